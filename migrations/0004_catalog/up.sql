@@ -1,0 +1,141 @@
+CREATE TABLE catalog_items (
+    id serial PRIMARY KEY,
+    section text NOT NULL,
+    exists_from timestamptz NOT NULL,
+    added_at timestamptz NOT NULL DEFAULT now(),
+    UNIQUE (id, section)
+);
+COMMENT ON TABLE catalog_items IS 'Whatever can carry a price. Named items have a row in their section''s table.';
+
+-- The sections with no names each have one item, which has always existed.
+INSERT INTO catalog_items (section, exists_from, added_at)
+SELECT unnest(ARRAY['billing', 'vps', 'app']), '-infinity', '-infinity';
+
+CREATE UNIQUE INDEX nameless_section_has_one_item ON catalog_items (section)
+WHERE section IN ('billing', 'vps', 'app');
+
+CREATE TABLE cities (
+    id integer PRIMARY KEY,
+    section text NOT NULL GENERATED ALWAYS AS ('cities') STORED,
+    name label NOT NULL,
+    country text NOT NULL CONSTRAINT city_country_is_known REFERENCES countries,
+    FOREIGN KEY (id, section) REFERENCES catalog_items (id, section)
+);
+CREATE UNIQUE INDEX cities_have_unique_names ON cities (folded(name));
+
+CREATE TABLE disk_types (
+    id integer PRIMARY KEY,
+    section text NOT NULL GENERATED ALWAYS AS ('disk_types') STORED,
+    name label NOT NULL,
+    FOREIGN KEY (id, section) REFERENCES catalog_items (id, section)
+);
+CREATE UNIQUE INDEX disk_types_have_unique_names ON disk_types (folded(name));
+
+CREATE TABLE tariffs (
+    id integer PRIMARY KEY,
+    section text NOT NULL GENERATED ALWAYS AS ('tariffs') STORED,
+    name label NOT NULL,
+    FOREIGN KEY (id, section) REFERENCES catalog_items (id, section)
+);
+CREATE UNIQUE INDEX tariffs_have_unique_names ON tariffs (folded(name));
+
+CREATE TABLE gpus (
+    id integer PRIMARY KEY,
+    section text NOT NULL GENERATED ALWAYS AS ('gpus') STORED,
+    name label NOT NULL,
+    FOREIGN KEY (id, section) REFERENCES catalog_items (id, section)
+);
+CREATE UNIQUE INDEX gpus_have_unique_names ON gpus (folded(name));
+
+CREATE TABLE operating_systems (
+    id integer PRIMARY KEY,
+    section text NOT NULL GENERATED ALWAYS AS ('operating_systems') STORED,
+    name label NOT NULL,
+    FOREIGN KEY (id, section) REFERENCES catalog_items (id, section)
+);
+CREATE UNIQUE INDEX operating_systems_have_unique_names ON operating_systems (folded(name));
+
+CREATE TABLE backends (
+    id integer PRIMARY KEY,
+    section text NOT NULL GENERATED ALWAYS AS ('backends') STORED,
+    name label NOT NULL,
+    FOREIGN KEY (id, section) REFERENCES catalog_items (id, section)
+);
+CREATE UNIQUE INDEX backends_have_unique_names ON backends (folded(name));
+
+CREATE TABLE price_terms (
+    section text,
+    term text,
+    unstated_value numeric NOT NULL DEFAULT 0,
+    PRIMARY KEY (section, term)
+);
+COMMENT ON TABLE price_terms IS 'What each section of the catalog can state.';
+
+INSERT INTO price_terms (section, term, unstated_value) VALUES
+    ('billing', 'prorate', 0),
+    ('cities', 'regional_fee', 0),
+    ('disk_types', 'monthly', 0),
+    ('disk_types', 'per_gb_month', 0),
+    ('disk_types', 'per_gb_written', 0),
+    ('tariffs', 'monthly', 0),
+    ('tariffs', 'included_tb', 0),
+    ('tariffs', 'per_extra_gb', 0),
+    ('vps', 'startup', 0),
+    ('vps', 'per_vcpu_hour', 0),
+    ('vps', 'per_ram_gb_hour', 0),
+    ('vps', 'increment_seconds', 1),
+    ('app', 'startup', 0),
+    ('app', 'per_instance_hour', 0),
+    ('app', 'increment_seconds', 1),
+    ('gpus', 'hourly', 0),
+    ('operating_systems', 'hourly', 0),
+    ('backends', 'hourly', 0);
+
+CREATE TABLE price_lists (
+    id serial PRIMARY KEY,
+    name label NOT NULL
+);
+CREATE UNIQUE INDEX price_lists_have_unique_names ON price_lists (folded(name));
+INSERT INTO price_lists (name) VALUES ('default');
+
+CREATE TABLE prices (
+    price_list_id integer NOT NULL DEFAULT 1 REFERENCES price_lists,
+    item_id integer NOT NULL,
+    section text NOT NULL,
+    term text NOT NULL,
+    valid_from instant NOT NULL,
+    value numeric NOT NULL
+        CONSTRAINT price_in_range CHECK (value >= 0 AND value < 1e12 AND scale(value) <= 12),
+    PRIMARY KEY (price_list_id, item_id, term, valid_from),
+    CONSTRAINT price_has_an_item FOREIGN KEY (item_id, section) REFERENCES catalog_items (id, section),
+    CONSTRAINT price_term_fits_section FOREIGN KEY (section, term) REFERENCES price_terms,
+    CONSTRAINT prorate_is_on_or_off CHECK (term <> 'prorate' OR value IN (0, 1)),
+    CONSTRAINT increment_is_whole_seconds CHECK (
+        term <> 'increment_seconds' OR (value = trunc(value) AND value BETWEEN 1 AND 31622400)
+    )
+);
+COMMENT ON TABLE prices IS 'Every price and dated setting. Each holds until the next of its item and term.';
+CREATE INDEX prices_by_date ON prices (valid_from);
+
+CREATE TABLE sellers (
+    valid_from instant PRIMARY KEY,
+    name label NOT NULL,
+    address text,
+    country text NOT NULL CONSTRAINT seller_country_is_known REFERENCES countries,
+    vat_id label,
+    email label,
+    iban label,
+    payment_days integer NOT NULL DEFAULT 14
+        CONSTRAINT payment_days_in_range CHECK (payment_days BETWEEN 0 AND 365),
+    eu_consumer_vat text NOT NULL DEFAULT 'destination'
+        CONSTRAINT eu_consumer_vat_is_known CHECK (eu_consumer_vat IN ('destination', 'origin'))
+);
+COMMENT ON TABLE sellers IS 'The provider''s own details, each until the next.';
+
+CREATE TABLE vat_rates (
+    country text CONSTRAINT vat_country_is_known REFERENCES countries,
+    valid_from instant,
+    percent numeric NOT NULL
+        CONSTRAINT vat_rate_in_range CHECK (percent BETWEEN 0 AND 100 AND scale(percent) <= 4),
+    PRIMARY KEY (country, valid_from)
+);

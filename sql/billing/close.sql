@@ -1,0 +1,113 @@
+-- Closes one bucket of clients: bills each period that ends on or before `until`, with any corrections.
+-- Corrections go on the client's first invoice of this close. Where none is due, they wait for the next,
+-- unless the client has no period left to bill: then they get a document of their own, ending on `until`.
+
+-- The clients with something to close, and the document that takes their corrections.
+CREATE FUNCTION billing.due_clients(client_ids bigint[], until date)
+RETURNS TABLE (client_id bigint, corrections_end date)
+LANGUAGE sql STABLE AS $$
+    SELECT client_id, min(period_end)
+    FROM rating.periods
+    WHERE client_id = ANY (client_ids) AND NOT is_closed AND period_end <= until
+    GROUP BY client_id
+
+    UNION ALL
+
+    SELECT DISTINCT mark.client_id, until
+    FROM late_marks AS mark
+    WHERE mark.client_id = ANY (client_ids)
+        AND NOT EXISTS (
+            SELECT FROM rating.service_lives AS service
+            WHERE service.client_id = mark.client_id
+                AND coalesce(service.cancelled_at::timestamptz, 'infinity')
+                    > greatest(service.billed_from, rating.midnight(service.closed_until, rating.time_zone()))
+        )
+$$;
+
+CREATE FUNCTION billing.drafts(client_ids bigint[], corrections_ends date[], until date)
+RETURNS billing.draft_line[]
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
+BEGIN
+    RETURN ARRAY(
+        WITH line AS MATERIALIZED (
+            SELECT *
+            FROM billing.unbilled_lines
+            WHERE client_id = ANY (client_ids) AND (is_correction OR period_end <= until)
+        ),
+        supply AS MATERIALIZED (
+            SELECT client_id, period_end, due.corrections_end, vat.*
+            FROM (SELECT DISTINCT client_id, period_end FROM line) AS period
+            JOIN unnest(client_ids, corrections_ends) AS due (client_id, corrections_end) USING (client_id)
+            CROSS JOIN LATERAL rating.vat(client_id, period_end) AS vat
+        )
+        SELECT ROW(
+            line.*, vat_category, vat_percent, vat_country, buyer_vat_id,
+            CASE WHEN is_correction THEN corrections_end ELSE period_end END
+        )::billing.draft_line
+        FROM line
+        JOIN supply USING (client_id, period_end)
+    );
+END $$;
+
+CREATE TYPE billing.close_outcome AS (
+    client text,
+    number text,
+    period_end date,
+    subtotal numeric,
+    tax numeric,
+    total numeric,
+    waits_because text
+);
+
+CREATE FUNCTION billing.close_bucket(bucket integer, until date, issued_at timestamptz)
+RETURNS SETOF billing.close_outcome
+LANGUAGE plpgsql AS $$
+DECLARE
+    client_ids bigint[];
+    corrections_ends date[];
+    drafts billing.draft_line[];
+    waiting bigint[];
+BEGIN
+    -- Each later statement sees every fact stored before this lock, and none can arrive after it.
+    PERFORM pg_advisory_xact_lock(bucket_lock(bucket));
+    PERFORM rating.set_scope(rating.midnight(until, rating.time_zone()));
+
+    client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket);
+    SELECT array_agg(due.client_id), array_agg(due.corrections_end)
+    INTO client_ids, corrections_ends
+    FROM billing.due_clients(client_ids, until) AS due;
+    IF client_ids IS NULL THEN
+        RETURN;
+    END IF;
+
+    drafts := billing.drafts(client_ids, corrections_ends, until);
+
+    waiting := ARRAY(SELECT DISTINCT client_id FROM unnest(drafts) WHERE vat_percent IS NULL);
+    RETURN QUERY
+    SELECT
+        users.email::text, NULL, min(draft.period_end), NULL::numeric, NULL::numeric, NULL::numeric,
+        format('the catalog has no VAT rate for %s on %s', min(draft.vat_country), min(draft.period_end) - 1)
+    FROM unnest(drafts) AS draft
+    JOIN users ON users.id = draft.client_id
+    WHERE draft.vat_percent IS NULL
+    GROUP BY users.email;
+
+    client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(waiting));
+    drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (waiting));
+
+    INSERT INTO billing_progress (client_id, service_id, closed_until)
+    SELECT client_id, service_id, max(period_end)
+    FROM rating.periods
+    WHERE client_id = ANY (client_ids) AND NOT is_closed AND period_end <= until
+    GROUP BY client_id, service_id
+    ON CONFLICT (client_id, service_id) DO UPDATE SET closed_until = excluded.closed_until;
+
+    DELETE FROM late_marks WHERE client_id = ANY (client_ids);
+
+    -- Last, since it locks the series that every other close needs.
+    RETURN QUERY
+    SELECT buyer_email, number, period_end, subtotal, tax, total, NULL
+    FROM billing.issue(drafts, issued_at);
+
+    UPDATE buckets SET next_close = next_close + 1 WHERE id = bucket;
+END $$;

@@ -1,0 +1,95 @@
+-- A client is known by email. A later row may change name, phone and address, and nothing else.
+
+CREATE FUNCTION import.client_faults() RETURNS SETOF import.fault
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN QUERY
+    SELECT line, 'country', country, 'this is not a two-letter ISO 3166 country code'
+    FROM staged_clients
+    WHERE country NOT IN (SELECT code FROM countries);
+
+    RETURN QUERY
+    SELECT line, name, value, format('line %s gives this client %s', first_line, first_value)
+    FROM (
+        SELECT
+            staged.line, cell.name, cell.value,
+            first_value(staged.line) OVER same_cell AS first_line,
+            first_value(cell.value) OVER same_cell AS first_value
+        FROM staged_clients AS staged
+        CROSS JOIN LATERAL jsonb_each_text(to_jsonb(staged) - 'line' - 'email') AS cell (name, value)
+        WHERE cell.value IS NOT NULL
+        WINDOW same_cell AS (PARTITION BY folded(staged.email), cell.name ORDER BY staged.line)
+    ) AS cell
+    WHERE import.disagree(value, first_value);
+
+    RETURN QUERY
+    SELECT
+        staged.line, cell.name, cell.given,
+        format('this client is stored with %s; %s', coalesce(cell.known, 'none'), cell.remedy)
+    FROM staged_clients AS staged
+    JOIN users ON folded(users.email) = folded(staged.email)
+    JOIN clients AS client USING (id)
+    CROSS JOIN LATERAL rating.tax_status(client.id, 'infinity') AS status
+    CROSS JOIN LATERAL (VALUES
+        ('country', staged.country, status.country, 'date a change with `tarifa client tax`'),
+        ('vat_id', staged.vat_id, status.vat_id, 'date a change with `tarifa client tax`'),
+        ('cycle', staged.cycle, client.cycle, 'an import changes only contact details'),
+        ('group', staged."group", client.group_name, 'an import changes only contact details'),
+        ('payment', staged.payment, client.payment, 'an import changes only contact details')
+    ) AS cell (name, given, known, remedy)
+    WHERE import.disagree(cell.given, cell.known)
+        -- A file from before a dated change can still be loaded again.
+        AND NOT EXISTS (
+            SELECT FROM tax_statuses AS earlier
+            WHERE earlier.client_id = client.id AND to_jsonb(earlier) ->> cell.name = cell.given
+        );
+END $$;
+
+CREATE FUNCTION import.store_clients() RETURNS import.outcome
+LANGUAGE plpgsql AS $$
+DECLARE
+    outcome import.outcome;
+BEGIN
+    CREATE TEMPORARY TABLE merged_clients ON COMMIT DROP AS
+    SELECT
+        min(line) AS line, (array_agg(email ORDER BY line))[1] AS email,
+        min(name) AS name, min(phone) AS phone, min(address) AS address,
+        min(country) AS country, min(vat_id) AS vat_id,
+        min(cycle) AS cycle, min("group") AS group_name, min(payment) AS payment
+    FROM staged_clients
+    GROUP BY folded(email);
+
+    UPDATE clients AS client
+    SET name = merged.name,
+        phone = coalesce(merged.phone, client.phone),
+        address = coalesce(merged.address, client.address)
+    FROM merged_clients AS merged
+    JOIN users ON folded(users.email) = folded(merged.email)
+    WHERE client.id = users.id
+        AND (merged.name, coalesce(merged.phone, client.phone), coalesce(merged.address, client.address))
+            IS DISTINCT FROM (client.name, client.phone, client.address);
+    GET DIAGNOSTICS outcome.updated = ROW_COUNT;
+
+    INSERT INTO users (email)
+    SELECT email
+    FROM merged_clients AS merged
+    WHERE NOT EXISTS (SELECT FROM users WHERE folded(users.email) = folded(merged.email))
+    ORDER BY line;
+
+    WITH new_client AS MATERIALIZED (
+        SELECT users.id, merged.*
+        FROM merged_clients AS merged
+        JOIN users ON folded(users.email) = folded(merged.email)
+        WHERE NOT EXISTS (SELECT FROM clients WHERE id = users.id)
+    ),
+    stored AS (
+        INSERT INTO clients (id, name, phone, address, cycle, group_name, payment)
+        SELECT id, name, phone, address, coalesce(cycle, 'calendar'), group_name, coalesce(payment, 'postpaid')
+        FROM new_client
+    )
+    INSERT INTO tax_statuses (client_id, valid_from, country, vat_id)
+    SELECT id, '-infinity', country, vat_id FROM new_client;
+    GET DIAGNOSTICS outcome.added = ROW_COUNT;
+
+    RETURN outcome;
+END $$;

@@ -1,0 +1,149 @@
+-- A service's size under the names that files use: reading it back, checking it and storing it.
+
+CREATE TYPE import.configuration AS (
+    disk_type text,
+    tariff text,
+    capacity_gb numeric,
+    vcpus integer,
+    ram_gb numeric,
+    os text,
+    gpus text,
+    backend text,
+    max_instances integer
+);
+
+CREATE FUNCTION import.gpu_names(gpus text) RETURNS SETOF text
+LANGUAGE sql IMMUTABLE ROWS 2 AS $$
+    SELECT btrim(name) FROM unnest(string_to_array(gpus, '+')) AS name
+$$;
+
+-- One spelling for every order of the same GPUs.
+CREATE FUNCTION import.sorted_gpus(gpus text) RETURNS text
+LANGUAGE sql IMMUTABLE STRICT AS $$
+    SELECT string_agg(name, '+' ORDER BY folded(name)) FROM import.gpu_names(gpus) AS name
+$$;
+
+CREATE VIEW import.known_configurations AS
+SELECT
+    configuration.client_id,
+    configuration.service_id,
+    configuration.starts_at,
+    (SELECT name::text FROM disk_types WHERE id = storage.disk_type_id) AS disk_type,
+    (SELECT name::text FROM tariffs WHERE id = storage.tariff_id) AS tariff,
+    storage.capacity_gb,
+    vps.vcpus,
+    vps.ram_gb,
+    (SELECT name::text FROM operating_systems WHERE id = vps.operating_system_id) AS os,
+    (
+        SELECT string_agg(gpu.name, '+' ORDER BY folded(gpu.name))
+        FROM vps_gpus AS fitted
+        JOIN gpus AS gpu ON gpu.id = fitted.gpu_id
+        CROSS JOIN generate_series(1, fitted.quantity)
+        WHERE (fitted.client_id, fitted.configuration_id) = (configuration.client_id, configuration.id)
+    ) AS gpus,
+    (SELECT name::text FROM backends WHERE id = app.backend_id) AS backend,
+    app.max_instances
+FROM configurations AS configuration
+LEFT JOIN storage_configurations AS storage
+    ON (storage.client_id, storage.configuration_id) = (configuration.client_id, configuration.id)
+LEFT JOIN vps_configurations AS vps
+    ON (vps.client_id, vps.configuration_id) = (configuration.client_id, configuration.id)
+LEFT JOIN app_configurations AS app
+    ON (app.client_id, app.configuration_id) = (configuration.client_id, configuration.id)
+WHERE configuration.voided_at IS NULL;
+
+-- Why a service cannot use this catalog item from `billed_from`, if it cannot.
+CREATE FUNCTION import.item_fault(in_section text, item_name text, billed_from timestamptz) RETURNS text
+LANGUAGE plpgsql STABLE STRICT AS $$
+DECLARE
+    first_at timestamptz;
+BEGIN
+    SELECT item.exists_from INTO first_at
+    FROM rating.named_items AS named
+    JOIN catalog_items AS item USING (id)
+    WHERE named.section = in_section AND folded(named.name) = folded(item_name);
+
+    IF first_at IS NULL THEN
+        RETURN format('the catalog has no such name under `%s`', in_section);
+    ELSIF first_at > billed_from THEN
+        RETURN format(
+            'the catalog has it only from %s, but the service would be billed from %s',
+            import.shown(first_at), import.shown(billed_from)
+        );
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION import.configuration_faults(kind text, size import.configuration, billed_from timestamptz)
+RETURNS TABLE (column_name text, value text, cause text)
+LANGUAGE sql STABLE AS $$
+    SELECT *
+    FROM (
+        SELECT name, value, CASE
+            WHEN value IS NULL AND kind = ANY (kinds) AND name <> 'gpus'
+                THEN format('a service of kind %s needs this', kind)
+            WHEN value IS NOT NULL AND kind <> ALL (kinds)
+                THEN format('a service of kind %s does not have this', kind)
+            ELSE import.item_fault(section, value, billed_from)
+        END AS cause
+        FROM (
+            VALUES
+                ('disk_type', size.disk_type, 'disk_types', '{storage,vps,app}'::text[]),
+                ('tariff', size.tariff, 'tariffs', '{storage,vps,app}'),
+                ('capacity_gb', size.capacity_gb::text, NULL, '{storage,vps,app}'),
+                ('vcpus', size.vcpus::text, NULL, '{vps}'),
+                ('ram_gb', size.ram_gb::text, NULL, '{vps}'),
+                ('os', size.os, 'operating_systems', '{vps}'),
+                ('backend', size.backend, 'backends', '{app}'),
+                ('max_instances', size.max_instances::text, NULL, '{app}')
+            UNION ALL
+            SELECT DISTINCT 'gpus', name, 'gpus', '{vps}'::text[] FROM import.gpu_names(size.gpus) AS name
+        ) AS cell (name, value, section, kinds)
+    ) AS checked
+    WHERE cause IS NOT NULL
+$$;
+
+CREATE TYPE import.new_configuration AS (
+    client_id bigint,
+    service_id bigint,
+    kind text,
+    starts_at timestamptz,
+    size import.configuration
+);
+
+CREATE FUNCTION import.store_configurations(wanted import.new_configuration[]) RETURNS void
+LANGUAGE sql AS $$
+    WITH new AS MATERIALIZED (
+        SELECT nextval('configurations_id_seq') AS id, client_id, service_id, kind, starts_at, (size).*
+        FROM unnest(wanted)
+    ),
+    stored_storage AS (
+        INSERT INTO storage_configurations (client_id, configuration_id, disk_type_id, tariff_id, capacity_gb)
+        SELECT client_id, new.id, disk_types.id, tariffs.id, capacity_gb
+        FROM new
+        JOIN disk_types ON folded(disk_types.name) = folded(disk_type)
+        JOIN tariffs ON folded(tariffs.name) = folded(tariff)
+    ),
+    stored_vps AS (
+        INSERT INTO vps_configurations (client_id, configuration_id, vcpus, ram_gb, operating_system_id, gpu_count)
+        SELECT client_id, new.id, vcpus, ram_gb, operating_systems.id, (SELECT count(*) FROM import.gpu_names(gpus))
+        FROM new
+        JOIN operating_systems ON folded(operating_systems.name) = folded(os)
+    ),
+    stored_gpus AS (
+        INSERT INTO vps_gpus (client_id, configuration_id, gpu_id, quantity)
+        SELECT client_id, new.id, gpu.id, count(*)
+        FROM new
+        CROSS JOIN LATERAL import.gpu_names(new.gpus) AS gpu_name
+        JOIN gpus AS gpu ON folded(gpu.name) = folded(gpu_name)
+        GROUP BY client_id, new.id, gpu.id
+    ),
+    stored_apps AS (
+        INSERT INTO app_configurations (client_id, configuration_id, backend_id, max_instances)
+        SELECT client_id, new.id, backends.id, max_instances
+        FROM new
+        JOIN backends ON folded(backends.name) = folded(backend)
+    )
+    INSERT INTO configurations (client_id, id, service_id, kind, starts_at)
+    SELECT client_id, id, service_id, kind, starts_at FROM new
+$$;

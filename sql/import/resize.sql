@@ -1,0 +1,37 @@
+-- A resize adds a configuration. What `changes` leaves out stays as it was at that instant.
+
+CREATE FUNCTION import.resize(of_client bigint, of_service bigint, at timestamptz, changes jsonb) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    service rating.service_lives;
+    previous import.known_configurations;
+    size import.configuration;
+    faults text;
+BEGIN
+    SELECT * INTO STRICT service FROM rating.service_lives WHERE (client_id, service_id) = (of_client, of_service);
+    SELECT * INTO previous
+    FROM import.known_configurations
+    WHERE (client_id, service_id) = (of_client, of_service) AND starts_at <= at
+    ORDER BY starts_at DESC
+    LIMIT 1;
+
+    size := jsonb_populate_record(NULL::import.configuration, to_jsonb(previous) || changes);
+    size.gpus := import.sorted_gpus(size.gpus);
+
+    faults := coalesce(
+        import.outside_life(at, service.started_at, service.cancelled_at),
+        CASE WHEN previous.starts_at = at THEN 'a configuration already starts at that instant' END,
+        CASE WHEN to_jsonb(previous) @> to_jsonb(size) THEN 'it already has that configuration' END,
+        (
+            SELECT string_agg(format('%s "%s": %s', column_name, value, cause), '; ')
+            FROM import.configuration_faults(service.service_kind, size, greatest(at, service.billed_from))
+        )
+    );
+    IF faults IS NOT NULL THEN
+        PERFORM refuse('resize_is_possible', 'the service cannot be resized: ' || faults);
+    END IF;
+
+    PERFORM import.store_configurations(ARRAY[
+        ROW(of_client, of_service, service.service_kind, at, size)::import.new_configuration
+    ]);
+END $$;

@@ -1,0 +1,123 @@
+-- A service is known by its ref. A later row may supply a missing `cancelled_at`, and nothing else.
+
+CREATE FUNCTION import.service_faults() RETURNS SETOF import.fault
+LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE staged_services SET gpus = import.sorted_gpus(gpus) WHERE gpus IS NOT NULL;
+
+    CREATE TEMPORARY TABLE matched_services ON COMMIT DROP AS
+    SELECT
+        staged.*,
+        client.id AS client_id,
+        known.service_id,
+        jsonb_populate_record(NULL::import.configuration, to_jsonb(staged)) AS size
+    FROM staged_services AS staged
+    LEFT JOIN (users JOIN clients AS client USING (id)) ON folded(users.email) = folded(staged.client)
+    LEFT JOIN service_refs AS known ON folded(known.ref) = folded(staged.ref);
+    ANALYZE matched_services;
+
+    RETURN QUERY
+    SELECT line, cell.*
+    FROM matched_services
+    CROSS JOIN LATERAL (VALUES
+        ('client', client, CASE WHEN client_id IS NULL THEN 'no client has this email; import clients first' END),
+        ('plan', plan, CASE WHEN plan IS NOT NULL THEN 'the catalog has no such plan' END),
+        ('cancelled_at', import.shown(cancelled_at), CASE WHEN cancelled_at < started_at THEN 'it is before started_at' END)
+    ) AS cell (name, value, cause)
+    WHERE cell.cause IS NOT NULL;
+
+    RETURN QUERY
+    SELECT line, fault.*
+    FROM matched_services
+    CROSS JOIN LATERAL (
+        SELECT 'city', city, import.item_fault('cities', city, greatest(started_at, billed_until))
+        UNION ALL
+        SELECT * FROM import.configuration_faults(kind, size, greatest(started_at, billed_until))
+    ) AS fault (name, value, cause)
+    WHERE service_id IS NULL AND fault.cause IS NOT NULL;
+
+    RETURN QUERY
+    SELECT line, name, value, format('line %s gives this service %s', first_line, coalesce(first_value, 'none'))
+    FROM (
+        SELECT
+            staged.line, cell.name, cell.value,
+            first_value(staged.line) OVER same_cell AS first_line,
+            first_value(cell.value) OVER same_cell AS first_value
+        FROM (SELECT *, count(*) OVER (PARTITION BY folded(ref)) AS repeats FROM staged_services) AS staged
+        CROSS JOIN LATERAL jsonb_each_text(to_jsonb(staged) - 'line') AS cell (name, value)
+        WHERE staged.repeats > 1 AND (cell.value IS NOT NULL OR cell.name <> 'cancelled_at')
+        WINDOW same_cell AS (PARTITION BY folded(staged.ref), cell.name ORDER BY staged.line)
+    ) AS cell
+    -- Refs that differ only in case may be meant as two services.
+    WHERE folded(value) IS DISTINCT FROM folded(first_value) OR (name = 'ref' AND value <> first_value);
+
+    RETURN QUERY
+    SELECT
+        staged.line, cell.name, cell.given,
+        format('this service is stored with %s; %s', coalesce(cell.known, 'none'), CASE
+            WHEN cell.name = 'cancelled_at' THEN 'change it with `tarifa amend cancellation`'
+            WHEN to_jsonb(staged.size) ? cell.name THEN 'change it with `tarifa resize`'
+            ELSE 'another service needs another ref'
+        END)
+    FROM matched_services AS staged
+    JOIN import.known_services AS known USING (service_id)
+    JOIN import.known_configurations AS first_size
+        ON (first_size.client_id, first_size.service_id, first_size.starts_at)
+            = (known.client_id, known.service_id, known.started_at)
+    CROSS JOIN LATERAL (
+        VALUES
+            ('client', staged.client, (SELECT email::text FROM users WHERE id = known.client_id)),
+            ('kind', staged.kind, known.service_kind),
+            ('city', staged.city, (SELECT name::text FROM cities WHERE id = known.city_id)),
+            ('started_at', import.shown(staged.started_at), import.shown(known.started_at)),
+            ('billed_until', import.shown(staged.billed_until), import.shown(known.billed_until))
+        UNION ALL
+        SELECT key, value, to_jsonb(first_size) ->> key FROM jsonb_each_text(to_jsonb(staged.size))
+        UNION ALL
+        SELECT 'cancelled_at', import.shown(staged.cancelled_at), import.shown(known.cancelled_at)
+        WHERE known.cancelled_at IS NOT NULL AND NOT EXISTS (
+            SELECT FROM cancellations
+            WHERE (client_id, service_id, cancelled_at) = (known.client_id, known.service_id, staged.cancelled_at)
+        )
+    ) AS cell (name, given, known)
+    WHERE import.disagree(cell.given, cell.known);
+END $$;
+
+CREATE FUNCTION import.store_services() RETURNS import.outcome
+LANGUAGE plpgsql AS $$
+DECLARE
+    outcome import.outcome;
+    last_known_id bigint := (SELECT coalesce(max(service_id), 0) FROM service_refs);
+BEGIN
+    WITH new_ref AS (
+        INSERT INTO service_refs (client_id, ref)
+        SELECT client_id, ref FROM matched_services WHERE service_id IS NULL GROUP BY client_id, ref ORDER BY min(line)
+        RETURNING service_id, ref
+    )
+    UPDATE matched_services AS staged SET service_id = new_ref.service_id FROM new_ref WHERE new_ref.ref = staged.ref;
+
+    INSERT INTO services (client_id, id, kind, city_id, started_at, billed_until)
+    SELECT DISTINCT client_id, service_id, kind, city.id, started_at, billed_until
+    FROM matched_services AS staged
+    JOIN cities AS city ON folded(city.name) = folded(staged.city)
+    WHERE service_id > last_known_id;
+    GET DIAGNOSTICS outcome.added = ROW_COUNT;
+
+    PERFORM import.store_configurations(ARRAY(
+        SELECT DISTINCT ON (service_id) ROW(client_id, service_id, kind, started_at, size)::import.new_configuration
+        FROM matched_services
+        WHERE service_id > last_known_id
+    ));
+
+    -- A voided cancellation is still known, so loading it again does not bring it back.
+    WITH stored AS (
+        INSERT INTO cancellations (client_id, service_id, cancelled_at)
+        SELECT client_id, service_id, cancelled_at FROM matched_services WHERE cancelled_at IS NOT NULL
+        EXCEPT
+        SELECT client_id, service_id, cancelled_at FROM cancellations
+        RETURNING service_id
+    )
+    SELECT count(*) INTO outcome.updated FROM stored WHERE service_id <= last_known_id;
+
+    RETURN outcome;
+END $$;

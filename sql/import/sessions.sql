@@ -1,0 +1,134 @@
+-- A session is known by its service and opening. A later row may supply a missing `closed_at`.
+-- A row that staff voided is still known, so loading it again does not bring it back.
+
+CREATE FUNCTION import.session_faults() RETURNS SETOF import.fault
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN QUERY
+    SELECT line, 'service', service, CASE
+        WHEN known.ref IS NULL THEN import.unknown_service()
+        ELSE 'only a VPS or an APP has sessions'
+    END
+    FROM staged_sessions
+    LEFT JOIN import.known_services AS known ON known.folded_ref = folded(service)
+    WHERE known.ref IS NULL OR known.service_kind NOT IN ('vps', 'app');
+
+    RETURN QUERY
+    SELECT line, 'closed_at', import.shown(closed_at), 'it is before opened_at'
+    FROM staged_sessions
+    WHERE closed_at < opened_at;
+
+    -- One row for each session that is new, or that the file closes or contradicts.
+    CREATE TEMPORARY TABLE changed_sessions ON COMMIT DROP AS
+    SELECT
+        min(staged.line) AS line,
+        max(staged.line) AS last_line,
+        known.client_id,
+        known.service_id,
+        staged.opened_at,
+        min(staged.closed_at) AS closed_at,
+        max(staged.closed_at) AS other_closed_at,
+        bool_or(stored.is_live) AS is_stored,
+        min(stored.live_closed_at) AS stored_closed_at,
+        import.outside_life(staged.opened_at, known.started_at, known.cancelled_at) AS outside_life
+    FROM staged_sessions AS staged
+    JOIN import.known_services AS known ON known.folded_ref = folded(staged.service)
+    CROSS JOIN LATERAL (
+        SELECT
+            coalesce(bool_or(voided_at IS NULL), false) AS is_live,
+            min(closed_at) FILTER (WHERE voided_at IS NULL) AS live_closed_at,
+            bool_or(staged.closed_at IS NULL OR closed_at = staged.closed_at) AS is_same,
+            bool_and(voided_at IS NOT NULL AND closed_at IS NULL) AS was_voided_open
+        FROM sessions
+        WHERE (client_id, service_id, opened_at) = (known.client_id, known.service_id, staged.opened_at)
+    ) AS stored
+    WHERE stored.is_same IS NOT TRUE AND stored.was_voided_open IS NOT TRUE
+    GROUP BY known.client_id, known.service_id, known.started_at, known.cancelled_at, staged.opened_at;
+    ANALYZE changed_sessions;
+
+    RETURN QUERY
+    SELECT line, 'opened_at', import.shown(opened_at), outside_life
+    FROM changed_sessions
+    WHERE NOT is_stored AND outside_life IS NOT NULL
+
+    UNION ALL
+
+    SELECT last_line, 'closed_at', import.shown(other_closed_at), format(
+        'lines %s and %s close this session at different times', line, last_line
+    )
+    FROM changed_sessions
+    WHERE closed_at <> other_closed_at
+
+    UNION ALL
+
+    SELECT line, 'closed_at', import.shown(closed_at), format(
+        'this session is stored as closed at %s; change it with `tarifa amend session`', import.shown(stored_closed_at)
+    )
+    FROM changed_sessions
+    WHERE stored_closed_at IS NOT NULL;
+
+    -- In order of opening, any overlap shows between two neighbours.
+    RETURN QUERY
+    WITH extent AS (
+        SELECT client_id, service_id, min(opened_at) AS earliest FROM changed_sessions GROUP BY client_id, service_id
+    ),
+    timeline AS (
+        SELECT DISTINCT ON (service_id, opened_at) *
+        FROM (
+            SELECT service_id, opened_at, closed_at, line FROM changed_sessions
+
+            UNION ALL
+
+            SELECT extent.service_id, stored.opened_at, stored.closed_at, NULL
+            FROM extent
+            JOIN sessions AS stored USING (client_id, service_id)
+            WHERE stored.voided_at IS NULL AND (stored.closed_at IS NULL OR stored.closed_at > extent.earliest)
+        ) AS both_sources
+        ORDER BY service_id, opened_at, line NULLS LAST
+    ),
+    pair AS (
+        SELECT *, lead(opened_at) OVER in_order AS next_opened_at, lead(line) OVER in_order AS next_line
+        FROM timeline
+        WINDOW in_order AS (PARTITION BY service_id ORDER BY opened_at)
+    )
+    SELECT
+        coalesce(next_line, line),
+        CASE WHEN next_line IS NULL THEN 'closed_at' ELSE 'opened_at' END,
+        import.shown(CASE WHEN next_line IS NULL THEN closed_at ELSE next_opened_at END),
+        CASE
+            WHEN next_line IS NULL THEN 'it overlaps the stored session opened at ' || import.shown(next_opened_at)
+            ELSE format(
+                'it overlaps %s, opened at %s and %s',
+                coalesce('the session on line ' || line, 'a stored session'),
+                import.shown(opened_at),
+                coalesce('closed at ' || import.shown(closed_at), 'still open')
+            )
+        END
+    FROM pair
+    WHERE next_opened_at < coalesce(closed_at, 'infinity');
+END $$;
+
+CREATE FUNCTION import.store_sessions() RETURNS import.outcome
+LANGUAGE plpgsql AS $$
+DECLARE
+    outcome import.outcome;
+BEGIN
+    -- Closings first: until then an open session overlaps every later one.
+    UPDATE sessions AS stored
+    SET closed_at = changed.closed_at
+    FROM changed_sessions AS changed
+    WHERE changed.is_stored
+        AND (stored.client_id, stored.service_id, stored.opened_at)
+            = (changed.client_id, changed.service_id, changed.opened_at)
+        AND stored.voided_at IS NULL;
+    GET DIAGNOSTICS outcome.updated = ROW_COUNT;
+
+    INSERT INTO sessions (client_id, service_id, opened_at, closed_at)
+    SELECT client_id, service_id, opened_at, closed_at
+    FROM changed_sessions
+    WHERE NOT is_stored
+    ORDER BY client_id, service_id, opened_at;
+    GET DIAGNOSTICS outcome.added = ROW_COUNT;
+
+    RETURN outcome;
+END $$;

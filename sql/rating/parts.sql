@@ -1,0 +1,53 @@
+-- An active part, cut at each resize, with the share of the monthly fees that falls to each piece.
+--
+-- Share = days / days in the period. Each local date goes to the configuration in force at its end.
+-- With `prorate`, the days are the dates that the active part touches. Without it they are the whole
+-- period, the first and last configurations taking the dates outside the service's life.
+
+CREATE VIEW rating.parts AS
+SELECT
+    period.client_id,
+    period.service_id,
+    period.service_kind,
+    period.city_id,
+    period.period_start,
+    period.period_end,
+    period.is_closed,
+    period.starts_at AS active_from,
+    part.configuration_id,
+    part.starts_at,
+    part.ends_at,
+    period.is_taken_over,
+    part.starts_at = period.starts_at AS is_first,
+    part.ends_at = period.ends_at AS is_last,
+    period.time_zone
+FROM rating.periods AS period
+CROSS JOIN LATERAL (
+    SELECT
+        id AS configuration_id,
+        greatest(starts_at, period.starts_at) AS starts_at,
+        least(lead(starts_at) OVER (ORDER BY starts_at), period.ends_at) AS ends_at
+    FROM configurations
+    WHERE (client_id, service_id) = (period.client_id, period.service_id) AND voided_at IS NULL
+) AS part
+WHERE part.starts_at < part.ends_at;
+
+CREATE VIEW rating.shares AS
+SELECT
+    part.*,
+    least(dates.until, part.period_end) - greatest(dates.first, part.period_start) AS days,
+    part.period_end - part.period_start AS period_days
+FROM rating.parts AS part
+CROSS JOIN LATERAL rating.price(rating.section_item('billing'), 'prorate', part.active_from) AS prorate
+CROSS JOIN LATERAL (
+    SELECT
+        CASE
+            WHEN part.is_first AND prorate = 0 AND NOT part.is_taken_over THEN part.period_start
+            ELSE rating.local_date(part.starts_at, part.time_zone)
+        END AS first,
+        CASE
+            WHEN NOT part.is_last THEN rating.local_date(part.ends_at, part.time_zone)
+            WHEN prorate = 0 THEN part.period_end
+            ELSE rating.local_date(part.ends_at - interval '1 microsecond', part.time_zone) + 1
+        END AS until
+) AS dates;

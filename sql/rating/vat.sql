@@ -1,0 +1,69 @@
+-- A line takes the VAT category and rate in force at the end of its period's last day.
+--
+--   no VAT rates in the catalog                        O, outside the scope of VAT
+--   buyer in the seller's country                      that country's rate
+--   both in the EU, buyer's VAT id checked as valid    AE, reverse charge
+--   both in the EU, any other buyer                    the buyer's country's rate, or with
+--                                                      `eu_consumer_vat: origin` the seller's
+--   a consumer elsewhere, in a country with a rate     that rate
+--   anyone else                                        O
+--
+-- `vat_percent` is null where a rate is due but the catalog has none. Such an invoice waits.
+
+CREATE FUNCTION rating.tax_status(of_client bigint, at timestamptz) RETURNS SETOF tax_statuses
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT * FROM tax_statuses WHERE client_id = of_client AND valid_from <= at ORDER BY valid_from DESC LIMIT 1
+$$;
+
+CREATE FUNCTION rating.seller(at timestamptz) RETURNS SETOF sellers
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT * FROM sellers WHERE valid_from <= at ORDER BY valid_from DESC LIMIT 1
+$$;
+
+CREATE FUNCTION rating.vat(of_client bigint, period_end date)
+RETURNS TABLE (vat_category text, vat_percent numeric, vat_country text, buyer_vat_id text)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT
+        CASE
+            WHEN rule.name = 'reverse charge' THEN 'AE'
+            WHEN rule.name = 'untaxed' OR (rule.name = 'taxed if listed' AND rate.percent IS NULL) THEN 'O'
+            WHEN rate.percent = 0 THEN 'Z'
+            ELSE 'S'
+        END,
+        CASE rule.name
+            WHEN 'taxed if listed' THEN coalesce(rate.percent, 0)
+            WHEN 'taxed' THEN rate.percent
+            WHEN 'taxed at origin' THEN rate.percent
+            ELSE 0
+        END,
+        place.country,
+        buyer.vat_id
+    FROM (
+        SELECT rating.midnight(period_end, time_zone) - interval '1 microsecond' AS at FROM installation LIMIT 1
+    ) AS supplied
+    CROSS JOIN LATERAL rating.tax_status(of_client, supplied.at) AS buyer
+    LEFT JOIN LATERAL rating.seller(supplied.at) AS seller ON true
+    CROSS JOIN LATERAL (
+        SELECT CASE
+            WHEN NOT EXISTS (SELECT FROM vat_rates WHERE valid_from <= supplied.at) THEN 'untaxed'
+            WHEN buyer.country = seller.country THEN 'taxed'
+            WHEN count(*) < 2 AND buyer.vat_id_state = 'valid' THEN 'untaxed'
+            WHEN count(*) < 2 THEN 'taxed if listed'
+            WHEN buyer.vat_id_state = 'valid' THEN 'reverse charge'
+            WHEN seller.eu_consumer_vat = 'origin' THEN 'taxed at origin'
+            ELSE 'taxed'
+        END AS name
+        FROM eu_vat_area
+        WHERE country IN (buyer.country, seller.country) AND during @> period_end - 1
+    ) AS rule
+    CROSS JOIN LATERAL (
+        SELECT CASE rule.name WHEN 'taxed at origin' THEN seller.country ELSE buyer.country END AS country
+    ) AS place
+    LEFT JOIN LATERAL (
+        SELECT percent
+        FROM vat_rates
+        WHERE country = place.country AND valid_from <= supplied.at
+        ORDER BY valid_from DESC
+        LIMIT 1
+    ) AS rate ON true
+$$;

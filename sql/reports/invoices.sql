@@ -1,0 +1,47 @@
+-- Issued documents and their lines. Credit notes have negative amounts, and a period's end is exclusive.
+
+CREATE OR REPLACE VIEW reports.invoices AS
+SELECT
+    invoice.number,
+    users.email::text AS client,
+    invoice.issued_on,
+    invoice.period_end,
+    invoice.currency,
+    invoice.subtotal,
+    invoice.tax,
+    invoice.total,
+    CASE WHEN invoice.subtotal < 0 THEN 'credit_note' ELSE 'invoice' END AS kind,
+    invoice.due_on,
+    invoice.buyer_name,
+    invoice.buyer_country,
+    invoice.buyer_vat_id
+FROM invoices AS invoice
+JOIN users ON users.id = invoice.client_id
+ORDER BY invoice.issued_on, invoice.number;
+COMMENT ON VIEW reports.invoices IS 'Every invoice and credit note issued.';
+
+CREATE OR REPLACE VIEW reports.invoice_lines AS
+SELECT
+    line.invoice,
+    users.email::text AS client,
+    ref.ref::text AS service,
+    line.kind,
+    line.period_start,
+    line.period_end,
+    line.is_correction,
+    line.description,
+    line.quantity,
+    line.unit,
+    line.unit_price,
+    line.amount,
+    line.corrects,
+    line.working,
+    line.vat_category,
+    line.vat_percent,
+    line.position
+FROM invoice_lines AS line
+JOIN users ON users.id = line.client_id
+LEFT JOIN service_refs AS ref USING (client_id, service_id)
+ORDER BY line.invoice, line.position;
+COMMENT ON VIEW reports.invoice_lines IS 'Every line issued, with its working.';
+COMMENT ON COLUMN reports.invoice_lines.corrects IS 'On a correction or credit, the invoice that it refers to.';

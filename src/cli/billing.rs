@@ -1,0 +1,111 @@
+use chrono::NaiveDate;
+use clap::Args;
+
+use super::context::{Context, counted, print_table, progress_bar};
+use crate::catalog::installation;
+use crate::error::{Result, refuse};
+use crate::invoices::close;
+use crate::moment::Moment;
+use crate::tabular::write::{Format, Shape};
+use crate::{clients, rating};
+
+/// Issue the invoices for every unbilled period that has ended
+///
+/// It is safe to repeat, to run several at once and to interrupt: nothing is billed twice, and the next
+/// run finishes the work. Late facts are billed as corrections on the client's next invoice.
+#[derive(Args)]
+pub struct Close {
+    /// Bill periods that end on or before this date. March ends on 1 April
+    #[arg(long, value_name = "DATE")]
+    until: NaiveDate,
+    /// Show the invoices without issuing them
+    #[arg(long)]
+    dry_run: bool,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+impl Close {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let close = close::Close { until: self.until, is_dry_run: self.dry_run };
+        let outcomes = context
+            .with_database(|connection| close.run(connection, context.now(), &progress_bar("closing")))?;
+        let (waiting, issued): (Vec<_>, Vec<_>) =
+            outcomes.into_iter().partition(|outcome| outcome.waits_because.is_some());
+
+        let count = counted(issued.len() as u64, "document");
+        let columns = [
+            ("number", Shape::Text),
+            ("client", Shape::Text),
+            ("period_end", Shape::Date),
+            ("subtotal", Shape::Decimal),
+            ("tax", Shape::Decimal),
+            ("total", Shape::Decimal),
+        ];
+        if !issued.is_empty() || self.format != Format::Table {
+            let records = issued.into_iter().map(|issued| {
+                let amounts =
+                    [issued.subtotal, issued.tax, issued.total].map(|amount| Some(amount?.to_string()));
+                [[issued.number, Some(issued.client), Some(issued.period_end.to_string())], amounts].concat()
+            });
+            print_table(self.format, &columns, records)?;
+        }
+        eprintln!("{} {count}.", if self.dry_run { "Dry run: it would issue" } else { "Issued" });
+
+        if !waiting.is_empty() {
+            let reasons = waiting
+                .into_iter()
+                .filter_map(|waits| Some(format!("\n  {}: {}", waits.client, waits.waits_because?)));
+            refuse!(
+                "these clients were not billed; close again once that is mended:{}",
+                reasons.collect::<String>()
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Show a client's running bill: what is rated but not yet invoiced
+#[derive(Args)]
+pub struct Bill {
+    email: String,
+    /// Rate up to this date or time [default: now]
+    #[arg(long, value_name = "TIME")]
+    as_of: Option<Moment>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+impl Bill {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let (bill, currency) = context.with_database(|connection| {
+            let client = clients::find(connection, &self.email)?;
+            let as_of = context.instant_or_now(connection, self.as_of)?;
+            Ok((rating::running_bill(connection, client.id, as_of)?, installation::get(connection)?.currency))
+        })?;
+        let columns = [
+            ("service", Shape::Text),
+            ("kind", Shape::Text),
+            ("period_start", Shape::Date),
+            ("period_end", Shape::Date),
+            ("is_correction", Shape::Truth),
+            ("quantity", Shape::Decimal),
+            ("unit", Shape::Text),
+            ("unit_price", Shape::Decimal),
+            ("amount", Shape::Decimal),
+            ("working", Shape::Text),
+        ];
+        let records = bill.lines.into_iter().map(|line| {
+            let when =
+                [line.period_start.to_string(), line.period_end.to_string(), line.is_correction.to_string()];
+            let what = [line.quantity, line.unit, line.unit_price, line.amount.to_string(), line.working];
+            [line.service, Some(line.kind)].into_iter().chain(when.map(Some)).chain(what.map(Some)).collect()
+        });
+        print_table(self.format, &columns, records)?;
+        match bill.totals.tax.zip(bill.totals.total) {
+            Some((tax, total)) => eprintln!("{} + {tax} VAT = {total} {currency}", bill.totals.subtotal),
+            None => eprintln!("{} {currency} before VAT, whose rate the catalog lacks", bill.totals.subtotal),
+        }
+        Ok(())
+    }
+}

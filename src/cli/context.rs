@@ -1,0 +1,91 @@
+//! What every command needs: the database, the time, output and progress.
+
+use std::io::{self, BufWriter, IsTerminal, Stdout};
+use std::time::Duration;
+
+use diesel::PgConnection;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use rust_decimal::Decimal;
+
+use crate::clock::{Clock, Instant};
+use crate::config::{Config, Target};
+use crate::db::local_time;
+use crate::error::{Result, refuse};
+use crate::moment::Moment;
+use crate::tabular::write::{Format, Record, Shape, headings, write_table};
+use crate::tabular::{Kind, Value};
+
+pub struct Context {
+    pub config: Config,
+    pub target: Target,
+}
+
+impl Context {
+    pub fn new(target: Target) -> Result<Self> {
+        let config = Config::from_environment()?;
+        if let Clock::Fixed(instant) = config.clock {
+            eprintln!("note: TARIFA_CLOCK stops the clock at {instant}");
+        }
+        Ok(Self { config, target })
+    }
+
+    pub fn now(&self) -> Instant {
+        self.config.clock.now()
+    }
+
+    pub fn with_database<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
+        let (_database, mut connection) = self.config.open_database(self.target)?;
+        work(&mut connection)
+    }
+
+    pub fn instant_or_now(&self, connection: &mut PgConnection, moment: Option<Moment>) -> Result<Instant> {
+        moment.map_or(Ok(self.now()), |moment| local_time::resolve(connection, moment))
+    }
+}
+
+/// Draws on standard error, and only where that is a terminal.
+pub fn progress_bar(message: &'static str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {msg:9} [{bar:40}] {percent:>3}%  {elapsed}");
+    let style = style.expect("the template is valid").progress_chars("=> ");
+    let bar =
+        ProgressBar::new(1).with_style(style).with_message(message).with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(120));
+    bar
+}
+
+pub fn output(is_binary: bool) -> Result<BufWriter<Stdout>> {
+    if is_binary && io::stdout().is_terminal() {
+        refuse!("this format is not text: send it to a file with `> FILE`");
+    }
+    Ok(BufWriter::new(io::stdout()))
+}
+
+pub fn print_table(
+    format: Format,
+    columns: &[(&str, Shape)],
+    records: impl IntoIterator<Item = Record>,
+) -> Result<()> {
+    write_table(format, &headings(columns), records.into_iter().map(Ok), &mut output(format == Format::Xlsx)?)
+}
+
+/// "1 session", "2 sessions".
+pub fn counted(count: impl Into<i128>, noun: &str) -> String {
+    let count = count.into();
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Parses an argument under the same limits as its column in a file.
+pub fn number_of(kind: Kind) -> impl Fn(&str) -> Result<Decimal, String> + Clone + Send + Sync {
+    move |text| match kind.read_argument(text)? {
+        Value::Number(number) => Ok(number),
+        _ => Err("it is not a number".into()),
+    }
+}
+
+/// Parses a reason or a name, which must say something.
+pub fn some_text(text: &str) -> Result<String, String> {
+    match Kind::Text.read_argument(text)? {
+        Value::Text(text) if !text.is_empty() => Ok(text),
+        _ => Err("it cannot be empty".into()),
+    }
+}

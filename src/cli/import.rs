@@ -1,0 +1,64 @@
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::context::{Context, counted, progress_bar};
+use crate::error::Result;
+use crate::tabular::{ReadOptions, Table};
+use crate::{clients, services, usage};
+
+/// Load a table, whole or not at all
+///
+/// It may be CSV with commas, semicolons or tabs, or an .xlsx workbook. Columns are found by name;
+/// those in brackets are optional. Loading a known row again changes nothing, except that it may supply
+/// a missing closed_at or cancelled_at, or a client's new contact details.
+#[derive(Args)]
+pub struct Import {
+    kind: ImportKind,
+    /// The file, or `-` for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    options: ReadOptions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ImportKind {
+    #[value(help = "email, name, country, [phone, address, vat_id, cycle, group, payment]")]
+    Clients,
+    #[value(
+        help = "ref, client, kind, city, started_at, [cancelled_at, billed_until], and as its kind needs: \
+        disk_type, tariff, capacity_gb, vcpus, ram_gb, os, [gpus], backend, max_instances"
+    )]
+    Services,
+    #[value(help = "service, opened_at, [closed_at]")]
+    Sessions,
+    #[value(help = "id, service, at, direction, bytes, [file_name]")]
+    Transfers,
+}
+
+impl Import {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let import = match self.kind {
+            ImportKind::Clients => clients::IMPORT,
+            ImportKind::Services => services::IMPORT,
+            ImportKind::Sessions => usage::sessions::IMPORT,
+            ImportKind::Transfers => usage::transfers::IMPORT,
+        };
+        let progress = progress_bar("reading");
+        let mut table = Table::open(&self.file, import.columns, &self.options)?;
+        let outcome = context.with_database(|connection| import.load(connection, &mut table, &progress))?;
+        progress.finish_and_clear();
+
+        let ignored = table.ignored_columns();
+        if !ignored.is_empty() {
+            eprintln!("note: these columns were ignored: {ignored:?}");
+        }
+        let known = i128::from(table.row_count()) - i128::from(outcome.added + outcome.updated);
+        println!(
+            "{} added, {} updated, {known} already known.",
+            counted(outcome.added, import.noun),
+            outcome.updated
+        );
+        Ok(())
+    }
+}

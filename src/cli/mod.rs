@@ -1,0 +1,111 @@
+//! The command line. Results go to standard output, progress and errors to standard error.
+
+mod billing;
+mod catalog;
+mod clients;
+mod context;
+mod database;
+mod import;
+mod mistakes;
+mod serve;
+mod services;
+
+use std::io::ErrorKind;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::cluster;
+use crate::config::Target;
+use crate::error::{Error, Result};
+use context::Context;
+
+const AFTER_HELP: &str = "\
+A first invoice:
+  tarifa catalog apply catalog.yaml
+  tarifa import clients clients.csv      (then services, sessions and transfers)
+  tarifa close --until 2026-04-01
+  tarifa report invoices
+
+Environment:
+  DATABASE_URL     A PostgreSQL database to use. Without it, Tarifa runs a private one.
+  TARIFA_DATA_DIR  Where the private database lives. Default: `tarifa` in your data folder.
+
+Exit status: 0 done, 1 refused or failed, 2 wrong usage.";
+
+/// Billing for cloud and hosting providers
+#[derive(Parser)]
+#[command(name = "tarifa", version, after_help = AFTER_HELP, max_term_width = 110)]
+struct Arguments {
+    /// Work on the database that `tarifa demo` loaded
+    #[arg(long, global = true, display_order = 900)]
+    demo: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(serve::Demo),
+    Serve(serve::Serve),
+    /// State prices and settings
+    #[command(subcommand)]
+    Catalog(catalog::Catalog),
+    Import(import::Import),
+    Close(billing::Close),
+    Bill(billing::Bill),
+    Report(database::Report),
+    Sql(database::Sql),
+    Resize(services::Resize),
+    Cancel(services::Cancel),
+    Amend(mistakes::Amend),
+    Void(mistakes::Void),
+    /// Change a client
+    #[command(subcommand)]
+    Client(clients::Client),
+    /// Set someone's password
+    #[command(subcommand)]
+    Password(clients::Password),
+    Database(database::Hold),
+    #[command(name = cluster::WATCH_COMMAND, hide = true)]
+    WatchCluster {
+        folder: PathBuf,
+    },
+}
+
+/// Runs the `tarifa` command with this process's arguments and environment.
+pub fn run() -> ExitCode {
+    match dispatch(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has all that it wanted, as with `| head`.
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            let harmless = |letter: char| letter.is_control() && letter != '\n';
+            eprintln!("error: {}", error.to_string().replace(harmless, " "));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
+    let context = Context::new(if demo { Target::Demo } else { Target::Real })?;
+    match command {
+        Command::Demo(command) => command.run(&context),
+        Command::Serve(command) => command.run(&context),
+        Command::Catalog(command) => command.run(&context),
+        Command::Import(command) => command.run(&context),
+        Command::Close(command) => command.run(&context),
+        Command::Bill(command) => command.run(&context),
+        Command::Report(command) => command.run(&context),
+        Command::Sql(command) => command.run(&context),
+        Command::Resize(command) => command.run(&context),
+        Command::Cancel(command) => command.run(&context),
+        Command::Amend(command) => command.run(&context),
+        Command::Void(command) => command.run(&context),
+        Command::Client(command) => command.run(&context),
+        Command::Password(command) => command.run(&context),
+        Command::Database(command) => command.run(&context),
+        Command::WatchCluster { folder } => cluster::watch(&folder),
+    }
+}

@@ -1,0 +1,48 @@
+//! Clients, their tax status, and how they sign in.
+
+pub mod passwords;
+pub mod sign_ins;
+pub mod tax;
+
+use diesel::prelude::*;
+
+use crate::db::folded;
+use crate::db::schema::{clients, users};
+use crate::db::staging::Import;
+use crate::error::{Error, Result};
+use crate::tabular::{Column, Kind};
+
+pub const IMPORT: Import = Import {
+    noun: "client",
+    columns: &[
+        Column::required("email", Kind::Email),
+        Column::required("name", Kind::Label),
+        Column::required("country", Kind::Country),
+        Column::optional("phone", Kind::Label),
+        Column::optional("address", Kind::Text),
+        Column::optional("vat_id", Kind::Label),
+        Column::optional("cycle", Kind::Choice(&["calendar", "anniversary"])),
+        Column::optional("group", Kind::Label),
+        Column::optional("payment", Kind::Choice(&["postpaid", "prepaid"])),
+    ],
+    fills: "users, clients, tax_statuses",
+};
+
+#[derive(Clone, Debug, Queryable)]
+pub struct Client {
+    pub id: i64,
+    pub email: String,
+    pub name: String,
+}
+
+const CLIENT_COLUMNS: (clients::id, users::email, clients::name) = (clients::id, users::email, clients::name);
+
+pub fn find(connection: &mut PgConnection, email: &str) -> Result<Client> {
+    clients::table
+        .inner_join(users::table)
+        .filter(folded(users::email).eq(folded(email.trim())))
+        .select(CLIENT_COLUMNS)
+        .first(connection)
+        .optional()?
+        .ok_or_else(|| Error::NotFound(format!("no client has the email {email:?}")))
+}

@@ -1,0 +1,52 @@
+//! A client's country and VAT status, which are dated.
+
+use diesel::prelude::*;
+
+use crate::clock::Instant;
+use crate::db::schema::tax_statuses;
+use crate::error::Result;
+
+#[derive(Clone, Debug, PartialEq, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = tax_statuses, treat_none_as_null = true)]
+pub struct TaxStatus {
+    pub country: String,
+    pub vat_id: Option<String>,
+    /// `unchecked`, `valid` or `invalid`.
+    pub vat_id_state: String,
+    pub vat_id_check: Option<String>,
+}
+
+pub fn status(connection: &mut PgConnection, client_id: i64, at: Instant) -> Result<TaxStatus> {
+    Ok(tax_statuses::table
+        .filter(tax_statuses::client_id.eq(client_id).and(tax_statuses::valid_from.le(at)))
+        .order(tax_statuses::valid_from.desc())
+        .select(TaxStatus::as_select())
+        .first(connection)?)
+}
+
+/// Changes the status in force at `from`. Another VAT id is unchecked until a check is recorded.
+pub fn change(
+    connection: &mut PgConnection,
+    client_id: i64,
+    from: Instant,
+    edit: impl FnOnce(&mut TaxStatus),
+) -> Result<TaxStatus> {
+    connection.transaction(|connection| {
+        let before = status(connection, client_id, from)?;
+        let mut after = before.clone();
+        edit(&mut after);
+        let is_other_party = (&after.vat_id, &after.country) != (&before.vat_id, &before.country);
+        if is_other_party && after.vat_id_check == before.vat_id_check {
+            (after.vat_id_state, after.vat_id_check) = ("unchecked".into(), None);
+        }
+        if after != before {
+            diesel::insert_into(tax_statuses::table)
+                .values((tax_statuses::client_id.eq(client_id), tax_statuses::valid_from.eq(from), &after))
+                .on_conflict((tax_statuses::client_id, tax_statuses::valid_from))
+                .do_update()
+                .set(&after)
+                .execute(connection)?;
+        }
+        Ok(after)
+    })
+}

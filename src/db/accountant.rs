@@ -1,0 +1,69 @@
+//! Database logins that can read the `reports` views and nothing else.
+
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+
+use super::schema::secrets;
+use super::{TextRow, quoted_name, siblings, take_turn};
+use crate::error::{Error, Result, refuse};
+use crate::secret;
+
+/// PostgreSQL cuts longer role names short, which could make two of them one.
+const MAX_ROLE_BYTES: usize = 63;
+
+pub struct Login {
+    pub role: String,
+    pub password: String,
+}
+
+/// The login that `tarifa sql` uses, created on first use.
+pub fn own_login(connection: &mut PgConnection) -> Result<Login> {
+    connection.transaction(|connection| {
+        take_turn(connection, "accountant")?;
+        diesel::insert_into(secrets::table)
+            .values((secrets::name.eq("accountant_password"), secrets::value.eq(secret::random_token()?)))
+            .on_conflict_do_nothing()
+            .execute(connection)?;
+        let password = secrets::table.find("accountant_password").select(secrets::value).first(connection)?;
+        let login = Login { role: role_name(connection, "accountant")?, password };
+        admit(connection, &login)?;
+        Ok(login)
+    })
+}
+
+/// Roles belong to the whole server, so each carries its database's name.
+fn role_name(connection: &mut PgConnection, name: &str) -> Result<String> {
+    let role = format!("{}_{name}", siblings::current_name(connection)?);
+    if role.len() > MAX_ROLE_BYTES {
+        refuse!("the role name {role} is over PostgreSQL's limit of {MAX_ROLE_BYTES} bytes");
+    }
+    Ok(role)
+}
+
+fn exists(connection: &mut PgConnection, role: &str) -> Result<bool> {
+    let found = diesel::sql_query("SELECT rolname::text AS text FROM pg_roles WHERE rolname = $1")
+        .bind::<diesel::sql_types::Text, _>(role)
+        .load::<TextRow>(connection)?;
+    Ok(!found.is_empty())
+}
+
+fn admit(connection: &mut PgConnection, login: &Login) -> Result<()> {
+    let role = quoted_name(&login.role);
+    let verb = if exists(connection, &login.role)? { "ALTER" } else { "CREATE" };
+    // The password is hexadecimal, so it needs no escaping.
+    let statements = format!(
+        "{verb} ROLE {role} LOGIN PASSWORD '{}';
+        ALTER ROLE {role} SET default_transaction_read_only = on;
+        ALTER ROLE {role} SET search_path = reports;
+        ALTER ROLE {role} SET jit = off;
+        GRANT USAGE ON SCHEMA reports TO {role};
+        GRANT SELECT ON ALL TABLES IN SCHEMA reports TO {role};
+        ALTER DEFAULT PRIVILEGES IN SCHEMA reports GRANT SELECT ON TABLES TO {role};",
+        login.password
+    );
+    connection.batch_execute(&statements).map_err(|cause| {
+        Error::Unavailable(format!(
+            "cannot set up the role {role}, for which Tarifa's role needs CREATEROLE: {cause}"
+        ))
+    })
+}

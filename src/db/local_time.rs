@@ -1,0 +1,78 @@
+//! Local dates and times, resolved by PostgreSQL so that one set of zone data decides everything.
+
+use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
+use diesel::prelude::*;
+use diesel::sql_types::{Array, Bool, Text, Timestamp, Timestamptz};
+
+use crate::clock::Instant;
+use crate::error::{Error, Result};
+use crate::moment::Moment;
+
+#[derive(QueryableByName)]
+struct Readings {
+    #[diesel(sql_type = Array<Timestamptz>)]
+    instants: Vec<Instant>,
+    #[diesel(sql_type = Text)]
+    zone: String,
+}
+
+/// For each moment, its instant or the reason why it has none.
+pub fn resolve_all(
+    connection: &mut PgConnection,
+    moments: &[Moment],
+) -> Result<Vec<Result<Instant, String>>> {
+    let (wall_times, are_dates): (Vec<_>, Vec<_>) = moments
+        .iter()
+        .filter_map(|moment| match moment {
+            Moment::Date(date) => Some((date.and_time(NaiveTime::MIN), true)),
+            Moment::Local(wall_time) => Some((*wall_time, false)),
+            Moment::Instant(_) => None,
+        })
+        .unzip();
+    let query = "
+        SELECT zone, CASE
+            WHEN is_date THEN ARRAY[rating.midnight(wall_time::date, zone)]
+            ELSE ARRAY(SELECT rating.instants_showing(wall_time, zone))
+        END AS instants
+        FROM unnest($1, $2) WITH ORDINALITY AS given (wall_time, is_date, position)
+        CROSS JOIN rating.time_zone() AS zone
+        ORDER BY position";
+    let mut readings = diesel::sql_query(query)
+        .bind::<Array<Timestamp>, _>(wall_times)
+        .bind::<Array<Bool>, _>(are_dates)
+        .load::<Readings>(connection)?
+        .into_iter();
+
+    let mut resolve = |moment: &Moment| {
+        if let Moment::Instant(instant) = moment {
+            return Ok(*instant);
+        }
+        let Readings { instants, zone } = readings.next().ok_or("the database gave no reading of it")?;
+        match instants.as_slice() {
+            [instant] => Ok(*instant),
+            [] => Err(format!("a clock change skips this time in {zone}; give its offset from UTC")),
+            _ => Err(format!("a clock change repeats this time in {zone}; give its offset from UTC")),
+        }
+    };
+    Ok(moments.iter().map(&mut resolve).collect())
+}
+
+pub fn resolve(connection: &mut PgConnection, moment: Moment) -> Result<Instant> {
+    resolve_all(connection, &[moment])?.remove(0).map_err(Error::Refused)
+}
+
+#[derive(QueryableByName)]
+struct WallTime {
+    #[diesel(sql_type = Timestamp)]
+    wall_time: NaiveDateTime,
+}
+
+/// What a local clock shows at this instant.
+pub fn wall_time(connection: &mut PgConnection, at: Instant) -> Result<NaiveDateTime> {
+    let query = diesel::sql_query("SELECT $1 AT TIME ZONE rating.time_zone() AS wall_time");
+    Ok(query.bind::<Timestamptz, _>(at).get_result::<WallTime>(connection)?.wall_time)
+}
+
+pub fn date(connection: &mut PgConnection, at: Instant) -> Result<NaiveDate> {
+    Ok(wall_time(connection, at)?.date())
+}

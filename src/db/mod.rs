@@ -1,0 +1,116 @@
+//! Connections to PostgreSQL, and what every business module needs from it.
+
+pub mod accountant;
+mod address;
+mod install;
+pub mod local_time;
+pub mod schema;
+pub mod siblings;
+pub mod staging;
+
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+use diesel::r2d2::{self, ConnectionManager, CustomizeConnection};
+use diesel::sql_types::{Bool, Text};
+
+pub use address::Address;
+pub use install::install;
+
+use crate::error::{Error, Result};
+
+pub type Pool = r2d2::Pool<ConnectionManager<PgConnection>>;
+
+/// JIT only slows these queries. Closing relies on each statement seeing the latest commits.
+const SESSION_SETTINGS: &str = "
+    SET jit = off;
+    SET default_transaction_isolation = 'read committed';
+    SET search_path = public;
+    SET TimeZone = 'UTC';
+    SET DateStyle = 'ISO, YMD';
+    SET work_mem = '32MB';
+    SET client_min_messages = error;
+";
+
+define_sql_function! {
+    /// A name in the form that matches whatever its letter case.
+    fn folded(name: Text) -> Text;
+}
+
+pub fn connect(address: &Address) -> Result<PgConnection> {
+    let mut connection =
+        PgConnection::establish(address.as_str()).map_err(|cause| address.unreachable(&cause))?;
+    connection.batch_execute(SESSION_SETTINGS)?;
+    Ok(connection)
+}
+
+#[derive(Debug)]
+struct SessionSettings;
+
+impl CustomizeConnection<PgConnection, r2d2::Error> for SessionSettings {
+    fn on_acquire(&self, connection: &mut PgConnection) -> Result<(), r2d2::Error> {
+        connection.batch_execute(SESSION_SETTINGS).map_err(r2d2::Error::QueryError)
+    }
+}
+
+pub fn pool(address: &Address) -> Result<Pool> {
+    Pool::builder()
+        .max_size(10)
+        .min_idle(Some(1))
+        .connection_timeout(std::time::Duration::from_secs(5))
+        .connection_customizer(Box::new(SessionSettings))
+        .build(ConnectionManager::new(address.as_str()))
+        .map_err(|cause| address.unreachable(&cause))
+}
+
+pub fn ping(connection: &mut PgConnection) -> Result<()> {
+    Ok(connection.batch_execute("SELECT 1")?)
+}
+
+/// Runs `work` in a transaction, and keeps its changes only if `keep` is true.
+pub fn transaction_kept_if<T>(
+    connection: &mut PgConnection,
+    keep: bool,
+    work: impl FnOnce(&mut PgConnection) -> Result<T>,
+) -> Result<T> {
+    if keep {
+        return connection.transaction(work);
+    }
+    let mut outcome = None;
+    let undone = connection.transaction(|connection| {
+        outcome = Some(work(connection).and_then(|value| {
+            // A trial must meet the checks that would otherwise wait for the commit.
+            connection.batch_execute("SET CONSTRAINTS ALL IMMEDIATE")?;
+            Ok(value)
+        }));
+        Err::<(), _>(diesel::result::Error::RollbackTransaction)
+    });
+    match (outcome, undone) {
+        (Some(outcome), Err(diesel::result::Error::RollbackTransaction)) => outcome,
+        (_, Err(cause)) => Err(cause.into()),
+        (_, Ok(())) => Err(Error::Unavailable("a trial run was not rolled back".into())),
+    }
+}
+
+/// Makes other transactions that take the same turn wait until this one ends.
+pub fn take_turn(connection: &mut PgConnection, name: &str) -> Result<()> {
+    diesel::sql_query("SELECT pg_advisory_xact_lock(hashtext('tarifa'), hashtext($1))")
+        .bind::<Text, _>(name)
+        .execute(connection)?;
+    Ok(())
+}
+
+/// The answer of a query that selects one text column named `text`.
+#[derive(QueryableByName)]
+pub struct TextRow {
+    #[diesel(sql_type = Text)]
+    pub text: String,
+}
+
+/// Evaluates an SQL condition that has no parameters.
+fn holds(connection: &mut PgConnection, condition: &str) -> Result<bool> {
+    Ok(diesel::select(diesel::dsl::sql::<Bool>(condition)).get_result(connection)?)
+}
+
+pub fn quoted_name(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}

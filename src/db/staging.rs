@@ -1,0 +1,161 @@
+//! Loads a table whole or not at all: its rows go to a temporary table, and `sql/import` does the rest.
+
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Jsonb, Nullable, Text};
+use indicatif::ProgressBar;
+use serde_json::json;
+
+use super::{local_time, quoted_name, take_turn};
+use crate::error::Result;
+use crate::moment::Moment;
+use crate::tabular::{Column, Fault, Faults, Kind, Row, Table, Value};
+
+const BATCH_ROWS: usize = 2000;
+
+/// One kind of file. For the noun `session`, rows are staged in `staged_sessions`, checked by
+/// `import.session_faults()` and stored by `import.store_sessions()`.
+pub struct Import {
+    pub noun: &'static str,
+    pub columns: &'static [Column],
+    /// Tables to analyse after a large load, so that the next close is planned well.
+    pub fills: &'static str,
+}
+
+#[derive(Debug, QueryableByName)]
+pub struct Outcome {
+    #[diesel(sql_type = BigInt)]
+    pub added: i64,
+    #[diesel(sql_type = BigInt)]
+    pub updated: i64,
+}
+
+#[derive(QueryableByName)]
+struct StoredFault {
+    #[diesel(sql_type = BigInt)]
+    line: i64,
+    #[diesel(sql_type = Text)]
+    column_name: String,
+    #[diesel(sql_type = Nullable<Text>)]
+    value: Option<String>,
+    #[diesel(sql_type = Text)]
+    cause: String,
+}
+
+impl Import {
+    pub fn load(
+        &self,
+        connection: &mut PgConnection,
+        table: &mut Table,
+        progress: &ProgressBar,
+    ) -> Result<Outcome> {
+        let noun = self.noun;
+        connection.transaction(|connection| {
+            progress.set_length(table.row_count());
+            self.stage(connection, table, progress)?.into_result()?;
+
+            // Otherwise two imports could each pass their checks and then collide.
+            take_turn(connection, "import")?;
+            progress.set_message("checking");
+            let query =
+                format!("SELECT * FROM import.{noun}_faults() ORDER BY line LIMIT {}", Faults::SHOWN + 1);
+            let mut faults = Faults::default();
+            for fault in diesel::sql_query(query).load::<StoredFault>(connection)? {
+                let (line, value) = (fault.line.unsigned_abs(), fault.value.unwrap_or_default());
+                faults.push(Fault { line, column: fault.column_name, value, cause: fault.cause });
+            }
+            faults.into_result()?;
+
+            progress.set_message("storing");
+            let outcome: Outcome =
+                diesel::sql_query(format!("SELECT * FROM import.store_{noun}s()")).get_result(connection)?;
+            if outcome.added >= 1000 {
+                connection.batch_execute(&format!("ANALYZE (SKIP_LOCKED) {}", self.fills))?;
+            }
+            Ok(outcome)
+        })
+    }
+
+    fn stage(
+        &self,
+        connection: &mut PgConnection,
+        table: &mut Table,
+        progress: &ProgressBar,
+    ) -> Result<Faults> {
+        let definitions: Vec<_> = table
+            .columns()
+            .iter()
+            .map(|column| format!("{} {}", quoted_name(column.name), sql_type(column.kind)))
+            .collect();
+        connection.batch_execute(&format!(
+            "CREATE TEMPORARY TABLE staged_{}s (line bigint, {}) ON COMMIT DROP",
+            self.noun,
+            definitions.join(", ")
+        ))?;
+
+        let (mut batch, mut time_faults) = (Vec::new(), Faults::default());
+        let mut faults = table.read(|row| {
+            batch.push(row);
+            if batch.len() == BATCH_ROWS {
+                self.stage_batch(connection, std::mem::take(&mut batch), &mut time_faults)?;
+                progress.inc(BATCH_ROWS as u64);
+            }
+            Ok(())
+        })?;
+        progress.inc(batch.len() as u64);
+        self.stage_batch(connection, batch, &mut time_faults)?;
+        connection.batch_execute(&format!("ANALYZE staged_{}s", self.noun))?;
+        faults.extend(time_faults);
+        Ok(faults)
+    }
+
+    fn stage_batch(&self, connection: &mut PgConnection, rows: Vec<Row>, faults: &mut Faults) -> Result<()> {
+        let moments: Vec<_> = rows
+            .iter()
+            .flat_map(|row| row.values.iter().flatten())
+            .filter_map(|value| if let Value::Moment(moment) = value { Some(*moment) } else { None })
+            .collect();
+        let mut instants = local_time::resolve_all(connection, &moments)?.into_iter();
+
+        let mut records = Vec::with_capacity(rows.len());
+        for Row { line, values } in rows {
+            let mut record = json!({ "line": line });
+            for (column, value) in self.columns.iter().zip(values) {
+                record[column.name] = match value {
+                    None => continue,
+                    Some(Value::Text(text)) => json!(text),
+                    Some(Value::Number(number)) => json!(number.to_string()),
+                    Some(Value::Moment(moment)) => match (instants.next(), moment) {
+                        (Some(Err(cause)), Moment::Local(shown)) if !faults.is_full() => {
+                            faults.push(Fault {
+                                line,
+                                column: column.name.into(),
+                                value: shown.to_string(),
+                                cause,
+                            });
+                            continue;
+                        }
+                        (instant, _) => json!(instant.and_then(Result::ok)),
+                    },
+                };
+            }
+            records.push(record);
+        }
+        let staged = format!("staged_{}s", self.noun);
+        diesel::sql_query(format!(
+            "INSERT INTO {staged} SELECT * FROM jsonb_populate_recordset(NULL::{staged}, $1)"
+        ))
+        .bind::<Jsonb, _>(serde_json::Value::Array(records))
+        .execute(connection)?;
+        Ok(())
+    }
+}
+
+fn sql_type(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Label | Kind::Text | Kind::Email | Kind::Country | Kind::Choice(_) => "text",
+        Kind::Whole { .. } => "bigint",
+        Kind::Decimal { .. } => "numeric",
+        Kind::Moment => "timestamptz",
+    }
+}

@@ -1,0 +1,37 @@
+currency: EUR
+time_zone: Europe/Lisbon
+prorate: true
+
+seller:
+  name: Example Cloud, Lda.
+  address: |-
+    Rua do Exemplo 1
+    4000-000 Porto
+  country: PT
+  vat_id: PT999999990
+  email: billing@cloud.example
+  iban: PT50 0002 0123 1234 5678 9015 4
+vat: {PT: 23, DE: 19, ES: 21, FR: 20}
+
+cities:
+  Porto: {country: PT, regional_fee: 1.00}
+  Frankfurt: {country: DE, regional_fee: 2.50}
+  Oslo: {country: NO, regional_fee: 4.00}
+disk_types:
+  hdd: {monthly: 0.50, per_gb_month: 0.015, per_gb_written: 0.002}
+  nvme: {monthly: 1.50, per_gb_month: 0.08, per_gb_written: 0.01}
+tariffs:
+  basic: {monthly: 2.00, included_tb: 1, per_extra_gb: 0.02}
+  plus: {monthly: 9.00, included_tb: 5, per_extra_gb: 0.01}
+vps: {startup: 0.02, per_vcpu_hour: 0.007, per_ram_gb_hour: 0.003}
+app: {startup: 0.01, per_instance_hour: 0.004, increment_seconds: 60}
+gpus:
+  t4: {hourly: 0.35}
+  a100: {hourly: 1.80}
+operating_systems:
+  debian: {hourly: 0}
+  windows: {hourly: 0.02}
+backends:
+  python: {hourly: 0.006}
+  node: {hourly: 0.006}
+  java: {hourly: 0.011}

@@ -1,0 +1,111 @@
+//! An example provider with some months of history, loaded month by month through the ordinary paths.
+
+mod provider;
+
+use std::io::Write;
+
+use chrono::{Datelike, Days, Months, NaiveDate, NaiveTime, TimeDelta};
+use diesel::PgConnection;
+use indicatif::ProgressBar;
+
+use crate::catalog::{self, CatalogFile};
+use crate::clients::{self, passwords, tax};
+use crate::clock::Instant;
+use crate::db::staging::Import;
+use crate::error::{During, Result};
+use crate::invoices::close::Close;
+use crate::services::{self, changes};
+use crate::tabular::{ReadOptions, Table};
+use crate::usage::{sessions, transfers};
+
+const CLOSED_MONTHS: u32 = 5;
+const PASSWORD: &str = "Demo-2026!";
+const SIGN_INS: [(&str, &str); 5] = [
+    ("studio@example.com", "all three kinds of service, a resize and a correction"),
+    ("shop@example.com", "anniversary billing, reverse charge"),
+    ("lab@example.com", "a GPU machine, outside the EU"),
+    ("blog@example.com", "cancelled late, so it has a credit note"),
+    ("photos@example.com", "two services with different anniversaries"),
+];
+
+pub fn sign_ins() -> String {
+    let clients: String = SIGN_INS.iter().map(|(email, shows)| format!("  {email:20}{shows}\n")).collect();
+    format!("\nSign in with the password {PASSWORD} as one of these made-up clients:\n{clients}")
+}
+
+fn at_hour(day: NaiveDate, hour: i64) -> Instant {
+    day.and_time(NaiveTime::MIN).and_utc() + TimeDelta::hours(hour)
+}
+
+pub fn load(connection: &mut PgConnection, now: Instant, progress: &ProgressBar) -> Result<()> {
+    let today = now.date_naive();
+    let first_day = today - Days::new(today.day0().into()) - Months::new(CLOSED_MONTHS);
+    progress.set_length((CLOSED_MONTHS + 2).into());
+    set_up(connection, first_day)?;
+
+    for month in 0..=CLOSED_MONTHS {
+        progress.inc(1);
+        let (start, end) = (first_day + Months::new(month), first_day + Months::new(month + 1));
+        let usage = provider::usage(first_day, start.iter_days().take_while(|day| *day < end), now);
+        import(connection, &sessions::IMPORT, &usage.sessions)?;
+        import(connection, &transfers::IMPORT, &usage.transfers)?;
+        happenings(connection, month, start)?;
+
+        for day in [start + Days::new(16), start + Days::new(27), end].into_iter().filter(|day| *day <= today)
+        {
+            let close = Close { until: day, is_dry_run: false };
+            close.run(connection, at_hour(day, 6).min(now), &ProgressBar::hidden())?;
+        }
+    }
+    Close { until: today, is_dry_run: false }.run(connection, now, &ProgressBar::hidden()).map(drop)
+}
+
+fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
+    apply_catalog(connection, first_day, include_str!("catalog.yaml"))?;
+    import(connection, &clients::IMPORT, include_str!("clients.csv"))?;
+    import(connection, &services::IMPORT, &provider::services(first_day))?;
+    for (email, _) in SIGN_INS {
+        passwords::set(connection, email, PASSWORD)?;
+    }
+    let shop = clients::find(connection, "shop@example.com")?;
+    tax::change(connection, shop.id, at_hour(first_day, 9), |status| {
+        (status.vat_id_state, status.vat_id_check) = ("valid".into(), Some("made up for the demo".into()));
+    })
+    .map(drop)
+}
+
+/// The things that make a month differ from the last.
+fn happenings(connection: &mut PgConnection, month: u32, start: NaiveDate) -> Result<()> {
+    let last_month = start - Months::new(1);
+    match CLOSED_MONTHS - month {
+        3 => apply_catalog(connection, start + Days::new(14), "gpus: {t4: {hourly: 0.32}}"),
+        1 => {
+            let late = format!(
+                "id,service,at,direction,bytes\nlate,footage,{},write,180000000000",
+                last_month + Days::new(25)
+            );
+            import(connection, &transfers::IMPORT, &late)?;
+            let bigger = changes::Resize { capacity_gb: Some(3000.into()), ..Default::default() };
+            let footage = services::find(connection, "footage")?;
+            changes::resize(connection, footage, at_hour(start + Days::new(11), 15), &bigger)
+        }
+        0 => {
+            let blog = services::find(connection, "blog")?;
+            changes::cancel(connection, blog, at_hour(last_month + Days::new(19), 12))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn apply_catalog(connection: &mut PgConnection, effective_from: NaiveDate, yaml: &str) -> Result<()> {
+    let file = CatalogFile::parse(&format!("effective_from: {effective_from}\n{yaml}"))?;
+    catalog::apply(connection, &file, false).map(drop)
+}
+
+fn import(connection: &mut PgConnection, import: &Import, csv: &str) -> Result<()> {
+    let writing = "cannot write a temporary file";
+    let mut file = tempfile::NamedTempFile::new().during(writing)?;
+    file.write_all(csv.as_bytes()).during(writing)?;
+    let mut table = Table::open(file.path(), import.columns, &ReadOptions::default())?;
+    import.load(connection, &mut table, &ProgressBar::hidden()).map(drop)
+}

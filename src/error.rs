@@ -1,0 +1,58 @@
+//! The one error type. Each edge turns it into an exit status or an HTTP status in one place.
+
+use std::io;
+
+use diesel::result::Error as DieselError;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The input or the rules forbid it. The text names the cause, for the user.
+    #[error("{0}")]
+    Refused(String),
+    /// The database answered, and has no such thing.
+    #[error("{0}")]
+    NotFound(String),
+    /// Something that Tarifa relies on is missing or down.
+    #[error("{0}")]
+    Unavailable(String),
+    #[error("the database failed: {0}")]
+    Database(DieselError),
+    #[error("{action}: {source}")]
+    Io { action: String, source: io::Error },
+}
+
+impl From<DieselError> for Error {
+    fn from(error: DieselError) -> Self {
+        let DieselError::DatabaseError(_, details) = &error else {
+            return Self::Database(error);
+        };
+        match details.constraint_name() {
+            // PostgreSQL's own wording quotes the constraint, whose name states the rule.
+            Some(rule) if details.message().contains(rule) => {
+                Self::Refused(format!("that would break a rule: {}", rule.replace('_', " ")))
+            }
+            Some(_) => Self::Refused(details.message().to_owned()),
+            None => Self::Database(error),
+        }
+    }
+}
+
+/// Says what was being done when an I/O call failed.
+pub trait During<T> {
+    fn during(self, action: impl std::fmt::Display) -> Result<T>;
+}
+
+impl<T, E: Into<io::Error>> During<T> for Result<T, E> {
+    fn during(self, action: impl std::fmt::Display) -> Result<T> {
+        self.map_err(|source| Error::Io { action: action.to_string(), source: source.into() })
+    }
+}
+
+macro_rules! refuse {
+    ($($message:tt)+) => {
+        return Err($crate::error::Error::Refused(format!($($message)+)))
+    };
+}
+pub(crate) use refuse;

@@ -1,0 +1,39 @@
+//! Tarifa: billing for cloud and hosting providers.
+//!
+//! Its interfaces are the command line, the HTTP routes and the `reports` views, so the library
+//! exposes only the program itself. Modules are listed by floor, and import downward only.
+
+// Wiring
+mod cli;
+mod config;
+mod demo;
+mod server;
+
+// Edges
+mod web;
+
+// Business
+mod catalog;
+mod clients;
+mod invoices;
+mod rating;
+mod reports;
+mod services;
+mod usage;
+
+// Database
+mod cluster;
+mod db;
+
+// Values
+mod clock;
+mod error;
+mod moment;
+mod money;
+mod number;
+mod period;
+mod secret;
+mod tabular;
+mod text_file;
+
+pub use cli::run;

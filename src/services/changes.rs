@@ -1,0 +1,94 @@
+//! Resizing and cancelling, and voiding either.
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Jsonb, Timestamptz};
+use rust_decimal::Decimal;
+use serde::Serialize;
+
+use super::{ServiceKey, live_facts};
+use crate::clock::Instant;
+use crate::db::schema::{cancellations, configurations};
+use crate::error::{Error, Result, refuse};
+
+/// What is left out stays as it was.
+#[derive(Debug, Default, Serialize)]
+pub struct Resize {
+    pub disk_type: Option<String>,
+    pub tariff: Option<String>,
+    pub capacity_gb: Option<Decimal>,
+    pub vcpus: Option<Decimal>,
+    pub ram_gb: Option<Decimal>,
+    pub os: Option<String>,
+    /// Joined by `+`. Empty for none.
+    pub gpus: Option<String>,
+    pub backend: Option<String>,
+    pub max_instances: Option<Decimal>,
+}
+
+pub fn resize(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    at: Instant,
+    resize: &Resize,
+) -> Result<()> {
+    diesel::sql_query("SELECT import.resize($1, $2, $3, jsonb_strip_nulls($4))")
+        .bind::<BigInt, _>(service.client_id)
+        .bind::<BigInt, _>(service.service_id)
+        .bind::<Timestamptz, _>(at)
+        .bind::<Jsonb, _>(serde_json::json!(resize))
+        .execute(connection)?;
+    Ok(())
+}
+
+pub fn void_resize(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    at: Instant,
+    reason: &str,
+) -> Result<()> {
+    let resize = live_facts!(configurations, service).filter(configurations::starts_at.eq(at));
+    match diesel::update(resize).set(configurations::void_reason.eq(reason)).execute(connection)? {
+        0 => Err(Error::NotFound(format!("the service was not resized at {at}"))),
+        _ => Ok(()),
+    }
+}
+
+pub fn cancel(connection: &mut PgConnection, service: ServiceKey, at: Instant) -> Result<()> {
+    let earlier = live_facts!(cancellations, service).select(cancellations::cancelled_at);
+    match earlier.first::<Instant>(connection).optional()? {
+        Some(earlier) if earlier == at => return Ok(()),
+        Some(earlier) => {
+            refuse!("it is already cancelled, at {earlier}; change that with `tarifa amend cancellation`")
+        }
+        None => {}
+    }
+    diesel::insert_into(cancellations::table)
+        .values((
+            cancellations::client_id.eq(service.client_id),
+            cancellations::service_id.eq(service.service_id),
+            cancellations::cancelled_at.eq(at),
+        ))
+        .execute(connection)?;
+    Ok(())
+}
+
+pub fn void_cancellation(connection: &mut PgConnection, service: ServiceKey, reason: &str) -> Result<()> {
+    let voiding =
+        diesel::update(live_facts!(cancellations, service)).set(cancellations::void_reason.eq(reason));
+    match voiding.execute(connection)? {
+        0 => Err(Error::NotFound("the service is not cancelled".into())),
+        _ => Ok(()),
+    }
+}
+
+pub fn amend_cancellation(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    at: Instant,
+    reason: &str,
+) -> Result<()> {
+    connection.transaction(|connection| {
+        void_cancellation(connection, service, reason)?;
+        cancel(connection, service, at)
+    })
+}

@@ -1,0 +1,62 @@
+//! Transfers: files read from or written to a service's storage.
+
+use diesel::prelude::*;
+
+use crate::clock::Instant;
+use crate::db::schema::transfers;
+use crate::db::staging::Import;
+use crate::error::{Error, Result};
+use crate::services::{ServiceKey, live_facts};
+use crate::tabular::{Column, Kind};
+
+pub const DIRECTIONS: &[&str] = &["read", "write"];
+pub const MAX_BYTES: i64 = 1_000_000_000_000_000_000;
+
+pub const IMPORT: Import = Import {
+    noun: "transfer",
+    columns: &[
+        Column::required("id", Kind::Label),
+        Column::required("service", Kind::Label),
+        Column::required("at", Kind::Moment),
+        Column::required("direction", Kind::Choice(DIRECTIONS)),
+        Column::required("bytes", Kind::Whole { min: 0, max: MAX_BYTES }),
+        Column::optional("file_name", Kind::Text),
+    ],
+    fills: "transfers",
+};
+
+#[derive(Debug, Queryable, Selectable, Insertable)]
+pub struct Transfer {
+    id: String,
+    pub at: Instant,
+    pub direction: String,
+    pub bytes: i64,
+    file_name: Option<String>,
+}
+
+pub fn void(connection: &mut PgConnection, service: ServiceKey, id: &str, reason: &str) -> Result<Transfer> {
+    diesel::update(live_facts!(transfers, service).filter(transfers::id.eq(id)))
+        .set(transfers::void_reason.eq(reason))
+        .returning(Transfer::as_returning())
+        .get_result(connection)
+        .optional()?
+        .ok_or_else(|| Error::NotFound(format!("the service has no transfer {id:?}")))
+}
+
+/// Voids a transfer and stores an edited copy.
+pub fn amend(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    id: &str,
+    reason: &str,
+    edit: impl FnOnce(&mut Transfer),
+) -> Result<()> {
+    connection.transaction(|connection| {
+        let mut transfer = void(connection, service, id, reason)?;
+        edit(&mut transfer);
+        let owner =
+            (transfers::client_id.eq(service.client_id), transfers::service_id.eq(service.service_id));
+        diesel::insert_into(transfers::table).values((owner, transfer)).execute(connection)?;
+        Ok(())
+    })
+}

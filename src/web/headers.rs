@@ -1,0 +1,14 @@
+//! Headers on every response.
+
+use rocket::fairing::AdHoc;
+
+const CONTENT_POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self' data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+
+pub fn protective() -> AdHoc {
+    AdHoc::on_response("protective headers", |_, response| {
+        response.set_raw_header("Content-Security-Policy", CONTENT_POLICY);
+        response.set_raw_header("Referrer-Policy", "same-origin");
+        response.set_raw_header("Cache-Control", "no-store");
+        Box::pin(async {})
+    })
+}
