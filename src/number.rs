@@ -32,10 +32,7 @@ pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Decimal, String> {
             ));
         }
         (Some(digits), _, None) | (_, Some(digits), None) => digits,
-        (None, None, _) if is_scientific(text) => {
-            return Err("a number with an exponent may have lost digits; write it in full".into());
-        }
-        (None, None, _) => return Err("it is not a number".into()),
+        (None, None, _) => return scientific(text),
         (_, _, Some(DecimalMark::Point)) => return Err("the file's decimal mark is a point".into()),
         (_, _, Some(DecimalMark::Comma)) => return Err("the file's decimal mark is a comma".into()),
     };
@@ -48,10 +45,19 @@ pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Decimal, String> {
         .map_err(|cause| format!("it is not a number: {cause}"))
 }
 
-fn is_scientific(text: &str) -> bool {
-    text.split_once(['e', 'E']).is_some_and(|(mantissa, exponent)| {
-        plain(&mantissa.replace(',', "."), DecimalMark::Point).is_some() && exponent.parse::<i32>().is_ok()
-    })
+/// A spreadsheet saves 400000000001 as 4E+11, so an exponent counts only where every whole digit is given.
+fn scientific(text: &str) -> Result<Decimal, String> {
+    let text = text.replace(',', ".");
+    let parts = text.split_once(['e', 'E']).and_then(|(mantissa, exponent)| {
+        Some((Decimal::from_str_exact(mantissa).ok()?, exponent.parse::<i64>().ok()?))
+    });
+    match parts {
+        None => Err("it is not a number".into()),
+        Some((mantissa, exponent)) if exponent > i64::from(mantissa.scale()) => {
+            Err("a number with an exponent may have lost digits; write it in full".into())
+        }
+        Some(_) => Decimal::from_scientific(&text).map_err(|cause| format!("it is not a number: {cause}")),
+    }
 }
 
 /// The number with a point and no grouping, if it is well formed under this mark.
@@ -100,6 +106,7 @@ mod tests {
             ("1'234.50", "1234.50"),
             ("12,34,567", "1234567"),
             ("0,125", "0.125"),
+            ("5.00E+02", "500"),
             ("−.5", "-0.5"),
         ] {
             assert_eq!(parse(text, None).unwrap().to_string(), expected);

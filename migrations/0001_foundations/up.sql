@@ -38,6 +38,10 @@ BEGIN
     );
 END $$;
 
+CREATE FUNCTION is_time_zone(zone text) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN EXISTS (SELECT FROM pg_timezone_names WHERE name = zone);
+
 CREATE TABLE installation (
     is_only_row boolean PRIMARY KEY DEFAULT true
         CONSTRAINT installation_has_one_row CHECK (is_only_row),
@@ -46,7 +50,7 @@ CREATE TABLE installation (
     minor_digits integer NOT NULL
         CONSTRAINT minor_digits_in_range CHECK (minor_digits BETWEEN 0 AND 4),
     time_zone text NOT NULL
-        CONSTRAINT time_zone_is_known CHECK (timestamp '2000-01-01' AT TIME ZONE time_zone IS NOT NULL)
+        CONSTRAINT time_zone_is_known CHECK (is_time_zone(time_zone))
 );
 COMMENT ON TABLE installation IS 'The currency and time zone, fixed by the first catalog.';
 CALL make_append_only('installation');

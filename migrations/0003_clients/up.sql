@@ -45,7 +45,7 @@ CREATE TABLE tax_statuses (
         vat_id_state = 'unchecked' OR (vat_id IS NOT NULL AND vat_id_check IS NOT NULL)
     )
 );
-COMMENT ON TABLE tax_statuses IS 'A client''s country and VAT status, each until the next. The first holds from -infinity.';
+COMMENT ON TABLE tax_statuses IS 'A client''s country and VAT status, from -infinity, each until the next.';
 COMMENT ON COLUMN tax_statuses.vat_id_check IS 'Who checked the id, and how.';
 
 CREATE TABLE credit_cards (
@@ -87,11 +87,11 @@ BEGIN
     RETURN NULL;
 END $$;
 
-CREATE CONSTRAINT TRIGGER client_is_complete AFTER INSERT OR UPDATE OF pays_by, closed_at ON clients
+CREATE CONSTRAINT TRIGGER card_payer_has_a_card AFTER INSERT OR UPDATE OF pays_by, closed_at ON clients
 INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION check_client('id');
 
-CREATE CONSTRAINT TRIGGER client_is_complete AFTER DELETE OR UPDATE OF client_id ON credit_cards
+CREATE CONSTRAINT TRIGGER card_payer_has_a_card AFTER DELETE OR UPDATE OF client_id ON credit_cards
 INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION check_client('client_id');
 
-CREATE CONSTRAINT TRIGGER client_is_complete AFTER DELETE OR UPDATE ON tax_statuses
+CREATE CONSTRAINT TRIGGER client_has_a_country AFTER DELETE OR UPDATE ON tax_statuses
 INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION check_client('client_id');

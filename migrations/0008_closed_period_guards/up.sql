@@ -38,8 +38,26 @@ END $$;
 CREATE TRIGGER closed_periods_keep_prices BEFORE INSERT OR UPDATE OR DELETE ON prices
 FOR EACH ROW EXECUTE FUNCTION check_closed_periods('prices');
 
-CREATE TRIGGER closed_periods_keep_vat_rates BEFORE INSERT OR UPDATE OR DELETE ON vat_rates
+CREATE TRIGGER closed_periods_keep_vat_rates BEFORE UPDATE OR DELETE ON vat_rates
 FOR EACH ROW EXECUTE FUNCTION check_closed_periods('VAT rates');
+
+-- An invoice that waits for its country's first rate needs that rate backdated. That alters no closed
+-- period as long as VAT was already being charged, and no buyer there was billed without it.
+CREATE FUNCTION is_rate_unused(new_country text, since timestamptz) RETURNS boolean
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM hold_off_all_closes();
+    RETURN EXISTS (SELECT FROM vat_rates WHERE valid_from <= since)
+        AND NOT EXISTS (SELECT FROM vat_rates WHERE country = new_country AND valid_from <= since)
+        AND NOT EXISTS (
+            SELECT FROM invoice_lines
+            WHERE vat_country = new_country AND vat_category <> 'AE' AND period_end >= since::date
+        );
+END $$;
+
+CREATE TRIGGER closed_periods_gain_no_vat_rate BEFORE INSERT ON vat_rates
+FOR EACH ROW WHEN (NOT is_rate_unused(NEW.country, NEW.valid_from))
+EXECUTE FUNCTION check_closed_periods('VAT rates');
 
 CREATE TRIGGER closed_periods_keep_seller BEFORE INSERT OR UPDATE OR DELETE ON sellers
 FOR EACH ROW EXECUTE FUNCTION check_closed_periods('the seller');

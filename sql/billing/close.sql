@@ -26,7 +26,8 @@ $$;
 
 CREATE FUNCTION billing.drafts(client_ids bigint[], corrections_ends date[], until date)
 RETURNS billing.draft_line[]
-LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
+-- Planning the views costs more than running them for a small bucket: plan once, in the order written.
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 BEGIN
     RETURN ARRAY(
         WITH line AS MATERIALIZED (

@@ -29,7 +29,7 @@ FROM (
         SELECT *
         FROM invoice_lines
         WHERE client_id = scope.client_id AND period_end > scope.closed_after AND service_id IS NOT NULL
-        OFFSET 0
+        OFFSET 0 -- Keeps this an index lookup per client.
     ) AS line
 ) AS amounts
 GROUP BY client_id, service_id, period_start, period_end, kind;

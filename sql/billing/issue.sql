@@ -20,7 +20,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 CREATE FUNCTION billing.issue(drafts billing.draft_line[], issued_at timestamptz) RETURNS SETOF invoices
-LANGUAGE sql SET plan_cache_mode = force_custom_plan AS $$
+LANGUAGE sql AS $$
     WITH line AS (
         SELECT
             draft.*,

@@ -1,7 +1,7 @@
 -- A running bill is the same rating as a close, up to an instant that the caller gives.
 
 CREATE FUNCTION billing.running_lines(of_client bigint, as_of timestamptz) RETURNS SETOF billing.draft_line
-LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
+LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 BEGIN
     PERFORM rating.set_scope(as_of);
     RETURN QUERY

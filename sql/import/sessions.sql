@@ -4,13 +4,19 @@
 CREATE FUNCTION import.session_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
 BEGIN
+    CREATE TEMPORARY TABLE named_services ON COMMIT DROP AS
+    SELECT named.service, known.*
+    FROM (SELECT DISTINCT service FROM staged_sessions) AS named
+    LEFT JOIN import.known_services AS known ON known.folded_ref = folded(named.service);
+    ANALYZE named_services;
+
     RETURN QUERY
     SELECT line, 'service', service, CASE
         WHEN known.ref IS NULL THEN import.unknown_service()
         ELSE 'only a VPS or an APP has sessions'
     END
     FROM staged_sessions
-    LEFT JOIN import.known_services AS known ON known.folded_ref = folded(service)
+    JOIN named_services AS known USING (service)
     WHERE known.ref IS NULL OR known.service_kind NOT IN ('vps', 'app');
 
     RETURN QUERY
@@ -32,7 +38,7 @@ BEGIN
         min(stored.live_closed_at) AS stored_closed_at,
         import.outside_life(staged.opened_at, known.started_at, known.cancelled_at) AS outside_life
     FROM staged_sessions AS staged
-    JOIN import.known_services AS known ON known.folded_ref = folded(staged.service)
+    JOIN named_services AS known ON known.service = staged.service AND known.ref IS NOT NULL
     CROSS JOIN LATERAL (
         SELECT
             coalesce(bool_or(voided_at IS NULL), false) AS is_live,

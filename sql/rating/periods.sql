@@ -46,7 +46,7 @@ CROSS JOIN LATERAL (
             service.cancelled_at,
             greatest(rating.as_of(), rating.midnight(service.closed_until, zone.name))
         ) AS rated_until
-    OFFSET 0
+    LIMIT 1 -- Computed once, not again wherever it is used.
 ) AS life
 CROSS JOIN LATERAL rating.monthly_periods(
     life.first_day,
@@ -60,6 +60,6 @@ CROSS JOIN LATERAL (
             ELSE greatest(service.billed_from, rating.midnight(period.period_start, zone.name))
         END AS starts_at,
         least(life.rated_until, rating.midnight(period.period_end, zone.name)) AS ends_at
-    OFFSET 0
+    LIMIT 1
 ) AS active
 WHERE active.starts_at < active.ends_at;

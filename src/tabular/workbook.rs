@@ -12,7 +12,7 @@ use super::{Cell, Column, Visit};
 use crate::error::{During, Error, Result, refuse};
 
 /// A workbook's strings are held in memory, so this is lower than the limit for text.
-const MAX_UNPACKED_BYTES: u128 = 512 << 20;
+const MAX_UNPACKED_BYTES: u64 = 512 << 20;
 const MAX_COLUMNS: usize = 16_384;
 
 pub struct Workbook {
@@ -27,9 +27,14 @@ fn unreadable(cause: impl std::fmt::Display) -> Error {
 impl Workbook {
     /// Uses the named sheet, or the only one that has the columns.
     pub fn open(file: File, sheet: Option<&str>, columns: &[Column]) -> Result<(Self, Header)> {
-        let archive =
+        let mut archive =
             zip::ZipArchive::new(file.try_clone().during("cannot read the file")?).map_err(unreadable)?;
-        if archive.decompressed_size().is_none_or(|bytes| bytes > MAX_UNPACKED_BYTES) {
+        let mut unpacked_bytes = 0_u64;
+        for index in 0..archive.len() {
+            unpacked_bytes =
+                unpacked_bytes.saturating_add(archive.by_index_raw(index).map_err(unreadable)?.size());
+        }
+        if unpacked_bytes > MAX_UNPACKED_BYTES {
             refuse!(
                 "the workbook is over the limit of {} MiB unpacked; save it as CSV",
                 MAX_UNPACKED_BYTES >> 20

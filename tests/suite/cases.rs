@@ -1,0 +1,79 @@
+//! Whole billing runs, from `tests/cases`.
+
+use std::fs;
+
+use crate::harness::{Tarifa, case_folder, finish, succeeded};
+
+pub fn run_steps(name: &str) -> Tarifa {
+    let (tarifa, folder) = (Tarifa::empty(), case_folder(name));
+    for step in
+        fs::read_to_string(folder.join("steps")).unwrap().lines().filter(|line| !line.starts_with('#'))
+    {
+        succeeded(finish(tarifa.command(step).current_dir(&folder), b""));
+    }
+    tarifa
+}
+
+fn check(name: &str) {
+    let tarifa = run_steps(name);
+    let expected = fs::read_to_string(case_folder(name).join("expected.csv")).unwrap();
+    let mut expected: Vec<_> = expected.lines().skip(1).map(|line| line.replace(',', " ")).collect();
+    let mut billed = tarifa.rows(
+        "SELECT service, period_start, period_end, kind, sum(amount) FROM reports.invoice_lines
+        GROUP BY 1, 2, 3, 4 HAVING sum(amount) <> 0",
+    );
+    expected.sort();
+    billed.sort();
+    assert_eq!(billed, expected);
+
+    // Rating every closed period afresh finds nothing left to correct.
+    tarifa
+        .database
+        .execute(&format!("ALTER DATABASE {} SET tarifa.closed_after = '1970-01-01'", tarifa.database.name));
+    assert_eq!(
+        tarifa.rows("SELECT count(*) > 0, count(*) FILTER (WHERE amount <> 0) FROM billing.differences"),
+        ["true 0"]
+    );
+}
+
+macro_rules! cases {
+    ($($name:ident),+) => {
+        $(#[test]
+        fn $name() {
+            check(&stringify!($name).replace('_', "-"));
+        })+
+    };
+}
+
+cases!(formulas, month_ends, late_usage, edges, random_usd, random_jpy, ec2_hours);
+
+#[test]
+fn the_views_give_a_clients_monthly_total() {
+    let tarifa = run_steps("formulas");
+    tarifa.database.execute(
+        "BEGIN;
+        SELECT rating.set_scope('2026-04-01', closed_after => '2026-03-01');
+        CREATE TABLE seen AS SELECT period_end, total FROM rating.client_totals WHERE period_end = '2026-04-01';
+        COMMIT",
+    );
+    assert_eq!(tarifa.rows("TABLE seen"), ["2026-04-01 91.11"]);
+}
+
+#[test]
+fn amounts_have_the_currencys_minor_digits() {
+    for (currency, total) in [("KWD", "1.235"), ("JPY", "1"), ("EUR", "1.23")] {
+        let tarifa = Tarifa::with_settings(&format!("currency: {currency}"));
+        tarifa.add_storage("disk", crate::harness::ANA, "2026-03-01", "1.2345");
+        tarifa.close("2026-04-01");
+        assert_eq!(tarifa.rows("SELECT total FROM reports.invoices"), [total]);
+    }
+}
+
+#[test]
+fn rounding_is_exact_just_below_a_half() {
+    let rounded = Tarifa::empty().rows(
+        "SELECT rating.rounded(18, 3600, 2), rating.rounded(-18, 3600, 2),
+            rating.rounded(17.999999999999999999999999999999, 3600, 2)",
+    );
+    assert_eq!(rounded, ["0.01 -0.01 0.00"]);
+}

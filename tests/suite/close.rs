@@ -1,0 +1,129 @@
+//! Closing: repeated, simultaneous, killed, and with a long history behind it.
+
+use diesel::connection::SimpleConnection;
+
+use crate::harness::{ANA, Tarifa, eventually, start, succeeded};
+
+fn with_clients(count: usize) -> Tarifa {
+    let tarifa = Tarifa::new();
+    let rows = |row: fn(usize) -> String| (0..count).map(row).collect::<String>();
+    tarifa
+        .import("clients", &format!("email,name,country\n{}", rows(|n| format!("c{n}@example.com,C,PT\n"))));
+    let services = rows(|n| format!("s{n},c{n}@example.com,storage,Porto,2026-03-01,ssd,free,10\n"));
+    tarifa.import(
+        "services",
+        &format!("ref,client,kind,city,started_at,disk_type,tariff,capacity_gb\n{services}"),
+    );
+    tarifa
+}
+
+fn waiting_for_locks(tarifa: &Tarifa) -> String {
+    let query = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+    tarifa.rows(query).remove(0)
+}
+
+#[test]
+fn six_closes_at_once_with_one_killed_bill_everything_once() {
+    let tarifa = with_clients(100);
+    // The first close is held in the middle of its transaction, with the other five behind it.
+    let mut obstacle = tarifa.database.connect();
+    obstacle.batch_execute("BEGIN; LOCK TABLE buckets IN SHARE MODE").unwrap();
+    let mut victim = start(&mut tarifa.command("close --until 2026-04-01"));
+    eventually(|| waiting_for_locks(&tarifa) == "1");
+    let others: Vec<_> = (0..5).map(|_| start(&mut tarifa.command("close --until 2026-04-01"))).collect();
+    eventually(|| waiting_for_locks(&tarifa) == "6");
+
+    victim.kill().and(victim.wait()).unwrap();
+    obstacle.batch_execute("COMMIT").unwrap();
+    for close in others {
+        succeeded(close.wait_with_output().unwrap());
+    }
+    tarifa.close("2026-04-01");
+
+    let summary =
+        "SELECT count(*), count(DISTINCT client), min(number), max(number), sum(total) FROM reports.invoices";
+    assert_eq!(tarifa.rows(summary), ["100 100 INV-2026-000001 INV-2026-000100 1000.00"]);
+}
+
+#[test]
+fn a_close_waits_for_a_fact_that_is_being_stored() {
+    let tarifa = Tarifa::new();
+    tarifa.add_storage("disk", ANA, "2026-03-01", "0");
+    let mut writer = tarifa.database.connect();
+    let insert = "BEGIN; INSERT INTO transfers (client_id, service_id, id, at, direction, bytes)
+        VALUES (1, 1, 'slow', '2026-03-05', 'write', 10000000000)";
+    writer.batch_execute(insert).unwrap();
+    let close = start(&mut tarifa.command("close --until 2026-04-01"));
+    eventually(|| waiting_for_locks(&tarifa) == "1");
+    writer.batch_execute("COMMIT").unwrap();
+    succeeded(close.wait_with_output().unwrap());
+    assert_eq!(tarifa.billed(), ["2026-03-01 writes 1.00"]);
+}
+
+#[test]
+fn a_dry_run_shows_invoices_and_uses_no_number() {
+    let tarifa = with_clients(1);
+    assert!(
+        tarifa
+            .run("close --until 2026-04-01 --dry-run --format csv")
+            .contains(",c0@example.com,2026-04-01,10.00,0.00,10.00")
+    );
+    assert!(tarifa.documents().is_empty());
+    tarifa.close("2026-04-01");
+    assert_eq!(tarifa.documents(), ["INV-2026-000001 2026-04-01 10.00"]);
+}
+
+#[test]
+fn each_year_of_issue_is_a_series() {
+    let tarifa = with_clients(1);
+    tarifa.close("2026-05-01");
+    tarifa.set_clock("2027-01-01T00:00:00Z");
+    tarifa.close("2026-06-01");
+    assert_eq!(
+        tarifa.rows("SELECT number FROM reports.invoices"),
+        ["INV-2026-000001", "INV-2026-000002", "INV-2027-000001"]
+    );
+}
+
+#[test]
+fn facts_carry_the_number_of_the_first_close_that_saw_them() {
+    let tarifa = Tarifa::new();
+    tarifa.add_vps("vm", "2026-03-01");
+    tarifa.add_session("vm", "2026-03-30", "");
+    tarifa.close("2026-04-01");
+    tarifa.add_session("vm", "2026-03-30", "2026-04-02");
+    tarifa.close("2026-05-01");
+    tarifa.run("void session vm 2026-03-30 --reason test");
+    assert_eq!(tarifa.rows("SELECT recorded_in, closed_in, voided_in FROM sessions"), ["1 2 3"]);
+    assert_eq!(tarifa.rows("SELECT close_number FROM invoices ORDER BY id"), ["1", "2"]);
+}
+
+#[test]
+fn earlier_invoices_do_not_slow_a_close() {
+    let buffers_after = |started_at: &str, earlier_invoices: &str| {
+        let tarifa = Tarifa::new();
+        tarifa.add_vps("vm", started_at);
+        tarifa.database.execute(&format!(
+            "INSERT INTO sessions (client_id, service_id, opened_at, closed_at)
+            SELECT 1, 1, at, at + interval '3 minutes'
+            FROM (
+                SELECT generate_series('{started_at}', timestamptz '2026-02-28', '1 hour')
+                UNION ALL SELECT timestamptz '2026-03-01' + generate_series(0, 9999) * interval '4 minutes'
+            ) AS opening (at)"
+        ));
+        tarifa.close("2026-03-01");
+        assert_eq!(tarifa.rows("SELECT count(*) FROM invoices"), [earlier_invoices]);
+        tarifa.database.buffers_read("SELECT * FROM billing.close_bucket(1, '2026-04-01', '2026-04-01')")
+    };
+    let (first, later) = (buffers_after("2026-03-01", "0"), buffers_after("2023-03-01", "36"));
+    assert!(later * 10 <= first * 13, "{first} buffers at first, {later} after 36 invoices");
+}
+
+#[test]
+fn one_clients_running_bill_does_not_read_the_others() {
+    let buffers = |count| {
+        with_clients(count).database.buffers_read("SELECT * FROM billing.running_total(2, '2026-03-20')")
+    };
+    let (few, many) = (buffers(300), buffers(3000));
+    assert!(many <= few * 2, "{few} buffers among 300 clients, {many} among 3,000");
+}

@@ -1,0 +1,472 @@
+-- Statements that the database must refuse, each under the rule that refuses it.
+-- Client 1 has the services 1 (a VPS), 2 (an APP) and 3 (storage), closed until 2026-04-01.
+
+-- trips installation_has_one_row
+INSERT INTO installation (is_only_row, currency, minor_digits, time_zone) VALUES (false, 'USD', 2, 'UTC');
+
+-- trips currency_is_a_code
+INSERT INTO installation (is_only_row, currency, minor_digits, time_zone) VALUES (true, 'usd', 2, 'UTC');
+
+-- trips minor_digits_in_range
+INSERT INTO installation (is_only_row, currency, minor_digits, time_zone) VALUES (true, 'USD', 9, 'UTC');
+
+-- trips time_zone_is_known
+INSERT INTO installation (is_only_row, currency, minor_digits, time_zone) VALUES (true, 'USD', 2, 'Mars/Olympus');
+
+-- trips installation_never_change
+UPDATE installation SET currency = 'USD';
+
+-- trips country_code_is_two_letters
+INSERT INTO countries (code, name) VALUES ('xyz', 'Nowhere');
+
+-- trips label_is_short_text
+UPDATE clients SET name = '';
+
+-- trips email_has_an_at_sign
+UPDATE users SET email = 'ines';
+
+-- trips email_is_unique
+INSERT INTO users (email) VALUES ('INES@example.com');
+
+-- trips password_is_an_argon2id_hash
+UPDATE users SET password_hash = 'Plain-text-1';
+
+-- trips address_is_short
+UPDATE clients SET address = repeat('x', 1001);
+
+-- trips cycle_is_known
+INSERT INTO users (id, email) VALUES (9, 'bo@example.com');
+INSERT INTO clients (id, name, cycle) VALUES (9, 'Bo', 'weekly');
+
+-- trips cycle_is_fixed
+UPDATE clients SET cycle = 'anniversary';
+
+-- trips payment_is_known
+UPDATE clients SET payment = 'never';
+
+-- trips pays_by_is_known
+UPDATE clients SET pays_by = 'barter';
+
+-- trips client_has_a_country
+INSERT INTO users (id, email) VALUES (9, 'bo@example.com');
+INSERT INTO clients (id, name) VALUES (9, 'Bo');
+
+-- trips client_country_is_known
+INSERT INTO tax_statuses (client_id, valid_from, country, vat_id, vat_id_state, vat_id_check)
+VALUES (1, '2026-05-01', 'ZZ', NULL, 'unchecked', NULL);
+
+-- trips vat_id_state_is_known
+INSERT INTO tax_statuses (client_id, valid_from, country, vat_id, vat_id_state, vat_id_check)
+VALUES (1, '2026-05-01', 'PT', 'PT1', 'likely', 'a guess');
+
+-- trips checked_vat_id_has_a_record
+INSERT INTO tax_statuses (client_id, valid_from, country, vat_id, vat_id_state, vat_id_check)
+VALUES (1, '2026-05-01', 'PT', 'PT1', 'valid', NULL);
+
+-- trips closed_periods_keep_tax_status
+UPDATE tax_statuses SET country = 'ES';
+
+-- trips card_keeps_four_digits
+INSERT INTO credit_cards (client_id, holder, network, last_four, expiry_month, expiry_year, gateway_token)
+VALUES (1, 'Inês', 'visa', '4242424242424242', 1, 2030, 'pm_1');
+
+-- trips card_expiry_month_in_range
+INSERT INTO credit_cards (client_id, holder, network, last_four, expiry_month, expiry_year, gateway_token)
+VALUES (1, 'Inês', 'visa', '4242', 13, 2030, 'pm_1');
+
+-- trips card_expiry_year_in_range
+INSERT INTO credit_cards (client_id, holder, network, last_four, expiry_month, expiry_year, gateway_token)
+VALUES (1, 'Inês', 'visa', '4242', 1, 30, 'pm_1');
+
+-- trips card_token_is_not_a_number
+INSERT INTO credit_cards (client_id, holder, network, last_four, expiry_month, expiry_year, gateway_token)
+VALUES (1, 'Inês', 'visa', '4242', 1, 2030, '4242 4242 4242 4242');
+
+-- trips card_is_stored_once
+INSERT INTO credit_cards (client_id, holder, network, last_four, expiry_month, expiry_year, gateway_token)
+VALUES (1, 'Inês', 'visa', '4242', 1, 2030, 'pm_1');
+INSERT INTO credit_cards (client_id, holder, network, last_four, expiry_month, expiry_year, gateway_token)
+VALUES (1, 'Inês', 'visa', '4242', 1, 2030, 'pm_1');
+
+-- trips card_payer_has_a_card
+UPDATE clients SET pays_by = 'card';
+
+-- trips card_payer_has_a_card
+INSERT INTO credit_cards (client_id, holder, network, last_four, expiry_month, expiry_year, gateway_token)
+VALUES (1, 'Inês', 'visa', '4242', 1, 2030, 'pm_1');
+UPDATE clients SET pays_by = 'card';
+SET CONSTRAINTS ALL IMMEDIATE;
+DELETE FROM credit_cards;
+
+-- trips nameless_section_has_one_item
+INSERT INTO catalog_items (section, exists_from) VALUES ('vps', '2026-01-01');
+
+-- trips city_country_is_known
+UPDATE cities SET country = 'ZZ';
+
+-- trips disk_types_have_unique_names
+INSERT INTO disk_types (id, name) VALUES (99, 'SSD');
+
+-- trips tariffs_have_unique_names
+INSERT INTO tariffs (id, name) VALUES (99, 'Basic');
+
+-- trips gpus_have_unique_names
+INSERT INTO gpus (id, name) VALUES (99, 'T4');
+
+-- trips operating_systems_have_unique_names
+INSERT INTO operating_systems (id, name) VALUES (99, 'Debian');
+
+-- trips backends_have_unique_names
+INSERT INTO backends (id, name) VALUES (99, 'Python');
+
+-- trips cities_have_unique_names
+UPDATE cities SET name = 'PORTO' WHERE name = 'Oslo';
+
+-- trips price_lists_have_unique_names
+INSERT INTO price_lists (name) VALUES ('Default');
+
+-- trips price_in_range
+INSERT INTO prices (valid_from, item_id, section, term, value) VALUES ('2026-05-01', 2, 'vps', 'startup', -1);
+
+-- trips price_in_range
+INSERT INTO prices (valid_from, item_id, section, term, value) VALUES ('2026-05-01', 2, 'vps', 'startup', 'NaN');
+
+-- trips price_has_an_item
+INSERT INTO prices (valid_from, item_id, section, term, value) VALUES ('2026-05-01', 2, 'app', 'startup', 1);
+
+-- trips price_term_fits_section
+INSERT INTO prices (valid_from, item_id, section, term, value) VALUES ('2026-05-01', 2, 'vps', 'hourly', 1);
+
+-- trips prorate_is_on_or_off
+INSERT INTO prices (valid_from, item_id, section, term, value) VALUES ('2026-05-01', 1, 'billing', 'prorate', 2);
+
+-- trips increment_is_whole_seconds
+INSERT INTO prices (valid_from, item_id, section, term, value)
+VALUES ('2026-05-01', 2, 'vps', 'increment_seconds', 0);
+
+-- trips closed_periods_keep_prices
+INSERT INTO prices (valid_from, item_id, section, term, value) VALUES ('2026-03-15', 2, 'vps', 'startup', 1);
+
+-- trips closed_periods_keep_prices
+DELETE FROM prices;
+
+-- trips seller_country_is_known
+INSERT INTO sellers (valid_from, name, country, payment_days, eu_consumer_vat)
+VALUES ('2026-05-01', 'Us', 'ZZ', 14, 'origin');
+
+-- trips payment_days_in_range
+INSERT INTO sellers (valid_from, name, country, payment_days, eu_consumer_vat)
+VALUES ('2026-05-01', 'Us', 'PT', -1, 'origin');
+
+-- trips eu_consumer_vat_is_known
+INSERT INTO sellers (valid_from, name, country, payment_days, eu_consumer_vat)
+VALUES ('2026-05-01', 'Us', 'PT', 14, 'none');
+
+-- trips closed_periods_keep_seller
+INSERT INTO sellers (valid_from, name, country, payment_days, eu_consumer_vat)
+VALUES ('2026-03-01', 'Us', 'PT', 14, 'origin');
+
+-- trips vat_country_is_known
+INSERT INTO vat_rates (country, valid_from, percent) VALUES ('ZZ', '2026-05-01', 5);
+
+-- trips vat_rate_in_range
+INSERT INTO vat_rates (country, valid_from, percent) VALUES ('PT', '2026-05-01', 101);
+
+-- trips closed_periods_keep_vat_rates
+INSERT INTO vat_rates (country, valid_from, percent) VALUES ('PT', '2026-05-01', 23);
+UPDATE vat_rates SET valid_from = '2026-03-01';
+
+-- trips closed_periods_gain_no_vat_rate
+INSERT INTO vat_rates (country, valid_from, percent) VALUES ('PT', '2026-03-01', 23);
+
+-- trips service_ref_is_unique
+INSERT INTO service_refs (client_id, ref) VALUES (1, 'RENDER');
+
+-- trips service_has_a_ref
+INSERT INTO services (client_id, id, kind, city_id, started_at) VALUES (1, 9, 'storage', 4, '2026-05-01');
+
+-- trips service_kind_is_known
+INSERT INTO service_refs (service_id, client_id, ref) VALUES (9, 1, 'new');
+INSERT INTO services (client_id, id, kind, city_id, started_at) VALUES (1, 9, 'toaster', 4, '2026-05-01');
+
+-- trips service_has_a_city
+INSERT INTO service_refs (service_id, client_id, ref) VALUES (9, 1, 'new');
+INSERT INTO services (client_id, id, kind, city_id, started_at) VALUES (1, 9, 'storage', 2, '2026-05-01');
+
+-- trips service_is_configured
+INSERT INTO service_refs (service_id, client_id, ref) VALUES (9, 1, 'new');
+INSERT INTO services (client_id, id, kind, city_id, started_at) VALUES (1, 9, 'storage', 4, '2026-05-01');
+
+-- trips service_is_configured
+UPDATE configurations SET void_reason = 'gone';
+
+-- trips service_refs_never_change
+DELETE FROM service_refs;
+
+-- trips services_never_change
+DELETE FROM services;
+
+-- trips storage_configurations_never_change
+DELETE FROM storage_configurations;
+
+-- trips vps_configurations_never_change
+DELETE FROM vps_configurations;
+
+-- trips vps_gpus_never_change
+DELETE FROM vps_gpus;
+
+-- trips app_configurations_never_change
+DELETE FROM app_configurations;
+
+-- trips invoice_numbers_never_change
+DELETE FROM invoice_numbers;
+
+-- trips invoices_never_change
+DELETE FROM invoices;
+
+-- trips invoice_lines_never_change
+DELETE FROM invoice_lines;
+
+-- trips invoice_taxes_never_change
+DELETE FROM invoice_taxes;
+
+-- trips storage_configurations_never_change
+UPDATE storage_configurations SET capacity_gb = 1;
+
+-- trips invoices_never_change
+UPDATE invoices SET buyer_name = 'Someone else';
+
+-- trips invoice_lines_never_change
+TRUNCATE invoice_lines CASCADE;
+
+-- trips one_configuration_at_a_time
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 3, 'storage', '2026-03-01');
+
+-- trips configuration_fits_service
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 3, 'vps', '2026-05-01');
+
+-- trips configuration_is_complete
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 3, 'storage', '2026-05-01');
+
+-- trips storage_has_a_disk_type
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 3, 'storage', '2026-05-01');
+INSERT INTO storage_configurations (client_id, configuration_id, disk_type_id, tariff_id, capacity_gb)
+VALUES (1, 9, (SELECT id FROM tariffs), (SELECT id FROM tariffs), 1);
+
+-- trips storage_has_a_tariff
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 3, 'storage', '2026-05-01');
+INSERT INTO storage_configurations (client_id, configuration_id, disk_type_id, tariff_id, capacity_gb)
+VALUES (1, 9, (SELECT id FROM disk_types), (SELECT id FROM disk_types), 1);
+
+-- trips capacity_in_range
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 3, 'storage', '2026-05-01');
+INSERT INTO storage_configurations (client_id, configuration_id, disk_type_id, tariff_id, capacity_gb)
+VALUES (1, 9, (SELECT id FROM disk_types), (SELECT id FROM tariffs), -1);
+
+-- trips catalog_items_exist_first
+UPDATE catalog_items SET exists_from = '2026-06-01' WHERE section = 'tariffs';
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 3, 'storage', '2026-05-01');
+INSERT INTO storage_configurations (client_id, configuration_id, disk_type_id, tariff_id, capacity_gb)
+VALUES (1, 9, (SELECT id FROM disk_types), (SELECT id FROM tariffs), 1);
+
+-- trips vcpus_in_range
+INSERT INTO vps_configurations (client_id, configuration_id, vcpus, ram_gb, operating_system_id)
+VALUES (1, 9, 0, 1, (SELECT min(id) FROM operating_systems));
+
+-- trips ram_in_range
+INSERT INTO vps_configurations (client_id, configuration_id, vcpus, ram_gb, operating_system_id)
+VALUES (1, 9, 1, 0, (SELECT min(id) FROM operating_systems));
+
+-- trips vps_has_an_operating_system
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 1, 'vps', '2026-05-01');
+INSERT INTO vps_configurations (client_id, configuration_id, vcpus, ram_gb, operating_system_id)
+VALUES (1, 9, 1, 1, (SELECT id FROM backends));
+
+-- trips vps_configuration_fits_kind
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 3, 'storage', '2026-05-01');
+INSERT INTO vps_configurations (client_id, configuration_id, vcpus, ram_gb, operating_system_id)
+VALUES (1, 9, 1, 1, (SELECT min(id) FROM operating_systems));
+
+-- trips gpu_is_known
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 1, 'vps', '2026-05-01');
+INSERT INTO vps_configurations (client_id, configuration_id, vcpus, ram_gb, operating_system_id)
+VALUES (1, 9, 1, 1, (SELECT min(id) FROM operating_systems));
+INSERT INTO vps_gpus (client_id, configuration_id, gpu_id, quantity) VALUES (1, 9, (SELECT id FROM backends), 1);
+
+-- trips gpu_quantity_is_positive
+INSERT INTO vps_gpus (client_id, configuration_id, gpu_id, quantity) VALUES (1, 9, (SELECT id FROM backends), 0);
+
+-- trips configuration_is_complete
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 1, 'vps', '2026-05-01');
+INSERT INTO storage_configurations (client_id, configuration_id, disk_type_id, tariff_id, capacity_gb)
+VALUES (1, 9, (SELECT id FROM disk_types), (SELECT id FROM tariffs), 1);
+INSERT INTO vps_configurations (client_id, configuration_id, vcpus, ram_gb, operating_system_id)
+VALUES (1, 9, 1, 1, (SELECT min(id) FROM operating_systems));
+SET CONSTRAINTS ALL IMMEDIATE;
+INSERT INTO vps_gpus (client_id, configuration_id, gpu_id, quantity) VALUES (1, 9, (SELECT id FROM gpus), 1);
+
+-- trips app_has_a_backend
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 2, 'app', '2026-05-01');
+INSERT INTO app_configurations (client_id, configuration_id, backend_id, max_instances)
+VALUES (1, 9, (SELECT id FROM disk_types), 1);
+
+-- trips max_instances_in_range
+INSERT INTO app_configurations (client_id, configuration_id, backend_id, max_instances)
+VALUES (1, 9, (SELECT id FROM backends), 0);
+
+-- trips app_configuration_fits_kind
+INSERT INTO configurations (client_id, id, service_id, kind, starts_at) VALUES (1, 9, 3, 'storage', '2026-05-01');
+INSERT INTO app_configurations (client_id, configuration_id, backend_id, max_instances)
+VALUES (1, 9, (SELECT id FROM backends), 1);
+
+-- trips service_is_cancelled_once
+INSERT INTO cancellations (client_id, service_id, cancelled_at) VALUES (1, 1, '2026-05-01');
+INSERT INTO cancellations (client_id, service_id, cancelled_at) VALUES (1, 1, '2026-06-01');
+
+-- trips fact_is_in_service_life
+INSERT INTO cancellations (client_id, service_id, cancelled_at) VALUES (1, 1, '2026-02-01');
+
+-- trips fact_is_in_service_life
+INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-02-01', '2026-02-02');
+
+-- trips fact_is_in_service_life
+INSERT INTO cancellations (client_id, service_id, cancelled_at) VALUES (1, 1, '2026-05-01');
+INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-05-01', NULL);
+
+-- trips instant_is_in_range
+INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, 'infinity', NULL);
+
+-- trips session_is_stored_once
+INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-03-02 09:00', NULL);
+
+-- trips session_has_a_service
+INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 9, '2026-05-01', NULL);
+
+-- trips session_closes_after_opening
+INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-05-02', '2026-05-01');
+
+-- trips sessions_never_overlap
+INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-03-02', '2026-03-03');
+
+-- trips sessions_never_overlap
+INSERT INTO sessions (client_id, service_id, opened_at, closed_at)
+VALUES (1, 1, '2026-03-02 10:00', '2026-03-02 10:00');
+
+-- trips only_instances_have_sessions
+INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 3, '2026-05-01', NULL);
+
+-- trips direction_is_known
+INSERT INTO transfers (client_id, service_id, id, at, direction, bytes) VALUES (1, 3, 'new', '2026-05-01', 'up', 1);
+
+-- trips bytes_in_range
+INSERT INTO transfers (client_id, service_id, id, at, direction, bytes)
+VALUES (1, 3, 'new', '2026-05-01', 'read', -1);
+
+-- trips transfer_is_stored_once
+INSERT INTO transfers (client_id, service_id, id, at, direction, bytes) VALUES (1, 3, 't1', '2026-05-01', 'read', 1);
+
+-- trips transfer_has_a_service
+INSERT INTO transfers (client_id, service_id, id, at, direction, bytes) VALUES (1, 9, 'new', '2026-05-01', 'read', 1);
+
+-- trips facts_never_change
+UPDATE transfers SET bytes = 1;
+
+-- trips facts_never_change
+UPDATE sessions SET closed_at = closed_at + '1 hour' WHERE closed_at IS NOT NULL;
+
+-- trips facts_never_change
+UPDATE transfers SET void_reason = 'wrong';
+UPDATE transfers SET void_reason = NULL;
+
+-- trips facts_stay_on_record
+DELETE FROM sessions;
+
+-- trips void_has_a_reason
+UPDATE transfers SET void_reason = ' ';
+
+-- trips closed_periods_stay_closed
+UPDATE billing_progress SET closed_until = '2026-03-01';
+
+-- trips closed_periods_stay_on_record
+DELETE FROM billing_progress;
+
+-- trips numbers_have_no_gaps
+INSERT INTO invoice_numbers (number, prefix, counter, client_id) VALUES ('INV-2026-000003', 'INV-2026-', 3, 1);
+
+-- trips number_ends_in_its_counter
+INSERT INTO invoice_numbers (number, prefix, counter, client_id) VALUES ('INV-2026-000007', 'INV-2026-', 2, 1);
+
+-- trips numbers_never_repeat
+ALTER TABLE invoice_numbers DROP CONSTRAINT number_ends_in_its_counter;
+INSERT INTO invoice_numbers (number, prefix, counter, client_id) VALUES ('INV-2026-1', 'INV-2026-', 1, 1);
+
+-- trips invoice_has_a_line
+INSERT INTO invoices
+SELECT (jsonb_populate_record(invoices, '{"line_count": 0}')).*
+FROM invoices LIMIT 1;
+
+-- trips total_is_subtotal_plus_tax
+INSERT INTO invoices
+SELECT (jsonb_populate_record(invoices, '{"total": 1}')).*
+FROM invoices LIMIT 1;
+
+-- trips credit_notes_have_their_own_series
+INSERT INTO invoices
+SELECT (jsonb_populate_record(invoices, '{"subtotal": -1, "total": -1}')).*
+FROM invoices LIMIT 1;
+
+-- trips invoice_has_a_number
+INSERT INTO invoices
+SELECT (jsonb_populate_record(invoices, '{"number": "INV-2026-000002"}')).*
+FROM invoices LIMIT 1;
+
+-- trips invoice_adds_up
+INSERT INTO invoice_numbers (number, prefix, counter, client_id) VALUES ('INV-2026-000002', 'INV-2026-', 2, 1);
+INSERT INTO invoices
+SELECT (jsonb_populate_record(invoices, '{"number": "INV-2026-000002"}')).*
+FROM invoices LIMIT 1;
+
+-- trips invoice_adds_up
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"position": 99}')).*
+FROM invoice_lines LIMIT 1;
+
+-- trips invoice_adds_up
+INSERT INTO invoice_taxes
+SELECT (jsonb_populate_record(invoice_taxes, '{"vat_category": "Z", "base": 0}')).*
+FROM invoice_taxes LIMIT 1;
+
+-- trips unit_price_is_not_negative
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "unit_price": -1}')).*
+FROM invoice_lines LIMIT 1;
+
+-- trips line_is_not_zero
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "amount": 0}')).*
+FROM invoice_lines LIMIT 1;
+
+-- trips vat_category_is_known
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "vat_category": "X"}')).*
+FROM invoice_lines LIMIT 1;
+
+-- trips only_standard_vat_has_a_rate
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "vat_percent": 5}')).*
+FROM invoice_lines LIMIT 1;
+
+-- trips line_period_has_length
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "period_end": "2026-03-01"}')).*
+FROM invoice_lines LIMIT 1;
+
+-- trips correction_names_own_invoice
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "corrects": "INV-1"}')).*
+FROM invoice_lines LIMIT 1;
+
+-- trips line_is_for_own_service
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "service_id": 9}')).*
+FROM invoice_lines LIMIT 1;

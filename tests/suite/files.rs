@@ -1,0 +1,163 @@
+//! Files as people save them.
+
+use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
+
+use crate::harness::{ANA, Tarifa, assert_refused, succeeded};
+
+const CLEAN: &str = "\
+id,service,at,direction,bytes,file_name
+a,disk,2026-03-04 09:30,write,1500000,Inês – 1.txt
+b,disk,2026-03-25,read,20,\"two
+lines\"
+";
+
+const STORED: [&str; 2] = [
+    "a 2026-03-04T09:30:00+00:00 write 1500000 Inês – 1.txt",
+    "b 2026-03-25T00:00:00+00:00 read 20 two\nlines",
+];
+
+fn with_storage() -> Tarifa {
+    let tarifa = Tarifa::new();
+    tarifa.add_storage("disk", ANA, "2026-01-01", "1");
+    tarifa
+}
+
+fn workbook() -> Vec<u8> {
+    let mut book = Workbook::new();
+    book.add_worksheet().write(0, 0, "Notes").unwrap();
+    let sheet = book.add_worksheet();
+    sheet.write(0, 0, "Transfers for March").unwrap();
+    sheet.write_row(2, 1, ["ID", "Service", "At", "Direction", "Bytes", "File name"]).unwrap();
+    for (row, id, at, direction, bytes, name) in [
+        (3, "a", "2026-03-04 09:30", "write", 1_500_000, "Inês – 1.txt"),
+        (5, "b", "2026-03-25", "read", 20, "two\nlines"),
+    ] {
+        let (at, format) =
+            (ExcelDateTime::parse_from_str(at).unwrap(), Format::new().set_num_format("m/d/yy h:mm"));
+        sheet
+            .write_row(row, 1, [id, "disk"])
+            .unwrap()
+            .write_datetime_with_format(row, 3, at, &format)
+            .unwrap();
+        sheet.write(row, 4, direction).unwrap().write(row, 5, bytes).unwrap().write(row, 6, name).unwrap();
+    }
+    book.save_to_buffer().unwrap()
+}
+
+#[test]
+fn every_ordinary_form_of_a_file_gives_the_same_rows() {
+    let utf_16 =
+        |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+    let dated =
+        |first: &str, second: &str| CLEAN.replace("2026-03-04 09:30", first).replace("2026-03-25", second);
+    let forms: Vec<(&str, Vec<u8>)> = vec![
+        ("clean", CLEAN.into()),
+        ("semicolons", CLEAN.replace(',', ";").replace("1500000", "1.500.000,0").into()),
+        ("tabs", CLEAN.replace(',', "\t").into()),
+        ("BOM and CRLF", format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")).into()),
+        ("CR", CLEAN.replace('\n', "\r").into()),
+        ("Windows-1252", encoding_rs::WINDOWS_1252.encode(CLEAN).0.into()),
+        ("UTF-16", utf_16(u16::to_le_bytes, &format!("\u{feff}{CLEAN}"))),
+        ("UTF-16 with no mark", utf_16(u16::to_be_bytes, CLEAN)),
+        ("titles", format!("sep=,\nThe \"id, service report\n\n{CLEAN}").into()),
+        ("empty rows", CLEAN.replace("\nb,", "\n\n,,,,,\n  \nb,").into()),
+        (
+            "case and spaces",
+            CLEAN
+                .replace("id,service", " ID , Service ")
+                .replace("file_name", "File Name")
+                .replace("disk", " Disk ")
+                .into(),
+        ),
+        (
+            "an extra column",
+            CLEAN.replace("id,", "note,id,").replace("\na,", "\nx,a,").replace("\nb,", "\n,b,").into(),
+        ),
+        ("day first", dated("04/03/2026 09:30", "25/03/2026").into()),
+        ("month first", dated("3/4/26 9:30 AM", "3/25/26").into()),
+        ("month names", dated("4 Mar 2026 09:30:00", "\"March 25, 2026\"").into()),
+        ("a workbook", workbook()),
+    ];
+    let tarifa = with_storage();
+    for (form, bytes) in forms {
+        tarifa.database.execute("SET session_replication_role = replica; TRUNCATE transfers");
+        succeeded(tarifa.attempt("import transfers -", bytes));
+        assert_eq!(
+            tarifa.rows("SELECT id, at, direction, bytes, file_name FROM reports.transfers"),
+            STORED,
+            "{form}"
+        );
+    }
+}
+
+#[test]
+fn what_the_file_cannot_settle_needs_its_flag() {
+    let tarifa = Tarifa::new();
+    let table = "ref;client;kind;city;started_at;disk_type;tariff;capacity_gb\nd;ana@example.com;storage;Porto;01/02/2026;ssd;free;1,234";
+    tarifa.refuses(
+        "import services - --decimal comma",
+        table,
+        "line 2, column started_at, value \"01/02/2026\": day and month are ambiguous",
+    );
+    tarifa.refuses(
+        "import services - --dates day-first",
+        table,
+        "could be 1234 or 1.234; settle it with --decimal",
+    );
+    succeeded(tarifa.attempt("import services - --dates day-first --decimal comma", table));
+    assert_eq!(
+        tarifa.rows("SELECT started_at::date, capacity_gb FROM reports.services"),
+        ["2026-02-01 1.234"]
+    );
+}
+
+#[test]
+fn another_encoding_must_be_named() {
+    let tarifa = Tarifa::empty();
+    let table = encoding_rs::WINDOWS_1251.encode("email,name,country\nivan@example.com,Пример,BG").0;
+    assert_refused(tarifa.attempt("import clients -", &table), "--encoding");
+    succeeded(tarifa.attempt("import clients - --encoding windows-1251", &table));
+    assert_eq!(tarifa.rows("SELECT name FROM clients"), ["Пример"]);
+}
+
+#[test]
+fn a_broken_file_is_refused_with_its_cause() {
+    let tarifa = with_storage();
+    let rows = |rows: &str| format!("id,service,at,direction,bytes,file_name\n{rows}").into_bytes();
+    for (bytes, cause) in [
+        (Vec::new(), "the file is empty"),
+        (b"a,disk,2026-03-04,read,1".to_vec(), "no header was found"),
+        (b"id,service,at,direction\n".to_vec(), "has no column bytes"),
+        (b"id,service,at,direction,bytes,Bytes\n".to_vec(), "twice"),
+        (b"id,service,at,direction,bytes,file_nmae\n".to_vec(), "misspelt"),
+        (
+            rows("a,disk,2026-03-04,read,1,\"open\nb,disk,2026-03-04,read,1,x"),
+            "line 2: a quote is never closed",
+        ),
+        (
+            rows("a,disk,2026-03-04,read,1,\"open\nb,disk,2026-03-04,read,1,\"x\""),
+            "line 2: a quote is never closed",
+        ),
+        (rows("\n\na,disk,2026-03-04,read,1,500,x"), "line 4, column 7"),
+        (rows("a,disk,2026-03-04,read,4E+11,x"), "may have lost digits"),
+        (rows(&format!("a,disk,2026-03-04,read,1,{}", "x".repeat(1001))), "limit of 1000 characters"),
+        (rows(&"x".repeat(2 << 20)), "line 2: a row is over the limit of 1 MiB"),
+        ([rows("é,disk,2026-03-04,read,1,\n"), b"\xe9".to_vec()].concat(), "line 3 is not valid UTF-8"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".to_vec(), "not text"),
+        (workbook()[..500].to_vec(), "not a readable .xlsx"),
+    ] {
+        assert_refused(tarifa.attempt("import transfers -", bytes), cause);
+    }
+    assert_eq!(tarifa.rows("SELECT count(*) FROM transfers"), ["0"]);
+}
+
+#[test]
+fn a_file_over_the_limit_is_refused_unread() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(5 << 30).unwrap();
+    Tarifa::empty().refuses(
+        &format!("import clients '{}'", file.path().display()),
+        "",
+        "over the limit of 4096 MiB",
+    );
+}

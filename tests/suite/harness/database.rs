@@ -1,0 +1,111 @@
+//! A database for each test, cloned from a template on one private cluster.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+use std::process::{Child, Command};
+use std::sync::LazyLock;
+use std::time::UNIX_EPOCH;
+
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+use diesel::sql_types::Text;
+
+use super::{BINARY, start};
+
+/// The cluster's address. It stops when this process ends and so closes the holder's input.
+static CLUSTER: LazyLock<(String, Child)> = LazyLock::new(|| {
+    // One cluster for each build, so that the template is never out of date.
+    let built = fs::metadata(BINARY).unwrap().modified().unwrap().duration_since(UNIX_EPOCH).unwrap();
+    let parent = Path::new(env!("CARGO_TARGET_TMPDIR")).join("clusters");
+    let folder = parent.join(built.as_millis().to_string());
+    for earlier in
+        fs::read_dir(&parent).into_iter().flatten().flatten().filter(|entry| entry.path() != folder)
+    {
+        let _ = fs::remove_dir_all(earlier.path());
+    }
+
+    let mut holder =
+        start(Command::new(BINARY).arg("database").env_remove("DATABASE_URL").env("TARIFA_DATA_DIR", folder));
+    let mut address = String::new();
+    BufReader::new(holder.stdout.as_mut().unwrap()).read_line(&mut address).unwrap();
+    if address.is_empty() {
+        holder.stderr.as_mut().unwrap().read_to_string(&mut address).unwrap();
+        panic!("the tests need PostgreSQL, which scripts/test installs. {address}");
+    }
+    // Tests of crashes use clusters of their own.
+    let mut connection = PgConnection::establish(&format!("{} dbname=postgres", address.trim())).unwrap();
+    let _ = connection.batch_execute("ALTER SYSTEM SET fsync = off");
+    connection.batch_execute("SELECT pg_reload_conf()").unwrap();
+    (address.trim().to_owned(), holder)
+});
+
+pub struct Database {
+    pub name: String,
+    pub address: String,
+}
+
+#[derive(QueryableByName)]
+struct Row {
+    #[diesel(sql_type = Text)]
+    values: String,
+}
+
+fn on_server(statement: &str) -> QueryResult<()> {
+    PgConnection::establish(&format!("{} dbname=postgres", CLUSTER.0)).unwrap().batch_execute(statement)
+}
+
+impl Database {
+    pub fn new() -> Self {
+        let name = format!("test_{:x}", fastrand::u64(..));
+        on_server(&format!("CREATE DATABASE {name} TEMPLATE tarifa STRATEGY file_copy")).unwrap();
+        Self { address: format!("{} dbname={name}", CLUSTER.0), name }
+    }
+
+    pub fn connect(&self) -> PgConnection {
+        PgConnection::establish(&format!("{} options='-c jit=off -c TimeZone=UTC'", self.address)).unwrap()
+    }
+
+    #[track_caller]
+    pub fn execute(&self, statements: &str) {
+        self.connect().batch_execute(statements).unwrap();
+    }
+
+    #[track_caller]
+    pub fn rows(&self, query: &str) -> Vec<String> {
+        let joined = "array_to_string(ARRAY(SELECT value FROM json_each_text(to_json(found))), ' ')";
+        let query = diesel::sql_query(format!("SELECT {joined} AS values FROM ({query}) AS found"));
+        query.load::<Row>(&mut self.connect()).unwrap().into_iter().map(|row| row.values).collect()
+    }
+
+    /// Runs a query under EXPLAIN ANALYZE, after a trial that warms the caches, and keeps no change.
+    pub fn buffers_read(&self, query: &str) -> i64 {
+        self.execute(
+            "CREATE OR REPLACE FUNCTION buffers_read(query text) RETURNS text LANGUAGE plpgsql AS $$
+            DECLARE plan json;
+            BEGIN
+                EXECUTE 'EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) ' || query INTO plan;
+                RETURN (plan #>> '{0,Plan,Shared Hit Blocks}')::bigint + (plan #>> '{0,Plan,Shared Read Blocks}')::bigint;
+            END $$",
+        );
+        self.execute("VACUUM ANALYZE");
+        let mut connection = self.connect();
+        let mut measure = || {
+            connection.test_transaction(|connection| {
+                diesel::sql_query("SELECT buffers_read($1) AS values")
+                    .bind::<Text, _>(query)
+                    .get_result::<Row>(connection)
+            })
+        };
+        measure();
+        measure().values.parse().unwrap()
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        for name in [self.name.clone(), format!("{}_demo", self.name)] {
+            let _ = on_server(&format!("DROP DATABASE IF EXISTS {name} WITH (FORCE)"));
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! A running `tarifa serve`, and visitors who keep their cookie.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+
+use ureq::Agent;
+use ureq::http::{HeaderMap, Response};
+
+pub struct Site {
+    pub address: String,
+    server: Child,
+}
+
+pub struct Visitor<'a> {
+    site: &'a Site,
+    agent: Agent,
+    pub cookie: String,
+}
+
+pub struct Page {
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub body: String,
+}
+
+impl Site {
+    pub fn start(mut command: Command) -> Self {
+        let mut server =
+            command.args(["--port", "0"]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut announcement = String::new();
+        BufReader::new(server.stdout.as_mut().unwrap()).read_line(&mut announcement).unwrap();
+        let address =
+            announcement.trim().strip_prefix("Tarifa is at ").expect("the server starts").to_owned();
+        Self { address, server }
+    }
+
+    pub fn stranger(&self) -> Visitor<'_> {
+        let agent =
+            Agent::config_builder().http_status_as_error(false).max_redirects(0).proxy(None).build().into();
+        Visitor { site: self, agent, cookie: String::new() }
+    }
+
+    #[track_caller]
+    pub fn signed_in(&self, email: &str, password: &str) -> Visitor<'_> {
+        let mut visitor = self.stranger();
+        let page = visitor.submit("/login", &[("email", email), ("password", password)]);
+        assert_eq!(page.status, 303, "{}", page.body);
+        visitor.cookie = page.header("set-cookie").split(';').next().unwrap().to_owned();
+        visitor
+    }
+}
+
+impl Drop for Site {
+    fn drop(&mut self) {
+        let _ = self.server.kill().and(self.server.wait());
+    }
+}
+
+impl Visitor<'_> {
+    pub fn get(&self, path: &str) -> Page {
+        Page::from(
+            self.agent
+                .get(format!("{}{path}", self.site.address))
+                .header("cookie", &self.cookie)
+                .call()
+                .unwrap(),
+        )
+    }
+
+    pub fn submit(&self, path: &str, fields: &[(&str, &str)]) -> Page {
+        let encode = |text| percent_encoding::utf8_percent_encode(text, percent_encoding::NON_ALPHANUMERIC);
+        let pairs: Vec<_> = fields.iter().map(|(name, value)| format!("{name}={}", encode(value))).collect();
+        self.post(path, &[], &pairs.join("&"))
+    }
+
+    /// Sends a form's body, unless `headers` give another content type.
+    pub fn post(&self, path: &str, headers: &[(&str, &str)], body: &str) -> Page {
+        let mut request =
+            self.agent.post(format!("{}{path}", self.site.address)).header("cookie", &self.cookie);
+        if headers.iter().all(|(name, _)| *name != "content-type") {
+            request = request.content_type("application/x-www-form-urlencoded");
+        }
+        Page::from(
+            headers
+                .iter()
+                .fold(request, |request, (name, value)| request.header(*name, *value))
+                .send(body)
+                .unwrap(),
+        )
+    }
+}
+
+impl Page {
+    fn from(mut response: Response<ureq::Body>) -> Self {
+        let body = super::text(&response.body_mut().read_to_vec().unwrap());
+        Self { status: response.status().as_u16(), headers: response.headers().clone(), body }
+    }
+
+    pub fn header(&self, name: &str) -> &str {
+        self.headers[name].to_str().unwrap()
+    }
+
+    pub fn form_token(&self) -> &str {
+        self.body.split(r#"name="form_token" value=""#).nth(1).unwrap().split('"').next().unwrap()
+    }
+
+    #[track_caller]
+    pub fn assert_shows(&self, texts: &[&str]) {
+        assert_eq!(self.status, 200, "{}", self.body);
+        for text in texts {
+            assert!(self.body.contains(text), "expected {text:?} in: {}", self.body);
+        }
+    }
+}

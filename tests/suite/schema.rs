@@ -1,0 +1,46 @@
+//! Properties of the schema as a whole.
+
+use crate::harness::Tarifa;
+
+/// Each keeps a name unique across clients, and would be copied to every node of a sharded database.
+const INSTALLATION_WIDE: &str = "'service_refs', 'invoice_numbers'";
+
+#[test]
+fn every_per_client_key_starts_with_client_id() {
+    let tarifa = Tarifa::empty();
+    let per_client = format!(
+        "SELECT attrelid AS table_id, attnum AS client_column
+        FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
+        WHERE attname = 'client_id' AND relkind = 'r' AND relname NOT IN ({INSTALLATION_WIDE})"
+    );
+    let keys = tarifa.rows(&format!(
+        "WITH per_client AS ({per_client})
+        SELECT indkey[0] = client_column, indexrelid::regclass::text
+        FROM per_client JOIN pg_index ON indrelid = table_id
+        UNION ALL
+        SELECT conkey[1] = client_column, conname
+        FROM per_client JOIN pg_constraint ON conrelid = table_id
+        WHERE confrelid IN (SELECT table_id FROM per_client)"
+    ));
+    assert!(keys.len() > 25);
+    assert_eq!(keys.iter().filter(|key| !key.starts_with("true")).collect::<Vec<_>>(), [] as [&str; 0]);
+}
+
+#[test]
+fn no_column_is_a_float() {
+    let floats = Tarifa::empty().rows(
+        "SELECT table_name, column_name FROM information_schema.columns
+        WHERE table_schema NOT IN ('pg_catalog', 'information_schema') AND data_type IN ('real', 'double precision')",
+    );
+    assert_eq!(floats, [] as [&str; 0]);
+}
+
+#[test]
+fn a_database_from_a_newer_release_is_refused() {
+    let tarifa = Tarifa::empty();
+    tarifa.database.execute(
+        "INSERT INTO __diesel_schema_migrations VALUES ('9999'); UPDATE installed_sql SET digest = 'newer'",
+    );
+    tarifa.refuses("report invoices", "", "from a newer Tarifa");
+    assert_eq!(tarifa.rows("SELECT digest FROM installed_sql"), ["newer"]);
+}

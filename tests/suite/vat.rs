@@ -1,0 +1,115 @@
+//! Which VAT a line takes, and how it is rounded.
+
+use crate::harness::{ANA, Tarifa};
+
+pub const SELLER: &str = "currency: EUR
+seller: {name: Example Cloud, address: Rua 1, country: PT, vat_id: PT999999990, iban: PT50000201231234567890154}";
+
+fn taxed(rates: &str) -> Tarifa {
+    Tarifa::with_settings(&format!("{SELLER}\nvat: {rates}"))
+}
+
+fn add_buyer(tarifa: &Tarifa, name: &str, country: &str, vat_id: &str) {
+    tarifa.import(
+        "clients",
+        &format!("email,name,country,vat_id\n{name}@example.com,{name},{country},{vat_id}"),
+    );
+    tarifa.add_storage(name, &format!("{name}@example.com"), "2026-03-01", "100");
+}
+
+fn taxes(tarifa: &Tarifa) -> Vec<String> {
+    tarifa.rows(
+        "SELECT buyer_name, vat_category, vat_percent, invoice_taxes.tax
+        FROM invoices JOIN invoice_taxes ON invoice = number ORDER BY id, vat_percent",
+    )
+}
+
+#[test]
+fn the_buyers_country_and_checked_id_decide_the_category() {
+    let tarifa = taxed("{PT: 23, DE: 19}");
+    for (name, country, vat_id) in [
+        ("home", "PT", "PT1"),
+        ("consumer", "DE", ""),
+        ("unchecked", "DE", "DE1"),
+        ("invalid", "DE", "DE2"),
+        ("valid", "DE", "DE3"),
+        ("abroad", "US", ""),
+    ] {
+        add_buyer(&tarifa, name, country, vat_id);
+    }
+    for (name, state) in [("home", "valid"), ("invalid", "invalid"), ("valid", "valid")] {
+        tarifa.run(&format!(
+            "client tax {name}@example.com --from 2026-03-31 --checked {state} --evidence letter"
+        ));
+    }
+    tarifa.close("2026-04-01");
+    assert_eq!(
+        taxes(&tarifa),
+        [
+            "home S 23 23.00",
+            "consumer S 19 19.00",
+            "unchecked S 19 19.00",
+            "invalid S 19 19.00",
+            "valid AE 0 0.00",
+            "abroad O 0 0.00"
+        ]
+    );
+}
+
+#[test]
+fn a_missing_rate_holds_that_clients_invoice_and_no_other() {
+    let tarifa = taxed("{PT: 23}");
+    add_buyer(&tarifa, "french", "FR", "");
+    add_buyer(&tarifa, "home", "PT", "");
+    tarifa.refuses(
+        "close --until 2026-04-01",
+        "",
+        "french@example.com: the catalog has no VAT rate for FR on 2026-03-31",
+    );
+    assert_eq!(taxes(&tarifa), ["home S 23 23.00"]);
+
+    tarifa.apply("effective_from: 2026-01-01\nvat: {FR: 20}");
+    tarifa.close("2026-04-01");
+    assert_eq!(taxes(&tarifa)[1], "french S 20 20.00");
+}
+
+#[test]
+fn a_small_seller_can_charge_its_own_rate_across_the_eu() {
+    let tarifa = taxed("{PT: 23}");
+    tarifa.apply("effective_from: 2026-01-01\nseller: {eu_consumer_vat: origin}");
+    add_buyer(&tarifa, "french", "FR", "");
+    tarifa.close("2026-04-01");
+    assert_eq!(taxes(&tarifa), ["french S 23 23.00"]);
+}
+
+#[test]
+fn vat_is_rounded_once_per_rate_and_a_correction_keeps_its_old_rate() {
+    let tarifa = taxed("{PT: 23}");
+    for name in ["a", "b", "c"] {
+        tarifa.add_storage(name, ANA, "2026-03-01", "0.02");
+    }
+    tarifa.close("2026-04-01");
+    tarifa.apply("effective_from: 2026-04-30\nvat: {PT: 25}");
+    tarifa.add_write("late", "a", "2026-03-10", 100);
+    tarifa.close("2026-05-01");
+    assert_eq!(taxes(&tarifa), ["Ana Reis S 23 0.01", "Ana Reis S 23 2.30", "Ana Reis S 25 0.02"]);
+}
+
+#[test]
+fn lines_outside_the_scope_of_vat_get_a_document_of_their_own() {
+    let tarifa = taxed("{PT: 23}");
+    tarifa.add_storage("disk", ANA, "2026-03-01", "100");
+    tarifa.close("2026-04-01");
+    tarifa.refuses(
+        &format!("client tax {ANA} --country US --from 2026-03-20"),
+        "",
+        "cannot change before 2026-04-01",
+    );
+    tarifa.run(&format!("client tax {ANA} --country US --from 2026-04-20"));
+    tarifa.add_write("late", "disk", "2026-03-10", 100);
+    tarifa.close("2026-05-01");
+    assert_eq!(
+        tarifa.documents()[1..],
+        ["INV-2026-000002 2026-05-01 12.30", "INV-2026-000003 2026-05-01 100.00"]
+    );
+}
