@@ -2,7 +2,9 @@
 
 DO $$
 DECLARE
+    internal constant text[] := '{rating, ledger, billing, payments, import}';
     report record;
+    schema_name text;
     dependant text;
 BEGIN
     -- Accountants build on `reports`, so those views are emptied in place and replaced afterwards.
@@ -32,7 +34,7 @@ BEGIN
     )
     SELECT string_agg(DISTINCT replace(description, 'rule _RETURN on ', ''), ', ') INTO dependant
     FROM placed
-    WHERE needed_schema IN ('rating', 'billing', 'import') AND schema NOT IN ('rating', 'billing', 'import');
+    WHERE needed_schema = ANY (internal) AND schema <> ALL (internal);
 
     IF dependant IS NOT NULL THEN
         PERFORM refuse('internal_sql_is_replaceable', format(
@@ -40,12 +42,10 @@ BEGIN
             dependant
         ));
     END IF;
+
+    FOREACH schema_name IN ARRAY internal LOOP
+        EXECUTE format('DROP SCHEMA IF EXISTS %1$I CASCADE; CREATE SCHEMA %1$I', schema_name);
+    END LOOP;
 END $$;
 
-DROP SCHEMA IF EXISTS import CASCADE;
-DROP SCHEMA IF EXISTS billing CASCADE;
-DROP SCHEMA IF EXISTS rating CASCADE;
-CREATE SCHEMA rating;
-CREATE SCHEMA billing;
-CREATE SCHEMA import;
 CREATE SCHEMA IF NOT EXISTS reports;

@@ -14,6 +14,8 @@ pub enum Error {
     /// The database answered, and has no such thing.
     #[error("{0}")]
     NotFound(String),
+    #[error("that is not allowed")]
+    Forbidden,
     /// Something that Tarifa relies on is missing or down.
     #[error("{0}")]
     Unavailable(String),

@@ -10,12 +10,18 @@ mod demo;
 mod server;
 
 // Edges
+mod jobs;
 mod web;
+
+// Workflows
+mod workflows;
 
 // Business
 mod catalog;
 mod clients;
 mod invoices;
+mod ledger;
+mod payments;
 mod rating;
 mod reports;
 mod services;
@@ -28,12 +34,17 @@ mod db;
 // Values
 mod clock;
 mod error;
+mod gateway;
+mod mailer;
 mod moment;
 mod money;
 mod number;
 mod period;
 mod secret;
 mod tabular;
+mod task;
 mod text_file;
+mod typeset;
+mod vies;
 
 pub use cli::run;

@@ -41,7 +41,7 @@ impl FromStr for Moment {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        parse(text.trim(), None).map_err(|cause| match cause.split_once(';') {
+        parse(text.trim(), None).map_err(|cause| match cause.split_once("; settle") {
             Some((ambiguity, _)) => format!("{ambiguity}; write it as YYYY-MM-DD"),
             None => cause,
         })
@@ -111,6 +111,14 @@ fn parse_date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, String>
         }
         [day, month, year] if is_named(month) => date_of(year, month, day),
         [month, day, year] if is_named(month) => date_of(year, month, day),
+        [year, month, day]
+            if text.contains('-')
+                && year.len() == 2
+                && day.len() == 2
+                && date_of(year, month, day).is_some() =>
+        {
+            return Err("the year could be first or last; write it with four digits".into());
+        }
         [first, second, year] => match (date_of(year, second, first), date_of(year, first, second), order) {
             (date, _, Some(DateOrder::DayFirst)) | (_, date, Some(DateOrder::MonthFirst)) => date,
             (Some(one), Some(other), None) if one != other => {
@@ -126,7 +134,13 @@ fn parse_date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, String>
     match date {
         Some(date) if (1970..2200).contains(&date.year()) => Ok(date),
         Some(_) => Err("the year must be from 1970 to 2199".into()),
-        None => Err(UNREADABLE.into()),
+        None => match order {
+            Some(order) if words.len() == 3 && words[0].len() <= 2 => {
+                let first = if order == DateOrder::DayFirst { "day" } else { "month" };
+                Err(format!("it is not a date with the {first} first, as this file's dates are read"))
+            }
+            _ => Err(UNREADABLE.into()),
+        },
     }
 }
 
@@ -190,7 +204,9 @@ mod tests {
 
     #[test]
     fn refuses_what_is_not_a_time() {
-        for text in ["", "2026-02-30", "2026-03-01 25:00", "2026-03-01 10:00 CET", "0001-01-01", "46082"] {
+        for text in
+            ["", "2026-02-30", "2026-03-01 25:00", "2026-03-01 10:00 CET", "0001-01-01", "26-03-27", "46082"]
+        {
             assert!(parse(text, None).is_err(), "{text}");
         }
     }

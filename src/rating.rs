@@ -3,14 +3,16 @@
 use chrono::NaiveDate;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Bool, Date, Nullable, Numeric, Text, Timestamptz};
-use rust_decimal::Decimal;
+use rust_decimal::{Decimal, RoundingStrategy};
+use serde::Serialize;
 
 use crate::clock::Instant;
 use crate::error::Result;
+use crate::{money, period};
 
 /// A line of a running bill or of an invoice. Quantity and unit price are text, since they can have
 /// more digits than a `Decimal` holds.
-#[derive(Clone, Debug, QueryableByName)]
+#[derive(Clone, Debug, QueryableByName, Serialize)]
 pub struct Line {
     #[diesel(sql_type = Nullable<Text>)]
     pub service: Option<String>,
@@ -36,12 +38,30 @@ pub struct Line {
     pub unit_price: String,
     #[diesel(sql_type = Numeric)]
     pub amount: Decimal,
+    #[diesel(sql_type = Text)]
+    pub vat_category: String,
+    /// Unknown only on a running bill, while the catalog lacks the rate.
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub vat_percent: Option<Decimal>,
+}
+
+impl Line {
+    /// The quantity to four decimals. The working has it exactly.
+    pub fn short_quantity(&self) -> String {
+        match self.quantity.parse::<Decimal>() {
+            Ok(exact) => money::grouped(
+                &exact.round_dp_with_strategy(4, RoundingStrategy::MidpointAwayFromZero).normalize(),
+            ),
+            Err(_) => self.quantity.clone(),
+        }
+    }
 }
 
 /// Selects a [`Line`] from `line`, joined with `service_refs`.
 pub const LINE_COLUMNS: &str = "
     service_refs.ref AS service, line.kind, line.period_start, line.period_end, line.is_correction, line.corrects,
-    line.description, line.working, line.quantity::text, line.unit, line.unit_price::text, line.amount";
+    line.description, line.working, line.quantity::text, line.unit, line.unit_price::text, line.amount,
+    line.vat_category, line.vat_percent";
 
 /// Tax and total are unknown while the catalog lacks a VAT rate.
 #[derive(Debug, QueryableByName)]
@@ -74,4 +94,26 @@ pub fn running_bill(connection: &mut PgConnection, client_id: i64, as_of: Instan
             totals: query("SELECT * FROM billing.running_total($1, $2)").get_result(connection)?,
         })
     })
+}
+
+/// The lines of one service and period.
+pub struct Group {
+    pub service: Option<String>,
+    pub period: String,
+    pub is_correction: bool,
+    pub corrects: Option<String>,
+    pub lines: Vec<Line>,
+}
+
+pub fn grouped(lines: &[Line]) -> Vec<Group> {
+    let heading =
+        |line: &Line| (line.service.clone(), line.period_end, line.is_correction, line.corrects.clone());
+    let group = |lines: &[Line]| Group {
+        service: lines[0].service.clone(),
+        period: period::span(lines[0].period_start, lines[0].period_end),
+        is_correction: lines[0].is_correction,
+        corrects: lines[0].corrects.clone(),
+        lines: lines.to_vec(),
+    };
+    lines.chunk_by(|one, next| heading(one) == heading(next)).map(group).collect()
 }

@@ -6,7 +6,8 @@ use diesel::pg::PgRowByRowLoadingMode;
 use diesel::prelude::*;
 use diesel::sql_types::{Array, Nullable, Text};
 
-use crate::db::quoted_name;
+use crate::clock::Instant;
+use crate::db::{local_time, quoted_name};
 use crate::error::{Error, Result};
 use crate::tabular::write::{Format, Heading, Record, Shape, write_table};
 
@@ -59,14 +60,18 @@ impl Report {
         &self,
         connection: &mut PgConnection,
         format: Format,
+        now: Instant,
         out: &mut (dyn Write + Send),
     ) -> Result<()> {
         let (headings, cells): (Vec<_>, Vec<_>) =
             self.columns.iter().zip(&self.types).map(|(name, sql_type)| column(name, sql_type)).unzip();
         let query =
             format!("SELECT ARRAY[{}] AS cells FROM reports.{}", cells.join(", "), quoted_name(&self.name));
-        let rows = diesel::sql_query(query).load_iter::<Row, PgRowByRowLoadingMode>(connection)?;
-        write_table(format, &headings, rows.map(|row| Ok(row?.cells)), out)
+        connection.transaction(|connection| {
+            local_time::set_present(connection, now)?;
+            let rows = diesel::sql_query(query).load_iter::<Row, PgRowByRowLoadingMode>(connection)?;
+            write_table(format, &headings, rows.map(|row| Ok(row?.cells)), out)
+        })
     }
 }
 

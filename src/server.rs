@@ -1,35 +1,60 @@
-//! Starts the web server.
+//! Starts the web server and the job workers.
 
-use std::net::SocketAddr;
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+use std::sync::Arc;
 
 use rocket::config::{Ident, LogLevel};
-use rocket::error::ErrorKind;
 use rocket::fairing::AdHoc;
 
-use crate::config::{Config, Database};
+use crate::clock::Clock;
+use crate::config::{Config, Database, Target};
 use crate::error::{Error, Result};
-use crate::{db, web};
+use crate::workflows::Setup;
+use crate::{db, jobs, web};
 
-/// Serves until interrupted. Once it listens, it prints its address and then `greeting`.
-pub fn run(config: &Config, database: &Database, listen: SocketAddr, greeting: String) -> Result<()> {
-    let settings = rocket::Config {
-        address: listen.ip(),
-        port: listen.port(),
-        ident: Ident::none(),
-        log_level: LogLevel::Off,
-        ..rocket::Config::release_default()
-    };
-    let announce = AdHoc::on_liftoff("announce", |rocket| {
-        let bound = SocketAddr::new(rocket.config().address, rocket.config().port);
-        Box::pin(async move { print!("Tarifa is at http://{bound}\n{greeting}") })
-    });
-    let app = web::App::new(db::pool(&database.address)?, config.clock);
-    let launch = web::mount(rocket::custom(settings), app).attach(announce).launch();
+pub struct Server {
+    pub setup: Setup,
+    clock: Clock,
+    /// Holds the port while the database gets ready, and tells which one `0` turned out to be.
+    reserved: TcpListener,
+    listen: SocketAddr,
+}
 
-    rocket::execute(launch).map(drop).map_err(|error| match error.kind() {
-        ErrorKind::Bind(cause) => {
-            Error::Unavailable(format!("cannot listen on {listen}: {cause}; try another --port"))
+impl Server {
+    pub fn new(config: &Config, target: Target, wanted: SocketAddr) -> Result<Self> {
+        let mut setup = config.setup(target)?;
+        let (listen, reserved) =
+            TcpListener::bind(wanted).and_then(|reserved| Ok((reserved.local_addr()?, reserved))).map_err(
+                |cause| Error::Unavailable(format!("cannot listen on {wanted}: {cause}; try another --port")),
+            )?;
+        if config.public_url()?.is_none() {
+            let host = if listen.ip().is_unspecified() { Ipv4Addr::LOCALHOST.into() } else { listen.ip() };
+            setup.site = format!("http://{}", SocketAddr::new(host, listen.port()));
         }
-        other => Error::Unavailable(format!("the server failed: {other}")),
-    })
+        Ok(Self { setup, clock: config.clock, reserved, listen })
+    }
+
+    /// Serves until interrupted. Once it listens, it prints its address and then `greeting`.
+    pub fn run(self, database: &Database, greeting: String) -> Result<()> {
+        let Self { setup, clock, reserved, listen } = self;
+        let settings = rocket::Config {
+            address: listen.ip(),
+            port: listen.port(),
+            ident: Ident::none(),
+            log_level: LogLevel::Off,
+            ..rocket::Config::release_default()
+        };
+        let (setup, address) = (Arc::new(setup), database.address.clone());
+        let app = web::App::new(db::pool(&address)?, setup.clone(), clock);
+        let begin = AdHoc::on_liftoff("begin", move |_| {
+            jobs::start_workers(&address, &setup, clock);
+            Box::pin(async move { print!("Tarifa is at http://{listen}\n{greeting}") })
+        });
+
+        drop(reserved);
+        let launch = web::mount(rocket::custom(settings), app).attach(begin).launch();
+        rocket::execute(launch)
+            .map(drop)
+            .map_err(|error| Error::Unavailable(format!("the server failed: {}", error.kind())))
+    }
 }

@@ -28,8 +28,14 @@ CREATE TABLE clients (
         CONSTRAINT payment_is_known CHECK (payment IN ('postpaid', 'prepaid')),
     pays_by text NOT NULL DEFAULT 'transfer'
         CONSTRAINT pays_by_is_known CHECK (pays_by IN ('card', 'transfer')),
+    charging_stopped_because text,
+    in_arrears_since timestamptz,
+    suspended_because text,
+    closing_since timestamptz,
     closed_at instant
 );
+COMMENT ON COLUMN clients.in_arrears_since IS 'Suspended for not paying. Paying ends it.';
+COMMENT ON COLUMN clients.suspended_because IS 'Suspended by staff. Only staff end it.';
 CREATE INDEX clients_by_bucket ON clients (bucket_of(id));
 
 CREATE TABLE tax_statuses (
@@ -61,9 +67,11 @@ CREATE TABLE credit_cards (
         CONSTRAINT card_expiry_year_in_range CHECK (expiry_year BETWEEN 2000 AND 2199),
     gateway_token label NOT NULL
         CONSTRAINT card_token_is_not_a_number CHECK (gateway_token !~ '^[0-9 -]{12,}$'),
+    chosen_at timestamptz NOT NULL DEFAULT clock_timestamp(),
     PRIMARY KEY (client_id, id),
     CONSTRAINT card_is_stored_once UNIQUE (client_id, gateway_token)
 );
+COMMENT ON COLUMN credit_cards.chosen_at IS 'The card chosen last is the one charged.';
 
 CREATE FUNCTION check_client() RETURNS trigger
 LANGUAGE plpgsql AS $$

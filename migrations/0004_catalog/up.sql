@@ -117,20 +117,20 @@ CREATE TABLE prices (
 COMMENT ON TABLE prices IS 'Every price and dated setting. Each holds until the next of its item and term.';
 CREATE INDEX prices_by_date ON prices (valid_from);
 
-CREATE TABLE sellers (
-    valid_from instant PRIMARY KEY,
-    name label NOT NULL,
-    address text,
-    country text NOT NULL CONSTRAINT seller_country_is_known REFERENCES countries,
-    vat_id label,
-    email label,
-    iban label,
-    payment_days integer NOT NULL DEFAULT 14
-        CONSTRAINT payment_days_in_range CHECK (payment_days BETWEEN 0 AND 365),
-    eu_consumer_vat text NOT NULL DEFAULT 'destination'
-        CONSTRAINT eu_consumer_vat_is_known CHECK (eu_consumer_vat IN ('destination', 'origin'))
+CREATE TABLE seller_details (
+    key text
+        CONSTRAINT seller_key_is_known CHECK (
+            key IN ('name', 'address', 'country', 'vat_id', 'email', 'iban', 'payment_days', 'eu_consumer_vat')
+        ),
+    valid_from instant,
+    value text NOT NULL,
+    country text GENERATED ALWAYS AS (CASE key WHEN 'country' THEN value END) STORED
+        CONSTRAINT seller_country_is_known REFERENCES countries,
+    PRIMARY KEY (key, valid_from),
+    CONSTRAINT payment_days_in_range CHECK (key <> 'payment_days' OR value ~ '^[0-9]{1,3}$'),
+    CONSTRAINT eu_consumer_vat_is_known CHECK (key <> 'eu_consumer_vat' OR value IN ('destination', 'origin'))
 );
-COMMENT ON TABLE sellers IS 'The provider''s own details, each until the next.';
+COMMENT ON TABLE seller_details IS 'The provider''s own details. Each holds until the next of its key, like a price.';
 
 CREATE TABLE vat_rates (
     country text CONSTRAINT vat_country_is_known REFERENCES countries,

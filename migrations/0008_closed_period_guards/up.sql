@@ -59,7 +59,7 @@ CREATE TRIGGER closed_periods_gain_no_vat_rate BEFORE INSERT ON vat_rates
 FOR EACH ROW WHEN (NOT is_rate_unused(NEW.country, NEW.valid_from))
 EXECUTE FUNCTION check_closed_periods('VAT rates');
 
-CREATE TRIGGER closed_periods_keep_seller BEFORE INSERT OR UPDATE OR DELETE ON sellers
+CREATE TRIGGER closed_periods_keep_seller BEFORE INSERT OR UPDATE OR DELETE ON seller_details
 FOR EACH ROW EXECUTE FUNCTION check_closed_periods('the seller');
 
 CREATE TRIGGER closed_periods_keep_tax_status BEFORE INSERT OR UPDATE OR DELETE ON tax_statuses

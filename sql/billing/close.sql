@@ -2,6 +2,19 @@
 -- Corrections go on the client's first invoice of this close. Where none is due, they wait for the next,
 -- unless the client has no period left to bill: then they get a document of their own, ending on `until`.
 
+CREATE FUNCTION billing.has_period_left(of_client bigint) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN EXISTS (
+    SELECT 1 FROM rating.service_lives AS service
+    WHERE service.client_id = of_client
+        AND coalesce(service.cancelled_at::timestamptz, 'infinity')
+            > greatest(service.billed_from, rating.midnight(service.closed_until, rating.time_zone()))
+);
+
+CREATE FUNCTION billing.has_more_to_bill(of_client bigint) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN billing.has_period_left(of_client) OR EXISTS (SELECT 1 FROM late_marks WHERE client_id = of_client);
+
 -- The clients with something to close, and the document that takes their corrections.
 CREATE FUNCTION billing.due_clients(client_ids bigint[], until date)
 RETURNS TABLE (client_id bigint, corrections_end date)
@@ -16,12 +29,7 @@ LANGUAGE sql STABLE AS $$
     SELECT DISTINCT mark.client_id, until
     FROM late_marks AS mark
     WHERE mark.client_id = ANY (client_ids)
-        AND NOT EXISTS (
-            SELECT FROM rating.service_lives AS service
-            WHERE service.client_id = mark.client_id
-                AND coalesce(service.cancelled_at::timestamptz, 'infinity')
-                    > greatest(service.billed_from, rating.midnight(service.closed_until, rating.time_zone()))
-        )
+        AND NOT billing.has_period_left(mark.client_id)
 $$;
 
 CREATE FUNCTION billing.drafts(client_ids bigint[], corrections_ends date[], until date)
@@ -29,7 +37,7 @@ RETURNS billing.draft_line[]
 -- Planning the views costs more than running them for a small bucket: plan once, in the order written.
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 BEGIN
-    RETURN ARRAY(
+    RETURN billing.with_credit_offsets(ARRAY(
         WITH line AS MATERIALIZED (
             SELECT *
             FROM billing.unbilled_lines
@@ -43,12 +51,42 @@ BEGIN
         )
         SELECT ROW(
             line.*, vat_category, vat_percent, vat_country, buyer_vat_id,
-            CASE WHEN is_correction THEN corrections_end ELSE period_end END
+            CASE WHEN is_correction THEN corrections_end ELSE period_end END, NULL
         )::billing.draft_line
         FROM line
         JOIN supply USING (client_id, period_end)
-    );
+    ));
 END $$;
+
+-- A total is unusual where it is over `above`, and over `factor` times each of the client's last three.
+CREATE FUNCTION billing.reasons_to_wait(drafts billing.draft_line[], above numeric, factor numeric)
+RETURNS TABLE (client_id bigint, reason text)
+LANGUAGE sql STABLE AS $$
+    SELECT client_id, format('the catalog has no VAT rate for %s on %s', vat_country, period_end - 1)
+    FROM unnest(drafts)
+    WHERE vat_percent IS NULL
+
+    UNION ALL
+
+    SELECT draft.client_id, format(
+        'the subtotal of %s is unusual; the largest of the last three was %s',
+        draft.subtotal, coalesce(recent.largest::text, 'none')
+    )
+    FROM (
+        SELECT client_id, sum(amount) AS subtotal
+        FROM unnest(drafts)
+        WHERE above IS NOT NULL
+        GROUP BY client_id, document_end
+        HAVING abs(sum(amount)) > above
+    ) AS draft
+    CROSS JOIN LATERAL (
+        SELECT max(subtotal) AS largest
+        FROM (
+            SELECT subtotal FROM invoices WHERE client_id = draft.client_id AND subtotal > 0 ORDER BY id DESC LIMIT 3
+        ) AS last_three
+    ) AS recent
+    WHERE abs(draft.subtotal) > factor * coalesce(recent.largest, 0)
+$$;
 
 CREATE TYPE billing.close_outcome AS (
     client text,
@@ -60,9 +98,17 @@ CREATE TYPE billing.close_outcome AS (
     waits_because text
 );
 
-CREATE FUNCTION billing.close_bucket(bucket integer, until date, issued_at timestamptz)
-RETURNS SETOF billing.close_outcome
+-- `only_client` narrows it to one client. With `unusual_above`, unusual totals wait for staff.
+CREATE FUNCTION billing.close_bucket(
+    bucket integer,
+    until date,
+    issued_at timestamptz,
+    only_client bigint DEFAULT NULL,
+    unusual_above numeric DEFAULT NULL,
+    unusual_factor numeric DEFAULT NULL
+) RETURNS SETOF billing.close_outcome
 LANGUAGE plpgsql AS $$
+#variable_conflict use_variable
 DECLARE
     client_ids bigint[];
     corrections_ends date[];
@@ -73,7 +119,9 @@ BEGIN
     PERFORM pg_advisory_xact_lock(bucket_lock(bucket));
     PERFORM rating.set_scope(rating.midnight(until, rating.time_zone()));
 
-    client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket);
+    client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket AND id = coalesce(only_client, id));
+    DELETE FROM waiting_invoices AS earlier WHERE earlier.client_id = ANY (client_ids) AND earlier.until <= until;
+
     SELECT array_agg(due.client_id), array_agg(due.corrections_end)
     INTO client_ids, corrections_ends
     FROM billing.due_clients(client_ids, until) AS due;
@@ -83,15 +131,21 @@ BEGIN
 
     drafts := billing.drafts(client_ids, corrections_ends, until);
 
-    waiting := ARRAY(SELECT DISTINCT client_id FROM unnest(drafts) WHERE vat_percent IS NULL);
+    WITH noted AS (
+        INSERT INTO waiting_invoices (client_id, until, reason)
+        SELECT client_id, until, min(reason)
+        FROM billing.reasons_to_wait(drafts, unusual_above, unusual_factor)
+        GROUP BY client_id
+        ON CONFLICT (client_id) DO UPDATE SET reason = excluded.reason
+        RETURNING client_id
+    )
+    SELECT ARRAY(TABLE noted) INTO waiting;
+
     RETURN QUERY
-    SELECT
-        users.email::text, NULL, min(draft.period_end), NULL::numeric, NULL::numeric, NULL::numeric,
-        format('the catalog has no VAT rate for %s on %s', min(draft.vat_country), min(draft.period_end) - 1)
-    FROM unnest(drafts) AS draft
-    JOIN users ON users.id = draft.client_id
-    WHERE draft.vat_percent IS NULL
-    GROUP BY users.email;
+    SELECT users.email::text, NULL, until, NULL::numeric, NULL::numeric, NULL::numeric, reason
+    FROM waiting_invoices
+    JOIN users ON users.id = client_id
+    WHERE client_id = ANY (waiting);
 
     client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(waiting));
     drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (waiting));

@@ -1,129 +1,39 @@
--- Freezes draft lines into numbered documents: one per client and document end, except that lines
--- outside the scope of VAT may not share a document with others (EN 16931).
---
--- Subtotal = the sum of lines. VAT = the sum of the lines at one rate * that rate, rounded once.
--- A document with a negative subtotal is a credit note. Its VAT is the VAT on all that has been credited
--- on the invoices that it corrects, less the VAT credited before, so that parts add up to the whole.
-
-CREATE FUNCTION billing.credited_before(of_client bigint, corrected text[], percent numeric)
-RETURNS TABLE (base numeric, tax numeric)
-LANGUAGE sql STABLE AS $$
-    SELECT coalesce(sum(rate.base), 0), coalesce(sum(rate.tax), 0)
-    FROM invoice_taxes AS rate
-    WHERE rate.client_id = of_client
-        AND rate.vat_percent = percent
-        AND rate.invoice = ANY (ARRAY(
-            SELECT invoice
-            FROM invoice_lines
-            WHERE client_id = of_client AND corrects = ANY (corrected) AND invoice LIKE 'CN-%'
-        ))
-$$;
+-- Issuing a document freezes it, posts it, applies the client's credit, and queues its mail and charge.
 
 CREATE FUNCTION billing.issue(drafts billing.draft_line[], issued_at timestamptz) RETURNS SETOF invoices
-LANGUAGE sql AS $$
-    WITH line AS (
-        SELECT
-            draft.*,
-            dense_rank() OVER (ORDER BY document_end, client_id, vat_category = 'O') AS document
-        FROM unnest(drafts) AS draft
-    ),
-    rate AS (
-        SELECT
-            document, client_id, document_end, vat_category, vat_percent,
-            sum(amount) AS base,
-            sum(sum(amount)) OVER (PARTITION BY document) < 0 AS is_credit_note,
-            count(*) AS line_count,
-            array_agg(DISTINCT corrects) AS corrected,
-            max(buyer_vat_id) FILTER (WHERE vat_category = 'AE') AS reverse_charged_id
-        FROM line
-        GROUP BY document, client_id, document_end, vat_category, vat_percent
-    ),
-    taxed AS (
-        SELECT rate.*, rating.vat_on(earlier.base + rate.base, vat_percent) - earlier.tax AS tax
-        FROM rate
-        CROSS JOIN LATERAL billing.credited_before(
-            client_id, CASE WHEN is_credit_note THEN corrected END, vat_percent
-        ) AS earlier
-    ),
-    document AS (
-        SELECT
-            document, client_id, document_end,
-            format(
-                '%s-%s-',
-                CASE WHEN is_credit_note THEN 'CN' ELSE 'INV' END,
-                extract(year FROM rating.local_date(issued_at, (SELECT time_zone FROM installation)))
-            ) AS prefix,
-            sum(base) AS subtotal,
-            sum(tax) AS tax,
-            sum(line_count) AS line_count,
-            max(reverse_charged_id) AS reverse_charged_id
-        FROM taxed
-        GROUP BY document, client_id, document_end, is_credit_note
-    ),
-    series AS (
-        INSERT INTO invoice_series AS series (prefix, last_counter)
-        SELECT prefix, count(*) FROM document GROUP BY prefix ORDER BY prefix
-        ON CONFLICT (prefix) DO UPDATE SET last_counter = series.last_counter + excluded.last_counter
-        RETURNING prefix, last_counter
-    ),
-    numbered AS (
-        SELECT *, prefix || lpad(counter::text, greatest(6, length(counter::text)), '0') AS number
-        FROM (
-            SELECT *, last_counter + 1 - row_number() OVER (PARTITION BY prefix ORDER BY document DESC) AS counter
-            FROM document
-            JOIN series USING (prefix)
-        ) AS counted
-    ),
-    stored_numbers AS (
-        INSERT INTO invoice_numbers (number, prefix, counter, client_id)
-        SELECT number, prefix, counter, client_id FROM numbered
-    ),
-    stored_taxes AS (
-        INSERT INTO invoice_taxes (client_id, invoice, vat_category, vat_percent, base, tax)
-        SELECT taxed.client_id, number, vat_category, vat_percent, base, taxed.tax
-        FROM taxed
-        JOIN numbered USING (document)
-    ),
-    stored_lines AS (
-        INSERT INTO invoice_lines (
-            client_id, invoice, position, service_id, kind, period_start, period_end, is_correction, corrects,
-            description, working, quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
+LANGUAGE plpgsql AS $$
+DECLARE
+    issued invoices[] := ARRAY(SELECT billing.freeze(drafts, issued_at));
+    today date := rating.today(issued_at);
+    client_ids bigint[] := ARRAY(SELECT DISTINCT client_id FROM unnest(issued));
+    note record;
+BEGIN
+    PERFORM ledger.post(VARIADIC ARRAY(
+        SELECT ledger.entry(
+            client_id, today, side.kind, number, format(side.description, number),
+            debit => CASE WHEN total > 0 THEN 'assets:receivable' ELSE 'liabilities:client-credit' END,
+            credit => side.account, amount => side.amount, invoice => CASE WHEN total > 0 THEN number END
         )
-        SELECT
-            line.client_id,
-            number,
-            row_number() OVER (
-                PARTITION BY document
-                ORDER BY is_correction, period_end, service_id, rating.kind_order(kind), unit_price
-            ),
-            service_id, kind, period_start, period_end, is_correction, corrects,
-            description, working, quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
-        FROM line
-        JOIN numbered USING (document)
-    )
-    INSERT INTO invoices (
-        client_id, number, issued_on, due_on, period_end, close_number,
-        currency, subtotal, tax, total, line_count,
-        buyer_name, buyer_email, buyer_address, buyer_country, buyer_vat_id,
-        seller_name, seller_email, seller_address, seller_country, seller_vat_id, seller_iban
-    )
-    SELECT
-        numbered.client_id, number, today.date, today.date + coalesce(seller.payment_days, 14),
-        document_end, bucket.next_close,
-        today.currency, subtotal, tax, subtotal + tax, line_count,
-        client.name, users.email, client.address, buyer.country, coalesce(reverse_charged_id, buyer.vat_id),
-        seller.name, seller.email, seller.address, seller.country, seller.vat_id, seller.iban
-    FROM numbered
-    JOIN clients AS client ON client.id = numbered.client_id
-    JOIN users ON users.id = numbered.client_id
-    JOIN buckets AS bucket ON bucket.id = bucket_of(numbered.client_id)
-    CROSS JOIN (
-        SELECT rating.local_date(issued_at, time_zone) AS date, currency, time_zone FROM installation LIMIT 1
-    ) AS today
-    CROSS JOIN LATERAL rating.tax_status(
-        numbered.client_id, rating.midnight(document_end, today.time_zone) - interval '1 microsecond'
-    ) AS buyer
-    LEFT JOIN rating.seller(issued_at) AS seller ON true
-    ORDER BY document
-    RETURNING *
-$$;
+        FROM unnest(issued)
+        CROSS JOIN LATERAL (VALUES
+            ('document', CASE WHEN subtotal < 0 THEN 'Credit note %s' ELSE 'Invoice %s' END, 'revenues:sales', subtotal),
+            ('vat', 'VAT on %s', 'liabilities:vat', tax)
+        ) AS side (kind, description, account, amount)
+    ));
+
+    FOR note IN SELECT client_id, number FROM unnest(issued) WHERE total < 0 LOOP
+        PERFORM ledger.settle(ARRAY[note.client_id], today, today, note.number, ARRAY(
+            SELECT corrects FROM invoice_lines WHERE (client_id, invoice) = (note.client_id, note.number) AND corrects IS NOT NULL
+        ));
+    END LOOP;
+    PERFORM ledger.settle(client_ids, today, today);
+
+    INSERT INTO jobs (lane, task)
+    SELECT 'mail', ledger.mail_task(client_id, 'invoice', jsonb_build_object('number', number)) FROM unnest(issued)
+    UNION ALL
+    SELECT DISTINCT 'gateway', jsonb_build_object('job', 'collect', 'client_id', client_id)
+    FROM credit_cards
+    WHERE client_id = ANY (client_ids);
+
+    RETURN QUERY SELECT * FROM unnest(issued);
+END $$;

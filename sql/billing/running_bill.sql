@@ -5,16 +5,20 @@ LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limi
 BEGIN
     PERFORM rating.set_scope(as_of);
     RETURN QUERY
-    SELECT
-        line.*,
-        vat.*,
-        CASE
-            WHEN line.is_correction THEN min(line.period_end) FILTER (WHERE NOT line.is_correction) OVER ()
-            ELSE line.period_end
-        END
-    FROM billing.unbilled_lines AS line
-    CROSS JOIN LATERAL rating.vat(line.client_id, line.period_end) AS vat
-    WHERE line.client_id = of_client;
+    SELECT * FROM unnest(billing.with_credit_offsets(ARRAY(
+        SELECT ROW(
+            line.*,
+            vat.*,
+            CASE
+                WHEN line.is_correction THEN min(line.period_end) FILTER (WHERE NOT line.is_correction) OVER ()
+                ELSE line.period_end
+            END,
+            NULL
+        )::billing.draft_line
+        FROM billing.unbilled_lines AS line
+        CROSS JOIN LATERAL rating.vat(line.client_id, line.period_end) AS vat
+        WHERE line.client_id = of_client
+    )));
 END $$;
 
 -- What those lines come to, with VAT rounded per invoice and rate. Tax and total are null while a

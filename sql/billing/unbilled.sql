@@ -34,5 +34,7 @@ CREATE TYPE billing.draft_line AS (
     vat_percent numeric,
     vat_country text,
     buyer_vat_id text,
-    document_end date
+    document_end date,
+    -- Set by a staff credit, whose VAT makes up an exact gross amount.
+    fixed_tax numeric
 );

@@ -20,7 +20,14 @@ BEGIN
 
     faults := coalesce(
         import.outside_life(at, service.started_at, service.cancelled_at),
-        CASE WHEN previous.starts_at = at THEN 'a configuration already starts at that instant' END,
+        CASE WHEN at = service.started_at THEN 'that is the instant when it started' END,
+        (
+            -- It would undo this change from its own start.
+            SELECT format('it has a configuration from %s; void that resize first', import.shown(min(starts_at)))
+            FROM configurations
+            WHERE (client_id, service_id) = (of_client, of_service) AND starts_at >= at AND voided_at IS NULL
+            HAVING count(*) > 0
+        ),
         CASE WHEN to_jsonb(previous) @> to_jsonb(size) THEN 'it already has that configuration' END,
         (
             SELECT string_agg(format('%s "%s": %s', column_name, value, cause), '; ')

@@ -35,6 +35,7 @@ BEGIN
         min(staged.closed_at) AS closed_at,
         max(staged.closed_at) AS other_closed_at,
         bool_or(stored.is_live) AS is_stored,
+        bool_or(stored.is_void) AS is_void,
         min(stored.live_closed_at) AS stored_closed_at,
         import.outside_life(staged.opened_at, known.started_at, known.cancelled_at) AS outside_life
     FROM staged_sessions AS staged
@@ -42,6 +43,7 @@ BEGIN
     CROSS JOIN LATERAL (
         SELECT
             coalesce(bool_or(voided_at IS NULL), false) AS is_live,
+            bool_and(voided_at IS NOT NULL) AS is_void,
             min(closed_at) FILTER (WHERE voided_at IS NULL) AS live_closed_at,
             bool_or(staged.closed_at IS NULL OR closed_at = staged.closed_at) AS is_same,
             bool_and(voided_at IS NOT NULL AND closed_at IS NULL) AS was_voided_open
@@ -71,7 +73,13 @@ BEGIN
         'this session is stored as closed at %s; change it with `tarifa amend session`', import.shown(stored_closed_at)
     )
     FROM changed_sessions
-    WHERE stored_closed_at IS NOT NULL;
+    WHERE stored_closed_at IS NOT NULL
+
+    UNION ALL
+
+    SELECT line, 'closed_at', import.shown(closed_at), 'this session was voided; restore it with `tarifa amend session`'
+    FROM changed_sessions
+    WHERE is_void;
 
     -- In order of opening, any overlap shows between two neighbours.
     RETURN QUERY

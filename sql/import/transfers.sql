@@ -35,7 +35,11 @@ BEGIN
             'transfer %s is stored with %s; change it with `tarifa amend transfer`' AS cause
         FROM new_transfers AS new
         JOIN transfers AS stored USING (client_id, service_id, id)
-        WHERE stored.voided_at IS NULL
+        WHERE stored.voided_at IS NULL OR NOT EXISTS (
+            SELECT FROM transfers AS live
+            WHERE (live.client_id, live.service_id, live.id) = (new.client_id, new.service_id, new.id)
+                AND live.voided_at IS NULL
+        )
 
         UNION ALL
 

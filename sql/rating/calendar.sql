@@ -12,6 +12,10 @@ CREATE FUNCTION rating.time_zone() RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN coalesce((SELECT time_zone FROM installation), 'UTC');
 
+CREATE FUNCTION rating.today(at timestamptz) RETURNS date
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN rating.local_date(at, rating.time_zone());
+
 -- The instants at which a clock showed `wall_time`: none where a change skips it, two where it repeats it.
 CREATE FUNCTION rating.instants_showing(wall_time timestamp, time_zone text) RETURNS SETOF timestamptz
 LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$

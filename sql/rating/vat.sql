@@ -15,9 +15,18 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT * FROM tax_statuses WHERE client_id = of_client AND valid_from <= at ORDER BY valid_from DESC LIMIT 1
 $$;
 
-CREATE FUNCTION rating.seller(at timestamptz) RETURNS SETOF sellers
+CREATE FUNCTION rating.seller(at timestamptz)
+RETURNS TABLE (
+    name text, address text, country text, vat_id text, email text, iban text, payment_days integer, eu_consumer_vat text
+)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT * FROM sellers WHERE valid_from <= at ORDER BY valid_from DESC LIMIT 1
+    SELECT seller.*
+    FROM (
+        SELECT jsonb_object_agg(key, value ORDER BY valid_from) AS latest FROM seller_details WHERE valid_from <= at
+    ) AS details
+    CROSS JOIN LATERAL jsonb_to_record(details.latest) AS seller (
+        name text, address text, country text, vat_id text, email text, iban text, payment_days integer, eu_consumer_vat text
+    )
 $$;
 
 CREATE FUNCTION rating.vat(of_client bigint, period_end date)

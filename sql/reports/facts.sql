@@ -11,7 +11,9 @@ SELECT
     status.vat_id_state,
     client.cycle,
     client.group_name::text AS "group",
-    client.payment
+    client.payment,
+    ledger.standing(client) AS standing,
+    client.charging_stopped_because
 FROM clients AS client
 JOIN users USING (id)
 CROSS JOIN LATERAL (

@@ -14,8 +14,10 @@ SELECT
     invoice.due_on,
     invoice.buyer_name,
     invoice.buyer_country,
-    invoice.buyer_vat_id
+    invoice.buyer_vat_id,
+    coalesce(open.amount_due, 0 * invoice.total) AS amount_due
 FROM invoices AS invoice
+LEFT JOIN open_invoices AS open ON (open.client_id, open.invoice) = (invoice.client_id, invoice.number)
 JOIN users ON users.id = invoice.client_id
 ORDER BY invoice.issued_on, invoice.number;
 COMMENT ON VIEW reports.invoices IS 'Every invoice and credit note issued.';

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rust_decimal::Decimal;
 use serde::Deserialize;
-use serde_saphyr::Spanned;
+use serde_saphyr::{Spanned, UserMessageFormatter};
 
 use crate::error::{During, Error, Result};
 use crate::moment::Moment;
@@ -54,7 +54,7 @@ impl CatalogFile {
         serde_saphyr::from_str(text).map_err(|cause| {
             Error::Refused(format!(
                 "the catalog cannot be read: {}",
-                cause.to_string().trim_start_matches("error: ")
+                cause.render_with_formatter(&UserMessageFormatter).trim_start_matches("error: ")
             ))
         })
     }

@@ -9,6 +9,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{Bool, Timestamptz};
 
 pub use file::CatalogFile;
+pub use tax::seller_detail;
 
 use crate::clock::Instant;
 use crate::db::schema::countries;

@@ -1,109 +1,82 @@
 //! Applies a catalog's seller and VAT rates.
 
 use diesel::prelude::*;
-use rust_decimal::prelude::ToPrimitive;
 use validator::ValidateEmail;
 
 use super::file::Scalar;
 use super::{Applying, CatalogFile};
-use crate::db::schema::{sellers, vat_rates};
+use crate::clock::Instant;
+use crate::db::schema::{seller_details, vat_rates};
 use crate::error::{Result, refuse};
-
-#[derive(Clone, Debug, Default, Queryable, Selectable, Insertable, AsChangeset)]
-#[diesel(table_name = sellers)]
-struct Seller {
-    name: String,
-    address: Option<String>,
-    country: String,
-    vat_id: Option<String>,
-    email: Option<String>,
-    iban: Option<String>,
-    payment_days: i32,
-    eu_consumer_vat: String,
-}
 
 const SELLER_KEYS: &str = "name, address, country, vat_id, email, iban, payment_days, eu_consumer_vat";
 
+pub fn seller_detail(connection: &mut PgConnection, key: &str, at: Instant) -> Result<Option<String>> {
+    Ok(seller_details::table
+        .filter(seller_details::key.eq(key).and(seller_details::valid_from.le(at)))
+        .order(seller_details::valid_from.desc())
+        .select(seller_details::value)
+        .first(connection)
+        .optional()?)
+}
+
 impl Applying<'_> {
-    fn seller_in_force(&mut self) -> Result<Option<Seller>> {
-        let dated = sellers::table
-            .filter(sellers::valid_from.le(self.effective_from))
-            .order(sellers::valid_from.desc());
-        Ok(dated.select(Seller::as_select()).first(self.connection).optional()?)
+    fn has_seller(&mut self) -> Result<bool> {
+        let mut is_stated =
+            |key| seller_detail(self.connection, key, self.effective_from).map(|value| value.is_some());
+        Ok(is_stated("name")? && is_stated("country")?)
     }
 
     pub(super) fn seller(&mut self, file: &CatalogFile) -> Result<()> {
         let Some(terms) = &file.seller else { return Ok(()) };
-        let unstated =
-            || Seller { payment_days: 14, eu_consumer_vat: "destination".into(), ..Seller::default() };
-        let mut seller = self.seller_in_force()?.unwrap_or_else(unstated);
-        let mut must_store = false;
         for (key, stated) in terms {
             let setting = format!("seller.{key}");
-            let (before, after) = self.restate(&mut seller, key, &setting, stated)?;
-            must_store |= self.states(setting, before.filter(|text| !text.is_empty()), &after);
+            let after = self.checked_detail(key, &setting, stated)?;
+            let before = seller_detail(self.connection, key, self.effective_from)?;
+            if self.states(setting, before, &after) {
+                let value = seller_details::value.eq(&after);
+                diesel::insert_into(seller_details::table)
+                    .values((
+                        seller_details::key.eq(key),
+                        seller_details::valid_from.eq(self.effective_from),
+                        value,
+                    ))
+                    .on_conflict((seller_details::key, seller_details::valid_from))
+                    .do_update()
+                    .set(value)
+                    .execute(self.connection)?;
+            }
         }
-        if seller.name.is_empty() || seller.country.is_empty() {
+        if !self.has_seller()? {
             refuse!("the seller needs a `name` and a `country`");
-        }
-        if must_store {
-            diesel::insert_into(sellers::table)
-                .values((sellers::valid_from.eq(self.effective_from), &seller))
-                .on_conflict(sellers::valid_from)
-                .do_update()
-                .set(&seller)
-                .execute(self.connection)?;
         }
         Ok(())
     }
 
-    /// Sets one of the seller's details, and gives it as it was and as it is.
-    fn restate(
-        &mut self,
-        seller: &mut Seller,
-        key: &str,
-        setting: &str,
-        stated: &Scalar,
-    ) -> Result<(Option<String>, String)> {
-        let text = match key {
-            "country" => self.country(setting, stated.text())?,
-            "iban" => stated.text().replace(' ', "").to_uppercase(),
-            _ => stated.text().to_owned(),
-        };
-        let replace = |field: &mut String| Some(std::mem::replace(field, text.clone()));
-        let before = match key {
-            "email" if !text.validate_email() => {
-                return Err(stated.fault(setting, "it is not an email address"));
-            }
-            "iban" if text.parse::<iban::Iban>().is_err() => {
-                return Err(stated.fault(setting, "it is not a valid IBAN"));
-            }
+    fn checked_detail(&mut self, key: &str, setting: &str, stated: &Scalar) -> Result<String> {
+        let text = stated.text();
+        let checked = match key {
+            _ if !(1..=1000).contains(&text.chars().count()) => Err("it needs 1 to 1,000 characters".into()),
+            "country" => return self.country(setting, text),
+            "payment_days" => return Ok(stated.number(setting, 365, 0)?.to_string()),
+            "iban" => match text.replace(' ', "").to_uppercase() {
+                iban if iban.parse::<iban::Iban>().is_ok() => Ok(iban),
+                _ => Err("it is not a valid IBAN".into()),
+            },
+            "email" if !text.validate_email() => Err("it is not an email address".into()),
             "eu_consumer_vat" if text != "destination" && text != "origin" => {
-                return Err(stated.fault(setting, "it must be destination or origin"));
+                Err("it must be destination or origin".into())
             }
-            "name" => replace(&mut seller.name),
-            "country" => replace(&mut seller.country),
-            "eu_consumer_vat" => replace(&mut seller.eu_consumer_vat),
-            "address" => seller.address.replace(text.clone()),
-            "vat_id" => seller.vat_id.replace(text.clone()),
-            "email" => seller.email.replace(text.clone()),
-            "iban" => seller.iban.replace(text.clone()),
-            "payment_days" => {
-                let days = stated
-                    .number(setting, 365, 0)?
-                    .to_i32()
-                    .ok_or_else(|| stated.fault(setting, "too many"))?;
-                Some(std::mem::replace(&mut seller.payment_days, days).to_string())
-            }
-            _ => return Err(stated.fault(setting, &format!("unknown key; `seller` has: {SELLER_KEYS}"))),
+            "name" | "address" | "vat_id" | "email" | "eu_consumer_vat" => Ok(text.to_owned()),
+            _ => Err(format!("unknown key; `seller` has: {SELLER_KEYS}")),
         };
-        Ok((before, text))
+        checked.map_err(|cause| stated.fault(setting, &cause))
     }
 
     pub(super) fn vat_rates(&mut self, file: &CatalogFile) -> Result<()> {
         for (code, stated) in file.vat.iter().flatten() {
             let setting = format!("vat.{code}");
-            if self.seller_in_force()?.is_none() {
+            if !self.has_seller()? {
                 refuse!(
                     "`vat` needs a `seller` from the same date or earlier, whose country decides what is taxed"
                 );

@@ -27,42 +27,61 @@ pub struct Close {
 
 impl Close {
     pub fn run(self, context: &Context) -> Result<()> {
-        let close = close::Close { until: self.until, is_dry_run: self.dry_run };
+        let close = close::Close { is_dry_run: self.dry_run, ..close::Close::until(self.until) };
         let outcomes = context
             .with_database(|connection| close.run(connection, context.now(), &progress_bar("closing")))?;
-        let (waiting, issued): (Vec<_>, Vec<_>) =
-            outcomes.into_iter().partition(|outcome| outcome.waits_because.is_some());
-
-        let count = counted(issued.len() as u64, "document");
-        let columns = [
-            ("number", Shape::Text),
-            ("client", Shape::Text),
-            ("period_end", Shape::Date),
-            ("subtotal", Shape::Decimal),
-            ("tax", Shape::Decimal),
-            ("total", Shape::Decimal),
-        ];
-        if !issued.is_empty() || self.format != Format::Table {
-            let records = issued.into_iter().map(|issued| {
-                let amounts =
-                    [issued.subtotal, issued.tax, issued.total].map(|amount| Some(amount?.to_string()));
-                [[issued.number, Some(issued.client), Some(issued.period_end.to_string())], amounts].concat()
-            });
-            print_table(self.format, &columns, records)?;
-        }
-        eprintln!("{} {count}.", if self.dry_run { "Dry run: it would issue" } else { "Issued" });
-
-        if !waiting.is_empty() {
-            let reasons = waiting
-                .into_iter()
-                .filter_map(|waits| Some(format!("\n  {}: {}", waits.client, waits.waits_because?)));
-            refuse!(
-                "these clients were not billed; close again once that is mended:{}",
-                reasons.collect::<String>()
-            );
-        }
-        Ok(())
+        print_outcomes(outcomes, self.format, self.dry_run)
     }
+}
+
+/// Bill a client whom the scheduled close passed over. `tarifa report waiting_invoices` lists them
+#[derive(Args)]
+pub struct Release {
+    email: String,
+}
+
+impl Release {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let outcomes = context.with_database(|connection| {
+            let client = clients::find(connection, &self.email)?;
+            close::release(connection, client.id)?.run(connection, context.now(), &progress_bar("closing"))
+        })?;
+        print_outcomes(outcomes, Format::Table, false)
+    }
+}
+
+fn print_outcomes(outcomes: Vec<close::Outcome>, format: Format, is_dry_run: bool) -> Result<()> {
+    let (waiting, issued): (Vec<_>, Vec<_>) =
+        outcomes.into_iter().partition(|outcome| outcome.waits_because.is_some());
+
+    let count = counted(issued.len() as u64, "document");
+    let columns = [
+        ("number", Shape::Text),
+        ("client", Shape::Text),
+        ("period_end", Shape::Date),
+        ("subtotal", Shape::Decimal),
+        ("tax", Shape::Decimal),
+        ("total", Shape::Decimal),
+    ];
+    if !issued.is_empty() || format != Format::Table {
+        let records = issued.into_iter().map(|issued| {
+            let amounts = [issued.subtotal, issued.tax, issued.total].map(|amount| Some(amount?.to_string()));
+            [[issued.number, Some(issued.client), Some(issued.period_end.to_string())], amounts].concat()
+        });
+        print_table(format, &columns, records)?;
+    }
+    eprintln!("{} {count}.", if is_dry_run { "Dry run: it would issue" } else { "Issued" });
+
+    if !waiting.is_empty() {
+        let reasons = waiting
+            .into_iter()
+            .filter_map(|waits| Some(format!("\n  {}: {}", waits.client, waits.waits_because?)));
+        refuse!(
+            "these clients were not billed; close again once that is mended:{}",
+            reasons.collect::<String>()
+        );
+    }
+    Ok(())
 }
 
 /// Show a client's running bill: what is rated but not yet invoiced

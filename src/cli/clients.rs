@@ -1,60 +1,134 @@
 use std::io::{self, IsTerminal, Read};
 
-use clap::Subcommand;
+use clap::{Args, Subcommand};
+use diesel::PgConnection;
+use rust_decimal::Decimal;
 
-use super::context::{Context, some_text};
-use crate::clients::{self, passwords, tax};
+use super::context::{Context, number_of, some_text};
+use crate::clients::{self, passwords, standing, tax};
 use crate::error::{During, Result};
 use crate::moment::Moment;
+use crate::payments::AMOUNT;
+use crate::workflows::{closing_accounts, hosted_pages};
 
 #[derive(Subcommand)]
 pub enum Client {
-    /// Change a client's country or VAT status from a date, or record a check of their VAT id
-    Tax {
+    Tax(Tax),
+    /// Suspend an account until staff resume it. Paying does not
+    Suspend {
         email: String,
-        /// When the change takes effect; not before the end of the client's latest closed period [default: now]
-        #[arg(long, value_name = "TIME")]
-        from: Option<Moment>,
-        /// A two-letter ISO 3166 code
-        #[arg(long)]
-        country: Option<String>,
-        /// The VAT id, or "" for none
-        #[arg(long)]
-        vat_id: Option<String>,
-        /// What a check of the VAT id found. Reverse charge needs `valid`
-        #[arg(long, value_parser = ["valid", "invalid"], requires = "evidence")]
-        checked: Option<String>,
-        /// Who checked it, and how
-        #[arg(long, value_name = "TEXT", value_parser = some_text, requires = "checked")]
-        evidence: Option<String>,
+        /// The client is told
+        #[arg(long, value_name = "TEXT", value_parser = some_text)]
+        reason: String,
+    },
+    /// End a suspension by staff
+    Resume {
+        email: String,
+    },
+    /// Stop charging a client's card automatically
+    StopCharging {
+        email: String,
+        #[arg(long, value_name = "TEXT", value_parser = some_text)]
+        reason: String,
+    },
+    /// Charge a client's card automatically again, as after a chargeback
+    AllowCharging {
+        email: String,
+    },
+    /// Print the address of the gateway's page, on which a client enters a card or pays
+    Link {
+        email: String,
+        /// Pay this amount instead of storing a card
+        #[arg(long, value_name = "AMOUNT", value_parser = number_of(AMOUNT))]
+        pay: Option<Decimal>,
+    },
+    /// Cancel all of a client's services, and close the account once it is billed and settled
+    Close {
+        email: String,
     },
 }
 
 impl Client {
     pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Tax { email, from, country, vat_id, checked, evidence } = self;
-        let status = context.with_database(|connection| {
-            let client = clients::find(connection, &email)?;
-            let from = context.instant_or_now(connection, from)?;
-            tax::change(connection, client.id, from, |status| {
-                if let Some(country) = country {
-                    status.country = country.trim().to_uppercase();
+        let (Self::Tax(Tax { email, .. })
+        | Self::Suspend { email, .. }
+        | Self::Resume { email }
+        | Self::StopCharging { email, .. }
+        | Self::AllowCharging { email }
+        | Self::Link { email, .. }
+        | Self::Close { email }) = &self;
+        let done = context.with_database(|connection| {
+            let (client_id, now) = (clients::find(connection, email)?.id, context.now());
+            let recorded = |()| "Recorded.".to_owned();
+            match &self {
+                Self::Tax(change) => change.apply(context, connection, client_id),
+                Self::Suspend { reason, .. } => {
+                    standing::suspend(connection, client_id, reason).map(recorded)
                 }
-                if let Some(vat_id) = vat_id {
-                    status.vat_id = Some(vat_id.trim().to_owned()).filter(|vat_id| !vat_id.is_empty());
+                Self::Resume { .. } => standing::resume(connection, client_id).map(recorded),
+                Self::StopCharging { reason, .. } => {
+                    standing::stop_charging(connection, client_id, Some(reason)).map(recorded)
                 }
-                if let Some(state) = checked {
-                    (status.vat_id_state, status.vat_id_check) = (state, evidence);
+                Self::AllowCharging { .. } => {
+                    standing::stop_charging(connection, client_id, None).map(recorded)
                 }
-            })
-        })?;
-        match status.vat_id {
-            Some(vat_id) => {
-                println!("Country {}, VAT id {vat_id} ({}).", status.country, status.vat_id_state)
+                Self::Link { pay, .. } => {
+                    hosted_pages::open(connection, &context.setup()?, client_id, *pay, now)
+                }
+                Self::Close { .. } => {
+                    Ok(match closing_accounts::begin(connection, &context.setup()?, client_id, now)? {
+                        Some(awaited) => {
+                            format!("The services are cancelled. The account waits for {awaited}.")
+                        }
+                        None => "The account is closed.".into(),
+                    })
+                }
             }
-            None => println!("Country {}, no VAT id.", status.country),
-        }
+        })?;
+        println!("{done}");
         Ok(())
+    }
+}
+
+/// Change a client's country or VAT status from a date, or record a check of their VAT id
+#[derive(Args)]
+pub struct Tax {
+    email: String,
+    /// When the change takes effect; not before the end of the client's latest closed period [default: now]
+    #[arg(long, value_name = "TIME")]
+    from: Option<Moment>,
+    /// A two-letter ISO 3166 code
+    #[arg(long)]
+    country: Option<String>,
+    /// The VAT id, or "" for none
+    #[arg(long)]
+    vat_id: Option<String>,
+    /// What a check of the VAT id found. Reverse charge needs `valid`
+    #[arg(long, value_parser = ["valid", "invalid"], requires = "evidence")]
+    checked: Option<String>,
+    /// Who checked it, and how
+    #[arg(long, value_name = "TEXT", value_parser = some_text, requires = "checked")]
+    evidence: Option<String>,
+}
+
+impl Tax {
+    fn apply(&self, context: &Context, connection: &mut PgConnection, client_id: i64) -> Result<String> {
+        let from = context.instant_or_now(connection, self.from)?;
+        let status = tax::change(connection, client_id, from, |status| {
+            if let Some(country) = &self.country {
+                status.country = country.trim().to_uppercase();
+            }
+            if let Some(vat_id) = &self.vat_id {
+                status.vat_id = Some(vat_id.trim().to_owned()).filter(|vat_id| !vat_id.is_empty());
+            }
+            if let Some(state) = &self.checked {
+                (status.vat_id_state, status.vat_id_check) = (state.clone(), self.evidence.clone());
+            }
+        })?;
+        Ok(match status.vat_id {
+            Some(vat_id) => format!("Country {}, VAT id {vat_id} ({}).", status.country, status.vat_id_state),
+            None => format!("Country {}, no VAT id.", status.country),
+        })
     }
 }
 

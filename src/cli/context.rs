@@ -14,6 +14,7 @@ use crate::error::{Result, refuse};
 use crate::moment::Moment;
 use crate::tabular::write::{Format, Record, Shape, headings, write_table};
 use crate::tabular::{Kind, Value};
+use crate::workflows::Setup;
 
 pub struct Context {
     pub config: Config,
@@ -31,6 +32,10 @@ impl Context {
 
     pub fn now(&self) -> Instant {
         self.config.clock.now()
+    }
+
+    pub fn setup(&self) -> Result<Setup> {
+        self.config.setup(self.target)
     }
 
     pub fn with_database<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
@@ -76,10 +81,7 @@ pub fn counted(count: impl Into<i128>, noun: &str) -> String {
 
 /// Parses an argument under the same limits as its column in a file.
 pub fn number_of(kind: Kind) -> impl Fn(&str) -> Result<Decimal, String> + Clone + Send + Sync {
-    move |text| match kind.read_argument(text)? {
-        Value::Number(number) => Ok(number),
-        _ => Err("it is not a number".into()),
-    }
+    move |text| kind.read_number(text)
 }
 
 /// Parses a reason or a name, which must say something.

@@ -1,7 +1,7 @@
 use std::io;
 use std::process::Command;
 
-use clap::Args;
+use clap::{Args, Subcommand};
 
 use super::context::{Context, output, print_table};
 use crate::cluster::programs;
@@ -25,6 +25,7 @@ impl Report {
             Some(name) => reports::find(connection, name)?.write(
                 connection,
                 self.format,
+                context.now(),
                 &mut output(self.format == Format::Xlsx)?,
             ),
             None => print_table(
@@ -91,5 +92,26 @@ impl Hold {
         println!("{}", database.address.without_password().as_str());
         eprintln!("The address works until you press Ctrl-D.");
         io::copy(&mut io::stdin(), &mut io::sink()).map(drop).during("cannot read standard input")
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Accountant {
+    /// Create a login that can read the `reports` views and nothing else, or give it a new password
+    Add { name: String },
+    /// Remove a login
+    Remove { name: String },
+}
+
+impl Accountant {
+    pub fn run(self, context: &Context) -> Result<()> {
+        context.with_database(|connection| match self {
+            Self::Add { name } => {
+                let login = accountant::add(connection, &name)?;
+                println!("user: {}\npassword: {}", login.role, login.password);
+                Ok(())
+            }
+            Self::Remove { name } => accountant::remove(connection, &name),
+        })
     }
 }

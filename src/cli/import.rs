@@ -4,6 +4,7 @@ use clap::{Args, ValueEnum};
 
 use super::context::{Context, counted, progress_bar};
 use crate::error::Result;
+use crate::payments::bank;
 use crate::tabular::{ReadOptions, Table};
 use crate::{clients, services, usage};
 
@@ -34,6 +35,10 @@ enum ImportKind {
     Sessions,
     #[value(help = "id, service, at, direction, bytes, [file_name]")]
     Transfers,
+    #[value(
+        help = "incoming rows of a bank statement: reference, received_on, amount, [client, invoice, text]"
+    )]
+    Payments,
 }
 
 impl Import {
@@ -43,15 +48,27 @@ impl Import {
             ImportKind::Services => services::IMPORT,
             ImportKind::Sessions => usage::sessions::IMPORT,
             ImportKind::Transfers => usage::transfers::IMPORT,
+            ImportKind::Payments => bank::IMPORT,
         };
         let progress = progress_bar("reading");
         let mut table = Table::open(&self.file, import.columns, &self.options)?;
-        let outcome = context.with_database(|connection| import.load(connection, &mut table, &progress))?;
+        let (outcome, in_suspense) = context.with_database(|connection| {
+            Ok((
+                import.load(connection, &mut table, context.now(), &progress)?,
+                bank::count_in_suspense(connection)?,
+            ))
+        })?;
         progress.finish_and_clear();
 
         let ignored = table.ignored_columns();
         if !ignored.is_empty() {
             eprintln!("note: these columns were ignored: {ignored:?}");
+        }
+        if matches!(self.kind, ImportKind::Payments) && in_suspense > 0 {
+            eprintln!(
+                "note: suspense holds {}; see `tarifa report suspense`",
+                counted(in_suspense, "receipt")
+            );
         }
         let known = i128::from(table.row_count()) - i128::from(outcome.added + outcome.updated);
         println!(

@@ -5,8 +5,11 @@ mod catalog;
 mod clients;
 mod context;
 mod database;
+mod documents;
 mod import;
+mod jobs;
 mod mistakes;
+mod payments;
 mod serve;
 mod services;
 
@@ -55,6 +58,22 @@ enum Command {
     Import(import::Import),
     Close(billing::Close),
     Bill(billing::Bill),
+    Release(billing::Release),
+    Invoice(documents::Invoice),
+    Credit(documents::Credit),
+    Charge(documents::Charge),
+    /// Match bank receipts, charge cards and refund
+    #[command(subcommand)]
+    Payment(payments::Payment),
+    Grant(payments::Grant),
+    WriteOff(payments::WriteOff),
+    Export(documents::Export),
+    /// Manage read-only database logins for psql or a BI tool
+    #[command(subcommand)]
+    Accountant(database::Accountant),
+    /// Run or retry background work
+    #[command(subcommand)]
+    Jobs(jobs::Jobs),
     Report(database::Report),
     Sql(database::Sql),
     Resize(services::Resize),
@@ -97,6 +116,16 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         Command::Import(command) => command.run(&context),
         Command::Close(command) => command.run(&context),
         Command::Bill(command) => command.run(&context),
+        Command::Release(command) => command.run(&context),
+        Command::Invoice(command) => command.run(&context),
+        Command::Credit(command) => command.run(&context),
+        Command::Charge(command) => command.run(&context),
+        Command::Payment(command) => command.run(&context),
+        Command::Grant(command) => command.run(&context),
+        Command::WriteOff(command) => command.run(&context),
+        Command::Export(command) => command.run(&context),
+        Command::Accountant(command) => command.run(&context),
+        Command::Jobs(command) => command.run(&context),
         Command::Report(command) => command.run(&context),
         Command::Sql(command) => command.run(&context),
         Command::Resize(command) => command.run(&context),

@@ -4,10 +4,11 @@ use clap::Args;
 
 use super::context::{Context, progress_bar};
 use crate::config::Target;
+use crate::demo;
 use crate::error::Result;
-use crate::{demo, server};
+use crate::server::Server;
 
-/// Serve the pages
+/// Serve the pages, and run background jobs
 #[derive(Args)]
 pub struct Serve {
     /// The port to listen on, or 0 for any free one
@@ -20,8 +21,13 @@ pub struct Serve {
 
 impl Serve {
     pub fn run(self, context: &Context) -> Result<()> {
+        let server = self.server(context, context.target)?;
         let (database, _) = context.config.open_database(context.target)?;
-        server::run(&context.config, &database, SocketAddr::new(self.address, self.port), String::new())
+        server.run(&database, String::new())
+    }
+
+    fn server(&self, context: &Context, target: Target) -> Result<Server> {
+        Server::new(&context.config, target, SocketAddr::new(self.address, self.port))
     }
 }
 
@@ -39,19 +45,23 @@ pub struct Demo {
 
 impl Demo {
     pub fn run(self, context: &Context) -> Result<()> {
+        let server = (!self.load_only).then(|| self.serve.server(context, Target::Demo)).transpose()?;
+        let offline = context.config.setup(Target::Demo)?;
         let progress = progress_bar("loading");
         let (database, mut connection) = context.config.open_database(Target::NewDemo)?;
-        demo::load(&mut connection, context.now(), &progress)?;
+        let greeting = demo::load(
+            &mut connection,
+            server.as_ref().map_or(&offline, |server| &server.setup),
+            context.now(),
+            &progress,
+        )?;
         drop((connection, progress));
-        if self.load_only {
-            print!("{}", demo::sign_ins());
-            return Ok(());
+        match server {
+            Some(server) => server.run(&database, greeting),
+            None => {
+                print!("{greeting}");
+                Ok(())
+            }
         }
-        server::run(
-            &context.config,
-            &database,
-            SocketAddr::new(self.serve.address, self.serve.port),
-            demo::sign_ins(),
-        )
     }
 }

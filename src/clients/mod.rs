@@ -2,6 +2,7 @@
 
 pub mod passwords;
 pub mod sign_ins;
+pub mod standing;
 pub mod tax;
 
 use diesel::prelude::*;
@@ -45,4 +46,10 @@ pub fn find(connection: &mut PgConnection, email: &str) -> Result<Client> {
         .first(connection)
         .optional()?
         .ok_or_else(|| Error::NotFound(format!("no client has the email {email:?}")))
+}
+
+pub fn get(connection: &mut PgConnection, client_id: i64) -> Result<Client> {
+    let client =
+        clients::table.inner_join(users::table).filter(clients::id.eq(client_id)).select(CLIENT_COLUMNS);
+    client.first(connection).optional()?.ok_or_else(|| Error::NotFound("there is no such client".into()))
 }

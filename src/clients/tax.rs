@@ -50,3 +50,22 @@ pub fn change(
         Ok(after)
     })
 }
+
+#[derive(QueryableByName)]
+#[diesel(table_name = tax_statuses)]
+struct Unchecked {
+    client_id: i64,
+}
+
+pub fn unchecked_in_eu(connection: &mut PgConnection, now: Instant) -> Result<Vec<i64>> {
+    let query = "
+        SELECT client_id
+        FROM (
+            SELECT DISTINCT ON (client_id) * FROM tax_statuses WHERE valid_from <= $1 ORDER BY client_id, valid_from DESC
+        ) AS status
+        JOIN eu_vat_area USING (country)
+        WHERE vat_id IS NOT NULL AND vat_id_state = 'unchecked' AND during @> $1::date";
+    let found: Vec<Unchecked> =
+        diesel::sql_query(query).bind::<diesel::sql_types::Timestamptz, _>(now).load(connection)?;
+    Ok(found.into_iter().map(|row| row.client_id).collect())
+}

@@ -34,6 +34,8 @@ pub struct Cluster {
 
 impl Cluster {
     pub fn open(folder: &Path) -> Result<Self> {
+        // The server outlives this command, and must not keep its caller's locks and pipes open.
+        close_fds::set_fds_cloexec(3, &[]);
         let home = Home::create(folder)?;
         let users = home.file("users.lock")?;
         users.lock_shared().during(LOCKING)?;

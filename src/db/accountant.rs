@@ -31,6 +31,40 @@ pub fn own_login(connection: &mut PgConnection) -> Result<Login> {
     })
 }
 
+/// Creates a login for a person or a tool, or gives it a new password.
+pub fn add(connection: &mut PgConnection, name: &str) -> Result<Login> {
+    connection.transaction(|connection| {
+        take_turn(connection, "accountant")?;
+        let login = Login { role: named_role(connection, name)?, password: secret::random_token()? };
+        admit(connection, &login)?;
+        Ok(login)
+    })
+}
+
+pub fn remove(connection: &mut PgConnection, name: &str) -> Result<()> {
+    let role = named_role(connection, name)?;
+    if !exists(connection, &role)? {
+        return Err(Error::NotFound(format!("there is no login {role}")));
+    }
+    let role = quoted_name(&role);
+    Ok(connection.batch_execute(&format!(
+        "ALTER DEFAULT PRIVILEGES IN SCHEMA reports REVOKE SELECT ON TABLES FROM {role};
+        REVOKE ALL ON ALL TABLES IN SCHEMA reports FROM {role};
+        REVOKE ALL ON SCHEMA reports FROM {role};
+        DROP ROLE {role};"
+    ))?)
+}
+
+/// The infix keeps a chosen name from ever being that of some other role.
+fn named_role(connection: &mut PgConnection, name: &str) -> Result<String> {
+    if name.is_empty()
+        || !name.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_')
+    {
+        refuse!("a login's name may hold only the letters a to z, digits and `_`");
+    }
+    role_name(connection, &format!("accountant_{name}"))
+}
+
 /// Roles belong to the whole server, so each carries its database's name.
 fn role_name(connection: &mut PgConnection, name: &str) -> Result<String> {
     let role = format!("{}_{name}", siblings::current_name(connection)?);

@@ -73,6 +73,12 @@ pub fn wall_time(connection: &mut PgConnection, at: Instant) -> Result<NaiveDate
     Ok(query.bind::<Timestamptz, _>(at).get_result::<WallTime>(connection)?.wall_time)
 }
 
+/// Makes the views take this as the present, until the transaction ends.
+pub fn set_present(connection: &mut PgConnection, now: Instant) -> Result<()> {
+    diesel::sql_query("SELECT rating.set_scope($1)").bind::<Timestamptz, _>(now).execute(connection)?;
+    Ok(())
+}
+
 pub fn date(connection: &mut PgConnection, at: Instant) -> Result<NaiveDate> {
     Ok(wall_time(connection, at)?.date())
 }

@@ -4,14 +4,17 @@ pub mod accountant;
 mod address;
 mod install;
 pub mod local_time;
+pub mod queue;
 pub mod schema;
 pub mod siblings;
 pub mod staging;
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
+use diesel::query_builder::{AsQuery, QueryId};
+use diesel::query_dsl::methods::ExecuteDsl;
 use diesel::r2d2::{self, ConnectionManager, CustomizeConnection};
-use diesel::sql_types::{Bool, Text};
+use diesel::sql_types::{Bool, SqlType, Text};
 
 pub use address::Address;
 pub use install::install;
@@ -34,6 +37,21 @@ const SESSION_SETTINGS: &str = "
 define_sql_function! {
     /// A name in the form that matches whatever its letter case.
     fn folded(name: Text) -> Text;
+}
+
+/// The result of an SQL function that returns nothing.
+#[derive(SqlType, QueryId)]
+#[diesel(postgres_type(oid = 2278, array_oid = 0))]
+pub struct Void;
+
+/// Calls an SQL function that returns nothing.
+pub fn call<F>(connection: &mut PgConnection, function: F) -> Result<()>
+where
+    F: Expression<SqlType = Void>,
+    diesel::dsl::select<F>: AsQuery + ExecuteDsl<PgConnection>,
+{
+    ExecuteDsl::execute(diesel::select(function), connection)?;
+    Ok(())
 }
 
 pub fn connect(address: &Address) -> Result<PgConnection> {

@@ -55,6 +55,12 @@ diesel::table! {
         id -> BigInt,
         name -> Text,
         cycle -> Text,
+        pays_by -> Text,
+        charging_stopped_because -> Nullable<Text>,
+        in_arrears_since -> Nullable<Timestamptz>,
+        suspended_because -> Nullable<Text>,
+        closing_since -> Nullable<Timestamptz>,
+        closed_at -> Nullable<Timestamptz>,
     }
 }
 
@@ -105,16 +111,10 @@ diesel::table! {
 }
 
 diesel::table! {
-    sellers (valid_from) {
+    seller_details (key, valid_from) {
+        key -> Text,
         valid_from -> Timestamptz,
-        name -> Text,
-        address -> Nullable<Text>,
-        country -> Text,
-        vat_id -> Nullable<Text>,
-        email -> Nullable<Text>,
-        iban -> Nullable<Text>,
-        payment_days -> Integer,
-        eu_consumer_vat -> Text,
+        value -> Text,
     }
 }
 
@@ -160,6 +160,7 @@ diesel::table! {
         service_id -> BigInt,
         opened_at -> Timestamptz,
         closed_at -> Nullable<Timestamptz>,
+        voided_in -> Nullable<Integer>,
         void_reason -> Nullable<Text>,
     }
 }
@@ -173,6 +174,7 @@ diesel::table! {
         direction -> Text,
         bytes -> BigInt,
         file_name -> Nullable<Text>,
+        voided_in -> Nullable<Integer>,
         void_reason -> Nullable<Text>,
     }
 }
@@ -211,6 +213,116 @@ diesel::table! {
         vat_percent -> Numeric,
         base -> Numeric,
         tax -> Numeric,
+    }
+}
+
+diesel::table! {
+    invoice_numbers (number) {
+        number -> Text,
+        client_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    invoice_files (client_id, invoice, format) {
+        client_id -> BigInt,
+        invoice -> Text,
+        format -> Text,
+        content -> Binary,
+    }
+}
+
+diesel::table! {
+    waiting_invoices (client_id) {
+        client_id -> BigInt,
+        until -> Date,
+    }
+}
+
+diesel::table! {
+    ledger_accounts (name) {
+        name -> Text,
+    }
+}
+
+diesel::table! {
+    ledger_entries (client_id, id) {
+        client_id -> BigInt,
+        id -> BigInt,
+        kind -> Text,
+        amount -> Numeric,
+        invoice -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    open_invoices (client_id, invoice) {
+        client_id -> BigInt,
+        invoice -> Text,
+        amount_due -> Numeric,
+    }
+}
+
+diesel::table! {
+    bank_receipts (reference) {
+        reference -> Text,
+        state -> Text,
+    }
+}
+
+diesel::table! {
+    gateway_customers (gateway, customer) {
+        gateway -> Text,
+        customer -> Text,
+        payer_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    credit_cards (client_id, id) {
+        client_id -> BigInt,
+        id -> BigInt,
+        holder -> Text,
+        network -> Text,
+        last_four -> Text,
+        expiry_month -> Integer,
+        expiry_year -> Integer,
+        gateway_token -> Text,
+        chosen_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    charge_attempts (client_id, key) {
+        client_id -> BigInt,
+        key -> Text,
+        started_at -> Timestamptz,
+        amount -> Numeric,
+        card_token -> Nullable<Text>,
+        state -> Text,
+        charge_id -> Nullable<Text>,
+        failure -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    reminders (client_id, invoice, step) {
+        client_id -> BigInt,
+        invoice -> Text,
+        step -> Integer,
+        sent_on -> Date,
+    }
+}
+
+diesel::table! {
+    jobs (id) {
+        id -> BigInt,
+        lane -> Text,
+        task -> Jsonb,
+        run_at -> Timestamptz,
+        attempts -> Integer,
+        last_error -> Nullable<Text>,
+        has_failed -> Bool,
     }
 }
 

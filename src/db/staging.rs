@@ -7,6 +7,7 @@ use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::{local_time, quoted_name, take_turn};
+use crate::clock::Instant;
 use crate::error::Result;
 use crate::moment::Moment;
 use crate::tabular::{Column, Fault, Faults, Kind, Row, Table, Value};
@@ -47,6 +48,7 @@ impl Import {
         &self,
         connection: &mut PgConnection,
         table: &mut Table,
+        now: Instant,
         progress: &ProgressBar,
     ) -> Result<Outcome> {
         let noun = self.noun;
@@ -67,6 +69,7 @@ impl Import {
             faults.into_result()?;
 
             progress.set_message("storing");
+            local_time::set_present(connection, now)?;
             let outcome: Outcome =
                 diesel::sql_query(format!("SELECT * FROM import.store_{noun}s()")).get_result(connection)?;
             if outcome.added >= 1000 {

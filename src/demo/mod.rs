@@ -1,5 +1,6 @@
 //! An example provider with some months of history, loaded month by month through the ordinary paths.
 
+mod money;
 mod provider;
 
 use std::io::Write;
@@ -10,60 +11,88 @@ use indicatif::ProgressBar;
 
 use crate::catalog::{self, CatalogFile};
 use crate::clients::{self, passwords, tax};
-use crate::clock::Instant;
+use crate::clock::{Clock, Instant};
 use crate::db::staging::Import;
 use crate::error::{During, Result};
 use crate::invoices::close::Close;
+use crate::jobs;
+use crate::mailer::Mailer;
 use crate::services::{self, changes};
 use crate::tabular::{ReadOptions, Table};
 use crate::usage::{sessions, transfers};
+use crate::workflows::Setup;
 
 const CLOSED_MONTHS: u32 = 5;
 const PASSWORD: &str = "Demo-2026!";
 const SIGN_INS: [(&str, &str); 5] = [
     ("studio@example.com", "all three kinds of service, a resize and a correction"),
-    ("shop@example.com", "anniversary billing, reverse charge"),
-    ("lab@example.com", "a GPU machine, outside the EU"),
-    ("blog@example.com", "cancelled late, so it has a credit note"),
-    ("photos@example.com", "two services with different anniversaries"),
+    ("shop@example.com", "anniversary billing and reverse charge; pays by transfer"),
+    ("lab@example.com", "a GPU machine, outside the EU; tops up ahead"),
+    ("blog@example.com", "cancelled late, so it has a credit note and a refund"),
+    ("photos@example.com", "two anniversaries; its card has begun to fail"),
 ];
 
-pub fn sign_ins() -> String {
+fn greeting(setup: &Setup) -> String {
     let clients: String = SIGN_INS.iter().map(|(email, shows)| format!("  {email:20}{shows}\n")).collect();
-    format!("\nSign in with the password {PASSWORD} as one of these made-up clients:\n{clients}")
+    let mail = match &setup.mailer {
+        Mailer::Folder(folder) => format!(" Mail goes to {}.", folder.display()),
+        Mailer::Smtp(_) => String::new(),
+    };
+    format!(
+        "\nSign in with the password {PASSWORD} as one of these made-up clients:\n{clients}\n\
+         Cards go through a test gateway that moves no money.{mail}\n"
+    )
 }
 
 fn at_hour(day: NaiveDate, hour: i64) -> Instant {
     day.and_time(NaiveTime::MIN).and_utc() + TimeDelta::hours(hour)
 }
 
-pub fn load(connection: &mut PgConnection, now: Instant, progress: &ProgressBar) -> Result<()> {
+/// Gives what a newcomer needs to be told.
+pub fn load(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    now: Instant,
+    progress: &ProgressBar,
+) -> Result<String> {
     let today = now.date_naive();
     let first_day = today - Days::new(today.day0().into()) - Months::new(CLOSED_MONTHS);
     progress.set_length((CLOSED_MONTHS + 2).into());
+    if let Mailer::Folder(last_demos_mail) = &setup.mailer
+        && last_demos_mail.exists()
+    {
+        std::fs::remove_dir_all(last_demos_mail).during("cannot clear the last demo's mail")?;
+    }
     set_up(connection, first_day)?;
+    money::give_cards(connection, setup)?;
 
     for month in 0..=CLOSED_MONTHS {
         progress.inc(1);
         let (start, end) = (first_day + Months::new(month), first_day + Months::new(month + 1));
         let usage = provider::usage(first_day, start.iter_days().take_while(|day| *day < end), now);
-        import(connection, &sessions::IMPORT, &usage.sessions)?;
-        import(connection, &transfers::IMPORT, &usage.transfers)?;
+        import(connection, &sessions::IMPORT, &usage.sessions, now)?;
+        import(connection, &transfers::IMPORT, &usage.transfers, now)?;
         happenings(connection, month, start)?;
 
         for day in [start + Days::new(16), start + Days::new(27), end].into_iter().filter(|day| *day <= today)
         {
-            let close = Close { until: day, is_dry_run: false };
-            close.run(connection, at_hour(day, 6).min(now), &ProgressBar::hidden())?;
+            let morning = at_hour(day, 7).min(now);
+            Close::until(day).run(connection, morning, &ProgressBar::hidden())?;
+            if day == start + Days::new(16) {
+                money::mid_month(connection, CLOSED_MONTHS - month, morning)?;
+            }
+            if let Some(error) = jobs::run_due(connection, setup, Clock::Fixed(morning))?.pop() {
+                return Err(error);
+            }
         }
     }
-    Close { until: today, is_dry_run: false }.run(connection, now, &ProgressBar::hidden()).map(drop)
+    Ok(greeting(setup))
 }
 
 fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
     apply_catalog(connection, first_day, include_str!("catalog.yaml"))?;
-    import(connection, &clients::IMPORT, include_str!("clients.csv"))?;
-    import(connection, &services::IMPORT, &provider::services(first_day))?;
+    import(connection, &clients::IMPORT, include_str!("clients.csv"), at_hour(first_day, 0))?;
+    import(connection, &services::IMPORT, &provider::services(first_day), at_hour(first_day, 0))?;
     for (email, _) in SIGN_INS {
         passwords::set(connection, email, PASSWORD)?;
     }
@@ -84,7 +113,7 @@ fn happenings(connection: &mut PgConnection, month: u32, start: NaiveDate) -> Re
                 "id,service,at,direction,bytes\nlate,footage,{},write,180000000000",
                 last_month + Days::new(25)
             );
-            import(connection, &transfers::IMPORT, &late)?;
+            import(connection, &transfers::IMPORT, &late, at_hour(start, 9))?;
             let bigger = changes::Resize { capacity_gb: Some(3000.into()), ..Default::default() };
             let footage = services::find(connection, "footage")?;
             changes::resize(connection, footage, at_hour(start + Days::new(11), 15), &bigger)
@@ -102,10 +131,10 @@ fn apply_catalog(connection: &mut PgConnection, effective_from: NaiveDate, yaml:
     catalog::apply(connection, &file, false).map(drop)
 }
 
-fn import(connection: &mut PgConnection, import: &Import, csv: &str) -> Result<()> {
+fn import(connection: &mut PgConnection, import: &Import, csv: &str, now: Instant) -> Result<()> {
     let writing = "cannot write a temporary file";
     let mut file = tempfile::NamedTempFile::new().during(writing)?;
     file.write_all(csv.as_bytes()).during(writing)?;
     let mut table = Table::open(file.path(), import.columns, &ReadOptions::default())?;
-    import.load(connection, &mut table, &ProgressBar::hidden()).map(drop)
+    import.load(connection, &mut table, now, &ProgressBar::hidden()).map(drop)
 }

@@ -2,20 +2,30 @@
 
 use chrono::NaiveDate;
 use diesel::prelude::*;
-use diesel::sql_types::{Date, Integer, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Date, Integer, Nullable, Numeric, Text, Timestamptz};
 use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
 use crate::catalog::installation;
 use crate::clock::Instant;
-use crate::db::schema::buckets;
+use crate::db::schema::{buckets, waiting_invoices};
 use crate::db::{self, local_time};
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 
 #[derive(Clone, Copy)]
 pub struct Close {
     pub until: NaiveDate,
     pub is_dry_run: bool,
+    pub only_client: Option<i64>,
+    /// Leaves such totals for staff to release.
+    pub unusual: Option<Unusual>,
+}
+
+/// A subtotal over `above`, and over `factor` times each of the client's last three.
+#[derive(Clone, Copy)]
+pub struct Unusual {
+    pub above: Decimal,
+    pub factor: Decimal,
 }
 
 /// A document that was issued, or a client whose invoice waits.
@@ -38,6 +48,10 @@ pub struct Outcome {
 }
 
 impl Close {
+    pub fn until(until: NaiveDate) -> Self {
+        Self { until, is_dry_run: false, only_client: None, unusual: None }
+    }
+
     /// Each bucket commits by itself, so a close that is cut short is finished by the next.
     pub fn run(
         self,
@@ -59,10 +73,13 @@ impl Close {
         let mut outcomes = Vec::new();
         for bucket in buckets {
             outcomes.extend(db::transaction_kept_if(connection, !self.is_dry_run, |connection| {
-                Ok(diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3)")
+                Ok(diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6)")
                     .bind::<Integer, _>(bucket)
                     .bind::<Date, _>(self.until)
                     .bind::<Timestamptz, _>(now)
+                    .bind::<Nullable<BigInt>, _>(self.only_client)
+                    .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.above))
+                    .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.factor))
                     .load::<Outcome>(connection)?)
             })?);
             progress.inc(1);
@@ -72,4 +89,24 @@ impl Close {
         }
         Ok(outcomes)
     }
+}
+
+/// The close that bills a client whom an earlier one passed over.
+pub fn release(connection: &mut PgConnection, client_id: i64) -> Result<Close> {
+    let until = waiting_invoices::table
+        .find(client_id)
+        .select(waiting_invoices::until)
+        .first(connection)
+        .optional()?;
+    let until = until.ok_or_else(|| Error::NotFound("no invoice of this client is waiting".into()))?;
+    Ok(Close { only_client: Some(client_id), ..Close::until(until) })
+}
+
+define_sql_function! {
+    #[sql_name = "billing.has_more_to_bill"]
+    fn is_unfinished(client: BigInt) -> Bool;
+}
+
+pub fn has_more_to_bill(connection: &mut PgConnection, client_id: i64) -> Result<bool> {
+    Ok(diesel::select(is_unfinished(client_id)).get_result(connection)?)
 }

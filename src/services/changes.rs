@@ -92,3 +92,22 @@ pub fn amend_cancellation(
         cancel(connection, service, at)
     })
 }
+
+/// Cancels every service that would outlive `now`, and gives their number.
+pub fn cancel_all(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<usize> {
+    let brought_forward = "
+        UPDATE cancellations SET void_reason = 'brought forward'
+        FROM services
+        WHERE (services.client_id, services.id) = (cancellations.client_id, service_id)
+            AND services.client_id = $1 AND voided_at IS NULL AND cancelled_at > greatest($2, started_at)";
+    let cancelling = "
+        INSERT INTO cancellations (client_id, service_id, cancelled_at)
+        SELECT client_id, service_id, greatest($2, started_at)
+        FROM rating.service_lives
+        WHERE client_id = $1 AND cancelled_at IS NULL";
+    let query = |sql: &str| diesel::sql_query(sql).bind::<BigInt, _>(client_id).bind::<Timestamptz, _>(now);
+    connection.transaction(|connection| {
+        query(brought_forward).execute(connection)?;
+        Ok(query(cancelling).execute(connection)?)
+    })
+}

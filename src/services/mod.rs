@@ -55,13 +55,19 @@ pub fn find(connection: &mut PgConnection, service_ref: &str) -> Result<ServiceK
         .ok_or_else(|| Error::NotFound(format!("no service has the ref {service_ref:?}")))
 }
 
-/// The rows of a fact table that belong to a service and are not void.
-macro_rules! live_facts {
+/// The rows of a fact table that belong to a service.
+macro_rules! all_facts {
     ($table:ident, $service:expr) => {
         $table::table
             .filter($table::client_id.eq($service.client_id))
             .filter($table::service_id.eq($service.service_id))
-            .filter($table::void_reason.is_null())
     };
 }
-pub(crate) use live_facts;
+
+/// Those of them that are not void.
+macro_rules! live_facts {
+    ($table:ident, $service:expr) => {
+        $crate::services::all_facts!($table, $service).filter($table::void_reason.is_null())
+    };
+}
+pub(crate) use {all_facts, live_facts};

@@ -68,10 +68,13 @@ impl Column {
         if text.is_empty() || (means_none && !is_free_text) {
             return if self.is_required { Err("it must have a value".into()) } else { Ok(None) };
         }
+        let is_whole = matches!(self.kind, Kind::Whole { .. });
         let mark = match cell {
             Cell::Broken(_, cause) => return Err((*cause).into()),
             Cell::Typed(_) => Some(DecimalMark::Point),
-            Cell::Text(_) if conventions.trusts_points && !text.contains(',') => Some(DecimalMark::Point),
+            Cell::Text(_) if conventions.trusts_points && !is_whole && !text.contains(',') => {
+                Some(DecimalMark::Point)
+            }
             Cell::Text(_) => conventions.decimal_mark,
         };
         self.kind.read(text, mark, conventions.date_order).map(Some)
@@ -82,6 +85,13 @@ impl Kind {
     /// Reads a value given on the command line, where numbers have a point.
     pub fn read_argument(self, text: &str) -> Result<Value, String> {
         self.read(text.trim(), Some(DecimalMark::Point), None)
+    }
+
+    pub fn read_number(self, text: &str) -> Result<Decimal, String> {
+        match self.read_argument(text)? {
+            Value::Number(number) => Ok(number),
+            _ => Err("it is not a number".into()),
+        }
     }
 
     fn read(self, text: &str, mark: Option<DecimalMark>, order: Option<DateOrder>) -> Result<Value, String> {

@@ -64,7 +64,8 @@ impl Delimited {
         let reading = "cannot read the file";
         (&self.text).seek(SeekFrom::Start(self.header_offset)).during(reading)?;
         let mut reader = csv_reader(self.delimiter, (&self.text).take(0));
-        let mut record = StringRecord::new();
+        let (mut record, mut header_width) = (StringRecord::new(), None);
+        let length = self.text.metadata().during(reading)?.len();
         loop {
             reader.get_mut().set_limit(MAX_ROW_BYTES);
             let start = reader.position().byte();
@@ -78,13 +79,26 @@ impl Delimited {
             if !outcome.map_err(io::Error::from).during(reading)? {
                 return Ok(());
             }
+            let end = self.header_offset + reader.position().byte();
+            let width = *header_width.get_or_insert(record.len());
             if breaks_inside > 0 {
                 let mut raw = vec![0; (reader.position().byte() - start) as usize];
                 self.text.read_exact_at(&mut raw, self.header_offset + start).during(reading)?;
-                if !quotes_are_paired(&raw, self.delimiter) {
-                    let start_line = self.header_line + record.position().map_or(0, |at| at.line() - 1);
-                    refuse!("line {start_line}: a quote is never closed, and swallows the rows below it");
+                if !quotes_are_paired(&raw, self.delimiter) || is_several_rows(&raw, self.delimiter, width) {
+                    let empty_lines = raw.iter().take_while(|byte| **byte == b'\n').count() as u64;
+                    let first_line =
+                        self.header_line + record.position().map_or(0, |at| at.line() - 1) + empty_lines;
+                    refuse!("line {first_line}: a quote is never closed, and swallows the rows below it");
                 }
+            }
+            if record.iter().any(|field| field.starts_with(" \"") && field.matches('"').count() == 1) {
+                refuse!(
+                    "line {line}: a quoted cell has a space before it, which splits it; remove the space"
+                );
+            }
+            // Only a last row with no line end of its own reaches the one that decoding adds.
+            if end == length && record.len() < width && !record.as_slice().trim().is_empty() {
+                refuse!("line {line}: the last row has too few cells and no line end; was the file cut off?");
             }
             if !visit(line, &cells(&record))? {
                 return Ok(());
@@ -111,4 +125,11 @@ fn quotes_are_paired(row: &[u8], delimiter: u8) -> bool {
         at_cell_start = !is_quoted && ends_cell(byte);
     }
     !is_quoted
+}
+
+/// Two stray quotes pair up. The row that they make starts and ends with a line that is a whole row.
+fn is_several_rows(row: &[u8], delimiter: u8, width: usize) -> bool {
+    let is_whole_row = |line: &[u8]| line.iter().filter(|byte| **byte == delimiter).count() + 1 >= width;
+    let mut lines = row.trim_ascii().split(|byte| *byte == b'\n');
+    lines.next().is_some_and(is_whole_row) && lines.next_back().is_some_and(is_whole_row)
 }

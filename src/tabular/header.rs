@@ -1,6 +1,6 @@
 //! Finding the header row, and which of its cells is which column.
 
-use super::{Cell, Column};
+use super::{Cell, Column, Kind};
 use crate::error::{Result, refuse};
 
 /// Titles and notes may take up this many lines above the header.
@@ -64,7 +64,12 @@ impl Header {
             }
             // Ignoring `canceled_at` as an extra column would go on billing a cancelled service.
             let is_misspelt = |column: &&Column| {
-                simple.len() >= 7 && strsim::osa_distance(&simple, &simplified(column.name)) <= 2
+                let wanted = simplified(column.name);
+                let shares_start =
+                    simple.starts_with(&wanted) || (simple.len() >= 3 && wanted.starts_with(&simple));
+                let alters_bill = matches!(column.kind, Kind::Moment) || column.name == "gpus";
+                (simple.len() >= 7 && strsim::osa_distance(&simple, &wanted) <= 1)
+                    || (alters_bill && shares_start)
             };
             if let Some(meant) = self.absent(columns).find(is_misspelt) {
                 refuse!(

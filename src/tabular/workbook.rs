@@ -80,8 +80,8 @@ impl Workbook {
             reader => reader.map_err(unreadable)?,
         };
         let (mut line, mut cells) = (0, Vec::new());
-        while let Some(cell) = reader.next_cell().map_err(unreadable)? {
-            let (row, column) = cell.get_position();
+        while let Some(cell) = reader.next_cell_with_formula().map_err(unreadable)? {
+            let (row, column) = cell.pos;
             if u64::from(row) + 1 != line {
                 if !cells.is_empty() && !visit(line, &cells)? {
                     return Ok(());
@@ -93,7 +93,13 @@ impl Workbook {
                 return Err(unreadable("a cell lies beyond the last column"));
             }
             cells.resize(cells.len().max(column + 1), Cell::Text(String::new()));
-            cells[column] = converted(cell.get_value());
+            cells[column] = match (&cell.value, cell.formula) {
+                (DataRef::Empty, Some(formula)) => Cell::Broken(
+                    format!("={formula}"),
+                    "the formula has no saved result; save the workbook from a spreadsheet",
+                ),
+                (value, _) => converted(value),
+            };
         }
         visit(line, &cells).map(drop)
     }

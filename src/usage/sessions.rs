@@ -6,7 +6,7 @@ use crate::clock::Instant;
 use crate::db::schema::sessions;
 use crate::db::staging::Import;
 use crate::error::{Error, Result};
-use crate::services::{ServiceKey, live_facts};
+use crate::services::{ServiceKey, all_facts, live_facts};
 use crate::tabular::{Column, Kind};
 
 pub const IMPORT: Import = Import {
@@ -39,7 +39,7 @@ pub fn void(
         .ok_or_else(|| Error::NotFound(format!("the service has no session opened at {opened_at}")))
 }
 
-/// Voids a session and stores an edited copy.
+/// Voids a session, unless it is void already, and stores an edited copy.
 pub fn amend(
     connection: &mut PgConnection,
     service: ServiceKey,
@@ -48,7 +48,16 @@ pub fn amend(
     edit: impl FnOnce(&mut Session),
 ) -> Result<()> {
     connection.transaction(|connection| {
-        let mut session = void(connection, service, opened_at, reason)?;
+        let mut session = match void(connection, service, opened_at, reason) {
+            Err(missing @ Error::NotFound(_)) => all_facts!(sessions, service)
+                .filter(sessions::opened_at.eq(opened_at))
+                .order(sessions::voided_in.desc())
+                .select(Session::as_select())
+                .first(connection)
+                .optional()?
+                .ok_or(missing)?,
+            voided => voided?,
+        };
         edit(&mut session);
         let owner = (sessions::client_id.eq(service.client_id), sessions::service_id.eq(service.service_id));
         diesel::insert_into(sessions::table).values((owner, session)).execute(connection)?;

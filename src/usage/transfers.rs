@@ -6,7 +6,7 @@ use crate::clock::Instant;
 use crate::db::schema::transfers;
 use crate::db::staging::Import;
 use crate::error::{Error, Result};
-use crate::services::{ServiceKey, live_facts};
+use crate::services::{ServiceKey, all_facts, live_facts};
 use crate::tabular::{Column, Kind};
 
 pub const DIRECTIONS: &[&str] = &["read", "write"];
@@ -43,7 +43,7 @@ pub fn void(connection: &mut PgConnection, service: ServiceKey, id: &str, reason
         .ok_or_else(|| Error::NotFound(format!("the service has no transfer {id:?}")))
 }
 
-/// Voids a transfer and stores an edited copy.
+/// Voids a transfer, unless it is void already, and stores an edited copy.
 pub fn amend(
     connection: &mut PgConnection,
     service: ServiceKey,
@@ -52,7 +52,16 @@ pub fn amend(
     edit: impl FnOnce(&mut Transfer),
 ) -> Result<()> {
     connection.transaction(|connection| {
-        let mut transfer = void(connection, service, id, reason)?;
+        let mut transfer = match void(connection, service, id, reason) {
+            Err(missing @ Error::NotFound(_)) => all_facts!(transfers, service)
+                .filter(transfers::id.eq(id))
+                .order(transfers::voided_in.desc())
+                .select(Transfer::as_select())
+                .first(connection)
+                .optional()?
+                .ok_or(missing)?,
+            voided => voided?,
+        };
         edit(&mut transfer);
         let owner =
             (transfers::client_id.eq(service.client_id), transfers::service_id.eq(service.service_id));

@@ -31,6 +31,7 @@ fn page(status: Status, explanation: Option<String>) -> (Status, FailurePage) {
 pub fn status_of(error: &Error, request: &Request<'_>) -> Status {
     let status = match error {
         Error::NotFound(_) => return Status::NotFound,
+        Error::Forbidden => return Status::Forbidden,
         Error::Refused(_) => return Status::UnprocessableEntity,
         Error::Unavailable(_) => Status::ServiceUnavailable,
         Error::Database(_) | Error::Io { .. } => Status::InternalServerError,

@@ -1,10 +1,11 @@
 //! The pages. Handlers call the business modules, and hold no queries.
 
 mod account;
+mod billing;
 mod failure;
 mod filters;
+mod gateway;
 mod headers;
-mod lines;
 mod sign_in;
 
 use std::sync::Arc;
@@ -19,19 +20,39 @@ use rocket::{Build, Rocket, State, catchers, get, routes};
 use crate::clock::Clock;
 use crate::db::{self, Pool};
 use crate::error::{Error, Result};
+use crate::workflows::Setup;
 
 /// So that hashing passwords cannot take every core and connection.
 const SIMULTANEOUS_SIGN_INS: usize = 2;
+/// So that a slow gateway cannot either.
+const SIMULTANEOUS_GATEWAY_CALLS: usize = 4;
 
 pub struct App {
     pool: Pool,
+    setup: Arc<Setup>,
+    gateway_turns: Semaphore,
     clock: Clock,
     sign_in_turns: Arc<Semaphore>,
 }
 
 impl App {
-    pub fn new(pool: Pool, clock: Clock) -> Self {
-        Self { pool, clock, sign_in_turns: Arc::new(Semaphore::new(SIMULTANEOUS_SIGN_INS)) }
+    pub fn new(pool: Pool, setup: Arc<Setup>, clock: Clock) -> Self {
+        let sign_in_turns = Arc::new(Semaphore::new(SIMULTANEOUS_SIGN_INS));
+        Self { pool, setup, clock, sign_in_turns, gateway_turns: Semaphore::new(SIMULTANEOUS_GATEWAY_CALLS) }
+    }
+
+    fn has_test_gateway(&self) -> bool {
+        self.setup.gateway.as_ref().is_some_and(|gateway| gateway.name() == crate::gateway::test::NAME)
+    }
+
+    /// Like `run`, for work that waits on the gateway.
+    async fn call_out<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let _turn =
+            self.gateway_turns.acquire().await.map_err(|cause| Error::Unavailable(cause.to_string()))?;
+        self.run(work).await
     }
 
     async fn run<T: Send + 'static>(
@@ -56,7 +77,9 @@ pub fn mount(rocket: Rocket<Build>, app: App) -> Rocket<Build> {
         .attach(headers::protective())
         .mount("/", routes![home, health, stylesheet])
         .mount("/", routes![sign_in::form, sign_in::submit, sign_in::sign_out])
-        .mount("/", routes![account::overview, account::invoice])
+        .mount("/", routes![account::overview, account::invoice, account::invoice_file])
+        .mount("/", routes![billing::page, billing::checkout, billing::choose_card, billing::remove_card])
+        .mount("/", routes![gateway::notice, gateway::back, gateway::test_page, gateway::test_submit])
         .register("/", catchers![failure::not_signed_in, failure::any])
 }
 

@@ -8,7 +8,7 @@ use rocket::form::Form;
 use rocket::http::{Cookie, CookieJar, SameSite, Status};
 use rocket::request::{FromRequest, Outcome};
 use rocket::response::Redirect;
-use rocket::{Either, FromForm, Request, State, get, post};
+use rocket::{FromForm, Request, State, get, post};
 
 use super::{App, failure};
 use crate::clients::{Client, sign_ins};
@@ -19,6 +19,7 @@ const COOKIE: &str = "tarifa_sign_in";
 
 pub struct SignedIn {
     pub client: Client,
+    pub has_test_gateway: bool,
     token: String,
 }
 
@@ -26,6 +27,16 @@ impl SignedIn {
     /// Proves that a form came from one of our pages: another site cannot derive it.
     pub fn form_token(&self) -> String {
         hex::encode(secret::digest(&format!("form {}", self.token)))
+    }
+
+    /// Gives the client's id, if the form came from one of our pages.
+    pub fn confirm(&self, form_token: &str) -> Result<i64> {
+        // Digests are compared, so that the time taken says nothing about the token.
+        if secret::digest(form_token) == secret::digest(&self.form_token()) {
+            Ok(self.client.id)
+        } else {
+            Err(Error::Forbidden)
+        }
     }
 }
 
@@ -39,8 +50,13 @@ impl<'r> FromRequest<'r> for SignedIn {
             return Outcome::Error((Status::Unauthorized, ()));
         };
         let (token, now) = (cookie.value().to_owned(), app.clock.now());
+        let has_test_gateway = app.has_test_gateway();
         let found = app.run(move |connection| {
-            Ok(sign_ins::client(connection, &token, now)?.map(|client| Self { client, token }))
+            Ok(sign_ins::client(connection, &token, now)?.map(|client| Self {
+                client,
+                has_test_gateway,
+                token,
+            }))
         });
         match found.await {
             Ok(Some(signed_in)) => Outcome::Success(signed_in),
@@ -98,9 +114,9 @@ pub async fn submit(
     cookies: &CookieJar<'_>,
     provenance: Provenance,
     credentials: Form<Credentials>,
-) -> Result<Result<Redirect, Either<Status, (Status, LoginPage)>>> {
+) -> Result<Result<Redirect, (Status, LoginPage)>> {
     if provenance.is_cross_site {
-        return Ok(Err(Either::Left(Status::Forbidden)));
+        return Err(Error::Forbidden);
     }
     let Credentials { email, password, next } = credentials.into_inner();
     let (given_email, now) = (email.clone(), app.clock.now());
@@ -115,10 +131,7 @@ pub async fn submit(
         sign_ins::begin(connection, &given_email, &password, now)
     });
     let Some(token) = signing_in.await? else {
-        return Ok(Err(Either::Right((
-            Status::UnprocessableEntity,
-            LoginPage { email, next, was_refused: true },
-        ))));
+        return Ok(Err((Status::UnprocessableEntity, LoginPage { email, next, was_refused: true })));
     };
     cookies.add(
         Cookie::build((COOKIE, token)).http_only(true).same_site(SameSite::Lax).secure(provenance.is_https),
@@ -131,7 +144,7 @@ pub async fn submit(
 
 #[derive(FromForm)]
 pub struct Confirmation {
-    form_token: String,
+    pub form_token: String,
 }
 
 #[post("/logout", data = "<confirmation>")]
@@ -140,12 +153,9 @@ pub async fn sign_out(
     cookies: &CookieJar<'_>,
     signed_in: SignedIn,
     confirmation: Form<Confirmation>,
-) -> Result<Result<Redirect, Status>> {
-    // Digests are compared, so that the time taken says nothing about the token.
-    if secret::digest(&confirmation.form_token) != secret::digest(&signed_in.form_token()) {
-        return Ok(Err(Status::Forbidden));
-    }
+) -> Result<Redirect> {
+    signed_in.confirm(&confirmation.form_token)?;
     app.run(move |connection| sign_ins::end(connection, &signed_in.token)).await?;
     cookies.remove(COOKIE);
-    Ok(Ok(Redirect::to("/login")))
+    Ok(Redirect::to("/login"))
 }

@@ -43,6 +43,10 @@ fn six_closes_at_once_with_one_killed_bill_everything_once() {
     let summary =
         "SELECT count(*), count(DISTINCT client), min(number), max(number), sum(total) FROM reports.invoices";
     assert_eq!(tarifa.rows(summary), ["100 100 INV-2026-000001 INV-2026-000100 1000.00"]);
+    assert_eq!(
+        tarifa.rows("SELECT count(*), count(DISTINCT task) FROM jobs WHERE lane = 'mail'"),
+        ["100 100"]
+    );
 }
 
 #[test]

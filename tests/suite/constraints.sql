@@ -151,20 +151,16 @@ INSERT INTO prices (valid_from, item_id, section, term, value) VALUES ('2026-03-
 DELETE FROM prices;
 
 -- trips seller_country_is_known
-INSERT INTO sellers (valid_from, name, country, payment_days, eu_consumer_vat)
-VALUES ('2026-05-01', 'Us', 'ZZ', 14, 'origin');
+INSERT INTO seller_details (key, valid_from, value) VALUES ('country', '2026-05-01', 'ZZ');
 
 -- trips payment_days_in_range
-INSERT INTO sellers (valid_from, name, country, payment_days, eu_consumer_vat)
-VALUES ('2026-05-01', 'Us', 'PT', -1, 'origin');
+INSERT INTO seller_details (key, valid_from, value) VALUES ('payment_days', '2026-05-01', '-1');
 
 -- trips eu_consumer_vat_is_known
-INSERT INTO sellers (valid_from, name, country, payment_days, eu_consumer_vat)
-VALUES ('2026-05-01', 'Us', 'PT', 14, 'none');
+INSERT INTO seller_details (key, valid_from, value) VALUES ('eu_consumer_vat', '2026-05-01', 'none');
 
 -- trips closed_periods_keep_seller
-INSERT INTO sellers (valid_from, name, country, payment_days, eu_consumer_vat)
-VALUES ('2026-03-01', 'Us', 'PT', 14, 'origin');
+INSERT INTO seller_details (key, valid_from, value) VALUES ('name', '2026-03-01', 'Us');
 
 -- trips vat_country_is_known
 INSERT INTO vat_rates (country, valid_from, percent) VALUES ('ZZ', '2026-05-01', 5);
@@ -470,3 +466,128 @@ FROM invoice_lines LIMIT 1;
 INSERT INTO invoice_lines
 SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "service_id": 9}')).*
 FROM invoice_lines LIMIT 1;
+
+-- trips seller_key_is_known
+INSERT INTO seller_details (key, valid_from, value) VALUES ('motto', '2026-05-01', 'x');
+
+-- trips debit_account_is_known
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'nowhere', 'revenues:sales', 1, NULL, NULL);
+
+-- trips credit_account_is_known
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'assets:bank', 'nowhere', 1, NULL, NULL);
+
+-- trips entry_amount_is_positive
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'assets:bank', 'revenues:sales', -1, NULL, NULL);
+
+-- trips entry_has_two_sides
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'assets:bank', 'assets:bank', 1, NULL, NULL);
+
+-- trips receivable_names_its_invoice
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'assets:bank', 'assets:receivable', 1, NULL, NULL);
+
+-- trips entry_names_own_invoice
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'assets:bank', 'assets:receivable', 1, 'INV-1', NULL);
+
+-- trips source_is_booked_once
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'assets:bank', 'revenues:sales', 1, NULL, 'a');
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'assets:bank', 'revenues:sales', 1, NULL, 'a');
+
+-- trips ledger_entries_never_change
+UPDATE ledger_entries SET amount = 1;
+
+-- trips invoice_is_not_overpaid
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'assets:bank', 'assets:receivable', 100, 'INV-2026-000001', NULL);
+
+-- trips entries_are_in_minor_units
+INSERT INTO ledger_entries (
+    client_id, posted_on, kind, reference, description,
+    debit_account, credit_account, amount, invoice, source_id
+)
+VALUES (1, '2026-05-01', 'fee', 'x', 'x', 'assets:bank', 'revenues:sales', 0.001, NULL, NULL);
+
+-- trips payment_method_is_known
+INSERT INTO payments (client_id, method, reference, received_on, amount)
+VALUES (1, 'cash', 'x', '2026-05-01', 1);
+
+-- trips payment_is_positive
+INSERT INTO payments (client_id, method, reference, received_on, amount)
+VALUES (1, 'card', 'x', '2026-05-01', 0);
+
+-- trips payment_is_received_once
+INSERT INTO payments (client_id, method, reference, received_on, amount)
+VALUES (1, 'card', 'x', '2026-05-01', 1);
+INSERT INTO payments (client_id, method, reference, received_on, amount)
+VALUES (1, 'card', 'x', '2026-05-01', 1);
+
+-- trips receipt_is_positive
+INSERT INTO bank_receipts (reference, received_on, amount, state)
+VALUES ('x', '2026-05-01', 0, 'suspense');
+
+-- trips receipt_state_is_known
+INSERT INTO bank_receipts (reference, received_on, amount, state)
+VALUES ('x', '2026-05-01', 1, 'lost');
+
+-- trips matched_receipt_has_a_payer
+INSERT INTO bank_receipts (reference, received_on, amount, state)
+VALUES ('x', '2026-05-01', 1, 'matched');
+
+-- trips attempt_is_positive
+INSERT INTO charge_attempts (client_id, key, started_at, amount, card_token, state)
+VALUES (1, 'a', now(), 0, 'pm', 'unknown');
+
+-- trips attempt_state_is_known
+INSERT INTO charge_attempts (client_id, key, started_at, amount, card_token, state)
+VALUES (1, 'a', now(), 1, 'pm', 'maybe');
+
+-- trips one_charge_at_a_time
+INSERT INTO charge_attempts (client_id, key, started_at, amount, card_token, state)
+VALUES (1, 'a', now(), 1, 'pm', 'unknown');
+INSERT INTO charge_attempts (client_id, key, started_at, amount, card_token, state)
+VALUES (1, 'b', now(), 1, 'pm', 'unknown');
+
+-- trips refund_is_positive
+INSERT INTO refunds (client_id, key, payment_id, started_at, amount, reason, state)
+VALUES (1, 'a', 1, now(), 0, 'x', 'pending');
+
+-- trips refund_state_is_known
+INSERT INTO refunds (client_id, key, payment_id, started_at, amount, reason, state)
+VALUES (1, 'a', 1, now(), 1, 'x', 'maybe');
+
+-- trips invoice_files_never_change
+DELETE FROM invoice_files;

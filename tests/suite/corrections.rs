@@ -119,3 +119,13 @@ fn totals_do_not_depend_on_when_facts_arrive() {
         );
     }
 }
+
+#[test]
+fn only_an_amendment_brings_a_voided_fact_back() {
+    let tarifa = closed_march();
+    tarifa.run("void transfer disk first --reason 'not theirs'");
+    let altered = "id,service,at,direction,bytes\nfirst,disk,2026-03-05,write,7";
+    tarifa.refuses("import transfers -", altered, "tarifa amend transfer");
+    tarifa.run("amend transfer disk first --bytes 7 --reason 'theirs after all'");
+    assert_eq!(tarifa.rows("SELECT bytes FROM transfers WHERE void_reason IS NULL"), ["7"]);
+}

@@ -139,6 +139,13 @@ fn a_broken_file_is_refused_with_its_cause() {
             "line 2: a quote is never closed",
         ),
         (rows("\n\na,disk,2026-03-04,read,1,500,x"), "line 4, column 7"),
+        (
+            rows("\n\na,disk,2026-03-04,read,1,\"\nb,disk,2026-03-04,read,1,3.5\""),
+            "line 4: a quote is never closed",
+        ),
+        (rows("a,disk,2026-03-04,read,1"), "was the file cut off?"),
+        (rows("a, \"disk, big\",2026-03-04,read,1\n"), "has a space before it"),
+        (rows("a,disk,2026-03-04,read,400.000,x"), "--decimal"),
         (rows("a,disk,2026-03-04,read,4E+11,x"), "may have lost digits"),
         (rows(&format!("a,disk,2026-03-04,read,1,{}", "x".repeat(1001))), "limit of 1000 characters"),
         (rows(&"x".repeat(2 << 20)), "line 2: a row is over the limit of 1 MiB"),
@@ -160,4 +167,13 @@ fn a_file_over_the_limit_is_refused_unread() {
         "",
         "over the limit of 4096 MiB",
     );
+}
+
+#[test]
+fn a_column_that_would_change_the_bill_is_not_ignored_for_its_spelling() {
+    let tarifa = Tarifa::empty();
+    for name in ["Closed", "closed_at (UTC)", "closd_at"] {
+        tarifa.refuses("import sessions -", &format!("service,opened_at,{name}\n"), "misspelt \"closed_at\"");
+    }
+    assert!(tarifa.import("sessions", "service,opened_at,closed_by\n").starts_with("0 sessions"));
 }

@@ -2,14 +2,21 @@
 
 mod harness;
 
+mod arrears;
+mod bank;
+mod cards;
 mod cases;
 mod catalog;
 mod close;
 mod cluster;
 mod constraints;
 mod corrections;
+mod credit_notes;
+mod documents;
 mod files;
 mod imports;
+mod jobs;
+mod ledger;
 mod pages;
 mod reports;
 mod resizing;

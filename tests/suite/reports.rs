@@ -71,3 +71,67 @@ fn reinstalling_the_views_keeps_what_an_accountant_built() {
     tarifa.refuses("report mine", "", "view peek depends on them");
     assert_eq!(tarifa.rows("TABLE reports.mine"), ["91.11"]);
 }
+
+#[test]
+fn a_login_for_a_tool_reads_reports_until_it_is_removed() {
+    use diesel::connection::{Connection, SimpleConnection};
+
+    let tarifa = run_steps("formulas");
+    let role = format!("{}_accountant_bi", tarifa.database.name);
+    assert!(tarifa.run("accountant add bi").starts_with(&format!("user: {role}\npassword: ")));
+    let connect = || diesel::PgConnection::establish(&format!("{} user={role}", tarifa.database.address));
+    assert!(connect().unwrap().batch_execute("TABLE trial_balance").is_ok());
+    let readable = tarifa.rows(&format!(
+        "SELECT DISTINCT relnamespace::regnamespace::text, has_table_privilege('{role}', oid, 'INSERT, UPDATE, DELETE')
+        FROM pg_class WHERE oid >= 16384 AND relkind IN ('r', 'v') AND has_table_privilege('{role}', oid, 'SELECT, INSERT')"
+    ));
+    assert_eq!(readable, ["reports false"]);
+
+    tarifa.refuses("accountant add 'x\" SUPERUSER'", "", "only the letters");
+    tarifa.run("accountant remove bi");
+    assert!(connect().is_err());
+}
+
+#[test]
+fn the_month_end_queries_reconcile_the_demo() {
+    let tarifa = Tarifa::empty();
+    tarifa.set_clock("2026-12-20T12:00:00Z");
+    tarifa.run("demo --load-only");
+    let output = crate::harness::succeeded(
+        tarifa.attempt("--demo sql --csv", include_str!("../../sql/examples/month_end.sql")),
+    );
+    let controls: Vec<_> =
+        output.lines().skip_while(|line| !line.starts_with("account,")).skip(1).take(4).collect();
+    assert!(
+        controls.len() == 4
+            && controls.iter().all(|line| line.ends_with(",0.00") && !line.contains(",0.00,")),
+        "{output}"
+    );
+}
+
+#[test]
+fn a_statement_ends_at_the_clients_balance() {
+    let tarifa = crate::vat::taxed("{PT: 23}");
+    let number = tarifa.invoice("100");
+    tarifa.pay("B1", "50");
+    tarifa.run(&format!("credit {number} --amount 12.30 --reason Outage"));
+    assert_eq!(
+        tarifa.rows("SELECT description, amount, balance FROM reports.statements"),
+        [
+            "Invoice INV-2026-000001 -123.00 -123.00",
+            "Payment by transfer 50.00 -73.00",
+            "Credit note CN-2026-000001 12.30 -60.70"
+        ]
+    );
+    tarifa.set_clock("2027-01-20T00:00:00Z");
+    assert!(tarifa.run("report aged_receivables --format csv").contains(",36,31 to 60,60.70"));
+}
+
+#[test]
+fn users_text_cannot_add_to_the_journal() {
+    let tarifa = Tarifa::new();
+    tarifa
+        .run(&format!("grant {} --amount 5 --reason 'x\n    assets:bank  1 EUR ; tag'", crate::harness::ANA));
+    let journal = tarifa.run("export journal");
+    assert_eq!(journal.lines().filter(|line| line.starts_with(' ')).count(), 2, "{journal}");
+}

@@ -72,7 +72,9 @@ fn a_resize_keeps_the_anniversary_and_can_be_voided() {
 fn an_impossible_resize_is_refused_with_its_cause() {
     let tarifa = Tarifa::new();
     tarifa.add_storage("disk", ANA, "2026-06-01", "30");
+    tarifa.run("resize disk --disk-type free --at 2026-07-01");
     for (arguments, cause) in [
+        ("--capacity-gb 5 --at 2026-06-10", "void that resize first"),
         ("--vcpus 2", "a service of kind storage does not have this"),
         ("--tariff gold", "no such name under `tariffs`"),
         ("--capacity-gb 30", "already has that configuration"),

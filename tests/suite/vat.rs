@@ -1,11 +1,14 @@
 //! Which VAT a line takes, and how it is rounded.
 
-use crate::harness::{ANA, Tarifa};
+use serde_json::json;
+
+use crate::harness::{ANA, Tarifa, stub_server};
+use crate::pages::{PASSWORD, serve_with_password};
 
 pub const SELLER: &str = "currency: EUR
 seller: {name: Example Cloud, address: Rua 1, country: PT, vat_id: PT999999990, iban: PT50000201231234567890154}";
 
-fn taxed(rates: &str) -> Tarifa {
+pub fn taxed(rates: &str) -> Tarifa {
     Tarifa::with_settings(&format!("{SELLER}\nvat: {rates}"))
 }
 
@@ -112,4 +115,70 @@ fn lines_outside_the_scope_of_vat_get_a_document_of_their_own() {
         tarifa.documents()[1..],
         ["INV-2026-000002 2026-05-01 12.30", "INV-2026-000003 2026-05-01 100.00"]
     );
+}
+
+#[test]
+fn each_seller_detail_is_dated_by_itself() {
+    let tarifa = taxed("{PT: 23, DE: 19}");
+    tarifa.apply("effective_from: 2026-03-01\nseller: {address: Rua 2}");
+    tarifa.apply("effective_from: 2026-02-01\nseller: {eu_consumer_vat: origin}");
+    add_buyer(&tarifa, "german", "DE", "");
+    tarifa.close("2026-04-01");
+    assert_eq!(taxes(&tarifa), ["german S 23 23.00"]);
+}
+
+#[test]
+fn a_credit_note_that_empties_several_invoices_returns_exactly_their_vat() {
+    let tarifa = taxed("{PT: 23}");
+    tarifa.add_storage("disk", ANA, "2026-01-01", "10.02");
+    tarifa.close("2026-03-01");
+    tarifa.run("cancel disk --at 2026-01-01");
+    tarifa.close("2026-03-01");
+    assert_eq!(tarifa.rows("SELECT total FROM invoices ORDER BY id"), ["12.32", "12.32", "-24.64"]);
+}
+
+#[test]
+fn vies_settles_an_id_only_when_it_answers_and_the_buyer_sees_the_state() {
+    let tarifa = taxed("{PT: 23, DE: 19, GR: 24}");
+    tarifa.set("TARIFA_VIES", "on");
+    let vies =
+        stub_server(|_, question| match serde_json::from_str::<serde_json::Value>(question).unwrap() {
+            asked if asked["countryCode"] == "EL" => {
+                (200, json!({ "valid": asked["vatNumber"] == "1", "requestIdentifier": "W1" }))
+            }
+            _ => (200, json!({ "actionSucceed": false, "errorWrappers": [{ "error": "MS_UNAVAILABLE" }] })),
+        });
+    tarifa.set("TARIFA_VIES_URL", &vies);
+    let buyers = [("valid", "GR", "EL 1"), ("invalid", "GR", "EL2"), ("unchecked", "DE", "DE3")];
+    buyers.iter().for_each(|(name, country, vat_id)| add_buyer(&tarifa, name, country, vat_id));
+    tarifa.refuses("jobs run", "", "VIES has no answer for DE");
+    assert_eq!(
+        tarifa.rows("SELECT DISTINCT vat_id_check FROM tax_statuses WHERE vat_id_state <> 'unchecked'"),
+        ["VIES, consultation W1"]
+    );
+
+    for (state, ..) in buyers {
+        let email = format!("{state}@example.com");
+        let site = serve_with_password(&tarifa, &email);
+        site.signed_in(&email, PASSWORD).get("/account/billing").assert_shows(&[&format!("badge {state}\"")]);
+    }
+}
+
+#[test]
+fn the_vat_reports_split_sales_by_country_and_kind() {
+    let tarifa = taxed("{PT: 23, PL: 23, DE: 19}");
+    for (name, country, vat_id) in [("mover", "PT", ""), ("firm", "DE", "DE1")] {
+        add_buyer(&tarifa, name, country, vat_id);
+    }
+    tarifa.run("client tax firm@example.com --from 2026-03-01 --checked valid --evidence letter");
+    tarifa.close("2026-04-01");
+    tarifa.run("client tax mover@example.com --from 2026-04-01 --country PL");
+    tarifa.add_write("late", "mover", "2026-03-10", 1);
+    tarifa.close("2026-05-01");
+    assert_eq!(
+        tarifa.rows("SELECT country, base, tax FROM reports.vat"),
+        ["DE 200.00 0.00", "PL 100.00 23.00", "PT 100.10 23.02"]
+    );
+    assert_eq!(tarifa.rows("TABLE reports.vat_one_stop_shop"), ["2026-10-01 PL 23 100.00 23.00"]);
+    assert_eq!(tarifa.rows("TABLE reports.ec_sales_list"), ["2026-12-01 DE DE1 firm 200.00"]);
 }

@@ -1,13 +1,17 @@
 //! Runs the binary as a user would, with a clock that the test sets.
 
 mod database;
+pub mod fake_stripe;
 mod site;
+mod steps;
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 
+use chrono::{DateTime, TimeDelta, Utc};
 pub use database::Database;
 pub use site::Site;
 
@@ -37,7 +41,8 @@ backends:
 
 pub struct Tarifa {
     pub database: Database,
-    clock: RefCell<String>,
+    pub data_dir: tempfile::TempDir,
+    settings: RefCell<HashMap<&'static str, String>>,
 }
 
 pub fn case_folder(name: &str) -> PathBuf {
@@ -84,9 +89,32 @@ pub fn eventually(mut has_happened: impl FnMut() -> bool) {
     panic!("it did not happen within a minute");
 }
 
+/// Answers HTTP on loopback with JSON, until the tests end. Gives its address.
+pub fn stub_server(
+    answer: impl Fn(&tiny_http::Request, &str) -> (u16, serde_json::Value) + Send + 'static,
+) -> String {
+    let server = tiny_http::Server::http("127.0.0.1:0").unwrap();
+    let address = format!("http://{}", server.server_addr());
+    std::thread::spawn(move || {
+        for mut request in server.incoming_requests() {
+            let body = std::io::read_to_string(request.as_reader()).unwrap();
+            let (status, reply) = answer(&request, &body);
+            let _ =
+                request.respond(tiny_http::Response::from_string(reply.to_string()).with_status_code(status));
+        }
+    });
+    address
+}
+
 impl Tarifa {
     pub fn empty() -> Self {
-        Self { database: Database::new(), clock: RefCell::new("2026-12-01T12:00:00Z".into()) }
+        let tarifa = Self {
+            database: Database::new(),
+            data_dir: tempfile::tempdir().unwrap(),
+            settings: RefCell::default(),
+        };
+        tarifa.set_clock("2026-12-01T12:00:00Z");
+        tarifa
     }
 
     /// [`CATALOG`] in euros and UTC, and the client [`ANA`].
@@ -101,16 +129,33 @@ impl Tarifa {
         tarifa
     }
 
-    pub fn set_clock(&self, instant: &str) {
-        self.clock.replace(instant.into());
+    pub fn set(&self, variable: &'static str, value: &str) {
+        self.settings.borrow_mut().insert(variable, value.into());
     }
 
+    pub fn set_clock(&self, instant: &str) {
+        self.set("TARIFA_CLOCK", instant);
+    }
+
+    pub fn now(&self) -> DateTime<Utc> {
+        self.settings.borrow()["TARIFA_CLOCK"].parse().unwrap()
+    }
+
+    pub fn pass_hours(&self, hours: i64) {
+        self.set_clock(&(self.now() + TimeDelta::hours(hours)).to_rfc3339());
+    }
+
+    /// With none of the developer's own settings, which could name a real gateway or mail server.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(BINARY);
+        let needed = ["PATH", "HOME", "TMPDIR", "LD_LIBRARY_PATH", "TARIFA_POSTGRES_BIN"];
         command
             .args(shlex::split(arguments).unwrap())
+            .env_clear()
+            .envs(needed.into_iter().filter_map(|name| Some((name, std::env::var_os(name)?))))
             .env("DATABASE_URL", &self.database.address)
-            .env("TARIFA_CLOCK", &*self.clock.borrow());
+            .env("TARIFA_DATA_DIR", self.data_dir.path())
+            .envs(&*self.settings.borrow());
         command
     }
 
@@ -136,58 +181,5 @@ impl Tarifa {
     #[track_caller]
     pub fn import(&self, kind: &str, table: &str) -> String {
         succeeded(self.attempt(&format!("import {kind} -"), table))
-    }
-
-    /// A VPS of Ana's that costs 0.01 an hour and nothing else.
-    pub fn add_vps(&self, name: &str, started_at: &str) {
-        let header = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb,vcpus,ram_gb,os";
-        self.import(
-            "services",
-            &format!("{header}\n{name},{ANA},vps,Porto,{started_at},free,free,0,1,1,debian"),
-        );
-    }
-
-    /// Storage that costs 1.00 a month for each GB, 0.10 for each GB written and 0.02 for each over 1 TB.
-    pub fn add_storage(&self, name: &str, client: &str, started_at: &str, capacity_gb: &str) {
-        let header = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb";
-        self.import(
-            "services",
-            &format!("{header}\n{name},{client},storage,Porto,{started_at},ssd,metered,{capacity_gb}"),
-        );
-    }
-
-    pub fn add_session(&self, service: &str, opened_at: &str, closed_at: &str) {
-        self.import("sessions", &format!("service,opened_at,closed_at\n{service},{opened_at},{closed_at}"));
-    }
-
-    pub fn add_write(&self, id: &str, service: &str, at: &str, gigabytes: u64) {
-        self.import(
-            "transfers",
-            &format!("id,service,at,direction,bytes\n{id},{service},{at},write,{gigabytes}000000000"),
-        );
-    }
-
-    #[track_caller]
-    pub fn close(&self, until: &str) -> String {
-        self.run(&format!("close --until {until}"))
-    }
-
-    /// Each row's values, joined by spaces.
-    #[track_caller]
-    pub fn rows(&self, query: &str) -> Vec<String> {
-        self.database.rows(query)
-    }
-
-    /// All that was billed, corrections included, by period and kind.
-    pub fn billed(&self) -> Vec<String> {
-        self.rows(
-            "SELECT period_start, kind, sum(amount) FROM reports.invoice_lines
-            GROUP BY 1, 2 HAVING sum(amount) <> 0 ORDER BY 1, 2",
-        )
-    }
-
-    /// Each document's number, period end and total, in order of issue.
-    pub fn documents(&self) -> Vec<String> {
-        self.rows("SELECT number, period_end, total FROM invoices ORDER BY id")
     }
 }

@@ -1,6 +1,8 @@
 //! Settings from the environment, and opening the database that they name.
 
 use diesel::PgConnection;
+mod setup;
+
 use std::env;
 use std::path::PathBuf;
 

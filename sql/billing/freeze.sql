@@ -1,0 +1,141 @@
+-- Freezes draft lines into numbered documents: one per client and document end, except that lines
+-- outside the scope of VAT may not share a document with others (EN 16931).
+--
+-- Subtotal = the sum of lines. VAT = the sum of the lines at one rate * that rate, rounded once.
+-- A document with a negative subtotal is a credit note. Its VAT is the VAT on all that has been credited
+-- on the invoices that it corrects, less the VAT credited before, so that parts add up to the whole.
+-- One that leaves nothing of those invoices returns exactly the VAT left on them.
+
+CREATE FUNCTION billing.credited_before(of_client bigint, corrected text[], percent numeric)
+RETURNS TABLE (base numeric, tax numeric)
+LANGUAGE sql STABLE AS $$
+    SELECT coalesce(sum(rate.base), 0), coalesce(sum(rate.tax), 0)
+    FROM invoice_taxes AS rate
+    WHERE rate.client_id = of_client
+        AND rate.vat_percent = percent
+        AND rate.invoice = ANY (ARRAY(
+            SELECT invoice
+            FROM invoice_lines
+            WHERE client_id = of_client AND corrects = ANY (corrected) AND invoice LIKE 'CN-%'
+        ))
+$$;
+
+CREATE FUNCTION billing.freeze(drafts billing.draft_line[], issued_at timestamptz) RETURNS SETOF invoices
+LANGUAGE sql AS $$
+    WITH line AS (
+        SELECT
+            draft.*,
+            dense_rank() OVER (ORDER BY document_end, client_id, vat_category = 'O') AS document
+        FROM unnest(drafts) AS draft
+    ),
+    rate AS (
+        SELECT
+            document, client_id, document_end, vat_category, vat_percent,
+            sum(amount) AS base,
+            sum(sum(amount)) OVER (PARTITION BY document) < 0 AS is_credit_note,
+            sum(fixed_tax) AS fixed_tax,
+            count(*) AS line_count,
+            array_agg(DISTINCT corrects) AS corrected,
+            max(buyer_vat_id) FILTER (WHERE vat_category = 'AE') AS reverse_charged_id
+        FROM line
+        GROUP BY document, client_id, document_end, vat_category, vat_percent
+    ),
+    taxed AS (
+        SELECT
+            rate.*,
+            coalesce(
+                fixed_tax,
+                CASE WHEN charged.base + earlier.base + rate.base = 0 THEN -charged.tax - earlier.tax END,
+                rating.vat_on(earlier.base + rate.base, vat_percent) - earlier.tax
+            ) AS tax
+        FROM rate
+        CROSS JOIN LATERAL (SELECT CASE WHEN is_credit_note THEN corrected END AS numbers) AS credited
+        CROSS JOIN LATERAL billing.credited_before(client_id, credited.numbers, vat_percent) AS earlier
+        CROSS JOIN LATERAL (
+            SELECT sum(base) AS base, sum(tax) AS tax
+            FROM invoice_taxes
+            WHERE client_id = rate.client_id AND invoice = ANY (credited.numbers) AND vat_percent = rate.vat_percent
+        ) AS charged
+    ),
+    document AS (
+        SELECT
+            document, client_id, document_end,
+            format(
+                '%s-%s-',
+                CASE WHEN is_credit_note THEN 'CN' ELSE 'INV' END,
+                extract(year FROM rating.local_date(issued_at, (SELECT time_zone FROM installation)))
+            ) AS prefix,
+            sum(base) AS subtotal,
+            sum(tax) AS tax,
+            sum(line_count) AS line_count,
+            max(reverse_charged_id) AS reverse_charged_id
+        FROM taxed
+        GROUP BY document, client_id, document_end, is_credit_note
+    ),
+    series AS (
+        INSERT INTO invoice_series AS series (prefix, last_counter)
+        SELECT prefix, count(*) FROM document GROUP BY prefix ORDER BY prefix
+        ON CONFLICT (prefix) DO UPDATE SET last_counter = series.last_counter + excluded.last_counter
+        RETURNING prefix, last_counter
+    ),
+    numbered AS (
+        SELECT *, prefix || lpad(counter::text, greatest(6, length(counter::text)), '0') AS number
+        FROM (
+            SELECT *, last_counter + 1 - row_number() OVER (PARTITION BY prefix ORDER BY document DESC) AS counter
+            FROM document
+            JOIN series USING (prefix)
+        ) AS counted
+    ),
+    stored_numbers AS (
+        INSERT INTO invoice_numbers (number, prefix, counter, client_id)
+        SELECT number, prefix, counter, client_id FROM numbered
+    ),
+    stored_taxes AS (
+        INSERT INTO invoice_taxes (client_id, invoice, vat_category, vat_percent, base, tax)
+        SELECT taxed.client_id, number, vat_category, vat_percent, base, taxed.tax
+        FROM taxed
+        JOIN numbered USING (document)
+    ),
+    stored_lines AS (
+        INSERT INTO invoice_lines (
+            client_id, invoice, position, service_id, kind, period_start, period_end, is_correction, corrects,
+            description, working, quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
+        )
+        SELECT
+            line.client_id,
+            number,
+            row_number() OVER (
+                PARTITION BY document
+                ORDER BY is_correction, period_end, service_id, rating.kind_order(kind), unit_price
+            ),
+            service_id, kind, period_start, period_end, is_correction, corrects,
+            description, working, quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
+        FROM line
+        JOIN numbered USING (document)
+    )
+    INSERT INTO invoices (
+        client_id, number, issued_on, due_on, period_end, close_number,
+        currency, subtotal, tax, total, line_count,
+        buyer_name, buyer_email, buyer_address, buyer_country, buyer_vat_id,
+        seller_name, seller_email, seller_address, seller_country, seller_vat_id, seller_iban
+    )
+    SELECT
+        numbered.client_id, number, today.date, today.date + coalesce(seller.payment_days, 14),
+        document_end, bucket.next_close,
+        today.currency, subtotal, tax, subtotal + tax, line_count,
+        client.name, users.email, client.address, buyer.country, coalesce(reverse_charged_id, buyer.vat_id),
+        seller.name, seller.email, seller.address, seller.country, seller.vat_id, seller.iban
+    FROM numbered
+    JOIN clients AS client ON client.id = numbered.client_id
+    JOIN users ON users.id = numbered.client_id
+    JOIN buckets AS bucket ON bucket.id = bucket_of(numbered.client_id)
+    CROSS JOIN (
+        SELECT rating.local_date(issued_at, time_zone) AS date, currency, time_zone FROM installation LIMIT 1
+    ) AS today
+    CROSS JOIN LATERAL rating.tax_status(
+        numbered.client_id, rating.midnight(document_end, today.time_zone) - interval '1 microsecond'
+    ) AS buyer
+    LEFT JOIN rating.seller(issued_at) AS seller ON true
+    ORDER BY document
+    RETURNING *
+$$;

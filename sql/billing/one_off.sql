@@ -1,0 +1,21 @@
+-- A one-off charge by staff is invoiced at once, as supplied today.
+
+CREATE FUNCTION billing.charge_once(of_client bigint, net numeric, description text, at timestamptz) RETURNS text
+LANGUAGE plpgsql AS $$
+DECLARE
+    today date := rating.today(at);
+    draft billing.draft_line;
+BEGIN
+    PERFORM ledger.lock(of_client);
+    net := ledger.in_currency(net);
+    SELECT
+        of_client, NULL, 'one_off', today, today + 1, false, NULL, description, '1 × ' || net,
+        1, 'item', net, net, vat.*, today + 1, NULL
+    INTO STRICT draft
+    FROM rating.vat(of_client, today + 1) AS vat;
+
+    IF draft.vat_percent IS NULL THEN
+        PERFORM refuse('vat_rate_is_stated', format('the catalog has no VAT rate for %s', draft.vat_country));
+    END IF;
+    RETURN (SELECT number FROM billing.issue(ARRAY[draft], at));
+END $$;

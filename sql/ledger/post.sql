@@ -1,0 +1,95 @@
+-- The one way into the ledger, and the views that read it.
+
+CREATE TYPE ledger.entry AS (
+    client_id bigint,
+    posted_on date,
+    kind text,
+    reference text,
+    description text,
+    debit_account text,
+    credit_account text,
+    amount numeric,
+    invoice text,
+    source_id text
+);
+
+CREATE FUNCTION ledger.entry(
+    client_id bigint,
+    posted_on date,
+    kind text,
+    reference text,
+    description text,
+    debit text,
+    credit text,
+    amount numeric,
+    invoice text DEFAULT NULL,
+    source_id text DEFAULT NULL
+) RETURNS ledger.entry
+LANGUAGE sql IMMUTABLE
+RETURN ROW(client_id, posted_on, kind, reference, description, debit, credit, amount, invoice, source_id)::ledger.entry;
+
+-- A negative amount is posted the other way round, and zero not at all.
+CREATE FUNCTION ledger.post(VARIADIC entries ledger.entry[]) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO ledger_entries (
+        client_id, posted_on, kind, reference, description, debit_account, credit_account, amount, invoice, source_id
+    )
+    SELECT
+        client_id, posted_on, kind, reference, description,
+        CASE WHEN amount > 0 THEN debit_account ELSE credit_account END,
+        CASE WHEN amount > 0 THEN credit_account ELSE debit_account END,
+        ledger.in_currency(abs(amount)), invoice, source_id
+    FROM unnest(entries)
+    WHERE amount IS DISTINCT FROM 0;
+END $$;
+
+-- The amount with the currency's decimals. One that would need rounding is refused.
+CREATE FUNCTION ledger.in_currency(amount numeric) RETURNS numeric
+LANGUAGE plpgsql STABLE STRICT AS $$
+DECLARE
+    rounded numeric := round(amount, (SELECT minor_digits FROM installation));
+BEGIN
+    IF rounded IS NULL THEN
+        PERFORM refuse('catalog_comes_first', 'there is no catalog yet, so no currency');
+    ELSIF rounded <> amount THEN
+        PERFORM refuse('entries_are_in_minor_units', format('%s has more decimals than the currency', amount));
+    END IF;
+    RETURN rounded;
+END $$;
+
+-- Runs with its owner's rights, since reports use it.
+CREATE FUNCTION ledger.zero() RETURNS numeric
+LANGUAGE sql STABLE SECURITY DEFINER
+RETURN coalesce((SELECT round(0, minor_digits) FROM installation), 0);
+
+-- Whatever reads a client's balances and then posts takes this first. A close needs no more than its bucket.
+CREATE FUNCTION ledger.lock(of_client bigint) RETURNS void
+LANGUAGE sql AS $$
+    SELECT hold_off_close(of_client);
+    SELECT FROM clients WHERE id = of_client FOR NO KEY UPDATE;
+$$;
+
+-- Each entry's two sides. A debit is positive.
+CREATE VIEW ledger.postings AS
+SELECT entry.client_id, entry.id, posted_on, kind, reference, description, invoice, side.account, side.amount
+FROM ledger_entries AS entry
+CROSS JOIN LATERAL (VALUES (debit_account, entry.amount), (credit_account, -entry.amount)) AS side (account, amount);
+
+-- balance = credit - what is due on invoices. Credit is negative only after a chargeback of money
+-- that was already refunded.
+CREATE VIEW ledger.balances AS
+SELECT client.id AS client_id, sums.credit, sums.due, sums.credit - sums.due AS balance
+FROM clients AS client
+CROSS JOIN LATERAL (
+    SELECT
+        coalesce(-sum(amount) FILTER (WHERE account = 'liabilities:client-credit'), ledger.zero()) AS credit,
+        coalesce(sum(amount) FILTER (WHERE account = 'assets:receivable'), ledger.zero()) AS due
+    FROM ledger.postings
+    WHERE client_id = client.id
+) AS sums;
+
+CREATE VIEW ledger.open_invoices AS
+SELECT open.client_id, open.invoice, open.amount_due, invoice.id, invoice.issued_on, invoice.due_on
+FROM open_invoices AS open
+JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (open.client_id, open.invoice);

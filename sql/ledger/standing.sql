@@ -1,0 +1,36 @@
+-- A client's standing, and the notices that go with money.
+
+CREATE FUNCTION ledger.standing(client clients) RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN CASE
+    WHEN client.closed_at IS NOT NULL THEN 'closed'
+    WHEN client.closing_since IS NOT NULL THEN 'closing'
+    WHEN client.suspended_because IS NOT NULL THEN 'suspended'
+    WHEN client.in_arrears_since IS NOT NULL THEN 'in_arrears'
+    ELSE 'active'
+END;
+
+-- The task that mails `notice` to a client. `Notice` in src/task.rs lists them.
+CREATE FUNCTION ledger.mail_task(client_id bigint, notice text, details jsonb DEFAULT '{}') RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_build_object('job', 'mail', 'user_id', client_id, 'notice', notice) || details;
+
+-- Ends suspensions for arrears where less than `tolerance` is overdue, or nothing.
+CREATE FUNCTION ledger.resume_paid(client_ids bigint[], today date, tolerance numeric DEFAULT 0) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    WITH resumed AS (
+        UPDATE clients AS client
+        SET in_arrears_since = NULL
+        WHERE id = ANY (client_ids)
+            AND in_arrears_since IS NOT NULL
+            AND (
+                SELECT coalesce(sum(amount_due) < tolerance, true)
+                FROM ledger.open_invoices
+                WHERE client_id = client.id AND due_on < today
+            )
+        RETURNING id, ledger.standing(client) AS standing
+    )
+    INSERT INTO jobs (lane, task)
+    SELECT 'mail', ledger.mail_task(id, 'resumed') FROM resumed WHERE standing = 'active';
+END $$;

@@ -1,0 +1,83 @@
+-- A bank receipt goes into suspense, and leaves it when it is matched to a client or classified.
+
+-- The invoices that a payer's text names, however the bank spaced or cased them.
+CREATE FUNCTION payments.invoices_named(text text) RETURNS SETOF invoice_numbers
+LANGUAGE sql STABLE AS $$
+    SELECT known.*
+    FROM regexp_matches(text, 'INV[^0-9a-z]*([0-9]{4})[^0-9a-z]*([0-9]{6,})', 'gi') AS found
+    JOIN invoice_numbers AS known ON known.number = format('INV-%s-%s', found[1], found[2])
+$$;
+
+CREATE FUNCTION payments.receipt_in(wanted_state text, receipt_reference text) RETURNS bank_receipts
+LANGUAGE plpgsql AS $$
+DECLARE
+    receipt bank_receipts;
+BEGIN
+    SELECT * INTO receipt FROM bank_receipts WHERE reference = receipt_reference FOR UPDATE;
+    IF NOT FOUND THEN
+        PERFORM refuse('receipt_is_known', format('no bank receipt has the reference "%s"', receipt_reference));
+    ELSIF wanted_state = 'suspense' AND receipt.state <> 'suspense' THEN
+        PERFORM refuse('receipt_is_in_suspense', 'that receipt is not in suspense; unmatch it first');
+    ELSIF wanted_state <> 'suspense' AND receipt.state = 'suspense' THEN
+        PERFORM refuse('receipt_is_matched', 'that receipt is already in suspense');
+    END IF;
+    RETURN receipt;
+END $$;
+
+CREATE FUNCTION payments.match(receipt_reference text, of_client bigint, preferred text[], at timestamptz) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    receipt bank_receipts := payments.receipt_in('suspense', receipt_reference);
+BEGIN
+    UPDATE bank_receipts SET state = 'matched', payer_id = of_client WHERE reference = receipt.reference;
+    PERFORM payments.receive(of_client, 'transfer', receipt.reference, receipt.amount, receipt.received_on, at, preferred);
+END $$;
+
+-- The entry that takes a receipt out of suspense as a gateway's payout, or as nothing to do with billing.
+CREATE FUNCTION payments.classifying(receipt bank_receipts, state text, day date) RETURNS ledger.entry
+LANGUAGE sql IMMUTABLE
+RETURN ledger.entry(
+    0, day, state, receipt.reference, CASE state WHEN 'payout' THEN 'Gateway payout' ELSE 'Other receipt' END,
+    debit => 'liabilities:suspense',
+    credit => CASE state WHEN 'payout' THEN 'assets:gateway' ELSE 'equity:other-receipts' END,
+    amount => receipt.amount
+);
+
+CREATE FUNCTION payments.classify(receipt_reference text, new_state text) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    receipt bank_receipts := payments.receipt_in('suspense', receipt_reference);
+BEGIN
+    UPDATE bank_receipts SET state = new_state WHERE reference = receipt.reference;
+    PERFORM ledger.post(payments.classifying(receipt, new_state, receipt.received_on));
+END $$;
+
+CREATE FUNCTION payments.unmatch(receipt_reference text, reason text, at timestamptz) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    receipt bank_receipts := payments.receipt_in('matched', receipt_reference);
+    reversal ledger.entry;
+    payment payments.states;
+BEGIN
+    UPDATE bank_receipts SET state = 'suspense', payer_id = NULL WHERE reference = receipt.reference;
+    IF receipt.state <> 'matched' THEN
+        reversal := payments.classifying(receipt, receipt.state, rating.today(at));
+        reversal.amount := -reversal.amount;
+        reversal.description := format('%s reversed: %s', reversal.description, reason);
+        PERFORM ledger.post(reversal);
+        RETURN;
+    END IF;
+
+    PERFORM ledger.lock(receipt.payer_id);
+    SELECT * INTO STRICT payment
+    FROM payments.states
+    WHERE (client_id, method, reference) = (receipt.payer_id, 'transfer', receipt.reference) AND unmatched_because IS NULL;
+    IF payment.refunded > 0 THEN
+        PERFORM refuse('refunded_payment_stays_matched', 'part of that payment was refunded, so it cannot be unmatched');
+    END IF;
+    UPDATE payments SET unmatched_because = reason WHERE (client_id, id) = (payment.client_id, payment.id);
+    PERFORM ledger.withdraw(ledger.entry(
+        payment.client_id, rating.today(at), 'unmatch', receipt.reference, 'Payment unmatched: ' || reason,
+        debit => 'liabilities:client-credit', credit => 'liabilities:suspense', amount => receipt.amount
+    ));
+END $$;

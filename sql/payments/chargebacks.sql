@@ -1,0 +1,24 @@
+-- A chargeback reverses the payment, reopens what it paid, and stops automatic charging.
+-- `taken` is negative where a dispute is won and the money comes back.
+
+CREATE FUNCTION payments.charge_back(of_client bigint, charge_id text, movement_id text, taken numeric, at timestamptz)
+RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    today date := rating.today(at);
+    entry ledger.entry := ledger.entry(
+        of_client, today, 'chargeback', charge_id, CASE WHEN taken > 0 THEN 'Chargeback' ELSE 'Chargeback reversed' END,
+        debit => 'liabilities:client-credit', credit => 'assets:gateway', amount => taken, source_id => movement_id
+    );
+BEGIN
+    PERFORM ledger.lock(of_client);
+    IF EXISTS (SELECT FROM ledger_entries WHERE (client_id, kind, source_id) = (of_client, 'chargeback', movement_id)) THEN
+        RETURN;
+    ELSIF taken > 0 THEN
+        PERFORM ledger.withdraw(entry);
+        UPDATE clients SET charging_stopped_because = 'chargeback of ' || charge_id WHERE id = of_client;
+    ELSE
+        PERFORM ledger.post(entry);
+        PERFORM ledger.settle(ARRAY[of_client], today, today, charge_id);
+    END IF;
+END $$;

@@ -1,0 +1,65 @@
+-- Receiving a payment. One that is already known changes nothing.
+
+CREATE FUNCTION payments.receive(
+    of_client bigint, by_method text, payment_reference text, paid numeric, day date, at timestamptz,
+    preferred text[] DEFAULT '{}'
+) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ledger.lock(of_client);
+    paid := ledger.in_currency(paid);
+    INSERT INTO payments (client_id, method, reference, received_on, amount)
+    VALUES (of_client, by_method, payment_reference, day, paid)
+    ON CONFLICT (client_id, reference, method) WHERE unmatched_because IS NULL DO NOTHING;
+    IF NOT FOUND THEN
+        RETURN;
+    END IF;
+    -- Money that reaches a closed account must be settled too.
+    UPDATE clients SET closed_at = NULL WHERE id = of_client AND closed_at IS NOT NULL;
+
+    PERFORM ledger.post(ledger.entry(
+        of_client, day, 'payment', payment_reference, 'Payment by ' || by_method,
+        debit => CASE by_method WHEN 'card' THEN 'assets:gateway' ELSE 'liabilities:suspense' END,
+        credit => 'liabilities:client-credit', amount => paid
+    ));
+    INSERT INTO jobs (lane, task)
+    VALUES ('mail', ledger.mail_task(of_client, 'receipt', jsonb_build_object('amount', paid::text, 'method', by_method)));
+    PERFORM ledger.settle(ARRAY[of_client], day, rating.today(at), payment_reference, preferred);
+END $$;
+
+-- Books a gateway's fee, unless the one with this id is booked. A negative fee is one given back.
+CREATE FUNCTION payments.book_fee(of_client bigint, charge_id text, fee_id text, fee numeric, at timestamptz)
+RETURNS void
+LANGUAGE sql AS $$
+    SELECT ledger.lock(of_client);
+    SELECT ledger.post(ledger.entry(
+        of_client, rating.today(at), 'fee', charge_id, 'Gateway fee',
+        debit => 'expenses:gateway-fees', credit => 'assets:gateway', amount => fee, source_id => fee_id
+    ))
+    WHERE NOT EXISTS (SELECT FROM ledger_entries WHERE (client_id, kind, source_id) = (of_client, 'fee', fee_id));
+$$;
+
+-- Each payment, with what has gone back of it.
+CREATE VIEW payments.states AS
+SELECT
+    payment.*,
+    returned.refunded,
+    returned.had_failed_refund,
+    disputed.charged_back,
+    CASE
+        WHEN payment.unmatched_because IS NULL THEN payment.amount - returned.refunded - disputed.charged_back
+        ELSE ledger.zero()
+    END AS refundable
+FROM payments AS payment
+CROSS JOIN LATERAL (
+    SELECT
+        coalesce(sum(amount) FILTER (WHERE state <> 'failed'), ledger.zero()) AS refunded,
+        count(*) FILTER (WHERE state = 'failed') > 0 AS had_failed_refund
+    FROM refunds
+    WHERE (client_id, payment_id) = (payment.client_id, payment.id)
+) AS returned
+CROSS JOIN LATERAL (
+    SELECT coalesce(-sum(amount), ledger.zero()) AS charged_back
+    FROM ledger.postings
+    WHERE (client_id, kind, reference, account) = (payment.client_id, 'chargeback', payment.reference, 'assets:gateway')
+) AS disputed;

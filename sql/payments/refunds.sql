@@ -1,0 +1,76 @@
+-- A refund pays a client's credit back the way that it came. A card refund sets the money aside at
+-- once, so that it cannot be spent while the gateway is being asked.
+
+-- With no amount, as much as can be. Gives the amount.
+CREATE FUNCTION payments.refund(
+    of_client bigint, of_payment bigint, wanted numeric, why text, refund_key text, at timestamptz
+) RETURNS numeric
+LANGUAGE plpgsql AS $$
+DECLARE
+    payment payments.states;
+    spare numeric;
+BEGIN
+    PERFORM ledger.lock(of_client);
+    SELECT * INTO STRICT payment FROM payments.states WHERE (client_id, id) = (of_client, of_payment);
+    SELECT greatest(credit, ledger.zero()) INTO spare FROM ledger.balances WHERE client_id = of_client;
+    wanted := coalesce(ledger.in_currency(wanted), least(payment.refundable, spare));
+
+    IF wanted > payment.refundable OR payment.refundable <= 0 THEN
+        PERFORM refuse('refund_fits_payment', format('only %s of that payment is left to refund', payment.refundable));
+    ELSIF wanted > spare OR spare = 0 THEN
+        PERFORM refuse('refund_fits_credit', format(
+            'the client has only %s of credit; to refund an invoice, issue a credit note first', spare
+        ));
+    END IF;
+
+    INSERT INTO refunds (client_id, key, payment_id, started_at, amount, reason, state)
+    VALUES (of_client, refund_key, of_payment, at, wanted, why, CASE payment.method WHEN 'card' THEN 'pending' ELSE 'succeeded' END);
+    PERFORM ledger.post(ledger.entry(
+        of_client, rating.today(at), 'refund', payment.reference, 'Refund: ' || why,
+        debit => 'liabilities:client-credit',
+        credit => CASE payment.method WHEN 'card' THEN 'liabilities:refunds' ELSE 'assets:bank' END,
+        amount => wanted
+    ));
+    IF payment.method = 'card' THEN
+        INSERT INTO jobs (lane, task)
+        VALUES ('gateway', jsonb_build_object('job', 'refund', 'client_id', of_client, 'key', refund_key));
+    END IF;
+    RETURN wanted;
+END $$;
+
+-- Books what the gateway says of a refund, which may be one made in its own dashboard, or one that
+-- fails after it had succeeded.
+CREATE FUNCTION payments.follow_refund(
+    of_client bigint, charge_id text, refund_key text, returned numeric, new_state text, at timestamptz
+) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    today date := rating.today(at);
+    old_state text;
+BEGIN
+    PERFORM ledger.lock(of_client);
+    SELECT state INTO old_state FROM refunds WHERE (client_id, key) = (of_client, refund_key);
+
+    IF old_state IS NULL AND new_state <> 'failed' THEN
+        INSERT INTO refunds (client_id, key, payment_id, started_at, amount, reason, state)
+        SELECT of_client, refund_key, id, at, ledger.in_currency(returned), 'made at the gateway', 'pending'
+        FROM payments
+        WHERE (client_id, method, reference) = (of_client, 'card', charge_id)
+        RETURNING state INTO STRICT old_state;
+        PERFORM ledger.withdraw(ledger.entry(
+            of_client, today, 'refund', charge_id, 'Refund made at the gateway',
+            debit => 'liabilities:client-credit', credit => 'liabilities:refunds', amount => returned
+        ));
+    END IF;
+
+    IF (old_state, new_state) IN (('pending', 'succeeded'), ('pending', 'failed'), ('succeeded', 'failed')) THEN
+        UPDATE refunds SET state = new_state WHERE (client_id, key) = (of_client, refund_key);
+        PERFORM ledger.post(ledger.entry(
+            of_client, today, 'refund', charge_id, 'Refund ' || new_state,
+            debit => CASE old_state WHEN 'pending' THEN 'liabilities:refunds' ELSE 'assets:gateway' END,
+            credit => CASE new_state WHEN 'failed' THEN 'liabilities:client-credit' ELSE 'assets:gateway' END,
+            amount => returned
+        ));
+        PERFORM ledger.settle(ARRAY[of_client], today, today, charge_id);
+    END IF;
+END $$;

@@ -1,0 +1,98 @@
+-- All charges in the FinOps Foundation's FOCUS 1.2 format: a row for each line, and one for each VAT rate.
+
+CREATE VIEW billing.focus_charges AS
+SELECT
+    line.client_id,
+    line.invoice,
+    line.position,
+    line.period_start,
+    line.period_end,
+    line.amount,
+    line.description,
+    line.is_correction,
+    CASE
+        WHEN line.kind IN ('credit', 'credit_offset') THEN 'Credit'
+        WHEN line.kind = 'one_off' THEN 'Purchase'
+        ELSE 'Usage'
+    END AS category,
+    CASE
+        WHEN line.service_id IS NULL THEN 'One-Time'
+        WHEN line.kind IN ('storage', 'regional_fee') THEN 'Recurring'
+        ELSE 'Usage-Based'
+    END AS frequency,
+    line.service_id,
+    line.kind,
+    CASE WHEN NOT line.is_correction THEN line.quantity END AS quantity,
+    CASE WHEN NOT line.is_correction THEN line.unit_price END AS unit_price,
+    CASE WHEN NOT line.is_correction THEN
+        CASE line.unit WHEN 'hour' THEN 'Hours' WHEN 'month' THEN 'Months' WHEN 'GB' THEN 'GB' ELSE 'Units' END
+    END AS unit
+FROM invoice_lines AS line
+
+UNION ALL
+
+SELECT
+    rate.client_id, rate.invoice, NULL, span.period_start, span.period_end, rate.tax,
+    format('VAT at %s%%', rate.vat_percent), span.is_correction, 'Tax', 'One-Time', NULL, NULL, NULL, NULL, NULL
+FROM invoice_taxes AS rate
+CROSS JOIN LATERAL (
+    SELECT min(period_start) AS period_start, max(period_end) AS period_end, bool_and(is_correction) AS is_correction
+    FROM invoice_lines
+    WHERE (client_id, invoice, vat_percent) = (rate.client_id, rate.invoice, rate.vat_percent)
+) AS span
+WHERE rate.tax <> 0;
+
+CREATE OR REPLACE VIEW reports.focus AS
+SELECT
+    charge.amount AS "BilledCost",
+    users.email::text AS "BillingAccountId",
+    invoice.buyer_name AS "BillingAccountName",
+    invoice.currency AS "BillingCurrency",
+    rating.midnight(billed.period_start, time_zone) AS "BillingPeriodStart",
+    rating.midnight(invoice.period_end, time_zone) AS "BillingPeriodEnd",
+    charge.category AS "ChargeCategory",
+    CASE WHEN charge.is_correction THEN 'Correction' END AS "ChargeClass",
+    charge.description AS "ChargeDescription",
+    charge.frequency AS "ChargeFrequency",
+    rating.midnight(charge.period_start, time_zone) AS "ChargePeriodStart",
+    rating.midnight(charge.period_end, time_zone) AS "ChargePeriodEnd",
+    CASE WHEN charge.category = 'Usage' THEN charge.quantity END AS "ConsumedQuantity",
+    CASE WHEN charge.category = 'Usage' THEN charge.unit END AS "ConsumedUnit",
+    cost.listed AS "ContractedCost",
+    charge.unit_price AS "ContractedUnitPrice",
+    charge.amount AS "EffectiveCost",
+    invoice.number AS "InvoiceId",
+    seller.name AS "InvoiceIssuerName",
+    cost.listed AS "ListCost",
+    charge.unit_price AS "ListUnitPrice",
+    charge.quantity AS "PricingQuantity",
+    charge.unit AS "PricingUnit",
+    seller.name AS "ProviderName",
+    seller.name AS "PublisherName",
+    city.id::text AS "RegionId",
+    city.name::text AS "RegionName",
+    ref.ref::text AS "ResourceId",
+    CASE
+        WHEN charge.kind IN ('compute', 'startup') THEN 'Compute'
+        WHEN charge.kind IN ('storage', 'writes') THEN 'Storage'
+        WHEN charge.kind = 'overage' THEN 'Networking'
+        ELSE 'Other'
+    END AS "ServiceCategory",
+    coalesce(service.kind || ' ' || charge.kind, lower(charge.category)) AS "ServiceName",
+    CASE WHEN charge.category IN ('Usage', 'Purchase') THEN concat_ws('/', service.kind, charge.kind) END AS "SkuId"
+FROM billing.focus_charges AS charge
+JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (charge.client_id, charge.invoice)
+JOIN users ON users.id = charge.client_id
+CROSS JOIN installation
+LEFT JOIN services AS service ON (service.client_id, service.id) = (charge.client_id, charge.service_id)
+LEFT JOIN service_refs AS ref ON ref.service_id = charge.service_id
+LEFT JOIN cities AS city ON city.id = service.city_id
+CROSS JOIN LATERAL (SELECT coalesce(invoice.seller_name, 'Unnamed seller') AS name) AS seller
+CROSS JOIN LATERAL (SELECT coalesce(trim_scale(charge.unit_price * charge.quantity), charge.amount) AS listed) AS cost
+CROSS JOIN LATERAL (
+    SELECT coalesce(min(period_start) FILTER (WHERE NOT is_correction), invoice.period_end - 1) AS period_start
+    FROM invoice_lines
+    WHERE (client_id, invoice) = (invoice.client_id, invoice.number)
+) AS billed
+ORDER BY invoice.issued_on, invoice.number, charge.position;
+COMMENT ON VIEW reports.focus IS 'All charges as FOCUS 1.2.';

@@ -1,0 +1,139 @@
+use clap::{Args, Subcommand};
+use diesel::PgConnection;
+use rust_decimal::Decimal;
+
+use super::context::{Context, number_of, some_text};
+use crate::clock::Instant;
+use crate::error::{Result, refuse};
+use crate::gateway::ChargeState;
+use crate::payments::{AMOUNT, bank, refunds};
+use crate::workflows::collection::{self, Prompt};
+use crate::{clients, invoices, ledger};
+
+#[derive(Subcommand)]
+pub enum Payment {
+    /// Give a bank receipt in suspense to a client
+    Match {
+        reference: String,
+        /// The client's email, or the number of the invoice that it pays
+        payer: String,
+    },
+    /// Take a bank receipt back into suspense, reopening what it paid
+    Unmatch {
+        reference: String,
+        #[arg(long, value_name = "TEXT", value_parser = some_text)]
+        reason: String,
+    },
+    /// Book a bank receipt in suspense as the gateway's payout, or as nothing to do with billing
+    Classify {
+        reference: String,
+        #[arg(value_parser = bank::CLASSES)]
+        class: String,
+    },
+    /// Pay a client's credit back the way that a payment came
+    ///
+    /// To refund a paid invoice, issue a credit note first. A card refund is sent by the job queue. A
+    /// transfer is only recorded: make it at your bank.
+    Refund {
+        /// The payment's reference, as `tarifa report payments` shows it
+        reference: String,
+        /// [default: as much as can be]
+        #[arg(long, value_parser = number_of(AMOUNT))]
+        amount: Option<Decimal>,
+        #[arg(long, value_name = "TEXT", value_parser = some_text)]
+        reason: String,
+    },
+    /// Charge what is due to a client's card now. It is safe to repeat after an error
+    Collect { email: String },
+}
+
+impl Payment {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let now = context.now();
+        let done = context.with_database(|connection| match self {
+            Self::Match { reference, payer } => {
+                assign(connection, &reference, &payer, now).map(|()| "Matched.".into())
+            }
+            Self::Unmatch { reference, reason } => {
+                bank::unmatch(connection, &reference, &reason, now).map(|()| "It is in suspense.".into())
+            }
+            Self::Classify { reference, class } => {
+                bank::classify(connection, &reference, &class).map(|()| "Booked.".into())
+            }
+            Self::Refund { reference, amount, reason } => {
+                let payment = refunds::find_payment(connection, &reference)?;
+                let amount = refunds::refund(connection, &payment, amount, &reason, now)?;
+                let next = if payment.method == "card" {
+                    "The job queue sends it"
+                } else {
+                    "Transfer it from your bank"
+                };
+                Ok(format!("A refund of {amount} is recorded. {next}."))
+            }
+            Self::Collect { email } => {
+                let client = clients::find(connection, &email)?;
+                match collection::collect(connection, &context.setup()?, client.id, Prompt::Staff, now)? {
+                    Some(ChargeState::Succeeded { amount, .. }) => Ok(format!("Charged {amount}.")),
+                    Some(ChargeState::Processing) => Ok("The gateway is still processing the charge.".into()),
+                    Some(ChargeState::Failed(cause)) => refuse!("the charge failed: {cause}"),
+                    Some(ChargeState::NeedsClient) => {
+                        refuse!("the card's bank wants its holder, who is mailed a link")
+                    }
+                    None => Ok("Nothing was charged: too little is due, or the client has no card.".into()),
+                }
+            }
+        })?;
+        println!("{done}");
+        Ok(())
+    }
+}
+
+fn assign(connection: &mut PgConnection, reference: &str, payer: &str, now: Instant) -> Result<()> {
+    let invoice = Some(payer).filter(|payer| !payer.contains('@'));
+    let client_id = match invoice {
+        Some(number) => invoices::owner(connection, number)?,
+        None => clients::find(connection, payer)?.id,
+    };
+    bank::assign(connection, reference, client_id, invoice, now)
+}
+
+/// Give a client credit, at the provider's expense. It pays their open invoices, oldest first
+#[derive(Args)]
+pub struct Grant {
+    email: String,
+    #[arg(long, value_parser = number_of(AMOUNT))]
+    amount: Decimal,
+    #[arg(long, value_name = "TEXT", value_parser = some_text)]
+    reason: String,
+}
+
+impl Grant {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let balance = context.with_database(|connection| {
+            let client = clients::find(connection, &self.email)?;
+            ledger::grant(connection, client.id, self.amount, &self.reason, context.now())?;
+            ledger::balance(connection, client.id)
+        })?;
+        println!("The balance is now {balance}.");
+        Ok(())
+    }
+}
+
+/// Give up what is still due on an invoice, as a bad debt
+#[derive(Args)]
+pub struct WriteOff {
+    number: String,
+    #[arg(long, value_name = "TEXT", value_parser = some_text)]
+    reason: String,
+}
+
+impl WriteOff {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let lost = context.with_database(|connection| {
+            let client_id = invoices::owner(connection, &self.number)?;
+            ledger::write_off(connection, client_id, &self.number, &self.reason, context.now())
+        })?;
+        println!("Wrote off {lost}.");
+        Ok(())
+    }
+}

@@ -1,0 +1,109 @@
+//! The durable job queue. A job runs at least once, so each must be safe to run again.
+
+use chrono::TimeDelta;
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Integer, Jsonb, Text, Timestamptz};
+use serde_json::json;
+
+use super::schema::jobs;
+use crate::clock::Instant;
+use crate::error::{Error, Result};
+use crate::task::{Notice, Task};
+
+/// After this long, a claimed job's worker is taken to be dead.
+const LEASE: TimeDelta = TimeDelta::minutes(10);
+const FIRST_WAIT: TimeDelta = TimeDelta::seconds(30);
+const LONGEST_WAIT: TimeDelta = TimeDelta::hours(6);
+/// About five days of trying.
+const MAX_ATTEMPTS: i32 = 30;
+
+#[derive(QueryableByName)]
+pub struct Job {
+    #[diesel(sql_type = BigInt)]
+    pub id: i64,
+    #[diesel(sql_type = Jsonb)]
+    task: serde_json::Value,
+    #[diesel(sql_type = Integer)]
+    attempts: i32,
+    #[diesel(sql_type = Timestamptz)]
+    pub created_at: Instant,
+}
+
+pub fn add(connection: &mut PgConnection, task: &Task) -> Result<()> {
+    diesel::insert_into(jobs::table)
+        .values((jobs::lane.eq(task.lane()), jobs::task.eq(json!(task))))
+        .execute(connection)?;
+    Ok(())
+}
+
+pub fn mail(connection: &mut PgConnection, user_id: i64, notice: Notice) -> Result<()> {
+    add(connection, &Task::Mail { user_id, notice })
+}
+
+/// Adds a task unless it is already waiting or running.
+pub fn add_once(connection: &mut PgConnection, task: &Task, run_at: Instant) -> Result<()> {
+    let query = "
+        INSERT INTO jobs (lane, task, run_at)
+        SELECT $1, $2, $3 WHERE NOT EXISTS (SELECT FROM jobs WHERE task = $2 AND NOT has_failed)";
+    diesel::sql_query(query)
+        .bind::<Text, _>(task.lane())
+        .bind::<Jsonb, _>(json!(task))
+        .bind::<Timestamptz, _>(run_at)
+        .execute(connection)?;
+    Ok(())
+}
+
+pub fn claim(connection: &mut PgConnection, lane: &str, now: Instant) -> Result<Option<Job>> {
+    let query = "
+        UPDATE jobs SET run_at = $3, attempts = attempts + 1
+        WHERE id = (
+            SELECT id FROM jobs
+            WHERE lane = $1 AND run_at <= $2 AND NOT has_failed
+            ORDER BY run_at, id
+            LIMIT 1
+            FOR UPDATE SKIP LOCKED
+        )
+        RETURNING id, task, attempts, created_at";
+    let claiming = diesel::sql_query(query).bind::<Text, _>(lane).bind::<Timestamptz, _>(now);
+    Ok(claiming.bind::<Timestamptz, _>(now + LEASE).get_result(connection).optional()?)
+}
+
+/// Makes jobs that met an error due again: one, or all.
+pub fn retry(connection: &mut PgConnection, id: Option<i64>, now: Instant) -> Result<usize> {
+    let mut update = diesel::update(jobs::table).filter(jobs::last_error.is_not_null()).into_boxed();
+    if let Some(id) = id {
+        update = update.filter(jobs::id.eq(id));
+    }
+    Ok(update
+        .set((jobs::has_failed.eq(false), jobs::attempts.eq(0), jobs::run_at.eq(now)))
+        .execute(connection)?)
+}
+
+impl Job {
+    pub fn task(&self) -> Result<Task> {
+        serde_json::from_value(self.task.clone())
+            .map_err(|cause| Error::Refused(format!("the job is unreadable: {cause}")))
+    }
+
+    /// Deletes the job if it is done, and otherwise keeps it for later. A refusal is final.
+    pub fn finish(&self, connection: &mut PgConnection, is_done: &Result<bool>, now: Instant) -> Result<()> {
+        let job = jobs::table.find(self.id);
+        if matches!(is_done, Ok(true)) {
+            return Ok(diesel::delete(job).execute(connection).map(drop)?);
+        }
+        let error = is_done.as_ref().err();
+        let has_failed =
+            matches!(error, Some(Error::Refused(_) | Error::NotFound(_))) || self.attempts >= MAX_ATTEMPTS;
+        let last_error = error.map(|error| error.to_string().replace('\0', " "));
+        let last_error = last_error.or_else(|| has_failed.then(|| "what it waited for never came".into()));
+        let wait = (FIRST_WAIT * (1 << (self.attempts - 1).clamp(0, 12))).min(LONGEST_WAIT);
+        diesel::update(job)
+            .set((
+                jobs::has_failed.eq(has_failed),
+                jobs::last_error.eq(last_error),
+                jobs::run_at.eq(now + wait),
+            ))
+            .execute(connection)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,123 @@
+//! The one interface to card gateways.
+//!
+//! An `Err` from a call that moves money means that its outcome is unknown. A decline is an `Ok`.
+
+pub mod stripe;
+pub mod test;
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::clock::Instant;
+use crate::error::Result;
+
+pub trait Gateway: Send + Sync {
+    fn name(&self) -> &'static str;
+    /// The nearest amount that can be charged: not below `due`, unless that is over the maximum.
+    fn chargeable(&self, due: Decimal, currency: &str) -> Result<Decimal>;
+
+    fn create_customer(&self, email: &str, name: &str) -> Result<String>;
+    /// Opens a page at the gateway, where the client enters a card or pays.
+    fn open_page(&self, request: &PageRequest<'_>) -> Result<HostedPage>;
+    fn remove_card(&self, token: &str) -> Result<()>;
+
+    /// Sending the same `key` again, within a day, does not charge again.
+    fn charge(&self, charge: &ChargeRequest<'_>, card_token: &str) -> Result<Charge>;
+    fn find_charge(&self, customer: &str, key: &str) -> Result<Option<Charge>>;
+    /// Makes the refund, unless the one with this `key` exists.
+    fn refund(&self, charge_id: &str, amount: Decimal, currency: &str, key: &str) -> Result<Refund>;
+
+    /// Checks a notice's signature, and says what it is about. Its content is not trusted to be current.
+    fn read_notice(&self, signature: Option<&str>, body: &[u8], now: Instant) -> Result<Option<Subject>>;
+    fn fetch(&self, subject: &Subject) -> Result<News>;
+}
+
+pub struct ChargeRequest<'a> {
+    pub customer: &'a str,
+    pub amount: Decimal,
+    pub currency: &'a str,
+    pub key: &'a str,
+}
+
+pub struct PageRequest<'a> {
+    pub customer: &'a str,
+    pub currency: &'a str,
+    /// An amount and its key. Without one, the page only stores a card.
+    pub payment: Option<(Decimal, &'a str)>,
+    /// Tarifa's own public address.
+    pub site: &'a str,
+}
+
+pub struct HostedPage {
+    pub id: String,
+    pub url: String,
+}
+
+/// Something at the gateway, by its id there.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Subject {
+    Page(String),
+    CardSetup(String),
+    Charge(String),
+    /// The refunds of a charge.
+    Refunds(String),
+    Dispute(String),
+}
+
+pub enum News {
+    NotYet,
+    Nothing,
+    Card { customer: String, card: Card },
+    Charge { customer: String, charge: Charge, refunds: Vec<Refund>, chargebacks: Vec<Movement> },
+}
+
+#[derive(Debug)]
+pub struct Card {
+    pub token: String,
+    pub holder: Option<String>,
+    pub network: String,
+    pub last_four: String,
+    pub expiry_month: i32,
+    pub expiry_year: i32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Charge {
+    pub key: String,
+    pub state: ChargeState,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ChargeState {
+    /// The gateway may learn its fee a little later.
+    Succeeded {
+        id: String,
+        amount: Decimal,
+        fee: Option<Decimal>,
+    },
+    Processing,
+    Failed(String),
+    /// The card's bank wants its holder to confirm.
+    NeedsClient,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum RefundState {
+    Pending,
+    Succeeded,
+    Failed,
+}
+
+pub struct Refund {
+    pub key: String,
+    pub amount: Decimal,
+    pub state: RefundState,
+}
+
+/// Money that a dispute took, or with negative amounts gave back.
+pub struct Movement {
+    pub id: String,
+    pub taken: Decimal,
+    pub fee: Decimal,
+}

@@ -1,0 +1,176 @@
+//! Stripe: Checkout for entering cards, payment intents for charging them.
+
+mod amounts;
+mod http;
+mod notices;
+mod objects;
+
+use rust_decimal::Decimal;
+
+use super::{
+    Charge, ChargeRequest, ChargeState, Gateway, HostedPage, News, PageRequest, Refund, RefundState, Subject,
+};
+use crate::clock::Instant;
+use crate::error::{Error, Result};
+use http::{Api, path};
+use objects::{Dispute, Identified, PaymentIntent, Session, SetupIntent};
+
+pub use http::DEFAULT_URL;
+
+/// Marks what Tarifa made, among whatever else the Stripe account holds.
+const KEY_FIELD: &str = "metadata[tarifa_key]";
+const WITH_FEE: (&str, &str) = ("expand[]", "latest_charge.balance_transaction");
+
+pub struct Stripe {
+    api: Api,
+    notice_secret: String,
+}
+
+impl Stripe {
+    pub fn new(url: String, secret_key: String, notice_secret: String) -> Self {
+        Self { api: Api::new(url, secret_key), notice_secret }
+    }
+
+    fn intent(&self, id: &str) -> Result<PaymentIntent> {
+        self.api.get(&path("payment_intents", id), &[WITH_FEE])
+    }
+
+    fn refunds(&self, charge_id: &str) -> Result<Vec<Refund>> {
+        let listed: Vec<objects::Refund> = self.api.list("refunds", ("payment_intent", charge_id))?;
+        listed.into_iter().map(objects::Refund::read).collect()
+    }
+
+    fn charge_news(&self, id: &str, refunds: Vec<Refund>, dispute: Option<&Dispute>) -> Result<News> {
+        let intent = self.intent(id)?;
+        let chargebacks = dispute.map(Dispute::movements).transpose()?.unwrap_or_default();
+        Ok(match (intent.customer.clone(), intent.read()?) {
+            (Some(customer), Some(charge)) => News::Charge { customer, charge, refunds, chargebacks },
+            _ => News::Nothing,
+        })
+    }
+}
+
+impl Gateway for Stripe {
+    fn name(&self) -> &'static str {
+        "stripe"
+    }
+
+    fn chargeable(&self, due: Decimal, currency: &str) -> Result<Decimal> {
+        amounts::chargeable(due, currency)
+    }
+
+    fn create_customer(&self, email: &str, name: &str) -> Result<String> {
+        Ok(self.api.post::<Identified>("customers", &[("email", email), ("name", name)], None)??.id)
+    }
+
+    fn open_page(&self, request: &PageRequest<'_>) -> Result<HostedPage> {
+        let (currency, back) = (request.currency.to_lowercase(), format!("{}/account/billing", request.site));
+        let done = format!("{}/gateway/return?page={{CHECKOUT_SESSION_ID}}", request.site);
+        let mut form = vec![
+            ("customer", request.customer),
+            ("payment_method_types[]", "card"),
+            ("success_url", &done),
+            ("cancel_url", &back),
+        ];
+        let units;
+        if let Some((amount, key)) = request.payment {
+            units = amounts::to_units(amount, request.currency)?;
+            form.extend([
+                ("mode", "payment"),
+                ("line_items[0][quantity]", "1"),
+                ("line_items[0][price_data][currency]", &currency),
+                ("line_items[0][price_data][unit_amount]", &units),
+                ("line_items[0][price_data][product_data][name]", "Payment to your account"),
+                ("payment_intent_data[metadata][tarifa_key]", key),
+            ]);
+        } else {
+            form.extend([("mode", "setup"), ("currency", &currency)]);
+        }
+        let session: Session =
+            self.api.post("checkout/sessions", &form, request.payment.map(|(_, key)| key))??;
+        let url =
+            session.url.ok_or_else(|| Error::Unavailable("Stripe gave no address for its page".into()))?;
+        Ok(HostedPage { id: session.id, url })
+    }
+
+    fn remove_card(&self, token: &str) -> Result<()> {
+        // A rejection means that the card is no longer attached.
+        self.api.post::<Identified>(&(path("payment_methods", token) + "/detach"), &[], None).map(drop)
+    }
+
+    fn charge(&self, request: &ChargeRequest<'_>, card_token: &str) -> Result<Charge> {
+        let form = [
+            ("amount", &*amounts::to_units(request.amount, request.currency)?),
+            ("currency", &request.currency.to_lowercase()),
+            ("customer", request.customer),
+            ("payment_method", card_token),
+            ("payment_method_types[]", "card"),
+            ("confirm", "true"),
+            ("off_session", "true"),
+            (KEY_FIELD, request.key),
+            WITH_FEE,
+        ];
+        let state = match self.api.post::<PaymentIntent>("payment_intents", &form, Some(request.key))? {
+            Ok(intent) => intent.state()?,
+            Err(rejection) => rejection.charge_state(),
+        };
+        Ok(Charge { key: request.key.into(), state })
+    }
+
+    fn find_charge(&self, customer: &str, key: &str) -> Result<Option<Charge>> {
+        // Listing is up to date at once, which Stripe's search is not.
+        let listed: Vec<objects::Keyed> = self.api.list("payment_intents", ("customer", customer))?;
+        let mut found = None;
+        for listed in listed.iter().filter(|listed| listed.metadata.tarifa_key.as_deref() == Some(key)) {
+            found = self.intent(&listed.id)?.read()?;
+            if matches!(found, Some(Charge { state: ChargeState::Succeeded { .. }, .. })) {
+                break;
+            }
+        }
+        Ok(found)
+    }
+
+    fn refund(&self, charge_id: &str, amount: Decimal, currency: &str, key: &str) -> Result<Refund> {
+        if let Some(made) = self.refunds(charge_id)?.into_iter().find(|refund| refund.key == key) {
+            return Ok(made);
+        }
+        let form = [
+            ("payment_intent", charge_id),
+            ("amount", &amounts::to_units(amount, currency)?),
+            (KEY_FIELD, key),
+        ];
+        match self.api.post::<objects::Refund>("refunds", &form, Some(key))? {
+            Ok(refund) => refund.read(),
+            Err(_) => Ok(Refund { key: key.into(), amount, state: RefundState::Failed }),
+        }
+    }
+
+    fn read_notice(&self, signature: Option<&str>, body: &[u8], now: Instant) -> Result<Option<Subject>> {
+        notices::check_signature(&self.notice_secret, signature.unwrap_or_default(), body, now)?;
+        notices::subject(body)
+    }
+
+    fn fetch(&self, subject: &Subject) -> Result<News> {
+        match subject {
+            Subject::Page(id) => match self.api.get::<Session>(&path("checkout/sessions", id), &[])? {
+                Session { status, .. } if status == "open" => Ok(News::NotYet),
+                Session { setup_intent: Some(id), .. } => self.fetch(&Subject::CardSetup(id)),
+                Session { payment_intent: Some(id), .. } => self.fetch(&Subject::Charge(id)),
+                _ => Ok(News::Nothing),
+            },
+            Subject::CardSetup(id) => Ok(self
+                .api
+                .get::<SetupIntent>(&path("setup_intents", id), &[("expand[]", "payment_method")])?
+                .read()),
+            Subject::Charge(id) => self.charge_news(id, Vec::new(), None),
+            Subject::Refunds(id) => self.charge_news(id, self.refunds(id)?, None),
+            Subject::Dispute(id) => {
+                let dispute: Dispute = self.api.get(&path("disputes", id), &[])?;
+                match &dispute.payment_intent {
+                    Some(charge_id) => self.charge_news(charge_id, Vec::new(), Some(&dispute)),
+                    None => Ok(News::Nothing),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! The parts of Stripe's objects that Tarifa reads.
+
+use rust_decimal::{Decimal, RoundingStrategy};
+use serde::Deserialize;
+
+use super::amounts::from_units;
+use crate::error::{Error, Result};
+use crate::gateway::{self, Card, Charge, ChargeState, Movement, News, RefundState};
+
+#[derive(Deserialize)]
+pub struct Identified {
+    pub id: String,
+}
+
+#[derive(Default, Deserialize)]
+pub struct Metadata {
+    pub tarifa_key: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Keyed {
+    pub id: String,
+    pub metadata: Metadata,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Rejection {
+    #[serde(rename = "type")]
+    pub kind: Option<String>,
+    code: Option<String>,
+    decline_code: Option<String>,
+    message: Option<String>,
+}
+
+impl Rejection {
+    pub fn message(&self) -> &str {
+        self.message.as_deref().or(self.code.as_deref()).unwrap_or("no reason was given")
+    }
+
+    pub fn charge_state(&self) -> ChargeState {
+        if [&self.code, &self.decline_code]
+            .iter()
+            .any(|code| code.as_deref() == Some("authentication_required"))
+        {
+            ChargeState::NeedsClient
+        } else {
+            ChargeState::Failed(self.message().to_owned())
+        }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Session {
+    pub id: String,
+    pub status: String,
+    pub url: Option<String>,
+    pub setup_intent: Option<String>,
+    pub payment_intent: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct SetupIntent {
+    status: String,
+    payment_method: Option<PaymentMethod>,
+}
+
+#[derive(Deserialize)]
+struct PaymentMethod {
+    id: String,
+    /// Null once the card is removed, so that an old notice cannot bring it back.
+    customer: Option<String>,
+    billing_details: BillingDetails,
+    card: Option<CardDetails>,
+}
+
+#[derive(Deserialize)]
+struct BillingDetails {
+    name: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct CardDetails {
+    brand: String,
+    last4: String,
+    exp_month: i32,
+    exp_year: i32,
+}
+
+impl SetupIntent {
+    pub fn read(self) -> News {
+        match (self.status.as_str(), self.payment_method) {
+            (
+                "succeeded",
+                Some(PaymentMethod { id, customer: Some(customer), billing_details, card: Some(card) }),
+            ) => {
+                let (network, last_four) = (card.brand, card.last4);
+                let (expiry_month, expiry_year) = (card.exp_month, card.exp_year);
+                let card = Card {
+                    token: id,
+                    holder: billing_details.name,
+                    network,
+                    last_four,
+                    expiry_month,
+                    expiry_year,
+                };
+                News::Card { customer, card }
+            }
+            ("processing", _) => News::NotYet,
+            _ => News::Nothing,
+        }
+    }
+}
+
+#[derive(Deserialize)]
+pub struct PaymentIntent {
+    id: String,
+    status: String,
+    amount: i64,
+    currency: String,
+    pub customer: Option<String>,
+    metadata: Metadata,
+    last_payment_error: Option<Rejection>,
+    latest_charge: Option<LatestCharge>,
+}
+
+#[derive(Deserialize)]
+struct LatestCharge {
+    balance_transaction: Option<BalanceTransaction>,
+}
+
+#[derive(Deserialize)]
+struct BalanceTransaction {
+    id: String,
+    amount: i64,
+    fee: i64,
+}
+
+impl BalanceTransaction {
+    /// Its amounts are in the account's currency, which may not be the charge's. The fee is converted
+    /// at the rate that its amount implies.
+    fn fee_on(&self, units: i64, currency: &str) -> Result<Decimal> {
+        let rate = Decimal::from(units).checked_div(self.amount.abs().into()).unwrap_or(Decimal::ONE);
+        let fee = (Decimal::from(self.fee) * rate)
+            .round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero);
+        from_units(
+            fee.try_into().map_err(|_| Error::Refused(format!("the fee of {} is too large", self.id)))?,
+            currency,
+        )
+    }
+}
+
+impl PaymentIntent {
+    /// Nothing, where Tarifa did not make it.
+    pub fn read(&self) -> Result<Option<Charge>> {
+        self.metadata.tarifa_key.clone().map(|key| Ok(Charge { key, state: self.state()? })).transpose()
+    }
+
+    pub fn state(&self) -> Result<ChargeState> {
+        Ok(match (self.status.as_str(), &self.last_payment_error) {
+            ("succeeded", _) => {
+                let booked =
+                    self.latest_charge.as_ref().and_then(|charge| charge.balance_transaction.as_ref());
+                let fee = booked.map(|booked| booked.fee_on(self.amount, &self.currency)).transpose()?;
+                ChargeState::Succeeded {
+                    id: self.id.clone(),
+                    amount: from_units(self.amount, &self.currency)?,
+                    fee,
+                }
+            }
+            ("requires_action", _) => ChargeState::NeedsClient,
+            ("requires_payment_method" | "canceled", Some(rejection)) => rejection.charge_state(),
+            ("requires_payment_method" | "canceled", None) => {
+                ChargeState::Failed("It was not completed.".into())
+            }
+            _ => ChargeState::Processing,
+        })
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Refund {
+    id: String,
+    amount: i64,
+    currency: String,
+    status: String,
+    metadata: Option<Metadata>,
+}
+
+impl Refund {
+    pub fn read(self) -> Result<gateway::Refund> {
+        let state = match self.status.as_str() {
+            "succeeded" => RefundState::Succeeded,
+            "failed" | "canceled" => RefundState::Failed,
+            _ => RefundState::Pending,
+        };
+        let key = self.metadata.unwrap_or_default().tarifa_key.unwrap_or(self.id);
+        Ok(gateway::Refund { key, amount: from_units(self.amount, &self.currency)?, state })
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Dispute {
+    amount: i64,
+    currency: String,
+    pub payment_intent: Option<String>,
+    balance_transactions: Vec<BalanceTransaction>,
+}
+
+impl Dispute {
+    /// Withdrawals first. An inquiry has none.
+    pub fn movements(&self) -> Result<Vec<Movement>> {
+        let movement = |moved: &BalanceTransaction| {
+            let taken = from_units(-moved.amount.signum() * self.amount, &self.currency)?;
+            Ok(Movement { id: moved.id.clone(), taken, fee: moved.fee_on(self.amount, &self.currency)? })
+        };
+        let mut movements = self.balance_transactions.iter().map(movement).collect::<Result<Vec<_>>>()?;
+        movements.sort_by_key(|movement| -movement.taken);
+        Ok(movements)
+    }
+}

@@ -1,0 +1,113 @@
+//! Runs the job queue: once through, or for as long as the server does.
+
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use chrono::TimeDelta;
+use diesel::PgConnection;
+
+use crate::catalog::installation;
+use crate::clock::{Clock, Instant};
+use crate::db::queue::{self, Job};
+use crate::db::{self, Address};
+use crate::error::{Error, Result};
+use crate::task::{LANES, Task};
+use crate::workflows::collection::{self, Prompt};
+use crate::workflows::{Setup, chase, closing_accounts, mail, scheduled_close, vat_checks};
+
+const PERIODIC: [Task; 2] = [Task::ScheduledClose, Task::Chase];
+const PERIOD: TimeDelta = TimeDelta::minutes(15);
+const IDLE_WAIT: Duration = Duration::from_millis(500);
+const RECONNECT_WAIT: Duration = Duration::from_secs(2);
+
+/// Runs the periodic work and then every job that is due. Gives the errors that jobs met.
+pub fn run_due(connection: &mut PgConnection, setup: &Setup, clock: Clock) -> Result<Vec<Error>> {
+    PERIODIC.iter().try_for_each(|task| queue::add(connection, task))?;
+    let mut errors = Vec::new();
+    loop {
+        let mut is_idle = true;
+        for lane in LANES {
+            while let Some(outcome) = run_next(connection, setup, lane, clock)? {
+                errors.extend(outcome.err());
+                is_idle = false;
+            }
+        }
+        if is_idle {
+            return Ok(errors);
+        }
+    }
+}
+
+/// Starts a worker for each lane. They end with the process; a job cut short runs again.
+pub fn start_workers(address: &Address, setup: &Arc<Setup>, clock: Clock) {
+    for lane in LANES {
+        let (address, setup) = (address.clone(), setup.clone());
+        thread::spawn(move || {
+            loop {
+                let Err(error) = work(&address, &setup, lane, clock);
+                eprintln!("error: {lane} jobs: {error}");
+                thread::sleep(RECONNECT_WAIT);
+            }
+        });
+    }
+}
+
+fn work(address: &Address, setup: &Setup, lane: &str, clock: Clock) -> Result<std::convert::Infallible> {
+    let connection = &mut db::connect(address)?;
+    let mut wait = TimeDelta::zero();
+    loop {
+        for task in PERIODIC.iter().filter(|task| task.lane() == lane) {
+            queue::add_once(connection, task, clock.now() + wait)?;
+        }
+        wait = PERIOD;
+        match run_next(connection, setup, lane, clock)? {
+            Some(Ok(())) => {}
+            Some(Err(error)) => eprintln!("error: a {lane} job: {error}"),
+            None => thread::sleep(IDLE_WAIT),
+        }
+    }
+}
+
+fn run_next(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    lane: &str,
+    clock: Clock,
+) -> Result<Option<Result<()>>> {
+    let Some(job) = queue::claim(connection, lane, clock.now())? else {
+        return Ok(None);
+    };
+    let outcome = perform(connection, setup, &job, clock.now());
+    job.finish(connection, &outcome, clock.now())?;
+    Ok(Some(outcome.map(drop)))
+}
+
+/// Says whether the job is done, or must look again later.
+fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant) -> Result<bool> {
+    match job.task()? {
+        Task::Follow { subject } => return collection::follow(connection, setup, &subject, now),
+        Task::Refund { client_id, key } => {
+            return collection::send_refund(connection, setup, client_id, &key, now);
+        }
+        Task::Mail { user_id, notice } => {
+            let id = format!("{}-{}", job.created_at.format("%Y%m%d-%H%M%S"), job.id);
+            mail::send(connection, setup, id, user_id, &notice, now)?;
+        }
+        Task::Collect { .. } if setup.gateway.is_none() => {}
+        Task::Collect { client_id } => {
+            drop(collection::collect(connection, setup, client_id, Prompt::Schedule, now)?)
+        }
+        Task::AskToConfirm { client_id } => collection::ask_to_confirm(connection, setup, client_id, now)?,
+        Task::RemoveCard { token } => setup.gateway()?.remove_card(&token)?,
+        Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
+        Task::Chase | Task::ScheduledClose if installation::find(connection)?.is_none() => {}
+        Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,
+        Task::Chase => {
+            chase::run(connection, setup, now)?;
+            closing_accounts::finish_all(connection, setup, now)?;
+            vat_checks::queue_unchecked(connection, setup, now)?;
+        }
+    }
+    Ok(true)
+}

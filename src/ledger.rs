@@ -1,0 +1,117 @@
+//! The double-entry ledger. `sql/ledger` does the posting.
+
+use std::io::Write;
+
+use chrono::NaiveDate;
+use diesel::pg::PgRowByRowLoadingMode;
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Date, Nullable, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
+
+use crate::catalog::installation;
+use crate::clock::Instant;
+use crate::db::schema::ledger_accounts;
+use crate::db::{Void, call};
+use crate::error::{During, Result};
+
+define_sql_function! {
+    #[sql_name = "ledger.lock"]
+    fn lock_client(client: BigInt) -> Void;
+}
+
+define_sql_function! {
+    #[sql_name = "ledger.grant_credit"]
+    fn post_grant(client: BigInt, amount: Numeric, reason: Text, at: Timestamptz) -> Void;
+}
+
+define_sql_function! {
+    #[sql_name = "ledger.write_off"]
+    fn post_write_off(client: BigInt, number: Text, reason: Text, at: Timestamptz) -> Numeric;
+}
+
+/// Holds the client's balance still until the transaction ends.
+pub fn lock(connection: &mut PgConnection, client_id: i64) -> Result<()> {
+    call(connection, lock_client(client_id))
+}
+
+#[derive(QueryableByName)]
+struct Balance {
+    #[diesel(sql_type = Numeric)]
+    balance: Decimal,
+}
+
+/// Positive where the client has credit.
+pub fn balance(connection: &mut PgConnection, client_id: i64) -> Result<Decimal> {
+    let query = diesel::sql_query("SELECT balance FROM ledger.balances WHERE client_id = $1");
+    Ok(query.bind::<BigInt, _>(client_id).get_result::<Balance>(connection)?.balance)
+}
+
+/// A negative amount takes granted credit back.
+pub fn grant(
+    connection: &mut PgConnection,
+    client_id: i64,
+    amount: Decimal,
+    reason: &str,
+    now: Instant,
+) -> Result<()> {
+    call(connection, post_grant(client_id, amount, reason, now))
+}
+
+/// Gives the amount written off.
+pub fn write_off(
+    connection: &mut PgConnection,
+    client_id: i64,
+    number: &str,
+    reason: &str,
+    now: Instant,
+) -> Result<Decimal> {
+    Ok(diesel::select(post_write_off(client_id, number, reason, now)).get_result(connection)?)
+}
+
+#[derive(QueryableByName)]
+struct Entry {
+    #[diesel(sql_type = Date)]
+    posted_on: NaiveDate,
+    #[diesel(sql_type = Text)]
+    reference: String,
+    #[diesel(sql_type = Nullable<Text>)]
+    client: Option<String>,
+    #[diesel(sql_type = Text)]
+    description: String,
+    #[diesel(sql_type = Text)]
+    debit_account: String,
+    #[diesel(sql_type = Text)]
+    credit_account: String,
+    #[diesel(sql_type = Numeric)]
+    amount: Decimal,
+}
+
+/// Streams the ledger as an hledger journal.
+pub fn write_journal(connection: &mut PgConnection, out: &mut dyn Write) -> Result<()> {
+    let writing = "cannot write the journal";
+    let books = installation::get(connection)?;
+    let (currency, zeros) = (books.currency, "0".repeat(books.minor_digits.unsigned_abs() as usize));
+    writeln!(out, "decimal-mark .\ncommodity 1000.{zeros} {currency}\n").during(writing)?;
+    for account in ledger_accounts::table
+        .select(ledger_accounts::name)
+        .order(ledger_accounts::name)
+        .load::<String>(connection)?
+    {
+        writeln!(out, "account {account}").during(writing)?;
+    }
+
+    // Each of these would end or split the field that it stood in.
+    let inert = |text: &str| text.replace(|letter: char| letter.is_control() || ";|()".contains(letter), " ");
+    for entry in
+        diesel::sql_query("TABLE reports.journal").load_iter::<Entry, PgRowByRowLoadingMode>(connection)?
+    {
+        let Entry { posted_on, reference, client, description, debit_account, credit_account, amount } =
+            entry?;
+        let tag = client.map(|email| format!("  ; client:{email}")).unwrap_or_default();
+        writeln!(out, "\n{posted_on} ({}) {}{tag}", inert(&reference), inert(&description))
+            .and_then(|()| writeln!(out, "    {debit_account:28}{:>16} {currency}", amount.to_string()))
+            .and_then(|()| writeln!(out, "    {credit_account:28}{:>16} {currency}", format!("-{amount}")))
+            .during(writing)?;
+    }
+    out.flush().during(writing)
+}

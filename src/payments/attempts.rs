@@ -1,0 +1,138 @@
+//! Attempts to charge a card, and booking what the gateway says of them.
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Date, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
+
+use crate::clock::Instant;
+use crate::db::schema::charge_attempts;
+use crate::db::{Void, call, local_time};
+use crate::error::Result;
+use crate::gateway::{Charge, ChargeState, Movement};
+use crate::{ledger, secret};
+
+const UNRESOLVED: [&str; 2] = ["unknown", "processing"];
+
+#[derive(Clone, Debug, Queryable, Selectable, Insertable)]
+#[diesel(table_name = charge_attempts)]
+pub struct Attempt {
+    pub client_id: i64,
+    pub key: String,
+    pub started_at: Instant,
+    pub amount: Decimal,
+    /// None where the client pays on the gateway's page.
+    pub card_token: Option<String>,
+}
+
+define_sql_function! {
+    #[sql_name = "payments.receive"]
+    fn receive(client: BigInt, method: Text, reference: Text, amount: Numeric, day: Date, at: Timestamptz) -> Void;
+}
+
+define_sql_function! {
+    #[sql_name = "payments.book_fee"]
+    fn book_fee(client: BigInt, charge_id: Text, fee_id: Text, fee: Numeric, at: Timestamptz) -> Void;
+}
+
+define_sql_function! {
+    #[sql_name = "payments.charge_back"]
+    fn charge_back(client: BigInt, charge_id: Text, movement_id: Text, taken: Numeric, at: Timestamptz) -> Void;
+}
+
+define_sql_function! {
+    #[sql_name = "ledger.in_currency"]
+    fn in_currency(amount: Numeric) -> Numeric;
+}
+
+pub fn begin(
+    connection: &mut PgConnection,
+    client_id: i64,
+    amount: Decimal,
+    card_token: Option<String>,
+    now: Instant,
+) -> Result<Attempt> {
+    let amount = diesel::select(in_currency(amount)).get_result(connection)?;
+    let attempt = Attempt { client_id, key: secret::random_token()?, started_at: now, amount, card_token };
+    diesel::insert_into(charge_attempts::table).values(&attempt).execute(connection)?;
+    Ok(attempt)
+}
+
+pub fn find(connection: &mut PgConnection, client_id: i64, key: &str) -> Result<Option<Attempt>> {
+    let attempt = charge_attempts::table.find((client_id, key.replace('\0', " ")));
+    Ok(attempt.select(Attempt::as_select()).first(connection).optional()?)
+}
+
+/// The off-session attempt whose outcome is not known yet. There is at most one.
+pub fn unresolved(connection: &mut PgConnection, client_id: i64) -> Result<Option<Attempt>> {
+    Ok(charge_attempts::table
+        .filter(charge_attempts::client_id.eq(client_id).and(charge_attempts::state.eq_any(UNRESOLVED)))
+        .filter(charge_attempts::card_token.is_not_null())
+        .select(Attempt::as_select())
+        .first(connection)
+        .optional()?)
+}
+
+/// Gives up on an attempt that the gateway never received.
+pub fn abandon(connection: &mut PgConnection, attempt: &Attempt) -> Result<()> {
+    let open = charge_attempts::table
+        .find((attempt.client_id, &attempt.key))
+        .filter(charge_attempts::state.eq("unknown"));
+    diesel::update(open).set(charge_attempts::state.eq("abandoned")).execute(connection)?;
+    Ok(())
+}
+
+/// Records a charge's state. Success is final, and overrules anything else. Gives the attempt if this
+/// is what resolved it, so that its client is told once.
+pub fn book(
+    connection: &mut PgConnection,
+    client_id: i64,
+    charge: &Charge,
+    now: Instant,
+) -> Result<Option<Attempt>> {
+    connection.transaction(|connection| {
+        ledger::lock(connection, client_id)?;
+        let (state, charge_id, failure) = match &charge.state {
+            ChargeState::Succeeded { id, amount, fee } => {
+                let today = local_time::date(connection, now)?;
+                call(connection, receive(client_id, "card", id, amount, today, now))?;
+                if let Some(fee) = fee {
+                    call(connection, book_fee(client_id, id, id, fee, now))?;
+                }
+                ("succeeded", Some(id), None)
+            }
+            ChargeState::Processing => ("processing", None, None),
+            ChargeState::Failed(cause) => ("failed", None, Some(cause)),
+            ChargeState::NeedsClient => ("needs_client", None, None),
+        };
+        let may_follow: &[&str] = if charge_id.is_some() {
+            &["unknown", "processing", "failed", "needs_client", "abandoned"]
+        } else {
+            &UNRESOLVED
+        };
+        let attempt = charge_attempts::table
+            .find((client_id, &charge.key))
+            .filter(charge_attempts::state.eq_any(may_follow));
+        Ok(diesel::update(attempt)
+            .set((
+                charge_attempts::state.eq(state),
+                charge_attempts::charge_id.eq(charge_id),
+                charge_attempts::failure.eq(failure),
+            ))
+            .returning(Attempt::as_returning())
+            .get_result(connection)
+            .optional()?)
+    })
+}
+
+pub fn book_chargeback(
+    connection: &mut PgConnection,
+    client_id: i64,
+    charge_id: &str,
+    moved: &Movement,
+    now: Instant,
+) -> Result<()> {
+    connection.transaction(|connection| {
+        call(connection, charge_back(client_id, charge_id, &moved.id, moved.taken, now))?;
+        call(connection, book_fee(client_id, charge_id, &moved.id, moved.fee, now))
+    })
+}

@@ -1,0 +1,107 @@
+//! Cards, and the gateway's name for each client.
+
+use diesel::dsl::sql;
+use diesel::prelude::*;
+
+use crate::db::queue;
+use crate::db::schema::{clients, credit_cards, gateway_customers};
+use crate::error::{Error, Result};
+use crate::gateway::Card;
+use crate::task::Task;
+
+#[derive(Debug, Queryable, Selectable)]
+pub struct CreditCard {
+    pub id: i64,
+    pub network: String,
+    pub last_four: String,
+    pub expiry_month: i32,
+    pub expiry_year: i32,
+    pub gateway_token: String,
+}
+
+pub fn customer(connection: &mut PgConnection, gateway: &str, client_id: i64) -> Result<Option<String>> {
+    let own = gateway_customers::gateway.eq(gateway).and(gateway_customers::payer_id.eq(client_id));
+    Ok(gateway_customers::table
+        .filter(own)
+        .select(gateway_customers::customer)
+        .first(connection)
+        .optional()?)
+}
+
+pub fn client_of(connection: &mut PgConnection, gateway: &str, customer: &str) -> Result<Option<i64>> {
+    let known = gateway_customers::table.find((gateway, customer)).select(gateway_customers::payer_id);
+    Ok(known.first(connection).optional()?)
+}
+
+/// Gives the customer that stands: another request may have been first.
+pub fn keep_customer(
+    connection: &mut PgConnection,
+    gateway: &str,
+    client_id: i64,
+    new: &str,
+) -> Result<String> {
+    Ok(diesel::insert_into(gateway_customers::table)
+        .values((
+            gateway_customers::gateway.eq(gateway),
+            gateway_customers::customer.eq(new),
+            gateway_customers::payer_id.eq(client_id),
+        ))
+        .on_conflict((gateway_customers::payer_id, gateway_customers::gateway))
+        .do_update()
+        .set(gateway_customers::gateway.eq(gateway))
+        .returning(gateway_customers::customer)
+        .get_result(connection)?)
+}
+
+/// The first is the one that is charged.
+pub fn of_client(connection: &mut PgConnection, client_id: i64) -> Result<Vec<CreditCard>> {
+    let own = credit_cards::table.filter(credit_cards::client_id.eq(client_id));
+    Ok(own.order(credit_cards::chosen_at.desc()).select(CreditCard::as_select()).load(connection)?)
+}
+
+/// A new card becomes the one that is charged, and is tried for whatever is due.
+pub fn add(connection: &mut PgConnection, client_id: i64, card: &Card) -> Result<()> {
+    connection.transaction(|connection| {
+        let client = clients::table.find(client_id).filter(clients::closed_at.is_null());
+        let paying = diesel::update(client).set(clients::pays_by.eq("card")).returning(clients::name);
+        let Some(name) = paying.get_result::<String>(connection).optional()? else {
+            return queue::add(connection, &Task::RemoveCard { token: card.token.clone() });
+        };
+        let holder = card.holder.as_deref().map(str::trim).filter(|holder| (1..=254).contains(&holder.len()));
+        let added = diesel::insert_into(credit_cards::table)
+            .values((
+                credit_cards::client_id.eq(client_id),
+                credit_cards::holder.eq(holder.unwrap_or(&name)),
+                credit_cards::network.eq(&card.network),
+                credit_cards::last_four.eq(&card.last_four),
+                credit_cards::expiry_month.eq(card.expiry_month),
+                credit_cards::expiry_year.eq(card.expiry_year),
+                credit_cards::gateway_token.eq(&card.token),
+            ))
+            .on_conflict((credit_cards::client_id, credit_cards::gateway_token))
+            .do_nothing()
+            .execute(connection)?;
+        if added > 0 { queue::add(connection, &Task::Collect { client_id }) } else { Ok(()) }
+    })
+}
+
+fn unknown() -> Error {
+    Error::NotFound("there is no such card".into())
+}
+
+pub fn choose(connection: &mut PgConnection, client_id: i64, card_id: i64) -> Result<()> {
+    let card = credit_cards::table.find((client_id, card_id));
+    let chosen =
+        diesel::update(card).set(credit_cards::chosen_at.eq(sql("clock_timestamp()"))).execute(connection)?;
+    if chosen > 0 { Ok(()) } else { Err(unknown()) }
+}
+
+/// The database refuses to let the last card of an open account go.
+pub fn remove(connection: &mut PgConnection, client_id: i64, card_id: i64) -> Result<()> {
+    connection.transaction(|connection| {
+        let removal = diesel::delete(credit_cards::table.find((client_id, card_id)))
+            .returning(credit_cards::gateway_token);
+        let token = removal.get_result(connection).optional()?.ok_or_else(unknown)?;
+        queue::add(connection, &Task::RemoveCard { token })
+    })
+}

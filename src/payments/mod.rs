@@ -1,0 +1,11 @@
+//! Payments by card and by transfer, and refunds of them. Nothing here calls a gateway.
+
+pub mod arrears;
+pub mod attempts;
+pub mod bank;
+pub mod cards;
+pub mod refunds;
+
+use crate::tabular::Kind;
+
+pub const AMOUNT: Kind = Kind::Decimal { may_be_zero: false, max: 1_000_000_000_000_000 };

@@ -1,0 +1,74 @@
+//! The work that the job queue holds. Its JSON is stored, and `sql/` writes some of it too.
+
+use chrono::NaiveDate;
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::gateway::Subject;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "job", rename_all = "snake_case")]
+pub enum Task {
+    Mail {
+        user_id: i64,
+        #[serde(flatten)]
+        notice: Notice,
+    },
+    /// Charge what is due to the client's card.
+    Collect {
+        client_id: i64,
+    },
+    AskToConfirm {
+        client_id: i64,
+    },
+    Refund {
+        client_id: i64,
+        key: String,
+    },
+    /// Fetch something from the gateway, and book it.
+    Follow {
+        subject: Subject,
+    },
+    RemoveCard {
+        token: String,
+    },
+    CheckVatId {
+        client_id: i64,
+    },
+    /// Remind, retry, suspend, cancel, and finish closing accounts.
+    Chase,
+    ScheduledClose,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "notice", rename_all = "snake_case")]
+pub enum Notice {
+    Invoice { number: String },
+    Receipt { amount: Decimal, method: String },
+    ChargeFailed { amount: Decimal, cause: String },
+    ConfirmPayment { amount: Decimal, link: String },
+    Reminder { number: String, overdue: Decimal, suspension_on: Option<NaiveDate> },
+    Suspended { overdue: Decimal, cancellation_on: Option<NaiveDate> },
+    SuspendedByStaff { reason: String },
+    Resumed,
+    ServicesCancelled,
+    AccountClosed,
+}
+
+/// Each lane has its own worker, so that a dead mail server or gateway delays only its own jobs.
+pub const LANES: [&str; 4] = ["billing", "gateway", "vies", "mail"];
+
+impl Task {
+    pub fn lane(&self) -> &'static str {
+        match self {
+            Self::Chase | Self::ScheduledClose => "billing",
+            Self::Collect { .. }
+            | Self::AskToConfirm { .. }
+            | Self::Refund { .. }
+            | Self::Follow { .. }
+            | Self::RemoveCard { .. } => "gateway",
+            Self::CheckVatId { .. } => "vies",
+            Self::Mail { .. } => "mail",
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Closing an account: its services are cancelled at once, and it closes when it is billed and settled.
+
+use diesel::prelude::*;
+use rust_decimal::Decimal;
+
+use super::Setup;
+use crate::clients::standing;
+use crate::clock::Instant;
+use crate::error::Result;
+use crate::invoices::close;
+use crate::ledger;
+use crate::payments::{arrears, attempts, cards, refunds};
+use crate::services::changes;
+
+const REASON: &str = "account closed";
+
+/// Gives what the account still waits for, if anything.
+pub fn begin(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    client_id: i64,
+    now: Instant,
+) -> Result<Option<&'static str>> {
+    connection.transaction(|connection| {
+        ledger::lock(connection, client_id)?;
+        standing::begin_closing(connection, client_id, now)?;
+        changes::cancel_all(connection, client_id, now)?;
+        try_to_finish(connection, setup, client_id, now)
+    })
+}
+
+pub fn finish_all(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
+    for client_id in standing::closing(connection)? {
+        connection.transaction(|connection| try_to_finish(connection, setup, client_id, now))?;
+    }
+    Ok(())
+}
+
+fn try_to_finish(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    client_id: i64,
+    now: Instant,
+) -> Result<Option<&'static str>> {
+    ledger::lock(connection, client_id)?;
+    if standing::of(connection, client_id)? == "closed" {
+        return Ok(None);
+    } else if close::has_more_to_bill(connection, client_id)? {
+        return Ok(Some("its last invoice"));
+    } else if let Some(awaited) = settle(connection, setup, client_id, now)? {
+        return Ok(Some(awaited));
+    }
+    standing::finish_closing(connection, client_id, now)?;
+    for card in cards::of_client(connection, client_id)? {
+        cards::remove(connection, client_id, card.id)?;
+    }
+    Ok(None)
+}
+
+/// Credit goes back the way that it came, and what was never paid in lapses. A debt too small to
+/// charge is written off.
+fn settle(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    client_id: i64,
+    now: Instant,
+) -> Result<Option<&'static str>> {
+    if attempts::unresolved(connection, client_id)?.is_some()
+        || refunds::pending(connection, client_id, None)?.is_some()
+    {
+        return Ok(Some("the gateway"));
+    }
+    let balance = ledger::balance(connection, client_id)?;
+    if balance > Decimal::ZERO {
+        return match refunds::refundable(connection, client_id)?.first() {
+            Some(payment) if payment.method == "card" && !payment.had_failed_refund => {
+                refunds::refund(connection, payment, None, REASON, now).map(|_| Some("the gateway"))
+            }
+            Some(_) => Ok(Some("staff to refund its credit")),
+            None => ledger::grant(
+                connection,
+                client_id,
+                -balance,
+                "the rest lapses, as the account is closed",
+                now,
+            )
+            .map(|()| None),
+        };
+    } else if balance < Decimal::ZERO && -balance >= setup.minimum_charge(connection)? {
+        return Ok(Some("payment"));
+    }
+    for (number, _) in arrears::open_invoices(connection, client_id)? {
+        ledger::write_off(connection, client_id, &number, REASON, now)?;
+    }
+    Ok(None)
+}

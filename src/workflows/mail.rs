@@ -1,0 +1,95 @@
+//! Turns a notice into a mail, and sends it.
+
+use askama::Template;
+use diesel::PgConnection;
+use rust_decimal::Decimal;
+
+use super::Setup;
+use crate::catalog::{installation, seller_detail};
+use crate::clients;
+use crate::clock::Instant;
+use crate::error::{Error, Result};
+use crate::invoices::files::{self, FileFormat};
+use crate::invoices::{self, Document};
+use crate::mailer::{File, Mail, mailbox};
+use crate::task::Notice;
+use crate::{money, period};
+
+/// Its first line is the subject.
+#[derive(Template)]
+#[template(path = "mail.txt")]
+struct Letter<'a> {
+    notice: &'a Notice,
+    name: &'a str,
+    seller: &'a str,
+    site: &'a str,
+    currency: String,
+    /// The invoice that the notice is about.
+    document: Option<Document>,
+}
+
+impl Letter<'_> {
+    fn money(&self, amount: &Decimal) -> String {
+        format!("{} {}", money::grouped(amount), self.currency)
+    }
+
+    fn day(&self, day: &chrono::NaiveDate) -> String {
+        period::day(*day)
+    }
+}
+
+pub fn send(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    id: String,
+    user_id: i64,
+    notice: &Notice,
+    now: Instant,
+) -> Result<()> {
+    let client = clients::get(connection, user_id)?;
+    let seller = seller_detail(connection, "name", now)?;
+    let sender = setup.mail_from.clone().or(seller_detail(connection, "email", now)?);
+    let (document, files) = match notice {
+        Notice::Invoice { number } | Notice::Reminder { number, .. } => (
+            Some(invoices::document(connection, user_id, number)?),
+            attachments(connection, user_id, number)?,
+        ),
+        _ => (None, Vec::new()),
+    };
+    let letter = Letter {
+        notice,
+        name: &client.name.replace(char::is_control, " "),
+        seller: seller.as_deref().unwrap_or("Billing"),
+        site: &setup.site,
+        currency: installation::find(connection)?.map(|books| books.currency).unwrap_or_default(),
+        document,
+    };
+    let text =
+        letter.render().map_err(|cause| Error::Unavailable(format!("cannot write the mail: {cause}")))?;
+    let (subject, body) = text.trim_start().split_once('\n').unwrap_or_default();
+    setup.mailer.send(Mail {
+        id,
+        from: mailbox(seller.as_deref(), sender.as_deref().unwrap_or("billing@localhost"))?,
+        to: mailbox(Some(&client.name), &client.email)?,
+        subject: subject.into(),
+        body: body.trim_start().into(),
+        files,
+    })
+}
+
+fn attachments(connection: &mut PgConnection, client_id: i64, number: &str) -> Result<Vec<File>> {
+    let mut attached = Vec::new();
+    for format in [FileFormat::Pdf, FileFormat::Ubl] {
+        let content = match files::file(connection, client_id, number, format) {
+            // Not every invoice can be put as EN 16931.
+            Err(Error::Refused(_)) if format == FileFormat::Ubl => continue,
+            content => content?,
+        };
+        attached.push(File {
+            name: format!("{number}.{}", format.extension()),
+            media_type: format.media_type(),
+            content,
+        });
+    }
+    Ok(attached)
+}

@@ -1,0 +1,62 @@
+//! Work that spans several nouns, or reaches outside the database.
+
+pub mod chase;
+pub mod closing_accounts;
+pub mod collection;
+pub mod hosted_pages;
+pub mod mail;
+pub mod scheduled_close;
+pub mod vat_checks;
+
+use chrono::TimeDelta;
+use diesel::PgConnection;
+use rust_decimal::Decimal;
+
+use crate::catalog::installation;
+use crate::error::{Error, Result};
+use crate::gateway::Gateway;
+use crate::mailer::Mailer;
+use crate::vies::Vies;
+
+/// The outside parties that an installation uses, and its schedules.
+pub struct Setup {
+    pub gateway: Option<Box<dyn Gateway>>,
+    pub mailer: Mailer,
+    pub mail_from: Option<String>,
+    pub vies: Option<Vies>,
+    /// Tarifa's public address, with no trailing slash.
+    pub site: String,
+    pub minimum_charge: Option<Decimal>,
+    pub schedule: Schedule,
+    pub auto_close: Option<AutoClose>,
+}
+
+pub struct Schedule {
+    /// The wait after each failed charge.
+    pub retry_days: Vec<i32>,
+    /// These three count from an invoice's due date.
+    pub reminder_days: Vec<i32>,
+    pub suspend_days: Option<i32>,
+    pub cancel_days: Option<i32>,
+}
+
+pub struct AutoClose {
+    pub delay: TimeDelta,
+    pub unusual_above: Option<Decimal>,
+    pub unusual_factor: Decimal,
+}
+
+impl Setup {
+    pub fn gateway(&self) -> Result<&dyn Gateway> {
+        self.gateway
+            .as_deref()
+            .ok_or_else(|| Error::Unavailable("no card gateway is set up: see TARIFA_GATEWAY".into()))
+    }
+
+    /// Less than this is neither charged nor chased. The defaults are about Stripe's own.
+    pub fn minimum_charge(&self, connection: &mut PgConnection) -> Result<Decimal> {
+        let books = installation::get(connection)?;
+        let minor_units = if books.currency == "GBP" { 30 } else { 50 };
+        Ok(self.minimum_charge.unwrap_or(Decimal::new(minor_units, books.minor_digits.unsigned_abs())))
+    }
+}

@@ -1,0 +1,25 @@
+//! The close that `serve` runs by itself, where that is switched on.
+
+use diesel::PgConnection;
+use indicatif::ProgressBar;
+use rust_decimal::Decimal;
+
+use super::Setup;
+use crate::clock::Instant;
+use crate::db::local_time;
+use crate::error::Result;
+use crate::invoices::close::{Close, Unusual};
+
+/// With no limit set, totals up to this many minimum charges are never unusual: 500.00 in euros.
+const USUAL_MINIMUM_CHARGES: i64 = 1000;
+
+pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
+    let Some(settings) = &setup.auto_close else { return Ok(()) };
+    let default_above = setup.minimum_charge(connection)? * Decimal::from(USUAL_MINIMUM_CHARGES);
+    let unusual =
+        Unusual { above: settings.unusual_above.unwrap_or(default_above), factor: settings.unusual_factor };
+    // Late usage has the delay to arrive in, and so needs no correction.
+    let close =
+        Close { unusual: Some(unusual), ..Close::until(local_time::date(connection, now - settings.delay)?) };
+    close.run(connection, now, &ProgressBar::hidden()).map(drop)
+}

@@ -1,0 +1,52 @@
+"""hledger reads the journal, and focus-validator the cost export."""
+
+import csv
+import io
+import re
+import subprocess
+from collections import Counter
+from decimal import Decimal
+from importlib.resources import files
+from pathlib import Path
+
+from conftest import Tarifa
+
+# Rules of focus-validator that fail valid data. docs/reports.md gives the reasons.
+WRONG_FOCUS_RULES: set[str] = set()
+
+
+def test_hledger_finds_the_same_balances(demo: Tarifa) -> None:
+    def hledger(*arguments: str) -> dict[str, Decimal]:
+        command = ["hledger", "--file=-", "--strict", "balance", "--no-total", "--output-format=csv", *arguments]
+        table = subprocess.run(command, input=journal, capture_output=True, check=True, env={"LANG": "C.UTF-8"}).stdout
+        rows = csv.DictReader(io.StringIO(table.decode()))
+        return {row["account"]: Decimal(row["balance"].removesuffix(" EUR")) for row in rows}
+
+    journal = demo.run("export", "journal")
+    accounts = {row["account"]: Decimal(row["debit"]) - Decimal(row["credit"]) for row in demo.report("trial_balance")}
+    assert len(accounts) >= 9
+    assert hledger() == {account: balance for account, balance in accounts.items() if balance}
+
+    clients = {row["client"]: -Decimal(row["balance"]) for row in demo.report("balances")}
+    for client, owed in clients.items():
+        assert sum(hledger("receivable", "client-credit", f"tag:client={client}").values()) == owed
+
+
+def test_focus_validator_accepts_the_export(demo: Tarifa, tmp_path: Path) -> None:
+    (tmp_path / "focus.csv").write_bytes(demo.run("export", "focus"))
+    # It looks for its rules under the working folder, and exits 0 even when they fail.
+    (tmp_path / "focus_validator").symlink_to(str(files("focus_validator")))
+    command = ["focus-validator", "--data-file=focus.csv", "--validate-version=1.2", "--block-download"]
+    verdicts = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    Path("/tmp/focus.out").write_text(verdicts)
+    assert len(re.findall(r": PASS", verdicts)) > 100
+    assert set(re.findall(r"(\S+): FAIL", verdicts)) == WRONG_FOCUS_RULES
+
+
+def test_focus_costs_add_up_exactly(demo: Tarifa) -> None:
+    billed: Counter[str] = Counter()
+    for row in demo.report("focus"):
+        billed[row["InvoiceId"]] += Decimal(row["BilledCost"])
+        if row["ListUnitPrice"]:
+            assert Decimal(row["ListUnitPrice"]) * Decimal(row["PricingQuantity"]) == Decimal(row["ListCost"])
+    assert dict(billed) == {invoice["number"]: Decimal(invoice["total"]) for invoice in demo.report("invoices")}

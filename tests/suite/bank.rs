@@ -1,0 +1,95 @@
+//! Bank transfers: matching, suspense, and taking a match back.
+
+use crate::harness::{ANA, Tarifa, succeeded};
+
+const HEADER: &str = "reference,received_on,amount,client,invoice,text";
+
+#[test]
+fn a_payment_goes_to_the_invoice_that_it_names_and_then_to_the_oldest() {
+    let tarifa = Tarifa::new();
+    (0..3).for_each(|_| drop(tarifa.invoice("10")));
+    let statement = format!("{HEADER}\nB1,2026-12-01,14.00,,,Fatura inv 2026 000003 obrigado");
+    tarifa.import("payments", &statement);
+    tarifa.import("payments", &statement);
+    assert_eq!(tarifa.amounts_due(), ["6.00", "10.00", "0.00"]);
+    tarifa.pay("B2", "20");
+    assert_eq!(
+        tarifa.accounts(),
+        ["assets:bank 34.00", "liabilities:client-credit -4.00", "revenues:sales -30.00"]
+    );
+    tarifa.refuses(
+        "import payments -",
+        &statement.replace("14.00", "15.00"),
+        "this reference is stored with 14",
+    );
+}
+
+#[test]
+fn whatever_is_unclear_waits_in_suspense() {
+    let tarifa = Tarifa::new();
+    tarifa.import("clients", "email,name,country\nbo@example.com,Bo,NO");
+    let number = tarifa.invoice("10");
+    let rows = format!(
+        "a,2026-12-01,1,,,thanks\nb,2026-12-01,2,who@example.com,,\nc,2026-12-01,3,bo@example.com,{number},\nd,2026-12-01,4,,INV-2026-000099,"
+    );
+    tarifa.import("payments", &format!("{HEADER}\n{rows}"));
+    assert_eq!(tarifa.rows("SELECT reference FROM reports.suspense"), ["a", "b", "c", "d"]);
+
+    tarifa.run(&format!("payment match a {number}"));
+    tarifa.run("payment classify b payout");
+    tarifa.run("payment classify c other");
+    tarifa.run("payment unmatch c --reason 'a payment after all'");
+    tarifa.refuses(&format!("payment match a {ANA}"), "", "not in suspense");
+    assert_eq!(
+        tarifa.accounts(),
+        [
+            "assets:bank 10.00",
+            "assets:gateway -2.00",
+            "assets:receivable 9.00",
+            "liabilities:suspense -7.00",
+            "revenues:sales -10.00"
+        ]
+    );
+}
+
+#[test]
+fn a_wrong_match_reopens_what_it_paid() {
+    let tarifa = Tarifa::new();
+    tarifa.import("clients", "email,name,country\nbo@example.com,Bo,NO");
+    for reference in ["wrong", "right"] {
+        tarifa.invoice("10");
+        tarifa.pay(reference, "10");
+    }
+    tarifa.run("payment unmatch wrong --reason 'it was from Bo'");
+    assert_eq!(tarifa.amounts_due(), ["10.00", "0.00"]);
+    tarifa.run("payment match wrong bo@example.com");
+    assert_eq!(tarifa.rows("SELECT balance FROM reports.balances"), ["-10.00", "10.00"]);
+}
+
+#[test]
+fn an_amount_is_read_only_where_its_meaning_is_settled() {
+    let tarifa = Tarifa::new();
+    let table = |amount: &str| format!("reference;received_on;amount;client\nB1;2026-12-01;{amount};{ANA}");
+    tarifa.refuses(
+        "import payments -",
+        &table("1,234"),
+        "line 2, column amount, value \"1,234\": it is ambiguous",
+    );
+    tarifa.refuses("import payments -", &table("0,001"), "EUR has 2 decimals");
+    tarifa.refuses("import payments -", &table("-5"), "cannot be negative");
+    succeeded(tarifa.attempt("import payments -", table("5323,54")));
+    assert_eq!(tarifa.balance(), "5323.54");
+}
+
+#[test]
+fn only_credit_that_was_paid_in_can_be_refunded() {
+    let tarifa = Tarifa::new();
+    let number = tarifa.invoice("10");
+    tarifa.pay("B1", "10");
+    tarifa.refuses("payment refund B1 --reason Asked", "", "issue a credit note first");
+    tarifa.run(&format!("credit {number} --all --reason Unused"));
+    tarifa.run(&format!("grant {ANA} --amount 50 --reason Welcome"));
+    tarifa.refuses("payment refund B1 --amount 10.01 --reason Asked", "", "only 10.00 of that payment");
+    tarifa.run("payment refund B1 --reason Asked");
+    assert_eq!(tarifa.accounts(), ["expenses:granted-credit 50.00", "liabilities:client-credit -50.00"]);
+}

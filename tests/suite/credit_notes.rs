@@ -1,0 +1,95 @@
+//! Credit notes by staff, and how they meet corrections.
+
+use crate::harness::{ANA, Tarifa};
+use crate::vat::taxed;
+
+const FIRST: &str = "INV-2026-000001";
+
+fn credit(tarifa: &Tarifa, what: &str) -> String {
+    let number = tarifa.run(&format!("credit {FIRST} {what} --reason Goodwill"));
+    tarifa.rows(&format!("SELECT -subtotal, -tax FROM invoices WHERE number = '{}'", number.trim())).remove(0)
+}
+
+#[test]
+fn lines_credited_one_at_a_time_add_up_to_the_invoice() {
+    for order in [[1, 2, 3, 4], [4, 3, 2, 1], [3, 1, 4, 2]] {
+        let tarifa = taxed("{PT: 20}");
+        for (name, net) in [("a", "68.33"), ("b", "68.33"), ("c", "57.50"), ("d", "85.00")] {
+            tarifa.add_storage(name, ANA, "2026-03-01", net);
+        }
+        tarifa.close("2026-04-01");
+        credit(&tarifa, &format!("--line {}", order[0]));
+        tarifa.refuses(&format!("credit {FIRST} --line {} --reason Again", order[0]), "", "already credited");
+        order[1..].iter().for_each(|line| drop(credit(&tarifa, &format!("--line {line}"))));
+        assert_eq!(
+            tarifa.rows("SELECT sum(total), sum(tax) FROM invoices WHERE total < 0"),
+            ["-334.99 -55.83"]
+        );
+        tarifa.refuses(
+            &format!("credit {FIRST} --amount 0.01 --reason More"),
+            "",
+            "only 0.00 of INV-2026-000001 is left",
+        );
+        assert_eq!((tarifa.balance(), tarifa.accounts()), ("0.00".into(), vec![]));
+    }
+}
+
+#[test]
+fn a_gross_amount_is_split_at_the_invoices_own_rate() {
+    let tarifa = taxed("{PT: 9}");
+    tarifa.invoice("100");
+    tarifa.apply("effective_from: 2026-12-01\nvat: {PT: 25}");
+    assert_eq!(credit(&tarifa, "--amount 20.00"), "18.35 1.65");
+    for (what, cause) in [
+        ("--amount 89.01", "only 89.00"),
+        ("--amount 0.001", "more decimals"),
+        ("--line 7", "no such charge"),
+    ] {
+        tarifa.refuses(&format!("credit {FIRST} {what} --reason Wrong"), "", cause);
+    }
+    tarifa.refuses("credit CN-2026-000001 --all --reason Wrong", "", "cannot be credited");
+    assert_eq!(credit(&tarifa, "--amount 88.99"), "81.64 7.35");
+    assert_eq!(credit(&tarifa, "--all"), "0.01 0.00");
+}
+
+#[test]
+fn simultaneous_credits_cannot_exceed_the_invoice() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("100");
+    let start =
+        |_| crate::harness::start(&mut tarifa.command(&format!("credit {FIRST} --amount 40 --reason Race")));
+    let racers: Vec<_> = (0..5).map(start).collect();
+    let accepted =
+        racers.into_iter().filter_map(|mut racer| racer.wait().unwrap().success().then_some(())).count();
+    assert_eq!((accepted, tarifa.balance()), (2, "-20.00".into()));
+}
+
+#[test]
+fn a_staff_credit_outlasts_rating_again_and_caps_a_later_refund() {
+    let tarifa = taxed("{PT: 23}");
+    tarifa.add_storage("disk", ANA, "2026-03-01", "10.02");
+    tarifa.close("2026-04-01");
+    credit(&tarifa, "--amount 7.77");
+    let balance_after = |change: &str| {
+        tarifa.run(change);
+        tarifa.close("2026-04-01");
+        tarifa.balance()
+    };
+    assert_eq!(balance_after("cancel disk --at 2026-03-31"), "-4.55");
+    assert_eq!(balance_after("amend cancellation disk --at 2026-03-01 --reason 'never used'"), "0.00");
+    tarifa.refuses(&format!("credit {FIRST} --all --reason More"), "", "only 0.00");
+    assert_eq!(balance_after("amend cancellation disk --at 2026-03-31 --reason 'used after all'"), "-4.55");
+}
+
+#[test]
+fn a_refund_by_correction_leaves_less_for_staff_to_credit() {
+    let tarifa = taxed("{PT: 23}");
+    tarifa.add_storage("disk", ANA, "2026-03-01", "10.02");
+    tarifa.add_write("wrong", "disk", "2026-03-02", 33);
+    tarifa.close("2026-04-01");
+    tarifa.run("void transfer disk wrong --reason test");
+    tarifa.run("cancel disk --at 2026-04-01");
+    tarifa.close("2026-04-01");
+    assert_eq!(credit(&tarifa, "--all"), "10.02 2.30");
+    assert_eq!(tarifa.balance(), "0.00");
+}

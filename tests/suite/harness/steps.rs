@@ -1,0 +1,109 @@
+//! Steps and questions that many tests share.
+
+use super::{ANA, Tarifa};
+
+impl Tarifa {
+    /// A VPS of Ana's that costs 0.01 an hour and nothing else.
+    pub fn add_vps(&self, name: &str, started_at: &str) {
+        let header = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb,vcpus,ram_gb,os";
+        self.import(
+            "services",
+            &format!("{header}\n{name},{ANA},vps,Porto,{started_at},free,free,0,1,1,debian"),
+        );
+    }
+
+    /// Storage that costs 1.00 a month for each GB, 0.10 for each GB written and 0.02 for each over 1 TB.
+    pub fn add_storage(&self, name: &str, client: &str, started_at: &str, capacity_gb: &str) {
+        let header = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb";
+        self.import(
+            "services",
+            &format!("{header}\n{name},{client},storage,Porto,{started_at},ssd,metered,{capacity_gb}"),
+        );
+    }
+
+    pub fn add_session(&self, service: &str, opened_at: &str, closed_at: &str) {
+        self.import("sessions", &format!("service,opened_at,closed_at\n{service},{opened_at},{closed_at}"));
+    }
+
+    pub fn add_write(&self, id: &str, service: &str, at: &str, gigabytes: u64) {
+        self.import(
+            "transfers",
+            &format!("id,service,at,direction,bytes\n{id},{service},{at},write,{gigabytes}000000000"),
+        );
+    }
+
+    #[track_caller]
+    pub fn close(&self, until: &str) -> String {
+        self.run(&format!("close --until {until}"))
+    }
+
+    /// Each row's values, joined by spaces.
+    #[track_caller]
+    pub fn rows(&self, query: &str) -> Vec<String> {
+        self.database.rows(query)
+    }
+
+    /// All that was billed, corrections included, by period and kind.
+    pub fn billed(&self) -> Vec<String> {
+        self.rows(
+            "SELECT period_start, kind, sum(amount) FROM reports.invoice_lines
+            GROUP BY 1, 2 HAVING sum(amount) <> 0 ORDER BY 1, 2",
+        )
+    }
+
+    /// Each document's number, period end and total, in order of issue.
+    pub fn documents(&self) -> Vec<String> {
+        self.rows("SELECT number, period_end, total FROM invoices ORDER BY id")
+    }
+
+    /// Issues Ana a one-off invoice, and gives its number.
+    #[track_caller]
+    pub fn invoice(&self, net: &str) -> String {
+        self.run(&format!("charge {ANA} --amount {net} --description Work")).trim().into()
+    }
+
+    /// Imports a transfer from Ana, with a reference of its own.
+    pub fn pay(&self, reference: &str, amount: &str) {
+        self.import(
+            "payments",
+            &format!("reference,received_on,amount,client\n{reference},2026-12-01,{amount},{ANA}"),
+        );
+    }
+
+    pub fn balance(&self) -> String {
+        self.rows(&format!("SELECT balance FROM reports.balances WHERE client = '{ANA}'")).remove(0)
+    }
+
+    pub fn amounts_due(&self) -> Vec<String> {
+        self.rows("SELECT amount_due FROM reports.invoices WHERE kind = 'invoice'")
+    }
+
+    /// Each account's debit balance, where it is not zero.
+    pub fn accounts(&self) -> Vec<String> {
+        self.rows("SELECT account, debit - credit FROM reports.trial_balance WHERE debit <> credit")
+    }
+
+    /// The mail written so far, in order.
+    pub fn mail(&self) -> Vec<String> {
+        let files = std::fs::read_dir(self.data_dir.path().join("mail"))
+            .into_iter()
+            .flatten()
+            .map(|file| file.unwrap().path());
+        let mut files: Vec<_> =
+            files.filter(|file| file.extension().is_some_and(|ending| ending == "eml")).collect();
+        files.sort_by_key(|file| {
+            file.file_stem().unwrap().to_str().unwrap().rsplit('-').next().unwrap().parse::<u64>().unwrap()
+        });
+        files.iter().map(|file| std::fs::read_to_string(file).unwrap()).collect()
+    }
+
+    /// Runs the jobs, and gives the subjects of the mail that this sends.
+    #[track_caller]
+    pub fn new_subjects(&self) -> Vec<String> {
+        let earlier = self.mail();
+        self.run("jobs run");
+        let subject =
+            |mail: &String| mail.lines().find_map(|line| line.strip_prefix("Subject: ")).unwrap().to_owned();
+        self.mail().iter().filter(|mail| !earlier.contains(mail)).map(subject).collect()
+    }
+}

@@ -1,0 +1,87 @@
+//! The job queue, mail, and the scheduled close.
+
+use std::net::TcpListener;
+
+use crate::cards::with_card;
+use crate::harness::{ANA, Site, Tarifa, eventually};
+
+#[test]
+fn the_scheduled_close_waits_its_delay_and_runs_only_when_switched_on() {
+    let tarifa = Tarifa::new();
+    tarifa.add_storage("disk", ANA, "2026-03-01", "10");
+    for (switch, instant, invoices) in [
+        ("off", "2026-04-09T00:00:00Z", 0),
+        ("on", "2026-04-01T05:59:00Z", 0),
+        ("on", "2026-04-01T06:00:00Z", 1),
+    ] {
+        tarifa.set("TARIFA_AUTO_CLOSE", switch);
+        tarifa.set_clock(instant);
+        tarifa.run("jobs run");
+        assert_eq!(tarifa.documents().len(), invoices, "{switch} at {instant}");
+    }
+}
+
+#[test]
+fn an_unusual_total_waits_for_staff() {
+    let tarifa = Tarifa::new();
+    tarifa.set("TARIFA_AUTO_CLOSE", "on");
+    tarifa.set("TARIFA_UNUSUAL_ABOVE", "20");
+    tarifa.add_storage("disk", ANA, "2026-03-01", "10");
+    tarifa.add_write("burst", "disk", "2026-04-05", 900);
+    for instant in ["2026-04-02T00:00:00Z", "2026-05-02T00:00:00Z", "2026-05-03T00:00:00Z"] {
+        tarifa.set_clock(instant);
+        tarifa.run("jobs run");
+    }
+    assert_eq!(
+        tarifa.rows("SELECT reason FROM reports.waiting_invoices"),
+        ["the subtotal of 100.00 is unusual; the largest of the last three was 10.00"]
+    );
+    tarifa.run(&format!("release {ANA}"));
+    assert_eq!(tarifa.documents()[1..], ["INV-2026-000002 2026-05-01 100.00"]);
+    assert!(tarifa.rows("TABLE reports.waiting_invoices").is_empty());
+}
+
+#[test]
+fn a_silent_mail_server_delays_only_mail_and_loses_none() {
+    let (tarifa, stripe) = with_card("EUR");
+    let silent = TcpListener::bind("127.0.0.1:0").unwrap();
+    tarifa.set("TARIFA_SMTP_URL", &format!("smtp://{}", silent.local_addr().unwrap()));
+    let site = Site::start(tarifa.command("serve"));
+    tarifa.invoice("10");
+    let _held_open = silent.accept().unwrap();
+    tarifa.invoice("20");
+    eventually(|| tarifa.balance() == "0.00" && stripe.charged().iter().sum::<i64>() == 3000);
+    drop(site);
+
+    tarifa.set("TARIFA_SMTP_URL", "");
+    tarifa.pass_hours(1);
+    assert_eq!(tarifa.new_subjects().iter().filter(|subject| subject.starts_with("Invoice")).count(), 2);
+}
+
+#[test]
+fn an_invoice_is_mailed_with_its_files_and_a_name_adds_no_header() {
+    let tarifa = crate::vat::taxed("{PT: 23}");
+    tarifa.import("clients", &format!("email,name,country\n{ANA},\"Ana\nBcc: eve@example.com\",PT"));
+    tarifa.invoice("10");
+    tarifa.run("jobs run");
+    let mail = tarifa.mail().remove(0);
+    assert!(!mail.lines().any(|line| line.starts_with("Bcc:")), "{mail}");
+    for text in ["12.30 EUR", "filename=\"INV-2026-000001.pdf\"", "filename=\"INV-2026-000001.xml\""] {
+        assert!(mail.contains(text), "{text}");
+    }
+}
+
+#[test]
+fn a_wrong_setting_is_refused_by_name() {
+    for (variable, value) in [
+        ("TARIFA_GATEWAY", "paypal"),
+        ("TARIFA_GATEWAY", "stripe"),
+        ("TARIFA_SMTP_URL", "mail.example"),
+        ("TARIFA_REMINDER_DAYS", "30,10"),
+        ("TARIFA_AUTO_CLOSE", "yes"),
+    ] {
+        let tarifa = Tarifa::empty();
+        tarifa.set(variable, value);
+        tarifa.refuses("serve --port 0", "", variable);
+    }
+}
