@@ -11,7 +11,9 @@ BEGIN
     FOR report IN
         SELECT
             view.oid::regclass AS name,
-            string_agg(format('NULL::%s AS %I', format_type(atttypid, atttypmod), attname), ', ' ORDER BY attnum) AS columns
+            string_agg(
+                format('NULL::%s AS %I', format_type(atttypid, atttypmod), attname), ', ' ORDER BY attnum
+            ) AS columns
         FROM pg_class AS view
         JOIN pg_attribute ON attrelid = view.oid AND attnum > 0
         WHERE view.oid IN (SELECT to_regclass(unnest(reports)) FROM installed_sql)

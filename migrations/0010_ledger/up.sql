@@ -52,7 +52,8 @@ CREATE TABLE open_invoices (
     PRIMARY KEY (client_id, invoice),
     FOREIGN KEY (client_id, invoice) REFERENCES invoices
 );
-COMMENT ON TABLE open_invoices IS 'The receivable account by invoice, where not zero. Only the trigger below writes it.';
+COMMENT ON TABLE open_invoices IS
+    'The receivable account by invoice, where not zero. Only the trigger below writes it.';
 
 CREATE FUNCTION follow_ledger() RETURNS trigger
 LANGUAGE plpgsql AS $$
@@ -62,7 +63,10 @@ BEGIN
     END IF;
 
     WITH change AS (
-        SELECT client_id, invoice, sum(CASE debit_account WHEN 'assets:receivable' THEN amount ELSE -amount END) AS amount
+        SELECT
+            client_id,
+            invoice,
+            sum(CASE debit_account WHEN 'assets:receivable' THEN amount ELSE -amount END) AS amount
         FROM posted
         WHERE invoice IS NOT NULL
         GROUP BY client_id, invoice

@@ -54,7 +54,8 @@ CREATE TABLE charge_attempts (
     failure text,
     PRIMARY KEY (client_id, key)
 );
-COMMENT ON TABLE charge_attempts IS 'Committed before the gateway is called, so that a lost reply is never a lost charge.';
+COMMENT ON TABLE charge_attempts IS
+    'Committed before the gateway is called, so that a lost reply is never a lost charge.';
 COMMENT ON COLUMN charge_attempts.key IS 'The idempotency key, also stored with the charge at the gateway.';
 COMMENT ON COLUMN charge_attempts.card_token IS 'Null where the client pays on the gateway''s own page.';
 CREATE UNIQUE INDEX one_charge_at_a_time ON charge_attempts (client_id)

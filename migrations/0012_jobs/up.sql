@@ -8,7 +8,8 @@ CREATE TABLE jobs (
     last_error text,
     has_failed boolean NOT NULL DEFAULT false
 );
-COMMENT ON TABLE jobs IS 'The queue and outbox. A job is written by the transaction that causes it, and deleted once done.';
+COMMENT ON TABLE jobs IS
+    'The queue and outbox. A job is written by the transaction that causes it, and deleted once done.';
 COMMENT ON COLUMN jobs.lane IS 'The outside party that it needs. Each lane has its own worker.';
 COMMENT ON COLUMN jobs.run_at IS 'Claiming a job moves this ahead, so that it runs again if its worker dies.';
 CREATE INDEX jobs_in_order ON jobs (lane, run_at, id) WHERE NOT has_failed;

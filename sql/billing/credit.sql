@@ -16,7 +16,11 @@ LANGUAGE sql STABLE AS $$
         SELECT
             coalesce(sum(later.net), 0) AS net,
             -- Exact where the other document is only about this invoice.
-            coalesce(sum(CASE other.base WHEN later.net THEN other.tax ELSE rating.vat_on(later.net, rate.vat_percent) END), 0)
+            coalesce(
+                sum(
+                    CASE other.base WHEN later.net THEN other.tax ELSE rating.vat_on(later.net, rate.vat_percent) END
+                ), 0
+            )
                 AS tax,
             greatest(0, sum(later.corrected)) AS raised
         FROM (
@@ -90,7 +94,9 @@ BEGIN
     IF number LIKE 'CN-%' THEN
         PERFORM refuse('credit_fits_invoice', 'a credit note cannot be credited');
     ELSIF remaining <= 0 OR gross > remaining THEN
-        PERFORM refuse('credit_fits_invoice', format('only %s of %s is left to credit', greatest(remaining, ledger.zero()), number));
+        PERFORM refuse(
+            'credit_fits_invoice', format('only %s of %s is left to credit', greatest(remaining, ledger.zero()), number)
+        );
     ELSIF line_position IS NOT NULL
         AND EXISTS (SELECT FROM invoice_lines WHERE (client_id, corrects, working) = (of_client, number, subject))
     THEN
@@ -104,7 +110,8 @@ BEGIN
             invoice.buyer_vat_id, invoice.period_end, -part.tax
         )::billing.draft_line
         FROM (
-            SELECT * FROM billing.credit_of_gross(of_client, number, coalesce(gross, remaining)) WHERE line_position IS NULL
+            SELECT * FROM billing.credit_of_gross(of_client, number, coalesce(gross, remaining))
+            WHERE line_position IS NULL
             UNION ALL
             SELECT * FROM billing.credit_of_line(of_client, number, line_position) WHERE net + tax <= remaining
         ) AS part
@@ -117,7 +124,9 @@ BEGIN
         ) AS span
     );
     IF cardinality(drafts) = 0 THEN
-        PERFORM refuse('credit_fits_invoice', format('%s has no such charge within the %s left to credit', number, remaining));
+        PERFORM refuse(
+            'credit_fits_invoice', format('%s has no such charge within the %s left to credit', number, remaining)
+        );
     END IF;
     RETURN (SELECT note.number FROM billing.issue(drafts, at) AS note);
 END $$;

@@ -16,14 +16,18 @@ BEGIN
         )
         FROM unnest(issued)
         CROSS JOIN LATERAL (VALUES
-            ('document', CASE WHEN subtotal < 0 THEN 'Credit note %s' ELSE 'Invoice %s' END, 'revenues:sales', subtotal),
+            (
+                'document', CASE WHEN subtotal < 0 THEN 'Credit note %s' ELSE 'Invoice %s' END,
+                'revenues:sales', subtotal
+            ),
             ('vat', 'VAT on %s', 'liabilities:vat', tax)
         ) AS side (kind, description, account, amount)
     ));
 
     FOR note IN SELECT client_id, number FROM unnest(issued) WHERE total < 0 LOOP
         PERFORM ledger.settle(ARRAY[note.client_id], today, today, note.number, ARRAY(
-            SELECT corrects FROM invoice_lines WHERE (client_id, invoice) = (note.client_id, note.number) AND corrects IS NOT NULL
+            SELECT corrects FROM invoice_lines
+            WHERE (client_id, invoice) = (note.client_id, note.number) AND corrects IS NOT NULL
         ));
     END LOOP;
     PERFORM ledger.settle(client_ids, today, today);

@@ -26,7 +26,8 @@ BEGIN
 
         (
             SELECT DISTINCT ON (reference)
-                reference, format('line %s gives this reference', line), rating.today(received_on), amount, client, invoice
+                reference, format('line %s gives this reference', line),
+                rating.today(received_on), amount, client, invoice
             FROM staged_payments
             ORDER BY reference, line
         )

@@ -22,7 +22,10 @@ BEGIN
     CROSS JOIN LATERAL (VALUES
         ('client', client, CASE WHEN client_id IS NULL THEN 'no client has this email; import clients first' END),
         ('plan', plan, CASE WHEN plan IS NOT NULL THEN 'the catalog has no such plan' END),
-        ('cancelled_at', import.shown(cancelled_at), CASE WHEN cancelled_at < started_at THEN 'it is before started_at' END)
+        (
+            'cancelled_at', import.shown(cancelled_at),
+            CASE WHEN cancelled_at < started_at THEN 'it is before started_at' END
+        )
     ) AS cell (name, value, cause)
     WHERE cell.cause IS NOT NULL;
 

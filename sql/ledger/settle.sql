@@ -51,7 +51,9 @@ END $$;
 CREATE FUNCTION ledger.withdraw(withdrawal ledger.entry) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    shortfall numeric := withdrawal.amount - (SELECT credit FROM ledger.balances WHERE client_id = withdrawal.client_id);
+    shortfall numeric := withdrawal.amount - (
+        SELECT credit FROM ledger.balances WHERE client_id = withdrawal.client_id
+    );
 BEGIN
     PERFORM ledger.post(VARIADIC ARRAY(
         SELECT ledger.entry(

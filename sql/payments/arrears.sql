@@ -29,7 +29,8 @@ CREATE FUNCTION payments.may_charge(of_client bigint, at timestamptz, retry_days
 LANGUAGE sql STABLE AS $$
     SELECT coalesce(
         client.charging_stopped_because IS NULL AND card.gateway_token IS NOT NULL AND (
-            tried.count = 0 OR (NOT tried.needs_client AND at >= tried.latest + retry_days[tried.count] * interval '1 day')
+            tried.count = 0
+                OR (NOT tried.needs_client AND at >= tried.latest + retry_days[tried.count] * interval '1 day')
         ),
         false
     )
@@ -42,7 +43,9 @@ LANGUAGE sql STABLE AS $$
         FROM charge_attempts
         WHERE (client_id, card_token) = (client.id, card.gateway_token)
             AND state IN ('failed', 'needs_client')
-            AND rating.today(started_at) >= (SELECT max(issued_on) FROM ledger.open_invoices WHERE client_id = client.id)
+            AND rating.today(started_at) >= (
+                SELECT max(issued_on) FROM ledger.open_invoices WHERE client_id = client.id
+            )
     ) AS tried
     WHERE client.id = of_client
 $$;

@@ -30,7 +30,9 @@ DECLARE
     receipt bank_receipts := payments.receipt_in('suspense', receipt_reference);
 BEGIN
     UPDATE bank_receipts SET state = 'matched', payer_id = of_client WHERE reference = receipt.reference;
-    PERFORM payments.receive(of_client, 'transfer', receipt.reference, receipt.amount, receipt.received_on, at, preferred);
+    PERFORM payments.receive(
+        of_client, 'transfer', receipt.reference, receipt.amount, receipt.received_on, at, preferred
+    );
 END $$;
 
 -- The entry that takes a receipt out of suspense as a gateway's payout, or as nothing to do with billing.
@@ -71,9 +73,12 @@ BEGIN
     PERFORM ledger.lock(receipt.payer_id);
     SELECT * INTO STRICT payment
     FROM payments.states
-    WHERE (client_id, method, reference) = (receipt.payer_id, 'transfer', receipt.reference) AND unmatched_because IS NULL;
+    WHERE (client_id, method, reference) = (receipt.payer_id, 'transfer', receipt.reference)
+        AND unmatched_because IS NULL;
     IF payment.refunded > 0 THEN
-        PERFORM refuse('refunded_payment_stays_matched', 'part of that payment was refunded, so it cannot be unmatched');
+        PERFORM refuse(
+            'refunded_payment_stays_matched', 'part of that payment was refunded, so it cannot be unmatched'
+        );
     END IF;
     UPDATE payments SET unmatched_because = reason WHERE (client_id, id) = (payment.client_id, payment.id);
     PERFORM ledger.withdraw(ledger.entry(

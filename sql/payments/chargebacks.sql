@@ -12,7 +12,9 @@ DECLARE
     );
 BEGIN
     PERFORM ledger.lock(of_client);
-    IF EXISTS (SELECT FROM ledger_entries WHERE (client_id, kind, source_id) = (of_client, 'chargeback', movement_id)) THEN
+    IF EXISTS (
+        SELECT FROM ledger_entries WHERE (client_id, kind, source_id) = (of_client, 'chargeback', movement_id)
+    ) THEN
         RETURN;
     ELSIF taken > 0 THEN
         PERFORM ledger.withdraw(entry);

@@ -23,7 +23,9 @@ BEGIN
         credit => 'liabilities:client-credit', amount => paid
     ));
     INSERT INTO jobs (lane, task)
-    VALUES ('mail', ledger.mail_task(of_client, 'receipt', jsonb_build_object('amount', paid::text, 'method', by_method)));
+    VALUES (
+        'mail', ledger.mail_task(of_client, 'receipt', jsonb_build_object('amount', paid::text, 'method', by_method))
+    );
     PERFORM ledger.settle(ARRAY[of_client], day, rating.today(at), payment_reference, preferred);
 END $$;
 

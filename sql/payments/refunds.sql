@@ -24,7 +24,10 @@ BEGIN
     END IF;
 
     INSERT INTO refunds (client_id, key, payment_id, started_at, amount, reason, state)
-    VALUES (of_client, refund_key, of_payment, at, wanted, why, CASE payment.method WHEN 'card' THEN 'pending' ELSE 'succeeded' END);
+    VALUES (
+        of_client, refund_key, of_payment, at, wanted, why,
+        CASE payment.method WHEN 'card' THEN 'pending' ELSE 'succeeded' END
+    );
     PERFORM ledger.post(ledger.entry(
         of_client, rating.today(at), 'refund', payment.reference, 'Refund: ' || why,
         debit => 'liabilities:client-credit',

@@ -16,7 +16,7 @@ FROM (
         working,
         trim_scale(rating.rounded(numerator, denominator, 9)) AS quantity,
         unit,
-        trim_scale(unit_price) AS unit_price,
+        trim_scale(unit_price) + (SELECT round(0, minor_digits) FROM installation) AS unit_price,
         rating.rounded(numerator * unit_price, denominator, (SELECT minor_digits FROM installation)) AS amount
     FROM (
         SELECT * FROM rating.compute

@@ -17,7 +17,8 @@ $$;
 
 CREATE FUNCTION rating.seller(at timestamptz)
 RETURNS TABLE (
-    name text, address text, country text, vat_id text, email text, iban text, payment_days integer, eu_consumer_vat text
+    name text, address text, country text, vat_id text, email text,
+    iban text, payment_days integer, eu_consumer_vat text
 )
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT seller.*
@@ -25,7 +26,8 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
         SELECT jsonb_object_agg(key, value ORDER BY valid_from) AS latest FROM seller_details WHERE valid_from <= at
     ) AS details
     CROSS JOIN LATERAL jsonb_to_record(details.latest) AS seller (
-        name text, address text, country text, vat_id text, email text, iban text, payment_days integer, eu_consumer_vat text
+        name text, address text, country text, vat_id text, email text,
+        iban text, payment_days integer, eu_consumer_vat text
     )
 $$;
 

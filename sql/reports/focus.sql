@@ -72,13 +72,12 @@ SELECT
     city.id::text AS "RegionId",
     city.name::text AS "RegionName",
     ref.ref::text AS "ResourceId",
-    CASE
-        WHEN charge.kind IN ('compute', 'startup') THEN 'Compute'
-        WHEN charge.kind IN ('storage', 'writes') THEN 'Storage'
-        WHEN charge.kind = 'overage' THEN 'Networking'
-        ELSE 'Other'
-    END AS "ServiceCategory",
+    sorted.category AS "ServiceCategory",
     coalesce(service.kind || ' ' || charge.kind, lower(charge.category)) AS "ServiceName",
+    CASE
+        WHEN sorted.category = 'Compute' AND service.kind = 'vps' THEN 'Virtual Machines'
+        ELSE format('Other (%s)', sorted.category)
+    END AS "ServiceSubcategory",
     CASE WHEN charge.category IN ('Usage', 'Purchase') THEN concat_ws('/', service.kind, charge.kind) END AS "SkuId"
 FROM billing.focus_charges AS charge
 JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (charge.client_id, charge.invoice)
@@ -87,6 +86,14 @@ CROSS JOIN installation
 LEFT JOIN services AS service ON (service.client_id, service.id) = (charge.client_id, charge.service_id)
 LEFT JOIN service_refs AS ref ON ref.service_id = charge.service_id
 LEFT JOIN cities AS city ON city.id = service.city_id
+CROSS JOIN LATERAL (
+    SELECT CASE
+        WHEN charge.kind IN ('compute', 'startup') THEN 'Compute'
+        WHEN charge.kind IN ('storage', 'writes') THEN 'Storage'
+        WHEN charge.kind = 'overage' THEN 'Networking'
+        ELSE 'Other'
+    END AS category
+) AS sorted
 CROSS JOIN LATERAL (SELECT coalesce(invoice.seller_name, 'Unnamed seller') AS name) AS seller
 CROSS JOIN LATERAL (SELECT coalesce(trim_scale(charge.unit_price * charge.quantity), charge.amount) AS listed) AS cost
 CROSS JOIN LATERAL (

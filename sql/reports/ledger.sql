@@ -26,7 +26,8 @@ SELECT
 FROM ledger_accounts AS account
 JOIN (SELECT account AS name, sum(amount) AS balance FROM ledger.postings GROUP BY account) AS sums USING (name)
 ORDER BY account.name;
-COMMENT ON VIEW reports.trial_balance IS 'The balance of each account in use, on its side. The two columns add up the same.';
+COMMENT ON VIEW reports.trial_balance IS
+    'The balance of each account in use, on its side. The two columns add up the same.';
 
 CREATE OR REPLACE VIEW reports.balances AS
 SELECT users.email::text AS client, balance.balance, balance.credit, balance.due
@@ -56,7 +57,8 @@ SELECT users.email::text AS client, posted_on, reference, description, amount, b
 FROM ledger.statements AS line
 JOIN users ON users.id = line.client_id
 ORDER BY users.email, posted_on, line.id;
-COMMENT ON VIEW reports.statements IS 'Each client''s account line by line, with the balance after each. Invoices are negative.';
+COMMENT ON VIEW reports.statements IS
+    'Each client''s account line by line, with the balance after each. Invoices are negative.';
 
 CREATE OR REPLACE VIEW reports.aged_receivables AS
 SELECT

@@ -71,6 +71,7 @@ impl Layout<'_> {
         if !invoice.is_credit_note() {
             facts.push(("Due", period::day(invoice.due_on)));
         }
+        facts.push(("Total", format!("{} {}", grouped(&invoice.total), invoice.currency)));
         self.y += 4.0;
         for (label, value) in facts {
             self.pages.text(Left(SECOND_COLUMN), self.y + 2.0, label, LABEL);

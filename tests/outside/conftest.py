@@ -23,7 +23,9 @@ class Tarifa:
         self.environment = inherited | {"TARIFA_DATA_DIR": str(data_dir)}
 
     def run(self, *arguments: str, given: str = "") -> bytes:
-        done = subprocess.run([*self.command, *arguments], input=given.encode(), env=self.environment, capture_output=True)
+        done = subprocess.run(
+            [*self.command, *arguments], input=given.encode(), env=self.environment, capture_output=True
+        )
         assert done.returncode == 0, done.stderr.decode()
         return done.stdout
 

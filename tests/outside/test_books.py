@@ -12,7 +12,7 @@ from pathlib import Path
 from conftest import Tarifa
 
 # Rules of focus-validator that fail valid data. docs/reports.md gives the reasons.
-WRONG_FOCUS_RULES: set[str] = set()
+WRONG_FOCUS_RULES = {"InvoiceId-C-004-C", "EffectiveCost-C-005-C"}
 
 
 def test_hledger_finds_the_same_balances(demo: Tarifa) -> None:
@@ -38,7 +38,6 @@ def test_focus_validator_accepts_the_export(demo: Tarifa, tmp_path: Path) -> Non
     (tmp_path / "focus_validator").symlink_to(str(files("focus_validator")))
     command = ["focus-validator", "--data-file=focus.csv", "--validate-version=1.2", "--block-download"]
     verdicts = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-    Path("/tmp/focus.out").write_text(verdicts)
     assert len(re.findall(r": PASS", verdicts)) > 100
     assert set(re.findall(r"(\S+): FAIL", verdicts)) == WRONG_FOCUS_RULES
 

@@ -15,14 +15,20 @@ type Checker = Callable[[bytes], list[str]]
 
 @pytest.fixture(scope="module")
 def broken_rules() -> Iterator[Checker]:
-    schemas = {root: etree.XMLSchema(file=str(UBL / f"maindoc/UBL-{root}-2.1.xsd")) for root in ("Invoice", "CreditNote")}
+    schemas = {
+        root: etree.XMLSchema(file=str(UBL / f"maindoc/UBL-{root}-2.1.xsd")) for root in ("Invoice", "CreditNote")
+    }
     with PySaxonProcessor(license=False) as saxon:
-        rules = saxon.new_xslt30_processor().compile_stylesheet(stylesheet_file=str(UBL / "EN16931-UBL-validation.xslt"))
+        rules = saxon.new_xslt30_processor().compile_stylesheet(
+            stylesheet_file=str(UBL / "EN16931-UBL-validation.xslt")
+        )
 
         def check(xml: bytes) -> list[str]:
             document = etree.fromstring(xml)
             schemas[etree.QName(document).localname].assertValid(document)
-            verdict = etree.fromstring(rules.transform_to_string(xdm_node=saxon.parse_xml(xml_text=xml.decode())).encode())
+            verdict = etree.fromstring(
+                rules.transform_to_string(xdm_node=saxon.parse_xml(xml_text=xml.decode())).encode()
+            )
             return [failure.get("id") for failure in verdict.iter("{*}failed-assert")]
 
         yield check

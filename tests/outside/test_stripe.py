@@ -57,7 +57,9 @@ def add_card(tarifa: Tarifa, stripe: Stripe, site: str, number: str) -> None:
     method = stripe("/v1/payment_methods", {"type": "card"} | card)["id"]
     stripe(f"/v1/payment_methods/{method}/attach", {"customer": customer["id"]})
     setup = stripe("/v1/setup_intents", {"customer": customer["id"], "payment_method_types[]": "card"})
-    stripe(f"/v1/setup_intents/{setup['id']}/confirm", {"payment_method": method, "client_secret": setup["client_secret"]})
+    stripe(
+        f"/v1/setup_intents/{setup['id']}/confirm", {"payment_method": method, "client_secret": setup["client_secret"]}
+    )
 
     body = json.dumps({"type": "setup_intent.succeeded", "data": {"object": {"id": setup["id"]}}})
     signed_at = int(time.time())
