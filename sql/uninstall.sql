@@ -2,7 +2,7 @@
 
 DO $$
 DECLARE
-    internal constant text[] := '{rating, ledger, billing, payments, import}';
+    internal constant text[] := '{rating, ledger, billing, payments, import, pages}';
     report record;
     schema_name text;
     dependant text;

@@ -16,6 +16,11 @@ pub enum Error {
     NotFound(String),
     #[error("that is not allowed")]
     Forbidden,
+    #[error("too many tries; wait a quarter of an hour")]
+    Throttled,
+    /// Like `Refused`, with the field that each cause belongs to.
+    #[error("{}", .0.iter().map(|(_, cause)| cause.as_str()).collect::<Vec<_>>().join("; "))]
+    Invalid(Vec<(String, String)>),
     /// Something that Tarifa relies on is missing or down.
     #[error("{0}")]
     Unavailable(String),
@@ -23,6 +28,12 @@ pub enum Error {
     Database(DieselError),
     #[error("{action}: {source}")]
     Io { action: String, source: io::Error },
+}
+
+impl Error {
+    pub fn invalid(field: &str, cause: &str) -> Self {
+        Self::Invalid(vec![(field.into(), cause.into())])
+    }
 }
 
 impl From<DieselError> for Error {

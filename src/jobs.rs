@@ -12,9 +12,10 @@ use crate::clock::{Clock, Instant};
 use crate::db::queue::{self, Job};
 use crate::db::{self, Address};
 use crate::error::{Error, Result};
+use crate::rating::costs;
 use crate::task::{LANES, Task};
 use crate::workflows::collection::{self, Prompt};
-use crate::workflows::{Setup, chase, closing_accounts, mail, scheduled_close, vat_checks};
+use crate::workflows::{Setup, chase, closing_accounts, invitations, mail, scheduled_close, vat_checks};
 
 const PERIODIC: [Task; 2] = [Task::ScheduledClose, Task::Chase];
 const PERIOD: TimeDelta = TimeDelta::minutes(15);
@@ -85,14 +86,15 @@ fn run_next(
 
 /// Says whether the job is done, or must look again later.
 fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant) -> Result<bool> {
+    let mail_id = format!("{}-{}", job.created_at.format("%Y%m%d-%H%M%S"), job.id);
     match job.task()? {
         Task::Follow { subject } => return collection::follow(connection, setup, &subject, now),
         Task::Refund { client_id, key } => {
             return collection::send_refund(connection, setup, client_id, &key, now);
         }
-        Task::Mail { user_id, notice } => {
-            let id = format!("{}-{}", job.created_at.format("%Y%m%d-%H%M%S"), job.id);
-            mail::send(connection, setup, id, user_id, &notice, now)?;
+        Task::Mail { user_id, notice } => mail::send(connection, setup, mail_id, user_id, &notice, now)?,
+        Task::MailLink { email, purpose } => {
+            invitations::send(connection, setup, mail_id, email, purpose, now)?
         }
         Task::Collect { .. } if setup.gateway.is_none() => {}
         Task::Collect { client_id } => {
@@ -107,6 +109,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
             chase::run(connection, setup, now)?;
             closing_accounts::finish_all(connection, setup, now)?;
             vat_checks::queue_unchecked(connection, setup, now)?;
+            costs::renew_unbilled_total(connection, now)?;
         }
     }
     Ok(true)

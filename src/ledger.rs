@@ -46,6 +46,15 @@ pub fn balance(connection: &mut PgConnection, client_id: i64) -> Result<Decimal>
     Ok(query.bind::<BigInt, _>(client_id).get_result::<Balance>(connection)?.balance)
 }
 
+define_sql_function! {
+    #[sql_name = "ledger.unspent_grants"]
+    fn grants_left(client: BigInt) -> Numeric;
+}
+
+pub fn unspent_grants(connection: &mut PgConnection, client_id: i64) -> Result<Decimal> {
+    Ok(diesel::select(grants_left(client_id)).get_result(connection)?)
+}
+
 /// A negative amount takes granted credit back.
 pub fn grant(
     connection: &mut PgConnection,

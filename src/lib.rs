@@ -17,10 +17,12 @@ mod web;
 mod workflows;
 
 // Business
+mod access;
 mod catalog;
 mod clients;
 mod invoices;
 mod ledger;
+mod listing;
 mod payments;
 mod rating;
 mod reports;

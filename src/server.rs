@@ -4,6 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::sync::Arc;
 
 use rocket::config::{Ident, LogLevel};
+use rocket::data::{Limits, ToByteUnit};
 use rocket::fairing::AdHoc;
 
 use crate::clock::Clock;
@@ -37,10 +38,12 @@ impl Server {
     /// Serves until interrupted. Once it listens, it prints its address and then `greeting`.
     pub fn run(self, database: &Database, greeting: String) -> Result<()> {
         let Self { setup, clock, reserved, listen } = self;
+        let upload = web::MAX_UPLOAD_MIB.mebibytes();
         let settings = rocket::Config {
             address: listen.ip(),
             port: listen.port(),
             ident: Ident::none(),
+            limits: Limits::new().limit("bytes", upload).limit("data-form", upload + 1.mebibytes()),
             log_level: LogLevel::Off,
             ..rocket::Config::release_default()
         };

@@ -14,6 +14,10 @@ pub enum Task {
         #[serde(flatten)]
         notice: Notice,
     },
+    MailLink {
+        email: String,
+        purpose: Purpose,
+    },
     /// Charge what is due to the client's card.
     Collect {
         client_id: i64,
@@ -53,6 +57,18 @@ pub enum Notice {
     Resumed,
     ServicesCancelled,
     AccountClosed,
+    PriceChange { from: String, changes: Vec<String> },
+    ConfirmEmail { link: String },
+    Reset { link: String },
+    Invitation { link: String },
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Purpose {
+    SignUp(serde_json::Value),
+    Reset,
+    Invitation,
 }
 
 /// Each lane has its own worker, so that a dead mail server or gateway delays only its own jobs.
@@ -68,7 +84,7 @@ impl Task {
             | Self::Follow { .. }
             | Self::RemoveCard { .. } => "gateway",
             Self::CheckVatId { .. } => "vies",
-            Self::Mail { .. } => "mail",
+            Self::Mail { .. } | Self::MailLink { .. } => "mail",
         }
     }
 }

@@ -3,7 +3,9 @@ CREATE TABLE users (
     email label NOT NULL
         CONSTRAINT email_has_an_at_sign CHECK (email ~ '^[^@\s]+@[^@\s]+$'),
     password_hash text
-        CONSTRAINT password_is_an_argon2id_hash CHECK (password_hash LIKE '$argon2id$%')
+        CONSTRAINT password_is_an_argon2id_hash CHECK (password_hash LIKE '$argon2id$%'),
+    totp_secret bytea,
+    totp_step bigint NOT NULL DEFAULT 0
 );
 COMMENT ON TABLE users IS 'Everyone who can sign in, so that an email is unique across clients and staff.';
 CREATE UNIQUE INDEX email_is_unique ON users (folded(email));
@@ -28,6 +30,7 @@ CREATE TABLE clients (
         CONSTRAINT payment_is_known CHECK (payment IN ('postpaid', 'prepaid')),
     pays_by text NOT NULL DEFAULT 'transfer'
         CONSTRAINT pays_by_is_known CHECK (pays_by IN ('card', 'transfer')),
+    needs_card boolean NOT NULL DEFAULT false,
     charging_stopped_because text,
     in_arrears_since timestamptz,
     suspended_because text,

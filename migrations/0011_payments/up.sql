@@ -25,6 +25,7 @@ CREATE TABLE bank_receipts (
     state text NOT NULL DEFAULT 'suspense'
         CONSTRAINT receipt_state_is_known CHECK (state IN ('suspense', 'matched', 'payout', 'other')),
     payer_id bigint REFERENCES clients,
+    unmatched_on date,
     CONSTRAINT matched_receipt_has_a_payer CHECK ((state = 'matched') = (payer_id IS NOT NULL))
 );
 COMMENT ON TABLE bank_receipts IS 'Incoming rows of bank statements.';

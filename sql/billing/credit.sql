@@ -1,43 +1,34 @@
 -- Credit notes by staff. They keep the invoice's VAT rates, and can never exceed what is left of it.
 -- A credit's VAT is the VAT on all that has been credited, less the VAT credited before.
 
--- For each of an invoice's rates: what has been credited or refunded, and what is left. An upward
--- correction adds nothing here; it can be credited on the invoice that billed it.
+-- For each of an invoice's rates: what has been credited or refunded, and what is left. A correction
+-- counts with the invoice that it corrects, whichever document carries it.
 CREATE FUNCTION billing.creditable(of_client bigint, number text)
 RETURNS TABLE (
     vat_category text, vat_percent numeric, credited_net numeric, credited_tax numeric, net numeric, tax numeric
 )
 LANGUAGE sql STABLE AS $$
     SELECT
-        rate.vat_category, rate.vat_percent, credited.net, credited.tax,
-        rate.base - credited.net, rate.tax - credited.tax
-    FROM invoice_taxes AS rate
-    CROSS JOIN LATERAL (
+        vat_category,
+        vat_percent,
+        coalesce(-sum(net) FILTER (WHERE net < 0), 0),
+        coalesce(-sum(tax) FILTER (WHERE net < 0), 0),
+        sum(net),
+        sum(tax)
+    FROM (
         SELECT
-            coalesce(sum(later.net), 0) AS net,
-            -- Exact where the other document is only about this invoice.
-            coalesce(
-                sum(
-                    CASE other.base WHEN later.net THEN other.tax ELSE rating.vat_on(later.net, rate.vat_percent) END
-                ), 0
-            )
-                AS tax,
-            greatest(0, sum(later.corrected)) AS raised
-        FROM (
-            SELECT invoice, sum(amount) AS net, sum(amount) FILTER (WHERE kind <> 'credit') AS corrected
-            FROM invoice_lines AS line
-            WHERE (line.client_id, line.corrects) = (of_client, number)
-                AND (line.vat_category, line.vat_percent) = (rate.vat_category, rate.vat_percent)
-            GROUP BY invoice
-        ) AS later
-        JOIN invoice_taxes AS other
-            ON (other.client_id, other.invoice, other.vat_category, other.vat_percent)
-                = (of_client, later.invoice, rate.vat_category, rate.vat_percent)
-    ) AS since
-    CROSS JOIN LATERAL (
-        SELECT since.raised - since.net AS net, rating.vat_on(since.raised, rate.vat_percent) - since.tax AS tax
-    ) AS credited
-    WHERE (rate.client_id, rate.invoice) = (of_client, number)
+            vat_category,
+            vat_percent,
+            sum(line.amount) AS net,
+            -- Exact where the document has nothing else at this rate.
+            CASE rate.base WHEN sum(line.amount) THEN rate.tax ELSE rating.vat_on(sum(line.amount), vat_percent) END
+                AS tax
+        FROM invoice_lines AS line
+        JOIN invoice_taxes AS rate USING (client_id, invoice, vat_category, vat_percent)
+        WHERE client_id = of_client AND coalesce(line.corrects, invoice) = number
+        GROUP BY invoice, vat_category, vat_percent, rate.base, rate.tax
+    ) AS part
+    GROUP BY vat_category, vat_percent
 $$;
 
 -- Splits a gross amount over the invoice's rates, highest first.
@@ -73,7 +64,8 @@ LANGUAGE sql STABLE AS $$
     SELECT vat_category, vat_percent, amount, rating.vat_on(credited_net + amount, vat_percent) - credited_tax
     FROM invoice_lines
     JOIN billing.creditable(of_client, number) USING (vat_category, vat_percent)
-    WHERE (client_id, invoice, position) = (of_client, number, line_position) AND amount > 0 AND amount <= net
+    WHERE (client_id, invoice, position) = (of_client, number, line_position)
+        AND corrects IS NULL AND amount > 0 AND amount <= net
 $$;
 
 -- Credits a gross amount, or one line, or with neither all that is left.
@@ -88,14 +80,25 @@ DECLARE
     drafts billing.draft_line[];
 BEGIN
     PERFORM ledger.lock(of_client);
-    SELECT sum(net + tax) INTO remaining FROM billing.creditable(of_client, number);
+    -- Refunds of older invoices that it carries lower its total, and so what can be credited.
+    SELECT coalesce(sum(net + tax), 0) + least(0, (
+        SELECT coalesce(sum(amount + rating.vat_on(amount, vat_percent)), 0)
+        FROM invoice_lines
+        WHERE (client_id, invoice) = (of_client, number) AND corrects IS NOT NULL
+    ))
+    INTO remaining
+    FROM billing.creditable(of_client, number);
     gross := ledger.in_currency(gross);
 
     IF number LIKE 'CN-%' THEN
         PERFORM refuse('credit_fits_invoice', 'a credit note cannot be credited');
     ELSIF remaining <= 0 OR gross > remaining THEN
         PERFORM refuse(
-            'credit_fits_invoice', format('only %s of %s is left to credit', greatest(remaining, ledger.zero()), number)
+            'credit_fits_invoice',
+            format(
+                'only %s of %s is left to credit; a correction is credited on the invoice that it corrects',
+                greatest(remaining, ledger.zero()), number
+            )
         );
     ELSIF line_position IS NOT NULL
         AND EXISTS (SELECT FROM invoice_lines WHERE (client_id, corrects, working) = (of_client, number, subject))
@@ -119,7 +122,7 @@ BEGIN
         CROSS JOIN LATERAL (
             SELECT min(period_start) AS period_start, max(period_end) AS period_end, min(vat_country) AS vat_country
             FROM invoice_lines AS line
-            WHERE (line.client_id, line.invoice, line.vat_category, line.vat_percent)
+            WHERE (line.client_id, coalesce(line.corrects, line.invoice), line.vat_category, line.vat_percent)
                 = (of_client, number, part.vat_category, part.vat_percent)
         ) AS span
     );

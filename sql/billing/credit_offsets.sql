@@ -27,12 +27,12 @@ BEGIN
         ) AS corrected
         CROSS JOIN LATERAL (
             SELECT
-                sum(amount) FILTER (WHERE invoice = corrected.corrects OR service_id IS NOT NULL) AS charged,
+                sum(amount) FILTER (WHERE kind NOT IN ('credit', 'credit_offset')) AS charged,
                 -sum(amount) FILTER (WHERE kind = 'credit') AS credited,
-                sum(amount) FILTER (WHERE kind = 'credit_offset' AND invoice <> corrected.corrects) AS offsets
+                sum(amount) FILTER (WHERE kind = 'credit_offset') AS offsets
             FROM invoice_lines
             WHERE client_id = corrected.client_id
-                AND (invoice = corrected.corrects OR corrects = corrected.corrects)
+                AND coalesce(corrects, invoice) = corrected.corrects
                 AND (vat_category, vat_percent) = (corrected.vat_category, corrected.vat_percent)
         ) AS known
         CROSS JOIN LATERAL (

@@ -1,5 +1,6 @@
 -- Freezes draft lines into numbered documents: one per client and document end, except that lines
--- outside the scope of VAT may not share a document with others (EN 16931).
+-- outside the scope of VAT may not share a document with others (EN 16931), nor may lines
+-- reverse-charged to different VAT ids.
 --
 -- Subtotal = the sum of lines. VAT = the sum of the lines at one rate * that rate, rounded once.
 -- A document with a negative subtotal is a credit note. Its VAT is the VAT on all that has been credited
@@ -25,8 +26,18 @@ LANGUAGE sql AS $$
     WITH line AS (
         SELECT
             draft.*,
-            dense_rank() OVER (ORDER BY document_end, client_id, vat_category = 'O') AS document
-        FROM unnest(drafts) AS draft
+            dense_rank() OVER (
+                ORDER BY document_end, client_id, vat_category = 'O', nullif(reverse_charged_to, latest_vat_id)
+            ) AS document
+        FROM (
+            SELECT
+                *,
+                CASE vat_category WHEN 'AE' THEN buyer_vat_id END AS reverse_charged_to,
+                first_value(buyer_vat_id) OVER (
+                    PARTITION BY client_id, document_end ORDER BY vat_category = 'AE' DESC, period_end DESC
+                ) AS latest_vat_id
+            FROM unnest(drafts)
+        ) AS draft
     ),
     rate AS (
         SELECT

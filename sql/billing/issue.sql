@@ -24,6 +24,28 @@ BEGIN
         ) AS side (kind, description, account, amount)
     ));
 
+    -- An invoice that carries a refund of a written-off one would hand back money that was never paid.
+    -- So that much of the write-off is due again.
+    PERFORM ledger.post(VARIADIC ARRAY(
+        SELECT ledger.entry(
+            refund.client_id, today, 'write_off', refund.corrects, 'Write-off of ' || refund.corrects || ' reduced',
+            debit => 'assets:receivable', credit => 'expenses:bad-debts', invoice => refund.corrects,
+            amount => least(refund.gross, loss.written_off)
+        )
+        FROM (
+            SELECT client_id, corrects, -sum(amount) - rating.vat_on(sum(amount), max(vat_percent)) AS gross
+            FROM unnest(drafts)
+            WHERE corrects IS NOT NULL AND client_id IN (SELECT client_id FROM unnest(issued) WHERE total >= 0)
+            GROUP BY client_id, corrects
+        ) AS refund
+        CROSS JOIN LATERAL (
+            SELECT sum(amount) AS written_off
+            FROM ledger.postings
+            WHERE (client_id, invoice, account) = (refund.client_id, refund.corrects, 'expenses:bad-debts')
+        ) AS loss
+        WHERE refund.gross > 0 AND loss.written_off > 0
+    ));
+
     FOR note IN SELECT client_id, number FROM unnest(issued) WHERE total < 0 LOOP
         PERFORM ledger.settle(ARRAY[note.client_id], today, today, note.number, ARRAY(
             SELECT corrects FROM invoice_lines

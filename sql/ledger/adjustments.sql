@@ -28,3 +28,16 @@ BEGIN
     PERFORM ledger.resume_paid(ARRAY[of_client], rating.today(at));
     RETURN lost;
 END $$;
+
+-- Granted credit is spent before paid credit. What is left of it is the largest sum, over any stretch
+-- up to now, of what was granted less what invoices used.
+CREATE FUNCTION ledger.unspent_grants(of_client bigint) RETURNS numeric
+LANGUAGE sql STABLE AS $$
+    SELECT greatest(0, max(since))
+    FROM (
+        SELECT -sum(amount) OVER (ORDER BY id DESC) AS since
+        FROM ledger.postings
+        WHERE (client_id, account) = (of_client, 'liabilities:client-credit')
+            AND (kind = 'grant' OR (kind IN ('prepayment', 'allocation') AND amount > 0))
+    ) AS stretches
+$$;

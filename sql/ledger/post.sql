@@ -42,6 +42,10 @@ BEGIN
         ledger.in_currency(abs(amount)), invoice, source_id
     FROM unnest(entries)
     WHERE amount IS DISTINCT FROM 0;
+
+    -- Money that moves on a closed account must be settled too.
+    UPDATE clients SET closed_at = NULL
+    WHERE closed_at IS NOT NULL AND id = ANY (ARRAY(SELECT client_id FROM unnest(entries) WHERE amount <> 0));
 END $$;
 
 -- The amount with the currency's decimals. One that would need rounding is refused.

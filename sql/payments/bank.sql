@@ -31,7 +31,8 @@ DECLARE
 BEGIN
     UPDATE bank_receipts SET state = 'matched', payer_id = of_client WHERE reference = receipt.reference;
     PERFORM payments.receive(
-        of_client, 'transfer', receipt.reference, receipt.amount, receipt.received_on, at, preferred
+        of_client, 'transfer', receipt.reference, receipt.amount,
+        greatest(receipt.received_on, receipt.unmatched_on), at, preferred
     );
 END $$;
 
@@ -51,7 +52,7 @@ DECLARE
     receipt bank_receipts := payments.receipt_in('suspense', receipt_reference);
 BEGIN
     UPDATE bank_receipts SET state = new_state WHERE reference = receipt.reference;
-    PERFORM ledger.post(payments.classifying(receipt, new_state, receipt.received_on));
+    PERFORM ledger.post(payments.classifying(receipt, new_state, greatest(receipt.received_on, receipt.unmatched_on)));
 END $$;
 
 CREATE FUNCTION payments.unmatch(receipt_reference text, reason text, at timestamptz) RETURNS void
@@ -61,7 +62,8 @@ DECLARE
     reversal ledger.entry;
     payment payments.states;
 BEGIN
-    UPDATE bank_receipts SET state = 'suspense', payer_id = NULL WHERE reference = receipt.reference;
+    UPDATE bank_receipts SET state = 'suspense', payer_id = NULL, unmatched_on = rating.today(at)
+    WHERE reference = receipt.reference;
     IF receipt.state <> 'matched' THEN
         reversal := payments.classifying(receipt, receipt.state, rating.today(at));
         reversal.amount := -reversal.amount;

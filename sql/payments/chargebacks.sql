@@ -21,6 +21,8 @@ BEGIN
         UPDATE clients SET charging_stopped_because = 'chargeback of ' || charge_id WHERE id = of_client;
     ELSE
         PERFORM ledger.post(entry);
-        PERFORM ledger.settle(ARRAY[of_client], today, today, charge_id);
+        PERFORM ledger.settle(ARRAY[of_client], today, today, charge_id, ARRAY(
+            SELECT invoice FROM ledger_entries WHERE (client_id, kind, reference) = (of_client, 'allocation', charge_id)
+        ));
     END IF;
 END $$;

@@ -14,8 +14,6 @@ BEGIN
     IF NOT FOUND THEN
         RETURN;
     END IF;
-    -- Money that reaches a closed account must be settled too.
-    UPDATE clients SET closed_at = NULL WHERE id = of_client AND closed_at IS NOT NULL;
 
     PERFORM ledger.post(ledger.entry(
         of_client, day, 'payment', payment_reference, 'Payment by ' || by_method,

@@ -60,6 +60,9 @@ BEGIN
         FROM payments
         WHERE (client_id, method, reference) = (of_client, 'card', charge_id)
         RETURNING state INTO STRICT old_state;
+        -- Where it reopens an invoice, that must not be charged straight back to the card.
+        UPDATE clients SET charging_stopped_because = 'a refund of ' || charge_id || ' at the gateway'
+        WHERE id = of_client AND returned > (SELECT credit FROM ledger.balances WHERE client_id = of_client);
         PERFORM ledger.withdraw(ledger.entry(
             of_client, today, 'refund', charge_id, 'Refund made at the gateway',
             debit => 'liabilities:client-credit', credit => 'liabilities:refunds', amount => returned

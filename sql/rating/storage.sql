@@ -1,5 +1,11 @@
 -- storage = (tariff monthly + disk monthly + capacity GB * per_gb_month) * share
 
+CREATE FUNCTION rating.monthly_storage(
+    tariff_monthly numeric, disk_monthly numeric, capacity_gb numeric, per_gb_month numeric
+) RETURNS numeric
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN tariff_monthly + disk_monthly + capacity_gb * per_gb_month;
+
 CREATE VIEW rating.storage AS
 SELECT
     part.client_id,
@@ -12,7 +18,7 @@ SELECT
     sum(part.days) AS numerator,
     part.period_days AS denominator,
     'month' AS unit,
-    tariff_monthly + disk_monthly + storage.capacity_gb * per_gb_month AS unit_price,
+    rating.monthly_storage(tariff_monthly, disk_monthly, storage.capacity_gb, per_gb_month) AS unit_price,
     rating.share_text(sum(part.days), part.period_days) || min(format(
         ' × (%s %s + %s %s + %s GB × %s)',
         tariff_monthly, tariff.name, disk_monthly, disk.name, storage.capacity_gb, per_gb_month

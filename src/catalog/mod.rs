@@ -7,12 +7,13 @@ mod tax;
 
 use diesel::prelude::*;
 use diesel::sql_types::{Bool, Timestamptz};
+use rust_decimal::Decimal;
 
 pub use file::CatalogFile;
 pub use tax::seller_detail;
 
 use crate::clock::Instant;
-use crate::db::schema::countries;
+use crate::db::schema::{countries, price_terms};
 use crate::db::{self, local_time};
 use crate::error::{Result, refuse};
 
@@ -55,6 +56,12 @@ pub fn apply(connection: &mut PgConnection, file: &CatalogFile, is_dry_run: bool
         applying.vat_rates(file)?;
         Ok(applying.changes)
     })
+}
+
+/// What a section can state, each with its value when it never was.
+pub fn terms(connection: &mut PgConnection, section: &str) -> Result<Vec<(String, Decimal)>> {
+    let terms = price_terms::table.filter(price_terms::section.eq(section));
+    Ok(terms.select((price_terms::term, price_terms::unstated_value)).load(connection)?)
 }
 
 impl Applying<'_> {

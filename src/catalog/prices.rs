@@ -4,11 +4,10 @@ use std::collections::HashSet;
 
 use diesel::prelude::*;
 use diesel::sql_types::{Integer, Text};
-use rust_decimal::Decimal;
 
 use super::file::Scalar;
 use super::{Applying, CatalogFile, Change};
-use crate::db::schema::{catalog_items, cities, price_terms, prices};
+use crate::db::schema::{catalog_items, cities, prices};
 use crate::error::{Error, Result, refuse};
 
 const MAX_PRICE: i64 = 999_999_999_999;
@@ -138,10 +137,7 @@ impl Applying<'_> {
         setting: &str,
         stated: &Scalar,
     ) -> Result<()> {
-        let terms: Vec<(String, Decimal)> = price_terms::table
-            .filter(price_terms::section.eq(section))
-            .select((price_terms::term, price_terms::unstated_value))
-            .load(self.connection)?;
+        let terms = super::terms(self.connection, section)?;
         let Some((_, unstated)) = terms.iter().find(|(known, _)| known == term) else {
             let known: Vec<_> = terms.iter().map(|(known, _)| known.as_str()).collect();
             return Err(stated.fault(setting, &format!("unknown key; `{section}` has: {}", known.join(", "))));

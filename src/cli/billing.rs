@@ -20,7 +20,7 @@ pub struct Close {
     until: NaiveDate,
     /// Show the invoices without issuing them
     #[arg(long)]
-    dry_run: bool,
+    pub dry_run: bool,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }

@@ -1,12 +1,10 @@
-use std::io::{self, IsTerminal, Read};
-
 use clap::{Args, Subcommand};
 use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use super::context::{Context, number_of, some_text};
-use crate::clients::{self, passwords, standing, tax};
-use crate::error::{During, Result};
+use crate::clients::{self, standing, tax};
+use crate::error::Result;
 use crate::moment::Moment;
 use crate::payments::AMOUNT;
 use crate::workflows::{closing_accounts, hosted_pages};
@@ -130,31 +128,4 @@ impl Tax {
             None => format!("Country {}, no VAT id.", status.country),
         })
     }
-}
-
-#[derive(Subcommand)]
-pub enum Password {
-    /// Set a password, read from standard input
-    ///
-    /// It needs at least 8 characters, among them a digit, an upper-case letter and a symbol.
-    Set { email: String },
-}
-
-impl Password {
-    pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Set { email } = self;
-        let password = read_password()?;
-        context.with_database(|connection| passwords::set(connection, &email, &password))?;
-        eprintln!("The password is set.");
-        Ok(())
-    }
-}
-
-fn read_password() -> Result<String> {
-    let reading = "cannot read the password";
-    if io::stdin().is_terminal() {
-        return rpassword::prompt_password("Password: ").during(reading);
-    }
-    let text = io::read_to_string(io::stdin().take(16 * 1024)).during(reading)?;
-    Ok(text.trim_start_matches('\u{feff}').lines().next().unwrap_or_default().to_owned())
 }

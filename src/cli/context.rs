@@ -5,12 +5,14 @@ use std::time::Duration;
 
 use diesel::PgConnection;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use nix::unistd::{Uid, User};
 use rust_decimal::Decimal;
 
+use crate::access::audit;
 use crate::clock::{Clock, Instant};
 use crate::config::{Config, Target};
 use crate::db::local_time;
-use crate::error::{Result, refuse};
+use crate::error::{During, Result, refuse};
 use crate::moment::Moment;
 use crate::tabular::write::{Format, Record, Shape, headings, write_table};
 use crate::tabular::{Kind, Value};
@@ -19,15 +21,16 @@ use crate::workflows::Setup;
 pub struct Context {
     pub config: Config,
     pub target: Target,
+    is_audited: bool,
 }
 
 impl Context {
-    pub fn new(target: Target) -> Result<Self> {
+    pub fn new(target: Target, is_audited: bool) -> Result<Self> {
         let config = Config::from_environment()?;
         if let Clock::Fixed(instant) = config.clock {
             eprintln!("note: TARIFA_CLOCK stops the clock at {instant}");
         }
-        Ok(Self { config, target })
+        Ok(Self { config, target, is_audited })
     }
 
     pub fn now(&self) -> Instant {
@@ -40,7 +43,29 @@ impl Context {
 
     pub fn with_database<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
         let (_database, mut connection) = self.config.open_database(self.target)?;
-        work(&mut connection)
+        let outcome = work(&mut connection)?;
+        if self.is_audited {
+            let words: Vec<_> =
+                std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+            let user = User::from_uid(Uid::current()).during("cannot look up the user")?;
+            let actor = std::env::var("SUDO_USER")
+                .ok()
+                .or(user.map(|user| user.name))
+                .unwrap_or(Uid::current().to_string());
+            let (action, details) = (&words[0], &words[1..].join(" "));
+            audit::record(
+                &mut connection,
+                audit::Change {
+                    at: self.now(),
+                    actor: &actor,
+                    channel: "command line",
+                    action,
+                    details,
+                    form_key: None,
+                },
+            )?;
+        }
+        Ok(outcome)
     }
 
     pub fn instant_or_now(&self, connection: &mut PgConnection, moment: Option<Moment>) -> Result<Instant> {

@@ -1,5 +1,6 @@
 //! The command line. Results go to standard output, progress and errors to standard error.
 
+mod access;
 mod billing;
 mod catalog;
 mod clients;
@@ -85,12 +86,37 @@ enum Command {
     Client(clients::Client),
     /// Set someone's password
     #[command(subcommand)]
-    Password(clients::Password),
+    Password(access::Password),
+    /// Add staff
+    #[command(subcommand)]
+    Staff(access::Staff),
+    /// Create API keys
+    #[command(subcommand)]
+    Keys(access::Keys),
+    /// List the routes that `serve` mounts
+    #[command(hide = true)]
+    Routes,
     Database(database::Hold),
     #[command(name = cluster::WATCH_COMMAND, hide = true)]
     WatchCluster {
         folder: PathBuf,
     },
+}
+
+impl Command {
+    /// Anything but what only reads, or only does what the schedule would.
+    fn is_audited(&self) -> bool {
+        !matches!(
+            self,
+            Self::Bill(_)
+                | Self::Report(_)
+                | Self::Invoice(_)
+                | Self::Export(_)
+                | Self::Jobs(jobs::Jobs::Run)
+                | Self::Close(billing::Close { dry_run: true, .. })
+                | Self::Catalog(catalog::Catalog::Apply { dry_run: true, .. })
+        )
+    }
 }
 
 /// Runs the `tarifa` command with this process's arguments and environment.
@@ -108,7 +134,7 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
-    let context = Context::new(if demo { Target::Demo } else { Target::Real })?;
+    let context = Context::new(if demo { Target::Demo } else { Target::Real }, command.is_audited())?;
     match command {
         Command::Demo(command) => command.run(&context),
         Command::Serve(command) => command.run(&context),
@@ -134,6 +160,12 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         Command::Void(command) => command.run(&context),
         Command::Client(command) => command.run(&context),
         Command::Password(command) => command.run(&context),
+        Command::Staff(command) => command.run(&context),
+        Command::Keys(command) => command.run(&context),
+        Command::Routes => {
+            crate::web::all_routes().iter().for_each(|route| println!("{} {}", route.method, route.uri));
+            Ok(())
+        }
         Command::Database(command) => command.run(&context),
         Command::WatchCluster { folder } => cluster::watch(&folder),
     }

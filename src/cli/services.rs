@@ -77,17 +77,8 @@ impl Resize {
             backend,
             max_instances,
         } = self;
-        let resize = changes::Resize {
-            disk_type,
-            tariff,
-            capacity_gb,
-            vcpus,
-            ram_gb,
-            os,
-            gpus,
-            backend,
-            max_instances,
-        };
+        let resize =
+            changes::Size { disk_type, tariff, capacity_gb, vcpus, ram_gb, os, gpus, backend, max_instances };
         change_service(context, &service, |connection, service| {
             let at = context.instant_or_now(connection, at)?;
             changes::resize(connection, service, at, &resize)

@@ -1,7 +1,6 @@
 //! Clients, their tax status, and how they sign in.
 
-pub mod passwords;
-pub mod sign_ins;
+pub mod profile;
 pub mod standing;
 pub mod tax;
 

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 
 use crate::clock::Instant;
 use crate::db::schema::tax_statuses;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 
 #[derive(Clone, Debug, PartialEq, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = tax_statuses, treat_none_as_null = true)]
@@ -33,13 +33,16 @@ pub fn change(
 ) -> Result<TaxStatus> {
     connection.transaction(|connection| {
         let before = status(connection, client_id, from)?;
-        let mut after = before.clone();
+        let mut after = TaxStatus { vat_id_state: "unchecked".into(), vat_id_check: None, ..before.clone() };
         edit(&mut after);
-        let is_other_party = (&after.vat_id, &after.country) != (&before.vat_id, &before.country);
-        if is_other_party && after.vat_id_check == before.vat_id_check {
-            (after.vat_id_state, after.vat_id_check) = ("unchecked".into(), None);
+        if (&after.vat_id, &after.country, &after.vat_id_check) == (&before.vat_id, &before.country, &None) {
+            after = before.clone();
         }
         if after != before {
+            let later = tax_statuses::table.filter(tax_statuses::client_id.eq(client_id).and(tax_statuses::valid_from.gt(from)));
+            if let Some(later) = later.select(tax_statuses::valid_from).first::<Instant>(connection).optional()? {
+                refuse!("the client has a later status, from {later}, which would undo this; date it from then or after");
+            }
             diesel::insert_into(tax_statuses::table)
                 .values((tax_statuses::client_id.eq(client_id), tax_statuses::valid_from.eq(from), &after))
                 .on_conflict((tax_statuses::client_id, tax_statuses::valid_from))

@@ -62,6 +62,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "import/configurations",
     "import/services",
     "import/resize",
+    "import/order",
     "import/sessions",
     "import/transfers",
     "import/payments",
@@ -74,6 +75,10 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "reports/attention",
     "reports/unbilled_usage",
     "reports/facts",
+    "pages/client",
+    "pages/prices",
+    "pages/staff",
+    "pages/costs",
 ];
 
 pub fn install(connection: &mut PgConnection) -> Result<()> {

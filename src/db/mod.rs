@@ -8,6 +8,7 @@ pub mod queue;
 pub mod schema;
 pub mod siblings;
 pub mod staging;
+pub mod uploads;
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;

@@ -39,6 +39,8 @@ diesel::table! {
         id -> BigInt,
         email -> Text,
         password_hash -> Nullable<Text>,
+        totp_secret -> Nullable<Binary>,
+        totp_step -> BigInt,
     }
 }
 
@@ -54,7 +56,10 @@ diesel::table! {
     clients {
         id -> BigInt,
         name -> Text,
+        phone -> Nullable<Text>,
+        address -> Nullable<Text>,
         cycle -> Text,
+        needs_card -> Bool,
         pays_by -> Text,
         charging_stopped_because -> Nullable<Text>,
         in_arrears_since -> Nullable<Timestamptz>,
@@ -326,5 +331,60 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    staff (id) {
+        id -> BigInt,
+        role -> Text,
+    }
+}
+
+diesel::table! {
+    api_keys (id) {
+        id -> BigInt,
+        name -> Text,
+        scope -> Text,
+        key_hash -> Binary,
+        created_at -> Timestamptz,
+        revoked_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::table! {
+    audit_log (id) {
+        id -> BigInt,
+        at -> Timestamptz,
+        actor -> Text,
+        channel -> Text,
+        action -> Text,
+        details -> Text,
+        form_key -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    mailed_links (token_hash) {
+        token_hash -> Binary,
+        email -> Text,
+        sign_up -> Nullable<Jsonb>,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    recent_tries (subject, at) {
+        subject -> Text,
+        at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    uploads (digest) {
+        digest -> Text,
+        content -> Binary,
+        at -> Timestamptz,
+    }
+}
+
 diesel::joinable!(clients -> users (id));
-diesel::allow_tables_to_appear_in_same_query!(clients, sign_ins, users);
+diesel::joinable!(staff -> users (id));
+diesel::allow_tables_to_appear_in_same_query!(clients, sign_ins, staff, users);

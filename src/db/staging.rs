@@ -1,5 +1,7 @@
 //! Loads a table whole or not at all: its rows go to a temporary table, and `sql/import` does the rest.
 
+use std::io::Write;
+
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Jsonb, Nullable, Text};
@@ -8,9 +10,9 @@ use serde_json::json;
 
 use super::{local_time, quoted_name, take_turn};
 use crate::clock::Instant;
-use crate::error::Result;
+use crate::error::{During, Result};
 use crate::moment::Moment;
-use crate::tabular::{Column, Fault, Faults, Kind, Row, Table, Value};
+use crate::tabular::{Column, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
 
 const BATCH_ROWS: usize = 2000;
 
@@ -77,6 +79,24 @@ impl Import {
             }
             Ok(outcome)
         })
+    }
+
+    pub fn load_bytes(
+        &self,
+        connection: &mut PgConnection,
+        content: &[u8],
+        options: &ReadOptions,
+        now: Instant,
+    ) -> Result<Outcome> {
+        let writing = "cannot write a temporary file";
+        let mut file = tempfile::NamedTempFile::new().during(writing)?;
+        file.write_all(content).during(writing)?;
+        self.load(
+            connection,
+            &mut Table::open(file.path(), self.columns, options)?,
+            now,
+            &ProgressBar::hidden(),
+        )
     }
 
     fn stage(

@@ -3,22 +3,22 @@
 mod money;
 mod provider;
 
-use std::io::Write;
-
 use chrono::{Datelike, Days, Months, NaiveDate, NaiveTime, TimeDelta};
 use diesel::PgConnection;
 use indicatif::ProgressBar;
 
+use crate::access::{passwords, staff};
 use crate::catalog::{self, CatalogFile};
-use crate::clients::{self, passwords, tax};
+use crate::clients::{self, tax};
 use crate::clock::{Clock, Instant};
 use crate::db::staging::Import;
 use crate::error::{During, Result};
 use crate::invoices::close::Close;
 use crate::jobs;
 use crate::mailer::Mailer;
+use crate::rating::costs;
 use crate::services::{self, changes};
-use crate::tabular::{ReadOptions, Table};
+use crate::tabular::ReadOptions;
 use crate::usage::{sessions, transfers};
 use crate::workflows::Setup;
 
@@ -39,7 +39,8 @@ fn greeting(setup: &Setup) -> String {
         Mailer::Smtp(_) => String::new(),
     };
     format!(
-        "\nSign in with the password {PASSWORD} as one of these made-up clients:\n{clients}\n\
+        "\nSign in with the password {PASSWORD} as one of these made-up clients:\n{clients}\
+         or as staff: admin@example.com, support@example.com or accountant@example.com.\n\n\
          Cards go through a test gateway that moves no money.{mail}\n"
     )
 }
@@ -86,6 +87,7 @@ pub fn load(
             }
         }
     }
+    costs::renew_unbilled_total(connection, now)?;
     Ok(greeting(setup))
 }
 
@@ -95,6 +97,11 @@ fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
     import(connection, &services::IMPORT, &provider::services(first_day), at_hour(first_day, 0))?;
     for (email, _) in SIGN_INS {
         passwords::set(connection, email, PASSWORD)?;
+    }
+    for role in staff::ROLES {
+        let email = format!("{role}@example.com");
+        staff::set_role(connection, &email, Some(role))?;
+        passwords::set(connection, &email, PASSWORD)?;
     }
     let shop = clients::find(connection, "shop@example.com")?;
     tax::change(connection, shop.id, at_hour(first_day, 9), |status| {
@@ -114,7 +121,7 @@ fn happenings(connection: &mut PgConnection, month: u32, start: NaiveDate) -> Re
                 last_month + Days::new(25)
             );
             import(connection, &transfers::IMPORT, &late, at_hour(start, 9))?;
-            let bigger = changes::Resize { capacity_gb: Some(3000.into()), ..Default::default() };
+            let bigger = changes::Size { capacity_gb: Some(3000.into()), ..Default::default() };
             let footage = services::find(connection, "footage")?;
             changes::resize(connection, footage, at_hour(start + Days::new(11), 15), &bigger)
         }
@@ -132,9 +139,5 @@ fn apply_catalog(connection: &mut PgConnection, effective_from: NaiveDate, yaml:
 }
 
 fn import(connection: &mut PgConnection, import: &Import, csv: &str, now: Instant) -> Result<()> {
-    let writing = "cannot write a temporary file";
-    let mut file = tempfile::NamedTempFile::new().during(writing)?;
-    file.write_all(csv.as_bytes()).during(writing)?;
-    let mut table = Table::open(file.path(), import.columns, &ReadOptions::default())?;
-    import.load(connection, &mut table, now, &ProgressBar::hidden()).map(drop)
+    import.load_bytes(connection, csv.as_bytes(), &ReadOptions::default(), now).map(drop)
 }

@@ -63,7 +63,9 @@ pub fn of_client(connection: &mut PgConnection, client_id: i64) -> Result<Vec<Cr
 pub fn add(connection: &mut PgConnection, client_id: i64, card: &Card) -> Result<()> {
     connection.transaction(|connection| {
         let client = clients::table.find(client_id).filter(clients::closed_at.is_null());
-        let paying = diesel::update(client).set(clients::pays_by.eq("card")).returning(clients::name);
+        let paying = diesel::update(client)
+            .set((clients::pays_by.eq("card"), clients::needs_card.eq(false)))
+            .returning(clients::name);
         let Some(name) = paying.get_result::<String>(connection).optional()? else {
             return queue::add(connection, &Task::RemoveCard { token: card.token.clone() });
         };

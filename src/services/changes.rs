@@ -1,7 +1,7 @@
 //! Resizing and cancelling, and voiding either.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Jsonb, Timestamptz};
+use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
 use rust_decimal::Decimal;
 use serde::Serialize;
 
@@ -10,9 +10,9 @@ use crate::clock::Instant;
 use crate::db::schema::{cancellations, configurations};
 use crate::error::{Error, Result, refuse};
 
-/// What is left out stays as it was.
+/// A configuration. In a resize, what is left out stays as it was.
 #[derive(Debug, Default, Serialize)]
-pub struct Resize {
+pub struct Size {
     pub disk_type: Option<String>,
     pub tariff: Option<String>,
     pub capacity_gb: Option<Decimal>,
@@ -25,12 +25,25 @@ pub struct Resize {
     pub max_instances: Option<Decimal>,
 }
 
-pub fn resize(
+define_sql_function! {
+    #[sql_name = "import.order"]
+    fn add_service(client: BigInt, name: Text, kind: Text, city: Text, at: Timestamptz, size: Jsonb) -> BigInt;
+}
+
+/// Starts a service. A ref that the client already has is the same order again, and adds nothing.
+pub fn order(
     connection: &mut PgConnection,
-    service: ServiceKey,
+    client_id: i64,
+    (name, kind, city): (&str, &str, &str),
+    size: &Size,
     at: Instant,
-    resize: &Resize,
-) -> Result<()> {
+) -> Result<ServiceKey> {
+    let service_id = diesel::select(add_service(client_id, name, kind, city, at, serde_json::json!(size)))
+        .get_result(connection)?;
+    Ok(ServiceKey { client_id, service_id })
+}
+
+pub fn resize(connection: &mut PgConnection, service: ServiceKey, at: Instant, resize: &Size) -> Result<()> {
     diesel::sql_query("SELECT import.resize($1, $2, $3, jsonb_strip_nulls($4))")
         .bind::<BigInt, _>(service.client_id)
         .bind::<BigInt, _>(service.service_id)

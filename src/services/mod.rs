@@ -1,11 +1,12 @@
 //! Services: finding them, and the changes in their lives.
 
 pub mod changes;
-pub mod listing;
-
-use diesel::prelude::*;
 
 use crate::db::folded;
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
+
+use crate::clock::Instant;
 use crate::db::schema::service_refs;
 use crate::db::staging::Import;
 use crate::error::{Error, Result};
@@ -40,7 +41,8 @@ pub const IMPORT: Import = Import {
             app_configurations, cancellations",
 };
 
-#[derive(Clone, Copy, Debug, Queryable)]
+#[derive(Clone, Copy, Debug, Queryable, QueryableByName)]
+#[diesel(table_name = service_refs)]
 pub struct ServiceKey {
     pub client_id: i64,
     pub service_id: i64,
@@ -53,6 +55,61 @@ pub fn find(connection: &mut PgConnection, service_ref: &str) -> Result<ServiceK
         .first(connection)
         .optional()?
         .ok_or_else(|| Error::NotFound(format!("no service has the ref {service_ref:?}")))
+}
+
+/// A service as it is configured at an instant, or at its start if that is later.
+#[derive(QueryableByName)]
+pub struct Service {
+    #[diesel(sql_type = BigInt)]
+    client_id: i64,
+    #[diesel(sql_type = BigInt)]
+    service_id: i64,
+    #[diesel(sql_type = Text)]
+    pub name: String,
+    #[diesel(sql_type = Text)]
+    pub kind: String,
+    /// Each part of the configuration as text, under its name in files.
+    #[diesel(sql_type = Jsonb)]
+    pub size: serde_json::Value,
+}
+
+impl Service {
+    pub fn key(&self) -> ServiceKey {
+        ServiceKey { client_id: self.client_id, service_id: self.service_id }
+    }
+}
+
+pub fn get(connection: &mut PgConnection, service_id: i64, at: Instant) -> Result<Service> {
+    let query = "
+        SELECT client_id, service_id, ref AS name, service_kind AS kind,
+            (SELECT jsonb_object_agg(key, value) FROM jsonb_each_text(to_jsonb(size))) AS size
+        FROM import.known_services
+        JOIN import.known_configurations AS size USING (client_id, service_id)
+        WHERE service_id = $1 AND starts_at <= greatest($2, started_at)
+        ORDER BY starts_at DESC
+        LIMIT 1";
+    let found = diesel::sql_query(query)
+        .bind::<BigInt, _>(service_id)
+        .bind::<Timestamptz, _>(at)
+        .get_result(connection);
+    found.optional()?.ok_or_else(|| Error::NotFound("there is no such service".into()))
+}
+
+/// The clients with a service that uses this catalog item and is not cancelled by then.
+pub fn clients_using(
+    connection: &mut PgConnection,
+    section: &str,
+    name: &str,
+    at: Instant,
+) -> Result<Vec<i64>> {
+    let query = "
+        SELECT DISTINCT client_id, 0::bigint AS service_id
+        FROM pages.service_items
+        JOIN rating.service_lives USING (client_id, service_id)
+        WHERE section = $1 AND folded(name) = folded($2) AND coalesce(cancelled_at > $3, true)";
+    let query =
+        diesel::sql_query(query).bind::<Text, _>(section).bind::<Text, _>(name).bind::<Timestamptz, _>(at);
+    Ok(query.load::<ServiceKey>(connection)?.into_iter().map(|key| key.client_id).collect())
 }
 
 /// The rows of a fact table that belong to a service.

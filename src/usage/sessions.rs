@@ -5,6 +5,7 @@ use diesel::prelude::*;
 use crate::clock::Instant;
 use crate::db::schema::sessions;
 use crate::db::staging::Import;
+use crate::db::take_turn;
 use crate::error::{Error, Result};
 use crate::services::{ServiceKey, all_facts, live_facts};
 use crate::tabular::{Column, Kind};
@@ -63,4 +64,26 @@ pub fn amend(
         diesel::insert_into(sessions::table).values((owner, session)).execute(connection)?;
         Ok(())
     })
+}
+
+/// Opens a session unless one is open, so that a second click does nothing.
+pub fn start(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<()> {
+    connection.transaction(|connection| {
+        take_turn(connection, &format!("service {}", service.service_id))?;
+        let open = live_facts!(sessions, service).filter(sessions::closed_at.is_null());
+        if !diesel::select(diesel::dsl::exists(open)).get_result(connection)? {
+            let owner =
+                (sessions::client_id.eq(service.client_id), sessions::service_id.eq(service.service_id));
+            diesel::insert_into(sessions::table)
+                .values((owner, sessions::opened_at.eq(now)))
+                .execute(connection)?;
+        }
+        Ok(())
+    })
+}
+
+pub fn stop(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<()> {
+    let open = live_facts!(sessions, service).filter(sessions::closed_at.is_null());
+    diesel::update(open).set(sessions::closed_at.eq(now)).execute(connection)?;
+    Ok(())
 }

@@ -1,63 +1,54 @@
-//! The pages. Handlers call the business modules, and hold no queries.
+//! The pages. Each route states who may use it; its handler calls the business modules and holds no query.
 
 mod account;
-mod billing;
-mod failure;
-mod filters;
-mod gateway;
+mod admin;
+mod endpoint;
+mod form;
 mod headers;
-mod sign_in;
+mod kit;
+mod notices;
+mod page;
+mod public;
+mod routes;
+mod rule;
+mod services;
+mod table;
+mod visit;
 
 use std::sync::Arc;
 
-use diesel::PgConnection;
-use rocket::http::ContentType;
-use rocket::response::Redirect;
+use rocket::http::{ContentType, Status};
 use rocket::tokio::sync::Semaphore;
 use rocket::tokio::task::spawn_blocking;
-use rocket::{Build, Rocket, State, catchers, get, routes};
+use rocket::{Build, Request, Rocket, Route, State, catch, catchers, get, routes};
 
 use crate::clock::Clock;
 use crate::db::{self, Pool};
 use crate::error::{Error, Result};
 use crate::workflows::Setup;
 
-/// So that hashing passwords cannot take every core and connection.
-const SIMULTANEOUS_SIGN_INS: usize = 2;
-/// So that a slow gateway cannot either.
-const SIMULTANEOUS_GATEWAY_CALLS: usize = 4;
+pub const MAX_UPLOAD_MIB: u64 = 32;
 
 pub struct App {
     pool: Pool,
     setup: Arc<Setup>,
-    gateway_turns: Semaphore,
     clock: Clock,
-    sign_in_turns: Arc<Semaphore>,
+    /// Hashing passwords, and other slow work, each get only a few of the cores and connections.
+    hashing_turns: Arc<Semaphore>,
+    slow_turns: Arc<Semaphore>,
 }
 
 impl App {
     pub fn new(pool: Pool, setup: Arc<Setup>, clock: Clock) -> Self {
-        let sign_in_turns = Arc::new(Semaphore::new(SIMULTANEOUS_SIGN_INS));
-        Self { pool, setup, clock, sign_in_turns, gateway_turns: Semaphore::new(SIMULTANEOUS_GATEWAY_CALLS) }
-    }
-
-    fn has_test_gateway(&self) -> bool {
-        self.setup.gateway.as_ref().is_some_and(|gateway| gateway.name() == crate::gateway::test::NAME)
-    }
-
-    /// Like `run`, for work that waits on the gateway.
-    async fn call_out<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        let _turn =
-            self.gateway_turns.acquire().await.map_err(|cause| Error::Unavailable(cause.to_string()))?;
-        self.run(work).await
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let (hashing_turns, slow_turns) =
+            (Semaphore::new((cores / 2).clamp(1, 3)).into(), Semaphore::new(4).into());
+        Self { pool, setup, clock, hashing_turns, slow_turns }
     }
 
     async fn run<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&mut diesel::PgConnection) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let pool = self.pool.clone();
         let task = spawn_blocking(move || {
@@ -71,29 +62,32 @@ impl App {
     }
 }
 
+pub fn all_routes() -> Vec<Route> {
+    [routes![health, stylesheet, notices::receive], routes::pages()].concat()
+}
+
 pub fn mount(rocket: Rocket<Build>, app: App) -> Rocket<Build> {
     rocket
         .manage(app)
         .attach(headers::protective())
-        .mount("/", routes![home, health, stylesheet])
-        .mount("/", routes![sign_in::form, sign_in::submit, sign_in::sign_out])
-        .mount("/", routes![account::overview, account::invoice, account::invoice_file])
-        .mount("/", routes![billing::page, billing::checkout, billing::choose_card, billing::remove_card])
-        .mount("/", routes![gateway::notice, gateway::back, gateway::test_page, gateway::test_submit])
-        .register("/", catchers![failure::not_signed_in, failure::any])
-}
-
-#[get("/")]
-fn home() -> Redirect {
-    Redirect::to("/account")
+        .mount("/", all_routes())
+        .register("/", catchers![failure])
 }
 
 #[get("/health")]
-async fn health(app: &State<App>) -> Result<&'static str> {
-    app.run(db::ping).await.map(|()| "ok\n")
+async fn health(app: &State<App>) -> (Status, &'static str) {
+    match app.run(db::ping).await {
+        Ok(()) => (Status::Ok, "ok\n"),
+        Err(_) => (Status::ServiceUnavailable, "the database does not answer\n"),
+    }
 }
 
 #[get("/assets/style.css")]
 fn stylesheet() -> (ContentType, &'static str) {
     (ContentType::CSS, include_str!("../../templates/style.css"))
+}
+
+#[catch(default)]
+fn failure(status: Status, _: &Request<'_>) -> (Status, (ContentType, String)) {
+    (status, (ContentType::HTML, page::Page::failure(status, None).render_for(&page::Frame::default())))
 }

@@ -70,7 +70,10 @@ fn settle(
     {
         return Ok(Some("the gateway"));
     }
-    let balance = ledger::balance(connection, client_id)?;
+    let mut balance = ledger::balance(connection, client_id)?;
+    let lapsing = ledger::unspent_grants(connection, client_id)?.min(balance).max(Decimal::ZERO);
+    ledger::grant(connection, client_id, -lapsing, "it lapses, as the account is closed", now)?;
+    balance -= lapsing;
     if balance > Decimal::ZERO {
         return match refunds::refundable(connection, client_id)?.first() {
             Some(payment) if payment.method == "card" && !payment.had_failed_refund => {

@@ -20,7 +20,7 @@ use crate::{money, period};
 #[template(path = "mail.txt")]
 struct Letter<'a> {
     notice: &'a Notice,
-    name: &'a str,
+    name: Option<String>,
     seller: &'a str,
     site: &'a str,
     currency: String,
@@ -47,18 +47,32 @@ pub fn send(
     now: Instant,
 ) -> Result<()> {
     let client = clients::get(connection, user_id)?;
+    send_to(connection, setup, id, (Some(&client.name), &client.email), notice, now)
+}
+
+pub fn send_to(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    id: String,
+    (name, email): (Option<&str>, &str),
+    notice: &Notice,
+    now: Instant,
+) -> Result<()> {
     let seller = seller_detail(connection, "name", now)?;
     let sender = setup.mail_from.clone().or(seller_detail(connection, "email", now)?);
     let (document, files) = match notice {
-        Notice::Invoice { number } | Notice::Reminder { number, .. } => (
-            Some(invoices::document(connection, user_id, number)?),
-            attachments(connection, user_id, number)?,
-        ),
+        Notice::Invoice { number } | Notice::Reminder { number, .. } => {
+            let client_id = invoices::owner(connection, number)?;
+            (
+                Some(invoices::document(connection, client_id, number)?),
+                attachments(connection, client_id, number)?,
+            )
+        }
         _ => (None, Vec::new()),
     };
     let letter = Letter {
         notice,
-        name: &client.name.replace(char::is_control, " "),
+        name: name.map(|name| name.replace(char::is_control, " ")),
         seller: seller.as_deref().unwrap_or("Billing"),
         site: &setup.site,
         currency: installation::find(connection)?.map(|books| books.currency).unwrap_or_default(),
@@ -70,7 +84,7 @@ pub fn send(
     setup.mailer.send(Mail {
         id,
         from: mailbox(seller.as_deref(), sender.as_deref().unwrap_or("billing@localhost"))?,
-        to: mailbox(Some(&client.name), &client.email)?,
+        to: mailbox(name, email)?,
         subject: subject.into(),
         body: body.trim_start().into(),
         files,

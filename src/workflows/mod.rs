@@ -4,6 +4,7 @@ pub mod chase;
 pub mod closing_accounts;
 pub mod collection;
 pub mod hosted_pages;
+pub mod invitations;
 pub mod mail;
 pub mod scheduled_close;
 pub mod vat_checks;

@@ -98,3 +98,14 @@ fn closing_an_account_bills_it_refunds_the_rest_and_removes_its_cards() {
     assert_eq!(tarifa.rows("SELECT amount, state FROM reports.refunds"), ["50.00 succeeded"]);
     assert_eq!((tarifa.rows("TABLE credit_cards").len(), stripe.books().all("detached").len()), (0, 1));
 }
+
+#[test]
+fn granted_credit_is_never_paid_out() {
+    let (tarifa, stripe) = with_card("EUR");
+    tarifa.invoice("100");
+    tarifa.run("jobs run");
+    tarifa.run(&format!("grant {ANA} --amount 50 --reason Referral"));
+    assert_eq!(tarifa.run(&format!("client close {ANA}")), "The account is closed.\n");
+    tarifa.run("jobs run");
+    assert!(stripe.books().all("re").is_empty());
+}

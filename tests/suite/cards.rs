@@ -219,11 +219,12 @@ fn a_chargeback_reopens_the_invoice_books_its_fee_and_stops_charging() {
         ]
     );
 
+    tarifa.run("write-off INV-2026-000001 --reason Lost");
     stripe.books().all("dp")[0]["balance_transactions"] =
         json!([withdrawal, { "id": "txn_in", "amount": 4000, "fee": 0 }]);
     notify(&tarifa, &[("charge.dispute.funds_reinstated", dispute)]);
     assert_eq!(tarifa.rows("SELECT charged_back, refunded FROM reports.payments"), ["0.00 0.00"]);
-    assert_eq!(tarifa.amounts_due(), ["0.00"]);
+    assert_eq!((tarifa.amounts_due(), tarifa.balance()), (vec!["0.00".into()], "0.00".into()));
 }
 
 #[test]
@@ -237,7 +238,19 @@ fn the_test_gateway_is_used_only_when_named() {
     let ana = site.signed_in(ANA, PASSWORD);
     let page = ana.get("/test-gateway");
     page.assert_shows(&["no real money moves"]);
-    ana.submit("/test-gateway", &[("form_token", page.form_token()), ("is_declining", "false")]);
-    let removal = ana.submit("/account/cards/1/remove", &[("form_token", page.form_token())]);
-    assert!(removal.body.contains("the last card goes only when the account is closed"), "{}", removal.body);
+    ana.send("/test-gateway", &page, &[("card", "pays")]);
+    let removal = ana.fill_in("/account/billing/cards", &[("card", "1"), ("action", "remove")]);
+    assert!(removal.body.contains("he last card goes only when the account is closed"), "{}", removal.body);
+}
+
+#[test]
+fn a_refund_made_at_the_gateway_is_not_charged_again() {
+    let (tarifa, stripe, charge) = paid_invoice();
+    stripe.books().add(
+        "re",
+        json!({ "status": "succeeded", "amount": 4000, "currency": "eur", "payment_intent": charge }),
+    );
+    notify(&tarifa, &[("charge.refunded", json!({ "payment_intent": charge }))]);
+    tarifa.run("jobs run");
+    assert_eq!((stripe.charged(), tarifa.balance()), (vec![4000], "-40.00".into()));
 }

@@ -591,3 +591,16 @@ VALUES (1, 'a', 1, now(), 1, 'x', 'maybe');
 
 -- trips invoice_files_never_change
 DELETE FROM invoice_files;
+
+-- trips role_is_known
+INSERT INTO staff (id, role) VALUES (1, 'owner');
+
+-- trips scope_is_known
+INSERT INTO api_keys (name, scope, key_hash, created_at) VALUES ('x', 'all', 'x', now());
+
+-- trips audit_log_never_change
+DELETE FROM audit_log;
+
+-- trips a_form_is_sent_only_once
+INSERT INTO audit_log (at, actor, channel, action, details, form_key)
+SELECT at, actor, channel, action, details, 'same' FROM audit_log;

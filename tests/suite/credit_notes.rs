@@ -93,3 +93,35 @@ fn a_refund_by_correction_leaves_less_for_staff_to_credit() {
     assert_eq!(credit(&tarifa, "--all"), "10.02 2.30");
     assert_eq!(tarifa.balance(), "0.00");
 }
+
+#[test]
+fn an_upward_correction_cannot_be_refunded_twice() {
+    let tarifa = taxed("{PT: 23}");
+    tarifa.add_storage("disk", ANA, "2026-03-01", "10");
+    tarifa.run("cancel disk --at 2026-04-01");
+    tarifa.close("2026-04-01");
+    tarifa.add_write("late", "disk", "2026-03-02", 1000);
+    tarifa.close("2026-04-01");
+    tarifa.refuses(
+        "credit INV-2026-000002 --all --reason Wrong",
+        "",
+        "credited on the invoice that it corrects",
+    );
+    assert_eq!(credit(&tarifa, "--all"), "110.00 25.30");
+    tarifa.run("void transfer disk late --reason test");
+    tarifa.close("2026-04-01");
+    assert_eq!(tarifa.balance(), "0.00");
+}
+
+#[test]
+fn a_refund_of_a_written_off_invoice_is_no_discount_on_the_next() {
+    let tarifa = taxed("{PT: 23}");
+    tarifa.add_storage("disk", ANA, "2026-03-01", "10");
+    tarifa.add_write("march", "disk", "2026-03-02", 1000);
+    tarifa.add_write("april", "disk", "2026-04-02", 1000);
+    tarifa.close("2026-04-01");
+    tarifa.run(&format!("write-off {FIRST} --reason Disputed"));
+    tarifa.run("void transfer disk march --reason test");
+    tarifa.close("2026-05-01");
+    assert_eq!(tarifa.balance(), "-135.30");
+}

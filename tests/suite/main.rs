@@ -2,6 +2,8 @@
 
 mod harness;
 
+mod access;
+mod admin;
 mod arrears;
 mod bank;
 mod cards;
@@ -20,6 +22,7 @@ mod ledger;
 mod pages;
 mod reports;
 mod resizing;
+mod routes;
 mod schema;
 mod time;
 mod vat;

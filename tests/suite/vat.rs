@@ -160,7 +160,7 @@ fn vies_settles_an_id_only_when_it_answers_and_the_buyer_sees_the_state() {
     for (state, ..) in buyers {
         let email = format!("{state}@example.com");
         let site = serve_with_password(&tarifa, &email);
-        site.signed_in(&email, PASSWORD).get("/account/billing").assert_shows(&[&format!("badge {state}\"")]);
+        site.signed_in(&email, PASSWORD).get("/account/billing").assert_shows(&[&format!("({state})")]);
     }
 }
 
@@ -181,4 +181,21 @@ fn the_vat_reports_split_sales_by_country_and_kind() {
     );
     assert_eq!(tarifa.rows("TABLE reports.vat_one_stop_shop"), ["2026-10-01 PL 23 100.00 23.00"]);
     assert_eq!(tarifa.rows("TABLE reports.ec_sales_list"), ["2026-12-01 DE DE1 firm 200.00"]);
+}
+
+#[test]
+fn a_correction_is_reverse_charged_to_the_id_of_its_own_period() {
+    let tarifa = taxed("{PT: 23}");
+    add_buyer(&tarifa, "firm", "DE", "DE1");
+    let change = "client tax firm@example.com --checked valid --evidence letter";
+    tarifa.run(&format!("{change} --from 2026-03-01"));
+    tarifa.run(&format!("{change} --from 2026-04-01 --country FR --vat-id FR2"));
+    tarifa.refuses(&format!("{change} --from 2026-03-20 --vat-id DE9"), "", "has a later status");
+    tarifa.close("2026-04-01");
+    tarifa.add_write("late", "firm", "2026-03-10", 10);
+    tarifa.close("2026-05-01");
+    assert_eq!(
+        tarifa.rows("SELECT country, buyer_vat_id, base FROM reports.ec_sales_list"),
+        ["DE DE1 101.00", "FR FR2 100.00"]
+    );
 }

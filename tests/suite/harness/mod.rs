@@ -13,7 +13,7 @@ use std::process::{Child, Command, Output, Stdio};
 
 use chrono::{DateTime, TimeDelta, Utc};
 pub use database::Database;
-pub use site::Site;
+pub use site::{Page, Site, Visitor};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_tarifa");
 pub const ANA: &str = "ana@example.com";

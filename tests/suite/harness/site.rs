@@ -37,7 +37,7 @@ impl Site {
     pub fn stranger(&self) -> Visitor<'_> {
         let agent =
             Agent::config_builder().http_status_as_error(false).max_redirects(0).proxy(None).build().into();
-        Visitor { site: self, agent, cookie: String::new() }
+        Visitor { site: self, agent, cookie: "tarifa_browser=test".into() }
     }
 
     #[track_caller]
@@ -73,6 +73,15 @@ impl Visitor<'_> {
         self.post(path, &[], &pairs.join("&"))
     }
 
+    /// Sends a form as a browser would, with the hidden fields of the page that showed it.
+    pub fn send(&self, path: &str, shown: &Page, typed: &[(&str, &str)]) -> Page {
+        self.submit(path, &[&shown.hidden_fields(), typed].concat())
+    }
+
+    pub fn fill_in(&self, path: &str, typed: &[(&str, &str)]) -> Page {
+        self.send(path, &self.get(path), typed)
+    }
+
     /// Sends a form's body, unless `headers` give another content type.
     pub fn post(&self, path: &str, headers: &[(&str, &str)], body: &str) -> Page {
         let mut request =
@@ -98,6 +107,11 @@ impl Page {
 
     pub fn header(&self, name: &str) -> &str {
         self.headers[name].to_str().unwrap()
+    }
+
+    fn hidden_fields(&self) -> Vec<(&str, &str)> {
+        let fields = self.body.split(r#"type="hidden" name=""#).skip(1);
+        fields.map(|field| field.split('"').collect::<Vec<_>>()).map(|parts| (parts[0], parts[2])).collect()
     }
 
     pub fn form_token(&self) -> &str {

@@ -1,0 +1,68 @@
+CREATE TABLE staff (
+    id bigint PRIMARY KEY REFERENCES users,
+    role text NOT NULL
+        CONSTRAINT role_is_known CHECK (role IN ('admin', 'support', 'accountant'))
+);
+
+CREATE TABLE api_keys (
+    id bigserial PRIMARY KEY,
+    name label NOT NULL,
+    scope text NOT NULL
+        CONSTRAINT scope_is_known CHECK (scope IN ('ingest', 'read', 'admin')),
+    key_hash bytea NOT NULL UNIQUE,
+    created_at timestamptz NOT NULL,
+    revoked_at timestamptz
+);
+
+CREATE TABLE audit_log (
+    id bigserial PRIMARY KEY,
+    at timestamptz NOT NULL,
+    actor text NOT NULL,
+    channel text NOT NULL,
+    action text NOT NULL,
+    details text NOT NULL,
+    form_key text CONSTRAINT a_form_is_sent_only_once UNIQUE
+);
+COMMENT ON TABLE audit_log IS 'Who changed what, on a page or on the command line.';
+CALL make_append_only('audit_log');
+
+CREATE TABLE mailed_links (
+    token_hash bytea PRIMARY KEY,
+    email text NOT NULL,
+    sign_up jsonb,
+    expires_at timestamptz NOT NULL
+);
+COMMENT ON COLUMN mailed_links.sign_up IS 'The client to create. Without it, the link sets a password.';
+
+CREATE TABLE recent_tries (
+    subject text NOT NULL,
+    at timestamptz NOT NULL
+);
+COMMENT ON TABLE recent_tries IS 'Sign-ins and mailed links, by email and by network address, for throttling.';
+CREATE INDEX recent_tries_by_subject ON recent_tries (subject, at);
+CREATE INDEX recent_tries_by_age ON recent_tries (at);
+
+CREATE TABLE uploads (
+    digest text PRIMARY KEY,
+    content bytea NOT NULL,
+    at timestamptz NOT NULL
+);
+COMMENT ON TABLE uploads IS 'Files between their preview and their import.';
+
+-- Searching one table is quick enough for 100,000 clients; searching a join is not.
+ALTER TABLE clients ADD COLUMN search_text text;
+
+CREATE FUNCTION stamp_search_text() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.search_text := folded(NEW.name || ' ' || (SELECT email FROM users WHERE id = NEW.id));
+    RETURN NEW;
+END $$;
+
+CREATE TRIGGER stamp BEFORE INSERT OR UPDATE OF name ON clients FOR EACH ROW EXECUTE FUNCTION stamp_search_text();
+
+CREATE TABLE unbilled_total (
+    at timestamptz NOT NULL,
+    amount numeric NOT NULL
+);
+COMMENT ON TABLE unbilled_total IS 'One row for the dashboard, renewed by a job: rating everyone is too slow for a page.';

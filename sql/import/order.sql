@@ -1,0 +1,33 @@
+-- One new service, from a form. A ref that its client already has is the same order again.
+
+CREATE FUNCTION import.order(
+    of_client bigint, new_ref text, of_kind text, in_city text, at timestamptz, wanted jsonb
+) RETURNS bigint
+LANGUAGE plpgsql AS $$
+DECLARE
+    size import.configuration := jsonb_populate_record(NULL::import.configuration, wanted);
+    new_id bigint;
+    faults text;
+BEGIN
+    PERFORM ledger.lock(of_client);
+    SELECT service_id INTO new_id FROM service_refs WHERE folded(ref) = folded(new_ref) AND client_id = of_client;
+    IF FOUND THEN
+        RETURN new_id;
+    END IF;
+
+    faults := concat_ws('; ', import.item_fault('cities', in_city, at), (
+        SELECT 'this account is closed' FROM clients WHERE id = of_client AND closing_since IS NOT NULL
+    ), (
+        SELECT string_agg(format('%s: %s', column_name, cause), '; ') FROM import.configuration_faults(of_kind,
+        size, at)
+    ));
+    IF faults <> '' THEN
+        PERFORM refuse('order_is_possible', faults);
+    END IF;
+
+    INSERT INTO service_refs (client_id, ref) VALUES (of_client, new_ref) RETURNING service_id INTO new_id;
+    INSERT INTO services (client_id, id, kind, city_id, started_at)
+    SELECT of_client, new_id, of_kind, id, at FROM cities WHERE folded(name) = folded(in_city);
+    PERFORM import.store_configurations(ARRAY[ROW(of_client, new_id, of_kind, at, size)::import.new_configuration]);
+    RETURN new_id;
+END $$;

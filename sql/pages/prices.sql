@@ -1,0 +1,123 @@
+-- Prices as the pages list them.
+
+CREATE VIEW pages.price_history AS
+SELECT
+    coalesce(item, upper(section)) AS item,
+    replace(term, '_', ' ') AS price,
+    valid_from AS "from",
+    valid_until AS until,
+    value,
+    section AS _section,
+    coalesce(item, '') AS _item,
+    term AS _term,
+    valid_from AS _from,
+    coalesce(valid_until - interval '1 microsecond', 'infinity') AS _until,
+    folded(concat_ws(' ', section, item, replace(term, '_', ' '))) AS _search
+FROM reports.prices
+ORDER BY valid_from DESC, section, item, term;
+
+CREATE VIEW pages.current_prices AS
+SELECT * FROM pages.price_history WHERE rating.as_of() BETWEEN _from AND _until ORDER BY _section, item, _term;
+
+-- The catalog items that each service has ever used.
+CREATE VIEW pages.service_items AS
+SELECT DISTINCT service.client_id, service.id AS service_id, item.section, item.name
+FROM services AS service
+JOIN import.known_configurations AS size ON (size.client_id, size.service_id) = (service.client_id, service.id)
+CROSS JOIN LATERAL (
+    SELECT 'cities' AS section, name::text FROM cities WHERE id = service.city_id
+    UNION ALL
+    SELECT 'gpus', name FROM import.gpu_names(size.gpus) AS name
+    UNION ALL
+    SELECT * FROM unnest(
+        ARRAY['disk_types', 'tariffs', 'operating_systems', 'backends', service.kind, 'billing'],
+        ARRAY[size.disk_type, size.tariff, size.os, size.backend, '', '']
+    )
+) AS item;
+
+CREATE VIEW pages.service_prices AS
+SELECT price.*, item.client_id AS _client, item.service_id AS _service
+FROM pages.service_items AS item
+JOIN pages.price_history AS price ON (price._section, price._item) = (item.section, item.name)
+WHERE price._section <> 'billing'
+ORDER BY price._section, price.item, price._term, price._from;
+
+-- What a consumer pays in each country that has a rate; `_country` is empty for prices before VAT.
+CREATE VIEW pages.consumer_vat AS
+SELECT listed.country AS _country, rate.percent
+FROM (SELECT DISTINCT country FROM vat_rates WHERE valid_from <= rating.as_of()) AS listed
+CROSS JOIN rating.seller(rating.as_of()) AS seller
+CROSS JOIN LATERAL (
+    SELECT percent
+    FROM vat_rates
+    WHERE valid_from <= rating.as_of() AND country = CASE
+        WHEN seller.eu_consumer_vat = 'origin'
+            AND listed.country IN (SELECT country FROM eu_vat_area WHERE upper_inf(during))
+            THEN seller.country
+        ELSE listed.country
+    END
+    ORDER BY valid_from DESC
+    LIMIT 1
+) AS rate
+UNION ALL
+SELECT '', 0;
+
+CREATE VIEW pages.price_list AS
+SELECT
+    price.item,
+    CASE price._term
+        WHEN 'regional_fee' THEN 'Regional fee, a month'
+        WHEN 'monthly' THEN 'A month'
+        WHEN 'hourly' THEN 'An hour'
+        WHEN 'per_gb_month' THEN 'A GB of capacity, a month'
+        WHEN 'per_gb_written' THEN 'A GB written to a storage service'
+        WHEN 'included_tb' THEN 'Traffic included each month, in TB'
+        WHEN 'per_extra_gb' THEN 'A GB of further traffic'
+        WHEN 'startup' THEN 'Each start'
+        WHEN 'per_vcpu_hour' THEN 'A vCPU, an hour'
+        WHEN 'per_ram_gb_hour' THEN 'A GB of RAM, an hour'
+        WHEN 'per_instance_hour' THEN 'An instance, an hour'
+        WHEN 'increment_seconds' THEN 'Billed in steps of, in seconds'
+    END AS "for",
+    CASE
+        WHEN price._term IN ('included_tb', 'increment_seconds') THEN price.value
+        ELSE trim_scale(price.value * (100 + vat.percent) * 0.01) + ledger.zero()
+    END AS price,
+    price._section,
+    vat._country
+FROM pages.current_prices AS price
+CROSS JOIN pages.consumer_vat AS vat
+ORDER BY price.item, price._term;
+
+CREATE VIEW pages.catalog_items AS
+SELECT
+    coalesce(named.name, upper(item.section)) AS item,
+    replace(item.section, '_', ' ') AS section,
+    (
+        SELECT string_agg(price || ' ' || value, ', ')
+        FROM pages.current_prices
+        WHERE (_section, _item) = (item.section, coalesce(named.name, ''))
+    ) AS prices_now,
+    item.section AS _section,
+    named.name::text AS _name,
+    (SELECT country FROM cities WHERE id = item.id) AS _country,
+    item.exists_from <= rating.as_of() AS _exists,
+    folded(concat_ws(' ', item.section, named.name)) AS _search,
+    format('/catalog/%s?name=%s', item.section, pages.encoded(named.name)) AS _link
+FROM catalog_items AS item
+LEFT JOIN rating.named_items AS named ON named.id = item.id
+ORDER BY item.section, named.name;
+
+CREATE VIEW pages.vat_rates AS
+SELECT
+    countries.name::text AS country,
+    valid_from::timestamptz AS "from",
+    percent,
+    folded(countries.name) AS _search,
+    '/catalog/vat?name=' || code AS _link
+FROM vat_rates
+JOIN countries ON code = vat_rates.country
+ORDER BY countries.name, valid_from DESC;
+
+CREATE VIEW pages.countries AS
+SELECT name::text, code FROM countries ORDER BY name;

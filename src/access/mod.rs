@@ -1,0 +1,31 @@
+//! Who someone is and what they may do: passwords, sign-ins, staff, keys, and the audit log.
+
+pub mod audit;
+pub mod keys;
+pub mod links;
+pub mod passwords;
+pub mod second_factor;
+pub mod sign_ins;
+pub mod staff;
+pub mod throttle;
+
+use diesel::prelude::*;
+
+use crate::db::folded;
+use crate::db::schema::users;
+use crate::error::Result;
+
+pub fn user_id(connection: &mut PgConnection, email: &str) -> Result<Option<i64>> {
+    let user = users::table.filter(folded(users::email).eq(folded(email.trim())));
+    Ok(user.select(users::id).first(connection).optional()?)
+}
+
+pub fn find_or_add_user(connection: &mut PgConnection, email: &str) -> Result<i64> {
+    match user_id(connection, email)? {
+        Some(id) => Ok(id),
+        None => Ok(diesel::insert_into(users::table)
+            .values(users::email.eq(email))
+            .returning(users::id)
+            .get_result(connection)?),
+    }
+}

@@ -1,0 +1,55 @@
+//! Limits how often something is tried, alike for emails that exist and those that do not.
+
+use std::net::IpAddr;
+
+use chrono::TimeDelta;
+use diesel::prelude::*;
+
+use crate::clock::Instant;
+use crate::db::schema::recent_tries;
+use crate::error::{Error, Result};
+
+const WINDOW: TimeDelta = TimeDelta::minutes(15);
+const TRIES_PER_ADDRESS: i64 = 100;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Tried {
+    SignIn = 10,
+    MailedLink = 3,
+}
+
+fn subject(tried: Tried, email: &str) -> String {
+    format!("{tried:?} {}", email.trim().to_lowercase())
+}
+
+/// Counts a try before it is made, so that simultaneous ones cannot slip through.
+pub fn count(
+    connection: &mut PgConnection,
+    tried: Tried,
+    email: &str,
+    address: Option<IpAddr>,
+    now: Instant,
+) -> Result<()> {
+    diesel::delete(recent_tries::table.filter(recent_tries::at.le(now - WINDOW))).execute(connection)?;
+    // A proxy on this machine gives every visitor the same address.
+    let by_address = address
+        .filter(|address| !address.is_loopback())
+        .map(|address| (address.to_string(), TRIES_PER_ADDRESS));
+    for (subject, limit) in by_address.into_iter().chain([(subject(tried, email), tried as i64)]) {
+        let earlier: i64 =
+            recent_tries::table.filter(recent_tries::subject.eq(&subject)).count().get_result(connection)?;
+        if earlier >= limit {
+            return Err(Error::Throttled);
+        }
+        diesel::insert_into(recent_tries::table)
+            .values((recent_tries::subject.eq(subject), recent_tries::at.eq(now)))
+            .execute(connection)?;
+    }
+    Ok(())
+}
+
+pub fn forget(connection: &mut PgConnection, tried: Tried, email: &str) -> Result<()> {
+    diesel::delete(recent_tries::table.filter(recent_tries::subject.eq(subject(tried, email))))
+        .execute(connection)?;
+    Ok(())
+}

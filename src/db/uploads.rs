@@ -1,0 +1,23 @@
+//! Keeps an uploaded file between its preview and its import.
+
+use chrono::TimeDelta;
+use diesel::prelude::*;
+use sha2::{Digest, Sha256};
+
+use super::schema::uploads;
+use crate::clock::Instant;
+use crate::error::{Error, Result};
+
+/// Gives the digest under which it is kept for a day.
+pub fn keep(connection: &mut PgConnection, content: &[u8], now: Instant) -> Result<String> {
+    diesel::delete(uploads::table.filter(uploads::at.lt(now - TimeDelta::days(1)))).execute(connection)?;
+    let digest = hex::encode(Sha256::digest(content));
+    let row = (uploads::digest.eq(&digest), uploads::content.eq(content), uploads::at.eq(now));
+    diesel::insert_into(uploads::table).values(row).on_conflict_do_nothing().execute(connection)?;
+    Ok(digest)
+}
+
+pub fn content(connection: &mut PgConnection, digest: &str) -> Result<Vec<u8>> {
+    let kept = uploads::table.find(digest).select(uploads::content).first(connection).optional()?;
+    kept.ok_or_else(|| Error::invalid("file", "choose a file"))
+}

@@ -1,0 +1,76 @@
+//! Forecasts, charts and quotes. `sql/pages/costs.sql` reads them from the rating views.
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Nullable, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
+
+use crate::clock::Instant;
+use crate::db::local_time;
+use crate::error::Result;
+use crate::services::ServiceKey;
+
+define_sql_function! {
+    #[sql_name = "pages.forecast"]
+    fn forecast_total(client: BigInt, at: Timestamptz) -> Numeric;
+}
+
+#[derive(QueryableByName)]
+struct DayCost {
+    #[diesel(sql_type = Text)]
+    label: String,
+    #[diesel(sql_type = Numeric)]
+    amount: Decimal,
+}
+
+/// Prices include the client's VAT.
+#[derive(QueryableByName)]
+pub struct Terms {
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub hourly: Option<Decimal>,
+    #[diesel(sql_type = Numeric)]
+    pub monthly: Decimal,
+    #[diesel(sql_type = Numeric)]
+    pub startup: Decimal,
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub vat_percent: Option<Decimal>,
+    #[diesel(sql_type = Numeric)]
+    pub traffic_gb: Decimal,
+    #[diesel(sql_type = Numeric)]
+    pub included_gb: Decimal,
+}
+
+pub fn forecast(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Decimal> {
+    Ok(diesel::select(forecast_total(client_id, now)).get_result(connection)?)
+}
+
+pub fn by_day(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Vec<(String, Decimal)>> {
+    let query = diesel::sql_query("SELECT * FROM pages.cost_by_day($1, $2)").bind::<BigInt, _>(client_id);
+    let days: Vec<DayCost> = query.bind::<Timestamptz, _>(now).load(connection)?;
+    Ok(days.into_iter().map(|day| (day.label, day.amount)).collect())
+}
+
+/// Nothing, where the service is not alive at that instant.
+pub fn terms(connection: &mut PgConnection, service: ServiceKey, at: Instant) -> Result<Option<Terms>> {
+    let query =
+        diesel::sql_query("SELECT * FROM pages.terms($1, $2, $3)").bind::<BigInt, _>(service.client_id);
+    Ok(query
+        .bind::<BigInt, _>(service.service_id)
+        .bind::<Timestamptz, _>(at)
+        .get_result(connection)
+        .optional()?)
+}
+
+/// Rates everyone for the dashboard, unless that was done within the hour.
+pub fn renew_unbilled_total(connection: &mut PgConnection, now: Instant) -> Result<()> {
+    let query = "
+        WITH outdated AS (DELETE FROM unbilled_total WHERE at NOT BETWEEN $1 - interval '1 hour' AND $1)
+        INSERT INTO unbilled_total (at, amount)
+        SELECT $1, (SELECT coalesce(sum(amount), ledger.zero()) FROM billing.unbilled_lines)
+        WHERE NOT EXISTS (SELECT FROM unbilled_total WHERE at BETWEEN $1 - interval '1 hour' AND $1)";
+    connection.transaction(|connection| {
+        crate::db::take_turn(connection, "unbilled total")?;
+        local_time::set_present(connection, now)?;
+        diesel::sql_query(query).bind::<Timestamptz, _>(now).execute(connection)?;
+        Ok(())
+    })
+}

@@ -1,0 +1,121 @@
+//! Invoices, their files, and what lies behind each line.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use clap::ValueEnum;
+use rust_decimal::Decimal;
+
+use crate::db::local_time;
+use crate::error::During;
+use crate::invoices::files::{self, FileFormat};
+use crate::invoices::{self, Document};
+use crate::moment::Moment;
+use crate::payments::arrears;
+use crate::web::kit::*;
+use crate::{money, period, rating, services};
+
+pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
+    let table = if visit.is_staff_area() {
+        visit.list("Invoices", "None yet. Close a period to issue some.", "invoices", None)?
+    } else {
+        visit.list(
+            "Invoices",
+            "Your first invoice is issued when its period ends.",
+            "client_invoices",
+            Some(visit.user_id()?),
+        )?
+    };
+    let may_close = visit.is_staff_area() && visit.may(Rule::Accounts);
+    Page::new("Invoices", vec![actions([(may_close, link("Close a period", "/admin/close"))]), table]).reply()
+}
+
+/// The invoice in the address, and its client.
+pub fn named(visit: &mut Visit<'_>) -> Result<(i64, Document)> {
+    let number = visit.segment(2);
+    let client_id = invoices::owner(visit.db, number)?;
+    visit.require_owner(client_id)?;
+    Ok((client_id, invoices::document(visit.db, client_id, number)?))
+}
+
+pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
+    let (client_id, document) = named(visit)?;
+    let invoice = &document.invoice;
+    let due = arrears::open_invoices(visit.db, client_id)?
+        .into_iter()
+        .find(|(number, _)| *number == invoice.number);
+    let due = due.map_or(Decimal::new(0, invoice.total.scale()), |(_, due)| due);
+    let state = visit.rows("invoices", |all| all.equal("_number", &invoice.number))?;
+
+    let here = format!("{}/invoices/{}", visit.area(), invoice.number);
+    let may_adjust = visit.is_staff_area() && visit.may(Rule::Accounts) && !invoice.is_credit_note();
+    let may_pay = !visit.is_staff_area() && visit.setup.gateway.is_some();
+    let offered = actions([
+        (may_pay && !due.is_zero(), link("Pay now", "/account/billing/pay")),
+        (true, link("PDF", format!("{here}/pdf"))),
+        (document.seller.is_some(), link("XML", format!("{here}/xml"))),
+        (true, link("JSON", format!("{here}/json"))),
+        (visit.is_staff_area(), link("Client", format!("/admin/clients/{client_id}"))),
+        (may_adjust, link("Credit", format!("{here}/credit"))),
+        (may_adjust && !due.is_zero(), link("Write off", format!("{here}/write-off"))),
+    ]);
+    let figures = Block::Figures(vec![
+        figure("Total", invoice.total, &invoice.currency, "With any VAT"),
+        figure("Left to pay", due, &invoice.currency, sentence(state.text(0, "state"))),
+    ]);
+    let (title, groups) =
+        (format!("{} {}", invoice.title(), invoice.number), rating::grouped(&document.lines));
+    Page::new(title, vec![offered, figures, Block::Invoice(Arc::new(document), Arc::new(groups))]).reply()
+}
+
+pub fn file(visit: &mut Visit<'_>) -> Result<Reply> {
+    let (client_id, _) = named(visit)?;
+    let (number, extension) = (visit.segment(2), visit.segment(3));
+    let format = FileFormat::value_variants()
+        .iter()
+        .find(|format| format.extension() == extension)
+        .ok_or_else(not_found)?;
+    let content = files::file(visit.db, client_id, number, *format)?;
+    visit.download(format!("{number}.{extension}"), |_, file| {
+        file.write_all(&content).during("cannot prepare the download")
+    })
+}
+
+pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
+    let (client_id, document) = named(visit)?;
+    let line = (1..)
+        .zip(&document.lines)
+        .find(|(position, _)| visit.id(4).ok() == Some(*position))
+        .ok_or_else(not_found)?
+        .1;
+    let name = line.service.as_deref().ok_or_else(not_found)?;
+    let service = services::find(visit.db, name)?;
+    let starts_at = local_time::resolve(visit.db, Moment::Date(line.period_start))?;
+    let ends_at = local_time::resolve(visit.db, Moment::Date(line.period_end))?;
+
+    let mut blocks = vec![
+        Block::Actions(vec![link(
+            "Back to the invoice",
+            format!("{}/invoices/{}", visit.area(), document.invoice.number),
+        )]),
+        Block::Facts(vec![
+            ("Period", period::span(line.period_start, line.period_end)),
+            ("Working", line.working.clone()),
+            ("Amount", format!("{} {}", money::grouped(&line.amount), document.invoice.currency)),
+        ]),
+    ];
+    let usage = match line.kind.as_str() {
+        "compute" | "startup" => Some(("Sessions, as known today", "sessions")),
+        "writes" | "overage" => Some(("Transfers, as known today", "transfers")),
+        _ => None,
+    };
+    for (title, view) in usage.into_iter().chain([("Rates in the period", "service_prices")]) {
+        let own = visit.listing(view)?.equal("_client", client_id).equal("_service", service.service_id);
+        blocks.push(visit.table(
+            title,
+            "None.",
+            own.filter("_from", "<", ends_at).filter("_until", ">=", starts_at),
+        )?);
+    }
+    Page::new(format!("{name}: {}", line.description), blocks).reply()
+}

@@ -1,0 +1,97 @@
+//! Where a client stands: balance, the running bill, and where it is heading.
+
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+
+use crate::clients::{profile, standing};
+use crate::ledger;
+use crate::money::grouped;
+use crate::rating::{self, RunningBill, costs};
+use crate::web::kit::*;
+use crate::web::page::Figure;
+
+const CHARTED_SERVICES: usize = 6;
+
+/// Why the client cannot order or start anything, if they cannot.
+pub fn hindrance(visit: &mut Visit<'_>, client_id: i64) -> Result<Option<&'static str>> {
+    Ok(match standing::of(visit.db, client_id)?.as_str() {
+        "in_arrears" => Some("The account is suspended until what is overdue is paid."),
+        "suspended" => Some("The account is suspended by staff."),
+        "closing" | "closed" => Some("The account is closed, or will be once it is settled."),
+        _ => profile::of(visit.db, client_id)?
+            .needs_card
+            .then_some("Signing up is not finished: add a card under Billing."),
+    })
+}
+
+pub fn balance_figure(visit: &mut Visit<'_>, client_id: i64) -> Result<Figure> {
+    let balance = ledger::balance(visit.db, client_id)?;
+    let (label, note) = if balance < Decimal::ZERO {
+        ("To pay", "On invoices already issued")
+    } else {
+        ("Credit", "Pays the next invoices")
+    };
+    Ok(figure(label, balance.abs(), &visit.currency()?, note))
+}
+
+pub fn bill_block(bill: &RunningBill) -> Block {
+    let known = |amount: Option<Decimal>| amount.as_ref().map_or("not yet known".into(), grouped);
+    let totals = vec![
+        ("Subtotal", grouped(&bill.totals.subtotal)),
+        ("VAT", known(bill.totals.tax)),
+        ("So far", known(bill.totals.total)),
+    ];
+    Block::Bill(Arc::new(rating::grouped(&bill.lines)), totals)
+}
+
+fn by_service(bill: &RunningBill) -> Vec<(String, Decimal)> {
+    let mut sums = std::collections::BTreeMap::<String, Decimal>::new();
+    for line in bill.lines.iter().filter(|line| !line.is_correction) {
+        *sums.entry(line.service.clone().unwrap_or_default()).or_default() += line.amount;
+    }
+    let mut sums: Vec<_> = sums.into_iter().collect();
+    sums.sort_by_key(|(_, amount)| -*amount);
+    if sums.len() > CHARTED_SERVICES {
+        let rest = sums.drain(CHARTED_SERVICES - 1..).map(|(_, amount)| amount).sum();
+        sums.push(("All others".into(), rest));
+    }
+    sums
+}
+
+pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
+    let (client, currency) = (visit.client()?, visit.currency()?);
+    let bill = rating::running_bill(visit.db, client.id, visit.now)?;
+    let figures = vec![
+        balance_figure(visit, client.id)?,
+        figure(
+            "This period so far",
+            bill.totals.total.unwrap_or(bill.totals.subtotal),
+            &currency,
+            "Not yet invoiced, with any VAT",
+        ),
+        figure(
+            "Forecast",
+            costs::forecast(visit.db, client.id, visit.now)?,
+            &currency,
+            "At its end, if nothing starts, stops or is transferred",
+        ),
+    ];
+    let by_day = costs::by_day(visit.db, client.id, visit.now)?;
+    let mut blocks = Vec::from_iter(hindrance(visit, client.id)?.map(|text| Block::Warning(text.into())));
+    blocks.extend([
+        Block::Figures(figures),
+        Block::Charts(vec![
+            chart("Cost by day, before VAT", true, by_day),
+            chart("Cost by service, before VAT", false, by_service(&bill)),
+        ]),
+        bill_block(&bill),
+        visit.list(
+            "Invoices",
+            "Your first invoice is issued when its period ends. Order something under Services.",
+            "client_invoices",
+            Some(client.id),
+        )?,
+    ]);
+    Page::new(client.name, blocks).reply()
+}

@@ -1,0 +1,162 @@
+//! Finding, creating, inviting and suspending clients.
+
+use crate::clients::profile::{self, NewClient};
+use crate::clients::{standing, tax};
+use crate::db::queue;
+use crate::task::{Purpose, Task};
+use crate::web::account::profile::{contact, detail_fields};
+use crate::web::account::{billing, overview};
+use crate::web::kit::*;
+use crate::web::services::order_links;
+use crate::{access, rating};
+
+pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
+    let table = visit.list("Clients", "None yet. Add one, or import a file.", "clients", None)?;
+    Page::new(
+        "Clients",
+        vec![actions([(visit.may(Rule::Support), link("Add a client", "/admin/clients/new"))]), table],
+    )
+    .reply()
+}
+
+pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
+    let client = visit.client()?;
+    let (profile, standing) = (profile::of(visit.db, client.id)?, standing::of(visit.db, client.id)?);
+    let (here, is_support, is_accounts) =
+        (&visit.asked.path, visit.may(Rule::Support), visit.may(Rule::Accounts));
+    let offered = [
+        (is_support, "Edit", "edit"),
+        (is_support, "Invite", "invite"),
+        (is_support && standing != "suspended", "Suspend", "suspend"),
+        (is_support && standing == "suspended", "Resume", "resume"),
+        (is_support, "Close", "close"),
+        (is_accounts, "Check VAT id", "vat"),
+        (is_accounts, "Record a transfer", "payment"),
+        (is_accounts, "Charge the card", "collect"),
+        (is_accounts, "Grant credit", "grant"),
+        (is_accounts, "One-off charge", "charge"),
+    ];
+    let mut facts = vec![
+        ("Email", client.email),
+        ("Standing", sentence(&standing.replace('_', " "))),
+        ("Address", profile.contact.address.unwrap_or_default().replace('\n', ", ")),
+        ("Phone", profile.contact.phone.unwrap_or_default()),
+        ("Cycle", sentence(&profile.cycle)),
+        ("Automatic charging stopped by", profile.charging_stopped_because.unwrap_or_default()),
+    ];
+    facts.extend(billing::facts(visit, client.id)?);
+    let blocks = vec![
+        actions(offered.map(|(is_offered, label, path)| (is_offered, link(label, format!("{here}/{path}"))))),
+        Block::Figures(vec![overview::balance_figure(visit, client.id)?]),
+        Block::Facts(facts),
+        visit.list("Services", "None yet.", "services", Some(client.id))?,
+        order_links(here, is_support),
+        visit.list("Invoices", "None yet.", "client_invoices", Some(client.id))?,
+        visit.list("Payments", "None yet.", "payments", Some(client.id))?,
+        visit.list("Statement", "Nothing yet.", "statement", Some(client.id))?,
+        overview::bill_block(&rating::running_bill(visit.db, client.id, visit.now)?),
+    ];
+    Page::new(client.name, blocks).reply()
+}
+
+/// A form about the client in the address, who is named in its title.
+pub fn form_about(visit: &mut Visit<'_>, doing: &str, button: &str) -> Result<Form> {
+    Ok(Form::new(format!("{doing} {}", visit.client()?.name), button))
+}
+
+/// Changes the client in the address, and goes back to their page.
+pub fn change(
+    visit: &mut Visit<'_>,
+    change: impl FnOnce(&mut Visit<'_>, i64) -> Result<()>,
+) -> Result<Reply> {
+    let client_id = visit.client()?.id;
+    change(visit, client_id)?;
+    visit.done(format!("/admin/clients/{client_id}"))
+}
+
+pub fn invite(visit: &mut Visit<'_>, email: &str) -> Result<()> {
+    queue::add(visit.db, &Task::MailLink { email: email.into(), purpose: Purpose::Invitation })
+}
+
+pub const CREATE: FormPage = (
+    |visit| {
+        let form = detail_fields(
+            visit,
+            Form::new("Add a client", "Add").field("email", "Email", Kind::Email),
+            None,
+        )?;
+        Ok(form
+            .choice("cycle", "Billing cycle", &["calendar", "anniversary"])
+            .checkbox("invite", "Mail them a link to choose a password"))
+    },
+    |visit| {
+        let (email, country, cycle) =
+            (visit.text("email"), visit.text("country").into(), visit.text("cycle").into());
+        let new = NewClient {
+            contact: contact(visit),
+            country,
+            vat_id: visit.optional("vat_id"),
+            cycle,
+            needs_card: false,
+        };
+        let client_id = access::find_or_add_user(visit.db, email)?;
+        profile::create(visit.db, client_id, &new)?;
+        if visit.optional("invite").is_some() {
+            invite(visit, email)?;
+        }
+        visit.done(format!("/admin/clients/{client_id}"))
+    },
+);
+
+pub const INVITE: FormPage = (
+    |visit| {
+        Ok(form_about(visit, "Invite", "Send the link")?
+            .explained("They are mailed a link to choose a password."))
+    },
+    |visit| change(visit, |visit, _| visit.client().and_then(|client| invite(visit, &client.email))),
+);
+
+pub const SUSPEND: FormPage = (
+    |visit| {
+        Ok(form_about(visit, "Suspend", "Suspend")?
+            .reason()
+            .hint("The client is told. Paying does not end this."))
+    },
+    |visit| change(visit, |visit, client_id| standing::suspend(visit.db, client_id, visit.text("reason"))),
+);
+
+pub const RESUME: FormPage = (
+    |visit| form_about(visit, "Resume", "Resume"),
+    |visit| change(visit, |visit, client_id| standing::resume(visit.db, client_id)),
+);
+
+pub const CHECK_VAT_ID: FormPage = (
+    |visit| {
+        let client_id = visit.client()?.id;
+        let status = tax::status(visit.db, client_id, visit.now)?.vat_id;
+        let form = form_about(visit, "Check the VAT id of", "Record")?
+            .hidden("vat_id", status.as_deref().unwrap_or_default());
+        let form = form.explained(
+            status.map_or("They have given no VAT id.".into(), |vat_id| format!("Their id is {vat_id}.")),
+        );
+        Ok(form.choice("state", "It is", &["valid", "invalid"]).field(
+            "evidence",
+            "How you checked it",
+            Kind::Text,
+        ))
+    },
+    |visit| {
+        change(visit, |visit, client_id| {
+            if tax::status(visit.db, client_id, visit.now)?.vat_id != visit.optional("vat_id") {
+                return Err(Error::Refused(
+                    "their id has changed since this page was loaded; load it again".into(),
+                ));
+            }
+            let check = (visit.text("state").into(), visit.optional("evidence"));
+            tax::change(visit.db, client_id, visit.now, |status| {
+                (status.vat_id_state, status.vat_id_check) = check
+            })
+            .map(drop)
+        })
+    },
+);

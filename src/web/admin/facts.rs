@@ -1,0 +1,81 @@
+//! Amending and voiding a session, a transfer or a cancellation.
+
+use rust_decimal::prelude::ToPrimitive;
+
+use crate::services::changes;
+use crate::usage::{sessions, transfers};
+use crate::web::kit::*;
+use crate::web::services::{back_to, named};
+
+fn form(visit: &mut Visit<'_>, fact: &str, fields: impl FnOnce(Form) -> Form) -> Result<Form> {
+    let explanation = format!(
+        "The {fact} {} of {}. Fill in only what changes. The original stays on record, and closed periods get a correction.",
+        visit.text("key"),
+        named(visit)?.name
+    );
+    let form =
+        Form::new(format!("Amend a {fact}"), "Save").explained(explanation).hidden("key", visit.text("key"));
+    Ok(fields(form).checkbox("void", "Void it instead").reason())
+}
+
+pub const SESSION: FormPage = (
+    |visit| {
+        form(visit, "session", |form| {
+            form.time("opened_at", "Started").optional().time("closed_at", "Stopped").optional()
+        })
+    },
+    |visit| {
+        let (service, stored, reason) =
+            (named(visit)?.key(), visit.instant("key")?.ok_or_else(not_found)?, visit.text("reason"));
+        let (opened_at, closed_at) = (visit.instant("opened_at")?, visit.instant("closed_at")?);
+        match visit.optional("void") {
+            Some(_) => drop(sessions::void(visit.db, service, stored, reason)?),
+            None => sessions::amend(visit.db, service, stored, reason, |session| {
+                (session.opened_at, session.closed_at) =
+                    (opened_at.unwrap_or(session.opened_at), closed_at.or(session.closed_at));
+            })?,
+        }
+        back_to(visit, service.service_id)
+    },
+);
+
+pub const TRANSFER: FormPage = (
+    |visit| {
+        form(visit, "transfer", |form| {
+            let form = form
+                .time("at", "Time")
+                .optional()
+                .choice("direction", "Direction", transfers::DIRECTIONS)
+                .optional();
+            form.field("bytes", "Bytes", Kind::Whole { min: 0, max: transfers::MAX_BYTES }).optional()
+        })
+    },
+    |visit| {
+        let (service, id, reason) = (named(visit)?.key(), visit.text("key"), visit.text("reason"));
+        let (at, direction) = (visit.instant("at")?, visit.optional("direction"));
+        let bytes = visit.optional_number("bytes")?.and_then(|bytes| bytes.to_i64());
+        match visit.optional("void") {
+            Some(_) => drop(transfers::void(visit.db, service, id, reason)?),
+            None => transfers::amend(visit.db, service, id, reason, |transfer| {
+                (transfer.at, transfer.bytes) = (at.unwrap_or(transfer.at), bytes.unwrap_or(transfer.bytes));
+                transfer.direction = direction.unwrap_or(transfer.direction.clone());
+            })?,
+        }
+        back_to(visit, service.service_id)
+    },
+);
+
+pub const CANCELLATION: FormPage = (
+    |visit| form(visit, "cancellation", |form| form.time("at", "Cancelled").optional()),
+    |visit| {
+        let (service, reason) = (named(visit)?.key(), visit.text("reason"));
+        match (visit.optional("void"), visit.instant("at")?) {
+            (Some(_), _) => changes::void_cancellation(visit.db, service, reason)?,
+            (None, Some(at)) => changes::amend_cancellation(visit.db, service, at, reason)?,
+            (None, None) => {
+                return Err(Error::invalid("at", "give the right time, or void the cancellation"));
+            }
+        }
+        back_to(visit, service.service_id)
+    },
+);

@@ -1,0 +1,70 @@
+//! The staff's pages.
+
+pub mod catalog;
+pub mod clients;
+pub mod closing;
+pub mod facts;
+pub mod importing;
+pub mod money;
+pub mod reports;
+pub mod staff;
+
+use rust_decimal::Decimal;
+
+use super::kit::*;
+use super::page::Figure;
+use crate::db::queue;
+
+fn amount(text: &str) -> Result<Decimal> {
+    text.parse()
+        .map_err(|cause| Error::Unavailable(format!("the database gave {text:?} as an amount: {cause}")))
+}
+
+pub fn dashboard(visit: &mut Visit<'_>) -> Result<Reply> {
+    let (sums, currency) = (visit.rows("figures", |all| all)?, visit.currency()?);
+    let revenue = visit.rows("revenue", |all| all)?.pairs("label", "amount");
+    let revenue =
+        revenue.into_iter().map(|(month, sum)| Ok((month, amount(&sum)?))).collect::<Result<Vec<_>>>()?;
+    let unbilled = match sums.text(0, "unbilled") {
+        "" => Figure {
+            label: "Unbilled usage",
+            value: "…".into(),
+            unit: String::new(),
+            note: "Not worked out yet".into(),
+        },
+        sum => figure(
+            "Unbilled usage",
+            amount(sum)?,
+            &currency,
+            format!("As of {}", sums.text(0, "unbilled_at")),
+        ),
+    };
+    let mut figures = Vec::from_iter(
+        revenue.last().map(|(month, sum)| figure("Revenue", *sum, &currency, format!("Invoiced in {month}"))),
+    );
+    figures.extend([
+        unbilled,
+        figure("Receivable", amount(sums.text(0, "receivable"))?, &currency, "Due on open invoices"),
+        figure("In suspense", amount(sums.text(0, "suspense"))?, &currency, "Bank receipts to match"),
+    ]);
+    let blocks = vec![
+        Block::Figures(figures),
+        Block::Charts(vec![chart("Revenue by month of issue, before VAT", true, revenue)]),
+        visit.list("Overdue accounts", "Nobody is overdue.", "overdue", None)?,
+        visit.list("Failed payments", "None in the last 30 days.", "failed_charges", None)?,
+        visit.list(
+            "Invoices that wait",
+            "None. Unusual totals and missing VAT rates show here.",
+            "waiting_invoices",
+            None,
+        )?,
+        visit.list("Failed jobs", "None.", "failed_jobs", None)?,
+        Block::Actions(vec![button("Retry failed jobs", "/admin/jobs/retry")]),
+    ];
+    Page::new("Dashboard", blocks).reply()
+}
+
+pub const RETRY_JOBS: FormPage = (
+    |_| Ok(Form::new("Retry failed jobs", "Retry")),
+    |visit| queue::retry(visit.db, None, visit.now).and_then(|_| visit.done("/admin")),
+);

@@ -1,0 +1,63 @@
+//! Staff, API keys and the audit log.
+
+use super::clients::invite;
+use crate::access::{self, keys, staff};
+use crate::web::kit::*;
+
+pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
+    let blocks = vec![
+        Block::Actions(vec![
+            link("Add staff", "/admin/staff/role"),
+            link("Create an API key", "/admin/keys/new"),
+        ]),
+        visit.list("People", "Nobody yet.", "staff", None)?,
+        visit.list("API keys", "None yet. Create one above.", "api_keys", None)?,
+    ];
+    Page::new("Staff and API keys", blocks).reply()
+}
+
+pub fn audit_log(visit: &mut Visit<'_>) -> Result<Reply> {
+    Page::new("Audit log", vec![visit.list("Audit log", "Nothing has been changed yet.", "audit_log", None)?])
+        .reply()
+}
+
+pub const SET_ROLE: FormPage = (
+    |visit| {
+        let form =
+            Form::new("Set a role", "Save").field("email", "Email", Kind::Email).value(visit.text("email"));
+        let form = form.hint("Someone new is mailed a link to choose a password.");
+        Ok(form.choice("role", "Role", &["support", "accountant", "admin", "none"]))
+    },
+    |visit| {
+        let (email, role) = (visit.text("email"), Some(visit.text("role")).filter(|role| *role != "none"));
+        match (access::user_id(visit.db, email)?, role) {
+            (None, None) => return Err(Error::invalid("email", "nobody has this email")),
+            (None, Some(_)) => invite(visit, email)?,
+            (Some(_), _) => {}
+        }
+        staff::set_role(visit.db, email, role)?;
+        visit.done("/admin/staff")
+    },
+);
+
+pub const CREATE_KEY: FormPage = (
+    |_| {
+        Form::new("Create an API key", "Create")
+            .field("name", "Name", Kind::Label)
+            .choice("scope", "Scope", &keys::SCOPES)
+            .once()
+    },
+    |visit| {
+        let key = keys::create(visit.db, visit.text("name"), visit.text("scope"), visit.now)?;
+        Page::short(
+            "Your API key",
+            vec![Block::Warning("Copy it now: it is not shown again.".into()), Block::Secret(key, None)],
+        )
+        .reply()
+    },
+);
+
+pub const REVOKE_KEY: FormPage = (
+    |_| Ok(Form::new("Revoke an API key", "Revoke").above(Block::Warning("This cannot be undone.".into()))),
+    |visit| keys::revoke(visit.db, visit.id(2)?, visit.now).and_then(|()| visit.done("/admin/staff")),
+);

@@ -1,0 +1,252 @@
+//! What every page's request goes through: who it is, whether they may, the form's token, and the reply.
+
+use std::collections::HashMap;
+
+use diesel::prelude::*;
+use rocket::data::{FromData, ToByteUnit};
+use rocket::http::{ContentType, Cookie, Header, Method, SameSite, Status};
+use rocket::response::{Redirect, Responder};
+use rocket::route::{Handler, Outcome};
+use rocket::{Data, FromForm, Request};
+
+use super::App;
+use super::form::{Form, ONCE};
+use super::page::{Frame, Page};
+use super::rule::Rule;
+use super::visit::{Asked, Visit};
+use crate::access::{audit, sign_ins};
+use crate::error::{Error, Result};
+use crate::secret;
+
+const SIGN_IN_COOKIE: &str = "tarifa_sign_in";
+/// Gives forms a token before anyone is signed in.
+const BROWSER_COOKIE: &str = "tarifa_browser";
+
+pub enum Reply {
+    Page(Page),
+    /// A page that answers a form without having changed anything.
+    Preview(Page),
+    Redirect(String),
+    /// A sign-in's token, empty to sign out, and where to go.
+    SignIn(String, String),
+    File(String, std::fs::File),
+}
+
+pub type Show = fn(&mut Visit<'_>) -> Result<Reply>;
+pub type Describe = fn(&mut Visit<'_>) -> Result<Form>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pace {
+    /// A form of this pace runs in one transaction with its line in the audit log.
+    Quick,
+    Hashing,
+    /// It waits on the gateway or reads everything, and commits as it goes.
+    Slow,
+}
+
+#[derive(Clone)]
+pub struct Endpoint {
+    pub rule: Rule,
+    pub pace: Pace,
+    /// With a form, GET shows it and POST runs the handler on what was checked against it.
+    pub form: Option<Describe>,
+    pub handler: Show,
+}
+
+#[derive(FromForm)]
+struct Upload<'r> {
+    form_token: String,
+    kind: String,
+    dates: String,
+    decimal: String,
+    file: &'r [u8],
+}
+
+/// Logs what the visitor is not told.
+pub fn status_of(error: &Error, path: &str) -> Status {
+    let status = match error {
+        Error::NotFound(_) => return Status::NotFound,
+        Error::Forbidden => return Status::Forbidden,
+        Error::Throttled => return Status::TooManyRequests,
+        Error::Refused(_) | Error::Invalid(_) => return Status::UnprocessableEntity,
+        Error::Unavailable(_) => Status::ServiceUnavailable,
+        Error::Database(_) | Error::Io { .. } => Status::InternalServerError,
+    };
+    eprintln!("error: {path}: {error}");
+    status
+}
+
+async fn read<'r>(request: &'r Request<'_>, data: Data<'r>, may_upload: bool) -> Result<Asked, Status> {
+    // PostgreSQL cannot store a zero character, and browsers send line ends as CRLF.
+    let clean = |text: &str| text.replace('\0', "\u{fffd}").replace("\r\n", "\n");
+    let pairs = |bytes: &[u8]| {
+        form_urlencoded::parse(bytes).map(|(name, value)| (clean(&name), clean(&value))).collect::<Vec<_>>()
+    };
+    let mut input: HashMap<_, _> =
+        pairs(request.uri().query().map_or("", |query| query.as_str()).as_bytes()).into_iter().collect();
+    let mut file = Vec::new();
+    if may_upload && request.content_type().is_some_and(|media| media.is_form_data()) {
+        let upload = rocket::form::Form::<Upload<'_>>::from_data(request, data)
+            .await
+            .success_or(Status::PayloadTooLarge)?
+            .into_inner();
+        let fields = [
+            ("form_token", upload.form_token),
+            ("kind", upload.kind),
+            ("dates", upload.dates),
+            ("decimal", upload.decimal),
+        ];
+        input.extend(fields.map(|(name, value)| (name.into(), clean(&value))));
+        file = upload.file.to_vec();
+    } else if request.method() == Method::Post {
+        let body = data.open(64.kibibytes()).into_bytes().await.ok().filter(|body| body.is_complete());
+        input.extend(pairs(&body.ok_or(Status::PayloadTooLarge)?));
+    }
+    let cookie = |name| request.cookies().get(name).map(|cookie| cookie.value().to_owned());
+    Ok(Asked {
+        is_post: request.method() == Method::Post,
+        is_from_browser: ["Origin", "Sec-Fetch-Site"].iter().any(|name| request.headers().contains(*name)),
+        path: request.uri().path().to_string(),
+        segments: request.uri().path().segments().map(clean).collect(),
+        address: request.remote().map(|remote| remote.ip()),
+        sign_in_token: cookie(SIGN_IN_COOKIE).unwrap_or_default(),
+        browser_token: cookie(BROWSER_COOKIE)
+            .map_or_else(secret::random_token, Ok)
+            .map_err(|_| Status::InternalServerError)?,
+        input,
+        file,
+    })
+}
+
+impl Endpoint {
+    fn answer(&self, visit: &mut Visit<'_>) -> Result<(Status, Reply)> {
+        if visit.user.is_none() && self.rule != Rule::Anyone {
+            let next: String = form_urlencoded::byte_serialize(visit.asked.path.as_bytes()).collect();
+            return Ok((Status::SeeOther, Reply::Redirect(format!("/login?next={next}"))));
+        } else if !self.rule.admits(visit.user.as_ref()) || (visit.asked.is_post && !visit.has_form_token()) {
+            return Err(Error::Forbidden);
+        }
+        let Some(describe) = self.form else {
+            return Ok((Status::Ok, (self.handler)(visit)?));
+        };
+        let form = describe(visit)?;
+        if !visit.asked.is_post {
+            return Ok((Status::Ok, Reply::Page(form.into_page())));
+        }
+        match form.check(visit).and_then(|()| self.submit(visit, &form)) {
+            Err(error @ (Error::Refused(_) | Error::Invalid(_) | Error::NotFound(_) | Error::Throttled)) => {
+                let status = if matches!(error, Error::Throttled) {
+                    Status::TooManyRequests
+                } else {
+                    Status::UnprocessableEntity
+                };
+                Ok((status, Reply::Page(form.filled(visit).with_error(error).into_page())))
+            }
+            reply => Ok((Status::Ok, reply?)),
+        }
+    }
+
+    fn submit(&self, visit: &mut Visit<'_>, form: &Form) -> Result<Reply> {
+        let recorded = |visit: &mut Visit<'_>| {
+            let reply = (self.handler)(visit)?;
+            if !matches!(reply, Reply::Preview(_)) {
+                let actor = visit.user.as_ref().map_or("a visitor", |user| &user.email);
+                let (action, details) =
+                    (format!("{} ({})", form.title, visit.asked.path), form.summary(visit));
+                audit::record(
+                    visit.db,
+                    audit::Change {
+                        at: visit.now,
+                        actor,
+                        channel: "page",
+                        action: &action,
+                        details: &details,
+                        form_key: visit.optional(ONCE),
+                    },
+                )?;
+            }
+            Ok(reply)
+        };
+        if self.pace != Pace::Quick {
+            return recorded(visit);
+        }
+        let Visit { db, setup, now, user, asked } = visit;
+        db.transaction(|db| recorded(&mut Visit { db, setup, now: *now, user: user.clone(), asked }))
+    }
+}
+
+#[rocket::async_trait]
+impl Handler for Endpoint {
+    async fn handle<'r>(&self, request: &'r Request<'_>, data: Data<'r>) -> Outcome<'r> {
+        let Some(app) = request.rocket().state::<App>() else {
+            return Outcome::Error(Status::InternalServerError);
+        };
+        let may_upload =
+            request.uri().path() == "/admin/import" && request.cookies().get(SIGN_IN_COOKIE).is_some();
+        let asked = match read(request, data, may_upload).await {
+            Ok(asked) => asked,
+            Err(status) => return Outcome::Error(status),
+        };
+        let cookie = |name: &'static str, value: String| {
+            Cookie::build((name, value))
+                .http_only(true)
+                .same_site(SameSite::Lax)
+                .secure(app.setup.site.starts_with("https://"))
+        };
+        if request.cookies().get(BROWSER_COOKIE).is_none() && !asked.is_post {
+            request.cookies().add(cookie(BROWSER_COOKIE, asked.browser_token.clone()));
+        }
+        let turn = match self.pace {
+            Pace::Hashing if asked.is_post => app.hashing_turns.clone().acquire_owned().await.ok(),
+            Pace::Slow => app.slow_turns.clone().acquire_owned().await.ok(),
+            _ => None,
+        };
+
+        let (endpoint, setup, now) = (self.clone(), app.setup.clone(), app.clock.now());
+        let answered = app.run(move |db| {
+            let (_turn, user) = (turn, sign_ins::user(db, &asked.sign_in_token, now)?);
+            let mut visit = Visit { db, setup: &setup, now, user, asked: &asked };
+            Ok((endpoint.answer(&mut visit), Frame::of(&visit)))
+        });
+        let (answer, frame) = answered.await.unwrap_or_else(|error| (Err(error), Frame::default()));
+        let (status, reply) = answer.unwrap_or_else(|error| {
+            let status = status_of(&error, request.uri().path().as_str());
+            (
+                status,
+                Reply::Page(Page::failure(
+                    status,
+                    matches!(error, Error::Refused(_) | Error::Invalid(_)).then(|| error.to_string()),
+                )),
+            )
+        });
+
+        match reply {
+            Reply::Page(page) | Reply::Preview(page) => {
+                Outcome::from(request, (status, (ContentType::HTML, page.render_for(&frame))))
+            }
+            Reply::Redirect(address) => Outcome::from(request, Redirect::to(address)),
+            Reply::SignIn(token, address) => {
+                match token.as_str() {
+                    "" => request.cookies().remove(SIGN_IN_COOKIE),
+                    _ => request.cookies().add(cookie(SIGN_IN_COOKIE, token)),
+                }
+                Outcome::from(request, Redirect::to(address))
+            }
+            Reply::File(name, file) => {
+                file.respond_to(request).map_or_else(Outcome::Error, |mut response| {
+                    let media_type = name.rsplit('.').next().and_then(ContentType::from_extension);
+                    let name = name.replace(
+                        |letter: char| !letter.is_ascii_alphanumeric() && !".-".contains(letter),
+                        "_",
+                    );
+                    response.set_header(media_type.unwrap_or(ContentType::Binary));
+                    response.set_header(Header::new(
+                        "Content-Disposition",
+                        format!("attachment; filename=\"{name}\""),
+                    ));
+                    Outcome::Success(response)
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Pages for anyone, and for anyone who is signed in.
+
+pub mod joining;
+pub mod prices;
+pub mod security;
+pub mod signing_in;

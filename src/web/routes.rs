@@ -1,0 +1,125 @@
+//! Every page, with who may use it.
+
+use rocket::Route;
+use rocket::http::Method;
+
+use super::endpoint::Pace::{Hashing, Quick, Slow};
+use super::endpoint::{Describe, Endpoint, Pace, Show};
+use super::rule::Rule::{self, Accounts, Admin, Anyone, Client, SignedIn, Staff, Support};
+use super::{account, admin, public, services};
+
+#[derive(Default)]
+struct Routes(Vec<Route>);
+
+impl Routes {
+    fn add(&mut self, method: Method, path: &str, endpoint: Endpoint) {
+        // A fixed segment wins over a parameter.
+        let rank = path.matches('<').count().cast_signed();
+        self.0.push(Route::ranked(rank, method, path, endpoint));
+    }
+
+    fn page(&mut self, path: &str, rule: Rule, pace: Pace, handler: Show) {
+        self.add(Method::Get, path, Endpoint { rule, pace, form: None, handler });
+    }
+
+    fn form(&mut self, path: &str, rule: Rule, pace: Pace, (form, handler): (Describe, Show)) {
+        for method in [Method::Get, Method::Post] {
+            self.add(method, path, Endpoint { rule, pace, form: Some(form), handler });
+        }
+    }
+
+    fn open_to_all(&mut self) {
+        use public::{joining, security, signing_in};
+        self.page("/", Anyone, Quick, signing_in::home);
+        self.page("/prices", Anyone, Quick, public::prices::list);
+        self.form("/login", Anyone, Hashing, signing_in::SIGN_IN);
+        self.form("/signup", Anyone, Quick, joining::SIGN_UP);
+        self.form("/signup/confirm", Anyone, Hashing, joining::CONFIRM);
+        self.form("/reset", Anyone, Quick, signing_in::ASK_FOR_RESET);
+        self.form("/reset/confirm", Anyone, Hashing, signing_in::RESET);
+        self.form("/logout", SignedIn, Quick, signing_in::SIGN_OUT);
+        self.form("/security", SignedIn, Hashing, security::PASSWORD);
+        self.form("/security/code", SignedIn, Hashing, security::SECOND_FACTOR);
+    }
+
+    /// The pages that a client has for their own things, and staff for anyone's.
+    fn in_both_areas(&mut self, area: &str, reader: Rule, changer: Rule) {
+        use account::invoices;
+        self.page(&format!("{area}/services"), reader, Quick, services::list);
+        self.page(&format!("{area}/services/<id>"), reader, Quick, services::show);
+        self.form(&format!("{area}/services/<id>/start"), changer, Quick, services::START);
+        self.form(&format!("{area}/services/<id>/stop"), changer, Quick, services::STOP);
+        self.form(&format!("{area}/services/<id>/cancel"), changer, Quick, services::CANCEL);
+        self.form(&format!("{area}/services/<id>/resize"), changer, Quick, services::ordering::RESIZE);
+        self.page(&format!("{area}/invoices"), reader, Quick, invoices::list);
+        self.page(&format!("{area}/invoices/<number>"), reader, Quick, invoices::show);
+        self.page(&format!("{area}/invoices/<number>/<extension>"), reader, Slow, invoices::file);
+        self.page(&format!("{area}/invoices/<number>/lines/<position>"), reader, Quick, invoices::line);
+    }
+
+    fn for_clients(&mut self) {
+        use account::{billing, profile};
+        self.page("/account", Client, Quick, account::overview::show);
+        self.form("/account/order/<kind>", Client, Quick, services::ordering::ORDER);
+        self.page("/account/billing", Client, Quick, billing::show);
+        self.form("/account/billing/pay", Client, Slow, billing::PAY);
+        self.form("/account/billing/card", Client, Slow, billing::ADD_CARD);
+        self.form("/account/billing/cards", Client, Quick, billing::MANAGE_CARDS);
+        self.page("/gateway/return", Client, Slow, billing::back_from_gateway);
+        self.form("/test-gateway", Client, Quick, billing::TEST_GATEWAY);
+        self.form("/account/profile", Client, Quick, profile::EDIT);
+        self.form("/account/profile/close", Client, Quick, profile::CLOSE);
+    }
+
+    fn for_staff(&mut self) {
+        use admin::{catalog, clients, closing, facts, importing, money, reports, staff};
+        self.page("/admin", Staff, Quick, admin::dashboard);
+        self.form("/admin/jobs/retry", Staff, Quick, admin::RETRY_JOBS);
+        self.form("/admin/import", Staff, Slow, importing::IMPORT);
+
+        self.page("/admin/clients", Staff, Quick, clients::list);
+        self.page("/admin/clients/<id>", Staff, Quick, clients::show);
+        self.form("/admin/clients/new", Support, Quick, clients::CREATE);
+        self.form("/admin/clients/<id>/edit", Support, Quick, account::profile::EDIT);
+        self.form("/admin/clients/<id>/close", Support, Quick, account::profile::CLOSE);
+        self.form("/admin/clients/<id>/invite", Support, Quick, clients::INVITE);
+        self.form("/admin/clients/<id>/suspend", Support, Quick, clients::SUSPEND);
+        self.form("/admin/clients/<id>/resume", Support, Quick, clients::RESUME);
+        self.form("/admin/clients/<id>/order/<kind>", Support, Quick, services::ordering::ORDER);
+        self.form("/admin/services/<id>/session", Support, Quick, facts::SESSION);
+        self.form("/admin/services/<id>/transfer", Support, Quick, facts::TRANSFER);
+        self.form("/admin/services/<id>/cancellation", Support, Quick, facts::CANCELLATION);
+
+        self.form("/admin/clients/<id>/vat", Accounts, Quick, clients::CHECK_VAT_ID);
+        self.form("/admin/clients/<id>/grant", Accounts, Quick, money::GRANT);
+        self.form("/admin/clients/<id>/charge", Accounts, Quick, money::CHARGE);
+        self.form("/admin/clients/<id>/payment", Accounts, Slow, money::RECORD_TRANSFER);
+        self.form("/admin/clients/<id>/collect", Accounts, Slow, money::COLLECT);
+        self.form("/admin/invoices/<number>/credit", Accounts, Quick, money::CREDIT);
+        self.form("/admin/invoices/<number>/write-off", Accounts, Quick, money::WRITE_OFF);
+        self.page("/admin/payments", Accounts, Quick, money::list);
+        self.form("/admin/payments/refund", Accounts, Quick, money::REFUND);
+        self.form("/admin/payments/receipt", Accounts, Quick, money::RECEIPT);
+        self.form("/admin/close", Accounts, Slow, closing::CLOSE);
+        self.page("/admin/reports", Accounts, Quick, reports::list);
+        self.page("/admin/reports/<name>", Accounts, Slow, reports::show);
+
+        self.page("/admin/catalog", Admin, Quick, catalog::show);
+        self.form("/admin/catalog/<section>", Admin, Quick, catalog::CHANGE);
+        self.page("/admin/staff", Admin, Quick, staff::list);
+        self.form("/admin/staff/role", Admin, Quick, staff::SET_ROLE);
+        self.form("/admin/keys/new", Admin, Quick, staff::CREATE_KEY);
+        self.form("/admin/keys/<id>/revoke", Admin, Quick, staff::REVOKE_KEY);
+        self.page("/admin/audit", Admin, Quick, staff::audit_log);
+    }
+}
+
+pub fn pages() -> Vec<Route> {
+    let mut routes = Routes::default();
+    routes.open_to_all();
+    routes.in_both_areas("/account", Client, Client);
+    routes.in_both_areas("/admin", Staff, Support);
+    routes.for_clients();
+    routes.for_staff();
+    routes.0
+}

@@ -1,0 +1,31 @@
+//! Who may use a route.
+
+use crate::access::sign_ins::User;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rule {
+    Anyone,
+    SignedIn,
+    Client,
+    Staff,
+    /// Support staff and admins.
+    Support,
+    /// Accountants and admins.
+    Accounts,
+    Admin,
+}
+
+impl Rule {
+    pub fn admits(self, user: Option<&User>) -> bool {
+        let role = user.and_then(|user| user.role.as_deref());
+        match self {
+            Self::Anyone => true,
+            Self::SignedIn => user.is_some(),
+            Self::Client => user.is_some_and(|user| user.client_name.is_some()),
+            Self::Staff => role.is_some(),
+            Self::Support => matches!(role, Some("admin" | "support")),
+            Self::Accounts => matches!(role, Some("admin" | "accountant")),
+            Self::Admin => role == Some("admin"),
+        }
+    }
+}

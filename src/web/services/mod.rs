@@ -1,0 +1,136 @@
+//! Services, for their client and for staff.
+
+pub mod ordering;
+
+use super::account::overview::hindrance;
+use super::kit::*;
+use super::page::Figure;
+use crate::rating::costs::{self, Terms};
+use crate::services::{self, Service, changes};
+use crate::usage::sessions;
+
+pub fn order_links(base: &str, is_offered: bool) -> Block {
+    let kinds = [("Order a VPS", "vps"), ("Order an APP", "app"), ("Order storage", "storage")];
+    actions(kinds.map(|(label, kind)| (is_offered, link(label, format!("{base}/order/{kind}")))))
+}
+
+pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
+    let own = visit.user_id().ok().filter(|_| !visit.is_staff_area());
+    let when_empty = if own.is_some() {
+        "You have no services yet. Order one above."
+    } else {
+        "None yet. Order one from a client's page, or import them."
+    };
+    Page::new(
+        "Services",
+        vec![order_links("/account", own.is_some()), visit.list("Services", when_empty, "services", own)?],
+    )
+    .reply()
+}
+
+/// The service in the address.
+pub fn named(visit: &mut Visit<'_>) -> Result<Service> {
+    let service = services::get(visit.db, visit.id(2)?, visit.now)?;
+    visit.require_owner(service.key().client_id).map(|()| service)
+}
+
+pub fn back_to(visit: &Visit<'_>, service_id: i64) -> Result<Reply> {
+    visit.done(format!("{}/services/{service_id}", visit.area()))
+}
+
+/// Staff may act for a client who could not.
+fn require_standing(visit: &mut Visit<'_>, client_id: i64) -> Result<()> {
+    hindrance(visit, client_id)?
+        .filter(|_| !visit.is_staff_area())
+        .map_or(Ok(()), |text| Err(Error::Refused(text.into())))
+}
+
+fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
+    let vat = terms
+        .vat_percent
+        .filter(|percent| !percent.is_zero())
+        .map_or("no VAT".into(), |percent| format!("{percent}% VAT included"));
+    let hourly = terms.hourly.map(|rate| {
+        figure("An hour, while running", rate, currency, format!("Plus {} a start; {vat}", terms.startup))
+    });
+    hourly
+        .into_iter()
+        .chain([figure("A month", terms.monthly, currency, format!("Storage and regional fee; {vat}"))])
+        .collect()
+}
+
+pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
+    let service = named(visit)?;
+    let key = service.key();
+    let about = visit.rows("services", |all| all.equal("_service", key.service_id))?;
+    let (state, here) = (about.text(0, "state"), &visit.asked.path);
+    let may_change = !visit.is_staff_area() || visit.may(Rule::Support);
+    let mut blocks = vec![
+        actions([
+            (may_change && state == "stopped", button("Start", format!("{here}/start"))),
+            (may_change && state == "running", button("Stop", format!("{here}/stop"))),
+            (may_change && state != "cancelled", link("Resize", format!("{here}/resize"))),
+            (may_change && state != "cancelled", link("Cancel", format!("{here}/cancel"))),
+            (
+                may_change && visit.is_staff_area(),
+                link("Amend its cancellation", format!("{here}/cancellation")),
+            ),
+            (visit.is_staff_area(), link("Client", format!("/admin/clients/{}", key.client_id))),
+        ]),
+        Block::Facts(vec![
+            ("State", sentence(state)),
+            ("Size", about.text(0, "size").into()),
+            ("City", about.text(0, "city").into()),
+        ]),
+    ];
+    if let Some(terms) = costs::terms(visit.db, key, visit.now)? {
+        let mut figures = price_figures(&terms, &visit.currency()?);
+        let allowance = format!("of {} GB included", crate::money::grouped(&terms.included_gb));
+        figures.push(figure("Traffic this period", terms.traffic_gb, "GB", allowance));
+        blocks.push(Block::Figures(figures));
+    }
+    let lists = [
+        ("Sessions", "It has not run yet. Start it above.", "sessions"),
+        ("Transfers", "Nothing has been read or written yet.", "transfers"),
+    ];
+    for (title, when_empty, view) in lists.into_iter().skip(usize::from(service.kind == "storage")) {
+        let own = visit.listing(view)?.equal("_client", key.client_id).equal("_service", key.service_id);
+        blocks.push(visit.table(title, when_empty, own)?);
+    }
+    Page::new(service.name, blocks).reply()
+}
+
+pub const START: FormPage = (
+    |visit| Ok(Form::new(format!("Start {}", named(visit)?.name), "Start")),
+    |visit| {
+        let service = named(visit)?.key();
+        require_standing(visit, service.client_id)?;
+        sessions::start(visit.db, service, visit.now)?;
+        back_to(visit, service.service_id)
+    },
+);
+
+pub const STOP: FormPage = (
+    |visit| Ok(Form::new(format!("Stop {}", named(visit)?.name), "Stop")),
+    |visit| {
+        let service = named(visit)?.key();
+        sessions::stop(visit.db, service, visit.now)?;
+        back_to(visit, service.service_id)
+    },
+);
+
+pub const CANCEL: FormPage = (
+    |visit| {
+        let form = Form::new(format!("Cancel {}", named(visit)?.name), "Cancel the service");
+        let form = form.above(Block::Warning(
+            "It ends for good. What it has used so far goes on the next invoice.".into(),
+        ));
+        Ok(if visit.is_staff_area() { form.time("at", "When, if not now").optional() } else { form })
+    },
+    |visit| {
+        let service = named(visit)?.key();
+        let at = if visit.is_staff_area() { visit.instant("at")? } else { None };
+        changes::cancel(visit.db, service, at.unwrap_or(visit.now))?;
+        back_to(visit, service.service_id)
+    },
+);

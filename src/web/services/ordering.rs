@@ -1,0 +1,143 @@
+//! Ordering and resizing. The price shown before confirming comes from a trial that is rolled back.
+
+use diesel::PgConnection;
+
+use super::{back_to, named, price_figures, require_standing};
+use crate::rating::costs;
+use crate::services::changes::{self, Size};
+use crate::services::{CAPACITY_GB, COUNT, RAM_GB, ServiceKey};
+use crate::web::kit::*;
+use crate::{db, secret};
+
+const GPU_COUNT: Kind = Kind::Whole { min: 0, max: 16 };
+
+fn names(visit: &mut Visit<'_>, section: &str) -> Result<Vec<(String, String)>> {
+    Ok(visit
+        .rows("catalog_items", |all| all.equal("_section", section).equal("_exists", true))?
+        .pairs("_name", "_name"))
+}
+
+fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_json::Value) -> Result<Form> {
+    let current = |name: &str, usual: &'static str| now[name].as_str().unwrap_or(usual).to_owned();
+    match kind {
+        "vps" => {
+            form = form.field("vcpus", "vCPUs", COUNT).value(current("vcpus", "2"));
+            form = form.field("ram_gb", "RAM in GB", RAM_GB).value(current("ram_gb", "4"));
+            form = form
+                .select("os", "Operating system", names(visit, "operating_systems")?)
+                .value(current("os", ""));
+            for (index, (gpu, _)) in names(visit, "gpus")?.iter().enumerate() {
+                let fitted = current("gpus", "").split('+').filter(|name| name == gpu).count();
+                form = form
+                    .field(&format!("gpu_{index}"), &format!("GPUs: {gpu}"), GPU_COUNT)
+                    .optional()
+                    .value(fitted);
+            }
+        }
+        "app" => {
+            form = form.select("backend", "Backend", names(visit, "backends")?).value(current("backend", ""));
+            form = form
+                .field("max_instances", "Most instances at once", COUNT)
+                .value(current("max_instances", "1"));
+        }
+        "storage" => {}
+        _ => return Err(not_found()),
+    }
+    form = form.field("capacity_gb", "Storage in GB", CAPACITY_GB).value(current("capacity_gb", "40"));
+    form = form.select("disk_type", "Disk", names(visit, "disk_types")?).value(current("disk_type", ""));
+    Ok(form.select("tariff", "Traffic tariff", names(visit, "tariffs")?).value(current("tariff", "")))
+}
+
+fn size(visit: &mut Visit<'_>, kind: &str) -> Result<Size> {
+    let mut gpus = Vec::new();
+    for (index, (gpu, _)) in names(visit, "gpus")?.into_iter().enumerate().filter(|_| kind == "vps") {
+        let count = visit.optional_number(&format!("gpu_{index}"))?.unwrap_or_default();
+        gpus.extend((0..16).take_while(|fitted| count > (*fitted).into()).map(|_| gpu.clone()));
+    }
+    Ok(Size {
+        disk_type: visit.optional("disk_type"),
+        tariff: visit.optional("tariff"),
+        capacity_gb: visit.optional_number("capacity_gb")?,
+        vcpus: visit.optional_number("vcpus")?,
+        ram_gb: visit.optional_number("ram_gb")?,
+        os: visit.optional("os"),
+        gpus: Some(gpus.join("+")),
+        backend: visit.optional("backend"),
+        max_instances: visit.optional_number("max_instances")?,
+    })
+}
+
+fn quote_or_do(
+    visit: &mut Visit<'_>,
+    form: Form,
+    change: impl FnOnce(&mut PgConnection) -> Result<ServiceKey>,
+) -> Result<Reply> {
+    if visit.optional("confirmed").is_some() {
+        let service = change(visit.db)?;
+        return back_to(visit, service.service_id);
+    }
+    let now = visit.now;
+    let terms = db::transaction_kept_if(visit.db, false, |db| {
+        change(db).and_then(|service| costs::terms(db, service, now))
+    })?;
+    let terms = terms.ok_or_else(|| Error::Refused("the service would not be running now".into()))?;
+    let chosen = form
+        .fields
+        .iter()
+        .filter(|field| field.control != Control::Hidden && !["", "0"].contains(&visit.text(&field.name)));
+    let chosen = Table::plain(
+        "Your choice",
+        &["What", "Chosen"],
+        chosen.map(|field| vec![field.label.clone(), visit.text(&field.name).into()]),
+    );
+    let page =
+        form.confirmation(visit, "Confirm").above(Block::Figures(price_figures(&terms, &visit.currency()?)));
+    let traffic = format!(
+        "{} GB of traffic a month are included. More, and writes to a storage service, are charged as under Prices.",
+        terms.included_gb
+    );
+    Ok(Reply::Preview(page.explained(traffic).above(Block::Table(chosen)).into_page()))
+}
+
+fn ordered_kind<'a>(visit: &Visit<'a>) -> &'a str {
+    visit.segment(visit.asked.segments.len() - 1)
+}
+
+fn order_form(visit: &mut Visit<'_>) -> Result<Form> {
+    let (client, kind) = (visit.client()?, ordered_kind(visit));
+    require_standing(visit, client.id)?;
+    let title =
+        if kind == "storage" { "Order storage".into() } else { format!("Order: {}", kind.to_uppercase()) };
+    let form =
+        Form::new(title, "See the price").hidden("order_key", format!("{:.8}", secret::random_token()?));
+    let form = form
+        .field("name", "Name", Kind::Label)
+        .hint("Letters, digits and dashes. We add a code that makes it unique.");
+    let form = form.select("city", "City", names(visit, "cities")?);
+    size_fields(visit, form, kind, &serde_json::Value::Null)
+}
+
+pub const ORDER: FormPage = (order_form, |visit| {
+    let (client_id, kind, now) = (visit.client()?.id, ordered_kind(visit), visit.now);
+    // The key is drawn when the form is shown, so a double click or a reload names the same service.
+    let name = format!("{}-{}", visit.text("name"), visit.text("order_key"));
+    if name.len() > 60 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
+        return Err(Error::invalid("name", "use up to 50 letters, digits and dashes"));
+    }
+    let (city, size, form) = (visit.text("city"), size(visit, kind)?, order_form(visit)?);
+    quote_or_do(visit, form, |db| changes::order(db, client_id, (&name, kind, city), &size, now))
+});
+
+fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
+    let service = named(visit)?;
+    require_standing(visit, service.key().client_id)?;
+    let form = Form::new(format!("Resize {}", service.name), "See the price")
+        .explained("It keeps running. Each day is charged once, at one size.");
+    size_fields(visit, form, &service.kind, &service.size)
+}
+
+pub const RESIZE: FormPage = (resize_form, |visit| {
+    let (service, now) = (named(visit)?, visit.now);
+    let (size, form) = (size(visit, &service.kind)?, resize_form(visit)?);
+    quote_or_do(visit, form, |db| changes::resize(db, service.key(), now, &size).map(|()| service.key()))
+});

@@ -1,0 +1,163 @@
+//! One request, as its handler sees it.
+
+use std::collections::HashMap;
+use std::io::Seek;
+use std::net::IpAddr;
+
+use diesel::PgConnection;
+use rust_decimal::Decimal;
+
+use super::endpoint::Reply;
+use super::rule::Rule;
+use crate::access::sign_ins::User;
+use crate::catalog::installation;
+use crate::clients::{self, Client};
+use crate::clock::Instant;
+use crate::db::local_time;
+use crate::error::{During, Error, Result};
+use crate::listing::{Listing, Rows};
+use crate::number::{self, DecimalMark};
+use crate::workflows::Setup;
+use crate::{gateway, secret};
+
+pub struct Asked {
+    pub is_post: bool,
+    pub is_from_browser: bool,
+    pub path: String,
+    pub segments: Vec<String>,
+    /// The query, and then the form.
+    pub input: HashMap<String, String>,
+    pub file: Vec<u8>,
+    pub address: Option<IpAddr>,
+    pub sign_in_token: String,
+    pub browser_token: String,
+}
+
+pub struct Visit<'a> {
+    pub db: &'a mut PgConnection,
+    pub setup: &'a Setup,
+    pub now: Instant,
+    pub user: Option<User>,
+    pub asked: &'a Asked,
+}
+
+pub fn not_found() -> Error {
+    Error::NotFound("there is nothing at this address".into())
+}
+
+impl<'a> Visit<'a> {
+    /// As typed, for passwords.
+    pub fn raw(&self, name: &str) -> &'a str {
+        self.asked.input.get(name).map_or("", String::as_str)
+    }
+
+    pub fn text(&self, name: &str) -> &'a str {
+        self.raw(name).trim()
+    }
+
+    pub fn optional(&self, name: &str) -> Option<String> {
+        Some(self.text(name).to_owned()).filter(|text| !text.is_empty())
+    }
+
+    pub fn optional_number(&self, name: &str) -> Result<Option<Decimal>> {
+        let parsed =
+            self.optional(name).map(|text| number::parse(&text, Some(DecimalMark::Point))).transpose();
+        Ok(parsed.map_err(|cause| Error::invalid(name, &cause))?.map(|number| number.normalize()))
+    }
+
+    pub fn number(&self, name: &str) -> Result<Decimal> {
+        self.optional_number(name)?.ok_or_else(|| Error::invalid(name, "it must have a value"))
+    }
+
+    pub fn instant(&mut self, name: &str) -> Result<Option<Instant>> {
+        let Some(text) = self.optional(name) else { return Ok(None) };
+        let moment = text.parse().map_err(|cause: String| Error::invalid(name, &cause))?;
+        local_time::resolve_all(self.db, &[moment])?
+            .remove(0)
+            .map(Some)
+            .map_err(|cause| Error::invalid(name, &cause))
+    }
+
+    pub fn segment(&self, index: usize) -> &'a str {
+        self.asked.segments.get(index).map_or("", String::as_str)
+    }
+
+    pub fn id(&self, index: usize) -> Result<i64> {
+        self.segment(index).parse().map_err(|_| not_found())
+    }
+
+    pub fn is_staff_area(&self) -> bool {
+        self.segment(0) == "admin"
+    }
+
+    pub fn area(&self) -> &'static str {
+        if self.is_staff_area() { "/admin" } else { "/account" }
+    }
+
+    pub fn may(&self, rule: Rule) -> bool {
+        rule.admits(self.user.as_ref())
+    }
+
+    pub fn user_id(&self) -> Result<i64> {
+        self.user.as_ref().map(|user| user.id).ok_or(Error::Forbidden)
+    }
+
+    /// The client that the page is about: under /admin/clients the one named, and otherwise the visitor.
+    pub fn client(&mut self) -> Result<Client> {
+        let id = if self.is_staff_area() { self.id(2)? } else { self.user_id()? };
+        clients::get(self.db, id)
+    }
+
+    /// Outside the staff's area, another client's things do not exist.
+    pub fn require_owner(&self, client_id: i64) -> Result<()> {
+        if self.is_staff_area() || self.user_id()? == client_id { Ok(()) } else { Err(not_found()) }
+    }
+
+    pub fn currency(&mut self) -> Result<String> {
+        Ok(installation::find(self.db)?.map(|books| books.currency).unwrap_or_default())
+    }
+
+    pub fn has_test_gateway(&self) -> bool {
+        self.setup.gateway.as_ref().is_some_and(|gateway| gateway.name() == gateway::test::NAME)
+    }
+
+    pub fn listing(&mut self, view: &'static str) -> Result<Listing> {
+        Listing::of(self.db, &format!("pages.{view}"))
+    }
+
+    /// A short view, whole.
+    pub fn rows(&mut self, view: &'static str, narrow: impl FnOnce(Listing) -> Listing) -> Result<Rows> {
+        narrow(self.listing(view)?).page(self.db, 0, 1000, self.now)
+    }
+
+    /// Proves that a form came from one of our pages: another site cannot derive it.
+    pub fn form_token(&self) -> String {
+        let known_to_browser =
+            if self.user.is_some() { &self.asked.sign_in_token } else { &self.asked.browser_token };
+        hex::encode(secret::digest(&format!("form {known_to_browser}")))
+    }
+
+    pub fn has_form_token(&self) -> bool {
+        // A script may sign in without one. Another site cannot pose as a script: browsers name the origin.
+        let is_script_signing_in = self.asked.path == "/login" && !self.asked.is_from_browser;
+        // Digests are compared, so that the time taken says nothing about the token.
+        is_script_signing_in || secret::digest(self.text("form_token")) == secret::digest(&self.form_token())
+    }
+
+    /// Goes to a page, which says that the form worked.
+    pub fn done(&self, path: impl std::fmt::Display) -> Result<Reply> {
+        Ok(Reply::Redirect(format!("{path}?done")))
+    }
+
+    /// Offers what `write` produces as a download, through a temporary file.
+    pub fn download(
+        &mut self,
+        name: String,
+        write: impl FnOnce(&mut Self, &mut std::fs::File) -> Result<()>,
+    ) -> Result<Reply> {
+        let mut file = tempfile::tempfile().during("cannot prepare the download")?;
+        write(self, &mut file)?;
+        file.rewind().during("cannot prepare the download")?;
+        Ok(Reply::File(name, file))
+    }
+}

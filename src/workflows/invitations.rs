@@ -1,0 +1,41 @@
+//! Mails the links for signing up, resetting a password and accepting an invitation.
+//!
+//! Whether the email is known is looked up here, in a job, so that no page can reveal it.
+
+use chrono::TimeDelta;
+use diesel::PgConnection;
+
+use super::{Setup, mail};
+use crate::access::links::{self, Link};
+use crate::access::user_id;
+use crate::clock::Instant;
+use crate::error::Result;
+use crate::task::{Notice, Purpose};
+
+pub fn send(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    id: String,
+    email: String,
+    purpose: Purpose,
+    now: Instant,
+) -> Result<()> {
+    let is_known = user_id(connection, &email)?.is_some();
+    let mut address = |path: &str, sign_up, lifetime| {
+        let token = links::create(connection, &Link { email: email.clone(), sign_up }, lifetime, now);
+        token.map(|token| format!("{}{path}?token={token}", setup.site))
+    };
+    let notice = match purpose {
+        Purpose::SignUp(details) if !is_known => {
+            Notice::ConfirmEmail { link: address("/signup/confirm", Some(details), TimeDelta::days(1))? }
+        }
+        _ if !is_known => return Ok(()),
+        Purpose::Invitation => {
+            Notice::Invitation { link: address("/reset/confirm", None, TimeDelta::days(7))? }
+        }
+        Purpose::Reset | Purpose::SignUp(_) => {
+            Notice::Reset { link: address("/reset/confirm", None, TimeDelta::hours(1))? }
+        }
+    };
+    mail::send_to(connection, setup, id, (None, &email), &notice, now)
+}

@@ -1,0 +1,85 @@
+"""Real Chromium, driven by what a person sees: labels, buttons and links."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from conftest import eventually
+from selenium import webdriver
+from selenium.webdriver.remote.webelement import WebElement
+from selenium.webdriver.support.ui import Select
+
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+    --disable-component-update --disable-sync --hide-scrollbars"""
+AXE = (Path(os.environ["NODE_TOOLS"]) / "node_modules/axe-core/axe.min.js").read_text()
+RUN_AXE = """axe.run({resultTypes: ['violations']}).then(found => arguments[0](found.violations
+    .filter(fault => ['serious', 'critical'].includes(fault.impact))
+    .map(fault => fault.id + ': ' + fault.nodes[0].html)))"""
+LOOKS = {"wide": (1100, "light"), "narrow": (390, "dark")}
+
+
+class Browser:
+    def __init__(self, driver: webdriver.Chrome) -> None:
+        self.driver = driver
+
+    @property
+    def text(self) -> str:
+        return self.driver.find_element("tag name", "main").text
+
+    def control(self, label: str) -> WebElement:
+        return self.driver.find_element("xpath", f"//*[@id=//label[starts-with(normalize-space(), '{label}')]/@for]")
+
+    def fill(self, values: dict[str, str]) -> None:
+        for label, value in values.items():
+            control = self.control(label)
+            if control.tag_name == "select":
+                Select(control).select_by_visible_text(value)
+            else:
+                control.clear()
+                control.send_keys(value)
+
+    def find(self, text: str) -> WebElement:
+        """The last match, since the page's own come after the navigation's."""
+        return self.driver.find_elements("xpath", f"(//a|//button)[starts-with(normalize-space(), '{text}')]")[-1]
+
+    def press(self, text: str) -> None:
+        before = self.driver.execute_script("return performance.timeOrigin")
+        self.find(text).click()
+        loaded = "return document.readyState == 'complete' && performance.timeOrigin"
+        eventually(lambda: self.driver.execute_script(loaded) not in (False, before))
+
+    def sign_in(self, site: str, email: str, password: str) -> None:
+        self.driver.get(f"{site}/login")
+        self.fill({"Email": email, "Password": password})
+        self.press("Sign in")
+
+    def check(self, name: str) -> None:
+        """Wide and light, then narrow and dark. Set SCREENSHOTS to a folder to keep pictures of both."""
+        self.driver.execute_script(AXE)
+        for look, (width, scheme) in LOOKS.items():
+            features = [{"name": "prefers-color-scheme", "value": scheme}]
+            self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": features})
+            self.resize(width, 400)
+            assert self.driver.execute_async_script(RUN_AXE) == [], f"{name}, {look}"
+            assert self.driver.execute_script("return document.documentElement.scrollWidth") <= width, f"{name}, {look}"
+            if folder := os.environ.get("SCREENSHOTS"):
+                self.resize(width, self.driver.execute_script("return document.documentElement.scrollHeight"))
+                self.driver.save_screenshot(f"{folder}/{look}-{name}.png")
+        self.resize(1100, 900)
+
+    def resize(self, width: int, height: int) -> None:
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+
+
+@contextmanager
+def chromium(folder: Path) -> Iterator[Browser]:
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in [*FLAGS.split(), f"--user-data-dir={folder / 'profile'}", *(["--no-sandbox"] * (os.getuid() == 0))]:
+        options.add_argument(flag)
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        driver.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(folder)})
+        yield Browser(driver)

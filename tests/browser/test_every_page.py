@@ -1,0 +1,37 @@
+"""Follows the demo's links to one page of every kind, and has axe-core check each."""
+
+import re
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from browser import chromium
+from conftest import Tarifa
+
+LINKS = "return [...document.links].map(link => link.href)"
+
+
+def kind_of(address: str) -> str:
+    path = re.sub(r"(INV|CN)-[\d-]+|\d+", "N", urlsplit(address).path)
+    return re.sub(r"(reports)/.+", r"\1/N", path).strip("/").replace("/", "-") or "home"
+
+
+@pytest.mark.parametrize(("email", "fewest_pages"), [(None, 4), ("studio@example.com", 18), ("admin@example.com", 45)])
+def test_no_page_has_a_serious_fault(demo: Tarifa, tmp_path: Path, email: str | None, fewest_pages: int) -> None:
+    with chromium(tmp_path) as browser, demo.running("serve", "--port", "0") as announcement:
+        site = announcement.removeprefix("Tarifa is at ")
+        waiting, seen = [f"{site}/login"], {"home"}
+        if email:
+            browser.sign_in(site, email, "Demo-2026!")
+            starts = ["/admin/clients/1", "/admin/services/1"] if "admin" in email else ["/account/services/1"]
+            waiting, seen = [browser.driver.current_url, *(site + path for path in starts)], {"home", "prices"}
+        while waiting:
+            address = waiting.pop(0)
+            if (kind := kind_of(address)) in seen or re.search(r"/(pdf|xml|json)$|format=", address):
+                continue
+            seen.add(kind)
+            browser.driver.get(address)
+            assert not re.match("Not found|Not allowed|Something went|That did not", browser.text), address
+            browser.check(kind)
+            waiting += browser.driver.execute_script(LINKS)
+        assert len(seen) >= fewest_pages, seen

@@ -1,0 +1,109 @@
+//! Walks every mounted route as each kind of visitor.
+
+use crate::admin::with_staff;
+use crate::cases::run_steps;
+use crate::harness::succeeded;
+use crate::pages::PASSWORD;
+
+const EVERYONE: &str = "stranger owner other admin support accountant";
+const SIGNED_IN: &str = "owner other admin support accountant";
+const CLIENTS: &str = "owner other";
+const STAFF: &str = "admin support accountant";
+
+/// Who may use which routes. `owner` is the client whose things the addresses name.
+const RULES: [(&str, &str); 8] = [
+    (EVERYONE, "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices"),
+    (SIGNED_IN, "/logout /security /security/code"),
+    (
+        CLIENTS,
+        "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
+        /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway",
+    ),
+    (
+        "owner",
+        "/account/services/<id> /account/services/<id>/start /account/services/<id>/stop /account/services/<id>/cancel
+        /account/services/<id>/resize /account/invoices/<number> /account/invoices/<number>/<extension>
+        /account/invoices/<number>/lines/<position>",
+    ),
+    (
+        STAFF,
+        "/admin /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services /admin/services/<id>
+        /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<extension>
+        /admin/invoices/<number>/lines/<position>",
+    ),
+    (
+        "admin support",
+        "/admin/clients/new /admin/clients/<id>/edit /admin/clients/<id>/close /admin/clients/<id>/invite
+        /admin/clients/<id>/suspend /admin/clients/<id>/resume /admin/clients/<id>/order/<kind>
+        /admin/services/<id>/start /admin/services/<id>/stop /admin/services/<id>/cancel /admin/services/<id>/resize
+        /admin/services/<id>/session /admin/services/<id>/transfer /admin/services/<id>/cancellation",
+    ),
+    (
+        "admin accountant",
+        "/admin/clients/<id>/vat /admin/clients/<id>/grant /admin/clients/<id>/charge /admin/clients/<id>/payment
+        /admin/clients/<id>/collect /admin/invoices/<number>/credit /admin/invoices/<number>/write-off /admin/payments
+        /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>",
+    ),
+    (
+        "admin",
+        "/admin/catalog /admin/catalog/<section> /admin/staff /admin/staff/role /admin/keys/new
+        /admin/keys/<id>/revoke /admin/audit",
+    ),
+];
+
+const PARAMETERS: [(&str, &str); 7] = [
+    ("<id>", "1"),
+    ("<kind>", "vps"),
+    ("<number>", "INV-2026-000001"),
+    ("<extension>", "json"),
+    ("<position>", "1"),
+    ("<name>", "invoices"),
+    ("<section>", "gpus"),
+];
+
+#[test]
+fn every_route_has_a_rule_and_keeps_it() {
+    let tarifa = run_steps("formulas");
+    tarifa.set("TARIFA_GATEWAY", "test");
+    tarifa.import("clients", "email,name,country\nother@example.com,Other,PT");
+    tarifa.import("payments", "reference,received_on,amount,client\nB1,2026-04-02,5,ines@example.com");
+    for email in ["ines@example.com", "other@example.com"] {
+        succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
+    }
+    let (site, routes) = (with_staff(&tarifa), tarifa.run("routes"));
+    assert!(routes.lines().count() > 100);
+
+    for who in EVERYONE.split(' ') {
+        let email = format!("{}@example.com", who.replace("owner", "ines"));
+        let visitor = if who == "stranger" { site.stranger() } else { site.signed_in(&email, PASSWORD) };
+        let form_token = visitor.get("/login").form_token().to_owned();
+        for (method, route) in routes.lines().map(|line| line.split_once(' ').unwrap()) {
+            let rule =
+                RULES.iter().find(|(_, routes)| routes.split_whitespace().any(|listed| listed == route));
+            let is_allowed = rule
+                .unwrap_or_else(|| panic!("{route} has no stated rule"))
+                .0
+                .split(' ')
+                .any(|allowed| allowed == who);
+            let path = PARAMETERS
+                .iter()
+                .fold(format!("{route}?reference=B1"), |path, (name, value)| path.replace(name, value));
+
+            // Those who may are sent no token, so nothing changes and the token's check shows.
+            let page = match (method, is_allowed) {
+                ("GET", _) => visitor.get(&path),
+                (_, true) => visitor.post(&path, &[("origin", "https://elsewhere.example")], ""),
+                (_, false) => visitor.submit(&path, &[("form_token", &form_token)]),
+            };
+            let expected = match (method, is_allowed, who) {
+                _ if ["/", "/gateway/return"].contains(&route) && is_allowed => 303,
+                _ if route == "/gateway/notices" || (route.ends_with("/confirm") && method == "GET") => 422,
+                ("GET", true, _) => 200,
+                (_, false, "stranger") => 303,
+                (_, false, "other") if route.starts_with("/account") => 404,
+                _ => 403,
+            };
+            assert_eq!(page.status, expected, "{who}: {method} {path}: {}", page.body);
+        }
+    }
+}
