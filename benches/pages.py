@@ -37,7 +37,11 @@ def fill(clients: range) -> None:
     load("services", header, (f"s{n},c{n}@example.com,vps,Porto,2026-03-01,ssd,basic,40,2,4,debian" for n in clients))
     load("sessions", "service,opened_at", (f"s{n},2026-03-02T09:00:00Z" for n in clients))
     run("close", "--until", "2026-04-01")
-    load("payments", "reference,received_on,amount,client", (f"B{n},2026-04-03,5,c{n}@example.com" for n in clients[::10]))
+    load(
+        "payments",
+        "reference,received_on,amount,client",
+        (f"B{n},2026-04-03,5,c{n}@example.com" for n in clients[::10]),
+    )
     run("password", "set", "c7@example.com", given=PASSWORD)
     run("staff", "add", "admin@example.com", "--role", "admin", given=PASSWORD)
 
@@ -68,7 +72,9 @@ def main() -> None:
         if is_new:
             fill(clients)
         # The pages are timed at rest: with no backlog of mail, and the dashboard's total already worked out.
-        rest = "DELETE FROM jobs; DELETE FROM unbilled_total; INSERT INTO unbilled_total VALUES ('2026-04-10 12:00Z', 0)"
+        rest = (
+            "DELETE FROM jobs; DELETE FROM unbilled_total; INSERT INTO unbilled_total VALUES ('2026-04-10 12:00Z', 0)"
+        )
         subprocess.run(["psql", "--quiet", address, "--command", rest, "--command", "VACUUM ANALYZE"], check=True)
 
         with subprocess.Popen([sys.argv[1], "serve", "--port", "0"], stdout=subprocess.PIPE, text=True) as server:

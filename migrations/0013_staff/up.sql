@@ -21,7 +21,7 @@ CREATE TABLE audit_log (
     channel text NOT NULL,
     action text NOT NULL,
     details text NOT NULL,
-    form_key text CONSTRAINT a_form_is_sent_only_once UNIQUE
+    form_key text CONSTRAINT form_acts_once UNIQUE
 );
 COMMENT ON TABLE audit_log IS 'Who changed what, on a page or on the command line.';
 CALL make_append_only('audit_log');
@@ -65,4 +65,5 @@ CREATE TABLE unbilled_total (
     at timestamptz NOT NULL,
     amount numeric NOT NULL
 );
-COMMENT ON TABLE unbilled_total IS 'One row for the dashboard, renewed by a job: rating everyone is too slow for a page.';
+COMMENT ON TABLE unbilled_total IS
+    'One row for the dashboard, renewed by a job: rating everyone is too slow for a page.';

@@ -23,7 +23,10 @@ BEGIN
         ('client', client, CASE WHEN client_id IS NULL THEN 'no client has this email; import clients first' END),
         (
             'client', client,
-            (SELECT 'this account is closed' FROM clients WHERE id = client_id AND closing_since IS NOT NULL AND service_id IS NULL)
+            (
+                SELECT 'this account is closed' FROM clients
+                WHERE id = client_id AND closing_since IS NOT NULL AND service_id IS NULL
+            )
         ),
         ('plan', plan, CASE WHEN plan IS NOT NULL THEN 'the catalog has no such plan' END),
         (

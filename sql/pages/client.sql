@@ -17,7 +17,7 @@ SELECT
 FROM service_refs AS ref
 LEFT JOIN LATERAL (
     SELECT
-        CASE service.service_kind WHEN 'storage' THEN 'Storage' ELSE upper(service.service_kind) END || ': ' || concat_ws(
+        replace(upper(service.service_kind), 'STORAGE', 'Storage') || ': ' || concat_ws(
             ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,
             'up to ' || size.max_instances, size.capacity_gb || ' GB ' || size.disk_type
         ) AS size,
@@ -35,7 +35,8 @@ LEFT JOIN LATERAL (
                 LIMIT 1
             ) THEN 'running'
             ELSE 'stopped'
-        END AS state
+        END AS state,
+        service.cancelled_at::timestamptz AS _cancelled_at
     FROM rating.service_lives AS service
     JOIN import.known_configurations AS size USING (client_id, service_id)
     WHERE (service.client_id, service.service_id) = (ref.client_id, ref.service_id)

@@ -2,7 +2,7 @@
 
 CREATE VIEW pages.price_history AS
 SELECT
-    coalesce(item, upper(section)) AS item,
+    coalesce(item, nullif(upper(section), 'BILLING'), 'All services') AS item,
     replace(term, '_', ' ') AS price,
     valid_from AS "from",
     valid_until AS until,
@@ -91,7 +91,7 @@ ORDER BY price.item, price._term;
 
 CREATE VIEW pages.catalog_items AS
 SELECT
-    coalesce(named.name, upper(item.section)) AS item,
+    coalesce(named.name, nullif(upper(item.section), 'BILLING'), 'All services') AS item,
     replace(item.section, '_', ' ') AS section,
     (
         SELECT string_agg(price || ' ' || value, ', ')

@@ -90,7 +90,7 @@ SELECT
     role,
     CASE WHEN totp_secret IS NULL THEN 'no' ELSE 'yes' END AS second_factor,
     folded(email || ' ' || role) AS _search,
-    '/staff/role?email=' || pages.encoded(email) AS _link
+    '/staff/role?email=' || pages.encoded(email) || '&role=' || role AS _link
 FROM staff
 JOIN users USING (id)
 ORDER BY email;

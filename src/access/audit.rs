@@ -4,7 +4,7 @@ use diesel::prelude::*;
 
 use crate::clock::Instant;
 use crate::db::schema::audit_log;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 
 #[derive(Insertable)]
 #[diesel(table_name = audit_log)]
@@ -19,6 +19,10 @@ pub struct Change<'a> {
 }
 
 pub fn record(connection: &mut PgConnection, change: Change<'_>) -> Result<()> {
-    diesel::insert_into(audit_log::table).values(change).execute(connection)?;
+    let line =
+        diesel::insert_into(audit_log::table).values(change).on_conflict(audit_log::form_key).do_nothing();
+    if line.execute(connection)? == 0 {
+        refuse!("this form was already sent and carried out, so nothing more was done");
+    }
     Ok(())
 }

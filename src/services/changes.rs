@@ -66,9 +66,15 @@ pub fn void_resize(
     }
 }
 
+pub fn cancelled_at(connection: &mut PgConnection, service: ServiceKey) -> Result<Option<Instant>> {
+    Ok(live_facts!(cancellations, service)
+        .select(cancellations::cancelled_at)
+        .first(connection)
+        .optional()?)
+}
+
 pub fn cancel(connection: &mut PgConnection, service: ServiceKey, at: Instant) -> Result<()> {
-    let earlier = live_facts!(cancellations, service).select(cancellations::cancelled_at);
-    match earlier.first::<Instant>(connection).optional()? {
+    match cancelled_at(connection, service)? {
         Some(earlier) if earlier == at => return Ok(()),
         Some(earlier) => {
             refuse!("it is already cancelled, at {earlier}; change that with `tarifa amend cancellation`")

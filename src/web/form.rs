@@ -6,6 +6,8 @@ use crate::error::{Error, Result};
 use crate::tabular::Kind;
 
 pub const ONCE: &str = "once";
+/// Before a field's name, for the value that it was shown with.
+pub const SHOWN: &str = "shown_";
 
 #[derive(Clone, PartialEq)]
 pub enum Control {
@@ -122,6 +124,14 @@ impl Form {
         Ok(self.hidden(ONCE, crate::secret::random_token()?))
     }
 
+    /// Also sends back the value that the last field was shown with.
+    pub fn remembering(self) -> Self {
+        match self.fields.last().cloned() {
+            Some(field) => self.hidden(&format!("{SHOWN}{}", field.name), field.value),
+            None => self,
+        }
+    }
+
     fn edit_last(mut self, edit: impl FnOnce(&mut Field)) -> Self {
         self.fields.last_mut().map(edit);
         self
@@ -153,6 +163,10 @@ impl Form {
         self
     }
 
+    pub fn is_only_a_button(&self) -> bool {
+        self.fields.iter().all(|field| field.control == Control::Hidden)
+    }
+
     pub fn has_file(&self) -> bool {
         self.fields.iter().any(|field| field.control == Control::Input("file"))
     }
@@ -163,6 +177,11 @@ impl Form {
             ("", _) => field.is_required.then(|| "please fill this in".into()),
             (given, Control::Select(options)) => {
                 options.iter().all(|(value, _)| value != given).then(|| "choose one from the list".into())
+            }
+            (given, _)
+                if matches!(field.kind, Kind::Decimal { .. } | Kind::Whole { .. }) && given.contains(',') =>
+            {
+                Some("write it with no commas, and a point before any decimals".into())
             }
             (given, _) => field.kind.read_argument(given).err(),
         };
@@ -203,7 +222,9 @@ impl Form {
     /// What the audit log keeps: no password, code or token.
     pub fn summary(&self, visit: &Visit<'_>) -> String {
         let is_secret = |field: &Field| {
-            field.control == Control::Input("password") || ["code", ONCE].contains(&&*field.name)
+            field.control == Control::Input("password")
+                || ["code", ONCE].contains(&&*field.name)
+                || field.name.starts_with(SHOWN)
         };
         let given =
             self.fields.iter().filter(|field| !is_secret(field) && !visit.text(&field.name).is_empty());

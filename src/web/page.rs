@@ -25,7 +25,7 @@ pub enum Block {
     Secret(String, Option<String>),
     Actions(Vec<Action>),
     Figures(Vec<Figure>),
-    Facts(Vec<(&'static str, String)>),
+    Facts(Vec<(String, String)>),
     Charts(Vec<Chart>),
     Table(Table),
     Form(Form),
@@ -127,6 +127,12 @@ impl Html<'_> {
 
     fn day(&self, day: &chrono::NaiveDate) -> String {
         period::day(*day)
+    }
+}
+
+impl Block {
+    pub fn facts<'a>(facts: impl IntoIterator<Item = (&'a str, String)>) -> Self {
+        Self::Facts(facts.into_iter().map(|(label, text)| (label.to_owned(), text)).collect())
     }
 }
 

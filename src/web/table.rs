@@ -47,9 +47,12 @@ impl Table {
     }
 
     fn fill(&mut self, found: &Rows, link_of: impl Fn(usize) -> Option<String>, hides_client: bool) {
-        let is_shown = |name: &str| !name.starts_with('_') && !(hides_client && name == "client");
+        let is_shown = |name: &str| !(name.starts_with('_') || hides_client && name == "client");
         self.rows = vec![Vec::new(); found.records.len()];
         for heading in found.headings.iter().filter(|heading| is_shown(&heading.name)) {
+            if (0..found.records.len()).all(|row| found.text(row, &heading.name).is_empty()) {
+                continue;
+            }
             let is_number = matches!(heading.shape, Shape::Decimal | Shape::Whole);
             let style = if is_number { "number" } else { "" };
             self.headings.push(Cell { text: sentence(&heading.name.replace('_', " ")), style, link: None });

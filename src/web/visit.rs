@@ -78,6 +78,13 @@ impl<'a> Visit<'a> {
             .map_err(|cause| Error::invalid(name, &cause))
     }
 
+    pub fn past_instant(&mut self, name: &str) -> Result<Option<Instant>> {
+        match self.instant(name)? {
+            Some(at) if at > self.now => Err(Error::invalid(name, "it is in the future")),
+            at => Ok(at),
+        }
+    }
+
     pub fn segment(&self, index: usize) -> &'a str {
         self.asked.segments.get(index).map_or("", String::as_str)
     }
@@ -128,6 +135,15 @@ impl<'a> Visit<'a> {
     /// A short view, whole.
     pub fn rows(&mut self, view: &'static str, narrow: impl FnOnce(Listing) -> Listing) -> Result<Rows> {
         narrow(self.listing(view)?).page(self.db, 0, 1000, self.now)
+    }
+
+    /// Options for a list, with none chosen.
+    pub fn countries(&mut self) -> Result<Vec<(String, String)>> {
+        Ok([
+            vec![(String::new(), "Choose…".into())],
+            self.rows("countries", |all| all)?.pairs("code", "name"),
+        ]
+        .concat())
     }
 
     /// Proves that a form came from one of our pages: another site cannot derive it.

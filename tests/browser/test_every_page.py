@@ -9,6 +9,16 @@ from browser import chromium
 from conftest import Tarifa
 
 LINKS = "return [...document.links].map(link => link.href)"
+# The fullest examples first, and pages that no link of the demo leads to.
+CLIENT_STARTS = ["/account/services/1", "/account/services/1/start", "/account/billing/card", "/logout"]
+STAFF_STARTS = [
+    "/admin/clients/1",
+    "/admin/clients/1/resume",
+    "/admin/services/1",
+    "/admin/services/1/cancellation",
+    "/admin/invoices/INV-2026-000024",
+    "/admin/keys/1/revoke",
+]
 
 
 def kind_of(address: str) -> str:
@@ -23,7 +33,7 @@ def test_no_page_has_a_serious_fault(demo: Tarifa, tmp_path: Path, email: str | 
         waiting, seen = [f"{site}/login"], {"home"}
         if email:
             browser.sign_in(site, email, "Demo-2026!")
-            starts = ["/admin/clients/1", "/admin/services/1"] if "admin" in email else ["/account/services/1"]
+            starts = STAFF_STARTS if "admin" in email else CLIENT_STARTS
             waiting, seen = [browser.driver.current_url, *(site + path for path in starts)], {"home", "prices"}
         while waiting:
             address = waiting.pop(0)

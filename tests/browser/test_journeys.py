@@ -49,6 +49,7 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
 
             browser.driver.get(f"{site}/account/order/vps")
             assert "add a card" in browser.text
+            browser.check("refusal")
             browser.driver.get(f"{site}/account/billing")
             browser.press("Add a card")
             browser.check("test-gateway")
@@ -60,7 +61,7 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             browser.press("Order a VPS")
             browser.fill({"Name": "web", "City": "Porto", "vCPUs": "4", "RAM": "17", "Operating system": "debian"})
             browser.press("See the price")
-            assert "0.123 EUR" in browser.text and "10.46 EUR" in browser.text
+            assert "0.123 EUR" in browser.text and "10.46 if stopped" in browser.text
             browser.check("order-quote")
             browser.press("Confirm")
             browser.press("Start")
@@ -78,6 +79,7 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             assert "11.75" in browser.text and not tarifa.report("invoices")
             browser.check("close-preview")
             browser.press("Issue these")
+            browser.check("closed")
             assert "11.75 EUR" in mail_about(tarifa, "could not be charged")
 
             browser.sign_in(site, "bo@example.com", PASSWORD)
@@ -93,7 +95,9 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             browser.find("PDF").click()
             eventually((tmp_path / "INV-2026-000001.pdf").exists)
 
-    assert (tmp_path / "INV-2026-000001.pdf").read_bytes() == tarifa.run("invoice", "INV-2026-000001", "--format", "pdf")
+    assert (tmp_path / "INV-2026-000001.pdf").read_bytes() == tarifa.run(
+        "invoice", "INV-2026-000001", "--format", "pdf"
+    )
 
 
 def test_a_backdated_price_change_warns_staff_and_tells_the_client(tarifa: Tarifa, tmp_path: Path) -> None:
@@ -117,3 +121,28 @@ def test_a_backdated_price_change_warns_staff_and_tells_the_client(tarifa: Tarif
 
     bill = tarifa.run("bill", "ines@example.com", "--format", "csv").decode()
     assert "10.5,hour,0.816,8.57" in bill and "2,hour,0.916,1.83" in bill
+
+
+def test_an_admin_imports_a_file_invites_its_client_and_makes_a_key(tarifa: Tarifa, tmp_path: Path) -> None:
+    tarifa.run("staff", "add", "boss@example.com", "--role", "admin", given=PASSWORD)
+    with chromium(tmp_path) as browser, serving(tarifa, "2026-03-20T12:00:00Z") as site:
+        browser.sign_in(site, "boss@example.com", PASSWORD)
+        browser.press("Import")
+        browser.control("File").send_keys(str(CASE.resolve() / "clients.csv"))
+        browser.press("Preview")
+        browser.check("import-preview")
+        browser.press("Import")
+        browser.check("imported")
+        for step in ("Clients", "Inês", "Invite", "Send the link", "Staff", "Create an API key"):
+            browser.press(step)
+        browser.fill({"Name": "platform"})
+        browser.press("Create")
+        assert "tarifa_" in browser.text
+        browser.check("new-key")
+
+        browser.driver.get(re.search(r"http\S+", mail_about(tarifa, "Your account is ready"))[0])
+        browser.check("set-password")
+        browser.fill({"New password": PASSWORD})
+        browser.press("Set password")
+        browser.sign_in(site, "ines@example.com", PASSWORD)
+        assert "Inês Gonçalves" in browser.text

@@ -29,7 +29,7 @@ fn an_order_shows_its_price_first_and_confirming_twice_orders_once() {
         ("vcpus", "5"),
         ("ram_gb", "1"),
         ("os", "debian"),
-        ("gpu_0", "1"),
+        ("gpu_t4", "1"),
         ("disk_type", "ssd"),
         ("tariff", "free"),
     ];
@@ -40,8 +40,11 @@ fn an_order_shows_its_price_first_and_confirming_twice_orders_once() {
     );
 
     let quote = ana.fill_in(path, &[&size[..], &[("name", "web"), ("capacity_gb", "7")]].concat());
-    quote.assert_shows(&[">0.48 <", ">12.00 <"]);
+    quote.assert_shows(&[">0.48 <", ">362.40 <", "12.00 if stopped"]);
     assert!(tarifa.rows("TABLE services").is_empty());
+    tarifa.apply("effective_from: 2026-11-01\ngpus: {a100: {hourly: 9}, t4: {hourly: 0.45}}");
+    let quote = ana.send(path, &quote, &[]);
+    quote.assert_shows(&["The price has changed", ">0.60 <"]);
     let addresses = [(); 2].map(|()| ana.send(path, &quote, &[]).header("location").to_owned());
     assert_eq!(
         (tarifa.rows("SELECT gpus FROM reports.services"), &addresses[0]),
@@ -97,12 +100,10 @@ fn money_forms_act_once_however_often_they_are_sent() {
         "/admin/clients/1/payment",
         &[("reference", "B \"1\""), ("received_on", "2026-12-01"), ("amount", "90")],
     ));
-    accepted(
-        admin.fill_in(
-            "/admin/payments/refund?reference=B+%221%22",
-            &[("amount", "2"), ("reason", "Too much")],
-        ),
-    );
+    accepted(admin.fill_in(
+        "/admin/payments/refund?reference=B+%221%22",
+        &[("reference", "B \"1\""), ("amount", "2"), ("reason", "Too much")],
+    ));
     assert_eq!(tarifa.balance(), "3.00");
 }
 
@@ -182,5 +183,25 @@ fn the_last_admin_stays_and_a_key_is_stored_only_as_its_hash() {
     assert_eq!(
         tarifa.rows(&format!("SELECT name FROM api_keys WHERE key_hash = sha256('{}')", key.trim())),
         ["platform"]
+    );
+}
+
+#[test]
+fn a_price_form_states_only_what_was_changed() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let (admin, path) = (admin(&site), "/admin/catalog/disk_types?name=ssd");
+    for (from, monthly, per_gb_month) in [("2027-02-01", "3", "1"), ("2027-03-01", "0", "2")] {
+        let prices = [("monthly", monthly), ("per_gb_month", per_gb_month), ("per_gb_written", "0.10")];
+        accepted(admin.fill_in(path, &[&prices[..], &[("effective_from", from)]].concat()));
+    }
+    let scheduled =
+        tarifa.rows("SELECT term, value FROM prices WHERE valid_from > '2027-01-01' ORDER BY valid_from");
+    assert_eq!(scheduled, ["monthly 3", "per_gb_month 2"]);
+    assert!(
+        admin
+            .fill_in("/admin/catalog/gpus", &[("name", "T4"), ("hourly", "0")])
+            .body
+            .contains("exists already")
     );
 }

@@ -601,6 +601,6 @@ INSERT INTO api_keys (name, scope, key_hash, created_at) VALUES ('x', 'all', 'x'
 -- trips audit_log_never_change
 DELETE FROM audit_log;
 
--- trips a_form_is_sent_only_once
+-- trips form_acts_once
 INSERT INTO audit_log (at, actor, channel, action, details, form_key)
 SELECT at, actor, channel, action, details, 'same' FROM audit_log;

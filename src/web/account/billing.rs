@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::overview::{balance_figure, hindrance};
-use crate::clients::tax;
+use crate::clients::{standing, tax};
 use crate::gateway::{Subject, test};
 use crate::ledger;
 use crate::payments::cards::{self, CreditCard};
@@ -49,7 +49,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
             (has_cards, link("Choose or remove a card", "/account/billing/cards")),
         ]),
         Block::Figures(vec![balance_figure(visit, client_id)?]),
-        Block::Facts(facts(visit, client_id)?),
+        Block::facts(facts(visit, client_id)?),
         visit.list(
             "Statement",
             "Invoices and payments will be listed here.",
@@ -62,6 +62,9 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
 
 fn to_gateway(visit: &mut Visit<'_>, amount: Option<Decimal>) -> Result<Reply> {
     let client_id = visit.user_id()?;
+    if standing::of(visit.db, client_id)? == "closed" {
+        return Err(Error::Refused("this account is closed".into()));
+    }
     hosted_pages::open(visit.db, visit.setup, client_id, amount, visit.now).map(Reply::Redirect)
 }
 

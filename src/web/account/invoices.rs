@@ -98,7 +98,7 @@ pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
             "Back to the invoice",
             format!("{}/invoices/{}", visit.area(), document.invoice.number),
         )]),
-        Block::Facts(vec![
+        Block::facts(vec![
             ("Period", period::span(line.period_start, line.period_end)),
             ("Working", line.working.clone()),
             ("Amount", format!("{} {}", money::grouped(&line.amount), document.invoice.currency)),

@@ -12,8 +12,7 @@ pub fn detail_fields(visit: &mut Visit<'_>, form: Form, client_id: Option<i64>) 
     let Contact { name, phone, address } =
         known.unwrap_or(Contact { name: String::new(), phone: None, address: None });
     let (country, vat_id) = status.map(|status| (status.country, status.vat_id)).unwrap_or_default();
-    let mut countries = visit.rows("countries", |all| all)?.pairs("code", "name");
-    countries.insert(0, (String::new(), "Choose…".into()));
+    let countries = visit.countries()?;
 
     let form = form.field("name", "Name, as on invoices", Kind::Label).value(name);
     let form = form

@@ -6,6 +6,7 @@ use crate::catalog::{self, CatalogFile, Change, installation, seller_detail};
 use crate::clock::Instant;
 use crate::db::{local_time, queue};
 use crate::task::Notice;
+use crate::web::form::SHOWN;
 use crate::web::kit::*;
 use crate::{period, services};
 
@@ -62,14 +63,16 @@ fn price_fields(visit: &mut Visit<'_>, mut form: Form, section: &str, name: &str
             "prorate" => form.choice(&term, "Prorate monthly fees", &["false", "true"]).value(value != "0"),
             _ => form.field(&term, &label, PRICE).value(value),
         };
+        form = form.remembering();
     }
     let history = visit.listing("price_history")?.equal("_section", section).equal("_item", name);
     Ok(form.below(visit.table("History", "No price has been stated.", history)?))
 }
 
 fn form(visit: &mut Visit<'_>) -> Result<Form> {
-    let (section, name) = (visit.segment(2), visit.text("name"));
-    let countries = visit.rows("countries", |all| all)?.pairs("code", "name");
+    // Once sent, `name` is what was typed, and `item` still says what the form was opened for.
+    let (section, name) = (visit.segment(2), visit.text(if visit.asked.is_post { "item" } else { "name" }));
+    let countries = visit.countries()?;
     let mut form = match (section, NAMED.iter().find(|(named, _)| *named == section)) {
         ("vat", _) => Form::new("A VAT rate", "Save")
             .select("name", "Country", countries)
@@ -81,18 +84,39 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
                 &key.replace('_', " ").replace("vat", "VAT").replace("iban", "IBAN").replace("eu ", "EU "),
             );
             let control = if *key == "address" { Control::Lines } else { Control::Input("text") };
-            Ok::<_, Error>(form.control(key, &label, Kind::Text, control).optional().value(value))
+            Ok::<_, Error>(
+                form.control(key, &label, Kind::Text, control)
+                    .optional()
+                    .value(value)
+                    .hint(match *key {
+                        "country" => "A two-letter code, such as PT.",
+                        "payment_days" => "From issue to the due date; 14 unless stated.",
+                        "eu_consumer_vat" => {
+                            "destination (unless stated), or origin for a seller under the EU's threshold."
+                        }
+                        _ => "",
+                    })
+                    .remembering(),
+            )
         })?,
         ("vps" | "app" | "billing", _) => price_fields(
             visit,
-            Form::new(format!("Settings: {}", section.to_uppercase()), "Save"),
+            Form::new(
+                if section == "billing" {
+                    "Proration".into()
+                } else {
+                    format!("{} prices", section.to_uppercase())
+                },
+                "Save",
+            ),
             section,
             "",
         )?,
         (_, Some((_, noun))) => {
-            let mut form = Form::new(sentence(format!("{noun} {name}").trim()), "Save")
-                .field("name", "Name", Kind::Label)
-                .value(name);
+            let mut form = match name {
+                "" => Form::new(format!("A new {noun}"), "Save").field("name", "Name", Kind::Label),
+                _ => Form::new(sentence(&format!("{noun} {name}")), "Save").hidden("name", name),
+            };
             if section == "cities" {
                 let known =
                     visit.rows("catalog_items", |all| all.equal("_section", section).equal("_name", name))?;
@@ -109,7 +133,7 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
             Kind::Label,
         );
     }
-    let form = form.time("effective_from", "From, if not now").optional();
+    let form = form.hidden("item", name).time("effective_from", "From, if not now").optional();
     Ok(if matches!(section, "vat" | "seller") {
         form
     } else {
@@ -123,15 +147,21 @@ fn file(visit: &Visit<'_>, form: &Form, now: Instant) -> Result<CatalogFile> {
         !["effective_from", "notify", "currency", "time_zone"].contains(&field)
             && (field != "name" || section == "seller")
     };
+    // What is left as it was shown is not restated, or it would undo a change that is already scheduled.
+    let is_stated = |field: &str| {
+        let was_shown = visit.optional(&format!("{SHOWN}{field}"));
+        field != "item" && !field.starts_with(SHOWN) && visit.optional(field) != was_shown
+    };
     let given = form
         .fields
         .iter()
+        .filter(|field| is_stated(&field.name))
         .filter_map(|field| Some((field.name.clone(), json!(visit.optional(&field.name)?))));
     let (terms, mut file): (Map<_, _>, Map<_, _>) = given.partition(|(field, _)| is_term(field));
     file.retain(|field, _| field != "name" && field != "notify");
     file.entry("effective_from").or_insert(json!(now));
     let (key, value) = match section {
-        "billing" => ("prorate", terms["prorate"].clone()),
+        "billing" => ("prorate", json!(terms.get("prorate"))),
         "vat" => (section, json!({ name: terms["percent"] })),
         "vps" | "app" | "seller" => (section, json!(terms)),
         _ => (section, json!({ name: terms })),
@@ -149,7 +179,9 @@ fn at_its_field(error: Error, form: &Form) -> Error {
 }
 
 fn described(change: &Change) -> String {
-    let setting = change.setting.replace(['.', '_'], " ");
+    let within_section =
+        NAMED.iter().find_map(|(section, _)| change.setting.strip_prefix(section)?.strip_prefix('.'));
+    let setting = within_section.unwrap_or(&change.setting).replace('.', ", ").replace('_', " ");
     format!(
         "{setting}: {}{}",
         change.before.as_ref().map(|before| format!("{before} becomes ")).unwrap_or_default(),
@@ -159,6 +191,18 @@ fn described(change: &Change) -> String {
 
 pub const CHANGE: FormPage = (form, |visit| {
     let form = form(visit)?;
+    let (section, name) = (visit.segment(2), visit.text("name"));
+    let is_same_item =
+        |(known, _): &(String, String)| !known.is_empty() && known.to_lowercase() == name.to_lowercase();
+    let known = visit.rows("catalog_items", |all| all.equal("_section", section))?.pairs("_name", "_name");
+    if visit.optional("item").is_none() && known.iter().any(is_same_item) {
+        return Err(Error::invalid("name", "this exists already; change it from the catalog's list"));
+    } else if let Some(key) = SELLER
+        .iter()
+        .find(|key| visit.optional(key).is_none() && visit.optional(&format!("{SHOWN}{key}")).is_some())
+    {
+        return Err(Error::invalid(key, "it can be changed, but not removed"));
+    }
     let (file, from) =
         (file(visit, &form, visit.now)?, visit.instant("effective_from")?.unwrap_or(visit.now));
     let needs_warning = from < visit.now && visit.optional("confirmed").is_none();

@@ -48,7 +48,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let blocks = vec![
         actions(offered.map(|(is_offered, label, path)| (is_offered, link(label, format!("{here}/{path}"))))),
         Block::Figures(vec![overview::balance_figure(visit, client.id)?]),
-        Block::Facts(facts),
+        Block::facts(facts),
         visit.list("Services", "None yet.", "services", Some(client.id))?,
         order_links(here, is_support),
         visit.list("Invoices", "None yet.", "client_invoices", Some(client.id))?,

@@ -27,9 +27,9 @@ pub const SESSION: FormPage = (
     |visit| {
         let (service, stored, reason) =
             (named(visit)?.key(), visit.instant("key")?.ok_or_else(not_found)?, visit.text("reason"));
-        let (opened_at, closed_at) = (visit.instant("opened_at")?, visit.instant("closed_at")?);
+        let (opened_at, closed_at) = (visit.past_instant("opened_at")?, visit.past_instant("closed_at")?);
         match visit.optional("void") {
-            Some(_) => drop(sessions::void(visit.db, service, stored, reason)?),
+            Some(_) => sessions::void(visit.db, service, stored, reason).map(drop)?,
             None => sessions::amend(visit.db, service, stored, reason, |session| {
                 (session.opened_at, session.closed_at) =
                     (opened_at.unwrap_or(session.opened_at), closed_at.or(session.closed_at));
@@ -52,10 +52,10 @@ pub const TRANSFER: FormPage = (
     },
     |visit| {
         let (service, id, reason) = (named(visit)?.key(), visit.text("key"), visit.text("reason"));
-        let (at, direction) = (visit.instant("at")?, visit.optional("direction"));
+        let (at, direction) = (visit.past_instant("at")?, visit.optional("direction"));
         let bytes = visit.optional_number("bytes")?.and_then(|bytes| bytes.to_i64());
         match visit.optional("void") {
-            Some(_) => drop(transfers::void(visit.db, service, id, reason)?),
+            Some(_) => transfers::void(visit.db, service, id, reason).map(drop)?,
             None => transfers::amend(visit.db, service, id, reason, |transfer| {
                 (transfer.at, transfer.bytes) = (at.unwrap_or(transfer.at), bytes.unwrap_or(transfer.bytes));
                 transfer.direction = direction.unwrap_or(transfer.direction.clone());

@@ -47,6 +47,8 @@ pub fn dashboard(visit: &mut Visit<'_>) -> Result<Reply> {
         figure("Receivable", amount(sums.text(0, "receivable"))?, &currency, "Due on open invoices"),
         figure("In suspense", amount(sums.text(0, "suspense"))?, &currency, "Bank receipts to match"),
     ]);
+    let failed_jobs = visit.list("Failed jobs", "None.", "failed_jobs", None)?;
+    let has_failed_jobs = matches!(&failed_jobs, Block::Table(table) if !table.rows.is_empty());
     let blocks = vec![
         Block::Figures(figures),
         Block::Charts(vec![chart("Revenue by month of issue, before VAT", true, revenue)]),
@@ -58,8 +60,8 @@ pub fn dashboard(visit: &mut Visit<'_>) -> Result<Reply> {
             "waiting_invoices",
             None,
         )?,
-        visit.list("Failed jobs", "None.", "failed_jobs", None)?,
-        Block::Actions(vec![button("Retry failed jobs", "/admin/jobs/retry")]),
+        failed_jobs,
+        actions([(has_failed_jobs, button("Retry failed jobs", "/admin/jobs/retry"))]),
     ];
     Page::new("Dashboard", blocks).reply()
 }

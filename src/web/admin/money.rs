@@ -65,6 +65,7 @@ pub const RECORD_TRANSFER: FormPage = (
     },
     |visit| {
         change(visit, |visit, _| {
+            visit.past_instant("received_on")?;
             let quoted = |text: &str| format!("\"{}\"", text.replace('"', "\"\""));
             let row = [
                 visit.text("reference"),
@@ -74,7 +75,12 @@ pub const RECORD_TRANSFER: FormPage = (
             ]
             .map(quoted);
             let table = format!("reference,received_on,amount,client\n{}\n", row.join(","));
-            bank::IMPORT.load_bytes(visit.db, table.as_bytes(), &ReadOptions::default(), visit.now).map(drop)
+            match bank::IMPORT.load_bytes(visit.db, table.as_bytes(), &ReadOptions::default(), visit.now) {
+                Err(Error::Refused(faults)) => {
+                    Err(Error::Refused(faults.rsplit("\": ").next().unwrap_or_default().into()))
+                }
+                outcome => outcome.map(drop),
+            }
         })
     },
 );
@@ -95,6 +101,9 @@ pub const COLLECT: FormPage = (
                 }
                 Ok(Some(ChargeState::NeedsClient)) => {
                     Err(Error::Refused("the card's bank wants its holder, who is mailed a link".into()))
+                }
+                Ok(None) => {
+                    Err(Error::Refused("nothing was charged: too little is due, or they have no card".into()))
                 }
                 outcome => outcome.map(drop),
             }
@@ -160,7 +169,8 @@ pub const REFUND: FormPage = (
         } else {
             "It is only recorded: make the transfer at your bank."
         };
-        let form = Form::new(format!("Refund {}", visit.text("reference")), "Refund");
+        let form = Form::new(format!("Refund {}", visit.text("reference")), "Refund")
+            .hidden("reference", visit.text("reference"));
         let form = form.explained(format!(
             "A refund pays the client's credit back, so credit a paid invoice first. {how}"
         ));
@@ -191,7 +201,8 @@ pub const RECEIPT: FormPage = (
             ("other", "Nothing to do with billing"),
             ("unmatch", "Booked wrongly: back to suspense"),
         ];
-        let form = Form::new(format!("Bank receipt {}", visit.text("reference")), "Book");
+        let form = Form::new(format!("Bank receipt {}", visit.text("reference")), "Book")
+            .hidden("reference", visit.text("reference"));
         let form = form.select(
             "action",
             "It is",
@@ -202,6 +213,9 @@ pub const RECEIPT: FormPage = (
     |visit| {
         let reference = visit.text("reference");
         match (visit.text("action"), visit.optional("reason")) {
+            ("match", _) if visit.optional("client").is_none() => {
+                return Err(Error::invalid("client", "say whose payment it is"));
+            }
             ("match", _) => {
                 let client = clients::find(visit.db, visit.text("client"))?;
                 bank::assign(visit.db, reference, client.id, None, visit.now)?;

@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 
+use crate::moment::Moment;
 use crate::reports;
 use crate::tabular::write::Format;
 use crate::web::kit::*;
@@ -41,8 +42,9 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
             .control(field, &format!("{} {word}", title(column)), Kind::Moment, Control::Input("date"))
             .optional();
         if let Some(text) = visit.optional(field) {
-            let day: chrono::NaiveDate =
-                text.parse().map_err(|_| Error::invalid(field, "a date is written as 2026-03-01"))?;
+            let Ok(Moment::Date(day)) = text.parse() else {
+                return Err(Error::invalid(field, "a date is written as 2026-03-01"));
+            };
             listing = listing.filter(column, operator, day);
         }
     }

@@ -26,7 +26,7 @@ pub const SET_ROLE: FormPage = (
         let form =
             Form::new("Set a role", "Save").field("email", "Email", Kind::Email).value(visit.text("email"));
         let form = form.hint("Someone new is mailed a link to choose a password.");
-        Ok(form.choice("role", "Role", &["support", "accountant", "admin", "none"]))
+        Ok(form.choice("role", "Role", &["support", "accountant", "admin", "none"]).value(visit.text("role")))
     },
     |visit| {
         let (email, role) = (visit.text("email"), Some(visit.text("role")).filter(|role| *role != "none"));

@@ -2,12 +2,17 @@
 
 pub mod ordering;
 
+use rust_decimal::Decimal;
+use rust_decimal::RoundingStrategy::MidpointAwayFromZero;
+
 use super::account::overview::hindrance;
 use super::kit::*;
 use super::page::Figure;
 use crate::rating::costs::{self, Terms};
 use crate::services::{self, Service, changes};
 use crate::usage::sessions;
+
+const HOURS_PER_MONTH: Decimal = Decimal::from_parts(730, 0, 0, false, 0);
 
 pub fn order_links(base: &str, is_offered: bool) -> Block {
     let kinds = [("Order a VPS", "vps"), ("Order an APP", "app"), ("Order storage", "storage")];
@@ -53,10 +58,20 @@ fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
     let hourly = terms.hourly.map(|rate| {
         figure("An hour, while running", rate, currency, format!("Plus {} a start; {vat}", terms.startup))
     });
-    hourly
-        .into_iter()
-        .chain([figure("A month", terms.monthly, currency, format!("Storage and regional fee; {vat}"))])
-        .collect()
+    let monthly = match terms.hourly {
+        Some(rate) => {
+            let running = (terms.monthly + rate * HOURS_PER_MONTH)
+                .round_dp_with_strategy(terms.monthly.scale(), MidpointAwayFromZero);
+            figure(
+                "A month, always running",
+                running,
+                currency,
+                format!("For 730 hours; {} if stopped; {vat}", terms.monthly),
+            )
+        }
+        None => figure("A month", terms.monthly, currency, sentence(&vat)),
+    };
+    hourly.into_iter().chain([monthly]).collect()
 }
 
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -64,6 +79,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let key = service.key();
     let about = visit.rows("services", |all| all.equal("_service", key.service_id))?;
     let (state, here) = (about.text(0, "state"), &visit.asked.path);
+    let ends = about.text(0, "_cancelled_at");
     let may_change = !visit.is_staff_area() || visit.may(Rule::Support);
     let mut blocks = vec![
         actions([
@@ -72,15 +88,16 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
             (may_change && state != "cancelled", link("Resize", format!("{here}/resize"))),
             (may_change && state != "cancelled", link("Cancel", format!("{here}/cancel"))),
             (
-                may_change && visit.is_staff_area(),
+                may_change && visit.is_staff_area() && !ends.is_empty(),
                 link("Amend its cancellation", format!("{here}/cancellation")),
             ),
             (visit.is_staff_area(), link("Client", format!("/admin/clients/{}", key.client_id))),
         ]),
-        Block::Facts(vec![
+        Block::facts(vec![
             ("State", sentence(state)),
             ("Size", about.text(0, "size").into()),
             ("City", about.text(0, "city").into()),
+            ("Cancelled", ends.into()),
         ]),
     ];
     if let Some(terms) = costs::terms(visit.db, key, visit.now)? {
@@ -105,6 +122,9 @@ pub const START: FormPage = (
     |visit| {
         let service = named(visit)?.key();
         require_standing(visit, service.client_id)?;
+        if changes::cancelled_at(visit.db, service)?.is_some_and(|at| at <= visit.now) {
+            return Err(Error::Refused("this service is cancelled".into()));
+        }
         sessions::start(visit.db, service, visit.now)?;
         back_to(visit, service.service_id)
     },
@@ -125,12 +145,23 @@ pub const CANCEL: FormPage = (
         let form = form.above(Block::Warning(
             "It ends for good. What it has used so far goes on the next invoice.".into(),
         ));
-        Ok(if visit.is_staff_area() { form.time("at", "When, if not now").optional() } else { form })
+        Ok(if visit.is_staff_area() {
+            form.time("at", "When, if not now")
+                .optional()
+                .hint("A past time refunds whatever was invoiced after it.")
+        } else {
+            form
+        })
     },
     |visit| {
         let service = named(visit)?.key();
         let at = if visit.is_staff_area() { visit.instant("at")? } else { None };
-        changes::cancel(visit.db, service, at.unwrap_or(visit.now))?;
+        let at = at.unwrap_or(visit.now);
+        match changes::cancelled_at(visit.db, service)? {
+            Some(earlier) if earlier <= at.min(visit.now) => {}
+            Some(_) => changes::amend_cancellation(visit.db, service, at, "cancelled for another time")?,
+            None => changes::cancel(visit.db, service, at)?,
+        }
         back_to(visit, service.service_id)
     },
 );

@@ -17,6 +17,10 @@ fn names(visit: &mut Visit<'_>, section: &str) -> Result<Vec<(String, String)>> 
         .pairs("_name", "_name"))
 }
 
+fn gpu_field(gpu: &str) -> String {
+    format!("gpu_{}", percent_encoding::utf8_percent_encode(gpu, percent_encoding::NON_ALPHANUMERIC))
+}
+
 fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_json::Value) -> Result<Form> {
     let current = |name: &str, usual: &'static str| now[name].as_str().unwrap_or(usual).to_owned();
     match kind {
@@ -26,12 +30,10 @@ fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_js
             form = form
                 .select("os", "Operating system", names(visit, "operating_systems")?)
                 .value(current("os", ""));
-            for (index, (gpu, _)) in names(visit, "gpus")?.iter().enumerate() {
+            for (gpu, _) in &names(visit, "gpus")? {
                 let fitted = current("gpus", "").split('+').filter(|name| name == gpu).count();
-                form = form
-                    .field(&format!("gpu_{index}"), &format!("GPUs: {gpu}"), GPU_COUNT)
-                    .optional()
-                    .value(fitted);
+                form =
+                    form.field(&gpu_field(gpu), &format!("GPUs: {gpu}"), GPU_COUNT).optional().value(fitted);
             }
         }
         "app" => {
@@ -50,8 +52,8 @@ fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_js
 
 fn size(visit: &mut Visit<'_>, kind: &str) -> Result<Size> {
     let mut gpus = Vec::new();
-    for (index, (gpu, _)) in names(visit, "gpus")?.into_iter().enumerate().filter(|_| kind == "vps") {
-        let count = visit.optional_number(&format!("gpu_{index}"))?.unwrap_or_default();
+    for (gpu, _) in names(visit, "gpus")?.into_iter().filter(|_| kind == "vps") {
+        let count = visit.optional_number(&gpu_field(&gpu))?.unwrap_or_default();
         gpus.extend((0..16).take_while(|fitted| count > (*fitted).into()).map(|_| gpu.clone()));
     }
     Ok(Size {
@@ -70,33 +72,34 @@ fn size(visit: &mut Visit<'_>, kind: &str) -> Result<Size> {
 fn quote_or_do(
     visit: &mut Visit<'_>,
     form: Form,
-    change: impl FnOnce(&mut PgConnection) -> Result<ServiceKey>,
+    change: impl Fn(&mut PgConnection) -> Result<ServiceKey>,
 ) -> Result<Reply> {
-    if visit.optional("confirmed").is_some() {
-        let service = change(visit.db)?;
-        return back_to(visit, service.service_id);
-    }
     let now = visit.now;
     let terms = db::transaction_kept_if(visit.db, false, |db| {
         change(db).and_then(|service| costs::terms(db, service, now))
     })?;
     let terms = terms.ok_or_else(|| Error::Refused("the service would not be running now".into()))?;
+    let quoted = format!("{:?} {} {}", terms.hourly, terms.monthly, terms.startup).replace(['(', ')'], " ");
+    if visit.text("quoted") == quoted {
+        let service = change(visit.db)?;
+        return back_to(visit, service.service_id);
+    }
     let chosen = form
         .fields
         .iter()
         .filter(|field| field.control != Control::Hidden && !["", "0"].contains(&visit.text(&field.name)));
-    let chosen = Table::plain(
-        "Your choice",
-        &["What", "Chosen"],
-        chosen.map(|field| vec![field.label.clone(), visit.text(&field.name).into()]),
-    );
-    let page =
-        form.confirmation(visit, "Confirm").above(Block::Figures(price_figures(&terms, &visit.currency()?)));
+    let chosen = Block::facts(chosen.map(|field| (field.label.as_str(), visit.text(&field.name).into())));
+    let mut page = form.confirmation(visit, "Confirm").hidden("quoted", quoted);
+    if visit.optional("quoted").is_some() {
+        page = page
+            .above(Block::Warning("The price has changed since you saw it. Nothing is ordered yet.".into()));
+    }
+    let page = page.above(Block::Figures(price_figures(&terms, &visit.currency()?)));
     let traffic = format!(
         "{} GB of traffic a month are included. More, and writes to a storage service, are charged as under Prices.",
         terms.included_gb
     );
-    Ok(Reply::Preview(page.explained(traffic).above(Block::Table(chosen)).into_page()))
+    Ok(Reply::Preview(page.explained(traffic).above(chosen).into_page()))
 }
 
 fn ordered_kind<'a>(visit: &Visit<'a>) -> &'a str {
@@ -106,10 +109,12 @@ fn ordered_kind<'a>(visit: &Visit<'a>) -> &'a str {
 fn order_form(visit: &mut Visit<'_>) -> Result<Form> {
     let (client, kind) = (visit.client()?, ordered_kind(visit));
     require_standing(visit, client.id)?;
-    let title =
-        if kind == "storage" { "Order storage".into() } else { format!("Order: {}", kind.to_uppercase()) };
-    let form =
-        Form::new(title, "See the price").hidden("order_key", format!("{:.8}", secret::random_token()?));
+    let title = match kind {
+        "vps" => "Order a VPS",
+        "app" => "Order an APP",
+        _ => "Order storage",
+    };
+    let form = Form::new(title, "See the price").hidden("order_key", secret::random_token()?);
     let form = form
         .field("name", "Name", Kind::Label)
         .hint("Letters, digits and dashes. We add a code that makes it unique.");
@@ -119,12 +124,14 @@ fn order_form(visit: &mut Visit<'_>) -> Result<Form> {
 
 pub const ORDER: FormPage = (order_form, |visit| {
     let (client_id, kind, now) = (visit.client()?.id, ordered_kind(visit), visit.now);
-    // The key is drawn when the form is shown, so a double click or a reload names the same service.
-    let name = format!("{}-{}", visit.text("name"), visit.text("order_key"));
-    if name.len() > 60 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
+    let (name, city, size, form) =
+        (visit.text("name"), visit.text("city"), size(visit, kind)?, order_form(visit)?);
+    if name.chars().count() > 50 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
         return Err(Error::invalid("name", "use up to 50 letters, digits and dashes"));
     }
-    let (city, size, form) = (visit.text("city"), size(visit, kind)?, order_form(visit)?);
+    // The key is drawn when the form is shown, so a double click or a reload names the same service.
+    let code = secret::digest(&format!("{client_id} {} {city} {size:?}", visit.text("order_key")));
+    let name = format!("{name}-{:.8}", hex::encode(code));
     quote_or_do(visit, form, |db| changes::order(db, client_id, (&name, kind, city), &size, now))
 });
 
