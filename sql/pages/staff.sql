@@ -72,8 +72,12 @@ ORDER BY client_id;
 
 CREATE VIEW pages.revenue AS
 SELECT to_char(date_trunc('month', issued_on::timestamp), 'Mon YYYY') AS label, sum(subtotal) AS amount
-FROM invoices
-WHERE issued_on >= (SELECT date_trunc('month', rating.today(rating.as_of()) - interval '11 months')::date)
+FROM (
+    SELECT issued_on, sum(subtotal) AS subtotal
+    FROM invoices
+    WHERE issued_on >= (SELECT date_trunc('month', rating.today(rating.as_of()) - interval '11 months')::date)
+    GROUP BY issued_on
+) AS day
 GROUP BY date_trunc('month', issued_on::timestamp)
 ORDER BY date_trunc('month', issued_on::timestamp);
 

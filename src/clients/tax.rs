@@ -39,9 +39,12 @@ pub fn change(
             after = before.clone();
         }
         if after != before {
-            let later = tax_statuses::table.filter(tax_statuses::client_id.eq(client_id).and(tax_statuses::valid_from.gt(from)));
-            if let Some(later) = later.select(tax_statuses::valid_from).first::<Instant>(connection).optional()? {
-                refuse!("the client has a later status, from {later}, which would undo this; date it from then or after");
+            let later = tax_statuses::table
+                .filter(tax_statuses::client_id.eq(client_id).and(tax_statuses::valid_from.gt(from)));
+            if let Some(later) =
+                later.select(tax_statuses::valid_from).first::<Instant>(connection).optional()?
+            {
+                refuse!("the client has a later status, from {later}, which would undo this");
             }
             diesel::insert_into(tax_statuses::table)
                 .values((tax_statuses::client_id.eq(client_id), tax_statuses::valid_from.eq(from), &after))

@@ -4,7 +4,8 @@ use chrono::{Datelike, Days, NaiveDate, NaiveTime, TimeDelta};
 
 use crate::clock::Instant;
 
-const SERVICE_COLUMNS: &str = "ref,started_at,client,kind,city,disk_type,tariff,capacity_gb,vcpus,ram_gb,os,gpus,backend,max_instances\n";
+const SERVICE_COLUMNS: &str = "ref,started_at,client,kind,city,disk_type,tariff,capacity_gb,\
+    vcpus,ram_gb,os,gpus,backend,max_instances\n";
 
 #[derive(PartialEq)]
 enum Runs {

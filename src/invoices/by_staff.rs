@@ -17,7 +17,14 @@ pub enum Credited {
 
 define_sql_function! {
     #[sql_name = "billing.credit"]
-    fn issue_credit(client: BigInt, number: Text, gross: Nullable<Numeric>, line: Nullable<Integer>, reason: Text, at: Timestamptz) -> Text;
+    fn issue_credit(
+        client: BigInt,
+        number: Text,
+        gross: Nullable<Numeric>,
+        line: Nullable<Integer>,
+        reason: Text,
+        at: Timestamptz,
+    ) -> Text;
 }
 
 define_sql_function! {

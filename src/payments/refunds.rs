@@ -32,7 +32,14 @@ pub struct PendingRefund {
 
 define_sql_function! {
     #[sql_name = "payments.refund"]
-    fn start_refund(client: BigInt, payment: BigInt, amount: Nullable<Numeric>, reason: Text, key: Text, at: Timestamptz) -> Numeric;
+    fn start_refund(
+        client: BigInt,
+        payment: BigInt,
+        amount: Nullable<Numeric>,
+        reason: Text,
+        key: Text,
+        at: Timestamptz,
+    ) -> Numeric;
 }
 
 define_sql_function! {

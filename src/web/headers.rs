@@ -2,7 +2,8 @@
 
 use rocket::fairing::AdHoc;
 
-const CONTENT_POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self' data:; form-action 'self' https:; base-uri 'none'; frame-ancestors 'none'";
+const CONTENT_POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self' data:; \
+    form-action 'self' https:; base-uri 'none'; frame-ancestors 'none'";
 
 pub fn protective() -> AdHoc {
     AdHoc::on_response("protective headers", |_, response| {

@@ -54,7 +54,9 @@ pub fn collect(
             attempts::abandon(connection, &attempt)?;
         } else if charge.is_none() {
             if gateway.chargeable(-ledger::balance(connection, client_id)?, &currency)? < attempt.amount {
-                return Err(Error::Unavailable("an earlier attempt may still arrive at the gateway; it is not resent, as less is now due".into()));
+                return Err(Error::Unavailable(
+                    "an earlier attempt may yet arrive; it is not resent, as less is now due".into(),
+                ));
             }
             charge = Some(send(&attempt)?);
         }

@@ -85,7 +85,10 @@ pub const PAY: FormPage = (
 
 pub const ADD_CARD: FormPage = (
     |_| {
-        Ok(Form::new("Add a card", "Continue to card entry").explained("You enter it on our payment provider's page, so we never see its number. Invoices are then charged to it."))
+        Ok(Form::new("Add a card", "Continue to card entry").explained(
+            "You enter it on our payment provider's page, so we never see its number. \
+             Invoices are then charged to it.",
+        ))
     },
     |visit| to_gateway(visit, None),
 );

@@ -66,7 +66,8 @@ pub const EDIT: FormPage = (
 
 pub const CLOSE: FormPage = (
     |visit| {
-        let warning = "Every service is cancelled at once. The account closes when its last invoice is settled. This cannot be undone.";
+        let warning = "Every service is cancelled at once. \
+                       The account closes when its last invoice is settled. This cannot be undone.";
         let form = Form::new(format!("Close the account of {}", visit.client()?.name), "Close the account");
         Ok(form.above(Block::Warning(warning.into())))
     },

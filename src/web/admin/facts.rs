@@ -9,7 +9,8 @@ use crate::web::services::{back_to, named};
 
 fn form(visit: &mut Visit<'_>, fact: &str, fields: impl FnOnce(Form) -> Form) -> Result<Form> {
     let explanation = format!(
-        "The {fact} {} of {}. Fill in only what changes. The original stays on record, and closed periods get a correction.",
+        "The {fact} {} of {}. Fill in only what changes. \
+         The original stays on record, and closed periods get a correction.",
         visit.text("key"),
         named(visit)?.name
     );

@@ -67,8 +67,8 @@ pub const IMPORT: FormPage = (form, |visit| {
     let outcome =
         db::transaction_kept_if(visit.db, is_confirmed, |db| import.load_bytes(db, &content, &options, now))?;
     let figures = Block::Figures(vec![
-        figure("New", outcome.added.into(), "rows", ""),
-        figure("Updated", outcome.updated.into(), "rows", ""),
+        figure("New rows", outcome.added.into(), "", ""),
+        figure("Updated rows", outcome.updated.into(), "", ""),
     ]);
     if is_confirmed {
         return Page::short(

@@ -63,7 +63,7 @@ fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
             let running = (terms.monthly + rate * HOURS_PER_MONTH)
                 .round_dp_with_strategy(terms.monthly.scale(), MidpointAwayFromZero);
             figure(
-                "A month, always running",
+                "A month, running",
                 running,
                 currency,
                 format!("For 730 hours; {} if stopped; {vat}", terms.monthly),

@@ -68,7 +68,11 @@ impl Books {
             "refunds" => {
                 let metadata = json!({ "tarifa_key": form["metadata[tarifa_key]"] });
                 let charge = &form["payment_intent"];
-                self.add("re", json!({ "status": "succeeded", "amount": amount(), "currency": "eur", "payment_intent": charge, "metadata": metadata }))
+                let refund = json!({
+                    "status": "succeeded", "amount": amount(), "currency": "eur",
+                    "payment_intent": charge, "metadata": metadata,
+                });
+                self.add("re", refund)
             }
             _ => self.add("detached", json!({ "path": path })),
         };
