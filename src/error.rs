@@ -11,6 +11,9 @@ pub enum Error {
     /// The input or the rules forbid it. The text names the cause, for the user.
     #[error("{0}")]
     Refused(String),
+    /// Refused for its size.
+    #[error("{0}")]
+    TooLarge(String),
     /// The database answered, and has no such thing.
     #[error("{0}")]
     NotFound(String),

@@ -7,13 +7,15 @@ use std::time::Duration;
 use chrono::TimeDelta;
 use diesel::PgConnection;
 
-use crate::catalog::installation;
+use crate::access::answers;
+use crate::catalog::{installation, windows};
 use crate::clock::{Clock, Instant};
 use crate::db::queue::{self, Job};
 use crate::db::{self, Address};
 use crate::error::{Error, Result};
 use crate::rating::costs;
 use crate::task::{LANES, Task};
+use crate::usage::held;
 use crate::workflows::collection::{self, Prompt};
 use crate::workflows::{Setup, chase, closing_accounts, invitations, mail, scheduled_close, vat_checks};
 
@@ -106,6 +108,9 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         Task::Chase | Task::ScheduledClose if installation::find(connection)?.is_none() => {}
         Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,
         Task::Chase => {
+            windows::extend(connection, now)?;
+            held::retry(connection, now)?;
+            answers::forget_old(connection, now)?;
             chase::run(connection, setup, now)?;
             closing_accounts::finish_all(connection, setup, now)?;
             vat_checks::queue_unchecked(connection, setup, now)?;

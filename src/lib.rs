@@ -10,6 +10,9 @@ mod demo;
 mod server;
 
 // Edges
+mod agent;
+mod api;
+mod app;
 mod jobs;
 mod web;
 
@@ -36,12 +39,14 @@ mod db;
 // Values
 mod clock;
 mod error;
+mod event;
 mod gateway;
 mod mailer;
 mod moment;
 mod money;
 mod number;
 mod period;
+mod policy;
 mod secret;
 mod tabular;
 mod task;

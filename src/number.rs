@@ -45,6 +45,29 @@ pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Decimal, String> {
         .map_err(|cause| format!("it is not a number: {cause}"))
 }
 
+/// A number as programs write it, with a point and perhaps an exponent. None where it would lose a digit.
+pub fn exact(text: &str) -> Option<Decimal> {
+    let (mantissa, exponent) = match text.split_once(['e', 'E']) {
+        Some((mantissa, exponent)) => (mantissa, i64::from(exponent.parse::<i16>().ok()?)),
+        None => (text, 0),
+    };
+    let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let digits = [whole, fraction].concat();
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let significant = digits.trim_end_matches('0');
+    if significant.is_empty() {
+        return Some(Decimal::ZERO);
+    }
+    let power = exponent + i64::try_from(significant.len()).ok().map(|kept| whole.len() as i64 - kept)?;
+    let units =
+        significant.parse::<i128>().ok()?.checked_mul(10_i128.checked_pow(power.max(0).try_into().ok()?)?)?;
+    let number = Decimal::try_from_i128_with_scale(units, (-power).max(0).try_into().ok()?).ok()?;
+    (units < 10_i128.pow(MAX_DIGITS as u32)).then(|| if mantissa.starts_with('-') { -number } else { number })
+}
+
 /// A spreadsheet saves 400000000001 as 4E+11, so an exponent counts only where every whole digit is given.
 fn scientific(text: &str) -> Result<Decimal, String> {
     let text = text.replace(',', ".");
@@ -110,6 +133,18 @@ mod tests {
             ("−.5", "-0.5"),
         ] {
             assert_eq!(parse(text, None).unwrap().to_string(), expected);
+        }
+    }
+
+    #[test]
+    fn reads_a_programs_numbers_exactly_or_not_at_all() {
+        for (text, expected) in
+            [("1e3", "1000"), ("-2.50E-2", "-0.025"), (".5", "0.5"), ("0e99", "0"), ("100", "100")]
+        {
+            assert_eq!(exact(text).unwrap().to_string(), expected);
+        }
+        for text in ["", "-", "1e", "1e28", "1e-29", "1.2.3", "0x10", "NaN", "1e999999"] {
+            assert_eq!(exact(text), None, "{text}");
         }
     }
 

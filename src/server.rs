@@ -7,11 +7,12 @@ use rocket::config::{Ident, LogLevel};
 use rocket::data::{Limits, ToByteUnit};
 use rocket::fairing::AdHoc;
 
+use crate::app::App;
 use crate::clock::Clock;
 use crate::config::{Config, Database, Target};
 use crate::error::{Error, Result};
 use crate::workflows::Setup;
-use crate::{db, jobs, web};
+use crate::{api, db, jobs, web};
 
 pub struct Server {
     pub setup: Setup,
@@ -48,14 +49,14 @@ impl Server {
             ..rocket::Config::release_default()
         };
         let (setup, address) = (Arc::new(setup), database.address.clone());
-        let app = web::App::new(db::pool(&address)?, setup.clone(), clock);
+        let app = App::new(db::pool(&address)?, setup.clone(), clock);
         let begin = AdHoc::on_liftoff("begin", move |_| {
             jobs::start_workers(&address, &setup, clock);
             Box::pin(async move { print!("Tarifa is at http://{listen}\n{greeting}") })
         });
 
         drop(reserved);
-        let launch = web::mount(rocket::custom(settings), app).attach(begin).launch();
+        let launch = api::mount(web::mount(rocket::custom(settings))).manage(app).attach(begin).launch();
         rocket::execute(launch)
             .map(drop)
             .map_err(|error| Error::Unavailable(format!("the server failed: {}", error.kind())))

@@ -39,7 +39,7 @@ pub enum Task {
     CheckVatId {
         client_id: i64,
     },
-    /// Remind, retry, suspend, cancel, and finish closing accounts.
+    /// Remind, retry, suspend, cancel, finish closing accounts, and try held events again.
     Chase,
     ScheduledClose,
 }

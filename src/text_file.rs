@@ -26,9 +26,19 @@ pub fn open(path: &Path, max_bytes: u64) -> Result<File> {
     }
     .during(&reading)?;
     if file.metadata().during(&reading)?.len() > max_bytes {
-        refuse!("{} is over the limit of {} MiB", path.display(), max_bytes >> 20);
+        let limit = match max_bytes >> 20 {
+            0 => format!("{} KiB", max_bytes >> 10),
+            mebibytes => format!("{mebibytes} MiB"),
+        };
+        refuse!("{} is over the limit of {limit}", path.display());
     }
     Ok(file)
+}
+
+/// A small file, whole.
+pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
+    io::read_to_string(decode(&open(path, max_bytes)?, None)?)
+        .during(format!("cannot read {}", path.display()))
 }
 
 /// Gives the text in a temporary file, as UTF-8 with `\n` line ends and no byte-order mark.

@@ -25,7 +25,6 @@ CREATE TABLE clients (
         CONSTRAINT address_is_short CHECK (length(address) BETWEEN 1 AND 1000),
     cycle text NOT NULL DEFAULT 'calendar'
         CONSTRAINT cycle_is_known CHECK (cycle IN ('calendar', 'anniversary')),
-    group_name label,
     payment text NOT NULL DEFAULT 'postpaid'
         CONSTRAINT payment_is_known CHECK (payment IN ('postpaid', 'prepaid')),
     pays_by text NOT NULL DEFAULT 'transfer'
@@ -56,6 +55,20 @@ CREATE TABLE tax_statuses (
 );
 COMMENT ON TABLE tax_statuses IS 'A client''s country and VAT status, from -infinity, each until the next.';
 COMMENT ON COLUMN tax_statuses.vat_id_check IS 'Who checked the id, and how.';
+
+CREATE TABLE groups (
+    id bigserial PRIMARY KEY,
+    name label NOT NULL
+);
+CREATE UNIQUE INDEX groups_have_unique_names ON groups (folded(name));
+
+CREATE TABLE memberships (
+    client_id bigint NOT NULL REFERENCES clients,
+    valid_from timestamptz NOT NULL,
+    group_id bigint REFERENCES groups,
+    PRIMARY KEY (client_id, valid_from)
+);
+COMMENT ON TABLE memberships IS 'A client''s group, or none, each until the next.';
 
 CREATE TABLE credit_cards (
     client_id bigint NOT NULL REFERENCES clients,

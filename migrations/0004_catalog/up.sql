@@ -84,38 +84,79 @@ INSERT INTO price_terms (section, term, unstated_value) VALUES
     ('vps', 'per_vcpu_hour', 0),
     ('vps', 'per_ram_gb_hour', 0),
     ('vps', 'increment_seconds', 1),
+    ('vps', 'monthly_cap_hours', 0),
     ('app', 'startup', 0),
     ('app', 'per_instance_hour', 0),
     ('app', 'increment_seconds', 1),
+    ('app', 'monthly_cap_hours', 0),
     ('gpus', 'hourly', 0),
     ('operating_systems', 'hourly', 0),
-    ('backends', 'hourly', 0);
+    ('backends', 'hourly', 0),
+    ('meters', 'price', 0),
+    ('meters', 'tiers', 0),
+    ('meters', 'tier_mode', 0),
+    ('meters', 'policy', 0),
+    ('meters', '$', 0);
 
 CREATE TABLE price_lists (
     id serial PRIMARY KEY,
-    name label NOT NULL
+    name label NOT NULL,
+    added_at timestamptz NOT NULL DEFAULT now()
 );
 CREATE UNIQUE INDEX price_lists_have_unique_names ON price_lists (folded(name));
-INSERT INTO price_lists (name) VALUES ('default');
+INSERT INTO price_lists (name, added_at) VALUES ('default', '-infinity');
+
+CREATE TABLE price_list_versions (
+    price_list_id integer REFERENCES price_lists,
+    valid_from instant,
+    overrides_id integer NOT NULL REFERENCES price_lists,
+    windows jsonb NOT NULL,
+    PRIMARY KEY (price_list_id, valid_from),
+    CONSTRAINT default_list_overrides_nothing CHECK (price_list_id <> 1)
+);
+COMMENT ON TABLE price_list_versions IS 'What a list overrides and when it holds, each until the next.';
+COMMENT ON COLUMN price_list_versions.windows IS 'Pairs of cron lines. With none, the list always holds.';
+
+CREATE TABLE price_list_edges (
+    price_list_id integer REFERENCES price_lists,
+    valid_from timestamptz,
+    holds boolean NOT NULL,
+    PRIMARY KEY (price_list_id, valid_from)
+);
+COMMENT ON TABLE price_list_edges IS 'Windows worked out ahead: where a list starts or stops holding.';
+
+CREATE TABLE window_horizon (
+    until timestamptz PRIMARY KEY
+);
+COMMENT ON TABLE window_horizon IS 'One row: how far ahead price_list_edges reaches.';
 
 CREATE TABLE prices (
     price_list_id integer NOT NULL DEFAULT 1 REFERENCES price_lists,
     item_id integer NOT NULL,
     section text NOT NULL,
     term text NOT NULL,
+    term_family text NOT NULL GENERATED ALWAYS AS (CASE WHEN term LIKE '$%' THEN '$' ELSE term END) STORED,
     valid_from instant NOT NULL,
-    value numeric NOT NULL
+    value numeric
         CONSTRAINT price_in_range CHECK (value >= 0 AND value < 1e12 AND scale(value) <= 12),
+    tiers jsonb,
     PRIMARY KEY (price_list_id, item_id, term, valid_from),
     CONSTRAINT price_has_an_item FOREIGN KEY (item_id, section) REFERENCES catalog_items (id, section),
-    CONSTRAINT price_term_fits_section FOREIGN KEY (section, term) REFERENCES price_terms,
+    CONSTRAINT price_term_fits_section FOREIGN KEY (section, term_family) REFERENCES price_terms,
+    CONSTRAINT default_list_inherits_nothing CHECK (value IS NOT NULL OR price_list_id <> 1),
+    CONSTRAINT tiers_are_counted CHECK (
+        coalesce(jsonb_array_length(tiers), 0) = CASE term WHEN 'tiers' THEN coalesce(value, 0) ELSE 0 END
+    ),
     CONSTRAINT prorate_is_on_or_off CHECK (term <> 'prorate' OR value IN (0, 1)),
     CONSTRAINT increment_is_whole_seconds CHECK (
         term <> 'increment_seconds' OR (value = trunc(value) AND value BETWEEN 1 AND 31622400)
     )
 );
-COMMENT ON TABLE prices IS 'Every price and dated setting. Each holds until the next of its item and term.';
-CREATE INDEX prices_by_date ON prices (valid_from);
+COMMENT ON TABLE prices IS 'Every price and dated setting. Each holds until the next of its list, item and term.';
+COMMENT ON COLUMN prices.term IS 'One that starts with $ is a price that a meter''s policy reads.';
+COMMENT ON COLUMN prices.value IS
+    'Null inherits again. For `tiers`, their number; for `tier_mode`, 1 is volume; for `policy`, its id or 0.';
+CREATE INDEX prices_by_date ON prices (price_list_id, valid_from);
 
 CREATE TABLE seller_details (
     key text

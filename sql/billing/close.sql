@@ -34,14 +34,13 @@ $$;
 
 CREATE FUNCTION billing.drafts(client_ids bigint[], corrections_ends date[], until date)
 RETURNS billing.draft_line[]
--- Planning the views costs more than running them for a small bucket: plan once, in the order written.
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 BEGIN
     RETURN billing.with_credit_offsets(ARRAY(
         WITH line AS MATERIALIZED (
             SELECT *
-            FROM billing.unbilled_lines
-            WHERE client_id = ANY (client_ids) AND (is_correction OR period_end <= until)
+            FROM billing.unbilled_lines(client_ids)
+            WHERE is_correction OR period_end <= until
         ),
         supply AS MATERIALIZED (
             SELECT client_id, period_end, due.corrections_end, vat.*
@@ -65,6 +64,13 @@ LANGUAGE sql STABLE AS $$
     SELECT client_id, format('the catalog has no VAT rate for %s on %s', vat_country, period_end - 1)
     FROM unnest(drafts)
     WHERE vat_percent IS NULL
+
+    UNION ALL
+
+    SELECT client_id, format('%s of %s from %s cannot be priced: %s', kind, ref, period_start, working)
+    FROM unnest(drafts)
+    JOIN service_refs USING (client_id, service_id)
+    WHERE amount IS NULL
 
     UNION ALL
 
@@ -158,6 +164,12 @@ BEGIN
     ON CONFLICT (client_id, service_id) DO UPDATE SET closed_until = excluded.closed_until;
 
     DELETE FROM late_marks WHERE client_id = ANY (client_ids);
+
+    -- A late service may still be behind the others, whose discount or minimum it will change.
+    INSERT INTO late_marks (client_id, since)
+    SELECT DISTINCT client_id, rating.as_of()
+    FROM billing_progress
+    WHERE client_id = ANY (client_ids) AND closed_until > until;
 
     -- Last, since it locks the series that every other close needs.
     RETURN QUERY

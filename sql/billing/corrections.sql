@@ -1,65 +1,61 @@
--- correction = what a closed period is rated at now - all that was billed for it, per service and kind
+-- correction = what a closed period is rated at now - all that was billed for it,
+-- per service or agreement, and kind
 
-CREATE VIEW billing.differences AS
-SELECT
-    client_id,
-    service_id,
-    period_start,
-    period_end,
-    kind,
-    coalesce(min(description) FILTER (WHERE billed IS NULL), min(description)) AS description,
-    string_agg(working, ' + ' ORDER BY working) AS working,
-    sum(rated) AS rated,
-    sum(billed) AS billed,
-    coalesce(sum(rated), 0) - coalesce(sum(billed), 0) AS amount
-FROM (
+CREATE FUNCTION billing.corrections(client_ids bigint[], rated_lines rating.lines[])
+RETURNS SETOF billing.unbilled_line
+LANGUAGE sql STABLE AS $$
+    WITH amounts AS (
+        SELECT
+            client_id, service_id, agreement_id, period_start, period_end, kind, description,
+            working, amount AS rated, NULL::numeric AS billed, amount IS NULL AS is_unpriced
+        FROM unnest(rated_lines)
+        WHERE is_closed
+
+        UNION ALL
+
+        SELECT
+            scope.client_id, service_id, agreement_id, period_start, period_end, kind, description,
+            NULL, NULL, amount, false
+        FROM rating.client_scopes AS scope
+        CROSS JOIN LATERAL (
+            SELECT *
+            FROM invoice_lines
+            WHERE client_id = scope.client_id AND period_end > scope.closed_after
+                AND num_nonnulls(service_id, agreement_id) > 0
+            OFFSET 0 -- Keeps this an index lookup per client.
+        ) AS line
+        WHERE scope.client_id = ANY (client_ids)
+    ),
+    difference AS (
+        SELECT
+            client_id, service_id, agreement_id, period_start, period_end, kind,
+            coalesce(min(description) FILTER (WHERE billed IS NULL), min(description)) AS description,
+            string_agg(working, ' + ' ORDER BY working) AS working,
+            sum(rated) AS rated,
+            sum(billed) AS billed,
+            CASE WHEN NOT bool_or(is_unpriced) THEN coalesce(sum(rated), 0) - coalesce(sum(billed), 0) END AS amount
+        FROM amounts
+        GROUP BY client_id, service_id, agreement_id, period_start, period_end, kind
+    )
     SELECT
-        client_id, service_id, period_start, period_end, kind, description,
-        working, amount AS rated, NULL::numeric AS billed
-    FROM rating.lines
-    WHERE is_closed
-
-    UNION ALL
-
-    SELECT
-        scope.client_id, line.service_id, line.period_start, line.period_end, line.kind, line.description,
-        NULL, NULL, line.amount
-    FROM rating.client_scopes AS scope
-    CROSS JOIN LATERAL (
-        SELECT *
-        FROM invoice_lines
-        WHERE client_id = scope.client_id AND period_end > scope.closed_after AND service_id IS NOT NULL
-        OFFSET 0 -- Keeps this an index lookup per client.
-    ) AS line
-) AS amounts
-GROUP BY client_id, service_id, period_start, period_end, kind;
-
-CREATE VIEW billing.corrections AS
-SELECT
-    difference.client_id,
-    difference.service_id,
-    difference.period_start,
-    difference.period_end,
-    difference.kind,
-    original.invoice AS corrects,
-    difference.description,
-    format(
-        '%s, less %s billed before',
-        coalesce(difference.working || ' = ' || difference.rated, 'Nothing is due'),
-        coalesce(difference.billed::text, 'nothing')
-    ) AS working,
-    sign(difference.amount) AS quantity,
-    'correction' AS unit,
-    abs(difference.amount) AS unit_price,
-    difference.amount
-FROM billing.differences AS difference
-LEFT JOIN LATERAL (
-    -- The invoice that first billed this service for the period, or else the client's for that period.
-    SELECT coalesce(line.corrects, line.invoice) AS invoice
-    FROM invoice_lines AS line
-    WHERE (line.client_id, line.period_end) = (difference.client_id, difference.period_end)
-        AND line.service_id IS NOT NULL
-    ORDER BY line.service_id = difference.service_id DESC, line.is_correction, line.invoice
-    LIMIT 1
-) AS original ON true
-WHERE difference.amount <> 0;
+        client_id, service_id, kind, period_start, period_end, true, original.invoice, description,
+        CASE WHEN amount IS NULL THEN working ELSE format(
+            '%s, less %s billed before',
+            coalesce(working || ' = ' || rated, 'Nothing is due'), coalesce(billed::text, 'nothing')
+        ) END,
+        sign(amount), 'correction', abs(amount), amount, agreement_id
+    FROM difference
+    LEFT JOIN LATERAL (
+        -- The invoice that first billed this service or agreement for the period, or else the client's.
+        SELECT coalesce(line.corrects, line.invoice) AS invoice
+        FROM invoice_lines AS line
+        WHERE (line.client_id, line.period_end) = (difference.client_id, difference.period_end)
+            AND num_nonnulls(line.service_id, line.agreement_id) > 0
+        ORDER BY
+            (line.service_id, line.agreement_id) IS DISTINCT FROM (difference.service_id, difference.agreement_id),
+            line.is_correction,
+            line.invoice
+        LIMIT 1
+    ) AS original ON true
+    WHERE amount IS DISTINCT FROM 0
+$$;

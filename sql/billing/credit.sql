@@ -109,7 +109,7 @@ BEGIN
     drafts := ARRAY(
         SELECT ROW(
             of_client, NULL, 'credit', span.period_start, span.period_end, true, number, reason, subject,
-            -1, 'credit', part.net, -part.net, part.vat_category, part.vat_percent, span.vat_country,
+            -1, 'credit', part.net, -part.net, NULL, part.vat_category, part.vat_percent, span.vat_country,
             invoice.buyer_vat_id, invoice.period_end, -part.tax
         )::billing.draft_line
         FROM (

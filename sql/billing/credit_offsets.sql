@@ -13,7 +13,7 @@ BEGIN
             client_id, NULL, 'credit_offset', period_start, period_end, true, corrects,
             'Already credited by credit note',
             format('%s was credited on an invoice that now comes to %s', known.credited, known.charged + correction),
-            sign(line.amount), 'correction', abs(line.amount), line.amount,
+            sign(line.amount), 'correction', abs(line.amount), line.amount, NULL,
             vat_category, vat_percent, vat_country, buyer_vat_id, document_end, NULL
         )::billing.draft_line
         FROM (

@@ -109,7 +109,8 @@ LANGUAGE sql AS $$
     ),
     stored_lines AS (
         INSERT INTO invoice_lines (
-            client_id, invoice, position, service_id, kind, period_start, period_end, is_correction, corrects,
+            client_id, invoice, position,
+            service_id, agreement_id, kind, period_start, period_end, is_correction, corrects,
             description, working, quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
         )
         SELECT
@@ -119,7 +120,7 @@ LANGUAGE sql AS $$
                 PARTITION BY document
                 ORDER BY is_correction, period_end, service_id, rating.kind_order(kind), unit_price
             ),
-            service_id, kind, period_start, period_end, is_correction, corrects,
+            service_id, agreement_id, kind, period_start, period_end, is_correction, corrects,
             description, working, quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
         FROM line
         JOIN numbered USING (document)

@@ -10,7 +10,7 @@ BEGIN
     net := ledger.in_currency(net);
     SELECT
         of_client, NULL, 'one_off', today, today + 1, false, NULL, description, '1 × ' || net,
-        1, 'item', net, net, vat.*, today + 1, NULL
+        1, 'item', net, net, NULL, vat.*, today + 1, NULL
     INTO STRICT draft
     FROM rating.vat(of_client, today + 1) AS vat;
 

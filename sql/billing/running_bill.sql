@@ -15,19 +15,20 @@ BEGIN
             END,
             NULL
         )::billing.draft_line
-        FROM billing.unbilled_lines AS line
+        FROM billing.unbilled_lines(ARRAY[of_client]) AS line
         CROSS JOIN LATERAL rating.vat(line.client_id, line.period_end) AS vat
-        WHERE line.client_id = of_client
     )));
 END $$;
 
 -- What those lines come to, with VAT rounded per invoice and rate. Tax and total are null while a
--- VAT rate is missing from the catalog.
+-- VAT rate is missing from the catalog, or a line cannot be priced.
 CREATE FUNCTION billing.running_total(of_client bigint, as_of timestamptz)
 RETURNS TABLE (subtotal numeric, tax numeric, total numeric)
 LANGUAGE sql AS $$
     WITH rate AS (
-        SELECT sum(amount) AS base, rating.vat_on(sum(amount), vat_percent) AS tax
+        SELECT
+            sum(amount) AS base,
+            CASE WHEN count(amount) = count(*) THEN rating.vat_on(sum(amount), vat_percent) END AS tax
         FROM billing.running_lines(of_client, as_of)
         GROUP BY document_end, vat_percent
 

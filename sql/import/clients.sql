@@ -34,7 +34,7 @@ BEGIN
         ('country', staged.country, status.country, 'date a change with `tarifa client tax`'),
         ('vat_id', staged.vat_id, status.vat_id, 'date a change with `tarifa client tax`'),
         ('cycle', staged.cycle, client.cycle, 'an import changes only contact details'),
-        ('group', staged."group", client.group_name, 'an import changes only contact details'),
+        ('group', staged."group", rating.group_of(client.id, 'infinity'), 'date a change with `tarifa client group`'),
         ('payment', staged.payment, client.payment, 'an import changes only contact details')
     ) AS cell (name, given, known, remedy)
     WHERE import.disagree(cell.given, cell.known)
@@ -42,6 +42,11 @@ BEGIN
         AND NOT EXISTS (
             SELECT FROM tax_statuses AS earlier
             WHERE earlier.client_id = client.id AND to_jsonb(earlier) ->> cell.name = cell.given
+        )
+        AND NOT EXISTS (
+            SELECT FROM memberships
+            JOIN groups ON groups.id = group_id
+            WHERE cell.name = 'group' AND client_id = client.id AND folded(groups.name) = folded(cell.given)
         );
 END $$;
 
@@ -76,6 +81,10 @@ BEGIN
     WHERE NOT EXISTS (SELECT FROM users WHERE folded(users.email) = folded(merged.email))
     ORDER BY line;
 
+    INSERT INTO groups (name)
+    SELECT min(group_name) FROM merged_clients WHERE group_name IS NOT NULL GROUP BY folded(group_name)
+    ON CONFLICT (folded(name)) DO NOTHING;
+
     WITH new_client AS MATERIALIZED (
         SELECT users.id, merged.*
         FROM merged_clients AS merged
@@ -83,9 +92,15 @@ BEGIN
         WHERE NOT EXISTS (SELECT FROM clients WHERE id = users.id)
     ),
     stored AS (
-        INSERT INTO clients (id, name, phone, address, cycle, group_name, payment)
-        SELECT id, name, phone, address, coalesce(cycle, 'calendar'), group_name, coalesce(payment, 'postpaid')
+        INSERT INTO clients (id, name, phone, address, cycle, payment)
+        SELECT id, name, phone, address, coalesce(cycle, 'calendar'), coalesce(payment, 'postpaid')
         FROM new_client
+    ),
+    joined AS (
+        INSERT INTO memberships (client_id, valid_from, group_id)
+        SELECT new_client.id, '-infinity', groups.id
+        FROM new_client
+        JOIN groups ON folded(groups.name) = folded(group_name)
     )
     INSERT INTO tax_statuses (client_id, valid_from, country, vat_id)
     SELECT id, '-infinity', country, vat_id FROM new_client;

@@ -19,6 +19,7 @@ BEGIN
     size.gpus := import.sorted_gpus(size.gpus);
 
     faults := coalesce(
+        CASE WHEN service.service_kind = 'metered' THEN 'a metered service has no size' END,
         import.outside_life(at, service.started_at, service.cancelled_at),
         CASE WHEN at = service.started_at THEN 'that is the instant when it started' END,
         (

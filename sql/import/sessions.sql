@@ -42,12 +42,13 @@ BEGIN
     JOIN named_services AS known ON known.service = staged.service AND known.ref IS NOT NULL
     CROSS JOIN LATERAL (
         SELECT
-            coalesce(bool_or(voided_at IS NULL), false) AS is_live,
-            bool_and(voided_at IS NOT NULL) AS is_void,
-            min(closed_at) FILTER (WHERE voided_at IS NULL) AS live_closed_at,
+            coalesce(bool_or(void_reason IS NULL), false) AS is_live,
+            bool_and(void_reason IS NOT NULL) AS is_void,
+            -- The true end replaces one that was only inferred.
+            min(closed_at) FILTER (WHERE closed_by IN ('import', 'stop')) AS live_closed_at,
             bool_or(staged.closed_at IS NULL OR closed_at = staged.closed_at) AS is_same,
-            bool_and(voided_at IS NOT NULL AND closed_at IS NULL) AS was_voided_open
-        FROM sessions
+            bool_and(void_reason IS NOT NULL AND closed_at IS NULL) AS was_voided_open
+        FROM usage.all_sessions
         WHERE (client_id, service_id, opened_at) = (known.client_id, known.service_id, staged.opened_at)
     ) AS stored
     WHERE stored.is_same IS NOT TRUE AND stored.was_voided_open IS NOT TRUE
@@ -96,7 +97,7 @@ BEGIN
             SELECT extent.service_id, stored.opened_at, stored.closed_at, NULL
             FROM extent
             JOIN sessions AS stored USING (client_id, service_id)
-            WHERE stored.voided_at IS NULL AND (stored.closed_at IS NULL OR stored.closed_at > extent.earliest)
+            WHERE stored.closed_at IS NULL OR stored.closed_at > extent.earliest
         ) AS both_sources
         ORDER BY service_id, opened_at, line NULLS LAST
     ),
@@ -127,22 +128,22 @@ LANGUAGE plpgsql AS $$
 DECLARE
     outcome import.outcome;
 BEGIN
-    -- Closings first: until then an open session overlaps every later one.
-    UPDATE sessions AS stored
+    UPDATE imported_sessions AS stored
     SET closed_at = changed.closed_at
     FROM changed_sessions AS changed
     WHERE changed.is_stored
         AND (stored.client_id, stored.service_id, stored.opened_at)
             = (changed.client_id, changed.service_id, changed.opened_at)
         AND stored.voided_at IS NULL;
-    GET DIAGNOSTICS outcome.updated = ROW_COUNT;
 
-    INSERT INTO sessions (client_id, service_id, opened_at, closed_at)
+    -- A row that closes a session which an event opened is stored whole.
+    INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
     SELECT client_id, service_id, opened_at, closed_at
     FROM changed_sessions
-    WHERE NOT is_stored
-    ORDER BY client_id, service_id, opened_at;
-    GET DIAGNOSTICS outcome.added = ROW_COUNT;
+    ORDER BY client_id, service_id, opened_at
+    ON CONFLICT ON CONSTRAINT session_is_stored_once DO NOTHING;
 
+    SELECT count(*) FILTER (WHERE NOT is_stored), count(*) FILTER (WHERE is_stored) INTO outcome
+    FROM changed_sessions;
     RETURN outcome;
 END $$;

@@ -10,6 +10,7 @@ BEGIN
         staged.*,
         known.client_id,
         known.service_id,
+        known.service_kind,
         import.outside_life(staged.at, known.started_at, known.cancelled_at) AS outside_life,
         min(staged.line) OVER (PARTITION BY known.service_id, staged.id) AS first_line
     FROM staged_transfers AS staged
@@ -24,6 +25,8 @@ BEGIN
 
     RETURN QUERY
     SELECT line, 'service', service, import.unknown_service() FROM new_transfers WHERE service_id IS NULL
+    UNION ALL
+    SELECT line, 'service', service, 'a metered service has no storage' FROM new_transfers WHERE service_kind = 'metered'
     UNION ALL
     SELECT line, 'at', import.shown(at), outside_life FROM new_transfers WHERE outside_life IS NOT NULL;
 

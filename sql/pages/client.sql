@@ -5,6 +5,10 @@ CREATE FUNCTION pages.encoded(text text) RETURNS text
 LANGUAGE sql IMMUTABLE
 RETURN regexp_replace(encode(convert_to(text, 'UTF8'), 'hex'), '(..)', '%\1', 'g');
 
+CREATE FUNCTION pages.void_link(service_id bigint, source text, id text) RETURNS text
+LANGUAGE sql STABLE
+RETURN format('/services/%s/event?source=%s&key=%s', service_id, pages.encoded(source), pages.encoded(id));
+
 CREATE VIEW pages.services AS
 SELECT
     ref.ref::text AS service,
@@ -17,20 +21,22 @@ SELECT
 FROM service_refs AS ref
 LEFT JOIN LATERAL (
     SELECT
-        replace(upper(service.service_kind), 'STORAGE', 'Storage') || ': ' || concat_ws(
-            ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,
-            'up to ' || size.max_instances, size.capacity_gb || ' GB ' || size.disk_type
-        ) AS size,
+        CASE service.service_kind
+            WHEN 'metered' THEN 'Metered'
+            ELSE replace(upper(service.service_kind), 'STORAGE', 'Storage') || ': ' || concat_ws(
+                ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,
+                'up to ' || size.max_instances, size.capacity_gb || ' GB ' || size.disk_type
+            )
+        END AS size,
         (SELECT name::text FROM cities WHERE id = service.city_id) AS city,
         CASE
             WHEN service.cancelled_at <= rating.as_of() THEN 'cancelled'
             WHEN service.started_at > rating.as_of() THEN 'scheduled'
-            WHEN service.service_kind = 'storage' THEN 'active'
+            WHEN service.service_kind IN ('storage', 'metered') THEN 'active'
             WHEN (
                 SELECT closed_at IS NULL OR closed_at > rating.as_of()
                 FROM sessions
-                WHERE (client_id, service_id) = (ref.client_id, ref.service_id)
-                    AND opened_at <= rating.as_of() AND voided_at IS NULL
+                WHERE (client_id, service_id) = (ref.client_id, ref.service_id) AND opened_at <= rating.as_of()
                 ORDER BY opened_at DESC
                 LIMIT 1
             ) THEN 'running'
@@ -51,14 +57,18 @@ SELECT
     opened_at::timestamptz AS started,
     closed_at::timestamptz AS stopped,
     rating.duration_text(ceil(extract(epoch FROM coalesce(closed_at, rating.as_of()) - opened_at))) AS length,
-    CASE WHEN voided_at IS NOT NULL THEN 'void' WHEN closed_at IS NULL THEN 'running' END AS state,
+    CASE
+        WHEN void_reason IS NOT NULL THEN 'void'
+        WHEN closed_at IS NULL THEN 'running'
+        WHEN closed_by IN ('running_list', 'next_session') THEN 'stop lost'
+    END AS state,
     client_id AS _client,
     service_id AS _service,
     opened_at AS _from,
     coalesce(closed_at::timestamptz, 'infinity') AS _until,
     (opened_at AT TIME ZONE rating.time_zone())::text AS _search,
     format('/services/%s/session?key=%s', service_id, import.shown(opened_at)) AS _staff_link
-FROM sessions
+FROM usage.all_sessions
 ORDER BY opened_at DESC;
 
 CREATE VIEW pages.transfers AS
@@ -73,8 +83,11 @@ SELECT
     at AS _from,
     at AS _until,
     folded(concat_ws(' ', id, file_name, direction)) AS _search,
-    format('/services/%s/transfer?key=%s', service_id, pages.encoded(id)) AS _staff_link
-FROM transfers
+    CASE
+        WHEN source IS NULL THEN format('/services/%s/transfer?key=%s', service_id, pages.encoded(id))
+        WHEN voided_at IS NULL THEN pages.void_link(service_id, source, id)
+    END AS _staff_link
+FROM usage.all_transfers
 ORDER BY at DESC, id;
 
 CREATE VIEW pages.invoices AS

@@ -28,21 +28,21 @@ DECLARE
 BEGIN
     RETURN QUERY
     WITH line_day AS (
-        SELECT line.kind, line.amount, line.service_id, line.period_end, line.unit_price, day::date, CASE line.kind
+        SELECT line.amount, line.ordinality, day::date, CASE line.kind
             WHEN 'compute' THEN (
                 SELECT coalesce(sum(extract(epoch FROM
                     least(closed_at, at, rating.midnight(day::date + 1, zone))
                         - greatest(opened_at, rating.midnight(day::date, zone))
                 )), 0)
                 FROM sessions
-                WHERE (client_id, service_id) = (of_client, line.service_id) AND voided_at IS NULL
+                WHERE (client_id, service_id) = (of_client, line.service_id)
                     AND opened_at < least(at, rating.midnight(day::date + 1, zone))
                     AND coalesce(closed_at, at) > rating.midnight(day::date, zone)
             )
             ELSE 1
         END AS weight
-        FROM unnest(lines) AS line
-        JOIN rating.service_lives AS life ON (life.client_id, life.service_id) = (of_client, line.service_id)
+        FROM unnest(lines) WITH ORDINALITY AS line
+        LEFT JOIN rating.service_lives AS life ON (life.client_id, life.service_id) = (of_client, line.service_id)
         CROSS JOIN generate_series(
             greatest(line.period_start, rating.local_date(life.billed_from, zone))::timestamp,
             least(line.period_end - 1, today, rating.local_date(life.cancelled_at, zone)),
@@ -54,7 +54,7 @@ BEGIN
     FROM (
         SELECT day, amount * weight / nullif(sum(weight) OVER same_line, 0) AS share
         FROM line_day
-        WINDOW same_line AS (PARTITION BY service_id, period_end, kind, unit_price)
+        WINDOW same_line AS (PARTITION BY ordinality)
     ) AS shared
     WHERE day > today - 31 AND share IS NOT NULL
     GROUP BY day
@@ -64,16 +64,22 @@ END $$;
 -- What a service costs at `at`, with its client's VAT, and its traffic so far against the allowance.
 CREATE FUNCTION pages.terms(of_client bigint, of_service bigint, at timestamptz)
 RETURNS TABLE (
-    hourly numeric, monthly numeric, startup numeric, vat_percent numeric, traffic_gb numeric, included_gb numeric
+    hourly numeric, monthly_hours numeric, monthly numeric, startup numeric, vat_percent numeric,
+    traffic_gb numeric, included_gb numeric
 )
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
 DECLARE
     part rating.parts;
+    lists_now integer[];
 BEGIN
     PERFORM rating.set_scope(at + interval '1 microsecond');
     SELECT * INTO part FROM rating.parts
     WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at AND NOT is_closed;
+    IF NOT FOUND THEN
+        RETURN;
+    END IF;
+    lists_now := (SELECT * FROM rating.lists_for(of_client, of_service, part.city_id, at));
 
     RETURN QUERY
     SELECT
@@ -81,22 +87,25 @@ BEGIN
             SELECT hourly_rate FROM rating.hourly_rates
             WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at
         )) + ledger.zero(),
+        least(730, nullif(cap_hours, 0)),
         round(gross.factor * (
-            SELECT rating.monthly_storage(tariff_monthly, disk_monthly, storage.capacity_gb, per_gb_month) + fee
-            FROM rating.price(storage.tariff_id, 'monthly', at) AS tariff_monthly,
-                rating.price(storage.disk_type_id, 'monthly', at) AS disk_monthly,
-                rating.price(storage.disk_type_id, 'per_gb_month', at) AS per_gb_month,
-                rating.price(part.city_id, 'regional_fee', at) AS fee
+            SELECT rating.monthly_storage(tariff_monthly, disk_monthly, coalesce(capacity_gb, 0), per_gb_month) + fee
+            FROM rating.price(lists_now, storage.tariff_id, 'monthly', at) AS tariff_monthly,
+                rating.price(lists_now, storage.disk_type_id, 'monthly', at) AS disk_monthly,
+                rating.price(lists_now, storage.disk_type_id, 'per_gb_month', at) AS per_gb_month,
+                rating.price(lists_now, part.city_id, 'regional_fee', at) AS fee
         ), scale(ledger.zero())),
         trim_scale(gross.factor * startup_fee) + ledger.zero(),
         vat.vat_percent,
         round(traffic.read_gb + traffic.written_gb, 1),
         trim_scale(included_tb * 1000)
-    FROM storage_configurations AS storage
-    CROSS JOIN rating.vat(of_client, part.period_end) AS vat
+    FROM rating.vat(of_client, part.period_end) AS vat
+    LEFT JOIN storage_configurations AS storage
+        ON (storage.client_id, storage.configuration_id) = (of_client, part.configuration_id)
     CROSS JOIN LATERAL (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS gross
-    CROSS JOIN rating.price(rating.section_item(part.service_kind), 'startup', at) AS startup_fee
-    CROSS JOIN LATERAL rating.price(storage.tariff_id, 'included_tb', part.starts_at) AS included_tb
-    CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic
-    WHERE (storage.client_id, storage.configuration_id) = (of_client, part.configuration_id);
+    CROSS JOIN rating.price(lists_now, rating.section_item(part.service_kind), 'startup', at) AS startup_fee
+    CROSS JOIN rating.price(lists_now, rating.section_item(part.service_kind), 'monthly_cap_hours', at) AS cap_hours
+    CROSS JOIN rating.lists_for(of_client, of_service, part.city_id, part.starts_at) AS first_lists
+    CROSS JOIN LATERAL rating.price(first_lists, storage.tariff_id, 'included_tb', part.starts_at) AS included_tb
+    CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic;
 END $$;

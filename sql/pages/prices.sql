@@ -4,20 +4,28 @@ CREATE VIEW pages.price_history AS
 SELECT
     coalesce(item, nullif(upper(section), 'BILLING'), 'All services') AS item,
     replace(term, '_', ' ') AS price,
+    nullif(price_list, 'default') AS list,
     valid_from AS "from",
     valid_until AS until,
-    value,
+    stated AS value,
+    value AS _number,
+    price_list AS _list,
     section AS _section,
     coalesce(item, '') AS _item,
     term AS _term,
     valid_from AS _from,
     coalesce(valid_until - interval '1 microsecond', 'infinity') AS _until,
-    folded(concat_ws(' ', section, item, replace(term, '_', ' '))) AS _search
+    folded(concat_ws(' ', price_list, section, item, replace(term, '_', ' '))) AS _search
 FROM reports.prices
+-- That a meter has no tiers or no policy goes without saying.
+WHERE stated <> 'none'
 ORDER BY valid_from DESC, section, item, term;
 
 CREATE VIEW pages.current_prices AS
-SELECT * FROM pages.price_history WHERE rating.as_of() BETWEEN _from AND _until ORDER BY _section, item, _term;
+SELECT *
+FROM pages.price_history
+WHERE rating.as_of() BETWEEN _from AND _until AND _list = 'default'
+ORDER BY _section, item, _term;
 
 -- The catalog items that each service has ever used.
 CREATE VIEW pages.service_items AS
@@ -29,17 +37,28 @@ CROSS JOIN LATERAL (
     UNION ALL
     SELECT 'gpus', name FROM import.gpu_names(size.gpus) AS name
     UNION ALL
+    SELECT 'meters', name FROM service_meters JOIN meters ON meters.id = meter_id
+    WHERE (client_id, service_id) = (service.client_id, service.id)
+    UNION ALL
     SELECT * FROM unnest(
         ARRAY['disk_types', 'tariffs', 'operating_systems', 'backends', service.kind, 'billing'],
         ARRAY[size.disk_type, size.tariff, size.os, size.backend, '', '']
     )
 ) AS item;
 
+-- The catalog's own prices, and those of each list that the service's agreements have led to.
 CREATE VIEW pages.service_prices AS
 SELECT price.*, item.client_id AS _client, item.service_id AS _service
 FROM pages.service_items AS item
+JOIN services AS service ON (service.client_id, service.id) = (item.client_id, item.service_id)
 JOIN pages.price_history AS price ON (price._section, price._item) = (item.section, item.name)
-WHERE price._section <> 'billing'
+WHERE price._section <> 'billing' AND (price._list = 'default' OR EXISTS (
+    SELECT FROM rating.coverage(service.client_id, service.id, service.city_id) AS agreed
+    JOIN price_lists AS list ON list.name = price._list
+    WHERE agreed.valid_from <= price._until AND price._from < agreed.valid_until AND list.id = ANY (
+        rating.list_chain(agreed.price_list_id, greatest(agreed.valid_from, price._from), heeds_windows => false)
+    )
+))
 ORDER BY price._section, price.item, price._term, price._from;
 
 -- What a consumer pays in each country that has a rate; `_country` is empty for prices before VAT.
@@ -78,15 +97,17 @@ SELECT
         WHEN 'per_ram_gb_hour' THEN 'A GB of RAM, an hour'
         WHEN 'per_instance_hour' THEN 'An instance, an hour'
         WHEN 'increment_seconds' THEN 'Billed in steps of, in seconds'
+        WHEN 'monthly_cap_hours' THEN 'Most hours billed in a month'
     END AS "for",
     CASE
-        WHEN price._term IN ('included_tb', 'increment_seconds') THEN price.value
-        ELSE trim_scale(price.value * (100 + vat.percent) * 0.01) + ledger.zero()
+        WHEN price._term IN ('included_tb', 'increment_seconds', 'monthly_cap_hours') THEN price._number
+        ELSE trim_scale(price._number * (100 + vat.percent) * 0.01) + ledger.zero()
     END AS price,
     price._section,
     vat._country
 FROM pages.current_prices AS price
 CROSS JOIN pages.consumer_vat AS vat
+WHERE (price._term, price._number) <> ('monthly_cap_hours', 0)
 ORDER BY price.item, price._term;
 
 CREATE VIEW pages.catalog_items AS
@@ -106,6 +127,7 @@ SELECT
     format('/catalog/%s?name=%s', item.section, pages.encoded(named.name)) AS _link
 FROM catalog_items AS item
 LEFT JOIN rating.named_items AS named ON named.id = item.id
+WHERE item.section <> 'policies'
 ORDER BY item.section, named.name;
 
 CREATE VIEW pages.vat_rates AS

@@ -85,6 +85,7 @@ CREATE VIEW pages.figures AS
 SELECT
     (SELECT coalesce(sum(amount_due), ledger.zero()) FROM open_invoices) AS receivable,
     (SELECT coalesce(sum(amount), ledger.zero()) FROM bank_receipts WHERE state = 'suspense') AS suspense,
+    (SELECT count(*) FROM held_events WHERE void_reason IS NULL) AS held,
     (SELECT amount FROM unbilled_total) AS unbilled,
     (SELECT at FROM unbilled_total) AS unbilled_at;
 
@@ -102,7 +103,7 @@ ORDER BY email;
 CREATE VIEW pages.api_keys AS
 SELECT
     name::text,
-    scope,
+    coalesce('agent of ' || (SELECT ref FROM service_refs WHERE service_id = api_keys.service_id), scope) AS scope,
     created_at AS created,
     CASE WHEN revoked_at IS NULL THEN 'active' ELSE 'revoked' END AS state,
     folded(name) AS _search,

@@ -14,8 +14,9 @@ SELECT
     rating.vat_on(month.subtotal, vat.vat_percent) AS tax,
     month.subtotal + rating.vat_on(month.subtotal, vat.vat_percent) AS total
 FROM (
-    SELECT client_id, period_end, sum(amount) AS subtotal
-    FROM rating.lines
-    GROUP BY client_id, period_end
+    SELECT client.id AS client_id, line.period_end, sum(line.amount) AS subtotal
+    FROM clients AS client
+    CROSS JOIN LATERAL rating.all_lines(ARRAY[client.id]) AS line
+    GROUP BY client.id, line.period_end
 ) AS month
 CROSS JOIN LATERAL rating.vat(month.client_id, month.period_end) AS vat;

@@ -2,6 +2,7 @@
 --
 -- Increments run back to back from a session's opening, while one starts before its close. The first
 -- always counts. Each has the length in force when the session opened, and the rate at its own start.
+-- With `monthly_cap_hours`, only that many of a period's hours count: the earliest.
 
 -- How many increments start before `until`.
 CREATE FUNCTION rating.increments_before(until timestamptz, opened_at timestamptz, seconds bigint)
@@ -20,24 +21,10 @@ RETURN seconds * greatest(
     0
 );
 
-CREATE VIEW rating.compute AS
-SELECT
-    span.client_id,
-    span.service_id,
-    span.period_start,
-    span.period_end,
-    span.is_closed,
-    'compute' AS kind,
-    'Running time' AS description,
-    sum(opened.seconds + carried.seconds) AS numerator,
-    3600 AS denominator,
-    'hour' AS unit,
-    span.hourly_rate AS unit_price,
-    format(
-        '%s × %s', rating.duration_text(sum(opened.seconds + carried.seconds)), min(span.rate_working)
-    ) AS working
+CREATE VIEW rating.running_times AS
+SELECT span.*, opened.seconds + carried.seconds AS seconds
 FROM rating.hourly_rates AS span
-CROSS JOIN LATERAL rating.price(span.kind_item, 'increment_seconds', span.starts_at) AS increment
+CROSS JOIN LATERAL rating.price(span.lists, span.kind_item, 'increment_seconds', span.starts_at) AS increment
 CROSS JOIN LATERAL (
     SELECT coalesce(sum(rating.billed_seconds(
         opened_at, closed_at, greatest(increment, 1)::bigint, span.starts_at, span.ends_at
@@ -45,7 +32,6 @@ CROSS JOIN LATERAL (
     FROM sessions
     WHERE (client_id, service_id) = (span.client_id, span.service_id)
         AND opened_at >= span.starts_at AND opened_at < span.ends_at
-        AND voided_at IS NULL
 ) AS opened
 CROSS JOIN LATERAL (
     -- Sessions never overlap, so only the last one opened earlier can reach into the span.
@@ -55,13 +41,45 @@ CROSS JOIN LATERAL (
     FROM (
         SELECT opened_at, closed_at
         FROM sessions
-        WHERE (client_id, service_id) = (span.client_id, span.service_id)
-            AND opened_at < span.starts_at
-            AND voided_at IS NULL
+        WHERE (client_id, service_id) = (span.client_id, span.service_id) AND opened_at < span.starts_at
         ORDER BY opened_at DESC
         LIMIT 1
     ) AS previous
-    CROSS JOIN LATERAL rating.price(span.kind_item, 'increment_seconds', previous.opened_at) AS its_increment
+    CROSS JOIN LATERAL rating.lists_for(span.client_id, span.service_id, span.city_id, opened_at) AS its_lists
+    CROSS JOIN LATERAL rating.price(its_lists, span.kind_item, 'increment_seconds', opened_at) AS its_increment
+    WHERE coalesce(closed_at > span.starts_at, true)
 ) AS carried
-WHERE opened.seconds + carried.seconds > 0
-GROUP BY span.client_id, span.service_id, span.period_start, span.period_end, span.is_closed, span.hourly_rate;
+WHERE opened.seconds + carried.seconds > 0;
+
+CREATE VIEW rating.capped_times AS
+SELECT
+    span.*,
+    cap_hours,
+    trim_scale(least(
+        seconds, nullif(cap_hours, 0) * 3600 - (sum(seconds) OVER earliest_first - seconds)
+    )) AS billed_seconds
+FROM rating.running_times AS span
+CROSS JOIN LATERAL rating.lists_for(span.client_id, span.service_id, span.city_id, span.active_from) AS first_lists
+CROSS JOIN LATERAL rating.price(first_lists, span.kind_item, 'monthly_cap_hours', span.active_from) AS cap_hours
+WINDOW earliest_first AS (PARTITION BY client_id, service_id, period_end ORDER BY starts_at);
+
+CREATE VIEW rating.compute AS
+SELECT
+    client_id,
+    service_id,
+    period_start,
+    period_end,
+    is_closed,
+    'compute' AS kind,
+    'Running time' AS description,
+    sum(billed_seconds) AS numerator,
+    3600 AS denominator,
+    'hour' AS unit,
+    hourly_rate AS unit_price,
+    format(
+        '%s × %s%s', rating.duration_text(sum(billed_seconds)), min(rate_working),
+        min(format(', capped at %s h a month', cap_hours)) FILTER (WHERE billed_seconds < seconds)
+    ) AS working
+FROM rating.capped_times
+WHERE billed_seconds > 0
+GROUP BY client_id, service_id, period_start, period_end, is_closed, hourly_rate;

@@ -38,7 +38,7 @@ SELECT
     least(dates.until, part.period_end) - greatest(dates.first, part.period_start) AS days,
     part.period_end - part.period_start AS period_days
 FROM rating.parts AS part
-CROSS JOIN LATERAL rating.price(rating.section_item('billing'), 'prorate', part.active_from) AS prorate
+CROSS JOIN LATERAL rating.price('{1}', rating.section_item('billing'), 'prorate', part.active_from) AS prorate
 CROSS JOIN LATERAL (
     SELECT
         CASE

@@ -16,7 +16,8 @@ SELECT
     format('%s × %s', rating.share_text(sum(part.days), part.period_days), fee) AS working
 FROM rating.shares AS part
 JOIN cities AS city ON city.id = part.city_id
-CROSS JOIN LATERAL rating.price(part.city_id, 'regional_fee', part.starts_at) AS fee
+CROSS JOIN LATERAL rating.lists_for(part.client_id, part.service_id, part.city_id, part.starts_at) AS lists
+CROSS JOIN LATERAL rating.price(lists, part.city_id, 'regional_fee', part.starts_at) AS fee
 WHERE part.days > 0
 GROUP BY
     part.client_id, part.service_id, part.period_start, part.period_end, part.is_closed,

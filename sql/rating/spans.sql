@@ -11,14 +11,12 @@ SELECT
     part.is_closed,
     span.starts_at,
     span.ends_at,
+    span.lists,
+    part.city_id,
+    part.active_from,
     rating.section_item(part.service_kind) AS kind_item
 FROM rating.parts AS part
-CROSS JOIN LATERAL (
-    SELECT at AS starts_at, lead(at, 1, part.ends_at) OVER (ORDER BY at) AS ends_at
-    FROM unnest(part.starts_at || ARRAY(
-        SELECT DISTINCT valid_from::timestamptz
-        FROM prices
-        WHERE valid_from > part.starts_at AND valid_from < part.ends_at
-    )) AS cut (at)
+CROSS JOIN LATERAL rating.price_spans(
+    part.client_id, part.service_id, part.city_id, part.starts_at, part.ends_at
 ) AS span
 WHERE part.service_kind IN ('vps', 'app');

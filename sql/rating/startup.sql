@@ -15,12 +15,11 @@ SELECT
     fee AS unit_price,
     format('%s × %s', sum(opened.sessions), fee) AS working
 FROM rating.spans AS span
-CROSS JOIN LATERAL rating.price(span.kind_item, 'startup', span.starts_at) AS fee
+CROSS JOIN LATERAL rating.price(span.lists, span.kind_item, 'startup', span.starts_at) AS fee
 CROSS JOIN LATERAL (
     SELECT count(*) AS sessions
     FROM sessions
     WHERE (client_id, service_id) = (span.client_id, span.service_id)
         AND opened_at >= span.starts_at AND opened_at < span.ends_at
-        AND voided_at IS NULL
 ) AS opened
 GROUP BY span.client_id, span.service_id, span.period_start, span.period_end, span.is_closed, fee;

@@ -27,9 +27,10 @@ FROM rating.shares AS part
 JOIN storage_configurations AS storage USING (client_id, configuration_id)
 JOIN tariffs AS tariff ON tariff.id = storage.tariff_id
 JOIN disk_types AS disk ON disk.id = storage.disk_type_id
-CROSS JOIN LATERAL rating.price(storage.tariff_id, 'monthly', part.starts_at) AS tariff_monthly
-CROSS JOIN LATERAL rating.price(storage.disk_type_id, 'monthly', part.starts_at) AS disk_monthly
-CROSS JOIN LATERAL rating.price(storage.disk_type_id, 'per_gb_month', part.starts_at) AS per_gb_month
+CROSS JOIN LATERAL rating.lists_for(part.client_id, part.service_id, part.city_id, part.starts_at) AS lists
+CROSS JOIN LATERAL rating.price(lists, storage.tariff_id, 'monthly', part.starts_at) AS tariff_monthly
+CROSS JOIN LATERAL rating.price(lists, storage.disk_type_id, 'monthly', part.starts_at) AS disk_monthly
+CROSS JOIN LATERAL rating.price(lists, storage.disk_type_id, 'per_gb_month', part.starts_at) AS per_gb_month
 WHERE part.days > 0
 GROUP BY
     part.client_id, part.service_id, part.period_start, part.period_end, part.is_closed,

@@ -10,7 +10,7 @@ SELECT
     status.vat_id::text,
     status.vat_id_state,
     client.cycle,
-    client.group_name::text AS "group",
+    rating.group_of(client.id, now()) AS "group",
     client.payment,
     ledger.standing(client) AS standing,
     client.charging_stopped_because
@@ -53,27 +53,49 @@ SELECT
     price.section,
     item.name::text AS item,
     price.term,
-    price.value,
+    CASE WHEN price.term NOT IN ('tiers', 'tier_mode', 'policy') THEN price.value END AS value,
     price.valid_from::timestamptz,
     lead(price.valid_from::timestamptz) OVER (
         PARTITION BY price.price_list_id, price.item_id, price.term ORDER BY price.valid_from
-    ) AS valid_until
+    ) AS valid_until,
+    catalog.shown(price.term, price.value, price.tiers, policy.name) AS stated
 FROM prices AS price
 JOIN price_lists AS list ON list.id = price.price_list_id
 LEFT JOIN rating.named_items AS item ON item.id = price.item_id
+LEFT JOIN policies AS policy ON price.term = 'policy' AND policy.id = price.value
 ORDER BY list.name, price.section, item.name, price.term, price.valid_from;
 COMMENT ON VIEW reports.prices IS 'Every price and dated setting ever stated.';
+COMMENT ON COLUMN reports.prices.stated IS 'The value as text, which tiers and policies also have.';
+
+CREATE OR REPLACE VIEW reports.agreements AS
+SELECT
+    agreement.name::text AS agreement,
+    party.kind AS applies_to,
+    party.name AS party,
+    span.valid_from::timestamptz,
+    nullif(span.valid_until, 'infinity') AS valid_until,
+    list.name::text AS price_list,
+    span.discount_percent,
+    span.monthly_minimum,
+    span.upfront
+FROM agreement_spans AS span
+JOIN agreements AS agreement ON agreement.id = span.agreement_id
+JOIN catalog.parties AS party ON (party.rank, party.id) = (span.rank, span.party_id)
+LEFT JOIN price_lists AS list ON list.id = span.price_list_id
+WHERE span.valid_from < span.valid_until
+ORDER BY agreement.name, span.valid_from, span.rank, party.name;
+COMMENT ON VIEW reports.agreements IS 'Every version of each agreement, with a row for each party.';
 
 CREATE OR REPLACE VIEW reports.sessions AS
-SELECT ref.ref::text AS service, opened_at::timestamptz, closed_at::timestamptz, void_reason
-FROM sessions
+SELECT ref.ref::text AS service, opened_at, closed_at, void_reason
+FROM usage.all_sessions
 JOIN service_refs AS ref USING (client_id, service_id)
-ORDER BY ref.ref, opened_at, voided_at;
+ORDER BY ref.ref, opened_at, void_reason NULLS LAST;
 COMMENT ON VIEW reports.sessions IS 'Sessions. One with a void_reason no longer counts.';
 
 CREATE OR REPLACE VIEW reports.transfers AS
-SELECT id::text, ref.ref::text AS service, at::timestamptz, direction, bytes, file_name, void_reason
-FROM transfers
+SELECT id, ref.ref::text AS service, at, direction, bytes, file_name, void_reason
+FROM usage.all_transfers
 JOIN service_refs AS ref USING (client_id, service_id)
 ORDER BY ref.ref, at, id, voided_at;
 COMMENT ON VIEW reports.transfers IS 'Transfers. One with a void_reason no longer counts.';

@@ -40,10 +40,12 @@ SELECT
     line.working,
     line.vat_category,
     line.vat_percent,
-    line.position
+    line.position,
+    agreement.name::text AS agreement
 FROM invoice_lines AS line
 JOIN users ON users.id = line.client_id
 LEFT JOIN service_refs AS ref USING (client_id, service_id)
+LEFT JOIN agreements AS agreement ON agreement.id = line.agreement_id
 ORDER BY line.invoice, line.position;
 COMMENT ON VIEW reports.invoice_lines IS 'Every line issued, with its working.';
 COMMENT ON COLUMN reports.invoice_lines.corrects IS 'On a correction or credit, the invoice that it refers to.';

@@ -1,15 +1,54 @@
 //! API keys. Only their hashes are stored.
 
 use diesel::prelude::*;
+use diesel::sql_types::{Binary, Integer, Text};
 
 use crate::clock::Instant;
+use crate::db::folded;
 use crate::db::schema::api_keys;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::secret;
+use crate::services::ServiceKey;
 
 pub const SCOPES: [&str; 3] = ["ingest", "read", "admin"];
 
-pub fn create(connection: &mut PgConnection, name: &str, scope: &str, now: Instant) -> Result<String> {
+#[derive(Clone, Copy)]
+pub enum Grant<'a> {
+    Scope(&'a str),
+    /// To report records of one meter for one service.
+    Agent {
+        service_id: i64,
+        meter_id: i32,
+    },
+}
+
+#[derive(QueryableByName)]
+#[diesel(table_name = api_keys)]
+pub struct Key {
+    pub id: i64,
+    pub name: String,
+    pub scope: String,
+    #[diesel(embed)]
+    pub agent: Option<Agent>,
+}
+
+#[derive(QueryableByName)]
+pub struct Agent {
+    #[diesel(embed)]
+    pub service: ServiceKey,
+    #[diesel(sql_type = Text)]
+    pub service_ref: String,
+    #[diesel(sql_type = Integer)]
+    pub meter_id: i32,
+    #[diesel(sql_type = Text)]
+    pub meter: String,
+}
+
+pub fn create(connection: &mut PgConnection, name: &str, grant: Grant<'_>, now: Instant) -> Result<String> {
+    let (scope, service_id, meter_id) = match grant {
+        Grant::Scope(scope) => (scope, None, None),
+        Grant::Agent { service_id, meter_id } => ("ingest", Some(service_id), Some(meter_id)),
+    };
     let key = format!("tarifa_{}", secret::random_token()?);
     diesel::insert_into(api_keys::table)
         .values((
@@ -17,15 +56,48 @@ pub fn create(connection: &mut PgConnection, name: &str, scope: &str, now: Insta
             api_keys::scope.eq(scope),
             api_keys::key_hash.eq(secret::digest(&key)),
             api_keys::created_at.eq(now),
+            api_keys::service_id.eq(service_id),
+            api_keys::meter_id.eq(meter_id),
         ))
         .execute(connection)?;
     Ok(key)
 }
 
+/// None for a key that is unknown or revoked.
+pub fn find(connection: &mut PgConnection, key: &str) -> Result<Option<Key>> {
+    let query = "
+        SELECT key.id, key.name, scope, client_id, service_id, ref AS service_ref, meter_id, meters.name AS meter
+        FROM api_keys AS key
+        LEFT JOIN service_refs USING (service_id)
+        LEFT JOIN meters ON meters.id = meter_id
+        WHERE key_hash = $1 AND revoked_at IS NULL";
+    Ok(diesel::sql_query(query).bind::<Binary, _>(secret::digest(key)).get_result(connection).optional()?)
+}
+
+/// Each one's id, name, scope and time of creation.
+pub fn in_use(connection: &mut PgConnection) -> Result<Vec<(i64, String, String, Instant)>> {
+    let live = api_keys::table.filter(api_keys::revoked_at.is_null()).order(api_keys::id);
+    Ok(live.select((api_keys::id, api_keys::name, api_keys::scope, api_keys::created_at)).load(connection)?)
+}
+
+/// A key in use, by its name or else its id.
+pub fn id_of(connection: &mut PgConnection, name_or_id: &str) -> Result<i64> {
+    let named = api_keys::table.filter(folded(api_keys::name).eq(folded(name_or_id)));
+    match named.filter(api_keys::revoked_at.is_null()).select(api_keys::id).load(connection)?[..] {
+        [id] => Ok(id),
+        [] => name_or_id.parse().map_err(|_| unknown()),
+        _ => refuse!("several keys have this name; give the id that `tarifa keys list` shows"),
+    }
+}
+
 pub fn revoke(connection: &mut PgConnection, id: i64, now: Instant) -> Result<()> {
     let live = api_keys::table.find(id).filter(api_keys::revoked_at.is_null());
     match diesel::update(live).set(api_keys::revoked_at.eq(now)).execute(connection)? {
-        0 => Err(Error::NotFound("there is no such key in use".into())),
+        0 => Err(unknown()),
         _ => Ok(()),
     }
+}
+
+fn unknown() -> Error {
+    Error::NotFound("there is no such key in use".into())
 }

@@ -1,5 +1,6 @@
 //! Who someone is and what they may do: passwords, sign-ins, staff, keys, and the audit log.
 
+pub mod answers;
 pub mod audit;
 pub mod keys;
 pub mod links;

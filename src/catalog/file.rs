@@ -1,19 +1,19 @@
 //! The catalog's YAML. Every scalar is read as text, so no number passes through a float.
 
 use std::collections::BTreeMap;
-use std::io::Read;
 use std::path::Path;
 
 use rust_decimal::Decimal;
 use serde::Deserialize;
 use serde_saphyr::{Spanned, UserMessageFormatter};
 
-use crate::error::{During, Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::moment::Moment;
 use crate::number::{self, DecimalMark};
+use crate::policy::{self, Policy};
 use crate::text_file;
 
-const MAX_FILE_BYTES: u64 = 4 << 20;
+pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
 #[derive(Debug, Deserialize)]
 #[serde(transparent)]
@@ -22,60 +22,155 @@ pub struct Scalar(Spanned<String>);
 pub type Terms = BTreeMap<String, Scalar>;
 pub type Items = BTreeMap<String, Option<Terms>>;
 
+/// The catalog and a price list have the same priced sections. Serde cannot flatten them in and still
+/// refuse unknown keys.
+macro_rules! with_priced_sections {
+    (pub struct $name:ident { $($fields:tt)* }) => {
+        #[derive(Debug, Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub struct $name {
+            $($fields)*
+            vps: Option<Terms>,
+            app: Option<Terms>,
+            cities: Option<Items>,
+            disk_types: Option<Items>,
+            tariffs: Option<Items>,
+            gpus: Option<Items>,
+            operating_systems: Option<Items>,
+            backends: Option<Items>,
+            meters: Option<BTreeMap<String, Meter>>,
+        }
+
+        impl $name {
+            pub(super) fn priced_sections(&self) -> PricedSections<'_> {
+                PricedSections {
+                    nameless: [("vps", &self.vps), ("app", &self.app)],
+                    named: [
+                        ("cities", &self.cities),
+                        ("disk_types", &self.disk_types),
+                        ("tariffs", &self.tariffs),
+                        ("gpus", &self.gpus),
+                        ("operating_systems", &self.operating_systems),
+                        ("backends", &self.backends),
+                    ],
+                    meters: &self.meters,
+                }
+            }
+        }
+    };
+}
+
+pub struct PricedSections<'a> {
+    pub nameless: [(&'static str, &'a Option<Terms>); 2],
+    /// Each section's name is also its table's.
+    pub named: [(&'static str, &'a Option<Items>); 6],
+    pub meters: &'a Option<BTreeMap<String, Meter>>,
+}
+
+with_priced_sections! {
+    pub struct CatalogFile {
+        effective_from: Option<Scalar>,
+        pub(super) currency: Option<Scalar>,
+        pub(super) time_zone: Option<Scalar>,
+        pub(super) prorate: Option<Scalar>,
+        pub(super) seller: Option<Terms>,
+        pub(super) vat: Option<Terms>,
+        #[serde(rename = "policies")]
+        policy_entries: Option<Vec<Scalar>>,
+        #[serde(skip)]
+        pub(super) policies: Vec<Policy>,
+        pub(super) price_lists: Option<BTreeMap<String, PriceList>>,
+        pub(super) agreements: Option<BTreeMap<String, Agreement>>,
+    }
+}
+
+with_priced_sections! {
+    pub struct PriceList {
+        pub(super) overrides: Option<Scalar>,
+        pub(super) windows: Option<Vec<Window>>,
+    }
+}
+
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct CatalogFile {
-    effective_from: Scalar,
-    pub(super) currency: Option<Scalar>,
-    pub(super) time_zone: Option<Scalar>,
-    pub(super) prorate: Option<Scalar>,
-    pub(super) seller: Option<Terms>,
-    pub(super) vat: Option<Terms>,
-    pub(super) vps: Option<Terms>,
-    pub(super) app: Option<Terms>,
-    cities: Option<Items>,
-    disk_types: Option<Items>,
-    tariffs: Option<Items>,
-    gpus: Option<Items>,
-    operating_systems: Option<Items>,
-    backends: Option<Items>,
+pub struct Window {
+    pub start: Scalar,
+    pub end: Scalar,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Meter {
+    pub kind: Option<Scalar>,
+    pub unit: Option<Scalar>,
+    pub scale: Option<Scalar>,
+    pub per: Option<Scalar>,
+    pub checkpoint: Option<Scalar>,
+    pub price: Option<Scalar>,
+    pub tiers: Option<Vec<Tier>>,
+    pub tier_mode: Option<Scalar>,
+    pub policy: Option<Scalar>,
+    pub prices: Option<Terms>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Tier {
+    pub up_to: Option<Scalar>,
+    pub price: Scalar,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Agreement {
+    pub services: Option<Vec<Scalar>>,
+    pub clients: Option<Vec<Scalar>>,
+    pub groups: Option<Vec<Scalar>>,
+    pub cities: Option<Vec<Scalar>>,
+    pub everyone: Option<Scalar>,
+    pub from: Option<Scalar>,
+    pub until: Option<Scalar>,
+    pub price_list: Option<Scalar>,
+    pub discount_percent: Option<Scalar>,
+    pub monthly_minimum: Option<Scalar>,
+    pub upfront: Option<Scalar>,
 }
 
 impl CatalogFile {
     pub fn read(path: &Path) -> Result<Self> {
-        let mut text = String::new();
-        text_file::decode(&text_file::open(path, MAX_FILE_BYTES)?, None)?
-            .read_to_string(&mut text)
-            .during("cannot read the catalog")?;
-        Self::parse(&text)
+        Self::parse_in(path.parent(), &text_file::read(path, MAX_FILE_BYTES)?)
     }
 
+    /// For text that came from a page or the API, which cannot name a file on the server.
     pub fn parse(text: &str) -> Result<Self> {
-        serde_saphyr::from_str(text).map_err(|cause| {
+        Self::parse_in(None, text)
+    }
+
+    fn parse_in(folder: Option<&Path>, text: &str) -> Result<Self> {
+        let mut file: Self = serde_saphyr::from_str(text).map_err(|cause| {
             Error::Refused(format!(
                 "the catalog cannot be read: {}",
                 cause.render_with_formatter(&UserMessageFormatter).trim_start_matches("error: ")
             ))
-        })
+        })?;
+        for entry in file.policy_entries.iter().flatten() {
+            file.policies.extend(match folder {
+                _ if entry.text().contains('{') => policy::parse("the policy", &entry.0.value)?,
+                Some(folder) => {
+                    let text = text_file::read(&folder.join(entry.text()), policy::MAX_BYTES as u64)?;
+                    policy::parse(entry.text(), &text)?
+                }
+                None => return Err(entry.fault("policies", "give the policy's text here, not a file's name")),
+            });
+        }
+        Ok(file)
     }
 
     pub(super) fn effective_from(&self) -> Result<Moment> {
-        self.effective_from
-            .text()
-            .parse()
-            .map_err(|cause: String| self.effective_from.fault("effective_from", &cause))
-    }
-
-    /// Each of these is also the name of its table.
-    pub(super) fn named_sections(&self) -> [(&'static str, &Option<Items>); 6] {
-        [
-            ("cities", &self.cities),
-            ("disk_types", &self.disk_types),
-            ("tariffs", &self.tariffs),
-            ("gpus", &self.gpus),
-            ("operating_systems", &self.operating_systems),
-            ("backends", &self.backends),
-        ]
+        let Some(stated) = &self.effective_from else {
+            refuse!("the catalog needs an `effective_from`: the date from which it holds");
+        };
+        stated.moment("effective_from")
     }
 }
 
@@ -89,14 +184,33 @@ impl Scalar {
         Error::Refused(format!("line {line}, column {column}, {setting} {:?}: {cause}", self.text()))
     }
 
+    pub fn moment(&self, setting: &str) -> Result<Moment> {
+        self.text().parse().map_err(|cause: String| self.fault(setting, &cause))
+    }
+
+    /// None for the word `none`, which takes back what an earlier file stated.
+    pub fn unless_none(&self) -> Option<&Self> {
+        (self.text() != "none").then_some(self)
+    }
+
+    /// Its position among the words.
+    pub fn one_of(&self, setting: &str, words: &[&str]) -> Result<usize> {
+        let position = words.iter().position(|word| word.eq_ignore_ascii_case(self.text()));
+        position.ok_or_else(|| self.fault(setting, &format!("it must be one of: {}", words.join(", "))))
+    }
+
+    pub fn price(&self, setting: &str) -> Result<Decimal> {
+        self.number(setting, 999_999_999_999, 12)
+    }
+
     /// A number from 0 to `max`, with at most `decimals` decimals.
     pub fn number(&self, setting: &str, max: i64, decimals: u32) -> Result<Decimal> {
         let cause = match number::parse(self.text(), Some(DecimalMark::Point)) {
             _ if self.text().contains(',') => "write it with a decimal point and no commas".into(),
             // YAML has no spreadsheet to blame for an exponent, so that is exact here.
-            Err(cause) => match Decimal::from_scientific(self.text()) {
-                Ok(number) => return self.checked(setting, number, max, decimals),
-                Err(_) => cause,
+            Err(cause) => match number::exact(self.text()) {
+                Some(number) => return self.checked(setting, number, max, decimals),
+                None => cause,
             },
             Ok(number) => return self.checked(setting, number, max, decimals),
         };

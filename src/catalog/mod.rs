@@ -1,15 +1,28 @@
 //! The catalog: what is sold, at which dated prices, by whom and with what VAT.
 
+mod agreements;
+pub mod export;
 mod file;
 pub mod installation;
+mod items;
+pub mod meters;
+pub mod policies;
+mod price_lists;
 mod prices;
 mod tax;
+pub mod windows;
 
+use std::collections::HashSet;
+use std::ops::Range;
+
+use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::sql_types::{Bool, Timestamptz};
 use rust_decimal::Decimal;
+use serde::Serialize;
+use utoipa::ToSchema;
 
-pub use file::CatalogFile;
+pub use file::{CatalogFile, MAX_FILE_BYTES};
 pub use tax::seller_detail;
 
 use crate::clock::Instant;
@@ -17,7 +30,9 @@ use crate::db::schema::{countries, price_terms};
 use crate::db::{self, local_time};
 use crate::error::{Result, refuse};
 
-#[derive(Debug)]
+const DEFAULT_LIST: i32 = 1;
+
+#[derive(Debug, Serialize, ToSchema)]
 pub struct Change {
     /// A path into the file, such as `tariffs.basic.monthly`.
     pub setting: String,
@@ -31,6 +46,9 @@ struct Applying<'a> {
     effective_from: Instant,
     /// The file takes effect inside a closed period, so it may repeat values but not change them.
     is_backdated: bool,
+    /// In a backtest, where its range ends.
+    draft_until: Option<Instant>,
+    now: Instant,
     changes: Vec<Change>,
 }
 
@@ -41,21 +59,62 @@ struct Backdated {
 }
 
 /// Applies a file whole or not at all, and lists what that changes.
-pub fn apply(connection: &mut PgConnection, file: &CatalogFile, is_dry_run: bool) -> Result<Vec<Change>> {
-    db::transaction_kept_if(connection, !is_dry_run, |connection| {
-        db::take_turn(connection, "catalog")?;
-        let changes = installation::establish(connection, file)?;
-        let effective_from = local_time::resolve(connection, file.effective_from()?)?;
-        let Backdated { is_backdated } = diesel::sql_query("SELECT $1 < closed_until() AS is_backdated")
-            .bind::<Timestamptz, _>(effective_from)
-            .get_result(connection)?;
+pub fn apply(
+    connection: &mut PgConnection,
+    file: &CatalogFile,
+    is_dry_run: bool,
+    now: Instant,
+) -> Result<Vec<Change>> {
+    db::transaction_kept_if(connection, !is_dry_run, |connection| state(connection, file, None, now))
+}
 
-        let mut applying = Applying { connection, effective_from, is_backdated, changes };
-        applying.prices(file)?;
-        applying.seller(file)?;
-        applying.vat_rates(file)?;
-        Ok(applying.changes)
-    })
+/// Applies a draft as if it had held throughout a range of time. The transaction can then only be rolled back.
+pub fn try_draft(
+    connection: &mut PgConnection,
+    file: &CatalogFile,
+    range: Range<Instant>,
+    now: Instant,
+) -> Result<()> {
+    connection.batch_execute("INSERT INTO backtests DEFAULT VALUES")?;
+    state(connection, file, Some(range), now).map(drop)
+}
+
+fn state(
+    connection: &mut PgConnection,
+    file: &CatalogFile,
+    draft: Option<Range<Instant>>,
+    now: Instant,
+) -> Result<Vec<Change>> {
+    db::take_turn(connection, "catalog")?;
+    let changes = installation::establish(connection, file)?;
+    let effective_from = match &draft {
+        Some(range) => range.start,
+        None => local_time::resolve(connection, file.effective_from()?)?,
+    };
+    let Backdated { is_backdated } = diesel::sql_query("SELECT $1 < closed_until() AS is_backdated")
+        .bind::<Timestamptz, _>(effective_from)
+        .get_result(connection)?;
+
+    let draft_until = draft.map(|range| range.end);
+    let mut applying = Applying { connection, effective_from, is_backdated, draft_until, now, changes };
+    applying.policies(file)?;
+    applying.prices(DEFAULT_LIST, "", &file.priced_sections())?;
+    applying.proration(file)?;
+    applying.price_lists(file)?;
+    applying.check_whole(file)?;
+    applying.agreements(file)?;
+    applying.seller(file)?;
+    applying.vat_rates(file)?;
+    Ok(applying.changes)
+}
+
+fn check_name(section: &str, name: &str, seen: &mut HashSet<String>) -> Result<()> {
+    if name.is_empty() || name.chars().count() > 254 || name.contains(char::is_control) {
+        refuse!("{section}: a name needs 1 to 254 characters on one line");
+    } else if !seen.insert(name.to_lowercase()) {
+        refuse!("{section}.{name} is stated twice: names match whatever their letter case");
+    }
+    Ok(())
 }
 
 /// What a section can state, each with its value when it never was.
@@ -77,6 +136,10 @@ impl Applying<'_> {
             });
         }
         is_change || !self.is_backdated
+    }
+
+    fn note(&mut self, setting: &str, before: Option<String>, after: &str) {
+        self.changes.push(Change { setting: setting.into(), before, after: after.into() });
     }
 
     fn country(&mut self, setting: &str, code: &str) -> Result<String> {

@@ -3,10 +3,14 @@ use std::io::{self, IsTerminal, Read};
 use clap::Subcommand;
 use diesel::Connection;
 
-use super::context::{Context, some_text};
-use crate::access::{self, keys, passwords, second_factor, staff};
-use crate::error::{During, Error, Result};
+use super::context::{Context, print_table, some_text};
+use crate::access::keys::{self, Grant};
+use crate::access::{self, passwords, second_factor, staff};
+use crate::catalog::meters;
+use crate::error::{During, Error, Result, refuse};
+use crate::services;
 use crate::tabular::Kind;
+use crate::tabular::write::{Format, Shape};
 
 #[derive(Subcommand)]
 pub enum Password {
@@ -74,18 +78,59 @@ pub enum Keys {
     Create {
         #[arg(value_parser = some_text)]
         name: String,
-        #[arg(long, value_parser = keys::SCOPES)]
-        scope: String,
+        #[arg(long, value_parser = keys::SCOPES, required_unless_present = "service")]
+        scope: Option<String>,
+        /// Make it an agent's key, which can report only records of one meter for this service
+        #[arg(long, value_name = "REF")]
+        service: Option<String>,
+        /// The agent's meter, where the catalog has several of kind record
+        #[arg(long, value_name = "NAME", requires = "service")]
+        meter: Option<String>,
+    },
+    /// List the keys in use
+    List,
+    /// Stop a key from working, at once
+    Revoke {
+        #[arg(value_name = "NAME_OR_ID")]
+        key: String,
     },
 }
 
 impl Keys {
     pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Create { name, scope } = self;
-        println!(
-            "{}",
-            context.with_database(|connection| keys::create(connection, &name, &scope, context.now()))?
-        );
-        Ok(())
+        match self {
+            Self::Create { name, scope, service, meter } => {
+                let key = context.with_database(|connection| {
+                    let grant = match (service, scope.as_deref().unwrap_or("ingest")) {
+                        (None, scope) => Grant::Scope(scope),
+                        (Some(service), "ingest") => Grant::Agent {
+                            service_id: services::find(connection, &service)?.service_id,
+                            meter_id: meters::record_meter(connection, meter.as_deref())?,
+                        },
+                        (Some(_), _) => refuse!("a key for one service can only have the scope ingest"),
+                    };
+                    keys::create(connection, &name, grant, context.now())
+                })?;
+                println!("{key}");
+                Ok(())
+            }
+            Self::List => {
+                let records =
+                    context.with_database(keys::in_use)?.into_iter().map(|(id, name, scope, created_at)| {
+                        [id.to_string(), name, scope, created_at.format("%F").to_string()].map(Some).into()
+                    });
+                let columns = [
+                    ("id", Shape::Whole),
+                    ("name", Shape::Text),
+                    ("scope", Shape::Text),
+                    ("created", Shape::Date),
+                ];
+                print_table(Format::Table, &columns, records)
+            }
+            Self::Revoke { key } => context.with_database(|connection| {
+                let id = keys::id_of(connection, &key)?;
+                keys::revoke(connection, id, context.now())
+            }),
+        }
     }
 }

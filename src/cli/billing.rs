@@ -122,6 +122,9 @@ impl Bill {
         });
         print_table(self.format, &columns, records)?;
         match bill.totals.tax.zip(bill.totals.total) {
+            None if !bill.faults.is_empty() => {
+                refuse!("this bill is not whole:\n  {}", bill.faults.join("\n  "))
+            }
             Some((tax, total)) => eprintln!("{} + {tax} VAT = {total} {currency}", bill.totals.subtotal),
             None => eprintln!("{} {currency} before VAT, whose rate the catalog lacks", bill.totals.subtotal),
         }

@@ -1,11 +1,16 @@
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
-use clap::Subcommand;
+use chrono::NaiveDate;
+use clap::{Args, Subcommand};
 
-use super::context::{Context, counted, print_table};
-use crate::catalog::{self, CatalogFile};
-use crate::error::Result;
+use super::context::{Context, counted, output, print_table};
+use crate::catalog::{CatalogFile, export};
+use crate::error::{During, Result, refuse};
+use crate::moment::Moment;
+use crate::rating::backtest;
 use crate::tabular::write::{Format, Shape};
+use crate::workflows::pricing;
 
 #[derive(Subcommand)]
 pub enum Catalog {
@@ -20,24 +25,83 @@ pub enum Catalog {
         #[arg(long)]
         dry_run: bool,
     },
+    /// Write the catalog as one YAML file, with its policies, price lists and agreements
+    Export {
+        /// As it stands at this date or time [default: now]
+        #[arg(long, value_name = "TIME")]
+        at: Option<Moment>,
+    },
 }
 
 impl Catalog {
     pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Apply { file, dry_run } = self;
-        let file = CatalogFile::read(&file)?;
-        let changes = context.with_database(|connection| catalog::apply(connection, &file, dry_run))?;
-        if changes.is_empty() {
-            eprintln!("Nothing changes.");
-            return Ok(());
+        match self {
+            Self::Apply { file, dry_run } => apply(context, &file, dry_run),
+            Self::Export { at } => {
+                let yaml = context.with_database(|connection| {
+                    let at = context.instant_or_now(connection, at)?;
+                    export::as_yaml(connection, at)
+                })?;
+                let mut out = output(false)?;
+                out.write_all(yaml.as_bytes()).and_then(|()| out.flush()).during("cannot write the catalog")
+            }
         }
-        let count = counted(changes.len() as u64, "change");
-        print_table(
-            Format::Table,
-            &[("setting", Shape::Text), ("before", Shape::Text), ("after", Shape::Text)],
-            changes.into_iter().map(|change| vec![Some(change.setting), change.before, Some(change.after)]),
-        )?;
-        eprintln!("{} {count}.", if dry_run { "Dry run: it would make" } else { "Made" });
+    }
+}
+
+fn apply(context: &Context, path: &Path, is_dry_run: bool) -> Result<()> {
+    let file = CatalogFile::read(path)?;
+    let changes = context
+        .with_database(|connection| pricing::apply_catalog(connection, &file, is_dry_run, context.now()))?;
+    if changes.is_empty() {
+        eprintln!("Nothing changes.");
+        return Ok(());
+    }
+    let count = counted(changes.len() as u64, "change");
+    print_table(
+        Format::Table,
+        &[("setting", Shape::Text), ("before", Shape::Text), ("after", Shape::Text)],
+        changes.into_iter().map(|change| vec![Some(change.setting), change.before, Some(change.after)]),
+    )?;
+    eprintln!("{} {count}.", if is_dry_run { "Dry run: it would make" } else { "Made" });
+    Ok(())
+}
+
+/// Rate past usage under a draft catalog, and show each client's difference. It changes nothing
+///
+/// The draft is taken to hold throughout, whatever its `effective_from`. Every billing period that overlaps
+/// the range is rated whole. Amounts are before VAT.
+#[derive(Args)]
+pub struct Backtest {
+    /// A catalog file with only what would change, or `-` for standard input
+    draft: PathBuf,
+    #[arg(long, value_name = "DATE")]
+    from: NaiveDate,
+    /// The day after the last. March ends on 1 April
+    #[arg(long, value_name = "DATE")]
+    until: NaiveDate,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+impl Backtest {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let (draft, range) = (CatalogFile::read(&self.draft)?, (self.from, self.until));
+        let rows =
+            context.with_database(|connection| backtest::run(connection, &draft, range, context.now()))?;
+        let faults: String = rows
+            .iter()
+            .filter_map(|row| Some(format!("\n  {}: {}", row.client.as_ref()?, row.fault.as_ref()?)))
+            .collect();
+        let amounts = ["current", "draft", "difference"].map(|name| (name, Shape::Decimal));
+        let records = rows.into_iter().map(|row| {
+            let amounts = [row.current, row.draft, row.difference].map(|amount| Some(amount?.to_string()));
+            [&[row.client.or(Some("Total".into()))], &amounts[..]].concat()
+        });
+        print_table(self.format, &[&[("client", Shape::Text)], &amounts[..]].concat(), records)?;
+        if !faults.is_empty() {
+            refuse!("these clients have a line that cannot be priced:{faults}");
+        }
         Ok(())
     }
 }

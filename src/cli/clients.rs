@@ -3,7 +3,7 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use super::context::{Context, number_of, some_text};
-use crate::clients::{self, standing, tax};
+use crate::clients::{self, groups, standing, tax};
 use crate::error::Result;
 use crate::moment::Moment;
 use crate::payments::AMOUNT;
@@ -12,6 +12,15 @@ use crate::workflows::{closing_accounts, hosted_pages};
 #[derive(Subcommand)]
 pub enum Client {
     Tax(Tax),
+    /// Move a client to a group, which agreements can name
+    Group {
+        email: String,
+        /// The group, or "" for none
+        name: String,
+        /// Not before the end of the client's latest closed period [default: now]
+        #[arg(long, value_name = "TIME")]
+        from: Option<Moment>,
+    },
     /// Suspend an account until staff resume it. Paying does not
     Suspend {
         email: String,
@@ -49,6 +58,7 @@ pub enum Client {
 impl Client {
     pub fn run(self, context: &Context) -> Result<()> {
         let (Self::Tax(Tax { email, .. })
+        | Self::Group { email, .. }
         | Self::Suspend { email, .. }
         | Self::Resume { email }
         | Self::StopCharging { email, .. }
@@ -60,6 +70,11 @@ impl Client {
             let recorded = |()| "Recorded.".to_owned();
             match &self {
                 Self::Tax(change) => change.apply(context, connection, client_id),
+                Self::Group { name, from, .. } => {
+                    let (from, name) = (context.instant_or_now(connection, *from)?, name.trim());
+                    groups::set(connection, client_id, Some(name).filter(|name| !name.is_empty()), from)
+                        .map(recorded)
+                }
                 Self::Suspend { reason, .. } => {
                     standing::suspend(connection, client_id, reason).map(recorded)
                 }

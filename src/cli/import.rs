@@ -5,12 +5,14 @@ use clap::{Args, ValueEnum};
 use super::context::{Context, counted, progress_bar};
 use crate::error::Result;
 use crate::payments::bank;
-use crate::tabular::{ReadOptions, Table};
-use crate::{clients, services, usage};
+use crate::tabular::{MAX_FILE_BYTES, ReadOptions, Table};
+use crate::usage::events::{self, Receipt};
+use crate::usage::held;
+use crate::{clients, services, text_file, usage};
 
-/// Load a table, whole or not at all
+/// Load a table or a file of events, whole or not at all
 ///
-/// It may be CSV with commas, semicolons or tabs, or an .xlsx workbook. Columns are found by name;
+/// A table may be CSV with commas, semicolons or tabs, or an .xlsx workbook. Columns are found by name;
 /// those in brackets are optional. Loading a known row again changes nothing, except that it may supply
 /// a missing closed_at or cancelled_at, or a client's new contact details.
 #[derive(Args)]
@@ -39,6 +41,8 @@ enum ImportKind {
         help = "incoming rows of a bank statement: reference, received_on, amount, [client, invoice, text]"
     )]
     Payments,
+    #[value(help = "CloudEvents as JSON Lines, one event to a line")]
+    Events,
 }
 
 impl Import {
@@ -49,14 +53,14 @@ impl Import {
             ImportKind::Sessions => usage::sessions::IMPORT,
             ImportKind::Transfers => usage::transfers::IMPORT,
             ImportKind::Payments => bank::IMPORT,
+            ImportKind::Events => return self.load_events(context),
         };
         let progress = progress_bar("reading");
         let mut table = Table::open(&self.file, import.columns, &self.options)?;
         let (outcome, in_suspense) = context.with_database(|connection| {
-            Ok((
-                import.load(connection, &mut table, context.now(), &progress)?,
-                bank::count_in_suspense(connection)?,
-            ))
+            let outcome = import.load(connection, &mut table, context.now(), &progress)?;
+            held::retry(connection, context.now())?;
+            Ok((outcome, bank::count_in_suspense(connection)?))
         })?;
         progress.finish_and_clear();
 
@@ -76,6 +80,19 @@ impl Import {
             counted(outcome.added, import.noun),
             outcome.updated
         );
+        Ok(())
+    }
+
+    fn load_events(&self, context: &Context) -> Result<()> {
+        let progress = progress_bar("loading");
+        let text = text_file::decode(&text_file::open(&self.file, MAX_FILE_BYTES)?, self.options.encoding)?;
+        let Receipt { accepted, duplicates, held } = context
+            .with_database(|connection| events::import(connection, &text, context.now(), &progress))?;
+        progress.finish_and_clear();
+        if held > 0 {
+            eprintln!("note: `tarifa report held_events` says why events are held");
+        }
+        println!("{} accepted, {held} held, {duplicates} already known.", counted(accepted, "event"));
         Ok(())
     }
 }

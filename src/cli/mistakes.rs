@@ -3,10 +3,10 @@ use clap::{ArgGroup, Args, Subcommand, value_parser};
 use super::context::{Context, some_text};
 use super::services::change_service;
 use crate::db::local_time::resolve;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::moment::Moment;
-use crate::services::changes;
-use crate::usage::{sessions, transfers};
+use crate::services::{self, changes};
+use crate::usage::{held, sessions, transfers};
 
 #[derive(Args)]
 struct Mistake {
@@ -85,6 +85,16 @@ enum Voided {
         mistake: Mistake,
         id: String,
     },
+    /// The event with that source and id: the one that counts, or else the first that is held
+    Event {
+        #[command(flatten)]
+        mistake: Mistake,
+        source: String,
+        id: String,
+        /// The one that is held, even where another with this id counts
+        #[arg(long)]
+        held: bool,
+    },
     /// The resize at that time
     Resize {
         #[command(flatten)]
@@ -131,22 +141,48 @@ impl Amend {
 
 impl Void {
     pub fn run(self, context: &Context) -> Result<()> {
-        let (Voided::Session { mistake, .. }
-        | Voided::Transfer { mistake, .. }
-        | Voided::Resize { mistake, .. }
-        | Voided::Cancellation(mistake)) = &self.fact;
-        let reason = &mistake.reason;
-        change_service(context, &mistake.service, |connection, service| match &self.fact {
-            Voided::Session { opened_at, .. } => {
-                let opened_at = resolve(connection, *opened_at)?;
-                sessions::void(connection, service, opened_at, reason).map(drop)
+        match &self.fact {
+            Voided::Session { mistake, opened_at } => {
+                change_service(context, &mistake.service, |connection, service| {
+                    let opened_at = resolve(connection, *opened_at)?;
+                    sessions::void(connection, service, opened_at, &mistake.reason).map(drop)
+                })
             }
-            Voided::Transfer { id, .. } => transfers::void(connection, service, id, reason).map(drop),
-            Voided::Resize { at, .. } => {
-                let at = resolve(connection, *at)?;
-                changes::void_resize(connection, service, at, reason)
+            Voided::Transfer { mistake, id } => {
+                change_service(context, &mistake.service, |connection, service| {
+                    transfers::void(connection, service, id, &mistake.reason).map(drop)
+                })
             }
-            Voided::Cancellation(_) => changes::void_cancellation(connection, service, reason),
-        })
+            Voided::Event { mistake, source, id, held } => void_event(context, mistake, (source, id), *held),
+            Voided::Resize { mistake, at } => {
+                change_service(context, &mistake.service, |connection, service| {
+                    let at = resolve(connection, *at)?;
+                    changes::void_resize(connection, service, at, &mistake.reason)
+                })
+            }
+            Voided::Cancellation(mistake) => {
+                change_service(context, &mistake.service, |connection, service| {
+                    changes::void_cancellation(connection, service, &mistake.reason)
+                })
+            }
+        }
     }
+}
+
+/// A held event's subject need not be any service's ref.
+fn void_event(context: &Context, mistake: &Mistake, name: (&str, &str), is_held: bool) -> Result<()> {
+    let (Mistake { service, reason }, now) = (mistake, context.now());
+    context.with_database(|connection| {
+        if !is_held {
+            let found = services::find(connection, service);
+            match found.and_then(|service| held::void_accepted(connection, service, name, reason, now)) {
+                Err(Error::NotFound(_)) => {}
+                outcome => return outcome,
+            }
+        }
+        let serial = held::find(connection, service, name)?;
+        held::void_held(connection, serial, reason, now)
+    })?;
+    eprintln!("Recorded.");
+    Ok(())
 }

@@ -11,6 +11,7 @@ mod import;
 mod jobs;
 mod mistakes;
 mod payments;
+mod policies;
 mod serve;
 mod services;
 
@@ -20,9 +21,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::cluster;
 use crate::config::Target;
 use crate::error::{Error, Result};
+use crate::{agent, api, cluster, web};
 use context::Context;
 
 const AFTER_HELP: &str = "\
@@ -56,6 +57,10 @@ enum Command {
     /// State prices and settings
     #[command(subcommand)]
     Catalog(catalog::Catalog),
+    /// Try a pricing policy
+    #[command(subcommand)]
+    Policy(policies::Policy),
+    Backtest(catalog::Backtest),
     Import(import::Import),
     Close(billing::Close),
     Bill(billing::Bill),
@@ -90,9 +95,15 @@ enum Command {
     /// Add staff
     #[command(subcommand)]
     Staff(access::Staff),
-    /// Create API keys
+    /// Create and revoke API keys
     #[command(subcommand)]
     Keys(access::Keys),
+    /// Measure this machine, and report it to a Tarifa server
+    Agent {
+        /// The agent's settings
+        #[arg(long, value_name = "FILE", default_value = "/etc/tarifa/agent.yaml")]
+        config: PathBuf,
+    },
     /// List the routes that `serve` mounts
     #[command(hide = true)]
     Routes,
@@ -112,6 +123,10 @@ impl Command {
                 | Self::Report(_)
                 | Self::Invoice(_)
                 | Self::Export(_)
+                | Self::Policy(_)
+                | Self::Backtest(_)
+                | Self::Keys(access::Keys::List)
+                | Self::Catalog(catalog::Catalog::Export { .. })
                 | Self::Jobs(jobs::Jobs::Run)
                 | Self::Close(billing::Close { dry_run: true, .. })
                 | Self::Catalog(catalog::Catalog::Apply { dry_run: true, .. })
@@ -139,6 +154,9 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         Command::Demo(command) => command.run(&context),
         Command::Serve(command) => command.run(&context),
         Command::Catalog(command) => command.run(&context),
+        Command::Policy(command) => command.run(&context),
+        Command::Backtest(command) => command.run(&context),
+        Command::Agent { config } => agent::run(&config),
         Command::Import(command) => command.run(&context),
         Command::Close(command) => command.run(&context),
         Command::Bill(command) => command.run(&context),
@@ -163,7 +181,10 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         Command::Staff(command) => command.run(&context),
         Command::Keys(command) => command.run(&context),
         Command::Routes => {
-            crate::web::all_routes().iter().for_each(|route| println!("{} {}", route.method, route.uri));
+            [web::all_routes(), api::all_routes()]
+                .concat()
+                .iter()
+                .for_each(|route| println!("{} {}", route.method, route.uri));
             Ok(())
         }
         Command::Database(command) => command.run(&context),

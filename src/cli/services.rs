@@ -6,6 +6,7 @@ use super::context::{Context, number_of};
 use crate::error::Result;
 use crate::moment::Moment;
 use crate::services::{self, CAPACITY_GB, COUNT, RAM_GB, ServiceKey, changes};
+use crate::usage::held;
 
 /// Change a service's size. What you leave out stays as it is
 ///
@@ -56,7 +57,8 @@ pub fn change_service(
 ) -> Result<()> {
     context.with_database(|connection| {
         let service = services::find(connection, service_ref)?;
-        change(connection, service)
+        change(connection, service)?;
+        held::retry(connection, context.now())
     })?;
     eprintln!("Recorded.");
     Ok(())

@@ -1,5 +1,7 @@
 //! Clients, their tax status, and how they sign in.
 
+pub mod directory;
+pub mod groups;
 pub mod profile;
 pub mod standing;
 pub mod tax;
@@ -12,6 +14,9 @@ use crate::db::staging::Import;
 use crate::error::{Error, Result};
 use crate::tabular::{Column, Kind};
 
+pub const CYCLES: &[&str] = &["calendar", "anniversary"];
+pub const PAYMENTS: &[&str] = &["postpaid", "prepaid"];
+
 pub const IMPORT: Import = Import {
     noun: "client",
     columns: &[
@@ -21,9 +26,9 @@ pub const IMPORT: Import = Import {
         Column::optional("phone", Kind::Label),
         Column::optional("address", Kind::Text),
         Column::optional("vat_id", Kind::Label),
-        Column::optional("cycle", Kind::Choice(&["calendar", "anniversary"])),
+        Column::optional("cycle", Kind::Choice(CYCLES)),
         Column::optional("group", Kind::Label),
-        Column::optional("payment", Kind::Choice(&["postpaid", "prepaid"])),
+        Column::optional("payment", Kind::Choice(PAYMENTS)),
     ],
     fills: "users, clients, tax_statuses",
 };

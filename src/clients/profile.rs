@@ -72,3 +72,9 @@ pub fn set_contact(connection: &mut PgConnection, client_id: i64, contact: &Cont
     diesel::update(clients::table.find(client_id)).set(contact).execute(connection)?;
     Ok(())
 }
+
+/// `postpaid` or `prepaid`.
+pub fn set_payment(connection: &mut PgConnection, client_id: i64, payment: &str) -> Result<()> {
+    diesel::update(clients::table.find(client_id)).set(clients::payment.eq(payment)).execute(connection)?;
+    Ok(())
+}

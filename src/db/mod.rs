@@ -94,13 +94,21 @@ pub fn transaction_kept_if<T>(
     if keep {
         return connection.transaction(work);
     }
+    rolled_back(connection, |connection| {
+        let value = work(connection)?;
+        // A trial must meet the checks that would otherwise wait for the commit.
+        connection.batch_execute("SET CONSTRAINTS ALL IMMEDIATE")?;
+        Ok(value)
+    })
+}
+
+pub fn rolled_back<T>(
+    connection: &mut PgConnection,
+    work: impl FnOnce(&mut PgConnection) -> Result<T>,
+) -> Result<T> {
     let mut outcome = None;
     let undone = connection.transaction(|connection| {
-        outcome = Some(work(connection).and_then(|value| {
-            // A trial must meet the checks that would otherwise wait for the commit.
-            connection.batch_execute("SET CONSTRAINTS ALL IMMEDIATE")?;
-            Ok(value)
-        }));
+        outcome = Some(work(connection));
         Err::<(), _>(diesel::result::Error::RollbackTransaction)
     });
     match (outcome, undone) {
@@ -108,6 +116,21 @@ pub fn transaction_kept_if<T>(
         (_, Err(cause)) => Err(cause.into()),
         (_, Ok(())) => Err(Error::Unavailable("a trial run was not rolled back".into())),
     }
+}
+
+/// Runs `work` in a transaction, and again where PostgreSQL chose it to end a deadlock.
+pub fn transaction_past_deadlocks<T>(
+    connection: &mut PgConnection,
+    mut work: impl FnMut(&mut PgConnection) -> Result<T>,
+) -> Result<T> {
+    for _ in 0..3 {
+        match connection.transaction(&mut work) {
+            // Diesel does not pass on the error's code.
+            Err(Error::Database(cause)) if cause.to_string().contains("deadlock") => {}
+            outcome => return outcome,
+        }
+    }
+    connection.transaction(work)
 }
 
 /// Makes other transactions that take the same turn wait until this one ends.

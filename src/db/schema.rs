@@ -59,6 +59,7 @@ diesel::table! {
         phone -> Nullable<Text>,
         address -> Nullable<Text>,
         cycle -> Text,
+        payment -> Text,
         needs_card -> Bool,
         pays_by -> Text,
         charging_stopped_because -> Nullable<Text>,
@@ -105,13 +106,116 @@ diesel::table! {
 }
 
 diesel::table! {
-    prices (price_list_id, item_id, term, valid_from) {
+    price_lists {
+        id -> Integer,
+        name -> Text,
+    }
+}
+
+diesel::table! {
+    price_list_versions (price_list_id, valid_from) {
         price_list_id -> Integer,
-        item_id -> Integer,
-        section -> Text,
-        term -> Text,
         valid_from -> Timestamptz,
-        value -> Numeric,
+        overrides_id -> Integer,
+        windows -> Jsonb,
+    }
+}
+
+diesel::table! {
+    price_list_edges (price_list_id, valid_from) {
+        price_list_id -> Integer,
+        valid_from -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    window_horizon (until) {
+        until -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    meters {
+        id -> Integer,
+        name -> Text,
+        kind -> Text,
+        unit -> Nullable<Text>,
+        scale -> Numeric,
+        per -> Nullable<Text>,
+        checkpoint -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    policies {
+        id -> Integer,
+        name -> Text,
+    }
+}
+
+diesel::table! {
+    policy_versions (item_id, valid_from) {
+        item_id -> Integer,
+        valid_from -> Timestamptz,
+        stated_source -> Nullable<Text>,
+        full_source -> Text,
+        function_name -> Text,
+        value_names -> Array<Text>,
+        price_names -> Array<Text>,
+    }
+}
+
+diesel::table! {
+    agreements {
+        id -> Integer,
+        name -> Text,
+    }
+}
+
+diesel::table! {
+    agreement_versions (agreement_id, valid_from) {
+        agreement_id -> Integer,
+        valid_from -> Timestamptz,
+        until -> Nullable<Timestamptz>,
+        price_list_id -> Nullable<Integer>,
+        discount_percent -> Nullable<Numeric>,
+        monthly_minimum -> Nullable<Numeric>,
+        upfront -> Nullable<Numeric>,
+    }
+}
+
+diesel::table! {
+    agreement_parties (agreement_id, valid_from, rank, party_id) {
+        agreement_id -> Integer,
+        valid_from -> Timestamptz,
+        rank -> Integer,
+        party_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    groups {
+        id -> BigInt,
+        name -> Text,
+    }
+}
+
+diesel::table! {
+    memberships (client_id, valid_from) {
+        client_id -> BigInt,
+        valid_from -> Timestamptz,
+        group_id -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    api_answers (api_key_id, idempotency_key) {
+        api_key_id -> BigInt,
+        idempotency_key -> Text,
+        request_digest -> Binary,
+        status -> Integer,
+        body -> Text,
+        at -> Timestamptz,
     }
 }
 
@@ -160,12 +264,45 @@ diesel::table! {
 }
 
 diesel::table! {
+    imported_sessions (client_id, service_id, opened_at) {
+        client_id -> BigInt,
+        service_id -> BigInt,
+        opened_at -> Timestamptz,
+        closed_at -> Nullable<Timestamptz>,
+        voided_at -> Nullable<Timestamptz>,
+        void_reason -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
     sessions (client_id, service_id, opened_at) {
         client_id -> BigInt,
         service_id -> BigInt,
         opened_at -> Timestamptz,
         closed_at -> Nullable<Timestamptz>,
-        voided_in -> Nullable<Integer>,
+        closed_by -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    events (client_id, source, id) {
+        client_id -> BigInt,
+        service_id -> BigInt,
+        source -> Text,
+        id -> Text,
+        at -> Timestamptz,
+        digest -> BigInt,
+        recorded_in -> Integer,
+        action -> Text,
+        void_reason -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    held_events (serial) {
+        serial -> BigInt,
+        source -> Text,
+        id -> Text,
         void_reason -> Nullable<Text>,
     }
 }
@@ -346,6 +483,8 @@ diesel::table! {
         key_hash -> Binary,
         created_at -> Timestamptz,
         revoked_at -> Nullable<Timestamptz>,
+        service_id -> Nullable<BigInt>,
+        meter_id -> Nullable<Integer>,
     }
 }
 
@@ -388,3 +527,4 @@ diesel::table! {
 diesel::joinable!(clients -> users (id));
 diesel::joinable!(staff -> users (id));
 diesel::allow_tables_to_appear_in_same_query!(clients, sign_ins, staff, users);
+diesel::allow_tables_to_appear_in_same_query!(policies, policy_versions);

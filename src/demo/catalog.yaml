@@ -35,3 +35,22 @@ backends:
   python: {hourly: 0.006}
   node: {hourly: 0.006}
   java: {hourly: 0.011}
+meters:
+  objects: {kind: gauge, unit: GiB, per: month, checkpoint: day_start, price: 0.02}
+  requests: {kind: counter, unit: thousand, scale: 1000, tiers: [{up_to: 500, price: 0.004}, {price: 0.002}]}
+  batch_job: {kind: record, policy: OffPeak, prices: {cpu: 0.03}}
+policies:
+  - |
+    // A fifth off at weekends.
+    Policy OffPeak {
+      var { cost; }
+      rules {
+        cost = instance.cpu_hours * $cpu;
+        if (time.weekday >= 6) { cost = cost * 0.8; }
+      }
+      return cost;
+    }
+price_lists:
+  research: {gpus: {a100: {hourly: 1.50}}}
+agreements:
+  research: {clients: [lab@example.com], price_list: research, discount_percent: 5}

@@ -19,7 +19,7 @@ use crate::mailer::Mailer;
 use crate::rating::costs;
 use crate::services::{self, changes};
 use crate::tabular::ReadOptions;
-use crate::usage::{sessions, transfers};
+use crate::usage::{events, sessions, transfers};
 use crate::workflows::Setup;
 
 const CLOSED_MONTHS: u32 = 5;
@@ -27,7 +27,7 @@ const PASSWORD: &str = "Demo-2026!";
 const SIGN_INS: [(&str, &str); 5] = [
     ("studio@example.com", "all three kinds of service, a resize and a correction"),
     ("shop@example.com", "anniversary billing and reverse charge; pays by transfer"),
-    ("lab@example.com", "a GPU machine, outside the EU; tops up ahead"),
+    ("lab@example.com", "a GPU machine, meters and an agreement; outside the EU; tops up ahead"),
     ("blog@example.com", "cancelled late, so it has a credit note and a refund"),
     ("photos@example.com", "two anniversaries; its card has begun to fail"),
 ];
@@ -73,6 +73,7 @@ pub fn load(
         let usage = provider::usage(first_day, start.iter_days().take_while(|day| *day < end), now);
         import(connection, &sessions::IMPORT, &usage.sessions, now)?;
         import(connection, &transfers::IMPORT, &usage.transfers, now)?;
+        events::import_bytes(connection, usage.events.as_bytes(), now)?;
         happenings(connection, month, start)?;
 
         for day in [start + Days::new(16), start + Days::new(27), end].into_iter().filter(|day| *day <= today)
@@ -92,8 +93,8 @@ pub fn load(
 }
 
 fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
-    apply_catalog(connection, first_day, include_str!("catalog.yaml"))?;
     import(connection, &clients::IMPORT, include_str!("clients.csv"), at_hour(first_day, 0))?;
+    apply_catalog(connection, first_day, include_str!("catalog.yaml"))?;
     import(connection, &services::IMPORT, &provider::services(first_day), at_hour(first_day, 0))?;
     for (email, _) in SIGN_INS {
         passwords::set(connection, email, PASSWORD)?;
@@ -135,7 +136,7 @@ fn happenings(connection: &mut PgConnection, month: u32, start: NaiveDate) -> Re
 
 fn apply_catalog(connection: &mut PgConnection, effective_from: NaiveDate, yaml: &str) -> Result<()> {
     let file = CatalogFile::parse(&format!("effective_from: {effective_from}\n{yaml}"))?;
-    catalog::apply(connection, &file, false).map(drop)
+    catalog::apply(connection, &file, false, at_hour(effective_from, 0)).map(drop)
 }
 
 fn import(connection: &mut PgConnection, import: &Import, csv: &str, now: Instant) -> Result<()> {

@@ -1,11 +1,14 @@
 //! The demo's made-up services, and their usage day by day.
 
 use chrono::{Datelike, Days, NaiveDate, NaiveTime, TimeDelta};
+use serde_json::json;
 
 use crate::clock::Instant;
 
 const SERVICE_COLUMNS: &str = "ref,started_at,client,kind,city,disk_type,tariff,capacity_gb,\
     vcpus,ram_gb,os,gpus,backend,max_instances\n";
+
+const METERED: &str = "pipeline";
 
 #[derive(PartialEq)]
 enum Runs {
@@ -36,7 +39,7 @@ const fn service(
     Service { name, starts, details, runs, daily_read_gb: traffic.0, daily_written_gb: traffic.1 }
 }
 
-const SERVICES: [Service; 10] = [
+const SERVICES: [Service; 11] = [
     service(
         "render-farm",
         0,
@@ -77,6 +80,7 @@ const SERVICES: [Service; 10] = [
         (5, 1),
     ),
     service("originals", 44, "photos@example.com,storage,Porto,hdd,basic,750,,,,,,", Runs::Never, (3, 8)),
+    service(METERED, 9, "lab@example.com,metered,Oslo,,,,,,,,,", Runs::Never, (0, 0)),
 ];
 
 pub fn services(first_day: NaiveDate) -> String {
@@ -89,12 +93,14 @@ pub fn services(first_day: NaiveDate) -> String {
 pub struct Usage {
     pub sessions: String,
     pub transfers: String,
+    pub events: String,
 }
 
 /// What happened on `days`, as far as it is known at `now`.
 pub fn usage(first_day: NaiveDate, days: impl Iterator<Item = NaiveDate>, now: Instant) -> Usage {
     let mut sessions = String::from("service,opened_at,closed_at\n");
     let mut transfers = String::from("id,service,at,direction,bytes,file_name\n");
+    let mut events = String::new();
     let known = |at: Instant| if at <= now { at.to_rfc3339() } else { String::new() };
     for day in days {
         let mut random = fastrand::Rng::with_seed(day.num_days_from_ce().unsigned_abs().into());
@@ -105,6 +111,9 @@ pub fn usage(first_day: NaiveDate, days: impl Iterator<Item = NaiveDate>, now: I
             let evening = morning + TimeDelta::seconds(random.i64(2 * 3600..9 * 3600));
             let is_workday = day.weekday().number_from_monday() <= 5 && random.u8(..5) > 0;
             if morning > now {
+                continue;
+            } else if name == METERED {
+                events += &metered_day(morning, &mut random);
                 continue;
             }
             if service.runs == Runs::Always && day == first_day + Days::new(service.starts) {
@@ -121,5 +130,21 @@ pub fn usage(first_day: NaiveDate, days: impl Iterator<Item = NaiveDate>, now: I
             }
         }
     }
-    Usage { sessions, transfers }
+    Usage { sessions, transfers, events }
+}
+
+fn metered_day(at: Instant, random: &mut fastrand::Rng) -> String {
+    let event = |(meter, data)| {
+        let id = format!("{meter}-{}", at.date_naive());
+        let event = json!({
+            "specversion": "1.0", "source": "demo", "id": id, "type": meter, "subject": METERED, "time": at, "data": data,
+        });
+        format!("{event}\n")
+    };
+    let usage = [
+        ("objects", json!({ "change": random.u8(2..12) })),
+        ("requests", json!({ "value": random.u32(10_000..60_000) })),
+        ("batch_job", json!({ "cpu_hours": random.u8(5..60) })),
+    ];
+    usage.map(event).concat()
 }

@@ -6,11 +6,12 @@ use diesel::sql_types::{BigInt, Date, Integer, Nullable, Numeric, Text, Timestam
 use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
-use crate::catalog::installation;
+use crate::catalog::{installation, windows};
 use crate::clock::Instant;
 use crate::db::schema::{buckets, waiting_invoices};
 use crate::db::{self, local_time};
 use crate::error::{Error, Result, refuse};
+use crate::usage::held;
 
 #[derive(Clone, Copy)]
 pub struct Close {
@@ -67,6 +68,8 @@ impl Close {
                 self.until
             );
         }
+        windows::extend(connection, now)?;
+        held::retry(connection, now)?;
         let buckets: Vec<i32> = buckets::table.select(buckets::id).order(buckets::id).load(connection)?;
         progress.set_length(buckets.len() as u64);
 

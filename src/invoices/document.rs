@@ -4,6 +4,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Text};
 use rust_decimal::Decimal;
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::{Invoice, find};
 use crate::db::schema::{countries, invoice_taxes, ledger_entries};
@@ -11,7 +12,7 @@ use crate::error::Result;
 use crate::rating::{LINE_COLUMNS, Line};
 use crate::{money, period};
 
-#[derive(Clone, Debug, Queryable, Selectable, Serialize)]
+#[derive(Clone, Debug, Queryable, Selectable, Serialize, ToSchema)]
 #[diesel(table_name = invoice_taxes)]
 pub struct Tax {
     pub vat_category: String,
@@ -20,7 +21,7 @@ pub struct Tax {
     pub tax: Decimal,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Party {
     pub name: String,
     pub email: Option<String>,
@@ -31,7 +32,7 @@ pub struct Party {
     pub vat_id: Option<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct Document {
     #[serde(flatten)]
     pub invoice: Invoice,

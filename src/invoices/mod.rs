@@ -2,6 +2,7 @@
 
 pub mod by_staff;
 pub mod close;
+pub mod directory;
 mod document;
 pub mod files;
 mod pdf;
@@ -11,13 +12,14 @@ use chrono::NaiveDate;
 use diesel::prelude::*;
 use rust_decimal::Decimal;
 use serde::Serialize;
+use utoipa::ToSchema;
 
 pub use document::{Document, Party, document};
 
 use crate::db::schema::{invoice_numbers, invoices};
 use crate::error::{Error, Result};
 
-#[derive(Clone, Debug, Queryable, Selectable, Serialize)]
+#[derive(Clone, Debug, Queryable, Selectable, Serialize, ToSchema)]
 pub struct Invoice {
     pub number: String,
     pub issued_on: NaiveDate,

@@ -27,6 +27,9 @@ struct DayCost {
 pub struct Terms {
     #[diesel(sql_type = Nullable<Numeric>)]
     pub hourly: Option<Decimal>,
+    /// An average month's, or the cap.
+    #[diesel(sql_type = Numeric)]
+    pub monthly_hours: Decimal,
     #[diesel(sql_type = Numeric)]
     pub monthly: Decimal,
     #[diesel(sql_type = Numeric)]
@@ -65,7 +68,7 @@ pub fn renew_unbilled_total(connection: &mut PgConnection, now: Instant) -> Resu
     let query = "
         WITH outdated AS (DELETE FROM unbilled_total WHERE at NOT BETWEEN $1 - interval '1 hour' AND $1)
         INSERT INTO unbilled_total (at, amount)
-        SELECT $1, (SELECT coalesce(sum(amount), ledger.zero()) FROM billing.unbilled_lines)
+        SELECT $1, (SELECT coalesce(sum(amount), ledger.zero()) FROM billing.all_unbilled_lines())
         WHERE NOT EXISTS (SELECT FROM unbilled_total WHERE at BETWEEN $1 - interval '1 hour' AND $1)";
     connection.transaction(|connection| {
         crate::db::take_turn(connection, "unbilled total")?;

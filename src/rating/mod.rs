@@ -1,20 +1,24 @@
 //! Reads the running bill from the rating views. No amount is computed here.
 
+pub mod backtest;
 pub mod costs;
+pub mod policies;
 
 use chrono::NaiveDate;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Bool, Date, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::{Decimal, RoundingStrategy};
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::clock::Instant;
+use crate::db::TextRow;
 use crate::error::Result;
 use crate::{money, period};
 
 /// A line of a running bill or of an invoice. Quantity and unit price are text, since they can have
 /// more digits than a `Decimal` holds.
-#[derive(Clone, Debug, QueryableByName, Serialize)]
+#[derive(Clone, Debug, QueryableByName, Serialize, ToSchema)]
 pub struct Line {
     #[diesel(sql_type = Nullable<Text>)]
     pub service: Option<String>,
@@ -65,8 +69,8 @@ pub const LINE_COLUMNS: &str = "
     line.description, line.working, line.quantity::text, line.unit, line.unit_price::text, line.amount,
     line.vat_category, line.vat_percent";
 
-/// Tax and total are unknown while the catalog lacks a VAT rate.
-#[derive(Debug, QueryableByName)]
+/// Tax and total are unknown while the catalog lacks a VAT rate, or a line cannot be priced.
+#[derive(Debug, QueryableByName, Serialize, ToSchema)]
 pub struct Totals {
     #[diesel(sql_type = Numeric)]
     pub subtotal: Decimal,
@@ -76,8 +80,12 @@ pub struct Totals {
     pub total: Option<Decimal>,
 }
 
+#[derive(Serialize, ToSchema)]
 pub struct RunningBill {
     pub lines: Vec<Line>,
+    /// What cannot be priced, and why. The subtotal leaves it out.
+    pub faults: Vec<String>,
+    #[serde(flatten)]
     pub totals: Totals,
 }
 
@@ -86,15 +94,24 @@ pub fn running_bill(connection: &mut PgConnection, client_id: i64, as_of: Instan
         "SELECT {LINE_COLUMNS}
         FROM billing.running_lines($1, $2) AS line
         LEFT JOIN service_refs USING (client_id, service_id)
+        WHERE amount IS NOT NULL
         ORDER BY is_correction, period_end, service_id, rating.kind_order(kind), line.unit_price"
     );
+    let faults_query = "
+        SELECT format('%s of %s cannot be priced: %s', kind, ref, working) AS text
+        FROM billing.running_lines($1, $2)
+        JOIN service_refs USING (client_id, service_id)
+        WHERE amount IS NULL";
     let query = |sql: &str| diesel::sql_query(sql).bind::<BigInt, _>(client_id).bind::<Timestamptz, _>(as_of);
     // One snapshot, so that the totals are those of the lines.
     connection.build_transaction().repeatable_read().run(|connection| {
-        Ok(RunningBill {
-            lines: query(&lines_query).load(connection)?,
-            totals: query("SELECT * FROM billing.running_total($1, $2)").get_result(connection)?,
-        })
+        let totals: Totals = query("SELECT * FROM billing.running_total($1, $2)").get_result(connection)?;
+        let faults: Vec<TextRow> = match totals.total {
+            Some(_) => Vec::new(),
+            None => query(faults_query).load(connection)?,
+        };
+        let faults = faults.into_iter().map(|row| row.text).collect();
+        Ok(RunningBill { lines: query(&lines_query).load(connection)?, faults, totals })
     })
 }
 

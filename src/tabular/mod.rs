@@ -10,7 +10,7 @@ pub mod write;
 
 pub use column::{Column, Kind, Value};
 pub use faults::{Fault, Faults};
-pub use reader::{ReadOptions, Row, Table};
+pub use reader::{MAX_FILE_BYTES, ReadOptions, Row, Table};
 
 /// A cell as the file has it.
 #[derive(Clone, Debug, PartialEq)]

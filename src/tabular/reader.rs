@@ -14,7 +14,7 @@ use crate::moment::{self, DateOrder};
 use crate::number::{self, DecimalMark};
 use crate::text_file;
 
-const MAX_FILE_BYTES: u64 = 4 << 30;
+pub const MAX_FILE_BYTES: u64 = 4 << 30;
 
 /// Settles what a file cannot settle by itself.
 #[derive(Clone, Debug, Default, clap::Args)]

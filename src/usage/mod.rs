@@ -1,4 +1,7 @@
-//! Usage: sessions and transfers. A wrong fact is voided with a reason, and stays on record.
+//! Usage: sessions, transfers and events. A wrong fact is voided with a reason, and stays on record.
 
+pub mod events;
+pub mod held;
+pub mod running;
 pub mod sessions;
 pub mod transfers;

@@ -1,12 +1,15 @@
 //! Sessions: the time from an instance's start to its stop.
 
 use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Text, Timestamptz};
 
 use crate::clock::Instant;
-use crate::db::schema::sessions;
+use crate::db::schema::{events, imported_sessions, sessions};
 use crate::db::staging::Import;
 use crate::db::take_turn;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
+use crate::event::OWN_SOURCES;
+use crate::secret;
 use crate::services::{ServiceKey, all_facts, live_facts};
 use crate::tabular::{Column, Kind};
 
@@ -17,27 +20,59 @@ pub const IMPORT: Import = Import {
         Column::required("opened_at", Kind::Moment),
         Column::optional("closed_at", Kind::Moment),
     ],
-    fills: "sessions",
+    fills: "imported_sessions, sessions",
 };
 
 #[derive(Debug, Queryable, Selectable, Insertable)]
+#[diesel(table_name = imported_sessions)]
 pub struct Session {
     pub opened_at: Instant,
     pub closed_at: Option<Instant>,
 }
 
+define_sql_function! {
+    fn hold_off_close(client: BigInt) -> Integer;
+}
+
+/// Voids whatever made the session: its imported row, and the starts and stops from its opening to its close.
 pub fn void(
     connection: &mut PgConnection,
     service: ServiceKey,
     opened_at: Instant,
     reason: &str,
 ) -> Result<Session> {
-    diesel::update(live_facts!(sessions, service).filter(sessions::opened_at.eq(opened_at)))
-        .set(sessions::void_reason.eq(reason))
-        .returning(Session::as_returning())
-        .get_result(connection)
-        .optional()?
-        .ok_or_else(|| Error::NotFound(format!("the service has no session opened at {opened_at}")))
+    connection.transaction(|connection| {
+        let (closed_at, closed_by): (Option<Instant>, Option<String>) = all_facts!(sessions, service)
+            .filter(sessions::opened_at.eq(opened_at))
+            .select((sessions::closed_at, sessions::closed_by))
+            .first(connection)
+            .optional()?
+            .ok_or_else(|| Error::NotFound(format!("the service has no session opened at {opened_at}")))?;
+
+        if closed_by.as_deref() != Some("import") {
+            // At a restart, the stop belongs to the earlier session and the start to the later.
+            let query = "
+                UPDATE events SET void_reason = $5
+                WHERE (client_id, service_id) = ($1, $2) AND voided_at IS NULL
+                    AND action IN ('start', 'stop', 'missing') AND at BETWEEN $3 AND $4
+                    AND ($3 = $4 OR CASE action WHEN 'start' THEN at < $4 ELSE at > $3 END)";
+            diesel::sql_query(query)
+                .bind::<BigInt, _>(service.client_id)
+                .bind::<BigInt, _>(service.service_id)
+                .bind::<Timestamptz, _>(opened_at)
+                .bind::<Timestamptz, _>(closed_at.unwrap_or(far_future()))
+                .bind::<Text, _>(reason)
+                .execute(connection)?;
+        }
+        let imported =
+            live_facts!(imported_sessions, service).filter(imported_sessions::opened_at.eq(opened_at));
+        diesel::update(imported).set(imported_sessions::void_reason.eq(reason)).execute(connection)?;
+        Ok(Session { opened_at, closed_at })
+    })
+}
+
+fn far_future() -> Instant {
+    Instant::UNIX_EPOCH + chrono::Months::new(12 * 1000)
 }
 
 /// Voids a session, unless it is void already, and stores an edited copy.
@@ -50,9 +85,9 @@ pub fn amend(
 ) -> Result<()> {
     connection.transaction(|connection| {
         let mut session = match void(connection, service, opened_at, reason) {
-            Err(missing @ Error::NotFound(_)) => all_facts!(sessions, service)
-                .filter(sessions::opened_at.eq(opened_at))
-                .order(sessions::voided_in.desc())
+            Err(missing @ Error::NotFound(_)) => all_facts!(imported_sessions, service)
+                .filter(imported_sessions::opened_at.eq(opened_at))
+                .order(imported_sessions::voided_at.desc())
                 .select(Session::as_select())
                 .first(connection)
                 .optional()?
@@ -60,30 +95,49 @@ pub fn amend(
             voided => voided?,
         };
         edit(&mut session);
-        let owner = (sessions::client_id.eq(service.client_id), sessions::service_id.eq(service.service_id));
-        diesel::insert_into(sessions::table).values((owner, session)).execute(connection)?;
+        let overlapping = all_facts!(sessions, service)
+            .filter(sessions::opened_at.lt(session.closed_at.unwrap_or(far_future())))
+            .filter(sessions::closed_at.is_null().or(sessions::closed_at.gt(session.opened_at)));
+        if let Some(other) =
+            overlapping.select(sessions::opened_at).first::<Instant>(connection).optional()?
+        {
+            refuse!("sessions never overlap, and this one would overlap the one opened at {other}");
+        }
+        let owner = (
+            imported_sessions::client_id.eq(service.client_id),
+            imported_sessions::service_id.eq(service.service_id),
+        );
+        diesel::insert_into(imported_sessions::table).values((owner, session)).execute(connection)?;
         Ok(())
     })
 }
 
-/// Opens a session unless one is open, so that a second click does nothing.
-pub fn start(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<()> {
+/// Starts or stops an instance with an event of Tarifa's own. A second click does nothing.
+pub fn set_running(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    is_wanted: bool,
+    now: Instant,
+) -> Result<()> {
     connection.transaction(|connection| {
         take_turn(connection, &format!("service {}", service.service_id))?;
-        let open = live_facts!(sessions, service).filter(sessions::closed_at.is_null());
-        if !diesel::select(diesel::dsl::exists(open)).get_result(connection)? {
-            let owner =
-                (sessions::client_id.eq(service.client_id), sessions::service_id.eq(service.service_id));
-            diesel::insert_into(sessions::table)
-                .values((owner, sessions::opened_at.eq(now)))
-                .execute(connection)?;
+        let running = all_facts!(sessions, service)
+            .filter(sessions::opened_at.le(now))
+            .filter(sessions::closed_at.is_null().or(sessions::closed_at.gt(now)));
+        if diesel::select(diesel::dsl::exists(running)).get_result::<bool>(connection)? == is_wanted {
+            return Ok(());
         }
+        let event = (
+            events::client_id.eq(service.client_id),
+            events::service_id.eq(service.service_id),
+            events::source.eq(format!("{OWN_SOURCES}pages")),
+            events::id.eq(secret::random_token()?),
+            events::action.eq(if is_wanted { "start" } else { "stop" }),
+            events::at.eq(now),
+            events::digest.eq(0),
+            events::recorded_in.eq(hold_off_close(service.client_id)),
+        );
+        diesel::insert_into(events::table).values(event).execute(connection)?;
         Ok(())
     })
-}
-
-pub fn stop(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<()> {
-    let open = live_facts!(sessions, service).filter(sessions::closed_at.is_null());
-    diesel::update(open).set(sessions::closed_at.eq(now)).execute(connection)?;
-    Ok(())
 }

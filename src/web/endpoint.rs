@@ -9,12 +9,12 @@ use rocket::response::{Redirect, Responder};
 use rocket::route::{Handler, Outcome};
 use rocket::{Data, FromForm, Request};
 
-use super::App;
 use super::form::{Form, ONCE};
 use super::page::{Frame, Page};
 use super::rule::Rule;
 use super::visit::{Asked, Visit};
 use crate::access::{audit, sign_ins};
+use crate::app::{App, status_of};
 use crate::error::{Error, Result};
 use crate::secret;
 
@@ -62,20 +62,6 @@ struct Upload<'r> {
     file: &'r [u8],
 }
 
-/// Logs what the visitor is not told.
-pub fn status_of(error: &Error, path: &str) -> Status {
-    let status = match error {
-        Error::NotFound(_) => return Status::NotFound,
-        Error::Forbidden => return Status::Forbidden,
-        Error::Throttled => return Status::TooManyRequests,
-        Error::Refused(_) | Error::Invalid(_) => return Status::UnprocessableEntity,
-        Error::Unavailable(_) => Status::ServiceUnavailable,
-        Error::Database(_) | Error::Io { .. } => Status::InternalServerError,
-    };
-    eprintln!("error: {path}: {error}");
-    status
-}
-
 async fn read<'r>(request: &'r Request<'_>, data: Data<'r>, may_upload: bool) -> Result<Asked, Status> {
     // PostgreSQL cannot store a zero character, and browsers send line ends as CRLF.
     let clean = |text: &str| text.replace('\0', "\u{fffd}").replace("\r\n", "\n");
@@ -99,7 +85,9 @@ async fn read<'r>(request: &'r Request<'_>, data: Data<'r>, may_upload: bool) ->
         input.extend(fields.map(|(name, value)| (name.into(), clean(&value))));
         file = upload.file.to_vec();
     } else if request.method() == Method::Post {
-        let body = data.open(64.kibibytes()).into_bytes().await.ok().filter(|body| body.is_complete());
+        let holds_source = request.uri().path().starts_with("/admin/catalog/");
+        let limit = if holds_source { 1.mebibytes() } else { 64.kibibytes() };
+        let body = data.open(limit).into_bytes().await.ok().filter(|body| body.is_complete());
         input.extend(pairs(&body.ok_or(Status::PayloadTooLarge)?));
     }
     let cookie = |name| request.cookies().get(name).map(|cookie| cookie.value().to_owned());

@@ -14,6 +14,8 @@ pub enum Control {
     /// An input of this HTML type.
     Input(&'static str),
     Lines,
+    /// Source text, whose own reader sets its limits.
+    Code,
     /// Each option's value and label.
     Select(Vec<(String, String)>),
     Checkbox,
@@ -107,6 +109,10 @@ impl Form {
         )
     }
 
+    pub fn code(self, name: &str, label: &str) -> Self {
+        self.control(name, label, Kind::Text, Control::Code)
+    }
+
     pub fn checkbox(self, name: &str, label: &str) -> Self {
         self.control(name, label, Kind::Text, Control::Checkbox)
     }
@@ -175,6 +181,7 @@ impl Form {
         let fault = |field: &Field| match (visit.text(&field.name), &field.control) {
             (_, Control::Input("file")) => None,
             ("", _) => field.is_required.then(|| "please fill this in".into()),
+            (_, Control::Code) => None,
             (given, Control::Select(options)) => {
                 options.iter().all(|(value, _)| value != given).then(|| "choose one from the list".into())
             }
@@ -207,7 +214,8 @@ impl Form {
         for (name, cause) in faults {
             let field =
                 self.fields.iter_mut().find(|field| field.name == name && field.control != Control::Hidden);
-            *field.map_or(&mut self.error, |field| &mut field.error) = Some(sentence(&cause));
+            *field.map_or(&mut self.error, |field| &mut field.error) =
+                Some(if cause.contains('\n') { cause } else { sentence(&cause) });
         }
         self
     }
@@ -236,7 +244,8 @@ impl Form {
 
     pub fn into_page(mut self) -> Page {
         let (above, below) = (std::mem::take(&mut self.above), std::mem::take(&mut self.below));
-        let is_narrow = !below.iter().any(|block| matches!(block, Block::Table(_)));
+        let is_narrow = !below.iter().any(|block| matches!(block, Block::Table(_)))
+            && self.fields.iter().all(|field| field.control != Control::Code);
         Page {
             title: self.title.clone(),
             is_narrow,

@@ -5,8 +5,7 @@ use rocket::http::Status;
 use rocket::request::{FromRequest, Outcome};
 use rocket::{Request, State, post};
 
-use super::App;
-use super::endpoint::status_of;
+use crate::app::{App, status_of};
 use crate::db::queue;
 use crate::task::Task;
 

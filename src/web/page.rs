@@ -23,6 +23,8 @@ pub enum Block {
     Warning(String),
     /// Something to copy, and a picture of it to scan.
     Secret(String, Option<String>),
+    /// A title, and source text.
+    Code(String, String),
     Actions(Vec<Action>),
     Figures(Vec<Figure>),
     Facts(Vec<(String, String)>),
@@ -76,7 +78,7 @@ pub struct Frame {
     is_done: bool,
 }
 
-const NAVIGATION: [(&str, &str, Rule); 16] = [
+const NAVIGATION: [(&str, &str, Rule); 17] = [
     ("Overview", "/account", Rule::Client),
     ("Services", "/account/services", Rule::Client),
     ("Invoices", "/account/invoices", Rule::Client),
@@ -85,6 +87,7 @@ const NAVIGATION: [(&str, &str, Rule); 16] = [
     ("Dashboard", "/admin", Rule::Staff),
     ("Clients", "/admin/clients", Rule::Staff),
     ("Services", "/admin/services", Rule::Staff),
+    ("Events", "/admin/events", Rule::Staff),
     ("Invoices", "/admin/invoices", Rule::Staff),
     ("Payments", "/admin/payments", Rule::Accounts),
     ("Reports", "/admin/reports", Rule::Accounts),
@@ -131,6 +134,13 @@ impl Html<'_> {
 }
 
 impl Block {
+    /// None for a table that has no rows, and is not being searched.
+    pub fn unless_empty(self) -> Option<Self> {
+        Some(self).filter(
+            |block| !matches!(block, Self::Table(table) if table.rows.is_empty() && table.search.is_none()),
+        )
+    }
+
     pub fn facts<'a>(facts: impl IntoIterator<Item = (&'a str, String)>) -> Self {
         Self::Facts(facts.into_iter().map(|(label, text)| (label.to_owned(), text)).collect())
     }

@@ -72,13 +72,14 @@ impl Routes {
     }
 
     fn for_staff(&mut self) {
-        use admin::{catalog, clients, closing, facts, importing, money, reports, staff};
+        use admin::{catalog, clients, closing, events, facts, importing, money, reports, staff};
         self.page("/admin", Staff, Quick, admin::dashboard);
         self.form("/admin/jobs/retry", Staff, Quick, admin::RETRY_JOBS);
         self.form("/admin/import", Staff, Slow, importing::IMPORT);
 
         self.page("/admin/clients", Staff, Quick, clients::list);
         self.page("/admin/clients/<id>", Staff, Quick, clients::show);
+        self.page("/admin/events", Staff, Quick, events::list);
         self.form("/admin/clients/new", Support, Quick, clients::CREATE);
         self.form("/admin/clients/<id>/edit", Support, Quick, account::profile::EDIT);
         self.form("/admin/clients/<id>/close", Support, Quick, account::profile::CLOSE);
@@ -88,9 +89,12 @@ impl Routes {
         self.form("/admin/clients/<id>/order/<kind>", Support, Quick, services::ordering::ORDER);
         self.form("/admin/services/<id>/session", Support, Quick, facts::SESSION);
         self.form("/admin/services/<id>/transfer", Support, Quick, facts::TRANSFER);
+        self.form("/admin/services/<id>/event", Support, Quick, events::VOID);
+        self.form("/admin/events/<id>/void", Support, Quick, events::VOID_HELD);
         self.form("/admin/services/<id>/cancellation", Support, Quick, facts::CANCELLATION);
 
         self.form("/admin/clients/<id>/vat", Accounts, Quick, clients::CHECK_VAT_ID);
+        self.form("/admin/clients/<id>/group", Accounts, Quick, clients::GROUP);
         self.form("/admin/clients/<id>/grant", Accounts, Quick, money::GRANT);
         self.form("/admin/clients/<id>/charge", Accounts, Quick, money::CHARGE);
         self.form("/admin/clients/<id>/payment", Accounts, Slow, money::RECORD_TRANSFER);
@@ -105,10 +109,17 @@ impl Routes {
         self.page("/admin/reports/<name>", Accounts, Slow, reports::show);
 
         self.page("/admin/catalog", Admin, Quick, catalog::show);
-        self.form("/admin/catalog/<section>", Admin, Quick, catalog::CHANGE);
+        self.form("/admin/catalog/<section>", Admin, Quick, catalog::items::CHANGE);
+        self.form("/admin/catalog/meters", Admin, Quick, catalog::meters::CHANGE);
+        self.form("/admin/catalog/price-list", Admin, Quick, catalog::price_lists::LIST);
+        self.form("/admin/catalog/list-price", Admin, Quick, catalog::price_lists::PRICE);
+        self.form("/admin/catalog/agreement", Admin, Quick, catalog::agreements::CHANGE);
+        self.form("/admin/catalog/policy", Admin, Quick, catalog::policies::EDIT);
+        self.form("/admin/catalog/backtest", Admin, Slow, catalog::backtest::RUN);
         self.page("/admin/staff", Admin, Quick, staff::list);
         self.form("/admin/staff/role", Admin, Quick, staff::SET_ROLE);
         self.form("/admin/keys/new", Admin, Quick, staff::CREATE_KEY);
+        self.form("/admin/services/<id>/key", Admin, Quick, staff::CREATE_AGENT_KEY);
         self.form("/admin/keys/<id>/revoke", Admin, Quick, staff::REVOKE_KEY);
         self.page("/admin/audit", Admin, Quick, staff::audit_log);
     }

@@ -46,6 +46,13 @@ impl Table {
         Self { title: title.into(), when_empty: "None.".into(), headings, rows, ..Self::default() }
     }
 
+    /// Aligns this column, and those after it, to the right.
+    pub fn with_numbers_from(mut self, column: usize) -> Self {
+        let rows = self.rows.iter_mut().chain([&mut self.headings]);
+        rows.flat_map(|row| row.iter_mut().skip(column)).for_each(|cell| cell.style = "number");
+        self
+    }
+
     fn fill(&mut self, found: &Rows, link_of: impl Fn(usize) -> Option<String>, hides_client: bool) {
         let is_shown = |name: &str| !(name.starts_with('_') || hides_client && name == "client");
         self.rows = vec![Vec::new(); found.records.len()];

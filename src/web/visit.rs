@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::io::Seek;
 use std::net::IpAddr;
 
+use chrono::NaiveDate;
 use diesel::PgConnection;
 use rust_decimal::Decimal;
 
@@ -16,6 +17,7 @@ use crate::clock::Instant;
 use crate::db::local_time;
 use crate::error::{During, Error, Result};
 use crate::listing::{Listing, Rows};
+use crate::moment::Moment;
 use crate::number::{self, DecimalMark};
 use crate::workflows::Setup;
 use crate::{gateway, secret};
@@ -76,6 +78,13 @@ impl<'a> Visit<'a> {
             .remove(0)
             .map(Some)
             .map_err(|cause| Error::invalid(name, &cause))
+    }
+
+    pub fn date(&self, name: &str) -> Result<NaiveDate> {
+        match self.text(name).parse() {
+            Ok(Moment::Date(date)) => Ok(date),
+            _ => Err(Error::invalid(name, "give a date with no time")),
+        }
     }
 
     pub fn past_instant(&mut self, name: &str) -> Result<Option<Instant>> {

@@ -6,6 +6,7 @@ pub mod collection;
 pub mod hosted_pages;
 pub mod invitations;
 pub mod mail;
+pub mod pricing;
 pub mod scheduled_close;
 pub mod vat_checks;
 

@@ -10,12 +10,12 @@ pub fn with_staff(tarifa: &Tarifa) -> Site {
     Site::start(tarifa.command("serve"))
 }
 
-fn admin(site: &Site) -> Visitor<'_> {
+pub fn admin(site: &Site) -> Visitor<'_> {
     site.signed_in("admin@example.com", PASSWORD)
 }
 
 #[track_caller]
-fn accepted(page: Page) {
+pub fn accepted(page: Page) {
     assert_eq!(page.status, 303, "{}", page.body);
 }
 

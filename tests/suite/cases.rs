@@ -26,14 +26,21 @@ fn check(name: &str) {
     billed.sort();
     assert_eq!(billed, expected);
 
-    // Rating every closed period afresh finds nothing left to correct.
-    tarifa
-        .database
-        .execute(&format!("ALTER DATABASE {} SET tarifa.closed_after = '1970-01-01'", tarifa.database.name));
-    assert_eq!(
-        tarifa.rows("SELECT count(*) > 0, count(*) FILTER (WHERE amount <> 0) FROM billing.differences"),
-        ["true 0"]
+    assert_nothing_to_correct(&tarifa);
+}
+
+/// Rating every closed period afresh finds no difference from what was billed.
+pub fn assert_nothing_to_correct(tarifa: &Tarifa) {
+    tarifa.database.execute(
+        "BEGIN;
+        SELECT rating.set_scope(now(), closed_after => '1970-01-01');
+        CREATE TABLE afresh AS
+        SELECT
+            (SELECT count(*) FROM rating.lines WHERE is_closed) AS rated,
+            (SELECT count(*) FROM billing.all_unbilled_lines() WHERE is_correction) AS differing;
+        COMMIT",
     );
+    assert_eq!(tarifa.rows("SELECT rated > 0, differing FROM afresh"), ["true 0"]);
 }
 
 macro_rules! cases {
@@ -45,7 +52,7 @@ macro_rules! cases {
     };
 }
 
-cases!(formulas, month_ends, late_usage, edges, random_usd, random_jpy, ec2_hours);
+cases!(formulas, month_ends, late_usage, edges, random_usd, random_jpy, ec2_hours, meters, s3_year);
 
 #[test]
 fn the_views_give_a_clients_monthly_total() {

@@ -17,7 +17,7 @@ fn with_clients(count: usize) -> Tarifa {
     tarifa
 }
 
-fn waiting_for_locks(tarifa: &Tarifa) -> String {
+pub fn waiting_for_locks(tarifa: &Tarifa) -> String {
     let query = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
     tarifa.rows(query).remove(0)
 }
@@ -98,7 +98,7 @@ fn facts_carry_the_number_of_the_first_close_that_saw_them() {
     tarifa.add_session("vm", "2026-03-30", "2026-04-02");
     tarifa.close("2026-05-01");
     tarifa.run("void session vm 2026-03-30 --reason test");
-    assert_eq!(tarifa.rows("SELECT recorded_in, closed_in, voided_in FROM sessions"), ["1 2 3"]);
+    assert_eq!(tarifa.rows("SELECT recorded_in, closed_in, voided_in FROM imported_sessions"), ["1 2 3"]);
     assert_eq!(tarifa.rows("SELECT close_number FROM invoices ORDER BY id"), ["1", "2"]);
 }
 
@@ -108,7 +108,7 @@ fn earlier_invoices_do_not_slow_a_close() {
         let tarifa = Tarifa::new();
         tarifa.add_vps("vm", started_at);
         tarifa.database.execute(&format!(
-            "INSERT INTO sessions (client_id, service_id, opened_at, closed_at)
+            "INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
             SELECT 1, 1, at, at + interval '3 minutes'
             FROM (
                 SELECT generate_series('{started_at}', timestamptz '2026-02-28', '1 hour')

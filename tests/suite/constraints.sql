@@ -323,23 +323,29 @@ INSERT INTO cancellations (client_id, service_id, cancelled_at) VALUES (1, 1, '2
 INSERT INTO cancellations (client_id, service_id, cancelled_at) VALUES (1, 1, '2026-02-01');
 
 -- trips fact_is_in_service_life
-INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-02-01', '2026-02-02');
+INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
+VALUES (1, 1, '2026-02-01', '2026-02-02');
 
 -- trips fact_is_in_service_life
 INSERT INTO cancellations (client_id, service_id, cancelled_at) VALUES (1, 1, '2026-05-01');
-INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-05-01', NULL);
+INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
+VALUES (1, 1, '2026-05-01', NULL);
 
 -- trips instant_is_in_range
-INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, 'infinity', NULL);
+INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
+VALUES (1, 1, 'infinity', NULL);
 
 -- trips session_is_stored_once
-INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-03-02 09:00', NULL);
+INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
+VALUES (1, 1, '2026-03-02 09:00', NULL);
 
 -- trips session_has_a_service
-INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 9, '2026-05-01', NULL);
+INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
+VALUES (1, 9, '2026-05-01', NULL);
 
 -- trips session_closes_after_opening
-INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-05-02', '2026-05-01');
+INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
+VALUES (1, 1, '2026-05-02', '2026-05-01');
 
 -- trips sessions_never_overlap
 INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 1, '2026-03-02', '2026-03-03');
@@ -349,7 +355,8 @@ INSERT INTO sessions (client_id, service_id, opened_at, closed_at)
 VALUES (1, 1, '2026-03-02 10:00', '2026-03-02 10:00');
 
 -- trips only_instances_have_sessions
-INSERT INTO sessions (client_id, service_id, opened_at, closed_at) VALUES (1, 3, '2026-05-01', NULL);
+INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
+VALUES (1, 3, '2026-05-01', NULL);
 
 -- trips direction_is_known
 INSERT INTO transfers (client_id, service_id, id, at, direction, bytes) VALUES (1, 3, 'new', '2026-05-01', 'up', 1);
@@ -368,14 +375,14 @@ INSERT INTO transfers (client_id, service_id, id, at, direction, bytes) VALUES (
 UPDATE transfers SET bytes = 1;
 
 -- trips facts_never_change
-UPDATE sessions SET closed_at = closed_at + '1 hour' WHERE closed_at IS NOT NULL;
+UPDATE imported_sessions SET closed_at = closed_at + '1 hour' WHERE closed_at IS NOT NULL;
 
 -- trips facts_never_change
 UPDATE transfers SET void_reason = 'wrong';
 UPDATE transfers SET void_reason = NULL;
 
 -- trips facts_stay_on_record
-DELETE FROM sessions;
+DELETE FROM imported_sessions;
 
 -- trips void_has_a_reason
 UPDATE transfers SET void_reason = ' ';
@@ -604,3 +611,140 @@ DELETE FROM audit_log;
 -- trips form_acts_once
 INSERT INTO audit_log (at, actor, channel, action, details, form_key)
 SELECT at, actor, channel, action, details, 'same' FROM audit_log;
+
+-- trips groups_have_unique_names
+INSERT INTO groups (name) VALUES ('Labs'), ('labs');
+
+-- trips closed_periods_keep_groups
+INSERT INTO memberships (client_id, valid_from) VALUES (1, '2026-03-15');
+
+-- trips meter_kind_is_known
+INSERT INTO catalog_items (id, section, exists_from) VALUES (90, 'meters', '2026-01-01');
+INSERT INTO meters (id, name, kind) VALUES (90, 'm', 'dial');
+
+-- trips meter_scale_is_positive
+INSERT INTO catalog_items (id, section, exists_from) VALUES (90, 'meters', '2026-01-01');
+INSERT INTO meters (id, name, kind, scale) VALUES (90, 'm', 'counter', 0);
+
+-- trips levels_are_priced_per_time
+INSERT INTO catalog_items (id, section, exists_from) VALUES (90, 'meters', '2026-01-01');
+INSERT INTO meters (id, name, kind) VALUES (90, 'm', 'gauge');
+
+-- trips only_gauges_have_checkpoints
+INSERT INTO catalog_items (id, section, exists_from) VALUES (90, 'meters', '2026-01-01');
+INSERT INTO meters (id, name, kind, checkpoint) VALUES (90, 'm', 'counter', 'day_start');
+
+-- trips meters_have_unique_names
+INSERT INTO catalog_items (id, section, exists_from) VALUES (90, 'meters', '2026-01-01');
+INSERT INTO meters (id, name, kind) VALUES (90, 'm', 'counter');
+INSERT INTO meters (id, name, kind) VALUES (91, 'M', 'counter');
+
+-- trips used_meter_is_fixed
+INSERT INTO catalog_items (id, section, exists_from) VALUES (90, 'meters', '2026-01-01');
+INSERT INTO meters (id, name, kind) VALUES (90, 'm', 'counter');
+INSERT INTO events (client_id, service_id, at, digest, recorded_in, source, id, action, value, meter_id)
+VALUES (1, 1, '2026-05-01', 0, hold_off_close(1), 's', '1', 'count', 1, 90);
+UPDATE meters SET scale = 2;
+
+-- trips tiers_are_counted
+INSERT INTO catalog_items (id, section, exists_from) VALUES (90, 'meters', '2026-01-01');
+INSERT INTO meters (id, name, kind) VALUES (90, 'm', 'counter');
+INSERT INTO prices (item_id, section, term, valid_from, value) VALUES (90, 'meters', 'tiers', '2026-05-01', 2);
+
+-- trips default_list_inherits_nothing
+INSERT INTO prices (item_id, section, term, valid_from) VALUES (2, 'vps', 'startup', '2026-05-01');
+
+-- trips default_list_overrides_nothing
+INSERT INTO price_list_versions VALUES (1, '2026-05-01', 1, '[]');
+
+-- trips closed_periods_keep_price_lists
+INSERT INTO price_lists (id, name, added_at) VALUES (2, 'old', '2026-01-01');
+INSERT INTO price_list_versions VALUES (2, '2026-03-15', 1, '[]');
+
+-- trips closed_periods_keep_windows
+INSERT INTO price_lists (id, name, added_at) VALUES (2, 'old', '2026-01-01');
+INSERT INTO price_list_edges VALUES (2, '2026-03-15', true);
+DELETE FROM price_list_edges;
+
+-- trips policies_have_unique_names
+INSERT INTO catalog_items (id, section, exists_from, added_at)
+SELECT generate_series(90, 91), 'policies', '2026-01-01', '2026-01-01';
+INSERT INTO policies (id, name) VALUES (90, 'P');
+INSERT INTO policies (id, name) VALUES (91, 'P');
+
+-- trips closed_periods_keep_policies
+INSERT INTO catalog_items (id, section, exists_from, added_at)
+SELECT generate_series(90, 91), 'policies', '2026-01-01', '2026-01-01';
+INSERT INTO policies (id, name) VALUES (90, 'P');
+INSERT INTO policy_versions VALUES (90, '2026-03-15', '', '', '', '{}', '{}');
+
+-- trips agreements_have_unique_names
+INSERT INTO agreements (id, name) VALUES (1, 'a');
+INSERT INTO agreements (id, name) VALUES (2, 'A');
+
+-- trips discount_in_range
+INSERT INTO agreements (id, name) VALUES (1, 'a');
+INSERT INTO agreement_versions (agreement_id, valid_from, discount_percent) VALUES (1, '2026-05-01', 101);
+
+-- trips minimum_is_not_negative
+INSERT INTO agreements (id, name) VALUES (1, 'a');
+INSERT INTO agreement_versions (agreement_id, valid_from, monthly_minimum) VALUES (1, '2026-05-01', -1);
+
+-- trips upfront_is_not_negative
+INSERT INTO agreements (id, name) VALUES (1, 'a');
+INSERT INTO agreement_versions (agreement_id, valid_from, upfront) VALUES (1, '2026-05-01', -1);
+
+-- trips agreement_ends_after_it_starts
+INSERT INTO agreements (id, name) VALUES (1, 'a');
+INSERT INTO agreement_versions (agreement_id, valid_from, until) VALUES (1, '2026-05-01', '2026-04-15');
+
+-- trips closed_periods_keep_agreements
+INSERT INTO agreements (id, name) VALUES (1, 'a');
+INSERT INTO agreement_versions (agreement_id, valid_from, upfront) VALUES (1, '2026-03-15', 1);
+
+-- trips closed_periods_keep_parties
+INSERT INTO agreement_parties VALUES (1, '2026-03-15', 2, 1);
+
+-- trips agreements_compose
+INSERT INTO agreements (id, name) VALUES (1, 'a'), (2, 'b');
+INSERT INTO agreement_versions (agreement_id, valid_from, upfront) SELECT id, '2026-05-01', 1 FROM agreements;
+INSERT INTO agreement_parties SELECT id, '2026-05-01', 2, 1 FROM agreements;
+
+-- trips backtests_never_commit
+INSERT INTO backtests DEFAULT VALUES;
+
+-- trips event_is_stored_once
+INSERT INTO events (client_id, service_id, at, digest, recorded_in, source, id, action, value, meter_id)
+VALUES (1, 1, '2026-05-01', 0, hold_off_close(1), 's', '1', 'read', 1, NULL);
+INSERT INTO events (client_id, service_id, at, digest, recorded_in, source, id, action, value, meter_id)
+VALUES (1, 1, '2026-05-01', 0, hold_off_close(1), 's', '1', 'read', 1, NULL);
+
+-- trips event_has_its_data
+INSERT INTO events (client_id, service_id, at, digest, recorded_in, source, id, action, value, meter_id)
+VALUES (1, 1, '2026-05-01', 0, hold_off_close(1), 's', '1', 'read', -1, NULL);
+
+-- trips event_fits_service
+INSERT INTO events (client_id, service_id, at, digest, recorded_in, source, id, action, value, meter_id)
+VALUES (1, 3, '2026-05-01', 0, hold_off_close(1), 's', '1', 'start', NULL, NULL);
+
+-- trips event_fits_service
+INSERT INTO events (client_id, service_id, at, digest, recorded_in, source, id, action, value, meter_id)
+VALUES (1, 1, '2026-05-01', 0, 0, 's', '1', 'read', 1, NULL);
+
+-- trips facts_never_change
+INSERT INTO events (client_id, service_id, at, digest, recorded_in, source, id, action, value, meter_id)
+VALUES (1, 1, '2026-05-01', 0, hold_off_close(1), 's', '1', 'read', 1, NULL);
+UPDATE events SET value = 2;
+
+-- trips facts_stay_on_record
+DELETE FROM events;
+
+-- trips agent_key_only_reports
+INSERT INTO api_keys (name, scope, key_hash, created_at, service_id) VALUES ('k', 'admin', '', now(), 1);
+
+-- trips line_has_one_owner
+INSERT INTO agreements (id, name) VALUES (1, 'a');
+INSERT INTO invoice_lines
+SELECT changed.*
+FROM invoice_lines AS line, jsonb_populate_record(line, '{"position": 99, "agreement_id": 1}') AS changed
+LIMIT 1;

@@ -1,8 +1,8 @@
-//! Walks every mounted route as each kind of visitor.
+//! Walks every page's route as each kind of visitor.
 
 use crate::admin::with_staff;
 use crate::cases::run_steps;
-use crate::harness::succeeded;
+use crate::harness::{event, succeeded};
 use crate::pages::PASSWORD;
 
 const EVERYONE: &str = "stranger owner other admin support accountant";
@@ -27,7 +27,7 @@ const RULES: [(&str, &str); 8] = [
     ),
     (
         STAFF,
-        "/admin /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services /admin/services/<id>
+        "/admin /admin/events /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services /admin/services/<id>
         /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<extension>
         /admin/invoices/<number>/lines/<position>",
     ),
@@ -36,18 +36,21 @@ const RULES: [(&str, &str); 8] = [
         "/admin/clients/new /admin/clients/<id>/edit /admin/clients/<id>/close /admin/clients/<id>/invite
         /admin/clients/<id>/suspend /admin/clients/<id>/resume /admin/clients/<id>/order/<kind>
         /admin/services/<id>/start /admin/services/<id>/stop /admin/services/<id>/cancel /admin/services/<id>/resize
-        /admin/services/<id>/session /admin/services/<id>/transfer /admin/services/<id>/cancellation",
+        /admin/services/<id>/session /admin/services/<id>/transfer /admin/services/<id>/cancellation
+        /admin/services/<id>/event /admin/events/<id>/void",
     ),
     (
         "admin accountant",
         "/admin/clients/<id>/vat /admin/clients/<id>/grant /admin/clients/<id>/charge /admin/clients/<id>/payment
         /admin/clients/<id>/collect /admin/invoices/<number>/credit /admin/invoices/<number>/write-off /admin/payments
-        /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>",
+        /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>
+        /admin/clients/<id>/group",
     ),
     (
         "admin",
         "/admin/catalog /admin/catalog/<section> /admin/staff /admin/staff/role /admin/keys/new
-        /admin/keys/<id>/revoke /admin/audit",
+        /admin/keys/<id>/revoke /admin/audit /admin/services/<id>/key /admin/catalog/meters /admin/catalog/policy
+        /admin/catalog/price-list /admin/catalog/list-price /admin/catalog/agreement /admin/catalog/backtest",
     ),
 ];
 
@@ -67,6 +70,7 @@ fn every_route_has_a_rule_and_keeps_it() {
     tarifa.set("TARIFA_GATEWAY", "test");
     tarifa.import("clients", "email,name,country\nother@example.com,Other,PT");
     tarifa.import("payments", "reference,received_on,amount,client\nB1,2026-04-02,5,ines@example.com");
+    tarifa.send(&[event("1", "upload", "nobody", "2026-03-01T00:00", "{}")]);
     for email in ["ines@example.com", "other@example.com"] {
         succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
     }
@@ -77,7 +81,8 @@ fn every_route_has_a_rule_and_keeps_it() {
         let email = format!("{}@example.com", who.replace("owner", "ines"));
         let visitor = if who == "stranger" { site.stranger() } else { site.signed_in(&email, PASSWORD) };
         let form_token = visitor.get("/login").form_token().to_owned();
-        for (method, route) in routes.lines().map(|line| line.split_once(' ').unwrap()) {
+        let pages = routes.lines().filter(|line| !line.contains(" /api/"));
+        for (method, route) in pages.map(|line| line.split_once(' ').unwrap()) {
             let rule =
                 RULES.iter().find(|(_, routes)| routes.split_whitespace().any(|listed| listed == route));
             let is_allowed = rule

@@ -13,6 +13,7 @@ use crate::invoices::{self, Document};
 use crate::moment::Moment;
 use crate::payments::arrears;
 use crate::web::kit::*;
+use crate::web::services::policy_block;
 use crate::{money, period, rating, services};
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -107,15 +108,19 @@ pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
     let usage = match line.kind.as_str() {
         "compute" | "startup" => Some(("Sessions, as known today", "sessions")),
         "writes" | "overage" => Some(("Transfers, as known today", "transfers")),
-        _ => None,
+        "storage" | "regional_fee" => None,
+        _ => Some(("Events, as known today", "events")),
     };
     for (title, view) in usage.into_iter().chain([("Rates in the period", "service_prices")]) {
         let own = visit.listing(view)?.equal("_client", client_id).equal("_service", service.service_id);
+        let own = if view == "events" { own.equal("_type", &line.kind) } else { own };
         blocks.push(visit.table(
             title,
             "None.",
             own.filter("_from", "<", ends_at).filter("_until", ">=", starts_at),
         )?);
     }
+    let policies = rating::policies::of_service(visit.db, service, starts_at..ends_at)?;
+    blocks.extend(policies.into_iter().filter(|policy| policy.meter == line.kind).map(policy_block));
     Page::new(format!("{name}: {}", line.description), blocks).reply()
 }

@@ -35,19 +35,20 @@ pub fn balance_figure(visit: &mut Visit<'_>, client_id: i64) -> Result<Figure> {
     Ok(figure(label, balance.abs(), &visit.currency()?, note))
 }
 
-pub fn bill_block(bill: &RunningBill) -> Block {
+pub fn bill_blocks(bill: &RunningBill) -> Vec<Block> {
     let known = |amount: Option<Decimal>| amount.as_ref().map_or("not yet known".into(), grouped);
     let totals = vec![
         ("Subtotal", grouped(&bill.totals.subtotal)),
         ("VAT", known(bill.totals.tax)),
         ("So far", known(bill.totals.total)),
     ];
-    Block::Bill(Arc::new(rating::grouped(&bill.lines)), totals)
+    let faults = bill.faults.iter().map(|fault| Block::Warning(format!("Left out for now: {fault}")));
+    faults.chain([Block::Bill(Arc::new(rating::grouped(&bill.lines)), totals)]).collect()
 }
 
 fn by_service(bill: &RunningBill) -> Vec<(String, Decimal)> {
     let mut sums = std::collections::BTreeMap::<String, Decimal>::new();
-    for line in bill.lines.iter().filter(|line| !line.is_correction) {
+    for line in bill.lines.iter().filter(|line| !line.is_correction && line.service.is_some()) {
         *sums.entry(line.service.clone().unwrap_or_default()).or_default() += line.amount;
     }
     let mut sums: Vec<_> = sums.into_iter().collect();
@@ -85,13 +86,13 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
             chart("Cost by day, before VAT", true, by_day),
             chart("Cost by service, before VAT", false, by_service(&bill)),
         ]),
-        bill_block(&bill),
-        visit.list(
-            "Invoices",
-            "Your first invoice is issued when its period ends. Order something under Services.",
-            "client_invoices",
-            Some(client.id),
-        )?,
     ]);
+    blocks.extend(bill_blocks(&bill));
+    blocks.push(visit.list(
+        "Invoices",
+        "Your first invoice is issued when its period ends. Order something under Services.",
+        "client_invoices",
+        Some(client.id),
+    )?);
     Page::new(client.name, blocks).reply()
 }

@@ -1,7 +1,7 @@
 //! Finding, creating, inviting and suspending clients.
 
 use crate::clients::profile::{self, NewClient};
-use crate::clients::{standing, tax};
+use crate::clients::{CYCLES, groups, standing, tax};
 use crate::db::queue;
 use crate::task::{Purpose, Task};
 use crate::web::account::profile::{contact, detail_fields};
@@ -31,6 +31,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (is_support && standing == "suspended", "Resume", "resume"),
         (is_support, "Close", "close"),
         (is_accounts, "Check VAT id", "vat"),
+        (is_accounts, "Group", "group"),
         (is_accounts, "Record a transfer", "payment"),
         (is_accounts, "Charge the card", "collect"),
         (is_accounts, "Grant credit", "grant"),
@@ -41,11 +42,12 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         ("Standing", sentence(&standing.replace('_', " "))),
         ("Address", profile.contact.address.unwrap_or_default().replace('\n', ", ")),
         ("Phone", profile.contact.phone.unwrap_or_default()),
+        ("Group", groups::of(visit.db, client.id, visit.now)?.unwrap_or_default()),
         ("Cycle", sentence(&profile.cycle)),
         ("Automatic charging stopped by", profile.charging_stopped_because.unwrap_or_default()),
     ];
     facts.extend(billing::facts(visit, client.id)?);
-    let blocks = vec![
+    let mut blocks = vec![
         actions(offered.map(|(is_offered, label, path)| (is_offered, link(label, format!("{here}/{path}"))))),
         Block::Figures(vec![overview::balance_figure(visit, client.id)?]),
         Block::facts(facts),
@@ -54,8 +56,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         visit.list("Invoices", "None yet.", "client_invoices", Some(client.id))?,
         visit.list("Payments", "None yet.", "payments", Some(client.id))?,
         visit.list("Statement", "Nothing yet.", "statement", Some(client.id))?,
-        overview::bill_block(&rating::running_bill(visit.db, client.id, visit.now)?),
     ];
+    blocks.extend(overview::bill_blocks(&rating::running_bill(visit.db, client.id, visit.now)?));
     Page::new(client.name, blocks).reply()
 }
 
@@ -86,7 +88,7 @@ pub const CREATE: FormPage = (
             None,
         )?;
         Ok(form
-            .choice("cycle", "Billing cycle", &["calendar", "anniversary"])
+            .choice("cycle", "Billing cycle", CYCLES)
             .checkbox("invite", "Mail them a link to choose a password"))
     },
     |visit| {
@@ -157,6 +159,22 @@ pub const CHECK_VAT_ID: FormPage = (
                 (status.vat_id_state, status.vat_id_check) = check
             })
             .map(drop)
+        })
+    },
+);
+
+pub const GROUP: FormPage = (
+    |visit| {
+        let client_id = visit.client()?.id;
+        let group = groups::of(visit.db, client_id, visit.now)?.unwrap_or_default();
+        let form = form_about(visit, "The group of", "Save")?.field("group", "Group", Kind::Label);
+        let form = form.optional().value(group).hint("Agreements can name it.");
+        Ok(form.time("from", "From, if not now").optional())
+    },
+    |visit| {
+        change(visit, |visit, client_id| {
+            let from = visit.instant("from")?.unwrap_or(visit.now);
+            groups::set(visit.db, client_id, visit.optional("group").as_deref(), from)
         })
     },
 );

@@ -5,7 +5,6 @@ use rust_decimal::Decimal;
 
 use crate::db::local_time;
 use crate::invoices::close::{Close, Outcome};
-use crate::moment::Moment;
 use crate::money::grouped;
 use crate::web::kit::*;
 
@@ -43,9 +42,7 @@ fn summary(mut outcomes: Vec<Outcome>, currency: &str) -> [Block; 2] {
 }
 
 pub const CLOSE: FormPage = (form, |visit| {
-    let Ok(Moment::Date(until)) = visit.text("until").parse() else {
-        return Err(Error::invalid("until", "give a date with no time"));
-    };
+    let until = visit.date("until")?;
     let is_dry_run = visit.optional("confirmed").is_none();
     let outcomes =
         Close { is_dry_run, ..Close::until(until) }.run(visit.db, visit.now, &ProgressBar::hidden())?;

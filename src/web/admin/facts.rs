@@ -3,7 +3,7 @@
 use rust_decimal::prelude::ToPrimitive;
 
 use crate::services::changes;
-use crate::usage::{sessions, transfers};
+use crate::usage::{held, sessions, transfers};
 use crate::web::kit::*;
 use crate::web::services::{back_to, named};
 
@@ -77,6 +77,7 @@ pub const CANCELLATION: FormPage = (
                 return Err(Error::invalid("at", "give the right time, or void the cancellation"));
             }
         }
+        held::retry(visit.db, visit.now)?;
         back_to(visit, service.service_id)
     },
 );

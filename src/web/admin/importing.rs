@@ -17,24 +17,23 @@ const KINDS: [(&str, Rule, Import); 5] = [
     ("payments", Rule::Accounts, bank::IMPORT),
 ];
 
+const EVENTS: &str = "events";
+
 fn form(visit: &mut Visit<'_>) -> Result<Form> {
-    let allowed = KINDS.iter().filter(|(_, rule, _)| visit.may(*rule));
     let names =
         |import: &Import| import.columns.iter().map(|column| column.name).collect::<Vec<_>>().join(", ");
-    let columns = Table::plain(
-        "Columns",
-        &["Kind", "Columns"],
-        allowed.clone().map(|(kind, _, import)| vec![sentence(kind), names(import)]),
-    );
-    let form = Form::new("Import a file", "Preview").choice(
-        "kind",
-        "It holds",
-        &allowed.map(|(kind, ..)| *kind).collect::<Vec<_>>(),
-    );
+    let tables =
+        KINDS.iter().filter(|(_, rule, _)| visit.may(*rule)).map(|(kind, _, import)| (*kind, names(import)));
+    let events =
+        visit.may(Rule::Support).then(|| (EVENTS, "None: CloudEvents as JSON, one to a line".into()));
+    let (kinds, columns): (Vec<_>, Vec<_>) =
+        tables.chain(events).map(|(kind, columns)| (kind, vec![sentence(kind), columns])).unzip();
+    let columns = Table::plain("Columns", &["Kind", "Columns"], columns);
+    let form = Form::new("Import a file", "Preview").choice("kind", "It holds", &kinds);
     let form = form
         .value(visit.text("kind"))
         .control("file", "File", Kind::Text, Control::Input("file"))
-        .hint("CSV or .xlsx, up to 32 MiB.");
+        .hint("CSV, .xlsx or JSON Lines, up to 32 MiB.");
     let form = form
         .choice("dates", "Order of dates, if the file does not show it", &["day-first", "month-first"])
         .optional();
@@ -43,17 +42,32 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
     Ok(form.hidden("upload", "").below(Block::Table(columns)))
 }
 
-pub const IMPORT: FormPage = (form, |visit| {
-    let import = KINDS
-        .iter()
-        .find(|(kind, ..)| *kind == visit.text("kind"))
-        .map(|(.., import)| import)
-        .ok_or_else(not_found)?;
+/// Gives what it counted, each under its label.
+fn load(visit: &mut Visit<'_>, content: &[u8], is_kept: bool) -> Result<Vec<(&'static str, i64)>> {
     let (date_order, decimal_mark) = (
         ValueEnum::from_str(visit.text("dates"), false).ok(),
         ValueEnum::from_str(visit.text("decimal"), false).ok(),
     );
     let (options, now) = (ReadOptions { date_order, decimal_mark, ..ReadOptions::default() }, visit.now);
+    let table = KINDS.iter().find(|(kind, ..)| *kind == visit.text("kind"));
+    let counts = db::transaction_kept_if(visit.db, is_kept, |db| match table {
+        Some((.., import)) => {
+            let outcome = import.load_bytes(db, content, &options, now)?;
+            Ok(vec![("New rows", outcome.added), ("Updated rows", outcome.updated)])
+        }
+        None => {
+            let receipt = usage::events::import_bytes(db, content, now)?;
+            Ok(vec![
+                ("Accepted", receipt.accepted),
+                ("Held", receipt.held),
+                ("Already known", receipt.duplicates),
+            ])
+        }
+    })?;
+    usage::held::retry(visit.db, now).map(|()| counts)
+}
+
+pub const IMPORT: FormPage = (form, |visit| {
     let is_confirmed = visit.optional("confirmed").is_some();
     let content = if is_confirmed {
         uploads::content(visit.db, visit.text("upload"))?
@@ -64,12 +78,10 @@ pub const IMPORT: FormPage = (form, |visit| {
         return Err(Error::invalid("file", "choose a file that is not empty"));
     }
 
-    let outcome =
-        db::transaction_kept_if(visit.db, is_confirmed, |db| import.load_bytes(db, &content, &options, now))?;
-    let figures = Block::Figures(vec![
-        figure("New rows", outcome.added.into(), "", ""),
-        figure("Updated rows", outcome.updated.into(), "", ""),
-    ]);
+    let counts = load(visit, &content, is_confirmed)?;
+    let figures = Block::Figures(
+        counts.into_iter().map(|(label, count)| figure(label, count.into(), "", "")).collect(),
+    );
     if is_confirmed {
         return Page::short(
             "Imported",
@@ -82,6 +94,6 @@ pub const IMPORT: FormPage = (form, |visit| {
         .explained("The file has no faults. Nothing is loaded yet.");
     form.fields.retain(|field| field.name != "upload");
     Ok(Reply::Preview(
-        form.hidden("upload", uploads::keep(visit.db, &content, now)?).above(figures).into_page(),
+        form.hidden("upload", uploads::keep(visit.db, &content, visit.now)?).above(figures).into_page(),
     ))
 });

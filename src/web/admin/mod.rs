@@ -3,6 +3,7 @@
 pub mod catalog;
 pub mod clients;
 pub mod closing;
+pub mod events;
 pub mod facts;
 pub mod importing;
 pub mod money;
@@ -49,7 +50,11 @@ pub fn dashboard(visit: &mut Visit<'_>) -> Result<Reply> {
     ]);
     let failed_jobs = visit.list("Failed jobs", "None.", "failed_jobs", None)?;
     let has_failed_jobs = matches!(&failed_jobs, Block::Table(table) if !table.rows.is_empty());
-    let blocks = vec![
+    let held = Some(sums.text(0, "held")).filter(|count| *count != "0");
+    let mut blocks = Vec::from_iter(
+        held.map(|count| Block::Warning(format!("Events held, and not billed: {count}. See Events."))),
+    );
+    blocks.extend([
         Block::Figures(figures),
         Block::Charts(vec![chart("Revenue by month of issue, before VAT", true, revenue)]),
         visit.list("Overdue accounts", "Nobody is overdue.", "overdue", None)?,
@@ -62,7 +67,7 @@ pub fn dashboard(visit: &mut Visit<'_>) -> Result<Reply> {
         )?,
         failed_jobs,
         actions([(has_failed_jobs, button("Retry failed jobs", "/admin/jobs/retry"))]),
-    ];
+    ]);
     Page::new("Dashboard", blocks).reply()
 }
 

@@ -1,8 +1,11 @@
 //! Staff, API keys and the audit log.
 
 use super::clients::invite;
-use crate::access::{self, keys, staff};
+use crate::access::keys::{self, Grant};
+use crate::access::{self, staff};
+use crate::catalog::meters;
 use crate::web::kit::*;
+use crate::web::services::named;
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let blocks = vec![
@@ -47,13 +50,27 @@ pub const CREATE_KEY: FormPage = (
             .choice("scope", "Scope", &keys::SCOPES)
             .once()
     },
+    |visit| create_key(visit, visit.text("name"), Grant::Scope(visit.text("scope"))),
+);
+
+fn create_key(visit: &mut Visit<'_>, name: &str, grant: Grant<'_>) -> Result<Reply> {
+    let key = keys::create(visit.db, name, grant, visit.now)?;
+    let blocks = vec![Block::Warning("Copy it now: it is not shown again.".into()), Block::Secret(key, None)];
+    Page::short("Your API key", blocks).reply()
+}
+
+pub const CREATE_AGENT_KEY: FormPage = (
     |visit| {
-        let key = keys::create(visit.db, visit.text("name"), visit.text("scope"), visit.now)?;
-        Page::short(
-            "Your API key",
-            vec![Block::Warning("Copy it now: it is not shown again.".into()), Block::Secret(key, None)],
-        )
-        .reply()
+        Form::new(format!("An agent's key for {}", named(visit)?.name), "Create")
+            .explained("It can report only this meter, and only for this service.")
+            .field("meter", "Meter, if there are several of kind record", Kind::Label)
+            .optional()
+            .once()
+    },
+    |visit| {
+        let (service, meter) = (named(visit)?, visit.optional("meter"));
+        let meter_id = meters::record_meter(visit.db, meter.as_deref())?;
+        create_key(visit, &service.name, Grant::Agent { service_id: service.key().service_id, meter_id })
     },
 );
 

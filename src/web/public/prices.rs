@@ -44,5 +44,7 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
         let prices = visit.listing("price_list")?.equal("_section", section).equal("_country", &country);
         blocks.push(visit.table(title, "No charge.", prices)?);
     }
+    let meters = visit.listing("public_meter_prices")?.equal("_country", &country);
+    blocks.extend(visit.table("Metered use", "", meters)?.unless_empty());
     Page::new("Prices", blocks).reply()
 }

@@ -2,21 +2,25 @@
 
 pub mod ordering;
 
-use rust_decimal::Decimal;
 use rust_decimal::RoundingStrategy::MidpointAwayFromZero;
 
 use super::account::overview::hindrance;
 use super::kit::*;
 use super::page::Figure;
 use crate::rating::costs::{self, Terms};
+use crate::rating::policies::{self, MeterPolicy};
 use crate::services::{self, Service, changes};
 use crate::usage::sessions;
 
-const HOURS_PER_MONTH: Decimal = Decimal::from_parts(730, 0, 0, false, 0);
-
 pub fn order_links(base: &str, is_offered: bool) -> Block {
     let kinds = [("Order a VPS", "vps"), ("Order an APP", "app"), ("Order storage", "storage")];
-    actions(kinds.map(|(label, kind)| (is_offered, link(label, format!("{base}/order/{kind}")))))
+    let metered = base.starts_with("/admin").then_some(("Add a metered service", "metered"));
+    actions(
+        kinds
+            .into_iter()
+            .chain(metered)
+            .map(|(label, kind)| (is_offered, link(label, format!("{base}/order/{kind}")))),
+    )
 }
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -60,18 +64,22 @@ fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
     });
     let monthly = match terms.hourly {
         Some(rate) => {
-            let running = (terms.monthly + rate * HOURS_PER_MONTH)
+            let running = (terms.monthly + rate * terms.monthly_hours)
                 .round_dp_with_strategy(terms.monthly.scale(), MidpointAwayFromZero);
             figure(
                 "A month, running",
                 running,
                 currency,
-                format!("For 730 hours; {} if stopped; {vat}", terms.monthly),
+                format!("For {} hours; {} if stopped; {vat}", terms.monthly_hours, terms.monthly),
             )
         }
         None => figure("A month", terms.monthly, currency, sentence(&vat)),
     };
     hourly.into_iter().chain([monthly]).collect()
+}
+
+pub fn policy_block(policy: MeterPolicy) -> Block {
+    Block::Code(format!("{} is priced by the policy {}", policy.meter, policy.name), policy.full_source)
 }
 
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -80,16 +88,21 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let about = visit.rows("services", |all| all.equal("_service", key.service_id))?;
     let (state, here) = (about.text(0, "state"), &visit.asked.path);
     let ends = about.text(0, "_cancelled_at");
+    let has_size = service.kind != "metered";
     let may_change = !visit.is_staff_area() || visit.may(Rule::Support);
     let mut blocks = vec![
         actions([
             (may_change && state == "stopped", button("Start", format!("{here}/start"))),
             (may_change && state == "running", button("Stop", format!("{here}/stop"))),
-            (may_change && state != "cancelled", link("Resize", format!("{here}/resize"))),
+            (may_change && state != "cancelled" && has_size, link("Resize", format!("{here}/resize"))),
             (may_change && state != "cancelled", link("Cancel", format!("{here}/cancel"))),
             (
                 may_change && visit.is_staff_area() && !ends.is_empty(),
                 link("Amend its cancellation", format!("{here}/cancellation")),
+            ),
+            (
+                visit.is_staff_area() && visit.may(Rule::Admin),
+                link("Create an agent's key", format!("{here}/key")),
             ),
             (visit.is_staff_area(), link("Client", format!("/admin/clients/{}", key.client_id))),
         ]),
@@ -103,17 +116,27 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     if let Some(terms) = costs::terms(visit.db, key, visit.now)? {
         let mut figures = price_figures(&terms, &visit.currency()?);
         let allowance = format!("of {} GB included", crate::money::grouped(&terms.included_gb));
-        figures.push(figure("Traffic this period", terms.traffic_gb, "GB", allowance));
+        figures.extend(has_size.then(|| figure("Traffic this period", terms.traffic_gb, "GB", allowance)));
         blocks.push(Block::Figures(figures));
     }
     let lists = [
-        ("Sessions", "It has not run yet. Start it above.", "sessions"),
-        ("Transfers", "Nothing has been read or written yet.", "transfers"),
+        (
+            matches!(service.kind.as_str(), "vps" | "app"),
+            "Sessions",
+            "It has not run yet. Start it above.",
+            "sessions",
+        ),
+        (has_size, "Transfers", "Nothing has been read or written yet.", "transfers"),
+        (!has_size, "Meters, before VAT", "None has been reported yet.", "service_meter_prices"),
+        (!has_size, "Events", "None has been reported yet.", "events"),
     ];
-    for (title, when_empty, view) in lists.into_iter().skip(usize::from(service.kind == "storage")) {
+    for (is_shown_empty, title, when_empty, view) in lists {
         let own = visit.listing(view)?.equal("_client", key.client_id).equal("_service", key.service_id);
-        blocks.push(visit.table(title, when_empty, own)?);
+        let table = visit.table(title, when_empty, own)?;
+        blocks.extend(if is_shown_empty { Some(table) } else { table.unless_empty() });
     }
+    let now = visit.now;
+    blocks.extend(policies::of_service(visit.db, key, now..now)?.into_iter().map(policy_block));
     Page::new(service.name, blocks).reply()
 }
 
@@ -125,7 +148,7 @@ pub const START: FormPage = (
         if changes::cancelled_at(visit.db, service)?.is_some_and(|at| at <= visit.now) {
             return Err(Error::Refused("this service is cancelled".into()));
         }
-        sessions::start(visit.db, service, visit.now)?;
+        sessions::set_running(visit.db, service, true, visit.now)?;
         back_to(visit, service.service_id)
     },
 );
@@ -134,7 +157,7 @@ pub const STOP: FormPage = (
     |visit| Ok(Form::new(format!("Stop {}", named(visit)?.name), "Stop")),
     |visit| {
         let service = named(visit)?.key();
-        sessions::stop(visit.db, service, visit.now)?;
+        sessions::set_running(visit.db, service, false, visit.now)?;
         back_to(visit, service.service_id)
     },
 );

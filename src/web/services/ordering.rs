@@ -43,6 +43,7 @@ fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_js
                 .value(current("max_instances", "1"));
         }
         "storage" => {}
+        "metered" if now.is_null() && visit.is_staff_area() => return Ok(form),
         _ => return Err(not_found()),
     }
     form = form.field("capacity_gb", "Storage in GB", CAPACITY_GB).value(current("capacity_gb", "40"));
@@ -99,7 +100,8 @@ fn quote_or_do(
         "{} GB of traffic a month are included. More, and writes to a storage service, are charged as under Prices.",
         terms.included_gb
     );
-    Ok(Reply::Preview(page.explained(traffic).above(chosen).into_page()))
+    let page = if visit.optional("tariff").is_some() { page.explained(traffic) } else { page };
+    Ok(Reply::Preview(page.above(chosen).into_page()))
 }
 
 fn ordered_kind<'a>(visit: &Visit<'a>) -> &'a str {
@@ -112,6 +114,7 @@ fn order_form(visit: &mut Visit<'_>) -> Result<Form> {
     let title = match kind {
         "vps" => "Order a VPS",
         "app" => "Order an APP",
+        "metered" => "Add a metered service",
         _ => "Order storage",
     };
     let form = Form::new(title, "See the price").hidden("order_key", secret::random_token()?);

@@ -1,5 +1,6 @@
 //! Runs the binary as a user would, with a clock that the test sets.
 
+mod api;
 mod database;
 pub mod fake_stripe;
 mod site;
@@ -11,6 +12,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 
+pub use api::{Api, event};
 use chrono::{DateTime, TimeDelta, Utc};
 pub use database::Database;
 pub use site::{Page, Site, Visitor};

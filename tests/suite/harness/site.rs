@@ -24,9 +24,13 @@ pub struct Page {
 }
 
 impl Site {
-    pub fn start(mut command: Command) -> Self {
+    pub fn start(command: Command) -> Self {
+        Self::start_on(command, "0")
+    }
+
+    pub fn start_on(mut command: Command, port: &str) -> Self {
         let mut server =
-            command.args(["--port", "0"]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+            command.args(["--port", port]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let mut announcement = String::new();
         BufReader::new(server.stdout.as_mut().unwrap()).read_line(&mut announcement).unwrap();
         let address =
@@ -100,9 +104,21 @@ impl Visitor<'_> {
 }
 
 impl Page {
-    fn from(mut response: Response<ureq::Body>) -> Self {
+    pub fn from(mut response: Response<ureq::Body>) -> Self {
         let body = super::text(&response.body_mut().read_to_vec().unwrap());
         Self { status: response.status().as_u16(), headers: response.headers().clone(), body }
+    }
+
+    #[track_caller]
+    pub fn json(&self, status: u16) -> serde_json::Value {
+        assert_eq!(self.status, status, "{}", self.body);
+        serde_json::from_str(&self.body).unwrap()
+    }
+
+    #[track_caller]
+    pub fn assert_problem(&self, status: u16, detail: &str) {
+        assert!(self.json(status)["detail"].as_str().unwrap().contains(detail), "{}", self.body);
+        assert_eq!(self.header("content-type"), "application/problem+json");
     }
 
     pub fn header(&self, name: &str) -> &str {

@@ -1,0 +1,87 @@
+CREATE TABLE staff (
+    id bigint PRIMARY KEY REFERENCES users,
+    role text NOT NULL
+        CONSTRAINT role_is_known CHECK (role IN ('admin', 'support', 'accountant'))
+);
+
+CREATE TABLE api_keys (
+    id bigserial PRIMARY KEY,
+    name label NOT NULL,
+    scope text NOT NULL
+        CONSTRAINT scope_is_known CHECK (scope IN ('ingest', 'read', 'admin')),
+    key_hash bytea NOT NULL UNIQUE,
+    created_at timestamptz NOT NULL,
+    revoked_at timestamptz,
+    service_id bigint REFERENCES service_refs,
+    meter_id integer REFERENCES meters,
+    CONSTRAINT agent_key_only_reports CHECK (
+        (service_id IS NULL) = (meter_id IS NULL) AND (service_id IS NULL OR scope = 'ingest')
+    )
+);
+COMMENT ON COLUMN api_keys.service_id IS 'An agent''s key reports records of one meter for this service only.';
+
+CREATE TABLE api_answers (
+    api_key_id bigint REFERENCES api_keys,
+    idempotency_key text,
+    request_digest bytea NOT NULL,
+    status integer NOT NULL,
+    body text NOT NULL,
+    at timestamptz NOT NULL,
+    PRIMARY KEY (api_key_id, idempotency_key)
+);
+COMMENT ON TABLE api_answers IS 'What a write answered, stored by its own transaction, for a retry to get again.';
+CREATE INDEX api_answers_by_age ON api_answers (at);
+
+CREATE TABLE audit_log (
+    id bigserial PRIMARY KEY,
+    at timestamptz NOT NULL,
+    actor text NOT NULL,
+    channel text NOT NULL,
+    action text NOT NULL,
+    details text NOT NULL,
+    form_key text CONSTRAINT form_acts_once UNIQUE
+);
+COMMENT ON TABLE audit_log IS 'Who changed what, on a page or on the command line.';
+CALL make_append_only('audit_log');
+
+CREATE TABLE mailed_links (
+    token_hash bytea PRIMARY KEY,
+    email text NOT NULL,
+    sign_up jsonb,
+    expires_at timestamptz NOT NULL
+);
+COMMENT ON COLUMN mailed_links.sign_up IS 'The client to create. Without it, the link sets a password.';
+
+CREATE TABLE recent_tries (
+    subject text NOT NULL,
+    at timestamptz NOT NULL
+);
+COMMENT ON TABLE recent_tries IS 'Sign-ins and mailed links, by email and by network address, for throttling.';
+CREATE INDEX recent_tries_by_subject ON recent_tries (subject, at);
+CREATE INDEX recent_tries_by_age ON recent_tries (at);
+
+CREATE TABLE uploads (
+    digest text PRIMARY KEY,
+    content bytea NOT NULL,
+    at timestamptz NOT NULL
+);
+COMMENT ON TABLE uploads IS 'Files between their preview and their import.';
+
+-- Searching one table is quick enough for 100,000 clients; searching a join is not.
+ALTER TABLE clients ADD COLUMN search_text text;
+
+CREATE FUNCTION stamp_search_text() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.search_text := folded(NEW.name || ' ' || (SELECT email FROM users WHERE id = NEW.id));
+    RETURN NEW;
+END $$;
+
+CREATE TRIGGER stamp BEFORE INSERT OR UPDATE OF name ON clients FOR EACH ROW EXECUTE FUNCTION stamp_search_text();
+
+CREATE TABLE unbilled_total (
+    at timestamptz NOT NULL,
+    amount numeric NOT NULL
+);
+COMMENT ON TABLE unbilled_total IS
+    'One row for the dashboard, renewed by a job: rating everyone is too slow for a page.';

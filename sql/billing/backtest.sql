@@ -1,0 +1,44 @@
+-- A backtest rates every period that overlaps a range of dates twice, before and after a draft catalog is
+-- applied, in one transaction that is rolled back. Amounts are before VAT.
+
+CREATE FUNCTION billing.rate_for_backtest(is_draft boolean, first_day date, until date, now timestamptz) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE TEMPORARY TABLE IF NOT EXISTS backtest_totals (
+        client_id bigint, is_draft boolean, amount numeric, fault text
+    ) ON COMMIT DROP;
+    PERFORM rating.set_scope(least(now, rating.midnight(until + 31, rating.time_zone())), closed_after => first_day);
+
+    INSERT INTO backtest_totals
+    SELECT client_id, is_draft, sum(amount), min(kind || ': ' || working) FILTER (WHERE amount IS NULL)
+    FROM (SELECT array_agg(id) AS client_ids FROM clients GROUP BY bucket_of(id)) AS bucket
+    CROSS JOIN LATERAL rating.all_lines(bucket.client_ids)
+    WHERE period_end > first_day AND period_start < until
+    GROUP BY client_id;
+END $$;
+
+-- The largest differences first, and last the total, which has no client. Where a line cannot be priced, the
+-- client's amount and the total are unknown.
+CREATE FUNCTION billing.backtest_result()
+RETURNS TABLE (client text, current numeric, draft numeric, difference numeric, fault text)
+LANGUAGE plpgsql AS $$
+#variable_conflict use_column
+BEGIN
+    RETURN QUERY
+    SELECT email::text, current, draft, draft - current, CASE WHEN email IS NOT NULL THEN fault END
+    FROM (
+        SELECT
+            email,
+            CASE WHEN count(fault) FILTER (WHERE NOT is_draft) = 0
+                THEN coalesce(sum(amount) FILTER (WHERE NOT is_draft), ledger.zero())
+            END AS current,
+            CASE WHEN count(fault) FILTER (WHERE is_draft) = 0
+                THEN coalesce(sum(amount) FILTER (WHERE is_draft), ledger.zero())
+            END AS draft,
+            min(fault) AS fault
+        FROM backtest_totals
+        JOIN users ON users.id = client_id
+        GROUP BY ROLLUP (email)
+    ) AS compared
+    ORDER BY email IS NULL, abs(draft - current) DESC, email;
+END $$;

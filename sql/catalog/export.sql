@@ -1,0 +1,137 @@
+-- The catalog as it stands at an instant, in the shape of its file. Numbers are text.
+
+CREATE VIEW catalog.statements AS
+SELECT valid_from FROM prices
+UNION ALL SELECT valid_from FROM price_list_versions
+UNION ALL SELECT valid_from FROM policy_versions
+UNION ALL SELECT valid_from FROM seller_details
+UNION ALL SELECT valid_from FROM vat_rates
+UNION ALL SELECT exists_from FROM catalog_items WHERE isfinite(exists_from);
+
+-- One item's own entries in one list.
+CREATE FUNCTION catalog.entries(list integer, item integer, at timestamptz) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    WITH entry AS (
+        SELECT term, stated.*, catalog.shown(term, stated.value, stated.tiers, policy.name) AS shown
+        FROM (SELECT DISTINCT term FROM prices WHERE (price_list_id, item_id) = (list, item)) AS named
+        CROSS JOIN LATERAL rating.stated(ARRAY[list], item, term, at) AS stated
+        LEFT JOIN policies AS policy ON policy.id = stated.value
+    ),
+    tiered AS (SELECT EXISTS (SELECT FROM entry WHERE term = 'tiers' AND value > 0) AS has_tiers)
+    SELECT jsonb_strip_nulls(
+        coalesce(jsonb_object_agg(term, coalesce(tiers, to_jsonb(shown))) FILTER (WHERE term NOT LIKE '$%'), '{}')
+        || jsonb_build_object('prices', jsonb_object_agg(substr(term, 2), shown) FILTER (WHERE term LIKE '$%'))
+    )
+    FROM entry, tiered
+    -- Leaves out what stating the others implies.
+    WHERE CASE term
+        WHEN 'tiers' THEN has_tiers
+        WHEN 'price' THEN NOT has_tiers
+        WHEN 'policy' THEN value > 0 OR list <> 1 AND NOT has_tiers
+        ELSE true
+    END
+$$;
+
+CREATE FUNCTION catalog.priced_sections(list integer, at timestamptz) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    WITH item AS (
+        SELECT
+            item.section,
+            named.name,
+            catalog.entries(list, item.id, at) || CASE WHEN list <> 1 THEN '{}' ELSE jsonb_strip_nulls(
+                jsonb_build_object(
+                    'country', city.country, 'kind', meter.kind, 'unit', meter.unit, 'per', meter.per,
+                    'scale', nullif(meter.scale, 1)::text, 'checkpoint', meter.checkpoint
+                )
+            ) END AS entries
+        FROM catalog_items AS item
+        LEFT JOIN rating.named_items AS named USING (id)
+        LEFT JOIN cities AS city USING (id)
+        LEFT JOIN meters AS meter USING (id)
+        WHERE item.exists_from <= at AND item.section <> 'policies'
+    )
+    SELECT coalesce(jsonb_object_agg(key, value), '{}')
+    FROM (
+        SELECT section AS key, jsonb_object_agg(name, entries) AS value
+        FROM item
+        WHERE name IS NOT NULL AND (list = 1 OR entries <> '{}')
+        GROUP BY section
+
+        UNION ALL SELECT section, entries FROM item WHERE section IN ('vps', 'app') AND entries <> '{}'
+        UNION ALL SELECT key, value FROM item, jsonb_each(entries) WHERE section = 'billing'
+    ) AS section
+$$;
+
+-- A date where it is a local midnight.
+CREATE FUNCTION catalog.moment(at timestamptz) RETURNS text
+LANGUAGE sql STABLE
+RETURN CASE
+    WHEN rating.midnight(rating.today(at), rating.time_zone()) = at THEN rating.today(at)::text
+    ELSE import.shown(at)
+END;
+
+-- Each agreement's version in force, or else its first, unless that has ended.
+CREATE FUNCTION catalog.agreements(at timestamptz) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    SELECT jsonb_object_agg(agreement.name, coalesce(parties.named, '{"everyone": "true"}') || jsonb_build_object(
+        'from', catalog.moment(version.valid_from),
+        'until', catalog.moment(version.until),
+        'price_list', (SELECT name FROM price_lists WHERE id = version.price_list_id),
+        'discount_percent', version.discount_percent::text,
+        'monthly_minimum', version.monthly_minimum::text,
+        'upfront', version.upfront::text
+    ))
+    FROM agreements AS agreement
+    CROSS JOIN LATERAL (
+        SELECT * FROM agreement_versions
+        WHERE agreement_id = agreement.id
+        ORDER BY valid_from > at, greatest(valid_from - at, at - valid_from)
+        LIMIT 1
+    ) AS version
+    CROSS JOIN LATERAL (
+        SELECT jsonb_object_agg(kind, names) AS named
+        FROM (
+            SELECT party.kind, jsonb_agg(party.name ORDER BY party.name) AS names
+            FROM agreement_parties AS own
+            JOIN catalog.parties AS party ON (party.rank, party.id) = (own.rank, own.party_id)
+            WHERE (own.agreement_id, own.valid_from) = (agreement.id, version.valid_from) AND party.name IS NOT NULL
+            GROUP BY party.kind
+        ) AS by_kind
+    ) AS parties
+    WHERE coalesce(version.until > greatest(at, version.valid_from), true)
+$$;
+
+-- It is dated from the latest change, since when all of it has held.
+CREATE FUNCTION catalog.export(wanted_at timestamptz) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    SELECT jsonb_strip_nulls(catalog.priced_sections(1, at) || jsonb_build_object(
+        'effective_from', catalog.moment(at),
+        'currency', currency,
+        'time_zone', time_zone,
+        'seller', (SELECT jsonb_object_agg(key, value ORDER BY valid_from) FROM seller_details WHERE valid_from <= at),
+        'vat', (SELECT jsonb_object_agg(country, percent::text ORDER BY valid_from) FROM vat_rates WHERE valid_from <= at),
+        'policies', (
+            SELECT jsonb_agg(stated_source ORDER BY item_id)
+            FROM (
+                SELECT DISTINCT ON (item_id) item_id, stated_source
+                FROM policy_versions
+                WHERE valid_from <= at AND stated_source IS NOT NULL
+                ORDER BY item_id, valid_from DESC
+            ) AS latest
+        ),
+        'price_lists', (
+            SELECT jsonb_object_agg(list.name, catalog.priced_sections(list.id, at) || jsonb_build_object(
+                'overrides', (SELECT name FROM price_lists WHERE id = version.overrides_id),
+                'windows', nullif(version.windows, '[]')
+            ) ORDER BY version.valid_from)
+            FROM price_lists AS list
+            JOIN price_list_versions AS version ON version.price_list_id = list.id AND version.valid_from <= at
+        ),
+        'agreements', catalog.agreements(greatest(at, wanted_at))
+    ))
+    FROM installation
+    CROSS JOIN (
+        SELECT coalesce(max(valid_from) FILTER (WHERE valid_from <= wanted_at), min(valid_from), wanted_at) AS at
+        FROM catalog.statements
+    ) AS dated
+$$;

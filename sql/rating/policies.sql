@@ -1,0 +1,52 @@
+-- Finding a meter's policy and running it. `src/policy` compiles each version to a function that gives an
+-- amount or a fault, so that one bad record cannot abort a close.
+
+-- No row where the meter has no policy. A price that no list states is left out, and so is a fault.
+CREATE FUNCTION rating.policy(lists integer[], meter integer, at timestamptz)
+RETURNS TABLE (name text, function_name text, prices jsonb, value_names text[], full_source text)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT
+        policy.name,
+        version.function_name,
+        (
+            SELECT coalesce(jsonb_object_agg(price_name, price.value), '{}')
+            FROM unnest(version.price_names) AS price_name
+            CROSS JOIN LATERAL rating.stated(
+                lists, meter, CASE price_name WHEN 'price' THEN 'price' ELSE '$' || price_name END, at
+            ) AS price
+        ),
+        version.value_names,
+        version.full_source
+    FROM rating.stated(lists, meter, 'policy', at) AS chosen
+    JOIN policies AS policy ON policy.id = chosen.value::integer
+    CROSS JOIN LATERAL (
+        SELECT * FROM policy_versions WHERE item_id = policy.id AND valid_from <= at ORDER BY valid_from DESC LIMIT 1
+    ) AS version
+$$;
+
+-- The sum over some records, each at its local time, or the first fault among them.
+CREATE FUNCTION rating.run_policy(
+    function_name text, prices jsonb, records jsonb[], local_times timestamp[], OUT amount numeric, OUT fault text
+)
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    IF function_name IS NULL THEN
+        fault := 'no policy is in force';
+        RETURN;
+    END IF;
+    EXECUTE format(
+        'SELECT CASE WHEN count(fault) = 0 THEN sum(amount) END, min(fault)
+        FROM unnest($1, $2) AS given (record, local_time), compiled_policies.%I(record, $3, local_time)',
+        function_name
+    ) INTO amount, fault USING records, local_times, prices;
+END $$;
+
+-- Policies work to 80 decimals. Dropping the last 30 undoes what a division cut off: 1 / 3 * 3 is 1.
+CREATE FUNCTION rating.settled(amount numeric) RETURNS numeric
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN trim_scale(round(amount, 50));
+
+-- A policy's line is billed as one of its whole amount, or minus one.
+CREATE FUNCTION rating.policy_price(amount numeric) RETURNS numeric
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN abs(round(rating.settled(amount), (SELECT minor_digits FROM installation)));

@@ -1,0 +1,102 @@
+-- A service is priced by its agreed list, then by the list that this overrides, and so on to `default`.
+-- A list with windows counts only inside them.
+
+CREATE FUNCTION rating.list_chain(list integer, at timestamptz, heeds_windows boolean DEFAULT true)
+RETURNS integer[]
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+DECLARE
+    chain integer[] := '{}';
+BEGIN
+    -- Applying a catalog refuses longer chains and circles.
+    FOR depth IN 1..16 LOOP
+        EXIT WHEN coalesce(list, 1) = 1;
+        IF NOT heeds_windows OR (
+            SELECT holds FROM price_list_edges
+            WHERE price_list_id = list AND valid_from <= at
+            ORDER BY valid_from DESC
+            LIMIT 1
+        ) THEN
+            chain := chain || list;
+        END IF;
+        SELECT overrides_id INTO list FROM price_list_versions
+        WHERE price_list_id = list AND valid_from <= at
+        ORDER BY valid_from DESC
+        LIMIT 1;
+    END LOOP;
+    RETURN chain || 1;
+END $$;
+
+CREATE FUNCTION rating.agreed_list(of_client bigint, of_service bigint, of_city integer, at timestamptz)
+RETURNS integer
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN (
+        SELECT price_list_id
+        FROM rating.coverage(of_client, of_service, of_city)
+        WHERE price_list_id IS NOT NULL AND valid_from <= at AND at < valid_until
+        ORDER BY rank
+        LIMIT 1
+    );
+END $$;
+
+-- Always one row. An installation with no lists pays nothing for them.
+CREATE FUNCTION rating.lists_for(of_client bigint, of_service bigint, of_city integer, at timestamptz)
+RETURNS SETOF integer[]
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT CASE
+        WHEN EXISTS (SELECT FROM price_list_versions)
+            THEN rating.list_chain(rating.agreed_list(of_client, of_service, of_city, at), at)
+        ELSE '{1}'
+    END
+    OFFSET 0 -- Computed once, not again wherever it is used.
+$$;
+
+-- The instants at which a service's lists, or their prices, may change.
+CREATE FUNCTION rating.list_changes(
+    of_client bigint, of_service bigint, of_city integer, starts_at timestamptz, ends_at timestamptz
+) RETURNS SETOF timestamptz
+LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 5 AS $$
+BEGIN
+    RETURN QUERY
+    WITH RECURSIVE agreed AS (
+        SELECT * FROM rating.coverage(of_client, of_service, of_city)
+        WHERE price_list_id IS NOT NULL AND valid_from < ends_at AND valid_until > starts_at
+    ),
+    list AS (
+        SELECT price_list_id FROM agreed
+        UNION
+        SELECT overrides_id FROM list JOIN price_list_versions USING (price_list_id)
+    )
+    SELECT change.at
+    FROM list
+    CROSS JOIN LATERAL (
+        SELECT valid_from FROM price_list_edges WHERE price_list_id = list.price_list_id
+        UNION ALL
+        SELECT valid_from::timestamptz FROM prices WHERE price_list_id = list.price_list_id
+    ) AS change (at)
+    WHERE change.at > starts_at AND change.at < ends_at
+
+    UNION
+
+    SELECT at FROM agreed, unnest(ARRAY[valid_from, valid_until]) AS at WHERE at > starts_at AND at < ends_at;
+END $$;
+
+-- Cuts a service's time wherever a price, a policy or its lists change.
+CREATE FUNCTION rating.price_spans(
+    of_client bigint, of_service bigint, of_city integer, since timestamptz, until timestamptz
+) RETURNS TABLE (starts_at timestamptz, ends_at timestamptz, lists integer[])
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT span.*, lists
+    FROM (
+        SELECT at AS starts_at, lead(at, 1, until) OVER (ORDER BY at) AS ends_at
+        FROM unnest(since || ARRAY(
+            SELECT valid_from FROM prices WHERE price_list_id = 1 AND valid_from > since AND valid_from < until
+            UNION
+            SELECT valid_from FROM policy_versions WHERE valid_from > since AND valid_from < until
+            UNION
+            SELECT at FROM rating.list_changes(of_client, of_service, of_city, since, until) AS at
+            WHERE EXISTS (SELECT FROM price_list_versions)
+        )) AS cut (at)
+    ) AS span
+    CROSS JOIN LATERAL rating.lists_for(of_client, of_service, of_city, span.starts_at) AS lists
+$$;

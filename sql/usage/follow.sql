@@ -1,0 +1,86 @@
+-- What a trigger runs for each statement that stores or voids events, whoever wrote it.
+
+CREATE TYPE usage.event_group AS (
+    client_id bigint,
+    service_id bigint,
+    meter_id integer,
+    action text,
+    resource text COLLATE "C",
+    since timestamptz,
+    stamp integer
+);
+
+CREATE FUNCTION usage.hold_off_closes(client_ids bigint[]) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock_shared(bucket_lock(bucket))
+    FROM (SELECT DISTINCT bucket_of(id) AS bucket FROM unnest(client_ids) AS id ORDER BY bucket) AS in_order;
+END $$;
+
+CREATE FUNCTION usage.action_fits(action text, service_kind text, meter_kind text) RETURNS boolean
+LANGUAGE sql IMMUTABLE
+RETURN CASE
+    WHEN meter_kind = 'counter' THEN action = 'count'
+    WHEN meter_kind = 'gauge' THEN action IN ('set', 'change')
+    WHEN meter_kind = 'switch' THEN action IN ('on', 'off')
+    WHEN meter_kind = 'record' THEN action = 'record'
+    WHEN action IN ('read', 'write') THEN service_kind <> 'metered'
+    ELSE action IN ('start', 'stop', 'missing') AND service_kind IN ('vps', 'app')
+END;
+
+CREATE FUNCTION usage.follow_events(groups usage.event_group[]) RETURNS void
+LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    changes usage.change[];
+BEGIN
+    IF cardinality(groups) = 0 THEN
+        RETURN;
+    END IF;
+    PERFORM usage.hold_off_closes(ARRAY(SELECT client_id FROM unnest(groups)));
+
+    IF EXISTS (
+        SELECT FROM unnest(groups) AS found
+        JOIN buckets AS bucket ON bucket.id = bucket_of(found.client_id)
+        LEFT JOIN meters AS meter ON meter.id = found.meter_id
+        LEFT JOIN LATERAL (
+            SELECT kind, started_at FROM services WHERE (client_id, id) = (found.client_id, found.service_id) LIMIT 1
+        ) AS service ON true
+        WHERE (
+            found.stamp = bucket.next_close
+            AND found.since >= service.started_at
+            AND usage.action_fits(found.action, service.kind, meter.kind)
+        ) IS NOT TRUE
+    ) THEN
+        PERFORM refuse('event_fits_service', 'an event must fit its service and meter, and name the next close');
+    END IF;
+
+    INSERT INTO late_marks (client_id, since)
+    SELECT client_id, min(since)
+    FROM unnest(groups) AS found
+    WHERE since < (
+        SELECT rating.midnight(closed_until, (SELECT time_zone FROM installation))
+        FROM billing_progress
+        WHERE (client_id, service_id) = (found.client_id, found.service_id)
+    )
+        AND NOT EXISTS (SELECT FROM late_marks WHERE client_id = found.client_id AND since <= found.since)
+    GROUP BY client_id;
+
+    INSERT INTO service_meters (client_id, service_id, meter_id)
+    SELECT DISTINCT client_id, service_id, meter_id
+    FROM unnest(groups)
+    WHERE meter_id IS NOT NULL
+    ORDER BY client_id, service_id, meter_id
+    ON CONFLICT (client_id, service_id, meter_id) DO NOTHING;
+
+    changes := ARRAY(
+        SELECT ROW(client_id, service_id, meter_id, resource, min(since))::usage.change
+        FROM unnest(groups)
+        WHERE action IN ('start', 'stop', 'missing', 'set', 'change', 'on', 'off')
+        GROUP BY client_id, service_id, meter_id, resource
+    );
+    IF cardinality(changes) > 0 THEN
+        PERFORM usage.take_turns(ARRAY(SELECT client_id FROM unnest(changes)));
+        PERFORM usage.rebuild_sessions(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NULL));
+        PERFORM usage.rebuild_levels(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NOT NULL));
+    END IF;
+END $$;

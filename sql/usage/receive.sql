@@ -1,0 +1,171 @@
+-- The one way in for events. Each is accepted, a duplicate, or held; or else one is malformed, and the caller
+-- rolls back. An event is known by its client, source and id, and the first content stands until it is voided.
+
+CREATE TYPE usage.receipt AS (accepted bigint, duplicates bigint, held bigint, fault_position bigint, fault text);
+
+-- An arrival that was not simply stored.
+CREATE TYPE usage.leftover AS (position bigint, client_id bigint, fault text, hindrance text[]);
+
+-- `serials` are given on a retry, so that what is held again keeps its place in the order of arrival.
+CREATE FUNCTION usage.receive(
+    sources text[], ids text[], types text[], subjects text[], times timestamptz[], digests bigint[], payloads jsonb[],
+    now timestamptz, serials bigint[] DEFAULT NULL
+) RETURNS usage.receipt
+LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
+#variable_conflict use_column
+DECLARE
+    receipt usage.receipt := (0, 0, 0, NULL, NULL);
+    names text[];
+    client_ids bigint[];
+    service_ids bigint[];
+    leftovers usage.leftover[];
+    stored_starts_and_stops events[];
+BEGIN
+    SELECT array_agg(name), array_agg(known.client_id), array_agg(known.service_id)
+    INTO names, client_ids, service_ids
+    FROM (SELECT DISTINCT unnest(subjects) AS name) AS named
+    CROSS JOIN LATERAL (SELECT * FROM service_refs WHERE folded(ref) = folded(btrim(named.name)) LIMIT 1) AS known;
+    PERFORM usage.hold_off_closes(client_ids);
+
+    WITH service AS MATERIALIZED (
+        SELECT named.subject, life.*, (SELECT next_close FROM buckets WHERE id = bucket_of(life.client_id)) AS stamp
+        FROM unnest(names, client_ids, service_ids) AS named (subject, client_id, service_id)
+        CROSS JOIN LATERAL (
+            SELECT client_id, service_id, service_kind, city_id, started_at, cancelled_at
+            FROM rating.service_lives
+            WHERE (client_id, service_id) = (named.client_id, named.service_id)
+            LIMIT 1
+        ) AS life
+    ),
+    meaning AS MATERIALIZED (
+        SELECT
+            named.type,
+            CASE WHEN type IN ('transfer', 'instance.started', 'instance.stopped') THEN type ELSE meter.kind END AS kind,
+            meter.id AS meter_id,
+            item.exists_from AS meter_from
+        FROM (SELECT DISTINCT unnest(types) AS type) AS named
+        LEFT JOIN meters AS meter ON folded(meter.name) = folded(named.type)
+        LEFT JOIN catalog_items AS item ON item.id = meter.id
+    ),
+    arrival AS MATERIALIZED (
+        SELECT
+            position, source COLLATE "C", id COLLATE "C", at, digest, data,
+            client_id, service_id, stamp, kind, meter_id, number,
+            usage.data_fault(kind, data, field, number) AS fault,
+            coalesce(
+                usage.hindrance(subject, type, kind, at, now, meter_from, service_kind, started_at, cancelled_at),
+                CASE WHEN kind = 'record' THEN nullif(
+                    ARRAY['catalog', usage.record_fault(client_id, service_id, city_id, meter_id, at, data)],
+                    ARRAY['catalog', NULL]
+                ) END
+            ) AS hindrance
+        FROM unnest(sources, ids, types, subjects, times, digests, payloads)
+            WITH ORDINALITY AS given (source, id, type, subject, at, digest, data, position)
+        LEFT JOIN service USING (subject)
+        LEFT JOIN meaning USING (type)
+        CROSS JOIN LATERAL (SELECT usage.number_field(kind, data) AS field) AS wanted
+        CROSS JOIN LATERAL (
+            SELECT CASE jsonb_typeof(data -> field) WHEN 'number' THEN (data -> field)::numeric END AS number
+        ) AS found
+    ),
+    -- In order of key, so that two batches cannot deadlock.
+    first AS MATERIALIZED (
+        SELECT DISTINCT ON (client_id, source, id) *
+        FROM arrival
+        WHERE NOT EXISTS (
+            SELECT FROM events AS void
+            WHERE (void.client_id, void.source, void.id, void.digest)
+                = (arrival.client_id, arrival.source, arrival.id, arrival.digest)
+                AND void.voided_at IS NOT NULL
+            OFFSET 0 -- Keeps this an index lookup per event.
+        ) AND NOT EXISTS (
+            SELECT FROM held_events AS held
+            WHERE (held.source, held.id) = (arrival.source, arrival.id)
+                AND (
+                    held.digest = arrival.digest
+                    OR held.owner_id = arrival.client_id AND held.void_reason IS NULL AND held.cause <> 'conflict'
+                )
+            OFFSET 0
+        )
+        ORDER BY client_id, source, id, position
+    ),
+    stored AS (
+        INSERT INTO events (
+            client_id, service_id, at, digest, meter_id, recorded_in, source, id, action, value, resource, record
+        )
+        SELECT
+            client_id, service_id, at, digest, meter_id, stamp, source, id, usage.action_of(kind, data), number,
+            coalesce(data ->> CASE
+                WHEN kind = 'transfer' THEN 'file_name' WHEN kind IN ('gauge', 'switch') THEN 'resource'
+            END, ''),
+            CASE WHEN kind = 'record' THEN usage.numbers_in(data) END
+        FROM first
+        WHERE fault IS NULL AND hindrance IS NULL
+        ON CONFLICT ON CONSTRAINT event_is_stored_once DO NOTHING
+        RETURNING events AS event, client_id, source, id, action
+    )
+    SELECT
+        count(*),
+        array_agg(event) FILTER (WHERE action IN ('start', 'stop')),
+        CASE WHEN count(*) < cardinality(ids) THEN ARRAY(
+            SELECT ROW(position, client_id, fault, hindrance)::usage.leftover
+            FROM arrival
+            WHERE position NOT IN (SELECT position FROM first JOIN stored USING (client_id, source, id))
+        ) END
+    INTO receipt.accepted, stored_starts_and_stops, leftovers
+    FROM stored;
+
+    IF stored_starts_and_stops IS NOT NULL THEN
+        SELECT count(*), receipt.accepted - count(*) INTO receipt.held, receipt.accepted
+        FROM unnest(stored_starts_and_stops) AS event
+        JOIN ignored_events AS ignored USING (client_id, service_id, at, source, id)
+        WHERE ignored.is_held;
+    END IF;
+    IF leftovers IS NULL THEN
+        RETURN receipt;
+    END IF;
+
+    -- A new statement, which sees what a batch that this one waited for has stored.
+    WITH fresh AS (
+        SELECT
+            leftover.*, source COLLATE "C", id COLLATE "C", type, subject, at, digest, data, serial,
+            CASE
+                WHEN fault IS NULL AND hindrance IS NULL THEN ARRAY['conflict', 'its id is known with other content']
+                ELSE coalesce(hindrance, ARRAY['catalog', fault])
+            END AS held_for
+        FROM unnest(leftovers) AS leftover
+        JOIN unnest(sources, ids, types, subjects, times, digests, payloads, serials)
+            WITH ORDINALITY AS given (source, id, type, subject, at, digest, data, serial, position) USING (position)
+        WHERE NOT EXISTS (
+            SELECT FROM events AS known
+            WHERE (known.client_id, known.source, known.id, known.digest)
+                = (leftover.client_id, given.source COLLATE "C", given.id COLLATE "C", given.digest)
+            OFFSET 0
+        )
+    ),
+    held AS (
+        INSERT INTO held_events (serial, owner_id, source, id, type, subject, at, digest, data, cause, reason)
+        SELECT * FROM (
+            SELECT
+                coalesce(serial, nextval('held_events_serial_seq')),
+                client_id, source, id, type, subject, at, digest, data, held_for[1], held_for[2]
+            FROM fresh
+            ORDER BY position
+        ) AS numbered
+        ORDER BY source, id, digest
+        ON CONFLICT (source, id, digest) DO NOTHING
+        RETURNING source, id, digest
+    )
+    SELECT
+        receipt.held + (SELECT count(*) FROM held), cardinality(leftovers) - (SELECT count(*) FROM held),
+        malformed.position, malformed.fault
+    INTO receipt.held, receipt.duplicates, receipt.fault_position, receipt.fault
+    FROM (SELECT) AS one_row
+    LEFT JOIN (
+        SELECT position, fault FROM fresh JOIN held USING (source, id, digest)
+        WHERE fault IS NOT NULL
+        ORDER BY position
+        LIMIT 1
+    ) AS malformed ON true;
+    RETURN receipt;
+END $$;

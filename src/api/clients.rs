@@ -1,0 +1,173 @@
+//! Clients, and their running bills.
+
+use rocket::http::Status;
+use serde::{Deserialize, Deserializer};
+use utoipa::ToSchema;
+
+use super::call::{Answer, Call, Result, checked, optional};
+use super::paging::{Page, Paging};
+use super::problem::Problem;
+use crate::clients::directory::{self, Entry};
+use crate::clients::profile::{self, Contact};
+use crate::clients::{self, CYCLES, PAYMENTS, groups, tax};
+use crate::error::Error;
+use crate::rating::{self, RunningBill};
+use crate::tabular::Kind;
+use crate::{access, catalog, ledger};
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewClient {
+    #[schema(format = Email)]
+    email: String,
+    name: String,
+    /// Two letters, of ISO 3166.
+    #[schema(example = "PT")]
+    country: String,
+    phone: Option<String>,
+    address: Option<String>,
+    vat_id: Option<String>,
+    /// `calendar`, the default, or `anniversary`.
+    cycle: Option<String>,
+    group: Option<String>,
+    /// `postpaid`, the default, or `prepaid`.
+    payment: Option<String>,
+}
+
+/// What is left out stays as it is. Null clears a phone, address, VAT id or group.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ClientChange {
+    name: Option<String>,
+    country: Option<String>,
+    payment: Option<String>,
+    #[serde(default, deserialize_with = "present")]
+    phone: Option<Option<String>>,
+    #[serde(default, deserialize_with = "present")]
+    address: Option<Option<String>>,
+    #[serde(default, deserialize_with = "present")]
+    vat_id: Option<Option<String>>,
+    #[serde(default, deserialize_with = "present")]
+    group: Option<Option<String>>,
+}
+
+/// Tells a null from a key that is left out.
+fn present<'a, D: Deserializer<'a>>(value: D) -> std::result::Result<Option<Option<String>>, D::Error> {
+    Option::deserialize(value).map(Some)
+}
+
+/// List clients
+#[utoipa::path(
+    get,
+    path = "/api/v1/clients",
+    params(Paging),
+    responses((status = 200, description = "Oldest first.", body = Page<Entry>)),
+)]
+pub fn list_clients(call: &mut Call<'_>) -> Result {
+    let paging = Paging::of(call.asked)?;
+    let found = directory::page(call.db, paging.first_id()?, paging.rows_to_fetch(), call.now)?;
+    paging.answer(found, |client| client.id.to_string())
+}
+
+/// Read a client
+#[utoipa::path(
+    get,
+    path = "/api/v1/clients/{email}",
+    params(("email" = String, Path, example = "studio@example.com")),
+    responses((status = 200, description = "The client.", body = Entry)),
+)]
+pub fn get_client(call: &mut Call<'_>) -> Result {
+    let client_id = clients::find(call.db, call.asked.named())?.id;
+    Answer::json(&directory::entry(call.db, client_id, call.now)?)
+}
+
+/// Add a client
+#[utoipa::path(
+    post,
+    path = "/api/v1/clients",
+    request_body = NewClient,
+    responses((status = 201, description = "The client.", body = Entry)),
+)]
+pub fn create_client(call: &mut Call<'_>) -> Result {
+    let given: NewClient = call.asked.json()?;
+    let email = checked("email", Kind::Email, &given.email)?;
+    let new = profile::NewClient {
+        contact: Contact {
+            name: checked("name", Kind::Label, &given.name)?,
+            phone: optional("phone", Kind::Label, given.phone.as_deref())?,
+            address: optional("address", Kind::Text, given.address.as_deref())?,
+        },
+        country: checked("country", Kind::Country, &given.country)?,
+        vat_id: optional("vat_id", Kind::Label, given.vat_id.as_deref())?,
+        cycle: checked("cycle", Kind::Choice(CYCLES), given.cycle.as_deref().unwrap_or(CYCLES[0]))?,
+        needs_card: false,
+    };
+    match clients::find(call.db, &email) {
+        Err(Error::NotFound(_)) => {}
+        found => {
+            return found
+                .map_err(Into::into)
+                .and(Err(Problem::new(Status::Conflict, "a client has this email")));
+        }
+    }
+    let client_id = access::find_or_add_user(call.db, &email)?;
+    profile::create(call.db, client_id, &new)?;
+    if let Some(payment) = optional("payment", Kind::Choice(PAYMENTS), given.payment.as_deref())? {
+        profile::set_payment(call.db, client_id, &payment)?;
+    }
+    if let Some(group) = optional("group", Kind::Label, given.group.as_deref())? {
+        groups::set_first(call.db, client_id, &group)?;
+    }
+    Answer::created(&directory::entry(call.db, client_id, call.now)?)
+}
+
+/// Change a client, from now
+#[utoipa::path(
+    patch,
+    path = "/api/v1/clients/{email}",
+    params(("email" = String, Path, example = "studio@example.com")),
+    request_body = ClientChange,
+    responses((status = 200, description = "The client.", body = Entry)),
+)]
+pub fn change_client(call: &mut Call<'_>) -> Result {
+    let client_id = clients::find(call.db, call.asked.named())?.id;
+    let change: ClientChange = call.asked.json()?;
+    let clearable = |field, kind, given: Option<Option<String>>| {
+        given.map(|text| optional(field, kind, text.as_deref())).transpose()
+    };
+    ledger::lock(call.db, client_id)?;
+    let before = profile::of(call.db, client_id)?.contact;
+    let contact = Contact {
+        name: optional("name", Kind::Label, change.name.as_deref())?.unwrap_or(before.name),
+        phone: clearable("phone", Kind::Label, change.phone)?.unwrap_or(before.phone),
+        address: clearable("address", Kind::Text, change.address)?.unwrap_or(before.address),
+    };
+    profile::set_contact(call.db, client_id, &contact)?;
+
+    let country = optional("country", Kind::Country, change.country.as_deref())?;
+    let vat_id = clearable("vat_id", Kind::Label, change.vat_id)?;
+    tax::change(call.db, client_id, call.now, |status| {
+        status.country = country.unwrap_or(status.country.clone());
+        status.vat_id = vat_id.unwrap_or(status.vat_id.clone());
+    })?;
+    if let Some(payment) = optional("payment", Kind::Choice(PAYMENTS), change.payment.as_deref())? {
+        profile::set_payment(call.db, client_id, &payment)?;
+    }
+    if let Some(group) = clearable("group", Kind::Label, change.group)? {
+        groups::set(call.db, client_id, group.as_deref(), call.now)?;
+    }
+    Answer::json(&directory::entry(call.db, client_id, call.now)?)
+}
+
+/// Read what is rated but not yet invoiced
+#[utoipa::path(
+    get,
+    path = "/api/v1/clients/{email}/running-bill",
+    params(("email" = String, Path, example = "studio@example.com")),
+    responses((status = 200, description = "Up to this instant.", body = RunningBill)),
+)]
+pub fn get_running_bill(call: &mut Call<'_>) -> Result {
+    let client_id = clients::find(call.db, call.asked.named())?.id;
+    catalog::installation::get(call.db)?;
+    Answer::json(&rating::running_bill(call.db, client_id, call.now)?)
+}

@@ -1,0 +1,201 @@
+//! Usage coming in: CloudEvents, the list of running instances, and what an agent should measure.
+
+use std::collections::BTreeSet;
+
+use chrono::TimeDelta;
+use percent_encoding::percent_decode_str;
+use rocket::http::Status;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::call::{Answer, Asked, Call, Result, optional};
+use super::paging::{Page, Paging};
+use super::problem::Problem;
+use crate::access::keys::Agent;
+use crate::error::Error;
+use crate::event::{self, Attributes, Data, Event};
+use crate::rating::policies;
+use crate::tabular::Kind;
+use crate::usage::events::{self, Receipt};
+use crate::usage::held::{self, HeldEvent};
+use crate::usage::running::{self, Comparison};
+
+const SINGLE: &str = "application/cloudevents+json";
+const BATCH: &str = "application/cloudevents-batch+json";
+
+/// Only its schema is used: `Event` reads the JSON itself, to keep numbers exact and to name each fault.
+#[derive(ToSchema)]
+#[expect(dead_code)]
+struct CloudEvent {
+    #[schema(pattern = r"^1\.0$")]
+    specversion: String,
+    #[schema(min_length = 1, max_length = 1000)]
+    id: String,
+    #[schema(min_length = 1, max_length = 1000)]
+    source: String,
+    /// `instance.started`, `instance.stopped`, `transfer` or a meter's name.
+    #[schema(min_length = 1, max_length = 1000)]
+    r#type: String,
+    /// A service's ref.
+    #[schema(max_length = 1000)]
+    subject: Option<String>,
+    /// When it happened. Without it, when it was received.
+    #[schema(format = DateTime)]
+    time: Option<String>,
+    /// Numbers may be JSON numbers or strings, and are read exactly.
+    data: Option<serde_json::Value>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct AgentPlan {
+    service: String,
+    meter: String,
+    /// What the service's policy reads from a record.
+    values: BTreeSet<String>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct RunningInstances {
+    /// The ref of every instance that was running.
+    services: Vec<String>,
+    /// When the platform made the list.
+    #[schema(format = DateTime)]
+    at: String,
+    /// Where the list covers only one city.
+    city: Option<String>,
+}
+
+fn binary(asked: &Asked) -> crate::error::Result<Event> {
+    let attribute = |name: &str| {
+        let text = asked.header(&format!("ce-{name}"))?;
+        let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);
+        Some(percent_decode_str(unquoted).decode_utf8_lossy().into_owned())
+    };
+    let attributes = Attributes {
+        specversion: attribute("specversion"),
+        source: attribute("source"),
+        id: attribute("id"),
+        type_name: attribute("type"),
+        subject: attribute("subject"),
+        time: attribute("time"),
+    };
+    let event = Data::from_bytes(&asked.body).and_then(|data| attributes.with_data(data));
+    event.map_err(|error| event::located(error, "the event", attribute("id").as_deref()))
+}
+
+fn malformed(error: Error) -> Problem {
+    match error {
+        Error::Refused(cause) => Problem::malformed(cause),
+        other => other.into(),
+    }
+}
+
+fn read(asked: &Asked) -> Result<Vec<Event>> {
+    let is_binary = asked.headers.keys().any(|name| name.starts_with("ce-"));
+    let single = |json| Event::parse(json, "the event").map(|event| vec![event]);
+    let events = match asked.media_type().as_str() {
+        SINGLE => single(asked.text()?),
+        BATCH => Event::parse_batch(asked.text()?),
+        _ if is_binary => binary(asked).map(|event| vec![event]),
+        "application/json" if asked.text()?.trim_start().starts_with('[') => {
+            Event::parse_batch(asked.text()?)
+        }
+        "application/json" => single(asked.text()?),
+        _ => {
+            let detail = format!("send {SINGLE}, {BATCH}, application/json, or an event in `ce-` headers");
+            return Err(Problem::new(Status::UnsupportedMediaType, detail));
+        }
+    };
+    events.map_err(malformed)
+}
+
+/// An agent runs on the customer's machine, so it can neither take another source's ids nor lower a bill.
+fn confine(event: &mut Event, agent: &Agent) -> Result<()> {
+    let is_named = |given: &str, own: &str| given.trim().to_lowercase() == own.to_lowercase();
+    let is_own = event.subject.as_deref().is_some_and(|subject| is_named(subject, &agent.service_ref));
+    if !is_own || !is_named(&event.type_name, &agent.meter) {
+        let detail = format!("this key reports only {} for {}", agent.meter, agent.service_ref);
+        return Err(Problem::new(Status::Forbidden, detail));
+    } else if let Some((name, _)) = event.data.numbers().find(|(_, number)| *number < 0.into()) {
+        return Err(Problem::malformed(format!("data.{name}: an agent's values cannot be negative")));
+    }
+    event.source = format!("agent/{}", agent.service_ref);
+    Ok(())
+}
+
+/// Send usage as CloudEvents 1.0
+///
+/// One event, a batch, or one in binary mode with `ce-` headers. Success means that all are durable.
+/// One malformed event refuses them all. Limits: 10,000 events and 16 MiB a request, 64 KiB an event.
+#[utoipa::path(
+    post,
+    path = "/api/v1/events",
+    params(("Prefer" = Option<String>, Header, description = "`return=representation` asks for the counts.")),
+    request_body(content(
+        (CloudEvent = "application/cloudevents+json"),
+        (Vec<CloudEvent> = "application/cloudevents-batch+json"),
+    )),
+    responses((status = 204, description = "Stored."), (status = 200, description = "Stored.", body = Receipt)),
+)]
+pub fn send_events(call: &mut Call<'_>) -> Result {
+    let mut batch = read(call.asked)?;
+    if let Some(agent) = &call.key.agent {
+        batch.iter_mut().try_for_each(|event| confine(event, agent))?;
+    }
+    let receipt = events::receive(call.db, &batch, call.now).map_err(malformed)?;
+    match call.asked.header("Prefer") {
+        Some(wish) if wish.to_lowercase().contains("return=representation") => Answer::json(&receipt),
+        _ => Ok(Answer::empty()),
+    }
+}
+
+/// Say which instances are running
+///
+/// A session that is open here, but not in the list, ends at the list's time. Its true stop corrects that.
+#[utoipa::path(
+    post,
+    path = "/api/v1/running-instances",
+    request_body = RunningInstances,
+    responses((status = 200, description = "Where the list and Tarifa differ.", body = Comparison)),
+)]
+pub fn list_running_instances(call: &mut Call<'_>) -> Result {
+    let RunningInstances { services, at, city } = call.asked.json()?;
+    let (at, city) = (call.instant_or_now("at", Some(&at))?, optional("city", Kind::Label, city.as_deref())?);
+    if at > call.now + TimeDelta::hours(1) {
+        return Err(Error::invalid("at", "it is over an hour ahead").into());
+    } else if services.iter().any(|name| name.contains('\0')) {
+        return Err(Error::invalid("services", "a ref cannot hold a zero character").into());
+    }
+    Answer::json(&running::compare(call.db, &services, at, city.as_deref())?)
+}
+
+/// List the events that were held on arrival
+#[utoipa::path(
+    get,
+    path = "/api/v1/held-events",
+    params(Paging),
+    responses((status = 200, description = "In order of arrival.", body = Page<HeldEvent>)),
+)]
+pub fn list_held_events(call: &mut Call<'_>) -> Result {
+    let paging = Paging::of(call.asked)?;
+    paging.answer(held::page(call.db, paging.first_id()?, paging.rows_to_fetch())?, |held| {
+        held.serial.to_string()
+    })
+}
+
+/// Ask what an agent should report
+#[utoipa::path(
+    get,
+    path = "/api/v1/agent",
+    params(("since" = Option<String>, Query, format = DateTime, description = "Its oldest unsent record's time.")),
+    responses((status = 200, description = "For the key's service.", body = AgentPlan)),
+)]
+pub fn get_agent_plan(call: &mut Call<'_>) -> Result {
+    let agent = call.key.agent.as_ref().ok_or(Error::Forbidden)?;
+    let since = call.instant_or_now("since", call.asked.parameter("since"))?.min(call.now);
+    let in_force = policies::of_service(call.db, agent.service, since..call.now + TimeDelta::hours(1))?;
+    let own = in_force.into_iter().filter(|policy| policy.meter_id == agent.meter_id);
+    let values = own.flat_map(|policy| policy.value_names).collect();
+    Answer::json(&AgentPlan { service: agent.service_ref.clone(), meter: agent.meter.clone(), values })
+}

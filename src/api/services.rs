@@ -1,0 +1,210 @@
+//! Services: ordering, resizing and cancelling.
+
+use rocket::http::Status;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use utoipa::ToSchema;
+
+use super::call::{Answer, Call, Result, checked, optional};
+use super::paging::{Page, Paging};
+use super::problem::Problem;
+use crate::clients;
+use crate::error::Error;
+use crate::services::directory::{self, Entry};
+use crate::services::{self, CAPACITY_GB, COUNT, KINDS, RAM_GB, changes};
+use crate::tabular::Kind;
+use crate::usage::held;
+
+/// A JSON number, or a string that holds one. Either is read exactly.
+#[derive(ToSchema)]
+#[serde(untagged)]
+#[expect(dead_code)]
+enum Quantity {
+    Text(String),
+    Number(f64),
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Size {
+    disk_type: Option<String>,
+    tariff: Option<String>,
+    #[schema(value_type = Option<Quantity>)]
+    capacity_gb: Option<Box<RawValue>>,
+    #[schema(value_type = Option<Quantity>)]
+    vcpus: Option<Box<RawValue>>,
+    #[schema(value_type = Option<Quantity>)]
+    ram_gb: Option<Box<RawValue>>,
+    os: Option<String>,
+    /// Joined by `+`. Empty for none.
+    gpus: Option<String>,
+    backend: Option<String>,
+    #[schema(value_type = Option<Quantity>)]
+    max_instances: Option<Box<RawValue>>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewService {
+    #[serde(rename = "ref")]
+    name: String,
+    #[schema(example = "studio@example.com")]
+    client: String,
+    /// `storage`, `vps`, `app` or `metered`.
+    #[schema(example = "metered")]
+    kind: String,
+    #[schema(example = "Porto")]
+    city: String,
+    /// Now, unless given.
+    #[schema(format = DateTime)]
+    started_at: Option<String>,
+    /// What its kind needs. A metered service has none.
+    size: Option<Size>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Resize {
+    /// Now, unless given.
+    #[schema(format = DateTime)]
+    at: Option<String>,
+    /// What is left out stays as it is.
+    size: Size,
+}
+
+#[derive(Default, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Cancellation {
+    /// Now, unless given.
+    #[schema(format = DateTime)]
+    at: Option<String>,
+}
+
+impl Size {
+    fn checked(self) -> Result<changes::Size> {
+        let name = |field, text: Option<String>| optional(field, Kind::Label, text.as_deref());
+        let number = |field, kind: Kind, json: Option<Box<RawValue>>| {
+            let read = |json: Box<RawValue>| match json.get().trim_matches('"') {
+                text if text.contains(',') => Err("write it with no commas".into()),
+                text => kind.read_number(text),
+            };
+            json.map(read).transpose().map_err(|cause| Error::invalid(field, &cause))
+        };
+        Ok(changes::Size {
+            disk_type: name("disk_type", self.disk_type)?,
+            tariff: name("tariff", self.tariff)?,
+            capacity_gb: number("capacity_gb", CAPACITY_GB, self.capacity_gb)?,
+            vcpus: number("vcpus", COUNT, self.vcpus)?,
+            ram_gb: number("ram_gb", RAM_GB, self.ram_gb)?,
+            os: name("os", self.os)?,
+            gpus: match self.gpus.as_deref() {
+                Some("") => self.gpus,
+                given => optional("gpus", Kind::Text, given)?,
+            },
+            backend: name("backend", self.backend)?,
+            max_instances: number("max_instances", COUNT, self.max_instances)?,
+        })
+    }
+}
+
+/// The client that `?client=` narrows a list to.
+pub fn only_client(call: &mut Call<'_>) -> Result<Option<i64>> {
+    let found = call.asked.parameter("client").map(|email| clients::find(call.db, email));
+    Ok(found.transpose()?.map(|client| client.id))
+}
+
+/// List services
+#[utoipa::path(
+    get,
+    path = "/api/v1/services",
+    params(Paging, ("client" = Option<String>, Query, description = "Only those of the client with this email.")),
+    responses((status = 200, description = "Oldest first.", body = Page<Entry>)),
+)]
+pub fn list_services(call: &mut Call<'_>) -> Result {
+    let (paging, client_id) = (Paging::of(call.asked)?, only_client(call)?);
+    let found = directory::page(call.db, client_id, (paging.first_id()?, paging.rows_to_fetch()), call.now)?;
+    paging.answer(found, |service| service.id.to_string())
+}
+
+/// Read a service
+#[utoipa::path(
+    get,
+    path = "/api/v1/services/{ref}",
+    params(("ref" = String, Path, example = "footage")),
+    responses((status = 200, description = "The service.", body = Entry)),
+)]
+pub fn get_service(call: &mut Call<'_>) -> Result {
+    let service = services::find(call.db, call.asked.named())?;
+    Answer::json(&directory::entry(call.db, service, call.now)?)
+}
+
+/// Add a service
+///
+/// Events that were held for its ref now count.
+#[utoipa::path(
+    post,
+    path = "/api/v1/services",
+    request_body = NewService,
+    responses((status = 201, description = "The service.", body = Entry)),
+)]
+pub fn create_service(call: &mut Call<'_>) -> Result {
+    let new: NewService = call.asked.json()?;
+    let (name, city) = (checked("ref", Kind::Label, &new.name)?, checked("city", Kind::Label, &new.city)?);
+    let (kind, size) =
+        (checked("kind", Kind::Choice(KINDS), &new.kind)?, new.size.unwrap_or_default().checked()?);
+    let at = call.instant_or_now("started_at", new.started_at.as_deref())?;
+    let client =
+        clients::find(call.db, &checked("client", Kind::Email, &new.client)?).map_err(
+            |error| match error {
+                Error::NotFound(cause) => Error::invalid("client", &cause),
+                other => other,
+            },
+        )?;
+    crate::ledger::lock(call.db, client.id)?;
+    match services::find(call.db, &name) {
+        Err(Error::NotFound(_)) => {}
+        found => {
+            return found
+                .map_err(Into::into)
+                .and(Err(Problem::new(Status::Conflict, "a service has this ref")));
+        }
+    }
+    let service = changes::order(call.db, client.id, (&name, &kind, &city), &size, at)?;
+    held::retry(call.db, call.now)?;
+    Answer::created(&directory::entry(call.db, service, call.now)?)
+}
+
+/// Resize a service
+#[utoipa::path(
+    post,
+    path = "/api/v1/services/{ref}/resize",
+    params(("ref" = String, Path, example = "footage")),
+    request_body = Resize,
+    responses((status = 200, description = "The service as it is now.", body = Entry)),
+)]
+pub fn resize_service(call: &mut Call<'_>) -> Result {
+    let (service, resize) = (services::find(call.db, call.asked.named())?, call.asked.json::<Resize>()?);
+    let at = call.instant_or_now("at", resize.at.as_deref())?;
+    changes::resize(call.db, service, at, &resize.size.checked()?)?;
+    Answer::json(&directory::entry(call.db, service, call.now)?)
+}
+
+/// Cancel a service
+#[utoipa::path(
+    post,
+    path = "/api/v1/services/{ref}/cancel",
+    params(("ref" = String, Path, example = "originals")),
+    request_body = Option<Cancellation>,
+    responses((status = 200, description = "The service.", body = Entry)),
+)]
+pub fn cancel_service(call: &mut Call<'_>) -> Result {
+    let service = services::find(call.db, call.asked.named())?;
+    let given = if ["", "null"].contains(&call.asked.text()?.trim()) {
+        Cancellation::default()
+    } else {
+        call.asked.json()?
+    };
+    let at = call.instant_or_now("at", given.at.as_deref())?;
+    changes::cancel(call.db, service, at)?;
+    Answer::json(&directory::entry(call.db, service, call.now)?)
+}

@@ -1,0 +1,84 @@
+//! The catalog's named items. Each exists from the earliest file that names it.
+
+use diesel::prelude::*;
+use diesel::sql_types::{Integer, Text};
+
+use super::Applying;
+use super::file::Scalar;
+use crate::db::schema::{catalog_items, cities};
+use crate::error::{Result, refuse};
+
+#[derive(QueryableByName)]
+struct Item {
+    #[diesel(sql_type = Integer)]
+    id: i32,
+}
+
+impl Applying<'_> {
+    pub(super) fn section_item(&mut self, section: &str) -> Result<i32> {
+        let item = catalog_items::table.filter(catalog_items::section.eq(section));
+        Ok(item.select(catalog_items::id).first(self.connection)?)
+    }
+
+    pub(super) fn find_item(&mut self, section: &'static str, name: &str) -> Result<Option<i32>> {
+        let found = diesel::sql_query(format!("SELECT id FROM {section} WHERE folded(name) = folded($1)"))
+            .bind::<Text, _>(name)
+            .get_result::<Item>(self.connection);
+        Ok(found.optional()?.map(|item| item.id))
+    }
+
+    /// Its row in the section's own table must follow.
+    pub(super) fn add_item(&mut self, section: &str, path: &str) -> Result<i32> {
+        self.note(path, None, "added");
+        Ok(diesel::insert_into(catalog_items::table)
+            .values((catalog_items::section.eq(section), catalog_items::exists_from.eq(self.effective_from)))
+            .returning(catalog_items::id)
+            .get_result(self.connection)?)
+    }
+
+    pub(super) fn exists_by_now(&mut self, id: i32, path: &str) -> Result<()> {
+        let later = catalog_items::table.find(id).filter(catalog_items::exists_from.gt(self.effective_from));
+        let moved = diesel::update(later).set(catalog_items::exists_from.eq(self.effective_from));
+        if moved.execute(self.connection)? > 0 {
+            self.note(path, None, "exists from earlier");
+        }
+        Ok(())
+    }
+
+    pub(super) fn find_or_add_item(
+        &mut self,
+        section: &'static str,
+        name: &str,
+        path: &str,
+        country: Option<&Scalar>,
+    ) -> Result<i32> {
+        if section == "gpus" && name.contains('+') {
+            refuse!("{path}: a GPU's name cannot hold `+`, which joins GPUs in a list");
+        }
+        let setting = format!("{path}.country");
+        let country = country.map(|stated| self.country(&setting, stated.text())).transpose()?;
+        if let Some(id) = self.find_item(section, name)? {
+            self.exists_by_now(id, path)?;
+            if let Some(country) = country {
+                let city = cities::table.find(id);
+                let before: String = city.select(cities::country).first(self.connection)?;
+                self.states(setting, Some(before), &country);
+                diesel::update(city).set(cities::country.eq(country)).execute(self.connection)?;
+            }
+            return Ok(id);
+        }
+
+        let id = self.add_item(section, path)?;
+        match country {
+            Some(country) => diesel::insert_into(cities::table)
+                .values((cities::id.eq(id), cities::name.eq(name), cities::country.eq(country)))
+                .execute(self.connection)?,
+            None if section == "cities" => refuse!("{path}: a new city needs a `country`"),
+            None => diesel::sql_query(format!("INSERT INTO {section} (id, name) VALUES ($1, $2)"))
+                .bind::<Integer, _>(id)
+                .bind::<Text, _>(name)
+                .execute(self.connection)?,
+        };
+        Ok(id)
+    }
+}

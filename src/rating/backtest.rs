@@ -1,0 +1,58 @@
+//! Rates real past usage under a draft catalog, through the same views, and keeps nothing.
+
+use chrono::NaiveDate;
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+use diesel::sql_types::{Bool, Date, Nullable, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
+
+use crate::catalog::{self, CatalogFile, installation};
+use crate::clock::Instant;
+use crate::db::{self, Void, local_time};
+use crate::error::{Error, Result};
+use crate::moment::Moment;
+
+define_sql_function! {
+    #[sql_name = "billing.rate_for_backtest"]
+    fn rate(is_draft: Bool, first_day: Date, until: Date, now: Timestamptz) -> Void;
+}
+
+/// One client's amounts before VAT, or with no client the total. An amount is unknown where a line has a fault.
+#[derive(QueryableByName)]
+pub struct Difference {
+    #[diesel(sql_type = Nullable<Text>)]
+    pub client: Option<String>,
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub current: Option<Decimal>,
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub draft: Option<Decimal>,
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub difference: Option<Decimal>,
+    #[diesel(sql_type = Nullable<Text>)]
+    pub fault: Option<String>,
+}
+
+/// The largest differences first, and last the total.
+pub fn run(
+    connection: &mut PgConnection,
+    draft: &CatalogFile,
+    (from, until): (NaiveDate, NaiveDate),
+    now: Instant,
+) -> Result<Vec<Difference>> {
+    if until <= from {
+        return Err(Error::invalid("until", "the range must end after it starts"));
+    }
+    installation::get(connection)?;
+    let range = local_time::resolve(connection, Moment::Date(from))?
+        ..local_time::resolve(connection, Moment::Date(until))?;
+    db::rolled_back(connection, |connection| {
+        // Both ratings see the same usage, while more arrives.
+        connection.batch_execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")?;
+        // A faulty draft is refused before the long work.
+        db::rolled_back(connection, |connection| catalog::try_draft(connection, draft, range.clone(), now))?;
+        db::call(connection, rate(false, from, until, now))?;
+        catalog::try_draft(connection, draft, range, now)?;
+        db::call(connection, rate(true, from, until, now))?;
+        Ok(diesel::sql_query("SELECT * FROM billing.backtest_result()").load(connection)?)
+    })
+}

@@ -1,0 +1,89 @@
+//! Forms for the catalog. Each builds a small catalog file, and applies it as the command line would.
+
+pub mod agreements;
+pub mod backtest;
+pub mod items;
+pub mod meters;
+pub mod policies;
+pub mod price_lists;
+mod stating;
+
+use serde_json::Value;
+
+use crate::catalog::{export, installation};
+use crate::web::kit::*;
+
+pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
+    let new = |noun: &str, path: &str| link(&format!("New {noun}"), format!("/admin/catalog/{path}"));
+    let mut links: Vec<_> = items::NAMED.iter().map(|(section, noun)| new(noun, section)).collect();
+    links.extend([
+        new("meter", "meters"),
+        link("VAT rate", "/admin/catalog/vat"),
+        link("Seller", "/admin/catalog/seller"),
+    ]);
+    let pricing = vec![
+        new("price list", "price-list"),
+        new("agreement", "agreement"),
+        new("policy", "policy"),
+        link("Backtest a draft", "/admin/catalog/backtest"),
+    ];
+    let blocks = vec![
+        Block::Actions(links),
+        Block::Actions(pricing),
+        visit.list("Items", "None yet. Add a city first.", "catalog_items", None)?,
+        visit.list("Price lists", "None, so everyone pays the prices above.", "price_lists", None)?,
+        visit.list(
+            "Agreements",
+            "None. One gives a client a price list, discount or minimum.",
+            "agreements",
+            None,
+        )?,
+        visit.list("Policies", "None. One prices a meter by a formula.", "policies", None)?,
+        visit.list(
+            "VAT rates",
+            "None, so no VAT is charged. State the seller, then a rate.",
+            "vat_rates",
+            None,
+        )?,
+        visit.list("Price history", "No price has been stated.", "price_history", None)?,
+    ];
+    Page::new("Catalog", blocks).reply()
+}
+
+/// Empty for something new. Once sent, `name` is what was typed, and `item` still says what the form is for.
+fn opened_for<'a>(visit: &Visit<'a>) -> &'a str {
+    visit.text(if visit.asked.is_post { "item" } else { "name" })
+}
+
+/// A form about one named thing, which asks for the name where it is new.
+fn named_form(visit: &Visit<'_>, noun: &str) -> Form {
+    match opened_for(visit) {
+        "" => Form::new(format!("A new {noun}"), "Save").field("name", "Name", Kind::Label),
+        name => Form::new(sentence(&format!("{noun} {name}")), "Save").hidden("name", name),
+    }
+}
+
+/// One section of the catalog's file, as it stands.
+fn current(visit: &mut Visit<'_>, section: &str) -> Result<Value> {
+    if installation::find(visit.db)?.is_none() {
+        return Ok(Value::Null);
+    }
+    Ok(export::as_json(visit.db, visit.now)?[section].take())
+}
+
+fn names_in(section: &Value) -> impl Iterator<Item = &String> {
+    section.as_object().into_iter().flat_map(|items| items.keys())
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().map(str::trim).filter(|line| !line.is_empty())
+}
+
+fn list_options(visit: &mut Visit<'_>) -> Result<Vec<(String, String)>> {
+    let lists = visit.rows("price_lists", |all| all)?.pairs("list", "list");
+    Ok([vec![("default".into(), "The catalog's own prices".into())], lists].concat())
+}

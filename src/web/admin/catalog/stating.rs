@@ -1,0 +1,97 @@
+//! What the catalog's forms share: their date, the warning on backdating, and telling clients.
+
+use serde_json::{Value, json};
+
+use super::items::NAMED;
+use super::opened_for;
+use crate::catalog::{CatalogFile, Change, installation};
+use crate::db::{local_time, queue};
+use crate::task::Notice;
+use crate::web::form::SHOWN;
+use crate::web::kit::*;
+use crate::workflows::pricing;
+use crate::{period, services};
+
+pub fn dated(visit: &mut Visit<'_>, mut form: Form) -> Result<Form> {
+    if installation::find(visit.db)?.is_none() {
+        form = form.field("currency", "Currency, fixed for good", Kind::Label);
+        form = form.field("time_zone", "Time zone, fixed for good", Kind::Label);
+    }
+    Ok(form.hidden("item", opened_for(visit)).time("effective_from", "From, if not now").optional())
+}
+
+/// What is left as it was shown is not restated, or it would undo a change that is already scheduled.
+pub fn is_stated(visit: &Visit<'_>, field: &str) -> bool {
+    visit.optional(field) != visit.optional(&format!("{SHOWN}{field}"))
+}
+
+/// The fields that were changed. One that was emptied says `none`.
+pub fn changed(visit: &Visit<'_>, fields: &[&str]) -> Value {
+    let stated = fields.iter().filter(|field| is_stated(visit, field));
+    stated.map(|field| (*field, visit.optional(field).unwrap_or("none".into()))).collect()
+}
+
+pub fn require_new<'a>(visit: &Visit<'_>, mut known: impl Iterator<Item = &'a String>) -> Result<()> {
+    let name = visit.text("name").to_lowercase();
+    if visit.optional("item").is_none()
+        && known.any(|known| !known.is_empty() && known.to_lowercase() == name)
+    {
+        return Err(Error::invalid("name", "this exists already; change it from the catalog's list"));
+    }
+    Ok(())
+}
+
+/// A fault reads `line 1, column 9, gpus.t4.hourly "x": cause`. The form shows the cause at its field.
+fn at_its_field(error: Error, form: &Form) -> Error {
+    let Error::Refused(message) = &error else { return error };
+    let Some((place, cause)) = message.strip_prefix("line ").and_then(|rest| rest.split_once("\": ")) else {
+        return error;
+    };
+    let names_it = |name: &str| place.contains(&format!("{name} \"")) || place.contains(&format!(".{name}."));
+    let shown = || form.fields.iter().map(|field| field.name.as_str());
+    let field =
+        shown().find(|name| names_it(name)).or(shown().find(|name| ["percent", "value"].contains(name)));
+    Error::invalid(field.unwrap_or_default(), cause)
+}
+
+fn described(change: &Change) -> String {
+    let within_section =
+        NAMED.iter().find_map(|(section, _)| change.setting.strip_prefix(section)?.strip_prefix('.'));
+    let setting = within_section.unwrap_or(&change.setting).replace('.', ", ").replace('_', " ");
+    let before = change.before.as_ref().map(|before| format!("{before} becomes "));
+    format!("{setting}: {}{}", before.unwrap_or_default(), change.after)
+}
+
+/// Applies these sections of a catalog file, from the form's date.
+pub fn state(visit: &mut Visit<'_>, form: Form, mut file: Value) -> Result<Reply> {
+    let from = visit.instant("effective_from")?.unwrap_or(visit.now);
+    file["effective_from"] = json!(from);
+    for setting in ["currency", "time_zone"] {
+        file[setting] = json!(visit.optional(setting));
+    }
+    let needs_warning = from < visit.now && visit.optional("confirmed").is_none();
+    let changes = CatalogFile::parse(&file.to_string())
+        .and_then(|file| pricing::apply_catalog(visit.db, &file, needs_warning, visit.now))
+        .map_err(|error| at_its_field(error, &form))?;
+    let changes: Vec<_> = changes.iter().map(described).collect();
+    if needs_warning {
+        let warning = format!(
+            "This is backdated. It changes the price of usage that has already happened:\n{}",
+            changes.join("\n")
+        );
+        return Ok(Reply::Preview(
+            form.confirmation(visit, "Backdate it").above(Block::Warning(warning)).into_page(),
+        ));
+    }
+    if visit.optional("notify").is_some() && !changes.is_empty() {
+        let day = period::day(local_time::date(visit.db, from)?);
+        for client_id in services::clients_using(visit.db, visit.segment(2), visit.text("name"), from)? {
+            queue::mail(
+                visit.db,
+                client_id,
+                Notice::PriceChange { from: day.clone(), changes: changes.clone() },
+            )?;
+        }
+    }
+    visit.done("/admin/catalog")
+}

@@ -1,0 +1,63 @@
+//! Events that need a look, and voiding any event.
+
+use crate::usage::held;
+use crate::web::kit::*;
+use crate::web::services::{back_to, named};
+
+pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
+    let intro = "A held event is kept but not billed. It is tried again when its cause may have gone. \
+                 To void a wrong one, follow its id.";
+    let blocks = vec![
+        Block::Text(intro.into()),
+        visit.list("Held", "None: all usage is being billed.", "held_events", None)?,
+        visit.list(
+            "Ignored",
+            "None. Starts while running and stops while stopped show here.",
+            "ignored_events",
+            None,
+        )?,
+        visit.list(
+            "Lost stops",
+            "None. Sessions that were ended without their stop show here.",
+            "lost_stops",
+            None,
+        )?,
+    ];
+    Page::new("Events", blocks).reply()
+}
+
+pub const VOID_HELD: FormPage = (
+    |visit| {
+        let serial = visit.id(2)?;
+        let event = visit.rows("held_events", |all| all.equal("_serial", serial))?;
+        if event.records.is_empty() {
+            return Err(not_found());
+        }
+        let labels = ["Id", "Source", "Subject", "Type", "Time", "Data", "Reason"];
+        let facts = Block::facts(labels.map(|label| (label, event.text(0, &label.to_lowercase()).into())));
+        Ok(Form::new("Void a held event", "Void")
+            .explained("It stays on record, and is never billed.")
+            .above(facts)
+            .reason())
+    },
+    |visit| {
+        held::void_held(visit.db, visit.id(2)?, visit.text("reason"), visit.now)?;
+        visit.done("/admin/events")
+    },
+);
+
+pub const VOID: FormPage = (
+    |visit| {
+        let (source, id) = (visit.raw("source"), visit.raw("key"));
+        let facts =
+            Block::facts([("Service", named(visit)?.name), ("Source", source.into()), ("Id", id.into())]);
+        let form = Form::new("Void an event", "Void")
+            .explained("It stays on record and stops counting. Closed periods get a correction.");
+        Ok(form.above(facts).hidden("source", source).hidden("key", id).reason())
+    },
+    |visit| {
+        let (service, name) = (named(visit)?.key(), (visit.raw("source"), visit.raw("key")));
+        held::void_accepted(visit.db, service, name, visit.text("reason"), visit.now)?;
+        back_to(visit, service.service_id)
+    },
+);
