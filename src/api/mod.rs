@@ -91,8 +91,11 @@ fn failure(status: Status, request: &Request<'_>) -> Answer {
         request.rocket().routes().filter(has_path).map(|route| route.method.as_str()).collect();
     match status.code {
         404 if methods.is_empty() => Problem::new(status, "there is nothing at this address").into(),
-        404 => Answer::from(Problem::new(Status::MethodNotAllowed, "this address takes another method"))
-            .with_header("Allow", methods.join(", ")),
+        // Rocket gives 400 for a method that it does not know.
+        400 | 404 if !methods.is_empty() => {
+            Answer::from(Problem::new(Status::MethodNotAllowed, "this address takes another method"))
+                .with_header("Allow", methods.join(", "))
+        }
         _ => Problem::new(status, "the request could not be handled").into(),
     }
 }

@@ -18,6 +18,10 @@ STAFF_STARTS = [
     "/admin/services/1/cancellation",
     "/admin/invoices/INV-2026-000024",
     "/admin/keys/1/revoke",
+    "/admin/catalog/meters?name=requests",
+    "/admin/catalog/policy?name=OffPeak",
+    "/admin/catalog/price-list?name=research",
+    "/admin/catalog/agreement?name=research",
 ]
 
 
@@ -45,3 +49,26 @@ def test_no_page_has_a_serious_fault(demo: Tarifa, tmp_path: Path, email: str | 
             browser.check(kind)
             waiting += browser.driver.execute_script(LINKS)
         assert len(seen) >= fewest_pages, seen
+
+
+def test_the_pages_of_a_metered_service_have_no_serious_fault(demo: Tarifa, tmp_path: Path) -> None:
+    stray = '{"specversion": "1.0", "source": "host-4", "id": "9f2", "type": "instance.stopped", "subject": "REF"}'
+    demo.run("import", "events", "-", given=stray.replace("REF", "old-vm"))
+    with chromium(tmp_path) as browser, demo.running("serve", "--port", "0") as announcement:
+        site = announcement.removeprefix("Tarifa is at ")
+        browser.sign_in(site, "admin@example.com", "Demo-2026!")
+        for name, links in [("held", ["Events"]), ("void", ["9f2"]), ("metered", ["Services", "pipeline"])]:
+            for link in links:
+                browser.press(link)
+            browser.check(name)
+
+        browser.driver.get(f"{site}/admin/catalog/policy")
+        browser.fill({"The policy": "Policy P {\n  return cots;\n}"})
+        browser.press("Check")
+        assert "line 2, column 10" in browser.text
+        browser.check("policy-fault")
+        browser.driver.get(f"{site}/admin/catalog/backtest")
+        browser.fill({"The draft": "vps: {per_vcpu_hour: 0.009}"})
+        browser.press("Compare")
+        assert "studio@example.com" in browser.text
+        browser.check("backtest")
