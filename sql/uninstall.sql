@@ -2,7 +2,7 @@
 
 DO $$
 DECLARE
-    internal constant text[] := '{rating, usage, catalog, ledger, billing, payments, import, pages}';
+    internal constant text[] := '{rating, usage, catalog, ledger, billing, payments, import, pages, credit, webhooks}';
     report record;
     schema_name text;
     dependant text;

@@ -57,6 +57,8 @@ pub fn status_of(error: &Error, path: &str) -> Status {
     let status = match error {
         Error::NotFound(_) => return Status::NotFound,
         Error::TooLarge(_) => return Status::PayloadTooLarge,
+        Error::Conflict(_) => return Status::Conflict,
+        Error::Short(_) => return Status::PaymentRequired,
         Error::Forbidden => return Status::Forbidden,
         Error::Throttled => return Status::TooManyRequests,
         Error::Refused(_) | Error::Invalid(_) => return Status::UnprocessableEntity,

@@ -14,6 +14,12 @@ pub enum Error {
     /// Refused for its size.
     #[error("{0}")]
     TooLarge(String),
+    /// Its id or name is taken by something with other content.
+    #[error("{0}")]
+    Conflict(String),
+    /// The client has too little credit.
+    #[error("{0}")]
+    Short(String),
     /// The database answered, and has no such thing.
     #[error("{0}")]
     NotFound(String),
@@ -36,6 +42,14 @@ pub enum Error {
 impl Error {
     pub fn invalid(field: &str, cause: &str) -> Self {
         Self::Invalid(vec![(field.into(), cause.into())])
+    }
+
+    /// Something that a field names is missing, and not the thing that was asked for.
+    pub fn at_field(self, field: &str) -> Self {
+        match self {
+            Self::NotFound(cause) => Self::invalid(field, &cause),
+            other => other,
+        }
     }
 }
 

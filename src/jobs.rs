@@ -16,17 +16,20 @@ use crate::error::{Error, Result};
 use crate::rating::costs;
 use crate::task::{LANES, Task};
 use crate::usage::held;
+use crate::webhooks;
 use crate::workflows::collection::{self, Prompt};
-use crate::workflows::{Setup, chase, closing_accounts, invitations, mail, scheduled_close, vat_checks};
+use crate::workflows::{
+    Setup, chase, closing_accounts, credit_watch, delivery, invitations, mail, scheduled_close, vat_checks,
+};
 
-const PERIODIC: [Task; 2] = [Task::ScheduledClose, Task::Chase];
-const PERIOD: TimeDelta = TimeDelta::minutes(15);
+/// Each with the minutes between one run and the next.
+const PERIODIC: [(Task, i64); 3] = [(Task::ScheduledClose, 15), (Task::Chase, 15), (Task::WatchCredit, 2)];
 const IDLE_WAIT: Duration = Duration::from_millis(500);
 const RECONNECT_WAIT: Duration = Duration::from_secs(2);
 
 /// Runs the periodic work and then every job that is due. Gives the errors that jobs met.
 pub fn run_due(connection: &mut PgConnection, setup: &Setup, clock: Clock) -> Result<Vec<Error>> {
-    PERIODIC.iter().try_for_each(|task| queue::add(connection, task))?;
+    PERIODIC.iter().try_for_each(|(task, _)| queue::add(connection, task))?;
     let mut errors = Vec::new();
     loop {
         let mut is_idle = true;
@@ -58,12 +61,13 @@ pub fn start_workers(address: &Address, setup: &Arc<Setup>, clock: Clock) {
 
 fn work(address: &Address, setup: &Setup, lane: &str, clock: Clock) -> Result<std::convert::Infallible> {
     let connection = &mut db::connect(address)?;
-    let mut wait = TimeDelta::zero();
+    let mut has_begun = false;
     loop {
-        for task in PERIODIC.iter().filter(|task| task.lane() == lane) {
+        for (task, minutes) in PERIODIC.iter().filter(|(task, _)| task.lane() == lane) {
+            let wait = TimeDelta::minutes(if has_begun { *minutes } else { 0 });
             queue::add_once(connection, task, clock.now() + wait)?;
         }
-        wait = PERIOD;
+        has_begun = true;
         match run_next(connection, setup, lane, clock)? {
             Some(Ok(())) => {}
             Some(Err(error)) => eprintln!("error: a {lane} job: {error}"),
@@ -105,12 +109,16 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         Task::AskToConfirm { client_id } => collection::ask_to_confirm(connection, setup, client_id, now)?,
         Task::RemoveCard { token } => setup.gateway()?.remove_card(&token)?,
         Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
-        Task::Chase | Task::ScheduledClose if installation::find(connection)?.is_none() => {}
+        Task::Deliver { delivery_id } => delivery::send(connection, delivery_id, now)?,
+        Task::Chase | Task::ScheduledClose | Task::WatchCredit
+            if installation::find(connection)?.is_none() => {}
         Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,
+        Task::WatchCredit => credit_watch::run(connection, setup, now)?,
         Task::Chase => {
             windows::extend(connection, now)?;
             held::retry(connection, now)?;
             answers::forget_old(connection, now)?;
+            webhooks::forget_old(connection, now)?;
             chase::run(connection, setup, now)?;
             closing_accounts::finish_all(connection, setup, now)?;
             vat_checks::queue_unchecked(connection, setup, now)?;

@@ -5,14 +5,14 @@ use std::io::Write;
 use chrono::NaiveDate;
 use diesel::pg::PgRowByRowLoadingMode;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Date, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Bool, Date, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use crate::catalog::installation;
 use crate::clock::Instant;
 use crate::db::schema::ledger_accounts;
 use crate::db::{Void, call};
-use crate::error::{During, Result};
+use crate::error::{During, Error, Result};
 
 define_sql_function! {
     #[sql_name = "ledger.lock"]
@@ -21,7 +21,7 @@ define_sql_function! {
 
 define_sql_function! {
     #[sql_name = "ledger.grant_credit"]
-    fn post_grant(client: BigInt, amount: Numeric, reason: Text, at: Timestamptz) -> Void;
+    fn post_grant(client: BigInt, amount: Numeric, reason: Text, at: Timestamptz, expiry: Nullable<Timestamptz>) -> Void;
 }
 
 define_sql_function! {
@@ -46,24 +46,27 @@ pub fn balance(connection: &mut PgConnection, client_id: i64) -> Result<Decimal>
     Ok(query.bind::<BigInt, _>(client_id).get_result::<Balance>(connection)?.balance)
 }
 
-define_sql_function! {
-    #[sql_name = "ledger.unspent_grants"]
-    fn grants_left(client: BigInt) -> Numeric;
-}
-
-pub fn unspent_grants(connection: &mut PgConnection, client_id: i64) -> Result<Decimal> {
-    Ok(diesel::select(grants_left(client_id)).get_result(connection)?)
-}
-
-/// A negative amount takes granted credit back.
 pub fn grant(
     connection: &mut PgConnection,
     client_id: i64,
-    amount: Decimal,
-    reason: &str,
+    (amount, reason): (Decimal, &str),
+    expires_at: Option<Instant>,
     now: Instant,
 ) -> Result<()> {
-    call(connection, post_grant(client_id, amount, reason, now))
+    if expires_at.is_some_and(|expiry| expiry <= now) {
+        return Err(Error::invalid("until", "the grant must expire in the future"));
+    }
+    call(connection, post_grant(client_id, amount, reason, now, expires_at))
+}
+
+define_sql_function! {
+    #[sql_name = "ledger.lapse_all"]
+    fn post_lapse(client: BigInt, credit_too: Bool, at: Timestamptz) -> Void;
+}
+
+/// Takes back what is left of the client's grants, and with `credit_too` all their other credit.
+pub fn lapse(connection: &mut PgConnection, client_id: i64, credit_too: bool, now: Instant) -> Result<()> {
+    call(connection, post_lapse(client_id, credit_too, now))
 }
 
 /// Gives the amount written off.

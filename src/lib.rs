@@ -23,14 +23,17 @@ mod workflows;
 mod access;
 mod catalog;
 mod clients;
+mod credit;
 mod invoices;
 mod ledger;
 mod listing;
 mod payments;
 mod rating;
 mod reports;
+mod service_levels;
 mod services;
 mod usage;
+mod webhooks;
 
 // Database
 mod cluster;

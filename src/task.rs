@@ -42,6 +42,11 @@ pub enum Task {
     /// Remind, retry, suspend, cancel, finish closing accounts, and try held events again.
     Chase,
     ScheduledClose,
+    /// Keep grants, alert, top up, and suspend those who have run out.
+    WatchCredit,
+    Deliver {
+        delivery_id: i64,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -54,6 +59,10 @@ pub enum Notice {
     Reminder { number: String, overdue: Decimal, suspension_on: Option<NaiveDate> },
     Suspended { overdue: Decimal, cancellation_on: Option<NaiveDate> },
     SuspendedByStaff { reason: String },
+    LowCredit { left: Decimal, lasts_until: Option<String> },
+    OverBudget { spent: Decimal, budget: Decimal },
+    OutOfCredit { short: Decimal, suspension_at: Option<String> },
+    SuspendedForCredit { short: Decimal },
     Resumed,
     ServicesCancelled,
     AccountClosed,
@@ -72,7 +81,7 @@ pub enum Purpose {
 }
 
 /// Each lane has its own worker, so that a dead mail server or gateway delays only its own jobs.
-pub const LANES: [&str; 4] = ["billing", "gateway", "vies", "mail"];
+pub const LANES: [&str; 6] = ["billing", "credit", "gateway", "vies", "webhooks", "mail"];
 
 impl Task {
     pub fn lane(&self) -> &'static str {
@@ -83,6 +92,8 @@ impl Task {
             | Self::Refund { .. }
             | Self::Follow { .. }
             | Self::RemoveCard { .. } => "gateway",
+            Self::WatchCredit => "credit",
+            Self::Deliver { .. } => "webhooks",
             Self::CheckVatId { .. } => "vies",
             Self::Mail { .. } | Self::MailLink { .. } => "mail",
         }

@@ -27,16 +27,20 @@ CREATE TABLE clients (
         CONSTRAINT cycle_is_known CHECK (cycle IN ('calendar', 'anniversary')),
     payment text NOT NULL DEFAULT 'postpaid'
         CONSTRAINT payment_is_known CHECK (payment IN ('postpaid', 'prepaid')),
+    credit_limit numeric
+        CONSTRAINT only_postpaid_has_a_limit CHECK (credit_limit IS NULL OR credit_limit >= 0 AND payment = 'postpaid'),
     pays_by text NOT NULL DEFAULT 'transfer'
         CONSTRAINT pays_by_is_known CHECK (pays_by IN ('card', 'transfer')),
     needs_card boolean NOT NULL DEFAULT false,
     charging_stopped_because text,
     in_arrears_since timestamptz,
+    out_of_credit_since timestamptz,
     suspended_because text,
     closing_since timestamptz,
     closed_at instant
 );
 COMMENT ON COLUMN clients.in_arrears_since IS 'Suspended for not paying. Paying ends it.';
+COMMENT ON COLUMN clients.out_of_credit_since IS 'Suspended for running out. Any new credit ends it.';
 COMMENT ON COLUMN clients.suspended_because IS 'Suspended by staff. Only staff end it.';
 CREATE INDEX clients_by_bucket ON clients (bucket_of(id));
 

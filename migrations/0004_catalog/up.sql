@@ -63,10 +63,19 @@ CREATE TABLE backends (
 );
 CREATE UNIQUE INDEX backends_have_unique_names ON backends (folded(name));
 
+CREATE TABLE service_classes (
+    id integer PRIMARY KEY,
+    section text NOT NULL GENERATED ALWAYS AS ('service_classes') STORED,
+    name label NOT NULL,
+    FOREIGN KEY (id, section) REFERENCES catalog_items (id, section)
+);
+CREATE UNIQUE INDEX service_classes_have_unique_names ON service_classes (folded(name));
+
 CREATE TABLE price_terms (
     section text,
     term text,
     unstated_value numeric NOT NULL DEFAULT 0,
+    is_secret boolean NOT NULL DEFAULT false,
     PRIMARY KEY (section, term)
 );
 COMMENT ON TABLE price_terms IS 'What each section of the catalog can state.';
@@ -96,7 +105,21 @@ INSERT INTO price_terms (section, term, unstated_value) VALUES
     ('meters', 'tiers', 0),
     ('meters', 'tier_mode', 0),
     ('meters', 'policy', 0),
-    ('meters', '$', 0);
+    ('meters', '$', 0),
+('service_classes', 'monthly', 0),
+('service_classes', 'price_list', 0),
+('service_classes', 'availability_percent', 0),
+('service_classes', 'credits', 0),
+('service_classes', 'bandwidth_mbps', 0),
+('service_classes', 'delay_ms', 0),
+('service_classes', 'loss_percent', 0),
+('service_classes', 'quality_credit_percent', 0),
+('service_classes', 'rounds', 3),
+('service_classes', 'quote_hours', 24);
+
+INSERT INTO price_terms (section, term, unstated_value, is_secret) VALUES
+('service_classes', 'floor_percent', 100, true),
+('service_classes', 'busy_floor_percent', 100, true);
 
 CREATE TABLE price_lists (
     id serial PRIMARY KEY,
@@ -145,7 +168,8 @@ CREATE TABLE prices (
     CONSTRAINT price_term_fits_section FOREIGN KEY (section, term_family) REFERENCES price_terms,
     CONSTRAINT default_list_inherits_nothing CHECK (value IS NOT NULL OR price_list_id <> 1),
     CONSTRAINT tiers_are_counted CHECK (
-        coalesce(jsonb_array_length(tiers), 0) = CASE term WHEN 'tiers' THEN coalesce(value, 0) ELSE 0 END
+        coalesce(jsonb_array_length(tiers), 0)
+        = CASE WHEN term IN ('tiers', 'credits') THEN coalesce(value, 0) ELSE 0 END
     ),
     CONSTRAINT prorate_is_on_or_off CHECK (term <> 'prorate' OR value IN (0, 1)),
     CONSTRAINT increment_is_whole_seconds CHECK (
@@ -157,6 +181,48 @@ COMMENT ON COLUMN prices.term IS 'One that starts with $ is a price that a meter
 COMMENT ON COLUMN prices.value IS
     'Null inherits again. For `tiers`, their number; for `tier_mode`, 1 is volume; for `policy`, its id or 0.';
 CREATE INDEX prices_by_date ON prices (price_list_id, valid_from);
+
+CREATE TABLE price_sheets (
+    price_list_id integer,
+    valid_from timestamptz,
+    prices jsonb NOT NULL,
+    PRIMARY KEY (price_list_id, valid_from)
+);
+COMMENT ON TABLE price_sheets IS 'All that a list states at each of its dates, so that rating needs one lookup.';
+COMMENT ON COLUMN price_sheets.prices IS 'Each key is an item''s id and a term. The triggers below write it.';
+
+CREATE FUNCTION renew_price_sheets() RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO price_sheets (price_list_id, valid_from, prices)
+    SELECT missing.*, (
+        SELECT jsonb_strip_nulls(
+            jsonb_object_agg(item_id || term, coalesce(tiers, to_jsonb(value)) ORDER BY valid_from)
+        )
+        FROM prices
+        WHERE price_list_id = missing.price_list_id AND valid_from <= missing.valid_from
+    )
+    FROM (
+        SELECT price_list_id, valid_from FROM prices EXCEPT SELECT price_list_id, valid_from FROM price_sheets
+    ) AS missing;
+END $$;
+
+CREATE FUNCTION follow_prices() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF TG_NAME = 'rebuild_at_commit' THEN
+        PERFORM renew_price_sheets();
+    ELSE
+        DELETE FROM price_sheets
+        WHERE price_list_id IN (OLD.price_list_id, NEW.price_list_id)
+            AND valid_from >= least(OLD.valid_from, NEW.valid_from);
+    END IF;
+    RETURN coalesce(NEW, OLD);
+END $$;
+
+CREATE TRIGGER rebuild_later BEFORE INSERT OR UPDATE OR DELETE ON prices FOR EACH ROW EXECUTE FUNCTION follow_prices();
+CREATE CONSTRAINT TRIGGER rebuild_at_commit AFTER INSERT OR UPDATE OR DELETE ON prices
+INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION follow_prices();
 
 CREATE TABLE seller_details (
     key text

@@ -15,7 +15,18 @@ CREATE TABLE agreement_versions (
         CONSTRAINT minimum_is_not_negative CHECK (monthly_minimum >= 0),
     upfront numeric
         CONSTRAINT upfront_is_not_negative CHECK (upfront >= 0),
+    monthly_grant numeric,
+    grant_months integer,
+    service_class_id integer REFERENCES service_classes,
+    class_price numeric,
+    allowed_class_ids integer[],
     PRIMARY KEY (agreement_id, valid_from),
+    CONSTRAINT grant_months_need_a_grant CHECK (
+        coalesce(monthly_grant >= 0, grant_months IS NULL) AND coalesce(grant_months > 0, true)
+    ),
+    CONSTRAINT class_price_needs_a_class CHECK (
+        class_price IS NULL OR class_price >= 0 AND service_class_id IS NOT NULL
+    ),
     CONSTRAINT agreement_ends_after_it_starts CHECK (until >= valid_from)
 );
 COMMENT ON TABLE agreement_versions IS 'Each holds until `until` or the next of its agreement. Null states nothing.';
@@ -69,7 +80,10 @@ BEGIN
         ('price_list', own.price_list_id + other.price_list_id),
         ('discount_percent', own.discount_percent + other.discount_percent),
         ('monthly_minimum', own.monthly_minimum + other.monthly_minimum),
-        ('upfront', own.upfront + other.upfront)
+        ('upfront', own.upfront + other.upfront),
+        ('monthly_grant', own.monthly_grant + other.monthly_grant),
+        ('service_class', own.service_class_id + other.service_class_id),
+        ('service_classes', cardinality(own.allowed_class_ids) + cardinality(other.allowed_class_ids))
     ) AS term (name, if_both_state_it)
     WHERE own.agreement_id = NEW.agreement_id AND other.agreement_id <> NEW.agreement_id
         AND greatest(own.valid_from, other.valid_from) < least(own.valid_until, other.valid_until)

@@ -19,7 +19,7 @@ CREATE TABLE events (
         CASE
             WHEN action IN ('count', 'set', 'read', 'write') THEN value BETWEEN 0 AND 1e18
             WHEN action = 'change' THEN value BETWEEN -1e18 AND 1e18
-            WHEN action = 'record' THEN record IS NOT NULL
+            WHEN action IN ('record', 'quality') THEN record IS NOT NULL
             ELSE action IN ('start', 'stop', 'missing', 'on', 'off')
         END IS TRUE
     ),
@@ -31,6 +31,7 @@ COMMENT ON COLUMN events.action IS '`missing` is a stop inferred from the platfo
 COMMENT ON COLUMN events.resource IS 'Of a gauge or switch. For a transfer, the file''s name.';
 CREATE INDEX events_by_time ON events (client_id, service_id, meter_id, at);
 CREATE INDEX starts_and_stops ON events (client_id, service_id, at) WHERE action IN ('start', 'stop', 'missing');
+CREATE INDEX quality_records ON events (client_id, service_id, at) WHERE action = 'quality';
 CREATE INDEX voided_events ON events (client_id, source, id, digest) WHERE voided_at IS NOT NULL;
 
 CREATE TABLE held_events (
@@ -61,6 +62,19 @@ CREATE TABLE service_meters (
 );
 COMMENT ON TABLE service_meters IS 'The meters that each service has ever reported.';
 
+CREATE TABLE daily_sums (
+    client_id bigint,
+    service_id bigint,
+    meter_id integer,
+    day date,
+    action text,
+    first_at timestamptz NOT NULL,
+    last_at timestamptz NOT NULL,
+    total numeric NOT NULL,
+    PRIMARY KEY (client_id, service_id, meter_id, day, action)
+) WITH (fillfactor = 70);
+COMMENT ON TABLE daily_sums IS 'Counter and transfer events by local date, written with each. A transfer''s meter is 0.';
+
 CREATE TABLE levels (
     client_id bigint,
     service_id bigint,
@@ -89,17 +103,24 @@ CREATE INDEX ignored_events_by_time ON ignored_events (client_id, service_id, at
 
 CREATE FUNCTION follow_events() RETURNS trigger
 LANGUAGE plpgsql AS $$
+DECLARE
+    zone text := (SELECT time_zone FROM installation);
+    is_new boolean := TG_OP = 'INSERT';
 BEGIN
     PERFORM usage.follow_events(ARRAY(
-        SELECT ROW(client_id, service_id, meter_id, action, state_of, min(at), stamp)::usage.event_group
+        SELECT ROW(
+            client_id, service_id, meter_id, action, state_of, day, min(at), max(at), stamp,
+            sum(CASE WHEN (voided_at IS NULL) <> is_new THEN 0 WHEN is_new THEN value ELSE -value END)
+        )::usage.event_group
         FROM (
             SELECT
                 *,
                 CASE WHEN action IN ('set', 'change', 'on', 'off') THEN resource END AS state_of,
+                CASE WHEN action IN ('count', 'read', 'write') THEN (at AT TIME ZONE zone)::date END AS day,
                 coalesce(voided_in, recorded_in) AS stamp
             FROM changed
         ) AS event
-        GROUP BY client_id, service_id, meter_id, action, state_of, stamp
+        GROUP BY client_id, service_id, meter_id, action, state_of, day, stamp
     ));
     RETURN NULL;
 END $$;

@@ -8,14 +8,15 @@ INSERT INTO ledger_accounts (name, purpose) VALUES
     ('assets:gateway', 'Clearing: card money that the gateway has not paid out'),
     ('assets:receivable', 'What is still due on invoices'),
     ('liabilities:client-credit', 'Clients'' money that no invoice has used'),
-    ('liabilities:refunds', 'Card refunds that the gateway has not confirmed'),
+    ('liabilities:granted-credit', 'Grants that no invoice has used. They are never refunded'),
+('liabilities:refunds', 'Card refunds that the gateway has not confirmed'),
     ('liabilities:suspense', 'Bank receipts that are not matched yet'),
     ('liabilities:vat', 'VAT invoiced'),
     ('equity:other-receipts', 'Bank receipts that have nothing to do with billing'),
     ('revenues:sales', 'Invoices and credit notes, before VAT'),
     ('expenses:bad-debts', 'Invoices written off'),
     ('expenses:gateway-fees', 'Fees for charges and chargebacks'),
-    ('expenses:granted-credit', 'Credit that staff gave away');
+    ('expenses:granted-credit', 'Credit that was given away, less what lapsed');
 
 CREATE TABLE ledger_entries (
     client_id bigint NOT NULL,
@@ -87,3 +88,20 @@ END $$;
 
 CREATE TRIGGER entries_are_in_minor_units AFTER INSERT ON ledger_entries
 REFERENCING NEW TABLE AS posted EXECUTE FUNCTION follow_ledger();
+
+CREATE TABLE grants (
+    client_id bigint NOT NULL REFERENCES clients,
+    id bigserial,
+    month date,
+    reason text NOT NULL,
+    amount numeric NOT NULL,
+    remaining numeric NOT NULL,
+    expires_at timestamptz,
+    has_expired boolean NOT NULL DEFAULT false,
+    PRIMARY KEY (client_id, id),
+    CONSTRAINT month_is_granted_once UNIQUE (client_id, month),
+    CONSTRAINT grant_is_not_overspent CHECK (remaining BETWEEN 0 AND amount)
+);
+COMMENT ON TABLE grants IS 'The account liabilities:granted-credit, grant by grant.';
+COMMENT ON COLUMN grants.month IS 'Set on an agreement''s monthly grant.';
+COMMENT ON COLUMN grants.has_expired IS 'What then remains is kept for usage from before it expired.';

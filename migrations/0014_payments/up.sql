@@ -51,6 +51,7 @@ CREATE TABLE charge_attempts (
         CONSTRAINT attempt_state_is_known CHECK (
             state IN ('unknown', 'processing', 'succeeded', 'failed', 'needs_client', 'abandoned')
         ),
+    is_top_up boolean NOT NULL DEFAULT false,
     charge_id text,
     failure text,
     PRIMARY KEY (client_id, key)

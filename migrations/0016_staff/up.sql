@@ -8,12 +8,14 @@ CREATE TABLE api_keys (
     id bigserial PRIMARY KEY,
     name label NOT NULL,
     scope text NOT NULL
-        CONSTRAINT scope_is_known CHECK (scope IN ('ingest', 'read', 'admin')),
+        CONSTRAINT scope_is_known CHECK (scope IN ('ingest', 'read', 'admin', 'client')),
     key_hash bytea NOT NULL UNIQUE,
     created_at timestamptz NOT NULL,
     revoked_at timestamptz,
     service_id bigint REFERENCES service_refs,
     meter_id integer REFERENCES meters,
+    owner_id bigint REFERENCES clients,
+    CONSTRAINT client_key_has_an_owner CHECK ((scope = 'client') = (owner_id IS NOT NULL)),
     CONSTRAINT agent_key_only_reports CHECK (
         (service_id IS NULL) = (meter_id IS NULL) AND (service_id IS NULL OR scope = 'ingest')
     )

@@ -1,6 +1,13 @@
 -- A backtest rates every period that overlaps a range of dates twice, before and after a draft catalog is
 -- applied, in one transaction that is rolled back. Amounts are before VAT.
 
+-- The draft must hold from the start of the earliest of those periods.
+CREATE FUNCTION billing.backtest_start(first_day date, until date, now timestamptz) RETURNS date
+LANGUAGE sql AS $$
+    SELECT rating.set_scope(least(now, rating.midnight(until, rating.time_zone())), closed_after => first_day);
+    SELECT least(first_day, min(period_start)) FROM rating.periods WHERE period_end > first_day;
+$$;
+
 CREATE FUNCTION billing.rate_for_backtest(is_draft boolean, first_day date, until date, now timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN

@@ -8,6 +8,9 @@
 CREATE FUNCTION billing.with_credit_offsets(drafts billing.draft_line[]) RETURNS billing.draft_line[]
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
+    IF NOT EXISTS (SELECT FROM unnest(drafts) WHERE corrects IS NOT NULL) THEN
+        RETURN drafts;
+    END IF;
     RETURN drafts || ARRAY(
         SELECT ROW(
             client_id, NULL, 'credit_offset', period_start, period_end, true, corrects,

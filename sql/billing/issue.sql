@@ -46,7 +46,15 @@ BEGIN
         WHERE refund.gross > 0 AND loss.written_off > 0
     ));
 
+    PERFORM webhooks.announce_invoices('invoice.issued', array_agg(client_id), array_agg(number)) FROM unnest(issued);
+
     FOR note IN SELECT client_id, number FROM unnest(issued) WHERE total < 0 LOOP
+        PERFORM ledger.return_grants(
+            note.client_id, corrects, (SELECT sum(net + tax) FROM billing.creditable(note.client_id, corrects)), today
+        )
+        FROM invoice_lines
+        WHERE (client_id, invoice) = (note.client_id, note.number) AND corrects IS NOT NULL
+        GROUP BY corrects;
         PERFORM ledger.settle(ARRAY[note.client_id], today, today, note.number, ARRAY(
             SELECT corrects FROM invoice_lines
             WHERE (client_id, invoice) = (note.client_id, note.number) AND corrects IS NOT NULL

@@ -13,7 +13,9 @@ BEGIN
     FROM unnest(rated)
     WHERE NOT is_closed;
 
-    RETURN QUERY SELECT * FROM billing.corrections(client_ids, rated);
+    IF EXISTS (SELECT FROM rating.client_scopes WHERE client_id = ANY (client_ids) AND closed_after IS NOT NULL) THEN
+        RETURN QUERY SELECT * FROM billing.corrections(client_ids, rated);
+    END IF;
 END $$;
 
 -- A bucket at a time, so that no step holds every line in memory.

@@ -25,7 +25,7 @@ LANGUAGE sql STABLE AS $$
         FROM list
         CROSS JOIN meters AS meter
         JOIN catalog_items AS item ON item.id = meter.id AND item.exists_from <= list.at
-        LEFT JOIN LATERAL rating.policy(list.chain, meter.id, list.at) AS policy ON true
+        LEFT JOIN LATERAL rating.policy(rating.sheet(list.chain, list.at), meter.id, list.at) AS policy ON true
         LEFT JOIN LATERAL (
             SELECT * FROM policy_versions WHERE function_name = policy.function_name LIMIT 1
         ) AS version ON true

@@ -12,21 +12,25 @@ UNION ALL SELECT exists_from FROM catalog_items WHERE isfinite(exists_from);
 CREATE FUNCTION catalog.entries(list integer, item integer, at timestamptz) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     WITH entry AS (
-        SELECT term, stated.*, catalog.shown(term, stated.value, stated.tiers, policy.name) AS shown
+        SELECT term, stated.*, catalog.shown(term, stated.value, stated.tiers, chosen.name) AS shown
         FROM (SELECT DISTINCT term FROM prices WHERE (price_list_id, item_id) = (list, item)) AS named
-        CROSS JOIN LATERAL rating.stated(ARRAY[list], item, term, at) AS stated
-        LEFT JOIN policies AS policy ON policy.id = stated.value
+        CROSS JOIN LATERAL catalog.stated(list, item, term, at) AS stated
+        LEFT JOIN (SELECT term AS of_term, id, name FROM catalog.choices) AS chosen
+            ON (of_term, chosen.id) = (term, stated.value)
     ),
     tiered AS (SELECT EXISTS (SELECT FROM entry WHERE term = 'tiers' AND value > 0) AS has_tiers)
+
     SELECT jsonb_strip_nulls(
-        coalesce(jsonb_object_agg(term, coalesce(tiers, to_jsonb(shown))) FILTER (WHERE term NOT LIKE '$%'), '{}')
-        || jsonb_build_object('prices', jsonb_object_agg(substr(term, 2), shown) FILTER (WHERE term LIKE '$%'))
+        coalesce(jsonb_object_agg(term, coalesce(tiers, to_jsonb(shown))) FILTER (WHERE NOT is_for_policy), '{}')
+        || jsonb_build_object('prices', jsonb_object_agg(ltrim(term, '$'), shown) FILTER (WHERE is_for_policy))
     )
-    FROM entry, tiered
+    FROM entry
+    CROSS JOIN tiered
+    -- Beside tiers, a price is only what a list's policy reads as $price.
+    CROSS JOIN LATERAL (SELECT term LIKE '$%' OR term = 'price' AND has_tiers AS is_for_policy) AS placed
     -- Leaves out what stating the others implies.
     WHERE CASE term
         WHEN 'tiers' THEN has_tiers
-        WHEN 'price' THEN NOT has_tiers
         WHEN 'policy' THEN value > 0 OR list <> 1 AND NOT has_tiers
         ELSE true
     END
@@ -79,7 +83,16 @@ LANGUAGE sql STABLE AS $$
         'price_list', (SELECT name FROM price_lists WHERE id = version.price_list_id),
         'discount_percent', version.discount_percent::text,
         'monthly_minimum', version.monthly_minimum::text,
-        'upfront', version.upfront::text
+        'upfront', version.upfront::text,
+        'monthly_grant', version.monthly_grant::text,
+        'grant_months', version.grant_months::text,
+        'service_class', (SELECT name FROM service_classes WHERE id = version.service_class_id),
+        'class_price', version.class_price::text,
+        'service_classes', (
+            SELECT coalesce(jsonb_agg(name ORDER BY name), '[]') FROM service_classes
+            WHERE id = ANY (version.allowed_class_ids)
+            HAVING version.allowed_class_ids IS NOT NULL
+        )
     ))
     FROM agreements AS agreement
     CROSS JOIN LATERAL (

@@ -11,14 +11,38 @@ FROM (
 ) AS party
 JOIN party_kinds AS kind USING (rank);
 
+-- Terms whose value is the id of something with a name.
+CREATE VIEW catalog.choices AS
+SELECT 'policy' AS term, id, name::text FROM policies
+UNION ALL SELECT 'price_list', id, name FROM price_lists;
+
+-- No row where the list does not state it.
+CREATE FUNCTION catalog.stated(list integer, item integer, price_term text, at timestamptz)
+RETURNS TABLE (value numeric, tiers jsonb)
+LANGUAGE sql STABLE AS $$
+    SELECT *
+    FROM (
+        SELECT value, tiers
+        FROM prices
+        WHERE (price_list_id, item_id, term) = (list, item, price_term) AND valid_from <= at
+        ORDER BY valid_from DESC
+        LIMIT 1
+    ) AS latest
+    WHERE value IS NOT NULL
+$$;
+
 -- A term's value as a person would write it.
-CREATE FUNCTION catalog.shown(term text, value numeric, tiers jsonb, policy text) RETURNS text
+CREATE FUNCTION catalog.shown(term text, value numeric, tiers jsonb, chosen text) RETURNS text
 LANGUAGE sql STABLE
 RETURN CASE
     WHEN value IS NULL THEN 'inherit'
     WHEN term = 'prorate' THEN (value = 1)::text
     WHEN term = 'tier_mode' THEN CASE value WHEN 1 THEN 'volume' ELSE 'graduated' END
-    WHEN term = 'policy' THEN coalesce(policy, 'none')
+    WHEN term IN ('policy', 'price_list') THEN coalesce(chosen, 'none')
+    WHEN term = 'credits' THEN (
+        SELECT coalesce(string_agg(format('%s%% below %s%%', percent, below), ', ' ORDER BY below DESC), 'none')
+        FROM jsonb_to_recordset(tiers) AS step (below numeric, percent numeric)
+    )
     WHEN term = 'tiers' THEN (
         SELECT coalesce(string_agg(concat(price, ' up to ' || up_to), ', then ' ORDER BY up_to), 'none')
         FROM jsonb_to_recordset(tiers) AS tier (up_to numeric, price numeric)
@@ -42,19 +66,23 @@ BEGIN
         coalesce(latest.tiers, '[]') AS tiers
     INTO old
     FROM price_terms AS known
-    LEFT JOIN rating.stated(ARRAY[list], item, price_term, since) AS latest ON true
+    LEFT JOIN catalog.stated(list, item, price_term, since) AS latest ON true
     WHERE known.section = item_section AND known.term IN (price_term, left(price_term, 1));
 
     -- A policy's price that was never stated is missing, not 0.
     IF price_term LIKE '$%' OR price_term = 'price' THEN
-        old.value := (SELECT value FROM rating.stated(ARRAY[list], item, price_term, since));
+        old.value := (SELECT value FROM catalog.stated(list, item, price_term, since));
     END IF;
 
     IF (old.value, old.tiers) IS DISTINCT FROM (new_value, coalesce(new_tiers, '[]')) THEN
         before := CASE WHEN old.value IS NOT NULL THEN catalog.shown(
-            price_term, old.value, old.tiers, (SELECT name FROM policies WHERE id = old.value)
+            price_term, old.value, old.tiers,
+            (SELECT name FROM catalog.choices WHERE (term, id) = (price_term, old.value))
         ) END;
-        after := catalog.shown(price_term, new_value, new_tiers, (SELECT name FROM policies WHERE id = new_value));
+        after := catalog.shown(
+            price_term, new_value, new_tiers,
+            (SELECT name FROM catalog.choices WHERE (term, id) = (price_term, new_value))
+        );
         RETURN NEXT;
     ELSIF is_backdated THEN
         RETURN;

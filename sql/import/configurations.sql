@@ -52,6 +52,19 @@ LEFT JOIN app_configurations AS app
     ON (app.client_id, app.configuration_id) = (configuration.client_id, configuration.id)
 WHERE configuration.voided_at IS NULL;
 
+-- Every part of the configuration at an instant, as text.
+CREATE FUNCTION import.size_at(of_client bigint, of_service bigint, at timestamptz) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    SELECT coalesce(jsonb_object_agg(key, value) FILTER (WHERE value IS NOT NULL), '{}')
+    FROM (
+        SELECT * FROM import.known_configurations
+        WHERE (client_id, service_id) = (of_client, of_service) AND starts_at <= at
+        ORDER BY starts_at DESC
+        LIMIT 1
+    ) AS known
+    CROSS JOIN LATERAL jsonb_each_text(to_jsonb(known) - '{client_id, service_id, starts_at}'::text[])
+$$;
+
 -- Why a service cannot use this catalog item from `billed_from`, if it cannot.
 CREATE FUNCTION import.item_fault(in_section text, item_name text, billed_from timestamptz) RETURNS text
 LANGUAGE plpgsql STABLE STRICT AS $$

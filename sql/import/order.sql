@@ -29,5 +29,6 @@ BEGIN
     INSERT INTO services (client_id, id, kind, city_id, started_at)
     SELECT of_client, new_id, of_kind, id, at FROM cities WHERE folded(name) = folded(in_city);
     PERFORM import.store_configurations(ARRAY[ROW(of_client, new_id, of_kind, at, size)::import.new_configuration]);
+    PERFORM webhooks.announce_service('service.ordered', new_id, at);
     RETURN new_id;
 END $$;

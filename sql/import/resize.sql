@@ -42,4 +42,5 @@ BEGIN
     PERFORM import.store_configurations(ARRAY[
         ROW(of_client, of_service, service.service_kind, at, size)::import.new_configuration
     ]);
+    PERFORM webhooks.announce_service('service.resized', of_service, at);
 END $$;

@@ -64,8 +64,10 @@ END $$;
 
 -- Runs with its owner's rights, since reports use it.
 CREATE FUNCTION ledger.zero() RETURNS numeric
-LANGUAGE sql STABLE SECURITY DEFINER
-RETURN coalesce((SELECT round(0, minor_digits) FROM installation), 0);
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp AS $$
+BEGIN
+    RETURN coalesce((SELECT round(0, minor_digits) FROM installation), 0);
+END $$;
 
 -- Whatever reads a client's balances and then posts takes this first. A close needs no more than its bucket.
 CREATE FUNCTION ledger.lock(of_client bigint) RETURNS void
@@ -80,14 +82,15 @@ SELECT entry.client_id, entry.id, posted_on, kind, reference, description, invoi
 FROM ledger_entries AS entry
 CROSS JOIN LATERAL (VALUES (debit_account, entry.amount), (credit_account, -entry.amount)) AS side (account, amount);
 
--- balance = credit - what is due on invoices. Credit is negative only after a chargeback of money
+-- balance = credit + grants - what is due on invoices. Credit is negative only after a chargeback of money
 -- that was already refunded.
 CREATE VIEW ledger.balances AS
-SELECT client.id AS client_id, sums.credit, sums.due, sums.credit - sums.due AS balance
+SELECT client.id AS client_id, sums.credit, sums.due, sums.granted, sums.credit + sums.granted - sums.due AS balance
 FROM clients AS client
 CROSS JOIN LATERAL (
     SELECT
         coalesce(-sum(amount) FILTER (WHERE account = 'liabilities:client-credit'), ledger.zero()) AS credit,
+        coalesce(-sum(amount) FILTER (WHERE account = 'liabilities:granted-credit'), ledger.zero()) AS granted,
         coalesce(sum(amount) FILTER (WHERE account = 'assets:receivable'), ledger.zero()) AS due
     FROM ledger.postings
     WHERE client_id = client.id

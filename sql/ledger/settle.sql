@@ -1,10 +1,15 @@
 -- All money reaches a client as credit, and credit is applied to their open invoices: first to those
--- named in `preferred`, then oldest first. So nobody has both credit and an open invoice.
+-- named in `preferred`, then oldest first. Grants are spent before it. So nobody has both
+-- credit and an open invoice.
 
 CREATE FUNCTION ledger.settle(
     client_ids bigint[], day date, today date, cause text DEFAULT NULL, preferred text[] DEFAULT '{}'
 ) RETURNS void
 LANGUAGE plpgsql AS $$
+DECLARE
+    were_open open_invoices[] := ARRAY(
+        SELECT open FROM open_invoices AS open WHERE client_id = ANY (client_ids) AND webhooks.are_in_use()
+    );
 BEGIN
     -- Money meant for a written-off invoice recovers it, instead of becoming credit.
     PERFORM ledger.post(VARIADIC ARRAY(
@@ -22,6 +27,8 @@ BEGIN
         CROSS JOIN LATERAL (SELECT credit AS spare FROM ledger.balances WHERE client_id = loss.client_id) AS balance
         WINDOW in_order AS (PARTITION BY client_id ORDER BY invoice)
     ));
+
+    PERFORM ledger.spend_grants(client_ids, day, cause);
 
     PERFORM ledger.post(VARIADIC ARRAY(
         SELECT ledger.entry(
@@ -43,6 +50,12 @@ BEGIN
         WHERE balance.client_id = ANY (client_ids) AND open.due_before < balance.credit
     ));
 
+    PERFORM webhooks.announce_invoices('invoice.paid', array_agg(client_id), array_agg(invoice))
+    FROM unnest(were_open) AS was
+    WHERE NOT EXISTS (SELECT FROM open_invoices WHERE (client_id, invoice) = (was.client_id, was.invoice));
+    IF cause IS NOT NULL THEN
+        PERFORM ledger.resume_credited(client_ids);
+    END IF;
     PERFORM ledger.resume_paid(client_ids, today);
 END $$;
 

@@ -1,13 +1,19 @@
 -- A client's standing, and the notices that go with money.
 
+CREATE FUNCTION ledger.suspension(client clients) RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN CASE
+    WHEN client.suspended_because IS NOT NULL THEN 'suspended'
+    WHEN client.in_arrears_since IS NOT NULL THEN 'in_arrears'
+    WHEN client.out_of_credit_since IS NOT NULL THEN 'out_of_credit'
+END;
+
 CREATE FUNCTION ledger.standing(client clients) RETURNS text
 LANGUAGE sql IMMUTABLE
 RETURN CASE
     WHEN client.closed_at IS NOT NULL THEN 'closed'
     WHEN client.closing_since IS NOT NULL THEN 'closing'
-    WHEN client.suspended_because IS NOT NULL THEN 'suspended'
-    WHEN client.in_arrears_since IS NOT NULL THEN 'in_arrears'
-    ELSE 'active'
+    ELSE coalesce(ledger.suspension(client), 'active')
 END;
 
 -- The task that mails `notice` to a client. `Notice` in src/task.rs lists them.
@@ -31,6 +37,22 @@ BEGIN
             )
         RETURNING id, ledger.standing(client) AS standing
     )
+    INSERT INTO jobs (lane, task)
+    SELECT 'mail', ledger.mail_task(id, 'resumed') FROM resumed WHERE standing = 'active';
+END $$;
+
+-- Ends suspensions for running out of credit. A client who is still short gets a new notice and a new grace.
+CREATE FUNCTION ledger.resume_credited(client_ids bigint[]) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    WITH resumed AS (
+        UPDATE clients AS client
+        SET out_of_credit_since = NULL
+        WHERE id = ANY (client_ids) AND out_of_credit_since IS NOT NULL
+        RETURNING id, ledger.standing(client) AS standing
+    ),
+    forgotten AS (UPDATE credit_watches SET ran_out_at = NULL WHERE client_id IN (SELECT id FROM resumed))
+
     INSERT INTO jobs (lane, task)
     SELECT 'mail', ledger.mail_task(id, 'resumed') FROM resumed WHERE standing = 'active';
 END $$;

@@ -70,16 +70,16 @@ RETURNS TABLE (
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
 DECLARE
-    part rating.parts;
-    lists_now integer[];
+    part rating.priced_parts;
+    sheet jsonb;
 BEGIN
     PERFORM rating.set_scope(at + interval '1 microsecond');
-    SELECT * INTO part FROM rating.parts
+    SELECT * INTO part FROM rating.priced_parts
     WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at AND NOT is_closed;
     IF NOT FOUND THEN
         RETURN;
     END IF;
-    lists_now := (SELECT * FROM rating.lists_for(of_client, of_service, part.city_id, at));
+    sheet := rating.agreed_sheet(of_client, of_service, part.city_id, at);
 
     RETURN QUERY
     SELECT
@@ -87,25 +87,17 @@ BEGIN
             SELECT hourly_rate FROM rating.hourly_rates
             WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at
         )) + ledger.zero(),
-        least(730, nullif(cap_hours, 0)),
+        least(730, nullif(rating.price(sheet, rating.section_item(part.service_kind), 'monthly_cap_hours'), 0)),
         round(gross.factor * (
-            SELECT rating.monthly_storage(tariff_monthly, disk_monthly, coalesce(capacity_gb, 0), per_gb_month) + fee
-            FROM rating.price(lists_now, storage.tariff_id, 'monthly', at) AS tariff_monthly,
-                rating.price(lists_now, storage.disk_type_id, 'monthly', at) AS disk_monthly,
-                rating.price(lists_now, storage.disk_type_id, 'per_gb_month', at) AS per_gb_month,
-                rating.price(lists_now, part.city_id, 'regional_fee', at) AS fee
+            SELECT coalesce(sum(monthly_rate), 0) FROM rating.monthly_rates
+            WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at
         ), scale(ledger.zero())),
-        trim_scale(gross.factor * startup_fee) + ledger.zero(),
+        trim_scale(gross.factor * rating.price(sheet, rating.section_item(part.service_kind), 'startup'))
+        + ledger.zero(),
         vat.vat_percent,
         round(traffic.read_gb + traffic.written_gb, 1),
-        trim_scale(included_tb * 1000)
+        trim_scale(rating.price(part.prices, part.tariff_id, 'included_tb') * 1000)
     FROM rating.vat(of_client, part.period_end) AS vat
-    LEFT JOIN storage_configurations AS storage
-        ON (storage.client_id, storage.configuration_id) = (of_client, part.configuration_id)
     CROSS JOIN LATERAL (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS gross
-    CROSS JOIN rating.price(lists_now, rating.section_item(part.service_kind), 'startup', at) AS startup_fee
-    CROSS JOIN rating.price(lists_now, rating.section_item(part.service_kind), 'monthly_cap_hours', at) AS cap_hours
-    CROSS JOIN rating.lists_for(of_client, of_service, part.city_id, part.starts_at) AS first_lists
-    CROSS JOIN LATERAL rating.price(first_lists, storage.tariff_id, 'included_tb', part.starts_at) AS included_tb
     CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic;
 END $$;

@@ -64,16 +64,15 @@ FROM reports.lost_stops
 ORDER BY closed_at DESC, service;
 
 -- A row for a flat price, for each tier, or for each price that a policy reads.
-CREATE FUNCTION pages.meter_prices(lists integer[], at timestamptz)
+CREATE FUNCTION pages.meter_prices(sheet jsonb, at timestamptz)
 RETURNS TABLE (meter_id integer, meter text, "for" text, price numeric, "position" bigint)
 LANGUAGE sql STABLE AS $$
     SELECT meter.id, meter.name, priced.*
     FROM meters AS meter
     JOIN catalog_items AS item ON item.id = meter.id AND item.exists_from <= at
     CROSS JOIN LATERAL (SELECT 'Each ' || coalesce(nullif(concat_ws('-', unit, per), ''), 'unit') AS each_unit) AS named
-    LEFT JOIN LATERAL rating.policy(lists, meter.id, at) AS policy ON true
-    LEFT JOIN LATERAL rating.stated(lists, meter.id, 'tiers', at) AS tiered ON policy.name IS NULL
-    CROSS JOIN LATERAL rating.price(lists, meter.id, 'tier_mode', at) AS tier_mode
+    LEFT JOIN LATERAL rating.policy(sheet, meter.id, at) AS policy ON true
+    CROSS JOIN LATERAL rating.price(sheet, meter.id, 'tier_mode') AS tier_mode
     CROSS JOIN LATERAL (
         SELECT format('$%s in the policy %s', key, policy.name), value::numeric, 0 FROM jsonb_each_text(policy.prices)
         UNION ALL
@@ -86,11 +85,10 @@ LANGUAGE sql STABLE AS $$
             ),
             price,
             row_number() OVER (ORDER BY up_to)
-        FROM jsonb_to_recordset(tiered.tiers) AS tier (up_to numeric, price numeric)
+        FROM jsonb_to_recordset(rating.tiers(sheet, meter.id)) AS tier (up_to numeric, price numeric)
+        WHERE policy.name IS NULL
         UNION ALL
-        SELECT each_unit, price, 0
-        FROM rating.price(lists, meter.id, 'price', at) AS price
-        WHERE policy.name IS NULL AND coalesce(tiered.value, 0) = 0
+        SELECT each_unit, rating.price(sheet, meter.id, 'price'), 0 WHERE rating.has_flat_price(sheet, meter.id)
     ) AS priced
 $$;
 
@@ -101,7 +99,7 @@ SELECT
     "for" || CASE WHEN "for" LIKE '$%' AND vat.percent > 0 THEN ', before VAT' ELSE '' END AS "for",
     CASE WHEN "for" LIKE '$%' THEN price ELSE trim_scale(price * (100 + vat.percent) * 0.01) + ledger.zero() END AS price,
     vat._country
-FROM pages.meter_prices('{1}', rating.as_of())
+FROM pages.meter_prices(rating.sheet('{1}', rating.as_of()), rating.as_of())
 CROSS JOIN pages.consumer_vat AS vat
 ORDER BY meter, position, "for";
 
@@ -114,8 +112,8 @@ SELECT client_id, service_id, meter_id FROM api_keys JOIN service_refs USING (se
 CREATE VIEW pages.service_meter_prices AS
 SELECT priced.meter, priced."for", priced.price, service.client_id AS _client, service.id AS _service
 FROM services AS service
-CROSS JOIN LATERAL rating.lists_for(service.client_id, service.id, service.city_id, rating.as_of()) AS lists
-CROSS JOIN LATERAL pages.meter_prices(lists, rating.as_of()) AS priced
+CROSS JOIN LATERAL rating.agreed_sheet(service.client_id, service.id, service.city_id, rating.as_of()) AS sheet
+CROSS JOIN LATERAL pages.meter_prices(sheet, rating.as_of()) AS priced
 WHERE priced.meter_id IN (
     SELECT meter_id FROM pages.service_meters WHERE (client_id, service_id) = (service.client_id, service.id)
 )
@@ -129,8 +127,8 @@ LANGUAGE sql STABLE AS $$
     FROM services AS service
     JOIN pages.service_meters AS used ON (used.client_id, used.service_id) = (of_client, of_service)
     JOIN meters AS meter ON meter.id = used.meter_id
-    CROSS JOIN LATERAL rating.price_spans(of_client, of_service, service.city_id, since, until) AS span
-    CROSS JOIN LATERAL rating.policy(span.lists, meter.id, span.starts_at) AS policy
+    CROSS JOIN LATERAL rating.price_spans(of_client, of_service, service.city_id, true, since, until) AS span
+    CROSS JOIN LATERAL rating.policy(span.prices, meter.id, span.starts_at) AS policy
     WHERE (service.client_id, service.id) = (of_client, of_service)
     GROUP BY meter.id, policy.name, policy.full_source, policy.value_names
     ORDER BY meter.name, min(span.starts_at)
@@ -167,9 +165,11 @@ SELECT
     valid_from AS "from",
     valid_until AS until,
     concat_ws(
-        ', ', 'list ' || price_list, discount_percent || '% off', 'minimum ' || monthly_minimum, 'upfront ' || upfront
+        ', ', 'list ' || price_list, discount_percent || '% off', 'minimum ' || monthly_minimum,
+        'upfront ' || upfront, 'grant ' || monthly_grant,
+        'class ' || service_class || coalesce(' at ' || class_price, '')
     ) AS terms,
     '/catalog/agreement?name=' || pages.encoded(agreement) AS _link
 FROM reports.agreements
-GROUP BY agreement, valid_from, valid_until, price_list, discount_percent, monthly_minimum, upfront
+GROUP BY agreement, valid_from, valid_until, terms
 ORDER BY agreement, valid_from DESC;

@@ -107,7 +107,7 @@ SELECT
     vat._country
 FROM pages.current_prices AS price
 CROSS JOIN pages.consumer_vat AS vat
-WHERE (price._term, price._number) <> ('monthly_cap_hours', 0)
+WHERE (price._term, price._number) <> ('monthly_cap_hours', 0) AND price._section <> 'service_classes'
 ORDER BY price.item, price._term;
 
 CREATE VIEW pages.catalog_items AS

@@ -103,9 +103,14 @@ ORDER BY email;
 CREATE VIEW pages.api_keys AS
 SELECT
     name::text,
-    coalesce('agent of ' || (SELECT ref FROM service_refs WHERE service_id = api_keys.service_id), scope) AS scope,
+    coalesce(
+        'agent of ' || (SELECT ref FROM service_refs WHERE service_id = api_keys.service_id),
+        (SELECT email FROM users WHERE users.id = owner_id),
+        scope
+    ) AS scope,
     created_at AS created,
     CASE WHEN revoked_at IS NULL THEN 'active' ELSE 'revoked' END AS state,
+    owner_id AS _client,
     folded(name) AS _search,
     CASE WHEN revoked_at IS NULL THEN format('/keys/%s/revoke', id) END AS _link
 FROM api_keys

@@ -37,7 +37,13 @@ SELECT DISTINCT ON (service.client_id, own.agreement_id)
     service.client_id, own.agreement_id, service.service_id, due.at, own.upfront
 FROM rating.service_lives AS service
 CROSS JOIN LATERAL rating.coverage(service.client_id, service.service_id, service.city_id) AS own
-CROSS JOIN LATERAL (SELECT greatest(own.valid_from, service.started_at) AS at) AS due
+CROSS JOIN LATERAL (
+    SELECT greatest(own.valid_from, service.started_at) AS at
+    UNION
+    SELECT greatest(own.valid_from, service.started_at, other.valid_until)
+    FROM rating.coverage(service.client_id, service.service_id, service.city_id) AS other
+    WHERE other.upfront IS NOT NULL AND other.rank < own.rank
+) AS due
 WHERE own.upfront IS NOT NULL
     AND due.at < least(own.valid_until, service.cancelled_at)
     AND NOT EXISTS (
@@ -122,9 +128,15 @@ CREATE FUNCTION rating.all_lines(client_ids bigint[]) RETURNS SETOF rating.lines
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 DECLARE
     service_lines rating.lines[] := ARRAY(SELECT line FROM rating.lines AS line WHERE client_id = ANY (client_ids));
+    agreed_ids bigint[] := ARRAY(
+        SELECT client_id FROM rating.client_scopes WHERE client_id = ANY (client_ids) AND has_agreements
+    );
 BEGIN
+    IF agreed_ids <> '{}' AND EXISTS (SELECT FROM service_classes) THEN
+        service_lines := rating.with_class_lines(agreed_ids, service_lines);
+    END IF;
     RETURN QUERY SELECT * FROM unnest(service_lines);
-    IF EXISTS (SELECT FROM agreement_versions WHERE num_nonnulls(discount_percent, monthly_minimum, upfront) > 0) THEN
-        RETURN QUERY SELECT * FROM rating.agreement_lines(client_ids, service_lines);
+    IF agreed_ids <> '{}' THEN
+        RETURN QUERY SELECT * FROM rating.agreement_lines(agreed_ids, service_lines);
     END IF;
 END $$;

@@ -3,13 +3,16 @@
 CREATE FUNCTION rating.coverage(of_client bigint, of_service bigint, of_city integer)
 RETURNS TABLE (
     agreement_id integer, rank integer, valid_from timestamptz, valid_until timestamptz,
-    price_list_id integer, discount_percent numeric, monthly_minimum numeric, upfront numeric
+    price_list_id integer, discount_percent numeric, monthly_minimum numeric, upfront numeric,
+    monthly_grant numeric, grant_months integer, service_class_id integer, class_price numeric,
+    allowed_class_ids integer[]
 )
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT
         span.agreement_id, span.rank,
         greatest(span.valid_from, party.since), least(span.valid_until, party.until),
-        span.price_list_id, span.discount_percent, span.monthly_minimum, span.upfront
+        span.price_list_id, span.discount_percent, span.monthly_minimum, span.upfront,
+        span.monthly_grant, span.grant_months, span.service_class_id, span.class_price, span.allowed_class_ids
     FROM (
         SELECT 3 AS rank, group_id AS id, valid_from AS since, lead(valid_from) OVER (ORDER BY valid_from) AS until
         FROM memberships
@@ -26,6 +29,20 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     ) AS span
     WHERE greatest(span.valid_from, party.since) < least(span.valid_until, party.until)
 $$;
+
+-- Rating skips all work on agreements for a client who has never had one.
+CREATE FUNCTION rating.has_agreements(of_client bigint) RETURNS boolean
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN EXISTS (
+        SELECT FROM (
+            VALUES (2, of_client), (5, 0)
+            UNION ALL SELECT 3, group_id FROM memberships WHERE client_id = of_client
+            UNION ALL SELECT unnest(ARRAY[1, 4]), unnest(ARRAY[id, city_id]) FROM services WHERE client_id = of_client
+        ) AS party (rank, id)
+        WHERE EXISTS (SELECT FROM agreement_parties WHERE (rank, party_id) = (party.rank, party.id) OFFSET 0)
+    );
+END $$;
 
 -- The name of a client's group. Runs with its owner's rights, since reports use it.
 CREATE FUNCTION rating.group_of(of_client bigint, at timestamptz) RETURNS text

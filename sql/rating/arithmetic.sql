@@ -1,14 +1,10 @@
 -- Exact rounding, and numbers as they appear in a line's working.
 
--- numerator / denominator, rounded once, half away from zero. Whole-number division, since `/`
--- would round a first time.
+-- numerator / denominator, rounded once, half away from zero, to at most 9 digits. It is cut off at 10, since
+-- `/` would round a first time.
 CREATE FUNCTION rating.rounded(numerator numeric, denominator numeric, digits integer) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN round(
-    div(2 * numerator * 10::numeric ^ digits + sign(numerator) * denominator, 2 * denominator)
-        * 0.1 ^ digits,
-    digits
-);
+RETURN round(div(numerator * 1e10, denominator) * 1e-10, digits);
 
 CREATE FUNCTION rating.gigabytes(bytes numeric) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE

@@ -9,8 +9,10 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN (at AT TIME ZONE time_zone)::date;
 
 CREATE FUNCTION rating.time_zone() RETURNS text
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN coalesce((SELECT time_zone FROM installation), 'UTC');
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN coalesce((SELECT time_zone FROM public.installation), 'UTC');
+END $$;
 
 CREATE FUNCTION rating.today(at timestamptz) RETURNS date
 LANGUAGE sql STABLE PARALLEL SAFE

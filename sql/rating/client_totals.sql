@@ -2,8 +2,10 @@
 -- Total = subtotal + VAT. Corrections of earlier periods come on top: see billing/corrections.sql.
 
 CREATE FUNCTION rating.vat_on(base numeric, vat_percent numeric) RETURNS numeric
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN rating.rounded(base * vat_percent, 100, (SELECT minor_digits FROM installation));
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN rating.rounded(base * vat_percent, 100, (SELECT minor_digits FROM installation));
+END $$;
 
 CREATE VIEW rating.client_totals AS
 SELECT

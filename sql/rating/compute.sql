@@ -1,4 +1,5 @@
 -- compute = increments * increment_seconds / 3600 * hourly rate
+-- startup = sessions opened in the active part * the start-up fee when each opened
 --
 -- Increments run back to back from a session's opening, while one starts before its close. The first
 -- always counts. Each has the length in force when the session opened, and the rate at its own start.
@@ -21,65 +22,86 @@ RETURN seconds * greatest(
     0
 );
 
+CREATE FUNCTION rating.increment(sheet jsonb, kind_item integer) RETURNS bigint
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN greatest(rating.price(sheet, kind_item, 'increment_seconds'), 1)::bigint;
+
 CREATE VIEW rating.running_times AS
-SELECT span.*, opened.seconds + carried.seconds AS seconds
+SELECT
+    span.*,
+    opened.sessions,
+    opened.seconds + coalesce(carried.seconds, 0) AS seconds,
+    rating.price(span.prices, span.kind_item, 'startup') AS startup_fee,
+    rating.price(span.prices, span.kind_item, 'monthly_cap_hours') AS cap_hours
 FROM rating.hourly_rates AS span
-CROSS JOIN LATERAL rating.price(span.lists, span.kind_item, 'increment_seconds', span.starts_at) AS increment
+CROSS JOIN LATERAL (SELECT rating.increment(span.prices, span.kind_item) AS increment OFFSET 0) AS term
 CROSS JOIN LATERAL (
-    SELECT coalesce(sum(rating.billed_seconds(
-        opened_at, closed_at, greatest(increment, 1)::bigint, span.starts_at, span.ends_at
-    )), 0) AS seconds
+    SELECT
+        count(*) AS sessions,
+        coalesce(sum(rating.billed_seconds(opened_at, closed_at, increment, span.starts_at, span.ends_at)), 0)
+            AS seconds
     FROM sessions
     WHERE (client_id, service_id) = (span.client_id, span.service_id)
         AND opened_at >= span.starts_at AND opened_at < span.ends_at
 ) AS opened
-CROSS JOIN LATERAL (
+LEFT JOIN LATERAL (
     -- Sessions never overlap, so only the last one opened earlier can reach into the span.
-    SELECT coalesce(sum(rating.billed_seconds(
-        opened_at, closed_at, greatest(its_increment, 1)::bigint, span.starts_at, span.ends_at
-    )), 0) AS seconds
-    FROM (
-        SELECT opened_at, closed_at
-        FROM sessions
-        WHERE (client_id, service_id) = (span.client_id, span.service_id) AND opened_at < span.starts_at
-        ORDER BY opened_at DESC
-        LIMIT 1
-    ) AS previous
-    CROSS JOIN LATERAL rating.lists_for(span.client_id, span.service_id, span.city_id, opened_at) AS its_lists
-    CROSS JOIN LATERAL rating.price(its_lists, span.kind_item, 'increment_seconds', opened_at) AS its_increment
-    WHERE coalesce(closed_at > span.starts_at, true)
-) AS carried
-WHERE opened.seconds + carried.seconds > 0;
+    SELECT (
+        SELECT rating.billed_seconds(opened_at, closed_at, its.increment, span.starts_at, span.ends_at)
+        FROM (
+            SELECT rating.increment(its_prices, span.kind_item) AS increment
+            FROM rating.prices_for(span.client_id, span.service_id, span.city_id, has_agreements, opened_at)
+                AS its_prices
+            OFFSET 0
+        ) AS its
+        WHERE coalesce(closed_at > span.starts_at, true)
+    ) AS seconds
+    FROM sessions
+    WHERE (client_id, service_id) = (span.client_id, span.service_id) AND opened_at < span.starts_at
+    ORDER BY opened_at DESC
+    LIMIT 1
+) AS carried ON true;
 
 CREATE VIEW rating.capped_times AS
 SELECT
     span.*,
-    cap_hours,
-    trim_scale(least(
-        seconds, nullif(cap_hours, 0) * 3600 - (sum(seconds) OVER earliest_first - seconds)
-    )) AS billed_seconds
-FROM rating.running_times AS span
-CROSS JOIN LATERAL rating.lists_for(span.client_id, span.service_id, span.city_id, span.active_from) AS first_lists
-CROSS JOIN LATERAL rating.price(first_lists, span.kind_item, 'monthly_cap_hours', span.active_from) AS cap_hours
+    first_value(cap_hours) OVER earliest_first AS first_cap_hours,
+    trim_scale(greatest(0, least(
+        seconds,
+        nullif(first_value(cap_hours) OVER earliest_first, 0) * 3600 - (sum(seconds) OVER earliest_first - seconds)
+    ))) AS billed_seconds
+FROM (
+    SELECT
+        client_id, service_id, period_start, period_end, is_closed, starts_at,
+        hourly_rate, rate_working, sessions, seconds, startup_fee, cap_hours
+    FROM rating.running_times
+) AS span
 WINDOW earliest_first AS (PARTITION BY client_id, service_id, period_end ORDER BY starts_at);
 
-CREATE VIEW rating.compute AS
+CREATE VIEW rating.running_charges AS
 SELECT
     client_id,
     service_id,
     period_start,
     period_end,
     is_closed,
-    'compute' AS kind,
-    'Running time' AS description,
-    sum(billed_seconds) AS numerator,
-    3600 AS denominator,
-    'hour' AS unit,
-    hourly_rate AS unit_price,
-    format(
-        '%s × %s%s', rating.duration_text(sum(billed_seconds)), min(rate_working),
-        min(format(', capped at %s h a month', cap_hours)) FILTER (WHERE billed_seconds < seconds)
-    ) AS working
+    kind,
+    description,
+    sum(counted) AS numerator,
+    denominator,
+    unit,
+    unit_price,
+    CASE kind
+        WHEN 'startup' THEN format('%s × %s', sum(counted), unit_price)
+        ELSE format(
+            '%s × %s%s', rating.duration_text(sum(counted)), min(rate_working),
+            ', capped at ' || min(first_cap_hours) FILTER (WHERE billed_seconds < seconds) || ' h a month'
+        )
+    END AS working
 FROM rating.capped_times
-WHERE billed_seconds > 0
-GROUP BY client_id, service_id, period_start, period_end, is_closed, hourly_rate;
+CROSS JOIN LATERAL (VALUES
+    ('compute', 'Running time', billed_seconds, 3600, 'hour', hourly_rate),
+    ('startup', 'Start-ups', sessions, 1, 'start', startup_fee)
+) AS charge (kind, description, counted, denominator, unit, unit_price)
+WHERE counted > 0 AND unit_price > 0
+GROUP BY client_id, service_id, period_start, period_end, is_closed, kind, description, denominator, unit, unit_price;

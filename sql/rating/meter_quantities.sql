@@ -27,17 +27,8 @@ JOIN service_meters AS used USING (client_id, service_id)
 JOIN meters AS meter ON meter.id = used.meter_id
 JOIN catalog_items AS item ON item.id = meter.id
 CROSS JOIN LATERAL rating.price_spans(
-    used.client_id, used.service_id, period.city_id, period.starts_at, period.ends_at
+    used.client_id, used.service_id, period.city_id, period.has_agreements, period.starts_at, period.ends_at
 ) AS span;
-
-CREATE FUNCTION rating.counted(of_client bigint, of_service bigint, meter integer, since timestamptz, until timestamptz)
-RETURNS SETOF numeric
-LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT sum(value)
-    FROM events
-    WHERE (client_id, service_id, meter_id) = (of_client, of_service, meter)
-        AND at >= since AND at < until AND voided_at IS NULL
-$$;
 
 -- The first local date whose midnight is not before the instant.
 CREATE FUNCTION rating.next_checkpoint(at timestamptz, time_zone text) RETURNS date
@@ -61,23 +52,34 @@ RETURN CASE
     )
 END;
 
+-- Changes can take a gauge below 0. That is billed as 0.
+CREATE FUNCTION rating.level_time(
+    of_client bigint, of_service bigint, meter integer, since timestamptz, until timestamptz,
+    checkpoint text, per text, time_zone text
+) RETURNS numeric
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN (
+        SELECT sum(
+            level * rating.time_counted(greatest(starts_at, since), least(ends_at, until), checkpoint, per, time_zone)
+        )
+        FROM levels
+        WHERE (client_id, service_id, meter_id) = (of_client, of_service, meter)
+            AND ends_at > since AND starts_at < until AND level > 0
+    );
+END $$;
+
 CREATE VIEW rating.meter_quantities AS
 SELECT
     span.*,
     CASE span.meter_kind
         WHEN 'counter' THEN (
-            SELECT total
-            FROM rating.counted(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at) AS total
+            SELECT sum(total)
+            FROM rating.sums(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at)
         )
-        ELSE (
-            -- Changes can take a gauge below 0. That is billed as 0.
-            SELECT sum(level * rating.time_counted(
-                greatest(starts_at, span.starts_at), least(ends_at, span.ends_at),
-                span.checkpoint, span.per, span.time_zone
-            ))
-            FROM levels
-            WHERE (client_id, service_id, meter_id) = (span.client_id, span.service_id, span.meter_id)
-                AND ends_at > span.starts_at AND starts_at < span.ends_at AND level > 0
+        ELSE rating.level_time(
+            span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at,
+            span.checkpoint, span.per, span.time_zone
         )
     END AS numerator,
     span.scale * CASE

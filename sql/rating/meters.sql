@@ -3,7 +3,7 @@
 --   policy   its result for the period's whole quantity, `instance.volume`
 --   tiers    graduated: each tier's share of the quantity at that tier's price
 --            volume: the whole quantity at the price of the tier that it reaches
---   price    each span's quantity at the price then
+--   price    each span's quantity at the price then, or at the first price where the span has tiers or a policy
 --
 -- A record meter's line is the exact sum of what its policy gives for each record.
 
@@ -27,25 +27,65 @@ LANGUAGE sql STABLE PARALLEL SAFE ROWS 2 AS $$
     GROUP BY price
 $$;
 
--- One row for each flat price, or one for the whole period.
+CREATE FUNCTION rating.has_flat_price(sheet jsonb, meter integer) RETURNS boolean
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN rating.price(sheet, meter, 'policy') = 0 AND rating.tiers(sheet, meter) IS NULL;
+
+-- One row for each flat price, or one with none for the whole period.
 CREATE VIEW rating.meter_totals AS
 SELECT
-    span.client_id, span.service_id, span.period_start, span.period_end, span.is_closed, span.time_zone,
-    span.meter_id, span.meter_name, span.priced_unit, span.terms_at, first_lists, pricing.way,
-    CASE pricing.way WHEN 'price' THEN price END AS flat_price,
-    coalesce(sum(span.numerator), 0) AS numerator,
-    min(span.denominator) AS denominator
+    client_id, service_id, city_id, period_start, period_end, is_closed, time_zone,
+    meter_id, meter_name, priced_unit, terms_at, flat_price,
+    sum(numerator) AS numerator,
+    min(denominator) AS denominator
 FROM rating.meter_quantities AS span
-CROSS JOIN LATERAL rating.price(span.lists, span.meter_id, 'price', span.starts_at) AS price
-CROSS JOIN LATERAL rating.lists_for(span.client_id, span.service_id, span.city_id, span.terms_at) AS first_lists
 CROSS JOIN LATERAL (
-    SELECT CASE WHEN policy_id > 0 THEN 'policy' WHEN tier_count > 0 THEN 'tiers' ELSE 'price' END AS way
-    FROM rating.price(first_lists, span.meter_id, 'policy', span.terms_at) AS policy_id
-    CROSS JOIN rating.price(first_lists, span.meter_id, 'tiers', span.terms_at) AS tier_count
+    SELECT CASE
+        WHEN span.starts_at = span.terms_at THEN span.prices
+        ELSE rating.agreed_sheet(span.client_id, span.service_id, span.city_id, span.terms_at)
+    END AS first_prices
+    OFFSET 0
+) AS terms
+CROSS JOIN LATERAL (
+    SELECT CASE WHEN rating.has_flat_price(first_prices, meter_id) THEN rating.price(
+        CASE WHEN rating.has_flat_price(span.prices, meter_id) THEN span.prices ELSE first_prices END, meter_id, 'price'
+    ) END AS flat_price
 ) AS pricing
 GROUP BY
-    span.client_id, span.service_id, span.period_start, span.period_end, span.is_closed, span.time_zone,
-    span.meter_id, span.meter_name, span.priced_unit, span.terms_at, first_lists, pricing.way, flat_price;
+    client_id, service_id, city_id, period_start, period_end, is_closed, time_zone,
+    meter_id, meter_name, priced_unit, terms_at, flat_price;
+
+CREATE FUNCTION rating.by_tiers_or_policy(total rating.meter_totals)
+RETURNS TABLE (numerator numeric, denominator numeric, unit text, unit_price numeric, working text)
+LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 1 AS $$
+DECLARE
+    sheet jsonb := rating.agreed_sheet(total.client_id, total.service_id, total.city_id, total.terms_at);
+BEGIN
+    IF rating.price(sheet, total.meter_id, 'policy') = 0 THEN
+        RETURN QUERY
+        SELECT tier.part, total.denominator, total.priced_unit, tier.price, format(
+            '%s × %s%s', rating.quantity_text(tier.part, total.denominator, total.priced_unit), tier.price,
+            ', in the tier ' || nullif(tier.bounds, '')
+        )
+        FROM rating.tiered(
+            rating.tiers(sheet, total.meter_id), rating.price(sheet, total.meter_id, 'tier_mode') = 1,
+            total.numerator, total.denominator
+        ) AS tier;
+    ELSE
+        RETURN QUERY
+        SELECT sign(result.amount), 1::numeric, 'item', rating.policy_price(result.amount), format(
+            '%s by the policy %s%s', rating.quantity_text(total.numerator, total.denominator, total.priced_unit),
+            policy.name, ': ' || result.fault
+        )
+        FROM rating.policy(sheet, total.meter_id, total.terms_at) AS policy
+        CROSS JOIN LATERAL rating.run_policy(
+            policy.function_name,
+            policy.prices,
+            ARRAY[jsonb_build_object('volume', div(total.numerator * 1e80, total.denominator) * 1e-80)],
+            ARRAY[total.terms_at AT TIME ZONE total.time_zone]
+        ) AS result;
+    END IF;
+END $$;
 
 CREATE VIEW rating.metered AS
 SELECT
@@ -62,37 +102,9 @@ CROSS JOIN LATERAL (
     SELECT
         total.numerator, total.denominator, total.priced_unit AS unit, flat_price AS unit_price,
         rating.quantity_text(total.numerator, total.denominator, priced_unit) || ' × ' || flat_price AS working
-    WHERE way = 'price'
-
+    WHERE flat_price IS NOT NULL
     UNION ALL
-
-    SELECT
-        tier.part, total.denominator, priced_unit, tier.price,
-        format(
-            '%s × %s%s', rating.quantity_text(tier.part, total.denominator, priced_unit), tier.price,
-            ', in the tier ' || nullif(tier.bounds, '')
-        )
-    FROM rating.stated(first_lists, meter_id, 'tiers', terms_at) AS stated
-    CROSS JOIN rating.price(first_lists, meter_id, 'tier_mode', terms_at) AS tier_mode
-    CROSS JOIN LATERAL rating.tiered(stated.tiers, tier_mode = 1, total.numerator, total.denominator) AS tier
-    WHERE way = 'tiers'
-
-    UNION ALL
-
-    SELECT
-        sign(result.amount), 1, 'item', rating.policy_price(result.amount),
-        format(
-            '%s by the policy %s%s',
-            rating.quantity_text(total.numerator, total.denominator, priced_unit), policy.name, ': ' || result.fault
-        )
-    FROM rating.policy(first_lists, meter_id, terms_at) AS policy
-    CROSS JOIN LATERAL rating.run_policy(
-        policy.function_name,
-        policy.prices,
-        ARRAY[jsonb_build_object('volume', div(total.numerator * 1e80, total.denominator) * 1e-80)],
-        ARRAY[terms_at AT TIME ZONE time_zone]
-    ) AS result
-    WHERE way = 'policy'
+    SELECT * FROM rating.by_tiers_or_policy(total) WHERE flat_price IS NULL
 ) AS line
 WHERE total.numerator > 0;
 
@@ -122,7 +134,7 @@ CROSS JOIN LATERAL (
         AND at >= span.starts_at AND at < span.ends_at AND voided_at IS NULL
     HAVING count(*) > 0
 ) AS found
-LEFT JOIN LATERAL rating.policy(span.lists, span.meter_id, span.starts_at) AS policy ON true
+LEFT JOIN LATERAL rating.policy(span.prices, span.meter_id, span.starts_at) AS policy ON true
 CROSS JOIN LATERAL rating.run_policy(policy.function_name, policy.prices, found.records, found.local_times) AS result
 WHERE span.meter_kind = 'record'
 GROUP BY span.client_id, span.service_id, span.period_start, span.period_end, span.is_closed, span.meter_name;

@@ -20,7 +20,8 @@ SELECT
     period.is_taken_over,
     part.starts_at = period.starts_at AS is_first,
     part.ends_at = period.ends_at AS is_last,
-    period.time_zone
+    period.time_zone,
+    period.has_agreements
 FROM rating.periods AS period
 CROSS JOIN LATERAL (
     SELECT
@@ -32,13 +33,27 @@ CROSS JOIN LATERAL (
 ) AS part
 WHERE part.starts_at < part.ends_at;
 
+-- With the prices at its start.
+CREATE VIEW rating.priced_parts AS
+SELECT part.*, prices, storage.disk_type_id, storage.tariff_id, storage.capacity_gb
+FROM rating.parts AS part
+LEFT JOIN storage_configurations AS storage USING (client_id, configuration_id)
+CROSS JOIN LATERAL rating.prices_for(
+    part.client_id, part.service_id, part.city_id, part.has_agreements, part.starts_at
+) AS prices;
+
 CREATE VIEW rating.shares AS
 SELECT
     part.*,
     least(dates.until, part.period_end) - greatest(dates.first, part.period_start) AS days,
     part.period_end - part.period_start AS period_days
-FROM rating.parts AS part
-CROSS JOIN LATERAL rating.price('{1}', rating.section_item('billing'), 'prorate', part.active_from) AS prorate
+FROM rating.priced_parts AS part
+CROSS JOIN LATERAL (
+    SELECT rating.price(
+        CASE WHEN part.is_first THEN part.prices ELSE rating.sheet('{1}', part.active_from) END,
+        rating.section_item('billing'), 'prorate'
+    ) AS prorate
+) AS setting
 CROSS JOIN LATERAL (
     SELECT
         CASE
@@ -50,4 +65,5 @@ CROSS JOIN LATERAL (
             WHEN prorate = 0 THEN part.period_end
             ELSE rating.local_date(part.ends_at - interval '1 microsecond', part.time_zone) + 1
         END AS until
+    OFFSET 0 -- Computed once, not again wherever it is used.
 ) AS dates;

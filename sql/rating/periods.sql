@@ -31,9 +31,11 @@ SELECT
     active.starts_at,
     active.ends_at,
     service.billed_from > service.started_at AND active.starts_at = service.billed_from AS is_taken_over,
-    zone.name AS time_zone
-FROM rating.service_lives AS service
-JOIN rating.client_scopes AS scope USING (client_id)
+    zone.name AS time_zone,
+    scope.has_agreements,
+    service.cancelled_at
+FROM rating.client_scopes AS scope
+JOIN rating.service_lives AS service USING (client_id)
 CROSS JOIN (SELECT time_zone AS name FROM installation LIMIT 1) AS zone
 CROSS JOIN LATERAL (
     SELECT

@@ -2,26 +2,25 @@
 -- amount or a fault, so that one bad record cannot abort a close.
 
 -- No row where the meter has no policy. A price that no list states is left out, and so is a fault.
-CREATE FUNCTION rating.policy(lists integer[], meter integer, at timestamptz)
+CREATE FUNCTION rating.policy(sheet jsonb, meter integer, at timestamptz)
 RETURNS TABLE (name text, function_name text, prices jsonb, value_names text[], full_source text)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT
         policy.name,
         version.function_name,
         (
-            SELECT coalesce(jsonb_object_agg(price_name, price.value), '{}')
+            SELECT coalesce(jsonb_strip_nulls(jsonb_object_agg(
+                price_name, rating.stated(sheet, meter, CASE price_name WHEN 'price' THEN '' ELSE '$' END || price_name)
+            )), '{}')
             FROM unnest(version.price_names) AS price_name
-            CROSS JOIN LATERAL rating.stated(
-                lists, meter, CASE price_name WHEN 'price' THEN 'price' ELSE '$' || price_name END, at
-            ) AS price
         ),
         version.value_names,
         version.full_source
-    FROM rating.stated(lists, meter, 'policy', at) AS chosen
-    JOIN policies AS policy ON policy.id = chosen.value::integer
+    FROM policies AS policy
     CROSS JOIN LATERAL (
         SELECT * FROM policy_versions WHERE item_id = policy.id AND valid_from <= at ORDER BY valid_from DESC LIMIT 1
     ) AS version
+    WHERE policy.id = rating.price(sheet, meter, 'policy')::integer
 $$;
 
 -- The sum over some records, each at its local time, or the first fault among them.
@@ -48,5 +47,7 @@ RETURN trim_scale(round(amount, 50));
 
 -- A policy's line is billed as one of its whole amount, or minus one.
 CREATE FUNCTION rating.policy_price(amount numeric) RETURNS numeric
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN abs(round(rating.settled(amount), (SELECT minor_digits FROM installation)));
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN abs(round(rating.settled(amount), (SELECT minor_digits FROM installation)));
+END $$;

@@ -39,14 +39,24 @@ BEGIN
     );
 END $$;
 
--- Always one row. An installation with no lists pays nothing for them.
-CREATE FUNCTION rating.lists_for(of_client bigint, of_service bigint, of_city integer, at timestamptz)
-RETURNS SETOF integer[]
+CREATE FUNCTION rating.agreed_sheet(of_client bigint, of_service bigint, of_city integer, at timestamptz) RETURNS jsonb
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN rating.sheet(rating.list_chain(rating.agreed_list(of_client, of_service, of_city, at), at), at);
+
+-- A service's prices at an instant, as always one row. The same as `agreed_sheet`, but quicker.
+CREATE FUNCTION rating.prices_for(
+    of_client bigint, of_service bigint, of_city integer, has_agreements boolean, at timestamptz
+) RETURNS SETOF jsonb
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT CASE
-        WHEN EXISTS (SELECT FROM price_list_versions)
-            THEN rating.list_chain(rating.agreed_list(of_client, of_service, of_city, at), at)
-        ELSE '{1}'
+        WHEN has_agreements THEN rating.agreed_sheet(of_client, of_service, of_city, at)
+        ELSE (
+            -- `||` unpacks a large sheet here, and not again for each price.
+            SELECT prices || '{}' FROM price_sheets
+            WHERE price_list_id = 1 AND valid_from <= at
+            ORDER BY valid_from DESC
+            LIMIT 1
+        )
     END
     OFFSET 0 -- Computed once, not again wherever it is used.
 $$;
@@ -72,7 +82,7 @@ BEGIN
     CROSS JOIN LATERAL (
         SELECT valid_from FROM price_list_edges WHERE price_list_id = list.price_list_id
         UNION ALL
-        SELECT valid_from::timestamptz FROM prices WHERE price_list_id = list.price_list_id
+        SELECT valid_from FROM price_sheets WHERE price_list_id = list.price_list_id
     ) AS change (at)
     WHERE change.at > starts_at AND change.at < ends_at
 
@@ -81,22 +91,47 @@ BEGIN
     SELECT at FROM agreed, unnest(ARRAY[valid_from, valid_until]) AS at WHERE at > starts_at AND at < ends_at;
 END $$;
 
--- Cuts a service's time wherever a price, a policy or its lists change.
-CREATE FUNCTION rating.price_spans(
+CREATE FUNCTION rating.cut_spans(
     of_client bigint, of_service bigint, of_city integer, since timestamptz, until timestamptz
-) RETURNS TABLE (starts_at timestamptz, ends_at timestamptz, lists integer[])
-LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT span.*, lists
-    FROM (
-        SELECT at AS starts_at, lead(at, 1, until) OVER (ORDER BY at) AS ends_at
-        FROM unnest(since || ARRAY(
-            SELECT valid_from FROM prices WHERE price_list_id = 1 AND valid_from > since AND valid_from < until
+) RETURNS tstzrange[]
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT tstzrange(at, lead(at, 1, until) OVER (ORDER BY at))
+        FROM (
+            SELECT since AS at
+            UNION
+            SELECT valid_from FROM price_sheets WHERE price_list_id = 1 AND valid_from > since AND valid_from < until
             UNION
             SELECT valid_from FROM policy_versions WHERE valid_from > since AND valid_from < until
             UNION
             SELECT at FROM rating.list_changes(of_client, of_service, of_city, since, until) AS at
             WHERE EXISTS (SELECT FROM price_list_versions)
-        )) AS cut (at)
+        ) AS cut
+    );
+END $$;
+
+-- After this instant, the catalog's own prices and the policies do not change.
+CREATE FUNCTION rating.last_change() RETURNS timestamptz
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN greatest(
+        (SELECT max(valid_from) FROM price_sheets WHERE price_list_id = 1),
+        (SELECT max(valid_from) FROM policy_versions)
+    );
+END $$;
+
+-- Cuts a service's time wherever a price, a policy or its lists change.
+CREATE FUNCTION rating.price_spans(
+    of_client bigint, of_service bigint, of_city integer, has_agreements boolean, since timestamptz, until timestamptz
+) RETURNS TABLE (starts_at timestamptz, ends_at timestamptz, prices jsonb)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT lower(span.during), upper(span.during), prices
+    FROM (
+        SELECT unnest(CASE
+            WHEN NOT has_agreements AND since >= (SELECT rating.last_change()) THEN ARRAY[tstzrange(since, until)]
+            ELSE rating.cut_spans(of_client, of_service, of_city, since, until)
+        END) AS during
     ) AS span
-    CROSS JOIN LATERAL rating.lists_for(of_client, of_service, of_city, span.starts_at) AS lists
+    CROSS JOIN LATERAL rating.prices_for(of_client, of_service, of_city, has_agreements, lower(span.during)) AS prices
 $$;

@@ -7,31 +7,40 @@ UNION ALL SELECT id, section, name FROM tariffs
 UNION ALL SELECT id, section, name FROM gpus
 UNION ALL SELECT id, section, name FROM operating_systems
 UNION ALL SELECT id, section, name FROM backends
-UNION ALL SELECT id, section, name FROM meters;
+UNION ALL SELECT id, section, name FROM meters
+UNION ALL SELECT id, section, name FROM service_classes;
 
--- From the first of `lists` that states the term. No row where none does.
-CREATE FUNCTION rating.stated(lists integer[], item integer, price_term text, at timestamptz)
-RETURNS TABLE (value numeric, tiers jsonb)
-LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT latest.*
-    FROM unnest(lists) WITH ORDINALITY AS list (id, position)
-    CROSS JOIN LATERAL (
-        SELECT value, tiers
-        FROM prices
-        WHERE price_list_id = list.id AND item_id = item AND term = price_term AND valid_from <= at
-        ORDER BY valid_from DESC
-        LIMIT 1
-    ) AS latest
-    WHERE latest.value IS NOT NULL
-    ORDER BY list.position
-    LIMIT 1
-$$;
+-- All that these lists state at an instant. Where several state a price, the first counts.
+CREATE FUNCTION rating.sheet(lists integer[], at timestamptz) RETURNS jsonb
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+DECLARE
+    sheet jsonb := '{}';
+    list integer;
+BEGIN
+    FOREACH list IN ARRAY lists LOOP
+        sheet := coalesce((
+            SELECT prices FROM price_sheets
+            WHERE price_list_id = list AND valid_from <= at
+            ORDER BY valid_from DESC
+            LIMIT 1
+        ), '{}') || sheet;
+    END LOOP;
+    RETURN sheet;
+END $$;
 
--- Always one row. Returning a set lets the planner inline it as an index lookup.
-CREATE FUNCTION rating.price(lists integer[], item integer, price_term text, at timestamptz) RETURNS SETOF numeric
-LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT coalesce(max(value), 0) FROM rating.stated(lists, item, price_term, at)
-$$;
+-- Null where the sheet does not have it.
+CREATE FUNCTION rating.stated(sheet jsonb, item integer, term text) RETURNS jsonb
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN sheet -> (item::text || term);
+
+CREATE FUNCTION rating.price(sheet jsonb, item integer, term text) RETURNS numeric
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN coalesce(rating.stated(sheet, item, term)::numeric, 0);
+
+-- Null where the item has none.
+CREATE FUNCTION rating.tiers(sheet jsonb, item integer, term text DEFAULT 'tiers') RETURNS jsonb
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN nullif(rating.stated(sheet, item, term), '0');
 
 -- The item of a section that has no names. The first migration of the catalog fixes these ids.
 CREATE FUNCTION rating.section_item(section text) RETURNS integer

@@ -2,11 +2,12 @@
 -- periods that a late fact has touched. `set_scope` changes that until the transaction ends.
 
 CREATE FUNCTION rating.set_scope(as_of timestamptz, closed_after date DEFAULT NULL) RETURNS void
-LANGUAGE sql AS $$
-    SELECT
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM
         set_config('tarifa.as_of', as_of::text, true),
         set_config('tarifa.closed_after', coalesce(closed_after::text, ''), true);
-$$;
+END $$;
 
 CREATE FUNCTION rating.as_of() RETURNS timestamptz
 LANGUAGE sql STABLE PARALLEL SAFE
@@ -25,5 +26,10 @@ SELECT
             FROM late_marks
             WHERE client_id = client.id
         )
-    ) AS closed_after
-FROM clients AS client;
+    ) AS closed_after,
+    agreed.has_agreements
+FROM clients AS client
+CROSS JOIN LATERAL (
+    SELECT EXISTS (SELECT FROM agreement_parties) AND rating.has_agreements(client.id) AS has_agreements
+    OFFSET 0 -- Computed once, not again wherever it is used.
+) AS agreed;

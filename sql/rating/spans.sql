@@ -11,12 +11,12 @@ SELECT
     part.is_closed,
     span.starts_at,
     span.ends_at,
-    span.lists,
+    span.prices,
     part.city_id,
-    part.active_from,
+    part.has_agreements,
     rating.section_item(part.service_kind) AS kind_item
 FROM rating.parts AS part
 CROSS JOIN LATERAL rating.price_spans(
-    part.client_id, part.service_id, part.city_id, part.starts_at, part.ends_at
+    part.client_id, part.service_id, part.city_id, part.has_agreements, part.starts_at, part.ends_at
 ) AS span
 WHERE part.service_kind IN ('vps', 'app');

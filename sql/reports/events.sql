@@ -7,6 +7,7 @@ SELECT
     CASE
         WHEN meter.name IS NOT NULL THEN meter.name::text
         WHEN action IN ('read', 'write') THEN 'transfer'
+        WHEN action = 'quality' THEN 'quality'
         WHEN action = 'start' THEN 'instance.started'
         ELSE 'instance.stopped'
     END AS type,

@@ -13,7 +13,8 @@ SELECT
     rating.group_of(client.id, now()) AS "group",
     client.payment,
     ledger.standing(client) AS standing,
-    client.charging_stopped_because
+    client.charging_stopped_because,
+    client.credit_limit
 FROM clients AS client
 JOIN users USING (id)
 CROSS JOIN LATERAL (
@@ -53,16 +54,16 @@ SELECT
     price.section,
     item.name::text AS item,
     price.term,
-    CASE WHEN price.term NOT IN ('tiers', 'tier_mode', 'policy') THEN price.value END AS value,
+    CASE WHEN price.term NOT IN ('tiers', 'tier_mode', 'policy', 'credits', 'price_list') THEN price.value END AS value,
     price.valid_from::timestamptz,
     lead(price.valid_from::timestamptz) OVER (
         PARTITION BY price.price_list_id, price.item_id, price.term ORDER BY price.valid_from
     ) AS valid_until,
-    catalog.shown(price.term, price.value, price.tiers, policy.name) AS stated
+    catalog.shown(price.term, price.value, price.tiers, chosen.name) AS stated
 FROM prices AS price
 JOIN price_lists AS list ON list.id = price.price_list_id
 LEFT JOIN rating.named_items AS item ON item.id = price.item_id
-LEFT JOIN policies AS policy ON price.term = 'policy' AND policy.id = price.value
+LEFT JOIN catalog.choices AS chosen ON (chosen.term, chosen.id) = (price.term, price.value)
 ORDER BY list.name, price.section, item.name, price.term, price.valid_from;
 COMMENT ON VIEW reports.prices IS 'Every price and dated setting ever stated.';
 COMMENT ON COLUMN reports.prices.stated IS 'The value as text, which tiers and policies also have.';
@@ -77,7 +78,11 @@ SELECT
     list.name::text AS price_list,
     span.discount_percent,
     span.monthly_minimum,
-    span.upfront
+    span.upfront,
+    span.monthly_grant,
+    span.grant_months,
+    (SELECT name::text FROM service_classes WHERE id = span.service_class_id) AS service_class,
+    span.class_price
 FROM agreement_spans AS span
 JOIN agreements AS agreement ON agreement.id = span.agreement_id
 JOIN catalog.parties AS party ON (party.rank, party.id) = (span.rank, span.party_id)

@@ -11,14 +11,14 @@ SELECT
     line.description,
     line.is_correction,
     CASE
-        WHEN line.kind IN ('credit', 'credit_offset', 'discount') THEN 'Credit'
+        WHEN line.kind IN ('credit', 'credit_offset', 'discount', 'sla_credit') THEN 'Credit'
         WHEN line.kind IN ('one_off', 'upfront', 'minimum') THEN 'Purchase'
         ELSE 'Usage'
     END AS category,
     CASE
         WHEN line.kind IN ('discount', 'minimum') THEN 'Recurring'
         WHEN line.service_id IS NULL THEN 'One-Time'
-        WHEN line.kind IN ('storage', 'regional_fee') THEN 'Recurring'
+        WHEN line.kind IN ('storage', 'regional_fee', 'service_class') THEN 'Recurring'
         ELSE 'Usage-Based'
     END AS frequency,
     line.service_id,

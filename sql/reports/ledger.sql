@@ -30,11 +30,11 @@ COMMENT ON VIEW reports.trial_balance IS
     'The balance of each account in use, on its side. The two columns add up the same.';
 
 CREATE OR REPLACE VIEW reports.balances AS
-SELECT users.email::text AS client, balance.balance, balance.credit, balance.due
+SELECT users.email::text AS client, balance.balance, balance.credit, balance.due, balance.granted
 FROM ledger.balances AS balance
 JOIN users ON users.id = balance.client_id
 ORDER BY users.email;
-COMMENT ON VIEW reports.balances IS 'Each client''s credit, less what is due on their invoices.';
+COMMENT ON VIEW reports.balances IS 'Each client''s credit and grants, less what is due on their invoices.';
 COMMENT ON COLUMN reports.balances.balance IS 'Positive where the client has credit.';
 
 -- Moves between a client's credit and their invoices leave the balance as it was, and so drop out.
@@ -48,7 +48,7 @@ SELECT
     -sum(amount) AS amount,
     -sum(sum(amount)) OVER (PARTITION BY client_id ORDER BY posted_on, min(id)) AS balance
 FROM ledger.postings
-WHERE account IN ('assets:receivable', 'liabilities:client-credit')
+WHERE account IN ('assets:receivable', 'liabilities:client-credit', 'liabilities:granted-credit')
 GROUP BY client_id, posted_on, reference, CASE WHEN kind NOT IN ('document', 'vat') THEN id END
 HAVING sum(amount) <> 0;
 
@@ -81,3 +81,10 @@ CROSS JOIN installation
 CROSS JOIN LATERAL (SELECT rating.local_date(rating.as_of(), installation.time_zone) - open.due_on AS days) AS age
 ORDER BY open.due_on, open.invoice;
 COMMENT ON VIEW reports.aged_receivables IS 'Every invoice with something due, by days past its due date.';
+
+CREATE OR REPLACE VIEW reports.grants AS
+SELECT users.email::text AS client, reason, amount, remaining, expires_at
+FROM grants
+JOIN users ON users.id = grants.client_id
+ORDER BY users.email, grants.id;
+COMMENT ON VIEW reports.grants IS 'Granted credit, and what is left of it.';

@@ -6,8 +6,11 @@ CREATE TYPE usage.event_group AS (
     meter_id integer,
     action text,
     resource text COLLATE "C",
+    day date,
     since timestamptz,
-    stamp integer
+    last_at timestamptz,
+    stamp integer,
+    total numeric
 );
 
 CREATE FUNCTION usage.hold_off_closes(client_ids bigint[]) RETURNS void
@@ -24,6 +27,7 @@ RETURN CASE
     WHEN meter_kind = 'gauge' THEN action IN ('set', 'change')
     WHEN meter_kind = 'switch' THEN action IN ('on', 'off')
     WHEN meter_kind = 'record' THEN action = 'record'
+    WHEN action = 'quality' THEN true
     WHEN action IN ('read', 'write') THEN service_kind <> 'metered'
     ELSE action IN ('start', 'stop', 'missing') AND service_kind IN ('vps', 'app')
 END;
@@ -71,6 +75,16 @@ BEGIN
     WHERE meter_id IS NOT NULL
     ORDER BY client_id, service_id, meter_id
     ON CONFLICT (client_id, service_id, meter_id) DO NOTHING;
+
+    INSERT INTO daily_sums AS known (client_id, service_id, meter_id, day, action, first_at, last_at, total)
+    SELECT client_id, service_id, coalesce(meter_id, 0), day, action, since, last_at, total
+    FROM unnest(groups)
+    WHERE day IS NOT NULL
+    ORDER BY client_id, service_id, meter_id, day, action
+    ON CONFLICT (client_id, service_id, meter_id, day, action) DO UPDATE
+    SET first_at = least(known.first_at, excluded.first_at),
+        last_at = greatest(known.last_at, excluded.last_at),
+        total = known.total + excluded.total;
 
     changes := ARRAY(
         SELECT ROW(client_id, service_id, meter_id, resource, min(since))::usage.change

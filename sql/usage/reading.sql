@@ -21,15 +21,30 @@ RETURN CASE
     WHEN kind IN ('counter', 'gauge') THEN 'value'
 END;
 
+CREATE FUNCTION usage.quality_fault(data jsonb) RETURNS text
+LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    RETURN (
+        SELECT CASE
+            WHEN count(*) = 0 THEN 'data: it needs bandwidth_mbps, delay_ms or loss_percent'
+            ELSE 'data.' || min(key) FILTER (WHERE jsonb_typeof(value) <> 'number' OR value < '0')
+                || ': it must be a number, and not negative'
+        END
+        FROM jsonb_each(data)
+        WHERE key IN ('bandwidth_mbps', 'delay_ms', 'loss_percent')
+    );
+END $$;
+
 -- A fault of form, which refuses the whole batch.
 CREATE FUNCTION usage.data_fault(kind text, data jsonb, field text, number numeric) RETURNS text
 LANGUAGE sql STABLE
 RETURN CASE
     WHEN field IS NOT NULL AND NOT data ? field THEN format('data.%s: it is missing', field)
     WHEN field IS NOT NULL AND number IS NULL
-        THEN format('data.%s: it must be a number up to 10^18, with at most 28 digits', field)
+        THEN format('data.%s: it must be a number up to 10^18, with at most 400 decimals', field)
     WHEN number < 0 AND field <> 'change' THEN format('data.%s: it cannot be negative', field)
     WHEN kind = 'counter' THEN NULL
+    WHEN kind = 'quality' THEN usage.quality_fault(data)
     WHEN kind = 'transfer' AND number <> trunc(number) THEN 'data.bytes: it must be a whole number'
     WHEN kind = 'transfer' AND data ->> 'direction' IN ('read', 'write') THEN NULL
     WHEN kind = 'transfer' THEN 'data.direction: it must be read or write'
@@ -54,8 +69,8 @@ LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN (
         SELECT concat('the policy ', policy.name, ' cannot price it: ') || result.fault
-        FROM rating.lists_for(of_client, of_service, of_city, at) AS lists
-        LEFT JOIN LATERAL rating.policy(lists, meter, at) AS policy ON true
+        FROM rating.agreed_sheet(of_client, of_service, of_city, at) AS sheet
+        LEFT JOIN LATERAL rating.policy(sheet, meter, at) AS policy ON true
         CROSS JOIN LATERAL rating.run_policy(
             policy.function_name, policy.prices, ARRAY[usage.numbers_in(data)],
             ARRAY[at AT TIME ZONE rating.time_zone()]

@@ -40,7 +40,9 @@ BEGIN
     meaning AS MATERIALIZED (
         SELECT
             named.type,
-            CASE WHEN type IN ('transfer', 'instance.started', 'instance.stopped') THEN type ELSE meter.kind END AS kind,
+            CASE
+                WHEN type IN ('transfer', 'instance.started', 'instance.stopped', 'quality') THEN type ELSE meter.kind
+            END AS kind,
             meter.id AS meter_id,
             item.exists_from AS meter_from
         FROM (SELECT DISTINCT unnest(types) AS type) AS named
@@ -98,7 +100,7 @@ BEGIN
             coalesce(data ->> CASE
                 WHEN kind = 'transfer' THEN 'file_name' WHEN kind IN ('gauge', 'switch') THEN 'resource'
             END, ''),
-            CASE WHEN kind = 'record' THEN usage.numbers_in(data) END
+            CASE WHEN kind IN ('record', 'quality') THEN usage.numbers_in(data) END
         FROM first
         WHERE fault IS NULL AND hindrance IS NULL
         ON CONFLICT ON CONSTRAINT event_is_stored_once DO NOTHING

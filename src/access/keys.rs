@@ -1,7 +1,7 @@
 //! API keys. Only their hashes are stored.
 
 use diesel::prelude::*;
-use diesel::sql_types::{Binary, Integer, Text};
+use diesel::sql_types::{Binary, Bool, Integer, Text};
 
 use crate::clock::Instant;
 use crate::db::folded;
@@ -15,6 +15,8 @@ pub const SCOPES: [&str; 3] = ["ingest", "read", "admin"];
 #[derive(Clone, Copy)]
 pub enum Grant<'a> {
     Scope(&'a str),
+    /// To read one client's own account, and to negotiate for it.
+    Client(i64),
     /// To report records of one meter for one service.
     Agent {
         service_id: i64,
@@ -28,6 +30,7 @@ pub struct Key {
     pub id: i64,
     pub name: String,
     pub scope: String,
+    pub owner_id: Option<i64>,
     #[diesel(embed)]
     pub agent: Option<Agent>,
 }
@@ -47,6 +50,7 @@ pub struct Agent {
 pub fn create(connection: &mut PgConnection, name: &str, grant: Grant<'_>, now: Instant) -> Result<String> {
     let (scope, service_id, meter_id) = match grant {
         Grant::Scope(scope) => (scope, None, None),
+        Grant::Client(_) => ("client", None, None),
         Grant::Agent { service_id, meter_id } => ("ingest", Some(service_id), Some(meter_id)),
     };
     let key = format!("tarifa_{}", secret::random_token()?);
@@ -58,6 +62,7 @@ pub fn create(connection: &mut PgConnection, name: &str, grant: Grant<'_>, now: 
             api_keys::created_at.eq(now),
             api_keys::service_id.eq(service_id),
             api_keys::meter_id.eq(meter_id),
+            api_keys::owner_id.eq(if let Grant::Client(client_id) = grant { Some(client_id) } else { None }),
         ))
         .execute(connection)?;
     Ok(key)
@@ -66,7 +71,8 @@ pub fn create(connection: &mut PgConnection, name: &str, grant: Grant<'_>, now: 
 /// None for a key that is unknown or revoked.
 pub fn find(connection: &mut PgConnection, key: &str) -> Result<Option<Key>> {
     let query = "
-        SELECT key.id, key.name, scope, client_id, service_id, ref AS service_ref, meter_id, meters.name AS meter
+        SELECT
+            key.id, key.name, scope, owner_id, client_id, service_id, ref AS service_ref, meter_id, meters.name AS meter
         FROM api_keys AS key
         LEFT JOIN service_refs USING (service_id)
         LEFT JOIN meters ON meters.id = meter_id
@@ -90,8 +96,10 @@ pub fn id_of(connection: &mut PgConnection, name_or_id: &str) -> Result<i64> {
     }
 }
 
-pub fn revoke(connection: &mut PgConnection, id: i64, now: Instant) -> Result<()> {
-    let live = api_keys::table.find(id).filter(api_keys::revoked_at.is_null());
+/// With `owner`, only a key of that client's.
+pub fn revoke(connection: &mut PgConnection, id: i64, owner: Option<i64>, now: Instant) -> Result<()> {
+    let is_theirs = api_keys::owner_id.eq(owner).or(owner.is_none().into_sql::<Bool>());
+    let live = api_keys::table.find(id).filter(api_keys::revoked_at.is_null()).filter(is_theirs);
     match diesel::update(live).set(api_keys::revoked_at.eq(now)).execute(connection)? {
         0 => Err(unknown()),
         _ => Ok(()),

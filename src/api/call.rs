@@ -14,8 +14,8 @@ use super::problem::Problem;
 use crate::access::keys::Key;
 use crate::clock::Instant;
 use crate::error::{During, Error};
-use crate::event;
-use crate::tabular::{Kind, Value};
+use crate::services::{self, ServiceKey};
+use crate::{clients, event};
 
 pub type Result<T = Answer> = std::result::Result<T, Problem>;
 
@@ -78,31 +78,67 @@ impl Asked {
         self.segments.get(3).map_or("", String::as_str)
     }
 
+    /// Likewise, of a collection inside that.
+    pub fn named_within(&self) -> &str {
+        self.segments.get(5).map_or("", String::as_str)
+    }
+
+    pub fn flag(&self, name: &str) -> Result<bool> {
+        let flag = self.parameter(name).map_or(Ok(false), str::parse);
+        flag.map_err(|_| Problem::malformed(format!("{name}: it must be true or false")))
+    }
+
     pub fn parameter(&self, name: &str) -> Option<&str> {
         self.query.get(name).map(String::as_str)
     }
 }
 
 impl Call<'_> {
+    /// To a client's key, another client's things are as unknown as those that do not exist.
+    pub fn owned<T>(&self, found: crate::error::Result<T>, client_of: impl Fn(&T) -> i64) -> Result<T> {
+        match (found, self.key.owner_id) {
+            (Ok(found), Some(owner)) if client_of(&found) == owner => Ok(found),
+            (Ok(_) | Err(Error::NotFound(_)), Some(_)) => {
+                Err(Error::NotFound("there is nothing at this address".into()).into())
+            }
+            (found, _) => Ok(found?),
+        }
+    }
+
+    fn client_named(&mut self, email: &str) -> Result<i64> {
+        let found = clients::find(self.db, email).map(|client| client.id);
+        self.owned(found, |id| *id)
+    }
+
+    /// The client in the address.
+    pub fn client_id(&mut self) -> Result<i64> {
+        self.client_named(self.asked.named())
+    }
+
+    /// The client that a list is narrowed to, by `?client=` or by the key.
+    pub fn only_client(&mut self) -> Result<Option<i64>> {
+        Ok(self
+            .asked
+            .parameter("client")
+            .map(|email| self.client_named(email))
+            .transpose()?
+            .or(self.key.owner_id))
+    }
+
+    /// The service in the address.
+    pub fn service(&mut self) -> Result<ServiceKey> {
+        let found = services::find(self.db, self.asked.named());
+        self.owned(found, |service| service.client_id)
+    }
+
+    pub fn optional_instant(&self, field: &str, text: Option<&str>) -> Result<Option<Instant>> {
+        text.map(|text| self.instant_or_now(field, Some(text))).transpose()
+    }
+
     pub fn instant_or_now(&self, field: &str, text: Option<&str>) -> Result<Instant> {
         let read = |text| event::instant(text).map_err(|cause| Error::invalid(field, cause).into());
         text.map_or(Ok(self.now), read)
     }
-}
-
-/// Reads text under the same limits as its column in a file.
-pub fn checked(field: &str, kind: Kind, text: &str) -> Result<String> {
-    let cause = match kind.read_argument(text) {
-        Ok(Value::Text(text)) if text.contains('\0') => "it cannot hold a zero character".into(),
-        Ok(Value::Text(text)) if !text.is_empty() => return Ok(text),
-        Ok(_) => "it must have a value".into(),
-        Err(cause) => cause,
-    };
-    Err(Error::invalid(field, &cause).into())
-}
-
-pub fn optional(field: &str, kind: Kind, text: Option<&str>) -> Result<Option<String>> {
-    text.map(|text| checked(field, kind, text)).transpose()
 }
 
 impl Answer {

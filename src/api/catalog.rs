@@ -4,7 +4,6 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::call::{Answer, Call, Result};
-use super::problem::Problem;
 use crate::catalog::{CatalogFile, Change, export};
 use crate::workflows::pricing;
 
@@ -39,8 +38,7 @@ pub fn get_catalog(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "What changed.", body = Applied)),
 )]
 pub fn apply_catalog(call: &mut Call<'_>) -> Result {
-    let is_dry_run = call.asked.parameter("dry_run").map_or(Ok(false), str::parse);
-    let is_dry_run = is_dry_run.map_err(|_| Problem::malformed("dry_run: it must be true or false"))?;
+    let is_dry_run = call.asked.flag("dry_run")?;
     let file = CatalogFile::parse(call.asked.text()?)?;
     Answer::json(&Applied { changes: pricing::apply_catalog(call.db, &file, is_dry_run, call.now)? })
 }

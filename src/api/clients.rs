@@ -1,16 +1,16 @@
 //! Clients, and their running bills.
 
-use rocket::http::Status;
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::call::{Answer, Call, Result, checked, optional};
+use super::call::{Answer, Call, Result};
+use super::input::{Number, checked, optional, optional_number, present};
 use super::paging::{Page, Paging};
-use super::problem::Problem;
 use crate::clients::directory::{self, Entry};
 use crate::clients::profile::{self, Contact};
 use crate::clients::{self, CYCLES, PAYMENTS, groups, tax};
 use crate::error::Error;
+use crate::payments::AMOUNT_OR_ZERO;
 use crate::rating::{self, RunningBill};
 use crate::tabular::Kind;
 use crate::{access, catalog, ledger};
@@ -32,9 +32,11 @@ struct NewClient {
     group: Option<String>,
     /// `postpaid`, the default, or `prepaid`.
     payment: Option<String>,
+    /// Only for a postpaid client. Without it, they have no limit.
+    credit_limit: Option<Number>,
 }
 
-/// What is left out stays as it is. Null clears a phone, address, VAT id or group.
+/// What is left out stays as it is. Null clears a phone, address, VAT id, group or credit limit.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct ClientChange {
@@ -49,11 +51,8 @@ struct ClientChange {
     vat_id: Option<Option<String>>,
     #[serde(default, deserialize_with = "present")]
     group: Option<Option<String>>,
-}
-
-/// Tells a null from a key that is left out.
-fn present<'a, D: Deserializer<'a>>(value: D) -> std::result::Result<Option<Option<String>>, D::Error> {
-    Option::deserialize(value).map(Some)
+    #[serde(default, deserialize_with = "present")]
+    credit_limit: Option<Option<Number>>,
 }
 
 /// List clients
@@ -77,7 +76,7 @@ pub fn list_clients(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "The client.", body = Entry)),
 )]
 pub fn get_client(call: &mut Call<'_>) -> Result {
-    let client_id = clients::find(call.db, call.asked.named())?.id;
+    let client_id = call.client_id()?;
     Answer::json(&directory::entry(call.db, client_id, call.now)?)
 }
 
@@ -104,17 +103,18 @@ pub fn create_client(call: &mut Call<'_>) -> Result {
     };
     match clients::find(call.db, &email) {
         Err(Error::NotFound(_)) => {}
-        found => {
-            return found
-                .map_err(Into::into)
-                .and(Err(Problem::new(Status::Conflict, "a client has this email")));
-        }
+        found => return Err(found.err().unwrap_or(Error::Conflict("a client has this email".into())).into()),
     }
     let client_id = access::find_or_add_user(call.db, &email)?;
     profile::create(call.db, client_id, &new)?;
-    if let Some(payment) = optional("payment", Kind::Choice(PAYMENTS), given.payment.as_deref())? {
-        profile::set_payment(call.db, client_id, &payment)?;
-    }
+    let payment =
+        checked("payment", Kind::Choice(PAYMENTS), given.payment.as_deref().unwrap_or(PAYMENTS[0]))?;
+    profile::set_payment(
+        call.db,
+        client_id,
+        &payment,
+        optional_number("credit_limit", AMOUNT_OR_ZERO, given.credit_limit)?,
+    )?;
     if let Some(group) = optional("group", Kind::Label, given.group.as_deref())? {
         groups::set_first(call.db, client_id, &group)?;
     }
@@ -130,13 +130,14 @@ pub fn create_client(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "The client.", body = Entry)),
 )]
 pub fn change_client(call: &mut Call<'_>) -> Result {
-    let client_id = clients::find(call.db, call.asked.named())?.id;
+    let client_id = call.client_id()?;
     let change: ClientChange = call.asked.json()?;
     let clearable = |field, kind, given: Option<Option<String>>| {
         given.map(|text| optional(field, kind, text.as_deref())).transpose()
     };
     ledger::lock(call.db, client_id)?;
-    let before = profile::of(call.db, client_id)?.contact;
+    let profile = profile::of(call.db, client_id)?;
+    let before = profile.contact;
     let contact = Contact {
         name: optional("name", Kind::Label, change.name.as_deref())?.unwrap_or(before.name),
         phone: clearable("phone", Kind::Label, change.phone)?.unwrap_or(before.phone),
@@ -150,9 +151,12 @@ pub fn change_client(call: &mut Call<'_>) -> Result {
         status.country = country.unwrap_or(status.country.clone());
         status.vat_id = vat_id.unwrap_or(status.vat_id.clone());
     })?;
-    if let Some(payment) = optional("payment", Kind::Choice(PAYMENTS), change.payment.as_deref())? {
-        profile::set_payment(call.db, client_id, &payment)?;
-    }
+    let payment =
+        optional("payment", Kind::Choice(PAYMENTS), change.payment.as_deref())?.unwrap_or(profile.payment);
+    let limit = change
+        .credit_limit
+        .map_or(Ok(profile.credit_limit), |limit| optional_number("credit_limit", AMOUNT_OR_ZERO, limit))?;
+    profile::set_payment(call.db, client_id, &payment, limit)?;
     if let Some(group) = clearable("group", Kind::Label, change.group)? {
         groups::set(call.db, client_id, group.as_deref(), call.now)?;
     }
@@ -167,7 +171,7 @@ pub fn change_client(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "Up to this instant.", body = RunningBill)),
 )]
 pub fn get_running_bill(call: &mut Call<'_>) -> Result {
-    let client_id = clients::find(call.db, call.asked.named())?.id;
+    let client_id = call.client_id()?;
     catalog::installation::get(call.db)?;
     Answer::json(&rating::running_bill(call.db, client_id, call.now)?)
 }

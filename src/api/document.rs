@@ -4,7 +4,7 @@ use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
 use utoipa::openapi::{Content, ObjectBuilder, OpenApi, Ref, ResponseBuilder, Type};
 
-use super::endpoint::{IDEMPOTENCY_KEY, MAX_IDEMPOTENCY_KEY_BYTES, Need};
+use super::endpoint::{IDEMPOTENCY_KEY, MAX_IDEMPOTENCY_KEY_BYTES};
 use super::{endpoint_of, problem};
 
 pub fn completed(mut document: OpenApi) -> OpenApi {
@@ -24,7 +24,7 @@ pub fn completed(mut document: OpenApi) -> OpenApi {
 fn complete(operation: &mut Operation, is_write: bool) {
     let Some(endpoint) = endpoint_of(operation.operation_id.as_deref()) else { return };
     let own = operation.description.take().unwrap_or_default();
-    operation.description = Some(format!("{own}\n\nIt needs {}.", endpoint.need.described()).trim().into());
+    operation.description = Some(format!("{own}\n\nIt needs {}.", endpoint.needs()).trim().into());
 
     for (statuses, meaning) in
         [("4XX", "Refused. Nothing changed."), ("5XX", "Failed. It is safe to send again.")]
@@ -33,7 +33,7 @@ fn complete(operation: &mut Operation, is_write: bool) {
         let response = ResponseBuilder::new().description(meaning).content(problem::MEDIA_TYPE, content);
         operation.responses.responses.insert(statuses.into(), response.into());
     }
-    if is_write && endpoint.need != Need::Events {
+    if is_write && !endpoint.takes_events() {
         let text = ObjectBuilder::new().schema_type(Type::String).max_length(Some(MAX_IDEMPOTENCY_KEY_BYTES));
         let key = ParameterBuilder::new()
             .name(IDEMPOTENCY_KEY)

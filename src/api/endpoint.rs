@@ -1,10 +1,10 @@
 //! What every API request goes through: its key, its size, idempotency and the audit log.
 
-use diesel::Connection;
-use rocket::data::ToByteUnit;
+use diesel::{Connection, PgConnection};
+use rocket::data::{DataStream, ToByteUnit};
 use rocket::http::{Method, Status};
 use rocket::route::{Handler, Outcome};
-use rocket::tokio::io::sink;
+use rocket::tokio::io::{AsyncReadExt, sink};
 use rocket::tokio::time::{Duration, timeout};
 use rocket::{Data, Request};
 use sha2::{Digest, Sha256};
@@ -20,50 +20,54 @@ use crate::{catalog, event};
 pub const IDEMPOTENCY_KEY: &str = "Idempotency-Key";
 pub const MAX_IDEMPOTENCY_KEY_BYTES: usize = 255;
 const MAX_AUDITED_CHARS: usize = 2000;
+const SMALL_BODY_BYTES: u64 = 64 << 10;
 /// A body over this, or of unknown size, waits its turn before it is read.
 const LARGE_BODY_BYTES: u64 = 1 << 20;
 const BODY_TIME: Duration = Duration::from_secs(60);
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Need {
-    Events,
-    Agent,
-    Ingest,
-    Read,
+/// A kind of key.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Holder {
     Admin,
+    Read,
+    Ingest,
+    Agent,
+    Client,
 }
 
 #[derive(Clone, Copy)]
 pub struct Endpoint {
-    pub need: Need,
+    pub holders: &'static [Holder],
     pub handler: fn(&mut Call<'_>) -> Result,
 }
 
-impl Need {
-    fn is_met_by(self, key: &Key) -> bool {
-        match (self, key.scope.as_str()) {
-            _ if key.agent.is_some() => matches!(self, Self::Events | Self::Agent),
-            (Self::Agent, _) => false,
-            (_, "admin") | (Self::Events | Self::Ingest, "ingest") | (Self::Read, "read") => true,
-            _ => false,
+impl Holder {
+    fn of(key: &Key) -> Self {
+        match key.scope.as_str() {
+            _ if key.agent.is_some() => Self::Agent,
+            "admin" => Self::Admin,
+            "read" => Self::Read,
+            "ingest" => Self::Ingest,
+            _ => Self::Client,
         }
     }
+}
 
-    pub fn described(self) -> &'static str {
-        match self {
-            Self::Events => "a key with the scope ingest or admin, or an agent's key",
-            Self::Agent => "an agent's key",
-            Self::Ingest => "a key with the scope ingest or admin",
-            Self::Read => "a key with the scope read or admin",
-            Self::Admin => "a key with the scope admin",
-        }
+fn bearer(request: &Request<'_>) -> Result<String> {
+    match request.headers().get_one("Authorization").and_then(|text| text.split_once(' ')) {
+        Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => Ok(token.trim().to_owned()),
+        _ => Err(Problem::new(Status::Unauthorized, "send an API key, as `Authorization: Bearer KEY`")),
     }
+}
 
-    fn max_body_bytes(self) -> u64 {
-        match self {
-            Self::Events | Self::Ingest => event::MAX_BATCH_BYTES as u64,
-            _ => catalog::MAX_FILE_BYTES,
+/// The largest number, for a body that comes in chunks.
+fn stated_length(request: &Request<'_>) -> u64 {
+    match request.headers().get_one("Content-Length").and_then(|text| text.parse().ok()) {
+        Some(length) => length,
+        None if request.method() == Method::Post || request.headers().contains("Transfer-Encoding") => {
+            u64::MAX
         }
+        None => 0,
     }
 }
 
@@ -83,17 +87,52 @@ fn asked(request: &Request<'_>, body: Vec<u8>) -> Asked {
 }
 
 impl Endpoint {
-    async fn admit(self, app: &App, request: &Request<'_>) -> Result<Key> {
-        let unknown = |detail| Problem::new(Status::Unauthorized, detail);
-        let token = match request.headers().get_one("Authorization").and_then(|text| text.split_once(' ')) {
-            Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => token.trim().to_owned(),
-            _ => return Err(unknown("send an API key, as `Authorization: Bearer KEY`")),
-        };
-        match app.run(move |db| keys::find(db, &token)).await? {
-            None => Err(unknown("this key is unknown or revoked")),
-            Some(key) if self.need.is_met_by(&key) => Ok(key),
-            Some(_) => Err(Problem::new(Status::Forbidden, format!("this needs {}", self.need.described()))),
+    pub fn needs(self) -> String {
+        let kinds: Vec<_> = self.holders.iter().map(|holder| format!("{holder:?}").to_lowercase()).collect();
+        format!("a key of the kind {}", kinds.join(" or "))
+    }
+
+    /// An event's own id makes it safe to send again, so it needs no idempotency key.
+    pub fn takes_events(self) -> bool {
+        self.holders.contains(&Holder::Agent)
+    }
+
+    /// What the platform reports all day has large bodies, and stays out of the audit log.
+    fn is_routine(self) -> bool {
+        self.holders.contains(&Holder::Ingest)
+    }
+
+    fn admit(self, db: &mut PgConnection, token: &str) -> Result<Key> {
+        match keys::find(db, token)? {
+            None => Err(Problem::new(Status::Unauthorized, "this key is unknown or revoked")),
+            Some(key) if self.holders.contains(&Holder::of(&key)) => Ok(key),
+            Some(_) => Err(Problem::new(Status::Forbidden, format!("this needs {}", self.needs()))),
         }
+    }
+
+    /// A large body is read only for a key that may send it.
+    async fn body(self, app: &App, request: &Request<'_>, stream: &mut DataStream<'_>) -> Result<Vec<u8>> {
+        let (limit, token) = (self.max_body_bytes(), bearer(request)?);
+        let too_large =
+            || Error::TooLarge(format!("the body is over the limit of {} MiB", limit >> 20)).into();
+        let length = stated_length(request);
+        if length > SMALL_BODY_BYTES {
+            app.run(move |db| Ok(self.admit(db, &token))).await??;
+        }
+        if length > limit && length != u64::MAX {
+            return Err(too_large());
+        }
+        let mut body = Vec::new();
+        match timeout(BODY_TIME, stream.take(limit + 1).read_to_end(&mut body)).await {
+            Ok(Ok(bytes)) if bytes as u64 <= limit => Ok(body),
+            Ok(Ok(_)) => Err(too_large()),
+            Ok(Err(cause)) => Err(Problem::malformed(format!("the body was cut short: {cause}"))),
+            Err(_) => Err(Problem::new(Status::RequestTimeout, "the body took over a minute to arrive")),
+        }
+    }
+
+    fn max_body_bytes(self) -> u64 {
+        if self.is_routine() { event::MAX_BATCH_BYTES as u64 } else { catalog::MAX_FILE_BYTES }
     }
 
     async fn answer(self, request: &Request<'_>, data: Data<'_>) -> Result {
@@ -101,45 +140,24 @@ impl Endpoint {
             .rocket()
             .state::<App>()
             .ok_or_else(|| Error::Unavailable("the server is starting".into()))?;
-        let (is_write, limit) = (request.method() != Method::Get, self.need.max_body_bytes());
-        let length = request.headers().get_one("Content-Length").and_then(|text| text.parse::<u64>().ok());
-        let too_large =
-            || Error::TooLarge(format!("the body is over the limit of {} MiB", limit >> 20)).into();
-
-        let mut stream = data.open((4 * limit).bytes());
-        let key = match self.admit(app, request).await {
-            Ok(key) if length.is_none_or(|length| length <= limit) => key,
-            refused => {
+        let is_large = stated_length(request) > LARGE_BODY_BYTES;
+        let _turn = if is_large { app.large_body_turns.acquire().await.ok() } else { None };
+        let mut stream = data.open((4 * self.max_body_bytes()).bytes());
+        let body = match self.body(app, request, &mut stream).await {
+            Ok(body) => body,
+            Err(refusal) => {
                 // A client that is still sending would see a broken connection instead of the answer.
                 let _ = timeout(Duration::from_secs(1), stream.stream_to(sink())).await;
-                return Err(refused.err().unwrap_or_else(too_large));
+                return Err(refusal);
             }
         };
-        let is_large = is_write && length.is_none_or(|length| length > LARGE_BODY_BYTES);
-        let _turn = if is_large { app.large_body_turns.acquire().await.ok() } else { None };
-        let mut body = Vec::new();
-        let mut allowed = rocket::tokio::io::AsyncReadExt::take(&mut stream, limit + 1);
-        match timeout(BODY_TIME, rocket::tokio::io::copy(&mut allowed, &mut body)).await {
-            Ok(Ok(bytes)) if bytes <= limit => {}
-            Ok(Ok(_)) => {
-                let _ = timeout(Duration::from_secs(1), stream.stream_to(sink())).await;
-                return Err(too_large());
-            }
-            Ok(Err(cause)) => return Err(Problem::malformed(format!("the body was cut short: {cause}"))),
-            Err(_) => {
-                return Err(Problem::new(Status::RequestTimeout, "the body took over a minute to arrive"));
-            }
-        }
-
-        let (asked, now) = (asked(request, body), app.clock.now());
+        let (token, asked, clock) = (bearer(request)?, asked(request, body), app.clock);
+        let is_write = request.method() != Method::Get && !self.takes_events();
         let work = app.run(move |db| {
-            let mut call = Call { db, now, key: &key, asked: &asked };
-            // An event's own id makes it safe to send again.
-            Ok(if is_write && self.need != Need::Events {
-                self.write(call)
-            } else {
-                (self.handler)(&mut call)
-            })
+            Ok(self.admit(db, &token).and_then(|key| {
+                let mut call = Call { db, now: clock.now(), key: &key, asked: &asked };
+                if is_write { self.write(call) } else { (self.handler)(&mut call) }
+            }))
         });
         work.await?
     }
@@ -162,7 +180,7 @@ impl Endpoint {
                 return replayed(first, &request_digest);
             }
             let answer = (self.handler)(&mut Call { db, now, key, asked })?;
-            if self.need == Need::Admin && asked.parameter("dry_run") != Some("true") {
+            if !self.is_routine() && asked.parameter("dry_run") != Some("true") {
                 let details: String =
                     asked.text()?.replace('\0', " ").chars().take(MAX_AUDITED_CHARS).collect();
                 let (actor, action) = (&format!("the key {}", key.name), &asked.line);

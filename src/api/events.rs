@@ -8,7 +8,8 @@ use rocket::http::Status;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::call::{Answer, Asked, Call, Result, optional};
+use super::call::{Answer, Asked, Call, Result};
+use super::input::optional;
 use super::paging::{Page, Paging};
 use super::problem::Problem;
 use crate::access::keys::Agent;
@@ -117,7 +118,7 @@ fn confine(event: &mut Event, agent: &Agent) -> Result<()> {
     if !is_own || !is_named(&event.type_name, &agent.meter) {
         let detail = format!("this key reports only {} for {}", agent.meter, agent.service_ref);
         return Err(Problem::new(Status::Forbidden, detail));
-    } else if let Some((name, _)) = event.data.numbers().find(|(_, number)| *number < 0.into()) {
+    } else if let Some((name, _)) = event.data.numbers().find(|(_, number)| number.starts_with('-')) {
         return Err(Problem::malformed(format!("data.{name}: an agent's values cannot be negative")));
     }
     event.source = format!("agent/{}", agent.service_ref);

@@ -4,14 +4,14 @@ use rocket::http::Status;
 
 use super::call::{Answer, Call, Result};
 use super::paging::{Page, Paging};
-use super::services::only_client;
 use crate::invoices::directory::{self, Entry};
 use crate::invoices::files::{self, FileFormat};
 use crate::invoices::{self, Document};
 
 fn file(call: &mut Call<'_>, format: FileFormat) -> Result {
     let number = call.asked.named();
-    let client_id = invoices::owner(call.db, number)?;
+    let found = invoices::owner(call.db, number);
+    let client_id = call.owned(found, |id| *id)?;
     Ok(Answer::new(Status::Ok, format.media_type(), files::file(call.db, client_id, number, format)?))
 }
 
@@ -23,7 +23,7 @@ fn file(call: &mut Call<'_>, format: FileFormat) -> Result {
     responses((status = 200, description = "In order of number.", body = Page<Entry>)),
 )]
 pub fn list_invoices(call: &mut Call<'_>) -> Result {
-    let (paging, client_id) = (Paging::of(call.asked)?, only_client(call)?);
+    let (paging, client_id) = (Paging::of(call.asked)?, call.only_client()?);
     let found = directory::page(call.db, client_id, paging.after(), paging.rows_to_fetch())?;
     paging.answer(found, |invoice| invoice.number.clone())
 }

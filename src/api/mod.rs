@@ -3,12 +3,16 @@
 mod call;
 mod catalog;
 mod clients;
+mod credit;
 mod document;
 mod endpoint;
 mod events;
+mod input;
 mod invoices;
 mod paging;
 mod problem;
+mod quotes;
+mod service_levels;
 mod services;
 
 use rocket::http::{ContentType, Method, Status};
@@ -16,32 +20,37 @@ use rocket::{Build, Request, Rocket, Route, catch, catchers, get, routes};
 use utoipa::OpenApi;
 
 use call::Answer;
-use endpoint::{Endpoint, Need};
+use endpoint::Endpoint;
+use endpoint::Holder::{Admin, Agent, Client, Ingest, Read};
 use problem::Problem;
 
 macro_rules! endpoints {
-    ($($need:ident: $($module:ident::$handler:ident),+;)+) => {
+    ($($holders:tt: $($module:ident::$handler:ident),+;)+) => {
         #[derive(OpenApi)]
         #[openapi(paths($($($module::$handler),+),+), components(schemas(Problem)))]
         struct Operations;
 
         /// Each under its operation's id.
         const ENDPOINTS: &[(&str, Endpoint)] =
-            &[$($((stringify!($handler), Endpoint { need: Need::$need, handler: $module::$handler })),+),+];
+            &[$($((stringify!($handler), Endpoint { holders: &$holders, handler: $module::$handler })),+),+];
     };
 }
 
 endpoints! {
-    Events: events::send_events;
-    Agent: events::get_agent_plan;
-    Ingest: events::list_running_instances;
-    Read:
-        events::list_held_events,
-        clients::list_clients, clients::get_client, clients::get_running_bill,
-        services::list_services, services::get_service,
+    [Ingest, Admin, Agent]: events::send_events;
+    [Agent]: events::get_agent_plan;
+    [Ingest, Admin]:
+        events::list_running_instances, credit::reserve_credit, credit::release_hold,
+        service_levels::report_outage, service_levels::report_load;
+    [Ingest, Read, Admin]: service_levels::list_promises;
+    [Ingest, Read, Admin, Client]: credit::get_balance;
+    [Read, Admin]: events::list_held_events, clients::list_clients, catalog::get_catalog;
+    [Read, Admin, Client]:
+        clients::get_client, clients::get_running_bill, services::list_services, services::get_service,
         invoices::list_invoices, invoices::get_invoice, invoices::get_invoice_pdf, invoices::get_invoice_ubl,
-        catalog::get_catalog;
-    Admin:
+        quotes::list_offered_classes, quotes::get_quote;
+    [Admin, Client]: quotes::ask_for_quote, quotes::accept_quote, quotes::propose_price;
+    [Admin]:
         clients::create_client, clients::change_client,
         services::create_service, services::resize_service, services::cancel_service,
         catalog::apply_catalog;

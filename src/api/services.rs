@@ -1,46 +1,31 @@
 //! Services: ordering, resizing and cancelling.
 
-use rocket::http::Status;
 use serde::Deserialize;
-use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::call::{Answer, Call, Result, checked, optional};
+use super::call::{Answer, Call, Result};
+use super::input::{Number, checked, optional, optional_number};
 use super::paging::{Page, Paging};
-use super::problem::Problem;
-use crate::clients;
 use crate::error::Error;
 use crate::services::directory::{self, Entry};
 use crate::services::{self, CAPACITY_GB, COUNT, KINDS, RAM_GB, changes};
 use crate::tabular::Kind;
 use crate::usage::held;
-
-/// A JSON number, or a string that holds one. Either is read exactly.
-#[derive(ToSchema)]
-#[serde(untagged)]
-#[expect(dead_code)]
-enum Quantity {
-    Text(String),
-    Number(f64),
-}
+use crate::{clients, ledger};
 
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct Size {
     disk_type: Option<String>,
     tariff: Option<String>,
-    #[schema(value_type = Option<Quantity>)]
-    capacity_gb: Option<Box<RawValue>>,
-    #[schema(value_type = Option<Quantity>)]
-    vcpus: Option<Box<RawValue>>,
-    #[schema(value_type = Option<Quantity>)]
-    ram_gb: Option<Box<RawValue>>,
+    capacity_gb: Option<Number>,
+    vcpus: Option<Number>,
+    ram_gb: Option<Number>,
     os: Option<String>,
     /// Joined by `+`. Empty for none.
     gpus: Option<String>,
     backend: Option<String>,
-    #[schema(value_type = Option<Quantity>)]
-    max_instances: Option<Box<RawValue>>,
+    max_instances: Option<Number>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -83,34 +68,21 @@ struct Cancellation {
 impl Size {
     fn checked(self) -> Result<changes::Size> {
         let name = |field, text: Option<String>| optional(field, Kind::Label, text.as_deref());
-        let number = |field, kind: Kind, json: Option<Box<RawValue>>| {
-            let read = |json: Box<RawValue>| match json.get().trim_matches('"') {
-                text if text.contains(',') => Err("write it with no commas".into()),
-                text => kind.read_number(text),
-            };
-            json.map(read).transpose().map_err(|cause| Error::invalid(field, &cause))
-        };
         Ok(changes::Size {
             disk_type: name("disk_type", self.disk_type)?,
             tariff: name("tariff", self.tariff)?,
-            capacity_gb: number("capacity_gb", CAPACITY_GB, self.capacity_gb)?,
-            vcpus: number("vcpus", COUNT, self.vcpus)?,
-            ram_gb: number("ram_gb", RAM_GB, self.ram_gb)?,
+            capacity_gb: optional_number("capacity_gb", CAPACITY_GB, self.capacity_gb)?,
+            vcpus: optional_number("vcpus", COUNT, self.vcpus)?,
+            ram_gb: optional_number("ram_gb", RAM_GB, self.ram_gb)?,
             os: name("os", self.os)?,
             gpus: match self.gpus.as_deref() {
                 Some("") => self.gpus,
                 given => optional("gpus", Kind::Text, given)?,
             },
             backend: name("backend", self.backend)?,
-            max_instances: number("max_instances", COUNT, self.max_instances)?,
+            max_instances: optional_number("max_instances", COUNT, self.max_instances)?,
         })
     }
-}
-
-/// The client that `?client=` narrows a list to.
-pub fn only_client(call: &mut Call<'_>) -> Result<Option<i64>> {
-    let found = call.asked.parameter("client").map(|email| clients::find(call.db, email));
-    Ok(found.transpose()?.map(|client| client.id))
 }
 
 /// List services
@@ -121,7 +93,7 @@ pub fn only_client(call: &mut Call<'_>) -> Result<Option<i64>> {
     responses((status = 200, description = "Oldest first.", body = Page<Entry>)),
 )]
 pub fn list_services(call: &mut Call<'_>) -> Result {
-    let (paging, client_id) = (Paging::of(call.asked)?, only_client(call)?);
+    let (paging, client_id) = (Paging::of(call.asked)?, call.only_client()?);
     let found = directory::page(call.db, client_id, (paging.first_id()?, paging.rows_to_fetch()), call.now)?;
     paging.answer(found, |service| service.id.to_string())
 }
@@ -134,7 +106,7 @@ pub fn list_services(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "The service.", body = Entry)),
 )]
 pub fn get_service(call: &mut Call<'_>) -> Result {
-    let service = services::find(call.db, call.asked.named())?;
+    let service = call.service()?;
     Answer::json(&directory::entry(call.db, service, call.now)?)
 }
 
@@ -160,14 +132,10 @@ pub fn create_service(call: &mut Call<'_>) -> Result {
                 other => other,
             },
         )?;
-    crate::ledger::lock(call.db, client.id)?;
+    ledger::lock(call.db, client.id)?;
     match services::find(call.db, &name) {
         Err(Error::NotFound(_)) => {}
-        found => {
-            return found
-                .map_err(Into::into)
-                .and(Err(Problem::new(Status::Conflict, "a service has this ref")));
-        }
+        found => return Err(found.err().unwrap_or(Error::Conflict("a service has this ref".into())).into()),
     }
     let service = changes::order(call.db, client.id, (&name, &kind, &city), &size, at)?;
     held::retry(call.db, call.now)?;
@@ -183,7 +151,7 @@ pub fn create_service(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "The service as it is now.", body = Entry)),
 )]
 pub fn resize_service(call: &mut Call<'_>) -> Result {
-    let (service, resize) = (services::find(call.db, call.asked.named())?, call.asked.json::<Resize>()?);
+    let (service, resize) = (call.service()?, call.asked.json::<Resize>()?);
     let at = call.instant_or_now("at", resize.at.as_deref())?;
     changes::resize(call.db, service, at, &resize.size.checked()?)?;
     Answer::json(&directory::entry(call.db, service, call.now)?)
@@ -198,7 +166,7 @@ pub fn resize_service(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "The service.", body = Entry)),
 )]
 pub fn cancel_service(call: &mut Call<'_>) -> Result {
-    let service = services::find(call.db, call.asked.named())?;
+    let service = call.service()?;
     let given = if ["", "null"].contains(&call.asked.text()?.trim()) {
         Cancellation::default()
     } else {

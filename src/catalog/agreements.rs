@@ -5,10 +5,10 @@ use std::collections::{BTreeSet, HashSet};
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Integer};
-use rust_decimal::Decimal;
 
+use super::agreement_terms::Terms;
 use super::file::{Agreement, Scalar};
-use super::{Applying, CatalogFile, check_name, installation};
+use super::{Applying, CatalogFile, check_name};
 use crate::clients::{self, groups, profile};
 use crate::clock::Instant;
 use crate::db::schema::{
@@ -24,28 +24,14 @@ const GROUPS: i32 = 3;
 const CITIES: i32 = 4;
 const EVERYONE: i32 = 5;
 
-#[derive(Clone, Default, PartialEq, Queryable, Selectable, Insertable)]
-#[diesel(table_name = versions)]
-struct Terms {
-    until: Option<Instant>,
-    price_list_id: Option<i32>,
-    discount_percent: Option<Decimal>,
-    monthly_minimum: Option<Decimal>,
-    upfront: Option<Decimal>,
-}
-
 /// Each one's rank and id.
 type Parties = BTreeSet<(i32, i64)>;
 
-fn restate<T>(
-    term: &mut Option<T>,
-    stated: &Option<Scalar>,
-    read: impl FnOnce(&Scalar) -> Result<T>,
-) -> Result<()> {
-    if let Some(stated) = stated {
-        *term = stated.unless_none().map(read).transpose()?;
+fn at_path(path: &str, error: Error) -> Error {
+    match error {
+        Error::Refused(rule) => Error::Refused(format!("{path}: {rule}")),
+        other => other,
     }
-    Ok(())
 }
 
 impl Applying<'_> {
@@ -76,23 +62,28 @@ impl Applying<'_> {
         let mut start = self.start(&path, stated, &history)?;
         let in_force = history.iter().rfind(|(from, _)| *from <= start);
         let (old_terms, old_parties) = match in_force.or(history.first()) {
-            Some((from, terms)) => {
-                let named =
-                    parties::table.filter(parties::agreement_id.eq(id).and(parties::valid_from.eq(from)));
-                let named = named.select((parties::rank, parties::party_id)).load(self.connection)?;
-                (terms.clone(), Parties::from_iter(named))
-            }
+            Some((from, terms)) => (terms.clone(), self.stored_parties(id, *from)?),
             None => (Terms::default(), Parties::from([(EVERYONE, 0)])),
         };
-        let terms = self.restated_terms(&path, stated, old_terms.clone())?;
+        let terms = self.restated_terms(&path, stated, &old_terms, start)?;
         let covered = self.parties(&path, stated)?.unwrap_or(old_parties.clone());
         self.check_minimum(&path, &terms, &covered)?;
+        if terms.monthly_grant.is_some() && covered.iter().any(|(rank, _)| [SERVICES, CITIES].contains(rank))
+        {
+            refuse!("{path}: a monthly_grant is for clients, groups or everyone");
+        }
 
         if self.draft_until.is_some() {
             diesel::delete(own.filter(versions::valid_from.gt(start))).execute(self.connection)?;
         }
         if in_force.is_some() && (&terms, &covered) == (&old_terms, &old_parties) {
-            return Ok(());
+            let postpones = stated.from.is_some()
+                && history.len() == 1
+                && (self.effective_from..start).contains(&history[0].0);
+            if !postpones {
+                return Ok(());
+            }
+            diesel::delete(own).execute(self.connection).map_err(|cause| at_path(&path, cause.into()))?;
         }
         // An end before the start ends the version that was in force then.
         if let Some(until) = terms.until.filter(|until| *until <= start) {
@@ -104,10 +95,23 @@ impl Applying<'_> {
         let before = in_force.map(|_| self.described(&old_terms, &old_parties)).transpose()?;
         let after = format!("from {}: {}", self.moment(start)?, self.described(&terms, &covered)?);
         self.note(&path, before, &after);
-        self.store_agreement(id, start, terms, &covered).map_err(|error| match error {
-            Error::Refused(rule) => Error::Refused(format!("{path}: {rule}")),
-            other => other,
-        })
+        self.store_agreement(id, start, terms.clone(), &covered).map_err(|error| at_path(&path, error))?;
+
+        let has_no_followers = self.draft_until.is_some() || in_force.is_none();
+        for (from, later) in history.into_iter().filter(|(from, _)| *from > start && !has_no_followers) {
+            let (later, named) = (later.following(&old_terms, &terms), self.stored_parties(id, from)?);
+            if later.until.is_some_and(|until| until < from) {
+                diesel::delete(versions::table.find((id, from))).execute(self.connection)?;
+            } else {
+                self.store_agreement(id, from, later, if named == old_parties { &covered } else { &named })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn stored_parties(&mut self, id: i32, from: Instant) -> Result<Parties> {
+        let named = parties::table.filter(parties::agreement_id.eq(id).and(parties::valid_from.eq(from)));
+        Ok(Parties::from_iter(named.select((parties::rank, parties::party_id)).load(self.connection)?))
     }
 
     /// A `from` that the agreement already has only says when it began: changes hold from the file's date.
@@ -125,27 +129,9 @@ impl Applying<'_> {
         })
     }
 
-    fn instant(&mut self, setting: &str, stated: &Scalar) -> Result<Instant> {
+    pub(super) fn instant(&mut self, setting: &str, stated: &Scalar) -> Result<Instant> {
         let resolved = local_time::resolve_all(self.connection, &[stated.moment(setting)?])?.remove(0);
         resolved.map_err(|cause| stated.fault(setting, &cause))
-    }
-
-    fn restated_terms(&mut self, path: &str, stated: &Agreement, mut terms: Terms) -> Result<Terms> {
-        let digits = installation::get(self.connection)?.minor_digits.unsigned_abs();
-        let setting = |key| format!("{path}.{key}");
-        let money = |key, stated: &Scalar| stated.number(&setting(key), 999_999_999_999, digits);
-        restate(&mut terms.until, &stated.until, |until| self.instant(&setting("until"), until))?;
-        restate(&mut terms.price_list_id, &stated.price_list, |name| {
-            self.list_id(&setting("price_list"), name)
-        })?;
-        restate(&mut terms.discount_percent, &stated.discount_percent, |percent| {
-            percent.number(&setting("discount_percent"), 100, 4)
-        })?;
-        restate(&mut terms.monthly_minimum, &stated.monthly_minimum, |amount| {
-            money("monthly_minimum", amount)
-        })?;
-        restate(&mut terms.upfront, &stated.upfront, |amount| money("upfront", amount))?;
-        Ok(terms)
     }
 
     /// None where the file names no party.
@@ -224,7 +210,7 @@ impl Applying<'_> {
         Ok(())
     }
 
-    fn moment(&mut self, at: Instant) -> Result<String> {
+    pub(super) fn moment(&mut self, at: Instant) -> Result<String> {
         let wall_time = local_time::wall_time(self.connection, at)?.format("%F %R").to_string();
         Ok(wall_time.trim_end_matches(" 00:00").into())
     }
@@ -235,14 +221,7 @@ impl Applying<'_> {
             FROM unnest($1, $2) AS named (rank, id) JOIN catalog.parties USING (rank, id)";
         let (ranks, ids): (Vec<i32>, Vec<i64>) = covered.iter().copied().unzip();
         let query = diesel::sql_query(query).bind::<Array<Integer>, _>(ranks).bind::<Array<BigInt>, _>(ids);
-        let parts = [
-            Some(format!("for {}", query.get_result::<TextRow>(self.connection)?.text)),
-            terms.price_list_id.map(|id| self.list_name(id)).transpose()?.map(|name| format!("list {name}")),
-            terms.discount_percent.map(|percent| format!("{percent}% off")),
-            terms.monthly_minimum.map(|amount| format!("minimum {amount}")),
-            terms.upfront.map(|amount| format!("upfront {amount}")),
-            terms.until.map(|until| self.moment(until)).transpose()?.map(|until| format!("until {until}")),
-        ];
-        Ok(parts.into_iter().flatten().collect::<Vec<_>>().join("; "))
+        let names = format!("for {}", query.get_result::<TextRow>(self.connection)?.text);
+        Ok([vec![names], self.described_terms(terms)?].concat().join("; "))
     }
 }

@@ -8,7 +8,7 @@ use super::installation;
 use crate::clock::Instant;
 use crate::error::{Error, Result};
 
-const KEYS_IN_ORDER: [&str; 18] = [
+const KEYS_IN_ORDER: [&str; 19] = [
     "effective_from",
     "currency",
     "time_zone",
@@ -25,6 +25,7 @@ const KEYS_IN_ORDER: [&str; 18] = [
     "backends",
     "meters",
     "policies",
+    "service_classes",
     "price_lists",
     "agreements",
 ];

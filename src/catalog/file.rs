@@ -39,6 +39,7 @@ macro_rules! with_priced_sections {
             operating_systems: Option<Items>,
             backends: Option<Items>,
             meters: Option<BTreeMap<String, Meter>>,
+            service_classes: Option<BTreeMap<String, ServiceClass>>,
         }
 
         impl $name {
@@ -54,6 +55,7 @@ macro_rules! with_priced_sections {
                         ("backends", &self.backends),
                     ],
                     meters: &self.meters,
+                    service_classes: &self.service_classes,
                 }
             }
         }
@@ -65,6 +67,7 @@ pub struct PricedSections<'a> {
     /// Each section's name is also its table's.
     pub named: [(&'static str, &'a Option<Items>); 6],
     pub meters: &'a Option<BTreeMap<String, Meter>>,
+    pub service_classes: &'a Option<BTreeMap<String, ServiceClass>>,
 }
 
 with_priced_sections! {
@@ -134,6 +137,35 @@ pub struct Agreement {
     pub discount_percent: Option<Scalar>,
     pub monthly_minimum: Option<Scalar>,
     pub upfront: Option<Scalar>,
+    pub monthly_grant: Option<Scalar>,
+    pub grant_months: Option<Scalar>,
+    pub service_class: Option<Scalar>,
+    pub class_price: Option<Scalar>,
+    pub service_classes: Option<Vec<Scalar>>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ServiceClass {
+    pub monthly: Option<Scalar>,
+    pub price_list: Option<Scalar>,
+    pub availability_percent: Option<Scalar>,
+    pub credits: Option<Vec<CreditStep>>,
+    pub bandwidth_mbps: Option<Scalar>,
+    pub delay_ms: Option<Scalar>,
+    pub loss_percent: Option<Scalar>,
+    pub quality_credit_percent: Option<Scalar>,
+    pub floor_percent: Option<Scalar>,
+    pub busy_floor_percent: Option<Scalar>,
+    pub rounds: Option<Scalar>,
+    pub quote_hours: Option<Scalar>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CreditStep {
+    pub below: Scalar,
+    pub percent: Scalar,
 }
 
 impl CatalogFile {

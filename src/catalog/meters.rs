@@ -18,7 +18,7 @@ const MAX_QUANTITY: i64 = 1_000_000_000_000_000_000;
 const MAX_TIERS: usize = 100;
 
 /// A meter's name is its events' type and its lines' kind, so it cannot be one that Tarifa uses itself.
-const RESERVED_NAMES: [&str; 17] = [
+const RESERVED_NAMES: [&str; 19] = [
     "transfer",
     "instance.started",
     "instance.stopped",
@@ -36,6 +36,8 @@ const RESERVED_NAMES: [&str; 17] = [
     "one_off",
     "plan",
     "sla_credit",
+    "service_class",
+    "quality",
 ];
 
 #[derive(Clone, PartialEq, Queryable, Selectable, Insertable, AsChangeset)]

@@ -1,6 +1,8 @@
 //! The catalog: what is sold, at which dated prices, by whom and with what VAT.
 
+mod agreement_terms;
 mod agreements;
+mod classes;
 pub mod export;
 mod file;
 pub mod installation;
@@ -26,9 +28,9 @@ pub use file::{CatalogFile, MAX_FILE_BYTES};
 pub use tax::seller_detail;
 
 use crate::clock::Instant;
-use crate::db::schema::{countries, price_terms};
+use crate::db::schema::{cities, countries, price_terms};
 use crate::db::{self, local_time};
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 
 const DEFAULT_LIST: i32 = 1;
 
@@ -98,9 +100,11 @@ fn state(
     let draft_until = draft.map(|range| range.end);
     let mut applying = Applying { connection, effective_from, is_backdated, draft_until, now, changes };
     applying.policies(file)?;
+    let lists = applying.add_price_lists(file)?;
     applying.prices(DEFAULT_LIST, "", &file.priced_sections())?;
     applying.proration(file)?;
-    applying.price_lists(file)?;
+    applying.price_lists(lists)?;
+    applying.connection.batch_execute("SELECT renew_price_sheets()")?;
     applying.check_whole(file)?;
     applying.agreements(file)?;
     applying.seller(file)?;
@@ -115,6 +119,11 @@ fn check_name(section: &str, name: &str, seen: &mut HashSet<String>) -> Result<(
         refuse!("{section}.{name} is stated twice: names match whatever their letter case");
     }
     Ok(())
+}
+
+pub fn city_id(connection: &mut PgConnection, name: &str) -> Result<i32> {
+    let city = cities::table.filter(db::folded(cities::name).eq(db::folded(name))).select(cities::id);
+    city.first(connection).optional()?.ok_or_else(|| Error::invalid("city", "the catalog has no such city"))
 }
 
 /// What a section can state, each with its value when it never was.

@@ -13,9 +13,12 @@ use crate::error::{Result, refuse};
 
 const MAX_WINDOWS: usize = 20;
 
+/// A list's id, its path in the file, and what that states.
+type StatedList<'a> = (i32, String, &'a PriceList);
+
 impl Applying<'_> {
-    pub(super) fn price_lists(&mut self, file: &CatalogFile) -> Result<()> {
-        // All are added first, since one may override another further down.
+    /// All are added before any price, since a list or a class may name one further down.
+    pub(super) fn add_price_lists<'a>(&mut self, file: &'a CatalogFile) -> Result<Vec<StatedList<'a>>> {
         let (mut lists, mut seen) = (Vec::new(), HashSet::new());
         for (name, list) in file.price_lists.iter().flatten() {
             let (name, path) = (name.trim(), format!("price_lists.{}", name.trim()));
@@ -36,6 +39,10 @@ impl Applying<'_> {
             };
             lists.push((id, path, list));
         }
+        Ok(lists)
+    }
+
+    pub(super) fn price_lists(&mut self, lists: Vec<StatedList<'_>>) -> Result<()> {
         for (id, path, list) in lists {
             self.list_version(id, &path, list)?;
             self.prices(id, &format!("{path}."), &list.priced_sections())?;
@@ -98,6 +105,16 @@ impl Applying<'_> {
                 .execute(self.connection)?;
         } else if before == Some((parent, stated_windows.clone())) {
             return Ok(());
+        }
+        // A later version that only carried the old parent or windows on now carries the new.
+        let later = own.filter(versions::valid_from.gt(self.effective_from));
+        if parent != old_parent {
+            let carried = later.filter(versions::overrides_id.eq(old_parent));
+            diesel::update(carried).set(versions::overrides_id.eq(parent)).execute(self.connection)?;
+        }
+        if stated_windows != old_windows {
+            let carried = later.filter(versions::windows.eq(&old_windows));
+            diesel::update(carried).set(versions::windows.eq(&stated_windows)).execute(self.connection)?;
         }
         let version = (versions::overrides_id.eq(parent), versions::windows.eq(&stated_windows));
         diesel::insert_into(versions::table)

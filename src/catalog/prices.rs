@@ -79,7 +79,7 @@ impl Applying<'_> {
             check_name("meters", name.trim(), &mut seen)?;
             self.meter(list_id, format!("{prefix}meters.{}", name.trim()), name.trim(), meter)?;
         }
-        Ok(())
+        self.classes(list_id, prefix, sections.service_classes)
     }
 
     pub(super) fn proration(&mut self, file: &CatalogFile) -> Result<()> {

@@ -8,9 +8,9 @@ use crate::access::keys::{self, Grant};
 use crate::access::{self, passwords, second_factor, staff};
 use crate::catalog::meters;
 use crate::error::{During, Error, Result, refuse};
-use crate::services;
 use crate::tabular::Kind;
 use crate::tabular::write::{Format, Shape};
+use crate::{clients, services};
 
 #[derive(Subcommand)]
 pub enum Password {
@@ -78,7 +78,7 @@ pub enum Keys {
     Create {
         #[arg(value_parser = some_text)]
         name: String,
-        #[arg(long, value_parser = keys::SCOPES, required_unless_present = "service")]
+        #[arg(long, value_parser = keys::SCOPES, required_unless_present_any = ["service", "client"])]
         scope: Option<String>,
         /// Make it an agent's key, which can report only records of one meter for this service
         #[arg(long, value_name = "REF")]
@@ -86,6 +86,9 @@ pub enum Keys {
         /// The agent's meter, where the catalog has several of kind record
         #[arg(long, value_name = "NAME", requires = "service")]
         meter: Option<String>,
+        /// Make it a client's key, which reads and negotiates for this account only
+        #[arg(long, value_name = "EMAIL", conflicts_with_all = ["scope", "service"])]
+        client: Option<String>,
     },
     /// List the keys in use
     List,
@@ -99,10 +102,13 @@ pub enum Keys {
 impl Keys {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
-            Self::Create { name, scope, service, meter } => {
+            Self::Create { name, scope, service, meter, client } => {
                 let key = context.with_database(|connection| {
                     let grant = match (service, scope.as_deref().unwrap_or("ingest")) {
-                        (None, scope) => Grant::Scope(scope),
+                        (None, scope) => match client {
+                            Some(email) => Grant::Client(clients::find(connection, &email)?.id),
+                            None => Grant::Scope(scope),
+                        },
                         (Some(service), "ingest") => Grant::Agent {
                             service_id: services::find(connection, &service)?.service_id,
                             meter_id: meters::record_meter(connection, meter.as_deref())?,
@@ -129,7 +135,7 @@ impl Keys {
             }
             Self::Revoke { key } => context.with_database(|connection| {
                 let id = keys::id_of(connection, &key)?;
-                keys::revoke(connection, id, context.now())
+                keys::revoke(connection, id, None, context.now())
             }),
         }
     }

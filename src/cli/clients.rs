@@ -3,10 +3,10 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use super::context::{Context, number_of, some_text};
-use crate::clients::{self, groups, standing, tax};
+use crate::clients::{self, PAYMENTS, groups, profile, standing, tax};
 use crate::error::Result;
 use crate::moment::Moment;
-use crate::payments::AMOUNT;
+use crate::payments::{AMOUNT, AMOUNT_OR_ZERO};
 use crate::workflows::{closing_accounts, hosted_pages};
 
 #[derive(Subcommand)]
@@ -20,6 +20,15 @@ pub enum Client {
         /// Not before the end of the client's latest closed period [default: now]
         #[arg(long, value_name = "TIME")]
         from: Option<Moment>,
+    },
+    /// Make a client prepaid or postpaid
+    Payment {
+        email: String,
+        #[arg(value_parser = PAYMENTS.to_vec())]
+        payment: String,
+        /// How far a postpaid client may go below 0 [default: no limit]
+        #[arg(long, value_name = "AMOUNT", value_parser = number_of(AMOUNT_OR_ZERO))]
+        limit: Option<Decimal>,
     },
     /// Suspend an account until staff resume it. Paying does not
     Suspend {
@@ -59,6 +68,7 @@ impl Client {
     pub fn run(self, context: &Context) -> Result<()> {
         let (Self::Tax(Tax { email, .. })
         | Self::Group { email, .. }
+        | Self::Payment { email, .. }
         | Self::Suspend { email, .. }
         | Self::Resume { email }
         | Self::StopCharging { email, .. }
@@ -74,6 +84,9 @@ impl Client {
                     let (from, name) = (context.instant_or_now(connection, *from)?, name.trim());
                     groups::set(connection, client_id, Some(name).filter(|name| !name.is_empty()), from)
                         .map(recorded)
+                }
+                Self::Payment { payment, limit, .. } => {
+                    profile::set_payment(connection, client_id, payment, *limit).map(recorded)
                 }
                 Self::Suspend { reason, .. } => {
                     standing::suspend(connection, client_id, reason).map(recorded)

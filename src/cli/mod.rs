@@ -14,6 +14,7 @@ mod payments;
 mod policies;
 mod serve;
 mod services;
+mod webhooks;
 
 use std::io::ErrorKind;
 use std::path::PathBuf;
@@ -98,6 +99,9 @@ enum Command {
     /// Create and revoke API keys
     #[command(subcommand)]
     Keys(access::Keys),
+    /// Tell your platform about orders, suspensions and invoices
+    #[command(subcommand)]
+    Webhooks(webhooks::Webhooks),
     /// Measure this machine, and report it to a Tarifa server
     Agent {
         /// The agent's settings
@@ -126,6 +130,7 @@ impl Command {
                 | Self::Policy(_)
                 | Self::Backtest(_)
                 | Self::Keys(access::Keys::List)
+                | Self::Webhooks(webhooks::Webhooks::List)
                 | Self::Catalog(catalog::Catalog::Export { .. })
                 | Self::Jobs(jobs::Jobs::Run)
                 | Self::Close(billing::Close { dry_run: true, .. })
@@ -179,6 +184,7 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         Command::Client(command) => command.run(&context),
         Command::Password(command) => command.run(&context),
         Command::Staff(command) => command.run(&context),
+        Command::Webhooks(command) => command.run(&context),
         Command::Keys(command) => command.run(&context),
         Command::Routes => {
             [web::all_routes(), api::all_routes()]

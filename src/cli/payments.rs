@@ -4,8 +4,10 @@ use rust_decimal::Decimal;
 
 use super::context::{Context, number_of, some_text};
 use crate::clock::Instant;
+use crate::db::local_time;
 use crate::error::{Result, refuse};
 use crate::gateway::ChargeState;
+use crate::moment::Moment;
 use crate::payments::{AMOUNT, bank, refunds};
 use crate::workflows::collection::{self, Prompt};
 use crate::{clients, invoices, ledger};
@@ -105,13 +107,17 @@ pub struct Grant {
     amount: Decimal,
     #[arg(long, value_name = "TEXT", value_parser = some_text)]
     reason: String,
+    /// When what is not used by then lapses
+    #[arg(long, value_name = "TIME")]
+    until: Option<Moment>,
 }
 
 impl Grant {
     pub fn run(self, context: &Context) -> Result<()> {
         let balance = context.with_database(|connection| {
             let client = clients::find(connection, &self.email)?;
-            ledger::grant(connection, client.id, self.amount, &self.reason, context.now())?;
+            let until = self.until.map(|moment| local_time::resolve(connection, moment)).transpose()?;
+            ledger::grant(connection, client.id, (self.amount, &self.reason), until, context.now())?;
             ledger::balance(connection, client.id)
         })?;
         println!("The balance is now {balance}.");

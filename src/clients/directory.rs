@@ -1,7 +1,8 @@
 //! Clients as the API shows them.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Nullable, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Nullable, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -35,13 +36,15 @@ pub struct Entry {
     group: Option<String>,
     #[diesel(sql_type = Text)]
     payment: String,
-    /// `active`, `in_arrears`, `suspended`, `closing` or `closed`.
+    #[diesel(sql_type = Nullable<Numeric>)]
+    credit_limit: Option<Decimal>,
+    /// `active`, `in_arrears`, `out_of_credit`, `suspended`, `closing` or `closed`.
     #[diesel(sql_type = Text)]
     standing: String,
 }
 
 const FROM_ID: &str = r#"
-    SELECT id, email, name, phone, address, country, vat_id, vat_id_state, cycle, payment,
+    SELECT id, email, name, phone, address, country, vat_id, vat_id_state, cycle, payment, credit_limit,
         rating.group_of(id, $3) AS "group", ledger.standing(clients) AS standing
     FROM clients
     JOIN users USING (id)

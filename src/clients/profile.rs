@@ -2,8 +2,10 @@
 
 use diesel::dsl::sql;
 use diesel::prelude::*;
+use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use crate::db;
 use crate::db::schema::{clients, tax_statuses};
 use crate::error::{Error, Result};
 
@@ -31,8 +33,17 @@ pub struct Profile {
     #[diesel(embed)]
     pub contact: Contact,
     pub cycle: String,
+    pub payment: String,
+    pub credit_limit: Option<Decimal>,
     pub needs_card: bool,
     pub charging_stopped_because: Option<String>,
+}
+
+impl Profile {
+    /// They can run out of credit.
+    pub fn is_limited(&self) -> bool {
+        self.payment == "prepaid" || self.credit_limit.is_some()
+    }
 }
 
 pub fn create(connection: &mut PgConnection, user_id: i64, new: &NewClient) -> Result<()> {
@@ -73,8 +84,18 @@ pub fn set_contact(connection: &mut PgConnection, client_id: i64, contact: &Cont
     Ok(())
 }
 
-/// `postpaid` or `prepaid`.
-pub fn set_payment(connection: &mut PgConnection, client_id: i64, payment: &str) -> Result<()> {
-    diesel::update(clients::table.find(client_id)).set(clients::payment.eq(payment)).execute(connection)?;
+/// `payment` is `postpaid` or `prepaid`.
+pub fn set_payment(
+    connection: &mut PgConnection,
+    client_id: i64,
+    payment: &str,
+    limit: Option<Decimal>,
+) -> Result<()> {
+    if payment == "prepaid" && limit.is_some() {
+        return Err(Error::invalid("credit_limit", "only a postpaid client has a credit limit"));
+    }
+    let limit = limit.map(|limit| db::in_currency(connection, limit)).transpose()?;
+    let terms = (clients::payment.eq(payment), clients::credit_limit.eq(limit));
+    diesel::update(clients::table.find(client_id)).set(terms).execute(connection)?;
     Ok(())
 }

@@ -3,7 +3,7 @@
 
 use diesel::dsl::sql;
 use diesel::prelude::*;
-use diesel::sql_types::Text;
+use diesel::sql_types::{BigInt, Text};
 
 use crate::clock::Instant;
 use crate::db::queue;
@@ -11,7 +11,7 @@ use crate::db::schema::clients;
 use crate::error::{Result, refuse};
 use crate::task::Notice;
 
-/// `active`, `in_arrears`, `suspended`, `closing` or `closed`.
+/// `active`, `in_arrears`, `out_of_credit`, `suspended`, `closing` or `closed`.
 pub fn of(connection: &mut PgConnection, client_id: i64) -> Result<String> {
     Ok(clients::table.find(client_id).select(sql::<Text>("ledger.standing(clients)")).first(connection)?)
 }
@@ -45,6 +45,19 @@ pub fn resume(connection: &mut PgConnection, client_id: i64) -> Result<()> {
 pub fn fall_into_arrears(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
     diesel::update(clients::table.find(client_id))
         .set(clients::in_arrears_since.eq(now))
+        .execute(connection)?;
+    Ok(())
+}
+
+/// Says whether this is what suspends them for it.
+pub fn run_out_of_credit(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<bool> {
+    let client = clients::table.find(client_id).filter(clients::out_of_credit_since.is_null());
+    Ok(diesel::update(client).set(clients::out_of_credit_since.eq(now)).execute(connection)? > 0)
+}
+
+pub fn resume_with_credit(connection: &mut PgConnection, client_id: i64) -> Result<()> {
+    diesel::sql_query("SELECT ledger.resume_credited(ARRAY[$1])")
+        .bind::<BigInt, _>(client_id)
         .execute(connection)?;
     Ok(())
 }

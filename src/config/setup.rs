@@ -61,7 +61,13 @@ fn schedule() -> Result<Schedule> {
         );
     }
     let (suspend_days, cancel_days) = (suspend.first().copied(), cancel.first().copied());
+    let grace = |text: &str| match text {
+        "never" => Some(None),
+        hours => hours.parse::<u16>().ok().map(|hours| Some(TimeDelta::hours(hours.into()))),
+    };
+    let credit_grace = parsed("TARIFA_CREDIT_GRACE_HOURS", "a whole number of hours, or `never`", grace)?;
     Ok(Schedule {
+        credit_grace: credit_grace.unwrap_or(Some(TimeDelta::hours(24))),
         retry_days: days("TARIFA_RETRY_DAYS", &[1, 3, 7])?,
         reminder_days,
         suspend_days,
@@ -116,6 +122,7 @@ impl Config {
             vies: (is_on("TARIFA_VIES")? && !is_demo).then_some(vies),
             site: self.public_url()?.unwrap_or(DEFAULT_SITE.into()),
             minimum_charge: positive("TARIFA_MINIMUM_CHARGE")?,
+            waits_for_platform: is_on("TARIFA_WAIT_FOR_PLATFORM")? && !is_demo,
             schedule: schedule()?,
             auto_close: (is_on("TARIFA_AUTO_CLOSE")? || is_demo).then_some(auto_close()?),
         })

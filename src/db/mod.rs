@@ -15,7 +15,8 @@ use diesel::prelude::*;
 use diesel::query_builder::{AsQuery, QueryId};
 use diesel::query_dsl::methods::ExecuteDsl;
 use diesel::r2d2::{self, ConnectionManager, CustomizeConnection};
-use diesel::sql_types::{Bool, SqlType, Text};
+use diesel::sql_types::{BigInt, Bool, Numeric, SqlType, Text};
+use rust_decimal::Decimal;
 
 pub use address::Address;
 pub use install::install;
@@ -133,6 +134,16 @@ pub fn transaction_past_deadlocks<T>(
     connection.transaction(work)
 }
 
+define_sql_function! {
+    #[sql_name = "ledger.in_currency"]
+    fn with_minor_digits(amount: Numeric) -> Numeric;
+}
+
+/// Refuses an amount that would need rounding.
+pub fn in_currency(connection: &mut PgConnection, amount: Decimal) -> Result<Decimal> {
+    Ok(diesel::select(with_minor_digits(amount)).get_result(connection)?)
+}
+
 /// Makes other transactions that take the same turn wait until this one ends.
 pub fn take_turn(connection: &mut PgConnection, name: &str) -> Result<()> {
     diesel::sql_query("SELECT pg_advisory_xact_lock(hashtext('tarifa'), hashtext($1))")
@@ -146,6 +157,13 @@ pub fn take_turn(connection: &mut PgConnection, name: &str) -> Result<()> {
 pub struct TextRow {
     #[diesel(sql_type = Text)]
     pub text: String,
+}
+
+/// The answer of a query that selects one column named `id`.
+#[derive(QueryableByName)]
+pub struct IdRow {
+    #[diesel(sql_type = BigInt)]
+    pub id: i64,
 }
 
 /// Evaluates an SQL condition that has no parameters.

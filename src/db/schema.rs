@@ -63,7 +63,9 @@ diesel::table! {
         needs_card -> Bool,
         pays_by -> Text,
         charging_stopped_because -> Nullable<Text>,
+        credit_limit -> Nullable<Numeric>,
         in_arrears_since -> Nullable<Timestamptz>,
+        out_of_credit_since -> Nullable<Timestamptz>,
         suspended_because -> Nullable<Text>,
         closing_since -> Nullable<Timestamptz>,
         closed_at -> Nullable<Timestamptz>,
@@ -181,6 +183,11 @@ diesel::table! {
         discount_percent -> Nullable<Numeric>,
         monthly_minimum -> Nullable<Numeric>,
         upfront -> Nullable<Numeric>,
+        monthly_grant -> Nullable<Numeric>,
+        grant_months -> Nullable<Integer>,
+        service_class_id -> Nullable<Integer>,
+        class_price -> Nullable<Numeric>,
+        allowed_class_ids -> Nullable<Array<Integer>>,
     }
 }
 
@@ -442,6 +449,7 @@ diesel::table! {
         amount -> Numeric,
         card_token -> Nullable<Text>,
         state -> Text,
+        is_top_up -> Bool,
         charge_id -> Nullable<Text>,
         failure -> Nullable<Text>,
     }
@@ -485,6 +493,7 @@ diesel::table! {
         revoked_at -> Nullable<Timestamptz>,
         service_id -> Nullable<BigInt>,
         meter_id -> Nullable<Integer>,
+        owner_id -> Nullable<BigInt>,
     }
 }
 
@@ -524,6 +533,93 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    holds (client_id, id) {
+        client_id -> BigInt,
+        id -> Text,
+        amount -> Numeric,
+        created_at -> Timestamptz,
+        expires_at -> Timestamptz,
+        released_at -> Nullable<Timestamptz>,
+        service_id -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    credit_watches (client_id) {
+        client_id -> BigInt,
+        alert_below -> Nullable<Numeric>,
+        monthly_budget -> Nullable<Numeric>,
+        top_up_below -> Nullable<Numeric>,
+        top_up_amount -> Nullable<Numeric>,
+        is_low -> Bool,
+        over_budget_in -> Nullable<Date>,
+        ran_out_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::table! {
+    webhooks {
+        id -> Integer,
+        url -> Text,
+        secret -> Text,
+        created_at -> Timestamptz,
+        removed_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::table! {
+    deliveries {
+        id -> BigInt,
+        webhook_id -> Integer,
+        message_id -> Text,
+        body -> Text,
+        created_at -> Timestamptz,
+        attempts -> Integer,
+        last_attempt_at -> Nullable<Timestamptz>,
+        last_outcome -> Nullable<Text>,
+        is_delivered -> Bool,
+    }
+}
+
+diesel::table! {
+    outages (serial) {
+        serial -> BigInt,
+        id -> Text,
+        starts_at -> Timestamptz,
+        ends_at -> Timestamptz,
+        announced_at -> Nullable<Timestamptz>,
+        city_id -> Nullable<Integer>,
+        service_ids -> Nullable<Array<BigInt>>,
+        void_reason -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    city_loads (city_id) {
+        city_id -> Integer,
+        load -> Numeric,
+    }
+}
+
+diesel::table! {
+    quotes (client_id, id) {
+        client_id -> BigInt,
+        id -> Text,
+        service_id -> BigInt,
+        service_class_id -> Integer,
+        starts_at -> Nullable<Timestamptz>,
+        list_price -> Numeric,
+        price -> Numeric,
+        created_at -> Timestamptz,
+        expires_at -> Timestamptz,
+        rounds_used -> Integer,
+        accepted_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::joinable!(deliveries -> webhooks (webhook_id));
+diesel::allow_tables_to_appear_in_same_query!(deliveries, webhooks);
 diesel::joinable!(clients -> users (id));
 diesel::joinable!(staff -> users (id));
 diesel::allow_tables_to_appear_in_same_query!(clients, sign_ins, staff, users);

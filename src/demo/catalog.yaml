@@ -50,6 +50,13 @@ policies:
       }
       return cost;
     }
+service_classes:
+  assured:
+    monthly: 12.00
+    availability_percent: 99.9
+    credits: [{below: 99.9, percent: 10}, {below: 99, percent: 25}]
+    floor_percent: 75
+    busy_floor_percent: 95
 price_lists:
   research: {gpus: {a100: {hourly: 1.50}}}
 agreements:

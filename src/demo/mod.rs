@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 
 use crate::access::{passwords, staff};
 use crate::catalog::{self, CatalogFile};
-use crate::clients::{self, tax};
+use crate::clients::{self, profile, tax};
 use crate::clock::{Clock, Instant};
 use crate::db::staging::Import;
 use crate::error::{During, Result};
@@ -104,6 +104,8 @@ fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
         staff::set_role(connection, &email, Some(role))?;
         passwords::set(connection, &email, PASSWORD)?;
     }
+    let lab = clients::find(connection, "lab@example.com")?;
+    profile::set_payment(connection, lab.id, "postpaid", Some(2000.into()))?;
     let shop = clients::find(connection, "shop@example.com")?;
     tax::change(connection, shop.id, at_hour(first_day, 9), |status| {
         (status.vat_id_state, status.vat_id_check) = ("valid".into(), Some("made up for the demo".into()));

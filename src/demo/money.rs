@@ -46,7 +46,7 @@ pub fn mid_month(connection: &mut PgConnection, months_ago: u32, now: Instant) -
             .map(drop),
         2 => {
             bank::classify(connection, &format!("B{month}-3"), "payout")?;
-            ledger::grant(connection, photos, Decimal::from(10), "referral", now)
+            ledger::grant(connection, photos, (Decimal::from(10), "referral"), None, now)
         }
         1 => {
             if let Some(latest) = invoices::of_client(connection, studio)?.first() {

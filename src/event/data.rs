@@ -2,20 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use rust_decimal::Decimal;
 use serde_json::value::RawValue;
 
 use super::{check_limits, fault};
 use crate::error::Result;
-use crate::number;
 
-const MAX_NUMBER: i64 = 1_000_000_000_000_000_000;
+/// Enough for any float that a platform may print.
+const MAX_DECIMALS: usize = 400;
 /// A bucket named 007 is not the bucket named 7.
 const NAMES: [&str; 2] = ["resource", "file_name"];
 
 #[derive(Clone, Debug)]
 enum Field {
-    Number(Decimal),
+    /// In plain notation, with no needless zero.
+    Number(String),
     /// Anything else. An array or object is kept as its JSON.
     Text(String),
 }
@@ -37,13 +37,36 @@ impl Field {
         } else {
             serde_json::from_str(json).unwrap_or_else(|_| json.to_owned())
         };
-        match number::exact(text.trim()) {
-            Some(number) if number.abs() <= MAX_NUMBER.into() && !NAMES.contains(&name) => {
-                Self::Number(number)
-            }
+        match plain_number(text.trim()) {
+            Some(number) if !(NAMES.contains(&name) && json.starts_with('"')) => Self::Number(number),
             _ => Self::Text(storable(text)),
         }
     }
+}
+
+/// None for anything but a number up to 10^18. It stays text, since it may have more decimals than a `Decimal`.
+fn plain_number(text: &str) -> Option<String> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let unsigned = mantissa.strip_prefix(['-', '+']).unwrap_or(mantissa);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let (digits, exponent) = ([whole, fraction].concat(), exponent.parse::<i16>().ok()?);
+    if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
+        return None;
+    }
+    let significant = digits.trim_matches('0');
+    let leading_zeros = digits.len() - digits.trim_start_matches('0').len();
+    let whole_digits = whole.len().cast_signed() - leading_zeros.cast_signed() + isize::from(exponent);
+    let decimals = significant.len().cast_signed() - whole_digits;
+    let plain = match (whole_digits, significant) {
+        (_, "") => return Some("0".into()),
+        (19.., _) if (whole_digits, significant) != (19, "1") => return None,
+        _ if decimals > MAX_DECIMALS.cast_signed() => return None,
+        _ if decimals <= 0 => significant.to_owned() + &"0".repeat(decimals.unsigned_abs()),
+        (..=0, _) => format!("0.{}{significant}", "0".repeat(whole_digits.unsigned_abs())),
+        _ => [&significant[..whole_digits.unsigned_abs()], &significant[whole_digits.unsigned_abs()..]]
+            .join("."),
+    };
+    Some(if mantissa.starts_with('-') { format!("-{plain}") } else { plain })
 }
 
 impl Data {
@@ -78,10 +101,32 @@ impl Data {
         format!("{{{}}}", fields.collect::<Vec<_>>().join(","))
     }
 
-    pub fn numbers(&self) -> impl Iterator<Item = (&str, Decimal)> {
+    pub fn numbers(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().filter_map(|(name, field)| match field {
-            Field::Number(number) => Some((name.as_str(), *number)),
+            Field::Number(number) => Some((name.as_str(), number.as_str())),
             Field::Text(_) => None,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::plain_number;
+
+    #[test]
+    fn a_number_has_one_exact_spelling() {
+        for (given, plain) in [
+            ("-0.0", "0"),
+            ("+012.3400", "12.34"),
+            (".5e1", "5"),
+            ("-1.5E3", "-1500"),
+            ("1e18", "1000000000000000000"),
+            ("5.551115123125783e-17", "0.00000000000000005551115123125783"),
+        ] {
+            assert_eq!(plain_number(given).as_deref(), Some(plain));
+        }
+        for unfit in ["", ".", "1e", "1,5", "1.2.3", "--1", "NaN", "1000000000000000001", "1e19", "1e-401"] {
+            assert_eq!(plain_number(unfit), None, "{unfit}");
+        }
     }
 }

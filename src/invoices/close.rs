@@ -8,6 +8,7 @@ use rust_decimal::Decimal;
 
 use crate::catalog::{installation, windows};
 use crate::clock::Instant;
+use crate::credit;
 use crate::db::schema::{buckets, waiting_invoices};
 use crate::db::{self, local_time};
 use crate::error::{Error, Result, refuse};
@@ -70,6 +71,7 @@ impl Close {
         }
         windows::extend(connection, now)?;
         held::retry(connection, now)?;
+        credit::keep_grants(connection, now)?;
         let buckets: Vec<i32> = buckets::table.select(buckets::id).order(buckets::id).load(connection)?;
         progress.set_length(buckets.len() as u64);
 

@@ -1,12 +1,13 @@
 //! Attempts to charge a card, and booking what the gateway says of them.
 
+use chrono::TimeDelta;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Date, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use crate::clock::Instant;
 use crate::db::schema::charge_attempts;
-use crate::db::{Void, call, local_time};
+use crate::db::{Void, call, in_currency, local_time};
 use crate::error::Result;
 use crate::gateway::{Charge, ChargeState, Movement};
 use crate::{ledger, secret};
@@ -22,6 +23,7 @@ pub struct Attempt {
     pub amount: Decimal,
     /// None where the client pays on the gateway's page.
     pub card_token: Option<String>,
+    pub is_top_up: bool,
 }
 
 define_sql_function! {
@@ -39,22 +41,49 @@ define_sql_function! {
     fn charge_back(client: BigInt, charge_id: Text, movement_id: Text, taken: Numeric, at: Timestamptz) -> Void;
 }
 
-define_sql_function! {
-    #[sql_name = "ledger.in_currency"]
-    fn in_currency(amount: Numeric) -> Numeric;
+#[derive(Clone, Copy)]
+pub enum Way<'a> {
+    OnPage,
+    /// Each has the card's token.
+    Due(&'a str),
+    TopUp(&'a str),
 }
 
 pub fn begin(
     connection: &mut PgConnection,
     client_id: i64,
     amount: Decimal,
-    card_token: Option<String>,
+    way: Way<'_>,
     now: Instant,
 ) -> Result<Attempt> {
-    let amount = diesel::select(in_currency(amount)).get_result(connection)?;
-    let attempt = Attempt { client_id, key: secret::random_token()?, started_at: now, amount, card_token };
+    let attempt = Attempt {
+        client_id,
+        key: secret::random_token()?,
+        started_at: now,
+        amount: in_currency(connection, amount)?,
+        card_token: if let Way::Due(token) | Way::TopUp(token) = way { Some(token.into()) } else { None },
+        is_top_up: matches!(way, Way::TopUp(_)),
+    };
     diesel::insert_into(charge_attempts::table).values(&attempt).execute(connection)?;
     Ok(attempt)
+}
+
+/// A card gets one automatic top-up an hour, and none for a day after a charge to it failed.
+pub fn may_top_up(
+    connection: &mut PgConnection,
+    client_id: i64,
+    card_token: &str,
+    now: Instant,
+) -> Result<bool> {
+    let recent: Vec<(Instant, bool, String)> = charge_attempts::table
+        .filter(charge_attempts::client_id.eq(client_id).and(charge_attempts::card_token.eq(card_token)))
+        .filter(charge_attempts::started_at.gt(now - TimeDelta::days(1)))
+        .select((charge_attempts::started_at, charge_attempts::is_top_up, charge_attempts::state))
+        .load(connection)?;
+    let is_too_recent = |(at, is_top_up, state): &(Instant, bool, String)| {
+        ["failed", "needs_client"].contains(&state.as_str()) || *is_top_up && *at > now - TimeDelta::hours(1)
+    };
+    Ok(!recent.iter().any(is_too_recent))
 }
 
 pub fn find(connection: &mut PgConnection, client_id: i64, key: &str) -> Result<Option<Attempt>> {

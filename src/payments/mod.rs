@@ -9,3 +9,4 @@ pub mod refunds;
 use crate::tabular::Kind;
 
 pub const AMOUNT: Kind = Kind::Decimal { may_be_zero: false, max: 1_000_000_000_000_000 };
+pub const AMOUNT_OR_ZERO: Kind = Kind::Decimal { may_be_zero: true, max: 999_999_999_999 };

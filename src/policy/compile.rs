@@ -163,7 +163,7 @@ impl<'a> Body<'a> {
             Operator::Subtract => return self.keep(slot, &format!("{left} - {right}")),
             Operator::Multiply => format!("trunc({left} * {right}, {WORKING_DECIMALS})"),
             Operator::Divide => {
-                self.fail_if(&format!("{right} = 0"), "division by zero");
+                self.fail_if(&format!("{} = 0", settled(right)), "division by zero");
                 format!("div({left} * 1e{WORKING_DECIMALS}, {right}) * 1e-{WORKING_DECIMALS}")
             }
         };

@@ -17,6 +17,11 @@ define_sql_function! {
     fn rate(is_draft: Bool, first_day: Date, until: Date, now: Timestamptz) -> Void;
 }
 
+define_sql_function! {
+    #[sql_name = "billing.backtest_start"]
+    fn earliest_start(first_day: Date, until: Date, now: Timestamptz) -> Date;
+}
+
 /// One client's amounts before VAT, or with no client the total. An amount is unknown where a line has a fault.
 #[derive(QueryableByName)]
 pub struct Difference {
@@ -43,11 +48,12 @@ pub fn run(
         return Err(Error::invalid("until", "the range must end after it starts"));
     }
     installation::get(connection)?;
-    let range = local_time::resolve(connection, Moment::Date(from))?
-        ..local_time::resolve(connection, Moment::Date(until))?;
     db::rolled_back(connection, |connection| {
         // Both ratings see the same usage, while more arrives.
         connection.batch_execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")?;
+        let first_day = diesel::select(earliest_start(from, until, now)).get_result(connection)?;
+        let starts_at = local_time::resolve(connection, Moment::Date(first_day))?;
+        let range = starts_at..local_time::resolve(connection, Moment::Date(until))?;
         // A faulty draft is refused before the long work.
         db::rolled_back(connection, |connection| catalog::try_draft(connection, draft, range.clone(), now))?;
         db::call(connection, rate(false, from, until, now))?;

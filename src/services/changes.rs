@@ -9,6 +9,7 @@ use super::{ServiceKey, live_facts};
 use crate::clock::Instant;
 use crate::db::schema::{cancellations, configurations};
 use crate::error::{Error, Result, refuse};
+use crate::webhooks;
 
 /// A configuration. In a resize, what is left out stays as it was.
 #[derive(Debug, Default, Serialize)]
@@ -74,21 +75,23 @@ pub fn cancelled_at(connection: &mut PgConnection, service: ServiceKey) -> Resul
 }
 
 pub fn cancel(connection: &mut PgConnection, service: ServiceKey, at: Instant) -> Result<()> {
-    match cancelled_at(connection, service)? {
-        Some(earlier) if earlier == at => return Ok(()),
-        Some(earlier) => {
-            refuse!("it is already cancelled, at {earlier}; change that with `tarifa amend cancellation`")
+    connection.transaction(|connection| {
+        match cancelled_at(connection, service)? {
+            Some(earlier) if earlier == at => return Ok(()),
+            Some(earlier) => {
+                refuse!("it is already cancelled, at {earlier}; change that with `tarifa amend cancellation`")
+            }
+            None => {}
         }
-        None => {}
-    }
-    diesel::insert_into(cancellations::table)
-        .values((
-            cancellations::client_id.eq(service.client_id),
-            cancellations::service_id.eq(service.service_id),
-            cancellations::cancelled_at.eq(at),
-        ))
-        .execute(connection)?;
-    Ok(())
+        diesel::insert_into(cancellations::table)
+            .values((
+                cancellations::client_id.eq(service.client_id),
+                cancellations::service_id.eq(service.service_id),
+                cancellations::cancelled_at.eq(at),
+            ))
+            .execute(connection)?;
+        webhooks::announce_service(connection, "cancelled", service.service_id, at)
+    })
 }
 
 pub fn void_cancellation(connection: &mut PgConnection, service: ServiceKey, reason: &str) -> Result<()> {
@@ -123,7 +126,8 @@ pub fn cancel_all(connection: &mut PgConnection, client_id: i64, now: Instant) -
         INSERT INTO cancellations (client_id, service_id, cancelled_at)
         SELECT client_id, service_id, greatest($2, started_at)
         FROM rating.service_lives
-        WHERE client_id = $1 AND cancelled_at IS NULL";
+        WHERE client_id = $1 AND cancelled_at IS NULL
+        RETURNING webhooks.announce_service('service.cancelled', service_id, cancelled_at)";
     let query = |sql: &str| diesel::sql_query(sql).bind::<BigInt, _>(client_id).bind::<Timestamptz, _>(now);
     connection.transaction(|connection| {
         query(brought_forward).execute(connection)?;

@@ -50,18 +50,7 @@ const FROM_ID: &str = "
             ORDER BY opened_at DESC
             LIMIT 1
         ), false) AS is_running,
-        (
-            SELECT (
-                SELECT coalesce(jsonb_object_agg(key, value), '{}')
-                FROM jsonb_each_text(to_jsonb(jsonb_populate_record(NULL::import.configuration, to_jsonb(known))))
-                WHERE value IS NOT NULL
-            )
-            FROM import.known_configurations AS known
-            WHERE (client_id, service_id) = (service.client_id, service.service_id)
-                AND starts_at <= greatest($4, started_at)
-            ORDER BY starts_at DESC
-            LIMIT 1
-        ) AS size
+        import.size_at(client_id, service_id, greatest($4, started_at)) AS size
     FROM import.known_services AS service
     WHERE service_id >= $2 AND ($1 IS NULL OR client_id = $1)
     ORDER BY service_id

@@ -84,12 +84,9 @@ impl Service {
 pub fn get(connection: &mut PgConnection, service_id: i64, at: Instant) -> Result<Service> {
     let query = "
         SELECT client_id, service_id, ref AS name, service_kind AS kind,
-            (SELECT jsonb_object_agg(key, value) FROM jsonb_each_text(to_jsonb(size))) AS size
+            import.size_at(client_id, service_id, greatest($2, started_at)) AS size
         FROM import.known_services
-        JOIN import.known_configurations AS size USING (client_id, service_id)
-        WHERE service_id = $1 AND starts_at <= greatest($2, started_at)
-        ORDER BY starts_at DESC
-        LIMIT 1";
+        WHERE service_id = $1";
     let found = diesel::sql_query(query)
         .bind::<BigInt, _>(service_id)
         .bind::<Timestamptz, _>(at)

@@ -6,9 +6,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::clock::Instant;
-use crate::db::schema::cities;
-use crate::db::{self, folded};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::{catalog, db};
 
 #[derive(Serialize, ToSchema)]
 pub struct Comparison {
@@ -35,13 +34,7 @@ pub fn compare(
     at: Instant,
     city: Option<&str>,
 ) -> Result<Comparison> {
-    let find = |name: &str| {
-        let city = cities::table.filter(folded(cities::name).eq(folded(name))).select(cities::id);
-        city.first::<i32>(connection)
-            .optional()?
-            .ok_or_else(|| Error::invalid("city", "the catalog has no such city"))
-    };
-    let city_id = city.map(find).transpose()?;
+    let city_id = city.map(|name| catalog::city_id(connection, name)).transpose()?;
     let findings: Vec<Finding> = db::transaction_past_deadlocks(connection, |connection| {
         Ok(diesel::sql_query("SELECT * FROM usage.compare_running($1, $2, $3)")
             .bind::<Array<Text>, _>(refs)

@@ -122,7 +122,15 @@ impl Endpoint {
             return Ok((Status::Ok, Reply::Page(form.into_page())));
         }
         match form.check(visit).and_then(|()| self.submit(visit, &form)) {
-            Err(error @ (Error::Refused(_) | Error::Invalid(_) | Error::NotFound(_) | Error::Throttled)) => {
+            Err(
+                error @ (Error::Refused(_)
+                | Error::Invalid(_)
+                | Error::NotFound(_)
+                | Error::Throttled
+                | Error::Conflict(_)
+                | Error::Short(_)
+                | Error::TooLarge(_)),
+            ) => {
                 let status = if matches!(error, Error::Throttled) {
                     Status::TooManyRequests
                 } else {

@@ -155,6 +155,13 @@ impl Page {
         Self { is_narrow: true, ..Self::new(title, blocks) }
     }
 
+    pub fn secret(title: &str, secret: String) -> Self {
+        Self::short(
+            title,
+            vec![Block::Warning("Copy it now: it is not shown again.".into()), Block::Secret(secret, None)],
+        )
+    }
+
     pub fn failure(status: Status, cause: Option<String>) -> Self {
         let (title, usual) = match status.code {
             404 => ("Not found", "There is nothing at this address."),

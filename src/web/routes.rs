@@ -51,6 +51,8 @@ impl Routes {
         self.form(&format!("{area}/services/<id>/stop"), changer, Quick, services::STOP);
         self.form(&format!("{area}/services/<id>/cancel"), changer, Quick, services::CANCEL);
         self.form(&format!("{area}/services/<id>/resize"), changer, Quick, services::ordering::RESIZE);
+        self.form(&format!("{area}/services/<id>/quotes"), changer, Quick, services::quotes::ASK);
+        self.form(&format!("{area}/services/<id>/quotes/<quote>"), changer, Quick, services::quotes::ANSWER);
         self.page(&format!("{area}/invoices"), reader, Quick, invoices::list);
         self.page(&format!("{area}/invoices/<number>"), reader, Quick, invoices::show);
         self.page(&format!("{area}/invoices/<number>/<extension>"), reader, Slow, invoices::file);
@@ -65,6 +67,9 @@ impl Routes {
         self.form("/account/billing/pay", Client, Slow, billing::PAY);
         self.form("/account/billing/card", Client, Slow, billing::ADD_CARD);
         self.form("/account/billing/cards", Client, Quick, billing::MANAGE_CARDS);
+        self.form("/account/billing/alerts", Client, Quick, account::credit::WISHES);
+        self.form("/account/keys", Client, Quick, account::keys::CREATE);
+        self.form("/account/keys/<id>/revoke", Client, Quick, account::keys::REVOKE);
         self.page("/gateway/return", Client, Slow, billing::back_from_gateway);
         self.form("/test-gateway", Client, Quick, billing::TEST_GATEWAY);
         self.form("/account/profile", Client, Quick, profile::EDIT);
@@ -72,7 +77,9 @@ impl Routes {
     }
 
     fn for_staff(&mut self) {
-        use admin::{catalog, clients, closing, events, facts, importing, money, reports, staff};
+        use admin::{
+            catalog, clients, closing, events, facts, importing, money, outages, reports, staff, webhooks,
+        };
         self.page("/admin", Staff, Quick, admin::dashboard);
         self.form("/admin/jobs/retry", Staff, Quick, admin::RETRY_JOBS);
         self.form("/admin/import", Staff, Slow, importing::IMPORT);
@@ -90,10 +97,13 @@ impl Routes {
         self.form("/admin/services/<id>/session", Support, Quick, facts::SESSION);
         self.form("/admin/services/<id>/transfer", Support, Quick, facts::TRANSFER);
         self.form("/admin/services/<id>/event", Support, Quick, events::VOID);
+        self.form("/admin/outages/new", Support, Quick, outages::REPORT);
+        self.form("/admin/outages/void", Support, Quick, outages::VOID);
         self.form("/admin/events/<id>/void", Support, Quick, events::VOID_HELD);
         self.form("/admin/services/<id>/cancellation", Support, Quick, facts::CANCELLATION);
 
         self.form("/admin/clients/<id>/vat", Accounts, Quick, clients::CHECK_VAT_ID);
+        self.form("/admin/clients/<id>/credit", Accounts, Quick, clients::PAYMENT);
         self.form("/admin/clients/<id>/group", Accounts, Quick, clients::GROUP);
         self.form("/admin/clients/<id>/grant", Accounts, Quick, money::GRANT);
         self.form("/admin/clients/<id>/charge", Accounts, Quick, money::CHARGE);
@@ -111,6 +121,7 @@ impl Routes {
         self.page("/admin/catalog", Admin, Quick, catalog::show);
         self.form("/admin/catalog/<section>", Admin, Quick, catalog::items::CHANGE);
         self.form("/admin/catalog/meters", Admin, Quick, catalog::meters::CHANGE);
+        self.form("/admin/catalog/service_classes", Admin, Quick, catalog::classes::CHANGE);
         self.form("/admin/catalog/price-list", Admin, Quick, catalog::price_lists::LIST);
         self.form("/admin/catalog/list-price", Admin, Quick, catalog::price_lists::PRICE);
         self.form("/admin/catalog/agreement", Admin, Quick, catalog::agreements::CHANGE);
@@ -120,7 +131,11 @@ impl Routes {
         self.form("/admin/staff/role", Admin, Quick, staff::SET_ROLE);
         self.form("/admin/keys/new", Admin, Quick, staff::CREATE_KEY);
         self.form("/admin/services/<id>/key", Admin, Quick, staff::CREATE_AGENT_KEY);
-        self.form("/admin/keys/<id>/revoke", Admin, Quick, staff::REVOKE_KEY);
+        self.form("/admin/keys/<id>/revoke", Admin, Quick, account::keys::REVOKE);
+        self.page("/admin/webhooks", Admin, Quick, webhooks::list);
+        self.form("/admin/webhooks/new", Admin, Quick, webhooks::ADD);
+        self.form("/admin/webhooks/<id>/remove", Admin, Quick, webhooks::REMOVE);
+        self.form("/admin/deliveries/<id>", Admin, Quick, webhooks::REPLAY);
         self.page("/admin/audit", Admin, Quick, staff::audit_log);
     }
 }

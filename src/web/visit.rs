@@ -146,6 +146,11 @@ impl<'a> Visit<'a> {
         narrow(self.listing(view)?).page(self.db, 0, 1000, self.now)
     }
 
+    /// The one row that an address names.
+    pub fn row(&mut self, view: &'static str, narrow: impl FnOnce(Listing) -> Listing) -> Result<Rows> {
+        Some(self.rows(view, narrow)?).filter(|found| !found.records.is_empty()).ok_or_else(not_found)
+    }
+
     /// Options for a list, with none chosen.
     pub fn countries(&mut self) -> Result<Vec<(String, String)>> {
         Ok([

@@ -70,24 +70,15 @@ fn settle(
     {
         return Ok(Some("the gateway"));
     }
-    let mut balance = ledger::balance(connection, client_id)?;
-    let lapsing = ledger::unspent_grants(connection, client_id)?.min(balance).max(Decimal::ZERO);
-    ledger::grant(connection, client_id, -lapsing, "it lapses, as the account is closed", now)?;
-    balance -= lapsing;
+    ledger::lapse(connection, client_id, false, now)?;
+    let balance = ledger::balance(connection, client_id)?;
     if balance > Decimal::ZERO {
         return match refunds::refundable(connection, client_id)?.first() {
             Some(payment) if payment.method == "card" && !payment.had_failed_refund => {
                 refunds::refund(connection, payment, None, REASON, now).map(|_| Some("the gateway"))
             }
             Some(_) => Ok(Some("staff to refund its credit")),
-            None => ledger::grant(
-                connection,
-                client_id,
-                -balance,
-                "the rest lapses, as the account is closed",
-                now,
-            )
-            .map(|()| None),
+            None => ledger::lapse(connection, client_id, true, now).map(|()| None),
         };
     } else if balance < Decimal::ZERO && -balance >= setup.minimum_charge(connection)? {
         return Ok(Some("payment"));

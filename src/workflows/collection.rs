@@ -3,15 +3,18 @@
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
+use rust_decimal::Decimal;
 
 use super::{Setup, hosted_pages};
 use crate::catalog::installation;
+use crate::clients::{profile, standing};
 use crate::clock::Instant;
+use crate::credit::{self, watches};
 use crate::db::queue;
 use crate::error::{Error, Result, refuse};
 use crate::gateway::{Charge, ChargeRequest, ChargeState, News, RefundState, Subject};
 use crate::ledger;
-use crate::payments::attempts::{self, Attempt};
+use crate::payments::attempts::{self, Attempt, Way};
 use crate::payments::{arrears, cards, refunds};
 use crate::task::{Notice, Task};
 
@@ -24,7 +27,7 @@ pub enum Prompt {
     Staff,
 }
 
-/// Charges what is due, and gives the outcome if there was anything to charge.
+/// Charges what is due, or else an automatic top-up, and gives the outcome if there was anything to charge.
 pub fn collect(
     connection: &mut PgConnection,
     setup: &Setup,
@@ -53,7 +56,8 @@ pub fn collect(
         if charge.is_none() && now - attempt.started_at >= KEY_LIFETIME {
             attempts::abandon(connection, &attempt)?;
         } else if charge.is_none() {
-            if gateway.chargeable(-ledger::balance(connection, client_id)?, &currency)? < attempt.amount {
+            let due = -ledger::balance(connection, client_id)?;
+            if !attempt.is_top_up && gateway.chargeable(due, &currency)? < attempt.amount {
                 return Err(Error::Unavailable(
                     "an earlier attempt may yet arrive; it is not resent, as less is now due".into(),
                 ));
@@ -79,23 +83,45 @@ fn begin(
     connection.transaction(|connection| {
         ledger::lock(connection, client_id)?;
         let due = -ledger::balance(connection, client_id)?;
-        let is_wanted = due >= setup.minimum_charge(connection)?
-            && attempts::unresolved(connection, client_id)?.is_none()
-            && (prompt == Prompt::Staff
-                || arrears::may_charge(connection, client_id, &setup.schedule.retry_days, now)?);
-        let Some(card) = cards::of_client(connection, client_id)?.into_iter().next().filter(|_| is_wanted)
-        else {
+        let card = cards::of_client(connection, client_id)?.into_iter().next();
+        let (Some(card), None) = (card, attempts::unresolved(connection, client_id)?) else {
             return Ok(None);
         };
-        let amount = setup.gateway()?.chargeable(due, currency)?;
-        attempts::begin(connection, client_id, amount, Some(card.gateway_token), now).map(Some)
+        let is_due = due >= setup.minimum_charge(connection)?
+            && (prompt == Prompt::Staff
+                || arrears::may_charge(connection, client_id, &setup.schedule.retry_days, now)?);
+        let (amount, way) = if is_due {
+            (due, Way::Due(&card.gateway_token))
+        } else if let Some(amount) = top_up_due(connection, client_id, &card.gateway_token, now)? {
+            (amount, Way::TopUp(&card.gateway_token))
+        } else {
+            return Ok(None);
+        };
+        attempts::begin(connection, client_id, setup.gateway()?.chargeable(amount, currency)?, way, now)
+            .map(Some)
     })
+}
+
+fn top_up_due(
+    connection: &mut PgConnection,
+    client_id: i64,
+    card_token: &str,
+    now: Instant,
+) -> Result<Option<Decimal>> {
+    let (wishes, _) = watches::of(connection, client_id)?;
+    let Some(threshold) = wishes.top_up_below else { return Ok(None) };
+    let is_wanted = profile::of(connection, client_id)?.charging_stopped_because.is_none()
+        && !["closing", "closed"].contains(&standing::of(connection, client_id)?.as_str())
+        && attempts::may_top_up(connection, client_id, card_token, now)?
+        && credit::find(connection, client_id, now)?.is_some_and(|position| position.available < threshold);
+    Ok(wishes.top_up_amount.filter(|_| is_wanted))
 }
 
 /// Books a charge, and queues what follows from it.
 pub fn book(connection: &mut PgConnection, client_id: i64, charge: &Charge, now: Instant) -> Result<()> {
     connection.transaction(|connection| {
-        let Some(Attempt { amount, card_token, .. }) = attempts::book(connection, client_id, charge, now)?
+        let Some(Attempt { amount, card_token, is_top_up, .. }) =
+            attempts::book(connection, client_id, charge, now)?
         else {
             return Ok(());
         };
@@ -108,6 +134,10 @@ pub fn book(connection: &mut PgConnection, client_id: i64, charge: &Charge, now:
             // On the gateway's own page, the client has already seen what happened.
             ChargeState::Failed(cause) if card_token.is_some() => {
                 queue::mail(connection, client_id, Notice::ChargeFailed { amount, cause: cause.clone() })
+            }
+            ChargeState::NeedsClient if is_top_up => {
+                let cause = "your bank wants you to make this payment yourself".into();
+                queue::mail(connection, client_id, Notice::ChargeFailed { amount, cause })
             }
             ChargeState::NeedsClient if card_token.is_some() => {
                 queue::add(connection, &Task::AskToConfirm { client_id })

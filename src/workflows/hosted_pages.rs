@@ -30,7 +30,13 @@ pub fn open(
     let customer = customer(connection, setup, client_id)?;
     let attempt = amount
         .map(|amount| {
-            attempts::begin(connection, client_id, gateway.chargeable(amount, &currency)?, None, now)
+            attempts::begin(
+                connection,
+                client_id,
+                gateway.chargeable(amount, &currency)?,
+                attempts::Way::OnPage,
+                now,
+            )
         })
         .transpose()?;
     let payment = attempt.as_ref().map(|attempt| (attempt.amount, attempt.key.as_str()));

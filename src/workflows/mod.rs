@@ -3,9 +3,12 @@
 pub mod chase;
 pub mod closing_accounts;
 pub mod collection;
+pub mod credit_watch;
+pub mod delivery;
 pub mod hosted_pages;
 pub mod invitations;
 pub mod mail;
+pub mod negotiation;
 pub mod pricing;
 pub mod scheduled_close;
 pub mod vat_checks;
@@ -29,6 +32,8 @@ pub struct Setup {
     /// Tarifa's public address, with no trailing slash.
     pub site: String,
     pub minimum_charge: Option<Decimal>,
+    /// Start and Stop only ask the platform, whose own events then open and close the session.
+    pub waits_for_platform: bool,
     pub schedule: Schedule,
     pub auto_close: Option<AutoClose>,
 }
@@ -40,6 +45,8 @@ pub struct Schedule {
     pub reminder_days: Vec<i32>,
     pub suspend_days: Option<i32>,
     pub cancel_days: Option<i32>,
+    /// From running out of credit to suspension.
+    pub credit_grace: Option<TimeDelta>,
 }
 
 pub struct AutoClose {

@@ -93,3 +93,24 @@ fn clashes_and_changes_to_closed_periods_are_refused() {
             .contains("5% off")
     );
 }
+
+#[test]
+fn a_term_stated_for_an_earlier_date_carries_through_later_versions() {
+    let tarifa = with_agreements(" {deal: {discount_percent: 10}}");
+    tarifa.apply("effective_from: 2026-04-01\nagreements: {deal: {discount_percent: 50}}");
+    tarifa.apply("effective_from: 2026-03-01\nagreements: {deal: {price_list: double, until: 2026-05-01}}");
+    tarifa.send(&[upload("3", "2026-05-02T00:00", "1")]);
+    tarifa.close("2026-06-01");
+    assert_eq!(tarifa.rows("SELECT total FROM reports.invoices"), ["18.00", "100.00", "1.00"]);
+}
+
+#[test]
+fn a_start_can_be_postponed_and_an_outranked_fee_falls_due_later() {
+    let own = "own: {services: [box], upfront: 1, until: 2026-04-01}";
+    let tarifa = with_agreements(&format!(
+        " {{{own}, all: {{upfront: 7}}, off: {{discount_percent: 50, from: 2026-03-01}}}}"
+    ));
+    tarifa.apply("effective_from: 2026-01-01\nagreements: {off: {from: 2026-04-01}}");
+    tarifa.close("2026-05-01");
+    assert_eq!(tarifa.rows("SELECT total FROM reports.invoices"), ["11.00", "57.00"]);
+}

@@ -12,11 +12,16 @@ policies: ['Policy ByCpu { return instance.cpu * $cpu; }']";
 /// The kinds of key that may use a route.
 fn allowed(method: &str, route: &str) -> &'static str {
     match (method, route.trim_start_matches("/api/v1")) {
-        (_, "/openapi.json") => "none ingest read admin agent",
+        (_, "/openapi.json") => "none ingest read admin agent client",
         (_, "/events") => "ingest admin agent",
         (_, "/agent") => "agent",
-        (_, "/running-instances") => "ingest admin",
-        ("GET", _) => "read admin",
+        (_, "/running-instances" | "/outages" | "/cities/<name>/load") => "ingest admin",
+        (_, path) if path.contains("/holds") => "ingest admin",
+        (_, "/promises") => "ingest read admin",
+        (_, "/clients/<email>/balance") => "ingest read admin client",
+        ("GET", "/clients" | "/held-events" | "/catalog") => "read admin",
+        ("GET", _) => "read admin client",
+        (_, path) if path.contains("/quotes") => "admin client",
         _ => "admin",
     }
 }
@@ -27,10 +32,11 @@ fn every_route_takes_only_its_kinds_of_key() {
     let (site, routes) = (Site::start(tarifa.command("serve")), tarifa.run("routes"));
     let routes: Vec<_> = routes.lines().filter(|line| line.contains(" /api/")).collect();
     assert!(routes.len() > 15);
-    for kind in ["none", "ingest", "read", "admin", "agent"] {
+    for kind in ["none", "ingest", "read", "admin", "agent", "client"] {
         let api = match kind {
             "none" => Api::with_key(&site, "tarifa_guess"),
             "agent" => tarifa.api(&site, "--service box"),
+            "client" => tarifa.api(&site, &format!("--client {ANA}")),
             scope => tarifa.api(&site, &format!("--scope {scope}")),
         };
         for (method, route) in routes.iter().map(|line| line.split_once(' ').unwrap()) {
@@ -154,4 +160,24 @@ fn an_agents_key_reports_only_its_own_meter_and_service() {
     send("machine", "vm", r#"{"cpu": -1}"#).assert_problem(400, "negative");
     assert_eq!(send("machine", "vm", r#"{"cpu": 1}"#).json(200)["accepted"], 1);
     assert_eq!(tarifa.rows("SELECT source FROM reports.events"), ["agent/vm"]);
+}
+
+#[test]
+fn to_a_clients_key_anothers_things_do_not_exist() {
+    let tarifa = Tarifa::metering(UPLOAD);
+    tarifa.import("clients", "email,name,country\nbo@example.com,Bo,PT");
+    let number = tarifa.invoice("5");
+    let site = Site::start(tarifa.command("serve"));
+    let (ana, bo) =
+        (tarifa.api(&site, &format!("--client {ANA}")), tarifa.api(&site, "--client bo@example.com"));
+    let unknown = bo.get("/invoices/INV-2026-999999").json(404);
+    let paths =
+        [format!("/invoices/{number}"), format!("/invoices/{number}/pdf"), format!("/invoices?client={ANA}")];
+    for path in paths.into_iter().chain([format!("/clients/{ANA}/balance"), "/services/box".into()]) {
+        assert_eq!((ana.get(&path).status, bo.get(&path).json(404)), (200, unknown.clone()), "{path}");
+    }
+    assert_eq!(
+        [&bo.get("/services").json(200)["data"], &bo.get("/invoices").json(200)["data"]],
+        [&json!([]); 2]
+    );
 }

@@ -36,6 +36,8 @@ fn a_draft_replaces_price_changes_inside_the_range() {
     tarifa.send(&[upload("1", "2026-03-02T00:00", "1"), upload("2", "2026-03-20T00:00", "1")]);
     let draft = "meters: {upload: {price: 5}}\nagreements: {all: {discount_percent: 10}}";
     assert_eq!(rows(succeeded(tarifa.attempt(MARCH, draft)))[1], "Total,3.00,9.00,6.00");
+    let from_mid_month = MARCH.replace("03-01", "03-25");
+    assert_eq!(rows(succeeded(tarifa.attempt(&from_mid_month, draft)))[1], "Total,3.00,9.00,6.00");
 }
 
 #[test]

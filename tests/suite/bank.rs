@@ -91,5 +91,5 @@ fn only_credit_that_was_paid_in_can_be_refunded() {
     tarifa.run(&format!("grant {ANA} --amount 50 --reason Welcome"));
     tarifa.refuses("payment refund B1 --amount 10.01 --reason Asked", "", "only 10.00 of that payment");
     tarifa.run("payment refund B1 --reason Asked");
-    assert_eq!(tarifa.accounts(), ["expenses:granted-credit 50.00", "liabilities:client-credit -50.00"]);
+    assert_eq!(tarifa.accounts(), ["expenses:granted-credit 50.00", "liabilities:granted-credit -50.00"]);
 }

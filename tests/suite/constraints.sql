@@ -748,3 +748,59 @@ INSERT INTO invoice_lines
 SELECT changed.*
 FROM invoice_lines AS line, jsonb_populate_record(line, '{"position": 99, "agreement_id": 1}') AS changed
 LIMIT 1;
+
+-- trips only_postpaid_has_a_limit
+UPDATE clients SET payment = 'prepaid', credit_limit = 5;
+
+-- trips service_classes_have_unique_names
+INSERT INTO service_classes (id, name) VALUES (90, 'a'), (91, 'A');
+
+-- trips grant_months_need_a_grant
+INSERT INTO agreements (id, name) VALUES (1, 'a');
+INSERT INTO agreement_versions (agreement_id, valid_from, grant_months) VALUES (1, '2026-05-01', 1);
+
+-- trips class_price_needs_a_class
+INSERT INTO agreements (id, name) VALUES (1, 'a');
+INSERT INTO agreement_versions (agreement_id, valid_from, class_price) VALUES (1, '2026-05-01', 1);
+
+-- trips month_is_granted_once
+INSERT INTO grants (client_id, month, reason, amount, remaining) VALUES (1, '2026-05-01', '', 1, 1);
+INSERT INTO grants (client_id, month, reason, amount, remaining) VALUES (1, '2026-05-01', '', 1, 1);
+
+-- trips grant_is_not_overspent
+INSERT INTO grants (client_id, month, reason, amount, remaining) VALUES (1, '2026-05-01', '', 1, -1);
+
+-- trips client_key_has_an_owner
+INSERT INTO api_keys (name, scope, key_hash, created_at) VALUES ('k', 'client', '', now());
+
+-- trips hold_is_not_negative
+INSERT INTO holds VALUES (1, 'h', -1, now(), now());
+
+-- trips top_up_has_a_threshold_and_an_amount
+INSERT INTO credit_watches (client_id, top_up_below) VALUES (1, 5);
+
+-- trips outage_is_stored_once
+INSERT INTO outages (id, starts_at, ends_at, service_ids)
+VALUES ('o', '2026-05-01', '2026-05-02', '{1}');
+INSERT INTO outages (id, starts_at, ends_at, service_ids)
+VALUES ('o', '2026-05-01', '2026-05-02', '{1}');
+
+-- trips outage_ends_after_it_starts
+INSERT INTO outages (id, starts_at, ends_at, service_ids)
+VALUES ('o', '2026-05-01', '2026-05-01', '{1}');
+
+-- trips maintenance_is_announced_ahead
+INSERT INTO outages (id, starts_at, ends_at, service_ids, announced_at)
+VALUES ('o', '2026-05-01', '2026-05-02', '{1}', '2026-05-02');
+
+-- trips outage_covers_a_city_or_services
+INSERT INTO outages (id, starts_at, ends_at)
+VALUES ('o', '2026-05-01', '2026-05-02');
+
+-- trips facts_never_change
+INSERT INTO outages (id, starts_at, ends_at, service_ids)
+VALUES ('o', '2026-05-01', '2026-05-02', '{1}');
+UPDATE outages SET ends_at = '2026-05-03';
+
+-- trips load_is_a_share
+INSERT INTO city_loads SELECT id, 2 FROM cities;

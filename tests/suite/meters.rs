@@ -142,3 +142,15 @@ fn a_faulty_meter_is_refused_with_its_cause() {
         );
     }
 }
+
+#[test]
+fn use_outside_a_flat_list_over_tiers_is_never_free() {
+    let tarifa = Tarifa::metering(
+        "meters: {m: {kind: counter, tiers: [{up_to: 5, price: 2}, {price: 1}]}}
+price_lists: {flat: {meters: {m: {price: 0.5}}}}
+agreements: {trial: {price_list: flat, until: 2026-03-10}}",
+    );
+    report(&tarifa, &[("03-20T12:00", r#""value": 100"#), ("04-20T12:00", r#""value": 100"#)]);
+    tarifa.close("2026-05-01");
+    assert_eq!(tarifa.billed(), ["2026-03-01 m 50.00", "2026-04-01 m 105.00"]);
+}

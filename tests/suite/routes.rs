@@ -17,13 +17,14 @@ const RULES: [(&str, &str); 8] = [
     (
         CLIENTS,
         "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
-        /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway",
+        /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway
+        /account/billing/alerts /account/keys /account/keys/<id>/revoke",
     ),
     (
         "owner",
         "/account/services/<id> /account/services/<id>/start /account/services/<id>/stop /account/services/<id>/cancel
         /account/services/<id>/resize /account/invoices/<number> /account/invoices/<number>/<extension>
-        /account/invoices/<number>/lines/<position>",
+        /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>",
     ),
     (
         STAFF,
@@ -37,25 +38,29 @@ const RULES: [(&str, &str); 8] = [
         /admin/clients/<id>/suspend /admin/clients/<id>/resume /admin/clients/<id>/order/<kind>
         /admin/services/<id>/start /admin/services/<id>/stop /admin/services/<id>/cancel /admin/services/<id>/resize
         /admin/services/<id>/session /admin/services/<id>/transfer /admin/services/<id>/cancellation
-        /admin/services/<id>/event /admin/events/<id>/void",
+        /admin/services/<id>/event /admin/events/<id>/void /admin/outages/new /admin/outages/void
+        /admin/services/<id>/quotes /admin/services/<id>/quotes/<quote>",
     ),
     (
         "admin accountant",
         "/admin/clients/<id>/vat /admin/clients/<id>/grant /admin/clients/<id>/charge /admin/clients/<id>/payment
         /admin/clients/<id>/collect /admin/invoices/<number>/credit /admin/invoices/<number>/write-off /admin/payments
         /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>
-        /admin/clients/<id>/group",
+        /admin/clients/<id>/group /admin/clients/<id>/credit",
     ),
     (
         "admin",
         "/admin/catalog /admin/catalog/<section> /admin/staff /admin/staff/role /admin/keys/new
         /admin/keys/<id>/revoke /admin/audit /admin/services/<id>/key /admin/catalog/meters /admin/catalog/policy
-        /admin/catalog/price-list /admin/catalog/list-price /admin/catalog/agreement /admin/catalog/backtest",
+        /admin/catalog/price-list /admin/catalog/list-price /admin/catalog/agreement /admin/catalog/backtest
+        /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
+        /admin/deliveries/<id>",
     ),
 ];
 
-const PARAMETERS: [(&str, &str); 7] = [
+const PARAMETERS: [(&str, &str); 8] = [
     ("<id>", "1"),
+    ("<quote>", "q"),
     ("<kind>", "vps"),
     ("<number>", "INV-2026-000001"),
     ("<extension>", "json"),
@@ -71,6 +76,12 @@ fn every_route_has_a_rule_and_keeps_it() {
     tarifa.import("clients", "email,name,country\nother@example.com,Other,PT");
     tarifa.import("payments", "reference,received_on,amount,client\nB1,2026-04-02,5,ines@example.com");
     tarifa.send(&[event("1", "upload", "nobody", "2026-03-01T00:00", "{}")]);
+    tarifa.apply("effective_from: 2026-05-01\nservice_classes: {assured: {monthly: 1}}");
+    tarifa.database.execute(
+        "INSERT INTO quotes SELECT 1, 'q', 1, id, NULL, 1, 1, now(), now() FROM service_classes;
+        INSERT INTO webhooks VALUES (1, 'http://127.0.0.1:1', '', now());
+        INSERT INTO deliveries VALUES (1, 1, 'msg_1', 'invoice.paid', '{}', now())",
+    );
     for email in ["ines@example.com", "other@example.com"] {
         succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
     }

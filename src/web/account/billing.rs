@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::overview::{balance_figure, hindrance};
+use super::overview::hindrance;
 use crate::clients::{standing, tax};
 use crate::gateway::{Subject, test};
 use crate::ledger;
@@ -42,13 +42,15 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let (client_id, takes_cards) = (visit.user_id()?, visit.setup.gateway.is_some());
     let has_cards = !cards::of_client(visit.db, client_id)?.is_empty();
     let mut blocks = Vec::from_iter(hindrance(visit, client_id)?.map(|text| Block::Warning(text.into())));
+    blocks.extend([actions([
+        (takes_cards, link("Pay or top up", "/account/billing/pay")),
+        (takes_cards, button("Add a card", "/account/billing/card")),
+        (has_cards, link("Choose or remove a card", "/account/billing/cards")),
+        (true, link("Alerts and top-ups", "/account/billing/alerts")),
+        (true, link("API keys", "/account/keys")),
+    ])]);
+    blocks.extend(super::credit::blocks(visit, client_id)?);
     blocks.extend([
-        actions([
-            (takes_cards, link("Pay or top up", "/account/billing/pay")),
-            (takes_cards, button("Add a card", "/account/billing/card")),
-            (has_cards, link("Choose or remove a card", "/account/billing/cards")),
-        ]),
-        Block::Figures(vec![balance_figure(visit, client_id)?]),
         Block::facts(facts(visit, client_id)?),
         visit.list(
             "Statement",

@@ -1,6 +1,8 @@
 //! A client's own pages. Staff see some of them too, for any client.
 
 pub mod billing;
+pub mod credit;
 pub mod invoices;
+pub mod keys;
 pub mod overview;
 pub mod profile;

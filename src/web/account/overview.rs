@@ -17,6 +17,7 @@ const CHARTED_SERVICES: usize = 6;
 pub fn hindrance(visit: &mut Visit<'_>, client_id: i64) -> Result<Option<&'static str>> {
     Ok(match standing::of(visit.db, client_id)?.as_str() {
         "in_arrears" => Some("The account is suspended until what is overdue is paid."),
+        "out_of_credit" => Some("The account is suspended until it has credit again."),
         "suspended" => Some("The account is suspended by staff."),
         "closing" | "closed" => Some("The account is closed, or will be once it is settled."),
         _ => profile::of(visit.db, client_id)?
@@ -64,7 +65,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let (client, currency) = (visit.client()?, visit.currency()?);
     let bill = rating::running_bill(visit.db, client.id, visit.now)?;
     let figures = vec![
-        balance_figure(visit, client.id)?,
+        super::credit::available_figure(visit, client.id)?
+            .map_or_else(|| balance_figure(visit, client.id), Ok)?,
         figure(
             "This period so far",
             bill.totals.total.unwrap_or(bill.totals.subtotal),

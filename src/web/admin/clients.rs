@@ -1,13 +1,15 @@
 //! Finding, creating, inviting and suspending clients.
 
 use crate::clients::profile::{self, NewClient};
-use crate::clients::{CYCLES, groups, standing, tax};
+use crate::clients::{CYCLES, PAYMENTS, groups, standing, tax};
 use crate::db::queue;
+use crate::payments::AMOUNT_OR_ZERO;
 use crate::task::{Purpose, Task};
 use crate::web::account::profile::{contact, detail_fields};
-use crate::web::account::{billing, overview};
+use crate::web::account::{billing, credit, overview};
 use crate::web::kit::*;
 use crate::web::services::order_links;
+use crate::workflows::credit_watch;
 use crate::{access, rating};
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -31,6 +33,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (is_support && standing == "suspended", "Resume", "resume"),
         (is_support, "Close", "close"),
         (is_accounts, "Check VAT id", "vat"),
+        (is_accounts, "Prepaid or limit", "credit"),
         (is_accounts, "Group", "group"),
         (is_accounts, "Record a transfer", "payment"),
         (is_accounts, "Charge the card", "collect"),
@@ -43,20 +46,23 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         ("Address", profile.contact.address.unwrap_or_default().replace('\n', ", ")),
         ("Phone", profile.contact.phone.unwrap_or_default()),
         ("Group", groups::of(visit.db, client.id, visit.now)?.unwrap_or_default()),
+        ("Payment", sentence(&profile.payment)),
         ("Cycle", sentence(&profile.cycle)),
         ("Automatic charging stopped by", profile.charging_stopped_because.unwrap_or_default()),
     ];
     facts.extend(billing::facts(visit, client.id)?);
-    let mut blocks = vec![
-        actions(offered.map(|(is_offered, label, path)| (is_offered, link(label, format!("{here}/{path}"))))),
-        Block::Figures(vec![overview::balance_figure(visit, client.id)?]),
+    let mut blocks = vec![actions(
+        offered.map(|(is_offered, label, path)| (is_offered, link(label, format!("{here}/{path}")))),
+    )];
+    blocks.extend(credit::blocks(visit, client.id)?);
+    blocks.extend([
         Block::facts(facts),
         visit.list("Services", "None yet.", "services", Some(client.id))?,
         order_links(here, is_support),
         visit.list("Invoices", "None yet.", "client_invoices", Some(client.id))?,
         visit.list("Payments", "None yet.", "payments", Some(client.id))?,
         visit.list("Statement", "Nothing yet.", "statement", Some(client.id))?,
-    ];
+    ]);
     blocks.extend(overview::bill_blocks(&rating::running_bill(visit.db, client.id, visit.now)?));
     Page::new(client.name, blocks).reply()
 }
@@ -175,6 +181,29 @@ pub const GROUP: FormPage = (
         change(visit, |visit, client_id| {
             let from = visit.instant("from")?.unwrap_or(visit.now);
             groups::set(visit.db, client_id, visit.optional("group").as_deref(), from)
+        })
+    },
+);
+
+pub const PAYMENT: FormPage = (
+    |visit| {
+        let client_id = visit.client()?.id;
+        let profile = profile::of(visit.db, client_id)?;
+        let form = form_about(visit, "The credit of", "Save")?
+            .choice("payment", "They are", PAYMENTS)
+            .value(profile.payment);
+        let form = form.field("credit_limit", "Credit limit, if postpaid", AMOUNT_OR_ZERO).optional();
+        Ok(form.value(profile.credit_limit.map(|limit| limit.to_string()).unwrap_or_default()))
+    },
+    |visit| {
+        change(visit, |visit, client_id| {
+            profile::set_payment(
+                visit.db,
+                client_id,
+                visit.text("payment"),
+                visit.optional_number("credit_limit")?,
+            )?;
+            credit_watch::look(visit.db, visit.setup, client_id, visit.now)
         })
     },
 );

@@ -7,7 +7,7 @@ use crate::web::services::{back_to, named};
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let intro = "A held event is kept but not billed. It is tried again when its cause may have gone. \
                  To void a wrong one, follow its id.";
-    let blocks = vec![
+    let mut blocks = vec![
         Block::Text(intro.into()),
         visit.list("Held", "None: all usage is being billed.", "held_events", None)?,
         visit.list(
@@ -23,16 +23,17 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
             None,
         )?,
     ];
+    if !visit.rows("classes", |all| all)?.records.is_empty() {
+        blocks.push(visit.list("Outages", "None has been reported.", "outages", None)?);
+        blocks.push(actions([(visit.may(Rule::Support), link("Report an outage", "/admin/outages/new"))]));
+    }
     Page::new("Events", blocks).reply()
 }
 
 pub const VOID_HELD: FormPage = (
     |visit| {
         let serial = visit.id(2)?;
-        let event = visit.rows("held_events", |all| all.equal("_serial", serial))?;
-        if event.records.is_empty() {
-            return Err(not_found());
-        }
+        let event = visit.row("held_events", |all| all.equal("_serial", serial))?;
         let labels = ["Id", "Source", "Subject", "Type", "Time", "Data", "Reason"];
         let facts = Block::facts(labels.map(|label| (label, event.text(0, &label.to_lowercase()).into())));
         Ok(Form::new("Void a held event", "Void")

@@ -7,8 +7,10 @@ pub mod events;
 pub mod facts;
 pub mod importing;
 pub mod money;
+pub mod outages;
 pub mod reports;
 pub mod staff;
+pub mod webhooks;
 
 use rust_decimal::Decimal;
 

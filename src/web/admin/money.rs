@@ -23,10 +23,14 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
 }
 
 pub const GRANT: FormPage = (
-    |visit| form_about(visit, "Grant credit to", "Grant")?.field("amount", "Amount", AMOUNT).reason().once(),
+    |visit| {
+        let form = form_about(visit, "Grant credit to", "Grant")?.field("amount", "Amount", AMOUNT);
+        form.time("until", "What is left lapses at").optional().reason().once()
+    },
     |visit| {
         change(visit, |visit, client_id| {
-            ledger::grant(visit.db, client_id, visit.number("amount")?, visit.text("reason"), visit.now)
+            let (grant, until) = ((visit.number("amount")?, visit.text("reason")), visit.instant("until")?);
+            ledger::grant(visit.db, client_id, grant, until, visit.now)
         })
     },
 );

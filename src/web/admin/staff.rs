@@ -4,6 +4,7 @@ use super::clients::invite;
 use crate::access::keys::{self, Grant};
 use crate::access::{self, staff};
 use crate::catalog::meters;
+use crate::web::account::keys::create_and_show;
 use crate::web::kit::*;
 use crate::web::services::named;
 
@@ -12,6 +13,7 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
         Block::Actions(vec![
             link("Add staff", "/admin/staff/role"),
             link("Create an API key", "/admin/keys/new"),
+            link("Webhooks", "/admin/webhooks"),
         ]),
         visit.list("People", "Nobody yet.", "staff", None)?,
         visit.list("API keys", "None yet. Create one above.", "api_keys", None)?,
@@ -50,14 +52,8 @@ pub const CREATE_KEY: FormPage = (
             .choice("scope", "Scope", &keys::SCOPES)
             .once()
     },
-    |visit| create_key(visit, visit.text("name"), Grant::Scope(visit.text("scope"))),
+    |visit| create_and_show(visit, visit.text("name"), Grant::Scope(visit.text("scope"))),
 );
-
-fn create_key(visit: &mut Visit<'_>, name: &str, grant: Grant<'_>) -> Result<Reply> {
-    let key = keys::create(visit.db, name, grant, visit.now)?;
-    let blocks = vec![Block::Warning("Copy it now: it is not shown again.".into()), Block::Secret(key, None)];
-    Page::short("Your API key", blocks).reply()
-}
 
 pub const CREATE_AGENT_KEY: FormPage = (
     |visit| {
@@ -70,11 +66,6 @@ pub const CREATE_AGENT_KEY: FormPage = (
     |visit| {
         let (service, meter) = (named(visit)?, visit.optional("meter"));
         let meter_id = meters::record_meter(visit.db, meter.as_deref())?;
-        create_key(visit, &service.name, Grant::Agent { service_id: service.key().service_id, meter_id })
+        create_and_show(visit, &service.name, Grant::Agent { service_id: service.key().service_id, meter_id })
     },
-);
-
-pub const REVOKE_KEY: FormPage = (
-    |_| Ok(Form::new("Revoke an API key", "Revoke").above(Block::Warning("This cannot be undone.".into()))),
-    |visit| keys::revoke(visit.db, visit.id(2)?, visit.now).and_then(|()| visit.done("/admin/staff")),
 );

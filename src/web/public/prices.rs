@@ -46,5 +46,7 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     }
     let meters = visit.listing("public_meter_prices")?.equal("_country", &country);
     blocks.extend(visit.table("Metered use", "", meters)?.unless_empty());
+    let classes = visit.listing("classes")?.equal("_country", &country);
+    blocks.extend(visit.table("Service levels", "", classes)?.unless_empty());
     Page::new("Prices", blocks).reply()
 }

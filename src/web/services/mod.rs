@@ -1,16 +1,20 @@
 //! Services, for their client and for staff.
 
 pub mod ordering;
+pub mod quotes;
 
+use chrono::TimeDelta;
 use rust_decimal::RoundingStrategy::MidpointAwayFromZero;
 
 use super::account::overview::hindrance;
 use super::kit::*;
 use super::page::Figure;
+use crate::listing::Listing;
 use crate::rating::costs::{self, Terms};
 use crate::rating::policies::{self, MeterPolicy};
-use crate::services::{self, Service, changes};
+use crate::services::{self, Service, ServiceKey, changes};
 use crate::usage::sessions;
+use crate::{credit, webhooks};
 
 pub fn order_links(base: &str, is_offered: bool) -> Block {
     let kinds = [("Order a VPS", "vps"), ("Order an APP", "app"), ("Order storage", "storage")];
@@ -78,6 +82,10 @@ fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
     hourly.into_iter().chain([monthly]).collect()
 }
 
+pub fn of_service(listing: Listing, service: ServiceKey) -> Listing {
+    listing.equal("_client", service.client_id).equal("_service", service.service_id)
+}
+
 pub fn policy_block(policy: MeterPolicy) -> Block {
     Block::Code(format!("{} is priced by the policy {}", policy.meter, policy.name), policy.full_source)
 }
@@ -90,11 +98,16 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let ends = about.text(0, "_cancelled_at");
     let has_size = service.kind != "metered";
     let may_change = !visit.is_staff_area() || visit.may(Rule::Support);
+    let has_classes = !visit.rows("offered_classes", |all| of_service(all, key))?.records.is_empty();
     let mut blocks = vec![
         actions([
             (may_change && state == "stopped", button("Start", format!("{here}/start"))),
             (may_change && state == "running", button("Stop", format!("{here}/stop"))),
             (may_change && state != "cancelled" && has_size, link("Resize", format!("{here}/resize"))),
+            (
+                may_change && state != "cancelled" && has_classes,
+                link("Service level", format!("{here}/quotes")),
+            ),
             (may_change && state != "cancelled", link("Cancel", format!("{here}/cancel"))),
             (
                 may_change && visit.is_staff_area() && !ends.is_empty(),
@@ -113,6 +126,12 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
             ("Cancelled", ends.into()),
         ]),
     ];
+    if visit.asked.input.contains_key("requested") {
+        blocks.insert(
+            0,
+            Block::Warning("That is requested. Its state changes here once it has happened.".into()),
+        );
+    }
     if let Some(terms) = costs::terms(visit.db, key, visit.now)? {
         let mut figures = price_figures(&terms, &visit.currency()?);
         let allowance = format!("of {} GB included", crate::money::grouped(&terms.included_gb));
@@ -120,6 +139,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         blocks.push(Block::Figures(figures));
     }
     let lists = [
+        (false, "Service level, before VAT", "", "promise"),
         (
             matches!(service.kind.as_str(), "vps" | "app"),
             "Sessions",
@@ -131,13 +151,28 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (!has_size, "Events", "None has been reported yet.", "events"),
     ];
     for (is_shown_empty, title, when_empty, view) in lists {
-        let own = visit.listing(view)?.equal("_client", key.client_id).equal("_service", key.service_id);
+        let own = of_service(visit.listing(view)?, key);
         let table = visit.table(title, when_empty, own)?;
         blocks.extend(if is_shown_empty { Some(table) } else { table.unless_empty() });
     }
     let now = visit.now;
-    blocks.extend(policies::of_service(visit.db, key, now..now)?.into_iter().map(policy_block));
+    blocks.extend(
+        policies::of_service(visit.db, key, now..now + TimeDelta::seconds(1))?.into_iter().map(policy_block),
+    );
     Page::new(service.name, blocks).reply()
+}
+
+fn request_running(visit: &mut Visit<'_>, service: ServiceKey, is_wanted: bool) -> Result<Reply> {
+    let request = if is_wanted { "start_requested" } else { "stop_requested" };
+    if !["vps", "app"].contains(&named(visit)?.kind.as_str()) {
+        return Err(Error::Refused("only a VPS or an APP starts and stops".into()));
+    }
+    webhooks::announce_service(visit.db, request, service.service_id, visit.now)?;
+    if visit.setup.waits_for_platform {
+        return Ok(Reply::Redirect(format!("{}/services/{}?requested", visit.area(), service.service_id)));
+    }
+    sessions::set_running(visit.db, service, is_wanted, visit.now)?;
+    back_to(visit, service.service_id)
 }
 
 pub const START: FormPage = (
@@ -148,18 +183,18 @@ pub const START: FormPage = (
         if changes::cancelled_at(visit.db, service)?.is_some_and(|at| at <= visit.now) {
             return Err(Error::Refused("this service is cancelled".into()));
         }
-        sessions::set_running(visit.db, service, true, visit.now)?;
-        back_to(visit, service.service_id)
+        let position =
+            credit::find(visit.db, service.client_id, visit.now)?.filter(|_| !visit.is_staff_area());
+        if position.is_some_and(|position| position.is_limited && position.left() <= 0.into()) {
+            return Err(Error::Short("there is no credit left to run it on; add some under Billing".into()));
+        }
+        request_running(visit, service, true)
     },
 );
 
 pub const STOP: FormPage = (
     |visit| Ok(Form::new(format!("Stop {}", named(visit)?.name), "Stop")),
-    |visit| {
-        let service = named(visit)?.key();
-        sessions::set_running(visit.db, service, false, visit.now)?;
-        back_to(visit, service.service_id)
-    },
+    |visit| named(visit).and_then(|service| request_running(visit, service.key(), false)),
 );
 
 pub const CANCEL: FormPage = (

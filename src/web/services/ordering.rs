@@ -1,13 +1,17 @@
 //! Ordering and resizing. The price shown before confirming comes from a trial that is rolled back.
 
+use chrono::TimeDelta;
 use diesel::PgConnection;
+use rust_decimal::{Decimal, RoundingStrategy};
 
 use super::{back_to, named, price_figures, require_standing};
-use crate::rating::costs;
+use crate::clients::profile;
+use crate::credit::holds::{self, Hold};
+use crate::rating::costs::{self, Terms};
 use crate::services::changes::{self, Size};
 use crate::services::{CAPACITY_GB, COUNT, RAM_GB, ServiceKey};
 use crate::web::kit::*;
-use crate::{db, secret};
+use crate::{credit, db, secret, services};
 
 const GPU_COUNT: Kind = Kind::Whole { min: 0, max: 16 };
 
@@ -70,9 +74,31 @@ fn size(visit: &mut Visit<'_>, kind: &str) -> Result<Size> {
     })
 }
 
+/// A client who can run out needs credit for what the change costs at once, and for a day of running.
+/// An order sets that day aside until the service first runs.
+fn cover(visit: &mut Visit<'_>, service: ServiceKey, before: Option<&Terms>, after: &Terms) -> Result<()> {
+    let (client_id, now) = (service.client_id, visit.now + TimeDelta::microseconds(1));
+    let profile = profile::of(visit.db, client_id)?;
+    let is_dearer =
+        before.is_none_or(|before| after.hourly > before.hourly || after.monthly > before.monthly);
+    if !is_dearer || !profile.is_limited() {
+        return Ok(());
+    }
+    let day = after.hourly.unwrap_or_default() * Decimal::from(24) + after.startup;
+    let amount = day.round_dp_with_strategy(after.monthly.scale(), RoundingStrategy::AwayFromZero);
+    if before.is_some() {
+        return credit::position(visit.db, client_id, now)?.require(amount);
+    }
+    let id = format!("The first day of {}", services::get(visit.db, service.service_id, now)?.name);
+    let hold =
+        Hold { id, amount, expires_at: now + TimeDelta::days(1), service_id: Some(service.service_id) };
+    holds::reserve(visit.db, client_id, hold, now).map(drop)
+}
+
 fn quote_or_do(
     visit: &mut Visit<'_>,
     form: Form,
+    before: Option<Terms>,
     change: impl Fn(&mut PgConnection) -> Result<ServiceKey>,
 ) -> Result<Reply> {
     let now = visit.now;
@@ -83,6 +109,9 @@ fn quote_or_do(
     let quoted = format!("{:?} {} {}", terms.hourly, terms.monthly, terms.startup).replace(['(', ')'], " ");
     if visit.text("quoted") == quoted {
         let service = change(visit.db)?;
+        if !visit.is_staff_area() {
+            cover(visit, service, before.as_ref(), &terms)?;
+        }
         return back_to(visit, service.service_id);
     }
     let chosen = form
@@ -135,7 +164,7 @@ pub const ORDER: FormPage = (order_form, |visit| {
     // The key is drawn when the form is shown, so a double click or a reload names the same service.
     let code = secret::digest(&format!("{client_id} {} {city} {size:?}", visit.text("order_key")));
     let name = format!("{name}-{:.8}", hex::encode(code));
-    quote_or_do(visit, form, |db| changes::order(db, client_id, (&name, kind, city), &size, now))
+    quote_or_do(visit, form, None, |db| changes::order(db, client_id, (&name, kind, city), &size, now))
 });
 
 fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
@@ -149,5 +178,8 @@ fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
 pub const RESIZE: FormPage = (resize_form, |visit| {
     let (service, now) = (named(visit)?, visit.now);
     let (size, form) = (size(visit, &service.kind)?, resize_form(visit)?);
-    quote_or_do(visit, form, |db| changes::resize(db, service.key(), now, &size).map(|()| service.key()))
+    let before = costs::terms(visit.db, service.key(), now)?;
+    quote_or_do(visit, form, before, |db| {
+        changes::resize(db, service.key(), now, &size).map(|()| service.key())
+    })
 });

@@ -12,10 +12,12 @@ const PARTIES: [(&str, &str); 4] = [
     ("groups", "Groups"),
     ("cities", "Cities"),
 ];
-const AMOUNTS: [(&str, &str); 3] = [
+const AMOUNTS: [(&str, &str); 5] = [
     ("discount_percent", "Discount, in percent"),
     ("monthly_minimum", "Monthly minimum"),
     ("upfront", "Upfront fee, once"),
+    ("monthly_grant", "Credit granted each month"),
+    ("grant_months", "Months until a grant lapses"),
 ];
 
 fn form(visit: &mut Visit<'_>) -> Result<Form> {
@@ -38,14 +40,38 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
     for (term, label) in AMOUNTS {
         form = shown(form.field(term, label, Kind::Label), term);
     }
+    let classes =
+        visit.rows("catalog_items", |all| all.equal("_section", "service_classes"))?.pairs("_name", "_name");
+    if !classes.is_empty() {
+        form = shown(form.select("service_class", "Service class", classes), "service_class");
+        form = shown(
+            form.field("class_price", "Its price a month, if not the listed one", Kind::Label),
+            "class_price",
+        );
+        let allowed =
+            agreement["service_classes"].as_array().map(|names| names.iter().map(text).collect::<Vec<_>>());
+        let allowed = allowed.map(|names| if names.is_empty() { "none".into() } else { names.join("\n") });
+        form = form.control("service_classes", "Classes that may be asked for", Kind::Text, Control::Lines);
+        form = form
+            .hint("Empty for any, or “none”.")
+            .optional()
+            .value(allowed.unwrap_or_default())
+            .remembering();
+    }
     Ok(shown(dated(visit, form)?.time("until", "Until"), "until"))
 }
 
 pub const CHANGE: FormPage = (form, |visit| {
     let known = visit.rows("agreements", |all| all)?.pairs("agreement", "agreement");
     require_new(visit, known.iter().map(|(name, _)| name))?;
-    let mut agreement =
-        changed(visit, &["price_list", "discount_percent", "monthly_minimum", "upfront", "until"]);
+    let terms =
+        [&AMOUNTS.map(|(term, _)| term)[..], &["price_list", "service_class", "class_price", "until"]]
+            .concat();
+    let mut agreement = changed(visit, &terms);
+    if is_stated(visit, "service_classes") {
+        let typed = visit.optional("service_classes").unwrap_or("any".into());
+        agreement["service_classes"] = lines(&typed).filter(|name| *name != "none").collect();
+    }
     let is_new = visit.optional("item").is_none();
     if is_new || is_stated(visit, "everyone") || PARTIES.iter().any(|(kind, _)| is_stated(visit, kind)) {
         agreement["everyone"] = visit.optional("everyone").is_some().into();

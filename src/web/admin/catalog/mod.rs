@@ -2,6 +2,7 @@
 
 pub mod agreements;
 pub mod backtest;
+pub mod classes;
 pub mod items;
 pub mod meters;
 pub mod policies;
@@ -25,6 +26,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         new("price list", "price-list"),
         new("agreement", "agreement"),
         new("policy", "policy"),
+        new("service class", "service_classes"),
         link("Backtest a draft", "/admin/catalog/backtest"),
     ];
     let blocks = vec![

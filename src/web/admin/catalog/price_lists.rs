@@ -56,7 +56,8 @@ fn price_form(visit: &mut Visit<'_>) -> Result<Form> {
     let items = visit.rows("catalog_items", |all| all.filter("_section", "<>", "billing"))?;
     let mut options = Vec::new();
     for (row, (section, name)) in items.pairs("_section", "_name").into_iter().enumerate() {
-        for (term, _) in catalog::terms(visit.db, &section)? {
+        for (term, _) in catalog::terms(visit.db, &section)?.into_iter().filter(|(term, _)| term != "credits")
+        {
             let term = term.replace('$', "prices");
             let label = format!("{}: {}", items.text(row, "item"), term.replace('_', " "));
             options.push((format!("{section} {term} {name}").trim_end().to_owned(), label));

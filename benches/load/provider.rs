@@ -1,0 +1,110 @@
+//! A made-up provider on a private database, and its server.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
+
+use diesel::connection::SimpleConnection;
+use diesel::{Connection, PgConnection};
+
+const CATALOG: &str = "
+effective_from: 2023-01-01
+currency: EUR
+time_zone: Europe/Lisbon
+seller: {name: Example Cloud, country: PT}
+vat: {PT: 23}
+cities: {Porto: {country: PT, regional_fee: 1.50}}
+disk_types: {ssd: {monthly: 2, per_gb_month: 0.05}}
+tariffs: {basic: {monthly: 3, included_tb: 1, per_extra_gb: 0.02}}
+vps: {startup: 0.05, per_vcpu_hour: 0.008, per_ram_gb_hour: 0.004}
+operating_systems: {debian: {}}
+meters: {requests: {kind: counter, price: 0.0001}}
+";
+pub const NOW: &str = "2026-03-28T12:00:00Z";
+
+pub struct Provider {
+    pub database: PgConnection,
+    address: String,
+    holder: Child,
+    folder: tempfile::TempDir,
+}
+
+pub struct Server {
+    pub address: String,
+    pub authorization: String,
+    process: Child,
+}
+
+fn first_line(process: &mut Child) -> String {
+    let mut line = String::new();
+    BufReader::new(process.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
+    line.trim().into()
+}
+
+fn command(folder: &tempfile::TempDir, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tarifa"));
+    let needed = ["PATH", "HOME", "TARIFA_POSTGRES_BIN"].map(|name| Some((name, std::env::var_os(name)?)));
+    command.args(arguments.split(' ')).env_clear().envs(needed.into_iter().flatten());
+    command.env("TARIFA_DATA_DIR", folder.path()).env("TARIFA_CLOCK", NOW);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+impl Provider {
+    /// Client `n` is `cn@example.com`, and its services are `cn-0`, `cn-1` and so on.
+    pub fn new(clients: usize, services_each: usize, started_at: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let mut holder = command(&folder, "database").spawn().unwrap();
+        let address = first_line(&mut holder);
+        let provider = Self { database: PgConnection::establish(&address).unwrap(), address, holder, folder };
+        provider.run("catalog apply -", CATALOG);
+        let rows: String =
+            (0..clients).map(|client| format!("c{client}@example.com,Client {client},PT\n")).collect();
+        provider.run("import clients -", &format!("email,name,country\n{rows}"));
+        let service = |number: usize| {
+            let (client, index) = (number / services_each, number % services_each);
+            format!(
+                "c{client}-{index},c{client}@example.com,vps,Porto,{started_at},ssd,basic,40,2,4,debian\n"
+            )
+        };
+        let header = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb,vcpus,ram_gb,os\n";
+        provider.run(
+            "import services -",
+            &(header.to_owned() + &(0..clients * services_each).map(service).collect::<String>()),
+        );
+        provider
+    }
+
+    pub fn run(&self, arguments: &str, input: &str) -> String {
+        let mut process =
+            command(&self.folder, arguments).env("DATABASE_URL", &self.address).spawn().unwrap();
+        process.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let output = process.wait_with_output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    pub fn execute(&mut self, statements: &str) {
+        self.database.batch_execute(statements).unwrap();
+    }
+
+    pub fn serve(&self) -> Server {
+        let authorization = format!("Bearer {}", self.run("keys create bench --scope admin", "").trim());
+        let mut serve = command(&self.folder, "serve --port 0");
+        let mut process = serve.env("DATABASE_URL", &self.address).stderr(Stdio::null()).spawn().unwrap();
+        let address = first_line(&mut process).replace("Tarifa is at ", "");
+        Server { address, authorization, process }
+    }
+}
+
+impl Drop for Provider {
+    fn drop(&mut self) {
+        drop(self.holder.stdin.take());
+        self.holder.wait().unwrap();
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.process.kill().and(self.process.wait()).unwrap();
+    }
+}

@@ -1,0 +1,108 @@
+-- Granted credit has an account of its own. It is spent before paid money, the soonest to expire first, and
+-- is never refunded.
+
+CREATE FUNCTION ledger.grant_credit(
+    of_client bigint, granted numeric, why text, at timestamptz, expiry timestamptz, for_month date DEFAULT NULL
+) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ledger.lock(of_client);
+    granted := ledger.in_currency(granted);
+    INSERT INTO grants (client_id, month, reason, amount, remaining, expires_at)
+    VALUES (of_client, for_month, why, granted, granted, expiry)
+    ON CONFLICT ON CONSTRAINT month_is_granted_once DO NOTHING;
+    IF FOUND THEN
+        PERFORM ledger.post(ledger.entry(
+            of_client, rating.today(at), 'grant', 'grant', 'Credit granted: ' || why,
+            debit => 'expenses:granted-credit', credit => 'liabilities:granted-credit', amount => granted
+        ));
+        PERFORM ledger.settle(ARRAY[of_client], rating.today(at), rating.today(at), 'grant');
+    END IF;
+END $$;
+
+CREATE FUNCTION ledger.spend_grants(client_ids bigint[], day date, cause text) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    spending ledger.entry[] := ARRAY(
+        SELECT ledger.entry(
+            unspent.client_id, greatest(day, open.issued_on),
+            CASE WHEN cause IS NULL THEN 'prepayment' ELSE 'allocation' END,
+            coalesce(cause, open.invoice), 'Grant applied to ' || open.invoice,
+            debit => 'liabilities:granted-credit', credit => 'assets:receivable', invoice => open.invoice,
+            amount => least(open.amount_due, unspent.amount - open.due_before)
+        )
+        FROM (
+            SELECT client_id, sum(remaining) AS amount FROM grants WHERE client_id = ANY (client_ids) GROUP BY client_id
+        ) AS unspent
+        CROSS JOIN LATERAL (
+            SELECT *, sum(amount_due) OVER (ORDER BY id) - amount_due AS due_before
+            FROM ledger.open_invoices
+            WHERE client_id = unspent.client_id
+        ) AS open
+        WHERE open.due_before < unspent.amount
+    );
+BEGIN
+    IF cardinality(spending) = 0 THEN
+        RETURN;
+    END IF;
+    PERFORM ledger.post(VARIADIC spending);
+    UPDATE grants
+    SET remaining = greatest(ledger.zero(), queued.remaining_so_far - spent.amount)
+    FROM (SELECT client_id, sum(amount) AS amount FROM unnest(spending) GROUP BY client_id) AS spent
+    CROSS JOIN LATERAL (
+        SELECT id, sum(remaining) OVER (ORDER BY expires_at, id) AS remaining_so_far
+        FROM grants
+        WHERE client_id = spent.client_id AND remaining > 0
+    ) AS queued
+    WHERE (grants.client_id, grants.id) = (spent.client_id, queued.id)
+        AND queued.remaining_so_far - grants.remaining < spent.amount;
+END $$;
+
+-- Takes back all of a grant but `kept`.
+CREATE FUNCTION ledger.lapse(of_client bigint, of_grant bigint, kept numeric, at timestamptz) RETURNS void
+LANGUAGE sql AS $$
+    SELECT ledger.post(ledger.entry(
+        client_id, rating.today(at), 'grant', 'grant', 'Grant lapsed: ' || reason,
+        debit => 'liabilities:granted-credit', credit => 'expenses:granted-credit', amount => remaining - kept
+    ))
+    FROM grants
+    WHERE (client_id, id) = (of_client, of_grant);
+    UPDATE grants SET remaining = kept + ledger.zero(), has_expired = true
+    WHERE (client_id, id) = (of_client, of_grant);
+$$;
+
+-- When an account closes, its grants lapse; with `credit_too`, so does credit that no payment can take back.
+CREATE FUNCTION ledger.lapse_all(of_client bigint, credit_too boolean, at timestamptz) RETURNS void
+LANGUAGE sql AS $$
+    SELECT ledger.lapse(client_id, id, 0, at) FROM grants WHERE client_id = of_client AND remaining > 0;
+    SELECT ledger.post(ledger.entry(
+        client_id, rating.today(at), 'grant', 'grant', 'Credit lapsed, as the account is closed',
+        debit => 'liabilities:client-credit', credit => 'expenses:granted-credit', amount => credit
+    ))
+    FROM ledger.balances
+    WHERE client_id = of_client AND credit_too AND credit > 0;
+$$;
+
+-- A credit note returns paid money first. Past that, what grants paid of the invoice becomes a grant again.
+CREATE FUNCTION ledger.return_grants(of_client bigint, number text, still_charged numeric, day date) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    returned numeric := (
+        SELECT least(
+            coalesce(sum(amount), 0) - greatest(0, still_charged),
+            (SELECT credit FROM ledger.balances WHERE client_id = of_client)
+        )
+        FROM ledger.postings
+        WHERE (client_id, account) = (of_client, 'liabilities:granted-credit')
+            AND number = CASE kind WHEN 'grant_return' THEN reference ELSE invoice END
+    );
+BEGIN
+    IF returned > 0 THEN
+        INSERT INTO grants (client_id, reason, amount, remaining)
+        VALUES (of_client, 'returned from ' || number, returned, returned);
+        PERFORM ledger.post(ledger.entry(
+            of_client, day, 'grant_return', number, 'Grant returned from ' || number,
+            debit => 'liabilities:client-credit', credit => 'liabilities:granted-credit', amount => returned
+        ));
+    END IF;
+END $$;

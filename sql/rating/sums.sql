@@ -1,0 +1,32 @@
+-- The sum of a counter's events, or of transfers, in a range: whole days from `daily_sums`, less the events
+-- of the first and last day that lie outside it.
+
+CREATE FUNCTION rating.sum_of_events(
+    of_client bigint, of_service bigint, meter integer, of_action text, since timestamptz, until timestamptz
+) RETURNS numeric
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN (
+        SELECT coalesce(sum(value), 0)
+        FROM (
+            SELECT * FROM events WHERE meter_id = meter
+            UNION ALL
+            SELECT * FROM events WHERE meter_id IS NULL AND meter = 0
+        ) AS event
+        WHERE (client_id, service_id, action) = (of_client, of_service, of_action)
+            AND at >= since AND at < until AND voided_at IS NULL
+    );
+END $$;
+
+CREATE FUNCTION rating.sums(of_client bigint, of_service bigint, meter integer, since timestamptz, until timestamptz)
+RETURNS TABLE (action text, total numeric)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT action, CASE WHEN first_at >= since AND last_at < until THEN total ELSE total
+        - rating.sum_of_events(client_id, service_id, meter_id, action, first_at, since)
+        - rating.sum_of_events(client_id, service_id, meter_id, action, until, last_at + interval '1 microsecond')
+    END
+    FROM daily_sums
+    WHERE (client_id, service_id, meter_id) = (of_client, of_service, meter)
+        AND day BETWEEN since::date - 2 AND until::date + 2
+        AND last_at >= since AND first_at < until
+$$;

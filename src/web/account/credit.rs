@@ -1,0 +1,84 @@
+//! What a client can still spend, and their alerts, budget and automatic top-up.
+
+use rust_decimal::Decimal;
+
+use super::overview::balance_figure;
+use crate::clients::profile;
+use crate::credit::watches::{self, Wishes};
+use crate::db::{self, local_time};
+use crate::payments::{AMOUNT, AMOUNT_OR_ZERO, cards};
+use crate::web::kit::*;
+use crate::web::page::Figure;
+use crate::{credit, money, period};
+
+/// None for a client who cannot run out.
+pub fn available_figure(visit: &mut Visit<'_>, client_id: i64) -> Result<Option<Figure>> {
+    let profile = profile::of(visit.db, client_id)?;
+    if !profile.is_limited() {
+        return Ok(None);
+    }
+    let Some(position) = credit::find(visit.db, client_id, visit.now)? else { return Ok(None) };
+    let note = match credit::lasts_until(visit.db, client_id, visit.now)? {
+        _ if position.left() < Decimal::ZERO => "Your credit has run out".into(),
+        None => "At this rate your credit lasts over 90 days".into(),
+        Some(at) => format!(
+            "At this rate your credit lasts until {}",
+            period::time(local_time::wall_time(visit.db, at)?)
+        ),
+    };
+    let limit =
+        profile.credit_limit.map(|limit| format!("; it includes a limit of {}", money::grouped(&limit)));
+    Ok(Some(figure("Available", position.available, &visit.currency()?, note + &limit.unwrap_or_default())))
+}
+
+pub fn blocks(visit: &mut Visit<'_>, client_id: i64) -> Result<Vec<Block>> {
+    let figures = [available_figure(visit, client_id)?, Some(balance_figure(visit, client_id)?)];
+    let mut blocks = vec![Block::Figures(figures.into_iter().flatten().collect())];
+    blocks.extend(visit.list("Set aside", "", "holds", Some(client_id))?.unless_empty());
+    blocks.extend(visit.list("Grants, which are spent first", "", "grants", Some(client_id))?.unless_empty());
+    Ok(blocks)
+}
+
+pub const WISHES: FormPage = (
+    |visit| {
+        let (wishes, _) = watches::of(visit.db, visit.user_id()?)?;
+        let amounts = [
+            ("monthly_budget", "Mail me when a period has cost", AMOUNT, wishes.monthly_budget),
+            ("alert_below", "Mail me when my credit is below", AMOUNT, wishes.alert_below),
+            ("top_up_below", "Top up from my card when it is below", AMOUNT_OR_ZERO, wishes.top_up_below),
+            ("top_up_amount", "Top up by", AMOUNT, wishes.top_up_amount),
+        ];
+        let form =
+            Form::new("Alerts and top-ups", "Save").explained(format!("In {}, with VAT.", visit.currency()?));
+        let offered = amounts.into_iter().take(if visit.setup.gateway.is_some() { 4 } else { 2 });
+        Ok(offered.fold(form, |form, (name, label, kind, value)| {
+            form.field(name, label, kind)
+                .optional()
+                .value(value.map(|amount| amount.to_string()).unwrap_or_default())
+        }))
+    },
+    |visit| {
+        let client_id = visit.user_id()?;
+        let mut amount =
+            |name| visit.optional_number(name)?.map(|amount| db::in_currency(visit.db, amount)).transpose();
+        let wishes = Wishes {
+            alert_below: amount("alert_below")?,
+            monthly_budget: amount("monthly_budget")?,
+            top_up_below: amount("top_up_below")?,
+            top_up_amount: amount("top_up_amount")?,
+        };
+        if let Some(amount) = wishes.top_up_amount {
+            let minimum = visit.setup.minimum_charge(visit.db)?;
+            if amount < minimum {
+                return Err(Error::invalid(
+                    "top_up_amount",
+                    &format!("the smallest payment by card is {minimum}"),
+                ));
+            } else if cards::of_client(visit.db, client_id)?.is_empty() {
+                return Err(Error::invalid("top_up_amount", "add a card first"));
+            }
+        }
+        watches::set_wishes(visit.db, client_id, &wishes)?;
+        visit.done("/account/billing")
+    },
+);

@@ -1,0 +1,60 @@
+//! Webhook addresses, the log of deliveries, and replay.
+
+use crate::web::kit::*;
+use crate::webhooks;
+
+const HERE: &str = "/admin/webhooks";
+
+pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
+    let blocks = vec![
+        Block::Actions(vec![link("Add an address", format!("{HERE}/new"))]),
+        visit.list(
+            "Addresses",
+            "None, so your platform hears of no order or suspension.",
+            "webhooks",
+            None,
+        )?,
+        visit.list("Deliveries", "Nothing has been sent yet.", "deliveries", None)?,
+    ];
+    Page::new("Webhooks", blocks).reply()
+}
+
+pub const ADD: FormPage = (
+    |_| {
+        Form::new("Add a webhook", "Add")
+            .field("url", "Address", Kind::Text)
+            .hint("It is sent every kind of message.")
+            .once()
+    },
+    |visit| {
+        Page::secret("Its signing secret", webhooks::add(visit.db, visit.text("url"), visit.now)?).reply()
+    },
+);
+
+pub const REMOVE: FormPage = (
+    |_| {
+        Ok(Form::new("Remove a webhook", "Remove")
+            .explained("Messages that it has not taken yet are dropped."))
+    },
+    |visit| {
+        webhooks::remove(visit.db, visit.id(2)?.try_into().map_err(|_| not_found())?, visit.now)?;
+        visit.done(HERE)
+    },
+);
+
+pub const REPLAY: FormPage = (
+    |visit| {
+        let id = visit.id(2)?;
+        let delivery = visit.row("deliveries", |all| all.equal("_id", id))?;
+        let facts = [
+            ("Address", "address"),
+            ("Id", "_message_id"),
+            ("Attempts", "attempts"),
+            ("Last outcome", "last_outcome"),
+        ];
+        let facts = Block::facts(facts.map(|(label, column)| (label, delivery.text(0, column).into())));
+        let body = Block::Code("The message".into(), delivery.text(0, "_body").into());
+        Ok(Form::new(delivery.text(0, "type"), "Send it again").above(facts).above(body))
+    },
+    |visit| webhooks::replay(visit.db, visit.id(2)?).and_then(|()| visit.done(HERE)),
+);

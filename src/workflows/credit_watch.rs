@@ -1,0 +1,110 @@
+//! Looks at each client who can run out of credit or asked for alerts: tells them, tops up, and suspends.
+
+use chrono::Datelike;
+use diesel::prelude::*;
+use rust_decimal::Decimal;
+
+use super::Setup;
+use crate::clients::standing;
+use crate::clock::Instant;
+use crate::credit::watches::{self, Told, Wishes};
+use crate::credit::{self, Position};
+use crate::db::{local_time, queue};
+use crate::error::Result;
+use crate::task::{Notice, Task};
+use crate::{ledger, period};
+
+/// One client's failure does not keep the others from being looked at.
+pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
+    credit::keep_grants(connection, now)?;
+    let mut outcome = Ok(());
+    for client_id in watches::watched(connection)? {
+        outcome = outcome.and(connection.transaction(|connection| look(connection, setup, client_id, now)));
+    }
+    outcome
+}
+
+pub fn look(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: Instant) -> Result<()> {
+    ledger::lock(connection, client_id)?;
+    let Some(position) = credit::find(connection, client_id, now)? else { return Ok(()) };
+    let (wishes, before) = watches::of(connection, client_id)?;
+    let mut look = Look { connection, client_id, position, told: before.clone(), now };
+
+    if wishes.top_up_below.is_some_and(|threshold| look.position.available < threshold) {
+        queue::add_once(look.connection, &Task::Collect { client_id }, now)?;
+    }
+    look.at_budget(&wishes)?;
+    look.at_low_credit(&wishes)?;
+    look.at_running_out(setup)?;
+    if look.told == before { Ok(()) } else { watches::set_told(look.connection, client_id, &look.told) }
+}
+
+struct Look<'a> {
+    connection: &'a mut PgConnection,
+    client_id: i64,
+    position: Position,
+    told: Told,
+    now: Instant,
+}
+
+impl Look<'_> {
+    fn mail(&mut self, notice: Notice) -> Result<()> {
+        queue::mail(self.connection, self.client_id, notice)
+    }
+
+    fn shown(&mut self, at: Instant) -> Result<String> {
+        local_time::wall_time(self.connection, at).map(period::time)
+    }
+
+    fn has_run_out(&self) -> bool {
+        self.position.is_limited && self.position.left() < Decimal::ZERO
+    }
+
+    fn at_budget(&mut self, wishes: &Wishes) -> Result<()> {
+        let month = local_time::date(self.connection, self.now)?.with_day(1);
+        let Some(budget) = wishes.monthly_budget.filter(|_| self.told.over_budget_in != month) else {
+            return Ok(());
+        };
+        let spent = credit::spent_this_period(self.connection, self.client_id, self.now)?;
+        if spent < budget {
+            return Ok(());
+        }
+        self.told.over_budget_in = month;
+        self.mail(Notice::OverBudget { spent, budget })
+    }
+
+    fn at_low_credit(&mut self, wishes: &Wishes) -> Result<()> {
+        let is_low = wishes.alert_below.is_some_and(|threshold| self.position.left() < threshold);
+        if std::mem::replace(&mut self.told.is_low, is_low) || !is_low || self.has_run_out() {
+            return Ok(());
+        }
+        let runs_out_at = credit::lasts_until(self.connection, self.client_id, self.now)?;
+        let lasts_until = runs_out_at.map(|at| self.shown(at)).transpose()?;
+        self.mail(Notice::LowCredit { left: self.position.left(), lasts_until })
+    }
+
+    fn at_running_out(&mut self, setup: &Setup) -> Result<()> {
+        if !self.has_run_out() {
+            // As after a higher limit, or usage that was voided. New money resumes by itself.
+            let was_out = self.told.ran_out_at.take().is_some();
+            return if was_out {
+                standing::resume_with_credit(self.connection, self.client_id)
+            } else {
+                Ok(())
+            };
+        }
+        let (is_news, short) = (self.told.ran_out_at.is_none(), -self.position.left());
+        let ran_out_at = *self.told.ran_out_at.get_or_insert(self.now);
+        match setup.schedule.credit_grace.map(|grace| ran_out_at + grace) {
+            Some(at) if at <= self.now => {
+                let is_new = standing::run_out_of_credit(self.connection, self.client_id, self.now)?;
+                if is_new { self.mail(Notice::SuspendedForCredit { short }) } else { Ok(()) }
+            }
+            at if is_news => {
+                let suspension_at = at.map(|at| self.shown(at)).transpose()?;
+                self.mail(Notice::OutOfCredit { short, suspension_at })
+            }
+            _ => Ok(()),
+        }
+    }
+}

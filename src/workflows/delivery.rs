@@ -1,0 +1,47 @@
+//! Sends one webhook, signed as Standard Webhooks specifies.
+
+use std::time::Duration;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use diesel::PgConnection;
+use hmac::{Hmac, KeyInit, Mac};
+use sha2::Sha256;
+
+use crate::clock::Instant;
+use crate::error::{Error, Result};
+use crate::webhooks::{self, Delivery, SECRET_PREFIX};
+
+const TIME_LIMIT: Duration = Duration::from_secs(10);
+
+fn signature(delivery: &Delivery, timestamp: i64) -> Option<String> {
+    let key = BASE64_STANDARD.decode(delivery.secret.strip_prefix(SECRET_PREFIX)?).ok()?;
+    let signed = format!("{}.{timestamp}.{}", delivery.message_id, delivery.body);
+    let code = Hmac::<Sha256>::new_from_slice(&key).ok()?.chain_update(signed).finalize().into_bytes();
+    Some(format!("v1,{}", BASE64_STANDARD.encode(code)))
+}
+
+pub fn send(connection: &mut PgConnection, delivery_id: i64, now: Instant) -> Result<()> {
+    let Some(delivery) = webhooks::delivery(connection, delivery_id)? else { return Ok(()) };
+    let signature = signature(&delivery, now.timestamp());
+    let answer = ureq::post(&delivery.url)
+        .config()
+        .max_redirects(0)
+        .http_status_as_error(false)
+        .timeout_global(Some(TIME_LIMIT))
+        .build()
+        .content_type("application/json")
+        .header("webhook-id", &delivery.message_id)
+        .header("webhook-timestamp", now.timestamp())
+        .header(
+            "webhook-signature",
+            signature.ok_or_else(|| Error::Refused("the webhook's secret is damaged".into()))?,
+        )
+        .send(&delivery.body);
+    let (outcome, is_delivered) = match answer {
+        Ok(answer) => (answer.status().to_string(), answer.status().is_success()),
+        Err(cause) => (cause.to_string(), false),
+    };
+    webhooks::note_attempt(connection, delivery_id, &outcome, is_delivered, now)?;
+    if is_delivered { Ok(()) } else { Err(Error::Unavailable(format!("a webhook was not taken: {outcome}"))) }
+}
