@@ -17,7 +17,7 @@ fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
                 CASE WHEN is_count THEN 'count' WHEN n % 7 < 3 THEN 'write' ELSE 'read' END, n % 1000 * 100000
             FROM generate_series({first}, {first} + 99999) AS n
             CROSS JOIN LATERAL (SELECT n % 3 = 0) AS kind (is_count)
-            JOIN service_refs ON service_id = 1 + n / 10 % CASE n % 10 WHEN 0 THEN 10 ELSE 1000 END"
+            JOIN service_refs ON service_id = 1000 - n / 10 % CASE n % 10 WHEN 0 THEN 10 ELSE 1000 END"
         ));
     }
     provider.execute("VACUUM ANALYZE");
@@ -28,7 +28,7 @@ fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
 fn latencies(provider: &Provider) -> (Duration, Duration) {
     let (server, agent) =
         (provider.serve(), ureq::Agent::new_with_config(ureq::Agent::config_builder().proxy(None).build()));
-    let address = format!("{}/api/v1/clients/c0@example.com/balance", server.address);
+    let address = format!("{}/api/v1/clients/c99@example.com/balance", server.address);
     let timed = |_| {
         let started = Instant::now();
         let mut answer = agent.get(&address).header("Authorization", &server.authorization).call().unwrap();
@@ -42,7 +42,7 @@ fn latencies(provider: &Provider) -> (Duration, Duration) {
 
 pub fn run() {
     let mut provider = Provider::new(100, 10, "2026-03-01");
-    let sessions: String = (0..10).map(|index| format!("c0-{index},2026-03-01\n")).collect();
+    let sessions: String = (0..10).map(|index| format!("c99-{index},2026-03-01\n")).collect();
     provider.run("import sessions -", &format!("service,opened_at\n{sessions}"));
     for events in [0..100_000, 100_000..10_000_000] {
         store_events(&mut provider, events.clone());

@@ -73,7 +73,7 @@ CREATE TABLE daily_sums (
     total numeric NOT NULL,
     PRIMARY KEY (client_id, service_id, meter_id, day, action)
 ) WITH (fillfactor = 70);
-COMMENT ON TABLE daily_sums IS 'Counter and transfer events by local date, written with each. A transfer''s meter is 0.';
+COMMENT ON TABLE daily_sums IS 'Counter and transfer events by local date. A transfer''s meter is 0.';
 
 CREATE TABLE levels (
     client_id bigint,

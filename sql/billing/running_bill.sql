@@ -27,17 +27,36 @@ BEGIN
     )));
 END $$;
 
--- What those lines come to, with VAT rounded per invoice and rate. Tax and total are null while a
--- VAT rate is missing from the catalog, or a line cannot be priced.
-CREATE FUNCTION billing.total_in_scope(of_client bigint, OUT subtotal numeric, OUT tax numeric, OUT total numeric)
-LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
+-- What a client's services' own lines come to. No text is built, and for so few rows a plain index scan starts soonest.
+CREATE FUNCTION billing.services_total(of_client bigint, OUT subtotal numeric, OUT tax numeric)
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1
+SET enable_seqscan = off SET enable_bitmapscan = off SET enable_memoize = off
+SET enable_mergejoin = off SET enable_hashjoin = off SET jit = off AS $$
 DECLARE
     zero numeric := ledger.zero();
+BEGIN
+    SELECT coalesce(sum(base), zero), CASE WHEN count(vat) = count(*) THEN coalesce(sum(vat), zero) END
+    INTO subtotal, tax
+    FROM (
+        SELECT period_end, sum(amount) AS base, every(amount IS NOT NULL) AS is_priced
+        FROM rating.lines_of(ARRAY[of_client])
+        GROUP BY period_end
+    ) AS period
+    CROSS JOIN LATERAL rating.vat(of_client, period_end) AS supply
+    LEFT JOIN LATERAL rating.vat_on(base, vat_percent) AS vat ON is_priced;
+END $$;
+
+-- What the lines in scope come to, with VAT rounded per invoice and rate. Tax and total are null while a
+-- VAT rate is missing from the catalog, or a line cannot be priced.
+CREATE FUNCTION billing.total_in_scope(of_client bigint, OUT subtotal numeric, OUT tax numeric, OUT total numeric)
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     IF EXISTS (
         SELECT FROM rating.client_scopes WHERE client_id = of_client AND (has_agreements OR closed_after IS NOT NULL)
     ) THEN
-        SELECT coalesce(sum(base), zero), CASE WHEN count(vat) = count(*) THEN coalesce(sum(vat), zero) END
+        SELECT
+            coalesce(sum(base), ledger.zero()),
+            CASE WHEN count(vat) = count(*) THEN coalesce(sum(vat), ledger.zero()) END
         INTO subtotal, tax
         FROM (
             SELECT
@@ -47,17 +66,7 @@ BEGIN
             GROUP BY document_end, vat_percent
         ) AS rate;
     ELSE
-        -- With no agreement or correction there are only the services' own lines, and no text need be built.
-        SELECT coalesce(sum(base), zero), CASE WHEN count(vat) = count(*) THEN coalesce(sum(vat), zero) END
-        INTO subtotal, tax
-        FROM (
-            SELECT period_end, sum(amount) AS base, every(amount IS NOT NULL) AS is_priced
-            FROM rating.lines
-            WHERE client_id = of_client
-            GROUP BY period_end
-        ) AS period
-        CROSS JOIN LATERAL rating.vat(of_client, period_end) AS supply
-        LEFT JOIN LATERAL rating.vat_on(base, vat_percent) AS vat ON is_priced;
+        SELECT * INTO subtotal, tax FROM billing.services_total(of_client);
     END IF;
     total := subtotal + tax;
 END $$;

@@ -40,11 +40,11 @@ RETURN CASE
     WHEN term = 'tier_mode' THEN CASE value WHEN 1 THEN 'volume' ELSE 'graduated' END
     WHEN term IN ('policy', 'price_list') THEN coalesce(chosen, 'none')
     WHEN term = 'credits' THEN (
-        SELECT coalesce(string_agg(format('%s%% below %s%%', percent, below), ', ' ORDER BY below DESC), 'none')
+        SELECT coalesce(string_agg(format('%s%% below %s%%', percent, below), ', ' ORDER BY step.below DESC), 'none')
         FROM jsonb_to_recordset(tiers) AS step (below numeric, percent numeric)
     )
     WHEN term = 'tiers' THEN (
-        SELECT coalesce(string_agg(concat(price, ' up to ' || up_to), ', then ' ORDER BY up_to), 'none')
+        SELECT coalesce(string_agg(concat(price, ' up to ' || up_to), ', then ' ORDER BY tier.up_to), 'none')
         FROM jsonb_to_recordset(tiers) AS tier (up_to numeric, price numeric)
     )
     ELSE value::text

@@ -3,7 +3,7 @@
 -- A client is limited if prepaid, or postpaid with a limit. `unbilled` and `available` are null while a line
 -- cannot be priced or a VAT rate is missing.
 
-CREATE TYPE credit.position AS (
+CREATE TYPE credit.figures AS (
     balance numeric, credit_limit numeric, unbilled numeric, holds numeric, available numeric, is_limited boolean
 );
 
@@ -18,10 +18,10 @@ LANGUAGE sql STABLE AS $$
     ))
 $$;
 
-CREATE FUNCTION credit.position(of_client bigint, at timestamptz) RETURNS credit.position
+CREATE FUNCTION credit.position(of_client bigint, at timestamptz) RETURNS credit.figures
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
-    found credit.position;
+    found credit.figures;
 BEGIN
     PERFORM rating.set_scope(at);
     -- One statement, so one snapshot: a close cannot move usage to the balance halfway through.
@@ -44,7 +44,7 @@ END $$;
 CREATE FUNCTION credit.lasts_until(of_client bigint, at timestamptz) RETURNS timestamptz
 LANGUAGE plpgsql AS $$
 DECLARE
-    present credit.position := credit.position(of_client, at);
+    present credit.figures := credit.position(of_client, at);
     counted_each_second numeric;
     enough_for interval := '0';
     too_long interval := '2160 hours';

@@ -65,7 +65,7 @@ ORDER BY closed_at DESC, service;
 
 -- A row for a flat price, for each tier, or for each price that a policy reads.
 CREATE FUNCTION pages.meter_prices(sheet jsonb, at timestamptz)
-RETURNS TABLE (meter_id integer, meter text, "for" text, price numeric, "position" bigint)
+RETURNS TABLE (meter_id integer, meter text, "for" text, price numeric, "position" bigint) -- noqa: RF06
 LANGUAGE sql STABLE AS $$
     SELECT meter.id, meter.name, priced.*
     FROM meters AS meter
@@ -97,7 +97,8 @@ CREATE VIEW pages.public_meter_prices AS
 SELECT
     meter AS item,
     "for" || CASE WHEN "for" LIKE '$%' AND vat.percent > 0 THEN ', before VAT' ELSE '' END AS "for",
-    CASE WHEN "for" LIKE '$%' THEN price ELSE trim_scale(price * (100 + vat.percent) * 0.01) + ledger.zero() END AS price,
+    CASE WHEN "for" LIKE '$%' THEN price ELSE trim_scale(price * (100 + vat.percent) * 0.01) + ledger.zero() END
+        AS price,
     vat._country
 FROM pages.meter_prices(rating.sheet('{1}', rating.as_of()), rating.as_of())
 CROSS JOIN pages.consumer_vat AS vat

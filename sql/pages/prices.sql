@@ -55,7 +55,7 @@ JOIN pages.price_history AS price ON (price._section, price._item) = (item.secti
 WHERE price._section <> 'billing' AND (price._list = 'default' OR EXISTS (
     SELECT FROM rating.coverage(service.client_id, service.id, service.city_id) AS agreed
     JOIN price_lists AS list ON list.name = price._list
-    WHERE agreed.valid_from <= price._until AND price._from < agreed.valid_until AND list.id = ANY (
+    WHERE agreed.valid_from <= price._until AND price._from < agreed.valid_until AND list.id = any(
         rating.list_chain(agreed.price_list_id, greatest(agreed.valid_from, price._from), heeds_windows => false)
     )
 ))

@@ -34,7 +34,7 @@ SELECT
     rating.price(span.prices, span.kind_item, 'startup') AS startup_fee,
     rating.price(span.prices, span.kind_item, 'monthly_cap_hours') AS cap_hours
 FROM rating.hourly_rates AS span
-CROSS JOIN LATERAL (SELECT rating.increment(span.prices, span.kind_item) AS increment OFFSET 0) AS term
+CROSS JOIN LATERAL (SELECT rating.increment(span.prices, span.kind_item) AS increment LIMIT 1) AS term
 CROSS JOIN LATERAL (
     SELECT
         count(*) AS sessions,
@@ -88,7 +88,7 @@ SELECT
     kind,
     description,
     sum(counted) AS numerator,
-    denominator,
+    denominator::numeric,
     unit,
     unit_price,
     CASE kind

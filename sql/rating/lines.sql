@@ -3,6 +3,7 @@
 -- Lines of zero are left off. `quantity` is for reading only; no amount depends on it.
 -- A line that cannot be priced has no amount, and its working says why. Its invoice waits.
 
+-- Their columns have the very same types, or PostgreSQL would build texts that a sum does not read.
 CREATE VIEW rating.charges AS
 SELECT * FROM rating.running_charges
 UNION ALL SELECT * FROM rating.monthly_fees
@@ -28,7 +29,7 @@ SELECT
 FROM rating.charges
 CROSS JOIN LATERAL (
     SELECT rating.rounded(numerator * unit_price, denominator, (SELECT minor_digits FROM installation)) AS amount
-    OFFSET 0 -- Computed once, not again wherever it is used.
+    LIMIT 1 -- Computed once, not again wherever it is used.
 ) AS exact
 WHERE amount IS DISTINCT FROM 0;
 

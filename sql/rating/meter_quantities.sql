@@ -72,16 +72,7 @@ END $$;
 CREATE VIEW rating.meter_quantities AS
 SELECT
     span.*,
-    CASE span.meter_kind
-        WHEN 'counter' THEN (
-            SELECT sum(total)
-            FROM rating.sums(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at)
-        )
-        ELSE rating.level_time(
-            span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at,
-            span.checkpoint, span.per, span.time_zone
-        )
-    END AS numerator,
+    used.numerator,
     span.scale * CASE
         WHEN span.per = 'hour' THEN 3600
         WHEN span.per = 'month' AND span.checkpoint IS NOT NULL THEN span.period_end - span.period_start
@@ -90,4 +81,17 @@ SELECT
     END AS denominator,
     coalesce(nullif(concat_ws('-', span.unit, span.per), ''), 'unit') AS priced_unit
 FROM rating.meter_spans AS span
+CROSS JOIN LATERAL (
+    SELECT CASE span.meter_kind
+        WHEN 'counter' THEN (
+            SELECT sum(total)
+            FROM rating.sums(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at)
+        )
+        ELSE rating.level_time(
+            span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at,
+            span.checkpoint, span.per, span.time_zone
+        )
+    END AS numerator
+    LIMIT 1 -- Computed once, not again wherever it is used.
+) AS used
 WHERE span.meter_kind <> 'record';

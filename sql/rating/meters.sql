@@ -44,7 +44,7 @@ CROSS JOIN LATERAL (
         WHEN span.starts_at = span.terms_at THEN span.prices
         ELSE rating.agreed_sheet(span.client_id, span.service_id, span.city_id, span.terms_at)
     END AS first_prices
-    OFFSET 0
+    LIMIT 1
 ) AS terms
 CROSS JOIN LATERAL (
     SELECT CASE WHEN rating.has_flat_price(first_prices, meter_id) THEN rating.price(
@@ -118,7 +118,7 @@ SELECT
     span.meter_name AS kind,
     span.meter_name AS description,
     CASE WHEN count(result.fault) = 0 THEN sign(sum(result.amount)) END AS numerator,
-    1 AS denominator,
+    1::numeric AS denominator,
     'item' AS unit,
     rating.policy_price(sum(result.amount)) AS unit_price,
     format(

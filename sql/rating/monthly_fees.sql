@@ -11,7 +11,7 @@ CROSS JOIN LATERAL (
         rating.price(prices, disk_type_id, 'per_gb_month') AS per_gb_month,
         rating.price(prices, city_id, 'regional_fee') AS regional_fee,
         (SELECT name FROM disk_types WHERE id = disk_type_id) AS disk_type
-    OFFSET 0
+    LIMIT 1
 ) AS price
 CROSS JOIN LATERAL (VALUES
     (
@@ -37,8 +37,8 @@ SELECT
     is_closed,
     kind,
     min(description) AS description,
-    sum(days) AS numerator,
-    period_days AS denominator,
+    sum(days)::numeric AS numerator,
+    period_days::numeric AS denominator,
     'month' AS unit,
     monthly_rate AS unit_price,
     rating.share_text(sum(days), period_days) || ' × ' || min(rate_working) AS working

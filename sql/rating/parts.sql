@@ -65,5 +65,5 @@ CROSS JOIN LATERAL (
             WHEN prorate = 0 THEN part.period_end
             ELSE rating.local_date(part.ends_at - interval '1 microsecond', part.time_zone) + 1
         END AS until
-    OFFSET 0 -- Computed once, not again wherever it is used.
+    LIMIT 1 -- Computed once, not again wherever it is used.
 ) AS dates;

@@ -21,7 +21,7 @@ LEFT JOIN billing_progress AS progress
 
 CREATE VIEW rating.periods AS
 SELECT
-    service.client_id,
+    scope.client_id,
     service.service_id,
     service.service_kind,
     service.city_id,
@@ -35,7 +35,10 @@ SELECT
     scope.has_agreements,
     service.cancelled_at
 FROM rating.client_scopes AS scope
-JOIN rating.service_lives AS service USING (client_id)
+CROSS JOIN LATERAL (
+    SELECT * FROM rating.service_lives WHERE client_id = scope.client_id
+    OFFSET 0 -- Keeps this a look-up by client.
+) AS service
 CROSS JOIN (SELECT time_zone AS name FROM installation LIMIT 1) AS zone
 CROSS JOIN LATERAL (
     SELECT
@@ -46,7 +49,7 @@ CROSS JOIN LATERAL (
         -- A closed period is always rated whole, even as of an earlier instant.
         least(
             service.cancelled_at,
-            greatest(rating.as_of(), rating.midnight(service.closed_until, zone.name))
+            greatest((SELECT rating.as_of()), rating.midnight(service.closed_until, zone.name))
         ) AS rated_until
     LIMIT 1 -- Computed once, not again wherever it is used.
 ) AS life

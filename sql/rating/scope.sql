@@ -15,21 +15,19 @@ RETURN coalesce(nullif(current_setting('tarifa.as_of', true), '')::timestamptz, 
 
 -- A client's closed periods are rated where they end after `closed_after`.
 CREATE VIEW rating.client_scopes AS
-SELECT
-    client.id AS client_id,
-    client.cycle,
-    least(
-        nullif(current_setting('tarifa.closed_after', true), '')::date,
-        (
-            -- A little earlier, as a midnight that repeats starts its day only the second time.
-            SELECT rating.local_date(min(since) - interval '2 hours', (SELECT time_zone FROM installation))
-            FROM late_marks
-            WHERE client_id = client.id
-        )
-    ) AS closed_after,
-    agreed.has_agreements
+SELECT client.id AS client_id, client.cycle, scope.*
 FROM clients AS client
 CROSS JOIN LATERAL (
-    SELECT EXISTS (SELECT FROM agreement_parties) AND rating.has_agreements(client.id) AS has_agreements
-    OFFSET 0 -- Computed once, not again wherever it is used.
-) AS agreed;
+    SELECT
+        least(
+            nullif(current_setting('tarifa.closed_after', true), '')::date,
+            (
+                -- A little earlier, as a midnight that repeats starts its day only the second time.
+                SELECT rating.local_date(min(since) - interval '2 hours', (SELECT time_zone FROM installation))
+                FROM late_marks
+                WHERE client_id = client.id
+            )
+        ) AS closed_after,
+        EXISTS (SELECT FROM agreement_parties) AND rating.has_agreements(client.id) AS has_agreements
+    LIMIT 1 -- Computed once, not again wherever it is used.
+) AS scope;

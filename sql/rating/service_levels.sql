@@ -97,7 +97,7 @@ CROSS JOIN LATERAL (
 CROSS JOIN LATERAL (
     SELECT
         (
-            SELECT max(percent)
+            SELECT max(step.percent)
             FROM jsonb_to_recordset(rating.tiers(sheet, class_id, 'credits')) AS step (below numeric, percent numeric)
             WHERE (seconds - downtime) * 100 < least(below, availability_percent) * seconds
         ) AS availability_credit,

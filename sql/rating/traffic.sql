@@ -28,7 +28,7 @@ SELECT
     kind,
     description,
     sum(gigabytes) AS numerator,
-    1 AS denominator,
+    1::numeric AS denominator,
     'GB' AS unit,
     unit_price,
     coalesce(min(working), sum(gigabytes) || ' GB') || ' × ' || unit_price AS working

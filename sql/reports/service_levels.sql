@@ -35,7 +35,7 @@ SELECT
     ends_at::timestamptz,
     announced_at::timestamptz,
     (SELECT name::text FROM cities WHERE id = city_id) AS city,
-    (SELECT string_agg(ref, ', ' ORDER BY ref) FROM service_refs WHERE service_id = ANY (service_ids)) AS services,
+    (SELECT string_agg(ref, ', ' ORDER BY ref) FROM service_refs WHERE service_id = any(service_ids)) AS services,
     void_reason
 FROM outages AS outage
 ORDER BY starts_at, outage.id;

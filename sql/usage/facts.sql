@@ -9,7 +9,8 @@ WHERE voided_at IS NOT NULL;
 
 CREATE VIEW usage.all_transfers AS
 SELECT
-    client_id, service_id, NULL AS source, id::text, at::timestamptz, direction, bytes, file_name, voided_at, void_reason
+    client_id, service_id, NULL AS source, id::text, at::timestamptz, direction, bytes,
+    file_name, voided_at, void_reason
 FROM transfers
 UNION ALL
 SELECT

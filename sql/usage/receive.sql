@@ -4,7 +4,7 @@
 CREATE TYPE usage.receipt AS (accepted bigint, duplicates bigint, held bigint, fault_position bigint, fault text);
 
 -- An arrival that was not simply stored.
-CREATE TYPE usage.leftover AS (position bigint, client_id bigint, fault text, hindrance text[]);
+CREATE TYPE usage.leftover AS (position bigint, client_id bigint, fault text, hindrance text[]); -- noqa: LT01
 
 -- `serials` are given on a retry, so that what is held again keeps its place in the order of arrival.
 CREATE FUNCTION usage.receive(

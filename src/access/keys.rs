@@ -1,7 +1,7 @@
 //! API keys. Only their hashes are stored.
 
 use diesel::prelude::*;
-use diesel::sql_types::{Binary, Bool, Integer, Text};
+use diesel::sql_types::{BigInt, Bool, Integer, Text};
 
 use crate::clock::Instant;
 use crate::db::folded;
@@ -24,14 +24,11 @@ pub enum Grant<'a> {
     },
 }
 
-#[derive(QueryableByName)]
-#[diesel(table_name = api_keys)]
 pub struct Key {
     pub id: i64,
     pub name: String,
     pub scope: String,
     pub owner_id: Option<i64>,
-    #[diesel(embed)]
     pub agent: Option<Agent>,
 }
 
@@ -70,14 +67,21 @@ pub fn create(connection: &mut PgConnection, name: &str, grant: Grant<'_>, now: 
 
 /// None for a key that is unknown or revoked.
 pub fn find(connection: &mut PgConnection, key: &str) -> Result<Option<Key>> {
+    let found = api_keys::table
+        .filter(api_keys::key_hash.eq(secret::digest(key)).and(api_keys::revoked_at.is_null()))
+        .select((api_keys::id, api_keys::name, api_keys::scope, api_keys::owner_id, api_keys::service_id))
+        .first::<(_, _, _, _, Option<i64>)>(connection);
+    let Some((id, name, scope, owner_id, service_id)) = found.optional()? else {
+        return Ok(None);
+    };
     let query = "
-        SELECT
-            key.id, key.name, scope, owner_id, client_id, service_id, ref AS service_ref, meter_id, meters.name AS meter
+        SELECT client_id, service_id, ref AS service_ref, meter_id, meters.name AS meter
         FROM api_keys AS key
-        LEFT JOIN service_refs USING (service_id)
-        LEFT JOIN meters ON meters.id = meter_id
-        WHERE key_hash = $1 AND revoked_at IS NULL";
-    Ok(diesel::sql_query(query).bind::<Binary, _>(secret::digest(key)).get_result(connection).optional()?)
+        JOIN service_refs USING (service_id)
+        JOIN meters ON meters.id = meter_id
+        WHERE key.id = $1";
+    let agent = service_id.map(|_| diesel::sql_query(query).bind::<BigInt, _>(id).get_result(connection));
+    Ok(Some(Key { id, name, scope, owner_id, agent: agent.transpose()? }))
 }
 
 /// Each one's id, name, scope and time of creation.

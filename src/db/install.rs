@@ -41,6 +41,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "rating/meter_quantities",
     "rating/meters",
     "rating/lines",
+    "rating/one_pass",
     "rating/service_levels",
     "rating/agreement_lines",
     "rating/vat",

@@ -125,9 +125,10 @@ fn earlier_invoices_do_not_slow_a_close() {
 
 #[test]
 fn one_clients_running_bill_does_not_read_the_others() {
-    let buffers = |count| {
-        with_clients(count).database.buffers_read("SELECT * FROM billing.running_total(2, '2026-03-20')")
-    };
-    let (few, many) = (buffers(300), buffers(3000));
-    assert!(many <= few * 2, "{few} buffers among 300 clients, {many} among 3,000");
+    let providers = [with_clients(300), with_clients(3000)];
+    for function in ["running_total", "running_lines"] {
+        let query = format!("SELECT * FROM billing.{function}(250, '2026-03-20')");
+        let [few, many] = providers.each_ref().map(|tarifa| tarifa.database.buffers_read(&query));
+        assert!(many <= few * 2, "{function}: {few} buffers among 300 clients, {many} among 3,000");
+    }
 }
