@@ -2,7 +2,8 @@
 
 DO $$
 DECLARE
-    internal constant text[] := '{rating, usage, catalog, ledger, billing, payments, import, pages, credit, webhooks}';
+    internal constant text[] :=
+        '{rating, usage, catalog, ledger, billing, payments, import, pages, credit, webhooks, evidence}';
     report record;
     schema_name text;
     dependant text;

@@ -2,6 +2,7 @@
 
 use std::io;
 
+#[cfg(feature = "server")]
 use diesel::result::Error as DieselError;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -33,6 +34,7 @@ pub enum Error {
     /// Something that Tarifa relies on is missing or down.
     #[error("{0}")]
     Unavailable(String),
+    #[cfg(feature = "server")]
     #[error("the database failed: {0}")]
     Database(DieselError),
     #[error("{action}: {source}")]
@@ -53,6 +55,7 @@ impl Error {
     }
 }
 
+#[cfg(feature = "server")]
 impl From<DieselError> for Error {
     fn from(error: DieselError) -> Self {
         let DieselError::DatabaseError(_, details) = &error else {

@@ -63,6 +63,7 @@ pub enum Notice {
     OverBudget { spent: Decimal, budget: Decimal },
     OutOfCredit { short: Decimal, suspension_at: Option<String> },
     SuspendedForCredit { short: Decimal },
+    DisputeSettled { invoice: String, answer: String, credit_note: Option<String> },
     Resumed,
     ServicesCancelled,
     AccountClosed,

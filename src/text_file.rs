@@ -35,10 +35,14 @@ pub fn open(path: &Path, max_bytes: u64) -> Result<File> {
     Ok(file)
 }
 
-/// A small file, whole.
+/// A file, whole.
 pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
-    io::read_to_string(decode(&open(path, max_bytes)?, None)?)
-        .during(format!("cannot read {}", path.display()))
+    let mut text = String::new();
+    // A file knows its size, so this allocates once.
+    decode(&open(path, max_bytes)?, None)?
+        .read_to_string(&mut text)
+        .during(format!("cannot read {}", path.display()))?;
+    Ok(text)
 }
 
 /// Gives the text in a temporary file, as UTF-8 with `\n` line ends and no byte-order mark.

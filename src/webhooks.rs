@@ -38,7 +38,7 @@ pub fn add(connection: &mut PgConnection, url: &str, now: Instant) -> Result<Str
     if !is_web_address || url.parse::<ureq::http::Uri>().is_err() {
         return Err(Error::invalid("url", "it must be an http or https address"));
     }
-    let key = format!("{SECRET_PREFIX}{}", BASE64_STANDARD.encode(secret::digest(&secret::random_token()?)));
+    let key = format!("{SECRET_PREFIX}{}", BASE64_STANDARD.encode(secret::random_bytes()?));
     let row = (webhooks::url.eq(url), webhooks::secret.eq(&key), webhooks::created_at.eq(now));
     diesel::insert_into(webhooks::table).values(row).execute(connection)?;
     Ok(key)

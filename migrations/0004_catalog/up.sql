@@ -106,6 +106,7 @@ INSERT INTO price_terms (section, term, unstated_value) VALUES
     ('meters', 'tier_mode', 0),
     ('meters', 'policy', 0),
     ('meters', '$', 0),
+('meters', 'measurable', 0),
 ('service_classes', 'monthly', 0),
 ('service_classes', 'price_list', 0),
 ('service_classes', 'availability_percent', 0),

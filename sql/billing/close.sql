@@ -40,7 +40,7 @@ BEGIN
         WITH line AS MATERIALIZED (
             SELECT *
             FROM billing.unbilled_lines(client_ids)
-            WHERE is_correction OR period_end <= until
+            WHERE period_end <= until OR is_correction AND NOT billing.has_period_left(client_id)
         ),
         supply AS MATERIALIZED (
             SELECT client_id, period_end, due.corrections_end, vat.*
@@ -165,7 +165,7 @@ BEGIN
 
     DELETE FROM late_marks WHERE client_id = ANY (client_ids);
 
-    -- A late service may still be behind the others, whose discount or minimum it will change.
+    -- A late service may still be behind the others. Their later periods are corrected once it has caught up.
     INSERT INTO late_marks (client_id, since)
     SELECT DISTINCT client_id, rating.as_of()
     FROM billing_progress

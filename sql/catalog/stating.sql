@@ -36,7 +36,7 @@ CREATE FUNCTION catalog.shown(term text, value numeric, tiers jsonb, chosen text
 LANGUAGE sql STABLE
 RETURN CASE
     WHEN value IS NULL THEN 'inherit'
-    WHEN term = 'prorate' THEN (value = 1)::text
+    WHEN term IN ('prorate', 'measurable') THEN (value = 1)::text
     WHEN term = 'tier_mode' THEN CASE value WHEN 1 THEN 'volume' ELSE 'graduated' END
     WHEN term IN ('policy', 'price_list') THEN coalesce(chosen, 'none')
     WHEN term = 'credits' THEN (

@@ -23,11 +23,13 @@ LANGUAGE sql IMMUTABLE STRICT AS $$
     SELECT string_agg(name, '+' ORDER BY folded(name)) FROM import.gpu_names(gpus) AS name
 $$;
 
-CREATE VIEW import.known_configurations AS
+CREATE VIEW import.all_configurations AS
 SELECT
     configuration.client_id,
     configuration.service_id,
     configuration.starts_at,
+    configuration.recorded_in,
+    configuration.voided_in,
     (SELECT name::text FROM disk_types WHERE id = storage.disk_type_id) AS disk_type,
     (SELECT name::text FROM tariffs WHERE id = storage.tariff_id) AS tariff,
     storage.capacity_gb,
@@ -49,20 +51,26 @@ LEFT JOIN storage_configurations AS storage
 LEFT JOIN vps_configurations AS vps
     ON (vps.client_id, vps.configuration_id) = (configuration.client_id, configuration.id)
 LEFT JOIN app_configurations AS app
-    ON (app.client_id, app.configuration_id) = (configuration.client_id, configuration.id)
-WHERE configuration.voided_at IS NULL;
+    ON (app.client_id, app.configuration_id) = (configuration.client_id, configuration.id);
 
--- Every part of the configuration at an instant, as text.
+CREATE VIEW import.known_configurations AS
+SELECT * FROM import.all_configurations WHERE voided_in IS NULL;
+
+-- Every part of a configuration, as text.
+CREATE FUNCTION import.size_text(size import.all_configurations) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    SELECT coalesce(jsonb_object_agg(key, value), '{}')
+    FROM jsonb_each_text(to_jsonb(jsonb_populate_record(NULL::import.configuration, to_jsonb(size))))
+    WHERE value IS NOT NULL
+$$;
+
 CREATE FUNCTION import.size_at(of_client bigint, of_service bigint, at timestamptz) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
-    SELECT coalesce(jsonb_object_agg(key, value) FILTER (WHERE value IS NOT NULL), '{}')
-    FROM (
-        SELECT * FROM import.known_configurations
-        WHERE (client_id, service_id) = (of_client, of_service) AND starts_at <= at
-        ORDER BY starts_at DESC
-        LIMIT 1
-    ) AS known
-    CROSS JOIN LATERAL jsonb_each_text(to_jsonb(known) - '{client_id, service_id, starts_at}'::text[])
+    SELECT import.size_text(size)
+    FROM import.all_configurations AS size
+    WHERE (client_id, service_id) = (of_client, of_service) AND starts_at <= at AND voided_in IS NULL
+    ORDER BY starts_at DESC
+    LIMIT 1
 $$;
 
 -- Why a service cannot use this catalog item from `billed_from`, if it cannot.

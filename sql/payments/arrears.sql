@@ -11,7 +11,7 @@ LANGUAGE sql STABLE AS $$
             *,
             sum(amount_due) OVER (PARTITION BY client_id ORDER BY id) AS so_far,
             sum(amount_due) OVER (PARTITION BY client_id) AS overdue
-        FROM ledger.open_invoices
+        FROM ledger.undisputed_invoices
         WHERE due_on < today
     ) AS open
     CROSS JOIN LATERAL (

@@ -1,5 +1,6 @@
 //! Clients, and their running bills.
 
+use rocket::http::Status;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
@@ -13,6 +14,8 @@ use crate::error::Error;
 use crate::payments::AMOUNT_OR_ZERO;
 use crate::rating::{self, RunningBill};
 use crate::tabular::Kind;
+use crate::tabular::write::Format;
+use crate::usage::report;
 use crate::{access, catalog, ledger};
 
 #[derive(Deserialize, ToSchema)]
@@ -174,4 +177,40 @@ pub fn get_running_bill(call: &mut Call<'_>) -> Result {
     let client_id = call.client_id()?;
     catalog::installation::get(call.db)?;
     Answer::json(&rating::running_bill(call.db, client_id, call.now)?)
+}
+
+/// Read a client's usage
+///
+/// Quantities, by service and kind, with no prices. Without dates, this month so far. At most 100,000 rows.
+#[utoipa::path(
+    get,
+    path = "/api/v1/clients/{email}/usage",
+    params(
+        ("email" = String, Path, example = "studio@example.com"),
+        ("from" = Option<String>, Query, description = "A local date."),
+        ("until" = Option<String>, Query, description = "A local date, exclusive."),
+        ("by" = Option<String>, Query, description = "`day`, the default, `hour`, `month` or `fact`."),
+        ("service" = Option<String>, Query),
+        ("kind" = Option<String>, Query, description = "`running`, `starts`, `read`, `write` or a meter's name."),
+        ("format" = Option<String>, Query, description = "`json`, the default, or `csv`."),
+    ),
+    responses((
+        status = 200,
+        description = "Each row has from, until, service, kind, quantity, unit and id.",
+        content((Vec<Object> = "application/json"), (String = "text/csv")),
+    )),
+)]
+pub fn get_usage(call: &mut Call<'_>) -> Result {
+    let [from, until, by, service, kind] =
+        ["from", "until", "by", "service", "kind"].map(|name| call.asked.parameter(name));
+    let (format, media_type) = match call.asked.parameter("format") {
+        None | Some("json") => (Format::Json, "application/json"),
+        Some("csv") => (Format::Csv, "text/csv; charset=utf-8"),
+        Some(_) => return Err(Error::invalid("format", "it must be json or csv").into()),
+    };
+    let (client_id, mut body) = (call.client_id()?, Vec::new());
+    let rows =
+        report::rows(call.db, client_id, &report::Request { from, until, by, service, kind }, call.now)?;
+    report::write(rows, format, &mut body)?;
+    Ok(Answer::new(Status::Ok, media_type, body))
 }

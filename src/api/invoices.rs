@@ -4,14 +4,18 @@ use rocket::http::Status;
 
 use super::call::{Answer, Call, Result};
 use super::paging::{Page, Paging};
+use crate::evidence;
 use crate::invoices::directory::{self, Entry};
 use crate::invoices::files::{self, FileFormat};
 use crate::invoices::{self, Document};
 
+fn owner(call: &mut Call<'_>) -> Result<i64> {
+    let found = invoices::owner(call.db, call.asked.named());
+    call.owned(found, |id| *id)
+}
+
 fn file(call: &mut Call<'_>, format: FileFormat) -> Result {
-    let number = call.asked.named();
-    let found = invoices::owner(call.db, number);
-    let client_id = call.owned(found, |id| *id)?;
+    let (client_id, number) = (owner(call)?, call.asked.named());
     Ok(Answer::new(Status::Ok, format.media_type(), files::file(call.db, client_id, number, format)?))
 }
 
@@ -59,4 +63,20 @@ pub fn get_invoice_pdf(call: &mut Call<'_>) -> Result {
 )]
 pub fn get_invoice_ubl(call: &mut Call<'_>) -> Result {
     file(call, FileFormat::Ubl)
+}
+
+/// Download an invoice's signed evidence
+#[utoipa::path(
+    get,
+    path = "/api/v1/invoices/{number}/evidence",
+    params(("number" = String, Path, example = "INV-2026-000001")),
+    responses((status = 200, description = "What `tarifa verify` reads.", body = Object)),
+)]
+pub fn get_evidence(call: &mut Call<'_>) -> Result {
+    let client_id = owner(call)?;
+    Ok(Answer::new(
+        Status::Ok,
+        "application/json",
+        evidence::signed(call.db, client_id, call.asked.named(), call.now)?,
+    ))
 }

@@ -48,7 +48,7 @@ endpoints! {
     [Read, Admin, Client]:
         clients::get_client, clients::get_running_bill, services::list_services, services::get_service,
         invoices::list_invoices, invoices::get_invoice, invoices::get_invoice_pdf, invoices::get_invoice_ubl,
-        quotes::list_offered_classes, quotes::get_quote;
+        invoices::get_evidence, clients::get_usage, quotes::list_offered_classes, quotes::get_quote;
     [Admin, Client]: quotes::ask_for_quote, quotes::accept_quote, quotes::propose_price;
     [Admin]:
         clients::create_client, clients::change_client,
@@ -96,8 +96,9 @@ fn failure(status: Status, request: &Request<'_>) -> Answer {
         parts.len() == asked.len()
             && parts.iter().zip(&asked).all(|(part, given)| part == given || part.starts_with('<'))
     };
-    let methods: Vec<_> =
+    let mut methods: Vec<_> =
         request.rocket().routes().filter(has_path).map(|route| route.method.as_str()).collect();
+    methods.sort_unstable();
     match status.code {
         404 if methods.is_empty() => Problem::new(status, "there is nothing at this address").into(),
         // Rocket gives 400 for a method that it does not know.

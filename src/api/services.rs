@@ -125,13 +125,8 @@ pub fn create_service(call: &mut Call<'_>) -> Result {
     let (kind, size) =
         (checked("kind", Kind::Choice(KINDS), &new.kind)?, new.size.unwrap_or_default().checked()?);
     let at = call.instant_or_now("started_at", new.started_at.as_deref())?;
-    let client =
-        clients::find(call.db, &checked("client", Kind::Email, &new.client)?).map_err(
-            |error| match error {
-                Error::NotFound(cause) => Error::invalid("client", &cause),
-                other => other,
-            },
-        )?;
+    let email = checked("client", Kind::Email, &new.client)?;
+    let client = clients::find(call.db, &email).map_err(|error| error.at_field("client"))?;
     ledger::lock(call.db, client.id)?;
     match services::find(call.db, &name) {
         Err(Error::NotFound(_)) => {}

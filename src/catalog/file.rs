@@ -114,6 +114,7 @@ pub struct Meter {
     pub tier_mode: Option<Scalar>,
     pub policy: Option<Scalar>,
     pub prices: Option<Terms>,
+    pub measurable: Option<Scalar>,
 }
 
 #[derive(Debug, Deserialize)]

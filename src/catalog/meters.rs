@@ -207,6 +207,11 @@ impl Applying<'_> {
                 .value("tier_mode", stated, |setting| stated.one_of(setting, &TIER_MODES).map(Into::into))?;
             self.state_term(entry, "tier_mode", stated, mode, None)?;
         }
+        if let Some(stated) = &meter.measurable {
+            let flag =
+                entry.value("measurable", stated, |setting| Ok(u8::from(stated.truth(setting)?).into()))?;
+            self.state_term(entry, "measurable", stated, flag, None)?;
+        }
         for (name, stated) in meter.prices.iter().flatten() {
             let name = name.trim().trim_start_matches('$');
             let term = if name == "price" { name.into() } else { format!("${name}") };

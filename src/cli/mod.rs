@@ -7,6 +7,8 @@ mod clients;
 mod context;
 mod database;
 mod documents;
+mod estimate;
+mod evidence;
 mod import;
 mod jobs;
 mod mistakes;
@@ -16,15 +18,15 @@ mod serve;
 mod services;
 mod webhooks;
 
-use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::config::Target;
-use crate::error::{Error, Result};
-use crate::{agent, api, cluster, web};
+use crate::error::Result;
+use crate::standalone::{self, Standalone};
+use crate::{api, cluster, web};
 use context::Context;
 
 const AFTER_HELP: &str = "\
@@ -67,6 +69,8 @@ enum Command {
     Bill(billing::Bill),
     Release(billing::Release),
     Invoice(documents::Invoice),
+    Evidence(evidence::Evidence),
+    Estimate(estimate::Estimate),
     Credit(documents::Credit),
     Charge(documents::Charge),
     /// Match bank receipts, charge cards and refund
@@ -102,12 +106,8 @@ enum Command {
     /// Tell your platform about orders, suspensions and invoices
     #[command(subcommand)]
     Webhooks(webhooks::Webhooks),
-    /// Measure this machine, and report it to a Tarifa server
-    Agent {
-        /// The agent's settings
-        #[arg(long, value_name = "FILE", default_value = "/etc/tarifa/agent.yaml")]
-        config: PathBuf,
-    },
+    #[command(flatten)]
+    Standalone(Standalone),
     /// List the routes that `serve` mounts
     #[command(hide = true)]
     Routes,
@@ -127,6 +127,8 @@ impl Command {
                 | Self::Report(_)
                 | Self::Invoice(_)
                 | Self::Export(_)
+                | Self::Estimate(_)
+                | Self::Evidence(evidence::Evidence { rotate_key: false, .. })
                 | Self::Policy(_)
                 | Self::Backtest(_)
                 | Self::Keys(access::Keys::List)
@@ -141,16 +143,7 @@ impl Command {
 
 /// Runs the `tarifa` command with this process's arguments and environment.
 pub fn run() -> ExitCode {
-    match dispatch(Arguments::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        // The reader has all that it wanted, as with `| head`.
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
-        Err(error) => {
-            let harmless = |letter: char| letter.is_control() && letter != '\n';
-            eprintln!("error: {}", error.to_string().replace(harmless, " "));
-            ExitCode::FAILURE
-        }
-    }
+    standalone::exit_status(dispatch(Arguments::parse()))
 }
 
 fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
@@ -161,7 +154,9 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         Command::Catalog(command) => command.run(&context),
         Command::Policy(command) => command.run(&context),
         Command::Backtest(command) => command.run(&context),
-        Command::Agent { config } => agent::run(&config),
+        Command::Standalone(command) => command.run(),
+        Command::Evidence(command) => command.run(&context),
+        Command::Estimate(command) => command.run(&context),
         Command::Import(command) => command.run(&context),
         Command::Close(command) => command.run(&context),
         Command::Bill(command) => command.run(&context),

@@ -90,6 +90,11 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "import/transfers",
     "import/payments",
     "webhooks/announce",
+    "evidence/facts",
+    "evidence/terms",
+    "evidence/document",
+    "billing/estimate",
+    "usage/report",
     "reports/invoices",
     "reports/ledger",
     "reports/payments",
@@ -107,6 +112,8 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "pages/costs",
     "pages/metering",
     "pages/credit",
+    "pages/disputes",
+    "pages/accounting_model",
     "pages/service_levels",
 ];
 

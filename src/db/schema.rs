@@ -618,6 +618,30 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    signing_keys {
+        id -> Integer,
+        public_key -> Text,
+        secret -> Nullable<Binary>,
+        created_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    disputes (client_id, invoice, position) {
+        client_id -> BigInt,
+        invoice -> Text,
+        position -> Integer,
+        opened_at -> Timestamptz,
+        amount -> Numeric,
+        message -> Text,
+        comparison -> Nullable<Text>,
+        settled_at -> Nullable<Timestamptz>,
+        answer -> Nullable<Text>,
+        credit_note -> Nullable<Text>,
+    }
+}
+
 diesel::joinable!(deliveries -> webhooks (webhook_id));
 diesel::allow_tables_to_appear_in_same_query!(deliveries, webhooks);
 diesel::joinable!(clients -> users (id));

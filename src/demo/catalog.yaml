@@ -36,7 +36,7 @@ backends:
   node: {hourly: 0.006}
   java: {hourly: 0.011}
 meters:
-  objects: {kind: gauge, unit: GiB, per: month, checkpoint: day_start, price: 0.02}
+  objects: {kind: gauge, unit: GiB, per: month, checkpoint: day_start, price: 0.02, measurable: true}
   requests: {kind: counter, unit: thousand, scale: 1000, tiers: [{up_to: 500, price: 0.004}, {price: 0.002}]}
   batch_job: {kind: record, policy: OffPeak, prices: {cpu: 0.03}}
 policies:

@@ -101,6 +101,10 @@ impl Data {
         format!("{{{}}}", fields.collect::<Vec<_>>().join(","))
     }
 
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(|(Field::Number(text) | Field::Text(text))| text.as_str())
+    }
+
     pub fn numbers(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().filter_map(|(name, field)| match field {
             Field::Number(number) => Some((name.as_str(), number.as_str())),

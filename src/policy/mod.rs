@@ -3,7 +3,7 @@
 mod check;
 mod compile;
 mod parser;
-mod syntax;
+pub mod syntax;
 mod tokens;
 
 pub use check::{Library, Lineage};

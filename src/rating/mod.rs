@@ -2,6 +2,7 @@
 
 pub mod backtest;
 pub mod costs;
+pub mod estimate;
 pub mod policies;
 
 use chrono::NaiveDate;

@@ -2,6 +2,7 @@
 
 pub mod events;
 pub mod held;
+pub mod report;
 pub mod running;
 pub mod sessions;
 pub mod transfers;

@@ -26,6 +26,7 @@ pub enum Reply {
     Page(Page),
     /// A page that answers a form without having changed anything.
     Preview(Page),
+    Json(serde_json::Value),
     Redirect(String),
     /// A sign-in's token, empty to sign out, and where to go.
     SignIn(String, String),
@@ -57,8 +58,8 @@ pub struct Endpoint {
 struct Upload<'r> {
     form_token: String,
     kind: String,
-    dates: String,
-    decimal: String,
+    dates: Option<String>,
+    decimal: Option<String>,
     file: &'r [u8],
 }
 
@@ -79,8 +80,8 @@ async fn read<'r>(request: &'r Request<'_>, data: Data<'r>, may_upload: bool) ->
         let fields = [
             ("form_token", upload.form_token),
             ("kind", upload.kind),
-            ("dates", upload.dates),
-            ("decimal", upload.decimal),
+            ("dates", upload.dates.unwrap_or_default()),
+            ("decimal", upload.decimal.unwrap_or_default()),
         ];
         input.extend(fields.map(|(name, value)| (name.into(), clean(&value))));
         file = upload.file.to_vec();
@@ -177,8 +178,8 @@ impl Handler for Endpoint {
         let Some(app) = request.rocket().state::<App>() else {
             return Outcome::Error(Status::InternalServerError);
         };
-        let may_upload =
-            request.uri().path() == "/admin/import" && request.cookies().get(SIGN_IN_COOKIE).is_some();
+        let takes_file = ["/admin/import", "/compare"].iter().any(|end| request.uri().path().ends_with(end));
+        let may_upload = takes_file && request.cookies().get(SIGN_IN_COOKIE).is_some();
         let asked = match read(request, data, may_upload).await {
             Ok(asked) => asked,
             Err(status) => return Outcome::Error(status),
@@ -220,6 +221,7 @@ impl Handler for Endpoint {
             Reply::Page(page) | Reply::Preview(page) => {
                 Outcome::from(request, (status, (ContentType::HTML, page.render_for(&frame))))
             }
+            Reply::Json(value) => Outcome::from(request, (ContentType::JSON, format!("{value:#}\n"))),
             Reply::Redirect(address) => Outcome::from(request, Redirect::to(address)),
             Reply::SignIn(token, address) => {
                 match token.as_str() {

@@ -244,7 +244,7 @@ impl Form {
 
     pub fn into_page(mut self) -> Page {
         let (above, below) = (std::mem::take(&mut self.above), std::mem::take(&mut self.below));
-        let is_narrow = !below.iter().any(|block| matches!(block, Block::Table(_)))
+        let is_narrow = !above.iter().chain(&below).any(|block| matches!(block, Block::Table(_)))
             && self.fields.iter().all(|field| field.control != Control::Code);
         Page {
             title: self.title.clone(),

@@ -19,6 +19,7 @@ use crate::{money, period};
 
 #[derive(Clone)]
 pub enum Block {
+    Heading(String),
     Text(String),
     Warning(String),
     /// Something to copy, and a picture of it to scan.
@@ -78,9 +79,10 @@ pub struct Frame {
     is_done: bool,
 }
 
-const NAVIGATION: [(&str, &str, Rule); 17] = [
+const NAVIGATION: [(&str, &str, Rule); 18] = [
     ("Overview", "/account", Rule::Client),
     ("Services", "/account/services", Rule::Client),
+    ("Usage", "/account/usage", Rule::Client),
     ("Invoices", "/account/invoices", Rule::Client),
     ("Billing", "/account/billing", Rule::Client),
     ("Profile", "/account/profile", Rule::Client),

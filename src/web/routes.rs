@@ -32,6 +32,9 @@ impl Routes {
         use public::{joining, security, signing_in};
         self.page("/", Anyone, Quick, signing_in::home);
         self.page("/prices", Anyone, Quick, public::prices::list);
+        self.page("/accounting-model", Anyone, Quick, public::accounting_model::page);
+        self.page("/accounting-model.json", Anyone, Quick, public::accounting_model::json);
+        self.form("/calculator", Anyone, Slow, public::calculator::ESTIMATE);
         self.form("/login", Anyone, Hashing, signing_in::SIGN_IN);
         self.form("/signup", Anyone, Quick, joining::SIGN_UP);
         self.form("/signup/confirm", Anyone, Hashing, joining::CONFIRM);
@@ -55,6 +58,12 @@ impl Routes {
         self.form(&format!("{area}/services/<id>/quotes/<quote>"), changer, Quick, services::quotes::ANSWER);
         self.page(&format!("{area}/invoices"), reader, Quick, invoices::list);
         self.page(&format!("{area}/invoices/<number>"), reader, Quick, invoices::show);
+        self.page(
+            &format!("{area}/invoices/<number>/evidence"),
+            reader,
+            Slow,
+            account::disputes::evidence_file,
+        );
         self.page(&format!("{area}/invoices/<number>/<extension>"), reader, Slow, invoices::file);
         self.page(&format!("{area}/invoices/<number>/lines/<position>"), reader, Quick, invoices::line);
     }
@@ -63,6 +72,14 @@ impl Routes {
         use account::{billing, profile};
         self.page("/account", Client, Quick, account::overview::show);
         self.form("/account/order/<kind>", Client, Quick, services::ordering::ORDER);
+        self.page("/account/usage", Client, Slow, account::usage::show);
+        self.form("/account/invoices/<number>/compare", Client, Slow, account::disputes::COMPARE);
+        self.form(
+            "/account/invoices/<number>/lines/<position>/dispute",
+            Client,
+            Quick,
+            account::disputes::OPEN,
+        );
         self.page("/account/billing", Client, Quick, billing::show);
         self.form("/account/billing/pay", Client, Slow, billing::PAY);
         self.form("/account/billing/card", Client, Slow, billing::ADD_CARD);
@@ -86,6 +103,12 @@ impl Routes {
 
         self.page("/admin/clients", Staff, Quick, clients::list);
         self.page("/admin/clients/<id>", Staff, Quick, clients::show);
+        self.form(
+            "/admin/invoices/<number>/lines/<position>/answer",
+            Staff,
+            Quick,
+            account::disputes::ANSWER,
+        );
         self.page("/admin/events", Staff, Quick, events::list);
         self.form("/admin/clients/new", Support, Quick, clients::CREATE);
         self.form("/admin/clients/<id>/edit", Support, Quick, account::profile::EDIT);

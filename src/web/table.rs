@@ -115,7 +115,11 @@ impl Visit<'_> {
         let link_of = |row| match (found.text(row, "_link"), found.text(row, "_staff_link")) {
             ("", "") => None,
             ("", link) => {
-                let rule = if link.starts_with("/payments") { Rule::Accounts } else { Rule::Support };
+                let rule = match link {
+                    _ if link.starts_with("/payments") => Rule::Accounts,
+                    _ if link.ends_with("/answer") => Rule::Staff,
+                    _ => Rule::Support,
+                };
                 (self.is_staff_area() && self.may(rule)).then(|| format!("/admin{link}"))
             }
             (link, _) => Some(format!("{}{link}", self.area())),

@@ -112,19 +112,7 @@ fn a_file_is_previewed_before_it_is_imported() {
     let tarifa = Tarifa::new();
     let site = with_staff(&tarifa);
     let admin = admin(&site);
-    let upload = |table: &str| {
-        let token = admin.get("/admin/import").form_token().to_owned();
-        let fields = [("form_token", &*token), ("kind", "clients"), ("dates", ""), ("decimal", "")];
-        let parts = fields
-            .map(|(name, value)| {
-                format!("--x\r\nContent-Disposition: form-data; name=\"{name}\"\r\n\r\n{value}\r\n")
-            })
-            .concat();
-        let file = format!(
-            "--x\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.csv\"\r\nContent-Type: text/csv\r\n\r\n{table}\r\n--x--\r\n"
-        );
-        admin.post("/admin/import", &[("content-type", "multipart/form-data; boundary=x")], &(parts + &file))
-    };
+    let upload = |table| admin.upload("/admin/import", &[("kind", "clients")], table);
     assert!(upload("email,name,country\nbo@example.com,Bo,ZZ\n").body.contains("line 2, column country"));
     let preview = upload("email,name,country\nbo@example.com,Bo,NO\n");
     assert_eq!(tarifa.rows("TABLE clients").len(), 1);

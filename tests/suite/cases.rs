@@ -27,6 +27,7 @@ fn check(name: &str) {
     assert_eq!(billed, expected);
 
     assert_nothing_to_correct(&tarifa);
+    assert_eq!(tarifa.verify_all("").len(), tarifa.documents().len());
 }
 
 /// Rating every closed period afresh finds no difference from what was billed.

@@ -804,3 +804,6 @@ UPDATE outages SET ends_at = '2026-05-03';
 
 -- trips load_is_a_share
 INSERT INTO city_loads SELECT id, 2 FROM cities;
+
+-- trips settled_dispute_has_an_answer
+INSERT INTO disputes VALUES (1, 'INV-2026-000001', 1, now(), 1, 'Wrong', NULL, now());

@@ -4,7 +4,7 @@ use chrono::{NaiveDate, TimeDelta};
 use fastrand::Rng;
 
 use crate::cases::assert_nothing_to_correct;
-use crate::harness::{ANA, Site, Tarifa, event};
+use crate::harness::{ANA, Site, Tarifa, event, seeds};
 
 const CATALOG: &str = r#"
 effective_from: 2026-01-01
@@ -86,8 +86,7 @@ fn billed(rounds: &[Vec<String>], random: &mut Rng) -> Vec<String> {
 
 #[test]
 fn shuffling_repeating_and_delaying_events_across_closes_changes_no_total() {
-    let seeds = std::env::var("TARIFA_TEST_SEEDS").map_or(2, |count| count.parse().unwrap());
-    for seed in 0..seeds {
+    for seed in seeds(2) {
         let random = &mut Rng::with_seed(seed);
         let events = history(random);
         let mut rounds = vec![Vec::new(); CLOSES.len()];

@@ -12,25 +12,29 @@ const STAFF: &str = "admin support accountant";
 
 /// Who may use which routes. `owner` is the client whose things the addresses name.
 const RULES: [(&str, &str); 8] = [
-    (EVERYONE, "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices"),
+    (EVERYONE, "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices
+        /accounting-model /accounting-model.json /calculator"),
     (SIGNED_IN, "/logout /security /security/code"),
     (
         CLIENTS,
         "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
         /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway
-        /account/billing/alerts /account/keys /account/keys/<id>/revoke",
+        /account/usage /account/billing/alerts /account/keys /account/keys/<id>/revoke",
     ),
     (
         "owner",
         "/account/services/<id> /account/services/<id>/start /account/services/<id>/stop /account/services/<id>/cancel
         /account/services/<id>/resize /account/invoices/<number> /account/invoices/<number>/<extension>
-        /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>",
+        /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
+        /account/invoices/<number>/evidence /account/invoices/<number>/compare
+        /account/invoices/<number>/lines/<position>/dispute",
     ),
     (
         STAFF,
         "/admin /admin/events /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services /admin/services/<id>
         /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<extension>
-        /admin/invoices/<number>/lines/<position>",
+        /admin/invoices/<number>/lines/<position> /admin/invoices/<number>/lines/<position>/answer
+        /admin/invoices/<number>/evidence",
     ),
     (
         "admin support",
@@ -79,6 +83,7 @@ fn every_route_has_a_rule_and_keeps_it() {
     tarifa.apply("effective_from: 2026-05-01\nservice_classes: {assured: {monthly: 1}}");
     tarifa.database.execute(
         "INSERT INTO quotes SELECT 1, 'q', 1, id, NULL, 1, 1, now(), now() FROM service_classes;
+        INSERT INTO disputes VALUES (1, 'INV-2026-000001', 1, now(), 1, 'Wrong');
         INSERT INTO webhooks VALUES (1, 'http://127.0.0.1:1', '', now());
         INSERT INTO deliveries VALUES (1, 1, 'msg_1', 'invoice.paid', '{}', now())",
     );

@@ -56,6 +56,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (true, link("PDF", format!("{here}/pdf"))),
         (document.seller.is_some(), link("XML", format!("{here}/xml"))),
         (true, link("JSON", format!("{here}/json"))),
+        (true, link("Evidence", format!("{here}/evidence"))),
+        (!visit.is_staff_area(), link("Compare with your records", format!("{here}/compare"))),
         (visit.is_staff_area(), link("Client", format!("/admin/clients/{client_id}"))),
         (may_adjust, link("Credit", format!("{here}/credit"))),
         (may_adjust && !due.is_zero(), link("Write off", format!("{here}/write-off"))),
@@ -66,7 +68,11 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     ]);
     let (title, groups) =
         (format!("{} {}", invoice.title(), invoice.number), rating::grouped(&document.lines));
-    Page::new(title, vec![offered, figures, Block::Invoice(Arc::new(document), Arc::new(groups))]).reply()
+    let disputes = visit.listing("disputes")?.equal("_number", &invoice.number);
+    let mut blocks = vec![offered, figures];
+    blocks.extend(visit.table("Disputes", "", disputes)?.unless_empty());
+    blocks.push(Block::Invoice(Arc::new(document), Arc::new(groups)));
+    Page::new(title, blocks).reply()
 }
 
 pub fn file(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -82,29 +88,33 @@ pub fn file(visit: &mut Visit<'_>) -> Result<Reply> {
     })
 }
 
-pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
+/// The line in the address, after its client and its position.
+pub fn named_line(visit: &mut Visit<'_>) -> Result<(i64, i32, rating::Line)> {
     let (client_id, document) = named(visit)?;
-    let line = (1..)
-        .zip(&document.lines)
-        .find(|(position, _)| visit.id(4).ok() == Some(*position))
-        .ok_or_else(not_found)?
-        .1;
-    let name = line.service.as_deref().ok_or_else(not_found)?;
+    let found =
+        (1..).zip(document.lines).find(|(position, _)| visit.id(4).ok() == Some(i64::from(*position)));
+    found.map(|(position, line)| (client_id, position, line)).ok_or_else(not_found)
+}
+
+pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
+    let ((client_id, _, line), currency) = (named_line(visit)?, visit.currency()?);
+    let back = link("Back to the invoice", format!("{}/invoices/{}", visit.area(), visit.segment(2)));
+    let mut blocks = vec![
+        actions([
+            (true, back),
+            (!visit.is_staff_area(), link("Contest it", format!("{}/dispute", visit.asked.path))),
+        ]),
+        Block::facts(vec![
+            ("Period", period::span(line.period_start, line.period_end)),
+            ("Working", line.working.clone()),
+            ("Amount", format!("{} {currency}", money::grouped(&line.amount))),
+        ]),
+    ];
+    let Some(name) = line.service.as_deref() else { return Page::short(line.description, blocks).reply() };
     let service = services::find(visit.db, name)?;
     let starts_at = local_time::resolve(visit.db, Moment::Date(line.period_start))?;
     let ends_at = local_time::resolve(visit.db, Moment::Date(line.period_end))?;
 
-    let mut blocks = vec![
-        Block::Actions(vec![link(
-            "Back to the invoice",
-            format!("{}/invoices/{}", visit.area(), document.invoice.number),
-        )]),
-        Block::facts(vec![
-            ("Period", period::span(line.period_start, line.period_end)),
-            ("Working", line.working.clone()),
-            ("Amount", format!("{} {}", money::grouped(&line.amount), document.invoice.currency)),
-        ]),
-    ];
     let usage = match line.kind.as_str() {
         "compute" | "startup" => Some(("Sessions, as known today", "sessions")),
         "writes" | "overage" => Some(("Transfers, as known today", "transfers")),

@@ -2,7 +2,9 @@
 
 pub mod billing;
 pub mod credit;
+pub mod disputes;
 pub mod invoices;
 pub mod keys;
 pub mod overview;
 pub mod profile;
+pub mod usage;

@@ -70,6 +70,8 @@ pub fn dashboard(visit: &mut Visit<'_>) -> Result<Reply> {
         failed_jobs,
         actions([(has_failed_jobs, button("Retry failed jobs", "/admin/jobs/retry"))]),
     ]);
+    let disputes = visit.listing("disputes")?.equal("state", "open");
+    blocks.splice(2..2, visit.table("Open disputes", "", disputes)?.unless_empty());
     Page::new("Dashboard", blocks).reply()
 }
 

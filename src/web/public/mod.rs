@@ -1,5 +1,7 @@
 //! Pages for anyone, and for anyone who is signed in.
 
+pub mod accounting_model;
+pub mod calculator;
 pub mod joining;
 pub mod prices;
 pub mod security;

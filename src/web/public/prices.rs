@@ -30,6 +30,10 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
         if country.is_empty() { "before any VAT".into() } else { format!("with {percent}% VAT included") };
     let mut blocks =
         vec![Block::Text(format!("In {}, {vat}. A GB is 1,000,000,000 bytes.", visit.currency()?))];
+    blocks.push(Block::Actions(vec![
+        link("Calculator", "/calculator"),
+        link("How we measure", "/accounting-model"),
+    ]));
     if rates.len() > 1 {
         let mut options = visit.rows("countries", |all| all)?.pairs("code", "name");
         options.retain(|(code, _)| rates.iter().any(|(country, _)| country == code));

@@ -15,7 +15,7 @@ use crate::{credit, db, secret, services};
 
 const GPU_COUNT: Kind = Kind::Whole { min: 0, max: 16 };
 
-fn names(visit: &mut Visit<'_>, section: &str) -> Result<Vec<(String, String)>> {
+pub fn names(visit: &mut Visit<'_>, section: &str) -> Result<Vec<(String, String)>> {
     Ok(visit
         .rows("catalog_items", |all| all.equal("_section", section).equal("_exists", true))?
         .pairs("_name", "_name"))

@@ -2,6 +2,7 @@
 
 mod api;
 mod database;
+mod evidence;
 pub mod fake_stripe;
 mod site;
 mod steps;
@@ -77,6 +78,11 @@ pub fn assert_refused(output: Output, expected: &str) {
     let message = text(&output.stderr);
     assert_eq!(output.status.code(), Some(1), "{message}{}", text(&output.stdout));
     assert!(message.contains(expected), "expected {expected:?} in: {message}");
+}
+
+/// A property test runs the first few, or as many as `TARIFA_TEST_SEEDS` says.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("TARIFA_TEST_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }
 
 /// Polls for something that another process does.

@@ -86,6 +86,23 @@ impl Visitor<'_> {
         self.send(path, &self.get(path), typed)
     }
 
+    /// Likewise, with a file.
+    pub fn upload(&self, path: &str, typed: &[(&str, &str)], file: &str) -> Page {
+        let part = |name: &str, rest: &str| {
+            format!("--x\r\nContent-Disposition: form-data; name=\"{name}\"{rest}\r\n")
+        };
+        let shown = self.get(path);
+        let fields = [&shown.hidden_fields(), typed].concat();
+        let fields: String =
+            fields.iter().map(|(name, value)| part(name, &format!("\r\n\r\n{value}"))).collect();
+        let file = part("file", &format!("; filename=\"a.csv\"\r\nContent-Type: text/csv\r\n\r\n{file}"));
+        self.post(
+            path,
+            &[("content-type", "multipart/form-data; boundary=x")],
+            &format!("{fields}{file}--x--\r\n"),
+        )
+    }
+
     /// Sends a form's body, unless `headers` give another content type.
     pub fn post(&self, path: &str, headers: &[(&str, &str)], body: &str) -> Page {
         let mut request =

@@ -58,6 +58,11 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
     form = form.control("prices", "The policy's prices", Kind::Text, Control::Lines).hint(PRICES_HINT);
     form = form.optional().value(prices.join("\n")).remembering();
 
+    form = shown(
+        form.choice("measurable", "Customers can measure it themselves", &["true", "false"]),
+        "measurable",
+    );
+
     let history = visit.listing("price_history")?.equal("_section", "meters").equal("_item", name);
     let form = form.below(visit.table("History", "No price has been stated.", history)?);
     Ok(dated(visit, form)?.checkbox("notify", "Mail the clients who use it").value("yes"))
@@ -67,7 +72,7 @@ pub const CHANGE: FormPage = (form, |visit| {
     let known = current(visit, "meters")?;
     require_new(visit, names_in(&known))?;
     let mut meter = changed(visit, &["kind", "unit", "per", "checkpoint", "policy"]);
-    for (term, usual) in [("scale", "1"), ("tier_mode", TIER_MODES[0])] {
+    for (term, usual) in [("scale", "1"), ("tier_mode", TIER_MODES[0]), ("measurable", "false")] {
         if is_stated(visit, term) {
             meter[term] = visit.optional(term).unwrap_or(usual.into()).into();
         }

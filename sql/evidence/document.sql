@@ -1,0 +1,103 @@
+-- An invoice's evidence, but for its facts, which are many. `src/verify/evidence.rs` reads the same format.
+
+CREATE FUNCTION evidence.charge(line invoice_lines) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_build_object(
+    'service', (SELECT ref FROM service_refs WHERE service_id = (line).service_id),
+    'agreement', (SELECT name FROM agreements WHERE id = (line).agreement_id),
+    'kind', (line).kind,
+    'period_start', (line).period_start,
+    'period_end', (line).period_end,
+    'amount', (line).amount::text
+);
+
+-- On a credit note: what the corrected invoices charged at a rate, and what earlier credit notes took back.
+CREATE FUNCTION evidence.tax(note invoices, rate invoice_taxes) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    WITH corrected AS (
+        SELECT corrects FROM invoice_lines
+        WHERE (client_id, invoice, vat_category, vat_percent)
+            = (rate.client_id, rate.invoice, rate.vat_category, rate.vat_percent) AND note.subtotal < 0
+    ),
+    earlier AS (
+        SELECT
+            other.*,
+            invoice IN (TABLE corrected) AS is_corrected,
+            invoice LIKE 'CN-%' AND EXISTS (
+                SELECT FROM invoice_lines
+                WHERE (client_id, invoice) = (other.client_id, other.invoice) AND corrects IN (TABLE corrected)
+            ) AS is_credit
+        FROM invoice_taxes AS other
+        JOIN invoices AS document ON (document.client_id, document.number) = (other.client_id, other.invoice)
+        WHERE other.client_id = rate.client_id AND other.vat_percent = rate.vat_percent AND document.id < note.id
+    )
+
+    SELECT jsonb_strip_nulls(jsonb_build_object(
+        'vat_category', rate.vat_category, 'vat_percent', rate.vat_percent::text,
+        'base', rate.base::text, 'tax', rate.tax::text,
+        'charged', (SELECT ARRAY[sum(base), sum(tax)]::text[] FROM earlier WHERE is_corrected HAVING count(*) > 0),
+        'credited', (SELECT ARRAY[sum(base), sum(tax)]::text[] FROM earlier WHERE is_credit HAVING count(*) > 0)
+    ))
+$$;
+
+CREATE FUNCTION evidence.staff_credits(note invoices) RETURNS jsonb[]
+LANGUAGE sql STABLE AS $$
+SELECT ARRAY(
+    SELECT jsonb_build_object(
+        'invoice', own.corrects, 'vat_category', vat_category, 'vat_percent', vat_percent::text,
+        'charged', sum(amount) FILTER (WHERE kind NOT IN ('credit', 'credit_offset'))::text,
+        'credited', (-sum(amount) FILTER (WHERE kind = 'credit'))::text,
+        'offsets', coalesce(sum(amount) FILTER (WHERE kind = 'credit_offset'), 0)::text
+    )
+    FROM (
+        SELECT DISTINCT client_id, corrects, vat_category, vat_percent FROM invoice_lines
+        WHERE (client_id, invoice) = ((note).client_id, (note).number) AND kind <> 'credit'
+    ) AS own
+    JOIN invoice_lines AS line USING (client_id, vat_category, vat_percent)
+    JOIN invoices AS document ON (document.client_id, document.number) = (line.client_id, line.invoice)
+    WHERE coalesce(line.corrects, line.invoice) = own.corrects AND document.id < (note).id
+    GROUP BY own.corrects, vat_category, vat_percent
+    HAVING bool_or(kind = 'credit')
+    ORDER BY own.corrects, vat_category, vat_percent
+)
+$$;
+
+CREATE FUNCTION evidence.document(of_client bigint, of_number text) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    SELECT evidence.terms(scope) || jsonb_build_object(
+        'document', jsonb_build_object(
+            'number', own.number, 'issued_on', issued_on, 'period_end', period_end,
+            'is_from_close', NOT isempty(scope.during), 'seller', seller_name, 'buyer', buyer_name,
+            'currency', currency, 'minor_digits', (SELECT minor_digits FROM installation),
+            'subtotal', subtotal::text, 'tax', tax::text, 'total', total::text
+        ),
+        'lines', ARRAY(
+            SELECT evidence.charge(line) || jsonb_build_object(
+                'is_correction', is_correction, 'corrects', corrects, 'description', description, 'working', working,
+                'quantity', quantity::text, 'unit', unit, 'unit_price', unit_price::text,
+                'vat_category', vat_category, 'vat_percent', vat_percent::text
+            )
+            FROM invoice_lines AS line
+            WHERE (client_id, invoice) = (of_client, of_number)
+            ORDER BY position
+        ),
+        'taxes', ARRAY(
+            SELECT evidence.tax(own, rate) FROM invoice_taxes AS rate
+            WHERE (client_id, invoice) = (of_client, of_number)
+            ORDER BY vat_percent, vat_category
+        ),
+        'billed_elsewhere', ARRAY(
+            SELECT evidence.charge(line) || jsonb_build_object('invoice', invoice)
+            FROM invoice_lines AS line
+            JOIN invoices AS other ON (other.client_id, other.number) = (line.client_id, line.invoice)
+            WHERE line.client_id = of_client AND line.period_end = ANY (scope.period_ends) AND invoice <> of_number
+                AND other.close_number <= own.close_number AND num_nonnulls(service_id, agreement_id) > 0
+            ORDER BY other.id, position
+        ),
+        'staff_credits', evidence.staff_credits(own),
+        'services', ARRAY(SELECT evidence.service(scope, service) FROM evidence.services(scope) AS service ORDER BY id)
+    )
+    FROM invoices AS own
+    CROSS JOIN evidence.scope(of_client, of_number) AS scope
+    WHERE (own.client_id, own.number) = (of_client, of_number)
+$$;

@@ -1,0 +1,176 @@
+-- A document's facts, exactly as its close knew them: those stamped with its number or less, and not yet void.
+
+CREATE TYPE evidence.scope AS (
+    client_id bigint, number text, close_number integer, period_ends date[], during tstzmultirange -- noqa: LT01
+);
+
+-- The periods that the document bills or corrects. One by staff has none.
+CREATE FUNCTION evidence.scope(of_client bigint, of_number text) RETURNS evidence.scope
+LANGUAGE sql STABLE AS $$
+    SELECT
+        of_client, of_number, min(close_number), coalesce(array_agg(period.period_end), '{}'),
+        coalesce(range_agg(tstzrange(
+            -- An anniversary period that ends on the 28th can have started on the 31st, and the other way round.
+            rating.midnight((period.period_end - interval '1 month')::date - (cycle <> 'calendar')::integer * 3, zone),
+            rating.midnight(period.period_end, zone)
+        )), '{}')
+    FROM invoices AS invoice
+    JOIN clients ON clients.id = invoice.client_id
+    CROSS JOIN rating.time_zone() AS zone
+    CROSS JOIN LATERAL (
+        SELECT DISTINCT unnest(ARRAY[line.period_end, invoice.period_end]) AS period_end
+        FROM invoice_lines AS line
+        WHERE (line.client_id, line.invoice) = (of_client, of_number) AND num_nonnulls(service_id, agreement_id) > 0
+    ) AS period
+    WHERE (invoice.client_id, invoice.number) = (of_client, of_number)
+$$;
+
+CREATE FUNCTION evidence.knew(scope evidence.scope, recorded_in integer, voided_in integer) RETURNS boolean
+LANGUAGE sql IMMUTABLE
+RETURN recorded_in <= (scope).close_number AND coalesce(voided_in > (scope).close_number, true);
+
+CREATE FUNCTION evidence.events(scope evidence.scope, of_service bigint) RETURNS SETOF events
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM events
+    WHERE (client_id, service_id) = (scope.client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
+        AND at < upper(scope.during)
+$$;
+
+CREATE FUNCTION evidence.imported_sessions(scope evidence.scope, of_service bigint)
+RETURNS TABLE (opened_at timestamptz, closed_at timestamptz)
+LANGUAGE sql STABLE AS $$
+    SELECT opened_at, CASE WHEN closed_in <= scope.close_number THEN closed_at END
+    FROM imported_sessions
+    WHERE (client_id, service_id) = (scope.client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
+        AND opened_at < upper(scope.during)
+$$;
+
+-- The last instant before the periods at which the instance was surely stopped. Nothing earlier matters.
+CREATE FUNCTION evidence.last_stopped(scope evidence.scope, of_service bigint) RETURNS timestamptz
+LANGUAGE sql STABLE AS $$
+    SELECT coalesce(max(at), '-infinity')
+    FROM (
+        SELECT at FROM evidence.events(scope, of_service) WHERE action = 'stop'
+        EXCEPT SELECT at FROM evidence.events(scope, of_service) WHERE action = 'start'
+        EXCEPT SELECT opened_at FROM evidence.imported_sessions(scope, of_service)
+        UNION ALL SELECT closed_at FROM evidence.imported_sessions(scope, of_service)
+    ) AS stopped
+    WHERE at < lower(scope.during)
+$$;
+
+-- Each is [at, source, id, action, meter, resource, value]. A gauge's go back to its last value.
+CREATE FUNCTION evidence.facts(of_client bigint, of_number text, of_ref text) RETURNS SETOF text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    scope evidence.scope := evidence.scope(of_client, of_number);
+    service bigint := (SELECT service_id FROM service_refs WHERE folded(ref) = folded(of_ref));
+    stopped_at timestamptz := evidence.last_stopped(scope, service);
+BEGIN
+    RETURN QUERY
+    WITH last_set AS MATERIALIZED (
+        SELECT meter_id, resource, max(at) AS at
+        FROM evidence.events(scope, service)
+        WHERE action = 'set' AND at < lower(scope.during)
+        GROUP BY meter_id, resource
+    )
+    SELECT array_to_json(ARRAY[
+        to_json(import.shown(at)), to_json(source), to_json(id), to_json(action),
+        to_json(meter), to_json(resource), value
+    ])::text
+    FROM (
+        SELECT event.at, source, event.id, action, coalesce(meter.name, '') AS meter, resource, CASE
+            WHEN record IS NULL THEN to_json(event.value::text)
+            ELSE (SELECT coalesce(json_object_agg(key, field.value), '{}') FROM jsonb_each_text(record) AS field)
+        END AS value
+        FROM evidence.events(scope, service) AS event
+        LEFT JOIN last_set USING (meter_id, resource)
+        LEFT JOIN meters AS meter ON meter.id = event.meter_id
+        WHERE CASE
+            WHEN action IN ('start', 'stop', 'missing') THEN event.at >= stopped_at
+            WHEN action IN ('set', 'change', 'on', 'off') THEN event.at >= coalesce(last_set.at, '-infinity')
+            ELSE event.at::timestamptz <@ scope.during
+        END
+        UNION ALL
+        SELECT at, '' COLLATE "C", id COLLATE "C", direction, '', coalesce(file_name, '') COLLATE "C",
+            to_json(bytes::text)
+        FROM transfers
+        WHERE (client_id, service_id) = (of_client, service) AND evidence.knew(scope, recorded_in, voided_in)
+            AND at >= lower(scope.during) AND at < upper(scope.during) AND at::timestamptz <@ scope.during
+    ) AS fact
+    ORDER BY at, source, id;
+END $$;
+
+CREATE FUNCTION evidence.coverage(scope evidence.scope, service services)
+RETURNS TABLE (price_list_id integer, service_class_id integer, written jsonb)
+LANGUAGE sql STABLE AS $$
+    SELECT price_list_id, service_class_id, jsonb_build_object(
+        'name', (SELECT name FROM agreements WHERE id = agreement_id),
+        'rank', rank,
+        'from', import.shown(valid_from),
+        'until', import.shown(least(valid_until, upper(scope.during))),
+        'price_list', (SELECT name FROM price_lists WHERE id = price_list_id),
+        'discount_percent', discount_percent::text,
+        'monthly_minimum', monthly_minimum::text,
+        'upfront', upfront::text,
+        'service_class', (SELECT name FROM service_classes WHERE id = service_class_id),
+        'class_price', class_price::text
+    )
+    FROM rating.coverage(service.client_id, service.id, service.city_id)
+    WHERE valid_from < upper(scope.during)
+    ORDER BY valid_from, rank, agreement_id
+$$;
+
+CREATE FUNCTION evidence.services(scope evidence.scope) RETURNS SETOF services
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM services
+    WHERE client_id = scope.client_id AND recorded_in <= scope.close_number AND started_at < upper(scope.during)
+$$;
+
+CREATE FUNCTION evidence.configurations(scope evidence.scope, of_service bigint)
+RETURNS SETOF import.all_configurations
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM import.all_configurations
+    WHERE (client_id, service_id) = (scope.client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
+        AND starts_at < upper(scope.during)
+$$;
+
+CREATE FUNCTION evidence.service(scope evidence.scope, service services) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    SELECT jsonb_build_object(
+        'ref', (SELECT ref FROM service_refs WHERE service_id = service.id),
+        'kind', service.kind,
+        'city', (SELECT name FROM cities WHERE id = service.city_id),
+        'started_at', import.shown(service.started_at),
+        'billed_until', import.shown(service.billed_until),
+        'cancelled_at', (
+            SELECT import.shown(cancelled_at) FROM cancellations
+            WHERE (client_id, service_id) = (service.client_id, service.id)
+                AND evidence.knew(scope, recorded_in, voided_in)
+        ),
+        'configurations', ARRAY(
+            SELECT import.size_text(size) || jsonb_build_object('from', import.shown(starts_at))
+            FROM evidence.configurations(scope, service.id) AS size
+            ORDER BY starts_at
+        ),
+        'agreements', ARRAY(SELECT jsonb_strip_nulls(written) FROM evidence.coverage(scope, service)),
+        'imported_sessions', ARRAY(
+            SELECT jsonb_build_array(import.shown(opened_at), import.shown(closed_at))
+            FROM evidence.imported_sessions(scope, service.id)
+            WHERE coalesce(closed_at, opened_at) >= (SELECT evidence.last_stopped(scope, service.id))
+            ORDER BY opened_at
+        ),
+        'outages', ARRAY(
+            SELECT jsonb_build_object(
+                'from', import.shown(starts_at), 'until', import.shown(ends_at),
+                'is_maintenance', announced_at IS NOT NULL
+            )
+            FROM outages
+            CROSS JOIN bucket_of(service.client_id) AS bucket
+            WHERE (city_id = service.city_id OR service.id = ANY (service_ids))
+                AND tstzrange(starts_at, ends_at) && scope.during
+                AND evidence.knew(scope, recorded_in[bucket + 1], voided_in[bucket + 1])
+                AND EXISTS (SELECT FROM evidence.coverage(scope, service) WHERE service_class_id IS NOT NULL)
+            ORDER BY starts_at, serial
+        )
+    )
+$$;

@@ -1,0 +1,59 @@
+//! A client contests a line, and staff answer. Each line can be contested once.
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Integer, Nullable, Text, Timestamptz};
+
+use crate::clock::Instant;
+use crate::db::queue;
+use crate::db::schema::disputes;
+use crate::error::{Result, refuse};
+use crate::task::Notice;
+
+/// The client, the invoice's number and the line's position.
+pub type LineKey<'a> = (i64, &'a str, i32);
+
+/// What is contested is the line with its VAT.
+pub fn open(
+    connection: &mut PgConnection,
+    line: LineKey<'_>,
+    message: &str,
+    comparison: Option<&str>,
+    now: Instant,
+) -> Result<()> {
+    let query = "
+        INSERT INTO disputes (client_id, invoice, position, opened_at, amount, message, comparison)
+        SELECT
+            client_id, invoice, position, $4,
+            greatest(ledger.zero(), amount + rating.vat_on(amount, vat_percent)), $5, $6
+        FROM invoice_lines
+        WHERE (client_id, invoice, position) = ($1, $2, $3)
+        ON CONFLICT (client_id, invoice, position) DO NOTHING";
+    let query =
+        diesel::sql_query(query).bind::<BigInt, _>(line.0).bind::<Text, _>(line.1).bind::<Integer, _>(line.2);
+    let query =
+        query.bind::<Timestamptz, _>(now).bind::<Text, _>(message).bind::<Nullable<Text>, _>(comparison);
+    if query.execute(connection)? == 0 {
+        refuse!("this line has been contested already");
+    }
+    Ok(())
+}
+
+pub fn settle(
+    connection: &mut PgConnection,
+    line: LineKey<'_>,
+    answer: &str,
+    credit_note: Option<String>,
+    now: Instant,
+) -> Result<()> {
+    let open = disputes::table.find(line).filter(disputes::settled_at.is_null());
+    let settled =
+        (disputes::settled_at.eq(now), disputes::answer.eq(answer), disputes::credit_note.eq(&credit_note));
+    if diesel::update(open).set(settled).execute(connection)? == 0 {
+        refuse!("this dispute is settled already");
+    }
+    queue::mail(
+        connection,
+        line.0,
+        Notice::DisputeSettled { invoice: line.1.into(), answer: answer.into(), credit_note },
+    )
+}

@@ -1,0 +1,53 @@
+//! Contesting a line, and the answer.
+
+use crate::admin::{accepted, admin, with_staff};
+use crate::harness::{ANA, Tarifa, eventually, succeeded};
+use crate::pages::PASSWORD;
+use crate::reconciliation::{SESSIONS, billed};
+
+const INVOICE: &str = "invoices/INV-2026-000001";
+
+#[test]
+fn a_client_compares_and_contests_and_staff_settle_with_a_credit_note() {
+    let tarifa = billed();
+    succeeded(tarifa.attempt(&format!("password set {ANA}"), PASSWORD));
+    let site = with_staff(&tarifa);
+    let (ana, compare) = (site.signed_in(ANA, PASSWORD), format!("/account/{INVOICE}/compare"));
+    ana.upload(&compare, &[("kind", "sessions")], SESSIONS).assert_shows(&["Your records agree"]);
+    let compared = ana.upload(&compare, &[("kind", "sessions")], &SESSIONS.replace("13:30:00", "11:00:00"));
+    compared.assert_shows(&["3.00", "a start or stop is missing"]);
+
+    let link = compared.body.split('"').find(|text| text.contains("/dispute?")).unwrap();
+    let line = link.trim_start_matches("/account/").split("/dispute").next().unwrap();
+    accepted(ana.fill_in(link, &[("message", "It stopped at <11>")]));
+    assert!(ana.fill_in(link, &[("message", "Again")]).body.contains("contested already"));
+
+    let (staff, answer) = (admin(&site), format!("/admin/{line}/answer"));
+    staff.get("/admin").assert_shows(&["Open disputes"]);
+    staff.get(&answer).assert_shows(&["It stopped at &#60;11&#62;", "a start or stop is missing"]);
+    accepted(staff.fill_in(&answer, &[("answer", "You are right"), ("amount", "3")]));
+    assert!(staff.fill_in(&answer, &[("answer", "Twice"), ("amount", "3")]).body.contains("settled already"));
+    assert_eq!(tarifa.rows("SELECT amount, credit_note FROM reports.disputes"), ["9.00 CN-2026-000001"]);
+    assert_eq!(tarifa.rows("SELECT total FROM reports.invoices WHERE kind <> 'invoice'"), ["-3.00"]);
+    ana.get(&format!("/account/{INVOICE}")).assert_shows(&["You are right"]);
+    eventually(|| tarifa.mail().iter().any(|mail| mail.contains("Our answer about INV-2026-000001")));
+}
+
+#[test]
+fn a_contested_amount_is_not_chased_until_it_is_settled() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("40");
+    tarifa.run("jobs run");
+    succeeded(tarifa.attempt(&format!("password set {ANA}"), PASSWORD));
+    let site = with_staff(&tarifa);
+    accepted(
+        site.signed_in(ANA, PASSWORD)
+            .fill_in(&format!("/account/{INVOICE}/lines/1/dispute"), &[("message", "Not ours")]),
+    );
+    tarifa.pass_hours(18 * 24);
+    assert_eq!(tarifa.new_subjects(), [""; 0]);
+
+    accepted(admin(&site).fill_in(&format!("/admin/{INVOICE}/lines/1/answer"), &[("answer", "It is")]));
+    drop(site);
+    assert!(tarifa.new_subjects().contains(&"Reminder: INV-2026-000001 is overdue".into()));
+}

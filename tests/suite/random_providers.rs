@@ -1,0 +1,236 @@
+//! The views and the verifier, which share no code, agree on made-up providers that use every feature.
+
+use std::collections::BTreeSet;
+
+use chrono::{NaiveDate, TimeDelta};
+use fastrand::Rng;
+
+use crate::harness::{Site, Tarifa, event, seeds, text};
+
+const ZONES: [&str; 6] =
+    ["Europe/Lisbon", "America/Havana", "Australia/Lord_Howe", "UTC", "Asia/Kathmandu", "America/Santiago"];
+const CURRENCIES: [&str; 4] = ["EUR", "JPY", "KWD", "USD"];
+const CLOSES: [&str; 5] = ["2026-04-01", "2026-04-17", "2026-05-01", "2026-06-01", "2026-07-01"];
+const SERVICE_KINDS: [&str; 4] = ["vps", "app", "storage", "metered"];
+const SERVICES: usize = 10;
+const CLIENTS: &str = "email,name,country,cycle,group,vat_id
+c0@example.com,Zero,PT,calendar,labs,
+c1@example.com,One,DE,anniversary,labs,
+c2@example.com,Two,DE,calendar,,DE136695976";
+const LINE_KINDS: &str = "address compute discount disk egress job minimum objects overage regional_fee
+    service_class sla_credit startup storage upfront upload writes credit one_off";
+
+/// In these templates `#` becomes a price, `%` a percentage, `^` an early instant, `~` a later one, and `«a|b»` a or b.
+const PRICES: &str = r#"
+prorate: «true|false»
+vat: {PT: «23|6.5|0», DE: «19|7»}
+cities: {Porto: {country: PT, regional_fee: #}, Oslo: {country: NO, regional_fee: #}}
+disk_types: {ssd: {monthly: #, per_gb_month: #, per_gb_written: #}, hdd: {per_gb_month: #, per_gb_written: #}}
+tariffs: {basic: {monthly: #, included_tb: 0.01, per_extra_gb: #}, plus: {monthly: #, included_tb: 0.05, per_extra_gb: #}}
+vps: {startup: #, per_vcpu_hour: #, per_ram_gb_hour: #, increment_seconds: «1|60|3600|86400», monthly_cap_hours: «0|0|150.5»}
+app: {startup: #, per_instance_hour: #, increment_seconds: «1|900», monthly_cap_hours: «0|200»}
+gpus: {t4: {hourly: #}}
+operating_systems: {debian: {hourly: #}}
+backends: {python: {hourly: #}}
+meters:
+  upload: {kind: counter, scale: 3, price: #, policy: «none|none|Volume»}
+  egress: {kind: counter, tiers: [{up_to: 20, price: #}, {up_to: 50.5, price: #}, {price: #}], tier_mode: «graduated|volume»}
+  disk: {kind: gauge, per: month, price: #}
+  objects: {kind: gauge, per: month, checkpoint: day_start, «price: #|tiers: [{up_to: 9, price: #}, {price: #}]»}
+  address: {kind: switch, per: hour, price: #}
+  job: {kind: record, policy: «Job|Night», prices: {cpu: #}}
+policies:
+  - "Policy Volume { return max(ceil(instance.volume / 7) * $price, #) - time.day / 300; }"
+  - "Policy Job { var { c; } rules { c = instance.value * $cpu / 3; if (time.weekday > 5 or c < #) { c = c + 1 / 7; } } return c; }
+     Policy Night extends Job { rules { if (not (time.hour >= 8)) { c = round(c * #, 3); } } return min(c, floor(c) + #); }"
+service_classes:
+  assured: {monthly: «3|17», price_list: assured, availability_percent: 99.9, delay_ms: 20, quality_credit_percent: %,
+    credits: [{below: 99.9, percent: 10}, {below: 98, percent: 35}]}
+price_lists:
+  assured: {app: {startup: #}, disk_types: {ssd: {per_gb_month: #}}}
+  tuesdays:
+    windows: [{start: 0 2 * * Tue, end: 30 0 * * «Wed|Fri»}]
+    vps: {per_vcpu_hour: #, increment_seconds: «1|600»}
+    meters: {upload: {price: #}, disk: {price: #}, job: {prices: {cpu: #}}}
+  reserved: {overrides: tuesdays, vps: {per_ram_gb_hour: «#|inherit»}, meters: {egress: {price: #}}}
+"#;
+const AGREEMENTS: &str = "
+agreements:
+  labs: {groups: [labs], price_list: «tuesdays|reserved», discount_percent: %, monthly_minimum: «10|900000», from: ^}
+  own: {clients: [c0@example.com, c2@example.com], upfront: 100, monthly_minimum: 700000, from: ^, until: 2026-06-09}
+  oslo: {cities: [Oslo], price_list: reserved, discount_percent: %}
+  promised: {services: [s0, s1, s2, s7], service_class: assured, from: ^«|, class_price: 7»}
+";
+
+struct Provider {
+    tarifa: Tarifa,
+    random: Rng,
+    /// Few instants, so that many facts tie.
+    instants: Vec<String>,
+    serial: usize,
+}
+
+impl Provider {
+    fn instant(&mut self, among: std::ops::Range<usize>) -> String {
+        self.instants[self.random.usize(among)].clone()
+    }
+
+    fn filled(&mut self, template: &str) -> String {
+        let (mut filled, mut rest) = (String::new(), template);
+        while let Some((before, after)) = rest.split_once('«') {
+            let (choices, after) = after.split_once('»').unwrap();
+            filled += before;
+            filled += self.random.choice(choices.split('|').collect::<Vec<_>>()).unwrap();
+            rest = after;
+        }
+        let drawn = |letter: char| match letter {
+            '#' => format!("{}.{:04}", self.random.u8(0..4), self.random.u16(1..10_000)),
+            '%' => format!("{}.5", self.random.u8(1..30)),
+            '^' => format!("{}Z", self.instant(0..12)),
+            '~' => format!("{}Z", self.instant(8..40)),
+            other => other.into(),
+        };
+        (filled + rest).chars().map(drawn).collect()
+    }
+
+    fn new(seed: u64) -> Self {
+        let (mut random, start) = (
+            Rng::with_seed(seed),
+            NaiveDate::from_ymd_opt(2026, 2, 26).unwrap().and_time(Default::default()),
+        );
+        let mut seconds: Vec<_> = (0..40).map(|_| random.i64(0..100 * 86_400)).collect();
+        seconds
+            .iter_mut()
+            .step_by(3)
+            .for_each(|second| *second -= *second % 86_400 + 3600 * random.i64(-4..2));
+        seconds.sort();
+        let instants = seconds
+            .iter()
+            .map(|second| (start + TimeDelta::seconds(*second)).format("%FT%T").to_string())
+            .collect();
+        let mut provider = Self { tarifa: Tarifa::empty(), random, instants, serial: 0 };
+
+        let (zone, currency) =
+            (ZONES[seed as usize % ZONES.len()], CURRENCIES[seed as usize % CURRENCIES.len()]);
+        let seller = "seller: {name: Seller, country: PT, eu_consumer_vat: «origin|destination»}";
+        provider.apply(&format!(
+            "effective_from: 2026-01-01\ncurrency: {currency}\ntime_zone: {zone}\n{seller}{PRICES}"
+        ));
+        provider.tarifa.import("clients", CLIENTS);
+        provider.tarifa.run("client tax c2@example.com --from 2026-04-20 --checked valid --evidence Letter");
+        let mut services = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb,vcpus,ram_gb,os,gpus,backend,max_instances".to_owned();
+        for index in 0..SERVICES {
+            let sizes = [
+                "ssd,basic,#,2,#,debian,«|t4|t4+t4»,,",
+                "hdd,basic,5,,,,,python,3",
+                "«ssd|hdd»,basic,#,,,,,,",
+                ",,,,,,,,",
+            ];
+            let (client, kind) = (index % 3, index % 4);
+            services += &format!(
+                "\ns{index},c{client}@example.com,{},«Porto|Oslo»,^,{}",
+                SERVICE_KINDS[kind], sizes[kind]
+            );
+        }
+        let services = provider.filled(&services);
+        provider.tarifa.import("services", &services);
+        provider.apply(&format!("effective_from: 2026-01-01{AGREEMENTS}"));
+        provider.apply(&format!("effective_from: ~{PRICES}"));
+        provider
+    }
+
+    fn apply(&mut self, template: &str) {
+        let catalog = self.filled(template);
+        self.tarifa.apply(&catalog);
+    }
+
+    fn event(&mut self) -> String {
+        let (index, time) = (self.random.usize(..SERVICES), self.instant(0..40));
+        let kinds = [
+            ("upload", r#"{"value": #}"#),
+            ("egress", r#"{"value": %}"#),
+            ("job", r#"{"value": %}"#),
+            ("disk", r#"{«"value": %|"change": -#|"change": %», "resource": "«a|b»"}"#),
+            ("objects", r#"{«"value": %|"change": #»}"#),
+            ("address", r#"{"state": "«on|off»", "resource": "«a|b»"}"#),
+            ("quality", r#"{"delay_ms": %}"#),
+            ("transfer", r#"{"direction": "«read|write»", "bytes": «7|19|40»123456789}"#),
+            ("instance.started", "null"),
+            ("instance.stopped", "null"),
+        ];
+        let (kind, data) = kinds[self.random.usize(..[10, 10, 8, 7][index % 4])];
+        self.serial += 1;
+        event(&self.serial.to_string(), kind, &format!("s{index}"), &time, &self.filled(data))
+    }
+
+    /// Many of these break a rule and are refused, which changes nothing.
+    fn change_something(&mut self) {
+        self.serial += 1;
+        let (earlier, serial) = (self.random.usize(..self.serial), self.serial);
+        let changes = [
+            ("resize s«0|4|8» --at ~ --vcpus «1|4» --tariff «basic|plus»".into(), ""),
+            ("resize s«1|2|6» --at ~ --capacity-gb # --disk-type «ssd|hdd»".into(), ""),
+            ("cancel s«3|4|5|6» --at ~".into(), ""),
+            ("void cancellation s«3|4|5|6» --reason Wrong".into(), ""),
+            (format!("void event s«0|1|2|3|4|5» test {earlier} --reason Wrong"), ""),
+            ("import sessions -".into(), "service,opened_at,closed_at\ns«0|1|4|5|8|9»,~,«~|~|»"),
+            (
+                "import transfers -".into(),
+                &format!("id,service,at,direction,bytes\n{serial},s«0|2|6»,~,write,9876543210"),
+            ),
+            ("credit INV-2026-00000«1|2|3|4|5» «--line 1|--amount 5|--all» --reason Goodwill".into(), ""),
+            ("charge c«0|1»@example.com --amount 12 --description Work".into(), ""),
+        ];
+        let (command, input): &(String, &str) = &changes[serial % changes.len()];
+        let (command, input) = (self.filled(command), self.filled(input));
+        let outcome = self.tarifa.attempt(&command, input);
+        assert!(
+            outcome.status.code() <= Some(1) && !text(&outcome.stderr).contains("database failed"),
+            "{command}: {outcome:?}"
+        );
+    }
+}
+
+/// Gives the kinds of line that were billed.
+fn check(seed: u64) -> Vec<String> {
+    let mut provider = Provider::new(seed);
+    let site = Site::start(provider.tarifa.command("serve"));
+    let (api, mut first_evidence) = (provider.tarifa.api(&site, "--scope ingest"), Vec::new());
+    for (round, until) in CLOSES.into_iter().enumerate() {
+        let events: Vec<_> = (0..[250, 30, 60, 30, 10][round]).map(|_| provider.event()).collect();
+        api.send(&events).json(200);
+        (0..9).for_each(|_| provider.change_something());
+        let start = provider.random.usize(4..38);
+        let [from, to] = [start, start + 1].map(|index| provider.instants[index].clone());
+        let covers = r#"«"city": "Porto"|"services": ["s0", "s2"]|"city": "Oslo", "announced_at": "2026-01-01T00:00:00Z"»"#;
+        let outage = provider
+            .filled(&format!(r#"{{"id": "{round}", "starts_at": "{from}Z", "ends_at": "{to}Z", {covers}}}"#));
+        assert!(api.post("/outages", &outage).status < 500);
+        assert!(
+            api.post("/running-instances", &provider.filled(r#"{"at": "~", "services": ["s0", "s1"]}"#))
+                .status
+                < 500
+        );
+        provider.tarifa.close(until);
+        if round == 2 {
+            first_evidence = provider.tarifa.verify_all("");
+            provider.apply(&format!("effective_from: 2026-05-«01|11»{PRICES}"));
+        }
+    }
+    let last_evidence = provider.tarifa.verify_all("");
+    for earlier in &first_evidence {
+        assert!(
+            last_evidence.contains(earlier),
+            "seed {seed}: later facts changed the evidence of {}",
+            earlier.0
+        );
+    }
+    provider.tarifa.rows("SELECT DISTINCT kind FROM invoice_lines")
+}
+
+#[test]
+fn every_document_verifies_and_its_evidence_never_changes() {
+    let billed: BTreeSet<_> = seeds(3).inspect(|seed| println!("seed {seed}")).flat_map(check).collect();
+    let missing: Vec<_> = LINE_KINDS.split_whitespace().filter(|kind| !billed.contains(*kind)).collect();
+    assert!(missing.is_empty(), "no provider billed {missing:?}");
+}
