@@ -41,13 +41,7 @@ impl App {
         work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let pool = self.pool.clone();
-        let task = spawn_blocking(move || {
-            let connection = pool.get();
-            work(
-                &mut *connection
-                    .map_err(|cause| Error::Unavailable(format!("no database connection: {cause}")))?,
-            )
-        });
+        let task = spawn_blocking(move || pool.run(work));
         task.await.map_err(|cause| Error::Unavailable(format!("a request was cut short: {cause}")))?
     }
 }

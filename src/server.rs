@@ -49,7 +49,7 @@ impl Server {
             ..rocket::Config::release_default()
         };
         let (setup, address) = (Arc::new(setup), database.address.clone());
-        let app = App::new(db::pool(&address)?, setup.clone(), clock);
+        let app = App::new(db::Pool::new(&address)?, setup.clone(), clock);
         let begin = AdHoc::on_liftoff("begin", move |_| {
             jobs::start_workers(&address, &setup, clock);
             Box::pin(async move { print!("Tarifa is at http://{listen}\n{greeting}") })

@@ -75,6 +75,10 @@ CREATE TABLE daily_sums (
 ) WITH (fillfactor = 70);
 COMMENT ON TABLE daily_sums IS 'Counter and transfer events by local date. A transfer''s meter is 0.';
 
+CREATE TABLE monthly_sums (LIKE daily_sums INCLUDING INDEXES) WITH (fillfactor = 70);
+ALTER TABLE monthly_sums RENAME day TO month;
+COMMENT ON TABLE monthly_sums IS 'The same by local month, so that a balance reads one row where it can.';
+
 CREATE TABLE levels (
     client_id bigint,
     service_id bigint,

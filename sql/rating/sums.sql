@@ -1,5 +1,5 @@
--- The sum of a counter's events, or of transfers, in a range: whole days from `daily_sums`, less the events
--- of the first and last day that lie outside it.
+-- The sum of a counter's events, or of transfers, in a range: whole months from `monthly_sums`, other days from
+-- `daily_sums`, less the events of the first and last day that lie outside it.
 
 CREATE FUNCTION rating.sum_of_events(
     of_client bigint, of_service bigint, meter integer, of_action text, since timestamptz, until timestamptz
@@ -18,15 +18,32 @@ BEGIN
     );
 END $$;
 
+CREATE FUNCTION rating.sum_of_days(
+    of_client bigint, of_service bigint, meter integer, of_action text, month date, since timestamptz, until timestamptz
+) RETURNS numeric
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN (
+        SELECT coalesce(sum(CASE WHEN first_at >= since AND last_at < until THEN total ELSE total
+            - rating.sum_of_events(client_id, service_id, meter_id, action, first_at, since)
+            - rating.sum_of_events(client_id, service_id, meter_id, action, until, last_at + interval '1 microsecond')
+        END), 0)
+        FROM daily_sums
+        WHERE (client_id, service_id, meter_id, action) = (of_client, of_service, meter, of_action)
+            AND day >= month AND day < (month + interval '1 month')::date
+            AND last_at >= since AND first_at < until
+    );
+END $$;
+
 CREATE FUNCTION rating.sums(of_client bigint, of_service bigint, meter integer, since timestamptz, until timestamptz)
 RETURNS TABLE (action text, total numeric)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT action, CASE WHEN first_at >= since AND last_at < until THEN total ELSE total
-        - rating.sum_of_events(client_id, service_id, meter_id, action, first_at, since)
-        - rating.sum_of_events(client_id, service_id, meter_id, action, until, last_at + interval '1 microsecond')
+    SELECT action, CASE
+        WHEN first_at >= since AND last_at < until THEN total
+        ELSE rating.sum_of_days(client_id, service_id, meter_id, action, month, since, until)
     END
-    FROM daily_sums
+    FROM monthly_sums
     WHERE (client_id, service_id, meter_id) = (of_client, of_service, meter)
-        AND day BETWEEN since::date - 2 AND until::date + 2
+        AND month BETWEEN since::date - 33 AND until::date + 2
         AND last_at >= since AND first_at < until
 $$;

@@ -86,6 +86,17 @@ BEGIN
         last_at = greatest(known.last_at, excluded.last_at),
         total = known.total + excluded.total;
 
+    INSERT INTO monthly_sums AS known (client_id, service_id, meter_id, month, action, first_at, last_at, total)
+    SELECT client_id, service_id, coalesce(meter_id, 0), month, action, min(since), max(last_at), sum(total)
+    FROM (SELECT *, date_trunc('month', day::timestamp)::date AS month FROM unnest(groups)) AS found
+    WHERE day IS NOT NULL
+    GROUP BY client_id, service_id, meter_id, month, action
+    ORDER BY client_id, service_id, meter_id, month, action
+    ON CONFLICT (client_id, service_id, meter_id, month, action) DO UPDATE
+    SET first_at = least(known.first_at, excluded.first_at),
+        last_at = greatest(known.last_at, excluded.last_at),
+        total = known.total + excluded.total;
+
     changes := ARRAY(
         SELECT ROW(client_id, service_id, meter_id, resource, min(since))::usage.change
         FROM unnest(groups)

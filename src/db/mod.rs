@@ -4,6 +4,7 @@ pub mod accountant;
 mod address;
 mod install;
 pub mod local_time;
+mod pool;
 pub mod queue;
 pub mod schema;
 pub mod siblings;
@@ -14,16 +15,14 @@ use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::query_builder::{AsQuery, QueryId};
 use diesel::query_dsl::methods::ExecuteDsl;
-use diesel::r2d2::{self, ConnectionManager, CustomizeConnection};
 use diesel::sql_types::{BigInt, Bool, Numeric, SqlType, Text};
 use rust_decimal::Decimal;
 
 pub use address::Address;
 pub use install::install;
+pub use pool::Pool;
 
 use crate::error::{Error, Result};
-
-pub type Pool = r2d2::Pool<ConnectionManager<PgConnection>>;
 
 /// JIT only slows these queries. Closing relies on each statement seeing the latest commits.
 const SESSION_SETTINGS: &str = "
@@ -61,25 +60,6 @@ pub fn connect(address: &Address) -> Result<PgConnection> {
         PgConnection::establish(address.as_str()).map_err(|cause| address.unreachable(&cause))?;
     connection.batch_execute(SESSION_SETTINGS)?;
     Ok(connection)
-}
-
-#[derive(Debug)]
-struct SessionSettings;
-
-impl CustomizeConnection<PgConnection, r2d2::Error> for SessionSettings {
-    fn on_acquire(&self, connection: &mut PgConnection) -> Result<(), r2d2::Error> {
-        connection.batch_execute(SESSION_SETTINGS).map_err(r2d2::Error::QueryError)
-    }
-}
-
-pub fn pool(address: &Address) -> Result<Pool> {
-    Pool::builder()
-        .max_size(10)
-        .min_idle(Some(1))
-        .connection_timeout(std::time::Duration::from_secs(5))
-        .connection_customizer(Box::new(SessionSettings))
-        .build(ConnectionManager::new(address.as_str()))
-        .map_err(|cause| address.unreachable(&cause))
 }
 
 pub fn ping(connection: &mut PgConnection) -> Result<()> {

@@ -1,0 +1,55 @@
+//! The server's connections.
+
+use std::time::{Duration, Instant};
+
+use diesel::PgConnection;
+use diesel::r2d2::{self, ManageConnection, R2D2Connection};
+
+use super::Address;
+use crate::error::{Error, Result};
+
+/// A check before every use would cost a busy server a tenth of each short request.
+const TRUSTED_FOR: Duration = Duration::from_millis(100);
+
+#[derive(Clone)]
+pub struct Pool(r2d2::Pool<Manager>);
+
+struct Manager(Address);
+
+struct Checked {
+    connection: PgConnection,
+    at: Instant,
+}
+
+impl ManageConnection for Manager {
+    type Connection = Checked;
+    type Error = Error;
+
+    fn connect(&self) -> Result<Checked> {
+        Ok(Checked { connection: super::connect(&self.0)?, at: Instant::now() })
+    }
+
+    fn is_valid(&self, checked: &mut Checked) -> Result<()> {
+        if checked.at.elapsed() > TRUSTED_FOR {
+            super::ping(&mut checked.connection)?;
+            checked.at = Instant::now();
+        }
+        Ok(())
+    }
+
+    fn has_broken(&self, checked: &mut Checked) -> bool {
+        std::thread::panicking() || checked.connection.is_broken()
+    }
+}
+
+impl Pool {
+    pub fn new(address: &Address) -> Result<Self> {
+        let settings = r2d2::Pool::builder().max_size(10).min_idle(Some(1)).connection_timeout(Duration::from_secs(5));
+        settings.build(Manager(address.clone())).map(Self).map_err(|cause| address.unreachable(&cause))
+    }
+
+    pub fn run<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
+        let checked = self.0.get().map_err(|cause| Error::Unavailable(format!("no database connection: {cause}")));
+        work(&mut checked?.connection)
+    }
+}
