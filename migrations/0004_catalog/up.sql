@@ -71,6 +71,28 @@ CREATE TABLE service_classes (
 );
 CREATE UNIQUE INDEX service_classes_have_unique_names ON service_classes (folded(name));
 
+CREATE TABLE plans (
+    id integer PRIMARY KEY,
+    section text NOT NULL GENERATED ALWAYS AS ('plans') STORED,
+    name label NOT NULL,
+    kind text NOT NULL,
+    months integer NOT NULL
+        CONSTRAINT term_is_1_3_or_12_months CHECK (months IN (1, 3, 12)),
+    disk_type_id integer REFERENCES disk_types,
+    tariff_id integer REFERENCES tariffs,
+    capacity_gb numeric,
+    vcpus integer,
+    ram_gb numeric,
+    operating_system_id integer REFERENCES operating_systems,
+    gpus text,
+    backend_id integer REFERENCES backends,
+    max_instances integer,
+    UNIQUE (id, kind),
+    FOREIGN KEY (id, section) REFERENCES catalog_items (id, section)
+);
+COMMENT ON TABLE plans IS 'A configuration that is sold at a fixed price for a term. Each service copies it.';
+CREATE UNIQUE INDEX plans_have_unique_names ON plans (folded(name));
+
 CREATE TABLE price_terms (
     section text,
     term text,
@@ -82,6 +104,9 @@ COMMENT ON TABLE price_terms IS 'What each section of the catalog can state.';
 
 INSERT INTO price_terms (section, term, unstated_value) VALUES
     ('billing', 'prorate', 0),
+    ('billing', 'refund_unused', 0),
+    ('plans', 'price', 0),
+    ('plans', 'refund_unused', 0),
     ('cities', 'regional_fee', 0),
     ('disk_types', 'monthly', 0),
     ('disk_types', 'per_gb_month', 0),
@@ -106,21 +131,21 @@ INSERT INTO price_terms (section, term, unstated_value) VALUES
     ('meters', 'tier_mode', 0),
     ('meters', 'policy', 0),
     ('meters', '$', 0),
-('meters', 'measurable', 0),
-('service_classes', 'monthly', 0),
-('service_classes', 'price_list', 0),
-('service_classes', 'availability_percent', 0),
-('service_classes', 'credits', 0),
-('service_classes', 'bandwidth_mbps', 0),
-('service_classes', 'delay_ms', 0),
-('service_classes', 'loss_percent', 0),
-('service_classes', 'quality_credit_percent', 0),
-('service_classes', 'rounds', 3),
-('service_classes', 'quote_hours', 24);
+    ('meters', 'measurable', 0),
+    ('service_classes', 'monthly', 0),
+    ('service_classes', 'price_list', 0),
+    ('service_classes', 'availability_percent', 0),
+    ('service_classes', 'credits', 0),
+    ('service_classes', 'bandwidth_mbps', 0),
+    ('service_classes', 'delay_ms', 0),
+    ('service_classes', 'loss_percent', 0),
+    ('service_classes', 'quality_credit_percent', 0),
+    ('service_classes', 'rounds', 3),
+    ('service_classes', 'quote_hours', 24);
 
 INSERT INTO price_terms (section, term, unstated_value, is_secret) VALUES
-('service_classes', 'floor_percent', 100, true),
-('service_classes', 'busy_floor_percent', 100, true);
+    ('service_classes', 'floor_percent', 100, true),
+    ('service_classes', 'busy_floor_percent', 100, true);
 
 CREATE TABLE price_lists (
     id serial PRIMARY KEY,

@@ -31,6 +31,7 @@ CREATE TABLE configurations (
     service_id bigint NOT NULL,
     kind text NOT NULL,
     starts_at instant NOT NULL,
+    plan_id integer,
     recorded_in integer NOT NULL,
     voided_in integer,
     voided_at timestamptz,
@@ -39,10 +40,12 @@ CREATE TABLE configurations (
     UNIQUE (client_id, id, kind),
     CONSTRAINT one_configuration_at_a_time
         UNIQUE NULLS NOT DISTINCT (client_id, service_id, starts_at, voided_at),
+    CONSTRAINT plan_fits_service FOREIGN KEY (plan_id, kind) REFERENCES plans (id, kind),
     CONSTRAINT configuration_fits_service
         FOREIGN KEY (client_id, service_id, kind) REFERENCES services (client_id, id, kind)
 );
 COMMENT ON TABLE configurations IS 'A service''s size, each until the next. A resize adds one.';
+CREATE INDEX configurations_on_plans ON configurations (client_id, service_id) WHERE plan_id IS NOT NULL;
 
 CREATE TABLE storage_configurations (
     client_id bigint,
@@ -149,7 +152,7 @@ BEGIN
             WHERE item.exists_from > greatest(configuration.starts_at, service.billed_until)
                 AND item.id = ANY (fitted.gpu_ids || ARRAY[
                     service.city_id, storage.disk_type_id, storage.tariff_id,
-                    vps.operating_system_id, app.backend_id
+                    vps.operating_system_id, app.backend_id, configuration.plan_id
                 ])
         ) AS predates_catalog
     INTO checked

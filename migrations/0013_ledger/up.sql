@@ -9,7 +9,7 @@ INSERT INTO ledger_accounts (name, purpose) VALUES
     ('assets:receivable', 'What is still due on invoices'),
     ('liabilities:client-credit', 'Clients'' money that no invoice has used'),
     ('liabilities:granted-credit', 'Grants that no invoice has used. They are never refunded'),
-('liabilities:refunds', 'Card refunds that the gateway has not confirmed'),
+    ('liabilities:refunds', 'Card refunds that the gateway has not confirmed'),
     ('liabilities:suspense', 'Bank receipts that are not matched yet'),
     ('liabilities:vat', 'VAT invoiced'),
     ('equity:other-receipts', 'Bank receipts that have nothing to do with billing'),

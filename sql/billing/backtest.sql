@@ -22,6 +22,12 @@ BEGIN
     CROSS JOIN LATERAL rating.all_lines(bucket.client_ids)
     WHERE period_end > first_day AND period_start < until
     GROUP BY client_id;
+
+    -- At the prices listed, and not those that were fixed when a term was billed.
+    INSERT INTO backtest_totals
+    SELECT client_id, is_draft, rating.rounded(days * listed_net_price, term_days, minor_digits), NULL
+    FROM rating.plan_parts AS part, installation
+    WHERE part.first_day >= rate_for_backtest.first_day AND part.first_day < until;
 END $$;
 
 -- The largest differences first, and last the total, which has no client. Where a line cannot be priced, the

@@ -1,4 +1,5 @@
--- Closes one bucket of clients: bills each period that ends on or before `until`, with any corrections.
+-- Closes one bucket of clients: bills each period that ends on or before `until`, and each plan's term
+-- that starts by then, with any corrections.
 -- Corrections go on the client's first invoice of this close. Where none is due, they wait for the next,
 -- unless the client has no period left to bill: then they get a document of their own, ending on `until`.
 
@@ -13,49 +14,36 @@ RETURN EXISTS (
 
 CREATE FUNCTION billing.has_more_to_bill(of_client bigint) RETURNS boolean
 LANGUAGE sql STABLE
-RETURN billing.has_period_left(of_client) OR EXISTS (SELECT 1 FROM late_marks WHERE client_id = of_client);
+RETURN billing.has_period_left(of_client)
+OR EXISTS (SELECT 1 FROM late_marks WHERE client_id = of_client)
+OR EXISTS (SELECT 1 FROM billing.plan_drafts(ARRAY[of_client]));
 
 -- The clients with something to close, and the document that takes their corrections.
-CREATE FUNCTION billing.due_clients(client_ids bigint[], until date)
+CREATE FUNCTION billing.due_clients(client_ids bigint[], until date, plan_drafts billing.draft_line[])
 RETURNS TABLE (client_id bigint, corrections_end date)
 LANGUAGE sql STABLE AS $$
-    SELECT client_id, min(period_end)
-    FROM rating.periods
-    WHERE client_id = ANY (client_ids) AND NOT is_closed AND period_end <= until
+    SELECT client_id, coalesce(min(period_end), until)
+    FROM (
+        SELECT client_id, period_end
+        FROM rating.periods
+        WHERE client_id = ANY (client_ids) AND NOT is_closed AND period_end <= until
+
+        UNION ALL
+
+        SELECT client_id, document_end FROM unnest(plan_drafts) WHERE NOT is_correction
+
+        UNION ALL
+
+        SELECT client_id, NULL
+        FROM (
+            SELECT client_id FROM late_marks WHERE client_id = ANY (client_ids)
+            UNION
+            SELECT client_id FROM unnest(plan_drafts) WHERE is_correction
+        ) AS corrected
+        WHERE NOT billing.has_period_left(client_id)
+    ) AS due
     GROUP BY client_id
-
-    UNION ALL
-
-    SELECT DISTINCT mark.client_id, until
-    FROM late_marks AS mark
-    WHERE mark.client_id = ANY (client_ids)
-        AND NOT billing.has_period_left(mark.client_id)
 $$;
-
-CREATE FUNCTION billing.drafts(client_ids bigint[], corrections_ends date[], until date)
-RETURNS billing.draft_line[]
-LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
-BEGIN
-    RETURN billing.with_credit_offsets(ARRAY(
-        WITH line AS MATERIALIZED (
-            SELECT *
-            FROM billing.unbilled_lines(client_ids)
-            WHERE period_end <= until OR is_correction AND NOT billing.has_period_left(client_id)
-        ),
-        supply AS MATERIALIZED (
-            SELECT client_id, period_end, due.corrections_end, vat.*
-            FROM (SELECT DISTINCT client_id, period_end FROM line) AS period
-            JOIN unnest(client_ids, corrections_ends) AS due (client_id, corrections_end) USING (client_id)
-            CROSS JOIN LATERAL rating.vat(client_id, period_end) AS vat
-        )
-        SELECT ROW(
-            line.*, vat_category, vat_percent, vat_country, buyer_vat_id,
-            CASE WHEN is_correction THEN corrections_end ELSE period_end END, NULL
-        )::billing.draft_line
-        FROM line
-        JOIN supply USING (client_id, period_end)
-    ));
-END $$;
 
 -- A total is unusual where it is over `above`, and over `factor` times each of the client's last three.
 CREATE FUNCTION billing.reasons_to_wait(drafts billing.draft_line[], above numeric, factor numeric)
@@ -128,14 +116,17 @@ BEGIN
     client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket AND id = coalesce(only_client, id));
     DELETE FROM waiting_invoices AS earlier WHERE earlier.client_id = ANY (client_ids) AND earlier.until <= until;
 
+    drafts := ARRAY(SELECT billing.plan_drafts(client_ids));
     SELECT array_agg(due.client_id), array_agg(due.corrections_end)
     INTO client_ids, corrections_ends
-    FROM billing.due_clients(client_ids, until) AS due;
+    FROM billing.due_clients(client_ids, until, drafts) AS due;
     IF client_ids IS NULL THEN
         RETURN;
     END IF;
 
-    drafts := billing.drafts(client_ids, corrections_ends, until);
+    drafts := billing.with_corrections_placed(
+        drafts || billing.drafts(client_ids, until), client_ids, corrections_ends
+    );
 
     WITH noted AS (
         INSERT INTO waiting_invoices (client_id, until, reason)
@@ -156,6 +147,11 @@ BEGIN
     client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(waiting));
     drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (waiting));
 
+    -- While the periods are still open: closing them ends the rating of their terms.
+    RETURN QUERY
+    SELECT buyer_email, number, period_end, subtotal, tax, total, NULL
+    FROM billing.issue_with_plans(client_ids, drafts, issued_at);
+
     INSERT INTO billing_progress (client_id, service_id, closed_until)
     SELECT client_id, service_id, max(period_end)
     FROM rating.periods
@@ -170,11 +166,6 @@ BEGIN
     SELECT DISTINCT client_id, rating.as_of()
     FROM billing_progress
     WHERE client_id = ANY (client_ids) AND closed_until > until;
-
-    -- Last, since it locks the series that every other close needs.
-    RETURN QUERY
-    SELECT buyer_email, number, period_end, subtotal, tax, total, NULL
-    FROM billing.issue(drafts, issued_at);
 
     UPDATE buckets SET next_close = next_close + 1 WHERE id = bucket;
 END $$;

@@ -104,6 +104,8 @@ BEGIN
     WHERE fault IS NOT NULL;
     INSERT INTO users (email) VALUES (gen_random_uuid() || '@estimate.invalid') RETURNING id INTO client;
     INSERT INTO clients (id, name) VALUES (client, 'An estimate');
+    INSERT INTO tax_statuses (client_id, valid_from, country)
+    SELECT client, '-infinity', country FROM cities WHERE folded(name) = folded(city);
     PERFORM billing.estimate_service(client, city, first_day, wanted)
     FROM jsonb_array_elements(workload -> 'services') AS wanted;
     IF workload -> 'meters' <> '{}' THEN
@@ -116,6 +118,14 @@ BEGIN
 
     PERFORM rating.set_scope(max(ends_at)) FROM billing.estimate_months(first_day);
     lines := ARRAY(SELECT line FROM rating.all_lines(ARRAY[client]) AS line);
+    lines := lines || ARRAY(
+        SELECT ROW(
+            client_id, service_id, NULL, date_trunc('month', document_end::timestamp), period_end, false, kind,
+            description, working, quantity, unit, unit_price, amount
+        )::rating.lines
+        FROM billing.plan_drafts(ARRAY[client])
+        WHERE document_end < first_day + interval '12 months'
+    );
     PERFORM refuse('estimate_is_possible', format('%s cannot be priced: %s', kind, working))
     FROM unnest(lines)
     WHERE amount IS NULL;

@@ -46,6 +46,7 @@ LANGUAGE sql AS $$
             sum(sum(amount)) OVER (PARTITION BY document) < 0 AS is_credit_note,
             sum(fixed_tax) AS fixed_tax,
             count(*) AS line_count,
+            min(CASE WHEN kind = 'plan' AND NOT is_correction THEN period_end ELSE document_end END) AS supplied_until,
             array_agg(DISTINCT corrects) AS corrected,
             max(buyer_vat_id) FILTER (WHERE vat_category = 'AE') AS reverse_charged_id
         FROM line
@@ -79,6 +80,7 @@ LANGUAGE sql AS $$
             sum(base) AS subtotal,
             sum(tax) AS tax,
             sum(line_count) AS line_count,
+            min(supplied_until) AS supplied_until,
             max(reverse_charged_id) AS reverse_charged_id
         FROM taxed
         GROUP BY document, client_id, document_end, is_credit_note
@@ -118,7 +120,7 @@ LANGUAGE sql AS $$
             number,
             row_number() OVER (
                 PARTITION BY document
-                ORDER BY is_correction, period_end, service_id, rating.kind_order(kind), unit_price
+                ORDER BY is_correction, period_end, service_id, period_start, rating.kind_order(kind), unit_price
             ),
             service_id, agreement_id, kind, period_start, period_end, is_correction, corrects,
             description, working, quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
@@ -145,7 +147,7 @@ LANGUAGE sql AS $$
         SELECT rating.local_date(issued_at, time_zone) AS date, currency, time_zone FROM installation LIMIT 1
     ) AS today
     CROSS JOIN LATERAL rating.tax_status(
-        numbered.client_id, rating.midnight(document_end, today.time_zone) - interval '1 microsecond'
+        numbered.client_id, rating.midnight(supplied_until, today.time_zone) - interval '1 microsecond'
     ) AS buyer
     LEFT JOIN rating.seller(issued_at) AS seller ON true
     ORDER BY document

@@ -8,23 +8,17 @@ BEGIN
 END $$;
 
 CREATE FUNCTION billing.lines_in_scope(of_client bigint) RETURNS SETOF billing.draft_line
-LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    drafts billing.draft_line[] := billing.drafts(ARRAY[of_client])
+        || ARRAY(SELECT billing.plan_drafts(ARRAY[of_client]));
+    corrections_end date;
 BEGIN
+    IF EXISTS (SELECT FROM unnest(drafts) WHERE is_correction) THEN
+        corrections_end := least(billing.next_period_end(of_client), (SELECT min(document_end) FROM unnest(drafts)));
+    END IF;
     RETURN QUERY
-    SELECT * FROM unnest(billing.with_credit_offsets(ARRAY(
-        WITH line AS MATERIALIZED (SELECT * FROM billing.unbilled_lines(ARRAY[of_client])),
-        supply AS MATERIALIZED (
-            SELECT period_end, vat.*
-            FROM (SELECT DISTINCT period_end FROM line) AS period
-            CROSS JOIN LATERAL rating.vat(of_client, period_end) AS vat
-        )
-        SELECT ROW(
-            line.*, vat_category, vat_percent, vat_country, buyer_vat_id,
-            CASE WHEN is_correction THEN billing.next_period_end(of_client) ELSE period_end END, NULL
-        )::billing.draft_line
-        FROM line
-        JOIN supply USING (period_end)
-    )));
+    SELECT * FROM unnest(billing.with_corrections_placed(drafts, ARRAY[of_client], ARRAY[corrections_end]));
 END $$;
 
 -- What a client's services' own lines come to. No text is built, and for so few rows a plain index scan starts soonest.
@@ -53,6 +47,8 @@ LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     IF EXISTS (
         SELECT FROM rating.client_scopes WHERE client_id = of_client AND (has_agreements OR closed_after IS NOT NULL)
+        UNION ALL
+        SELECT FROM configurations WHERE client_id = of_client AND plan_id IS NOT NULL
     ) THEN
         SELECT
             coalesce(sum(base), ledger.zero()),
@@ -85,3 +81,19 @@ BEGIN
     PERFORM rating.set_scope(as_of);
     RETURN QUERY SELECT * FROM billing.total_in_scope(of_client);
 END $$;
+
+-- Everyone's, a bucket at a time, so that no step holds every line in memory.
+-- Runs with its owner's rights: the rating views read tables that an accountant cannot.
+CREATE FUNCTION billing.all_unbilled_lines() RETURNS SETOF billing.unbilled_line
+LANGUAGE sql STABLE SECURITY DEFINER SET search_path = public, pg_temp SET jit = off AS $$
+    SELECT line.*
+    FROM (SELECT array_agg(id) AS client_ids FROM clients GROUP BY bucket_of(id)) AS bucket
+    CROSS JOIN LATERAL (
+        SELECT * FROM billing.unbilled_lines(bucket.client_ids)
+        UNION ALL
+        SELECT
+            client_id, service_id, kind, period_start, period_end, is_correction, corrects,
+            description, working, quantity, unit, unit_price, amount, agreement_id
+        FROM billing.plan_drafts(bucket.client_ids)
+    ) AS line
+$$;

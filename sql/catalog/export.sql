@@ -47,11 +47,13 @@ LANGUAGE sql STABLE AS $$
                     'country', city.country, 'kind', meter.kind, 'unit', meter.unit, 'per', meter.per,
                     'scale', nullif(meter.scale, 1)::text, 'checkpoint', meter.checkpoint
                 )
+                || coalesce(plan.size || jsonb_build_object('kind', plan.kind, 'months', plan.months::text), '{}')
             ) END AS entries
         FROM catalog_items AS item
         LEFT JOIN rating.named_items AS named USING (id)
         LEFT JOIN cities AS city USING (id)
         LEFT JOIN meters AS meter USING (id)
+        LEFT JOIN import.plan_sizes AS plan USING (id)
         WHERE item.exists_from <= at AND item.section <> 'policies'
     )
     SELECT coalesce(jsonb_object_agg(key, value), '{}')

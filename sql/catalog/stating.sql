@@ -36,7 +36,7 @@ CREATE FUNCTION catalog.shown(term text, value numeric, tiers jsonb, chosen text
 LANGUAGE sql STABLE
 RETURN CASE
     WHEN value IS NULL THEN 'inherit'
-    WHEN term IN ('prorate', 'measurable') THEN (value = 1)::text
+    WHEN term IN ('prorate', 'measurable', 'refund_unused') THEN (value = 1)::text
     WHEN term = 'tier_mode' THEN CASE value WHEN 1 THEN 'volume' ELSE 'graduated' END
     WHEN term IN ('policy', 'price_list') THEN coalesce(chosen, 'none')
     WHEN term = 'credits' THEN (
@@ -70,7 +70,7 @@ BEGIN
     WHERE known.section = item_section AND known.term IN (price_term, left(price_term, 1));
 
     -- A policy's price that was never stated is missing, not 0.
-    IF price_term LIKE '$%' OR price_term = 'price' THEN
+    IF price_term LIKE '$%' OR price_term = 'price' OR item_section = 'plans' THEN
         old.value := (SELECT value FROM catalog.stated(list, item, price_term, since));
     END IF;
 

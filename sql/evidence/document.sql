@@ -1,16 +1,5 @@
 -- An invoice's evidence, but for its facts, which are many. `src/verify/evidence.rs` reads the same format.
 
-CREATE FUNCTION evidence.charge(line invoice_lines) RETURNS jsonb
-LANGUAGE sql STABLE
-RETURN jsonb_build_object(
-    'service', (SELECT ref FROM service_refs WHERE service_id = (line).service_id),
-    'agreement', (SELECT name FROM agreements WHERE id = (line).agreement_id),
-    'kind', (line).kind,
-    'period_start', (line).period_start,
-    'period_end', (line).period_end,
-    'amount', (line).amount::text
-);
-
 -- On a credit note: what the corrected invoices charged at a rate, and what earlier credit notes took back.
 CREATE FUNCTION evidence.tax(note invoices, rate invoice_taxes) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
@@ -92,8 +81,10 @@ LANGUAGE sql STABLE AS $$
             JOIN invoices AS other ON (other.client_id, other.number) = (line.client_id, line.invoice)
             WHERE line.client_id = of_client AND line.period_end = ANY (scope.period_ends) AND invoice <> of_number
                 AND other.close_number <= own.close_number AND num_nonnulls(service_id, agreement_id) > 0
+                AND kind <> 'plan'
             ORDER BY other.id, position
         ),
+        'plans', evidence.plans(scope),
         'staff_credits', evidence.staff_credits(own),
         'services', ARRAY(SELECT evidence.service(scope, service) FROM evidence.services(scope) AS service ORDER BY id)
     )

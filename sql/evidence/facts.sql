@@ -4,7 +4,7 @@ CREATE TYPE evidence.scope AS (
     client_id bigint, number text, close_number integer, period_ends date[], during tstzmultirange -- noqa: LT01
 );
 
--- The periods that the document bills or corrects. One by staff has none.
+-- The periods that the document bills or corrects. One by staff has none, and nor has one with only plans.
 CREATE FUNCTION evidence.scope(of_client bigint, of_number text) RETURNS evidence.scope
 LANGUAGE sql STABLE AS $$
     SELECT
@@ -21,6 +21,7 @@ LANGUAGE sql STABLE AS $$
         SELECT DISTINCT unnest(ARRAY[line.period_end, invoice.period_end]) AS period_end
         FROM invoice_lines AS line
         WHERE (line.client_id, line.invoice) = (of_client, of_number) AND num_nonnulls(service_id, agreement_id) > 0
+            AND kind <> 'plan'
     ) AS period
     WHERE (invoice.client_id, invoice.number) = (of_client, of_number)
 $$;
@@ -174,3 +175,14 @@ LANGUAGE sql STABLE AS $$
         )
     )
 $$;
+
+CREATE FUNCTION evidence.charge(line invoice_lines) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_build_object(
+    'service', (SELECT ref FROM service_refs WHERE service_id = (line).service_id),
+    'agreement', (SELECT name FROM agreements WHERE id = (line).agreement_id),
+    'kind', (line).kind,
+    'period_start', (line).period_start,
+    'period_end', (line).period_end,
+    'amount', (line).amount::text
+);

@@ -109,10 +109,14 @@ LANGUAGE sql STABLE AS $$
     SELECT jsonb_build_object(
         'time_zone', rating.time_zone(),
         'utc_offsets', coalesce((
-            SELECT evidence.utc_offsets(
-                least(min(started_at), lower(scope.during)), upper(scope.during), rating.time_zone()
-            )
-            FROM evidence.services(scope)
+            SELECT evidence.utc_offsets(least(min(since), lower(scope.during)), max(until), rating.time_zone())
+            FROM (
+                SELECT started_at AS since, upper(scope.during) AS until FROM evidence.services(scope)
+                UNION ALL
+                SELECT started_at, rating.midnight(term_end, rating.time_zone())
+                FROM evidence.billed_terms(scope) AS term
+                JOIN services ON (services.client_id, services.id) = (term.client_id, term.service_id)
+            ) AS covered
         ), '{}'),
         'cycle', coalesce((SELECT cycle FROM clients WHERE id = scope.client_id AND NOT isempty(scope.during)), ''),
         'vat', (
@@ -120,6 +124,7 @@ LANGUAGE sql STABLE AS $$
             FROM (
                 SELECT DISTINCT client_id, period_end FROM invoice_lines
                 WHERE (client_id, invoice) = (scope.client_id, scope.number) AND period_end = ANY (scope.period_ends)
+                    AND kind <> 'plan'
             ) AS supplied
         ),
         'price_lists', (

@@ -48,7 +48,11 @@ WHERE month = date_trunc('month', current_date - interval '1 month')
 GROUP BY ROLLUP (city, service_kind)
 ORDER BY city, service_kind;
 
--- 6. Who owes what, by age.
+-- 6. Plans that are billed but not yet earned. The ledger has them as revenue; defer this much.
+SELECT deferred FROM deferred_revenue
+WHERE month = date_trunc('month', current_date - interval '1 month');
+
+-- 7. Who owes what, by age.
 SELECT age, count(*) AS invoices, sum(amount_due) AS amount_due
 FROM aged_receivables
 GROUP BY age

@@ -9,7 +9,8 @@ CREATE TYPE import.configuration AS (
     os text,
     gpus text,
     backend text,
-    max_instances integer
+    max_instances integer,
+    plan text
 );
 
 CREATE FUNCTION import.gpu_names(gpus text) RETURNS SETOF text
@@ -44,7 +45,8 @@ SELECT
         WHERE (fitted.client_id, fitted.configuration_id) = (configuration.client_id, configuration.id)
     ) AS gpus,
     (SELECT name::text FROM backends WHERE id = app.backend_id) AS backend,
-    app.max_instances
+    app.max_instances,
+    (SELECT name::text FROM plans WHERE id = configuration.plan_id) AS plan
 FROM configurations AS configuration
 LEFT JOIN storage_configurations AS storage
     ON (storage.client_id, storage.configuration_id) = (configuration.client_id, configuration.id)
@@ -73,6 +75,30 @@ LANGUAGE sql STABLE AS $$
     LIMIT 1
 $$;
 
+CREATE VIEW import.plan_sizes AS
+SELECT id, name, kind, months, jsonb_strip_nulls(jsonb_build_object(
+    'disk_type', (SELECT name FROM disk_types WHERE id = disk_type_id),
+    'tariff', (SELECT name FROM tariffs WHERE id = tariff_id),
+    'capacity_gb', capacity_gb::text,
+    'vcpus', vcpus::text,
+    'ram_gb', ram_gb::text,
+    'os', (SELECT name FROM operating_systems WHERE id = operating_system_id),
+    'gpus', gpus,
+    'backend', (SELECT name FROM backends WHERE id = backend_id),
+    'max_instances', max_instances::text
+)) AS size
+FROM plans;
+
+-- A configuration from its parts by name. A plan supplies those that are left out.
+CREATE FUNCTION import.configuration_of(parts jsonb) RETURNS import.configuration
+LANGUAGE sql STABLE AS $$
+    SELECT jsonb_populate_record(NULL::import.configuration, coalesce((
+        SELECT size || jsonb_strip_nulls(parts) || jsonb_build_object('plan', name)
+        FROM import.plan_sizes
+        WHERE folded(name) = folded(parts ->> 'plan')
+    ), parts))
+$$;
+
 -- Why a service cannot use this catalog item from `billed_from`, if it cannot.
 CREATE FUNCTION import.item_fault(in_section text, item_name text, billed_from timestamptz) RETURNS text
 LANGUAGE plpgsql STABLE STRICT AS $$
@@ -94,6 +120,22 @@ BEGIN
     END IF;
     RETURN NULL;
 END $$;
+
+CREATE FUNCTION import.plan_faults(of_kind text, given import.configuration, billed_from timestamptz)
+RETURNS TABLE (column_name text, value text, cause text)
+LANGUAGE sql STABLE AS $$
+    SELECT 'plan', given.plan, fault FROM import.item_fault('plans', given.plan, billed_from) AS fault
+    WHERE fault IS NOT NULL
+    UNION ALL
+    SELECT part.key, part.value, format('the plan %s has %s', plan.name, coalesce(planned ->> part.key, 'none'))
+    FROM import.plan_sizes AS plan
+    CROSS JOIN LATERAL (SELECT to_jsonb(import.configuration_of(plan.size)) || jsonb_build_object('kind', plan.kind))
+        AS own (planned)
+    CROSS JOIN LATERAL (SELECT (to_jsonb(given) - 'plan') || jsonb_build_object('kind', of_kind)) AS asked (parts)
+    CROSS JOIN LATERAL jsonb_each_text(parts) AS part
+    WHERE folded(plan.name) = folded(given.plan) AND parts -> part.key <> planned -> part.key
+        AND import.disagree(nullif(part.value, ''), planned ->> part.key)
+$$;
 
 CREATE FUNCTION import.configuration_faults(kind text, size import.configuration, billed_from timestamptz)
 RETURNS TABLE (column_name text, value text, cause text)
@@ -121,7 +163,9 @@ LANGUAGE sql STABLE AS $$
             SELECT DISTINCT 'gpus', name, 'gpus', '{vps}'::text[] FROM import.gpu_names(size.gpus) AS name
         ) AS cell (name, value, section, kinds)
     ) AS checked
-    WHERE cause IS NOT NULL
+    WHERE cause IS NOT NULL AND size.plan IS NULL
+    UNION ALL
+    SELECT * FROM import.plan_faults(kind, size, billed_from) WHERE size.plan IS NOT NULL
 $$;
 
 CREATE TYPE import.new_configuration AS (
@@ -165,6 +209,7 @@ LANGUAGE sql AS $$
         FROM new
         JOIN backends ON folded(backends.name) = folded(backend)
     )
-    INSERT INTO configurations (client_id, id, service_id, kind, starts_at)
-    SELECT client_id, id, service_id, kind, starts_at FROM new
+    INSERT INTO configurations (client_id, id, service_id, kind, starts_at, plan_id)
+    SELECT client_id, id, service_id, kind, starts_at, (SELECT id FROM plans WHERE folded(name) = folded(new.plan))
+    FROM new
 $$;

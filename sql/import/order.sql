@@ -1,11 +1,12 @@
 -- One new service, from a form. A ref that its client already has is the same order again.
+-- The kind `plan` stands for that of the plan wanted.
 
 CREATE FUNCTION import.order(
     of_client bigint, new_ref text, of_kind text, in_city text, at timestamptz, wanted jsonb
 ) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
-    size import.configuration := jsonb_populate_record(NULL::import.configuration, wanted);
+    size import.configuration := import.configuration_of(wanted);
     new_id bigint;
     faults text;
 BEGIN
@@ -15,11 +16,14 @@ BEGIN
         RETURN new_id;
     END IF;
 
+    IF of_kind = 'plan' THEN
+        of_kind := (SELECT kind FROM plans WHERE name = size.plan);
+    END IF;
     faults := concat_ws('; ', import.item_fault('cities', in_city, at), (
         SELECT 'this account is closed' FROM clients WHERE id = of_client AND closing_since IS NOT NULL
     ), (
-        SELECT string_agg(format('%s: %s', column_name, cause), '; ') FROM import.configuration_faults(of_kind,
-        size, at)
+        SELECT string_agg(format('%s: %s', column_name, cause), '; ')
+        FROM import.configuration_faults(of_kind, size, at)
     ));
     IF faults <> '' THEN
         PERFORM refuse('order_is_possible', faults);

@@ -1,4 +1,5 @@
 -- A resize adds a configuration. What `changes` leaves out stays as it was at that instant.
+-- A `plan` replaces the whole configuration, and the plan `none` keeps the size and bills it by use.
 
 CREATE FUNCTION import.resize(of_client bigint, of_service bigint, at timestamptz, changes jsonb) RETURNS void
 LANGUAGE plpgsql AS $$
@@ -15,11 +16,15 @@ BEGIN
     ORDER BY starts_at DESC
     LIMIT 1;
 
-    size := jsonb_populate_record(NULL::import.configuration, to_jsonb(previous) || changes);
+    size := import.configuration_of(CASE
+        WHEN changes ->> 'plan' = 'none' THEN (to_jsonb(previous) || changes) - 'plan'
+        WHEN changes ? 'plan' THEN changes
+        ELSE to_jsonb(previous) || changes
+    END);
     size.gpus := import.sorted_gpus(size.gpus);
 
     faults := coalesce(
-        CASE WHEN service.service_kind = 'metered' THEN 'a metered service has no size' END,
+        CASE WHEN service.service_kind = 'metered' AND NOT changes ? 'plan' THEN 'a metered service has no size' END,
         import.outside_life(at, service.started_at, service.cancelled_at),
         CASE WHEN at = service.started_at THEN 'that is the instant when it started' END,
         (

@@ -10,7 +10,7 @@ BEGIN
         staged.*,
         client.id AS client_id,
         known.service_id,
-        jsonb_populate_record(NULL::import.configuration, to_jsonb(staged)) AS size
+        import.configuration_of(to_jsonb(staged)) AS size
     FROM staged_services AS staged
     LEFT JOIN (users JOIN clients AS client USING (id)) ON folded(users.email) = folded(staged.client)
     LEFT JOIN service_refs AS known ON folded(known.ref) = folded(staged.ref);
@@ -28,7 +28,6 @@ BEGIN
                 WHERE id = client_id AND closing_since IS NOT NULL AND service_id IS NULL
             )
         ),
-        ('plan', plan, CASE WHEN plan IS NOT NULL THEN 'the catalog has no such plan' END),
         (
             'cancelled_at', import.shown(cancelled_at),
             CASE WHEN cancelled_at < started_at THEN 'it is before started_at' END

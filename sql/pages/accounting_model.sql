@@ -50,6 +50,14 @@ charge (position, charge, measured, unit, starts, stops, counted_in, checkpoint,
     WHERE is_sold
     UNION ALL
     SELECT
+        0, 'plan', 'Each term of a plan, in advance, in place of running time, start-ups, storage and the regional fee',
+        'term', 'The service''s start date, and then each term''s end',
+        'Cancellation, after which the term is still due unless the plan refunds unused days',
+        'Whole terms; after a change of plan, local dates', 'After a change, the plan at each date''s end',
+        'It is due whether or not the service runs', true
+    WHERE EXISTS (SELECT FROM plans)
+    UNION ALL
+    SELECT
         4, charge, measured, 'GB of 1,000,000,000 bytes', 'Each transfer, at the time that the platform gives it', NULL,
         'The period''s sum', NULL, 'Bytes that were reported are charged, even of a transfer that failed', true
     FROM (VALUES

@@ -21,7 +21,7 @@ SELECT
 FROM service_refs AS ref
 LEFT JOIN LATERAL (
     SELECT
-        CASE service.service_kind
+        coalesce('Plan ' || size.plan || '. ', '') || CASE service.service_kind
             WHEN 'metered' THEN 'Metered'
             ELSE replace(upper(service.service_kind), 'STORAGE', 'Storage') || ': ' || concat_ws(
                 ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,

@@ -65,13 +65,14 @@ END $$;
 CREATE FUNCTION pages.terms(of_client bigint, of_service bigint, at timestamptz)
 RETURNS TABLE (
     hourly numeric, monthly_hours numeric, monthly numeric, startup numeric, vat_percent numeric,
-    traffic_gb numeric, included_gb numeric
+    traffic_gb numeric, included_gb numeric, term_months integer, refunds_unused boolean
 )
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
 DECLARE
     part rating.priced_parts;
     sheet jsonb;
+    term rating.plan_parts;
 BEGIN
     PERFORM rating.set_scope(at + interval '1 microsecond');
     SELECT * INTO part FROM rating.priced_parts
@@ -80,6 +81,11 @@ BEGIN
         RETURN;
     END IF;
     sheet := rating.agreed_sheet(of_client, of_service, part.city_id, at);
+    IF part.plan_id IS NOT NULL THEN
+        SELECT * INTO term FROM rating.plan_parts
+        WHERE (client_id, configuration_id) = (of_client, part.configuration_id) AND term_end > rating.today(at)
+        ORDER BY term_start;
+    END IF;
 
     RETURN QUERY
     SELECT
@@ -89,14 +95,16 @@ BEGIN
         )) + ledger.zero(),
         least(730, nullif(rating.price(sheet, rating.section_item(part.service_kind), 'monthly_cap_hours'), 0)),
         round(gross.factor * (
-            SELECT coalesce(sum(monthly_rate), 0) FROM rating.monthly_rates
+            SELECT coalesce(term.net_price, sum(monthly_rate), 0) FROM rating.monthly_rates
             WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at
         ), scale(ledger.zero())),
         trim_scale(gross.factor * rating.price(sheet, rating.section_item(part.service_kind), 'startup'))
         + ledger.zero(),
         vat.vat_percent,
         round(traffic.read_gb + traffic.written_gb, 1),
-        trim_scale(rating.price(part.prices, part.tariff_id, 'included_tb') * 1000)
+        trim_scale(rating.price(part.prices, part.tariff_id, 'included_tb') * 1000),
+        term.months,
+        coalesce(term.refunds_unused, false)
     FROM rating.vat(of_client, part.period_end) AS vat
     CROSS JOIN LATERAL (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS gross
     CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic;

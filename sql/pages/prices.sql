@@ -41,8 +41,8 @@ CROSS JOIN LATERAL (
     WHERE (client_id, service_id) = (service.client_id, service.id)
     UNION ALL
     SELECT * FROM unnest(
-        ARRAY['disk_types', 'tariffs', 'operating_systems', 'backends', service.kind, 'billing'],
-        ARRAY[size.disk_type, size.tariff, size.os, size.backend, '', '']
+        ARRAY['disk_types', 'tariffs', 'operating_systems', 'backends', 'plans', service.kind, 'billing'],
+        ARRAY[size.disk_type, size.tariff, size.os, size.backend, size.plan, '', '']
     )
 ) AS item;
 
@@ -107,8 +107,34 @@ SELECT
     vat._country
 FROM pages.current_prices AS price
 CROSS JOIN pages.consumer_vat AS vat
-WHERE (price._term, price._number) <> ('monthly_cap_hours', 0) AND price._section <> 'service_classes'
+WHERE (price._term, price._number) <> ('monthly_cap_hours', 0) AND price._section NOT IN ('service_classes', 'plans')
 ORDER BY price.item, price._term;
+
+CREATE VIEW pages.plans AS
+SELECT
+    plan.name::text AS plan,
+    about.*,
+    plan.name || ': ' || about.holds || ', for ' || about.term AS _label,
+    plan.kind AS _kind,
+    rating.price(rating.sheet('{1}', rating.as_of()), plan.id, 'price') AS _price
+FROM import.plan_sizes AS plan
+JOIN catalog_items AS item ON item.id = plan.id AND item.exists_from <= rating.as_of()
+CROSS JOIN LATERAL import.configuration_of(plan.size) AS size
+CROSS JOIN LATERAL (
+    SELECT
+        coalesce(nullif(concat_ws(
+            ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,
+            'up to ' || size.max_instances, size.capacity_gb || ' GB ' || size.disk_type, 'traffic ' || size.tariff
+        ), ''), 'metered use') AS holds,
+        CASE plan.months WHEN 1 THEN '1 month' ELSE plan.months || ' months' END AS term
+) AS about
+ORDER BY plan.months, _price, plan.name;
+
+CREATE VIEW pages.plan_prices AS
+SELECT plan, holds, term, round(_price * (100 + vat.percent) * 0.01, scale(ledger.zero())) AS price, vat._country
+FROM pages.plans
+CROSS JOIN pages.consumer_vat AS vat
+ORDER BY length(term), term, _price, plan;
 
 CREATE VIEW pages.catalog_items AS
 SELECT

@@ -5,6 +5,7 @@
 --   upfront  = the fee, in the period in which the agreement first covers one of the client's services
 --
 -- A service's period is covered by the agreements in force at the start of its active part.
+-- A plan's discount is in its own line, and the period's share of the plan counts toward the minimum.
 
 CREATE VIEW rating.agreed_periods AS
 SELECT
@@ -60,13 +61,21 @@ DECLARE
 BEGIN
     RETURN QUERY
     WITH period AS MATERIALIZED (
-        SELECT period.*, round(coalesce(used.amount, 0), digits) AS amount
+        SELECT
+            period.*,
+            round(coalesce(used.amount, 0), digits) AS amount,
+            coalesce(used.amount, 0) + coalesce(plans.amount, 0) AS with_plans
         FROM rating.agreed_periods AS period
         LEFT JOIN (
             SELECT service_id, period_end, sum(amount) AS amount
             FROM unnest(service_lines)
             GROUP BY service_id, period_end
         ) AS used USING (service_id, period_end)
+        LEFT JOIN (
+            SELECT service_id, period_end, sum(amount) AS amount
+            FROM rating.plan_shares(client_ids)
+            GROUP BY service_id, period_end
+        ) AS plans USING (service_id, period_end)
         WHERE client_id = ANY (client_ids)
     ),
     -- What counts toward each minimum, split by the discount that it has.
@@ -76,7 +85,7 @@ BEGIN
             bool_or(is_closed) AS is_closed,
             (array_agg(monthly_minimum ORDER BY starts_at))[1] AS monthly_minimum,
             min(starts_at) AS starts_at,
-            sum(amount) - rating.rounded(sum(amount) * coalesce(discount_percent, 0), 100, digits) AS amount
+            sum(with_plans) - rating.rounded(sum(with_plans) * coalesce(discount_percent, 0), 100, digits) AS amount
         FROM period
         WHERE minimum_agreement IS NOT NULL
         GROUP BY client_id, period_start, period_end, minimum_agreement, discount_agreement, discount_percent

@@ -29,18 +29,18 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
     WHERE candidate.at AT TIME ZONE time_zone = wall_time
 $$;
 
--- Period k starts k months after `first_day`, or on that month's last day.
+-- Period k starts k * `months` months after `first_day`, or on that month's last day.
 -- Gives the periods that end after `after` and start on or before `through`.
-CREATE FUNCTION rating.monthly_periods(first_day date, after date, through date)
+CREATE FUNCTION rating.monthly_periods(first_day date, after date, through date, months integer DEFAULT 1)
 RETURNS TABLE (period_start date, period_end date)
 LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE ROWS 2 AS $$
 DECLARE
     -- No month has over 31 days, so this skips no period that is wanted.
-    k integer := (greatest(after, first_day) - first_day) / 31;
+    k integer := (greatest(after, first_day) - first_day) / (31 * months);
 BEGIN
     LOOP
-        period_start := first_day + make_interval(months => k);
-        period_end := first_day + make_interval(months => k + 1);
+        period_start := first_day + make_interval(months => k * months);
+        period_end := first_day + make_interval(months => (k + 1) * months);
         EXIT WHEN period_start > through;
         IF after IS NULL OR period_end > after THEN
             RETURN NEXT;

@@ -38,7 +38,7 @@ CREATE FUNCTION rating.kind_order(kind text) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN coalesce(
     array_position(
-        ARRAY['compute', 'startup', 'storage', 'writes', 'overage', 'regional_fee', 'discount', 'minimum'], kind
+        ARRAY['plan', 'compute', 'startup', 'storage', 'writes', 'overage', 'regional_fee', 'discount', 'minimum'], kind
     )::text,
-    CASE kind WHEN 'sla_credit' THEN '99' ELSE '90' END || kind
+    CASE kind WHEN 'sla_credit' THEN '999' ELSE '990' END || kind
 );

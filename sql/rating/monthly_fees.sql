@@ -1,5 +1,7 @@
 -- storage      = (tariff monthly + disk monthly + capacity GB * per_gb_month) * share
 -- regional_fee = the city's regional fee * share
+--
+-- A plan's price covers both.
 
 CREATE VIEW rating.monthly_rates AS
 SELECT part.*, fee.*
@@ -26,7 +28,7 @@ CROSS JOIN LATERAL (VALUES
     ),
     ('regional_fee', 'Regional fee, ' || (SELECT name FROM cities WHERE id = city_id), regional_fee, regional_fee::text)
 ) AS fee (kind, description, monthly_rate, rate_working)
-WHERE fee.monthly_rate > 0;
+WHERE fee.monthly_rate > 0 AND part.plan_id IS NULL;
 
 CREATE VIEW rating.monthly_fees AS
 SELECT

@@ -15,6 +15,7 @@ SELECT
     period.is_closed,
     period.starts_at AS active_from,
     part.configuration_id,
+    part.plan_id,
     part.starts_at,
     part.ends_at,
     period.is_taken_over,
@@ -26,6 +27,7 @@ FROM rating.periods AS period
 CROSS JOIN LATERAL (
     SELECT
         id AS configuration_id,
+        plan_id,
         greatest(starts_at, period.starts_at) AS starts_at,
         least(lead(starts_at) OVER (ORDER BY starts_at), period.ends_at) AS ends_at
     FROM configurations

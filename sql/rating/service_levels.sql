@@ -168,7 +168,13 @@ BEGIN
         )::rating.lines
         FROM rating.service_levels
         JOIN (
-            SELECT service_id, period_end, sum(amount) AS charges FROM unnest(lines) GROUP BY service_id, period_end
+            SELECT service_id, period_end, sum(amount) AS charges
+            FROM (
+                SELECT service_id, period_end, amount FROM unnest(lines)
+                UNION ALL
+                SELECT * FROM rating.plan_shares(client_ids)
+            ) AS charge
+            GROUP BY service_id, period_end
         ) AS charged USING (service_id, period_end)
         CROSS JOIN LATERAL rating.rounded(charges * credit_percent * seconds, 100 * active_seconds, digits) AS amount
         WHERE client_id = ANY (client_ids) AND amount > 0

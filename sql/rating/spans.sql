@@ -1,4 +1,5 @@
 -- An instance's parts, cut wherever a price changes. Usage is summed per span and priced once.
+-- A plan has none: its price covers running time.
 
 CREATE VIEW rating.spans AS
 SELECT
@@ -19,4 +20,4 @@ FROM rating.parts AS part
 CROSS JOIN LATERAL rating.price_spans(
     part.client_id, part.service_id, part.city_id, part.has_agreements, part.starts_at, part.ends_at
 ) AS span
-WHERE part.service_kind IN ('vps', 'app');
+WHERE part.service_kind IN ('vps', 'app') AND part.plan_id IS NULL;

@@ -40,7 +40,9 @@ SELECT
     size.os,
     size.gpus,
     size.backend,
-    size.max_instances
+    size.max_instances,
+    size.plan,
+    service.billed_until::timestamptz
 FROM import.known_services AS service
 JOIN import.known_configurations AS size USING (client_id, service_id)
 JOIN users ON users.id = service.client_id

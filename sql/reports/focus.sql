@@ -12,13 +12,13 @@ SELECT
     line.is_correction,
     CASE
         WHEN line.kind IN ('credit', 'credit_offset', 'discount', 'sla_credit') THEN 'Credit'
-        WHEN line.kind IN ('one_off', 'upfront', 'minimum') THEN 'Purchase'
+        WHEN line.kind IN ('one_off', 'upfront', 'minimum', 'plan') THEN 'Purchase'
         ELSE 'Usage'
     END AS category,
     CASE
         WHEN line.kind IN ('discount', 'minimum') THEN 'Recurring'
         WHEN line.service_id IS NULL THEN 'One-Time'
-        WHEN line.kind IN ('storage', 'regional_fee', 'service_class') THEN 'Recurring'
+        WHEN line.kind IN ('storage', 'regional_fee', 'service_class', 'plan') THEN 'Recurring'
         ELSE 'Usage-Based'
     END AS frequency,
     line.service_id,
@@ -98,7 +98,7 @@ CROSS JOIN LATERAL (
 CROSS JOIN LATERAL (SELECT coalesce(invoice.seller_name, 'Unnamed seller') AS name) AS seller
 CROSS JOIN LATERAL (SELECT coalesce(trim_scale(charge.unit_price * charge.quantity), charge.amount) AS listed) AS cost
 CROSS JOIN LATERAL (
-    SELECT coalesce(min(period_start) FILTER (WHERE NOT is_correction), invoice.period_end - 1) AS period_start
+    SELECT least(min(period_start) FILTER (WHERE NOT is_correction), invoice.period_end - 1) AS period_start
     FROM invoice_lines
     WHERE (client_id, invoice) = (invoice.client_id, invoice.number)
 ) AS billed

@@ -1,17 +1,52 @@
-CREATE OR REPLACE VIEW reports.revenue AS
+-- Revenue by the month in which it is earned. A plan is earned day by day, however far ahead it was billed.
+
+CREATE VIEW billing.earned AS
 SELECT
-    date_trunc('month', (line.period_end - 1)::timestamp)::date AS month,
+    part.client_id,
+    part.service_id,
+    part.kind,
+    coalesce(part.month, date_trunc('month', least(part.period_end - 1, invoice.issued_on)::timestamp)::date) AS month,
     date_trunc('month', invoice.issued_on::timestamp)::date AS month_issued,
-    city.name::text AS city,
-    service.kind AS service_kind,
-    line.kind,
-    sum(line.amount) AS amount
-FROM invoice_lines AS line
-JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (line.client_id, line.invoice)
-LEFT JOIN services AS service ON (service.client_id, service.id) = (line.client_id, line.service_id)
+    part.amount
+FROM (
+    SELECT client_id, invoice, service_id, kind, period_end, NULL::date AS month, amount
+    FROM invoice_lines
+    WHERE kind NOT IN ('plan', 'carried_over')
+    UNION ALL
+    SELECT client_id, invoice, service_id, 'plan', term_end, month, amount FROM earnings
+) AS part
+JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (part.client_id, part.invoice);
+
+CREATE OR REPLACE VIEW reports.revenue AS
+SELECT month, month_issued, city.name::text AS city, service.kind AS service_kind, earned.kind, sum(amount) AS amount
+FROM billing.earned
+LEFT JOIN services AS service ON (service.client_id, service.id) = (earned.client_id, earned.service_id)
 LEFT JOIN cities AS city ON city.id = service.city_id
-GROUP BY month, month_issued, city.name, service.kind, line.kind
-ORDER BY month, month_issued, city.name, service.kind, line.kind;
+GROUP BY month, month_issued, city.name, service.kind, earned.kind
+ORDER BY month, month_issued, city.name, service.kind, earned.kind;
 COMMENT ON VIEW reports.revenue IS 'Invoiced amounts before VAT, by month, city, kind of service and kind of line.';
-COMMENT ON COLUMN reports.revenue.month IS 'The month of the last day of the period supplied.';
+COMMENT ON COLUMN reports.revenue.month IS 'The month of the period''s last day. A plan is spread over its days.';
 COMMENT ON COLUMN reports.revenue.month_issued IS 'The month in which the ledger has it.';
+
+CREATE OR REPLACE VIEW reports.deferred_revenue AS
+WITH plan AS (
+    SELECT month, month_issued, sum(amount) AS amount
+    FROM billing.earned
+    WHERE kind = 'plan'
+    GROUP BY month, month_issued
+)
+
+SELECT
+    calendar.month,
+    coalesce(sum(amount) FILTER (WHERE month_issued = calendar.month), ledger.zero()) AS billed,
+    coalesce(sum(amount) FILTER (WHERE greatest(plan.month, month_issued) = calendar.month), ledger.zero()) AS earned,
+    coalesce(sum(amount) FILTER (WHERE month_issued <= calendar.month AND plan.month > calendar.month), ledger.zero())
+        AS deferred
+FROM (
+    SELECT generate_series(min(month_issued)::timestamp, max(greatest(month, month_issued)), '1 month')::date AS month
+    FROM plan
+) AS calendar
+CROSS JOIN plan
+GROUP BY calendar.month
+ORDER BY calendar.month;
+COMMENT ON VIEW reports.deferred_revenue IS 'Plans by month: billed, earned, and billed ahead at the month''s end.';

@@ -26,6 +26,8 @@ struct Size {
     gpus: Option<String>,
     backend: Option<String>,
     max_instances: Option<Number>,
+    /// It supplies the rest. In a resize, `none` keeps the size and bills it by use.
+    plan: Option<String>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -63,6 +65,8 @@ struct Cancellation {
     /// Now, unless given.
     #[schema(format = DateTime)]
     at: Option<String>,
+    /// Instead, when the plan's term that is running then ends.
+    at_term_end: Option<bool>,
 }
 
 impl Size {
@@ -81,6 +85,7 @@ impl Size {
             },
             backend: name("backend", self.backend)?,
             max_instances: optional_number("max_instances", COUNT, self.max_instances)?,
+            plan: name("plan", self.plan)?,
         })
     }
 }
@@ -112,7 +117,7 @@ pub fn get_service(call: &mut Call<'_>) -> Result {
 
 /// Add a service
 ///
-/// Events that were held for its ref now count.
+/// Events that were held for its ref now count. A plan's first term is invoiced at once.
 #[utoipa::path(
     post,
     path = "/api/v1/services",
@@ -132,7 +137,7 @@ pub fn create_service(call: &mut Call<'_>) -> Result {
         Err(Error::NotFound(_)) => {}
         found => return Err(found.err().unwrap_or(Error::Conflict("a service has this ref".into())).into()),
     }
-    let service = changes::order(call.db, client.id, (&name, &kind, &city), &size, at)?;
+    let service = changes::order(call.db, client.id, (&name, &kind, &city), &size, (at, call.now))?;
     held::retry(call.db, call.now)?;
     Answer::created(&directory::entry(call.db, service, call.now)?)
 }
@@ -168,6 +173,7 @@ pub fn cancel_service(call: &mut Call<'_>) -> Result {
         call.asked.json()?
     };
     let at = call.instant_or_now("at", given.at.as_deref())?;
+    let at = if given.at_term_end == Some(true) { changes::term_end(call.db, service, at)? } else { at };
     changes::cancel(call.db, service, at)?;
     Answer::json(&directory::entry(call.db, service, call.now)?)
 }

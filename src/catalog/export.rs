@@ -8,11 +8,12 @@ use super::installation;
 use crate::clock::Instant;
 use crate::error::{Error, Result};
 
-const KEYS_IN_ORDER: [&str; 19] = [
+const KEYS_IN_ORDER: [&str; 21] = [
     "effective_from",
     "currency",
     "time_zone",
     "prorate",
+    "refund_unused",
     "seller",
     "vat",
     "cities",
@@ -23,6 +24,7 @@ const KEYS_IN_ORDER: [&str; 19] = [
     "gpus",
     "operating_systems",
     "backends",
+    "plans",
     "meters",
     "policies",
     "service_classes",

@@ -38,6 +38,7 @@ macro_rules! with_priced_sections {
             gpus: Option<Items>,
             operating_systems: Option<Items>,
             backends: Option<Items>,
+            plans: Option<Items>,
             meters: Option<BTreeMap<String, Meter>>,
             service_classes: Option<BTreeMap<String, ServiceClass>>,
         }
@@ -54,6 +55,7 @@ macro_rules! with_priced_sections {
                         ("operating_systems", &self.operating_systems),
                         ("backends", &self.backends),
                     ],
+                    plans: &self.plans,
                     meters: &self.meters,
                     service_classes: &self.service_classes,
                 }
@@ -66,6 +68,7 @@ pub struct PricedSections<'a> {
     pub nameless: [(&'static str, &'a Option<Terms>); 2],
     /// Each section's name is also its table's.
     pub named: [(&'static str, &'a Option<Items>); 6],
+    pub plans: &'a Option<Items>,
     pub meters: &'a Option<BTreeMap<String, Meter>>,
     pub service_classes: &'a Option<BTreeMap<String, ServiceClass>>,
 }
@@ -76,6 +79,7 @@ with_priced_sections! {
         pub(super) currency: Option<Scalar>,
         pub(super) time_zone: Option<Scalar>,
         pub(super) prorate: Option<Scalar>,
+        pub(super) refund_unused: Option<Scalar>,
         pub(super) seller: Option<Terms>,
         pub(super) vat: Option<Terms>,
         #[serde(rename = "policies")]

@@ -8,6 +8,7 @@ mod file;
 pub mod installation;
 mod items;
 pub mod meters;
+mod plans;
 pub mod policies;
 mod price_lists;
 mod prices;
@@ -25,6 +26,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 pub use file::{CatalogFile, MAX_FILE_BYTES};
+pub use plans::MONTHS as TERM_MONTHS;
 pub use tax::seller_detail;
 
 use crate::clock::Instant;
@@ -102,7 +104,7 @@ fn state(
     applying.policies(file)?;
     let lists = applying.add_price_lists(file)?;
     applying.prices(DEFAULT_LIST, "", &file.priced_sections())?;
-    applying.proration(file)?;
+    applying.settings(file)?;
     applying.price_lists(lists)?;
     applying.connection.batch_execute("SELECT renew_price_sheets()")?;
     applying.check_whole(file)?;

@@ -79,13 +79,17 @@ impl Applying<'_> {
             check_name("meters", name.trim(), &mut seen)?;
             self.meter(list_id, format!("{prefix}meters.{}", name.trim()), name.trim(), meter)?;
         }
+        self.plans(list_id, prefix, sections.plans)?;
         self.classes(list_id, prefix, sections.service_classes)
     }
 
-    pub(super) fn proration(&mut self, file: &CatalogFile) -> Result<()> {
+    pub(super) fn settings(&mut self, file: &CatalogFile) -> Result<()> {
         let entry =
             Entry { list_id: DEFAULT_LIST, item_id: self.section_item("billing")?, path: String::new() };
-        file.prorate.iter().try_for_each(|stated| self.price(&entry, "billing", "prorate", stated))
+        for (term, stated) in [("prorate", &file.prorate), ("refund_unused", &file.refund_unused)] {
+            stated.iter().try_for_each(|stated| self.price(&entry, "billing", term, stated))?;
+        }
+        Ok(())
     }
 
     pub(super) fn listed_item(&mut self, section: &'static str, name: &str, path: &str) -> Result<i32> {
@@ -95,7 +99,7 @@ impl Applying<'_> {
         }
     }
 
-    fn price(&mut self, entry: &Entry, section: &str, term: &str, stated: &Scalar) -> Result<()> {
+    pub(super) fn price(&mut self, entry: &Entry, section: &str, term: &str, stated: &Scalar) -> Result<()> {
         let known: Vec<_> =
             super::terms(self.connection, section)?.into_iter().map(|(known, _)| known).collect();
         if !known.iter().any(|known| known == term) {
@@ -103,7 +107,7 @@ impl Applying<'_> {
             return Err(stated.fault(&entry.setting(term), &cause));
         }
         let value = entry.value(term, stated, |setting| match term {
-            "prorate" => Ok(u8::from(stated.truth(setting)?).into()),
+            "prorate" | "refund_unused" => Ok(u8::from(stated.truth(setting)?).into()),
             "increment_seconds" => match stated.number(setting, MAX_INCREMENT_SECONDS, 0)? {
                 seconds if seconds.is_zero() => Err(stated.fault(setting, "it must be at least 1")),
                 seconds => Ok(seconds),

@@ -29,8 +29,8 @@ enum ImportKind {
     #[value(help = "email, name, country, [phone, address, vat_id, cycle, group, payment]")]
     Clients,
     #[value(
-        help = "ref, client, kind, city, started_at, [cancelled_at, billed_until], and as its kind needs: \
-        disk_type, tariff, capacity_gb, vcpus, ram_gb, os, [gpus], backend, max_instances"
+        help = "ref, client, kind, city, started_at, [cancelled_at, billed_until], and plan or as its kind \
+        needs: disk_type, tariff, capacity_gb, vcpus, ram_gb, os, [gpus], backend, max_instances"
     )]
     Services,
     #[value(help = "service, opened_at, [closed_at]")]

@@ -8,7 +8,7 @@ use crate::moment::Moment;
 use crate::services::{self, CAPACITY_GB, COUNT, RAM_GB, ServiceKey, changes};
 use crate::usage::held;
 
-/// Change a service's size. What you leave out stays as it is
+/// Change a service's size or plan. What you leave out stays as it is
 ///
 /// The ref, the periods and a running session carry on. Each day's monthly fees are charged once, at the
 /// size in force at that day's end.
@@ -38,6 +38,9 @@ pub struct Resize {
     backend: Option<String>,
     #[arg(long, value_name = "N", value_parser = number_of(COUNT))]
     max_instances: Option<Decimal>,
+    /// Move it to this plan, or with `none` keep its size and bill it by use
+    #[arg(long, value_name = "NAME")]
+    plan: Option<String>,
 }
 
 /// Cancel a service. Nothing after that instant is billed
@@ -48,6 +51,9 @@ pub struct Cancel {
     /// [default: now]
     #[arg(long, value_name = "TIME")]
     at: Option<Moment>,
+    /// When its plan's current term ends
+    #[arg(long, conflicts_with = "at")]
+    at_term_end: bool,
 }
 
 pub fn change_service(
@@ -78,9 +84,20 @@ impl Resize {
             gpus,
             backend,
             max_instances,
+            plan,
         } = self;
-        let resize =
-            changes::Size { disk_type, tariff, capacity_gb, vcpus, ram_gb, os, gpus, backend, max_instances };
+        let resize = changes::Size {
+            disk_type,
+            tariff,
+            capacity_gb,
+            vcpus,
+            ram_gb,
+            os,
+            gpus,
+            backend,
+            max_instances,
+            plan,
+        };
         change_service(context, &service, |connection, service| {
             let at = context.instant_or_now(connection, at)?;
             changes::resize(connection, service, at, &resize)
@@ -92,6 +109,7 @@ impl Cancel {
     pub fn run(self, context: &Context) -> Result<()> {
         change_service(context, &self.service, |connection, service| {
             let at = context.instant_or_now(connection, self.at)?;
+            let at = if self.at_term_end { changes::term_end(connection, service, at)? } else { at };
             changes::cancel(connection, service, at)
         })
     }

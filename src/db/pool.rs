@@ -44,12 +44,14 @@ impl ManageConnection for Manager {
 
 impl Pool {
     pub fn new(address: &Address) -> Result<Self> {
-        let settings = r2d2::Pool::builder().max_size(10).min_idle(Some(1)).connection_timeout(Duration::from_secs(5));
+        let settings =
+            r2d2::Pool::builder().max_size(10).min_idle(Some(1)).connection_timeout(Duration::from_secs(5));
         settings.build(Manager(address.clone())).map(Self).map_err(|cause| address.unreachable(&cause))
     }
 
     pub fn run<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
-        let checked = self.0.get().map_err(|cause| Error::Unavailable(format!("no database connection: {cause}")));
+        let checked =
+            self.0.get().map_err(|cause| Error::Unavailable(format!("no database connection: {cause}")));
         work(&mut checked?.connection)
     }
 }

@@ -35,6 +35,10 @@ backends:
   python: {hourly: 0.006}
   node: {hourly: 0.006}
   java: {hourly: 0.011}
+plans:
+  small: {kind: vps, vcpus: 1, ram_gb: 2, capacity_gb: 40, disk_type: nvme, tariff: basic, os: debian, price: 9.00}
+  small-yearly:
+    {kind: vps, vcpus: 1, ram_gb: 2, capacity_gb: 40, disk_type: nvme, tariff: basic, os: debian, price: 90.00, months: 12}
 meters:
   objects: {kind: gauge, unit: GiB, per: month, checkpoint: day_start, price: 0.02, measurable: true}
   requests: {kind: counter, unit: thousand, scale: 1000, tiers: [{up_to: 500, price: 0.004}, {price: 0.002}]}

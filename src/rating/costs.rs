@@ -1,7 +1,7 @@
 //! Forecasts, charts and quotes. `sql/pages/costs.sql` reads them from the rating views.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Bool, Integer, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use crate::clock::Instant;
@@ -31,6 +31,7 @@ pub struct Terms {
     #[diesel(sql_type = Numeric)]
     pub monthly_hours: Decimal,
     #[diesel(sql_type = Numeric)]
+    /// For a plan, a whole term's.
     pub monthly: Decimal,
     #[diesel(sql_type = Numeric)]
     pub startup: Decimal,
@@ -40,6 +41,10 @@ pub struct Terms {
     pub traffic_gb: Decimal,
     #[diesel(sql_type = Numeric)]
     pub included_gb: Decimal,
+    #[diesel(sql_type = Nullable<Integer>)]
+    pub term_months: Option<i32>,
+    #[diesel(sql_type = Bool)]
+    pub refunds_unused: bool,
 }
 
 pub fn forecast(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Decimal> {

@@ -22,8 +22,9 @@ use crate::tabular::{self, Kind};
 pub const MAX_SERVICES: i64 = 50;
 pub const AMOUNT: Kind = Kind::Decimal { may_be_zero: true, max: 10_000_000 };
 pub const HOURS: Kind = Kind::Decimal { may_be_zero: true, max: 744 };
-const SERVICE_KEYS: [(&str, Kind); 16] = [
+const SERVICE_KEYS: [(&str, Kind); 17] = [
     ("kind", Kind::Choice(&["vps", "app", "storage"])),
+    ("plan", Kind::Label),
     ("count", Kind::Whole { min: 0, max: MAX_SERVICES }),
     ("hours", HOURS),
     ("starts", Kind::Whole { min: 1, max: 100 }),
@@ -108,7 +109,8 @@ impl Workload {
     fn as_json(&self, tariff: Option<&str>) -> Result<Value> {
         let (mut services, mut meters) = (Vec::new(), Map::new());
         for stated in &self.services {
-            let mut service = json!({ "kind": "vps" });
+            let is_on_plan = stated.contains_key("plan");
+            let mut service = json!({ "kind": if is_on_plan { "plan" } else { "vps" } });
             for (key, text) in stated {
                 let Some((_, kind)) = SERVICE_KEYS.iter().find(|(known, _)| known == key) else {
                     refuse!(
@@ -118,7 +120,7 @@ impl Workload {
                 };
                 service[key] = checked(key, *kind, text)?;
             }
-            tariff.inspect(|tariff| service["tariff"] = json!(tariff));
+            tariff.filter(|_| !is_on_plan).inspect(|tariff| service["tariff"] = json!(tariff));
             let count = service["count"].as_str().and_then(|count| count.parse::<Decimal>().ok()?.to_usize());
             services.extend(std::iter::repeat_n(service, count.unwrap_or(1)));
             if services.len() > MAX_SERVICES as usize {

@@ -96,7 +96,7 @@ pub fn running_bill(connection: &mut PgConnection, client_id: i64, as_of: Instan
         FROM billing.running_lines($1, $2) AS line
         LEFT JOIN service_refs USING (client_id, service_id)
         WHERE amount IS NOT NULL
-        ORDER BY is_correction, period_end, service_id, rating.kind_order(kind), line.unit_price"
+        ORDER BY is_correction, period_end, service_id, period_start, rating.kind_order(kind), line.unit_price"
     );
     let faults_query = "
         SELECT format('%s of %s cannot be priced: %s', kind, ref, working) AS text
@@ -127,8 +127,9 @@ pub struct Group {
 }
 
 pub fn grouped(lines: &[Line]) -> Vec<Group> {
-    let heading =
-        |line: &Line| (line.service.clone(), line.period_end, line.is_correction, line.corrects.clone());
+    let heading = |line: &Line| {
+        (line.service.clone(), line.period_start, line.period_end, line.is_correction, line.corrects.clone())
+    };
     let mut next_position = 1;
     let group = |lines: &[Line]| Group {
         first_position: {

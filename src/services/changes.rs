@@ -8,8 +8,9 @@ use serde::Serialize;
 use super::{ServiceKey, live_facts};
 use crate::clock::Instant;
 use crate::db::schema::{cancellations, configurations};
+use crate::db::{self, Void};
 use crate::error::{Error, Result, refuse};
-use crate::webhooks;
+use crate::{ledger, webhooks};
 
 /// A configuration. In a resize, what is left out stays as it was.
 #[derive(Debug, Default, Serialize)]
@@ -24,6 +25,8 @@ pub struct Size {
     pub gpus: Option<String>,
     pub backend: Option<String>,
     pub max_instances: Option<Decimal>,
+    /// It supplies the rest. In a resize, `none` keeps the size and bills it by use.
+    pub plan: Option<String>,
 }
 
 define_sql_function! {
@@ -31,17 +34,42 @@ define_sql_function! {
     fn add_service(client: BigInt, name: Text, kind: Text, city: Text, at: Timestamptz, size: Jsonb) -> BigInt;
 }
 
-/// Starts a service. A ref that the client already has is the same order again, and adds nothing.
+define_sql_function! {
+    #[sql_name = "billing.invoice_order"]
+    fn invoice_first_term(client: BigInt, service: BigInt, now: Timestamptz) -> Void;
+}
+
+define_sql_function! {
+    #[sql_name = "billing.term_end"]
+    fn end_of_term(client: BigInt, service: BigInt, at: Timestamptz) -> Nullable<Timestamptz>;
+}
+
+/// Starts a service, and invoices a plan's first term. A ref that the client already has is the same order
+/// again, and adds nothing.
 pub fn order(
     connection: &mut PgConnection,
     client_id: i64,
     (name, kind, city): (&str, &str, &str),
     size: &Size,
-    at: Instant,
+    (at, now): (Instant, Instant),
 ) -> Result<ServiceKey> {
-    let service_id = diesel::select(add_service(client_id, name, kind, city, at, serde_json::json!(size)))
-        .get_result(connection)?;
-    Ok(ServiceKey { client_id, service_id })
+    connection.transaction(|connection| {
+        ledger::lock(connection, client_id)?;
+        let is_new = matches!(super::find(connection, name), Err(Error::NotFound(_)));
+        let added = add_service(client_id, name, kind, city, at, serde_json::json!(size));
+        let service_id = diesel::select(added).get_result(connection)?;
+        if is_new && size.plan.is_some() {
+            db::call(connection, invoice_first_term(client_id, service_id, now))?;
+        }
+        Ok(ServiceKey { client_id, service_id })
+    })
+}
+
+/// When the term that is paid for ends.
+pub fn term_end(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<Instant> {
+    let end: Option<Instant> =
+        diesel::select(end_of_term(service.client_id, service.service_id, now)).get_result(connection)?;
+    end.ok_or_else(|| Error::Refused("it is not on a plan, so it has no term".into()))
 }
 
 pub fn resize(connection: &mut PgConnection, service: ServiceKey, at: Instant, resize: &Size) -> Result<()> {

@@ -65,7 +65,7 @@ pub fn lines(evidence: &Evidence<'_>, used: &[Used<'_>]) -> Vec<(Charge, Rated)>
                 .entry(charge(agreement, "minimum", period))
                 .or_insert((own.clone(), BTreeMap::new()));
             *first = own.min(first.clone());
-            *shares.entry(discount).or_default() += amount;
+            *shares.entry(discount).or_default() += amount + evidence.plan_share(&service.name, period);
         }
     }
 

@@ -9,6 +9,7 @@ use super::agreements::{self, Used};
 use super::calendar::Period;
 use super::evidence::{Charge, Evidence, Line, Service, Supply};
 use super::exact::{self, Exact, Stated, percent_of, shown};
+use super::plans;
 use super::rating::{Rated, Rating};
 use super::usage::Usage;
 use crate::error::Result;
@@ -23,6 +24,10 @@ pub struct Verdict {
 impl Charge {
     fn is_rated(&self) -> bool {
         self.service.is_some() || self.agreement.is_some()
+    }
+
+    fn is_in_arrears(&self) -> bool {
+        self.is_rated() && self.kind != plans::KIND
     }
 
     fn described(&self) -> String {
@@ -40,7 +45,7 @@ impl Evidence<'_> {
             .map(|line| &line.charge)
             .chain(self.billed_elsewhere.iter().map(|billed| &billed.charge));
         let mut ends: BTreeSet<NaiveDate> =
-            charges.filter(|charge| charge.is_rated()).map(|charge| charge.period_end).collect();
+            charges.filter(|charge| charge.is_in_arrears()).map(|charge| charge.period_end).collect();
         ends.extend(self.document.is_from_close.then_some(self.document.period_end));
         ends.into_iter().filter_map(|end| self.calendar.period(service, &self.cycle, end)).collect()
     }
@@ -70,6 +75,7 @@ fn rate_all(evidence: &Evidence<'_>) -> Result<Vec<(Charge, Rated)>> {
         }
     }
     rated.extend(agreements::lines(evidence, &used));
+    rated.extend(evidence.plan_lines());
     rated.retain(|(_, line)| !line.amount(evidence.digits()).is_zero());
     Ok(rated)
 }
@@ -118,7 +124,9 @@ fn line_faults(evidence: &Evidence<'_>) -> Result<Vec<String>> {
             ));
         }
     }
-    for billed in &evidence.billed_elsewhere {
+    for billed in
+        evidence.plans.iter().flat_map(|service| &service.billed_elsewhere).chain(&evidence.billed_elsewhere)
+    {
         charges.entry(billed.charge.clone()).or_default().elsewhere += &billed.amount.0;
     }
 
@@ -169,7 +177,7 @@ fn fault_of_form(evidence: &Evidence<'_>, line: &Line) -> Option<&'static str> {
         && (line.quantity.0 != line.amount.0.signum() || line.unit_price.0 != line.amount.0.abs())
     {
         Some("its quantity and unit price do not give its amount")
-    } else if line.charge.is_rated() && due != Some((&line.vat_category, line.vat_percent.0.clone())) {
+    } else if line.charge.is_in_arrears() && due != Some((&line.vat_category, line.vat_percent.0.clone())) {
         Some("its VAT is not the one that applies")
     } else {
         None
@@ -261,6 +269,9 @@ pub fn recompute(evidence: &Evidence<'_>) -> Result<Verdict> {
             line.description,
             shown(&line.amount.0)
         );
+    }
+    if !evidence.plans.is_empty() {
+        summary += "\nTaken as stated: each plan's price, discount and VAT rate, as fixed when its term was first billed.";
     }
     Ok(Verdict { summary, faults })
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::num::NonZeroU8;
 
 use chrono::NaiveDate;
 use serde::Deserialize;
@@ -28,6 +29,7 @@ pub struct Evidence<'a> {
     pub policies: Vec<PolicyVersion>,
     pub meters: BTreeMap<String, Meter>,
     pub services: Vec<Service>,
+    pub plans: Vec<PlanService>,
     /// By service. Each is read only when it is needed, so that a million fit in memory.
     #[serde(borrow)]
     facts: BTreeMap<String, Vec<&'a RawValue>>,
@@ -173,6 +175,35 @@ pub struct Configuration {
     pub gpus: Option<String>,
     pub backend: Option<String>,
     pub max_instances: Option<Stated>,
+    pub plan: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct PlanService {
+    #[serde(rename = "ref")]
+    pub name: String,
+    pub started_at: Instant,
+    pub billed_until: Option<Instant>,
+    pub cancelled_at: Option<Instant>,
+    pub configurations: Vec<PlanConfiguration>,
+    pub billed_elsewhere: Vec<Billed>,
+}
+
+/// One that is billed by use has no months and no terms.
+#[derive(Deserialize)]
+pub struct PlanConfiguration {
+    pub from: Instant,
+    pub months: Option<NonZeroU8>,
+    pub terms: Vec<BilledTerm>,
+}
+
+/// As it was fixed when it was first billed.
+#[derive(Deserialize)]
+pub struct BilledTerm {
+    pub start: NaiveDate,
+    pub price: Stated,
+    pub discount_percent: Stated,
+    pub refunds_unused: bool,
 }
 
 #[derive(Clone, Deserialize)]

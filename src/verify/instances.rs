@@ -39,10 +39,12 @@ impl Rating<'_> {
 
     pub fn running_charges(&self) -> Vec<Rated> {
         let (kind, sessions) = (&self.service.kind, &self.usage.sessions);
-        let cap = self.prices(self.period.active.start).of(kind, "", "monthly_cap_hours") * whole(3600);
+        let parts = self.parts_by_use();
+        let Some((first, _)) = parts.first() else { return Vec::new() };
+        let cap = self.prices(first.start).of(kind, "", "monthly_cap_hours") * whole(3600);
         let mut seconds_left = Some(cap).filter(|cap| !cap.is_zero());
         let (mut compute, mut startup) = (ByRate::default(), ByRate::default());
-        for (part, configuration) in self.parts() {
+        for (part, configuration) in parts {
             for (span, prices) in self.evidence.spans(self.service, &part) {
                 let reaching =
                     sessions[sessions.partition_point(|session| session.end < span.start)..].iter();

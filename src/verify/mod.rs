@@ -9,6 +9,7 @@ mod exact;
 mod instances;
 mod interpreter;
 mod meters;
+mod plans;
 mod prices;
 mod rating;
 pub mod reconcile;

@@ -98,12 +98,18 @@ impl<'a> Rating<'a> {
             .collect()
     }
 
+    /// Those that are not on a plan.
+    pub fn parts_by_use(&self) -> Vec<(Range<Instant>, &'a Configuration)> {
+        self.parts().into_iter().filter(|(_, configuration)| configuration.plan.is_none()).collect()
+    }
+
     /// With lines that round to zero, which an invoice leaves off.
     pub fn lines(&self) -> Result<Vec<Rated>> {
         let mut lines =
             [self.running_charges(), self.monthly_fees(), self.traffic_charges(), self.metered()?].concat();
         lines.extend(self.class_fees());
-        let charges = lines.iter().map(|line| line.amount(self.evidence.digits())).sum();
+        let charges = lines.iter().map(|line| line.amount(self.evidence.digits())).sum::<Exact>()
+            + self.evidence.plan_share(&self.service.name, self.period);
         lines.extend(self.class_credits(&charges)?);
         Ok(lines)
     }
@@ -127,7 +133,7 @@ impl<'a> Rating<'a> {
 
     fn monthly_fees(&self) -> Vec<Rated> {
         let (mut storage, mut regional) = (ByRate::default(), ByRate::default());
-        for (part, configuration) in self.parts() {
+        for (part, configuration) in self.parts_by_use() {
             let (prices, days, disk) =
                 (self.prices(part.start), whole(self.days(&part)), name(&configuration.disk_type));
             let rate = prices.of("tariffs", name(&configuration.tariff), "monthly")

@@ -143,6 +143,7 @@ impl Routes {
 
         self.page("/admin/catalog", Admin, Quick, catalog::show);
         self.form("/admin/catalog/<section>", Admin, Quick, catalog::items::CHANGE);
+        self.form("/admin/catalog/plans", Admin, Quick, catalog::plans::CHANGE);
         self.form("/admin/catalog/meters", Admin, Quick, catalog::meters::CHANGE);
         self.form("/admin/catalog/service_classes", Admin, Quick, catalog::classes::CHANGE);
         self.form("/admin/catalog/price-list", Admin, Quick, catalog::price_lists::LIST);

@@ -807,3 +807,29 @@ INSERT INTO city_loads SELECT id, 2 FROM cities;
 
 -- trips settled_dispute_has_an_answer
 INSERT INTO disputes VALUES (1, 'INV-2026-000001', 1, now(), 1, 'Wrong', NULL, now());
+
+-- trips term_is_1_3_or_12_months
+INSERT INTO catalog_items VALUES (900, 'plans', '2020-01-01');
+INSERT INTO plans (id, name, kind, months) VALUES (900, 'p', 'vps', 2);
+
+-- trips plans_have_unique_names
+INSERT INTO catalog_items VALUES (900, 'plans', '2020-01-01');
+INSERT INTO plans (id, name, kind, months) VALUES (900, 'p', 'vps', 1);
+INSERT INTO plans (id, name, kind, months) VALUES (901, 'P', 'vps', 1);
+
+-- trips plan_fits_service
+INSERT INTO catalog_items VALUES (900, 'plans', '2020-01-01');
+INSERT INTO plans (id, name, kind, months) VALUES (900, 'p', 'app', 1);
+INSERT INTO configurations (client_id, service_id, kind, starts_at, plan_id) VALUES (1, 1, 'vps', '2026-04-02', 900);
+
+-- trips used_plan_is_fixed
+INSERT INTO catalog_items VALUES (900, 'plans', '2020-01-01');
+INSERT INTO plans (id, name, kind, months) VALUES (900, 'p', 'vps', 1);
+INSERT INTO configurations (client_id, service_id, kind, starts_at, plan_id) VALUES (1, 1, 'vps', '2026-04-02', 900);
+UPDATE plans SET months = 3;
+
+-- trips billed_terms_never_change
+DELETE FROM billed_terms;
+
+-- trips earnings_never_change
+DELETE FROM earnings;

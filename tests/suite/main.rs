@@ -34,6 +34,7 @@ mod metering_pages;
 mod meters;
 mod negotiation;
 mod pages;
+mod plans;
 mod policies;
 mod price_lists;
 mod random_providers;

@@ -18,7 +18,7 @@ c0@example.com,Zero,PT,calendar,labs,
 c1@example.com,One,DE,anniversary,labs,
 c2@example.com,Two,DE,calendar,,DE136695976";
 const LINE_KINDS: &str = "address compute discount disk egress job minimum objects overage regional_fee
-    service_class sla_credit startup storage upfront upload writes credit one_off";
+    service_class sla_credit startup storage upfront upload writes plan credit one_off";
 
 /// In these templates `#` becomes a price, `%` a percentage, `^` an early instant, `~` a later one, and `«a|b»` a or b.
 const PRICES: &str = r#"
@@ -32,6 +32,11 @@ app: {startup: #, per_instance_hour: #, increment_seconds: «1|900», monthly_ca
 gpus: {t4: {hourly: #}}
 operating_systems: {debian: {hourly: #}}
 backends: {python: {hourly: #}}
+refund_unused: «true|false»
+plans:
+  month: {kind: vps, vcpus: 1, ram_gb: 1, os: debian, disk_type: ssd, tariff: basic, capacity_gb: 1, price: %}
+  big: {kind: vps, vcpus: 8, ram_gb: 1, os: debian, disk_type: ssd, tariff: plus, capacity_gb: 1, price: %, refund_unused: «true|false»}
+  quarter: {kind: vps, vcpus: 1, ram_gb: 1, os: debian, disk_type: ssd, tariff: basic, capacity_gb: 1, price: «0|71|83», months: 3}
 meters:
   upload: {kind: counter, scale: 3, price: #, policy: «none|none|Volume»}
   egress: {kind: counter, tiers: [{up_to: 20, price: #}, {up_to: 50.5, price: #}, {price: #}], tier_mode: «graduated|volume»}
@@ -52,7 +57,7 @@ price_lists:
     windows: [{start: 0 2 * * Tue, end: 30 0 * * «Wed|Fri»}]
     vps: {per_vcpu_hour: #, increment_seconds: «1|600»}
     meters: {upload: {price: #}, disk: {price: #}, job: {prices: {cpu: #}}}
-  reserved: {overrides: tuesdays, vps: {per_ram_gb_hour: «#|inherit»}, meters: {egress: {price: #}}}
+  reserved: {overrides: tuesdays, vps: {per_ram_gb_hour: «#|inherit»}, plans: {month: {price: %}}, meters: {egress: {price: #}}}
 "#;
 const AGREEMENTS: &str = "
 agreements:
@@ -170,8 +175,10 @@ impl Provider {
         let changes = [
             ("resize s«0|4|8» --at ~ --vcpus «1|4» --tariff «basic|plus»".into(), ""),
             ("resize s«1|2|6» --at ~ --capacity-gb # --disk-type «ssd|hdd»".into(), ""),
-            ("cancel s«3|4|5|6» --at ~".into(), ""),
-            ("void cancellation s«3|4|5|6» --reason Wrong".into(), ""),
+            ("resize s«0|4|8» --at ~ --plan «month|big|quarter|none»".into(), ""),
+            ("resize «p0|p1|p2» --at ~ --plan «month|big|quarter»".into(), ""),
+            ("cancel «s3|s4|s5|s6|p0|p1» --at ~".into(), ""),
+            ("void cancellation «s3|s4|s5|s6|p0» --reason Wrong".into(), ""),
             (format!("void event s«0|1|2|3|4|5» test {earlier} --reason Wrong"), ""),
             ("import sessions -".into(), "service,opened_at,closed_at\ns«0|1|4|5|8|9»,~,«~|~|»"),
             (
@@ -195,11 +202,17 @@ impl Provider {
 fn check(seed: u64) -> Vec<String> {
     let mut provider = Provider::new(seed);
     let site = Site::start(provider.tarifa.command("serve"));
-    let (api, mut first_evidence) = (provider.tarifa.api(&site, "--scope ingest"), Vec::new());
+    let (api, mut first_evidence) = (provider.tarifa.api(&site, "--scope admin"), Vec::new());
     for (round, until) in CLOSES.into_iter().enumerate() {
         let events: Vec<_> = (0..[250, 30, 60, 30, 10][round]).map(|_| provider.event()).collect();
         api.send(&events).json(200);
-        (0..9).for_each(|_| provider.change_something());
+        (0..11).for_each(|_| provider.change_something());
+        let order = r#""client": "c«0|1|2»@example.com", "kind": "vps", "city": "Oslo", "size": {"plan": "«month|quarter»"}"#;
+        api.post(
+            "/services",
+            &provider.filled(&format!(r#"{{"ref": "p{round}", "started_at": "~", {order}}}"#)),
+        )
+        .json(201);
         let start = provider.random.usize(4..38);
         let [from, to] = [start, start + 1].map(|index| provider.instants[index].clone());
         let covers = r#"«"city": "Porto"|"services": ["s0", "s2"]|"city": "Oslo", "announced_at": "2026-01-01T00:00:00Z"»"#;

@@ -57,7 +57,7 @@ const RULES: [(&str, &str); 8] = [
         "/admin/catalog /admin/catalog/<section> /admin/staff /admin/staff/role /admin/keys/new
         /admin/keys/<id>/revoke /admin/audit /admin/services/<id>/key /admin/catalog/meters /admin/catalog/policy
         /admin/catalog/price-list /admin/catalog/list-price /admin/catalog/agreement /admin/catalog/backtest
-        /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
+        /admin/catalog/plans /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
         /admin/deliveries/<id>",
     ),
 ];

@@ -118,7 +118,7 @@ pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
     let usage = match line.kind.as_str() {
         "compute" | "startup" => Some(("Sessions, as known today", "sessions")),
         "writes" | "overage" => Some(("Transfers, as known today", "transfers")),
-        "storage" | "regional_fee" | "service_class" | "sla_credit" => None,
+        "plan" | "storage" | "regional_fee" | "service_class" | "sla_credit" => None,
         _ => Some(("Events, as known today", "events")),
     };
     for (title, view) in usage.into_iter().chain([("Rates in the period", "service_prices")]) {

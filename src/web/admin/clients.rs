@@ -58,7 +58,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     blocks.extend([
         Block::facts(facts),
         visit.list("Services", "None yet.", "services", Some(client.id))?,
-        order_links(here, is_support),
+        order_links(visit, here, is_support)?,
         visit.list("Invoices", "None yet.", "client_invoices", Some(client.id))?,
         visit.list("Payments", "None yet.", "payments", Some(client.id))?,
         visit.list("Statement", "Nothing yet.", "statement", Some(client.id))?,

@@ -49,6 +49,10 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
         );
         form = form.select("gpus", "GPU", names(visit, "gpus")?).optional();
     }
+    let plans = names(visit, "plans")?;
+    if !plans.is_empty() {
+        form = form.select("plan", "A plan, in place of the servers' size and hours", plans).optional();
+    }
     for [name, label, ..] in meter_fields(visit)? {
         form = form.field(&name, &label, CAPACITY_GB).optional();
     }
@@ -63,7 +67,10 @@ fn workload(visit: &mut Visit<'_>) -> Result<Workload> {
     };
     let (mut servers, mut storage) =
         (given(&["count", "vcpus", "ram_gb", "hours", "os", "gpus"]), given(&["capacity_gb", "growth_gb"]));
-    let (has_servers, has_storage) = (servers.contains_key("count"), storage.contains_key("capacity_gb"));
+    let (has_servers, has_storage) = (
+        servers.contains_key("count") || visit.optional("plan").is_some(),
+        storage.contains_key("capacity_gb"),
+    );
     if has_storage { &mut storage } else { &mut servers }.extend(given(&["read_gb", "written_gb"]));
     servers.extend(
         given(&["disk_type", "tariff"])
@@ -71,6 +78,10 @@ fn workload(visit: &mut Visit<'_>) -> Result<Workload> {
             .chain([("capacity_gb".into(), visit.text("disk_gb").into())]),
     );
     storage.extend(given(&["disk_type", "tariff"]).into_iter().chain([("kind".into(), "storage".into())]));
+    if let Some(plan) = visit.optional("plan") {
+        servers.retain(|key, _| ["count", "read_gb", "written_gb"].contains(&key.as_str()));
+        servers.insert("plan".into(), plan);
+    }
     let services = has_servers.then_some(servers).into_iter().chain(has_storage.then_some(storage)).collect();
 
     let mut meters = BTreeMap::<String, MeterUse>::new();

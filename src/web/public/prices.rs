@@ -44,6 +44,8 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
         form.is_search = true;
         blocks.push(Block::Form(form));
     }
+    let plans = visit.listing("plan_prices")?.equal("_country", &country);
+    blocks.extend(visit.table("Plans, paid ahead", "", plans)?.unless_empty());
     for (section, title) in SECTIONS {
         let prices = visit.listing("price_list")?.equal("_section", section).equal("_country", &country);
         blocks.push(visit.table(title, "No charge.", prices)?);

@@ -16,15 +16,19 @@ use crate::services::{self, Service, ServiceKey, changes};
 use crate::usage::sessions;
 use crate::{credit, webhooks};
 
-pub fn order_links(base: &str, is_offered: bool) -> Block {
-    let kinds = [("Order a VPS", "vps"), ("Order an APP", "app"), ("Order storage", "storage")];
-    let metered = base.starts_with("/admin").then_some(("Add a metered service", "metered"));
-    actions(
-        kinds
-            .into_iter()
-            .chain(metered)
-            .map(|(label, kind)| (is_offered, link(label, format!("{base}/order/{kind}")))),
-    )
+pub fn order_links(visit: &mut Visit<'_>, base: &str, is_offered: bool) -> Result<Block> {
+    let kinds = [
+        (!visit.rows("plans", |all| all)?.records.is_empty(), "Order a plan", "plan"),
+        (true, "Order a VPS", "vps"),
+        (true, "Order an APP", "app"),
+        (true, "Order storage", "storage"),
+        (visit.is_staff_area(), "Add a metered service", "metered"),
+    ];
+    Ok(actions(
+        kinds.map(|(is_sold, label, kind)| {
+            (is_offered && is_sold, link(label, format!("{base}/order/{kind}")))
+        }),
+    ))
 }
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -36,7 +40,10 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     };
     Page::new(
         "Services",
-        vec![order_links("/account", own.is_some()), visit.list("Services", when_empty, "services", own)?],
+        vec![
+            order_links(visit, "/account", own.is_some())?,
+            visit.list("Services", when_empty, "services", own)?,
+        ],
     )
     .reply()
 }
@@ -66,6 +73,14 @@ fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
     let hourly = terms.hourly.map(|rate| {
         figure("An hour, while running", rate, currency, format!("Plus {} a start; {vat}", terms.startup))
     });
+    if let Some(months) = terms.term_months {
+        let label = match months {
+            1 => "A month",
+            12 => "A year",
+            _ => "Three months",
+        };
+        return vec![figure(label, terms.monthly, currency, format!("Paid ahead, running or not; {vat}"))];
+    }
     let monthly = match terms.hourly {
         Some(rate) => {
             let running = (terms.monthly + rate * terms.monthly_hours)
@@ -199,10 +214,22 @@ pub const STOP: FormPage = (
 
 pub const CANCEL: FormPage = (
     |visit| {
-        let form = Form::new(format!("Cancel {}", named(visit)?.name), "Cancel the service");
-        let form = form.above(Block::Warning(
+        let service = named(visit)?;
+        let form = Form::new(format!("Cancel {}", service.name), "Cancel the service");
+        let mut form = form.above(Block::Warning(
             "It ends for good. What it has used so far goes on the next invoice.".into(),
         ));
+        if let Some(terms) =
+            costs::terms(visit.db, service.key(), visit.now)?.filter(|terms| terms.term_months.is_some())
+        {
+            let unused =
+                if terms.refunds_unused { "the unused days are credited" } else { "nothing is refunded" };
+            let options = [
+                ("term_end", "At the end of the term that is paid".into()),
+                ("now", format!("At once; {unused}")),
+            ];
+            form = form.select("when", "It ends", options.map(|(value, label)| (value.into(), label)).into());
+        }
         Ok(if visit.is_staff_area() {
             form.time("at", "When, if not now")
                 .optional()
@@ -214,7 +241,10 @@ pub const CANCEL: FormPage = (
     |visit| {
         let service = named(visit)?.key();
         let at = if visit.is_staff_area() { visit.instant("at")? } else { None };
-        let at = at.unwrap_or(visit.now);
+        let at = match at {
+            None if visit.text("when") == "term_end" => changes::term_end(visit.db, service, visit.now)?,
+            _ => at.unwrap_or(visit.now),
+        };
         match changes::cancelled_at(visit.db, service)? {
             Some(earlier) if earlier <= at.min(visit.now) => {}
             Some(_) => changes::amend_cancellation(visit.db, service, at, "cancelled for another time")?,

@@ -25,6 +25,12 @@ fn gpu_field(gpu: &str) -> String {
     format!("gpu_{}", percent_encoding::utf8_percent_encode(gpu, percent_encoding::NON_ALPHANUMERIC))
 }
 
+/// Those of one kind, or all, each with what it holds.
+fn plan_options(visit: &mut Visit<'_>, kind: Option<&str>) -> Result<Vec<(String, String)>> {
+    let plans = visit.rows("plans", |all| kind.iter().fold(all, |all, kind| all.equal("_kind", kind)))?;
+    Ok(plans.pairs("plan", "_label"))
+}
+
 fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_json::Value) -> Result<Form> {
     let current = |name: &str, usual: &'static str| now[name].as_str().unwrap_or(usual).to_owned();
     match kind {
@@ -47,6 +53,7 @@ fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_js
                 .value(current("max_instances", "1"));
         }
         "storage" => {}
+        "plan" => return Ok(form.select("plan", "Plan", plan_options(visit, None)?)),
         "metered" if now.is_null() && visit.is_staff_area() => return Ok(form),
         _ => return Err(not_found()),
     }
@@ -56,6 +63,9 @@ fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_js
 }
 
 fn size(visit: &mut Visit<'_>, kind: &str) -> Result<Size> {
+    if let Some(plan) = visit.optional("plan") {
+        return Ok(Size { plan: Some(plan), ..Size::default() });
+    }
     let mut gpus = Vec::new();
     for (gpu, _) in names(visit, "gpus")?.into_iter().filter(|_| kind == "vps") {
         let count = visit.optional_number(&gpu_field(&gpu))?.unwrap_or_default();
@@ -71,6 +81,7 @@ fn size(visit: &mut Visit<'_>, kind: &str) -> Result<Size> {
         gpus: Some(gpus.join("+")),
         backend: visit.optional("backend"),
         max_instances: visit.optional_number("max_instances")?,
+        plan: None,
     })
 }
 
@@ -79,8 +90,11 @@ fn size(visit: &mut Visit<'_>, kind: &str) -> Result<Size> {
 fn cover(visit: &mut Visit<'_>, service: ServiceKey, before: Option<&Terms>, after: &Terms) -> Result<()> {
     let (client_id, now) = (service.client_id, visit.now + TimeDelta::microseconds(1));
     let profile = profile::of(visit.db, client_id)?;
-    let is_dearer =
-        before.is_none_or(|before| after.hourly > before.hourly || after.monthly > before.monthly);
+    let is_dearer = before.is_none_or(|before| {
+        after.hourly > before.hourly
+            || after.monthly > before.monthly
+            || after.term_months != before.term_months
+    });
     if !is_dearer || !profile.is_limited() {
         return Ok(());
     }
@@ -129,7 +143,11 @@ fn quote_or_do(
         "{} GB of traffic a month are included. More, and writes to a storage service, are charged as under Prices.",
         terms.included_gb
     );
-    let page = if visit.optional("tariff").is_some() { page.explained(traffic) } else { page };
+    let page = if visit.optional("tariff").or(visit.optional("plan")).is_some() {
+        page.explained(traffic)
+    } else {
+        page
+    };
     Ok(Reply::Preview(page.above(chosen).into_page()))
 }
 
@@ -143,6 +161,7 @@ fn order_form(visit: &mut Visit<'_>) -> Result<Form> {
     let title = match kind {
         "vps" => "Order a VPS",
         "app" => "Order an APP",
+        "plan" => "Order a plan",
         "metered" => "Add a metered service",
         _ => "Order storage",
     };
@@ -164,7 +183,7 @@ pub const ORDER: FormPage = (order_form, |visit| {
     // The key is drawn when the form is shown, so a double click or a reload names the same service.
     let code = secret::digest(&format!("{client_id} {} {city} {size:?}", visit.text("order_key")));
     let name = format!("{name}-{:.8}", hex::encode(code));
-    quote_or_do(visit, form, None, |db| changes::order(db, client_id, (&name, kind, city), &size, now))
+    quote_or_do(visit, form, None, |db| changes::order(db, client_id, (&name, kind, city), &size, (now, now)))
 });
 
 fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
@@ -172,7 +191,21 @@ fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
     require_standing(visit, service.key().client_id)?;
     let form = Form::new(format!("Resize {}", service.name), "See the price")
         .explained("It keeps running. Each day is charged once, at one size.");
-    size_fields(visit, form, &service.kind, &service.size)
+    let mut plans = plan_options(visit, Some(&service.kind))?;
+    if let Some(plan) = service.size["plan"].as_str() {
+        // Leaving a plan gives back its remaining days, which a cancellation may not.
+        plans.extend(
+            visit.is_staff_area().then(|| ("none".into(), "None: the same size, billed by use".into())),
+        );
+        let form = form.explained("The old plan's remaining days are credited, and the new one's charged.");
+        return Ok(form.select("plan", "Plan", plans).value(plan));
+    }
+    let form = size_fields(visit, form, &service.kind, &service.size)?;
+    Ok(if plans.is_empty() {
+        form
+    } else {
+        form.select("plan", "Or a plan, in place of all that", plans).optional()
+    })
 }
 
 pub const RESIZE: FormPage = (resize_form, |visit| {

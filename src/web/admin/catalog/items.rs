@@ -38,7 +38,12 @@ fn price_fields(visit: &mut Visit<'_>, mut form: Form, section: &str, name: &str
                 .replace("cap hours", "cap in hours, or 0 for none"),
         );
         form = match term.as_str() {
-            "prorate" => form.choice(&term, "Prorate monthly fees", &["false", "true"]).value(value != "0"),
+            "prorate" => {
+                form.choice(&term, "Prorate monthly fees", &["false", "true"]).value(value == "true")
+            }
+            "refund_unused" => form
+                .choice(&term, "Refund a cancelled plan's unused days", &["false", "true"])
+                .value(value == "true"),
             _ => form.field(&term, &label, PRICE).value(value),
         };
         form = form.remembering();
@@ -80,7 +85,7 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
             visit,
             Form::new(
                 if section == "billing" {
-                    "Proration".into()
+                    "Proration and refunds".into()
                 } else {
                     format!("{} prices", section.to_uppercase())
                 },
@@ -120,7 +125,7 @@ fn file(visit: &Visit<'_>, form: &Form) -> Value {
     let terms: Map<_, _> =
         stated.filter_map(|field| Some((field.clone(), json!(visit.optional(field)?)))).collect();
     match section {
-        "billing" => json!({ "prorate": terms.get("prorate") }),
+        "billing" => json!(terms),
         "vat" => json!({ section: { name: terms["percent"] } }),
         "vps" | "app" | "seller" => json!({ section: terms }),
         _ => json!({ section: { name: terms } }),

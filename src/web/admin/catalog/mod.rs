@@ -5,6 +5,7 @@ pub mod backtest;
 pub mod classes;
 pub mod items;
 pub mod meters;
+pub mod plans;
 pub mod policies;
 pub mod price_lists;
 mod stating;
@@ -18,6 +19,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let new = |noun: &str, path: &str| link(&format!("New {noun}"), format!("/admin/catalog/{path}"));
     let mut links: Vec<_> = items::NAMED.iter().map(|(section, noun)| new(noun, section)).collect();
     links.extend([
+        new("plan", "plans"),
         new("meter", "meters"),
         link("VAT rate", "/admin/catalog/vat"),
         link("Seller", "/admin/catalog/seller"),

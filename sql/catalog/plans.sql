@@ -1,0 +1,55 @@
+-- Stores a plan's shape. What `stated` leaves out stays, and `none` drops a part. Gives a row for each change.
+
+CREATE FUNCTION catalog.state_plan(item integer, plan_name text, stated jsonb, since timestamptz)
+RETURNS TABLE (part text, before text, after text)
+LANGUAGE plpgsql AS $$
+DECLARE
+    old jsonb := (
+        SELECT size || jsonb_build_object('kind', kind, 'months', months::text) FROM import.plan_sizes WHERE id = item
+    );
+    new jsonb := (
+        SELECT jsonb_object_agg(key, value)
+        FROM jsonb_each_text(coalesce(old, '{"months": "1"}') || stated)
+        WHERE value NOT IN ('none', '')
+    );
+    size import.configuration := import.configuration_of(new);
+    faults text;
+BEGIN
+    faults := CASE WHEN new ? 'kind' THEN (
+        SELECT string_agg(format('%s: %s', column_name, cause), '; ')
+        FROM import.configuration_faults(new ->> 'kind', size, since)
+    ) ELSE 'a new plan needs a `kind`' END;
+    IF faults IS NOT NULL THEN
+        PERFORM refuse('plan_is_complete', faults);
+    END IF;
+
+    size.gpus := import.sorted_gpus(size.gpus);
+    RETURN QUERY
+    SELECT key, old ->> key, coalesce(wanted ->> key, 'none')
+    FROM jsonb_strip_nulls(new || jsonb_build_object('gpus', size.gpus)) AS wanted
+    CROSS JOIN jsonb_object_keys(wanted || coalesce(old, '{}')) AS key
+    WHERE folded(old ->> key) IS DISTINCT FROM folded(wanted ->> key);
+    IF NOT FOUND THEN
+        RETURN;
+    END IF;
+
+    INSERT INTO plans (
+        id, name, kind, months, disk_type_id, tariff_id, capacity_gb, vcpus, ram_gb, operating_system_id, gpus,
+        backend_id, max_instances
+    )
+    VALUES (
+        item, plan_name, new ->> 'kind', (new ->> 'months')::integer,
+        (SELECT id FROM disk_types WHERE folded(name) = folded(size.disk_type)),
+        (SELECT id FROM tariffs WHERE folded(name) = folded(size.tariff)),
+        size.capacity_gb, size.vcpus, size.ram_gb,
+        (SELECT id FROM operating_systems WHERE folded(name) = folded(size.os)),
+        size.gpus,
+        (SELECT id FROM backends WHERE folded(name) = folded(size.backend)),
+        size.max_instances
+    )
+    ON CONFLICT (id) DO UPDATE
+    SET kind = excluded.kind, months = excluded.months, disk_type_id = excluded.disk_type_id,
+        tariff_id = excluded.tariff_id, capacity_gb = excluded.capacity_gb, vcpus = excluded.vcpus,
+        ram_gb = excluded.ram_gb, operating_system_id = excluded.operating_system_id, gpus = excluded.gpus,
+        backend_id = excluded.backend_id, max_instances = excluded.max_instances;
+END $$;

@@ -1,0 +1,93 @@
+//! Plans: which days of each billed term are due, and what they cost.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use chrono::{Months, NaiveDate, TimeDelta};
+
+use super::calendar::{Calendar, Period};
+use super::evidence::{BilledTerm, Charge, Evidence, PlanService};
+use super::exact::{Exact, rounded_quotient, whole};
+use super::rating::{ByRate, Rated};
+
+pub const KIND: &str = "plan";
+
+struct Part<'a> {
+    term: Range<NaiveDate>,
+    days: Range<NaiveDate>,
+    fixed: &'a BilledTerm,
+}
+
+fn length(days: &Range<NaiveDate>) -> Exact {
+    whole((days.end - days.start).num_days().max(0))
+}
+
+/// None where no term starts on that date.
+fn term_from(first_day: NaiveDate, months: u32, start: NaiveDate) -> Option<Range<NaiveDate>> {
+    let starts = || (0..).map_while(|count| first_day.checked_add_months(Months::new(count * months)));
+    let (found, end) = starts().zip(starts().skip(1)).find(|(candidate, _)| *candidate >= start)?;
+    (found == start).then_some(start..end)
+}
+
+impl PlanService {
+    fn parts(&self, calendar: &Calendar) -> Vec<Part<'_>> {
+        let is_alive = |at| self.cancelled_at.is_none_or(|end| at < end);
+        let had: Vec<_> =
+            self.configurations.iter().filter(|configuration| is_alive(configuration.from)).collect();
+        let untouched_from =
+            self.cancelled_at.map(|at| calendar.date(at - TimeDelta::microseconds(1)) + TimeDelta::days(1));
+        let mut parts = Vec::new();
+        for (index, configuration) in had.iter().enumerate() {
+            let since = self.billed_until.map_or(configuration.from, |until| until.max(configuration.from));
+            let replaced_on = had.get(index + 1).map(|next| calendar.date(next.from));
+            let part = |fixed| {
+                let &BilledTerm { start, refunds_unused, .. } = fixed;
+                let term =
+                    term_from(calendar.date(self.started_at), configuration.months?.get().into(), start)?;
+                let until = replaced_on
+                    .into_iter()
+                    .chain(untouched_from.filter(|_| refunds_unused))
+                    .fold(term.end, Ord::min);
+                let days = start.max(calendar.date(since))..until;
+                is_alive(since.max(calendar.midnight(start))).then_some(Part { term, days, fixed })
+            };
+            parts.extend(configuration.terms.iter().filter_map(part));
+        }
+        parts
+    }
+}
+
+impl Evidence<'_> {
+    pub(super) fn plan_lines(&self) -> Vec<(Charge, Rated)> {
+        let mut terms = BTreeMap::<Charge, ByRate>::new();
+        for service in &self.plans {
+            for Part { term, days, fixed } in service.parts(&self.calendar) {
+                let (service, kind) = (Some(service.name.clone()), KIND.into());
+                let charge =
+                    Charge { service, agreement: None, kind, period_start: term.start, period_end: term.end };
+                let net_price =
+                    &fixed.price.0 * (whole(100) - &fixed.discount_percent.0) * Exact::new(1.into(), 2);
+                terms.entry(charge).or_default().add(net_price, length(&days));
+            }
+        }
+        let lines = |(charge, days): (Charge, ByRate)| {
+            let lines = days.lines(KIND, "term", &length(&(charge.period_start..charge.period_end)));
+            lines.into_iter().map(move |line| (charge.clone(), line))
+        };
+        terms.into_iter().flat_map(lines).collect()
+    }
+
+    /// What of a service's plans falls in one of its periods, before any discount.
+    pub(super) fn plan_share(&self, name: &str, period: &Period) -> Exact {
+        let parts = self
+            .plans
+            .iter()
+            .filter(|service| service.name == name)
+            .flat_map(|service| service.parts(&self.calendar));
+        let share = |Part { term, days, fixed }: Part<'_>| {
+            let inside = length(&(days.start.max(period.start)..days.end.min(period.end)));
+            rounded_quotient(&(&fixed.price.0 * inside), &length(&term), self.digits())
+        };
+        parts.map(share).sum()
+    }
+}
