@@ -13,6 +13,7 @@ use crate::clock::{Clock, Instant};
 use crate::db::queue::{self, Job};
 use crate::db::{self, Address};
 use crate::error::{Error, Result};
+use crate::moving_in::rehearsal;
 use crate::rating::costs;
 use crate::task::{LANES, Task};
 use crate::usage::held;
@@ -94,6 +95,7 @@ fn run_next(
 fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant) -> Result<bool> {
     let mail_id = format!("{}-{}", job.created_at.format("%Y%m%d-%H%M%S"), job.id);
     match job.task()? {
+        task if task.reaches_clients() && rehearsal::is_on(connection)? => {}
         Task::Follow { subject } => return collection::follow(connection, setup, &subject, now),
         Task::Refund { client_id, key } => {
             return collection::send_refund(connection, setup, client_id, &key, now);
@@ -107,7 +109,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
             drop(collection::collect(connection, setup, client_id, Prompt::Schedule, now)?)
         }
         Task::AskToConfirm { client_id } => collection::ask_to_confirm(connection, setup, client_id, now)?,
-        Task::RemoveCard { token } => setup.gateway()?.remove_card(&token)?,
+        Task::RemoveCard { token } => setup.gateway(connection)?.remove_card(&token)?,
         Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
         Task::Deliver { delivery_id } => delivery::send(connection, delivery_id, now)?,
         Task::Chase | Task::ScheduledClose | Task::WatchCredit

@@ -22,6 +22,8 @@ mod api;
 #[cfg(feature = "server")]
 mod app;
 #[cfg(feature = "server")]
+mod broker;
+#[cfg(feature = "server")]
 mod jobs;
 #[cfg(feature = "server")]
 mod web;
@@ -50,6 +52,8 @@ mod ledger;
 #[cfg(feature = "server")]
 mod listing;
 #[cfg(feature = "server")]
+mod moving_in;
+#[cfg(feature = "server")]
 mod payments;
 #[cfg(feature = "server")]
 mod rating;
@@ -75,6 +79,8 @@ mod db;
 mod gateway;
 #[cfg(feature = "server")]
 mod mailer;
+#[cfg(feature = "server")]
+mod nova;
 #[cfg(feature = "server")]
 mod secret;
 #[cfg(feature = "server")]

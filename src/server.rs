@@ -8,6 +8,7 @@ use rocket::data::{Limits, ToByteUnit};
 use rocket::fairing::AdHoc;
 
 use crate::app::App;
+use crate::broker::Broker;
 use crate::clock::Clock;
 use crate::config::{Config, Database, Target};
 use crate::error::{Error, Result};
@@ -16,6 +17,7 @@ use crate::{api, db, jobs, web};
 
 pub struct Server {
     pub setup: Setup,
+    broker: Option<Broker>,
     clock: Clock,
     /// Holds the port while the database gets ready, and tells which one `0` turned out to be.
     reserved: TcpListener,
@@ -33,12 +35,12 @@ impl Server {
             let host = if listen.ip().is_unspecified() { Ipv4Addr::LOCALHOST.into() } else { listen.ip() };
             setup.site = format!("http://{}", SocketAddr::new(host, listen.port()));
         }
-        Ok(Self { setup, clock: config.clock, reserved, listen })
+        Ok(Self { setup, broker: config.broker(target)?, clock: config.clock, reserved, listen })
     }
 
     /// Serves until interrupted. Once it listens, it prints its address and then `greeting`.
     pub fn run(self, database: &Database, greeting: String) -> Result<()> {
-        let Self { setup, clock, reserved, listen } = self;
+        let Self { setup, broker, clock, reserved, listen } = self;
         let upload = web::MAX_UPLOAD_MIB.mebibytes();
         let settings = rocket::Config {
             address: listen.ip(),
@@ -50,6 +52,7 @@ impl Server {
         };
         let (setup, address) = (Arc::new(setup), database.address.clone());
         let app = App::new(db::Pool::new(&address)?, setup.clone(), clock);
+        broker.map(|broker| broker.start(&address, clock)).transpose()?;
         let begin = AdHoc::on_liftoff("begin", move |_| {
             jobs::start_workers(&address, &setup, clock);
             Box::pin(async move { print!("Tarifa is at http://{listen}\n{greeting}") })

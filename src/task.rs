@@ -85,6 +85,12 @@ pub enum Purpose {
 pub const LANES: [&str; 6] = ["billing", "credit", "gateway", "vies", "webhooks", "mail"];
 
 impl Task {
+    /// A rehearsal drops these. What else needs the gateway fails in it, and stays on the queue.
+    pub fn reaches_clients(&self) -> bool {
+        matches!(self, Self::Collect { .. } | Self::AskToConfirm { .. })
+            || ["mail", "webhooks"].contains(&self.lane())
+    }
+
     pub fn lane(&self) -> &'static str {
         match self {
             Self::Chase | Self::ScheduledClose => "billing",

@@ -3,11 +3,12 @@ CREATE TABLE users (
     email label NOT NULL
         CONSTRAINT email_has_an_at_sign CHECK (email ~ '^[^@\s]+@[^@\s]+$'),
     password_hash text
-        CONSTRAINT password_is_an_argon2id_hash CHECK (password_hash LIKE '$argon2id$%'),
+        CONSTRAINT password_is_hashed CHECK (password_hash ~ '^\$(argon2id|2[aby])\$'),
     totp_secret bytea,
     totp_step bigint NOT NULL DEFAULT 0
 );
 COMMENT ON TABLE users IS 'Everyone who can sign in, so that an email is unique across clients and staff.';
+COMMENT ON COLUMN users.password_hash IS 'Argon2id, or an imported bcrypt hash until its first sign-in.';
 CREATE UNIQUE INDEX email_is_unique ON users (folded(email));
 
 CREATE TABLE sign_ins (

@@ -1,24 +1,30 @@
 CREATE TABLE invoice_series (
     prefix text PRIMARY KEY,
-    last_counter integer NOT NULL
+    last_counter integer NOT NULL,
+    first_counter integer NOT NULL DEFAULT 1,
+    UNIQUE (prefix, first_counter)
 );
 COMMENT ON TABLE invoice_series IS 'A locked row gives out numbers, since a sequence leaves gaps.';
 
 CREATE TABLE invoice_numbers (
     number text PRIMARY KEY,
-    prefix text NOT NULL REFERENCES invoice_series,
-    counter integer NOT NULL,
-    previous_counter integer GENERATED ALWAYS AS (nullif(counter - 1, 0)) STORED,
+    prefix text,
+    counter integer,
+    first_counter integer NOT NULL DEFAULT 1,
+    previous_counter integer GENERATED ALWAYS AS (nullif(counter, first_counter) - 1) STORED,
     client_id bigint NOT NULL,
+    FOREIGN KEY (prefix, first_counter) REFERENCES invoice_series (prefix, first_counter),
     CONSTRAINT numbers_never_repeat UNIQUE (prefix, counter),
     CONSTRAINT numbers_have_no_gaps
         FOREIGN KEY (prefix, previous_counter) REFERENCES invoice_numbers (prefix, counter),
     CONSTRAINT number_ends_in_its_counter CHECK (
-        number = prefix || lpad(counter::text, greatest(6, length(counter::text)), '0')
+        num_nulls(prefix, counter) <> 1
+        AND number = prefix || lpad(counter::text, greatest(6, length(counter::text)), '0')
     ),
     UNIQUE (client_id, number)
 );
 COMMENT ON TABLE invoice_numbers IS 'Keeps numbers unique across clients, which no per-client key can.';
+COMMENT ON COLUMN invoice_numbers.prefix IS 'Null where another system gave the number.';
 CALL make_append_only('invoice_numbers');
 
 CREATE TABLE invoices (
@@ -46,6 +52,7 @@ CREATE TABLE invoices (
     seller_country text REFERENCES countries,
     seller_vat_id text,
     seller_iban text,
+    is_carried_over boolean NOT NULL DEFAULT false,
     PRIMARY KEY (client_id, number),
     CONSTRAINT invoice_has_a_number FOREIGN KEY (client_id, number) REFERENCES invoice_numbers (client_id, number),
     CONSTRAINT total_is_subtotal_plus_tax CHECK (total = subtotal + tax),
@@ -54,6 +61,7 @@ CREATE TABLE invoices (
 COMMENT ON TABLE invoices IS 'Issued invoices and credit notes, with their own copy of both parties.';
 COMMENT ON COLUMN invoices.id IS 'Orders one client''s documents across series.';
 COMMENT ON COLUMN invoices.close_number IS 'Facts stamped with this number or less were known at issue.';
+COMMENT ON COLUMN invoices.is_carried_over IS 'What was still due on another system''s invoice. It is no new sale.';
 CALL make_append_only('invoices');
 
 CREATE TABLE invoice_lines (

@@ -12,6 +12,7 @@ INSERT INTO ledger_accounts (name, purpose) VALUES
     ('liabilities:refunds', 'Card refunds that the gateway has not confirmed'),
     ('liabilities:suspense', 'Bank receipts that are not matched yet'),
     ('liabilities:vat', 'VAT invoiced'),
+    ('equity:opening-balances', 'Credit and debts that were carried over from another system'),
     ('equity:other-receipts', 'Bank receipts that have nothing to do with billing'),
     ('revenues:sales', 'Invoices and credit notes, before VAT'),
     ('expenses:bad-debts', 'Invoices written off'),

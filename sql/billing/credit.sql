@@ -92,6 +92,9 @@ BEGIN
 
     IF number LIKE 'CN-%' THEN
         PERFORM refuse('credit_fits_invoice', 'a credit note cannot be credited');
+    ELSIF EXISTS (SELECT FROM invoices AS own WHERE (client_id, own.number) = (of_client, number) AND is_carried_over)
+    THEN
+        PERFORM refuse('credit_fits_invoice', 'its VAT was booked by another system; write it off, or grant credit');
     ELSIF remaining <= 0 OR gross > remaining THEN
         PERFORM refuse(
             'credit_fits_invoice',

@@ -89,7 +89,7 @@ LANGUAGE sql AS $$
         INSERT INTO invoice_series AS series (prefix, last_counter)
         SELECT prefix, count(*) FROM document GROUP BY prefix ORDER BY prefix
         ON CONFLICT (prefix) DO UPDATE SET last_counter = series.last_counter + excluded.last_counter
-        RETURNING prefix, last_counter
+        RETURNING prefix, first_counter, last_counter
     ),
     numbered AS (
         SELECT *, prefix || lpad(counter::text, greatest(6, length(counter::text)), '0') AS number
@@ -100,8 +100,8 @@ LANGUAGE sql AS $$
         ) AS counted
     ),
     stored_numbers AS (
-        INSERT INTO invoice_numbers (number, prefix, counter, client_id)
-        SELECT number, prefix, counter, client_id FROM numbered
+        INSERT INTO invoice_numbers (number, prefix, counter, first_counter, client_id)
+        SELECT number, prefix, counter, first_counter, client_id FROM numbered
     ),
     stored_taxes AS (
         INSERT INTO invoice_taxes (client_id, invoice, vat_category, vat_percent, base, tax)

@@ -17,7 +17,7 @@ SELECT
 FROM (
     SELECT 'assets:receivable' AS account, coalesce(sum(amount_due), 0) AS documents FROM aged_receivables
     UNION ALL
-    SELECT 'revenues:sales', coalesce(-sum(subtotal), 0) FROM invoices
+    SELECT 'revenues:sales', coalesce(-sum(subtotal), 0) FROM invoices WHERE kind <> 'carried_over'
     UNION ALL
     SELECT 'liabilities:vat', coalesce(-sum(tax), 0) FROM vat
     UNION ALL

@@ -1,4 +1,4 @@
--- A client is known by email. A later row may change name, phone and address, and nothing else.
+-- A client is known by email. A later row may change name, phone and address, or supply a missing password.
 
 CREATE FUNCTION import.client_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
@@ -8,6 +8,12 @@ BEGIN
     FROM staged_clients
     WHERE country NOT IN (SELECT code FROM countries);
 
+    -- The value is not shown: it may be a password.
+    RETURN QUERY
+    SELECT line, 'password_hash', NULL, 'it must be a bcrypt hash ($2a$, $2b$ or $2y$), of a cost up to 14'
+    FROM staged_clients
+    WHERE password_hash !~ '^\$2[aby]\$(0[4-9]|1[0-4])\$[./A-Za-z0-9]{53}$';
+
     RETURN QUERY
     SELECT line, name, value, format('line %s gives this client %s', first_line, first_value)
     FROM (
@@ -16,7 +22,8 @@ BEGIN
             first_value(staged.line) OVER same_cell AS first_line,
             first_value(cell.value) OVER same_cell AS first_value
         FROM staged_clients AS staged
-        CROSS JOIN LATERAL jsonb_each_text(to_jsonb(staged) - 'line' - 'email') AS cell (name, value)
+        CROSS JOIN LATERAL jsonb_each_text(to_jsonb(staged) - '{line, email, password_hash}'::text[])
+            AS cell (name, value)
         WHERE cell.value IS NOT NULL
         WINDOW same_cell AS (PARTITION BY folded(staged.email), cell.name ORDER BY staged.line)
     ) AS cell
@@ -60,7 +67,8 @@ BEGIN
         min(line) AS line, (array_agg(email ORDER BY line))[1] AS email,
         min(name) AS name, min(phone) AS phone, min(address) AS address,
         min(country) AS country, min(vat_id) AS vat_id,
-        min(cycle) AS cycle, min("group") AS group_name, min(payment) AS payment
+        min(cycle) AS cycle, min("group") AS group_name, min(payment) AS payment,
+        min(password_hash) AS password_hash
     FROM staged_clients
     GROUP BY folded(email);
 
@@ -75,8 +83,13 @@ BEGIN
             IS DISTINCT FROM (client.name, client.phone, client.address);
     GET DIAGNOSTICS outcome.updated = ROW_COUNT;
 
-    INSERT INTO users (email)
-    SELECT email
+    UPDATE users SET password_hash = merged.password_hash
+    FROM merged_clients AS merged
+    WHERE folded(users.email) = folded(merged.email)
+        AND users.password_hash IS NULL AND merged.password_hash IS NOT NULL;
+
+    INSERT INTO users (email, password_hash)
+    SELECT email, password_hash
     FROM merged_clients AS merged
     WHERE NOT EXISTS (SELECT FROM users WHERE folded(users.email) = folded(merged.email))
     ORDER BY line;

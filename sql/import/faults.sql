@@ -30,3 +30,21 @@ CREATE VIEW import.known_services AS
 SELECT folded(ref.ref) AS folded_ref, ref.ref, life.*
 FROM service_refs AS ref
 JOIN rating.service_lives AS life USING (client_id, service_id);
+
+CREATE FUNCTION import.client_named(email text) RETURNS bigint
+LANGUAGE sql STABLE
+RETURN (SELECT id FROM users JOIN clients USING (id) WHERE folded(users.email) = folded(client_named.email));
+
+CREATE FUNCTION import.client_fault(email text) RETURNS text
+LANGUAGE sql STABLE
+RETURN CASE WHEN import.client_named(email) IS NULL THEN 'no client has this email; import clients first' END;
+
+CREATE FUNCTION import.amount_fault(amount numeric) RETURNS text
+LANGUAGE sql STABLE AS $$
+    SELECT CASE
+        WHEN currency IS NULL THEN 'there is no catalog yet, so no currency'
+        WHEN amount <> round(amount, minor_digits) THEN format('%s has %s decimals', currency, minor_digits)
+    END
+    FROM (SELECT) AS one_row
+    LEFT JOIN installation ON true
+$$;

@@ -5,13 +5,9 @@ CREATE FUNCTION import.payment_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
 BEGIN
     RETURN QUERY
-    SELECT line, 'amount', amount::text, CASE
-        WHEN currency IS NULL THEN 'there is no catalog yet, so no currency'
-        ELSE format('%s has %s decimals', currency, minor_digits)
-    END
-    FROM staged_payments
-    LEFT JOIN installation ON true
-    WHERE amount IS DISTINCT FROM round(amount, minor_digits);
+    SELECT line, 'amount', amount::text, fault
+    FROM staged_payments, import.amount_fault(amount) AS fault
+    WHERE fault IS NOT NULL;
 
     RETURN QUERY
     SELECT staged.line, cell.name, cell.given, format('%s %s', other.source, coalesce(cell.known, 'none'))

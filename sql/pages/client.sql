@@ -3,7 +3,10 @@
 
 CREATE FUNCTION pages.encoded(text text) RETURNS text
 LANGUAGE sql IMMUTABLE
-RETURN regexp_replace(encode(convert_to(text, 'UTF8'), 'hex'), '(..)', '%\1', 'g');
+RETURN CASE
+    WHEN text ~ '^[A-Za-z0-9-]*$' THEN text
+    ELSE regexp_replace(encode(convert_to(text, 'UTF8'), 'hex'), '(..)', '%\1', 'g')
+END;
 
 CREATE FUNCTION pages.void_link(service_id bigint, source text, id text) RETURNS text
 LANGUAGE sql STABLE
@@ -97,7 +100,7 @@ SELECT
     number.client_id AS _client,
     number.number AS _number,
     lower(number.number) AS _search,
-    '/invoices/' || number.number AS _link
+    '/invoices/' || pages.encoded(number.number) AS _link
 FROM invoice_numbers AS number
 LEFT JOIN LATERAL (
     SELECT

@@ -18,6 +18,7 @@ SELECT
     invoice AS _number,
     position AS _position,
     comparison AS _comparison,
-    CASE WHEN settled_at IS NULL THEN format('/invoices/%s/lines/%s/answer', invoice, position) END AS _staff_link
+    CASE WHEN settled_at IS NULL THEN format('/invoices/%s/lines/%s/answer', pages.encoded(invoice), position) END
+        AS _staff_link
 FROM disputes
 ORDER BY opened_at;

@@ -34,6 +34,7 @@ SELECT
     held.serial AS _serial,
     CASE
         WHEN held.serial IS NOT NULL THEN format('/events/%s/void', held.serial)
+        WHEN ref.service_id IS NULL THEN NULL
         WHEN held.source <> 'import' THEN pages.void_link(ref.service_id, held.source, held.id)
         ELSE format('/services/%s/%s?key=%s', ref.service_id, held.type, pages.encoded(held.id))
     END AS _staff_link

@@ -75,7 +75,8 @@ SELECT to_char(date_trunc('month', issued_on::timestamp), 'Mon YYYY') AS label, 
 FROM (
     SELECT issued_on, sum(subtotal) AS subtotal
     FROM invoices
-    WHERE issued_on >= (SELECT date_trunc('month', rating.today(rating.as_of()) - interval '11 months')::date)
+    WHERE NOT is_carried_over
+        AND issued_on >= (SELECT date_trunc('month', rating.today(rating.as_of()) - interval '11 months')::date)
     GROUP BY issued_on
 ) AS day
 GROUP BY date_trunc('month', issued_on::timestamp)

@@ -50,6 +50,12 @@ SELECT source, id, reason, type, service, at, data, NULL FROM usage.ignored WHER
 
 UNION ALL
 
+SELECT 'nova', id COLLATE "C", waits_because, event_type, machine, at, flavor, NULL
+FROM nova_messages
+WHERE waits_because IS NOT NULL
+
+UNION ALL
+
 SELECT
     fact.source, fact.id, import.outside_life(fact.at, NULL, cancellation.cancelled_at),
     fact.type, ref.ref, fact.at, fact.data, NULL

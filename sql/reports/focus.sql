@@ -29,6 +29,7 @@ SELECT
         CASE line.unit WHEN 'hour' THEN 'Hours' WHEN 'month' THEN 'Months' WHEN 'GB' THEN 'GB' ELSE 'Units' END
     END AS unit
 FROM invoice_lines AS line
+WHERE line.kind <> 'carried_over'
 
 UNION ALL
 

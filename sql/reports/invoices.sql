@@ -10,7 +10,8 @@ SELECT
     invoice.subtotal,
     invoice.tax,
     invoice.total,
-    CASE WHEN invoice.subtotal < 0 THEN 'credit_note' ELSE 'invoice' END AS kind,
+    CASE WHEN is_carried_over THEN 'carried_over' WHEN invoice.subtotal < 0 THEN 'credit_note' ELSE 'invoice' END
+        AS kind,
     invoice.due_on,
     invoice.buyer_name,
     invoice.buyer_country,
@@ -20,7 +21,7 @@ FROM invoices AS invoice
 LEFT JOIN open_invoices AS open ON (open.client_id, open.invoice) = (invoice.client_id, invoice.number)
 JOIN users ON users.id = invoice.client_id
 ORDER BY invoice.issued_on, invoice.number;
-COMMENT ON VIEW reports.invoices IS 'Every invoice and credit note issued.';
+COMMENT ON VIEW reports.invoices IS 'Every invoice and credit note issued, and debts carried over.';
 
 CREATE OR REPLACE VIEW reports.invoice_lines AS
 SELECT

@@ -29,7 +29,8 @@ CROSS JOIN LATERAL (
     WHERE (line.client_id, line.invoice, line.vat_category, line.vat_percent)
         = (rate.client_id, rate.invoice, rate.vat_category, rate.vat_percent)
     GROUP BY vat_country
-) AS part;
+) AS part
+WHERE NOT invoice.is_carried_over;
 
 CREATE OR REPLACE VIEW reports.vat AS
 SELECT

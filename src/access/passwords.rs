@@ -34,11 +34,28 @@ fn hash(password: &str) -> Result<String> {
     Ok(Argon2::default().hash_password(password.as_bytes()).map_err(hashing_failed)?.to_string())
 }
 
+fn is_imported(stored: &str) -> bool {
+    stored.starts_with("$2")
+}
+
+/// Replaces an imported bcrypt hash, given the password that matched it.
+pub fn upgrade(connection: &mut PgConnection, user_id: i64, password: &str, stored: &str) -> Result<()> {
+    if is_imported(stored) {
+        let unchanged = users::table.find(user_id).filter(users::password_hash.eq(stored));
+        diesel::update(unchanged).set(users::password_hash.eq(hash(password)?)).execute(connection)?;
+    }
+    Ok(())
+}
+
 /// Takes as long with no hash as with one, so that timing does not show which emails exist.
 pub fn matches(password: &str, stored: Option<&str>) -> Result<bool> {
     let Some(stored) = stored else {
         return hash(password).map(|_| false);
     };
+    if is_imported(stored) {
+        // One that cannot be read is as good as none: its owner can reset it.
+        return Ok(bcrypt::verify(password, stored).unwrap_or(false));
+    }
     match Argon2::default()
         .verify_password(password.as_bytes(), &PasswordHash::new(stored).map_err(hashing_failed)?)
     {

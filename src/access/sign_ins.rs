@@ -36,7 +36,9 @@ pub fn authenticate(
         .optional()?;
     let is_right = passwords::matches(password, user.as_ref().and_then(|(_, hash)| hash.as_deref()))?;
     match user {
-        Some((id, _)) if is_right && second_factor::accepts(connection, id, code, now)? => Ok(Some(id)),
+        Some((id, Some(stored))) if is_right && second_factor::accepts(connection, id, code, now)? => {
+            passwords::upgrade(connection, id, password, &stored).map(|()| Some(id))
+        }
         _ => Ok(None),
     }
 }

@@ -73,15 +73,7 @@ fn binary(asked: &Asked) -> crate::error::Result<Event> {
         let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);
         Some(percent_decode_str(unquoted).decode_utf8_lossy().into_owned())
     };
-    let attributes = Attributes {
-        specversion: attribute("specversion"),
-        source: attribute("source"),
-        id: attribute("id"),
-        type_name: attribute("type"),
-        subject: attribute("subject"),
-        time: attribute("time"),
-    };
-    let event = Data::from_bytes(&asked.body).and_then(|data| attributes.with_data(data));
+    let event = Data::from_bytes(&asked.body).and_then(|data| Attributes::named(attribute).with_data(data));
     event.map_err(|error| event::located(error, "the event", attribute("id").as_deref()))
 }
 
@@ -94,15 +86,11 @@ fn malformed(error: Error) -> Problem {
 
 fn read(asked: &Asked) -> Result<Vec<Event>> {
     let is_binary = asked.headers.keys().any(|name| name.starts_with("ce-"));
-    let single = |json| Event::parse(json, "the event").map(|event| vec![event]);
     let events = match asked.media_type().as_str() {
-        SINGLE => single(asked.text()?),
+        SINGLE => Event::parse(asked.text()?, "the event").map(|event| vec![event]),
         BATCH => Event::parse_batch(asked.text()?),
         _ if is_binary => binary(asked).map(|event| vec![event]),
-        "application/json" if asked.text()?.trim_start().starts_with('[') => {
-            Event::parse_batch(asked.text()?)
-        }
-        "application/json" => single(asked.text()?),
+        "application/json" => Event::parse_one_or_batch(asked.text()?),
         _ => {
             let detail = format!("send {SINGLE}, {BATCH}, application/json, or an event in `ce-` headers");
             return Err(Problem::new(Status::UnsupportedMediaType, detail));

@@ -18,7 +18,7 @@ const MAX_QUANTITY: i64 = 1_000_000_000_000_000_000;
 const MAX_TIERS: usize = 100;
 
 /// A meter's name is its events' type and its lines' kind, so it cannot be one that Tarifa uses itself.
-const RESERVED_NAMES: [&str; 19] = [
+const RESERVED_NAMES: [&str; 20] = [
     "transfer",
     "instance.started",
     "instance.stopped",
@@ -35,6 +35,7 @@ const RESERVED_NAMES: [&str; 19] = [
     "credit_offset",
     "one_off",
     "plan",
+    "carried_over",
     "sla_credit",
     "service_class",
     "quality",

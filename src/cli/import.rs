@@ -8,7 +8,7 @@ use crate::payments::bank;
 use crate::tabular::{MAX_FILE_BYTES, ReadOptions, Table};
 use crate::usage::events::{self, Receipt};
 use crate::usage::held;
-use crate::{clients, services, text_file, usage};
+use crate::{clients, moving_in, services, text_file, usage};
 
 /// Load a table or a file of events, whole or not at all
 ///
@@ -26,7 +26,7 @@ pub struct Import {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum ImportKind {
-    #[value(help = "email, name, country, [phone, address, vat_id, cycle, group, payment]")]
+    #[value(help = "email, name, country, [phone, address, vat_id, cycle, group, payment, password_hash]")]
     Clients,
     #[value(
         help = "ref, client, kind, city, started_at, [cancelled_at, billed_until], and plan or as its kind \
@@ -43,6 +43,16 @@ enum ImportKind {
     Payments,
     #[value(help = "CloudEvents as JSON Lines, one event to a line")]
     Events,
+    #[value(help = "opening balances, besides unpaid invoices; positive for credit: client, balance")]
+    Balances,
+    #[value(help = "another system's unpaid invoices: number, client, issued_on, amount_due, [due_on]")]
+    Invoices,
+    #[value(
+        help = "Stripe's ids: client, customer, [card, network, last_four, expiry_month, expiry_year, holder]"
+    )]
+    Cards,
+    #[value(help = "OpenStack projects: project, client, city, disk_type, tariff, os, [billed_until]")]
+    Projects,
 }
 
 impl Import {
@@ -53,6 +63,10 @@ impl Import {
             ImportKind::Sessions => usage::sessions::IMPORT,
             ImportKind::Transfers => usage::transfers::IMPORT,
             ImportKind::Payments => bank::IMPORT,
+            ImportKind::Balances => moving_in::BALANCES,
+            ImportKind::Invoices => moving_in::INVOICES,
+            ImportKind::Cards => moving_in::CARDS,
+            ImportKind::Projects => usage::machines::PROJECTS,
             ImportKind::Events => return self.load_events(context),
         };
         let progress = progress_bar("reading");

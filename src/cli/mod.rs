@@ -12,6 +12,7 @@ mod evidence;
 mod import;
 mod jobs;
 mod mistakes;
+mod moving_in;
 mod payments;
 mod policies;
 mod serve;
@@ -106,6 +107,10 @@ enum Command {
     /// Tell your platform about orders, suspensions and invoices
     #[command(subcommand)]
     Webhooks(webhooks::Webhooks),
+    NextNumber(moving_in::NextNumber),
+    /// Run beside another billing system, with nothing sent to clients
+    #[command(subcommand)]
+    Rehearsal(moving_in::Rehearsal),
     #[command(flatten)]
     Standalone(Standalone),
     /// List the routes that `serve` mounts
@@ -181,6 +186,8 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         Command::Staff(command) => command.run(&context),
         Command::Webhooks(command) => command.run(&context),
         Command::Keys(command) => command.run(&context),
+        Command::NextNumber(command) => command.run(&context),
+        Command::Rehearsal(command) => command.run(&context),
         Command::Routes => {
             [web::all_routes(), api::all_routes()]
                 .concat()

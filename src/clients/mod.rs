@@ -29,6 +29,7 @@ pub const IMPORT: Import = Import {
         Column::optional("cycle", Kind::Choice(CYCLES)),
         Column::optional("group", Kind::Label),
         Column::optional("payment", Kind::Choice(PAYMENTS)),
+        Column::optional("password_hash", Kind::Label),
     ],
     fills: "users, clients, tax_statuses",
 };

@@ -7,6 +7,7 @@ use rust_decimal::Decimal;
 use validator::{ValidateEmail, ValidateUrl};
 
 use super::{Config, Target, variable};
+use crate::broker::Broker;
 use crate::error::{Error, Result, refuse};
 use crate::gateway::Gateway;
 use crate::gateway::stripe::{self, Stripe};
@@ -101,6 +102,27 @@ fn gateway() -> Result<Option<Box<dyn Gateway>>> {
 }
 
 impl Config {
+    pub fn broker(&self, target: Target) -> Result<Option<Broker>> {
+        let name = |variable| {
+            let is_name =
+                |text: &&str| text.len() <= 200 && text.bytes().all(|letter| letter.is_ascii_graphic());
+            parsed(variable, "a name of up to 200 characters, with no spaces", |text| {
+                Some(text).filter(is_name).map(str::to_owned)
+            })
+        };
+        let (prefix, nova_exchange) =
+            (name("TARIFA_AMQP_PREFIX")?.unwrap_or("tarifa".into()), name("TARIFA_NOVA_EXCHANGE")?);
+        let address = parsed("TARIFA_AMQP_URL", "an amqp:// or amqps:// address", |text| text.parse().ok())?;
+        if address.is_none() && nova_exchange.is_some() {
+            refuse!("TARIFA_NOVA_EXCHANGE needs TARIFA_AMQP_URL");
+        }
+        Ok(address.filter(|_| target == Target::Real).map(|address| Broker {
+            address,
+            prefix,
+            nova_exchange,
+        }))
+    }
+
     pub fn public_url(&self) -> Result<Option<String>> {
         url("TARIFA_PUBLIC_URL")
     }

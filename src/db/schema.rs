@@ -351,6 +351,7 @@ diesel::table! {
         seller_country -> Nullable<Text>,
         seller_vat_id -> Nullable<Text>,
         seller_iban -> Nullable<Text>,
+        is_carried_over -> Bool,
     }
 }
 
@@ -639,6 +640,12 @@ diesel::table! {
         settled_at -> Nullable<Timestamptz>,
         answer -> Nullable<Text>,
         credit_note -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    rehearsal (last_real_invoice_id) {
+        last_real_invoice_id -> BigInt,
     }
 }
 

@@ -60,6 +60,7 @@ impl Import {
 
             // Otherwise two imports could each pass their checks and then collide.
             take_turn(connection, "import")?;
+            local_time::set_present(connection, now)?;
             progress.set_message("checking");
             let query =
                 format!("SELECT * FROM import.{noun}_faults() ORDER BY line LIMIT {}", Faults::SHOWN + 1);
@@ -71,7 +72,6 @@ impl Import {
             faults.into_result()?;
 
             progress.set_message("storing");
-            local_time::set_present(connection, now)?;
             let outcome: Outcome =
                 diesel::sql_query(format!("SELECT * FROM import.store_{noun}s()")).get_result(connection)?;
             if outcome.added >= 1000 {
@@ -178,7 +178,7 @@ fn sql_type(kind: Kind) -> &'static str {
     match kind {
         Kind::Label | Kind::Text | Kind::Email | Kind::Country | Kind::Choice(_) => "text",
         Kind::Whole { .. } => "bigint",
-        Kind::Decimal { .. } => "numeric",
+        Kind::Decimal { .. } | Kind::Balance => "numeric",
         Kind::Moment => "timestamptz",
     }
 }

@@ -127,6 +127,12 @@ impl Envelope<'_> {
 }
 
 impl Attributes {
+    pub fn named(attribute: impl Fn(&str) -> Option<String>) -> Self {
+        let [specversion, source, id, type_name, subject, time] =
+            ["specversion", "source", "id", "type", "subject", "time"].map(attribute);
+        Self { specversion, source, id, type_name, subject, time }
+    }
+
     pub fn with_data(self, data: Data) -> Result<Event> {
         let checked = |field, text: String| match text {
             text if text.len() > MAX_ATTRIBUTE_BYTES => {
@@ -177,6 +183,14 @@ impl Event {
         envelope
             .event()
             .map_err(|error| located(error, &place, text("id", envelope.id).ok().flatten().as_deref()))
+    }
+
+    pub fn parse_one_or_batch(json: &str) -> Result<Vec<Self>> {
+        if json.trim_start().starts_with('[') {
+            Self::parse_batch(json)
+        } else {
+            Ok(vec![Self::parse(json, "the event")?])
+        }
     }
 
     pub fn parse_batch(json: &str) -> Result<Vec<Self>> {

@@ -88,11 +88,13 @@ pub fn document(connection: &mut PgConnection, client_id: i64, number: &str) -> 
     .bind::<BigInt, _>(client_id)
     .bind::<Text, _>(number)
     .load(connection)?;
-    let taxes = invoice_taxes::table
+    let mut taxes = invoice_taxes::table
         .filter(invoice_taxes::client_id.eq(client_id).and(invoice_taxes::invoice.eq(number)))
         .order((invoice_taxes::vat_percent.desc(), invoice_taxes::vat_category))
         .select(Tax::as_select())
         .load(connection)?;
+    // Its VAT is on the other system's invoice.
+    taxes.retain(|_| !invoice.is_carried_over);
     let prepaid = ledger_entries::table
         .filter(ledger_entries::client_id.eq(client_id).and(ledger_entries::invoice.eq(number)))
         .filter(ledger_entries::kind.eq("prepayment"))

@@ -31,6 +31,8 @@ pub struct Invoice {
     pub total: Decimal,
     #[serde(rename = "iban")]
     pub seller_iban: Option<String>,
+    /// It states what was still due on another system's invoice of this number.
+    pub is_carried_over: bool,
     #[serde(skip)]
     #[diesel(embed)]
     parties: Parties,
@@ -57,7 +59,11 @@ impl Invoice {
     }
 
     pub fn title(&self) -> &'static str {
-        if self.is_credit_note() { "Credit note" } else { "Invoice" }
+        match (self.is_carried_over, self.is_credit_note()) {
+            (true, _) => "Statement",
+            (_, true) => "Credit note",
+            _ => "Invoice",
+        }
     }
 }
 

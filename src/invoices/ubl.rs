@@ -29,7 +29,9 @@ pub fn render(document: &Document) -> Result<Vec<u8>> {
     let Some(seller) = &document.seller else {
         refuse!("EN 16931 needs a seller, and the catalog had none when {} was issued", invoice.number);
     };
-    if seller.vat_id.is_none() && !is_outside_scope {
+    if invoice.is_carried_over {
+        refuse!("{} was issued by another system, so it has no XML here", invoice.number);
+    } else if seller.vat_id.is_none() && !is_outside_scope {
         refuse!(
             "EN 16931 needs the seller's VAT id, and the catalog had none when {} was issued",
             invoice.number

@@ -27,6 +27,8 @@ pub enum Kind {
         min: i64,
         max: i64,
     },
+    /// Money that may be negative.
+    Balance,
     Decimal {
         may_be_zero: bool,
         max: i64,
@@ -50,6 +52,7 @@ pub struct Conventions {
     pub trusts_points: bool,
 }
 
+const MAX_BALANCE: i64 = 1_000_000_000_000;
 const MAX_DECIMALS: u32 = 9;
 
 impl Column {
@@ -106,6 +109,12 @@ impl Kind {
             Self::Choice(choices) => match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
                 Some(choice) => Ok(Value::Text((*choice).to_owned())),
                 None => Err(format!("it must be one of: {}", choices.join(", "))),
+            },
+            Self::Balance => match number::parse(text, mark)?.normalize() {
+                number if number.abs() > MAX_BALANCE.into() => {
+                    Err(format!("it is too large: the limit is {MAX_BALANCE}"))
+                }
+                number => Ok(Value::Number(number)),
             },
             Self::Moment => moment::parse(text, order).map(Value::Moment),
             Self::Whole { min, max } => match bounded(text, mark, max)? {

@@ -134,7 +134,7 @@ impl Table {
                     continue;
                 };
                 match column.kind {
-                    Kind::Whole { .. } | Kind::Decimal { .. } => {
+                    Kind::Whole { .. } | Kind::Decimal { .. } | Kind::Balance => {
                         note(&mut marks, number::evident_mark(cell.text()))
                     }
                     Kind::Moment => note(&mut orders, moment::evident_order(cell.text())),

@@ -27,6 +27,7 @@ pub fn retry_all(connection: &mut PgConnection, now: Instant) -> Result<()> {
 }
 
 fn retry_from_first(connection: &mut PgConnection, now: Instant, has_new_catalog: bool) -> Result<()> {
+    super::machines::retry(connection, now)?;
     let mut after = Some(0);
     while let Some(serial) = after {
         after = db::transaction_past_deadlocks(connection, |connection| {

@@ -2,6 +2,7 @@
 
 pub mod events;
 pub mod held;
+pub mod machines;
 pub mod report;
 pub mod running;
 pub mod sessions;

@@ -14,7 +14,7 @@ use super::rating::{Rated, Rating};
 use super::usage::Usage;
 use crate::error::Result;
 
-const STAFF_KINDS: [&str; 2] = ["one_off", "credit"];
+const STAFF_KINDS: [&str; 3] = ["one_off", "credit", "carried_over"];
 
 pub struct Verdict {
     pub summary: String,
@@ -259,10 +259,10 @@ pub fn recompute(evidence: &Evidence<'_>) -> Result<Verdict> {
         evidence.fact_count()
     );
     for line in as_stated {
-        let what = if line.charge.kind == "credit" {
-            "a credit and its VAT"
-        } else {
-            "a one-off charge and its VAT rate"
+        let what = match line.charge.kind.as_str() {
+            "credit" => "a credit and its VAT",
+            "one_off" => "a one-off charge and its VAT rate",
+            _ => "a debt from another system",
         };
         summary += &format!(
             "\nTaken as stated, since staff set it: {what}, {:?}, {}.",

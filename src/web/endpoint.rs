@@ -16,6 +16,7 @@ use super::visit::{Asked, Visit};
 use crate::access::{audit, sign_ins};
 use crate::app::{App, status_of};
 use crate::error::{Error, Result};
+use crate::moving_in::rehearsal;
 use crate::secret;
 
 const SIGN_IN_COOKIE: &str = "tarifa_sign_in";
@@ -202,8 +203,9 @@ impl Handler for Endpoint {
         let (endpoint, setup, now) = (self.clone(), app.setup.clone(), app.clock.now());
         let answered = app.run(move |db| {
             let (_turn, user) = (turn, sign_ins::user(db, &asked.sign_in_token, now)?);
+            let is_rehearsal = rehearsal::is_on(db)?;
             let mut visit = Visit { db, setup: &setup, now, user, asked: &asked };
-            Ok((endpoint.answer(&mut visit), Frame::of(&visit)))
+            Ok((endpoint.answer(&mut visit), Frame::of(&visit, is_rehearsal)))
         });
         let (answer, frame) = answered.await.unwrap_or_else(|error| (Err(error), Frame::default()));
         let (status, reply) = answer.unwrap_or_else(|error| {

@@ -20,6 +20,7 @@ use rocket::{Build, Request, Rocket, Route, State, catch, catchers, get, routes}
 
 use crate::app::App;
 use crate::db;
+use crate::moving_in::rehearsal;
 
 pub const MAX_UPLOAD_MIB: u64 = 32;
 
@@ -45,6 +46,14 @@ fn stylesheet() -> (ContentType, &'static str) {
 }
 
 #[catch(default)]
-fn failure(status: Status, _: &Request<'_>) -> (Status, (ContentType, String)) {
-    (status, (ContentType::HTML, page::Page::failure(status, None).render_for(&page::Frame::default())))
+async fn failure(status: Status, request: &Request<'_>) -> (Status, (ContentType, String)) {
+    // The page must be shown even where the database is what failed.
+    let is_rehearsal = match request.rocket().state::<App>().filter(|_| status.code < 500) {
+        Some(app) => app.run(rehearsal::is_on).await.unwrap_or(false),
+        None => false,
+    };
+    (
+        status,
+        (ContentType::HTML, page::Page::failure(status, None).render_for(&page::Frame::bare(is_rehearsal))),
+    )
 }

@@ -29,7 +29,7 @@ pub async fn receive(app: &State<App>, signature: Signature<'_>, body: Data<'_>)
     };
     let outcome = match app
         .setup
-        .gateway()
+        .stated_gateway()
         .and_then(|gateway| gateway.read_notice(signature.0, &body, app.clock.now()))
     {
         Ok(Some(subject)) => {

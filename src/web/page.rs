@@ -76,6 +76,7 @@ pub struct Frame {
     form_token: String,
     area: &'static str,
     has_test_gateway: bool,
+    is_rehearsal: bool,
     is_done: bool,
 }
 
@@ -101,7 +102,12 @@ const NAVIGATION: [(&str, &str, Rule); 18] = [
 ];
 
 impl Frame {
-    pub fn of(visit: &Visit<'_>) -> Self {
+    /// For a page that no route gave.
+    pub fn bare(is_rehearsal: bool) -> Self {
+        Self { is_rehearsal, ..Self::default() }
+    }
+
+    pub fn of(visit: &Visit<'_>, is_rehearsal: bool) -> Self {
         let path = &visit.asked.path;
         let is_current = |address: &str| {
             path == address || (address.matches('/').count() > 1 && path.starts_with(address))
@@ -113,6 +119,7 @@ impl Frame {
             form_token: visit.form_token(),
             area: visit.area(),
             has_test_gateway: visit.has_test_gateway(),
+            is_rehearsal,
             is_done: visit.asked.input.contains_key("done"),
         }
     }

@@ -6,6 +6,7 @@ use std::net::IpAddr;
 
 use chrono::NaiveDate;
 use diesel::PgConnection;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rust_decimal::Decimal;
 
 use super::endpoint::Reply;
@@ -108,6 +109,12 @@ impl<'a> Visit<'a> {
 
     pub fn area(&self) -> &'static str {
         if self.is_staff_area() { "/admin" } else { "/account" }
+    }
+
+    /// Another system's number may hold a slash.
+    pub fn invoice_address(&self, number: &str) -> String {
+        const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-');
+        format!("{}/invoices/{}", self.area(), utf8_percent_encode(number, ESCAPED))
     }
 
     pub fn may(&self, rule: Rule) -> bool {

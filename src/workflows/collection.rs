@@ -35,7 +35,7 @@ pub fn collect(
     prompt: Prompt,
     now: Instant,
 ) -> Result<Option<ChargeState>> {
-    let gateway = setup.gateway()?;
+    let gateway = setup.gateway(connection)?;
     let Some(customer) = cards::customer(connection, gateway.name(), client_id)? else {
         return Ok(None);
     };
@@ -97,8 +97,8 @@ fn begin(
         } else {
             return Ok(None);
         };
-        attempts::begin(connection, client_id, setup.gateway()?.chargeable(amount, currency)?, way, now)
-            .map(Some)
+        let amount = setup.gateway(connection)?.chargeable(amount, currency)?;
+        attempts::begin(connection, client_id, amount, way, now).map(Some)
     })
 }
 
@@ -164,7 +164,7 @@ pub fn ask_to_confirm(
 
 /// Fetches something from the gateway and books it. Says whether there is no more to wait for.
 pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, now: Instant) -> Result<bool> {
-    let gateway = setup.gateway()?;
+    let gateway = setup.gateway(connection)?;
     let news = gateway.fetch(subject)?;
     let client_id = match &news {
         News::NotYet => return Ok(false),
@@ -203,7 +203,7 @@ pub fn send_refund(
         return Ok(true);
     };
     let currency = installation::get(connection)?.currency;
-    let refund = setup.gateway()?.refund(&pending.charge_id, pending.amount, &currency, key)?;
+    let refund = setup.gateway(connection)?.refund(&pending.charge_id, pending.amount, &currency, key)?;
     refunds::book(connection, client_id, &pending.charge_id, &refund, now)?;
     if refund.state == RefundState::Failed {
         refuse!(

@@ -22,7 +22,7 @@ pub fn open(
     amount: Option<Decimal>,
     now: Instant,
 ) -> Result<String> {
-    let (gateway, currency) = (setup.gateway()?, installation::get(connection)?.currency);
+    let (gateway, currency) = (setup.gateway(connection)?, installation::get(connection)?.currency);
     let minimum = setup.minimum_charge(connection)?;
     if amount.is_some_and(|amount| amount < minimum) {
         refuse!("the smallest payment by card is {minimum} {currency}");
@@ -57,7 +57,7 @@ pub fn open(
 }
 
 pub fn customer(connection: &mut PgConnection, setup: &Setup, client_id: i64) -> Result<String> {
-    let gateway = setup.gateway()?;
+    let gateway = setup.gateway(connection)?;
     if let Some(customer) = cards::customer(connection, gateway.name(), client_id)? {
         return Ok(customer);
     }

@@ -18,9 +18,10 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use crate::catalog::installation;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::gateway::Gateway;
 use crate::mailer::Mailer;
+use crate::moving_in::rehearsal;
 use crate::vies::Vies;
 
 /// The outside parties that an installation uses, and its schedules.
@@ -56,7 +57,15 @@ pub struct AutoClose {
 }
 
 impl Setup {
-    pub fn gateway(&self) -> Result<&dyn Gateway> {
+    /// The one way to reach the gateway, which a rehearsal closes.
+    pub fn gateway(&self, connection: &mut PgConnection) -> Result<&dyn Gateway> {
+        if rehearsal::is_on(connection)? {
+            refuse!("this is a rehearsal, so no card is charged, added or refunded");
+        }
+        self.stated_gateway()
+    }
+
+    pub fn stated_gateway(&self) -> Result<&dyn Gateway> {
         self.gateway
             .as_deref()
             .ok_or_else(|| Error::Unavailable("no card gateway is set up: see TARIFA_GATEWAY".into()))

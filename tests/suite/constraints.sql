@@ -28,7 +28,7 @@ UPDATE users SET email = 'ines';
 -- trips email_is_unique
 INSERT INTO users (email) VALUES ('INES@example.com');
 
--- trips password_is_an_argon2id_hash
+-- trips password_is_hashed
 UPDATE users SET password_hash = 'Plain-text-1';
 
 -- trips address_is_short

@@ -32,6 +32,7 @@ mod jobs;
 mod ledger;
 mod metering_pages;
 mod meters;
+mod moving_in;
 mod negotiation;
 mod pages;
 mod plans;

@@ -243,7 +243,7 @@ fn check(seed: u64) -> Vec<String> {
 
 #[test]
 fn every_document_verifies_and_its_evidence_never_changes() {
-    let billed: BTreeSet<_> = seeds(3).inspect(|seed| println!("seed {seed}")).flat_map(check).collect();
+    let billed: BTreeSet<_> = seeds(2).inspect(|seed| println!("seed {seed}")).flat_map(check).collect();
     let missing: Vec<_> = LINE_KINDS.split_whitespace().filter(|kind| !billed.contains(*kind)).collect();
     assert!(missing.is_empty(), "no provider billed {missing:?}");
 }

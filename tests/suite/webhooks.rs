@@ -9,14 +9,14 @@ use crate::admin::{accepted, admin, with_staff};
 use crate::harness::{ANA, Tarifa, eventually, stub_server};
 
 #[derive(Default)]
-struct Platform {
+pub struct Platform {
     status: AtomicU16,
     /// Each message's id and body.
-    received: Mutex<Vec<(String, Value)>>,
+    pub received: Mutex<Vec<(String, Value)>>,
 }
 
 impl Platform {
-    fn listen(tarifa: &Tarifa, status: u16) -> Arc<Self> {
+    pub fn listen(tarifa: &Tarifa, status: u16) -> Arc<Self> {
         let platform = Arc::new(Self { status: status.into(), ..Self::default() });
         let own = platform.clone();
         let address = stub_server(move |request, body| {

@@ -18,7 +18,7 @@ use crate::{disputes, evidence, money};
 const SHOWN: usize = 500;
 
 fn invoice_address(visit: &Visit<'_>) -> String {
-    format!("{}/invoices/{}", visit.area(), visit.segment(2))
+    visit.invoice_address(visit.segment(2))
 }
 
 pub fn evidence_file(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -136,7 +136,7 @@ pub const ANSWER: FormPage = (
         form = form.explained("Where a fact is wrong, amend or void it: that brings a correction. Otherwise you can credit here.");
         form = form.above(Block::Actions(vec![link(
             "The facts behind the line",
-            format!("/admin/invoices/{number}/lines/{position}"),
+            format!("{}/lines/{position}", invoice_address(visit)),
         )]));
         form = form.control("answer", "Your answer", Kind::Text, Control::Lines);
         Ok(if visit.may(Rule::Accounts) {

@@ -48,18 +48,19 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let due = due.map_or(Decimal::new(0, invoice.total.scale()), |(_, due)| due);
     let state = visit.rows("invoices", |all| all.equal("_number", &invoice.number))?;
 
-    let here = format!("{}/invoices/{}", visit.area(), invoice.number);
+    let here = visit.invoice_address(&invoice.number);
     let may_adjust = visit.is_staff_area() && visit.may(Rule::Accounts) && !invoice.is_credit_note();
     let may_pay = !visit.is_staff_area() && visit.setup.gateway.is_some();
+    let is_ours = !invoice.is_carried_over;
     let offered = actions([
         (may_pay && !due.is_zero(), link("Pay now", "/account/billing/pay")),
         (true, link("PDF", format!("{here}/pdf"))),
-        (document.seller.is_some(), link("XML", format!("{here}/xml"))),
+        (document.seller.is_some() && is_ours, link("XML", format!("{here}/xml"))),
         (true, link("JSON", format!("{here}/json"))),
-        (true, link("Evidence", format!("{here}/evidence"))),
-        (!visit.is_staff_area(), link("Compare with your records", format!("{here}/compare"))),
+        (is_ours, link("Evidence", format!("{here}/evidence"))),
+        (is_ours && !visit.is_staff_area(), link("Compare with your records", format!("{here}/compare"))),
         (visit.is_staff_area(), link("Client", format!("/admin/clients/{client_id}"))),
-        (may_adjust, link("Credit", format!("{here}/credit"))),
+        (may_adjust && is_ours, link("Credit", format!("{here}/credit"))),
         (may_adjust && !due.is_zero(), link("Write off", format!("{here}/write-off"))),
     ]);
     let figures = Block::Figures(vec![
@@ -98,7 +99,7 @@ pub fn named_line(visit: &mut Visit<'_>) -> Result<(i64, i32, rating::Line)> {
 
 pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
     let ((client_id, _, line), currency) = (named_line(visit)?, visit.currency()?);
-    let back = link("Back to the invoice", format!("{}/invoices/{}", visit.area(), visit.segment(2)));
+    let back = link("Back to the invoice", visit.invoice_address(visit.segment(2)));
     let mut blocks = vec![
         actions([
             (true, back),

@@ -7,14 +7,18 @@ use crate::db::{self, uploads};
 use crate::payments::bank;
 use crate::tabular::ReadOptions;
 use crate::web::kit::*;
-use crate::{clients, services, usage};
+use crate::{clients, moving_in, services, usage};
 
-const KINDS: [(&str, Rule, Import); 5] = [
+const KINDS: [(&str, Rule, Import); 9] = [
     ("clients", Rule::Support, clients::IMPORT),
     ("services", Rule::Support, services::IMPORT),
     ("sessions", Rule::Support, usage::sessions::IMPORT),
     ("transfers", Rule::Support, usage::transfers::IMPORT),
     ("payments", Rule::Accounts, bank::IMPORT),
+    ("balances", Rule::Accounts, moving_in::BALANCES),
+    ("invoices", Rule::Accounts, moving_in::INVOICES),
+    ("cards", Rule::Admin, moving_in::CARDS),
+    ("projects", Rule::Support, usage::machines::PROJECTS),
 ];
 
 const EVENTS: &str = "events";

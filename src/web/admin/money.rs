@@ -53,7 +53,7 @@ pub const CHARGE: FormPage = (
             visit.text("description"),
             visit.now,
         )?;
-        visit.done(format!("/admin/invoices/{number}"))
+        visit.done(visit.invoice_address(&number))
     },
 );
 
@@ -149,7 +149,7 @@ pub const CREDIT: FormPage = (
             }
         };
         let number = by_staff::credit(visit.db, visit.segment(2), what, visit.text("reason"), visit.now)?;
-        visit.done(format!("/admin/invoices/{number}"))
+        visit.done(visit.invoice_address(&number))
     },
 );
 
@@ -161,7 +161,7 @@ pub const WRITE_OFF: FormPage = (
     |visit| {
         let (client_id, number) = (named(visit)?.0, visit.segment(2));
         ledger::write_off(visit.db, client_id, number, visit.text("reason"), visit.now)?;
-        visit.done(format!("/admin/invoices/{number}"))
+        visit.done(visit.invoice_address(number))
     },
 );
 

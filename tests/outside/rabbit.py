@@ -1,0 +1,84 @@
+"""A private RabbitMQ, on ports and in a folder of its own."""
+
+import os
+import signal
+import socket
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pika
+from conftest import eventually, free_port
+from pika.adapters.blocking_connection import BlockingChannel
+
+# Debian's own command would switch to the system's user and folders.
+SERVER = "/usr/lib/rabbitmq/bin/rabbitmq-server"
+
+
+class Rabbit:
+    def __init__(self, folder: Path) -> None:
+        self.port = free_port()
+        self.url = f"amqp://guest:guest@127.0.0.1:{self.port}/%2f"
+        folder.mkdir()
+        (folder / "rabbitmq.conf").write_text(f"listeners.tcp.1 = 127.0.0.1:{self.port}\n")
+        self.environment = {
+            "PATH": os.environ["PATH"],
+            "HOME": str(folder),
+            "ERL_EPMD_ADDRESS": "127.0.0.1",
+            "ERL_EPMD_PORT": str(free_port()),
+            "RABBITMQ_NODENAME": "test@localhost",
+            "RABBITMQ_DIST_PORT": str(free_port()),
+            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "-kernel inet_dist_use_interface {127,0,0,1}",
+            "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
+            "RABBITMQ_CONF_ENV_FILE": str(folder / "none"),
+            "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
+            "RABBITMQ_MNESIA_BASE": str(folder / "data"),
+            "RABBITMQ_LOG_BASE": str(folder / "log"),
+        }
+        # Started here, or the broker would start one that outlives the test.
+        self.names = subprocess.Popen(["epmd"], env=self.environment)
+        self.start()
+
+    def start(self) -> None:
+        self.server = subprocess.Popen([SERVER], env=self.environment, stdout=subprocess.DEVNULL, start_new_session=True)
+        eventually(self.is_listening)
+
+    def is_listening(self) -> bool:
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def kill(self) -> None:
+        os.killpg(self.server.pid, signal.SIGKILL)
+        self.server.wait()
+        eventually(lambda: not self.is_listening())
+
+    def close(self) -> None:
+        self.kill()
+        self.names.kill()
+        self.names.wait()
+
+    @contextmanager
+    def channel(self) -> Iterator[BlockingChannel]:
+        with pika.BlockingConnection(pika.URLParameters(self.url)) as connection:
+            channel = connection.channel()
+            channel.confirm_delivery()
+            yield channel
+
+    def publish(self, exchange: str, key: str, body: str, headers: dict[str, str] | None = None) -> None:
+        """Returns once a queue has it on disk."""
+
+        def is_taken() -> bool:
+            with self.channel() as channel:
+                try:
+                    properties = pika.BasicProperties(delivery_mode=2, headers=headers)
+                    channel.basic_publish(exchange, key, body, properties, mandatory=True)
+                except pika.exceptions.UnroutableError:
+                    return False
+                return True
+
+        eventually(is_taken)
+
+    def waiting(self, queue: str) -> int:
+        with self.channel() as channel:
+            return channel.queue_declare(queue, passive=True).method.message_count
