@@ -13,7 +13,7 @@ fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
             "INSERT INTO events (client_id, service_id, at, digest, meter_id, recorded_in, source, id, action, value)
             SELECT
                 client_id, service_id, timestamptz '{NOW}' - (1 + n::bigint * 7919 % 2300000) * interval '1 second', n,
-                CASE WHEN is_count THEN (SELECT id FROM meters) END, 1, 'bench', n,
+                CASE WHEN is_count THEN (SELECT id FROM meters WHERE kind = 'counter') END, 1, 'bench', n,
                 CASE WHEN is_count THEN 'count' WHEN n % 7 < 3 THEN 'write' ELSE 'read' END, n % 1000 * 100000
             FROM generate_series({first}, {first} + 99999) AS n
             CROSS JOIN LATERAL (SELECT n % 3 = 0) AS kind (is_count)

@@ -1,10 +1,22 @@
-//! `cargo bench --bench load`: times the real HTTP paths on a private, fully durable PostgreSQL.
+//! `cargo bench --bench load [JOB...]`: times the real HTTP and close paths on a private, fully durable PostgreSQL,
+//! beside what bare PostgreSQL does in the same run.
 
 mod balance;
+mod close;
+mod intake;
+mod memory;
 mod provider;
 mod verify;
 
-const JOBS: [(&str, fn()); 2] = [("balance", balance::run), ("verify", verify::run)];
+const JOBS: [(&str, fn()); 7] = [
+    ("batches", intake::batches),
+    ("singles", intake::singles),
+    ("small-close", || close::against_baseline(10_000)),
+    ("close", || close::against_baseline(100_000)),
+    ("aging", close::after_three_years),
+    ("balance", balance::run),
+    ("verify", verify::run),
+];
 
 /// Runs the jobs that are named, or else all.
 fn main() {

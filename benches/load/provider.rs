@@ -4,7 +4,9 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 
 use diesel::connection::SimpleConnection;
-use diesel::{Connection, PgConnection};
+use diesel::dsl::sql;
+use diesel::prelude::*;
+use diesel::sql_types::BigInt;
 
 const CATALOG: &str = "
 effective_from: 2023-01-01
@@ -17,13 +19,14 @@ disk_types: {ssd: {monthly: 2, per_gb_month: 0.05}}
 tariffs: {basic: {monthly: 3, included_tb: 1, per_extra_gb: 0.02}}
 vps: {startup: 0.05, per_vcpu_hour: 0.008, per_ram_gb_hour: 0.004}
 operating_systems: {debian: {}}
-meters: {requests: {kind: counter, price: 0.0001}}
+meters: {requests: {kind: counter, price: 0.0001}, job: {kind: record, policy: Job, prices: {cpu: 0.01}}}
+policies: ['Policy Job { return max(instance.cpu, 0.5) * $cpu; }']
 ";
 pub const NOW: &str = "2026-03-28T12:00:00Z";
 
 pub struct Provider {
     pub database: PgConnection,
-    address: String,
+    pub address: String,
     holder: Child,
     folder: tempfile::TempDir,
 }
@@ -31,7 +34,7 @@ pub struct Provider {
 pub struct Server {
     pub address: String,
     pub authorization: String,
-    process: Child,
+    pub process: Child,
 }
 
 fn first_line(process: &mut Child) -> String {
@@ -85,6 +88,10 @@ impl Provider {
 
     pub fn execute(&mut self, statements: &str) {
         self.database.batch_execute(statements).unwrap();
+    }
+
+    pub fn number(&mut self, query: &str) -> i64 {
+        diesel::select(sql::<BigInt>(&format!("({query})::bigint"))).get_result(&mut self.database).unwrap()
     }
 
     pub fn serve(&self) -> Server {

@@ -5,16 +5,14 @@ use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
+use crate::memory;
 use crate::provider::Provider;
 
 /// In MB, as the kernel last showed it before the process ended.
 fn peak_memory(command: &mut Command) -> u64 {
     let (mut process, mut peak) = (command.stdout(Stdio::null()).spawn().unwrap(), 0);
     while process.try_wait().unwrap().is_none() {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", process.id())).unwrap();
-        let kibibytes =
-            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"));
-        peak = kibibytes.map_or(peak, |number| number.parse::<u64>().unwrap() * 1024 / 1_000_000);
+        peak = memory::peak(process.id()).unwrap_or(peak);
         sleep(Duration::from_millis(5));
     }
     assert!(process.wait().unwrap().success());
@@ -27,7 +25,7 @@ pub fn run() {
         "INSERT INTO events (client_id, service_id, at, digest, meter_id, recorded_in, source, id, action, value)
         SELECT
             1, 1, timestamptz '2026-02-01' + n * interval '2.4 seconds', n,
-            CASE WHEN n % 3 = 0 THEN (SELECT id FROM meters) END, 1, 'hypervisor-1', md5(n::text)::uuid,
+            CASE WHEN n % 3 = 0 THEN (SELECT id FROM meters WHERE kind = 'counter') END, 1, 'hypervisor-1', md5(n::text)::uuid,
             (ARRAY['count', 'read', 'write'])[1 + n % 3], n % 1000 * 100000
         FROM generate_series(1, 1000000) AS n;
         ANALYZE",

@@ -25,6 +25,7 @@ CREATE TABLE invoice_numbers (
 );
 COMMENT ON TABLE invoice_numbers IS 'Keeps numbers unique across clients, which no per-client key can.';
 COMMENT ON COLUMN invoice_numbers.prefix IS 'Null where another system gave the number.';
+CREATE INDEX carried_over_numbers ON invoice_numbers (folded(number)) WHERE prefix IS NULL;
 CALL make_append_only('invoice_numbers');
 
 CREATE TABLE invoices (

@@ -16,13 +16,13 @@ BEGIN
     JOIN (SELECT customer, count(client_id) AS clients FROM pair GROUP BY customer) AS by_customer USING (customer)
     CROSS JOIN LATERAL (VALUES
         ('client', client, import.client_fault(client)),
-        ('customer', CASE WHEN customer !~ '^[0-9 -]+$' THEN customer END, CASE
+        ('customer', regexp_replace(customer, '^[0-9 -]+$', '(digits)'), CASE
             WHEN customer !~ '^cus_\w+$' THEN 'a Stripe customer''s id starts with cus_'
             WHEN customers > 1 THEN 'this client has another customer'
             WHEN clients > 1 THEN 'another client has this customer'
         END),
-        -- Not shown: it may be a card's number, put there by mistake.
-        ('card', NULL, CASE
+        -- A card's number, put there by mistake, is not shown.
+        ('card', regexp_replace(card, '^[0-9 -]+$', '(digits)'), CASE
             WHEN card !~ '^(pm|card|src)_\w+$' THEN 'give Stripe''s id, which starts with pm_, card_ or src_'
             WHEN card IS NOT NULL AND num_nulls(network, last_four, expiry_month, expiry_year) > 0
                 THEN 'a card needs its network, last_four, expiry_month and expiry_year'

@@ -10,7 +10,7 @@ BEGIN
 
     -- The value is not shown: it may be a password.
     RETURN QUERY
-    SELECT line, 'password_hash', NULL, 'it must be a bcrypt hash ($2a$, $2b$ or $2y$), of a cost up to 14'
+    SELECT line, 'password_hash', '(not shown)', 'it must be a bcrypt hash ($2a$, $2b$ or $2y$), of a cost up to 14'
     FROM staged_clients
     WHERE password_hash !~ '^\$2[aby]\$(0[4-9]|1[0-4])\$[./A-Za-z0-9]{53}$';
 

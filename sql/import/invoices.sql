@@ -60,6 +60,10 @@ END $$;
 CREATE FUNCTION import.number_fault(number text) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT CASE
+        WHEN EXISTS (
+            SELECT FROM invoice_numbers AS known
+            WHERE folded(known.number) = folded(number_fault.number) AND prefix IS NULL
+        ) THEN 'it is stored in another letter case'
         WHEN number ~ '^(CN|OPENING)-' THEN 'Tarifa keeps numbers that start like this for itself'
         WHEN parts[2]::integer >= extract(year FROM rating.today(rating.as_of()))
             AND parts[3]::numeric >= coalesce((SELECT first_counter FROM invoice_series WHERE prefix = parts[1]), 1)
@@ -74,9 +78,9 @@ BEGIN
     RETURN QUERY
     SELECT line, cell.*
     FROM (
-        SELECT *, first_value(ROW(folded(client), issued_on, amount_due)::text) OVER same_number AS first_given
+        SELECT *, first_value(ROW(number, folded(client), issued_on, amount_due)::text) OVER same_number AS first_given
         FROM staged_invoices
-        WINDOW same_number AS (PARTITION BY number ORDER BY line)
+        WINDOW same_number AS (PARTITION BY folded(number) ORDER BY line)
     ) AS staged
     LEFT JOIN (invoice_numbers JOIN invoices USING (client_id, number)) AS known USING (number)
     CROSS JOIN LATERAL (VALUES
@@ -87,8 +91,8 @@ BEGIN
             WHEN staged.issued_on > staged.due_on THEN 'it is after due_on'
         END),
         ('number', number, CASE
-            WHEN ROW(folded(client), staged.issued_on, amount_due)::text <> first_given
-                THEN 'an earlier line gives this number another client, date or amount'
+            WHEN ROW(number, folded(client), staged.issued_on, amount_due)::text <> first_given
+                THEN 'an earlier line gives this number another spelling, client, date or amount'
             WHEN known.client_id IS NULL THEN import.number_fault(number)
             WHEN NOT known.is_carried_over THEN 'Tarifa has issued this number itself'
             WHEN (known.client_id, known.issued_on, known.total)
@@ -122,9 +126,12 @@ CREATE FUNCTION import.start_series(series text, next_counter integer) RETURNS v
 LANGUAGE plpgsql AS $$
 BEGIN
     LOCK invoice_series IN SHARE ROW EXCLUSIVE MODE;
+    IF EXISTS (SELECT FROM invoice_numbers WHERE prefix = series) THEN
+        PERFORM refuse('series_is_unused', 'that year''s numbering has begun, and can have no gap');
+    END IF;
     PERFORM refuse('series_is_unused', format('%s is taken, so this series cannot start at %s', number, next_counter))
     FROM invoice_numbers
-    WHERE prefix = series OR substring(number, '^' || series || '([0-9]{6,})$')::numeric >= next_counter;
+    WHERE substring(number, '^' || series || '([0-9]{6,})$')::numeric >= next_counter;
 
     INSERT INTO invoice_series (prefix, first_counter, last_counter) VALUES (series, next_counter, next_counter - 1)
     ON CONFLICT (prefix) DO UPDATE SET first_counter = next_counter, last_counter = next_counter - 1;

@@ -34,6 +34,12 @@ BEGIN
             WHERE (client_id, service_id) = (of_client, of_service) AND starts_at >= at AND voided_at IS NULL
             HAVING count(*) > 0
         ),
+        (
+            SELECT 'it is being cancelled, and that plan''s longer term would be due; void the cancellation first'
+            FROM plans
+            WHERE name = size.plan AND service.cancelled_at IS NOT NULL
+                AND months > coalesce((SELECT months FROM plans WHERE name = previous.plan), 0)
+        ),
         CASE WHEN to_jsonb(previous) @> to_jsonb(size) THEN 'it already has that configuration' END,
         (
             SELECT string_agg(format('%s "%s": %s', column_name, value, cause), '; ')

@@ -29,6 +29,12 @@ BEGIN
             )
         ),
         (
+            'billed_until', import.shown(billed_until),
+            CASE WHEN plan IS NOT NULL AND (billed_until AT TIME ZONE rating.time_zone())::time >= '23:59'
+                THEN 'this would bill that whole day again; give the first day that is not paid for'
+            END
+        ),
+        (
             'cancelled_at', import.shown(cancelled_at),
             CASE WHEN cancelled_at < started_at THEN 'it is before started_at' END
         )

@@ -116,6 +116,7 @@ SELECT
     about.*,
     plan.name || ': ' || about.holds || ', for ' || about.term AS _label,
     plan.kind AS _kind,
+    plan.months AS _months,
     rating.price(rating.sheet('{1}', rating.as_of()), plan.id, 'price') AS _price
 FROM import.plan_sizes AS plan
 JOIN catalog_items AS item ON item.id = plan.id AND item.exists_from <= rating.as_of()

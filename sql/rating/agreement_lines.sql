@@ -64,7 +64,7 @@ BEGIN
         SELECT
             period.*,
             round(coalesce(used.amount, 0), digits) AS amount,
-            coalesce(used.amount, 0) + coalesce(plans.amount, 0) AS with_plans
+            coalesce(plans.amount, 0) AS of_plans
         FROM rating.agreed_periods AS period
         LEFT JOIN (
             SELECT service_id, period_end, sum(amount) AS amount
@@ -72,7 +72,7 @@ BEGIN
             GROUP BY service_id, period_end
         ) AS used USING (service_id, period_end)
         LEFT JOIN (
-            SELECT service_id, period_end, sum(amount) AS amount
+            SELECT service_id, period_end, sum(net_amount) AS amount
             FROM rating.plan_shares(client_ids)
             GROUP BY service_id, period_end
         ) AS plans USING (service_id, period_end)
@@ -85,7 +85,8 @@ BEGIN
             bool_or(is_closed) AS is_closed,
             (array_agg(monthly_minimum ORDER BY starts_at))[1] AS monthly_minimum,
             min(starts_at) AS starts_at,
-            sum(with_plans) - rating.rounded(sum(with_plans) * coalesce(discount_percent, 0), 100, digits) AS amount
+            sum(amount) - rating.rounded(sum(amount) * coalesce(discount_percent, 0), 100, digits) + sum(of_plans)
+                AS amount
         FROM period
         WHERE minimum_agreement IS NOT NULL
         GROUP BY client_id, period_start, period_end, minimum_agreement, discount_agreement, discount_percent

@@ -115,21 +115,25 @@ FROM (
 ) AS part
 WHERE due_on <= due_until OR is_billed;
 
--- What of a service's plans falls in each of its periods, before any discount. It counts toward a monthly
--- minimum and a service-level credit.
+-- What of a service's plans falls in each of its periods: before any discount for a service-level credit, and
+-- after it for a monthly minimum.
 CREATE FUNCTION rating.plan_shares(client_ids bigint[])
-RETURNS TABLE (service_id bigint, period_end date, amount numeric)
+RETURNS TABLE (service_id bigint, period_end date, amount numeric, net_amount numeric)
 LANGUAGE plpgsql STABLE AS $$
 #variable_conflict use_column
+DECLARE
+    digits integer := (SELECT minor_digits FROM installation);
 BEGIN
     IF rating.has_plans(client_ids) THEN
         RETURN QUERY
-        SELECT service_id, period_end, rating.rounded(
-            price * (least(until_day, period_end) - greatest(first_day, period_start)), term_days,
-            (SELECT minor_digits FROM installation)
-        )
+        SELECT
+            service_id, period_end,
+            rating.rounded(sum(price * inside.days), term_days, digits),
+            rating.rounded(sum(net_price * inside.days), term_days, digits)
         FROM (SELECT * FROM rating.plan_parts WHERE client_id = ANY (client_ids)) AS part
         JOIN (SELECT * FROM rating.periods WHERE client_id = ANY (client_ids)) AS period USING (client_id, service_id)
-        WHERE first_day < period_end AND until_day > period_start;
+        CROSS JOIN LATERAL (SELECT least(until_day, period_end) - greatest(first_day, period_start) AS days) AS inside
+        WHERE inside.days > 0
+        GROUP BY service_id, period_end, term_start, term_days, net_price;
     END IF;
 END $$;

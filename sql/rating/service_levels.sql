@@ -172,7 +172,7 @@ BEGIN
             FROM (
                 SELECT service_id, period_end, amount FROM unnest(lines)
                 UNION ALL
-                SELECT * FROM rating.plan_shares(client_ids)
+                SELECT service_id, period_end, amount FROM rating.plan_shares(client_ids)
             ) AS charge
             GROUP BY service_id, period_end
         ) AS charged USING (service_id, period_end)

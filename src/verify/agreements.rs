@@ -65,7 +65,9 @@ pub fn lines(evidence: &Evidence<'_>, used: &[Used<'_>]) -> Vec<(Charge, Rated)>
                 .entry(charge(agreement, "minimum", period))
                 .or_insert((own.clone(), BTreeMap::new()));
             *first = own.min(first.clone());
-            *shares.entry(discount).or_default() += amount + evidence.plan_share(&service.name, period);
+            *shares.entry(discount).or_default() += amount;
+            // A plan has had its discount already.
+            *shares.entry(None).or_default() += evidence.plan_share(&service.name, period).1;
         }
     }
 

@@ -29,6 +29,12 @@ fn term_from(first_day: NaiveDate, months: u32, start: NaiveDate) -> Option<Rang
     (found == start).then_some(start..end)
 }
 
+impl BilledTerm {
+    fn net_price(&self) -> Exact {
+        &self.price.0 * (whole(100) - &self.discount_percent.0) * Exact::new(1.into(), 2)
+    }
+}
+
 impl PlanService {
     fn parts(&self, calendar: &Calendar) -> Vec<Part<'_>> {
         let is_alive = |at| self.cancelled_at.is_none_or(|end| at < end);
@@ -65,9 +71,7 @@ impl Evidence<'_> {
                 let (service, kind) = (Some(service.name.clone()), KIND.into());
                 let charge =
                     Charge { service, agreement: None, kind, period_start: term.start, period_end: term.end };
-                let net_price =
-                    &fixed.price.0 * (whole(100) - &fixed.discount_percent.0) * Exact::new(1.into(), 2);
-                terms.entry(charge).or_default().add(net_price, length(&days));
+                terms.entry(charge).or_default().add(fixed.net_price(), length(&days));
             }
         }
         let lines = |(charge, days): (Charge, ByRate)| {
@@ -77,17 +81,27 @@ impl Evidence<'_> {
         terms.into_iter().flat_map(lines).collect()
     }
 
-    /// What of a service's plans falls in one of its periods, before any discount.
-    pub(super) fn plan_share(&self, name: &str, period: &Period) -> Exact {
-        let parts = self
+    /// What of a service's plans falls in one of its periods, before and after any discount. It is rounded as their
+    /// lines are.
+    pub(super) fn plan_share(&self, name: &str, period: &Period) -> (Exact, Exact) {
+        let mut lines = BTreeMap::<_, (Exact, Exact)>::new();
+        for Part { term, days, fixed } in self
             .plans
             .iter()
             .filter(|service| service.name == name)
-            .flat_map(|service| service.parts(&self.calendar));
-        let share = |Part { term, days, fixed }: Part<'_>| {
+            .flat_map(|service| service.parts(&self.calendar))
+        {
             let inside = length(&(days.start.max(period.start)..days.end.min(period.end)));
-            rounded_quotient(&(&fixed.price.0 * inside), &length(&term), self.digits())
-        };
-        parts.map(share).sum()
+            let (gross, net) = lines.entry((term.start, length(&term), fixed.net_price())).or_default();
+            *gross += &fixed.price.0 * &inside;
+            *net += fixed.net_price() * inside;
+        }
+        lines.into_iter().fold(
+            Default::default(),
+            |sums: (Exact, Exact), ((_, term_days, _), (gross, net))| {
+                let rounded = |amount| rounded_quotient(&amount, &term_days, self.digits());
+                (sums.0 + rounded(gross), sums.1 + rounded(net))
+            },
+        )
     }
 }

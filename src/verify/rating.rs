@@ -109,7 +109,7 @@ impl<'a> Rating<'a> {
             [self.running_charges(), self.monthly_fees(), self.traffic_charges(), self.metered()?].concat();
         lines.extend(self.class_fees());
         let charges = lines.iter().map(|line| line.amount(self.evidence.digits())).sum::<Exact>()
-            + self.evidence.plan_share(&self.service.name, self.period);
+            + self.evidence.plan_share(&self.service.name, self.period).0;
         lines.extend(self.class_credits(&charges)?);
         Ok(lines)
     }

@@ -72,3 +72,23 @@ def test_the_pages_of_a_metered_service_have_no_serious_fault(demo: Tarifa, tmp_
         browser.press("Compare")
         assert "studio@example.com" in browser.text
         browser.check("backtest")
+
+
+def test_the_calculator_and_a_comparison_have_no_serious_fault(demo: Tarifa, tmp_path: Path) -> None:
+    own = tmp_path / "sessions.csv"
+    own.write_text("service,opened_at,closed_at\nrender-farm,2026-11-03T08:00:00Z,2026-11-03T16:00:00Z\n")
+    invoice = [row["number"] for row in demo.report("invoices") if row["client"] == "studio@example.com"][-1]
+    with chromium(tmp_path) as browser, demo.running("serve", "--port", "0") as announcement:
+        site = announcement.removeprefix("Tarifa is at ")
+        browser.driver.get(f"{site}/calculator")
+        browser.fill({"Compare": "Cities"})
+        browser.press("Estimate")
+        assert "Twelve months, side by side" in browser.text
+        browser.check("estimate")
+
+        browser.sign_in(site, "studio@example.com", "Demo-2026!")
+        browser.driver.get(f"{site}/account/invoices/{invoice}/compare")
+        browser.driver.find_element("name", "file").send_keys(str(own))
+        browser.press("Compare")
+        assert "missing on your side" in browser.text
+        browser.check("differences")

@@ -56,6 +56,7 @@ fn unpaid_invoices_keep_their_numbers_and_are_neither_revenue_nor_vat() {
     assert_eq!(tarifa.import("invoices", UNPAID), "2 invoices added, 0 updated, 0 already known.\n");
     assert_eq!(tarifa.import("invoices", UNPAID), "0 invoices added, 0 updated, 2 already known.\n");
     tarifa.refuses("import invoices -", &UNPAID.replace("7.70", "7.71"), "with 7.70 due");
+    tarifa.refuses("import invoices -", &UNPAID.replace("FT", "ft"), "another letter case");
     tarifa.refuses("credit 1042 --all --reason No", "", "another system");
     assert_eq!(tarifa.accounts(), ["assets:receivable 20.00", "equity:opening-balances -20.00"]);
     for report in ["revenue", "vat", "focus"] {
@@ -143,7 +144,7 @@ fn numbers_carry_on_from_the_old_system_and_never_meet_its_own() {
     tarifa.import("invoices", &old);
     tarifa.refuses("next-number 1042", "", "INV-2026-001042 is taken");
     assert_eq!([tarifa.invoice("1"), tarifa.invoice("1")], ["INV-2026-001043", "INV-2026-001044"]);
-    tarifa.refuses("next-number 2000", "", "is taken");
+    tarifa.refuses("next-number 2000", "", "has begun");
     tarifa.set_clock("2027-01-01T00:00:00Z");
     assert_eq!(tarifa.invoice("1"), "INV-2027-000001");
 }

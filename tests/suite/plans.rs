@@ -293,3 +293,33 @@ fn a_wrong_plan_is_refused_with_its_cause() {
         tarifa.refuses("import services -", &table, expected);
     }
 }
+
+#[test]
+fn a_minimum_is_met_to_the_cent_after_a_change_of_plan() {
+    let tarifa = with_service(
+        "agreements: {deal: {discount_percent: 10, monthly_minimum: 50}}",
+        "large",
+        "2026-08-01",
+    );
+    tarifa.run("resize vm --plan small --at 2026-08-16");
+    tarifa.close("2026-09-01");
+    assert_eq!(tarifa.billed()[..2], ["2026-08-01 minimum 9.93", "2026-08-01 plan 40.07"]);
+    tarifa.verify_all("");
+}
+
+#[test]
+fn a_service_that_is_being_cancelled_cannot_move_to_a_longer_term() {
+    let tarifa = with_service("", "small", "2026-08-01");
+    tarifa.run("cancel vm --at-term-end");
+    tarifa.refuses("resize vm --plan yearly", "", "void the cancellation first");
+    tarifa.run("resize vm --plan large");
+}
+
+#[test]
+fn a_credit_by_staff_leaves_nothing_deferred() {
+    let tarifa = with_service("", "yearly", "2026-11-01");
+    tarifa.close("2026-11-01");
+    tarifa.run("credit INV-2026-000001 --all --reason Refund");
+    assert_eq!(tarifa.rows("SELECT DISTINCT deferred FROM reports.deferred_revenue"), ["0.00"]);
+    assert_eq!(tarifa.rows("SELECT DISTINCT sum(amount) FROM reports.revenue GROUP BY month"), ["0.00"]);
+}

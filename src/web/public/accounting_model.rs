@@ -20,7 +20,7 @@ const FACTS: [(&str, &str); 10] = [
 
 pub fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let charges = visit.rows("accounting_model", |all| all)?;
-    let intro = "Every invoice comes with signed evidence, from which `tarifa verify` recomputes it on your own machine.";
+    let intro = "Every invoice comes with signed evidence, from which the command “tarifa verify” recomputes it on your own machine.";
     let mut blocks = vec![
         Block::Text(intro.into()),
         Block::Actions(vec![link("The same as JSON", "/accounting-model.json")]),

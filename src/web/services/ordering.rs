@@ -193,7 +193,13 @@ fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
         .explained("It keeps running. Each day is charged once, at one size.");
     let mut plans = plan_options(visit, Some(&service.kind))?;
     if let Some(plan) = service.size["plan"].as_str() {
-        // Leaving a plan gives back its remaining days, which a cancellation may not.
+        if !visit.is_staff_area() {
+            // A shorter term, or none, gives back days that a cancellation may not.
+            let months = visit.row("plans", |all| all.equal("plan", plan))?.text(0, "_months").to_owned();
+            let shorter =
+                visit.rows("plans", |all| all.filter("_months", "<", months))?.pairs("plan", "_label");
+            plans.retain(|option| !shorter.contains(option));
+        }
         plans.extend(
             visit.is_staff_area().then(|| ("none".into(), "None: the same size, billed by use".into())),
         );

@@ -1,0 +1,157 @@
+//! Events over HTTP, against the same rows put straight into a plain table.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpStream;
+use std::process::Command;
+use std::time::Instant;
+
+use chrono::{DateTime, TimeDelta, Utc};
+use diesel::prelude::*;
+use diesel::sql_types::{Array, BigInt, Text, Timestamptz};
+
+use crate::memory;
+use crate::provider::{NOW, Provider, Server};
+
+const CLIENTS: usize = 1000;
+const PLAIN_TABLE: &str = "
+    CREATE TABLE plain (source text, id text, subject text, type text, at timestamptz, value numeric, UNIQUE (source, id));
+    CREATE INDEX ON plain (subject, at)";
+
+struct Made {
+    id: String,
+    subject: String,
+    kind: &'static str,
+    at: DateTime<Utc>,
+    value: i64,
+}
+
+/// The same every time: in order of time over a day, each for any of 3,000 services.
+fn made_up(count: usize, kinds: &[&'static str]) -> Vec<Made> {
+    let (mut random, now) = (fastrand::Rng::with_seed(1), NOW.parse::<DateTime<Utc>>().unwrap());
+    let event = |number: usize| Made {
+        id: format!("{}-{:016x}", kinds[0], random.u64(..)),
+        subject: format!("c{}-{}", random.usize(..CLIENTS), random.usize(..3)),
+        kind: kinds[random.usize(..kinds.len())],
+        at: now - TimeDelta::milliseconds(((count - number) * 86_400_000 / count) as i64),
+        value: random.i64(1..1_000_000),
+    };
+    (0..count).map(event).collect()
+}
+
+impl Made {
+    fn json(&self) -> String {
+        let Self { id, subject, kind, at, value } = self;
+        let data = match *kind {
+            "transfer" => format!(r#"{{"direction":"read","bytes":{value}}}"#),
+            "requests" => format!(r#"{{"value":{value}}}"#),
+            "job" => format!(r#"{{"cpu":0.{value}}}"#),
+            _ => "null".into(),
+        };
+        let (common, time) = (r#""specversion":"1.0","source":"bench""#, at.to_rfc3339());
+        format!(
+            r#"{{{common},"id":"{id}","type":"{kind}","subject":"{subject}","time":"{time}","data":{data}}}"#
+        )
+    }
+}
+
+/// Deals the items out to that many threads, and gives the seconds that they take together.
+fn in_parallel<T: Sync, C: Send>(items: &[T], connections: Vec<C>, send: impl Fn(&mut C, &T) + Sync) -> f64 {
+    let (started, count, send) = (Instant::now(), connections.len(), &send);
+    std::thread::scope(|scope| {
+        for (first, mut connection) in connections.into_iter().enumerate() {
+            scope.spawn(move || {
+                items.iter().skip(first).step_by(count).for_each(|item| send(&mut connection, item))
+            });
+        }
+    });
+    started.elapsed().as_secs_f64()
+}
+
+/// By hand, since the sender shares its cores with the server and must cost as little as pgbench does.
+fn post(server: &Server, bodies: &[String], connections: usize) -> f64 {
+    let head = format!(
+        "POST /api/v1/events HTTP/1.1\r\nHost: bench\r\nAuthorization: {}\r\nContent-Type: application/json\r\n",
+        server.authorization
+    );
+    let requests: Vec<_> =
+        bodies.iter().map(|body| format!("{head}Content-Length: {}\r\n\r\n{body}", body.len())).collect();
+    let connect =
+        |_| BufReader::new(TcpStream::connect(server.address.trim_start_matches("http://")).unwrap());
+    in_parallel(&requests, (0..connections).map(connect).collect(), |stream, request| {
+        stream.get_mut().write_all(request.as_bytes()).unwrap();
+        let mut answer = String::new();
+        while !answer.ends_with("\r\n\r\n") {
+            assert!(stream.read_line(&mut answer).unwrap() > 0);
+        }
+        assert!(answer.starts_with("HTTP/1.1 204"), "{answer}");
+    })
+}
+
+fn insert_plainly(connection: &mut PgConnection, batch: &[Made]) {
+    diesel::sql_query(
+        "INSERT INTO plain SELECT 'bench', * FROM unnest($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING",
+    )
+    .bind::<Array<Text>, _>(Vec::from_iter(batch.iter().map(|event| &event.id)))
+    .bind::<Array<Text>, _>(Vec::from_iter(batch.iter().map(|event| &event.subject)))
+    .bind::<Array<Text>, _>(Vec::from_iter(batch.iter().map(|event| event.kind)))
+    .bind::<Array<Timestamptz>, _>(Vec::from_iter(batch.iter().map(|event| event.at)))
+    .bind::<Array<BigInt>, _>(Vec::from_iter(batch.iter().map(|event| event.value)))
+    .execute(connection)
+    .unwrap();
+}
+
+fn as_batches(events: &[Made]) -> Vec<String> {
+    events
+        .chunks(1000)
+        .map(|batch| format!("[{}]", batch.iter().map(Made::json).collect::<Vec<_>>().join(",")))
+        .collect()
+}
+
+pub fn batches() {
+    let mut provider = Provider::new(CLIENTS, 3, "2026-03-01");
+    provider.execute(PLAIN_TABLE);
+    let (server, events) = (provider.serve(), made_up(500_000, &["transfer", "requests"]));
+    let connections = (0..4).map(|_| PgConnection::establish(&provider.address).unwrap()).collect();
+    let plain = in_parallel(&events.chunks(1000).collect::<Vec<_>>(), connections, |connection, batch| {
+        insert_plainly(connection, batch)
+    });
+    provider.execute("CHECKPOINT");
+    let own = post(&server, &as_batches(&events), 4);
+    assert_eq!(provider.number("SELECT count(*) FROM events"), 500_000);
+    let bytes = provider.number("SELECT sum(pg_total_relation_size(name)) / 500000 FROM unnest('{events, daily_sums, monthly_sums}'::regclass[]) AS name");
+    println!(
+        "Batches: {:.0} events a second, against {:.0}: {:.2} of it. {bytes} bytes an event",
+        5e5 / own,
+        5e5 / plain,
+        plain / own
+    );
+
+    for (name, kinds) in
+        [("Starts and stops", &["instance.started", "instance.stopped"][..]), ("Policy records", &["job"])]
+    {
+        println!("{name}: {:.0} a second", 5e4 / post(&server, &as_batches(&made_up(50_000, kinds)), 4));
+    }
+    println!("The server's peak: {} MB", memory::peak(server.process.id()).unwrap());
+}
+
+pub fn singles() {
+    let mut provider = Provider::new(CLIENTS, 3, "2026-03-01");
+    provider.execute(PLAIN_TABLE);
+    let mut script = tempfile::NamedTempFile::new().unwrap();
+    let insert = "INSERT INTO plain VALUES ('bench', :id::text, 'c' || :id::bigint % 3000, 'requests', now(), 1) ON CONFLICT DO NOTHING";
+    writeln!(script, "\\set id random(1, 1000000000000)\n{insert}").unwrap();
+    let mut pgbench = Command::new("pgbench");
+    pgbench
+        .args("-n -M prepared -c 64 -j 2 -T 10 --random-seed 1 -f".split(' '))
+        .arg(script.path())
+        .arg(&provider.address);
+    let report = String::from_utf8(pgbench.output().expect("pgbench is on the PATH").stdout).unwrap();
+    let plain: f64 =
+        report.split("tps = ").nth(1).and_then(|rest| rest.split(' ').next()?.parse().ok()).expect(&report);
+
+    let (server, bodies) =
+        (provider.serve(), Vec::from_iter(made_up(50_000, &["transfer", "requests"]).iter().map(Made::json)));
+    let own = 5e4 / post(&server, &bodies, 64);
+    assert_eq!(provider.number("SELECT count(*) FROM events"), 50_000);
+    println!("Single events: {own:.0} a second, against {plain:.0}: {:.2} of it", own / plain);
+}
