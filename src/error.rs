@@ -3,7 +3,7 @@
 use std::io;
 
 #[cfg(feature = "server")]
-use diesel::result::Error as DieselError;
+use diesel::result::{DatabaseErrorKind, Error as DieselError};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -28,6 +28,8 @@ pub enum Error {
     Forbidden,
     #[error("too many tries; wait a quarter of an hour")]
     Throttled,
+    #[error("the server is too busy; try again")]
+    Busy,
     /// Like `Refused`, with the field that each cause belongs to.
     #[error("{}", .0.iter().map(|(_, cause)| cause.as_str()).collect::<Vec<_>>().join("; "))]
     Invalid(Vec<(String, String)>),
@@ -58,9 +60,18 @@ impl Error {
 #[cfg(feature = "server")]
 impl From<DieselError> for Error {
     fn from(error: DieselError) -> Self {
-        let DieselError::DatabaseError(_, details) = &error else {
+        let DieselError::DatabaseError(kind, details) = &error else {
             return Self::Database(error);
         };
+        // A server that is told to stop says so before it closes the connection.
+        if matches!(kind, DatabaseErrorKind::ClosedConnection | DatabaseErrorKind::UnableToSendCommand)
+            || details.message().starts_with("terminating connection")
+        {
+            return Self::Unavailable(format!(
+                "the database connection was lost: {}",
+                details.message().trim()
+            ));
+        }
         match details.constraint_name() {
             // PostgreSQL's own wording quotes the constraint, whose name states the rule.
             Some(rule) if details.message().contains(rule) => {

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::moving_in::rehearsal;
 use crate::rating::costs;
 use crate::task::{LANES, Task};
-use crate::usage::held;
+use crate::usage::{held, sums};
 use crate::webhooks;
 use crate::workflows::collection::{self, Prompt};
 use crate::workflows::{
@@ -24,9 +24,10 @@ use crate::workflows::{
 };
 
 /// Each with the minutes between one run and the next.
-const PERIODIC: [(Task, i64); 3] = [(Task::ScheduledClose, 15), (Task::Chase, 15), (Task::WatchCredit, 2)];
+const PERIODIC: [(Task, i64); 4] =
+    [(Task::SumUpEvents, 1), (Task::ScheduledClose, 15), (Task::Chase, 15), (Task::WatchCredit, 2)];
 const IDLE_WAIT: Duration = Duration::from_millis(500);
-const RECONNECT_WAIT: Duration = Duration::from_secs(2);
+const RECONNECT_WAIT: Duration = Duration::from_secs(1);
 
 /// Runs the periodic work and then every job that is due. Gives the errors that jobs met.
 pub fn run_due(connection: &mut PgConnection, setup: &Setup, clock: Clock) -> Result<Vec<Error>> {
@@ -112,6 +113,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         Task::RemoveCard { token } => setup.gateway(connection)?.remove_card(&token)?,
         Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
         Task::Deliver { delivery_id } => delivery::send(connection, delivery_id, now)?,
+        Task::SumUpEvents => sums::catch_up(connection, now)?,
         Task::Chase | Task::ScheduledClose | Task::WatchCredit
             if installation::find(connection)?.is_none() => {}
         Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,

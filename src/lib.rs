@@ -38,6 +38,8 @@ mod access;
 #[cfg(feature = "server")]
 mod catalog;
 #[cfg(feature = "server")]
+mod checks;
+#[cfg(feature = "server")]
 mod clients;
 #[cfg(feature = "server")]
 mod credit;

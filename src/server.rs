@@ -13,7 +13,7 @@ use crate::clock::Clock;
 use crate::config::{Config, Database, Target};
 use crate::error::{Error, Result};
 use crate::workflows::Setup;
-use crate::{api, db, jobs, web};
+use crate::{api, jobs, web};
 
 pub struct Server {
     pub setup: Setup,
@@ -39,7 +39,7 @@ impl Server {
     }
 
     /// Serves until interrupted. Once it listens, it prints its address and then `greeting`.
-    pub fn run(self, database: &Database, greeting: String) -> Result<()> {
+    pub fn run(self, database: &mut Database, greeting: String) -> Result<()> {
         let Self { setup, broker, clock, reserved, listen } = self;
         let upload = web::MAX_UPLOAD_MIB.mebibytes();
         let settings = rocket::Config {
@@ -51,7 +51,8 @@ impl Server {
             ..rocket::Config::release_default()
         };
         let (setup, address) = (Arc::new(setup), database.address.clone());
-        let app = App::new(db::Pool::new(&address)?, setup.clone(), clock);
+        let app = App::new(&address, setup.clone(), clock);
+        let group_commit = api::GroupCommit::start(&address, clock);
         broker.map(|broker| broker.start(&address, clock)).transpose()?;
         let begin = AdHoc::on_liftoff("begin", move |_| {
             jobs::start_workers(&address, &setup, clock);
@@ -59,9 +60,9 @@ impl Server {
         });
 
         drop(reserved);
-        let launch = api::mount(web::mount(rocket::custom(settings))).manage(app).attach(begin).launch();
-        rocket::execute(launch)
-            .map(drop)
-            .map_err(|error| Error::Unavailable(format!("the server failed: {}", error.kind())))
+        let site = api::mount(web::mount(rocket::custom(settings))).manage(app).manage(group_commit);
+        let failure =
+            |error: rocket::Error| Error::Unavailable(format!("the server failed: {}", error.kind()));
+        database.kept_running(|| rocket::execute(site.attach(begin).launch()).map(drop).map_err(failure))
     }
 }

@@ -42,6 +42,7 @@ pub enum Task {
     /// Remind, retry, suspend, cancel, finish closing accounts, and try held events again.
     Chase,
     ScheduledClose,
+    SumUpEvents,
     /// Keep grants, alert, top up, and suspend those who have run out.
     WatchCredit,
     Deliver {
@@ -93,7 +94,7 @@ impl Task {
 
     pub fn lane(&self) -> &'static str {
         match self {
-            Self::Chase | Self::ScheduledClose => "billing",
+            Self::Chase | Self::ScheduledClose | Self::SumUpEvents => "billing",
             Self::Collect { .. }
             | Self::AskToConfirm { .. }
             | Self::Refund { .. }

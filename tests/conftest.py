@@ -26,7 +26,7 @@ class Tarifa:
         done = subprocess.run(
             [*self.command, *arguments], input=given.encode(), env=self.environment, capture_output=True
         )
-        assert done.returncode == 0, done.stderr.decode()
+        assert done.returncode == 0, done.stderr.decode() + done.stdout.decode(errors="replace")
         return done.stdout
 
     def report(self, name: str) -> list[dict[str, str]]:
@@ -46,6 +46,11 @@ class Tarifa:
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as server:
         return server.getsockname()[1]
+
+
+def is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def eventually(has_happened: Callable[[], object]) -> None:

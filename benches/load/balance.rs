@@ -20,6 +20,10 @@ fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
             JOIN service_refs ON service_id = 1000 - n / 10 % CASE n % 10 WHEN 0 THEN 10 ELSE 1000 END"
         ));
     }
+    // As the server's job leaves them at worst.
+    provider.execute(&format!(
+        "SELECT usage.sum_up(id, timestamptz '{NOW}' - interval '3 minutes') FROM buckets"
+    ));
     provider.execute("VACUUM ANALYZE");
     provider.execute("CHECKPOINT");
 }
@@ -44,12 +48,15 @@ pub fn run() {
     let mut provider = Provider::new(100, 10, "2026-03-01");
     let sessions: String = (0..10).map(|index| format!("c99-{index},2026-03-01\n")).collect();
     provider.run("import sessions -", &format!("service,opened_at\n{sessions}"));
-    for events in [0..100_000, 100_000..10_000_000] {
+    let measure = |events: std::ops::Range<usize>| {
         store_events(&mut provider, events.clone());
         let (median, slowest) = latencies(&provider);
         println!(
             "Balance with {} events stored: median {median:.2?}, 99th percentile {slowest:.2?}",
             events.end
         );
-    }
+        slowest
+    };
+    let [few, many] = [0..100_000, 100_000..10_000_000].map(measure);
+    println!("A hundred times the events take {:.2} times as long", many.div_duration_f64(few));
 }

@@ -1,8 +1,11 @@
 //! Closing, against one statement that sums the same sessions and inserts invoices and lines.
 
-use std::time::Instant;
+use std::process::Stdio;
+
+use serde_json::json;
 
 use crate::provider::Provider;
+use crate::{intake, seconds};
 
 const PLAIN_TABLES: &str = "
     CREATE TABLE plain_invoices (client_id bigint, number text UNIQUE, total numeric, PRIMARY KEY (client_id, number));
@@ -41,24 +44,48 @@ fn add_sessions(provider: &mut Provider, month: &str) {
     provider.execute("CHECKPOINT");
 }
 
-fn seconds(work: impl FnOnce()) -> f64 {
-    let started = Instant::now();
-    work();
-    started.elapsed().as_secs_f64()
-}
-
-pub fn against_baseline(clients: usize) {
-    let mut provider = Provider::new(clients, 3, "2026-02-01");
-    add_sessions(&mut provider, "2026-02-01");
+fn timed_close(clients: usize) -> (Provider, f64) {
+    let mut provider = Provider::new(clients, 3, "2026-01-01");
+    add_sessions(&mut provider, "2026-01-01");
     provider.execute(PLAIN_TABLES);
     provider.execute("SET jit = off; SET work_mem = '32MB'");
     let plain = seconds(|| provider.execute(PLAIN_CLOSE));
     provider.execute("CHECKPOINT");
-    let own = seconds(|| drop(provider.run("close --until 2026-03-01", "")));
+    let own = seconds(|| drop(provider.run("close --until 2026-02-01", "")));
     let difference = "SELECT count(*) FROM invoices FULL JOIN plain_invoices AS plain USING (client_id)
         WHERE subtotal IS DISTINCT FROM plain.total";
     assert_eq!(provider.number(difference), 0);
     println!("Close of {clients} clients: {own:.1} s, against {plain:.1} s: {:.2} times", own / plain);
+    (provider, own)
+}
+
+/// Closes the next month, which has no sessions, while asking the server one thing after another.
+fn answers_during_a_close(mut provider: Provider) {
+    provider.execute("DELETE FROM jobs");
+    let server = provider.serve();
+    let mut close = provider.command("close --until 2026-03-01").stdout(Stdio::null()).spawn().unwrap();
+    let (mut slowest_event, mut slowest_page) = (0.0, 0.0);
+    for number in (0..).take_while(|_| close.try_wait().unwrap().is_none()) {
+        let subject = format!("c{}-0", number % 1000);
+        let event = json!({
+            "specversion": "1.0", "source": "bench", "id": number.to_string(),
+            "type": "requests", "subject": subject, "data": {"value": 1},
+        });
+        slowest_event = intake::post(&server, &[event.to_string()], 1).max(slowest_event);
+        slowest_page = seconds(|| assert!(server.answers("/prices"))).max(slowest_page);
+    }
+    assert!(close.wait().unwrap().success());
+    println!(
+        "During a close, the slowest event takes {slowest_event:.2} s and page {slowest_page:.2} s, at a peak of {} MB",
+        server.peak_memory()
+    );
+}
+
+pub fn against_baseline() {
+    let few = timed_close(10_000).1;
+    let (provider, many) = timed_close(100_000);
+    println!("Ten times the clients take {:.1} times as long", many / few);
+    answers_during_a_close(provider);
 }
 
 pub fn after_three_years() {

@@ -3,14 +3,13 @@
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpStream;
 use std::process::Command;
-use std::time::Instant;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Text, Timestamptz};
 
-use crate::memory;
 use crate::provider::{NOW, Provider, Server};
+use crate::seconds;
 
 const CLIENTS: usize = 1000;
 const PLAIN_TABLE: &str = "
@@ -56,19 +55,20 @@ impl Made {
 
 /// Deals the items out to that many threads, and gives the seconds that they take together.
 fn in_parallel<T: Sync, C: Send>(items: &[T], connections: Vec<C>, send: impl Fn(&mut C, &T) + Sync) -> f64 {
-    let (started, count, send) = (Instant::now(), connections.len(), &send);
-    std::thread::scope(|scope| {
-        for (first, mut connection) in connections.into_iter().enumerate() {
-            scope.spawn(move || {
-                items.iter().skip(first).step_by(count).for_each(|item| send(&mut connection, item))
-            });
-        }
-    });
-    started.elapsed().as_secs_f64()
+    let (count, send) = (connections.len(), &send);
+    seconds(|| {
+        std::thread::scope(|scope| {
+            for (first, mut connection) in connections.into_iter().enumerate() {
+                scope.spawn(move || {
+                    items.iter().skip(first).step_by(count).for_each(|item| send(&mut connection, item))
+                });
+            }
+        })
+    })
 }
 
 /// By hand, since the sender shares its cores with the server and must cost as little as pgbench does.
-fn post(server: &Server, bodies: &[String], connections: usize) -> f64 {
+pub fn post(server: &Server, bodies: &[String], connections: usize) -> f64 {
     let head = format!(
         "POST /api/v1/events HTTP/1.1\r\nHost: bench\r\nAuthorization: {}\r\nContent-Type: application/json\r\n",
         server.authorization
@@ -107,31 +107,51 @@ fn as_batches(events: &[Made]) -> Vec<String> {
         .collect()
 }
 
-pub fn batches() {
+/// The seconds that so many events take, summing up included.
+fn timed_batches(count: usize) -> f64 {
     let mut provider = Provider::new(CLIENTS, 3, "2026-03-01");
     provider.execute(PLAIN_TABLE);
-    let (server, events) = (provider.serve(), made_up(500_000, &["transfer", "requests"]));
+    let (server, events) = (provider.serve(), made_up(count, &["transfer", "requests"]));
     let connections = (0..4).map(|_| PgConnection::establish(&provider.address).unwrap()).collect();
     let plain = in_parallel(&events.chunks(1000).collect::<Vec<_>>(), connections, |connection, batch| {
         insert_plainly(connection, batch)
     });
     provider.execute("CHECKPOINT");
-    let own = post(&server, &as_batches(&events), 4);
-    assert_eq!(provider.number("SELECT count(*) FROM events"), 500_000);
-    let bytes = provider.number("SELECT sum(pg_total_relation_size(name)) / 500000 FROM unnest('{events, daily_sums, monthly_sums}'::regclass[]) AS name");
-    println!(
-        "Batches: {:.0} events a second, against {:.0}: {:.2} of it. {bytes} bytes an event",
-        5e5 / own,
-        5e5 / plain,
-        plain / own
+    let own = post(&server, &as_batches(&events), 4)
+        + seconds(|| provider.execute(&format!("SELECT usage.sum_up(id, '{NOW}') FROM buckets")));
+    assert_eq!(provider.number("SELECT count(*) FROM events"), count as i64);
+    let bytes = provider.number(
+        "SELECT sum(pg_total_relation_size(name)) FROM unnest('{events, daily_sums, monthly_sums}'::regclass[]) AS name",
     );
+    println!(
+        "Batches, {count} events: {:.0} a second, against {:.0}: {:.2} of it. {} bytes an event, a peak of {} MB",
+        count as f64 / own,
+        count as f64 / plain,
+        plain / own,
+        bytes / count as i64,
+        server.peak_memory(),
+    );
+    own
+}
 
+pub fn batches() {
+    let (few, many) = (timed_batches(100_000), timed_batches(1_000_000));
+    println!("Ten times the events take {:.1} times as long", many / few);
+}
+
+pub fn other_kinds() {
+    let provider = Provider::new(CLIENTS, 3, "2026-03-01");
+    let server = provider.serve();
     for (name, kinds) in
         [("Starts and stops", &["instance.started", "instance.stopped"][..]), ("Policy records", &["job"])]
     {
         println!("{name}: {:.0} a second", 5e4 / post(&server, &as_batches(&made_up(50_000, kinds)), 4));
     }
-    println!("The server's peak: {} MB", memory::peak(server.process.id()).unwrap());
+    let padded =
+        |event: &Made| event.json().replace("\"cpu\"", &format!("\"note\":\"{:1400}\",\"cpu\"", "x"));
+    let largest = format!("[{}]", Vec::from_iter(made_up(10_000, &["job"]).iter().map(padded)).join(","));
+    post(&server, &vec![largest; 16], 16);
+    println!("With 16 of the largest requests at once, the server's peak: {} MB", server.peak_memory());
 }
 
 pub fn singles() {
@@ -151,6 +171,7 @@ pub fn singles() {
 
     let (server, bodies) =
         (provider.serve(), Vec::from_iter(made_up(50_000, &["transfer", "requests"]).iter().map(Made::json)));
+    provider.execute("CHECKPOINT");
     let own = 5e4 / post(&server, &bodies, 64);
     assert_eq!(provider.number("SELECT count(*) FROM events"), 50_000);
     println!("Single events: {own:.0} a second, against {plain:.0}: {:.2} of it", own / plain);

@@ -1,22 +1,32 @@
 //! `cargo bench --bench load [JOB...]`: times the real HTTP and close paths on a private, fully durable PostgreSQL,
 //! beside what bare PostgreSQL does in the same run.
 
+#![expect(clippy::float_arithmetic, reason = "times and rates are not money")]
+
 mod balance;
 mod close;
 mod intake;
 mod memory;
 mod provider;
+mod recovery;
 mod verify;
 
-const JOBS: [(&str, fn()); 7] = [
+const JOBS: [(&str, fn()); 8] = [
     ("batches", intake::batches),
     ("singles", intake::singles),
-    ("small-close", || close::against_baseline(10_000)),
-    ("close", || close::against_baseline(100_000)),
+    ("other-kinds", intake::other_kinds),
+    ("close", close::against_baseline),
     ("aging", close::after_three_years),
     ("balance", balance::run),
+    ("recovery", recovery::run),
     ("verify", verify::run),
 ];
+
+fn seconds(work: impl FnOnce()) -> f64 {
+    let started = std::time::Instant::now();
+    work();
+    started.elapsed().as_secs_f64()
+}
 
 /// Runs the jobs that are named, or else all.
 fn main() {

@@ -34,7 +34,7 @@ pub struct Provider {
 pub struct Server {
     pub address: String,
     pub authorization: String,
-    pub process: Child,
+    process: Child,
 }
 
 fn first_line(process: &mut Child) -> String {
@@ -77,9 +77,17 @@ impl Provider {
         provider
     }
 
+    pub fn command(&self, arguments: &str) -> Command {
+        command(&self.folder, arguments)
+    }
+
+    pub fn database_process(&self) -> Option<i32> {
+        let text = std::fs::read_to_string(self.folder.path().join("postgres/data/postmaster.pid")).ok()?;
+        text.lines().next()?.parse().ok()
+    }
+
     pub fn run(&self, arguments: &str, input: &str) -> String {
-        let mut process =
-            command(&self.folder, arguments).env("DATABASE_URL", &self.address).spawn().unwrap();
+        let mut process = self.command(arguments).spawn().unwrap();
         process.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
         let output = process.wait_with_output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
@@ -96,10 +104,20 @@ impl Provider {
 
     pub fn serve(&self) -> Server {
         let authorization = format!("Bearer {}", self.run("keys create bench --scope admin", "").trim());
-        let mut serve = command(&self.folder, "serve --port 0");
-        let mut process = serve.env("DATABASE_URL", &self.address).stderr(Stdio::null()).spawn().unwrap();
+        let mut process = self.command("serve --port 0").stderr(Stdio::null()).spawn().unwrap();
         let address = first_line(&mut process).replace("Tarifa is at ", "");
         Server { address, authorization, process }
+    }
+}
+
+impl Server {
+    pub fn answers(&self, path: &str) -> bool {
+        ureq::get(format!("{}{path}", self.address)).config().proxy(None).build().call().is_ok()
+    }
+
+    /// In MB.
+    pub fn peak_memory(&self) -> u64 {
+        crate::memory::peak(self.process.id()).unwrap()
     }
 }
 

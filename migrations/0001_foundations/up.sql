@@ -69,10 +69,12 @@ COMMENT ON TABLE secrets IS 'Secrets that Tarifa generates for itself.';
 
 CREATE TABLE buckets (
     id integer PRIMARY KEY,
-    next_close integer NOT NULL DEFAULT 1
+    next_close integer NOT NULL DEFAULT 1,
+    summed_until timestamptz NOT NULL DEFAULT '-infinity'
 );
 COMMENT ON TABLE buckets IS 'Clients are locked and closed in groups: a lock each would overflow the lock table.';
 COMMENT ON COLUMN buckets.next_close IS 'Facts are stamped with it, so what each close knew can be read back.';
+COMMENT ON COLUMN buckets.summed_until IS 'The daily and monthly sums hold all events before this, and no later one.';
 INSERT INTO buckets (id) SELECT generate_series(0, 31);
 
 CREATE FUNCTION bucket_of(client_id bigint) RETURNS integer

@@ -110,7 +110,10 @@ LANGUAGE plpgsql AS $$
 DECLARE
     zone text := (SELECT time_zone FROM installation);
     is_new boolean := TG_OP = 'INSERT';
+    summed_until timestamptz[];
 BEGIN
+    PERFORM usage.hold_off_closes(ARRAY(SELECT DISTINCT client_id FROM changed));
+    summed_until := ARRAY(SELECT buckets.summed_until FROM buckets ORDER BY id);
     PERFORM usage.follow_events(ARRAY(
         SELECT ROW(
             client_id, service_id, meter_id, action, state_of, day, min(at), max(at), stamp,
@@ -120,7 +123,9 @@ BEGIN
             SELECT
                 *,
                 CASE WHEN action IN ('set', 'change', 'on', 'off') THEN resource END AS state_of,
-                CASE WHEN action IN ('count', 'read', 'write') THEN (at AT TIME ZONE zone)::date END AS day,
+                CASE WHEN action IN ('count', 'read', 'write') AND at < summed_until[bucket_of(client_id) + 1]
+                    THEN (at AT TIME ZONE zone)::date
+                END AS day,
                 coalesce(voided_in, recorded_in) AS stamp
             FROM changed
         ) AS event

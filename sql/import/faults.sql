@@ -31,9 +31,9 @@ SELECT folded(ref.ref) AS folded_ref, ref.ref, life.*
 FROM service_refs AS ref
 JOIN rating.service_lives AS life USING (client_id, service_id);
 
-CREATE FUNCTION import.client_named(email text) RETURNS bigint
+CREATE FUNCTION import.client_named(given text) RETURNS bigint
 LANGUAGE sql STABLE
-RETURN (SELECT id FROM users JOIN clients USING (id) WHERE folded(users.email) = folded(client_named.email));
+RETURN (SELECT id FROM users JOIN clients USING (id) WHERE folded(email) = folded(given));
 
 CREATE FUNCTION import.client_fault(email text) RETURNS text
 LANGUAGE sql STABLE

@@ -1,5 +1,19 @@
 -- The sum of a counter's events, or of transfers, in a range: whole months from `monthly_sums`, other days from
--- `daily_sums`, less the events of the first and last day that lie outside it.
+-- `daily_sums`, less the events of the first and last day that lie outside it, plus those that are not summed yet.
+
+-- A transfer's meter is 0.
+CREATE FUNCTION rating.counted_events(
+    of_client bigint, of_service bigint, meter integer, since timestamptz, until timestamptz
+) RETURNS TABLE (action text, at timestamptz, value numeric)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT action, at::timestamptz, value
+    FROM (
+        SELECT * FROM events WHERE meter_id = meter AND meter <> 0
+        UNION ALL
+        SELECT * FROM events WHERE meter_id IS NULL AND meter = 0 AND action IN ('read', 'write')
+    ) AS event
+    WHERE (client_id, service_id) = (of_client, of_service) AND at >= since AND at < until AND voided_at IS NULL
+$$;
 
 CREATE FUNCTION rating.sum_of_events(
     of_client bigint, of_service bigint, meter integer, of_action text, since timestamptz, until timestamptz
@@ -8,14 +22,15 @@ LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN
     RETURN (
         SELECT coalesce(sum(value), 0)
-        FROM (
-            SELECT * FROM events WHERE meter_id = meter
-            UNION ALL
-            SELECT * FROM events WHERE meter_id IS NULL AND meter = 0
-        ) AS event
-        WHERE (client_id, service_id, action) = (of_client, of_service, of_action)
-            AND at >= since AND at < until AND voided_at IS NULL
+        FROM rating.counted_events(of_client, of_service, meter, since, until)
+        WHERE action = of_action
     );
+END $$;
+
+CREATE FUNCTION rating.summed_until(of_client bigint) RETURNS timestamptz
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN (SELECT summed_until FROM buckets WHERE id = bucket_of(of_client));
 END $$;
 
 CREATE FUNCTION rating.sum_of_days(
@@ -46,4 +61,7 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     WHERE (client_id, service_id, meter_id) = (of_client, of_service, meter)
         AND month BETWEEN since::date - 33 AND until::date + 2
         AND last_at >= since AND first_at < until
+    UNION ALL
+    SELECT action, value
+    FROM rating.counted_events(of_client, of_service, meter, greatest(since, rating.summed_until(of_client)), until)
 $$;

@@ -63,7 +63,8 @@ SELECT
         AS deferred
 FROM (
     SELECT generate_series(min(month_issued)::timestamp, max(greatest(month, month_issued)), '1 month')::date AS month
-    FROM plan
+    FROM billing.earned
+    WHERE is_spread
 ) AS calendar
 CROSS JOIN plan
 GROUP BY calendar.month

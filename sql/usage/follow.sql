@@ -1,18 +1,5 @@
 -- What a trigger runs for each statement that stores or voids events, whoever wrote it.
 
-CREATE TYPE usage.event_group AS (
-    client_id bigint,
-    service_id bigint,
-    meter_id integer,
-    action text,
-    resource text COLLATE "C",
-    day date,
-    since timestamptz,
-    last_at timestamptz,
-    stamp integer,
-    total numeric
-);
-
 CREATE FUNCTION usage.hold_off_closes(client_ids bigint[]) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -40,7 +27,6 @@ BEGIN
     IF cardinality(groups) = 0 THEN
         RETURN;
     END IF;
-    PERFORM usage.hold_off_closes(ARRAY(SELECT client_id FROM unnest(groups)));
 
     IF EXISTS (
         SELECT FROM unnest(groups) AS found
@@ -76,26 +62,9 @@ BEGIN
     ORDER BY client_id, service_id, meter_id
     ON CONFLICT (client_id, service_id, meter_id) DO NOTHING;
 
-    INSERT INTO daily_sums AS known (client_id, service_id, meter_id, day, action, first_at, last_at, total)
-    SELECT client_id, service_id, coalesce(meter_id, 0), day, action, since, last_at, total
-    FROM unnest(groups)
-    WHERE day IS NOT NULL
-    ORDER BY client_id, service_id, meter_id, day, action
-    ON CONFLICT (client_id, service_id, meter_id, day, action) DO UPDATE
-    SET first_at = least(known.first_at, excluded.first_at),
-        last_at = greatest(known.last_at, excluded.last_at),
-        total = known.total + excluded.total;
-
-    INSERT INTO monthly_sums AS known (client_id, service_id, meter_id, month, action, first_at, last_at, total)
-    SELECT client_id, service_id, coalesce(meter_id, 0), month, action, min(since), max(last_at), sum(total)
-    FROM (SELECT *, date_trunc('month', day::timestamp)::date AS month FROM unnest(groups)) AS found
-    WHERE day IS NOT NULL
-    GROUP BY client_id, service_id, meter_id, month, action
-    ORDER BY client_id, service_id, meter_id, month, action
-    ON CONFLICT (client_id, service_id, meter_id, month, action) DO UPDATE
-    SET first_at = least(known.first_at, excluded.first_at),
-        last_at = greatest(known.last_at, excluded.last_at),
-        total = known.total + excluded.total;
+    IF EXISTS (SELECT FROM unnest(groups) WHERE day IS NOT NULL) THEN
+        PERFORM usage.add_to_sums(groups);
+    END IF;
 
     changes := ARRAY(
         SELECT ROW(client_id, service_id, meter_id, resource, min(since))::usage.change

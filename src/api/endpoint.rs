@@ -10,19 +10,21 @@ use rocket::{Data, Request};
 use sha2::{Digest, Sha256};
 
 use super::call::{Answer, Asked, Call, Result};
+use super::events;
+use super::group_commit::{self, GroupCommit};
 use super::problem::Problem;
 use crate::access::keys::{self, Key};
 use crate::access::{answers, audit};
 use crate::app::App;
+use crate::app::turns::Turn;
 use crate::error::Error;
 use crate::{catalog, event};
 
 pub const IDEMPOTENCY_KEY: &str = "Idempotency-Key";
 pub const MAX_IDEMPOTENCY_KEY_BYTES: usize = 255;
 const MAX_AUDITED_CHARS: usize = 2000;
+/// The rest of a body over this waits its turn before it is read.
 const SMALL_BODY_BYTES: u64 = 64 << 10;
-/// A body over this, or of unknown size, waits its turn before it is read.
-const LARGE_BODY_BYTES: u64 = 1 << 20;
 const BODY_TIME: Duration = Duration::from_secs(60);
 
 /// A kind of key.
@@ -60,14 +62,16 @@ fn bearer(request: &Request<'_>) -> Result<String> {
     }
 }
 
-/// The largest number, for a body that comes in chunks.
-fn stated_length(request: &Request<'_>) -> u64 {
-    match request.headers().get_one("Content-Length").and_then(|text| text.parse().ok()) {
-        Some(length) => length,
-        None if request.method() == Method::Post || request.headers().contains("Transfer-Encoding") => {
-            u64::MAX
-        }
-        None => 0,
+/// None for a body that comes in chunks.
+fn stated_length(request: &Request<'_>) -> Option<u64> {
+    request.headers().get_one("Content-Length")?.parse().ok()
+}
+
+async fn read_up_to(bytes: u64, stream: &mut DataStream<'_>, body: &mut Vec<u8>) -> Result<()> {
+    match timeout(BODY_TIME, stream.take(bytes - body.len() as u64).read_to_end(body)).await {
+        Ok(Ok(_)) => Ok(()),
+        Ok(Err(cause)) => Err(Problem::malformed(format!("the body was cut short: {cause}"))),
+        Err(_) => Err(Problem::new(Status::RequestTimeout, "the body took over a minute to arrive")),
     }
 }
 
@@ -102,7 +106,7 @@ impl Endpoint {
         self.holders.contains(&Holder::Ingest)
     }
 
-    fn admit(self, db: &mut PgConnection, token: &str) -> Result<Key> {
+    pub fn admit(self, db: &mut PgConnection, token: &str) -> Result<Key> {
         match keys::find(db, token)? {
             None => Err(Problem::new(Status::Unauthorized, "this key is unknown or revoked")),
             Some(key) if self.holders.contains(&Holder::of(&key)) => Ok(key),
@@ -110,25 +114,28 @@ impl Endpoint {
         }
     }
 
-    /// A large body is read only for a key that may send it.
-    async fn body(self, app: &App, request: &Request<'_>, stream: &mut DataStream<'_>) -> Result<Vec<u8>> {
-        let (limit, token) = (self.max_body_bytes(), bearer(request)?);
+    /// A large body is read only for a key that may send it, and keeps its turn for as long as it is in memory.
+    async fn body(
+        self,
+        app: &App,
+        request: &Request<'_>,
+        stream: &mut DataStream<'_>,
+    ) -> Result<(Vec<u8>, Option<Turn>)> {
+        let (limit, token, length) = (self.max_body_bytes(), bearer(request)?, stated_length(request));
         let too_large =
             || Error::TooLarge(format!("the body is over the limit of {} MiB", limit >> 20)).into();
-        let length = stated_length(request);
-        if length > SMALL_BODY_BYTES {
+        let (mut body, mut turn) = (Vec::new(), None);
+        read_up_to(SMALL_BODY_BYTES + 1, stream, &mut body).await?;
+        if body.len() as u64 > SMALL_BODY_BYTES {
             app.run(move |db| Ok(self.admit(db, &token))).await??;
+            if length.is_some_and(|length| length > limit) {
+                return Err(too_large());
+            }
+            let mut reserved = app.large_body_turns.take_many(length.unwrap_or(limit) as u32).await?;
+            read_up_to(limit + 1, stream, &mut body).await?;
+            turn = reserved.split(body.len());
         }
-        if length > limit && length != u64::MAX {
-            return Err(too_large());
-        }
-        let mut body = Vec::new();
-        match timeout(BODY_TIME, stream.take(limit + 1).read_to_end(&mut body)).await {
-            Ok(Ok(bytes)) if bytes as u64 <= limit => Ok(body),
-            Ok(Ok(_)) => Err(too_large()),
-            Ok(Err(cause)) => Err(Problem::malformed(format!("the body was cut short: {cause}"))),
-            Err(_) => Err(Problem::new(Status::RequestTimeout, "the body took over a minute to arrive")),
-        }
+        if body.len() as u64 > limit { Err(too_large()) } else { Ok((body, turn)) }
     }
 
     fn max_body_bytes(self) -> u64 {
@@ -136,14 +143,13 @@ impl Endpoint {
     }
 
     async fn answer(self, request: &Request<'_>, data: Data<'_>) -> Result {
-        let app = request
-            .rocket()
-            .state::<App>()
-            .ok_or_else(|| Error::Unavailable("the server is starting".into()))?;
-        let is_large = stated_length(request) > LARGE_BODY_BYTES;
-        let _turn = if is_large { app.large_body_turns.acquire().await.ok() } else { None };
+        let (Some(app), Some(group_commit)) =
+            (request.rocket().state::<App>(), request.rocket().state::<GroupCommit>())
+        else {
+            return Err(Error::Unavailable("the server is starting".into()).into());
+        };
         let mut stream = data.open((4 * self.max_body_bytes()).bytes());
-        let body = match self.body(app, request, &mut stream).await {
+        let (body, _body_turn) = match self.body(app, request, &mut stream).await {
             Ok(body) => body,
             Err(refusal) => {
                 // A client that is still sending would see a broken connection instead of the answer.
@@ -152,7 +158,12 @@ impl Endpoint {
             }
         };
         let (token, asked, clock) = (bearer(request)?, asked(request, body), app.clock);
-        let is_write = request.method() != Method::Get && !self.takes_events();
+        let is_get = request.method() == Method::Get;
+        let (is_intake, is_write) = (!is_get && self.takes_events(), !is_get && !self.takes_events());
+        if is_intake && asked.body.len() <= group_commit::MAX_BODY_BYTES && !events::wants_counts(&asked) {
+            return group_commit.store(self, token, asked).await;
+        }
+        let _turn = if is_intake { Some(app.intake_turns.take().await?) } else { None };
         let work = app.run(move |db| {
             Ok(self.admit(db, &token).and_then(|key| {
                 let mut call = Call { db, now: clock.now(), key: &key, asked: &asked };

@@ -12,7 +12,7 @@ use super::call::{Answer, Asked, Call, Result};
 use super::input::optional;
 use super::paging::{Page, Paging};
 use super::problem::Problem;
-use crate::access::keys::Agent;
+use crate::access::keys::{Agent, Key};
 use crate::error::Error;
 use crate::event::{self, Attributes, Data, Event};
 use crate::rating::policies;
@@ -77,7 +77,7 @@ fn binary(asked: &Asked) -> crate::error::Result<Event> {
     event.map_err(|error| event::located(error, "the event", attribute("id").as_deref()))
 }
 
-fn malformed(error: Error) -> Problem {
+pub fn malformed(error: Error) -> Problem {
     match error {
         Error::Refused(cause) => Problem::malformed(cause),
         other => other.into(),
@@ -113,6 +113,18 @@ fn confine(event: &mut Event, agent: &Agent) -> Result<()> {
     Ok(())
 }
 
+pub fn sent_with(key: &Key, asked: &Asked) -> Result<Vec<Event>> {
+    let mut batch = read(asked)?;
+    if let Some(agent) = &key.agent {
+        batch.iter_mut().try_for_each(|event| confine(event, agent))?;
+    }
+    Ok(batch)
+}
+
+pub fn wants_counts(asked: &Asked) -> bool {
+    asked.header("Prefer").is_some_and(|wish| wish.to_lowercase().contains("return=representation"))
+}
+
 /// Send usage as CloudEvents 1.0
 ///
 /// One event, a batch, or one in binary mode with `ce-` headers. Success means that all are durable.
@@ -128,15 +140,9 @@ fn confine(event: &mut Event, agent: &Agent) -> Result<()> {
     responses((status = 204, description = "Stored."), (status = 200, description = "Stored.", body = Receipt)),
 )]
 pub fn send_events(call: &mut Call<'_>) -> Result {
-    let mut batch = read(call.asked)?;
-    if let Some(agent) = &call.key.agent {
-        batch.iter_mut().try_for_each(|event| confine(event, agent))?;
-    }
+    let batch = sent_with(call.key, call.asked)?;
     let receipt = events::receive(call.db, &batch, call.now).map_err(malformed)?;
-    match call.asked.header("Prefer") {
-        Some(wish) if wish.to_lowercase().contains("return=representation") => Answer::json(&receipt),
-        _ => Ok(Answer::empty()),
-    }
+    if wants_counts(call.asked) { Answer::json(&receipt) } else { Ok(Answer::empty()) }
 }
 
 /// Say which instances are running

@@ -7,6 +7,7 @@ mod credit;
 mod document;
 mod endpoint;
 mod events;
+mod group_commit;
 mod input;
 mod invoices;
 mod paging;
@@ -22,6 +23,7 @@ use utoipa::OpenApi;
 use call::Answer;
 use endpoint::Endpoint;
 use endpoint::Holder::{Admin, Agent, Client, Ingest, Read};
+pub use group_commit::GroupCommit;
 use problem::Problem;
 
 macro_rules! endpoints {

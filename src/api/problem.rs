@@ -10,7 +10,7 @@ use crate::error::Error;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
 
-#[derive(Serialize, ToSchema)]
+#[derive(Clone, Serialize, ToSchema)]
 pub struct Problem {
     title: &'static str,
     status: u16,
@@ -32,6 +32,7 @@ impl From<Error> for Problem {
     fn from(error: Error) -> Self {
         let status = status_of(&error, "the API");
         let detail = match error {
+            Error::Busy => error.to_string(),
             _ if status.code >= 500 => "the fault is on our side; send the request again".into(),
             Error::Invalid(faults) => {
                 faults.iter().map(|(field, cause)| format!("{field}: {cause}")).collect::<Vec<_>>().join("; ")
@@ -54,7 +55,7 @@ impl From<Problem> for Answer {
             Self::new(Status::new(problem.status), MEDIA_TYPE, serde_json::json!(problem).to_string());
         match problem.status {
             401 => answer.with_header("WWW-Authenticate", "Bearer"),
-            429 | 503 => answer.with_header("Retry-After", "1"),
+            429 => answer.with_header("Retry-After", "1"),
             _ => answer,
         }
     }

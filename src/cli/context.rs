@@ -11,7 +11,7 @@ use rust_decimal::Decimal;
 use crate::access::audit;
 use crate::clock::{Clock, Instant};
 use crate::config::{Config, Target};
-use crate::db::local_time;
+use crate::db::{local_time, replica};
 use crate::error::{During, Result, refuse};
 use crate::moment::Moment;
 use crate::tabular::write::{Format, Record, Shape, headings, write_table};
@@ -66,6 +66,14 @@ impl Context {
             )?;
         }
         Ok(outcome)
+    }
+
+    /// For what only reads reports.
+    pub fn with_replica<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
+        self.with_database(|primary| {
+            let mut replica = replica::caught_up(primary, self.config.replica(self.target)?.as_ref())?;
+            work(replica.as_mut().unwrap_or(primary))
+        })
     }
 
     pub fn instant_or_now(&self, connection: &mut PgConnection, moment: Option<Moment>) -> Result<Instant> {

@@ -5,7 +5,7 @@ use clap::{Args, Subcommand};
 
 use super::context::{Context, output, print_table};
 use crate::cluster::programs;
-use crate::db::{self, accountant};
+use crate::db::{self, accountant, replica};
 use crate::error::{During, Error, Result, refuse};
 use crate::reports;
 use crate::tabular::write::{Format, Shape};
@@ -21,7 +21,7 @@ pub struct Report {
 
 impl Report {
     pub fn run(self, context: &Context) -> Result<()> {
-        context.with_database(|connection| match &self.name {
+        context.with_replica(|connection| match &self.name {
             Some(name) => reports::find(connection, name)?.write(
                 connection,
                 self.format,
@@ -54,7 +54,10 @@ impl Sql {
         let mut psql = Command::new(programs::psql()?);
         let (database, mut connection) = context.config.open_database(context.target)?;
         let login = accountant::own_login(&mut connection)?;
-        let address = database.address.without_password().with("user", &login.role);
+        let replica = context.config.replica(context.target)?;
+        let is_caught_up = replica::caught_up(&mut connection, replica.as_ref())?.is_some();
+        let server = replica.as_ref().filter(|_| is_caught_up).unwrap_or(&database.address);
+        let address = server.without_password().with("user", &login.role);
         db::connect(&address.with("password", &login.password)).map_err(|cause| {
             Error::Unavailable(format!(
                 "{cause}\nThe server's pg_hba.conf must let {} sign in by password.",

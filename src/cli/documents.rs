@@ -105,7 +105,7 @@ enum ExportKind {
 impl Export {
     pub fn run(self, context: &Context) -> Result<()> {
         let out = &mut output(false)?;
-        context.with_database(|connection| match self.kind {
+        context.with_replica(|connection| match self.kind {
             ExportKind::Journal => ledger::write_journal(connection, out),
             ExportKind::Focus => {
                 reports::find(connection, "focus")?.write(connection, Format::Csv, context.now(), out)

@@ -8,6 +8,7 @@ use crate::payments::bank;
 use crate::tabular::{MAX_FILE_BYTES, ReadOptions, Table};
 use crate::usage::events::{self, Receipt};
 use crate::usage::held;
+use crate::usage::sums;
 use crate::{clients, moving_in, services, text_file, usage};
 
 /// Load a table or a file of events, whole or not at all
@@ -100,8 +101,10 @@ impl Import {
     fn load_events(&self, context: &Context) -> Result<()> {
         let progress = progress_bar("loading");
         let text = text_file::decode(&text_file::open(&self.file, MAX_FILE_BYTES)?, self.options.encoding)?;
-        let Receipt { accepted, duplicates, held } = context
-            .with_database(|connection| events::import(connection, &text, context.now(), &progress))?;
+        let Receipt { accepted, duplicates, held } = context.with_database(|connection| {
+            let receipt = events::import(connection, &text, context.now(), &progress)?;
+            sums::catch_up(connection, context.now()).map(|()| receipt)
+        })?;
         progress.finish_and_clear();
         if held > 0 {
             eprintln!("note: `tarifa report held_events` says why events are held");

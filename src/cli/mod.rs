@@ -3,6 +3,7 @@
 mod access;
 mod billing;
 mod catalog;
+mod check;
 mod clients;
 mod context;
 mod database;
@@ -86,6 +87,7 @@ enum Command {
     /// Run or retry background work
     #[command(subcommand)]
     Jobs(jobs::Jobs),
+    Check(check::Check),
     Report(database::Report),
     Sql(database::Sql),
     Resize(services::Resize),
@@ -129,6 +131,7 @@ impl Command {
         !matches!(
             self,
             Self::Bill(_)
+                | Self::Check(_)
                 | Self::Report(_)
                 | Self::Invoice(_)
                 | Self::Export(_)
@@ -175,6 +178,7 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         Command::Export(command) => command.run(&context),
         Command::Accountant(command) => command.run(&context),
         Command::Jobs(command) => command.run(&context),
+        Command::Check(command) => command.run(&context),
         Command::Report(command) => command.run(&context),
         Command::Sql(command) => command.run(&context),
         Command::Resize(command) => command.run(&context),

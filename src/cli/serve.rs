@@ -22,8 +22,8 @@ pub struct Serve {
 impl Serve {
     pub fn run(self, context: &Context) -> Result<()> {
         let server = self.server(context, context.target)?;
-        let (database, _) = context.config.open_database(context.target)?;
-        server.run(&database, String::new())
+        let (mut database, _) = context.config.open_database(context.target)?;
+        server.run(&mut database, String::new())
     }
 
     fn server(&self, context: &Context, target: Target) -> Result<Server> {
@@ -48,7 +48,7 @@ impl Demo {
         let server = (!self.load_only).then(|| self.serve.server(context, Target::Demo)).transpose()?;
         let offline = context.config.setup(Target::Demo)?;
         let progress = progress_bar("loading");
-        let (database, mut connection) = context.config.open_database(Target::NewDemo)?;
+        let (mut database, mut connection) = context.config.open_database(Target::NewDemo)?;
         let greeting = demo::load(
             &mut connection,
             server.as_ref().map_or(&offline, |server| &server.setup),
@@ -57,7 +57,7 @@ impl Demo {
         )?;
         drop((connection, progress));
         match server {
-            Some(server) => server.run(&database, greeting),
+            Some(server) => server.run(&mut database, greeting),
             None => {
                 print!("{greeting}");
                 Ok(())

@@ -13,6 +13,9 @@ use std::fs::File;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use home::Home;
 
@@ -23,6 +26,7 @@ pub const OWNER_ROLE: &str = "tarifa";
 pub const WATCH_COMMAND: &str = "watch-cluster";
 
 const LOCKING: &str = "cannot lock the private database";
+const KEEPER_POLL: Duration = Duration::from_millis(250);
 
 /// Keeps the server running until it is dropped.
 pub struct Cluster {
@@ -40,14 +44,50 @@ impl Cluster {
         let users = home.file("users.lock")?;
         users.lock_shared().during(LOCKING)?;
         let mut cluster = Self { home, users, children: None };
-
-        let starting = cluster.home.file("start.lock")?;
-        starting.lock().during(LOCKING)?;
-        if !server::is_ready(&cluster.home)? {
-            let watcher = start_watcher(folder)?;
-            cluster.children = Some((server::start(&cluster.home)?, watcher));
-        }
+        cluster.start_if_stopped()?;
         Ok(cluster)
+    }
+
+    fn start_if_stopped(&mut self) -> Result<()> {
+        let starting = self.home.file("start.lock")?;
+        starting.lock().during(LOCKING)?;
+        if !server::is_ready(&self.home)? {
+            let watcher = start_watcher(&self.home.path)?;
+            self.clear_away_children()?;
+            self.children = Some((server::start(&self.home)?, watcher));
+        }
+        Ok(())
+    }
+
+    /// Starts the server again if it dies during `work`.
+    pub fn kept_running<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        thread::scope(|threads| {
+            let (_until_done, done) = mpsc::channel::<()>();
+            threads.spawn(move || {
+                while done.recv_timeout(KEEPER_POLL) == Err(RecvTimeoutError::Timeout) {
+                    if let Err(error) = self.restart_if_dead() {
+                        eprintln!("error: {error}");
+                        thread::sleep(KEEPER_POLL * 20);
+                    }
+                }
+            });
+            work()
+        })
+    }
+
+    fn restart_if_dead(&mut self) -> Result<()> {
+        if server::is_stopped(&self.home)? { self.start_if_stopped() } else { Ok(()) }
+    }
+
+    /// Not every container has an init that clears away ended processes.
+    fn clear_away_children(&mut self) -> Result<()> {
+        let Some((mut server, mut watcher)) = self.children.take() else { return Ok(()) };
+        watcher
+            .kill()
+            .and(watcher.wait())
+            .and(server.wait())
+            .map(drop)
+            .during("cannot end the private database")
     }
 
     /// The folder of the server's socket, by a path that is short enough and lasts as long as `self`.
@@ -63,17 +103,7 @@ impl Cluster {
             // Either others still use it, or the watcher is stopping it and this waits for that.
             self.users.lock_shared().during(LOCKING)?;
         }
-        if let Some((mut server, mut watcher)) = self.children.take()
-            && server::is_stopped(&self.home)?
-        {
-            // Not every container has an init that clears away ended processes.
-            watcher
-                .kill()
-                .and(watcher.wait())
-                .and(server.wait())
-                .during("cannot end the private database")?;
-        }
-        Ok(())
+        if server::is_stopped(&self.home)? { self.clear_away_children() } else { Ok(()) }
     }
 }
 

@@ -1,10 +1,11 @@
 //! Settings from the environment, and opening the database that they name.
 
-use diesel::PgConnection;
 mod setup;
 
 use std::env;
 use std::path::PathBuf;
+
+use diesel::PgConnection;
 
 use crate::clock::Clock;
 use crate::cluster::{Cluster, OWNER_ROLE};
@@ -29,7 +30,17 @@ pub enum Target {
 /// An installed database. A private server runs for as long as this lives.
 pub struct Database {
     pub address: Address,
-    _cluster: Option<Cluster>,
+    cluster: Option<Cluster>,
+}
+
+impl Database {
+    /// Starts a private server again if it dies during `work`.
+    pub fn kept_running<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        match &mut self.cluster {
+            Some(cluster) => cluster.kept_running(work),
+            None => work(),
+        }
+    }
 }
 
 fn variable(name: &str) -> Result<Option<String>> {
@@ -59,6 +70,11 @@ impl Config {
             .ok_or_else(|| Error::Unavailable("this user has no home folder: set TARIFA_DATA_DIR".into()))
     }
 
+    /// The demo's database has no replica.
+    pub fn replica(&self, target: Target) -> Result<Option<Address>> {
+        Ok(variable("TARIFA_REPLICA_URL")?.filter(|_| target == Target::Real).map(Address::new))
+    }
+
     pub fn open_database(&self, target: Target) -> Result<(Database, PgConnection)> {
         let (mut address, cluster) = match &self.database_url {
             Some(url) => (Address::new(url.clone()), None),
@@ -83,6 +99,6 @@ impl Config {
         }
         let mut connection = db::connect(&address)?;
         db::install(&mut connection)?;
-        Ok((Database { address, _cluster: cluster }, connection))
+        Ok((Database { address, cluster }, connection))
     }
 }

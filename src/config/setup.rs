@@ -143,6 +143,7 @@ impl Config {
             })?,
             vies: (is_on("TARIFA_VIES")? && !is_demo).then_some(vies),
             site: self.public_url()?.unwrap_or(DEFAULT_SITE.into()),
+            replica: self.replica(target)?,
             minimum_charge: positive("TARIFA_MINIMUM_CHARGE")?,
             waits_for_platform: is_on("TARIFA_WAIT_FOR_PLATFORM")? && !is_demo,
             schedule: schedule()?,

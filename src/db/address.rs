@@ -35,6 +35,11 @@ impl Address {
         }
     }
 
+    /// Likewise, unless the address already has that parameter.
+    pub(super) fn or(self, key: &str, value: &str) -> Self {
+        if self.0.contains(key) { self } else { self.with(key, value) }
+    }
+
     /// For a command line, which other users of the machine can read.
     pub fn without_password(&self) -> Self {
         let stripped =

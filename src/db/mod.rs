@@ -6,7 +6,9 @@ mod install;
 pub mod local_time;
 mod pool;
 pub mod queue;
+pub mod replica;
 pub mod schema;
+mod session;
 pub mod siblings;
 pub mod staging;
 pub mod uploads;
@@ -21,19 +23,9 @@ use rust_decimal::Decimal;
 pub use address::Address;
 pub use install::install;
 pub use pool::Pool;
+pub use session::connect;
 
 use crate::error::{Error, Result};
-
-/// JIT only slows these queries. Closing relies on each statement seeing the latest commits.
-const SESSION_SETTINGS: &str = "
-    SET jit = off;
-    SET default_transaction_isolation = 'read committed';
-    SET search_path = public;
-    SET TimeZone = 'UTC';
-    SET DateStyle = 'ISO, YMD';
-    SET work_mem = '32MB';
-    SET client_min_messages = error;
-";
 
 define_sql_function! {
     /// A name in the form that matches whatever its letter case.
@@ -53,13 +45,6 @@ where
 {
     ExecuteDsl::execute(diesel::select(function), connection)?;
     Ok(())
-}
-
-pub fn connect(address: &Address) -> Result<PgConnection> {
-    let mut connection =
-        PgConnection::establish(address.as_str()).map_err(|cause| address.unreachable(&cause))?;
-    connection.batch_execute(SESSION_SETTINGS)?;
-    Ok(connection)
 }
 
 pub fn ping(connection: &mut PgConnection) -> Result<()> {
@@ -97,6 +82,14 @@ pub fn rolled_back<T>(
         (_, Err(cause)) => Err(cause.into()),
         (_, Ok(())) => Err(Error::Unavailable("a trial run was not rolled back".into())),
     }
+}
+
+/// Runs `work` on one unchanging view of the database.
+pub fn in_snapshot<T>(
+    connection: &mut PgConnection,
+    work: impl FnOnce(&mut PgConnection) -> Result<T>,
+) -> Result<T> {
+    connection.build_transaction().repeatable_read().read_only().run(work)
 }
 
 /// Runs `work` in a transaction, and again where PostgreSQL chose it to end a deadlock.

@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 
 /// A check before every use would cost a busy server a tenth of each short request.
 const TRUSTED_FOR: Duration = Duration::from_millis(100);
+/// Also twice the longest pause between tries to connect, so the server is back within a second of its database.
+const CONNECT_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
 pub struct Pool(r2d2::Pool<Manager>);
@@ -43,10 +45,10 @@ impl ManageConnection for Manager {
 }
 
 impl Pool {
-    pub fn new(address: &Address) -> Result<Self> {
+    pub fn new(address: &Address, size: u32) -> Self {
         let settings =
-            r2d2::Pool::builder().max_size(10).min_idle(Some(1)).connection_timeout(Duration::from_secs(5));
-        settings.build(Manager(address.clone())).map(Self).map_err(|cause| address.unreachable(&cause))
+            r2d2::Pool::builder().max_size(size).min_idle(Some(1)).connection_timeout(CONNECT_TIME);
+        Self(settings.build_unchecked(Manager(address.clone())))
     }
 
     pub fn run<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {

@@ -6,4 +6,5 @@ pub mod machines;
 pub mod report;
 pub mod running;
 pub mod sessions;
+pub mod sums;
 pub mod transfers;

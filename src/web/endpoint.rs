@@ -194,19 +194,22 @@ impl Handler for Endpoint {
         if request.cookies().get(BROWSER_COOKIE).is_none() && !asked.is_post {
             request.cookies().add(cookie(BROWSER_COOKIE, asked.browser_token.clone()));
         }
-        let turn = match self.pace {
-            Pace::Hashing if asked.is_post => app.hashing_turns.clone().acquire_owned().await.ok(),
-            Pace::Slow => app.slow_turns.clone().acquire_owned().await.ok(),
-            _ => None,
+        let (endpoint, setup, clock) = (self.clone(), app.setup.clone(), app.clock);
+        let answered = async {
+            let _turn = match self.pace {
+                Pace::Hashing if asked.is_post => Some(app.hashing_turns.take().await?),
+                Pace::Slow => Some(app.slow_turns.take().await?),
+                _ => None,
+            };
+            let visited = app.run(move |db| {
+                let now = clock.now();
+                let user = sign_ins::user(db, &asked.sign_in_token, now)?;
+                let is_rehearsal = rehearsal::is_on(db)?;
+                let mut visit = Visit { db, setup: &setup, now, user, asked: &asked };
+                Ok((endpoint.answer(&mut visit), Frame::of(&visit, is_rehearsal)))
+            });
+            visited.await
         };
-
-        let (endpoint, setup, now) = (self.clone(), app.setup.clone(), app.clock.now());
-        let answered = app.run(move |db| {
-            let (_turn, user) = (turn, sign_ins::user(db, &asked.sign_in_token, now)?);
-            let is_rehearsal = rehearsal::is_on(db)?;
-            let mut visit = Visit { db, setup: &setup, now, user, asked: &asked };
-            Ok((endpoint.answer(&mut visit), Frame::of(&visit, is_rehearsal)))
-        });
         let (answer, frame) = answered.await.unwrap_or_else(|error| (Err(error), Frame::default()));
         let (status, reply) = answer.unwrap_or_else(|error| {
             let status = status_of(&error, request.uri().path().as_str());

@@ -1,6 +1,7 @@
 //! Headers on every response.
 
 use rocket::fairing::AdHoc;
+use rocket::http::Status;
 
 const CONTENT_POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self' data:; \
     form-action 'self' https:; base-uri 'none'; frame-ancestors 'none'";
@@ -10,6 +11,9 @@ pub fn protective() -> AdHoc {
         response.set_raw_header("Content-Security-Policy", CONTENT_POLICY);
         response.set_raw_header("Referrer-Policy", "same-origin");
         response.set_raw_header("Cache-Control", "no-store");
+        if response.status() == Status::ServiceUnavailable {
+            response.set_raw_header("Retry-After", "1");
+        }
         Box::pin(async {})
     })
 }

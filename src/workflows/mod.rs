@@ -18,6 +18,7 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use crate::catalog::installation;
+use crate::db::Address;
 use crate::error::{Error, Result, refuse};
 use crate::gateway::Gateway;
 use crate::mailer::Mailer;
@@ -32,6 +33,8 @@ pub struct Setup {
     pub vies: Option<Vies>,
     /// Tarifa's public address, with no trailing slash.
     pub site: String,
+    /// Where reports are read.
+    pub replica: Option<Address>,
     pub minimum_charge: Option<Decimal>,
     /// Start and Stop only ask the platform, whose own events then open and close the session.
     pub waits_for_platform: bool,

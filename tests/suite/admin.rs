@@ -153,7 +153,7 @@ fn the_catalog_forms_start_an_empty_installation() {
     accepted(admin.fill_in("/admin/catalog/cities", &[&city[..], &[("regional_fee", "1.50")]].concat()));
     accepted(admin.fill_in("/admin/catalog/seller", &[("name", "Us"), ("country", "PT")]));
     accepted(admin.fill_in("/admin/catalog/vat", &[("name", "PT"), ("percent", "20")]));
-    accepted(admin.fill_in("/admin/catalog/billing", &[("prorate", "true")]));
+    accepted(admin.fill_in("/admin/catalog/billing", &[("prorate", "true"), ("refund_unused", "false")]));
     site.stranger().get("/prices").assert_shows(&["20% VAT included", ">1.80<"]);
 }
 

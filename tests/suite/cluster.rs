@@ -11,7 +11,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::{Pid, Uid, User};
 use tempfile::{TempDir, tempdir};
 
-use crate::harness::{BINARY, assert_refused, eventually, finish, start, succeeded};
+use crate::harness::{BINARY, Site, assert_refused, eventually, finish, start, succeeded};
 
 const CLIENT: &[u8] = b"email,name,country\nana@example.com,Ana,PT";
 
@@ -48,6 +48,11 @@ impl Private {
         File::open(self.data_dir.join("postgres/server.lock")).unwrap().try_lock().is_err()
     }
 
+    fn server_process(&self) -> Option<Pid> {
+        let pid_file = fs::read_to_string(self.data_dir.join("postgres/data/postmaster.pid")).ok()?;
+        pid_file.lines().next()?.parse().ok().map(Pid::from_raw)
+    }
+
     fn assert_has_the_client(&self) {
         assert!(succeeded(finish(&mut self.command("report clients"), b"")).contains("ana@example.com"));
     }
@@ -82,11 +87,24 @@ fn data_survives_a_killed_server() {
     let private = Private::new();
     let holder = private.hold();
     succeeded(finish(&mut private.command("import clients -"), CLIENT));
-    let pid_file = fs::read_to_string(private.data_dir.join("postgres/data/postmaster.pid")).unwrap();
-    kill(Pid::from_raw(pid_file.lines().next().unwrap().parse().unwrap()), Signal::SIGKILL).unwrap();
+    kill(private.server_process().unwrap(), Signal::SIGKILL).unwrap();
     eventually(|| !private.is_running());
     private.assert_has_the_client();
     succeeded(holder.wait_with_output().unwrap());
+    eventually(|| !private.is_running());
+}
+
+#[test]
+fn serve_starts_its_killed_database_again() {
+    let private = Private::new();
+    let site = Site::start(private.command("serve"));
+    for _ in 0..2 {
+        let killed = private.server_process().unwrap();
+        kill(killed, Signal::SIGKILL).unwrap();
+        eventually(|| private.server_process().is_some_and(|process| process != killed));
+        eventually(|| site.stranger().get("/health").status == 200);
+    }
+    drop(site);
     eventually(|| !private.is_running());
 }
 

@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 
+use crate::db::replica;
 use crate::moment::Moment;
 use crate::reports;
 use crate::tabular::write::Format;
@@ -31,6 +32,13 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
 }
 
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
+    match replica::caught_up(visit.db, visit.setup.replica.as_ref())? {
+        Some(mut replica) => filtered(&mut Visit { db: &mut replica, user: visit.user.clone(), ..*visit }),
+        None => filtered(visit),
+    }
+}
+
+fn filtered(visit: &mut Visit<'_>) -> Result<Reply> {
     let name = visit.segment(2);
     let mut listing = reports::find(visit.db, name)?.search(visit.text("text"));
     let mut filters = Form::new("", "Filter").field("text", "Holds the text", Kind::Text).optional();

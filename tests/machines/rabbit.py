@@ -2,14 +2,13 @@
 
 import os
 import signal
-import socket
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import pika
-from conftest import eventually, free_port
+from conftest import eventually, free_port, is_listening
 from pika.adapters.blocking_connection import BlockingChannel
 
 # Debian's own command would switch to the system's user and folders.
@@ -41,17 +40,15 @@ class Rabbit:
         self.start()
 
     def start(self) -> None:
-        self.server = subprocess.Popen([SERVER], env=self.environment, stdout=subprocess.DEVNULL, start_new_session=True)
-        eventually(self.is_listening)
-
-    def is_listening(self) -> bool:
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+        self.server = subprocess.Popen(
+            [SERVER], env=self.environment, stdout=subprocess.DEVNULL, start_new_session=True
+        )
+        eventually(lambda: is_listening(self.port))
 
     def kill(self) -> None:
         os.killpg(self.server.pid, signal.SIGKILL)
         self.server.wait()
-        eventually(lambda: not self.is_listening())
+        eventually(lambda: not is_listening(self.port))
 
     def close(self) -> None:
         self.kill()
@@ -65,19 +62,18 @@ class Rabbit:
             channel.confirm_delivery()
             yield channel
 
+    def try_to_publish(self, exchange: str, key: str, body: str, headers: dict[str, str] | None = None) -> bool:
+        """Says whether a queue has it on disk."""
+        with self.channel() as channel:
+            try:
+                properties = pika.BasicProperties(delivery_mode=2, headers=headers)
+                channel.basic_publish(exchange, key, body, properties, mandatory=True)
+            except pika.exceptions.UnroutableError:
+                return False
+            return True
+
     def publish(self, exchange: str, key: str, body: str, headers: dict[str, str] | None = None) -> None:
-        """Returns once a queue has it on disk."""
-
-        def is_taken() -> bool:
-            with self.channel() as channel:
-                try:
-                    properties = pika.BasicProperties(delivery_mode=2, headers=headers)
-                    channel.basic_publish(exchange, key, body, properties, mandatory=True)
-                except pika.exceptions.UnroutableError:
-                    return False
-                return True
-
-        eventually(is_taken)
+        eventually(lambda: self.try_to_publish(exchange, key, body, headers))
 
     def waiting(self, queue: str) -> int:
         with self.channel() as channel:

@@ -1,38 +1,47 @@
 //! What the pages and the API share: the pool, the setup, and how an error becomes a status.
 
+pub mod turns;
+
 use std::sync::Arc;
 
 use diesel::PgConnection;
 use rocket::http::Status;
-use rocket::tokio::sync::Semaphore;
 use rocket::tokio::task::spawn_blocking;
 
 use crate::clock::Clock;
-use crate::db::Pool;
+use crate::db::{Address, Pool};
 use crate::error::{Error, Result};
 use crate::workflows::Setup;
+use turns::Turns;
+
+const CONNECTIONS: u32 = 16;
+const LARGE_BODIES_BYTES: u32 = 32 << 20;
 
 pub struct App {
     pool: Pool,
+    connection_turns: Turns,
     pub setup: Arc<Setup>,
     pub clock: Clock,
-    /// Hashing passwords, and other slow work, each get only a few of the cores and connections.
-    pub hashing_turns: Arc<Semaphore>,
-    pub slow_turns: Arc<Semaphore>,
-    /// Bounds how many large request bodies are in memory at once.
-    pub large_body_turns: Semaphore,
+    /// Each of these three gets only a few connections, so that pages always find one.
+    pub hashing_turns: Turns,
+    pub slow_turns: Turns,
+    pub intake_turns: Turns,
+    /// One for each byte of the large request bodies that are in memory.
+    pub large_body_turns: Turns,
 }
 
 impl App {
-    pub fn new(pool: Pool, setup: Arc<Setup>, clock: Clock) -> Self {
+    pub fn new(database: &Address, setup: Arc<Setup>, clock: Clock) -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Self {
-            pool,
+            pool: Pool::new(database, CONNECTIONS),
+            connection_turns: Turns::new(CONNECTIONS),
             setup,
             clock,
-            hashing_turns: Semaphore::new((cores / 2).clamp(1, 3)).into(),
-            slow_turns: Semaphore::new(4).into(),
-            large_body_turns: Semaphore::new(3),
+            hashing_turns: Turns::new((cores / 2).clamp(1, 3) as u32),
+            slow_turns: Turns::new(4),
+            intake_turns: Turns::new(4),
+            large_body_turns: Turns::new(LARGE_BODIES_BYTES),
         }
     }
 
@@ -40,7 +49,7 @@ impl App {
         &self,
         work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let pool = self.pool.clone();
+        let (pool, _turn) = (self.pool.clone(), self.connection_turns.take().await?);
         let task = spawn_blocking(move || pool.run(work));
         task.await.map_err(|cause| Error::Unavailable(format!("a request was cut short: {cause}")))?
     }
@@ -55,6 +64,7 @@ pub fn status_of(error: &Error, path: &str) -> Status {
         Error::Short(_) => return Status::PaymentRequired,
         Error::Forbidden => return Status::Forbidden,
         Error::Throttled => return Status::TooManyRequests,
+        Error::Busy => return Status::ServiceUnavailable,
         Error::Refused(_) | Error::Invalid(_) => return Status::UnprocessableEntity,
         Error::Unavailable(_) => Status::ServiceUnavailable,
         Error::Database(_) | Error::Io { .. } => Status::InternalServerError,

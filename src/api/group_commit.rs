@@ -1,0 +1,106 @@
+//! Stores the events of many small requests in one transaction, so that they share its fixed costs.
+//! No request waits for company: a group is whatever arrived while the one before it was being stored.
+
+use std::collections::HashMap;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::thread;
+
+use diesel::PgConnection;
+use rocket::tokio::sync::oneshot;
+use rocket::tokio::time::timeout;
+
+use super::call::{Answer, Asked, Result};
+use super::endpoint::Endpoint;
+use super::events;
+use super::problem::Problem;
+use crate::app::turns::{LONGEST_WAIT, MAX_WAITING};
+use crate::clock::{Clock, Instant};
+use crate::db::{Address, Pool};
+use crate::error::Error;
+use crate::event::Event;
+use crate::usage;
+
+pub const MAX_BODY_BYTES: usize = 8 << 10;
+
+pub struct GroupCommit(SyncSender<Waiting>);
+
+type Reply = oneshot::Sender<Result<()>>;
+
+struct Waiting {
+    endpoint: Endpoint,
+    token: String,
+    asked: Asked,
+    reply: Reply,
+}
+
+impl GroupCommit {
+    pub fn start(database: &Address, clock: Clock) -> Self {
+        let ((sender, receiver), pool) = (sync_channel(MAX_WAITING), Pool::new(database, 1));
+        thread::spawn(move || work(&receiver, &pool, clock));
+        Self(sender)
+    }
+
+    /// Answers once the events are durable.
+    pub async fn store(&self, endpoint: Endpoint, token: String, asked: Asked) -> Result {
+        let (reply, outcome) = oneshot::channel();
+        self.0.try_send(Waiting { endpoint, token, asked, reply }).map_err(|_| Error::Busy)?;
+        let outcome = timeout(LONGEST_WAIT, outcome).await.ok().and_then(std::result::Result::ok);
+        outcome.ok_or(Error::Busy)?.map(|()| Answer::empty())
+    }
+}
+
+fn work(receiver: &Receiver<Waiting>, pool: &Pool, clock: Clock) {
+    while let Ok(first) = receiver.recv() {
+        let mut group: Vec<_> = [first].into_iter().chain(receiver.try_iter().take(MAX_WAITING)).collect();
+        let ran = pool.run(|db| {
+            let (events, senders) = read(db, std::mem::take(&mut group));
+            store(db, &events, senders, clock.now());
+            Ok(())
+        });
+        if let Err(error) = ran {
+            answer_all(group.into_iter().map(|waiting| waiting.reply), &Err(error.into()));
+        }
+    }
+}
+
+/// Answers the requests that are refused on sight. Gives the others' events, and how many each one sent.
+fn read(db: &mut PgConnection, group: Vec<Waiting>) -> (Vec<Event>, Vec<(Reply, usize)>) {
+    let (mut keys, mut all, mut senders) = (HashMap::new(), Vec::new(), Vec::new());
+    for Waiting { endpoint, token, asked, reply } in group {
+        let key = keys.entry(token).or_insert_with_key(|token| endpoint.admit(db, token));
+        match key.as_ref().map_err(Problem::clone).and_then(|key| events::sent_with(key, &asked)) {
+            Ok(own) => {
+                senders.push((reply, own.len()));
+                all.extend(own);
+            }
+            Err(problem) => answer_all([reply], &Err(problem)),
+        }
+    }
+    (all, senders)
+}
+
+/// A group that fails is halved, until the request at fault stands alone.
+fn store(db: &mut PgConnection, events: &[Event], mut senders: Vec<(Reply, usize)>, now: Instant) {
+    if senders.is_empty() {
+        return;
+    }
+    match usage::events::receive(db, events, now) {
+        Err(error) if senders.len() > 1 && !matches!(error, Error::Unavailable(_)) => {
+            let later = senders.split_off(senders.len() / 2);
+            let (first, second) = events.split_at(senders.iter().map(|(_, count)| count).sum());
+            store(db, first, senders, now);
+            store(db, second, later, now);
+        }
+        outcome => {
+            let replies = senders.into_iter().map(|(reply, _)| reply);
+            answer_all(replies, &outcome.map(drop).map_err(events::malformed));
+        }
+    }
+}
+
+fn answer_all(replies: impl IntoIterator<Item = Reply>, outcome: &Result<()>) {
+    for reply in replies {
+        // A request that has stopped waiting was told to try again.
+        let _ = reply.send(outcome.clone());
+    }
+}

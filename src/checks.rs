@@ -1,0 +1,80 @@
+//! Tests a live installation against what Tarifa guarantees. It only reads. The rules are in `sql/checks`.
+
+use chrono::NaiveDate;
+use diesel::prelude::*;
+use diesel::sql_types::{Array, BigInt, Timestamptz};
+use indicatif::ProgressBar;
+
+use crate::clock::Instant;
+use crate::db::schema::{clients, invoices};
+use crate::db::{self, TextRow};
+use crate::error::{Error, Result};
+use crate::evidence;
+use crate::verify::{Evidence, check};
+
+const RULES_OF_THE_BOOKS: [&str; 6] = [
+    "numbers_have_no_gaps",
+    "documents_add_up",
+    "documents_are_posted_once",
+    "the_ledger_balances",
+    "payments_are_booked_once",
+    "cards_are_charged_once",
+];
+const RULES_OF_USAGE: [(&str, &str); 2] = [("sums_match_events", "$1"), ("usage_is_billed_once", "$1, $2")];
+const CLIENTS_AT_ONCE: usize = 200;
+
+pub struct Finding {
+    pub rule: String,
+    pub faults: Vec<String>,
+}
+
+/// Every rule, with what breaks it. Only documents issued since that date are recomputed from their evidence.
+pub fn run(
+    connection: &mut PgConnection,
+    since: Option<NaiveDate>,
+    now: Instant,
+    progress: &ProgressBar,
+) -> Result<Vec<Finding>> {
+    let client_ids: Vec<i64> = clients::table.select(clients::id).order(clients::id).load(connection)?;
+    let mut issued = invoices::table.select((invoices::client_id, invoices::number)).into_boxed();
+    if let Some(since) = since {
+        issued = issued.filter(invoices::issued_on.ge(since));
+    }
+    let documents: Vec<(i64, String)> = issued.order(invoices::id).load(connection)?;
+    progress.set_length((RULES_OF_USAGE.len() * client_ids.len() + documents.len()) as u64);
+
+    let mut findings = Vec::new();
+    let mut found = |rule: &str, faults| findings.push(Finding { rule: rule.replace('_', " "), faults });
+    for rule in RULES_OF_THE_BOOKS {
+        let query = diesel::sql_query(format!("SELECT fault AS text FROM checks.{rule} ORDER BY fault"));
+        found(rule, query.load::<TextRow>(connection)?.into_iter().map(|row| row.text).collect());
+    }
+    for (rule, arguments) in RULES_OF_USAGE {
+        let mut faults = Vec::new();
+        for some in client_ids.chunks(CLIENTS_AT_ONCE) {
+            let query = diesel::sql_query(format!("SELECT checks.{rule}({arguments}) AS text"));
+            let query = query.bind::<Array<BigInt>, _>(some).bind::<Timestamptz, _>(now);
+            let rows = db::in_snapshot(connection, |connection| Ok(query.load::<TextRow>(connection)?))?;
+            faults.extend(rows.into_iter().map(|row| row.text));
+            progress.inc(some.len() as u64);
+        }
+        found(rule, faults);
+    }
+    let mut faults = Vec::new();
+    for (client_id, number) in &documents {
+        let own = faults_in_document(connection, *client_id, number)?;
+        faults.extend(own.iter().map(|fault| format!("{number}: {fault}")));
+        progress.inc(1);
+    }
+    found("documents follow from their evidence", faults);
+    Ok(findings)
+}
+
+fn faults_in_document(connection: &mut PgConnection, client_id: i64, number: &str) -> Result<Vec<String>> {
+    let json = evidence::unsigned(connection, client_id, number)?;
+    match Evidence::parse(&json).and_then(|evidence| check::recompute(&evidence)) {
+        Ok(verdict) => Ok(verdict.faults),
+        Err(Error::Refused(cause)) => Ok(vec![cause]),
+        Err(other) => Err(other),
+    }
+}

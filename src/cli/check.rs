@@ -1,0 +1,32 @@
+use chrono::NaiveDate;
+use clap::Args;
+
+use super::context::{Context, counted, progress_bar};
+use crate::checks::{self, Finding};
+use crate::error::{Result, refuse};
+
+const SHOWN_FOR_EACH_RULE: usize = 20;
+
+/// Test the data against what Tarifa guarantees. It changes nothing, and can run beside the server
+#[derive(Args)]
+pub struct Check {
+    /// Recompute only the documents issued since this date from their evidence, which is the slow part
+    #[arg(long, value_name = "DATE")]
+    since: Option<NaiveDate>,
+}
+
+impl Check {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let findings = context.with_database(|connection| {
+            checks::run(connection, self.since, context.now(), &progress_bar("checking"))
+        })?;
+        for Finding { rule, faults } in &findings {
+            println!("{:6} {rule}", if faults.is_empty() { "holds" } else { "BROKEN" });
+            faults.iter().take(SHOWN_FOR_EACH_RULE).for_each(|fault| println!("         {fault}"));
+        }
+        match findings.iter().map(|finding| finding.faults.len() as u64).sum() {
+            0 => Ok(()),
+            count => refuse!("the check found {}", counted(count, "fault")),
+        }
+    }
+}
