@@ -22,6 +22,8 @@ END;
 CREATE FUNCTION usage.follow_events(groups usage.event_group[]) RETURNS void
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
+    next_closes integer[] := ARRAY(SELECT next_close FROM buckets ORDER BY id);
+    meter_kinds jsonb := (SELECT jsonb_object_agg(id, kind) FROM meters);
     changes usage.change[];
 BEGIN
     IF cardinality(groups) = 0 THEN
@@ -30,15 +32,13 @@ BEGIN
 
     IF EXISTS (
         SELECT FROM unnest(groups) AS found
-        JOIN buckets AS bucket ON bucket.id = bucket_of(found.client_id)
-        LEFT JOIN meters AS meter ON meter.id = found.meter_id
         LEFT JOIN LATERAL (
             SELECT kind, started_at FROM services WHERE (client_id, id) = (found.client_id, found.service_id) LIMIT 1
         ) AS service ON true
         WHERE (
-            found.stamp = bucket.next_close
+            found.stamp = next_closes[bucket_of(found.client_id) + 1]
             AND found.since >= service.started_at
-            AND usage.action_fits(found.action, service.kind, meter.kind)
+            AND usage.action_fits(found.action, service.kind, meter_kinds ->> found.meter_id::text)
         ) IS NOT TRUE
     ) THEN
         PERFORM refuse('event_fits_service', 'an event must fit its service and meter, and name the next close');
@@ -57,8 +57,12 @@ BEGIN
 
     INSERT INTO service_meters (client_id, service_id, meter_id)
     SELECT DISTINCT client_id, service_id, meter_id
-    FROM unnest(groups)
-    WHERE meter_id IS NOT NULL
+    FROM unnest(groups) AS found
+    WHERE meter_id IS NOT NULL AND NOT EXISTS (
+        SELECT FROM service_meters
+        WHERE (client_id, service_id, meter_id) = (found.client_id, found.service_id, found.meter_id)
+        OFFSET 0
+    )
     ORDER BY client_id, service_id, meter_id
     ON CONFLICT (client_id, service_id, meter_id) DO NOTHING;
 

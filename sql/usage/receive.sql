@@ -18,6 +18,7 @@ DECLARE
     names text[];
     client_ids bigint[];
     service_ids bigint[];
+    next_closes integer[];
     leftovers usage.leftover[];
     stored_starts_and_stops events[];
 BEGIN
@@ -26,9 +27,10 @@ BEGIN
     FROM (SELECT DISTINCT unnest(subjects) AS name) AS named
     CROSS JOIN LATERAL (SELECT * FROM service_refs WHERE folded(ref) = folded(btrim(named.name)) LIMIT 1) AS known;
     PERFORM usage.hold_off_closes(client_ids);
+    next_closes := ARRAY(SELECT next_close FROM buckets ORDER BY id);
 
     WITH service AS MATERIALIZED (
-        SELECT named.subject, life.*, (SELECT next_close FROM buckets WHERE id = bucket_of(life.client_id)) AS stamp
+        SELECT named.subject, life.*, next_closes[bucket_of(life.client_id) + 1] AS stamp
         FROM unnest(names, client_ids, service_ids) AS named (subject, client_id, service_id)
         CROSS JOIN LATERAL (
             SELECT client_id, service_id, service_kind, city_id, started_at, cancelled_at
@@ -49,6 +51,19 @@ BEGIN
         LEFT JOIN meters AS meter ON folded(meter.name) = folded(named.type)
         LEFT JOIN catalog_items AS item ON item.id = meter.id
     ),
+    -- Each of these two is worked out once, so that the functions that read them are inlined.
+    typed AS (
+        SELECT *, usage.number_field(kind, data) AS field
+        FROM unnest(sources, ids, types, subjects, times, digests, payloads)
+            WITH ORDINALITY AS given (source, id, type, subject, at, digest, data, position)
+        LEFT JOIN meaning USING (type)
+        OFFSET 0
+    ),
+    valued AS (
+        SELECT *, CASE jsonb_typeof(data -> field) WHEN 'number' THEN (data -> field)::numeric END AS number
+        FROM typed
+        OFFSET 0
+    ),
     arrival AS MATERIALIZED (
         SELECT
             position, source COLLATE "C", id COLLATE "C", at, digest, data,
@@ -61,14 +76,8 @@ BEGIN
                     ARRAY['catalog', NULL]
                 ) END
             ) AS hindrance
-        FROM unnest(sources, ids, types, subjects, times, digests, payloads)
-            WITH ORDINALITY AS given (source, id, type, subject, at, digest, data, position)
+        FROM valued
         LEFT JOIN service USING (subject)
-        LEFT JOIN meaning USING (type)
-        CROSS JOIN LATERAL (SELECT usage.number_field(kind, data) AS field) AS wanted
-        CROSS JOIN LATERAL (
-            SELECT CASE jsonb_typeof(data -> field) WHEN 'number' THEN (data -> field)::numeric END AS number
-        ) AS found
     ),
     -- In order of key, so that two batches cannot deadlock.
     first AS MATERIALIZED (

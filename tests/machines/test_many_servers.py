@@ -10,7 +10,7 @@ import requests
 from conftest import CASE, Tarifa, eventually
 from postgres import PgBouncer, Postgres, query
 
-PASSWORD = "correct horse battery staple"
+PASSWORD = "Correct horse 9!"
 
 
 @pytest.fixture
