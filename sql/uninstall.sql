@@ -3,7 +3,7 @@
 DO $$
 DECLARE
     internal constant text[] :=
-        '{rating, usage, catalog, ledger, billing, payments, import, pages, credit, webhooks, evidence, checks}';
+        '{store, rating, usage, catalog, ledger, billing, payments, import, pages, credit, webhooks, evidence, checks}';
     report record;
     schema_name text;
     dependant text;

@@ -145,9 +145,7 @@ CALL guard_facts('transfers', 'at', 'at');
 -- An end replaces any that a start or stop gave the session before.
 CALL guard_facts('imported_sessions', 'opened_at', $$
     CASE WHEN voided_at IS NOT NULL THEN opened_at ELSE least(closed_at, (
-        SELECT min(event.at) FROM events AS event
-        WHERE (event.client_id, event.service_id) = (changed.client_id, changed.service_id)
-            AND event.action IN ('start', 'stop', 'missing') AND event.at >= changed.opened_at
+        SELECT min(at) FROM store.starts_and_stops(changed.client_id, changed.service_id, changed.opened_at)
     )) END
 $$);
 
@@ -179,7 +177,7 @@ REFERENCING NEW TABLE AS changed EXECUTE FUNCTION mark_late_lives('cancelled_at'
 CREATE FUNCTION follow_imported_sessions() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM usage.rebuild_sessions(ARRAY(
+    PERFORM usage.rebuild(ARRAY(
         SELECT ROW(client_id, service_id, NULL, NULL, min(opened_at))::usage.change
         FROM changed
         GROUP BY client_id, service_id

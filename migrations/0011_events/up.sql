@@ -107,30 +107,8 @@ CREATE INDEX ignored_events_by_time ON ignored_events (client_id, service_id, at
 
 CREATE FUNCTION follow_events() RETURNS trigger
 LANGUAGE plpgsql AS $$
-DECLARE
-    zone text := (SELECT time_zone FROM installation);
-    is_new boolean := TG_OP = 'INSERT';
-    summed_until timestamptz[];
 BEGIN
-    PERFORM usage.hold_off_closes(ARRAY(SELECT DISTINCT client_id FROM changed));
-    summed_until := ARRAY(SELECT buckets.summed_until FROM buckets ORDER BY id);
-    PERFORM usage.follow_events(ARRAY(
-        SELECT ROW(
-            client_id, service_id, meter_id, action, state_of, day, min(at), max(at), stamp,
-            sum(CASE WHEN (voided_at IS NULL) <> is_new THEN 0 WHEN is_new THEN value ELSE -value END)
-        )::usage.event_group
-        FROM (
-            SELECT
-                *,
-                CASE WHEN action IN ('set', 'change', 'on', 'off') THEN resource END AS state_of,
-                CASE WHEN action IN ('count', 'read', 'write') AND at < summed_until[bucket_of(client_id) + 1]
-                    THEN (at AT TIME ZONE zone)::date
-                END AS day,
-                coalesce(voided_in, recorded_in) AS stamp
-            FROM changed
-        ) AS event
-        GROUP BY client_id, service_id, meter_id, action, state_of, day, stamp
-    ));
+    PERFORM usage.follow_events(ARRAY(SELECT ROW(changed.*)::events FROM changed), is_new => TG_OP = 'INSERT');
     RETURN NULL;
 END $$;
 

@@ -52,6 +52,7 @@ DECLARE
     meter meters := (SELECT meters FROM meters WHERE folded(name) = folded(of_name));
     start timestamptz := rating.midnight(first_day, rating.time_zone());
     until timestamptz := (SELECT max(ends_at) FROM billing.estimate_months(first_day));
+    stamp integer := hold_off_close(of_client);
     keys text[] := CASE meter.kind
         WHEN 'counter' THEN '{monthly}' WHEN 'gauge' THEN '{level, daily_growth}' WHEN 'switch' THEN '{level}'
         ELSE '{hourly}'
@@ -65,12 +66,10 @@ BEGIN
     IF fault IS NOT NULL THEN
         PERFORM refuse('estimate_is_possible', format('the meter %s: %s', of_name, fault));
     END IF;
-    INSERT INTO events (
-        client_id, service_id, at, digest, meter_id, recorded_in, source, id, action, value, resource, record
-    )
-    SELECT
-        of_client, of_service, at, 0, meter.id, (SELECT hold_off_close(of_client)), 'tarifa/estimate/' || meter.id,
-        row_number() OVER (), action, amount * meter.scale, resource, wanted -> 'hourly'
+    PERFORM store.add(array_agg(store.event(
+        of_client, of_service, at, stamp, 'tarifa/estimate/' || meter.id, concat_ws(' ', at, resource), action,
+        meter_id => meter.id, value => amount * meter.scale, resource => resource, record => wanted -> 'hourly'
+    )))
     FROM (
         SELECT starts_at, 'count', (wanted ->> 'monthly')::numeric, '' FROM billing.estimate_months(first_day)
         WHERE wanted ? 'monthly'

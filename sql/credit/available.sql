@@ -3,10 +3,6 @@
 -- A client is limited if prepaid, or postpaid with a limit. `unbilled` and `available` are null while a line
 -- cannot be priced or a VAT rate is missing.
 
-CREATE TYPE credit.figures AS (
-    balance numeric, credit_limit numeric, unbilled numeric, holds numeric, available numeric, is_limited boolean
-);
-
 CREATE FUNCTION credit.holds(of_client bigint, at timestamptz) RETURNS SETOF holds
 LANGUAGE sql STABLE AS $$
     SELECT * FROM holds AS hold
@@ -18,10 +14,14 @@ LANGUAGE sql STABLE AS $$
     ))
 $$;
 
-CREATE FUNCTION credit.position(of_client bigint, at timestamptz) RETURNS credit.figures
+-- It gives no named type: a running server's prepared statement would fail once that was installed again.
+CREATE FUNCTION credit.position(
+    of_client bigint, at timestamptz,
+    OUT balance numeric, OUT credit_limit numeric, OUT unbilled numeric, OUT holds numeric, OUT available numeric,
+    OUT is_limited boolean
+)
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
-DECLARE
-    found credit.figures;
+#variable_conflict use_column
 BEGIN
     PERFORM rating.set_scope(at);
     -- One statement, so one snapshot: a close cannot move usage to the balance halfway through.
@@ -30,13 +30,11 @@ BEGIN
         credit_limit,
         (billing.total_in_scope(of_client)).total,
         (SELECT coalesce(sum(amount), ledger.zero()) FROM credit.holds(of_client, at)),
-        NULL,
         payment = 'prepaid' OR credit_limit IS NOT NULL
-    INTO STRICT found
+    INTO STRICT balance, credit_limit, unbilled, holds, is_limited
     FROM clients
     WHERE id = of_client;
-    found.available := found.balance + coalesce(found.credit_limit, 0) - found.unbilled - found.holds;
-    RETURN found;
+    available := balance + coalesce(credit_limit, 0) - unbilled - holds;
 END $$;
 
 -- When what is available would be used up, to within a quarter of an hour, or null if not within 90 days.
@@ -44,7 +42,7 @@ END $$;
 CREATE FUNCTION credit.lasts_until(of_client bigint, at timestamptz) RETURNS timestamptz
 LANGUAGE plpgsql AS $$
 DECLARE
-    present credit.figures := credit.position(of_client, at);
+    present record := credit.position(of_client, at);
     counted_each_second numeric;
     enough_for interval := '0';
     too_long interval := '2160 hours';

@@ -32,9 +32,8 @@ RETURN recorded_in <= (scope).close_number AND coalesce(voided_in > (scope).clos
 
 CREATE FUNCTION evidence.events(scope evidence.scope, of_service bigint) RETURNS SETOF events
 LANGUAGE sql STABLE AS $$
-    SELECT * FROM events
-    WHERE (client_id, service_id) = (scope.client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
-        AND at < upper(scope.during)
+    SELECT * FROM store.of_service(scope.client_id, of_service, '-infinity', upper(scope.during))
+    WHERE evidence.knew(scope, recorded_in, voided_in)
 $$;
 
 CREATE FUNCTION evidence.imported_sessions(scope evidence.scope, of_service bigint)

@@ -129,9 +129,7 @@ SELECT
 FROM rating.meter_spans AS span
 CROSS JOIN LATERAL (
     SELECT count(*), array_agg(record) AS records, array_agg(at AT TIME ZONE span.time_zone) AS local_times
-    FROM events
-    WHERE (client_id, service_id, meter_id) = (span.client_id, span.service_id, span.meter_id)
-        AND at >= span.starts_at AND at < span.ends_at AND voided_at IS NULL
+    FROM store.of_meter(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at)
     HAVING count(*) > 0
 ) AS found
 LEFT JOIN LATERAL rating.policy(span.prices, span.meter_id, span.starts_at) AS policy ON true

@@ -118,9 +118,8 @@ CROSS JOIN LATERAL (
             (record ->> 'bandwidth_mbps')::numeric AS bandwidth,
             (record ->> 'delay_ms')::numeric AS delay,
             (record ->> 'loss_percent')::numeric AS loss
-        FROM events
-        WHERE (client_id, service_id, action) = (level.client_id, level.service_id, 'quality') AND voided_at IS NULL
-            AND at >= lower(so_far) AND at < upper(so_far) AND at::timestamptz <@ so_far
+        FROM store.quality_records(level.client_id, level.service_id, lower(so_far), upper(so_far))
+        WHERE at::timestamptz <@ so_far
     ) AS measured
 ) AS missed;
 

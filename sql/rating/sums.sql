@@ -6,13 +6,11 @@ CREATE FUNCTION rating.counted_events(
     of_client bigint, of_service bigint, meter integer, since timestamptz, until timestamptz
 ) RETURNS TABLE (action text, at timestamptz, value numeric)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT action, at::timestamptz, value
-    FROM (
-        SELECT * FROM events WHERE meter_id = meter AND meter <> 0
-        UNION ALL
-        SELECT * FROM events WHERE meter_id IS NULL AND meter = 0 AND action IN ('read', 'write')
-    ) AS event
-    WHERE (client_id, service_id) = (of_client, of_service) AND at >= since AND at < until AND voided_at IS NULL
+    SELECT action, at::timestamptz, value FROM store.of_meter(of_client, of_service, meter, since, until)
+    WHERE meter <> 0
+    UNION ALL
+    SELECT action, at::timestamptz, value FROM store.transfers(of_client, of_service, since, until)
+    WHERE meter = 0
 $$;
 
 CREATE FUNCTION rating.sum_of_events(

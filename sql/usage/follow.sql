@@ -19,16 +19,45 @@ RETURN CASE
     ELSE action IN ('start', 'stop', 'missing') AND service_kind IN ('vps', 'app')
 END;
 
-CREATE FUNCTION usage.follow_events(groups usage.event_group[]) RETURNS void
+CREATE FUNCTION usage.event_groups(changed events[], is_new boolean) RETURNS usage.event_group[]
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    zone text := (SELECT time_zone FROM installation);
+    summed_until timestamptz[] := ARRAY(SELECT buckets.summed_until FROM buckets ORDER BY id);
+BEGIN
+    RETURN ARRAY(
+        SELECT ROW(
+            client_id, service_id, meter_id, action, state_of, day, min(at), max(at), stamp,
+            sum(CASE WHEN (voided_at IS NULL) <> is_new THEN 0 WHEN is_new THEN value ELSE -value END)
+        )::usage.event_group
+        FROM (
+            SELECT
+                *,
+                CASE WHEN action IN ('set', 'change', 'on', 'off') THEN resource END AS state_of,
+                CASE WHEN action IN ('count', 'read', 'write') AND at < summed_until[bucket_of(client_id) + 1]
+                    THEN (at AT TIME ZONE zone)::date
+                END AS day,
+                coalesce(voided_in, recorded_in) AS stamp
+            FROM unnest(changed)
+        ) AS event
+        GROUP BY client_id, service_id, meter_id, action, state_of, day, stamp
+    );
+END $$;
+
+CREATE FUNCTION usage.follow_events(changed events[], is_new boolean) RETURNS void
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
-    next_closes integer[] := ARRAY(SELECT next_close FROM buckets ORDER BY id);
     meter_kinds jsonb := (SELECT jsonb_object_agg(id, kind) FROM meters);
+    next_closes integer[];
+    groups usage.event_group[];
     changes usage.change[];
 BEGIN
-    IF cardinality(groups) = 0 THEN
+    IF cardinality(changed) = 0 THEN
         RETURN;
     END IF;
+    PERFORM usage.hold_off_closes(ARRAY(SELECT client_id FROM unnest(changed)));
+    next_closes := ARRAY(SELECT next_close FROM buckets ORDER BY id);
+    groups := usage.event_groups(changed, is_new);
 
     IF EXISTS (
         SELECT FROM unnest(groups) AS found
@@ -76,9 +105,19 @@ BEGIN
         WHERE action IN ('start', 'stop', 'missing', 'set', 'change', 'on', 'off')
         GROUP BY client_id, service_id, meter_id, resource
     );
-    IF cardinality(changes) > 0 THEN
-        PERFORM usage.take_turns(ARRAY(SELECT client_id FROM unnest(changes)));
-        PERFORM usage.rebuild_sessions(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NULL));
-        PERFORM usage.rebuild_levels(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NOT NULL));
+    PERFORM usage.rebuild(changes);
+END $$;
+
+-- Rebuilds take turns, so that each reads all that the last one stored.
+CREATE FUNCTION usage.rebuild(changes usage.change[]) RETURNS void
+LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    IF cardinality(changes) = 0 THEN
+        RETURN;
     END IF;
+    PERFORM pg_advisory_xact_lock(bucket_lock(bucket) + 1000)
+    FROM (SELECT DISTINCT bucket_of(client_id) AS bucket FROM unnest(changes) ORDER BY bucket) AS in_order;
+    PERFORM store.await_commits();
+    PERFORM usage.rebuild_sessions(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NULL));
+    PERFORM usage.rebuild_levels(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NOT NULL));
 END $$;

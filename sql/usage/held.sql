@@ -23,8 +23,7 @@ BEGIN
                     WHERE folded_ref = folded(btrim(held.subject)) AND cancelled_at <= held.at
                 )
                 WHEN 'conflict' THEN NOT EXISTS (
-                    SELECT FROM events
-                    WHERE (client_id, source, id) = (held.owner_id, held.source, held.id) AND voided_at IS NULL
+                    SELECT FROM store.named(held.owner_id, held.source, held.id) WHERE voided_at IS NULL
                 )
             END
             ORDER BY serial
@@ -49,9 +48,12 @@ CREATE FUNCTION usage.compare_running(refs text[], listed_at timestamptz, of_cit
 RETURNS TABLE (service text, finding text)
 LANGUAGE plpgsql AS $$
 #variable_conflict use_column
+DECLARE
+    stops events[];
+    services text[];
+    findings text[];
 BEGIN
     PERFORM hold_off_all_closes();
-    RETURN QUERY
     WITH listed AS (
         SELECT DISTINCT name, known.service_id
         FROM unnest(refs) AS name
@@ -76,19 +78,24 @@ BEGIN
             AND coalesce(closed_by NOT IN ('import', 'stop'), true)
             AND NOT EXISTS (SELECT FROM listed WHERE listed.service_id = running.service_id)
     ),
-    stored AS (
-        INSERT INTO events (client_id, service_id, at, digest, recorded_in, source, id, action)
-        SELECT
-            client_id, service_id, listed_at, 0, (SELECT next_close FROM buckets WHERE id = bucket_of(client_id)),
+    found AS (
+        SELECT ref AS service, 'ended' AS finding FROM lost
+        UNION ALL
+        SELECT name, CASE WHEN service_id IS NULL THEN 'unknown' ELSE 'not_running' END
+        FROM listed
+        WHERE NOT EXISTS (SELECT FROM running WHERE running.service_id = listed.service_id)
+    )
+    SELECT array_agg(service), array_agg(finding), ARRAY(
+        SELECT store.event(
+            client_id, service_id, listed_at, hold_off_close(client_id),
             'tarifa/running-list', ref || '/' || import.shown(listed_at), 'missing'
+        )
         FROM lost
         ORDER BY client_id, ref
-        ON CONFLICT ON CONSTRAINT event_is_stored_once DO NOTHING
     )
-    SELECT ref, 'ended' FROM lost
-    UNION ALL
-    SELECT name, CASE WHEN service_id IS NULL THEN 'unknown' ELSE 'not_running' END
-    FROM listed
-    WHERE NOT EXISTS (SELECT FROM running WHERE running.service_id = listed.service_id)
-    ORDER BY 1;
+    INTO services, findings, stops
+    FROM found;
+
+    PERFORM store.add(stops);
+    RETURN QUERY SELECT * FROM unnest(services, findings) ORDER BY 1;
 END $$;

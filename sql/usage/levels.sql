@@ -9,7 +9,6 @@ DECLARE
     change usage.change;
     before levels;
 BEGIN
-    PERFORM usage.take_turns(ARRAY(SELECT client_id FROM unnest(changes)));
     FOREACH change IN ARRAY changes LOOP
         WITH outdated AS (
             DELETE FROM levels
@@ -27,10 +26,8 @@ BEGIN
 
         WITH event AS (
             SELECT at::timestamptz, source, id, action, value
-            FROM events
-            WHERE (client_id, service_id, meter_id, resource)
-                = (change.client_id, change.service_id, change.meter_id, change.resource)
-                AND at >= change.since AND voided_at IS NULL
+            FROM store.of_meter(change.client_id, change.service_id, change.meter_id, change.since, 'infinity')
+            WHERE resource = change.resource
         ),
         instant AS (
             SELECT

@@ -102,9 +102,8 @@ BEGIN
         array_agg(machine), array_agg(at::timestamptz), array_agg(0::bigint), array_agg('{}'::jsonb), now
     )
     FROM nova_messages AS own
-    WHERE machine = of_machine AND is_running IS NOT NULL AND NOT EXISTS (
-        SELECT FROM events WHERE (client_id, source, id) = (service.client_id, 'tarifa/nova', own.id COLLATE "C")
-    )
+    WHERE machine = of_machine AND is_running IS NOT NULL
+        AND NOT EXISTS (SELECT FROM store.named(service.client_id, 'tarifa/nova', own.id))
     HAVING count(*) > 0;
 
     INSERT INTO cancellations (client_id, service_id, cancelled_at)

@@ -19,6 +19,7 @@ DECLARE
     client_ids bigint[];
     service_ids bigint[];
     next_closes integer[];
+    clients_with_voids bigint[];
     leftovers usage.leftover[];
     stored_starts_and_stops events[];
 BEGIN
@@ -28,6 +29,7 @@ BEGIN
     CROSS JOIN LATERAL (SELECT * FROM service_refs WHERE folded(ref) = folded(btrim(named.name)) LIMIT 1) AS known;
     PERFORM usage.hold_off_closes(client_ids);
     next_closes := ARRAY(SELECT next_close FROM buckets ORDER BY id);
+    clients_with_voids := ARRAY(SELECT * FROM store.clients_with_voids(client_ids));
 
     WITH service AS MATERIALIZED (
         SELECT named.subject, life.*, next_closes[bucket_of(life.client_id) + 1] AS stamp
@@ -79,17 +81,14 @@ BEGIN
         FROM valued
         LEFT JOIN service USING (subject)
     ),
-    -- In order of key, so that two batches cannot deadlock.
     first AS MATERIALIZED (
         SELECT DISTINCT ON (client_id, source, id) *
         FROM arrival
-        WHERE NOT EXISTS (
-            SELECT FROM events AS void
-            WHERE (void.client_id, void.source, void.id, void.digest)
-                = (arrival.client_id, arrival.source, arrival.id, arrival.digest)
-                AND void.voided_at IS NOT NULL
+        WHERE (client_id <> ALL (clients_with_voids) OR NOT EXISTS (
+            SELECT FROM store.named(arrival.client_id, arrival.source, arrival.id) AS void
+            WHERE void.digest = arrival.digest AND void.voided_at IS NOT NULL
             OFFSET 0 -- Keeps this an index lookup per event.
-        ) AND NOT EXISTS (
+        )) AND NOT EXISTS (
             SELECT FROM held_events AS held
             WHERE (held.source, held.id) = (arrival.source, arrival.id)
                 AND (
@@ -100,20 +99,19 @@ BEGIN
         )
         ORDER BY client_id, source, id, position
     ),
-    stored AS (
-        INSERT INTO events (
-            client_id, service_id, at, digest, meter_id, recorded_in, source, id, action, value, resource, record
-        )
-        SELECT
-            client_id, service_id, at, digest, meter_id, stamp, source, id, usage.action_of(kind, data), number,
-            coalesce(data ->> CASE
-                WHEN kind = 'transfer' THEN 'file_name' WHEN kind IN ('gauge', 'switch') THEN 'resource'
-            END, ''),
-            CASE WHEN kind IN ('record', 'quality') THEN usage.numbers_in(data) END
-        FROM first
-        WHERE fault IS NULL AND hindrance IS NULL
-        ON CONFLICT ON CONSTRAINT event_is_stored_once DO NOTHING
-        RETURNING events AS event, client_id, source, id, action
+    stored AS MATERIALIZED (
+        SELECT event, client_id, source, id, action
+        FROM store.add(ARRAY(
+            SELECT store.event(
+                client_id, service_id, at, stamp, source, id, usage.action_of(kind, data), digest, meter_id, number,
+                coalesce(data ->> CASE
+                    WHEN kind = 'transfer' THEN 'file_name' WHEN kind IN ('gauge', 'switch') THEN 'resource'
+                END, ''),
+                CASE WHEN kind IN ('record', 'quality') THEN usage.numbers_in(data) END
+            )
+            FROM first
+            WHERE fault IS NULL AND hindrance IS NULL
+        )) AS event
     )
     SELECT
         count(*),
@@ -148,9 +146,8 @@ BEGIN
         JOIN unnest(sources, ids, types, subjects, times, digests, payloads, serials)
             WITH ORDINALITY AS given (source, id, type, subject, at, digest, data, serial, position) USING (position)
         WHERE NOT EXISTS (
-            SELECT FROM events AS known
-            WHERE (known.client_id, known.source, known.id, known.digest)
-                = (leftover.client_id, given.source COLLATE "C", given.id COLLATE "C", given.digest)
+            SELECT FROM store.named(leftover.client_id, given.source, given.id) AS known
+            WHERE known.digest = given.digest
             OFFSET 0
         )
     ),

@@ -20,17 +20,19 @@ LANGUAGE sql STABLE AS $$
         WHERE (client_id, service_id) = (life.client_id, life.service_id) AND opened_at >= since AND opened_at < last
         UNION ALL
         SELECT direction, 'GB', at, NULL, bytes, 1e9, id
-        FROM usage.all_transfers
+        FROM transfers
         WHERE (client_id, service_id) = (life.client_id, life.service_id) AND at >= since AND at < last
             AND voided_at IS NULL
+        UNION ALL
+        SELECT action, 'GB', at, NULL, value, 1e9, id COLLATE "default"
+        FROM store.transfers(life.client_id, life.service_id, since, last)
         UNION ALL
         SELECT
             meter.name, coalesce(meter.unit, CASE action WHEN 'record' THEN 'record' ELSE 'unit' END), at, NULL,
             coalesce(value, 1), meter.scale, concat_ws(' ', event.id, record) COLLATE "default"
-        FROM events AS event
+        FROM store.of_service(life.client_id, life.service_id, since, last) AS event
         JOIN meters AS meter ON meter.id = event.meter_id
-        WHERE (client_id, service_id) = (life.client_id, life.service_id) AND at >= since AND at < last
-            AND action IN ('count', 'record') AND voided_at IS NULL
+        WHERE action IN ('count', 'record') AND voided_at IS NULL
         UNION ALL
         SELECT
             meter.name, concat_ws('-', meter.unit, 'hour'), greatest(starts_at, since), least(ends_at, last),

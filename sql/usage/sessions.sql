@@ -10,29 +10,19 @@ CREATE TYPE usage.change AS (
     client_id bigint, service_id bigint, meter_id integer, resource text COLLATE "C", since timestamptz
 );
 
--- Rebuilds take turns, so that each reads all that the last one stored.
-CREATE FUNCTION usage.take_turns(client_ids bigint[]) RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    PERFORM pg_advisory_xact_lock(bucket_lock(bucket) + 1000)
-    FROM (SELECT DISTINCT bucket_of(id) AS bucket FROM unnest(client_ids) AS id ORDER BY bucket) AS in_order;
-END $$;
-
-CREATE VIEW usage.starts_and_stops AS
-SELECT
-    event.client_id, event.service_id, event.at::timestamptz, event.source, event.id, event.action,
-    coalesce(event.at < imported.closed_at OR event.at = imported.opened_at AND imported.closed_at IS NOT NULL, false)
-        AS is_in_imported
-FROM events AS event
-LEFT JOIN LATERAL (
-    SELECT opened_at, closed_at
-    FROM imported_sessions
-    WHERE (client_id, service_id) = (event.client_id, event.service_id) AND opened_at <= event.at
-        AND voided_at IS NULL
-    ORDER BY opened_at DESC
-    LIMIT 1
-) AS imported ON true
-WHERE event.action IN ('start', 'stop', 'missing') AND event.voided_at IS NULL;
+CREATE FUNCTION usage.starts_and_stops(of_client bigint, of_service bigint, since timestamptz)
+RETURNS TABLE (at timestamptz, source text, id text, action text, is_in_imported boolean)
+LANGUAGE sql STABLE AS $$
+    SELECT at, source, id, action, coalesce(at < closed_at OR at = opened_at AND closed_at IS NOT NULL, false)
+    FROM store.starts_and_stops(of_client, of_service, since) AS event
+    LEFT JOIN LATERAL (
+        SELECT opened_at, closed_at
+        FROM imported_sessions
+        WHERE (client_id, service_id) = (of_client, of_service) AND opened_at <= event.at AND voided_at IS NULL
+        ORDER BY opened_at DESC
+        LIMIT 1
+    ) AS imported ON true
+$$;
 
 CREATE FUNCTION usage.rebuild_sessions(changes usage.change[]) RETURNS void
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
@@ -40,7 +30,6 @@ DECLARE
     change usage.change;
     running_since timestamptz;
 BEGIN
-    PERFORM usage.take_turns(ARRAY(SELECT client_id FROM unnest(changes)));
     FOREACH change IN ARRAY changes LOOP
         -- A session that was running just before the change is rebuilt too.
         SELECT CASE WHEN closed_at IS NULL OR closed_at >= change.since AND closed_by <> 'import' THEN opened_at END
@@ -58,8 +47,8 @@ BEGIN
             AND at >= change.since AND meter_id IS NULL;
 
         WITH event AS (
-            SELECT * FROM usage.starts_and_stops
-            WHERE (client_id, service_id) = (change.client_id, change.service_id) AND at >= change.since
+            SELECT at, source COLLATE "C", id COLLATE "C", action, is_in_imported
+            FROM usage.starts_and_stops(change.client_id, change.service_id, change.since)
         ),
         imported AS (
             SELECT opened_at::timestamptz, closed_at::timestamptz
@@ -103,7 +92,7 @@ BEGIN
         ),
         ignored AS (
             INSERT INTO ignored_events (client_id, service_id, at, source, id, reason, is_held)
-            SELECT client_id, service_id, at, source, id, reason, is_in_imported
+            SELECT change.client_id, change.service_id, at, source, id, reason, is_in_imported
             FROM (
                 SELECT event.*, CASE
                     WHEN is_in_imported THEN format('this %s is inside an imported session', action)

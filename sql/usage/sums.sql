@@ -49,6 +49,7 @@ DECLARE
     groups usage.event_group[];
 BEGIN
     PERFORM pg_advisory_xact_lock(bucket_lock(bucket));
+    PERFORM store.await_commits();
     done_until := (SELECT summed_until FROM buckets WHERE id = bucket);
     groups := ARRAY(
         SELECT ROW(

@@ -98,6 +98,20 @@ impl Hold {
     }
 }
 
+/// Spread the usage events over the workers of a Citus cluster, by client
+///
+/// DATABASE_URL names the coordinator, which keeps everything else. Intake waits while the events are copied.
+#[derive(Args)]
+pub struct Distribute;
+
+impl Distribute {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let is_new = context.with_database(db::distribute)?;
+        println!("The events are {} on the workers.", if is_new { "now" } else { "already" });
+        Ok(())
+    }
+}
+
 #[derive(Subcommand)]
 pub enum Accountant {
     /// Create a login that can read the `reports` views and nothing else, or give it a new password

@@ -88,6 +88,7 @@ enum Command {
     #[command(subcommand)]
     Jobs(jobs::Jobs),
     Check(check::Check),
+    Distribute(database::Distribute),
     Report(database::Report),
     Sql(database::Sql),
     Resize(services::Resize),
@@ -179,6 +180,7 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         Command::Accountant(command) => command.run(&context),
         Command::Jobs(command) => command.run(&context),
         Command::Check(command) => command.run(&context),
+        Command::Distribute(command) => command.run(&context),
         Command::Report(command) => command.run(&context),
         Command::Sql(command) => command.run(&context),
         Command::Resize(command) => command.run(&context),

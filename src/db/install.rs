@@ -8,7 +8,7 @@ use diesel::sql_types::{Array, Text};
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 use super::schema::installed_sql;
-use super::{holds, take_turn};
+use super::{holds, take_turn, transaction_past_deadlocks};
 use crate::error::{Error, Result, refuse};
 use crate::secret;
 
@@ -22,7 +22,8 @@ macro_rules! sql_files {
 
 /// In order of dependence.
 const SQL_FILES: &[(&str, &str)] = sql_files![
-    "uninstall",
+    "store/reading",
+    "store/writing",
     "rating/arithmetic",
     "rating/calendar",
     "rating/agreements",
@@ -129,11 +130,22 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "pages/service_levels",
 ];
 
+const UNINSTALL: &[(&str, &str)] = sql_files!["uninstall"];
+const DISTRIBUTE: &[(&str, &str)] = sql_files!["citus/distribute"];
+/// They replace functions of `store`, once the events are on Citus.
+const CITUS_FILES: &[(&str, &str)] = sql_files!["citus/reading", "citus/writing"];
+const IS_DISTRIBUTED: &str =
+    "EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('shards', 'events'))";
+
+fn text_of(files: &[(&str, &str)]) -> String {
+    files.iter().map(|(_, sql)| *sql).collect()
+}
+
 pub fn install(connection: &mut PgConnection) -> Result<()> {
     let migrations = MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(failed_migration)?;
     let versions: Vec<_> =
         migrations.iter().map(|migration| migration.name().version().to_string()).collect();
-    let all_sql: String = SQL_FILES.iter().map(|(_, sql)| *sql).collect();
+    let all_sql = [UNINSTALL, SQL_FILES, CITUS_FILES].map(text_of).concat();
     let digest = hex::encode(secret::digest(&(versions.concat() + &all_sql)));
     if is_installed(connection, &digest)? {
         return Ok(());
@@ -150,17 +162,10 @@ pub fn install(connection: &mut PgConnection) -> Result<()> {
         }
         if !applied.is_empty() {
             // Old views would stand in the way of a migration that alters a table.
-            connection.batch_execute(SQL_FILES[0].1)?;
+            run_locally(connection, UNINSTALL)?;
         }
         connection.run_pending_migrations(MIGRATIONS).map_err(failed_migration)?;
-        for (name, sql) in SQL_FILES {
-            connection.batch_execute(sql).map_err(|cause| match Error::from(cause) {
-                Error::Database(cause) => {
-                    Error::Unavailable(format!("cannot install sql/{name}.sql: {cause}"))
-                }
-                refusal => refusal,
-            })?;
-        }
+        replace_sql(connection)?;
         let reports: Vec<_> = all_sql
             .split("CREATE OR REPLACE VIEW ")
             .filter_map(|rest| rest.split(' ').next())
@@ -172,6 +177,54 @@ pub fn install(connection: &mut PgConnection) -> Result<()> {
             .bind::<Array<Text>, _>(reports)
             .execute(connection)?;
         Ok(())
+    })
+}
+
+fn replace_sql(connection: &mut PgConnection) -> Result<()> {
+    run_locally(connection, UNINSTALL)?;
+    run_locally(connection, SQL_FILES)?;
+    if holds(connection, IS_DISTRIBUTED)? {
+        run_locally(connection, CITUS_FILES)?;
+    }
+    Ok(())
+}
+
+/// Citus would otherwise copy each view and function to its workers, which need none of them.
+fn run_locally(connection: &mut PgConnection, files: &[(&str, &str)]) -> Result<()> {
+    connection.batch_execute("SET LOCAL citus.enable_ddl_propagation = off")?;
+    run(connection, files)?;
+    Ok(connection.batch_execute("SET LOCAL citus.enable_ddl_propagation = on")?)
+}
+
+fn run(connection: &mut PgConnection, files: &[(&str, &str)]) -> Result<()> {
+    files.iter().try_for_each(|(name, sql)| {
+        connection.batch_execute(sql).map_err(|cause| match Error::from(cause) {
+            Error::Database(cause) => Error::Unavailable(format!("cannot install sql/{name}.sql: {cause}")),
+            refusal => refusal,
+        })
+    })
+}
+
+/// Moves the events to Citus's workers, all or nothing. Gives false where they are there already.
+pub fn distribute(connection: &mut PgConnection) -> Result<bool> {
+    transaction_past_deadlocks(connection, |connection| {
+        take_turn(connection, "install")?;
+        if holds(connection, IS_DISTRIBUTED)? {
+            return Ok(false);
+        }
+        if !holds(connection, "EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')")? {
+            refuse!("this database does not have the extension citus");
+        }
+        if !holds(connection, "EXISTS (SELECT FROM citus_get_active_worker_nodes())")? {
+            refuse!("Citus has no workers; add each with citus_add_node");
+        }
+        connection.batch_execute(
+            "SELECT pg_advisory_xact_lock(bucket_lock(id)) FROM generate_series(0, 31) AS id",
+        )?;
+        run_locally(connection, UNINSTALL)?;
+        run(connection, DISTRIBUTE)?;
+        replace_sql(connection)?;
+        Ok(true)
     })
 }
 

@@ -21,7 +21,7 @@ use diesel::sql_types::{BigInt, Bool, Numeric, SqlType, Text};
 use rust_decimal::Decimal;
 
 pub use address::Address;
-pub use install::install;
+pub use install::{distribute, install};
 pub use pool::Pool;
 pub use session::connect;
 

@@ -292,20 +292,6 @@ diesel::table! {
 }
 
 diesel::table! {
-    events (client_id, source, id) {
-        client_id -> BigInt,
-        service_id -> BigInt,
-        source -> Text,
-        id -> Text,
-        at -> Timestamptz,
-        digest -> BigInt,
-        recorded_in -> Integer,
-        action -> Text,
-        void_reason -> Nullable<Text>,
-    }
-}
-
-diesel::table! {
     held_events (serial) {
         serial -> BigInt,
         source -> Text,

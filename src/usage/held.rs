@@ -1,19 +1,24 @@
 //! Events that cannot be billed yet, and voiding any event.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Bool, Jsonb, Nullable, Text, Timestamptz};
+use diesel::sql_types::{Array, BigInt, Bool, Jsonb, Nullable, Text, Timestamptz};
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::clock::Instant;
-use crate::db::schema::{events, held_events};
+use crate::db::schema::held_events;
 use crate::db::{self, folded};
 use crate::error::{Error, Result, refuse};
-use crate::services::{ServiceKey, live_facts};
+use crate::services::ServiceKey;
 
 define_sql_function! {
     #[sql_name = "usage.retry_held"]
     fn retry_some(now: Timestamptz, has_new_catalog: Bool, after: BigInt) -> Nullable<BigInt>;
+}
+
+define_sql_function! {
+    #[sql_name = "store.void"]
+    fn void_stored(client: BigInt, service: BigInt, sources: Array<Text>, ids: Array<Text>, reason: Text) -> BigInt;
 }
 
 /// Tries again those whose cause has gone.
@@ -89,8 +94,8 @@ pub fn void_accepted(
     now: Instant,
 ) -> Result<()> {
     connection.transaction(|connection| {
-        let event = live_facts!(events, service).filter(events::source.eq(source).and(events::id.eq(id)));
-        match diesel::update(event).set(events::void_reason.eq(reason)).execute(connection)? {
+        let void = void_stored(service.client_id, service.service_id, vec![source], vec![id], reason);
+        match diesel::select(void).get_result::<i64>(connection)? {
             0 => Err(unknown(source, id)),
             _ => retry(connection, now),
         }

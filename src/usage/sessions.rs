@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Text, Timestamptz};
 
 use crate::clock::Instant;
-use crate::db::schema::{events, imported_sessions, sessions};
+use crate::db::schema::{imported_sessions, sessions};
 use crate::db::staging::Import;
 use crate::db::take_turn;
 use crate::error::{Error, Result, refuse};
@@ -30,10 +30,6 @@ pub struct Session {
     pub closed_at: Option<Instant>,
 }
 
-define_sql_function! {
-    fn hold_off_close(client: BigInt) -> Integer;
-}
-
 /// Voids whatever made the session: its imported row, and the starts and stops from its opening to its close.
 pub fn void(
     connection: &mut PgConnection,
@@ -52,10 +48,9 @@ pub fn void(
         if closed_by.as_deref() != Some("import") {
             // At a restart, the stop belongs to the earlier session and the start to the later.
             let query = "
-                UPDATE events SET void_reason = $5
-                WHERE (client_id, service_id) = ($1, $2) AND voided_at IS NULL
-                    AND action IN ('start', 'stop', 'missing') AND at BETWEEN $3 AND $4
-                    AND ($3 = $4 OR CASE action WHEN 'start' THEN at < $4 ELSE at > $3 END)";
+                SELECT store.void($1, $2, array_agg(source), array_agg(id), $5)
+                FROM store.starts_and_stops($1, $2, $3)
+                WHERE at <= $4 AND ($3 = $4 OR CASE action WHEN 'start' THEN at < $4 ELSE at > $3 END)";
             diesel::sql_query(query)
                 .bind::<BigInt, _>(service.client_id)
                 .bind::<BigInt, _>(service.service_id)
@@ -127,17 +122,15 @@ pub fn set_running(
         if diesel::select(diesel::dsl::exists(running)).get_result::<bool>(connection)? == is_wanted {
             return Ok(());
         }
-        let event = (
-            events::client_id.eq(service.client_id),
-            events::service_id.eq(service.service_id),
-            events::source.eq(format!("{OWN_SOURCES}pages")),
-            events::id.eq(secret::random_token()?),
-            events::action.eq(if is_wanted { "start" } else { "stop" }),
-            events::at.eq(now),
-            events::digest.eq(0),
-            events::recorded_in.eq(hold_off_close(service.client_id)),
-        );
-        diesel::insert_into(events::table).values(event).execute(connection)?;
+        let query = "SELECT store.add(ARRAY[store.event($1, $2, $3, hold_off_close($1), $4, $5, $6)])";
+        diesel::sql_query(query)
+            .bind::<BigInt, _>(service.client_id)
+            .bind::<BigInt, _>(service.service_id)
+            .bind::<Timestamptz, _>(now)
+            .bind::<Text, _>(format!("{OWN_SOURCES}pages"))
+            .bind::<Text, _>(secret::random_token()?)
+            .bind::<Text, _>(if is_wanted { "start" } else { "stop" })
+            .execute(connection)?;
         Ok(())
     })
 }

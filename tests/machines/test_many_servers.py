@@ -49,7 +49,7 @@ def test_servers_behind_pgbouncer_share_sign_ins_and_jobs(primary: Postgres, tmp
         for address in addresses * 3:
             assert "INV-2026-000001" in browser.get(f"{address}/admin/invoices").text
 
-        client = tarifa.report("clients")[0]["email"]
+        client = tarifa.report("invoices")[0]["client"]
         for _ in range(20):
             tarifa.run("charge", client, "--amount", "1", "--description", "Work")
         eventually(lambda: query(primary.url, "SELECT count(*) FROM jobs WHERE lane = 'mail'") == ["0"])
@@ -73,7 +73,7 @@ def test_reports_are_read_on_a_replica_and_are_never_stale(primary: Postgres, tm
         assert "true" in signed_in(address).get(f"{address}/admin/reports/server?format=csv").text
 
         query(replica.url, "SELECT pg_wal_replay_pause()")
-        number = tarifa.run("charge", tarifa.report("clients")[0]["email"], "--amount", "1", "--description", "Work")
+        number = tarifa.run("charge", tarifa.report("invoices")[0]["client"], "--amount", "1", "--description", "Work")
         done = subprocess.run([*tarifa.command, "report", "invoices"], env=tarifa.environment, capture_output=True)
         assert number.strip() in done.stdout and b"over 5 s behind" in done.stderr
     assert tarifa.report("server") == [{"is_replica": "false"}]

@@ -105,6 +105,18 @@ fn an_acknowledged_event_is_in_the_next_answer() {
     }
 }
 
+#[test]
+fn a_running_server_answers_after_another_release_installs_its_views() {
+    let tarifa = prepaid(Tarifa::new(), "50.00");
+    let site = Site::start(tarifa.command("serve"));
+    let api = tarifa.api(&site, "--scope ingest");
+    for _ in 0..2 {
+        assert_eq!(api.get(&format!("/clients/{ANA}/balance")).json(200)["available"], "50.00");
+        tarifa.database.execute("UPDATE installed_sql SET digest = 'of an earlier release'");
+        tarifa.run("report invoices");
+    }
+}
+
 /// A VPS that costs 1.00 an hour, running since the clock's start, on 10.00 of credit.
 fn burning() -> Tarifa {
     let tarifa = prepaid(Tarifa::new(), "10.00");

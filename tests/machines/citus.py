@@ -1,0 +1,46 @@
+"""Databases of a test's own, on the Citus cluster whose coordinator TARIFA_CITUS_URL names."""
+
+import os
+import secrets
+
+from postgres import query
+
+
+def with_parameters(url: str, parameters: str) -> str:
+    return f"{url}{'&' if '?' in url else '?'}{parameters}"
+
+
+class Citus:
+    def __init__(self) -> None:
+        given = os.environ["TARIFA_CITUS_URL"]
+        self.workers = [row.split("|") for row in query(given, "SELECT * FROM citus_get_active_worker_nodes()")]
+        assert len(self.workers) >= 2, "the cluster needs two workers"
+        self.nodes = [given] + [with_parameters(given, f"host={host}&port={port}") for host, port in self.workers]
+        self.names: list[str] = []
+
+    def urls(self, name: str) -> list[str]:
+        """The coordinator's, and then each worker's."""
+        return [with_parameters(node, f"dbname={name}") for node in self.nodes]
+
+    def new_database(self) -> list[str]:
+        name = f"tarifa_test_{secrets.token_hex(4)}"
+        query(self.nodes[0], f"CREATE DATABASE {name}")
+        return self.join(name)
+
+    def join(self, name: str) -> list[str]:
+        """Gives workers to a database that the coordinator has."""
+        self.names.append(name)
+        for node in self.nodes[1:]:
+            query(node, f"CREATE DATABASE {name}")
+        urls = self.urls(name)
+        for url in urls:
+            query(url, "CREATE EXTENSION citus")
+        for host, port in self.workers:
+            query(urls[0], f"SELECT citus_add_node('{host}', {port})")
+        return urls
+
+    def close(self) -> None:
+        for name in self.names:
+            query(self.urls(name)[0], "SELECT recover_prepared_transactions()")
+            for node in self.nodes:
+                query(node, f"DROP DATABASE {name} WITH (FORCE)")
