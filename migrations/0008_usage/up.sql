@@ -25,7 +25,7 @@ CREATE TABLE sessions (
     -- A session of no length takes up its one instant: an empty range would overlap nothing.
     CONSTRAINT sessions_never_overlap EXCLUDE USING gist (
         client_id WITH =,
-        service_id WITH =,
+        (service_id + 0) WITH =, -- Keeps look-ups off this index, which would read a service's whole history.
         tstzrange(opened_at, closed_at, CASE WHEN closed_at = opened_at THEN '[]' ELSE '[)' END) WITH &&
     )
 );

@@ -1,7 +1,8 @@
 -- Issuing a document freezes it, posts it, applies the client's credit, and queues its mail and charge.
 
+-- The setting makes the check of each line's country use its index.
 CREATE FUNCTION billing.issue(drafts billing.draft_line[], issued_at timestamptz) RETURNS SETOF invoices
-LANGUAGE plpgsql AS $$
+LANGUAGE plpgsql SET random_page_cost = 1 AS $$
 DECLARE
     issued invoices[] := ARRAY(SELECT billing.freeze(drafts, issued_at));
     today date := rating.today(issued_at);

@@ -25,6 +25,8 @@ pub const MAX_IDEMPOTENCY_KEY_BYTES: usize = 255;
 const MAX_AUDITED_CHARS: usize = 2000;
 /// The rest of a body over this waits its turn before it is read.
 const SMALL_BODY_BYTES: u64 = 64 << 10;
+/// glibc gives a block of this size back once it is freed, and keeps smaller ones for each thread. Unused, it costs nothing.
+const OWN_MAPPING_BYTES: usize = 33 << 20;
 const BODY_TIME: Duration = Duration::from_secs(60);
 
 /// A kind of key.
@@ -132,6 +134,7 @@ impl Endpoint {
                 return Err(too_large());
             }
             let mut reserved = app.large_body_turns.take_many(length.unwrap_or(limit) as u32).await?;
+            body.reserve(if length.is_none_or(|length| length > 1 << 20) { OWN_MAPPING_BYTES } else { 0 });
             read_up_to(limit + 1, stream, &mut body).await?;
             turn = reserved.split(body.len());
         }

@@ -1,6 +1,7 @@
 //! Closing: issues the invoices that are due, one bucket of clients to a transaction.
 
 use chrono::NaiveDate;
+use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Date, Integer, Nullable, Numeric, Text, Timestamptz};
 use indicatif::ProgressBar;
@@ -75,7 +76,7 @@ impl Close {
         let buckets: Vec<i32> = buckets::table.select(buckets::id).order(buckets::id).load(connection)?;
         progress.set_length(buckets.len() as u64);
 
-        let mut outcomes = Vec::new();
+        let (mut outcomes, mut plan_again_at) = (Vec::new(), 100);
         for bucket in buckets {
             outcomes.extend(db::transaction_kept_if(connection, !self.is_dry_run, |connection| {
                 Ok(diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6)")
@@ -88,6 +89,11 @@ impl Close {
                     .load::<Outcome>(connection)?)
             })?);
             progress.inc(1);
+            // A plan made while a table was nearly empty goes on reading all of it.
+            if outcomes.len() >= plan_again_at {
+                connection.batch_execute("DISCARD PLANS")?;
+                plan_again_at = 8 * outcomes.len();
+            }
         }
         if self.is_dry_run {
             outcomes.iter_mut().for_each(|outcome| outcome.number = None);

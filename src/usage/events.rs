@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::Write;
+use std::ops::AddAssign;
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
@@ -17,6 +18,8 @@ use crate::{db, text_file};
 
 const FILE_BATCH_EVENTS: usize = 5000;
 const FILE_BATCH_BYTES: usize = 8 << 20;
+/// A connection's buffer never shrinks, so no statement is much larger than this.
+const STATEMENT_BYTES: usize = 1 << 20;
 
 #[derive(Debug, Default, QueryableByName, Serialize, ToSchema)]
 pub struct Receipt {
@@ -29,6 +32,14 @@ pub struct Receipt {
     /// Stored, but not billed until their cause goes.
     #[diesel(sql_type = BigInt)]
     pub held: i64,
+}
+
+impl AddAssign for Receipt {
+    fn add_assign(&mut self, other: Self) {
+        self.accepted += other.accepted;
+        self.duplicates += other.duplicates;
+        self.held += other.held;
+    }
 }
 
 #[derive(QueryableByName)]
@@ -60,10 +71,7 @@ pub fn import(
         let mut total = Receipt::default();
         let mut flush = |batch: Vec<(Event, String)>| {
             let (events, places): (Vec<_>, Vec<_>) = batch.into_iter().unzip();
-            let receipt = store(connection, &events, now, |index| places[index].clone())?;
-            total.accepted += receipt.accepted;
-            total.duplicates += receipt.duplicates;
-            total.held += receipt.held;
+            total += store(connection, &events, now, |index| places[index].clone())?;
             Ok(())
         };
         let (mut batch, mut batch_bytes) = (Vec::new(), 0);
@@ -97,8 +105,33 @@ fn store(
     now: Instant,
     place: impl Fn(usize) -> String,
 ) -> Result<Receipt> {
+    let (mut total, mut first) = (Receipt::default(), 0);
+    while first < events.len() {
+        let (mut data, mut bytes) = (Vec::new(), 0);
+        for event in &events[first..] {
+            let json = event.data.to_json();
+            let subject = event.subject.as_deref().unwrap_or_default();
+            bytes += json.len() + event.source.len() + event.id.len() + event.type_name.len() + subject.len();
+            data.push(json);
+            if bytes > STATEMENT_BYTES {
+                break;
+            }
+        }
+        let some = &events[first..first + data.len()];
+        total += store_at_once(connection, some, data, now, |index| place(first + index))?;
+        first += some.len();
+    }
+    Ok(total)
+}
+
+fn store_at_once(
+    connection: &mut PgConnection,
+    events: &[Event],
+    data: Vec<String>,
+    now: Instant,
+    place: impl Fn(usize) -> String,
+) -> Result<Receipt> {
     let texts = |part: fn(&Event) -> &str| events.iter().map(part).collect::<Vec<_>>();
-    let data: Vec<_> = events.iter().map(|event| event.data.to_json()).collect();
     let digests: Vec<_> = events.iter().zip(&data).map(|(event, data)| event.digest(data)).collect();
     let answer: Answer =
         diesel::sql_query("SELECT * FROM usage.receive($1, $2, $3, $4, $5, $6, $7::jsonb[], $8)")

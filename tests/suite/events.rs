@@ -80,6 +80,10 @@ fn limits_hold_at_their_stated_size() {
     api.send(&[padded(65_537)]).assert_problem(413, "64 KiB");
     assert_eq!(api.send(&[padded(65_536)]).json(200)["accepted"], 1);
     api.send(&vec![padded(65_536); 257]).assert_problem(413, "16 MiB");
+    let mut large: Vec<_> = (0..40).map(|id| padded(60_000).replace("big", &format!("big{id}"))).collect();
+    large.push(upload("bad", "2026-03-02T00:00", "-1"));
+    api.send(&large).assert_problem(400, "event 41 (id \"bad\")");
+    assert_eq!(api.send(&large[..40]).json(200)["accepted"], 40);
     api.send(&[upload("deep", "2026-03-02T00:00", &("[".repeat(20_000) + &"]".repeat(20_000)))])
         .assert_problem(400, "nesting");
 }
