@@ -1,9 +1,9 @@
 -- Run once, by `tarifa distribute`: moves the events to Citus's workers, sharded by client, as `shards.events`.
 -- `events` becomes a view, so whatever reads it still works, and whatever would write around `store` fails.
 
-SET LOCAL citus.enable_unsafe_triggers = on;
+SELECT set_config('citus.enable_unsafe_triggers', 'on', true);
 -- Citus cannot create functions after parallel work in one transaction.
-SET LOCAL citus.multi_shard_modify_mode = 'sequential';
+SELECT set_config('citus.multi_shard_modify_mode', 'sequential', true);
 
 -- In a block, or Citus would send its workers this whole file for each trigger.
 DO $distribute$
@@ -34,7 +34,7 @@ BEGIN
     FOR EACH ROW WHEN (OLD.voided_at IS NOT NULL) EXECUTE FUNCTION shards.refuse_change();
 END $distribute$;
 
-SET LOCAL citus.enable_ddl_propagation = off;
+SELECT set_config('citus.enable_ddl_propagation', 'off', true);
 
 -- Citus sees only the query inside, so any query around it works, an accountant's too.
 CREATE FUNCTION shards.events_of(of_client bigint, of_service bigint) RETURNS SETOF shards.events
