@@ -6,7 +6,7 @@ use crate::provider::{NOW, Provider};
 
 const REQUESTS: usize = 3000;
 
-/// Transfers and counts, spread over the open month. One in ten is the measured client's.
+/// Transfers and counts, spread over the open month and the first 100 clients. One in ten is the measured client's.
 fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
     for first in numbers.clone().step_by(100_000) {
         provider.execute(&format!(
@@ -45,7 +45,7 @@ fn latencies(provider: &Provider) -> (Duration, Duration) {
 }
 
 pub fn run() {
-    let mut provider = Provider::new(100, 10, "2026-03-01");
+    let mut provider = Provider::new(1000, 10, "2026-03-01");
     let sessions: String = (0..10).map(|index| format!("c99-{index},2026-03-01\n")).collect();
     provider.run("import sessions -", &format!("service,opened_at\n{sessions}"));
     let measure = |events: std::ops::Range<usize>| {

@@ -25,12 +25,6 @@ BEGIN
     );
 END $$;
 
-CREATE FUNCTION rating.summed_until(of_client bigint) RETURNS timestamptz
-LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
-BEGIN
-    RETURN (SELECT summed_until FROM buckets WHERE id = bucket_of(of_client));
-END $$;
-
 CREATE FUNCTION rating.sum_of_days(
     of_client bigint, of_service bigint, meter integer, of_action text, month date, since timestamptz, until timestamptz
 ) RETURNS numeric
@@ -61,5 +55,9 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
         AND last_at >= since AND first_at < until
     UNION ALL
     SELECT action, value
-    FROM rating.counted_events(of_client, of_service, meter, greatest(since, rating.summed_until(of_client)), until)
+    FROM (SELECT summed_until FROM buckets WHERE id = bucket_of(of_client) LIMIT 1) AS bucket
+    CROSS JOIN LATERAL (
+        SELECT * FROM rating.counted_events(of_client, of_service, meter, greatest(since, summed_until), until)
+        OFFSET 0 -- Keeps this a look-up by time.
+    ) AS event
 $$;

@@ -166,14 +166,13 @@ impl Endpoint {
         if is_intake && asked.body.len() <= group_commit::MAX_BODY_BYTES && !events::wants_counts(&asked) {
             return group_commit.store(self, token, asked).await;
         }
-        let _turn = if is_intake { Some(app.intake_turns.take().await?) } else { None };
-        let work = app.run(move |db| {
+        let work = move |db: &mut PgConnection| {
             Ok(self.admit(db, &token).and_then(|key| {
                 let mut call = Call { db, now: clock.now(), key: &key, asked: &asked };
                 if is_write { self.write(call) } else { (self.handler)(&mut call) }
             }))
-        });
-        work.await?
+        };
+        if is_intake { app.run_intake(work).await? } else { app.run(work).await? }
     }
 
     /// The change, its line in the audit log and its answer are stored together or not at all.

@@ -1,5 +1,6 @@
 //! What the pages and the API share: the pool, the setup, and how an error becomes a status.
 
+mod threads;
 pub mod turns;
 
 use std::sync::Arc;
@@ -12,9 +13,11 @@ use crate::clock::Clock;
 use crate::db::{Address, Pool};
 use crate::error::{Error, Result};
 use crate::workflows::Setup;
+use threads::Threads;
 use turns::Turns;
 
 const CONNECTIONS: u32 = 16;
+const BATCHES_AT_ONCE: u32 = 4;
 const LARGE_BODIES_BYTES: u32 = 32 << 20;
 
 pub struct App {
@@ -25,7 +28,8 @@ pub struct App {
     /// Each of these three gets only a few connections, so that pages always find one.
     pub hashing_turns: Turns,
     pub slow_turns: Turns,
-    pub intake_turns: Turns,
+    intake_turns: Turns,
+    intake_threads: Threads,
     /// One for each byte of the large request bodies that are in memory.
     pub large_body_turns: Turns,
 }
@@ -40,7 +44,8 @@ impl App {
             clock,
             hashing_turns: Turns::new((cores / 2).clamp(1, 3) as u32),
             slow_turns: Turns::new(4),
-            intake_turns: Turns::new(4),
+            intake_turns: Turns::new(BATCHES_AT_ONCE),
+            intake_threads: Threads::start(BATCHES_AT_ONCE),
             large_body_turns: Turns::new(LARGE_BODIES_BYTES),
         }
     }
@@ -52,6 +57,17 @@ impl App {
         let (pool, _turn) = (self.pool.clone(), self.connection_turns.take().await?);
         let task = spawn_blocking(move || pool.run(work));
         task.await.map_err(|cause| Error::Unavailable(format!("a request was cut short: {cause}")))?
+    }
+
+    /// Like `run`, for a batch of events.
+    pub async fn run_intake<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let _turns = (self.intake_turns.take().await?, self.connection_turns.take().await?);
+        let pool = self.pool.clone();
+        let outcome = self.intake_threads.run(move || pool.run(work)).await;
+        outcome.ok_or_else(|| Error::Unavailable("a request was cut short".into()))?
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod accountant;
 mod address;
+mod citus;
 mod install;
 pub mod local_time;
 mod pool;
@@ -10,6 +11,7 @@ pub mod replica;
 pub mod schema;
 mod session;
 pub mod siblings;
+mod sql_files;
 pub mod staging;
 pub mod uploads;
 
@@ -21,7 +23,8 @@ use diesel::sql_types::{BigInt, Bool, Numeric, SqlType, Text};
 use rust_decimal::Decimal;
 
 pub use address::Address;
-pub use install::{distribute, install};
+pub use citus::distribute;
+pub use install::install;
 pub use pool::Pool;
 pub use session::connect;
 

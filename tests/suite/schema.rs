@@ -44,3 +44,8 @@ fn a_database_from_a_newer_release_is_refused() {
     tarifa.refuses("report invoices", "", "from a newer Tarifa");
     assert_eq!(tarifa.rows("SELECT digest FROM installed_sql"), ["newer"]);
 }
+
+#[test]
+fn distributing_needs_citus() {
+    Tarifa::empty().refuses("distribute", "", "does not have the extension citus");
+}

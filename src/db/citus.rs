@@ -1,0 +1,31 @@
+//! Distributing an installation over a Citus cluster.
+
+use diesel::PgConnection;
+use diesel::connection::SimpleConnection;
+
+use super::sql_files::{self, IS_DISTRIBUTED};
+use super::{holds, take_turn, transaction_past_deadlocks};
+use crate::error::{Result, refuse};
+
+/// Moves the events to Citus's workers, all or nothing. Gives false where they are there already.
+pub fn distribute(connection: &mut PgConnection) -> Result<bool> {
+    transaction_past_deadlocks(connection, |connection| {
+        take_turn(connection, "install")?;
+        if holds(connection, IS_DISTRIBUTED)? {
+            return Ok(false);
+        }
+        if !holds(connection, "EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')")? {
+            refuse!("this database does not have the extension citus");
+        }
+        if !holds(connection, "EXISTS (SELECT FROM citus_get_active_worker_nodes())")? {
+            refuse!("Citus has no workers; add each with citus_add_node");
+        }
+        connection.batch_execute(
+            "SELECT pg_advisory_xact_lock(bucket_lock(id)) FROM (TABLE buckets ORDER BY id) AS bucket",
+        )?;
+        sql_files::uninstall(connection)?;
+        sql_files::move_events_to_workers(connection)?;
+        sql_files::reinstall(connection)?;
+        Ok(true)
+    })
+}

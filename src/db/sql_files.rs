@@ -1,0 +1,167 @@
+//! The views and functions of `sql/`, embedded, and running them.
+
+use diesel::PgConnection;
+use diesel::connection::SimpleConnection;
+
+use super::holds;
+use crate::error::{Error, Result};
+
+macro_rules! sql_files {
+    ($($name:literal),+ $(,)?) => {
+        &[$(($name, include_str!(concat!("../../sql/", $name, ".sql")))),+]
+    };
+}
+
+/// In order of dependence.
+const SQL_FILES: &[(&str, &str)] = sql_files![
+    "store/reading",
+    "store/writing",
+    "rating/arithmetic",
+    "rating/calendar",
+    "rating/agreements",
+    "rating/scope",
+    "rating/prices",
+    "rating/price_lists",
+    "rating/policies",
+    "rating/periods",
+    "rating/parts",
+    "rating/spans",
+    "rating/hourly_rates",
+    "rating/compute",
+    "rating/monthly_fees",
+    "rating/sums",
+    "rating/traffic",
+    "rating/meter_quantities",
+    "rating/meters",
+    "rating/lines",
+    "rating/one_pass",
+    "rating/plans",
+    "rating/service_levels",
+    "rating/agreement_lines",
+    "rating/vat",
+    "rating/client_totals",
+    "ledger/post",
+    "ledger/standing",
+    "ledger/settle",
+    "ledger/adjustments",
+    "ledger/grants",
+    "billing/line_types",
+    "billing/corrections",
+    "billing/unbilled",
+    "billing/freeze",
+    "billing/issue",
+    "billing/credit_offsets",
+    "billing/credit",
+    "billing/one_off",
+    "billing/plans",
+    "billing/close",
+    "billing/running_bill",
+    "billing/backtest",
+    "credit/available",
+    "credit/grants",
+    "payments/receive",
+    "payments/bank",
+    "payments/refunds",
+    "payments/chargebacks",
+    "payments/arrears",
+    "import/faults",
+    "usage/sessions",
+    "usage/levels",
+    "usage/sums",
+    "usage/follow",
+    "usage/reading",
+    "usage/receive",
+    "usage/held",
+    "usage/facts",
+    "catalog/stating",
+    "catalog/checks",
+    "catalog/classes",
+    "import/clients",
+    "import/configurations",
+    "catalog/plans",
+    "catalog/export",
+    "import/services",
+    "import/resize",
+    "import/order",
+    "import/sessions",
+    "import/transfers",
+    "import/payments",
+    "import/invoices",
+    "import/balances",
+    "import/cards",
+    "import/projects",
+    "usage/nova",
+    "webhooks/announce",
+    "evidence/facts",
+    "evidence/plans",
+    "evidence/terms",
+    "evidence/document",
+    "checks/books",
+    "checks/usage",
+    "billing/estimate",
+    "usage/report",
+    "reports/invoices",
+    "reports/ledger",
+    "reports/payments",
+    "reports/vat",
+    "reports/revenue",
+    "reports/focus",
+    "reports/attention",
+    "reports/unbilled_usage",
+    "reports/facts",
+    "reports/events",
+    "reports/service_levels",
+    "pages/client",
+    "pages/prices",
+    "pages/staff",
+    "pages/costs",
+    "pages/metering",
+    "pages/credit",
+    "pages/disputes",
+    "pages/accounting_model",
+    "pages/service_levels",
+];
+
+const UNINSTALL: &[(&str, &str)] = sql_files!["uninstall"];
+const DISTRIBUTE: &[(&str, &str)] = sql_files!["citus/distribute"];
+/// They replace functions of `store`, once the events are on Citus.
+const CITUS_FILES: &[(&str, &str)] = sql_files!["citus/reading", "citus/writing"];
+pub const IS_DISTRIBUTED: &str =
+    "EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('shards', 'events'))";
+
+pub fn all_text() -> String {
+    [UNINSTALL, SQL_FILES, CITUS_FILES].concat().iter().map(|(_, sql)| *sql).collect()
+}
+
+pub fn uninstall(connection: &mut PgConnection) -> Result<()> {
+    run_locally(connection, UNINSTALL)
+}
+
+pub fn move_events_to_workers(connection: &mut PgConnection) -> Result<()> {
+    run(connection, DISTRIBUTE)
+}
+
+pub fn reinstall(connection: &mut PgConnection) -> Result<()> {
+    uninstall(connection)?;
+    run_locally(connection, SQL_FILES)?;
+    if holds(connection, IS_DISTRIBUTED)? {
+        run_locally(connection, CITUS_FILES)?;
+    }
+    Ok(())
+}
+
+/// Citus would otherwise copy each view and function to its workers, which need none of them.
+fn run_locally(connection: &mut PgConnection, files: &[(&str, &str)]) -> Result<()> {
+    connection.batch_execute("SET LOCAL citus.enable_ddl_propagation = off")?;
+    run(connection, files)?;
+    Ok(connection.batch_execute("SET LOCAL citus.enable_ddl_propagation = on")?)
+}
+
+fn run(connection: &mut PgConnection, files: &[(&str, &str)]) -> Result<()> {
+    files.iter().try_for_each(|(name, sql)| {
+        connection.batch_execute(sql).map_err(|cause| match Error::from(cause) {
+            Error::Database(cause) => Error::Unavailable(format!("cannot install sql/{name}.sql: {cause}")),
+            refusal => refusal,
+        })
+    })
+}
