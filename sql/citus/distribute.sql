@@ -27,8 +27,11 @@ BEGIN
 
     CREATE TRIGGER facts_never_change
     BEFORE UPDATE OF service_id, at, digest, meter_id, recorded_in, source, id, action, value, resource, record
-        OR DELETE OR TRUNCATE ON shards.events
+        OR DELETE ON shards.events
     EXECUTE FUNCTION shards.refuse_change();
+
+    -- By itself, since Citus gives its shards no trigger that names TRUNCATE.
+    CREATE TRIGGER facts_stay_on_record BEFORE TRUNCATE ON shards.events EXECUTE FUNCTION shards.refuse_change();
 
     CREATE TRIGGER voids_never_change BEFORE UPDATE ON shards.events
     FOR EACH ROW WHEN (OLD.voided_at IS NOT NULL) EXECUTE FUNCTION shards.refuse_change();

@@ -133,7 +133,10 @@ def test_the_demo_reads_the_same_once_it_is_distributed(citus: Citus, tmp_path: 
     url = citus.join(f"{citus.names[0]}_demo")[0]
     demo.run("jobs", "run")
     reports = set(query(url, "SELECT viewname FROM pg_views WHERE schemaname = 'reports'")) - {"audit_log", "jobs"}
-    tables = [demo.run("sql", "--csv", f"TABLE {name}") for name in reports]
+    readings = [["report", name] for name in reports] + [
+        ["sql", f"TABLE {name}"] for name in reports if "events" in name
+    ]
+    tables = [demo.run(*reading) for reading in readings]
 
     with demo.running("serve", "--port", "0") as announcement:
         site = announcement.removeprefix("Tarifa is at ")
@@ -141,11 +144,11 @@ def test_the_demo_reads_the_same_once_it_is_distributed(citus: Citus, tmp_path: 
         demo.run("distribute")
         for email, pages in before.items():
             assert len(pages) > 30 and pages_of(site, email, list(pages)) == pages
-    assert [demo.run("sql", "--csv", f"TABLE {name}") for name in reports] == tables
+    assert [demo.run(*reading) for reading in readings] == tables
     assert sum(map(int, events_by_worker(url))) == len(demo.report("events")) > 0
 
     query(url, "UPDATE installed_sql SET digest = 'of an earlier release'")
     demo.run("check")
-    for change in ["DELETE FROM shards.events", "UPDATE shards.events SET value = 0", "DELETE FROM events"]:
+    for change in ["DELETE FROM shards.events", "UPDATE shards.events SET value = 0", "TRUNCATE shards.events"]:
         with pytest.raises(subprocess.CalledProcessError):
             query(url, change)
