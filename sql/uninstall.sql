@@ -2,8 +2,10 @@
 
 DO $$
 DECLARE
-    internal constant text[] :=
-        '{store, rating, usage, catalog, ledger, billing, payments, import, pages, credit, webhooks, evidence, checks}';
+    internal constant text[] := '{
+        billing, catalog, checks, credit, evidence, import, ledger, pages, payments, personal_data, rating, store,
+        usage, webhooks
+    }';
     report record;
     schema_name text;
     dependant text;
@@ -47,8 +49,6 @@ BEGIN
     END IF;
 
     FOREACH schema_name IN ARRAY internal LOOP
-        EXECUTE format('DROP SCHEMA IF EXISTS %1$I CASCADE; CREATE SCHEMA %1$I', schema_name);
+        EXECUTE format('DROP SCHEMA IF EXISTS %I CASCADE', schema_name);
     END LOOP;
 END $$;
-
-CREATE SCHEMA IF NOT EXISTS reports;

@@ -1,7 +1,6 @@
 //! Runs the job queue: once through, or for as long as the server does.
 
 use std::sync::Arc;
-use std::thread;
 use std::time::Duration;
 
 use chrono::TimeDelta;
@@ -17,11 +16,12 @@ use crate::moving_in::rehearsal;
 use crate::rating::costs;
 use crate::task::{LANES, Task};
 use crate::usage::{held, sums};
-use crate::webhooks;
+use crate::workers::{Stop, Workers};
 use crate::workflows::collection::{self, Prompt};
 use crate::workflows::{
     Setup, chase, closing_accounts, credit_watch, delivery, invitations, mail, scheduled_close, vat_checks,
 };
+use crate::{metrics, webhooks};
 
 /// Each with the minutes between one run and the next.
 const PERIODIC: [(Task, i64); 4] =
@@ -36,7 +36,7 @@ pub fn run_due(connection: &mut PgConnection, setup: &Setup, clock: Clock) -> Re
     loop {
         let mut is_idle = true;
         for lane in LANES {
-            while let Some(outcome) = run_next(connection, setup, lane, clock)? {
+            while let Some((_, outcome)) = run_next(connection, setup, lane, clock)? {
                 errors.extend(outcome.err());
                 is_idle = false;
             }
@@ -47,49 +47,57 @@ pub fn run_due(connection: &mut PgConnection, setup: &Setup, clock: Clock) -> Re
     }
 }
 
-/// Starts a worker for each lane. They end with the process; a job cut short runs again.
-pub fn start_workers(address: &Address, setup: &Arc<Setup>, clock: Clock) {
+/// Starts a worker for each lane. A job that is cut short runs again.
+pub fn start_workers(workers: &mut Workers, address: &Address, setup: &Arc<Setup>, clock: Clock) {
     for lane in LANES {
         let (address, setup) = (address.clone(), setup.clone());
-        thread::spawn(move || {
-            loop {
-                let Err(error) = work(&address, &setup, lane, clock);
-                eprintln!("error: {lane} jobs: {error}");
-                thread::sleep(RECONNECT_WAIT);
+        workers.start(move |stop| {
+            while let Err(error) = work(&address, &setup, lane, clock, stop) {
+                tracing::error!(lane, %error, "the worker will connect again");
+                stop.sleep(RECONNECT_WAIT);
+                if stop.is_asked() {
+                    break;
+                }
             }
         });
     }
 }
 
-fn work(address: &Address, setup: &Setup, lane: &str, clock: Clock) -> Result<std::convert::Infallible> {
+fn work(address: &Address, setup: &Setup, lane: &str, clock: Clock, stop: &Stop) -> Result<()> {
     let connection = &mut db::connect(address)?;
     let mut has_begun = false;
-    loop {
+    while !stop.is_asked() {
         for (task, minutes) in PERIODIC.iter().filter(|(task, _)| task.lane() == lane) {
             let wait = TimeDelta::minutes(if has_begun { *minutes } else { 0 });
             queue::add_once(connection, task, clock.now() + wait)?;
         }
         has_begun = true;
-        match run_next(connection, setup, lane, clock)? {
-            Some(Ok(())) => {}
-            Some(Err(error)) => eprintln!("error: a {lane} job: {error}"),
-            None => thread::sleep(IDLE_WAIT),
+        let Some((job_id, outcome)) = run_next(connection, setup, lane, clock)? else {
+            stop.sleep(IDLE_WAIT);
+            continue;
+        };
+        metrics::JOB_RUNS.with_label_values(&[lane, if outcome.is_ok() { "ok" } else { "error" }]).inc();
+        match outcome {
+            Ok(()) => tracing::debug!(lane, job_id, "job"),
+            Err(error) => tracing::error!(lane, job_id, %error, "job"),
         }
     }
+    Ok(())
 }
 
+/// Gives the job's id, and how it went.
 fn run_next(
     connection: &mut PgConnection,
     setup: &Setup,
     lane: &str,
     clock: Clock,
-) -> Result<Option<Result<()>>> {
+) -> Result<Option<(i64, Result<()>)>> {
     let Some(job) = queue::claim(connection, lane, clock.now())? else {
         return Ok(None);
     };
     let outcome = perform(connection, setup, &job, clock.now());
     job.finish(connection, &outcome, clock.now())?;
-    Ok(Some(outcome.map(drop)))
+    Ok(Some((job.id, outcome.map(drop))))
 }
 
 /// Says whether the job is done, or must look again later.

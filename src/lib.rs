@@ -58,6 +58,8 @@ mod moving_in;
 #[cfg(feature = "server")]
 mod payments;
 #[cfg(feature = "server")]
+mod personal_data;
+#[cfg(feature = "server")]
 mod rating;
 #[cfg(feature = "server")]
 mod reports;
@@ -76,7 +78,7 @@ mod cluster;
 #[cfg(feature = "server")]
 mod db;
 
-// Outside parties, and documents
+// Outside parties
 #[cfg(feature = "server")]
 mod gateway;
 #[cfg(feature = "server")]
@@ -84,15 +86,23 @@ mod mailer;
 #[cfg(feature = "server")]
 mod nova;
 #[cfg(feature = "server")]
-mod secret;
-#[cfg(feature = "server")]
 mod task;
 #[cfg(feature = "server")]
 mod typeset;
 #[cfg(feature = "server")]
 mod vies;
 
-// What a customer runs
+// The process
+#[cfg(feature = "server")]
+mod logs;
+#[cfg(feature = "server")]
+mod metrics;
+#[cfg(feature = "server")]
+mod secret;
+#[cfg(feature = "server")]
+mod workers;
+
+// What a client runs
 mod agent;
 mod standalone;
 mod verify;

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Subcommand};
 
-use crate::error::{During, Error, Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::tabular::ReadOptions;
 use crate::tabular::write::{Format, Shape, headings, write_table};
 use crate::verify::reconcile::{self, OwnRecords};
@@ -106,8 +106,7 @@ impl Verify {
         let columns =
             reconcile::COLUMNS.map(|name| (name, if name == "cost" { Shape::Decimal } else { Shape::Text }));
         let records = differences.iter().map(|cells| Ok(cells.clone().map(Some).into()));
-        write_table(self.format, &headings(&columns), records, &mut io::stdout())?;
-        io::Write::flush(&mut io::stdout()).during("cannot write the differences")?;
+        unless_unread(write_table(self.format, &headings(&columns), records, &mut io::stdout()))?;
         match differences.len() {
             0 => Ok(()),
             count => refuse!(
@@ -117,11 +116,17 @@ impl Verify {
     }
 }
 
+/// A reader that stops early, as `| head` does, has all that it wanted.
+pub fn unless_unread(written: Result<()>) -> Result<()> {
+    match written {
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => Ok(()),
+        other => other,
+    }
+}
+
 pub fn exit_status(outcome: Result<()>) -> ExitCode {
-    match outcome {
+    match unless_unread(outcome) {
         Ok(()) => ExitCode::SUCCESS,
-        // The reader has all that it wanted, as with `| head`.
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
             let is_harmful = |letter: char| letter.is_control() && letter != '\n';
             eprintln!("error: {}", error.to_string().replace(is_harmful, " "));

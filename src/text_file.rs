@@ -5,6 +5,7 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::path::Path;
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use tempfile::NamedTempFile;
 
 use crate::error::{During, Result, refuse};
 
@@ -33,6 +34,12 @@ pub fn open(path: &Path, max_bytes: u64) -> Result<File> {
         refuse!("{} is over the limit of {limit}", path.display());
     }
     Ok(file)
+}
+
+/// For an upload, since the readers take files.
+pub fn holding(content: &[u8]) -> Result<NamedTempFile> {
+    let file = NamedTempFile::new().and_then(|mut file| file.write_all(content).map(|()| file));
+    file.during("cannot write a temporary file")
 }
 
 /// A file, whole.

@@ -57,9 +57,10 @@ CALL make_append_only('installation');
 
 CREATE TABLE installed_sql (
     digest text PRIMARY KEY,
+    version text NOT NULL,
     reports text[] NOT NULL
 );
-COMMENT ON TABLE installed_sql IS 'The digest of the views and functions now installed, and the reports among them.';
+COMMENT ON TABLE installed_sql IS 'The views and functions now installed, the release that did it, and its reports.';
 
 CREATE TABLE secrets (
     name text PRIMARY KEY,

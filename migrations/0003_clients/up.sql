@@ -30,15 +30,18 @@ CREATE TABLE clients (
         CONSTRAINT payment_is_known CHECK (payment IN ('postpaid', 'prepaid')),
     credit_limit numeric
         CONSTRAINT only_postpaid_has_a_limit CHECK (credit_limit IS NULL OR credit_limit >= 0 AND payment = 'postpaid'),
-    pays_by text NOT NULL DEFAULT 'transfer'
-        CONSTRAINT pays_by_is_known CHECK (pays_by IN ('card', 'transfer')),
+    pays_by text NOT NULL DEFAULT 'bank'
+        CONSTRAINT pays_by_is_known CHECK (pays_by IN ('card', 'bank')),
     needs_card boolean NOT NULL DEFAULT false,
     charging_stopped_because text,
     in_arrears_since timestamptz,
     out_of_credit_since timestamptz,
     suspended_because text,
     closing_since timestamptz,
-    closed_at instant
+    closed_at instant,
+    search_text text,
+    erased_at instant
+        CONSTRAINT only_a_closed_account_is_erased CHECK (erased_at IS NULL OR closing_since IS NOT NULL)
 );
 COMMENT ON COLUMN clients.in_arrears_since IS 'Suspended for not paying. Paying ends it.';
 COMMENT ON COLUMN clients.out_of_credit_since IS 'Suspended for running out. Any new credit ends it.';
@@ -124,3 +127,13 @@ INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION check_client('client_id');
 
 CREATE CONSTRAINT TRIGGER client_has_a_country AFTER DELETE OR UPDATE ON tax_statuses
 INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION check_client('client_id');
+
+-- Searching one table is quick enough for 100,000 clients; searching a join is not.
+CREATE FUNCTION stamp_search_text() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.search_text := folded(NEW.name || ' ' || (SELECT email FROM users WHERE id = NEW.id));
+    RETURN NEW;
+END $$;
+
+CREATE TRIGGER stamp BEFORE INSERT OR UPDATE OF name ON clients FOR EACH ROW EXECUTE FUNCTION stamp_search_text();

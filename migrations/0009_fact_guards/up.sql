@@ -29,13 +29,23 @@ END $$;
 
 CREATE TRIGGER stamp BEFORE INSERT ON services FOR EACH ROW EXECUTE FUNCTION stamp_fact();
 
+-- A transfer's file name is personal data, and no price depends on it.
+CREATE FUNCTION erases_file_name(before jsonb, after jsonb) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN CASE
+    WHEN before ? 'file_name' THEN after = before || '{"file_name": null}'
+    ELSE after = before || '{"resource": ""}' AND before ->> 'action' IN ('read', 'write')
+END AND EXISTS (SELECT FROM clients WHERE id = (before ->> 'client_id')::bigint AND erased_at IS NOT NULL);
+
 -- The only changes allowed: giving a reason for voiding, and closing an open session.
 CREATE FUNCTION stamp_change() RETURNS trigger
 LANGUAGE plpgsql AS $$
 DECLARE
     allowed record := OLD;
 BEGIN
-    IF NEW.void_reason IS NOT NULL THEN
+    IF erases_file_name(to_jsonb(OLD), to_jsonb(NEW)) THEN
+        RETURN NEW;
+    ELSIF NEW.void_reason IS NOT NULL THEN
         allowed.void_reason := NEW.void_reason;
     ELSIF TG_TABLE_NAME = 'imported_sessions' THEN
         allowed.closed_at := coalesce(OLD.closed_at, NEW.closed_at);

@@ -106,6 +106,18 @@ FOR EACH ROW EXECUTE FUNCTION check_closed_periods('the seller');
 CREATE TRIGGER closed_periods_keep_tax_status BEFORE INSERT OR UPDATE OR DELETE ON tax_statuses
 FOR EACH ROW EXECUTE FUNCTION check_closed_periods('a client''s country and VAT status');
 
+-- TRUNCATE passes the row triggers above.
+DO $$
+DECLARE
+    guarded regclass;
+BEGIN
+    FOR guarded IN SELECT DISTINCT tgrelid FROM pg_trigger WHERE tgfoid = 'check_closed_periods'::regproc LOOP
+        EXECUTE format(
+            'CREATE TRIGGER history_stays_on_record BEFORE TRUNCATE ON %s EXECUTE FUNCTION refuse_change()', guarded
+        );
+    END LOOP;
+END $$;
+
 CREATE FUNCTION check_progress() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN

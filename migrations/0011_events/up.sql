@@ -108,19 +108,32 @@ CREATE INDEX ignored_events_by_time ON ignored_events (client_id, service_id, at
 CREATE FUNCTION follow_events() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN
+    IF TG_OP = 'UPDATE' THEN
+        -- Erasing file names voids nothing, and so changes no bill.
+        IF (SELECT count(voided_at) FROM changed) = (SELECT count(voided_at) FROM earlier) THEN
+            RETURN NULL;
+        END IF;
+    END IF;
     PERFORM usage.follow_events(ARRAY(SELECT ROW(changed.*)::events FROM changed), is_new => TG_OP = 'INSERT');
     RETURN NULL;
 END $$;
 
-CREATE TRIGGER rebuild_on_insert AFTER INSERT ON events
-REFERENCING NEW TABLE AS changed EXECUTE FUNCTION follow_events();
+-- A restore from Citus, whose workers have none of these, calls it again.
+CREATE PROCEDURE guard_events()
+LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE TRIGGER rebuild_on_insert AFTER INSERT ON events
+    REFERENCING NEW TABLE AS changed EXECUTE FUNCTION follow_events();
 
-CREATE TRIGGER rebuild_on_update AFTER UPDATE ON events
-REFERENCING NEW TABLE AS changed EXECUTE FUNCTION follow_events();
+    CREATE TRIGGER rebuild_on_update AFTER UPDATE ON events
+    REFERENCING OLD TABLE AS earlier NEW TABLE AS changed EXECUTE FUNCTION follow_events();
 
-CREATE TRIGGER facts_never_change BEFORE UPDATE ON events FOR EACH ROW EXECUTE FUNCTION stamp_change();
+    CREATE TRIGGER facts_never_change BEFORE UPDATE ON events FOR EACH ROW EXECUTE FUNCTION stamp_change();
 
-CREATE TRIGGER facts_stay_on_record BEFORE DELETE OR TRUNCATE ON events EXECUTE FUNCTION refuse_change();
+    CREATE TRIGGER facts_stay_on_record BEFORE DELETE OR TRUNCATE ON events EXECUTE FUNCTION refuse_change();
+END $$;
+
+CALL guard_events();
 
 CREATE FUNCTION check_meter() RETURNS trigger
 LANGUAGE plpgsql AS $$

@@ -156,3 +156,28 @@ REFERENCING NEW TABLE AS changed EXECUTE FUNCTION check_invoices_add_up('invoice
 
 CREATE TRIGGER invoice_adds_up AFTER INSERT ON invoice_taxes
 REFERENCING NEW TABLE AS changed EXECUTE FUNCTION check_invoices_add_up('invoice');
+
+CREATE TABLE waiting_invoices (
+    client_id bigint PRIMARY KEY REFERENCES clients,
+    until date NOT NULL,
+    reason text NOT NULL
+);
+COMMENT ON TABLE waiting_invoices IS 'Clients that a close passed over, until one bills them.';
+
+CREATE TABLE invoice_files (
+    client_id bigint,
+    invoice text,
+    format text,
+    content bytea NOT NULL,
+    PRIMARY KEY (client_id, invoice, format),
+    FOREIGN KEY (client_id, invoice) REFERENCES invoices
+);
+COMMENT ON TABLE invoice_files IS 'Each document as first rendered, so that no later template alters it.';
+CALL make_append_only('invoice_files');
+
+CREATE TABLE unbilled_total (
+    at timestamptz NOT NULL,
+    amount numeric NOT NULL
+);
+COMMENT ON TABLE unbilled_total IS
+    'One row for the dashboard, renewed by a job: rating everyone is too slow for a page.';

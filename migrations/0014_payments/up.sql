@@ -2,7 +2,7 @@ CREATE TABLE payments (
     client_id bigint NOT NULL REFERENCES clients,
     id bigserial,
     method text NOT NULL
-        CONSTRAINT payment_method_is_known CHECK (method IN ('card', 'transfer')),
+        CONSTRAINT payment_method_is_known CHECK (method IN ('card', 'bank')),
     reference label NOT NULL,
     received_on date NOT NULL,
     amount numeric NOT NULL
@@ -85,21 +85,3 @@ CREATE TABLE reminders (
     PRIMARY KEY (client_id, invoice, step),
     FOREIGN KEY (client_id, invoice) REFERENCES invoices
 );
-
-CREATE TABLE waiting_invoices (
-    client_id bigint PRIMARY KEY REFERENCES clients,
-    until date NOT NULL,
-    reason text NOT NULL
-);
-COMMENT ON TABLE waiting_invoices IS 'Clients that a close passed over, until one bills them.';
-
-CREATE TABLE invoice_files (
-    client_id bigint,
-    invoice text,
-    format text,
-    content bytea NOT NULL,
-    PRIMARY KEY (client_id, invoice, format),
-    FOREIGN KEY (client_id, invoice) REFERENCES invoices
-);
-COMMENT ON TABLE invoice_files IS 'Each document as first rendered, so that no later template alters it.';
-CALL make_append_only('invoice_files');

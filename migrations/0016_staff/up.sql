@@ -8,7 +8,7 @@ CREATE TABLE api_keys (
     id bigserial PRIMARY KEY,
     name label NOT NULL,
     scope text NOT NULL
-        CONSTRAINT scope_is_known CHECK (scope IN ('ingest', 'read', 'admin', 'client')),
+        CONSTRAINT scope_is_known CHECK (scope IN ('ingest', 'read', 'admin', 'metrics', 'client')),
     key_hash bytea NOT NULL UNIQUE,
     created_at timestamptz NOT NULL,
     revoked_at timestamptz,
@@ -44,7 +44,13 @@ CREATE TABLE audit_log (
     form_key text CONSTRAINT form_acts_once UNIQUE
 );
 COMMENT ON TABLE audit_log IS 'Who changed what, on a page or on the command line.';
-CALL make_append_only('audit_log');
+CREATE INDEX backups_by_time ON audit_log (at) WHERE action = 'backup';
+
+CREATE TRIGGER audit_log_never_change BEFORE UPDATE OF id, at, channel, form_key OR DELETE OR TRUNCATE ON audit_log
+EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER only_an_erasure_edits_the_audit_log BEFORE UPDATE ON audit_log
+WHEN (current_setting('tarifa.is_erasing', true) IS DISTINCT FROM 'true') EXECUTE FUNCTION refuse_change();
 
 CREATE TABLE mailed_links (
     token_hash bytea PRIMARY KEY,
@@ -68,22 +74,3 @@ CREATE TABLE uploads (
     at timestamptz NOT NULL
 );
 COMMENT ON TABLE uploads IS 'Files between their preview and their import.';
-
--- Searching one table is quick enough for 100,000 clients; searching a join is not.
-ALTER TABLE clients ADD COLUMN search_text text;
-
-CREATE FUNCTION stamp_search_text() RETURNS trigger
-LANGUAGE plpgsql AS $$
-BEGIN
-    NEW.search_text := folded(NEW.name || ' ' || (SELECT email FROM users WHERE id = NEW.id));
-    RETURN NEW;
-END $$;
-
-CREATE TRIGGER stamp BEFORE INSERT OR UPDATE OF name ON clients FOR EACH ROW EXECUTE FUNCTION stamp_search_text();
-
-CREATE TABLE unbilled_total (
-    at timestamptz NOT NULL,
-    amount numeric NOT NULL
-);
-COMMENT ON TABLE unbilled_total IS
-    'One row for the dashboard, renewed by a job: rating everyone is too slow for a page.';

@@ -10,6 +10,7 @@ CREATE TABLE outages (
     voided_in integer[],
     void_reason text,
     CONSTRAINT outage_is_stored_once UNIQUE (id),
+    CONSTRAINT void_has_a_reason CHECK ((voided_in IS NULL) = (void_reason IS NULL)),
     CONSTRAINT outage_ends_after_it_starts CHECK (ends_at > starts_at),
     CONSTRAINT maintenance_is_announced_ahead CHECK (announced_at <= starts_at),
     CONSTRAINT outage_covers_a_city_or_services CHECK (

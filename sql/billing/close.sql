@@ -110,8 +110,7 @@ DECLARE
     waiting bigint[];
 BEGIN
     -- Each later statement sees every fact stored before this lock, and none can arrive after it.
-    PERFORM pg_advisory_xact_lock(bucket_lock(bucket));
-    PERFORM store.await_commits();
+    PERFORM store.lock_bucket(bucket);
     PERFORM rating.set_scope(rating.midnight(until, rating.time_zone()));
 
     client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket AND id = coalesce(only_client, id));

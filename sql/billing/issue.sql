@@ -1,5 +1,25 @@
 -- Issuing a document freezes it, posts it, applies the client's credit, and queues its mail and charge.
 
+-- A refund of a written-off invoice would hand back money that was never paid, so that much of it is due again.
+CREATE FUNCTION billing.recover_refunded(document invoices) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ledger.recover(
+        document.client_id,
+        ARRAY[corrects],
+        -- A credit note's own VAT may differ by a cent from the rate's.
+        CASE WHEN sum(line_count) = document.line_count THEN -document.total ELSE -sum(gross) END,
+        document.issued_on
+    )
+    FROM (
+        SELECT corrects, count(*) AS line_count, sum(amount) + rating.vat_on(sum(amount), vat_percent) AS gross
+        FROM invoice_lines
+        WHERE (client_id, invoice) = (document.client_id, document.number) AND corrects IS NOT NULL
+        GROUP BY corrects, vat_percent
+    ) AS rate
+    GROUP BY corrects;
+END $$;
+
 -- The setting makes the check of each line's country use its index.
 CREATE FUNCTION billing.issue(drafts billing.draft_line[], issued_at timestamptz) RETURNS SETOF invoices
 LANGUAGE plpgsql SET random_page_cost = 1 AS $$
@@ -25,27 +45,9 @@ BEGIN
         ) AS side (kind, description, account, amount)
     ));
 
-    -- An invoice that carries a refund of a written-off one would hand back money that was never paid.
-    -- So that much of the write-off is due again.
-    PERFORM ledger.post(VARIADIC ARRAY(
-        SELECT ledger.entry(
-            refund.client_id, today, 'write_off', refund.corrects, 'Write-off of ' || refund.corrects || ' reduced',
-            debit => 'assets:receivable', credit => 'expenses:bad-debts', invoice => refund.corrects,
-            amount => least(refund.gross, loss.written_off)
-        )
-        FROM (
-            SELECT client_id, corrects, -sum(amount) - rating.vat_on(sum(amount), max(vat_percent)) AS gross
-            FROM unnest(drafts)
-            WHERE corrects IS NOT NULL AND client_id IN (SELECT client_id FROM unnest(issued) WHERE total >= 0)
-            GROUP BY client_id, corrects
-        ) AS refund
-        CROSS JOIN LATERAL (
-            SELECT sum(amount) AS written_off
-            FROM ledger.postings
-            WHERE (client_id, invoice, account) = (refund.client_id, refund.corrects, 'expenses:bad-debts')
-        ) AS loss
-        WHERE refund.gross > 0 AND loss.written_off > 0
-    ));
+    PERFORM billing.recover_refunded(document)
+    FROM unnest(issued) AS document
+    WHERE client_id IN (SELECT client_id FROM unnest(drafts) WHERE corrects IS NOT NULL);
 
     PERFORM webhooks.announce_invoices('invoice.issued', array_agg(client_id), array_agg(number)) FROM unnest(issued);
 

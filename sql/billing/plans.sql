@@ -13,7 +13,7 @@ BEGIN
     RETURN QUERY
     WITH rated AS MATERIALIZED (
         SELECT
-            client_id, service_id, term_start, term_end, due_on,
+            client_id, service_id, term_start, term_end, bills_on,
             'Plan ' || string_agg(DISTINCT plan, ' and ') AS description,
             format(
                 '%s × %s%s',
@@ -25,7 +25,7 @@ BEGIN
             rating.rounded(sum(days) * net_price, term_days, digits) AS amount
         FROM rating.plan_parts
         WHERE client_id = ANY (client_ids)
-        GROUP BY client_id, service_id, term_start, term_end, term_days, due_on, net_price
+        GROUP BY client_id, service_id, term_start, term_end, term_days, bills_on, net_price
     ),
     billed AS MATERIALIZED (
         SELECT line.*
@@ -45,7 +45,7 @@ BEGIN
     )
     SELECT
         client_id, service_id, 'plan', term_start, term_end, false, NULL, description, working,
-        quantity, 'term', unit_price, amount, NULL::integer, vat.*, due_on, NULL::numeric
+        quantity, 'term', unit_price, amount, NULL::integer, vat.*, bills_on, NULL::numeric
     FROM rated
     CROSS JOIN LATERAL rating.vat(client_id, term_end) AS vat
     WHERE amount <> 0
@@ -134,12 +134,12 @@ DECLARE
 BEGIN
     IF has_plans THEN
         INSERT INTO billed_terms (
-            client_id, service_id, configuration_id, term_start, term_end, due_on,
-            price, discount_percent, refunds_unused, is_ordered
+            client_id, service_id, configuration_id, term_start, term_end, bills_on,
+            price, discount_percent, refund_unused, is_ordered
         )
         SELECT
-            client_id, service_id, configuration_id, term_start, term_end, due_on,
-            price, discount_percent, refunds_unused, ordered.id IS NOT NULL
+            client_id, service_id, configuration_id, term_start, term_end, bills_on,
+            price, discount_percent, refund_unused, ordered.id IS NOT NULL
         FROM rating.plan_parts
         WHERE client_id = ANY (client_ids) AND NOT is_billed AND service_id = coalesce(ordered.id, service_id);
     END IF;

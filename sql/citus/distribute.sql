@@ -26,14 +26,18 @@ BEGIN
     END $$;
 
     CREATE TRIGGER facts_never_change
-    BEFORE UPDATE OF service_id, at, digest, meter_id, recorded_in, source, id, action, value, resource, record
+    BEFORE UPDATE OF service_id, at, digest, meter_id, recorded_in, source, id, action, value, record
         OR DELETE ON shards.events
     EXECUTE FUNCTION shards.refuse_change();
 
     -- By itself, since Citus gives its shards no trigger that names TRUNCATE.
     CREATE TRIGGER facts_stay_on_record BEFORE TRUNCATE ON shards.events EXECUTE FUNCTION shards.refuse_change();
 
-    CREATE TRIGGER voids_never_change BEFORE UPDATE ON shards.events
+    CREATE TRIGGER only_file_names_are_erased BEFORE UPDATE OF resource ON shards.events
+    FOR EACH ROW WHEN (NEW.resource <> '' OR NEW.action NOT IN ('read', 'write'))
+    EXECUTE FUNCTION shards.refuse_change();
+
+    CREATE TRIGGER voids_never_change BEFORE UPDATE OF voided_in, voided_at, void_reason ON shards.events
     FOR EACH ROW WHEN (OLD.voided_at IS NOT NULL) EXECUTE FUNCTION shards.refuse_change();
 END $distribute$;
 

@@ -43,6 +43,13 @@ BEGIN
     RETURN cardinality(voided);
 END $$;
 
+CREATE OR REPLACE FUNCTION store.erase_file_names(of_client bigint) RETURNS void
+LANGUAGE plpgsql SET plan_cache_mode = auto AS $$
+BEGIN
+    UPDATE shards.events SET resource = ''
+    WHERE client_id = of_client AND action IN ('read', 'write') AND resource <> '';
+END $$;
+
 CREATE FUNCTION store.prepared_on_workers() RETURNS text[]
 LANGUAGE plpgsql AS $$
 DECLARE

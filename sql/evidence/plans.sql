@@ -49,7 +49,7 @@ LANGUAGE sql STABLE AS $$
                     'terms', ARRAY(
                         SELECT jsonb_build_object(
                             'start', term_start, 'price', price::text, 'discount_percent', discount_percent::text,
-                            'refunds_unused', refunds_unused
+                            'refund_unused', refund_unused
                         )
                         FROM term
                         WHERE configuration_id = configuration.id

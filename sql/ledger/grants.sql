@@ -25,21 +25,17 @@ LANGUAGE plpgsql AS $$
 DECLARE
     spending ledger.entry[] := ARRAY(
         SELECT ledger.entry(
-            unspent.client_id, greatest(day, open.issued_on),
+            unspent.client_id, greatest(day, share.issued_on),
             CASE WHEN cause IS NULL THEN 'prepayment' ELSE 'allocation' END,
-            coalesce(cause, open.invoice), 'Grant applied to ' || open.invoice,
-            debit => 'liabilities:granted-credit', credit => 'assets:receivable', invoice => open.invoice,
-            amount => least(open.amount_due, unspent.amount - open.due_before)
+            coalesce(cause, share.invoice), 'Grant applied to ' || share.invoice,
+            debit => 'liabilities:granted-credit', credit => 'assets:receivable', invoice => share.invoice,
+            amount => share.amount
         )
         FROM (
             SELECT client_id, sum(remaining) AS amount FROM grants WHERE client_id = ANY (client_ids) GROUP BY client_id
         ) AS unspent
-        CROSS JOIN LATERAL (
-            SELECT *, sum(amount_due) OVER (ORDER BY id) - amount_due AS due_before
-            FROM ledger.open_invoices
-            WHERE client_id = unspent.client_id
-        ) AS open
-        WHERE open.due_before < unspent.amount
+        CROSS JOIN LATERAL ledger.shares_of(unspent.amount, unspent.client_id) AS share
+        WHERE unspent.amount > 0
     );
 BEGIN
     IF cardinality(spending) = 0 THEN

@@ -100,13 +100,3 @@ CREATE VIEW ledger.open_invoices AS
 SELECT open.client_id, open.invoice, open.amount_due, invoice.id, invoice.issued_on, invoice.due_on
 FROM open_invoices AS open
 JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (open.client_id, open.invoice);
-
--- What is chased: open invoices, less what their clients contest.
-CREATE VIEW ledger.undisputed_invoices AS
-SELECT client_id, invoice, amount_due - disputed AS amount_due, id, due_on
-FROM ledger.open_invoices AS open
-CROSS JOIN LATERAL (
-    SELECT coalesce(sum(amount), 0) AS disputed FROM disputes
-    WHERE (client_id, invoice) = (open.client_id, open.invoice) AND settled_at IS NULL
-) AS contested
-WHERE amount_due > disputed;

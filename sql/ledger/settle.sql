@@ -1,6 +1,47 @@
--- All money reaches a client as credit, and credit is applied to their open invoices: first to those
--- named in `preferred`, then oldest first. Grants are spent before it. So nobody has both
--- credit and an open invoice.
+-- All money reaches a client as credit, and credit is applied to their open invoices: first to those named in
+-- `preferred`. Then grants are spent, and then the rest of it, oldest invoice first and contested amounts last.
+-- So nobody has both credit and an open invoice.
+
+-- Money meant for written-off invoices recovers that much of them, instead of becoming credit.
+CREATE FUNCTION ledger.recover(of_client bigint, numbers text[], meant numeric, day date) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ledger.post(VARIADIC ARRAY(
+        SELECT ledger.entry(
+            of_client, day, 'write_off', invoice, 'Write-off of ' || invoice || ' recovered',
+            debit => 'assets:receivable', credit => 'expenses:bad-debts', invoice => invoice,
+            amount => greatest(0, least(written_off, meant - (sum(written_off) OVER (ORDER BY invoice) - written_off)))
+        )
+        FROM (
+            SELECT invoice, sum(amount) AS written_off
+            FROM ledger.postings
+            WHERE client_id = of_client AND invoice = ANY (numbers) AND account = 'expenses:bad-debts'
+            GROUP BY invoice
+        ) AS loss
+    ));
+END $$;
+
+-- With `numbers`, to those invoices only.
+CREATE FUNCTION ledger.apply_credit(client_ids bigint[], day date, cause text, numbers text[] DEFAULT NULL)
+RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ledger.post(VARIADIC ARRAY(
+        SELECT ledger.entry(
+            balance.client_id,
+            greatest(day, share.issued_on),
+            -- With no cause, it is credit that the client already had when the invoice was issued.
+            CASE WHEN cause IS NULL THEN 'prepayment' ELSE 'allocation' END,
+            coalesce(cause, share.invoice),
+            'Credit applied to ' || share.invoice,
+            debit => 'liabilities:client-credit', credit => 'assets:receivable', invoice => share.invoice,
+            amount => share.amount
+        )
+        FROM ledger.balances AS balance
+        CROSS JOIN LATERAL ledger.shares_of(balance.credit, balance.client_id, numbers) AS share
+        WHERE balance.client_id = ANY (client_ids) AND balance.credit > 0
+    ));
+END $$;
 
 CREATE FUNCTION ledger.settle(
     client_ids bigint[], day date, today date, cause text DEFAULT NULL, preferred text[] DEFAULT '{}'
@@ -11,44 +52,11 @@ DECLARE
         SELECT open FROM open_invoices AS open WHERE client_id = ANY (client_ids) AND webhooks.are_in_use()
     );
 BEGIN
-    -- Money meant for a written-off invoice recovers it, instead of becoming credit.
-    PERFORM ledger.post(VARIADIC ARRAY(
-        SELECT ledger.entry(
-            client_id, day, 'write_off', invoice, 'Write-off of ' || invoice || ' recovered',
-            debit => 'assets:receivable', credit => 'expenses:bad-debts', invoice => invoice,
-            amount => greatest(0, least(written_off, spare - (sum(written_off) OVER in_order - written_off)))
-        )
-        FROM (
-            SELECT client_id, invoice, sum(amount) AS written_off
-            FROM ledger.postings
-            WHERE client_id = ANY (client_ids) AND invoice = ANY (preferred) AND account = 'expenses:bad-debts'
-            GROUP BY client_id, invoice
-        ) AS loss
-        CROSS JOIN LATERAL (SELECT credit AS spare FROM ledger.balances WHERE client_id = loss.client_id) AS balance
-        WINDOW in_order AS (PARTITION BY client_id ORDER BY invoice)
-    ));
-
+    IF preferred <> '{}' THEN
+        PERFORM ledger.apply_credit(client_ids, day, cause, preferred);
+    END IF;
     PERFORM ledger.spend_grants(client_ids, day, cause);
-
-    PERFORM ledger.post(VARIADIC ARRAY(
-        SELECT ledger.entry(
-            balance.client_id,
-            greatest(day, open.issued_on),
-            -- With no cause, it is credit that the client already had when the invoice was issued.
-            CASE WHEN cause IS NULL THEN 'prepayment' ELSE 'allocation' END,
-            coalesce(cause, open.invoice),
-            'Credit applied to ' || open.invoice,
-            debit => 'liabilities:client-credit', credit => 'assets:receivable', invoice => open.invoice,
-            amount => least(open.amount_due, balance.credit - open.due_before)
-        )
-        FROM ledger.balances AS balance
-        CROSS JOIN LATERAL (
-            SELECT *, sum(amount_due) OVER (ORDER BY invoice = ANY (preferred) DESC, id) - amount_due AS due_before
-            FROM ledger.open_invoices
-            WHERE client_id = balance.client_id AND balance.credit > 0
-        ) AS open
-        WHERE balance.client_id = ANY (client_ids) AND open.due_before < balance.credit
-    ));
+    PERFORM ledger.apply_credit(client_ids, day, cause);
 
     PERFORM webhooks.announce_invoices('invoice.paid', array_agg(client_id), array_agg(invoice))
     FROM unnest(were_open) AS was

@@ -32,7 +32,7 @@ BEGIN
             AND in_arrears_since IS NOT NULL
             AND (
                 SELECT coalesce(sum(amount_due) < tolerance, true)
-                FROM ledger.open_invoices
+                FROM ledger.undisputed_invoices
                 WHERE client_id = client.id AND due_on < today
             )
         RETURNING id, ledger.standing(client) AS standing

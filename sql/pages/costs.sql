@@ -65,7 +65,7 @@ END $$;
 CREATE FUNCTION pages.terms(of_client bigint, of_service bigint, at timestamptz)
 RETURNS TABLE (
     hourly numeric, monthly_hours numeric, monthly numeric, startup numeric, vat_percent numeric,
-    traffic_gb numeric, included_gb numeric, term_months integer, refunds_unused boolean
+    traffic_gb numeric, included_gb numeric, term_months integer, refund_unused boolean
 )
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
@@ -104,7 +104,7 @@ BEGIN
         round(traffic.read_gb + traffic.written_gb, 1),
         trim_scale(rating.price(part.prices, part.tariff_id, 'included_tb') * 1000),
         term.months,
-        coalesce(term.refunds_unused, false)
+        coalesce(term.refund_unused, false)
     FROM rating.vat(of_client, part.period_end) AS vat
     CROSS JOIN LATERAL (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS gross
     CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic;

@@ -1,11 +1,4 @@
--- Disputes, for accountants and for the pages. The conventions are those of client.sql.
-
-CREATE OR REPLACE VIEW reports.disputes AS
-SELECT users.email::text AS client, invoice, position, opened_at, amount, message, settled_at, answer, credit_note
-FROM disputes
-JOIN users ON users.id = disputes.client_id
-ORDER BY opened_at, invoice, position;
-COMMENT ON VIEW reports.disputes IS 'Lines that clients contest. Until one is settled, its amount is not chased.';
+-- Disputes, for the pages. The conventions are those of client.sql.
 
 CREATE VIEW pages.disputes AS
 SELECT

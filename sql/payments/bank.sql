@@ -40,7 +40,7 @@ DECLARE
 BEGIN
     UPDATE bank_receipts SET state = 'matched', payer_id = of_client WHERE reference = receipt.reference;
     PERFORM payments.receive(
-        of_client, 'transfer', receipt.reference, receipt.amount,
+        of_client, 'bank', receipt.reference, receipt.amount,
         greatest(receipt.received_on, receipt.unmatched_on), at, preferred
     );
 END $$;
@@ -84,7 +84,7 @@ BEGIN
     PERFORM ledger.lock(receipt.payer_id);
     SELECT * INTO STRICT payment
     FROM payments.states
-    WHERE (client_id, method, reference) = (receipt.payer_id, 'transfer', receipt.reference)
+    WHERE (client_id, method, reference) = (receipt.payer_id, 'bank', receipt.reference)
         AND unmatched_because IS NULL;
     IF payment.refunded > 0 THEN
         PERFORM refuse(

@@ -1,5 +1,5 @@
 -- A chargeback reverses the payment, reopens what it paid, and stops automatic charging.
--- `taken` is negative where a dispute is won and the money comes back.
+-- `taken` is negative where the seller wins it and the money comes back.
 
 CREATE FUNCTION payments.charge_back(of_client bigint, charge_id text, movement_id text, taken numeric, at timestamptz)
 RETURNS void
@@ -10,6 +10,7 @@ DECLARE
         of_client, today, 'chargeback', charge_id, CASE WHEN taken > 0 THEN 'Chargeback' ELSE 'Chargeback reversed' END,
         debit => 'liabilities:client-credit', credit => 'assets:gateway', amount => taken, source_id => movement_id
     );
+    reopened text[];
 BEGIN
     PERFORM ledger.lock(of_client);
     IF EXISTS (
@@ -21,8 +22,10 @@ BEGIN
         UPDATE clients SET charging_stopped_because = 'chargeback of ' || charge_id WHERE id = of_client;
     ELSE
         PERFORM ledger.post(entry);
-        PERFORM ledger.settle(ARRAY[of_client], today, today, charge_id, ARRAY(
+        reopened := ARRAY(
             SELECT invoice FROM ledger_entries WHERE (client_id, kind, reference) = (of_client, 'allocation', charge_id)
-        ));
+        );
+        PERFORM ledger.recover(of_client, reopened, -taken, today);
+        PERFORM ledger.settle(ARRAY[of_client], today, today, charge_id, reopened);
     END IF;
 END $$;

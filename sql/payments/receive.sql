@@ -24,6 +24,7 @@ BEGIN
     VALUES (
         'mail', ledger.mail_task(of_client, 'receipt', jsonb_build_object('amount', paid::text, 'method', by_method))
     );
+    PERFORM ledger.recover(of_client, preferred, paid, day);
     PERFORM ledger.settle(ARRAY[of_client], day, rating.today(at), payment_reference, preferred);
 END $$;
 
@@ -45,9 +46,9 @@ SELECT
     payment.*,
     returned.refunded,
     returned.had_failed_refund,
-    disputed.charged_back,
+    taken.charged_back,
     CASE
-        WHEN payment.unmatched_because IS NULL THEN payment.amount - returned.refunded - disputed.charged_back
+        WHEN payment.unmatched_because IS NULL THEN payment.amount - returned.refunded - taken.charged_back
         ELSE ledger.zero()
     END AS refundable
 FROM payments AS payment
@@ -62,4 +63,4 @@ CROSS JOIN LATERAL (
     SELECT coalesce(-sum(amount), ledger.zero()) AS charged_back
     FROM ledger.postings
     WHERE (client_id, kind, reference, account) = (payment.client_id, 'chargeback', payment.reference, 'assets:gateway')
-) AS disputed;
+) AS taken;

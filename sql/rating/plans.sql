@@ -22,7 +22,7 @@ SELECT
     CASE WHEN service.closed_until IS NOT NULL THEN least(service.closed_until, scope.closed_after - 31) END
         AS settled_until,
     greatest(rating.today(rating.as_of()), service.closed_until, (
-        SELECT max(due_on) FROM billed_terms WHERE (client_id, service_id) = (service.client_id, service.service_id)
+        SELECT max(bills_on) FROM billed_terms WHERE (client_id, service_id) = (service.client_id, service.service_id)
     )) AS due_until,
     scope.has_agreements
 FROM rating.client_scopes AS scope
@@ -47,12 +47,12 @@ SELECT
     term.period_end AS term_end,
     greatest(term.period_start, rating.local_date(configuration.since, zone.name)) AS first_day,
     least(term.period_end, rating.local_date(configuration.until, zone.name), CASE
-        WHEN coalesce(billed.refunds_unused, listed.refunds_unused)
+        WHEN coalesce(billed.refund_unused, listed.refund_unused)
             THEN rating.local_date(service.cancelled_at - interval '1 microsecond', zone.name) + 1
     END) AS until_day,
     coalesce(billed.price, listed.price) AS price,
     coalesce(billed.discount_percent, listed.discount_percent) AS discount_percent,
-    coalesce(billed.refunds_unused, listed.refunds_unused) AS refunds_unused,
+    coalesce(billed.refund_unused, listed.refund_unused) AS refund_unused,
     listed.price * (100 - listed.discount_percent) * 0.01 AS listed_net_price,
     billed.price IS NOT NULL AS is_billed
 FROM rating.plan_services AS service
@@ -87,7 +87,7 @@ CROSS JOIN LATERAL (
         coalesce(
             rating.stated(sheet, plan.id, 'refund_unused')::numeric,
             rating.price(sheet, rating.section_item('billing'), 'refund_unused')
-        ) = 1 AS refunds_unused,
+        ) = 1 AS refund_unused,
         coalesce((
             SELECT discount_percent
             FROM rating.coverage(service.client_id, service.service_id, service.city_id)
@@ -109,11 +109,11 @@ FROM (
     SELECT
         *,
         trim_scale(price * (100 - discount_percent) * 0.01) AS net_price,
-        min(first_day) OVER (PARTITION BY client_id, service_id, term_start, term_end) AS due_on
+        min(first_day) OVER (PARTITION BY client_id, service_id, term_start, term_end) AS bills_on
     FROM rating.plan_terms
     WHERE first_day < until_day
 ) AS part
-WHERE due_on <= due_until OR is_billed;
+WHERE bills_on <= due_until OR is_billed;
 
 -- What of a service's plans falls in each of its periods: before any discount for a service-level credit, and
 -- after it for a monthly minimum.

@@ -1,7 +1,7 @@
 -- What waits for staff.
 
 CREATE OR REPLACE VIEW reports.waiting_invoices AS
-SELECT users.email::text AS client, waiting.until, waiting.reason
+SELECT users.email::text AS client, waiting.until AS close_until, waiting.reason
 FROM waiting_invoices AS waiting
 JOIN users ON users.id = waiting.client_id
 ORDER BY users.email;
@@ -19,3 +19,10 @@ SELECT
 FROM jobs
 ORDER BY id;
 COMMENT ON VIEW reports.jobs IS 'Background work that is not done yet. A job that has failed is no longer retried.';
+
+CREATE OR REPLACE VIEW reports.disputes AS
+SELECT users.email::text AS client, invoice, position, opened_at, amount, message, settled_at, answer, credit_note
+FROM disputes
+JOIN users ON users.id = disputes.client_id
+ORDER BY opened_at, invoice, position;
+COMMENT ON VIEW reports.disputes IS 'Lines that clients contest. Until one is settled, its amount is not chased.';

@@ -30,7 +30,7 @@ COMMENT ON VIEW reports.trial_balance IS
     'The balance of each account in use, on its side. The two columns add up the same.';
 
 CREATE OR REPLACE VIEW reports.balances AS
-SELECT users.email::text AS client, balance.balance, balance.credit, balance.due, balance.granted
+SELECT users.email::text AS client, balance.balance, balance.credit, balance.due AS amount_due, balance.granted
 FROM ledger.balances AS balance
 JOIN users ON users.id = balance.client_id
 ORDER BY users.email;

@@ -1,4 +1,4 @@
--- Trying held events again, and catching lost stops.
+-- Trying held events again.
 
 -- Tries up to 5,000 that follow `after`, and gives the last one's serial. A record's policy is run again only
 -- with `has_new_catalog`.
@@ -40,62 +40,4 @@ BEGIN
     FROM unnest(retried)
     HAVING count(*) > 0;
     RETURN last_serial;
-END $$;
-
--- Ends each session that was running at `listed_at` but is not in the platform's list, which covers one city
--- or all. Gives those services as `ended`, and what the list has but Tarifa does not as `not_running` or `unknown`.
-CREATE FUNCTION usage.compare_running(refs text[], listed_at timestamptz, of_city integer)
-RETURNS TABLE (service text, finding text)
-LANGUAGE plpgsql AS $$
-#variable_conflict use_column
-DECLARE
-    stops events[];
-    services text[];
-    findings text[];
-BEGIN
-    PERFORM hold_off_all_closes();
-    WITH listed AS (
-        SELECT DISTINCT name, known.service_id
-        FROM unnest(refs) AS name
-        LEFT JOIN service_refs AS known ON folded(known.ref) = folded(btrim(name))
-    ),
-    running AS (
-        SELECT life.client_id, life.service_id, life.ref::text, life.city_id, latest.*
-        FROM import.known_services AS life
-        CROSS JOIN LATERAL (
-            SELECT opened_at, closed_at, closed_by
-            FROM sessions
-            WHERE (client_id, service_id) = (life.client_id, life.service_id) AND opened_at <= listed_at
-            ORDER BY opened_at DESC
-            LIMIT 1
-        ) AS latest
-        WHERE coalesce(life.cancelled_at > listed_at, true) AND coalesce(latest.closed_at > listed_at, true)
-    ),
-    lost AS (
-        SELECT * FROM running
-        WHERE city_id = coalesce(of_city, city_id) AND opened_at < listed_at
-            -- A session whose own end is known needs no guess.
-            AND coalesce(closed_by NOT IN ('import', 'stop'), true)
-            AND NOT EXISTS (SELECT FROM listed WHERE listed.service_id = running.service_id)
-    ),
-    found AS (
-        SELECT ref AS service, 'ended' AS finding FROM lost
-        UNION ALL
-        SELECT name, CASE WHEN service_id IS NULL THEN 'unknown' ELSE 'not_running' END
-        FROM listed
-        WHERE NOT EXISTS (SELECT FROM running WHERE running.service_id = listed.service_id)
-    )
-    SELECT array_agg(service), array_agg(finding), ARRAY(
-        SELECT store.event(
-            client_id, service_id, listed_at, hold_off_close(client_id),
-            'tarifa/running-list', ref || '/' || import.shown(listed_at), 'missing'
-        )
-        FROM lost
-        ORDER BY client_id, ref
-    )
-    INTO services, findings, stops
-    FROM found;
-
-    PERFORM store.add(stops);
-    RETURN QUERY SELECT * FROM unnest(services, findings) ORDER BY 1;
 END $$;

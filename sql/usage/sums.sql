@@ -48,8 +48,7 @@ DECLARE
     done_until timestamptz;
     groups usage.event_group[];
 BEGIN
-    PERFORM pg_advisory_xact_lock(bucket_lock(bucket));
-    PERFORM store.await_commits();
+    PERFORM store.lock_bucket(bucket);
     done_until := (SELECT summed_until FROM buckets WHERE id = bucket);
     groups := ARRAY(
         SELECT ROW(

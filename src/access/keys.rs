@@ -10,7 +10,7 @@ use crate::error::{Error, Result, refuse};
 use crate::secret;
 use crate::services::ServiceKey;
 
-pub const SCOPES: [&str; 3] = ["ingest", "read", "admin"];
+pub const SCOPES: [&str; 4] = ["ingest", "read", "admin", "metrics"];
 
 #[derive(Clone, Copy)]
 pub enum Grant<'a> {

@@ -31,7 +31,7 @@ pub fn count(
     now: Instant,
 ) -> Result<()> {
     diesel::delete(recent_tries::table.filter(recent_tries::at.le(now - WINDOW))).execute(connection)?;
-    // A proxy on this machine gives every visitor the same address.
+    // A proxy on this machine that is not trusted gives every visitor the same address.
     let by_address = address
         .filter(|address| !address.is_loopback())
         .map(|address| (address.to_string(), TRIES_PER_ADDRESS));

@@ -15,6 +15,7 @@ use chrono::{DurationRound, TimeDelta};
 use crate::clock::{Clock, Instant};
 use crate::error::Result;
 use machine::Machine;
+use probes::Probe;
 use sending::Server;
 use settings::Settings;
 use spool::Spool;
@@ -27,10 +28,14 @@ pub fn run(settings_file: &Path) -> Result<()> {
     server.introduce(&settings);
 
     let mut since = Clock::System.now();
-    spool.state.tally.start_counting(&measure(&mut machine, &settings));
+    // Only counters need a first reading. Another probe may report what it has gathered just once.
+    spool.state.tally.start_counting(&measure(
+        &mut machine,
+        settings.probes.iter().filter(|(_, probe)| probe.is_counter()),
+    ));
     loop {
         let tick = sleep_until_next(settings.sample_interval());
-        let sample = measure(&mut machine, &settings);
+        let sample = measure(&mut machine, settings.probes.iter());
         let finished = spool.state.tally.add(&sample, since..tick, settings.report_interval());
         spool.state.unsent.extend(finished);
         since = tick;
@@ -41,9 +46,12 @@ pub fn run(settings_file: &Path) -> Result<()> {
     }
 }
 
-fn measure(machine: &mut Machine, settings: &Settings) -> tally::Sample {
+fn measure<'a>(
+    machine: &mut Machine,
+    probes: impl Iterator<Item = (&'a String, &'a Probe)>,
+) -> tally::Sample {
     let mut sample = machine.sample();
-    sample.readings.extend(probes::run_all(&settings.probes));
+    sample.readings.extend(probes::run_all(probes));
     sample
 }
 

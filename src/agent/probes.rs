@@ -1,6 +1,5 @@
 //! Custom values: each is a local command that prints one number.
 
-use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -32,7 +31,7 @@ enum ProbeKind {
 }
 
 /// A probe that fails gives no reading, never a 0.
-pub fn run_all(probes: &BTreeMap<String, Probe>) -> Vec<Reading> {
+pub fn run_all<'a>(probes: impl Iterator<Item = (&'a String, &'a Probe)>) -> Vec<Reading> {
     let read = |(name, probe): (&String, &Probe)| {
         let number = probe.run().inspect_err(|error| eprintln!("warning: the probe {name}: {error}")).ok()?;
         let measure = match probe.kind {
@@ -42,10 +41,14 @@ pub fn run_all(probes: &BTreeMap<String, Probe>) -> Vec<Reading> {
         };
         Some(Reading { name: name.clone(), measure, number })
     };
-    probes.iter().filter_map(read).collect()
+    probes.filter_map(read).collect()
 }
 
 impl Probe {
+    pub fn is_counter(&self) -> bool {
+        matches!(self.kind, ProbeKind::Counter)
+    }
+
     fn run(&self) -> Result<Decimal> {
         let running = format!("cannot run {}", self.command[0]);
         // A file, since a pipe that the probe's own children keep open would never end.

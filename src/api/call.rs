@@ -12,6 +12,7 @@ use serde::de::DeserializeOwned;
 
 use super::problem::Problem;
 use crate::access::keys::Key;
+use crate::app::request_log;
 use crate::clock::Instant;
 use crate::error::{During, Error};
 use crate::services::{self, ServiceKey};
@@ -40,6 +41,8 @@ pub struct Answer {
     pub status: Status,
     pub body: Vec<u8>,
     headers: Vec<(&'static str, String)>,
+    /// For the log alone.
+    pub fault: Option<String>,
 }
 
 impl Asked {
@@ -143,11 +146,11 @@ impl Call<'_> {
 
 impl Answer {
     pub fn new(status: Status, media_type: &str, body: impl Into<Vec<u8>>) -> Self {
-        Self { status, body: body.into(), headers: vec![("Content-Type", media_type.into())] }
+        Self { status, body: body.into(), headers: vec![("Content-Type", media_type.into())], fault: None }
     }
 
     pub fn empty() -> Self {
-        Self { status: Status::NoContent, body: Vec::new(), headers: Vec::new() }
+        Self { status: Status::NoContent, body: Vec::new(), headers: Vec::new(), fault: None }
     }
 
     pub fn json(value: &impl Serialize) -> Result {
@@ -165,7 +168,10 @@ impl Answer {
 }
 
 impl<'r> Responder<'r, 'static> for Answer {
-    fn respond_to(self, _: &'r Request<'_>) -> response::Result<'static> {
+    fn respond_to(self, request: &'r Request<'_>) -> response::Result<'static> {
+        if let Some(fault) = self.fault {
+            request_log::note_fault(request, fault);
+        }
         let mut response = Response::build();
         for (name, value) in self.headers {
             response.raw_header(name, value);

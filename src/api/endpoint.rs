@@ -35,6 +35,7 @@ pub enum Holder {
     Admin,
     Read,
     Ingest,
+    Metrics,
     Agent,
     Client,
 }
@@ -52,6 +53,7 @@ impl Holder {
             "admin" => Self::Admin,
             "read" => Self::Read,
             "ingest" => Self::Ingest,
+            "metrics" => Self::Metrics,
             _ => Self::Client,
         }
     }
@@ -95,7 +97,7 @@ fn asked(request: &Request<'_>, body: Vec<u8>) -> Asked {
 impl Endpoint {
     pub fn needs(self) -> String {
         let kinds: Vec<_> = self.holders.iter().map(|holder| format!("{holder:?}").to_lowercase()).collect();
-        format!("a key of the kind {}", kinds.join(" or "))
+        format!("a key with the scope {}", kinds.join(" or "))
     }
 
     /// An event's own id makes it safe to send again, so it needs no idempotency key.
@@ -163,7 +165,12 @@ impl Endpoint {
         let (token, asked, clock) = (bearer(request)?, asked(request, body), app.clock);
         let is_get = request.method() == Method::Get;
         let (is_intake, is_write) = (!is_get && self.takes_events(), !is_get && !self.takes_events());
-        if is_intake && asked.body.len() <= group_commit::MAX_BODY_BYTES && !events::wants_counts(&asked) {
+        if !is_get && asked.flag("dry_run")? && asked.segments.last().is_none_or(|last| last != "catalog") {
+            return Err(Problem::malformed("dry_run: only the catalog can be tried; nothing was done"));
+        } else if is_intake
+            && asked.body.len() <= group_commit::MAX_BODY_BYTES
+            && !events::wants_counts(&asked)
+        {
             return group_commit.store(self, token, asked).await;
         }
         let work = move |db: &mut PgConnection| {
@@ -185,6 +192,7 @@ impl Endpoint {
                 "{IDEMPOTENCY_KEY}: it is over the limit of {limit} bytes"
             )));
         }
+        let is_dry_run = asked.flag("dry_run")?;
         let request_digest = Sha256::new_with_prefix(&asked.line).chain_update([0]).chain_update(&asked.body);
         let request_digest = request_digest.finalize().to_vec();
 
@@ -193,7 +201,7 @@ impl Endpoint {
                 return replayed(first, &request_digest);
             }
             let answer = (self.handler)(&mut Call { db, now, key, asked })?;
-            if !self.is_routine() && asked.parameter("dry_run") != Some("true") {
+            if !self.is_routine() && !is_dry_run {
                 let details: String =
                     asked.text()?.replace('\0', " ").chars().take(MAX_AUDITED_CHARS).collect();
                 let (actor, action) = (&format!("the key {}", key.name), &asked.line);

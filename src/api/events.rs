@@ -154,7 +154,7 @@ pub fn send_events(call: &mut Call<'_>) -> Result {
     request_body = RunningInstances,
     responses((status = 200, description = "Where the list and Tarifa differ.", body = Comparison)),
 )]
-pub fn list_running_instances(call: &mut Call<'_>) -> Result {
+pub fn report_running_instances(call: &mut Call<'_>) -> Result {
     let RunningInstances { services, at, city } = call.asked.json()?;
     let (at, city) = (call.instant_or_now("at", Some(&at))?, optional("city", Kind::Label, city.as_deref())?);
     if at > call.now + TimeDelta::hours(1) {

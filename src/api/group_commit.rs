@@ -2,6 +2,7 @@
 //! No request waits for company: a group is whatever arrived while the one before it was being stored.
 
 use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
 
@@ -52,12 +53,13 @@ impl GroupCommit {
 fn work(receiver: &Receiver<Waiting>, pool: &Pool, clock: Clock) {
     while let Ok(first) = receiver.recv() {
         let mut group: Vec<_> = [first].into_iter().chain(receiver.try_iter().take(MAX_WAITING)).collect();
-        let ran = pool.run(|db| {
+        let store_group = |db: &mut PgConnection| {
             let (events, senders) = read(db, std::mem::take(&mut group));
             store(db, &events, senders, clock.now());
             Ok(())
-        });
-        if let Err(error) = ran {
+        };
+        // A panic drops the group's replies, so those requests are told to try again. The thread must go on.
+        if let Ok(Err(error)) = catch_unwind(AssertUnwindSafe(|| pool.run(store_group))) {
             answer_all(group.into_iter().map(|waiting| waiting.reply), &Err(error.into()));
         }
     }

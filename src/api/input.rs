@@ -26,10 +26,7 @@ impl ToSchema for Number {}
 
 impl Number {
     pub fn read(&self, field: &str, kind: Kind) -> Result<Decimal> {
-        let number = match self.0.get().trim_matches('"') {
-            text if text.contains(',') => Err("write it with no commas".into()),
-            text => kind.read_number(text),
-        };
+        let number = kind.read_number(self.0.get().trim_matches('"'));
         Ok(number.map_err(|cause| Error::invalid(field, &cause))?)
     }
 }

@@ -10,6 +10,7 @@ mod events;
 mod group_commit;
 mod input;
 mod invoices;
+mod metrics;
 mod paging;
 mod problem;
 mod quotes;
@@ -22,7 +23,7 @@ use utoipa::OpenApi;
 
 use call::Answer;
 use endpoint::Endpoint;
-use endpoint::Holder::{Admin, Agent, Client, Ingest, Read};
+use endpoint::Holder::{Admin, Agent, Client, Ingest, Metrics, Read};
 pub use group_commit::GroupCommit;
 use problem::Problem;
 
@@ -42,7 +43,7 @@ endpoints! {
     [Ingest, Admin, Agent]: events::send_events;
     [Agent]: events::get_agent_plan;
     [Ingest, Admin]:
-        events::list_running_instances, credit::reserve_credit, credit::release_hold,
+        events::report_running_instances, credit::reserve_credit, credit::release_hold,
         service_levels::report_outage, service_levels::report_load;
     [Ingest, Read, Admin]: service_levels::list_promises;
     [Ingest, Read, Admin, Client]: credit::get_balance;
@@ -64,6 +65,8 @@ fn endpoint_of(operation_id: Option<&str>) -> Option<Endpoint> {
 
 pub fn all_routes() -> Vec<Route> {
     let mut routes = routes![openapi];
+    let metrics = Endpoint { holders: &[Metrics, Read, Admin], handler: metrics::get_metrics };
+    routes.push(Route::new(Method::Get, "/metrics", metrics));
     for (path, item) in Operations::openapi().paths.paths {
         let path = path.replace('{', "<").replace('}', ">");
         let methods = [

@@ -16,11 +16,14 @@ pub struct Problem {
     status: u16,
     /// The cause, for a person to read.
     detail: String,
+    /// For the log alone.
+    #[serde(skip)]
+    fault: Option<String>,
 }
 
 impl Problem {
     pub fn new(status: Status, detail: impl Into<String>) -> Self {
-        Self { title: status.reason_lossy(), status: status.code, detail: detail.into() }
+        Self { title: status.reason_lossy(), status: status.code, detail: detail.into(), fault: None }
     }
 
     pub fn malformed(detail: impl Into<String>) -> Self {
@@ -30,7 +33,8 @@ impl Problem {
 
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
-        let status = status_of(&error, "the API");
+        let status = status_of(&error);
+        let fault = (status.code >= 500).then(|| error.to_string());
         let detail = match error {
             Error::Busy => error.to_string(),
             _ if status.code >= 500 => "the fault is on our side; send the request again".into(),
@@ -39,7 +43,7 @@ impl From<Error> for Problem {
             }
             error => error.to_string(),
         };
-        Self::new(status, detail)
+        Self { fault, ..Self::new(status, detail) }
     }
 }
 
@@ -51,8 +55,9 @@ impl From<diesel::result::Error> for Problem {
 
 impl From<Problem> for Answer {
     fn from(problem: Problem) -> Self {
-        let answer =
+        let mut answer =
             Self::new(Status::new(problem.status), MEDIA_TYPE, serde_json::json!(problem).to_string());
+        answer.fault = problem.fault;
         match problem.status {
             401 => answer.with_header("WWW-Authenticate", "Bearer"),
             429 => answer.with_header("Retry-After", "1"),

@@ -6,9 +6,10 @@ use utoipa::ToSchema;
 use super::call::{Answer, Call, Result};
 use super::input::{Number, checked, optional, optional_number};
 use super::paging::{Page, Paging};
+use crate::catalog::SERVICE_KINDS;
 use crate::error::Error;
 use crate::services::directory::{self, Entry};
-use crate::services::{self, CAPACITY_GB, COUNT, KINDS, RAM_GB, changes};
+use crate::services::{self, CAPACITY_GB, COUNT, RAM_GB, changes};
 use crate::tabular::Kind;
 use crate::usage::held;
 use crate::{clients, ledger};
@@ -128,7 +129,7 @@ pub fn create_service(call: &mut Call<'_>) -> Result {
     let new: NewService = call.asked.json()?;
     let (name, city) = (checked("ref", Kind::Label, &new.name)?, checked("city", Kind::Label, &new.city)?);
     let (kind, size) =
-        (checked("kind", Kind::Choice(KINDS), &new.kind)?, new.size.unwrap_or_default().checked()?);
+        (checked("kind", Kind::Choice(SERVICE_KINDS), &new.kind)?, new.size.unwrap_or_default().checked()?);
     let at = call.instant_or_now("started_at", new.started_at.as_deref())?;
     let email = checked("client", Kind::Email, &new.client)?;
     let client = clients::find(call.db, &email).map_err(|error| error.at_field("client"))?;

@@ -1,18 +1,23 @@
 //! What the pages and the API share: the pool, the setup, and how an error becomes a status.
 
+pub mod proxies;
+pub mod request_log;
 mod threads;
 pub mod turns;
 
 use std::sync::Arc;
 
 use diesel::PgConnection;
+use rocket::Request;
 use rocket::http::Status;
+use rocket::response::{self, Responder};
 use rocket::tokio::task::spawn_blocking;
 
 use crate::clock::Clock;
 use crate::db::{Address, Pool};
 use crate::error::{Error, Result};
 use crate::workflows::Setup;
+use proxies::TrustedProxies;
 use threads::Threads;
 use turns::Turns;
 
@@ -25,26 +30,30 @@ pub struct App {
     connection_turns: Turns,
     pub setup: Arc<Setup>,
     pub clock: Clock,
+    pub proxies: TrustedProxies,
     /// Each of these three gets only a few connections, so that pages always find one.
     pub hashing_turns: Turns,
     pub slow_turns: Turns,
     intake_turns: Turns,
+    pub upload_turns: Turns,
     intake_threads: Threads,
     /// One for each byte of the large request bodies that are in memory.
     pub large_body_turns: Turns,
 }
 
 impl App {
-    pub fn new(database: &Address, setup: Arc<Setup>, clock: Clock) -> Self {
+    pub fn new(database: &Address, setup: Arc<Setup>, clock: Clock, proxies: TrustedProxies) -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Self {
             pool: Pool::new(database, CONNECTIONS),
             connection_turns: Turns::new(CONNECTIONS),
             setup,
             clock,
+            proxies,
             hashing_turns: Turns::new((cores / 2).clamp(1, 3) as u32),
             slow_turns: Turns::new(4),
             intake_turns: Turns::new(BATCHES_AT_ONCE),
+            upload_turns: Turns::new(2),
             intake_threads: Threads::start(BATCHES_AT_ONCE),
             large_body_turns: Turns::new(LARGE_BODIES_BYTES),
         }
@@ -71,20 +80,32 @@ impl App {
     }
 }
 
-/// Logs what the caller is not told.
-pub fn status_of(error: &Error, path: &str) -> Status {
-    let status = match error {
-        Error::NotFound(_) => return Status::NotFound,
-        Error::TooLarge(_) => return Status::PayloadTooLarge,
-        Error::Conflict(_) => return Status::Conflict,
-        Error::Short(_) => return Status::PaymentRequired,
-        Error::Forbidden => return Status::Forbidden,
-        Error::Throttled => return Status::TooManyRequests,
-        Error::Busy => return Status::ServiceUnavailable,
-        Error::Refused(_) | Error::Invalid(_) => return Status::UnprocessableEntity,
-        Error::Unavailable(_) => Status::ServiceUnavailable,
+pub fn status_of(error: &Error) -> Status {
+    match error {
+        Error::NotFound(_) => Status::NotFound,
+        Error::TooLarge(_) => Status::PayloadTooLarge,
+        Error::Conflict(_) => Status::Conflict,
+        Error::Short(_) => Status::PaymentRequired,
+        Error::Forbidden => Status::Forbidden,
+        Error::Throttled => Status::TooManyRequests,
+        Error::Refused(_) | Error::Invalid(_) => Status::UnprocessableEntity,
+        Error::Busy | Error::Unavailable(_) => Status::ServiceUnavailable,
         Error::Database(_) | Error::Io { .. } => Status::InternalServerError,
-    };
-    eprintln!("error: {path}: {error}");
+    }
+}
+
+/// Likewise, and logs a fault of ours.
+pub fn logged_status_of(error: &Error, request: &Request<'_>) -> Status {
+    let status = status_of(error);
+    if status.code >= 500 {
+        request_log::note_fault(request, error.to_string());
+    }
     status
+}
+
+/// For a route with no page or problem of its own to show.
+impl<'r> Responder<'r, 'static> for Error {
+    fn respond_to(self, request: &'r Request<'_>) -> response::Result<'static> {
+        Err(logged_status_of(&self, request))
+    }
 }

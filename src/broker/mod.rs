@@ -2,9 +2,7 @@
 
 mod feeds;
 
-use std::convert::Infallible;
 use std::sync::Arc;
-use std::thread;
 use std::time::Duration;
 
 use diesel::PgConnection;
@@ -20,6 +18,7 @@ use rocket::tokio::time::timeout;
 use crate::clock::Clock;
 use crate::db::{self, Address};
 use crate::error::{During, Error, Result};
+use crate::workers::{Stop, Workers};
 use feeds::Feed;
 
 const NOVA_KEY: &str = "versioned_notifications.info";
@@ -53,8 +52,8 @@ impl From<lapin::Error> for Error {
 }
 
 impl Broker {
-    /// Starts a consumer for each queue. They end with the process, and the broker then sends again what they held.
-    pub fn start(mut self, database: &Address, clock: Clock) -> Result<()> {
+    /// Starts a consumer for each queue. When one ends, the broker sends again what it held.
+    pub fn start(mut self, workers: &mut Workers, database: &Address, clock: Clock) -> Result<()> {
         self.address.query.heartbeat.get_or_insert(HEARTBEAT_SECONDS);
         let runtime = Arc::new(
             Builder::new_multi_thread()
@@ -68,40 +67,41 @@ impl Broker {
             let (broker, queue) = (self.clone(), format!("{}.{name}", self.prefix));
             let consumer =
                 Consumer { broker, feed, queue, database: database.clone(), clock, runtime: runtime.clone() };
-            thread::spawn(move || consumer.run_for_ever());
+            workers.start(move |stop| consumer.run(stop));
         }
         Ok(())
     }
 }
 
 impl Consumer {
-    fn run_for_ever(&self) {
+    fn run(&self, stop: &Stop) {
         let mut last_logged = String::new();
-        loop {
-            let Err(error) = self.runtime.block_on(self.consume(&mut last_logged));
-            self.log_once(&error, &mut last_logged);
-            thread::sleep(RETRY_WAIT);
+        while !stop.is_asked() {
+            if let Err(error) = self.runtime.block_on(self.consume(&mut last_logged, stop)) {
+                self.log_once(&error, &mut last_logged);
+            }
+            stop.sleep(RETRY_WAIT);
         }
     }
 
     fn log_once(&self, error: &Error, last_logged: &mut String) {
         if *last_logged != error.to_string() {
             *last_logged = error.to_string();
-            eprintln!("error: {}: {error}; trying again", self.queue);
+            tracing::error!(queue = self.queue, %error, "the consumer will try again");
         }
     }
 
     /// Blocking on PostgreSQL is harmless here: this thread is not one of the runtime's.
-    async fn consume(&self, last_logged: &mut String) -> Result<Infallible> {
+    async fn consume(&self, last_logged: &mut String, stop: &Stop) -> Result<()> {
         let mut database = db::connect(&self.database)?;
         let connecting =
             timeout(CONNECT_TIME, Connection::connect_uri(self.broker.address.clone(), Default::default()));
         let connection =
             connecting.await.map_err(|_| Error::Unavailable("the broker does not answer".into()))??;
-        let Err(error) = self.consume_on(&connection, &mut database, last_logged).await;
+        let outcome = self.consume_on(&connection, &mut database, last_logged, stop).await;
         // Closing gives back what was not acknowledged. If it fails, the connection is gone anyway.
-        let _ = timeout(CONNECT_TIME, connection.close(200, "trying again".into())).await;
-        Err(error)
+        let _ = timeout(CONNECT_TIME, connection.close(200, "done".into())).await;
+        outcome
     }
 
     async fn consume_on(
@@ -109,7 +109,8 @@ impl Consumer {
         connection: &Connection,
         database: &mut PgConnection,
         last_logged: &mut String,
-    ) -> Result<Infallible> {
+        stop: &Stop,
+    ) -> Result<()> {
         let channel = connection.create_channel().await?;
         for queue in [self.queue.clone(), self.dead_letter_queue()] {
             declare(connection, &queue).await?;
@@ -124,7 +125,7 @@ impl Consumer {
         );
         let mut batches = consumer.await?.ready_chunks(BATCH_MESSAGES.into());
         let mut unbound = self.broker.nova_exchange.as_deref().filter(|_| self.feed == Feed::Nova);
-        loop {
+        while !stop.is_asked() {
             // The exchange is Nova's to declare. Until it has, what is already queued must still be read.
             if let Some(exchange) = unbound {
                 match self.bind(connection, exchange).await {
@@ -145,6 +146,7 @@ impl Consumer {
                 last_logged.clear();
             }
         }
+        Ok(())
     }
 
     /// On a channel of its own, since a failure closes that.
@@ -178,7 +180,7 @@ impl Consumer {
             .await?
         {
             Confirmation::Ack(None) => {
-                eprintln!("warning: a message went to {queue}: {}", cause.escape_debug())
+                tracing::warn!(queue, cause, "a message was set aside")
             }
             _ => return Err(Error::Unavailable(format!("the broker did not take a message for {queue}"))),
         }

@@ -272,3 +272,9 @@ impl Scalar {
         }
     }
 }
+
+/// Undoes `Scalar::fault`, for a catalog that a form or a dialogue wrote: gives the place, and the cause alone.
+pub fn split_fault(error: &Error) -> Option<(&str, &str)> {
+    let Error::Refused(message) = error else { return None };
+    message.strip_prefix("line ")?.split_once("\": ")
+}

@@ -25,7 +25,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-pub use file::{CatalogFile, MAX_FILE_BYTES};
+pub use file::{CatalogFile, MAX_FILE_BYTES, split_fault};
 pub use plans::MONTHS as TERM_MONTHS;
 pub use tax::seller_detail;
 
@@ -34,6 +34,7 @@ use crate::db::schema::{cities, countries, price_terms};
 use crate::db::{self, local_time};
 use crate::error::{Error, Result, refuse};
 
+pub const SERVICE_KINDS: &[&str] = &["storage", "vps", "app", "metered"];
 const DEFAULT_LIST: i32 = 1;
 
 #[derive(Debug, Serialize, ToSchema)]

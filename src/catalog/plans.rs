@@ -9,8 +9,8 @@ use serde_json::{Map, Value};
 use super::file::{Items, Scalar};
 use super::prices::{Changed, Entry};
 use super::{Applying, DEFAULT_LIST, check_name};
+use crate::catalog::SERVICE_KINDS;
 use crate::error::{Error, Result, refuse};
-use crate::services::KINDS;
 
 const SECTION: &str = "plans";
 const PRICES: [&str; 2] = ["price", "refund_unused"];
@@ -32,7 +32,7 @@ fn part(key: &str, setting: &str, stated: &Scalar) -> Result<String> {
         number => Ok(number.normalize().to_string()),
     };
     match key {
-        "kind" => Ok(KINDS[stated.one_of(setting, KINDS)?].into()),
+        "kind" => Ok(SERVICE_KINDS[stated.one_of(setting, SERVICE_KINDS)?].into()),
         "months" => Ok(MONTHS[stated.one_of(setting, &MONTHS)?].into()),
         _ if !SHAPE.split(", ").any(|known| known == key) => {
             Err(stated.fault(setting, &format!("unknown key; a plan has: {}, {SHAPE}", PRICES.join(", "))))

@@ -1,13 +1,11 @@
-use std::io::{self, IsTerminal, Read};
-
 use clap::Subcommand;
-use diesel::Connection;
 
+use super::asking;
 use super::context::{Context, print_table, some_text};
 use crate::access::keys::{self, Grant};
 use crate::access::{self, passwords, second_factor, staff};
 use crate::catalog::meters;
-use crate::error::{During, Error, Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::tabular::Kind;
 use crate::tabular::write::{Format, Shape};
 use crate::{clients, services};
@@ -28,7 +26,7 @@ pub enum Password {
 impl Password {
     pub fn run(self, context: &Context) -> Result<()> {
         let Self::Set { email, clear_second_factor } = self;
-        let password = read_password()?;
+        let password = asking::password()?;
         context.with_database(|connection| {
             passwords::set(connection, &email, &password)?;
             let cleared = access::user_id(connection, &email)?.filter(|_| clear_second_factor);
@@ -37,15 +35,6 @@ impl Password {
         eprintln!("The password is set.");
         Ok(())
     }
-}
-
-fn read_password() -> Result<String> {
-    let reading = "cannot read the password";
-    if io::stdin().is_terminal() {
-        return rpassword::prompt_password("Password: ").during(reading);
-    }
-    let text = io::read_to_string(io::stdin().take(16 * 1024)).during(reading)?;
-    Ok(text.trim_start_matches('\u{feff}').lines().next().unwrap_or_default().to_owned())
 }
 
 #[derive(Subcommand)]
@@ -62,13 +51,8 @@ impl Staff {
     pub fn run(self, context: &Context) -> Result<()> {
         let Self::Add { email, role } = self;
         Kind::Email.read_argument(&email).map_err(|cause| Error::Refused(format!("{email:?}: {cause}")))?;
-        let password = read_password()?;
-        context.with_database(|connection| {
-            connection.transaction(|connection| {
-                staff::set_role(connection, email.trim(), Some(&role))?;
-                passwords::set(connection, &email, &password)
-            })
-        })
+        let password = asking::password()?;
+        context.with_database(|connection| staff::add(connection, email.trim(), &role, &password))
     }
 }
 

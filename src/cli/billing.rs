@@ -28,21 +28,22 @@ pub struct Close {
 impl Close {
     pub fn run(self, context: &Context) -> Result<()> {
         let close = close::Close { is_dry_run: self.dry_run, ..close::Close::until(self.until) };
-        let outcomes = context
-            .with_database(|connection| close.run(connection, context.now(), &progress_bar("closing")))?;
+        let outcomes = context.with_database_in_steps(|connection| {
+            close.run(connection, context.now(), &progress_bar("closing"))
+        })?;
         print_outcomes(outcomes, self.format, self.dry_run)
     }
 }
 
 /// Bill a client whom the scheduled close passed over. `tarifa report waiting_invoices` lists them
 #[derive(Args)]
-pub struct Release {
+pub struct Approve {
     email: String,
 }
 
-impl Release {
+impl Approve {
     pub fn run(self, context: &Context) -> Result<()> {
-        let outcomes = context.with_database(|connection| {
+        let outcomes = context.with_database_in_steps(|connection| {
             let client = clients::find(connection, &self.email)?;
             close::release(connection, client.id)?.run(connection, context.now(), &progress_bar("closing"))
         })?;
@@ -90,7 +91,7 @@ pub struct Bill {
     email: String,
     /// Rate up to this date or time [default: now]
     #[arg(long, value_name = "TIME")]
-    as_of: Option<Moment>,
+    at: Option<Moment>,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
@@ -99,8 +100,8 @@ impl Bill {
     pub fn run(self, context: &Context) -> Result<()> {
         let (bill, currency) = context.with_database(|connection| {
             let client = clients::find(connection, &self.email)?;
-            let as_of = context.instant_or_now(connection, self.as_of)?;
-            Ok((rating::running_bill(connection, client.id, as_of)?, installation::get(connection)?.currency))
+            let at = context.instant_or_now(connection, self.at)?;
+            Ok((rating::running_bill(connection, client.id, at)?, installation::get(connection)?.currency))
         })?;
         let columns = [
             ("service", Shape::Text),

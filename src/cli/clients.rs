@@ -1,12 +1,13 @@
 use clap::{Args, Subcommand};
-use diesel::PgConnection;
+use diesel::{Connection, PgConnection};
 use rust_decimal::Decimal;
 
-use super::context::{Context, number_of, some_text};
+use super::context::{Context, number_of, output, some_text};
 use crate::clients::{self, PAYMENTS, groups, profile, standing, tax};
 use crate::error::Result;
 use crate::moment::Moment;
 use crate::payments::{AMOUNT, AMOUNT_OR_ZERO};
+use crate::personal_data;
 use crate::workflows::{closing_accounts, hosted_pages};
 
 #[derive(Subcommand)]
@@ -28,7 +29,7 @@ pub enum Client {
         payment: String,
         /// How far a postpaid client may go below 0 [default: no limit]
         #[arg(long, value_name = "AMOUNT", value_parser = number_of(AMOUNT_OR_ZERO))]
-        limit: Option<Decimal>,
+        credit_limit: Option<Decimal>,
     },
     /// Suspend an account until staff resume it. Paying does not
     Suspend {
@@ -62,6 +63,14 @@ pub enum Client {
     Close {
         email: String,
     },
+    /// Write all that is stored about a client, as JSON
+    Export {
+        email: String,
+    },
+    /// Erase a closed account's personal data, for ever. Its invoices and the books stay as they are
+    Erase {
+        email: String,
+    },
 }
 
 impl Client {
@@ -74,7 +83,9 @@ impl Client {
         | Self::StopCharging { email, .. }
         | Self::AllowCharging { email }
         | Self::Link { email, .. }
-        | Self::Close { email }) = &self;
+        | Self::Close { email }
+        | Self::Export { email }
+        | Self::Erase { email }) = &self;
         let done = context.with_database(|connection| {
             let (client_id, now) = (clients::find(connection, email)?.id, context.now());
             let recorded = |()| "Recorded.".to_owned();
@@ -85,8 +96,8 @@ impl Client {
                     groups::set(connection, client_id, Some(name).filter(|name| !name.is_empty()), from)
                         .map(recorded)
                 }
-                Self::Payment { payment, limit, .. } => {
-                    profile::set_payment(connection, client_id, payment, *limit).map(recorded)
+                Self::Payment { payment, credit_limit, .. } => {
+                    profile::set_payment(connection, client_id, payment, *credit_limit).map(recorded)
                 }
                 Self::Suspend { reason, .. } => {
                     standing::suspend(connection, client_id, reason).map(recorded)
@@ -101,6 +112,15 @@ impl Client {
                 Self::Link { pay, .. } => {
                     hosted_pages::open(connection, &context.setup()?, client_id, *pay, now)
                 }
+                Self::Export { .. } => {
+                    personal_data::export(connection, client_id, output(false)?).map(|()| String::new())
+                }
+                Self::Erase { .. } => connection.transaction(|connection| {
+                    personal_data::erase(connection, client_id, now)?;
+                    let alias = clients::get(connection, client_id)?.email;
+                    context.audit(connection, "client", &format!("erase {alias}"))?;
+                    Ok(format!("Erased. The books now call this client {alias}."))
+                }),
                 Self::Close { .. } => {
                     Ok(match closing_accounts::begin(connection, &context.setup()?, client_id, now)? {
                         Some(awaited) => {
@@ -111,7 +131,9 @@ impl Client {
                 }
             }
         })?;
-        println!("{done}");
+        if !done.is_empty() {
+            println!("{done}");
+        }
         Ok(())
     }
 }

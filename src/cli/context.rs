@@ -9,13 +9,15 @@ use nix::unistd::{Uid, User};
 use rust_decimal::Decimal;
 
 use crate::access::audit;
-use crate::clock::{Clock, Instant};
+use crate::clock::Instant;
 use crate::config::{Config, Target};
 use crate::db::{local_time, replica};
 use crate::error::{During, Result, refuse};
 use crate::moment::Moment;
+use crate::standalone::unless_unread;
 use crate::tabular::write::{Format, Record, Shape, headings, write_table};
 use crate::tabular::{Kind, Value};
+use crate::typeset;
 use crate::workflows::Setup;
 
 pub struct Context {
@@ -26,10 +28,8 @@ pub struct Context {
 
 impl Context {
     pub fn new(target: Target, is_audited: bool) -> Result<Self> {
-        let config = Config::from_environment()?;
-        if let Clock::Fixed(instant) = config.clock {
-            eprintln!("note: TARIFA_CLOCK stops the clock at {instant}");
-        }
+        let config = Config::load(target)?;
+        config.font_dir()?.into_iter().for_each(typeset::borrow_fonts_from);
         Ok(Self { config, target, is_audited })
     }
 
@@ -44,28 +44,33 @@ impl Context {
     pub fn with_database<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
         let (_database, mut connection) = self.config.open_database(self.target)?;
         let outcome = work(&mut connection)?;
-        if self.is_audited {
-            let words: Vec<_> =
-                std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
-            let user = User::from_uid(Uid::current()).during("cannot look up the user")?;
-            let actor = std::env::var("SUDO_USER")
-                .ok()
-                .or(user.map(|user| user.name))
-                .unwrap_or(Uid::current().to_string());
-            let (action, details) = (&words[0], &words[1..].join(" "));
-            audit::record(
-                &mut connection,
-                audit::Change {
-                    at: self.now(),
-                    actor: &actor,
-                    channel: "command line",
-                    action,
-                    details,
-                    form_key: None,
-                },
-            )?;
-        }
+        self.audit_command(&mut connection)?;
         Ok(outcome)
+    }
+
+    /// For work that commits as it goes, and so may have changed something though it fails.
+    pub fn with_database_in_steps<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
+        let (_database, mut connection) = self.config.open_database(self.target)?;
+        self.audit_command(&mut connection)?;
+        work(&mut connection)
+    }
+
+    fn audit_command(&self, connection: &mut PgConnection) -> Result<()> {
+        let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+        match &words.filter(|word| word != "--demo").collect::<Vec<_>>()[..] {
+            [action, details @ ..] if self.is_audited => self.audit(connection, action, &details.join(" ")),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn audit(&self, connection: &mut PgConnection, action: &str, details: &str) -> Result<()> {
+        let user = User::from_uid(Uid::current()).during("cannot look up the user")?;
+        let name = std::env::var("SUDO_USER").ok().or(user.map(|user| user.name));
+        let (at, actor) = (self.now(), &name.unwrap_or(Uid::current().to_string()));
+        audit::record(
+            connection,
+            audit::Change { at, actor, channel: "command line", action, details, form_key: None },
+        )
     }
 
     /// For what only reads reports.
@@ -103,7 +108,9 @@ pub fn print_table(
     columns: &[(&str, Shape)],
     records: impl IntoIterator<Item = Record>,
 ) -> Result<()> {
-    write_table(format, &headings(columns), records.into_iter().map(Ok), &mut output(format == Format::Xlsx)?)
+    let out = &mut output(format == Format::Xlsx)?;
+    // The command may still have a verdict to give.
+    unless_unread(write_table(format, &headings(columns), records.into_iter().map(Ok), out))
 }
 
 /// "1 session", "2 sessions".

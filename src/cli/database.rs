@@ -1,43 +1,11 @@
 use std::io;
-use std::process::Command;
 
 use clap::{Args, Subcommand};
 
-use super::context::{Context, output, print_table};
-use crate::cluster::programs;
+use super::context::Context;
+use crate::clock::Clock;
 use crate::db::{self, accountant, replica};
 use crate::error::{During, Error, Result, refuse};
-use crate::reports;
-use crate::tabular::write::{Format, Shape};
-
-/// Print one of the `reports` views, or list them
-#[derive(Args)]
-pub struct Report {
-    /// Such as invoices or invoice_lines
-    name: Option<String>,
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
-}
-
-impl Report {
-    pub fn run(self, context: &Context) -> Result<()> {
-        context.with_replica(|connection| match &self.name {
-            Some(name) => reports::find(connection, name)?.write(
-                connection,
-                self.format,
-                context.now(),
-                &mut output(self.format == Format::Xlsx)?,
-            ),
-            None => print_table(
-                self.format,
-                &[("name", Shape::Text), ("description", Shape::Text)],
-                reports::list(connection)?
-                    .into_iter()
-                    .map(|report| vec![Some(report.name), report.description]),
-            ),
-        })
-    }
-}
 
 /// Run a query, or open psql, as the accountant: a role that can only read the `reports` views
 #[derive(Args)]
@@ -51,24 +19,25 @@ pub struct Sql {
 
 impl Sql {
     pub fn run(self, context: &Context) -> Result<()> {
-        let mut psql = Command::new(programs::psql()?);
+        let program = context.config.programs.psql()?;
         let (database, mut connection) = context.config.open_database(context.target)?;
         let login = accountant::own_login(&mut connection)?;
         let replica = context.config.replica(context.target)?;
         let is_caught_up = replica::caught_up(&mut connection, replica.as_ref())?.is_some();
         let server = replica.as_ref().filter(|_| is_caught_up).unwrap_or(&database.address);
-        let address = server.without_password().with("user", &login.role);
-        db::connect(&address.with("password", &login.password)).map_err(|cause| {
+        let address = server.without_password().with("user", &login.role).with("password", &login.password);
+        db::connect(&address).map_err(|cause| {
             Error::Unavailable(format!(
                 "{cause}\nThe server's pg_hba.conf must let {} sign in by password.",
                 login.role
             ))
         })?;
 
-        psql.args(["--dbname", address.as_str(), "--set=ON_ERROR_STOP=1"])
-            .args(self.csv.then_some("--csv"))
-            .env("PGPASSWORD", &login.password)
-            .env("PGCLIENTENCODING", "UTF8");
+        let mut psql = address.command(&program);
+        psql.arg("--set=ON_ERROR_STOP=1").args(self.csv.then_some("--csv"));
+        if let Clock::Fixed(instant) = context.config.clock {
+            psql.env("PGOPTIONS", format!("-c tarifa.as_of={}", instant.to_rfc3339()));
+        }
         if let Some(query) = &self.query {
             psql.args(["--no-psqlrc", "--pset=pager=off", "--command", query]);
         }
@@ -86,9 +55,9 @@ impl Sql {
 
 /// Print the database's address, and keep it running for other programs until standard input ends
 #[derive(Args)]
-pub struct Hold;
+pub struct Database;
 
-impl Hold {
+impl Database {
     pub fn run(self, context: &Context) -> Result<()> {
         let (database, connection) = context.config.open_database(context.target)?;
         drop(connection);

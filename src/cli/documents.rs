@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use rust_decimal::Decimal;
 
 use super::context::{Context, number_of, output, some_text};
@@ -8,8 +8,7 @@ use crate::error::{During, Result};
 use crate::invoices::by_staff::{self, Credited};
 use crate::invoices::files::{self, FileFormat};
 use crate::payments::AMOUNT;
-use crate::tabular::write::Format;
-use crate::{clients, invoices, ledger, reports};
+use crate::{clients, invoices};
 
 /// Write an invoice or credit note to standard output
 #[derive(Args)]
@@ -85,31 +84,5 @@ impl Charge {
         })?;
         println!("{number}");
         Ok(())
-    }
-}
-
-/// Write the books to standard output, for another program
-#[derive(Args)]
-pub struct Export {
-    kind: ExportKind,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum ExportKind {
-    /// The ledger, as an hledger journal
-    Journal,
-    /// All charges, as FOCUS 1.2 CSV
-    Focus,
-}
-
-impl Export {
-    pub fn run(self, context: &Context) -> Result<()> {
-        let out = &mut output(false)?;
-        context.with_replica(|connection| match self.kind {
-            ExportKind::Journal => ledger::write_journal(connection, out),
-            ExportKind::Focus => {
-                reports::find(connection, "focus")?.write(connection, Format::Csv, context.now(), out)
-            }
-        })
     }
 }

@@ -25,18 +25,18 @@ pub enum Policy {
         prices: String,
         /// The record's time [default: now]
         #[arg(long, value_name = "TIME")]
-        time: Option<Moment>,
+        at: Option<Moment>,
     },
 }
 
 impl Policy {
     pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Eval { file, name, record, prices, time } = self;
+        let Self::Eval { file, name, record, prices, at } = self;
         let text = text_file::read(&file, policy::MAX_BYTES as u64)?;
         let policies = policy::parse(&file.display().to_string(), &text)?;
         let trial = Trial { policies: &policies, name: name.as_deref(), record: &record, prices: &prices };
         let amount = context.with_database(|connection| {
-            let at = context.instant_or_now(connection, time)?;
+            let at = context.instant_or_now(connection, at)?;
             trial.evaluate(connection, at)
         })?;
         println!("{amount}");

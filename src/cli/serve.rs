@@ -1,33 +1,44 @@
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::net::{IpAddr, SocketAddr};
 
 use clap::Args;
 
 use super::context::{Context, progress_bar};
-use crate::config::Target;
-use crate::demo;
+use crate::access::staff;
+use crate::config::{DEFAULT_LISTEN, Target};
 use crate::error::Result;
 use crate::server::Server;
+use crate::{db, demo};
 
 /// Serve the pages, and run background jobs
 #[derive(Args)]
 pub struct Serve {
-    /// The port to listen on, or 0 for any free one
-    #[arg(long, default_value_t = 8000)]
-    port: u16,
-    /// The address to listen on
-    #[arg(long, default_value_t = Ipv4Addr::LOCALHOST.into())]
-    address: IpAddr,
+    /// The port to listen on, or 0 for any free one [default: that of the setting `listen`, or 8000]
+    #[arg(long)]
+    port: Option<u16>,
+    /// The address to listen on [default: that of the setting `listen`, or 127.0.0.1]
+    #[arg(long)]
+    address: Option<IpAddr>,
 }
 
 impl Serve {
     pub fn run(self, context: &Context) -> Result<()> {
         let server = self.server(context, context.target)?;
-        let (mut database, _) = context.config.open_database(context.target)?;
-        server.run(&mut database, String::new())
+        let (mut database, mut connection) = context.config.open_database_as_it_is(context.target)?;
+        if context.target == Target::Real {
+            context.config.check_safety(server.listen, &mut connection)?;
+        }
+        db::install(&mut connection)?;
+        let is_new = !staff::has_admin(&mut connection)?;
+        drop(connection);
+        let advice = if is_new { "Nobody can sign in as an admin yet: run `tarifa init`.\n" } else { "" };
+        server.run(&mut database, advice.into())
     }
 
     fn server(&self, context: &Context, target: Target) -> Result<Server> {
-        Server::new(&context.config, target, SocketAddr::new(self.address, self.port))
+        // The demo's passwords are public, so it listens widely only when a flag says so.
+        let usual = if target == Target::Real { context.config.serving()?.listen } else { DEFAULT_LISTEN };
+        let wanted = SocketAddr::new(self.address.unwrap_or(usual.ip()), self.port.unwrap_or(usual.port()));
+        Server::new(&context.config, target, wanted)
     }
 }
 

@@ -84,7 +84,7 @@ pub fn closing(connection: &mut PgConnection) -> Result<Vec<i64>> {
 
 pub fn finish_closing(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
     diesel::update(clients::table.find(client_id))
-        .set((clients::closed_at.eq(now), clients::pays_by.eq("transfer")))
+        .set((clients::closed_at.eq(now), clients::pays_by.eq("bank")))
         .execute(connection)?;
     queue::mail(connection, client_id, Notice::AccountClosed)
 }

@@ -18,6 +18,7 @@ use std::thread;
 use std::time::Duration;
 
 use home::Home;
+use programs::Programs;
 
 use crate::error::{During, Result};
 
@@ -31,19 +32,20 @@ const KEEPER_POLL: Duration = Duration::from_millis(250);
 /// Keeps the server running until it is dropped.
 pub struct Cluster {
     home: Home,
+    programs: Programs,
     users: File,
     /// The server and its watcher, where this process started them.
     children: Option<(Child, Child)>,
 }
 
 impl Cluster {
-    pub fn open(folder: &Path) -> Result<Self> {
+    pub fn open(folder: &Path, programs: &Programs) -> Result<Self> {
         // The server outlives this command, and must not keep its caller's locks and pipes open.
         close_fds::set_fds_cloexec(3, &[]);
         let home = Home::create(folder)?;
         let users = home.file("users.lock")?;
         users.lock_shared().during(LOCKING)?;
-        let mut cluster = Self { home, users, children: None };
+        let mut cluster = Self { home, programs: programs.clone(), users, children: None };
         cluster.start_if_stopped()?;
         Ok(cluster)
     }
@@ -54,7 +56,7 @@ impl Cluster {
         if !server::is_ready(&self.home)? {
             let watcher = start_watcher(&self.home.path)?;
             self.clear_away_children()?;
-            self.children = Some((server::start(&self.home)?, watcher));
+            self.children = Some((server::start(&self.home, &self.programs)?, watcher));
         }
         Ok(())
     }
@@ -66,7 +68,7 @@ impl Cluster {
             threads.spawn(move || {
                 while done.recv_timeout(KEEPER_POLL) == Err(RecvTimeoutError::Timeout) {
                     if let Err(error) = self.restart_if_dead() {
-                        eprintln!("error: {error}");
+                        tracing::error!("{error}");
                         thread::sleep(KEEPER_POLL * 20);
                     }
                 }
@@ -110,7 +112,7 @@ impl Cluster {
 impl Drop for Cluster {
     fn drop(&mut self) {
         if let Err(error) = self.leave() {
-            eprintln!("warning: {error}");
+            tracing::warn!("{error}");
         }
     }
 }

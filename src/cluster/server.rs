@@ -11,7 +11,8 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use super::home::Home;
-use super::{LOCKING, OWNER_ROLE, programs};
+use super::programs::Programs;
+use super::{LOCKING, OWNER_ROLE};
 use crate::error::{During, Error, Result};
 
 const POLL: Duration = Duration::from_millis(5);
@@ -76,9 +77,9 @@ pub fn is_ready(home: &Home) -> Result<bool> {
     })
 }
 
-pub fn start(home: &Home) -> Result<Child> {
+pub fn start(home: &Home, programs: &Programs) -> Result<Child> {
     let starting = "cannot start PostgreSQL";
-    let programs = programs::server_folder(&home.path.join("data"))?;
+    let programs = programs.server_folder(&home.path.join("data"))?;
     let lock = wait_until(home, "stop", || lock_if_stopped(home))?;
     let log = home.file("server.log")?;
     if log.metadata().during(starting)?.len() > MAX_LOG_BYTES {

@@ -1,22 +1,28 @@
-//! Settings from the environment, and opening the database that they name.
+//! The settings, and opening the database that they name.
 
+mod safety;
+mod serving;
+pub mod settings;
 mod setup;
 
-use std::env;
 use std::path::PathBuf;
 
 use diesel::PgConnection;
 
 use crate::clock::Clock;
+use crate::cluster::programs::Programs;
 use crate::cluster::{Cluster, OWNER_ROLE};
 use crate::db::{self, Address, siblings};
 use crate::error::{Error, Result, refuse};
+pub use serving::DEFAULT_LISTEN;
+use settings::Settings;
 
 const PRIVATE_DATABASE: &str = "tarifa";
 
 pub struct Config {
     pub clock: Clock,
-    database_url: Option<String>,
+    pub programs: Programs,
+    pub settings: Settings,
     data_dir: Option<PathBuf>,
 }
 
@@ -27,7 +33,7 @@ pub enum Target {
     NewDemo,
 }
 
-/// An installed database. A private server runs for as long as this lives.
+/// A database's address. A private server runs for as long as this lives.
 pub struct Database {
     pub address: Address,
     cluster: Option<Cluster>,
@@ -43,25 +49,41 @@ impl Database {
     }
 }
 
-fn variable(name: &str) -> Result<Option<String>> {
-    match env::var(name) {
-        Ok(value) => Ok(Some(value).filter(|value| !value.is_empty())),
-        Err(env::VarError::NotPresent) => Ok(None),
-        Err(env::VarError::NotUnicode(_)) => refuse!("{name} is not valid UTF-8"),
-    }
-}
-
 impl Config {
-    pub fn from_environment() -> Result<Self> {
-        let clock = match variable("TARIFA_CLOCK")?.map(|text| text.parse()) {
-            None => Clock::System,
-            Some(Ok(instant)) => Clock::Fixed(instant),
-            Some(Err(_)) => refuse!("TARIFA_CLOCK must be an instant such as 2026-03-01T09:00:00Z"),
+    /// Refuses any wrong setting, whether or not the command will use it.
+    pub fn load(target: Target) -> Result<Self> {
+        let settings = Settings::load()?;
+        let instant =
+            settings.parsed("clock", "an instant such as 2026-03-01T09:00:00Z", |text| text.parse().ok())?;
+        let config = Self {
+            clock: instant.map_or(Clock::System, Clock::Fixed),
+            data_dir: settings.folder("data_dir")?.or_else(settings::default_data_dir),
+            programs: Programs { stated_folder: settings.folder("postgres_bin")? },
+            settings,
         };
-        let stated_dir =
-            env::var_os("TARIFA_DATA_DIR").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-        let data_dir = stated_dir.or_else(|| Some(dirs::data_dir()?.join("tarifa")));
-        Ok(Self { clock, database_url: variable("DATABASE_URL")?, data_dir })
+        config.database_address("database_url")?;
+        config.font_dir()?;
+        config.serving()?;
+        config.broker(target)?;
+        match config.setup(target) {
+            Err(refusal @ Error::Refused(_)) => Err(refusal),
+            // A missing home folder matters only to what writes there.
+            _ => Ok(config),
+        }
+    }
+
+    pub fn font_dir(&self) -> Result<Option<PathBuf>> {
+        match self.settings.folder("font_dir")? {
+            Some(folder) if !folder.is_dir() => {
+                refuse!("{} must be a folder", self.settings.named("font_dir"))
+            }
+            folder => Ok(folder),
+        }
+    }
+
+    /// libpq's own errors would quote a malformed address, password and all.
+    fn database_address(&self, name: &str) -> Result<Option<Address>> {
+        self.settings.parsed(name, "a postgres:// address, or libpq's `key=value` form", Address::parse)
     }
 
     pub fn data_dir(&self) -> Result<PathBuf> {
@@ -72,14 +94,21 @@ impl Config {
 
     /// The demo's database has no replica.
     pub fn replica(&self, target: Target) -> Result<Option<Address>> {
-        Ok(variable("TARIFA_REPLICA_URL")?.filter(|_| target == Target::Real).map(Address::new))
+        Ok(self.database_address("replica_url")?.filter(|_| target == Target::Real))
     }
 
+    /// Sets it up, or brings it up to date.
     pub fn open_database(&self, target: Target) -> Result<(Database, PgConnection)> {
-        let (mut address, cluster) = match &self.database_url {
-            Some(url) => (Address::new(url.clone()), None),
+        let (database, mut connection) = self.open_database_as_it_is(target)?;
+        db::install(&mut connection)?;
+        Ok((database, connection))
+    }
+
+    pub fn open_database_as_it_is(&self, target: Target) -> Result<(Database, PgConnection)> {
+        let (mut address, cluster) = match self.database_address("database_url")? {
+            Some(address) => (address, None),
             None => {
-                let cluster = Cluster::open(&self.data_dir()?.join("postgres"))?;
+                let cluster = Cluster::open(&self.data_dir()?.join("postgres"), &self.programs)?;
                 let server = Address::new(format!("port=5432 user={OWNER_ROLE}"))
                     .with("host", &cluster.socket_folder());
                 siblings::create_if_missing(
@@ -97,8 +126,7 @@ impl Config {
             }
             address = address.with("dbname", &name);
         }
-        let mut connection = db::connect(&address)?;
-        db::install(&mut connection)?;
+        let connection = db::connect(&address)?;
         Ok((Database { address, cluster }, connection))
     }
 }

@@ -97,7 +97,8 @@ fn admit(connection: &mut PgConnection, login: &Login) -> Result<()> {
     );
     connection.batch_execute(&statements).map_err(|cause| {
         Error::Unavailable(format!(
-            "cannot set up the role {role}, for which Tarifa's role needs CREATEROLE: {cause}"
+            "cannot set up the role {role}, for which Tarifa's role needs CREATEROLE and, if another made that role, \
+             the ADMIN option on it: {cause}"
         ))
     })
 }

@@ -20,12 +20,15 @@ pub fn distribute(connection: &mut PgConnection) -> Result<bool> {
         if !holds(connection, "EXISTS (SELECT FROM citus_get_active_worker_nodes())")? {
             refuse!("Citus has no workers; add each with citus_add_node");
         }
-        connection.batch_execute(
-            "SELECT pg_advisory_xact_lock(bucket_lock(id)) FROM (TABLE buckets ORDER BY id) AS bucket",
-        )?;
+        stop_intake(connection)?;
         sql_files::uninstall(connection)?;
         sql_files::move_events_to_workers(connection)?;
-        sql_files::reinstall(connection)?;
+        sql_files::install(connection)?;
         Ok(true)
     })
+}
+
+/// Until the transaction ends, no fact is stored, and every one that was committed can be read.
+pub(super) fn stop_intake(connection: &mut PgConnection) -> Result<()> {
+    Ok(connection.batch_execute("SELECT store.lock_bucket(id) FROM (TABLE buckets ORDER BY id) AS bucket")?)
 }

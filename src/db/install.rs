@@ -1,65 +1,91 @@
 //! Brings a database up to date: runs the migrations, and reinstalls `sql/` when it has changed.
 
+use diesel::connection::SimpleConnection;
 use diesel::migration::MigrationSource;
 use diesel::pg::Pg;
 use diesel::prelude::*;
-use diesel::sql_types::{Array, Text};
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 use super::schema::installed_sql;
-use super::{holds, sql_files, take_turn};
+use super::{TextRow, holds, sql_files, take_turn};
 use crate::error::{Error, Result, refuse};
 use crate::secret;
 
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!("migrations");
+const VERSION: &str = concat!(
+    env!("CARGO_PKG_VERSION_MAJOR"),
+    ".",
+    env!("CARGO_PKG_VERSION_MINOR"),
+    ".",
+    env!("CARGO_PKG_VERSION_PATCH")
+);
+const HAS_SCHEMA: &str =
+    "EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('public', 'installed_sql'))";
+
+fn migration_versions() -> Result<Vec<String>> {
+    let migrations = MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(failed_migration)?;
+    Ok(migrations.iter().map(|migration| migration.name().version().to_string()).collect())
+}
+
+fn digest() -> Result<String> {
+    Ok(hex::encode(secret::digest(
+        &[VERSION.into(), migration_versions()?.concat(), sql_files::all_text()].concat(),
+    )))
+}
+
+/// A statement that fails where the schema is one that this program does not know.
+pub(super) fn refusal_of_newer() -> Result<String> {
+    let migrations = migration_versions()?.join(",");
+    Ok(format!(
+        "SELECT public.refuse(
+            'schema_is_known', 'the data is from a newer Tarifa, ' || version || ', and this is {VERSION}'
+        )
+        FROM public.installed_sql
+        WHERE string_to_array(version, '.')::integer[] > string_to_array('{VERSION}', '.')::integer[]
+            OR NOT ARRAY(SELECT version::text FROM public.__diesel_schema_migrations) <@ '{{{migrations}}}';\n"
+    ))
+}
 
 pub fn install(connection: &mut PgConnection) -> Result<()> {
-    let migrations = MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(failed_migration)?;
-    let versions: Vec<_> =
-        migrations.iter().map(|migration| migration.name().version().to_string()).collect();
-    let all_sql = sql_files::all_text();
-    let digest = hex::encode(secret::digest(&(versions.concat() + &all_sql)));
-    if is_installed(connection, &digest)? {
+    if is_current(connection)? {
         return Ok(());
     }
     connection.transaction(|connection| {
         take_turn(connection, "install")?;
-        if is_installed(connection, &digest)? {
+        if is_current(connection)? {
             return Ok(());
         }
         check_server(connection)?;
-        let applied = connection.applied_migrations().map_err(failed_migration)?;
-        if let Some(unknown) = applied.iter().find(|version| !versions.contains(&version.to_string())) {
-            refuse!("this database has migration {unknown}, from a newer Tarifa or another program");
-        }
-        if !applied.is_empty() {
+        if has_schema(connection)? {
+            connection.batch_execute(&refusal_of_newer()?)?;
             // Old views would stand in the way of a migration that alters a table.
             sql_files::uninstall(connection)?;
+        } else if !connection.applied_migrations().map_err(failed_migration)?.is_empty() {
+            refuse!("this database belongs to another program; give Tarifa one of its own");
         }
         connection.run_pending_migrations(MIGRATIONS).map_err(failed_migration)?;
-        sql_files::reinstall(connection)?;
-        let reports: Vec<_> = all_sql
-            .split("CREATE OR REPLACE VIEW ")
-            .filter_map(|rest| rest.split(' ').next())
-            .filter(|name| name.starts_with("reports."))
-            .collect();
+        sql_files::install(connection)?;
         diesel::delete(installed_sql::table).execute(connection)?;
-        diesel::sql_query("INSERT INTO installed_sql (digest, reports) VALUES ($1, $2)")
-            .bind::<Text, _>(&digest)
-            .bind::<Array<Text>, _>(reports)
-            .execute(connection)?;
-        Ok(())
+        let row = (
+            installed_sql::digest.eq(digest()?),
+            installed_sql::version.eq(VERSION),
+            installed_sql::reports.eq(sql_files::report_names()),
+        );
+        Ok(diesel::insert_into(installed_sql::table).values(row).execute(connection).map(drop)?)
     })
 }
 
-fn is_installed(connection: &mut PgConnection, digest: &str) -> Result<bool> {
-    let has_table =
-        "EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('public', 'installed_sql'))";
-    Ok(holds(connection, has_table)?
-        && diesel::select(diesel::dsl::exists(installed_sql::table.find(digest))).get_result(connection)?)
+pub(super) fn has_schema(connection: &mut PgConnection) -> Result<bool> {
+    holds(connection, HAS_SCHEMA)
 }
 
-fn check_server(connection: &mut PgConnection) -> Result<()> {
+/// Whether the schema is this very program's.
+pub fn is_current(connection: &mut PgConnection) -> Result<bool> {
+    let same = diesel::select(diesel::dsl::exists(installed_sql::table.find(digest()?)));
+    Ok(has_schema(connection)? && same.get_result(connection)?)
+}
+
+pub(super) fn check_server(connection: &mut PgConnection) -> Result<()> {
     for (condition, need) in [
         ("current_setting('server_version_num')::integer >= 150000", "PostgreSQL 15 or later"),
         ("current_setting('server_encoding') = 'UTF8'", "a database whose encoding is UTF8"),
@@ -74,6 +100,12 @@ fn check_server(connection: &mut PgConnection) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The server's settings without which a commit may not survive a crash, where they are off.
+pub fn lost_durability(connection: &mut PgConnection) -> Result<Vec<String>> {
+    let query = "SELECT name AS text FROM pg_settings WHERE name IN ('fsync', 'synchronous_commit') AND setting = 'off'";
+    Ok(diesel::sql_query(query).load::<TextRow>(connection)?.into_iter().map(|row| row.text).collect())
 }
 
 fn failed_migration(cause: Box<dyn std::error::Error + Send + Sync>) -> Error {

@@ -2,12 +2,14 @@
 
 pub mod accountant;
 mod address;
+pub mod backup;
 mod citus;
 mod install;
 pub mod local_time;
 mod pool;
 pub mod queue;
 pub mod replica;
+pub mod restore;
 pub mod schema;
 mod session;
 pub mod siblings;
@@ -24,7 +26,7 @@ use rust_decimal::Decimal;
 
 pub use address::Address;
 pub use citus::distribute;
-pub use install::install;
+pub use install::{install, is_current, lost_durability};
 pub use pool::Pool;
 pub use session::connect;
 

@@ -16,7 +16,7 @@ pub fn caught_up(primary: &mut PgConnection, replica: Option<&Address>) -> Resul
     let Some(address) = replica else { return Ok(None) };
     let position = text_of(primary, "pg_current_wal_flush_lsn()")?;
     let waited = wait_for(address, &identity(primary)?, &position);
-    Ok(waited.inspect_err(|cause| eprintln!("warning: TARIFA_REPLICA_URL is passed over: {cause}")).ok())
+    Ok(waited.inspect_err(|cause| tracing::warn!("the replica is passed over: {cause}")).ok())
 }
 
 fn text_of(connection: &mut PgConnection, expression: &str) -> Result<String> {

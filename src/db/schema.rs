@@ -3,6 +3,8 @@
 diesel::table! {
     installed_sql (digest) {
         digest -> Text,
+        version -> Text,
+        reports -> Array<Text>,
     }
 }
 
@@ -69,6 +71,7 @@ diesel::table! {
         suspended_because -> Nullable<Text>,
         closing_since -> Nullable<Timestamptz>,
         closed_at -> Nullable<Timestamptz>,
+        erased_at -> Nullable<Timestamptz>,
     }
 }
 

@@ -1,5 +1,7 @@
 //! The views and functions of `sql/`, embedded, and running them.
 
+use std::collections::BTreeSet;
+
 use diesel::PgConnection;
 use diesel::connection::SimpleConnection;
 
@@ -38,9 +40,11 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "rating/plans",
     "rating/service_levels",
     "rating/agreement_lines",
+    "rating/all_lines",
     "rating/vat",
     "rating/client_totals",
     "ledger/post",
+    "ledger/disputed",
     "ledger/standing",
     "ledger/settle",
     "ledger/adjustments",
@@ -72,6 +76,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "usage/reading",
     "usage/receive",
     "usage/held",
+    "usage/running",
     "usage/facts",
     "catalog/stating",
     "catalog/checks",
@@ -91,6 +96,8 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "import/cards",
     "import/projects",
     "usage/nova",
+    "usage/named",
+    "usage/unbilled",
     "webhooks/announce",
     "evidence/facts",
     "evidence/plans",
@@ -98,6 +105,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "evidence/document",
     "checks/books",
     "checks/usage",
+    "checks/gauges",
     "billing/estimate",
     "usage/report",
     "reports/invoices",
@@ -111,6 +119,8 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "reports/facts",
     "reports/events",
     "reports/service_levels",
+    "personal_data/export",
+    "personal_data/erase",
     "pages/client",
     "pages/prices",
     "pages/staff",
@@ -119,10 +129,11 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "pages/credit",
     "pages/disputes",
     "pages/accounting_model",
+    "pages/calculator",
     "pages/service_levels",
 ];
 
-const UNINSTALL: &[(&str, &str)] = sql_files!["uninstall"];
+pub const UNINSTALL: &str = include_str!("../../sql/uninstall.sql");
 const DISTRIBUTE: &[(&str, &str)] = sql_files!["citus/distribute"];
 /// They replace functions of `store`, once the events are on Citus.
 const CITUS_FILES: &[(&str, &str)] = sql_files!["citus/reading", "citus/writing"];
@@ -130,19 +141,31 @@ pub const IS_DISTRIBUTED: &str =
     "EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('shards', 'events'))";
 
 pub fn all_text() -> String {
-    [UNINSTALL, SQL_FILES, CITUS_FILES].concat().iter().map(|(_, sql)| *sql).collect()
+    [SQL_FILES, CITUS_FILES].concat().iter().map(|(_, sql)| *sql).collect()
+}
+
+pub fn report_names() -> Vec<&'static str> {
+    let views = SQL_FILES.iter().flat_map(|(_, sql)| sql.split("CREATE OR REPLACE VIEW ").skip(1));
+    views.filter_map(|rest| rest.split(' ').next()).filter(|name| name.starts_with("reports.")).collect()
 }
 
 pub fn uninstall(connection: &mut PgConnection) -> Result<()> {
-    run_locally(connection, UNINSTALL)
+    run_locally(connection, &[("uninstall", UNINSTALL)])
 }
 
 pub fn move_events_to_workers(connection: &mut PgConnection) -> Result<()> {
     run(connection, DISTRIBUTE)
 }
 
-pub fn reinstall(connection: &mut PgConnection) -> Result<()> {
-    uninstall(connection)?;
+/// One for each folder.
+pub fn schemas() -> Vec<&'static str> {
+    Vec::from_iter(BTreeSet::from_iter(SQL_FILES.iter().filter_map(|(name, _)| name.split('/').next())))
+}
+
+pub fn install(connection: &mut PgConnection) -> Result<()> {
+    let creating: String =
+        schemas().iter().map(|name| format!("CREATE SCHEMA IF NOT EXISTS {name};")).collect();
+    run_locally(connection, &[("its schemas", &creating)])?;
     run_locally(connection, SQL_FILES)?;
     if holds(connection, IS_DISTRIBUTED)? {
         run_locally(connection, CITUS_FILES)?;

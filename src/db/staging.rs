@@ -1,7 +1,5 @@
 //! Loads a table whole or not at all: its rows go to a temporary table, and `sql/import` does the rest.
 
-use std::io::Write;
-
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Jsonb, Nullable, Text};
@@ -10,9 +8,10 @@ use serde_json::json;
 
 use super::{local_time, quoted_name, take_turn};
 use crate::clock::Instant;
-use crate::error::{During, Result};
+use crate::error::Result;
 use crate::moment::Moment;
 use crate::tabular::{Column, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
+use crate::text_file;
 
 const BATCH_ROWS: usize = 2000;
 
@@ -88,9 +87,7 @@ impl Import {
         options: &ReadOptions,
         now: Instant,
     ) -> Result<Outcome> {
-        let writing = "cannot write a temporary file";
-        let mut file = tempfile::NamedTempFile::new().during(writing)?;
-        file.write_all(content).during(writing)?;
+        let file = text_file::holding(content)?;
         self.load(
             connection,
             &mut Table::open(file.path(), self.columns, options)?,

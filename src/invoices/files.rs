@@ -55,8 +55,8 @@ pub fn file(
             (content, missing) if missing.is_empty() => content,
             // Not stored, so that installing a font mends it.
             (content, missing) => {
-                eprintln!(
-                    "warning: {number} shows boxes for {missing:?}, which no installed font has; \
+                tracing::warn!(
+                    "{number} shows boxes for {missing:?}, which no installed font has; \
                      install one such as fonts-noto-cjk or fonts-noto-core"
                 );
                 return Ok(content);

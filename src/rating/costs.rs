@@ -44,7 +44,7 @@ pub struct Terms {
     #[diesel(sql_type = Nullable<Integer>)]
     pub term_months: Option<i32>,
     #[diesel(sql_type = Bool)]
-    pub refunds_unused: bool,
+    pub refund_unused: bool,
 }
 
 pub fn forecast(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Decimal> {

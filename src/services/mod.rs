@@ -6,6 +6,7 @@ pub mod directory;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
 
+use crate::catalog::SERVICE_KINDS;
 use crate::clock::Instant;
 use crate::db::folded;
 use crate::db::schema::service_refs;
@@ -13,7 +14,6 @@ use crate::db::staging::Import;
 use crate::error::{Error, Result};
 use crate::tabular::{Column, Kind};
 
-pub const KINDS: &[&str] = &["storage", "vps", "app", "metered"];
 pub const CAPACITY_GB: Kind = Kind::Decimal { may_be_zero: true, max: 1_000_000_000 };
 pub const RAM_GB: Kind = Kind::Decimal { may_be_zero: false, max: 1_000_000 };
 pub const COUNT: Kind = Kind::Whole { min: 1, max: 100_000 };
@@ -23,7 +23,7 @@ pub const IMPORT: Import = Import {
     columns: &[
         Column::required("ref", Kind::Label),
         Column::required("client", Kind::Email),
-        Column::required("kind", Kind::Choice(KINDS)),
+        Column::required("kind", Kind::Choice(SERVICE_KINDS)),
         Column::required("city", Kind::Label),
         Column::required("started_at", Kind::Moment),
         Column::optional("cancelled_at", Kind::Moment),

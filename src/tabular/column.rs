@@ -85,8 +85,11 @@ impl Column {
 }
 
 impl Kind {
-    /// Reads a value given on the command line, where numbers have a point.
+    /// Reads a value that was typed, where 12,500 could mean two things.
     pub fn read_argument(self, text: &str) -> Result<Value, String> {
+        if matches!(self, Self::Decimal { .. } | Self::Whole { .. }) && text.contains(',') {
+            return Err("write it with no commas, and a point before any decimals".into());
+        }
         self.read(text.trim(), Some(DecimalMark::Point), None)
     }
 

@@ -98,7 +98,11 @@ impl Table {
         let (empty, mut faults) = (Cell::Text(String::new()), Faults::default());
         self.visit_rows(&mut |line, cells| {
             let mut fault = |column: &str, cell: &Cell, cause| {
-                faults.push(Fault { line, column: column.into(), value: cell.text().into(), cause });
+                // A row that is shifted can put a password's hash in any column.
+                let is_hash =
+                    ["$2a$", "$2b$", "$2y$", "$argon2"].iter().any(|start| cell.text().starts_with(start));
+                let value = if is_hash { "(not shown)" } else { cell.text() };
+                faults.push(Fault { line, column: column.into(), value: value.into(), cause });
             };
             let surplus =
                 cells.iter().enumerate().skip(header.width()).find(|(_, cell)| !cell.text().is_empty());

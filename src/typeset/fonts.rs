@@ -1,7 +1,8 @@
 //! Chooses a font for each character: the embedded DejaVu Sans, or else one that the system has.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::{Arc, LazyLock};
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use krilla::text::Font;
 use rustybuzz::{Face, UnicodeBuffer};
@@ -11,14 +12,21 @@ use crate::error::{Error, Result};
 
 type Bytes = Arc<dyn AsRef<[u8]> + Send + Sync>;
 
+static FONT_DIR: OnceLock<PathBuf> = OnceLock::new();
+/// Read once for the process, and only when a character needs them.
 static SYSTEM_FONTS: LazyLock<fontdb::Database> = LazyLock::new(|| {
     let mut fonts = fontdb::Database::new();
-    match std::env::var_os("TARIFA_FONT_DIR") {
+    match FONT_DIR.get() {
         Some(folder) => fonts.load_fonts_dir(folder),
         None => fonts.load_system_fonts(),
     }
     fonts
 });
+
+/// Takes this folder's fonts in place of the system's.
+pub fn borrow_fonts_from(folder: PathBuf) {
+    FONT_DIR.get_or_init(|| folder);
+}
 
 struct Typeface {
     bytes: Bytes,

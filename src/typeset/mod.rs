@@ -11,6 +11,7 @@ use krilla::paint::Fill;
 use krilla::text::TextDirection;
 
 use crate::error::{Error, Result};
+pub use fonts::borrow_fonts_from;
 use fonts::{Fonts, Run};
 
 pub const PAGE_WIDTH: f32 = 595.28;

@@ -1,7 +1,6 @@
 //! Taking events in, from HTTP and from files alike. `sql/usage/receive.sql` decides what each one means.
 
 use std::fs::File;
-use std::io::Write;
 use std::ops::AddAssign;
 
 use diesel::connection::SimpleConnection;
@@ -14,7 +13,7 @@ use utoipa::ToSchema;
 use crate::clock::Instant;
 use crate::error::{During, Error, Result};
 use crate::event::{self, Event};
-use crate::{db, text_file};
+use crate::{db, metrics, text_file};
 
 const FILE_BATCH_EVENTS: usize = 5000;
 const FILE_BATCH_BYTES: usize = 8 << 20;
@@ -54,9 +53,15 @@ struct Answer {
 
 /// Stores a batch whole or not at all.
 pub fn receive(connection: &mut PgConnection, events: &[Event], now: Instant) -> Result<Receipt> {
-    db::transaction_past_deadlocks(connection, |connection| {
+    let receipt = db::transaction_past_deadlocks(connection, |connection| {
         store(connection, events, now, |index| format!("event {}", index + 1))
-    })
+    })?;
+    for (outcome, count) in
+        [("accepted", receipt.accepted), ("duplicate", receipt.duplicates), ("held", receipt.held)]
+    {
+        metrics::EVENTS.with_label_values(&[outcome]).inc_by(count.unsigned_abs());
+    }
+    Ok(receipt)
 }
 
 /// Loads a file whole or not at all. `text` is as `text_file::decode` gives it.
@@ -94,8 +99,7 @@ pub fn import(
 }
 
 pub fn import_bytes(connection: &mut PgConnection, content: &[u8], now: Instant) -> Result<Receipt> {
-    let file = tempfile::tempfile().and_then(|mut file| file.write_all(content).map(|()| file));
-    let text = text_file::decode(&file.during("cannot write a temporary file")?, None)?;
+    let text = text_file::decode(text_file::holding(content)?.as_file(), None)?;
     import(connection, &text, now, &ProgressBar::hidden())
 }
 

@@ -203,7 +203,7 @@ pub struct BilledTerm {
     pub start: NaiveDate,
     pub price: Stated,
     pub discount_percent: Stated,
-    pub refunds_unused: bool,
+    pub refund_unused: bool,
 }
 
 #[derive(Clone, Deserialize)]

@@ -47,12 +47,12 @@ impl PlanService {
             let since = self.billed_until.map_or(configuration.from, |until| until.max(configuration.from));
             let replaced_on = had.get(index + 1).map(|next| calendar.date(next.from));
             let part = |fixed| {
-                let &BilledTerm { start, refunds_unused, .. } = fixed;
+                let &BilledTerm { start, refund_unused, .. } = fixed;
                 let term =
                     term_from(calendar.date(self.started_at), configuration.months?.get().into(), start)?;
                 let until = replaced_on
                     .into_iter()
-                    .chain(untouched_from.filter(|_| refunds_unused))
+                    .chain(untouched_from.filter(|_| refund_unused))
                     .fold(term.end, Ord::min);
                 let days = start.max(calendar.date(since))..until;
                 is_alive(since.max(calendar.midnight(start))).then_some(Part { term, days, fixed })

@@ -14,7 +14,8 @@ use super::page::{Frame, Page};
 use super::rule::Rule;
 use super::visit::{Asked, Visit};
 use crate::access::{audit, sign_ins};
-use crate::app::{App, status_of};
+use crate::app::turns::Turn;
+use crate::app::{App, logged_status_of};
 use crate::error::{Error, Result};
 use crate::moving_in::rehearsal;
 use crate::secret;
@@ -64,14 +65,19 @@ struct Upload<'r> {
     file: &'r [u8],
 }
 
-async fn read<'r>(request: &'r Request<'_>, data: Data<'r>, may_upload: bool) -> Result<Asked, Status> {
+async fn read<'r>(
+    app: &App,
+    request: &'r Request<'_>,
+    data: Data<'r>,
+    may_upload: bool,
+) -> Result<Asked, Status> {
     // PostgreSQL cannot store a zero character, and browsers send line ends as CRLF.
     let clean = |text: &str| text.replace('\0', "\u{fffd}").replace("\r\n", "\n");
     let pairs = |bytes: &[u8]| {
         form_urlencoded::parse(bytes).map(|(name, value)| (clean(&name), clean(&value))).collect::<Vec<_>>()
     };
-    let mut input: HashMap<_, _> =
-        pairs(request.uri().query().map_or("", |query| query.as_str()).as_bytes()).into_iter().collect();
+    let query = pairs(request.uri().query().map_or("", |query| query.as_str()).as_bytes());
+    let mut input: HashMap<_, _> = query.iter().cloned().collect();
     let mut file = Vec::new();
     if may_upload && request.content_type().is_some_and(|media| media.is_form_data()) {
         let upload = rocket::form::Form::<Upload<'_>>::from_data(request, data)
@@ -98,14 +104,28 @@ async fn read<'r>(request: &'r Request<'_>, data: Data<'r>, may_upload: bool) ->
         is_from_browser: ["Origin", "Sec-Fetch-Site"].iter().any(|name| request.headers().contains(*name)),
         path: request.uri().path().to_string(),
         segments: request.uri().path().segments().map(clean).collect(),
-        address: request.remote().map(|remote| remote.ip()),
+        address: app.proxies.client_address(request),
         sign_in_token: cookie(SIGN_IN_COOKIE).unwrap_or_default(),
         browser_token: cookie(BROWSER_COOKIE)
             .map_or_else(secret::random_token, Ok)
             .map_err(|_| Status::InternalServerError)?,
+        query,
         input,
         file,
     })
+}
+
+/// A file is read into memory only for someone who is signed in, and only a few at a time.
+async fn upload_turn(app: &App, request: &Request<'_>, takes_file: bool) -> Result<Option<Turn>> {
+    let cookie =
+        request.cookies().get(SIGN_IN_COOKIE).filter(|_| takes_file && request.method() == Method::Post);
+    let (Some(token), now) = (cookie.map(|cookie| cookie.value().to_owned()), app.clock.now()) else {
+        return Ok(None);
+    };
+    match app.run(move |db| sign_ins::user(db, &token, now)).await? {
+        Some(_) => app.upload_turns.take().await.map(Some),
+        None => Ok(None),
+    }
 }
 
 impl Endpoint {
@@ -145,25 +165,29 @@ impl Endpoint {
     }
 
     fn submit(&self, visit: &mut Visit<'_>, form: &Form) -> Result<Reply> {
-        let recorded = |visit: &mut Visit<'_>| {
-            let reply = (self.handler)(visit)?;
-            if !matches!(reply, Reply::Preview(_)) {
-                let actor = visit.user.as_ref().map_or("a visitor", |user| &user.email);
-                let (action, details) =
-                    (format!("{} ({})", form.title, visit.asked.path), form.summary(visit));
-                audit::record(
-                    visit.db,
-                    audit::Change {
-                        at: visit.now,
-                        actor,
-                        channel: "page",
-                        action: &action,
-                        details: &details,
-                        form_key: visit.optional(ONCE),
-                    },
-                )?;
+        let record = |visit: &mut Visit<'_>, outcome: &str| {
+            let actor = visit.user.as_ref().map_or("a visitor", |user| &user.email);
+            let (action, details) =
+                (format!("{} ({})", form.title, visit.asked.path), form.summary(visit) + outcome);
+            let form_key = visit.optional(ONCE).filter(|_| outcome.is_empty());
+            let change = audit::Change {
+                at: visit.now,
+                actor,
+                channel: "page",
+                action: &action,
+                details: &details,
+                form_key,
+            };
+            audit::record(visit.db, change)
+        };
+        let recorded = |visit: &mut Visit<'_>| match (self.handler)(visit) {
+            Ok(reply @ Reply::Preview(_)) => Ok(reply),
+            Ok(reply) => record(visit, "").map(|()| reply),
+            // What it had committed by then stays.
+            Err(error) if self.pace == Pace::Slow && visit.is_staff_area() => {
+                record(visit, " (it failed)").and(Err(error))
             }
-            Ok(reply)
+            Err(error) => Err(error),
         };
         if self.pace != Pace::Quick {
             return recorded(visit);
@@ -180,8 +204,11 @@ impl Handler for Endpoint {
             return Outcome::Error(Status::InternalServerError);
         };
         let takes_file = ["/admin/import", "/compare"].iter().any(|end| request.uri().path().ends_with(end));
-        let may_upload = takes_file && request.cookies().get(SIGN_IN_COOKIE).is_some();
-        let asked = match read(request, data, may_upload).await {
+        let upload_turn = match upload_turn(app, request, takes_file).await {
+            Ok(turn) => turn,
+            Err(error) => return Outcome::from(request, error),
+        };
+        let asked = match read(app, request, data, upload_turn.is_some()).await {
             Ok(asked) => asked,
             Err(status) => return Outcome::Error(status),
         };
@@ -212,7 +239,7 @@ impl Handler for Endpoint {
         };
         let (answer, frame) = answered.await.unwrap_or_else(|error| (Err(error), Frame::default()));
         let (status, reply) = answer.unwrap_or_else(|error| {
-            let status = status_of(&error, request.uri().path().as_str());
+            let status = logged_status_of(&error, request);
             (
                 status,
                 Reply::Page(Page::failure(

@@ -185,11 +185,6 @@ impl Form {
             (given, Control::Select(options)) => {
                 options.iter().all(|(value, _)| value != given).then(|| "choose one from the list".into())
             }
-            (given, _)
-                if matches!(field.kind, Kind::Decimal { .. } | Kind::Whole { .. }) && given.contains(',') =>
-            {
-                Some("write it with no commas, and a point before any decimals".into())
-            }
             (given, _) => field.kind.read_argument(given).err(),
         };
         let faults: Vec<_> =

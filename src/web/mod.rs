@@ -2,6 +2,7 @@
 
 mod account;
 mod admin;
+mod conventions;
 mod endpoint;
 mod form;
 mod headers;

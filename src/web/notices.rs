@@ -1,12 +1,12 @@
 //! The gateway's signed notices.
 
 use rocket::data::{Data, ToByteUnit};
-use rocket::http::Status;
 use rocket::request::{FromRequest, Outcome};
 use rocket::{Request, State, post};
 
-use crate::app::{App, status_of};
+use crate::app::App;
 use crate::db::queue;
+use crate::error::{Error, Result};
 use crate::task::Task;
 
 pub struct Signature<'r>(Option<&'r str>);
@@ -22,20 +22,11 @@ impl<'r> FromRequest<'r> for Signature<'r> {
 
 /// Answers once the notice is queued, so that a slow gateway holds up no request.
 #[post("/gateway/notices", data = "<body>")]
-pub async fn receive(app: &State<App>, signature: Signature<'_>, body: Data<'_>) -> Status {
-    let body = match body.open(1.mebibytes()).into_bytes().await {
-        Ok(body) if body.is_complete() => body,
-        _ => return Status::PayloadTooLarge,
-    };
-    let outcome = match app
-        .setup
-        .stated_gateway()
-        .and_then(|gateway| gateway.read_notice(signature.0, &body, app.clock.now()))
-    {
-        Ok(Some(subject)) => {
-            app.run(move |connection| queue::add(connection, &Task::Follow { subject })).await
-        }
-        other => other.map(drop),
-    };
-    outcome.map_or_else(|error| status_of(&error, "/gateway/notices"), |()| Status::Ok)
+pub async fn receive(app: &State<App>, signature: Signature<'_>, body: Data<'_>) -> Result<()> {
+    let body = body.open(1.mebibytes()).into_bytes().await.ok().filter(|body| body.is_complete());
+    let body = body.ok_or_else(|| Error::TooLarge("the notice is over 1 MiB".into()))?;
+    match app.setup.stated_gateway()?.read_notice(signature.0, &body, app.clock.now())? {
+        Some(subject) => app.run(move |connection| queue::add(connection, &Task::Follow { subject })).await,
+        None => Ok(()),
+    }
 }

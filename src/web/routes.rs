@@ -62,9 +62,9 @@ impl Routes {
             &format!("{area}/invoices/<number>/evidence"),
             reader,
             Slow,
-            account::disputes::evidence_file,
+            account::comparing::evidence_file,
         );
-        self.page(&format!("{area}/invoices/<number>/<extension>"), reader, Slow, invoices::file);
+        self.page(&format!("{area}/invoices/<number>/<format>"), reader, Slow, invoices::file);
         self.page(&format!("{area}/invoices/<number>/lines/<position>"), reader, Quick, invoices::line);
     }
 
@@ -73,7 +73,7 @@ impl Routes {
         self.page("/account", Client, Quick, account::overview::show);
         self.form("/account/order/<kind>", Client, Quick, services::ordering::ORDER);
         self.page("/account/usage", Client, Slow, account::usage::show);
-        self.form("/account/invoices/<number>/compare", Client, Slow, account::disputes::COMPARE);
+        self.form("/account/invoices/<number>/compare", Client, Slow, account::comparing::COMPARE);
         self.form(
             "/account/invoices/<number>/lines/<position>/dispute",
             Client,
@@ -91,6 +91,7 @@ impl Routes {
         self.form("/test-gateway", Client, Quick, billing::TEST_GATEWAY);
         self.form("/account/profile", Client, Quick, profile::EDIT);
         self.form("/account/profile/close", Client, Quick, profile::CLOSE);
+        self.page("/account/profile/personal-data", Client, Slow, account::personal_data::download);
     }
 
     fn for_staff(&mut self) {
@@ -113,6 +114,8 @@ impl Routes {
         self.form("/admin/clients/new", Support, Quick, clients::CREATE);
         self.form("/admin/clients/<id>/edit", Support, Quick, account::profile::EDIT);
         self.form("/admin/clients/<id>/close", Support, Quick, account::profile::CLOSE);
+        self.page("/admin/clients/<id>/personal-data", Admin, Slow, account::personal_data::download);
+        self.form("/admin/clients/<id>/erase", Admin, Quick, account::personal_data::ERASE);
         self.form("/admin/clients/<id>/invite", Support, Quick, clients::INVITE);
         self.form("/admin/clients/<id>/suspend", Support, Quick, clients::SUSPEND);
         self.form("/admin/clients/<id>/resume", Support, Quick, clients::RESUME);
@@ -126,11 +129,11 @@ impl Routes {
         self.form("/admin/services/<id>/cancellation", Support, Quick, facts::CANCELLATION);
 
         self.form("/admin/clients/<id>/vat", Accounts, Quick, clients::CHECK_VAT_ID);
-        self.form("/admin/clients/<id>/credit", Accounts, Quick, clients::PAYMENT);
+        self.form("/admin/clients/<id>/payment-terms", Accounts, Quick, clients::PAYMENT);
         self.form("/admin/clients/<id>/group", Accounts, Quick, clients::GROUP);
         self.form("/admin/clients/<id>/grant", Accounts, Quick, money::GRANT);
         self.form("/admin/clients/<id>/charge", Accounts, Quick, money::CHARGE);
-        self.form("/admin/clients/<id>/payment", Accounts, Slow, money::RECORD_TRANSFER);
+        self.form("/admin/clients/<id>/record-payment", Accounts, Slow, money::RECORD_PAYMENT);
         self.form("/admin/clients/<id>/collect", Accounts, Slow, money::COLLECT);
         self.form("/admin/invoices/<number>/credit", Accounts, Quick, money::CREDIT);
         self.form("/admin/invoices/<number>/write-off", Accounts, Quick, money::WRITE_OFF);

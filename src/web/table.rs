@@ -30,6 +30,8 @@ pub struct Table {
     pub rows: Vec<Vec<Cell>>,
     /// The search box's name and text, where the list is long enough to need one.
     pub search: Option<(String, String)>,
+    /// The rest of the page's query, which a search must not lose.
+    pub kept: Vec<(String, String)>,
     pub previous: Option<String>,
     pub next: Option<String>,
 }
@@ -91,7 +93,7 @@ impl Visit<'_> {
         found.records.truncate(ROWS_PER_PAGE as usize);
 
         let to_page = |page: u32| {
-            let others = self.asked.input.iter().filter(|(name, _)| **name != page_name && *name != "done");
+            let others = self.asked.query.iter().filter(|(name, _)| *name != page_name && name != "done");
             let page = page.to_string();
             query_string(
                 others
@@ -108,6 +110,13 @@ impl Visit<'_> {
             },
             search: (found.records.len() > 4 || page > 0 || !search.is_empty())
                 .then(|| (search_name, search.into())),
+            kept: self
+                .asked
+                .query
+                .iter()
+                .filter(|(name, _)| !name.starts_with(&key) && name != "done")
+                .cloned()
+                .collect(),
             previous: page.checked_sub(1).map(to_page),
             next: has_more.then(|| to_page(page + 1)),
             ..Table::default()

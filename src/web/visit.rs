@@ -28,6 +28,7 @@ pub struct Asked {
     pub is_from_browser: bool,
     pub path: String,
     pub segments: Vec<String>,
+    pub query: Vec<(String, String)>,
     /// The query, and then the form.
     pub input: HashMap<String, String>,
     pub file: Vec<u8>,

@@ -13,7 +13,7 @@ use crate::invoices::files::{self, FileFormat};
 use crate::invoices::{self, Document};
 use crate::mailer::{File, Mail, mailbox};
 use crate::task::Notice;
-use crate::{money, period};
+use crate::{money, period, personal_data};
 
 /// Its first line is the subject.
 #[derive(Template)]
@@ -46,6 +46,9 @@ pub fn send(
     notice: &Notice,
     now: Instant,
 ) -> Result<()> {
+    if personal_data::is_erased(connection, user_id)? {
+        return Ok(());
+    }
     let client = clients::get(connection, user_id)?;
     send_to(connection, setup, id, (Some(&client.name), &client.email), notice, now)
 }

@@ -7,6 +7,7 @@ pub mod credit_watch;
 pub mod delivery;
 pub mod hosted_pages;
 pub mod invitations;
+pub mod joining;
 pub mod mail;
 pub mod negotiation;
 pub mod pricing;
@@ -71,7 +72,7 @@ impl Setup {
     pub fn stated_gateway(&self) -> Result<&dyn Gateway> {
         self.gateway
             .as_deref()
-            .ok_or_else(|| Error::Unavailable("no card gateway is set up: see TARIFA_GATEWAY".into()))
+            .ok_or_else(|| Error::Unavailable("no card gateway is set up: see the setting `gateway`".into()))
     }
 
     /// Less than this is neither charged nor chased. The defaults are about Stripe's own.

@@ -207,7 +207,7 @@ class Provider:
         charged = self.stripe.cents_by_customer()
         for client in WITH_CARDS:
             assert charged[f"cus_{client}"] == paid[email(client)] == invoiced[email(client)]
-        received = [(row["reference"], Decimal(row["amount"])) for row in payments if row["method"] == "transfer"]
+        received = [(row["reference"], Decimal(row["amount"])) for row in payments if row["method"] == "bank"]
         assert sorted(received) == sorted(self.transfers.items())
 
         numbers = sorted(invoice["number"] for invoice in invoices)

@@ -61,7 +61,7 @@ fn a_second_factor_is_needed_once_it_is_on_and_each_code_works_once() {
 #[test]
 fn behind_https_cookies_are_secure_and_pages_allow_no_script() {
     let tarifa = Tarifa::new();
-    tarifa.set("TARIFA_PUBLIC_URL", "https://billing.example");
+    tarifa.set("TARIFA_PUBLIC_URL", "https://localhost");
     let page = serve_with_password(&tarifa, ANA)
         .stranger()
         .submit("/login", &[("email", ANA), ("password", PASSWORD)]);

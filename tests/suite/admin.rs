@@ -97,7 +97,7 @@ fn money_forms_act_once_however_often_they_are_sent() {
         assert_eq!([(); 2].map(|()| admin.send(path, &form, &typed).status), [303, 422], "{path}");
     }
     accepted(admin.fill_in(
-        "/admin/clients/1/payment",
+        "/admin/clients/1/record-payment",
         &[("reference", "B \"1\""), ("received_on", "2026-12-01"), ("amount", "90")],
     ));
     accepted(admin.fill_in(

@@ -608,6 +608,15 @@ INSERT INTO api_keys (name, scope, key_hash, created_at) VALUES ('x', 'all', 'x'
 -- trips audit_log_never_change
 DELETE FROM audit_log;
 
+-- trips only_an_erasure_edits_the_audit_log
+UPDATE audit_log SET details = '';
+
+-- trips only_a_closed_account_is_erased
+UPDATE clients SET erased_at = now();
+
+-- trips history_stays_on_record
+TRUNCATE vat_rates;
+
 -- trips form_acts_once
 INSERT INTO audit_log (at, actor, channel, action, details, form_key)
 SELECT at, actor, channel, action, details, 'same' FROM audit_log;

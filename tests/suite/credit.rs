@@ -183,7 +183,7 @@ fn each_way_of_getting_credit_resumes_with_one_notice() {
         &by_card,
         &|tarifa| tarifa.pay("second", "50"),
         &|tarifa| drop(tarifa.run(&format!("grant {ANA} --amount 50 --reason Sorry"))),
-        &|tarifa| drop(tarifa.run(&format!("client payment {ANA} postpaid --limit 50"))),
+        &|tarifa| drop(tarifa.run(&format!("client payment {ANA} postpaid --credit-limit 50"))),
     ];
     for way in ways {
         let tarifa = burning();

@@ -125,3 +125,29 @@ fn a_refund_of_a_written_off_invoice_is_no_discount_on_the_next() {
     tarifa.close("2026-05-01");
     assert_eq!(tarifa.balance(), "-135.30");
 }
+
+#[test]
+fn a_credit_note_with_new_usage_on_it_recovers_its_whole_refund_once() {
+    for (until, owed) in [("2026-05-01", "-10.00"), ("2026-06-01", "-20.00")] {
+        let tarifa = Tarifa::new();
+        tarifa.add_storage("disk", ANA, "2026-03-01", "10");
+        tarifa.add_write("march", "disk", "2026-03-02", 300);
+        tarifa.close("2026-04-01");
+        tarifa.run(&format!("write-off {FIRST} --reason Disputed"));
+        tarifa.run("void transfer disk march --reason test");
+        tarifa.close(until);
+        assert_eq!(tarifa.balance(), owed);
+        assert!(tarifa.accounts().contains(&"expenses:bad-debts 10.00".into()));
+    }
+}
+
+#[test]
+fn crediting_a_written_off_invoice_takes_neither_a_grant_nor_other_credit() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("100");
+    tarifa.run(&format!("write-off {FIRST} --reason Disputed"));
+    tarifa.run(&format!("grant {ANA} --amount 50 --reason Goodwill"));
+    tarifa.pay("B1", "7");
+    tarifa.run(&format!("credit {FIRST} --amount 30 --reason Mistake"));
+    assert_eq!(tarifa.rows("SELECT credit, granted, amount_due FROM reports.balances"), ["7.00 50.00 0.00"]);
+}

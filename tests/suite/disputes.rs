@@ -51,3 +51,18 @@ fn a_contested_amount_is_not_chased_until_it_is_settled() {
     drop(site);
     assert!(tarifa.new_subjects().contains(&"Reminder: INV-2026-000001 is overdue".into()));
 }
+
+#[test]
+fn a_payment_goes_to_what_is_not_contested_and_ends_a_suspension() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("40");
+    tarifa.invoice("25");
+    tarifa.database.execute(
+        "INSERT INTO disputes VALUES (1, 'INV-2026-000001', 1, now(), 30, 'Not ours');
+        UPDATE clients SET in_arrears_since = now()",
+    );
+    tarifa.pass_hours(40 * 24);
+    tarifa.pay("B1", "35");
+    assert_eq!(tarifa.amounts_due(), ["30.00", "0.00"]);
+    assert_eq!(tarifa.rows("SELECT standing FROM reports.clients"), ["active"]);
+}

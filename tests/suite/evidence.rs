@@ -193,13 +193,13 @@ fn the_accounting_model_follows_the_catalog() {
         model["charges"].as_array().unwrap().iter().find(|charge| charge["charge"] == name).unwrap().clone()
     };
     assert_eq!(
-        (&charge("disk")["unit"], &charge("disk")["customer_can_measure"]),
+        (&charge("disk")["unit"], &charge("disk")["client_can_measure"]),
         (&json!("GB-month"), &json!(false))
     );
     tarifa.apply(
         "effective_from: 2026-11-01\nvps: {increment_seconds: 3600}\nmeters: {disk: {measurable: true}}",
     );
-    assert_eq!(charge("disk")["customer_can_measure"], true);
+    assert_eq!(charge("disk")["client_can_measure"], true);
     assert_eq!(charge("compute, of VPS")["counted_in"], "Every started 1 h, counted from the start");
     site.stranger()
         .get("/accounting-model")

@@ -36,7 +36,7 @@ fn an_unusual_total_waits_for_staff() {
         tarifa.rows("SELECT reason FROM reports.waiting_invoices"),
         ["the subtotal of 100.00 is unusual; the largest of the last three was 10.00"]
     );
-    tarifa.run(&format!("release {ANA}"));
+    tarifa.run(&format!("approve {ANA}"));
     assert_eq!(tarifa.documents()[1..], ["INV-2026-000002 2026-05-01 100.00"]);
     assert!(tarifa.rows("TABLE reports.waiting_invoices").is_empty());
 }
@@ -68,20 +68,5 @@ fn an_invoice_is_mailed_with_its_files_and_a_name_adds_no_header() {
     assert!(!mail.lines().any(|line| line.starts_with("Bcc:")), "{mail}");
     for text in ["12.30 EUR", "filename=\"INV-2026-000001.pdf\"", "filename=\"INV-2026-000001.xml\""] {
         assert!(mail.contains(text), "{text}");
-    }
-}
-
-#[test]
-fn a_wrong_setting_is_refused_by_name() {
-    for (variable, value) in [
-        ("TARIFA_GATEWAY", "paypal"),
-        ("TARIFA_GATEWAY", "stripe"),
-        ("TARIFA_SMTP_URL", "mail.example"),
-        ("TARIFA_REMINDER_DAYS", "30,10"),
-        ("TARIFA_AUTO_CLOSE", "yes"),
-    ] {
-        let tarifa = Tarifa::empty();
-        tarifa.set(variable, value);
-        tarifa.refuses("serve --port 0", "", variable);
     }
 }

@@ -42,7 +42,7 @@ impl Model {
     fn receive(&mut self, cents: i64, named: Option<usize>) {
         self.credit += cents;
         if let Some(invoice) = named.map(|index| &mut self.invoices[index]) {
-            let recovered = invoice.written_off.min(self.credit);
+            let recovered = invoice.written_off.min(cents);
             invoice.written_off -= recovered;
             invoice.due += recovered;
             self.debit("expenses:bad-debts", -recovered);

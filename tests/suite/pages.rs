@@ -34,7 +34,7 @@ fn another_clients_invoice_is_as_unknown_as_a_missing_one() {
     let (other, missing) =
         (eve.get("/account/invoices/INV-2026-000001"), eve.get("/account/invoices/INV%00"));
     assert_eq!((other.status, other.body), (404, missing.body));
-    for extension in ["pdf", "xml", "json", "csv"] {
+    for extension in ["pdf", "ubl", "json", "csv"] {
         let file = eve.get(&format!("/account/invoices/INV-2026-000001/{extension}"));
         assert_eq!((file.status, file.body), (404, eve.get("/account/invoices/INV-9/pdf").body));
     }

@@ -64,8 +64,7 @@ fn operators_and_functions_are_exact() {
         ),
         ("var { a; } rules { if (a != 0 and 1 / a > 0) { a = instance.missing; } } return a;", "0"),
     ] {
-        let command =
-            r#"policy eval - --record '{"x": "2"}' --prices '{"y": 3}' --time 2026-03-31T20:00:00Z"#;
+        let command = r#"policy eval - --record '{"x": "2"}' --prices '{"y": 3}' --at 2026-03-31T20:00:00Z"#;
         assert_eq!(
             succeeded(tarifa.attempt(command, format!("Policy P {{ {body} }}"))).trim(),
             amount,

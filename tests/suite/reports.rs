@@ -119,7 +119,7 @@ fn a_statement_ends_at_the_clients_balance() {
         tarifa.rows("SELECT description, amount, balance FROM reports.statements"),
         [
             "Invoice INV-2026-000001 -123.00 -123.00",
-            "Payment by transfer 50.00 -73.00",
+            "Payment by bank 50.00 -73.00",
             "Credit note CN-2026-000001 12.30 -60.70"
         ]
     );

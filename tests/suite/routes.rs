@@ -19,12 +19,12 @@ const RULES: [(&str, &str); 8] = [
         CLIENTS,
         "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
         /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway
-        /account/usage /account/billing/alerts /account/keys /account/keys/<id>/revoke",
+        /account/profile/personal-data /account/usage /account/billing/alerts /account/keys /account/keys/<id>/revoke",
     ),
     (
         "owner",
         "/account/services/<id> /account/services/<id>/start /account/services/<id>/stop /account/services/<id>/cancel
-        /account/services/<id>/resize /account/invoices/<number> /account/invoices/<number>/<extension>
+        /account/services/<id>/resize /account/invoices/<number> /account/invoices/<number>/<format>
         /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
         /account/invoices/<number>/evidence /account/invoices/<number>/compare
         /account/invoices/<number>/lines/<position>/dispute",
@@ -32,7 +32,7 @@ const RULES: [(&str, &str); 8] = [
     (
         STAFF,
         "/admin /admin/events /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services /admin/services/<id>
-        /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<extension>
+        /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<format>
         /admin/invoices/<number>/lines/<position> /admin/invoices/<number>/lines/<position>/answer
         /admin/invoices/<number>/evidence",
     ),
@@ -47,10 +47,10 @@ const RULES: [(&str, &str); 8] = [
     ),
     (
         "admin accountant",
-        "/admin/clients/<id>/vat /admin/clients/<id>/grant /admin/clients/<id>/charge /admin/clients/<id>/payment
+        "/admin/clients/<id>/vat /admin/clients/<id>/grant /admin/clients/<id>/charge /admin/clients/<id>/record-payment
         /admin/clients/<id>/collect /admin/invoices/<number>/credit /admin/invoices/<number>/write-off /admin/payments
         /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>
-        /admin/clients/<id>/group /admin/clients/<id>/credit",
+        /admin/clients/<id>/group /admin/clients/<id>/payment-terms",
     ),
     (
         "admin",
@@ -58,7 +58,7 @@ const RULES: [(&str, &str); 8] = [
         /admin/keys/<id>/revoke /admin/audit /admin/services/<id>/key /admin/catalog/meters /admin/catalog/policy
         /admin/catalog/price-list /admin/catalog/list-price /admin/catalog/agreement /admin/catalog/backtest
         /admin/catalog/plans /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
-        /admin/deliveries/<id>",
+        /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase",
     ),
 ];
 
@@ -67,7 +67,7 @@ const PARAMETERS: [(&str, &str); 8] = [
     ("<quote>", "q"),
     ("<kind>", "vps"),
     ("<number>", "INV-2026-000001"),
-    ("<extension>", "json"),
+    ("<format>", "json"),
     ("<position>", "1"),
     ("<name>", "invoices"),
     ("<section>", "gpus"),
@@ -97,7 +97,7 @@ fn every_route_has_a_rule_and_keeps_it() {
         let email = format!("{}@example.com", who.replace("owner", "ines"));
         let visitor = if who == "stranger" { site.stranger() } else { site.signed_in(&email, PASSWORD) };
         let form_token = visitor.get("/login").form_token().to_owned();
-        let pages = routes.lines().filter(|line| !line.contains(" /api/"));
+        let pages = routes.lines().filter(|line| !line.contains(" /api/") && !line.ends_with(" /metrics"));
         for (method, route) in pages.map(|line| line.split_once(' ').unwrap()) {
             let rule =
                 RULES.iter().find(|(_, routes)| routes.split_whitespace().any(|listed| listed == route));

@@ -36,16 +36,6 @@ fn no_column_is_a_float() {
 }
 
 #[test]
-fn a_database_from_a_newer_release_is_refused() {
-    let tarifa = Tarifa::empty();
-    tarifa.database.execute(
-        "INSERT INTO __diesel_schema_migrations VALUES ('9999'); UPDATE installed_sql SET digest = 'newer'",
-    );
-    tarifa.refuses("report invoices", "", "from a newer Tarifa");
-    assert_eq!(tarifa.rows("SELECT digest FROM installed_sql"), ["newer"]);
-}
-
-#[test]
 fn distributing_needs_citus() {
     Tarifa::empty().refuses("distribute", "", "does not have the extension citus");
 }

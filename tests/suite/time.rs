@@ -65,7 +65,7 @@ fn a_running_bill_stops_at_the_instant_given() {
     let tarifa = Tarifa::new();
     tarifa.add_vps("vm", "2026-03-01");
     tarifa.add_session("vm", "2026-03-01", "");
-    let bill = tarifa.run(&format!("bill {ANA} --as-of 2026-03-05T04:00:00Z --format csv"));
+    let bill = tarifa.run(&format!("bill {ANA} --at 2026-03-05T04:00:00Z --format csv"));
     assert!(bill.contains("vm,compute,2026-03-01,2026-04-01,false,100,hour,0.01,1.00"), "{bill}");
 }
 

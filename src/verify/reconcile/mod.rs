@@ -15,7 +15,7 @@ use super::exact::{self, Exact};
 use super::rating::Rating;
 use super::usage::Usage;
 use crate::clock::Instant;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::tabular::ReadOptions;
 
 pub const COLUMNS: [&str; 6] = ["service", "what", "billed", "yours", "cost", "likely_cause"];
@@ -54,6 +54,15 @@ pub fn compare(
     let sessions = own.sessions.map(|path| own::sessions(evidence, path, options)).transpose()?;
     let transfers = own.transfers.map(|path| own::transfers(evidence, path, options)).transpose()?;
     let events = own.events.map(|path| own::events(evidence, path)).transpose()?;
+    let has_meter = |meter: &&String| {
+        events.iter().flat_map(|own| own.values().flatten()).any(|event| event.meter == **meter)
+    };
+    let meters: Vec<_> = evidence.meters.keys().filter(has_meter).collect();
+    if events.is_some() && meters.is_empty() {
+        refuse!(
+            "none of your events is of a meter and a service on this invoice, so nothing can be compared"
+        );
+    }
     let mut differences = Vec::new();
     for service in &evidence.services {
         let comparison = Comparison { evidence, service, periods: evidence.periods(service) };
@@ -67,8 +76,6 @@ pub fn compare(
             );
         }
         if let Some(events) = &events {
-            let has_meter = |meter: &str| events.values().flatten().any(|event| event.meter == meter);
-            let meters: Vec<_> = evidence.meters.keys().filter(|meter| has_meter(meter)).collect();
             differences.extend(
                 comparison.facts(own::of(events, service), |fact| {
                     meters.iter().any(|meter| **meter == fact.meter)

@@ -55,7 +55,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let offered = actions([
         (may_pay && !due.is_zero(), link("Pay now", "/account/billing/pay")),
         (true, link("PDF", format!("{here}/pdf"))),
-        (document.seller.is_some() && is_ours, link("XML", format!("{here}/xml"))),
+        (document.seller.is_some() && is_ours, link("XML", format!("{here}/ubl"))),
         (true, link("JSON", format!("{here}/json"))),
         (is_ours, link("Evidence", format!("{here}/evidence"))),
         (is_ours && !visit.is_staff_area(), link("Compare with your records", format!("{here}/compare"))),
@@ -78,13 +78,10 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
 
 pub fn file(visit: &mut Visit<'_>) -> Result<Reply> {
     let (client_id, _) = named(visit)?;
-    let (number, extension) = (visit.segment(2), visit.segment(3));
-    let format = FileFormat::value_variants()
-        .iter()
-        .find(|format| format.extension() == extension)
-        .ok_or_else(not_found)?;
-    let content = files::file(visit.db, client_id, number, *format)?;
-    visit.download(format!("{number}.{extension}"), |_, file| {
+    let (number, format) =
+        (visit.segment(2), FileFormat::from_str(visit.segment(3), false).map_err(|_| not_found())?);
+    let content = files::file(visit.db, client_id, number, format)?;
+    visit.download(format!("{number}.{}", format.extension()), |_, file| {
         file.write_all(&content).during("cannot prepare the download")
     })
 }
@@ -134,4 +131,9 @@ pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
     let policies = rating::policies::of_service(visit.db, service, starts_at..ends_at)?;
     blocks.extend(policies.into_iter().filter(|policy| policy.meter == line.kind).map(policy_block));
     Page::new(format!("{name}: {}", line.description), blocks).reply()
+}
+
+/// Of the invoice in the page's own address.
+pub fn invoice_address(visit: &Visit<'_>) -> String {
+    visit.invoice_address(visit.segment(2))
 }

@@ -64,6 +64,8 @@ fn by_service(bill: &RunningBill) -> Vec<(String, Decimal)> {
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let (client, currency) = (visit.client()?, visit.currency()?);
     let bill = rating::running_bill(visit.db, client.id, visit.now)?;
+    let vat =
+        if bill.totals.total.is_some() { "with any VAT" } else { "without the VAT that is not known yet" };
     let figures = vec![
         super::credit::available_figure(visit, client.id)?
             .map_or_else(|| balance_figure(visit, client.id), Ok)?,
@@ -71,13 +73,13 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
             "This period so far",
             bill.totals.total.unwrap_or(bill.totals.subtotal),
             &currency,
-            "Not yet invoiced, with any VAT",
+            format!("Not yet invoiced, {vat}"),
         ),
         figure(
             "Forecast",
             costs::forecast(visit.db, client.id, visit.now)?,
             &currency,
-            "At its end, if nothing starts, stops or is transferred",
+            format!("At its end, if nothing starts, stops or is transferred; {vat}"),
         ),
     ];
     let by_day = costs::by_day(visit.db, client.id, visit.now)?;

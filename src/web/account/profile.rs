@@ -47,6 +47,7 @@ pub const EDIT: FormPage = (
         let is_own = !visit.is_staff_area();
         let others = actions([
             (is_own, link("Password and security", "/security")),
+            (is_own, link("Download my data", "/account/profile/personal-data")),
             (is_own, link("Close my account", "/account/profile/close")),
         ]);
         let form = Form::new("Profile", "Save")

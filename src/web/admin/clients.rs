@@ -33,12 +33,14 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (is_support && standing == "suspended", "Resume", "resume"),
         (is_support, "Close", "close"),
         (is_accounts, "Check VAT id", "vat"),
-        (is_accounts, "Prepaid or limit", "credit"),
+        (is_accounts, "Prepaid or limit", "payment-terms"),
         (is_accounts, "Group", "group"),
-        (is_accounts, "Record a transfer", "payment"),
+        (is_accounts, "Record a bank payment", "record-payment"),
         (is_accounts, "Charge the card", "collect"),
         (is_accounts, "Grant credit", "grant"),
         (is_accounts, "One-off charge", "charge"),
+        (visit.may(Rule::Admin), "Export personal data", "personal-data"),
+        (visit.may(Rule::Admin) && standing == "closed", "Erase personal data", "erase"),
     ];
     let mut facts = vec![
         ("Email", client.email),

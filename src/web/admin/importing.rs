@@ -1,11 +1,9 @@
 //! Importing a file: a trial that is rolled back, and then the import itself.
 
-use clap::ValueEnum;
-
 use crate::db::staging::Import;
 use crate::db::{self, uploads};
 use crate::payments::bank;
-use crate::tabular::ReadOptions;
+use crate::web::conventions;
 use crate::web::kit::*;
 use crate::{clients, moving_in, services, usage};
 
@@ -38,21 +36,12 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
         .value(visit.text("kind"))
         .control("file", "File", Kind::Text, Control::Input("file"))
         .hint("CSV, .xlsx or JSON Lines, up to 32 MiB.");
-    let form = form
-        .choice("dates", "Order of dates, if the file does not show it", &["day-first", "month-first"])
-        .optional();
-    let form =
-        form.choice("decimal", "Decimal mark, if the file does not show it", &["point", "comma"]).optional();
-    Ok(form.hidden("upload", "").below(Block::Table(columns)))
+    Ok(conventions::fields(form).hidden("upload", "").below(Block::Table(columns)))
 }
 
 /// Gives what it counted, each under its label.
 fn load(visit: &mut Visit<'_>, content: &[u8], is_kept: bool) -> Result<Vec<(&'static str, i64)>> {
-    let (date_order, decimal_mark) = (
-        ValueEnum::from_str(visit.text("dates"), false).ok(),
-        ValueEnum::from_str(visit.text("decimal"), false).ok(),
-    );
-    let (options, now) = (ReadOptions { date_order, decimal_mark, ..ReadOptions::default() }, visit.now);
+    let (options, now) = (conventions::chosen(visit), visit.now);
     let table = KINDS.iter().find(|(kind, ..)| *kind == visit.text("kind"));
     let counts = db::transaction_kept_if(visit.db, is_kept, |db| match table {
         Some((.., import)) => {

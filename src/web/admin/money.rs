@@ -4,6 +4,7 @@ use rust_decimal::prelude::ToPrimitive;
 
 use super::clients::{change, form_about};
 use crate::clients::{self, standing};
+use crate::error::During;
 use crate::gateway::ChargeState;
 use crate::invoices::by_staff::{self, Credited};
 use crate::ledger;
@@ -58,9 +59,9 @@ pub const CHARGE: FormPage = (
 );
 
 /// It goes the way of a statement's row, so importing that statement later adds nothing.
-pub const RECORD_TRANSFER: FormPage = (
+pub const RECORD_PAYMENT: FormPage = (
     |visit| {
-        let form = form_about(visit, "Record a transfer from", "Record")?.field(
+        let form = form_about(visit, "Record a bank payment from", "Record")?.field(
             "reference",
             "The bank's reference",
             Kind::Label,
@@ -70,16 +71,13 @@ pub const RECORD_TRANSFER: FormPage = (
     |visit| {
         change(visit, |visit, _| {
             visit.past_instant("received_on")?;
-            let quoted = |text: &str| format!("\"{}\"", text.replace('"', "\"\""));
-            let row = [
-                visit.text("reference"),
-                visit.text("received_on"),
-                &visit.number("amount")?.to_string(),
-                &visit.client()?.email,
-            ]
-            .map(quoted);
-            let table = format!("reference,received_on,amount,client\n{}\n", row.join(","));
-            match bank::IMPORT.load_bytes(visit.db, table.as_bytes(), &ReadOptions::default(), visit.now) {
+            let (amount, client) = (visit.number("amount")?.to_string(), visit.client()?.email);
+            let mut table = csv::Writer::from_writer(b"reference,received_on,amount,client\n".to_vec());
+            table
+                .write_record([visit.text("reference"), visit.text("received_on"), &amount, &client])
+                .during("cannot write the receipt")?;
+            table.flush().during("cannot write the receipt")?;
+            match bank::IMPORT.load_bytes(visit.db, table.get_ref(), &ReadOptions::default(), visit.now) {
                 Err(Error::Refused(faults)) => {
                     Err(Error::Refused(faults.rsplit("\": ").next().unwrap_or_default().into()))
                 }

@@ -44,7 +44,7 @@ fn filtered(visit: &mut Visit<'_>) -> Result<Reply> {
     let mut filters = Form::new("", "Filter").field("text", "Holds the text", Kind::Text).optional();
     let dated = listing.column(|_, sql_type| sql_type == "date" || sql_type.starts_with("timestamp"));
     for (column, (field, word, operator)) in
-        dated.iter().cycle().zip([("from", "from", ">="), ("before", "before", "<")])
+        dated.iter().cycle().zip([("from", "from", ">="), ("until", "before", "<")])
     {
         filters = filters
             .control(field, &format!("{} {word}", title(column)), Kind::Moment, Control::Input("date"))
@@ -63,7 +63,7 @@ fn filtered(visit: &mut Visit<'_>) -> Result<Reply> {
         });
     }
 
-    let kept = ["text", "from", "before"].map(|field| (field, visit.text(field)));
+    let kept = ["text", "from", "until"].map(|field| (field, visit.text(field)));
     let downloads = ["csv", "json", "xlsx"].map(|format| {
         link(&format.to_uppercase(), query_string(kept.into_iter().chain([("format", format)])))
     });

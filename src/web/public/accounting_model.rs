@@ -47,7 +47,7 @@ pub fn json(visit: &mut Visit<'_>) -> Result<Reply> {
         let mut charge: Value = columns
             .map(|column| (column, Some(found.text(row, column)).filter(|text| !text.is_empty())))
             .collect();
-        charge["customer_can_measure"] = (found.text(row, "customer_can_measure") == "true").into();
+        charge["client_can_measure"] = (found.text(row, "client_can_measure") == "true").into();
         charge
     };
     let charges: Vec<_> = (0..found.records.len()).map(charge).collect();

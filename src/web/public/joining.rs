@@ -1,20 +1,12 @@
 //! Signing up: details, then the mailed link and a password, then a card.
 
-use diesel::Connection;
-use validator::Validate;
-
 use super::signing_in::{begin, mail_link, new_password};
-use crate::access::{self, links, passwords};
-use crate::clients::profile::{self, NewClient};
+use crate::access::links;
+use crate::clients::profile::NewClient;
 use crate::task::Purpose;
 use crate::web::account::profile::{contact, detail_fields};
 use crate::web::kit::*;
-
-#[derive(Validate)]
-struct Applicant<'a> {
-    #[validate(email, length(max = 254))]
-    email: &'a str,
-}
+use crate::workflows::joining;
 
 pub const SIGN_UP: FormPage = (
     |visit| {
@@ -25,12 +17,9 @@ pub const SIGN_UP: FormPage = (
         }
         let form = Form::new("Sign up", "Continue")
             .explained("Next you confirm your email, choose a password and add a card.");
-        detail_fields(visit, form.field("email", "Email", Kind::Label), None)
+        detail_fields(visit, form.field("email", "Email", Kind::Email), None)
     },
     |visit| {
-        Applicant { email: visit.text("email") }
-            .validate()
-            .map_err(|_| Error::invalid("email", "it is not an email address"))?;
         let (country, vat_id) = (visit.text("country").into(), visit.optional("vat_id"));
         let new = NewClient {
             contact: contact(visit),
@@ -53,20 +42,7 @@ pub const CONFIRM: FormPage = (
         ))
     },
     |visit| {
-        let (token, password, now) = (visit.text("token"), visit.raw("password"), visit.now);
-        let user_id = visit.db.transaction(|db| {
-            let link = links::find(db, token, now)?;
-            let new: Option<NewClient> =
-                link.sign_up.and_then(|details| serde_json::from_value(details).ok());
-            let (Some(new), None) = (new, access::user_id(db, &link.email)?) else {
-                return Err(Error::Refused(
-                    "this email already has an account; sign in, or reset its password".into(),
-                ));
-            };
-            let user_id = access::find_or_add_user(db, &link.email)?;
-            profile::create(db, user_id, &new)?;
-            passwords::set(db, &link.email, password).map(|()| user_id)
-        })?;
+        let user_id = joining::finish(visit.db, visit.text("token"), visit.raw("password"), visit.now)?;
         begin(visit, user_id, "/account/billing/card")
     },
 );

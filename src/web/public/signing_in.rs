@@ -1,12 +1,11 @@
 //! Signing in and out, and resetting a password.
 
-use diesel::Connection;
-
 use crate::access::throttle::{self, Tried};
-use crate::access::{links, passwords, sign_ins};
+use crate::access::{links, sign_ins};
 use crate::db::queue;
 use crate::task::{Purpose, Task};
 use crate::web::kit::*;
+use crate::workflows::joining;
 
 fn start_page(visit: &Visit<'_>) -> &'static str {
     match visit.user {
@@ -89,12 +88,7 @@ pub const RESET: FormPage = (
         Ok(new_password(Form::new(format!("A password for {}", link.email), "Set password")))
     },
     |visit| {
-        let (token, password, now) = (visit.text("token"), visit.raw("password"), visit.now);
-        visit.db.transaction(|db| {
-            let link = links::find(db, token, now)?;
-            throttle::forget(db, Tried::SignIn, &link.email)?;
-            passwords::set(db, &link.email, password)
-        })?;
+        joining::set_password(visit.db, visit.text("token"), visit.raw("password"), visit.now)?;
         // Not signed in by this: a second factor must still be given.
         visit.done("/login")
     },

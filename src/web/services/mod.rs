@@ -9,6 +9,7 @@ use rust_decimal::RoundingStrategy::MidpointAwayFromZero;
 use super::account::overview::hindrance;
 use super::kit::*;
 use super::page::Figure;
+use crate::clients::profile;
 use crate::listing::Listing;
 use crate::rating::costs::{self, Terms};
 use crate::rating::policies::{self, MeterPolicy};
@@ -198,9 +199,8 @@ pub const START: FormPage = (
         if changes::cancelled_at(visit.db, service)?.is_some_and(|at| at <= visit.now) {
             return Err(Error::Refused("this service is cancelled".into()));
         }
-        let position =
-            credit::find(visit.db, service.client_id, visit.now)?.filter(|_| !visit.is_staff_area());
-        if position.is_some_and(|position| position.is_limited && position.left() <= 0.into()) {
+        let is_limited = !visit.is_staff_area() && profile::of(visit.db, service.client_id)?.is_limited();
+        if is_limited && credit::position(visit.db, service.client_id, visit.now)?.left() <= 0.into() {
             return Err(Error::Short("there is no credit left to run it on; add some under Billing".into()));
         }
         request_running(visit, service, true)
@@ -223,7 +223,7 @@ pub const CANCEL: FormPage = (
             costs::terms(visit.db, service.key(), visit.now)?.filter(|terms| terms.term_months.is_some())
         {
             let unused =
-                if terms.refunds_unused { "the unused days are credited" } else { "nothing is refunded" };
+                if terms.refund_unused { "the unused days are credited" } else { "nothing is refunded" };
             let options = [
                 ("term_end", "At the end of the term that is paid".into()),
                 ("now", format!("At once; {unused}")),
@@ -246,7 +246,8 @@ pub const CANCEL: FormPage = (
             _ => at.unwrap_or(visit.now),
         };
         match changes::cancelled_at(visit.db, service)? {
-            Some(earlier) if earlier <= at.min(visit.now) => {}
+            // Only staff can put a cancellation off.
+            Some(earlier) if earlier <= at && (earlier <= visit.now || !visit.is_staff_area()) => {}
             Some(_) => changes::amend_cancellation(visit.db, service, at, "cancelled for another time")?,
             None => changes::cancel(visit.db, service, at)?,
         }

@@ -57,8 +57,17 @@ fn on_server(statement: &str) -> QueryResult<()> {
 
 impl Database {
     pub fn new() -> Self {
+        Self::copy_of("tarifa")
+    }
+
+    /// One that Tarifa has not set up.
+    pub fn blank() -> Self {
+        Self::copy_of("template0")
+    }
+
+    fn copy_of(template: &str) -> Self {
         let name = format!("test_{:x}", fastrand::u64(..));
-        on_server(&format!("CREATE DATABASE {name} TEMPLATE tarifa STRATEGY file_copy")).unwrap();
+        on_server(&format!("CREATE DATABASE {name} TEMPLATE {template} STRATEGY file_copy")).unwrap();
         Self { address: format!("{} dbname={name}", CLUSTER.0), name }
     }
 

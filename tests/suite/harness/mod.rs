@@ -116,11 +116,11 @@ pub fn stub_server(
 
 impl Tarifa {
     pub fn empty() -> Self {
-        let tarifa = Self {
-            database: Database::new(),
-            data_dir: tempfile::tempdir().unwrap(),
-            settings: RefCell::default(),
-        };
+        Self::on(Database::new())
+    }
+
+    pub fn on(database: Database) -> Self {
+        let tarifa = Self { database, data_dir: tempfile::tempdir().unwrap(), settings: RefCell::default() };
         tarifa.set_clock("2026-12-01T12:00:00Z");
         tarifa
     }

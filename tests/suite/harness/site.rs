@@ -1,14 +1,19 @@
 //! A running `tarifa serve`, and visitors who keep their cookie.
 
+use std::fs::read_to_string;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use tempfile::NamedTempFile;
 use ureq::Agent;
 use ureq::http::{HeaderMap, Response};
 
 pub struct Site {
     pub address: String,
     server: Child,
+    log: NamedTempFile,
 }
 
 pub struct Visitor<'a> {
@@ -29,13 +34,30 @@ impl Site {
     }
 
     pub fn start_on(mut command: Command, port: &str) -> Self {
-        let mut server =
-            command.args(["--port", port]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let log = NamedTempFile::new().unwrap();
+        let command = command.args(["--port", port]).stdout(Stdio::piped()).stderr(log.reopen().unwrap());
+        let mut server = command.spawn().unwrap();
         let mut announcement = String::new();
         BufReader::new(server.stdout.as_mut().unwrap()).read_line(&mut announcement).unwrap();
-        let address =
-            announcement.trim().strip_prefix("Tarifa is at ").expect("the server starts").to_owned();
-        Self { address, server }
+        let Some(address) = announcement.trim().strip_prefix("Tarifa is at ") else {
+            panic!("{:?}: {}", server.wait(), read_to_string(&log).unwrap());
+        };
+        Self { address: address.into(), server, log }
+    }
+
+    pub fn ask_to_stop(&self) {
+        kill(Pid::from_raw(self.server.id().cast_signed()), Signal::SIGTERM).unwrap();
+    }
+
+    pub fn log(&self) -> String {
+        read_to_string(&self.log).unwrap()
+    }
+
+    /// Stops the server gracefully, and gives its log's lines.
+    pub fn stop(mut self) -> Vec<serde_json::Value> {
+        self.ask_to_stop();
+        assert!(self.server.wait().unwrap().success(), "{}", self.log());
+        self.log().lines().map(|line| serde_json::from_str(line).expect(line)).collect()
     }
 
     pub fn stranger(&self) -> Visitor<'_> {
@@ -62,13 +84,13 @@ impl Drop for Site {
 
 impl Visitor<'_> {
     pub fn get(&self, path: &str) -> Page {
-        Page::from(
-            self.agent
-                .get(format!("{}{path}", self.site.address))
-                .header("cookie", &self.cookie)
-                .call()
-                .unwrap(),
-        )
+        self.get_with(path, &[])
+    }
+
+    pub fn get_with(&self, path: &str, headers: &[(&str, &str)]) -> Page {
+        let request = self.agent.get(format!("{}{path}", self.site.address)).header("cookie", &self.cookie);
+        let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
+        Page::from(request.call().unwrap())
     }
 
     pub fn submit(&self, path: &str, fields: &[(&str, &str)]) -> Page {

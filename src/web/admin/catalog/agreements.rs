@@ -62,7 +62,8 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
 }
 
 pub const CHANGE: FormPage = (form, |visit| {
-    let known = visit.rows("agreements", |all| all)?.pairs("agreement", "agreement");
+    let name = visit.text("name");
+    let known = visit.rows("agreements", |all| all.search(name))?.pairs("agreement", "agreement");
     require_new(visit, known.iter().map(|(name, _)| name))?;
     let terms =
         [&AMOUNTS.map(|(term, _)| term)[..], &["price_list", "service_class", "class_price", "until"]]

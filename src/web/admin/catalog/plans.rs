@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::stating::{changed, dated, require_new, state};
 use super::{current, named_form, names_in, opened_for, text};
+use crate::catalog::SERVICE_KINDS;
 use crate::catalog::TERM_MONTHS;
-use crate::services::KINDS;
 use crate::web::kit::*;
 use crate::web::services::ordering::names;
 
@@ -34,7 +34,7 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
         form.choice("refund_unused", "Refund unused days on cancelling", &["false", "true"]).optional(),
         "refund_unused",
     );
-    form = shown(form.choice("kind", "Kind", KINDS), "kind");
+    form = shown(form.choice("kind", "Kind", SERVICE_KINDS), "kind");
     for (key, label) in TYPED {
         form = shown(form.field(key, label, Kind::Label).optional(), key);
     }

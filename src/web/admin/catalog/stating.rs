@@ -41,12 +41,8 @@ pub fn require_new<'a>(visit: &Visit<'_>, mut known: impl Iterator<Item = &'a St
     Ok(())
 }
 
-/// A fault reads `line 1, column 9, gpus.t4.hourly "x": cause`. The form shows the cause at its field.
 fn at_its_field(error: Error, form: &Form) -> Error {
-    let Error::Refused(message) = &error else { return error };
-    let Some((place, cause)) = message.strip_prefix("line ").and_then(|rest| rest.split_once("\": ")) else {
-        return error;
-    };
+    let Some((place, cause)) = crate::catalog::split_fault(&error) else { return error };
     let names_it = |name: &str| place.contains(&format!("{name} \"")) || place.contains(&format!(".{name}."));
     let shown = || form.fields.iter().map(|field| field.name.as_str());
     let field =

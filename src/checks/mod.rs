@@ -1,5 +1,7 @@
 //! Tests a live installation against what Tarifa guarantees. It only reads. The rules are in `sql/checks`.
 
+pub mod gauges;
+
 use chrono::NaiveDate;
 use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Timestamptz};

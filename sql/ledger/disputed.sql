@@ -1,0 +1,32 @@
+-- What clients contest is not chased, and is paid last.
+
+CREATE VIEW ledger.invoice_parts AS
+SELECT client_id, invoice, part.amount_due, part.is_disputed, id, issued_on, due_on
+FROM ledger.open_invoices AS open
+CROSS JOIN LATERAL (
+    SELECT least(open.amount_due, coalesce(sum(amount), 0)) AS amount
+    FROM disputes
+    WHERE (client_id, invoice) = (open.client_id, open.invoice) AND settled_at IS NULL
+) AS disputed
+CROSS JOIN LATERAL (
+    VALUES (open.amount_due - disputed.amount, false), (disputed.amount, true)
+) AS part (amount_due, is_disputed)
+WHERE part.amount_due > 0;
+
+CREATE VIEW ledger.undisputed_invoices AS
+SELECT client_id, invoice, amount_due, id, due_on FROM ledger.invoice_parts WHERE NOT is_disputed;
+
+-- How far an amount goes in paying a client's invoices, or only those in `numbers`.
+CREATE FUNCTION ledger.shares_of(available numeric, of_client bigint, numbers text[] DEFAULT NULL)
+RETURNS TABLE (invoice text, issued_on date, amount numeric)
+LANGUAGE sql STABLE AS $$
+    SELECT invoice, issued_on, sum(least(amount_due, available - due_before))
+    FROM (
+        SELECT *, sum(amount_due) OVER (ORDER BY is_disputed, id) - amount_due AS due_before
+        FROM ledger.invoice_parts
+        WHERE client_id = of_client AND coalesce(invoice = ANY (numbers), true)
+    ) AS part
+    WHERE due_before < available
+    GROUP BY id, invoice, issued_on
+    ORDER BY id
+$$;

@@ -1,0 +1,67 @@
+-- Erases who a client was. Issued documents and the books stay whole, as tax law requires, and so does the usage
+-- that they rest on, without its file names.
+
+-- Matches the email as a whole word, also as it stands in an address.
+CREATE FUNCTION personal_data.mention_of(email text) RETURNS text
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT '(?<![\w.+-])' || string_agg(CASE
+        WHEN letter ~ '[[:alnum:]]' OR ascii(letter) > 127 THEN letter
+        ELSE format('(?:\%s|%%%s)', letter, to_hex(ascii(letter)))
+    END, '' ORDER BY position) || '(?![\w-]|\.\w)'
+    FROM string_to_table(email, NULL) WITH ORDINALITY AS spelled (letter, position)
+$$;
+
+-- A page's title may hold a name, so only its address is kept. A line that states contact details loses them all.
+CREATE FUNCTION personal_data.erase_from_audit_log(of_client bigint, mention text, alias text) RETURNS void
+LANGUAGE sql AS $$
+    UPDATE audit_log SET
+        actor = regexp_replace(actor, mention, alias, 'gi'),
+        action = regexp_replace(regexp_replace(action, '^.* \((/[^ ]*)\)$', '\1'), mention, alias, 'gi'),
+        details = CASE
+            WHEN details ~ '\m(name|address|phone|vat_id)"?\s*:|--vat-id' THEN '(erased)'
+            ELSE regexp_replace(details, mention, alias, 'gi')
+        END
+    WHERE concat_ws(' ', actor, action, details) ~* mention OR action LIKE '%(/admin/clients/' || of_client || '/%'
+$$;
+
+CREATE FUNCTION personal_data.erase(of_client bigint, at timestamptz) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    mention text := (SELECT personal_data.mention_of(email) FROM users WHERE id = of_client);
+    alias text := format('client-%s@erased.invalid', of_client);
+BEGIN
+    PERFORM hold_off_close(of_client);
+    PERFORM FROM clients WHERE id = of_client AND closed_at IS NOT NULL FOR NO KEY UPDATE;
+    IF NOT FOUND OR billing.has_more_to_bill(of_client) THEN
+        PERFORM refuse('only_a_closed_account_is_erased', 'the account must first be closed, billed and settled');
+    ELSIF EXISTS (SELECT FROM staff WHERE id = of_client) THEN
+        PERFORM refuse('staff_are_not_erased', 'this person is also on the staff; take their role away first');
+    END IF;
+
+    PERFORM set_config('tarifa.is_erasing', 'true', true);
+    PERFORM personal_data.erase_from_audit_log(of_client, mention, alias);
+    PERFORM set_config('tarifa.is_erasing', '', true);
+
+    DELETE FROM sign_ins WHERE user_id = of_client;
+    DELETE FROM mailed_links WHERE email ~* mention;
+    DELETE FROM recent_tries WHERE subject ~* mention;
+    DELETE FROM jobs WHERE lane = 'mail' AND (task -> 'user_id' = to_jsonb(of_client) OR task ->> 'email' ~* mention);
+    DELETE FROM api_answers
+    WHERE body ~* mention OR api_key_id IN (SELECT id FROM api_keys WHERE owner_id = of_client);
+    -- Nothing says whom a previewed file is about, and it is easily sent again.
+    DELETE FROM uploads;
+    DELETE FROM credit_cards WHERE client_id = of_client;
+    UPDATE api_keys SET name = 'erased', revoked_at = coalesce(revoked_at, erase.at) WHERE owner_id = of_client;
+    UPDATE deliveries SET body = regexp_replace(body, mention, alias, 'gi') WHERE body ~* mention;
+    UPDATE disputes SET message = '(erased)', comparison = NULL WHERE client_id = of_client;
+
+    UPDATE users SET email = alias, password_hash = NULL, totp_secret = NULL WHERE id = of_client;
+    UPDATE clients SET
+        name = format('Erased client %s', of_client), phone = NULL, address = NULL,
+        charging_stopped_because = NULL, erased_at = coalesce(erased_at, at)
+    WHERE id = of_client;
+
+    UPDATE transfers SET file_name = NULL WHERE client_id = of_client AND file_name IS NOT NULL;
+    UPDATE held_events SET data = data - 'file_name' WHERE owner_id = of_client AND jsonb_typeof(data) = 'object';
+    PERFORM store.erase_file_names(of_client);
+END $$;

@@ -1,0 +1,66 @@
+-- All that is stored about one client, section by section. Every value is text, so no amount becomes a float.
+
+CREATE FUNCTION personal_data.sections() RETURNS TABLE (name text, query text)
+LANGUAGE sql IMMUTABLE AS $sections$
+    VALUES
+    ('profile', 'SELECT * FROM reports.clients WHERE client = $2'),
+    ('tax_statuses', 'SELECT valid_from, country, vat_id, vat_id_state FROM tax_statuses WHERE client_id = $1'),
+    (
+        'cards',
+        'SELECT holder, network, last_four, expiry_month, expiry_year FROM credit_cards WHERE client_id = $1'
+    ),
+    ('keys', 'SELECT name, created_at, revoked_at FROM api_keys WHERE owner_id = $1'),
+    (
+        'credit_settings',
+        'SELECT alert_below, monthly_budget, top_up_below, top_up_amount FROM credit_watches WHERE client_id = $1'
+    ),
+    ('holds', 'SELECT id, amount, created_at, expires_at, released_at FROM holds WHERE client_id = $1'),
+    (
+        'quotes',
+        'SELECT ref AS service, list_price, price, created_at, accepted_at
+        FROM quotes JOIN service_refs USING (client_id, service_id) WHERE client_id = $1'
+    ),
+    ('services', 'SELECT * FROM reports.services WHERE client = $2'),
+    ('invoices', 'SELECT * FROM reports.invoices WHERE client = $2'),
+    ('invoice_lines', 'SELECT * FROM reports.invoice_lines WHERE client = $2'),
+    ('disputes', 'SELECT * FROM reports.disputes WHERE client = $2'),
+    ('payments', 'SELECT * FROM reports.payments WHERE client = $2'),
+    ('bank_receipts', 'SELECT reference, received_on, amount, text FROM bank_receipts WHERE payer_id = $1'),
+    ('charge_attempts', 'SELECT * FROM reports.charge_attempts WHERE client = $2'),
+    ('refunds', 'SELECT * FROM reports.refunds WHERE client = $2'),
+    ('grants', 'SELECT * FROM reports.grants WHERE client = $2'),
+    (
+        'statement',
+        'SELECT posted_on, reference, description, amount, balance
+        FROM ledger.statements WHERE client_id = $1 ORDER BY posted_on, id'
+    ),
+    (
+        'sessions',
+        'SELECT ref AS service, opened_at, closed_at, void_reason
+        FROM usage.all_sessions JOIN service_refs USING (client_id, service_id) WHERE client_id = $1'
+    ),
+    (
+        'imported_transfers',
+        'SELECT ref AS service, id, at, direction, bytes, file_name, void_reason
+        FROM transfers JOIN service_refs USING (client_id, service_id) WHERE client_id = $1'
+    ),
+    (
+        'events',
+        'SELECT source, id, type, service, at, data, void_reason FROM usage.named_events WHERE client_id = $1'
+    ),
+    ('held_events', 'SELECT source, id, type, subject, at, data, reason FROM held_events WHERE owner_id = $1'),
+    (
+        'activity',
+        'SELECT at, action, details FROM audit_log WHERE actor = $2 AND action NOT LIKE ''%(/admin%'' ORDER BY id'
+    )
+$sections$;
+
+CREATE FUNCTION personal_data.records(of_client bigint, section text) RETURNS SETOF text
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN QUERY EXECUTE format(
+        'SELECT (SELECT json_object_agg(key, value)::text FROM json_each_text(to_json(found))) FROM (%s) AS found',
+        (SELECT query FROM personal_data.sections() WHERE name = section)
+    )
+    USING of_client, (SELECT email::text FROM users WHERE id = of_client);
+END $$;

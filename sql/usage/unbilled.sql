@@ -1,0 +1,64 @@
+-- Usage that is kept but not billed: held until its cause goes, or ignored since it changes nothing.
+
+-- These two lend their owner's rights, since an accountant cannot read `store`.
+CREATE FUNCTION usage.standing_event(of_client bigint, of_source text, of_id text) RETURNS SETOF events
+LANGUAGE sql STABLE SECURITY DEFINER SET search_path = public, pg_temp ROWS 1 AS $$
+    SELECT * FROM store.named(of_client, of_source, of_id) WHERE voided_at IS NULL
+$$;
+
+CREATE FUNCTION usage.events_since(of_client bigint, of_service bigint, since timestamptz) RETURNS SETOF events
+LANGUAGE sql STABLE SECURITY DEFINER SET search_path = public, pg_temp ROWS 1 AS $$
+    SELECT * FROM store.of_service(of_client, of_service, since, 'infinity')
+$$;
+
+CREATE VIEW usage.ignored AS
+SELECT
+    ignored.*,
+    ref.ref::text AS service,
+    usage.type_of(action, meter.name) AS type,
+    usage.data_of(action, value, event.resource, record) AS data
+FROM ignored_events AS ignored
+JOIN service_refs AS ref USING (client_id, service_id)
+LEFT JOIN meters AS meter ON meter.id = ignored.meter_id
+CROSS JOIN LATERAL usage.standing_event(ignored.client_id, ignored.source, ignored.id) AS event;
+
+-- `serial` is null for what is stored but does not count.
+CREATE VIEW usage.held AS
+SELECT source, id, reason, type, subject, at::timestamptz, data, serial
+FROM held_events
+WHERE void_reason IS NULL
+
+UNION ALL
+
+SELECT source, id, reason, type, service, at, data, NULL FROM usage.ignored WHERE is_held
+
+UNION ALL
+
+SELECT 'tarifa/nova', id COLLATE "C", waits_because, event_type, machine, at, flavor, NULL
+FROM nova_messages
+WHERE waits_because IS NOT NULL
+
+UNION ALL
+
+SELECT
+    fact.source, fact.id, import.outside_life(fact.at, NULL, cancellation.cancelled_at),
+    fact.type, ref.ref, fact.at, fact.data, NULL
+FROM cancellations AS cancellation
+JOIN service_refs AS ref USING (client_id, service_id)
+CROSS JOIN LATERAL (
+    SELECT
+        client_id, service_id, voided_at, source, event.id, usage.type_of(action, meter.name) AS type,
+        at::timestamptz, usage.data_of(action, value, resource, record) AS data
+    FROM usage.events_since(cancellation.client_id, cancellation.service_id, cancellation.cancelled_at) AS event
+    LEFT JOIN meters AS meter ON meter.id = event.meter_id
+    UNION ALL
+    SELECT
+        client_id, service_id, voided_at, 'import', id, 'transfer', at,
+        jsonb_build_object('direction', direction, 'bytes', bytes)
+    FROM transfers
+    UNION ALL
+    SELECT client_id, service_id, voided_at, 'import', import.shown(opened_at), 'session', opened_at, '{}'
+    FROM imported_sessions
+) AS fact
+WHERE (fact.client_id, fact.service_id) = (cancellation.client_id, cancellation.service_id)
+    AND cancellation.voided_at IS NULL AND fact.voided_at IS NULL AND fact.at >= cancellation.cancelled_at;

@@ -1,0 +1,21 @@
+//! Figures to alert on, from `sql/checks/gauges.sql`.
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Text, Timestamptz};
+
+use crate::clock::Instant;
+use crate::error::Result;
+
+#[derive(QueryableByName)]
+pub struct Gauge {
+    #[diesel(sql_type = Text)]
+    pub name: String,
+    #[diesel(sql_type = Text)]
+    pub help: String,
+    #[diesel(sql_type = BigInt)]
+    pub value: i64,
+}
+
+pub fn read(connection: &mut PgConnection, now: Instant) -> Result<Vec<Gauge>> {
+    Ok(diesel::sql_query("SELECT * FROM checks.gauges($1)").bind::<Timestamptz, _>(now).load(connection)?)
+}

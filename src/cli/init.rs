@@ -1,0 +1,155 @@
+//! The first run: a few questions that give an installation its seller, first prices and first admin.
+
+use std::fs::{DirBuilder, OpenOptions};
+use std::io::Write;
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
+use std::path::Path;
+
+use clap::Args;
+use diesel::prelude::*;
+use serde_json::{Value, json};
+
+use super::asking;
+use super::context::Context;
+use crate::access::{passwords, staff};
+use crate::catalog::{self, CatalogFile, installation};
+use crate::clock::Instant;
+use crate::error::{During, Error, Result, refuse};
+use crate::tabular::Kind;
+use crate::workflows::pricing;
+
+const SETTINGS_TEMPLATE: &str = include_str!("../../packaging/tarifa.yaml");
+const NONE: &str = "none";
+const NEXT_STEPS: &str = "
+Tarifa is set up. Next:
+  tarifa serve                             then sign in, and add clients and services
+  tarifa catalog export > catalog.yaml     to edit the prices, and `tarifa catalog apply` it";
+
+/// Set up a new installation: the seller, a starter catalog and the first admin
+///
+/// It asks only for what is missing, and stores nothing before the last answer. For a script, `catalog apply` and
+/// `staff add` do the same.
+#[derive(Args)]
+pub struct Init;
+
+impl Init {
+    pub fn run(self, context: &Context) -> Result<()> {
+        context.with_database(|connection| {
+            let (has_catalog, has_admin) =
+                (installation::find(connection)?.is_some(), staff::has_admin(connection)?);
+            if has_catalog && has_admin {
+                refuse!("this installation already has a catalog and an admin");
+            }
+            eprintln!("Enter takes the answer in brackets.");
+            let file = (!has_catalog).then(|| Draft::new(connection, context.now()).ask_all()).transpose()?;
+            let admin = (!has_admin).then(ask_for_admin).transpose()?;
+            connection.transaction(|connection| {
+                file.map(|file| pricing::apply_catalog(connection, &file, false, context.now()))
+                    .transpose()?;
+                admin.map_or(Ok(()), |(email, password)| staff::add(connection, &email, "admin", &password))
+            })
+        })?;
+        eprintln!("{NEXT_STEPS}");
+        if let Some(file) = &context.config.settings.file {
+            write_settings_if_missing(file)?;
+            eprintln!("Before real clients use it, fill in {}.", file.display());
+        }
+        Ok(())
+    }
+}
+
+fn write_settings_if_missing(file: &Path) -> Result<()> {
+    if file.exists() {
+        return Ok(());
+    }
+    let folder =
+        file.parent().map_or(Ok(()), |folder| DirBuilder::new().recursive(true).mode(0o700).create(folder));
+    folder
+        .and_then(|()| OpenOptions::new().write(true).create_new(true).mode(0o600).open(file))
+        .and_then(|mut file| file.write_all(SETTINGS_TEMPLATE.as_bytes()))
+        .during(format!("cannot write {}", file.display()))
+}
+
+fn ask_for_admin() -> Result<(String, String)> {
+    eprintln!("\nThe first admin");
+    let email = asking::until_accepted(|| {
+        let email = asking::answer("Their email", "")?;
+        Kind::Email.read_argument(&email).map(|_| email).map_err(Error::Refused)
+    })?;
+    let password = asking::until_accepted(|| {
+        let password = asking::password()?;
+        passwords::check_rule(&password).map(|()| password)
+    })?;
+    Ok((email, password))
+}
+
+/// A catalog that is valid after every answer, so that the catalog's own checks can judge each one.
+struct Draft<'a> {
+    connection: &'a mut PgConnection,
+    now: Instant,
+    catalog: Value,
+}
+
+impl<'a> Draft<'a> {
+    fn new(connection: &'a mut PgConnection, now: Instant) -> Self {
+        // These two stand in until they are asked for.
+        let seller = json!({"name": "?", "country": "PT"});
+        Self { connection, now, catalog: json!({"effective_from": "2000-01-01", "seller": seller}) }
+    }
+
+    fn ask_all(mut self) -> Result<CatalogFile> {
+        eprintln!("\nThe books. The currency and time zone can never change.");
+        self.ask("Currency", "EUR", &["currency"])?;
+        self.ask("Time zone, such as Europe/Lisbon", "UTC", &["time_zone"])?;
+        let this_month = self.now.format("%Y-%m-01").to_string();
+        self.ask("The first day that Tarifa bills", &this_month, &["effective_from"])?;
+
+        eprintln!("\nThe seller, as invoices show it");
+        self.ask("Name", "", &["seller", "name"])?;
+        self.ask("Address, on one line", "", &["seller", "address"])?;
+        let country = self.ask("Country, as a two-letter code", "", &["seller", "country"])?;
+        self.ask("Email, from which invoices are sent", "", &["seller", "email"])?;
+        self.ask("IBAN", NONE, &["seller", "iban"])?;
+        if self.ask("VAT id", NONE, &["seller", "vat_id"])? != NONE {
+            self.ask("VAT rate at home, in percent", "", &["vat", &country])?;
+        }
+
+        eprintln!("\nA starter catalog, before VAT. Prices can change at any time.");
+        self.ask_with("The city of your data centre", "", |catalog, city| {
+            catalog["cities"] = json!({city: {"country": country}});
+        })?;
+        self.catalog["operating_systems"] = json!({"linux": {}});
+        self.ask("A vCPU for an hour", "0.008", &["vps", "per_vcpu_hour"])?;
+        self.ask("A GB of RAM for an hour", "0.004", &["vps", "per_ram_gb_hour"])?;
+        self.ask("A GB of disk for a month", "0.08", &["disk_types", "ssd", "per_gb_month"])?;
+        self.ask("TB of traffic included each month", "1", &["tariffs", "standard", "included_tb"])?;
+        self.ask("Each further GB of traffic", "0.01", &["tariffs", "standard", "per_extra_gb"])?;
+        CatalogFile::parse(&self.catalog.to_string())
+    }
+
+    fn ask(&mut self, question: &str, default: &str, path: &[&str]) -> Result<String> {
+        self.ask_with(question, default, |catalog, answer| {
+            if default != NONE || answer != NONE {
+                *path.iter().fold(catalog, |section, key| &mut section[*key]) = answer.into();
+            }
+        })
+    }
+
+    fn ask_with(&mut self, question: &str, default: &str, put: impl Fn(&mut Value, &str)) -> Result<String> {
+        asking::until_accepted(|| {
+            let (answer, mut changed) = (asking::answer(question, default)?, self.catalog.clone());
+            if answer.is_empty() {
+                refuse!("it needs an answer");
+            }
+            put(&mut changed, &answer);
+            let tried =
+                catalog::apply(self.connection, &CatalogFile::parse(&changed.to_string())?, true, self.now);
+            if let Some((_, cause)) = tried.as_ref().err().and_then(catalog::split_fault) {
+                refuse!("{cause}");
+            }
+            tried?;
+            self.catalog = changed;
+            Ok(answer)
+        })
+    }
+}

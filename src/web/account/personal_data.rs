@@ -1,0 +1,27 @@
+//! A copy of a client's personal data, and erasing it.
+
+use crate::personal_data;
+use crate::web::kit::*;
+
+pub fn download(visit: &mut Visit<'_>) -> Result<Reply> {
+    let client_id = visit.client()?.id;
+    visit
+        .download("personal-data.json".into(), |visit, file| personal_data::export(visit.db, client_id, file))
+}
+
+/// Its title goes to the audit log, and so names nobody.
+pub const ERASE: FormPage = (
+    |visit| {
+        let warning = format!(
+            "The name, contact details, sign-in and file names of {} are erased. \
+             Issued invoices and the books stay as they are. This cannot be undone.",
+            visit.client()?.email
+        );
+        Ok(Form::new("Erase personal data", "Erase for ever").above(Block::Warning(warning)))
+    },
+    |visit| {
+        let client_id = visit.client()?.id;
+        personal_data::erase(visit.db, client_id, visit.now)?;
+        visit.done(format!("/admin/clients/{client_id}"))
+    },
+);

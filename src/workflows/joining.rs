@@ -1,0 +1,32 @@
+//! What a mailed link lets its reader do: finish signing up, or set a password.
+
+use diesel::prelude::*;
+
+use crate::access::throttle::{self, Tried};
+use crate::access::{self, links, passwords};
+use crate::clients::profile::{self, NewClient};
+use crate::clock::Instant;
+use crate::error::{During, Result, refuse};
+
+/// Gives the new client's id.
+pub fn finish(connection: &mut PgConnection, token: &str, password: &str, now: Instant) -> Result<i64> {
+    connection.transaction(|connection| {
+        let link = links::find(connection, token, now)?;
+        let (Some(details), None) = (link.sign_up, access::user_id(connection, &link.email)?) else {
+            refuse!("this email already has an account; sign in, or reset its password");
+        };
+        let new: NewClient =
+            serde_json::from_value(details).during("cannot read the details of a sign-up")?;
+        let user_id = access::find_or_add_user(connection, &link.email)?;
+        profile::create(connection, user_id, &new)?;
+        passwords::set(connection, &link.email, password).map(|()| user_id)
+    })
+}
+
+pub fn set_password(connection: &mut PgConnection, token: &str, password: &str, now: Instant) -> Result<()> {
+    connection.transaction(|connection| {
+        let link = links::find(connection, token, now)?;
+        throttle::forget(connection, Tried::SignIn, &link.email)?;
+        passwords::set(connection, &link.email, password)
+    })
+}
