@@ -48,6 +48,14 @@ impl Error {
         Self::Invalid(vec![(field.into(), cause.into())])
     }
 
+    /// Says what a refusal is about.
+    pub fn about(self, subject: &str) -> Self {
+        match self {
+            Self::Refused(rule) => Self::Refused(format!("{subject}: {rule}")),
+            other => other,
+        }
+    }
+
     /// Something that a field names is missing, and not the thing that was asked for.
     pub fn at_field(self, field: &str) -> Self {
         match self {

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use chrono::TimeDelta;
 use diesel::PgConnection;
 
 use crate::access::answers;
@@ -14,7 +13,7 @@ use crate::db::{self, Address};
 use crate::error::{Error, Result};
 use crate::moving_in::rehearsal;
 use crate::rating::costs;
-use crate::task::{LANES, Task};
+use crate::task::{LANES, PERIODIC, Task};
 use crate::usage::{held, sums};
 use crate::workers::{Stop, Workers};
 use crate::workflows::collection::{self, Prompt};
@@ -23,15 +22,12 @@ use crate::workflows::{
 };
 use crate::{metrics, webhooks};
 
-/// Each with the minutes between one run and the next.
-const PERIODIC: [(Task, i64); 4] =
-    [(Task::SumUpEvents, 1), (Task::ScheduledClose, 15), (Task::Chase, 15), (Task::WatchCredit, 2)];
 const IDLE_WAIT: Duration = Duration::from_millis(500);
 const RECONNECT_WAIT: Duration = Duration::from_secs(1);
 
 /// Runs the periodic work and then every job that is due. Gives the errors that jobs met.
 pub fn run_due(connection: &mut PgConnection, setup: &Setup, clock: Clock) -> Result<Vec<Error>> {
-    PERIODIC.iter().try_for_each(|(task, _)| queue::add(connection, task))?;
+    PERIODIC.iter().try_for_each(|task| queue::add(connection, task))?;
     let mut errors = Vec::new();
     loop {
         let mut is_idle = true;
@@ -67,8 +63,8 @@ fn work(address: &Address, setup: &Setup, lane: &str, clock: Clock, stop: &Stop)
     let connection = &mut db::connect(address)?;
     let mut has_begun = false;
     while !stop.is_asked() {
-        for (task, minutes) in PERIODIC.iter().filter(|(task, _)| task.lane() == lane) {
-            let wait = TimeDelta::minutes(if has_begun { *minutes } else { 0 });
+        for task in PERIODIC.iter().filter(|task| task.lane() == lane) {
+            let wait = task.interval().filter(|_| has_begun).unwrap_or_default();
             queue::add_once(connection, task, clock.now() + wait)?;
         }
         has_begun = true;
@@ -122,20 +118,20 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
         Task::Deliver { delivery_id } => delivery::send(connection, delivery_id, now)?,
         Task::SumUpEvents => sums::catch_up(connection, now)?,
-        Task::Chase | Task::ScheduledClose | Task::WatchCredit
+        Task::Chase | Task::KeepHouse | Task::ScheduledClose | Task::WatchCredit
             if installation::find(connection)?.is_none() => {}
         Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,
         Task::WatchCredit => credit_watch::run(connection, setup, now)?,
+        // In these two, every step runs, whichever fails.
         Task::Chase => {
-            windows::extend(connection, now)?;
-            held::retry(connection, now)?;
-            answers::forget_old(connection, now)?;
-            webhooks::forget_old(connection, now)?;
-            chase::run(connection, setup, now)?;
-            closing_accounts::finish_all(connection, setup, now)?;
-            vat_checks::queue_unchecked(connection, setup, now)?;
-            costs::renew_unbilled_total(connection, now)?;
+            chase::run(connection, setup, now).and(closing_accounts::finish_all(connection, setup, now))?
         }
+        Task::KeepHouse => windows::extend(connection, now)
+            .and(held::retry(connection, now))
+            .and(answers::forget_old(connection, now))
+            .and(webhooks::forget_old(connection, now))
+            .and(vat_checks::queue_unchecked(connection, setup, now))
+            .and(costs::renew_unbilled_total(connection, now))?,
     }
     Ok(true)
 }

@@ -118,6 +118,7 @@ mod period;
 mod policy;
 mod tabular;
 mod text_file;
+mod vat_id;
 
 #[cfg(feature = "server")]
 pub use cli::run;

@@ -1,6 +1,6 @@
 //! The work that the job queue holds. Its JSON is stored, and `sql/` writes some of it too.
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
@@ -39,8 +39,10 @@ pub enum Task {
     CheckVatId {
         client_id: i64,
     },
-    /// Remind, retry, suspend, cancel, finish closing accounts, and try held events again.
+    /// Remind, retry, suspend, cancel, and finish closing accounts.
     Chase,
+    /// Extend windows, try held events again, and forget what has expired.
+    KeepHouse,
     ScheduledClose,
     SumUpEvents,
     /// Keep grants, alert, top up, and suspend those who have run out.
@@ -85,7 +87,20 @@ pub enum Purpose {
 /// Each lane has its own worker, so that a dead mail server or gateway delays only its own jobs.
 pub const LANES: [&str; 6] = ["billing", "credit", "gateway", "vies", "webhooks", "mail"];
 
+pub const PERIODIC: [Task; 5] =
+    [Task::SumUpEvents, Task::ScheduledClose, Task::Chase, Task::KeepHouse, Task::WatchCredit];
+
 impl Task {
+    /// From one run to the next, for those that are periodic.
+    pub fn interval(&self) -> Option<TimeDelta> {
+        match self {
+            Self::SumUpEvents => Some(TimeDelta::minutes(1)),
+            Self::WatchCredit => Some(TimeDelta::minutes(2)),
+            Self::ScheduledClose | Self::Chase | Self::KeepHouse => Some(TimeDelta::minutes(15)),
+            _ => None,
+        }
+    }
+
     /// A rehearsal drops these. What else needs the gateway fails in it, and stays on the queue.
     pub fn reaches_clients(&self) -> bool {
         matches!(self, Self::Collect { .. } | Self::AskToConfirm { .. })
@@ -94,7 +109,7 @@ impl Task {
 
     pub fn lane(&self) -> &'static str {
         match self {
-            Self::Chase | Self::ScheduledClose | Self::SumUpEvents => "billing",
+            Self::Chase | Self::KeepHouse | Self::ScheduledClose | Self::SumUpEvents => "billing",
             Self::Collect { .. }
             | Self::AskToConfirm { .. }
             | Self::Refund { .. }

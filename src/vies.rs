@@ -6,6 +6,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::error::{Error, Result};
+use crate::vat_id;
 
 pub const DEFAULT_URL: &str = "https://ec.europa.eu/taxation_customs/vies/rest-api/check-vat-number";
 
@@ -21,11 +22,10 @@ struct Answer {
     request_identifier: Option<String>,
 }
 
-/// The prefix and number that VIES knows an id by. Greece is `EL` there.
-fn split(country: &str, vat_id: &str) -> (String, String) {
-    let prefix = if country == "GR" { "EL" } else { country };
-    let compact = vat_id.replace(|letter: char| !letter.is_ascii_alphanumeric(), "").to_uppercase();
-    (prefix.into(), compact.strip_prefix(prefix).unwrap_or(&compact).into())
+/// The prefix and number that VIES knows an id by. Another country's id is never valid for this one.
+fn split(country: &str, written: &str) -> (String, String) {
+    let (prefix, in_full) = (vat_id::prefix(country), vat_id::in_full(country, written));
+    (prefix.into(), in_full.strip_prefix(prefix).unwrap_or(&in_full).into())
 }
 
 impl Vies {

@@ -13,7 +13,7 @@ use crate::services::ServiceKey;
 pub const SCOPES: [&str; 4] = ["ingest", "read", "admin", "metrics"];
 
 #[derive(Clone, Copy)]
-pub enum Grant<'a> {
+pub enum Reach<'a> {
     Scope(&'a str),
     /// To read one client's own account, and to negotiate for it.
     Client(i64),
@@ -44,11 +44,11 @@ pub struct Agent {
     pub meter: String,
 }
 
-pub fn create(connection: &mut PgConnection, name: &str, grant: Grant<'_>, now: Instant) -> Result<String> {
-    let (scope, service_id, meter_id) = match grant {
-        Grant::Scope(scope) => (scope, None, None),
-        Grant::Client(_) => ("client", None, None),
-        Grant::Agent { service_id, meter_id } => ("ingest", Some(service_id), Some(meter_id)),
+pub fn create(connection: &mut PgConnection, name: &str, reach: Reach<'_>, now: Instant) -> Result<String> {
+    let (scope, service_id, meter_id) = match reach {
+        Reach::Scope(scope) => (scope, None, None),
+        Reach::Client(_) => ("client", None, None),
+        Reach::Agent { service_id, meter_id } => ("ingest", Some(service_id), Some(meter_id)),
     };
     let key = format!("tarifa_{}", secret::random_token()?);
     diesel::insert_into(api_keys::table)
@@ -59,7 +59,7 @@ pub fn create(connection: &mut PgConnection, name: &str, grant: Grant<'_>, now: 
             api_keys::created_at.eq(now),
             api_keys::service_id.eq(service_id),
             api_keys::meter_id.eq(meter_id),
-            api_keys::owner_id.eq(if let Grant::Client(client_id) = grant { Some(client_id) } else { None }),
+            api_keys::owner_id.eq(if let Reach::Client(client_id) = reach { Some(client_id) } else { None }),
         ))
         .execute(connection)?;
     Ok(key)

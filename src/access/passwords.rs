@@ -65,14 +65,14 @@ pub fn matches(password: &str, stored: Option<&str>) -> Result<bool> {
     }
 }
 
-pub const RULE: &str =
+const RULE: &str =
     "a password needs 8 to 1,024 characters, among them a digit, an upper-case letter and a symbol";
 
 pub fn check_rule(password: &str) -> Result<()> {
     NewPassword { text: password }.validate().map_err(|_| Error::invalid("password", RULE))
 }
 
-pub fn checked_hash(password: &str) -> Result<String> {
+fn checked_hash(password: &str) -> Result<String> {
     check_rule(password)?;
     hash(password)
 }

@@ -7,6 +7,7 @@ use diesel::prelude::*;
 
 use crate::clock::Instant;
 use crate::db::schema::recent_tries;
+use crate::db::take_turn;
 use crate::error::{Error, Result};
 
 const WINDOW: TimeDelta = TimeDelta::minutes(15);
@@ -36,14 +37,15 @@ pub fn count(
         .filter(|address| !address.is_loopback())
         .map(|address| (address.to_string(), TRIES_PER_ADDRESS));
     for (subject, limit) in by_address.into_iter().chain([(subject(tried, email), tried as i64)]) {
-        let earlier: i64 =
-            recent_tries::table.filter(recent_tries::subject.eq(&subject)).count().get_result(connection)?;
-        if earlier >= limit {
-            return Err(Error::Throttled);
-        }
-        diesel::insert_into(recent_tries::table)
-            .values((recent_tries::subject.eq(subject), recent_tries::at.eq(now)))
-            .execute(connection)?;
+        connection.transaction(|connection| {
+            take_turn(connection, &subject)?;
+            let earlier = recent_tries::table.filter(recent_tries::subject.eq(&subject)).count();
+            if earlier.get_result::<i64>(connection)? >= limit {
+                return Err(Error::Throttled);
+            }
+            let row = (recent_tries::subject.eq(&subject), recent_tries::at.eq(now));
+            Ok(diesel::insert_into(recent_tries::table).values(row).execute(connection)?)
+        })?;
     }
     Ok(())
 }

@@ -29,8 +29,8 @@ fn attribute(delivery: &Delivery, name: &str) -> Option<String> {
     match HEADER_PREFIXES.iter().find_map(|prefix| headers.get(format!("{prefix}{name}").as_str()))? {
         AMQPValue::LongString(text) => Some(text.to_string()),
         AMQPValue::ShortString(text) => Some(text.to_string()),
-        AMQPValue::Timestamp(seconds) => {
-            Some(Instant::from_timestamp(seconds.cast_signed(), 0)?.to_rfc3339())
+        AMQPValue::Timestamp(seconds) if let Some(at) = Instant::from_timestamp(seconds.cast_signed(), 0) => {
+            Some(at.to_rfc3339())
         }
         // Never taken for a missing one, which for `time` would mean now.
         other => Some(format!("{other:?}")),

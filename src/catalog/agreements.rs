@@ -27,13 +27,6 @@ const EVERYONE: i32 = 5;
 /// Each one's rank and id.
 type Parties = BTreeSet<(i32, i64)>;
 
-fn at_path(path: &str, error: Error) -> Error {
-    match error {
-        Error::Refused(rule) => Error::Refused(format!("{path}: {rule}")),
-        other => other,
-    }
-}
-
 impl Applying<'_> {
     pub(super) fn agreements(&mut self, file: &CatalogFile) -> Result<()> {
         let mut seen = HashSet::new();
@@ -83,7 +76,7 @@ impl Applying<'_> {
             if !postpones {
                 return Ok(());
             }
-            diesel::delete(own).execute(self.connection).map_err(|cause| at_path(&path, cause.into()))?;
+            diesel::delete(own).execute(self.connection).map_err(|cause| Error::from(cause).about(&path))?;
         }
         // An end before the start ends the version that was in force then.
         if let Some(until) = terms.until.filter(|until| *until <= start) {
@@ -95,7 +88,7 @@ impl Applying<'_> {
         let before = in_force.map(|_| self.described(&old_terms, &old_parties)).transpose()?;
         let after = format!("from {}: {}", self.moment(start)?, self.described(&terms, &covered)?);
         self.note(&path, before, &after);
-        self.store_agreement(id, start, terms.clone(), &covered).map_err(|error| at_path(&path, error))?;
+        self.store_agreement(id, start, terms.clone(), &covered).map_err(|error| error.about(&path))?;
 
         let has_no_followers = self.draft_until.is_some() || in_force.is_none();
         for (from, later) in history.into_iter().filter(|(from, _)| *from > start && !has_no_followers) {

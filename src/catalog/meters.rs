@@ -163,12 +163,10 @@ impl Applying<'_> {
         let after = before.clone().restated(path, meter)?;
         if after != before {
             self.note(path, Some(before.described()), &after.described());
-            diesel::update(meters::table.find(id)).set(after).execute(self.connection).map_err(|cause| {
-                match cause.into() {
-                    Error::Refused(rule) => Error::Refused(format!("{path}: {rule}")),
-                    other => other,
-                }
-            })?;
+            diesel::update(meters::table.find(id))
+                .set(after)
+                .execute(self.connection)
+                .map_err(|cause| Error::from(cause).about(path))?;
         }
         Ok(id)
     }

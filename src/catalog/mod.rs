@@ -35,6 +35,10 @@ use crate::db::{self, local_time};
 use crate::error::{Error, Result, refuse};
 
 pub const SERVICE_KINDS: &[&str] = &["storage", "vps", "app", "metered"];
+pub const MAX_CAPACITY_GB: i64 = 1_000_000_000;
+pub const MAX_RAM_GB: i64 = 1_000_000;
+/// Of vCPUs, or of instances.
+pub const MAX_COUNT: i64 = 100_000;
 const DEFAULT_LIST: i32 = 1;
 
 #[derive(Debug, Serialize, ToSchema)]

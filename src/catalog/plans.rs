@@ -8,8 +8,7 @@ use serde_json::{Map, Value};
 
 use super::file::{Items, Scalar};
 use super::prices::{Changed, Entry};
-use super::{Applying, DEFAULT_LIST, check_name};
-use crate::catalog::SERVICE_KINDS;
+use super::{Applying, DEFAULT_LIST, MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB, SERVICE_KINDS, check_name};
 use crate::error::{Error, Result, refuse};
 
 const SECTION: &str = "plans";
@@ -38,9 +37,9 @@ fn part(key: &str, setting: &str, stated: &Scalar) -> Result<String> {
             Err(stated.fault(setting, &format!("unknown key; a plan has: {}, {SHAPE}", PRICES.join(", "))))
         }
         _ if stated.unless_none().is_none() => Ok("none".into()),
-        "capacity_gb" => number(1_000_000_000, 9, true),
-        "ram_gb" => number(1_000_000, 9, false),
-        "vcpus" | "max_instances" => number(100_000, 0, false),
+        "capacity_gb" => number(MAX_CAPACITY_GB, 9, true),
+        "ram_gb" => number(MAX_RAM_GB, 9, false),
+        "vcpus" | "max_instances" => number(MAX_COUNT, 0, false),
         _ => Ok(stated.text().replace('\0', " ")),
     }
 }
@@ -84,10 +83,7 @@ impl Applying<'_> {
             .bind::<Jsonb, _>(Value::Object(shape))
             .bind::<Timestamptz, _>(self.effective_from)
             .load::<ChangedPart>(self.connection)
-            .map_err(|cause| match cause.into() {
-                Error::Refused(rule) => Error::Refused(format!("{}: {rule}", entry.path)),
-                other => other,
-            })?;
+            .map_err(|cause| Error::from(cause).about(&entry.path))?;
         for ChangedPart { part, change } in changed {
             self.note(&entry.setting(&part), change.before, &change.after);
         }

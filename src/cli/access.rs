@@ -2,7 +2,7 @@ use clap::Subcommand;
 
 use super::asking;
 use super::context::{Context, print_table, some_text};
-use crate::access::keys::{self, Grant};
+use crate::access::keys::{self, Reach};
 use crate::access::{self, passwords, second_factor, staff};
 use crate::catalog::meters;
 use crate::error::{Error, Result, refuse};
@@ -88,18 +88,18 @@ impl Keys {
         match self {
             Self::Create { name, scope, service, meter, client } => {
                 let key = context.with_database(|connection| {
-                    let grant = match (service, scope.as_deref().unwrap_or("ingest")) {
+                    let reach = match (service, scope.as_deref().unwrap_or("ingest")) {
                         (None, scope) => match client {
-                            Some(email) => Grant::Client(clients::find(connection, &email)?.id),
-                            None => Grant::Scope(scope),
+                            Some(email) => Reach::Client(clients::find(connection, &email)?.id),
+                            None => Reach::Scope(scope),
                         },
-                        (Some(service), "ingest") => Grant::Agent {
+                        (Some(service), "ingest") => Reach::Agent {
                             service_id: services::find(connection, &service)?.service_id,
                             meter_id: meters::record_meter(connection, meter.as_deref())?,
                         },
                         (Some(_), _) => refuse!("a key for one service can only have the scope ingest"),
                     };
-                    keys::create(connection, &name, grant, context.now())
+                    keys::create(connection, &name, reach, context.now())
                 })?;
                 println!("{key}");
                 Ok(())

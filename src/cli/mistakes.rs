@@ -6,7 +6,7 @@ use crate::db::local_time::resolve;
 use crate::error::{Error, Result};
 use crate::moment::Moment;
 use crate::services::{self, changes};
-use crate::usage::{held, sessions, transfers};
+use crate::usage::{sessions, transfers, voiding};
 
 #[derive(Args)]
 struct Mistake {
@@ -175,13 +175,13 @@ fn void_event(context: &Context, mistake: &Mistake, name: (&str, &str), is_held:
     context.with_database(|connection| {
         if !is_held {
             let found = services::find(connection, service);
-            match found.and_then(|service| held::void_accepted(connection, service, name, reason, now)) {
+            match found.and_then(|service| voiding::void_accepted(connection, service, name, reason, now)) {
                 Err(Error::NotFound(_)) => {}
                 outcome => return outcome,
             }
         }
-        let serial = held::find(connection, service, name)?;
-        held::void_held(connection, serial, reason, now)
+        let serial = voiding::find_held(connection, service, name)?;
+        voiding::void_held(connection, serial, reason, now)
     })?;
     eprintln!("Recorded.");
     Ok(())

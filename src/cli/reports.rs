@@ -52,7 +52,7 @@ impl Export {
     pub fn run(self, context: &Context) -> Result<()> {
         let out = &mut output(false)?;
         context.with_replica(|connection| match self.kind {
-            ExportKind::Journal => ledger::write_journal(connection, out),
+            ExportKind::Journal => ledger::journal::write(connection, out),
             ExportKind::Focus => {
                 reports::find(connection, "focus")?.write(connection, Format::Csv, context.now(), out)
             }

@@ -1,8 +1,10 @@
 //! A client's country and VAT status, which are dated.
 
 use diesel::prelude::*;
+use diesel::sql_types::Timestamptz;
 
 use crate::clock::Instant;
+use crate::db::IdRow;
 use crate::db::schema::tax_statuses;
 use crate::error::{Result, refuse};
 
@@ -57,21 +59,13 @@ pub fn change(
     })
 }
 
-#[derive(QueryableByName)]
-#[diesel(table_name = tax_statuses)]
-struct Unchecked {
-    client_id: i64,
-}
-
+/// Not those with a status yet to come, which `change` would refuse to record a verdict before.
 pub fn unchecked_in_eu(connection: &mut PgConnection, now: Instant) -> Result<Vec<i64>> {
     let query = "
-        SELECT client_id
-        FROM (
-            SELECT DISTINCT ON (client_id) * FROM tax_statuses WHERE valid_from <= $1 ORDER BY client_id, valid_from DESC
-        ) AS status
+        SELECT client_id AS id
+        FROM (SELECT DISTINCT ON (client_id) * FROM tax_statuses ORDER BY client_id, valid_from DESC) AS status
         JOIN eu_vat_area USING (country)
-        WHERE vat_id IS NOT NULL AND vat_id_state = 'unchecked' AND during @> $1::date";
-    let found: Vec<Unchecked> =
-        diesel::sql_query(query).bind::<diesel::sql_types::Timestamptz, _>(now).load(connection)?;
-    Ok(found.into_iter().map(|row| row.client_id).collect())
+        WHERE valid_from <= $1 AND vat_id IS NOT NULL AND vat_id_state = 'unchecked' AND during @> $1::date";
+    let found: Vec<IdRow> = diesel::sql_query(query).bind::<Timestamptz, _>(now).load(connection)?;
+    Ok(found.into_iter().map(|row| row.id).collect())
 }

@@ -83,7 +83,11 @@ impl Config {
 
     /// libpq's own errors would quote a malformed address, password and all.
     fn database_address(&self, name: &str) -> Result<Option<Address>> {
-        self.settings.parsed(name, "a postgres:// address, or libpq's `key=value` form", Address::parse)
+        self.settings.parsed(
+            name,
+            "a postgres:// address, or libpq's `key=value` form, with no `sslpassword`",
+            Address::parse,
+        )
     }
 
     pub fn data_dir(&self) -> Result<PathBuf> {

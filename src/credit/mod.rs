@@ -97,5 +97,7 @@ pub fn keep_grants(connection: &mut PgConnection, now: Instant) -> Result<()> {
         SELECT client_id AS id FROM credit.grants_due($1)
         UNION SELECT client_id FROM grants WHERE expires_at <= $1 AND NOT has_expired";
     let due: Vec<IdRow> = diesel::sql_query(query).bind::<Timestamptz, _>(now).load(connection)?;
-    due.into_iter().try_for_each(|client| db::call(connection, keep_grants_of(client.id, now)))
+    db::for_each_client(connection, due.iter().map(|client| client.id), |connection, client_id| {
+        db::call(connection, keep_grants_of(client_id, now))
+    })
 }

@@ -2,6 +2,7 @@
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
+use postgres_protocol::password::scram_sha_256;
 
 use super::schema::secrets;
 use super::{TextRow, quoted_name, siblings, take_turn};
@@ -84,16 +85,16 @@ fn exists(connection: &mut PgConnection, role: &str) -> Result<bool> {
 fn admit(connection: &mut PgConnection, login: &Login) -> Result<()> {
     let role = quoted_name(&login.role);
     let verb = if exists(connection, &login.role)? { "ALTER" } else { "CREATE" };
-    // The password is hexadecimal, so it needs no escaping.
+    // Hashed here, as the server may log the statement. The hash needs no escaping.
+    let hash = scram_sha_256(login.password.as_bytes());
     let statements = format!(
-        "{verb} ROLE {role} LOGIN PASSWORD '{}';
+        "{verb} ROLE {role} LOGIN PASSWORD '{hash}';
         ALTER ROLE {role} SET default_transaction_read_only = on;
         ALTER ROLE {role} SET search_path = reports;
         ALTER ROLE {role} SET jit = off;
         GRANT USAGE ON SCHEMA reports TO {role};
         GRANT SELECT ON ALL TABLES IN SCHEMA reports TO {role};
-        ALTER DEFAULT PRIVILEGES IN SCHEMA reports GRANT SELECT ON TABLES TO {role};",
-        login.password
+        ALTER DEFAULT PRIVILEGES IN SCHEMA reports GRANT SELECT ON TABLES TO {role};"
     );
     connection.batch_execute(&statements).map_err(|cause| {
         Error::Unavailable(format!(

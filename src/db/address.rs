@@ -40,8 +40,10 @@ impl Address {
         Self(text)
     }
 
+    /// `sslpassword` is refused, since it could reach `psql` and `pg_dump` only on their command lines.
     pub fn parse(text: &str) -> Option<Self> {
-        (URL.is_match(text) || KEYS_AND_VALUES.is_match(text)).then(|| Self::new(text.into()))
+        let is_whole = URL.is_match(text) || KEYS_AND_VALUES.is_match(text);
+        (is_whole && !text.contains("sslpassword")).then(|| Self::new(text.into()))
     }
 
     pub fn as_str(&self) -> &str {
@@ -140,9 +142,13 @@ mod tests {
         {
             assert!(Address::parse(good).is_some(), "{good}");
         }
-        for bad in
-            ["mysql://a:s3cret@db", "postgres://a:s3/cret@db", "postgres://a:s3@cret@db", "password=s3 cret"]
-        {
+        for bad in [
+            "mysql://a:s3cret@db",
+            "postgres://a:s3/cret@db",
+            "postgres://a:s3@cret@db",
+            "password=s3 cret",
+            "host=db sslpassword=s3cret",
+        ] {
             assert!(Address::parse(bad).is_none(), "{bad}");
         }
     }

@@ -112,6 +112,21 @@ pub fn transaction_past_deadlocks<T>(
     connection.transaction(work)
 }
 
+/// Gives each client a transaction, so that one's failure does not stop the rest. The first is reported.
+pub fn for_each_client(
+    connection: &mut PgConnection,
+    client_ids: impl IntoIterator<Item = i64>,
+    mut work: impl FnMut(&mut PgConnection, i64) -> Result<()>,
+) -> Result<()> {
+    let mut first_failure = Ok(());
+    for client_id in client_ids {
+        let outcome = connection.transaction(|connection| work(connection, client_id));
+        first_failure =
+            first_failure.and(outcome.map_err(|error| error.about(&format!("client {client_id}"))));
+    }
+    first_failure
+}
+
 define_sql_function! {
     #[sql_name = "ledger.in_currency"]
     fn with_minor_digits(amount: Numeric) -> Numeric;

@@ -96,7 +96,9 @@ impl Job {
             matches!(error, Some(Error::Refused(_) | Error::NotFound(_))) || self.attempts >= MAX_ATTEMPTS;
         let last_error = error.map(|error| error.to_string().replace('\0', " "));
         let last_error = last_error.or_else(|| has_failed.then(|| "what it waited for never came".into()));
-        let wait = (FIRST_WAIT * (1 << (self.attempts - 1).clamp(0, 12))).min(LONGEST_WAIT);
+        // A periodic task is not added again while it waits, so its retries must keep its pace.
+        let longest = self.task().ok().and_then(|task| task.interval()).unwrap_or(LONGEST_WAIT);
+        let wait = (FIRST_WAIT * (1 << (self.attempts - 1).clamp(0, 12))).min(longest);
         diesel::update(job)
             .set((
                 jobs::has_failed.eq(has_failed),

@@ -313,6 +313,7 @@ diesel::table! {
         bytes -> BigInt,
         file_name -> Nullable<Text>,
         voided_in -> Nullable<Integer>,
+        voided_at -> Nullable<Timestamptz>,
         void_reason -> Nullable<Text>,
     }
 }

@@ -13,7 +13,12 @@ pub fn keep(connection: &mut PgConnection, content: &[u8], now: Instant) -> Resu
     diesel::delete(uploads::table.filter(uploads::at.lt(now - TimeDelta::days(1)))).execute(connection)?;
     let digest = hex::encode(Sha256::digest(content));
     let row = (uploads::digest.eq(&digest), uploads::content.eq(content), uploads::at.eq(now));
-    diesel::insert_into(uploads::table).values(row).on_conflict_do_nothing().execute(connection)?;
+    diesel::insert_into(uploads::table)
+        .values(row)
+        .on_conflict(uploads::digest)
+        .do_update()
+        .set(uploads::at.eq(now))
+        .execute(connection)?;
     Ok(digest)
 }
 

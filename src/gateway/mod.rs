@@ -62,7 +62,7 @@ pub enum Subject {
     Charge(String),
     /// The refunds of a charge.
     Refunds(String),
-    Dispute(String),
+    Chargeback(String),
 }
 
 pub enum News {
@@ -102,11 +102,11 @@ pub enum ChargeState {
     NeedsClient,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub enum RefundState {
     Pending,
     Succeeded,
-    Failed,
+    Failed(String),
 }
 
 pub struct Refund {
@@ -115,7 +115,7 @@ pub struct Refund {
     pub state: RefundState,
 }
 
-/// Money that a dispute took, or with negative amounts gave back.
+/// Money that a chargeback took, or with negative amounts gave back.
 pub struct Movement {
     pub id: String,
     pub taken: Decimal,

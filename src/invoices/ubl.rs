@@ -9,6 +9,7 @@ use super::{Document, Invoice, Party};
 use crate::error::{Error, Result, refuse};
 use crate::period::last_day;
 use crate::rating::Line;
+use crate::vat_id;
 
 #[derive(Template)]
 #[template(path = "documents/ubl.xml")]
@@ -69,18 +70,9 @@ impl Ubl<'_> {
         }
     }
 
-    /// EN 16931 wants the country's prefix, which for Greece is `EL`.
     fn vat_id(&self, party: &Party) -> Option<String> {
-        let compact = party.vat_id.as_ref()?.replace([' ', '.', '-'], "").to_uppercase();
-        let has_prefix = compact.bytes().take(2).all(|byte| byte.is_ascii_alphabetic());
-        let prefix = if has_prefix {
-            ""
-        } else if party.country == "GR" {
-            "EL"
-        } else {
-            &party.country
-        };
-        Some(format!("{prefix}{compact}")).filter(|_| !self.is_outside_scope)
+        let written = party.vat_id.as_ref().filter(|_| !self.is_outside_scope)?;
+        Some(vat_id::in_full(&party.country, written))
     }
 
     fn last_day(&self, line: &Line) -> chrono::NaiveDate {

@@ -6,6 +6,7 @@ use diesel::sql_types::{Array, BigInt, Date, Integer, Nullable, Numeric, Text, T
 use rust_decimal::Decimal;
 
 use crate::clock::Instant;
+use crate::db::IdRow;
 use crate::db::schema::{open_invoices, reminders};
 use crate::error::Result;
 
@@ -25,12 +26,6 @@ pub struct Overdue {
     pub reminded_on: Option<NaiveDate>,
     #[diesel(sql_type = Nullable<Date>)]
     pub suspended_on: Option<NaiveDate>,
-}
-
-#[derive(QueryableByName)]
-struct ClientId {
-    #[diesel(sql_type = BigInt)]
-    client_id: i64,
 }
 
 define_sql_function! {
@@ -93,14 +88,14 @@ pub fn to_collect(
     now: Instant,
 ) -> Result<Vec<i64>> {
     let query = "
-        SELECT client_id FROM open_invoices
+        SELECT client_id AS id FROM open_invoices
         GROUP BY client_id
         HAVING sum(amount_due) >= $1 AND payments.may_charge(client_id, $2, $3)
         UNION
         SELECT client_id FROM charge_attempts WHERE state IN ('unknown', 'processing') AND card_token IS NOT NULL";
     let query = diesel::sql_query(query).bind::<Numeric, _>(minimum).bind::<Timestamptz, _>(now);
-    let found: Vec<ClientId> = query.bind::<Array<Integer>, _>(retry_days).load(connection)?;
-    Ok(found.into_iter().map(|row| row.client_id).collect())
+    let found: Vec<IdRow> = query.bind::<Array<Integer>, _>(retry_days).load(connection)?;
+    Ok(found.into_iter().map(|row| row.id).collect())
 }
 
 /// Each open invoice's number, and what is due on it.

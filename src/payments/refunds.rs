@@ -102,7 +102,7 @@ pub fn book(
     let state = match refund.state {
         RefundState::Pending => "pending",
         RefundState::Succeeded => "succeeded",
-        RefundState::Failed => "failed",
+        RefundState::Failed(_) => "failed",
     };
     call(connection, follow_refund(client_id, charge_id, &refund.key, refund.amount, state, now))
 }

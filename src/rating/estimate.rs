@@ -19,7 +19,7 @@ use crate::moment::Moment;
 use crate::services::{CAPACITY_GB, COUNT, RAM_GB};
 use crate::tabular::{self, Kind};
 
-pub const MAX_SERVICES: i64 = 50;
+const MAX_SERVICES: i64 = 50;
 pub const AMOUNT: Kind = Kind::Decimal { may_be_zero: true, max: 10_000_000 };
 pub const HOURS: Kind = Kind::Decimal { may_be_zero: true, max: 744 };
 const SERVICE_KEYS: [(&str, Kind); 17] = [

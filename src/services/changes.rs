@@ -89,10 +89,12 @@ pub fn void_resize(
     reason: &str,
 ) -> Result<()> {
     let resize = live_facts!(configurations, service).filter(configurations::starts_at.eq(at));
-    match diesel::update(resize).set(configurations::void_reason.eq(reason)).execute(connection)? {
-        0 => Err(Error::NotFound(format!("the service was not resized at {at}"))),
-        _ => Ok(()),
-    }
+    connection.transaction(|connection| {
+        match diesel::update(resize).set(configurations::void_reason.eq(reason)).execute(connection)? {
+            0 => Err(Error::NotFound(format!("the service was not resized at {at}"))),
+            _ => webhooks::announce_service(connection, "resize_voided", service.service_id, at),
+        }
+    })
 }
 
 pub fn cancelled_at(connection: &mut PgConnection, service: ServiceKey) -> Result<Option<Instant>> {
@@ -122,13 +124,25 @@ pub fn cancel(connection: &mut PgConnection, service: ServiceKey, at: Instant) -
     })
 }
 
+/// Gives the instant that it was for.
+fn withdraw_cancellation(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    reason: &str,
+) -> Result<Instant> {
+    diesel::update(live_facts!(cancellations, service))
+        .set(cancellations::void_reason.eq(reason))
+        .returning(cancellations::cancelled_at)
+        .get_result(connection)
+        .optional()?
+        .ok_or_else(|| Error::NotFound("the service is not cancelled".into()))
+}
+
 pub fn void_cancellation(connection: &mut PgConnection, service: ServiceKey, reason: &str) -> Result<()> {
-    let voiding =
-        diesel::update(live_facts!(cancellations, service)).set(cancellations::void_reason.eq(reason));
-    match voiding.execute(connection)? {
-        0 => Err(Error::NotFound("the service is not cancelled".into())),
-        _ => Ok(()),
-    }
+    connection.transaction(|connection| {
+        let at = withdraw_cancellation(connection, service, reason)?;
+        webhooks::announce_service(connection, "cancellation_voided", service.service_id, at)
+    })
 }
 
 pub fn amend_cancellation(
@@ -138,7 +152,7 @@ pub fn amend_cancellation(
     reason: &str,
 ) -> Result<()> {
     connection.transaction(|connection| {
-        void_cancellation(connection, service, reason)?;
+        withdraw_cancellation(connection, service, reason)?;
         cancel(connection, service, at)
     })
 }

@@ -6,7 +6,7 @@ pub mod directory;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
 
-use crate::catalog::SERVICE_KINDS;
+use crate::catalog::{MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB, SERVICE_KINDS};
 use crate::clock::Instant;
 use crate::db::folded;
 use crate::db::schema::service_refs;
@@ -14,9 +14,9 @@ use crate::db::staging::Import;
 use crate::error::{Error, Result};
 use crate::tabular::{Column, Kind};
 
-pub const CAPACITY_GB: Kind = Kind::Decimal { may_be_zero: true, max: 1_000_000_000 };
-pub const RAM_GB: Kind = Kind::Decimal { may_be_zero: false, max: 1_000_000 };
-pub const COUNT: Kind = Kind::Whole { min: 1, max: 100_000 };
+pub const CAPACITY_GB: Kind = Kind::Decimal { may_be_zero: true, max: MAX_CAPACITY_GB };
+pub const RAM_GB: Kind = Kind::Decimal { may_be_zero: false, max: MAX_RAM_GB };
+pub const COUNT: Kind = Kind::Whole { min: 1, max: MAX_COUNT };
 
 pub const IMPORT: Import = Import {
     noun: "service",

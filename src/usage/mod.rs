@@ -8,3 +8,4 @@ pub mod running;
 pub mod sessions;
 pub mod sums;
 pub mod transfers;
+pub mod voiding;

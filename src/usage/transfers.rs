@@ -55,7 +55,7 @@ pub fn amend(
         let mut transfer = match void(connection, service, id, reason) {
             Err(missing @ Error::NotFound(_)) => all_facts!(transfers, service)
                 .filter(transfers::id.eq(id))
-                .order(transfers::voided_in.desc())
+                .order(transfers::voided_at.desc())
                 .select(Transfer::as_select())
                 .first(connection)
                 .optional()?

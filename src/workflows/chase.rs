@@ -9,7 +9,7 @@ use diesel::prelude::*;
 use super::{Schedule, Setup};
 use crate::clients::standing;
 use crate::clock::Instant;
-use crate::db::{local_time, queue};
+use crate::db::{self, local_time, queue};
 use crate::error::Result;
 use crate::ledger;
 use crate::payments::arrears::{self, Overdue};
@@ -32,18 +32,14 @@ pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result
     }
     arrears::resume_nearly_paid(connection, today, minimum)?;
 
-    for found in arrears::overdue(connection, today, minimum, None)? {
-        if schedule.step_due(&found, today).is_none() {
-            continue;
-        }
-        connection.transaction(|connection| {
-            // Read again under the lock: the client may just have paid.
-            ledger::lock(connection, found.client_id)?;
-            let overdue = arrears::overdue(connection, today, minimum, Some(found.client_id))?;
-            overdue.iter().try_for_each(|overdue| take_step(connection, schedule, overdue, today, now))
-        })?;
-    }
-    Ok(())
+    let mut debts = arrears::overdue(connection, today, minimum, None)?;
+    debts.retain(|debt| schedule.step_due(debt, today).is_some());
+    db::for_each_client(connection, debts.iter().map(|debt| debt.client_id), |connection, client_id| {
+        // Read again under the lock: the client may just have paid.
+        ledger::lock(connection, client_id)?;
+        let overdue = arrears::overdue(connection, today, minimum, Some(client_id))?;
+        overdue.iter().try_for_each(|overdue| take_step(connection, schedule, overdue, today, now))
+    })
 }
 
 fn take_step(

@@ -8,9 +8,9 @@ use crate::clients::standing;
 use crate::clock::Instant;
 use crate::error::Result;
 use crate::invoices::close;
-use crate::ledger;
 use crate::payments::{arrears, attempts, cards, refunds};
 use crate::services::changes;
+use crate::{db, ledger};
 
 const REASON: &str = "account closed";
 
@@ -30,10 +30,10 @@ pub fn begin(
 }
 
 pub fn finish_all(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
-    for client_id in standing::closing(connection)? {
-        connection.transaction(|connection| try_to_finish(connection, setup, client_id, now))?;
-    }
-    Ok(())
+    let closing = standing::closing(connection)?;
+    db::for_each_client(connection, closing, |connection, client_id| {
+        try_to_finish(connection, setup, client_id, now).map(drop)
+    })
 }
 
 fn try_to_finish(

@@ -56,11 +56,13 @@ pub fn collect(
         if charge.is_none() && now - attempt.started_at >= KEY_LIFETIME {
             attempts::abandon(connection, &attempt)?;
         } else if charge.is_none() {
-            let due = -ledger::balance(connection, client_id)?;
-            if !attempt.is_top_up && gateway.chargeable(due, &currency)? < attempt.amount {
-                return Err(Error::Unavailable(
-                    "an earlier attempt may yet arrive; it is not resent, as less is now due".into(),
-                ));
+            let due = gateway.chargeable(-ledger::balance(connection, client_id)?, &currency)?;
+            let is_stopped = profile::of(connection, client_id)?.charging_stopped_because.is_some();
+            if (!attempt.is_top_up && due < attempt.amount) || (is_stopped && prompt == Prompt::Schedule) {
+                let cause = if is_stopped { "charging is stopped" } else { "less is now due" };
+                return Err(Error::Unavailable(format!(
+                    "an earlier attempt may yet arrive; it is not resent, as {cause}"
+                )));
             }
             charge = Some(send(&attempt)?);
         }
@@ -176,7 +178,7 @@ pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, n
     match (news, client_id) {
         (News::Card { card, .. }, Some(client_id)) => cards::add(connection, client_id, &card).map(|()| true),
         (News::Charge { charge, refunds, chargebacks, .. }, Some(client_id)) => {
-            // First, since news of a refund or dispute can overtake that of its payment.
+            // First, since news of a refund or chargeback can overtake that of its payment.
             book(connection, client_id, &charge, now)?;
             let ChargeState::Succeeded { id, fee, .. } = &charge.state else {
                 return Ok(charge.state != ChargeState::Processing);
@@ -205,9 +207,9 @@ pub fn send_refund(
     let currency = installation::get(connection)?.currency;
     let refund = setup.gateway(connection)?.refund(&pending.charge_id, pending.amount, &currency, key)?;
     refunds::book(connection, client_id, &pending.charge_id, &refund, now)?;
-    if refund.state == RefundState::Failed {
+    if let RefundState::Failed(cause) = &refund.state {
         refuse!(
-            "the gateway did not refund {} of {}, so it is the client's credit again",
+            "the gateway did not refund {} of {}, so it is the client's credit again: {cause}",
             pending.amount,
             pending.charge_id
         );

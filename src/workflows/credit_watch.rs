@@ -9,19 +9,15 @@ use crate::clients::standing;
 use crate::clock::Instant;
 use crate::credit::watches::{self, Told, Wishes};
 use crate::credit::{self, Position};
-use crate::db::{local_time, queue};
+use crate::db::{self, local_time, queue};
 use crate::error::Result;
 use crate::task::{Notice, Task};
 use crate::{ledger, period};
 
-/// One client's failure does not keep the others from being looked at.
 pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
-    credit::keep_grants(connection, now)?;
-    let mut outcome = Ok(());
-    for client_id in watches::watched(connection)? {
-        outcome = outcome.and(connection.transaction(|connection| look(connection, setup, client_id, now)));
-    }
-    outcome
+    let granted = credit::keep_grants(connection, now);
+    let watched = watches::watched(connection)?;
+    granted.and(db::for_each_client(connection, watched, |connection, id| look(connection, setup, id, now)))
 }
 
 pub fn look(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: Instant) -> Result<()> {

@@ -75,10 +75,20 @@ impl Setup {
             .ok_or_else(|| Error::Unavailable("no card gateway is set up: see the setting `gateway`".into()))
     }
 
-    /// Less than this is neither charged nor chased. The defaults are about Stripe's own.
+    /// Less than this is neither charged nor chased. The defaults are Stripe's own.
     pub fn minimum_charge(&self, connection: &mut PgConnection) -> Result<Decimal> {
         let books = installation::get(connection)?;
-        let minor_units = if books.currency == "GBP" { 30 } else { 50 };
+        let minor_units = match books.currency.as_str() {
+            "GBP" => 30,
+            "AED" | "MYR" | "PLN" | "RON" => 200,
+            "DKK" => 250,
+            "NOK" | "SEK" => 300,
+            "HKD" => 400,
+            "MXN" | "THB" => 1000,
+            "CZK" => 1500,
+            "HUF" => 17_500,
+            _ => 50,
+        };
         Ok(self.minimum_charge.unwrap_or(Decimal::new(minor_units, books.minor_digits.unsigned_abs())))
     }
 }

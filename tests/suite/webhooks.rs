@@ -73,6 +73,35 @@ fn each_change_is_announced_once_and_a_preview_or_import_never() {
 }
 
 #[test]
+fn the_platform_hears_that_a_cancellation_or_resize_is_off() {
+    let tarifa = Tarifa::new();
+    let platform = Platform::listen(&tarifa, 200);
+    tarifa.add_vps("vm", "2026-11-01");
+    tarifa.run("resize vm --vcpus 7 --at 2027-01-10");
+    tarifa.run("cancel vm --at 2027-02-01");
+    tarifa.run("amend cancellation vm --at 2027-03-01 --reason Later");
+    tarifa.run("void cancellation vm --reason Stays");
+    tarifa.run("void resize vm 2027-01-10 --reason Mistake");
+    tarifa.run("jobs run");
+
+    let messages = platform.wait_for(5);
+    let told = |(_, body): &(_, Value)| {
+        format!("{} {}", body["type"].as_str().unwrap(), &body["data"]["at"].as_str().unwrap()[..10])
+    };
+    assert_eq!(
+        messages.iter().map(told).collect::<Vec<_>>(),
+        [
+            "service.resized 2027-01-10",
+            "service.cancelled 2027-02-01",
+            "service.cancelled 2027-03-01",
+            "service.cancellation_voided 2027-03-01",
+            "service.resize_voided 2027-01-10"
+        ]
+    );
+    assert_ne!(messages[4].1["data"]["size"], messages[0].1["data"]["size"]);
+}
+
+#[test]
 fn a_refused_delivery_is_logged_retried_and_can_be_replayed_under_one_id() {
     let tarifa = Tarifa::new();
     let platform = Platform::listen(&tarifa, 500);

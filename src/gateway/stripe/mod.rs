@@ -141,7 +141,9 @@ impl Gateway for Stripe {
         ];
         match self.api.post::<objects::Refund>("refunds", &form, Some(key))? {
             Ok(refund) => refund.read(),
-            Err(_) => Ok(Refund { key: key.into(), amount, state: RefundState::Failed }),
+            Err(rejection) => {
+                Ok(Refund { key: key.into(), amount, state: RefundState::Failed(rejection.message().into()) })
+            }
         }
     }
 
@@ -164,7 +166,7 @@ impl Gateway for Stripe {
                 .read()),
             Subject::Charge(id) => self.charge_news(id, Vec::new(), None),
             Subject::Refunds(id) => self.charge_news(id, self.refunds(id)?, None),
-            Subject::Dispute(id) => {
+            Subject::Chargeback(id) => {
                 let dispute: Dispute = self.api.get(&path("disputes", id), &[])?;
                 match &dispute.payment_intent {
                     Some(charge_id) => self.charge_news(charge_id, Vec::new(), Some(&dispute)),

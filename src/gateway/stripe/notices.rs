@@ -48,7 +48,7 @@ pub fn subject(body: &[u8]) -> Result<Option<Subject>> {
         "checkout.session.completed" => field("id").map(Subject::Page),
         "setup_intent.succeeded" => field("id").map(Subject::CardSetup),
         kind if kind.starts_with("payment_intent.") => field("id").map(Subject::Charge),
-        kind if kind.starts_with("charge.dispute.") => field("id").map(Subject::Dispute),
+        kind if kind.starts_with("charge.dispute.") => field("id").map(Subject::Chargeback),
         kind if kind.starts_with("charge.refund") || kind.starts_with("refund.") => {
             field("payment_intent").map(Subject::Refunds)
         }

@@ -1,10 +1,10 @@
 //! The parts of Stripe's objects that Tarifa reads.
 
-use rust_decimal::{Decimal, RoundingStrategy};
+use rust_decimal::Decimal;
 use serde::Deserialize;
 
-use super::amounts::from_units;
-use crate::error::{Error, Result};
+use super::amounts::{from_units, nearest};
+use crate::error::Result;
 use crate::gateway::{self, Card, Charge, ChargeState, Movement, News, RefundState};
 
 #[derive(Deserialize)]
@@ -140,12 +140,7 @@ impl BalanceTransaction {
     /// at the rate that its amount implies.
     fn fee_on(&self, units: i64, currency: &str) -> Result<Decimal> {
         let rate = Decimal::from(units).checked_div(self.amount.abs().into()).unwrap_or(Decimal::ONE);
-        let fee = (Decimal::from(self.fee) * rate)
-            .round_dp_with_strategy(0, RoundingStrategy::MidpointAwayFromZero);
-        from_units(
-            fee.try_into().map_err(|_| Error::Refused(format!("the fee of {} is too large", self.id)))?,
-            currency,
-        )
+        nearest(Decimal::from(self.fee) * rate, currency)
     }
 }
 
@@ -183,6 +178,7 @@ pub struct Refund {
     amount: i64,
     currency: String,
     status: String,
+    failure_reason: Option<String>,
     metadata: Option<Metadata>,
 }
 
@@ -190,7 +186,7 @@ impl Refund {
     pub fn read(self) -> Result<gateway::Refund> {
         let state = match self.status.as_str() {
             "succeeded" => RefundState::Succeeded,
-            "failed" | "canceled" => RefundState::Failed,
+            "failed" | "canceled" => RefundState::Failed(self.failure_reason.unwrap_or(self.status)),
             _ => RefundState::Pending,
         };
         let key = self.metadata.unwrap_or_default().tarifa_key.unwrap_or(self.id);

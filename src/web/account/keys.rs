@@ -1,10 +1,10 @@
 //! A client's own API keys.
 
-use crate::access::keys::{self, Grant};
+use crate::access::keys::{self, Reach};
 use crate::web::kit::*;
 
-pub fn create_and_show(visit: &mut Visit<'_>, name: &str, grant: Grant<'_>) -> Result<Reply> {
-    let key = keys::create(visit.db, name, grant, visit.now)?;
+pub fn create_and_show(visit: &mut Visit<'_>, name: &str, reach: Reach<'_>) -> Result<Reply> {
+    let key = keys::create(visit.db, name, reach, visit.now)?;
     Page::secret("Your API key", key).reply()
 }
 
@@ -16,7 +16,7 @@ pub const CREATE: FormPage = (
         );
         form.field("name", "Name", Kind::Label).below(own).once()
     },
-    |visit| create_and_show(visit, visit.text("name"), Grant::Client(visit.user_id()?)),
+    |visit| create_and_show(visit, visit.text("name"), Reach::Client(visit.user_id()?)),
 );
 
 pub const REVOKE: FormPage = (

@@ -1,6 +1,6 @@
 //! Events that need a look, and voiding any event.
 
-use crate::usage::held;
+use crate::usage::voiding;
 use crate::web::kit::*;
 use crate::web::services::{back_to, named};
 
@@ -42,7 +42,7 @@ pub const VOID_HELD: FormPage = (
             .reason())
     },
     |visit| {
-        held::void_held(visit.db, visit.id(2)?, visit.text("reason"), visit.now)?;
+        voiding::void_held(visit.db, visit.id(2)?, visit.text("reason"), visit.now)?;
         visit.done("/admin/events")
     },
 );
@@ -58,7 +58,7 @@ pub const VOID: FormPage = (
     },
     |visit| {
         let (service, name) = (named(visit)?.key(), (visit.raw("source"), visit.raw("key")));
-        held::void_accepted(visit.db, service, name, visit.text("reason"), visit.now)?;
+        voiding::void_accepted(visit.db, service, name, visit.text("reason"), visit.now)?;
         back_to(visit, service.service_id)
     },
 );

@@ -1,7 +1,7 @@
 //! Staff, API keys and the audit log.
 
 use super::clients::invite;
-use crate::access::keys::{self, Grant};
+use crate::access::keys::{self, Reach};
 use crate::access::{self, staff};
 use crate::catalog::meters;
 use crate::web::account::keys::create_and_show;
@@ -52,7 +52,7 @@ pub const CREATE_KEY: FormPage = (
             .choice("scope", "Scope", &keys::SCOPES)
             .once()
     },
-    |visit| create_and_show(visit, visit.text("name"), Grant::Scope(visit.text("scope"))),
+    |visit| create_and_show(visit, visit.text("name"), Reach::Scope(visit.text("scope"))),
 );
 
 pub const CREATE_AGENT_KEY: FormPage = (
@@ -66,6 +66,6 @@ pub const CREATE_AGENT_KEY: FormPage = (
     |visit| {
         let (service, meter) = (named(visit)?, visit.optional("meter"));
         let meter_id = meters::record_meter(visit.db, meter.as_deref())?;
-        create_and_show(visit, &service.name, Grant::Agent { service_id: service.key().service_id, meter_id })
+        create_and_show(visit, &service.name, Reach::Agent { service_id: service.key().service_id, meter_id })
     },
 );
