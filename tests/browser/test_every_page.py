@@ -41,7 +41,9 @@ def test_no_page_has_a_serious_fault(demo: Tarifa, tmp_path: Path, email: str | 
             waiting, seen = [browser.driver.current_url, *(site + path for path in starts)], {"home", "prices"}
         while waiting:
             address = waiting.pop(0)
-            if (kind := kind_of(address)) in seen or re.search(r"[/.](pdf|ubl|json|evidence|personal-data)$|format=", address):
+            if (kind := kind_of(address)) in seen or re.search(
+                r"[/.](pdf|ubl|json|evidence|personal-data)$|format=", address
+            ):
                 continue
             seen.add(kind)
             browser.driver.get(address)

@@ -1,14 +1,17 @@
 """Tarifa on a Citus cluster. Run by name, since it needs one: `scripts/test-machines tests/machines/on_citus.py`."""
 
 import csv
+import json
 import re
 import subprocess
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import chdir, closing
+from datetime import datetime
 from decimal import Decimal
 from html import unescape
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pytest
 import requests
@@ -48,15 +51,43 @@ def events_by_worker(url: str) -> list[str]:
     return query(url, f"SELECT sum(result::bigint) FROM {counts} GROUP BY nodename, nodeport")
 
 
+def as_events(kind: str, file: Path) -> str:
+    """A file of sessions or transfers, as the platform would have reported it."""
+    stated = re.findall(r"time_zone: (\S+)", file.with_name("catalog.yaml").read_text())
+    zone = ZoneInfo(next(iter(stated), "UTC"))
+
+    def instant(written: str) -> str:
+        moment = datetime.fromisoformat(written)
+        return moment.replace(tzinfo=moment.tzinfo or zone).isoformat()
+
+    events = []
+    for row in csv.DictReader(file.read_text().splitlines()):
+        common = {"specversion": "1.0", "source": row["service"], "subject": row["service"]}
+        if kind == "transfers":
+            data = {name: row[name] for name in ["direction", "bytes", "file_name"] if row.get(name)}
+            events.append(common | {"id": row["id"], "type": "transfer", "time": instant(row["at"]), "data": data})
+            continue
+        for name, at in [("instance.started", row["opened_at"]), ("instance.stopped", row["closed_at"])]:
+            if at:
+                events.append(common | {"id": f"{name} {row['opened_at']}", "type": name, "time": instant(at)})
+    return json.dumps(events)
+
+
+@pytest.mark.parametrize("usage", ["imported", "as events"])
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
-def test_a_case_is_billed_to_the_cent(citus: Citus, tmp_path: Path, case: Path) -> None:
-    tarifa = distributed(tmp_path, citus.new_database()[0])
+def test_a_case_is_billed_to_the_cent(citus: Citus, tmp_path: Path, case: Path, usage: str) -> None:
+    url = citus.new_database()[0]
+    tarifa = distributed(tmp_path, url)
     with chdir(case):
         for step in Path("steps").read_text().splitlines():
-            if not step.startswith("#"):
-                tarifa.run(*step.split())
+            match step.split():
+                case ["import", "sessions" | "transfers" as kind, file] if usage == "as events":
+                    tarifa.run("import", "events", "-", given=as_events(kind, Path(file)))
+                case words if not step.startswith("#"):
+                    tarifa.run(*words)
         expected = list(csv.DictReader(Path("expected.csv").read_text().splitlines()))
     assert amounts(tarifa.report("invoice_lines")) == amounts(expected)
+    assert usage == "imported" or set(events_by_worker(url)) != {"0"}
     tarifa.run("check")
 
 
@@ -152,3 +183,28 @@ def test_the_demo_reads_the_same_once_it_is_distributed(citus: Citus, tmp_path: 
     for change in ["DELETE FROM shards.events", "UPDATE shards.events SET value = 0", "TRUNCATE shards.events"]:
         with pytest.raises(subprocess.CalledProcessError):
             query(url, change)
+
+
+def test_an_erasure_reaches_the_workers_and_a_backup_restores_on_one_machine(citus: Citus, tmp_path: Path) -> None:
+    tarifa = distributed(tmp_path, citus.new_database()[0])
+    with chdir(CASE):
+        tarifa.run("catalog", "apply", "catalog.yaml")
+        for kind in ["clients", "services"]:
+            tarifa.run("import", kind, f"{kind}.csv")
+        tarifa.run("import", "events", "-", given=as_events("transfers", Path("transfers.csv")))
+    for service in tarifa.report("services"):
+        tarifa.run("cancel", service["service"], "--at", "2026-04-02")
+    tarifa.run("close", "--until", "2026-05-01")
+    for invoice in tarifa.report("invoices"):
+        tarifa.run("write-off", invoice["number"], "--reason", "Gone")
+    assert "backup.tar" in str(tarifa.report("events"))
+    for step in ["close", "erase"]:
+        tarifa.run("client", step, "ines@example.com")
+    assert "backup.tar" not in str(tarifa.report("events"))
+    tarifa.run("backup", str(tmp_path / "backup.sql.gz"))
+
+    plain = Tarifa(tmp_path / "plain")
+    plain.run("restore", str(tmp_path / "backup.sql.gz"))
+    for name in ["events", "invoice_lines"]:
+        assert plain.report(name) == tarifa.report(name) != []
+    plain.run("check")
