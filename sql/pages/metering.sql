@@ -142,7 +142,7 @@ SELECT DISTINCT ON (policy.name)
     version.valid_from::timestamptz AS last_changed,
     array_to_string(version.value_names, ', ') AS reads,
     array_to_string(version.price_names, ', ') AS prices,
-    '/catalog/policy?name=' || pages.encoded(policy.name) AS _link
+    '/catalog/policies?name=' || pages.encoded(policy.name) AS _link
 FROM policies AS policy
 JOIN policy_versions AS version ON version.item_id = policy.id
 ORDER BY policy.name, version.valid_from DESC;
@@ -155,7 +155,7 @@ SELECT DISTINCT ON (list.name)
         SELECT string_agg(format('%s to %s', pair ->> 'start', pair ->> 'end'), '; ')
         FROM jsonb_array_elements(version.windows) AS pair
     ) AS windows,
-    '/catalog/price-list?name=' || pages.encoded(list.name) AS _link
+    '/catalog/price_lists?name=' || pages.encoded(list.name) AS _link
 FROM price_lists AS list
 JOIN price_list_versions AS version ON version.price_list_id = list.id
 ORDER BY list.name, version.valid_from DESC;
@@ -171,7 +171,7 @@ SELECT
         'upfront ' || upfront, 'grant ' || monthly_grant,
         'class ' || service_class || coalesce(' at ' || class_price, '')
     ) AS terms,
-    '/catalog/agreement?name=' || pages.encoded(agreement) AS _link
+    '/catalog/agreements?name=' || pages.encoded(agreement) AS _link
 FROM reports.agreements
 GROUP BY agreement, valid_from, valid_until, terms
 ORDER BY agreement, valid_from DESC;

@@ -22,7 +22,7 @@ END;
 CREATE FUNCTION usage.event_groups(changed events[], is_new boolean) RETURNS usage.event_group[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    zone text := (SELECT time_zone FROM installation);
+    zone text := rating.time_zone();
     summed_until timestamptz[] := ARRAY(SELECT buckets.summed_until FROM buckets ORDER BY id);
 BEGIN
     RETURN ARRAY(
@@ -35,7 +35,7 @@ BEGIN
                 *,
                 CASE WHEN action IN ('set', 'change', 'on', 'off') THEN resource END AS state_of,
                 CASE WHEN action IN ('count', 'read', 'write') AND at < summed_until[bucket_of(client_id) + 1]
-                    THEN (at AT TIME ZONE zone)::date
+                    THEN rating.local_date(at, zone)
                 END AS day,
                 coalesce(voided_in, recorded_in) AS stamp
             FROM unnest(changed)

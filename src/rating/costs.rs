@@ -3,9 +3,10 @@
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Bool, Integer, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
+use rust_decimal::RoundingStrategy::{AwayFromZero, MidpointAwayFromZero};
 
 use crate::clock::Instant;
-use crate::db::local_time;
+use crate::db::{local_time, take_turn};
 use crate::error::Result;
 use crate::services::ServiceKey;
 
@@ -30,8 +31,8 @@ pub struct Terms {
     /// An average month's, or the cap.
     #[diesel(sql_type = Numeric)]
     pub monthly_hours: Decimal,
-    #[diesel(sql_type = Numeric)]
     /// For a plan, a whole term's.
+    #[diesel(sql_type = Numeric)]
     pub monthly: Decimal,
     #[diesel(sql_type = Numeric)]
     pub startup: Decimal,
@@ -45,6 +46,20 @@ pub struct Terms {
     pub term_months: Option<i32>,
     #[diesel(sql_type = Bool)]
     pub refund_unused: bool,
+}
+
+impl Terms {
+    /// A month's fees and `monthly_hours` of running. Nothing, where it is not priced by the hour.
+    pub fn running_month(&self) -> Option<Decimal> {
+        let exact = self.monthly + self.hourly? * self.monthly_hours;
+        Some(exact.round_dp_with_strategy(self.monthly.scale(), MidpointAwayFromZero))
+    }
+
+    /// One start and a day of running, rounded up.
+    pub fn running_day(&self) -> Decimal {
+        let exact = self.hourly.unwrap_or_default() * Decimal::from(24) + self.startup;
+        exact.round_dp_with_strategy(self.monthly.scale(), AwayFromZero)
+    }
 }
 
 pub fn forecast(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Decimal> {
@@ -76,7 +91,7 @@ pub fn renew_unbilled_total(connection: &mut PgConnection, now: Instant) -> Resu
         SELECT $1, (SELECT coalesce(sum(amount), ledger.zero()) FROM billing.all_unbilled_lines())
         WHERE NOT EXISTS (SELECT FROM unbilled_total WHERE at BETWEEN $1 - interval '1 hour' AND $1)";
     connection.transaction(|connection| {
-        crate::db::take_turn(connection, "unbilled total")?;
+        take_turn(connection, "unbilled total")?;
         local_time::set_present(connection, now)?;
         diesel::sql_query(query).bind::<Timestamptz, _>(now).execute(connection)?;
         Ok(())

@@ -149,10 +149,10 @@ impl Routes {
         self.form("/admin/catalog/plans", Admin, Quick, catalog::plans::CHANGE);
         self.form("/admin/catalog/meters", Admin, Quick, catalog::meters::CHANGE);
         self.form("/admin/catalog/service_classes", Admin, Quick, catalog::classes::CHANGE);
-        self.form("/admin/catalog/price-list", Admin, Quick, catalog::price_lists::LIST);
-        self.form("/admin/catalog/list-price", Admin, Quick, catalog::price_lists::PRICE);
-        self.form("/admin/catalog/agreement", Admin, Quick, catalog::agreements::CHANGE);
-        self.form("/admin/catalog/policy", Admin, Quick, catalog::policies::EDIT);
+        self.form("/admin/catalog/price_lists", Admin, Quick, catalog::price_lists::LIST);
+        self.form("/admin/catalog/list_prices", Admin, Quick, catalog::price_lists::PRICE);
+        self.form("/admin/catalog/agreements", Admin, Quick, catalog::agreements::CHANGE);
+        self.form("/admin/catalog/policies", Admin, Quick, catalog::policies::EDIT);
         self.form("/admin/catalog/backtest", Admin, Slow, catalog::backtest::RUN);
         self.page("/admin/staff", Admin, Quick, staff::list);
         self.form("/admin/staff/role", Admin, Quick, staff::SET_ROLE);

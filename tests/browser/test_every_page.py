@@ -19,9 +19,9 @@ STAFF_STARTS = [
     "/admin/invoices/INV-2026-000024",
     "/admin/keys/1/revoke",
     "/admin/catalog/meters?name=requests",
-    "/admin/catalog/policy?name=OffPeak",
-    "/admin/catalog/price-list?name=research",
-    "/admin/catalog/agreement?name=research",
+    "/admin/catalog/policies?name=OffPeak",
+    "/admin/catalog/price_lists?name=research",
+    "/admin/catalog/agreements?name=research",
 ]
 
 
@@ -64,7 +64,7 @@ def test_the_pages_of_a_metered_service_have_no_serious_fault(demo: Tarifa, tmp_
                 browser.press(link)
             browser.check(name)
 
-        browser.driver.get(f"{site}/admin/catalog/policy")
+        browser.driver.get(f"{site}/admin/catalog/policies")
         browser.fill({"The policy": "Policy P {\n  return cots;\n}"})
         browser.press("Check")
         assert "line 2, column 10" in browser.text

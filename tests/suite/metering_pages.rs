@@ -25,21 +25,21 @@ fn staff_can_price_a_new_resource_and_strike_a_deal_with_forms_alone() {
     site.stranger().get("/prices").assert_shows(&["Each GB up to 5", "Each GB over 5"]);
 
     save(
-        "policy",
+        "policies",
         &[("source", "Policy Square { return instance.volume * instance.volume; }"), ("save", "yes")],
     );
     save(
-        "price-list",
+        "price_lists",
         &[("name", "special"), ("overrides", "default"), ("windows", "0 0 1 4 * to 0 0 1 5 *")],
     );
-    save("list-price?name=special", &[("term", "meters policy m"), ("value", "Square")]);
-    save("list-price?name=special", &[("term", "cities regional_fee Porto"), ("value", "4")]);
+    save("list_prices?name=special", &[("term", "meters policy m"), ("value", "Square")]);
+    save("list_prices?name=special", &[("term", "cities regional_fee Porto"), ("value", "4")]);
     assert_eq!(
-        admin.fill_in("/admin/catalog/agreement", &[("name", "deal"), ("discount_percent", "10")]).status,
+        admin.fill_in("/admin/catalog/agreements", &[("name", "deal"), ("discount_percent", "10")]).status,
         422
     );
     save(
-        "agreement",
+        "agreements",
         &[("name", "deal"), ("groups", "labs"), ("price_list", "special"), ("discount_percent", "10")],
     );
     accepted(admin.fill_in("/admin/clients/1/group", &[("group", "labs")]));
@@ -56,15 +56,15 @@ fn the_editor_and_the_backtest_save_nothing() {
     let tarifa = run_steps("meters");
     let (site, before) = (with_staff(&tarifa), tarifa.run("catalog export"));
     let admin = admin(&site);
-    admin.get("/admin/catalog/policy?name=ByUse").assert_shows(&["instance.cpu * $cpu"]);
+    admin.get("/admin/catalog/policies?name=ByUse").assert_shows(&["instance.cpu * $cpu"]);
     let trial = [
         ("source", "Policy P { return instance.x * $p; }"),
         ("record", r#"{"x": 1.5}"#),
         ("prices", r#"{"p": 0.007}"#),
     ];
-    admin.fill_in("/admin/catalog/policy", &trial).assert_shows(&["0.0105", "Nothing is saved yet"]);
+    admin.fill_in("/admin/catalog/policies", &trial).assert_shows(&["0.0105", "Nothing is saved yet"]);
     let faulty =
-        admin.fill_in("/admin/catalog/policy", &[("source", "Policy P { return <b>; }"), ("save", "yes")]);
+        admin.fill_in("/admin/catalog/policies", &[("source", "Policy P { return <b>; }"), ("save", "yes")]);
     assert!(
         faulty.status == 422 && faulty.body.contains("line 1, column 19") && !faulty.body.contains("<b>")
     );

@@ -55,8 +55,8 @@ const RULES: [(&str, &str); 8] = [
     (
         "admin",
         "/admin/catalog /admin/catalog/<section> /admin/staff /admin/staff/role /admin/keys/new
-        /admin/keys/<id>/revoke /admin/audit /admin/services/<id>/key /admin/catalog/meters /admin/catalog/policy
-        /admin/catalog/price-list /admin/catalog/list-price /admin/catalog/agreement /admin/catalog/backtest
+        /admin/keys/<id>/revoke /admin/audit /admin/services/<id>/key /admin/catalog/meters /admin/catalog/policies
+        /admin/catalog/price_lists /admin/catalog/list_prices /admin/catalog/agreements /admin/catalog/backtest
         /admin/catalog/plans /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
         /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase",
     ),

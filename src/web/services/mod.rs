@@ -4,7 +4,6 @@ pub mod ordering;
 pub mod quotes;
 
 use chrono::TimeDelta;
-use rust_decimal::RoundingStrategy::MidpointAwayFromZero;
 
 use super::account::overview::hindrance;
 use super::kit::*;
@@ -82,16 +81,10 @@ fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
         };
         return vec![figure(label, terms.monthly, currency, format!("Paid ahead, running or not; {vat}"))];
     }
-    let monthly = match terms.hourly {
-        Some(rate) => {
-            let running = (terms.monthly + rate * terms.monthly_hours)
-                .round_dp_with_strategy(terms.monthly.scale(), MidpointAwayFromZero);
-            figure(
-                "A month, running",
-                running,
-                currency,
-                format!("For {} hours; {} if stopped; {vat}", terms.monthly_hours, terms.monthly),
-            )
+    let monthly = match terms.running_month() {
+        Some(running) => {
+            let note = format!("For {} hours; {} if stopped; {vat}", terms.monthly_hours, terms.monthly);
+            figure("A month, running", running, currency, note)
         }
         None => figure("A month", terms.monthly, currency, sentence(&vat)),
     };

@@ -2,7 +2,6 @@
 
 use chrono::TimeDelta;
 use diesel::PgConnection;
-use rust_decimal::{Decimal, RoundingStrategy};
 
 use super::{back_to, named, price_figures, require_standing};
 use crate::clients::profile;
@@ -98,8 +97,7 @@ fn cover(visit: &mut Visit<'_>, service: ServiceKey, before: Option<&Terms>, aft
     if !is_dearer || !profile.is_limited() {
         return Ok(());
     }
-    let day = after.hourly.unwrap_or_default() * Decimal::from(24) + after.startup;
-    let amount = day.round_dp_with_strategy(after.monthly.scale(), RoundingStrategy::AwayFromZero);
+    let amount = after.running_day();
     if before.is_some() {
         return credit::position(visit.db, client_id, now)?.require(amount);
     }

@@ -25,9 +25,9 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         link("Seller", "/admin/catalog/seller"),
     ]);
     let pricing = vec![
-        new("price list", "price-list"),
-        new("agreement", "agreement"),
-        new("policy", "policy"),
+        new("price list", "price_lists"),
+        new("agreement", "agreements"),
+        new("policy", "policies"),
         new("service class", "service_classes"),
         link("Backtest a draft", "/admin/catalog/backtest"),
     ];

@@ -28,7 +28,7 @@ fn list_form(visit: &mut Visit<'_>) -> Result<Form> {
     form = form.control("windows", "It holds only in these windows", Kind::Text, Control::Lines);
     form = form.hint(WINDOWS_HINT).optional().value(windows.join("\n")).remembering();
     if !name.is_empty() {
-        let address = format!("/admin/catalog/list-price{}", query_string([("name", name)]));
+        let address = format!("/admin/catalog/list_prices{}", query_string([("name", name)]));
         let prices = visit.listing("price_history")?.equal("_list", name);
         form = form.above(Block::Actions(vec![link("State a price in it", address)]));
         form = form.below(visit.table("Its prices", "None yet.", prices)?);
