@@ -117,7 +117,7 @@ fn transcode(mut file: &File, encoding: &'static Encoding) -> Result<Result<File
         let mut text = String::with_capacity(block.len() * 3 + 16);
         let (outcome, _) = decoder.decode_to_string_without_replacement(&block, &mut text, is_last);
         if text.contains('\0') {
-            refuse!("the file is not text: it has zero bytes");
+            refuse!("the file is not text: it holds a NUL byte, as a PDF or a picture does");
         }
         let rest = text.strip_prefix('\n').filter(|_| after_return).unwrap_or(&text);
         let plain = rest.replace("\r\n", "\n").replace('\r', "\n");

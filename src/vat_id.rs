@@ -6,7 +6,8 @@ pub fn prefix(country: &str) -> &str {
 
 /// In capitals, with no separators, and with the country's prefix unless it has another's.
 pub fn in_full(country: &str, written: &str) -> String {
-    let compact = written.replace(|letter: char| !letter.is_alphanumeric(), "").to_uppercase();
+    let compact =
+        written.replace(|letter: char| letter.is_whitespace() || ".-".contains(letter), "").to_uppercase();
     // A French number has 11 characters, of which the first two may be letters.
     let has_prefix = compact.bytes().take(2).all(|byte| byte.is_ascii_alphabetic())
         && !(country == "FR" && compact.len() == 11);

@@ -49,7 +49,10 @@ $$;
 CREATE FUNCTION billing.reasons_to_wait(drafts billing.draft_line[], above numeric, factor numeric)
 RETURNS TABLE (client_id bigint, reason text)
 LANGUAGE sql STABLE AS $$
-    SELECT client_id, format('the catalog has no VAT rate for %s on %s', vat_country, period_end - 1)
+    SELECT client_id, concat(
+        format('the catalog has no VAT rate for %s on %s', vat_country, period_end - 1),
+        '; to reverse-charge instead, record a check of ' || buyer_vat_id || ' from that day or earlier'
+    )
     FROM unnest(drafts)
     WHERE vat_percent IS NULL
 

@@ -111,7 +111,11 @@ BEGIN
     WHERE named.section = in_section AND folded(named.name) = folded(item_name);
 
     IF first_at IS NULL THEN
-        RETURN format('the catalog has no such name under `%s`', in_section);
+        RETURN format('the catalog has no such name under `%s`', in_section) || (
+            SELECT CASE WHEN count(*) BETWEEN 1 AND 10 THEN ', only ' || string_agg(name, ', ' ORDER BY name) ELSE '' END
+            FROM rating.named_items
+            WHERE section = in_section
+        );
     ELSIF first_at > billed_from THEN
         RETURN format(
             'the catalog has it only from %s, but the service would be billed from %s',

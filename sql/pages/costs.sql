@@ -1,20 +1,21 @@
 -- Figures for a client's overview and for ordering, all read from the rating views.
 
 -- The open periods as they would end if nothing changed: running instances run on, and no more traffic comes.
-CREATE FUNCTION pages.forecast(of_client bigint, at timestamptz) RETURNS numeric
+CREATE FUNCTION pages.forecast(of_client bigint, at timestamptz, OUT total numeric, OUT is_vat_known boolean)
 LANGUAGE plpgsql AS $$
 DECLARE
     today date := rating.today(at);
 BEGIN
-    RETURN (
-        SELECT coalesce(sum(base + rating.vat_on(base, coalesce(vat_percent, 0))), ledger.zero())
-        FROM (
-            SELECT vat_percent, sum(amount) AS base
-            FROM billing.running_lines(of_client, at + interval '32 days')
-            WHERE period_start <= today
-            GROUP BY document_end, vat_percent
-        ) AS rate
-    );
+    SELECT
+        coalesce(sum(base + rating.vat_on(base, coalesce(vat_percent, 0))), ledger.zero()),
+        count(vat_percent) = count(*)
+    INTO total, is_vat_known
+    FROM (
+        SELECT vat_percent, sum(amount) AS base
+        FROM billing.running_lines(of_client, at + interval '32 days')
+        WHERE period_start <= today
+        GROUP BY document_end, vat_percent
+    ) AS rate;
 END $$;
 
 -- The last 31 days of the open periods. Running time falls on its day; other charges are spread evenly.
@@ -65,7 +66,7 @@ END $$;
 CREATE FUNCTION pages.terms(of_client bigint, of_service bigint, at timestamptz)
 RETURNS TABLE (
     hourly numeric, monthly_hours numeric, monthly numeric, startup numeric, vat_percent numeric,
-    traffic_gb numeric, included_gb numeric, term_months integer, refund_unused boolean
+    traffic_gb numeric, included_gb numeric, term_months integer, refund_unused boolean, is_prorated boolean
 )
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
@@ -104,7 +105,8 @@ BEGIN
         round(traffic.read_gb + traffic.written_gb, 1),
         trim_scale(rating.price(part.prices, part.tariff_id, 'included_tb') * 1000),
         term.months,
-        coalesce(term.refund_unused, false)
+        coalesce(term.refund_unused, false),
+        rating.price(part.prices, rating.section_item('billing'), 'prorate') <> 0
     FROM rating.vat(of_client, part.period_end) AS vat
     CROSS JOIN LATERAL (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS gross
     CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic;

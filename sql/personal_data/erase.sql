@@ -11,7 +11,8 @@ LANGUAGE sql IMMUTABLE AS $$
     FROM string_to_table(email, NULL) WITH ORDINALITY AS spelled (letter, position)
 $$;
 
--- A page's title may hold a name, so only its address is kept. A line that states contact details loses them all.
+-- A page's title may hold a name, so only its address is kept. A line loses its details where they
+-- hold contact details, or are what the client typed.
 CREATE FUNCTION personal_data.erase_from_audit_log(of_client bigint, mention text, alias text) RETURNS void
 LANGUAGE sql AS $$
     UPDATE audit_log SET
@@ -19,6 +20,7 @@ LANGUAGE sql AS $$
         action = regexp_replace(regexp_replace(action, '^.* \((/[^ ]*)\)$', '\1'), mention, alias, 'gi'),
         details = CASE
             WHEN details ~ '\m(name|address|phone|vat_id)"?\s*:|--vat-id' THEN '(erased)'
+            WHEN action LIKE '%(/account/%' AND details <> '' THEN '(erased)'
             ELSE regexp_replace(details, mention, alias, 'gi')
         END
     WHERE concat_ws(' ', actor, action, details) ~* mention OR action LIKE '%(/admin/clients/' || of_client || '/%'
@@ -33,7 +35,12 @@ BEGIN
     PERFORM hold_off_close(of_client);
     PERFORM FROM clients WHERE id = of_client AND closed_at IS NOT NULL FOR NO KEY UPDATE;
     IF NOT FOUND OR billing.has_more_to_bill(of_client) THEN
-        PERFORM refuse('only_a_closed_account_is_erased', 'the account must first be closed, billed and settled');
+        PERFORM refuse(
+            'only_a_closed_account_is_erased',
+            'the account must first be closed, billed and settled; closing it again finishes that, or says what is left'
+        );
+    ELSIF EXISTS (SELECT FROM disputes WHERE client_id = of_client AND settled_at IS NULL) THEN
+        PERFORM refuse('disputes_are_answered_first', 'they have an open dispute; answer it first');
     ELSIF EXISTS (SELECT FROM staff WHERE id = of_client) THEN
         PERFORM refuse('staff_are_not_erased', 'this person is also on the staff; take their role away first');
     END IF;

@@ -185,9 +185,16 @@ impl CatalogFile {
 
     fn parse_in(folder: Option<&Path>, text: &str) -> Result<Self> {
         let mut file: Self = serde_saphyr::from_str(text).map_err(|cause| {
+            let cause = cause.render_with_formatter(&UserMessageFormatter);
+            let is_missing = cause.contains("null is not allowed");
+            let hint = if is_missing {
+                "\nA value is missing. Inside { }, a decimal comma does that too."
+            } else {
+                ""
+            };
             Error::Refused(format!(
-                "the catalog cannot be read: {}",
-                cause.render_with_formatter(&UserMessageFormatter).trim_start_matches("error: ")
+                "the catalog cannot be read: {}{hint}",
+                cause.trim_start_matches("error: ")
             ))
         })?;
         for entry in file.policy_entries.iter().flatten() {

@@ -1,7 +1,7 @@
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate};
 use clap::Args;
 
-use super::context::{Context, counted, print_table, progress_bar};
+use super::context::{Context, counted, date, print_table, progress_bar};
 use crate::catalog::installation;
 use crate::error::{Result, refuse};
 use crate::invoices::close;
@@ -16,7 +16,7 @@ use crate::{clients, rating};
 #[derive(Args)]
 pub struct Close {
     /// Bill periods that end on or before this date. March ends on 1 April
-    #[arg(long, value_name = "DATE")]
+    #[arg(long, value_name = "DATE", value_parser = date)]
     until: NaiveDate,
     /// Show the invoices without issuing them
     #[arg(long)]
@@ -31,6 +31,9 @@ impl Close {
         let outcomes = context.with_database_in_steps(|connection| {
             close.run(connection, context.now(), &progress_bar("closing"))
         })?;
+        if outcomes.is_empty() && self.until.succ_opt().is_some_and(|next| next.day() == 1) {
+            eprintln!("A month ends on the 1st of the next, so this one is not included.");
+        }
         print_outcomes(outcomes, self.format, self.dry_run)
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 
-use super::context::{Context, counted, output, print_table};
+use super::context::{Context, counted, date, output, print_table};
 use crate::catalog::{CatalogFile, export};
 use crate::error::{During, Result, refuse};
 use crate::moment::Moment;
@@ -75,10 +75,10 @@ fn apply(context: &Context, path: &Path, is_dry_run: bool) -> Result<()> {
 pub struct Backtest {
     /// A catalog file with only what would change, or `-` for standard input
     draft: PathBuf,
-    #[arg(long, value_name = "DATE")]
+    #[arg(long, value_name = "DATE", value_parser = date)]
     from: NaiveDate,
     /// The day after the last. March ends on 1 April
-    #[arg(long, value_name = "DATE")]
+    #[arg(long, value_name = "DATE", value_parser = date)]
     until: NaiveDate,
     #[arg(long, value_enum, default_value_t)]
     format: Format,

@@ -1,7 +1,7 @@
 use chrono::NaiveDate;
 use clap::Args;
 
-use super::context::{Context, counted, progress_bar};
+use super::context::{Context, counted, date, progress_bar};
 use crate::checks::{self, Finding};
 use crate::error::{Result, refuse};
 
@@ -11,7 +11,7 @@ const SHOWN_FOR_EACH_RULE: usize = 20;
 #[derive(Args)]
 pub struct Check {
     /// Recompute only the documents issued since this date from their evidence, which is the slow part
-    #[arg(long, value_name = "DATE")]
+    #[arg(long, value_name = "DATE", value_parser = date)]
     since: Option<NaiveDate>,
 }
 

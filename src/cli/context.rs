@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal, Stdout};
 use std::time::Duration;
 
+use chrono::NaiveDate;
 use diesel::PgConnection;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use nix::unistd::{Uid, User};
@@ -122,6 +123,10 @@ pub fn counted(count: impl Into<i128>, noun: &str) -> String {
 /// Parses an argument under the same limits as its column in a file.
 pub fn number_of(kind: Kind) -> impl Fn(&str) -> Result<Decimal, String> + Clone + Send + Sync {
     move |text| kind.read_number(text)
+}
+
+pub fn date(text: &str) -> Result<NaiveDate, String> {
+    text.parse().map_err(|_| "it must be a date, such as 2026-04-01".into())
 }
 
 /// Parses a reason or a name, which must say something.

@@ -23,7 +23,8 @@ const NONE: &str = "none";
 const NEXT_STEPS: &str = "
 Tarifa is set up. Next:
   tarifa serve                             then sign in, and add clients and services
-  tarifa catalog export > catalog.yaml     to edit the prices, and `tarifa catalog apply` it";
+  tarifa catalog export > catalog.yaml     to edit the prices, and `tarifa catalog apply` it
+The catalog has the system `linux`, the disk `ssd` and the tariff `standard`. It has no VAT rate for other countries.";
 
 /// Set up a new installation: the seller, a starter catalog and the first admin
 ///
@@ -110,7 +111,7 @@ impl<'a> Draft<'a> {
         let country = self.ask("Country, as a two-letter code", "", &["seller", "country"])?;
         self.ask("Email, from which invoices are sent", "", &["seller", "email"])?;
         self.ask("IBAN", NONE, &["seller", "iban"])?;
-        if self.ask("VAT id", NONE, &["seller", "vat_id"])? != NONE {
+        if self.ask("VAT id, not a national tax number", NONE, &["seller", "vat_id"])? != NONE {
             self.ask("VAT rate at home, in percent", "", &["vat", &country])?;
         }
 

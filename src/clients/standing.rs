@@ -88,3 +88,7 @@ pub fn finish_closing(connection: &mut PgConnection, client_id: i64, now: Instan
         .execute(connection)?;
     queue::mail(connection, client_id, Notice::AccountClosed)
 }
+
+pub fn is_closing_or_closed(connection: &mut PgConnection, client_id: i64) -> Result<bool> {
+    Ok(["closing", "closed"].contains(&of(connection, client_id)?.as_str()))
+}

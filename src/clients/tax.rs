@@ -26,6 +26,25 @@ pub fn status(connection: &mut PgConnection, client_id: i64, at: Instant) -> Res
         .first(connection)?)
 }
 
+/// When a later status would replace this one, other than by a check of the same id.
+fn undone_at(
+    connection: &mut PgConnection,
+    client_id: i64,
+    from: Instant,
+    status: &TaxStatus,
+) -> Result<Option<Instant>> {
+    let later: Vec<(Instant, TaxStatus)> = tax_statuses::table
+        .filter(tax_statuses::client_id.eq(client_id).and(tax_statuses::valid_from.gt(from)))
+        .order(tax_statuses::valid_from)
+        .select((tax_statuses::valid_from, TaxStatus::as_select()))
+        .load(connection)?;
+    let follows_on = |next: &TaxStatus| {
+        (&next.country, &next.vat_id) == (&status.country, &status.vat_id)
+            && (next.vat_id_check.is_some() || next == status)
+    };
+    Ok(later.into_iter().find(|(_, next)| !follows_on(next)).map(|(at, _)| at))
+}
+
 /// Changes the status in force at `from`. Another VAT id is unchecked until a check is recorded.
 pub fn change(
     connection: &mut PgConnection,
@@ -41,11 +60,7 @@ pub fn change(
             after = before.clone();
         }
         if after != before {
-            let later = tax_statuses::table
-                .filter(tax_statuses::client_id.eq(client_id).and(tax_statuses::valid_from.gt(from)));
-            if let Some(later) =
-                later.select(tax_statuses::valid_from).first::<Instant>(connection).optional()?
-            {
+            if let Some(later) = undone_at(connection, client_id, from, &after)? {
                 refuse!("the client has a later status, from {later}, which would undo this");
             }
             diesel::insert_into(tax_statuses::table)
@@ -59,7 +74,7 @@ pub fn change(
     })
 }
 
-/// Not those with a status yet to come, which `change` would refuse to record a verdict before.
+/// Not those with a status yet to come, which `change` may refuse to record a verdict before.
 pub fn unchecked_in_eu(connection: &mut PgConnection, now: Instant) -> Result<Vec<i64>> {
     let query = "
         SELECT client_id AS id

@@ -43,7 +43,9 @@ impl Settings {
         if suspend.len() > 1 || cancel.len() > 1 || !steps.is_sorted_by(|one, next| one < next) {
             let [reminders, suspend, cancel] =
                 ["reminder_days", "suspend_days", "cancel_days"].map(|name| self.named(name));
-            refuse!("{reminders}, then one {suspend} and one {cancel}, must be in rising order");
+            refuse!(
+                "{reminders}, then one {suspend} and one {cancel}, must be in rising order; counting any defaults, they are {steps:?}"
+            );
         }
         let grace = |text: &str| if text == "never" { Some(None) } else { hours(text).map(Some) };
         let credit_grace = self.parsed("credit_grace_hours", "a whole number of hours, or `never`", grace)?;

@@ -12,7 +12,7 @@ use crate::services::ServiceKey;
 
 define_sql_function! {
     #[sql_name = "pages.forecast"]
-    fn forecast_total(client: BigInt, at: Timestamptz) -> Numeric;
+    fn forecast_total(client: BigInt, at: Timestamptz) -> Record<(Numeric, Bool)>;
 }
 
 #[derive(QueryableByName)]
@@ -23,7 +23,7 @@ struct DayCost {
     amount: Decimal,
 }
 
-/// Prices include the client's VAT.
+/// Prices include the client's VAT, where its rate is known.
 #[derive(QueryableByName)]
 pub struct Terms {
     #[diesel(sql_type = Nullable<Numeric>)]
@@ -46,6 +46,8 @@ pub struct Terms {
     pub term_months: Option<i32>,
     #[diesel(sql_type = Bool)]
     pub refund_unused: bool,
+    #[diesel(sql_type = Bool)]
+    pub is_prorated: bool,
 }
 
 impl Terms {
@@ -62,7 +64,8 @@ impl Terms {
     }
 }
 
-pub fn forecast(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Decimal> {
+/// Also says whether every VAT rate in it is known.
+pub fn forecast(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<(Decimal, bool)> {
     Ok(diesel::select(forecast_total(client_id, now)).get_result(connection)?)
 }
 

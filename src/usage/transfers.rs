@@ -40,7 +40,11 @@ pub fn void(connection: &mut PgConnection, service: ServiceKey, id: &str, reason
         .returning(Transfer::as_returning())
         .get_result(connection)
         .optional()?
-        .ok_or_else(|| Error::NotFound(format!("the service has no transfer {id:?}")))
+        .ok_or_else(|| {
+            Error::NotFound(format!(
+                "the service has no imported transfer {id:?}; one that came as an event is voided as an event"
+            ))
+        })
 }
 
 /// Voids a transfer, unless it is void already, and stores an edited copy.

@@ -109,7 +109,8 @@ pub fn check(json: &str, keys: &str) -> Result<()> {
     })?;
 
     let (digest, seal) = digest_and_seal(json)?;
-    let seal = seal.ok_or_else(|| unreadable("it has no signature"))?;
+    let seal = seal
+        .ok_or_else(|| unreadable("it has no signature; take Evidence from the invoice's page, not JSON"))?;
     let seal: Seal = serde_json::from_str(seal.get()).map_err(unreadable)?;
     let Some(key) = keys.iter().find(|key| hex::encode(key) == seal.public_key) else {
         refuse!(

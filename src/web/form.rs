@@ -29,6 +29,8 @@ pub struct Field {
     pub control: Control,
     kind: Kind,
     pub is_required: bool,
+    /// What an optional list calls the choice of nothing.
+    pub when_blank: &'static str,
     pub value: String,
     pub hint: String,
     pub error: Option<String>,
@@ -73,6 +75,7 @@ impl Form {
             control,
             kind,
             is_required,
+            when_blank: "None",
             value,
             hint,
             error: None,
@@ -145,6 +148,10 @@ impl Form {
 
     pub fn optional(self) -> Self {
         self.edit_last(|field| field.is_required = false)
+    }
+
+    pub fn or_all(self) -> Self {
+        self.optional().edit_last(|field| field.when_blank = "All")
     }
 
     pub fn value(self, value: impl ToString) -> Self {

@@ -113,7 +113,7 @@ fn top_up_due(
     let (wishes, _) = watches::of(connection, client_id)?;
     let Some(threshold) = wishes.top_up_below else { return Ok(None) };
     let is_wanted = profile::of(connection, client_id)?.charging_stopped_because.is_none()
-        && !["closing", "closed"].contains(&standing::of(connection, client_id)?.as_str())
+        && !standing::is_closing_or_closed(connection, client_id)?
         && attempts::may_top_up(connection, client_id, card_token, now)?
         && credit::find(connection, client_id, now)?.is_some_and(|position| position.available < threshold);
     Ok(wishes.top_up_amount.filter(|_| is_wanted))

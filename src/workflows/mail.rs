@@ -24,6 +24,7 @@ struct Letter<'a> {
     seller: &'a str,
     site: &'a str,
     currency: String,
+    takes_cards: bool,
     /// The invoice that the notice is about.
     document: Option<Document>,
 }
@@ -79,6 +80,7 @@ pub fn send_to(
         seller: seller.as_deref().unwrap_or("Billing"),
         site: &setup.site,
         currency: installation::find(connection)?.map(|books| books.currency).unwrap_or_default(),
+        takes_cards: setup.gateway.is_some(),
         document,
     };
     let text =

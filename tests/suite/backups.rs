@@ -121,4 +121,7 @@ fn a_backup_that_fails_leaves_the_last_one_and_never_sets_a_database_up() {
     assert_eq!(std::fs::read_to_string(&file).unwrap(), "the last one");
     assert_eq!(std::fs::read_dir(tarifa.data_dir.path()).unwrap().count(), 1);
     assert_eq!(tarifa.rows("SELECT count(*) FROM pg_tables WHERE schemaname = 'public'"), ["0"]);
+
+    tarifa.run("report invoices");
+    tarifa.refuses(&format!("backup {}", file.display()), "", "nothing to back up");
 }

@@ -93,6 +93,22 @@ fn erasing_leaves_the_client_only_on_their_invoices_and_the_books_whole() {
 }
 
 #[test]
+fn a_dispute_is_answered_first_and_its_words_are_then_erased_everywhere() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("10");
+    succeeded(tarifa.attempt(&format!("password set {ANA}"), PASSWORD));
+    let (site, line) = (with_staff(&tarifa), "invoices/INV-2026-000001/lines/1");
+    let message = [("message", "Call me on 555 0100")];
+    accepted(site.signed_in(ANA, PASSWORD).fill_in(&format!("/account/{line}/dispute"), &message));
+    tarifa.pay("B1", "10");
+    tarifa.run(&format!("client close {ANA}"));
+    tarifa.refuses(&format!("client erase {ANA}"), "", "open dispute");
+    accepted(admin(&site).fill_in(&format!("/admin/{line}/answer"), &[("answer", "It is right")]));
+    tarifa.run(&format!("client erase {ANA}"));
+    assert!(!tables_that_hold_personal_data(&tarifa).contains(&"audit_log".into()));
+}
+
+#[test]
 fn an_admin_erases_on_the_clients_page() {
     let tarifa = Tarifa::new();
     tarifa.run(&format!("client close {ANA}"));

@@ -118,3 +118,16 @@ fn each_planted_difference_in_transfers_and_events_is_named_and_priced() {
         assert_eq!(differences(&tarifa, kind, &own), [expected], "{own}");
     }
 }
+
+#[test]
+fn a_name_without_its_order_code_is_pointed_out() {
+    let tarifa = Tarifa::metering(METERS);
+    tarifa.add_vps("vm-7bc03ef1", "2026-03-01");
+    tarifa.import("sessions", &SESSIONS.replace("vm,", "vm-7bc03ef1,"));
+    tarifa.close("2026-04-01");
+    let file = tarifa.data_dir.path().join("own");
+    std::fs::write(&file, SESSIONS).unwrap();
+    let arguments = format!("--key {} --sessions {}", tarifa.public_key(), file.display());
+    let outcome = tarifa.verify(&tarifa.evidence("INV-2026-000001"), &arguments);
+    assert!(text(&outcome.stderr).contains("the invoice calls it vm-7bc03ef1"));
+}

@@ -77,6 +77,16 @@ fn a_missing_rate_holds_that_clients_invoice_and_no_other() {
 }
 
 #[test]
+fn a_missing_rate_is_never_shown_as_no_vat() {
+    let tarifa = taxed("{PT: 23}");
+    add_buyer(&tarifa, "french", "FR", "");
+    let site = serve_with_password(&tarifa, "french@example.com");
+    let client = site.signed_in("french@example.com", PASSWORD);
+    client.get("/account/services/1").assert_shows(&["Before VAT, which will be added"]);
+    client.get("/account").assert_shows(&["is transferred; without the VAT that is not known yet"]);
+}
+
+#[test]
 fn a_small_seller_can_charge_its_own_rate_across_the_eu() {
     let tarifa = taxed("{PT: 23}");
     tarifa.apply("effective_from: 2026-01-01\nseller: {eu_consumer_vat: origin}");
@@ -181,6 +191,18 @@ fn the_vat_reports_split_sales_by_country_and_kind() {
     );
     assert_eq!(tarifa.rows("TABLE reports.vat_one_stop_shop"), ["2026-10-01 PL 23 100.00 23.00"]);
     assert_eq!(tarifa.rows("TABLE reports.ec_sales_list"), ["2026-12-01 DE DE1 firm 200.00"]);
+}
+
+#[test]
+fn a_check_made_after_the_month_ended_can_be_dated_back_into_it() {
+    let tarifa = taxed("{PT: 23}");
+    add_buyer(&tarifa, "firm", "DE", "DE1");
+    let check = "client tax firm@example.com --checked valid --evidence letter";
+    tarifa.run(check);
+    tarifa.refuses("close --until 2026-04-01", "", "record a check of DE1 from that day or earlier");
+    tarifa.run(&format!("{check} --from 2026-03-01"));
+    tarifa.close("2026-04-01");
+    assert_eq!(tarifa.rows("SELECT DISTINCT vat_category FROM reports.invoice_lines"), ["AE"]);
 }
 
 #[test]

@@ -92,7 +92,23 @@ fn raw(value: &impl serde::Serialize) -> Result<Box<RawValue>> {
     to_raw_value(value).map_err(|cause| Error::Refused(cause.to_string()))
 }
 
+/// An order adds a code to the name that a client chose. Without it, all their records would seem missing.
+fn refuse_short_names<T>(evidence: &Evidence<'_>, records: &ByService<T>) -> Result<()> {
+    for service in evidence.services.iter().filter(|service| of(records, service).is_empty()) {
+        if let Some((chosen, code)) = service.name.to_lowercase().rsplit_once('-')
+            && code.len() == 8
+            && code.bytes().all(|digit| digit.is_ascii_hexdigit())
+            && records.contains_key(chosen)
+            && !evidence.services.iter().any(|other| other.name.to_lowercase() == chosen)
+        {
+            refuse!("your file names the service {chosen}, but the invoice calls it {}", service.name);
+        }
+    }
+    Ok(())
+}
+
 fn read<T>(
+    evidence: &Evidence<'_>,
     path: &Path,
     columns: &'static [Column],
     options: &ReadOptions,
@@ -105,7 +121,8 @@ fn read<T>(
         records.entry(text(&row.values[0]).to_lowercase()).or_default().push(record);
         Ok(())
     })?;
-    faults.into_result().map(|()| records)
+    faults.into_result()?;
+    refuse_short_names(evidence, &records).map(|()| records)
 }
 
 pub fn sessions(
@@ -113,7 +130,7 @@ pub fn sessions(
     path: &Path,
     options: &ReadOptions,
 ) -> Result<ByService<OwnSession>> {
-    read(path, SESSION_COLUMNS, options, |cells| {
+    read(evidence, path, SESSION_COLUMNS, options, |cells| {
         let (during, size) = (instant(evidence, &cells[1])..instant(evidence, &cells[2]), |cell| {
             exact::parse(&text(cell)).map(Stated)
         });
@@ -125,7 +142,7 @@ pub fn sessions(
 }
 
 pub fn transfers(evidence: &Evidence<'_>, path: &Path, options: &ReadOptions) -> Result<ByService<OwnFact>> {
-    read(path, TRANSFER_COLUMNS, options, |cells| {
+    read(evidence, path, TRANSFER_COLUMNS, options, |cells| {
         let (at, action) =
             (instant(evidence, &cells[1]), if text(&cells[2]) == "read" { "read" } else { "write" });
         let (meter, resource) = Default::default();

@@ -19,7 +19,10 @@ pub fn hindrance(visit: &mut Visit<'_>, client_id: i64) -> Result<Option<&'stati
         "in_arrears" => Some("The account is suspended until what is overdue is paid."),
         "out_of_credit" => Some("The account is suspended until it has credit again."),
         "suspended" => Some("The account is suspended by staff."),
-        "closing" | "closed" => Some("The account is closed, or will be once it is settled."),
+        "closing" => Some(
+            "The services are cancelled. The account closes once its last invoice is issued and settled.",
+        ),
+        "closed" => Some("The account is closed."),
         _ => profile::of(visit.db, client_id)?
             .needs_card
             .then_some("Signing up is not finished: add a card under Billing."),
@@ -64,8 +67,8 @@ fn by_service(bill: &RunningBill) -> Vec<(String, Decimal)> {
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let (client, currency) = (visit.client()?, visit.currency()?);
     let bill = rating::running_bill(visit.db, client.id, visit.now)?;
-    let vat =
-        if bill.totals.total.is_some() { "with any VAT" } else { "without the VAT that is not known yet" };
+    let (forecast, is_vat_known) = costs::forecast(visit.db, client.id, visit.now)?;
+    let vat = |is_known| if is_known { "with any VAT" } else { "without the VAT that is not known yet" };
     let figures = vec![
         super::credit::available_figure(visit, client.id)?
             .map_or_else(|| balance_figure(visit, client.id), Ok)?,
@@ -73,13 +76,13 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
             "This period so far",
             bill.totals.total.unwrap_or(bill.totals.subtotal),
             &currency,
-            format!("Not yet invoiced, {vat}"),
+            format!("Not yet invoiced, {}", vat(bill.totals.total.is_some())),
         ),
         figure(
             "Forecast",
-            costs::forecast(visit.db, client.id, visit.now)?,
+            forecast,
             &currency,
-            format!("At its end, if nothing starts, stops or is transferred; {vat}"),
+            format!("At its end, if nothing starts, stops or is transferred; {}", vat(is_vat_known)),
         ),
     ];
     let by_day = costs::by_day(visit.db, client.id, visit.now)?;
@@ -94,7 +97,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     blocks.extend(bill_blocks(&bill));
     blocks.push(visit.list(
         "Invoices",
-        "Your first invoice is issued when its period ends. Order something under Services.",
+        "Your first invoice is issued when its period ends.",
         "client_invoices",
         Some(client.id),
     )?);

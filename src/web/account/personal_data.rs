@@ -13,8 +13,8 @@ pub fn download(visit: &mut Visit<'_>) -> Result<Reply> {
 pub const ERASE: FormPage = (
     |visit| {
         let warning = format!(
-            "The name, contact details, sign-in and file names of {} are erased. \
-             Issued invoices and the books stay as they are. This cannot be undone.",
+            "This will erase the name, contact details, sign-in and file names of {}. \
+             Issued invoices keep their name, email and address. It cannot be undone.",
             visit.client()?.email
         );
         Ok(Form::new("Erase personal data", "Erase for ever").above(Block::Warning(warning)))

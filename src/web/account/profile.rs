@@ -1,7 +1,7 @@
 //! A client's details, and closing their account.
 
 use crate::clients::profile::{self, Contact};
-use crate::clients::tax;
+use crate::clients::{standing, tax};
 use crate::web::kit::*;
 use crate::workflows::closing_accounts;
 
@@ -45,10 +45,11 @@ pub const EDIT: FormPage = (
     |visit| {
         let client = visit.client()?;
         let is_own = !visit.is_staff_area();
+        let is_open = !standing::is_closing_or_closed(visit.db, client.id)?;
         let others = actions([
             (is_own, link("Password and security", "/security")),
             (is_own, link("Download my data", "/account/profile/personal-data")),
-            (is_own, link("Close my account", "/account/profile/close")),
+            (is_own && is_open, link("Close my account", "/account/profile/close")),
         ]);
         let form = Form::new("Profile", "Save")
             .explained(format!("For {}. Invoices already issued stay as they are.", client.email));
@@ -67,14 +68,14 @@ pub const EDIT: FormPage = (
 
 pub const CLOSE: FormPage = (
     |visit| {
-        let warning = "Every service is cancelled at once. \
-                       The account closes when its last invoice is settled. This cannot be undone.";
+        let warning = "Every service is cancelled at once. The last invoice comes when the period ends. \
+                       Once it is settled the account closes, and paid credit is refunded. This cannot be undone.";
         let form = Form::new(format!("Close the account of {}", visit.client()?.name), "Close the account");
         Ok(form.above(Block::Warning(warning.into())))
     },
     |visit| {
         let client_id = visit.client()?.id;
         closing_accounts::begin(visit.db, visit.setup, client_id, visit.now)?;
-        back(visit, client_id)
+        if visit.is_staff_area() { back(visit, client_id) } else { visit.done("/account") }
     },
 );

@@ -25,7 +25,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     form = form.field("until", "Until, exclusive", Kind::Text).optional().choice("by", "By", &STEPS);
     form = form
         .select("service", "Service", services)
-        .optional()
+        .or_all()
         .field("kind", "Kind", Kind::Text)
         .optional()
         .filled(visit);

@@ -10,7 +10,7 @@ use crate::web::account::{billing, credit, overview};
 use crate::web::kit::*;
 use crate::web::services::order_links;
 use crate::workflows::credit_watch;
-use crate::{access, rating};
+use crate::{access, personal_data, rating};
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let table = visit.list("Clients", "None yet. Add one, or import a file.", "clients", None)?;
@@ -26,21 +26,23 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let (profile, standing) = (profile::of(visit.db, client.id)?, standing::of(visit.db, client.id)?);
     let (here, is_support, is_accounts) =
         (&visit.asked.path, visit.may(Rule::Support), visit.may(Rule::Accounts));
+    let is_open = !standing::is_closing_or_closed(visit.db, client.id)?;
+    let is_known = !personal_data::is_erased(visit.db, client.id)?;
     let offered = [
-        (is_support, "Edit", "edit"),
-        (is_support, "Invite", "invite"),
-        (is_support && standing != "suspended", "Suspend", "suspend"),
+        (is_support && is_known, "Edit", "edit"),
+        (is_support && is_known, "Invite", "invite"),
+        (is_support && is_open && standing != "suspended", "Suspend", "suspend"),
         (is_support && standing == "suspended", "Resume", "resume"),
-        (is_support, "Close", "close"),
+        (is_support && standing != "closed", "Close", "close"),
         (is_accounts, "Check VAT id", "vat"),
         (is_accounts, "Prepaid or limit", "payment-terms"),
         (is_accounts, "Group", "group"),
         (is_accounts, "Record a bank payment", "record-payment"),
-        (is_accounts, "Charge the card", "collect"),
+        (is_accounts && standing != "closed", "Charge the card", "collect"),
         (is_accounts, "Grant credit", "grant"),
         (is_accounts, "One-off charge", "charge"),
         (visit.may(Rule::Admin), "Export personal data", "personal-data"),
-        (visit.may(Rule::Admin) && standing == "closed", "Erase personal data", "erase"),
+        (visit.may(Rule::Admin) && standing == "closed" && is_known, "Erase personal data", "erase"),
     ];
     let mut facts = vec![
         ("Email", client.email),
@@ -60,7 +62,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     blocks.extend([
         Block::facts(facts),
         visit.list("Services", "None yet.", "services", Some(client.id))?,
-        order_links(visit, here, is_support)?,
+        order_links(visit, here, is_support && is_open)?,
         visit.list("Invoices", "None yet.", "client_invoices", Some(client.id))?,
         visit.list("Payments", "None yet.", "payments", Some(client.id))?,
         visit.list("Statement", "Nothing yet.", "statement", Some(client.id))?,

@@ -2,6 +2,7 @@
 
 use crate::catalog::seller_detail;
 use crate::web::kit::*;
+use crate::web::services::is_stocked;
 
 const SECTIONS: [(&str, &str); 8] = [
     ("vps", "Virtual servers"),
@@ -47,6 +48,14 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let plans = visit.listing("plan_prices")?.equal("_country", &country);
     blocks.extend(visit.table("Plans, paid ahead", "", plans)?.unless_empty());
     for (section, title) in SECTIONS {
+        let items = match section {
+            "vps" => "operating_systems",
+            "app" => "backends",
+            named => named,
+        };
+        if !is_stocked(visit, items)? {
+            continue;
+        }
         let prices = visit.listing("price_list")?.equal("_section", section).equal("_country", &country);
         blocks.push(visit.table(title, "No charge.", prices)?);
     }

@@ -19,9 +19,9 @@ use crate::{credit, webhooks};
 pub fn order_links(visit: &mut Visit<'_>, base: &str, is_offered: bool) -> Result<Block> {
     let kinds = [
         (!visit.rows("plans", |all| all)?.records.is_empty(), "Order a plan", "plan"),
-        (true, "Order a VPS", "vps"),
-        (true, "Order an APP", "app"),
-        (true, "Order storage", "storage"),
+        (is_stocked(visit, "operating_systems")?, "Order a VPS", "vps"),
+        (is_stocked(visit, "backends")?, "Order an APP", "app"),
+        (is_stocked(visit, "disk_types")?, "Order storage", "storage"),
         (visit.is_staff_area(), "Add a metered service", "metered"),
     ];
     Ok(actions(
@@ -29,6 +29,10 @@ pub fn order_links(visit: &mut Visit<'_>, base: &str, is_offered: bool) -> Resul
             (is_offered && is_sold, link(label, format!("{base}/order/{kind}")))
         }),
     ))
+}
+
+pub fn is_stocked(visit: &mut Visit<'_>, section: &str) -> Result<bool> {
+    Ok(!ordering::names(visit, section)?.is_empty())
 }
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -66,10 +70,11 @@ fn require_standing(visit: &mut Visit<'_>, client_id: i64) -> Result<()> {
 }
 
 fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
-    let vat = terms
-        .vat_percent
-        .filter(|percent| !percent.is_zero())
-        .map_or("no VAT".into(), |percent| format!("{percent}% VAT included"));
+    let vat = match terms.vat_percent {
+        None => "before VAT, which will be added".into(),
+        Some(percent) if percent.is_zero() => "no VAT".into(),
+        Some(percent) => format!("{percent}% VAT included"),
+    };
     let hourly = terms.hourly.map(|rate| {
         figure("An hour, while running", rate, currency, format!("Plus {} a start; {vat}", terms.startup))
     });

@@ -146,6 +146,11 @@ fn quote_or_do(
     } else {
         page
     };
+    let page = if terms.is_prorated || terms.term_months.is_some() || terms.monthly.is_zero() {
+        page
+    } else {
+        page.explained("Monthly fees are charged in full for the first and the last month too.")
+    };
     Ok(Reply::Preview(page.above(chosen).into_page()))
 }
 
