@@ -70,7 +70,7 @@ def as_events(kind: str, file: Path) -> str:
         for name, at in [("instance.started", row["opened_at"]), ("instance.stopped", row["closed_at"])]:
             if at:
                 events.append(common | {"id": f"{name} {row['opened_at']}", "type": name, "time": instant(at)})
-    return json.dumps(events)
+    return "\n".join(map(json.dumps, events))
 
 
 @pytest.mark.parametrize("usage", ["imported", "as events"])
@@ -152,6 +152,9 @@ def pages_of(site: str, email: str, addresses: list[str] | None = None) -> dict[
         answer = browser.get(site + address)
         assert answer.ok, address
         pages[address] = re.sub(r"<input type=\"hidden\"[^>]*>", "", answer.text.replace(site, ""))
+        if address.endswith("personal-data"):
+            # Its records have no order, and its activity gains each sign-in.
+            pages[address] = str(sorted(line.rstrip(",]") for line in answer.text.split('"activity"')[0].splitlines()))
         if not addresses:
             waiting += map(unescape, re.findall(r"href=\"(/[^\"#]*)", answer.text))
     return pages
