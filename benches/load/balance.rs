@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 use crate::provider::{NOW, Provider};
 
 const REQUESTS: usize = 3000;
+const ROUNDS: usize = 7;
+/// Fixed work that reads no table, to show how steady the machine itself is.
+const YARDSTICK: &str = "SELECT count(*) FROM generate_series(1, 20000)";
 
 /// Transfers and counts, spread over the open month and the first 100 clients. One in ten is the measured client's.
 fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
@@ -28,20 +31,37 @@ fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
     provider.execute("CHECKPOINT");
 }
 
-/// The median and the 99th percentile, over one connection.
-fn latencies(provider: &Provider) -> (Duration, Duration) {
+/// The median and the 99th percentile.
+fn latencies(count: usize, mut work: impl FnMut()) -> [Duration; 2] {
+    let timed = |_| {
+        let started = Instant::now();
+        work();
+        started.elapsed()
+    };
+    let mut times: Vec<_> = (0..count).map(timed).collect();
+    times.sort();
+    [times[count / 2], times[count * 99 / 100]]
+}
+
+/// The 99th percentile of the middle round, over one connection.
+fn slowest_balances(provider: &mut Provider) -> Duration {
     let (server, agent) =
         (provider.serve(), ureq::Agent::new_with_config(ureq::Agent::config_builder().proxy(None).build()));
     let address = format!("{}/api/v1/clients/c99@example.com/balance", server.address);
-    let timed = |_| {
-        let started = Instant::now();
+    let ask = || {
         let mut answer = agent.get(&address).header("Authorization", &server.authorization).call().unwrap();
         assert!(answer.body_mut().read_to_string().unwrap().contains("available"));
-        started.elapsed()
     };
-    let mut times: Vec<_> = (0..REQUESTS + 1000).map(timed).collect::<Vec<_>>().split_off(1000);
-    times.sort();
-    (times[REQUESTS / 2], times[REQUESTS * 99 / 100])
+    latencies(REQUESTS / 3, ask);
+    let round = |_| {
+        let (own, fixed) =
+            (latencies(REQUESTS, ask), latencies(REQUESTS / 3, || provider.execute(YARDSTICK)));
+        println!("  median and 99th percentile: {own:.2?}, and {fixed:.2?} for fixed work");
+        own[1]
+    };
+    let mut rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+    rounds.sort();
+    rounds[ROUNDS / 2]
 }
 
 pub fn run() {
@@ -50,11 +70,8 @@ pub fn run() {
     provider.run("import sessions -", &format!("service,opened_at\n{sessions}"));
     let measure = |events: std::ops::Range<usize>| {
         store_events(&mut provider, events.clone());
-        let (median, slowest) = latencies(&provider);
-        println!(
-            "Balance with {} events stored: median {median:.2?}, 99th percentile {slowest:.2?}",
-            events.end
-        );
+        let slowest = slowest_balances(&mut provider);
+        println!("Balance with {} events stored: {slowest:.2?} at the 99th percentile", events.end);
         slowest
     };
     let [few, many] = [0..100_000, 100_000..10_000_000].map(measure);
