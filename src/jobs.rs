@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use chrono::TimeDelta;
 use diesel::PgConnection;
 
 use crate::access::answers;
@@ -23,6 +24,8 @@ use crate::workflows::{
 use crate::{metrics, webhooks};
 
 const IDLE_WAIT: Duration = Duration::from_millis(500);
+/// A periodic task is added again after each run. Another server may have died before it did that.
+const IDLE_TURNS_BETWEEN_CHECKS: u32 = 120;
 const RECONNECT_WAIT: Duration = Duration::from_secs(1);
 
 /// Runs the periodic work and then every job that is due. Gives the errors that jobs met.
@@ -61,14 +64,15 @@ pub fn start_workers(workers: &mut Workers, address: &Address, setup: &Arc<Setup
 
 fn work(address: &Address, setup: &Setup, lane: &str, clock: Clock, stop: &Stop) -> Result<()> {
     let connection = &mut db::connect(address)?;
-    let mut has_begun = false;
+    keep_periodic(connection, lane, |_| clock.now())?;
+    let mut idle_turns = 0;
     while !stop.is_asked() {
-        for task in PERIODIC.iter().filter(|task| task.lane() == lane) {
-            let wait = task.interval().filter(|_| has_begun).unwrap_or_default();
-            queue::add_once(connection, task, clock.now() + wait)?;
+        let next = run_next(connection, setup, lane, clock)?;
+        idle_turns = if next.is_some() { 0 } else { (idle_turns + 1) % IDLE_TURNS_BETWEEN_CHECKS };
+        if idle_turns == 0 {
+            keep_periodic(connection, lane, |interval| clock.now() + interval)?;
         }
-        has_begun = true;
-        let Some((job_id, outcome)) = run_next(connection, setup, lane, clock)? else {
+        let Some((job_id, outcome)) = next else {
             stop.sleep(IDLE_WAIT);
             continue;
         };
@@ -79,6 +83,16 @@ fn work(address: &Address, setup: &Setup, lane: &str, clock: Clock, stop: &Stop)
         }
     }
     Ok(())
+}
+
+/// Adds each of the lane's periodic tasks that is not on the queue.
+fn keep_periodic(
+    connection: &mut PgConnection,
+    lane: &str,
+    due: impl Fn(TimeDelta) -> Instant,
+) -> Result<()> {
+    let mut own = PERIODIC.iter().filter(|task| task.lane() == lane);
+    own.try_for_each(|task| queue::add_once(connection, task, due(task.interval().unwrap_or_default())))
 }
 
 /// Gives the job's id, and how it went.

@@ -1,7 +1,6 @@
 //! The server's background threads, and asking them to stop.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -14,28 +13,27 @@ pub struct Workers {
 }
 
 #[derive(Clone, Default)]
-pub struct Stop(Arc<AtomicBool>);
-
-fn wait_until(patience: Duration, has_happened: impl Fn() -> bool) -> bool {
-    let began = Instant::now();
-    while !has_happened() && began.elapsed() < patience {
-        thread::sleep(POLL);
-    }
-    has_happened()
-}
+pub struct Stop(Arc<(Mutex<bool>, Condvar)>);
 
 impl Stop {
     pub fn ask(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        let (is_asked, change) = &*self.0;
+        if let Ok(mut is_asked) = is_asked.lock() {
+            *is_asked = true;
+        }
+        change.notify_all();
     }
 
     pub fn is_asked(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.0.lock().map_or(true, |is_asked| *is_asked)
     }
 
     /// Ends early on a stop.
     pub fn sleep(&self, time: Duration) {
-        wait_until(time, || self.is_asked());
+        let (is_asked, change) = &*self.0;
+        if let Ok(is_asked) = is_asked.lock() {
+            drop(change.wait_timeout_while(is_asked, time, |is_asked| !*is_asked));
+        }
     }
 }
 
@@ -52,6 +50,10 @@ impl Workers {
     /// Says whether all finished in time.
     pub fn finish(self, patience: Duration) -> bool {
         self.stop.ask();
-        wait_until(patience, || self.threads.iter().all(JoinHandle::is_finished))
+        let (began, have_finished) = (Instant::now(), || self.threads.iter().all(JoinHandle::is_finished));
+        while !have_finished() && began.elapsed() < patience {
+            thread::sleep(POLL);
+        }
+        have_finished()
     }
 }

@@ -1,6 +1,7 @@
 //! The durable job queue. A job runs at least once, so each must be safe to run again.
 
 use chrono::TimeDelta;
+use diesel::dsl::{exists, not};
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Integer, Jsonb, Text, Timestamptz};
 use serde_json::json;
@@ -54,6 +55,11 @@ pub fn add_once(connection: &mut PgConnection, task: &Task, run_at: Instant) -> 
 }
 
 pub fn claim(connection: &mut PgConnection, lane: &str, now: Instant) -> Result<Option<Job>> {
+    // Idle workers ask twice a second. This statement is prepared, and so costs a fraction of the next.
+    let due = jobs::table.filter(jobs::lane.eq(lane).and(jobs::run_at.le(now)).and(not(jobs::has_failed)));
+    if !diesel::select(exists(due)).get_result::<bool>(connection)? {
+        return Ok(None);
+    }
     let query = "
         UPDATE jobs SET run_at = $3, attempts = attempts + 1
         WHERE id = (
