@@ -14,7 +14,8 @@ const SCHEMA: &str = "
     SELECT concat_ws(' ', table_name, column_name, udt_name, is_nullable, column_default)
     FROM information_schema.columns WHERE table_schema = 'public'
     UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'
-    UNION ALL SELECT conrelid::regclass || conname FROM pg_constraint WHERE connamespace = 'public'::regnamespace
+    UNION ALL SELECT conrelid::regclass || conname FROM pg_constraint
+    WHERE connamespace = 'public'::regnamespace AND contype <> 'n'
     UNION ALL SELECT pg_get_triggerdef(oid) FROM pg_trigger WHERE NOT tgisinternal
     UNION ALL SELECT proname || prosrc FROM pg_proc WHERE pronamespace = 'public'::regnamespace
     ORDER BY 1";

@@ -71,7 +71,7 @@ fn a_wrong_line_is_refused_by_name_or_number_and_never_quoted() {
     for (lines, expected) in [
         ("vies: on\ngatewy: test", "line 2: `gatewy` is not a setting; did you mean `gateway:`?"),
         ("auto_close: maybe", "`auto_close` in /"),
-        ("data_dir: /x\npostgres_bin: bin", "must be an absolute path"),
+        ("data_dir: /x\nfont_dir: fonts", "must be an absolute path"),
         ("vies: on\nstripe_secret_key=s3cr3t", "line 2"),
         ("stripe_secret_key s3cr3t", "line 1"),
         ("vies: on\nvies: off", "line 2"),
