@@ -71,12 +71,12 @@ RETURNS TABLE (
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
 DECLARE
-    part rating.priced_parts;
+    part rating.parts;
     sheet jsonb;
     term rating.plan_parts;
 BEGIN
     PERFORM rating.set_scope(at + interval '1 microsecond');
-    SELECT * INTO part FROM rating.priced_parts
+    SELECT * INTO part FROM rating.parts
     WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at AND NOT is_closed;
     IF NOT FOUND THEN
         RETURN;

@@ -129,7 +129,7 @@ LANGUAGE sql STABLE AS $$
     FROM services AS service
     JOIN pages.service_meters AS used ON (used.client_id, used.service_id) = (of_client, of_service)
     JOIN meters AS meter ON meter.id = used.meter_id
-    CROSS JOIN LATERAL rating.price_spans(of_client, of_service, service.city_id, true, since, until) AS span
+    CROSS JOIN LATERAL rating.cut_spans(of_client, of_service, service.city_id, true, since, until) AS span
     CROSS JOIN LATERAL rating.policy(span.prices, meter.id, span.starts_at) AS policy
     WHERE (service.client_id, service.id) = (of_client, of_service)
     GROUP BY meter.id, policy.name, policy.full_source, policy.value_names

@@ -22,12 +22,13 @@ SELECT
     meter.checkpoint,
     greatest(period.starts_at, item.exists_from) AS terms_at,
     span.*
-FROM rating.periods AS period
+FROM rating.priced_periods AS period
 JOIN service_meters AS used USING (client_id, service_id)
 JOIN meters AS meter ON meter.id = used.meter_id
 JOIN catalog_items AS item ON item.id = meter.id
 CROSS JOIN LATERAL rating.price_spans(
-    used.client_id, used.service_id, period.city_id, period.has_agreements, period.starts_at, period.ends_at
+    used.client_id, used.service_id, period.city_id, period.has_agreements, period.starts_at, period.ends_at,
+    CASE WHEN period.is_steady THEN period.prices END
 ) AS span;
 
 -- The first local date whose midnight is not before the instant.
@@ -85,7 +86,7 @@ CROSS JOIN LATERAL (
     SELECT CASE span.meter_kind
         WHEN 'counter' THEN (
             SELECT sum(total)
-            FROM rating.sums(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at)
+            FROM rating.counts(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at)
         )
         ELSE rating.level_time(
             span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at,

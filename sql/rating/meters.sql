@@ -108,6 +108,23 @@ CROSS JOIN LATERAL (
 ) AS line
 WHERE total.numerator > 0;
 
+-- No row where the span has no record.
+CREATE FUNCTION rating.priced_records(span rating.meter_spans)
+RETURNS TABLE (records bigint, policy_name text, amount numeric, fault text)
+LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 1 AS $$
+BEGIN
+    RETURN QUERY
+    SELECT counted.count, policy.name, result.amount, result.fault
+    FROM (
+        SELECT count(*), array_agg(record) AS records, array_agg(at AT TIME ZONE span.time_zone) AS local_times
+        FROM store.of_meter(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at)
+        HAVING count(*) > 0
+    ) AS counted
+    LEFT JOIN LATERAL rating.policy(span.prices, span.meter_id, span.starts_at) AS policy ON true
+    CROSS JOIN LATERAL rating.run_policy(policy.function_name, policy.prices, counted.records, counted.local_times)
+        AS result;
+END $$;
+
 CREATE VIEW rating.recorded AS
 SELECT
     span.client_id,
@@ -123,16 +140,10 @@ SELECT
     rating.policy_price(sum(result.amount)) AS unit_price,
     format(
         '%s record%s by the policy %s%s',
-        sum(found.count), CASE WHEN sum(found.count) > 1 THEN 's' END,
-        string_agg(DISTINCT policy.name, ' and '), ': ' || min(result.fault)
+        sum(result.records), CASE WHEN sum(result.records) > 1 THEN 's' END,
+        string_agg(DISTINCT result.policy_name, ' and '), ': ' || min(result.fault)
     ) AS working
 FROM rating.meter_spans AS span
-CROSS JOIN LATERAL (
-    SELECT count(*), array_agg(record) AS records, array_agg(at AT TIME ZONE span.time_zone) AS local_times
-    FROM store.of_meter(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at)
-    HAVING count(*) > 0
-) AS found
-LEFT JOIN LATERAL rating.policy(span.prices, span.meter_id, span.starts_at) AS policy ON true
-CROSS JOIN LATERAL rating.run_policy(policy.function_name, policy.prices, found.records, found.local_times) AS result
+CROSS JOIN LATERAL rating.priced_records(span) AS result
 WHERE span.meter_kind = 'record'
 GROUP BY span.client_id, span.service_id, span.period_start, span.period_end, span.is_closed, span.meter_name;

@@ -4,7 +4,22 @@
 -- A plan's price covers both.
 
 CREATE VIEW rating.monthly_rates AS
-SELECT part.*, fee.*
+SELECT
+    part.*,
+    fee.*,
+    -- Here, and not among the fees, so that a sum looks up no names.
+    CASE fee.kind
+        WHEN 'storage' THEN format('Storage, %s GB on %s', capacity_gb, disk_type)
+        ELSE 'Regional fee, ' || (SELECT name FROM cities WHERE id = city_id)
+    END AS description,
+    CASE fee.kind
+        WHEN 'storage' THEN format(
+            '(%s %s + %s %s + %s GB × %s)',
+            tariff_monthly, (SELECT name FROM tariffs WHERE id = tariff_id), disk_monthly, disk_type,
+            capacity_gb, per_gb_month
+        )
+        ELSE regional_fee::text
+    END AS rate_working
 FROM rating.shares AS part
 CROSS JOIN LATERAL (
     SELECT
@@ -16,18 +31,9 @@ CROSS JOIN LATERAL (
     LIMIT 1
 ) AS price
 CROSS JOIN LATERAL (VALUES
-    (
-        'storage',
-        format('Storage, %s GB on %s', capacity_gb, disk_type),
-        tariff_monthly + disk_monthly + capacity_gb * per_gb_month,
-        format(
-            '(%s %s + %s %s + %s GB × %s)',
-            tariff_monthly, (SELECT name FROM tariffs WHERE id = tariff_id), disk_monthly, disk_type,
-            capacity_gb, per_gb_month
-        )
-    ),
-    ('regional_fee', 'Regional fee, ' || (SELECT name FROM cities WHERE id = city_id), regional_fee, regional_fee::text)
-) AS fee (kind, description, monthly_rate, rate_working)
+    ('storage', tariff_monthly + disk_monthly + capacity_gb * per_gb_month),
+    ('regional_fee', regional_fee)
+) AS fee (kind, monthly_rate)
 WHERE fee.monthly_rate > 0 AND part.plan_id IS NULL;
 
 CREATE VIEW rating.monthly_fees AS

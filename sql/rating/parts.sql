@@ -1,4 +1,4 @@
--- An active part, cut at each resize, with the share of the monthly fees that falls to each piece.
+-- An active part, cut at each resize. Each piece has the prices at its start, and a share of the monthly fees.
 --
 -- Share = days / days in the period. Each local date goes to the configuration in force at its end.
 -- With `prorate`, the days are the dates that the active part touches. Without it they are the whole
@@ -22,8 +22,16 @@ SELECT
     part.starts_at = period.starts_at AS is_first,
     part.ends_at = period.ends_at AS is_last,
     period.time_zone,
-    period.has_agreements
-FROM rating.periods AS period
+    period.has_agreements,
+    period.is_steady,
+    CASE
+        WHEN period.is_steady OR part.starts_at = period.starts_at THEN period.prices
+        ELSE rating.agreed_sheet(period.client_id, period.service_id, period.city_id, part.starts_at)
+    END AS prices,
+    storage.disk_type_id,
+    storage.tariff_id,
+    storage.capacity_gb
+FROM rating.priced_periods AS period
 CROSS JOIN LATERAL (
     SELECT
         id AS configuration_id,
@@ -33,23 +41,15 @@ CROSS JOIN LATERAL (
     FROM configurations
     WHERE (client_id, service_id) = (period.client_id, period.service_id) AND voided_at IS NULL
 ) AS part
-WHERE part.starts_at < part.ends_at;
-
--- With the prices at its start.
-CREATE VIEW rating.priced_parts AS
-SELECT part.*, prices, storage.disk_type_id, storage.tariff_id, storage.capacity_gb
-FROM rating.parts AS part
 LEFT JOIN storage_configurations AS storage USING (client_id, configuration_id)
-CROSS JOIN LATERAL rating.prices_for(
-    part.client_id, part.service_id, part.city_id, part.has_agreements, part.starts_at
-) AS prices;
+WHERE part.starts_at < part.ends_at;
 
 CREATE VIEW rating.shares AS
 SELECT
     part.*,
     least(dates.until, part.period_end) - greatest(dates.first, part.period_start) AS days,
     part.period_end - part.period_start AS period_days
-FROM rating.priced_parts AS part
+FROM rating.parts AS part
 CROSS JOIN LATERAL (
     SELECT rating.price(
         CASE WHEN part.is_first THEN part.prices ELSE rating.sheet('{1}', part.active_from) END,

@@ -68,3 +68,13 @@ CROSS JOIN LATERAL (
     LIMIT 1
 ) AS active
 WHERE active.starts_at < active.ends_at;
+
+-- With the prices at its start. They are steady where nothing can change them before its end.
+CREATE VIEW rating.priced_periods AS
+SELECT
+    period.*,
+    prices,
+    NOT has_agreements
+    AND NOT tstzrange(starts_at, ends_at, '()') && (SELECT * FROM rating.catalog_changes()) AS is_steady
+FROM rating.periods AS period
+CROSS JOIN LATERAL rating.prices_for(client_id, service_id, city_id, has_agreements, starts_at) AS prices;

@@ -91,47 +91,46 @@ BEGIN
     SELECT at FROM agreed, unnest(ARRAY[valid_from, valid_until]) AS at WHERE at > starts_at AND at < ends_at;
 END $$;
 
-CREATE FUNCTION rating.cut_spans(
-    of_client bigint, of_service bigint, of_city integer, since timestamptz, until timestamptz
-) RETURNS tstzrange[]
-LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
-BEGIN
-    RETURN ARRAY(
-        SELECT tstzrange(at, lead(at, 1, until) OVER (ORDER BY at))
-        FROM (
-            SELECT since AS at
-            UNION
-            SELECT valid_from FROM price_sheets WHERE price_list_id = 1 AND valid_from > since AND valid_from < until
-            UNION
-            SELECT valid_from FROM policy_versions WHERE valid_from > since AND valid_from < until
-            UNION
-            SELECT at FROM rating.list_changes(of_client, of_service, of_city, since, until) AS at
-            WHERE EXISTS (SELECT FROM price_list_versions)
-        ) AS cut
-    );
-END $$;
-
--- After this instant, the catalog's own prices and the policies do not change.
-CREATE FUNCTION rating.last_change() RETURNS timestamptz
-LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
-BEGIN
-    RETURN greatest(
-        (SELECT max(valid_from) FROM price_sheets WHERE price_list_id = 1),
-        (SELECT max(valid_from) FROM policy_versions)
-    );
-END $$;
-
 -- Cuts a service's time wherever a price, a policy or its lists change.
-CREATE FUNCTION rating.price_spans(
+CREATE FUNCTION rating.cut_spans(
     of_client bigint, of_service bigint, of_city integer, has_agreements boolean, since timestamptz, until timestamptz
 ) RETURNS TABLE (starts_at timestamptz, ends_at timestamptz, prices jsonb)
-LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT lower(span.during), upper(span.during), prices
+LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 1 AS $$
+BEGIN
+    RETURN QUERY
+    SELECT at, lead(at, 1, until) OVER (ORDER BY at), sheet
     FROM (
-        SELECT unnest(CASE
-            WHEN NOT has_agreements AND since >= (SELECT rating.last_change()) THEN ARRAY[tstzrange(since, until)]
-            ELSE rating.cut_spans(of_client, of_service, of_city, since, until)
-        END) AS during
-    ) AS span
-    CROSS JOIN LATERAL rating.prices_for(of_client, of_service, of_city, has_agreements, lower(span.during)) AS prices
+        SELECT since AS at
+        UNION
+        SELECT valid_from FROM price_sheets WHERE price_list_id = 1 AND valid_from > since AND valid_from < until
+        UNION
+        SELECT valid_from FROM policy_versions WHERE valid_from > since AND valid_from < until
+        UNION
+        SELECT at FROM rating.list_changes(of_client, of_service, of_city, since, until) AS at
+        WHERE EXISTS (SELECT FROM price_list_versions)
+    ) AS cut
+    CROSS JOIN LATERAL rating.prices_for(of_client, of_service, of_city, has_agreements, at) AS sheet;
+END $$;
+
+-- The instants at which the catalog's own prices or a policy change.
+CREATE FUNCTION rating.catalog_changes() RETURNS SETOF tstzmultirange
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT coalesce(range_agg(tstzrange(at, at, '[]')), '{}')
+    FROM (
+        SELECT valid_from FROM price_sheets WHERE price_list_id = 1
+        UNION ALL
+        SELECT valid_from FROM policy_versions
+    ) AS change (at)
+$$;
+
+-- The same as `cut_spans`, but quicker where `steady_prices` are known to hold throughout.
+CREATE FUNCTION rating.price_spans(
+    of_client bigint, of_service bigint, of_city integer, has_agreements boolean, since timestamptz, until timestamptz,
+    steady_prices jsonb
+) RETURNS TABLE (starts_at timestamptz, ends_at timestamptz, prices jsonb)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT since, until, steady_prices WHERE steady_prices IS NOT NULL
+    UNION ALL
+    SELECT * FROM rating.cut_spans(of_client, of_service, of_city, has_agreements, since, until)
+    WHERE steady_prices IS NULL
 $$;

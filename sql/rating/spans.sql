@@ -18,6 +18,7 @@ SELECT
     rating.section_item(part.service_kind) AS kind_item
 FROM rating.parts AS part
 CROSS JOIN LATERAL rating.price_spans(
-    part.client_id, part.service_id, part.city_id, part.has_agreements, part.starts_at, part.ends_at
+    part.client_id, part.service_id, part.city_id, part.has_agreements, part.starts_at, part.ends_at,
+    CASE WHEN part.is_steady THEN part.prices END
 ) AS span
 WHERE part.service_kind IN ('vps', 'app') AND part.plan_id IS NULL;

@@ -1,5 +1,6 @@
 -- The sum of a counter's events, or of transfers, in a range: whole months from `monthly_sums`, other days from
 -- `daily_sums`, less the events of the first and last day that lie outside it, plus those that are not summed yet.
+-- Read `sums` and `unsummed_from` in one statement, or an event that is summed meanwhile would count twice or never.
 
 -- A transfer's meter is 0.
 CREATE FUNCTION rating.counted_events(
@@ -53,11 +54,24 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     WHERE (client_id, service_id, meter_id) = (of_client, of_service, meter)
         AND month BETWEEN since::date - 33 AND until::date + 2
         AND last_at >= since AND first_at < until
+$$;
+
+-- Where the events that `rating.sums` lacks begin.
+CREATE FUNCTION rating.unsummed_from(of_client bigint, since timestamptz) RETURNS SETOF timestamptz
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT greatest(since, summed_until) FROM buckets WHERE id = bucket_of(of_client) LIMIT 1
+$$;
+
+-- A counter's values, as sums where there are any. `rating.traffic` is the same for transfers.
+CREATE FUNCTION rating.counts(of_client bigint, of_service bigint, meter integer, since timestamptz, until timestamptz)
+RETURNS TABLE (total numeric)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT total FROM rating.sums(of_client, of_service, meter, since, until)
     UNION ALL
-    SELECT action, value
-    FROM (SELECT summed_until FROM buckets WHERE id = bucket_of(of_client) LIMIT 1) AS bucket
+    SELECT value
+    FROM rating.unsummed_from(of_client, since) AS unsummed_from
     CROSS JOIN LATERAL (
-        SELECT * FROM rating.counted_events(of_client, of_service, meter, greatest(since, summed_until), until)
+        SELECT value FROM store.of_meter(of_client, of_service, meter, unsummed_from, until)
         OFFSET 0 -- Keeps this a look-up by time.
     ) AS event
 $$;

@@ -12,6 +12,13 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     FROM (
         SELECT * FROM rating.sums(of_client, of_service, 0, starts_at, ends_at)
         UNION ALL
+        SELECT event.*
+        FROM rating.unsummed_from(of_client, starts_at) AS unsummed_from
+        CROSS JOIN LATERAL (
+            SELECT action, value FROM store.transfers(of_client, of_service, unsummed_from, ends_at)
+            OFFSET 0 -- Keeps this a look-up by time.
+        ) AS event
+        UNION ALL
         SELECT direction, bytes FROM transfers
         WHERE (client_id, service_id) = (of_client, of_service) AND at >= starts_at AND at < ends_at
             AND voided_at IS NULL
@@ -44,7 +51,7 @@ FROM (
             rating.price(prices, disk_type_id, 'per_gb_written') AS per_gb_written,
             rating.price(prices, tariff_id, 'included_tb') * 1000 AS included_gb,
             rating.price(prices, tariff_id, 'per_extra_gb') AS per_extra_gb
-        FROM rating.priced_parts
+        FROM rating.parts
         WHERE service_kind <> 'metered'
     ) AS part
     CROSS JOIN LATERAL rating.traffic(part.client_id, part.service_id, part.starts_at, part.ends_at) AS traffic

@@ -38,6 +38,29 @@ fn closed_periods_keep_their_prices() {
 }
 
 #[test]
+fn a_price_counts_from_its_instant_on_a_periods_edge_or_just_inside() {
+    let tarifa = Tarifa::new();
+    for (instant, price) in
+        [("03-01T00:00", "0.02"), ("04-01T00:00", "0.04"), ("04-30T23:00", "1"), ("07-01T00:00", "9")]
+    {
+        tarifa.apply(&format!("effective_from: 2026-{instant}:00Z\nvps: {{per_vcpu_hour: {price}}}"));
+    }
+    tarifa.add_vps("vm", "2026-02-01");
+    tarifa.add_session("vm", "2026-02-28 23:00", "2026-05-01 02:00");
+    tarifa.close("2026-06-01");
+    // April is 719 h at 0.04 and its last at 1.
+    assert_eq!(
+        tarifa.billed(),
+        [
+            "2026-02-01 compute 0.01",
+            "2026-03-01 compute 14.88",
+            "2026-04-01 compute 29.76",
+            "2026-05-01 compute 2.00"
+        ]
+    );
+}
+
+#[test]
 fn a_restated_price_holds_against_an_earlier_change_made_later() {
     let tarifa = Tarifa::new();
     tarifa.apply("effective_from: 2026-05-01\ndisk_types: {ssd: {per_gb_month: 1}}");
