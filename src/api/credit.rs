@@ -44,8 +44,8 @@ struct NewHold {
 )]
 pub fn get_balance(call: &mut Call<'_>) -> Result {
     let wants_forecast = call.asked.flag("forecast")?;
-    let client_id = call.client_id()?;
-    let position = credit::position(call.db, client_id, call.now)?;
+    let found = credit::position_by_email(call.db, call.asked.named(), call.key.owner_id, call.now);
+    let (client_id, position) = call.owned(found, |(client_id, _)| *client_id)?;
     let lasts_until =
         wants_forecast.then(|| credit::lasts_until(call.db, client_id, call.now)).transpose()?;
     Answer::json(&Credit { position, lasts_until })

@@ -43,14 +43,19 @@ pub struct Client {
 
 const CLIENT_COLUMNS: (clients::id, users::email, clients::name) = (clients::id, users::email, clients::name);
 
+#[diesel::dsl::auto_type(no_type_alias)]
+pub fn has_email<'a>(email: &'a str) -> _ {
+    let wanted: &'a str = email.trim();
+    folded(users::email).eq(folded(wanted))
+}
+
+pub fn unknown(email: &str) -> Error {
+    Error::NotFound(format!("no client has the email {email:?}"))
+}
+
 pub fn find(connection: &mut PgConnection, email: &str) -> Result<Client> {
-    clients::table
-        .inner_join(users::table)
-        .filter(folded(users::email).eq(folded(email.trim())))
-        .select(CLIENT_COLUMNS)
-        .first(connection)
-        .optional()?
-        .ok_or_else(|| Error::NotFound(format!("no client has the email {email:?}")))
+    let client = clients::table.inner_join(users::table).filter(has_email(email)).select(CLIENT_COLUMNS);
+    client.first(connection).optional()?.ok_or_else(|| unknown(email))
 }
 
 pub fn get(connection: &mut PgConnection, client_id: i64) -> Result<Client> {

@@ -9,7 +9,9 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::clients::{has_email, unknown};
 use crate::clock::Instant;
+use crate::db::schema::{clients, users};
 use crate::db::{self, IdRow, Void};
 use crate::error::{Error, Result};
 
@@ -30,6 +32,7 @@ pub struct Position {
 
 type PositionRecord =
     Record<(Numeric, Nullable<Numeric>, Nullable<Numeric>, Numeric, Nullable<Numeric>, Bool)>;
+type PositionRow = (Decimal, Option<Decimal>, Option<Decimal>, Decimal, Option<Decimal>, bool);
 
 define_sql_function! {
     #[sql_name = "credit.position"]
@@ -68,18 +71,38 @@ impl Position {
     }
 }
 
+fn if_known(
+    (balance, credit_limit, unbilled, holds, available, is_limited): PositionRow,
+) -> Option<Position> {
+    Some(Position { balance, credit_limit, unbilled: unbilled?, holds, available: available?, is_limited })
+}
+
+fn not_known() -> Error {
+    let cause = "the client's credit is not known: a line of their running bill has no price, or no VAT rate";
+    Error::Refused(cause.into())
+}
+
 /// None while a line cannot be priced or a VAT rate is missing.
 pub fn find(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Option<Position>> {
-    let (balance, credit_limit, unbilled, holds, available, is_limited): (_, _, Option<_>, _, Option<_>, _) =
-        diesel::select(position_at(client_id, now)).get_result(connection)?;
-    let known =
-        |(unbilled, available)| Position { balance, credit_limit, unbilled, holds, available, is_limited };
-    Ok(unbilled.zip(available).map(known))
+    Ok(if_known(diesel::select(position_at(client_id, now)).get_result(connection)?))
 }
 
 pub fn position(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Position> {
-    let cause = "the client's credit is not known: a line of their running bill has no price, or no VAT rate";
-    find(connection, client_id, now)?.ok_or_else(|| Error::Refused(cause.into()))
+    find(connection, client_id, now)?.ok_or_else(not_known)
+}
+
+/// With the client's id, in one round trip, since the platform waits for it. Any client but `only_id` is unknown.
+pub fn position_by_email(
+    connection: &mut PgConnection,
+    email: &str,
+    only_id: Option<i64>,
+    now: Instant,
+) -> Result<(i64, Position)> {
+    let is_allowed = clients::id.nullable().eq(only_id).or(only_id.is_none().into_sql::<Bool>());
+    let client = clients::table.inner_join(users::table).filter(has_email(email)).filter(is_allowed);
+    let found = client.select((clients::id, position_at(clients::id, now))).get_result(connection);
+    let (client_id, row) = found.optional()?.ok_or_else(|| unknown(email))?;
+    Ok((client_id, if_known(row).ok_or_else(not_known)?))
 }
 
 /// None where it lasts over 90 days.

@@ -95,6 +95,22 @@ fn the_figure_has_a_running_session_vat_and_a_correction_and_no_close_moves_it()
 }
 
 #[test]
+fn the_figure_is_found_by_any_spelling_of_the_email_and_refused_where_it_is_not_known() {
+    let tarifa = prepaid(crate::vat::taxed("{PT: 23}"), "5.00");
+    tarifa.import("clients", "email,name,country\nfrench@example.com,French,FR");
+    tarifa.add_storage("disk", "french@example.com", "2026-11-01", "100");
+    let site = Site::start(tarifa.command("serve"));
+    let api = tarifa.api(&site, "--scope read");
+    assert_eq!(api.get("/clients/Ana@EXAMPLE.com/balance").json(200)["available"], "5.00");
+    api.get("/clients/nobody@example.com/balance").assert_problem(404, "no client has the email");
+    api.get("/clients/french@example.com/balance").assert_problem(422, "no VAT rate");
+
+    let own = tarifa.api(&site, &format!("--client {ANA}"));
+    let unknown = own.get("/clients/nobody@example.com/balance").json(404);
+    assert_eq!(own.get("/clients/french@example.com/balance").json(404), unknown);
+}
+
+#[test]
 fn an_acknowledged_event_is_in_the_next_answer() {
     let tarifa = prepaid(Tarifa::metering(UPLOAD), "50.00");
     let site = Site::start(tarifa.command("serve"));
