@@ -12,12 +12,12 @@ pub mod throttle;
 
 use diesel::prelude::*;
 
-use crate::db::folded;
+use crate::clients::has_email;
 use crate::db::schema::users;
 use crate::error::Result;
 
 pub fn user_id(connection: &mut PgConnection, email: &str) -> Result<Option<i64>> {
-    let user = users::table.filter(folded(users::email).eq(folded(email.trim())));
+    let user = users::table.filter(has_email(email));
     Ok(user.select(users::id).first(connection).optional()?)
 }
 

@@ -6,7 +6,7 @@ use argon2::password_hash::{self, PasswordHasher, PasswordVerifier};
 use diesel::prelude::*;
 use validator::{Validate, ValidationError};
 
-use crate::db::folded;
+use crate::clients::has_email;
 use crate::db::schema::{sign_ins, users};
 use crate::error::{Error, Result};
 
@@ -81,7 +81,7 @@ fn checked_hash(password: &str) -> Result<String> {
 pub fn set(connection: &mut PgConnection, email: &str, password: &str) -> Result<()> {
     let password_hash = checked_hash(password)?;
     connection.transaction(|connection| {
-        let user_id: i64 = diesel::update(users::table.filter(folded(users::email).eq(folded(email.trim()))))
+        let user_id: i64 = diesel::update(users::table.filter(has_email(email)))
             .set(users::password_hash.eq(password_hash))
             .returning(users::id)
             .get_result(connection)

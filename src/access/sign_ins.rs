@@ -4,8 +4,8 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::{passwords, second_factor};
+use crate::clients::has_email;
 use crate::clock::Instant;
-use crate::db::folded;
 use crate::db::schema::{clients, sign_ins, staff, users};
 use crate::error::Result;
 use crate::secret;
@@ -30,7 +30,7 @@ pub fn authenticate(
     now: Instant,
 ) -> Result<Option<i64>> {
     let user: Option<(i64, Option<String>)> = users::table
-        .filter(folded(users::email).eq(folded(email.trim())))
+        .filter(has_email(email))
         .select((users::id, users::password_hash))
         .first(connection)
         .optional()?;
