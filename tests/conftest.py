@@ -3,16 +3,19 @@
 import csv
 import io
 import os
+import random
 import socket
 import subprocess
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
 
 CASE = Path(__file__).parent / "cases" / "formulas"
+# Below those that the kernel lends to any socket. Shuffled, so that two runs at once seldom try the same.
+UNUSED_PORTS = iter(random.sample(range(10_000, 32_768), 1_000))
 
 
 class Tarifa:
@@ -44,8 +47,12 @@ class Tarifa:
 
 
 def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
+    """Never the same one twice, so it stays free until its server binds it, and while that server is down."""
+    for port in UNUSED_PORTS:
+        with suppress(OSError), socket.socket() as probe:
+            probe.bind(("", port))
+            return port
+    raise AssertionError("no port is free")
 
 
 def is_listening(port: int) -> bool:

@@ -4,7 +4,7 @@ import os
 import signal
 import subprocess
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pika
@@ -17,7 +17,7 @@ SERVER = "/usr/lib/rabbitmq/bin/rabbitmq-server"
 
 class Rabbit:
     def __init__(self, folder: Path) -> None:
-        self.port = free_port()
+        self.folder, self.port = folder, free_port()
         self.url = f"amqp://guest:guest@127.0.0.1:{self.port}/%2f"
         folder.mkdir()
         (folder / "rabbitmq.conf").write_text(f"listeners.tcp.1 = 127.0.0.1:{self.port}\n")
@@ -37,16 +37,22 @@ class Rabbit:
         }
         # Started here, or the broker would start one that outlives the test.
         self.names = subprocess.Popen(["epmd"], env=self.environment)
-        self.start()
+        try:
+            self.start()
+        except AssertionError:
+            self.close()
+            raise
 
     def start(self) -> None:
         self.server = subprocess.Popen(
-            [SERVER], env=self.environment, stdout=subprocess.DEVNULL, start_new_session=True
+            [SERVER], env=self.environment, cwd=self.folder, stdout=subprocess.DEVNULL, start_new_session=True
         )
-        eventually(lambda: is_listening(self.port))
+        eventually(lambda: is_listening(self.port) or self.server.poll() is not None)
+        assert self.server.poll() is None, "the broker ended as it started; its stderr says why"
 
     def kill(self) -> None:
-        os.killpg(self.server.pid, signal.SIGKILL)
+        with suppress(ProcessLookupError):
+            os.killpg(self.server.pid, signal.SIGKILL)
         self.server.wait()
         eventually(lambda: not is_listening(self.port))
 
