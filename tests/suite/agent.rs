@@ -32,20 +32,22 @@ fn it_meters_a_machine_into_an_invoice_through_an_outage_and_a_restart() {
         &format!("ref,client,kind,city,started_at\nbox,{ANA},metered,Porto,{started_at}"),
     );
     let site = Site::start(tarifa.command("serve"));
-    let port = site.address.rsplit(':').next().unwrap().to_owned();
 
     let (spool, file) = (tarifa.data_dir.path().join("spool"), tarifa.data_dir.path().join("agent.yaml"));
-    let settings = json!({
-        "server": site.address,
-        "key": tarifa.run("keys create box --service box"),
-        "spool": spool,
-        "sample_seconds": 1,
-        "report_seconds": 1,
-        "probes": {"jobs": {"command": ["echo", "2"], "kind": "sum"}},
-    });
-    fs::write(&file, settings.to_string()).unwrap();
+    let key = tarifa.run("keys create box --service box");
     let command = format!("agent --config '{}'", file.display());
-    let run_agent = || Agent(start(tarifa.command(&command).env_remove("DATABASE_URL")));
+    let run_agent = |site: &Site| {
+        let settings = json!({
+            "server": site.address,
+            "key": key,
+            "spool": spool,
+            "sample_seconds": 1,
+            "report_seconds": 1,
+            "probes": {"jobs": {"command": ["echo", "2"], "kind": "sum"}},
+        });
+        fs::write(&file, settings.to_string()).unwrap();
+        Agent(start(tarifa.command(&command).env_remove("DATABASE_URL")))
+    };
     let unsent = || {
         let state: Value = serde_json::from_slice(&fs::read(spool.join("state.json")).unwrap()).unwrap();
         let times = state["unsent"]
@@ -57,14 +59,16 @@ fn it_meters_a_machine_into_an_invoice_through_an_outage_and_a_restart() {
     };
     let received = || tarifa.rows("SELECT id FROM reports.events");
 
-    let agent = run_agent();
+    let agent = run_agent(&site);
     eventually(|| !received().is_empty());
     tarifa.refuses(&command, "", "another agent");
     drop(site);
     eventually(|| unsent().len() >= 3);
     drop(agent);
     let spooled = unsent();
-    let (agent, _site) = (run_agent(), Site::start_on(tarifa.command("serve"), &port));
+    // On a new port, since another test may have been given the old one.
+    let site = Site::start(tarifa.command("serve"));
+    let agent = run_agent(&site);
     eventually(|| spooled.iter().all(|id| received().contains(id)));
     drop(agent);
 

@@ -29,13 +29,9 @@ pub struct Page {
 }
 
 impl Site {
-    pub fn start(command: Command) -> Self {
-        Self::start_on(command, "0")
-    }
-
-    pub fn start_on(mut command: Command, port: &str) -> Self {
+    pub fn start(mut command: Command) -> Self {
         let log = NamedTempFile::new().unwrap();
-        let command = command.args(["--port", port]).stdout(Stdio::piped()).stderr(log.reopen().unwrap());
+        let command = command.args(["--port", "0"]).stdout(Stdio::piped()).stderr(log.reopen().unwrap());
         let mut server = command.spawn().unwrap();
         let mut announcement = String::new();
         BufReader::new(server.stdout.as_mut().unwrap()).read_line(&mut announcement).unwrap();
