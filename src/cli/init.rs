@@ -23,8 +23,8 @@ const NONE: &str = "none";
 const NEXT_STEPS: &str = "
 Tarifa is set up. Next:
   tarifa serve                             then sign in, and add clients and services
-  tarifa catalog export > catalog.yaml     to edit the prices, and `tarifa catalog apply` it
-The catalog has the system `linux`, the disk `ssd` and the tariff `standard`. It has no VAT rate for other countries.";
+  tarifa catalog export > catalog.yaml     to edit the prices, and `tarifa catalog apply` it";
+const ABOUT_STARTER_CATALOG: &str = "The catalog has the system `linux`, the disk `ssd` and the tariff `standard`. It has no VAT rate for other countries.";
 
 /// Set up a new installation: the seller, a starter catalog and the first admin
 ///
@@ -35,7 +35,7 @@ pub struct Init;
 
 impl Init {
     pub fn run(self, context: &Context) -> Result<()> {
-        context.with_database(|connection| {
+        let made_catalog = context.with_database(|connection| {
             let (has_catalog, has_admin) =
                 (installation::find(connection)?.is_some(), staff::has_admin(connection)?);
             if has_catalog && has_admin {
@@ -48,9 +48,13 @@ impl Init {
                 file.map(|file| pricing::apply_catalog(connection, &file, false, context.now()))
                     .transpose()?;
                 admin.map_or(Ok(()), |(email, password)| staff::add(connection, &email, "admin", &password))
-            })
+            })?;
+            Ok(!has_catalog)
         })?;
         eprintln!("{NEXT_STEPS}");
+        if made_catalog {
+            eprintln!("{ABOUT_STARTER_CATALOG}");
+        }
         if let Some(file) = &context.config.settings.file {
             write_settings_if_missing(file)?;
             eprintln!("Before real clients use it, fill in {}.", file.display());

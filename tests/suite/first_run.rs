@@ -19,6 +19,7 @@ fn init_leads_from_an_empty_database_to_an_admin_who_can_bill() {
         assert!(said.contains(complaint), "{complaint}: {said}");
     }
     assert!(!said.contains(PASSWORD) && !said.contains("column"), "{said}");
+    assert!(said.contains("the tariff `standard`"), "{said}");
 
     tarifa.import("clients", "email,name,country\nana@example.com,Ana,NO");
     let header = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb,vcpus,ram_gb,os";
@@ -47,7 +48,10 @@ fn init_stores_nothing_if_it_is_broken_off_and_asks_only_for_what_is_missing() {
     assert_eq!(tarifa.rows("SELECT count(*) FROM installation"), ["0"]);
 
     let tarifa = Tarifa::new();
-    succeeded(tarifa.attempt("init", format!("admin@example.com\n{PASSWORD}\n")));
+    let output = tarifa.attempt("init", format!("admin@example.com\n{PASSWORD}\n"));
+    let said = text(&output.stderr);
+    succeeded(output);
+    assert!(!said.contains("the tariff `standard`"), "{said}");
     assert_eq!(tarifa.rows("SELECT role FROM staff"), ["admin"]);
 }
 
