@@ -87,15 +87,14 @@ CREATE TABLE invoice_lines (
     vat_category text NOT NULL
         CONSTRAINT vat_category_is_known CHECK (vat_category IN ('S', 'Z', 'AE', 'O')),
     vat_percent numeric NOT NULL,
-    vat_country text NOT NULL REFERENCES countries,
+    vat_country text NOT NULL,
     PRIMARY KEY (client_id, invoice, position),
-    FOREIGN KEY (client_id, invoice) REFERENCES invoices,
     CONSTRAINT correction_names_own_invoice FOREIGN KEY (client_id, corrects) REFERENCES invoices,
-    CONSTRAINT line_is_for_own_service FOREIGN KEY (client_id, service_id) REFERENCES services,
     CONSTRAINT line_has_one_owner CHECK (num_nonnulls(service_id, agreement_id) <= 1),
     CONSTRAINT line_period_has_length CHECK (period_end > period_start),
     CONSTRAINT only_standard_vat_has_a_rate CHECK ((vat_category = 'S') = (vat_percent > 0))
 );
+COMMENT ON TABLE invoice_lines IS 'Triggers check the invoice, service and country: foreign keys would slow a close.';
 COMMENT ON COLUMN invoice_lines.corrects IS 'The invoice that first billed the period, where there was one.';
 CREATE INDEX invoice_lines_by_period ON invoice_lines (client_id, period_end, service_id);
 CREATE INDEX invoice_lines_by_corrected ON invoice_lines (client_id, corrects) WHERE corrects IS NOT NULL;
@@ -114,28 +113,28 @@ CREATE TABLE invoice_taxes (
 COMMENT ON TABLE invoice_taxes IS 'An invoice''s VAT, once per category and rate.';
 CALL make_append_only('invoice_taxes');
 
--- One statement must write a whole document. So a line added later is refused too.
+-- One statement must write a whole document. So a line added later, or with no invoice, is refused too.
 CREATE FUNCTION check_invoices_add_up() RETURNS trigger
 LANGUAGE plpgsql AS $$
 DECLARE
     faulty text;
 BEGIN
     EXECUTE format($query$
-        SELECT invoice.number
+        SELECT touched.number
         FROM (SELECT DISTINCT client_id, %I AS number FROM changed) AS touched
-        JOIN invoices AS invoice USING (client_id, number)
+        LEFT JOIN invoices AS invoice USING (client_id, number)
         CROSS JOIN LATERAL (
             SELECT
                 count(*) AS line_count,
                 sum(amount) AS subtotal,
                 count(DISTINCT (vat_category, vat_percent)) AS rate_count
             FROM invoice_lines AS line
-            WHERE (line.client_id, line.invoice) = (invoice.client_id, invoice.number)
+            WHERE (line.client_id, line.invoice) = (touched.client_id, touched.number)
         ) AS lines
         CROSS JOIN LATERAL (
             SELECT count(*) AS rate_count, sum(base) AS subtotal, sum(tax) AS tax
             FROM invoice_taxes AS rate
-            WHERE (rate.client_id, rate.invoice) = (invoice.client_id, invoice.number)
+            WHERE (rate.client_id, rate.invoice) = (touched.client_id, touched.number)
         ) AS taxes
         WHERE (lines.line_count, lines.subtotal, taxes.subtotal, taxes.tax, taxes.rate_count)
             IS DISTINCT FROM (invoice.line_count, invoice.subtotal, invoice.subtotal, invoice.tax, lines.rate_count)
@@ -156,6 +155,28 @@ REFERENCING NEW TABLE AS changed EXECUTE FUNCTION check_invoices_add_up('invoice
 
 CREATE TRIGGER invoice_adds_up AFTER INSERT ON invoice_taxes
 REFERENCING NEW TABLE AS changed EXECUTE FUNCTION check_invoices_add_up('invoice');
+
+-- Services and countries stay for good, so finding one is enough, with no lock on it.
+-- Without the setting, a plan made while there are few services would go on reading all of them.
+CREATE FUNCTION check_lines() RETURNS trigger
+LANGUAGE plpgsql SET enable_seqscan = off AS $$
+BEGIN
+    IF EXISTS (
+        SELECT FROM (SELECT DISTINCT client_id, service_id FROM changed WHERE service_id IS NOT NULL) AS line
+        WHERE NOT EXISTS (SELECT FROM services WHERE (client_id, id) = (line.client_id, line.service_id) OFFSET 0)
+    ) THEN
+        PERFORM refuse(TG_NAME, 'a line''s service must belong to the invoice''s client');
+    ELSIF EXISTS (SELECT vat_country FROM changed EXCEPT SELECT code FROM countries) THEN
+        PERFORM refuse('vat_country_is_known', 'a line''s VAT country is unknown');
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER line_is_for_own_service AFTER INSERT ON invoice_lines
+REFERENCING NEW TABLE AS changed EXECUTE FUNCTION check_lines();
+
+CREATE TRIGGER countries_stay_on_record BEFORE UPDATE OF code OR DELETE OR TRUNCATE ON countries
+EXECUTE FUNCTION refuse_change();
 
 CREATE TABLE waiting_invoices (
     client_id bigint PRIMARY KEY REFERENCES clients,

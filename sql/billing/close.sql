@@ -19,14 +19,13 @@ OR EXISTS (SELECT 1 FROM late_marks WHERE client_id = of_client)
 OR EXISTS (SELECT 1 FROM billing.plan_drafts(ARRAY[of_client]));
 
 -- The clients with something to close, and the document that takes their corrections.
-CREATE FUNCTION billing.due_clients(client_ids bigint[], until date, plan_drafts billing.draft_line[])
-RETURNS TABLE (client_id bigint, corrections_end date)
+CREATE FUNCTION billing.due_clients(
+    client_ids bigint[], until date, due_periods billing_progress[], plan_drafts billing.draft_line[]
+) RETURNS TABLE (client_id bigint, corrections_end date)
 LANGUAGE sql STABLE AS $$
     SELECT client_id, coalesce(min(period_end), until)
     FROM (
-        SELECT client_id, period_end
-        FROM rating.periods
-        WHERE client_id = ANY (client_ids) AND NOT is_closed AND period_end <= until
+        SELECT client_id, closed_until AS period_end FROM unnest(due_periods)
 
         UNION ALL
 
@@ -109,6 +108,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     client_ids bigint[];
     corrections_ends date[];
+    due_periods billing_progress[];
     drafts billing.draft_line[];
     waiting bigint[];
 BEGIN
@@ -119,10 +119,15 @@ BEGIN
     client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket AND id = coalesce(only_client, id));
     DELETE FROM waiting_invoices AS earlier WHERE earlier.client_id = ANY (client_ids) AND earlier.until <= until;
 
+    due_periods := ARRAY(
+        SELECT ROW(client_id, service_id, period_end)::billing_progress
+        FROM rating.periods
+        WHERE client_id = ANY (client_ids) AND NOT is_closed AND period_end <= until
+    );
     drafts := ARRAY(SELECT billing.plan_drafts(client_ids));
     SELECT array_agg(due.client_id), array_agg(due.corrections_end)
     INTO client_ids, corrections_ends
-    FROM billing.due_clients(client_ids, until, drafts) AS due;
+    FROM billing.due_clients(client_ids, until, due_periods, drafts) AS due;
     IF client_ids IS NULL THEN
         RETURN;
     END IF;
@@ -156,9 +161,9 @@ BEGIN
     FROM billing.issue_with_plans(client_ids, drafts, issued_at);
 
     INSERT INTO billing_progress (client_id, service_id, closed_until)
-    SELECT client_id, service_id, max(period_end)
-    FROM rating.periods
-    WHERE client_id = ANY (client_ids) AND NOT is_closed AND period_end <= until
+    SELECT client_id, service_id, max(closed_until)
+    FROM unnest(due_periods)
+    WHERE client_id <> ALL (waiting)
     GROUP BY client_id, service_id
     ON CONFLICT (client_id, service_id) DO UPDATE SET closed_until = excluded.closed_until;
 

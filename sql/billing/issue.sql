@@ -20,7 +20,7 @@ BEGIN
     GROUP BY corrects;
 END $$;
 
--- The setting makes the check of each line's country use its index.
+-- The setting makes the check of each invoice's countries use their index.
 CREATE FUNCTION billing.issue(drafts billing.draft_line[], issued_at timestamptz) RETURNS SETOF invoices
 LANGUAGE plpgsql SET random_page_cost = 1 AS $$
 DECLARE

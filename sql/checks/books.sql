@@ -13,7 +13,7 @@ HAVING count(invoice.number) <> last_counter - series.first_counter + 1 OR max(c
 CREATE VIEW checks.documents_add_up AS
 SELECT format('%s is not the sum of its lines and taxes', number) AS fault
 FROM invoices AS invoice
-LEFT JOIN (
+FULL JOIN (
     SELECT client_id, invoice AS number, count(*) AS line_count, sum(amount) AS subtotal
     FROM invoice_lines
     GROUP BY client_id, invoice

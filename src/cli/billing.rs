@@ -28,8 +28,8 @@ pub struct Close {
 impl Close {
     pub fn run(self, context: &Context) -> Result<()> {
         let close = close::Close { is_dry_run: self.dry_run, ..close::Close::until(self.until) };
-        let outcomes = context.with_database_in_steps(|connection| {
-            close.run(connection, context.now(), &progress_bar("closing"))
+        let outcomes = context.with_database_in_steps(|connection, address| {
+            close.run_sharing_work(connection, address, context.now(), &progress_bar("closing"))
         })?;
         if outcomes.is_empty() && self.until.succ_opt().is_some_and(|next| next.day() == 1) {
             eprintln!("A month ends on the 1st of the next, so this one is not included.");
@@ -46,7 +46,7 @@ pub struct Approve {
 
 impl Approve {
     pub fn run(self, context: &Context) -> Result<()> {
-        let outcomes = context.with_database_in_steps(|connection| {
+        let outcomes = context.with_database_in_steps(|connection, _| {
             let client = clients::find(connection, &self.email)?;
             close::release(connection, client.id)?.run(connection, context.now(), &progress_bar("closing"))
         })?;

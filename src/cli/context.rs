@@ -12,7 +12,7 @@ use rust_decimal::Decimal;
 use crate::access::audit;
 use crate::clock::Instant;
 use crate::config::{Config, Target};
-use crate::db::{local_time, replica};
+use crate::db::{Address, local_time, replica};
 use crate::error::{During, Result, refuse};
 use crate::moment::Moment;
 use crate::standalone::unless_unread;
@@ -50,10 +50,13 @@ impl Context {
     }
 
     /// For work that commits as it goes, and so may have changed something though it fails.
-    pub fn with_database_in_steps<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
-        let (_database, mut connection) = self.config.open_database(self.target)?;
+    pub fn with_database_in_steps<T>(
+        &self,
+        work: impl FnOnce(&mut PgConnection, &Address) -> Result<T>,
+    ) -> Result<T> {
+        let (database, mut connection) = self.config.open_database(self.target)?;
         self.audit_command(&mut connection)?;
-        work(&mut connection)
+        work(&mut connection, &database.address)
     }
 
     fn audit_command(&self, connection: &mut PgConnection) -> Result<()> {

@@ -52,7 +52,7 @@ pub enum Payment {
 impl Payment {
     pub fn run(self, context: &Context) -> Result<()> {
         let now = context.now();
-        let done = context.with_database_in_steps(|connection| match self {
+        let done = context.with_database_in_steps(|connection, _| match self {
             Self::Match { reference, payer } => {
                 assign(connection, &reference, &payer, now).map(|()| "Matched.".into())
             }

@@ -1,5 +1,7 @@
 //! Closing: issues the invoices that are due, one bucket of clients to a transaction.
 
+use std::{panic, thread};
+
 use chrono::NaiveDate;
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
@@ -10,10 +12,13 @@ use rust_decimal::Decimal;
 use crate::catalog::{installation, windows};
 use crate::clock::Instant;
 use crate::credit;
-use crate::db::schema::{buckets, waiting_invoices};
-use crate::db::{self, local_time};
+use crate::db::schema::{buckets, clients, waiting_invoices};
+use crate::db::{self, Address, local_time};
 use crate::error::{Error, Result, refuse};
 use crate::usage::held;
+
+/// With fewer, a close is quick, and one connection numbers its invoices in an order that can be repeated.
+const MANY_CLIENTS: i64 = 1000;
 
 #[derive(Clone, Copy)]
 pub struct Close {
@@ -62,6 +67,41 @@ impl Close {
         now: Instant,
         progress: &ProgressBar,
     ) -> Result<Vec<Outcome>> {
+        let buckets = self.prepare(connection, now, progress)?;
+        self.close_buckets(connection, buckets.iter(), now, progress)
+    }
+
+    /// With many clients, a second connection rates one bucket while the first issues another's invoices.
+    pub fn run_sharing_work(
+        self,
+        connection: &mut PgConnection,
+        address: &Address,
+        now: Instant,
+        progress: &ProgressBar,
+    ) -> Result<Vec<Outcome>> {
+        let Some(mut second) = second_connection(connection, address)? else {
+            return self.run(connection, now, progress);
+        };
+        let buckets = self.prepare(connection, now, progress)?;
+        // Last to first. Intake locks them first to last, and would otherwise trail the two until the end.
+        let every_other = |skipped| buckets.iter().rev().skip(skipped).step_by(2);
+        let (own, other) = thread::scope(|scope| {
+            let other = scope.spawn(|| self.close_buckets(&mut second, every_other(1), now, progress));
+            let own = self.close_buckets(connection, every_other(0), now, progress);
+            (own, other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+        });
+        let mut outcomes: Vec<_> = own?.into_iter().chain(other?).collect();
+        outcomes.sort_by(|one, another| one.number.cmp(&another.number));
+        Ok(outcomes)
+    }
+
+    /// Does what must precede rating, and gives the buckets in order.
+    fn prepare(
+        self,
+        connection: &mut PgConnection,
+        now: Instant,
+        progress: &ProgressBar,
+    ) -> Result<Vec<i32>> {
         installation::get(connection)?;
         let today = local_time::date(connection, now)?;
         if self.until > today {
@@ -75,7 +115,16 @@ impl Close {
         credit::keep_grants(connection, now)?;
         let buckets: Vec<i32> = buckets::table.select(buckets::id).order(buckets::id).load(connection)?;
         progress.set_length(buckets.len() as u64);
+        Ok(buckets)
+    }
 
+    fn close_buckets<'a>(
+        self,
+        connection: &mut PgConnection,
+        buckets: impl Iterator<Item = &'a i32>,
+        now: Instant,
+        progress: &ProgressBar,
+    ) -> Result<Vec<Outcome>> {
         let (mut outcomes, mut plan_again_at) = (Vec::new(), 100);
         for bucket in buckets {
             outcomes.extend(db::transaction_kept_if(connection, !self.is_dry_run, |connection| {
@@ -100,6 +149,13 @@ impl Close {
         }
         Ok(outcomes)
     }
+}
+
+fn second_connection(connection: &mut PgConnection, address: &Address) -> Result<Option<PgConnection>> {
+    if clients::table.count().get_result::<i64>(connection)? < MANY_CLIENTS {
+        return Ok(None);
+    }
+    Ok(db::connect(address).inspect_err(|cause| tracing::warn!("closing on one connection: {cause}")).ok())
 }
 
 /// The close that bills a client whom an earlier one passed over.

@@ -29,6 +29,8 @@ cities: {Lab: {country: PT}}
 meters: {calls: {kind: counter, price: 0.01}}
 """
 CLIENTS = range(8)
+# The rest buy nothing. With this many, a close uses two connections.
+SIGNED_UP = range(1000)
 WITH_CARDS, WITHOUT_CARDS = CLIENTS[:4], CLIENTS[4:]
 MONTHS = [f"{year}-{month:02}" for year in range(2020, 2026) for month in range(1, 13)]
 Event = dict[str, object]
@@ -81,7 +83,7 @@ class Provider:
         }
         self.pass_time()
         tarifa.run("catalog", "apply", "-", given=CATALOG)
-        self.load("clients", "email,name,country", [f"{email(client)},Client,PT" for client in CLIENTS])
+        self.load("clients", "email,name,country", [f"{email(client)},Client,PT" for client in SIGNED_UP])
         services = [f"s{client},{email(client)},metered,Lab,{MONTHS[0]}-01" for client in CLIENTS]
         self.load("services", "ref,client,kind,city,started_at", services)
         cards = [f"{email(client)},cus_{client},pm_{client},visa,4242,12,2030" for client in WITH_CARDS]

@@ -34,6 +34,12 @@ fn each_rule_finds_its_own_damage() {
         ("invoice_series", "last_counter = 3", "last_counter = 2", "INV-2026- runs from 1 to 3, but has 2"),
         ("invoice_lines", "amount = amount + 1", "amount = amount - 1", "is not the sum of its lines"),
         (
+            "invoice_lines",
+            "invoice = 'x' || invoice",
+            "invoice = ltrim(invoice, 'x')",
+            "xINV-2026-000001 is not",
+        ),
+        (
             "ledger_entries",
             "amount = amount * 2",
             "amount = amount / 2",

@@ -1,8 +1,13 @@
 //! Closing: repeated, simultaneous, killed, and with a long history behind it.
 
+use std::thread;
+
 use diesel::connection::SimpleConnection;
 
-use crate::harness::{ANA, Tarifa, eventually, start, succeeded};
+use crate::harness::{ANA, Tarifa, eventually, start, succeeded, text};
+
+/// From this many clients, a close uses two connections.
+const MANY: usize = 1000;
 
 fn with_clients(count: usize) -> Tarifa {
     let tarifa = Tarifa::new();
@@ -15,6 +20,18 @@ fn with_clients(count: usize) -> Tarifa {
         &format!("ref,client,kind,city,started_at,disk_type,tariff,capacity_gb\n{services}"),
     );
     tarifa
+}
+
+#[track_caller]
+fn assert_each_billed_once(tarifa: &Tarifa, count: usize) {
+    let summary =
+        "SELECT count(*), count(DISTINCT client), min(number), max(number), sum(total) FROM reports.invoices";
+    assert_eq!(
+        tarifa.rows(summary),
+        [format!("{count} {count} INV-2026-000001 INV-2026-{count:06} {count}0.00")]
+    );
+    let mail = "SELECT count(*), count(DISTINCT task) FROM jobs WHERE lane = 'mail'";
+    assert_eq!(tarifa.rows(mail), [format!("{count} {count}")]);
 }
 
 pub fn waiting_for_locks(tarifa: &Tarifa) -> String {
@@ -39,14 +56,64 @@ fn six_closes_at_once_with_one_killed_bill_everything_once() {
         succeeded(close.wait_with_output().unwrap());
     }
     tarifa.close("2026-04-01");
+    assert_each_billed_once(&tarifa, 100);
+}
 
-    let summary =
-        "SELECT count(*), count(DISTINCT client), min(number), max(number), sum(total) FROM reports.invoices";
-    assert_eq!(tarifa.rows(summary), ["100 100 INV-2026-000001 INV-2026-000100 1000.00"]);
-    assert_eq!(
-        tarifa.rows("SELECT count(*), count(DISTINCT task) FROM jobs WHERE lane = 'mail'"),
-        ["100 100"]
-    );
+#[test]
+fn a_large_close_uses_two_connections_and_lets_waiting_intake_in() {
+    let tarifa = with_clients(MANY);
+    let mut obstacle = tarifa.database.connect();
+    obstacle.batch_execute("BEGIN; LOCK TABLE buckets IN SHARE MODE").unwrap();
+    let close = start(&mut tarifa.command("close --until 2026-04-01 --format csv"));
+    eventually(|| waiting_for_locks(&tarifa) == "2");
+
+    let mut intake = tarifa.database.connect();
+    let waiting =
+        thread::spawn(move || intake.batch_execute("BEGIN; SELECT hold_off_all_closes()").map(|()| intake));
+    eventually(|| waiting_for_locks(&tarifa) == "3");
+    obstacle.batch_execute("COMMIT").unwrap();
+    let intake = waiting.join().unwrap().unwrap();
+    assert_eq!(tarifa.rows("SELECT count(*) FROM buckets WHERE next_close > 1"), ["2"]);
+    drop(intake);
+
+    let printed = succeeded(close.wait_with_output().unwrap());
+    let numbers: Vec<_> = printed.lines().skip(1).map(|row| row.split(',').next().unwrap()).collect();
+    assert_eq!(numbers, tarifa.rows("SELECT number FROM invoices ORDER BY id"));
+    assert_each_billed_once(&tarifa, MANY);
+}
+
+#[test]
+fn a_large_close_reports_a_failure_on_either_connection_and_the_next_finishes() {
+    let tarifa = with_clients(MANY);
+    for bucket in [30, 31] {
+        tarifa.database.execute(&format!(
+            "ALTER TABLE buckets ADD CONSTRAINT broken CHECK (id <> {bucket} OR next_close = 1) NOT VALID"
+        ));
+        tarifa.refuses("close --until 2026-04-01 --dry-run", "", "broken");
+        tarifa.database.execute("ALTER TABLE buckets DROP CONSTRAINT broken");
+    }
+    tarifa.database.execute("ALTER TABLE buckets ADD CONSTRAINT broken CHECK (id <> 20 OR next_close = 1)");
+    tarifa.refuses("close --until 2026-04-01", "", "broken");
+    tarifa.database.execute("ALTER TABLE buckets DROP CONSTRAINT broken");
+    tarifa.close("2026-04-01");
+    assert_each_billed_once(&tarifa, MANY);
+}
+
+#[test]
+fn a_large_close_goes_on_where_it_gets_no_second_connection() {
+    let tarifa = with_clients(MANY);
+    let mut obstacle = tarifa.database.connect();
+    obstacle.batch_execute("BEGIN; LOCK TABLE clients").unwrap();
+    let close = start(&mut tarifa.command("close --until 2026-04-01"));
+    eventually(|| waiting_for_locks(&tarifa) == "1");
+    tarifa.database.allow_new_connections(false);
+    obstacle.batch_execute("COMMIT").unwrap();
+    let output = close.wait_with_output().unwrap();
+    tarifa.database.allow_new_connections(true);
+
+    assert!(text(&output.stderr).contains("closing on one connection"));
+    succeeded(output);
+    assert_each_billed_once(&tarifa, MANY);
 }
 
 #[test]

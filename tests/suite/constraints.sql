@@ -431,6 +431,21 @@ FROM invoices LIMIT 1;
 
 -- trips invoice_adds_up
 INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"invoice": "INV-2026-000002"}')).*
+FROM invoice_lines;
+
+-- trips invoice_adds_up
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"client_id": 9, "service_id": null}')).*
+FROM invoice_lines;
+
+-- trips invoice_adds_up
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, jsonb_build_object('position', position + 100))).*
+FROM invoice_lines;
+
+-- trips invoice_adds_up
+INSERT INTO invoice_lines
 SELECT (jsonb_populate_record(invoice_lines, '{"position": 99}')).*
 FROM invoice_lines LIMIT 1;
 
@@ -470,9 +485,38 @@ SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "corrects": "INV-
 FROM invoice_lines LIMIT 1;
 
 -- trips line_is_for_own_service
+INSERT INTO invoice_numbers (number, client_id) VALUES ('copy', 1);
+WITH invoice AS (
+    INSERT INTO invoices SELECT (jsonb_populate_record(invoices, '{"number": "copy"}')).* FROM invoices
+),
+
+taxes AS (
+    INSERT INTO invoice_taxes SELECT (jsonb_populate_record(invoice_taxes, '{"invoice": "copy"}')).* FROM invoice_taxes
+)
+
 INSERT INTO invoice_lines
-SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "service_id": 9}')).*
-FROM invoice_lines LIMIT 1;
+SELECT (jsonb_populate_record(invoice_lines, '{"invoice": "copy", "service_id": 9}')).*
+FROM invoice_lines;
+
+-- trips vat_country_is_known
+INSERT INTO invoice_numbers (number, client_id) VALUES ('copy', 1);
+WITH invoice AS (
+    INSERT INTO invoices SELECT (jsonb_populate_record(invoices, '{"number": "copy"}')).* FROM invoices
+),
+
+taxes AS (
+    INSERT INTO invoice_taxes SELECT (jsonb_populate_record(invoice_taxes, '{"invoice": "copy"}')).* FROM invoice_taxes
+)
+
+INSERT INTO invoice_lines
+SELECT (jsonb_populate_record(invoice_lines, '{"invoice": "copy", "vat_country": "XX"}')).*
+FROM invoice_lines;
+
+-- trips countries_stay_on_record
+DELETE FROM countries WHERE code = 'AD';
+
+-- trips countries_stay_on_record
+UPDATE countries SET code = 'XX' WHERE code = 'AD';
 
 -- trips seller_key_is_known
 INSERT INTO seller_details (key, valid_from, value) VALUES ('motto', '2026-05-01', 'x');

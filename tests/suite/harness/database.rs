@@ -75,6 +75,10 @@ impl Database {
         PgConnection::establish(&format!("{} options='-c jit=off -c TimeZone=UTC'", self.address)).unwrap()
     }
 
+    pub fn allow_new_connections(&self, allowed: bool) {
+        on_server(&format!("ALTER DATABASE {} ALLOW_CONNECTIONS {allowed}", self.name)).unwrap();
+    }
+
     #[track_caller]
     pub fn execute(&self, statements: &str) {
         self.connect().batch_execute(statements).unwrap();
