@@ -65,22 +65,32 @@ impl Error {
     }
 }
 
+/// What a server says when it is told to stop, and what Citus says of a worker that has gone.
+#[cfg(feature = "server")]
+const LOST_CONNECTION: [&str; 6] = [
+    "terminating connection",
+    "failure on connection marked as essential",
+    "failed to COPY to shard",
+    "failed to complete COPY",
+    "failed to prepare transaction",
+    "could not connect to any active placements",
+];
+
 #[cfg(feature = "server")]
 impl From<DieselError> for Error {
     fn from(error: DieselError) -> Self {
         let DieselError::DatabaseError(kind, details) = &error else {
             return Self::Database(error);
         };
-        // A server that is told to stop says so before it closes the connection.
         if matches!(kind, DatabaseErrorKind::ClosedConnection | DatabaseErrorKind::UnableToSendCommand)
-            || details.message().starts_with("terminating connection")
+            || LOST_CONNECTION.iter().any(|opening| details.message().starts_with(opening))
         {
             return Self::Unavailable(format!(
                 "the database connection was lost: {}",
                 details.message().trim()
             ));
         }
-        match details.constraint_name() {
+        match details.constraint_name().or_else(|| rule_of_shard(details.message())) {
             // PostgreSQL's own wording quotes the constraint, whose name states the rule.
             Some(rule) if details.message().contains(rule) => {
                 Self::Refused(format!("that would break a rule: {}", rule.replace('_', " ")))
@@ -89,6 +99,15 @@ impl From<DieselError> for Error {
             None => Self::Database(error),
         }
     }
+}
+
+/// Citus passes on only the message of a broken constraint, where its name may end in the shard's number.
+#[cfg(feature = "server")]
+fn rule_of_shard(message: &str) -> Option<&str> {
+    let openings = ["duplicate key value violates", "conflicting key value violates", "new row for relation"];
+    let name = message.strip_suffix('"')?.rsplit_once(" constraint \"")?.1;
+    let rule = name.trim_end_matches(|letter: char| letter.is_ascii_digit()).trim_end_matches('_');
+    openings.iter().any(|opening| message.starts_with(opening)).then_some(rule)
 }
 
 /// Says what was being done when an I/O call failed.

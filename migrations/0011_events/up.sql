@@ -118,22 +118,15 @@ BEGIN
     RETURN NULL;
 END $$;
 
--- A restore from Citus, whose workers have none of these, calls it again.
-CREATE PROCEDURE guard_events()
-LANGUAGE plpgsql AS $$
-BEGIN
-    CREATE TRIGGER rebuild_on_insert AFTER INSERT ON events
-    REFERENCING NEW TABLE AS changed EXECUTE FUNCTION follow_events();
+CREATE TRIGGER rebuild_on_insert AFTER INSERT ON events
+REFERENCING NEW TABLE AS changed EXECUTE FUNCTION follow_events();
 
-    CREATE TRIGGER rebuild_on_update AFTER UPDATE ON events
-    REFERENCING OLD TABLE AS earlier NEW TABLE AS changed EXECUTE FUNCTION follow_events();
+CREATE TRIGGER rebuild_on_update AFTER UPDATE ON events
+REFERENCING OLD TABLE AS earlier NEW TABLE AS changed EXECUTE FUNCTION follow_events();
 
-    CREATE TRIGGER facts_never_change BEFORE UPDATE ON events FOR EACH ROW EXECUTE FUNCTION stamp_change();
+CREATE TRIGGER facts_never_change BEFORE UPDATE ON events FOR EACH ROW EXECUTE FUNCTION stamp_change();
 
-    CREATE TRIGGER facts_stay_on_record BEFORE DELETE OR TRUNCATE ON events EXECUTE FUNCTION refuse_change();
-END $$;
-
-CALL guard_events();
+CREATE TRIGGER facts_stay_on_record BEFORE DELETE OR TRUNCATE ON events EXECUTE FUNCTION refuse_change();
 
 CREATE FUNCTION check_meter() RETURNS trigger
 LANGUAGE plpgsql AS $$

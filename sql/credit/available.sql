@@ -7,7 +7,7 @@ CREATE FUNCTION credit.holds(of_client bigint, at timestamptz) RETURNS SETOF hol
 LANGUAGE sql STABLE AS $$
     SELECT * FROM holds AS hold
     WHERE client_id = of_client AND released_at IS NULL AND expires_at > at AND (service_id IS NULL OR NOT EXISTS (
-        SELECT FROM sessions WHERE (client_id, service_id) = (hold.client_id, hold.service_id)
+        SELECT FROM store.last_session_before(hold.client_id, hold.service_id, 'infinity')
         UNION ALL
         SELECT FROM cancellations
         WHERE (client_id, service_id) = (hold.client_id, hold.service_id) AND voided_at IS NULL

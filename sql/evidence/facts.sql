@@ -40,9 +40,8 @@ CREATE FUNCTION evidence.imported_sessions(scope evidence.scope, of_service bigi
 RETURNS TABLE (opened_at timestamptz, closed_at timestamptz)
 LANGUAGE sql STABLE AS $$
     SELECT opened_at, CASE WHEN closed_in <= scope.close_number THEN closed_at END
-    FROM imported_sessions
-    WHERE (client_id, service_id) = (scope.client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
-        AND opened_at < upper(scope.during)
+    FROM store.imported_sessions(scope.client_id, of_service, '-infinity', upper(scope.during))
+    WHERE evidence.knew(scope, recorded_in, voided_in)
 $$;
 
 -- The last instant before the periods at which the instance was surely stopped. Nothing earlier matters.
@@ -93,9 +92,8 @@ BEGIN
         UNION ALL
         SELECT at, '' COLLATE "C", id COLLATE "C", direction, '', coalesce(file_name, '') COLLATE "C",
             to_json(bytes::text)
-        FROM transfers
-        WHERE (client_id, service_id) = (of_client, service) AND evidence.knew(scope, recorded_in, voided_in)
-            AND at >= lower(scope.during) AND at < upper(scope.during) AND at::timestamptz <@ scope.during
+        FROM store.imported_transfers(of_client, service, lower(scope.during), upper(scope.during))
+        WHERE evidence.knew(scope, recorded_in, voided_in) AND at::timestamptz <@ scope.during
     ) AS fact
     ORDER BY at, source, id;
 END $$;

@@ -24,6 +24,30 @@ BEGIN
     FROM staged_sessions
     WHERE closed_at < opened_at;
 
+    -- What those services have, from the last session before the file's first.
+    CREATE TEMPORARY TABLE stored_sessions ON COMMIT DROP AS
+    SELECT stored.*
+    FROM (
+        SELECT client_id, service_id, min(opened_at) AS earliest
+        FROM staged_sessions
+        JOIN named_services USING (service)
+        WHERE ref IS NOT NULL
+        GROUP BY client_id, service_id
+    ) AS extent
+    CROSS JOIN LATERAL (
+        SELECT service_id, opened_at, closed_at, closed_by, NULL AS void_reason
+        FROM store.last_session_before(extent.client_id, extent.service_id, earliest)
+        UNION ALL
+        SELECT service_id, opened_at, closed_at, closed_by, NULL
+        FROM store.sessions(extent.client_id, extent.service_id, earliest, 'infinity')
+        UNION ALL
+        SELECT service_id, opened_at, closed_at, NULL, void_reason
+        FROM store.imported_sessions(extent.client_id, extent.service_id, earliest, 'infinity')
+        WHERE voided_at IS NOT NULL
+    ) AS stored;
+    CREATE INDEX ON stored_sessions (service_id, opened_at);
+    ANALYZE stored_sessions;
+
     -- One row for each session that is new, or that the file closes or contradicts.
     CREATE TEMPORARY TABLE changed_sessions ON COMMIT DROP AS
     SELECT
@@ -48,8 +72,8 @@ BEGIN
             min(closed_at) FILTER (WHERE closed_by IN ('import', 'stop')) AS live_closed_at,
             bool_or(staged.closed_at IS NULL OR closed_at = staged.closed_at) AS is_same,
             bool_and(void_reason IS NOT NULL AND closed_at IS NULL) AS was_voided_open
-        FROM usage.all_sessions
-        WHERE (client_id, service_id, opened_at) = (known.client_id, known.service_id, staged.opened_at)
+        FROM stored_sessions
+        WHERE (service_id, opened_at) = (known.service_id, staged.opened_at)
     ) AS stored
     WHERE stored.is_same IS NOT TRUE AND stored.was_voided_open IS NOT TRUE
     GROUP BY known.client_id, known.service_id, known.started_at, known.cancelled_at, staged.opened_at;
@@ -85,7 +109,7 @@ BEGIN
     -- In order of opening, any overlap shows between two neighbours.
     RETURN QUERY
     WITH extent AS (
-        SELECT client_id, service_id, min(opened_at) AS earliest FROM changed_sessions GROUP BY client_id, service_id
+        SELECT service_id, min(opened_at) AS earliest FROM changed_sessions GROUP BY service_id
     ),
     timeline AS (
         SELECT DISTINCT ON (service_id, opened_at) *
@@ -96,8 +120,8 @@ BEGIN
 
             SELECT extent.service_id, stored.opened_at, stored.closed_at, NULL
             FROM extent
-            JOIN sessions AS stored USING (client_id, service_id)
-            WHERE stored.closed_at IS NULL OR stored.closed_at > extent.earliest
+            JOIN stored_sessions AS stored USING (service_id)
+            WHERE stored.void_reason IS NULL AND coalesce(stored.closed_at > extent.earliest, true)
         ) AS both_sources
         ORDER BY service_id, opened_at, line NULLS LAST
     ),
@@ -139,9 +163,12 @@ BEGIN
     -- A row that closes a session which an event opened is stored whole.
     INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)
     SELECT client_id, service_id, opened_at, closed_at
-    FROM changed_sessions
-    ORDER BY client_id, service_id, opened_at
-    ON CONFLICT ON CONSTRAINT session_is_stored_once DO NOTHING;
+    FROM changed_sessions AS changed
+    WHERE NOT is_stored OR NOT EXISTS (
+        SELECT FROM store.last_imported_session(changed.client_id, changed.service_id, changed.opened_at) AS imported
+        WHERE imported.opened_at = changed.opened_at
+    )
+    ORDER BY client_id, service_id, opened_at;
 
     SELECT count(*) FILTER (WHERE NOT is_stored), count(*) FILTER (WHERE is_stored) INTO outcome
     FROM changed_sessions;

@@ -4,6 +4,18 @@
 CREATE FUNCTION import.transfer_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
 BEGIN
+    CREATE TEMPORARY TABLE stored_transfers ON COMMIT DROP AS
+    SELECT DISTINCT stored.*
+    FROM (
+        SELECT known.client_id, known.service_id, array_agg(staged.id) AS ids
+        FROM staged_transfers AS staged
+        JOIN import.known_services AS known ON known.folded_ref = folded(staged.service)
+        -- In lots, since each is one array.
+        GROUP BY known.client_id, known.service_id, staged.line / 100000
+    ) AS named
+    CROSS JOIN LATERAL store.imported_transfers_named(named.client_id, named.service_id, named.ids) AS stored;
+    ANALYZE stored_transfers;
+
     -- The rows that no stored transfer matches.
     CREATE TEMPORARY TABLE new_transfers ON COMMIT DROP AS
     SELECT
@@ -16,7 +28,7 @@ BEGIN
     FROM staged_transfers AS staged
     LEFT JOIN import.known_services AS known ON known.folded_ref = folded(staged.service)
     WHERE NOT EXISTS (
-        SELECT FROM transfers AS stored
+        SELECT FROM stored_transfers AS stored
         WHERE (stored.client_id, stored.service_id, stored.id) = (known.client_id, known.service_id, staged.id)
             AND (stored.at, stored.direction, stored.bytes) = (staged.at, staged.direction, staged.bytes)
             AND (staged.file_name IS NULL OR staged.file_name = stored.file_name)
@@ -37,9 +49,9 @@ BEGIN
             new.line, stored.at::timestamptz, stored.direction, stored.bytes, stored.file_name,
             'transfer %s is stored with %s; change it with `tarifa amend transfer`' AS cause
         FROM new_transfers AS new
-        JOIN transfers AS stored USING (client_id, service_id, id)
+        JOIN stored_transfers AS stored USING (client_id, service_id, id)
         WHERE stored.voided_at IS NULL OR NOT EXISTS (
-            SELECT FROM transfers AS live
+            SELECT FROM stored_transfers AS live
             WHERE (live.client_id, live.service_id, live.id) = (new.client_id, new.service_id, new.id)
                 AND live.voided_at IS NULL
         )

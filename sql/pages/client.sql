@@ -36,13 +36,8 @@ LEFT JOIN LATERAL (
             WHEN service.cancelled_at <= rating.as_of() THEN 'cancelled'
             WHEN service.started_at > rating.as_of() THEN 'scheduled'
             WHEN service.service_kind IN ('storage', 'metered') THEN 'active'
-            WHEN (
-                SELECT closed_at IS NULL OR closed_at > rating.as_of()
-                FROM sessions
-                WHERE (client_id, service_id) = (ref.client_id, ref.service_id) AND opened_at <= rating.as_of()
-                ORDER BY opened_at DESC
-                LIMIT 1
-            ) THEN 'running'
+            WHEN EXISTS (SELECT FROM store.session_running_at(ref.client_id, ref.service_id, rating.as_of()))
+                THEN 'running'
             ELSE 'stopped'
         END AS state,
         service.cancelled_at::timestamptz AS _cancelled_at

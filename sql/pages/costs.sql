@@ -35,10 +35,10 @@ BEGIN
                     least(closed_at, at, rating.midnight(day::date + 1, zone))
                         - greatest(opened_at, rating.midnight(day::date, zone))
                 )), 0)
-                FROM sessions
-                WHERE (client_id, service_id) = (of_client, line.service_id)
-                    AND opened_at < least(at, rating.midnight(day::date + 1, zone))
-                    AND coalesce(closed_at, at) > rating.midnight(day::date, zone)
+                FROM store.sessions_during(
+                    of_client, line.service_id,
+                    rating.midnight(day::date, zone), least(at, rating.midnight(day::date + 1, zone))
+                )
             )
             ELSE 1
         END AS weight

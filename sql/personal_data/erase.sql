@@ -68,7 +68,6 @@ BEGIN
         charging_stopped_because = NULL, erased_at = coalesce(erased_at, at)
     WHERE id = of_client;
 
-    UPDATE transfers SET file_name = NULL WHERE client_id = of_client AND file_name IS NOT NULL;
     UPDATE held_events SET data = data - 'file_name' WHERE owner_id = of_client AND jsonb_typeof(data) = 'object';
     PERFORM store.erase_file_names(of_client);
 END $$;

@@ -40,9 +40,7 @@ CROSS JOIN LATERAL (
         count(*) AS sessions,
         coalesce(sum(rating.billed_seconds(opened_at, closed_at, increment, span.starts_at, span.ends_at)), 0)
             AS seconds
-    FROM sessions
-    WHERE (client_id, service_id) = (span.client_id, span.service_id)
-        AND opened_at >= span.starts_at AND opened_at < span.ends_at
+    FROM store.sessions(span.client_id, span.service_id, span.starts_at, span.ends_at)
 ) AS opened
 LEFT JOIN LATERAL (
     -- Sessions never overlap, so only the last one opened earlier can reach into the span.
@@ -56,10 +54,8 @@ LEFT JOIN LATERAL (
         ) AS its
         WHERE coalesce(closed_at > span.starts_at, true)
     ) AS seconds
-    FROM sessions
-    WHERE (client_id, service_id) = (span.client_id, span.service_id) AND opened_at < span.starts_at
-    ORDER BY opened_at DESC
-    LIMIT 1
+    FROM store.last_session_before(span.client_id, span.service_id, span.starts_at)
+    LIMIT 1 -- Computed once, not again wherever it is used.
 ) AS carried ON true;
 
 CREATE VIEW rating.capped_times AS

@@ -64,9 +64,7 @@ BEGIN
         SELECT sum(
             level * rating.time_counted(greatest(starts_at, since), least(ends_at, until), checkpoint, per, time_zone)
         )
-        FROM levels
-        WHERE (client_id, service_id, meter_id) = (of_client, of_service, meter)
-            AND ends_at > since AND starts_at < until AND level > 0
+        FROM store.levels(of_client, of_service, meter, since, until)
     );
 END $$;
 

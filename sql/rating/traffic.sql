@@ -19,9 +19,8 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
             OFFSET 0 -- Keeps this a look-up by time.
         ) AS event
         UNION ALL
-        SELECT direction, bytes FROM transfers
-        WHERE (client_id, service_id) = (of_client, of_service) AND at >= starts_at AND at < ends_at
-            AND voided_at IS NULL
+        SELECT direction, bytes FROM store.imported_transfers(of_client, of_service, starts_at, ends_at)
+        WHERE voided_at IS NULL
     ) AS transfer
 $$;
 

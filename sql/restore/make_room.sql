@@ -12,6 +12,10 @@ DECLARE
     object record;
     has_rows boolean;
 BEGIN
+    IF to_regclass('shards.events') IS NOT NULL THEN
+        RAISE 'this database is distributed; restore into an empty one, and then distribute that';
+    END IF;
+
     CREATE TEMPORARY VIEW own_objects AS
     WITH object AS (
         SELECT 'TABLE' AS kind, oid, oid::regclass::text AS name, relnamespace AS schema_id
@@ -45,7 +49,7 @@ BEGIN
     END LOOP;
 
     IF is_set_up THEN
-        EXECUTE format('DROP SCHEMA IF EXISTS %s, compiled_policies, shards CASCADE', current_setting('tarifa.schemas'));
+        EXECUTE format('DROP SCHEMA IF EXISTS %s, compiled_policies CASCADE', current_setting('tarifa.schemas'));
         FOR object IN SELECT * FROM own_objects WHERE schema_id = 'public'::regnamespace ORDER BY kind DESC LOOP
             EXECUTE format('DROP %s IF EXISTS %s CASCADE', object.kind, object.name);
         END LOOP;

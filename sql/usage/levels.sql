@@ -8,16 +8,12 @@ LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     change usage.change;
     before levels;
+    rebuilt levels[];
 BEGIN
     FOREACH change IN ARRAY changes LOOP
-        WITH outdated AS (
-            DELETE FROM levels
-            WHERE (client_id, service_id, meter_id, resource)
-                = (change.client_id, change.service_id, change.meter_id, change.resource)
-                AND ends_at >= change.since
-            RETURNING *
-        )
-        SELECT * INTO before FROM outdated WHERE starts_at < change.since;
+        SELECT * INTO before
+        FROM store.forget_levels(change.client_id, change.service_id, change.meter_id, change.resource, change.since)
+        WHERE starts_at < change.since;
 
         DELETE FROM ignored_events
         WHERE (client_id, service_id, meter_id, resource)
@@ -61,9 +57,13 @@ BEGIN
             JOIN step USING (at)
             WHERE action IN ('on', 'off') AND set_to IS NOT NULL AND NOT is_change
         )
-        INSERT INTO levels (client_id, service_id, meter_id, resource, starts_at, ends_at, level)
-        SELECT change.client_id, change.service_id, change.meter_id, change.resource, at, until, level
+        SELECT array_agg(
+            ROW(change.client_id, change.service_id, change.meter_id, change.resource, at, until, level)::levels
+        )
+        INTO rebuilt
         FROM (SELECT at, lead(at, 1, 'infinity') OVER (ORDER BY at) AS until, level FROM step WHERE is_change) AS span
         WHERE level <> 0;
+
+        PERFORM store.add_levels(rebuilt);
     END LOOP;
 END $$;

@@ -11,18 +11,15 @@ LANGUAGE sql STABLE AS $$
     CROSS JOIN LATERAL (SELECT least(until, life.cancelled_at) AS last) AS alive
     CROSS JOIN LATERAL (
         SELECT 'running', 'hour', greatest(opened_at, since), least(closed_at, last), 1, 3600, NULL
-        FROM sessions
-        WHERE (client_id, service_id) = (life.client_id, life.service_id) AND opened_at < last
-            AND least(closed_at, last) > greatest(opened_at, since)
+        FROM store.sessions_during(life.client_id, life.service_id, since, last)
+        WHERE least(closed_at, last) > greatest(opened_at, since)
         UNION ALL
         SELECT 'starts', 'start', opened_at, NULL, 1, 1, NULL
-        FROM sessions
-        WHERE (client_id, service_id) = (life.client_id, life.service_id) AND opened_at >= since AND opened_at < last
+        FROM store.sessions(life.client_id, life.service_id, since, last)
         UNION ALL
         SELECT direction, 'GB', at, NULL, bytes, 1e9, id
-        FROM transfers
-        WHERE (client_id, service_id) = (life.client_id, life.service_id) AND at >= since AND at < last
-            AND voided_at IS NULL
+        FROM store.imported_transfers(life.client_id, life.service_id, since, last)
+        WHERE voided_at IS NULL
         UNION ALL
         SELECT action, 'GB', at, NULL, value, 1e9, id COLLATE "default"
         FROM store.transfers(life.client_id, life.service_id, since, last)
@@ -37,9 +34,10 @@ LANGUAGE sql STABLE AS $$
         SELECT
             meter.name, concat_ws('-', meter.unit, 'hour'), greatest(starts_at, since), least(ends_at, last),
             level, meter.scale * 3600, nullif(resource, '') COLLATE "default"
-        FROM levels
-        JOIN meters AS meter ON meter.id = levels.meter_id
-        WHERE (client_id, service_id) = (life.client_id, life.service_id) AND level > 0
+        FROM service_meters AS reported
+        JOIN meters AS meter ON meter.id = reported.meter_id AND meter.kind IN ('gauge', 'switch')
+        CROSS JOIN LATERAL store.levels(life.client_id, life.service_id, meter.id, since, last)
+        WHERE (reported.client_id, reported.service_id) = (life.client_id, life.service_id)
             AND least(ends_at, last) > greatest(starts_at, since)
     ) AS used
     WHERE life.client_id = of_client

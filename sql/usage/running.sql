@@ -18,16 +18,10 @@ BEGIN
         LEFT JOIN service_refs AS known ON folded(known.ref) = folded(btrim(name))
     ),
     running AS (
-        SELECT life.client_id, life.service_id, life.ref::text, life.city_id, latest.*
+        SELECT life.client_id, life.service_id, life.ref::text, life.city_id, opened_at, closed_by
         FROM import.known_services AS life
-        CROSS JOIN LATERAL (
-            SELECT opened_at, closed_at, closed_by
-            FROM sessions
-            WHERE (client_id, service_id) = (life.client_id, life.service_id) AND opened_at <= listed_at
-            ORDER BY opened_at DESC
-            LIMIT 1
-        ) AS latest
-        WHERE coalesce(life.cancelled_at > listed_at, true) AND coalesce(latest.closed_at > listed_at, true)
+        CROSS JOIN LATERAL store.session_running_at(life.client_id, life.service_id, listed_at)
+        WHERE coalesce(life.cancelled_at > listed_at, true)
     ),
     lost AS (
         SELECT * FROM running

@@ -15,13 +15,7 @@ RETURNS TABLE (at timestamptz, source text, id text, action text, is_in_imported
 LANGUAGE sql STABLE AS $$
     SELECT at, source, id, action, coalesce(at < closed_at OR at = opened_at AND closed_at IS NOT NULL, false)
     FROM store.starts_and_stops(of_client, of_service, since) AS event
-    LEFT JOIN LATERAL (
-        SELECT opened_at, closed_at
-        FROM imported_sessions
-        WHERE (client_id, service_id) = (of_client, of_service) AND opened_at <= event.at AND voided_at IS NULL
-        ORDER BY opened_at DESC
-        LIMIT 1
-    ) AS imported ON true
+    LEFT JOIN LATERAL store.last_imported_session(of_client, of_service, event.at) ON true
 $$;
 
 CREATE FUNCTION usage.rebuild_sessions(changes usage.change[]) RETURNS void
@@ -29,19 +23,15 @@ LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     change usage.change;
     running_since timestamptz;
+    rebuilt sessions[];
 BEGIN
     FOREACH change IN ARRAY changes LOOP
         -- A session that was running just before the change is rebuilt too.
         SELECT CASE WHEN closed_at IS NULL OR closed_at >= change.since AND closed_by <> 'import' THEN opened_at END
         INTO running_since
-        FROM sessions
-        WHERE (client_id, service_id) = (change.client_id, change.service_id) AND opened_at < change.since
-        ORDER BY opened_at DESC
-        LIMIT 1;
+        FROM store.last_session_before(change.client_id, change.service_id, change.since);
 
-        DELETE FROM sessions
-        WHERE (client_id, service_id) = (change.client_id, change.service_id)
-            AND opened_at >= coalesce(running_since, change.since);
+        PERFORM store.forget_sessions(change.client_id, change.service_id, coalesce(running_since, change.since));
         DELETE FROM ignored_events
         WHERE (client_id, service_id) = (change.client_id, change.service_id)
             AND at >= change.since AND meter_id IS NULL;
@@ -52,9 +42,8 @@ BEGIN
         ),
         imported AS (
             SELECT opened_at::timestamptz, closed_at::timestamptz
-            FROM imported_sessions
-            WHERE (client_id, service_id) = (change.client_id, change.service_id)
-                AND opened_at >= change.since AND voided_at IS NULL
+            FROM store.imported_sessions(change.client_id, change.service_id, change.since, 'infinity')
+            WHERE voided_at IS NULL
         ),
         instant AS (
             SELECT
@@ -107,16 +96,19 @@ BEGIN
             ) AS judged
             WHERE reason IS NOT NULL
         )
-        INSERT INTO sessions (client_id, service_id, opened_at, closed_at, closed_by)
-        SELECT change.client_id, change.service_id, opened_at, closed_at, 'import'
-        FROM imported
-        WHERE closed_at IS NOT NULL
-        UNION ALL
-        SELECT
-            change.client_id, change.service_id, at,
-            CASE WHEN stops AND NOT was_running THEN at ELSE next_at END,
-            CASE WHEN stops AND NOT was_running THEN 'stop' ELSE next_cause END
-        FROM turn
-        WHERE starts;
+        SELECT array_agg(ROW(change.client_id, change.service_id, opened_at, closed_at, closed_by)::sessions)
+        INTO rebuilt
+        FROM (
+            SELECT opened_at, closed_at, 'import' AS closed_by FROM imported WHERE closed_at IS NOT NULL
+            UNION ALL
+            SELECT
+                at,
+                CASE WHEN stops AND NOT was_running THEN at ELSE next_at END,
+                CASE WHEN stops AND NOT was_running THEN 'stop' ELSE next_cause END
+            FROM turn
+            WHERE starts
+        ) AS session;
+
+        PERFORM store.add_sessions(rebuilt);
     END LOOP;
 END $$;

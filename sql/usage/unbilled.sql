@@ -6,9 +6,21 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = public, pg_temp ROWS 1 AS
     SELECT * FROM store.named(of_client, of_source, of_id) WHERE voided_at IS NULL
 $$;
 
-CREATE FUNCTION usage.events_since(of_client bigint, of_service bigint, since timestamptz) RETURNS SETOF events
+CREATE FUNCTION usage.facts_since(of_client bigint, of_service bigint, since timestamptz)
+RETURNS TABLE (source text, id text, type text, at timestamptz, data jsonb)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = public, pg_temp ROWS 1 AS $$
-    SELECT * FROM store.of_service(of_client, of_service, since, 'infinity')
+    SELECT source, event.id, usage.type_of(action, meter.name), at, usage.data_of(action, value, resource, record)
+    FROM store.of_service(of_client, of_service, since, 'infinity') AS event
+    LEFT JOIN meters AS meter ON meter.id = event.meter_id
+    WHERE voided_at IS NULL
+    UNION ALL
+    SELECT 'import', id, 'transfer', at, jsonb_build_object('direction', direction, 'bytes', bytes)
+    FROM store.imported_transfers(of_client, of_service, since, 'infinity')
+    WHERE voided_at IS NULL
+    UNION ALL
+    SELECT 'import', import.shown(opened_at), 'session', opened_at, '{}'
+    FROM store.imported_sessions(of_client, of_service, since, 'infinity')
+    WHERE voided_at IS NULL
 $$;
 
 CREATE VIEW usage.ignored AS
@@ -45,20 +57,5 @@ SELECT
     fact.type, ref.ref, fact.at, fact.data, NULL
 FROM cancellations AS cancellation
 JOIN service_refs AS ref USING (client_id, service_id)
-CROSS JOIN LATERAL (
-    SELECT
-        client_id, service_id, voided_at, source, event.id, usage.type_of(action, meter.name) AS type,
-        at::timestamptz, usage.data_of(action, value, resource, record) AS data
-    FROM usage.events_since(cancellation.client_id, cancellation.service_id, cancellation.cancelled_at) AS event
-    LEFT JOIN meters AS meter ON meter.id = event.meter_id
-    UNION ALL
-    SELECT
-        client_id, service_id, voided_at, 'import', id, 'transfer', at,
-        jsonb_build_object('direction', direction, 'bytes', bytes)
-    FROM transfers
-    UNION ALL
-    SELECT client_id, service_id, voided_at, 'import', import.shown(opened_at), 'session', opened_at, '{}'
-    FROM imported_sessions
-) AS fact
-WHERE (fact.client_id, fact.service_id) = (cancellation.client_id, cancellation.service_id)
-    AND cancellation.voided_at IS NULL AND fact.voided_at IS NULL AND fact.at >= cancellation.cancelled_at;
+CROSS JOIN LATERAL usage.facts_since(client_id, service_id, cancellation.cancelled_at) AS fact
+WHERE cancellation.voided_at IS NULL;

@@ -67,16 +67,16 @@ impl Database {
     }
 }
 
-/// Spread the usage events over the workers of a Citus cluster, by client
+/// Spread usage and invoice files over the workers of a Citus cluster, by client
 ///
-/// DATABASE_URL names the coordinator, which keeps everything else. Intake waits while the events are copied.
+/// DATABASE_URL names the coordinator, which keeps the books. Intake and pages wait while the rows are copied.
 #[derive(Args)]
 pub struct Distribute;
 
 impl Distribute {
     pub fn run(self, context: &Context) -> Result<()> {
         let is_new = context.with_database(db::distribute)?;
-        println!("The events are {} on the workers.", if is_new { "now" } else { "already" });
+        println!("Usage and invoice files are {} on the workers.", if is_new { "now" } else { "already" });
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ use super::sql_files::{self, IS_DISTRIBUTED};
 use super::{holds, take_turn, transaction_past_deadlocks};
 use crate::error::{Result, refuse};
 
-/// Moves the events to Citus's workers, all or nothing. Gives false where they are there already.
+/// Moves usage and invoice files to Citus's workers, all or nothing. Gives false where they are there already.
 pub fn distribute(connection: &mut PgConnection) -> Result<bool> {
     transaction_past_deadlocks(connection, |connection| {
         take_turn(connection, "install")?;
@@ -22,7 +22,7 @@ pub fn distribute(connection: &mut PgConnection) -> Result<bool> {
         }
         stop_intake(connection)?;
         sql_files::uninstall(connection)?;
-        sql_files::move_events_to_workers(connection)?;
+        sql_files::move_to_workers(connection)?;
         sql_files::install(connection)?;
         Ok(true)
     })

@@ -16,8 +16,12 @@ macro_rules! sql_files {
 
 /// In order of dependence.
 const SQL_FILES: &[(&str, &str)] = sql_files![
-    "store/reading",
-    "store/writing",
+    "store/read_events",
+    "store/write_events",
+    "store/imported",
+    "store/sessions",
+    "store/levels",
+    "store/commits",
     "rating/arithmetic",
     "rating/calendar",
     "rating/agreements",
@@ -134,9 +138,10 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
 ];
 
 pub const UNINSTALL: &str = include_str!("../../sql/uninstall.sql");
-const DISTRIBUTE: &[(&str, &str)] = sql_files!["citus/distribute"];
-/// They replace functions of `store`, once the events are on Citus.
-const CITUS_FILES: &[(&str, &str)] = sql_files!["citus/reading", "citus/writing"];
+const DISTRIBUTE: &[(&str, &str)] = sql_files!["citus/distribute", "citus/guard_shards"];
+/// They adapt `store` to a distributed installation.
+const CITUS_FILES: &[(&str, &str)] =
+    sql_files!["citus/route", "citus/write_events", "citus/write_views", "citus/commits"];
 pub const IS_DISTRIBUTED: &str =
     "EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('shards', 'events'))";
 
@@ -153,7 +158,7 @@ pub fn uninstall(connection: &mut PgConnection) -> Result<()> {
     run_locally(connection, &[("uninstall", UNINSTALL)])
 }
 
-pub fn move_events_to_workers(connection: &mut PgConnection) -> Result<()> {
+pub fn move_to_workers(connection: &mut PgConnection) -> Result<()> {
     run(connection, DISTRIBUTE)
 }
 

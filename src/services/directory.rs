@@ -44,12 +44,9 @@ const FROM_ID: &str = "
         service_id AS id, ref AS name, service_kind AS kind, started_at, cancelled_at,
         (SELECT email FROM users WHERE id = service.client_id) AS client,
         (SELECT name FROM cities WHERE id = service.city_id) AS city,
-        coalesce(cancelled_at > $4, true) AND coalesce((
-            SELECT coalesce(closed_at > $4, true) FROM sessions
-            WHERE (client_id, service_id) = (service.client_id, service.service_id) AND opened_at <= $4
-            ORDER BY opened_at DESC
-            LIMIT 1
-        ), false) AS is_running,
+        coalesce(cancelled_at > $4, true)
+            AND EXISTS (SELECT FROM store.session_running_at(service.client_id, service.service_id, $4))
+            AS is_running,
         import.size_at(client_id, service_id, greatest($4, started_at)) AS size
     FROM import.known_services AS service
     WHERE service_id >= $2 AND ($1 IS NULL OR client_id = $1)

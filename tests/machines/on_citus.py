@@ -6,6 +6,7 @@ import re
 import subprocess
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir, closing
 from datetime import datetime
 from decimal import Decimal
@@ -16,14 +17,15 @@ from zoneinfo import ZoneInfo
 import pytest
 import requests
 from citus import Citus
-from conftest import CASE, Tarifa
+from conftest import CASE, Tarifa, eventually
 from faults import SEEDS, trade_through
 from flaky_stripe import FlakyStripe
-from postgres import query
+from postgres import program, query
 from provider import CATALOG, Provider
 from rabbit import Rabbit
 
 CASES = sorted(steps.parent for steps in CASE.parent.glob("*/steps"))
+USAGE = ["events", "imported_sessions", "transfers", "sessions", "levels"]
 
 
 @pytest.fixture
@@ -46,9 +48,22 @@ def amounts(lines: list[dict[str, str]]) -> dict[tuple[str, ...], Decimal]:
     return {key: amount for key, amount in sums.items() if amount}
 
 
-def events_by_worker(url: str) -> list[str]:
-    counts = "run_command_on_placements('shards.events', 'SELECT count(*) FROM %s')"
-    return query(url, f"SELECT sum(result::bigint) FROM {counts} GROUP BY nodename, nodeport")
+def rows_by_worker(url: str, table: str) -> list[int]:
+    counts = f"run_command_on_placements('shards.{table}', 'SELECT count(*) FROM %s')"
+    return list(map(int, query(url, f"SELECT sum(result::bigint) FROM {counts} GROUP BY nodename, nodeport")))
+
+
+def load_case(tarifa: Tarifa, *kinds: str) -> None:
+    with chdir(CASE):
+        tarifa.run("catalog", "apply", "catalog.yaml")
+        for kind in ["clients", "services", *kinds]:
+            tarifa.run("import", kind, f"{kind}.csv")
+
+
+def refusal(tarifa: Tarifa, *arguments: str) -> str:
+    done = subprocess.run([*tarifa.command, *arguments], env=tarifa.environment, capture_output=True, text=True)
+    assert done.returncode == 1
+    return done.stderr
 
 
 def as_events(kind: str, file: Path) -> str:
@@ -87,7 +102,7 @@ def test_a_case_is_billed_to_the_cent(citus: Citus, tmp_path: Path, case: Path, 
                     tarifa.run(*words)
         expected = list(csv.DictReader(Path("expected.csv").read_text().splitlines()))
     assert amounts(tarifa.report("invoice_lines")) == amounts(expected)
-    assert usage == "imported" or set(events_by_worker(url)) != {"0"}
+    assert any(any(rows_by_worker(url, table)) for table in USAGE)
     tarifa.run("check")
 
 
@@ -103,7 +118,8 @@ def test_nothing_is_lost_or_doubled(citus: Citus, tmp_path: Path, seed: int) -> 
     with closing(Rabbit(tmp_path / "rabbit")) as rabbit, closing(FlakyStripe(seed)) as stripe:
         provider = Provider(distributed(tmp_path, url), [url, url], rabbit, stripe, seed)
         trade_through(provider, {"workers' sessions ended": end_the_workers_sessions})
-    assert "0" not in events_by_worker(url)
+    for table in ["events", "sessions", "transfers"]:
+        assert all(rows_by_worker(url, table))
 
 
 def test_a_close_bills_an_event_whose_commit_was_cut_short(citus: Citus, tmp_path: Path) -> None:
@@ -172,6 +188,9 @@ def test_the_demo_reads_the_same_once_it_is_distributed(citus: Citus, tmp_path: 
     ]
     tables = [demo.run(*reading) for reading in readings]
 
+    sharded = [*USAGE, "invoice_files"]
+    counts = [int(query(url, f"SELECT count(*) FROM {table}")[0]) for table in sharded]
+
     with demo.running("serve", "--port", "0") as announcement:
         site = announcement.removeprefix("Tarifa is at ")
         before = {email: pages_of(site, email) for email in ["studio@example.com", "admin@example.com"]}
@@ -179,35 +198,99 @@ def test_the_demo_reads_the_same_once_it_is_distributed(citus: Citus, tmp_path: 
         for email, pages in before.items():
             assert len(pages) > 30 and pages_of(site, email, list(pages)) == pages
     assert [demo.run(*reading) for reading in readings] == tables
-    assert sum(map(int, events_by_worker(url))) == len(demo.report("events")) > 0
+    assert [sum(rows_by_worker(url, table)) for table in sharded] == counts and all(counts)
+    assert query(url, "SELECT count(DISTINCT colocation_id) FROM citus_tables") == ["1"]
 
     query(url, "UPDATE installed_sql SET digest = 'of an earlier release'")
     demo.run("check")
-    for change in ["DELETE FROM shards.events", "UPDATE shards.events SET value = 0", "TRUNCATE shards.events"]:
-        with pytest.raises(subprocess.CalledProcessError):
-            query(url, change)
+    kept = {"events": "value", "transfers": "bytes", "imported_sessions": "closed_at", "invoice_files": "content"}
+    for table, column in kept.items():
+        for change in ["DELETE FROM {}", "TRUNCATE {}", f"UPDATE {{}} SET {column} = NULL"]:
+            with pytest.raises(subprocess.CalledProcessError) as failure:
+                query(url, change.format(f"shards.{table}"))
+            assert "never changes" in failure.value.stderr
 
 
-def test_an_erasure_reaches_the_workers_and_a_backup_restores_on_one_machine(citus: Citus, tmp_path: Path) -> None:
+def test_imported_facts_are_guarded_and_mended_as_on_one_machine(citus: Citus, tmp_path: Path) -> None:
+    url = citus.new_database()[0]
+    both = [distributed(tmp_path, url), Tarifa(tmp_path / "plain")]
+    session, transfer = (next(csv.DictReader((CASE / f"{kind}.csv").open())) for kind in ["sessions", "transfers"])
+    amend_session = ["amend", "session", session["service"], session["opened_at"], "--reason", "Wrong"]
+    refusals = []
+    for tarifa in both:
+        load_case(tarifa, "sessions", "transfers")
+        tarifa.run("close", "--until", "2026-04-01")
+        refusals.append([refusal(tarifa, *amend_session, end, "2026-02-01") for end in ["--opened-at", "--closed-at"]])
+        tarifa.run(*amend_session, "--closed-at", session["opened_at"])
+        tarifa.run("void", "transfer", transfer["service"], transfer["id"], "--reason", "Doubled")
+        tarifa.run("close", "--until", "2026-05-01")
+        tarifa.run("check")
+    assert refusals[0] == refusals[1]
+    for name in ["sessions", "transfers", "invoice_lines"]:
+        assert both[0].report(name) == both[1].report(name)
+    assert any(line["corrects"] for line in both[0].report("invoice_lines"))
+
+
+def test_of_two_changes_to_one_fact_the_later_is_refused(citus: Citus, tmp_path: Path) -> None:
+    url = citus.new_database()[0]
+    tarifa = distributed(tmp_path, url)
+    load_case(tarifa, "transfers")
+    transfer = tarifa.report("transfers")[0]
+    waiting = "SELECT count(*) FROM citus_lock_waits"
+    psql = [program("psql"), url, "--no-psqlrc"]
+    with subprocess.Popen(psql, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1) as first:
+        first.stdin.write("BEGIN; UPDATE transfers SET void_reason = 'First';\n")
+        assert first.stdout.readline() == "BEGIN\n" and first.stdout.readline().startswith("UPDATE")
+        with ThreadPoolExecutor() as threads:
+            void = ["void", "transfer", transfer["service"], transfer["id"], "--reason", "Second"]
+            second = threads.submit(refusal, tarifa, *void)
+            eventually(lambda: query(url, waiting) != ["0"])
+            first.communicate("COMMIT;")
+    assert "has just changed" in second.result()
+    assert {transfer["void_reason"] for transfer in tarifa.report("transfers")} == {"First"}
+
+
+def test_an_erasure_reaches_the_workers(citus: Citus, tmp_path: Path) -> None:
     tarifa = distributed(tmp_path, citus.new_database()[0])
-    with chdir(CASE):
-        tarifa.run("catalog", "apply", "catalog.yaml")
-        for kind in ["clients", "services"]:
-            tarifa.run("import", kind, f"{kind}.csv")
-        tarifa.run("import", "events", "-", given=as_events("transfers", Path("transfers.csv")))
+    load_case(tarifa, "transfers")
+    tarifa.run("import", "events", "-", given=as_events("transfers", CASE / "transfers.csv"))
     for service in tarifa.report("services"):
         tarifa.run("cancel", service["service"], "--at", "2026-04-02")
     tarifa.run("close", "--until", "2026-05-01")
     for invoice in tarifa.report("invoices"):
         tarifa.run("write-off", invoice["number"], "--reason", "Gone")
-    assert "backup.tar" in str(tarifa.report("events"))
+    assert [row["file_name"] for row in tarifa.report("transfers") if row["id"] == "t1"] == ["backup.tar"] * 2
     for step in ["close", "erase"]:
         tarifa.run("client", step, "ines@example.com")
-    assert "backup.tar" not in str(tarifa.report("events"))
-    tarifa.run("backup", str(tmp_path / "backup.sql.gz"))
+    assert "backup.tar" not in str(tarifa.report("transfers"))
+    tarifa.run("check")
 
-    plain = Tarifa(tmp_path / "plain")
-    plain.run("restore", str(tmp_path / "backup.sql.gz"))
-    for name in ["events", "invoice_lines"]:
-        assert plain.report(name) == tarifa.report(name) != []
-    plain.run("check")
+
+def test_a_backup_restores_as_a_plain_installation(citus: Citus, tmp_path: Path) -> None:
+    url = citus.new_database()[0]
+    tarifa, backup = distributed(tmp_path, url), str(tmp_path / "backup.sql.gz")
+    load_case(tarifa, "sessions", "transfers")
+    tarifa.run("import", "events", "-", given=as_events("transfers", CASE / "transfers.csv"))
+    tarifa.run("close", "--until", "2026-04-01")
+    tarifa.run("invoice", tarifa.report("invoices")[0]["number"], "--format", "pdf")
+    tarifa.run("backup", backup)
+    assert "restore into an empty one" in refusal(tarifa, "restore", backup)
+
+    plain, new, on_citus = (Tarifa(tmp_path / name) for name in ["plain", "new", "on Citus"])
+    on_citus.environment["DATABASE_URL"] = citus.new_database()[0]
+    for restored in [plain, on_citus]:
+        restored.run("restore", backup)
+        for name in ["events", "sessions", "transfers", "invoice_lines"]:
+            assert restored.report(name) == tarifa.report(name) != []
+        restored.run("check")
+    assert b"now on the workers" in on_citus.run("distribute")
+    assert on_citus.report("transfers") == tarifa.report("transfers")
+
+    rules = """
+        SELECT pg_get_triggerdef(oid) FROM pg_trigger WHERE NOT tgisinternal
+        UNION ALL SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint WHERE contype = 'f'
+        ORDER BY 1"""
+    new.run("report", "invoices")
+    with plain.running("database") as restored_url, new.running("database") as new_url:
+        assert query(restored_url, rules) == query(new_url, rules)
+        assert query(restored_url, "TABLE invoice_files") == query(url, "TABLE invoice_files") != []

@@ -1,4 +1,4 @@
-"""A small provider that keeps sending events, closing months and taking payments, whatever breaks around it."""
+"""A small provider that keeps reporting usage, closing months and taking payments, whatever breaks around it."""
 
 import itertools
 import json
@@ -27,6 +27,10 @@ seller: {name: Example Cloud, country: PT, email: billing@cloud.example}
 vat: {PT: 23}
 cities: {Lab: {country: PT}}
 meters: {calls: {kind: counter, price: 0.01}}
+vps: {startup: 0, per_vcpu_hour: 60, per_ram_gb_hour: 0}
+operating_systems: {debian: {hourly: 0}}
+disk_types: {plain: {monthly: 0, per_gb_month: 0, per_gb_written: 0}}
+tariffs: {metered: {monthly: 0, included_tb: 0, per_extra_gb: 0.01}}
 """
 CLIENTS = range(8)
 # The rest buy nothing. With this many, a close uses two connections.
@@ -70,7 +74,8 @@ class Provider:
         self.months_begun = 2
         self.sent: dict[str, tuple[int, int]] = {}
         self.acknowledged: set[str] = set()
-        self.transfers: dict[str, int] = {}
+        self.payments: dict[str, int] = {}
+        self.cents_for_servers: Counter[str] = Counter()
         self.commands: set[subprocess.Popen[bytes]] = set()
         self.counts: Counter[str] = Counter()
         self.is_done = threading.Event()
@@ -84,8 +89,11 @@ class Provider:
         self.pass_time()
         tarifa.run("catalog", "apply", "-", given=CATALOG)
         self.load("clients", "email,name,country", [f"{email(client)},Client,PT" for client in SIGNED_UP])
-        services = [f"s{client},{email(client)},metered,Lab,{MONTHS[0]}-01" for client in CLIENTS]
-        self.load("services", "ref,client,kind,city,started_at", services)
+        services = [
+            f"s{client},{email(client)},vps,Lab,{MONTHS[0]}-01,plain,metered,1,1,1,debian" for client in CLIENTS
+        ]
+        columns = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb,vcpus,ram_gb,os"
+        self.load("services", columns, services)
         cards = [f"{email(client)},cus_{client},pm_{client},visa,4242,12,2030" for client in WITH_CARDS]
         self.load("cards", "client,customer,card,network,last_four,expiry_month,expiry_year", cards)
         self.key = tarifa.run("keys", "create", "platform", "--scope", "ingest").decode().strip()
@@ -112,12 +120,18 @@ class Provider:
         self.counts[f"{arguments[0]} {'done' if process.returncode == 0 else 'cut short'}"] += 1
         return process.returncode == 0
 
+    def import_until_done(self, dice: random.Random, kind: str, header: str, row: str) -> None:
+        while not self.attempt(dice, "import", kind, "-", given=f"{header}\n{row}"):
+            time.sleep(0.2)
+
+    def recent_month(self, dice: random.Random) -> str:
+        return dice.choice(MONTHS[: self.months_begun][-3:])
+
     def event(self, dice: random.Random, name: str) -> Event:
         client, value = dice.choice(CLIENTS), dice.randrange(50, 500)
-        month = dice.choice(MONTHS[: self.months_begun][-3:])
         self.sent[name] = (client, value)
         common = {"specversion": "1.0", "source": "platform", "type": "calls"}
-        when = f"{month}-{dice.randint(1, 28):02}T12:00:00Z"
+        when = f"{self.recent_month(dice)}-{dice.randint(1, 28):02}T12:00:00Z"
         return common | {"id": name, "subject": f"s{client}", "time": when, "data": {"value": value}}
 
     def post(self, dice: random.Random, events: list[Event]) -> bool:
@@ -146,6 +160,24 @@ class Provider:
             if dice.random() > (0.1 if is_taken else 0.8):
                 return
 
+    def run_a_server(self, dice: random.Random) -> None:
+        """For a minute that no other run has, told by a file or by events. It also sends some gigabytes."""
+        client, turn, gigabytes = dice.choice(CLIENTS), self.counts["sessions"], dice.randint(50, 99)
+        opening = datetime.fromisoformat(f"{self.recent_month(dice)}-01T00:00:00Z") + timedelta(minutes=2 * turn)
+        opened, closed = opening.isoformat(), (opening + timedelta(minutes=1)).isoformat()
+        if turn % 2:
+            self.import_until_done(dice, "sessions", "service,opened_at,closed_at", f"s{client},{opened},{closed}")
+        else:
+            # The stop first, or a close between the two would bill the rest of the month, and credit it later.
+            for kind, at in [("instance.stopped", closed), ("instance.started", opened)]:
+                event: Event = {"specversion": "1.0", "source": "hosts", "id": at, "type": kind, "time": at}
+                while not self.post(dice, [event | {"subject": f"s{client}"}]):
+                    time.sleep(0.2)
+        transfer = f"t{turn},s{client},{opened},read,{gigabytes * 10**9}"
+        self.import_until_done(dice, "transfers", "id,service,at,direction,bytes", transfer)
+        self.cents_for_servers[email(client)] += 100 + gigabytes
+        self.counts["sessions"] += 1
+
     def close_a_month(self, dice: random.Random) -> None:
         self.attempt(dice, "close", "--until", f"{MONTHS[self.months_begun - 1]}-01")
 
@@ -153,10 +185,8 @@ class Provider:
         self.attempt(dice, "payment", "collect", email(dice.choice(WITH_CARDS)))
         reference, amount = f"T{dice.getrandbits(48):x}", dice.randint(1, 20)
         row = f"{reference},2026-03-01,{amount},{email(dice.choice(WITHOUT_CARDS))}"
-        statement = f"reference,received_on,amount,client\n{row}"
-        while not self.attempt(dice, "import", "payments", "-", given=statement):
-            time.sleep(0.2)
-        self.transfers[reference] = amount
+        self.import_until_done(dice, "payments", "reference,received_on,amount,client", row)
+        self.payments[reference] = amount
 
     def repeat(self, work: Callable[[random.Random], None], number: int) -> None:
         dice = random.Random(f"{self.seed} {number}")
@@ -168,7 +198,7 @@ class Provider:
         self.servers = [Server(self, url) for url in self.urls]
         singles = [partial(self.send, self.post, 1)] * 3
         batches = [partial(self.send, self.post, 100), partial(self.send, self.publish, 10)]
-        work = [*singles, *batches, self.close_a_month, self.close_a_month, self.pay]
+        work = [*singles, *batches, self.run_a_server, self.close_a_month, self.close_a_month, self.pay]
         try:
             self.wait_for_servers()
             with ThreadPoolExecutor(len(work)) as threads:
@@ -188,7 +218,7 @@ class Provider:
             eventually(server.is_healthy)
 
     def stored(self) -> list[str]:
-        return [event["id"] for event in self.tarifa.report("events")]
+        return [event["id"] for event in self.tarifa.report("events") if event["source"] == "platform"]
 
     def assert_nothing_is_lost_or_doubled(self) -> None:
         self.stripe.is_flaky = False
@@ -199,7 +229,7 @@ class Provider:
 
         stored = self.stored()
         assert len(stored) == len(set(stored)) and self.acknowledged <= set(stored) <= set(self.sent)
-        used: Counter[str] = Counter()
+        used = self.cents_for_servers.copy()
         for client, value in map(self.sent.get, stored):
             used[email(client)] += value
         assert self.cents("invoice_lines", "amount") == used
@@ -210,7 +240,7 @@ class Provider:
         for client in WITH_CARDS:
             assert charged[f"cus_{client}"] == paid[email(client)] == invoiced[email(client)]
         received = [(row["reference"], Decimal(row["amount"])) for row in payments if row["method"] == "bank"]
-        assert sorted(received) == sorted(self.transfers.items())
+        assert sorted(received) == sorted(self.payments.items())
 
         numbers = sorted(invoice["number"] for invoice in invoices)
         assert numbers == [f"INV-2026-{counter + 1:06}" for counter in range(len(numbers))]
@@ -219,7 +249,7 @@ class Provider:
         self.tarifa.run("check")
         self.counts.update({"events acknowledged": len(self.acknowledged), "events billed": len(stored)})
         self.counts.update({"invoices": len(invoices), "card charges": len(self.stripe.intents_by_key)})
-        self.counts.update({"transfers": len(received)})
+        self.counts.update({"bank payments": len(received)})
 
     def cents(self, report: str, column: str) -> Counter[str]:
         by_client: Counter[str] = Counter()

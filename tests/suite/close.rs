@@ -85,16 +85,12 @@ fn a_large_close_uses_two_connections_and_lets_waiting_intake_in() {
 #[test]
 fn a_large_close_reports_a_failure_on_either_connection_and_the_next_finishes() {
     let tarifa = with_clients(MANY);
-    for bucket in [30, 31] {
-        tarifa.database.execute(&format!(
-            "ALTER TABLE buckets ADD CONSTRAINT broken CHECK (id <> {bucket} OR next_close = 1) NOT VALID"
-        ));
-        tarifa.refuses("close --until 2026-04-01 --dry-run", "", "broken");
+    for (bucket, flags) in [(30, "--dry-run"), (31, "--dry-run"), (20, "")] {
+        let breakage = format!("CHECK (id <> {bucket} OR next_close = 1)");
+        tarifa.database.execute(&format!("ALTER TABLE buckets ADD CONSTRAINT broken {breakage}"));
+        tarifa.refuses(format!("close --until 2026-04-01 {flags}").trim(), "", "broken");
         tarifa.database.execute("ALTER TABLE buckets DROP CONSTRAINT broken");
     }
-    tarifa.database.execute("ALTER TABLE buckets ADD CONSTRAINT broken CHECK (id <> 20 OR next_close = 1)");
-    tarifa.refuses("close --until 2026-04-01", "", "broken");
-    tarifa.database.execute("ALTER TABLE buckets DROP CONSTRAINT broken");
     tarifa.close("2026-04-01");
     assert_each_billed_once(&tarifa, MANY);
 }

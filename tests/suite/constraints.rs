@@ -5,7 +5,7 @@ use diesel::result::Error;
 
 use crate::cases::run_steps;
 
-/// Blocks that each start with `-- trips NAME`, run on the closed `formulas` case.
+/// A preamble, and then blocks that each start with `-- trips NAME`, run on the closed `formulas` case.
 const BREACHES: &str = include_str!("constraints.sql");
 
 fn breaches() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -16,6 +16,7 @@ fn breaches() -> impl Iterator<Item = (&'static str, &'static str)> {
 fn each_breach_trips_its_constraint() {
     let tarifa = run_steps("formulas");
     let mut connection = tarifa.database.connect();
+    connection.batch_execute(BREACHES.split("-- trips ").next().unwrap()).unwrap();
     let mut missed = Vec::new();
     for (rule, statements) in breaches() {
         let outcome = connection.batch_execute(&format!("BEGIN; {statements} SET CONSTRAINTS ALL IMMEDIATE"));

@@ -1,6 +1,20 @@
 -- Statements that the database must refuse, each under the rule that refuses it.
 -- Client 1 has the services 1 (a VPS), 2 (an APP) and 3 (storage), closed until 2026-04-01.
 
+CREATE PROCEDURE pg_temp.copy_invoice(change_to_lines jsonb)
+LANGUAGE sql AS $$
+    INSERT INTO invoice_numbers (number, client_id) VALUES ('copy', 1);
+    WITH invoice AS (
+        INSERT INTO invoices SELECT (jsonb_populate_record(invoices, '{"number": "copy"}')).* FROM invoices
+    ),
+    taxes AS (
+        INSERT INTO invoice_taxes
+        SELECT (jsonb_populate_record(invoice_taxes, '{"invoice": "copy"}')).* FROM invoice_taxes
+    )
+    INSERT INTO invoice_lines
+    SELECT (jsonb_populate_record(invoice_lines, '{"invoice": "copy"}' || change_to_lines)).* FROM invoice_lines;
+$$;
+
 -- trips installation_has_one_row
 INSERT INTO installation (is_only_row, currency, minor_digits, time_zone) VALUES (false, 'USD', 2, 'UTC');
 
@@ -485,32 +499,10 @@ SELECT (jsonb_populate_record(invoice_lines, '{"position": 99, "corrects": "INV-
 FROM invoice_lines LIMIT 1;
 
 -- trips line_is_for_own_service
-INSERT INTO invoice_numbers (number, client_id) VALUES ('copy', 1);
-WITH invoice AS (
-    INSERT INTO invoices SELECT (jsonb_populate_record(invoices, '{"number": "copy"}')).* FROM invoices
-),
-
-taxes AS (
-    INSERT INTO invoice_taxes SELECT (jsonb_populate_record(invoice_taxes, '{"invoice": "copy"}')).* FROM invoice_taxes
-)
-
-INSERT INTO invoice_lines
-SELECT (jsonb_populate_record(invoice_lines, '{"invoice": "copy", "service_id": 9}')).*
-FROM invoice_lines;
+CALL pg_temp.copy_invoice('{"service_id": 9}');
 
 -- trips vat_country_is_known
-INSERT INTO invoice_numbers (number, client_id) VALUES ('copy', 1);
-WITH invoice AS (
-    INSERT INTO invoices SELECT (jsonb_populate_record(invoices, '{"number": "copy"}')).* FROM invoices
-),
-
-taxes AS (
-    INSERT INTO invoice_taxes SELECT (jsonb_populate_record(invoice_taxes, '{"invoice": "copy"}')).* FROM invoice_taxes
-)
-
-INSERT INTO invoice_lines
-SELECT (jsonb_populate_record(invoice_lines, '{"invoice": "copy", "vat_country": "XX"}')).*
-FROM invoice_lines;
+CALL pg_temp.copy_invoice('{"vat_country": "XX"}');
 
 -- trips countries_stay_on_record
 DELETE FROM countries WHERE code = 'AD';

@@ -1,4 +1,4 @@
--- Stores and voids events. The table's triggers do the rest. `citus/writing.sql` replaces what needs them.
+-- Stores and voids events. The table's triggers do the rest. `citus/write_events.sql` replaces what needs them.
 
 CREATE FUNCTION store.event(
     client_id bigint, service_id bigint, at timestamptz, recorded_in integer, source text, id text, action text,
@@ -34,23 +34,10 @@ BEGIN
     RETURN voided;
 END $$;
 
+-- Of imported transfers too.
 CREATE FUNCTION store.erase_file_names(of_client bigint) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE events SET resource = '' WHERE client_id = of_client AND action IN ('read', 'write') AND resource <> '';
-END $$;
-
--- Waits until every committed event can be read. On one machine it can at once.
-CREATE FUNCTION store.await_commits() RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    NULL;
-END $$;
-
--- Until commit, no fact is stored for the bucket's clients, and all that were can be read.
-CREATE FUNCTION store.lock_bucket(bucket integer) RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    PERFORM pg_advisory_xact_lock(bucket_lock(bucket));
-    PERFORM store.await_commits();
+    UPDATE transfers SET file_name = NULL WHERE client_id = of_client AND file_name IS NOT NULL;
 END $$;

@@ -1,5 +1,7 @@
--- Reads the events of one service, or one event. PostgreSQL inlines these, so they cost nothing on one machine.
--- On Citus each is sent to a worker as it stands, so it may name no other table and no function of ours.
+-- Reads the events of one service, or one event.
+--
+-- PostgreSQL inlines the readers of `store`, so they cost nothing on one machine. On Citus each is sent to a worker
+-- as it stands, so it may name one sharded table, no other, and no function of ours.
 
 CREATE FUNCTION store.of_service(of_client bigint, of_service bigint, since timestamptz, until timestamptz)
 RETURNS SETOF events

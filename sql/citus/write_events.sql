@@ -1,0 +1,40 @@
+-- Stores and voids events on Citus, where the coordinator does what the table's triggers do on one machine.
+
+CREATE OR REPLACE FUNCTION store.add(arrived events[]) RETURNS SETOF events
+LANGUAGE plpgsql SET plan_cache_mode = auto AS $$
+DECLARE
+    stored events[] := '{}';
+    event events;
+BEGIN
+    PERFORM usage.hold_off_closes(ARRAY(SELECT client_id FROM unnest(arrived)));
+    FOR event IN
+        INSERT INTO shards.events SELECT * FROM unnest(arrived)
+        ON CONFLICT ON CONSTRAINT event_is_stored_once DO NOTHING
+        RETURNING *
+    LOOP
+        stored := array_append(stored, event);
+    END LOOP;
+    PERFORM usage.follow_events(stored, is_new => true);
+    RETURN QUERY SELECT * FROM unnest(stored);
+END $$;
+
+CREATE OR REPLACE FUNCTION store.void(of_client bigint, of_service bigint, sources text[], ids text[], reason text)
+RETURNS bigint
+LANGUAGE plpgsql SET plan_cache_mode = auto AS $$
+DECLARE
+    stamp integer := hold_off_close(of_client);
+    instant timestamptz := clock_timestamp();
+    voided events[] := '{}';
+    event events;
+BEGIN
+    FOR event IN
+        UPDATE shards.events SET void_reason = reason, voided_in = stamp, voided_at = instant
+        WHERE (client_id, service_id) = (of_client, of_service) AND voided_at IS NULL
+            AND (source, id) IN (SELECT * FROM unnest(sources, ids))
+        RETURNING *
+    LOOP
+        voided := array_append(voided, event);
+    END LOOP;
+    PERFORM usage.follow_events(voided, is_new => false);
+    RETURN cardinality(voided);
+END $$;

@@ -1,0 +1,51 @@
+-- Reads and writes the sessions of one service.
+
+-- Those that opened in the range.
+CREATE FUNCTION store.sessions(of_client bigint, of_service bigint, since timestamptz, until timestamptz)
+RETURNS SETOF sessions
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT * FROM sessions
+    WHERE (client_id, service_id) = (of_client, of_service) AND opened_at >= since AND opened_at < until
+$$;
+
+-- Those that reach into the range.
+CREATE FUNCTION store.sessions_during(of_client bigint, of_service bigint, since timestamptz, until timestamptz)
+RETURNS SETOF sessions
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT * FROM sessions
+    WHERE (client_id, service_id) = (of_client, of_service) AND opened_at < until AND coalesce(closed_at > since, true)
+$$;
+
+CREATE FUNCTION store.last_session_before(of_client bigint, of_service bigint, until timestamptz)
+RETURNS SETOF sessions
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT * FROM sessions
+    WHERE (client_id, service_id) = (of_client, of_service) AND opened_at < until
+    ORDER BY opened_at DESC
+    LIMIT 1
+$$;
+
+CREATE FUNCTION store.session_running_at(of_client bigint, of_service bigint, moment timestamptz)
+RETURNS SETOF sessions
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT *
+    FROM (
+        SELECT * FROM sessions
+        WHERE (client_id, service_id) = (of_client, of_service) AND opened_at <= moment
+        ORDER BY opened_at DESC
+        LIMIT 1
+    ) AS latest
+    WHERE coalesce(closed_at > moment, true)
+$$;
+
+CREATE FUNCTION store.forget_sessions(of_client bigint, of_service bigint, since timestamptz) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    DELETE FROM sessions WHERE (client_id, service_id) = (of_client, of_service) AND opened_at >= since;
+END $$;
+
+CREATE FUNCTION store.add_sessions(rebuilt sessions[]) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO sessions SELECT * FROM unnest(rebuilt);
+END $$;
