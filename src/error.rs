@@ -67,13 +67,15 @@ impl Error {
 
 /// What a server says when it is told to stop, and what Citus says of a worker that has gone.
 #[cfg(feature = "server")]
-const LOST_CONNECTION: [&str; 6] = [
+const LOST_CONNECTION: [&str; 8] = [
     "terminating connection",
     "failure on connection marked as essential",
     "failed to COPY to shard",
     "failed to complete COPY",
     "failed to prepare transaction",
+    "could not commit transaction for shard",
     "could not connect to any active placements",
+    "execution cannot recover from multiple connection failures",
 ];
 
 #[cfg(feature = "server")]

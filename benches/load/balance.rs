@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::provider::{NOW, Provider};
+use crate::provider::{NOW, Provider, Server};
 
 const REQUESTS: usize = 3000;
 const ROUNDS: usize = 7;
@@ -32,7 +32,7 @@ fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
 }
 
 /// The median and the 99th percentile.
-fn latencies(count: usize, mut work: impl FnMut()) -> [Duration; 2] {
+pub fn latencies(count: usize, mut work: impl FnMut()) -> [Duration; 2] {
     let timed = |_| {
         let started = Instant::now();
         work();
@@ -43,15 +43,20 @@ fn latencies(count: usize, mut work: impl FnMut()) -> [Duration; 2] {
     [times[count / 2], times[count * 99 / 100]]
 }
 
-/// The 99th percentile of the middle round, over one connection.
-fn slowest_balances(provider: &mut Provider) -> Duration {
-    let (server, agent) =
-        (provider.serve(), ureq::Agent::new_with_config(ureq::Agent::config_builder().proxy(None).build()));
+/// Asks for one client's balance, always over the same connection.
+pub fn asker(server: &Server) -> impl Fn() {
+    let agent = ureq::Agent::new_with_config(ureq::Agent::config_builder().proxy(None).build());
     let address = format!("{}/api/v1/clients/c99@example.com/balance", server.address);
-    let ask = || {
+    move || {
         let mut answer = agent.get(&address).header("Authorization", &server.authorization).call().unwrap();
         assert!(answer.body_mut().read_to_string().unwrap().contains("available"));
-    };
+    }
+}
+
+/// The 99th percentile of the middle round.
+fn slowest_balances(provider: &mut Provider) -> Duration {
+    let server = provider.serve();
+    let ask = &asker(&server);
     latencies(REQUESTS / 3, ask);
     let round = |_| {
         let (own, fixed) =

@@ -11,12 +11,12 @@ use diesel::sql_types::{Array, BigInt, Text, Timestamptz};
 use crate::provider::{NOW, Provider, Server};
 use crate::seconds;
 
-const CLIENTS: usize = 1000;
+pub const CLIENTS: usize = 1000;
 const PLAIN_TABLE: &str = "
     CREATE TABLE plain (source text, id text, subject text, type text, at timestamptz, value numeric, UNIQUE (source, id));
     CREATE INDEX ON plain (subject, at)";
 
-struct Made {
+pub struct Made {
     id: String,
     subject: String,
     kind: &'static str,
@@ -25,7 +25,7 @@ struct Made {
 }
 
 /// The same every time: in order of time over a day, each for any of 3,000 services.
-fn made_up(count: usize, kinds: &[&'static str]) -> Vec<Made> {
+pub fn made_up(count: usize, kinds: &[&'static str]) -> Vec<Made> {
     let (mut random, now) = (fastrand::Rng::with_seed(1), NOW.parse::<DateTime<Utc>>().unwrap());
     let event = |number: usize| Made {
         id: format!("{}-{:016x}", kinds[0], random.u64(..)),
@@ -107,7 +107,12 @@ fn as_batches(events: &[Made]) -> Vec<String> {
         .collect()
 }
 
-/// The seconds that so many events take, summing up included.
+/// The seconds that the events take in batches, summing up included.
+pub fn post_and_sum(provider: &mut Provider, server: &Server, events: &[Made]) -> f64 {
+    post(server, &as_batches(events), 4)
+        + seconds(|| provider.execute(&format!("SELECT usage.sum_up(id, '{NOW}') FROM buckets")))
+}
+
 fn timed_batches(count: usize) -> f64 {
     let mut provider = Provider::new(CLIENTS, 3, "2026-03-01");
     provider.execute(PLAIN_TABLE);
@@ -117,8 +122,7 @@ fn timed_batches(count: usize) -> f64 {
         insert_plainly(connection, batch)
     });
     provider.execute("CHECKPOINT");
-    let own = post(&server, &as_batches(&events), 4)
-        + seconds(|| provider.execute(&format!("SELECT usage.sum_up(id, '{NOW}') FROM buckets")));
+    let own = post_and_sum(&mut provider, &server, &events);
     assert_eq!(provider.number("SELECT count(*) FROM events"), count as i64);
     let bytes = provider.number(
         "SELECT sum(pg_total_relation_size(name)) FROM unnest('{events, daily_sums, monthly_sums}'::regclass[]) AS name",

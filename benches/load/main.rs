@@ -4,6 +4,7 @@
 #![expect(clippy::float_arithmetic, reason = "times and rates are not money")]
 
 mod balance;
+mod citus;
 mod close;
 mod intake;
 mod memory;
@@ -28,12 +29,15 @@ fn seconds(work: impl FnOnce()) -> f64 {
     started.elapsed().as_secs_f64()
 }
 
-/// Runs the jobs that are named, or else all.
+/// Runs the jobs that are named, or else all that need no cluster.
 fn main() {
     let named: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     for (name, run) in JOBS {
         if named.is_empty() || named.iter().any(|wanted| wanted == name) {
             run();
         }
+    }
+    if named.iter().any(|wanted| wanted == "citus") {
+        citus::run();
     }
 }

@@ -1,4 +1,4 @@
-//! A made-up provider on a private database, and its server.
+//! A made-up provider, and its server.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
@@ -29,6 +29,7 @@ pub struct Provider {
     pub address: String,
     holder: Child,
     folder: tempfile::TempDir,
+    given_url: Option<String>,
 }
 
 pub struct Server {
@@ -43,11 +44,12 @@ fn first_line(process: &mut Child) -> String {
     line.trim().into()
 }
 
-fn command(folder: &tempfile::TempDir, arguments: &str) -> Command {
+fn command(folder: &tempfile::TempDir, url: Option<&str>, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tarifa"));
     let needed = ["PATH", "HOME", "TARIFA_POSTGRES_BIN"].map(|name| Some((name, std::env::var_os(name)?)));
     command.args(arguments.split(' ')).env_clear().envs(needed.into_iter().flatten());
     command.env("TARIFA_DATA_DIR", folder.path()).env("TARIFA_CLOCK", NOW);
+    command.envs(url.map(|url| ("DATABASE_URL", url)));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }
@@ -55,10 +57,16 @@ fn command(folder: &tempfile::TempDir, arguments: &str) -> Command {
 impl Provider {
     /// Client `n` is `cn@example.com`, and its services are `cn-0`, `cn-1` and so on.
     pub fn new(clients: usize, services_each: usize, started_at: &str) -> Self {
+        Self::on(None, clients, services_each, started_at)
+    }
+
+    /// In the database at that address, or else a private one.
+    pub fn on(given_url: Option<String>, clients: usize, services_each: usize, started_at: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let mut holder = command(&folder, "database").spawn().unwrap();
+        let mut holder = command(&folder, given_url.as_deref(), "database").spawn().unwrap();
         let address = first_line(&mut holder);
-        let provider = Self { database: PgConnection::establish(&address).unwrap(), address, holder, folder };
+        let database = PgConnection::establish(given_url.as_ref().unwrap_or(&address)).unwrap();
+        let provider = Self { database, address, holder, folder, given_url };
         provider.run("catalog apply -", CATALOG);
         let rows: String =
             (0..clients).map(|client| format!("c{client}@example.com,Client {client},PT\n")).collect();
@@ -78,7 +86,7 @@ impl Provider {
     }
 
     pub fn command(&self, arguments: &str) -> Command {
-        command(&self.folder, arguments)
+        command(&self.folder, self.given_url.as_deref(), arguments)
     }
 
     pub fn database_process(&self) -> Option<i32> {

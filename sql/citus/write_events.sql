@@ -1,16 +1,33 @@
 -- Stores and voids events on Citus, where the coordinator does what the table's triggers do on one machine.
 
+-- As VALUES: for an INSERT from a query, Citus would open a connection to each shard, at every batch.
 CREATE OR REPLACE FUNCTION store.add(arrived events[]) RETURNS SETOF events
-LANGUAGE plpgsql SET plan_cache_mode = auto AS $$
+LANGUAGE plpgsql SET plan_cache_mode = auto SET citus.max_adaptive_executor_pool_size = 1 AS $$
 DECLARE
     stored events[] := '{}';
     event events;
 BEGIN
+    IF coalesce(cardinality(arrived), 0) = 0 THEN
+        RETURN;
+    END IF;
     PERFORM usage.hold_off_closes(ARRAY(SELECT client_id FROM unnest(arrived)));
-    FOR event IN
-        INSERT INTO shards.events SELECT * FROM unnest(arrived)
-        ON CONFLICT ON CONSTRAINT event_is_stored_once DO NOTHING
-        RETURNING *
+    FOR event IN EXECUTE format(
+        $insert$
+            INSERT INTO shards.events (
+                client_id, service_id, at, digest, meter_id, recorded_in, source, id, action, value, resource, record
+            )
+            VALUES %s
+            ON CONFLICT ON CONSTRAINT event_is_stored_once DO NOTHING
+            RETURNING *
+        $insert$,
+        (
+            SELECT string_agg(format(
+                '(%L, %L, %L, %L, %L, %L, %L, %L, %L, %L, %L, %L)',
+                client_id, service_id, at, digest, meter_id, recorded_in, source, id, action, value, resource, record
+            ), ', ')
+            FROM unnest(arrived)
+        )
+    )
     LOOP
         stored := array_append(stored, event);
     END LOOP;

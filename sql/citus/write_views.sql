@@ -6,8 +6,17 @@
 CREATE FUNCTION store.begin_gathering() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN
-    DROP TABLE IF EXISTS pg_temp.changed;
+    IF to_regclass('pg_temp.changed') IS NOT NULL THEN
+        PERFORM refuse(TG_NAME, 'on Citus, each insert or update of sessions or transfers needs a statement of its own');
+    END IF;
     EXECUTE format('CREATE TEMPORARY TABLE changed (LIKE %I) ON COMMIT DROP', TG_TABLE_NAME);
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION store.stop_gathering() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    DROP TABLE pg_temp.changed;
     RETURN NULL;
 END $$;
 
@@ -66,6 +75,7 @@ BEGIN
             CREATE TRIGGER update_on_worker INSTEAD OF UPDATE ON %1$I
             FOR EACH ROW EXECUTE FUNCTION store.update_on_worker();
             CREATE TRIGGER add_gathered AFTER INSERT ON %1$I EXECUTE FUNCTION store.add_gathered();
+            CREATE TRIGGER stop_gathering AFTER INSERT OR UPDATE ON %1$I EXECUTE FUNCTION store.stop_gathering();
         $triggers$, facts);
 
         -- Nothing can be deleted from these views.

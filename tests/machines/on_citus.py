@@ -112,7 +112,8 @@ def test_nothing_is_lost_or_doubled(citus: Citus, tmp_path: Path, seed: int) -> 
 
     def end_the_workers_sessions() -> None:
         sessions = "pg_stat_activity WHERE datname = current_database() AND application_name LIKE 'citus_internal%'"
-        for worker in workers:
+        # Many times, since Citus words the loss differently at each step of a transaction.
+        for worker in workers * 30:
             query(worker, f"SELECT pg_terminate_backend(pid) FROM {sessions}")
 
     with closing(Rabbit(tmp_path / "rabbit")) as rabbit, closing(FlakyStripe(seed)) as stripe:
@@ -248,6 +249,40 @@ def test_of_two_changes_to_one_fact_the_later_is_refused(citus: Citus, tmp_path:
             first.communicate("COMMIT;")
     assert "has just changed" in second.result()
     assert {transfer["void_reason"] for transfer in tarifa.report("transfers")} == {"First"}
+
+
+def test_one_statement_cannot_both_add_and_change_facts(citus: Citus, tmp_path: Path) -> None:
+    url = citus.new_database()[0]
+    tarifa = distributed(tmp_path, url)
+    load_case(tarifa, "transfers")
+    before = tarifa.report("transfers")
+    columns = "client_id, service_id, at, direction, bytes"
+    add = f"INSERT INTO transfers (id, {columns}) SELECT id || ' again', {columns} FROM transfers"
+    change = "UPDATE transfers SET void_reason = 'Doubled' WHERE id NOT LIKE '% again'"
+    for both in [f"WITH added AS ({add}) {change}", f"WITH voided AS ({change}) {add}"]:
+        with pytest.raises(subprocess.CalledProcessError) as failure:
+            query(url, both)
+        assert "a statement of its own" in failure.value.stderr
+    assert tarifa.report("transfers") == before
+
+    query(url, f"BEGIN; {add}; {change}; COMMIT")
+    assert Counter(row["void_reason"] for row in tarifa.report("transfers")) == {
+        "": len(before),
+        "Doubled": len(before),
+    }
+
+
+def test_an_event_keeps_its_text(citus: Citus, tmp_path: Path) -> None:
+    both = [distributed(tmp_path, citus.new_database()[0]), Tarifa(tmp_path / "plain")]
+    event = json.loads(as_events("transfers", CASE / "transfers.csv").splitlines()[0])
+    texts = ["it's", "back\\slash\\", "100%s", "$1 $insert$", "NULL", "'), ('", "São 東京"]
+    events = [event | {"source": text, "id": text, "data": event["data"] | {"file_name": text}} for text in texts]
+    for tarifa in both:
+        load_case(tarifa)
+        for _ in range(2):
+            tarifa.run("import", "events", "-", given="\n".join(map(json.dumps, events)))
+    stored, expected = (sorted(map(str, tarifa.report("transfers"))) for tarifa in both)
+    assert stored == expected and len(stored) == len(texts)
 
 
 def test_an_erasure_reaches_the_workers(citus: Citus, tmp_path: Path) -> None:
