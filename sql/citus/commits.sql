@@ -1,5 +1,21 @@
--- A crash between the two phases of a commit frees the coordinator's locks, but leaves its rows hidden on a worker
--- until Citus recovers them. A close that went ahead then would never bill them.
+-- Makes a transaction commit on the coordinator and the workers as one.
+
+-- For each write to `shards`. Citus would commit a write to a single shard by itself, ahead of the coordinator, and a
+-- crash between the two would leave a fact without its sum or late mark. It has no setting for this, but any
+-- INSERT from a query turns on both phases.
+CREATE FUNCTION store.use_two_phases() RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO shards.levels SELECT * FROM unnest('{}'::shards.levels[]);
+END $$;
+
+-- For each INSERT from a query, unless a DELETE for that client comes first, as in a rebuild. Citus takes a shard that
+-- it has read for unchanged after such an INSERT, and only warns when its commit fails. This DELETE matches no row.
+CREATE FUNCTION store.mark_as_written(client_ids bigint[]) RETURNS void
+LANGUAGE plpgsql SET plan_cache_mode = force_custom_plan SET "citus.max_adaptive_executor_pool_size" = 1 AS $$
+BEGIN
+    DELETE FROM shards.levels WHERE client_id = ANY (client_ids) AND service_id = 0;
+END $$;
 
 CREATE FUNCTION store.prepared_on_workers() RETURNS text[]
 LANGUAGE plpgsql AS $$
@@ -16,6 +32,8 @@ BEGIN
     RETURN prepared;
 END $$;
 
+-- A crash between the two phases frees the coordinator's locks, but leaves its rows hidden on a worker until Citus
+-- recovers them. A close that went ahead then would never bill them.
 CREATE OR REPLACE FUNCTION store.await_commits() RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -12,7 +12,11 @@ BEGIN
             pg_get_function_arguments(pg_proc.oid) AS arguments,
             pg_get_function_result(pg_proc.oid) AS result,
             CASE provolatile WHEN 's' THEN 'STABLE' ELSE 'VOLATILE' END AS volatility,
-            CASE lanname WHEN 'sql' THEN format('BEGIN RETURN QUERY %s; END', routed) ELSE routed END AS body
+            CASE
+                WHEN lanname = 'sql' THEN format('BEGIN RETURN QUERY %s; END', routed)
+                WHEN provolatile = 's' THEN routed
+                ELSE format('BEGIN PERFORM store.use_two_phases(); %s; END', routed)
+            END AS body
         FROM pg_proc
         JOIN pg_language ON pg_language.oid = prolang
         CROSS JOIN regexp_replace(prosrc, format('(FROM|INTO|UPDATE) (%s)\M', tables), '\1 shards.\2', 'g') AS routed

@@ -2,7 +2,7 @@
 
 -- As VALUES: for an INSERT from a query, Citus would open a connection to each shard, at every batch.
 CREATE OR REPLACE FUNCTION store.add(arrived events[]) RETURNS SETOF events
-LANGUAGE plpgsql SET plan_cache_mode = auto SET citus.max_adaptive_executor_pool_size = 1 AS $$
+LANGUAGE plpgsql SET plan_cache_mode = auto SET "citus.max_adaptive_executor_pool_size" = 1 AS $$
 DECLARE
     stored events[] := '{}';
     event events;
@@ -11,6 +11,7 @@ BEGIN
         RETURN;
     END IF;
     PERFORM usage.hold_off_closes(ARRAY(SELECT client_id FROM unnest(arrived)));
+    PERFORM store.use_two_phases();
     FOR event IN EXECUTE format(
         $insert$
             INSERT INTO shards.events (
@@ -44,6 +45,7 @@ DECLARE
     voided events[] := '{}';
     event events;
 BEGIN
+    PERFORM store.use_two_phases();
     FOR event IN
         UPDATE shards.events SET void_reason = reason, voided_in = stamp, voided_at = instant
         WHERE (client_id, service_id) = (of_client, of_service) AND voided_at IS NULL

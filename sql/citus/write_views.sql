@@ -36,6 +36,8 @@ BEGIN
     ) THEN
         PERFORM refuse('fact_has_a_service', 'a session or transfer must belong to a service of its client');
     END IF;
+    PERFORM store.use_two_phases();
+    PERFORM store.mark_as_written(ARRAY(SELECT DISTINCT client_id FROM changed));
     EXECUTE format('INSERT INTO shards.%I SELECT * FROM changed', TG_TABLE_NAME);
     RETURN NULL;
 END $$;
@@ -44,6 +46,7 @@ END $$;
 CREATE FUNCTION store.update_on_worker() RETURNS trigger
 LANGUAGE plpgsql SET plan_cache_mode = auto AS $$
 BEGIN
+    PERFORM store.use_two_phases();
     IF TG_TABLE_NAME = 'transfers' THEN
         UPDATE shards.transfers
         SET file_name = NEW.file_name,
@@ -96,6 +99,7 @@ BEGIN
     IF NOT EXISTS (SELECT FROM invoices WHERE (client_id, number) = (NEW.client_id, NEW.invoice)) THEN
         PERFORM refuse('file_has_an_invoice', 'a file must belong to an invoice of its client');
     END IF;
+    PERFORM store.use_two_phases();
     INSERT INTO shards.invoice_files VALUES (NEW.client_id, NEW.invoice, NEW.format, NEW.content)
     ON CONFLICT DO NOTHING;
     RETURN NEW;

@@ -16,7 +16,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 import requests
-from citus import Citus
+from citus import Citus, refuse_commits_in_one_phase
 from conftest import CASE, Tarifa, eventually
 from faults import SEEDS, trade_through
 from flaky_stripe import FlakyStripe
@@ -26,6 +26,7 @@ from rabbit import Rabbit
 
 CASES = sorted(steps.parent for steps in CASE.parent.glob("*/steps"))
 USAGE = ["events", "imported_sessions", "transfers", "sessions", "levels"]
+GAUGE = "{effective_from: 2020-01-01, meters: {seats: {kind: gauge, per: month, price: 31}}}"
 
 
 @pytest.fixture
@@ -38,6 +39,7 @@ def distributed(folder: Path, url: str) -> Tarifa:
     tarifa = Tarifa(folder)
     tarifa.environment["DATABASE_URL"] = url
     assert b"now on the workers" in tarifa.run("distribute")
+    refuse_commits_in_one_phase(url)
     return tarifa
 
 
@@ -58,6 +60,13 @@ def load_case(tarifa: Tarifa, *kinds: str) -> None:
         tarifa.run("catalog", "apply", "catalog.yaml")
         for kind in ["clients", "services", *kinds]:
             tarifa.run("import", kind, f"{kind}.csv")
+
+
+def load_a_metered_service(tarifa: Tarifa) -> None:
+    tarifa.run("catalog", "apply", "-", given=CATALOG)
+    tarifa.run("import", "clients", "-", given="email,name,country\nana@example.com,Ana,PT")
+    service = "api,ana@example.com,metered,Lab,2026-01-01"
+    tarifa.run("import", "services", "-", given=f"ref,client,kind,city,started_at\n{service}")
 
 
 def refusal(tarifa: Tarifa, *arguments: str) -> str:
@@ -126,10 +135,7 @@ def test_nothing_is_lost_or_doubled(citus: Citus, tmp_path: Path, seed: int) -> 
 def test_a_close_bills_an_event_whose_commit_was_cut_short(citus: Citus, tmp_path: Path) -> None:
     url, *workers = citus.new_database()
     tarifa = distributed(tmp_path, url)
-    tarifa.run("catalog", "apply", "-", given=CATALOG)
-    tarifa.run("import", "clients", "-", given="email,name,country\nana@example.com,Ana,PT")
-    service = "api,ana@example.com,metered,Lab,2026-01-01"
-    tarifa.run("import", "services", "-", given=f"ref,client,kind,city,started_at\n{service}")
+    load_a_metered_service(tarifa)
 
     # What a crash leaves between the two phases: committed on the coordinator, and only prepared on the worker.
     placement = """
@@ -283,6 +289,22 @@ def test_an_event_keeps_its_text(citus: Citus, tmp_path: Path) -> None:
             tarifa.run("import", "events", "-", given="\n".join(map(json.dumps, events)))
     stored, expected = (sorted(map(str, tarifa.report("transfers"))) for tarifa in both)
     assert stored == expected and len(stored) == len(texts)
+
+
+def test_a_gauge_is_billed_without_its_voided_events(citus: Citus, tmp_path: Path) -> None:
+    tarifa = distributed(tmp_path, citus.new_database()[0])
+    common = {"specversion": "1.0", "source": "lab", "subject": "api"}
+    given = [("seats", "01", 5), ("seats", "20", 2), ("seats", "10", 9), ("calls", "05", 700)]
+    load_a_metered_service(tarifa)
+    tarifa.run("catalog", "apply", "-", given=GAUGE)
+    for meter, day, value in given:
+        event = common | {"id": day, "type": meter, "time": f"2026-01-{day}T00:00:00Z", "data": {"value": value}}
+        tarifa.run("import", "events", "-", given=json.dumps(event))
+    for day in ["10", "05"]:
+        tarifa.run("void", "event", "api", "lab", day, "--reason", "Wrong")
+    tarifa.run("close", "--until", "2026-02-01")
+    assert [invoice["subtotal"] for invoice in tarifa.report("invoices")] == [f"{5 * 19 + 2 * 12}.00"]
+    tarifa.run("check")
 
 
 def test_an_erasure_reaches_the_workers(citus: Citus, tmp_path: Path) -> None:
