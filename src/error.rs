@@ -67,8 +67,10 @@ impl Error {
 
 /// What a server says when it is told to stop, and what Citus says of a worker that has gone.
 #[cfg(feature = "server")]
-const LOST_CONNECTION: [&str; 8] = [
+const LOST_CONNECTION: [&str; 10] = [
     "terminating connection",
+    "SSL SYSCALL error",
+    "server closed the connection unexpectedly",
     "failure on connection marked as essential",
     "failed to COPY to shard",
     "failed to complete COPY",
