@@ -15,6 +15,13 @@ BEGIN
     WHERE password_hash !~ '^\$2[aby]\$(0[4-9]|1[0-4])\$[./A-Za-z0-9]{53}$';
 
     RETURN QUERY
+    SELECT line, 'password_hash', '(not shown)', 'this person is on the staff, and chooses their own password'
+    FROM staged_clients AS staged
+    JOIN users ON folded(users.email) = folded(staged.email)
+    JOIN staff USING (id)
+    WHERE staged.password_hash IS NOT NULL;
+
+    RETURN QUERY
     SELECT line, name, value, format('line %s gives this client %s', first_line, first_value)
     FROM (
         SELECT

@@ -13,12 +13,20 @@ pub mod throttle;
 use diesel::prelude::*;
 
 use crate::clients::has_email;
-use crate::db::schema::users;
+use crate::db::schema::{self, clients, users};
 use crate::error::Result;
 
 pub fn user_id(connection: &mut PgConnection, email: &str) -> Result<Option<i64>> {
     let user = users::table.filter(has_email(email));
     Ok(user.select(users::id).first(connection).optional()?)
+}
+
+/// Someone who has left the staff, and is no client, has none.
+pub fn has_account(connection: &mut PgConnection, email: &str) -> Result<bool> {
+    let holders = users::table.left_join(clients::table).left_join(schema::staff::table);
+    let is_holder = clients::id.nullable().is_not_null().or(schema::staff::id.nullable().is_not_null());
+    let found = holders.filter(has_email(email)).filter(is_holder).select(users::id);
+    Ok(found.first::<i64>(connection).optional()?.is_some())
 }
 
 pub fn find_or_add_user(connection: &mut PgConnection, email: &str) -> Result<i64> {

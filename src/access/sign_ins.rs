@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
-use super::{passwords, second_factor};
+use super::{has_account, passwords, second_factor};
 use crate::clients::has_email;
 use crate::clock::Instant;
 use crate::db::schema::{clients, sign_ins, staff, users};
@@ -21,38 +21,51 @@ pub struct User {
     pub role: Option<String>,
 }
 
-/// Gives the user whose email, password and code these are.
+fn is_staff(connection: &mut PgConnection, user_id: i64) -> Result<bool> {
+    Ok(diesel::select(diesel::dsl::exists(staff::table.find(user_id))).get_result(connection)?)
+}
+
+/// Signs in the user whose email, password and code these are, and gives the sign-in's token.
 pub fn authenticate(
     connection: &mut PgConnection,
     email: &str,
     password: &str,
     code: &str,
     now: Instant,
-) -> Result<Option<i64>> {
-    let user: Option<(i64, Option<String>)> = users::table
-        .filter(has_email(email))
-        .select((users::id, users::password_hash))
-        .first(connection)
-        .optional()?;
-    let is_right = passwords::matches(password, user.as_ref().and_then(|(_, hash)| hash.as_deref()))?;
-    match user {
-        Some((id, Some(stored))) if is_right && second_factor::accepts(connection, id, code, now)? => {
-            passwords::upgrade(connection, id, password, &stored).map(|()| Some(id))
+) -> Result<Option<String>> {
+    connection.transaction(|connection| {
+        // The lock keeps a new role or password from coming between the check and the sign-in.
+        let user: Option<(i64, Option<String>)> = users::table
+            .filter(has_email(email))
+            .select((users::id, users::password_hash))
+            .for_no_key_update()
+            .first(connection)
+            .optional()?;
+        let is_right = passwords::matches(password, user.as_ref().and_then(|(_, hash)| hash.as_deref()))?;
+        let Some((id, Some(stored))) = user.filter(|_| is_right) else { return Ok(None) };
+        // Version 0.1.0 let a file give staff a password, which its sender may know.
+        let is_trusted = !(passwords::is_imported(&stored) && is_staff(connection, id)?);
+        if !is_trusted
+            || !has_account(connection, email)?
+            || !second_factor::accepts(connection, id, code, now)?
+        {
+            return Ok(None);
         }
-        _ => Ok(None),
-    }
+        passwords::upgrade(connection, id, password, &stored)?;
+        begin(connection, id, now).map(Some)
+    })
 }
 
 pub fn begin(connection: &mut PgConnection, user_id: i64, now: Instant) -> Result<String> {
     let expired = sign_ins::user_id.eq(user_id).and(sign_ins::expires_at.le(now));
     diesel::delete(sign_ins::table.filter(expired)).execute(connection)?;
-    let is_staff = diesel::select(diesel::dsl::exists(staff::table.find(user_id))).get_result(connection)?;
+    let lifetime = if is_staff(connection, user_id)? { STAFF_LIFETIME } else { CLIENT_LIFETIME };
     let token = secret::random_token()?;
     diesel::insert_into(sign_ins::table)
         .values((
             sign_ins::token_hash.eq(secret::digest(&token)),
             sign_ins::user_id.eq(user_id),
-            sign_ins::expires_at.eq(now + if is_staff { STAFF_LIFETIME } else { CLIENT_LIFETIME }),
+            sign_ins::expires_at.eq(now + lifetime),
         ))
         .execute(connection)?;
     Ok(token)
@@ -60,13 +73,14 @@ pub fn begin(connection: &mut PgConnection, user_id: i64, now: Instant) -> Resul
 
 pub fn user(connection: &mut PgConnection, token: &str, now: Instant) -> Result<Option<User>> {
     let signed_in = sign_ins::table.find(secret::digest(token)).filter(sign_ins::expires_at.gt(now));
-    Ok(users::table
+    let user: Option<User> = users::table
         .left_join(clients::table)
         .left_join(staff::table)
         .filter(users::id.eq_any(signed_in.select(sign_ins::user_id)))
         .select((users::id, users::email, clients::name.nullable(), staff::role.nullable()))
         .first(connection)
-        .optional()?)
+        .optional()?;
+    Ok(user.filter(|user| user.client_name.is_some() || user.role.is_some()))
 }
 
 pub fn end(connection: &mut PgConnection, token: &str) -> Result<()> {

@@ -6,8 +6,8 @@ use chrono::TimeDelta;
 use diesel::PgConnection;
 
 use super::{Setup, mail};
+use crate::access::has_account;
 use crate::access::links::{self, Link};
-use crate::access::user_id;
 use crate::clock::Instant;
 use crate::error::Result;
 use crate::task::{Notice, Purpose};
@@ -20,7 +20,7 @@ pub fn send(
     purpose: Purpose,
     now: Instant,
 ) -> Result<()> {
-    let is_known = user_id(connection, &email)?.is_some();
+    let is_known = has_account(connection, &email)?;
     let mut address = |path: &str, sign_up, lifetime| {
         let token = links::create(connection, &Link { email: email.clone(), sign_up }, lifetime, now);
         token.map(|token| format!("{}{path}?token={token}", setup.site))

@@ -12,7 +12,7 @@ use crate::error::{During, Result, refuse};
 pub fn finish(connection: &mut PgConnection, token: &str, password: &str, now: Instant) -> Result<i64> {
     connection.transaction(|connection| {
         let link = links::find(connection, token, now)?;
-        let (Some(details), None) = (link.sign_up, access::user_id(connection, &link.email)?) else {
+        let (Some(details), false) = (link.sign_up, access::has_account(connection, &link.email)?) else {
             refuse!("this email already has an account; sign in, or reset its password");
         };
         let new: NewClient =

@@ -165,7 +165,7 @@ fn the_last_admin_stays_and_a_key_is_stored_only_as_its_hash() {
     let remove = |email| admin.fill_in("/admin/staff/role", &[("email", email), ("role", "none")]);
     assert!(remove("admin@example.com").body.contains("the last admin"));
     accepted(remove("support@example.com"));
-    assert_eq!(support.get("/admin").status, 403);
+    assert_eq!(support.get("/admin").status, 303);
 
     let key = tarifa.run("keys create platform --scope ingest");
     assert_eq!(

@@ -33,7 +33,7 @@ fn each_breach_trips_its_constraint() {
 fn every_named_constraint_and_guard_has_a_breach() {
     let rules = crate::harness::Tarifa::empty().rows(
         "SELECT conname FROM pg_constraint WHERE connamespace = 'public'::regnamespace AND contype NOT IN ('t', 'n')
-        UNION SELECT tgname FROM pg_trigger WHERE NOT tgisinternal AND tgname !~ '^(stamp|mark_|rebuild_)'
+        UNION SELECT tgname FROM pg_trigger WHERE NOT tgisinternal AND tgname !~ '^(stamp|mark_|rebuild_|follow_)'
         UNION SELECT indexrelid::regclass::text FROM pg_index JOIN pg_class ON pg_class.oid = indrelid
             WHERE indisunique AND relnamespace = 'public'::regnamespace",
     );

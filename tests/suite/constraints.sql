@@ -878,3 +878,7 @@ DELETE FROM billed_terms;
 
 -- trips earnings_never_change
 DELETE FROM earnings;
+
+-- trips staff_choose_their_passwords
+INSERT INTO staff (id, role) VALUES (1, 'support');
+UPDATE users SET password_hash = '$2y$10$imported';

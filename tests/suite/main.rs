@@ -51,6 +51,7 @@ mod reconciliation;
 mod releases;
 mod reports;
 mod resizing;
+mod roles;
 mod routes;
 mod schema;
 mod service_levels;

@@ -1,6 +1,5 @@
 //! Staff, API keys and the audit log.
 
-use super::clients::invite;
 use crate::access::keys::{self, Reach};
 use crate::access::{self, staff};
 use crate::catalog::meters;
@@ -30,15 +29,14 @@ pub const SET_ROLE: FormPage = (
     |visit| {
         let form =
             Form::new("Set a role", "Save").field("email", "Email", Kind::Email).value(visit.text("email"));
-        let form = form.hint("Someone new is mailed a link to choose a password.");
+        let form =
+            form.hint("A new role signs them out, and they are mailed a link to choose a new password.");
         Ok(form.choice("role", "Role", &["support", "accountant", "admin", "none"]).value(visit.text("role")))
     },
     |visit| {
         let (email, role) = (visit.text("email"), Some(visit.text("role")).filter(|role| *role != "none"));
-        match (access::user_id(visit.db, email)?, role) {
-            (None, None) => return Err(Error::invalid("email", "nobody has this email")),
-            (None, Some(_)) => invite(visit, email)?,
-            (Some(_), _) => {}
+        if role.is_none() && access::user_id(visit.db, email)?.is_none() {
+            return Err(Error::invalid("email", "nobody has this email"));
         }
         staff::set_role(visit.db, email, role)?;
         visit.done("/admin/staff")

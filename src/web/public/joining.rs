@@ -1,7 +1,7 @@
 //! Signing up: details, then the mailed link and a password, then a card.
 
-use super::signing_in::{begin, mail_link, new_password};
-use crate::access::links;
+use super::signing_in::{mail_link, new_password, signed_in};
+use crate::access::{links, sign_ins};
 use crate::clients::profile::NewClient;
 use crate::task::Purpose;
 use crate::web::account::profile::{contact, detail_fields};
@@ -43,6 +43,7 @@ pub const CONFIRM: FormPage = (
     },
     |visit| {
         let user_id = joining::finish(visit.db, visit.text("token"), visit.raw("password"), visit.now)?;
-        begin(visit, user_id, "/account/billing/card")
+        let token = sign_ins::begin(visit.db, user_id, visit.now)?;
+        signed_in(visit, token, "/account/billing/card")
     },
 );

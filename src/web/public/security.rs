@@ -4,7 +4,7 @@ use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use qrcode::QrCode;
 use qrcode::render::svg;
 
-use super::signing_in::{begin, new_password};
+use super::signing_in::{new_password, signed_in};
 use crate::access::throttle::{self, Tried};
 use crate::access::{passwords, second_factor, sign_ins};
 use crate::secret;
@@ -35,7 +35,8 @@ pub const PASSWORD: FormPage = (
     |visit| {
         let email = check_proof(visit)?;
         passwords::set(visit.db, &email, visit.raw("password"))?;
-        begin(visit, visit.user_id()?, "")
+        let token = sign_ins::begin(visit.db, visit.user_id()?, visit.now)?;
+        signed_in(visit, token, "")
     },
 );
 

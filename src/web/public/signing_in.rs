@@ -19,8 +19,8 @@ pub fn home(visit: &mut Visit<'_>) -> Result<Reply> {
     Ok(Reply::Redirect(start_page(visit).into()))
 }
 
-pub fn begin(visit: &mut Visit<'_>, user_id: i64, next: &str) -> Result<Reply> {
-    let token = sign_ins::begin(visit.db, user_id, visit.now)?;
+/// Hands the browser a new sign-in's token.
+pub fn signed_in(visit: &mut Visit<'_>, token: String, next: &str) -> Result<Reply> {
     visit.user = sign_ins::user(visit.db, &token, visit.now)?;
     let is_own_page = ["/account", "/admin"].iter().any(|area| next.starts_with(area))
         && rocket::http::uri::Origin::parse(next).is_ok();
@@ -43,12 +43,12 @@ pub const SIGN_IN: FormPage = (
     |visit| {
         let email = visit.text("email");
         throttle::count(visit.db, Tried::SignIn, email, visit.asked.address, visit.now)?;
-        let user_id =
+        let token =
             sign_ins::authenticate(visit.db, email, visit.raw("password"), visit.text("code"), visit.now)?;
-        let user_id =
-            user_id.ok_or_else(|| Error::Refused("that email, password and code do not match".into()))?;
+        let token =
+            token.ok_or_else(|| Error::Refused("that email, password and code do not match".into()))?;
         throttle::forget(visit.db, Tried::SignIn, email)?;
-        begin(visit, user_id, visit.text("next"))
+        signed_in(visit, token, visit.text("next"))
     },
 );
 
