@@ -31,6 +31,9 @@ pub struct ReadOptions {
     /// The sheet to read, where several in a workbook have the columns
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
+    /// Columns in which the file's sender may not give a value.
+    #[arg(skip)]
+    pub barred_columns: Vec<&'static str>,
 }
 
 fn encoding_named(name: &str) -> Result<&'static Encoding, &'static str> {
@@ -53,6 +56,7 @@ pub struct Table {
     source: Source,
     header: Header,
     columns: &'static [Column],
+    barred_columns: Vec<&'static str>,
     conventions: Conventions,
     row_count: u64,
 }
@@ -74,7 +78,8 @@ impl Table {
             }
         };
         header.check(columns)?;
-        let mut table = Self { source, header, columns, conventions: Conventions::default(), row_count: 0 };
+        let (barred_columns, conventions) = (options.barred_columns.clone(), Conventions::default());
+        let mut table = Self { source, header, columns, barred_columns, conventions, row_count: 0 };
         table.survey(options)?;
         Ok(table)
     }
@@ -94,6 +99,7 @@ impl Table {
     /// Hands each sound row to `take`, and gives the faults of the others.
     pub fn read(&mut self, mut take: impl FnMut(Row) -> Result<()>) -> Result<Faults> {
         let (columns, conventions, header) = (self.columns, self.conventions, self.header.clone());
+        let barred_columns = self.barred_columns.clone();
         let is_delimited = matches!(self.source, Source::Delimited(_));
         let (empty, mut faults) = (Cell::Text(String::new()), Faults::default());
         self.visit_rows(&mut |line, cells| {
@@ -115,6 +121,10 @@ impl Table {
             for (column, position) in columns.iter().zip(&header.positions) {
                 let cell = position.and_then(|position| cells.get(position)).unwrap_or(&empty);
                 match column.read(cell, conventions) {
+                    Ok(Some(_)) if barred_columns.contains(&column.name) => {
+                        let cause = "your role may not set this; empty the column, or ask an admin to import the file";
+                        fault(column.name, cell, cause.into());
+                    }
                     Ok(value) => values.push(value),
                     Err(cause) => fault(column.name, cell, cause),
                 }

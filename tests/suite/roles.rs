@@ -61,3 +61,27 @@ fn losing_a_role_signs_out_everywhere_and_only_a_client_can_come_back() {
     site.stranger().fill_in("/reset", &[("email", "support@example.com")]);
     assert_eq!(tarifa.new_subjects(), [""; 0]);
 }
+
+#[test]
+fn a_file_does_only_what_its_sender_may_do_by_form() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let (support, admin) = (site.signed_in("support@example.com", PASSWORD), admin(&site));
+    let service = format!(
+        "ref,client,kind,city,started_at,billed_until\nbox,{ANA},metered,Porto,2026-01-01,2030-01-01\n"
+    );
+    for (kind, table) in [
+        ("clients", file_with_hash("bo@example.com")),
+        ("clients", "email,name,country,group\nbo@example.com,Bo,PT,resellers\n".into()),
+        ("clients", "email,name,country,payment\nbo@example.com,Bo,PT,prepaid\n".into()),
+        ("services", service),
+    ] {
+        let refusal = support.upload("/admin/import", &[("kind", kind)], &table);
+        assert!(refusal.status == 422 && refusal.body.contains("your role may not set this"), "{table}");
+        admin.upload("/admin/import", &[("kind", kind)], &table).assert_shows(&["The file has no faults"]);
+    }
+    let unfilled = "email,name,country,group,payment,password_hash\nbo@example.com,Bo,PT,,,\n";
+    support
+        .upload("/admin/import", &[("kind", "clients")], unfilled)
+        .assert_shows(&["The file has no faults"]);
+}

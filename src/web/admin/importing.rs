@@ -3,6 +3,7 @@
 use crate::db::staging::Import;
 use crate::db::{self, uploads};
 use crate::payments::bank;
+use crate::tabular::ReadOptions;
 use crate::web::conventions;
 use crate::web::kit::*;
 use crate::{clients, moving_in, services, usage};
@@ -19,11 +20,26 @@ const KINDS: [(&str, Rule, Import); 9] = [
     ("projects", Rule::Support, usage::machines::PROJECTS),
 ];
 
+/// Columns that need more than their file does, since a file may do only what its sender may do by form.
+const GUARDED_COLUMNS: [(&str, Rule); 4] = [
+    ("password_hash", Rule::Admin),
+    ("group", Rule::Accounts),
+    ("payment", Rule::Accounts),
+    ("billed_until", Rule::Accounts),
+];
+
 const EVENTS: &str = "events";
 
+fn barred_columns(visit: &Visit<'_>) -> Vec<&'static str> {
+    GUARDED_COLUMNS.iter().filter(|(_, rule)| !visit.may(*rule)).map(|(name, _)| *name).collect()
+}
+
 fn form(visit: &mut Visit<'_>) -> Result<Form> {
-    let names =
-        |import: &Import| import.columns.iter().map(|column| column.name).collect::<Vec<_>>().join(", ");
+    let barred = barred_columns(visit);
+    let names = |import: &Import| {
+        let all = import.columns.iter().map(|column| column.name);
+        all.filter(|name| !barred.contains(name)).collect::<Vec<_>>().join(", ")
+    };
     let tables =
         KINDS.iter().filter(|(_, rule, _)| visit.may(*rule)).map(|(kind, _, import)| (*kind, names(import)));
     let events =
@@ -41,7 +57,8 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
 
 /// Gives what it counted, each under its label.
 fn load(visit: &mut Visit<'_>, content: &[u8], is_kept: bool) -> Result<Vec<(&'static str, i64)>> {
-    let (options, now) = (conventions::chosen(visit), visit.now);
+    let options = ReadOptions { barred_columns: barred_columns(visit), ..conventions::chosen(visit) };
+    let now = visit.now;
     let table = KINDS.iter().find(|(kind, ..)| *kind == visit.text("kind"));
     let counts = db::transaction_kept_if(visit.db, is_kept, |db| match table {
         Some((.., import)) => {
