@@ -15,8 +15,8 @@ use super::group_commit::{self, GroupCommit};
 use super::problem::Problem;
 use crate::access::keys::{self, Key};
 use crate::access::{answers, audit};
-use crate::app::App;
 use crate::app::turns::Turn;
+use crate::app::{App, BODY_TIME};
 use crate::error::Error;
 use crate::{catalog, event};
 
@@ -27,7 +27,6 @@ const MAX_AUDITED_CHARS: usize = 2000;
 const SMALL_BODY_BYTES: u64 = 64 << 10;
 /// glibc gives a block of this size back once it is freed, and keeps smaller ones for each thread. Unused, it costs nothing.
 const OWN_MAPPING_BYTES: usize = 33 << 20;
-const BODY_TIME: Duration = Duration::from_secs(60);
 
 /// A kind of key.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -131,11 +130,15 @@ impl Endpoint {
         let (mut body, mut turn) = (Vec::new(), None);
         read_up_to(SMALL_BODY_BYTES + 1, stream, &mut body).await?;
         if body.len() as u64 > SMALL_BODY_BYTES {
-            app.run(move |db| Ok(self.admit(db, &token))).await??;
+            let key = app.run(move |db| Ok(self.admit(db, &token))).await??;
             if length.is_some_and(|length| length > limit) {
                 return Err(too_large());
             }
-            let mut reserved = app.large_body_turns.take_many(length.unwrap_or(limit) as u32).await?;
+            let turns = match Holder::of(&key) {
+                Holder::Agent | Holder::Client => &app.customers_body_turns,
+                _ => &app.large_body_turns,
+            };
+            let mut reserved = turns.take_many(length.unwrap_or(limit) as u32).await?;
             body.reserve(if length.is_none_or(|length| length > 1 << 20) { OWN_MAPPING_BYTES } else { 0 });
             read_up_to(limit + 1, stream, &mut body).await?;
             turn = reserved.split(body.len());

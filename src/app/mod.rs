@@ -2,10 +2,12 @@
 
 pub mod proxies;
 pub mod request_log;
+pub mod shares;
 mod threads;
 pub mod turns;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use diesel::PgConnection;
 use rocket::Request;
@@ -18,12 +20,15 @@ use crate::db::{Address, Pool};
 use crate::error::{Error, Result};
 use crate::workflows::Setup;
 use proxies::TrustedProxies;
+use shares::Shares;
 use threads::Threads;
 use turns::Turns;
 
 const CONNECTIONS: u32 = 16;
 const BATCHES_AT_ONCE: u32 = 4;
 const LARGE_BODIES_BYTES: u32 = 32 << 20;
+/// How long any request's body may take to arrive.
+pub const BODY_TIME: Duration = Duration::from_secs(60);
 
 pub struct App {
     pool: Pool,
@@ -31,31 +36,29 @@ pub struct App {
     pub setup: Arc<Setup>,
     pub clock: Clock,
     pub proxies: TrustedProxies,
-    /// Each of these three gets only a few connections, so that pages always find one.
-    pub hashing_turns: Turns,
-    pub slow_turns: Turns,
+    pub shares: Shares,
+    /// Batches get only a few connections, so that pages always find one.
     intake_turns: Turns,
-    pub upload_turns: Turns,
     intake_threads: Threads,
-    /// One for each byte of the large request bodies that are in memory.
+    /// One for each byte of the API's large request bodies that are in memory.
     pub large_body_turns: Turns,
+    /// Likewise for the keys that customers hold, which must not hold up the provider's own.
+    pub customers_body_turns: Turns,
 }
 
 impl App {
     pub fn new(database: &Address, setup: Arc<Setup>, clock: Clock, proxies: TrustedProxies) -> Self {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Self {
             pool: Pool::new(database, CONNECTIONS),
             connection_turns: Turns::new(CONNECTIONS),
             setup,
             clock,
             proxies,
-            hashing_turns: Turns::new((cores / 2).clamp(1, 3) as u32),
-            slow_turns: Turns::new(4),
+            shares: Shares::new(),
             intake_turns: Turns::new(BATCHES_AT_ONCE),
-            upload_turns: Turns::new(2),
             intake_threads: Threads::start(BATCHES_AT_ONCE),
             large_body_turns: Turns::new(LARGE_BODIES_BYTES),
+            customers_body_turns: Turns::new(crate::event::MAX_BATCH_BYTES as u32),
         }
     }
 

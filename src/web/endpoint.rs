@@ -7,15 +7,17 @@ use rocket::data::{FromData, ToByteUnit};
 use rocket::http::{ContentType, Cookie, Header, Method, SameSite, Status};
 use rocket::response::{Redirect, Responder};
 use rocket::route::{Handler, Outcome};
+use rocket::tokio::time::timeout;
 use rocket::{Data, FromForm, Request};
 
 use super::form::{Form, ONCE};
 use super::page::{Frame, Page};
 use super::rule::Rule;
 use super::visit::{Asked, Visit};
-use crate::access::{audit, sign_ins};
-use crate::app::turns::Turn;
-use crate::app::{App, logged_status_of};
+use crate::access::audit;
+use crate::access::sign_ins::{self, User};
+use crate::app::shares::UploadTurn;
+use crate::app::{App, BODY_TIME, logged_status_of};
 use crate::error::{Error, Result};
 use crate::moving_in::rehearsal;
 use crate::secret;
@@ -115,20 +117,29 @@ async fn read<'r>(
     })
 }
 
-/// A file is read into memory only for someone who is signed in, and only a few at a time.
-async fn upload_turn(app: &App, request: &Request<'_>, takes_file: bool) -> Result<Option<Turn>> {
-    let cookie =
-        request.cookies().get(SIGN_IN_COOKIE).filter(|_| takes_file && request.method() == Method::Post);
-    let (Some(token), now) = (cookie.map(|cookie| cookie.value().to_owned()), app.clock.now()) else {
-        return Ok(None);
-    };
-    match app.run(move |db| sign_ins::user(db, &token, now)).await? {
-        Some(_) => app.upload_turns.take().await.map(Some),
-        None => Ok(None),
-    }
+/// Who is asking, which decides whose share of the server the request waits for.
+async fn visitor(app: &App, request: &Request<'_>) -> Result<Option<User>> {
+    let Some(cookie) = request.cookies().get(SIGN_IN_COOKIE) else { return Ok(None) };
+    let (token, now) = (cookie.value().to_owned(), app.clock.now());
+    app.run(move |db| sign_ins::user(db, &token, now)).await
 }
 
 impl Endpoint {
+    /// A file is read into memory only for someone who may send it, and only a few at a time.
+    async fn upload_turn(
+        &self,
+        app: &App,
+        request: &Request<'_>,
+        visitor: Option<&User>,
+    ) -> Result<Option<UploadTurn>> {
+        let takes_file = request.method() == Method::Post
+            && ["/admin/import", "/compare"].iter().any(|end| request.uri().path().ends_with(end));
+        match visitor.filter(|_| takes_file && self.rule.admits(visitor)) {
+            Some(user) => app.shares.upload_turn(user).await.map(Some),
+            None => Ok(None),
+        }
+    }
+
     fn answer(&self, visit: &mut Visit<'_>) -> Result<(Status, Reply)> {
         if visit.user.is_none() && self.rule != Rule::Anyone {
             let next: String = form_urlencoded::byte_serialize(visit.asked.path.as_bytes()).collect();
@@ -203,14 +214,18 @@ impl Handler for Endpoint {
         let Some(app) = request.rocket().state::<App>() else {
             return Outcome::Error(Status::InternalServerError);
         };
-        let takes_file = ["/admin/import", "/compare"].iter().any(|end| request.uri().path().ends_with(end));
-        let upload_turn = match upload_turn(app, request, takes_file).await {
+        let visitor = match visitor(app, request).await {
+            Ok(visitor) => visitor,
+            Err(error) => return Outcome::from(request, error),
+        };
+        let upload_turn = match self.upload_turn(app, request, visitor.as_ref()).await {
             Ok(turn) => turn,
             Err(error) => return Outcome::from(request, error),
         };
-        let asked = match read(app, request, data, upload_turn.is_some()).await {
-            Ok(asked) => asked,
-            Err(status) => return Outcome::Error(status),
+        let asked = match timeout(BODY_TIME, read(app, request, data, upload_turn.is_some())).await {
+            Ok(Ok(asked)) => asked,
+            Ok(Err(status)) => return Outcome::Error(status),
+            Err(_) => return Outcome::Error(Status::RequestTimeout),
         };
         let cookie = |name: &'static str, value: String| {
             Cookie::build((name, value))
@@ -223,10 +238,11 @@ impl Handler for Endpoint {
         }
         let (endpoint, setup, clock) = (self.clone(), app.setup.clone(), app.clock);
         let answered = async {
+            let share = app.shares.of(visitor.as_ref());
             let _turn = match self.pace {
-                Pace::Hashing if asked.is_post => Some(app.hashing_turns.take().await?),
-                Pace::Slow => Some(app.slow_turns.take().await?),
-                _ => None,
+                Pace::Hashing if asked.is_post => share.hashing.take().await?,
+                Pace::Slow => share.slow.take().await?,
+                _ => share.quick.take().await?,
             };
             let visited = app.run(move |db| {
                 let now = clock.now();

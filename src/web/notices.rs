@@ -2,9 +2,10 @@
 
 use rocket::data::{Data, ToByteUnit};
 use rocket::request::{FromRequest, Outcome};
+use rocket::tokio::time::timeout;
 use rocket::{Request, State, post};
 
-use crate::app::App;
+use crate::app::{App, BODY_TIME};
 use crate::db::queue;
 use crate::error::{Error, Result};
 use crate::task::Task;
@@ -23,7 +24,9 @@ impl<'r> FromRequest<'r> for Signature<'r> {
 /// Answers once the notice is queued, so that a slow gateway holds up no request.
 #[post("/gateway/notices", data = "<body>")]
 pub async fn receive(app: &State<App>, signature: Signature<'_>, body: Data<'_>) -> Result<()> {
-    let body = body.open(1.mebibytes()).into_bytes().await.ok().filter(|body| body.is_complete());
+    let body = timeout(BODY_TIME, body.open(1.mebibytes()).into_bytes()).await;
+    let body = body.map_err(|_| Error::Refused("the notice took over a minute to arrive".into()))?;
+    let body = body.ok().filter(|body| body.is_complete());
     let body = body.ok_or_else(|| Error::TooLarge("the notice is over 1 MiB".into()))?;
     match app.setup.stated_gateway()?.read_notice(signature.0, &body, app.clock.now())? {
         Some(subject) => app.run(move |connection| queue::add(connection, &Task::Follow { subject })).await,

@@ -31,9 +31,9 @@ impl Routes {
     fn open_to_all(&mut self) {
         use public::{joining, security, signing_in};
         self.page("/", Anyone, Quick, signing_in::home);
-        self.page("/prices", Anyone, Quick, public::prices::list);
-        self.page("/accounting-model", Anyone, Quick, public::accounting_model::page);
-        self.page("/accounting-model.json", Anyone, Quick, public::accounting_model::json);
+        self.page("/prices", Anyone, Slow, public::prices::list);
+        self.page("/accounting-model", Anyone, Slow, public::accounting_model::page);
+        self.page("/accounting-model.json", Anyone, Slow, public::accounting_model::json);
         self.form("/calculator", Anyone, Slow, public::calculator::ESTIMATE);
         self.form("/login", Anyone, Hashing, signing_in::SIGN_IN);
         self.form("/signup", Anyone, Quick, joining::SIGN_UP);

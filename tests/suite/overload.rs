@@ -7,7 +7,9 @@ use std::thread;
 use diesel::PgConnection;
 use diesel::connection::SimpleConnection;
 
-use crate::harness::{Site, Tarifa, event, eventually};
+use crate::admin::{admin, with_staff};
+use crate::harness::{ANA, Site, Tarifa, event, eventually, succeeded};
+use crate::pages::PASSWORD;
 
 fn calls(id: &str, value: &str) -> String {
     event(id, "calls", "box", "2026-03-02T00:00", &format!(r#"{{"value": {value}}}"#))
@@ -92,4 +94,56 @@ fn past_its_limit_intake_says_to_retry_while_pages_still_answer() {
         );
         assert_eq!(tarifa.rows("SELECT sum(value) FROM events"), [stored.len().to_string()]);
     });
+}
+
+/// Sends a request's head, and leaves its body unsent and its answer unread.
+fn begin_request(site: &Site, line: &str, headers: &str) -> TcpStream {
+    let mut stream = TcpStream::connect(site.address.trim_start_matches("http://")).unwrap();
+    write!(stream, "{line} HTTP/1.1\r\nConnection: close\r\n{headers}\r\n").unwrap();
+    stream
+}
+
+#[test]
+fn a_clients_stalled_uploads_leave_room_for_staff_and_other_clients() {
+    let tarifa = Tarifa::new();
+    tarifa.import("clients", "email,name,country\nbo@example.com,Bo,PT");
+    let number = tarifa.invoice("10");
+    for email in [ANA, "bo@example.com"] {
+        succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
+    }
+    let site = with_staff(&tarifa);
+    let (compare, cookie) =
+        (format!("/account/invoices/{number}/compare"), site.signed_in("bo@example.com", PASSWORD).cookie);
+    let headers = format!(
+        "Cookie: {cookie}\r\nContent-Type: multipart/form-data; boundary=x\r\nContent-Length: 100000\r\n"
+    );
+    let _stalled = [&compare, &compare, &compare, "/admin/import", "/admin/import"].map(|path| {
+        let mut stream = begin_request(&site, &format!("POST {path}"), &headers);
+        stream.write_all(&[b'-'; 1000]).unwrap();
+        stream
+    });
+
+    let table = "email,name,country\ncy@example.com,Cy,NO\n";
+    admin(&site).upload("/admin/import", &[("kind", "clients")], table).assert_shows(&["has no faults"]);
+    let page = site.signed_in(ANA, PASSWORD).upload(&compare, &[("kind", "sessions")], "service,opened_at\n");
+    page.assert_shows(&["Your records agree"]);
+}
+
+#[test]
+fn strangers_who_wait_do_not_hold_up_a_client_or_a_sign_in() {
+    let tarifa = Tarifa::new();
+    let number = tarifa.invoice("10");
+    let site = crate::pages::serve_with_password(&tarifa, ANA);
+    // The public pages read the prices, and an invoice's file does not.
+    let mut blocker = tarifa.database.connect();
+    blocker.batch_execute("BEGIN; LOCK prices").unwrap();
+    let paths = ["/prices", "/calculator", "/accounting-model"].iter().cycle().take(40);
+    let waiting: Vec<_> = paths.map(|path| begin_request(&site, &format!("GET {path}"), "")).collect();
+    let blocked =
+        "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'";
+    eventually(|| !tarifa.rows(blocked).is_empty());
+
+    assert_eq!(site.signed_in(ANA, PASSWORD).get(&format!("/account/invoices/{number}/pdf")).status, 200);
+    drop(blocker);
+    assert!(waiting.into_iter().map(answer).all(|text| text.starts_with("HTTP/1.1 200")));
 }
