@@ -7,11 +7,9 @@ use std::os::unix::fs::FileExt;
 use csv::StringRecord;
 
 use super::header::{Header, MAX_TITLE_LINES};
-use super::{Cell, Column, Visit};
+use super::{Cell, Column, MAX_ROW_BYTES, Visit};
 use crate::error::{During, Result, refuse};
 use crate::text_file;
-
-const MAX_ROW_BYTES: u64 = 1 << 20;
 
 pub struct Delimited {
     text: File,

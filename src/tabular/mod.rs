@@ -12,6 +12,8 @@ pub use column::{Column, Kind, Value};
 pub use faults::{Fault, Faults};
 pub use reader::{MAX_FILE_BYTES, ReadOptions, Row, Table};
 
+const MAX_ROW_BYTES: u64 = 1 << 20;
+
 /// A cell as the file has it.
 #[derive(Clone, Debug, PartialEq)]
 enum Cell {

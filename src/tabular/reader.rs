@@ -34,6 +34,9 @@ pub struct ReadOptions {
     /// Columns in which the file's sender may not give a value.
     #[arg(skip)]
     pub barred_columns: Vec<&'static str>,
+    /// The server reads it beside its other work, so a workbook has lower limits.
+    #[arg(skip)]
+    pub is_upload: bool,
 }
 
 fn encoding_named(name: &str) -> Result<&'static Encoding, &'static str> {
@@ -69,7 +72,7 @@ impl Table {
             [0xd0, 0xcf, 0x11, 0xe0, ..] => refuse!("an .xls or protected workbook; save it as .xlsx or CSV"),
             [0x1f, 0x8b, ..] => refuse!("the file is compressed with gzip; unpack it first"),
             [b'P', b'K', 3, 4, ..] => {
-                let (workbook, header) = Workbook::open(file, options.sheet.as_deref(), columns)?;
+                let (workbook, header) = Workbook::open(file, options, columns)?;
                 (Source::Workbook(Box::new(workbook)), header)
             }
             _ => {

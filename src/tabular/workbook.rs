@@ -1,23 +1,60 @@
 //! Rows of an .xlsx workbook.
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{self, BufReader, Read};
 
-use calamine::{DataRef, Reader, Xlsx, XlsxError};
+use calamine::{DataRef, DataType, Reader, Xlsx, XlsxError};
 use chrono::{NaiveDate, NaiveTime};
 use rust_decimal::Decimal;
 
 use super::header::{Header, MAX_TITLE_LINES};
-use super::{Cell, Column, Visit};
-use crate::error::{During, Error, Result, refuse};
+use super::{Cell, Column, MAX_FILE_BYTES, MAX_ROW_BYTES, ReadOptions, Visit};
+use crate::error::{Error, Result, refuse};
 
-/// A workbook's strings are held in memory, so this is lower than the limit for text.
-const MAX_UNPACKED_BYTES: u64 = 512 << 20;
 const MAX_COLUMNS: usize = 16_384;
+
+/// A small workbook can unpack to a great deal, so each of these is bounded, in bytes.
+#[derive(Clone, Copy)]
+struct Limits {
+    unpacked: u64,
+    /// Sheets are streamed. The other parts, such as the shared strings, take several times their size in memory.
+    outside_sheets: u64,
+    /// A sheet as CSV would hold it, since many cells can repeat one long string.
+    as_text: u64,
+}
+
+const OWN_FILE: Limits = Limits { unpacked: 512 << 20, outside_sheets: 512 << 20, as_text: MAX_FILE_BYTES };
+const UPLOAD: Limits = Limits { unpacked: 32 << 20, outside_sheets: 4 << 20, as_text: 32 << 20 };
 
 pub struct Workbook {
     book: Xlsx<BufReader<File>>,
     sheet: String,
+    limits: Limits,
+}
+
+fn over_limit(bytes: u64, measure: &str) -> Error {
+    Error::Refused(format!("the workbook is over the limit of {} MiB {measure}; save it as CSV", bytes >> 20))
+}
+
+fn check_size(file: &File, limits: Limits) -> Result<()> {
+    let mut archive = zip::ZipArchive::new(file).map_err(unreadable)?;
+    let (mut unpacked, mut outside_sheets) = (0_u64, 0_u64);
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(unreadable)?;
+        let size = part.size();
+        unpacked = unpacked.saturating_add(size);
+        if !part.name_raw().starts_with(b"xl/worksheets/sheet") {
+            outside_sheets = outside_sheets.saturating_add(size);
+        }
+        if unpacked > limits.unpacked {
+            return Err(over_limit(limits.unpacked, "unpacked"));
+        } else if outside_sheets > limits.outside_sheets {
+            return Err(over_limit(limits.outside_sheets, "of shared text, styles and pictures"));
+        } else if io::copy(&mut part.take(size + 1), &mut io::sink()).map_err(unreadable)? > size {
+            return Err(unreadable("a part is larger than it says"));
+        }
+    }
+    Ok(())
 }
 
 fn unreadable(cause: impl std::fmt::Display) -> Error {
@@ -26,23 +63,12 @@ fn unreadable(cause: impl std::fmt::Display) -> Error {
 
 impl Workbook {
     /// Uses the named sheet, or the only one that has the columns.
-    pub fn open(file: File, sheet: Option<&str>, columns: &[Column]) -> Result<(Self, Header)> {
-        let mut archive =
-            zip::ZipArchive::new(file.try_clone().during("cannot read the file")?).map_err(unreadable)?;
-        let mut unpacked_bytes = 0_u64;
-        for index in 0..archive.len() {
-            unpacked_bytes =
-                unpacked_bytes.saturating_add(archive.by_index_raw(index).map_err(unreadable)?.size());
-        }
-        if unpacked_bytes > MAX_UNPACKED_BYTES {
-            refuse!(
-                "the workbook is over the limit of {} MiB unpacked; save it as CSV",
-                MAX_UNPACKED_BYTES >> 20
-            );
-        }
+    pub fn open(file: File, options: &ReadOptions, columns: &[Column]) -> Result<(Self, Header)> {
+        let (sheet, limits) = (options.sheet.as_deref(), if options.is_upload { UPLOAD } else { OWN_FILE });
+        check_size(&file, limits)?;
         let book = Xlsx::new(BufReader::new(file)).map_err(unreadable)?;
         let names = book.sheet_names();
-        let mut workbook = Self { book, sheet: String::new() };
+        let mut workbook = Self { book, sheet: String::new(), limits };
 
         let mut found = Vec::new();
         for name in names.iter().filter(|name| sheet.is_none_or(|wanted| wanted.eq_ignore_ascii_case(name))) {
@@ -80,17 +106,25 @@ impl Workbook {
             reader => reader.map_err(unreadable)?,
         };
         let (mut line, mut cells) = (0, Vec::new());
+        let (mut sheet_bytes, mut row_start) = (0, 0);
         while let Some(cell) = reader.next_cell_with_formula().map_err(unreadable)? {
             let (row, column) = cell.pos;
             if u64::from(row) + 1 != line {
                 if !cells.is_empty() && !visit(line, &cells)? {
                     return Ok(());
                 }
-                (line, cells) = (u64::from(row) + 1, Vec::new());
+                (line, cells, row_start) = (u64::from(row) + 1, Vec::new(), sheet_bytes);
             }
             let column = column as usize;
             if column >= MAX_COLUMNS {
                 return Err(unreadable("a cell lies beyond the last column"));
+            }
+            let separators = (column + 1).saturating_sub(cells.len());
+            sheet_bytes += (separators + cell.value.get_string().map_or(0, str::len)) as u64;
+            if sheet_bytes - row_start > MAX_ROW_BYTES {
+                refuse!("line {line}: the row is over the limit of {} MiB", MAX_ROW_BYTES >> 20);
+            } else if sheet_bytes > self.limits.as_text {
+                return Err(over_limit(self.limits.as_text, "of text"));
             }
             cells.resize(cells.len().max(column + 1), Cell::Text(String::new()));
             cells[column] = match (&cell.value, cell.formula) {

@@ -15,6 +15,7 @@ pub fn chosen(visit: &Visit<'_>) -> ReadOptions {
     ReadOptions {
         date_order: ValueEnum::from_str(visit.text("dates"), false).ok(),
         decimal_mark: ValueEnum::from_str(visit.text("decimal"), false).ok(),
+        is_upload: true,
         ..ReadOptions::default()
     }
 }

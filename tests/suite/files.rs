@@ -1,8 +1,11 @@
 //! Files as people save them.
 
+use std::io::{Cursor, Write};
+
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
 use crate::harness::{ANA, Tarifa, assert_refused, succeeded};
+use crate::pages::{PASSWORD, serve_with_password};
 
 const CLEAN: &str = "\
 id,service,at,direction,bytes,file_name
@@ -176,4 +179,43 @@ fn a_column_that_would_change_the_bill_is_not_ignored_for_its_spelling() {
         tarifa.refuses("import sessions -", &format!("service,opened_at,{name}\n"), "misspelt \"closed_at\"");
     }
     assert!(tarifa.import("sessions", "service,opened_at,closed_by\n").starts_with("0 sessions"));
+}
+
+/// The sample workbook, with other shared strings and another first sheet.
+fn workbook_of(strings: &str, rows: &str) -> Vec<u8> {
+    let parts = [
+        ("xl/sharedStrings.xml", format!("<sst>{strings}</sst>")),
+        ("xl/worksheets/sheet1.xml", format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
+    ];
+    let mut sample = zip::ZipArchive::new(Cursor::new(workbook())).unwrap();
+    let mut book = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..sample.len() {
+        let part = sample.by_index(index).unwrap();
+        match parts.iter().find(|(name, _)| name.as_bytes() == part.name_raw()) {
+            Some((name, xml)) => {
+                book.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+                book.write_all(xml.as_bytes()).unwrap();
+            }
+            None => book.raw_copy_file(part).unwrap(),
+        }
+    }
+    book.finish().unwrap().into_inner()
+}
+
+#[test]
+fn an_uploaded_workbook_that_would_fill_the_memory_is_refused() {
+    let tarifa = Tarifa::new();
+    let path = format!("/account/invoices/{}/compare", tarifa.invoice("10"));
+    let site = serve_with_password(&tarifa, ANA);
+    let ana = site.signed_in(ANA, PASSWORD);
+    let long_string = format!("<si><t>{}</t></si>", "a".repeat(900_000));
+    let row = |cells: usize| format!("<row>{}</row>", r#"<c t="s"><v>0</v></c>"#.repeat(cells));
+    for (book, cause) in [
+        (workbook_of(&"<si><t>a</t></si>".repeat(300_000), ""), "limit of 4 MiB of shared text"),
+        (workbook_of(&long_string, &row(10_000)), "the row is over the limit of 1 MiB"),
+        (workbook_of(&long_string, &row(1).repeat(90)), "limit of 32 MiB of text"),
+    ] {
+        let page = ana.upload(&path, &[("kind", "sessions")], book);
+        assert!(page.status == 422 && page.body.contains(cause), "{cause}: {}", page.body);
+    }
 }

@@ -12,6 +12,8 @@ use crate::web::kit::*;
 use crate::{evidence, text_file};
 
 const SHOWN: usize = 500;
+/// Every record of the file is held in memory, at about ten times its size.
+const MAX_FILE_MIB: usize = 8;
 
 pub fn evidence_file(visit: &mut Visit<'_>) -> Result<Reply> {
     let ((client_id, _), number) = (named(visit)?, visit.segment(2));
@@ -34,6 +36,9 @@ pub const COMPARE: FormPage = (compare_form, |visit| {
     let (client_id, document) = named(visit)?;
     if visit.asked.file.is_empty() {
         return Err(Error::invalid("file", "choose a file that is not empty"));
+    } else if visit.asked.file.len() > MAX_FILE_MIB << 20 {
+        let cause = format!("it is over the limit of {MAX_FILE_MIB} MiB; `tarifa verify` takes larger files");
+        return Err(Error::invalid("file", &cause));
     }
     let file = text_file::holding(&visit.asked.file)?;
     let [sessions, transfers, events] =

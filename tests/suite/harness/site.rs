@@ -92,7 +92,7 @@ impl Visitor<'_> {
     pub fn submit(&self, path: &str, fields: &[(&str, &str)]) -> Page {
         let encode = |text| percent_encoding::utf8_percent_encode(text, percent_encoding::NON_ALPHANUMERIC);
         let pairs: Vec<_> = fields.iter().map(|(name, value)| format!("{name}={}", encode(value))).collect();
-        self.post(path, &[], &pairs.join("&"))
+        self.post(path, &[], pairs.join("&"))
     }
 
     /// Sends a form as a browser would, with the hidden fields of the page that showed it.
@@ -105,24 +105,20 @@ impl Visitor<'_> {
     }
 
     /// Likewise, with a file.
-    pub fn upload(&self, path: &str, typed: &[(&str, &str)], file: &str) -> Page {
-        let part = |name: &str, rest: &str| {
-            format!("--x\r\nContent-Disposition: form-data; name=\"{name}\"{rest}\r\n")
-        };
+    pub fn upload(&self, path: &str, typed: &[(&str, &str)], file: impl AsRef<[u8]>) -> Page {
+        let part =
+            |name: &str, rest: &str| format!("--x\r\nContent-Disposition: form-data; name=\"{name}\"{rest}");
         let shown = self.get(path);
         let fields = [&shown.hidden_fields(), typed].concat();
         let fields: String =
-            fields.iter().map(|(name, value)| part(name, &format!("\r\n\r\n{value}"))).collect();
-        let file = part("file", &format!("; filename=\"a.csv\"\r\nContent-Type: text/csv\r\n\r\n{file}"));
-        self.post(
-            path,
-            &[("content-type", "multipart/form-data; boundary=x")],
-            &format!("{fields}{file}--x--\r\n"),
-        )
+            fields.iter().map(|(name, value)| part(name, &format!("\r\n\r\n{value}\r\n"))).collect();
+        let opening = fields + &part("file", "; filename=\"a.csv\"\r\nContent-Type: text/csv\r\n\r\n");
+        let body = [opening.as_bytes(), file.as_ref(), b"\r\n--x--\r\n"].concat();
+        self.post(path, &[("content-type", "multipart/form-data; boundary=x")], body)
     }
 
     /// Sends a form's body, unless `headers` give another content type.
-    pub fn post(&self, path: &str, headers: &[(&str, &str)], body: &str) -> Page {
+    pub fn post(&self, path: &str, headers: &[(&str, &str)], body: impl AsRef<[u8]>) -> Page {
         let mut request =
             self.agent.post(format!("{}{path}", self.site.address)).header("cookie", &self.cookie);
         if headers.iter().all(|(name, _)| *name != "content-type") {
@@ -132,7 +128,7 @@ impl Visitor<'_> {
             headers
                 .iter()
                 .fold(request, |request, (name, value)| request.header(*name, *value))
-                .send(body)
+                .send(body.as_ref())
                 .unwrap(),
         )
     }
