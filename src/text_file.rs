@@ -4,12 +4,14 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use tempfile::NamedTempFile;
 
 use crate::error::{During, Result, refuse};
 
 const BLOCK_BYTES: u64 = 64 * 1024;
+const SAMPLE_BYTES: usize = 1 << 20;
 
 /// Opens a file that can be read twice. Standard input (`-`) and pipes are copied to a temporary one.
 pub fn open(path: &Path, max_bytes: u64) -> Result<File> {
@@ -56,25 +58,39 @@ pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
 pub fn decode(file: &File, stated: Option<&'static Encoding>) -> Result<File> {
     let head = head(file)?;
     let known = Encoding::for_bom(&head).map(|(encoding, _)| encoding).or(stated).or_else(|| utf_16(&head));
-    let encoding = known.unwrap_or(UTF_8);
-    let stop = match transcode(file, encoding)? {
-        Ok(text) => return Ok(text),
-        Err(stop) => stop,
-    };
-    if known.is_some() || stop.saw_non_ascii {
+    transcode(file, known.map_or_else(|| detect(file), Ok)?)
+}
+
+/// A short text often fits several encodings, so only UTF-8 and Windows-1252 are taken without being named.
+fn detect(file: &File) -> Result<&'static Encoding> {
+    let sample = blocks_beyond_ascii(file).during("cannot read the file")?;
+    // UTF-8 with a stray byte is damaged. Read as anything else, all its accents would be garbled.
+    if sample.is_empty() || sample.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+        return Ok(UTF_8);
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, true);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    if guess.decode(&sample).0 != WINDOWS_1252.decode(&sample).0 && !sample.contains(&0) {
         refuse!(
-            "line {} is not valid {}, unlike the text before it; save the file again as UTF-8, \
+            "the file is not UTF-8, and could be {} as well as windows-1252; save it as UTF-8, \
              or name its encoding with --encoding",
-            stop.line,
-            encoding.name()
+            guess.name()
         );
     }
-    // Western text has few accented letters in a row. Cyrillic, Greek and Asian encodings have many.
-    let is_western = !head.windows(4).any(|run| run.iter().all(|byte| !byte.is_ascii()));
-    match transcode(file, WINDOWS_1252)? {
-        Ok(text) if is_western => Ok(text),
-        _ => refuse!("the file is neither UTF-8 nor Windows-1252; name its encoding with --encoding"),
+    Ok(WINDOWS_1252)
+}
+
+fn blocks_beyond_ascii(mut file: &File) -> io::Result<Vec<u8>> {
+    file.rewind()?;
+    let (mut sample, mut block) = (Vec::new(), Vec::new());
+    while sample.len() < SAMPLE_BYTES && file.take(BLOCK_BYTES).read_to_end(&mut block)? > 0 {
+        if !block.is_ascii() {
+            sample.extend(&block);
+        }
+        block.clear();
     }
+    Ok(sample)
 }
 
 /// The file's first bytes. It is left at its start.
@@ -87,7 +103,7 @@ pub fn head(mut file: &File) -> Result<Vec<u8>> {
     Ok(head)
 }
 
-/// UTF-16 with no byte-order mark shows by the zero half of each ASCII character.
+/// The detector does not know UTF-16. With no byte-order mark, it shows by the zero half of each ASCII character.
 fn utf_16(head: &[u8]) -> Option<&'static Encoding> {
     let zeros_at = |parity| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
     match (zeros_at(0), zeros_at(1)) {
@@ -97,20 +113,13 @@ fn utf_16(head: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-struct Progress {
-    line: usize,
-    saw_non_ascii: bool,
-}
-
-/// The inner error tells how far the text was valid.
-fn transcode(mut file: &File, encoding: &'static Encoding) -> Result<Result<File, Progress>> {
+fn transcode(mut file: &File, encoding: &'static Encoding) -> Result<File> {
     let copying = "cannot copy the file to the temporary folder";
     file.rewind().during(copying)?;
     let mut source = BufReader::new(file);
     let mut target = BufWriter::new(tempfile::tempfile().during(copying)?);
     let mut decoder = encoding.new_decoder_with_bom_removal();
-    let mut progress = Progress { line: 1, saw_non_ascii: false };
-    let mut after_return = false;
+    let (mut line, mut after_return) = (1, false);
     loop {
         let mut block = Vec::new();
         let is_last = source.by_ref().take(BLOCK_BYTES).read_to_end(&mut block).during(copying)? == 0;
@@ -122,10 +131,13 @@ fn transcode(mut file: &File, encoding: &'static Encoding) -> Result<Result<File
         let rest = text.strip_prefix('\n').filter(|_| after_return).unwrap_or(&text);
         let plain = rest.replace("\r\n", "\n").replace('\r', "\n");
         after_return = text.ends_with('\r');
-        progress.line += plain.matches('\n').count();
-        progress.saw_non_ascii |= !plain.is_ascii();
+        line += plain.matches('\n').count();
         if outcome != DecoderResult::InputEmpty {
-            return Ok(Err(progress));
+            refuse!(
+                "line {line} is not valid {}, unlike the rest; save the file again as UTF-8, \
+                 or name its encoding with --encoding",
+                encoding.name()
+            );
         }
         target.write_all(plain.as_bytes()).during(copying)?;
         if is_last {
@@ -133,7 +145,7 @@ fn transcode(mut file: &File, encoding: &'static Encoding) -> Result<Result<File
             target.write_all(b"\n").during(copying)?;
             let mut text = target.into_inner().during(copying)?;
             text.rewind().during(copying)?;
-            return Ok(Ok(text));
+            return Ok(text);
         }
     }
 }

@@ -25,7 +25,7 @@ pub struct ReadOptions {
     /// How to read a number such as 1,234, where no other number in the file shows it
     #[arg(long = "decimal", value_name = "MARK")]
     pub decimal_mark: Option<DecimalMark>,
-    /// The encoding of a file that is not UTF-8, UTF-16 or Windows-1252, such as windows-1250
+    /// The encoding of a file that is not clearly UTF-8, UTF-16 or Windows-1252, such as windows-1250
     #[arg(long, value_name = "NAME", value_parser = encoding_named)]
     pub encoding: Option<&'static Encoding>,
     /// The sheet to read, where several in a workbook have the columns

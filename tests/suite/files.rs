@@ -116,11 +116,17 @@ fn what_the_file_cannot_settle_needs_its_flag() {
 
 #[test]
 fn another_encoding_must_be_named() {
-    let tarifa = Tarifa::empty();
-    let table = encoding_rs::WINDOWS_1251.encode("email,name,country\nivan@example.com,Пример,BG").0;
-    assert_refused(tarifa.attempt("import clients -", &table), "--encoding");
-    succeeded(tarifa.attempt("import clients - --encoding windows-1251", &table));
-    assert_eq!(tarifa.rows("SELECT name FROM clients"), ["Пример"]);
+    for (encoding, name) in [
+        (encoding_rs::WINDOWS_1251, "Пример"),
+        (encoding_rs::WINDOWS_1250, "Łukasz Wałęsa"),
+        (encoding_rs::WINDOWS_1250, "Antonín Dvořák"),
+    ] {
+        let (tarifa, text) = (Tarifa::empty(), format!("email,name,country\nbo@example.com,{name},BG"));
+        let table = encoding.encode(&text).0;
+        assert_refused(tarifa.attempt("import clients -", &table), encoding.name());
+        succeeded(tarifa.attempt(&format!("import clients - --encoding {}", encoding.name()), &table));
+        assert_eq!(tarifa.rows("SELECT name FROM clients"), [name]);
+    }
 }
 
 #[test]
