@@ -3,8 +3,16 @@
 CREATE FUNCTION import.client_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
 BEGIN
+    -- Each spelling is looked up once, however many rows have it.
+    WITH spelling AS MATERIALIZED (
+        SELECT country, import.country_code(country) AS code FROM staged_clients GROUP BY country
+    )
+    UPDATE staged_clients AS staged SET country = spelling.code
+    FROM spelling
+    WHERE staged.country = spelling.country AND spelling.code <> spelling.country;
+
     RETURN QUERY
-    SELECT line, 'country', country, 'this is not a two-letter ISO 3166 country code'
+    SELECT line, 'country', country, 'this is not a two-letter ISO 3166 country code, or a country''s English name'
     FROM staged_clients
     WHERE country NOT IN (SELECT code FROM countries);
 

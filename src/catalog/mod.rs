@@ -29,8 +29,9 @@ pub use file::{CatalogFile, MAX_FILE_BYTES, split_fault};
 pub use plans::MONTHS as TERM_MONTHS;
 pub use tax::seller_detail;
 
+use crate::clients::countries;
 use crate::clock::Instant;
-use crate::db::schema::{cities, countries, price_terms};
+use crate::db::schema::{cities, price_terms};
 use crate::db::{self, local_time};
 use crate::error::{Error, Result, refuse};
 
@@ -159,11 +160,9 @@ impl Applying<'_> {
     }
 
     fn country(&mut self, setting: &str, code: &str) -> Result<String> {
-        let found =
-            countries::table.find(code.trim().to_uppercase()).select(countries::code).first(self.connection);
-        match found.optional()? {
-            Some(code) => Ok(code),
-            None => refuse!("{setting}: {code:?} is not a two-letter ISO 3166 country code"),
-        }
+        countries::code(self.connection, code).map_err(|error| match error {
+            Error::Invalid(_) => Error::Refused(format!("{setting}: {error}")),
+            other => other,
+        })
     }
 }

@@ -145,7 +145,7 @@ pub struct Tax {
     /// When the change takes effect; not before the end of the client's latest closed period [default: now]
     #[arg(long, value_name = "TIME")]
     from: Option<Moment>,
-    /// A two-letter ISO 3166 code
+    /// A two-letter ISO 3166 code, or the country's English name
     #[arg(long)]
     country: Option<String>,
     /// The VAT id, or "" for none
@@ -164,7 +164,7 @@ impl Tax {
         let from = context.instant_or_now(connection, self.from)?;
         let status = tax::change(connection, client_id, from, |status| {
             if let Some(country) = &self.country {
-                status.country = country.trim().to_uppercase();
+                status.country.clone_from(country);
             }
             if let Some(vat_id) = &self.vat_id {
                 status.vat_id = Some(vat_id.trim().to_owned()).filter(|vat_id| !vat_id.is_empty());

@@ -63,11 +63,12 @@ pub fn create(connection: &mut PgConnection, user_id: i64, new: &NewClient) -> R
         {
             return Err(Error::invalid("email", "a client already has this email"));
         }
+        let country = super::countries::code(connection, &new.country)?;
         diesel::insert_into(tax_statuses::table)
             .values((
                 tax_statuses::client_id.eq(user_id),
                 tax_statuses::valid_from.eq(sql("'-infinity'")),
-                tax_statuses::country.eq(&new.country),
+                tax_statuses::country.eq(country),
                 tax_statuses::vat_id.eq(&new.vat_id),
             ))
             .execute(connection)?;

@@ -56,6 +56,7 @@ pub fn change(
         let before = status(connection, client_id, from)?;
         let mut after = TaxStatus { vat_id_state: "unchecked".into(), vat_id_check: None, ..before.clone() };
         edit(&mut after);
+        after.country = super::countries::code(connection, &after.country)?;
         if (&after.vat_id, &after.country, &after.vat_id_check) == (&before.vat_id, &before.country, &None) {
             after = before.clone();
         }

@@ -73,6 +73,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "payments/chargebacks",
     "payments/arrears",
     "import/faults",
+    "import/countries",
     "usage/sessions",
     "usage/levels",
     "usage/sums",

@@ -70,6 +70,11 @@ impl Ubl<'_> {
         }
     }
 
+    /// EN 16931 has a code of its own for Kosovo.
+    fn country<'p>(&self, party: &'p Party) -> &'p str {
+        if party.country == "XK" { "1A" } else { &party.country }
+    }
+
     fn vat_id(&self, party: &Party) -> Option<String> {
         let written = party.vat_id.as_ref().filter(|_| !self.is_outside_scope)?;
         Some(vat_id::in_full(&party.country, written))

@@ -14,7 +14,7 @@
         <cbc:StreetName>{{ address.replace('\n', ", ") }}</cbc:StreetName>
         {%- endif %}
         <cac:Country>
-          <cbc:IdentificationCode>{{ party.country }}</cbc:IdentificationCode>
+          <cbc:IdentificationCode>{{ self.country(party) }}</cbc:IdentificationCode>
         </cac:Country>
       </cac:PostalAddress>
       {%- if let Some(vat_id) = self.vat_id(party) %}

@@ -4,7 +4,7 @@ use crate::harness::{Database, Site, Tarifa, succeeded, text};
 use crate::pages::PASSWORD;
 
 /// With a wrong answer before most right ones.
-const BOOKS: &str = "XXX\nusd\nCET\nEurope/Oslo\n2026-01-01\n\nFjord: \"Cloud\" AS\nKai 1, Oslo\nNorway\nno\n\
+const BOOKS: &str = "XXX\nusd\nCET\nEurope/Oslo\n2026-01-01\n\nFjord: \"Cloud\" AS\nKai 1, Oslo\nNordland\nno\n\
     nobody\nbilling@cloud.example\nNO00\n\nNO999999999MVA\n25\nBergen\n-1\n0.01\n\n\n\n\n";
 
 #[test]

@@ -16,6 +16,7 @@ mod cards;
 mod cases;
 mod catalog;
 mod checks;
+mod client_details;
 mod close;
 mod cluster;
 mod constraints;

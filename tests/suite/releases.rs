@@ -62,7 +62,12 @@ fn an_upgrade_keeps_every_row_and_report_of_every_release() {
         tarifa.database.execute("UPDATE installed_sql SET digest = 'of that release'");
         assert!(!tarifa.run("check").contains("BROKEN"));
         for ((query, before), after) in queries.iter().zip(before).zip(answers()) {
-            assert!(before == after, "{query}");
+            // Later releases know more countries.
+            let may_gain_rows = query.ends_with("public.countries");
+            assert!(
+                before == after || may_gain_rows && before.iter().all(|row| after.contains(row)),
+                "{query}"
+            );
         }
         let evidence = fs::read_to_string(release.join("evidence.json")).unwrap();
         succeeded(tarifa.verify(&evidence, &format!("--key {}", tarifa.public_key())));
