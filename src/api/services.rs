@@ -131,7 +131,7 @@ pub fn create_service(call: &mut Call<'_>) -> Result {
     let (kind, size) =
         (checked("kind", Kind::Choice(SERVICE_KINDS), &new.kind)?, new.size.unwrap_or_default().checked()?);
     let at = call.instant_or_now("started_at", new.started_at.as_deref())?;
-    let email = checked("client", Kind::Email, &new.client)?;
+    let email = checked("client", Kind::StoredEmail, &new.client)?;
     let client = clients::find(call.db, &email).map_err(|error| error.at_field("client"))?;
     ledger::lock(call.db, client.id)?;
     match services::find(call.db, &name) {

@@ -1,13 +1,13 @@
 //! Applies a catalog's seller and VAT rates.
 
 use diesel::prelude::*;
-use validator::ValidateEmail;
 
 use super::file::Scalar;
 use super::{Applying, CatalogFile};
 use crate::clock::Instant;
 use crate::db::schema::{seller_details, vat_rates};
 use crate::error::{Result, refuse};
+use crate::tabular::Kind;
 
 const SELLER_KEYS: &str = "name, address, country, vat_id, email, iban, payment_days, eu_consumer_vat";
 
@@ -63,11 +63,11 @@ impl Applying<'_> {
                 iban if iban.parse::<iban::Iban>().is_ok() => Ok(iban),
                 _ => Err("it is not a valid IBAN".into()),
             },
-            "email" if !text.validate_email() => Err("it is not an email address".into()),
+            "email" => Kind::Email.read_argument(text).map(|_| text.to_owned()),
             "eu_consumer_vat" if text != "destination" && text != "origin" => {
                 Err("it must be destination or origin".into())
             }
-            "name" | "address" | "vat_id" | "email" | "eu_consumer_vat" => Ok(text.to_owned()),
+            "name" | "address" | "vat_id" | "eu_consumer_vat" => Ok(text.to_owned()),
             _ => Err(format!("unknown key; `seller` has: {SELLER_KEYS}")),
         };
         checked.map_err(|cause| stated.fault(setting, &cause))

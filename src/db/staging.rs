@@ -173,7 +173,9 @@ impl Import {
 
 fn sql_type(kind: Kind) -> &'static str {
     match kind {
-        Kind::Label | Kind::Text | Kind::Email | Kind::Country | Kind::Choice(_) => "text",
+        Kind::Label | Kind::Text | Kind::Email | Kind::StoredEmail | Kind::Country | Kind::Choice(_) => {
+            "text"
+        }
         Kind::Whole { .. } => "bigint",
         Kind::Decimal { .. } | Kind::Balance => "numeric",
         Kind::Moment => "timestamptz",

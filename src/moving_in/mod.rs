@@ -13,7 +13,7 @@ use crate::tabular::{Column, Kind};
 
 pub const BALANCES: Import = Import {
     noun: "balance",
-    columns: &[Column::required("client", Kind::Email), Column::required("balance", Kind::Balance)],
+    columns: &[Column::required("client", Kind::StoredEmail), Column::required("balance", Kind::Balance)],
     fills: "ledger_entries, invoices",
 };
 
@@ -21,7 +21,7 @@ pub const INVOICES: Import = Import {
     noun: "invoice",
     columns: &[
         Column::required("number", Kind::Label),
-        Column::required("client", Kind::Email),
+        Column::required("client", Kind::StoredEmail),
         Column::required("issued_on", Kind::Moment),
         Column::required("amount_due", AMOUNT),
         Column::optional("due_on", Kind::Moment),
@@ -32,7 +32,7 @@ pub const INVOICES: Import = Import {
 pub const CARDS: Import = Import {
     noun: "card",
     columns: &[
-        Column::required("client", Kind::Email),
+        Column::required("client", Kind::StoredEmail),
         Column::required("customer", Kind::Label),
         Column::optional("card", Kind::Label),
         Column::optional("network", Kind::Label),

@@ -22,7 +22,7 @@ pub const IMPORT: Import = Import {
     noun: "service",
     columns: &[
         Column::required("ref", Kind::Label),
-        Column::required("client", Kind::Email),
+        Column::required("client", Kind::StoredEmail),
         Column::required("kind", Kind::Choice(SERVICE_KINDS)),
         Column::required("city", Kind::Label),
         Column::required("started_at", Kind::Moment),

@@ -1,5 +1,6 @@
 //! What a column may hold, and reading one cell of it.
 
+use email_address::EmailAddress;
 use rust_decimal::Decimal;
 use validator::ValidateEmail;
 
@@ -20,7 +21,10 @@ pub enum Kind {
     Label,
     /// Up to 1,000 characters.
     Text,
+    /// An address that mail can be sent to.
     Email,
+    /// An address that names someone who exists. Version 0.1.0 stored some that no mail can reach.
+    StoredEmail,
     Country,
     Choice(&'static [&'static str]),
     Whole {
@@ -106,8 +110,13 @@ impl Kind {
             return Err(format!("it is over the limit of {max_length} characters"));
         }
         match self {
-            Self::Email if !text.validate_email() => Err("it is not an email address".into()),
-            Self::Label | Self::Text | Self::Email => Ok(Value::Text(text.to_owned())),
+            Self::Email | Self::StoredEmail if !text.validate_email() => {
+                Err("it is not an email address".into())
+            }
+            Self::Email if !has_valid_local_part(text) => {
+                Err("it is not an email address: look at the dots and signs before the @".into())
+            }
+            Self::Label | Self::Text | Self::Email | Self::StoredEmail => Ok(Value::Text(text.to_owned())),
             Self::Country => Ok(Value::Text(text.to_uppercase())),
             Self::Choice(choices) => match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
                 Some(choice) => Ok(Value::Text((*choice).to_owned())),
@@ -134,6 +143,11 @@ impl Kind {
             },
         }
     }
+}
+
+/// Browsers and `validator` take `a..b`, which the mailer and mail servers refuse.
+fn has_valid_local_part(email: &str) -> bool {
+    email.rsplit_once('@').is_some_and(|(local_part, _)| EmailAddress::is_valid_local_part(local_part))
 }
 
 fn bounded(text: &str, mark: Option<DecimalMark>, max: i64) -> Result<Decimal, String> {

@@ -88,7 +88,7 @@ impl Form {
             name,
             label,
             kind,
-            Control::Input(if matches!(kind, Kind::Email) { "email" } else { "text" }),
+            Control::Input(if matches!(kind, Kind::Email | Kind::StoredEmail) { "email" } else { "text" }),
         )
     }
 

@@ -1,6 +1,10 @@
 //! A client's country, email and VAT id, by every way in.
 
+use serde_json::json;
+
+use crate::admin::{admin, with_staff};
 use crate::harness::{ANA, Tarifa};
+use crate::pages::PASSWORD;
 
 #[test]
 fn a_country_is_known_by_its_usual_codes_and_names() {
@@ -18,4 +22,22 @@ fn a_country_is_known_by_its_usual_codes_and_names() {
     tarifa.refuses(&format!("client tax {ANA} --country Atlantis"), "", "\"Atlantis\" is not a two-letter");
     tarifa.apply("effective_from: 2026-01-01\ncities: {Athens: {country: EL}}");
     assert_eq!(tarifa.rows("SELECT country FROM cities WHERE name = 'Athens'"), ["GR"]);
+}
+
+#[test]
+fn an_email_that_no_mail_can_reach_is_refused() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let (api, cause) = (tarifa.api(&site, "--scope admin"), "not an email address");
+    for email in ["a..b@example.com", ".a@example.com", "a.@example.com"] {
+        tarifa.refuses("import clients -", &format!("email,name,country\n{email},Bo,PT"), cause);
+        tarifa.refuses(&format!("staff add {email} --role support"), PASSWORD, cause);
+        api.post("/clients", &json!({ "email": email, "name": "Bo", "country": "PT" }).to_string())
+            .assert_problem(422, cause);
+        let fields = [("email", email), ("name", "Bo"), ("country", "PT"), ("cycle", "calendar")];
+        assert!(admin(&site).fill_in("/admin/clients/new", &fields).body.contains(cause));
+    }
+
+    tarifa.database.execute(&format!("UPDATE users SET email = 'a..b@example.com' WHERE email = '{ANA}'"));
+    tarifa.add_storage("disk", "a..b@example.com", "2026-01-01", "1");
 }

@@ -210,7 +210,11 @@ pub const RECEIPT: FormPage = (
             "It is",
             choices.map(|(value, label)| (value.into(), label.into())).to_vec(),
         );
-        Ok(form.field("client", "Client's email, for a payment", Kind::Email).optional().reason().optional())
+        Ok(form
+            .field("client", "Client's email, for a payment", Kind::StoredEmail)
+            .optional()
+            .reason()
+            .optional())
     },
     |visit| {
         let reference = visit.text("reference");

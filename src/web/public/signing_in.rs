@@ -30,7 +30,7 @@ pub fn signed_in(visit: &mut Visit<'_>, token: String, next: &str) -> Result<Rep
 pub const SIGN_IN: FormPage = (
     |visit| {
         let form = Form::new("Sign in", "Sign in")
-            .field("email", "Email", Kind::Email)
+            .field("email", "Email", Kind::StoredEmail)
             .password("password", "Password");
         let form = form
             .field("code", "One-time code", Kind::Label)
