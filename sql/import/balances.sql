@@ -49,5 +49,5 @@ BEGIN
         FROM unnest(added)
         WHERE balance < 0
     ));
-    RETURN ROW(cardinality(added), 0)::import.outcome;
+    RETURN ROW(cardinality(added), 0, NULL)::import.outcome;
 END $$;

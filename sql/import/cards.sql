@@ -34,7 +34,7 @@ END $$;
 CREATE FUNCTION import.store_cards() RETURNS import.outcome
 LANGUAGE plpgsql AS $$
 DECLARE
-    outcome import.outcome := (0, 0);
+    outcome import.outcome := (0, 0, NULL);
 BEGIN
     WITH stored AS (
         INSERT INTO gateway_customers (gateway, customer, payer_id)

@@ -134,5 +134,14 @@ BEGIN
     SELECT id, '-infinity', country, vat_id FROM new_client;
     GET DIAGNOSTICS outcome.added = ROW_COUNT;
 
+    SELECT format(
+        'VAT ids that are stored as invalid, as they cannot be right: %s. The first is "%s" on line %s: %s',
+        count(*) OVER (), vat_id, line, fault
+    )
+    INTO outcome.note
+    FROM merged_clients, rating.vat_id_fault(country, vat_id) AS fault
+    WHERE vat_id IS NOT NULL AND fault IS NOT NULL
+    ORDER BY line
+    LIMIT 1;
     RETURN outcome;
 END $$;

@@ -2,7 +2,8 @@
 
 CREATE TYPE import.fault AS (line bigint, column_name text, value text, cause text);
 
-CREATE TYPE import.outcome AS (added bigint, updated bigint);
+-- `note` is what the sender should know about rows that were stored.
+CREATE TYPE import.outcome AS (added bigint, updated bigint, note text);
 
 CREATE FUNCTION import.shown(at timestamptz) RETURNS text
 LANGUAGE sql STABLE

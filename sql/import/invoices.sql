@@ -118,7 +118,7 @@ DECLARE
 BEGIN
     PERFORM ledger.lock(client_id) FROM (SELECT DISTINCT client_id FROM unnest(debts) ORDER BY client_id) AS in_order;
     PERFORM import.carry_over(debts);
-    RETURN ROW(cardinality(debts), 0)::import.outcome;
+    RETURN ROW(cardinality(debts), 0, NULL)::import.outcome;
 END $$;
 
 -- Makes a series that has no number yet carry on from another system's.

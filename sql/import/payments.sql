@@ -78,5 +78,5 @@ BEGIN
         PERFORM payments.match(matched.reference, matched.client_id, coalesce(matched.numbers, '{}'), rating.as_of());
     END LOOP;
 
-    RETURN ROW(cardinality(receipts), 0)::import.outcome;
+    RETURN ROW(cardinality(receipts), 0, NULL)::import.outcome;
 END $$;

@@ -78,7 +78,7 @@ END $$;
 CREATE FUNCTION import.store_transfers() RETURNS import.outcome
 LANGUAGE plpgsql AS $$
 DECLARE
-    outcome import.outcome := (0, 0);
+    outcome import.outcome := (0, 0, NULL);
 BEGIN
     INSERT INTO transfers (client_id, service_id, id, at, direction, bytes, file_name)
     SELECT client_id, service_id, id, at, direction, bytes, max(file_name)

@@ -83,6 +83,9 @@ impl Import {
         if !ignored.is_empty() {
             eprintln!("note: these columns were ignored: {ignored:?}");
         }
+        if let Some(note) = &outcome.note {
+            eprintln!("note: {note}");
+        }
         if matches!(self.kind, ImportKind::Payments) && in_suspense > 0 {
             eprintln!(
                 "note: suspense holds {}; see `tarifa report suspense`",

@@ -30,6 +30,9 @@ pub struct Entry {
     /// `unchecked`, `valid` or `invalid`.
     #[diesel(sql_type = Text)]
     vat_id_state: String,
+    /// Who checked the VAT id and how, or why it cannot be right.
+    #[diesel(sql_type = Nullable<Text>)]
+    vat_id_check: Option<String>,
     #[diesel(sql_type = Text)]
     cycle: String,
     #[diesel(sql_type = Nullable<Text>)]
@@ -44,7 +47,7 @@ pub struct Entry {
 }
 
 const FROM_ID: &str = r#"
-    SELECT id, email, name, phone, address, country, vat_id, vat_id_state, cycle, payment, credit_limit,
+    SELECT id, email, name, phone, address, country, vat_id, vat_id_state, vat_id_check, cycle, payment, credit_limit,
         rating.group_of(id, $3) AS "group", ledger.standing(clients) AS standing
     FROM clients
     JOIN users USING (id)

@@ -1,7 +1,7 @@
 //! A client's country and VAT status, which are dated.
 
 use diesel::prelude::*;
-use diesel::sql_types::Timestamptz;
+use diesel::sql_types::{Text, Timestamptz};
 
 use crate::clock::Instant;
 use crate::db::IdRow;
@@ -24,6 +24,16 @@ pub fn status(connection: &mut PgConnection, client_id: i64, at: Instant) -> Res
         .order(tax_statuses::valid_from.desc())
         .select(TaxStatus::as_select())
         .first(connection)?)
+}
+
+define_sql_function! {
+    #[sql_name = "rating.vat_id_fault"]
+    fn fault_of_form(country: Text, vat_id: Text) -> Nullable<Text>;
+}
+
+/// Why this cannot be a VAT id of that country, if it cannot.
+pub fn vat_id_fault(connection: &mut PgConnection, country: &str, vat_id: &str) -> Result<Option<String>> {
+    Ok(diesel::select(fault_of_form(country, vat_id)).get_result(connection)?)
 }
 
 /// When a later status would replace this one, other than by a check of the same id.
@@ -71,7 +81,7 @@ pub fn change(
                 .set(&after)
                 .execute(connection)?;
         }
-        Ok(after)
+        status(connection, client_id, from)
     })
 }
 

@@ -46,6 +46,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "rating/agreement_lines",
     "rating/all_lines",
     "rating/vat",
+    "rating/vat_ids",
     "rating/client_totals",
     "ledger/post",
     "ledger/disputed",

@@ -30,6 +30,9 @@ pub struct Outcome {
     pub added: i64,
     #[diesel(sql_type = BigInt)]
     pub updated: i64,
+    /// What its sender should know about rows that were stored.
+    #[diesel(sql_type = Nullable<Text>)]
+    pub note: Option<String>,
 }
 
 #[derive(QueryableByName)]

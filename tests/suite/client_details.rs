@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::admin::{admin, with_staff};
-use crate::harness::{ANA, Tarifa};
+use crate::harness::{ANA, Tarifa, text};
 use crate::pages::PASSWORD;
 
 #[test]
@@ -40,4 +40,28 @@ fn an_email_that_no_mail_can_reach_is_refused() {
 
     tarifa.database.execute(&format!("UPDATE users SET email = 'a..b@example.com' WHERE email = '{ANA}'"));
     tarifa.add_storage("disk", "a..b@example.com", "2026-01-01", "1");
+}
+
+#[test]
+fn a_vat_id_that_cannot_be_right_is_refused_by_a_form_and_stored_as_invalid_otherwise() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let table = "email,name,country,vat_id\na@example.com,A,DE,de 999.999.999\nb@example.com,B,DE,banana\n\
+        c@example.com,C,US,banana\nd@example.com,D,CH,CHE-999.999.999 MWST\ne@example.com,E,GR,99999999";
+    let said = text(&tarifa.attempt("import clients -", table).stderr);
+    assert!(said.contains("cannot be right: 3. The first is \"banana\" on line 3"), "{said}");
+    assert_eq!(
+        tarifa.rows("SELECT vat_id_state FROM tax_statuses WHERE vat_id IS NOT NULL ORDER BY client_id"),
+        ["unchecked", "invalid", "invalid", "unchecked", "invalid"]
+    );
+
+    let new = json!({ "email": "f@example.com", "name": "F", "country": "DE", "vat_id": "banana" });
+    let client = tarifa.api(&site, "--scope admin").post("/clients", &new.to_string()).json(201);
+    assert_eq!(client["vat_id_state"], "invalid");
+    assert_eq!(client["vat_id_check"], "a VAT id of that country has the form DE999999999");
+    assert!(tarifa.run("client tax a@example.com --vat-id banana").contains("banana (invalid)"));
+
+    let fields = [("name", "Ana"), ("country", "PT"), ("vat_id", "banana")];
+    let page = admin(&site).fill_in("/admin/clients/1/edit", &fields);
+    assert!(page.status == 422 && page.body.contains("has the form PT999999999"), "{}", page.body);
 }

@@ -31,11 +31,11 @@ fn taxes(tarifa: &Tarifa) -> Vec<String> {
 fn the_buyers_country_and_checked_id_decide_the_category() {
     let tarifa = taxed("{PT: 23, DE: 19}");
     for (name, country, vat_id) in [
-        ("home", "PT", "PT1"),
+        ("home", "PT", "PT999999991"),
         ("consumer", "DE", ""),
-        ("unchecked", "DE", "DE1"),
-        ("invalid", "DE", "DE2"),
-        ("valid", "DE", "DE3"),
+        ("unchecked", "DE", "DE999999991"),
+        ("invalid", "DE", "DE999999992"),
+        ("valid", "DE", "DE999999993"),
         ("abroad", "US", ""),
     ] {
         add_buyer(&tarifa, name, country, vat_id);
@@ -154,12 +154,16 @@ fn vies_settles_an_id_only_when_it_answers_and_the_buyer_sees_the_state() {
     let vies =
         stub_server(|_, question| match serde_json::from_str::<serde_json::Value>(question).unwrap() {
             asked if asked["countryCode"] == "EL" => {
-                (200, json!({ "valid": asked["vatNumber"] == "1", "requestIdentifier": "W1" }))
+                (200, json!({ "valid": asked["vatNumber"] == "999999991", "requestIdentifier": "W1" }))
             }
             _ => (200, json!({ "actionSucceed": false, "errorWrappers": [{ "error": "MS_UNAVAILABLE" }] })),
         });
     tarifa.set("TARIFA_VIES_URL", &vies);
-    let buyers = [("valid", "GR", "EL 1"), ("invalid", "GR", "EL2"), ("unchecked", "DE", "DE3")];
+    let buyers = [
+        ("valid", "GR", "EL 999999991"),
+        ("invalid", "GR", "EL999999992"),
+        ("unchecked", "DE", "DE999999993"),
+    ];
     buyers.iter().for_each(|(name, country, vat_id)| add_buyer(&tarifa, name, country, vat_id));
     tarifa.refuses("jobs run", "", "VIES has no answer for DE");
     assert_eq!(
@@ -177,7 +181,7 @@ fn vies_settles_an_id_only_when_it_answers_and_the_buyer_sees_the_state() {
 #[test]
 fn the_vat_reports_split_sales_by_country_and_kind() {
     let tarifa = taxed("{PT: 23, PL: 23, DE: 19}");
-    for (name, country, vat_id) in [("mover", "PT", ""), ("firm", "DE", "DE1")] {
+    for (name, country, vat_id) in [("mover", "PT", ""), ("firm", "DE", "DE999999991")] {
         add_buyer(&tarifa, name, country, vat_id);
     }
     tarifa.run("client tax firm@example.com --from 2026-03-01 --checked valid --evidence letter");
@@ -190,16 +194,16 @@ fn the_vat_reports_split_sales_by_country_and_kind() {
         ["DE 200.00 0.00", "PL 100.00 23.00", "PT 100.10 23.02"]
     );
     assert_eq!(tarifa.rows("TABLE reports.vat_one_stop_shop"), ["2026-10-01 PL 23 100.00 23.00"]);
-    assert_eq!(tarifa.rows("TABLE reports.ec_sales_list"), ["2026-12-01 DE DE1 firm 200.00"]);
+    assert_eq!(tarifa.rows("TABLE reports.ec_sales_list"), ["2026-12-01 DE DE999999991 firm 200.00"]);
 }
 
 #[test]
 fn a_check_made_after_the_month_ended_can_be_dated_back_into_it() {
     let tarifa = taxed("{PT: 23}");
-    add_buyer(&tarifa, "firm", "DE", "DE1");
+    add_buyer(&tarifa, "firm", "DE", "DE999999991");
     let check = "client tax firm@example.com --checked valid --evidence letter";
     tarifa.run(check);
-    tarifa.refuses("close --until 2026-04-01", "", "record a check of DE1 from that day or earlier");
+    tarifa.refuses("close --until 2026-04-01", "", "record a check of DE999999991 from that day or earlier");
     tarifa.run(&format!("{check} --from 2026-03-01"));
     tarifa.close("2026-04-01");
     assert_eq!(tarifa.rows("SELECT DISTINCT vat_category FROM reports.invoice_lines"), ["AE"]);
@@ -208,16 +212,16 @@ fn a_check_made_after_the_month_ended_can_be_dated_back_into_it() {
 #[test]
 fn a_correction_is_reverse_charged_to_the_id_of_its_own_period() {
     let tarifa = taxed("{PT: 23}");
-    add_buyer(&tarifa, "firm", "DE", "DE1");
+    add_buyer(&tarifa, "firm", "DE", "DE999999991");
     let change = "client tax firm@example.com --checked valid --evidence letter";
     tarifa.run(&format!("{change} --from 2026-03-01"));
-    tarifa.run(&format!("{change} --from 2026-04-01 --country FR --vat-id FR2"));
-    tarifa.refuses(&format!("{change} --from 2026-03-20 --vat-id DE9"), "", "has a later status");
+    tarifa.run(&format!("{change} --from 2026-04-01 --country FR --vat-id FR99999999992"));
+    tarifa.refuses(&format!("{change} --from 2026-03-20 --vat-id DE999999999"), "", "has a later status");
     tarifa.close("2026-04-01");
     tarifa.add_write("late", "firm", "2026-03-10", 10);
     tarifa.close("2026-05-01");
     assert_eq!(
         tarifa.rows("SELECT country, buyer_vat_id, base FROM reports.ec_sales_list"),
-        ["DE DE1 101.00", "FR FR2 100.00"]
+        ["DE DE999999991 101.00", "FR FR99999999992 100.00"]
     );
 }

@@ -33,6 +33,17 @@ pub fn contact(visit: &Visit<'_>) -> Contact {
     }
 }
 
+/// The form's country and VAT id. Someone is there to correct an id that cannot be right, so it is refused.
+pub fn country_and_vat_id(visit: &mut Visit<'_>) -> Result<(String, Option<String>)> {
+    let (country, vat_id) = (visit.text("country"), visit.optional("vat_id"));
+    if let Some(vat_id) = &vat_id
+        && let Some(cause) = tax::vat_id_fault(visit.db, country, vat_id)?
+    {
+        return Err(Error::invalid("vat_id", &cause));
+    }
+    Ok((country.into(), vat_id))
+}
+
 fn back(visit: &Visit<'_>, client_id: i64) -> Result<Reply> {
     visit.done(if visit.is_staff_area() {
         format!("/admin/clients/{client_id}")
@@ -57,7 +68,7 @@ pub const EDIT: FormPage = (
     },
     |visit| {
         let (client_id, contact) = (visit.client()?.id, contact(visit));
-        let (country, vat_id) = (visit.text("country").into(), visit.optional("vat_id"));
+        let (country, vat_id) = country_and_vat_id(visit)?;
         profile::set_contact(visit.db, client_id, &contact)?;
         tax::change(visit.db, client_id, visit.now, |status| {
             (status.country, status.vat_id) = (country, vat_id)

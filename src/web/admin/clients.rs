@@ -5,7 +5,7 @@ use crate::clients::{CYCLES, PAYMENTS, groups, standing, tax};
 use crate::db::queue;
 use crate::payments::AMOUNT_OR_ZERO;
 use crate::task::{Purpose, Task};
-use crate::web::account::profile::{contact, detail_fields};
+use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
 use crate::web::account::{billing, credit, overview};
 use crate::web::kit::*;
 use crate::web::services::order_links;
@@ -102,15 +102,9 @@ pub const CREATE: FormPage = (
             .checkbox("invite", "Mail them a link to choose a password"))
     },
     |visit| {
-        let (email, country, cycle) =
-            (visit.text("email"), visit.text("country").into(), visit.text("cycle").into());
-        let new = NewClient {
-            contact: contact(visit),
-            country,
-            vat_id: visit.optional("vat_id"),
-            cycle,
-            needs_card: false,
-        };
+        let (email, cycle) = (visit.text("email"), visit.text("cycle").into());
+        let (country, vat_id) = country_and_vat_id(visit)?;
+        let new = NewClient { contact: contact(visit), country, vat_id, cycle, needs_card: false };
         let client_id = access::find_or_add_user(visit.db, email)?;
         profile::create(visit.db, client_id, &new)?;
         if visit.optional("invite").is_some() {

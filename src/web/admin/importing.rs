@@ -55,26 +55,33 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
     Ok(conventions::fields(form).hidden("upload", "").below(Block::Table(columns)))
 }
 
-/// Gives what it counted, each under its label.
-fn load(visit: &mut Visit<'_>, content: &[u8], is_kept: bool) -> Result<Vec<(&'static str, i64)>> {
+struct Loaded {
+    /// Each count, under its label.
+    counts: Vec<(&'static str, i64)>,
+    note: Option<String>,
+}
+
+fn load(visit: &mut Visit<'_>, content: &[u8], is_kept: bool) -> Result<Loaded> {
     let options = ReadOptions { barred_columns: barred_columns(visit), ..conventions::chosen(visit) };
     let now = visit.now;
     let table = KINDS.iter().find(|(kind, ..)| *kind == visit.text("kind"));
-    let counts = db::transaction_kept_if(visit.db, is_kept, |db| match table {
+    let loaded = db::transaction_kept_if(visit.db, is_kept, |db| match table {
         Some((.., import)) => {
             let outcome = import.load_bytes(db, content, &options, now)?;
-            Ok(vec![("New rows", outcome.added), ("Updated rows", outcome.updated)])
+            let counts = vec![("New rows", outcome.added), ("Updated rows", outcome.updated)];
+            Ok(Loaded { counts, note: outcome.note })
         }
         None => {
             let receipt = usage::events::import_bytes(db, content, now)?;
-            Ok(vec![
+            let counts = vec![
                 ("Accepted", receipt.accepted),
                 ("Held", receipt.held),
                 ("Already known", receipt.duplicates),
-            ])
+            ];
+            Ok(Loaded { counts, note: None })
         }
     })?;
-    usage::held::retry(visit.db, now).map(|()| counts)
+    usage::held::retry(visit.db, now).map(|()| loaded)
 }
 
 pub const IMPORT: FormPage = (form, |visit| {
@@ -88,22 +95,19 @@ pub const IMPORT: FormPage = (form, |visit| {
         return Err(Error::invalid("file", "choose a file that is not empty"));
     }
 
-    let counts = load(visit, &content, is_confirmed)?;
+    let Loaded { counts, note } = load(visit, &content, is_confirmed)?;
     let figures = Block::Figures(
         counts.into_iter().map(|(label, count)| figure(label, count.into(), "", "")).collect(),
     );
+    let results = [figures].into_iter().chain(note.map(|note| Block::Warning(sentence(&note))));
     if is_confirmed {
-        return Page::short(
-            "Imported",
-            vec![figures, Block::Actions(vec![link("Import another", "/admin/import")])],
-        )
-        .reply();
+        let next = Block::Actions(vec![link("Import another", "/admin/import")]);
+        return Page::short("Imported", results.chain([next]).collect()).reply();
     }
     let mut form = form(visit)?
         .confirmation(visit, "Import")
         .explained("The file has no faults. Nothing is loaded yet.");
     form.fields.retain(|field| field.name != "upload");
-    Ok(Reply::Preview(
-        form.hidden("upload", uploads::keep(visit.db, &content, visit.now)?).above(figures).into_page(),
-    ))
+    let form = form.hidden("upload", uploads::keep(visit.db, &content, visit.now)?);
+    Ok(Reply::Preview(results.fold(form, Form::above).into_page()))
 });

@@ -4,7 +4,7 @@ use super::signing_in::{mail_link, new_password, signed_in};
 use crate::access::{links, sign_ins};
 use crate::clients::profile::NewClient;
 use crate::task::Purpose;
-use crate::web::account::profile::{contact, detail_fields};
+use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
 use crate::web::kit::*;
 use crate::workflows::joining;
 
@@ -20,7 +20,7 @@ pub const SIGN_UP: FormPage = (
         detail_fields(visit, form.field("email", "Email", Kind::Email), None)
     },
     |visit| {
-        let (country, vat_id) = (visit.text("country").into(), visit.optional("vat_id"));
+        let (country, vat_id) = country_and_vat_id(visit)?;
         let new = NewClient {
             contact: contact(visit),
             country,
