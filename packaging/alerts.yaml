@@ -13,6 +13,9 @@ groups:
       - alert: TarifaJobsAreStuck
         expr: tarifa_failed_jobs + tarifa_retrying_jobs > 0
         for: 1h
+      - alert: TarifaNeedsAttention
+        expr: tarifa_alerts > 0
+        for: 6h
       - alert: TarifaHoldsUsageOrInvoices
         expr: tarifa_held_events + tarifa_waiting_invoices > 0
         for: 6h

@@ -8,6 +8,7 @@ use diesel::PgConnection;
 
 use crate::access::answers;
 use crate::catalog::{installation, windows};
+use crate::checks::alerts;
 use crate::clock::{Clock, Instant};
 use crate::db::queue::{self, Job};
 use crate::db::{self, Address};
@@ -132,9 +133,10 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
         Task::Deliver { delivery_id } => delivery::send(connection, delivery_id, now)?,
         Task::SumUpEvents => sums::catch_up(connection, now)?,
-        Task::Chase | Task::KeepHouse | Task::ScheduledClose | Task::WatchCredit
+        Task::Chase | Task::KeepHouse | Task::ScheduledClose | Task::WatchCredit | Task::MailAlerts
             if installation::find(connection)?.is_none() => {}
         Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,
+        Task::MailAlerts => alerts::mail_new(connection, now)?,
         Task::WatchCredit => credit_watch::run(connection, setup, now)?,
         // In these two, every step runs, whichever fails.
         Task::Chase => {

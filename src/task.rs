@@ -45,6 +45,8 @@ pub enum Task {
     KeepHouse,
     ScheduledClose,
     SumUpEvents,
+    /// Tell the admins what needs their attention.
+    MailAlerts,
     /// Keep grants, alert, top up, and suspend those who have run out.
     WatchCredit,
     Deliver {
@@ -74,6 +76,7 @@ pub enum Notice {
     ConfirmEmail { link: String },
     Reset { link: String },
     Invitation { link: String },
+    Alerts { messages: Vec<String> },
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -87,14 +90,20 @@ pub enum Purpose {
 /// Each lane has its own worker, so that a dead mail server or gateway delays only its own jobs.
 pub const LANES: [&str; 6] = ["billing", "credit", "gateway", "vies", "webhooks", "mail"];
 
-pub const PERIODIC: [Task; 5] =
-    [Task::SumUpEvents, Task::ScheduledClose, Task::Chase, Task::KeepHouse, Task::WatchCredit];
+pub const PERIODIC: &[Task] = &[
+    Task::SumUpEvents,
+    Task::ScheduledClose,
+    Task::Chase,
+    Task::KeepHouse,
+    Task::WatchCredit,
+    Task::MailAlerts,
+];
 
 impl Task {
     /// From one run to the next, for those that are periodic.
     pub fn interval(&self) -> Option<TimeDelta> {
         match self {
-            Self::SumUpEvents => Some(TimeDelta::minutes(1)),
+            Self::SumUpEvents | Self::MailAlerts => Some(TimeDelta::minutes(1)),
             Self::WatchCredit => Some(TimeDelta::minutes(2)),
             Self::ScheduledClose | Self::Chase | Self::KeepHouse => Some(TimeDelta::minutes(15)),
             _ => None,
@@ -109,7 +118,9 @@ impl Task {
 
     pub fn lane(&self) -> &'static str {
         match self {
-            Self::Chase | Self::KeepHouse | Self::ScheduledClose | Self::SumUpEvents => "billing",
+            Self::Chase | Self::KeepHouse | Self::ScheduledClose | Self::SumUpEvents | Self::MailAlerts => {
+                "billing"
+            }
             Self::Collect { .. }
             | Self::AskToConfirm { .. }
             | Self::Refund { .. }

@@ -28,6 +28,10 @@ LANGUAGE sql STABLE AS $$
         (SELECT count(*) FROM bank_receipts WHERE state = 'suspense')
     ),
     (
+        'alerts', 'Matters that need the attention of staff, as the dashboard lists them.',
+        (SELECT count(*) FROM checks.alerts)
+    ),
+    (
         'last_backup_timestamp_seconds', 'When `tarifa backup` last succeeded, or 0.',
         (SELECT coalesce(extract(epoch FROM max(log.at)), 0)::bigint FROM audit_log AS log WHERE action = 'backup')
     )

@@ -37,6 +37,9 @@ SELECT
 FROM bank_receipts
 ORDER BY state = 'suspense' DESC, received_on DESC, reference;
 
+CREATE VIEW pages.alerts AS
+SELECT message, link AS _link FROM checks.alerts ORDER BY key;
+
 CREATE VIEW pages.overdue AS
 SELECT
     (SELECT email::text FROM users WHERE id = client_id) AS client,

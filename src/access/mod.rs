@@ -21,6 +21,10 @@ pub fn user_id(connection: &mut PgConnection, email: &str) -> Result<Option<i64>
     Ok(user.select(users::id).first(connection).optional()?)
 }
 
+pub fn email_of(connection: &mut PgConnection, user_id: i64) -> Result<String> {
+    Ok(users::table.find(user_id).select(users::email).first(connection)?)
+}
+
 /// Someone who has left the staff, and is no client, has none.
 pub fn has_account(connection: &mut PgConnection, email: &str) -> Result<bool> {
     let holders = users::table.left_join(clients::table).left_join(schema::staff::table);

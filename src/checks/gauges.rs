@@ -4,6 +4,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Text, Timestamptz};
 
 use crate::clock::Instant;
+use crate::db::local_time;
 use crate::error::Result;
 
 #[derive(QueryableByName)]
@@ -17,5 +18,10 @@ pub struct Gauge {
 }
 
 pub fn read(connection: &mut PgConnection, now: Instant) -> Result<Vec<Gauge>> {
-    Ok(diesel::sql_query("SELECT * FROM checks.gauges($1)").bind::<Timestamptz, _>(now).load(connection)?)
+    connection.transaction(|connection| {
+        local_time::set_present(connection, now)?;
+        Ok(diesel::sql_query("SELECT * FROM checks.gauges($1)")
+            .bind::<Timestamptz, _>(now)
+            .load(connection)?)
+    })
 }

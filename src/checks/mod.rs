@@ -1,5 +1,6 @@
 //! Tests a live installation against what Tarifa guarantees. It only reads. The rules are in `sql/checks`.
 
+pub mod alerts;
 pub mod gauges;
 
 use chrono::NaiveDate;

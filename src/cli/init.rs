@@ -13,6 +13,7 @@ use super::asking;
 use super::context::Context;
 use crate::access::{passwords, staff};
 use crate::catalog::{self, CatalogFile, installation};
+use crate::clients::countries;
 use crate::clock::Instant;
 use crate::error::{During, Error, Result, refuse};
 use crate::tabular::Kind;
@@ -24,7 +25,8 @@ const NEXT_STEPS: &str = "
 Tarifa is set up. Next:
   tarifa serve                             then sign in, and add clients and services
   tarifa catalog export > catalog.yaml     to edit the prices, and `tarifa catalog apply` it";
-const ABOUT_STARTER_CATALOG: &str = "The catalog has the system `linux`, the disk `ssd` and the tariff `standard`. It has no VAT rate for other countries.";
+const ABOUT_STARTER_CATALOG: &str =
+    "The catalog has the system `linux`, the disk `ssd` and the tariff `standard`.";
 
 /// Set up a new installation: the seller, a starter catalog and the first admin
 ///
@@ -113,10 +115,14 @@ impl<'a> Draft<'a> {
         self.ask("Name", "", &["seller", "name"])?;
         self.ask("Address, on one line", "", &["seller", "address"])?;
         let country = self.ask("Country, as a two-letter code", "", &["seller", "country"])?;
+        let country = countries::code(self.connection, &country)?;
         self.ask("Email, from which invoices are sent", "", &["seller", "email"])?;
         self.ask("IBAN", NONE, &["seller", "iban"])?;
         if self.ask("VAT id, not a national tax number", NONE, &["seller", "vat_id"])? != NONE {
             self.ask("VAT rate at home, in percent", "", &["vat", &country])?;
+            if countries::is_in_eu(self.connection, &country)? {
+                self.ask_about_eu_consumers()?;
+            }
         }
 
         eprintln!("\nA starter catalog, before VAT. Prices can change at any time.");
@@ -130,6 +136,25 @@ impl<'a> Draft<'a> {
         self.ask("TB of traffic included each month", "1", &["tariffs", "standard", "included_tb"])?;
         self.ask("Each further GB of traffic", "0.01", &["tariffs", "standard", "per_extra_gb"])?;
         CatalogFile::parse(&self.catalog.to_string())
+    }
+
+    /// Without an answer to this, consumers in the other member states could not order.
+    fn ask_about_eu_consumers(&mut self) -> Result<()> {
+        eprintln!(
+            "Consumers in other EU countries pay their own country's rate (`destination`). While you sell\n\
+             them less than the EU's threshold, EUR 10,000 a year, they may pay yours instead (`origin`)."
+        );
+        if self.ask("Their VAT", "origin", &["seller", "eu_consumer_vat"])? == "origin" {
+            return Ok(());
+        }
+        eprintln!("Consumers can order only from the countries that have a rate.");
+        let asked = self.ask_with("Those rates, such as `DE 19, FR 20`", NONE, |catalog, answer| {
+            for entry in answer.split(',').map(str::trim).filter(|_| answer != NONE) {
+                let (country, percent) = entry.rsplit_once(' ').unwrap_or((entry, ""));
+                catalog["vat"][country.trim()] = percent.into();
+            }
+        });
+        asked.map(drop)
     }
 
     fn ask(&mut self, question: &str, default: &str, path: &[&str]) -> Result<String> {

@@ -3,6 +3,7 @@
 use diesel::prelude::*;
 use diesel::sql_types::Text;
 
+use crate::db::TextRow;
 use crate::error::{Error, Result};
 
 define_sql_function! {
@@ -15,4 +16,10 @@ pub fn code(connection: &mut PgConnection, given: &str) -> Result<String> {
     let found: Option<String> = diesel::select(country_code(given)).get_result(connection)?;
     let cause = format!("{given:?} is not a two-letter ISO 3166 country code, or a country's English name");
     found.ok_or_else(|| Error::invalid("country", &cause))
+}
+
+/// Whether the EU's rules on VAT apply there today.
+pub fn is_in_eu(connection: &mut PgConnection, code: &str) -> Result<bool> {
+    let query = "SELECT country AS text FROM eu_vat_area WHERE country = $1 AND upper_inf(during)";
+    Ok(!diesel::sql_query(query).bind::<Text, _>(code).load::<TextRow>(connection)?.is_empty())
 }

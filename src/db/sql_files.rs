@@ -111,6 +111,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "evidence/document",
     "checks/books",
     "checks/usage",
+    "checks/alerts",
     "checks/gauges",
     "billing/estimate",
     "usage/report",

@@ -6,14 +6,13 @@ use rust_decimal::Decimal;
 
 use super::Setup;
 use crate::catalog::{installation, seller_detail};
-use crate::clients;
 use crate::clock::Instant;
 use crate::error::{Error, Result};
 use crate::invoices::files::{self, FileFormat};
 use crate::invoices::{self, Document};
 use crate::mailer::{File, Mail, mailbox};
 use crate::task::Notice;
-use crate::{money, period, personal_data};
+use crate::{access, clients, money, period, personal_data};
 
 /// Its first line is the subject.
 #[derive(Template)]
@@ -47,7 +46,10 @@ pub fn send(
     notice: &Notice,
     now: Instant,
 ) -> Result<()> {
-    if personal_data::is_erased(connection, user_id)? {
+    if let Notice::Alerts { .. } = notice {
+        let email = access::email_of(connection, user_id)?;
+        return send_to(connection, setup, id, (None, &email), notice, now);
+    } else if personal_data::is_erased(connection, user_id)? {
         return Ok(());
     }
     let client = clients::get(connection, user_id)?;

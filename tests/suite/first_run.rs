@@ -66,3 +66,20 @@ fn bash_completes_commands_and_flags() {
             .contains("--dry-run")
     );
 }
+
+#[test]
+fn init_settles_the_vat_of_consumers_in_other_member_states() {
+    for (answers, expected) in [("\n", "PT 23"), ("destination\nDE\nDE 19, France 20\n", "DE 19")] {
+        let tarifa = Tarifa::on(Database::blank());
+        let seller = "\n\n2026-01-01\nCloud\nRua 1\nPortugal\nbilling@cloud.example\n\nPT999999990\n23\n";
+        succeeded(
+            tarifa.attempt(
+                "init",
+                format!("{seller}{answers}Porto\n\n\n\n\n\nadmin@example.com\n{PASSWORD}\n"),
+            ),
+        );
+        tarifa.import("clients", "email,name,country\nana@example.com,Ana,DE");
+        tarifa.invoice("10");
+        assert_eq!(tarifa.rows("SELECT vat_country, vat_percent FROM invoice_lines"), [expected]);
+    }
+}

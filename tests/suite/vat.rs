@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Tarifa, stub_server};
+use crate::admin::{admin, with_staff};
+use crate::harness::{ANA, Tarifa, eventually, stub_server};
 use crate::pages::{PASSWORD, serve_with_password};
 
 pub const SELLER: &str = "currency: EUR
@@ -224,4 +225,28 @@ fn a_correction_is_reverse_charged_to_the_id_of_its_own_period() {
         tarifa.rows("SELECT country, buyer_vat_id, base FROM reports.ec_sales_list"),
         ["DE DE999999991 101.00", "FR FR99999999992 100.00"]
     );
+}
+
+#[test]
+fn an_order_waits_for_its_countrys_rate_and_the_admins_are_told_once() {
+    let tarifa = taxed("{PT: 23}");
+    tarifa.import("clients", "email,name,country\nbo@example.com,Bo,DE\ncy@example.com,Cy,US");
+    let site = with_staff(&tarifa);
+    let api = tarifa.api(&site, "--scope admin");
+    let order = |client: &str| {
+        api.post(
+            "/services",
+            &json!({ "ref": client, "client": client, "kind": "metered", "city": "Porto" }).to_string(),
+        )
+    };
+    order("bo@example.com").assert_problem(422, "must wait until there is a VAT rate for Germany");
+    order("cy@example.com").json(201);
+    admin(&site).get("/admin").assert_shows(&["no VAT rate for Germany"]);
+    eventually(|| tarifa.mail().len() == 1);
+    assert!(tarifa.mail()[0].contains("To: admin@example.com") && tarifa.mail()[0].contains("Germany"));
+    assert_eq!(tarifa.new_subjects(), [""; 0]);
+
+    tarifa.apply("effective_from: 2026-01-01\nvat: {DE: 19}");
+    order("bo@example.com").json(201);
+    assert!(!admin(&site).get("/admin").body.contains("Needs attention"));
 }

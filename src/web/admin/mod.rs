@@ -72,6 +72,8 @@ pub fn dashboard(visit: &mut Visit<'_>) -> Result<Reply> {
     ]);
     let disputes = visit.listing("disputes")?.equal("state", "open");
     blocks.splice(2..2, visit.table("Open disputes", "", disputes)?.unless_empty());
+    let alerts = visit.listing("alerts")?;
+    blocks.splice(0..0, visit.table("Needs attention", "", alerts)?.unless_empty());
     Page::new("Dashboard", blocks).reply()
 }
 
