@@ -1,5 +1,6 @@
--- Why a text cannot be a VAT id of that country, if it cannot. Only the form is judged; VIES knows which ids exist.
+-- The form of VAT ids, and from when a check of one can count.
 
+-- Why a text cannot be a VAT id of that country, if it cannot. Only the form is judged; VIES knows which ids exist.
 CREATE FUNCTION rating.vat_id_fault(of_country text, vat_id text) RETURNS text
 LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE
@@ -38,4 +39,27 @@ LANGUAGE sql IMMUTABLE AS $$
         ('SI', '\d{8}', 'SI99999999'),
         ('SK', '\d{10}', 'SK9999999999')
     ) AS form (country, pattern, example) ON country = of_country
+$$;
+
+-- The start of the client's earliest unbilled period, or else `at`. It is not before the end of their latest closed
+-- period, nor before the end of a status with another country or another id.
+CREATE FUNCTION rating.earliest_vat_check(of_client bigint, at timestamptz) RETURNS timestamptz
+LANGUAGE sql AS $$
+    SELECT rating.set_scope(at);
+    SELECT greatest(
+        coalesce(rating.midnight(min(period_start), rating.time_zone()), at),
+        closed_until(of_client),
+        (
+            SELECT max(past.valid_until)
+            FROM (
+                SELECT *, lead(valid_from) OVER (ORDER BY valid_from) AS valid_until
+                FROM tax_statuses
+                WHERE client_id = of_client AND valid_from <= at
+            ) AS past
+            CROSS JOIN rating.tax_status(of_client, at) AS present
+            WHERE past.country <> present.country OR past.vat_id <> present.vat_id
+        )
+    )
+    FROM rating.periods
+    WHERE client_id = of_client AND NOT is_closed;
 $$;

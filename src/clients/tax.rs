@@ -1,12 +1,12 @@
 //! A client's country and VAT status, which are dated.
 
 use diesel::prelude::*;
-use diesel::sql_types::{Text, Timestamptz};
+use diesel::sql_types::{BigInt, Text, Timestamptz};
 
 use crate::clock::Instant;
 use crate::db::IdRow;
 use crate::db::schema::tax_statuses;
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 
 #[derive(Clone, Debug, PartialEq, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = tax_statuses, treat_none_as_null = true)]
@@ -29,6 +29,11 @@ pub fn status(connection: &mut PgConnection, client_id: i64, at: Instant) -> Res
 define_sql_function! {
     #[sql_name = "rating.vat_id_fault"]
     fn fault_of_form(country: Text, vat_id: Text) -> Nullable<Text>;
+}
+
+define_sql_function! {
+    #[sql_name = "rating.earliest_vat_check"]
+    fn earliest_vat_check(client: BigInt, at: Timestamptz) -> Timestamptz;
 }
 
 /// Why this cannot be a VAT id of that country, if it cannot.
@@ -82,6 +87,50 @@ pub fn change(
                 .execute(connection)?;
         }
         status(connection, client_id, from)
+    })
+}
+
+/// Where a check of the id that is in force can count from: the start of the client's earliest unbilled period.
+/// That is never before their last change of country or id, unless they had no id until then.
+pub fn earliest_check(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Instant> {
+    Ok(diesel::select(earliest_vat_check(client_id, now)).get_result(connection)?)
+}
+
+/// Records what staff found of the id that is in force. It holds from `from`, even if the id was given later.
+pub fn record_check(
+    connection: &mut PgConnection,
+    client_id: i64,
+    (state, evidence): (&str, &str),
+    from: Instant,
+    now: Instant,
+) -> Result<()> {
+    connection.transaction(|connection| {
+        let current = status(connection, client_id, now)?;
+        if current.vat_id.is_none() {
+            refuse!("they have given no VAT id");
+        }
+        let mut starts: Vec<Instant> = tax_statuses::table
+            .filter(tax_statuses::client_id.eq(client_id))
+            .filter(tax_statuses::valid_from.gt(from).and(tax_statuses::valid_from.le(now)))
+            .order(tax_statuses::valid_from.desc())
+            .select(tax_statuses::valid_from)
+            .load(connection)?;
+        starts.push(from);
+        // Latest first, so that no later status undoes an earlier one.
+        for start in starts {
+            let then = status(connection, client_id, start)?;
+            if then.country != current.country || then.vat_id.is_some() && then.vat_id != current.vat_id {
+                return Err(Error::invalid("from", "they had another country or VAT id at that time"));
+            }
+            let earlier =
+                then.vat_id_check.filter(|_| start != from).map(|check| format!("; before that, {check}"));
+            change(connection, client_id, start, |status| {
+                status.vat_id.clone_from(&current.vat_id);
+                status.vat_id_state = state.into();
+                status.vat_id_check = Some(format!("{evidence}{}", earlier.unwrap_or_default()));
+            })?;
+        }
+        Ok(())
     })
 }
 

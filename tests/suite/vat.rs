@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::admin::{admin, with_staff};
+use crate::admin::{accepted, admin, with_staff};
 use crate::harness::{ANA, Tarifa, eventually, stub_server};
 use crate::pages::{PASSWORD, serve_with_password};
 
@@ -249,4 +249,23 @@ fn an_order_waits_for_its_countrys_rate_and_the_admins_are_told_once() {
     tarifa.apply("effective_from: 2026-01-01\nvat: {DE: 19}");
     order("bo@example.com").json(201);
     assert!(!admin(&site).get("/admin").body.contains("Needs attention"));
+}
+
+#[test]
+fn the_form_offers_to_count_a_check_from_the_earliest_unbilled_period() {
+    let tarifa = taxed("{PT: 23, DE: 19}");
+    add_buyer(&tarifa, "firm", "DE", "");
+    tarifa.close("2026-04-01");
+    tarifa.run("client tax firm@example.com --from 2026-05-01T08:00 --vat-id DE999999991");
+    tarifa.set_clock("2026-05-01T09:00:00Z");
+    let site = with_staff(&tarifa);
+    let (admin, path) = (admin(&site), "/admin/clients/2/vat");
+    admin.get(path).assert_shows(&["value=\"2026-04-01\""]);
+    let check = |from| admin.fill_in(path, &[("state", "valid"), ("evidence", "letter"), ("from", from)]);
+    assert!(check("2026-03-01").body.contains("cannot change before 2026-04-01"));
+    accepted(check("2026-04-01"));
+
+    tarifa.set_clock("2026-06-01T09:00:00Z");
+    tarifa.close("2026-06-01");
+    assert_eq!(taxes(&tarifa), ["firm S 19 19.00", "firm AE 0 0.00", "firm AE 0 0.00"]);
 }

@@ -2,7 +2,7 @@
 
 use crate::clients::profile::{self, NewClient};
 use crate::clients::{CYCLES, PAYMENTS, groups, standing, tax};
-use crate::db::queue;
+use crate::db::{local_time, queue};
 use crate::payments::AMOUNT_OR_ZERO;
 use crate::task::{Purpose, Task};
 use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
@@ -145,11 +145,13 @@ pub const CHECK_VAT_ID: FormPage = (
         let form = form.explained(
             status.map_or("They have given no VAT id.".into(), |vat_id| format!("Their id is {vat_id}.")),
         );
-        Ok(form.choice("state", "It is", &["valid", "invalid"]).field(
-            "evidence",
-            "How you checked it",
-            Kind::Text,
-        ))
+        let form = form.choice("state", "It is", &["valid", "invalid"]);
+        let form = form.field("evidence", "How you checked it", Kind::Text);
+        let earliest = tax::earliest_check(visit.db, client_id, visit.now)?;
+        let offered = local_time::wall_time(visit.db, earliest)?.to_string();
+        let form =
+            form.time("from", "From when it counts").optional().value(offered.trim_end_matches(" 00:00:00"));
+        Ok(form.hint("This date covers every period that is not invoiced yet. Periods that end before it are taxed as they are."))
     },
     |visit| {
         change(visit, |visit, client_id| {
@@ -158,11 +160,17 @@ pub const CHECK_VAT_ID: FormPage = (
                     "their id has changed since this page was loaded; load it again".into(),
                 ));
             }
-            let check = (visit.text("state").into(), visit.optional("evidence"));
-            tax::change(visit.db, client_id, visit.now, |status| {
-                (status.vat_id_state, status.vat_id_check) = check
-            })
-            .map(drop)
+            let from = match visit.instant("from")? {
+                Some(from) => from,
+                None => tax::earliest_check(visit.db, client_id, visit.now)?,
+            };
+            tax::record_check(
+                visit.db,
+                client_id,
+                (visit.text("state"), visit.text("evidence")),
+                from,
+                visit.now,
+            )
         })
     },
 );
