@@ -20,6 +20,47 @@ struct Answer {
     /// Missing where a member state's service is down, which says nothing about the id.
     valid: Option<bool>,
     request_identifier: Option<String>,
+    name: Option<String>,
+    address: Option<String>,
+    #[serde(default)]
+    error_wrappers: Vec<Failure>,
+}
+
+#[derive(Deserialize)]
+struct Failure {
+    error: String,
+}
+
+pub struct Verdict {
+    pub is_valid: bool,
+    /// Who holds the id. Some member states do not say.
+    pub name: Option<String>,
+    pub address: Option<String>,
+    /// All that VIES said, to keep as evidence.
+    pub record: String,
+}
+
+impl Answer {
+    fn error(&self) -> Option<&str> {
+        self.error_wrappers.first().map(|failure| failure.error.as_str())
+    }
+
+    fn into_verdict(self, remark: Option<&str>) -> Verdict {
+        let disclosed = |text: Option<String>| {
+            let line = text?.replace('\0', " ").split_whitespace().collect::<Vec<_>>().join(" ");
+            line.contains(char::is_alphanumeric).then_some(line)
+        };
+        let (name, address) = (disclosed(self.name), disclosed(self.address));
+        let parts = [
+            Some("VIES".to_owned()),
+            disclosed(self.request_identifier).map(|id| format!("consultation {id}")),
+            name.as_ref().map(|name| format!("name {name}")),
+            address.as_ref().map(|address| format!("address {address}")),
+            remark.map(Into::into),
+        ];
+        let record = parts.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        Verdict { is_valid: self.valid == Some(true), name, address, record }
+    }
 }
 
 /// The prefix and number that VIES knows an id by. Another country's id is never valid for this one.
@@ -29,9 +70,28 @@ fn split(country: &str, written: &str) -> (String, String) {
 }
 
 impl Vies {
-    /// Gives the verdict and a record of it. Each party is a country and a VAT id; naming the seller
-    /// earns a consultation number.
-    pub fn check(&self, buyer: (&str, &str), seller: Option<(&str, &str)>) -> Result<(bool, String)> {
+    /// Each party is a country and a VAT id. Naming the seller earns a consultation number.
+    pub fn check(&self, buyer: (&str, &str), seller: Option<(&str, &str)>) -> Result<Verdict> {
+        let (mut answer, mut remark) = (self.ask(buyer, seller)?, None);
+        if answer.error() == Some("INVALID_REQUESTER_INFO") {
+            // `sql/checks/alerts.sql` looks for this code.
+            remark = Some("asked without the seller's VAT id, which it refused as INVALID_REQUESTER_INFO");
+            answer = self.ask(buyer, None)?;
+        }
+        match (answer.valid, answer.error()) {
+            (_, Some("INVALID_INPUT")) => {
+                Ok(answer.into_verdict(Some("which refused the id as INVALID_INPUT")))
+            }
+            (Some(_), None) => Ok(answer.into_verdict(remark)),
+            (_, error) => Err(Error::Unavailable(format!(
+                "VIES has no answer for {} at present: {}",
+                buyer.0,
+                error.unwrap_or("it gave no reason")
+            ))),
+        }
+    }
+
+    fn ask(&self, buyer: (&str, &str), seller: Option<(&str, &str)>) -> Result<Answer> {
         let (country, number) = split(buyer.0, buyer.1);
         let mut question = json!({ "countryCode": country, "vatNumber": number });
         if let Some((country, number)) = seller.map(|(country, vat_id)| split(country, vat_id)) {
@@ -39,13 +99,7 @@ impl Vies {
                 (json!(country), json!(number));
         }
         let request = ureq::post(&self.url).config().timeout_global(Some(Duration::from_secs(30))).build();
-        match request.send_json(question).and_then(|mut response| response.body_mut().read_json()) {
-            Ok(Answer { valid: Some(is_valid), request_identifier }) => {
-                let consultation = request_identifier.filter(|id| !id.is_empty());
-                Ok((is_valid, consultation.map_or("VIES".into(), |id| format!("VIES, consultation {id}"))))
-            }
-            Ok(_) => Err(Error::Unavailable(format!("VIES has no answer for {country} at present"))),
-            Err(cause) => Err(Error::Unavailable(format!("no answer from VIES: {cause}"))),
-        }
+        let answer = request.send_json(question).and_then(|mut response| response.body_mut().read_json());
+        answer.map_err(|cause| Error::Unavailable(format!("no answer from VIES: {cause}")))
     }
 }

@@ -15,3 +15,6 @@ END $$;
 CREATE TRIGGER stamp BEFORE INSERT OR UPDATE ON tax_statuses
 FOR EACH ROW WHEN (NEW.vat_id IS NOT NULL AND NEW.vat_id_state = 'unchecked' AND NEW.vat_id_check IS NULL)
 EXECUTE FUNCTION judge_vat_id();
+
+ALTER TABLE tax_statuses ADD COLUMN checked_name text;
+COMMENT ON COLUMN tax_statuses.checked_name IS 'The client''s name when VIES answered. Another name is checked again.';

@@ -29,5 +29,31 @@ JOIN countries AS country ON country.code = vat.vat_country
 WHERE vat.vat_percent IS NULL
 GROUP BY vat.vat_country, country.name;
 
+CREATE VIEW checks.vat_ids_of_others AS
+SELECT
+    concat_ws(' ', 'vat id', client.id, status.vat_id) AS key,
+    format(
+        '%s gave the VAT id %s, which is registered under another name or address (%s). '
+        'They are taxed as a consumer until you record a check.',
+        client.name, status.vat_id, status.vat_id_check
+    ) AS message,
+    format('/clients/%s/vat', client.id) AS link
+FROM tax_statuses AS status
+JOIN clients AS client ON client.id = status.client_id AND client.closing_since IS NULL
+WHERE status.vat_id_state = 'unchecked' AND status.vat_id_check IS NOT NULL
+    AND NOT EXISTS (SELECT FROM tax_statuses WHERE client_id = status.client_id AND valid_from > status.valid_from);
+
+CREATE VIEW checks.refused_seller_vat_id AS
+SELECT
+    'seller vat id' AS key,
+    'VIES refuses the seller''s own VAT id (INVALID_REQUESTER_INFO). Clients'' ids are still checked, '
+    'but with no consultation number as proof.' AS message,
+    '/catalog/seller' AS link
+FROM (SELECT * FROM tax_statuses WHERE checked_name IS NOT NULL ORDER BY valid_from DESC LIMIT 1) AS latest
+WHERE latest.vat_id_check LIKE '%INVALID_REQUESTER_INFO'
+    AND NOT EXISTS (SELECT FROM seller_details WHERE key = 'vat_id' AND valid_from >= latest.valid_from);
+
 CREATE VIEW checks.alerts AS
-SELECT * FROM checks.missing_vat_rates;
+SELECT * FROM checks.missing_vat_rates
+UNION ALL SELECT * FROM checks.vat_ids_of_others
+UNION ALL SELECT * FROM checks.refused_seller_vat_id;

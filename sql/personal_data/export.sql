@@ -4,7 +4,10 @@ CREATE FUNCTION personal_data.sections() RETURNS TABLE (name text, query text)
 LANGUAGE sql IMMUTABLE AS $sections$
     VALUES
     ('profile', 'SELECT * FROM reports.clients WHERE client = $2'),
-    ('tax_statuses', 'SELECT valid_from, country, vat_id, vat_id_state FROM tax_statuses WHERE client_id = $1'),
+    (
+        'tax_statuses',
+        'SELECT valid_from, country, vat_id, vat_id_state, vat_id_check FROM tax_statuses WHERE client_id = $1'
+    ),
     (
         'cards',
         'SELECT holder, network, last_four, expiry_month, expiry_year FROM credit_cards WHERE client_id = $1'

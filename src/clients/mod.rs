@@ -3,6 +3,7 @@
 pub mod countries;
 pub mod directory;
 pub mod groups;
+pub mod identity;
 pub mod profile;
 pub mod standing;
 pub mod tax;

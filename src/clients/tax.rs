@@ -15,7 +15,10 @@ pub struct TaxStatus {
     pub vat_id: Option<String>,
     /// `unchecked`, `valid` or `invalid`.
     pub vat_id_state: String,
+    /// An unchecked id has one where VIES knows it under another name or address.
     pub vat_id_check: Option<String>,
+    /// The client's name at the time, where VIES made the check.
+    pub checked_name: Option<String>,
 }
 
 pub fn status(connection: &mut PgConnection, client_id: i64, at: Instant) -> Result<TaxStatus> {
@@ -69,7 +72,12 @@ pub fn change(
 ) -> Result<TaxStatus> {
     connection.transaction(|connection| {
         let before = status(connection, client_id, from)?;
-        let mut after = TaxStatus { vat_id_state: "unchecked".into(), vat_id_check: None, ..before.clone() };
+        let mut after = TaxStatus {
+            vat_id_state: "unchecked".into(),
+            vat_id_check: None,
+            checked_name: None,
+            ..before.clone()
+        };
         edit(&mut after);
         after.country = super::countries::code(connection, &after.country)?;
         if (&after.vat_id, &after.country, &after.vat_id_check) == (&before.vat_id, &before.country, &None) {
@@ -134,13 +142,16 @@ pub fn record_check(
     })
 }
 
+/// Those whose id nobody has checked, and those who have changed their name since VIES did.
 /// Not those with a status yet to come, which `change` may refuse to record a verdict before.
-pub fn unchecked_in_eu(connection: &mut PgConnection, now: Instant) -> Result<Vec<i64>> {
+pub fn due_a_check(connection: &mut PgConnection, now: Instant) -> Result<Vec<i64>> {
     let query = "
         SELECT client_id AS id
         FROM (SELECT DISTINCT ON (client_id) * FROM tax_statuses ORDER BY client_id, valid_from DESC) AS status
+        JOIN clients ON clients.id = client_id AND erased_at IS NULL
         JOIN eu_vat_area USING (country)
-        WHERE valid_from <= $1 AND vat_id IS NOT NULL AND vat_id_state = 'unchecked' AND during @> $1::date";
+        WHERE valid_from <= $1 AND during @> $1::date
+            AND vat_id IS NOT NULL AND (vat_id_check IS NULL OR checked_name <> clients.name)";
     let found: Vec<IdRow> = diesel::sql_query(query).bind::<Timestamptz, _>(now).load(connection)?;
     Ok(found.into_iter().map(|row| row.id).collect())
 }

@@ -83,6 +83,7 @@ diesel::table! {
         vat_id -> Nullable<Text>,
         vat_id_state -> Text,
         vat_id_check -> Nullable<Text>,
+        checked_name -> Nullable<Text>,
     }
 }
 

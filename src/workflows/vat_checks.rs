@@ -4,15 +4,17 @@ use diesel::prelude::*;
 
 use super::Setup;
 use crate::catalog::seller_detail;
-use crate::clients::tax;
+use crate::clients::profile::{self, Contact};
+use crate::clients::{identity, tax};
 use crate::clock::Instant;
 use crate::db::queue;
 use crate::error::Result;
 use crate::task::Task;
+use crate::vies::Verdict;
 
 pub fn queue_unchecked(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
     if setup.vies.is_some() {
-        for client_id in tax::unchecked_in_eu(connection, now)? {
+        for client_id in tax::due_a_check(connection, now)? {
             queue::add_once(connection, &Task::CheckVatId { client_id }, now)?;
         }
     }
@@ -20,20 +22,34 @@ pub fn queue_unchecked(connection: &mut PgConnection, setup: &Setup, now: Instan
 }
 
 pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: Instant) -> Result<()> {
-    let asked = tax::status(connection, client_id, now)?;
-    let (Some(vies), Some(vat_id), "unchecked") = (&setup.vies, &asked.vat_id, asked.vat_id_state.as_str())
-    else {
-        return Ok(());
-    };
+    let (asked, contact) =
+        (tax::status(connection, client_id, now)?, profile::of(connection, client_id)?.contact);
+    let is_due =
+        asked.vat_id_check.is_none() || asked.checked_name.as_ref().is_some_and(|name| *name != contact.name);
+    let (Some(vies), Some(vat_id), true) = (&setup.vies, &asked.vat_id, is_due) else { return Ok(()) };
     let (country, own_id) =
         (seller_detail(connection, "country", now)?, seller_detail(connection, "vat_id", now)?);
-    let (is_valid, record) =
-        vies.check((&asked.country, vat_id), country.as_deref().zip(own_id.as_deref()))?;
-    tax::change(connection, client_id, now, |status| {
-        if *status == asked {
-            status.vat_id_state = if is_valid { "valid" } else { "invalid" }.into();
-            status.vat_id_check = Some(record);
+    let verdict = vies.check((&asked.country, vat_id), country.as_deref().zip(own_id.as_deref()))?;
+    connection.transaction(|connection| {
+        // The client or staff may have changed it while VIES was being asked.
+        if tax::status(connection, client_id, now)? == asked {
+            tax::change(connection, client_id, now, |status| {
+                status.vat_id_state = state_after(&verdict, &contact).into();
+                (status.vat_id_check, status.checked_name) = (Some(verdict.record), Some(contact.name));
+            })?;
         }
+        Ok(())
     })
-    .map(drop)
+}
+
+/// Anyone can type another firm's valid id, so one that is held under another name or address waits for staff.
+fn state_after(verdict: &Verdict, client: &Contact) -> &'static str {
+    let addresses = verdict.address.as_deref().zip(client.address.as_deref());
+    let is_theirs = verdict.name.as_ref().is_none_or(|name| identity::names_agree(name, &client.name))
+        && addresses.is_none_or(|(registered, given)| identity::addresses_agree(registered, given));
+    match (verdict.is_valid, is_theirs) {
+        (true, true) => "valid",
+        (true, false) => "unchecked",
+        (false, _) => "invalid",
+    }
 }

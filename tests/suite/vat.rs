@@ -269,3 +269,55 @@ fn the_form_offers_to_count_a_check_from_the_earliest_unbilled_period() {
     tarifa.close("2026-06-01");
     assert_eq!(taxes(&tarifa), ["firm S 19 19.00", "firm AE 0 0.00", "firm AE 0 0.00"]);
 }
+
+/// VIES knows every id as one Dutch firm's, and refuses the seller's own where it is told to.
+fn with_vies(refuses_seller: bool) -> Tarifa {
+    let tarifa = taxed("{PT: 23, NL: 21}");
+    let vies = stub_server(move |_, question| match question.contains("requesterNumber") && refuses_seller {
+        true => {
+            (200, json!({ "actionSucceed": false, "errorWrappers": [{ "error": "INVALID_REQUESTER_INFO" }] }))
+        }
+        false => {
+            (200, json!({ "valid": true, "name": "VOORBEELD B.V.", "address": "KADE 1\n1000AA AMSTERDAM" }))
+        }
+    });
+    tarifa.set("TARIFA_VIES", "on");
+    tarifa.set("TARIFA_VIES_URL", &vies);
+    tarifa
+}
+
+fn check_dutch_firm(tarifa: &Tarifa, email: &str, name: &str, address: &str) -> String {
+    tarifa.import(
+        "clients",
+        &format!("email,name,address,country,vat_id\n{email},{name},{address},NL,NL999999999B99"),
+    );
+    tarifa.pass_hours(1);
+    tarifa.run("jobs run");
+    let latest = "SELECT vat_id_state, vat_id_check FROM tax_statuses ORDER BY valid_from DESC LIMIT 1";
+    tarifa.rows(latest).remove(0)
+}
+
+#[test]
+fn another_firms_valid_id_waits_for_staff() {
+    let (tarifa, record) = (with_vies(false), "VIES, name VOORBEELD B.V., address KADE 1 1000AA AMSTERDAM");
+    for (email, name, address, state) in [
+        ("a@example.com", "Voorbeeld BV", "Kade 1 Amsterdam", "valid"),
+        ("b@example.com", "Someone Else", "Kade 1 Amsterdam", "unchecked"),
+        ("c@example.com", "Voorbeeld BV", "Plein 9 Utrecht", "unchecked"),
+        ("a@example.com", "Renamed Later", "Kade 1 Amsterdam", "unchecked"),
+    ] {
+        assert_eq!(check_dutch_firm(&tarifa, email, name, address), format!("{state} {record}"), "{name}");
+    }
+    let site = with_staff(&tarifa);
+    let admin = admin(&site);
+    admin.get("/admin").assert_shows(&["Someone Else gave the VAT id", "VOORBEELD B.V."]);
+    accepted(admin.fill_in("/admin/clients/3/vat", &[("state", "valid"), ("evidence", "a trade name")]));
+    assert!(!admin.get("/admin").body.contains("Someone Else gave"));
+}
+
+#[test]
+fn vies_is_asked_again_without_a_seller_whom_it_refuses() {
+    let tarifa = with_vies(true);
+    assert!(check_dutch_firm(&tarifa, "a@example.com", "Voorbeeld", "").starts_with("valid"));
+    admin(&with_staff(&tarifa)).get("/admin").assert_shows(&["INVALID_REQUESTER_INFO"]);
+}

@@ -139,12 +139,14 @@ pub const RESUME: FormPage = (
 pub const CHECK_VAT_ID: FormPage = (
     |visit| {
         let client_id = visit.client()?.id;
-        let status = tax::status(visit.db, client_id, visit.now)?.vat_id;
+        let status = tax::status(visit.db, client_id, visit.now)?;
         let form = form_about(visit, "Check the VAT id of", "Record")?
-            .hidden("vat_id", status.as_deref().unwrap_or_default());
-        let form = form.explained(
-            status.map_or("They have given no VAT id.".into(), |vat_id| format!("Their id is {vat_id}.")),
-        );
+            .hidden("vat_id", status.vat_id.as_deref().unwrap_or_default());
+        let form = form.above(Block::facts([
+            ("Their id", status.vat_id.unwrap_or("They have given none".into())),
+            ("Their address", profile::of(visit.db, client_id)?.contact.address.unwrap_or_default()),
+            ("The last check", status.vat_id_check.unwrap_or_default()),
+        ]));
         let form = form.choice("state", "It is", &["valid", "invalid"]);
         let form = form.field("evidence", "How you checked it", Kind::Text);
         let earliest = tax::earliest_check(visit.db, client_id, visit.now)?;
