@@ -73,7 +73,6 @@ pub fn unsigned(connection: &mut PgConnection, client_id: i64, number: &str) -> 
     invoices::find(connection, client_id, number)?;
     let mut heading: Value = diesel::select(document(client_id, number)).get_result(connection)?;
     heading["format"] = "tarifa-evidence".into();
-    heading["version"] = 1.into();
     heading["fact_columns"] = json!(["at", "source", "id", "action", "meter", "resource", "value"]);
 
     let mut json = format!("{heading:#}");

@@ -11,21 +11,37 @@ BEGIN
     END IF;
     digits := (SELECT minor_digits FROM installation);
     RETURN QUERY
-    WITH rated AS MATERIALIZED (
+    WITH part AS MATERIALIZED (SELECT * FROM rating.plan_parts WHERE client_id = ANY (client_ids)),
+    merged AS (
+        SELECT service_id, term_start, term_end
+        FROM part
+        WHERE net_price > 0
+        GROUP BY service_id, term_start, term_end
+        HAVING rating.has_many_rates(count(DISTINCT net_price), min(rules))
+    ),
+    rated AS MATERIALIZED (
         SELECT
             client_id, service_id, term_start, term_end, bills_on,
             'Plan ' || string_agg(DISTINCT plan, ' and ') AS description,
-            format(
-                '%s × %s%s',
-                CASE sum(days) WHEN term_days THEN '1 term' ELSE format('%s of %s days', sum(days), term_days) END,
-                min(price), ', less ' || nullif(min(discount_percent), 0) || '%'
-            ) AS working,
+            CASE
+                WHEN is_merged THEN rating.many_rates_text(
+                    rating.term_text(sum(days), term_days), count(DISTINCT net_price), min(net_price), max(net_price)
+                )
+                ELSE format(
+                    '%s × %s%s', rating.term_text(sum(days), term_days), min(price),
+                    ', less ' || nullif(min(discount_percent), 0) || '%'
+                )
+            END AS working,
             trim_scale(rating.rounded(sum(days), term_days, 9)) AS quantity,
-            net_price + round(0, digits) AS unit_price,
-            rating.rounded(sum(days) * net_price, term_days, digits) AS amount
-        FROM rating.plan_parts
-        WHERE client_id = ANY (client_ids)
-        GROUP BY client_id, service_id, term_start, term_end, term_days, bills_on, net_price
+            CASE WHEN is_merged THEN rating.average_rate(sum(days * net_price), sum(days)) ELSE min(net_price) END
+                + round(0, digits) AS unit_price,
+            rating.rounded(sum(days * net_price), term_days, digits) AS amount
+        FROM (
+            SELECT *, net_price > 0 AND (service_id, term_start, term_end) IN (TABLE merged) AS is_merged FROM part
+        ) AS judged
+        GROUP BY
+            client_id, service_id, term_start, term_end, term_days, bills_on, is_merged,
+            CASE WHEN NOT is_merged THEN net_price END
     ),
     billed AS MATERIALIZED (
         SELECT line.*
@@ -135,11 +151,11 @@ BEGIN
     IF has_plans THEN
         INSERT INTO billed_terms (
             client_id, service_id, configuration_id, term_start, term_end, bills_on,
-            price, discount_percent, refund_unused, is_ordered
+            price, discount_percent, refund_unused, rules, is_ordered
         )
         SELECT
             client_id, service_id, configuration_id, term_start, term_end, bills_on,
-            price, discount_percent, refund_unused, ordered.id IS NOT NULL
+            price, discount_percent, refund_unused, rules, ordered.id IS NOT NULL
         FROM rating.plan_parts
         WHERE client_id = ANY (client_ids) AND NOT is_billed AND service_id = coalesce(ordered.id, service_id);
     END IF;

@@ -51,9 +51,30 @@ SELECT ARRAY(
 )
 $$;
 
+-- The rules of each period, left out where they are the first, so that evidence from then stays as it was.
+-- The version rises only where an older verifier would find a fault that is none; it then asks to be upgraded.
+CREATE FUNCTION evidence.versions(scope evidence.scope, own invoices) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    SELECT jsonb_strip_nulls(jsonb_build_object(
+        'rules', (
+            SELECT jsonb_object_agg(period_end, rules)
+            FROM unnest(scope.period_ends) AS period_end, rating.rules(scope.client_id, period_end) AS rules
+            WHERE rules > 1
+        ),
+        'version', CASE WHEN EXISTS (
+            SELECT FROM invoice_lines AS line
+            JOIN invoices AS other ON (other.client_id, other.number) = (line.client_id, line.invoice)
+            WHERE line.client_id = own.client_id AND rating.tells_of_many_rates(line.working) AND CASE line.kind
+                WHEN 'plan' THEN other.id <= own.id
+                ELSE line.period_end = ANY (scope.period_ends) AND other.close_number <= own.close_number
+            END
+        ) THEN 2 ELSE 1 END
+    ))
+$$;
+
 CREATE FUNCTION evidence.document(of_client bigint, of_number text) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
-    SELECT evidence.terms(scope) || jsonb_build_object(
+    SELECT evidence.terms(scope) || evidence.versions(scope, own) || jsonb_build_object(
         'document', jsonb_build_object(
             'number', own.number, 'issued_on', issued_on, 'period_end', period_end,
             'is_from_close', NOT isempty(scope.during), 'seller', seller_name, 'buyer', buyer_name,

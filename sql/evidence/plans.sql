@@ -47,10 +47,10 @@ LANGUAGE sql STABLE AS $$
                 SELECT jsonb_build_object(
                     'from', import.shown(starts_at), 'plan', plan.name, 'months', plan.months,
                     'terms', ARRAY(
-                        SELECT jsonb_build_object(
+                        SELECT jsonb_strip_nulls(jsonb_build_object(
                             'start', term_start, 'price', price::text, 'discount_percent', discount_percent::text,
-                            'refund_unused', refund_unused
-                        )
+                            'refund_unused', refund_unused, 'rules', nullif(rules, 1)
+                        ))
                         FROM term
                         WHERE configuration_id = configuration.id
                         ORDER BY term_start

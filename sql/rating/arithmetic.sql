@@ -23,3 +23,7 @@ RETURN concat_ws(
 CREATE FUNCTION rating.share_text(days numeric, period_days integer) RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN CASE WHEN days = period_days THEN '1 month' ELSE format('%s of %s days', days, period_days) END;
+
+CREATE FUNCTION rating.term_text(days numeric, term_days integer) RETURNS text
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN CASE WHEN days = term_days THEN '1 term' ELSE format('%s of %s days', days, term_days) END;

@@ -54,7 +54,8 @@ SELECT
     coalesce(billed.discount_percent, listed.discount_percent) AS discount_percent,
     coalesce(billed.refund_unused, listed.refund_unused) AS refund_unused,
     listed.price * (100 - listed.discount_percent) * 0.01 AS listed_net_price,
-    billed.price IS NOT NULL AS is_billed
+    billed.price IS NOT NULL AS is_billed,
+    coalesce(billed.rules, rating.current_rules()) AS rules
 FROM rating.plan_services AS service
 CROSS JOIN (SELECT time_zone AS name FROM installation LIMIT 1) AS zone
 CROSS JOIN LATERAL (

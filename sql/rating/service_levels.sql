@@ -134,19 +134,50 @@ DECLARE
     digits integer := (SELECT minor_digits FROM installation);
 BEGIN
     lines := lines || ARRAY(
+        WITH fee AS MATERIALIZED (
+            SELECT fee.*, class.name AS class_name
+            FROM rating.class_fees AS fee
+            JOIN service_classes AS class ON class.id = fee.class_id
+            WHERE client_id = ANY (client_ids) AND monthly_rate > 0
+        ),
+        judged AS (
+            SELECT
+                service_id, period_end,
+                rating.has_many_rates(count(DISTINCT monthly_rate), rating.rules(client_id, period_end)) AS is_merged
+            FROM fee
+            GROUP BY client_id, service_id, period_end
+        ),
+        line AS (
+            SELECT
+                client_id, service_id, period_start, period_end, is_closed, period_seconds, is_merged,
+                string_agg(DISTINCT class_name, ' and ') AS class_names,
+                count(DISTINCT monthly_rate) AS rates, min(monthly_rate) AS lowest, max(monthly_rate) AS highest,
+                sum(seconds) AS seconds, sum(seconds * monthly_rate) AS cost
+            FROM fee
+            JOIN judged USING (service_id, period_end)
+            GROUP BY
+                client_id, service_id, period_start, period_end, is_closed, period_seconds, is_merged,
+                CASE WHEN NOT is_merged THEN ROW(class_id, monthly_rate) END
+        )
         SELECT ROW(
             client_id, service_id, NULL, period_start, period_end, is_closed, 'service_class',
-            'Service class ' || (SELECT name FROM service_classes WHERE id = class_id),
-            CASE seconds
+            'Service class ' || class_names,
+            CASE
+                WHEN is_merged THEN rating.many_rates_text(share.text, rates, lowest, highest)
+                ELSE share.text || ' × ' || lowest
+            END,
+            trim_scale(rating.rounded(seconds, period_seconds, 9)), 'month',
+            rating.average_rate(cost, seconds) + round(0, digits), amount
+        )::rating.lines
+        FROM line
+        CROSS JOIN LATERAL (
+            SELECT CASE seconds
                 WHEN period_seconds THEN '1 month'
                 ELSE rating.duration_text(ceil(seconds)) || ' of ' || rating.duration_text(trunc(period_seconds))
-            END || ' × ' || monthly_rate,
-            trim_scale(rating.rounded(seconds, period_seconds, 9)), 'month',
-            trim_scale(monthly_rate) + round(0, digits), amount
-        )::rating.lines
-        FROM rating.class_fees
-        CROSS JOIN LATERAL rating.rounded(seconds * monthly_rate, period_seconds, digits) AS amount
-        WHERE client_id = ANY (client_ids) AND amount <> 0
+            END AS text
+        ) AS share
+        CROSS JOIN LATERAL rating.rounded(cost, period_seconds, digits) AS amount
+        WHERE amount <> 0
     );
     RETURN lines || ARRAY(
         SELECT ROW(

@@ -23,6 +23,8 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "store/levels",
     "store/commits",
     "rating/arithmetic",
+    "rating/rules",
+    "rating/many_rates",
     "rating/calendar",
     "rating/agreements",
     "rating/scope",

@@ -1,4 +1,4 @@
-//! Version 1 of the evidence's format. `sql/evidence` writes it.
+//! The evidence's format, which `sql/evidence` writes. Its versions 1 and 2 have the same members.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -22,6 +22,9 @@ pub struct Evidence<'a> {
     pub billed_elsewhere: Vec<Billed>,
     pub staff_credits: Vec<StaffCredit>,
     pub vat: BTreeMap<NaiveDate, Supply>,
+    /// The version of the billing rules, by the end of each period that does not have the first.
+    #[serde(default)]
+    rules: BTreeMap<NaiveDate, Rules>,
     pub cycle: String,
     #[serde(rename = "utc_offsets")]
     pub calendar: Calendar,
@@ -33,6 +36,22 @@ pub struct Evidence<'a> {
     /// By service. Each is read only when it is needed, so that a million fit in memory.
     #[serde(borrow)]
     facts: BTreeMap<String, Vec<&'a RawValue>>,
+}
+
+/// A version of the billing rules.
+#[derive(Clone, Copy, Deserialize, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rules(u8);
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self(1)
+    }
+}
+
+impl Rules {
+    pub fn merges_many_rates(self) -> bool {
+        self.0 >= 2
+    }
 }
 
 #[derive(Deserialize)]
@@ -204,6 +223,8 @@ pub struct BilledTerm {
     pub price: Stated,
     pub discount_percent: Stated,
     pub refund_unused: bool,
+    #[serde(default)]
+    pub rules: Rules,
 }
 
 #[derive(Clone, Deserialize)]
@@ -255,9 +276,13 @@ impl<'a> Evidence<'a> {
             version: u32,
         }
         match serde_json::from_str::<Heading>(json).map_err(unreadable)?.version {
-            1 => serde_json::from_str(json).map_err(unreadable),
+            1 | 2 => serde_json::from_str(json).map_err(unreadable),
             version => refuse!("this evidence has version {version}, which needs a newer Tarifa"),
         }
+    }
+
+    pub fn rules(&self, period_end: NaiveDate) -> Rules {
+        self.rules.get(&period_end).copied().unwrap_or_default()
     }
 
     pub fn digits(&self) -> i64 {

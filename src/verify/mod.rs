@@ -8,6 +8,7 @@ mod evidence;
 mod exact;
 mod instances;
 mod interpreter;
+mod many_rates;
 mod meters;
 mod plans;
 mod prices;

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use bigdecimal::Zero;
 use chrono::{Months, NaiveDate, TimeDelta};
 
 use super::calendar::{Calendar, Period};
-use super::evidence::{BilledTerm, Charge, Evidence, PlanService};
+use super::evidence::{BilledTerm, Charge, Evidence, PlanService, Rules};
 use super::exact::{Exact, rounded_quotient, whole};
+use super::many_rates;
 use super::rating::{ByRate, Rated};
 
 pub const KIND: &str = "plan";
@@ -65,18 +67,23 @@ impl PlanService {
 
 impl Evidence<'_> {
     pub(super) fn plan_lines(&self) -> Vec<(Charge, Rated)> {
-        let mut terms = BTreeMap::<Charge, ByRate>::new();
+        let mut terms = BTreeMap::<Charge, (ByRate, Rules)>::new();
         for service in &self.plans {
             for Part { term, days, fixed } in service.parts(&self.calendar) {
                 let (service, kind) = (Some(service.name.clone()), KIND.into());
                 let charge =
                     Charge { service, agreement: None, kind, period_start: term.start, period_end: term.end };
-                terms.entry(charge).or_default().add(fixed.net_price(), length(&days));
+                if !(fixed.net_price() * length(&days)).is_zero() {
+                    // A term keeps the rules under which its first part was billed.
+                    let (by_rate, rules) = terms.entry(charge).or_insert((ByRate::default(), fixed.rules));
+                    by_rate.add(fixed.net_price(), length(&days));
+                    *rules = fixed.rules.min(*rules);
+                }
             }
         }
-        let lines = |(charge, days): (Charge, ByRate)| {
+        let lines = |(charge, (days, rules)): (Charge, (ByRate, Rules))| {
             let lines = days.lines(KIND, "term", &length(&(charge.period_start..charge.period_end)));
-            lines.into_iter().map(move |line| (charge.clone(), line))
+            many_rates::merged(lines, rules).into_iter().map(move |line| (charge.clone(), line))
         };
         terms.into_iter().flat_map(lines).collect()
     }

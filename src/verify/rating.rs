@@ -9,12 +9,13 @@ use chrono::TimeDelta;
 use super::calendar::{Period, overlap};
 use super::evidence::{Configuration, Evidence, Service};
 use super::exact::{self, Exact, Stated, whole};
+use super::many_rates;
 use super::prices::Prices;
 use super::usage::{NEVER, Usage, sum_within};
 use crate::clock::Instant;
 use crate::error::Result;
 
-/// amount = numerator / denominator * unit price.
+/// quantity = numerator / denominator, and amount = cost / denominator.
 #[derive(Clone)]
 pub struct Rated {
     pub kind: String,
@@ -22,6 +23,8 @@ pub struct Rated {
     pub numerator: Exact,
     pub denominator: Exact,
     pub unit_price: Exact,
+    /// The numerator times the unit price, or the sum of that over many rates.
+    pub cost: Exact,
     /// The unit price is itself an amount, and is shown rounded.
     pub is_lump: bool,
 }
@@ -46,6 +49,7 @@ impl ByRate {
         let line = |(unit_price, numerator)| Rated {
             kind: kind.into(),
             unit: unit.into(),
+            cost: &numerator * &unit_price,
             numerator,
             denominator: denominator.clone(),
             unit_price,
@@ -62,6 +66,7 @@ impl Rated {
         Self {
             kind: kind.into(),
             unit: "item".into(),
+            cost: amount.clone(),
             numerator,
             denominator: whole(1),
             unit_price,
@@ -70,7 +75,7 @@ impl Rated {
     }
 
     pub fn amount(&self, decimals: i64) -> Exact {
-        exact::rounded_quotient(&(&self.numerator * &self.unit_price), &self.denominator, decimals)
+        exact::rounded_quotient(&self.cost, &self.denominator, decimals)
     }
 }
 
@@ -105,9 +110,14 @@ impl<'a> Rating<'a> {
 
     /// With lines that round to zero, which an invoice leaves off.
     pub fn lines(&self) -> Result<Vec<Rated>> {
-        let mut lines =
-            [self.running_charges(), self.monthly_fees(), self.traffic_charges(), self.metered()?].concat();
-        lines.extend(self.class_fees());
+        let kinds = [
+            self.running_charges(),
+            self.monthly_fees(),
+            self.traffic_charges(),
+            self.metered()?,
+            self.class_fees(),
+        ];
+        let mut lines = many_rates::merged(kinds.concat(), self.evidence.rules(self.period.end));
         let charges = lines.iter().map(|line| line.amount(self.evidence.digits())).sum::<Exact>()
             + self.evidence.plan_share(&self.service.name, self.period).0;
         lines.extend(self.class_credits(&charges)?);

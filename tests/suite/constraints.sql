@@ -882,3 +882,6 @@ DELETE FROM earnings;
 -- trips staff_choose_their_passwords
 INSERT INTO staff (id, role) VALUES (1, 'support');
 UPDATE users SET password_hash = '$2y$10$imported';
+
+-- trips earlier_rules_never_change
+DELETE FROM earlier_rules;

@@ -36,6 +36,7 @@ mod imports;
 mod jobs;
 mod ledger;
 mod manual;
+mod many_rates;
 mod metering_pages;
 mod meters;
 mod monitoring;

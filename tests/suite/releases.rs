@@ -71,6 +71,8 @@ fn an_upgrade_keeps_every_row_and_report_of_every_release() {
         }
         let evidence = fs::read_to_string(release.join("evidence.json")).unwrap();
         succeeded(tarifa.verify(&evidence, &format!("--key {}", tarifa.public_key())));
+        let stored: serde_json::Value = serde_json::from_str(&evidence).unwrap();
+        assert!(tarifa.evidence(stored["document"]["number"].as_str().unwrap()) == evidence);
 
         let (upgraded, new) = (tarifa.rows(SCHEMA), Tarifa::empty().rows(SCHEMA));
         let unlike =
