@@ -1,7 +1,11 @@
 //! A VAT id as EN 16931 and VIES want it written.
 
 pub fn prefix(country: &str) -> &str {
-    if country == "GR" { "EL" } else { country }
+    match country {
+        "GR" => "EL",
+        "MC" => "FR",
+        _ => country,
+    }
 }
 
 /// In capitals, with no separators, and with the country's prefix unless it has another's.
@@ -10,7 +14,7 @@ pub fn in_full(country: &str, written: &str) -> String {
         written.replace(|letter: char| letter.is_whitespace() || ".-".contains(letter), "").to_uppercase();
     // A French number has 11 characters, of which the first two may be letters.
     let has_prefix = compact.bytes().take(2).all(|byte| byte.is_ascii_alphabetic())
-        && !(country == "FR" && compact.len() == 11);
+        && !(prefix(country) == "FR" && compact.len() == 11);
     match compact.strip_prefix(country) {
         _ if !has_prefix => format!("{}{compact}", prefix(country)),
         Some(number) => format!("{}{number}", prefix(country)),

@@ -85,12 +85,12 @@ CREATE FUNCTION evidence.supply(of_client bigint, period_end date) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     SELECT jsonb_build_object(
         'charges_vat', EXISTS (SELECT FROM vat_rates WHERE valid_from <= at),
-        'buyer_country', buyer.country,
+        'buyer_country', territory.of_buyer,
         'has_valid_vat_id', buyer.vat_id_state = 'valid',
-        'seller_country', seller.country,
+        'seller_country', territory.of_seller,
         'are_both_in_eu', (
             SELECT count(*) = 2 FROM eu_vat_area
-            WHERE country IN (buyer.country, seller.country) AND during @> period_end - 1
+            WHERE country IN (territory.of_buyer, territory.of_seller) AND during @> period_end - 1
         ),
         'taxes_at_origin', coalesce(seller.eu_consumer_vat = 'origin', false),
         'rates', (
@@ -102,6 +102,12 @@ LANGUAGE sql STABLE AS $$
     FROM (SELECT rating.midnight(period_end, rating.time_zone()) - interval '1 microsecond' AS at) AS supplied
     CROSS JOIN LATERAL rating.tax_status(of_client, at) AS buyer
     LEFT JOIN LATERAL rating.seller(at) AS seller ON true
+    CROSS JOIN LATERAL (
+        SELECT
+            rating.vat_territory(buyer.country, rules) AS of_buyer,
+            rating.vat_territory(seller.country, rules) AS of_seller
+        FROM rating.rules(of_client, period_end) AS rules
+    ) AS territory
 $$;
 
 CREATE FUNCTION evidence.terms(scope evidence.scope) RETURNS jsonb

@@ -1,7 +1,7 @@
 -- A period keeps the rules under which it was first closed, so that an upgrade causes no correction.
 --
 --   1  the rules of release 0.1.0
---   2  more than three rates of one kind become one line
+--   2  more than three rates of one kind become one line; Monaco is part of France for VAT
 
 CREATE FUNCTION rating.current_rules() RETURNS integer
 LANGUAGE sql IMMUTABLE PARALLEL SAFE

@@ -31,6 +31,11 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     )
 $$;
 
+-- The country whose VAT applies in this one. Monaco counts as France (Directive 2006/112/EC, article 7).
+CREATE FUNCTION rating.vat_territory(country text, rules integer DEFAULT rating.current_rules()) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN country = 'MC' AND rules >= 2 THEN 'FR' ELSE country END;
+
 CREATE FUNCTION rating.vat(of_client bigint, period_end date)
 RETURNS TABLE (vat_category text, vat_percent numeric, vat_country text, buyer_vat_id text)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
@@ -55,9 +60,14 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     CROSS JOIN LATERAL rating.tax_status(of_client, supplied.at) AS buyer
     LEFT JOIN LATERAL rating.seller(supplied.at) AS seller ON true
     CROSS JOIN LATERAL (
+        SELECT
+            rating.vat_territory(buyer.country, rating.rules(of_client, period_end)) AS of_buyer,
+            rating.vat_territory(seller.country, rating.rules(of_client, period_end)) AS of_seller
+    ) AS territory
+    CROSS JOIN LATERAL (
         SELECT CASE
             WHEN NOT EXISTS (SELECT FROM vat_rates WHERE valid_from <= supplied.at) THEN 'untaxed'
-            WHEN buyer.country = seller.country THEN 'taxed'
+            WHEN territory.of_buyer = territory.of_seller THEN 'taxed'
             WHEN count(*) < 2 AND buyer.vat_id_state = 'valid' THEN 'untaxed'
             WHEN count(*) < 2 THEN 'taxed if listed'
             WHEN buyer.vat_id_state = 'valid' THEN 'reverse charge'
@@ -65,16 +75,19 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
             ELSE 'taxed'
         END AS name
         FROM eu_vat_area
-        WHERE country IN (buyer.country, seller.country) AND during @> period_end - 1
+        WHERE country IN (territory.of_buyer, territory.of_seller) AND during @> period_end - 1
     ) AS rule
     CROSS JOIN LATERAL (
-        SELECT CASE rule.name WHEN 'taxed at origin' THEN seller.country ELSE buyer.country END AS country
+        SELECT
+            CASE rule.name WHEN 'taxed at origin' THEN territory.of_seller ELSE territory.of_buyer END AS country,
+            CASE rule.name WHEN 'taxed at origin' THEN seller.country ELSE buyer.country END AS own_country
     ) AS place
     LEFT JOIN LATERAL (
+        -- A catalog that has a rate for Monaco and none for France goes on using it.
         SELECT percent
         FROM vat_rates
-        WHERE country = place.country AND valid_from <= supplied.at
-        ORDER BY valid_from DESC
+        WHERE country IN (place.country, place.own_country) AND valid_from <= supplied.at
+        ORDER BY country = place.country DESC, valid_from DESC
         LIMIT 1
     ) AS rate ON true
 $$;

@@ -149,7 +149,7 @@ pub fn due_a_check(connection: &mut PgConnection, now: Instant) -> Result<Vec<i6
         SELECT client_id AS id
         FROM (SELECT DISTINCT ON (client_id) * FROM tax_statuses ORDER BY client_id, valid_from DESC) AS status
         JOIN clients ON clients.id = client_id AND erased_at IS NULL
-        JOIN eu_vat_area USING (country)
+        JOIN eu_vat_area AS area ON area.country = rating.vat_territory(status.country)
         WHERE valid_from <= $1 AND during @> $1::date
             AND vat_id IS NOT NULL AND (vat_id_check IS NULL OR checked_name <> clients.name)";
     let found: Vec<IdRow> = diesel::sql_query(query).bind::<Timestamptz, _>(now).load(connection)?;

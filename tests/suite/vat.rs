@@ -321,3 +321,20 @@ fn vies_is_asked_again_without_a_seller_whom_it_refuses() {
     assert!(check_dutch_firm(&tarifa, "a@example.com", "Voorbeeld", "").starts_with("valid"));
     admin(&with_staff(&tarifa)).get("/admin").assert_shows(&["INVALID_REQUESTER_INFO"]);
 }
+
+#[test]
+fn monaco_counts_as_france_except_in_periods_closed_under_the_first_rules() {
+    for (seller, firm) in [("FR", "firm S 20 20.00"), ("DE", "firm AE 0 0.00")] {
+        let tarifa = Tarifa::with_settings(&format!(
+            "currency: EUR\nseller: {{name: Cloud, country: {seller}}}\nvat: {{FR: 20, DE: 19}}"
+        ));
+        for (name, vat_id) in [("consumer", ""), ("firm", "FR99999999999"), ("earlier", "")] {
+            add_buyer(&tarifa, name, "MC", vat_id);
+        }
+        tarifa.run("client tax firm@example.com --from 2026-03-01 --checked valid --evidence letter");
+        tarifa.database.execute("INSERT INTO earlier_rules VALUES (4, 1, '2026-04-01')");
+        tarifa.close("2026-04-01");
+        assert_eq!(taxes(&tarifa), ["consumer S 20 20.00", firm, "earlier O 0 0.00"]);
+        assert!(!tarifa.run("check").contains("BROKEN"));
+    }
+}
