@@ -5,7 +5,8 @@
 -- Subtotal = the sum of lines. VAT = the sum of the lines at one rate * that rate, rounded once.
 -- A document with a negative subtotal is a credit note. Its VAT is the VAT on all that has been credited
 -- on the invoices that it corrects, less the VAT credited before, so that parts add up to the whole.
--- One that leaves nothing of those invoices returns exactly the VAT left on them.
+-- One that leaves nothing of those invoices returns exactly the VAT left on them, and one that leaves the client
+-- charged nothing at a rate returns all the VAT that is left at it.
 
 CREATE FUNCTION billing.credited_before(of_client bigint, corrected text[], percent numeric)
 RETURNS TABLE (base numeric, tax numeric)
@@ -56,6 +57,11 @@ LANGUAGE sql AS $$
         SELECT
             rate.*,
             coalesce(
+                CASE WHEN is_credit_note THEN (
+                    SELECT -sum(so_far.tax) FROM invoice_taxes AS so_far
+                    WHERE (so_far.client_id, so_far.vat_percent) = (rate.client_id, rate.vat_percent)
+                    HAVING sum(so_far.base) + rate.base = 0
+                ) END,
                 fixed_tax,
                 CASE WHEN charged.base + earlier.base + rate.base = 0 THEN -charged.tax - earlier.tax END,
                 rating.vat_on(earlier.base + rate.base, vat_percent) - earlier.tax

@@ -1,6 +1,7 @@
 -- An invoice's evidence, but for its facts, which are many. `src/verify/evidence.rs` reads the same format.
 
 -- On a credit note: what the corrected invoices charged at a rate, and what earlier credit notes took back.
+-- Where that does not give its VAT, as it returns the last odd cent at the rate, it is all that was ever charged.
 CREATE FUNCTION evidence.tax(note invoices, rate invoice_taxes) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     WITH corrected AS (
@@ -19,14 +20,29 @@ LANGUAGE sql STABLE AS $$
         FROM invoice_taxes AS other
         JOIN invoices AS document ON (document.client_id, document.number) = (other.client_id, other.invoice)
         WHERE other.client_id = rate.client_id AND other.vat_percent = rate.vat_percent AND document.id < note.id
+    ),
+    sums AS (
+        SELECT
+            sum(base) FILTER (WHERE is_corrected) AS charged_base, sum(tax) FILTER (WHERE is_corrected) AS charged_tax,
+            sum(base) FILTER (WHERE is_credit) AS credited_base, sum(tax) FILTER (WHERE is_credit) AS credited_tax,
+            sum(base) AS all_base, sum(tax) AS all_tax
+        FROM earlier
     )
 
-    SELECT jsonb_strip_nulls(jsonb_build_object(
+    SELECT jsonb_build_object(
         'vat_category', rate.vat_category, 'vat_percent', rate.vat_percent::text,
-        'base', rate.base::text, 'tax', rate.tax::text,
-        'charged', (SELECT ARRAY[sum(base), sum(tax)]::text[] FROM earlier WHERE is_corrected HAVING count(*) > 0),
-        'credited', (SELECT ARRAY[sum(base), sum(tax)]::text[] FROM earlier WHERE is_credit HAVING count(*) > 0)
-    ))
+        'base', rate.base::text, 'tax', rate.tax::text
+    ) || CASE
+        WHEN note.subtotal < 0 AND (all_base + rate.base, all_tax + rate.tax) = (0, 0)
+            AND (coalesce(charged_base, 0) + coalesce(credited_base, 0), coalesce(charged_tax, 0) + coalesce(credited_tax, 0))
+                <> (all_base, all_tax)
+            THEN jsonb_build_object('charged', ARRAY[all_base, all_tax]::text[])
+        ELSE jsonb_strip_nulls(jsonb_build_object(
+            'charged', CASE WHEN charged_base IS NOT NULL THEN ARRAY[charged_base, charged_tax]::text[] END,
+            'credited', CASE WHEN credited_base IS NOT NULL THEN ARRAY[credited_base, credited_tax]::text[] END
+        ))
+    END
+    FROM sums
 $$;
 
 CREATE FUNCTION evidence.staff_credits(note invoices) RETURNS jsonb[]

@@ -79,26 +79,13 @@ LANGUAGE sql AS $$
     WHERE client_id = of_client AND credit_too AND credit > 0;
 $$;
 
--- A credit note returns paid money first. Past that, what grants paid of the invoice becomes a grant again.
-CREATE FUNCTION ledger.return_grants(of_client bigint, number text, still_charged numeric, day date) RETURNS void
-LANGUAGE plpgsql AS $$
-DECLARE
-    returned numeric := (
-        SELECT least(
-            coalesce(sum(amount), 0) - greatest(0, still_charged),
-            (SELECT credit FROM ledger.balances WHERE client_id = of_client)
-        )
-        FROM ledger.postings
-        WHERE (client_id, account) = (of_client, 'liabilities:granted-credit')
-            AND number = CASE kind WHEN 'grant_return' THEN reference ELSE invoice END
-    );
-BEGIN
-    IF returned > 0 THEN
-        INSERT INTO grants (client_id, reason, amount, remaining)
-        VALUES (of_client, 'returned from ' || number, returned, returned);
-        PERFORM ledger.post(ledger.entry(
-            of_client, day, 'grant_return', number, 'Grant returned from ' || number,
-            debit => 'liabilities:client-credit', credit => 'liabilities:granted-credit', amount => returned
-        ));
-    END IF;
-END $$;
+-- A credit note returns paid money first. Past that, what grants paid of an invoice becomes a grant again.
+CREATE FUNCTION ledger.return_grant(of_client bigint, number text, returned numeric, day date) RETURNS void
+LANGUAGE sql AS $$
+    INSERT INTO grants (client_id, reason, amount, remaining)
+    VALUES (of_client, 'returned from ' || number, returned, returned);
+    SELECT ledger.post(ledger.entry(
+        of_client, day, 'grant_return', number, 'Grant returned from ' || number,
+        debit => 'liabilities:client-credit', credit => 'liabilities:granted-credit', amount => returned
+    ));
+$$;

@@ -96,6 +96,14 @@ CROSS JOIN LATERAL (
     WHERE client_id = client.id
 ) AS sums;
 
+-- What is due on these invoices of a client, or with none named on all.
+CREATE FUNCTION ledger.due_on(of_client bigint, numbers text[] DEFAULT NULL) RETURNS numeric
+LANGUAGE sql STABLE AS $$
+    SELECT coalesce(sum(amount_due), 0)
+    FROM open_invoices
+    WHERE client_id = of_client AND coalesce(invoice = ANY (numbers), true)
+$$;
+
 CREATE VIEW ledger.open_invoices AS
 SELECT open.client_id, open.invoice, open.amount_due, invoice.id, invoice.issued_on, invoice.due_on
 FROM open_invoices AS open

@@ -2,25 +2,6 @@
 -- `preferred`. Then grants are spent, and then the rest of it, oldest invoice first and contested amounts last.
 -- So nobody has both credit and an open invoice.
 
--- Money meant for written-off invoices recovers that much of them, instead of becoming credit.
-CREATE FUNCTION ledger.recover(of_client bigint, numbers text[], meant numeric, day date) RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    PERFORM ledger.post(VARIADIC ARRAY(
-        SELECT ledger.entry(
-            of_client, day, 'write_off', invoice, 'Write-off of ' || invoice || ' recovered',
-            debit => 'assets:receivable', credit => 'expenses:bad-debts', invoice => invoice,
-            amount => greatest(0, least(written_off, meant - (sum(written_off) OVER (ORDER BY invoice) - written_off)))
-        )
-        FROM (
-            SELECT invoice, sum(amount) AS written_off
-            FROM ledger.postings
-            WHERE client_id = of_client AND invoice = ANY (numbers) AND account = 'expenses:bad-debts'
-            GROUP BY invoice
-        ) AS loss
-    ));
-END $$;
-
 -- With `numbers`, to those invoices only.
 CREATE FUNCTION ledger.apply_credit(client_ids bigint[], day date, cause text, numbers text[] DEFAULT NULL)
 RETURNS void
@@ -43,14 +24,27 @@ BEGIN
     ));
 END $$;
 
+-- The open invoices whose payment a webhook would be told of.
+CREATE FUNCTION ledger.watched_invoices(client_ids bigint[]) RETURNS open_invoices[]
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(SELECT open FROM open_invoices AS open WHERE client_id = ANY (client_ids) AND webhooks.are_in_use());
+END $$;
+
+CREATE FUNCTION ledger.announce_paid(were_open open_invoices[]) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM webhooks.announce_invoices('invoice.paid', array_agg(client_id), array_agg(invoice))
+    FROM unnest(were_open) AS was
+    WHERE NOT EXISTS (SELECT FROM open_invoices WHERE (client_id, invoice) = (was.client_id, was.invoice));
+END $$;
+
 CREATE FUNCTION ledger.settle(
     client_ids bigint[], day date, today date, cause text DEFAULT NULL, preferred text[] DEFAULT '{}'
 ) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    were_open open_invoices[] := ARRAY(
-        SELECT open FROM open_invoices AS open WHERE client_id = ANY (client_ids) AND webhooks.are_in_use()
-    );
+    were_open open_invoices[] := ledger.watched_invoices(client_ids);
 BEGIN
     IF preferred <> '{}' THEN
         PERFORM ledger.apply_credit(client_ids, day, cause, preferred);
@@ -58,9 +52,7 @@ BEGIN
     PERFORM ledger.spend_grants(client_ids, day, cause);
     PERFORM ledger.apply_credit(client_ids, day, cause);
 
-    PERFORM webhooks.announce_invoices('invoice.paid', array_agg(client_id), array_agg(invoice))
-    FROM unnest(were_open) AS was
-    WHERE NOT EXISTS (SELECT FROM open_invoices WHERE (client_id, invoice) = (was.client_id, was.invoice));
+    PERFORM ledger.announce_paid(were_open);
     IF cause IS NOT NULL THEN
         PERFORM ledger.resume_credited(client_ids);
     END IF;
@@ -68,7 +60,8 @@ BEGIN
 END $$;
 
 -- Takes money back from a client: out of their credit, and then by reopening invoices. Those that
--- this payment paid go first, then the most recently paid, and last those that a credit note cleared.
+-- this payment paid go first, then the most recently paid. What has been credited since is reopened last of all,
+-- where nothing else can carry the debt.
 CREATE FUNCTION ledger.withdraw(withdrawal ledger.entry) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -77,20 +70,35 @@ DECLARE
     );
 BEGIN
     PERFORM ledger.post(VARIADIC ARRAY(
-        SELECT ledger.entry(
-            withdrawal.client_id, withdrawal.posted_on, 'allocation', reference, invoice || ' reopened',
-            debit => 'assets:receivable', credit => 'liabilities:client-credit', invoice => invoice,
-            amount => greatest(0, least(applied, shortfall - (sum(applied) OVER in_order - applied)))
-        )
-        FROM (
-            SELECT invoice, reference, sum(amount) AS applied, max(id) AS latest
+        WITH paid AS (
+            SELECT
+                invoice, reference, sum(amount) AS applied,
+                row_number() OVER (ORDER BY reference = withdrawal.reference DESC, reference LIKE 'CN-%', max(id) DESC)
+                    AS turn
             FROM ledger.postings
             WHERE client_id = withdrawal.client_id
                 AND kind IN ('prepayment', 'allocation')
                 AND account = 'liabilities:client-credit'
             GROUP BY invoice, reference
-        ) AS paid
-        WINDOW in_order AS (ORDER BY reference = withdrawal.reference DESC, reference LIKE 'CN-%', latest DESC)
+            HAVING sum(amount) > 0
+        ),
+        judged AS (
+            SELECT
+                paid.*,
+                greatest(0, least(applied, charged - due - written_off - granted - (
+                    sum(applied) OVER (PARTITION BY invoice ORDER BY turn) - applied
+                ))) AS still_charged
+            FROM paid
+            JOIN ledger.positions(withdrawal.client_id) ON document = invoice
+        )
+        SELECT ledger.entry(
+            withdrawal.client_id, withdrawal.posted_on, 'allocation', reference, invoice || ' reopened',
+            debit => 'assets:receivable', credit => 'liabilities:client-credit', invoice => invoice,
+            amount => greatest(0, least(amount, shortfall - (sum(amount) OVER (ORDER BY is_credited, turn) - amount)))
+        )
+        FROM judged
+        CROSS JOIN LATERAL (VALUES (still_charged, false), (applied - still_charged, true)) AS part (amount, is_credited)
     ));
+    PERFORM ledger.keep_written_off(withdrawal.client_id, withdrawal.posted_on);
     PERFORM ledger.post(withdrawal);
 END $$;

@@ -102,43 +102,134 @@ fn an_upward_correction_cannot_be_refunded_twice() {
     tarifa.close("2026-04-01");
     tarifa.add_write("late", "disk", "2026-03-02", 1000);
     tarifa.close("2026-04-01");
-    tarifa.refuses(
-        "credit INV-2026-000002 --all --reason Wrong",
-        "",
-        "credited on the invoice that it corrects",
-    );
     assert_eq!(credit(&tarifa, "--all"), "110.00 25.30");
+    tarifa.refuses("credit INV-2026-000002 --all --reason Wrong", "", "only 0.00 of INV-2026-000002 is left");
     tarifa.run("void transfer disk late --reason test");
     tarifa.close("2026-04-01");
     assert_eq!(tarifa.balance(), "0.00");
 }
 
 #[test]
-fn a_refund_of_a_written_off_invoice_is_no_discount_on_the_next() {
-    let tarifa = taxed("{PT: 23}");
-    tarifa.add_storage("disk", ANA, "2026-03-01", "10");
-    tarifa.add_write("march", "disk", "2026-03-02", 1000);
-    tarifa.add_write("april", "disk", "2026-04-02", 1000);
-    tarifa.close("2026-04-01");
-    tarifa.run(&format!("write-off {FIRST} --reason Disputed"));
-    tarifa.run("void transfer disk march --reason test");
-    tarifa.close("2026-05-01");
-    assert_eq!(tarifa.balance(), "-135.30");
+fn a_correction_can_be_credited_on_the_document_where_it_stands() {
+    for what in ["--all", "--line 1", "--amount 123"] {
+        let tarifa = taxed("{PT: 23}");
+        tarifa.add_storage("disk", ANA, "2026-03-01", "10");
+        tarifa.run("cancel disk --at 2026-04-01");
+        tarifa.close("2026-04-01");
+        tarifa.add_write("late", "disk", "2026-03-02", 1000);
+        tarifa.close("2026-04-01");
+        tarifa.run(&format!("credit INV-2026-000002 {what} --reason Wrong"));
+        assert_eq!(tarifa.amounts_due(), ["12.30", "0.00"]);
+        tarifa.refuses("credit INV-2026-000002 --all --reason Again", "", "only 0.00");
+        assert_eq!(credit(&tarifa, "--all"), "10.00 2.30");
+    }
 }
 
 #[test]
-fn a_credit_note_with_new_usage_on_it_recovers_its_whole_refund_once() {
-    for (until, owed) in [("2026-05-01", "-10.00"), ("2026-06-01", "-20.00")] {
-        let tarifa = Tarifa::new();
-        tarifa.add_storage("disk", ANA, "2026-03-01", "10");
-        tarifa.add_write("march", "disk", "2026-03-02", 300);
-        tarifa.close("2026-04-01");
-        tarifa.run(&format!("write-off {FIRST} --reason Disputed"));
-        tarifa.run("void transfer disk march --reason test");
-        tarifa.close(until);
-        assert_eq!(tarifa.balance(), owed);
-        assert!(tarifa.accounts().contains(&"expenses:bad-debts 10.00".into()));
+fn a_line_is_credited_at_what_it_cost_after_its_discount_and_refunds() {
+    let tarifa = taxed("{PT: 23}");
+    tarifa.apply(&format!(
+        "effective_from: 2026-01-01\nagreements: {{half: {{clients: [{ANA}], discount_percent: 50}}}}"
+    ));
+    for (name, capacity) in [("a", "100"), ("b", "0.01"), ("c", "0.01")] {
+        tarifa.add_storage(name, ANA, "2026-03-01", capacity);
     }
+    tarifa.add_write("right", "c", "2026-03-02", 100);
+    tarifa.add_write("wrong", "c", "2026-03-02", 300);
+    tarifa.close("2026-04-01");
+    tarifa.run("void transfer c wrong --reason test");
+    tarifa.close("2026-05-01");
+    assert_eq!(credit(&tarifa, "--line 1"), "50.00 11.50");
+    assert_eq!(credit(&tarifa, "--line 4"), "5.00 1.15");
+    // The two lines of 0.01 cost 0.01 between them.
+    assert_eq!(credit(&tarifa, "--line 3"), "0.01 0.00");
+    tarifa.refuses(&format!("credit {FIRST} --all --reason More"), "", "only 0.00");
+}
+
+/// June's plan of 30.00 is cancelled on the 16th. July's invoice has a new plan of 30.00, and June's -15.00.
+fn with_refund_carried_on(settle_june: impl FnOnce(&Tarifa)) -> Tarifa {
+    let tarifa = taxed("{PT: 23}");
+    tarifa
+        .apply("effective_from: 2020-01-01\nrefund_unused: true\nplans: {small: {kind: metered, price: 30}}");
+    let service = |name: &str, day: &str| {
+        tarifa.import(
+            "services",
+            &format!("ref,client,kind,city,started_at,plan\n{name},{ANA},metered,Porto,{day},small"),
+        )
+    };
+    service("old", "2026-06-01");
+    tarifa.close("2026-06-01");
+    settle_june(&tarifa);
+    tarifa.run("cancel old --at 2026-06-16");
+    service("new", "2026-07-01");
+    tarifa.close("2026-07-01");
+    assert_eq!(tarifa.documents()[1], "INV-2026-000002 2026-07-01 18.45");
+    tarifa
+}
+
+fn write_off_first(tarifa: &Tarifa) {
+    tarifa.run(&format!("write-off {FIRST} --reason Lost"));
+}
+
+#[test]
+fn crediting_an_invoice_and_the_one_that_carries_its_refund_leaves_what_was_paid() {
+    type Settle = fn(&Tarifa);
+    let ways: [(Settle, &str); 4] = [
+        (|tarifa| tarifa.pay("B1", "36.90"), "36.90 0.00"),
+        (|tarifa| drop(tarifa.run(&format!("grant {ANA} --amount 36.90 --reason Trial"))), "0.00 36.90"),
+        (write_off_first, "0.00 0.00"),
+        (|_| {}, "0.00 0.00"),
+    ];
+    for (settle_june, left) in ways {
+        for numbers in [[FIRST, "INV-2026-000002"], ["INV-2026-000002", FIRST]] {
+            let tarifa = with_refund_carried_on(settle_june);
+            for number in numbers {
+                tarifa.run(&format!("credit {number} --all --reason Wrong"));
+                let due = format!("SELECT amount_due FROM reports.invoices WHERE number = '{number}'");
+                assert_eq!(tarifa.rows(&due), ["0.00"]);
+            }
+            assert_eq!(tarifa.rows("SELECT credit, granted FROM reports.balances"), [left]);
+            assert!(!tarifa.accounts().concat().contains("bad-debts"));
+        }
+    }
+}
+
+#[test]
+fn a_written_off_invoice_stays_settled_when_a_later_one_carries_its_refund() {
+    let tarifa = with_refund_carried_on(write_off_first);
+    assert_eq!(tarifa.amounts_due(), ["0.00", "18.45"]);
+    tarifa.pay("B1", "18.45");
+    for _ in 0..4 {
+        tarifa.pass_hours(15 * 24);
+        tarifa.run("jobs run");
+    }
+    assert_eq!(tarifa.rows("SELECT standing FROM reports.clients"), ["active"]);
+    assert!(tarifa.rows("TABLE reminders").is_empty());
+}
+
+#[test]
+fn a_credit_note_lowers_a_write_off_and_a_charge_on_it_can_be_credited() {
+    let tarifa = Tarifa::new();
+    tarifa.add_storage("disk", ANA, "2026-03-01", "10");
+    tarifa.add_write("march", "disk", "2026-03-02", 300);
+    tarifa.close("2026-04-01");
+    write_off_first(&tarifa);
+    tarifa.run("void transfer disk march --reason test");
+    tarifa.close("2026-05-01");
+    assert_eq!(tarifa.accounts(), ["expenses:bad-debts 20.00", "revenues:sales -20.00"]);
+    tarifa.run("credit CN-2026-000001 --all --reason Wrong");
+    assert_eq!(tarifa.accounts(), ["expenses:bad-debts 10.00", "revenues:sales -10.00"]);
+}
+
+#[test]
+fn a_payment_that_is_taken_back_reopens_what_is_still_charged() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("100");
+    tarifa.pay("B1", "100");
+    credit(&tarifa, "--all");
+    tarifa.invoice("100");
+    tarifa.run("payment unmatch B1 --reason Wrong");
+    assert_eq!(tarifa.amounts_due(), ["0.00", "100.00"]);
 }
 
 #[test]
