@@ -1,10 +1,15 @@
 -- Receiving a payment. One that is already known changes nothing.
+--
+-- It pays the invoices that it names, written off or not, then the other open ones. What is left recovers other
+-- write-offs before it becomes credit, unless it is an automatic top-up, which the client did not choose to send.
 
 CREATE FUNCTION payments.receive(
     of_client bigint, by_method text, payment_reference text, paid numeric, day date, at timestamptz,
-    preferred text[] DEFAULT '{}'
+    preferred text[] DEFAULT '{}', is_automatic_top_up boolean DEFAULT false
 ) RETURNS void
 LANGUAGE plpgsql AS $$
+DECLARE
+    spare numeric;
 BEGIN
     PERFORM ledger.lock(of_client);
     paid := ledger.in_currency(paid);
@@ -24,7 +29,14 @@ BEGIN
     VALUES (
         'mail', ledger.mail_task(of_client, 'receipt', jsonb_build_object('amount', paid::text, 'method', by_method))
     );
-    PERFORM ledger.recover(of_client, preferred, paid, day);
+    IF NOT is_automatic_top_up THEN
+        spare := least(paid, (SELECT credit FROM ledger.balances WHERE client_id = of_client));
+        PERFORM ledger.recover(of_client, preferred, spare - ledger.due_on(of_client, preferred), day);
+        IF ledger.recover(of_client, NULL, spare - ledger.due_on(of_client), day) > 0 THEN
+            -- The payment covers them all, so no grant is spent on an old debt.
+            preferred := ARRAY(SELECT invoice FROM open_invoices WHERE client_id = of_client);
+        END IF;
+    END IF;
     PERFORM ledger.settle(ARRAY[of_client], day, rating.today(at), payment_reference, preferred);
 END $$;
 

@@ -2,7 +2,7 @@
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Date, Numeric, Text, Timestamptz};
+use diesel::sql_types::{Array, BigInt, Bool, Date, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use crate::clock::Instant;
@@ -28,7 +28,16 @@ pub struct Attempt {
 
 define_sql_function! {
     #[sql_name = "payments.receive"]
-    fn receive(client: BigInt, method: Text, reference: Text, amount: Numeric, day: Date, at: Timestamptz) -> Void;
+    fn receive(
+        client: BigInt,
+        method: Text,
+        reference: Text,
+        amount: Numeric,
+        day: Date,
+        at: Timestamptz,
+        invoices: Array<Text>,
+        is_automatic_top_up: Bool,
+    ) -> Void;
 }
 
 define_sql_function! {
@@ -123,7 +132,10 @@ pub fn book(
         let (state, charge_id, failure) = match &charge.state {
             ChargeState::Succeeded { id, amount, fee } => {
                 let today = local_time::date(connection, now)?;
-                call(connection, receive(client_id, "card", id, amount, today, now))?;
+                let is_top_up =
+                    find(connection, client_id, &charge.key)?.is_some_and(|attempt| attempt.is_top_up);
+                let no_invoice = Vec::<String>::new();
+                call(connection, receive(client_id, "card", id, amount, today, now, no_invoice, is_top_up))?;
                 if let Some(fee) = fee {
                     call(connection, book_fee(client_id, id, id, fee, now))?;
                 }

@@ -93,3 +93,22 @@ fn only_credit_that_was_paid_in_can_be_refunded() {
     tarifa.run("payment refund B1 --reason Asked");
     assert_eq!(tarifa.accounts(), ["expenses:granted-credit 50.00", "liabilities:granted-credit -50.00"]);
 }
+
+#[test]
+fn money_that_no_open_invoice_needs_recovers_a_bad_debt() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("29.41");
+    tarifa.run("write-off INV-2026-000001 --reason Lost");
+    tarifa.invoice("10");
+    tarifa.import(
+        "payments",
+        "reference,received_on,amount,text\nB1,2026-12-01,10,INV-2026-000001 INV-2026-000002",
+    );
+    assert_eq!(tarifa.amounts_due(), ["0.00", "0.00"]);
+
+    tarifa.run(&format!("grant {ANA} --amount 5 --reason Goodwill"));
+    tarifa.import("payments", "reference,received_on,amount\nB2,2026-12-01,29.41");
+    tarifa.run(&format!("payment match B2 {ANA}"));
+    assert_eq!(tarifa.rows("SELECT credit, granted, amount_due FROM reports.balances"), ["0.00 5.00 0.00"]);
+    assert!(!tarifa.accounts().concat().contains("bad-debts"));
+}

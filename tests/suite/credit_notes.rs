@@ -238,7 +238,7 @@ fn crediting_a_written_off_invoice_takes_neither_a_grant_nor_other_credit() {
     tarifa.invoice("100");
     tarifa.run(&format!("write-off {FIRST} --reason Disputed"));
     tarifa.run(&format!("grant {ANA} --amount 50 --reason Goodwill"));
-    tarifa.pay("B1", "7");
+    tarifa.import("balances", &format!("client,balance\n{ANA},7"));
     tarifa.run(&format!("credit {FIRST} --amount 30 --reason Mistake"));
     assert_eq!(tarifa.rows("SELECT credit, granted, amount_due FROM reports.balances"), ["7.00 50.00 0.00"]);
 }
