@@ -21,13 +21,27 @@ CREATE FUNCTION ledger.mail_task(client_id bigint, notice text, details jsonb DE
 LANGUAGE sql STABLE
 RETURN jsonb_build_object('job', 'mail', 'user_id', client_id, 'notice', notice) || details;
 
+-- A debt that staff gave up on was not paid, so the suspension becomes one that only they can end.
+CREATE FUNCTION ledger.write_off_reason() RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN 'a debt was written off';
+
 -- Ends suspensions for arrears where less than `tolerance` is overdue, or nothing.
 CREATE FUNCTION ledger.resume_paid(client_ids bigint[], today date, tolerance numeric DEFAULT 0) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     WITH resumed AS (
         UPDATE clients AS client
-        SET in_arrears_since = NULL
+        SET in_arrears_since = NULL, suspended_because = coalesce(suspended_because, (
+            SELECT ledger.write_off_reason()
+            FROM (
+                SELECT kind FROM ledger_entries
+                WHERE client_id = client.id AND credit_account = 'assets:receivable'
+                ORDER BY id DESC
+                LIMIT 1
+            ) AS last_relief
+            WHERE kind = 'write_off'
+        ))
         WHERE id = ANY (client_ids)
             AND in_arrears_since IS NOT NULL
             AND (

@@ -15,6 +15,8 @@ BEGIN
         of_client, rating.today(at), 'write_off', number, format('%s written off: %s', number, reason),
         debit => 'expenses:bad-debts', credit => 'assets:receivable', amount => lost, invoice => number
     ));
+    UPDATE clients SET suspended_because = coalesce(suspended_because, ledger.write_off_reason())
+    WHERE id = of_client AND out_of_credit_since IS NOT NULL;
     PERFORM ledger.resume_paid(ARRAY[of_client], rating.today(at));
     RETURN lost;
 END $$;

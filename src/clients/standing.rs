@@ -32,7 +32,7 @@ pub fn resume(connection: &mut PgConnection, client_id: i64) -> Result<()> {
         let client = clients::table.find(client_id).filter(clients::suspended_because.is_not_null());
         if diesel::update(client).set(clients::suspended_because.eq(None::<String>)).execute(connection)? == 0
         {
-            refuse!("staff have not suspended this client; arrears end with a payment, credit or write-off");
+            refuse!("staff have not suspended this client; arrears end with a payment or a credit");
         }
         if of(connection, client_id)? == "active" {
             queue::mail(connection, client_id, Notice::Resumed)

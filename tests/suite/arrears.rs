@@ -109,3 +109,13 @@ fn granted_credit_is_never_paid_out() {
     tarifa.run("jobs run");
     assert!(stripe.books().all("re").is_empty());
 }
+
+#[test]
+fn a_write_off_leaves_a_client_suspended_until_staff_resume_them() {
+    let tarifa = Tarifa::new();
+    suspend_for_arrears(&tarifa);
+    tarifa.run("write-off INV-2026-000001 --reason Lost");
+    assert_eq!((tarifa.new_subjects().len(), standing(&tarifa)), (0, "suspended".into()));
+    tarifa.run(&format!("client resume {ANA}"));
+    assert_eq!((tarifa.new_subjects(), standing(&tarifa)), (vec![RESUMED.into()], "active".into()));
+}
