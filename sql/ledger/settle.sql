@@ -53,9 +53,6 @@ BEGIN
     PERFORM ledger.apply_credit(client_ids, day, cause);
 
     PERFORM ledger.announce_paid(were_open);
-    IF cause IS NOT NULL THEN
-        PERFORM ledger.resume_credited(client_ids);
-    END IF;
     PERFORM ledger.resume_paid(client_ids, today);
 END $$;
 

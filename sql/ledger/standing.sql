@@ -54,19 +54,3 @@ BEGIN
     INSERT INTO jobs (lane, task)
     SELECT 'mail', ledger.mail_task(id, 'resumed') FROM resumed WHERE standing = 'active';
 END $$;
-
--- Ends suspensions for running out of credit. A client who is still short gets a new notice and a new grace.
-CREATE FUNCTION ledger.resume_credited(client_ids bigint[]) RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    WITH resumed AS (
-        UPDATE clients AS client
-        SET out_of_credit_since = NULL
-        WHERE id = ANY (client_ids) AND out_of_credit_since IS NOT NULL
-        RETURNING id, ledger.standing(client) AS standing
-    ),
-    forgotten AS (UPDATE credit_watches SET ran_out_at = NULL WHERE client_id IN (SELECT id FROM resumed))
-
-    INSERT INTO jobs (lane, task)
-    SELECT 'mail', ledger.mail_task(id, 'resumed') FROM resumed WHERE standing = 'active';
-END $$;

@@ -38,6 +38,7 @@ BEGIN
         END IF;
     END IF;
     PERFORM ledger.settle(ARRAY[of_client], day, rating.today(at), payment_reference, preferred);
+    PERFORM credit.resume_if_covered(of_client, at);
 END $$;
 
 -- Books a gateway's fee, unless the one with this id is booked. A negative fee is one given back.

@@ -3,7 +3,7 @@
 
 use diesel::dsl::sql;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Text};
+use diesel::sql_types::{BigInt, Text, Timestamptz};
 
 use crate::clock::Instant;
 use crate::db::queue;
@@ -55,9 +55,11 @@ pub fn run_out_of_credit(connection: &mut PgConnection, client_id: i64, now: Ins
     Ok(diesel::update(client).set(clients::out_of_credit_since.eq(now)).execute(connection)? > 0)
 }
 
-pub fn resume_with_credit(connection: &mut PgConnection, client_id: i64) -> Result<()> {
-    diesel::sql_query("SELECT ledger.resume_credited(ARRAY[$1])")
+/// Ends a suspension for running out of credit, if they have something to spend.
+pub fn resume_if_covered(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+    diesel::sql_query("SELECT credit.resume_if_covered($1, $2)")
         .bind::<BigInt, _>(client_id)
+        .bind::<Timestamptz, _>(now)
         .execute(connection)?;
     Ok(())
 }

@@ -72,6 +72,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "billing/running_bill",
     "billing/backtest",
     "credit/available",
+    "credit/resume",
     "credit/grants",
     "payments/receive",
     "payments/bank",

@@ -82,15 +82,12 @@ impl Look<'_> {
     fn at_running_out(&mut self, setup: &Setup) -> Result<()> {
         if !self.has_run_out() {
             // As after a higher limit, or usage that was voided. New money resumes by itself.
-            let was_out = self.told.ran_out_at.take().is_some();
-            return if was_out {
-                standing::resume_with_credit(self.connection, self.client_id)
-            } else {
-                Ok(())
-            };
+            self.told.ran_out_at = None;
+            return standing::resume_if_covered(self.connection, self.client_id, self.now);
         }
         let (is_news, short) = (self.told.ran_out_at.is_none(), -self.position.left());
         let ran_out_at = *self.told.ran_out_at.get_or_insert(self.now);
+        let is_news = is_news && standing::of(self.connection, self.client_id)? != "out_of_credit";
         match setup.schedule.credit_grace.map(|grace| ran_out_at + grace) {
             Some(at) if at <= self.now => {
                 let is_new = standing::run_out_of_credit(self.connection, self.client_id, self.now)?;

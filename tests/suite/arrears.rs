@@ -119,3 +119,21 @@ fn a_write_off_leaves_a_client_suspended_until_staff_resume_them() {
     tarifa.run(&format!("client resume {ANA}"));
     assert_eq!((tarifa.new_subjects(), standing(&tarifa)), (vec![RESUMED.into()], "active".into()));
 }
+
+#[test]
+fn a_prepaid_client_is_resumed_only_once_something_is_available() {
+    let tarifa = Tarifa::new();
+    tarifa.run(&format!("client payment {ANA} prepaid"));
+    tarifa.add_storage("disk", ANA, "2026-12-01", "15.93");
+    tarifa.run("jobs run");
+    tarifa.pass_hours(25);
+    tarifa.run("jobs run");
+    for (reference, amount) in [("B1", "0.50"), ("B2", "0.50"), ("B3", "14.93")] {
+        tarifa.pay(reference, amount);
+        assert_eq!(tarifa.new_subjects(), [format!("Receipt for {amount} EUR")]);
+        assert_eq!(standing(&tarifa), "out_of_credit");
+    }
+    tarifa.pay("B4", "0.01");
+    assert_eq!(standing(&tarifa), "active");
+    assert_eq!(tarifa.new_subjects()[1..], [RESUMED]);
+}
