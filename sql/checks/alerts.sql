@@ -53,7 +53,25 @@ FROM (SELECT * FROM tax_statuses WHERE checked_name IS NOT NULL ORDER BY valid_f
 WHERE latest.vat_id_check LIKE '%INVALID_REQUESTER_INFO'
     AND NOT EXISTS (SELECT FROM seller_details WHERE key = 'vat_id' AND valid_from >= latest.valid_from);
 
+-- Credit that a card can take back goes by itself, so this is what is left for staff.
+CREATE VIEW checks.credit_owed_on_closing AS
+SELECT
+    'credit ' || client.id AS key,
+    format('%s is closing their account, and is owed %s. Transfer it, and record the refund.', name, credit) AS message,
+    '/clients/' || client.id AS link
+FROM clients AS client
+CROSS JOIN LATERAL (SELECT credit FROM ledger.balances WHERE client_id = client.id) AS balance
+WHERE closing_since IS NOT NULL AND closed_at IS NULL AND credit > 0 AND NOT billing.has_period_left(client.id)
+    AND coalesce((
+        SELECT method <> 'card' OR had_failed_refund
+        FROM payments.states
+        WHERE client_id = client.id AND refundable > 0
+        ORDER BY id DESC
+        LIMIT 1
+    ), true);
+
 CREATE VIEW checks.alerts AS
 SELECT * FROM checks.missing_vat_rates
 UNION ALL SELECT * FROM checks.vat_ids_of_others
-UNION ALL SELECT * FROM checks.refused_seller_vat_id;
+UNION ALL SELECT * FROM checks.refused_seller_vat_id
+UNION ALL SELECT * FROM checks.credit_owed_on_closing;

@@ -68,16 +68,10 @@ LANGUAGE sql AS $$
     WHERE (client_id, id) = (of_client, of_grant);
 $$;
 
--- When an account closes, its grants lapse; with `credit_too`, so does credit that no payment can take back.
-CREATE FUNCTION ledger.lapse_all(of_client bigint, credit_too boolean, at timestamptz) RETURNS void
+-- When an account closes, its grants lapse.
+CREATE FUNCTION ledger.lapse_all(of_client bigint, at timestamptz) RETURNS void
 LANGUAGE sql AS $$
     SELECT ledger.lapse(client_id, id, 0, at) FROM grants WHERE client_id = of_client AND remaining > 0;
-    SELECT ledger.post(ledger.entry(
-        client_id, rating.today(at), 'grant', 'grant', 'Credit lapsed, as the account is closed',
-        debit => 'liabilities:client-credit', credit => 'expenses:granted-credit', amount => credit
-    ))
-    FROM ledger.balances
-    WHERE client_id = of_client AND credit_too AND credit > 0;
 $$;
 
 -- A credit note returns paid money first. Past that, what grants paid of an invoice becomes a grant again.

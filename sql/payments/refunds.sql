@@ -1,7 +1,7 @@
 -- A refund pays a client's credit back the way that it came. A card refund sets the money aside at
 -- once, so that it cannot be spent while the gateway is being asked.
 
--- With no amount, as much as can be. Gives the amount.
+-- With no amount, as much as can be. With no payment, by transfer, as for an opening balance. Gives the amount.
 CREATE FUNCTION payments.refund(
     of_client bigint, of_payment bigint, wanted numeric, why text, refund_key text, at timestamptz
 ) RETURNS numeric
@@ -11,8 +11,13 @@ DECLARE
     spare numeric;
 BEGIN
     PERFORM ledger.lock(of_client);
-    SELECT * INTO STRICT payment FROM payments.states WHERE (client_id, id) = (of_client, of_payment);
     SELECT greatest(credit, ledger.zero()) INTO spare FROM ledger.balances WHERE client_id = of_client;
+    IF of_payment IS NULL THEN
+        payment.method := 'bank';
+        payment.reference := 'credit';
+    ELSE
+        SELECT * INTO STRICT payment FROM payments.states WHERE (client_id, id) = (of_client, of_payment);
+    END IF;
     wanted := coalesce(ledger.in_currency(wanted), least(payment.refundable, spare));
 
     IF wanted > payment.refundable OR payment.refundable <= 0 THEN

@@ -19,16 +19,16 @@ CREATE OR REPLACE VIEW reports.refunds AS
 SELECT
     payment.reference::text AS payment,
     users.email::text AS client,
-    payment.method,
+    coalesce(payment.method, 'bank') AS method,
     refund.started_at,
     refund.amount,
     refund.state,
     refund.reason
 FROM refunds AS refund
-JOIN payments AS payment ON (payment.client_id, payment.id) = (refund.client_id, refund.payment_id)
+LEFT JOIN payments AS payment ON (payment.client_id, payment.id) = (refund.client_id, refund.payment_id)
 JOIN users ON users.id = refund.client_id
 ORDER BY refund.started_at;
-COMMENT ON VIEW reports.refunds IS 'Refunds: pending, succeeded or failed.';
+COMMENT ON VIEW reports.refunds IS 'Refunds: pending, succeeded or failed. One of an opening balance has no payment.';
 
 CREATE OR REPLACE VIEW reports.charge_attempts AS
 SELECT

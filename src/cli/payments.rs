@@ -37,7 +37,8 @@ pub enum Payment {
     /// To refund a paid invoice, issue a credit note first. A card refund is sent by the job queue. A
     /// transfer is only recorded: make it at your bank.
     Refund {
-        /// The payment's reference, as `tarifa report payments` shows it
+        /// The payment's reference, as `tarifa report payments` shows it. Or the client's email, to refund by
+        /// transfer what no payment brought, such as an opening balance
         reference: String,
         /// [default: as much as can be]
         #[arg(long, value_parser = number_of(AMOUNT))]

@@ -3,7 +3,7 @@
 pub mod journal;
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Bool, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use crate::clock::Instant;
@@ -57,12 +57,12 @@ pub fn grant(
 
 define_sql_function! {
     #[sql_name = "ledger.lapse_all"]
-    fn post_lapse(client: BigInt, credit_too: Bool, at: Timestamptz) -> Void;
+    fn post_lapse(client: BigInt, at: Timestamptz) -> Void;
 }
 
-/// Takes back what is left of the client's grants, and with `credit_too` all their other credit.
-pub fn lapse(connection: &mut PgConnection, client_id: i64, credit_too: bool, now: Instant) -> Result<()> {
-    call(connection, post_lapse(client_id, credit_too, now))
+/// Takes back what is left of the client's grants.
+pub fn lapse_grants(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+    call(connection, post_lapse(client_id, now))
 }
 
 /// Gives the amount written off.

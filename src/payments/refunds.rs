@@ -14,8 +14,9 @@ use crate::secret;
 pub struct Payment {
     #[diesel(sql_type = BigInt)]
     pub client_id: i64,
-    #[diesel(sql_type = BigInt)]
-    id: i64,
+    /// None stands for the client's credit as such, which goes back by transfer.
+    #[diesel(sql_type = Nullable<BigInt>)]
+    id: Option<i64>,
     #[diesel(sql_type = Text)]
     pub method: String,
     #[diesel(sql_type = Bool)]
@@ -34,7 +35,7 @@ define_sql_function! {
     #[sql_name = "payments.refund"]
     fn start_refund(
         client: BigInt,
-        payment: BigInt,
+        payment: Nullable<BigInt>,
         amount: Nullable<Numeric>,
         reason: Text,
         key: Text,
@@ -47,6 +48,7 @@ define_sql_function! {
     fn follow_refund(client: BigInt, charge_id: Text, key: Text, amount: Numeric, state: Text, at: Timestamptz) -> Void;
 }
 
+/// A client's email, or the reference of their opening balance, names credit that no payment brought.
 pub fn find_payment(connection: &mut PgConnection, reference: &str) -> Result<Payment> {
     let query =
         diesel::sql_query("SELECT * FROM payments.states WHERE reference = $1 AND unmatched_because IS NULL");
@@ -54,7 +56,19 @@ pub fn find_payment(connection: &mut PgConnection, reference: &str) -> Result<Pa
     if found.len() > 1 {
         refuse!("both a card payment and a transfer have the reference {reference:?}");
     }
-    found.pop().ok_or_else(|| Error::NotFound(format!("no client's payment has the reference {reference:?}")))
+    let credit = "
+        SELECT id AS client_id, NULL::bigint AS id, 'bank' AS method, false AS had_failed_refund
+        FROM clients
+        WHERE id = import.client_named($1)
+            OR id IN (SELECT client_id FROM opening_balances WHERE 'OPENING-' || client_id = $1)";
+    if found.is_empty() {
+        found = diesel::sql_query(credit).bind::<Text, _>(reference).load(connection)?;
+    }
+    found.pop().ok_or_else(|| {
+        Error::NotFound(format!(
+            "no client's payment has the reference {reference:?}, and it is no client's email"
+        ))
+    })
 }
 
 /// Those with something left to refund, newest first.

@@ -57,7 +57,7 @@ fn try_to_finish(
     Ok(None)
 }
 
-/// Credit goes back the way that it came, and what was never paid in lapses. A debt too small to
+/// Credit goes back the way that it came, or waits for staff, and grants lapse. A debt too small to
 /// charge is written off.
 fn settle(
     connection: &mut PgConnection,
@@ -70,15 +70,14 @@ fn settle(
     {
         return Ok(Some("the gateway"));
     }
-    ledger::lapse(connection, client_id, false, now)?;
+    ledger::lapse_grants(connection, client_id, now)?;
     let balance = ledger::balance(connection, client_id)?;
     if balance > Decimal::ZERO {
         return match refunds::refundable(connection, client_id)?.first() {
             Some(payment) if payment.method == "card" && !payment.had_failed_refund => {
                 refunds::refund(connection, payment, None, REASON, now).map(|_| Some("the gateway"))
             }
-            Some(_) => Ok(Some("staff to refund its credit")),
-            None => ledger::lapse(connection, client_id, true, now).map(|()| None),
+            _ => Ok(Some("staff to refund its credit")),
         };
     } else if balance < Decimal::ZERO && -balance >= setup.minimum_charge(connection)? {
         return Ok(Some("payment"));

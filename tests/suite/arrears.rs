@@ -1,5 +1,6 @@
 //! Reminders, suspension, cancellation, resuming, and closing an account.
 
+use crate::admin::{accepted, admin, with_staff};
 use crate::cards::with_card;
 use crate::harness::fake_stripe::FakeStripe;
 use crate::harness::{ANA, Tarifa};
@@ -136,4 +137,22 @@ fn a_prepaid_client_is_resumed_only_once_something_is_available() {
     tarifa.pay("B4", "0.01");
     assert_eq!(standing(&tarifa), "active");
     assert_eq!(tarifa.new_subjects()[1..], [RESUMED]);
+}
+
+#[test]
+fn an_opening_balance_is_owed_until_staff_record_its_refund() {
+    let tarifa = Tarifa::new();
+    tarifa.import("balances", &format!("client,balance\n{ANA},25"));
+    assert!(tarifa.run(&format!("client close {ANA}")).contains("waits for staff to refund its credit"));
+    let site = with_staff(&tarifa);
+    let admin = admin(&site);
+    admin.get("/admin").assert_shows(&["is owed 25.00"]);
+    admin.get("/admin/clients/1").assert_shows(&["/admin/payments/refund?reference=ana%40example"]);
+
+    tarifa.refuses(&format!("payment refund {ANA} --amount 26 --reason Closed"), "", "only 25.00 of credit");
+    tarifa.run("payment refund OPENING-1 --amount 5 --reason Closed");
+    accepted(admin.fill_in(&format!("/admin/payments/refund?reference={ANA}"), &[("reason", "Closed")]));
+    assert_eq!(tarifa.run(&format!("client close {ANA}")), "The account is closed.\n");
+    assert_eq!(tarifa.accounts(), ["assets:bank -25.00", "equity:opening-balances 25.00"]);
+    assert_eq!(tarifa.rows("SELECT method, sum(amount) FROM reports.refunds GROUP BY 1"), ["bank 25.00"]);
 }

@@ -23,6 +23,7 @@ mod constraints;
 mod corrections;
 mod credit;
 mod credit_notes;
+mod damage;
 mod disputes;
 mod documents;
 mod estimates;

@@ -33,7 +33,7 @@ pub fn restored(release: &Path) -> Tarifa {
 }
 
 /// Loaded by psql alone, so that it has that release's own views.
-fn as_it_was(release: &Path) -> Tarifa {
+pub fn as_it_was(release: &Path) -> Tarifa {
     let tarifa = Tarifa::on(Database::blank());
     tarifa.set_clock(STORED_AT);
     let (sql, database) = (unzipped(&fs::read(release.join("demo.sql.gz")).unwrap()), &tarifa.database);

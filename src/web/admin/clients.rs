@@ -1,5 +1,7 @@
 //! Finding, creating, inviting and suspending clients.
 
+use rust_decimal::Decimal;
+
 use crate::clients::profile::{self, NewClient};
 use crate::clients::{CYCLES, PAYMENTS, groups, standing, tax};
 use crate::db::{local_time, queue};
@@ -9,8 +11,9 @@ use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
 use crate::web::account::{billing, credit, overview};
 use crate::web::kit::*;
 use crate::web::services::order_links;
+use crate::web::table::query_string;
 use crate::workflows::credit_watch;
-use crate::{access, personal_data, rating};
+use crate::{access, ledger, personal_data, rating};
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let table = visit.list("Clients", "None yet. Add one, or import a file.", "clients", None)?;
@@ -44,6 +47,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (visit.may(Rule::Admin), "Export personal data", "personal-data"),
         (visit.may(Rule::Admin) && standing == "closed" && is_known, "Erase personal data", "erase"),
     ];
+    let query = query_string([("reference", client.email.as_str())]);
+    let refund = link("Record a refund by transfer", format!("/admin/payments/refund{query}"));
     let mut facts = vec![
         ("Email", client.email),
         ("Standing", sentence(&standing.replace('_', " "))),
@@ -58,6 +63,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let mut blocks = vec![actions(
         offered.map(|(is_offered, label, path)| (is_offered, link(label, format!("{here}/{path}")))),
     )];
+    let has_credit = is_accounts && ledger::balance(visit.db, client.id)? > Decimal::ZERO;
+    blocks.extend(has_credit.then(|| Block::Actions(vec![refund])));
     blocks.extend(credit::blocks(visit, client.id)?);
     blocks.extend([
         Block::facts(facts),
