@@ -1,6 +1,24 @@
 -- A refund pays a client's credit back the way that it came. A card refund sets the money aside at
 -- once, so that it cannot be spent while the gateway is being asked.
 
+-- The part of an amount that a card can be sent: two decimals at most, and whole ariary.
+CREATE FUNCTION payments.for_card(amount numeric) RETURNS numeric
+LANGUAGE sql STABLE
+RETURN (SELECT trunc(amount, CASE currency WHEN 'MGA' THEN 0 ELSE least(2, minor_digits) END) FROM installation)
++ ledger.zero();
+
+-- What is left of a closing account's credit lapses if it came by card, and is too small to be sent back.
+CREATE FUNCTION payments.lapse_remainder(of_client bigint, at timestamptz) RETURNS void
+LANGUAGE sql AS $$
+    SELECT ledger.post(ledger.entry(
+        client_id, rating.today(at), 'refund', 'credit', 'Credit lapsed, as it is too small to refund to a card',
+        debit => 'liabilities:client-credit', credit => 'equity:other-receipts', amount => credit
+    ))
+    FROM ledger.balances
+    WHERE client_id = of_client AND credit > 0 AND payments.for_card(credit) = 0
+        AND (SELECT method FROM payments WHERE client_id = of_client ORDER BY id DESC LIMIT 1) = 'card';
+$$;
+
 -- With no amount, as much as can be. With no payment, by transfer, as for an opening balance. Gives the amount.
 CREATE FUNCTION payments.refund(
     of_client bigint, of_payment bigint, wanted numeric, why text, refund_key text, at timestamptz
@@ -18,13 +36,19 @@ BEGIN
     ELSE
         SELECT * INTO STRICT payment FROM payments.states WHERE (client_id, id) = (of_client, of_payment);
     END IF;
-    wanted := coalesce(ledger.in_currency(wanted), least(payment.refundable, spare));
+    wanted := coalesce(ledger.in_currency(wanted), least(payment.refundable, spare, CASE payment.method
+        WHEN 'card' THEN payments.for_card(spare)
+    END));
 
     IF wanted > payment.refundable OR payment.refundable <= 0 THEN
         PERFORM refuse('refund_fits_payment', format('only %s of that payment is left to refund', payment.refundable));
     ELSIF wanted > spare OR spare = 0 THEN
         PERFORM refuse('refund_fits_credit', format(
             'the client has only %s of credit; to refund an invoice, issue a credit note first', spare
+        ));
+    ELSIF payment.method = 'card' AND (wanted = 0 OR wanted <> payments.for_card(wanted)) THEN
+        PERFORM refuse('refund_fits_card', format(
+            'a card cannot be sent exactly %s; round it down', coalesce(nullif(wanted, 0), spare)
         ));
     END IF;
 

@@ -48,6 +48,16 @@ define_sql_function! {
     fn follow_refund(client: BigInt, charge_id: Text, key: Text, amount: Numeric, state: Text, at: Timestamptz) -> Void;
 }
 
+define_sql_function! {
+    #[sql_name = "payments.lapse_remainder"]
+    fn post_remainder(client: BigInt, at: Timestamptz) -> Void;
+}
+
+/// Lets credit lapse that is too small to go back to the card that paid it.
+pub fn lapse_remainder(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+    call(connection, post_remainder(client_id, now))
+}
+
 /// A client's email, or the reference of their opening balance, names credit that no payment brought.
 pub fn find_payment(connection: &mut PgConnection, reference: &str) -> Result<Payment> {
     let query =

@@ -71,6 +71,7 @@ fn settle(
         return Ok(Some("the gateway"));
     }
     ledger::lapse_grants(connection, client_id, now)?;
+    refunds::lapse_remainder(connection, client_id, now)?;
     let balance = ledger::balance(connection, client_id)?;
     if balance > Decimal::ZERO {
         return match refunds::refundable(connection, client_id)?.first() {

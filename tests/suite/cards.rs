@@ -254,3 +254,18 @@ fn a_refund_made_at_the_gateway_is_not_charged_again() {
     tarifa.run("jobs run");
     assert_eq!((stripe.charged(), tarifa.balance()), (vec![4000], "-40.00".into()));
 }
+
+#[test]
+fn a_refund_is_rounded_down_to_what_a_card_takes_and_the_rest_lapses_on_closing() {
+    let (tarifa, stripe) = with_card("KWD");
+    tarifa.invoice("5.124");
+    tarifa.run("jobs run");
+    tarifa.run("credit INV-2026-000001 --amount 1 --reason Outage");
+    let charge = tarifa.rows("SELECT reference FROM reports.payments").remove(0);
+    tarifa.refuses(&format!("payment refund {charge} --amount 1.006 --reason Asked"), "", "round it down");
+    tarifa.run(&format!("client close {ANA}"));
+    tarifa.run("jobs run");
+    assert_eq!(tarifa.run(&format!("client close {ANA}")), "The account is closed.\n");
+    assert_eq!(stripe.books().all("re")[0]["amount"], 1000);
+    assert_eq!(tarifa.balance(), "0.000");
+}

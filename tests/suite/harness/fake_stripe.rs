@@ -26,6 +26,11 @@ pub struct Books {
 
 pub struct FakeStripe(Arc<Mutex<Books>>);
 
+fn invalid_request(code: &str) -> (u16, Value) {
+    let message = format!("The request is invalid: {code}.");
+    (400, json!({ "error": { "type": "invalid_request_error", "code": code, "message": message } }))
+}
+
 impl Books {
     pub fn add(&mut self, prefix: &str, mut object: Value) -> Value {
         object["id"] = json!(format!("{prefix}_{}", self.objects.len()));
@@ -68,8 +73,12 @@ impl Books {
             "refunds" => {
                 let metadata = json!({ "tarifa_key": form["metadata[tarifa_key]"] });
                 let charge = &form["payment_intent"];
+                let currency = self.all(charge)[0]["currency"].clone();
+                if currency == "kwd" && amount() % 10 != 0 {
+                    return invalid_request("parameter_invalid_integer");
+                }
                 let refund = json!({
-                    "status": "succeeded", "amount": amount(), "currency": "eur",
+                    "status": "succeeded", "amount": amount(), "currency": currency,
                     "payment_intent": charge, "metadata": metadata,
                 });
                 self.add("re", refund)
