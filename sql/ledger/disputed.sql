@@ -1,4 +1,4 @@
--- What clients contest is not chased, and is paid last.
+-- What clients contest is neither chased nor charged to their card, and is paid last.
 
 CREATE VIEW ledger.invoice_parts AS
 SELECT client_id, invoice, part.amount_due, part.is_disputed, id, issued_on, due_on
@@ -30,3 +30,8 @@ LANGUAGE sql STABLE AS $$
     GROUP BY id, invoice, issued_on
     ORDER BY id
 $$;
+
+-- What is due on the lines that a client contests.
+CREATE FUNCTION ledger.contested(of_client bigint) RETURNS numeric
+LANGUAGE sql STABLE
+RETURN (SELECT coalesce(sum(amount_due), 0) FROM ledger.invoice_parts WHERE client_id = of_client AND is_disputed);

@@ -42,6 +42,21 @@ pub fn balance(connection: &mut PgConnection, client_id: i64) -> Result<Decimal>
     Ok(query.bind::<BigInt, _>(client_id).get_result::<Balance>(connection)?.balance)
 }
 
+define_sql_function! {
+    #[sql_name = "ledger.contested"]
+    fn contested_amount(client: BigInt) -> Numeric;
+}
+
+/// What is due on the lines that the client contests.
+pub fn contested(connection: &mut PgConnection, client_id: i64) -> Result<Decimal> {
+    Ok(diesel::select(contested_amount(client_id)).get_result(connection)?)
+}
+
+/// What the client owes and does not contest. It is negative where they have credit.
+pub fn collectable(connection: &mut PgConnection, client_id: i64) -> Result<Decimal> {
+    Ok(-balance(connection, client_id)? - contested(connection, client_id)?)
+}
+
 pub fn grant(
     connection: &mut PgConnection,
     client_id: i64,

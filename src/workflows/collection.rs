@@ -56,7 +56,7 @@ pub fn collect(
         if charge.is_none() && now - attempt.started_at >= KEY_LIFETIME {
             attempts::abandon(connection, &attempt)?;
         } else if charge.is_none() {
-            let due = gateway.chargeable(-ledger::balance(connection, client_id)?, &currency)?;
+            let due = gateway.chargeable(ledger::collectable(connection, client_id)?, &currency)?;
             let is_stopped = profile::of(connection, client_id)?.charging_stopped_because.is_some();
             if (!attempt.is_top_up && due < attempt.amount) || (is_stopped && prompt == Prompt::Schedule) {
                 let cause = if is_stopped { "charging is stopped" } else { "less is now due" };
@@ -84,7 +84,7 @@ fn begin(
 ) -> Result<Option<Attempt>> {
     connection.transaction(|connection| {
         ledger::lock(connection, client_id)?;
-        let due = -ledger::balance(connection, client_id)?;
+        let due = ledger::collectable(connection, client_id)?;
         let card = cards::of_client(connection, client_id)?.into_iter().next();
         let (Some(card), None) = (card, attempts::unresolved(connection, client_id)?) else {
             return Ok(None);
@@ -112,7 +112,9 @@ fn top_up_due(
 ) -> Result<Option<Decimal>> {
     let (wishes, _) = watches::of(connection, client_id)?;
     let Some(threshold) = wishes.top_up_below else { return Ok(None) };
-    let is_wanted = profile::of(connection, client_id)?.charging_stopped_because.is_none()
+    // A top-up would pay what they contest.
+    let is_wanted = ledger::contested(connection, client_id)?.is_zero()
+        && profile::of(connection, client_id)?.charging_stopped_because.is_none()
         && !standing::is_closing_or_closed(connection, client_id)?
         && attempts::may_top_up(connection, client_id, card_token, now)?
         && credit::find(connection, client_id, now)?.is_some_and(|position| position.available < threshold);
@@ -156,7 +158,7 @@ pub fn ask_to_confirm(
     client_id: i64,
     now: Instant,
 ) -> Result<()> {
-    let amount = -ledger::balance(connection, client_id)?;
+    let amount = ledger::collectable(connection, client_id)?;
     if amount < setup.minimum_charge(connection)? {
         return Ok(());
     }

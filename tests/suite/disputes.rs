@@ -1,8 +1,9 @@
 //! Contesting a line, and the answer.
 
 use crate::admin::{accepted, admin, with_staff};
+use crate::harness::fake_stripe::FakeStripe;
 use crate::harness::{ANA, Tarifa, eventually, succeeded};
-use crate::pages::PASSWORD;
+use crate::pages::{PASSWORD, serve_with_password};
 use crate::reconciliation::{SESSIONS, billed};
 
 const INVOICE: &str = "invoices/INV-2026-000001";
@@ -65,4 +66,26 @@ fn a_payment_goes_to_what_is_not_contested_and_ends_a_suspension() {
     tarifa.pay("B1", "35");
     assert_eq!(tarifa.amounts_due(), ["30.00", "0.00"]);
     assert_eq!(tarifa.rows("SELECT standing FROM reports.clients"), ["active"]);
+}
+
+#[test]
+fn a_card_is_not_charged_what_its_holder_contests() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("123");
+    tarifa.invoice("10");
+    let site = serve_with_password(&tarifa, ANA);
+    let contest = format!("/account/{INVOICE}/lines/1/dispute");
+    accepted(site.signed_in(ANA, PASSWORD).fill_in(&contest, &[("message", "Not ours")]));
+    drop(site);
+    let stripe = FakeStripe::serving(&tarifa);
+    stripe.add_card(&tarifa);
+    assert!(tarifa.run(&format!("payment collect {ANA}")).starts_with("Nothing was charged"));
+    assert_eq!((stripe.charged(), tarifa.amounts_due()), (vec![1000], vec!["123.00".into(), "0.00".into()]));
+
+    let site = with_staff(&tarifa);
+    accepted(admin(&site).fill_in(&format!("/admin/{INVOICE}/lines/1/answer"), &[("answer", "It is right")]));
+    drop(site);
+    tarifa.pass_hours(1);
+    tarifa.run("jobs run");
+    assert_eq!(stripe.charged(), [1000, 12300]);
 }
