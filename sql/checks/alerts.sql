@@ -70,8 +70,28 @@ WHERE closing_since IS NOT NULL AND closed_at IS NULL AND credit > 0 AND NOT bil
         LIMIT 1
     ), true);
 
+CREATE VIEW checks.unreached_debtors AS
+SELECT
+    'reminder ' || open.invoice AS key,
+    format(
+        'No reminder of %s has reached %s, so they will not be suspended unless you do it: %s',
+        open.invoice, users.email, failed.cause
+    ) AS message,
+    '/clients/' || open.client_id AS link
+FROM (
+    SELECT (task ->> 'user_id')::bigint AS client_id, task ->> 'number' AS invoice, min(last_error) AS cause
+    FROM jobs
+    WHERE has_failed AND task ->> 'notice' = 'reminder'
+    GROUP BY 1, 2
+) AS failed
+JOIN open_invoices AS open USING (client_id, invoice)
+JOIN clients AS client ON client.id = open.client_id AND ledger.standing(client) = 'active'
+JOIN users ON users.id = open.client_id
+WHERE payments.no_reminder_arrived(open.client_id, open.invoice);
+
 CREATE VIEW checks.alerts AS
 SELECT * FROM checks.missing_vat_rates
 UNION ALL SELECT * FROM checks.vat_ids_of_others
 UNION ALL SELECT * FROM checks.refused_seller_vat_id
-UNION ALL SELECT * FROM checks.credit_owed_on_closing;
+UNION ALL SELECT * FROM checks.credit_owed_on_closing
+UNION ALL SELECT * FROM checks.unreached_debtors;

@@ -23,6 +23,18 @@ LANGUAGE sql STABLE AS $$
     ORDER BY open.client_id, open.id
 $$;
 
+-- Whether reminders of an invoice were written, and all of them still wait or have failed. A sent mail leaves no job.
+CREATE FUNCTION payments.no_reminder_arrived(of_client bigint, number text) RETURNS boolean
+LANGUAGE sql STABLE AS $$
+    SELECT written.count > 0 AND written.count <= unsent.count
+    FROM (SELECT count(*) FROM reminders WHERE (client_id, invoice) = (of_client, number)) AS written,
+        (
+            SELECT count(*) FROM jobs
+            WHERE task ->> 'notice' = 'reminder' AND task -> 'user_id' = to_jsonb(of_client)
+                AND task ->> 'number' = number
+        ) AS unsent
+$$;
+
 -- A card is tried once after each new invoice or choice of card, and then after each wait in
 -- `retry_days`. A card that needs the client's presence is not retried.
 CREATE FUNCTION payments.may_charge(of_client bigint, at timestamptz, retry_days integer[]) RETURNS boolean

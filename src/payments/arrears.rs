@@ -33,6 +33,15 @@ define_sql_function! {
     fn is_attempt_due(client: BigInt, at: Timestamptz, retry_days: Array<Integer>) -> Bool;
 }
 
+define_sql_function! {
+    #[sql_name = "payments.no_reminder_arrived"]
+    fn is_unreached(client: BigInt, number: Text) -> Bool;
+}
+
+pub fn no_reminder_arrived(connection: &mut PgConnection, overdue: &Overdue) -> Result<bool> {
+    Ok(diesel::select(is_unreached(overdue.client_id, &overdue.invoice)).get_result(connection)?)
+}
+
 /// Everyone who is overdue by at least `minimum`, or just one client.
 pub fn overdue(
     connection: &mut PgConnection,

@@ -58,6 +58,8 @@ fn take_step(
                 schedule.suspend_days.zip(this_day).map(|(then, day)| after(today, then - day));
             Notice::Reminder { number: debt.invoice.clone(), overdue, suspension_on }
         }
+        // They may know nothing of the debt, so staff decide, and an alert tells them.
+        Some(Step::Suspend) if arrears::no_reminder_arrived(connection, debt)? => return Ok(()),
         Some(Step::Suspend) => {
             standing::fall_into_arrears(connection, client_id, now)?;
             Notice::Suspended {

@@ -156,3 +156,21 @@ fn an_opening_balance_is_owed_until_staff_record_its_refund() {
     assert_eq!(tarifa.accounts(), ["assets:bank -25.00", "equity:opening-balances 25.00"]);
     assert_eq!(tarifa.rows("SELECT method, sum(amount) FROM reports.refunds GROUP BY 1"), ["bank 25.00"]);
 }
+
+#[test]
+fn a_client_whom_no_reminder_reached_is_left_for_staff_to_suspend() {
+    let tarifa = Tarifa::new();
+    tarifa.database.execute("UPDATE users SET email = 'a..b@example.com'");
+    tarifa.run("charge a..b@example.com --amount 40 --description Work");
+    for _ in 0..5 {
+        tarifa.pass_hours(20 * 24);
+        tarifa.attempt("jobs run", "");
+    }
+    assert_eq!((tarifa.rows("TABLE reminders").len(), standing(&tarifa)), (2, "active".into()));
+    admin(&with_staff(&tarifa)).get("/admin").assert_shows(&["No reminder of INV-2026-000001 has reached"]);
+
+    tarifa.database.execute(&format!("UPDATE users SET email = '{ANA}' WHERE id = 1"));
+    tarifa.run("jobs retry");
+    (0..2).for_each(|_| drop(tarifa.run("jobs run")));
+    assert_eq!(standing(&tarifa), "in_arrears");
+}
