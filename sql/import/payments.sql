@@ -67,7 +67,11 @@ BEGIN
         LEFT JOIN (users JOIN clients USING (id)) AS stated ON folded(stated.email) = folded(receipt.stated_client)
         CROSS JOIN LATERAL (
             SELECT min(client_id) AS client_id, count(DISTINCT client_id) AS clients, array_agg(number) AS numbers
-            FROM payments.invoices_named(concat_ws(' and ', receipt.stated_invoice, receipt.text, receipt.reference))
+            FROM (
+                SELECT * FROM payments.invoices_named(receipt.stated_invoice)
+                UNION SELECT * FROM payments.invoices_named(receipt.text)
+                UNION SELECT * FROM payments.invoices_named(receipt.reference, is_from_bank => true)
+            ) AS document
         ) AS named
         WHERE CASE
             WHEN receipt.stated_client IS NULL THEN named.clients = 1

@@ -1,22 +1,5 @@
 -- A bank receipt goes into suspense, and leaves it when it is matched to a client or classified.
 
--- The invoices that a payer's text names, however the bank spaced or cased them.
-CREATE FUNCTION payments.invoices_named(text text) RETURNS SETOF invoice_numbers
-LANGUAGE sql STABLE AS $$
-    SELECT known.*
-    FROM regexp_matches(text, 'INV[^0-9a-z]*([0-9]{4})[^0-9a-z]*([0-9]{6,})', 'gi') AS found
-    JOIN invoice_numbers AS known ON known.number = format('INV-%s-%s', found[1], found[2])
-    UNION
-    -- Another system's number of only digits could be anything, so it must stand alone, as it does in its column.
-    SELECT known.*
-    FROM open_invoices AS open
-    JOIN invoice_numbers AS known ON known.number = open.invoice AND known.prefix IS NULL
-    WHERE known.number = split_part(text, ' and ', 1) OR known.number ~ '[[:alpha:]]' AND strpos(
-        ' ' || regexp_replace(folded(text), '[^[:alnum:]]+', ' ', 'g') || ' ',
-        ' ' || regexp_replace(folded(known.number), '[^[:alnum:]]+', ' ', 'g') || ' '
-    ) > 0
-$$;
-
 CREATE FUNCTION payments.receipt_in(wanted_state text, receipt_reference text) RETURNS bank_receipts
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -75,6 +75,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "credit/resume",
     "credit/grants",
     "payments/receive",
+    "payments/matching",
     "payments/bank",
     "payments/refunds",
     "payments/chargebacks",

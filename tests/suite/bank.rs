@@ -112,3 +112,44 @@ fn money_that_no_open_invoice_needs_recovers_a_bad_debt() {
     assert_eq!(tarifa.rows("SELECT credit, granted, amount_due FROM reports.balances"), ["0.00 5.00 0.00"]);
     assert!(!tarifa.accounts().concat().contains("bad-debts"));
 }
+
+#[test]
+fn a_number_is_matched_however_the_bank_broke_it_up_but_never_on_a_coincidence() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("1000");
+    let earlier = ["RE-2025-0077", "RE-2025", "1042", "2025-03", "A-1"];
+    let earlier = earlier.map(|number| format!("{number},{ANA},2025-05-01,100\n")).concat();
+    tarifa.import("invoices", &format!("number,client,issued_on,amount_due\n{earlier}"));
+    tarifa.import("balances", &format!("client,balance\n{ANA},-100"));
+    tarifa.run("write-off RE-2025-0077 --reason Lost");
+    let named = [
+        "INV-2026-0000 01",
+        "INV-20 26-000001",
+        "IN V2026000001thanks",
+        "RE20250077",
+        "for re 2025 00 77 today",
+        "Rechnung Nr. 1042.",
+        "1042",
+        "our a-1",
+        "paid OPENING-1 today",
+    ];
+    let coincidences = [
+        "INV-2026-0000012",
+        "INV-2026-0000 01.12.2026",
+        "STORE20250077",
+        "RE202500771",
+        "Re: 2025 hosting",
+        "room 1042",
+        "hosting 2025-03",
+        "plan a 1 year",
+        "opening 1 March",
+    ];
+    let rows =
+        named.iter().chain(&coincidences).zip(100..).map(|(text, id)| format!("B{id},2026-12-01,1,{text}\n"));
+    let rows: String = rows.collect();
+    tarifa.import("payments", &format!("reference,received_on,amount,text\n{rows}1042,2026-12-01,1,"));
+    assert_eq!(
+        tarifa.rows("SELECT text FROM bank_receipts WHERE state = 'suspense' ORDER BY reference"),
+        [&[""], &coincidences[..]].concat()
+    );
+}
