@@ -1,9 +1,62 @@
 -- A row of a bank statement is known by its reference. It is matched where its client, its invoice
 -- and any invoice number in its text all point to one client. The rest wait in suspense.
 
-CREATE FUNCTION import.payment_faults() RETURNS SETOF import.fault
+-- What banks write where the payer gave no reference.
+CREATE FUNCTION import.is_placeholder(reference text) RETURNS boolean
+LANGUAGE sql IMMUTABLE
+RETURN compacted(reference) ~ '^(0*|na|none|null|unknown|nonref|noref(erence)?|not(provided|available|given))$';
+
+CREATE FUNCTION import.receipt_content(day date, amount numeric, client text, invoice text, text text) RETURNS text
+LANGUAGE sql STABLE
+RETURN jsonb_build_array(day, trim_scale(amount), folded(client), folded(invoice), compacted(text))::text;
+
+-- A row with a placeholder is known by all that it says, and by its rank among its equals in the file. That becomes its reference,
+-- unless release 0.1.0 stored this very row under the placeholder itself.
+CREATE FUNCTION import.name_unreferenced_payments() RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
+    UPDATE staged_payments AS staged
+    SET reference = format('%s-%s%s', left(staged.reference, 200), left(digest, 12), '-' || nullif(rank, 1))
+    FROM (
+        SELECT line, content, row_number() OVER (PARTITION BY reference, content ORDER BY line) AS rank
+        FROM staged_payments,
+            import.receipt_content(rating.today(received_on), amount, client, invoice, text) AS content
+        WHERE import.is_placeholder(reference)
+    ) AS unreferenced
+    CROSS JOIN LATERAL encode(sha256(convert_to(content, 'UTF8')), 'hex') AS digest
+    WHERE staged.line = unreferenced.line AND NOT (rank = 1 AND EXISTS (
+        SELECT FROM bank_receipts AS stored
+        WHERE stored.reference = staged.reference AND content = import.receipt_content(
+            stored.received_on, stored.amount, stated_client, stated_invoice, stored.text
+        )
+    ));
+END $$;
+
+CREATE FUNCTION import.payment_faults() RETURNS SETOF import.fault
+LANGUAGE plpgsql AS $$
+DECLARE
+    unreferenced bigint[] := ARRAY(SELECT line FROM staged_payments WHERE import.is_placeholder(reference));
+BEGIN
+    PERFORM import.name_unreferenced_payments();
+
+    -- A statement that is loaded again with a cell filled in, or left out, must not be booked again.
+    RETURN QUERY
+    SELECT DISTINCT ON (staged.line) staged.line, 'reference', split_part(staged.reference, '-', 1), format(
+        'it may be the stored receipt %s again; give the row that reference if so, and one of its own if not',
+        stored.reference
+    )
+    FROM staged_payments AS staged
+    JOIN unnest(unreferenced) AS placeholder (line) USING (line)
+    JOIN bank_receipts AS stored
+        ON (stored.received_on, stored.amount) = (rating.today(staged.received_on), staged.amount)
+    WHERE import.is_placeholder(regexp_replace(stored.reference, '-[0-9a-f]{12}(-\d+)?$', ''))
+        AND NOT EXISTS (SELECT FROM bank_receipts WHERE reference = staged.reference)
+        AND stored.reference NOT IN (SELECT reference FROM staged_payments)
+        AND coalesce(folded(staged.client) = folded(stored.stated_client), true)
+        AND coalesce(folded(staged.invoice) = folded(stored.stated_invoice), true)
+        AND coalesce(compacted(staged.text) = compacted(stored.text), true)
+    ORDER BY staged.line, stored.reference;
+
     RETURN QUERY
     SELECT line, 'amount', amount::text, fault
     FROM staged_payments, import.amount_fault(amount) AS fault
@@ -15,7 +68,7 @@ BEGIN
     JOIN (
         SELECT
             reference::text, 'this reference is stored with' AS source,
-            received_on, amount, stated_client AS client, stated_invoice AS invoice
+            received_on, amount, stated_client AS client, stated_invoice AS invoice, text, true AS is_stored
         FROM bank_receipts
 
         UNION ALL
@@ -23,7 +76,7 @@ BEGIN
         (
             SELECT DISTINCT ON (reference)
                 reference, format('line %s gives this reference', line),
-                rating.today(received_on), amount, client, invoice
+                rating.today(received_on), amount, client, invoice, text, false
             FROM staged_payments
             ORDER BY reference, line
         )
@@ -32,9 +85,15 @@ BEGIN
         ('received_on', rating.today(staged.received_on)::text, other.received_on::text),
         ('amount', trim_scale(staged.amount)::text, trim_scale(other.amount)::text),
         ('client', staged.client, other.client),
-        ('invoice', staged.invoice, other.invoice)
+        ('invoice', staged.invoice, other.invoice),
+        ('text', regexp_replace(staged.text, '\s+', ' ', 'g'), regexp_replace(other.text, '\s+', ' ', 'g'))
     ) AS cell (name, given, known)
-    WHERE import.disagree(cell.given, cell.known);
+    WHERE CASE
+        WHEN NOT other.is_stored THEN folded(cell.given) IS DISTINCT FROM folded(cell.known)
+        -- A payment that staff recorded by hand has no text, which its statement then brings.
+        WHEN cell.name = 'text' THEN folded(cell.given) <> folded(cell.known)
+        ELSE import.disagree(cell.given, cell.known)
+    END;
 END $$;
 
 CREATE FUNCTION import.store_payments() RETURNS import.outcome

@@ -153,3 +153,29 @@ fn a_number_is_matched_however_the_bank_broke_it_up_but_never_on_a_coincidence()
         [&[""], &coincidences[..]].concat()
     );
 }
+
+#[test]
+fn rows_with_no_real_reference_are_each_booked_once() {
+    let tarifa = Tarifa::new();
+    tarifa.import("clients", "email,name,country\nbo@example.com,Bo,PT");
+    tarifa.invoice("12.30");
+    tarifa.run("charge bo@example.com --amount 12.30 --description Work");
+    let statement = |reference: &str, texts: &[&str]| {
+        let rows: String =
+            texts.iter().map(|text| format!("{reference},2026-12-01,12.30,{text}\n")).collect();
+        format!("reference,received_on,amount,text\n{rows}")
+    };
+    let (first, second) = ("INV-2026-000001", "INV-2026-000002");
+    for texts in [&[first][..], &[first, second], &[second, first]] {
+        tarifa.import("payments", &statement("NOTPROVIDED", texts));
+    }
+    assert_eq!(tarifa.accounts(), ["assets:bank 24.60", "revenues:sales -24.60"]);
+
+    (0..2).for_each(|_| drop(tarifa.import("payments", &statement("NONREF", &["thanks", "thanks"]))));
+    assert_eq!(tarifa.accounts()[0], "assets:bank 49.20");
+    tarifa.refuses("import payments -", &statement("NONREF", &[""]), "it may be the stored receipt");
+
+    tarifa.refuses("import payments -", &statement("B1", &[first, second]), "line 2 gives this reference");
+    tarifa.import("payments", &statement("B1", &[first]));
+    tarifa.refuses("import payments -", &statement("B1", &[second]), "this reference is stored with");
+}
