@@ -6,11 +6,12 @@ use diesel::sql_types::{BigInt, Jsonb, Nullable, Text};
 use indicatif::ProgressBar;
 use serde_json::json;
 
+use super::schema::installation;
 use super::{local_time, quoted_name, take_turn};
 use crate::clock::Instant;
 use crate::error::Result;
 use crate::moment::Moment;
-use crate::tabular::{Column, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
+use crate::tabular::{Column, Currency, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
 use crate::text_file;
 
 const BATCH_ROWS: usize = 2000;
@@ -117,7 +118,7 @@ impl Import {
         ))?;
 
         let (mut batch, mut time_faults) = (Vec::new(), Faults::default());
-        let mut faults = table.read(|row| {
+        let mut faults = table.read(currency(connection)?.as_ref(), |row| {
             batch.push(row);
             if batch.len() == BATCH_ROWS {
                 self.stage_batch(connection, std::mem::take(&mut batch), &mut time_faults)?;
@@ -172,6 +173,17 @@ impl Import {
         .execute(connection)?;
         Ok(())
     }
+}
+
+/// None until the first catalog.
+fn currency(connection: &mut PgConnection) -> Result<Option<Currency>> {
+    let code: Option<String> =
+        installation::table.select(installation::currency).first(connection).optional()?;
+    Ok(code.map(|code| {
+        let known = iso_currency::Currency::from_code(&code);
+        let names = known.into_iter().flat_map(|known| [known.symbol().to_string(), known.name().to_owned()]);
+        Currency { names: names.collect(), code }
+    }))
 }
 
 fn sql_type(kind: Kind) -> &'static str {

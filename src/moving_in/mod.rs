@@ -13,7 +13,10 @@ use crate::tabular::{Column, Kind};
 
 pub const BALANCES: Import = Import {
     noun: "balance",
-    columns: &[Column::required("client", Kind::StoredEmail), Column::required("balance", Kind::Balance)],
+    columns: &[
+        Column::required("client", Kind::StoredEmail),
+        Column::required("balance", Kind::Balance).of_money(),
+    ],
     fills: "ledger_entries, invoices",
 };
 
@@ -23,7 +26,7 @@ pub const INVOICES: Import = Import {
         Column::required("number", Kind::Label),
         Column::required("client", Kind::StoredEmail),
         Column::required("issued_on", Kind::Moment),
-        Column::required("amount_due", AMOUNT),
+        Column::required("amount_due", AMOUNT).of_money(),
         Column::optional("due_on", Kind::Moment),
     ],
     fills: "ledger_entries, invoices",

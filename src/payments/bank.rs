@@ -16,7 +16,7 @@ pub const IMPORT: Import = Import {
     columns: &[
         Column::required("reference", Kind::Label),
         Column::required("received_on", Kind::Moment),
-        Column::required("amount", AMOUNT),
+        Column::required("amount", AMOUNT).of_money(),
         Column::optional("client", Kind::Label),
         Column::optional("invoice", Kind::Label),
         Column::optional("text", Kind::Text),

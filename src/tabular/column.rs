@@ -5,6 +5,7 @@ use rust_decimal::Decimal;
 use validator::ValidateEmail;
 
 use super::Cell;
+use super::money::{self, Currency};
 use crate::moment::{self, DateOrder, Moment};
 use crate::number::{self, DecimalMark};
 
@@ -13,6 +14,7 @@ pub struct Column {
     pub name: &'static str,
     pub kind: Kind,
     pub is_required: bool,
+    pub is_money: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -61,14 +63,24 @@ const MAX_DECIMALS: u32 = 9;
 
 impl Column {
     pub const fn required(name: &'static str, kind: Kind) -> Self {
-        Self { name, kind, is_required: true }
+        Self { name, kind, is_required: true, is_money: false }
     }
 
     pub const fn optional(name: &'static str, kind: Kind) -> Self {
-        Self { name, kind, is_required: false }
+        Self { is_required: false, ..Self::required(name, kind) }
     }
 
-    pub(super) fn read(&self, cell: &Cell, conventions: Conventions) -> Result<Option<Value>, String> {
+    /// Its cells may name their currency, which must be the installation's.
+    pub const fn of_money(self) -> Self {
+        Self { is_money: true, ..self }
+    }
+
+    pub(super) fn read(
+        &self,
+        cell: &Cell,
+        conventions: Conventions,
+        currency: Option<&Currency>,
+    ) -> Result<Option<Value>, String> {
         let text = cell.text();
         let is_free_text = matches!(self.kind, Kind::Label | Kind::Text | Kind::Country);
         let means_none = ["null", "\\n", "n/a"].iter().any(|word| word.eq_ignore_ascii_case(text));
@@ -84,7 +96,14 @@ impl Column {
             }
             Cell::Text(_) => conventions.decimal_mark,
         };
-        self.kind.read(text, mark, conventions.date_order).map(Some)
+        if !self.is_money {
+            return self.kind.read(text, mark, conventions.date_order).map(Some);
+        }
+        let (number, marks) = money::split(text);
+        match marks.iter().find_map(|mark| money::fault(currency, mark)) {
+            Some(cause) => Err(cause),
+            None => self.kind.read(&number, mark, None).map(Some),
+        }
     }
 }
 

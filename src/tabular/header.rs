@@ -1,5 +1,6 @@
 //! Finding the header row, and which of its cells is which column.
 
+use super::qualifiers::Qualifier;
 use super::{Cell, Column, Kind};
 use crate::error::{Result, refuse};
 
@@ -44,10 +45,20 @@ impl Header {
         cells.iter().map(Cell::text).eq(self.names.iter().map(String::as_str))
     }
 
-    pub fn ignored(&self) -> Vec<&str> {
-        let is_ignored =
-            |(index, name): &(usize, &String)| !name.is_empty() && !self.positions.contains(&Some(*index));
-        self.names.iter().enumerate().filter(is_ignored).map(|(_, name)| name.as_str()).collect()
+    /// The position and name of each column that was not asked for.
+    fn extra(&self) -> impl Iterator<Item = (usize, &str)> {
+        let named = self.names.iter().map(String::as_str).enumerate();
+        named.filter(|(index, name)| !name.is_empty() && !self.positions.contains(&Some(*index)))
+    }
+
+    pub fn qualifiers(&self, columns: &[Column]) -> Vec<(usize, &str, Qualifier)> {
+        let qualifier = |(index, name)| Some((index, name, Qualifier::named(&simplified(name), columns)?));
+        self.extra().filter_map(qualifier).collect()
+    }
+
+    pub fn ignored(&self, columns: &[Column]) -> Vec<&str> {
+        let names = self.extra().map(|(_, name)| name);
+        names.filter(|name| Qualifier::named(&simplified(name), columns).is_none()).collect()
     }
 
     pub fn check(&self, columns: &[Column]) -> Result<()> {
@@ -57,7 +68,7 @@ impl Header {
         } else if !missing.is_empty() {
             refuse!("line {}: the header has no column {missing}", self.line);
         }
-        for name in self.ignored() {
+        for (_, name) in self.extra() {
             let simple = simplified(name);
             if columns.iter().any(|column| simplified(column.name) == simple) {
                 refuse!("line {}: the header has the column {name:?} twice", self.line);

@@ -4,12 +4,15 @@ mod column;
 mod delimited;
 mod faults;
 mod header;
+mod money;
+mod qualifiers;
 mod reader;
 mod workbook;
 pub mod write;
 
 pub use column::{Column, Kind, Value};
 pub use faults::{Fault, Faults};
+pub use money::Currency;
 pub use reader::{MAX_FILE_BYTES, ReadOptions, Row, Table};
 
 const MAX_ROW_BYTES: u64 = 1 << 20;

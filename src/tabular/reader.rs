@@ -7,6 +7,7 @@ use encoding_rs::Encoding;
 use super::column::Conventions;
 use super::delimited::Delimited;
 use super::header::Header;
+use super::money::{self, Currency};
 use super::workbook::Workbook;
 use super::{Cell, Column, Fault, Faults, Kind, Value, Visit};
 use crate::error::{Result, refuse};
@@ -96,13 +97,18 @@ impl Table {
     }
 
     pub fn ignored_columns(&self) -> Vec<&str> {
-        self.header.ignored()
+        self.header.ignored(self.columns)
     }
 
     /// Hands each sound row to `take`, and gives the faults of the others.
-    pub fn read(&mut self, mut take: impl FnMut(Row) -> Result<()>) -> Result<Faults> {
+    pub fn read(
+        &mut self,
+        currency: Option<&Currency>,
+        mut take: impl FnMut(Row) -> Result<()>,
+    ) -> Result<Faults> {
         let (columns, conventions, header) = (self.columns, self.conventions, self.header.clone());
         let barred_columns = self.barred_columns.clone();
+        let qualifiers = header.qualifiers(columns);
         let is_delimited = matches!(self.source, Source::Delimited(_));
         let (empty, mut faults) = (Cell::Text(String::new()), Faults::default());
         self.visit_rows(&mut |line, cells| {
@@ -120,10 +126,16 @@ impl Table {
                 fault(&(index + 1).to_string(), cell, cause.into());
                 return Ok(!faults.is_full());
             }
+            for (position, name, qualifier) in &qualifiers {
+                let cell = cells.get(*position).unwrap_or(&empty);
+                if let Some(cause) = qualifier.fault(cell.text(), currency) {
+                    fault(name, cell, cause);
+                }
+            }
             let mut values = Vec::with_capacity(columns.len());
             for (column, position) in columns.iter().zip(&header.positions) {
                 let cell = position.and_then(|position| cells.get(position)).unwrap_or(&empty);
-                match column.read(cell, conventions) {
+                match column.read(cell, conventions, currency) {
                     Ok(Some(_)) if barred_columns.contains(&column.name) => {
                         let cause = "your role may not set this; empty the column, or ask an admin to import the file";
                         fault(column.name, cell, cause.into());
@@ -151,6 +163,9 @@ impl Table {
                     continue;
                 };
                 match column.kind {
+                    _ if column.is_money => {
+                        note(&mut marks, number::evident_mark(&money::split(cell.text()).0))
+                    }
                     Kind::Whole { .. } | Kind::Decimal { .. } | Kind::Balance => {
                         note(&mut marks, number::evident_mark(cell.text()))
                     }

@@ -179,3 +179,30 @@ fn rows_with_no_real_reference_are_each_booked_once() {
     tarifa.import("payments", &statement("B1", &[first]));
     tarifa.refuses("import payments -", &statement("B1", &[second]), "this reference is stored with");
 }
+
+#[test]
+fn an_amount_may_name_its_currency_and_nothing_that_changes_its_meaning_is_ignored() {
+    let tarifa = Tarifa::new();
+    tarifa.import(
+        "payments",
+        "reference;received_on;amount;Currency;D/C;Valuta;Type\n\
+        B1;2026-12-01;€5,00;EUR;C;01.12.2026;SEPA transfer\nB2;2026-12-01;1.000 eur;€;;;\nB3;2026-12-01;EUR 5;;;;",
+    );
+    assert_eq!(tarifa.accounts()[0], "assets:bank 1010.00");
+
+    for (column, cells, cause) in [
+        ("currency", "5000.00,HUF", "does not convert from HUF"),
+        ("Währung", "5000.00,USD", "does not convert from USD"),
+        ("note", "$5.00,", "does not convert from $"),
+        ("note", "5.00 DR,", "does not convert from DR"),
+        ("Debit/Credit", "5.00,DBIT", "does not say that money came in"),
+        ("status", "5.00,Reversed", "not money received"),
+        ("unit", "500,cents", "whole units"),
+    ] {
+        let table = format!("reference,received_on,amount,{column}\nB9,2026-12-01,{cells}\n");
+        tarifa.refuses("import payments -", &table, cause);
+    }
+    tarifa.refuses("import balances -", &format!("client,balance,ccy\n{ANA},5,GBP"), "convert from GBP");
+    let transfers = "id,service,at,direction,bytes,unit\na,disk,2026-03-01,read,5,GB";
+    tarifa.refuses("import transfers -", transfers, "is read as bytes");
+}

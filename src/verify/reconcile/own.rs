@@ -115,7 +115,7 @@ fn read<T>(
     convert: impl Fn(&[Option<Value>]) -> Result<T>,
 ) -> Result<ByService<T>> {
     let mut records = ByService::<T>::new();
-    let faults = Table::open(path, columns, options)?.read(|row| {
+    let faults = Table::open(path, columns, options)?.read(None, |row| {
         let record = convert(&row.values)
             .map_err(|error| event::located(error, format!("line {}", row.line), None))?;
         records.entry(text(&row.values[0]).to_lowercase()).or_default().push(record);
