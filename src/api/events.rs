@@ -13,6 +13,7 @@ use super::input::optional;
 use super::paging::{Page, Paging};
 use super::problem::Problem;
 use crate::access::keys::{Agent, Key};
+use crate::clock::require_past;
 use crate::error::Error;
 use crate::event::{self, Attributes, Data, Event};
 use crate::rating::policies;
@@ -157,9 +158,8 @@ pub fn send_events(call: &mut Call<'_>) -> Result {
 pub fn report_running_instances(call: &mut Call<'_>) -> Result {
     let RunningInstances { services, at, city } = call.asked.json()?;
     let (at, city) = (call.instant_or_now("at", Some(&at))?, optional("city", Kind::Label, city.as_deref())?);
-    if at > call.now + TimeDelta::hours(1) {
-        return Err(Error::invalid("at", "it is over an hour ahead").into());
-    } else if services.iter().any(|name| name.contains('\0')) {
+    require_past("at", at, call.now)?;
+    if services.iter().any(|name| name.contains('\0')) {
         return Err(Error::invalid("services", "a ref cannot hold a zero character").into());
     }
     Answer::json(&running::compare(call.db, &services, at, city.as_deref())?)

@@ -68,7 +68,7 @@ pub fn report_outage(call: &mut Call<'_>) -> Result {
         city: city.as_deref(),
         services: refs.iter().map(String::as_str).collect(),
     };
-    outages::report(call.db, &report)?;
+    outages::report(call.db, &report, call.now)?;
     Ok(Answer::empty())
 }
 

@@ -113,7 +113,7 @@ impl Amend {
                     let stored = resolve(connection, stored)?;
                     let opened_at = opened_at.map(|moment| resolve(connection, moment)).transpose()?;
                     let closed_at = closed_at.map(|moment| resolve(connection, moment)).transpose()?;
-                    sessions::amend(connection, service, stored, &mistake.reason, |session| {
+                    sessions::amend(connection, service, stored, &mistake.reason, context.now(), |session| {
                         session.opened_at = opened_at.unwrap_or(session.opened_at);
                         session.closed_at = closed_at.or(session.closed_at).filter(|_| !still_open);
                     })
@@ -122,7 +122,7 @@ impl Amend {
             Amended::Transfer { mistake, id, at, direction, bytes } => {
                 change_service(context, &mistake.service, |connection, service| {
                     let at = at.map(|moment| resolve(connection, moment)).transpose()?;
-                    transfers::amend(connection, service, &id, &mistake.reason, |transfer| {
+                    transfers::amend(connection, service, &id, &mistake.reason, context.now(), |transfer| {
                         transfer.at = at.unwrap_or(transfer.at);
                         transfer.bytes = bytes.unwrap_or(transfer.bytes);
                         transfer.direction = direction.unwrap_or(transfer.direction.clone());

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::schema::installation;
 use super::{local_time, quoted_name, take_turn};
-use crate::clock::Instant;
+use crate::clock::{Instant, future_fault};
 use crate::error::Result;
 use crate::moment::Moment;
 use crate::tabular::{Column, Currency, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
@@ -59,7 +59,7 @@ impl Import {
         let noun = self.noun;
         connection.transaction(|connection| {
             progress.set_length(table.row_count());
-            self.stage(connection, table, progress)?.into_result()?;
+            self.stage(connection, table, now, progress)?.into_result()?;
 
             // Otherwise two imports could each pass their checks and then collide.
             take_turn(connection, "import")?;
@@ -104,6 +104,7 @@ impl Import {
         &self,
         connection: &mut PgConnection,
         table: &mut Table,
+        now: Instant,
         progress: &ProgressBar,
     ) -> Result<Faults> {
         let definitions: Vec<_> = table
@@ -121,19 +122,25 @@ impl Import {
         let mut faults = table.read(currency(connection)?.as_ref(), |row| {
             batch.push(row);
             if batch.len() == BATCH_ROWS {
-                self.stage_batch(connection, std::mem::take(&mut batch), &mut time_faults)?;
+                self.stage_batch(connection, std::mem::take(&mut batch), now, &mut time_faults)?;
                 progress.inc(BATCH_ROWS as u64);
             }
             Ok(())
         })?;
         progress.inc(batch.len() as u64);
-        self.stage_batch(connection, batch, &mut time_faults)?;
+        self.stage_batch(connection, batch, now, &mut time_faults)?;
         connection.batch_execute(&format!("ANALYZE staged_{}s", self.noun))?;
         faults.extend(time_faults);
         Ok(faults)
     }
 
-    fn stage_batch(&self, connection: &mut PgConnection, rows: Vec<Row>, faults: &mut Faults) -> Result<()> {
+    fn stage_batch(
+        &self,
+        connection: &mut PgConnection,
+        rows: Vec<Row>,
+        now: Instant,
+        faults: &mut Faults,
+    ) -> Result<()> {
         let moments: Vec<_> = rows
             .iter()
             .flat_map(|row| row.values.iter().flatten())
@@ -156,6 +163,23 @@ impl Import {
                                 column: column.name.into(),
                                 value: shown.to_string(),
                                 cause,
+                            });
+                            continue;
+                        }
+                        (Some(Ok(at)), _)
+                            if let Some(cause) =
+                                future_fault(at, now).filter(|_| column.is_past && !faults.is_full()) =>
+                        {
+                            let value = match moment {
+                                Moment::Date(date) => date.to_string(),
+                                Moment::Local(shown) => shown.to_string(),
+                                Moment::Instant(at) => at.to_rfc3339(),
+                            };
+                            faults.push(Fault {
+                                line,
+                                column: column.name.into(),
+                                value,
+                                cause: cause.into(),
                             });
                             continue;
                         }

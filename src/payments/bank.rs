@@ -15,7 +15,7 @@ pub const IMPORT: Import = Import {
     noun: "payment",
     columns: &[
         Column::required("reference", Kind::Label),
-        Column::required("received_on", Kind::Moment),
+        Column::required("received_on", Kind::Moment).in_the_past(),
         Column::required("amount", AMOUNT).of_money(),
         Column::optional("client", Kind::Label),
         Column::optional("invoice", Kind::Label),

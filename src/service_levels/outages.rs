@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use crate::clock::Instant;
+use crate::clock::{Instant, require_past};
 use crate::db::schema::outages;
 use crate::error::{Error, Result};
 use crate::{catalog, services};
@@ -27,7 +27,7 @@ struct Outage {
 }
 
 /// The same again changes nothing.
-pub fn report(connection: &mut PgConnection, report: &Report<'_>) -> Result<()> {
+pub fn report(connection: &mut PgConnection, report: &Report<'_>, now: Instant) -> Result<()> {
     let Report { id, starts_at, ends_at, announced_at, city, .. } = *report;
     if ends_at <= starts_at {
         return Err(Error::invalid("ends_at", "it must end after it starts"));
@@ -35,6 +35,11 @@ pub fn report(connection: &mut PgConnection, report: &Report<'_>) -> Result<()> 
         return Err(Error::invalid("announced_at", "maintenance must be announced before it starts"));
     } else if city.is_some() != report.services.is_empty() {
         return Err(Error::invalid("services", "name a city or some services, and not both"));
+    }
+    match announced_at {
+        // Maintenance lies ahead when it is announced.
+        Some(at) => require_past("announced_at", at, now)?,
+        None => require_past("ends_at", ends_at, now)?,
     }
     let mut service_ids = Vec::new();
     for name in &report.services {

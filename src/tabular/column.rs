@@ -15,6 +15,7 @@ pub struct Column {
     pub kind: Kind,
     pub is_required: bool,
     pub is_money: bool,
+    pub is_past: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,11 +64,16 @@ const MAX_DECIMALS: u32 = 9;
 
 impl Column {
     pub const fn required(name: &'static str, kind: Kind) -> Self {
-        Self { name, kind, is_required: true, is_money: false }
+        Self { name, kind, is_required: true, is_money: false, is_past: false }
     }
 
     pub const fn optional(name: &'static str, kind: Kind) -> Self {
         Self { is_required: false, ..Self::required(name, kind) }
+    }
+
+    /// It holds the time of something that has happened.
+    pub const fn in_the_past(self) -> Self {
+        Self { is_past: true, ..self }
     }
 
     /// Its cells may name their currency, which must be the installation's.

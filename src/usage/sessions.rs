@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Text, Timestamptz};
 
-use crate::clock::Instant;
+use crate::clock::{Instant, require_past};
 use crate::db::schema::{imported_sessions, sessions};
 use crate::db::staging::Import;
 use crate::db::take_turn;
@@ -17,8 +17,8 @@ pub const IMPORT: Import = Import {
     noun: "session",
     columns: &[
         Column::required("service", Kind::Label),
-        Column::required("opened_at", Kind::Moment),
-        Column::optional("closed_at", Kind::Moment),
+        Column::required("opened_at", Kind::Moment).in_the_past(),
+        Column::optional("closed_at", Kind::Moment).in_the_past(),
     ],
     fills: "imported_sessions, sessions",
 };
@@ -76,6 +76,7 @@ pub fn amend(
     service: ServiceKey,
     opened_at: Instant,
     reason: &str,
+    now: Instant,
     edit: impl FnOnce(&mut Session),
 ) -> Result<()> {
     connection.transaction(|connection| {
@@ -90,6 +91,8 @@ pub fn amend(
             voided => voided?,
         };
         edit(&mut session);
+        require_past("opened_at", session.opened_at, now)?;
+        session.closed_at.map(|at| require_past("closed_at", at, now)).transpose()?;
         let overlapping = all_facts!(sessions, service)
             .filter(sessions::opened_at.lt(session.closed_at.unwrap_or(far_future())))
             .filter(sessions::closed_at.is_null().or(sessions::closed_at.gt(session.opened_at)));

@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use crate::clock::Instant;
+use crate::clock::{Instant, require_past};
 use crate::db::schema::transfers;
 use crate::db::staging::Import;
 use crate::error::{Error, Result};
@@ -17,7 +17,7 @@ pub const IMPORT: Import = Import {
     columns: &[
         Column::required("id", Kind::Label),
         Column::required("service", Kind::Label),
-        Column::required("at", Kind::Moment),
+        Column::required("at", Kind::Moment).in_the_past(),
         Column::required("direction", Kind::Choice(DIRECTIONS)),
         Column::required("bytes", Kind::Whole { min: 0, max: MAX_BYTES }),
         Column::optional("file_name", Kind::Text),
@@ -53,6 +53,7 @@ pub fn amend(
     service: ServiceKey,
     id: &str,
     reason: &str,
+    now: Instant,
     edit: impl FnOnce(&mut Transfer),
 ) -> Result<()> {
     connection.transaction(|connection| {
@@ -67,6 +68,7 @@ pub fn amend(
             voided => voided?,
         };
         edit(&mut transfer);
+        require_past("at", transfer.at, now)?;
         let owner =
             (transfers::client_id.eq(service.client_id), transfers::service_id.eq(service.service_id));
         diesel::insert_into(transfers::table).values((owner, transfer)).execute(connection)?;

@@ -1,6 +1,6 @@
 //! What an import accepts and refuses, given a well-formed table.
 
-use crate::harness::{ANA, Tarifa};
+use crate::harness::{ANA, Site, Tarifa};
 
 const SERVICES: &str =
     "ref,client,kind,city,started_at,cancelled_at,disk_type,tariff,capacity_gb,vcpus,ram_gb,os,gpus";
@@ -141,4 +141,31 @@ fn a_transfer_is_counted_once_and_its_id_cannot_be_reused() {
         tarifa.refuses("import transfers -", &table(rows), cause);
     }
     assert_eq!(tarifa.rows("SELECT sum(bytes) FROM transfers"), ["5"]);
+}
+
+#[test]
+fn nothing_is_recorded_that_cannot_have_happened_yet() {
+    let (tarifa, cause) = (Tarifa::new(), "cannot have happened yet");
+    tarifa.add_vps("vm", "2026-01-01");
+    tarifa.add_session("vm", "2026-03-01", "2026-03-02");
+    tarifa.add_write("a", "vm", "2026-12-01T12:59", 1);
+    for (command, input) in [
+        ("import payments -", "reference,received_on,amount\nB1,2062-06-01,5"),
+        ("import payments -", "reference,received_on,amount\nB1,2026-12-02,5"),
+        ("import sessions -", "service,opened_at\nvm,2062-06-01"),
+        ("import sessions -", "service,opened_at,closed_at\nvm,2026-06-01,2062-06-02"),
+        ("import transfers -", "id,service,at,direction,bytes\nb,vm,2026-12-01T13:01,read,1"),
+        ("amend session vm 2026-03-01 --closed-at 2062-03-02 --reason Typo", ""),
+        ("amend transfer vm a --at 2062-03-02 --reason Typo", ""),
+    ] {
+        tarifa.refuses(command, input, cause);
+    }
+    let site = Site::start(tarifa.command("serve"));
+    let api = tarifa.api(&site, "--scope ingest");
+    let outage = r#"{"id": "o", "city": "Porto", "starts_at": "2026-11-01T00:00:00Z", "ends_at": "2062-11-01T00:00:00Z""#;
+    api.post("/outages", &format!("{outage}}}")).assert_problem(422, cause);
+    assert_eq!(
+        api.post("/outages", &format!(r#"{outage}, "announced_at": "2026-10-01T00:00:00Z"}}"#)).status,
+        204
+    );
 }

@@ -31,7 +31,7 @@ pub const SESSION: FormPage = (
         let (opened_at, closed_at) = (visit.past_instant("opened_at")?, visit.past_instant("closed_at")?);
         match visit.optional("void") {
             Some(_) => sessions::void(visit.db, service, stored, reason).map(drop)?,
-            None => sessions::amend(visit.db, service, stored, reason, |session| {
+            None => sessions::amend(visit.db, service, stored, reason, visit.now, |session| {
                 (session.opened_at, session.closed_at) =
                     (opened_at.unwrap_or(session.opened_at), closed_at.or(session.closed_at));
             })?,
@@ -57,7 +57,7 @@ pub const TRANSFER: FormPage = (
         let bytes = visit.optional_number("bytes")?.and_then(|bytes| bytes.to_i64());
         match visit.optional("void") {
             Some(_) => transfers::void(visit.db, service, id, reason).map(drop)?,
-            None => transfers::amend(visit.db, service, id, reason, |transfer| {
+            None => transfers::amend(visit.db, service, id, reason, visit.now, |transfer| {
                 (transfer.at, transfer.bytes) = (at.unwrap_or(transfer.at), bytes.unwrap_or(transfer.bytes));
                 transfer.direction = direction.unwrap_or(transfer.direction.clone());
             })?,

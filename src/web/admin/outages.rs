@@ -29,7 +29,7 @@ pub const REPORT: FormPage = (
             city: city.as_deref(),
             services: visit.text("services").lines().filter(|line| !line.trim().is_empty()).collect(),
         };
-        outages::report(visit.db, &report)?;
+        outages::report(visit.db, &report, visit.now)?;
         visit.done("/admin/events")
     },
 );
