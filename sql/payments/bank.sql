@@ -51,13 +51,15 @@ CREATE FUNCTION payments.unmatch(receipt_reference text, reason text, at timesta
 LANGUAGE plpgsql AS $$
 DECLARE
     receipt bank_receipts := payments.receipt_in('matched', receipt_reference);
+    -- Release 0.1.0 took receipts that are dated ahead. No reversal comes before what it reverses.
+    day date := greatest(rating.today(at), receipt.received_on);
     reversal ledger.entry;
     payment payments.states;
 BEGIN
-    UPDATE bank_receipts SET state = 'suspense', payer_id = NULL, unmatched_on = rating.today(at)
+    UPDATE bank_receipts SET state = 'suspense', payer_id = NULL, unmatched_on = day
     WHERE reference = receipt.reference;
     IF receipt.state <> 'matched' THEN
-        reversal := payments.classifying(receipt, receipt.state, rating.today(at));
+        reversal := payments.classifying(receipt, receipt.state, day);
         reversal.amount := -reversal.amount;
         reversal.description := format('%s reversed: %s', reversal.description, reason);
         PERFORM ledger.post(reversal);
@@ -76,7 +78,26 @@ BEGIN
     END IF;
     UPDATE payments SET unmatched_because = reason WHERE (client_id, id) = (payment.client_id, payment.id);
     PERFORM ledger.withdraw(ledger.entry(
-        payment.client_id, rating.today(at), 'unmatch', receipt.reference, 'Payment unmatched: ' || reason,
+        payment.client_id, day, 'unmatch', receipt.reference, 'Payment unmatched: ' || reason,
         debit => 'liabilities:client-credit', credit => 'liabilities:suspense', amount => receipt.amount
+    ));
+END $$;
+
+-- Takes a mistaken receipt out of the books. The ledger keeps it and its reversal, and its reference is free again.
+CREATE FUNCTION payments.void(receipt_reference text, reason text, at timestamptz) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    receipt bank_receipts;
+BEGIN
+    PERFORM payments.unmatch(reference, reason, at)
+    FROM bank_receipts
+    WHERE reference = receipt_reference AND state <> 'suspense';
+
+    receipt := payments.receipt_in('suspense', receipt_reference);
+    DELETE FROM bank_receipts WHERE reference = receipt.reference;
+    PERFORM ledger.post(ledger.entry(
+        0, greatest(rating.today(at), receipt.received_on), 'receipt', receipt.reference,
+        'Bank receipt voided: ' || reason,
+        debit => 'liabilities:suspense', credit => 'assets:bank', amount => receipt.amount
     ));
 END $$;

@@ -26,6 +26,12 @@ pub enum Payment {
         #[arg(long, value_name = "TEXT", value_parser = some_text)]
         reason: String,
     },
+    /// Take a mistaken bank receipt out of the books, reopening what it paid. Its reference can then be used again
+    Void {
+        reference: String,
+        #[arg(long, value_name = "TEXT", value_parser = some_text)]
+        reason: String,
+    },
     /// Book a bank receipt in suspense as the gateway's payout, or as nothing to do with billing
     Classify {
         reference: String,
@@ -59,6 +65,9 @@ impl Payment {
             }
             Self::Unmatch { reference, reason } => {
                 bank::unmatch(connection, &reference, &reason, now).map(|()| "It is in suspense.".into())
+            }
+            Self::Void { reference, reason } => {
+                bank::void(connection, &reference, &reason, now).map(|()| "It is out of the books.".into())
             }
             Self::Classify { reference, class } => {
                 bank::classify(connection, &reference, &class).map(|()| "Booked.".into())

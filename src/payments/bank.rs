@@ -42,6 +42,11 @@ define_sql_function! {
     fn classify_receipt(reference: Text, class: Text) -> Void;
 }
 
+define_sql_function! {
+    #[sql_name = "payments.void"]
+    fn void_receipt(reference: Text, reason: Text, at: Timestamptz) -> Void;
+}
+
 pub fn assign(
     connection: &mut PgConnection,
     reference: &str,
@@ -54,6 +59,10 @@ pub fn assign(
 
 pub fn unmatch(connection: &mut PgConnection, reference: &str, reason: &str, now: Instant) -> Result<()> {
     call(connection, unmatch_receipt(reference, reason, now))
+}
+
+pub fn void(connection: &mut PgConnection, reference: &str, reason: &str, now: Instant) -> Result<()> {
+    call(connection, void_receipt(reference, reason, now))
 }
 
 pub fn classify(connection: &mut PgConnection, reference: &str, class: &str) -> Result<()> {

@@ -206,3 +206,16 @@ fn an_amount_may_name_its_currency_and_nothing_that_changes_its_meaning_is_ignor
     let transfers = "id,service,at,direction,bytes,unit\na,disk,2026-03-01,read,5,GB";
     tarifa.refuses("import transfers -", transfers, "is read as bytes");
 }
+
+#[test]
+fn a_voided_receipt_leaves_the_books_and_frees_its_reference() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("40");
+    tarifa.pay("B1", "400");
+    tarifa.run("payment void B1 --reason Mistyped");
+    assert_eq!(tarifa.accounts(), ["assets:receivable 40.00", "revenues:sales -40.00"]);
+    tarifa.refuses("payment void B1 --reason Again", "", "no bank receipt has the reference");
+    tarifa.pay("B1", "40");
+    assert_eq!(tarifa.accounts(), ["assets:bank 40.00", "revenues:sales -40.00"]);
+    assert!(!tarifa.run("check").contains("BROKEN"));
+}
