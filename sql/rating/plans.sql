@@ -10,6 +10,28 @@ BEGIN
     RETURN EXISTS (SELECT FROM configurations WHERE client_id = ANY (client_ids) AND plan_id IS NOT NULL);
 END $$;
 
+-- A plan's terms for one service at an instant, by the catalog and agreements as they now stand.
+CREATE FUNCTION rating.listed_terms(
+    of_client bigint, of_service bigint, of_city integer, has_agreements boolean, of_plan integer, at timestamptz
+) RETURNS TABLE (price numeric, refund_unused boolean, discount_percent numeric)
+LANGUAGE sql STABLE AS $$
+    SELECT
+        rating.price(sheet, of_plan, 'price'),
+        coalesce(
+            rating.stated(sheet, of_plan, 'refund_unused')::numeric,
+            rating.price(sheet, rating.section_item('billing'), 'refund_unused')
+        ) = 1,
+        coalesce((
+            SELECT discount_percent
+            FROM rating.coverage(of_client, of_service, of_city)
+            WHERE has_agreements AND discount_percent IS NOT NULL AND valid_from <= at AND at < valid_until
+            ORDER BY rank
+            LIMIT 1
+        ), 0)
+    FROM rating.prices_for(of_client, of_service, of_city, has_agreements, at) AS sheet
+    LIMIT 1
+$$;
+
 -- Terms that ended by `settled_until` are not rated again, and those that start after `due_until` not yet.
 CREATE VIEW rating.plan_services AS
 SELECT
@@ -82,24 +104,8 @@ LEFT JOIN LATERAL (
         = (service.client_id, service.service_id, configuration.id, term.period_start)
     LIMIT 1
 ) AS billed ON true
-CROSS JOIN LATERAL (
-    SELECT
-        rating.price(sheet, plan.id, 'price') AS price,
-        coalesce(
-            rating.stated(sheet, plan.id, 'refund_unused')::numeric,
-            rating.price(sheet, rating.section_item('billing'), 'refund_unused')
-        ) = 1 AS refund_unused,
-        coalesce((
-            SELECT discount_percent
-            FROM rating.coverage(service.client_id, service.service_id, service.city_id)
-            WHERE service.has_agreements AND discount_percent IS NOT NULL
-                AND valid_from <= starts_at AND starts_at < valid_until
-            ORDER BY rank
-            LIMIT 1
-        ), 0) AS discount_percent
-    FROM rating.prices_for(service.client_id, service.service_id, service.city_id, service.has_agreements, starts_at)
-        AS sheet
-    LIMIT 1
+CROSS JOIN LATERAL rating.listed_terms(
+    service.client_id, service.service_id, service.city_id, service.has_agreements, plan.id, starts_at
 ) AS listed
 WHERE coalesce(starts_at < service.cancelled_at, true);
 
