@@ -29,6 +29,7 @@ pub use file::{CatalogFile, MAX_FILE_BYTES, split_fault};
 pub use plans::MONTHS as TERM_MONTHS;
 pub use tax::seller_detail;
 
+use crate::clients::billed_terms::Guard;
 use crate::clients::countries;
 use crate::clock::Instant;
 use crate::db::schema::{cities, price_terms};
@@ -105,6 +106,8 @@ fn state(
         .bind::<Timestamptz, _>(effective_from)
         .get_result(connection)?;
 
+    // A backtest is there to try other prices on what was billed.
+    let guard = draft.is_none().then(|| Guard::before(connection, effective_from, None)).transpose()?;
     let draft_until = draft.map(|range| range.end);
     let mut applying = Applying { connection, effective_from, is_backdated, draft_until, now, changes };
     applying.policies(file)?;
@@ -117,6 +120,7 @@ fn state(
     applying.agreements(file)?;
     applying.seller(file)?;
     applying.vat_rates(file)?;
+    guard.map(|guard| guard.check(applying.connection)).transpose()?;
     Ok(applying.changes)
 }
 

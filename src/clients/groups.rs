@@ -3,6 +3,7 @@
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Timestamptz};
 
+use super::billed_terms::Guard;
 use crate::clock::Instant;
 use crate::db::folded;
 use crate::db::schema::{groups, memberships};
@@ -27,6 +28,7 @@ pub fn find_or_add(connection: &mut PgConnection, name: &str) -> Result<i64> {
 
 pub fn set(connection: &mut PgConnection, client_id: i64, name: Option<&str>, from: Instant) -> Result<()> {
     connection.transaction(|connection| {
+        let guard = Guard::before(connection, from, Some(client_id))?;
         let group = memberships::group_id.eq(name.map(|name| find_or_add(connection, name)).transpose()?);
         diesel::insert_into(memberships::table)
             .values((memberships::client_id.eq(client_id), memberships::valid_from.eq(from), group))
@@ -34,7 +36,7 @@ pub fn set(connection: &mut PgConnection, client_id: i64, name: Option<&str>, fr
             .do_update()
             .set(group)
             .execute(connection)?;
-        Ok(())
+        guard.check(connection)
     })
 }
 

@@ -1,5 +1,6 @@
 //! Clients, their tax status, and how they sign in.
 
+pub mod billed_terms;
 pub mod countries;
 pub mod directory;
 pub mod groups;

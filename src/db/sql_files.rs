@@ -68,6 +68,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "billing/credit",
     "billing/one_off",
     "billing/plans",
+    "billing/overbilled_terms",
     "billing/close",
     "billing/running_bill",
     "billing/backtest",

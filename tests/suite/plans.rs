@@ -323,3 +323,20 @@ fn a_credit_by_staff_leaves_nothing_deferred() {
     assert_eq!(tarifa.rows("SELECT DISTINCT deferred FROM reports.deferred_revenue"), ["0.00"]);
     assert_eq!(tarifa.rows("SELECT DISTINCT sum(amount) FROM reports.revenue GROUP BY month"), ["0.00"]);
 }
+
+#[test]
+fn a_change_that_would_make_a_billed_term_cheaper_is_refused_with_its_name() {
+    let tarifa =
+        with_service("agreements: {club: {groups: [club], discount_percent: 30}}", "small", "2026-06-01");
+    tarifa.close("2026-06-01");
+    let named = "the term of vm from 2026-06-01 is billed at 30.00 on INV-2026-000001, and would cost 21.00";
+    let discount = format!("agreements: {{deal: {{clients: [{ANA}], discount_percent: 30}}}}");
+    for change in [&discount, "plans: {small: {price: 21}}"] {
+        tarifa.refuses("catalog apply -", &format!("effective_from: 2026-06-01\n{change}"), named);
+    }
+    tarifa.refuses(&format!("client group {ANA} club --from 2026-05-20"), "", named);
+
+    tarifa.apply(&format!("effective_from: 2026-06-02\n{discount}"));
+    tarifa.close("2026-07-01");
+    assert_eq!(terms(&tarifa), ["2026-06-01 2026-07-01 30.00", "2026-07-01 2026-08-01 21.00"]);
+}
