@@ -97,6 +97,25 @@ BEGIN
     ON CONFLICT (price_list_id, item_id, term, valid_from) DO UPDATE SET value = new_value, tiers = new_tiers;
 END $$;
 
+-- Makes an item exist from an earlier instant, at the prices that it started with, so that it is not free until then.
+-- Says whether that changed anything.
+CREATE FUNCTION catalog.start_earlier(item integer, since timestamptz) RETURNS boolean
+LANGUAGE plpgsql AS $$
+DECLARE
+    old_start timestamptz := (SELECT exists_from FROM catalog_items WHERE id = item);
+BEGIN
+    IF old_start <= since THEN
+        RETURN false;
+    END IF;
+    UPDATE catalog_items SET exists_from = since WHERE id = item;
+    INSERT INTO prices (price_list_id, item_id, section, term, valid_from, value, tiers)
+    SELECT price_list_id, item_id, section, term, since, value, tiers
+    FROM prices
+    WHERE (item_id, valid_from) = (item, old_start)
+    ON CONFLICT (price_list_id, item_id, term, valid_from) DO NOTHING;
+    RETURN true;
+END $$;
+
 -- Stores where a list starts and stops holding between two instants, given its windows in local time.
 -- With no windows at all, it holds throughout.
 CREATE FUNCTION catalog.store_edges(

@@ -1,17 +1,38 @@
 //! The catalog's named items. Each exists from the earliest file that names it.
 
 use diesel::prelude::*;
-use diesel::sql_types::{Integer, Text};
+use diesel::sql_types::{Integer, Text, Timestamptz};
 
 use super::Applying;
 use super::file::Scalar;
+use crate::clock::Instant;
 use crate::db::schema::{catalog_items, cities};
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 
 #[derive(QueryableByName)]
 struct Item {
     #[diesel(sql_type = Integer)]
     id: i32,
+}
+
+define_sql_function! {
+    #[sql_name = "catalog.start_earlier"]
+    fn start_earlier(item: Integer, since: Timestamptz) -> Bool;
+}
+
+#[derive(QueryableByName)]
+struct Start {
+    #[diesel(sql_type = Timestamptz)]
+    exists_from: Instant,
+}
+
+/// None where the section has no such item.
+pub fn exists_from(connection: &mut PgConnection, section: &str, name: &str) -> Result<Option<Instant>> {
+    let query = "
+        SELECT exists_from FROM rating.named_items JOIN catalog_items USING (id, section)
+        WHERE section = $1 AND folded(name) = folded($2)";
+    let query = diesel::sql_query(query).bind::<Text, _>(section).bind::<Text, _>(name);
+    Ok(query.get_result::<Start>(connection).optional()?.map(|item| item.exists_from))
 }
 
 impl Applying<'_> {
@@ -37,9 +58,8 @@ impl Applying<'_> {
     }
 
     pub(super) fn exists_by_now(&mut self, id: i32, path: &str) -> Result<()> {
-        let later = catalog_items::table.find(id).filter(catalog_items::exists_from.gt(self.effective_from));
-        let moved = diesel::update(later).set(catalog_items::exists_from.eq(self.effective_from));
-        if moved.execute(self.connection)? > 0 {
+        let moved = diesel::select(start_earlier(id, self.effective_from)).get_result(self.connection);
+        if moved.map_err(|cause| Error::from(cause).about(path))? {
             self.note(path, None, "exists from earlier");
         }
         Ok(())

@@ -26,6 +26,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 pub use file::{CatalogFile, MAX_FILE_BYTES, split_fault};
+pub use items::exists_from;
 pub use plans::MONTHS as TERM_MONTHS;
 pub use tax::seller_detail;
 

@@ -15,6 +15,7 @@ mod bank;
 mod cards;
 mod cases;
 mod catalog;
+mod catalog_dates;
 mod checks;
 mod client_details;
 mod close;

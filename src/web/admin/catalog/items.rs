@@ -20,9 +20,9 @@ const SELLER: [&str; 8] =
 const PRICE: Kind = Kind::Label;
 
 fn price_fields(visit: &mut Visit<'_>, mut form: Form, section: &str, name: &str) -> Result<Form> {
-    let current = visit
-        .rows("current_prices", |all| all.equal("_section", section).equal("_item", name))?
-        .pairs("_term", "value");
+    let at = super::shown_at(visit)?;
+    let prices = visit.listing("current_prices")?.equal("_section", section).equal("_item", name);
+    let current = prices.page(visit.db, 0, 1000, at)?.pairs("_term", "value");
     for (term, unstated) in catalog::terms(visit.db, section)? {
         let value = current
             .iter()

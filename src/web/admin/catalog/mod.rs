@@ -12,7 +12,8 @@ mod stating;
 
 use serde_json::Value;
 
-use crate::catalog::{export, installation};
+use crate::catalog::{exists_from, export, installation};
+use crate::clock::Instant;
 use crate::web::kit::*;
 
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -67,12 +68,24 @@ fn named_form(visit: &Visit<'_>, noun: &str) -> Form {
     }
 }
 
-/// One section of the catalog's file, as it stands.
+/// When the form's item came, or will come, into the catalog.
+fn item_start(visit: &mut Visit<'_>) -> Result<Option<Instant>> {
+    let (section, name) = (visit.segment(2), opened_for(visit));
+    exists_from(visit.db, section, name)
+}
+
+/// The instant that the form shows, and changes unless it is given another: now, or the start of an item yet to come.
+fn shown_at(visit: &mut Visit<'_>) -> Result<Instant> {
+    Ok(item_start(visit)?.map_or(visit.now, |start| start.max(visit.now)))
+}
+
+/// One section of the catalog's file, as the form shows it.
 fn current(visit: &mut Visit<'_>, section: &str) -> Result<Value> {
     if installation::find(visit.db)?.is_none() {
         return Ok(Value::Null);
     }
-    Ok(export::as_json(visit.db, visit.now)?[section].take())
+    let at = shown_at(visit)?;
+    Ok(export::as_json(visit.db, at)?[section].take())
 }
 
 fn names_in(section: &Value) -> impl Iterator<Item = &String> {

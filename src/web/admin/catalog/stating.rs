@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::items::NAMED;
-use super::opened_for;
+use super::{current, item_start, opened_for, shown_at};
 use crate::catalog::{CatalogFile, Change, installation};
+use crate::clock::Instant;
 use crate::db::{local_time, queue};
 use crate::task::Notice;
 use crate::web::form::SHOWN;
@@ -17,7 +18,13 @@ pub fn dated(visit: &mut Visit<'_>, mut form: Form) -> Result<Form> {
         form = form.field("currency", "Currency, fixed for good", Kind::Label);
         form = form.field("time_zone", "Time zone, fixed for good", Kind::Label);
     }
-    Ok(form.hidden("item", opened_for(visit)).time("effective_from", "From, if not now").optional())
+    let label = match shown_at(visit)? {
+        start if start > visit.now => {
+            format!("From, if not its start on {}", period::day(local_time::date(visit.db, start)?))
+        }
+        _ => "From, if not now".into(),
+    };
+    Ok(form.hidden("item", opened_for(visit)).time("effective_from", &label).optional())
 }
 
 /// What is left as it was shown is not restated, or it would undo a change that is already scheduled.
@@ -58,9 +65,37 @@ fn described(change: &Change) -> String {
     format!("{setting}: {}{}", before.unwrap_or_default(), change.after)
 }
 
+/// Prices that were left as shown hold from the form's date too, where that is before the item existed, or where
+/// the earlier date is all that was changed. Otherwise the time in between could cost nothing.
+fn add_shown_prices(visit: &mut Visit<'_>, file: &mut Value, from: Instant) -> Result<()> {
+    let (section, name, start) = (visit.segment(2), opened_for(visit), item_start(visit)?);
+    let (stated, shown) = match section {
+        "vps" | "app" => (&mut file[section], current(visit, section)?),
+        _ if start.is_some() => {
+            (&mut file[section][visit.text("name")], current(visit, section)?[name].take())
+        }
+        _ => return Ok(()),
+    };
+    let (Some(stated), Value::Object(mut shown)) = (stated.as_object_mut(), shown) else { return Ok(()) };
+    let is_only_earlier = from < visit.now && stated.keys().all(|key| key == "country");
+    if is_only_earlier || start.is_some_and(|start| from < start) {
+        // A meter has one way of being priced, so a new one replaces whichever was shown.
+        let ways = ["price", "tiers", "policy"];
+        if stated.contains_key("tiers")
+            || shown.contains_key("tiers") && ways.iter().any(|way| stated.contains_key(*way))
+        {
+            shown.retain(|key, _| !ways.contains(&key.as_str()));
+        }
+        shown.append(stated);
+        *stated = shown;
+    }
+    Ok(())
+}
+
 /// Applies these sections of a catalog file, from the form's date.
 pub fn state(visit: &mut Visit<'_>, form: Form, mut file: Value) -> Result<Reply> {
-    let from = visit.instant("effective_from")?.unwrap_or(visit.now);
+    let from = visit.instant("effective_from")?.unwrap_or(shown_at(visit)?);
+    add_shown_prices(visit, &mut file, from)?;
     file["effective_from"] = json!(from);
     for setting in ["currency", "time_zone"] {
         file[setting] = json!(visit.optional(setting));
