@@ -95,13 +95,15 @@ CREATE TYPE billing.close_outcome AS (
 );
 
 -- `only_client` narrows it to one client. With `unusual_above`, unusual totals wait for staff.
+-- Nothing is numbered while another transaction holds the advisory lock `numbers_after`.
 CREATE FUNCTION billing.close_bucket(
     bucket integer,
     until date,
     issued_at timestamptz,
     only_client bigint DEFAULT NULL,
     unusual_above numeric DEFAULT NULL,
-    unusual_factor numeric DEFAULT NULL
+    unusual_factor numeric DEFAULT NULL,
+    numbers_after bigint DEFAULT NULL
 ) RETURNS SETOF billing.close_outcome
 LANGUAGE plpgsql AS $$
 #variable_conflict use_variable
@@ -154,6 +156,8 @@ BEGIN
 
     client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(waiting));
     drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (waiting));
+
+    PERFORM pg_advisory_xact_lock_shared(numbers_after);
 
     -- While the periods are still open: closing them ends the rating of their terms.
     RETURN QUERY

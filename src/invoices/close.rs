@@ -9,6 +9,7 @@ use diesel::sql_types::{BigInt, Date, Integer, Nullable, Numeric, Text, Timestam
 use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
+use super::relay::{CUT_SHORT, Relay};
 use crate::catalog::{installation, windows};
 use crate::clock::Instant;
 use crate::credit;
@@ -17,7 +18,7 @@ use crate::db::{self, Address, local_time};
 use crate::error::{Error, Result, refuse};
 use crate::usage::held;
 
-/// With fewer, a close is quick, and one connection numbers its invoices in an order that can be repeated.
+/// With fewer, a close is quick enough on one connection.
 const MANY_CLIENTS: i64 = 1000;
 
 #[derive(Clone, Copy)]
@@ -68,10 +69,11 @@ impl Close {
         progress: &ProgressBar,
     ) -> Result<Vec<Outcome>> {
         let buckets = self.prepare(connection, now, progress)?;
-        self.close_buckets(connection, buckets.iter(), now, progress)
+        self.close_buckets(connection, buckets.iter(), None, now, progress)
     }
 
     /// With many clients, a second connection rates one bucket while the first issues another's invoices.
+    /// The numbers are the same as on one connection.
     pub fn run_sharing_work(
         self,
         connection: &mut PgConnection,
@@ -83,14 +85,20 @@ impl Close {
             return self.run(connection, now, progress);
         };
         let buckets = self.prepare(connection, now, progress)?;
-        // Last to first. Intake locks them first to last, and would otherwise trail the two until the end.
-        let every_other = |skipped| buckets.iter().rev().skip(skipped).step_by(2);
+        let every_other = |skipped| buckets.iter().skip(skipped).step_by(2);
+        let (own_relay, other_relay) = Relay::pair();
         let (own, other) = thread::scope(|scope| {
-            let other = scope.spawn(|| self.close_buckets(&mut second, every_other(1), now, progress));
-            let own = self.close_buckets(connection, every_other(0), now, progress);
+            let other = scope
+                .spawn(|| self.close_buckets(&mut second, every_other(1), Some(other_relay), now, progress));
+            let own = self.close_buckets(connection, every_other(0), Some(own_relay), now, progress);
             (own, other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
         });
-        let mut outcomes: Vec<_> = own?.into_iter().chain(other?).collect();
+        let mut outcomes: Vec<_> = match (own, other) {
+            (Ok(own), Ok(other)) => own.into_iter().chain(other).collect(),
+            // One that fails stops the other, whose error then says nothing of the cause.
+            (Err(Error::Unavailable(cause)), Err(error)) if cause == CUT_SHORT => return Err(error),
+            (Err(error), _) | (_, Err(error)) => return Err(error),
+        };
         outcomes.sort_by(|one, another| one.number.cmp(&another.number));
         Ok(outcomes)
     }
@@ -113,7 +121,11 @@ impl Close {
         windows::extend(connection, now)?;
         held::retry(connection, now)?;
         credit::keep_grants(connection, now)?;
-        let buckets: Vec<i32> = buckets::table.select(buckets::id).order(buckets::id).load(connection)?;
+        let mut buckets: Vec<i32> = buckets::table.select(buckets::id).order(buckets::id).load(connection)?;
+        if has_many_clients(connection)? {
+            // Intake locks them first to last, and would otherwise trail a long close until its end.
+            buckets.reverse();
+        }
         progress.set_length(buckets.len() as u64);
         Ok(buckets)
     }
@@ -122,19 +134,22 @@ impl Close {
         self,
         connection: &mut PgConnection,
         buckets: impl Iterator<Item = &'a i32>,
+        relay: Option<Relay>,
         now: Instant,
         progress: &ProgressBar,
     ) -> Result<Vec<Outcome>> {
         let (mut outcomes, mut plan_again_at) = (Vec::new(), 100);
         for bucket in buckets {
             outcomes.extend(db::transaction_kept_if(connection, !self.is_dry_run, |connection| {
-                Ok(diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6)")
+                let earlier = relay.as_ref().map(|relay| relay.take_over(connection, *bucket)).transpose()?;
+                Ok(diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6, $7)")
                     .bind::<Integer, _>(bucket)
                     .bind::<Date, _>(self.until)
                     .bind::<Timestamptz, _>(now)
                     .bind::<Nullable<BigInt>, _>(self.only_client)
                     .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.above))
                     .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.factor))
+                    .bind::<Nullable<BigInt>, _>(earlier.flatten())
                     .load::<Outcome>(connection)?)
             })?);
             progress.inc(1);
@@ -151,8 +166,12 @@ impl Close {
     }
 }
 
+fn has_many_clients(connection: &mut PgConnection) -> Result<bool> {
+    Ok(clients::table.count().get_result::<i64>(connection)? >= MANY_CLIENTS)
+}
+
 fn second_connection(connection: &mut PgConnection, address: &Address) -> Result<Option<PgConnection>> {
-    if clients::table.count().get_result::<i64>(connection)? < MANY_CLIENTS {
+    if !has_many_clients(connection)? {
         return Ok(None);
     }
     Ok(db::connect(address).inspect_err(|cause| tracing::warn!("closing on one connection: {cause}")).ok())

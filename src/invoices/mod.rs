@@ -6,6 +6,7 @@ pub mod directory;
 mod document;
 pub mod files;
 mod pdf;
+mod relay;
 mod ubl;
 
 use chrono::NaiveDate;

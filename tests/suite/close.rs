@@ -4,7 +4,7 @@ use std::thread;
 
 use diesel::connection::SimpleConnection;
 
-use crate::harness::{ANA, Tarifa, eventually, start, succeeded, text};
+use crate::harness::{ANA, Site, Tarifa, eventually, start, succeeded, text};
 
 /// From this many clients, a close uses two connections.
 const MANY: usize = 1000;
@@ -80,6 +80,25 @@ fn a_large_close_uses_two_connections_and_lets_waiting_intake_in() {
     let numbers: Vec<_> = printed.lines().skip(1).map(|row| row.split(',').next().unwrap()).collect();
     assert_eq!(numbers, tarifa.rows("SELECT number FROM invoices ORDER BY id"));
     assert_each_billed_once(&tarifa, MANY);
+}
+
+#[test]
+fn the_same_data_gets_the_same_numbers_on_two_connections_as_on_the_schedules_one() {
+    let numbers = |close: fn(&Tarifa)| {
+        let tarifa = with_clients(MANY);
+        close(&tarifa);
+        tarifa.rows("SELECT number, client FROM reports.invoices")
+    };
+    let by_command = numbers(|tarifa| drop(tarifa.close("2026-04-01")));
+    let on_schedule = numbers(|tarifa| {
+        tarifa.set_clock("2026-04-02T00:00:00Z");
+        tarifa.set("TARIFA_AUTO_CLOSE", "on");
+        // A rehearsal spares the time of a thousand mails.
+        tarifa.run("rehearsal start");
+        let _site = Site::start(tarifa.command("serve"));
+        eventually(|| tarifa.rows("SELECT count(*) FROM invoices") == [MANY.to_string()]);
+    });
+    assert!(by_command == on_schedule);
 }
 
 #[test]
