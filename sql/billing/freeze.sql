@@ -92,10 +92,13 @@ LANGUAGE sql AS $$
         GROUP BY document, client_id, document_end, is_credit_note
     ),
     series AS (
-        INSERT INTO invoice_series AS series (prefix, last_counter)
-        SELECT prefix, count(*) FROM document GROUP BY prefix ORDER BY prefix
-        ON CONFLICT (prefix) DO UPDATE SET last_counter = series.last_counter + excluded.last_counter
-        RETURNING prefix, first_counter, last_counter
+        -- A later number never has an earlier date, even if the clock was once ahead or midnight passes in a close.
+        INSERT INTO invoice_series AS series (prefix, last_counter, last_issued_on)
+        SELECT prefix, count(*), rating.today(issued_at) FROM document GROUP BY prefix ORDER BY prefix
+        ON CONFLICT (prefix) DO UPDATE SET
+            last_counter = series.last_counter + excluded.last_counter,
+            last_issued_on = greatest(series.last_issued_on, excluded.last_issued_on)
+        RETURNING prefix, first_counter, last_counter, last_issued_on AS issued_on
     ),
     numbered AS (
         SELECT *, prefix || lpad(counter::text, greatest(6, length(counter::text)), '0') AS number
@@ -140,20 +143,18 @@ LANGUAGE sql AS $$
         seller_name, seller_email, seller_address, seller_country, seller_vat_id, seller_iban
     )
     SELECT
-        numbered.client_id, number, today.date, today.date + coalesce(seller.payment_days, 14),
+        numbered.client_id, number, numbered.issued_on, numbered.issued_on + coalesce(seller.payment_days, 14),
         document_end, bucket.next_close,
-        today.currency, subtotal, tax, subtotal + tax, line_count,
+        books.currency, subtotal, tax, subtotal + tax, line_count,
         client.name, users.email, client.address, buyer.country, coalesce(reverse_charged_id, buyer.vat_id),
         seller.name, seller.email, seller.address, seller.country, seller.vat_id, seller.iban
     FROM numbered
     JOIN clients AS client ON client.id = numbered.client_id
     JOIN users ON users.id = numbered.client_id
     JOIN buckets AS bucket ON bucket.id = bucket_of(numbered.client_id)
-    CROSS JOIN (
-        SELECT rating.local_date(issued_at, time_zone) AS date, currency, time_zone FROM installation LIMIT 1
-    ) AS today
+    CROSS JOIN (SELECT currency, time_zone FROM installation LIMIT 1) AS books
     CROSS JOIN LATERAL rating.tax_status(
-        numbered.client_id, rating.midnight(supplied_until, today.time_zone) - interval '1 microsecond'
+        numbered.client_id, rating.midnight(supplied_until, books.time_zone) - interval '1 microsecond'
     ) AS buyer
     LEFT JOIN rating.seller(issued_at) AS seller ON true
     ORDER BY document

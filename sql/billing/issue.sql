@@ -10,7 +10,7 @@ DECLARE
 BEGIN
     PERFORM ledger.post(VARIADIC ARRAY(
         SELECT ledger.entry(
-            client_id, today, side.kind, number, format(side.description, number),
+            client_id, issued_on, side.kind, number, format(side.description, number),
             debit => CASE WHEN total > 0 THEN 'assets:receivable' ELSE 'liabilities:client-credit' END,
             credit => side.account, amount => side.amount, invoice => CASE WHEN total > 0 THEN number END
         )

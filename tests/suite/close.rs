@@ -214,3 +214,16 @@ fn one_clients_running_bill_does_not_read_the_others() {
         assert!(many <= few * 2, "{function}: {few} buffers among 300 clients, {many} among 3,000");
     }
 }
+
+#[test]
+fn a_later_number_never_has_an_earlier_date() {
+    let tarifa = Tarifa::new();
+    for instant in ["2026-12-20T00:00:00Z", "2026-12-01T00:00:00Z", "2026-12-21T00:00:00Z"] {
+        tarifa.set_clock(instant);
+        tarifa.invoice("10");
+    }
+    assert_eq!(
+        tarifa.rows("SELECT issued_on FROM invoices ORDER BY number"),
+        ["2026-12-20", "2026-12-20", "2026-12-21"]
+    );
+}
