@@ -166,7 +166,7 @@ BEGIN
     RETURN QUERY SELECT * FROM unnest(issued);
 END $$;
 
--- Invoices a new service's first term. Where its VAT rate is missing, that waits for a close.
+-- Invoices a new service's first term. Where its VAT rate is missing, or after a restore, that waits for a close.
 CREATE FUNCTION billing.invoice_order(of_client bigint, of_service bigint, at timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -176,7 +176,7 @@ BEGIN
     PERFORM ledger.lock(of_client);
     PERFORM rating.set_scope(service.started_at);
     drafts := ARRAY(SELECT draft FROM billing.plan_drafts(ARRAY[of_client]) AS draft WHERE service_id = of_service);
-    IF (SELECT every(vat_percent IS NOT NULL) FROM unnest(drafts)) THEN
+    IF (SELECT every(vat_percent IS NOT NULL) FROM unnest(drafts)) AND NOT EXISTS (TABLE unconfirmed_restores) THEN
         PERFORM billing.issue_with_plans(ARRAY[of_client], drafts, at, service);
     END IF;
     PERFORM rating.set_scope(at);

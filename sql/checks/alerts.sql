@@ -89,9 +89,19 @@ JOIN clients AS client ON client.id = open.client_id AND ledger.standing(client)
 JOIN users ON users.id = open.client_id
 WHERE payments.no_reminder_arrived(open.client_id, open.invoice);
 
+CREATE VIEW checks.restore_to_confirm AS
+SELECT
+    'restore ' || max(restored_at) AS key,
+    'A backup was restored, so neither the schedule nor an order issues invoices. Skip any numbers that were issued '
+    'since, with `tarifa next-number`. Then run `tarifa confirm-restore`, or a close.' AS message,
+    '/close' AS link
+FROM unconfirmed_restores
+HAVING count(*) > 0;
+
 CREATE VIEW checks.alerts AS
 SELECT * FROM checks.missing_vat_rates
 UNION ALL SELECT * FROM checks.vat_ids_of_others
 UNION ALL SELECT * FROM checks.refused_seller_vat_id
 UNION ALL SELECT * FROM checks.credit_owed_on_closing
-UNION ALL SELECT * FROM checks.unreached_debtors;
+UNION ALL SELECT * FROM checks.unreached_debtors
+UNION ALL SELECT * FROM checks.restore_to_confirm;

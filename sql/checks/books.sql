@@ -7,8 +7,12 @@ SELECT format(
 FROM invoice_series AS series
 LEFT JOIN invoice_numbers USING (prefix)
 LEFT JOIN invoices AS invoice USING (client_id, number)
-GROUP BY prefix, series.first_counter, last_counter
-HAVING count(invoice.number) <> last_counter - series.first_counter + 1 OR max(counter) <> last_counter;
+GROUP BY series.prefix, series.first_counter, last_counter
+HAVING max(counter) <> last_counter OR last_counter - series.first_counter + 1 <> count(invoice.number) + (
+    SELECT coalesce(sum(gap.last_counter - gap.first_counter + 1), 0)
+    FROM skipped_numbers AS gap
+    WHERE gap.prefix = series.prefix
+);
 
 CREATE VIEW checks.documents_add_up AS
 SELECT format('%s is not the sum of its lines and taxes', number) AS fault

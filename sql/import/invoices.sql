@@ -127,7 +127,7 @@ LANGUAGE plpgsql AS $$
 BEGIN
     LOCK invoice_series IN SHARE ROW EXCLUSIVE MODE;
     IF EXISTS (SELECT FROM invoice_numbers WHERE prefix = series) THEN
-        PERFORM refuse('series_is_unused', 'that year''s numbering has begun, and can have no gap');
+        PERFORM refuse('series_is_unused', 'that year''s numbering has begun, and can have no gap unless you give a --reason');
     END IF;
     PERFORM refuse('series_is_unused', format('%s is taken, so this series cannot start at %s', number, next_counter))
     FROM invoice_numbers

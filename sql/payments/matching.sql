@@ -38,6 +38,7 @@ LANGUAGE sql STABLE AS $$
     FROM run
     CROSS JOIN regexp_matches(run, '(inv|cn)(\d{4})(\d{6,})', 'g') AS found
     JOIN invoice_numbers AS known ON known.number = format('%s-%s-%s', upper(found[1]), found[2], found[3])
+    WHERE known.client_id <> 0 -- A skipped number is nobody's.
 
     UNION
 

@@ -50,3 +50,11 @@ LEFT JOIN agreements AS agreement ON agreement.id = line.agreement_id
 ORDER BY line.invoice, line.position;
 COMMENT ON VIEW reports.invoice_lines IS 'Every line issued, with its working.';
 COMMENT ON COLUMN reports.invoice_lines.corrects IS 'On a correction or credit, the invoice that it refers to.';
+
+CREATE OR REPLACE VIEW reports.skipped_numbers AS
+SELECT first.number AS first_number, last.number AS last_number, gap.skipped_at, gap.reason
+FROM skipped_numbers AS gap
+JOIN invoice_numbers AS first ON (first.prefix, first.counter) = (gap.prefix, gap.first_counter)
+JOIN invoice_numbers AS last ON (last.prefix, last.counter) = (gap.prefix, gap.last_counter)
+ORDER BY gap.prefix, gap.first_counter;
+COMMENT ON VIEW reports.skipped_numbers IS 'The gaps that staff left in the numbering, as after a restore, and why.';

@@ -7,6 +7,7 @@ use tempfile::NamedTempFile;
 use super::context::{Context, output, progress_bar};
 use crate::db::{self, backup, restore};
 use crate::error::{During, Result, refuse};
+use crate::invoices::numbers;
 use crate::text_file;
 
 /// Write all data and keys to one file, as they stand at one instant. It can run beside the server
@@ -75,9 +76,24 @@ impl Restore {
         context.audit(&mut connection, "restore", &self.file.to_string_lossy())?;
         drop(progress);
         eprintln!(
-            "Restored. Invoices issued and cards charged since the backup are unknown here. \
-             Settle any before you serve, or their numbers are used and the cards charged again."
+            "Restored. Documents issued since the backup are unknown here, so the scheduled close waits for you.\n\
+             Skip their numbers with `tarifa next-number N --reason TEXT`, if there are any.\n\
+             Then run `tarifa confirm-restore`, or a close."
         );
+        Ok(())
+    }
+}
+
+/// Let the scheduled close and orders issue invoices again, after a restore
+///
+/// First skip any numbers that were issued since the backup, with `next-number`. A close by staff confirms too.
+#[derive(Args)]
+pub struct ConfirmRestore;
+
+impl ConfirmRestore {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let was_waiting = context.with_database(numbers::confirm_restore)?;
+        eprintln!("{}", if was_waiting { "Invoices are issued again." } else { "No restore was waiting." });
         Ok(())
     }
 }

@@ -1,12 +1,15 @@
 use chrono::Datelike;
 use clap::{Args, Subcommand};
 
-use super::context::Context;
+use super::context::{Context, some_text};
 use crate::db::local_time;
 use crate::error::Result;
+use crate::invoices::numbers;
 use crate::moving_in::{self, rehearsal};
 
 /// Make this year's invoice numbers carry on from another system's. Only before the first is issued
+///
+/// With --reason, it skips ahead in a series that has begun, as after a restore, and records the gap.
 #[derive(Args)]
 pub struct NextNumber {
     #[arg(value_parser = clap::value_parser!(i32).range(1..=999_999_999))]
@@ -17,6 +20,9 @@ pub struct NextNumber {
     /// Of another year's series
     #[arg(long, value_parser = clap::value_parser!(i32).range(1970..=2199))]
     year: Option<i32>,
+    /// Why the numbers before it are skipped. `tarifa report skipped_numbers` shows it
+    #[arg(long, value_name = "TEXT", value_parser = some_text)]
+    reason: Option<String>,
 }
 
 #[derive(Subcommand)]
@@ -36,7 +42,10 @@ impl NextNumber {
         context.with_database(|connection| {
             let year = self.year.unwrap_or(local_time::date(connection, context.now())?.year());
             let prefix = format!("{}-{year}-", if self.credit_notes { "CN" } else { "INV" });
-            moving_in::start_series(connection, &prefix, self.counter)?;
+            match &self.reason {
+                Some(reason) => numbers::skip(connection, &prefix, self.counter, reason, context.now())?,
+                None => moving_in::start_series(connection, &prefix, self.counter)?,
+            }
             println!("The next is {prefix}{:06}.", self.counter);
             Ok(())
         })

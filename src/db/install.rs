@@ -22,6 +22,10 @@ const VERSION: &str = concat!(
 const HAS_SCHEMA: &str =
     "EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('public', 'installed_sql'))";
 
+/// A restore leaves its mark in the digest, as an older backup has no other place for it.
+const NOTE_RESTORE: &str = "
+    INSERT INTO unconfirmed_restores (restored_at) SELECT now() FROM installed_sql WHERE digest = 'restored';";
+
 fn migration_versions() -> Result<Vec<String>> {
     let migrations = MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(failed_migration)?;
     Ok(migrations.iter().map(|migration| migration.name().version().to_string()).collect())
@@ -65,6 +69,7 @@ pub fn install(connection: &mut PgConnection) -> Result<()> {
         }
         connection.run_pending_migrations(MIGRATIONS).map_err(failed_migration)?;
         sql_files::install(connection)?;
+        connection.batch_execute(NOTE_RESTORE)?;
         diesel::delete(installed_sql::table).execute(connection)?;
         let row = (
             installed_sql::digest.eq(digest()?),

@@ -640,6 +640,12 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    unconfirmed_restores (restored_at) {
+        restored_at -> Timestamptz,
+    }
+}
+
 diesel::joinable!(deliveries -> webhooks (webhook_id));
 diesel::allow_tables_to_appear_in_same_query!(deliveries, webhooks);
 diesel::joinable!(clients -> users (id));

@@ -69,6 +69,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "billing/one_off",
     "billing/plans",
     "billing/overbilled_terms",
+    "billing/skipping",
     "billing/close",
     "billing/running_bill",
     "billing/backtest",

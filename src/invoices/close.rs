@@ -9,6 +9,7 @@ use diesel::sql_types::{BigInt, Date, Integer, Nullable, Numeric, Text, Timestam
 use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
+use super::numbers;
 use super::relay::{CUT_SHORT, Relay};
 use crate::catalog::{installation, windows};
 use crate::clock::Instant;
@@ -117,6 +118,10 @@ impl Close {
                 "{} is in the future: today is {today}, and periods are billed once they have ended",
                 self.until
             );
+        }
+        if !self.is_dry_run && self.only_client.is_none() && self.unusual.is_none() {
+            // A close by staff is their word that the numbers can go on.
+            numbers::confirm_restore(connection)?;
         }
         windows::extend(connection, now)?;
         held::retry(connection, now)?;

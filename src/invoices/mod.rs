@@ -5,6 +5,7 @@ pub mod close;
 pub mod directory;
 mod document;
 pub mod files;
+pub mod numbers;
 mod pdf;
 mod relay;
 mod ubl;
@@ -75,7 +76,12 @@ fn unknown(number: &str) -> Error {
 /// The client that a number was issued to.
 pub fn owner(connection: &mut PgConnection, number: &str) -> Result<i64> {
     let issued = invoice_numbers::table.find(number.replace('\0', " ")).select(invoice_numbers::client_id);
-    issued.first(connection).optional()?.ok_or_else(|| unknown(number))
+    // A number that staff skipped has the client 0.
+    issued
+        .filter(invoice_numbers::client_id.ne(0))
+        .first(connection)
+        .optional()?
+        .ok_or_else(|| unknown(number))
 }
 
 /// Another client's number is as unknown as one that was never issued.

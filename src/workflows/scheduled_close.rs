@@ -9,12 +9,16 @@ use crate::clock::Instant;
 use crate::db::local_time;
 use crate::error::Result;
 use crate::invoices::close::{Close, Unusual};
+use crate::invoices::numbers;
 
 /// With no limit set, totals up to this many minimum charges are never unusual: 500.00 in euros.
 const USUAL_MINIMUM_CHARGES: i64 = 1000;
 
 pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
     let Some(settings) = &setup.auto_close else { return Ok(()) };
+    if numbers::wait_for_staff(connection)? {
+        return Ok(());
+    }
     let default_above = setup.minimum_charge(connection)? * Decimal::from(USUAL_MINIMUM_CHARGES);
     let unusual =
         Unusual { above: settings.unusual_above.unwrap_or(default_above), factor: settings.unusual_factor };

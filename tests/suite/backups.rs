@@ -9,7 +9,7 @@ use flate2::write::GzEncoder;
 use crate::harness::{ANA, Api, Database, Site, Tarifa, assert_refused, succeeded, text};
 use crate::releases;
 
-fn backup_of(tarifa: &Tarifa) -> Vec<u8> {
+pub fn backup_of(tarifa: &Tarifa) -> Vec<u8> {
     let output = tarifa.attempt("backup -", "");
     assert!(output.status.success(), "{}", text(&output.stderr));
     output.stdout
@@ -124,4 +124,35 @@ fn a_backup_that_fails_leaves_the_last_one_and_never_sets_a_database_up() {
 
     tarifa.run("report invoices");
     tarifa.refuses(&format!("backup {}", file.display()), "", "nothing to back up");
+}
+
+pub fn restored_from(backup: &[u8], original: &Tarifa) -> Tarifa {
+    let tarifa = original.beside(Database::blank());
+    succeeded(tarifa.attempt("restore -", backup));
+    tarifa
+}
+
+#[test]
+fn after_a_restore_the_schedule_waits_for_staff_who_can_skip_numbers() {
+    let original = Tarifa::new();
+    original.set("TARIFA_AUTO_CLOSE", "on");
+    original.add_storage("disk", ANA, "2026-11-01", "10");
+    original.invoice("5");
+    let tarifa = restored_from(&backup_of(&original), &original);
+    tarifa.run("jobs run");
+    assert_eq!(tarifa.documents().len(), 1);
+
+    tarifa.refuses("next-number 2 --reason Lost", "", "nothing to skip");
+    tarifa.run("next-number 8 --reason 'Issued after the backup'");
+    tarifa.run("confirm-restore");
+    tarifa.run("jobs run");
+    assert_eq!(tarifa.documents()[1..], ["INV-2026-000008 2026-12-01 10.00"]);
+    assert_eq!(
+        tarifa.rows("SELECT first_number, last_number, reason FROM reports.skipped_numbers"),
+        ["INV-2026-000002 INV-2026-000007 Issued after the backup"]
+    );
+    tarifa.import("payments", "reference,received_on,amount,text\nB1,2026-12-01,10,INV-2026-000002");
+    assert_eq!(tarifa.rows("SELECT reference FROM reports.suspense"), ["B1"]);
+    tarifa.refuses("credit INV-2026-000002 --all --reason Wrong", "", "INV-2026-000002");
+    assert!(!tarifa.run("check").contains("BROKEN"));
 }

@@ -885,3 +885,6 @@ UPDATE users SET password_hash = '$2y$10$imported';
 
 -- trips earlier_rules_never_change
 DELETE FROM earlier_rules;
+
+-- trips skipped_numbers_never_change
+DELETE FROM skipped_numbers;

@@ -125,6 +125,11 @@ impl Tarifa {
         tarifa
     }
 
+    /// An installation with the same settings and clock, on another database.
+    pub fn beside(&self, database: Database) -> Self {
+        Self { settings: self.settings.clone(), ..Self::on(database) }
+    }
+
     /// [`CATALOG`] in euros and UTC, and the client [`ANA`].
     pub fn new() -> Self {
         Self::with_settings("currency: EUR")

@@ -1,0 +1,25 @@
+-- Leaves a gap in a series, on record, for numbers that were issued after the backup that is now restored.
+
+CREATE FUNCTION billing.skip_numbers(series text, next_counter integer, why text, at timestamptz) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    longest_gap constant integer := 1000000;
+    known invoice_series;
+BEGIN
+    INSERT INTO invoice_series (prefix, last_counter) VALUES (series, 0) ON CONFLICT (prefix) DO NOTHING;
+    SELECT * INTO STRICT known FROM invoice_series WHERE prefix = series FOR UPDATE;
+    IF next_counter <= known.last_counter + 1 THEN
+        PERFORM refuse('numbers_are_skipped_forwards', format(
+            'the next is already %s, so there is nothing to skip', known.last_counter + 1
+        ));
+    ELSIF next_counter - known.last_counter > longest_gap THEN
+        PERFORM refuse('numbers_are_skipped_forwards', format('at most %s numbers can be skipped at once', longest_gap));
+    END IF;
+
+    INSERT INTO invoice_numbers (number, prefix, counter, first_counter, client_id)
+    SELECT series || lpad(counter::text, greatest(6, length(counter::text)), '0'), series, counter, known.first_counter, 0
+    FROM generate_series(known.last_counter + 1, next_counter - 1) AS counter;
+    INSERT INTO skipped_numbers (prefix, first_counter, last_counter, skipped_at, reason)
+    VALUES (series, known.last_counter + 1, next_counter - 1, at, why);
+    UPDATE invoice_series SET last_counter = next_counter - 1 WHERE prefix = series;
+END $$;
