@@ -29,8 +29,15 @@ impl Backup {
         } else {
             write_whole(&self.file, |file| backup::write(&mut connection, address, programs, file))?;
         }
-        if db::is_current(&mut connection)? {
-            context.audit(&mut connection, "backup", &self.file.to_string_lossy())?;
+        // The file is whole whatever happens now, and a full disk is just when it is wanted.
+        let noted = db::is_current(&mut connection).and_then(|is_current| match is_current {
+            true => context.audit(&mut connection, "backup", &self.file.to_string_lossy()),
+            false => Ok(()),
+        });
+        if let Err(cause) = noted {
+            eprintln!(
+                "warning: the backup is not in the audit log, so the metrics will not show it: {cause}"
+            );
         }
         eprintln!("The backup is complete.");
         Ok(())

@@ -156,3 +156,15 @@ fn after_a_restore_the_schedule_waits_for_staff_who_can_skip_numbers() {
     tarifa.refuses("credit INV-2026-000002 --all --reason Wrong", "", "INV-2026-000002");
     assert!(!tarifa.run("check").contains("BROKEN"));
 }
+
+#[test]
+fn a_whole_backup_succeeds_though_the_database_cannot_log_it() {
+    let tarifa = Tarifa::new();
+    tarifa.database.execute(
+        "CREATE FUNCTION fill_disk() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$;
+        CREATE TRIGGER full_disk BEFORE INSERT ON audit_log EXECUTE FUNCTION fill_disk()",
+    );
+    let output = tarifa.attempt("backup -", "");
+    assert!(text(&output.stderr).contains("warning: the backup is not in the audit log"));
+    assert!(output.status.success() && unzipped(&output.stdout).ends_with("End of the Tarifa backup\n"));
+}
