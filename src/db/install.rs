@@ -26,6 +26,19 @@ const HAS_SCHEMA: &str =
 const NOTE_RESTORE: &str = "
     INSERT INTO unconfirmed_restores (restored_at) SELECT now() FROM installed_sql WHERE digest = 'restored';";
 
+/// The other sessions that hold a lock on one of this database's tables or views.
+const BLOCKERS: &str = "
+    SELECT concat(
+        'process ', pid, ' of the role ', usename, ' (' || nullif(application_name, '') || ')',
+        ', ' || state, ' since ' || date_trunc('second', xact_start)
+    ) AS text
+    FROM pg_stat_activity
+    WHERE pid <> pg_backend_pid() AND usename IS NOT NULL AND pid IN (
+        SELECT pid FROM pg_locks
+        WHERE granted AND relation >= 16384 AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+    )
+    ORDER BY xact_start";
+
 fn migration_versions() -> Result<Vec<String>> {
     let migrations = MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(failed_migration)?;
     Ok(migrations.iter().map(|migration| migration.name().version().to_string()).collect())
@@ -54,11 +67,29 @@ pub fn install(connection: &mut PgConnection) -> Result<()> {
     if is_current(connection)? {
         return Ok(());
     }
+    match upgrade(connection) {
+        // Diesel does not pass on the error's code.
+        Err(error) if error.to_string().contains("lock timeout") => {
+            let blockers: Vec<TextRow> = diesel::sql_query(BLOCKERS).load(connection)?;
+            let named: Vec<_> = blockers.into_iter().map(|row| row.text).collect();
+            Err(Error::Unavailable(format!(
+                "the database cannot be upgraded while others use it, and nothing was changed. \
+                 End these sessions, as with pg_terminate_backend, and start again: {}",
+                if named.is_empty() { "(they have ended meanwhile)".into() } else { named.join("; ") }
+            )))
+        }
+        outcome => outcome,
+    }
+}
+
+fn upgrade(connection: &mut PgConnection) -> Result<()> {
     connection.transaction(|connection| {
         take_turn(connection, "install")?;
         if is_current(connection)? {
             return Ok(());
         }
+        // Everyone else's queries wait behind this one's locks, so it must not wait long itself.
+        connection.batch_execute("SET LOCAL lock_timeout = '10s'")?;
         check_server(connection)?;
         if has_schema(connection)? {
             connection.batch_execute(&refusal_of_newer()?)?;

@@ -4,6 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use diesel::connection::SimpleConnection;
+
 use crate::backups::unzipped;
 use crate::harness::{Database, Tarifa, finish, succeeded};
 
@@ -111,4 +113,15 @@ fn a_database_from_a_newer_release_is_refused_and_left_as_it_is() {
         }
         assert_eq!(tarifa.rows(state), before);
     }
+}
+
+#[test]
+fn an_upgrade_names_the_open_transaction_that_blocks_it_and_gives_up() {
+    let tarifa = Tarifa::new();
+    tarifa.database.execute("UPDATE installed_sql SET digest = 'of an earlier release'");
+    let mut accountant = tarifa.database.connect();
+    accountant.batch_execute("SET application_name = 'spreadsheet'; BEGIN; TABLE reports.invoices").unwrap();
+    tarifa.refuses("serve --port 0", "", "(spreadsheet), idle in transaction since");
+    drop(accountant);
+    tarifa.run("report invoices");
 }
