@@ -97,9 +97,15 @@ fn admit(connection: &mut PgConnection, login: &Login) -> Result<()> {
         ALTER DEFAULT PRIVILEGES IN SCHEMA reports GRANT SELECT ON TABLES TO {role};"
     );
     connection.batch_execute(&statements).map_err(|cause| {
-        Error::Unavailable(format!(
-            "cannot set up the role {role}, for which Tarifa's role needs CREATEROLE and, if another made that role, \
-             the ADMIN option on it: {cause}"
-        ))
+        let (cause, says) = (cause.to_string(), |word| cause.to_string().to_lowercase().contains(word));
+        let remedy = if says("permission denied") || says("must have") || says("must be superuser") {
+            "; Tarifa's role needs CREATEROLE and, if another made that role, the ADMIN option on it"
+        } else if says("password") {
+            "; Tarifa sends the password as a SCRAM hash, so create this login in your provider's console instead, \
+             and grant it SELECT on the schema `reports`"
+        } else {
+            ""
+        };
+        Error::Unavailable(format!("cannot set up the role {role}: {cause}{remedy}"))
     })
 }

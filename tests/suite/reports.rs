@@ -135,3 +135,16 @@ fn users_text_cannot_add_to_the_journal() {
     let journal = tarifa.run("export journal");
     assert_eq!(journal.lines().filter(|line| line.starts_with(' ')).count(), 2, "{journal}");
 }
+
+#[test]
+fn a_login_that_the_server_refuses_for_another_cause_is_not_blamed_on_createrole() {
+    let tarifa = Tarifa::new();
+    // PostgreSQL has no hook in SQL for roles, so the grant that follows stands in for a managed server's check.
+    tarifa.database.execute(
+        "CREATE FUNCTION only_plain() RETURNS event_trigger LANGUAGE plpgsql
+        AS $$ BEGIN RAISE 'only plain-text passwords are supported'; END $$;
+        CREATE EVENT TRIGGER managed ON ddl_command_start WHEN TAG IN ('GRANT') EXECUTE FUNCTION only_plain()",
+    );
+    let said = crate::harness::text(&tarifa.attempt("accountant add rui", "").stderr);
+    assert!(said.contains("only plain-text passwords") && !said.contains("CREATEROLE"), "{said}");
+}
