@@ -111,6 +111,7 @@ mod verify;
 mod clock;
 mod error;
 mod event;
+mod https;
 mod moment;
 mod money;
 mod number;

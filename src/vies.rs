@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::error::{Error, Result};
-use crate::vat_id;
+use crate::{https, vat_id};
 
 pub const DEFAULT_URL: &str = "https://ec.europa.eu/taxation_customs/vies/rest-api/check-vat-number";
 
@@ -98,7 +98,8 @@ impl Vies {
             (question["requesterMemberStateCode"], question["requesterNumber"]) =
                 (json!(country), json!(number));
         }
-        let request = ureq::post(&self.url).config().timeout_global(Some(Duration::from_secs(30))).build();
+        let request =
+            https::client().timeout_global(Some(Duration::from_secs(30))).build().new_agent().post(&self.url);
         let answer = request.send_json(question).and_then(|mut response| response.body_mut().read_json());
         answer.map_err(|cause| Error::Unavailable(format!("no answer from VIES: {cause}")))
     }

@@ -13,6 +13,7 @@ use super::spool::Spool;
 use super::tally::Record;
 use crate::clock::{Clock, Instant};
 use crate::error::{Error, Result};
+use crate::https;
 
 const BATCH_RECORDS: usize = 500;
 const MAX_ANSWER_BYTES: u64 = 1 << 20;
@@ -57,7 +58,7 @@ fn as_event(record: &Record) -> Option<Value> {
 
 impl Server {
     pub fn new(settings: &Settings) -> Self {
-        let http = ureq::Agent::config_builder()
+        let http = https::client()
             .http_status_as_error(false)
             .max_redirects(0)
             .max_idle_connections(0)

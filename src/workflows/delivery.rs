@@ -1,5 +1,6 @@
 //! Sends one webhook, signed as Standard Webhooks specifies.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use base64::Engine;
@@ -10,9 +11,16 @@ use sha2::Sha256;
 
 use crate::clock::Instant;
 use crate::error::{Error, Result};
+use crate::https;
 use crate::webhooks::{self, Delivery, SECRET_PREFIX};
 
 const TIME_LIMIT: Duration = Duration::from_secs(10);
+
+/// Shared, so that the certificate store is read once. A kept connection could go stale, and cost an attempt.
+static CLIENT: LazyLock<ureq::Agent> = LazyLock::new(|| {
+    let settings = https::client().max_redirects(0).max_idle_connections(0).http_status_as_error(false);
+    settings.timeout_global(Some(TIME_LIMIT)).build().into()
+});
 
 fn signature(delivery: &Delivery, timestamp: i64) -> Option<String> {
     let key = BASE64_STANDARD.decode(delivery.secret.strip_prefix(SECRET_PREFIX)?).ok()?;
@@ -24,12 +32,8 @@ fn signature(delivery: &Delivery, timestamp: i64) -> Option<String> {
 pub fn send(connection: &mut PgConnection, delivery_id: i64, now: Instant) -> Result<()> {
     let Some(delivery) = webhooks::delivery(connection, delivery_id)? else { return Ok(()) };
     let signature = signature(&delivery, now.timestamp());
-    let answer = ureq::post(&delivery.url)
-        .config()
-        .max_redirects(0)
-        .http_status_as_error(false)
-        .timeout_global(Some(TIME_LIMIT))
-        .build()
+    let answer = CLIENT
+        .post(&delivery.url)
         .content_type("application/json")
         .header("webhook-id", &delivery.message_id)
         .header("webhook-timestamp", now.timestamp())

@@ -10,6 +10,7 @@ use ureq::{Agent, Body};
 
 use super::objects::{Identified, Rejection};
 use crate::error::{Error, Result};
+use crate::https;
 
 pub const DEFAULT_URL: &str = "https://api.stripe.com";
 /// Pinned, so that the account's own default cannot change the shape of answers.
@@ -44,7 +45,7 @@ fn unavailable(cause: impl std::fmt::Display) -> Error {
 impl Api {
     pub fn new(url: String, secret_key: String) -> Self {
         let config =
-            Agent::config_builder().http_status_as_error(false).timeout_global(Some(Duration::from_secs(60)));
+            https::client().http_status_as_error(false).timeout_global(Some(Duration::from_secs(60)));
         let agent = config.timeout_connect(Some(Duration::from_secs(10))).max_redirects(0).build().into();
         Self { agent, url, authorization: format!("Bearer {secret_key}") }
     }
