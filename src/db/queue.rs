@@ -65,7 +65,7 @@ pub fn claim(connection: &mut PgConnection, lane: &str, now: Instant) -> Result<
         WHERE id = (
             SELECT id FROM jobs
             WHERE lane = $1 AND run_at <= $2 AND NOT has_failed
-            ORDER BY run_at, id
+            ORDER BY is_urgent DESC, run_at, id
             LIMIT 1
             FOR UPDATE SKIP LOCKED
         )

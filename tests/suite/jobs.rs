@@ -70,3 +70,17 @@ fn an_invoice_is_mailed_with_its_files_and_a_name_adds_no_header() {
         assert!(mail.contains(text), "{text}");
     }
 }
+
+#[test]
+fn a_password_reset_goes_before_the_invoices_that_wait() {
+    let tarifa = Tarifa::new();
+    for _ in 0..3 {
+        tarifa.invoice("10");
+    }
+    let reset = format!(r#"{{"job": "mail_link", "email": "{ANA}", "purpose": "reset"}}"#);
+    tarifa.database.execute(&format!("INSERT INTO jobs (lane, task) VALUES ('mail', '{reset}')"));
+    tarifa.run("jobs run");
+    let files = std::fs::read_dir(tarifa.data_dir.path().join("mail")).unwrap().map(Result::unwrap);
+    let first = files.min_by_key(|file| file.metadata().unwrap().modified().unwrap()).unwrap();
+    assert!(std::fs::read_to_string(first.path()).unwrap().contains("Set a new password"));
+}
