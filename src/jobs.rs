@@ -1,6 +1,8 @@
 //! Runs the job queue: once through, or for as long as the server does.
 
+use std::collections::HashMap;
 use std::sync::Arc;
+use std::thread;
 use std::time::Duration;
 
 use chrono::TimeDelta;
@@ -10,12 +12,12 @@ use crate::access::answers;
 use crate::catalog::{installation, windows};
 use crate::checks::alerts;
 use crate::clock::{Clock, Instant};
-use crate::db::queue::{self, Job};
+use crate::db::queue::{self, Job, Queue};
 use crate::db::{self, Address};
 use crate::error::{Error, Result};
 use crate::moving_in::rehearsal;
 use crate::rating::costs;
-use crate::task::{LANES, PERIODIC, Task};
+use crate::task::{LANES, PERIODIC, Task, WEBHOOK_LANE};
 use crate::usage::{held, sums};
 use crate::workers::{Stop, Workers};
 use crate::workflows::collection::{self, Prompt};
@@ -35,8 +37,9 @@ pub fn run_due(connection: &mut PgConnection, setup: &Setup, clock: Clock) -> Re
     let mut errors = Vec::new();
     loop {
         let mut is_idle = true;
-        for lane in LANES {
-            while let Some((_, outcome)) = run_next(connection, setup, lane, clock)? {
+        for queue in LANES.map(Queue::Lane).into_iter().chain(queue::receivers_due(connection, clock.now())?)
+        {
+            while let Some((_, outcome)) = run_next(connection, setup, queue, clock)? {
                 errors.extend(outcome.err());
                 is_idle = false;
             }
@@ -49,10 +52,14 @@ pub fn run_due(connection: &mut PgConnection, setup: &Setup, clock: Clock) -> Re
 
 /// Starts a worker for each lane. A job that is cut short runs again.
 pub fn start_workers(workers: &mut Workers, address: &Address, setup: &Arc<Setup>, clock: Clock) {
-    for lane in LANES {
+    for lane in LANES.into_iter().chain([WEBHOOK_LANE]) {
         let (address, setup) = (address.clone(), setup.clone());
         workers.start(move |stop| {
-            while let Err(error) = work(&address, &setup, lane, clock, stop) {
+            let work = || match lane {
+                WEBHOOK_LANE => deliver_side_by_side(&address, &setup, clock, stop),
+                _ => work(&address, &setup, lane, clock, stop),
+            };
+            while let Err(error) = work() {
                 tracing::error!(lane, %error, "the worker will connect again");
                 stop.sleep(RECONNECT_WAIT);
                 if stop.is_asked() {
@@ -63,27 +70,58 @@ pub fn start_workers(workers: &mut Workers, address: &Address, setup: &Arc<Setup
     }
 }
 
-fn work(address: &Address, setup: &Setup, lane: &str, clock: Clock, stop: &Stop) -> Result<()> {
+fn work(address: &Address, setup: &Setup, lane: &'static str, clock: Clock, stop: &Stop) -> Result<()> {
     let connection = &mut db::connect(address)?;
     keep_periodic(connection, lane, |_| clock.now())?;
     let mut idle_turns = 0;
     while !stop.is_asked() {
-        let next = run_next(connection, setup, lane, clock)?;
-        idle_turns = if next.is_some() { 0 } else { (idle_turns + 1) % IDLE_TURNS_BETWEEN_CHECKS };
+        let has_run = run_and_log(connection, setup, Queue::Lane(lane), clock)?;
+        idle_turns = if has_run { 0 } else { (idle_turns + 1) % IDLE_TURNS_BETWEEN_CHECKS };
         if idle_turns == 0 {
             keep_periodic(connection, lane, |interval| clock.now() + interval)?;
         }
-        let Some((job_id, outcome)) = next else {
+        if !has_run {
             stop.sleep(IDLE_WAIT);
-            continue;
-        };
-        metrics::JOB_RUNS.with_label_values(&[lane, if outcome.is_ok() { "ok" } else { "error" }]).inc();
-        match outcome {
-            Ok(()) => tracing::debug!(lane, job_id, "job"),
-            Err(error) => tracing::error!(lane, job_id, %error, "job"),
         }
     }
     Ok(())
+}
+
+/// Gives each webhook that has deliveries due a thread and a connection, until it has none left.
+fn deliver_side_by_side(address: &Address, setup: &Setup, clock: Clock, stop: &Stop) -> Result<()> {
+    let deliver_all = |receiver: Queue| {
+        let delivered = db::connect(address).and_then(|mut connection| {
+            while !stop.is_asked() && run_and_log(&mut connection, setup, receiver, clock)? {}
+            Ok(())
+        });
+        delivered.unwrap_or_else(
+            |error| tracing::error!(lane = WEBHOOK_LANE, %error, "the worker will connect again"),
+        );
+    };
+    let connection = &mut db::connect(address)?;
+    thread::scope(|scope| {
+        let mut busy = HashMap::<Queue, thread::ScopedJoinHandle<'_, ()>>::new();
+        while !stop.is_asked() {
+            busy.retain(|_, thread| !thread.is_finished());
+            for receiver in queue::receivers_due(connection, clock.now())? {
+                busy.entry(receiver).or_insert_with(|| scope.spawn(move || deliver_all(receiver)));
+            }
+            stop.sleep(IDLE_WAIT);
+        }
+        Ok(())
+    })
+}
+
+/// Says whether a job was due.
+fn run_and_log(connection: &mut PgConnection, setup: &Setup, queue: Queue, clock: Clock) -> Result<bool> {
+    let Some((job_id, outcome)) = run_next(connection, setup, queue, clock)? else { return Ok(false) };
+    let lane = queue.lane();
+    metrics::JOB_RUNS.with_label_values(&[lane, if outcome.is_ok() { "ok" } else { "error" }]).inc();
+    match outcome {
+        Ok(()) => tracing::debug!(lane, job_id, "job"),
+        Err(error) => tracing::error!(lane, job_id, %error, "job"),
+    }
+    Ok(true)
 }
 
 /// Adds each of the lane's periodic tasks that is not on the queue.
@@ -100,10 +138,10 @@ fn keep_periodic(
 fn run_next(
     connection: &mut PgConnection,
     setup: &Setup,
-    lane: &str,
+    queue: Queue,
     clock: Clock,
 ) -> Result<Option<(i64, Result<()>)>> {
-    let Some(job) = queue::claim(connection, lane, clock.now())? else {
+    let Some(job) = queue::claim(connection, queue, clock.now())? else {
         return Ok(None);
     };
     let outcome = perform(connection, setup, &job, clock.now());

@@ -88,7 +88,9 @@ pub enum Purpose {
 }
 
 /// Each lane has its own worker, so that a dead mail server or gateway delays only its own jobs.
-pub const LANES: [&str; 6] = ["billing", "credit", "gateway", "vies", "webhooks", "mail"];
+pub const LANES: [&str; 5] = ["billing", "credit", "gateway", "vies", "mail"];
+/// This lane has a worker for each receiver instead.
+pub const WEBHOOK_LANE: &str = "webhooks";
 
 pub const PERIODIC: &[Task] = &[
     Task::SumUpEvents,
@@ -113,7 +115,7 @@ impl Task {
     /// A rehearsal drops these. What else needs the gateway fails in it, and stays on the queue.
     pub fn reaches_clients(&self) -> bool {
         matches!(self, Self::Collect { .. } | Self::AskToConfirm { .. })
-            || ["mail", "webhooks"].contains(&self.lane())
+            || ["mail", WEBHOOK_LANE].contains(&self.lane())
     }
 
     pub fn lane(&self) -> &'static str {
@@ -127,7 +129,7 @@ impl Task {
             | Self::Follow { .. }
             | Self::RemoveCard { .. } => "gateway",
             Self::WatchCredit => "credit",
-            Self::Deliver { .. } => "webhooks",
+            Self::Deliver { .. } => WEBHOOK_LANE,
             Self::CheckVatId { .. } => "vies",
             Self::Mail { .. } | Self::MailLink { .. } => "mail",
         }

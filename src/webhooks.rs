@@ -57,8 +57,23 @@ pub fn remove(connection: &mut PgConnection, id: i32, now: Instant) -> Result<()
     }
 }
 
+/// Switches off a webhook that has answered 410 Gone. An alert tells staff.
+pub fn mark_gone(connection: &mut PgConnection, id: i32, now: Instant) -> Result<()> {
+    let live = webhooks::table.find(id).filter(webhooks::removed_at.is_null());
+    diesel::update(live)
+        .set((webhooks::removed_at.eq(now), webhooks::is_gone.eq(true)))
+        .execute(connection)?;
+    Ok(())
+}
+
+pub fn pause(connection: &mut PgConnection, id: i32, until: Instant) -> Result<()> {
+    diesel::update(webhooks::table.find(id)).set(webhooks::paused_until.eq(until)).execute(connection)?;
+    Ok(())
+}
+
 #[derive(Queryable)]
 pub struct Delivery {
+    pub webhook_id: i32,
     pub url: String,
     pub secret: String,
     pub message_id: String,
@@ -68,7 +83,7 @@ pub struct Delivery {
 /// None where its address is removed, or it has left the log.
 pub fn delivery(connection: &mut PgConnection, id: i64) -> Result<Option<Delivery>> {
     let found = deliveries::table.find(id).inner_join(webhooks::table).filter(webhooks::removed_at.is_null());
-    let parts = (webhooks::url, webhooks::secret, deliveries::message_id, deliveries::body);
+    let parts = (webhooks::id, webhooks::url, webhooks::secret, deliveries::message_id, deliveries::body);
     Ok(found.select(parts).first(connection).optional()?)
 }
 
@@ -92,9 +107,9 @@ pub fn note_attempt(
 
 /// Sends it again, under the same message id.
 pub fn replay(connection: &mut PgConnection, delivery_id: i64) -> Result<()> {
-    delivery(connection, delivery_id)?
+    let delivery = delivery(connection, delivery_id)?
         .ok_or_else(|| Error::NotFound("no webhook in use has such a delivery".into()))?;
-    queue::add(connection, &Task::Deliver { delivery_id })
+    queue::add_for(connection, &Task::Deliver { delivery_id }, Some(delivery.webhook_id))
 }
 
 pub fn forget_old(connection: &mut PgConnection, now: Instant) -> Result<()> {

@@ -98,10 +98,21 @@ SELECT
 FROM unconfirmed_restores
 HAVING count(*) > 0;
 
+CREATE VIEW checks.gone_webhooks AS
+SELECT
+    'webhook ' || id AS key,
+    format('The webhook %s answered 410 Gone, so it is switched off. Add it again if that was a mistake.', url)
+        AS message,
+    '/webhooks' AS link
+FROM webhooks AS gone
+WHERE is_gone AND removed_at > rating.as_of() - interval '14 days'
+    AND NOT EXISTS (SELECT FROM webhooks WHERE url = gone.url AND id > gone.id);
+
 CREATE VIEW checks.alerts AS
 SELECT * FROM checks.missing_vat_rates
 UNION ALL SELECT * FROM checks.vat_ids_of_others
 UNION ALL SELECT * FROM checks.refused_seller_vat_id
 UNION ALL SELECT * FROM checks.credit_owed_on_closing
 UNION ALL SELECT * FROM checks.unreached_debtors
-UNION ALL SELECT * FROM checks.restore_to_confirm;
+UNION ALL SELECT * FROM checks.restore_to_confirm
+UNION ALL SELECT * FROM checks.gone_webhooks;

@@ -16,10 +16,10 @@ BEGIN
         CROSS JOIN webhooks AS webhook
         WHERE webhook.removed_at IS NULL
         ORDER BY position
-        RETURNING id
+        RETURNING id, webhook_id
     )
-    INSERT INTO jobs (lane, task)
-    SELECT 'webhooks', jsonb_build_object('job', 'deliver', 'delivery_id', id) FROM delivery ORDER BY id;
+    INSERT INTO jobs (lane, task, webhook_id)
+    SELECT 'webhooks', jsonb_build_object('job', 'deliver', 'delivery_id', id), webhook_id FROM delivery ORDER BY id;
 END $$;
 
 CREATE FUNCTION webhooks.are_in_use() RETURNS boolean

@@ -6,10 +6,10 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Integer, Jsonb, Text, Timestamptz};
 use serde_json::json;
 
-use super::schema::jobs;
+use super::schema::{jobs, webhooks};
 use crate::clock::Instant;
 use crate::error::{Error, Result};
-use crate::task::{Notice, Task};
+use crate::task::{Notice, Task, WEBHOOK_LANE};
 
 /// After this long, a claimed job's worker is taken to be dead.
 const LEASE: TimeDelta = TimeDelta::minutes(10);
@@ -30,9 +30,31 @@ pub struct Job {
     pub created_at: Instant,
 }
 
+/// The jobs that one worker takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Queue {
+    Lane(&'static str),
+    /// The deliveries to one webhook.
+    Receiver(i32),
+}
+
+impl Queue {
+    pub fn lane(self) -> &'static str {
+        match self {
+            Self::Lane(lane) => lane,
+            Self::Receiver(_) => WEBHOOK_LANE,
+        }
+    }
+}
+
 pub fn add(connection: &mut PgConnection, task: &Task) -> Result<()> {
+    add_for(connection, task, None)
+}
+
+/// A delivery's job names its receiver.
+pub fn add_for(connection: &mut PgConnection, task: &Task, webhook_id: Option<i32>) -> Result<()> {
     diesel::insert_into(jobs::table)
-        .values((jobs::lane.eq(task.lane()), jobs::task.eq(json!(task))))
+        .values((jobs::lane.eq(task.lane()), jobs::task.eq(json!(task)), jobs::webhook_id.eq(webhook_id)))
         .execute(connection)?;
     Ok(())
 }
@@ -54,28 +76,58 @@ pub fn add_once(connection: &mut PgConnection, task: &Task, run_at: Instant) -> 
     Ok(())
 }
 
-pub fn claim(connection: &mut PgConnection, lane: &str, now: Instant) -> Result<Option<Job>> {
-    // Idle workers ask twice a second. This statement is prepared, and so costs a fraction of the next.
-    let due = jobs::table.filter(jobs::lane.eq(lane).and(jobs::run_at.le(now)).and(not(jobs::has_failed)));
-    if !diesel::select(exists(due)).get_result::<bool>(connection)? {
-        return Ok(None);
-    }
+#[derive(QueryableByName)]
+struct Receiver {
+    #[diesel(sql_type = Integer)]
+    id: i32,
+}
+
+/// The webhooks that have a delivery due, and have not asked to be left alone.
+pub fn receivers_due(connection: &mut PgConnection, now: Instant) -> Result<Vec<Queue>> {
     let query = "
-        UPDATE jobs SET run_at = $3, attempts = attempts + 1
+        SELECT id FROM webhooks
+        WHERE coalesce(paused_until <= $1, true)
+            AND EXISTS (SELECT FROM jobs WHERE webhook_id = webhooks.id AND run_at <= $1 AND NOT has_failed)
+        ORDER BY id";
+    let due: Vec<Receiver> = diesel::sql_query(query).bind::<Timestamptz, _>(now).load(connection)?;
+    Ok(due.into_iter().map(|receiver| Queue::Receiver(receiver.id)).collect())
+}
+
+pub fn claim(connection: &mut PgConnection, queue: Queue, now: Instant) -> Result<Option<Job>> {
+    let (own, order) = match queue {
+        Queue::Lane(lane) => {
+            // Idle workers ask twice a second. This statement is prepared, and so costs a fraction of the claim.
+            let due = jobs::lane.eq(lane).and(jobs::run_at.le(now)).and(not(jobs::has_failed));
+            if !diesel::select(exists(jobs::table.filter(due))).get_result::<bool>(connection)? {
+                return Ok(None);
+            }
+            (format!("lane = '{lane}'"), "is_urgent DESC, run_at, id")
+        }
+        Queue::Receiver(id) => (
+            format!(
+                "webhook_id = {id} AND NOT EXISTS (SELECT FROM webhooks WHERE id = {id} AND paused_until > $1)"
+            ),
+            "run_at, id",
+        ),
+    };
+    let claiming = diesel::sql_query(format!(
+        "UPDATE jobs SET run_at = $2, attempts = attempts + 1
         WHERE id = (
             SELECT id FROM jobs
-            WHERE lane = $1 AND run_at <= $2 AND NOT has_failed
-            ORDER BY is_urgent DESC, run_at, id
+            WHERE {own} AND run_at <= $1 AND NOT has_failed
+            ORDER BY {order}
             LIMIT 1
             FOR UPDATE SKIP LOCKED
         )
-        RETURNING id, task, attempts, created_at";
-    let claiming = diesel::sql_query(query).bind::<Text, _>(lane).bind::<Timestamptz, _>(now);
-    Ok(claiming.bind::<Timestamptz, _>(now + LEASE).get_result(connection).optional()?)
+        RETURNING id, task, attempts, created_at"
+    ));
+    let claiming = claiming.bind::<Timestamptz, _>(now).bind::<Timestamptz, _>(now + LEASE);
+    Ok(claiming.get_result(connection).optional()?)
 }
 
 /// Makes jobs that met an error due again: one, or all.
 pub fn retry(connection: &mut PgConnection, id: Option<i64>, now: Instant) -> Result<usize> {
+    diesel::update(webhooks::table).set(webhooks::paused_until.eq(None::<Instant>)).execute(connection)?;
     let mut update = diesel::update(jobs::table).filter(jobs::last_error.is_not_null()).into_boxed();
     if let Some(id) = id {
         update = update.filter(jobs::id.eq(id));

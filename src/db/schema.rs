@@ -465,6 +465,7 @@ diesel::table! {
         attempts -> Integer,
         last_error -> Nullable<Text>,
         has_failed -> Bool,
+        webhook_id -> Nullable<Integer>,
     }
 }
 
@@ -557,6 +558,8 @@ diesel::table! {
         secret -> Text,
         created_at -> Timestamptz,
         removed_at -> Nullable<Timestamptz>,
+        paused_until -> Nullable<Timestamptz>,
+        is_gone -> Bool,
     }
 }
 

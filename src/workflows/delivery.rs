@@ -5,16 +5,21 @@ use std::time::Duration;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use chrono::{DateTime, TimeDelta};
 use diesel::PgConnection;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
+use ureq::http::{HeaderMap, StatusCode};
 
 use crate::clock::Instant;
 use crate::error::{Error, Result};
 use crate::https;
 use crate::webhooks::{self, Delivery, SECRET_PREFIX};
 
-const TIME_LIMIT: Duration = Duration::from_secs(10);
+const TIME_LIMIT: Duration = Duration::from_secs(15);
+/// Otherwise each of a hanging receiver's messages would take the whole time limit in turn.
+const PAUSE_AFTER_SILENCE: TimeDelta = TimeDelta::minutes(1);
+const LONGEST_PAUSE: TimeDelta = TimeDelta::days(1);
 
 /// Shared, so that the certificate store is read once. A kept connection could go stale, and cost an attempt.
 static CLIENT: LazyLock<ureq::Agent> = LazyLock::new(|| {
@@ -27,6 +32,16 @@ fn signature(delivery: &Delivery, timestamp: i64) -> Option<String> {
     let signed = format!("{}.{timestamp}.{}", delivery.message_id, delivery.body);
     let code = Hmac::<Sha256>::new_from_slice(&key).ok()?.chain_update(signed).finalize().into_bytes();
     Some(format!("v1,{}", BASE64_STANDARD.encode(code)))
+}
+
+/// `Retry-After` is a number of seconds, or a date.
+fn wait_asked_for(headers: &HeaderMap, now: Instant) -> Option<TimeDelta> {
+    let text = headers.get("Retry-After")?.to_str().ok()?.trim();
+    let wait = match text.parse::<u32>() {
+        Ok(seconds) => TimeDelta::seconds(seconds.into()),
+        Err(_) => DateTime::parse_from_rfc2822(text).ok()?.to_utc() - now,
+    };
+    Some(wait.min(LONGEST_PAUSE))
 }
 
 pub fn send(connection: &mut PgConnection, delivery_id: i64, now: Instant) -> Result<()> {
@@ -42,10 +57,21 @@ pub fn send(connection: &mut PgConnection, delivery_id: i64, now: Instant) -> Re
             signature.ok_or_else(|| Error::Refused("the webhook's secret is damaged".into()))?,
         )
         .send(&delivery.body);
-    let (outcome, is_delivered) = match answer {
-        Ok(answer) => (answer.status().to_string(), answer.status().is_success()),
-        Err(cause) => (cause.to_string(), false),
+    let (outcome, status, pause) = match answer {
+        Ok(answer) => {
+            (answer.status().to_string(), Some(answer.status()), wait_asked_for(answer.headers(), now))
+        }
+        Err(cause @ ureq::Error::Timeout(_)) => (cause.to_string(), None, Some(PAUSE_AFTER_SILENCE)),
+        Err(cause) => (cause.to_string(), None, None),
     };
+    let is_delivered = status.is_some_and(|status| status.is_success());
     webhooks::note_attempt(connection, delivery_id, &outcome, is_delivered, now)?;
-    if is_delivered { Ok(()) } else { Err(Error::Unavailable(format!("a webhook was not taken: {outcome}"))) }
+    if is_delivered {
+        return Ok(());
+    } else if status == Some(StatusCode::GONE) {
+        return webhooks::mark_gone(connection, delivery.webhook_id, now);
+    } else if let Some(pause) = pause {
+        webhooks::pause(connection, delivery.webhook_id, now + pause)?;
+    }
+    Err(Error::Unavailable(format!("a webhook was not taken: {outcome}")))
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use serde_json::{Value, json};
 
 use crate::admin::{accepted, admin, with_staff};
-use crate::harness::{ANA, Tarifa, eventually, stub_server};
+use crate::harness::{ANA, Site, Tarifa, eventually, stub_server};
 
 #[derive(Default)]
 pub struct Platform {
@@ -131,4 +131,44 @@ fn start_can_wait_for_the_platforms_own_event() {
     accepted(admin(&site).fill_in("/admin/services/1/start", &[]));
     assert_eq!(platform.wait_for(1)[0].1["data"]["service"], "vm");
     assert!(tarifa.rows("TABLE sessions").is_empty());
+}
+
+fn announce(tarifa: &Tarifa, count: usize) {
+    tarifa
+        .database
+        .execute(&format!("SELECT webhooks.announce('test', array_fill('{{}}'::jsonb, ARRAY[{count}]))"));
+}
+
+#[test]
+fn a_receiver_that_hangs_delays_no_other() {
+    let tarifa = Tarifa::new();
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    tarifa.run(&format!("webhooks add http://{}/hook", silent.local_addr().unwrap()));
+    let platform = Platform::listen(&tarifa, 200);
+    announce(&tarifa, 50);
+    let _site = Site::start(tarifa.command("serve"));
+    platform.wait_for(50);
+}
+
+#[test]
+fn a_receiver_can_ask_for_a_pause_or_say_that_it_is_gone() {
+    let tarifa = Tarifa::new();
+    let server = tiny_http::Server::http("127.0.0.1:0").unwrap();
+    tarifa.run(&format!("webhooks add http://{}/hook", server.server_addr()));
+    let answers = [(429, "7200"), (503, "Tue, 01 Dec 2026 17:00:00 GMT"), (410, "0")];
+    std::thread::spawn(move || {
+        for (request, (status, wait)) in server.incoming_requests().zip(answers) {
+            let header = tiny_http::Header::from_bytes("Retry-After", wait).unwrap();
+            request.respond(tiny_http::Response::empty(status).with_header(header)).unwrap();
+        }
+    });
+    announce(&tarifa, 4);
+    let attempts_by_hour = [(); 7].map(|()| {
+        tarifa.attempt("jobs run", "");
+        tarifa.pass_hours(1);
+        tarifa.rows("SELECT sum(attempts) FROM deliveries").remove(0)
+    });
+    assert_eq!(attempts_by_hour, ["1", "1", "2", "2", "2", "3", "3"]);
+    assert!(!tarifa.run("webhooks list").contains("/hook"));
+    admin(&with_staff(&tarifa)).get("/admin").assert_shows(&["answered 410 Gone"]);
 }
