@@ -11,7 +11,7 @@ groups:
       - alert: TarifaHasNoRecentBackup
         expr: time() - tarifa_last_backup_timestamp_seconds > 26 * 3600
       - alert: TarifaJobsAreStuck
-        expr: tarifa_failed_jobs + tarifa_retrying_jobs > 0
+        expr: tarifa_failed_jobs + tarifa_retrying_jobs + tarifa_late_periodic_jobs > 0
         for: 1h
       - alert: TarifaNeedsAttention
         expr: tarifa_alerts > 0

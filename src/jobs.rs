@@ -72,13 +72,13 @@ pub fn start_workers(workers: &mut Workers, address: &Address, setup: &Arc<Setup
 
 fn work(address: &Address, setup: &Setup, lane: &'static str, clock: Clock, stop: &Stop) -> Result<()> {
     let connection = &mut db::connect(address)?;
-    keep_periodic(connection, lane, |_| clock.now())?;
+    keep_periodic(connection, lane, clock.now(), |_| clock.now())?;
     let mut idle_turns = 0;
     while !stop.is_asked() {
         let has_run = run_and_log(connection, setup, Queue::Lane(lane), clock)?;
         idle_turns = if has_run { 0 } else { (idle_turns + 1) % IDLE_TURNS_BETWEEN_CHECKS };
         if idle_turns == 0 {
-            keep_periodic(connection, lane, |interval| clock.now() + interval)?;
+            keep_periodic(connection, lane, clock.now(), |interval| clock.now() + interval)?;
         }
         if !has_run {
             stop.sleep(IDLE_WAIT);
@@ -128,10 +128,13 @@ fn run_and_log(connection: &mut PgConnection, setup: &Setup, queue: Queue, clock
 fn keep_periodic(
     connection: &mut PgConnection,
     lane: &str,
+    now: Instant,
     due: impl Fn(TimeDelta) -> Instant,
 ) -> Result<()> {
-    let mut own = PERIODIC.iter().filter(|task| task.lane() == lane);
-    own.try_for_each(|task| queue::add_once(connection, task, due(task.interval().unwrap_or_default())))
+    PERIODIC.iter().filter(|task| task.lane() == lane).try_for_each(|task| {
+        queue::bring_forward(connection, task, now)?;
+        queue::add_once(connection, task, due(task.interval().unwrap_or_default()))
+    })
 }
 
 /// Gives the job's id, and how it went.
@@ -177,9 +180,9 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         Task::MailAlerts => alerts::mail_new(connection, now)?,
         Task::WatchCredit => credit_watch::run(connection, setup, now)?,
         // In these two, every step runs, whichever fails.
-        Task::Chase => {
-            chase::run(connection, setup, now).and(closing_accounts::finish_all(connection, setup, now))?
-        }
+        Task::Chase => queue::recover_from_early_clock(connection, now)
+            .and(chase::run(connection, setup, now))
+            .and(closing_accounts::finish_all(connection, setup, now))?,
         Task::KeepHouse => windows::extend(connection, now)
             .and(held::retry(connection, now))
             .and(answers::forget_old(connection, now))

@@ -92,6 +92,7 @@ pub const LANES: [&str; 5] = ["billing", "credit", "gateway", "vies", "mail"];
 /// This lane has a worker for each receiver instead.
 pub const WEBHOOK_LANE: &str = "webhooks";
 
+/// `sql/checks/jobs.sql` names these too.
 pub const PERIODIC: &[Task] = &[
     Task::SumUpEvents,
     Task::ScheduledClose,

@@ -14,6 +14,16 @@ HAVING max(counter) <> last_counter OR last_counter - series.first_counter + 1 <
     WHERE gap.prefix = series.prefix
 );
 
+CREATE VIEW checks.later_numbers_have_later_dates AS
+SELECT format('%s is dated %s, after a number that is dated %s', number, issued_on, earlier_date) AS fault, issued_on
+FROM (
+    SELECT number, issued_on, lag(issued_on) OVER (PARTITION BY prefix ORDER BY counter) AS earlier_date
+    FROM invoice_numbers
+    JOIN invoices USING (client_id, number)
+    WHERE prefix IS NOT NULL
+) AS in_order
+WHERE issued_on < earlier_date;
+
 CREATE VIEW checks.documents_add_up AS
 SELECT format('%s is not the sum of its lines and taxes', number) AS fault
 FROM invoices AS invoice

@@ -16,6 +16,10 @@ LANGUAGE sql STABLE AS $$
         (SELECT count(*) FROM jobs WHERE has_failed)
     ),
     (
+        'late_periodic_jobs', 'Periodic jobs, such as the scheduled close, that are over an hour from when they are due.',
+        (SELECT count(*) FROM checks.late_jobs(at))
+    ),
+    (
         'held_events', 'Events that are stored but cannot be billed.',
         (SELECT count(*) FROM usage.held)
     ),

@@ -5,7 +5,7 @@ pub mod gauges;
 
 use chrono::NaiveDate;
 use diesel::prelude::*;
-use diesel::sql_types::{Array, BigInt, Timestamptz};
+use diesel::sql_types::{Array, BigInt, Date, Nullable, Timestamptz};
 use indicatif::ProgressBar;
 
 use crate::clock::Instant;
@@ -29,7 +29,28 @@ const CLIENTS_AT_ONCE: usize = 200;
 pub struct Finding {
     pub rule: String,
     pub faults: Vec<String>,
+    /// What it lists may be meant, so it is for a person to look at, and fails no check.
+    pub is_doubtful: bool,
 }
+
+/// Each rule's name, whether what it lists may be meant, and its query. `$1` is now, and `$2` the first day to check.
+const OTHER_RULES: &[(&str, bool, &str)] = &[
+    (
+        "later numbers have later dates",
+        false,
+        "SELECT fault FROM checks.later_numbers_have_later_dates WHERE coalesce(issued_on >= $2, true)",
+    ),
+    (
+        "no periodic job is put off",
+        false,
+        "SELECT format('%s is put off until %s', job, run_at) FROM checks.late_jobs($1) WHERE run_at > $1",
+    ),
+    (
+        "no periodic job is late",
+        true,
+        "SELECT format('%s has been due since %s', job, run_at) FROM checks.late_jobs($1) WHERE run_at < $1",
+    ),
+];
 
 /// Every rule, with what breaks it. Only documents issued since that date are recomputed from their evidence.
 pub fn run(
@@ -47,7 +68,9 @@ pub fn run(
     progress.set_length((RULES_OF_USAGE.len() * client_ids.len() + documents.len()) as u64);
 
     let mut findings = Vec::new();
-    let mut found = |rule: &str, faults| findings.push(Finding { rule: rule.replace('_', " "), faults });
+    let mut found = |rule: &str, faults| {
+        findings.push(Finding { rule: rule.replace('_', " "), faults, is_doubtful: false })
+    };
     for rule in RULES_OF_THE_BOOKS {
         let query = diesel::sql_query(format!("SELECT fault AS text FROM checks.{rule} ORDER BY fault"));
         found(rule, query.load::<TextRow>(connection)?.into_iter().map(|row| row.text).collect());
@@ -70,6 +93,13 @@ pub fn run(
         progress.inc(1);
     }
     found("documents follow from their evidence", faults);
+    for &(rule, is_doubtful, query) in OTHER_RULES {
+        let query = diesel::sql_query(format!("SELECT * FROM ({query}) AS found (text) ORDER BY text"));
+        let rows: Vec<TextRow> =
+            query.bind::<Timestamptz, _>(now).bind::<Nullable<Date>, _>(since).load(connection)?;
+        let faults = rows.into_iter().map(|row| row.text).collect();
+        findings.push(Finding { rule: rule.into(), faults, is_doubtful });
+    }
     Ok(findings)
 }
 

@@ -20,11 +20,21 @@ impl Check {
         let findings = context.with_database(|connection| {
             checks::run(connection, self.since, context.now(), &progress_bar("checking"))
         })?;
-        for Finding { rule, faults } in &findings {
-            println!("{:6} {rule}", if faults.is_empty() { "holds" } else { "BROKEN" });
+        for Finding { rule, faults, is_doubtful } in &findings {
+            let verdict = match (faults.is_empty(), is_doubtful) {
+                (true, _) => "holds",
+                (false, true) => "LOOK",
+                (false, false) => "BROKEN",
+            };
+            println!("{verdict:6} {rule}");
             faults.iter().take(SHOWN_FOR_EACH_RULE).for_each(|fault| println!("         {fault}"));
         }
-        match findings.iter().map(|finding| finding.faults.len() as u64).sum() {
+        match findings
+            .iter()
+            .filter(|finding| !finding.is_doubtful)
+            .map(|finding| finding.faults.len() as u64)
+            .sum()
+        {
             0 => Ok(()),
             count => refuse!("the check found {}", counted(count, "fault")),
         }

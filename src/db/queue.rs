@@ -6,6 +6,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Integer, Jsonb, Text, Timestamptz};
 use serde_json::json;
 
+use super::Void;
 use super::schema::{jobs, webhooks};
 use crate::clock::Instant;
 use crate::error::{Error, Result};
@@ -74,6 +75,24 @@ pub fn add_once(connection: &mut PgConnection, task: &Task, run_at: Instant) -> 
         .bind::<Timestamptz, _>(run_at)
         .execute(connection)?;
     Ok(())
+}
+
+/// Makes a periodic task due now if its next run is further off than it can be, as after a clock that ran ahead.
+pub fn bring_forward(connection: &mut PgConnection, task: &Task, now: Instant) -> Result<()> {
+    let latest = now + task.interval().unwrap_or_default() + LEASE;
+    let put_off = jobs::table.filter(jobs::task.eq(json!(task)).and(jobs::run_at.gt(latest)));
+    diesel::update(put_off).set(jobs::run_at.eq(now)).execute(connection)?;
+    Ok(())
+}
+
+define_sql_function! {
+    #[sql_name = "billing.recover_from_early_clock"]
+    fn recover(at: Timestamptz) -> Void;
+}
+
+/// Lets every other wait that such a clock began count from now.
+pub fn recover_from_early_clock(connection: &mut PgConnection, now: Instant) -> Result<()> {
+    super::call(connection, recover(now))
 }
 
 #[derive(QueryableByName)]

@@ -21,7 +21,7 @@ fn sound() -> Tarifa {
 fn usage_that_awaits_its_correction_is_no_fault() {
     let tarifa = sound();
     tarifa.send(&[event("late", "calls", "box", "2026-03-03T00:00", r#"{"value": 2}"#)]);
-    assert_eq!(tarifa.run("check").matches("holds").count(), 9);
+    assert!(tarifa.run("check").lines().all(|line| line.starts_with("holds")));
     tarifa.database.execute("DELETE FROM late_marks");
     let report = text(&tarifa.attempt("check", "").stdout);
     assert!(report.contains("calls of box from 2026-03-01 is billed 2.00 too low"), "{report}");

@@ -3,7 +3,7 @@
 use std::net::TcpListener;
 
 use crate::cards::with_card;
-use crate::harness::{ANA, Site, Tarifa, eventually};
+use crate::harness::{ANA, Site, Tarifa, eventually, text};
 
 #[test]
 fn the_scheduled_close_waits_its_delay_and_runs_only_when_switched_on() {
@@ -83,4 +83,36 @@ fn a_password_reset_goes_before_the_invoices_that_wait() {
     let files = std::fs::read_dir(tarifa.data_dir.path().join("mail")).unwrap().map(Result::unwrap);
     let first = files.min_by_key(|file| file.metadata().unwrap().modified().unwrap()).unwrap();
     assert!(std::fs::read_to_string(first.path()).unwrap().contains("Set a new password"));
+}
+
+#[test]
+fn closing_and_chasing_go_on_after_the_clock_was_a_year_ahead() {
+    let tarifa = Tarifa::new();
+    tarifa.set("TARIFA_AUTO_CLOSE", "on");
+    tarifa.invoice("40");
+    tarifa.set_clock("2027-12-01T12:00:00Z");
+    let site = Site::start(tarifa.command("serve"));
+    let put_off = "SELECT FROM jobs WHERE task ->> 'job' IN ('chase', 'scheduled_close') AND run_at = '2027-12-01 12:15Z'";
+    eventually(|| tarifa.rows(put_off).len() == 2 && tarifa.mail().len() == 2);
+    site.stop();
+
+    tarifa.set_clock("2026-12-02T12:00:00Z");
+    let report = tarifa.attempt("check", "");
+    assert!(
+        !report.status.success()
+            && text(&report.stdout).contains("scheduled_close is put off until 2027-12-01")
+    );
+    tarifa.add_storage("disk", ANA, "2026-11-01", "10");
+    let site = Site::start(tarifa.command("serve"));
+    eventually(|| {
+        tarifa.documents().len() == 2 && tarifa.rows("SELECT sent_on FROM reminders") == ["2026-12-02"]
+    });
+    site.stop();
+
+    tarifa.pass_hours(48);
+    assert!(tarifa.run("check").contains("has been due since 2026-12-02"));
+    assert_ne!(
+        tarifa.rows("SELECT value FROM checks.gauges('2026-12-04') WHERE name = 'late_periodic_jobs'"),
+        ["0"]
+    );
 }
