@@ -22,7 +22,8 @@ use crate::usage::{held, sums};
 use crate::workers::{Stop, Workers};
 use crate::workflows::collection::{self, Prompt};
 use crate::workflows::{
-    Setup, chase, closing_accounts, credit_watch, delivery, invitations, mail, scheduled_close, vat_checks,
+    Setup, card_refunds, chase, closing_accounts, credit_watch, delivery, gateway_news, invitations, mail,
+    scheduled_close, vat_checks,
 };
 use crate::{metrics, webhooks};
 
@@ -157,9 +158,9 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
     let mail_id = format!("{}-{}", job.created_at.format("%Y%m%d-%H%M%S"), job.id);
     match job.task()? {
         task if task.reaches_clients() && rehearsal::is_on(connection)? => {}
-        Task::Follow { subject } => return collection::follow(connection, setup, &subject, now),
+        Task::Follow { subject } => return gateway_news::follow(connection, setup, &subject, now),
         Task::Refund { client_id, key } => {
-            return collection::send_refund(connection, setup, client_id, &key, now);
+            return card_refunds::send(connection, setup, client_id, &key, now);
         }
         Task::Mail { user_id, notice } => mail::send(connection, setup, mail_id, user_id, &notice, now)?,
         Task::MailLink { email, purpose } => {

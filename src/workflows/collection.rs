@@ -1,22 +1,22 @@
-//! Charging cards and refunding them. An attempt is committed before the gateway is called, and an
+//! Charging cards. An attempt is committed before the gateway is called, and an
 //! unknown outcome is resolved before anything else is tried.
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
 use rust_decimal::Decimal;
 
-use super::{Setup, hosted_pages};
+use super::{Setup, gateway_news, hosted_pages};
 use crate::catalog::installation;
 use crate::clients::{profile, standing};
 use crate::clock::Instant;
 use crate::credit::{self, watches};
 use crate::db::queue;
-use crate::error::{Error, Result, refuse};
-use crate::gateway::{Charge, ChargeRequest, ChargeState, News, RefundState, Subject};
+use crate::error::{Error, Result};
+use crate::gateway::{ChargeRequest, ChargeState};
 use crate::ledger;
 use crate::payments::attempts::{self, Attempt, Way};
-use crate::payments::{arrears, cards, refunds};
-use crate::task::{Notice, Task};
+use crate::payments::{arrears, cards};
+use crate::task::Notice;
 
 /// A gateway may forget a key after 24 hours, and then charge it again.
 const KEY_LIFETIME: TimeDelta = TimeDelta::hours(23);
@@ -71,7 +71,9 @@ pub fn collect(
         charge =
             begin(connection, setup, client_id, &currency, prompt, now)?.as_ref().map(send).transpose()?;
     }
-    charge.map(|charge| book(connection, client_id, &charge, now).map(|()| charge.state)).transpose()
+    charge
+        .map(|charge| gateway_news::book(connection, client_id, &charge, now).map(|()| charge.state))
+        .transpose()
 }
 
 fn begin(
@@ -121,36 +123,6 @@ fn top_up_due(
     Ok(wishes.top_up_amount.filter(|_| is_wanted))
 }
 
-/// Books a charge, and queues what follows from it.
-pub fn book(connection: &mut PgConnection, client_id: i64, charge: &Charge, now: Instant) -> Result<()> {
-    connection.transaction(|connection| {
-        let Some(Attempt { amount, card_token, is_top_up, .. }) =
-            attempts::book(connection, client_id, charge, now)?
-        else {
-            return Ok(());
-        };
-        match &charge.state {
-            ChargeState::Succeeded { id, fee: None, .. } => queue::add_once(
-                connection,
-                &Task::Follow { subject: Subject::Charge(id.clone()) },
-                now + TimeDelta::minutes(1),
-            ),
-            // On the gateway's own page, the client has already seen what happened.
-            ChargeState::Failed(cause) if card_token.is_some() => {
-                queue::mail(connection, client_id, Notice::ChargeFailed { amount, cause: cause.clone() })
-            }
-            ChargeState::NeedsClient if is_top_up => {
-                let cause = "your bank wants you to make this payment yourself".into();
-                queue::mail(connection, client_id, Notice::ChargeFailed { amount, cause })
-            }
-            ChargeState::NeedsClient if card_token.is_some() => {
-                queue::add(connection, &Task::AskToConfirm { client_id })
-            }
-            _ => Ok(()),
-        }
-    })
-}
-
 /// Mails a link to the gateway's page, where the card's bank can ask its holder.
 pub fn ask_to_confirm(
     connection: &mut PgConnection,
@@ -164,57 +136,4 @@ pub fn ask_to_confirm(
     }
     let link = hosted_pages::open(connection, setup, client_id, Some(amount), now)?;
     queue::mail(connection, client_id, Notice::ConfirmPayment { amount, link })
-}
-
-/// Fetches something from the gateway and books it. Says whether there is no more to wait for.
-pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, now: Instant) -> Result<bool> {
-    let gateway = setup.gateway(connection)?;
-    let news = gateway.fetch(subject)?;
-    let client_id = match &news {
-        News::NotYet => return Ok(false),
-        News::Nothing => None,
-        News::Card { customer, .. } | News::Charge { customer, .. } => {
-            cards::client_of(connection, gateway.name(), customer)?
-        }
-    };
-    match (news, client_id) {
-        (News::Card { card, .. }, Some(client_id)) => cards::add(connection, client_id, &card).map(|()| true),
-        (News::Charge { charge, refunds, chargebacks, .. }, Some(client_id)) => {
-            // First, since news of a refund or chargeback can overtake that of its payment.
-            book(connection, client_id, &charge, now)?;
-            let ChargeState::Succeeded { id, fee, .. } = &charge.state else {
-                return Ok(charge.state != ChargeState::Processing);
-            };
-            refunds.iter().try_for_each(|refund| refunds::book(connection, client_id, id, refund, now))?;
-            chargebacks
-                .iter()
-                .try_for_each(|moved| attempts::book_chargeback(connection, client_id, id, moved, now))?;
-            Ok(fee.is_some())
-        }
-        _ => Ok(true),
-    }
-}
-
-/// Carries a pending card refund out. Says whether it is settled.
-pub fn send_refund(
-    connection: &mut PgConnection,
-    setup: &Setup,
-    client_id: i64,
-    key: &str,
-    now: Instant,
-) -> Result<bool> {
-    let Some(pending) = refunds::pending(connection, client_id, Some(key))? else {
-        return Ok(true);
-    };
-    let currency = installation::get(connection)?.currency;
-    let refund = setup.gateway(connection)?.refund(&pending.charge_id, pending.amount, &currency, key)?;
-    refunds::book(connection, client_id, &pending.charge_id, &refund, now)?;
-    if let RefundState::Failed(cause) = &refund.state {
-        refuse!(
-            "the gateway did not refund {} of {}, so it is the client's credit again: {cause}",
-            pending.amount,
-            pending.charge_id
-        );
-    }
-    Ok(refund.state == RefundState::Succeeded)
 }

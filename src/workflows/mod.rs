@@ -1,10 +1,12 @@
 //! Work that spans several nouns, or reaches outside the database.
 
+pub mod card_refunds;
 pub mod chase;
 pub mod closing_accounts;
 pub mod collection;
 pub mod credit_watch;
 pub mod delivery;
+pub mod gateway_news;
 pub mod hosted_pages;
 pub mod invitations;
 pub mod joining;

@@ -9,7 +9,7 @@ use crate::ledger;
 use crate::payments::cards::{self, CreditCard};
 use crate::payments::{AMOUNT, attempts};
 use crate::web::kit::*;
-use crate::workflows::{collection, hosted_pages};
+use crate::workflows::{gateway_news, hosted_pages};
 
 const HERE: &str = "/account/billing";
 
@@ -118,7 +118,7 @@ pub const MANAGE_CARDS: FormPage = (
 /// The return proves nothing by itself: the gateway is asked.
 pub fn back_from_gateway(visit: &mut Visit<'_>) -> Result<Reply> {
     let page = Subject::Page(visit.text("page").into());
-    collection::follow(visit.db, visit.setup, &page, visit.now)?;
+    gateway_news::follow(visit.db, visit.setup, &page, visit.now)?;
     Ok(Reply::Redirect(HERE.into()))
 }
 
@@ -143,7 +143,7 @@ pub const TEST_GATEWAY: FormPage = (
     |visit| {
         let (client_id, is_declining) = (visit.user_id()?, visit.text("card") != "pays");
         match test_payment(visit)? {
-            Some(attempt) => collection::book(
+            Some(attempt) => gateway_news::book(
                 visit.db,
                 client_id,
                 &test::charged(&attempt.key, attempt.amount, is_declining),
