@@ -6,21 +6,20 @@ RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
     today date := rating.today(at);
-    entry ledger.entry := ledger.entry(
-        of_client, today, 'chargeback', charge_id, CASE WHEN taken > 0 THEN 'Chargeback' ELSE 'Chargeback reversed' END,
-        debit => 'liabilities:client-credit', credit => 'assets:gateway', amount => taken, source_id => movement_id
-    );
+    source text;
+    entry ledger.entry;
     reopened text[];
 BEGIN
     PERFORM ledger.lock(of_client);
-    IF EXISTS (
-        SELECT FROM ledger_entries WHERE (client_id, kind, source_id) = (of_client, 'chargeback', movement_id)
-    ) THEN
-        RETURN;
-    ELSIF taken > 0 THEN
+    SELECT rest, source_id INTO taken, source FROM payments.unbooked(of_client, 'chargeback', movement_id, taken);
+    entry := ledger.entry(
+        of_client, today, 'chargeback', charge_id, CASE WHEN taken > 0 THEN 'Chargeback' ELSE 'Chargeback reversed' END,
+        debit => 'liabilities:client-credit', credit => 'assets:gateway', amount => taken, source_id => source
+    );
+    IF taken > 0 THEN
         PERFORM ledger.withdraw(entry);
         UPDATE clients SET charging_stopped_because = 'chargeback of ' || charge_id WHERE id = of_client;
-    ELSE
+    ELSIF taken < 0 THEN
         PERFORM ledger.post(entry);
         reopened := ARRAY(
             SELECT invoice FROM ledger_entries WHERE (client_id, kind, reference) = (of_client, 'allocation', charge_id)

@@ -41,16 +41,28 @@ BEGIN
     PERFORM credit.resume_if_covered(of_client, at);
 END $$;
 
--- Books a gateway's fee, unless the one with this id is booked. A negative fee is one given back.
+-- The gateway has taken `taken` under an id of its own. This gives the part that is not booked yet, and a source id for
+-- its entry. So the same news books nothing twice, and news of another amount books the difference.
+CREATE FUNCTION payments.unbooked(of_client bigint, of_kind text, gateway_id text, taken numeric)
+RETURNS TABLE (rest numeric, source_id text)
+LANGUAGE sql STABLE AS $$
+    SELECT
+        taken - coalesce(sum(CASE credit_account WHEN 'assets:gateway' THEN amount ELSE -amount END), 0),
+        concat_ws(' ', gateway_id, nullif(count(*), 0))
+    FROM ledger_entries AS entry
+    WHERE (client_id, kind) = (of_client, of_kind) AND split_part(entry.source_id, ' ', 1) = gateway_id
+$$;
+
+-- A negative fee is one given back.
 CREATE FUNCTION payments.book_fee(of_client bigint, charge_id text, fee_id text, fee numeric, at timestamptz)
 RETURNS void
 LANGUAGE sql AS $$
     SELECT ledger.lock(of_client);
     SELECT ledger.post(ledger.entry(
         of_client, rating.today(at), 'fee', charge_id, 'Gateway fee',
-        debit => 'expenses:gateway-fees', credit => 'assets:gateway', amount => fee, source_id => fee_id
+        debit => 'expenses:gateway-fees', credit => 'assets:gateway', amount => rest, source_id => source_id
     ))
-    WHERE NOT EXISTS (SELECT FROM ledger_entries WHERE (client_id, kind, source_id) = (of_client, 'fee', fee_id));
+    FROM payments.unbooked(of_client, 'fee', fee_id, fee);
 $$;
 
 -- Each payment, with what has gone back of it.

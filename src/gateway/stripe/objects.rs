@@ -136,11 +136,10 @@ struct BalanceTransaction {
 }
 
 impl BalanceTransaction {
-    /// Its amounts are in the account's currency, which may not be the charge's. The fee is converted
-    /// at the rate that its amount implies.
-    fn fee_on(&self, units: i64, currency: &str) -> Result<Decimal> {
-        let rate = Decimal::from(units).checked_div(self.amount.abs().into()).unwrap_or(Decimal::ONE);
-        nearest(Decimal::from(self.fee) * rate, currency)
+    /// Its amounts are in the account's currency, which may not be the charge's. This is the rate that it
+    /// implies, given that it moved these `units` of the charge's currency.
+    fn rate(&self, units: i64) -> Decimal {
+        Decimal::from(units).checked_div(self.amount.abs().into()).unwrap_or(Decimal::ONE)
     }
 }
 
@@ -155,7 +154,11 @@ impl PaymentIntent {
             ("succeeded", _) => {
                 let booked =
                     self.latest_charge.as_ref().and_then(|charge| charge.balance_transaction.as_ref());
-                let fee = booked.map(|booked| booked.fee_on(self.amount, &self.currency)).transpose()?;
+                let fee = booked
+                    .map(|booked| {
+                        nearest(Decimal::from(booked.fee) * booked.rate(self.amount), &self.currency)
+                    })
+                    .transpose()?;
                 ChargeState::Succeeded {
                     id: self.id.clone(),
                     amount: from_units(self.amount, &self.currency)?,
@@ -198,18 +201,41 @@ impl Refund {
 pub struct Dispute {
     amount: i64,
     currency: String,
+    status: Option<String>,
     pub payment_intent: Option<String>,
     balance_transactions: Vec<BalanceTransaction>,
 }
 
 impl Dispute {
-    /// Withdrawals first. An inquiry has none.
+    /// The disputed amount is withdrawn once, and comes back at most once. Whatever else Stripe moves, such as
+    /// a difference in the exchange rate, counts as its fee. The withdrawal comes first. An inquiry has none.
     pub fn movements(&self) -> Result<Vec<Movement>> {
+        let moves = &self.balance_transactions;
+        let withdrawal = moves.iter().filter(|moved| moved.amount < 0).min_by_key(|moved| moved.amount);
+        let is_lost = self.status.as_deref() == Some("lost");
+        let reinstatement = withdrawal.filter(|_| !is_lost).and_then(|withdrawal| {
+            let most_of_it = moves.iter().filter(|moved| 2 * moved.amount > -withdrawal.amount);
+            most_of_it.max_by_key(|moved| moved.amount)
+        });
+        let rate = withdrawal.map_or(Decimal::ONE, |withdrawal| withdrawal.rate(self.amount));
+
         let movement = |moved: &BalanceTransaction| {
-            let taken = from_units(-moved.amount.signum() * self.amount, &self.currency)?;
-            Ok(Movement { id: moved.id.clone(), taken, fee: moved.fee_on(self.amount, &self.currency)? })
+            let is = |other: Option<&BalanceTransaction>| other.is_some_and(|other| other.id == moved.id);
+            let units = if is(withdrawal) {
+                self.amount
+            } else if is(reinstatement) {
+                -self.amount
+            } else {
+                0
+            };
+            let cost = Decimal::from(moved.fee - moved.amount) * rate;
+            Ok(Movement {
+                id: moved.id.clone(),
+                taken: from_units(units, &self.currency)?,
+                fee: nearest(cost - Decimal::from(units), &self.currency)?,
+            })
         };
-        let mut movements = self.balance_transactions.iter().map(movement).collect::<Result<Vec<_>>>()?;
+        let mut movements = moves.iter().map(movement).collect::<Result<Vec<_>>>()?;
         movements.sort_by_key(|movement| -movement.taken);
         Ok(movements)
     }

@@ -164,6 +164,17 @@ impl FakeStripe {
             .collect()
     }
 
+    /// Disputes the whole of a charge.
+    pub fn dispute(&self, charge_id: &str, status: &str, balance_transactions: Value) -> Value {
+        let mut books = self.books();
+        let charge = books.all(charge_id)[0].clone();
+        let dispute = json!({
+            "amount": charge["amount"], "currency": charge["currency"], "payment_intent": charge_id,
+            "status": status, "balance_transactions": balance_transactions,
+        });
+        books.add("dp", dispute)
+    }
+
     /// Does on the latest Checkout page what its client would. Gives the id of the page and of what it made.
     pub fn complete_page(&self) -> (String, String) {
         let mut books = self.books();
