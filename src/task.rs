@@ -60,6 +60,8 @@ pub enum Notice {
     Invoice { number: String },
     Receipt { amount: Decimal, method: String },
     ChargeFailed { amount: Decimal, cause: String },
+    CardBlocked { amount: Decimal, cause: String },
+    CardRemoved { last_four: String },
     ConfirmPayment { amount: Decimal, link: String },
     Reminder { number: String, overdue: Decimal, suspension_on: Option<NaiveDate> },
     Suspended { overdue: Decimal, cancellation_on: Option<NaiveDate> },

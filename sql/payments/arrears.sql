@@ -36,11 +36,11 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- A card is tried once after each new invoice or choice of card, and then after each wait in
--- `retry_days`. A card that needs the client's presence is not retried.
+-- `retry_days`. A card that needs the client's presence is not retried, and a blocked one is not tried at all.
 CREATE FUNCTION payments.may_charge(of_client bigint, at timestamptz, retry_days integer[]) RETURNS boolean
 LANGUAGE sql STABLE AS $$
     SELECT coalesce(
-        client.charging_stopped_because IS NULL AND card.gateway_token IS NOT NULL AND (
+        client.charging_stopped_because IS NULL AND NOT card.is_blocked AND (
             tried.count = 0
                 OR (NOT tried.needs_client AND at >= tried.latest + retry_days[tried.count] * interval '1 day')
         ),
@@ -48,7 +48,7 @@ LANGUAGE sql STABLE AS $$
     )
     FROM clients AS client
     LEFT JOIN LATERAL (
-        SELECT gateway_token FROM credit_cards WHERE client_id = client.id ORDER BY chosen_at DESC LIMIT 1
+        SELECT gateway_token, is_blocked FROM credit_cards WHERE client_id = client.id ORDER BY chosen_at DESC LIMIT 1
     ) AS card ON true
     CROSS JOIN LATERAL (
         SELECT count(*), max(started_at) AS latest, bool_or(state = 'needs_client') AS needs_client

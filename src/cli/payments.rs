@@ -87,7 +87,9 @@ impl Payment {
                 match collection::collect(connection, &context.setup()?, client.id, Prompt::Staff, now)? {
                     Some(ChargeState::Succeeded { amount, .. }) => Ok(format!("Charged {amount}.")),
                     Some(ChargeState::Processing) => Ok("The gateway is still processing the charge.".into()),
-                    Some(ChargeState::Failed(cause)) => refuse!("the charge failed: {cause}"),
+                    Some(ChargeState::Declined { cause, .. } | ChargeState::NotTried(cause)) => {
+                        refuse!("the charge failed: {cause}")
+                    }
                     Some(ChargeState::NeedsClient) => {
                         refuse!("the card's bank wants its holder, who is mailed a link")
                     }

@@ -77,6 +77,19 @@ pub fn add_once(connection: &mut PgConnection, task: &Task, run_at: Instant) -> 
     Ok(())
 }
 
+/// For a task that is asked for again and again. One that has failed stays as the only sign of that, and gets
+/// another try each hour.
+pub fn add_or_revive(connection: &mut PgConnection, task: &Task, now: Instant) -> Result<()> {
+    let same = jobs::table.filter(jobs::task.eq(json!(task)));
+    if !diesel::select(exists(same.clone())).get_result::<bool>(connection)? {
+        return add_once(connection, task, now);
+    }
+    diesel::update(same.filter(jobs::has_failed.and(jobs::run_at.le(now - TimeDelta::hours(1)))))
+        .set((jobs::has_failed.eq(false), jobs::attempts.eq(0), jobs::run_at.eq(now)))
+        .execute(connection)?;
+    Ok(())
+}
+
 /// Makes a periodic task due now if its next run is further off than it can be, as after a clock that ran ahead.
 pub fn bring_forward(connection: &mut PgConnection, task: &Task, now: Instant) -> Result<()> {
     let latest = now + task.interval().unwrap_or_default() + LEASE;

@@ -430,6 +430,7 @@ diesel::table! {
         expiry_year -> Integer,
         gateway_token -> Text,
         chosen_at -> Timestamptz,
+        is_blocked -> Bool,
     }
 }
 

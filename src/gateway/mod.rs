@@ -23,6 +23,7 @@ pub trait Gateway: Send + Sync {
 
     /// Sending the same `key` again, within a day, does not charge again.
     fn charge(&self, charge: &ChargeRequest<'_>, card_token: &str) -> Result<Charge>;
+    /// A charge that was left half made is cancelled, so that it cannot take money later.
     fn find_charge(&self, customer: &str, key: &str) -> Result<Option<Charge>>;
     /// Makes the refund, unless the one with this `key` exists.
     fn refund(&self, charge_id: &str, amount: Decimal, currency: &str, key: &str) -> Result<Refund>;
@@ -59,6 +60,8 @@ pub struct HostedPage {
 pub enum Subject {
     Page(String),
     CardSetup(String),
+    /// A card that is already stored.
+    Card(String),
     Charge(String),
     /// The refunds of a charge.
     Refunds(String),
@@ -68,7 +71,9 @@ pub enum Subject {
 pub enum News {
     NotYet,
     Nothing,
-    Card { customer: String, card: Card },
+    NewCard { customer: String, card: Card },
+    ChangedCard(Card),
+    RemovedCard { token: String },
     Charge { customer: String, charge: Charge, refunds: Vec<Refund>, chargebacks: Vec<Movement> },
 }
 
@@ -97,9 +102,15 @@ pub enum ChargeState {
         fee: Option<Decimal>,
     },
     Processing,
-    Failed(String),
+    /// The cause is meant for the client. After a final decline, as of a stolen card, no retry can succeed.
+    Declined {
+        cause: String,
+        is_final: bool,
+    },
     /// The card's bank wants its holder to confirm.
     NeedsClient,
+    /// The card's bank was never asked. The cause is for staff alone.
+    NotTried(String),
 }
 
 #[derive(Debug, PartialEq)]

@@ -33,7 +33,7 @@ pub fn charged(key: &str, amount: Decimal, is_declining: bool) -> Charge {
     let fee =
         (amount * FEE_SHARE).round_dp_with_strategy(amount.scale(), RoundingStrategy::MidpointAwayFromZero);
     let state = if is_declining {
-        ChargeState::Failed("The test card was declined.".into())
+        ChargeState::Declined { cause: "The test card was declined.".into(), is_final: false }
     } else {
         ChargeState::Succeeded { id: format!("test_{key:.16}"), amount, fee: Some(fee) }
     };

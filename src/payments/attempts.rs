@@ -114,7 +114,7 @@ pub fn unresolved(connection: &mut PgConnection, client_id: i64) -> Result<Optio
 pub fn abandon(connection: &mut PgConnection, attempt: &Attempt) -> Result<()> {
     let open = charge_attempts::table
         .find((attempt.client_id, &attempt.key))
-        .filter(charge_attempts::state.eq("unknown"));
+        .filter(charge_attempts::state.eq_any(UNRESOLVED));
     diesel::update(open).set(charge_attempts::state.eq("abandoned")).execute(connection)?;
     Ok(())
 }
@@ -142,8 +142,9 @@ pub fn book(
                 ("succeeded", Some(id), None)
             }
             ChargeState::Processing => ("processing", None, None),
-            ChargeState::Failed(cause) => ("failed", None, Some(cause)),
+            ChargeState::Declined { cause, .. } => ("failed", None, Some(cause)),
             ChargeState::NeedsClient => ("needs_client", None, None),
+            ChargeState::NotTried(cause) => ("abandoned", None, Some(cause)),
         };
         let may_follow: &[&str] = if charge_id.is_some() {
             &["unknown", "processing", "failed", "needs_client", "abandoned"]

@@ -7,7 +7,7 @@ use crate::db::queue;
 use crate::db::schema::{clients, credit_cards, gateway_customers};
 use crate::error::{Error, Result};
 use crate::gateway::Card;
-use crate::task::Task;
+use crate::task::{Notice, Task};
 
 #[derive(Debug, Queryable, Selectable)]
 pub struct CreditCard {
@@ -17,6 +17,7 @@ pub struct CreditCard {
     pub expiry_month: i32,
     pub expiry_year: i32,
     pub gateway_token: String,
+    pub is_blocked: bool,
 }
 
 pub fn customer(connection: &mut PgConnection, gateway: &str, client_id: i64) -> Result<Option<String>> {
@@ -84,6 +85,56 @@ pub fn add(connection: &mut PgConnection, client_id: i64, card: &Card) -> Result
             .do_nothing()
             .execute(connection)?;
         if added > 0 { queue::add(connection, &Task::Collect { client_id }) } else { Ok(()) }
+    })
+}
+
+pub fn set_blocked(
+    connection: &mut PgConnection,
+    client_id: i64,
+    token: &str,
+    is_blocked: bool,
+) -> Result<()> {
+    let card = credit_cards::client_id.eq(client_id).and(credit_cards::gateway_token.eq(token));
+    diesel::update(credit_cards::table.filter(card))
+        .set(credit_cards::is_blocked.eq(is_blocked))
+        .execute(connection)?;
+    Ok(())
+}
+
+/// Follows a card that its bank has replaced. The new one is not blocked.
+pub fn update(connection: &mut PgConnection, card: &Card) -> Result<()> {
+    let is_same = credit_cards::last_four
+        .eq(&card.last_four)
+        .and(credit_cards::expiry_month.eq(card.expiry_month))
+        .and(credit_cards::expiry_year.eq(card.expiry_year));
+    diesel::update(credit_cards::table.filter(credit_cards::gateway_token.eq(&card.token)))
+        .set((
+            credit_cards::network.eq(&card.network),
+            credit_cards::last_four.eq(&card.last_four),
+            credit_cards::expiry_month.eq(card.expiry_month),
+            credit_cards::expiry_year.eq(card.expiry_year),
+            credit_cards::is_blocked.eq(credit_cards::is_blocked.and(is_same)),
+        ))
+        .execute(connection)?;
+    Ok(())
+}
+
+/// Forgets a card that the gateway no longer holds. A client who is left with none pays by transfer, and is told.
+pub fn forget(connection: &mut PgConnection, token: &str) -> Result<()> {
+    connection.transaction(|connection| {
+        let gone: Vec<(i64, String)> =
+            diesel::delete(credit_cards::table.filter(credit_cards::gateway_token.eq(token)))
+                .returning((credit_cards::client_id, credit_cards::last_four))
+                .get_results(connection)?;
+        for (client_id, last_four) in gone {
+            if of_client(connection, client_id)?.is_empty() {
+                diesel::update(clients::table.find(client_id))
+                    .set(clients::pays_by.eq("bank"))
+                    .execute(connection)?;
+                queue::mail(connection, client_id, Notice::CardRemoved { last_four })?;
+            }
+        }
+        Ok(())
     })
 }
 

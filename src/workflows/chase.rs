@@ -27,7 +27,7 @@ pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result
     let schedule = &setup.schedule;
     if setup.gateway.is_some() {
         for client_id in arrears::to_collect(connection, minimum, &schedule.retry_days, now)? {
-            queue::add_once(connection, &Task::Collect { client_id }, now)?;
+            queue::add_or_revive(connection, &Task::Collect { client_id }, now)?;
         }
     }
     arrears::resume_nearly_paid(connection, today, minimum)?;

@@ -11,11 +11,12 @@ use crate::clients::{profile, standing};
 use crate::clock::Instant;
 use crate::credit::{self, watches};
 use crate::db::queue;
-use crate::error::{Error, Result};
-use crate::gateway::{ChargeRequest, ChargeState};
+use crate::error::{Error, Result, refuse};
+use crate::gateway::{Charge, ChargeRequest, ChargeState, Gateway};
 use crate::ledger;
+use crate::payments::arrears;
 use crate::payments::attempts::{self, Attempt, Way};
-use crate::payments::{arrears, cards};
+use crate::payments::cards::{self, CreditCard};
 use crate::task::Notice;
 
 /// A gateway may forget a key after 24 hours, and then charge it again.
@@ -40,85 +41,114 @@ pub fn collect(
         return Ok(None);
     };
     let currency = installation::get(connection)?.currency;
-    let send = |attempt: &Attempt| {
-        let request = ChargeRequest {
-            customer: &customer,
-            amount: attempt.amount,
-            currency: &currency,
-            key: &attempt.key,
-        };
-        gateway.charge(&request, attempt.card_token.as_deref().unwrap_or_default())
+    let collection = Collection { setup, gateway, client_id, customer, currency, prompt, now };
+    let charge = match collection.resolve_earlier_attempt(connection)? {
+        None => collection.make_new_attempt(connection)?,
+        earlier => earlier,
     };
-
-    let mut charge = None;
-    if let Some(attempt) = attempts::unresolved(connection, client_id)? {
-        charge = gateway.find_charge(&customer, &attempt.key)?;
-        if charge.is_none() && now - attempt.started_at >= KEY_LIFETIME {
-            attempts::abandon(connection, &attempt)?;
-        } else if charge.is_none() {
-            let due = gateway.chargeable(ledger::collectable(connection, client_id)?, &currency)?;
-            let is_stopped = profile::of(connection, client_id)?.charging_stopped_because.is_some();
-            if (!attempt.is_top_up && due < attempt.amount) || (is_stopped && prompt == Prompt::Schedule) {
-                let cause = if is_stopped { "charging is stopped" } else { "less is now due" };
-                return Err(Error::Unavailable(format!(
-                    "an earlier attempt may yet arrive; it is not resent, as {cause}"
-                )));
-            }
-            charge = Some(send(&attempt)?);
-        }
+    let Some(charge) = charge else { return Ok(None) };
+    gateway_news::book(connection, client_id, &charge, now)?;
+    match charge.state {
+        // As an error it fails the job, where staff see it.
+        ChargeState::NotTried(cause) => refuse!("the card was not tried: {cause}"),
+        state => Ok(Some(state)),
     }
-    if charge.is_none() {
-        charge =
-            begin(connection, setup, client_id, &currency, prompt, now)?.as_ref().map(send).transpose()?;
-    }
-    charge
-        .map(|charge| gateway_news::book(connection, client_id, &charge, now).map(|()| charge.state))
-        .transpose()
 }
 
-fn begin(
-    connection: &mut PgConnection,
-    setup: &Setup,
+struct Collection<'a> {
+    setup: &'a Setup,
+    gateway: &'a dyn Gateway,
     client_id: i64,
-    currency: &str,
+    customer: String,
+    currency: String,
     prompt: Prompt,
     now: Instant,
-) -> Result<Option<Attempt>> {
-    connection.transaction(|connection| {
-        ledger::lock(connection, client_id)?;
-        let due = ledger::collectable(connection, client_id)?;
-        let card = cards::of_client(connection, client_id)?.into_iter().next();
-        let (Some(card), None) = (card, attempts::unresolved(connection, client_id)?) else {
+}
+
+impl Collection<'_> {
+    fn send(&self, attempt: &Attempt) -> Result<Charge> {
+        let request = ChargeRequest {
+            customer: &self.customer,
+            amount: attempt.amount,
+            currency: &self.currency,
+            key: &attempt.key,
+        };
+        self.gateway.charge(&request, attempt.card_token.as_deref().unwrap_or_default())
+    }
+
+    /// Gives nothing if there was none, or it came to nothing.
+    fn resolve_earlier_attempt(&self, connection: &mut PgConnection) -> Result<Option<Charge>> {
+        let Some(attempt) = attempts::unresolved(connection, self.client_id)? else { return Ok(None) };
+        match self.gateway.find_charge(&self.customer, &attempt.key)? {
+            None if self.now - attempt.started_at < KEY_LIFETIME => {
+                self.resend(connection, &attempt).map(Some)
+            }
+            None | Some(Charge { state: ChargeState::NotTried(_), .. }) => {
+                attempts::abandon(connection, &attempt).map(|()| None)
+            }
+            found => Ok(found),
+        }
+    }
+
+    fn resend(&self, connection: &mut PgConnection, attempt: &Attempt) -> Result<Charge> {
+        let due =
+            self.gateway.chargeable(ledger::collectable(connection, self.client_id)?, &self.currency)?;
+        let is_stopped = profile::of(connection, self.client_id)?.charging_stopped_because.is_some();
+        if (!attempt.is_top_up && due < attempt.amount) || (is_stopped && self.prompt == Prompt::Schedule) {
+            let cause = if is_stopped { "charging is stopped" } else { "less is now due" };
+            return Err(Error::Unavailable(format!(
+                "an earlier attempt may yet arrive; it is not resent, as {cause}"
+            )));
+        }
+        self.send(attempt)
+    }
+
+    fn make_new_attempt(&self, connection: &mut PgConnection) -> Result<Option<Charge>> {
+        let attempt = connection.transaction(|connection| {
+            ledger::lock(connection, self.client_id)?;
+            let Some((card, amount, is_top_up)) = self.to_charge(connection)? else { return Ok(None) };
+            let way = if is_top_up { Way::TopUp(&card.gateway_token) } else { Way::Due(&card.gateway_token) };
+            let amount = self.gateway.chargeable(amount, &self.currency)?;
+            attempts::begin(connection, self.client_id, amount, way, self.now).map(Some)
+        })?;
+        attempt.map(|attempt| self.send(&attempt)).transpose()
+    }
+
+    /// The card, the amount, and whether that is a top-up.
+    fn to_charge(&self, connection: &mut PgConnection) -> Result<Option<(CreditCard, Decimal, bool)>> {
+        let card = cards::of_client(connection, self.client_id)?.into_iter().next();
+        let (Some(card), None) = (card, attempts::unresolved(connection, self.client_id)?) else {
             return Ok(None);
         };
-        let is_due = due >= setup.minimum_charge(connection)?
-            && (prompt == Prompt::Staff
-                || arrears::may_charge(connection, client_id, &setup.schedule.retry_days, now)?);
-        let (amount, way) = if is_due {
-            (due, Way::Due(&card.gateway_token))
-        } else if let Some(amount) = top_up_due(connection, client_id, &card.gateway_token, now)? {
-            (amount, Way::TopUp(&card.gateway_token))
-        } else {
-            return Ok(None);
-        };
-        let amount = setup.gateway(connection)?.chargeable(amount, currency)?;
-        attempts::begin(connection, client_id, amount, way, now).map(Some)
-    })
+        let due = ledger::collectable(connection, self.client_id)?;
+        let is_due = due >= self.setup.minimum_charge(connection)?
+            && (self.prompt == Prompt::Staff
+                || arrears::may_charge(
+                    connection,
+                    self.client_id,
+                    &self.setup.schedule.retry_days,
+                    self.now,
+                )?);
+        if is_due {
+            return Ok(Some((card, due, false)));
+        }
+        Ok(top_up_due(connection, self.client_id, &card, self.now)?.map(|amount| (card, amount, true)))
+    }
 }
 
 fn top_up_due(
     connection: &mut PgConnection,
     client_id: i64,
-    card_token: &str,
+    card: &CreditCard,
     now: Instant,
 ) -> Result<Option<Decimal>> {
     let (wishes, _) = watches::of(connection, client_id)?;
-    let Some(threshold) = wishes.top_up_below else { return Ok(None) };
+    let Some(threshold) = wishes.top_up_below.filter(|_| !card.is_blocked) else { return Ok(None) };
     // A top-up would pay what they contest.
     let is_wanted = ledger::contested(connection, client_id)?.is_zero()
         && profile::of(connection, client_id)?.charging_stopped_because.is_none()
         && !standing::is_closing_or_closed(connection, client_id)?
-        && attempts::may_top_up(connection, client_id, card_token, now)?
+        && attempts::may_top_up(connection, client_id, &card.gateway_token, now)?
         && credit::find(connection, client_id, now)?.is_some_and(|position| position.available < threshold);
     Ok(wishes.top_up_amount.filter(|_| is_wanted))
 }

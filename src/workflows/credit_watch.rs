@@ -27,7 +27,7 @@ pub fn look(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: I
     let mut look = Look { connection, client_id, position, told: before.clone(), now };
 
     if wishes.top_up_below.is_some_and(|threshold| look.position.available < threshold) {
-        queue::add_once(look.connection, &Task::Collect { client_id }, now)?;
+        queue::add_or_revive(look.connection, &Task::Collect { client_id }, now)?;
     }
     look.at_budget(&wishes)?;
     look.at_low_credit(&wishes)?;

@@ -15,17 +15,20 @@ use crate::task::{Notice, Task};
 /// Fetches something from the gateway and books it. Says whether there is no more to wait for.
 pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, now: Instant) -> Result<bool> {
     let gateway = setup.gateway(connection)?;
-    let news = gateway.fetch(subject)?;
-    let client_id = match &news {
+    match gateway.fetch(subject)? {
         News::NotYet => return Ok(false),
-        News::Nothing => None,
-        News::Card { customer, .. } | News::Charge { customer, .. } => {
-            cards::client_of(connection, gateway.name(), customer)?
+        News::Nothing => {}
+        News::NewCard { customer, card } => {
+            if let Some(client_id) = cards::client_of(connection, gateway.name(), &customer)? {
+                cards::add(connection, client_id, &card)?;
+            }
         }
-    };
-    match (news, client_id) {
-        (News::Card { card, .. }, Some(client_id)) => cards::add(connection, client_id, &card).map(|()| true),
-        (News::Charge { charge, refunds, chargebacks, .. }, Some(client_id)) => {
+        News::ChangedCard(card) => cards::update(connection, &card)?,
+        News::RemovedCard { token } => cards::forget(connection, &token)?,
+        News::Charge { customer, charge, refunds, chargebacks } => {
+            let Some(client_id) = cards::client_of(connection, gateway.name(), &customer)? else {
+                return Ok(true);
+            };
             // First, since news of a refund or chargeback can overtake that of its payment.
             book(connection, client_id, &charge, now)?;
             let ChargeState::Succeeded { id, fee, .. } = &charge.state else {
@@ -35,10 +38,10 @@ pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, n
             chargebacks
                 .iter()
                 .try_for_each(|moved| attempts::book_chargeback(connection, client_id, id, moved, now))?;
-            Ok(fee.is_some())
+            return Ok(fee.is_some());
         }
-        _ => Ok(true),
     }
+    Ok(true)
 }
 
 /// Books a charge, and queues what follows from it.
@@ -49,24 +52,29 @@ pub fn book(connection: &mut PgConnection, client_id: i64, charge: &Charge, now:
         else {
             return Ok(());
         };
-        match &charge.state {
-            ChargeState::Succeeded { id, fee: None, .. } => queue::add_once(
-                connection,
-                &Task::Follow { subject: Subject::Charge(id.clone()) },
-                now + TimeDelta::minutes(1),
-            ),
-            // On the gateway's own page, the client has already seen what happened.
-            ChargeState::Failed(cause) if card_token.is_some() => {
-                queue::mail(connection, client_id, Notice::ChargeFailed { amount, cause: cause.clone() })
+        let follow = |subject| Task::Follow { subject };
+        if let ChargeState::Succeeded { id, fee: None, .. } = &charge.state {
+            queue::add_once(connection, &follow(Subject::Charge(id.clone())), now + TimeDelta::minutes(1))?;
+        }
+        // On the gateway's own page, the client has already seen what happened.
+        let Some(token) = card_token else { return Ok(()) };
+        match charge.state.clone() {
+            ChargeState::Succeeded { .. } => cards::set_blocked(connection, client_id, &token, false),
+            ChargeState::Processing => Ok(()),
+            ChargeState::Declined { cause, is_final: false } => {
+                queue::mail(connection, client_id, Notice::ChargeFailed { amount, cause })
+            }
+            ChargeState::Declined { cause, is_final: true } => {
+                cards::set_blocked(connection, client_id, &token, true)?;
+                queue::mail(connection, client_id, Notice::CardBlocked { amount, cause })
             }
             ChargeState::NeedsClient if is_top_up => {
                 let cause = "your bank wants you to make this payment yourself".into();
                 queue::mail(connection, client_id, Notice::ChargeFailed { amount, cause })
             }
-            ChargeState::NeedsClient if card_token.is_some() => {
-                queue::add(connection, &Task::AskToConfirm { client_id })
-            }
-            _ => Ok(()),
+            ChargeState::NeedsClient => queue::add(connection, &Task::AskToConfirm { client_id }),
+            // The cause may be that the card is gone, and that its notice never came.
+            ChargeState::NotTried(_) => queue::add_or_revive(connection, &follow(Subject::Card(token)), now),
         }
     })
 }

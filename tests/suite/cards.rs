@@ -14,7 +14,7 @@ pub fn with_card(currency: &str) -> (Tarifa, FakeStripe) {
 }
 
 /// Ana has paid an invoice of 40.00. Gives the charge's id.
-fn paid_invoice() -> (Tarifa, FakeStripe, String) {
+pub fn paid_invoice() -> (Tarifa, FakeStripe, String) {
     let (tarifa, stripe) = with_card("EUR");
     tarifa.invoice("40");
     tarifa.run("jobs run");
@@ -22,7 +22,7 @@ fn paid_invoice() -> (Tarifa, FakeStripe, String) {
     (tarifa, stripe, charge)
 }
 
-fn notify(tarifa: &Tarifa, notices: &[(&str, serde_json::Value)]) {
+pub fn notify(tarifa: &Tarifa, notices: &[(&str, serde_json::Value)]) {
     let (site, now) = (Site::start(tarifa.command("serve")), tarifa.now().timestamp());
     std::thread::scope(|threads| {
         for (kind, object) in notices {

@@ -1,5 +1,6 @@
 //! Tests of the `tarifa` binary against real PostgreSQL, each in a database of its own.
 
+mod declines;
 mod harness;
 
 mod access;

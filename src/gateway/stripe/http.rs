@@ -103,7 +103,11 @@ fn read<T: DeserializeOwned>(response: Result<Response<Body>, ureq::Error>) -> R
         return response.body_mut().read_json().map(Ok).map_err(unavailable);
     }
     let should_retry = response.headers().get("Stripe-Should-Retry").is_some_and(|value| value == "true");
-    let Failure { error } = response.body_mut().read_json().map_err(|_| unavailable(status))?;
+    let Failure { mut error } = response.body_mut().read_json().map_err(|_| unavailable(status))?;
+    // This status is Stripe's word for a card error.
+    if status == 402 {
+        error.kind = Some("card_error".into());
+    }
     match status.as_u16() {
         400 | 402 | 404 if !should_retry && error.kind.as_deref() != Some("idempotency_error") => {
             Ok(Err(error))

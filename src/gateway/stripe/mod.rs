@@ -13,7 +13,7 @@ use super::{
 use crate::clock::Instant;
 use crate::error::{Error, Result};
 use http::{Api, path};
-use objects::{Dispute, Identified, PaymentIntent, Session, SetupIntent};
+use objects::{Dispute, Identified, PaymentIntent, PaymentMethod, Session, SetupIntent};
 
 pub use http::DEFAULT_URL;
 
@@ -122,7 +122,14 @@ impl Gateway for Stripe {
         let listed: Vec<objects::Keyed> = self.api.list("payment_intents", ("customer", customer))?;
         let mut found = None;
         for listed in listed.iter().filter(|listed| listed.metadata.tarifa_key.as_deref() == Some(key)) {
-            found = self.intent(&listed.id)?.read()?;
+            let mut intent = self.intent(&listed.id)?;
+            if intent.is_stuck() {
+                // A rejection means that it has moved on, which reading it again shows.
+                let cancellation = path("payment_intents", &listed.id) + "/cancel";
+                self.api.post::<Identified>(&cancellation, &[], None).map(drop)?;
+                intent = self.intent(&listed.id)?;
+            }
+            found = intent.read()?;
             if matches!(found, Some(Charge { state: ChargeState::Succeeded { .. }, .. })) {
                 break;
             }
@@ -164,6 +171,11 @@ impl Gateway for Stripe {
                 .api
                 .get::<SetupIntent>(&path("setup_intents", id), &[("expand[]", "payment_method")])?
                 .read()),
+            Subject::Card(id) => {
+                let method: PaymentMethod = self.api.get(&path("payment_methods", id), &[])?;
+                let removed = News::RemovedCard { token: id.clone() };
+                Ok(method.attached_card().map_or(removed, |(_, card)| News::ChangedCard(card)))
+            }
             Subject::Charge(id) => self.charge_news(id, Vec::new(), None),
             Subject::Refunds(id) => self.charge_news(id, self.refunds(id)?, None),
             Subject::Chargeback(id) => {

@@ -47,6 +47,11 @@ pub fn subject(body: &[u8]) -> Result<Option<Subject>> {
     Ok(match event.kind.as_str() {
         "checkout.session.completed" => field("id").map(Subject::Page),
         "setup_intent.succeeded" => field("id").map(Subject::CardSetup),
+        "payment_method.automatically_updated"
+        | "payment_method.updated"
+        | "payment_method.detached"
+        | "customer.source.updated"
+        | "customer.source.deleted" => field("id").map(Subject::Card),
         kind if kind.starts_with("payment_intent.") => field("id").map(Subject::Charge),
         kind if kind.starts_with("charge.dispute.") => field("id").map(Subject::Chargeback),
         kind if kind.starts_with("charge.refund") || kind.starts_with("refund.") => {

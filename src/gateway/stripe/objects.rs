@@ -7,6 +7,23 @@ use super::amounts::{from_units, nearest};
 use crate::error::Result;
 use crate::gateway::{self, Card, Charge, ChargeState, Movement, News, RefundState};
 
+/// The decline codes after which a card must not be tried again.
+const FINAL_DECLINES: [&str; 13] = [
+    "do_not_try_again",
+    "fraudulent",
+    "highest_risk_level",
+    "incorrect_number",
+    "invalid_account",
+    "lost_card",
+    "merchant_blacklist",
+    "pickup_card",
+    "restricted_card",
+    "revocation_of_all_authorizations",
+    "revocation_of_authorization",
+    "stolen_card",
+    "stop_payment_order",
+];
+
 #[derive(Deserialize)]
 pub struct Identified {
     pub id: String,
@@ -37,14 +54,19 @@ impl Rejection {
         self.message.as_deref().or(self.code.as_deref()).unwrap_or("no reason was given")
     }
 
+    fn has_code(&self, wanted: &str) -> bool {
+        [&self.code, &self.decline_code].iter().any(|code| code.as_deref() == Some(wanted))
+    }
+
+    /// Only a card error is about the client. Any other is about the request, or the seller's own account.
     pub fn charge_state(&self) -> ChargeState {
-        if [&self.code, &self.decline_code]
-            .iter()
-            .any(|code| code.as_deref() == Some("authentication_required"))
-        {
+        if self.has_code("authentication_required") {
             ChargeState::NeedsClient
+        } else if self.kind.as_deref().is_none_or(|kind| kind == "card_error") {
+            let is_final = FINAL_DECLINES.iter().any(|code| self.has_code(code));
+            ChargeState::Declined { cause: self.message().to_owned(), is_final }
         } else {
-            ChargeState::Failed(self.message().to_owned())
+            ChargeState::NotTried(format!("Stripe refused: {}", self.message()))
         }
     }
 }
@@ -65,7 +87,7 @@ pub struct SetupIntent {
 }
 
 #[derive(Deserialize)]
-struct PaymentMethod {
+pub struct PaymentMethod {
     id: String,
     /// Null once the card is removed, so that an old notice cannot bring it back.
     customer: Option<String>,
@@ -86,25 +108,26 @@ struct CardDetails {
     exp_year: i32,
 }
 
+impl PaymentMethod {
+    /// The card and its customer, while it has one.
+    pub fn attached_card(self) -> Option<(String, Card)> {
+        let details = self.card?;
+        let card = Card {
+            token: self.id,
+            holder: self.billing_details.name,
+            network: details.brand,
+            last_four: details.last4,
+            expiry_month: details.exp_month,
+            expiry_year: details.exp_year,
+        };
+        Some((self.customer?, card))
+    }
+}
+
 impl SetupIntent {
     pub fn read(self) -> News {
-        match (self.status.as_str(), self.payment_method) {
-            (
-                "succeeded",
-                Some(PaymentMethod { id, customer: Some(customer), billing_details, card: Some(card) }),
-            ) => {
-                let (network, last_four) = (card.brand, card.last4);
-                let (expiry_month, expiry_year) = (card.exp_month, card.exp_year);
-                let card = Card {
-                    token: id,
-                    holder: billing_details.name,
-                    network,
-                    last_four,
-                    expiry_month,
-                    expiry_year,
-                };
-                News::Card { customer, card }
-            }
+        match (self.status.as_str(), self.payment_method.and_then(PaymentMethod::attached_card)) {
+            ("succeeded", Some((customer, card))) => News::NewCard { customer, card },
             ("processing", _) => News::NotYet,
             _ => News::Nothing,
         }
@@ -149,6 +172,11 @@ impl PaymentIntent {
         self.metadata.tarifa_key.clone().map(|key| Ok(Charge { key, state: self.state()? })).transpose()
     }
 
+    /// Tarifa confirms and captures an intent as it makes it, so nothing else will ever finish this one.
+    pub fn is_stuck(&self) -> bool {
+        ["requires_confirmation", "requires_capture"].contains(&self.status.as_str())
+    }
+
     pub fn state(&self) -> Result<ChargeState> {
         Ok(match (self.status.as_str(), &self.last_payment_error) {
             ("succeeded", _) => {
@@ -168,7 +196,7 @@ impl PaymentIntent {
             ("requires_action", _) => ChargeState::NeedsClient,
             ("requires_payment_method" | "canceled", Some(rejection)) => rejection.charge_state(),
             ("requires_payment_method" | "canceled", None) => {
-                ChargeState::Failed("It was not completed.".into())
+                ChargeState::NotTried("Stripe did not complete the payment".into())
             }
             _ => ChargeState::Processing,
         })

@@ -98,7 +98,7 @@ pub const COLLECT: FormPage = (
                 standing::stop_charging(visit.db, client_id, None)?;
             }
             match collection::collect(visit.db, visit.setup, client_id, Prompt::Staff, visit.now) {
-                Ok(Some(ChargeState::Failed(cause))) | Err(Error::Unavailable(cause)) => {
+                Ok(Some(ChargeState::Declined { cause, .. })) | Err(Error::Unavailable(cause)) => {
                     Err(Error::Refused(cause))
                 }
                 Ok(Some(ChargeState::NeedsClient)) => {

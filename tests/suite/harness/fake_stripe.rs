@@ -22,6 +22,10 @@ pub struct Books {
     pub requests_to_lose: u32,
     /// The code that charges are declined with.
     pub decline: Option<&'static str>,
+    /// The code that charges and pages are refused with, before any card is tried.
+    pub refusal: Option<&'static str>,
+    /// The status that the next intent is left in.
+    pub next_status: Option<&'static str>,
 }
 
 pub struct FakeStripe(Arc<Mutex<Books>>);
@@ -48,7 +52,7 @@ impl Books {
             .map(|code| json!({ "type": "card_error", "code": code, "message": "Your card was declined." }));
         let fee = json!({ "id": "txn", "amount": amount, "fee": amount / 50 });
         let intent = json!({
-            "status": if error.is_some() { "requires_payment_method" } else { "succeeded" },
+            "status": if error.is_some() { "requires_payment_method" } else { self.next_status.take().unwrap_or("succeeded") },
             "amount": amount, "currency": currency, "customer": customer, "metadata": { "tarifa_key": key },
             "last_payment_error": error, "latest_charge": { "balance_transaction": fee },
         });
@@ -58,7 +62,20 @@ impl Books {
 
     fn post(&mut self, path: &str, form: &Form) -> (u16, Value) {
         let amount = || form["amount"].parse::<i64>().unwrap();
+        if let Some(code) = self.refusal {
+            return invalid_request(code);
+        }
         let created = match path {
+            "payment_intents"
+                if self.all(&form["payment_method"]).iter().any(|card| card["customer"].is_null()) =>
+            {
+                return invalid_request("payment_method_unactivated");
+            }
+            _ if path.ends_with("/cancel") => {
+                let intent = self.all(path.split('/').nth(1).unwrap()).remove(0);
+                intent["status"] = json!("canceled");
+                intent.clone()
+            }
             "payment_intents" => {
                 return self.intent(
                     &form["customer"],
@@ -162,6 +179,14 @@ impl FakeStripe {
             .filter(|intent| intent["status"] == "succeeded")
             .map(|intent| intent["amount"].as_i64().unwrap())
             .collect()
+    }
+
+    /// Changes the latest card, and gives it.
+    pub fn change_card(&self, change: impl FnOnce(&mut Value)) -> Value {
+        let mut books = self.books();
+        let card = books.all("pm").pop().unwrap();
+        change(card);
+        card.clone()
     }
 
     /// Disputes the whole of a charge.
