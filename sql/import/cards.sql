@@ -8,7 +8,7 @@ BEGIN
     pair AS MATERIALIZED (
         SELECT client_id, customer FROM staged
         UNION
-        SELECT payer_id, customer FROM gateway_customers WHERE gateway = 'stripe'
+        SELECT payer_id, customer FROM gateway_customers WHERE gateway = 'stripe' AND replaced_at IS NULL
     )
     SELECT line, cell.*
     FROM staged
@@ -48,11 +48,11 @@ BEGIN
 
     WITH stored AS (
         INSERT INTO credit_cards (
-            client_id, holder, network, last_four, expiry_month, expiry_year, gateway_token, chosen_at
+            client_id, holder, network, last_four, expiry_month, expiry_year, gateway, gateway_token, chosen_at
         )
         SELECT
             known.id, coalesce(holder, known.name), lower(network), lpad(last_four::text, 4, '0'),
-            expiry_month, expiry_year, card, now() + line * interval '1 microsecond'
+            expiry_month, expiry_year, 'stripe', card, now() + line * interval '1 microsecond'
         FROM staged_cards
         JOIN clients AS known ON known.id = import.client_named(client)
         WHERE card IS NOT NULL

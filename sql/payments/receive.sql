@@ -41,6 +41,16 @@ BEGIN
     PERFORM credit.resume_if_covered(of_client, at);
 END $$;
 
+CREATE FUNCTION payments.receive_by_card(
+    of_client bigint, by_gateway text, was_live boolean, charge_id text, paid numeric, at timestamptz,
+    is_automatic_top_up boolean
+) RETURNS void
+LANGUAGE sql AS $$
+    SELECT payments.receive(of_client, 'card', charge_id, paid, rating.today(at), at, '{}', is_automatic_top_up);
+    UPDATE payments SET gateway = by_gateway, is_live = was_live
+    WHERE (client_id, method, reference) = (of_client, 'card', charge_id) AND is_live IS NULL;
+$$;
+
 -- The gateway has taken `taken` under an id of its own. This gives the part that is not booked yet, and a source id for
 -- its entry. So the same news books nothing twice, and news of another amount books the difference.
 CREATE FUNCTION payments.unbooked(of_client bigint, of_kind text, gateway_id text, taken numeric)

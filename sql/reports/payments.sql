@@ -8,7 +8,9 @@ SELECT
     payment.received_on,
     payment.amount,
     payment.refunded,
-    payment.charged_back
+    payment.charged_back,
+    payment.gateway,
+    CASE payment.is_live WHEN true THEN 'live' WHEN false THEN 'test' END AS mode
 FROM payments.states AS payment
 JOIN users ON users.id = payment.client_id
 WHERE payment.unmatched_because IS NULL

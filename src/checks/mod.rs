@@ -50,6 +50,12 @@ const OTHER_RULES: &[(&str, bool, &str)] = &[
         true,
         "SELECT format('%s has been due since %s', job, run_at) FROM checks.late_jobs($1) WHERE run_at < $1",
     ),
+    (
+        "live books hold no test payment",
+        true,
+        "SELECT format('%s of %s was paid in test mode', reference, amount) FROM payments
+        WHERE NOT is_live AND EXISTS (SELECT FROM live_gateways)",
+    ),
 ];
 
 /// Every rule, with what breaks it. Only documents issued since that date are recomputed from their evidence.

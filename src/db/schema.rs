@@ -416,6 +416,13 @@ diesel::table! {
         gateway -> Text,
         customer -> Text,
         payer_id -> BigInt,
+        replaced_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::table! {
+    live_gateways (gateway) {
+        gateway -> Text,
     }
 }
 
@@ -431,6 +438,8 @@ diesel::table! {
         gateway_token -> Text,
         chosen_at -> Timestamptz,
         is_blocked -> Bool,
+        gateway -> Nullable<Text>,
+        is_live -> Nullable<Bool>,
     }
 }
 

@@ -16,7 +16,7 @@ pub fn give_cards(connection: &mut PgConnection, setup: &Setup) -> Result<()> {
     for email in ["studio@example.com", "blog@example.com", "photos@example.com"] {
         let client = clients::find(connection, email)?;
         hosted_pages::customer(connection, setup, client.id)?;
-        cards::add(connection, client.id, &test::card(false)?)?;
+        cards::add(connection, test::SOURCE, client.id, &test::card(false)?)?;
     }
     Ok(())
 }
@@ -58,7 +58,7 @@ pub fn mid_month(connection: &mut PgConnection, months_ago: u32, now: Instant) -
                     now,
                 )?;
             }
-            cards::add(connection, photos, &test::card(true)?)
+            cards::add(connection, test::SOURCE, photos, &test::card(true)?)
         }
         0 => match refunds::refundable(connection, blog)?.first() {
             Some(payment) => refunds::refund(connection, payment, None, "cancelled", now).map(drop),

@@ -12,13 +12,13 @@ use crate::clock::Instant;
 use crate::error::Result;
 
 pub trait Gateway: Send + Sync {
-    fn name(&self) -> &'static str;
+    fn source(&self) -> Source;
     /// The nearest amount that can be charged: not below `due`, unless that is over the maximum.
     fn chargeable(&self, due: Decimal, currency: &str) -> Result<Decimal>;
 
     fn create_customer(&self, email: &str, name: &str) -> Result<String>;
-    /// Opens a page at the gateway, where the client enters a card or pays.
-    fn open_page(&self, request: &PageRequest<'_>) -> Result<HostedPage>;
+    /// Opens a page at the gateway, where the client enters a card or pays. Gives none if it does not know the customer.
+    fn open_page(&self, request: &PageRequest<'_>) -> Result<Option<HostedPage>>;
     fn remove_card(&self, token: &str) -> Result<()>;
 
     /// Sending the same `key` again, within a day, does not charge again.
@@ -31,6 +31,32 @@ pub trait Gateway: Send + Sync {
     /// Checks a notice's signature, and says what it is about. Its content is not trusted to be current.
     fn read_notice(&self, signature: Option<&str>, body: &[u8], now: Instant) -> Result<Option<Subject>>;
     fn fetch(&self, subject: &Subject) -> Result<News>;
+}
+
+/// Where a card is held, or a payment was taken.
+#[derive(Clone, Copy, Debug)]
+pub struct Source {
+    pub gateway: &'static str,
+    /// False in a test mode, which moves no money.
+    pub is_live: bool,
+}
+
+impl Source {
+    /// Says why something that was recorded with this gateway and mode cannot be used here. Either may be unknown.
+    pub fn mismatch(self, gateway: Option<&str>, is_live: Option<bool>) -> Option<String> {
+        let mode = |is_live| if is_live { "live" } else { "test" };
+        match (gateway, is_live) {
+            (Some(other), _) if other != self.gateway => {
+                Some(format!("it belongs to the gateway {other}, and {} is set up", self.gateway))
+            }
+            (_, Some(other)) if other != self.is_live => Some(format!(
+                "it was made in {} mode, and the key is for {} mode",
+                mode(other),
+                mode(self.is_live)
+            )),
+            _ => None,
+        }
+    }
 }
 
 pub struct ChargeRequest<'a> {

@@ -4,13 +4,14 @@ use rust_decimal::{Decimal, RoundingStrategy};
 
 use super::{
     Card, Charge, ChargeRequest, ChargeState, Gateway, HostedPage, News, PageRequest, Refund, RefundState,
-    Subject,
+    Source, Subject,
 };
 use crate::clock::Instant;
 use crate::error::{Result, refuse};
 use crate::secret;
 
 pub const NAME: &str = "test";
+pub const SOURCE: Source = Source { gateway: NAME, is_live: false };
 const DECLINING: &str = "test_declines_";
 const FEE_SHARE: Decimal = Decimal::from_parts(2, 0, 0, false, 2);
 
@@ -41,8 +42,8 @@ pub fn charged(key: &str, amount: Decimal, is_declining: bool) -> Charge {
 }
 
 impl Gateway for TestGateway {
-    fn name(&self) -> &'static str {
-        NAME
+    fn source(&self) -> Source {
+        SOURCE
     }
 
     fn chargeable(&self, due: Decimal, _: &str) -> Result<Decimal> {
@@ -53,9 +54,9 @@ impl Gateway for TestGateway {
         secret::random_token()
     }
 
-    fn open_page(&self, request: &PageRequest<'_>) -> Result<HostedPage> {
+    fn open_page(&self, request: &PageRequest<'_>) -> Result<Option<HostedPage>> {
         let query = request.payment.map(|(_, key)| format!("?key={key}")).unwrap_or_default();
-        Ok(HostedPage { id: NAME.into(), url: format!("{}/test-gateway{query}", request.site) })
+        Ok(Some(HostedPage { id: NAME.into(), url: format!("{}/test-gateway{query}", request.site) }))
     }
 
     fn remove_card(&self, _: &str) -> Result<()> {

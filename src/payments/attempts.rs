@@ -2,14 +2,15 @@
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
-use diesel::sql_types::{Array, BigInt, Bool, Date, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Bool, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
+use super::cards;
 use crate::clock::Instant;
 use crate::db::schema::charge_attempts;
-use crate::db::{Void, call, in_currency, local_time};
+use crate::db::{Void, call, in_currency};
 use crate::error::Result;
-use crate::gateway::{Charge, ChargeState, Movement};
+use crate::gateway::{Charge, ChargeState, Movement, Source};
 use crate::{ledger, secret};
 
 const UNRESOLVED: [&str; 2] = ["unknown", "processing"];
@@ -27,15 +28,14 @@ pub struct Attempt {
 }
 
 define_sql_function! {
-    #[sql_name = "payments.receive"]
+    #[sql_name = "payments.receive_by_card"]
     fn receive(
         client: BigInt,
-        method: Text,
-        reference: Text,
+        gateway: Text,
+        is_live: Bool,
+        charge_id: Text,
         amount: Numeric,
-        day: Date,
         at: Timestamptz,
-        invoices: Array<Text>,
         is_automatic_top_up: Bool,
     ) -> Void;
 }
@@ -123,6 +123,7 @@ pub fn abandon(connection: &mut PgConnection, attempt: &Attempt) -> Result<()> {
 /// is what resolved it, so that its client is told once.
 pub fn book(
     connection: &mut PgConnection,
+    source: Source,
     client_id: i64,
     charge: &Charge,
     now: Instant,
@@ -131,11 +132,13 @@ pub fn book(
         ledger::lock(connection, client_id)?;
         let (state, charge_id, failure) = match &charge.state {
             ChargeState::Succeeded { id, amount, fee } => {
-                let today = local_time::date(connection, now)?;
                 let is_top_up =
                     find(connection, client_id, &charge.key)?.is_some_and(|attempt| attempt.is_top_up);
-                let no_invoice = Vec::<String>::new();
-                call(connection, receive(client_id, "card", id, amount, today, now, no_invoice, is_top_up))?;
+                call(
+                    connection,
+                    receive(client_id, source.gateway, source.is_live, id, amount, now, is_top_up),
+                )?;
+                cards::note_use(connection, source)?;
                 if let Some(fee) = fee {
                     call(connection, book_fee(client_id, id, id, fee, now))?;
                 }

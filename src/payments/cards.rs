@@ -1,12 +1,12 @@
-//! Cards, and the gateway's name for each client.
+//! The cards that a gateway holds for clients.
 
-use diesel::dsl::sql;
+use diesel::dsl::{exists, sql};
 use diesel::prelude::*;
 
 use crate::db::queue;
-use crate::db::schema::{clients, credit_cards, gateway_customers};
+use crate::db::schema::{clients, credit_cards, live_gateways};
 use crate::error::{Error, Result};
-use crate::gateway::Card;
+use crate::gateway::{Card, Source};
 use crate::task::{Notice, Task};
 
 #[derive(Debug, Queryable, Selectable)]
@@ -18,40 +18,23 @@ pub struct CreditCard {
     pub expiry_year: i32,
     pub gateway_token: String,
     pub is_blocked: bool,
+    pub gateway: Option<String>,
+    pub is_live: Option<bool>,
 }
 
-pub fn customer(connection: &mut PgConnection, gateway: &str, client_id: i64) -> Result<Option<String>> {
-    let own = gateway_customers::gateway.eq(gateway).and(gateway_customers::payer_id.eq(client_id));
-    Ok(gateway_customers::table
-        .filter(own)
-        .select(gateway_customers::customer)
-        .first(connection)
-        .optional()?)
+/// Whether a real card was ever stored or charged.
+pub fn any_was_live(connection: &mut PgConnection) -> Result<bool> {
+    Ok(diesel::select(exists(live_gateways::table.select(live_gateways::gateway))).get_result(connection)?)
 }
 
-pub fn client_of(connection: &mut PgConnection, gateway: &str, customer: &str) -> Result<Option<i64>> {
-    let known = gateway_customers::table.find((gateway, customer)).select(gateway_customers::payer_id);
-    Ok(known.first(connection).optional()?)
-}
-
-/// Gives the customer that stands: another request may have been first.
-pub fn keep_customer(
-    connection: &mut PgConnection,
-    gateway: &str,
-    client_id: i64,
-    new: &str,
-) -> Result<String> {
-    Ok(diesel::insert_into(gateway_customers::table)
-        .values((
-            gateway_customers::gateway.eq(gateway),
-            gateway_customers::customer.eq(new),
-            gateway_customers::payer_id.eq(client_id),
-        ))
-        .on_conflict((gateway_customers::payer_id, gateway_customers::gateway))
-        .do_update()
-        .set(gateway_customers::gateway.eq(gateway))
-        .returning(gateway_customers::customer)
-        .get_result(connection)?)
+pub fn note_use(connection: &mut PgConnection, source: Source) -> Result<()> {
+    if source.is_live {
+        diesel::insert_into(live_gateways::table)
+            .values(live_gateways::gateway.eq(source.gateway))
+            .on_conflict_do_nothing()
+            .execute(connection)?;
+    }
+    Ok(())
 }
 
 /// The first is the one that is charged.
@@ -60,8 +43,9 @@ pub fn of_client(connection: &mut PgConnection, client_id: i64) -> Result<Vec<Cr
     Ok(own.order(credit_cards::chosen_at.desc()).select(CreditCard::as_select()).load(connection)?)
 }
 
-/// A new card becomes the one that is charged, and is tried for whatever is due.
-pub fn add(connection: &mut PgConnection, client_id: i64, card: &Card) -> Result<()> {
+/// A new card becomes the one that is charged, and is tried for whatever is due. The client's test cards make way
+/// for a live one.
+pub fn add(connection: &mut PgConnection, source: Source, client_id: i64, card: &Card) -> Result<()> {
     connection.transaction(|connection| {
         let client = clients::table.find(client_id).filter(clients::closed_at.is_null());
         let paying = diesel::update(client)
@@ -80,23 +64,44 @@ pub fn add(connection: &mut PgConnection, client_id: i64, card: &Card) -> Result
                 credit_cards::expiry_month.eq(card.expiry_month),
                 credit_cards::expiry_year.eq(card.expiry_year),
                 credit_cards::gateway_token.eq(&card.token),
+                credit_cards::gateway.eq(source.gateway),
+                credit_cards::is_live.eq(source.is_live),
             ))
             .on_conflict((credit_cards::client_id, credit_cards::gateway_token))
             .do_nothing()
             .execute(connection)?;
+        note_use(connection, source)?;
+        if source.is_live {
+            let for_tests = credit_cards::client_id.eq(client_id).and(credit_cards::is_live.eq(false));
+            diesel::delete(credit_cards::table.filter(for_tests)).execute(connection)?;
+        }
         if added > 0 { queue::add(connection, &Task::Collect { client_id }) } else { Ok(()) }
     })
 }
 
-pub fn set_blocked(
+#[diesel::dsl::auto_type(no_type_alias)]
+fn with_token<'a>(client_id: i64, token: &'a str) -> _ {
+    credit_cards::table
+        .filter(credit_cards::client_id.eq(client_id))
+        .filter(credit_cards::gateway_token.eq(token))
+}
+
+pub fn block(connection: &mut PgConnection, client_id: i64, token: &str) -> Result<()> {
+    diesel::update(with_token(client_id, token))
+        .set(credit_cards::is_blocked.eq(true))
+        .execute(connection)?;
+    Ok(())
+}
+
+/// A card that has paid is not blocked, and its mode is known.
+pub fn note_success(
     connection: &mut PgConnection,
+    source: Source,
     client_id: i64,
     token: &str,
-    is_blocked: bool,
 ) -> Result<()> {
-    let card = credit_cards::client_id.eq(client_id).and(credit_cards::gateway_token.eq(token));
-    diesel::update(credit_cards::table.filter(card))
-        .set(credit_cards::is_blocked.eq(is_blocked))
+    diesel::update(with_token(client_id, token))
+        .set((credit_cards::is_blocked.eq(false), credit_cards::is_live.eq(source.is_live)))
         .execute(connection)?;
     Ok(())
 }

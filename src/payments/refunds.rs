@@ -27,6 +27,10 @@ pub struct Payment {
 pub struct PendingRefund {
     #[diesel(sql_type = Text)]
     pub charge_id: String,
+    #[diesel(sql_type = Nullable<Text>)]
+    pub gateway: Option<String>,
+    #[diesel(sql_type = Nullable<Bool>)]
+    pub is_live: Option<bool>,
     #[diesel(sql_type = Numeric)]
     pub amount: Decimal,
 }
@@ -105,7 +109,7 @@ pub fn pending(
     key: Option<&str>,
 ) -> Result<Option<PendingRefund>> {
     let query = "
-        SELECT payment.reference AS charge_id, refund.amount
+        SELECT payment.reference AS charge_id, payment.gateway, payment.is_live, refund.amount
         FROM refunds AS refund
         JOIN payments AS payment ON (payment.client_id, payment.id) = (refund.client_id, refund.payment_id)
         WHERE refund.client_id = $1 AND refund.key = coalesce($2, refund.key) AND refund.state = 'pending'";

@@ -142,7 +142,7 @@ impl<'a> Visit<'a> {
     }
 
     pub fn has_test_gateway(&self) -> bool {
-        self.setup.gateway.as_ref().is_some_and(|gateway| gateway.name() == gateway::test::NAME)
+        self.setup.gateway.as_ref().is_some_and(|gateway| gateway.source().gateway == gateway::test::NAME)
     }
 
     pub fn listing(&mut self, view: &'static str) -> Result<Listing> {

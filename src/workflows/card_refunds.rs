@@ -6,7 +6,7 @@ use super::Setup;
 use crate::catalog::installation;
 use crate::clock::Instant;
 use crate::error::{Result, refuse};
-use crate::gateway::RefundState;
+use crate::gateway::{Refund, RefundState};
 use crate::payments::refunds;
 
 /// Carries a pending card refund out. Says whether it is settled.
@@ -21,7 +21,11 @@ pub fn send(
         return Ok(true);
     };
     let currency = installation::get(connection)?.currency;
-    let refund = setup.gateway(connection)?.refund(&pending.charge_id, pending.amount, &currency, key)?;
+    let gateway = setup.gateway(connection)?;
+    let refund = match gateway.source().mismatch(pending.gateway.as_deref(), pending.is_live) {
+        Some(cause) => Refund { key: key.into(), amount: pending.amount, state: RefundState::Failed(cause) },
+        None => gateway.refund(&pending.charge_id, pending.amount, &currency, key)?,
+    };
     refunds::book(connection, client_id, &pending.charge_id, &refund, now)?;
     if let RefundState::Failed(cause) = &refund.state {
         refuse!(

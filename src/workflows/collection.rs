@@ -14,9 +14,9 @@ use crate::db::queue;
 use crate::error::{Error, Result, refuse};
 use crate::gateway::{Charge, ChargeRequest, ChargeState, Gateway};
 use crate::ledger;
-use crate::payments::arrears;
 use crate::payments::attempts::{self, Attempt, Way};
 use crate::payments::cards::{self, CreditCard};
+use crate::payments::{arrears, customers};
 use crate::task::Notice;
 
 /// A gateway may forget a key after 24 hours, and then charge it again.
@@ -37,7 +37,7 @@ pub fn collect(
     now: Instant,
 ) -> Result<Option<ChargeState>> {
     let gateway = setup.gateway(connection)?;
-    let Some(customer) = cards::customer(connection, gateway.name(), client_id)? else {
+    let Some(customer) = customers::of_client(connection, gateway.source(), client_id)? else {
         return Ok(None);
     };
     let currency = installation::get(connection)?.currency;
@@ -47,7 +47,7 @@ pub fn collect(
         earlier => earlier,
     };
     let Some(charge) = charge else { return Ok(None) };
-    gateway_news::book(connection, client_id, &charge, now)?;
+    gateway_news::book(connection, gateway.source(), client_id, &charge, now)?;
     match charge.state {
         // As an error it fails the job, where staff see it.
         ChargeState::NotTried(cause) => refuse!("the card was not tried: {cause}"),
@@ -107,6 +107,9 @@ impl Collection<'_> {
         let attempt = connection.transaction(|connection| {
             ledger::lock(connection, self.client_id)?;
             let Some((card, amount, is_top_up)) = self.to_charge(connection)? else { return Ok(None) };
+            if let Some(cause) = self.gateway.source().mismatch(card.gateway.as_deref(), card.is_live) {
+                refuse!("the card was not tried: {cause}");
+            }
             let way = if is_top_up { Way::TopUp(&card.gateway_token) } else { Way::Due(&card.gateway_token) };
             let amount = self.gateway.chargeable(amount, &self.currency)?;
             attempts::begin(connection, self.client_id, amount, way, self.now).map(Some)

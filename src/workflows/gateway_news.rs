@@ -7,30 +7,31 @@ use super::Setup;
 use crate::clock::Instant;
 use crate::db::queue;
 use crate::error::Result;
-use crate::gateway::{Charge, ChargeState, News, Subject};
+use crate::gateway::{Charge, ChargeState, News, Source, Subject};
 use crate::payments::attempts::{self, Attempt};
-use crate::payments::{cards, refunds};
+use crate::payments::{cards, customers, refunds};
 use crate::task::{Notice, Task};
 
 /// Fetches something from the gateway and books it. Says whether there is no more to wait for.
 pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, now: Instant) -> Result<bool> {
     let gateway = setup.gateway(connection)?;
+    let source = gateway.source();
     match gateway.fetch(subject)? {
         News::NotYet => return Ok(false),
         News::Nothing => {}
         News::NewCard { customer, card } => {
-            if let Some(client_id) = cards::client_of(connection, gateway.name(), &customer)? {
-                cards::add(connection, client_id, &card)?;
+            if let Some(client_id) = customers::client_of(connection, source, &customer)? {
+                cards::add(connection, source, client_id, &card)?;
             }
         }
         News::ChangedCard(card) => cards::update(connection, &card)?,
         News::RemovedCard { token } => cards::forget(connection, &token)?,
         News::Charge { customer, charge, refunds, chargebacks } => {
-            let Some(client_id) = cards::client_of(connection, gateway.name(), &customer)? else {
+            let Some(client_id) = customers::client_of(connection, source, &customer)? else {
                 return Ok(true);
             };
             // First, since news of a refund or chargeback can overtake that of its payment.
-            book(connection, client_id, &charge, now)?;
+            book(connection, source, client_id, &charge, now)?;
             let ChargeState::Succeeded { id, fee, .. } = &charge.state else {
                 return Ok(charge.state != ChargeState::Processing);
             };
@@ -45,10 +46,16 @@ pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, n
 }
 
 /// Books a charge, and queues what follows from it.
-pub fn book(connection: &mut PgConnection, client_id: i64, charge: &Charge, now: Instant) -> Result<()> {
+pub fn book(
+    connection: &mut PgConnection,
+    source: Source,
+    client_id: i64,
+    charge: &Charge,
+    now: Instant,
+) -> Result<()> {
     connection.transaction(|connection| {
         let Some(Attempt { amount, card_token, is_top_up, .. }) =
-            attempts::book(connection, client_id, charge, now)?
+            attempts::book(connection, source, client_id, charge, now)?
         else {
             return Ok(());
         };
@@ -59,13 +66,13 @@ pub fn book(connection: &mut PgConnection, client_id: i64, charge: &Charge, now:
         // On the gateway's own page, the client has already seen what happened.
         let Some(token) = card_token else { return Ok(()) };
         match charge.state.clone() {
-            ChargeState::Succeeded { .. } => cards::set_blocked(connection, client_id, &token, false),
+            ChargeState::Succeeded { .. } => cards::note_success(connection, source, client_id, &token),
             ChargeState::Processing => Ok(()),
             ChargeState::Declined { cause, is_final: false } => {
                 queue::mail(connection, client_id, Notice::ChargeFailed { amount, cause })
             }
             ChargeState::Declined { cause, is_final: true } => {
-                cards::set_blocked(connection, client_id, &token, true)?;
+                cards::block(connection, client_id, &token)?;
                 queue::mail(connection, client_id, Notice::CardBlocked { amount, cause })
             }
             ChargeState::NeedsClient if is_top_up => {

@@ -9,9 +9,9 @@ use crate::catalog::installation;
 use crate::clients;
 use crate::clock::Instant;
 use crate::db::queue;
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::gateway::{PageRequest, Subject};
-use crate::payments::{attempts, cards};
+use crate::payments::{attempts, customers};
 use crate::task::Task;
 
 /// Gives the address of a page on which to pay `amount`, or with none to enter a card.
@@ -27,25 +27,27 @@ pub fn open(
     if amount.is_some_and(|amount| amount < minimum) {
         refuse!("the smallest payment by card is {minimum} {currency}");
     }
-    let customer = customer(connection, setup, client_id)?;
-    let attempt = amount
-        .map(|amount| {
-            attempts::begin(
-                connection,
-                client_id,
-                gateway.chargeable(amount, &currency)?,
-                attempts::Way::OnPage,
-                now,
-            )
-        })
-        .transpose()?;
-    let payment = attempt.as_ref().map(|attempt| (attempt.amount, attempt.key.as_str()));
-    let page = gateway.open_page(&PageRequest {
-        customer: &customer,
-        currency: &currency,
-        payment,
-        site: &setup.site,
-    })?;
+    let amount = amount.map(|amount| gateway.chargeable(amount, &currency)).transpose()?;
+    let open_for = |connection: &mut PgConnection, customer: &str| {
+        let attempt = amount
+            .map(|amount| attempts::begin(connection, client_id, amount, attempts::Way::OnPage, now))
+            .transpose()?;
+        let payment = attempt.as_ref().map(|attempt| (attempt.amount, attempt.key.as_str()));
+        gateway.open_page(&PageRequest { customer, currency: &currency, payment, site: &setup.site })
+    };
+
+    let known = customer(connection, setup, client_id)?;
+    let page = match open_for(connection, &known)? {
+        Some(page) => page,
+        // The gateway has deleted the customer, or they are from its test mode.
+        None => {
+            customers::retire(connection, gateway.source(), &known, now)?;
+            let new = customer(connection, setup, client_id)?;
+            open_for(connection, &new)?.ok_or_else(|| {
+                Error::Unavailable("the gateway does not know the customer that it just made".into())
+            })?
+        }
+    };
 
     // In case both the gateway's notice and the client's return go missing.
     queue::add_once(
@@ -58,14 +60,10 @@ pub fn open(
 
 pub fn customer(connection: &mut PgConnection, setup: &Setup, client_id: i64) -> Result<String> {
     let gateway = setup.gateway(connection)?;
-    if let Some(customer) = cards::customer(connection, gateway.name(), client_id)? {
+    if let Some(customer) = customers::of_client(connection, gateway.source(), client_id)? {
         return Ok(customer);
     }
     let client = clients::get(connection, client_id)?;
-    cards::keep_customer(
-        connection,
-        gateway.name(),
-        client_id,
-        &gateway.create_customer(&client.email, &client.name)?,
-    )
+    let new = gateway.create_customer(&client.email, &client.name)?;
+    customers::keep(connection, gateway.source(), client_id, &new)
 }

@@ -26,6 +26,7 @@ use crate::error::{Error, Result, refuse};
 use crate::gateway::Gateway;
 use crate::mailer::Mailer;
 use crate::moving_in::rehearsal;
+use crate::payments::cards;
 use crate::vies::Vies;
 
 /// The outside parties that an installation uses, and its schedules.
@@ -63,12 +64,20 @@ pub struct AutoClose {
 }
 
 impl Setup {
-    /// The one way to reach the gateway, which a rehearsal closes.
+    /// The one way to reach the gateway. A rehearsal closes it, and so does a test mode where the books are real.
     pub fn gateway(&self, connection: &mut PgConnection) -> Result<&dyn Gateway> {
         if rehearsal::is_on(connection)? {
             refuse!("this is a rehearsal, so no card is charged, added or refunded");
         }
-        self.stated_gateway()
+        let gateway = self.stated_gateway()?;
+        if !gateway.source().is_live && cards::any_was_live(connection)? {
+            return Err(Error::Unavailable(
+                "these books hold live cards or payments, so a gateway in test mode is refused: see the settings \
+                 `gateway` and `stripe_secret_key`"
+                    .into(),
+            ));
+        }
+        Ok(gateway)
     }
 
     pub fn stated_gateway(&self) -> Result<&dyn Gateway> {

@@ -618,6 +618,9 @@ VALUES (1, 'a', now(), 0, 'pm', 'unknown');
 INSERT INTO charge_attempts (client_id, key, started_at, amount, card_token, state)
 VALUES (1, 'a', now(), 1, 'pm', 'maybe');
 
+-- trips gateway_customers_in_use
+INSERT INTO gateway_customers (gateway, customer, payer_id) VALUES ('stripe', 'cus_1', 1), ('stripe', 'cus_2', 1);
+
 -- trips one_charge_at_a_time
 INSERT INTO charge_attempts (client_id, key, started_at, amount, card_token, state)
 VALUES (1, 'a', now(), 1, 'pm', 'unknown');

@@ -8,7 +8,8 @@ mod objects;
 use rust_decimal::Decimal;
 
 use super::{
-    Charge, ChargeRequest, ChargeState, Gateway, HostedPage, News, PageRequest, Refund, RefundState, Subject,
+    Charge, ChargeRequest, ChargeState, Gateway, HostedPage, News, PageRequest, Refund, RefundState, Source,
+    Subject,
 };
 use crate::clock::Instant;
 use crate::error::{Error, Result};
@@ -24,11 +25,14 @@ const WITH_FEE: (&str, &str) = ("expand[]", "latest_charge.balance_transaction")
 pub struct Stripe {
     api: Api,
     notice_secret: String,
+    is_live: bool,
 }
 
 impl Stripe {
     pub fn new(url: String, secret_key: String, notice_secret: String) -> Self {
-        Self { api: Api::new(url, secret_key), notice_secret }
+        // A key names its mode after its kind, as in `sk_test_` and `rk_live_`.
+        let is_live = secret_key.split('_').nth(1) != Some("test");
+        Self { api: Api::new(url, secret_key), notice_secret, is_live }
     }
 
     fn intent(&self, id: &str) -> Result<PaymentIntent> {
@@ -51,8 +55,8 @@ impl Stripe {
 }
 
 impl Gateway for Stripe {
-    fn name(&self) -> &'static str {
-        "stripe"
+    fn source(&self) -> Source {
+        Source { gateway: "stripe", is_live: self.is_live }
     }
 
     fn chargeable(&self, due: Decimal, currency: &str) -> Result<Decimal> {
@@ -60,10 +64,11 @@ impl Gateway for Stripe {
     }
 
     fn create_customer(&self, email: &str, name: &str) -> Result<String> {
-        Ok(self.api.post::<Identified>("customers", &[("email", email), ("name", name)], None)??.id)
+        let made = self.api.post::<Identified>("customers", &[("email", email), ("name", name)], None)?;
+        made.map(|customer| customer.id).map_err(|rejection| rejection.for_staff())
     }
 
-    fn open_page(&self, request: &PageRequest<'_>) -> Result<HostedPage> {
+    fn open_page(&self, request: &PageRequest<'_>) -> Result<Option<HostedPage>> {
         let (currency, back) = (request.currency.to_lowercase(), format!("{}/account/billing", request.site));
         let done = format!("{}/gateway/return?page={{CHECKOUT_SESSION_ID}}", request.site);
         let mut form = vec![
@@ -87,10 +92,15 @@ impl Gateway for Stripe {
             form.extend([("mode", "setup"), ("currency", &currency)]);
         }
         let session: Session =
-            self.api.post("checkout/sessions", &form, request.payment.map(|(_, key)| key))??;
+            match self.api.post("checkout/sessions", &form, request.payment.map(|(_, key)| key))? {
+                Ok(session) => session,
+                // The customer is the only object that the request names.
+                Err(rejection) if rejection.is_about_missing_object() => return Ok(None),
+                Err(rejection) => return Err(rejection.for_staff()),
+            };
         let url =
             session.url.ok_or_else(|| Error::Unavailable("Stripe gave no address for its page".into()))?;
-        Ok(HostedPage { id: session.id, url })
+        Ok(Some(HostedPage { id: session.id, url }))
     }
 
     fn remove_card(&self, token: &str) -> Result<()> {

@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 use serde::Deserialize;
 
 use super::amounts::{from_units, nearest};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gateway::{self, Card, Charge, ChargeState, Movement, News, RefundState};
 
 /// The decline codes after which a card must not be tried again.
@@ -56,6 +56,15 @@ impl Rejection {
 
     fn has_code(&self, wanted: &str) -> bool {
         [&self.code, &self.decline_code].iter().any(|code| code.as_deref() == Some(wanted))
+    }
+
+    pub fn is_about_missing_object(&self) -> bool {
+        self.has_code("resource_missing")
+    }
+
+    /// For where a client is waiting: the message may be about the seller's account, so it is only logged.
+    pub fn for_staff(&self) -> Error {
+        Error::Unavailable(format!("Stripe refused: {}", self.message()))
     }
 
     /// Only a card error is about the client. Any other is about the request, or the seller's own account.

@@ -127,6 +127,8 @@ fn test_payment(visit: &mut Visit<'_>) -> Result<Option<attempts::Attempt>> {
     if !visit.has_test_gateway() {
         return Err(not_found());
     }
+    // It takes no payment where it would be refused a charge.
+    visit.setup.gateway(visit.db)?;
     visit
         .optional("key")
         .map(|key| attempts::find(visit.db, client_id, &key)?.ok_or_else(not_found))
@@ -145,11 +147,12 @@ pub const TEST_GATEWAY: FormPage = (
         match test_payment(visit)? {
             Some(attempt) => gateway_news::book(
                 visit.db,
+                test::SOURCE,
                 client_id,
                 &test::charged(&attempt.key, attempt.amount, is_declining),
                 visit.now,
             )?,
-            None => cards::add(visit.db, client_id, &test::card(is_declining)?)?,
+            None => cards::add(visit.db, test::SOURCE, client_id, &test::card(is_declining)?)?,
         }
         Ok(Reply::Redirect(HERE.into()))
     },

@@ -65,6 +65,12 @@ impl Books {
         if let Some(code) = self.refusal {
             return invalid_request(code);
         }
+        if form
+            .get("customer")
+            .is_some_and(|customer| self.all(customer).iter().any(|known| known["deleted"] == true))
+        {
+            return invalid_request("resource_missing");
+        }
         let created = match path {
             "payment_intents"
                 if self.all(&form["payment_method"]).iter().any(|card| card["customer"].is_null()) =>
