@@ -22,8 +22,8 @@ use crate::usage::{held, sums};
 use crate::workers::{Stop, Workers};
 use crate::workflows::collection::{self, Prompt};
 use crate::workflows::{
-    Setup, card_refunds, chase, closing_accounts, credit_watch, delivery, gateway_news, invitations, mail,
-    scheduled_close, vat_checks,
+    Setup, card_refunds, chase, closing_accounts, comparison, credit_watch, delivery, gateway_news,
+    invitations, mail, scheduled_close, vat_checks,
 };
 use crate::{metrics, webhooks};
 
@@ -172,6 +172,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         }
         Task::AskToConfirm { client_id } => collection::ask_to_confirm(connection, setup, client_id, now)?,
         Task::RemoveCard { token } => setup.gateway(connection)?.remove_card(&token)?,
+        Task::CompareWithGateway => comparison::run_if_due(connection, setup, now)?,
         Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
         Task::Deliver { delivery_id } => delivery::send(connection, delivery_id, now)?,
         Task::SumUpEvents => sums::catch_up(connection, now)?,

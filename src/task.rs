@@ -36,6 +36,8 @@ pub enum Task {
     RemoveCard {
         token: String,
     },
+    /// Find what the gateway did without telling.
+    CompareWithGateway,
     CheckVatId {
         client_id: i64,
     },
@@ -102,6 +104,7 @@ pub const PERIODIC: &[Task] = &[
     Task::KeepHouse,
     Task::WatchCredit,
     Task::MailAlerts,
+    Task::CompareWithGateway,
 ];
 
 impl Task {
@@ -110,7 +113,9 @@ impl Task {
         match self {
             Self::SumUpEvents | Self::MailAlerts => Some(TimeDelta::minutes(1)),
             Self::WatchCredit => Some(TimeDelta::minutes(2)),
-            Self::ScheduledClose | Self::Chase | Self::KeepHouse => Some(TimeDelta::minutes(15)),
+            Self::ScheduledClose | Self::Chase | Self::KeepHouse | Self::CompareWithGateway => {
+                Some(TimeDelta::minutes(15))
+            }
             _ => None,
         }
     }
@@ -130,7 +135,8 @@ impl Task {
             | Self::AskToConfirm { .. }
             | Self::Refund { .. }
             | Self::Follow { .. }
-            | Self::RemoveCard { .. } => "gateway",
+            | Self::RemoveCard { .. }
+            | Self::CompareWithGateway => "gateway",
             Self::WatchCredit => "credit",
             Self::Deliver { .. } => WEBHOOK_LANE,
             Self::CheckVatId { .. } => "vies",

@@ -24,3 +24,14 @@ CREATE TABLE live_gateways (
     gateway text PRIMARY KEY
 );
 COMMENT ON TABLE live_gateways IS 'Those that have held a real card or taken real money. With any, no test mode is used.';
+
+ALTER TABLE gateway_customers ADD COLUMN imported_at timestamptz;
+COMMENT ON COLUMN gateway_customers.imported_at IS 'What they paid before this belongs to the system that they came from.';
+
+CREATE TABLE gateway_comparisons (
+    gateway text PRIMARY KEY,
+    compared_at timestamptz NOT NULL,
+    is_stale boolean NOT NULL DEFAULT false
+);
+COMMENT ON TABLE gateway_comparisons IS 'When the books were last compared with the gateway''s own records.';
+COMMENT ON COLUMN gateway_comparisons.is_stale IS 'Set by a restore, so that the next comparison does not wait a day.';

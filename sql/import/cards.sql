@@ -37,8 +37,8 @@ DECLARE
     outcome import.outcome := (0, 0, NULL);
 BEGIN
     WITH stored AS (
-        INSERT INTO gateway_customers (gateway, customer, payer_id)
-        SELECT 'stripe', customer, import.client_named(client) FROM staged_cards
+        INSERT INTO gateway_customers (gateway, customer, payer_id, imported_at)
+        SELECT 'stripe', customer, import.client_named(client), least(now(), rating.as_of()) FROM staged_cards
         ON CONFLICT (gateway, customer) DO NOTHING
         RETURNING customer
     )

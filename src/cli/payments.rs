@@ -10,6 +10,7 @@ use crate::gateway::ChargeState;
 use crate::moment::Moment;
 use crate::payments::{AMOUNT, bank, refunds};
 use crate::workflows::collection::{self, Prompt};
+use crate::workflows::comparison;
 use crate::{clients, invoices, ledger};
 
 #[derive(Subcommand)]
@@ -54,6 +55,14 @@ pub enum Payment {
     },
     /// Charge what is due to a client's card now. It is safe to repeat after an error
     Collect { email: String },
+    /// Book the card payments, refunds and chargebacks that the gateway has and the books lack
+    ///
+    /// The server does this each day, and after a restore.
+    Compare {
+        /// How far to look back [default: to the last comparison]
+        #[arg(long, value_name = "TIME")]
+        since: Option<Moment>,
+    },
 }
 
 impl Payment {
@@ -81,6 +90,11 @@ impl Payment {
                     "Transfer it from your bank"
                 };
                 Ok(format!("A refund of {amount} is recorded. {next}."))
+            }
+            Self::Compare { since } => {
+                let since = since.map(|moment| local_time::resolve(connection, moment)).transpose()?;
+                let followed = comparison::run_now(connection, &context.setup()?, since, now)?;
+                Ok(format!("The books are up to date. Missing charges, refunds and chargebacks looked up: {followed}."))
             }
             Self::Collect { email } => {
                 let client = clients::find(connection, &email)?;

@@ -24,7 +24,8 @@ const HAS_SCHEMA: &str =
 
 /// A restore leaves its mark in the digest, as an older backup has no other place for it.
 const NOTE_RESTORE: &str = "
-    INSERT INTO unconfirmed_restores (restored_at) SELECT now() FROM installed_sql WHERE digest = 'restored';";
+    INSERT INTO unconfirmed_restores (restored_at) SELECT now() FROM installed_sql WHERE digest = 'restored';
+    UPDATE gateway_comparisons SET is_stale = true FROM installed_sql WHERE digest = 'restored';";
 
 /// The other sessions that hold a lock on one of this database's tables or views.
 const BLOCKERS: &str = "

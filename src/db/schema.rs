@@ -417,6 +417,15 @@ diesel::table! {
         customer -> Text,
         payer_id -> BigInt,
         replaced_at -> Nullable<Timestamptz>,
+        imported_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::table! {
+    gateway_comparisons (gateway) {
+        gateway -> Text,
+        compared_at -> Timestamptz,
+        is_stale -> Bool,
     }
 }
 

@@ -25,8 +25,15 @@ pub trait Gateway: Send + Sync {
     fn charge(&self, charge: &ChargeRequest<'_>, card_token: &str) -> Result<Charge>;
     /// A charge that was left half made is cancelled, so that it cannot take money later.
     fn find_charge(&self, customer: &str, key: &str) -> Result<Option<Charge>>;
-    /// Makes the refund, unless the one with this `key` exists.
+    fn refunds_of(&self, charge_id: &str) -> Result<Vec<Refund>>;
     fn refund(&self, charge_id: &str, amount: Decimal, currency: &str, key: &str) -> Result<Refund>;
+
+    /// These two list the charges that Tarifa made, and that took money or may yet.
+    fn charges_of(&self, customer: &str) -> Result<Vec<ListedCharge>>;
+    fn charges_since(&self, since: Instant) -> Result<Vec<ListedCharge>>;
+    /// These two list what was begun since then, whoever made its charge.
+    fn refunds_since(&self, since: Instant) -> Result<Vec<Reversal>>;
+    fn chargebacks_since(&self, since: Instant) -> Result<Vec<Reversal>>;
 
     /// Checks a notice's signature, and says what it is about. Its content is not trusted to be current.
     fn read_notice(&self, signature: Option<&str>, body: &[u8], now: Instant) -> Result<Option<Subject>>;
@@ -92,6 +99,18 @@ pub enum Subject {
     /// The refunds of a charge.
     Refunds(String),
     Chargeback(String),
+}
+
+pub struct ListedCharge {
+    pub id: String,
+    pub customer: String,
+    pub made_at: Option<Instant>,
+}
+
+/// A refund or a chargeback.
+pub struct Reversal {
+    pub charge_id: String,
+    pub subject: Subject,
 }
 
 pub enum News {

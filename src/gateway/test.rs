@@ -3,8 +3,8 @@
 use rust_decimal::{Decimal, RoundingStrategy};
 
 use super::{
-    Card, Charge, ChargeRequest, ChargeState, Gateway, HostedPage, News, PageRequest, Refund, RefundState,
-    Source, Subject,
+    Card, Charge, ChargeRequest, ChargeState, Gateway, HostedPage, ListedCharge, News, PageRequest, Refund,
+    RefundState, Reversal, Source, Subject,
 };
 use crate::clock::Instant;
 use crate::error::{Result, refuse};
@@ -71,8 +71,28 @@ impl Gateway for TestGateway {
         Ok(None)
     }
 
+    fn refunds_of(&self, _: &str) -> Result<Vec<Refund>> {
+        Ok(Vec::new())
+    }
+
     fn refund(&self, _: &str, amount: Decimal, _: &str, key: &str) -> Result<Refund> {
         Ok(Refund { key: key.into(), amount, state: RefundState::Succeeded })
+    }
+
+    fn charges_of(&self, _: &str) -> Result<Vec<ListedCharge>> {
+        Ok(Vec::new())
+    }
+
+    fn charges_since(&self, _: Instant) -> Result<Vec<ListedCharge>> {
+        Ok(Vec::new())
+    }
+
+    fn refunds_since(&self, _: Instant) -> Result<Vec<Reversal>> {
+        Ok(Vec::new())
+    }
+
+    fn chargebacks_since(&self, _: Instant) -> Result<Vec<Reversal>> {
+        Ok(Vec::new())
     }
 
     fn read_notice(&self, _: Option<&str>, _: &[u8], _: Instant) -> Result<Option<Subject>> {

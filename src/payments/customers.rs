@@ -1,11 +1,17 @@
 //! The gateway's name for each client.
 
+use diesel::dsl::exists;
 use diesel::prelude::*;
 
 use crate::clock::Instant;
 use crate::db::schema::gateway_customers::{self, customer, gateway, payer_id, replaced_at};
 use crate::error::Result;
 use crate::gateway::Source;
+
+pub fn exist(connection: &mut PgConnection, source: Source) -> Result<bool> {
+    Ok(diesel::select(exists(gateway_customers::table.filter(gateway.eq(source.gateway))))
+        .get_result(connection)?)
+}
 
 /// The one in use.
 pub fn of_client(connection: &mut PgConnection, source: Source, client_id: i64) -> Result<Option<String>> {

@@ -4,6 +4,7 @@ pub mod arrears;
 pub mod attempts;
 pub mod bank;
 pub mod cards;
+pub mod comparisons;
 pub mod customers;
 pub mod refunds;
 

@@ -5,7 +5,7 @@ use diesel::sql_types::{BigInt, Bool, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use crate::clock::Instant;
-use crate::db::{Void, call};
+use crate::db::{TextRow, Void, call};
 use crate::error::{Error, Result, refuse};
 use crate::gateway::{Refund, RefundState};
 use crate::secret;
@@ -118,6 +118,16 @@ pub fn pending(
         .bind::<Nullable<Text>, _>(key)
         .get_result(connection)
         .optional()?)
+}
+
+/// Those of a gateway's refunds that sent money which the books do not show.
+pub fn unknown(connection: &mut PgConnection, client_id: i64, mut made: Vec<Refund>) -> Result<Vec<Refund>> {
+    let query = diesel::sql_query("SELECT key AS text FROM refunds WHERE client_id = $1");
+    let keys: Vec<TextRow> = query.bind::<BigInt, _>(client_id).load(connection)?;
+    made.retain(|refund| {
+        !matches!(refund.state, RefundState::Failed(_)) && keys.iter().all(|key| key.text != refund.key)
+    });
+    Ok(made)
 }
 
 pub fn book(

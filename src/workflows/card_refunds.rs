@@ -1,12 +1,15 @@
 //! Sends refunds to the gateway.
 
 use diesel::PgConnection;
+use rust_decimal::Decimal;
 
 use super::Setup;
 use crate::catalog::installation;
+use crate::clients::profile;
 use crate::clock::Instant;
 use crate::error::{Result, refuse};
 use crate::gateway::{Refund, RefundState};
+use crate::ledger;
 use crate::payments::refunds;
 
 /// Carries a pending card refund out. Says whether it is settled.
@@ -22,11 +25,27 @@ pub fn send(
     };
     let currency = installation::get(connection)?.currency;
     let gateway = setup.gateway(connection)?;
-    let refund = match gateway.source().mismatch(pending.gateway.as_deref(), pending.is_live) {
-        Some(cause) => Refund { key: key.into(), amount: pending.amount, state: RefundState::Failed(cause) },
-        None => gateway.refund(&pending.charge_id, pending.amount, &currency, key)?,
+    let failed =
+        |cause| Refund { key: key.into(), amount: pending.amount, state: RefundState::Failed(cause) };
+    let mut unknown = Vec::new();
+    let refund = if let Some(cause) = gateway.source().mismatch(pending.gateway.as_deref(), pending.is_live) {
+        failed(cause)
+    } else {
+        let (own, others): (Vec<_>, _) =
+            gateway.refunds_of(&pending.charge_id)?.into_iter().partition(|made| made.key == key);
+        unknown = refunds::unknown(connection, client_id, others)?;
+        match own.into_iter().next() {
+            Some(made) => made,
+            // As after a restore, that may be this very money.
+            None if !unknown.is_empty() || is_left_in_debt(connection, client_id)? => {
+                failed("money has gone back to the client another way, and is now booked".into())
+            }
+            None => gateway.refund(&pending.charge_id, pending.amount, &currency, key)?,
+        }
     };
-    refunds::book(connection, client_id, &pending.charge_id, &refund, now)?;
+    for refund in [&refund].into_iter().chain(&unknown) {
+        refunds::book(connection, client_id, &pending.charge_id, refund, now)?;
+    }
     if let RefundState::Failed(cause) = &refund.state {
         refuse!(
             "the gateway did not refund {} of {}, so it is the client's credit again: {cause}",
@@ -35,4 +54,10 @@ pub fn send(
         );
     }
     Ok(refund.state == RefundState::Succeeded)
+}
+
+/// A chargeback, or a refund at the gateway that reopens an invoice, also stops charging.
+fn is_left_in_debt(connection: &mut PgConnection, client_id: i64) -> Result<bool> {
+    Ok(profile::of(connection, client_id)?.charging_stopped_because.is_some()
+        && ledger::balance(connection, client_id)? < Decimal::ZERO)
 }

@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 use rust_decimal::Decimal;
 
-use super::{Setup, gateway_news, hosted_pages};
+use super::{Setup, comparison, gateway_news, hosted_pages};
 use crate::catalog::installation;
 use crate::clients::{profile, standing};
 use crate::clock::Instant;
@@ -104,6 +104,10 @@ impl Collection<'_> {
     }
 
     fn make_new_attempt(&self, connection: &mut PgConnection) -> Result<Option<Charge>> {
+        if self.to_charge(connection)?.is_none() {
+            return Ok(None);
+        }
+        comparison::catch_up_with(connection, self.setup, self.client_id, &self.customer, self.now)?;
         let attempt = connection.transaction(|connection| {
             ledger::lock(connection, self.client_id)?;
             let Some((card, amount, is_top_up)) = self.to_charge(connection)? else { return Ok(None) };

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 use super::Setup;
 use crate::clock::Instant;
 use crate::db::queue;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::gateway::{Charge, ChargeState, News, Source, Subject};
 use crate::payments::attempts::{self, Attempt};
 use crate::payments::{cards, customers, refunds};
@@ -27,8 +27,13 @@ pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, n
         News::ChangedCard(card) => cards::update(connection, &card)?,
         News::RemovedCard { token } => cards::forget(connection, &token)?,
         News::Charge { customer, charge, refunds, chargebacks } => {
-            let Some(client_id) = customers::client_of(connection, source, &customer)? else {
-                return Ok(true);
+            let client_id = match (customers::client_of(connection, source, &customer)?, &charge.state) {
+                (Some(client_id), _) => client_id,
+                (None, ChargeState::Succeeded { id, amount, .. }) => refuse!(
+                    "the gateway took {amount} as {id} from its customer {customer}, who is no client's here. \
+                     Give them to a client with `tarifa import cards`, and retry this job"
+                ),
+                (None, _) => return Ok(true),
             };
             // First, since news of a refund or chargeback can overtake that of its payment.
             book(connection, source, client_id, &charge, now)?;

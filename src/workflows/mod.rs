@@ -4,6 +4,7 @@ pub mod card_refunds;
 pub mod chase;
 pub mod closing_accounts;
 pub mod collection;
+pub mod comparison;
 pub mod credit_watch;
 pub mod delivery;
 pub mod gateway_news;

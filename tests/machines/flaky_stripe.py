@@ -62,6 +62,8 @@ class Call(BaseHTTPRequestHandler):
             intents = list(self.server.intents_by_key.values())
         if customer := dict(parse_qsl(address.query)).get("customer"):
             self.answer({"has_more": False, "data": [intent for intent in intents if intent["customer"] == customer]})
+        elif address.path in ("/v1/payment_intents", "/v1/refunds", "/v1/disputes"):
+            self.answer({"has_more": False, "data": intents if address.path == "/v1/payment_intents" else []})
         else:
             self.answer(next(intent for intent in intents if address.path.endswith(f"/{intent['id']}")))
 

@@ -1,6 +1,7 @@
 //! Tests of the `tarifa` binary against real PostgreSQL, each in a database of its own.
 
 mod declines;
+mod gateway_comparison;
 mod gateway_modes;
 mod harness;
 

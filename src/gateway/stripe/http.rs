@@ -51,10 +51,18 @@ impl Api {
     }
 
     pub fn get<T: DeserializeOwned>(&self, path: &str, query: &[(&str, &str)]) -> Result<T> {
+        Ok(self.try_to_get(path, query)??)
+    }
+
+    fn try_to_get<T: DeserializeOwned>(
+        &self,
+        path: &str,
+        query: &[(&str, &str)],
+    ) -> Result<Result<T, Rejection>> {
         let request = self.agent.get(format!("{}/v1/{path}", self.url)).query_pairs(query.iter().copied());
-        Ok(read(
+        read(
             request.header("Authorization", &self.authorization).header("Stripe-Version", API_VERSION).call(),
-        )??)
+        )
     }
 
     /// The inner error is a definite no: nothing was done.
@@ -73,12 +81,19 @@ impl Api {
         read(request.send_form(form.iter().copied()))
     }
 
-    pub fn list<T: DeserializeOwned>(&self, path: &str, filter: (&str, &str)) -> Result<Vec<T>> {
+    pub fn list<T: DeserializeOwned>(
+        &self,
+        path: &str,
+        filter: (&str, &str),
+    ) -> Result<Result<Vec<T>, Rejection>> {
         let (mut all, mut last_id) = (Vec::new(), None::<String>);
         loop {
             let mut query = vec![filter, ("limit", "100")];
             query.extend(last_id.as_deref().map(|id| ("starting_after", id)));
-            let page: List = self.get(path, &query)?;
+            let page: List = match self.try_to_get(path, &query)? {
+                Ok(page) => page,
+                Err(rejection) => return Ok(Err(rejection)),
+            };
             last_id = page
                 .data
                 .last()
@@ -90,7 +105,7 @@ impl Api {
                 all.push(serde_json::from_value(object).map_err(unavailable)?);
             }
             if !page.has_more || last_id.is_none() {
-                return Ok(all);
+                return Ok(Ok(all));
             }
         }
     }

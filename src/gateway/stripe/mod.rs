@@ -6,15 +6,18 @@ mod notices;
 mod objects;
 
 use rust_decimal::Decimal;
+use serde::de::DeserializeOwned;
 
 use super::{
-    Charge, ChargeRequest, ChargeState, Gateway, HostedPage, News, PageRequest, Refund, RefundState, Source,
-    Subject,
+    Charge, ChargeRequest, ChargeState, Gateway, HostedPage, ListedCharge, News, PageRequest, Refund,
+    RefundState, Reversal, Source, Subject,
 };
 use crate::clock::Instant;
 use crate::error::{Error, Result};
 use http::{Api, path};
-use objects::{Dispute, Identified, PaymentIntent, PaymentMethod, Session, SetupIntent};
+use objects::{
+    Dispute, Identified, ListedIntent, ListedReversal, PaymentIntent, PaymentMethod, Session, SetupIntent,
+};
 
 pub use http::DEFAULT_URL;
 
@@ -39,9 +42,9 @@ impl Stripe {
         self.api.get(&path("payment_intents", id), &[WITH_FEE])
     }
 
-    fn refunds(&self, charge_id: &str) -> Result<Vec<Refund>> {
-        let listed: Vec<objects::Refund> = self.api.list("refunds", ("payment_intent", charge_id))?;
-        listed.into_iter().map(objects::Refund::read).collect()
+    fn list_since<T: DeserializeOwned>(&self, collection: &str, since: Instant) -> Result<Vec<T>> {
+        let listed = self.api.list(collection, ("created[gte]", &since.timestamp().to_string()))?;
+        listed.map_err(|rejection| rejection.for_staff())
     }
 
     fn charge_news(&self, id: &str, refunds: Vec<Refund>, dispute: Option<&Dispute>) -> Result<News> {
@@ -129,7 +132,7 @@ impl Gateway for Stripe {
 
     fn find_charge(&self, customer: &str, key: &str) -> Result<Option<Charge>> {
         // Listing is up to date at once, which Stripe's search is not.
-        let listed: Vec<objects::Keyed> = self.api.list("payment_intents", ("customer", customer))?;
+        let listed: Vec<ListedIntent> = self.api.list("payment_intents", ("customer", customer))??;
         let mut found = None;
         for listed in listed.iter().filter(|listed| listed.metadata.tarifa_key.as_deref() == Some(key)) {
             let mut intent = self.intent(&listed.id)?;
@@ -147,10 +150,12 @@ impl Gateway for Stripe {
         Ok(found)
     }
 
+    fn refunds_of(&self, charge_id: &str) -> Result<Vec<Refund>> {
+        let listed: Vec<objects::Refund> = self.api.list("refunds", ("payment_intent", charge_id))??;
+        listed.into_iter().map(objects::Refund::read).collect()
+    }
+
     fn refund(&self, charge_id: &str, amount: Decimal, currency: &str, key: &str) -> Result<Refund> {
-        if let Some(made) = self.refunds(charge_id)?.into_iter().find(|refund| refund.key == key) {
-            return Ok(made);
-        }
         let form = [
             ("payment_intent", charge_id),
             ("amount", &amounts::to_units(amount, currency)?),
@@ -162,6 +167,31 @@ impl Gateway for Stripe {
                 Ok(Refund { key: key.into(), amount, state: RefundState::Failed(rejection.message().into()) })
             }
         }
+    }
+
+    fn charges_of(&self, customer: &str) -> Result<Vec<ListedCharge>> {
+        // Stripe rejects this only for a customer that it does not know. It then rejects a charge too, with the cause.
+        let listed = self.api.list("payment_intents", ("customer", customer))?.unwrap_or_default();
+        Ok(listed.into_iter().filter_map(ListedIntent::read).collect())
+    }
+
+    fn charges_since(&self, since: Instant) -> Result<Vec<ListedCharge>> {
+        Ok(self.list_since("payment_intents", since)?.into_iter().filter_map(ListedIntent::read).collect())
+    }
+
+    fn refunds_since(&self, since: Instant) -> Result<Vec<Reversal>> {
+        let listed: Vec<ListedReversal> = self.list_since("refunds", since)?;
+        let charge_ids = listed.into_iter().filter_map(|refund| refund.payment_intent);
+        Ok(charge_ids
+            .map(|charge_id| Reversal { subject: Subject::Refunds(charge_id.clone()), charge_id })
+            .collect())
+    }
+
+    fn chargebacks_since(&self, since: Instant) -> Result<Vec<Reversal>> {
+        let read = |dispute: ListedReversal| {
+            Some(Reversal { charge_id: dispute.payment_intent?, subject: Subject::Chargeback(dispute.id) })
+        };
+        Ok(self.list_since("disputes", since)?.into_iter().filter_map(read).collect())
     }
 
     fn read_notice(&self, signature: Option<&str>, body: &[u8], now: Instant) -> Result<Option<Subject>> {
@@ -187,7 +217,7 @@ impl Gateway for Stripe {
                 Ok(method.attached_card().map_or(removed, |(_, card)| News::ChangedCard(card)))
             }
             Subject::Charge(id) => self.charge_news(id, Vec::new(), None),
-            Subject::Refunds(id) => self.charge_news(id, self.refunds(id)?, None),
+            Subject::Refunds(id) => self.charge_news(id, self.refunds_of(id)?, None),
             Subject::Chargeback(id) => {
                 let dispute: Dispute = self.api.get(&path("disputes", id), &[])?;
                 match &dispute.payment_intent {

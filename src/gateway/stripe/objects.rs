@@ -1,11 +1,12 @@
 //! The parts of Stripe's objects that Tarifa reads.
 
+use chrono::DateTime;
 use rust_decimal::Decimal;
 use serde::Deserialize;
 
 use super::amounts::{from_units, nearest};
 use crate::error::{Error, Result};
-use crate::gateway::{self, Card, Charge, ChargeState, Movement, News, RefundState};
+use crate::gateway::{self, Card, Charge, ChargeState, ListedCharge, Movement, News, RefundState};
 
 /// The decline codes after which a card must not be tried again.
 const FINAL_DECLINES: [&str; 13] = [
@@ -34,10 +35,31 @@ pub struct Metadata {
     pub tarifa_key: Option<String>,
 }
 
+/// A payment intent, as a list gives it.
 #[derive(Deserialize)]
-pub struct Keyed {
+pub struct ListedIntent {
     pub id: String,
+    status: String,
+    customer: Option<String>,
+    created: Option<i64>,
     pub metadata: Metadata,
+}
+
+impl ListedIntent {
+    /// Nothing, where Tarifa did not make it, or it takes no money.
+    pub fn read(self) -> Option<ListedCharge> {
+        let takes_money = ["succeeded", "processing"].contains(&self.status.as_str());
+        let customer = self.customer.filter(|_| takes_money && self.metadata.tarifa_key.is_some())?;
+        let made_at = self.created.and_then(|seconds| DateTime::from_timestamp(seconds, 0));
+        Some(ListedCharge { id: self.id, customer, made_at })
+    }
+}
+
+/// A refund or a dispute, as a list gives it.
+#[derive(Deserialize)]
+pub struct ListedReversal {
+    pub id: String,
+    pub payment_intent: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]

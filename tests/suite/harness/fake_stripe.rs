@@ -28,7 +28,10 @@ pub struct Books {
     pub next_status: Option<&'static str>,
 }
 
-pub struct FakeStripe(Arc<Mutex<Books>>);
+pub struct FakeStripe {
+    books: Arc<Mutex<Books>>,
+    url: String,
+}
 
 fn invalid_request(code: &str) -> (u16, Value) {
     let message = format!("The request is invalid: {code}.");
@@ -115,6 +118,7 @@ impl Books {
         let (prefix, field) = match path {
             "payment_intents" => ("pi", "customer"),
             "refunds" => ("re", "payment_intent"),
+            "disputes" => ("dp", "payment_intent"),
             _ => {
                 return (
                     200,
@@ -127,8 +131,8 @@ impl Books {
             }
         };
         // One to a page, so that paging is exercised.
-        let mut listed: Vec<_> =
-            self.all(prefix).into_iter().filter(|object| object[field] == query[field]).collect();
+        let mut listed = self.all(prefix);
+        listed.retain(|object| query.get(field).is_none_or(|wanted| object[field] == *wanted));
         if let Some(last) = query.get("starting_after") {
             listed.drain(..=listed.iter().position(|object| object["id"] == *last).unwrap());
         }
@@ -165,15 +169,20 @@ impl FakeStripe {
             books.replies_by_key.extend(key.map(|key| (key, reply.clone())));
             if is_spent(&mut books.replies_to_lose) { (502, json!("bad gateway")) } else { reply }
         });
+        let stripe = Self { books, url };
+        stripe.serve(tarifa);
+        stripe
+    }
+
+    pub fn serve(&self, tarifa: &Tarifa) {
         tarifa.set("TARIFA_GATEWAY", "stripe");
-        tarifa.set("TARIFA_STRIPE_URL", &url);
+        tarifa.set("TARIFA_STRIPE_URL", &self.url);
         tarifa.set("TARIFA_STRIPE_SECRET_KEY", "sk_test");
         tarifa.set("TARIFA_STRIPE_NOTICE_SECRET", NOTICE_SECRET);
-        Self(books)
     }
 
     pub fn books(&self) -> MutexGuard<'_, Books> {
-        self.0.lock().unwrap()
+        self.books.lock().unwrap()
     }
 
     /// The amounts that were really taken.
