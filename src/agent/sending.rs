@@ -16,6 +16,8 @@ use crate::error::{Error, Result};
 use crate::https;
 
 const BATCH_RECORDS: usize = 500;
+/// With these, Tarifa says that it will never take what was sent.
+const FINAL_STATUSES: [u64; 4] = [400, 403, 413, 422];
 const MAX_ANSWER_BYTES: u64 = 1 << 20;
 
 #[derive(Deserialize)]
@@ -40,7 +42,10 @@ fn body_of(answer: Result<Response<ureq::Body>, ureq::Error>) -> Result<String> 
         return Ok(body);
     }
     let problem: Value = serde_json::from_str(&body).unwrap_or_default();
-    Err(Error::Unavailable(format!("the server answered {}: {}", answer.status(), problem["detail"])))
+    let cause = format!("the server answered {}: {}", answer.status(), problem["detail"]);
+    // The status is read from the body, since a proxy's own refusal says nothing of the records.
+    let is_final = problem["status"].as_u64().is_some_and(|status| FINAL_STATUSES.contains(&status));
+    Err(if is_final { Error::Refused(cause) } else { Error::Unavailable(cause) })
 }
 
 fn as_event(record: &Record) -> Option<Value> {
@@ -97,7 +102,8 @@ impl Server {
     pub fn send_unsent(&self, spool: &mut Spool) -> Result<()> {
         let unaddressed = spool.state.unsent.iter().filter(|record| record.addressed_to.is_none());
         if let Some(oldest) = unaddressed.map(|record| record.time).min() {
-            let plan = self.plan(oldest)?;
+            // A record from a wrong clock is for the server to refuse, and must not keep the others waiting here.
+            let plan = self.plan(oldest.max(Instant::UNIX_EPOCH).min(Clock::System.now()))?;
             for record in spool.state.unsent.iter_mut().filter(|record| record.addressed_to.is_none()) {
                 record.values.retain(|name, _| plan.values.contains(name));
                 record.addressed_to = Some((plan.service.clone(), plan.meter.clone()));
@@ -106,22 +112,43 @@ impl Server {
         }
         while !spool.state.unsent.is_empty() {
             let events: Vec<_> = spool.state.unsent.iter().take(BATCH_RECORDS).map_while(as_event).collect();
-            let request = self.http.post(format!("{}/events", self.address));
-            let request = request
-                .header("Authorization", &self.authorization)
-                .header("Prefer", "return=representation");
-            let receipt = body_of(
-                request.content_type("application/cloudevents-batch+json").send(json!(events).to_string()),
-            )?;
-            // A proxy's own page can come with a 200 too.
-            match serde_json::from_str::<Value>(&receipt).ok().and_then(|receipt| receipt["held"].as_u64()) {
-                None => return Err(Error::Unavailable("the server's answer is not Tarifa's".into())),
-                Some(0) => {}
-                Some(held) => {
-                    eprintln!("warning: the server holds {held} of the records; its staff can see why")
-                }
+            self.send_or_set_aside(spool, &events)?;
+        }
+        Ok(())
+    }
+
+    /// The server refuses a batch whole, so it is halved until the records that are to blame stand alone.
+    fn send_or_set_aside(&self, spool: &mut Spool, events: &[Value]) -> Result<()> {
+        match (self.send(events), events) {
+            (Ok(()), _) => spool.note_sent(events),
+            (Err(Error::Refused(cause)), [event]) => {
+                eprintln!(
+                    "warning: the record of {} is set aside in refused.jsonl, as {cause}",
+                    event["time"]
+                );
+                spool.set_aside(event, &cause)
             }
-            spool.note_sent(&events)?;
+            (Err(Error::Refused(_)), [_, _, ..]) => {
+                let (earlier, later) = events.split_at(events.len() / 2);
+                self.send_or_set_aside(spool, earlier)?;
+                self.send_or_set_aside(spool, later)
+            }
+            (Err(other), _) => Err(other),
+        }
+    }
+
+    fn send(&self, events: &[Value]) -> Result<()> {
+        let request = self.http.post(format!("{}/events", self.address));
+        let request =
+            request.header("Authorization", &self.authorization).header("Prefer", "return=representation");
+        let receipt = body_of(
+            request.content_type("application/cloudevents-batch+json").send(json!(events).to_string()),
+        )?;
+        // A proxy's own page can come with a 200 too.
+        match serde_json::from_str::<Value>(&receipt).ok().and_then(|receipt| receipt["held"].as_u64()) {
+            None => return Err(Error::Unavailable("the server's answer is not Tarifa's".into())),
+            Some(0) => {}
+            Some(held) => eprintln!("warning: the server holds {held} of the records; its staff can see why"),
         }
         Ok(())
     }

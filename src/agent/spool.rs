@@ -1,4 +1,5 @@
-//! The agent's folder: `state.json` holds all that is unsent, and `sent.jsonl` the events that the server has.
+//! The agent's folder: `state.json` holds all that is unsent, `sent.jsonl` the events that the server has, and
+//! `refused.jsonl` those that it will never take.
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
@@ -52,10 +53,19 @@ impl Spool {
 
     /// Takes the oldest records off the spool, given the events that they were sent as.
     pub fn note_sent(&mut self, events: &[serde_json::Value]) -> Result<()> {
+        self.move_to("sent.jsonl", events)
+    }
+
+    /// Takes the oldest record off the spool, and keeps its event with the server's answer.
+    pub fn set_aside(&mut self, event: &serde_json::Value, cause: &str) -> Result<()> {
+        self.move_to("refused.jsonl", &[serde_json::json!({ "cause": cause, "event": event })])
+    }
+
+    fn move_to(&mut self, name: &str, events: &[serde_json::Value]) -> Result<()> {
         let lines: String = events.iter().map(|event| format!("{event}\n")).collect();
-        let log = File::options().create(true).append(true).open(self.path.join("sent.jsonl"));
+        let log = File::options().create(true).append(true).open(self.path.join(name));
         log.and_then(|mut log| log.write_all(lines.as_bytes()).and_then(|()| log.sync_all()))
-            .during("cannot write sent.jsonl")?;
+            .during(format!("cannot write {name}"))?;
         self.state.unsent.drain(..events.len());
         self.save()
     }

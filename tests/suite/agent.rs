@@ -22,7 +22,7 @@ impl Drop for Agent {
 }
 
 #[test]
-fn it_meters_a_machine_into_an_invoice_through_an_outage_and_a_restart() {
+fn it_meters_a_machine_into_an_invoice_through_an_outage_a_restart_and_a_refused_record() {
     let (tarifa, now) = (Tarifa::new(), Utc::now());
     tarifa.set_clock(&(now + Months::new(2)).to_rfc3339());
     tarifa.apply(CATALOG);
@@ -65,12 +65,19 @@ fn it_meters_a_machine_into_an_invoice_through_an_outage_and_a_restart() {
     drop(site);
     eventually(|| unsent().len() >= 3);
     drop(agent);
-    let spooled = unsent();
+    let mut spooled = unsent();
+    let refused = spooled.remove(1);
+    let mut state: Value = serde_json::from_slice(&fs::read(spool.join("state.json")).unwrap()).unwrap();
+    state["unsent"][1]["addressed_to"] = json!(["another", "machine"]);
+    fs::write(spool.join("state.json"), state.to_string()).unwrap();
     // On a new port, since another test may have been given the old one.
     let site = Site::start(tarifa.command("serve"));
     let agent = run_agent(&site);
     eventually(|| spooled.iter().all(|id| received().contains(id)));
     drop(agent);
+
+    let set_aside = fs::read_to_string(spool.join("refused.jsonl")).unwrap();
+    assert!(set_aside.contains(&refused) && set_aside.contains("this key reports only"), "{set_aside}");
 
     tarifa.close(&tarifa.now().date_naive().to_string());
     assert_eq!(tarifa.balance(), format!("-{}.00", 3 * received().len()));
