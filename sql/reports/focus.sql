@@ -80,7 +80,13 @@ SELECT
         WHEN sorted.category = 'Compute' AND service.kind = 'vps' THEN 'Virtual Machines'
         ELSE format('Other (%s)', sorted.category)
     END AS "ServiceSubcategory",
-    CASE WHEN charge.category IN ('Usage', 'Purchase') THEN concat_ws('/', service.kind, charge.kind) END AS "SkuId"
+    CASE WHEN charge.category IN ('Usage', 'Purchase') THEN concat_ws('/', service.kind, charge.kind) END AS "SkuId",
+    ref.ref::text AS "ResourceName",
+    service.kind AS "ResourceType",
+    CASE
+        WHEN charge.category IN ('Usage', 'Purchase')
+            THEN concat_ws('/', service.kind, charge.kind, trim_scale(charge.unit_price))
+    END AS "SkuPriceId"
 FROM billing.focus_charges AS charge
 JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (charge.client_id, charge.invoice)
 JOIN users ON users.id = charge.client_id

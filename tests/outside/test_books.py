@@ -46,6 +46,8 @@ def test_focus_costs_add_up_exactly(demo: Tarifa) -> None:
     billed: Counter[str] = Counter()
     for row in demo.report("focus"):
         billed[row["InvoiceId"]] += Decimal(row["BilledCost"])
+        assert row["ResourceName"] == row["ResourceId"]
+        assert (bool(row["ResourceType"]), bool(row["SkuPriceId"])) == (bool(row["ResourceId"]), bool(row["SkuId"]))
         if row["ListUnitPrice"]:
             assert Decimal(row["ListUnitPrice"]) * Decimal(row["PricingQuantity"]) == Decimal(row["ListCost"])
     assert dict(billed) == {invoice["number"]: Decimal(invoice["total"]) for invoice in demo.report("invoices")}
