@@ -72,10 +72,10 @@ fn binary(asked: &Asked) -> crate::error::Result<Event> {
     let attribute = |name: &str| {
         let text = asked.header(&format!("ce-{name}"))?;
         let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);
-        Some(percent_decode_str(unquoted).decode_utf8_lossy().into_owned())
+        Some(percent_decode_str(unquoted).collect())
     };
-    let event = Data::from_bytes(&asked.body).and_then(|data| Attributes::named(attribute).with_data(data));
-    event.map_err(|error| event::located(error, "the event", attribute("id").as_deref()))
+    let event = Data::from_bytes(&asked.body).and_then(|data| Attributes::named(attribute)?.with_data(data));
+    event.map_err(|error| event::located(error, "the event", asked.header("ce-id")))
 }
 
 pub fn malformed(error: Error) -> Problem {

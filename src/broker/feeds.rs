@@ -24,25 +24,32 @@ fn text(delivery: &Delivery) -> Result<&str> {
     Ok(text.trim_start_matches('\u{feff}'))
 }
 
-fn attribute(delivery: &Delivery, name: &str) -> Option<String> {
+fn attribute(delivery: &Delivery, name: &str) -> Option<Vec<u8>> {
     let headers = delivery.properties.headers().as_ref()?.inner();
     match HEADER_PREFIXES.iter().find_map(|prefix| headers.get(format!("{prefix}{name}").as_str()))? {
-        AMQPValue::LongString(text) => Some(text.to_string()),
-        AMQPValue::ShortString(text) => Some(text.to_string()),
+        AMQPValue::LongString(text) => Some(text.as_bytes().into()),
+        AMQPValue::ByteArray(bytes) => Some(bytes.as_slice().into()),
+        AMQPValue::ShortString(text) => Some(text.as_str().into()),
         AMQPValue::Timestamp(seconds) if let Some(at) = Instant::from_timestamp(seconds.cast_signed(), 0) => {
-            Some(at.to_rfc3339())
+            Some(at.to_rfc3339().into())
         }
         // Never taken for a missing one, which for `time` would mean now.
-        other => Some(format!("{other:?}")),
+        other => Some(format!("{other:?}").into()),
     }
+}
+
+/// Such a body holds whole events, even where the headers repeat their attributes.
+fn is_structured(delivery: &Delivery) -> bool {
+    let content_type = delivery.properties.content_type().as_ref();
+    content_type.is_some_and(|name| name.as_str().to_lowercase().starts_with("application/cloudevents"))
 }
 
 /// One event, a batch, or an event in headers.
 fn read_events(delivery: &Delivery) -> Result<Vec<Event>> {
     if delivery.data.len() > event::MAX_BATCH_BYTES {
         return Err(Error::TooLarge(format!("it is over the limit of {} MiB", event::MAX_BATCH_BYTES >> 20)));
-    } else if attribute(delivery, "specversion").is_some() {
-        let attributes = Attributes::named(|name| attribute(delivery, name));
+    } else if !is_structured(delivery) && attribute(delivery, "specversion").is_some() {
+        let attributes = Attributes::named(|name| attribute(delivery, name))?;
         return Ok(vec![attributes.with_data(Data::from_bytes(&delivery.data)?)?]);
     }
     Event::parse_one_or_batch(text(delivery)?)

@@ -85,7 +85,7 @@ impl Data {
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        match String::from_utf8_lossy(bytes).trim() {
+        match str::from_utf8(bytes).map_err(|_| fault("data", "it is not UTF-8"))?.trim() {
             "" | "null" => Ok(Self::default()),
             text => check_limits(text).and_then(|()| Self::from_json(text)),
         }

@@ -127,10 +127,19 @@ impl Envelope<'_> {
 }
 
 impl Attributes {
-    pub fn named(attribute: impl Fn(&str) -> Option<String>) -> Self {
-        let [specversion, source, id, type_name, subject, time] =
-            ["specversion", "source", "id", "type", "subject", "time"].map(attribute);
-        Self { specversion, source, id, type_name, subject, time }
+    /// Bytes that are not text are refused: replacing them would make different ids the same.
+    pub fn named(attribute: impl Fn(&str) -> Option<Vec<u8>>) -> Result<Self> {
+        let text = |name| {
+            attribute(name).map(String::from_utf8).transpose().map_err(|_| fault(name, "it is not UTF-8"))
+        };
+        Ok(Self {
+            specversion: text("specversion")?,
+            source: text("source")?,
+            id: text("id")?,
+            type_name: text("type")?,
+            subject: text("subject")?,
+            time: text("time")?,
+        })
     }
 
     pub fn with_data(self, data: Data) -> Result<Event> {

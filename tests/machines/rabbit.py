@@ -14,6 +14,8 @@ from pika.adapters.blocking_connection import BlockingChannel
 # Debian's own command would switch to the system's user and folders.
 SERVER = "/usr/lib/rabbitmq/bin/rabbitmq-server"
 
+type Headers = dict[str, str | bytes] | None
+
 
 class Rabbit:
     def __init__(self, folder: Path) -> None:
@@ -68,18 +70,22 @@ class Rabbit:
             channel.confirm_delivery()
             yield channel
 
-    def try_to_publish(self, exchange: str, key: str, body: str, headers: dict[str, str] | None = None) -> bool:
+    def try_to_publish(
+        self, exchange: str, key: str, body: str, headers: Headers = None, media_type: str | None = None
+    ) -> bool:
         """Says whether a queue has it on disk."""
         with self.channel() as channel:
             try:
-                properties = pika.BasicProperties(delivery_mode=2, headers=headers)
+                properties = pika.BasicProperties(delivery_mode=2, headers=headers, content_type=media_type)
                 channel.basic_publish(exchange, key, body, properties, mandatory=True)
             except pika.exceptions.UnroutableError:
                 return False
             return True
 
-    def publish(self, exchange: str, key: str, body: str, headers: dict[str, str] | None = None) -> None:
-        eventually(lambda: self.try_to_publish(exchange, key, body, headers))
+    def publish(
+        self, exchange: str, key: str, body: str, headers: Headers = None, media_type: str | None = None
+    ) -> None:
+        eventually(lambda: self.try_to_publish(exchange, key, body, headers, media_type))
 
     def waiting(self, queue: str) -> int:
         with self.channel() as channel:

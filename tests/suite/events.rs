@@ -26,6 +26,7 @@ fn single_batch_and_binary_events_take_one_path() {
         api.call("POST", "/events", &[&attributes[..], &more].concat(), value).status
     };
     assert_eq!([binary("%C3%A9%201", r#"{"value": "1.0"}"#), binary("3", r#"{"value": 1e2}"#)], [204, 204]);
+    assert_eq!(["%FE", "%FF"].map(|id| binary(id, r#"{"value": 1}"#)), [400, 400]);
 
     let batch = [
         upload("3", "2026-03-02T00:00", "100"),
