@@ -91,7 +91,7 @@ BEGIN
         PERFORM usage.fit_flavor(service, service.started_at, first.flavor);
     END IF;
     FOREACH message IN ARRAY messages LOOP
-        IF message.event_type ~ 'resize|exists' AND message.at > service.started_at THEN
+        IF message.event_type ~ 'resize|exists' AND NOT message.is_deleted AND message.at > service.started_at THEN
             PERFORM usage.fit_flavor(service, message.at, message.flavor);
         END IF;
     END LOOP;
@@ -109,7 +109,7 @@ BEGIN
     INSERT INTO cancellations (client_id, service_id, cancelled_at)
     SELECT service.client_id, service.service_id, greatest(min(at), service.started_at)
     FROM unnest(messages)
-    WHERE event_type = 'instance.delete.end' AND service.cancelled_at IS NULL
+    WHERE is_deleted AND service.cancelled_at IS NULL
     HAVING count(*) > 0
     EXCEPT
     SELECT client_id, service_id, cancelled_at FROM cancellations

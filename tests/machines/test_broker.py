@@ -152,6 +152,31 @@ def test_what_cannot_be_mapped_is_held_and_an_audit_finds_a_lost_stop(
     assert (tarifa.report("held_events"), len(tarifa.report("services"))) == ([], 1)
 
 
+def test_a_machine_follows_the_state_that_nova_gives(tarifa: Tarifa, rabbit: Rabbit, prefix: str) -> None:
+    tarifa.run("import", "projects", "-", given=PROJECTS.format("a1b2"))
+    bodies = [
+        notification("rebooted", *LIFE[0]),
+        notification("rebooted", "power_off.end", "02 11:00", SMALL, state="stopped"),
+        notification("rebooted", "rebuild.end", "02 11:30", SMALL, state="stopped"),
+        notification("rebooted", "reboot.end", "02 12:00", SMALL),
+        notification("rebooted", "reboot.end", "02 13:00", SMALL),
+        notification("rebooted", "shelve.end", "02 14:00", SMALL, state="shelved"),
+        notification("audited", *LIFE[0]),
+        notification("audited", "exists", "31 00:00", SMALL, state="deleted", deleted_at="2026-05-02T20:00:00Z"),
+        notification("undeleted", *LIFE[0], image_uuid=""),
+        notification("undeleted", "delete.end", "02 11:00", SMALL, deleted_at=None),
+        notification("undeleted", "power_off.end", "02 15:00", SMALL, state="stopped"),
+    ]
+    with tarifa.running("serve", "--port", "0"):
+        notify(rabbit, prefix, bodies)
+        drain(rabbit, prefix)
+    tarifa.run("close", "--until", "2026-06-01")
+    assert {("compute", "0.33"), ("startup", "0.50")} < set(billed(tarifa, "rebooted"))
+    assert ("compute", "1.10") in billed(tarifa, "audited")
+    assert billed(tarifa, "undeleted") == [("compute", "0.55"), ("regional_fee", "1.00"), ("startup", "0.25")]
+    assert [service["service"] for service in tarifa.report("services") if service["cancelled_at"]] == ["audited"]
+
+
 def test_events_are_stored_once_and_bad_ones_dead_lettered(tarifa: Tarifa, rabbit: Rabbit, prefix: str) -> None:
     service = "ref,client,kind,city,started_at\nbox,ana@example.com,metered,Lab,2026-05-01"
     tarifa.run("import", "services", "-", given=service)
@@ -169,12 +194,15 @@ def test_events_are_stored_once_and_bad_ones_dead_lettered(tarifa: Tarifa, rabbi
         rabbit.publish("", queue, json.dumps(body))
     headers = {f"cloudEvents_{name}": value for name, value in (common | {"id": "binary"}).items()}
     rabbit.publish("", queue, '{"value": 4}', headers)
+    # Its content type says that the body is the whole event, whatever the headers.
+    rabbit.publish("", queue, json.dumps(event("structured", 8)), headers, "application/cloudevents+json")
+    rabbit.publish("", queue, '{"value": 100}', headers | {"cloudEvents_id": b"\xfe"})
     with tarifa.running("serve", "--port", "0"):
-        eventually(lambda: rabbit.waiting(f"{queue}.dead") == 2)
+        eventually(lambda: rabbit.waiting(f"{queue}.dead") == 3)
 
     with rabbit.channel() as channel:
         _, properties, body = channel.basic_get(f"{queue}.dead")
     assert 'event 2 (id "c"): data.value' in properties.headers["tarifa-error"]
     assert json.loads(body)[0]["id"] == "b"
     tarifa.run("close", "--until", "2026-06-01")
-    assert ("calls", "7.00") in billed(tarifa, "box")
+    assert ("calls", "15.00") in billed(tarifa, "box")
