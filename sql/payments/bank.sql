@@ -55,6 +55,7 @@ DECLARE
     day date := greatest(rating.today(at), receipt.received_on);
     reversal ledger.entry;
     payment payments.states;
+    kept numeric;
 BEGIN
     UPDATE bank_receipts SET state = 'suspense', payer_id = NULL, unmatched_on = day
     WHERE reference = receipt.reference;
@@ -71,7 +72,15 @@ BEGIN
     FROM payments.states
     WHERE (client_id, method, reference) = (receipt.payer_id, 'bank', receipt.reference)
         AND unmatched_because IS NULL;
-    IF payment.refunded > 0 THEN
+    -- A refund that names no payment may have sent this money back too.
+    SELECT -sum(amount) INTO kept
+    FROM ledger.postings
+    WHERE (client_id, account) = (payment.client_id, 'liabilities:client-credit')
+        AND kind IN ('opening', 'payment', 'unmatch', 'refund', 'chargeback');
+    IF payment.refunded > 0
+        OR kept < payment.amount
+        AND EXISTS (SELECT FROM refunds WHERE client_id = payment.client_id AND payment_id IS NULL)
+    THEN
         PERFORM refuse(
             'refunded_payment_stays_matched', 'part of that payment was refunded, so it cannot be unmatched'
         );

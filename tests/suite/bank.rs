@@ -219,3 +219,14 @@ fn a_voided_receipt_leaves_the_books_and_frees_its_reference() {
     assert_eq!(tarifa.accounts(), ["assets:bank 40.00", "revenues:sales -40.00"]);
     assert!(!tarifa.run("check").contains("BROKEN"));
 }
+
+#[test]
+fn a_receipt_stays_matched_once_its_money_is_refunded_as_credit() {
+    let tarifa = Tarifa::new();
+    tarifa.pay("T1", "30");
+    tarifa.pay("T2", "5");
+    tarifa.run(&format!("payment refund {ANA} --amount 20 --reason Asked"));
+    tarifa.refuses("payment unmatch T1 --reason Wrong", "", "was refunded");
+    tarifa.run("payment unmatch T2 --reason Wrong");
+    assert_eq!(tarifa.balance(), "10.00");
+}
