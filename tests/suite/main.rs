@@ -4,6 +4,7 @@ mod declines;
 mod gateway_comparison;
 mod gateway_modes;
 mod harness;
+mod random_clients;
 
 mod access;
 mod admin;
