@@ -1,6 +1,7 @@
 //! Tests a live installation against what Tarifa guarantees. It only reads. The rules are in `sql/checks`.
 
 pub mod alerts;
+mod damage;
 pub mod gauges;
 
 use chrono::NaiveDate;
@@ -33,26 +34,38 @@ pub struct Finding {
     pub is_doubtful: bool,
 }
 
-/// Each rule's name, whether what it lists may be meant, and its query. `$1` is now, and `$2` the first day to check.
-const OTHER_RULES: &[(&str, bool, &str)] = &[
-    (
+/// A query for what breaks a rule. `$1` is now, and `$2` the first day to check.
+struct Rule {
+    name: &'static str,
+    query: &'static str,
+    is_doubtful: bool,
+}
+
+impl Rule {
+    const fn must(name: &'static str, query: &'static str) -> Self {
+        Self { name, query, is_doubtful: false }
+    }
+
+    const fn should(name: &'static str, query: &'static str) -> Self {
+        Self { name, query, is_doubtful: true }
+    }
+}
+
+const OTHER_RULES: &[Rule] = &[
+    Rule::must(
         "later numbers have later dates",
-        false,
         "SELECT fault FROM checks.later_numbers_have_later_dates WHERE coalesce(issued_on >= $2, true)",
     ),
-    (
+    Rule::must(
         "no periodic job is put off",
-        false,
         "SELECT format('%s is put off until %s', job, run_at) FROM checks.late_jobs($1) WHERE run_at > $1",
     ),
-    (
+    Rule::should(
         "no periodic job is late",
-        true,
         "SELECT format('%s has been due since %s', job, run_at) FROM checks.late_jobs($1) WHERE run_at < $1",
     ),
-    (
+    Rule::should(
         "live books hold no test payment",
-        true,
         "SELECT format('%s of %s was paid in test mode', reference, amount) FROM payments
         WHERE NOT is_live AND EXISTS (SELECT FROM live_gateways)",
     ),
@@ -99,13 +112,14 @@ pub fn run(
         progress.inc(1);
     }
     found("documents follow from their evidence", faults);
-    for &(rule, is_doubtful, query) in OTHER_RULES {
+    for &Rule { name, query, is_doubtful } in OTHER_RULES.iter().chain(damage::RULES) {
         let query = diesel::sql_query(format!("SELECT * FROM ({query}) AS found (text) ORDER BY text"));
         let rows: Vec<TextRow> =
             query.bind::<Timestamptz, _>(now).bind::<Nullable<Date>, _>(since).load(connection)?;
         let faults = rows.into_iter().map(|row| row.text).collect();
-        findings.push(Finding { rule: rule.into(), faults, is_doubtful });
+        findings.push(Finding { rule: name.into(), faults, is_doubtful });
     }
+    findings.push(damage::unreachable_emails(connection)?);
     Ok(findings)
 }
 

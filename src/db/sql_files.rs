@@ -122,6 +122,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "checks/books",
     "checks/usage",
     "checks/jobs",
+    "checks/damage",
     "checks/alerts",
     "checks/gauges",
     "billing/estimate",

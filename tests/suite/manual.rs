@@ -97,7 +97,7 @@ fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
                     .unwrap()
                     .to_lowercase()
                     .replace(' ', "-")
-                    .replace([',', '\''], "");
+                    .replace([',', '\'', '.'], "");
                 headings.contains(&format!("#-{anchor}\n"))
             };
             assert!(target.exists() && (anchor.is_empty() || has_heading()), "{}: {whole}", page.display());
