@@ -15,7 +15,8 @@ WITH given_back AS (
     ORDER BY id
     RETURNING client_id
 )
-UPDATE clients SET closed_at = NULL WHERE id IN (TABLE given_back);
+
+UPDATE clients SET closed_at = NULL WHERE id IN (SELECT client_id FROM given_back);
 
 -- A later migration cannot alter a table that still has checks waiting for the commit.
 SET CONSTRAINTS ALL IMMEDIATE;

@@ -13,7 +13,7 @@ CREATE TABLE skipped_numbers (
     reason text NOT NULL,
     PRIMARY KEY (prefix, first_counter)
 );
-COMMENT ON TABLE skipped_numbers IS 'Gaps that staff made. Each number also has a row in invoice_numbers, for client 0.';
+COMMENT ON TABLE skipped_numbers IS 'Gaps that staff made. Each number is also in invoice_numbers, for client 0.';
 CALL make_append_only('skipped_numbers');
 
 CREATE TABLE unconfirmed_restores (

@@ -4,7 +4,7 @@ COMMENT ON COLUMN credit_cards.is_blocked IS 'Its bank has declined it for good,
 -- Stripe's test mode has customers, cards and payments of its own. Older rows do not say which mode they are from.
 ALTER TABLE credit_cards ADD COLUMN gateway text, ADD COLUMN is_live boolean;
 ALTER TABLE payments ADD COLUMN gateway text, ADD COLUMN is_live boolean;
-COMMENT ON COLUMN credit_cards.is_live IS 'False in a test mode. Null until an imported or older card is first charged.';
+COMMENT ON COLUMN credit_cards.is_live IS 'False in a test mode. Null until an imported or older card is charged.';
 COMMENT ON COLUMN payments.is_live IS 'False in a test mode. Null for a transfer, and where it was not recorded.';
 
 UPDATE credit_cards SET
@@ -23,10 +23,10 @@ CREATE UNIQUE INDEX gateway_customers_in_use ON gateway_customers (payer_id, gat
 CREATE TABLE live_gateways (
     gateway text PRIMARY KEY
 );
-COMMENT ON TABLE live_gateways IS 'Those that have held a real card or taken real money. With any, no test mode is used.';
+COMMENT ON TABLE live_gateways IS 'Those with a real card or real money. With any, no test mode is used.';
 
 ALTER TABLE gateway_customers ADD COLUMN imported_at timestamptz;
-COMMENT ON COLUMN gateway_customers.imported_at IS 'What they paid before this belongs to the system that they came from.';
+COMMENT ON COLUMN gateway_customers.imported_at IS 'What they paid before this belongs to their earlier system.';
 
 CREATE TABLE gateway_comparisons (
     gateway text PRIMARY KEY,

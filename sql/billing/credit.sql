@@ -38,9 +38,9 @@ LANGUAGE sql STABLE AS $$
             ELSE rating.vat_on(credited_net + cost.net, vat_percent) - credited_tax
         END
     FROM invoice_lines AS line
-    JOIN billing.line_costs(of_client, number) AS cost USING (position)
+    JOIN billing.line_costs(of_client, number) AS cost ON cost.line_position = line.position
     JOIN billing.creditable(of_client, number) AS rest USING (vat_category, vat_percent)
-    WHERE (line.client_id, line.invoice, position) = (of_client, number, line_position)
+    WHERE (line.client_id, line.invoice, line.position) = (of_client, number, credit_of_line.line_position)
         AND rest.original = coalesce(line.corrects, number) AND cost.net > 0 AND cost.net <= rest.net
 $$;
 

@@ -42,7 +42,7 @@ $$;
 
 -- What each charge on a document cost the client: less what was refunded of it since, less its share of its
 -- service's credit for a missed promise, and less its discount. The shares add up to those lines.
-CREATE FUNCTION billing.line_costs(of_client bigint, number text) RETURNS TABLE ("position" integer, net numeric)
+CREATE FUNCTION billing.line_costs(of_client bigint, number text) RETURNS TABLE (line_position integer, net numeric)
 LANGUAGE sql STABLE AS $$
     WITH own AS (
         SELECT

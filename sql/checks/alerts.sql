@@ -82,7 +82,7 @@ FROM (
     SELECT (task ->> 'user_id')::bigint AS client_id, task ->> 'number' AS invoice, min(last_error) AS cause
     FROM jobs
     WHERE has_failed AND task ->> 'notice' = 'reminder'
-    GROUP BY 1, 2
+    GROUP BY client_id, invoice
 ) AS failed
 JOIN open_invoices AS open USING (client_id, invoice)
 JOIN clients AS client ON client.id = open.client_id AND ledger.standing(client) = 'active'

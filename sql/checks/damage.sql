@@ -65,11 +65,11 @@ CREATE VIEW checks.overcredited_lines AS
 SELECT
     format(
         '%s credits %s before VAT for line %s of %s, which cost %s',
-        credit.invoice, -credit.amount, cost.position, credit.corrects, cost.net
+        credit.invoice, -credit.amount, cost.line_position, credit.corrects, cost.net
     ) AS fault
 FROM invoice_lines AS credit
 CROSS JOIN LATERAL billing.line_costs(credit.client_id, credit.corrects) AS cost
-WHERE credit.kind = 'credit' AND credit.working = format('Line %s of %s', cost.position, credit.corrects)
+WHERE credit.kind = 'credit' AND credit.working = format('Line %s of %s', cost.line_position, credit.corrects)
     AND -credit.amount > cost.net
     AND EXISTS (
         SELECT FROM invoice_lines

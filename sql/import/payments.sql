@@ -10,8 +10,8 @@ CREATE FUNCTION import.receipt_content(day date, amount numeric, client text, in
 LANGUAGE sql STABLE
 RETURN jsonb_build_array(day, trim_scale(amount), folded(client), folded(invoice), compacted(text))::text;
 
--- A row with a placeholder is known by all that it says, and by its rank among its equals in the file. That becomes its reference,
--- unless release 0.1.0 stored this very row under the placeholder itself.
+-- A row with a placeholder is known by all that it says, and by its rank among its equals in the file. That becomes
+-- its reference, unless release 0.1.0 stored this very row under the placeholder itself.
 CREATE FUNCTION import.name_unreferenced_payments() RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
