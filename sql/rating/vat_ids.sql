@@ -41,13 +41,13 @@ LANGUAGE sql IMMUTABLE AS $$
     ) AS form (country, pattern, example) ON country = of_country
 $$;
 
--- The start of the client's earliest unbilled period, or else `at`. It is not before the end of their latest closed
+-- The start of the client's earliest unbilled period, or else of today. It is not before the end of their latest closed
 -- period, nor before the end of a status with another country or another id.
 CREATE FUNCTION rating.earliest_vat_check(of_client bigint, at timestamptz) RETURNS timestamptz
 LANGUAGE sql AS $$
     SELECT rating.set_scope(at);
     SELECT greatest(
-        coalesce(rating.midnight(min(period_start), rating.time_zone()), at),
+        rating.midnight(coalesce(min(period_start), rating.today(at)), rating.time_zone()),
         closed_until(of_client),
         (
             SELECT max(past.valid_until)
