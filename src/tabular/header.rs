@@ -1,5 +1,6 @@
 //! Finding the header row, and which of its cells is which column.
 
+use super::money::{self, Currency};
 use super::qualifiers::Qualifier;
 use super::{Cell, Column, Kind};
 use crate::error::{Result, refuse};
@@ -58,7 +59,21 @@ impl Header {
 
     pub fn ignored(&self, columns: &[Column]) -> Vec<&str> {
         let names = self.extra().map(|(_, name)| name);
-        names.filter(|name| Qualifier::named(&simplified(name), columns).is_none()).collect()
+        let is_read = |name| {
+            !matches!(Qualifier::named(&simplified(name), columns), None | Some(Qualifier::Remark { .. }))
+        };
+        names.filter(|name| !is_read(name)).collect()
+    }
+
+    /// Refuses a column of money whose name has another currency's symbol.
+    pub fn check_currency(&self, columns: &[Column], currency: Option<&Currency>) -> Result<()> {
+        let of_money = columns.iter().zip(&self.positions).filter(|(column, _)| column.is_money);
+        for name in of_money.filter_map(|(_, position)| Some(&self.names[(*position)?])) {
+            if let Some(cause) = money::symbol_in(name).and_then(|symbol| money::fault(currency, symbol)) {
+                refuse!("line {}, column {name:?}: {cause}", self.line);
+            }
+        }
+        Ok(())
     }
 
     pub fn check(&self, columns: &[Column]) -> Result<()> {

@@ -20,6 +20,18 @@ static MARKED: LazyLock<Regex> = LazyLock::new(|| {
     .expect("the pattern is valid")
 });
 
+static SYMBOL: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\p{Sc}").expect("the pattern is valid"));
+
+/// A currency's symbol in a text, as in the header `Amount (£)`.
+pub fn symbol_in(text: &str) -> Option<&str> {
+    SYMBOL.find(text).map(|found| found.as_str())
+}
+
+/// Whether a text is nothing but a currency's code or symbol.
+pub fn names_a_currency(text: &str) -> bool {
+    iso_currency::Currency::from_code(text).is_some() || symbol_in(text) == Some(text)
+}
+
 /// The number, and any words or symbols at its ends.
 pub fn split(text: &str) -> (String, Vec<&str>) {
     match MARKED.captures(text) {

@@ -1,83 +1,69 @@
-//! Extra columns that change what a number means, such as a currency or a unit. Other extra columns are ignored.
-//! These are read, and a row is refused unless it means what it would without them.
+//! Extra columns that change what a number means, such as a currency or a unit. A row is refused unless it means
+//! what it would without them. Banks name such columns in many ways, so in a file of money every cell is looked at.
 
 use super::Column;
 use super::money::{self, Currency};
 
-const CURRENCY: [&str; 14] = [
-    "ccy", "cur", "curr", "devise", "divisa", "mena", "měna", "moeda", "moneda", "munt", "valuta",
-    "waehrung", "waluta", "währung",
-];
-/// A currency of this kind belongs to some other amount.
-const OTHER_AMOUNTS: [&str; 4] = ["foreign", "instructed", "original", "source"];
-const DIRECTION: [&str; 13] = [
-    "afbij",
-    "cd",
-    "cdtdbtind",
-    "crdr",
-    "dc",
-    "direction",
-    "drcr",
-    "indicator",
-    "inout",
-    "sh",
-    "side",
-    "sign",
-    "sollhaben",
-];
-const INCOMING: [&str; 14] = [
-    "+", "bij", "c", "cr", "crdt", "credit", "credito", "crédit", "crédito", "h", "haben", "in", "inbound",
-    "incoming",
-];
-const NOT_RECEIVED: [&str; 18] = [
-    "canceled",
-    "cancelled",
-    "d",
-    "dbit",
-    "debit",
-    "declined",
-    "dr",
-    "failed",
-    "out",
-    "outgoing",
-    "pdng",
-    "pending",
-    "refund",
-    "rejected",
-    "returned",
-    "reversal",
-    "reversed",
-    "withdrawal",
-];
+/// Names that are too short to look for inside a longer one.
+const CURRENCY: &str = "cur curr devise divisa mena měna moeda moneda munt valuta waluta";
+const PART_OF_CURRENCY: &str = "ccy currency waehrung währung";
+/// A column of this kind is about some other amount.
+const PART_OF_OTHER_AMOUNT: &str = "foreign instructed original source";
+const DIRECTION: &str = "afbij cd crdr dc direction drcr indicator inout sh side sign";
+const PART_OF_DIRECTION: &str = "cdtdbt creditdebit debitcredit sollhaben";
+const DEBIT: &str = "amountout debit debitamount moneyout paidout soll withdrawal withdrawals";
+
+const INCOMING: &str = "+ bij c cr crdt credit credito crédit crédito h haben in inbound incoming";
+const OWING: &str = "d dbit debit debt dr owed owing soll";
+const NOT_RECEIVED: &str = "canceled cancelled chargeback d dbit debit declined denied dr failed out outgoing pdng \
+    pending refund refunded rejected returned reversal reversed reverted soll void voided withdrawal";
+const NOT_DUE: &str = "canceled cancelled cr credit creditmemo creditnote draft paid refunded void voided";
+
+fn is_among(words: &str, word: &str) -> bool {
+    words.split(' ').any(|known| known == word)
+}
+
+fn has_part(parts: &str, name: &str) -> bool {
+    parts.split(' ').any(|part| name.contains(part))
+}
 
 #[derive(Clone, Copy)]
 pub enum Qualifier {
     Currency,
     Direction,
-    /// A type or a status, which can say many things that do not matter.
-    Nature,
     Debit,
     UnitOfMoney,
     UnitOfBytes,
+    /// Any other column beside an amount. Most of what it can say does not matter, but a currency or these words do.
+    Remark {
+        words: &'static str,
+        cause: &'static str,
+    },
 }
 
 impl Qualifier {
     /// `name` is in lower case, with only its letters and digits.
     pub fn named(name: &str, columns: &[Column]) -> Option<Self> {
-        let has = |wanted: &str| columns.iter().any(|column| column.name == wanted);
-        let has_money = columns.iter().any(|column| column.is_money);
-        let is_currency = CURRENCY.contains(&name)
-            || name.contains("currency") && !OTHER_AMOUNTS.iter().any(|other| name.contains(other));
-        let is_direction = DIRECTION.contains(&name) || name.contains("debit") && name.contains("credit");
-        match name {
-            "unit" | "units" if has("bytes") => Some(Self::UnitOfBytes),
-            "unit" | "units" | "scale" | "multiplier" if has_money => Some(Self::UnitOfMoney),
-            _ if has_money && is_currency => Some(Self::Currency),
-            _ if is_direction && (has("amount") || has("balance")) => Some(Self::Direction),
-            "type" | "transactiontype" | "status" | "state" if has("amount") => Some(Self::Nature),
-            "debit" | "paidout" | "withdrawal" if has("amount") => Some(Self::Debit),
-            _ => None,
-        }
+        let Some(amount) = columns.iter().find(|column| column.is_money) else {
+            let has_bytes = columns.iter().any(|column| column.name == "bytes");
+            return (has_bytes && is_among("unit units", name)).then_some(Self::UnitOfBytes);
+        };
+        let is_direction = is_among(DIRECTION, name)
+            || has_part(PART_OF_DIRECTION, name)
+            || name.contains("debit") && name.contains("credit");
+        Some(match amount.name {
+            _ if has_part(PART_OF_OTHER_AMOUNT, name) => return None,
+            _ if is_among("unit units scale multiplier", name) => Self::UnitOfMoney,
+            _ if is_among(CURRENCY, name) || has_part(PART_OF_CURRENCY, name) => Self::Currency,
+            "amount_due" => Self::Remark { words: NOT_DUE, cause: "this is not a debt; take the row out" },
+            _ if is_direction => Self::Direction,
+            "balance" => Self::Remark {
+                words: OWING,
+                cause: "a balance is read by its sign, and a debt is negative; write it so, and take this column out",
+            },
+            _ if is_among(DEBIT, name) => Self::Debit,
+            _ => Self::Remark { words: NOT_RECEIVED, cause: "this is not money received; take the row out" },
+        })
     }
 
     /// Why a row with this cell cannot be loaded, if it cannot.
@@ -90,13 +76,16 @@ impl Qualifier {
                 return None;
             }
             Self::Currency => return money::fault(currency, cell),
+            Self::Remark { .. } if money::names_a_currency(cell) => {
+                return money::fault(currency, cell).map(|cause| {
+                    format!("{cause}; if this is not the amount's currency, take the column out")
+                });
+            }
+            Self::Remark { words, cause } => (!is_among(words, &value.replace([' ', '_'], "")), cause),
             Self::Direction => (
-                INCOMING.contains(&value.as_str()),
+                is_among(INCOMING, &value),
                 "this does not say that money came in; take the row out, or the column if the amounts have their sign",
             ),
-            Self::Nature => {
-                (!NOT_RECEIVED.contains(&value.as_str()), "this is not money received; take the row out")
-            }
             Self::Debit => (
                 value.chars().all(|letter| "0.,-".contains(letter)),
                 "this is money that left; take the row out",
@@ -106,7 +95,7 @@ impl Qualifier {
                 "amounts are read in whole units of the currency; convert them, and take this column out",
             ),
             Self::UnitOfBytes => (
-                ["b", "byte", "bytes"].contains(&value.as_str()),
+                is_among("b byte bytes", &value),
                 "the column bytes is read as bytes; convert it, and take this column out",
             ),
         };

@@ -107,6 +107,7 @@ impl Table {
         mut take: impl FnMut(Row) -> Result<()>,
     ) -> Result<Faults> {
         let (columns, conventions, header) = (self.columns, self.conventions, self.header.clone());
+        header.check_currency(columns, currency)?;
         let barred_columns = self.barred_columns.clone();
         let qualifiers = header.qualifiers(columns);
         let is_delimited = matches!(self.source, Source::Delimited(_));

@@ -198,11 +198,21 @@ fn an_amount_may_name_its_currency_and_nothing_that_changes_its_meaning_is_ignor
         ("Debit/Credit", "5.00,DBIT", "does not say that money came in"),
         ("status", "5.00,Reversed", "not money received"),
         ("unit", "500,cents", "whole units"),
+        ("Devizanem", "5000.00,HUF", "does not convert from HUF"),
+        ("Payment status", "5.00,REVERTED", "not money received"),
+        ("Soll/Haben-Kennzeichen", "5.00,S", "does not say that money came in"),
+        ("Money out", "5.00,5.00", "money that left"),
     ] {
         let table = format!("reference,received_on,amount,{column}\nB9,2026-12-01,{cells}\n");
         tarifa.refuses("import payments -", &table, cause);
     }
     tarifa.refuses("import balances -", &format!("client,balance,ccy\n{ANA},5,GBP"), "convert from GBP");
+    tarifa.refuses("import balances -", &format!("client,Balance (£)\n{ANA},5"), "convert from £");
+    tarifa.refuses("import balances -", &format!("client,balance,type\n{ANA},5,debit"), "a debt is negative");
+    let invoice = |kind| format!("number,client,issued_on,amount_due,type\nX-5,{ANA},2025-12-01,50,{kind}");
+    tarifa.refuses("import invoices -", &invoice("Credit note"), "not a debt");
+    tarifa.import("invoices", &invoice("pending"));
+    tarifa.import("payments", "reference,received_on,Amount (€),Original currency\nB9,2026-12-01,5,USD");
     let transfers = "id,service,at,direction,bytes,unit\na,disk,2026-03-01,read,5,GB";
     tarifa.refuses("import transfers -", transfers, "is read as bytes");
 }
