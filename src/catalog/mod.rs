@@ -107,8 +107,10 @@ fn state(
         .bind::<Timestamptz, _>(effective_from)
         .get_result(connection)?;
 
+    // An agreement can have a start of its own, before the file's.
+    let earliest_change = if file.agreements.is_some() { Instant::UNIX_EPOCH } else { effective_from };
     // A backtest is there to try other prices on what was billed.
-    let guard = draft.is_none().then(|| Guard::before(connection, effective_from, None)).transpose()?;
+    let guard = draft.is_none().then(|| Guard::before(connection, earliest_change, None)).transpose()?;
     let draft_until = draft.map(|range| range.end);
     let mut applying = Applying { connection, effective_from, is_backdated, draft_until, now, changes };
     applying.policies(file)?;

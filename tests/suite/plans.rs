@@ -335,6 +335,8 @@ fn a_change_that_would_make_a_billed_term_cheaper_is_refused_with_its_name() {
         tarifa.refuses("catalog apply -", &format!("effective_from: 2026-06-01\n{change}"), named);
     }
     tarifa.refuses(&format!("client group {ANA} club --from 2026-05-20"), "", named);
+    let backdated = discount.replace("30}", "30, from: 2026-06-01}");
+    tarifa.refuses("catalog apply -", &format!("effective_from: 2026-06-20\n{backdated}"), named);
 
     tarifa.apply(&format!("effective_from: 2026-06-02\n{discount}"));
     tarifa.close("2026-07-01");
