@@ -72,3 +72,16 @@ service_classes: {gold: {monthly: 4}}",
     }
     assert_eq!(state(), before);
 }
+
+#[test]
+fn a_backdated_form_that_changes_one_price_leaves_no_other_unstated() {
+    let tarifa = Tarifa::new();
+    tarifa.apply("effective_from: 2026-01-01\ndisk_types: {nvme: {}}");
+    tarifa.apply("effective_from: 2026-06-01\ndisk_types: {nvme: {monthly: 5, per_gb_month: 1}}");
+    let site = with_staff(&tarifa);
+    let admin = admin(&site);
+    let warning = save(&admin, "disk_types", "nvme", &[("effective_from", "2026-03-01"), ("monthly", "6")]);
+    accepted(admin.send("/admin/catalog/disk_types", &warning, &[]));
+    tarifa.apply("effective_from: 2026-03-01\ncities: {Faro: {country: PT}}\nmeters: {calls: {kind: counter, price: 0}}");
+    assert_eq!(bill_for_march(&tarifa), ["storage 7.00"]);
+}

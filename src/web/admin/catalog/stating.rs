@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::items::NAMED;
 use super::{current, item_start, opened_for, shown_at};
-use crate::catalog::{CatalogFile, Change, installation};
+use crate::catalog::{CatalogFile, Change, export, installation};
 use crate::clock::Instant;
 use crate::db::{local_time, queue};
 use crate::task::Notice;
@@ -65,30 +65,32 @@ fn described(change: &Change) -> String {
     format!("{setting}: {}{}", before.unwrap_or_default(), change.after)
 }
 
-/// Prices that were left as shown hold from the form's date too, where that is before the item existed, or where
+/// Prices that were left as shown hold from the form's date too, where they had not been stated by then, or where
 /// the earlier date is all that was changed. Otherwise the time in between could cost nothing.
 fn add_shown_prices(visit: &mut Visit<'_>, file: &mut Value, from: Instant) -> Result<()> {
     let (section, name, start) = (visit.segment(2), opened_for(visit), item_start(visit)?);
-    let (stated, shown) = match section {
-        "vps" | "app" => (&mut file[section], current(visit, section)?),
-        _ if start.is_some() => {
-            (&mut file[section][visit.text("name")], current(visit, section)?[name].take())
-        }
-        _ => return Ok(()),
-    };
+    let is_named = !matches!(section, "vps" | "app");
+    if from >= shown_at(visit)? || is_named && start.is_none() || installation::find(visit.db)?.is_none() {
+        return Ok(());
+    }
+    let (mut shown, mut then) = (current(visit, section)?, export::as_json(visit.db, from)?[section].take());
+    let mut stated = &mut file[section];
+    if is_named {
+        (shown, then, stated) = (shown[name].take(), then[name].take(), &mut stated[visit.text("name")]);
+    }
     let (Some(stated), Value::Object(mut shown)) = (stated.as_object_mut(), shown) else { return Ok(()) };
     let is_only_earlier = from < visit.now && stated.keys().all(|key| key == "country");
-    if is_only_earlier || start.is_some_and(|start| from < start) {
-        // A meter has one way of being priced, so a new one replaces whichever was shown.
-        let ways = ["price", "tiers", "policy"];
-        if stated.contains_key("tiers")
-            || shown.contains_key("tiers") && ways.iter().any(|way| stated.contains_key(*way))
-        {
-            shown.retain(|key, _| !ways.contains(&key.as_str()));
-        }
-        shown.append(stated);
-        *stated = shown;
+    shown.retain(|key, _| is_only_earlier || then.get(key).is_none());
+
+    // A meter has one way of being priced, so a new one replaces whichever was shown.
+    let ways = ["price", "tiers", "policy"];
+    if stated.contains_key("tiers")
+        || shown.contains_key("tiers") && ways.iter().any(|way| stated.contains_key(*way))
+    {
+        shown.retain(|key, _| !ways.contains(&key.as_str()));
     }
+    shown.append(stated);
+    *stated = shown;
     Ok(())
 }
 
