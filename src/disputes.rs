@@ -12,7 +12,7 @@ use crate::task::Notice;
 /// The client, the invoice's number and the line's position.
 pub type LineKey<'a> = (i64, &'a str, i32);
 
-/// What is contested is the line with its VAT.
+/// What is contested is what the line cost, with its VAT.
 pub fn open(
     connection: &mut PgConnection,
     line: LineKey<'_>,
@@ -24,8 +24,9 @@ pub fn open(
         INSERT INTO disputes (client_id, invoice, position, opened_at, amount, message, comparison)
         SELECT
             client_id, invoice, position, $4,
-            greatest(ledger.zero(), amount + rating.vat_on(amount, vat_percent)), $5, $6
+            greatest(ledger.zero(), cost.net + rating.vat_on(cost.net, vat_percent)), $5, $6
         FROM invoice_lines
+        LEFT JOIN billing.line_costs($1, $2) AS cost ON cost.line_position = position
         WHERE (client_id, invoice, position) = ($1, $2, $3)
         ON CONFLICT (client_id, invoice, position) DO NOTHING";
     let query =

@@ -89,3 +89,17 @@ fn a_card_is_not_charged_what_its_holder_contests() {
     tarifa.run("jobs run");
     assert_eq!(stripe.charged(), [1000, 12300]);
 }
+
+#[test]
+fn a_discounted_line_is_contested_at_what_it_cost() {
+    let tarifa = Tarifa::new();
+    tarifa.apply(&format!(
+        "effective_from: 2026-01-01\nagreements: {{half: {{clients: [{ANA}], discount_percent: 50}}}}"
+    ));
+    tarifa.add_storage("a", ANA, "2026-03-01", "100");
+    tarifa.close("2026-04-01");
+    let site = serve_with_password(&tarifa, ANA);
+    let contest = format!("/account/{INVOICE}/lines/1/dispute");
+    accepted(site.signed_in(ANA, PASSWORD).fill_in(&contest, &[("message", "Not ours")]));
+    assert_eq!(tarifa.rows("SELECT amount FROM disputes"), ["50.00"]);
+}
