@@ -26,7 +26,8 @@ CREATE FUNCTION ledger.write_off_reason() RETURNS text
 LANGUAGE sql IMMUTABLE
 RETURN 'a debt was written off';
 
--- Ends suspensions for arrears where less than `tolerance` is overdue, or nothing.
+-- Ends suspensions for arrears where less than `tolerance` is overdue, or nothing. A client who has paid nothing since
+-- a debt was written off stays suspended.
 CREATE FUNCTION ledger.resume_paid(client_ids bigint[], today date, tolerance numeric DEFAULT 0) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -35,12 +36,12 @@ BEGIN
         SET in_arrears_since = NULL, suspended_because = coalesce(suspended_because, (
             SELECT ledger.write_off_reason()
             FROM (
-                SELECT kind FROM ledger_entries
-                WHERE client_id = client.id AND credit_account = 'assets:receivable'
+                SELECT kind, posted_on FROM ledger_entries
+                WHERE client_id = client.id AND (kind = 'payment' OR debit_account = 'expenses:bad-debts')
                 ORDER BY id DESC
                 LIMIT 1
-            ) AS last_relief
-            WHERE kind = 'write_off'
+            ) AS latest
+            WHERE kind = 'write_off' AND posted_on >= rating.today(client.in_arrears_since)
         ))
         WHERE id = ANY (client_ids)
             AND in_arrears_since IS NOT NULL

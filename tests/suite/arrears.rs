@@ -122,6 +122,21 @@ fn a_write_off_leaves_a_client_suspended_until_staff_resume_them() {
 }
 
 #[test]
+fn after_a_write_off_only_paying_the_other_debts_resumes_a_client() {
+    for (pays, expected) in [(true, "active"), (false, "suspended")] {
+        let tarifa = Tarifa::new();
+        tarifa.invoice("10");
+        suspend_for_arrears(&tarifa);
+        tarifa.run("write-off INV-2026-000002 --reason Lost");
+        match pays {
+            true => tarifa.pay("T1", "10"),
+            false => drop(tarifa.run("credit INV-2026-000001 --all --reason Goodwill")),
+        }
+        assert_eq!(standing(&tarifa), expected);
+    }
+}
+
+#[test]
 fn a_prepaid_client_is_resumed_only_once_something_is_available() {
     let tarifa = Tarifa::new();
     tarifa.run(&format!("client payment {ANA} prepaid"));
