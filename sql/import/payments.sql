@@ -18,12 +18,15 @@ BEGIN
     UPDATE staged_payments AS staged
     SET reference = format('%s-%s%s', left(staged.reference, 200), left(digest, 12), '-' || nullif(rank, 1))
     FROM (
-        SELECT line, content, row_number() OVER (PARTITION BY reference, content ORDER BY line) AS rank
+        SELECT
+            line, content, time_of_day,
+            row_number() OVER (PARTITION BY reference, content, time_of_day ORDER BY line) AS rank
         FROM staged_payments,
-            import.receipt_content(rating.today(received_on), amount, client, invoice, text) AS content
+            import.receipt_content(rating.today(received_on), amount, client, invoice, text) AS content,
+            to_char(received_on AT TIME ZONE rating.time_zone(), 'HH24:MI:SS') AS time_of_day
         WHERE import.is_placeholder(reference)
     ) AS unreferenced
-    CROSS JOIN LATERAL encode(sha256(convert_to(content, 'UTF8')), 'hex') AS digest
+    CROSS JOIN LATERAL encode(sha256(convert_to(content || time_of_day, 'UTF8')), 'hex') AS digest
     WHERE staged.line = unreferenced.line AND NOT (rank = 1 AND EXISTS (
         SELECT FROM bank_receipts AS stored
         WHERE stored.reference = staged.reference AND content = import.receipt_content(
@@ -94,6 +97,13 @@ BEGIN
         WHEN cell.name = 'text' THEN folded(cell.given) <> folded(cell.known)
         ELSE import.disagree(cell.given, cell.known)
     END;
+
+    RETURN QUERY
+    SELECT DISTINCT line, 'text', staged.text, 'this reference is stored as another client''s payment'
+    FROM staged_payments AS staged
+    JOIN bank_receipts AS stored USING (reference)
+    JOIN payments.invoices_named(staged.text) AS named ON named.client_id <> stored.payer_id
+    WHERE stored.text IS NULL;
 END $$;
 
 CREATE FUNCTION import.store_payments() RETURNS import.outcome

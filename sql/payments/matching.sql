@@ -25,8 +25,8 @@ RETURN CASE
         ) AS found
         WHERE rtrim(found[1], '.,;:)') = number
     ))
-    WHEN regexp_replace(number, '\D', '', 'g') ~ '^(?!(19|20)\d\d$)\d{4}' THEN true
-    -- So few digits, or just a year, can follow any word. The number must then be written in one piece.
+    WHEN regexp_replace(number, '\D', '', 'g') ~ '^(?!(19|20)\d\d$)\d{4}' AND length(compacted(number)) > 5 THEN true
+    -- So short a number, or just a year, can follow any word. It must then be written in one piece.
     ELSE compacted(number) IN (SELECT compacted(word) FROM unnest(text || regexp_split_to_array(text, '\s')) AS word)
 END;
 

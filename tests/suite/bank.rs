@@ -117,7 +117,7 @@ fn money_that_no_open_invoice_needs_recovers_a_bad_debt() {
 fn a_number_is_matched_however_the_bank_broke_it_up_but_never_on_a_coincidence() {
     let tarifa = Tarifa::new();
     tarifa.invoice("1000");
-    let earlier = ["RE-2025-0077", "RE-2025", "1042", "2025-03", "A-1"];
+    let earlier = ["RE-2025-0077", "RE-2025", "1042", "2025-03", "A-1", "B-1001"];
     let earlier = earlier.map(|number| format!("{number},{ANA},2025-05-01,100\n")).concat();
     tarifa.import("invoices", &format!("number,client,issued_on,amount_due\n{earlier}"));
     tarifa.import("balances", &format!("client,balance\n{ANA},-100"));
@@ -142,6 +142,7 @@ fn a_number_is_matched_however_the_bank_broke_it_up_but_never_on_a_coincidence()
         "room 1042",
         "hosting 2025-03",
         "plan a 1 year",
+        "Calle B 1001 Madrid",
         "opening 1 March",
     ];
     let rows =
@@ -174,10 +175,14 @@ fn rows_with_no_real_reference_are_each_booked_once() {
     (0..2).for_each(|_| drop(tarifa.import("payments", &statement("NONREF", &["thanks", "thanks"]))));
     assert_eq!(tarifa.accounts()[0], "assets:bank 49.20");
     tarifa.refuses("import payments -", &statement("NONREF", &[""]), "it may be the stored receipt");
+    let later = statement("NONREF", &["thanks"]).replace("12-01", "12-01 00:30");
+    tarifa.refuses("import payments -", &later, "it may be the stored receipt");
 
     tarifa.refuses("import payments -", &statement("B1", &[first, second]), "line 2 gives this reference");
     tarifa.import("payments", &statement("B1", &[first]));
     tarifa.refuses("import payments -", &statement("B1", &[second]), "this reference is stored with");
+    tarifa.pay("B2", "12.30");
+    tarifa.refuses("import payments -", &statement("B2", &[second]), "another client's payment");
 }
 
 #[test]
