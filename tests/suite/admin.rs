@@ -98,7 +98,7 @@ fn money_forms_act_once_however_often_they_are_sent() {
     }
     accepted(admin.fill_in(
         "/admin/clients/1/record-payment",
-        &[("reference", "B \"1\""), ("received_on", "2026-12-01"), ("amount", "90")],
+        &[("reference", "B \"1\""), ("received_on", "2026-12-01"), ("amount", "€90.00")],
     ));
     accepted(admin.fill_in(
         "/admin/payments/refund?reference=B+%221%22",

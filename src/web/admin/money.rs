@@ -66,15 +66,16 @@ pub const RECORD_PAYMENT: FormPage = (
             "The bank's reference",
             Kind::Label,
         );
-        Ok(form.time("received_on", "Received on").field("amount", "Amount", AMOUNT))
+        // The import reads the amount, so that it may name its currency.
+        Ok(form.time("received_on", "Received on").field("amount", "Amount", Kind::Label))
     },
     |visit| {
         change(visit, |visit, _| {
             visit.past_instant("received_on")?;
-            let (amount, client) = (visit.number("amount")?.to_string(), visit.client()?.email);
+            let (amount, client) = (visit.text("amount"), visit.client()?.email);
             let mut table = csv::Writer::from_writer(b"reference,received_on,amount,client\n".to_vec());
             table
-                .write_record([visit.text("reference"), visit.text("received_on"), &amount, &client])
+                .write_record([visit.text("reference"), visit.text("received_on"), amount, &client])
                 .during("cannot write the receipt")?;
             table.flush().during("cannot write the receipt")?;
             match bank::IMPORT.load_bytes(visit.db, table.get_ref(), &ReadOptions::default(), visit.now) {
