@@ -80,6 +80,11 @@ pub fn change(
         };
         edit(&mut after);
         after.country = super::countries::code(connection, &after.country)?;
+        // Staff may know of a form that Tarifa does not, but no country has an id without digits.
+        let has_no_digit = after.vat_id.as_ref().is_some_and(|vat_id| !vat_id.contains(char::is_numeric));
+        if after.vat_id_state == "valid" && has_no_digit {
+            refuse!("their VAT id has no digit, so it cannot be valid; store the right one first");
+        }
         if (&after.vat_id, &after.country, &after.vat_id_check) == (&before.vat_id, &before.country, &None) {
             after = before.clone();
         }

@@ -60,6 +60,7 @@ fn a_vat_id_that_cannot_be_right_is_refused_by_a_form_and_stored_as_invalid_othe
     assert_eq!(client["vat_id_state"], "invalid");
     assert_eq!(client["vat_id_check"], "a VAT id of that country has the form DE999999999");
     assert!(tarifa.run("client tax a@example.com --vat-id banana").contains("banana (invalid)"));
+    tarifa.refuses("client tax a@example.com --checked valid --evidence Seen", "", "cannot be valid");
 
     let fields = [("name", "Ana"), ("country", "PT"), ("vat_id", "banana")];
     let page = admin(&site).fill_in("/admin/clients/1/edit", &fields);
