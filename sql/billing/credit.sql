@@ -95,9 +95,14 @@ BEGIN
         ) AS span
     );
     IF cardinality(drafts) = 0 THEN
-        PERFORM refuse(
-            'credit_fits_invoice', format('%s has no such charge within the %s left to credit', number, remaining)
-        );
+        PERFORM refuse('credit_fits_invoice', coalesce(
+            (
+                SELECT format('that line cost %s before VAT, and only %s with VAT is left to credit', net, remaining)
+                FROM billing.line_costs(of_client, number) AS cost
+                WHERE cost.line_position = line_position
+            ),
+            format('%s has no such charge', number)
+        ));
     END IF;
     -- A document that is outside the scope of VAT carries nothing else, so this is always one note.
     issued := (SELECT note.number FROM billing.issue(drafts, at) AS note);

@@ -44,6 +44,7 @@ fn a_gross_amount_is_split_at_the_invoices_own_rate() {
         ("--amount 89.01", "only 89.00"),
         ("--amount 0.001", "more decimals"),
         ("--line 7", "no such charge"),
+        ("--line 1", "cost 100.00 before VAT, and only 89.00"),
     ] {
         tarifa.refuses(&format!("credit {FIRST} {what} --reason Wrong"), "", cause);
     }
