@@ -25,8 +25,8 @@ CREATE TABLE live_gateways (
 );
 COMMENT ON TABLE live_gateways IS 'Those with a real card or real money. With any, no test mode is used.';
 
-ALTER TABLE gateway_customers ADD COLUMN imported_at timestamptz;
-COMMENT ON COLUMN gateway_customers.imported_at IS 'What they paid before this belongs to their earlier system.';
+ALTER TABLE gateway_customers ADD COLUMN booked_from timestamptz;
+COMMENT ON COLUMN gateway_customers.booked_from IS 'What an imported one paid before this is another system''s.';
 
 CREATE TABLE gateway_comparisons (
     gateway text PRIMARY KEY,

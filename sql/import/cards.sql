@@ -35,10 +35,12 @@ CREATE FUNCTION import.store_cards() RETURNS import.outcome
 LANGUAGE plpgsql AS $$
 DECLARE
     outcome import.outcome := (0, 0, NULL);
+    -- What Tarifa has charged since this installation began is its own, though a restore may have lost the customer.
+    began timestamptz := least(rating.as_of(), (SELECT min(added_at) FROM catalog_items WHERE isfinite(added_at)));
 BEGIN
     WITH stored AS (
-        INSERT INTO gateway_customers (gateway, customer, payer_id, imported_at)
-        SELECT 'stripe', customer, import.client_named(client), least(now(), rating.as_of()) FROM staged_cards
+        INSERT INTO gateway_customers (gateway, customer, payer_id, booked_from)
+        SELECT 'stripe', customer, import.client_named(client), began FROM staged_cards
         ON CONFLICT (gateway, customer) DO NOTHING
         RETURNING customer
     )

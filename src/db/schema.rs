@@ -417,7 +417,7 @@ diesel::table! {
         customer -> Text,
         payer_id -> BigInt,
         replaced_at -> Nullable<Timestamptz>,
-        imported_at -> Nullable<Timestamptz>,
+        booked_from -> Nullable<Timestamptz>,
     }
 }
 

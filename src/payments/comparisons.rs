@@ -50,7 +50,7 @@ pub fn booked(
     Ok(query.load::<TextRow>(connection)?.into_iter().map(|row| row.text).collect())
 }
 
-/// The ids of those that belong in the books, and are not there. An imported customer's earlier ones do not belong.
+/// The ids of those that belong in the books, and are not there. Those of an earlier installation do not belong.
 pub fn missing(
     connection: &mut PgConnection,
     source: Source,
@@ -63,16 +63,13 @@ pub fn missing(
     let imports: Vec<(String, Option<Instant>)> = gateway_customers::table
         .filter(gateway_customers::gateway.eq(source.gateway))
         .filter(gateway_customers::customer.eq_any(unbooked.iter().map(|charge| &charge.customer)))
-        .select((gateway_customers::customer, gateway_customers::imported_at))
+        .select((gateway_customers::customer, gateway_customers::booked_from))
         .load(connection)?;
     let imports = HashMap::<_, _>::from_iter(imports);
     let is_from_before = |charge: &ListedCharge| {
-        let imported_at = imports.get(&charge.customer).copied().flatten();
+        let booked_from = imports.get(&charge.customer).copied().flatten();
         // A gateway's clock counts whole seconds.
-        charge
-            .made_at
-            .zip(imported_at)
-            .is_some_and(|(made, imported)| made.timestamp() < imported.timestamp())
+        charge.made_at.zip(booked_from).is_some_and(|(made, from)| made.timestamp() < from.timestamp())
     };
     Ok(unbooked
         .into_iter()

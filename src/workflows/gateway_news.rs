@@ -31,7 +31,7 @@ pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, n
                 (Some(client_id), _) => client_id,
                 (None, ChargeState::Succeeded { id, amount, .. }) => refuse!(
                     "the gateway took {amount} as {id} from its customer {customer}, who is no client's here. \
-                     Give them to a client with `tarifa import cards`, and retry this job"
+                     Give them to a client with `tarifa import cards`, and try again"
                 ),
                 (None, _) => return Ok(true),
             };

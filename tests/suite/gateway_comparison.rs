@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::backups::{backup_of, restored_from};
 use crate::cards::{paid_invoice, with_card};
+use crate::harness::fake_stripe::FakeStripe;
 use crate::harness::{ANA, Site, Tarifa, eventually};
 
 #[test]
@@ -67,7 +68,7 @@ fn a_payment_by_an_unknown_customer_fails_a_job_until_they_are_imported() {
     stripe.books().all("pi")[0]["created"] = json!(first.now().timestamp() - 7200);
     let import = |tarifa: &Tarifa| tarifa.import("cards", &format!("client,customer\n{ANA},{customer}"));
 
-    // What was paid to another installation before the import is not booked a second time.
+    // What was paid to another installation before this one began is not booked a second time.
     let tarifa = Tarifa::new();
     stripe.serve(&tarifa);
     import(&tarifa);
@@ -83,4 +84,23 @@ fn a_payment_by_an_unknown_customer_fails_a_job_until_they_are_imported() {
     tarifa.run("jobs retry");
     tarifa.run("jobs run");
     assert_eq!(tarifa.balance(), "40.00");
+}
+
+#[test]
+fn a_customer_whom_a_restore_lost_is_not_charged_again_once_imported() {
+    let original = Tarifa::new();
+    original.database.execute("UPDATE catalog_items SET added_at = '2020-01-01' WHERE isfinite(added_at)");
+    original.invoice("40");
+    let backup = backup_of(&original);
+    let stripe = FakeStripe::serving(&original);
+    stripe.add_card(&original);
+    stripe.books().all("pi")[0]["created"] = json!(original.now().timestamp() - 7200);
+
+    let tarifa = restored_from(&backup, &original);
+    tarifa.refuses("payment compare", "", "who is no client's here");
+    let customer = stripe.books().all("cus")[0]["id"].as_str().unwrap().to_owned();
+    tarifa.import("cards", &format!("client,customer\n{ANA},{customer}"));
+    tarifa.run("payment compare");
+    tarifa.run("jobs run");
+    assert_eq!((stripe.charged(), tarifa.balance()), (vec![4000], "0.00".into()));
 }
