@@ -36,13 +36,14 @@ fn over_limit(bytes: u64, measure: &str) -> Error {
     Error::Refused(format!("the workbook is over the limit of {} MiB {measure}; save it as CSV", bytes >> 20))
 }
 
-fn check_size(file: &File, limits: Limits) -> Result<()> {
+/// Gives the size of the largest part.
+fn check_size(file: &File, limits: Limits) -> Result<u64> {
     let mut archive = zip::ZipArchive::new(file).map_err(unreadable)?;
-    let (mut unpacked, mut outside_sheets) = (0_u64, 0_u64);
+    let (mut unpacked, mut outside_sheets, mut largest) = (0_u64, 0_u64, 0);
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(unreadable)?;
         let size = part.size();
-        unpacked = unpacked.saturating_add(size);
+        (unpacked, largest) = (unpacked.saturating_add(size), largest.max(size));
         if !part.name_raw().starts_with(b"xl/worksheets/sheet") {
             outside_sheets = outside_sheets.saturating_add(size);
         }
@@ -54,7 +55,7 @@ fn check_size(file: &File, limits: Limits) -> Result<()> {
             return Err(unreadable("a part is larger than it says"));
         }
     }
-    Ok(())
+    Ok(largest)
 }
 
 fn unreadable(cause: impl std::fmt::Display) -> Error {
@@ -65,13 +66,18 @@ impl Workbook {
     /// Uses the named sheet, or the only one that has the columns.
     pub fn open(file: File, options: &ReadOptions, columns: &[Column]) -> Result<(Self, Header)> {
         let (sheet, limits) = (options.sheet.as_deref(), if options.is_upload { UPLOAD } else { OWN_FILE });
-        check_size(&file, limits)?;
+        let largest_part = check_size(&file, limits)?;
         let book = Xlsx::new(BufReader::new(file)).map_err(unreadable)?;
         let names = book.sheet_names();
         let mut workbook = Self { book, sheet: String::new(), limits };
 
+        let is_wanted = |name: &&String| sheet.is_none_or(|wanted| wanted.eq_ignore_ascii_case(name));
+        // A workbook can list its largest part as any number of sheets, and each would be searched.
+        if names.iter().filter(is_wanted).count() as u64 * largest_part > 2 * limits.unpacked {
+            refuse!("the workbook has too many sheets of this size to search; choose one with --sheet");
+        }
         let mut found = Vec::new();
-        for name in names.iter().filter(|name| sheet.is_none_or(|wanted| wanted.eq_ignore_ascii_case(name))) {
+        for name in names.iter().filter(is_wanted) {
             workbook.sheet.clone_from(name);
             found.push((name.clone(), workbook.find_header(columns)?));
         }

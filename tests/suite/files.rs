@@ -188,8 +188,15 @@ fn a_column_that_would_change_the_bill_is_not_ignored_for_its_spelling() {
 }
 
 /// The sample workbook, with other shared strings and another first sheet.
-fn workbook_of(strings: &str, rows: &str) -> Vec<u8> {
+/// Its one sheet is listed that many times.
+fn workbook_of(strings: &str, rows: &str, listings: usize) -> Vec<u8> {
+    let sheets: String = (0..listings).map(|id| format!(r#"<sheet name="s{id}" r:id="rId1"/>"#)).collect();
+    let relationships = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let parts = [
+        (
+            "xl/workbook.xml",
+            format!(r#"<workbook xmlns:r="{relationships}"><sheets>{sheets}</sheets></workbook>"#),
+        ),
         ("xl/sharedStrings.xml", format!("<sst>{strings}</sst>")),
         ("xl/worksheets/sheet1.xml", format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
     ];
@@ -217,9 +224,10 @@ fn an_uploaded_workbook_that_would_fill_the_memory_is_refused() {
     let long_string = format!("<si><t>{}</t></si>", "a".repeat(900_000));
     let row = |cells: usize| format!("<row>{}</row>", r#"<c t="s"><v>0</v></c>"#.repeat(cells));
     for (book, cause) in [
-        (workbook_of(&"<si><t>a</t></si>".repeat(300_000), ""), "limit of 4 MiB of shared text"),
-        (workbook_of(&long_string, &row(10_000)), "the row is over the limit of 1 MiB"),
-        (workbook_of(&long_string, &row(1).repeat(90)), "limit of 32 MiB of text"),
+        (workbook_of(&"<si><t>a</t></si>".repeat(300_000), "", 1), "limit of 4 MiB of shared text"),
+        (workbook_of(&long_string, &row(10_000), 1), "the row is over the limit of 1 MiB"),
+        (workbook_of(&long_string, &row(1).repeat(90), 1), "limit of 32 MiB of text"),
+        (workbook_of("", &"<row/>".repeat(100_000), 2000), "too many sheets"),
     ] {
         let page = ana.upload(&path, &[("kind", "sessions")], book);
         assert!(page.status == 422 && page.body.contains(cause), "{cause}: {}", page.body);
