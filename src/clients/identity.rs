@@ -1,5 +1,7 @@
 //! Whether a register's name and address are those that a client gave, however each is spelt.
 
+use std::collections::BTreeSet;
+
 use deunicode::deunicode;
 
 const LEGAL_FORMS: [&str; 40] = [
@@ -55,8 +57,9 @@ fn words(text: &str) -> Vec<String> {
         .collect()
 }
 
-/// A legal form, the order of words and one slip in ten letters make no difference. One name may go on further.
-pub fn names_agree(one: &str, other: &str) -> bool {
+/// A legal form, the order of words and one slip in ten letters make no difference.
+/// One name may go on further only where the address bears it out, since many firms begin with a first name.
+pub fn names_agree(one: &str, other: &str, is_at_same_address: bool) -> bool {
     let [mut one, mut other] = [one, other].map(words);
     for name in [&mut one, &mut other] {
         name.retain(|word| !LEGAL_FORMS.contains(&word.as_str()));
@@ -72,13 +75,17 @@ pub fn names_agree(one: &str, other: &str) -> bool {
     let are_close_as_written = are_close(&one, &other);
     one.sort();
     other.sort();
-    begin_alike || are_close_as_written || are_close(&one, &other)
+    begin_alike && is_at_same_address || are_close_as_written || are_close(&one, &other)
 }
 
-/// Addresses are abbreviated too freely to be compared whole, so a shared town, street or postcode is enough.
+/// Addresses are abbreviated too freely to be compared whole, so a shared postcode is enough, or two words.
+/// One word could be "avenue".
 pub fn addresses_agree(one: &str, other: &str) -> bool {
-    let other = words(other);
-    words(one).iter().any(|word| word.len() >= 4 && other.contains(word))
+    let [one, other] =
+        [one, other].map(|text| BTreeSet::from_iter(words(text).into_iter().filter(|word| word.len() >= 4)));
+    let shared = Vec::from_iter(one.intersection(&other));
+    shared.iter().any(|word| word.contains(char::is_numeric))
+        || shared.len() >= one.len().min(other.len()).clamp(1, 2)
 }
 
 #[cfg(test)]
@@ -95,7 +102,17 @@ mod tests {
             ("Alpha Hosting", "OMEGA HOSTING BV", false),
             ("GmbH", "EXAMPLE GMBH", false),
         ] {
-            assert_eq!(names_agree(given, registered), agree, "{given}");
+            assert_eq!(names_agree(given, registered, true), agree, "{given}");
+        }
+        assert!(!names_agree("Jean", "JEAN MARTIN TRANSPORTS SARL", false));
+    }
+
+    #[test]
+    fn a_word_for_a_street_is_not_an_address() {
+        for (given, agree) in
+            [("12 av. Foch, Paris", true), ("75016", true), ("7 avenue de la Mer, Marseille", false)]
+        {
+            assert_eq!(addresses_agree("12 AVENUE FOCH 75016 PARIS", given), agree, "{given}");
         }
     }
 }

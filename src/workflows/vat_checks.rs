@@ -45,8 +45,9 @@ pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: 
 /// Anyone can type another firm's valid id, so one that is held under another name or address waits for staff.
 fn state_after(verdict: &Verdict, client: &Contact) -> &'static str {
     let addresses = verdict.address.as_deref().zip(client.address.as_deref());
-    let is_theirs = verdict.name.as_ref().is_none_or(|name| identity::names_agree(name, &client.name))
-        && addresses.is_none_or(|(registered, given)| identity::addresses_agree(registered, given));
+    let same_address = addresses.map(|(registered, given)| identity::addresses_agree(registered, given));
+    let is_same_name = |name: &String| identity::names_agree(name, &client.name, same_address == Some(true));
+    let is_theirs = verdict.name.as_ref().is_none_or(is_same_name) && same_address != Some(false);
     match (verdict.is_valid, is_theirs) {
         (true, true) => "valid",
         (true, false) => "unchecked",
