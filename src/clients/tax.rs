@@ -147,6 +147,14 @@ pub fn record_check(
     })
 }
 
+/// A verdict that VIES gave while the clock was ahead would not count until that day, so it is asked for again.
+pub fn forget_verdicts_ahead(connection: &mut PgConnection, now: Instant) -> Result<()> {
+    let statement = "
+        DELETE FROM tax_statuses
+        WHERE checked_name IS NOT NULL AND valid_from > $1 + interval '1 hour' AND valid_from >= closed_until(client_id)";
+    Ok(diesel::sql_query(statement).bind::<Timestamptz, _>(now).execute(connection).map(drop)?)
+}
+
 /// Those whose id nobody has checked, and those who have changed their name since VIES did.
 /// Not those with a status yet to come, which `change` may refuse to record a verdict before.
 pub fn due_a_check(connection: &mut PgConnection, now: Instant) -> Result<Vec<i64>> {

@@ -14,6 +14,7 @@ use crate::vies::Verdict;
 
 pub fn queue_unchecked(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
     if setup.vies.is_some() {
+        tax::forget_verdicts_ahead(connection, now)?;
         for client_id in tax::due_a_check(connection, now)? {
             queue::add_once(connection, &Task::CheckVatId { client_id }, now)?;
         }

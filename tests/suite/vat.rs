@@ -316,6 +316,16 @@ fn another_firms_valid_id_waits_for_staff() {
 }
 
 #[test]
+fn a_verdict_from_a_clock_that_was_ahead_is_asked_for_again() {
+    let tarifa = with_vies(false);
+    tarifa.pass_hours(365 * 24);
+    check_dutch_firm(&tarifa, "a@example.com", "Voorbeeld BV", "Kade 1 Amsterdam");
+    tarifa.pass_hours(-365 * 24);
+    tarifa.run("jobs run");
+    assert!(tarifa.run("client tax a@example.com").contains("(valid)"));
+}
+
+#[test]
 fn vies_is_asked_again_without_a_seller_whom_it_refuses() {
     let tarifa = with_vies(true);
     assert!(check_dutch_firm(&tarifa, "a@example.com", "Voorbeeld", "").starts_with("valid"));
