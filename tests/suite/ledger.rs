@@ -54,6 +54,16 @@ impl Model {
         }
     }
 
+    /// What is left of a payment recovers other bad debts, oldest first.
+    fn recover_with(&mut self, mut spare: i64) {
+        for index in 0..self.invoices.len() {
+            let recovered = self.invoices[index].written_off.min(spare);
+            self.invoices[index].written_off -= recovered;
+            (spare, self.credit) = (spare - recovered, self.credit - recovered);
+            self.debit("expenses:bad-debts", -recovered);
+        }
+    }
+
     /// Does something random to both, and checks that they agree on whether it is allowed.
     fn step(&mut self, tarifa: &Tarifa, random: &mut fastrand::Rng) {
         let cents = random.i64(100..6000);
@@ -73,7 +83,9 @@ impl Model {
                 tarifa.import("payments", &format!("reference,received_on,amount,client,invoice\n{row}"));
                 self.refundable.push(cents);
                 self.debit("assets:bank", cents);
+                let before = self.credit;
                 self.receive(cents, named);
+                self.recover_with(self.credit - before);
             }
             (2..=3, Some(index), _) => {
                 let Invoice { total, credited, .. } = self.invoices[index];
