@@ -23,7 +23,7 @@ def test_mail_arrives_whole(tarifa: Tarifa) -> None:
     server = Controller(inbox, hostname="127.0.0.1", port=free_port())
     tarifa.environment |= {"TARIFA_SMTP_URL": f"smtp://127.0.0.1:{server.port}", "TARIFA_CLOCK": "2026-05-01T09:00:00Z"}
     tarifa.run("charge", "ana@example.com", "--amount", "10", "--description", "Work")
-    tarifa.run("import", "payments", "-", given="reference,received_on,amount,text\nB1,2026-05-02,5,INV-2026-000001")
+    tarifa.run("import", "payments", "-", given="reference,received_on,amount,text\nB1,2026-05-01,5,INV-2026-000001")
     tarifa.environment["TARIFA_CLOCK"] = "2026-05-20T09:00:00Z"
     server.start()
     try:

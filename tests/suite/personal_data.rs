@@ -85,9 +85,9 @@ fn erasing_leaves_the_client_only_on_their_invoices_and_the_books_whole() {
     tarifa.run("check");
     assert_eq!(tarifa.documents().len(), 1);
     tarifa.run("credit INV-2026-000001 --amount 1 --reason Late");
-    let mail = tarifa.mail();
     tarifa.attempt("jobs run", "");
-    assert_eq!(tarifa.mail(), mail);
+    let mail = tarifa.mail();
+    assert!(mail.len() == 1 && mail[0].contains("To: admin@example.com"), "{mail:?}");
     tarifa.import("clients", &format!("email,name,country\n{ANA},Ana again,PT"));
     assert_eq!(tarifa.balance(), "0.00");
 }
