@@ -90,14 +90,11 @@ $$;
 
 -- Each document's charges with VAT, beside the parts of it that the client has not paid with money.
 CREATE FUNCTION ledger.positions(of_client bigint)
-RETURNS TABLE (
-    document text, id bigint, charged numeric, due numeric, written_off numeric, granted numeric,
-    was_written_off boolean
-)
+RETURNS TABLE (document text, id bigint, charged numeric, due numeric, written_off numeric, granted numeric)
 LANGUAGE sql STABLE AS $$
     SELECT
         number, id, greatest(0, charged.amount), coalesce(posted.due, 0), coalesce(posted.written_off, 0),
-        coalesce(posted.granted, 0), posted.written_off IS NOT NULL
+        coalesce(posted.granted, 0)
     FROM invoices
     LEFT JOIN (
         SELECT document AS number, sum(net + tax) AS amount FROM ledger.charges(of_client) GROUP BY document
