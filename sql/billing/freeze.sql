@@ -8,6 +8,10 @@
 -- One that leaves nothing of those invoices returns exactly the VAT left on them, and one that leaves the client
 -- charged nothing at a rate returns all the VAT that is left at it.
 
+CREATE FUNCTION billing.document_number(prefix text, counter bigint) RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN prefix || lpad(counter::text, greatest(6, length(counter::text)), '0');
+
 CREATE FUNCTION billing.credited_before(of_client bigint, corrected text[], percent numeric)
 RETURNS TABLE (base numeric, tax numeric)
 LANGUAGE sql STABLE AS $$
@@ -101,7 +105,7 @@ LANGUAGE sql AS $$
         RETURNING prefix, first_counter, last_counter, last_issued_on AS issued_on
     ),
     numbered AS (
-        SELECT *, prefix || lpad(counter::text, greatest(6, length(counter::text)), '0') AS number
+        SELECT *, billing.document_number(prefix, counter) AS number
         FROM (
             SELECT *, last_counter + 1 - row_number() OVER (PARTITION BY prefix ORDER BY document DESC) AS counter
             FROM document

@@ -17,7 +17,7 @@ BEGIN
     END IF;
 
     INSERT INTO invoice_numbers (number, prefix, counter, first_counter, client_id)
-    SELECT series || lpad(counter::text, greatest(6, length(counter::text)), '0'), series, counter, known.first_counter, 0
+    SELECT billing.document_number(series, counter), series, counter, known.first_counter, 0
     FROM generate_series(known.last_counter + 1, next_counter - 1) AS counter;
     INSERT INTO skipped_numbers (prefix, first_counter, last_counter, skipped_at, reason)
     VALUES (series, known.last_counter + 1, next_counter - 1, at, why);
