@@ -10,7 +10,7 @@ use crate::task::{Purpose, Task};
 
 pub const ROLES: [&str; 3] = ["admin", "support", "accountant"];
 
-fn admins(connection: &mut PgConnection) -> Result<Vec<i64>> {
+pub fn admins(connection: &mut PgConnection) -> Result<Vec<i64>> {
     Ok(staff::table.filter(staff::role.eq("admin")).select(staff::id).load(connection)?)
 }
 

@@ -2,8 +2,8 @@
 
 use diesel::prelude::*;
 
+use crate::access::staff;
 use crate::clock::Instant;
-use crate::db::schema::staff;
 use crate::db::{self, TextRow, local_time, queue};
 use crate::error::Result;
 use crate::task::Notice;
@@ -16,8 +16,7 @@ const NOTE_NEW_ALERTS: &str = "
 
 pub fn mail_new(connection: &mut PgConnection, now: Instant) -> Result<()> {
     connection.transaction(|connection| {
-        let admins: Vec<i64> =
-            staff::table.filter(staff::role.eq("admin")).select(staff::id).load(connection)?;
+        let admins = staff::admins(connection)?;
         if admins.is_empty() {
             return Ok(());
         }
