@@ -28,7 +28,11 @@ pub fn catch_up_with(
 ) -> Result<()> {
     let gateway = setup.gateway(connection)?;
     let listed = gateway.charges_of(customer)?;
-    for charge_id in comparisons::missing(connection, gateway.source(), Some(client_id), &listed)? {
+    let missing = comparisons::missing(connection, gateway.source(), Some(client_id), &listed)?;
+    if missing.is_empty() {
+        return Ok(());
+    }
+    for charge_id in missing {
         gateway_news::follow(connection, setup, &Subject::Refunds(charge_id), now)?;
     }
     match comparisons::missing(connection, gateway.source(), Some(client_id), &listed)?.first() {
