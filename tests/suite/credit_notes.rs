@@ -95,14 +95,20 @@ fn a_refund_by_correction_leaves_less_for_staff_to_credit() {
     assert_eq!(tarifa.balance(), "0.00");
 }
 
-#[test]
-fn an_upward_correction_cannot_be_refunded_twice() {
+/// The first invoice charges 10.00, and the second carries a correction of it for 100.00 more.
+fn corrected_upward() -> Tarifa {
     let tarifa = taxed("{PT: 23}");
     tarifa.add_storage("disk", ANA, "2026-03-01", "10");
     tarifa.run("cancel disk --at 2026-04-01");
     tarifa.close("2026-04-01");
     tarifa.add_write("late", "disk", "2026-03-02", 1000);
     tarifa.close("2026-04-01");
+    tarifa
+}
+
+#[test]
+fn an_upward_correction_cannot_be_refunded_twice() {
+    let tarifa = corrected_upward();
     assert_eq!(credit(&tarifa, "--all"), "110.00 25.30");
     tarifa.refuses("credit INV-2026-000002 --all --reason Wrong", "", "only 0.00 of INV-2026-000002 is left");
     tarifa.run("void transfer disk late --reason test");
@@ -113,12 +119,7 @@ fn an_upward_correction_cannot_be_refunded_twice() {
 #[test]
 fn a_correction_can_be_credited_on_the_document_where_it_stands() {
     for what in ["--all", "--line 1", "--amount 123"] {
-        let tarifa = taxed("{PT: 23}");
-        tarifa.add_storage("disk", ANA, "2026-03-01", "10");
-        tarifa.run("cancel disk --at 2026-04-01");
-        tarifa.close("2026-04-01");
-        tarifa.add_write("late", "disk", "2026-03-02", 1000);
-        tarifa.close("2026-04-01");
+        let tarifa = corrected_upward();
         tarifa.run(&format!("credit INV-2026-000002 {what} --reason Wrong"));
         assert_eq!(tarifa.amounts_due(), ["12.30", "0.00"]);
         tarifa.refuses("credit INV-2026-000002 --all --reason Again", "", "only 0.00");
