@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::thread;
+use std::time::Duration;
 
 use diesel::PgConnection;
 use diesel::connection::SimpleConnection;
@@ -103,6 +104,16 @@ fn begin_request(site: &Site, line: &str, headers: &str) -> TcpStream {
     stream
 }
 
+/// Sends the start of a file, and no more.
+fn stall_upload(site: &Site, path: &str, cookie: &str) -> TcpStream {
+    let headers = format!(
+        "Cookie: {cookie}\r\nContent-Type: multipart/form-data; boundary=x\r\nContent-Length: 100000\r\n"
+    );
+    let mut stream = begin_request(site, &format!("POST {path}"), &headers);
+    stream.write_all(&[b'-'; 1000]).unwrap();
+    stream
+}
+
 #[test]
 fn a_clients_stalled_uploads_leave_room_for_staff_and_other_clients() {
     let tarifa = Tarifa::new();
@@ -114,17 +125,28 @@ fn a_clients_stalled_uploads_leave_room_for_staff_and_other_clients() {
     let site = with_staff(&tarifa);
     let (compare, cookie) =
         (format!("/account/invoices/{number}/compare"), site.signed_in("bo@example.com", PASSWORD).cookie);
-    let headers = format!(
-        "Cookie: {cookie}\r\nContent-Type: multipart/form-data; boundary=x\r\nContent-Length: 100000\r\n"
-    );
-    let _stalled = [&compare, &compare, &compare, "/admin/import", "/admin/import"].map(|path| {
-        let mut stream = begin_request(&site, &format!("POST {path}"), &headers);
-        stream.write_all(&[b'-'; 1000]).unwrap();
-        stream
-    });
+    let _stalled = [&compare, &compare, &compare, "/admin/import", "/admin/import"]
+        .map(|path| stall_upload(&site, path, &cookie));
 
     let table = "email,name,country\ncy@example.com,Cy,NO\n";
     admin(&site).upload("/admin/import", &[("kind", "clients")], table).assert_shows(&["has no faults"]);
+    let page = site.signed_in(ANA, PASSWORD).upload(&compare, &[("kind", "sessions")], "service,opened_at\n");
+    page.assert_shows(&["Your records agree"]);
+}
+
+/// This takes the minute that a body has.
+#[test]
+fn an_upload_that_stalls_is_ended_and_gives_its_place_back() {
+    let tarifa = Tarifa::new();
+    let compare = format!("/account/invoices/{}/compare", tarifa.invoice("10"));
+    let site = crate::pages::serve_with_password(&tarifa, ANA);
+    let cookie = site.signed_in(ANA, PASSWORD).cookie;
+    let mut stalled = stall_upload(&site, &compare, &cookie);
+    stalled.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
+
+    let mut status = [0; 12];
+    stalled.read_exact(&mut status).unwrap();
+    assert_eq!(&status, b"HTTP/1.1 408");
     let page = site.signed_in(ANA, PASSWORD).upload(&compare, &[("kind", "sessions")], "service,opened_at\n");
     page.assert_shows(&["Your records agree"]);
 }
