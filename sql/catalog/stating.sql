@@ -140,7 +140,7 @@ LANGUAGE sql AS $$
     GROUP BY at
 $$;
 
--- `body` comes from `src/policy`, and its digest is in the name.
+-- `body` comes from `src/values/policy`, and its digest is in the name.
 CREATE FUNCTION catalog.install_policy(name text, body text) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN

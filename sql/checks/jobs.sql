@@ -1,4 +1,4 @@
--- The periodic jobs of src/task.rs that are over an hour late, or that a clock which ran ahead has put off.
+-- The periodic jobs of src/db/task.rs that are over an hour late, or that a clock which ran ahead has put off.
 
 CREATE FUNCTION checks.late_jobs(at timestamptz) RETURNS TABLE (job text, run_at timestamptz)
 LANGUAGE sql STABLE AS $$

@@ -1,4 +1,4 @@
--- An invoice's evidence, but for its facts, which are many. `src/verify/evidence.rs` reads the same format.
+-- An invoice's evidence, but for its facts, which are many. `src/offline/verify/evidence.rs` reads the same format.
 
 -- On a credit note: what the corrected invoices charged at a rate, and what earlier credit notes took back.
 -- Where that does not give its VAT, as it returns the last odd cent at the rate, it is all that was ever charged.

@@ -16,7 +16,7 @@ RETURN CASE
     ELSE coalesce(ledger.suspension(client), 'active')
 END;
 
--- The task that mails `notice` to a client. `Notice` in src/task.rs lists them.
+-- The task that mails `notice` to a client. `Notice` in src/db/task.rs lists them.
 CREATE FUNCTION ledger.mail_task(client_id bigint, notice text, details jsonb DEFAULT '{}') RETURNS jsonb
 LANGUAGE sql STABLE
 RETURN jsonb_build_object('job', 'mail', 'user_id', client_id, 'notice', notice) || details;

@@ -1,4 +1,4 @@
--- Finding a meter's policy and running it. `src/policy` compiles each version to a function that gives an
+-- Finding a meter's policy and running it. `src/values/policy` compiles each version to a function that gives an
 -- amount or a fault, so that one bad record cannot abort a close.
 
 -- No row where the meter has no policy. A price that no list states is left out, and so is a fault.

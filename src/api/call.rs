@@ -11,12 +11,13 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::problem::Problem;
-use crate::access::keys::Key;
-use crate::app::request_log;
-use crate::clock::Instant;
-use crate::error::{During, Error};
-use crate::services::{self, ServiceKey};
-use crate::{clients, event};
+use crate::domain::access::keys::Key;
+use crate::domain::clients;
+use crate::domain::services::{self, ServiceKey};
+use crate::http::request_log;
+use crate::values::clock::Instant;
+use crate::values::error::{During, Error};
+use crate::values::event;
 
 pub type Result<T = Answer> = std::result::Result<T, Problem>;
 
@@ -98,7 +99,11 @@ impl Asked {
 
 impl Call<'_> {
     /// To a client's key, another client's things are as unknown as those that do not exist.
-    pub fn owned<T>(&self, found: crate::error::Result<T>, client_of: impl Fn(&T) -> i64) -> Result<T> {
+    pub fn owned<T>(
+        &self,
+        found: crate::values::error::Result<T>,
+        client_of: impl Fn(&T) -> i64,
+    ) -> Result<T> {
         match (found, self.key.owner_id) {
             (Ok(found), Some(owner)) if client_of(&found) == owner => Ok(found),
             (Ok(_) | Err(Error::NotFound(_)), Some(_)) => {

@@ -4,7 +4,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::call::{Answer, Call, Result};
-use crate::catalog::{CatalogFile, Change, export};
+use crate::domain::catalog::{CatalogFile, Change, export};
 use crate::workflows::pricing;
 
 #[derive(Serialize, ToSchema)]

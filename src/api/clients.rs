@@ -7,16 +7,16 @@ use utoipa::ToSchema;
 use super::call::{Answer, Call, Result};
 use super::input::{Number, checked, optional, optional_number, present};
 use super::paging::{Page, Paging};
-use crate::clients::directory::{self, Entry};
-use crate::clients::profile::{self, Contact};
-use crate::clients::{self, CYCLES, PAYMENTS, groups, tax};
-use crate::error::Error;
-use crate::payments::AMOUNT_OR_ZERO;
-use crate::rating::{self, RunningBill};
-use crate::tabular::Kind;
-use crate::tabular::write::Format;
-use crate::usage::report;
-use crate::{access, catalog, ledger};
+use crate::domain::clients::directory::{self, Entry};
+use crate::domain::clients::profile::{self, Contact};
+use crate::domain::clients::{self, CYCLES, PAYMENTS, groups, tax};
+use crate::domain::payments::AMOUNT_OR_ZERO;
+use crate::domain::rating::{self, RunningBill};
+use crate::domain::usage::report;
+use crate::domain::{access, catalog, ledger};
+use crate::values::error::Error;
+use crate::values::tabular::Kind;
+use crate::values::tabular::write::Format;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

@@ -5,11 +5,11 @@ use utoipa::ToSchema;
 
 use super::call::{Answer, Call, Result};
 use super::input::{Number, checked};
-use crate::clock::Instant;
-use crate::credit::holds::{self, Hold};
-use crate::credit::{self, Position};
-use crate::payments::AMOUNT;
-use crate::tabular::Kind;
+use crate::domain::credit::holds::{self, Hold};
+use crate::domain::credit::{self, Position};
+use crate::domain::payments::AMOUNT;
+use crate::values::clock::Instant;
+use crate::values::tabular::Kind;
 
 #[derive(Serialize, ToSchema)]
 struct Credit {

@@ -12,15 +12,15 @@ use super::call::{Answer, Asked, Call, Result};
 use super::input::optional;
 use super::paging::{Page, Paging};
 use super::problem::Problem;
-use crate::access::keys::{Agent, Key};
-use crate::clock::require_past;
-use crate::error::Error;
-use crate::event::{self, Attributes, Data, Event};
-use crate::rating::policies;
-use crate::tabular::Kind;
-use crate::usage::events::{self, Receipt};
-use crate::usage::held::{self, HeldEvent};
-use crate::usage::running::{self, Comparison};
+use crate::domain::access::keys::{Agent, Key};
+use crate::domain::rating::policies;
+use crate::domain::usage::events::{self, Receipt};
+use crate::domain::usage::held::{self, HeldEvent};
+use crate::domain::usage::running::{self, Comparison};
+use crate::values::clock::require_past;
+use crate::values::error::Error;
+use crate::values::event::{self, Attributes, Data, Event};
+use crate::values::tabular::Kind;
 
 const SINGLE: &str = "application/cloudevents+json";
 const BATCH: &str = "application/cloudevents-batch+json";
@@ -68,7 +68,7 @@ struct RunningInstances {
     city: Option<String>,
 }
 
-fn binary(asked: &Asked) -> crate::error::Result<Event> {
+fn binary(asked: &Asked) -> crate::values::error::Result<Event> {
     let attribute = |name: &str| {
         let text = asked.header(&format!("ce-{name}"))?;
         let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);

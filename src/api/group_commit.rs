@@ -14,12 +14,12 @@ use super::call::{Answer, Asked, Result};
 use super::endpoint::Endpoint;
 use super::events;
 use super::problem::Problem;
-use crate::app::turns::{LONGEST_WAIT, MAX_WAITING};
-use crate::clock::{Clock, Instant};
 use crate::db::{Address, Pool};
-use crate::error::Error;
-use crate::event::Event;
-use crate::usage;
+use crate::domain::usage;
+use crate::http::turns::{LONGEST_WAIT, MAX_WAITING};
+use crate::values::clock::{Clock, Instant};
+use crate::values::error::Error;
+use crate::values::event::Event;
 
 pub const MAX_BODY_BYTES: usize = 8 << 10;
 

@@ -8,8 +8,8 @@ use utoipa::openapi::{ObjectBuilder, RefOr, Type};
 use utoipa::{PartialSchema, ToSchema};
 
 use super::call::Result;
-use crate::error::Error;
-use crate::tabular::{Kind, Value};
+use crate::values::error::Error;
+use crate::values::tabular::{Kind, Value};
 
 /// A JSON number, or a string that holds one. It never passes through a float.
 #[derive(Deserialize)]

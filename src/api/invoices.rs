@@ -4,10 +4,10 @@ use rocket::http::Status;
 
 use super::call::{Answer, Call, Result};
 use super::paging::{Page, Paging};
-use crate::evidence;
-use crate::invoices::directory::{self, Entry};
-use crate::invoices::files::{self, FileFormat};
-use crate::invoices::{self, Document};
+use crate::domain::evidence;
+use crate::domain::invoices::directory::{self, Entry};
+use crate::domain::invoices::files::{self, FileFormat};
+use crate::domain::invoices::{self, Document};
 
 fn owner(call: &mut Call<'_>) -> Result<i64> {
     let found = invoices::owner(call.db, call.asked.named());

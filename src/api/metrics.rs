@@ -4,8 +4,8 @@ use prometheus::{IntGauge, Registry, TEXT_FORMAT, TextEncoder};
 use rocket::http::Status;
 
 use super::call::{Answer, Call, Result};
-use crate::checks::gauges::{self, Gauge};
-use crate::error::Error;
+use crate::domain::checks::gauges::{self, Gauge};
+use crate::values::error::Error;
 
 fn as_text(gauges: Vec<Gauge>) -> prometheus::Result<String> {
     let registry = Registry::new();

@@ -5,8 +5,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::call::Answer;
-use crate::app::status_of;
-use crate::error::Error;
+use crate::http::status_of;
+use crate::values::error::Error;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
 

@@ -5,9 +5,9 @@ use utoipa::ToSchema;
 
 use super::call::{Answer, Call, Result};
 use super::input::{Number, checked};
-use crate::payments::AMOUNT_OR_ZERO;
-use crate::service_levels::{self, ClassTerms};
-use crate::tabular::Kind;
+use crate::domain::payments::AMOUNT_OR_ZERO;
+use crate::domain::service_levels::{self, ClassTerms};
+use crate::values::tabular::Kind;
 use crate::workflows::negotiation::{self, Offer};
 
 #[derive(Deserialize, ToSchema)]

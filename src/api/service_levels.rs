@@ -6,10 +6,10 @@ use utoipa::ToSchema;
 use super::call::{Answer, Call, Result};
 use super::input::{Number, checked, optional};
 use super::paging::{Page, Paging};
-use crate::catalog;
-use crate::service_levels::outages::{self, Report};
-use crate::service_levels::{self, Promise};
-use crate::tabular::Kind;
+use crate::domain::catalog;
+use crate::domain::service_levels::outages::{self, Report};
+use crate::domain::service_levels::{self, Promise};
+use crate::values::tabular::Kind;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

@@ -6,13 +6,13 @@ use utoipa::ToSchema;
 use super::call::{Answer, Call, Result};
 use super::input::{Number, checked, optional, optional_number};
 use super::paging::{Page, Paging};
-use crate::catalog::SERVICE_KINDS;
-use crate::error::Error;
-use crate::services::directory::{self, Entry};
-use crate::services::{self, CAPACITY_GB, COUNT, RAM_GB, changes};
-use crate::tabular::Kind;
-use crate::usage::held;
-use crate::{clients, ledger};
+use crate::domain::catalog::SERVICE_KINDS;
+use crate::domain::services::directory::{self, Entry};
+use crate::domain::services::{self, CAPACITY_GB, COUNT, RAM_GB, changes};
+use crate::domain::usage::held;
+use crate::domain::{clients, ledger};
+use crate::values::error::Error;
+use crate::values::tabular::Kind;
 
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

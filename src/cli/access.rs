@@ -2,13 +2,13 @@ use clap::Subcommand;
 
 use super::asking;
 use super::context::{Context, print_table, some_text};
-use crate::access::keys::{self, Reach};
-use crate::access::{self, passwords, second_factor, staff};
-use crate::catalog::meters;
-use crate::error::{Error, Result, refuse};
-use crate::tabular::Kind;
-use crate::tabular::write::{Format, Shape};
-use crate::{clients, services};
+use crate::domain::access::keys::{self, Reach};
+use crate::domain::access::{self, passwords, second_factor, staff};
+use crate::domain::catalog::meters;
+use crate::domain::{clients, services};
+use crate::values::error::{Error, Result, refuse};
+use crate::values::tabular::Kind;
+use crate::values::tabular::write::{Format, Shape};
 
 #[derive(Subcommand)]
 pub enum Password {

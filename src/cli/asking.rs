@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, IsTerminal, Read};
 
-use crate::error::{During, Error, Result, refuse};
+use crate::values::error::{During, Error, Result, refuse};
 
 const MAX_LINE_BYTES: u64 = 16 << 10;
 

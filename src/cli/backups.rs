@@ -6,9 +6,9 @@ use tempfile::NamedTempFile;
 
 use super::context::{Context, output, progress_bar};
 use crate::db::{self, backup, restore};
-use crate::error::{During, Result, refuse};
-use crate::invoices::numbers;
-use crate::text_file;
+use crate::domain::invoices::numbers;
+use crate::values::error::{During, Result, refuse};
+use crate::values::text_file;
 
 /// Write all data and keys to one file, as they stand at one instant. It can run beside the server
 ///

@@ -2,12 +2,12 @@ use chrono::{Datelike, NaiveDate};
 use clap::Args;
 
 use super::context::{Context, counted, date, print_table, progress_bar};
-use crate::catalog::installation;
-use crate::error::{Result, refuse};
-use crate::invoices::close;
-use crate::moment::Moment;
-use crate::tabular::write::{Format, Shape};
-use crate::{clients, rating};
+use crate::domain::catalog::installation;
+use crate::domain::invoices::close;
+use crate::domain::{clients, rating};
+use crate::values::error::{Result, refuse};
+use crate::values::moment::Moment;
+use crate::values::tabular::write::{Format, Shape};
 
 /// Issue the invoices for every unbilled period that has ended
 ///

@@ -5,11 +5,11 @@ use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 
 use super::context::{Context, counted, date, output, print_table};
-use crate::catalog::{CatalogFile, export};
-use crate::error::{During, Result, refuse};
-use crate::moment::Moment;
-use crate::rating::backtest;
-use crate::tabular::write::{Format, Shape};
+use crate::domain::catalog::{CatalogFile, export};
+use crate::domain::rating::backtest;
+use crate::values::error::{During, Result, refuse};
+use crate::values::moment::Moment;
+use crate::values::tabular::write::{Format, Shape};
 use crate::workflows::pricing;
 
 #[derive(Subcommand)]

@@ -2,8 +2,8 @@ use chrono::NaiveDate;
 use clap::Args;
 
 use super::context::{Context, counted, date, progress_bar};
-use crate::checks::{self, Finding};
-use crate::error::{Result, refuse};
+use crate::domain::checks::{self, Finding};
+use crate::values::error::{Result, refuse};
 
 const SHOWN_FOR_EACH_RULE: usize = 20;
 

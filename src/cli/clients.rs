@@ -3,11 +3,11 @@ use diesel::{Connection, PgConnection};
 use rust_decimal::Decimal;
 
 use super::context::{Context, number_of, output, some_text};
-use crate::clients::{self, PAYMENTS, groups, profile, standing, tax};
-use crate::error::Result;
-use crate::moment::Moment;
-use crate::payments::{AMOUNT, AMOUNT_OR_ZERO};
-use crate::personal_data;
+use crate::domain::clients::{self, PAYMENTS, groups, profile, standing, tax};
+use crate::domain::payments::{AMOUNT, AMOUNT_OR_ZERO};
+use crate::domain::personal_data;
+use crate::values::error::Result;
+use crate::values::moment::Moment;
 use crate::workflows::{closing_accounts, hosted_pages};
 
 #[derive(Subcommand)]

@@ -7,7 +7,7 @@ use super::{
     access, backups, billing, catalog, check, clients, database, documents, estimate, evidence, import, init,
     jobs, mistakes, moving_in, payments, policies, reports, serve, services, settings, webhooks,
 };
-use crate::error::Result;
+use crate::values::error::Result;
 
 #[derive(Subcommand)]
 pub enum Command {

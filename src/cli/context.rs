@@ -9,16 +9,16 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use nix::unistd::{Uid, User};
 use rust_decimal::Decimal;
 
-use crate::access::audit;
-use crate::clock::Instant;
-use crate::config::{Config, Target};
 use crate::db::{Address, local_time, replica};
-use crate::error::{During, Result, refuse};
-use crate::moment::Moment;
-use crate::standalone::unless_unread;
-use crate::tabular::write::{Format, Record, Shape, headings, write_table};
-use crate::tabular::{Kind, Value};
-use crate::typeset;
+use crate::domain::access::audit;
+use crate::offline::standalone::unless_unread;
+use crate::outside::typeset;
+use crate::startup::config::{Config, Target};
+use crate::values::clock::Instant;
+use crate::values::error::{During, Result, refuse};
+use crate::values::moment::Moment;
+use crate::values::tabular::write::{Format, Record, Shape, headings, write_table};
+use crate::values::tabular::{Kind, Value};
 use crate::workflows::Setup;
 
 pub struct Context {

@@ -3,9 +3,9 @@ use std::io;
 use clap::{Args, Subcommand};
 
 use super::context::Context;
-use crate::clock::Clock;
 use crate::db::{self, accountant, replica};
-use crate::error::{During, Error, Result, refuse};
+use crate::values::clock::Clock;
+use crate::values::error::{During, Error, Result, refuse};
 
 /// Run a query, or open psql, as the accountant: a role that can only read the `reports` views
 #[derive(Args)]

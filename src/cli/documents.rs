@@ -4,11 +4,11 @@ use clap::Args;
 use rust_decimal::Decimal;
 
 use super::context::{Context, number_of, output, some_text};
-use crate::error::{During, Result};
-use crate::invoices::by_staff::{self, Credited};
-use crate::invoices::files::{self, FileFormat};
-use crate::payments::AMOUNT;
-use crate::{clients, invoices};
+use crate::domain::invoices::by_staff::{self, Credited};
+use crate::domain::invoices::files::{self, FileFormat};
+use crate::domain::payments::AMOUNT;
+use crate::domain::{clients, invoices};
+use crate::values::error::{During, Result};
 
 /// Write an invoice or credit note to standard output
 #[derive(Args)]

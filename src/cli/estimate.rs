@@ -5,11 +5,11 @@ use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 
 use super::context::{Context, print_table};
-use crate::catalog::CatalogFile;
-use crate::error::Result;
-use crate::rating::estimate::{self, Variant, Workload};
-use crate::tabular::write::{Format, Shape};
-use crate::text_file;
+use crate::domain::catalog::CatalogFile;
+use crate::domain::rating::estimate::{self, Variant, Workload};
+use crate::values::error::Result;
+use crate::values::tabular::write::{Format, Shape};
+use crate::values::text_file;
 
 const BAR_WIDTH: i64 = 30;
 

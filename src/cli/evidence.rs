@@ -3,8 +3,8 @@ use std::io::Write;
 use clap::{ArgGroup, Args};
 
 use super::context::{Context, output};
-use crate::error::{During, Result};
-use crate::{evidence, invoices};
+use crate::domain::{evidence, invoices};
+use crate::values::error::{During, Result};
 
 /// Write an invoice's signed evidence, from which `tarifa verify` recomputes it
 #[derive(Args)]

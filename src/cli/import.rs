@@ -3,13 +3,14 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::context::{Context, counted, progress_bar};
-use crate::error::Result;
-use crate::payments::bank;
-use crate::tabular::{MAX_FILE_BYTES, ReadOptions, Table};
-use crate::usage::events::{self, Receipt};
-use crate::usage::held;
-use crate::usage::sums;
-use crate::{clients, moving_in, services, text_file, usage};
+use crate::domain::payments::bank;
+use crate::domain::usage::events::{self, Receipt};
+use crate::domain::usage::held;
+use crate::domain::usage::sums;
+use crate::domain::{clients, moving_in, services, usage};
+use crate::values::error::Result;
+use crate::values::tabular::{MAX_FILE_BYTES, ReadOptions, Table};
+use crate::values::text_file;
 
 /// Load a table or a file of events, whole or not at all
 ///

@@ -11,12 +11,12 @@ use serde_json::{Value, json};
 
 use super::asking;
 use super::context::Context;
-use crate::access::{passwords, staff};
-use crate::catalog::{self, CatalogFile, installation};
-use crate::clients::countries;
-use crate::clock::Instant;
-use crate::error::{During, Error, Result, refuse};
-use crate::tabular::Kind;
+use crate::domain::access::{passwords, staff};
+use crate::domain::catalog::{self, CatalogFile, installation};
+use crate::domain::clients::countries;
+use crate::values::clock::Instant;
+use crate::values::error::{During, Error, Result, refuse};
+use crate::values::tabular::Kind;
 use crate::workflows::pricing;
 
 const SETTINGS_TEMPLATE: &str = include_str!("../../packaging/tarifa.yaml");

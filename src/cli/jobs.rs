@@ -2,8 +2,8 @@ use clap::Subcommand;
 
 use super::context::{Context, counted};
 use crate::db::queue;
-use crate::error::{Result, refuse};
 use crate::jobs;
+use crate::values::error::{Result, refuse};
 
 #[derive(Subcommand)]
 pub enum Jobs {

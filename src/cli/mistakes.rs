@@ -3,10 +3,10 @@ use clap::{ArgGroup, Args, Subcommand, value_parser};
 use super::context::{Context, some_text};
 use super::services::change_service;
 use crate::db::local_time::resolve;
-use crate::error::{Error, Result};
-use crate::moment::Moment;
-use crate::services::{self, changes};
-use crate::usage::{sessions, transfers, voiding};
+use crate::domain::services::{self, changes};
+use crate::domain::usage::{sessions, transfers, voiding};
+use crate::values::error::{Error, Result};
+use crate::values::moment::Moment;
 
 #[derive(Args)]
 struct Mistake {

@@ -34,11 +34,13 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 use tracing_appender::non_blocking::WorkerGuard;
 
-use crate::clock::Clock;
-use crate::config::Target;
-use crate::error::{During, Result};
-use crate::standalone::{self, Standalone};
-use crate::{api, cluster, logs, web};
+use crate::db::cluster;
+use crate::offline::standalone::{self, Standalone};
+use crate::runtime::logs;
+use crate::startup::config::Target;
+use crate::values::clock::Clock;
+use crate::values::error::{During, Result};
+use crate::{api, web};
 use commands::Command;
 use context::Context;
 

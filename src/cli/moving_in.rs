@@ -3,9 +3,9 @@ use clap::{Args, Subcommand};
 
 use super::context::{Context, some_text};
 use crate::db::local_time;
-use crate::error::Result;
-use crate::invoices::numbers;
-use crate::moving_in::{self, rehearsal};
+use crate::domain::invoices::numbers;
+use crate::domain::moving_in::{self, rehearsal};
+use crate::values::error::Result;
 
 /// Make this year's invoice numbers carry on from another system's. Only before the first is issued
 ///

@@ -3,15 +3,15 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use super::context::{Context, number_of, some_text};
-use crate::clock::Instant;
 use crate::db::local_time;
-use crate::error::{Result, refuse};
-use crate::gateway::ChargeState;
-use crate::moment::Moment;
-use crate::payments::{AMOUNT, bank, refunds};
+use crate::domain::payments::{AMOUNT, bank, refunds};
+use crate::domain::{clients, invoices, ledger};
+use crate::outside::gateway::ChargeState;
+use crate::values::clock::Instant;
+use crate::values::error::{Result, refuse};
+use crate::values::moment::Moment;
 use crate::workflows::collection::{self, Prompt};
 use crate::workflows::comparison;
-use crate::{clients, invoices, ledger};
 
 #[derive(Subcommand)]
 pub enum Payment {

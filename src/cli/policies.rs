@@ -3,10 +3,10 @@ use std::path::PathBuf;
 use clap::Subcommand;
 
 use super::context::Context;
-use crate::catalog::policies::Trial;
-use crate::error::Result;
-use crate::moment::Moment;
-use crate::{policy, text_file};
+use crate::domain::catalog::policies::Trial;
+use crate::values::error::Result;
+use crate::values::moment::Moment;
+use crate::values::{policy, text_file};
 
 #[derive(Subcommand)]
 pub enum Policy {

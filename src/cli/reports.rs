@@ -1,9 +1,9 @@
 use clap::{Args, ValueEnum};
 
 use super::context::{Context, output, print_table};
-use crate::error::Result;
-use crate::tabular::write::{Format, Shape};
-use crate::{ledger, reports};
+use crate::domain::{ledger, reports};
+use crate::values::error::Result;
+use crate::values::tabular::write::{Format, Shape};
 
 /// Print one of the `reports` views, or list them
 #[derive(Args)]

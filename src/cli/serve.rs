@@ -3,11 +3,12 @@ use std::net::{IpAddr, SocketAddr};
 use clap::Args;
 
 use super::context::{Context, progress_bar};
-use crate::access::staff;
-use crate::config::{DEFAULT_LISTEN, Target};
-use crate::error::Result;
-use crate::server::Server;
-use crate::{db, demo};
+use crate::db;
+use crate::domain::access::staff;
+use crate::startup::config::{DEFAULT_LISTEN, Target};
+use crate::startup::demo;
+use crate::startup::server::Server;
+use crate::values::error::Result;
 
 /// Serve the pages, and run background jobs
 #[derive(Args)]

@@ -3,10 +3,10 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use super::context::{Context, number_of};
-use crate::error::Result;
-use crate::moment::Moment;
-use crate::services::{self, CAPACITY_GB, COUNT, RAM_GB, ServiceKey, changes};
-use crate::usage::held;
+use crate::domain::services::{self, CAPACITY_GB, COUNT, RAM_GB, ServiceKey, changes};
+use crate::domain::usage::held;
+use crate::values::error::Result;
+use crate::values::moment::Moment;
 
 /// Change a service's size or plan. What you leave out stays as it is
 ///

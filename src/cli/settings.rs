@@ -1,9 +1,9 @@
 use clap::Args;
 
 use super::context::{Context, print_table};
-use crate::config::settings::{NAMES, SECRETS};
-use crate::error::Result;
-use crate::tabular::write::{Format, Shape};
+use crate::startup::config::settings::{NAMES, SECRETS};
+use crate::values::error::Result;
+use crate::values::tabular::write::{Format, Shape};
 
 /// Check the settings, and list those that are stated. Secrets are not shown
 #[derive(Args)]

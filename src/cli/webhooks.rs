@@ -1,9 +1,9 @@
 use clap::Subcommand;
 
 use super::context::{Context, print_table};
-use crate::error::Result;
-use crate::tabular::write::{Format, Shape};
-use crate::webhooks;
+use crate::domain::webhooks;
+use crate::values::error::Result;
+use crate::values::tabular::write::{Format, Shape};
 
 #[derive(Subcommand)]
 pub enum Webhooks {

@@ -6,8 +6,8 @@ use postgres_protocol::password::scram_sha_256;
 
 use super::schema::secrets;
 use super::{TextRow, quoted_name, siblings, take_turn};
-use crate::error::{Error, Result, refuse};
-use crate::secret;
+use crate::runtime::secret;
+use crate::values::error::{Error, Result, refuse};
 
 /// PostgreSQL cuts longer role names short, which could make two of them one.
 const MAX_ROLE_BYTES: usize = 63;

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use regex::Regex;
 
-use crate::error::Error;
+use crate::values::error::Error;
 
 /// It may hold a password, so it has no `Debug` or `Display`.
 #[derive(Clone)]

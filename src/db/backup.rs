@@ -10,8 +10,8 @@ use flate2::write::GzEncoder;
 
 use super::sql_files::IS_DISTRIBUTED;
 use super::{Address, citus, holds, install, take_turn};
-use crate::cluster::programs::Programs;
-use crate::error::{During, Error, Result, refuse};
+use crate::db::cluster::programs::Programs;
+use crate::values::error::{During, Error, Result, refuse};
 
 pub(super) const FIRST_LINE: &[u8] = b"-- Tarifa backup, format 1\n";
 pub(super) const LAST_LINE: &[u8] = b"-- End of the Tarifa backup\n";

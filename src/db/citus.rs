@@ -5,7 +5,7 @@ use diesel::connection::SimpleConnection;
 
 use super::sql_files::{self, IS_DISTRIBUTED};
 use super::{holds, take_turn, transaction_past_deadlocks};
-use crate::error::{Result, refuse};
+use crate::values::error::{Result, refuse};
 
 /// Moves usage and invoice files to Citus's workers, all or nothing. Gives false where they are there already.
 pub fn distribute(connection: &mut PgConnection) -> Result<bool> {

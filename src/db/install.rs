@@ -8,8 +8,8 @@ use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 use super::schema::installed_sql;
 use super::{TextRow, holds, sql_files, take_turn};
-use crate::error::{Error, Result, refuse};
-use crate::secret;
+use crate::runtime::secret;
+use crate::values::error::{Error, Result, refuse};
 
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!("migrations");
 const VERSION: &str = concat!(

@@ -4,9 +4,9 @@ use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
 use diesel::prelude::*;
 use diesel::sql_types::{Array, Bool, Text, Timestamp, Timestamptz};
 
-use crate::clock::Instant;
-use crate::error::{Error, Result};
-use crate::moment::Moment;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
+use crate::values::moment::Moment;
 
 #[derive(QueryableByName)]
 struct Readings {

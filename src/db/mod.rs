@@ -4,6 +4,7 @@ pub mod accountant;
 mod address;
 pub mod backup;
 mod citus;
+pub mod cluster;
 mod install;
 pub mod local_time;
 mod pool;
@@ -15,6 +16,7 @@ mod session;
 pub mod siblings;
 mod sql_files;
 pub mod staging;
+pub mod task;
 pub mod uploads;
 
 use diesel::connection::SimpleConnection;
@@ -30,7 +32,7 @@ pub use install::{install, is_current, lost_durability};
 pub use pool::Pool;
 pub use session::connect;
 
-use crate::error::{Error, Result};
+use crate::values::error::{Error, Result};
 
 define_sql_function! {
     /// A name in the form that matches whatever its letter case.

@@ -6,7 +6,7 @@ use diesel::PgConnection;
 use diesel::r2d2::{self, ManageConnection, R2D2Connection};
 
 use super::Address;
-use crate::error::{Error, Result};
+use crate::values::error::{Error, Result};
 
 /// A check before every use would cost a busy server a tenth of each short request.
 const TRUSTED_FOR: Duration = Duration::from_millis(100);

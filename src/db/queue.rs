@@ -8,9 +8,9 @@ use serde_json::json;
 
 use super::Void;
 use super::schema::{jobs, webhooks};
-use crate::clock::Instant;
-use crate::error::{Error, Result};
-use crate::task::{Notice, Task, WEBHOOK_LANE};
+use crate::db::task::{Notice, Task, WEBHOOK_LANE};
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
 
 /// After this long, a claimed job's worker is taken to be dead.
 const LEASE: TimeDelta = TimeDelta::minutes(10);

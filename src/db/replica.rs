@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use diesel::prelude::*;
 
 use super::{Address, TextRow, connect, holds};
-use crate::error::{Error, Result};
+use crate::values::error::{Error, Result};
 
 const PATIENCE: Duration = Duration::from_secs(5);
 const POLL: Duration = Duration::from_millis(20);

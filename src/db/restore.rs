@@ -10,8 +10,8 @@ use flate2::read::GzDecoder;
 use super::backup::{FIRST_LINE, LAST_LINE};
 use super::sql_files::{self, UNINSTALL};
 use super::{Address, install};
-use crate::cluster::programs::Programs;
-use crate::error::{During, Error, Result, refuse};
+use crate::db::cluster::programs::Programs;
+use crate::values::error::{During, Error, Result, refuse};
 
 const MAKE_ROOM: &str = include_str!("../../sql/restore/make_room.sql");
 const FINISH: &str = include_str!("../../sql/restore/finish.sql");

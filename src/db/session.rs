@@ -4,7 +4,7 @@ use diesel::connection::{CacheSize, SimpleConnection};
 use diesel::prelude::*;
 
 use super::{Address, holds, quoted_name, siblings, take_turn};
-use crate::error::Result;
+use crate::values::error::Result;
 
 /// JIT only slows these queries. Closing relies on each statement seeing the latest commits.
 const SETTINGS: [&str; 7] = [

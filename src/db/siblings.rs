@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use diesel::sql_types::Text;
 
 use super::{TextRow, quoted_name};
-use crate::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refuse};
 
 const DEMO_MARK: &str = "Tarifa demo: replaced whenever the demo starts";
 

@@ -6,7 +6,7 @@ use diesel::PgConnection;
 use diesel::connection::SimpleConnection;
 
 use super::holds;
-use crate::error::{Error, Result};
+use crate::values::error::{Error, Result};
 
 macro_rules! sql_files {
     ($($name:literal),+ $(,)?) => {

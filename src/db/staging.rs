@@ -8,11 +8,11 @@ use serde_json::json;
 
 use super::schema::installation;
 use super::{local_time, quoted_name, take_turn};
-use crate::clock::{Instant, future_fault};
-use crate::error::Result;
-use crate::moment::Moment;
-use crate::tabular::{Column, Currency, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
-use crate::text_file;
+use crate::values::clock::{Instant, future_fault};
+use crate::values::error::Result;
+use crate::values::moment::Moment;
+use crate::values::tabular::{Column, Currency, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
+use crate::values::text_file;
 
 const BATCH_ROWS: usize = 2000;
 

@@ -5,8 +5,8 @@ use diesel::prelude::*;
 use sha2::{Digest, Sha256};
 
 use super::schema::uploads;
-use crate::clock::Instant;
-use crate::error::{Error, Result};
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
 
 /// Gives the digest under which it is kept for a day.
 pub fn keep(connection: &mut PgConnection, content: &[u8], now: Instant) -> Result<String> {

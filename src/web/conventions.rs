@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 
 use super::kit::*;
-use crate::tabular::ReadOptions;
+use crate::values::tabular::ReadOptions;
 
 pub fn fields(form: Form) -> Form {
     let form =

@@ -14,13 +14,13 @@ use super::form::{Form, ONCE};
 use super::page::{Frame, Page};
 use super::rule::Rule;
 use super::visit::{Asked, Visit};
-use crate::access::audit;
-use crate::access::sign_ins::{self, User};
-use crate::app::shares::UploadTurn;
-use crate::app::{App, BODY_TIME, logged_status_of};
-use crate::error::{Error, Result};
-use crate::moving_in::rehearsal;
-use crate::secret;
+use crate::domain::access::audit;
+use crate::domain::access::sign_ins::{self, User};
+use crate::domain::moving_in::rehearsal;
+use crate::http::shares::UploadTurn;
+use crate::http::{App, BODY_TIME, logged_status_of};
+use crate::runtime::secret;
+use crate::values::error::{Error, Result};
 
 const SIGN_IN_COOKIE: &str = "tarifa_sign_in";
 /// Gives forms a token before anyone is signed in.

@@ -2,8 +2,8 @@
 
 use super::page::{Block, Page};
 use super::visit::Visit;
-use crate::error::{Error, Result};
-use crate::tabular::Kind;
+use crate::values::error::{Error, Result};
+use crate::values::tabular::Kind;
 
 pub const ONCE: &str = "once";
 /// Before a field's name, for the value that it was shown with.
@@ -130,7 +130,7 @@ impl Form {
 
     /// A double click or a reload of this form acts only once.
     pub fn once(self) -> Result<Self> {
-        Ok(self.hidden(ONCE, crate::secret::random_token()?))
+        Ok(self.hidden(ONCE, crate::runtime::secret::random_token()?))
     }
 
     /// Also sends back the value that the last field was shown with.

@@ -6,8 +6,8 @@ pub use super::page::{Block, Page, actions, button, chart, figure, link};
 pub use super::rule::Rule;
 pub use super::table::Table;
 pub use super::visit::{Visit, not_found};
-pub use crate::error::{Error, Result};
-pub use crate::tabular::Kind;
+pub use crate::values::error::{Error, Result};
+pub use crate::values::tabular::Kind;
 
 /// A form, and what to do with it once it is sent and checked.
 pub type FormPage = (super::endpoint::Describe, super::endpoint::Show);

@@ -19,9 +19,9 @@ mod visit;
 use rocket::http::{ContentType, Status};
 use rocket::{Build, Request, Rocket, Route, State, catch, catchers, get, routes};
 
-use crate::app::App;
 use crate::db;
-use crate::moving_in::rehearsal;
+use crate::domain::moving_in::rehearsal;
+use crate::http::App;
 
 pub const MAX_UPLOAD_MIB: u64 = 32;
 

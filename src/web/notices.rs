@@ -5,10 +5,10 @@ use rocket::request::{FromRequest, Outcome};
 use rocket::tokio::time::timeout;
 use rocket::{Request, State, post};
 
-use crate::app::{App, BODY_TIME};
 use crate::db::queue;
-use crate::error::{Error, Result};
-use crate::task::Task;
+use crate::db::task::Task;
+use crate::http::{App, BODY_TIME};
+use crate::values::error::{Error, Result};
 
 pub struct Signature<'r>(Option<&'r str>);
 

@@ -12,10 +12,10 @@ use super::form::{Control, Form, sentence};
 use super::rule::Rule;
 use super::table::Table;
 use super::visit::Visit;
-use crate::error::Result;
-use crate::invoices::Document;
-use crate::rating::Group;
-use crate::{money, period};
+use crate::domain::invoices::Document;
+use crate::domain::rating::Group;
+use crate::values::error::Result;
+use crate::values::{money, period};
 
 #[derive(Clone)]
 pub enum Block {

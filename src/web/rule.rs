@@ -1,6 +1,6 @@
 //! Who may use a route.
 
-use crate::access::sign_ins::User;
+use crate::domain::access::sign_ins::User;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rule {

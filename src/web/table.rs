@@ -6,10 +6,10 @@ use super::form::sentence;
 use super::page::Block;
 use super::rule::Rule;
 use super::visit::Visit;
-use crate::error::Result;
-use crate::listing::{Listing, Rows};
-use crate::tabular::write::Shape;
-use crate::{money, period};
+use crate::domain::listing::{Listing, Rows};
+use crate::values::error::Result;
+use crate::values::tabular::write::Shape;
+use crate::values::{money, period};
 
 const ROWS_PER_PAGE: u32 = 20;
 

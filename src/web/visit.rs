@@ -11,17 +11,18 @@ use rust_decimal::Decimal;
 
 use super::endpoint::Reply;
 use super::rule::Rule;
-use crate::access::sign_ins::User;
-use crate::catalog::installation;
-use crate::clients::{self, Client};
-use crate::clock::Instant;
 use crate::db::local_time;
-use crate::error::{During, Error, Result};
-use crate::listing::{Listing, Rows};
-use crate::moment::Moment;
-use crate::number::{self, DecimalMark};
+use crate::domain::access::sign_ins::User;
+use crate::domain::catalog::installation;
+use crate::domain::clients::{self, Client};
+use crate::domain::listing::{Listing, Rows};
+use crate::outside::gateway;
+use crate::runtime::secret;
+use crate::values::clock::Instant;
+use crate::values::error::{During, Error, Result};
+use crate::values::moment::Moment;
+use crate::values::number::{self, DecimalMark};
 use crate::workflows::Setup;
-use crate::{gateway, secret};
 
 pub struct Asked {
     pub is_post: bool,

@@ -4,13 +4,13 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use super::Setup;
-use crate::catalog::installation;
-use crate::clients::profile;
-use crate::clock::Instant;
-use crate::error::{Result, refuse};
-use crate::gateway::{Refund, RefundState};
-use crate::ledger;
-use crate::payments::refunds;
+use crate::domain::catalog::installation;
+use crate::domain::clients::profile;
+use crate::domain::ledger;
+use crate::domain::payments::refunds;
+use crate::outside::gateway::{Refund, RefundState};
+use crate::values::clock::Instant;
+use crate::values::error::{Result, refuse};
 
 /// Carries a pending card refund out. Says whether it is settled.
 pub fn send(

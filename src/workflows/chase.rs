@@ -7,14 +7,14 @@ use chrono::{NaiveDate, TimeDelta};
 use diesel::prelude::*;
 
 use super::{Schedule, Setup};
-use crate::clients::standing;
-use crate::clock::Instant;
+use crate::db::task::{Notice, Task};
 use crate::db::{self, local_time, queue};
-use crate::error::Result;
-use crate::ledger;
-use crate::payments::arrears::{self, Overdue};
-use crate::services::changes;
-use crate::task::{Notice, Task};
+use crate::domain::clients::standing;
+use crate::domain::ledger;
+use crate::domain::payments::arrears::{self, Overdue};
+use crate::domain::services::changes;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
 
 enum Step {
     Remind,

@@ -4,13 +4,14 @@ use diesel::prelude::*;
 use rust_decimal::Decimal;
 
 use super::Setup;
-use crate::clients::standing;
-use crate::clock::Instant;
-use crate::error::Result;
-use crate::invoices::close;
-use crate::payments::{arrears, attempts, cards, refunds};
-use crate::services::changes;
-use crate::{db, ledger};
+use crate::db;
+use crate::domain::clients::standing;
+use crate::domain::invoices::close;
+use crate::domain::ledger;
+use crate::domain::payments::{arrears, attempts, cards, refunds};
+use crate::domain::services::changes;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
 
 const REASON: &str = "account closed";
 

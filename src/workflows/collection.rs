@@ -6,18 +6,18 @@ use diesel::prelude::*;
 use rust_decimal::Decimal;
 
 use super::{Setup, comparison, gateway_news, hosted_pages};
-use crate::catalog::installation;
-use crate::clients::{profile, standing};
-use crate::clock::Instant;
-use crate::credit::{self, watches};
 use crate::db::queue;
-use crate::error::{Error, Result, refuse};
-use crate::gateway::{Charge, ChargeRequest, ChargeState, Gateway};
-use crate::ledger;
-use crate::payments::attempts::{self, Attempt, Way};
-use crate::payments::cards::{self, CreditCard};
-use crate::payments::{arrears, customers};
-use crate::task::Notice;
+use crate::db::task::Notice;
+use crate::domain::catalog::installation;
+use crate::domain::clients::{profile, standing};
+use crate::domain::credit::{self, watches};
+use crate::domain::ledger;
+use crate::domain::payments::attempts::{self, Attempt, Way};
+use crate::domain::payments::cards::{self, CreditCard};
+use crate::domain::payments::{arrears, customers};
+use crate::outside::gateway::{Charge, ChargeRequest, ChargeState, Gateway};
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result, refuse};
 
 /// A gateway may forget a key after 24 hours, and then charge it again.
 const KEY_LIFETIME: TimeDelta = TimeDelta::hours(23);

@@ -4,13 +4,13 @@ use chrono::TimeDelta;
 use diesel::PgConnection;
 
 use super::{Setup, gateway_news};
-use crate::clock::Instant;
 use crate::db::queue;
-use crate::error::{Error, Result};
-use crate::gateway::{Gateway, Subject};
-use crate::moving_in::rehearsal;
-use crate::payments::{comparisons, customers};
-use crate::task::Task;
+use crate::db::task::Task;
+use crate::domain::moving_in::rehearsal;
+use crate::domain::payments::{comparisons, customers};
+use crate::outside::gateway::{Gateway, Subject};
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
 
 /// A gateway lists things by when they began. These say how long after that each can still change.
 const CHARGE_SETTLES_IN: TimeDelta = TimeDelta::days(3);

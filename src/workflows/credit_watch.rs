@@ -5,14 +5,15 @@ use diesel::prelude::*;
 use rust_decimal::Decimal;
 
 use super::Setup;
-use crate::clients::standing;
-use crate::clock::Instant;
-use crate::credit::watches::{self, Told, Wishes};
-use crate::credit::{self, Position};
+use crate::db::task::{Notice, Task};
 use crate::db::{self, local_time, queue};
-use crate::error::Result;
-use crate::task::{Notice, Task};
-use crate::{ledger, period};
+use crate::domain::clients::standing;
+use crate::domain::credit::watches::{self, Told, Wishes};
+use crate::domain::credit::{self, Position};
+use crate::domain::ledger;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+use crate::values::period;
 
 pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
     let granted = credit::keep_grants(connection, now);

@@ -11,10 +11,10 @@ use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 use ureq::http::{HeaderMap, StatusCode};
 
-use crate::clock::Instant;
-use crate::error::{Error, Result};
-use crate::https;
-use crate::webhooks::{self, Delivery, SECRET_PREFIX};
+use crate::domain::webhooks::{self, Delivery, SECRET_PREFIX};
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
+use crate::values::https;
 
 const TIME_LIMIT: Duration = Duration::from_secs(15);
 /// Otherwise each of a hanging receiver's messages would take the whole time limit in turn.

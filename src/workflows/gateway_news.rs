@@ -4,13 +4,13 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::Setup;
-use crate::clock::Instant;
 use crate::db::queue;
-use crate::error::{Result, refuse};
-use crate::gateway::{Charge, ChargeState, News, Source, Subject};
-use crate::payments::attempts::{self, Attempt};
-use crate::payments::{cards, customers, refunds};
-use crate::task::{Notice, Task};
+use crate::db::task::{Notice, Task};
+use crate::domain::payments::attempts::{self, Attempt};
+use crate::domain::payments::{cards, customers, refunds};
+use crate::outside::gateway::{Charge, ChargeState, News, Source, Subject};
+use crate::values::clock::Instant;
+use crate::values::error::{Result, refuse};
 
 /// Fetches something from the gateway and books it. Says whether there is no more to wait for.
 pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, now: Instant) -> Result<bool> {

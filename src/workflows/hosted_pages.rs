@@ -5,14 +5,14 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use super::Setup;
-use crate::catalog::installation;
-use crate::clients;
-use crate::clock::Instant;
 use crate::db::queue;
-use crate::error::{Error, Result, refuse};
-use crate::gateway::{PageRequest, Subject};
-use crate::payments::{attempts, customers};
-use crate::task::Task;
+use crate::db::task::Task;
+use crate::domain::catalog::installation;
+use crate::domain::clients;
+use crate::domain::payments::{attempts, customers};
+use crate::outside::gateway::{PageRequest, Subject};
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result, refuse};
 
 /// Gives the address of a page on which to pay `amount`, or with none to enter a card.
 pub fn open(

@@ -6,11 +6,11 @@ use chrono::TimeDelta;
 use diesel::PgConnection;
 
 use super::{Setup, mail};
-use crate::access::has_account;
-use crate::access::links::{self, Link};
-use crate::clock::Instant;
-use crate::error::Result;
-use crate::task::{Notice, Purpose};
+use crate::db::task::{Notice, Purpose};
+use crate::domain::access::has_account;
+use crate::domain::access::links::{self, Link};
+use crate::values::clock::Instant;
+use crate::values::error::Result;
 
 pub fn send(
     connection: &mut PgConnection,

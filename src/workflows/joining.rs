@@ -2,11 +2,11 @@
 
 use diesel::prelude::*;
 
-use crate::access::throttle::{self, Tried};
-use crate::access::{self, links, passwords};
-use crate::clients::profile::{self, NewClient};
-use crate::clock::Instant;
-use crate::error::{During, Result, refuse};
+use crate::domain::access::throttle::{self, Tried};
+use crate::domain::access::{self, links, passwords};
+use crate::domain::clients::profile::{self, NewClient};
+use crate::values::clock::Instant;
+use crate::values::error::{During, Result, refuse};
 
 /// Gives the new client's id.
 pub fn finish(connection: &mut PgConnection, token: &str, password: &str, now: Instant) -> Result<i64> {

@@ -5,14 +5,15 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use super::Setup;
-use crate::catalog::{installation, seller_detail};
-use crate::clock::Instant;
-use crate::error::{Error, Result};
-use crate::invoices::files::{self, FileFormat};
-use crate::invoices::{self, Document};
-use crate::mailer::{File, Mail, mailbox};
-use crate::task::Notice;
-use crate::{access, clients, money, period, personal_data};
+use crate::db::task::Notice;
+use crate::domain::catalog::{installation, seller_detail};
+use crate::domain::invoices::files::{self, FileFormat};
+use crate::domain::invoices::{self, Document};
+use crate::domain::{access, clients, personal_data};
+use crate::outside::mailer::{File, Mail, mailbox};
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
+use crate::values::{money, period};
 
 /// Its first line is the subject.
 #[derive(Template)]

@@ -21,14 +21,14 @@ use chrono::TimeDelta;
 use diesel::PgConnection;
 use rust_decimal::Decimal;
 
-use crate::catalog::installation;
 use crate::db::Address;
-use crate::error::{Error, Result, refuse};
-use crate::gateway::Gateway;
-use crate::mailer::Mailer;
-use crate::moving_in::rehearsal;
-use crate::payments::cards;
-use crate::vies::Vies;
+use crate::domain::catalog::installation;
+use crate::domain::moving_in::rehearsal;
+use crate::domain::payments::cards;
+use crate::outside::gateway::Gateway;
+use crate::outside::mailer::Mailer;
+use crate::outside::vies::Vies;
+use crate::values::error::{Error, Result, refuse};
 
 /// The outside parties that an installation uses, and its schedules.
 pub struct Setup {

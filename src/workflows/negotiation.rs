@@ -7,13 +7,15 @@ use serde::Serialize;
 use serde_json::json;
 use utoipa::ToSchema;
 
-use crate::catalog::{self, CatalogFile};
-use crate::clients::standing;
-use crate::clock::Instant;
-use crate::error::{Error, Result, refuse};
-use crate::service_levels::quotes::{self, Quote};
-use crate::services::{self, ServiceKey, changes};
-use crate::{db, ledger, secret, service_levels};
+use crate::db;
+use crate::domain::catalog::{self, CatalogFile};
+use crate::domain::clients::standing;
+use crate::domain::service_levels::quotes::{self, Quote};
+use crate::domain::services::{self, ServiceKey, changes};
+use crate::domain::{ledger, service_levels};
+use crate::runtime::secret;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result, refuse};
 
 /// A quote as its client sees it.
 #[derive(Serialize, ToSchema)]

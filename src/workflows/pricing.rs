@@ -2,10 +2,10 @@
 
 use diesel::PgConnection;
 
-use crate::catalog::{self, CatalogFile, Change};
-use crate::clock::Instant;
-use crate::error::Result;
-use crate::usage::held;
+use crate::domain::catalog::{self, CatalogFile, Change};
+use crate::domain::usage::held;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
 
 pub fn apply_catalog(
     connection: &mut PgConnection,

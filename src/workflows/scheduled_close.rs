@@ -5,11 +5,11 @@ use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
 use super::Setup;
-use crate::clock::Instant;
 use crate::db::local_time;
-use crate::error::Result;
-use crate::invoices::close::{Close, Unusual};
-use crate::invoices::numbers;
+use crate::domain::invoices::close::{Close, Unusual};
+use crate::domain::invoices::numbers;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
 
 /// With no limit set, totals up to this many minimum charges are never unusual: 500.00 in euros.
 const USUAL_MINIMUM_CHARGES: i64 = 1000;

@@ -3,14 +3,14 @@
 use diesel::prelude::*;
 
 use super::Setup;
-use crate::catalog::seller_detail;
-use crate::clients::profile::{self, Contact};
-use crate::clients::{identity, tax};
-use crate::clock::Instant;
 use crate::db::queue;
-use crate::error::Result;
-use crate::task::Task;
-use crate::vies::Verdict;
+use crate::db::task::Task;
+use crate::domain::catalog::seller_detail;
+use crate::domain::clients::profile::{self, Contact};
+use crate::domain::clients::{identity, tax};
+use crate::outside::vies::Verdict;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
 
 pub fn queue_unchecked(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
     if setup.vies.is_some() {

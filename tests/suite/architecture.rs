@@ -5,13 +5,30 @@ use std::path::{Path, PathBuf};
 
 use regex::Regex;
 
-/// Each module with its floor's name, from the top.
-fn modules() -> Vec<(&'static str, &'static str)> {
+/// The cells of each row of the page's table that has this first heading.
+fn table(first_heading: &str) -> Vec<Vec<&'static str>> {
     let page = include_str!("../../docs/architecture.md");
-    let table = page.split_once("| Floor | Modules |\n|---|---|\n").unwrap().1;
-    let rows = table.lines().take_while(|line| line.starts_with('|'));
-    let cells = rows.map(|row| row.split('|').map(str::trim).collect::<Vec<_>>());
-    cells.flat_map(|cells| cells[2].split('`').skip(1).step_by(2).map(move |name| (name, cells[1]))).collect()
+    let from_headings = page.split_once(&format!("\n| {first_heading} |")).unwrap().1;
+    let rows = from_headings.lines().skip(2).take_while(|line| line.starts_with('|'));
+    rows.map(|row| row.split('|').skip(1).map(str::trim).collect()).collect()
+}
+
+fn quoted_names(cell: &str) -> Vec<&str> {
+    cell.split('`').skip(1).step_by(2).collect()
+}
+
+/// Each folder, or each of its modules where they have an order, from the top. A module is `folder::name`.
+fn modules() -> Vec<String> {
+    let mut modules = Vec::new();
+    for row in table("Floor") {
+        for folder in quoted_names(row[1]) {
+            match &quoted_names(row[2])[..] {
+                [] => modules.push(folder.to_owned()),
+                inner => modules.extend(inner.iter().map(|name| format!("{folder}::{name}"))),
+            }
+        }
+    }
+    modules
 }
 
 fn files_in(path: PathBuf) -> Vec<PathBuf> {
@@ -21,62 +38,63 @@ fn files_in(path: PathBuf) -> Vec<PathBuf> {
     }
 }
 
-/// Each file's module, path and code.
-fn sources() -> Vec<(String, String, String)> {
+/// Each file's module path, such as `domain::clients::tax`, and its code.
+fn sources() -> Vec<(String, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let described = |file: PathBuf| {
-        let path = file.strip_prefix(&root).unwrap().to_str().unwrap().to_owned();
-        (path.split(['/', '.']).next().unwrap().to_owned(), path, fs::read_to_string(file).unwrap())
+        let path = file.strip_prefix(&root).unwrap().with_extension("");
+        (path.to_str().unwrap().replace('/', "::"), fs::read_to_string(file).unwrap())
     };
     let all = files_in(root.clone()).into_iter().map(described);
-    all.filter(|(module, ..)| module != "lib" && module != "main").collect()
+    all.filter(|(path, _)| path != "lib" && path != "main").collect()
 }
 
-/// The modules named after `crate::`, alone or in braces.
+/// The first two segments of each path after `crate::`, with braces opened.
 fn imports(code: &str) -> Vec<String> {
-    let path = Regex::new(r"crate::(?:(\w+)|\{([^;]*)\};)").unwrap();
+    let path = Regex::new(r"crate::(\w+)(?:::(?:(\w+)|\{([^;]*)\};))?").unwrap();
     let inner_part = Regex::new(r"::(?:\{[^}]*\}|\w+)").unwrap();
     let names = |found: regex::Captures<'_>| {
-        let list = inner_part.replace_all(found.get(1).or(found.get(2)).unwrap().as_str(), "").into_owned();
-        list.split(',')
-            .filter_map(|name| name.split_whitespace().next())
-            .map(str::to_owned)
-            .collect::<Vec<_>>()
+        let list = found.get(2).or(found.get(3)).map_or("self", |list| list.as_str());
+        let list = inner_part.replace_all(list, "");
+        let names = list.split(',').filter_map(|name| name.split_whitespace().next());
+        names.map(|name| format!("{}::{name}", &found[1])).collect::<Vec<_>>()
     };
     path.captures_iter(code).flat_map(names).collect()
+}
+
+fn is_within(path: &str, module: &str) -> bool {
+    format!("{path}::").starts_with(&format!("{module}::"))
 }
 
 #[test]
 fn each_module_imports_only_those_listed_after_it() {
     let modules = modules();
-    let place = |module: &str| {
-        modules
-            .iter()
-            .position(|(name, _)| *name == module)
-            .unwrap_or_else(|| panic!("{module} has no floor"))
+    let place = |path: &str| {
+        let found = modules.iter().position(|module| is_within(path, module));
+        found.unwrap_or_else(|| panic!("{path} has no floor"))
     };
     let (sources, mut upward, mut count) = (sources(), Vec::new(), 0);
-    for (module, path, code) in &sources {
+    for (path, code) in &sources {
         for imported in imports(code) {
             count += 1;
-            if place(&imported) < place(module) {
+            if place(&imported) < place(path) {
                 upward.push(format!("{path} imports {imported}"));
             }
         }
     }
     assert!(count > 500);
     assert_eq!(upward, [] as [&str; 0]);
-    for (name, _) in modules {
-        assert!(sources.iter().any(|(module, ..)| module == name), "{name} does not exist");
+    for module in modules {
+        assert!(sources.iter().any(|(path, _)| is_within(path, &module)), "{module} does not exist");
     }
 }
 
 #[test]
 fn rocket_stays_at_the_edges_and_queries_stay_out_of_them() {
-    let modules = modules();
-    for (module, path, code) in sources() {
-        let floor = modules.iter().find(|(name, _)| *name == module).unwrap().1;
-        let is_edge = floor == "edges" || module == "server";
+    let floors = table("Floor");
+    let edges = quoted_names(floors.iter().find(|row| row[0] == "edges").unwrap()[1]);
+    for (path, code) in sources() {
+        let is_edge = edges.iter().any(|edge| is_within(&path, edge)) || path == "startup::server";
         assert!(is_edge || !code.contains("rocket::"), "{path} uses Rocket");
         assert!(
             !is_edge || !(code.contains("sql_query") || code.contains("db::schema")),

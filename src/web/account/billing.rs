@@ -3,11 +3,11 @@
 use rust_decimal::Decimal;
 
 use super::overview::hindrance;
-use crate::clients::{standing, tax};
-use crate::gateway::{Subject, test};
-use crate::ledger;
-use crate::payments::cards::{self, CreditCard};
-use crate::payments::{AMOUNT, attempts};
+use crate::domain::clients::{standing, tax};
+use crate::domain::ledger;
+use crate::domain::payments::cards::{self, CreditCard};
+use crate::domain::payments::{AMOUNT, attempts};
+use crate::outside::gateway::{Subject, test};
 use crate::web::kit::*;
 use crate::workflows::{gateway_news, hosted_pages};
 

@@ -4,12 +4,13 @@ use std::io::Write;
 
 use super::invoices::{invoice_address, named};
 use crate::db::uploads;
-use crate::error::During;
-use crate::verify::Evidence;
-use crate::verify::reconcile::{self, COLUMNS, OwnRecords};
+use crate::domain::evidence;
+use crate::offline::verify::Evidence;
+use crate::offline::verify::reconcile::{self, COLUMNS, OwnRecords};
+use crate::values::error::During;
+use crate::values::text_file;
 use crate::web::conventions;
 use crate::web::kit::*;
-use crate::{evidence, text_file};
 
 const SHOWN: usize = 500;
 /// Every record of the file is held in memory, at about ten times its size.

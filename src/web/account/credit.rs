@@ -3,13 +3,14 @@
 use rust_decimal::Decimal;
 
 use super::overview::balance_figure;
-use crate::clients::profile;
-use crate::credit::watches::{self, Wishes};
 use crate::db::{self, local_time};
-use crate::payments::{AMOUNT, AMOUNT_OR_ZERO, cards};
+use crate::domain::clients::profile;
+use crate::domain::credit;
+use crate::domain::credit::watches::{self, Wishes};
+use crate::domain::payments::{AMOUNT, AMOUNT_OR_ZERO, cards};
+use crate::values::{money, period};
 use crate::web::kit::*;
 use crate::web::page::Figure;
-use crate::{credit, money, period};
 
 /// None for a client who cannot run out.
 pub fn available_figure(visit: &mut Visit<'_>, client_id: i64) -> Result<Option<Figure>> {

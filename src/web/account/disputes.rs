@@ -2,10 +2,11 @@
 
 use super::invoices::{invoice_address, named_line};
 use crate::db::uploads;
-use crate::invoices::by_staff::{self, Credited};
-use crate::payments::AMOUNT;
+use crate::domain::disputes;
+use crate::domain::invoices::by_staff::{self, Credited};
+use crate::domain::payments::AMOUNT;
+use crate::values::money;
 use crate::web::kit::*;
-use crate::{disputes, money};
 
 pub const OPEN: FormPage = (
     |visit| {

@@ -7,14 +7,15 @@ use clap::ValueEnum;
 use rust_decimal::Decimal;
 
 use crate::db::local_time;
-use crate::error::During;
-use crate::invoices::files::{self, FileFormat};
-use crate::invoices::{self, Document};
-use crate::moment::Moment;
-use crate::payments::arrears;
+use crate::domain::invoices::files::{self, FileFormat};
+use crate::domain::invoices::{self, Document};
+use crate::domain::payments::arrears;
+use crate::domain::{rating, services};
+use crate::values::error::During;
+use crate::values::moment::Moment;
+use crate::values::{money, period};
 use crate::web::kit::*;
 use crate::web::services::policy_block;
-use crate::{money, period, rating, services};
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let table = if visit.is_staff_area() {

@@ -1,6 +1,6 @@
 //! A client's own API keys.
 
-use crate::access::keys::{self, Reach};
+use crate::domain::access::keys::{self, Reach};
 use crate::web::kit::*;
 
 pub fn create_and_show(visit: &mut Visit<'_>, name: &str, reach: Reach<'_>) -> Result<Reply> {

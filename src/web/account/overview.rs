@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use crate::clients::{profile, standing};
-use crate::ledger;
-use crate::money::grouped;
-use crate::rating::{self, RunningBill, costs};
+use crate::domain::clients::{profile, standing};
+use crate::domain::ledger;
+use crate::domain::rating::{self, RunningBill, costs};
+use crate::values::money::grouped;
 use crate::web::kit::*;
 use crate::web::page::Figure;
 

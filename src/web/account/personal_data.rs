@@ -1,6 +1,6 @@
 //! A copy of a client's personal data, and erasing it.
 
-use crate::personal_data;
+use crate::domain::personal_data;
 use crate::web::kit::*;
 
 pub fn download(visit: &mut Visit<'_>) -> Result<Reply> {

@@ -1,7 +1,7 @@
 //! A client's details, and closing their account.
 
-use crate::clients::profile::{self, Contact};
-use crate::clients::{standing, tax};
+use crate::domain::clients::profile::{self, Contact};
+use crate::domain::clients::{standing, tax};
 use crate::web::kit::*;
 use crate::workflows::closing_accounts;
 

@@ -1,7 +1,7 @@
 //! The usage report.
 
-use crate::tabular::write::Format;
-use crate::usage::report::{self, COLUMNS, Request, STEPS};
+use crate::domain::usage::report::{self, COLUMNS, Request, STEPS};
+use crate::values::tabular::write::Format;
 use crate::web::kit::*;
 use crate::web::table::query_string;
 

@@ -2,18 +2,18 @@
 
 use rust_decimal::Decimal;
 
-use crate::clients::profile::{self, NewClient};
-use crate::clients::{CYCLES, PAYMENTS, groups, standing, tax};
+use crate::db::task::{Purpose, Task};
 use crate::db::{local_time, queue};
-use crate::payments::AMOUNT_OR_ZERO;
-use crate::task::{Purpose, Task};
+use crate::domain::clients::profile::{self, NewClient};
+use crate::domain::clients::{CYCLES, PAYMENTS, groups, standing, tax};
+use crate::domain::payments::AMOUNT_OR_ZERO;
+use crate::domain::{access, ledger, personal_data, rating};
 use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
 use crate::web::account::{billing, credit, overview};
 use crate::web::kit::*;
 use crate::web::services::order_links;
 use crate::web::table::query_string;
 use crate::workflows::credit_watch;
-use crate::{access, ledger, personal_data, rating};
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let table = visit.list("Clients", "None yet. Add one, or import a file.", "clients", None)?;

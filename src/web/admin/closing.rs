@@ -4,8 +4,8 @@ use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
 use crate::db::local_time;
-use crate::invoices::close::{Close, Outcome};
-use crate::money::grouped;
+use crate::domain::invoices::close::{Close, Outcome};
+use crate::values::money::grouped;
 use crate::web::kit::*;
 
 const SHOWN: usize = 100;

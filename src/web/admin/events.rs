@@ -1,6 +1,6 @@
 //! Events that need a look, and voiding any event.
 
-use crate::usage::voiding;
+use crate::domain::usage::voiding;
 use crate::web::kit::*;
 use crate::web::services::{back_to, named};
 

@@ -2,8 +2,8 @@
 
 use rust_decimal::prelude::ToPrimitive;
 
-use crate::services::changes;
-use crate::usage::{held, sessions, transfers};
+use crate::domain::services::changes;
+use crate::domain::usage::{held, sessions, transfers};
 use crate::web::kit::*;
 use crate::web::services::{back_to, named};
 

@@ -2,11 +2,11 @@
 
 use crate::db::staging::Import;
 use crate::db::{self, uploads};
-use crate::payments::bank;
-use crate::tabular::ReadOptions;
+use crate::domain::payments::bank;
+use crate::domain::{clients, moving_in, services, usage};
+use crate::values::tabular::ReadOptions;
 use crate::web::conventions;
 use crate::web::kit::*;
-use crate::{clients, moving_in, services, usage};
 
 const KINDS: [(&str, Rule, Import); 9] = [
     ("clients", Rule::Support, clients::IMPORT),

@@ -3,13 +3,13 @@
 use rust_decimal::prelude::ToPrimitive;
 
 use super::clients::{change, form_about};
-use crate::clients::{self, standing};
-use crate::error::During;
-use crate::gateway::ChargeState;
-use crate::invoices::by_staff::{self, Credited};
-use crate::ledger;
-use crate::payments::{AMOUNT, bank, refunds};
-use crate::tabular::ReadOptions;
+use crate::domain::clients::{self, standing};
+use crate::domain::invoices::by_staff::{self, Credited};
+use crate::domain::ledger;
+use crate::domain::payments::{AMOUNT, bank, refunds};
+use crate::outside::gateway::ChargeState;
+use crate::values::error::During;
+use crate::values::tabular::ReadOptions;
 use crate::web::account::invoices::named;
 use crate::web::kit::*;
 use crate::workflows::collection::{self, Prompt};

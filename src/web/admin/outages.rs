@@ -1,6 +1,6 @@
 //! Reporting and voiding outages.
 
-use crate::service_levels::outages::{self, Report};
+use crate::domain::service_levels::outages::{self, Report};
 use crate::web::kit::*;
 
 pub const REPORT: FormPage = (

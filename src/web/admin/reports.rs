@@ -3,9 +3,9 @@
 use clap::ValueEnum;
 
 use crate::db::replica;
-use crate::moment::Moment;
-use crate::reports;
-use crate::tabular::write::Format;
+use crate::domain::reports;
+use crate::values::moment::Moment;
+use crate::values::tabular::write::Format;
 use crate::web::kit::*;
 use crate::web::table::query_string;
 

@@ -1,8 +1,8 @@
 //! Staff, API keys and the audit log.
 
-use crate::access::keys::{self, Reach};
-use crate::access::{self, staff};
-use crate::catalog::meters;
+use crate::domain::access::keys::{self, Reach};
+use crate::domain::access::{self, staff};
+use crate::domain::catalog::meters;
 use crate::web::account::keys::create_and_show;
 use crate::web::kit::*;
 use crate::web::services::named;

@@ -1,7 +1,7 @@
 //! Webhook addresses, the log of deliveries, and replay.
 
+use crate::domain::webhooks;
 use crate::web::kit::*;
-use crate::webhooks;
 
 const HERE: &str = "/admin/webhooks";
 

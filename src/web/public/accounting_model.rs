@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::evidence;
+use crate::domain::evidence;
 use crate::web::kit::*;
 
 const FACTS: [(&str, &str); 10] = [

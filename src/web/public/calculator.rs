@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::rating::estimate::{self, AMOUNT, HOURS, MeterUse, Variant, Workload};
-use crate::services::{CAPACITY_GB, COUNT, RAM_GB};
+use crate::domain::rating::estimate::{self, AMOUNT, HOURS, MeterUse, Variant, Workload};
+use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB};
 use crate::web::kit::*;
 use crate::web::services::ordering::names;
 

@@ -1,9 +1,9 @@
 //! Signing up: details, then the mailed link and a password, then a card.
 
 use super::signing_in::{mail_link, new_password, signed_in};
-use crate::access::{links, sign_ins};
-use crate::clients::profile::NewClient;
-use crate::task::Purpose;
+use crate::db::task::Purpose;
+use crate::domain::access::{links, sign_ins};
+use crate::domain::clients::profile::NewClient;
 use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
 use crate::web::kit::*;
 use crate::workflows::joining;

@@ -1,6 +1,6 @@
 //! The public price list.
 
-use crate::catalog::seller_detail;
+use crate::domain::catalog::seller_detail;
 use crate::web::kit::*;
 use crate::web::services::is_stocked;
 

@@ -5,9 +5,9 @@ use qrcode::QrCode;
 use qrcode::render::svg;
 
 use super::signing_in::{new_password, signed_in};
-use crate::access::throttle::{self, Tried};
-use crate::access::{passwords, second_factor, sign_ins};
-use crate::secret;
+use crate::domain::access::throttle::{self, Tried};
+use crate::domain::access::{passwords, second_factor, sign_ins};
+use crate::runtime::secret;
 use crate::web::kit::*;
 
 fn asking_for_proof(visit: &mut Visit<'_>, form: Form) -> Result<Form> {

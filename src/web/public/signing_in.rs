@@ -1,9 +1,9 @@
 //! Signing in and out, and resetting a password.
 
-use crate::access::throttle::{self, Tried};
-use crate::access::{links, sign_ins};
 use crate::db::queue;
-use crate::task::{Purpose, Task};
+use crate::db::task::{Purpose, Task};
+use crate::domain::access::throttle::{self, Tried};
+use crate::domain::access::{links, sign_ins};
 use crate::web::kit::*;
 use crate::workflows::joining;
 

@@ -8,13 +8,13 @@ use chrono::TimeDelta;
 use super::account::overview::hindrance;
 use super::kit::*;
 use super::page::Figure;
-use crate::clients::profile;
-use crate::listing::Listing;
-use crate::rating::costs::{self, Terms};
-use crate::rating::policies::{self, MeterPolicy};
-use crate::services::{self, Service, ServiceKey, changes};
-use crate::usage::sessions;
-use crate::{credit, webhooks};
+use crate::domain::clients::profile;
+use crate::domain::listing::Listing;
+use crate::domain::rating::costs::{self, Terms};
+use crate::domain::rating::policies::{self, MeterPolicy};
+use crate::domain::services::{self, Service, ServiceKey, changes};
+use crate::domain::usage::sessions;
+use crate::domain::{credit, webhooks};
 
 pub fn order_links(visit: &mut Visit<'_>, base: &str, is_offered: bool) -> Result<Block> {
     let kinds = [
@@ -148,7 +148,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     }
     if let Some(terms) = costs::terms(visit.db, key, visit.now)? {
         let mut figures = price_figures(&terms, &visit.currency()?);
-        let allowance = format!("of {} GB included", crate::money::grouped(&terms.included_gb));
+        let allowance = format!("of {} GB included", crate::values::money::grouped(&terms.included_gb));
         figures.extend(has_size.then(|| figure("Traffic this period", terms.traffic_gb, "GB", allowance)));
         blocks.push(Block::Figures(figures));
     }

@@ -4,13 +4,15 @@ use chrono::TimeDelta;
 use diesel::PgConnection;
 
 use super::{back_to, named, price_figures, require_standing};
-use crate::clients::profile;
-use crate::credit::holds::{self, Hold};
-use crate::rating::costs::{self, Terms};
-use crate::services::changes::{self, Size};
-use crate::services::{CAPACITY_GB, COUNT, RAM_GB, ServiceKey};
+use crate::db;
+use crate::domain::clients::profile;
+use crate::domain::credit::holds::{self, Hold};
+use crate::domain::rating::costs::{self, Terms};
+use crate::domain::services::changes::{self, Size};
+use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB, ServiceKey};
+use crate::domain::{credit, services};
+use crate::runtime::secret;
 use crate::web::kit::*;
-use crate::{credit, db, secret, services};
 
 const GPU_COUNT: Kind = Kind::Whole { min: 0, max: 16 };
 

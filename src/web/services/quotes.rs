@@ -2,8 +2,8 @@
 
 use super::{named, of_service};
 use crate::db::local_time;
-use crate::payments::AMOUNT_OR_ZERO;
-use crate::period;
+use crate::domain::payments::AMOUNT_OR_ZERO;
+use crate::values::period;
 use crate::web::kit::*;
 use crate::workflows::negotiation;
 

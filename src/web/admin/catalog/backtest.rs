@@ -2,10 +2,10 @@
 
 use chrono::{Datelike, Days, Months};
 
-use crate::catalog::CatalogFile;
 use crate::db::local_time;
-use crate::money::grouped;
-use crate::rating::backtest::{self, Difference};
+use crate::domain::catalog::CatalogFile;
+use crate::domain::rating::backtest::{self, Difference};
+use crate::values::money::grouped;
 use crate::web::kit::*;
 
 const SHOWN: usize = 200;

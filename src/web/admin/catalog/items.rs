@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::stating::{dated, is_stated, require_new, state};
-use crate::catalog::{self, seller_detail};
+use crate::domain::catalog::{self, seller_detail};
 use crate::web::form::SHOWN;
 use crate::web::kit::*;
 

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::stating::{changed, dated, is_stated, require_new, state};
 use super::{current, lines, named_form, names_in, opened_for, text};
-use crate::catalog::meters::{KINDS, PERS, TIER_MODES};
+use crate::domain::catalog::meters::{KINDS, PERS, TIER_MODES};
 use crate::web::kit::*;
 
 const TIERS_HINT: &str = "One to a line, such as “up to 5: 2”, and last “the rest: 1”.";

@@ -12,8 +12,8 @@ mod stating;
 
 use serde_json::Value;
 
-use crate::catalog::{exists_from, export, installation};
-use crate::clock::Instant;
+use crate::domain::catalog::{exists_from, export, installation};
+use crate::values::clock::Instant;
 use crate::web::kit::*;
 
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {

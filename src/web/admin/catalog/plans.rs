@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::stating::{changed, dated, require_new, state};
 use super::{current, named_form, names_in, opened_for, text};
-use crate::catalog::SERVICE_KINDS;
-use crate::catalog::TERM_MONTHS;
+use crate::domain::catalog::SERVICE_KINDS;
+use crate::domain::catalog::TERM_MONTHS;
 use crate::web::kit::*;
 use crate::web::services::ordering::names;
 

@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::opened_for;
 use super::stating::{dated, state};
-use crate::catalog::policies::{self, Trial};
-use crate::policy::{self, Library, Policy};
+use crate::domain::catalog::policies::{self, Trial};
+use crate::values::policy::{self, Library, Policy};
 use crate::web::kit::*;
 
 const EXAMPLE: &str = "\

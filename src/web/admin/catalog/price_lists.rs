@@ -5,7 +5,7 @@ use serde_json::json;
 use super::meters::term_value;
 use super::stating::{changed, dated, is_stated, require_new, state};
 use super::{current, lines, list_options, named_form, names_in, opened_for, text};
-use crate::catalog;
+use crate::domain::catalog;
 use crate::web::kit::*;
 use crate::web::table::query_string;
 

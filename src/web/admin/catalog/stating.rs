@@ -4,14 +4,15 @@ use serde_json::{Value, json};
 
 use super::items::NAMED;
 use super::{current, item_start, opened_for, shown_at};
-use crate::catalog::{CatalogFile, Change, export, installation};
-use crate::clock::Instant;
+use crate::db::task::Notice;
 use crate::db::{local_time, queue};
-use crate::task::Notice;
+use crate::domain::catalog::{CatalogFile, Change, export, installation};
+use crate::domain::services;
+use crate::values::clock::Instant;
+use crate::values::period;
 use crate::web::form::SHOWN;
 use crate::web::kit::*;
 use crate::workflows::pricing;
-use crate::{period, services};
 
 pub fn dated(visit: &mut Visit<'_>, mut form: Form) -> Result<Form> {
     if installation::find(visit.db)?.is_none() {
@@ -49,7 +50,7 @@ pub fn require_new<'a>(visit: &Visit<'_>, mut known: impl Iterator<Item = &'a St
 }
 
 fn at_its_field(error: Error, form: &Form) -> Error {
-    let Some((place, cause)) = crate::catalog::split_fault(&error) else { return error };
+    let Some((place, cause)) = crate::domain::catalog::split_fault(&error) else { return error };
     let names_it = |name: &str| place.contains(&format!("{name} \"")) || place.contains(&format!(".{name}."));
     let shown = || form.fields.iter().map(|field| field.name.as_str());
     let field =

@@ -1,0 +1,146 @@
+//! The work that the job queue holds. Its JSON is stored, and `sql/` writes some of it too.
+
+use chrono::{NaiveDate, TimeDelta};
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::outside::gateway::Subject;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "job", rename_all = "snake_case")]
+pub enum Task {
+    Mail {
+        user_id: i64,
+        #[serde(flatten)]
+        notice: Notice,
+    },
+    MailLink {
+        email: String,
+        purpose: Purpose,
+    },
+    /// Charge what is due to the client's card.
+    Collect {
+        client_id: i64,
+    },
+    AskToConfirm {
+        client_id: i64,
+    },
+    Refund {
+        client_id: i64,
+        key: String,
+    },
+    /// Fetch something from the gateway, and book it.
+    Follow {
+        subject: Subject,
+    },
+    RemoveCard {
+        token: String,
+    },
+    /// Find what the gateway did without telling.
+    CompareWithGateway,
+    CheckVatId {
+        client_id: i64,
+    },
+    /// Remind, retry, suspend, cancel, and finish closing accounts.
+    Chase,
+    /// Extend windows, try held events again, and forget what has expired.
+    KeepHouse,
+    ScheduledClose,
+    SumUpEvents,
+    /// Tell the admins what needs their attention.
+    MailAlerts,
+    /// Keep grants, alert, top up, and suspend those who have run out.
+    WatchCredit,
+    Deliver {
+        delivery_id: i64,
+    },
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "notice", rename_all = "snake_case")]
+pub enum Notice {
+    Invoice { number: String },
+    Receipt { amount: Decimal, method: String },
+    ChargeFailed { amount: Decimal, cause: String },
+    CardBlocked { amount: Decimal, cause: String },
+    CardRemoved { last_four: String },
+    ConfirmPayment { amount: Decimal, link: String },
+    Reminder { number: String, overdue: Decimal, suspension_on: Option<NaiveDate> },
+    Suspended { overdue: Decimal, cancellation_on: Option<NaiveDate> },
+    SuspendedByStaff { reason: String },
+    LowCredit { left: Decimal, lasts_until: Option<String> },
+    OverBudget { spent: Decimal, budget: Decimal },
+    OutOfCredit { short: Decimal, suspension_at: Option<String> },
+    SuspendedForCredit { short: Decimal },
+    DisputeSettled { invoice: String, answer: String, credit_note: Option<String> },
+    Resumed,
+    ServicesCancelled,
+    AccountClosed,
+    PriceChange { from: String, changes: Vec<String> },
+    ConfirmEmail { link: String },
+    Reset { link: String },
+    Invitation { link: String },
+    Alerts { messages: Vec<String> },
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Purpose {
+    SignUp(serde_json::Value),
+    Reset,
+    Invitation,
+}
+
+/// Each lane has its own worker, so that a dead mail server or gateway delays only its own jobs.
+pub const LANES: [&str; 5] = ["billing", "credit", "gateway", "vies", "mail"];
+/// This lane has a worker for each receiver instead.
+pub const WEBHOOK_LANE: &str = "webhooks";
+
+/// `sql/checks/jobs.sql` names these too.
+pub const PERIODIC: &[Task] = &[
+    Task::SumUpEvents,
+    Task::ScheduledClose,
+    Task::Chase,
+    Task::KeepHouse,
+    Task::WatchCredit,
+    Task::MailAlerts,
+    Task::CompareWithGateway,
+];
+
+impl Task {
+    /// From one run to the next, for those that are periodic.
+    pub fn interval(&self) -> Option<TimeDelta> {
+        match self {
+            Self::SumUpEvents | Self::MailAlerts => Some(TimeDelta::minutes(1)),
+            Self::WatchCredit => Some(TimeDelta::minutes(2)),
+            Self::ScheduledClose | Self::Chase | Self::KeepHouse | Self::CompareWithGateway => {
+                Some(TimeDelta::minutes(15))
+            }
+            _ => None,
+        }
+    }
+
+    /// A rehearsal drops these. What else needs the gateway fails in it, and stays on the queue.
+    pub fn reaches_clients(&self) -> bool {
+        matches!(self, Self::Collect { .. } | Self::AskToConfirm { .. })
+            || ["mail", WEBHOOK_LANE].contains(&self.lane())
+    }
+
+    pub fn lane(&self) -> &'static str {
+        match self {
+            Self::Chase | Self::KeepHouse | Self::ScheduledClose | Self::SumUpEvents | Self::MailAlerts => {
+                "billing"
+            }
+            Self::Collect { .. }
+            | Self::AskToConfirm { .. }
+            | Self::Refund { .. }
+            | Self::Follow { .. }
+            | Self::RemoveCard { .. }
+            | Self::CompareWithGateway => "gateway",
+            Self::WatchCredit => "credit",
+            Self::Deliver { .. } => WEBHOOK_LANE,
+            Self::CheckVatId { .. } => "vies",
+            Self::Mail { .. } | Self::MailLink { .. } => "mail",
+        }
+    }
+}

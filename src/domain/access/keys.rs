@@ -1,0 +1,115 @@
+//! API keys. Only their hashes are stored.
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Bool, Integer, Text};
+
+use crate::db::folded;
+use crate::db::schema::api_keys;
+use crate::domain::services::ServiceKey;
+use crate::runtime::secret;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result, refuse};
+
+pub const SCOPES: [&str; 4] = ["ingest", "read", "admin", "metrics"];
+
+#[derive(Clone, Copy)]
+pub enum Reach<'a> {
+    Scope(&'a str),
+    /// To read one client's own account, and to negotiate for it.
+    Client(i64),
+    /// To report records of one meter for one service.
+    Agent {
+        service_id: i64,
+        meter_id: i32,
+    },
+}
+
+pub struct Key {
+    pub id: i64,
+    pub name: String,
+    pub scope: String,
+    pub owner_id: Option<i64>,
+    pub agent: Option<Agent>,
+}
+
+#[derive(QueryableByName)]
+pub struct Agent {
+    #[diesel(embed)]
+    pub service: ServiceKey,
+    #[diesel(sql_type = Text)]
+    pub service_ref: String,
+    #[diesel(sql_type = Integer)]
+    pub meter_id: i32,
+    #[diesel(sql_type = Text)]
+    pub meter: String,
+}
+
+pub fn create(connection: &mut PgConnection, name: &str, reach: Reach<'_>, now: Instant) -> Result<String> {
+    let (scope, service_id, meter_id) = match reach {
+        Reach::Scope(scope) => (scope, None, None),
+        Reach::Client(_) => ("client", None, None),
+        Reach::Agent { service_id, meter_id } => ("ingest", Some(service_id), Some(meter_id)),
+    };
+    let key = format!("tarifa_{}", secret::random_token()?);
+    diesel::insert_into(api_keys::table)
+        .values((
+            api_keys::name.eq(name),
+            api_keys::scope.eq(scope),
+            api_keys::key_hash.eq(secret::digest(&key)),
+            api_keys::created_at.eq(now),
+            api_keys::service_id.eq(service_id),
+            api_keys::meter_id.eq(meter_id),
+            api_keys::owner_id.eq(if let Reach::Client(client_id) = reach { Some(client_id) } else { None }),
+        ))
+        .execute(connection)?;
+    Ok(key)
+}
+
+/// None for a key that is unknown or revoked.
+pub fn find(connection: &mut PgConnection, key: &str) -> Result<Option<Key>> {
+    let found = api_keys::table
+        .filter(api_keys::key_hash.eq(secret::digest(key)).and(api_keys::revoked_at.is_null()))
+        .select((api_keys::id, api_keys::name, api_keys::scope, api_keys::owner_id, api_keys::service_id))
+        .first::<(_, _, _, _, Option<i64>)>(connection);
+    let Some((id, name, scope, owner_id, service_id)) = found.optional()? else {
+        return Ok(None);
+    };
+    let query = "
+        SELECT client_id, service_id, ref AS service_ref, meter_id, meters.name AS meter
+        FROM api_keys AS key
+        JOIN service_refs USING (service_id)
+        JOIN meters ON meters.id = meter_id
+        WHERE key.id = $1";
+    let agent = service_id.map(|_| diesel::sql_query(query).bind::<BigInt, _>(id).get_result(connection));
+    Ok(Some(Key { id, name, scope, owner_id, agent: agent.transpose()? }))
+}
+
+/// Each one's id, name, scope and time of creation.
+pub fn in_use(connection: &mut PgConnection) -> Result<Vec<(i64, String, String, Instant)>> {
+    let live = api_keys::table.filter(api_keys::revoked_at.is_null()).order(api_keys::id);
+    Ok(live.select((api_keys::id, api_keys::name, api_keys::scope, api_keys::created_at)).load(connection)?)
+}
+
+/// A key in use, by its name or else its id.
+pub fn id_of(connection: &mut PgConnection, name_or_id: &str) -> Result<i64> {
+    let named = api_keys::table.filter(folded(api_keys::name).eq(folded(name_or_id)));
+    match named.filter(api_keys::revoked_at.is_null()).select(api_keys::id).load(connection)?[..] {
+        [id] => Ok(id),
+        [] => name_or_id.parse().map_err(|_| unknown()),
+        _ => refuse!("several keys have this name; give the id that `tarifa keys list` shows"),
+    }
+}
+
+/// With `owner`, only a key of that client's.
+pub fn revoke(connection: &mut PgConnection, id: i64, owner: Option<i64>, now: Instant) -> Result<()> {
+    let is_theirs = api_keys::owner_id.eq(owner).or(owner.is_none().into_sql::<Bool>());
+    let live = api_keys::table.find(id).filter(api_keys::revoked_at.is_null()).filter(is_theirs);
+    match diesel::update(live).set(api_keys::revoked_at.eq(now)).execute(connection)? {
+        0 => Err(unknown()),
+        _ => Ok(()),
+    }
+}
+
+fn unknown() -> Error {
+    Error::NotFound("there is no such key in use".into())
+}

@@ -1,0 +1,51 @@
+//! Links that prove an email address: to finish signing up, or to set a password.
+
+use chrono::TimeDelta;
+use diesel::prelude::*;
+
+use crate::db::folded;
+use crate::db::schema::mailed_links;
+use crate::runtime::secret;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
+
+#[derive(Queryable)]
+pub struct Link {
+    pub email: String,
+    pub sign_up: Option<serde_json::Value>,
+}
+
+pub fn create(
+    connection: &mut PgConnection,
+    link: &Link,
+    lifetime: TimeDelta,
+    now: Instant,
+) -> Result<String> {
+    diesel::delete(mailed_links::table.filter(mailed_links::expires_at.le(now))).execute(connection)?;
+    let token = secret::random_token()?;
+    diesel::insert_into(mailed_links::table)
+        .values((
+            mailed_links::token_hash.eq(secret::digest(&token)),
+            mailed_links::email.eq(&link.email),
+            mailed_links::sign_up.eq(&link.sign_up),
+            mailed_links::expires_at.eq(now + lifetime),
+        ))
+        .execute(connection)?;
+    Ok(token)
+}
+
+pub fn find(connection: &mut PgConnection, token: &str, now: Instant) -> Result<Link> {
+    let live = mailed_links::table.find(secret::digest(token)).filter(mailed_links::expires_at.gt(now));
+    let link = live
+        .select((mailed_links::email, mailed_links::sign_up))
+        .for_update()
+        .first(connection)
+        .optional()?;
+    link.ok_or_else(|| Error::Refused("this link has expired or was already used; ask for a new one".into()))
+}
+
+pub(super) fn end_all(connection: &mut PgConnection, email: &str) -> Result<()> {
+    diesel::delete(mailed_links::table.filter(folded(mailed_links::email).eq(folded(email))))
+        .execute(connection)?;
+    Ok(())
+}

@@ -1,0 +1,57 @@
+//! Staff and their roles.
+
+use diesel::prelude::*;
+
+use super::{find_or_add_user, passwords};
+use crate::db::schema::staff;
+use crate::db::task::{Purpose, Task};
+use crate::db::{queue, take_turn};
+use crate::values::error::{Result, refuse};
+
+pub const ROLES: [&str; 3] = ["admin", "support", "accountant"];
+
+pub fn admins(connection: &mut PgConnection) -> Result<Vec<i64>> {
+    Ok(staff::table.filter(staff::role.eq("admin")).select(staff::id).load(connection)?)
+}
+
+pub fn has_admin(connection: &mut PgConnection) -> Result<bool> {
+    Ok(!admins(connection)?.is_empty())
+}
+
+/// For the operator, who types the new password at the command line.
+pub fn add(connection: &mut PgConnection, email: &str, role: &str, password: &str) -> Result<()> {
+    connection.transaction(|connection| {
+        store_role(connection, email, Some(role))?;
+        passwords::set(connection, email, password)
+    })
+}
+
+/// Gives someone a role and mails them a link to choose a password, or with none takes their role away.
+pub fn set_role(connection: &mut PgConnection, email: &str, role: Option<&str>) -> Result<()> {
+    connection.transaction(|connection| {
+        if store_role(connection, email, role)? && role.is_some() {
+            queue::add(connection, &Task::MailLink { email: email.into(), purpose: Purpose::Invitation })?;
+        }
+        Ok(())
+    })
+}
+
+/// Says whether the role changed. If so, the database has ended the person's sign-ins and password.
+fn store_role(connection: &mut PgConnection, email: &str, role: Option<&str>) -> Result<bool> {
+    take_turn(connection, "staff")?;
+    let id = find_or_add_user(connection, email)?;
+    if admins(connection)? == [id] && role != Some("admin") {
+        refuse!("that is the last admin; make another one first");
+    }
+    let before: Option<String> = staff::table.find(id).select(staff::role).first(connection).optional()?;
+    match role {
+        Some(role) => diesel::insert_into(staff::table)
+            .values((staff::id.eq(id), staff::role.eq(role)))
+            .on_conflict(staff::id)
+            .do_update()
+            .set(staff::role.eq(role))
+            .execute(connection)?,
+        None => diesel::delete(staff::table.find(id)).execute(connection)?,
+    };
+    Ok(before.as_deref() != role)
+}

@@ -1,0 +1,57 @@
+//! Limits how often something is tried, alike for emails that exist and those that do not.
+
+use std::net::IpAddr;
+
+use chrono::TimeDelta;
+use diesel::prelude::*;
+
+use crate::db::schema::recent_tries;
+use crate::db::take_turn;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
+
+const WINDOW: TimeDelta = TimeDelta::minutes(15);
+const TRIES_PER_ADDRESS: i64 = 100;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Tried {
+    SignIn = 10,
+    MailedLink = 3,
+}
+
+fn subject(tried: Tried, email: &str) -> String {
+    format!("{tried:?} {}", email.trim().to_lowercase())
+}
+
+/// Counts a try before it is made, so that simultaneous ones cannot slip through.
+pub fn count(
+    connection: &mut PgConnection,
+    tried: Tried,
+    email: &str,
+    address: Option<IpAddr>,
+    now: Instant,
+) -> Result<()> {
+    diesel::delete(recent_tries::table.filter(recent_tries::at.le(now - WINDOW))).execute(connection)?;
+    // A proxy on this machine that is not trusted gives every visitor the same address.
+    let by_address = address
+        .filter(|address| !address.is_loopback())
+        .map(|address| (address.to_string(), TRIES_PER_ADDRESS));
+    for (subject, limit) in by_address.into_iter().chain([(subject(tried, email), tried as i64)]) {
+        connection.transaction(|connection| {
+            take_turn(connection, &subject)?;
+            let earlier = recent_tries::table.filter(recent_tries::subject.eq(&subject)).count();
+            if earlier.get_result::<i64>(connection)? >= limit {
+                return Err(Error::Throttled);
+            }
+            let row = (recent_tries::subject.eq(&subject), recent_tries::at.eq(now));
+            Ok(diesel::insert_into(recent_tries::table).values(row).execute(connection)?)
+        })?;
+    }
+    Ok(())
+}
+
+pub fn forget(connection: &mut PgConnection, tried: Tried, email: &str) -> Result<()> {
+    diesel::delete(recent_tries::table.filter(recent_tries::subject.eq(subject(tried, email))))
+        .execute(connection)?;
+    Ok(())
+}

@@ -1,0 +1,175 @@
+//! The catalog: what is sold, at which dated prices, by whom and with what VAT.
+
+mod agreement_terms;
+mod agreements;
+mod classes;
+pub mod export;
+mod file;
+pub mod installation;
+mod items;
+pub mod meters;
+mod plans;
+pub mod policies;
+mod price_lists;
+mod prices;
+mod tax;
+pub mod windows;
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+use diesel::sql_types::{Bool, Timestamptz};
+use rust_decimal::Decimal;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+pub use file::{CatalogFile, MAX_FILE_BYTES, split_fault};
+pub use items::exists_from;
+pub use plans::MONTHS as TERM_MONTHS;
+pub use tax::seller_detail;
+
+use crate::db::schema::{cities, price_terms};
+use crate::db::{self, local_time};
+use crate::domain::clients::billed_terms::Guard;
+use crate::domain::clients::countries;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result, refuse};
+
+pub const SERVICE_KINDS: &[&str] = &["storage", "vps", "app", "metered"];
+pub const MAX_CAPACITY_GB: i64 = 1_000_000_000;
+pub const MAX_RAM_GB: i64 = 1_000_000;
+/// Of vCPUs, or of instances.
+pub const MAX_COUNT: i64 = 100_000;
+const DEFAULT_LIST: i32 = 1;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Change {
+    /// A path into the file, such as `tariffs.basic.monthly`.
+    pub setting: String,
+    pub before: Option<String>,
+    pub after: String,
+}
+
+/// One application of a file.
+struct Applying<'a> {
+    connection: &'a mut PgConnection,
+    effective_from: Instant,
+    /// The file takes effect inside a closed period, so it may repeat values but not change them.
+    is_backdated: bool,
+    /// In a backtest, where its range ends.
+    draft_until: Option<Instant>,
+    now: Instant,
+    changes: Vec<Change>,
+}
+
+#[derive(QueryableByName)]
+struct Backdated {
+    #[diesel(sql_type = Bool)]
+    is_backdated: bool,
+}
+
+/// Applies a file whole or not at all, and lists what that changes.
+pub fn apply(
+    connection: &mut PgConnection,
+    file: &CatalogFile,
+    is_dry_run: bool,
+    now: Instant,
+) -> Result<Vec<Change>> {
+    db::transaction_kept_if(connection, !is_dry_run, |connection| state(connection, file, None, now))
+}
+
+/// Applies a draft as if it had held throughout a range of time. The transaction can then only be rolled back.
+pub fn try_draft(
+    connection: &mut PgConnection,
+    file: &CatalogFile,
+    range: Range<Instant>,
+    now: Instant,
+) -> Result<()> {
+    connection.batch_execute("INSERT INTO backtests DEFAULT VALUES")?;
+    state(connection, file, Some(range), now).map(drop)
+}
+
+fn state(
+    connection: &mut PgConnection,
+    file: &CatalogFile,
+    draft: Option<Range<Instant>>,
+    now: Instant,
+) -> Result<Vec<Change>> {
+    db::take_turn(connection, "catalog")?;
+    let changes = installation::establish(connection, file)?;
+    let effective_from = match &draft {
+        Some(range) => range.start,
+        None => local_time::resolve(connection, file.effective_from()?)?,
+    };
+    let Backdated { is_backdated } = diesel::sql_query("SELECT $1 < closed_until() AS is_backdated")
+        .bind::<Timestamptz, _>(effective_from)
+        .get_result(connection)?;
+
+    // An agreement can have a start of its own, before the file's.
+    let earliest_change = if file.agreements.is_some() { Instant::UNIX_EPOCH } else { effective_from };
+    // A backtest is there to try other prices on what was billed.
+    let guard = draft.is_none().then(|| Guard::before(connection, earliest_change, None)).transpose()?;
+    let draft_until = draft.map(|range| range.end);
+    let mut applying = Applying { connection, effective_from, is_backdated, draft_until, now, changes };
+    applying.policies(file)?;
+    let lists = applying.add_price_lists(file)?;
+    applying.prices(DEFAULT_LIST, "", &file.priced_sections())?;
+    applying.settings(file)?;
+    applying.price_lists(lists)?;
+    applying.connection.batch_execute("SELECT renew_price_sheets()")?;
+    applying.check_whole(file)?;
+    applying.agreements(file)?;
+    applying.seller(file)?;
+    applying.vat_rates(file)?;
+    guard.map(|guard| guard.check(applying.connection)).transpose()?;
+    Ok(applying.changes)
+}
+
+fn check_name(section: &str, name: &str, seen: &mut HashSet<String>) -> Result<()> {
+    if name.is_empty() || name.chars().count() > 254 || name.contains(char::is_control) {
+        refuse!("{section}: a name needs 1 to 254 characters on one line");
+    } else if !seen.insert(name.to_lowercase()) {
+        refuse!("{section}.{name} is stated twice: names match whatever their letter case");
+    }
+    Ok(())
+}
+
+pub fn city_id(connection: &mut PgConnection, name: &str) -> Result<i32> {
+    let city = cities::table.filter(db::folded(cities::name).eq(db::folded(name))).select(cities::id);
+    city.first(connection).optional()?.ok_or_else(|| Error::invalid("city", "the catalog has no such city"))
+}
+
+/// What a section can state, each with its value when it never was.
+pub fn terms(connection: &mut PgConnection, section: &str) -> Result<Vec<(String, Decimal)>> {
+    let terms = price_terms::table.filter(price_terms::section.eq(section));
+    Ok(terms.select((price_terms::term, price_terms::unstated_value)).load(connection)?)
+}
+
+impl Applying<'_> {
+    /// Notes a stated value, and says whether to store it. A repeated value is stored too where it can
+    /// be, so that it still holds if an earlier date is given another price afterwards.
+    fn states<T: PartialEq + ToString>(&mut self, setting: String, before: Option<T>, after: &T) -> bool {
+        let is_change = before.as_ref() != Some(after);
+        if is_change {
+            self.changes.push(Change {
+                setting,
+                before: before.map(|value| value.to_string()),
+                after: after.to_string(),
+            });
+        }
+        is_change || !self.is_backdated
+    }
+
+    fn note(&mut self, setting: &str, before: Option<String>, after: &str) {
+        self.changes.push(Change { setting: setting.into(), before, after: after.into() });
+    }
+
+    fn country(&mut self, setting: &str, code: &str) -> Result<String> {
+        countries::code(self.connection, code).map_err(|error| match error {
+            Error::Invalid(_) => Error::Refused(format!("{setting}: {error}")),
+            other => other,
+        })
+    }
+}

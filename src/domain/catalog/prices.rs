@@ -1,0 +1,152 @@
+//! Applies the prices of the catalog itself, or of one price list.
+
+use std::collections::HashSet;
+
+use diesel::prelude::*;
+use diesel::sql_types::{Bool, Integer, Jsonb, Nullable, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
+
+use super::file::{PricedSections, Scalar};
+use super::{Applying, CatalogFile, DEFAULT_LIST, check_name};
+use crate::values::error::{Error, Result, refuse};
+
+const MAX_INCREMENT_SECONDS: i64 = 366 * 24 * 3600;
+
+/// One item in one list, and its path in the file.
+pub(super) struct Entry {
+    pub list_id: i32,
+    pub item_id: i32,
+    pub path: String,
+}
+
+#[derive(QueryableByName)]
+pub(super) struct Changed {
+    #[diesel(sql_type = Nullable<Text>)]
+    pub before: Option<String>,
+    #[diesel(sql_type = Text)]
+    pub after: String,
+}
+
+impl Entry {
+    pub fn setting(&self, term: &str) -> String {
+        let key = term.strip_prefix('$').map_or(term.into(), |name| format!("prices.{name}"));
+        if self.path.is_empty() { key } else { format!("{}.{key}", self.path) }
+    }
+
+    /// None where a list says `inherit`, which takes its own entry back.
+    pub fn value(
+        &self,
+        term: &str,
+        stated: &Scalar,
+        read: impl FnOnce(&str) -> Result<Decimal>,
+    ) -> Result<Option<Decimal>> {
+        let inherits = self.list_id != DEFAULT_LIST && stated.text() == "inherit";
+        (!inherits).then(|| read(&self.setting(term))).transpose()
+    }
+}
+
+impl Applying<'_> {
+    /// Only the catalog itself adds items. `prefix` is the list's path, with its dot.
+    pub(super) fn prices(&mut self, list_id: i32, prefix: &str, sections: &PricedSections<'_>) -> Result<()> {
+        for (section, items) in sections.named {
+            let mut seen = HashSet::new();
+            for (name, terms) in items.iter().flatten() {
+                let (name, path) = (name.trim(), format!("{prefix}{section}.{}", name.trim()));
+                check_name(section, name, &mut seen)?;
+                let has_country = section == "cities" && list_id == DEFAULT_LIST;
+                let country = terms.as_ref().and_then(|terms| terms.get("country")).filter(|_| has_country);
+                let item_id = match list_id {
+                    DEFAULT_LIST => self.find_or_add_item(section, name, &path, country)?,
+                    _ => self.listed_item(section, name, &path)?,
+                };
+                let entry = Entry { list_id, item_id, path };
+                for (term, stated) in
+                    terms.iter().flatten().filter(|(term, _)| !has_country || *term != "country")
+                {
+                    self.price(&entry, section, term, stated)?;
+                }
+            }
+        }
+        for (section, terms) in sections.nameless {
+            let entry =
+                Entry { list_id, item_id: self.section_item(section)?, path: format!("{prefix}{section}") };
+            for (term, stated) in terms.iter().flatten() {
+                self.price(&entry, section, term, stated)?;
+            }
+        }
+        let mut seen = HashSet::new();
+        for (name, meter) in sections.meters.iter().flatten() {
+            check_name("meters", name.trim(), &mut seen)?;
+            self.meter(list_id, format!("{prefix}meters.{}", name.trim()), name.trim(), meter)?;
+        }
+        self.plans(list_id, prefix, sections.plans)?;
+        self.classes(list_id, prefix, sections.service_classes)
+    }
+
+    pub(super) fn settings(&mut self, file: &CatalogFile) -> Result<()> {
+        let entry =
+            Entry { list_id: DEFAULT_LIST, item_id: self.section_item("billing")?, path: String::new() };
+        for (term, stated) in [("prorate", &file.prorate), ("refund_unused", &file.refund_unused)] {
+            stated.iter().try_for_each(|stated| self.price(&entry, "billing", term, stated))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn listed_item(&mut self, section: &'static str, name: &str, path: &str) -> Result<i32> {
+        match self.find_item(section, name)? {
+            Some(id) => Ok(id),
+            None => refuse!("{path}: a list can price only what the catalog itself has"),
+        }
+    }
+
+    pub(super) fn price(&mut self, entry: &Entry, section: &str, term: &str, stated: &Scalar) -> Result<()> {
+        let known: Vec<_> =
+            super::terms(self.connection, section)?.into_iter().map(|(known, _)| known).collect();
+        if !known.iter().any(|known| known == term) {
+            let cause = format!("unknown key; `{section}` has: {}", known.join(", "));
+            return Err(stated.fault(&entry.setting(term), &cause));
+        }
+        let value = entry.value(term, stated, |setting| match term {
+            "prorate" | "refund_unused" => Ok(u8::from(stated.truth(setting)?).into()),
+            "increment_seconds" => match stated.number(setting, MAX_INCREMENT_SECONDS, 0)? {
+                seconds if seconds.is_zero() => Err(stated.fault(setting, "it must be at least 1")),
+                seconds => Ok(seconds),
+            },
+            _ => stated.price(setting),
+        })?;
+        self.state_term(entry, term, stated, value, None)
+    }
+
+    /// Stores a term and notes any change. A refusal points at `stated`.
+    pub(super) fn state_term(
+        &mut self,
+        entry: &Entry,
+        term: &str,
+        stated: &Scalar,
+        value: Option<Decimal>,
+        tiers: Option<serde_json::Value>,
+    ) -> Result<()> {
+        let setting = entry.setting(term);
+        let changed: Vec<Changed> =
+            diesel::sql_query("SELECT * FROM catalog.state_price($1, $2, $3, $4, $5, $6, $7)")
+                .bind::<Integer, _>(entry.list_id)
+                .bind::<Integer, _>(entry.item_id)
+                .bind::<Text, _>(term)
+                .bind::<Timestamptz, _>(self.effective_from)
+                .bind::<Nullable<Numeric>, _>(value)
+                .bind::<Nullable<Jsonb>, _>(tiers)
+                .bind::<Bool, _>(self.is_backdated)
+                .load(self.connection)
+                .map_err(|cause| match cause.into() {
+                    Error::Refused(rule) => {
+                        stated.fault(&setting, &format!("{rule}; use a later effective_from"))
+                    }
+                    other => other,
+                })?;
+        // That a list's flat price has no tiers goes without saying.
+        for change in changed.into_iter().filter(|change| change.before.is_some() || change.after != "none") {
+            self.note(&setting, change.before, &change.after);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,68 @@
+//! Clients, their tax status, and how they sign in.
+
+pub mod billed_terms;
+pub mod countries;
+pub mod directory;
+pub mod groups;
+pub mod identity;
+pub mod profile;
+pub mod standing;
+pub mod tax;
+
+use diesel::prelude::*;
+
+use crate::db::folded;
+use crate::db::schema::{clients, users};
+use crate::db::staging::Import;
+use crate::values::error::{Error, Result};
+use crate::values::tabular::{Column, Kind};
+
+pub const CYCLES: &[&str] = &["calendar", "anniversary"];
+pub const PAYMENTS: &[&str] = &["postpaid", "prepaid"];
+
+pub const IMPORT: Import = Import {
+    noun: "client",
+    columns: &[
+        Column::required("email", Kind::Email),
+        Column::required("name", Kind::Label),
+        Column::required("country", Kind::Country),
+        Column::optional("phone", Kind::Label),
+        Column::optional("address", Kind::Text),
+        Column::optional("vat_id", Kind::Label),
+        Column::optional("cycle", Kind::Choice(CYCLES)),
+        Column::optional("group", Kind::Label),
+        Column::optional("payment", Kind::Choice(PAYMENTS)),
+        Column::optional("password_hash", Kind::Label),
+    ],
+    fills: "users, clients, tax_statuses",
+};
+
+#[derive(Clone, Debug, Queryable)]
+pub struct Client {
+    pub id: i64,
+    pub email: String,
+    pub name: String,
+}
+
+const CLIENT_COLUMNS: (clients::id, users::email, clients::name) = (clients::id, users::email, clients::name);
+
+#[diesel::dsl::auto_type(no_type_alias)]
+pub fn has_email<'a>(email: &'a str) -> _ {
+    let wanted: &'a str = email.trim();
+    folded(users::email).eq(folded(wanted))
+}
+
+pub fn unknown(email: &str) -> Error {
+    Error::NotFound(format!("no client has the email {email:?}"))
+}
+
+pub fn find(connection: &mut PgConnection, email: &str) -> Result<Client> {
+    let client = clients::table.inner_join(users::table).filter(has_email(email)).select(CLIENT_COLUMNS);
+    client.first(connection).optional()?.ok_or_else(|| unknown(email))
+}
+
+pub fn get(connection: &mut PgConnection, client_id: i64) -> Result<Client> {
+    let client =
+        clients::table.inner_join(users::table).filter(clients::id.eq(client_id)).select(CLIENT_COLUMNS);
+    client.first(connection).optional()?.ok_or_else(|| Error::NotFound("there is no such client".into()))
+}

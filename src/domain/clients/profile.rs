@@ -1,0 +1,102 @@
+//! Creating one client, and editing their details.
+
+use diesel::dsl::sql;
+use diesel::prelude::*;
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::db;
+use crate::db::schema::{clients, tax_statuses};
+use crate::values::error::{Error, Result};
+
+#[derive(Clone, Debug, Queryable, Selectable, Insertable, AsChangeset, Serialize, Deserialize)]
+#[diesel(table_name = clients, treat_none_as_null = true)]
+pub struct Contact {
+    pub name: String,
+    pub phone: Option<String>,
+    pub address: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct NewClient {
+    pub contact: Contact,
+    pub country: String,
+    pub vat_id: Option<String>,
+    pub cycle: String,
+    /// Someone who signs themselves up cannot order until they have a card.
+    pub needs_card: bool,
+}
+
+#[derive(Queryable, Selectable)]
+#[diesel(table_name = clients)]
+pub struct Profile {
+    #[diesel(embed)]
+    pub contact: Contact,
+    pub cycle: String,
+    pub payment: String,
+    pub credit_limit: Option<Decimal>,
+    pub needs_card: bool,
+    pub charging_stopped_because: Option<String>,
+}
+
+impl Profile {
+    /// They can run out of credit.
+    pub fn is_limited(&self) -> bool {
+        self.payment == "prepaid" || self.credit_limit.is_some()
+    }
+}
+
+pub fn create(connection: &mut PgConnection, user_id: i64, new: &NewClient) -> Result<()> {
+    connection.transaction(|connection| {
+        let row = (
+            clients::id.eq(user_id),
+            &new.contact,
+            clients::cycle.eq(&new.cycle),
+            clients::needs_card.eq(new.needs_card),
+        );
+        if diesel::insert_into(clients::table)
+            .values(row)
+            .on_conflict(clients::id)
+            .do_nothing()
+            .execute(connection)?
+            == 0
+        {
+            return Err(Error::invalid("email", "a client already has this email"));
+        }
+        let country = super::countries::code(connection, &new.country)?;
+        diesel::insert_into(tax_statuses::table)
+            .values((
+                tax_statuses::client_id.eq(user_id),
+                tax_statuses::valid_from.eq(sql("'-infinity'")),
+                tax_statuses::country.eq(country),
+                tax_statuses::vat_id.eq(&new.vat_id),
+            ))
+            .execute(connection)?;
+        Ok(())
+    })
+}
+
+pub fn of(connection: &mut PgConnection, client_id: i64) -> Result<Profile> {
+    Ok(clients::table.find(client_id).select(Profile::as_select()).first(connection)?)
+}
+
+pub fn set_contact(connection: &mut PgConnection, client_id: i64, contact: &Contact) -> Result<()> {
+    diesel::update(clients::table.find(client_id)).set(contact).execute(connection)?;
+    Ok(())
+}
+
+/// `payment` is `postpaid` or `prepaid`.
+pub fn set_payment(
+    connection: &mut PgConnection,
+    client_id: i64,
+    payment: &str,
+    limit: Option<Decimal>,
+) -> Result<()> {
+    if payment == "prepaid" && limit.is_some() {
+        return Err(Error::invalid("credit_limit", "only a postpaid client has a credit limit"));
+    }
+    let limit = limit.map(|limit| db::in_currency(connection, limit)).transpose()?;
+    let terms = (clients::payment.eq(payment), clients::credit_limit.eq(limit));
+    diesel::update(clients::table.find(client_id)).set(terms).execute(connection)?;
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! Suspending, resuming and closing accounts. Suspension is a state for the platform to act on;
+//! billing goes on.
+
+use diesel::dsl::sql;
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Text, Timestamptz};
+
+use crate::db::queue;
+use crate::db::schema::clients;
+use crate::db::task::Notice;
+use crate::values::clock::Instant;
+use crate::values::error::{Result, refuse};
+
+/// `active`, `in_arrears`, `out_of_credit`, `suspended`, `closing` or `closed`.
+pub fn of(connection: &mut PgConnection, client_id: i64) -> Result<String> {
+    Ok(clients::table.find(client_id).select(sql::<Text>("ledger.standing(clients)")).first(connection)?)
+}
+
+pub fn suspend(connection: &mut PgConnection, client_id: i64, reason: &str) -> Result<()> {
+    connection.transaction(|connection| {
+        let client = clients::table.find(client_id).filter(clients::suspended_because.is_null());
+        if diesel::update(client).set(clients::suspended_because.eq(reason)).execute(connection)? == 0 {
+            refuse!("staff have already suspended this client");
+        }
+        queue::mail(connection, client_id, Notice::SuspendedByStaff { reason: reason.into() })
+    })
+}
+
+/// Ends a suspension by staff. One for arrears ends by paying.
+pub fn resume(connection: &mut PgConnection, client_id: i64) -> Result<()> {
+    connection.transaction(|connection| {
+        let client = clients::table.find(client_id).filter(clients::suspended_because.is_not_null());
+        if diesel::update(client).set(clients::suspended_because.eq(None::<String>)).execute(connection)? == 0
+        {
+            refuse!("staff have not suspended this client; arrears end with a payment or a credit");
+        }
+        if of(connection, client_id)? == "active" {
+            queue::mail(connection, client_id, Notice::Resumed)
+        } else {
+            Ok(())
+        }
+    })
+}
+
+pub fn fall_into_arrears(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+    diesel::update(clients::table.find(client_id))
+        .set(clients::in_arrears_since.eq(now))
+        .execute(connection)?;
+    Ok(())
+}
+
+/// Says whether this is what suspends them for it.
+pub fn run_out_of_credit(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<bool> {
+    let client = clients::table.find(client_id).filter(clients::out_of_credit_since.is_null());
+    Ok(diesel::update(client).set(clients::out_of_credit_since.eq(now)).execute(connection)? > 0)
+}
+
+/// Ends a suspension for running out of credit, if they have something to spend.
+pub fn resume_if_covered(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+    diesel::sql_query("SELECT credit.resume_if_covered($1, $2)")
+        .bind::<BigInt, _>(client_id)
+        .bind::<Timestamptz, _>(now)
+        .execute(connection)?;
+    Ok(())
+}
+
+/// Stops automatic charging for a reason, or with none allows it again.
+pub fn stop_charging(connection: &mut PgConnection, client_id: i64, reason: Option<&str>) -> Result<()> {
+    diesel::update(clients::table.find(client_id))
+        .set(clients::charging_stopped_because.eq(reason))
+        .execute(connection)?;
+    Ok(())
+}
+
+pub fn begin_closing(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+    let client = clients::table.find(client_id).filter(clients::closing_since.is_null());
+    diesel::update(client).set(clients::closing_since.eq(now)).execute(connection)?;
+    Ok(())
+}
+
+pub fn closing(connection: &mut PgConnection) -> Result<Vec<i64>> {
+    let closing =
+        clients::table.filter(clients::closing_since.is_not_null().and(clients::closed_at.is_null()));
+    Ok(closing.select(clients::id).load(connection)?)
+}
+
+pub fn finish_closing(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+    diesel::update(clients::table.find(client_id))
+        .set((clients::closed_at.eq(now), clients::pays_by.eq("bank")))
+        .execute(connection)?;
+    queue::mail(connection, client_id, Notice::AccountClosed)
+}
+
+pub fn is_closing_or_closed(connection: &mut PgConnection, client_id: i64) -> Result<bool> {
+    Ok(["closing", "closed"].contains(&of(connection, client_id)?.as_str()))
+}

@@ -1,0 +1,66 @@
+//! What a client asked to be done about their credit, and what they have been told.
+
+use chrono::NaiveDate;
+use diesel::prelude::*;
+use rust_decimal::Decimal;
+
+use crate::db::IdRow;
+use crate::db::schema::credit_watches;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
+
+#[derive(Default, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = credit_watches, treat_none_as_null = true)]
+pub struct Wishes {
+    pub alert_below: Option<Decimal>,
+    pub monthly_budget: Option<Decimal>,
+    pub top_up_below: Option<Decimal>,
+    pub top_up_amount: Option<Decimal>,
+}
+
+#[derive(Clone, Default, PartialEq, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = credit_watches, treat_none_as_null = true)]
+pub struct Told {
+    pub is_low: bool,
+    pub over_budget_in: Option<NaiveDate>,
+    pub ran_out_at: Option<Instant>,
+}
+
+/// The clients who can run out, or who asked for something.
+pub fn watched(connection: &mut PgConnection) -> Result<Vec<i64>> {
+    let query = "
+        SELECT id FROM clients
+        LEFT JOIN credit_watches ON client_id = id
+        WHERE closing_since IS NULL AND (
+            payment = 'prepaid'
+            OR num_nonnulls(credit_limit, out_of_credit_since, alert_below, monthly_budget, top_up_below, ran_out_at) > 0
+        )";
+    Ok(diesel::sql_query(query).load::<IdRow>(connection)?.into_iter().map(|row| row.id).collect())
+}
+
+pub fn of(connection: &mut PgConnection, client_id: i64) -> Result<(Wishes, Told)> {
+    let watch = credit_watches::table.find(client_id).select((Wishes::as_select(), Told::as_select()));
+    Ok(watch.first(connection).optional()?.unwrap_or_default())
+}
+
+/// A new threshold or budget can be reached afresh.
+pub fn set_wishes(connection: &mut PgConnection, client_id: i64, wishes: &Wishes) -> Result<()> {
+    if wishes.top_up_below.is_some() != wishes.top_up_amount.is_some() {
+        return Err(Error::invalid(
+            "top_up_amount",
+            "an automatic top-up needs both a threshold and an amount",
+        ));
+    }
+    let afresh = (credit_watches::is_low.eq(false), credit_watches::over_budget_in.eq(None::<NaiveDate>));
+    let row =
+        diesel::insert_into(credit_watches::table).values((credit_watches::client_id.eq(client_id), wishes));
+    row.on_conflict(credit_watches::client_id).do_update().set((wishes, afresh)).execute(connection)?;
+    Ok(())
+}
+
+pub fn set_told(connection: &mut PgConnection, client_id: i64, told: &Told) -> Result<()> {
+    let row =
+        diesel::insert_into(credit_watches::table).values((credit_watches::client_id.eq(client_id), told));
+    row.on_conflict(credit_watches::client_id).do_update().set(told).execute(connection)?;
+    Ok(())
+}

@@ -1,0 +1,60 @@
+//! A client contests a line, and staff answer. Each line can be contested once.
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Integer, Nullable, Text, Timestamptz};
+
+use crate::db::queue;
+use crate::db::schema::disputes;
+use crate::db::task::Notice;
+use crate::values::clock::Instant;
+use crate::values::error::{Result, refuse};
+
+/// The client, the invoice's number and the line's position.
+pub type LineKey<'a> = (i64, &'a str, i32);
+
+/// What is contested is what the line cost, with its VAT.
+pub fn open(
+    connection: &mut PgConnection,
+    line: LineKey<'_>,
+    message: &str,
+    comparison: Option<&str>,
+    now: Instant,
+) -> Result<()> {
+    let query = "
+        INSERT INTO disputes (client_id, invoice, position, opened_at, amount, message, comparison)
+        SELECT
+            client_id, invoice, position, $4,
+            greatest(ledger.zero(), cost.net + rating.vat_on(cost.net, vat_percent)), $5, $6
+        FROM invoice_lines
+        LEFT JOIN billing.line_costs($1, $2) AS cost ON cost.line_position = position
+        WHERE (client_id, invoice, position) = ($1, $2, $3)
+        ON CONFLICT (client_id, invoice, position) DO NOTHING";
+    let query =
+        diesel::sql_query(query).bind::<BigInt, _>(line.0).bind::<Text, _>(line.1).bind::<Integer, _>(line.2);
+    let query =
+        query.bind::<Timestamptz, _>(now).bind::<Text, _>(message).bind::<Nullable<Text>, _>(comparison);
+    if query.execute(connection)? == 0 {
+        refuse!("this line has been contested already");
+    }
+    Ok(())
+}
+
+pub fn settle(
+    connection: &mut PgConnection,
+    line: LineKey<'_>,
+    answer: &str,
+    credit_note: Option<String>,
+    now: Instant,
+) -> Result<()> {
+    let open = disputes::table.find(line).filter(disputes::settled_at.is_null());
+    let settled =
+        (disputes::settled_at.eq(now), disputes::answer.eq(answer), disputes::credit_note.eq(&credit_note));
+    if diesel::update(open).set(settled).execute(connection)? == 0 {
+        refuse!("this dispute is settled already");
+    }
+    queue::mail(
+        connection,
+        line.0,
+        Notice::DisputeSettled { invoice: line.1.into(), answer: answer.into(), credit_note },
+    )
+}

@@ -1,0 +1,59 @@
+//! Documents that staff issue by hand. Each function gives the new number.
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Integer, Nullable, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
+
+use super::owner;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+
+#[derive(Clone, Copy)]
+pub enum Credited {
+    Gross(Decimal),
+    Line(i32),
+    AllThatIsLeft,
+}
+
+define_sql_function! {
+    #[sql_name = "billing.credit"]
+    fn issue_credit(
+        client: BigInt,
+        number: Text,
+        gross: Nullable<Numeric>,
+        line: Nullable<Integer>,
+        reason: Text,
+        at: Timestamptz,
+    ) -> Text;
+}
+
+define_sql_function! {
+    #[sql_name = "billing.charge_once"]
+    fn issue_charge(client: BigInt, net: Numeric, description: Text, at: Timestamptz) -> Text;
+}
+
+pub fn credit(
+    connection: &mut PgConnection,
+    number: &str,
+    what: Credited,
+    reason: &str,
+    now: Instant,
+) -> Result<String> {
+    let (gross, line) = match what {
+        Credited::Gross(gross) => (Some(gross), None),
+        Credited::Line(line) => (None, Some(line)),
+        Credited::AllThatIsLeft => (None, None),
+    };
+    let client_id = owner(connection, number)?;
+    Ok(diesel::select(issue_credit(client_id, number, gross, line, reason, now)).get_result(connection)?)
+}
+
+pub fn charge(
+    connection: &mut PgConnection,
+    client_id: i64,
+    net: Decimal,
+    description: &str,
+    now: Instant,
+) -> Result<String> {
+    Ok(diesel::select(issue_charge(client_id, net, description, now)).get_result(connection)?)
+}

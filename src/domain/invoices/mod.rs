@@ -1,0 +1,97 @@
+//! Issued invoices and credit notes.
+
+pub mod by_staff;
+pub mod close;
+pub mod directory;
+mod document;
+pub mod files;
+pub mod numbers;
+mod pdf;
+mod relay;
+mod ubl;
+
+use chrono::NaiveDate;
+use diesel::prelude::*;
+use rust_decimal::Decimal;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+pub use document::{Document, Party, document};
+
+use crate::db::schema::{invoice_numbers, invoices};
+use crate::values::error::{Error, Result};
+
+#[derive(Clone, Debug, Queryable, Selectable, Serialize, ToSchema)]
+pub struct Invoice {
+    pub number: String,
+    pub issued_on: NaiveDate,
+    pub due_on: NaiveDate,
+    pub period_end: NaiveDate,
+    pub currency: String,
+    pub subtotal: Decimal,
+    pub tax: Decimal,
+    pub total: Decimal,
+    #[serde(rename = "iban")]
+    pub seller_iban: Option<String>,
+    /// It states what was still due on another system's invoice of this number.
+    pub is_carried_over: bool,
+    #[serde(skip)]
+    #[diesel(embed)]
+    parties: Parties,
+}
+
+#[derive(Clone, Debug, Queryable, Selectable)]
+#[diesel(table_name = invoices)]
+pub struct Parties {
+    buyer_name: String,
+    buyer_email: String,
+    buyer_address: Option<String>,
+    buyer_country: String,
+    buyer_vat_id: Option<String>,
+    seller_name: Option<String>,
+    seller_email: Option<String>,
+    seller_address: Option<String>,
+    seller_country: Option<String>,
+    seller_vat_id: Option<String>,
+}
+
+impl Invoice {
+    pub fn is_credit_note(&self) -> bool {
+        self.subtotal < Decimal::ZERO
+    }
+
+    pub fn title(&self) -> &'static str {
+        match (self.is_carried_over, self.is_credit_note()) {
+            (true, _) => "Statement",
+            (_, true) => "Credit note",
+            _ => "Invoice",
+        }
+    }
+}
+
+fn unknown(number: &str) -> Error {
+    Error::NotFound(format!("there is no invoice {number:?}"))
+}
+
+/// The client that a number was issued to.
+pub fn owner(connection: &mut PgConnection, number: &str) -> Result<i64> {
+    let issued = invoice_numbers::table.find(number.replace('\0', " ")).select(invoice_numbers::client_id);
+    // A number that staff skipped has the client 0.
+    issued
+        .filter(invoice_numbers::client_id.ne(0))
+        .first(connection)
+        .optional()?
+        .ok_or_else(|| unknown(number))
+}
+
+/// Another client's number is as unknown as one that was never issued.
+pub fn find(connection: &mut PgConnection, client_id: i64, number: &str) -> Result<Invoice> {
+    let own = invoices::table.find((client_id, number.replace('\0', " "))).select(Invoice::as_select());
+    own.first(connection).optional()?.ok_or_else(|| unknown(number))
+}
+
+/// Newest first.
+pub fn of_client(connection: &mut PgConnection, client_id: i64) -> Result<Vec<Invoice>> {
+    let own = invoices::table.filter(invoices::client_id.eq(client_id));
+    Ok(own.order(invoices::id.desc()).select(Invoice::as_select()).load(connection)?)
+}

@@ -1,0 +1,58 @@
+//! Taking over from another billing system: its money, cards and invoice numbers.
+
+pub mod rehearsal;
+
+use diesel::prelude::*;
+use diesel::sql_types::{Integer, Text};
+
+use crate::db::staging::Import;
+use crate::db::{self, Void};
+use crate::domain::payments::AMOUNT;
+use crate::values::error::Result;
+use crate::values::tabular::{Column, Kind};
+
+pub const BALANCES: Import = Import {
+    noun: "balance",
+    columns: &[
+        Column::required("client", Kind::StoredEmail),
+        Column::required("balance", Kind::Balance).of_money(),
+    ],
+    fills: "ledger_entries, invoices",
+};
+
+pub const INVOICES: Import = Import {
+    noun: "invoice",
+    columns: &[
+        Column::required("number", Kind::Label),
+        Column::required("client", Kind::StoredEmail),
+        Column::required("issued_on", Kind::Moment),
+        Column::required("amount_due", AMOUNT).of_money(),
+        Column::optional("due_on", Kind::Moment),
+    ],
+    fills: "ledger_entries, invoices",
+};
+
+pub const CARDS: Import = Import {
+    noun: "card",
+    columns: &[
+        Column::required("client", Kind::StoredEmail),
+        Column::required("customer", Kind::Label),
+        Column::optional("card", Kind::Label),
+        Column::optional("network", Kind::Label),
+        Column::optional("last_four", Kind::Whole { min: 0, max: 9999 }),
+        Column::optional("expiry_month", Kind::Whole { min: 1, max: 12 }),
+        Column::optional("expiry_year", Kind::Whole { min: 2000, max: 2199 }),
+        Column::optional("holder", Kind::Label),
+    ],
+    fills: "gateway_customers, credit_cards",
+};
+
+define_sql_function! {
+    #[sql_name = "import.start_series"]
+    fn start_series_at(prefix: Text, next: Integer) -> Void;
+}
+
+/// Refused once the series has a number.
+pub fn start_series(connection: &mut PgConnection, prefix: &str, next: i32) -> Result<()> {
+    db::call(connection, start_series_at(prefix, next))
+}

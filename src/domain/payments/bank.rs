@@ -1,0 +1,74 @@
+//! Bank receipts: importing them, and what staff do with those in suspense.
+
+use diesel::prelude::*;
+use diesel::sql_types::{Array, BigInt, Text, Timestamptz};
+
+use super::AMOUNT;
+use crate::db::schema::bank_receipts;
+use crate::db::staging::Import;
+use crate::db::{Void, call};
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+use crate::values::tabular::{Column, Kind};
+
+pub const IMPORT: Import = Import {
+    noun: "payment",
+    columns: &[
+        Column::required("reference", Kind::Label),
+        Column::required("received_on", Kind::Moment).in_the_past(),
+        Column::required("amount", AMOUNT).of_money(),
+        Column::optional("client", Kind::Label),
+        Column::optional("invoice", Kind::Label),
+        Column::optional("text", Kind::Text),
+    ],
+    fills: "bank_receipts, payments, ledger_entries",
+};
+
+/// What a receipt can be, other than a client's payment.
+pub const CLASSES: [&str; 2] = ["payout", "other"];
+
+define_sql_function! {
+    #[sql_name = "payments.match"]
+    fn match_receipt(reference: Text, client: BigInt, preferred: Array<Text>, at: Timestamptz) -> Void;
+}
+
+define_sql_function! {
+    #[sql_name = "payments.unmatch"]
+    fn unmatch_receipt(reference: Text, reason: Text, at: Timestamptz) -> Void;
+}
+
+define_sql_function! {
+    #[sql_name = "payments.classify"]
+    fn classify_receipt(reference: Text, class: Text) -> Void;
+}
+
+define_sql_function! {
+    #[sql_name = "payments.void"]
+    fn void_receipt(reference: Text, reason: Text, at: Timestamptz) -> Void;
+}
+
+pub fn assign(
+    connection: &mut PgConnection,
+    reference: &str,
+    client_id: i64,
+    invoice: Option<&str>,
+    now: Instant,
+) -> Result<()> {
+    call(connection, match_receipt(reference, client_id, Vec::from_iter(invoice), now))
+}
+
+pub fn unmatch(connection: &mut PgConnection, reference: &str, reason: &str, now: Instant) -> Result<()> {
+    call(connection, unmatch_receipt(reference, reason, now))
+}
+
+pub fn void(connection: &mut PgConnection, reference: &str, reason: &str, now: Instant) -> Result<()> {
+    call(connection, void_receipt(reference, reason, now))
+}
+
+pub fn classify(connection: &mut PgConnection, reference: &str, class: &str) -> Result<()> {
+    call(connection, classify_receipt(reference, class))
+}
+
+pub fn count_in_suspense(connection: &mut PgConnection) -> Result<i64> {
+    Ok(bank_receipts::table.filter(bank_receipts::state.eq("suspense")).count().get_result(connection)?)
+}

@@ -1,0 +1,146 @@
+//! Reads the running bill from the rating views. No amount is computed here.
+
+pub mod backtest;
+pub mod costs;
+pub mod estimate;
+pub mod policies;
+
+use chrono::NaiveDate;
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Bool, Date, Nullable, Numeric, Text, Timestamptz};
+use rust_decimal::{Decimal, RoundingStrategy};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::db::TextRow;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+use crate::values::{money, period};
+
+/// A line of a running bill or of an invoice. Quantity and unit price are text, since they can have
+/// more digits than a `Decimal` holds.
+#[derive(Clone, Debug, QueryableByName, Serialize, ToSchema)]
+pub struct Line {
+    #[diesel(sql_type = Nullable<Text>)]
+    pub service: Option<String>,
+    #[diesel(sql_type = Text)]
+    pub kind: String,
+    #[diesel(sql_type = Date)]
+    pub period_start: NaiveDate,
+    #[diesel(sql_type = Date)]
+    pub period_end: NaiveDate,
+    #[diesel(sql_type = Bool)]
+    pub is_correction: bool,
+    #[diesel(sql_type = Nullable<Text>)]
+    pub corrects: Option<String>,
+    #[diesel(sql_type = Text)]
+    pub description: String,
+    #[diesel(sql_type = Text)]
+    pub working: String,
+    #[diesel(sql_type = Text)]
+    pub quantity: String,
+    #[diesel(sql_type = Text)]
+    pub unit: String,
+    #[diesel(sql_type = Text)]
+    pub unit_price: String,
+    #[diesel(sql_type = Numeric)]
+    pub amount: Decimal,
+    #[diesel(sql_type = Text)]
+    pub vat_category: String,
+    /// Unknown only on a running bill, while the catalog lacks the rate.
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub vat_percent: Option<Decimal>,
+}
+
+impl Line {
+    /// The quantity to four decimals. The working has it exactly.
+    pub fn short_quantity(&self) -> String {
+        match self.quantity.parse::<Decimal>() {
+            Ok(exact) => money::grouped(
+                &exact.round_dp_with_strategy(4, RoundingStrategy::MidpointAwayFromZero).normalize(),
+            ),
+            Err(_) => self.quantity.clone(),
+        }
+    }
+}
+
+/// Selects a [`Line`] from `line`, joined with `service_refs`.
+pub const LINE_COLUMNS: &str = "
+    service_refs.ref AS service, line.kind, line.period_start, line.period_end, line.is_correction, line.corrects,
+    line.description, line.working, line.quantity::text, line.unit, line.unit_price::text, line.amount,
+    line.vat_category, line.vat_percent";
+
+/// Tax and total are unknown while the catalog lacks a VAT rate, or a line cannot be priced.
+#[derive(Debug, QueryableByName, Serialize, ToSchema)]
+pub struct Totals {
+    #[diesel(sql_type = Numeric)]
+    pub subtotal: Decimal,
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub tax: Option<Decimal>,
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub total: Option<Decimal>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct RunningBill {
+    pub lines: Vec<Line>,
+    /// What cannot be priced, and why. The subtotal leaves it out.
+    pub faults: Vec<String>,
+    #[serde(flatten)]
+    pub totals: Totals,
+}
+
+pub fn running_bill(connection: &mut PgConnection, client_id: i64, as_of: Instant) -> Result<RunningBill> {
+    let lines_query = format!(
+        "SELECT {LINE_COLUMNS}
+        FROM billing.running_lines($1, $2) AS line
+        LEFT JOIN service_refs USING (client_id, service_id)
+        WHERE amount IS NOT NULL
+        ORDER BY is_correction, period_end, service_id, period_start, rating.kind_order(kind), line.unit_price"
+    );
+    let faults_query = "
+        SELECT format('%s of %s cannot be priced: %s', kind, ref, working) AS text
+        FROM billing.running_lines($1, $2)
+        JOIN service_refs USING (client_id, service_id)
+        WHERE amount IS NULL";
+    let query = |sql: &str| diesel::sql_query(sql).bind::<BigInt, _>(client_id).bind::<Timestamptz, _>(as_of);
+    // One snapshot, so that the totals are those of the lines.
+    connection.build_transaction().repeatable_read().run(|connection| {
+        let totals: Totals = query("SELECT * FROM billing.running_total($1, $2)").get_result(connection)?;
+        let faults: Vec<TextRow> = match totals.total {
+            Some(_) => Vec::new(),
+            None => query(faults_query).load(connection)?,
+        };
+        let faults = faults.into_iter().map(|row| row.text).collect();
+        Ok(RunningBill { lines: query(&lines_query).load(connection)?, faults, totals })
+    })
+}
+
+/// The lines of one service and period.
+pub struct Group {
+    pub service: Option<String>,
+    pub period: String,
+    pub is_correction: bool,
+    pub corrects: Option<String>,
+    pub first_position: usize,
+    pub lines: Vec<Line>,
+}
+
+pub fn grouped(lines: &[Line]) -> Vec<Group> {
+    let heading = |line: &Line| {
+        (line.service.clone(), line.period_start, line.period_end, line.is_correction, line.corrects.clone())
+    };
+    let mut next_position = 1;
+    let group = |lines: &[Line]| Group {
+        first_position: {
+            next_position += lines.len();
+            next_position - lines.len()
+        },
+        service: lines[0].service.clone(),
+        period: period::span(lines[0].period_start, lines[0].period_end),
+        is_correction: lines[0].is_correction,
+        corrects: lines[0].corrects.clone(),
+        lines: lines.to_vec(),
+    };
+    lines.chunk_by(|one, next| heading(one) == heading(next)).map(group).collect()
+}

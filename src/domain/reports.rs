@@ -1,0 +1,37 @@
+//! Finds the views of the `reports` schema, whoever defined them.
+
+use diesel::prelude::*;
+use diesel::sql_types::{Nullable, Text};
+
+use crate::db::quoted_name;
+use crate::domain::listing::Listing;
+use crate::values::error::{Error, Result};
+
+#[derive(QueryableByName)]
+pub struct Report {
+    #[diesel(sql_type = Text)]
+    pub name: String,
+    #[diesel(sql_type = Nullable<Text>)]
+    pub description: Option<String>,
+}
+
+pub fn list(connection: &mut PgConnection) -> Result<Vec<Report>> {
+    let query = "
+        SELECT relname::text AS name, obj_description(oid, 'pg_class') AS description
+        FROM pg_class
+        WHERE relnamespace = 'reports'::regnamespace AND relkind IN ('v', 'm')
+        ORDER BY relname";
+    Ok(diesel::sql_query(query).load(connection)?)
+}
+
+pub fn find(connection: &mut PgConnection, name: &str) -> Result<Listing> {
+    let wanted = name.trim_start_matches("reports.").replace('-', "_");
+    let names: Vec<_> = list(connection)?.into_iter().map(|report| report.name).collect();
+    match names.iter().find(|known| known.eq_ignore_ascii_case(&wanted)) {
+        Some(known) => Listing::of(connection, &format!("reports.{}", quoted_name(known))),
+        None => Err(Error::NotFound(format!(
+            "there is no report {name:?}; the reports are: {}",
+            names.join(", ")
+        ))),
+    }
+}

@@ -1,0 +1,129 @@
+//! Services: finding them, and the changes in their lives.
+
+pub mod changes;
+pub mod directory;
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
+
+use crate::db::folded;
+use crate::db::schema::service_refs;
+use crate::db::staging::Import;
+use crate::domain::catalog::{MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB, SERVICE_KINDS};
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
+use crate::values::tabular::{Column, Kind};
+
+pub const CAPACITY_GB: Kind = Kind::Decimal { may_be_zero: true, max: MAX_CAPACITY_GB };
+pub const RAM_GB: Kind = Kind::Decimal { may_be_zero: false, max: MAX_RAM_GB };
+pub const COUNT: Kind = Kind::Whole { min: 1, max: MAX_COUNT };
+
+pub const IMPORT: Import = Import {
+    noun: "service",
+    columns: &[
+        Column::required("ref", Kind::Label),
+        Column::required("client", Kind::StoredEmail),
+        Column::required("kind", Kind::Choice(SERVICE_KINDS)),
+        Column::required("city", Kind::Label),
+        Column::required("started_at", Kind::Moment),
+        Column::optional("cancelled_at", Kind::Moment),
+        Column::optional("billed_until", Kind::Moment),
+        Column::optional("plan", Kind::Label),
+        Column::optional("disk_type", Kind::Label),
+        Column::optional("tariff", Kind::Label),
+        Column::optional("capacity_gb", CAPACITY_GB),
+        Column::optional("vcpus", COUNT),
+        Column::optional("ram_gb", RAM_GB),
+        Column::optional("os", Kind::Label),
+        Column::optional("gpus", Kind::Text),
+        Column::optional("backend", Kind::Label),
+        Column::optional("max_instances", COUNT),
+    ],
+    fills: "service_refs, services, configurations, storage_configurations, vps_configurations, \
+            app_configurations, cancellations",
+};
+
+#[derive(Clone, Copy, Debug, Queryable, QueryableByName)]
+#[diesel(table_name = service_refs)]
+pub struct ServiceKey {
+    pub client_id: i64,
+    pub service_id: i64,
+}
+
+pub fn find(connection: &mut PgConnection, service_ref: &str) -> Result<ServiceKey> {
+    service_refs::table
+        .filter(folded(service_refs::name).eq(folded(service_ref.trim())))
+        .select((service_refs::client_id, service_refs::service_id))
+        .first(connection)
+        .optional()?
+        .ok_or_else(|| Error::NotFound(format!("no service has the ref {service_ref:?}")))
+}
+
+/// A service as it is configured at an instant, or at its start if that is later.
+#[derive(QueryableByName)]
+pub struct Service {
+    #[diesel(sql_type = BigInt)]
+    client_id: i64,
+    #[diesel(sql_type = BigInt)]
+    service_id: i64,
+    #[diesel(sql_type = Text)]
+    pub name: String,
+    #[diesel(sql_type = Text)]
+    pub kind: String,
+    /// Each part of the configuration as text, under its name in files.
+    #[diesel(sql_type = Jsonb)]
+    pub size: serde_json::Value,
+}
+
+impl Service {
+    pub fn key(&self) -> ServiceKey {
+        ServiceKey { client_id: self.client_id, service_id: self.service_id }
+    }
+}
+
+pub fn get(connection: &mut PgConnection, service_id: i64, at: Instant) -> Result<Service> {
+    let query = "
+        SELECT client_id, service_id, ref AS name, service_kind AS kind,
+            import.size_at(client_id, service_id, greatest($2, started_at)) AS size
+        FROM import.known_services
+        WHERE service_id = $1";
+    let found = diesel::sql_query(query)
+        .bind::<BigInt, _>(service_id)
+        .bind::<Timestamptz, _>(at)
+        .get_result(connection);
+    found.optional()?.ok_or_else(|| Error::NotFound("there is no such service".into()))
+}
+
+/// The clients with a service that uses this catalog item and is not cancelled by then.
+pub fn clients_using(
+    connection: &mut PgConnection,
+    section: &str,
+    name: &str,
+    at: Instant,
+) -> Result<Vec<i64>> {
+    let query = "
+        SELECT DISTINCT client_id, 0::bigint AS service_id
+        FROM pages.service_items
+        JOIN rating.service_lives USING (client_id, service_id)
+        WHERE section = $1 AND folded(name) = folded($2) AND coalesce(cancelled_at > $3, true)";
+    let query =
+        diesel::sql_query(query).bind::<Text, _>(section).bind::<Text, _>(name).bind::<Timestamptz, _>(at);
+    Ok(query.load::<ServiceKey>(connection)?.into_iter().map(|key| key.client_id).collect())
+}
+
+/// The rows of a fact table that belong to a service.
+macro_rules! all_facts {
+    ($table:ident, $service:expr) => {
+        $table::table
+            .filter($table::client_id.eq($service.client_id))
+            .filter($table::service_id.eq($service.service_id))
+    };
+}
+
+/// Those of them that are not void.
+macro_rules! live_facts {
+    ($table:ident, $service:expr) => {
+        $crate::domain::services::all_facts!($table, $service).filter($table::void_reason.is_null())
+    };
+}
+pub(crate) use {all_facts, live_facts};

@@ -1,0 +1,119 @@
+//! Addresses that are told of changes, and the log of what each was sent. `sql/webhooks` writes the messages.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use chrono::TimeDelta;
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Text, Timestamptz};
+use validator::ValidateUrl;
+
+use crate::db::schema::{deliveries, webhooks};
+use crate::db::task::Task;
+use crate::db::{self, Void, queue};
+use crate::runtime::secret;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result};
+
+pub const SECRET_PREFIX: &str = "whsec_";
+const LOG_KEPT: TimeDelta = TimeDelta::days(90);
+
+define_sql_function! {
+    #[sql_name = "webhooks.announce_service"]
+    fn announce(message_type: Text, service: BigInt, at: Timestamptz) -> Void;
+}
+
+pub fn announce_service(
+    connection: &mut PgConnection,
+    what: &str,
+    service_id: i64,
+    at: Instant,
+) -> Result<()> {
+    db::call(connection, announce(format!("service.{what}"), service_id, at))
+}
+
+/// Gives the secret that signs its messages.
+pub fn add(connection: &mut PgConnection, url: &str, now: Instant) -> Result<String> {
+    let is_web_address =
+        url.validate_url() && ["http://", "https://"].iter().any(|start| url.starts_with(start));
+    if !is_web_address || url.parse::<ureq::http::Uri>().is_err() {
+        return Err(Error::invalid("url", "it must be an http or https address"));
+    }
+    let key = format!("{SECRET_PREFIX}{}", BASE64_STANDARD.encode(secret::random_bytes()?));
+    let row = (webhooks::url.eq(url), webhooks::secret.eq(&key), webhooks::created_at.eq(now));
+    diesel::insert_into(webhooks::table).values(row).execute(connection)?;
+    Ok(key)
+}
+
+pub fn in_use(connection: &mut PgConnection) -> Result<Vec<(i32, String)>> {
+    let live = webhooks::table.filter(webhooks::removed_at.is_null()).order(webhooks::id);
+    Ok(live.select((webhooks::id, webhooks::url)).load(connection)?)
+}
+
+pub fn remove(connection: &mut PgConnection, id: i32, now: Instant) -> Result<()> {
+    let live = webhooks::table.find(id).filter(webhooks::removed_at.is_null());
+    match diesel::update(live).set(webhooks::removed_at.eq(now)).execute(connection)? {
+        0 => Err(Error::NotFound("there is no such webhook".into())),
+        _ => Ok(()),
+    }
+}
+
+/// Switches off a webhook that has answered 410 Gone. An alert tells staff.
+pub fn mark_gone(connection: &mut PgConnection, id: i32, now: Instant) -> Result<()> {
+    let live = webhooks::table.find(id).filter(webhooks::removed_at.is_null());
+    diesel::update(live)
+        .set((webhooks::removed_at.eq(now), webhooks::is_gone.eq(true)))
+        .execute(connection)?;
+    Ok(())
+}
+
+pub fn pause(connection: &mut PgConnection, id: i32, until: Instant) -> Result<()> {
+    diesel::update(webhooks::table.find(id)).set(webhooks::paused_until.eq(until)).execute(connection)?;
+    Ok(())
+}
+
+#[derive(Queryable)]
+pub struct Delivery {
+    pub webhook_id: i32,
+    pub url: String,
+    pub secret: String,
+    pub message_id: String,
+    pub body: String,
+}
+
+/// None where its address is removed, or it has left the log.
+pub fn delivery(connection: &mut PgConnection, id: i64) -> Result<Option<Delivery>> {
+    let found = deliveries::table.find(id).inner_join(webhooks::table).filter(webhooks::removed_at.is_null());
+    let parts = (webhooks::id, webhooks::url, webhooks::secret, deliveries::message_id, deliveries::body);
+    Ok(found.select(parts).first(connection).optional()?)
+}
+
+pub fn note_attempt(
+    connection: &mut PgConnection,
+    id: i64,
+    outcome: &str,
+    is_delivered: bool,
+    now: Instant,
+) -> Result<()> {
+    diesel::update(deliveries::table.find(id))
+        .set((
+            deliveries::attempts.eq(deliveries::attempts + 1),
+            deliveries::last_attempt_at.eq(now),
+            deliveries::last_outcome.eq(outcome),
+            deliveries::is_delivered.eq(is_delivered),
+        ))
+        .execute(connection)?;
+    Ok(())
+}
+
+/// Sends it again, under the same message id.
+pub fn replay(connection: &mut PgConnection, delivery_id: i64) -> Result<()> {
+    let delivery = delivery(connection, delivery_id)?
+        .ok_or_else(|| Error::NotFound("no webhook in use has such a delivery".into()))?;
+    queue::add_for(connection, &Task::Deliver { delivery_id }, Some(delivery.webhook_id))
+}
+
+pub fn forget_old(connection: &mut PgConnection, now: Instant) -> Result<()> {
+    diesel::delete(deliveries::table.filter(deliveries::last_attempt_at.lt(now - LOG_KEPT)))
+        .execute(connection)?;
+    Ok(())
+}

@@ -1,0 +1,114 @@
+//! What the pages and the API share: the pool, the setup, and how an error becomes a status.
+
+pub mod proxies;
+pub mod request_log;
+pub mod shares;
+mod threads;
+pub mod turns;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use diesel::PgConnection;
+use rocket::Request;
+use rocket::http::Status;
+use rocket::response::{self, Responder};
+use rocket::tokio::task::spawn_blocking;
+
+use crate::db::{Address, Pool};
+use crate::values::clock::Clock;
+use crate::values::error::{Error, Result};
+use crate::workflows::Setup;
+use proxies::TrustedProxies;
+use shares::Shares;
+use threads::Threads;
+use turns::Turns;
+
+const CONNECTIONS: u32 = 16;
+const BATCHES_AT_ONCE: u32 = 4;
+const LARGE_BODIES_BYTES: u32 = 32 << 20;
+/// How long any request's body may take to arrive.
+pub const BODY_TIME: Duration = Duration::from_secs(60);
+
+pub struct App {
+    pool: Pool,
+    connection_turns: Turns,
+    pub setup: Arc<Setup>,
+    pub clock: Clock,
+    pub proxies: TrustedProxies,
+    pub shares: Shares,
+    /// Batches get only a few connections, so that pages always find one.
+    intake_turns: Turns,
+    intake_threads: Threads,
+    /// One for each byte of the API's large request bodies that are in memory.
+    pub large_body_turns: Turns,
+    /// Likewise for the keys that customers hold, which must not hold up the provider's own.
+    pub customers_body_turns: Turns,
+}
+
+impl App {
+    pub fn new(database: &Address, setup: Arc<Setup>, clock: Clock, proxies: TrustedProxies) -> Self {
+        Self {
+            pool: Pool::new(database, CONNECTIONS),
+            connection_turns: Turns::new(CONNECTIONS),
+            setup,
+            clock,
+            proxies,
+            shares: Shares::new(),
+            intake_turns: Turns::new(BATCHES_AT_ONCE),
+            intake_threads: Threads::start(BATCHES_AT_ONCE),
+            large_body_turns: Turns::new(LARGE_BODIES_BYTES),
+            customers_body_turns: Turns::new(crate::values::event::MAX_BATCH_BYTES as u32),
+        }
+    }
+
+    pub async fn run<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (pool, _turn) = (self.pool.clone(), self.connection_turns.take().await?);
+        let task = spawn_blocking(move || pool.run(work));
+        task.await.map_err(|cause| Error::Unavailable(format!("a request was cut short: {cause}")))?
+    }
+
+    /// Like `run`, for a batch of events.
+    pub async fn run_intake<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let _turns = (self.intake_turns.take().await?, self.connection_turns.take().await?);
+        let pool = self.pool.clone();
+        let outcome = self.intake_threads.run(move || pool.run(work)).await;
+        outcome.ok_or_else(|| Error::Unavailable("a request was cut short".into()))?
+    }
+}
+
+pub fn status_of(error: &Error) -> Status {
+    match error {
+        Error::NotFound(_) => Status::NotFound,
+        Error::TooLarge(_) => Status::PayloadTooLarge,
+        Error::Conflict(_) => Status::Conflict,
+        Error::Short(_) => Status::PaymentRequired,
+        Error::Forbidden => Status::Forbidden,
+        Error::Throttled => Status::TooManyRequests,
+        Error::Refused(_) | Error::Invalid(_) => Status::UnprocessableEntity,
+        Error::Busy | Error::Unavailable(_) => Status::ServiceUnavailable,
+        Error::Database(_) | Error::Io { .. } => Status::InternalServerError,
+    }
+}
+
+/// Likewise, and logs a fault of ours.
+pub fn logged_status_of(error: &Error, request: &Request<'_>) -> Status {
+    let status = status_of(error);
+    if status.code >= 500 {
+        request_log::note_fault(request, error.to_string());
+    }
+    status
+}
+
+/// For a route with no page or problem of its own to show.
+impl<'r> Responder<'r, 'static> for Error {
+    fn respond_to(self, request: &'r Request<'_>) -> response::Result<'static> {
+        Err(logged_status_of(&self, request))
+    }
+}

@@ -1,0 +1,85 @@
+//! Strangers, clients and staff each have a share of the server, so that none of them can crowd out another.
+
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::turns::{Turn, Turns};
+use crate::domain::access::sign_ins::User;
+use crate::values::error::{Error, Result};
+
+/// How many requests of each kind run at once.
+pub struct Share {
+    pub quick: Turns,
+    pub slow: Turns,
+    pub hashing: Turns,
+    uploads: Turns,
+}
+
+pub struct Shares {
+    strangers: Share,
+    clients: Share,
+    staff: Share,
+    uploading_clients: Arc<Mutex<HashSet<i64>>>,
+}
+
+/// The right to hold one file in memory. It ends when it is dropped.
+pub struct UploadTurn {
+    _turn: Turn,
+    _client: Option<UploadingClient>,
+}
+
+struct UploadingClient {
+    id: i64,
+    among: Arc<Mutex<HashSet<i64>>>,
+}
+
+impl Drop for UploadingClient {
+    fn drop(&mut self) {
+        self.among.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.id);
+    }
+}
+
+impl Shares {
+    pub fn new() -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let half_the_cores = (cores / 2).clamp(1, 3) as u32;
+        let signed_in = |quick, slow| Share {
+            quick: Turns::new(quick),
+            slow: Turns::new(slow),
+            hashing: Turns::new(1),
+            uploads: Turns::new(2),
+        };
+        Self {
+            strangers: Share {
+                quick: Turns::new(2),
+                slow: Turns::new(half_the_cores),
+                hashing: Turns::new(half_the_cores),
+                uploads: Turns::new(0),
+            },
+            clients: signed_in(6, 2),
+            staff: signed_in(4, 3),
+            uploading_clients: Arc::default(),
+        }
+    }
+
+    pub fn of(&self, user: Option<&User>) -> &Share {
+        match user {
+            None => &self.strangers,
+            Some(User { role: None, .. }) => &self.clients,
+            Some(_) => &self.staff,
+        }
+    }
+
+    /// A client sends one file at a time, so that one who stalls leaves room for the others.
+    pub async fn upload_turn(&self, user: &User) -> Result<UploadTurn> {
+        let client = user.role.is_none().then(|| self.begin_upload(user.id)).transpose()?;
+        Ok(UploadTurn { _turn: self.of(Some(user)).uploads.take().await?, _client: client })
+    }
+
+    fn begin_upload(&self, client_id: i64) -> Result<UploadingClient> {
+        if !self.uploading_clients.lock().unwrap_or_else(PoisonError::into_inner).insert(client_id) {
+            return Err(Error::Busy);
+        }
+        Ok(UploadingClient { id: client_id, among: self.uploading_clients.clone() })
+    }
+}

@@ -1,0 +1,199 @@
+//! Runs the job queue: once through, or for as long as the server does.
+
+pub mod broker;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use chrono::TimeDelta;
+use diesel::PgConnection;
+
+use crate::db::queue::{self, Job, Queue};
+use crate::db::task::{LANES, PERIODIC, Task, WEBHOOK_LANE};
+use crate::db::{self, Address};
+use crate::domain::access::answers;
+use crate::domain::catalog::{installation, windows};
+use crate::domain::checks::alerts;
+use crate::domain::moving_in::rehearsal;
+use crate::domain::rating::costs;
+use crate::domain::usage::{held, sums};
+use crate::domain::webhooks;
+use crate::runtime::metrics;
+use crate::runtime::workers::{Stop, Workers};
+use crate::values::clock::{Clock, Instant};
+use crate::values::error::{Error, Result};
+use crate::workflows::collection::{self, Prompt};
+use crate::workflows::{
+    Setup, card_refunds, chase, closing_accounts, comparison, credit_watch, delivery, gateway_news,
+    invitations, mail, scheduled_close, vat_checks,
+};
+
+const IDLE_WAIT: Duration = Duration::from_millis(500);
+/// A periodic task is added again after each run. Another server may have died before it did that.
+const IDLE_TURNS_BETWEEN_CHECKS: u32 = 120;
+const RECONNECT_WAIT: Duration = Duration::from_secs(1);
+
+/// Runs the periodic work and then every job that is due. Gives the errors that jobs met.
+pub fn run_due(connection: &mut PgConnection, setup: &Setup, clock: Clock) -> Result<Vec<Error>> {
+    PERIODIC.iter().try_for_each(|task| queue::add(connection, task))?;
+    let mut errors = Vec::new();
+    loop {
+        let mut is_idle = true;
+        for queue in LANES.map(Queue::Lane).into_iter().chain(queue::receivers_due(connection, clock.now())?)
+        {
+            while let Some((_, outcome)) = run_next(connection, setup, queue, clock)? {
+                errors.extend(outcome.err());
+                is_idle = false;
+            }
+        }
+        if is_idle {
+            return Ok(errors);
+        }
+    }
+}
+
+/// Starts a worker for each lane. A job that is cut short runs again.
+pub fn start_workers(workers: &mut Workers, address: &Address, setup: &Arc<Setup>, clock: Clock) {
+    for lane in LANES.into_iter().chain([WEBHOOK_LANE]) {
+        let (address, setup) = (address.clone(), setup.clone());
+        workers.start(move |stop| {
+            let work = || match lane {
+                WEBHOOK_LANE => deliver_side_by_side(&address, &setup, clock, stop),
+                _ => work(&address, &setup, lane, clock, stop),
+            };
+            while let Err(error) = work() {
+                tracing::error!(lane, %error, "the worker will connect again");
+                stop.sleep(RECONNECT_WAIT);
+                if stop.is_asked() {
+                    break;
+                }
+            }
+        });
+    }
+}
+
+fn work(address: &Address, setup: &Setup, lane: &'static str, clock: Clock, stop: &Stop) -> Result<()> {
+    let connection = &mut db::connect(address)?;
+    keep_periodic(connection, lane, clock.now(), |_| clock.now())?;
+    let mut idle_turns = 0;
+    while !stop.is_asked() {
+        let has_run = run_and_log(connection, setup, Queue::Lane(lane), clock)?;
+        idle_turns = if has_run { 0 } else { (idle_turns + 1) % IDLE_TURNS_BETWEEN_CHECKS };
+        if idle_turns == 0 {
+            keep_periodic(connection, lane, clock.now(), |interval| clock.now() + interval)?;
+        }
+        if !has_run {
+            stop.sleep(IDLE_WAIT);
+        }
+    }
+    Ok(())
+}
+
+/// Gives each webhook that has deliveries due a thread and a connection, until it has none left.
+fn deliver_side_by_side(address: &Address, setup: &Setup, clock: Clock, stop: &Stop) -> Result<()> {
+    let deliver_all = |receiver: Queue| {
+        let delivered = db::connect(address).and_then(|mut connection| {
+            while !stop.is_asked() && run_and_log(&mut connection, setup, receiver, clock)? {}
+            Ok(())
+        });
+        delivered.unwrap_or_else(
+            |error| tracing::error!(lane = WEBHOOK_LANE, %error, "the worker will connect again"),
+        );
+    };
+    let connection = &mut db::connect(address)?;
+    thread::scope(|scope| {
+        let mut busy = HashMap::<Queue, thread::ScopedJoinHandle<'_, ()>>::new();
+        while !stop.is_asked() {
+            busy.retain(|_, thread| !thread.is_finished());
+            for receiver in queue::receivers_due(connection, clock.now())? {
+                busy.entry(receiver).or_insert_with(|| scope.spawn(move || deliver_all(receiver)));
+            }
+            stop.sleep(IDLE_WAIT);
+        }
+        Ok(())
+    })
+}
+
+/// Says whether a job was due.
+fn run_and_log(connection: &mut PgConnection, setup: &Setup, queue: Queue, clock: Clock) -> Result<bool> {
+    let Some((job_id, outcome)) = run_next(connection, setup, queue, clock)? else { return Ok(false) };
+    let lane = queue.lane();
+    metrics::JOB_RUNS.with_label_values(&[lane, if outcome.is_ok() { "ok" } else { "error" }]).inc();
+    match outcome {
+        Ok(()) => tracing::debug!(lane, job_id, "job"),
+        Err(error) => tracing::error!(lane, job_id, %error, "job"),
+    }
+    Ok(true)
+}
+
+/// Adds each of the lane's periodic tasks that is not on the queue.
+fn keep_periodic(
+    connection: &mut PgConnection,
+    lane: &str,
+    now: Instant,
+    due: impl Fn(TimeDelta) -> Instant,
+) -> Result<()> {
+    PERIODIC.iter().filter(|task| task.lane() == lane).try_for_each(|task| {
+        queue::bring_forward(connection, task, now)?;
+        queue::add_once(connection, task, due(task.interval().unwrap_or_default()))
+    })
+}
+
+/// Gives the job's id, and how it went.
+fn run_next(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    queue: Queue,
+    clock: Clock,
+) -> Result<Option<(i64, Result<()>)>> {
+    let Some(job) = queue::claim(connection, queue, clock.now())? else {
+        return Ok(None);
+    };
+    let outcome = perform(connection, setup, &job, clock.now());
+    job.finish(connection, &outcome, clock.now())?;
+    Ok(Some((job.id, outcome.map(drop))))
+}
+
+/// Says whether the job is done, or must look again later.
+fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant) -> Result<bool> {
+    let mail_id = format!("{}-{}", job.created_at.format("%Y%m%d-%H%M%S"), job.id);
+    match job.task()? {
+        task if task.reaches_clients() && rehearsal::is_on(connection)? => {}
+        Task::Follow { subject } => return gateway_news::follow(connection, setup, &subject, now),
+        Task::Refund { client_id, key } => {
+            return card_refunds::send(connection, setup, client_id, &key, now);
+        }
+        Task::Mail { user_id, notice } => mail::send(connection, setup, mail_id, user_id, &notice, now)?,
+        Task::MailLink { email, purpose } => {
+            invitations::send(connection, setup, mail_id, email, purpose, now)?
+        }
+        Task::Collect { .. } if setup.gateway.is_none() => {}
+        Task::Collect { client_id } => {
+            drop(collection::collect(connection, setup, client_id, Prompt::Schedule, now)?)
+        }
+        Task::AskToConfirm { client_id } => collection::ask_to_confirm(connection, setup, client_id, now)?,
+        Task::RemoveCard { token } => setup.gateway(connection)?.remove_card(&token)?,
+        Task::CompareWithGateway => comparison::run_if_due(connection, setup, now)?,
+        Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
+        Task::Deliver { delivery_id } => delivery::send(connection, delivery_id, now)?,
+        Task::SumUpEvents => sums::catch_up(connection, now)?,
+        Task::Chase | Task::KeepHouse | Task::ScheduledClose | Task::WatchCredit | Task::MailAlerts
+            if installation::find(connection)?.is_none() => {}
+        Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,
+        Task::MailAlerts => alerts::mail_new(connection, now)?,
+        Task::WatchCredit => credit_watch::run(connection, setup, now)?,
+        // In these two, every step runs, whichever fails.
+        Task::Chase => queue::recover_from_early_clock(connection, now)
+            .and(chase::run(connection, setup, now))
+            .and(closing_accounts::finish_all(connection, setup, now))?,
+        Task::KeepHouse => windows::extend(connection, now)
+            .and(held::retry(connection, now))
+            .and(answers::forget_old(connection, now))
+            .and(webhooks::forget_old(connection, now))
+            .and(vat_checks::queue_unchecked(connection, setup, now))
+            .and(costs::renew_unbilled_total(connection, now))?,
+    }
+    Ok(true)
+}

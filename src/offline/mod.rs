@@ -1,0 +1,5 @@
+//! What a customer runs on their own machine, with no database.
+
+pub mod agent;
+pub mod standalone;
+pub mod verify;

@@ -1,0 +1,142 @@
+//! Compares a customer's own records with the evidence: each difference, its cost, and its likely cause.
+
+mod facts;
+mod own;
+mod sessions;
+
+use std::ops::Range;
+use std::path::Path;
+
+use chrono::TimeDelta;
+
+use super::calendar::Period;
+use super::evidence::{Evidence, Service};
+use super::exact::{self, Exact};
+use super::rating::Rating;
+use super::usage::Usage;
+use crate::values::clock::Instant;
+use crate::values::error::{Result, refuse};
+use crate::values::tabular::ReadOptions;
+
+pub const COLUMNS: [&str; 6] = ["service", "what", "billed", "yours", "cost", "likely_cause"];
+/// Clocks and delays explain up to this.
+const SKEW: TimeDelta = TimeDelta::minutes(5);
+const WIDEST_ZONE: TimeDelta = TimeDelta::hours(15);
+const COST_DECIMALS: i64 = 6;
+
+const NOT_BILLED: &str = "missing on the provider's side";
+const NOT_YOURS: &str = "missing on your side";
+const ZONE: &str = "a time zone";
+const SIZE: &str = "another size";
+
+/// A row of [`COLUMNS`]. The cost is what the bill has more, before VAT, rounding and any discount.
+pub type Difference = [String; 6];
+
+#[derive(Default)]
+pub struct OwnRecords<'a> {
+    pub sessions: Option<&'a Path>,
+    pub transfers: Option<&'a Path>,
+    pub events: Option<&'a Path>,
+}
+
+/// One service, in the periods that the document covers.
+struct Comparison<'a> {
+    evidence: &'a Evidence<'a>,
+    service: &'a Service,
+    periods: Vec<Period>,
+}
+
+pub fn compare(
+    evidence: &Evidence<'_>,
+    own: &OwnRecords<'_>,
+    options: &ReadOptions,
+) -> Result<Vec<Difference>> {
+    let sessions = own.sessions.map(|path| own::sessions(evidence, path, options)).transpose()?;
+    let transfers = own.transfers.map(|path| own::transfers(evidence, path, options)).transpose()?;
+    let events = own.events.map(|path| own::events(evidence, path)).transpose()?;
+    let has_meter = |meter: &&String| {
+        events.iter().flat_map(|own| own.values().flatten()).any(|event| event.meter == **meter)
+    };
+    let meters: Vec<_> = evidence.meters.keys().filter(has_meter).collect();
+    if events.is_some() && meters.is_empty() {
+        refuse!(
+            "none of your events is of a meter and a service on this invoice, so nothing can be compared"
+        );
+    }
+    let mut differences = Vec::new();
+    for service in &evidence.services {
+        let comparison = Comparison { evidence, service, periods: evidence.periods(service) };
+        if let Some(sessions) = &sessions {
+            differences.extend(comparison.sessions(own::of(sessions, service))?);
+        }
+        if let Some(transfers) = &transfers {
+            differences.extend(
+                comparison
+                    .facts(own::of(transfers, service), |fact| ["read", "write"].contains(&fact.action))?,
+            );
+        }
+        if let Some(events) = &events {
+            differences.extend(
+                comparison.facts(own::of(events, service), |fact| {
+                    meters.iter().any(|meter| **meter == fact.meter)
+                })?,
+            );
+        }
+    }
+    Ok(differences)
+}
+
+/// A shift by whole quarter hours, give or take a clock's error.
+fn is_zone_shift(shift: TimeDelta) -> bool {
+    let past_quarter = (shift.abs() + TimeDelta::minutes(1)).num_seconds() % 900;
+    (TimeDelta::minutes(29)..=WIDEST_ZONE).contains(&shift.abs()) && past_quarter <= 120
+}
+
+fn shown(at: Instant) -> String {
+    at.to_rfc3339_opts(chrono::SecondsFormat::AutoSi, true)
+}
+
+impl Comparison<'_> {
+    fn covers(&self, at: Instant) -> bool {
+        self.periods.iter().any(|period| period.active.contains(&at))
+    }
+
+    fn edges(&self) -> impl Iterator<Item = Instant> {
+        self.periods.iter().flat_map(|period| [period.active.start, period.active.end])
+    }
+
+    /// For two readings of one instant, which are close together.
+    fn skew_cause(&self, between: Range<Instant>) -> &'static str {
+        let (earlier, later) = (between.start.min(between.end), between.start.max(between.end));
+        let crosses = self.edges().any(|edge| earlier < edge && edge <= later);
+        if crosses { "clock skew or latency at a boundary" } else { "clock skew or latency" }
+    }
+
+    fn cost(&self, service: &Service, usage: &Usage<'_>) -> Result<Exact> {
+        let lines = |period| Rating { evidence: self.evidence, service, period, usage }.lines();
+        let lines = self.periods.iter().map(lines).collect::<Result<Vec<_>>>()?;
+        Ok(lines.iter().flatten().map(|line| line.amount(COST_DECIMALS + 3)).sum())
+    }
+
+    fn difference(
+        &self,
+        what: &str,
+        [billed, yours]: [Option<String>; 2],
+        cost: Option<Exact>,
+        cause: &str,
+    ) -> Difference {
+        let cost = cost.map(|cost| exact::rounded(&cost, COST_DECIMALS).normalized());
+        let cost = cost.map(|cost| {
+            exact::shown(&cost.with_scale(cost.fractional_digit_count().max(self.evidence.digits())))
+        });
+        let or_none = |side: Option<String>| side.unwrap_or("none".into());
+        [
+            self.service.name.clone(),
+            what.into(),
+            or_none(billed),
+            or_none(yours),
+            cost.unwrap_or_default(),
+            cause.into(),
+        ]
+    }
+}

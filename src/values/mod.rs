@@ -1,0 +1,14 @@
+//! Plain values, and reading and writing them. Nothing here touches the database.
+
+pub mod clock;
+pub mod error;
+pub mod event;
+pub mod https;
+pub mod moment;
+pub mod money;
+pub mod number;
+pub mod period;
+pub mod policy;
+pub mod tabular;
+pub mod text_file;
+pub mod vat_id;

@@ -1,0 +1,184 @@
+//! What a column may hold, and reading one cell of it.
+
+use email_address::EmailAddress;
+use rust_decimal::Decimal;
+use validator::ValidateEmail;
+
+use super::Cell;
+use super::money::{self, Currency};
+use crate::values::moment::{self, DateOrder, Moment};
+use crate::values::number::{self, DecimalMark};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Column {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub is_required: bool,
+    pub is_money: bool,
+    pub is_past: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    /// A name or id of up to 254 characters.
+    Label,
+    /// Up to 1,000 characters.
+    Text,
+    /// An address that mail can be sent to.
+    Email,
+    /// An address that names someone who exists. Version 0.1.0 stored some that no mail can reach.
+    StoredEmail,
+    Country,
+    Choice(&'static [&'static str]),
+    Whole {
+        min: i64,
+        max: i64,
+    },
+    /// Money that may be negative.
+    Balance,
+    Decimal {
+        may_be_zero: bool,
+        max: i64,
+    },
+    Moment,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Text(String),
+    Number(Decimal),
+    Moment(Moment),
+}
+
+/// How the file writes numbers and dates, where that is known.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conventions {
+    pub decimal_mark: Option<DecimalMark>,
+    pub date_order: Option<DateOrder>,
+    /// With commas between cells and nothing to the contrary, `1.234` has a decimal point.
+    pub trusts_points: bool,
+}
+
+const MAX_BALANCE: i64 = 1_000_000_000_000;
+const MAX_DECIMALS: u32 = 9;
+
+impl Column {
+    pub const fn required(name: &'static str, kind: Kind) -> Self {
+        Self { name, kind, is_required: true, is_money: false, is_past: false }
+    }
+
+    pub const fn optional(name: &'static str, kind: Kind) -> Self {
+        Self { is_required: false, ..Self::required(name, kind) }
+    }
+
+    /// It holds the time of something that has happened.
+    pub const fn in_the_past(self) -> Self {
+        Self { is_past: true, ..self }
+    }
+
+    /// Its cells may name their currency, which must be the installation's.
+    pub const fn of_money(self) -> Self {
+        Self { is_money: true, ..self }
+    }
+
+    pub(super) fn read(
+        &self,
+        cell: &Cell,
+        conventions: Conventions,
+        currency: Option<&Currency>,
+    ) -> Result<Option<Value>, String> {
+        let text = cell.text();
+        let is_free_text = matches!(self.kind, Kind::Label | Kind::Text | Kind::Country);
+        let means_none = ["null", "\\n", "n/a"].iter().any(|word| word.eq_ignore_ascii_case(text));
+        if text.is_empty() || (means_none && !is_free_text) {
+            return if self.is_required { Err("it must have a value".into()) } else { Ok(None) };
+        }
+        let is_whole = matches!(self.kind, Kind::Whole { .. });
+        let mark = match cell {
+            Cell::Broken(_, cause) => return Err((*cause).into()),
+            Cell::Typed(_) => Some(DecimalMark::Point),
+            Cell::Text(_) if conventions.trusts_points && !is_whole && !text.contains(',') => {
+                Some(DecimalMark::Point)
+            }
+            Cell::Text(_) => conventions.decimal_mark,
+        };
+        if !self.is_money {
+            return self.kind.read(text, mark, conventions.date_order).map(Some);
+        }
+        let (number, marks) = money::split(text);
+        match marks.iter().find_map(|mark| money::fault(currency, mark)) {
+            Some(cause) => Err(cause),
+            None => self.kind.read(&number, mark, None).map(Some),
+        }
+    }
+}
+
+impl Kind {
+    /// Reads a value that was typed, where 12,500 could mean two things.
+    pub fn read_argument(self, text: &str) -> Result<Value, String> {
+        if matches!(self, Self::Decimal { .. } | Self::Whole { .. }) && text.contains(',') {
+            return Err("write it with no commas, and a point before any decimals".into());
+        }
+        self.read(text.trim(), Some(DecimalMark::Point), None)
+    }
+
+    pub fn read_number(self, text: &str) -> Result<Decimal, String> {
+        match self.read_argument(text)? {
+            Value::Number(number) => Ok(number),
+            _ => Err("it is not a number".into()),
+        }
+    }
+
+    fn read(self, text: &str, mark: Option<DecimalMark>, order: Option<DateOrder>) -> Result<Value, String> {
+        let max_length = if matches!(self, Self::Text) { 1000 } else { 254 };
+        if text.chars().count() > max_length {
+            return Err(format!("it is over the limit of {max_length} characters"));
+        }
+        match self {
+            Self::Email | Self::StoredEmail if !text.validate_email() => {
+                Err("it is not an email address".into())
+            }
+            Self::Email if !has_valid_local_part(text) => {
+                Err("it is not an email address: look at the dots and signs before the @".into())
+            }
+            Self::Label | Self::Text | Self::Email | Self::StoredEmail => Ok(Value::Text(text.to_owned())),
+            Self::Country => Ok(Value::Text(text.to_uppercase())),
+            Self::Choice(choices) => match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
+                Some(choice) => Ok(Value::Text((*choice).to_owned())),
+                None => Err(format!("it must be one of: {}", choices.join(", "))),
+            },
+            Self::Balance => match number::parse(text, mark)?.normalize() {
+                number if number.abs() > MAX_BALANCE.into() => {
+                    Err(format!("it is too large: the limit is {MAX_BALANCE}"))
+                }
+                number => Ok(Value::Number(number)),
+            },
+            Self::Moment => moment::parse(text, order).map(Value::Moment),
+            Self::Whole { min, max } => match bounded(text, mark, max)? {
+                number if !number.is_integer() => Err("it must be a whole number".into()),
+                number if number < min.into() => Err(format!("it must be at least {min}")),
+                number => Ok(Value::Number(number)),
+            },
+            Self::Decimal { may_be_zero, max } => match bounded(text, mark, max)? {
+                number if number.is_zero() && !may_be_zero => Err("it must be more than 0".into()),
+                number if number.scale() > MAX_DECIMALS => {
+                    Err(format!("it is over the limit of {MAX_DECIMALS} decimals"))
+                }
+                number => Ok(Value::Number(number)),
+            },
+        }
+    }
+}
+
+/// Browsers and `validator` take `a..b`, which the mailer and mail servers refuse.
+fn has_valid_local_part(email: &str) -> bool {
+    email.rsplit_once('@').is_some_and(|(local_part, _)| EmailAddress::is_valid_local_part(local_part))
+}
+
+fn bounded(text: &str, mark: Option<DecimalMark>, max: i64) -> Result<Decimal, String> {
+    match number::parse(text, mark)?.normalize() {
+        number if number < Decimal::ZERO => Err("it cannot be negative".into()),
+        number if number > max.into() => Err(format!("it is too large: the limit is {max}")),
+        number => Ok(number),
+    }
+}
