@@ -1,0 +1,4 @@
+//! Tests of the JSON API.
+
+pub mod calls;
+pub mod events;

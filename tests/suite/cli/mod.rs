@@ -1,0 +1,5 @@
+//! Tests of the command line itself.
+
+pub mod first_run;
+pub mod imports;
+pub mod settings;

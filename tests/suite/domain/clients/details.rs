@@ -1,0 +1,68 @@
+//! A client's country, email and VAT id, by every way in.
+
+use serde_json::json;
+
+use crate::harness::{ANA, Tarifa, text};
+use crate::web::admin::{admin, with_staff};
+use crate::web::pages::PASSWORD;
+
+#[test]
+fn a_country_is_known_by_its_usual_codes_and_names() {
+    let tarifa = Tarifa::new();
+    let rows = ["EL", "uk", "XK", "Germany"].map(|country| format!("{country}@example.com,Bo,{country}\n"));
+    let table = format!("email,name,country\n{}", rows.concat());
+    tarifa.import("clients", &table);
+    assert!(tarifa.import("clients", &table).contains("4 already known"));
+    assert_eq!(
+        tarifa.rows("SELECT country FROM tax_statuses ORDER BY client_id"),
+        ["PT", "GR", "GB", "XK", "DE"]
+    );
+
+    assert_eq!(tarifa.run(&format!("client tax {ANA} --country España")), "Country ES, no VAT id.\n");
+    tarifa.refuses(&format!("client tax {ANA} --country Atlantis"), "", "\"Atlantis\" is not a two-letter");
+    tarifa.apply("effective_from: 2026-01-01\ncities: {Athens: {country: EL}}");
+    assert_eq!(tarifa.rows("SELECT country FROM cities WHERE name = 'Athens'"), ["GR"]);
+}
+
+#[test]
+fn an_email_that_no_mail_can_reach_is_refused() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let (api, cause) = (tarifa.api(&site, "--scope admin"), "not an email address");
+    for email in ["a..b@example.com", ".a@example.com", "a.@example.com"] {
+        tarifa.refuses("import clients -", &format!("email,name,country\n{email},Bo,PT"), cause);
+        tarifa.refuses(&format!("staff add {email} --role support"), PASSWORD, cause);
+        api.post("/clients", &json!({ "email": email, "name": "Bo", "country": "PT" }).to_string())
+            .assert_problem(422, cause);
+        let fields = [("email", email), ("name", "Bo"), ("country", "PT"), ("cycle", "calendar")];
+        assert!(admin(&site).fill_in("/admin/clients/new", &fields).body.contains(cause));
+    }
+
+    tarifa.database.execute(&format!("UPDATE users SET email = 'a..b@example.com' WHERE email = '{ANA}'"));
+    tarifa.add_storage("disk", "a..b@example.com", "2026-01-01", "1");
+}
+
+#[test]
+fn a_vat_id_that_cannot_be_right_is_refused_by_a_form_and_stored_as_invalid_otherwise() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let table = "email,name,country,vat_id\na@example.com,A,DE,de 999.999.999\nb@example.com,B,DE,banana\n\
+        c@example.com,C,US,banana\nd@example.com,D,CH,CHE-999.999.999 MWST\ne@example.com,E,GR,99999999";
+    let said = text(&tarifa.attempt("import clients -", table).stderr);
+    assert!(said.contains("cannot be right: 3. The first is \"banana\" on line 3"), "{said}");
+    assert_eq!(
+        tarifa.rows("SELECT vat_id_state FROM tax_statuses WHERE vat_id IS NOT NULL ORDER BY client_id"),
+        ["unchecked", "invalid", "invalid", "unchecked", "invalid"]
+    );
+
+    let new = json!({ "email": "f@example.com", "name": "F", "country": "DE", "vat_id": "banana" });
+    let client = tarifa.api(&site, "--scope admin").post("/clients", &new.to_string()).json(201);
+    assert_eq!(client["vat_id_state"], "invalid");
+    assert_eq!(client["vat_id_check"], "a VAT id of that country has the form DE999999999");
+    assert!(tarifa.run("client tax a@example.com --vat-id banana").contains("banana (invalid)"));
+    tarifa.refuses("client tax a@example.com --checked valid --evidence Seen", "", "cannot be valid");
+
+    let fields = [("name", "Ana"), ("country", "PT"), ("vat_id", "banana")];
+    let page = admin(&site).fill_in("/admin/clients/1/edit", &fields);
+    assert!(page.status == 422 && page.body.contains("has the form PT999999999"), "{}", page.body);
+}

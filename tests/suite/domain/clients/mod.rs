@@ -1,0 +1,8 @@
+//! Tests of clients and their credit.
+
+pub mod credit;
+pub mod details;
+pub mod grants;
+pub mod moving_in;
+pub mod personal_data;
+pub mod random_clients;

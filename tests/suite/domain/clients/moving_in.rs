@@ -1,0 +1,180 @@
+//! Taking over from another billing system.
+
+use crate::domain::rating::plans::{selling, terms};
+use crate::harness::fake_stripe::FakeStripe;
+use crate::harness::{ANA, Site, Tarifa, text};
+use crate::jobs::webhooks::Platform;
+use crate::web::admin::{accepted, admin, with_staff};
+use crate::web::pages::{PASSWORD, serve_with_password};
+
+const CARD: &str = "client,customer,card,network,last_four,expiry_month,expiry_year
+ana@example.com,cus_old,pm_old,Visa,42,3,2031";
+const UNPAID: &str = "number,client,issued_on,due_on,amount_due
+FT 2026/41,ana@example.com,2026-11-01,2026-11-25,12.30
+1042,ana@example.com,2026-11-20,,7.70";
+
+#[test]
+fn no_day_is_billed_twice_or_missed_whatever_the_renewal_dates() {
+    let tarifa = selling("prorate: true");
+    tarifa.import(
+        "services",
+        &format!(
+            "ref,client,kind,city,started_at,billed_until,plan,disk_type,tariff,capacity_gb
+on-its-date,{ANA},vps,Porto,2019-01-31,2026-06-30,small,,,
+renewal-moved,{ANA},vps,Porto,2024-03-05,2026-06-20,small,,,
+paid-far-ahead,{ANA},vps,Porto,2023-08-10,2026-08-10,yearly,,,
+behind,{ANA},vps,Porto,2025-11-01,2026-05-01,quarterly,,,
+by-use,{ANA},storage,Porto,2018-04-17,2026-06-11,,ssd,free,30"
+        ),
+    );
+    for until in ["2026-06-01", "2026-06-20", "2026-07-01", "2026-07-01", "2026-08-10"] {
+        tarifa.close(until);
+    }
+    assert_eq!(
+        terms(&tarifa),
+        [
+            "2026-06-30 2026-07-31 30.00",
+            "2026-07-31 2026-08-31 30.00",
+            "2026-06-05 2026-07-05 15.00", // From 20 June: 15 of 30 days.
+            "2026-07-05 2026-08-05 30.00",
+            "2026-08-05 2026-09-05 30.00",
+            "2026-08-10 2027-08-10 365.00",
+            "2026-05-01 2026-08-01 90.00",
+            "2026-08-01 2026-11-01 90.00",
+        ]
+    );
+    assert_eq!(
+        tarifa.rows("SELECT amount FROM reports.invoice_lines WHERE service = 'by-use'"),
+        ["20.00", "30.00"]
+    );
+}
+
+#[test]
+fn unpaid_invoices_keep_their_numbers_and_are_neither_revenue_nor_vat() {
+    let tarifa =
+        Tarifa::with_settings("currency: EUR\nseller: {name: S, country: PT, vat_id: PT1}\nvat: {PT: 23}");
+    assert_eq!(tarifa.import("invoices", UNPAID), "2 invoices added, 0 updated, 0 already known.\n");
+    assert_eq!(tarifa.import("invoices", UNPAID), "0 invoices added, 0 updated, 2 already known.\n");
+    tarifa.refuses("import invoices -", &UNPAID.replace("7.70", "7.71"), "with 7.70 due");
+    tarifa.refuses("import invoices -", &UNPAID.replace("FT", "ft"), "another letter case");
+    tarifa.refuses("credit 1042 --all --reason No", "", "another system");
+    assert_eq!(tarifa.accounts(), ["assets:receivable 20.00", "equity:opening-balances -20.00"]);
+    for report in ["revenue", "vat", "focus"] {
+        assert_eq!(tarifa.rows(&format!("SELECT count(*) FROM reports.{report}")), ["0"]);
+    }
+    assert_eq!(tarifa.new_subjects(), ["Reminder: FT 2026/41 is overdue"]);
+
+    tarifa.import("payments", "reference,received_on,amount,invoice,text\nA,2026-12-01,7.70,1042,\nB,2026-12-01,2,,ft 2026-41\nC,2026-12-01,1,,order 1042");
+    assert_eq!(
+        tarifa.rows("SELECT number, amount_due FROM reports.invoices"),
+        ["FT 2026/41 10.30", "1042 0.00"]
+    );
+    assert_eq!(tarifa.rows("SELECT reference FROM reports.suspense"), ["C"]);
+
+    let site = serve_with_password(&tarifa, ANA);
+    let (ana, address) = (site.signed_in(ANA, PASSWORD), "invoices/FT%202026%2F41");
+    ana.get(&format!("/account/{address}"))
+        .assert_shows(&["Statement FT 2026/41", &format!("{address}/pdf")]);
+    ana.get(&format!("/account/{address}/pdf")).assert_shows(&["%PDF"]);
+    accepted(
+        admin(&with_staff(&tarifa)).fill_in(&format!("/admin/{address}/write-off"), &[("reason", "Gone")]),
+    );
+}
+
+#[test]
+fn an_opening_balance_is_credit_or_a_debt_and_counts_once() {
+    let tarifa = Tarifa::new();
+    tarifa.import("clients", "email,name,country\nbo@example.com,Bo,PT");
+    let balances = format!("client;balance\n{ANA};15,50\nbo@example.com;-4,25");
+    (0..2).for_each(|_| drop(tarifa.import("balances", &balances)));
+    tarifa.import("invoices", UNPAID);
+    assert_eq!(tarifa.rows("SELECT balance FROM reports.balances"), ["-4.50", "-4.25"]);
+    assert_eq!(tarifa.amounts_due(), [""; 0]);
+    assert_eq!(tarifa.rows("SELECT amount_due FROM reports.invoices"), ["0.00", "4.50", "4.25"]);
+    tarifa.refuses("import balances -", &balances.replace("15,50", "16,50"), "already 15.5");
+    tarifa.refuses("import balances -", "client,balance\nnobody@example.com,1.005", "EUR has 2 decimals");
+}
+
+#[test]
+fn an_imported_card_is_charged_under_its_old_ids() {
+    let tarifa = Tarifa::new();
+    let stripe = FakeStripe::serving(&tarifa);
+    (0..2).for_each(|_| drop(tarifa.import("cards", CARD)));
+    assert_eq!(tarifa.rows("SELECT network, last_four FROM credit_cards"), ["visa 0042"]);
+    tarifa.invoice("40");
+    tarifa.run("jobs run");
+    assert_eq!((stripe.charged(), &stripe.books().all("pi")[0]["customer"]), (vec![4000], &"cus_old".into()));
+
+    tarifa.refuses("import cards -", &CARD.replace("cus_old", "cus_new"), "another customer");
+    let refusal = text(&tarifa.attempt("import cards -", CARD.replace("pm_old", "4242424242424242")).stderr);
+    assert!(refusal.contains("Stripe's id") && !refusal.contains("4242"), "{refusal}");
+}
+
+#[test]
+fn a_bcrypt_hash_signs_in_and_is_then_replaced() {
+    let tarifa = Tarifa::new();
+    // PHP's spelling, of a password that Tarifa's own rule would refuse.
+    let hash = bcrypt::hash("old", 4).unwrap().replace("$2b$", "$2y$");
+    let clients = format!("email,name,country,password_hash\nbo@example.com,Bo,PT,{hash}");
+    tarifa.import("clients", &clients);
+    let (site, stored) = (
+        Site::start(tarifa.command("serve")),
+        "SELECT left(password_hash, 4) FROM users WHERE email LIKE 'bo%'",
+    );
+    assert_eq!(
+        site.stranger().submit("/login", &[("email", "bo@example.com"), ("password", "wrong")]).status,
+        422
+    );
+    assert_eq!(tarifa.rows(stored), ["$2y$"]);
+    for _ in 0..2 {
+        site.signed_in("bo@example.com", "old");
+        tarifa.import("clients", &clients);
+        assert_eq!(tarifa.rows(stored), ["$arg"]);
+    }
+    let refusal = text(&tarifa.attempt("import clients -", clients.replace(&hash, "hunter2")).stderr);
+    assert!(refusal.contains("bcrypt") && !refusal.contains("hunter2"), "{refusal}");
+}
+
+#[test]
+fn numbers_carry_on_from_the_old_system_and_never_meet_its_own() {
+    let tarifa = Tarifa::new();
+    let old = UNPAID.replace("1042", "INV-2026-001042");
+    tarifa.refuses("import invoices -", &old, "next-number");
+    assert_eq!(tarifa.run("next-number 1043"), "The next is INV-2026-001043.\n");
+    tarifa.import("invoices", &old);
+    tarifa.refuses("next-number 1042", "", "INV-2026-001042 is taken");
+    assert_eq!([tarifa.invoice("1"), tarifa.invoice("1")], ["INV-2026-001043", "INV-2026-001044"]);
+    tarifa.refuses("next-number 2000", "", "has begun");
+    tarifa.set_clock("2027-01-01T00:00:00Z");
+    assert_eq!(tarifa.invoice("1"), "INV-2027-000001");
+}
+
+#[test]
+fn a_rehearsal_sends_nothing_and_says_so_on_every_page() {
+    let tarifa = Tarifa::new();
+    let (stripe, platform) = (FakeStripe::serving(&tarifa), Platform::listen(&tarifa, 200));
+    tarifa.import("cards", CARD);
+    tarifa.run("rehearsal start");
+    tarifa.invoice("40");
+    tarifa.refuses(&format!("payment collect {ANA}"), "", "rehearsal");
+    for _ in 0..3 {
+        tarifa.run("jobs run");
+        tarifa.pass_hours(20 * 24);
+    }
+    let site = serve_with_password(&tarifa, ANA);
+    let ana = site.signed_in(ANA, PASSWORD);
+    for page in [site.stranger().get("/login"), ana.get("/account"), ana.get("/nothing"), ana.get("/admin")] {
+        assert!(page.body.contains("Rehearsal: no mail"), "{}", page.body);
+    }
+    assert!(ana.fill_in("/account/billing/pay", &[("amount", "40")]).body.contains("so no card is charged"));
+    assert_eq!(
+        (tarifa.mail().len(), stripe.books().objects.len(), platform.received.lock().unwrap().len()),
+        (0, 0, 0)
+    );
+
+    drop(site);
+    tarifa.refuses("rehearsal end", "", "Go live on a new database");
+    tarifa.run("rehearsal end --keep-invoices");
+    tarifa.run("jobs run");
+    assert_eq!(stripe.charged(), [4000]);
+}

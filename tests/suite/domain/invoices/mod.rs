@@ -1,0 +1,8 @@
+//! Tests of issuing documents.
+
+pub mod close;
+pub mod corrections;
+pub mod credit_notes;
+pub mod disputes;
+pub mod documents;
+pub mod vat;

@@ -1,0 +1,11 @@
+//! Tests of what services cost.
+
+pub mod cases;
+pub mod many_rates;
+pub mod meters;
+pub mod negotiation;
+pub mod plans;
+pub mod random_providers;
+pub mod resizing;
+pub mod service_levels;
+pub mod time;

@@ -1,0 +1,6 @@
+//! Tests of taking usage in.
+
+pub mod event_order;
+pub mod reports;
+pub mod starts_and_stops;
+pub mod sums;

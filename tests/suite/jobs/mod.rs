@@ -1,0 +1,6 @@
+//! Tests of background work.
+
+pub mod arrears;
+pub mod monitoring;
+pub mod queue;
+pub mod webhooks;

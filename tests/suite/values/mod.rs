@@ -1,0 +1,4 @@
+//! Tests of reading files and policies.
+
+pub mod files;
+pub mod policies;

@@ -1,0 +1,195 @@
+//! What the forms of staff and clients do.
+
+use crate::harness::{ANA, Page, Site, Tarifa, Visitor, succeeded};
+use crate::web::pages::{PASSWORD, serve_with_password};
+
+pub fn with_staff(tarifa: &Tarifa) -> Site {
+    for role in ["admin", "support", "accountant"] {
+        succeeded(tarifa.attempt(&format!("staff add {role}@example.com --role {role}"), PASSWORD));
+    }
+    Site::start(tarifa.command("serve"))
+}
+
+pub fn admin(site: &Site) -> Visitor<'_> {
+    site.signed_in("admin@example.com", PASSWORD)
+}
+
+#[track_caller]
+pub fn accepted(page: Page) {
+    assert_eq!(page.status, 303, "{}", page.body);
+}
+
+#[test]
+fn an_order_shows_its_price_first_and_confirming_twice_orders_once() {
+    let tarifa = crate::domain::invoices::vat::taxed("{PT: 20}");
+    let site = serve_with_password(&tarifa, ANA);
+    let (ana, path) = (site.signed_in(ANA, PASSWORD), "/account/order/vps");
+    let size = [
+        ("city", "Oslo"),
+        ("vcpus", "5"),
+        ("ram_gb", "1"),
+        ("os", "debian"),
+        ("gpu_t4", "1"),
+        ("disk_type", "ssd"),
+        ("tariff", "free"),
+    ];
+    let faulty = ana.fill_in(path, &[&size[..], &[("name", "<web>"), ("capacity_gb", "-1")]].concat());
+    assert!(
+        faulty.body.contains("value=\"&#60;web&#62;\"")
+            && faulty.body.contains("id=\"capacity_gb-note\" class=\"error\"")
+    );
+
+    let quote = ana.fill_in(path, &[&size[..], &[("name", "web"), ("capacity_gb", "7")]].concat());
+    quote.assert_shows(&[">0.48 <", ">362.40 <", "12.00 if stopped"]);
+    assert!(tarifa.rows("TABLE services").is_empty());
+    tarifa.apply("effective_from: 2026-11-01\ngpus: {a100: {hourly: 9}, t4: {hourly: 0.45}}");
+    let quote = ana.send(path, &quote, &[]);
+    quote.assert_shows(&["The price has changed", ">0.60 <"]);
+    let addresses = [(); 2].map(|()| ana.send(path, &quote, &[]).header("location").to_owned());
+    assert_eq!(
+        (tarifa.rows("SELECT gpus FROM reports.services"), &addresses[0]),
+        (vec!["t4".into()], &addresses[1])
+    );
+
+    let service = addresses[0].trim_end_matches("?done");
+    (0..2).for_each(|_| accepted(ana.fill_in(&format!("{service}/start"), &[])));
+    assert_eq!(tarifa.rows("TABLE sessions").len(), 1);
+    tarifa.run(&format!("client suspend {ANA} --reason Spam"));
+    assert!(ana.get(path).body.contains("suspended by staff"));
+}
+
+#[test]
+fn staff_amend_and_void_facts_and_the_log_says_who() {
+    let tarifa = Tarifa::new();
+    tarifa.add_vps("vm", "2026-03-01");
+    tarifa.add_session("vm", "2026-03-02", "2026-03-03");
+    tarifa.add_write("a/b", "vm", "2026-03-02", 1);
+    let site = with_staff(&tarifa);
+    let support = site.signed_in("support@example.com", PASSWORD);
+    accepted(support.fill_in(
+        "/admin/services/1/session?key=2026-03-02T00:00:00Z",
+        &[("closed_at", "2026-03-02 10:00"), ("reason", "crash")],
+    ));
+    accepted(support.fill_in("/admin/services/1/transfer?key=a%2Fb", &[("void", "yes"), ("reason", "ours")]));
+    tarifa.close("2026-04-01");
+    assert_eq!(
+        (tarifa.billed(), tarifa.rows("SELECT void_reason FROM transfers")),
+        (vec!["2026-03-01 compute 0.10".into()], vec!["ours".into()])
+    );
+    admin(&site).get("/admin/audit").assert_shows(&[
+        "support@example.com",
+        "closed_at: 2026-03-02 10:00, reason: crash",
+        "--until 2026-04-01",
+    ]);
+}
+
+#[test]
+fn money_forms_act_once_however_often_they_are_sent() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let admin = admin(&site);
+    for (path, typed) in [
+        ("/admin/clients/1/charge", [("amount", "100"), ("description", "Work")]),
+        ("/admin/invoices/INV-2026-000001/credit", [("amount", "10"), ("reason", "Outage")]),
+        ("/admin/clients/1/grant", [("amount", "5"), ("reason", "Sorry")]),
+    ] {
+        let form = admin.get(path);
+        assert_eq!([(); 2].map(|()| admin.send(path, &form, &typed).status), [303, 422], "{path}");
+    }
+    accepted(admin.fill_in(
+        "/admin/clients/1/record-payment",
+        &[("reference", "B \"1\""), ("received_on", "2026-12-01"), ("amount", "€90.00")],
+    ));
+    accepted(admin.fill_in(
+        "/admin/payments/refund?reference=B+%221%22",
+        &[("reference", "B \"1\""), ("amount", "2"), ("reason", "Too much")],
+    ));
+    assert_eq!(tarifa.balance(), "3.00");
+}
+
+#[test]
+fn a_file_is_previewed_before_it_is_imported() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let admin = admin(&site);
+    let upload = |table| admin.upload("/admin/import", &[("kind", "clients")], table);
+    assert!(upload("email,name,country\nbo@example.com,Bo,ZZ\n").body.contains("line 2, column country"));
+    let preview = upload("email,name,country\nbo@example.com,Bo,NO\n");
+    assert_eq!(tarifa.rows("TABLE clients").len(), 1);
+    admin.send("/admin/import", &preview, &[]).assert_shows(&["Imported"]);
+    assert_eq!(tarifa.rows("TABLE clients").len(), 2);
+}
+
+#[test]
+fn lists_are_searched_and_paged_and_reports_filtered() {
+    let tarifa = Tarifa::new();
+    tarifa.import(
+        "clients",
+        &format!(
+            "email,name,country\n{}",
+            (0..30).map(|n| format!("c{n}@example.com,Évora {n},PT\n")).collect::<String>()
+        ),
+    );
+    let site = with_staff(&tarifa);
+    let admin = admin(&site);
+    let count = |path: &str| admin.get(path).body.matches("Évora ").count();
+    assert_eq!(
+        ["", "?clients_page=1", "?clients_search=%C3%A9vora+2", "?clients_search=%25"]
+            .map(|query| count(&format!("/admin/clients{query}"))),
+        [20, 10, 11, 0]
+    );
+    assert_eq!(count("/admin/reports/clients?text=c17&format=csv"), 1);
+}
+
+#[test]
+fn the_catalog_forms_start_an_empty_installation() {
+    let tarifa = Tarifa::empty();
+    let site = with_staff(&tarifa);
+    let admin = admin(&site);
+    admin.get("/admin").assert_shows(&["Dashboard"]);
+    let city = [("name", "Porto"), ("country", "PT"), ("currency", "EUR"), ("time_zone", "Europe/Lisbon")];
+    let faulty = admin.fill_in("/admin/catalog/cities", &[&city[..], &[("regional_fee", "lots")]].concat());
+    assert!(faulty.body.contains("id=\"regional_fee-note\" class=\"error\""), "{}", faulty.body);
+    accepted(admin.fill_in("/admin/catalog/cities", &[&city[..], &[("regional_fee", "1.50")]].concat()));
+    accepted(admin.fill_in("/admin/catalog/seller", &[("name", "Us"), ("country", "PT")]));
+    accepted(admin.fill_in("/admin/catalog/vat", &[("name", "PT"), ("percent", "20")]));
+    accepted(admin.fill_in("/admin/catalog/billing", &[("prorate", "true"), ("refund_unused", "false")]));
+    site.stranger().get("/prices").assert_shows(&["20% VAT included", ">1.80<"]);
+}
+
+#[test]
+fn the_last_admin_stays_and_a_key_is_stored_only_as_its_hash() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let (admin, support) = (admin(&site), site.signed_in("support@example.com", PASSWORD));
+    let remove = |email| admin.fill_in("/admin/staff/role", &[("email", email), ("role", "none")]);
+    assert!(remove("admin@example.com").body.contains("the last admin"));
+    accepted(remove("support@example.com"));
+    assert_eq!(support.get("/admin").status, 303);
+
+    let key = tarifa.run("keys create platform --scope ingest");
+    assert_eq!(
+        tarifa.rows(&format!("SELECT name FROM api_keys WHERE key_hash = sha256('{}')", key.trim())),
+        ["platform"]
+    );
+}
+
+#[test]
+fn a_price_form_states_only_what_was_changed() {
+    let tarifa = Tarifa::new();
+    let site = with_staff(&tarifa);
+    let (admin, path) = (admin(&site), "/admin/catalog/disk_types?name=ssd");
+    for (from, monthly, per_gb_month) in [("2027-02-01", "3", "1"), ("2027-03-01", "0", "2")] {
+        let prices = [("monthly", monthly), ("per_gb_month", per_gb_month), ("per_gb_written", "0.10")];
+        accepted(admin.fill_in(path, &[&prices[..], &[("effective_from", from)]].concat()));
+    }
+    let scheduled =
+        tarifa.rows("SELECT term, value FROM prices WHERE valid_from > '2027-01-01' ORDER BY valid_from");
+    assert_eq!(scheduled, ["monthly 3", "per_gb_month 2"]);
+    assert!(
+        admin
+            .fill_in("/admin/catalog/gpus", &[("name", "T4"), ("hourly", "0")])
+            .body
+            .contains("exists already")
+    );
+}

@@ -1,0 +1,9 @@
+//! Tests of the pages.
+
+pub mod access;
+pub mod admin;
+pub mod metering_pages;
+pub mod overload;
+pub mod pages;
+pub mod roles;
+pub mod routes;

@@ -1,0 +1,130 @@
+//! Walks every page's route as each kind of visitor.
+
+use crate::domain::rating::cases::run_steps;
+use crate::harness::{event, succeeded};
+use crate::web::admin::with_staff;
+use crate::web::pages::PASSWORD;
+
+const EVERYONE: &str = "stranger owner other admin support accountant";
+const SIGNED_IN: &str = "owner other admin support accountant";
+const CLIENTS: &str = "owner other";
+const STAFF: &str = "admin support accountant";
+
+/// Who may use which routes. `owner` is the client whose things the addresses name.
+const RULES: [(&str, &str); 8] = [
+    (EVERYONE, "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices
+        /accounting-model /accounting-model.json /calculator"),
+    (SIGNED_IN, "/logout /security /security/code"),
+    (
+        CLIENTS,
+        "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
+        /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway
+        /account/profile/personal-data /account/usage /account/billing/alerts /account/keys /account/keys/<id>/revoke",
+    ),
+    (
+        "owner",
+        "/account/services/<id> /account/services/<id>/start /account/services/<id>/stop /account/services/<id>/cancel
+        /account/services/<id>/resize /account/invoices/<number> /account/invoices/<number>/<format>
+        /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
+        /account/invoices/<number>/evidence /account/invoices/<number>/compare
+        /account/invoices/<number>/lines/<position>/dispute",
+    ),
+    (
+        STAFF,
+        "/admin /admin/events /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services /admin/services/<id>
+        /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<format>
+        /admin/invoices/<number>/lines/<position> /admin/invoices/<number>/lines/<position>/answer
+        /admin/invoices/<number>/evidence",
+    ),
+    (
+        "admin support",
+        "/admin/clients/new /admin/clients/<id>/edit /admin/clients/<id>/close /admin/clients/<id>/invite
+        /admin/clients/<id>/suspend /admin/clients/<id>/resume /admin/clients/<id>/order/<kind>
+        /admin/services/<id>/start /admin/services/<id>/stop /admin/services/<id>/cancel /admin/services/<id>/resize
+        /admin/services/<id>/session /admin/services/<id>/transfer /admin/services/<id>/cancellation
+        /admin/services/<id>/event /admin/events/<id>/void /admin/outages/new /admin/outages/void
+        /admin/services/<id>/quotes /admin/services/<id>/quotes/<quote>",
+    ),
+    (
+        "admin accountant",
+        "/admin/clients/<id>/vat /admin/clients/<id>/grant /admin/clients/<id>/charge /admin/clients/<id>/record-payment
+        /admin/clients/<id>/collect /admin/invoices/<number>/credit /admin/invoices/<number>/write-off /admin/payments
+        /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>
+        /admin/clients/<id>/group /admin/clients/<id>/payment-terms",
+    ),
+    (
+        "admin",
+        "/admin/catalog /admin/catalog/<section> /admin/staff /admin/staff/role /admin/keys/new
+        /admin/keys/<id>/revoke /admin/audit /admin/services/<id>/key /admin/catalog/meters /admin/catalog/policies
+        /admin/catalog/price_lists /admin/catalog/list_prices /admin/catalog/agreements /admin/catalog/backtest
+        /admin/catalog/plans /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
+        /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase",
+    ),
+];
+
+const PARAMETERS: [(&str, &str); 8] = [
+    ("<id>", "1"),
+    ("<quote>", "q"),
+    ("<kind>", "vps"),
+    ("<number>", "INV-2026-000001"),
+    ("<format>", "json"),
+    ("<position>", "1"),
+    ("<name>", "invoices"),
+    ("<section>", "gpus"),
+];
+
+#[test]
+fn every_route_has_a_rule_and_keeps_it() {
+    let tarifa = run_steps("formulas");
+    tarifa.set("TARIFA_GATEWAY", "test");
+    tarifa.import("clients", "email,name,country\nother@example.com,Other,PT");
+    tarifa.import("payments", "reference,received_on,amount,client\nB1,2026-04-02,5,ines@example.com");
+    tarifa.send(&[event("1", "upload", "nobody", "2026-03-01T00:00", "{}")]);
+    tarifa.apply("effective_from: 2026-05-01\nservice_classes: {assured: {monthly: 1}}");
+    tarifa.database.execute(
+        "INSERT INTO quotes SELECT 1, 'q', 1, id, NULL, 1, 1, now(), now() FROM service_classes;
+        INSERT INTO disputes VALUES (1, 'INV-2026-000001', 1, now(), 1, 'Wrong');
+        INSERT INTO webhooks VALUES (1, 'http://127.0.0.1:1', '', now());
+        INSERT INTO deliveries VALUES (1, 1, 'msg_1', 'invoice.paid', '{}', now())",
+    );
+    for email in ["ines@example.com", "other@example.com"] {
+        succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
+    }
+    let (site, routes) = (with_staff(&tarifa), tarifa.run("routes"));
+    assert!(routes.lines().count() > 100);
+
+    for who in EVERYONE.split(' ') {
+        let email = format!("{}@example.com", who.replace("owner", "ines"));
+        let visitor = if who == "stranger" { site.stranger() } else { site.signed_in(&email, PASSWORD) };
+        let form_token = visitor.get("/login").form_token().to_owned();
+        let pages = routes.lines().filter(|line| !line.contains(" /api/") && !line.ends_with(" /metrics"));
+        for (method, route) in pages.map(|line| line.split_once(' ').unwrap()) {
+            let rule =
+                RULES.iter().find(|(_, routes)| routes.split_whitespace().any(|listed| listed == route));
+            let is_allowed = rule
+                .unwrap_or_else(|| panic!("{route} has no stated rule"))
+                .0
+                .split(' ')
+                .any(|allowed| allowed == who);
+            let path = PARAMETERS
+                .iter()
+                .fold(format!("{route}?reference=B1"), |path, (name, value)| path.replace(name, value));
+
+            // Those who may are sent no token, so nothing changes and the token's check shows.
+            let page = match (method, is_allowed) {
+                ("GET", _) => visitor.get(&path),
+                (_, true) => visitor.post(&path, &[("origin", "https://elsewhere.example")], ""),
+                (_, false) => visitor.submit(&path, &[("form_token", &form_token)]),
+            };
+            let expected = match (method, is_allowed, who) {
+                _ if ["/", "/gateway/return"].contains(&route) && is_allowed => 303,
+                _ if route == "/gateway/notices" || (route.ends_with("/confirm") && method == "GET") => 422,
+                ("GET", true, _) => 200,
+                (_, false, "stranger") => 303,
+                (_, false, "other") if route.starts_with("/account") => 404,
+                _ => 403,
+            };
+            assert_eq!(page.status, expected, "{who}: {method} {path}: {}", page.body);
+        }
+    }
+}
