@@ -2,10 +2,13 @@
 
 DO $$
 DECLARE
+    -- Release 0.1.0 did not mark its schemas, so those are named.
     internal constant text[] := '{
         billing, catalog, checks, credit, evidence, import, ledger, pages, payments, personal_data, rating, store,
         usage, webhooks
-    }';
+    }'::text[] || ARRAY(
+        SELECT nspname::text FROM pg_namespace WHERE obj_description(oid, 'pg_namespace') = 'Internal to Tarifa'
+    );
     report record;
     schema_name text;
     dependant text;

@@ -14,7 +14,7 @@ CREATE FUNCTION billing.estimate_service(of_client bigint, city text, first_day 
 LANGUAGE plpgsql AS $$
 DECLARE
     start timestamptz := rating.midnight(first_day, rating.time_zone());
-    service bigint := import.order(of_client, gen_random_uuid()::text, wanted ->> 'kind', city, start, wanted);
+    service bigint := services.order(of_client, gen_random_uuid()::text, wanted ->> 'kind', city, start, wanted);
     hours numeric := wanted ->> 'hours';
     starts integer := coalesce((wanted ->> 'starts')::numeric, 1);
 BEGIN
@@ -37,7 +37,7 @@ BEGIN
     CROSS JOIN (VALUES ('read', 'read_gb'), ('write', 'written_gb')) AS way (direction, field)
     WHERE (wanted ->> field)::numeric > 0;
 
-    PERFORM import.resize(of_client, service, starts_at, jsonb_build_object(
+    PERFORM services.resize(of_client, service, starts_at, jsonb_build_object(
         'capacity_gb', (wanted ->> 'capacity_gb')::numeric + elapsed * (wanted ->> 'growth_gb')::numeric
     ))
     FROM billing.estimate_months(first_day)
@@ -58,7 +58,7 @@ DECLARE
         ELSE '{hourly}'
     END;
     fault text := coalesce(
-        import.item_fault('meters', of_name, start),
+        services.item_fault('meters', of_name, start),
         CASE WHEN wanted - keys <> '{}' THEN format('a %s takes only: %s', meter.kind, array_to_string(keys, ', ')) END,
         CASE WHEN meter.kind = 'switch' AND (wanted ->> 'level')::numeric > 100 THEN 'at most 100 can be on' END
     );
@@ -99,7 +99,7 @@ DECLARE
     lines rating.lines[];
 BEGIN
     PERFORM refuse('estimate_is_possible', format('the city %s: %s', city, fault))
-    FROM import.item_fault('cities', city, rating.midnight(first_day, rating.time_zone())) AS fault
+    FROM services.item_fault('cities', city, rating.midnight(first_day, rating.time_zone())) AS fault
     WHERE fault IS NOT NULL;
     INSERT INTO users (email) VALUES (gen_random_uuid() || '@estimate.invalid') RETURNING id INTO client;
     INSERT INTO clients (id, name) VALUES (client, 'An estimate');
@@ -109,7 +109,7 @@ BEGIN
     FROM jsonb_array_elements(workload -> 'services') AS wanted;
     IF workload -> 'meters' <> '{}' THEN
         -- On a service that is there anyway, so that no further regional fee is due.
-        metered := coalesce((SELECT min(id) FROM services WHERE client_id = client), import.order(
+        metered := coalesce((SELECT min(id) FROM services WHERE client_id = client), services.order(
             client, gen_random_uuid()::text, 'metered', city, rating.midnight(first_day, rating.time_zone()), '{}'
         ));
         PERFORM billing.estimate_meter(client, metered, first_day, key, value) FROM jsonb_each(workload -> 'meters');

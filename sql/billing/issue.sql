@@ -30,7 +30,7 @@ BEGIN
     PERFORM ledger.settle(client_ids, today, today);
 
     INSERT INTO jobs (lane, task)
-    SELECT 'mail', ledger.mail_task(client_id, 'invoice', jsonb_build_object('number', number)) FROM unnest(issued)
+    SELECT 'mail', clients.mail_task(client_id, 'invoice', jsonb_build_object('number', number)) FROM unnest(issued)
     UNION ALL
     SELECT DISTINCT 'gateway', jsonb_build_object('job', 'collect', 'client_id', client_id)
     FROM credit_cards

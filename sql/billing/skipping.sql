@@ -23,3 +23,19 @@ BEGIN
     VALUES (series, known.last_counter + 1, next_counter - 1, at, why);
     UPDATE invoice_series SET last_counter = next_counter - 1 WHERE prefix = series;
 END $$;
+
+-- Makes a series that has no number yet carry on from another system's.
+CREATE FUNCTION billing.start_series(series text, next_counter integer) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    LOCK invoice_series IN SHARE ROW EXCLUSIVE MODE;
+    IF EXISTS (SELECT FROM invoice_numbers WHERE prefix = series) THEN
+        PERFORM refuse('series_is_unused', 'that year''s numbering has begun, and can have no gap unless you give a --reason');
+    END IF;
+    PERFORM refuse('series_is_unused', format('%s is taken, so this series cannot start at %s', number, next_counter))
+    FROM invoice_numbers
+    WHERE substring(number, '^' || series || '([0-9]{6,})$')::numeric >= next_counter;
+
+    INSERT INTO invoice_series (prefix, first_counter, last_counter) VALUES (series, next_counter, next_counter - 1)
+    ON CONFLICT (prefix) DO UPDATE SET first_counter = next_counter, last_counter = next_counter - 1;
+END $$;

@@ -53,7 +53,7 @@ LANGUAGE sql STABLE AS $$
         LEFT JOIN rating.named_items AS named USING (id)
         LEFT JOIN cities AS city USING (id)
         LEFT JOIN meters AS meter USING (id)
-        LEFT JOIN import.plan_sizes AS plan USING (id)
+        LEFT JOIN services.plan_sizes AS plan USING (id)
         WHERE item.exists_from <= at AND item.section <> 'policies'
     )
     SELECT coalesce(jsonb_object_agg(key, value), '{}')
@@ -73,7 +73,7 @@ CREATE FUNCTION catalog.moment(at timestamptz) RETURNS text
 LANGUAGE sql STABLE
 RETURN CASE
     WHEN rating.midnight(rating.today(at), rating.time_zone()) = at THEN rating.today(at)::text
-    ELSE import.shown(at)
+    ELSE rating.in_utc(at)
 END;
 
 -- Each agreement's version in force, or else its first, unless that has ended.

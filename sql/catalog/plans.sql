@@ -5,25 +5,25 @@ RETURNS TABLE (part text, before text, after text)
 LANGUAGE plpgsql AS $$
 DECLARE
     old jsonb := (
-        SELECT size || jsonb_build_object('kind', kind, 'months', months::text) FROM import.plan_sizes WHERE id = item
+        SELECT size || jsonb_build_object('kind', kind, 'months', months::text) FROM services.plan_sizes WHERE id = item
     );
     new jsonb := (
         SELECT jsonb_object_agg(key, value)
         FROM jsonb_each_text(coalesce(old, '{"months": "1"}') || stated)
         WHERE value NOT IN ('none', '')
     );
-    size import.configuration := import.configuration_of(new);
+    size services.configuration := services.configuration_of(new);
     faults text;
 BEGIN
     faults := CASE WHEN new ? 'kind' THEN (
         SELECT string_agg(format('%s: %s', column_name, cause), '; ')
-        FROM import.configuration_faults(new ->> 'kind', size, since)
+        FROM services.configuration_faults(new ->> 'kind', size, since)
     ) ELSE 'a new plan needs a `kind`' END;
     IF faults IS NOT NULL THEN
         PERFORM refuse('plan_is_complete', faults);
     END IF;
 
-    size.gpus := import.sorted_gpus(size.gpus);
+    size.gpus := services.sorted_gpus(size.gpus);
     RETURN QUERY
     SELECT key, old ->> key, coalesce(wanted ->> key, 'none')
     FROM jsonb_strip_nulls(new || jsonb_build_object('gpus', size.gpus)) AS wanted

@@ -85,7 +85,7 @@ FROM (
     GROUP BY client_id, invoice
 ) AS failed
 JOIN open_invoices AS open USING (client_id, invoice)
-JOIN clients AS client ON client.id = open.client_id AND ledger.standing(client) = 'active'
+JOIN clients AS client ON client.id = open.client_id AND clients.standing(client) = 'active'
 JOIN users ON users.id = open.client_id
 WHERE payments.no_reminder_arrived(open.client_id, open.invoice);
 

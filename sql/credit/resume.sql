@@ -11,9 +11,9 @@ BEGIN
         WITH resumed AS (
             UPDATE clients AS client SET out_of_credit_since = NULL
             WHERE id = of_client
-            RETURNING ledger.standing(client) AS standing
+            RETURNING clients.standing(client) AS standing
         )
         INSERT INTO jobs (lane, task)
-        SELECT 'mail', ledger.mail_task(of_client, 'resumed') FROM resumed WHERE standing = 'active';
+        SELECT 'mail', clients.mail_task(of_client, 'resumed') FROM resumed WHERE standing = 'active';
     END IF;
 END $$;

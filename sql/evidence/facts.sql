@@ -73,7 +73,7 @@ BEGIN
         GROUP BY meter_id, resource
     )
     SELECT array_to_json(ARRAY[
-        to_json(import.shown(at)), to_json(source), to_json(id), to_json(action),
+        to_json(rating.in_utc(at)), to_json(source), to_json(id), to_json(action),
         to_json(meter), to_json(resource), value
     ])::text
     FROM (
@@ -104,8 +104,8 @@ LANGUAGE sql STABLE AS $$
     SELECT price_list_id, service_class_id, jsonb_build_object(
         'name', (SELECT name FROM agreements WHERE id = agreement_id),
         'rank', rank,
-        'from', import.shown(valid_from),
-        'until', import.shown(least(valid_until, upper(scope.during))),
+        'from', rating.in_utc(valid_from),
+        'until', rating.in_utc(least(valid_until, upper(scope.during))),
         'price_list', (SELECT name FROM price_lists WHERE id = price_list_id),
         'discount_percent', discount_percent::text,
         'monthly_minimum', monthly_minimum::text,
@@ -125,9 +125,9 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 CREATE FUNCTION evidence.configurations(scope evidence.scope, of_service bigint)
-RETURNS SETOF import.all_configurations
+RETURNS SETOF services.all_configurations
 LANGUAGE sql STABLE AS $$
-    SELECT * FROM import.all_configurations
+    SELECT * FROM services.all_configurations
     WHERE (client_id, service_id) = (scope.client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
         AND starts_at < upper(scope.during)
 $$;
@@ -138,28 +138,28 @@ LANGUAGE sql STABLE AS $$
         'ref', (SELECT ref FROM service_refs WHERE service_id = service.id),
         'kind', service.kind,
         'city', (SELECT name FROM cities WHERE id = service.city_id),
-        'started_at', import.shown(service.started_at),
-        'billed_until', import.shown(service.billed_until),
+        'started_at', rating.in_utc(service.started_at),
+        'billed_until', rating.in_utc(service.billed_until),
         'cancelled_at', (
-            SELECT import.shown(cancelled_at) FROM cancellations
+            SELECT rating.in_utc(cancelled_at) FROM cancellations
             WHERE (client_id, service_id) = (service.client_id, service.id)
                 AND evidence.knew(scope, recorded_in, voided_in)
         ),
         'configurations', ARRAY(
-            SELECT import.size_text(size) || jsonb_build_object('from', import.shown(starts_at))
+            SELECT services.size_text(size) || jsonb_build_object('from', rating.in_utc(starts_at))
             FROM evidence.configurations(scope, service.id) AS size
             ORDER BY starts_at
         ),
         'agreements', ARRAY(SELECT jsonb_strip_nulls(written) FROM evidence.coverage(scope, service)),
         'imported_sessions', ARRAY(
-            SELECT jsonb_build_array(import.shown(opened_at), import.shown(closed_at))
+            SELECT jsonb_build_array(rating.in_utc(opened_at), rating.in_utc(closed_at))
             FROM evidence.imported_sessions(scope, service.id)
             WHERE coalesce(closed_at, opened_at) >= (SELECT evidence.last_stopped(scope, service.id))
             ORDER BY opened_at
         ),
         'outages', ARRAY(
             SELECT jsonb_build_object(
-                'from', import.shown(starts_at), 'until', import.shown(ends_at),
+                'from', rating.in_utc(starts_at), 'until', rating.in_utc(ends_at),
                 'is_maintenance', announced_at IS NOT NULL
             )
             FROM outages

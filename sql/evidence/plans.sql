@@ -36,16 +36,16 @@ LANGUAGE sql STABLE AS $$
     SELECT ARRAY(
         SELECT jsonb_build_object(
             'ref', (SELECT ref FROM service_refs WHERE service_id = service.id),
-            'started_at', import.shown(service.started_at),
-            'billed_until', import.shown(service.billed_until),
+            'started_at', rating.in_utc(service.started_at),
+            'billed_until', rating.in_utc(service.billed_until),
             'cancelled_at', (
-                SELECT import.shown(cancelled_at) FROM cancellations
+                SELECT rating.in_utc(cancelled_at) FROM cancellations
                 WHERE (client_id, service_id) = (service.client_id, service.id) AND NOT own.is_order
                     AND recorded_in <= own.close_number AND coalesce(voided_in > own.close_number, true)
             ),
             'configurations', ARRAY(
                 SELECT jsonb_build_object(
-                    'from', import.shown(starts_at), 'plan', plan.name, 'months', plan.months,
+                    'from', rating.in_utc(starts_at), 'plan', plan.name, 'months', plan.months,
                     'terms', ARRAY(
                         SELECT jsonb_strip_nulls(jsonb_build_object(
                             'start', term_start, 'price', price::text, 'discount_percent', discount_percent::text,

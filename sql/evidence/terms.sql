@@ -18,7 +18,7 @@ LANGUAGE sql STABLE AS $$
         JOIN rating.named_items AS named
             ON (section, name) IN (
                 ('disk_types', disk_type), ('tariffs', tariff), ('operating_systems', os), ('backends', backend)
-            ) OR section = 'gpus' AND name IN (SELECT import.gpu_names(size.gpus))
+            ) OR section = 'gpus' AND name IN (SELECT services.gpu_names(size.gpus))
     ) AS item (id)
 $$;
 
@@ -37,7 +37,7 @@ $$;
 CREATE FUNCTION evidence.prices(scope evidence.scope, list integer, item_ids integer[]) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     WITH history AS (
-        SELECT price.section, item_id, price.term, jsonb_agg(jsonb_build_array(import.shown(valid_from), CASE
+        SELECT price.section, item_id, price.term, jsonb_agg(jsonb_build_array(rating.in_utc(valid_from), CASE
             WHEN value IS NULL THEN NULL
             WHEN price.term = 'policy' THEN jsonb_build_object('policy', (SELECT name FROM policies WHERE id = value))
             ELSE coalesce(tiers, to_jsonb(value::text))
@@ -71,7 +71,7 @@ LANGUAGE sql STABLE AS $$
         ) AS at
     )
 
-    SELECT array_agg(jsonb_build_array(import.shown(changed_at), extract(epoch FROM shift)::integer) ORDER BY at)
+    SELECT array_agg(jsonb_build_array(rating.in_utc(changed_at), extract(epoch FROM shift)::integer) ORDER BY at)
     FROM (SELECT *, lag(shift) OVER (ORDER BY at) AS earlier FROM day) AS day
     CROSS JOIN LATERAL (
         SELECT min(moment) AS changed_at
@@ -136,13 +136,13 @@ LANGUAGE sql STABLE AS $$
         'price_lists', (
             SELECT jsonb_object_agg(list.name, jsonb_build_object(
                 'overrides', ARRAY(
-                    SELECT jsonb_build_array(import.shown(valid_from), name)
+                    SELECT jsonb_build_array(rating.in_utc(valid_from), name)
                     FROM price_list_versions JOIN price_lists ON id = overrides_id
                     WHERE price_list_id = list.id AND valid_from < upper(scope.during)
                     ORDER BY valid_from
                 ),
                 'holds', ARRAY(
-                    SELECT jsonb_build_array(import.shown(valid_from), holds) FROM price_list_edges
+                    SELECT jsonb_build_array(rating.in_utc(valid_from), holds) FROM price_list_edges
                     WHERE price_list_id = list.id AND valid_from < upper(scope.during)
                     ORDER BY valid_from
                 ),
@@ -154,13 +154,13 @@ LANGUAGE sql STABLE AS $$
         'meters', (
             SELECT coalesce(jsonb_object_agg(name, jsonb_strip_nulls(jsonb_build_object(
                 'kind', kind, 'unit', unit, 'scale', scale::text, 'per', per, 'checkpoint', checkpoint,
-                'exists_from', import.shown(exists_from)
+                'exists_from', rating.in_utc(exists_from)
             ))), '{}')
             FROM meters JOIN catalog_items USING (id)
             WHERE id = ANY (item_ids)
         ),
         'policies', ARRAY(
-            SELECT jsonb_build_object('name', name, 'from', import.shown(valid_from), 'source', full_source)
+            SELECT jsonb_build_object('name', name, 'from', rating.in_utc(valid_from), 'source', full_source)
             FROM policy_versions JOIN policies ON id = item_id
             WHERE valid_from < upper(scope.during) AND id IN (
                 SELECT value FROM prices

@@ -9,7 +9,7 @@ BEGIN
         SELECT *, first_value(balance) OVER (PARTITION BY folded(client) ORDER BY line) AS first_given
         FROM staged_balances
     ) AS staged
-    LEFT JOIN opening_balances AS known ON known.client_id = import.client_named(client)
+    LEFT JOIN opening_balances AS known ON known.client_id = clients.named(client)
     CROSS JOIN LATERAL (VALUES
         ('client', client, import.client_fault(client)),
         ('balance', staged.balance::text, coalesce(import.amount_fault(staged.balance), CASE
@@ -28,7 +28,7 @@ DECLARE
 BEGIN
     WITH stored AS (
         INSERT INTO opening_balances (client_id, balance)
-        SELECT import.client_named(client), balance FROM staged_balances
+        SELECT clients.named(client), balance FROM staged_balances
         ON CONFLICT (client_id) DO NOTHING
         RETURNING opening_balances AS opening
     )
@@ -44,8 +44,8 @@ BEGIN
         WHERE balance > 0
     ));
     PERFORM ledger.settle(ARRAY(SELECT client_id FROM unnest(added)), today, today, 'Opening balance');
-    PERFORM import.carry_over(ARRAY(
-        SELECT ROW(client_id, 'OPENING-' || client_id, today, NULL, -balance, 'Opening balance')::import.debt
+    PERFORM billing.carry_over(ARRAY(
+        SELECT ROW(client_id, 'OPENING-' || client_id, today, NULL, -balance, 'Opening balance')::billing.debt
         FROM unnest(added)
         WHERE balance < 0
     ));

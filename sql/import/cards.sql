@@ -4,7 +4,7 @@ CREATE FUNCTION import.card_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
 BEGIN
     RETURN QUERY
-    WITH staged AS MATERIALIZED (SELECT *, import.client_named(client) AS client_id FROM staged_cards),
+    WITH staged AS MATERIALIZED (SELECT *, clients.named(client) AS client_id FROM staged_cards),
     pair AS MATERIALIZED (
         SELECT client_id, customer FROM staged
         UNION
@@ -40,7 +40,7 @@ DECLARE
 BEGIN
     WITH stored AS (
         INSERT INTO gateway_customers (gateway, customer, payer_id, booked_from)
-        SELECT 'stripe', customer, import.client_named(client), began FROM staged_cards
+        SELECT 'stripe', customer, clients.named(client), began FROM staged_cards
         ON CONFLICT (gateway, customer) DO NOTHING
         RETURNING customer
     )
@@ -56,7 +56,7 @@ BEGIN
             known.id, coalesce(holder, known.name), lower(network), lpad(last_four::text, 4, '0'),
             expiry_month, expiry_year, 'stripe', card, now() + line * interval '1 microsecond'
         FROM staged_cards
-        JOIN clients AS known ON known.id = import.client_named(client)
+        JOIN clients AS known ON known.id = clients.named(client)
         WHERE card IS NOT NULL
         ON CONFLICT (client_id, gateway_token) DO NOTHING
         RETURNING client_id

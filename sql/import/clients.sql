@@ -5,7 +5,7 @@ LANGUAGE plpgsql AS $$
 BEGIN
     -- Each spelling is looked up once, however many rows have it.
     WITH spelling AS MATERIALIZED (
-        SELECT country, import.country_code(country) AS code FROM staged_clients GROUP BY country
+        SELECT country, clients.country_code(country) AS code FROM staged_clients GROUP BY country
     )
     UPDATE staged_clients AS staged SET country = spelling.code
     FROM spelling

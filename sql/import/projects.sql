@@ -13,10 +13,10 @@ BEGIN
     CROSS JOIN LATERAL (VALUES
         ('project', project, CASE WHEN differs THEN 'an earlier line says otherwise of this project' END),
         ('client', client, import.client_fault(client)),
-        ('city', city, import.item_fault('cities', city, 'infinity')),
-        ('disk_type', disk_type, import.item_fault('disk_types', disk_type, 'infinity')),
-        ('tariff', tariff, import.item_fault('tariffs', tariff, 'infinity')),
-        ('os', os, import.item_fault('operating_systems', os, 'infinity'))
+        ('city', city, services.item_fault('cities', city, 'infinity')),
+        ('disk_type', disk_type, services.item_fault('disk_types', disk_type, 'infinity')),
+        ('tariff', tariff, services.item_fault('tariffs', tariff, 'infinity')),
+        ('os', os, services.item_fault('operating_systems', os, 'infinity'))
     ) AS cell (name, value, cause)
     WHERE cell.cause IS NOT NULL;
 END $$;
@@ -26,7 +26,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     wanted nova_projects[] := ARRAY(
         SELECT ROW(
-            usage.project_key(project), import.client_named(client),
+            usage.project_key(project), clients.named(client),
             (SELECT id FROM cities WHERE folded(name) = folded(city)),
             (SELECT id FROM disk_types WHERE folded(name) = folded(disk_type)),
             (SELECT id FROM tariffs WHERE folded(name) = folded(tariff)),

@@ -3,14 +3,14 @@
 CREATE FUNCTION import.service_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
 BEGIN
-    UPDATE staged_services SET gpus = import.sorted_gpus(gpus) WHERE gpus IS NOT NULL;
+    UPDATE staged_services SET gpus = services.sorted_gpus(gpus) WHERE gpus IS NOT NULL;
 
     CREATE TEMPORARY TABLE matched_services ON COMMIT DROP AS
     SELECT
         staged.*,
         client.id AS client_id,
         known.service_id,
-        import.configuration_of(to_jsonb(staged)) AS size
+        services.configuration_of(to_jsonb(staged)) AS size
     FROM staged_services AS staged
     LEFT JOIN (users JOIN clients AS client USING (id)) ON folded(users.email) = folded(staged.client)
     LEFT JOIN service_refs AS known ON folded(known.ref) = folded(staged.ref);
@@ -29,13 +29,13 @@ BEGIN
             )
         ),
         (
-            'billed_until', import.shown(billed_until),
+            'billed_until', rating.in_utc(billed_until),
             CASE WHEN plan IS NOT NULL AND (billed_until AT TIME ZONE rating.time_zone())::time >= '23:59'
                 THEN 'this would bill that whole day again; give the first day that is not paid for'
             END
         ),
         (
-            'cancelled_at', import.shown(cancelled_at),
+            'cancelled_at', rating.in_utc(cancelled_at),
             CASE WHEN cancelled_at < started_at THEN 'it is before started_at' END
         )
     ) AS cell (name, value, cause)
@@ -45,9 +45,9 @@ BEGIN
     SELECT line, fault.*
     FROM matched_services
     CROSS JOIN LATERAL (
-        SELECT 'city', city, import.item_fault('cities', city, greatest(started_at, billed_until))
+        SELECT 'city', city, services.item_fault('cities', city, greatest(started_at, billed_until))
         UNION ALL
-        SELECT * FROM import.configuration_faults(kind, size, greatest(started_at, billed_until))
+        SELECT * FROM services.configuration_faults(kind, size, greatest(started_at, billed_until))
     ) AS fault (name, value, cause)
     WHERE service_id IS NULL AND fault.cause IS NOT NULL;
 
@@ -75,8 +75,8 @@ BEGIN
             ELSE 'another service needs another ref'
         END)
     FROM matched_services AS staged
-    JOIN import.known_services AS known USING (service_id)
-    JOIN import.known_configurations AS first_size
+    JOIN services.directory AS known USING (service_id)
+    JOIN services.known_configurations AS first_size
         ON (first_size.client_id, first_size.service_id, first_size.starts_at)
             = (known.client_id, known.service_id, known.started_at)
     CROSS JOIN LATERAL (
@@ -84,12 +84,12 @@ BEGIN
             ('client', staged.client, (SELECT email::text FROM users WHERE id = known.client_id)),
             ('kind', staged.kind, known.service_kind),
             ('city', staged.city, (SELECT name::text FROM cities WHERE id = known.city_id)),
-            ('started_at', import.shown(staged.started_at), import.shown(known.started_at)),
-            ('billed_until', import.shown(staged.billed_until), import.shown(known.billed_until))
+            ('started_at', rating.in_utc(staged.started_at), rating.in_utc(known.started_at)),
+            ('billed_until', rating.in_utc(staged.billed_until), rating.in_utc(known.billed_until))
         UNION ALL
         SELECT key, value, to_jsonb(first_size) ->> key FROM jsonb_each_text(to_jsonb(staged.size))
         UNION ALL
-        SELECT 'cancelled_at', import.shown(staged.cancelled_at), import.shown(known.cancelled_at)
+        SELECT 'cancelled_at', rating.in_utc(staged.cancelled_at), rating.in_utc(known.cancelled_at)
         WHERE known.cancelled_at IS NOT NULL AND NOT EXISTS (
             SELECT FROM cancellations
             WHERE (client_id, service_id, cancelled_at) = (known.client_id, known.service_id, staged.cancelled_at)
@@ -118,8 +118,8 @@ BEGIN
     WHERE service_id > last_known_id;
     GET DIAGNOSTICS outcome.added = ROW_COUNT;
 
-    PERFORM import.store_configurations(ARRAY(
-        SELECT DISTINCT ON (service_id) ROW(client_id, service_id, kind, started_at, size)::import.new_configuration
+    PERFORM services.store_configurations(ARRAY(
+        SELECT DISTINCT ON (service_id) ROW(client_id, service_id, kind, started_at, size)::services.new_configuration
         FROM matched_services
         WHERE service_id > last_known_id
     ));

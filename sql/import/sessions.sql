@@ -7,7 +7,7 @@ BEGIN
     CREATE TEMPORARY TABLE named_services ON COMMIT DROP AS
     SELECT named.service, known.*
     FROM (SELECT DISTINCT service FROM staged_sessions) AS named
-    LEFT JOIN import.known_services AS known ON known.folded_ref = folded(named.service);
+    LEFT JOIN services.directory AS known ON known.folded_ref = folded(named.service);
     ANALYZE named_services;
 
     RETURN QUERY
@@ -20,7 +20,7 @@ BEGIN
     WHERE known.ref IS NULL OR known.service_kind NOT IN ('vps', 'app');
 
     RETURN QUERY
-    SELECT line, 'closed_at', import.shown(closed_at), 'it is before opened_at'
+    SELECT line, 'closed_at', rating.in_utc(closed_at), 'it is before opened_at'
     FROM staged_sessions
     WHERE closed_at < opened_at;
 
@@ -61,7 +61,7 @@ BEGIN
         bool_or(stored.is_live) AS is_stored,
         bool_or(stored.is_void) AS is_void,
         min(stored.live_closed_at) AS stored_closed_at,
-        import.outside_life(staged.opened_at, known.started_at, known.cancelled_at) AS outside_life
+        services.outside_life(staged.opened_at, known.started_at, known.cancelled_at) AS outside_life
     FROM staged_sessions AS staged
     JOIN named_services AS known ON known.service = staged.service AND known.ref IS NOT NULL
     CROSS JOIN LATERAL (
@@ -80,13 +80,13 @@ BEGIN
     ANALYZE changed_sessions;
 
     RETURN QUERY
-    SELECT line, 'opened_at', import.shown(opened_at), outside_life
+    SELECT line, 'opened_at', rating.in_utc(opened_at), outside_life
     FROM changed_sessions
     WHERE NOT is_stored AND outside_life IS NOT NULL
 
     UNION ALL
 
-    SELECT last_line, 'closed_at', import.shown(other_closed_at), format(
+    SELECT last_line, 'closed_at', rating.in_utc(other_closed_at), format(
         'lines %s and %s close this session at different times', line, last_line
     )
     FROM changed_sessions
@@ -94,15 +94,15 @@ BEGIN
 
     UNION ALL
 
-    SELECT line, 'closed_at', import.shown(closed_at), format(
-        'this session is stored as closed at %s; change it with `tarifa amend session`', import.shown(stored_closed_at)
+    SELECT line, 'closed_at', rating.in_utc(closed_at), format(
+        'this session is stored as closed at %s; change it with `tarifa amend session`', rating.in_utc(stored_closed_at)
     )
     FROM changed_sessions
     WHERE stored_closed_at IS NOT NULL
 
     UNION ALL
 
-    SELECT line, 'closed_at', import.shown(closed_at), 'this session was voided; restore it with `tarifa amend session`'
+    SELECT line, 'closed_at', rating.in_utc(closed_at), 'this session was voided; restore it with `tarifa amend session`'
     FROM changed_sessions
     WHERE is_void;
 
@@ -133,14 +133,14 @@ BEGIN
     SELECT
         coalesce(next_line, line),
         CASE WHEN next_line IS NULL THEN 'closed_at' ELSE 'opened_at' END,
-        import.shown(CASE WHEN next_line IS NULL THEN closed_at ELSE next_opened_at END),
+        rating.in_utc(CASE WHEN next_line IS NULL THEN closed_at ELSE next_opened_at END),
         CASE
-            WHEN next_line IS NULL THEN 'it overlaps the stored session opened at ' || import.shown(next_opened_at)
+            WHEN next_line IS NULL THEN 'it overlaps the stored session opened at ' || rating.in_utc(next_opened_at)
             ELSE format(
                 'it overlaps %s, opened at %s and %s',
                 coalesce('the session on line ' || line, 'a stored session'),
-                import.shown(opened_at),
-                coalesce('closed at ' || import.shown(closed_at), 'still open')
+                rating.in_utc(opened_at),
+                coalesce('closed at ' || rating.in_utc(closed_at), 'still open')
             )
         END
     FROM pair

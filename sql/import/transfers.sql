@@ -9,7 +9,7 @@ BEGIN
     FROM (
         SELECT known.client_id, known.service_id, array_agg(staged.id) AS ids
         FROM staged_transfers AS staged
-        JOIN import.known_services AS known ON known.folded_ref = folded(staged.service)
+        JOIN services.directory AS known ON known.folded_ref = folded(staged.service)
         -- In lots, since each is one array.
         GROUP BY known.client_id, known.service_id, staged.line / 100000
     ) AS named
@@ -23,10 +23,10 @@ BEGIN
         known.client_id,
         known.service_id,
         known.service_kind,
-        import.outside_life(staged.at, known.started_at, known.cancelled_at) AS outside_life,
+        services.outside_life(staged.at, known.started_at, known.cancelled_at) AS outside_life,
         min(staged.line) OVER (PARTITION BY known.service_id, staged.id) AS first_line
     FROM staged_transfers AS staged
-    LEFT JOIN import.known_services AS known ON known.folded_ref = folded(staged.service)
+    LEFT JOIN services.directory AS known ON known.folded_ref = folded(staged.service)
     WHERE NOT EXISTS (
         SELECT FROM stored_transfers AS stored
         WHERE (stored.client_id, stored.service_id, stored.id) = (known.client_id, known.service_id, staged.id)
@@ -40,7 +40,7 @@ BEGIN
     UNION ALL
     SELECT line, 'service', service, 'a metered service has no storage' FROM new_transfers WHERE service_kind = 'metered'
     UNION ALL
-    SELECT line, 'at', import.shown(at), outside_life FROM new_transfers WHERE outside_life IS NOT NULL;
+    SELECT line, 'at', rating.in_utc(at), outside_life FROM new_transfers WHERE outside_life IS NOT NULL;
 
     RETURN QUERY
     SELECT new.line, cell.name, cell.given, format(other.cause, new.id, coalesce(cell.known, 'none'))
@@ -67,7 +67,7 @@ BEGIN
     ) AS other
     JOIN new_transfers AS new USING (line)
     CROSS JOIN LATERAL (VALUES
-        ('at', import.shown(new.at), import.shown(other.at)),
+        ('at', rating.in_utc(new.at), rating.in_utc(other.at)),
         ('direction', new.direction, other.direction),
         ('bytes', new.bytes::text, other.bytes::text),
         ('file_name', new.file_name, other.file_name)

@@ -1,25 +1,4 @@
--- A client's standing, and the notices that go with money.
-
-CREATE FUNCTION ledger.suspension(client clients) RETURNS text
-LANGUAGE sql IMMUTABLE
-RETURN CASE
-    WHEN client.suspended_because IS NOT NULL THEN 'suspended'
-    WHEN client.in_arrears_since IS NOT NULL THEN 'in_arrears'
-    WHEN client.out_of_credit_since IS NOT NULL THEN 'out_of_credit'
-END;
-
-CREATE FUNCTION ledger.standing(client clients) RETURNS text
-LANGUAGE sql IMMUTABLE
-RETURN CASE
-    WHEN client.closed_at IS NOT NULL THEN 'closed'
-    WHEN client.closing_since IS NOT NULL THEN 'closing'
-    ELSE coalesce(ledger.suspension(client), 'active')
-END;
-
--- The task that mails `notice` to a client. `Notice` in src/db/task.rs lists them.
-CREATE FUNCTION ledger.mail_task(client_id bigint, notice text, details jsonb DEFAULT '{}') RETURNS jsonb
-LANGUAGE sql STABLE
-RETURN jsonb_build_object('job', 'mail', 'user_id', client_id, 'notice', notice) || details;
+-- Ending a suspension for arrears.
 
 -- A debt that staff gave up on was not paid, so the suspension becomes one that only they can end.
 CREATE FUNCTION ledger.write_off_reason() RETURNS text
@@ -50,8 +29,8 @@ BEGIN
                 FROM ledger.undisputed_invoices
                 WHERE client_id = client.id AND due_on < today
             )
-        RETURNING id, ledger.standing(client) AS standing
+        RETURNING id, clients.standing(client) AS standing
     )
     INSERT INTO jobs (lane, task)
-    SELECT 'mail', ledger.mail_task(id, 'resumed') FROM resumed WHERE standing = 'active';
+    SELECT 'mail', clients.mail_task(id, 'resumed') FROM resumed WHERE standing = 'active';
 END $$;

@@ -42,7 +42,7 @@ LEFT JOIN LATERAL (
         END AS state,
         service.cancelled_at::timestamptz AS _cancelled_at
     FROM rating.service_lives AS service
-    JOIN import.known_configurations AS size USING (client_id, service_id)
+    JOIN services.known_configurations AS size USING (client_id, service_id)
     WHERE (service.client_id, service.service_id) = (ref.client_id, ref.service_id)
         AND size.starts_at <= greatest(rating.as_of(), service.started_at)
     ORDER BY size.starts_at DESC
@@ -65,7 +65,7 @@ SELECT
     opened_at AS _from,
     coalesce(closed_at::timestamptz, 'infinity') AS _until,
     (opened_at AT TIME ZONE rating.time_zone())::text AS _search,
-    format('/services/%s/session?key=%s', service_id, import.shown(opened_at)) AS _staff_link
+    format('/services/%s/session?key=%s', service_id, rating.in_utc(opened_at)) AS _staff_link
 FROM usage.all_sessions
 ORDER BY opened_at DESC;
 

@@ -31,11 +31,11 @@ ORDER BY _section, item, _term;
 CREATE VIEW pages.service_items AS
 SELECT DISTINCT service.client_id, service.id AS service_id, item.section, item.name
 FROM services AS service
-JOIN import.known_configurations AS size ON (size.client_id, size.service_id) = (service.client_id, service.id)
+JOIN services.known_configurations AS size ON (size.client_id, size.service_id) = (service.client_id, service.id)
 CROSS JOIN LATERAL (
     SELECT 'cities' AS section, name::text FROM cities WHERE id = service.city_id
     UNION ALL
-    SELECT 'gpus', name FROM import.gpu_names(size.gpus) AS name
+    SELECT 'gpus', name FROM services.gpu_names(size.gpus) AS name
     UNION ALL
     SELECT 'meters', name FROM service_meters JOIN meters ON meters.id = meter_id
     WHERE (client_id, service_id) = (service.client_id, service.id)
@@ -118,9 +118,9 @@ SELECT
     plan.kind AS _kind,
     plan.months AS _months,
     rating.price(rating.sheet('{1}', rating.as_of()), plan.id, 'price') AS _price
-FROM import.plan_sizes AS plan
+FROM services.plan_sizes AS plan
 JOIN catalog_items AS item ON item.id = plan.id AND item.exists_from <= rating.as_of()
-CROSS JOIN LATERAL import.configuration_of(plan.size) AS size
+CROSS JOIN LATERAL services.configuration_of(plan.size) AS size
 CROSS JOIN LATERAL (
     SELECT
         coalesce(nullif(concat_ws(

@@ -4,7 +4,7 @@ CREATE VIEW pages.clients AS
 SELECT
     client.name::text,
     (SELECT email::text FROM users WHERE id = client.id) AS email,
-    ledger.standing(client) AS state,
+    clients.standing(client) AS state,
     (SELECT balance FROM ledger.balances WHERE client_id = client.id) AS balance,
     client.search_text AS _search,
     '/clients/' || client.id AS _link

@@ -27,7 +27,7 @@ BEGIN
     ));
     INSERT INTO jobs (lane, task)
     VALUES (
-        'mail', ledger.mail_task(of_client, 'receipt', jsonb_build_object('amount', paid::text, 'method', by_method))
+        'mail', clients.mail_task(of_client, 'receipt', jsonb_build_object('amount', paid::text, 'method', by_method))
     );
     IF NOT is_automatic_top_up THEN
         spare := least(paid, (SELECT credit FROM ledger.balances WHERE client_id = of_client));

@@ -48,3 +48,8 @@ BEGIN
         k := k + 1;
     END LOOP;
 END $$;
+
+-- An instant as RFC 3339 text in UTC, for messages and for programs.
+CREATE FUNCTION rating.in_utc(at timestamptz) RETURNS text
+LANGUAGE sql STABLE
+RETURN replace(to_jsonb(at AT TIME ZONE 'UTC') #>> '{}', ' ', 'T') || 'Z';

@@ -12,7 +12,7 @@ SELECT
     client.cycle,
     rating.group_of(client.id, now()) AS "group",
     client.payment,
-    ledger.standing(client) AS standing,
+    clients.standing(client) AS standing,
     client.charging_stopped_because,
     client.credit_limit
 FROM clients AS client
@@ -43,8 +43,8 @@ SELECT
     size.max_instances,
     size.plan,
     service.billed_until::timestamptz
-FROM import.known_services AS service
-JOIN import.known_configurations AS size USING (client_id, service_id)
+FROM services.directory AS service
+JOIN services.known_configurations AS size USING (client_id, service_id)
 JOIN users ON users.id = service.client_id
 JOIN cities AS city ON city.id = service.city_id
 ORDER BY service.ref, size.starts_at;

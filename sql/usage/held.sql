@@ -19,7 +19,7 @@ BEGIN
                 WHEN 'future' THEN at <= now + interval '1 hour'
                 WHEN 'subject' THEN EXISTS (SELECT FROM service_refs WHERE folded(ref) = folded(btrim(held.subject)))
                 WHEN 'cancellation' THEN NOT EXISTS (
-                    SELECT FROM import.known_services
+                    SELECT FROM services.directory
                     WHERE folded_ref = folded(btrim(held.subject)) AND cancelled_at <= held.at
                 )
                 WHEN 'conflict' THEN NOT EXISTS (

@@ -15,7 +15,7 @@ DECLARE
         ORDER BY id = owned.city_id
         LIMIT 1
     );
-    size import.configuration := import.configuration_of(first.flavor || jsonb_build_object(
+    size services.configuration := services.configuration_of(first.flavor || jsonb_build_object(
         'disk_type', (SELECT name FROM disk_types WHERE id = owned.disk_type_id),
         'tariff', (SELECT name FROM tariffs WHERE id = owned.tariff_id),
         'os', (SELECT name FROM operating_systems WHERE id = owned.operating_system_id)
@@ -29,10 +29,10 @@ BEGIN
     PERFORM ledger.lock(owned.owner_id);
     PERFORM refuse('machine_is_mapped', fault)
     FROM (
-        SELECT 'city: ' || import.item_fault('cities', city.name, greatest(start, owned.billed_until))
+        SELECT 'city: ' || services.item_fault('cities', city.name, greatest(start, owned.billed_until))
         UNION ALL
         SELECT column_name || ': ' || cause
-        FROM import.configuration_faults('vps', size, greatest(start, owned.billed_until))
+        FROM services.configuration_faults('vps', size, greatest(start, owned.billed_until))
         UNION ALL
         SELECT 'its client''s account is closed' FROM clients WHERE id = owned.owner_id AND closing_since IS NOT NULL
     ) AS found (fault)
@@ -41,16 +41,16 @@ BEGIN
     INSERT INTO service_refs (client_id, ref) VALUES (owned.owner_id, first.machine) RETURNING service_id INTO new_id;
     INSERT INTO services (client_id, id, kind, city_id, started_at, billed_until)
     VALUES (owned.owner_id, new_id, 'vps', city.id, start, nullif(greatest(start, owned.billed_until), start));
-    PERFORM import.store_configurations(
-        ARRAY[ROW(owned.owner_id, new_id, 'vps', start, size)::import.new_configuration]
+    PERFORM services.store_configurations(
+        ARRAY[ROW(owned.owner_id, new_id, 'vps', start, size)::services.new_configuration]
     );
 END $$;
 
 -- A plan's size is left alone, and so is an instant at which staff voided a resize.
-CREATE FUNCTION usage.fit_flavor(service import.known_services, at timestamptz, flavor jsonb) RETURNS void
+CREATE FUNCTION usage.fit_flavor(service services.directory, at timestamptz, flavor jsonb) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    size jsonb := import.size_at(service.client_id, service.service_id, at);
+    size jsonb := services.size_at(service.client_id, service.service_id, at);
     replaced constant text := 'an earlier notification from Nova gave another flavor';
 BEGIN
     IF size @> flavor OR size ? 'plan' OR at >= service.cancelled_at OR EXISTS (
@@ -62,9 +62,9 @@ BEGIN
     END IF;
     UPDATE configurations SET void_reason = replaced
     WHERE (client_id, service_id, starts_at) = (service.client_id, service.service_id, at) AND voided_at IS NULL;
-    PERFORM import.store_configurations(ARRAY[ROW(
-        service.client_id, service.service_id, 'vps', at, import.configuration_of(size || flavor)
-    )::import.new_configuration]);
+    PERFORM services.store_configurations(ARRAY[ROW(
+        service.client_id, service.service_id, 'vps', at, services.configuration_of(size || flavor)
+    )::services.new_configuration]);
 END $$;
 
 CREATE FUNCTION usage.apply_messages(of_machine text, now timestamptz) RETURNS void
@@ -72,7 +72,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     messages nova_messages[] := ARRAY(SELECT own FROM nova_messages AS own WHERE machine = of_machine ORDER BY at, id);
     first nova_messages := messages[1];
-    service import.known_services;
+    service services.directory;
     message nova_messages;
 BEGIN
     IF NOT EXISTS (SELECT FROM service_refs WHERE folded(ref) = folded(of_machine)) THEN
@@ -82,7 +82,7 @@ BEGIN
         END IF;
         PERFORM usage.add_machine(first);
     END IF;
-    SELECT * INTO STRICT service FROM import.known_services WHERE folded_ref = folded(of_machine);
+    SELECT * INTO STRICT service FROM services.directory WHERE folded_ref = folded(of_machine);
     IF service.service_kind <> 'vps' THEN
         PERFORM refuse('machine_is_mapped', 'the service with this ref is not a VPS');
     END IF;

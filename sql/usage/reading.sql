@@ -89,9 +89,9 @@ RETURN CASE
     WHEN service_kind IS NULL THEN ARRAY['subject', format('unknown subject: no service has the ref %s', subject)]
     WHEN kind IS NULL THEN ARRAY['catalog', format('unknown type: the catalog has no meter %s', type)]
     WHEN at > now + interval '1 hour' THEN ARRAY['future', 'its time is over an hour ahead']
-    WHEN at < started_at THEN ARRAY['never', import.outside_life(at, started_at, cancelled_at)]
-    WHEN at >= cancelled_at THEN ARRAY['cancellation', import.outside_life(at, started_at, cancelled_at)]
-    WHEN at < meter_from THEN ARRAY['catalog', 'the catalog has this meter only from ' || import.shown(meter_from)]
+    WHEN at < started_at THEN ARRAY['never', services.outside_life(at, started_at, cancelled_at)]
+    WHEN at >= cancelled_at THEN ARRAY['cancellation', services.outside_life(at, started_at, cancelled_at)]
+    WHEN at < meter_from THEN ARRAY['catalog', 'the catalog has this meter only from ' || rating.in_utc(meter_from)]
     WHEN kind = 'transfer' AND service_kind = 'metered' THEN ARRAY['never', 'a metered service has no storage']
     WHEN kind LIKE 'instance.%' AND service_kind NOT IN ('vps', 'app')
         THEN ARRAY['never', 'only a VPS or an APP starts and stops']

@@ -7,7 +7,7 @@ RETURNS TABLE (
 )
 LANGUAGE sql STABLE AS $$
     SELECT life.ref::text, used.*
-    FROM import.known_services AS life
+    FROM services.directory AS life
     CROSS JOIN LATERAL (SELECT least(until, life.cancelled_at) AS last) AS alive
     CROSS JOIN LATERAL (
         SELECT 'running', 'hour', greatest(opened_at, since), least(closed_at, last), 1, 3600, NULL

@@ -19,7 +19,7 @@ BEGIN
     ),
     running AS (
         SELECT life.client_id, life.service_id, life.ref::text, life.city_id, opened_at, closed_by
-        FROM import.known_services AS life
+        FROM services.directory AS life
         CROSS JOIN LATERAL store.session_running_at(life.client_id, life.service_id, listed_at)
         WHERE coalesce(life.cancelled_at > listed_at, true)
     ),
@@ -40,7 +40,7 @@ BEGIN
     SELECT array_agg(service), array_agg(finding), ARRAY(
         SELECT store.event(
             client_id, service_id, listed_at, hold_off_close(client_id),
-            'tarifa/running-list', ref || '/' || import.shown(listed_at), 'missing'
+            'tarifa/running-list', ref || '/' || rating.in_utc(listed_at), 'missing'
         )
         FROM lost
         ORDER BY client_id, ref

@@ -18,7 +18,7 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = public, pg_temp ROWS 1 AS
     FROM store.imported_transfers(of_client, of_service, since, 'infinity')
     WHERE voided_at IS NULL
     UNION ALL
-    SELECT 'import', import.shown(opened_at), 'session', opened_at, '{}'
+    SELECT 'import', rating.in_utc(opened_at), 'session', opened_at, '{}'
     FROM store.imported_sessions(of_client, of_service, since, 'infinity')
     WHERE voided_at IS NULL
 $$;
@@ -53,7 +53,7 @@ WHERE waits_because IS NOT NULL
 UNION ALL
 
 SELECT
-    fact.source, fact.id, import.outside_life(fact.at, NULL, cancellation.cancelled_at),
+    fact.source, fact.id, services.outside_life(fact.at, NULL, cancellation.cancelled_at),
     fact.type, ref.ref, fact.at, fact.data, NULL
 FROM cancellations AS cancellation
 JOIN service_refs AS ref USING (client_id, service_id)

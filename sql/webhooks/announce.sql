@@ -10,7 +10,7 @@ BEGIN
     delivery AS (
         INSERT INTO deliveries (webhook_id, message_id, type, body, created_at)
         SELECT webhook.id, message.id, message_type, jsonb_build_object(
-            'type', message_type, 'timestamp', import.shown(at), 'data', data
+            'type', message_type, 'timestamp', rating.in_utc(at), 'data', data
         ), at
         FROM message
         CROSS JOIN webhooks AS webhook
@@ -26,21 +26,6 @@ CREATE FUNCTION webhooks.are_in_use() RETURNS boolean
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN EXISTS (SELECT FROM webhooks WHERE removed_at IS NULL);
-END $$;
-
-CREATE FUNCTION webhooks.announce_service(message_type text, of_service bigint, at timestamptz) RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    PERFORM webhooks.announce(message_type, ARRAY[jsonb_build_object(
-        'service', service.ref,
-        'client', (SELECT email FROM users WHERE id = service.client_id),
-        'kind', service.service_kind,
-        'city', (SELECT name FROM cities WHERE id = service.city_id),
-        'at', import.shown(at),
-        'size', import.size_at(service.client_id, service.service_id, greatest(at, service.started_at))
-    )])
-    FROM import.known_services AS service
-    WHERE service.service_id = of_service AND webhooks.are_in_use();
 END $$;
 
 CREATE FUNCTION webhooks.announce_invoices(message_type text, client_ids bigint[], numbers text[]) RETURNS void
@@ -63,12 +48,12 @@ END $$;
 CREATE FUNCTION webhooks.announce_standing(before clients, after clients) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    was_suspended boolean := ledger.suspension(before) IS NOT NULL;
+    was_suspended boolean := clients.suspension(before) IS NOT NULL;
 BEGIN
     PERFORM webhooks.announce(
         CASE WHEN was_suspended THEN 'client.resumed' ELSE 'client.suspended' END,
-        ARRAY[jsonb_build_object('client', email, 'standing', ledger.standing(after))]
+        ARRAY[jsonb_build_object('client', email, 'standing', clients.standing(after))]
     )
     FROM users
-    WHERE id = after.id AND was_suspended = (ledger.suspension(after) IS NULL);
+    WHERE id = after.id AND was_suspended = (clients.suspension(after) IS NULL);
 END $$;

@@ -50,6 +50,10 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "rating/vat",
     "rating/vat_ids",
     "rating/client_totals",
+    "clients/standing",
+    "clients/names",
+    "clients/countries",
+    "webhooks/announce",
     "ledger/post",
     "ledger/disputed",
     "ledger/standing",
@@ -58,6 +62,16 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "ledger/settle",
     "ledger/grants",
     "ledger/credit_notes",
+    "services/directory",
+    "services/configurations",
+    "services/announce",
+    "services/resize",
+    "services/order",
+    "catalog/stating",
+    "catalog/checks",
+    "catalog/classes",
+    "catalog/plans",
+    "catalog/export",
     "billing/line_types",
     "billing/corrections",
     "billing/unbilled",
@@ -74,6 +88,8 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "billing/close",
     "billing/running_bill",
     "billing/backtest",
+    "billing/estimate",
+    "billing/carrying_over",
     "credit/available",
     "credit/resume",
     "credit/grants",
@@ -83,8 +99,6 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "payments/refunds",
     "payments/chargebacks",
     "payments/arrears",
-    "import/faults",
-    "import/countries",
     "usage/sessions",
     "usage/levels",
     "usage/sums",
@@ -94,16 +108,13 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "usage/held",
     "usage/running",
     "usage/facts",
-    "catalog/stating",
-    "catalog/checks",
-    "catalog/classes",
+    "usage/nova",
+    "usage/named",
+    "usage/unbilled",
+    "usage/report",
+    "import/faults",
     "import/clients",
-    "import/configurations",
-    "catalog/plans",
-    "catalog/export",
     "import/services",
-    "import/resize",
-    "import/order",
     "import/sessions",
     "import/transfers",
     "import/payments",
@@ -111,10 +122,6 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "import/balances",
     "import/cards",
     "import/projects",
-    "usage/nova",
-    "usage/named",
-    "usage/unbilled",
-    "webhooks/announce",
     "evidence/facts",
     "evidence/plans",
     "evidence/terms",
@@ -125,8 +132,6 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "checks/damage",
     "checks/alerts",
     "checks/gauges",
-    "billing/estimate",
-    "usage/report",
     "reports/invoices",
     "reports/ledger",
     "reports/payments",
@@ -182,9 +187,21 @@ pub fn schemas() -> Vec<&'static str> {
     Vec::from_iter(BTreeSet::from_iter(SQL_FILES.iter().filter_map(|(name, _)| name.split('/').next())))
 }
 
+/// The next upgrade drops each schema that has this comment, so it must never take over someone else's.
+fn creating_schema(name: &str) -> String {
+    if name == "reports" {
+        return "CREATE SCHEMA IF NOT EXISTS reports;".into();
+    }
+    format!(
+        "SELECT refuse('schema_name_is_free', 'Tarifa needs the schema name `{name}`; rename yours')
+        FROM pg_namespace WHERE nspname = '{name}';
+        CREATE SCHEMA {name};
+        COMMENT ON SCHEMA {name} IS 'Internal to Tarifa';"
+    )
+}
+
 pub fn install(connection: &mut PgConnection) -> Result<()> {
-    let creating: String =
-        schemas().iter().map(|name| format!("CREATE SCHEMA IF NOT EXISTS {name};")).collect();
+    let creating: String = schemas().into_iter().map(creating_schema).collect();
     run_locally(connection, &[("its schemas", &creating)])?;
     run_locally(connection, SQL_FILES)?;
     if holds(connection, IS_DISTRIBUTED)? {

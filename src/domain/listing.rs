@@ -122,7 +122,7 @@ impl Listing {
         now: Instant,
         out: &mut (dyn Write + Send),
     ) -> Result<()> {
-        let (headings, query) = self.query("import.shown(?)", "");
+        let (headings, query) = self.query("rating.in_utc(?)", "");
         connection.transaction(|connection| {
             local_time::set_present(connection, now)?;
             let rows = query.load_iter::<Row, PgRowByRowLoadingMode>(connection)?;

@@ -18,7 +18,7 @@ pub const SECRET_PREFIX: &str = "whsec_";
 const LOG_KEPT: TimeDelta = TimeDelta::days(90);
 
 define_sql_function! {
-    #[sql_name = "webhooks.announce_service"]
+    #[sql_name = "services.announce"]
     fn announce(message_type: Text, service: BigInt, at: Timestamptz) -> Void;
 }
 

@@ -7,7 +7,7 @@ use crate::db::TextRow;
 use crate::values::error::{Error, Result};
 
 define_sql_function! {
-    #[sql_name = "import.country_code"]
+    #[sql_name = "clients.country_code"]
     fn country_code(given: Text) -> Nullable<Text>;
 }
 

@@ -48,7 +48,7 @@ pub struct Entry {
 
 const FROM_ID: &str = r#"
     SELECT id, email, name, phone, address, country, vat_id, vat_id_state, vat_id_check, cycle, payment, credit_limit,
-        rating.group_of(id, $3) AS "group", ledger.standing(clients) AS standing
+        rating.group_of(id, $3) AS "group", clients.standing(clients) AS standing
     FROM clients
     JOIN users USING (id)
     CROSS JOIN LATERAL rating.tax_status(id, $3)

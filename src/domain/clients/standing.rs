@@ -13,7 +13,7 @@ use crate::values::error::{Result, refuse};
 
 /// `active`, `in_arrears`, `out_of_credit`, `suspended`, `closing` or `closed`.
 pub fn of(connection: &mut PgConnection, client_id: i64) -> Result<String> {
-    Ok(clients::table.find(client_id).select(sql::<Text>("ledger.standing(clients)")).first(connection)?)
+    Ok(clients::table.find(client_id).select(sql::<Text>("clients.standing(clients)")).first(connection)?)
 }
 
 pub fn suspend(connection: &mut PgConnection, client_id: i64, reason: &str) -> Result<()> {

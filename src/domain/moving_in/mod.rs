@@ -48,7 +48,7 @@ pub const CARDS: Import = Import {
 };
 
 define_sql_function! {
-    #[sql_name = "import.start_series"]
+    #[sql_name = "billing.start_series"]
     fn start_series_at(prefix: Text, next: Integer) -> Void;
 }
 

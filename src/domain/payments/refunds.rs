@@ -73,7 +73,7 @@ pub fn find_payment(connection: &mut PgConnection, reference: &str) -> Result<Pa
     let credit = "
         SELECT id AS client_id, NULL::bigint AS id, 'bank' AS method, false AS had_failed_refund
         FROM clients
-        WHERE id = import.client_named($1)
+        WHERE id = clients.named($1)
             OR id IN (SELECT client_id FROM opening_balances WHERE 'OPENING-' || client_id = $1)";
     if found.is_empty() {
         found = diesel::sql_query(credit).bind::<Text, _>(reference).load(connection)?;

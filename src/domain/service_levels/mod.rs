@@ -62,7 +62,7 @@ pub fn promises(
 ) -> Result<Vec<Promise>> {
     let query = "
         SELECT service_id, ref AS service, promise.*
-        FROM import.known_services
+        FROM services.directory
         CROSS JOIN LATERAL catalog.promise(client_id, service_id, city_id, $3) AS promise
         WHERE service_id >= $1 AND started_at <= $3 AND coalesce(cancelled_at > $3, true)
         ORDER BY service_id

@@ -30,7 +30,7 @@ pub struct Size {
 }
 
 define_sql_function! {
-    #[sql_name = "import.order"]
+    #[sql_name = "services.order"]
     fn add_service(client: BigInt, name: Text, kind: Text, city: Text, at: Timestamptz, size: Jsonb) -> BigInt;
 }
 
@@ -73,7 +73,7 @@ pub fn term_end(connection: &mut PgConnection, service: ServiceKey, now: Instant
 }
 
 pub fn resize(connection: &mut PgConnection, service: ServiceKey, at: Instant, resize: &Size) -> Result<()> {
-    diesel::sql_query("SELECT import.resize($1, $2, $3, jsonb_strip_nulls($4))")
+    diesel::sql_query("SELECT services.resize($1, $2, $3, jsonb_strip_nulls($4))")
         .bind::<BigInt, _>(service.client_id)
         .bind::<BigInt, _>(service.service_id)
         .bind::<Timestamptz, _>(at)
@@ -169,7 +169,7 @@ pub fn cancel_all(connection: &mut PgConnection, client_id: i64, now: Instant) -
         SELECT client_id, service_id, greatest($2, started_at)
         FROM rating.service_lives
         WHERE client_id = $1 AND cancelled_at IS NULL
-        RETURNING webhooks.announce_service('service.cancelled', service_id, cancelled_at)";
+        RETURNING services.announce('service.cancelled', service_id, cancelled_at)";
     let query = |sql: &str| diesel::sql_query(sql).bind::<BigInt, _>(client_id).bind::<Timestamptz, _>(now);
     connection.transaction(|connection| {
         query(brought_forward).execute(connection)?;

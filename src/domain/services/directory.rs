@@ -47,8 +47,8 @@ const FROM_ID: &str = "
         coalesce(cancelled_at > $4, true)
             AND EXISTS (SELECT FROM store.session_running_at(service.client_id, service.service_id, $4))
             AS is_running,
-        import.size_at(client_id, service_id, greatest($4, started_at)) AS size
-    FROM import.known_services AS service
+        services.size_at(client_id, service_id, greatest($4, started_at)) AS size
+    FROM services.directory AS service
     WHERE service_id >= $2 AND ($1 IS NULL OR client_id = $1)
     ORDER BY service_id
     LIMIT $3";

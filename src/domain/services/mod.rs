@@ -84,8 +84,8 @@ impl Service {
 pub fn get(connection: &mut PgConnection, service_id: i64, at: Instant) -> Result<Service> {
     let query = "
         SELECT client_id, service_id, ref AS name, service_kind AS kind,
-            import.size_at(client_id, service_id, greatest($2, started_at)) AS size
-        FROM import.known_services
+            services.size_at(client_id, service_id, greatest($2, started_at)) AS size
+        FROM services.directory
         WHERE service_id = $1";
     let found = diesel::sql_query(query)
         .bind::<BigInt, _>(service_id)

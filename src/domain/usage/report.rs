@@ -54,7 +54,7 @@ pub fn rows(
         return Err(Error::invalid("until", &format!("the range must be from 1 to {max_days} days")));
     }
     let query = "
-        SELECT ARRAY[import.shown(starts_at), import.shown(ends_at), service, kind, quantity::text, unit, id] AS cells
+        SELECT ARRAY[rating.in_utc(starts_at), rating.in_utc(ends_at), service, kind, quantity::text, unit, id] AS cells
         FROM usage.report($1, $2, $3, $4)
         WHERE folded(service) = folded(coalesce($5, service)) AND folded(kind) = folded(coalesce($6, kind))
         ORDER BY starts_at, service, kind, id

@@ -125,3 +125,11 @@ fn an_upgrade_names_the_open_transaction_that_blocks_it_and_gives_up() {
     drop(accountant);
     tarifa.run("report invoices");
 }
+
+#[test]
+fn an_upgrade_never_takes_over_a_schema_that_someone_else_made() {
+    let tarifa = as_it_was(&all()[0]);
+    tarifa.database.execute("CREATE SCHEMA services; CREATE TABLE services.notes AS SELECT 'mine' AS note");
+    tarifa.refuses("report invoices", "", "needs the schema name `services`");
+    assert_eq!(tarifa.rows("TABLE services.notes"), ["mine"]);
+}

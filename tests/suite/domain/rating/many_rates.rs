@@ -105,7 +105,7 @@ fn a_late_fact_of_no_cost_corrects_no_period_of_any_release() {
         let transfers = tarifa.rows(
             "SELECT format('late %s,%s,%s,read,0', line.period_end, ref, greatest(started_at, period_start + 1))
             FROM (SELECT DISTINCT service_id, period_start, period_end FROM invoice_lines WHERE kind <> 'plan') AS line
-            JOIN import.known_services USING (service_id)
+            JOIN services.directory USING (service_id)
             WHERE service_kind <> 'metered'
                 AND coalesce(cancelled_at > greatest(started_at, period_start + 1), true)",
         );

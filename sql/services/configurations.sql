@@ -1,6 +1,6 @@
 -- A service's size under the names that files use: reading it back, checking it and storing it.
 
-CREATE TYPE import.configuration AS (
+CREATE TYPE services.configuration AS (
     disk_type text,
     tariff text,
     capacity_gb numeric,
@@ -13,18 +13,18 @@ CREATE TYPE import.configuration AS (
     plan text
 );
 
-CREATE FUNCTION import.gpu_names(gpus text) RETURNS SETOF text
+CREATE FUNCTION services.gpu_names(gpus text) RETURNS SETOF text
 LANGUAGE sql IMMUTABLE ROWS 2 AS $$
     SELECT btrim(name) FROM unnest(string_to_array(gpus, '+')) AS name
 $$;
 
 -- One spelling for every order of the same GPUs.
-CREATE FUNCTION import.sorted_gpus(gpus text) RETURNS text
+CREATE FUNCTION services.sorted_gpus(gpus text) RETURNS text
 LANGUAGE sql IMMUTABLE STRICT AS $$
-    SELECT string_agg(name, '+' ORDER BY folded(name)) FROM import.gpu_names(gpus) AS name
+    SELECT string_agg(name, '+' ORDER BY folded(name)) FROM services.gpu_names(gpus) AS name
 $$;
 
-CREATE VIEW import.all_configurations AS
+CREATE VIEW services.all_configurations AS
 SELECT
     configuration.client_id,
     configuration.service_id,
@@ -55,27 +55,27 @@ LEFT JOIN vps_configurations AS vps
 LEFT JOIN app_configurations AS app
     ON (app.client_id, app.configuration_id) = (configuration.client_id, configuration.id);
 
-CREATE VIEW import.known_configurations AS
-SELECT * FROM import.all_configurations WHERE voided_in IS NULL;
+CREATE VIEW services.known_configurations AS
+SELECT * FROM services.all_configurations WHERE voided_in IS NULL;
 
 -- Every part of a configuration, as text.
-CREATE FUNCTION import.size_text(size import.all_configurations) RETURNS jsonb
+CREATE FUNCTION services.size_text(size services.all_configurations) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     SELECT coalesce(jsonb_object_agg(key, value), '{}')
-    FROM jsonb_each_text(to_jsonb(jsonb_populate_record(NULL::import.configuration, to_jsonb(size))))
+    FROM jsonb_each_text(to_jsonb(jsonb_populate_record(NULL::services.configuration, to_jsonb(size))))
     WHERE value IS NOT NULL
 $$;
 
-CREATE FUNCTION import.size_at(of_client bigint, of_service bigint, at timestamptz) RETURNS jsonb
+CREATE FUNCTION services.size_at(of_client bigint, of_service bigint, at timestamptz) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
-    SELECT import.size_text(size)
-    FROM import.all_configurations AS size
+    SELECT services.size_text(size)
+    FROM services.all_configurations AS size
     WHERE (client_id, service_id) = (of_client, of_service) AND starts_at <= at AND voided_in IS NULL
     ORDER BY starts_at DESC
     LIMIT 1
 $$;
 
-CREATE VIEW import.plan_sizes AS
+CREATE VIEW services.plan_sizes AS
 SELECT id, name, kind, months, jsonb_strip_nulls(jsonb_build_object(
     'disk_type', (SELECT name FROM disk_types WHERE id = disk_type_id),
     'tariff', (SELECT name FROM tariffs WHERE id = tariff_id),
@@ -90,17 +90,17 @@ SELECT id, name, kind, months, jsonb_strip_nulls(jsonb_build_object(
 FROM plans;
 
 -- A configuration from its parts by name. A plan supplies those that are left out.
-CREATE FUNCTION import.configuration_of(parts jsonb) RETURNS import.configuration
+CREATE FUNCTION services.configuration_of(parts jsonb) RETURNS services.configuration
 LANGUAGE sql STABLE AS $$
-    SELECT jsonb_populate_record(NULL::import.configuration, coalesce((
+    SELECT jsonb_populate_record(NULL::services.configuration, coalesce((
         SELECT size || jsonb_strip_nulls(parts) || jsonb_build_object('plan', name)
-        FROM import.plan_sizes
+        FROM services.plan_sizes
         WHERE folded(name) = folded(parts ->> 'plan')
     ), parts))
 $$;
 
 -- Why a service cannot use this catalog item from `billed_from`, if it cannot.
-CREATE FUNCTION import.item_fault(in_section text, item_name text, billed_from timestamptz) RETURNS text
+CREATE FUNCTION services.item_fault(in_section text, item_name text, billed_from timestamptz) RETURNS text
 LANGUAGE plpgsql STABLE STRICT AS $$
 DECLARE
     first_at timestamptz;
@@ -119,29 +119,29 @@ BEGIN
     ELSIF first_at > billed_from THEN
         RETURN format(
             'the catalog has it only from %s, but the service would be billed from %s',
-            import.shown(first_at), import.shown(billed_from)
+            rating.in_utc(first_at), rating.in_utc(billed_from)
         );
     END IF;
     RETURN NULL;
 END $$;
 
-CREATE FUNCTION import.plan_faults(of_kind text, given import.configuration, billed_from timestamptz)
+CREATE FUNCTION services.plan_faults(of_kind text, given services.configuration, billed_from timestamptz)
 RETURNS TABLE (column_name text, value text, cause text)
 LANGUAGE sql STABLE AS $$
-    SELECT 'plan', given.plan, fault FROM import.item_fault('plans', given.plan, billed_from) AS fault
+    SELECT 'plan', given.plan, fault FROM services.item_fault('plans', given.plan, billed_from) AS fault
     WHERE fault IS NOT NULL
     UNION ALL
     SELECT part.key, part.value, format('the plan %s has %s', plan.name, coalesce(planned ->> part.key, 'none'))
-    FROM import.plan_sizes AS plan
-    CROSS JOIN LATERAL (SELECT to_jsonb(import.configuration_of(plan.size)) || jsonb_build_object('kind', plan.kind))
+    FROM services.plan_sizes AS plan
+    CROSS JOIN LATERAL (SELECT to_jsonb(services.configuration_of(plan.size)) || jsonb_build_object('kind', plan.kind))
         AS own (planned)
     CROSS JOIN LATERAL (SELECT (to_jsonb(given) - 'plan') || jsonb_build_object('kind', of_kind)) AS asked (parts)
     CROSS JOIN LATERAL jsonb_each_text(parts) AS part
     WHERE folded(plan.name) = folded(given.plan) AND parts -> part.key <> planned -> part.key
-        AND import.disagree(nullif(part.value, ''), planned ->> part.key)
+        AND part.value <> '' AND folded(part.value) IS DISTINCT FROM folded(planned ->> part.key)
 $$;
 
-CREATE FUNCTION import.configuration_faults(kind text, size import.configuration, billed_from timestamptz)
+CREATE FUNCTION services.configuration_faults(kind text, size services.configuration, billed_from timestamptz)
 RETURNS TABLE (column_name text, value text, cause text)
 LANGUAGE sql STABLE AS $$
     SELECT *
@@ -151,7 +151,7 @@ LANGUAGE sql STABLE AS $$
                 THEN format('a service of kind %s needs this', kind)
             WHEN value IS NOT NULL AND kind <> ALL (kinds)
                 THEN format('a service of kind %s does not have this', kind)
-            ELSE import.item_fault(section, value, billed_from)
+            ELSE services.item_fault(section, value, billed_from)
         END AS cause
         FROM (
             VALUES
@@ -164,23 +164,23 @@ LANGUAGE sql STABLE AS $$
                 ('backend', size.backend, 'backends', '{app}'),
                 ('max_instances', size.max_instances::text, NULL, '{app}')
             UNION ALL
-            SELECT DISTINCT 'gpus', name, 'gpus', '{vps}'::text[] FROM import.gpu_names(size.gpus) AS name
+            SELECT DISTINCT 'gpus', name, 'gpus', '{vps}'::text[] FROM services.gpu_names(size.gpus) AS name
         ) AS cell (name, value, section, kinds)
     ) AS checked
     WHERE cause IS NOT NULL AND size.plan IS NULL
     UNION ALL
-    SELECT * FROM import.plan_faults(kind, size, billed_from) WHERE size.plan IS NOT NULL
+    SELECT * FROM services.plan_faults(kind, size, billed_from) WHERE size.plan IS NOT NULL
 $$;
 
-CREATE TYPE import.new_configuration AS (
+CREATE TYPE services.new_configuration AS (
     client_id bigint,
     service_id bigint,
     kind text,
     starts_at timestamptz,
-    size import.configuration
+    size services.configuration
 );
 
-CREATE FUNCTION import.store_configurations(wanted import.new_configuration[]) RETURNS void
+CREATE FUNCTION services.store_configurations(wanted services.new_configuration[]) RETURNS void
 LANGUAGE sql AS $$
     WITH new AS MATERIALIZED (
         SELECT nextval('configurations_id_seq') AS id, client_id, service_id, kind, starts_at, (size).*
@@ -195,7 +195,7 @@ LANGUAGE sql AS $$
     ),
     stored_vps AS (
         INSERT INTO vps_configurations (client_id, configuration_id, vcpus, ram_gb, operating_system_id, gpu_count)
-        SELECT client_id, new.id, vcpus, ram_gb, operating_systems.id, (SELECT count(*) FROM import.gpu_names(gpus))
+        SELECT client_id, new.id, vcpus, ram_gb, operating_systems.id, (SELECT count(*) FROM services.gpu_names(gpus))
         FROM new
         JOIN operating_systems ON folded(operating_systems.name) = folded(os)
     ),
@@ -203,7 +203,7 @@ LANGUAGE sql AS $$
         INSERT INTO vps_gpus (client_id, configuration_id, gpu_id, quantity)
         SELECT client_id, new.id, gpu.id, count(*)
         FROM new
-        CROSS JOIN LATERAL import.gpu_names(new.gpus) AS gpu_name
+        CROSS JOIN LATERAL services.gpu_names(new.gpus) AS gpu_name
         JOIN gpus AS gpu ON folded(gpu.name) = folded(gpu_name)
         GROUP BY client_id, new.id, gpu.id
     ),

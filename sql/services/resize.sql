@@ -1,35 +1,35 @@
 -- A resize adds a configuration. What `changes` leaves out stays as it was at that instant.
 -- A `plan` replaces the whole configuration, and the plan `none` keeps the size and bills it by use.
 
-CREATE FUNCTION import.resize(of_client bigint, of_service bigint, at timestamptz, changes jsonb) RETURNS void
+CREATE FUNCTION services.resize(of_client bigint, of_service bigint, at timestamptz, changes jsonb) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
     service rating.service_lives;
-    previous import.known_configurations;
-    size import.configuration;
+    previous services.known_configurations;
+    size services.configuration;
     faults text;
 BEGIN
     SELECT * INTO STRICT service FROM rating.service_lives WHERE (client_id, service_id) = (of_client, of_service);
     SELECT * INTO previous
-    FROM import.known_configurations
+    FROM services.known_configurations
     WHERE (client_id, service_id) = (of_client, of_service) AND starts_at <= at
     ORDER BY starts_at DESC
     LIMIT 1;
 
-    size := import.configuration_of(CASE
+    size := services.configuration_of(CASE
         WHEN changes ->> 'plan' = 'none' THEN (to_jsonb(previous) || changes) - 'plan'
         WHEN changes ? 'plan' THEN changes
         ELSE to_jsonb(previous) || changes
     END);
-    size.gpus := import.sorted_gpus(size.gpus);
+    size.gpus := services.sorted_gpus(size.gpus);
 
     faults := coalesce(
         CASE WHEN service.service_kind = 'metered' AND NOT changes ? 'plan' THEN 'a metered service has no size' END,
-        import.outside_life(at, service.started_at, service.cancelled_at),
+        services.outside_life(at, service.started_at, service.cancelled_at),
         CASE WHEN at = service.started_at THEN 'that is the instant when it started' END,
         (
             -- It would undo this change from its own start.
-            SELECT format('it has a configuration from %s; void that resize first', import.shown(min(starts_at)))
+            SELECT format('it has a configuration from %s; void that resize first', rating.in_utc(min(starts_at)))
             FROM configurations
             WHERE (client_id, service_id) = (of_client, of_service) AND starts_at >= at AND voided_at IS NULL
             HAVING count(*) > 0
@@ -43,15 +43,15 @@ BEGIN
         CASE WHEN to_jsonb(previous) @> to_jsonb(size) THEN 'it already has that configuration' END,
         (
             SELECT string_agg(format('%s "%s": %s', column_name, value, cause), '; ')
-            FROM import.configuration_faults(service.service_kind, size, greatest(at, service.billed_from))
+            FROM services.configuration_faults(service.service_kind, size, greatest(at, service.billed_from))
         )
     );
     IF faults IS NOT NULL THEN
         PERFORM refuse('resize_is_possible', 'the service cannot be resized: ' || faults);
     END IF;
 
-    PERFORM import.store_configurations(ARRAY[
-        ROW(of_client, of_service, service.service_kind, at, size)::import.new_configuration
+    PERFORM services.store_configurations(ARRAY[
+        ROW(of_client, of_service, service.service_kind, at, size)::services.new_configuration
     ]);
-    PERFORM webhooks.announce_service('service.resized', of_service, at);
+    PERFORM services.announce('service.resized', of_service, at);
 END $$;

@@ -1,12 +1,12 @@
 -- One new service, from a form. A ref that its client already has is the same order again.
 -- The kind `plan` stands for that of the plan wanted.
 
-CREATE FUNCTION import.order(
+CREATE FUNCTION services.order(
     of_client bigint, new_ref text, of_kind text, in_city text, at timestamptz, wanted jsonb
 ) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
-    size import.configuration := import.configuration_of(wanted);
+    size services.configuration := services.configuration_of(wanted);
     new_id bigint;
     faults text;
 BEGIN
@@ -19,7 +19,7 @@ BEGIN
     IF of_kind = 'plan' THEN
         of_kind := (SELECT kind FROM plans WHERE name = size.plan);
     END IF;
-    faults := concat_ws('; ', import.item_fault('cities', in_city, at), (
+    faults := concat_ws('; ', services.item_fault('cities', in_city, at), (
         SELECT 'this account is closed' FROM clients WHERE id = of_client AND closing_since IS NOT NULL
     ), (
         -- Otherwise the service would run, and never be invoiced.
@@ -29,7 +29,7 @@ BEGIN
         WHERE vat_percent IS NULL
     ), (
         SELECT string_agg(format('%s: %s', column_name, cause), '; ')
-        FROM import.configuration_faults(of_kind, size, at)
+        FROM services.configuration_faults(of_kind, size, at)
     ));
     IF faults <> '' THEN
         PERFORM refuse('order_is_possible', faults);
@@ -38,7 +38,7 @@ BEGIN
     INSERT INTO service_refs (client_id, ref) VALUES (of_client, new_ref) RETURNING service_id INTO new_id;
     INSERT INTO services (client_id, id, kind, city_id, started_at)
     SELECT of_client, new_id, of_kind, id, at FROM cities WHERE folded(name) = folded(in_city);
-    PERFORM import.store_configurations(ARRAY[ROW(of_client, new_id, of_kind, at, size)::import.new_configuration]);
-    PERFORM webhooks.announce_service('service.ordered', new_id, at);
+    PERFORM services.store_configurations(ARRAY[ROW(of_client, new_id, of_kind, at, size)::services.new_configuration]);
+    PERFORM services.announce('service.ordered', new_id, at);
     RETURN new_id;
 END $$;

@@ -1,6 +1,6 @@
 -- The code of a country that is given by its code, by its English name, or by another usual name. Null if unknown.
 
-CREATE FUNCTION import.country_code(given text) RETURNS text
+CREATE FUNCTION clients.country_code(given text) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT code
     FROM (
