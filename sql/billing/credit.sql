@@ -55,7 +55,6 @@ DECLARE
     subject text := coalesce('Line ' || line_position || ' of ', 'Credit on ') || number;
     remaining numeric;
     drafts billing.draft_line[];
-    issued text;
 BEGIN
     PERFORM ledger.lock(of_client);
     remaining := (SELECT coalesce(sum(net + tax), ledger.zero()) FROM billing.creditable(of_client, number));
@@ -105,7 +104,5 @@ BEGIN
         ));
     END IF;
     -- A document that is outside the scope of VAT carries nothing else, so this is always one note.
-    issued := (SELECT note.number FROM billing.issue(drafts, at) AS note);
-    PERFORM credit.resume_if_covered(of_client, at);
-    RETURN issued;
+    RETURN (SELECT note.number FROM billing.issue(drafts, at) AS note);
 END $$;

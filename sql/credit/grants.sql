@@ -1,4 +1,13 @@
--- Agreements' monthly grants, and the expiry of any grant.
+-- Granting credit, by hand or under an agreement each month, and the expiry of any grant.
+
+-- Grants credit, which may end a suspension for having run out.
+CREATE FUNCTION credit.give_grant(
+    of_client bigint, granted numeric, why text, at timestamptz, expiry timestamptz, for_month date DEFAULT NULL
+) RETURNS void
+LANGUAGE sql AS $$
+    SELECT ledger.grant_credit(of_client, granted, why, at, expiry, for_month);
+    SELECT credit.resume_if_covered(of_client, at);
+$$;
 
 -- Each covered client gets the month's grant once, whole, when first seen in that month.
 CREATE FUNCTION credit.grants_due(at timestamptz)
@@ -44,7 +53,7 @@ END $$;
 CREATE FUNCTION credit.keep_grants(of_client bigint, at timestamptz) RETURNS void
 LANGUAGE sql AS $$
     SELECT credit.expire_grants(of_client, at);
-    SELECT ledger.grant_credit(client_id, amount, reason, at, expires_at, month)
+    SELECT credit.give_grant(client_id, amount, reason, at, expires_at, month)
     FROM credit.grants_due(at)
     WHERE client_id = of_client;
 $$;

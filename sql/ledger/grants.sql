@@ -17,7 +17,6 @@ BEGIN
             debit => 'expenses:granted-credit', credit => 'liabilities:granted-credit', amount => granted
         ));
         PERFORM ledger.settle(ARRAY[of_client], rating.today(at), rating.today(at), 'grant');
-        PERFORM credit.resume_if_covered(of_client, at);
     END IF;
 END $$;
 

@@ -5,6 +5,7 @@ use diesel::sql_types::{BigInt, Integer, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use super::owner;
+use crate::domain::clients::standing;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 
@@ -45,7 +46,12 @@ pub fn credit(
         Credited::AllThatIsLeft => (None, None),
     };
     let client_id = owner(connection, number)?;
-    Ok(diesel::select(issue_credit(client_id, number, gross, line, reason, now)).get_result(connection)?)
+    connection.transaction(|connection| {
+        let note = diesel::select(issue_credit(client_id, number, gross, line, reason, now))
+            .get_result(connection)?;
+        standing::resume_if_covered(connection, client_id, now)?;
+        Ok(note)
+    })
 }
 
 pub fn charge(

@@ -16,7 +16,7 @@ define_sql_function! {
 }
 
 define_sql_function! {
-    #[sql_name = "ledger.grant_credit"]
+    #[sql_name = "credit.give_grant"]
     fn post_grant(client: BigInt, amount: Numeric, reason: Text, at: Timestamptz, expiry: Nullable<Timestamptz>) -> Void;
 }
 
