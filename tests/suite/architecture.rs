@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use regex::Regex;
 
+use crate::harness::Tarifa;
+
 /// The cells of each row of the page's table that has this first heading.
 fn table(first_heading: &str) -> Vec<Vec<&'static str>> {
     let page = include_str!("../../docs/architecture.md");
@@ -101,4 +103,32 @@ fn rocket_stays_at_the_edges_and_queries_stay_out_of_them() {
             "{path} holds a query"
         );
     }
+}
+
+#[test]
+fn each_schema_uses_only_those_listed_after_it() {
+    let schemas: Vec<_> = table("Schemas").iter().flat_map(|row| quoted_names(row[0])).collect();
+    let place = |name: &str| {
+        let found = schemas.iter().position(|schema| name.split('.').next() == Some(schema));
+        found.unwrap_or_else(|| panic!("the schema of {name} has no place in the order"))
+    };
+    // PostgreSQL records no dependencies for the bodies of most functions, so their text is searched.
+    let uses = Tarifa::empty().rows(
+        r"WITH object AS MATERIALIZED (
+            SELECT nspname || '.' || name AS name, text
+            FROM (
+                SELECT pronamespace, proname, pg_get_functiondef(oid) FROM pg_proc WHERE prokind = 'f' AND oid >= 16384
+                UNION ALL
+                SELECT relnamespace, relname, pg_get_viewdef(oid) FROM pg_class WHERE relkind IN ('v', 'c') AND oid >= 16384
+            ) AS found (schema_id, name, text)
+            JOIN pg_namespace ON pg_namespace.oid = schema_id AND nspname <> 'public'
+        )
+        SELECT DISTINCT object.name, used[1]
+        FROM object, regexp_matches(text, '\w+\.\w+', 'g') AS used
+        WHERE used[1] IN (SELECT name FROM object)",
+    );
+    assert!(uses.len() > 500);
+    let pairs = uses.iter().map(|row| row.split_once(' ').unwrap());
+    let upward: Vec<_> = pairs.filter(|(user, used)| place(used) < place(user)).collect();
+    assert_eq!(upward, []);
 }
