@@ -61,16 +61,16 @@ BEGIN
     gross := ledger.in_currency(gross);
 
     IF number LIKE 'CN-%' AND remaining = 0 THEN
-        PERFORM refuse('credit_fits_invoice', 'a credit note cannot be credited, unless a charge stands on it');
+        PERFORM refuse_with('credit_note_credited');
     ELSIF EXISTS (SELECT FROM invoices AS own WHERE (client_id, own.number) = (of_client, number) AND is_carried_over)
     THEN
-        PERFORM refuse('credit_fits_invoice', 'its VAT was booked by another system; write it off, or grant credit');
+        PERFORM refuse_with('carried_over');
     ELSIF remaining <= 0 OR gross > remaining THEN
-        PERFORM refuse('credit_fits_invoice', format('only %s of %s is left to credit', remaining, number));
+        PERFORM refuse_with('credit_exceeds_invoice', jsonb_build_object('left', remaining::text, 'number', number));
     ELSIF line_position IS NOT NULL
         AND EXISTS (SELECT FROM invoice_lines WHERE (client_id, kind, working) = (of_client, 'credit', subject))
     THEN
-        PERFORM refuse('credit_fits_invoice', 'that line is already credited');
+        PERFORM refuse_with('line_already_credited');
     END IF;
 
     drafts := ARRAY(
@@ -94,14 +94,10 @@ BEGIN
         ) AS span
     );
     IF cardinality(drafts) = 0 THEN
-        PERFORM refuse('credit_fits_invoice', coalesce(
-            (
-                SELECT format('that line cost %s before VAT, and only %s with VAT is left to credit', net, remaining)
-                FROM billing.line_costs(of_client, number) AS cost
-                WHERE cost.line_position = line_position
-            ),
-            format('%s has no such charge', number)
-        ));
+        PERFORM refuse_with('line_exceeds_invoice', jsonb_build_object('cost', net::text, 'left', remaining::text))
+        FROM billing.line_costs(of_client, number) AS cost
+        WHERE cost.line_position = line_position;
+        PERFORM refuse_with('unknown_charge', jsonb_build_object('number', number));
     END IF;
     -- A document that is outside the scope of VAT carries nothing else, so this is always one note.
     RETURN (SELECT note.number FROM billing.issue(drafts, at) AS note);

@@ -15,7 +15,7 @@ BEGIN
     FROM rating.vat(of_client, today + 1) AS vat;
 
     IF draft.vat_percent IS NULL THEN
-        PERFORM refuse('vat_rate_is_stated', format('the catalog has no VAT rate for %s', draft.vat_country));
+        PERFORM refuse_with('no_vat_rate', jsonb_build_object('country', draft.vat_country));
     END IF;
     RETURN (SELECT number FROM billing.issue(ARRAY[draft], at));
 END $$;

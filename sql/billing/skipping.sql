@@ -9,11 +9,9 @@ BEGIN
     INSERT INTO invoice_series (prefix, last_counter) VALUES (series, 0) ON CONFLICT (prefix) DO NOTHING;
     SELECT * INTO STRICT known FROM invoice_series WHERE prefix = series FOR UPDATE;
     IF next_counter <= known.last_counter + 1 THEN
-        PERFORM refuse('numbers_are_skipped_forwards', format(
-            'the next is already %s, so there is nothing to skip', known.last_counter + 1
-        ));
+        PERFORM refuse_with('nothing_to_skip', jsonb_build_object('next', known.last_counter + 1));
     ELSIF next_counter - known.last_counter > longest_gap THEN
-        PERFORM refuse('numbers_are_skipped_forwards', format('at most %s numbers can be skipped at once', longest_gap));
+        PERFORM refuse_with('gap_too_long', jsonb_build_object('limit', longest_gap));
     END IF;
 
     INSERT INTO invoice_numbers (number, prefix, counter, first_counter, client_id)
@@ -30,9 +28,9 @@ LANGUAGE plpgsql AS $$
 BEGIN
     LOCK invoice_series IN SHARE ROW EXCLUSIVE MODE;
     IF EXISTS (SELECT FROM invoice_numbers WHERE prefix = series) THEN
-        PERFORM refuse('series_is_unused', 'that year''s numbering has begun, and can have no gap unless you give a --reason');
+        PERFORM refuse_with('series_has_begun');
     END IF;
-    PERFORM refuse('series_is_unused', format('%s is taken, so this series cannot start at %s', number, next_counter))
+    PERFORM refuse_with('number_taken', jsonb_build_object('number', number, 'counter', next_counter))
     FROM invoice_numbers
     WHERE substring(number, '^' || series || '([0-9]{6,})$')::numeric >= next_counter;
 

@@ -20,7 +20,7 @@ BEGIN
         FROM services.configuration_faults(new ->> 'kind', size, since)
     ) ELSE 'a new plan needs a `kind`' END;
     IF faults IS NOT NULL THEN
-        PERFORM refuse('plan_is_complete', faults);
+        PERFORM refuse_with('bad_catalog', jsonb_build_object('cause', faults));
     END IF;
 
     size.gpus := services.sorted_gpus(size.gpus);

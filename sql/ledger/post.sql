@@ -55,9 +55,9 @@ DECLARE
     rounded numeric := round(amount, (SELECT minor_digits FROM installation));
 BEGIN
     IF rounded IS NULL THEN
-        PERFORM refuse('catalog_comes_first', 'there is no catalog yet, so no currency');
+        PERFORM refuse_with('no_catalog');
     ELSIF rounded <> amount THEN
-        PERFORM refuse('entries_are_in_minor_units', format('%s has more decimals than the currency', amount));
+        PERFORM refuse_with('too_many_decimals', jsonb_build_object('amount', amount::text));
     END IF;
     RETURN rounded;
 END $$;

@@ -9,7 +9,7 @@ BEGIN
     PERFORM ledger.lock(of_client);
     SELECT amount_due INTO lost FROM open_invoices WHERE (client_id, invoice) = (of_client, number);
     IF lost IS NULL THEN
-        PERFORM refuse('write_off_needs_a_debt', format('nothing is due on %s', number));
+        PERFORM refuse_with('nothing_due', jsonb_build_object('number', number));
     END IF;
     PERFORM ledger.post(ledger.entry(
         of_client, rating.today(at), 'write_off', number, format('%s written off: %s', number, reason),

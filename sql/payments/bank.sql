@@ -7,11 +7,11 @@ DECLARE
 BEGIN
     SELECT * INTO receipt FROM bank_receipts WHERE reference = receipt_reference FOR UPDATE;
     IF NOT FOUND THEN
-        PERFORM refuse('receipt_is_known', format('no bank receipt has the reference "%s"', receipt_reference));
+        PERFORM refuse_with('unknown_receipt', jsonb_build_object('reference', receipt_reference));
     ELSIF wanted_state = 'suspense' AND receipt.state <> 'suspense' THEN
-        PERFORM refuse('receipt_is_in_suspense', 'that receipt is not in suspense; unmatch it first');
+        PERFORM refuse_with('receipt_not_in_suspense');
     ELSIF wanted_state <> 'suspense' AND receipt.state = 'suspense' THEN
-        PERFORM refuse('receipt_is_matched', 'that receipt is already in suspense');
+        PERFORM refuse_with('receipt_in_suspense');
     END IF;
     RETURN receipt;
 END $$;
@@ -81,9 +81,7 @@ BEGIN
         OR kept < payment.amount
         AND EXISTS (SELECT FROM refunds WHERE client_id = payment.client_id AND payment_id IS NULL)
     THEN
-        PERFORM refuse(
-            'refunded_payment_stays_matched', 'part of that payment was refunded, so it cannot be unmatched'
-        );
+        PERFORM refuse_with('payment_was_refunded');
     END IF;
     UPDATE payments SET unmatched_because = reason WHERE (client_id, id) = (payment.client_id, payment.id);
     PERFORM ledger.withdraw(ledger.entry(

@@ -41,15 +41,11 @@ BEGIN
     END));
 
     IF wanted > payment.refundable OR payment.refundable <= 0 THEN
-        PERFORM refuse('refund_fits_payment', format('only %s of that payment is left to refund', payment.refundable));
+        PERFORM refuse_with('refund_exceeds_payment', jsonb_build_object('left', payment.refundable::text));
     ELSIF wanted > spare OR spare = 0 THEN
-        PERFORM refuse('refund_fits_credit', format(
-            'the client has only %s of credit; to refund an invoice, issue a credit note first', spare
-        ));
+        PERFORM refuse_with('refund_exceeds_credit', jsonb_build_object('credit', spare::text));
     ELSIF payment.method = 'card' AND (wanted = 0 OR wanted <> payments.for_card(wanted)) THEN
-        PERFORM refuse('refund_fits_card', format(
-            'a card cannot be sent exactly %s; round it down', coalesce(nullif(wanted, 0), spare)
-        ));
+        PERFORM refuse_with('refund_too_fine', jsonb_build_object('amount', coalesce(nullif(wanted, 0), spare)::text));
     END IF;
 
     INSERT INTO refunds (client_id, key, payment_id, started_at, amount, reason, state)

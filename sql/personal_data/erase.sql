@@ -35,14 +35,11 @@ BEGIN
     PERFORM hold_off_close(of_client);
     PERFORM FROM clients WHERE id = of_client AND closed_at IS NOT NULL FOR NO KEY UPDATE;
     IF NOT FOUND OR billing.has_more_to_bill(of_client) THEN
-        PERFORM refuse(
-            'only_a_closed_account_is_erased',
-            'the account must first be closed, billed and settled; closing it again finishes that, or says what is left'
-        );
+        PERFORM refuse_with('account_not_settled');
     ELSIF EXISTS (SELECT FROM disputes WHERE client_id = of_client AND settled_at IS NULL) THEN
-        PERFORM refuse('disputes_are_answered_first', 'they have an open dispute; answer it first');
+        PERFORM refuse_with('open_dispute');
     ELSIF EXISTS (SELECT FROM staff WHERE id = of_client) THEN
-        PERFORM refuse('staff_are_not_erased', 'this person is also on the staff; take their role away first');
+        PERFORM refuse_with('client_is_staff');
     END IF;
 
     PERFORM set_config('tarifa.is_erasing', 'true', true);

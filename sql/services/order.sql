@@ -32,7 +32,7 @@ BEGIN
         FROM services.configuration_faults(of_kind, size, at)
     ));
     IF faults <> '' THEN
-        PERFORM refuse('order_is_possible', faults);
+        PERFORM refuse_with('impossible_order', jsonb_build_object('cause', faults));
     END IF;
 
     INSERT INTO service_refs (client_id, ref) VALUES (of_client, new_ref) RETURNING service_id INTO new_id;

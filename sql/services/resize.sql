@@ -47,7 +47,7 @@ BEGIN
         )
     );
     IF faults IS NOT NULL THEN
-        PERFORM refuse('resize_is_possible', 'the service cannot be resized: ' || faults);
+        PERFORM refuse_with('impossible_resize', jsonb_build_object('cause', faults));
     END IF;
 
     PERFORM services.store_configurations(ARRAY[

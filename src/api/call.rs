@@ -1,25 +1,19 @@
 //! One request as its handler sees it, and the answer.
 
 use std::collections::HashMap;
-use std::io::Cursor;
 
 use diesel::PgConnection;
-use rocket::http::Status;
-use rocket::response::{self, Responder};
-use rocket::{Request, Response};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::problem::Problem;
+pub use super::answer::Answer;
 use crate::domain::access::keys::Key;
 use crate::domain::clients;
 use crate::domain::services::{self, ServiceKey};
-use crate::http::request_log;
 use crate::values::clock::Instant;
-use crate::values::error::{During, Error};
+use crate::values::error::{Error, Found, refusal};
 use crate::values::event;
 
-pub type Result<T = Answer> = std::result::Result<T, Problem>;
+pub type Result<T = Answer> = crate::values::error::Result<T>;
 
 pub struct Asked {
     /// The method and the address.
@@ -38,14 +32,6 @@ pub struct Call<'a> {
     pub asked: &'a Asked,
 }
 
-pub struct Answer {
-    pub status: Status,
-    pub body: Vec<u8>,
-    headers: Vec<(&'static str, String)>,
-    /// For the log alone.
-    pub fault: Option<String>,
-}
-
 impl Asked {
     pub fn header(&self, name: &str) -> Option<&str> {
         self.headers.get(&name.to_lowercase()).map(String::as_str)
@@ -62,17 +48,17 @@ impl Asked {
 
     pub fn text(&self) -> Result<&str> {
         let text = str::from_utf8(&self.body)
-            .map_err(|cause| Problem::malformed(format!("the body is not UTF-8: {cause}")));
+            .map_err(|cause| refusal!(MalformedRequest, "the body is not UTF-8: {cause}"));
         Ok(text?.trim_start_matches('\u{feff}'))
     }
 
     pub fn json<T: DeserializeOwned>(&self) -> Result<T> {
         match self.text()? {
             text if !text.trim_start().starts_with('{') => {
-                Err(Problem::malformed("the body must be a JSON object"))
+                Err(refusal!(MalformedRequest, "the body must be a JSON object"))
             }
             text => {
-                serde_json::from_str(text).map_err(|cause| Problem::malformed(format!("the body: {cause}")))
+                serde_json::from_str(text).map_err(|cause| refusal!(MalformedRequest, "the body: {cause}"))
             }
         }
     }
@@ -89,7 +75,7 @@ impl Asked {
 
     pub fn flag(&self, name: &str) -> Result<bool> {
         let flag = self.parameter(name).map_or(Ok(false), str::parse);
-        flag.map_err(|_| Problem::malformed(format!("{name}: it must be true or false")))
+        flag.map_err(|_| refusal!(MalformedRequest, "{name}: it must be true or false"))
     }
 
     pub fn parameter(&self, name: &str) -> Option<&str> {
@@ -104,13 +90,8 @@ impl Call<'_> {
         found: crate::values::error::Result<T>,
         client_of: impl Fn(&T) -> i64,
     ) -> Result<T> {
-        match (found, self.key.owner_id) {
-            (Ok(found), Some(owner)) if client_of(&found) == owner => Ok(found),
-            (Ok(_) | Err(Error::NotFound(_)), Some(_)) => {
-                Err(Error::NotFound("there is nothing at this address".into()).into())
-            }
-            (found, _) => Ok(found?),
-        }
+        let Some(owner) = self.key.owner_id else { return found };
+        found.found()?.filter(|found| client_of(found) == owner).ok_or(refusal!(NotFound))
     }
 
     fn client_named(&mut self, email: &str) -> Result<i64> {
@@ -144,46 +125,7 @@ impl Call<'_> {
     }
 
     pub fn instant_or_now(&self, field: &str, text: Option<&str>) -> Result<Instant> {
-        let read = |text| event::instant(text).map_err(|cause| Error::invalid(field, cause).into());
+        let read = |text| event::instant(text).map_err(|cause| Error::unreadable(field, cause).into());
         text.map_or(Ok(self.now), read)
-    }
-}
-
-impl Answer {
-    pub fn new(status: Status, media_type: &str, body: impl Into<Vec<u8>>) -> Self {
-        Self { status, body: body.into(), headers: vec![("Content-Type", media_type.into())], fault: None }
-    }
-
-    pub fn empty() -> Self {
-        Self { status: Status::NoContent, body: Vec::new(), headers: Vec::new(), fault: None }
-    }
-
-    pub fn json(value: &impl Serialize) -> Result {
-        Ok(Self::new(Status::Ok, "application/json", serde_json::to_vec(value).during("cannot write JSON")?))
-    }
-
-    pub fn created(value: &impl Serialize) -> Result {
-        Ok(Self { status: Status::Created, ..Self::json(value)? })
-    }
-
-    pub fn with_header(mut self, name: &'static str, value: impl Into<String>) -> Self {
-        self.headers.push((name, value.into()));
-        self
-    }
-}
-
-impl<'r> Responder<'r, 'static> for Answer {
-    fn respond_to(self, request: &'r Request<'_>) -> response::Result<'static> {
-        if let Some(fault) = self.fault {
-            request_log::note_fault(request, fault);
-        }
-        let mut response = Response::build();
-        for (name, value) in self.headers {
-            response.raw_header(name, value);
-        }
-        if self.status != Status::NoContent {
-            response.sized_body(self.body.len(), Cursor::new(self.body));
-        }
-        response.status(self.status).ok()
     }
 }

@@ -14,7 +14,7 @@ use crate::domain::payments::AMOUNT_OR_ZERO;
 use crate::domain::rating::{self, RunningBill};
 use crate::domain::usage::report;
 use crate::domain::{access, catalog, ledger};
-use crate::values::error::Error;
+use crate::values::error::{Error, Found, refuse};
 use crate::values::tabular::Kind;
 use crate::values::tabular::write::Format;
 
@@ -104,9 +104,8 @@ pub fn create_client(call: &mut Call<'_>) -> Result {
         cycle: checked("cycle", Kind::Choice(CYCLES), given.cycle.as_deref().unwrap_or(CYCLES[0]))?,
         needs_card: false,
     };
-    match clients::find(call.db, &email) {
-        Err(Error::NotFound(_)) => {}
-        found => return Err(found.err().unwrap_or(Error::Conflict("a client has this email".into())).into()),
+    if clients::find(call.db, &email).found()?.is_some() {
+        refuse!(EmailTaken);
     }
     let client_id = access::find_or_add_user(call.db, &email)?;
     profile::create(call.db, client_id, &new)?;
@@ -206,7 +205,7 @@ pub fn get_usage(call: &mut Call<'_>) -> Result {
     let (format, media_type) = match call.asked.parameter("format") {
         None | Some("json") => (Format::Json, "application/json"),
         Some("csv") => (Format::Csv, "text/csv; charset=utf-8"),
-        Some(_) => return Err(Error::invalid("format", "it must be json or csv").into()),
+        Some(_) => return Err(Error::unreadable("format", "it must be json or csv").into()),
     };
     let (client_id, mut body) = (call.client_id()?, Vec::new());
     let rows =

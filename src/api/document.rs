@@ -24,7 +24,8 @@ pub fn completed(mut document: OpenApi) -> OpenApi {
 fn complete(operation: &mut Operation, is_write: bool) {
     let Some(endpoint) = endpoint_of(operation.operation_id.as_deref()) else { return };
     let own = operation.description.take().unwrap_or_default();
-    operation.description = Some(format!("{own}\n\nIt needs {}.", endpoint.needs()).trim().into());
+    operation.description =
+        Some(format!("{own}\n\nIt needs a key with the scope {}.", endpoint.scopes()).trim().into());
 
     for (statuses, meaning) in
         [("4XX", "Refused. Nothing changed."), ("5XX", "Failed. It is safe to send again.")]

@@ -12,14 +12,14 @@ use sha2::{Digest, Sha256};
 use super::call::{Answer, Asked, Call, Result};
 use super::events;
 use super::group_commit::{self, GroupCommit};
-use super::problem::Problem;
 use crate::domain::access::keys::{self, Key};
 use crate::domain::access::{answers, audit};
 use crate::domain::catalog;
 use crate::http::turns::Turn;
 use crate::http::{App, BODY_TIME};
-use crate::values::error::Error;
+use crate::values::error::{Error, refusal};
 use crate::values::event;
+use crate::values::refusal::Refusal;
 
 pub const IDEMPOTENCY_KEY: &str = "Idempotency-Key";
 pub const MAX_IDEMPOTENCY_KEY_BYTES: usize = 255;
@@ -62,7 +62,7 @@ impl Holder {
 fn bearer(request: &Request<'_>) -> Result<String> {
     match request.headers().get_one("Authorization").and_then(|text| text.split_once(' ')) {
         Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => Ok(token.trim().to_owned()),
-        _ => Err(Problem::new(Status::Unauthorized, "send an API key, as `Authorization: Bearer KEY`")),
+        _ => Err(refusal!(MissingKey)),
     }
 }
 
@@ -74,8 +74,8 @@ fn stated_length(request: &Request<'_>) -> Option<u64> {
 async fn read_up_to(bytes: u64, stream: &mut DataStream<'_>, body: &mut Vec<u8>) -> Result<()> {
     match timeout(BODY_TIME, stream.take(bytes - body.len() as u64).read_to_end(body)).await {
         Ok(Ok(_)) => Ok(()),
-        Ok(Err(cause)) => Err(Problem::malformed(format!("the body was cut short: {cause}"))),
-        Err(_) => Err(Problem::new(Status::RequestTimeout, "the body took over a minute to arrive")),
+        Ok(Err(cause)) => Err(refusal!(MalformedRequest, "the body was cut short: {cause}")),
+        Err(_) => Err(refusal!(SlowBody)),
     }
 }
 
@@ -95,9 +95,9 @@ fn asked(request: &Request<'_>, body: Vec<u8>) -> Asked {
 }
 
 impl Endpoint {
-    pub fn needs(self) -> String {
+    pub fn scopes(self) -> String {
         let kinds: Vec<_> = self.holders.iter().map(|holder| format!("{holder:?}").to_lowercase()).collect();
-        format!("a key with the scope {}", kinds.join(" or "))
+        kinds.join(" or ")
     }
 
     /// An event's own id makes it safe to send again, so it needs no idempotency key.
@@ -112,9 +112,9 @@ impl Endpoint {
 
     pub fn admit(self, db: &mut PgConnection, token: &str) -> Result<Key> {
         match keys::find(db, token)? {
-            None => Err(Problem::new(Status::Unauthorized, "this key is unknown or revoked")),
+            None => Err(refusal!(InvalidKey)),
             Some(key) if self.holders.contains(&Holder::of(&key)) => Ok(key),
-            Some(_) => Err(Problem::new(Status::Forbidden, format!("this needs {}", self.needs()))),
+            Some(_) => Err(refusal!(WrongScope { scopes: self.scopes() })),
         }
     }
 
@@ -126,8 +126,7 @@ impl Endpoint {
         stream: &mut DataStream<'_>,
     ) -> Result<(Vec<u8>, Option<Turn>)> {
         let (limit, token, length) = (self.max_body_bytes(), bearer(request)?, stated_length(request));
-        let too_large =
-            || Error::TooLarge(format!("the body is over the limit of {} MiB", limit >> 20)).into();
+        let too_large = || refusal!(TooLarge, "the body is over the limit of {} MiB", limit >> 20).into();
         let (mut body, mut turn) = (Vec::new(), None);
         read_up_to(SMALL_BODY_BYTES + 1, stream, &mut body).await?;
         if body.len() as u64 > SMALL_BODY_BYTES {
@@ -170,7 +169,10 @@ impl Endpoint {
         let is_get = request.method() == Method::Get;
         let (is_intake, is_write) = (!is_get && self.takes_events(), !is_get && !self.takes_events());
         if !is_get && asked.flag("dry_run")? && asked.segments.last().is_none_or(|last| last != "catalog") {
-            return Err(Problem::malformed("dry_run: only the catalog can be tried; nothing was done"));
+            return Err(refusal!(
+                MalformedRequest,
+                "dry_run: only the catalog can be tried; nothing was done"
+            ));
         } else if is_intake
             && asked.body.len() <= group_commit::MAX_BODY_BYTES
             && !events::wants_counts(&asked)
@@ -192,9 +194,10 @@ impl Endpoint {
             asked.header(IDEMPOTENCY_KEY).filter(|text| !text.is_empty()).map(|text| (key.id, text));
         if retry_key.is_some_and(|(_, text)| text.len() > MAX_IDEMPOTENCY_KEY_BYTES) {
             let limit = MAX_IDEMPOTENCY_KEY_BYTES;
-            return Err(Problem::malformed(format!(
+            return Err(refusal!(
+                MalformedRequest,
                 "{IDEMPOTENCY_KEY}: it is over the limit of {limit} bytes"
-            )));
+            ));
         }
         let is_dry_run = asked.flag("dry_run")?;
         let request_digest = Sha256::new_with_prefix(&asked.line).chain_update([0]).chain_update(&asked.body);
@@ -231,7 +234,7 @@ impl Endpoint {
 
 fn replayed(first: answers::Stored, request_digest: &[u8]) -> Result {
     if first.request_digest != request_digest {
-        return Err(Error::invalid(IDEMPOTENCY_KEY, "it was used before, for another request").into());
+        return Err(Error::invalid(IDEMPOTENCY_KEY, Refusal::IdempotencyKeyReused).into());
     }
     let status = Status::new(first.status.try_into().unwrap_or(500));
     Ok(Answer::new(status, "application/json", first.body).with_header("Idempotent-Replayed", "true"))

@@ -4,22 +4,21 @@ use std::collections::BTreeSet;
 
 use chrono::TimeDelta;
 use percent_encoding::percent_decode_str;
-use rocket::http::Status;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::call::{Answer, Asked, Call, Result};
 use super::input::optional;
 use super::paging::{Page, Paging};
-use super::problem::Problem;
 use crate::domain::access::keys::{Agent, Key};
 use crate::domain::rating::policies;
 use crate::domain::usage::events::{self, Receipt};
 use crate::domain::usage::held::{self, HeldEvent};
 use crate::domain::usage::running::{self, Comparison};
 use crate::values::clock::require_past;
-use crate::values::error::Error;
+use crate::values::error::{Error, refusal};
 use crate::values::event::{self, Attributes, Data, Event};
+use crate::values::refusal::Category;
 use crate::values::tabular::Kind;
 
 const SINGLE: &str = "application/cloudevents+json";
@@ -78,11 +77,12 @@ fn binary(asked: &Asked) -> crate::values::error::Result<Event> {
     event.map_err(|error| event::located(error, "the event", asked.header("ce-id")))
 }
 
-pub fn malformed(error: Error) -> Problem {
-    match error {
-        Error::Refused(cause) => Problem::malformed(cause),
-        other => other.into(),
-    }
+/// Whatever rule an event breaks, its sender gets the status of a malformed one.
+pub fn malformed(error: Error) -> Error {
+    error.map_refusal(|cause| match cause.category() {
+        Category::Unprocessable => refusal!(MalformedEvent, "{cause}"),
+        _ => cause.into(),
+    })
 }
 
 fn read(asked: &Asked) -> Result<Vec<Event>> {
@@ -93,8 +93,7 @@ fn read(asked: &Asked) -> Result<Vec<Event>> {
         _ if is_binary => binary(asked).map(|event| vec![event]),
         "application/json" => Event::parse_one_or_batch(asked.text()?),
         _ => {
-            let detail = format!("send {SINGLE}, {BATCH}, application/json, or an event in `ce-` headers");
-            return Err(Problem::new(Status::UnsupportedMediaType, detail));
+            return Err(refusal!(NotCloudEvents));
         }
     };
     events.map_err(malformed)
@@ -105,10 +104,12 @@ fn confine(event: &mut Event, agent: &Agent) -> Result<()> {
     let is_named = |given: &str, own: &str| given.trim().to_lowercase() == own.to_lowercase();
     let is_own = event.subject.as_deref().is_some_and(|subject| is_named(subject, &agent.service_ref));
     if !is_own || !is_named(&event.type_name, &agent.meter) {
-        let detail = format!("this key reports only {} for {}", agent.meter, agent.service_ref);
-        return Err(Problem::new(Status::Forbidden, detail));
+        return Err(refusal!(OutsideAgentsReach {
+            meter: agent.meter.clone(),
+            service: agent.service_ref.clone()
+        }));
     } else if let Some((name, _)) = event.data.numbers().find(|(_, number)| number.starts_with('-')) {
-        return Err(Problem::malformed(format!("data.{name}: an agent's values cannot be negative")));
+        return Err(refusal!(MalformedRequest, "data.{name}: an agent's values cannot be negative"));
     }
     event.source = format!("agent/{}", agent.service_ref);
     Ok(())
@@ -160,7 +161,7 @@ pub fn report_running_instances(call: &mut Call<'_>) -> Result {
     let (at, city) = (call.instant_or_now("at", Some(&at))?, optional("city", Kind::Label, city.as_deref())?);
     require_past("at", at, call.now)?;
     if services.iter().any(|name| name.contains('\0')) {
-        return Err(Error::invalid("services", "a ref cannot hold a zero character").into());
+        return Err(Error::unreadable("services", "a ref cannot hold a zero character").into());
     }
     Answer::json(&running::compare(call.db, &services, at, city.as_deref())?)
 }
@@ -187,7 +188,7 @@ pub fn list_held_events(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "For the key's service.", body = AgentPlan)),
 )]
 pub fn get_agent_plan(call: &mut Call<'_>) -> Result {
-    let agent = call.key.agent.as_ref().ok_or(Error::Forbidden)?;
+    let agent = call.key.agent.as_ref().ok_or(refusal!(NotAllowed))?;
     let since = call.instant_or_now("since", call.asked.parameter("since"))?.min(call.now);
     let in_force = policies::of_service(call.db, agent.service, since..call.now + TimeDelta::hours(1))?;
     let own = in_force.into_iter().filter(|policy| policy.meter_id == agent.meter_id);

@@ -13,7 +13,6 @@ use rocket::tokio::time::timeout;
 use super::call::{Answer, Asked, Result};
 use super::endpoint::Endpoint;
 use super::events;
-use super::problem::Problem;
 use crate::db::{Address, Pool};
 use crate::domain::usage;
 use crate::http::turns::{LONGEST_WAIT, MAX_WAITING};
@@ -25,7 +24,7 @@ pub const MAX_BODY_BYTES: usize = 8 << 10;
 
 pub struct GroupCommit(SyncSender<Waiting>);
 
-type Reply = oneshot::Sender<Result<()>>;
+type Reply = oneshot::Sender<Answer>;
 
 struct Waiting {
     endpoint: Endpoint,
@@ -46,7 +45,7 @@ impl GroupCommit {
         let (reply, outcome) = oneshot::channel();
         self.0.try_send(Waiting { endpoint, token, asked, reply }).map_err(|_| Error::Busy)?;
         let outcome = timeout(LONGEST_WAIT, outcome).await.ok().and_then(std::result::Result::ok);
-        outcome.ok_or(Error::Busy)?.map(|()| Answer::empty())
+        outcome.ok_or(Error::Busy)
     }
 }
 
@@ -60,7 +59,7 @@ fn work(receiver: &Receiver<Waiting>, pool: &Pool, clock: Clock) {
         };
         // A panic drops the group's replies, so those requests are told to try again. The thread must go on.
         if let Ok(Err(error)) = catch_unwind(AssertUnwindSafe(|| pool.run(store_group))) {
-            answer_all(group.into_iter().map(|waiting| waiting.reply), &Err(error.into()));
+            answer_all(group.into_iter().map(|waiting| waiting.reply), error.into());
         }
     }
 }
@@ -69,13 +68,14 @@ fn work(receiver: &Receiver<Waiting>, pool: &Pool, clock: Clock) {
 fn read(db: &mut PgConnection, group: Vec<Waiting>) -> (Vec<Event>, Vec<(Reply, usize)>) {
     let (mut keys, mut all, mut senders) = (HashMap::new(), Vec::new(), Vec::new());
     for Waiting { endpoint, token, asked, reply } in group {
-        let key = keys.entry(token).or_insert_with_key(|token| endpoint.admit(db, token));
-        match key.as_ref().map_err(Problem::clone).and_then(|key| events::sent_with(key, &asked)) {
+        let key =
+            keys.entry(token).or_insert_with_key(|token| endpoint.admit(db, token).map_err(Answer::from));
+        match key.as_ref().map_err(Answer::clone).and_then(|key| Ok(events::sent_with(key, &asked)?)) {
             Ok(own) => {
                 senders.push((reply, own.len()));
                 all.extend(own);
             }
-            Err(problem) => answer_all([reply], &Err(problem)),
+            Err(problem) => answer_all([reply], problem),
         }
     }
     (all, senders)
@@ -95,14 +95,17 @@ fn store(db: &mut PgConnection, events: &[Event], mut senders: Vec<(Reply, usize
         }
         outcome => {
             let replies = senders.into_iter().map(|(reply, _)| reply);
-            answer_all(replies, &outcome.map(drop).map_err(events::malformed));
+            answer_all(
+                replies,
+                outcome.map_or_else(|error| events::malformed(error).into(), |_| Answer::empty()),
+            );
         }
     }
 }
 
-fn answer_all(replies: impl IntoIterator<Item = Reply>, outcome: &Result<()>) {
+fn answer_all(replies: impl IntoIterator<Item = Reply>, answer: Answer) {
     for reply in replies {
         // A request that has stopped waiting was told to try again.
-        let _ = reply.send(outcome.clone());
+        let _ = reply.send(answer.clone());
     }
 }

@@ -27,7 +27,7 @@ impl ToSchema for Number {}
 impl Number {
     pub fn read(&self, field: &str, kind: Kind) -> Result<Decimal> {
         let number = kind.read_number(self.0.get().trim_matches('"'));
-        Ok(number.map_err(|cause| Error::invalid(field, &cause))?)
+        Ok(number.map_err(|cause| Error::unreadable(field, cause))?)
     }
 }
 
@@ -42,7 +42,7 @@ pub fn checked(field: &str, kind: Kind, text: &str) -> Result<String> {
         Ok(_) => "it must have a value".into(),
         Err(cause) => cause,
     };
-    Err(Error::invalid(field, &cause).into())
+    Err(Error::unreadable(field, cause).into())
 }
 
 pub fn optional(field: &str, kind: Kind, text: Option<&str>) -> Result<Option<String>> {

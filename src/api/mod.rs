@@ -1,5 +1,6 @@
 //! The JSON API. Each handler's attribute states its route, and both the router and OpenAPI are made from that.
 
+mod answer;
 mod call;
 mod catalog;
 mod clients;
@@ -17,6 +18,7 @@ mod quotes;
 mod service_levels;
 mod services;
 
+use crate::values::error::{Error, refusal};
 use rocket::http::{ContentType, Method, Status};
 use rocket::{Build, Request, Rocket, Route, catch, catchers, get, routes};
 use utoipa::OpenApi;
@@ -105,12 +107,12 @@ fn failure(status: Status, request: &Request<'_>) -> Answer {
         request.rocket().routes().filter(has_path).map(|route| route.method.as_str()).collect();
     methods.sort_unstable();
     match status.code {
-        404 if methods.is_empty() => Problem::new(status, "there is nothing at this address").into(),
+        404 if methods.is_empty() => refusal!(NotFound).into(),
         // Rocket gives 400 for a method that it does not know.
         400 | 404 if !methods.is_empty() => {
-            Answer::from(Problem::new(Status::MethodNotAllowed, "this address takes another method"))
-                .with_header("Allow", methods.join(", "))
+            Answer::from(refusal!(WrongMethod)).with_header("Allow", methods.join(", "))
         }
-        _ => Problem::new(status, "the request could not be handled").into(),
+        500.. => Error::Unavailable("a handler panicked".into()).into(),
+        _ => refusal!(MalformedRequest, "the request could not be handled").into(),
     }
 }

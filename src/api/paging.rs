@@ -4,7 +4,7 @@ use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
 use super::call::{Answer, Asked, Result};
-use super::problem::Problem;
+use crate::values::error::refusal;
 
 const USUAL_ROWS: u16 = 100;
 const MAX_ROWS: u16 = 1000;
@@ -30,7 +30,7 @@ impl Paging {
         let limit = match asked.parameter("limit").map(str::parse) {
             None => USUAL_ROWS,
             Some(Ok(limit @ 1..=MAX_ROWS)) => limit,
-            Some(_) => return Err(Problem::malformed(format!("limit: it must be from 1 to {MAX_ROWS}"))),
+            Some(_) => return Err(refusal!(MalformedRequest, "limit: it must be from 1 to {MAX_ROWS}")),
         };
         Ok(Self { after: asked.parameter("after").map(Into::into), limit })
     }
@@ -44,7 +44,7 @@ impl Paging {
         match self.after() {
             "" => Ok(0),
             text => (text.parse::<i64>().ok().and_then(|id| id.checked_add(1)))
-                .ok_or_else(|| Problem::malformed("after: it must be the `next` of an earlier page")),
+                .ok_or_else(|| refusal!(MalformedRequest, "after: it must be the `next` of an earlier page")),
         }
     }
 

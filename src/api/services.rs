@@ -11,7 +11,7 @@ use crate::domain::services::directory::{self, Entry};
 use crate::domain::services::{self, CAPACITY_GB, COUNT, RAM_GB, changes};
 use crate::domain::usage::held;
 use crate::domain::{clients, ledger};
-use crate::values::error::Error;
+use crate::values::error::{Found, refuse};
 use crate::values::tabular::Kind;
 
 #[derive(Default, Deserialize, ToSchema)]
@@ -134,9 +134,8 @@ pub fn create_service(call: &mut Call<'_>) -> Result {
     let email = checked("client", Kind::StoredEmail, &new.client)?;
     let client = clients::find(call.db, &email).map_err(|error| error.at_field("client"))?;
     ledger::lock(call.db, client.id)?;
-    match services::find(call.db, &name) {
-        Err(Error::NotFound(_)) => {}
-        found => return Err(found.err().unwrap_or(Error::Conflict("a service has this ref".into())).into()),
+    if services::find(call.db, &name).found()?.is_some() {
+        refuse!(RefTaken);
     }
     let service = changes::order(call.db, client.id, (&name, &kind, &city), &size, (at, call.now))?;
     held::retry(call.db, call.now)?;

@@ -6,7 +6,7 @@ use crate::domain::access::keys::{self, Reach};
 use crate::domain::access::{self, passwords, second_factor, staff};
 use crate::domain::catalog::meters;
 use crate::domain::{clients, services};
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 use crate::values::tabular::Kind;
 use crate::values::tabular::write::{Format, Shape};
 
@@ -50,7 +50,7 @@ pub enum Staff {
 impl Staff {
     pub fn run(self, context: &Context) -> Result<()> {
         let Self::Add { email, role } = self;
-        Kind::Email.read_argument(&email).map_err(|cause| Error::Refused(format!("{email:?}: {cause}")))?;
+        Kind::Email.read_argument(&email).map_err(|cause| refusal!(Failed, "{email:?}: {cause}"))?;
         let password = asking::password()?;
         context.with_database(|connection| staff::add(connection, email.trim(), &role, &password))
     }
@@ -97,7 +97,7 @@ impl Keys {
                             service_id: services::find(connection, &service)?.service_id,
                             meter_id: meters::record_meter(connection, meter.as_deref())?,
                         },
-                        (Some(_), _) => refuse!("a key for one service can only have the scope ingest"),
+                        (Some(_), _) => refuse!(AgentKeyScope),
                     };
                     keys::create(connection, &name, reach, context.now())
                 })?;

@@ -25,7 +25,7 @@ pub fn password() -> Result<String> {
     let hidden = |prompt| rpassword::prompt_password(prompt).during("cannot read the password");
     let password = hidden("Password: ")?;
     if hidden("The same again: ")? != password {
-        refuse!("the two passwords differ");
+        refuse!(Failed, "the two passwords differ");
     }
     Ok(password)
 }

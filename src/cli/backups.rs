@@ -48,7 +48,7 @@ impl Backup {
 fn write_whole(path: &Path, write: impl FnOnce(&File) -> Result<()>) -> Result<()> {
     let writing = format!("cannot write {}", path.display());
     if path.exists() && !path.is_file() {
-        refuse!("{writing}: it is not a plain file; give `-` for standard output");
+        refuse!(Failed, "{writing}: it is not a plain file; give `-` for standard output");
     }
     let path = path.canonicalize().or_else(|_| std::path::absolute(path)).during(&writing)?;
     let folder = path.parent().unwrap_or(Path::new("/"));

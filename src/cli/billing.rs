@@ -81,6 +81,7 @@ fn print_outcomes(outcomes: Vec<close::Outcome>, format: Format, is_dry_run: boo
             .into_iter()
             .filter_map(|waits| Some(format!("\n  {}: {}", waits.client, waits.waits_because?)));
         refuse!(
+            Failed,
             "these clients were not billed; close again once that is mended:{}",
             reasons.collect::<String>()
         );
@@ -127,7 +128,7 @@ impl Bill {
         print_table(self.format, &columns, records)?;
         match bill.totals.tax.zip(bill.totals.total) {
             None if !bill.faults.is_empty() => {
-                refuse!("this bill is not whole:\n  {}", bill.faults.join("\n  "))
+                refuse!(Failed, "this bill is not whole:\n  {}", bill.faults.join("\n  "))
             }
             Some((tax, total)) => eprintln!("{} + {tax} VAT = {total} {currency}", bill.totals.subtotal),
             None => eprintln!("{} {currency} before VAT, whose rate the catalog lacks", bill.totals.subtotal),

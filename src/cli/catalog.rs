@@ -100,7 +100,7 @@ impl Backtest {
         });
         print_table(self.format, &[&[("client", Shape::Text)], &amounts[..]].concat(), records)?;
         if !faults.is_empty() {
-            refuse!("these clients have a line that cannot be priced:{faults}");
+            refuse!(Failed, "these clients have a line that cannot be priced:{faults}");
         }
         Ok(())
     }

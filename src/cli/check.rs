@@ -36,7 +36,7 @@ impl Check {
             .sum()
         {
             0 => Ok(()),
-            count => refuse!("the check found {}", counted(count, "fault")),
+            count => refuse!(Failed, "the check found {}", counted(count, "fault")),
         }
     }
 }

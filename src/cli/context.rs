@@ -102,7 +102,7 @@ pub fn progress_bar(message: &'static str) -> ProgressBar {
 
 pub fn output(is_binary: bool) -> Result<BufWriter<Stdout>> {
     if is_binary && io::stdout().is_terminal() {
-        refuse!("this format is not text: send it to a file with `> FILE`");
+        refuse!(Failed, "this format is not text: send it to a file with `> FILE`");
     }
     Ok(BufWriter::new(io::stdout()))
 }

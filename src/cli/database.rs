@@ -47,7 +47,7 @@ impl Sql {
         let mut child = psql.spawn().during("cannot run psql")?;
         interrupt.thread_block().during("cannot wait for psql")?;
         if !child.wait().during("cannot wait for psql")?.success() {
-            refuse!("the query failed");
+            refuse!(Failed, "the query failed");
         }
         Ok(())
     }

@@ -15,7 +15,8 @@ use crate::domain::access::{passwords, staff};
 use crate::domain::catalog::{self, CatalogFile, installation};
 use crate::domain::clients::countries;
 use crate::values::clock::Instant;
-use crate::values::error::{During, Error, Result, refuse};
+use crate::values::error::{During, Error, Result, refusal, refuse};
+use crate::values::refusal::Refusal;
 use crate::values::tabular::Kind;
 use crate::workflows::pricing;
 
@@ -41,7 +42,7 @@ impl Init {
             let (has_catalog, has_admin) =
                 (installation::find(connection)?.is_some(), staff::has_admin(connection)?);
             if has_catalog && has_admin {
-                refuse!("this installation already has a catalog and an admin");
+                refuse!(Failed, "this installation already has a catalog and an admin");
             }
             eprintln!("Enter takes the answer in brackets.");
             let file = (!has_catalog).then(|| Draft::new(connection, context.now()).ask_all()).transpose()?;
@@ -81,7 +82,7 @@ fn ask_for_admin() -> Result<(String, String)> {
     eprintln!("\nThe first admin");
     let email = asking::until_accepted(|| {
         let email = asking::answer("Their email", "")?;
-        Kind::Email.read_argument(&email).map(|_| email).map_err(Error::Refused)
+        Kind::Email.read_argument(&email).map(|_| email).map_err(|cause| refusal!(InvalidValue { cause }))
     })?;
     let password = asking::until_accepted(|| {
         let password = asking::password()?;
@@ -169,13 +170,13 @@ impl<'a> Draft<'a> {
         asking::until_accepted(|| {
             let (answer, mut changed) = (asking::answer(question, default)?, self.catalog.clone());
             if answer.is_empty() {
-                refuse!("it needs an answer");
+                refuse!(Failed, "it needs an answer");
             }
             put(&mut changed, &answer);
             let tried =
                 catalog::apply(self.connection, &CatalogFile::parse(&changed.to_string())?, true, self.now);
-            if let Some((_, cause)) = tried.as_ref().err().and_then(catalog::split_fault) {
-                refuse!("{cause}");
+            if let Err(Error::Refused(Refusal::BadCatalogValue { cause, .. })) = &tried {
+                refuse!(Failed, "{cause}");
             }
             tried?;
             self.catalog = changed;

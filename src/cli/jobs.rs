@@ -28,6 +28,7 @@ impl Jobs {
             context.with_database(|connection| jobs::run_due(connection, &setup, context.config.clock))?;
         if let Some(first) = errors.first() {
             refuse!(
+                Failed,
                 "{} met an error; `tarifa report jobs` lists them. The first: {first}",
                 counted(errors.len() as u64, "job")
             );

@@ -5,7 +5,7 @@ use super::services::change_service;
 use crate::db::local_time::resolve;
 use crate::domain::services::{self, changes};
 use crate::domain::usage::{sessions, transfers, voiding};
-use crate::values::error::{Error, Result};
+use crate::values::error::Result;
 use crate::values::moment::Moment;
 
 #[derive(Args)]
@@ -176,7 +176,7 @@ fn void_event(context: &Context, mistake: &Mistake, name: (&str, &str), is_held:
         if !is_held {
             let found = services::find(connection, service);
             match found.and_then(|service| voiding::void_accepted(connection, service, name, reason, now)) {
-                Err(Error::NotFound(_)) => {}
+                Err(error) if error.is_not_found() => {}
                 outcome => return outcome,
             }
         }

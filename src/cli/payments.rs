@@ -102,10 +102,10 @@ impl Payment {
                     Some(ChargeState::Succeeded { amount, .. }) => Ok(format!("Charged {amount}.")),
                     Some(ChargeState::Processing) => Ok("The gateway is still processing the charge.".into()),
                     Some(ChargeState::Declined { cause, .. } | ChargeState::NotTried(cause)) => {
-                        refuse!("the charge failed: {cause}")
+                        refuse!(CardDeclined { cause })
                     }
                     Some(ChargeState::NeedsClient) => {
-                        refuse!("the card's bank wants its holder, who is mailed a link")
+                        refuse!(CardNeedsHolder)
                     }
                     None => Ok("Nothing was charged: too little is due, or the client has no card.".into()),
                 }

@@ -7,7 +7,7 @@ use postgres_protocol::password::scram_sha_256;
 use super::schema::secrets;
 use super::{TextRow, quoted_name, siblings, take_turn};
 use crate::runtime::secret;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 
 /// PostgreSQL cuts longer role names short, which could make two of them one.
 const MAX_ROLE_BYTES: usize = 63;
@@ -45,7 +45,7 @@ pub fn add(connection: &mut PgConnection, name: &str) -> Result<Login> {
 pub fn remove(connection: &mut PgConnection, name: &str) -> Result<()> {
     let role = named_role(connection, name)?;
     if !exists(connection, &role)? {
-        return Err(Error::NotFound(format!("there is no login {role}")));
+        return Err(refusal!(UnknownLogin { role }));
     }
     let role = quoted_name(&role);
     Ok(connection.batch_execute(&format!(
@@ -61,7 +61,7 @@ fn named_role(connection: &mut PgConnection, name: &str) -> Result<String> {
     if name.is_empty()
         || !name.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_')
     {
-        refuse!("a login's name may hold only the letters a to z, digits and `_`");
+        refuse!(UnsuitableDatabase, "a login's name may hold only the letters a to z, digits and `_`");
     }
     role_name(connection, &format!("accountant_{name}"))
 }
@@ -70,7 +70,10 @@ fn named_role(connection: &mut PgConnection, name: &str) -> Result<String> {
 fn role_name(connection: &mut PgConnection, name: &str) -> Result<String> {
     let role = format!("{}_{name}", siblings::current_name(connection)?);
     if role.len() > MAX_ROLE_BYTES {
-        refuse!("the role name {role} is over PostgreSQL's limit of {MAX_ROLE_BYTES} bytes");
+        refuse!(
+            UnsuitableDatabase,
+            "the role name {role} is over PostgreSQL's limit of {MAX_ROLE_BYTES} bytes"
+        );
     }
     Ok(role)
 }

@@ -34,7 +34,7 @@ pub fn write(
 ) -> Result<()> {
     // A mistyped address must not replace a good backup with an empty one.
     if !install::has_schema(connection)? || !holds(connection, "EXISTS (TABLE installation)")? {
-        refuse!("this database has no catalog, so there is nothing to back up");
+        refuse!(BadBackup, "this database has no catalog, so there is nothing to back up");
     }
     let major = diesel::dsl::sql::<Integer>("current_setting('server_version_num')::integer / 10000");
     let major: i32 = diesel::select(major).get_result(connection)?;

@@ -15,10 +15,10 @@ pub fn distribute(connection: &mut PgConnection) -> Result<bool> {
             return Ok(false);
         }
         if !holds(connection, "EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')")? {
-            refuse!("this database does not have the extension citus");
+            refuse!(UnsuitableDatabase, "this database does not have the extension citus");
         }
         if !holds(connection, "EXISTS (SELECT FROM citus_get_active_worker_nodes())")? {
-            refuse!("Citus has no workers; add each with citus_add_node");
+            refuse!(UnsuitableDatabase, "Citus has no workers; add each with citus_add_node");
         }
         stop_intake(connection)?;
         sql_files::uninstall(connection)?;

@@ -7,7 +7,7 @@ use diesel::prelude::*;
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 use super::schema::installed_sql;
-use super::{TextRow, holds, sql_files, take_turn};
+use super::{TextRow, errors, holds, sql_files, take_turn};
 use crate::runtime::secret;
 use crate::values::error::{Error, Result, refuse};
 
@@ -69,8 +69,7 @@ pub fn install(connection: &mut PgConnection) -> Result<()> {
         return Ok(());
     }
     match upgrade(connection) {
-        // Diesel does not pass on the error's code.
-        Err(error) if error.to_string().contains("lock timeout") => {
+        Err(error) if errors::is_lock_timeout(&error) => {
             let blockers: Vec<TextRow> = diesel::sql_query(BLOCKERS).load(connection)?;
             let named: Vec<_> = blockers.into_iter().map(|row| row.text).collect();
             Err(Error::Unavailable(format!(
@@ -97,7 +96,10 @@ fn upgrade(connection: &mut PgConnection) -> Result<()> {
             // Old views would stand in the way of a migration that alters a table.
             sql_files::uninstall(connection)?;
         } else if !connection.applied_migrations().map_err(failed_migration)?.is_empty() {
-            refuse!("this database belongs to another program; give Tarifa one of its own");
+            refuse!(
+                UnsuitableDatabase,
+                "this database belongs to another program; give Tarifa one of its own"
+            );
         }
         connection.run_pending_migrations(MIGRATIONS).map_err(failed_migration)?;
         sql_files::install(connection)?;

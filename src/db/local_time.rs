@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{Array, Bool, Text, Timestamp, Timestamptz};
 
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 use crate::values::moment::Moment;
 
 #[derive(QueryableByName)]
@@ -58,7 +58,7 @@ pub fn resolve_all(
 }
 
 pub fn resolve(connection: &mut PgConnection, moment: Moment) -> Result<Instant> {
-    resolve_all(connection, &[moment])?.remove(0).map_err(Error::Refused)
+    resolve_all(connection, &[moment])?.remove(0).map_err(|cause| refusal!(InvalidValue { cause }))
 }
 
 #[derive(QueryableByName)]

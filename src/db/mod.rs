@@ -5,6 +5,7 @@ mod address;
 pub mod backup;
 mod citus;
 pub mod cluster;
+mod errors;
 mod install;
 pub mod local_time;
 mod pool;
@@ -32,7 +33,7 @@ pub use install::{install, is_current, lost_durability};
 pub use pool::Pool;
 pub use session::connect;
 
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 
 define_sql_function! {
     /// A name in the form that matches whatever its letter case.
@@ -106,8 +107,7 @@ pub fn transaction_past_deadlocks<T>(
 ) -> Result<T> {
     for _ in 0..3 {
         match connection.transaction(&mut work) {
-            // Diesel does not pass on the error's code.
-            Err(Error::Database(cause)) if cause.to_string().contains("deadlock") => {}
+            Err(error) if errors::is_deadlock(&error) => {}
             outcome => return outcome,
         }
     }
@@ -123,8 +123,10 @@ pub fn for_each_client(
     let mut first_failure = Ok(());
     for client_id in client_ids {
         let outcome = connection.transaction(|connection| work(connection, client_id));
-        first_failure =
-            first_failure.and(outcome.map_err(|error| error.about(&format!("client {client_id}"))));
+        first_failure = first_failure.and(
+            outcome
+                .map_err(|error| error.map_refusal(|cause| refusal!(Failed, "client {client_id}: {cause}"))),
+        );
     }
     first_failure
 }

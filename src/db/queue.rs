@@ -10,7 +10,7 @@ use super::Void;
 use super::schema::{jobs, webhooks};
 use crate::db::task::{Notice, Task, WEBHOOK_LANE};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 
 /// After this long, a claimed job's worker is taken to be dead.
 const LEASE: TimeDelta = TimeDelta::minutes(10);
@@ -172,7 +172,7 @@ pub fn retry(connection: &mut PgConnection, id: Option<i64>, now: Instant) -> Re
 impl Job {
     pub fn task(&self) -> Result<Task> {
         serde_json::from_value(self.task.clone())
-            .map_err(|cause| Error::Refused(format!("the job is unreadable: {cause}")))
+            .map_err(|cause| refusal!(Failed, "the job is unreadable: {cause}"))
     }
 
     /// Deletes the job if it is done, and otherwise keeps it for later. A refusal is final.
@@ -182,8 +182,7 @@ impl Job {
             return Ok(diesel::delete(job).execute(connection).map(drop)?);
         }
         let error = is_done.as_ref().err();
-        let has_failed =
-            matches!(error, Some(Error::Refused(_) | Error::NotFound(_))) || self.attempts >= MAX_ATTEMPTS;
+        let has_failed = matches!(error, Some(Error::Refused(_))) || self.attempts >= MAX_ATTEMPTS;
         let last_error = error.map(|error| error.to_string().replace('\0', " "));
         let last_error = last_error.or_else(|| has_failed.then(|| "what it waited for never came".into()));
         // A periodic task is not added again while it waits, so its retries must keep its pace.

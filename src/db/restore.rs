@@ -11,7 +11,7 @@ use super::backup::{FIRST_LINE, LAST_LINE};
 use super::sql_files::{self, UNINSTALL};
 use super::{Address, install};
 use crate::db::cluster::programs::Programs;
-use crate::values::error::{During, Error, Result, refuse};
+use crate::values::error::{During, Error, Result, refusal, refuse};
 
 const MAKE_ROOM: &str = include_str!("../../sql/restore/make_room.sql");
 const FINISH: &str = include_str!("../../sql/restore/finish.sql");
@@ -44,7 +44,7 @@ fn closing() -> Result<String> {
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::Refused(format!("the backup is damaged or cut short ({cause}), so nothing was restored"))
+    refusal!(BadBackup, "the backup is damaged or cut short ({cause}), so nothing was restored")
 }
 
 /// Reads the whole file, so that none of a damaged one is ever run.
@@ -52,7 +52,7 @@ fn check(file: impl Read) -> Result<()> {
     let mut sql = BufReader::new(GzDecoder::new(file));
     let mut first_line = [0; FIRST_LINE.len()];
     if sql.read_exact(&mut first_line).is_err() || first_line != FIRST_LINE {
-        refuse!("this is not a file from `tarifa backup`, or a newer Tarifa made it");
+        refuse!(BadBackup, "this is not a file from `tarifa backup`, or a newer Tarifa made it");
     }
     let last_line = sql.split(b'\n').try_fold(Vec::new(), |_, line| line).map_err(damaged)?;
     if last_line == LAST_LINE.trim_ascii_end() { Ok(()) } else { Err(damaged("its last line is missing")) }
@@ -85,7 +85,7 @@ pub fn read(
     });
     if !psql.wait().during(RUNNING)?.success() {
         let said = errors.rewind().and_then(|()| io::read_to_string(errors)).during(RUNNING)?;
-        refuse!("nothing was restored: {}", said.trim().trim_start_matches("ERROR:").trim());
+        refuse!(BadBackup, "nothing was restored: {}", said.trim().trim_start_matches("ERROR:").trim());
     }
     sent.map_err(damaged)?;
     install::install(connection)?;

@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use diesel::sql_types::Text;
 
 use super::{TextRow, quoted_name};
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 
 const DEMO_MARK: &str = "Tarifa demo: replaced whenever the demo starts";
 
@@ -34,9 +34,11 @@ pub fn replace_demo(mut connection: PgConnection, name: &str) -> Result<()> {
     match comment_on(&mut connection, name)?.as_deref() {
         None => {}
         Some(DEMO_MARK) => connection.batch_execute(&format!("DROP DATABASE {quoted}")).map_err(|cause| {
-            Error::Refused(format!("cannot replace the last demo; is it still running? {cause}"))
+            refusal!(UnsuitableDatabase, "cannot replace the last demo; is it still running? {cause}")
         })?,
-        Some(_) => refuse!("the database {name} exists and is not a demo, so it was left alone"),
+        Some(_) => {
+            refuse!(UnsuitableDatabase, "the database {name} exists and is not a demo, so it was left alone")
+        }
     }
     connection.batch_execute(&format!("CREATE DATABASE {quoted}"))?;
     Ok(connection.batch_execute(&format!("COMMENT ON DATABASE {quoted} IS '{DEMO_MARK}'"))?)

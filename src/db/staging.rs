@@ -8,9 +8,10 @@ use serde_json::json;
 
 use super::schema::installation;
 use super::{local_time, quoted_name, take_turn};
-use crate::values::clock::{Instant, future_fault};
+use crate::values::clock::{Instant, is_in_the_future};
 use crate::values::error::Result;
 use crate::values::moment::Moment;
+use crate::values::refusal::Refusal;
 use crate::values::tabular::{Column, Currency, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
 use crate::values::text_file;
 
@@ -167,8 +168,7 @@ impl Import {
                             continue;
                         }
                         (Some(Ok(at)), _)
-                            if let Some(cause) =
-                                future_fault(at, now).filter(|_| column.is_past && !faults.is_full()) =>
+                            if column.is_past && is_in_the_future(at, now) && !faults.is_full() =>
                         {
                             let value = match moment {
                                 Moment::Date(date) => date.to_string(),
@@ -179,7 +179,7 @@ impl Import {
                                 line,
                                 column: column.name.into(),
                                 value,
-                                cause: cause.into(),
+                                cause: Refusal::InTheFuture.to_string(),
                             });
                             continue;
                         }

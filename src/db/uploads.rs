@@ -7,6 +7,7 @@ use sha2::{Digest, Sha256};
 use super::schema::uploads;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::refusal::Refusal;
 
 /// Gives the digest under which it is kept for a day.
 pub fn keep(connection: &mut PgConnection, content: &[u8], now: Instant) -> Result<String> {
@@ -24,5 +25,5 @@ pub fn keep(connection: &mut PgConnection, content: &[u8], now: Instant) -> Resu
 
 pub fn content(connection: &mut PgConnection, digest: &str) -> Result<Vec<u8>> {
     let kept = uploads::table.find(digest).select(uploads::content).first(connection).optional()?;
-    kept.ok_or_else(|| Error::invalid("file", "choose a file"))
+    kept.ok_or_else(|| Error::invalid("file", Refusal::UploadExpired))
 }

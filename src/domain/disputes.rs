@@ -34,7 +34,7 @@ pub fn open(
     let query =
         query.bind::<Timestamptz, _>(now).bind::<Text, _>(message).bind::<Nullable<Text>, _>(comparison);
     if query.execute(connection)? == 0 {
-        refuse!("this line has been contested already");
+        refuse!(AlreadyContested);
     }
     Ok(())
 }
@@ -50,7 +50,7 @@ pub fn settle(
     let settled =
         (disputes::settled_at.eq(now), disputes::answer.eq(answer), disputes::credit_note.eq(&credit_note));
     if diesel::update(open).set(settled).execute(connection)? == 0 {
-        refuse!("this dispute is settled already");
+        refuse!(DisputeSettled);
     }
     queue::mail(
         connection,

@@ -5,7 +5,7 @@ use diesel::sql_types::{Nullable, Text};
 
 use crate::db::quoted_name;
 use crate::domain::listing::Listing;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 
 #[derive(QueryableByName)]
 pub struct Report {
@@ -29,9 +29,6 @@ pub fn find(connection: &mut PgConnection, name: &str) -> Result<Listing> {
     let names: Vec<_> = list(connection)?.into_iter().map(|report| report.name).collect();
     match names.iter().find(|known| known.eq_ignore_ascii_case(&wanted)) {
         Some(known) => Listing::of(connection, &format!("reports.{}", quoted_name(known))),
-        None => Err(Error::NotFound(format!(
-            "there is no report {name:?}; the reports are: {}",
-            names.join(", ")
-        ))),
+        None => Err(refusal!(UnknownReport { name: name.into(), known: names.join(", ") })),
     }
 }

@@ -12,7 +12,8 @@ use crate::db::task::Task;
 use crate::db::{self, Void, queue};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
+use crate::values::refusal::Refusal;
 
 pub const SECRET_PREFIX: &str = "whsec_";
 const LOG_KEPT: TimeDelta = TimeDelta::days(90);
@@ -36,7 +37,7 @@ pub fn add(connection: &mut PgConnection, url: &str, now: Instant) -> Result<Str
     let is_web_address =
         url.validate_url() && ["http://", "https://"].iter().any(|start| url.starts_with(start));
     if !is_web_address || url.parse::<ureq::http::Uri>().is_err() {
-        return Err(Error::invalid("url", "it must be an http or https address"));
+        return Err(Error::invalid("url", Refusal::NotAWebAddress));
     }
     let key = format!("{SECRET_PREFIX}{}", BASE64_STANDARD.encode(secret::random_bytes()?));
     let row = (webhooks::url.eq(url), webhooks::secret.eq(&key), webhooks::created_at.eq(now));
@@ -52,7 +53,7 @@ pub fn in_use(connection: &mut PgConnection) -> Result<Vec<(i32, String)>> {
 pub fn remove(connection: &mut PgConnection, id: i32, now: Instant) -> Result<()> {
     let live = webhooks::table.find(id).filter(webhooks::removed_at.is_null());
     match diesel::update(live).set(webhooks::removed_at.eq(now)).execute(connection)? {
-        0 => Err(Error::NotFound("there is no such webhook".into())),
+        0 => Err(refusal!(UnknownWebhook)),
         _ => Ok(()),
     }
 }
@@ -107,8 +108,7 @@ pub fn note_attempt(
 
 /// Sends it again, under the same message id.
 pub fn replay(connection: &mut PgConnection, delivery_id: i64) -> Result<()> {
-    let delivery = delivery(connection, delivery_id)?
-        .ok_or_else(|| Error::NotFound("no webhook in use has such a delivery".into()))?;
+    let delivery = delivery(connection, delivery_id)?.ok_or_else(|| refusal!(UnknownDelivery))?;
     queue::add_for(connection, &Task::Deliver { delivery_id }, Some(delivery.webhook_id))
 }
 

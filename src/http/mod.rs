@@ -18,6 +18,7 @@ use rocket::tokio::task::spawn_blocking;
 use crate::db::{Address, Pool};
 use crate::values::clock::Clock;
 use crate::values::error::{Error, Result};
+use crate::values::refusal::Category;
 use crate::workflows::Setup;
 use proxies::TrustedProxies;
 use shares::Shares;
@@ -83,17 +84,28 @@ impl App {
     }
 }
 
+pub fn status_of_category(category: Category) -> Status {
+    match category {
+        Category::Malformed => Status::BadRequest,
+        Category::Unauthenticated => Status::Unauthorized,
+        Category::PaymentRequired => Status::PaymentRequired,
+        Category::Forbidden => Status::Forbidden,
+        Category::NotFound => Status::NotFound,
+        Category::WrongMethod => Status::MethodNotAllowed,
+        Category::TimedOut => Status::RequestTimeout,
+        Category::Conflict => Status::Conflict,
+        Category::TooLarge => Status::PayloadTooLarge,
+        Category::UnsupportedMedia => Status::UnsupportedMediaType,
+        Category::Unprocessable => Status::UnprocessableEntity,
+        Category::Throttled => Status::TooManyRequests,
+    }
+}
+
 pub fn status_of(error: &Error) -> Status {
-    match error {
-        Error::NotFound(_) => Status::NotFound,
-        Error::TooLarge(_) => Status::PayloadTooLarge,
-        Error::Conflict(_) => Status::Conflict,
-        Error::Short(_) => Status::PaymentRequired,
-        Error::Forbidden => Status::Forbidden,
-        Error::Throttled => Status::TooManyRequests,
-        Error::Refused(_) | Error::Invalid(_) => Status::UnprocessableEntity,
-        Error::Busy | Error::Unavailable(_) => Status::ServiceUnavailable,
-        Error::Database(_) | Error::Io { .. } => Status::InternalServerError,
+    match (error.category(), error) {
+        (Some(category), _) => status_of_category(category),
+        (None, Error::Busy | Error::Unavailable(_)) => Status::ServiceUnavailable,
+        (None, _) => Status::InternalServerError,
     }
 }
 

@@ -10,6 +10,7 @@ use crate::offline::agent;
 use crate::offline::verify::reconcile::{self, OwnRecords};
 use crate::offline::verify::{Evidence, check, signature};
 use crate::values::error::{Error, Result, refuse};
+use crate::values::refusal::Refusal;
 use crate::values::tabular::ReadOptions;
 use crate::values::tabular::write::{Format, Shape, headings, write_table};
 use crate::values::text_file;
@@ -84,6 +85,7 @@ impl Verify {
         say(&format!("The signature is good.\n{}", verdict.summary));
         if !verdict.faults.is_empty() {
             refuse!(
+                BadEvidence,
                 "{} does not follow from its facts:\n  {}",
                 evidence.document.number,
                 verdict.faults.join("\n  ")
@@ -111,6 +113,7 @@ impl Verify {
         match differences.len() {
             0 => Ok(()),
             count => refuse!(
+                BadEvidence,
                 "differences from your records: {count}; a positive cost is what you were charged more"
             ),
         }
@@ -125,12 +128,27 @@ pub fn unless_unread(written: Result<()>) -> Result<()> {
     }
 }
 
+/// The command or flag that gets past a refusal. Only the command line says this.
+fn remedy(error: &Error) -> &'static str {
+    let Error::Refused(refusal) = error else { return "" };
+    match refusal {
+        Refusal::AlreadyCancelled { .. } => "; change that with `tarifa amend cancellation`",
+        Refusal::AmbiguousKey => ", which `tarifa keys list` shows",
+        Refusal::NoCatalog => ": run `tarifa catalog apply` first",
+        Refusal::RehearsalIssuedInvoices { .. } => {
+            ". Go live on a new database, or give --keep-invoices if they are really due"
+        }
+        Refusal::SeriesHasBegun => ", with --reason",
+        _ => "",
+    }
+}
+
 pub fn exit_status(outcome: Result<()>) -> ExitCode {
     match unless_unread(outcome) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             let is_harmful = |letter: char| letter.is_control() && letter != '\n';
-            eprintln!("error: {}", error.to_string().replace(is_harmful, " "));
+            eprintln!("error: {}{}", error.to_string().replace(is_harmful, " "), remedy(&error));
             ExitCode::FAILURE
         }
     }

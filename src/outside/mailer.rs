@@ -10,7 +10,7 @@ use lettre::message::header::ContentType;
 use lettre::message::{Attachment, Mailbox, MultiPart, SinglePart};
 use lettre::{Message, SmtpTransport, Transport};
 
-use crate::values::error::{During, Error, Result};
+use crate::values::error::{During, Error, Result, refusal};
 
 pub enum Mailer {
     Smtp(SmtpTransport),
@@ -34,7 +34,7 @@ pub struct File {
 }
 
 fn unsendable(cause: impl std::fmt::Display) -> Error {
-    Error::Refused(format!("the mail cannot be sent: {cause}"))
+    refusal!(Failed, "the mail cannot be sent: {cause}")
 }
 
 fn one_line(text: &str) -> String {

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 use crate::values::event;
 
 const MAX_MESSAGE_BYTES: usize = 4 << 20;
@@ -104,7 +104,7 @@ struct Flavor {
 }
 
 fn parsed<'a, T: Deserialize<'a>>(what: &str, json: &'a str) -> Result<T> {
-    serde_json::from_str(json).map_err(|cause| Error::Refused(format!("{what} cannot be read: {cause}")))
+    serde_json::from_str(json).map_err(|cause| refusal!(MalformedEvent, "{what} cannot be read: {cause}"))
 }
 
 /// The envelope's has a space and no zone.
@@ -114,20 +114,20 @@ fn time(field: &str, text: Option<&str>) -> Result<Option<Instant>> {
             .map(|time| time.and_utc().trunc_subsecs(6));
         event::instant(&bare.map_or(text.into(), |time| time.to_rfc3339()))
     };
-    text.map(read).transpose().map_err(|cause| Error::Refused(format!("{field}: {cause}")))
+    text.map(read).transpose().map_err(|cause| refusal!(MalformedEvent, "{field}: {cause}"))
 }
 
 fn name(field: &str, text: Option<String>) -> Result<String> {
     let is_name = |text: &String| (1..=254).contains(&text.trim().len()) && !text.contains(char::is_control);
     text.filter(is_name)
         .map(|text| text.trim().to_owned())
-        .ok_or_else(|| Error::Refused(format!("{field}: it needs 1 to 254 characters")))
+        .ok_or_else(|| refusal!(MalformedEvent, "{field}: it needs 1 to 254 characters"))
 }
 
 /// None for a notification that no bill depends on.
 pub fn read(body: &str) -> Result<Option<Message>> {
     if body.len() > MAX_MESSAGE_BYTES {
-        refuse!("it is over the limit of {} MiB", MAX_MESSAGE_BYTES >> 20);
+        refuse!(MalformedEvent, "it is over the limit of {} MiB", MAX_MESSAGE_BYTES >> 20);
     }
     let inner = parsed::<Envelope>("the envelope", body)?.message;
     let notification: Notification<'_> = parsed("the notification", inner.as_deref().unwrap_or(body))?;
@@ -159,13 +159,13 @@ pub fn read(body: &str) -> Result<Option<Message>> {
         _ => None,
     };
     let Some(at) = own_time.or(time("timestamp", notification.timestamp.as_deref())?) else {
-        refuse!("timestamp: it is missing");
+        refuse!(MalformedEvent, "timestamp: it is missing");
     };
     let Flavor { vcpus, memory_mb, root_gb } = instance.flavor.data;
     let root_gb = if instance.boots_from_volume() { 0 } else { root_gb };
     let ram_gb = (Decimal::from(memory_mb) / Decimal::from(1024)).round_dp(9).normalize();
     if !(1..=100_000).contains(&vcpus) || memory_mb == 0 {
-        refuse!("flavor: it needs memory, and 1 to 100,000 vCPUs");
+        refuse!(MalformedEvent, "flavor: it needs memory, and 1 to 100,000 vCPUs");
     }
     Ok(Some(Message {
         machine: name("uuid", Some(instance.uuid.to_lowercase()))?,

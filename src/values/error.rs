@@ -1,133 +1,139 @@
 //! The one error type. Each edge turns it into an exit status or an HTTP status in one place.
 
-use std::io;
+use std::{fmt, io};
 
-#[cfg(feature = "server")]
-use diesel::result::{DatabaseErrorKind, Error as DieselError};
+use super::refusal::{Category, Refusal};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The input or the rules forbid it. The text names the cause, for the user.
+    /// The input or the rules forbid it, and nothing has changed.
     #[error("{0}")]
-    Refused(String),
-    /// Refused for its size.
-    #[error("{0}")]
-    TooLarge(String),
-    /// Its id or name is taken by something with other content.
-    #[error("{0}")]
-    Conflict(String),
-    /// The client has too little credit.
-    #[error("{0}")]
-    Short(String),
-    /// The database answered, and has no such thing.
-    #[error("{0}")]
-    NotFound(String),
-    #[error("that is not allowed")]
-    Forbidden,
-    #[error("too many tries; wait a quarter of an hour")]
-    Throttled,
+    Refused(Refusal),
+
+    /// Like `Refused`, with the field that each cause belongs to.
+    #[error("{}", .0.iter().map(FieldFault::to_string).collect::<Vec<_>>().join("; "))]
+    Invalid(Vec<FieldFault>),
+
     #[error("the server is too busy; try again")]
     Busy,
-    /// Like `Refused`, with the field that each cause belongs to.
-    #[error("{}", .0.iter().map(|(_, cause)| cause.as_str()).collect::<Vec<_>>().join("; "))]
-    Invalid(Vec<(String, String)>),
+
+    /// Work that runs beside this has failed, and its own error says why.
+    #[error("it was cut short")]
+    CutShort,
+
     /// Something that Tarifa relies on is missing or down.
     #[error("{0}")]
     Unavailable(String),
+
     #[cfg(feature = "server")]
     #[error("the database failed: {0}")]
-    Database(DieselError),
+    Database(diesel::result::Error),
+
     #[error("{action}: {source}")]
     Io { action: String, source: io::Error },
 }
 
+#[derive(Clone, Debug)]
+pub struct FieldFault {
+    pub field: String,
+    pub refusal: Refusal,
+}
+
+impl fmt::Display for FieldFault {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}: {}", self.field, self.refusal)
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
+    }
+}
+
 impl Error {
-    pub fn invalid(field: &str, cause: &str) -> Self {
-        Self::Invalid(vec![(field.into(), cause.into())])
+    pub fn invalid(field: &str, refusal: Refusal) -> Self {
+        Self::Invalid(vec![FieldFault { field: field.into(), refusal }])
     }
 
-    /// Says what a refusal is about.
-    pub fn about(self, subject: &str) -> Self {
+    /// For a field whose reader has said in its own words what is wrong.
+    pub fn unreadable(field: &str, cause: impl Into<String>) -> Self {
+        Self::invalid(field, Refusal::InvalidValue { cause: cause.into() })
+    }
+
+    /// None where the fault is on our side.
+    pub fn category(&self) -> Option<Category> {
         match self {
-            Self::Refused(rule) => Self::Refused(format!("{subject}: {rule}")),
+            Self::Refused(refusal) => Some(refusal.category()),
+            Self::Invalid(_) => Some(Category::Unprocessable),
+            _ => None,
+        }
+    }
+
+    pub fn is_refusal(&self) -> bool {
+        self.category().is_some()
+    }
+
+    pub fn is_not_found(&self) -> bool {
+        self.category() == Some(Category::NotFound)
+    }
+
+    /// Replaces a refusal, and lets any other error pass.
+    pub fn map_refusal(self, replace: impl FnOnce(Refusal) -> Self) -> Self {
+        match self {
+            Self::Refused(refusal) => replace(refusal),
             other => other,
         }
     }
 
-    /// Something that a field names is missing, and not the thing that was asked for.
+    /// Lays a refusal at the door of one field. What a field names may be missing while the thing asked for is not.
     pub fn at_field(self, field: &str) -> Self {
+        self.map_refusal(|refusal| Self::invalid(field, refusal))
+    }
+}
+
+pub trait Found<T> {
+    /// None where there is no such thing. Any other error stays an error.
+    fn found(self) -> Result<Option<T>>;
+}
+
+impl<T> Found<T> for Result<T> {
+    fn found(self) -> Result<Option<T>> {
         match self {
-            Self::NotFound(cause) => Self::invalid(field, &cause),
-            other => other,
+            Err(error) if error.is_not_found() => Ok(None),
+            other => other.map(Some),
         }
     }
-}
-
-/// What a server says when it is told to stop, and what Citus says of a worker that has gone.
-#[cfg(feature = "server")]
-const LOST_CONNECTION: [&str; 10] = [
-    "terminating connection",
-    "SSL SYSCALL error",
-    "server closed the connection unexpectedly",
-    "failure on connection marked as essential",
-    "failed to COPY to shard",
-    "failed to complete COPY",
-    "failed to prepare transaction",
-    "could not commit transaction for shard",
-    "could not connect to any active placements",
-    "execution cannot recover from multiple connection failures",
-];
-
-#[cfg(feature = "server")]
-impl From<DieselError> for Error {
-    fn from(error: DieselError) -> Self {
-        let DieselError::DatabaseError(kind, details) = &error else {
-            return Self::Database(error);
-        };
-        if matches!(kind, DatabaseErrorKind::ClosedConnection | DatabaseErrorKind::UnableToSendCommand)
-            || LOST_CONNECTION.iter().any(|opening| details.message().starts_with(opening))
-        {
-            return Self::Unavailable(format!(
-                "the database connection was lost: {}",
-                details.message().trim()
-            ));
-        }
-        match details.constraint_name().or_else(|| rule_of_shard(details.message())) {
-            // PostgreSQL's own wording quotes the constraint, whose name states the rule.
-            Some(rule) if details.message().contains(rule) => {
-                Self::Refused(format!("that would break a rule: {}", rule.replace('_', " ")))
-            }
-            Some(_) => Self::Refused(details.message().to_owned()),
-            None => Self::Database(error),
-        }
-    }
-}
-
-/// Citus passes on only the message of a broken constraint, where its name may end in the shard's number.
-#[cfg(feature = "server")]
-fn rule_of_shard(message: &str) -> Option<&str> {
-    let openings = ["duplicate key value violates", "conflicting key value violates", "new row for relation"];
-    let name = message.strip_suffix('"')?.rsplit_once(" constraint \"")?.1;
-    let rule = name.trim_end_matches(|letter: char| letter.is_ascii_digit()).trim_end_matches('_');
-    openings.iter().any(|opening| message.starts_with(opening)).then_some(rule)
 }
 
 /// Says what was being done when an I/O call failed.
 pub trait During<T> {
-    fn during(self, action: impl std::fmt::Display) -> Result<T>;
+    fn during(self, action: impl fmt::Display) -> Result<T>;
 }
 
 impl<T, E: Into<io::Error>> During<T> for Result<T, E> {
-    fn during(self, action: impl std::fmt::Display) -> Result<T> {
+    fn during(self, action: impl fmt::Display) -> Result<T> {
         self.map_err(|source| Error::Io { action: action.to_string(), source: source.into() })
     }
 }
 
-macro_rules! refuse {
-    ($($message:tt)+) => {
-        return Err($crate::values::error::Error::Refused(format!($($message)+)))
+/// The error for a variant of `Refusal`. After a comma, the arguments of `format!` give its `cause`.
+macro_rules! refusal {
+    ($name:ident, $($cause:tt)+) => {
+        $crate::values::error::refusal!($name { cause: format!($($cause)+) })
+    };
+    ($($variant:tt)+) => {
+        $crate::values::error::Error::Refused($crate::values::refusal::Refusal::$($variant)+)
     };
 }
-pub(crate) use refuse;
+
+/// Returns that error.
+macro_rules! refuse {
+    ($($refusal:tt)+) => {
+        return Err($crate::values::error::refusal!($($refusal)+))
+    };
+}
+
+pub(crate) use {refusal, refuse};

@@ -9,6 +9,7 @@ pub mod money;
 pub mod number;
 pub mod period;
 pub mod policy;
+pub mod refusal;
 pub mod tabular;
 pub mod text_file;
 pub mod vat_id;

@@ -41,10 +41,7 @@ impl FromStr for Moment {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        parse(text.trim(), None).map_err(|cause| match cause.split_once("; settle") {
-            Some((ambiguity, _)) => format!("{ambiguity}; write it as YYYY-MM-DD"),
-            None => cause,
-        })
+        read(text.trim(), None, "write it as YYYY-MM-DD")
     }
 }
 
@@ -62,10 +59,15 @@ pub fn evident_order(text: &str) -> Option<DateOrder> {
 
 /// Reads a date or time. Without a known `order`, one that could be read two ways is refused.
 pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Moment, String> {
+    read(text, order, "settle it with --dates day-first or --dates month-first")
+}
+
+/// `remedy` says what to do about a date with two readings.
+fn read(text: &str, order: Option<DateOrder>, remedy: &str) -> Result<Moment, String> {
     let Some(time) = TIME_OF_DAY.captures(text) else {
-        return parse_date(text, order).map(Moment::Date);
+        return parse_date(text, order, remedy).map(Moment::Date);
     };
-    let date = parse_date(&text[..time.get_match().start()], order)?;
+    let date = parse_date(&text[..time.get_match().start()], order, remedy)?;
     let number = |name| time.name(name).map_or(Ok(0), |digits| digits.as_str().parse::<u32>());
     let number = |name| number(name).map_err(|_| UNREADABLE);
 
@@ -96,7 +98,7 @@ pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Moment, String> {
         .ok_or_else(|| "there is no such offset from UTC".into())
 }
 
-fn parse_date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, String> {
+fn parse_date(text: &str, order: Option<DateOrder>, remedy: &str) -> Result<NaiveDate, String> {
     let words: Vec<_> = text
         .split(['-', '/', '.', ',', ' '])
         .filter(|word| !word.is_empty() && word.parse::<Weekday>().is_err())
@@ -123,8 +125,7 @@ fn parse_date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, String>
             (date, _, Some(DateOrder::DayFirst)) | (_, date, Some(DateOrder::MonthFirst)) => date,
             (Some(one), Some(other), None) if one != other => {
                 return Err(format!(
-                    "day and month are ambiguous, as it could be {one} or {other}; \
-                     settle it with --dates day-first or --dates month-first"
+                    "day and month are ambiguous, as it could be {one} or {other}; {remedy}"
                 ));
             }
             (one, other, None) => one.or(other),

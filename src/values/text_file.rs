@@ -33,7 +33,7 @@ pub fn open(path: &Path, max_bytes: u64) -> Result<File> {
             0 => format!("{} KiB", max_bytes >> 10),
             mebibytes => format!("{mebibytes} MiB"),
         };
-        refuse!("{} is over the limit of {limit}", path.display());
+        refuse!(BadFile, "{} is over the limit of {limit}", path.display());
     }
     Ok(file)
 }
@@ -73,6 +73,7 @@ fn detect(file: &File) -> Result<&'static Encoding> {
     let guess = detector.guess(None, Utf8Detection::Deny);
     if guess.decode(&sample).0 != WINDOWS_1252.decode(&sample).0 && !sample.contains(&0) {
         refuse!(
+            BadFile,
             "the file is not UTF-8, and could be {} as well as windows-1252; save it as UTF-8, \
              or name its encoding with --encoding",
             guess.name()
@@ -126,7 +127,7 @@ fn transcode(mut file: &File, encoding: &'static Encoding) -> Result<File> {
         let mut text = String::with_capacity(block.len() * 3 + 16);
         let (outcome, _) = decoder.decode_to_string_without_replacement(&block, &mut text, is_last);
         if text.contains('\0') {
-            refuse!("the file is not text: it holds a NUL byte, as a PDF or a picture does");
+            refuse!(BadFile, "the file is not text: it holds a NUL byte, as a PDF or a picture does");
         }
         let rest = text.strip_prefix('\n').filter(|_| after_return).unwrap_or(&text);
         let plain = rest.replace("\r\n", "\n").replace('\r', "\n");
@@ -134,6 +135,7 @@ fn transcode(mut file: &File, encoding: &'static Encoding) -> Result<File> {
         line += plain.matches('\n').count();
         if outcome != DecoderResult::InputEmpty {
             refuse!(
+                BadFile,
                 "line {line} is not valid {}, unlike the rest; save the file again as UTF-8, \
                  or name its encoding with --encoding",
                 encoding.name()

@@ -20,7 +20,8 @@ use crate::domain::moving_in::rehearsal;
 use crate::http::shares::UploadTurn;
 use crate::http::{App, BODY_TIME, logged_status_of};
 use crate::runtime::secret;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
+use crate::values::refusal::Category;
 
 const SIGN_IN_COOKIE: &str = "tarifa_sign_in";
 /// Gives forms a token before anyone is signed in.
@@ -145,7 +146,7 @@ impl Endpoint {
             let next: String = form_urlencoded::byte_serialize(visit.asked.path.as_bytes()).collect();
             return Ok((Status::SeeOther, Reply::Redirect(format!("/login?next={next}"))));
         } else if !self.rule.admits(visit.user.as_ref()) || (visit.asked.is_post && !visit.has_form_token()) {
-            return Err(Error::Forbidden);
+            return Err(refusal!(NotAllowed));
         }
         let Some(describe) = self.form else {
             return Ok((Status::Ok, (self.handler)(visit)?));
@@ -155,16 +156,8 @@ impl Endpoint {
             return Ok((Status::Ok, Reply::Page(form.into_page())));
         }
         match form.check(visit).and_then(|()| self.submit(visit, &form)) {
-            Err(
-                error @ (Error::Refused(_)
-                | Error::Invalid(_)
-                | Error::NotFound(_)
-                | Error::Throttled
-                | Error::Conflict(_)
-                | Error::Short(_)
-                | Error::TooLarge(_)),
-            ) => {
-                let status = if matches!(error, Error::Throttled) {
+            Err(error) if error.category().is_some_and(|category| category != Category::Forbidden) => {
+                let status = if error.category() == Some(Category::Throttled) {
                     Status::TooManyRequests
                 } else {
                     Status::UnprocessableEntity
@@ -260,7 +253,7 @@ impl Handler for Endpoint {
                 status,
                 Reply::Page(Page::failure(
                     status,
-                    matches!(error, Error::Refused(_) | Error::Invalid(_)).then(|| error.to_string()),
+                    (error.category() == Some(Category::Unprocessable)).then(|| error.to_string()),
                 )),
             )
         });

@@ -2,7 +2,8 @@
 
 use super::page::{Block, Page};
 use super::visit::Visit;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, FieldFault, Result};
+use crate::values::refusal::Refusal;
 use crate::values::tabular::Kind;
 
 pub const ONCE: &str = "once";
@@ -194,8 +195,16 @@ impl Form {
             }
             (given, _) => field.kind.read_argument(given).err(),
         };
-        let faults: Vec<_> =
-            self.fields.iter().filter_map(|field| Some((field.name.clone(), fault(field)?))).collect();
+        let faults: Vec<_> = self
+            .fields
+            .iter()
+            .filter_map(|field| {
+                Some(FieldFault {
+                    field: field.name.clone(),
+                    refusal: Refusal::InvalidValue { cause: fault(field)? },
+                })
+            })
+            .collect();
         if faults.is_empty() { Ok(()) } else { Err(Error::Invalid(faults)) }
     }
 
@@ -209,7 +218,7 @@ impl Form {
 
     pub fn with_error(mut self, error: Error) -> Self {
         let faults = if let Error::Invalid(faults) = error {
-            faults
+            faults.into_iter().map(|fault| (fault.field, fault.refusal.to_string())).collect()
         } else {
             vec![(String::new(), error.to_string())]
         };

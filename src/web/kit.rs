@@ -6,7 +6,9 @@ pub use super::page::{Block, Page, actions, button, chart, figure, link};
 pub use super::rule::Rule;
 pub use super::table::Table;
 pub use super::visit::{Visit, not_found};
+pub(crate) use crate::values::error::refusal;
 pub use crate::values::error::{Error, Result};
+pub use crate::values::refusal::Refusal;
 pub use crate::values::tabular::Kind;
 
 /// A form, and what to do with it once it is sent and checked.

@@ -8,7 +8,7 @@ use rocket::{Request, State, post};
 use crate::db::queue;
 use crate::db::task::Task;
 use crate::http::{App, BODY_TIME};
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 
 pub struct Signature<'r>(Option<&'r str>);
 
@@ -25,9 +25,9 @@ impl<'r> FromRequest<'r> for Signature<'r> {
 #[post("/gateway/notices", data = "<body>")]
 pub async fn receive(app: &State<App>, signature: Signature<'_>, body: Data<'_>) -> Result<()> {
     let body = timeout(BODY_TIME, body.open(1.mebibytes()).into_bytes()).await;
-    let body = body.map_err(|_| Error::Refused("the notice took over a minute to arrive".into()))?;
+    let body = body.map_err(|_| refusal!(SlowBody))?;
     let body = body.ok().filter(|body| body.is_complete());
-    let body = body.ok_or_else(|| Error::TooLarge("the notice is over 1 MiB".into()))?;
+    let body = body.ok_or_else(|| refusal!(TooLarge, "the notice is over 1 MiB"))?;
     match app.setup.stated_gateway()?.read_notice(signature.0, &body, app.clock.now())? {
         Some(subject) => app.run(move |connection| queue::add(connection, &Task::Follow { subject })).await,
         None => Ok(()),

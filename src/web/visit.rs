@@ -19,9 +19,10 @@ use crate::domain::listing::{Listing, Rows};
 use crate::outside::gateway;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
-use crate::values::error::{During, Error, Result};
+use crate::values::error::{During, Error, Result, refusal};
 use crate::values::moment::Moment;
 use crate::values::number::{self, DecimalMark};
+use crate::values::refusal::Refusal;
 use crate::workflows::Setup;
 
 pub struct Asked {
@@ -47,7 +48,7 @@ pub struct Visit<'a> {
 }
 
 pub fn not_found() -> Error {
-    Error::NotFound("there is nothing at this address".into())
+    refusal!(NotFound)
 }
 
 impl<'a> Visit<'a> {
@@ -67,32 +68,32 @@ impl<'a> Visit<'a> {
     pub fn optional_number(&self, name: &str) -> Result<Option<Decimal>> {
         let parsed =
             self.optional(name).map(|text| number::parse(&text, Some(DecimalMark::Point))).transpose();
-        Ok(parsed.map_err(|cause| Error::invalid(name, &cause))?.map(|number| number.normalize()))
+        Ok(parsed.map_err(|cause| Error::unreadable(name, cause))?.map(|number| number.normalize()))
     }
 
     pub fn number(&self, name: &str) -> Result<Decimal> {
-        self.optional_number(name)?.ok_or_else(|| Error::invalid(name, "it must have a value"))
+        self.optional_number(name)?.ok_or_else(|| Error::invalid(name, Refusal::Required))
     }
 
     pub fn instant(&mut self, name: &str) -> Result<Option<Instant>> {
         let Some(text) = self.optional(name) else { return Ok(None) };
-        let moment = text.parse().map_err(|cause: String| Error::invalid(name, &cause))?;
+        let moment = text.parse().map_err(|cause: String| Error::unreadable(name, cause))?;
         local_time::resolve_all(self.db, &[moment])?
             .remove(0)
             .map(Some)
-            .map_err(|cause| Error::invalid(name, &cause))
+            .map_err(|cause| Error::unreadable(name, cause))
     }
 
     pub fn date(&self, name: &str) -> Result<NaiveDate> {
         match self.text(name).parse() {
             Ok(Moment::Date(date)) => Ok(date),
-            _ => Err(Error::invalid(name, "give a date with no time")),
+            _ => Err(Error::invalid(name, Refusal::NotADate)),
         }
     }
 
     pub fn past_instant(&mut self, name: &str) -> Result<Option<Instant>> {
         match self.instant(name)? {
-            Some(at) if at > self.now => Err(Error::invalid(name, "it is in the future")),
+            Some(at) if at > self.now => Err(Error::unreadable(name, "it is in the future")),
             at => Ok(at),
         }
     }
@@ -124,7 +125,7 @@ impl<'a> Visit<'a> {
     }
 
     pub fn user_id(&self) -> Result<i64> {
-        self.user.as_ref().map(|user| user.id).ok_or(Error::Forbidden)
+        self.user.as_ref().map(|user| user.id).ok_or(refusal!(NotAllowed))
     }
 
     /// The client that the page is about: under /admin/clients the one named, and otherwise the visitor.

@@ -48,6 +48,7 @@ pub fn send(
     }
     if let RefundState::Failed(cause) = &refund.state {
         refuse!(
+            GatewayRefused,
             "the gateway did not refund {} of {}, so it is the client's credit again: {cause}",
             pending.amount,
             pending.charge_id

@@ -50,7 +50,7 @@ pub fn collect(
     gateway_news::book(connection, gateway.source(), client_id, &charge, now)?;
     match charge.state {
         // As an error it fails the job, where staff see it.
-        ChargeState::NotTried(cause) => refuse!("the card was not tried: {cause}"),
+        ChargeState::NotTried(cause) => refuse!(CardNotTried { cause }),
         state => Ok(Some(state)),
     }
 }
@@ -112,7 +112,7 @@ impl Collection<'_> {
             ledger::lock(connection, self.client_id)?;
             let Some((card, amount, is_top_up)) = self.to_charge(connection)? else { return Ok(None) };
             if let Some(cause) = self.gateway.source().mismatch(card.gateway.as_deref(), card.is_live) {
-                refuse!("the card was not tried: {cause}");
+                refuse!(CardNotTried { cause });
             }
             let way = if is_top_up { Way::TopUp(&card.gateway_token) } else { Way::Due(&card.gateway_token) };
             let amount = self.gateway.chargeable(amount, &self.currency)?;

@@ -13,7 +13,7 @@ use ureq::http::{HeaderMap, StatusCode};
 
 use crate::domain::webhooks::{self, Delivery, SECRET_PREFIX};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 use crate::values::https;
 
 const TIME_LIMIT: Duration = Duration::from_secs(15);
@@ -54,7 +54,7 @@ pub fn send(connection: &mut PgConnection, delivery_id: i64, now: Instant) -> Re
         .header("webhook-timestamp", now.timestamp())
         .header(
             "webhook-signature",
-            signature.ok_or_else(|| Error::Refused("the webhook's secret is damaged".into()))?,
+            signature.ok_or_else(|| refusal!(Failed, "the webhook's secret is damaged"))?,
         )
         .send(&delivery.body);
     let (outcome, status, pause) = match answer {

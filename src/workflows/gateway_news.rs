@@ -30,6 +30,7 @@ pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, n
             let client_id = match (customers::client_of(connection, source, &customer)?, &charge.state) {
                 (Some(client_id), _) => client_id,
                 (None, ChargeState::Succeeded { id, amount, .. }) => refuse!(
+                    GatewayRefused,
                     "the gateway took {amount} as {id} from its customer {customer}, who is no client's here. \
                      Give them to a client with `tarifa import cards`, and try again"
                 ),

@@ -25,7 +25,7 @@ pub fn open(
     let (gateway, currency) = (setup.gateway(connection)?, installation::get(connection)?.currency);
     let minimum = setup.minimum_charge(connection)?;
     if amount.is_some_and(|amount| amount < minimum) {
-        refuse!("the smallest payment by card is {minimum} {currency}");
+        refuse!(BelowMinimumCharge { minimum, currency });
     }
     let amount = amount.map(|amount| gateway.chargeable(amount, &currency)).transpose()?;
     let open_for = |connection: &mut PgConnection, customer: &str| {

@@ -13,7 +13,7 @@ pub fn finish(connection: &mut PgConnection, token: &str, password: &str, now: I
     connection.transaction(|connection| {
         let link = links::find(connection, token, now)?;
         let (Some(details), false) = (link.sign_up, access::has_account(connection, &link.email)?) else {
-            refuse!("this email already has an account; sign in, or reset its password");
+            refuse!(AlreadySignedUp);
         };
         let new: NewClient =
             serde_json::from_value(details).during("cannot read the details of a sign-up")?;

@@ -13,6 +13,7 @@ use crate::domain::{access, clients, personal_data};
 use crate::outside::mailer::{File, Mail, mailbox};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::refusal::Refusal;
 use crate::values::{money, period};
 
 /// Its first line is the subject.
@@ -104,7 +105,7 @@ fn attachments(connection: &mut PgConnection, client_id: i64, number: &str) -> R
     for format in [FileFormat::Pdf, FileFormat::Ubl] {
         let content = match files::file(connection, client_id, number, format) {
             // Not every invoice can be put as EN 16931.
-            Err(Error::Refused(_)) if format == FileFormat::Ubl => continue,
+            Err(Error::Refused(Refusal::NoXml { .. })) => continue,
             content => content?,
         };
         attached.push(File {

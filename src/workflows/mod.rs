@@ -68,7 +68,7 @@ impl Setup {
     /// The one way to reach the gateway. A rehearsal closes it, and so does a test mode where the books are real.
     pub fn gateway(&self, connection: &mut PgConnection) -> Result<&dyn Gateway> {
         if rehearsal::is_on(connection)? {
-            refuse!("this is a rehearsal, so no card is charged, added or refunded");
+            refuse!(InRehearsal);
         }
         let gateway = self.stated_gateway()?;
         if !gateway.source().is_live && cards::any_was_live(connection)? {

@@ -15,7 +15,8 @@ use crate::domain::services::{self, ServiceKey, changes};
 use crate::domain::{ledger, service_levels};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
+use crate::values::refusal::Refusal;
 
 /// A quote as its client sees it.
 #[derive(Serialize, ToSchema)]
@@ -64,19 +65,15 @@ fn list_price(
     from: Instant,
 ) -> Result<(i32, Decimal)> {
     if standing::of(connection, service.client_id)? != "active" {
-        refuse!("only an active account can negotiate");
+        refuse!(NegotiationNeedsActiveAccount);
     } else if changes::cancelled_at(connection, service)?.is_some_and(|at| at <= from) {
-        refuse!("the service is cancelled by then");
+        refuse!(CancelledByThen);
     } else if quotes::last_start(connection, service)?.is_some_and(|agreed| agreed > from) {
-        return Err(Error::invalid(
-            "starts_at",
-            "the service has terms agreed from a later time; start after those",
-        ));
+        return Err(Error::invalid("starts_at", Refusal::LaterTermsAgreed));
     }
     let mut offered = service_levels::offered(connection, service, from)?.into_iter();
     let terms = offered.find(|terms| terms.service_class.to_lowercase() == class.to_lowercase());
-    let terms =
-        terms.ok_or_else(|| Error::invalid("service_class", "no such class is on offer for this service"))?;
+    let terms = terms.ok_or_else(|| Error::invalid("service_class", Refusal::ClassNotOnOffer))?;
     Ok((terms.class_id, terms.price))
 }
 
@@ -88,7 +85,7 @@ pub fn ask(
     now: Instant,
 ) -> Result<Offer> {
     if starts_at.is_some_and(|at| at < now) {
-        return Err(Error::invalid("starts_at", "it cannot be in the past"));
+        return Err(Error::invalid("starts_at", Refusal::InThePast));
     }
     let (service_class_id, price) = list_price(connection, service, class, starts_at.unwrap_or(now))?;
     let hours = quotes::negotiation(connection, service, service_class_id, now)?.quote_hours;
@@ -124,14 +121,14 @@ pub fn answer(
         let price = proposal.unwrap_or(quote.price).min(quote.price);
         match quote.accepted_at {
             Some(_) if price == quote.price => return offer(connection, service, id, now),
-            Some(_) => refuse!("this quote is accepted; ask for another to negotiate again"),
-            None if quote.expires_at <= now => refuse!("this quote has expired; ask for another"),
+            Some(_) => refuse!(QuoteAccepted),
+            None if quote.expires_at <= now => refuse!(QuoteExpired),
             None => {}
         }
         let terms = quotes::negotiation(connection, service, quote.service_class_id, now)?;
         let floor = (quote.list_price * terms.floor_share).min(quote.price);
         if price < quote.price && terms.rounds_left == 0 {
-            refuse!("no round is left; the price on offer can still be accepted");
+            refuse!(NoRoundLeft);
         } else if price < floor {
             (quote.price, quote.rounds_used) = (counter_offer(quote.price, floor), quote.rounds_used + 1);
         } else {
@@ -159,8 +156,8 @@ fn agree(connection: &mut PgConnection, quote: &Quote, class: &str, now: Instant
     let file = json!({ "effective_from": quote.starts_at, "agreements": { agreement: terms } });
     catalog::apply(connection, &CatalogFile::parse(&file.to_string())?, false, now).map(drop).map_err(
         |error| match error {
-            Error::Refused(cause) if cause.contains("both state") => {
-                Error::Refused("staff have agreed other terms for this service; please ask them".into())
+            Error::Refused(Refusal::AgreementsClash { .. }) => {
+                refusal!(OtherTermsAgreed)
             }
             other => other,
         },

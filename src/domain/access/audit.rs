@@ -32,7 +32,7 @@ pub fn record(connection: &mut PgConnection, change: Change<'_>) -> Result<()> {
     let line =
         diesel::insert_into(audit_log::table).values(change).on_conflict(audit_log::form_key).do_nothing();
     if line.execute(connection)? == 0 {
-        refuse!("this form was already sent and carried out, so nothing more was done");
+        refuse!(FormSentTwice);
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use crate::db::schema::api_keys;
 use crate::domain::services::ServiceKey;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 
 pub const SCOPES: [&str; 4] = ["ingest", "read", "admin", "metrics"];
 
@@ -96,7 +96,7 @@ pub fn id_of(connection: &mut PgConnection, name_or_id: &str) -> Result<i64> {
     match named.filter(api_keys::revoked_at.is_null()).select(api_keys::id).load(connection)?[..] {
         [id] => Ok(id),
         [] => name_or_id.parse().map_err(|_| unknown()),
-        _ => refuse!("several keys have this name; give the id that `tarifa keys list` shows"),
+        _ => refuse!(AmbiguousKey),
     }
 }
 
@@ -111,5 +111,5 @@ pub fn revoke(connection: &mut PgConnection, id: i64, owner: Option<i64>, now: I
 }
 
 fn unknown() -> Error {
-    Error::NotFound("there is no such key in use".into())
+    refusal!(UnknownKey)
 }

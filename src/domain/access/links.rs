@@ -7,7 +7,7 @@ use crate::db::folded;
 use crate::db::schema::mailed_links;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 
 #[derive(Queryable)]
 pub struct Link {
@@ -41,7 +41,7 @@ pub fn find(connection: &mut PgConnection, token: &str, now: Instant) -> Result<
         .for_update()
         .first(connection)
         .optional()?;
-    link.ok_or_else(|| Error::Refused("this link has expired or was already used; ask for a new one".into()))
+    link.ok_or_else(|| refusal!(LinkExpired))
 }
 
 pub(super) fn end_all(connection: &mut PgConnection, email: &str) -> Result<()> {

@@ -8,7 +8,8 @@ use validator::{Validate, ValidationError};
 
 use crate::db::schema::{sign_ins, users};
 use crate::domain::clients::has_email;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
+use crate::values::refusal::Refusal;
 
 #[derive(Validate)]
 struct NewPassword<'a> {
@@ -65,11 +66,8 @@ pub fn matches(password: &str, stored: Option<&str>) -> Result<bool> {
     }
 }
 
-const RULE: &str =
-    "a password needs 8 to 1,024 characters, among them a digit, an upper-case letter and a symbol";
-
 pub fn check_rule(password: &str) -> Result<()> {
-    NewPassword { text: password }.validate().map_err(|_| Error::invalid("password", RULE))
+    NewPassword { text: password }.validate().map_err(|_| Error::invalid("password", Refusal::WeakPassword))
 }
 
 fn checked_hash(password: &str) -> Result<String> {
@@ -86,7 +84,7 @@ pub fn set(connection: &mut PgConnection, email: &str, password: &str) -> Result
             .returning(users::id)
             .get_result(connection)
             .optional()?
-            .ok_or_else(|| Error::NotFound(format!("nobody has the email {email:?}")))?;
+            .ok_or_else(|| refusal!(UnknownUser { email: email.into() }))?;
         diesel::delete(sign_ins::table.filter(sign_ins::user_id.eq(user_id))).execute(connection)?;
         super::links::end_all(connection, email)
     })

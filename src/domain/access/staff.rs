@@ -41,7 +41,7 @@ fn store_role(connection: &mut PgConnection, email: &str, role: Option<&str>) ->
     take_turn(connection, "staff")?;
     let id = find_or_add_user(connection, email)?;
     if admins(connection)? == [id] && role != Some("admin") {
-        refuse!("that is the last admin; make another one first");
+        refuse!(LastAdmin);
     }
     let before: Option<String> = staff::table.find(id).select(staff::role).first(connection).optional()?;
     match role {

@@ -8,7 +8,7 @@ use diesel::prelude::*;
 use crate::db::schema::recent_tries;
 use crate::db::take_turn;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refuse};
 
 const WINDOW: TimeDelta = TimeDelta::minutes(15);
 const TRIES_PER_ADDRESS: i64 = 100;
@@ -41,7 +41,7 @@ pub fn count(
             take_turn(connection, &subject)?;
             let earlier = recent_tries::table.filter(recent_tries::subject.eq(&subject)).count();
             if earlier.get_result::<i64>(connection)? >= limit {
-                return Err(Error::Throttled);
+                refuse!(TooManyTries);
             }
             let row = (recent_tries::subject.eq(&subject), recent_tries::at.eq(now));
             Ok(diesel::insert_into(recent_tries::table).values(row).execute(connection)?)

@@ -108,9 +108,9 @@ impl Applying<'_> {
             terms.allowed_class_ids.iter_mut().for_each(|ids| ids.sort_unstable());
         }
         if terms.class_price.is_some() && terms.service_class_id.is_none() {
-            refuse!("{path}: a class_price needs a service_class");
+            refuse!(BadCatalog, "{path}: a class_price needs a service_class");
         } else if terms.grant_months.is_some() && terms.monthly_grant.is_none() {
-            refuse!("{path}: grant_months needs a monthly_grant");
+            refuse!(BadCatalog, "{path}: grant_months needs a monthly_grant");
         }
         Ok(terms)
     }

@@ -15,7 +15,7 @@ use crate::db::schema::{
 use crate::db::{TextRow, folded, local_time};
 use crate::domain::clients::{self, groups, profile};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Found, Result, refuse};
 
 /// The ranks of `party_kinds`.
 const SERVICES: i32 = 1;
@@ -63,7 +63,7 @@ impl Applying<'_> {
         self.check_minimum(&path, &terms, &covered)?;
         if terms.monthly_grant.is_some() && covered.iter().any(|(rank, _)| [SERVICES, CITIES].contains(rank))
         {
-            refuse!("{path}: a monthly_grant is for clients, groups or everyone");
+            refuse!(BadCatalog, "{path}: a monthly_grant is for clients, groups or everyone");
         }
 
         if self.draft_until.is_some() {
@@ -76,19 +76,23 @@ impl Applying<'_> {
             if !postpones {
                 return Ok(());
             }
-            diesel::delete(own).execute(self.connection).map_err(|cause| Error::from(cause).about(&path))?;
+            diesel::delete(own).execute(self.connection).map_err(|cause| super::fault_at(&path, cause))?;
         }
         // An end before the start ends the version that was in force then.
         if let Some(until) = terms.until.filter(|until| *until <= start) {
             if history.is_empty() || until < history[0].0 || stated.until.is_none() {
-                refuse!("{path}: it would end before it starts; give a later `until`, or `until: none`");
+                refuse!(
+                    BadCatalog,
+                    "{path}: it would end before it starts; give a later `until`, or `until: none`"
+                );
             }
             start = until;
         }
         let before = in_force.map(|_| self.described(&old_terms, &old_parties)).transpose()?;
         let after = format!("from {}: {}", self.moment(start)?, self.described(&terms, &covered)?);
         self.note(&path, before, &after);
-        self.store_agreement(id, start, terms.clone(), &covered).map_err(|error| error.about(&path))?;
+        self.store_agreement(id, start, terms.clone(), &covered)
+            .map_err(|error| super::fault_at(&path, error))?;
 
         let has_no_followers = self.draft_until.is_some() || in_force.is_none();
         for (from, later) in history.into_iter().filter(|(from, _)| *from > start && !has_no_followers) {
@@ -149,10 +153,12 @@ impl Applying<'_> {
             stated.everyone.as_ref().map(|flag| flag.truth(&format!("{path}.everyone"))).transpose()?;
         match (everyone, named.is_empty()) {
             (Some(true), true) => Ok(Some([(EVERYONE, 0)].into())),
-            (Some(true), false) => refuse!("{path}: it applies to `everyone` or to those named, not both"),
+            (Some(true), false) => {
+                refuse!(BadCatalog, "{path}: it applies to `everyone` or to those named, not both")
+            }
             (_, false) => Ok(Some(named)),
             (None, true) if kinds.iter().all(|(.., names)| names.is_none()) => Ok(None),
-            _ => refuse!("{path}: it applies to nobody; to end it, give an `until`"),
+            _ => refuse!(BadCatalog, "{path}: it applies to nobody; to end it, give an `until`"),
         }
     }
 
@@ -163,10 +169,7 @@ impl Applying<'_> {
                 .select(service_refs::service_id)
                 .first(self.connection)
                 .optional()?,
-            CLIENTS => match clients::find(self.connection, name) {
-                Err(Error::NotFound(_)) => None,
-                found => Some(found?.id),
-            },
+            CLIENTS => clients::find(self.connection, name).found()?.map(|client| client.id),
             GROUPS => Some(groups::find_or_add(self.connection, name)?),
             _ => self.find_item("cities", name)?.map(i64::from),
         })
@@ -184,6 +187,7 @@ impl Applying<'_> {
             if profile::of(self.connection, client_id)?.cycle != "calendar" {
                 let email = clients::get(self.connection, client_id)?.email;
                 refuse!(
+                    BadCatalog,
                     "{path}: a monthly_minimum needs the calendar cycle, and {email} is on the anniversary cycle"
                 );
             }

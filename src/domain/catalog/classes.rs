@@ -71,7 +71,10 @@ impl Applying<'_> {
                 self.state_term(entry, "credits", &first.below, Some(steps.len().into()), Some(schedule))
             }
             Some(_) => {
-                refuse!("{setting}: it needs 1 to {MAX_STEPS} steps; for no credit, state a percent of 0")
+                refuse!(
+                    BadCatalog,
+                    "{setting}: it needs 1 to {MAX_STEPS} steps; for no credit, state a percent of 0"
+                )
             }
         }
     }

@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use serde::Deserialize;
 use serde_saphyr::{Spanned, UserMessageFormatter};
 
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 use crate::values::moment::Moment;
 use crate::values::number::{self, DecimalMark};
 use crate::values::policy::{self, Policy};
@@ -192,10 +192,7 @@ impl CatalogFile {
             } else {
                 ""
             };
-            Error::Refused(format!(
-                "the catalog cannot be read: {}{hint}",
-                cause.trim_start_matches("error: ")
-            ))
+            refusal!(BadCatalog, "the catalog cannot be read: {}{hint}", cause.trim_start_matches("error: "))
         })?;
         for entry in file.policy_entries.iter().flatten() {
             file.policies.extend(match folder {
@@ -212,7 +209,7 @@ impl CatalogFile {
 
     pub(super) fn effective_from(&self) -> Result<Moment> {
         let Some(stated) = &self.effective_from else {
-            refuse!("the catalog needs an `effective_from`: the date from which it holds");
+            refuse!(BadCatalog, "the catalog needs an `effective_from`: the date from which it holds");
         };
         stated.moment("effective_from")
     }
@@ -225,7 +222,13 @@ impl Scalar {
 
     pub fn fault(&self, setting: &str, cause: &str) -> Error {
         let (line, column) = (self.0.referenced.line(), self.0.referenced.column());
-        Error::Refused(format!("line {line}, column {column}, {setting} {:?}: {cause}", self.text()))
+        refusal!(BadCatalogValue {
+            line,
+            column,
+            setting: setting.into(),
+            value: self.text().into(),
+            cause: cause.into()
+        })
     }
 
     pub fn moment(&self, setting: &str) -> Result<Moment> {
@@ -278,10 +281,4 @@ impl Scalar {
             _ => Err(self.fault(setting, "it must be true or false")),
         }
     }
-}
-
-/// Undoes `Scalar::fault`, for a catalog that a form or a dialogue wrote: gives the place, and the cause alone.
-pub fn split_fault(error: &Error) -> Option<(&str, &str)> {
-    let Error::Refused(message) = error else { return None };
-    message.strip_prefix("line ")?.split_once("\": ")
 }

@@ -8,7 +8,7 @@ use super::file::Scalar;
 use super::{CatalogFile, Change};
 use crate::db::TextRow;
 use crate::db::schema::installation;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 
 #[derive(Clone, Debug, Queryable, Insertable)]
 #[diesel(table_name = installation)]
@@ -23,8 +23,7 @@ pub fn find(connection: &mut PgConnection) -> Result<Option<Installation>> {
 }
 
 pub fn get(connection: &mut PgConnection) -> Result<Installation> {
-    find(connection)?
-        .ok_or_else(|| Error::Refused("there is no catalog yet: run `tarifa catalog apply` first".into()))
+    find(connection)?.ok_or_else(|| refusal!(NoCatalog))
 }
 
 pub(super) fn establish(connection: &mut PgConnection, file: &CatalogFile) -> Result<Vec<Change>> {
@@ -41,7 +40,7 @@ pub(super) fn establish(connection: &mut PgConnection, file: &CatalogFile) -> Re
     }
 
     let Some(stated) = &file.currency else {
-        refuse!("the first catalog must state a currency, such as `currency: EUR`");
+        refuse!(BadCatalog, "the first catalog must state a currency, such as `currency: EUR`");
     };
     let currency = stated.text().to_uppercase();
     let Some(minor_digits) = Currency::from_code(&currency).and_then(Currency::exponent) else {

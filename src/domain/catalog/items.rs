@@ -7,7 +7,7 @@ use super::Applying;
 use super::file::Scalar;
 use crate::db::schema::{catalog_items, cities};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refuse};
 
 #[derive(QueryableByName)]
 struct Item {
@@ -59,7 +59,7 @@ impl Applying<'_> {
 
     pub(super) fn exists_by_now(&mut self, id: i32, path: &str) -> Result<()> {
         let moved = diesel::select(start_earlier(id, self.effective_from)).get_result(self.connection);
-        if moved.map_err(|cause| Error::from(cause).about(path))? {
+        if moved.map_err(|cause| super::fault_at(path, cause))? {
             self.note(path, None, "exists from earlier");
         }
         Ok(())
@@ -73,7 +73,7 @@ impl Applying<'_> {
         country: Option<&Scalar>,
     ) -> Result<i32> {
         if section == "gpus" && name.contains('+') {
-            refuse!("{path}: a GPU's name cannot hold `+`, which joins GPUs in a list");
+            refuse!(BadCatalog, "{path}: a GPU's name cannot hold `+`, which joins GPUs in a list");
         }
         let setting = format!("{path}.country");
         let country = country.map(|stated| self.country(&setting, stated.text())).transpose()?;
@@ -93,7 +93,7 @@ impl Applying<'_> {
             Some(country) => diesel::insert_into(cities::table)
                 .values((cities::id.eq(id), cities::name.eq(name), cities::country.eq(country)))
                 .execute(self.connection)?,
-            None if section == "cities" => refuse!("{path}: a new city needs a `country`"),
+            None if section == "cities" => refuse!(BadCatalog, "{path}: a new city needs a `country`"),
             None => diesel::sql_query(format!("INSERT INTO {section} (id, name) VALUES ($1, $2)"))
                 .bind::<Integer, _>(id)
                 .bind::<Text, _>(name)

@@ -10,6 +10,7 @@ use super::{Applying, DEFAULT_LIST};
 use crate::db::folded;
 use crate::db::schema::meters;
 use crate::values::error::{Error, Result, refuse};
+use crate::values::refusal::Refusal;
 
 pub const KINDS: [&str; 4] = ["counter", "gauge", "switch", "record"];
 pub const PERS: [&str; 3] = ["second", "hour", "month"];
@@ -59,8 +60,8 @@ pub fn record_meter(connection: &mut PgConnection, name: Option<&str>) -> Result
     }
     match found.load(connection)?[..] {
         [id] => Ok(id),
-        [] => Err(Error::invalid("meter", "the catalog has no such meter of kind record")),
-        _ => Err(Error::invalid("meter", "the catalog has several meters of kind record; name the meter")),
+        [] => Err(Error::invalid("meter", Refusal::UnknownRecordMeter)),
+        _ => Err(Error::invalid("meter", Refusal::AmbiguousRecordMeter)),
     }
 }
 
@@ -99,7 +100,7 @@ impl Shape {
             _ if self.scale.is_zero() => "its `scale` must be more than 0",
             _ => return Ok(self),
         };
-        refuse!("{path}: {fault}")
+        refuse!(BadCatalog, "{path}: {fault}")
     }
 
     fn described(&self) -> String {
@@ -112,7 +113,7 @@ impl Shape {
 
 fn checked_tiers(setting: &str, tiers: &[Tier]) -> Result<serde_json::Value> {
     if tiers.len() > MAX_TIERS {
-        refuse!("{setting}: it is over the limit of {MAX_TIERS} tiers");
+        refuse!(BadCatalog, "{setting}: it is over the limit of {MAX_TIERS} tiers");
     }
     let (mut checked, mut below) = (Vec::new(), Decimal::ZERO);
     for (index, Tier { up_to, price }) in tiers.iter().enumerate() {
@@ -148,7 +149,7 @@ impl Applying<'_> {
 
     fn find_or_add_meter(&mut self, path: &str, name: &str, meter: &Meter) -> Result<i32> {
         if RESERVED_NAMES.contains(&name.to_lowercase().as_str()) {
-            refuse!("{path}: Tarifa uses this name for its own events or lines; choose another");
+            refuse!(BadCatalog, "{path}: Tarifa uses this name for its own events or lines; choose another");
         }
         let Some(id) = self.find_item("meters", name)? else {
             let unstated =
@@ -166,7 +167,7 @@ impl Applying<'_> {
             diesel::update(meters::table.find(id))
                 .set(after)
                 .execute(self.connection)
-                .map_err(|cause| Error::from(cause).about(path))?;
+                .map_err(|cause| super::fault_at(path, cause))?;
         }
         Ok(id)
     }
@@ -189,7 +190,9 @@ impl Applying<'_> {
             }
         }
         match (meter.tiers.as_deref(), replaces_tiers) {
-            (Some([]), _) => refuse!("{}: to have no tiers, state a `price`", entry.setting("tiers")),
+            (Some([]), _) => {
+                refuse!(BadCatalog, "{}: to have no tiers, state a `price`", entry.setting("tiers"))
+            }
             (Some(_), Some((stated, _))) => {
                 return Err(stated.fault(&entry.path, "`tiers` take the place of `price` and `policy`"));
             }

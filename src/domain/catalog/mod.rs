@@ -25,7 +25,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-pub use file::{CatalogFile, MAX_FILE_BYTES, split_fault};
+pub use file::{CatalogFile, MAX_FILE_BYTES};
 pub use items::exists_from;
 pub use plans::MONTHS as TERM_MONTHS;
 pub use tax::seller_detail;
@@ -35,7 +35,8 @@ use crate::db::{self, local_time};
 use crate::domain::clients::billed_terms::Guard;
 use crate::domain::clients::countries;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
+use crate::values::refusal::Refusal;
 
 pub const SERVICE_KINDS: &[&str] = &["storage", "vps", "app", "metered"];
 pub const MAX_CAPACITY_GB: i64 = 1_000_000_000;
@@ -127,18 +128,23 @@ fn state(
     Ok(applying.changes)
 }
 
+/// Says which part of the file the database refused.
+fn fault_at(path: &str, cause: impl Into<Error>) -> Error {
+    cause.into().map_refusal(|refusal| refusal!(BadCatalog, "{path}: {refusal}"))
+}
+
 fn check_name(section: &str, name: &str, seen: &mut HashSet<String>) -> Result<()> {
     if name.is_empty() || name.chars().count() > 254 || name.contains(char::is_control) {
-        refuse!("{section}: a name needs 1 to 254 characters on one line");
+        refuse!(BadCatalog, "{section}: a name needs 1 to 254 characters on one line");
     } else if !seen.insert(name.to_lowercase()) {
-        refuse!("{section}.{name} is stated twice: names match whatever their letter case");
+        refuse!(BadCatalog, "{section}.{name} is stated twice: names match whatever their letter case");
     }
     Ok(())
 }
 
 pub fn city_id(connection: &mut PgConnection, name: &str) -> Result<i32> {
     let city = cities::table.filter(db::folded(cities::name).eq(db::folded(name))).select(cities::id);
-    city.first(connection).optional()?.ok_or_else(|| Error::invalid("city", "the catalog has no such city"))
+    city.first(connection).optional()?.ok_or_else(|| Error::invalid("city", Refusal::UnknownCity))
 }
 
 /// What a section can state, each with its value when it never was.
@@ -168,7 +174,7 @@ impl Applying<'_> {
 
     fn country(&mut self, setting: &str, code: &str) -> Result<String> {
         countries::code(self.connection, code).map_err(|error| match error {
-            Error::Invalid(_) => Error::Refused(format!("{setting}: {error}")),
+            Error::Invalid(faults) => refusal!(BadCatalog, "{setting}: {}", faults[0].refusal),
             other => other,
         })
     }

@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::file::{Items, Scalar};
 use super::prices::{Changed, Entry};
 use super::{Applying, DEFAULT_LIST, MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB, SERVICE_KINDS, check_name};
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refuse};
 
 const SECTION: &str = "plans";
 const PRICES: [&str; 2] = ["price", "refund_unused"];
@@ -58,9 +58,11 @@ impl Applying<'_> {
             let item_id = match self.find_item(SECTION, name)? {
                 _ if list_id != DEFAULT_LIST => self.listed_item(SECTION, name, &path)?,
                 Some(id) => self.exists_by_now(id, &path).map(|()| id)?,
-                None if name.eq_ignore_ascii_case("none") => refuse!("{path}: that word means no plan"),
+                None if name.eq_ignore_ascii_case("none") => {
+                    refuse!(BadCatalog, "{path}: that word means no plan")
+                }
                 None if !prices.iter().any(|(key, _)| *key == "price") => {
-                    refuse!("{path}: a new plan needs a `price`")
+                    refuse!(BadCatalog, "{path}: a new plan needs a `price`")
                 }
                 None => self.add_item(SECTION, &path)?,
             };
@@ -83,7 +85,7 @@ impl Applying<'_> {
             .bind::<Jsonb, _>(Value::Object(shape))
             .bind::<Timestamptz, _>(self.effective_from)
             .load::<ChangedPart>(self.connection)
-            .map_err(|cause| Error::from(cause).about(&entry.path))?;
+            .map_err(|cause| super::fault_at(&entry.path, cause))?;
         for ChangedPart { part, change } in changed {
             self.note(&entry.setting(&part), change.before, &change.after);
         }

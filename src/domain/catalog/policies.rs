@@ -12,7 +12,7 @@ use crate::db::schema::{policies, policy_versions};
 use crate::db::{self, Void};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 use crate::values::event::Data;
 use crate::values::policy::{self, Library, Lineage, Policy};
 
@@ -66,7 +66,7 @@ pub struct Trial<'a> {
 
 fn numbers(field: &str, json: &str) -> Result<Data> {
     let fault =
-        |cause| Error::invalid(field, &format!("the {field} must be a JSON object of numbers: {cause}"));
+        |cause| Error::unreadable(field, format!("the {field} must be a JSON object of numbers: {cause}"));
     serde_json::from_str::<BTreeMap<String, IgnoredAny>>(json).map_err(fault)?;
     Data::from_bytes(json.as_bytes())
 }
@@ -98,9 +98,8 @@ impl Trial<'_> {
                 .bind::<Timestamptz, _>(at)
                 .get_result(connection)?)
         })?;
-        amount.ok_or_else(|| {
-            Error::Refused(format!("the record cannot be priced: {}", fault.unwrap_or_default()))
-        })
+        amount
+            .ok_or_else(|| refusal!(BadPolicy, "the record cannot be priced: {}", fault.unwrap_or_default()))
     }
 }
 
@@ -227,7 +226,7 @@ impl Applying<'_> {
         let Some(Fault { cause, policy, at, price_name, value_name }) = found.optional()? else {
             return Ok(());
         };
-        let Some(name) = policy else { return Err(Error::Refused(cause)) };
+        let Some(name) = policy else { return Err(refusal!(BadPolicy { cause })) };
 
         // The file's own text has the line numbers that its author knows.
         let stored = in_force(self.connection, at)?;

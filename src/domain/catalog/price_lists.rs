@@ -25,10 +25,10 @@ impl Applying<'_> {
             check_name("price_lists", name, &mut seen)?;
             let id = match self.find_list(name)? {
                 Some(DEFAULT_LIST) => {
-                    refuse!("{path}: the catalog's own prices are this list; choose another name")
+                    refuse!(BadCatalog, "{path}: the catalog's own prices are this list; choose another name")
                 }
                 None if name == "none" => {
-                    refuse!("{path}: an agreement says `none` for no list; choose another name")
+                    refuse!(BadCatalog, "{path}: an agreement says `none` for no list; choose another name")
                 }
                 Some(id) => id,
                 None => {
@@ -83,7 +83,7 @@ impl Applying<'_> {
         if let Some(stated) = &list.windows {
             let setting = format!("{path}.windows");
             if stated.len() > MAX_WINDOWS {
-                refuse!("{setting}: it is over the limit of {MAX_WINDOWS} windows");
+                refuse!(BadCatalog, "{setting}: it is over the limit of {MAX_WINDOWS} windows");
             }
             for line in stated.iter().flat_map(|window| [&window.start, &window.end]) {
                 windows::check(line.text()).map_err(|cause| line.fault(&setting, &cause))?;

@@ -95,7 +95,7 @@ impl Applying<'_> {
     pub(super) fn listed_item(&mut self, section: &'static str, name: &str, path: &str) -> Result<i32> {
         match self.find_item(section, name)? {
             Some(id) => Ok(id),
-            None => refuse!("{path}: a list can price only what the catalog itself has"),
+            None => refuse!(BadCatalog, "{path}: a list can price only what the catalog itself has"),
         }
     }
 

@@ -48,7 +48,7 @@ impl Applying<'_> {
             }
         }
         if !self.has_seller()? {
-            refuse!("the seller needs a `name` and a `country`");
+            refuse!(BadCatalog, "the seller needs a `name` and a `country`");
         }
         Ok(())
     }
@@ -78,6 +78,7 @@ impl Applying<'_> {
             let setting = format!("vat.{code}");
             if !self.has_seller()? {
                 refuse!(
+                    BadCatalog,
                     "`vat` needs a `seller` from the same date or earlier, whose country decides what is taxed"
                 );
             }

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use crate::db::schema::{price_list_edges as edges, price_list_versions as versions, window_horizon};
 use crate::db::{self, Void};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 
 /// Windows are worked out this far ahead, and extended when half of it is left.
 const REACH: TimeDelta = TimeDelta::days(4 * 366);
@@ -66,9 +66,11 @@ fn wall_times(
     since: Instant,
     until: Instant,
 ) -> Result<Vec<(NaiveDateTime, NaiveDateTime)>> {
-    let (starts, ends) =
-        (cron(&window.start).map_err(Error::Refused)?, cron(&window.end).map_err(Error::Refused)?);
-    let failed = |cause| Error::Refused(format!("the window {} cannot be worked out: {cause}", window.start));
+    let (starts, ends) = (
+        cron(&window.start).map_err(|cause| refusal!(BadCatalog { cause }))?,
+        cron(&window.end).map_err(|cause| refusal!(BadCatalog { cause }))?,
+    );
+    let failed = |cause| refusal!(BadCatalog, "the window {} cannot be worked out: {cause}", window.start);
     // No zone is a whole day from UTC.
     let (since, until) = (since - TimeDelta::days(1), until + TimeDelta::days(1));
     let mut start = starts.find_previous_occurrence(&since, true).map_err(failed)?;

@@ -127,7 +127,7 @@ fn faults_in_document(connection: &mut PgConnection, client_id: i64, number: &st
     let json = evidence::unsigned(connection, client_id, number)?;
     match Evidence::parse(&json).and_then(|evidence| check::recompute(&evidence)) {
         Ok(verdict) => Ok(verdict.faults),
-        Err(Error::Refused(cause)) => Ok(vec![cause]),
+        Err(Error::Refused(cause)) => Ok(vec![cause.to_string()]),
         Err(other) => Err(other),
     }
 }

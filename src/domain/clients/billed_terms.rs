@@ -40,9 +40,6 @@ impl Guard {
         let Some(first) = lowered.first() else { return Ok(()) };
         let others =
             if lowered.len() > 1 { format!(" ({} terms in all)", lowered.len()) } else { String::new() };
-        refuse!(
-            "{first}{others}. A billed term keeps its price: start this change after the term began, \
-             and credit the difference"
-        )
+        refuse!(LowersBilledTerm { terms: format!("{first}{others}") })
     }
 }

@@ -5,6 +5,7 @@ use diesel::sql_types::Text;
 
 use crate::db::TextRow;
 use crate::values::error::{Error, Result};
+use crate::values::refusal::Refusal;
 
 define_sql_function! {
     #[sql_name = "clients.country_code"]
@@ -14,8 +15,7 @@ define_sql_function! {
 /// Takes a code or a name, such as `EL` or `Germany`, and gives the ISO 3166 code.
 pub fn code(connection: &mut PgConnection, given: &str) -> Result<String> {
     let found: Option<String> = diesel::select(country_code(given)).get_result(connection)?;
-    let cause = format!("{given:?} is not a two-letter ISO 3166 country code, or a country's English name");
-    found.ok_or_else(|| Error::invalid("country", &cause))
+    found.ok_or_else(|| Error::invalid("country", Refusal::UnknownCountry { given: given.into() }))
 }
 
 /// Whether the EU's rules on VAT apply there today.

@@ -14,7 +14,7 @@ use diesel::prelude::*;
 use crate::db::folded;
 use crate::db::schema::{clients, users};
 use crate::db::staging::Import;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 use crate::values::tabular::{Column, Kind};
 
 pub const CYCLES: &[&str] = &["calendar", "anniversary"];
@@ -53,7 +53,7 @@ pub fn has_email<'a>(email: &'a str) -> _ {
 }
 
 pub fn unknown(email: &str) -> Error {
-    Error::NotFound(format!("no client has the email {email:?}"))
+    refusal!(UnknownClient { client: email.into() })
 }
 
 pub fn find(connection: &mut PgConnection, email: &str) -> Result<Client> {
@@ -64,5 +64,5 @@ pub fn find(connection: &mut PgConnection, email: &str) -> Result<Client> {
 pub fn get(connection: &mut PgConnection, client_id: i64) -> Result<Client> {
     let client =
         clients::table.inner_join(users::table).filter(clients::id.eq(client_id)).select(CLIENT_COLUMNS);
-    client.first(connection).optional()?.ok_or_else(|| Error::NotFound("there is no such client".into()))
+    client.first(connection).optional()?.ok_or_else(|| refusal!(NotFound))
 }

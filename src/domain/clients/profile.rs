@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::db;
 use crate::db::schema::{clients, tax_statuses};
 use crate::values::error::{Error, Result};
+use crate::values::refusal::Refusal;
 
 #[derive(Clone, Debug, Queryable, Selectable, Insertable, AsChangeset, Serialize, Deserialize)]
 #[diesel(table_name = clients, treat_none_as_null = true)]
@@ -61,7 +62,7 @@ pub fn create(connection: &mut PgConnection, user_id: i64, new: &NewClient) -> R
             .execute(connection)?
             == 0
         {
-            return Err(Error::invalid("email", "a client already has this email"));
+            return Err(Error::invalid("email", Refusal::EmailTaken));
         }
         let country = super::countries::code(connection, &new.country)?;
         diesel::insert_into(tax_statuses::table)
@@ -93,7 +94,7 @@ pub fn set_payment(
     limit: Option<Decimal>,
 ) -> Result<()> {
     if payment == "prepaid" && limit.is_some() {
-        return Err(Error::invalid("credit_limit", "only a postpaid client has a credit limit"));
+        return Err(Error::invalid("credit_limit", Refusal::LimitNeedsPostpaid));
     }
     let limit = limit.map(|limit| db::in_currency(connection, limit)).transpose()?;
     let terms = (clients::payment.eq(payment), clients::credit_limit.eq(limit));

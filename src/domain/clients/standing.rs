@@ -20,7 +20,7 @@ pub fn suspend(connection: &mut PgConnection, client_id: i64, reason: &str) -> R
     connection.transaction(|connection| {
         let client = clients::table.find(client_id).filter(clients::suspended_because.is_null());
         if diesel::update(client).set(clients::suspended_because.eq(reason)).execute(connection)? == 0 {
-            refuse!("staff have already suspended this client");
+            refuse!(AlreadySuspended);
         }
         queue::mail(connection, client_id, Notice::SuspendedByStaff { reason: reason.into() })
     })
@@ -32,7 +32,7 @@ pub fn resume(connection: &mut PgConnection, client_id: i64) -> Result<()> {
         let client = clients::table.find(client_id).filter(clients::suspended_because.is_not_null());
         if diesel::update(client).set(clients::suspended_because.eq(None::<String>)).execute(connection)? == 0
         {
-            refuse!("staff have not suspended this client; arrears end with a payment or a credit");
+            refuse!(NotSuspended);
         }
         if of(connection, client_id)? == "active" {
             queue::mail(connection, client_id, Notice::Resumed)

@@ -7,6 +7,7 @@ use crate::db::IdRow;
 use crate::db::schema::tax_statuses;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refuse};
+use crate::values::refusal::Refusal;
 
 #[derive(Clone, Debug, PartialEq, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = tax_statuses, treat_none_as_null = true)]
@@ -83,14 +84,14 @@ pub fn change(
         // Staff may know of a form that Tarifa does not, but no country has an id without digits.
         let has_no_digit = after.vat_id.as_ref().is_some_and(|vat_id| !vat_id.contains(char::is_numeric));
         if after.vat_id_state == "valid" && has_no_digit {
-            refuse!("their VAT id has no digit, so it cannot be valid; store the right one first");
+            refuse!(VatIdWithoutDigit);
         }
         if (&after.vat_id, &after.country, &after.vat_id_check) == (&before.vat_id, &before.country, &None) {
             after = before.clone();
         }
         if after != before {
             if let Some(later) = undone_at(connection, client_id, from, &after)? {
-                refuse!("the client has a later status, from {later}, which would undo this");
+                refuse!(LaterTaxStatus { later });
             }
             diesel::insert_into(tax_statuses::table)
                 .values((tax_statuses::client_id.eq(client_id), tax_statuses::valid_from.eq(from), &after))
@@ -120,7 +121,7 @@ pub fn record_check(
     connection.transaction(|connection| {
         let current = status(connection, client_id, now)?;
         if current.vat_id.is_none() {
-            refuse!("they have given no VAT id");
+            refuse!(NoVatId);
         }
         let mut starts: Vec<Instant> = tax_statuses::table
             .filter(tax_statuses::client_id.eq(client_id))
@@ -133,7 +134,7 @@ pub fn record_check(
         for start in starts {
             let then = status(connection, client_id, start)?;
             if then.country != current.country || then.vat_id.is_some() && then.vat_id != current.vat_id {
-                return Err(Error::invalid("from", "they had another country or VAT id at that time"));
+                return Err(Error::invalid("from", Refusal::OtherTaxStatusThen));
             }
             let earlier =
                 then.vat_id_check.filter(|_| start != from).map(|check| format!("; before that, {check}"));

@@ -11,7 +11,8 @@ use crate::db::schema::holds;
 use crate::domain::clients::standing;
 use crate::domain::ledger;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
+use crate::values::refusal::Refusal;
 
 pub const USUAL_LIFE: TimeDelta = TimeDelta::hours(1);
 const LONGEST_LIFE: TimeDelta = TimeDelta::days(31);
@@ -42,17 +43,17 @@ pub fn reserve(
         match known.first::<(Hold, bool)>(connection).optional()? {
             None => {}
             Some((known, _)) if known.amount != hold.amount => {
-                return Err(Error::Conflict(format!("a hold of {} has this id", known.amount)));
+                return Err(refusal!(HoldIdTaken { amount: known.amount }));
             }
             Some((known, true)) if known.expires_at > now => return Ok((known, false)),
-            Some(_) => return Err(Error::Conflict("the hold with this id has ended; use another id".into())),
+            Some(_) => return Err(refusal!(HoldEnded)),
         }
         if hold.expires_at <= now || hold.expires_at > now + LONGEST_LIFE {
-            return Err(Error::invalid("expires_at", "it must be within the next 31 days"));
+            return Err(Error::invalid("expires_at", Refusal::HoldTooLong));
         }
         match standing::of(connection, client_id)?.as_str() {
             "active" => super::position(connection, client_id, now)?.require(hold.amount)?,
-            other => return Err(Error::Short(format!("the account is not active: its standing is {other}"))),
+            other => return Err(refusal!(AccountNotActive { standing: other.into() })),
         }
         let row = (holds::client_id.eq(client_id), holds::created_at.eq(now), &hold);
         diesel::insert_into(holds::table).values(row).execute(connection)?;
@@ -67,5 +68,5 @@ pub fn release(connection: &mut PgConnection, client_id: i64, id: &str, now: Ins
         .set(holds::released_at.eq(now))
         .execute(connection)?;
     let known = hold.select(holds::id).first::<String>(connection).optional()?;
-    known.map(drop).ok_or_else(|| Error::NotFound("the client has no hold with this id".into()))
+    known.map(drop).ok_or_else(|| refusal!(UnknownHold))
 }

@@ -13,7 +13,7 @@ use crate::db::schema::{clients, users};
 use crate::db::{self, IdRow, Void};
 use crate::domain::clients::{has_email, unknown};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Balance)]
@@ -62,10 +62,7 @@ impl Position {
 
     pub fn require(&self, amount: Decimal) -> Result<()> {
         if self.is_limited && self.available < amount {
-            return Err(Error::Short(format!(
-                "this needs {amount} of credit, and {} is available",
-                self.available
-            )));
+            return Err(refusal!(TooLittleCredit { needed: amount, available: self.available }));
         }
         Ok(())
     }
@@ -77,18 +74,13 @@ fn if_known(
     Some(Position { balance, credit_limit, unbilled: unbilled?, holds, available: available?, is_limited })
 }
 
-fn not_known() -> Error {
-    let cause = "the client's credit is not known: a line of their running bill has no price, or no VAT rate";
-    Error::Refused(cause.into())
-}
-
 /// None while a line cannot be priced or a VAT rate is missing.
 pub fn find(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Option<Position>> {
     Ok(if_known(diesel::select(position_at(client_id, now)).get_result(connection)?))
 }
 
 pub fn position(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Position> {
-    find(connection, client_id, now)?.ok_or_else(not_known)
+    find(connection, client_id, now)?.ok_or(refusal!(CreditUnknown))
 }
 
 /// With the client's id, in one round trip, since the platform waits for it. Any client but `only_id` is unknown.
@@ -102,7 +94,7 @@ pub fn position_by_email(
     let client = clients::table.inner_join(users::table).filter(has_email(email)).filter(is_allowed);
     let found = client.select((clients::id, position_at(clients::id, now))).get_result(connection);
     let (client_id, row) = found.optional()?.ok_or_else(|| unknown(email))?;
-    Ok((client_id, if_known(row).ok_or_else(not_known)?))
+    Ok((client_id, if_known(row).ok_or(refusal!(CreditUnknown))?))
 }
 
 /// None where it lasts over 90 days.

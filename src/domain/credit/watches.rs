@@ -8,6 +8,7 @@ use crate::db::IdRow;
 use crate::db::schema::credit_watches;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::refusal::Refusal;
 
 #[derive(Default, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = credit_watches, treat_none_as_null = true)]
@@ -46,10 +47,7 @@ pub fn of(connection: &mut PgConnection, client_id: i64) -> Result<(Wishes, Told
 /// A new threshold or budget can be reached afresh.
 pub fn set_wishes(connection: &mut PgConnection, client_id: i64, wishes: &Wishes) -> Result<()> {
     if wishes.top_up_below.is_some() != wishes.top_up_amount.is_some() {
-        return Err(Error::invalid(
-            "top_up_amount",
-            "an automatic top-up needs both a threshold and an amount",
-        ));
+        return Err(Error::invalid("top_up_amount", Refusal::IncompleteTopUp));
     }
     let afresh = (credit_watches::is_low.eq(false), credit_watches::over_budget_in.eq(None::<NaiveDate>));
     let row =

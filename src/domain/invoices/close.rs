@@ -10,14 +10,14 @@ use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
 use super::numbers;
-use super::relay::{CUT_SHORT, Relay};
+use super::relay::Relay;
 use crate::db::schema::{buckets, clients, waiting_invoices};
 use crate::db::{self, Address, local_time};
 use crate::domain::catalog::{installation, windows};
 use crate::domain::credit;
 use crate::domain::usage::held;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 
 /// With fewer, a close is quick enough on one connection.
 const MANY_CLIENTS: i64 = 1000;
@@ -97,7 +97,7 @@ impl Close {
         let mut outcomes: Vec<_> = match (own, other) {
             (Ok(own), Ok(other)) => own.into_iter().chain(other).collect(),
             // One that fails stops the other, whose error then says nothing of the cause.
-            (Err(Error::Unavailable(cause)), Err(error)) if cause == CUT_SHORT => return Err(error),
+            (Err(Error::CutShort), Err(error)) => return Err(error),
             (Err(error), _) | (_, Err(error)) => return Err(error),
         };
         outcomes.sort_by(|one, another| one.number.cmp(&another.number));
@@ -114,10 +114,7 @@ impl Close {
         installation::get(connection)?;
         let today = local_time::date(connection, now)?;
         if self.until > today {
-            refuse!(
-                "{} is in the future: today is {today}, and periods are billed once they have ended",
-                self.until
-            );
+            refuse!(CloseInTheFuture { until: self.until, today });
         }
         if !self.is_dry_run && self.only_client.is_none() && self.unusual.is_none() {
             // A close by staff is their word that the numbers can go on.
@@ -189,7 +186,7 @@ pub fn release(connection: &mut PgConnection, client_id: i64) -> Result<Close> {
         .select(waiting_invoices::until)
         .first(connection)
         .optional()?;
-    let until = until.ok_or_else(|| Error::NotFound("no invoice of this client is waiting".into()))?;
+    let until = until.ok_or_else(|| refusal!(NoWaitingInvoice))?;
     Ok(Close { only_client: Some(client_id), ..Close::until(until) })
 }
 

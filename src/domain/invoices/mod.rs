@@ -19,7 +19,7 @@ use utoipa::ToSchema;
 pub use document::{Document, Party, document};
 
 use crate::db::schema::{invoice_numbers, invoices};
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 
 #[derive(Clone, Debug, Queryable, Selectable, Serialize, ToSchema)]
 pub struct Invoice {
@@ -70,7 +70,7 @@ impl Invoice {
 }
 
 fn unknown(number: &str) -> Error {
-    Error::NotFound(format!("there is no invoice {number:?}"))
+    refusal!(UnknownInvoice { number: number.into() })
 }
 
 /// The client that a number was issued to.

@@ -8,8 +8,6 @@ use diesel::sql_types::{BigInt, Integer};
 
 use crate::values::error::{Error, Result};
 
-pub const CUT_SHORT: &str = "the close was cut short";
-
 pub struct Relay {
     handed_on: Sender<Option<i64>>,
     received: Receiver<Option<i64>>,
@@ -25,7 +23,7 @@ impl Relay {
 
     /// Locks the bucket, and gives the key of the bucket before it. Fails if the other connection has given up.
     pub fn take_over(&self, connection: &mut PgConnection, bucket: i32) -> Result<Option<i64>> {
-        let earlier = self.received.recv().map_err(|_| Error::Unavailable(CUT_SHORT.into()))?;
+        let earlier = self.received.recv().map_err(|_| Error::CutShort)?;
         // With the bucket locked first, the holder of a key waits for nothing that its successor holds.
         let key = fastrand::i64(..);
         diesel::sql_query("SELECT store.lock_bucket($1), pg_advisory_xact_lock($2)")

@@ -28,17 +28,22 @@ pub fn render(document: &Document) -> Result<Vec<u8>> {
     let invoice = &document.invoice;
     let is_outside_scope = document.taxes.iter().any(|tax| tax.vat_category == "O");
     let Some(seller) = &document.seller else {
-        refuse!("EN 16931 needs a seller, and the catalog had none when {} was issued", invoice.number);
+        refuse!(
+            NoXml,
+            "EN 16931 needs a seller, and the catalog had none when {} was issued",
+            invoice.number
+        );
     };
     if invoice.is_carried_over {
-        refuse!("{} was issued by another system, so it has no XML here", invoice.number);
+        refuse!(NoXml, "{} was issued by another system, so it has no XML here", invoice.number);
     } else if seller.vat_id.is_none() && !is_outside_scope {
         refuse!(
+            NoXml,
             "EN 16931 needs the seller's VAT id, and the catalog had none when {} was issued",
             invoice.number
         );
     } else if invoice.total.scale() > 2 {
-        refuse!("EN 16931 allows two decimals, and {} has more", invoice.currency);
+        refuse!(NoXml, "EN 16931 allows two decimals, and {} has more", invoice.currency);
     }
     let root = if invoice.is_credit_note() { "CreditNote" } else { "Invoice" };
     let corrected = document.lines.iter().filter_map(|line| line.corrects.as_deref()).collect();

@@ -9,6 +9,7 @@ use rust_decimal::Decimal;
 use crate::db::{Void, call};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::refusal::Refusal;
 
 define_sql_function! {
     #[sql_name = "ledger.lock"]
@@ -65,7 +66,7 @@ pub fn grant(
     now: Instant,
 ) -> Result<()> {
     if expires_at.is_some_and(|expiry| expiry <= now) {
-        return Err(Error::invalid("until", "the grant must expire in the future"));
+        return Err(Error::invalid("until", Refusal::GrantExpiresInThePast));
     }
     call(connection, post_grant(client_id, amount, reason, now, expires_at))
 }

@@ -29,10 +29,7 @@ pub fn end(connection: &mut PgConnection, keeps_invoices: bool) -> Result<()> {
         diesel::delete(jobs::table.filter(jobs::lane.eq_any(["mail", "webhooks"]))).execute(connection)?;
         let issued = invoices::table.filter(invoices::id.gt(latest).and(invoices::is_carried_over.eq(false)));
         match issued.count().get_result::<i64>(connection)? {
-            count @ 1.. if !keeps_invoices => refuse!(
-                "documents issued in this rehearsal: {count}. They would be charged and chased. \
-                 Go live on a new database, or give --keep-invoices if they are really due"
-            ),
+            count @ 1.. if !keeps_invoices => refuse!(RehearsalIssuedInvoices { count }),
             _ => Ok(()),
         }
     })

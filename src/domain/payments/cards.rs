@@ -7,7 +7,7 @@ use crate::db::queue;
 use crate::db::schema::{clients, credit_cards, live_gateways};
 use crate::db::task::{Notice, Task};
 use crate::outside::gateway::{Card, Source};
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 
 #[derive(Debug, Queryable, Selectable)]
 pub struct CreditCard {
@@ -144,7 +144,7 @@ pub fn forget(connection: &mut PgConnection, token: &str) -> Result<()> {
 }
 
 fn unknown() -> Error {
-    Error::NotFound("there is no such card".into())
+    refusal!(UnknownCard)
 }
 
 pub fn choose(connection: &mut PgConnection, client_id: i64, card_id: i64) -> Result<()> {

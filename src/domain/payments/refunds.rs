@@ -8,7 +8,7 @@ use crate::db::{TextRow, Void, call};
 use crate::outside::gateway::{Refund, RefundState};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 
 #[derive(Debug, QueryableByName)]
 pub struct Payment {
@@ -68,7 +68,7 @@ pub fn find_payment(connection: &mut PgConnection, reference: &str) -> Result<Pa
         diesel::sql_query("SELECT * FROM payments.states WHERE reference = $1 AND unmatched_because IS NULL");
     let mut found: Vec<Payment> = query.bind::<Text, _>(reference).load(connection)?;
     if found.len() > 1 {
-        refuse!("both a card payment and a transfer have the reference {reference:?}");
+        refuse!(AmbiguousPayment { reference: reference.into() });
     }
     let credit = "
         SELECT id AS client_id, NULL::bigint AS id, 'bank' AS method, false AS had_failed_refund
@@ -78,11 +78,7 @@ pub fn find_payment(connection: &mut PgConnection, reference: &str) -> Result<Pa
     if found.is_empty() {
         found = diesel::sql_query(credit).bind::<Text, _>(reference).load(connection)?;
     }
-    found.pop().ok_or_else(|| {
-        Error::NotFound(format!(
-            "no client's payment has the reference {reference:?}, and it is no client's email"
-        ))
-    })
+    found.pop().ok_or_else(|| refusal!(UnknownPayment { reference: reference.into() }))
 }
 
 /// Those with something left to refund, newest first.

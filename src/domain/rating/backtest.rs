@@ -11,6 +11,7 @@ use crate::domain::catalog::{self, CatalogFile, installation};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
 use crate::values::moment::Moment;
+use crate::values::refusal::Refusal;
 
 define_sql_function! {
     #[sql_name = "billing.rate_for_backtest"]
@@ -45,7 +46,7 @@ pub fn run(
     now: Instant,
 ) -> Result<Vec<Difference>> {
     if until <= from {
-        return Err(Error::invalid("until", "the range must end after it starts"));
+        return Err(Error::invalid("until", Refusal::EndsBeforeItStarts));
     }
     installation::get(connection)?;
     db::rolled_back(connection, |connection| {

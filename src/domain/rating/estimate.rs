@@ -15,7 +15,7 @@ use crate::db::{self, local_time};
 use crate::domain::catalog::{self, CatalogFile, installation};
 use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 use crate::values::moment::Moment;
 use crate::values::tabular::{self, Kind};
 
@@ -90,7 +90,7 @@ pub struct Estimate {
 }
 
 fn checked(field: &str, kind: Kind, text: &str) -> Result<Value> {
-    let fault = |cause: String| Error::invalid(field, &format!("{field} {text:?}: {cause}"));
+    let fault = |cause: String| Error::unreadable(field, format!("{text:?}: {cause}"));
     match kind.read_argument(text).map_err(fault)? {
         tabular::Value::Number(_) if text.contains(',') => Err(fault("write it with no commas".into())),
         tabular::Value::Number(number) => Ok(json!(number)),
@@ -103,7 +103,7 @@ impl Workload {
     pub fn parse(yaml: &str) -> Result<Self> {
         let fault = |cause: serde_saphyr::Error| cause.render_with_formatter(&UserMessageFormatter);
         serde_saphyr::from_str(yaml)
-            .map_err(|cause| Error::Refused(format!("the workload cannot be read: {}", fault(cause))))
+            .map_err(|cause| refusal!(BadWorkload, "the workload cannot be read: {}", fault(cause)))
     }
 
     fn as_json(&self, tariff: Option<&str>) -> Result<Value> {
@@ -114,6 +114,7 @@ impl Workload {
             for (key, text) in stated {
                 let Some((_, kind)) = SERVICE_KEYS.iter().find(|(known, _)| known == key) else {
                     refuse!(
+                        BadWorkload,
                         "a service has no key {key:?}; it has: {}",
                         SERVICE_KEYS.map(|(key, _)| key).join(", ")
                     );
@@ -124,7 +125,7 @@ impl Workload {
             let count = service["count"].as_str().and_then(|count| count.parse::<Decimal>().ok()?.to_usize());
             services.extend(std::iter::repeat_n(service, count.unwrap_or(1)));
             if services.len() > MAX_SERVICES as usize {
-                refuse!("a workload can have {MAX_SERVICES} services");
+                refuse!(BadWorkload, "a workload can have {MAX_SERVICES} services");
             }
         }
         for (name, used) in &self.meters {
@@ -157,7 +158,7 @@ impl Workload {
     ) -> Result<Estimate> {
         let workload = self.as_json(variant.tariff)?;
         let city =
-            variant.city.or(self.city.as_deref()).ok_or_else(|| Error::invalid("city", "name a city"))?;
+            variant.city.or(self.city.as_deref()).ok_or_else(|| Error::unreadable("city", "name a city"))?;
         db::rolled_back(connection, |connection| {
             let today = local_time::date(connection, now)?;
             let first_day = self.from.unwrap_or(today + Months::new(1)).with_day(1).unwrap_or(today);
@@ -165,7 +166,7 @@ impl Workload {
                 .from
                 .is_some_and(|from| from != first_day || from.year() < 1971 || from > today + Months::new(12))
             {
-                refuse!("`from` must be the first of a month, and at most a year ahead");
+                refuse!(BadWorkload, "`from` must be the first of a month, and at most a year ahead");
             }
             if let Some(file) = variant.catalog {
                 // Two days early, since the file itself may be what sets the time zone.

@@ -5,7 +5,8 @@ use diesel::prelude::*;
 use crate::db::schema::outages;
 use crate::domain::{catalog, services};
 use crate::values::clock::{Instant, require_past};
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
+use crate::values::refusal::Refusal;
 
 pub struct Report<'a> {
     pub id: &'a str,
@@ -30,11 +31,11 @@ struct Outage {
 pub fn report(connection: &mut PgConnection, report: &Report<'_>, now: Instant) -> Result<()> {
     let Report { id, starts_at, ends_at, announced_at, city, .. } = *report;
     if ends_at <= starts_at {
-        return Err(Error::invalid("ends_at", "it must end after it starts"));
+        return Err(Error::invalid("ends_at", Refusal::EndsBeforeItStarts));
     } else if announced_at.is_some_and(|at| at > starts_at) {
-        return Err(Error::invalid("announced_at", "maintenance must be announced before it starts"));
+        return Err(Error::invalid("announced_at", Refusal::MaintenanceAnnouncedLate));
     } else if city.is_some() != report.services.is_empty() {
-        return Err(Error::invalid("services", "name a city or some services, and not both"));
+        return Err(Error::invalid("services", Refusal::CityOrServices));
     }
     match announced_at {
         // Maintenance lies ahead when it is announced.
@@ -54,9 +55,7 @@ pub fn report(connection: &mut PgConnection, report: &Report<'_>, now: Instant) 
     let row = diesel::insert_into(outages::table).values((outages::id.eq(id), &outage));
     row.on_conflict(outages::id).do_nothing().execute(connection)?;
     if outages::table.filter(outages::id.eq(id)).select(Outage::as_select()).first(connection)? != outage {
-        return Err(Error::Conflict(
-            "another outage has this id; void it, and report this under a new one".into(),
-        ));
+        return Err(refusal!(OutageIdTaken));
     }
     Ok(())
 }
@@ -64,7 +63,7 @@ pub fn report(connection: &mut PgConnection, report: &Report<'_>, now: Instant) 
 pub fn void(connection: &mut PgConnection, id: &str, reason: &str) -> Result<()> {
     let live = outages::table.filter(outages::id.eq(id).and(outages::void_reason.is_null()));
     match diesel::update(live).set(outages::void_reason.eq(reason)).execute(connection)? {
-        0 => Err(Error::NotFound("there is no such outage, or it is void already".into())),
+        0 => Err(refusal!(UnknownOutage)),
         _ => Ok(()),
     }
 }

@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 use crate::db::schema::quotes;
 use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 
 #[derive(Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(primary_key(client_id, id))]
@@ -56,7 +56,7 @@ pub fn negotiation(
 pub fn find(connection: &mut PgConnection, service: ServiceKey, id: &str) -> Result<Quote> {
     let own = quotes::table.find((service.client_id, id)).filter(quotes::service_id.eq(service.service_id));
     let found = own.select(Quote::as_select()).first(connection).optional()?;
-    found.ok_or_else(|| Error::NotFound("the service has no such quote".into()))
+    found.ok_or_else(|| refusal!(UnknownQuote))
 }
 
 /// When the service's latest accepted quote takes effect.

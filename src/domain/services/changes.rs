@@ -10,7 +10,7 @@ use crate::db::schema::{cancellations, configurations};
 use crate::db::{self, Void};
 use crate::domain::{ledger, webhooks};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Found, Result, refusal, refuse};
 
 /// A configuration. In a resize, what is left out stays as it was.
 #[derive(Debug, Default, Serialize)]
@@ -55,7 +55,7 @@ pub fn order(
 ) -> Result<ServiceKey> {
     connection.transaction(|connection| {
         ledger::lock(connection, client_id)?;
-        let is_new = matches!(super::find(connection, name), Err(Error::NotFound(_)));
+        let is_new = super::find(connection, name).found()?.is_none();
         let added = add_service(client_id, name, kind, city, at, serde_json::json!(size));
         let service_id = diesel::select(added).get_result(connection)?;
         if is_new && size.plan.is_some() {
@@ -69,7 +69,7 @@ pub fn order(
 pub fn term_end(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<Instant> {
     let end: Option<Instant> =
         diesel::select(end_of_term(service.client_id, service.service_id, now)).get_result(connection)?;
-    end.ok_or_else(|| Error::Refused("it is not on a plan, so it has no term".into()))
+    end.ok_or_else(|| refusal!(NoTerm))
 }
 
 pub fn resize(connection: &mut PgConnection, service: ServiceKey, at: Instant, resize: &Size) -> Result<()> {
@@ -91,7 +91,7 @@ pub fn void_resize(
     let resize = live_facts!(configurations, service).filter(configurations::starts_at.eq(at));
     connection.transaction(|connection| {
         match diesel::update(resize).set(configurations::void_reason.eq(reason)).execute(connection)? {
-            0 => Err(Error::NotFound(format!("the service was not resized at {at}"))),
+            0 => Err(refusal!(UnknownResize { at })),
             _ => webhooks::announce_service(connection, "resize_voided", service.service_id, at),
         }
     })
@@ -109,7 +109,7 @@ pub fn cancel(connection: &mut PgConnection, service: ServiceKey, at: Instant) -
         match cancelled_at(connection, service)? {
             Some(earlier) if earlier == at => return Ok(()),
             Some(earlier) => {
-                refuse!("it is already cancelled, at {earlier}; change that with `tarifa amend cancellation`")
+                refuse!(AlreadyCancelled { at: earlier })
             }
             None => {}
         }
@@ -135,7 +135,7 @@ fn withdraw_cancellation(
         .returning(cancellations::cancelled_at)
         .get_result(connection)
         .optional()?
-        .ok_or_else(|| Error::NotFound("the service is not cancelled".into()))
+        .ok_or_else(|| refusal!(NotCancelled))
 }
 
 pub fn void_cancellation(connection: &mut PgConnection, service: ServiceKey, reason: &str) -> Result<()> {

@@ -11,7 +11,7 @@ use crate::db::schema::service_refs;
 use crate::db::staging::Import;
 use crate::domain::catalog::{MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB, SERVICE_KINDS};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 use crate::values::tabular::{Column, Kind};
 
 pub const CAPACITY_GB: Kind = Kind::Decimal { may_be_zero: true, max: MAX_CAPACITY_GB };
@@ -56,7 +56,7 @@ pub fn find(connection: &mut PgConnection, service_ref: &str) -> Result<ServiceK
         .select((service_refs::client_id, service_refs::service_id))
         .first(connection)
         .optional()?
-        .ok_or_else(|| Error::NotFound(format!("no service has the ref {service_ref:?}")))
+        .ok_or_else(|| refusal!(UnknownService { service: service_ref.into() }))
 }
 
 /// A service as it is configured at an instant, or at its start if that is later.
@@ -91,7 +91,7 @@ pub fn get(connection: &mut PgConnection, service_id: i64, at: Instant) -> Resul
         .bind::<BigInt, _>(service_id)
         .bind::<Timestamptz, _>(at)
         .get_result(connection);
-    found.optional()?.ok_or_else(|| Error::NotFound("there is no such service".into()))
+    found.optional()?.ok_or_else(|| refusal!(NotFound))
 }
 
 /// The clients with a service that uses this catalog item and is not cancelled by then.

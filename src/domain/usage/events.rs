@@ -13,7 +13,7 @@ use utoipa::ToSchema;
 use crate::db;
 use crate::runtime::metrics;
 use crate::values::clock::Instant;
-use crate::values::error::{During, Error, Result};
+use crate::values::error::{During, Result, refusal};
 use crate::values::event::{self, Event};
 use crate::values::text_file;
 
@@ -158,5 +158,5 @@ fn store_at_once(
         return Ok(answer.receipt);
     };
     let index = position.unsigned_abs() as usize - 1;
-    Err(event::located(Error::Refused(cause), place(index), Some(&events[index].id)))
+    Err(event::located(refusal!(MalformedEvent { cause }), place(index), Some(&events[index].id)))
 }

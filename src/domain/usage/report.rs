@@ -8,6 +8,7 @@ use crate::db::local_time;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
 use crate::values::moment::Moment;
+use crate::values::refusal::Refusal;
 use crate::values::tabular::write::{Format, Record, Shape, headings, write_table};
 
 pub const STEPS: [&str; 4] = ["day", "hour", "month", "fact"];
@@ -33,7 +34,7 @@ fn date(field: &str, text: Option<&str>, usual: NaiveDate) -> Result<NaiveDate> 
     match text.map(str::parse) {
         None => Ok(usual),
         Some(Ok(Moment::Date(date))) => Ok(date),
-        Some(_) => Err(Error::invalid(field, "give a date, such as 2026-03-01")),
+        Some(_) => Err(Error::invalid(field, Refusal::NotADate)),
     }
 }
 
@@ -49,9 +50,9 @@ pub fn rows(
     let until = date("until", request.until, today + Days::new(1))?;
     let max_days = if step == "hour" { 93 } else { 732 };
     if !STEPS.contains(&step) {
-        return Err(Error::invalid("by", &format!("it must be one of: {}", STEPS.join(", "))));
+        return Err(Error::unreadable("by", format!("it must be one of: {}", STEPS.join(", "))));
     } else if !(1..=max_days).contains(&(until - from).num_days()) {
-        return Err(Error::invalid("until", &format!("the range must be from 1 to {max_days} days")));
+        return Err(Error::invalid("until", Refusal::RangeTooLong { max_days }));
     }
     let query = "
         SELECT ARRAY[rating.in_utc(starts_at), rating.in_utc(ends_at), service, kind, quantity::text, unit, id] AS cells
@@ -69,10 +70,7 @@ pub fn rows(
         .bind::<BigInt, _>(MAX_ROWS as i64 + 1)
         .load(connection)?;
     if rows.len() > MAX_ROWS {
-        return Err(Error::invalid(
-            "until",
-            &format!("that is over {MAX_ROWS} rows; ask for a shorter range or one service"),
-        ));
+        return Err(Error::invalid("until", Refusal::TooManyRows { limit: MAX_ROWS }));
     }
     Ok(rows.into_iter().map(|row| row.cells).collect())
 }

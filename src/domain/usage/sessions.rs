@@ -9,7 +9,7 @@ use crate::db::take_turn;
 use crate::domain::services::{ServiceKey, all_facts, live_facts};
 use crate::runtime::secret;
 use crate::values::clock::{Instant, require_past};
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 use crate::values::event::OWN_SOURCES;
 use crate::values::tabular::{Column, Kind};
 
@@ -43,7 +43,7 @@ pub fn void(
             .select((sessions::closed_at, sessions::closed_by))
             .first(connection)
             .optional()?
-            .ok_or_else(|| Error::NotFound(format!("the service has no session opened at {opened_at}")))?;
+            .ok_or_else(|| refusal!(UnknownSession { opened_at }))?;
 
         if closed_by.as_deref() != Some("import") {
             // At a restart, the stop belongs to the earlier session and the start to the later.
@@ -81,7 +81,7 @@ pub fn amend(
 ) -> Result<()> {
     connection.transaction(|connection| {
         let mut session = match void(connection, service, opened_at, reason) {
-            Err(missing @ Error::NotFound(_)) => all_facts!(imported_sessions, service)
+            Err(missing) if missing.is_not_found() => all_facts!(imported_sessions, service)
                 .filter(imported_sessions::opened_at.eq(opened_at))
                 .order(imported_sessions::voided_at.desc())
                 .select(Session::as_select())
@@ -99,7 +99,7 @@ pub fn amend(
         if let Some(other) =
             overlapping.select(sessions::opened_at).first::<Instant>(connection).optional()?
         {
-            refuse!("sessions never overlap, and this one would overlap the one opened at {other}");
+            refuse!(SessionsOverlap { other });
         }
         let owner = (
             imported_sessions::client_id.eq(service.client_id),

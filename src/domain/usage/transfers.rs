@@ -6,7 +6,7 @@ use crate::db::schema::transfers;
 use crate::db::staging::Import;
 use crate::domain::services::{ServiceKey, all_facts, live_facts};
 use crate::values::clock::{Instant, require_past};
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 use crate::values::tabular::{Column, Kind};
 
 pub const DIRECTIONS: &[&str] = &["read", "write"];
@@ -40,11 +40,7 @@ pub fn void(connection: &mut PgConnection, service: ServiceKey, id: &str, reason
         .returning(Transfer::as_returning())
         .get_result(connection)
         .optional()?
-        .ok_or_else(|| {
-            Error::NotFound(format!(
-                "the service has no imported transfer {id:?}; one that came as an event is voided as an event"
-            ))
-        })
+        .ok_or_else(|| refusal!(UnknownTransfer { id: id.into() }))
 }
 
 /// Voids a transfer, unless it is void already, and stores an edited copy.
@@ -58,7 +54,7 @@ pub fn amend(
 ) -> Result<()> {
     connection.transaction(|connection| {
         let mut transfer = match void(connection, service, id, reason) {
-            Err(missing @ Error::NotFound(_)) => all_facts!(transfers, service)
+            Err(missing) if missing.is_not_found() => all_facts!(transfers, service)
                 .filter(transfers::id.eq(id))
                 .order(transfers::voided_at.desc())
                 .select(Transfer::as_select())

@@ -8,7 +8,7 @@ use crate::db::folded;
 use crate::db::schema::held_events;
 use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 
 define_sql_function! {
     #[sql_name = "store.void"]
@@ -16,9 +16,7 @@ define_sql_function! {
 }
 
 fn unknown(source: &str, id: &str) -> Error {
-    Error::NotFound(format!(
-        "there is no such event from {source:?} with the id {id:?}, or it is void already"
-    ))
+    refusal!(UnknownEvent { source: source.into(), id: id.into() })
 }
 
 /// Voids an accepted event. One that was held for having the same id then takes its place.
@@ -40,12 +38,12 @@ pub fn void_accepted(
 
 pub fn void_held(connection: &mut PgConnection, serial: i64, reason: &str, now: Instant) -> Result<()> {
     if reason.trim().is_empty() {
-        refuse!("voiding needs a reason");
+        refuse!(ReasonRequired);
     }
     connection.transaction(|connection| {
         let held = held_events::table.find(serial).filter(held_events::void_reason.is_null());
         match diesel::update(held).set(held_events::void_reason.eq(reason)).execute(connection)? {
-            0 => Err(Error::NotFound("that event is no longer held".into())),
+            0 => Err(refusal!(EventNotHeld)),
             _ => retry(connection, now),
         }
     })

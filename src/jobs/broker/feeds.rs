@@ -7,7 +7,7 @@ use lapin::types::AMQPValue;
 use crate::domain::usage::{events, machines};
 use crate::outside::nova;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 use crate::values::event::{self, Attributes, Data, Event};
 
 const HEADER_PREFIXES: [&str; 3] = ["cloudEvents_", "cloudEvents:", "ce-"];
@@ -20,7 +20,7 @@ pub enum Feed {
 
 fn text(delivery: &Delivery) -> Result<&str> {
     let text = str::from_utf8(&delivery.data)
-        .map_err(|cause| Error::Refused(format!("it is not UTF-8: {cause}")))?;
+        .map_err(|cause| refusal!(MalformedEvent, "it is not UTF-8: {cause}"))?;
     Ok(text.trim_start_matches('\u{feff}'))
 }
 
@@ -47,7 +47,7 @@ fn is_structured(delivery: &Delivery) -> bool {
 /// One event, a batch, or an event in headers.
 fn read_events(delivery: &Delivery) -> Result<Vec<Event>> {
     if delivery.data.len() > event::MAX_BATCH_BYTES {
-        return Err(Error::TooLarge(format!("it is over the limit of {} MiB", event::MAX_BATCH_BYTES >> 20)));
+        return Err(refusal!(TooLarge, "it is over the limit of {} MiB", event::MAX_BATCH_BYTES >> 20));
     } else if !is_structured(delivery) && attribute(delivery, "specversion").is_some() {
         let attributes = Attributes::named(|name| attribute(delivery, name))?;
         return Ok(vec![attributes.with_data(Data::from_bytes(&delivery.data)?)?]);
@@ -58,9 +58,7 @@ fn read_events(delivery: &Delivery) -> Result<Vec<Event>> {
 /// Why a message will never be taken. Any other error may pass, so the message stays on its queue.
 fn refusal(outcome: Result<()>) -> Result<Option<String>> {
     match outcome {
-        Err(error @ (Error::Refused(_) | Error::TooLarge(_) | Error::Invalid(_))) => {
-            Ok(Some(error.to_string()))
-        }
+        Err(error) if error.is_refusal() => Ok(Some(error.to_string())),
         other => other.map(|()| None),
     }
 }

@@ -59,7 +59,7 @@ impl Machine {
         };
         let mut named = settings.interfaces.iter().flatten();
         if let Some(unknown) = named.find(|name| !machine.networks.contains_key(OsStr::new(name))) {
-            refuse!("this machine has no network interface {unknown}");
+            refuse!(Failed, "this machine has no network interface {unknown}");
         } else if !machine.disks.iter().any(|disk| disk.mount_point() == settings.disk) {
             eprintln!("warning: no disk is mounted at {}, so none is measured", settings.disk.display());
         }

@@ -63,16 +63,16 @@ impl Probe {
                 break status;
             } else if started.elapsed() > TIME_LIMIT {
                 child.kill().and_then(|()| child.wait()).during(&running)?;
-                refuse!("it took over {} s", TIME_LIMIT.as_secs());
+                refuse!(Failed, "it took over {} s", TIME_LIMIT.as_secs());
             }
             std::thread::sleep(Duration::from_millis(10));
         };
         output.rewind().during(&running)?;
         let text = std::io::read_to_string(output.take(200)).during(&running)?;
         match number::exact(text.trim()) {
-            _ if !status.success() => refuse!("it ended with {status}"),
+            _ if !status.success() => refuse!(Failed, "it ended with {status}"),
             Some(number) if (Decimal::ZERO..=MAX_NUMBER.into()).contains(&number) => Ok(number),
-            _ => refuse!("it printed {text:?}, not a number from 0 to 10^18"),
+            _ => refuse!(Failed, "it printed {text:?}, not a number from 0 to 10^18"),
         }
     }
 }

@@ -12,7 +12,7 @@ use super::settings::Settings;
 use super::spool::Spool;
 use super::tally::Record;
 use crate::values::clock::{Clock, Instant};
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 use crate::values::https;
 
 const BATCH_RECORDS: usize = 500;
@@ -45,7 +45,7 @@ fn body_of(answer: Result<Response<ureq::Body>, ureq::Error>) -> Result<String> 
     let cause = format!("the server answered {}: {}", answer.status(), problem["detail"]);
     // The status is read from the body, since a proxy's own refusal says nothing of the records.
     let is_final = problem["status"].as_u64().is_some_and(|status| FINAL_STATUSES.contains(&status));
-    Err(if is_final { Error::Refused(cause) } else { Error::Unavailable(cause) })
+    Err(if is_final { refusal!(Failed { cause }) } else { Error::Unavailable(cause) })
 }
 
 fn as_event(record: &Record) -> Option<Value> {
@@ -126,7 +126,7 @@ impl Server {
                     "warning: the record of {} is set aside in refused.jsonl, as {cause}",
                     event["time"]
                 );
-                spool.set_aside(event, &cause)
+                spool.set_aside(event, &cause.to_string())
             }
             (Err(Error::Refused(_)), [_, _, ..]) => {
                 let (earlier, later) = events.split_at(events.len() / 2);

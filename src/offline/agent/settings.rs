@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_saphyr::UserMessageFormatter;
 
 use super::probes::Probe;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 use crate::values::text_file;
 
 const KEY_VARIABLE: &str = "TARIFA_AGENT_KEY";
@@ -50,7 +50,7 @@ impl Settings {
         let mut settings: Self =
             serde_saphyr::from_str_with_options(&text_file::read(path, 1 << 20)?, options).map_err(
                 |cause| {
-                    Error::Refused(format!("{name}: {}", cause.render_with_formatter(&UserMessageFormatter)))
+                    refusal!(BadSetting, "{name}: {}", cause.render_with_formatter(&UserMessageFormatter))
                 },
             )?;
         if let Some(key) = std::env::var(KEY_VARIABLE).ok().filter(|key| !key.is_empty()) {
@@ -58,20 +58,26 @@ impl Settings {
         }
         let Self { server, key, sample_seconds, report_seconds, probes, .. } = &settings;
         if !server.starts_with("https://") && !server.starts_with("http://") {
-            refuse!("{name}: `server` must be Tarifa's address, such as https://billing.example.com");
+            refuse!(
+                BadSetting,
+                "{name}: `server` must be Tarifa's address, such as https://billing.example.com"
+            );
         } else if key.trim().is_empty() {
-            refuse!("{name}: give the agent's `key`, here or in {KEY_VARIABLE}");
+            refuse!(BadSetting, "{name}: give the agent's `key`, here or in {KEY_VARIABLE}");
         } else if *sample_seconds == 0
             || !(1..=86_400).contains(report_seconds)
             || report_seconds % sample_seconds != 0
         {
-            refuse!("{name}: `report_seconds` must be a multiple of `sample_seconds`, from 1 to 86400");
+            refuse!(
+                BadSetting,
+                "{name}: `report_seconds` must be a multiple of `sample_seconds`, from 1 to 86400"
+            );
         } else if let Some((probe, _)) = probes.iter().find(|(_, probe)| probe.command.is_empty()) {
-            refuse!("{name}: the probe {probe} has an empty `command`");
+            refuse!(BadSetting, "{name}: the probe {probe} has an empty `command`");
         } else if let Some(probe) =
             probes.keys().find(|probe| super::machine::VALUES.contains(&probe.as_str()))
         {
-            refuse!("{name}: the agent measures {probe} itself; give the probe another name");
+            refuse!(BadSetting, "{name}: the agent measures {probe} itself; give the probe another name");
         }
         Ok(settings)
     }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::tally::{Record, Tally};
-use crate::values::error::{During, Error, Result, refuse};
+use crate::values::error::{During, Result, refusal, refuse};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct State {
@@ -28,12 +28,12 @@ impl Spool {
         let opening = format!("cannot open the spool {}", path.display());
         let folder = fs::create_dir_all(path).and_then(|()| File::open(path)).during(&opening)?;
         if folder.try_lock().is_err() {
-            refuse!("another agent is using {}", path.display());
+            refuse!(Failed, "another agent is using {}", path.display());
         }
         let state = match fs::read(path.join("state.json")) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => State::default(),
             json => serde_json::from_slice(&json.during(&opening)?)
-                .map_err(|cause| Error::Refused(format!("{opening}: state.json is damaged: {cause}")))?,
+                .map_err(|cause| refusal!(Failed, "{opening}: state.json is damaged: {cause}"))?,
         };
         let spool = Self { state, path: path.into(), folder };
         spool.save().map(|()| spool)

@@ -11,7 +11,7 @@ use serde_json::value::RawValue;
 use super::calendar::Calendar;
 use super::exact::Stated;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 
 #[derive(Deserialize)]
 pub struct Evidence<'a> {
@@ -266,7 +266,7 @@ pub struct Fact<'a> {
 }
 
 pub fn unreadable(cause: impl std::fmt::Display) -> Error {
-    Error::Refused(format!("the evidence cannot be read: {cause}"))
+    refusal!(BadEvidence, "the evidence cannot be read: {cause}")
 }
 
 impl<'a> Evidence<'a> {
@@ -277,7 +277,9 @@ impl<'a> Evidence<'a> {
         }
         match serde_json::from_str::<Heading>(json).map_err(unreadable)?.version {
             1 | 2 => serde_json::from_str(json).map_err(unreadable),
-            version => refuse!("this evidence has version {version}, which needs a newer Tarifa"),
+            version => {
+                refuse!(BadEvidence, "this evidence has version {version}, which needs a newer Tarifa")
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::exact::{self, Exact, whole};
 use super::usage::Record;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 use crate::values::policy::Lineage;
 use crate::values::policy::syntax::{
     Comparison, Function, Name, Number, Operator, Statement, TimePart, Truth,
@@ -40,7 +40,7 @@ fn settled(number: Exact) -> Exact {
 
 fn look_up(numbers: &Record, name: &Name) -> Result<Exact> {
     let found = numbers.get(&name.text).map(|number| number.0.clone());
-    found.ok_or_else(|| Error::Refused(format!("a policy reads `{}`, which is not given", name.text)))
+    found.ok_or_else(|| refusal!(BadPolicy, "a policy reads `{}`, which is not given", name.text))
 }
 
 fn operate(left: Exact, operator: Operator, right: Exact) -> Result<Exact> {
@@ -48,11 +48,13 @@ fn operate(left: Exact, operator: Operator, right: Exact) -> Result<Exact> {
         Operator::Add => return Ok(left + right),
         Operator::Subtract => return Ok(left - right),
         Operator::Multiply => at_most(WORKING_DECIMALS, left * right, RoundingMode::Down),
-        Operator::Divide if settled(right.clone()).is_zero() => refuse!("a policy divides by zero"),
+        Operator::Divide if settled(right.clone()).is_zero() => {
+            refuse!(BadPolicy, "a policy divides by zero")
+        }
         Operator::Divide => exact::quotient(&left, &right, WORKING_DECIMALS),
     };
     if result.digits().cast_signed() - result.fractional_digit_count() > MAX_WHOLE_DIGITS {
-        refuse!("a policy's product or quotient is over the limit of 10^{MAX_WHOLE_DIGITS}");
+        refuse!(BadPolicy, "a policy's product or quotient is over the limit of 10^{MAX_WHOLE_DIGITS}");
     }
     Ok(result)
 }
@@ -136,7 +138,7 @@ impl<'a> Run<'a> {
                 .and_then(|digits| digits.to_i64())
             {
                 Some(digits @ -28..=28) => exact::rounded(&settled(first), digits),
-                _ => refuse!("a policy's `round` needs a whole number of digits, from -28 to 28"),
+                _ => refuse!(BadPolicy, "a policy's `round` needs a whole number of digits, from -28 to 28"),
             },
         })
     }

@@ -11,7 +11,7 @@ use serde_json::value::RawValue;
 use sha2::{Digest, Sha256};
 
 use super::evidence::unreadable;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 
 const MAX_DEPTH: usize = 16;
 
@@ -105,7 +105,7 @@ pub fn check(json: &str, keys: &str) -> Result<()> {
         keys.split(|letter: char| letter.is_whitespace() || letter == ',').filter(|key| !key.is_empty());
     let keys = given.map(read_key).collect::<Option<Vec<_>>>();
     let keys = keys.ok_or_else(|| {
-        Error::Refused("a key must be 64 hexadecimal digits, or a file of such keys".into())
+        refusal!(BadEvidence, "a key must be 64 hexadecimal digits, or a file of such keys")
     })?;
 
     let (digest, seal) = digest_and_seal(json)?;
@@ -114,6 +114,7 @@ pub fn check(json: &str, keys: &str) -> Result<()> {
     let seal: Seal = serde_json::from_str(seal.get()).map_err(unreadable)?;
     let Some(key) = keys.iter().find(|key| hex::encode(key) == seal.public_key) else {
         refuse!(
+            BadEvidence,
             "the signature is by another key, {:.64}; the provider lists its older keys too",
             seal.public_key
         );
@@ -121,6 +122,6 @@ pub fn check(json: &str, keys: &str) -> Result<()> {
     let signature = hex::decode(&seal.ed25519).ok().and_then(|bytes| Signature::from_slice(&bytes).ok());
     match signature.map(|signature| key.verify_strict(&digest, &signature)) {
         Some(Ok(())) => Ok(()),
-        _ => refuse!("the signature is wrong: the evidence was changed after it was signed"),
+        _ => refuse!(BadEvidence, "the signature is wrong: the evidence was changed after it was signed"),
     }
 }

@@ -96,7 +96,7 @@ impl Gateway for TestGateway {
     }
 
     fn read_notice(&self, _: Option<&str>, _: &[u8], _: Instant) -> Result<Option<Subject>> {
-        refuse!("the test gateway sends no notices")
+        refuse!(GatewayRefused, "the test gateway sends no notices")
     }
 
     fn fetch(&self, _: &Subject) -> Result<News> {

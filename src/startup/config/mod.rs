@@ -75,7 +75,7 @@ impl Config {
     pub fn font_dir(&self) -> Result<Option<PathBuf>> {
         match self.settings.folder("font_dir")? {
             Some(folder) if !folder.is_dir() => {
-                refuse!("{} must be a folder", self.settings.named("font_dir"))
+                refuse!(BadSetting, "{} must be a folder", self.settings.named("font_dir"))
             }
             folder => Ok(folder),
         }

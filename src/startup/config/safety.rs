@@ -46,6 +46,7 @@ impl Config {
         }
         if !dangers.is_empty() && !self.serving()?.allows_unsafe {
             refuse!(
+                BadSetting,
                 "other machines can reach this server, and its settings are unsafe for that:\n  {}\n\
                  For a trial, switch {} on.",
                 dangers.join("\n  "),

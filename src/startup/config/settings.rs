@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde_saphyr::Spanned;
 
-use crate::values::error::{During, Error, Result, refuse};
+use crate::values::error::{During, Result, refusal, refuse};
 use crate::values::text_file;
 
 pub const NAMES: [&str; 34] = [
@@ -78,7 +78,7 @@ fn refuse_misspelt_variables() -> Result<()> {
     for variable in env::vars_os().filter_map(|(variable, _)| variable.into_string().ok()) {
         let meant = variable.strip_prefix("TARIFA_").and_then(nearest_name).map(variable_of);
         if let Some(meant) = meant.filter(|meant| *meant != variable) {
-            refuse!("{variable} is not a setting; did you mean {meant}?");
+            refuse!(BadSetting, "{variable} is not a setting; did you mean {meant}?");
         }
     }
     Ok(())
@@ -106,11 +106,12 @@ fn usual_file() -> Result<Option<PathBuf>> {
 fn read(path: &Path) -> Result<BTreeMap<String, String>> {
     type Lines = Option<BTreeMap<String, Spanned<Option<String>>>>;
     let lines: Lines = serde_saphyr::from_str(&text_file::read(path, MAX_FILE_BYTES)?).map_err(|cause| {
-        Error::Refused(format!(
+        refusal!(
+            BadSetting,
             "{}, line {}: write each setting once, as `name: value`, with commas between several values",
             path.display(),
             cause.location().map_or(1, |place| place.line())
-        ))
+        )
     })?;
     let mut stated = BTreeMap::new();
     for (name, value) in lines.unwrap_or_default() {
@@ -119,6 +120,7 @@ fn read(path: &Path) -> Result<BTreeMap<String, String>> {
             let meant = nearest_name(word.trim_start_matches("TARIFA_"));
             let advice = meant.map(|meant| format!("; did you mean `{meant}:`?")).unwrap_or_default();
             refuse!(
+                BadSetting,
                 "{}, line {}: `{word}` is not a setting{advice}",
                 path.display(),
                 value.referenced.line()
@@ -162,7 +164,7 @@ impl Settings {
         match environment(&variable_of(name)).map(OsString::into_string) {
             None => Ok(self.in_file.get(name).cloned()),
             Some(Ok(text)) => Ok(Some(text)),
-            Some(Err(_)) => refuse!("{} is not valid UTF-8", self.named(name)),
+            Some(Err(_)) => refuse!(BadSetting, "{} is not valid UTF-8", self.named(name)),
         }
     }
 
@@ -173,7 +175,7 @@ impl Settings {
         expected: &str,
         parse: impl FnOnce(&str) -> Option<T>,
     ) -> Result<Option<T>> {
-        let wrong = || Error::Refused(format!("{} must be {expected}", self.named(name)));
+        let wrong = || refusal!(BadSetting, "{} must be {expected}", self.named(name));
         self.text(name)?.map(|text| parse(text.trim()).ok_or_else(wrong)).transpose()
     }
 

@@ -13,7 +13,7 @@ use crate::outside::gateway::stripe::{self, Stripe};
 use crate::outside::gateway::test::TestGateway;
 use crate::outside::mailer::Mailer;
 use crate::outside::vies::{self, Vies};
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 use crate::workflows::{AutoClose, Schedule, Setup};
 
 impl Settings {
@@ -44,6 +44,7 @@ impl Settings {
             let [reminders, suspend, cancel] =
                 ["reminder_days", "suspend_days", "cancel_days"].map(|name| self.named(name));
             refuse!(
+                BadSetting,
                 "{reminders}, then one {suspend} and one {cancel}, must be in rising order; counting any defaults, they are {steps:?}"
             );
         }
@@ -70,7 +71,7 @@ impl Settings {
     fn gateway(&self) -> Result<Option<Box<dyn Gateway>>> {
         let gateway = self.named("gateway");
         let required = |name| {
-            let missing = || Error::Refused(format!("{gateway} is stripe, which needs {}", self.named(name)));
+            let missing = || refusal!(BadSetting, "{gateway} is stripe, which needs {}", self.named(name));
             self.parsed(name, "one word", word)?.ok_or_else(missing)
         };
         Ok(match self.text("gateway")?.as_deref() {
@@ -81,7 +82,7 @@ impl Settings {
                 required("stripe_secret_key")?,
                 required("stripe_notice_secret")?,
             ))),
-            Some(_) => refuse!("{gateway} must be stripe or test"),
+            Some(_) => refuse!(BadSetting, "{gateway} must be stripe or test"),
         })
     }
 }
@@ -103,7 +104,7 @@ impl Config {
         let address =
             settings.parsed("amqp_url", "an amqp:// or amqps:// address", |text| text.parse().ok())?;
         if address.is_none() && nova_exchange.is_some() {
-            refuse!("{} needs {}", settings.named("nova_exchange"), settings.named("amqp_url"));
+            refuse!(BadSetting, "{} needs {}", settings.named("nova_exchange"), settings.named("amqp_url"));
         }
         let address = address.filter(|_| target == Target::Real);
         Ok(address.map(|address| Broker { address, prefix, nova_exchange }))

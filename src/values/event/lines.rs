@@ -14,7 +14,11 @@ const READING: &str = "cannot read the events";
 pub fn read_lines(mut text: &File, mut take: impl FnMut(Event, String, usize) -> Result<()>) -> Result<()> {
     if text_file::head(text)?.trim_ascii_start().starts_with(b"[") {
         if text.metadata().during(READING)?.len() > MAX_BATCH_BYTES as u64 {
-            refuse!("a JSON array may have {} MiB; write one event to a line instead", MAX_BATCH_BYTES >> 20);
+            refuse!(
+                MalformedEvent,
+                "a JSON array may have {} MiB; write one event to a line instead",
+                MAX_BATCH_BYTES >> 20
+            );
         }
         let events = Event::parse_batch(&std::io::read_to_string(text).during(READING)?)?;
         return (1..)

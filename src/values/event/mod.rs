@@ -16,7 +16,8 @@ pub use data::Data;
 pub use lines::read_lines;
 
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
+use crate::values::refusal::Category;
 
 pub const MAX_BATCH_EVENTS: usize = 10_000;
 pub const MAX_BATCH_BYTES: usize = 16 << 20;
@@ -62,22 +63,21 @@ struct Envelope<'a> {
 }
 
 fn fault(field: &str, cause: impl fmt::Display) -> Error {
-    Error::Refused(format!("{field}: {cause}"))
+    refusal!(MalformedEvent, "{field}: {cause}")
 }
 
 /// Says which event a fault is in: `place` is such as "event 3" or "line 3".
 pub fn located(error: Error, place: impl fmt::Display, id: Option<&str>) -> Error {
     let id = id.map(|id| format!(" (id {:?})", id.chars().take(100).collect::<String>())).unwrap_or_default();
-    match error {
-        Error::Refused(cause) => Error::Refused(format!("{place}{id}: {cause}")),
-        Error::TooLarge(cause) => Error::TooLarge(format!("{place}{id}: {cause}")),
-        other => other,
-    }
+    error.map_refusal(|cause| match cause.category() {
+        Category::TooLarge => refusal!(TooLarge, "{place}{id}: {cause}"),
+        _ => refusal!(MalformedEvent, "{place}{id}: {cause}"),
+    })
 }
 
 pub fn check_limits(json: &str) -> Result<()> {
     if json.len() > MAX_EVENT_BYTES {
-        return Err(Error::TooLarge(format!("it is over the limit of {} KiB", MAX_EVENT_BYTES >> 10)));
+        return Err(refusal!(TooLarge, "it is over the limit of {} KiB", MAX_EVENT_BYTES >> 10));
     }
     let (mut depth, mut is_in_text, mut is_escaped) = (0_usize, false, false);
     for byte in json.bytes() {
@@ -90,7 +90,7 @@ pub fn check_limits(json: &str) -> Result<()> {
             _ => {}
         }
         if depth > MAX_NESTING {
-            return Err(Error::Refused(format!("its nesting is deeper than the limit of {MAX_NESTING}")));
+            return Err(refusal!(MalformedEvent, "its nesting is deeper than the limit of {MAX_NESTING}"));
         }
     }
     Ok(())
@@ -184,7 +184,7 @@ impl Event {
     pub fn parse(json: &str, place: impl fmt::Display) -> Result<Self> {
         let envelope = check_limits(json).and_then(|()| {
             if !json.trim_start().starts_with('{') {
-                return Err(Error::Refused("it must be a JSON object".into()));
+                return Err(refusal!(MalformedEvent, "it must be a JSON object"));
             }
             serde_json::from_str::<Envelope<'_>>(json).map_err(|cause| fault("it is not valid JSON", cause))
         });
@@ -206,9 +206,8 @@ impl Event {
         let mut reader = serde_json::Deserializer::from_str(json);
         let elements = reader.deserialize_seq(Elements).and_then(|elements| reader.end().map(|()| elements));
         let elements = elements.map_err(|cause| fault("the batch is not a JSON array", cause))?;
-        let elements = elements.ok_or_else(|| {
-            Error::TooLarge(format!("the batch is over the limit of {MAX_BATCH_EVENTS} events"))
-        })?;
+        let elements = elements
+            .ok_or_else(|| refusal!(TooLarge, "the batch is over the limit of {MAX_BATCH_EVENTS} events"))?;
         let numbered = (1..).zip(elements);
         numbered.map(|(position, json)| Self::parse(json.get(), format_args!("event {position}"))).collect()
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::MAX_GENERATIONS;
 use super::syntax::{Name, Number, Policy, Statement, Truth};
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 
 /// Policies that can extend each other.
 #[derive(Default)]
@@ -46,9 +46,10 @@ impl<'a> Library<'a> {
     }
 
     pub fn lineage(&self, name: &str) -> Result<Lineage<'a>> {
-        let mut child = *self.0.get(name).ok_or_else(|| {
-            Error::NotFound(format!("there is no policy {name:?}; there is: {}", self.names().join(", ")))
-        })?;
+        let mut child = *self
+            .0
+            .get(name)
+            .ok_or_else(|| refusal!(UnknownPolicy { name: name.into(), known: self.names().join(", ") }))?;
         let mut policies = vec![child];
         while let Some(parent) = &child.parent {
             let fault = |cause: &str| Err(child.source.fault(&parent.span, cause));
@@ -100,7 +101,7 @@ impl Needs<'_> {
     pub fn fault(&self, name: &str, cause: &str) -> Error {
         match self.0.get(name) {
             Some((policy, name)) => policy.source.fault(&name.span, cause),
-            None => Error::Refused(cause.into()),
+            None => refusal!(BadPolicy { cause: cause.into() }),
         }
     }
 }

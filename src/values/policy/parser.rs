@@ -32,7 +32,7 @@ const TIME_PARTS: [(&str, TimePart); 4] = [
 /// `name` is what errors call the text.
 pub fn parse(name: &str, text: &str) -> Result<Vec<Policy>> {
     if text.len() > MAX_BYTES {
-        refuse!("{name} is over the limit of {} KiB", MAX_BYTES >> 10);
+        refuse!(BadPolicy, "{name} is over the limit of {} KiB", MAX_BYTES >> 10);
     }
     let source = Arc::new(Source { name: name.into(), text: text.replace('\0', "\u{fffd}") });
     let mut parser = Parser { source: &source, tokens: tokens(&source)?, next: 0, depth: 0 };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 use unicode_width::UnicodeWidthStr;
 
-use crate::values::error::Error;
+use crate::values::error::{Error, refusal};
 
 /// How much of a long line is shown on each side of a fault.
 const EXCERPT_CHARS: usize = 60;
@@ -120,11 +120,12 @@ impl Source {
         let after: String =
             after.chars().take_while(|letter| *letter != '\n').take(EXCERPT_CHARS).map(visible).collect();
         let marks = self.text[span.clone()].chars().count().min(after.width()).max(1);
-        Error::Refused(format!(
+        refusal!(
+            BadPolicy,
             "{}, line {line}, column {column}: {cause}\n  {before}{after}\n  {}{}",
             self.name,
             " ".repeat(before.width()),
             "^".repeat(marks)
-        ))
+        )
     }
 }

@@ -72,7 +72,11 @@ impl Delimited {
             // Counted back from the row's end, since its start is before any empty lines.
             let line = (self.header_line + reader.position().line()).saturating_sub(2 + breaks_inside);
             if reader.get_ref().limit() == 0 {
-                refuse!("line {}: a row is over the limit of 1 MiB, or a quote is never closed", line + 1);
+                refuse!(
+                    BadFile,
+                    "line {}: a row is over the limit of 1 MiB, or a quote is never closed",
+                    line + 1
+                );
             }
             if !outcome.map_err(io::Error::from).during(reading)? {
                 return Ok(());
@@ -86,17 +90,24 @@ impl Delimited {
                     let empty_lines = raw.iter().take_while(|byte| **byte == b'\n').count() as u64;
                     let first_line =
                         self.header_line + record.position().map_or(0, |at| at.line() - 1) + empty_lines;
-                    refuse!("line {first_line}: a quote is never closed, and swallows the rows below it");
+                    refuse!(
+                        BadFile,
+                        "line {first_line}: a quote is never closed, and swallows the rows below it"
+                    );
                 }
             }
             if record.iter().any(|field| field.starts_with(" \"") && field.matches('"').count() == 1) {
                 refuse!(
+                    BadFile,
                     "line {line}: a quoted cell has a space before it, which splits it; remove the space"
                 );
             }
             // Only a last row with no line end of its own reaches the one that decoding adds.
             if end == length && record.len() < width && !record.as_slice().trim().is_empty() {
-                refuse!("line {line}: the last row has too few cells and no line end; was the file cut off?");
+                refuse!(
+                    BadFile,
+                    "line {line}: the last row has too few cells and no line end; was the file cut off?"
+                );
             }
             if !visit(line, &cells(&record))? {
                 return Ok(());

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::values::error::{Error, Result};
+use crate::values::error::{Result, refusal};
 
 #[derive(Debug)]
 pub struct Fault {
@@ -41,7 +41,7 @@ impl Faults {
         if self.is_full() {
             lines.push(format!("and more; only the first {} are listed", Self::SHOWN));
         }
-        Err(Error::Refused(lines.join("\n  ")))
+        Err(refusal!(BadFile { cause: lines.join("\n  ") }))
     }
 }
 

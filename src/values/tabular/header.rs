@@ -70,7 +70,7 @@ impl Header {
         let of_money = columns.iter().zip(&self.positions).filter(|(column, _)| column.is_money);
         for name in of_money.filter_map(|(_, position)| Some(&self.names[(*position)?])) {
             if let Some(cause) = money::symbol_in(name).and_then(|symbol| money::fault(currency, symbol)) {
-                refuse!("line {}, column {name:?}: {cause}", self.line);
+                refuse!(BadFile, "line {}, column {name:?}: {cause}", self.line);
             }
         }
         Ok(())
@@ -79,14 +79,14 @@ impl Header {
     pub fn check(&self, columns: &[Column]) -> Result<()> {
         let missing = self.missing(columns).join(", ");
         if self.matches() == 0 {
-            refuse!("no header was found: the file needs a row that names the columns {missing}");
+            refuse!(BadFile, "no header was found: the file needs a row that names the columns {missing}");
         } else if !missing.is_empty() {
-            refuse!("line {}: the header has no column {missing}", self.line);
+            refuse!(BadFile, "line {}: the header has no column {missing}", self.line);
         }
         for (_, name) in self.extra() {
             let simple = simplified(name);
             if columns.iter().any(|column| simplified(column.name) == simple) {
-                refuse!("line {}: the header has the column {name:?} twice", self.line);
+                refuse!(BadFile, "line {}: the header has the column {name:?} twice", self.line);
             }
             // Ignoring `canceled_at` as an extra column would go on billing a cancelled service.
             let is_misspelt = |column: &&Column| {
@@ -99,6 +99,7 @@ impl Header {
             };
             if let Some(meant) = self.absent(columns).find(is_misspelt) {
                 refuse!(
+                    BadFile,
                     "line {}: the column {name:?} looks like a misspelt {:?}; correct it or remove it",
                     self.line,
                     meant.name

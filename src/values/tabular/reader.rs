@@ -69,9 +69,11 @@ impl Table {
     pub fn open(path: &Path, columns: &'static [Column], options: &ReadOptions) -> Result<Self> {
         let file = text_file::open(path, MAX_FILE_BYTES)?;
         let (source, header) = match text_file::head(&file)?.as_slice() {
-            [] => refuse!("the file is empty: it needs at least a header"),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => refuse!("an .xls or protected workbook; save it as .xlsx or CSV"),
-            [0x1f, 0x8b, ..] => refuse!("the file is compressed with gzip; unpack it first"),
+            [] => refuse!(BadFile, "the file is empty: it needs at least a header"),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                refuse!(BadFile, "an .xls or protected workbook; save it as .xlsx or CSV")
+            }
+            [0x1f, 0x8b, ..] => refuse!(BadFile, "the file is compressed with gzip; unpack it first"),
             [b'P', b'K', 3, 4, ..] => {
                 let (workbook, header) = Workbook::open(file, options, columns)?;
                 (Source::Workbook(Box::new(workbook)), header)

@@ -9,7 +9,7 @@ use rust_decimal::Decimal;
 
 use super::header::{Header, MAX_TITLE_LINES};
 use super::{Cell, Column, MAX_FILE_BYTES, MAX_ROW_BYTES, ReadOptions, Visit};
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 
 const MAX_COLUMNS: usize = 16_384;
 
@@ -33,7 +33,7 @@ pub struct Workbook {
 }
 
 fn over_limit(bytes: u64, measure: &str) -> Error {
-    Error::Refused(format!("the workbook is over the limit of {} MiB {measure}; save it as CSV", bytes >> 20))
+    refusal!(BadFile, "the workbook is over the limit of {} MiB {measure}; save it as CSV", bytes >> 20)
 }
 
 /// Gives the size of the largest part.
@@ -59,7 +59,7 @@ fn check_size(file: &File, limits: Limits) -> Result<u64> {
 }
 
 fn unreadable(cause: impl std::fmt::Display) -> Error {
-    Error::Refused(format!("the file is not a readable .xlsx workbook: {cause}"))
+    refusal!(BadFile, "the file is not a readable .xlsx workbook: {cause}")
 }
 
 impl Workbook {
@@ -74,7 +74,10 @@ impl Workbook {
         let is_wanted = |name: &&String| sheet.is_none_or(|wanted| wanted.eq_ignore_ascii_case(name));
         // A workbook can list its largest part as any number of sheets, and each would be searched.
         if names.iter().filter(is_wanted).count() as u64 * largest_part > 2 * limits.unpacked {
-            refuse!("the workbook has too many sheets of this size to search; choose one with --sheet");
+            refuse!(
+                BadFile,
+                "the workbook has too many sheets of this size to search; choose one with --sheet"
+            );
         }
         let mut found = Vec::new();
         for name in names.iter().filter(is_wanted) {
@@ -84,12 +87,15 @@ impl Workbook {
         let complete: Vec<_> =
             found.iter().filter(|(_, header)| header.missing(columns).is_empty()).collect();
         if let [(one, _), (other, _), ..] = complete.as_slice() {
-            refuse!("the sheets {one:?} and {other:?} both have these columns; choose one with --sheet");
+            refuse!(
+                BadFile,
+                "the sheets {one:?} and {other:?} both have these columns; choose one with --sheet"
+            );
         }
         let best =
             complete.first().copied().or_else(|| found.iter().max_by_key(|(_, header)| header.matches()));
         let Some((sheet, header)) = best.cloned() else {
-            refuse!("the workbook has no such sheet; it has: {}", names.join(", "));
+            refuse!(BadFile, "the workbook has no such sheet; it has: {}", names.join(", "));
         };
         Ok((Self { sheet, ..workbook }, header))
     }
@@ -128,7 +134,7 @@ impl Workbook {
             let separators = (column + 1).saturating_sub(cells.len());
             sheet_bytes += (separators + cell.value.get_string().map_or(0, str::len)) as u64;
             if sheet_bytes - row_start > MAX_ROW_BYTES {
-                refuse!("line {line}: the row is over the limit of {} MiB", MAX_ROW_BYTES >> 20);
+                refuse!(BadFile, "line {line}: the row is over the limit of {} MiB", MAX_ROW_BYTES >> 20);
             } else if sheet_bytes > self.limits.as_text {
                 return Err(over_limit(self.limits.as_text, "of text"));
             }

@@ -65,7 +65,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
 fn to_gateway(visit: &mut Visit<'_>, amount: Option<Decimal>) -> Result<Reply> {
     let client_id = visit.user_id()?;
     if standing::of(visit.db, client_id)? == "closed" {
-        return Err(Error::Refused("this account is closed".into()));
+        return Err(refusal!(AccountClosed));
     }
     hosted_pages::open(visit.db, visit.setup, client_id, amount, visit.now).map(Reply::Redirect)
 }

@@ -36,10 +36,10 @@ fn compare_form(visit: &mut Visit<'_>) -> Result<Form> {
 pub const COMPARE: FormPage = (compare_form, |visit| {
     let (client_id, document) = named(visit)?;
     if visit.asked.file.is_empty() {
-        return Err(Error::invalid("file", "choose a file that is not empty"));
+        return Err(Error::invalid("file", Refusal::EmptyFile));
     } else if visit.asked.file.len() > MAX_FILE_MIB << 20 {
         let cause = format!("it is over the limit of {MAX_FILE_MIB} MiB; `tarifa verify` takes larger files");
-        return Err(Error::invalid("file", &cause));
+        return Err(Error::unreadable("file", cause));
     }
     let file = text_file::holding(&visit.asked.file)?;
     let [sessions, transfers, events] =

@@ -73,10 +73,10 @@ pub const WISHES: FormPage = (
             if amount < minimum {
                 return Err(Error::invalid(
                     "top_up_amount",
-                    &format!("the smallest payment by card is {minimum}"),
+                    Refusal::BelowMinimumCharge { minimum, currency: visit.currency()? },
                 ));
             } else if cards::of_client(visit.db, client_id)?.is_empty() {
-                return Err(Error::invalid("top_up_amount", "add a card first"));
+                return Err(Error::invalid("top_up_amount", Refusal::TopUpNeedsCard));
             }
         }
         watches::set_wishes(visit.db, client_id, &wishes)?;

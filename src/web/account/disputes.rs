@@ -26,7 +26,7 @@ pub const OPEN: FormPage = (
         let comparison =
             visit.optional("comparison").map(|digest| uploads::content(visit.db, &digest)).transpose();
         let comparison = comparison.map_err(|error| match error {
-            Error::Invalid(_) => Error::Refused("that comparison is over a day old; compare again".into()),
+            Error::Invalid(_) => refusal!(UploadExpired),
             other => other,
         })?;
         let comparison = comparison.as_deref().map(String::from_utf8_lossy);

@@ -39,7 +39,7 @@ pub fn country_and_vat_id(visit: &mut Visit<'_>) -> Result<(String, Option<Strin
     if let Some(vat_id) = &vat_id
         && let Some(cause) = tax::vat_id_fault(visit.db, country, vat_id)?
     {
-        return Err(Error::invalid("vat_id", &cause));
+        return Err(Error::unreadable("vat_id", cause));
     }
     Ok((country.into(), vat_id))
 }

@@ -165,9 +165,7 @@ pub const CHECK_VAT_ID: FormPage = (
     |visit| {
         change(visit, |visit, client_id| {
             if tax::status(visit.db, client_id, visit.now)?.vat_id != visit.optional("vat_id") {
-                return Err(Error::Refused(
-                    "their id has changed since this page was loaded; load it again".into(),
-                ));
+                return Err(refusal!(VatIdChanged));
             }
             let from = match visit.instant("from")? {
                 Some(from) => from,

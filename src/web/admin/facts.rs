@@ -74,7 +74,7 @@ pub const CANCELLATION: FormPage = (
             (Some(_), _) => changes::void_cancellation(visit.db, service, reason)?,
             (None, Some(at)) => changes::amend_cancellation(visit.db, service, at, reason)?,
             (None, None) => {
-                return Err(Error::invalid("at", "give the right time, or void the cancellation"));
+                return Err(Error::invalid("at", Refusal::NothingToAmend));
             }
         }
         held::retry(visit.db, visit.now)?;

@@ -92,7 +92,7 @@ pub const IMPORT: FormPage = (form, |visit| {
         visit.asked.file.clone()
     };
     if content.is_empty() {
-        return Err(Error::invalid("file", "choose a file that is not empty"));
+        return Err(Error::invalid("file", Refusal::EmptyFile));
     }
 
     let Loaded { counts, note } = load(visit, &content, is_confirmed)?;

@@ -17,6 +17,7 @@ use rust_decimal::Decimal;
 use super::kit::*;
 use super::page::Figure;
 use crate::db::queue;
+use crate::values::error::Error;
 
 fn amount(text: &str) -> Result<Decimal> {
     text.parse()

@@ -78,12 +78,7 @@ pub const RECORD_PAYMENT: FormPage = (
                 .write_record([visit.text("reference"), visit.text("received_on"), amount, &client])
                 .during("cannot write the receipt")?;
             table.flush().during("cannot write the receipt")?;
-            match bank::IMPORT.load_bytes(visit.db, table.get_ref(), &ReadOptions::default(), visit.now) {
-                Err(Error::Refused(faults)) => {
-                    Err(Error::Refused(faults.rsplit("\": ").next().unwrap_or_default().into()))
-                }
-                outcome => outcome.map(drop),
-            }
+            bank::IMPORT.load_bytes(visit.db, table.get_ref(), &ReadOptions::default(), visit.now).map(drop)
         })
     },
 );
@@ -100,14 +95,10 @@ pub const COLLECT: FormPage = (
             }
             match collection::collect(visit.db, visit.setup, client_id, Prompt::Staff, visit.now) {
                 Ok(Some(ChargeState::Declined { cause, .. })) | Err(Error::Unavailable(cause)) => {
-                    Err(Error::Refused(cause))
+                    Err(refusal!(CardDeclined { cause }))
                 }
-                Ok(Some(ChargeState::NeedsClient)) => {
-                    Err(Error::Refused("the card's bank wants its holder, who is mailed a link".into()))
-                }
-                Ok(None) => {
-                    Err(Error::Refused("nothing was charged: too little is due, or they have no card".into()))
-                }
+                Ok(Some(ChargeState::NeedsClient)) => Err(refusal!(CardNeedsHolder)),
+                Ok(None) => Err(refusal!(NothingToCollect)),
                 outcome => outcome.map(drop),
             }
         })
@@ -142,7 +133,7 @@ pub const CREDIT: FormPage = (
             visit.optional_number("amount")?,
             visit.optional_number("line")?.and_then(|line| line.to_i32()),
         ) {
-            (Some(_), Some(_)) => return Err(Error::invalid("line", "give an amount or a line, not both")),
+            (Some(_), Some(_)) => return Err(Error::invalid("line", Refusal::AmountOrLine)),
             (gross, line) => {
                 gross.map(Credited::Gross).or(line.map(Credited::Line)).unwrap_or(Credited::AllThatIsLeft)
             }
@@ -221,13 +212,13 @@ pub const RECEIPT: FormPage = (
         let reference = visit.text("reference");
         match (visit.text("action"), visit.optional("reason")) {
             ("match", _) if visit.optional("client").is_none() => {
-                return Err(Error::invalid("client", "say whose payment it is"));
+                return Err(Error::unreadable("client", "say whose payment it is"));
             }
             ("match", _) => {
                 let client = clients::find(visit.db, visit.text("client"))?;
                 bank::assign(visit.db, reference, client.id, None, visit.now)?;
             }
-            ("unmatch", None) => return Err(Error::invalid("reason", "say why it goes back")),
+            ("unmatch", None) => return Err(Error::unreadable("reason", "say why it goes back")),
             ("unmatch", Some(reason)) => bank::unmatch(visit.db, reference, &reason, visit.now)?,
             (class, _) => bank::classify(visit.db, reference, class)?,
         }

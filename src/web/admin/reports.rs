@@ -51,7 +51,7 @@ fn filtered(visit: &mut Visit<'_>) -> Result<Reply> {
             .optional();
         if let Some(text) = visit.optional(field) {
             let Ok(Moment::Date(day)) = text.parse() else {
-                return Err(Error::invalid(field, "a date is written as 2026-03-01"));
+                return Err(Error::invalid(field, Refusal::NotADate));
             };
             listing = listing.filter(column, operator, day);
         }

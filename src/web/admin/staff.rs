@@ -36,7 +36,7 @@ pub const SET_ROLE: FormPage = (
     |visit| {
         let (email, role) = (visit.text("email"), Some(visit.text("role")).filter(|role| *role != "none"));
         if role.is_none() && access::user_id(visit.db, email)?.is_none() {
-            return Err(Error::invalid("email", "nobody has this email"));
+            return Err(Error::invalid("email", Refusal::UnknownUser { email: email.into() }));
         }
         staff::set_role(visit.db, email, role)?;
         visit.done("/admin/staff")

@@ -11,9 +11,7 @@ use crate::workflows::joining;
 pub const SIGN_UP: FormPage = (
     |visit| {
         if visit.setup.gateway.is_none() {
-            return Err(Error::Refused(
-                "signing up needs a card, and we take none; please ask us for an account".into(),
-            ));
+            return Err(refusal!(SignUpNeedsCards));
         }
         let form = Form::new("Sign up", "Continue")
             .explained("Next you confirm your email, choose a password and add a card.");

@@ -18,10 +18,10 @@ fn asking_for_proof(visit: &mut Visit<'_>, form: Form) -> Result<Form> {
 
 /// Gives the user's email.
 fn check_proof(visit: &mut Visit<'_>) -> Result<String> {
-    let email = visit.user.clone().ok_or(Error::Forbidden)?.email;
+    let email = visit.user.clone().ok_or(refusal!(NotAllowed))?.email;
     throttle::count(visit.db, Tried::SignIn, &email, visit.asked.address, visit.now)?;
     sign_ins::authenticate(visit.db, &email, visit.raw("current"), visit.text("code"), visit.now)?
-        .ok_or_else(|| Error::invalid("current", "the password or the code is wrong"))?;
+        .ok_or_else(|| Error::invalid("current", Refusal::WrongPassword))?;
     throttle::forget(visit.db, Tried::SignIn, &email).map(|()| email)
 }
 
@@ -73,7 +73,7 @@ pub const SECOND_FACTOR: FormPage = (
         if second_factor::is_on(visit.db, user_id)? {
             second_factor::switch_off(visit.db, user_id)?;
         } else if !second_factor::switch_on(visit.db, user_id, &secret, visit.text("code"), visit.now)? {
-            return Err(Error::invalid("code", "that is not the code for this secret"));
+            return Err(Error::invalid("code", Refusal::WrongCode));
         }
         visit.done("/security/code")
     },

@@ -45,8 +45,7 @@ pub const SIGN_IN: FormPage = (
         throttle::count(visit.db, Tried::SignIn, email, visit.asked.address, visit.now)?;
         let token =
             sign_ins::authenticate(visit.db, email, visit.raw("password"), visit.text("code"), visit.now)?;
-        let token =
-            token.ok_or_else(|| Error::Refused("that email, password and code do not match".into()))?;
+        let token = token.ok_or_else(|| refusal!(WrongCredentials))?;
         throttle::forget(visit.db, Tried::SignIn, email)?;
         signed_in(visit, token, visit.text("next"))
     },

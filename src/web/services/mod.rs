@@ -15,6 +15,7 @@ use crate::domain::rating::policies::{self, MeterPolicy};
 use crate::domain::services::{self, Service, ServiceKey, changes};
 use crate::domain::usage::sessions;
 use crate::domain::{credit, webhooks};
+use crate::values::error::refusal;
 
 pub fn order_links(visit: &mut Visit<'_>, base: &str, is_offered: bool) -> Result<Block> {
     let kinds = [
@@ -66,7 +67,7 @@ pub fn back_to(visit: &Visit<'_>, service_id: i64) -> Result<Reply> {
 fn require_standing(visit: &mut Visit<'_>, client_id: i64) -> Result<()> {
     hindrance(visit, client_id)?
         .filter(|_| !visit.is_staff_area())
-        .map_or(Ok(()), |text| Err(Error::Refused(text.into())))
+        .map_or(Ok(()), |text| Err(refusal!(Failed, "{text}")))
 }
 
 fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
@@ -179,7 +180,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
 fn request_running(visit: &mut Visit<'_>, service: ServiceKey, is_wanted: bool) -> Result<Reply> {
     let request = if is_wanted { "start_requested" } else { "stop_requested" };
     if !["vps", "app"].contains(&named(visit)?.kind.as_str()) {
-        return Err(Error::Refused("only a VPS or an APP starts and stops".into()));
+        return Err(refusal!(NotAnInstance));
     }
     webhooks::announce_service(visit.db, request, service.service_id, visit.now)?;
     if visit.setup.waits_for_platform {
@@ -195,11 +196,11 @@ pub const START: FormPage = (
         let service = named(visit)?.key();
         require_standing(visit, service.client_id)?;
         if changes::cancelled_at(visit.db, service)?.is_some_and(|at| at <= visit.now) {
-            return Err(Error::Refused("this service is cancelled".into()));
+            return Err(refusal!(ServiceCancelled));
         }
         let is_limited = !visit.is_staff_area() && profile::of(visit.db, service.client_id)?.is_limited();
         if is_limited && credit::position(visit.db, service.client_id, visit.now)?.left() <= 0.into() {
-            return Err(Error::Short("there is no credit left to run it on; add some under Billing".into()));
+            return Err(refusal!(NoCreditLeft));
         }
         request_running(visit, service, true)
     },

@@ -119,7 +119,7 @@ fn quote_or_do(
     let terms = db::transaction_kept_if(visit.db, false, |db| {
         change(db).and_then(|service| costs::terms(db, service, now))
     })?;
-    let terms = terms.ok_or_else(|| Error::Refused("the service would not be running now".into()))?;
+    let terms = terms.ok_or_else(|| refusal!(NotRunningNow))?;
     let quoted = format!("{:?} {} {}", terms.hourly, terms.monthly, terms.startup).replace(['(', ')'], " ");
     if visit.text("quoted") == quoted {
         let service = change(visit.db)?;
@@ -183,7 +183,7 @@ pub const ORDER: FormPage = (order_form, |visit| {
     let (name, city, size, form) =
         (visit.text("name"), visit.text("city"), size(visit, kind)?, order_form(visit)?);
     if name.chars().count() > 50 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
-        return Err(Error::invalid("name", "use up to 50 letters, digits and dashes"));
+        return Err(Error::invalid("name", Refusal::BadServiceName));
     }
     // The key is drawn when the form is shown, so a double click or a reload names the same service.
     let code = secret::digest(&format!("{client_id} {} {city} {size:?}", visit.text("order_key")));

@@ -60,6 +60,7 @@ pub fn compare(
     let meters: Vec<_> = evidence.meters.keys().filter(has_meter).collect();
     if events.is_some() && meters.is_empty() {
         refuse!(
+            BadFile,
             "none of your events is of a meter and a service on this invoice, so nothing can be compared"
         );
     }

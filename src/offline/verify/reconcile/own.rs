@@ -10,7 +10,7 @@ use crate::offline::verify::evidence::{Evidence, Fact, Service};
 use crate::offline::verify::exact::{self, Stated};
 use crate::offline::verify::usage::NEVER;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 use crate::values::event::{self, Event};
 use crate::values::moment::Moment;
 use crate::values::tabular::{Column, Kind, MAX_FILE_BYTES, ReadOptions, Table, Value};
@@ -89,7 +89,7 @@ fn instant(evidence: &Evidence<'_>, value: &Option<Value>) -> Instant {
 }
 
 fn raw(value: &impl serde::Serialize) -> Result<Box<RawValue>> {
-    to_raw_value(value).map_err(|cause| Error::Refused(cause.to_string()))
+    to_raw_value(value).map_err(|cause| refusal!(BadFile { cause: cause.to_string() }))
 }
 
 /// An order adds a code to the name that a client chose. Without it, all their records would seem missing.
@@ -101,7 +101,11 @@ fn refuse_short_names<T>(evidence: &Evidence<'_>, records: &ByService<T>) -> Res
             && records.contains_key(chosen)
             && !evidence.services.iter().any(|other| other.name.to_lowercase() == chosen)
         {
-            refuse!("your file names the service {chosen}, but the invoice calls it {}", service.name);
+            refuse!(
+                BadFile,
+                "your file names the service {chosen}, but the invoice calls it {}",
+                service.name
+            );
         }
     }
     Ok(())
@@ -135,7 +139,7 @@ pub fn sessions(
             exact::parse(&text(cell)).map(Stated)
         });
         if during.end < during.start {
-            refuse!("closed_at is before opened_at");
+            refuse!(BadFile, "closed_at is before opened_at");
         }
         Ok(OwnSession { during, vcpus: size(&cells[3]), ram_gb: size(&cells[4]) })
     })
@@ -155,7 +159,7 @@ fn meter_fact(evidence: &Evidence<'_>, event: &Event) -> Result<Option<OwnFact>>
     let found =
         evidence.meters.iter().find(|(name, _)| name.to_lowercase() == event.type_name.to_lowercase());
     let Some((name, meter)) = found else { return Ok(None) };
-    let Some(at) = event.time else { refuse!("time: it is missing") };
+    let Some(at) = event.time else { refuse!(BadFile, "time: it is missing") };
     let numbers: BTreeMap<_, _> = event.data.numbers().collect();
     let (action, value) =
         match (meter.kind.as_str(), numbers.get("value"), numbers.get("change"), event.data.text("state")) {
@@ -165,7 +169,7 @@ fn meter_fact(evidence: &Evidence<'_>, event: &Event) -> Result<Option<OwnFact>>
             ("gauge", _, Some(change), _) => ("change", raw(change)?),
             ("switch", _, _, Some("on")) => ("on", raw(&())?),
             ("switch", _, _, Some("off")) => ("off", raw(&())?),
-            (kind, ..) => refuse!("data: it does not fit a {kind}"),
+            (kind, ..) => refuse!(BadFile, "data: it does not fit a {kind}"),
         };
     let resource = event.data.text("resource").filter(|_| meter.per.is_some()).unwrap_or_default().into();
     Ok(Some(OwnFact { at, id: event.id.clone(), action, meter: name.clone(), resource, value }))

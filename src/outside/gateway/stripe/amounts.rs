@@ -3,7 +3,7 @@
 use iso_currency::Currency;
 use rust_decimal::{Decimal, RoundingStrategy};
 
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Result, refusal, refuse};
 
 const MAX_UNITS: i64 = 99_999_990;
 
@@ -12,7 +12,7 @@ fn iso_decimals(currency: &str) -> Result<u32> {
     Currency::from_code(&code)
         .and_then(Currency::exponent)
         .map(u32::from)
-        .ok_or_else(|| Error::Refused(format!("{code} is not a currency that cards are charged in")))
+        .ok_or_else(|| refusal!(GatewayRefused, "{code} is not a currency that cards are charged in"))
 }
 
 fn decimals(currency: &str) -> Result<u32> {
@@ -26,7 +26,7 @@ fn decimals(currency: &str) -> Result<u32> {
 pub fn to_units(amount: Decimal, currency: &str) -> Result<String> {
     let units = (amount * Decimal::from(10_i64.pow(decimals(currency)?))).normalize();
     if !units.is_integer() {
-        refuse!("Stripe cannot move exactly {amount} {currency}");
+        refuse!(GatewayRefused, "Stripe cannot move exactly {amount} {currency}");
     }
     Ok(units.to_string())
 }

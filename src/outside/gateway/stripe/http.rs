@@ -9,7 +9,7 @@ use ureq::http::Response;
 use ureq::{Agent, Body};
 
 use super::objects::{Identified, Rejection};
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refusal};
 use crate::values::https;
 
 pub const DEFAULT_URL: &str = "https://api.stripe.com";
@@ -135,6 +135,6 @@ fn read<T: DeserializeOwned>(response: Result<Response<Body>, ureq::Error>) -> R
 
 impl From<Rejection> for Error {
     fn from(rejection: Rejection) -> Self {
-        Self::Refused(format!("Stripe refused: {}", rejection.message()))
+        refusal!(GatewayRefused, "Stripe refused: {}", rejection.message())
     }
 }

@@ -6,7 +6,7 @@ use sha2::Sha256;
 
 use crate::outside::gateway::Subject;
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result, refusal, refuse};
 
 const TOLERANCE_SECONDS: u64 = 300;
 
@@ -16,7 +16,7 @@ pub fn check_signature(secret: &str, header: &str, body: &[u8], now: Instant) ->
     let Some((text, signed_at)) =
         values("t=").next().and_then(|text| Some((text, text.parse::<i64>().ok()?)))
     else {
-        refuse!("the notice is not signed");
+        refuse!(GatewayRefused, "the notice is not signed");
     };
     let expected = Hmac::<Sha256>::new_from_slice(secret.as_bytes())
         .map_err(|cause| Error::Unavailable(format!("the notice secret is unusable: {cause}")))?
@@ -26,9 +26,9 @@ pub fn check_signature(secret: &str, header: &str, body: &[u8], now: Instant) ->
         .filter_map(|hex| hex::decode(hex).ok())
         .any(|given| expected.clone().verify_slice(&given).is_ok())
     {
-        refuse!("the notice's signature is wrong");
+        refuse!(GatewayRefused, "the notice's signature is wrong");
     } else if signed_at.abs_diff(now.timestamp()) > TOLERANCE_SECONDS {
-        refuse!("the notice was not signed within {TOLERANCE_SECONDS} seconds of now");
+        refuse!(GatewayRefused, "the notice was not signed within {TOLERANCE_SECONDS} seconds of now");
     }
     Ok(())
 }
@@ -42,7 +42,7 @@ struct Event {
 
 pub fn subject(body: &[u8]) -> Result<Option<Subject>> {
     let event: Event = serde_json::from_slice(body)
-        .map_err(|cause| Error::Refused(format!("the notice is not an event: {cause}")))?;
+        .map_err(|cause| refusal!(GatewayRefused, "the notice is not an event: {cause}"))?;
     let field = |name: &str| event.data["object"][name].as_str().map(str::to_owned);
     Ok(match event.kind.as_str() {
         "checkout.session.completed" => field("id").map(Subject::Page),

@@ -46,7 +46,7 @@ pub const CHANGE: FormPage = (form, |visit| {
     if is_stated(visit, "credits") {
         let step = |line: &str| match line.to_lowercase().trim_start_matches("below").split_once(':') {
             Some((below, percent)) => Ok(json!({ "below": below, "percent": percent })),
-            None => Err(Error::invalid("credits", CREDITS_HINT)),
+            None => Err(Error::unreadable("credits", CREDITS_HINT)),
         };
         let typed = visit.optional("credits").unwrap_or("0: 0".into());
         class["credits"] = lines(&typed).map(step).collect::<Result<_>>()?;

@@ -137,7 +137,7 @@ pub const CHANGE: FormPage = (form, |visit| {
     let known = visit.rows("catalog_items", |all| all.equal("_section", section))?.pairs("_name", "_name");
     require_new(visit, known.iter().map(|(name, _)| name))?;
     if let Some(key) = SELLER.iter().find(|key| visit.optional(key).is_none() && is_stated(visit, key)) {
-        return Err(Error::invalid(key, "it can be changed, but not removed"));
+        return Err(Error::unreadable(key, "it can be changed, but not removed"));
     }
     let file = file(visit, &form);
     state(visit, form, file)

@@ -13,7 +13,7 @@ const PRICES_HINT: &str = "What the policy reads as $NAME, one to a line, such a
 /// A meter's term as the catalog's file has it. A fault is shown at `field`.
 pub fn term_value(term: &str, field: &str, typed: &str) -> Result<Value> {
     let pairs = |hint| {
-        let split = |line| str::rsplit_once(line, ':').ok_or_else(|| Error::invalid(field, hint));
+        let split = |line| str::rsplit_once(line, ':').ok_or_else(|| Error::unreadable(field, hint));
         lines(typed).map(split).collect::<Result<Vec<_>>>()
     };
     let tier = |(bound, price): (&str, &str)| {
@@ -79,12 +79,12 @@ pub const CHANGE: FormPage = (form, |visit| {
     }
     let has = |term| visit.optional(term).is_some();
     if has("tiers") && (has("price") || has("policy")) {
-        return Err(Error::invalid(
+        return Err(Error::unreadable(
             "tiers",
             "tiers take the place of a price and a policy; clear one or the other",
         ));
     } else if !has("tiers") && !has("price") && !has("policy") {
-        return Err(Error::invalid("price", "give a price, tiers or a policy"));
+        return Err(Error::unreadable("price", "give a price, tiers or a policy"));
     }
     for term in ["price", "tiers", "prices"].into_iter().filter(|term| has(term) && is_stated(visit, term)) {
         meter[term] = term_value(term, term, visit.text(term))?;

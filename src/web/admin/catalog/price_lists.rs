@@ -43,7 +43,7 @@ pub const LIST: FormPage = (list_form, |visit| {
     if is_stated(visit, "windows") {
         let window = |line: &str| match line.split_once(" to ") {
             Some((start, end)) => Ok(json!({ "start": start, "end": end })),
-            None => Err(Error::invalid("windows", WINDOWS_HINT)),
+            None => Err(Error::unreadable("windows", WINDOWS_HINT)),
         };
         list["windows"] = lines(visit.text("windows")).map(window).collect::<Result<_>>()?;
     }

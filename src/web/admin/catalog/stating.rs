@@ -44,18 +44,18 @@ pub fn require_new<'a>(visit: &Visit<'_>, mut known: impl Iterator<Item = &'a St
     if visit.optional("item").is_none()
         && known.any(|known| !known.is_empty() && known.to_lowercase() == name)
     {
-        return Err(Error::invalid("name", "this exists already; change it from the catalog's list"));
+        return Err(Error::invalid("name", Refusal::NameTaken));
     }
     Ok(())
 }
 
 fn at_its_field(error: Error, form: &Form) -> Error {
-    let Some((place, cause)) = crate::domain::catalog::split_fault(&error) else { return error };
-    let names_it = |name: &str| place.contains(&format!("{name} \"")) || place.contains(&format!(".{name}."));
+    let Error::Refused(Refusal::BadCatalogValue { setting, cause, .. }) = error else { return error };
+    let names_it = |name: &str| setting.ends_with(name) || setting.contains(&format!(".{name}."));
     let shown = || form.fields.iter().map(|field| field.name.as_str());
     let field =
         shown().find(|name| names_it(name)).or(shown().find(|name| ["percent", "value"].contains(name)));
-    Error::invalid(field.unwrap_or_default(), cause)
+    Error::unreadable(field.unwrap_or_default(), cause)
 }
 
 fn described(change: &Change) -> String {

@@ -1,0 +1,59 @@
+//! What the API sends back.
+
+use std::io::Cursor;
+
+use rocket::http::Status;
+use rocket::response::{self, Responder};
+use rocket::{Request, Response};
+use serde::Serialize;
+
+use crate::http::request_log;
+use crate::values::error::{During, Result};
+
+#[derive(Clone)]
+pub struct Answer {
+    pub status: Status,
+    pub body: Vec<u8>,
+    headers: Vec<(&'static str, String)>,
+    /// For the log alone.
+    pub fault: Option<String>,
+}
+
+impl Answer {
+    pub fn new(status: Status, media_type: &str, body: impl Into<Vec<u8>>) -> Self {
+        Self { status, body: body.into(), headers: vec![("Content-Type", media_type.into())], fault: None }
+    }
+
+    pub fn empty() -> Self {
+        Self { status: Status::NoContent, body: Vec::new(), headers: Vec::new(), fault: None }
+    }
+
+    pub fn json(value: &impl Serialize) -> Result<Self> {
+        Ok(Self::new(Status::Ok, "application/json", serde_json::to_vec(value).during("cannot write JSON")?))
+    }
+
+    pub fn created(value: &impl Serialize) -> Result<Self> {
+        Ok(Self { status: Status::Created, ..Self::json(value)? })
+    }
+
+    pub fn with_header(mut self, name: &'static str, value: impl Into<String>) -> Self {
+        self.headers.push((name, value.into()));
+        self
+    }
+}
+
+impl<'r> Responder<'r, 'static> for Answer {
+    fn respond_to(self, request: &'r Request<'_>) -> response::Result<'static> {
+        if let Some(fault) = self.fault {
+            request_log::note_fault(request, fault);
+        }
+        let mut response = Response::build();
+        for (name, value) in self.headers {
+            response.raw_header(name, value);
+        }
+        if self.status != Status::NoContent {
+            response.sized_body(self.body.len(), Cursor::new(self.body));
+        }
+        response.status(self.status).ok()
+    }
+}
