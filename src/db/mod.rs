@@ -12,6 +12,7 @@ mod pool;
 pub mod queue;
 pub mod replica;
 pub mod restore;
+#[rustfmt::skip]
 pub mod schema;
 mod session;
 pub mod siblings;
@@ -31,9 +32,14 @@ pub use address::Address;
 pub use citus::distribute;
 pub use install::{install, is_current, lost_durability};
 pub use pool::Pool;
+use schema::{clients, deliveries, policies, policy_versions, sign_ins, staff, users, webhooks};
 pub use session::connect;
 
 use crate::values::error::{Error, Result, refusal};
+
+diesel::allow_tables_to_appear_in_same_query!(clients, sign_ins, staff, users);
+diesel::allow_tables_to_appear_in_same_query!(deliveries, webhooks);
+diesel::allow_tables_to_appear_in_same_query!(policies, policy_versions);
 
 define_sql_function! {
     /// A name in the form that matches whatever its letter case.

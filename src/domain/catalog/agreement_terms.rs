@@ -24,7 +24,7 @@ pub struct Terms {
     grant_months: Option<i32>,
     service_class_id: Option<i32>,
     class_price: Option<Decimal>,
-    allowed_class_ids: Option<Vec<i32>>,
+    allowed_class_ids: Option<Vec<Option<i32>>>,
 }
 
 fn restate<T>(
@@ -104,7 +104,8 @@ impl Applying<'_> {
             let ids = names.iter().map(|name| self.class_id(&setting("service_classes"), name));
             let allowed = (!matches!(&names[..], [only] if only.text() == "any"))
                 .then(|| ids.collect::<Result<Vec<_>>>());
-            terms.allowed_class_ids = allowed.transpose()?;
+            terms.allowed_class_ids =
+                allowed.transpose()?.map(|ids: Vec<i32>| ids.into_iter().map(Some).collect());
             terms.allowed_class_ids.iter_mut().for_each(|ids| ids.sort_unstable());
         }
         if terms.class_price.is_some() && terms.service_class_id.is_none() {
@@ -129,19 +130,19 @@ impl Applying<'_> {
         Ok(diesel::select(list).get_result(self.connection)?)
     }
 
-    fn class_names(&mut self, ids: &[i32]) -> Result<String> {
+    fn class_names(&mut self, ids: &[Option<i32>]) -> Result<String> {
         let query = "
             SELECT coalesce(string_agg(name, ', ' ORDER BY name), 'none') AS text
             FROM service_classes
             WHERE id = ANY ($1)";
         Ok(diesel::sql_query(query)
-            .bind::<Array<Integer>, _>(ids)
+            .bind::<Array<Nullable<Integer>>, _>(ids)
             .get_result::<TextRow>(self.connection)?
             .text)
     }
 
     pub(super) fn described_terms(&mut self, terms: &Terms) -> Result<Vec<String>> {
-        let class = terms.service_class_id.map(|id| self.class_names(&[id])).transpose()?;
+        let class = terms.service_class_id.map(|id| self.class_names(&[Some(id)])).transpose()?;
         let allowed = terms.allowed_class_ids.as_ref().map(|ids| self.class_names(ids)).transpose()?;
         let parts = [
             terms.price_list_id.map(|id| self.list_name(id)).transpose()?.map(|name| format!("list {name}")),

@@ -165,7 +165,7 @@ impl Applying<'_> {
     fn party_id(&mut self, rank: i32, name: &str) -> Result<Option<i64>> {
         Ok(match rank {
             SERVICES => service_refs::table
-                .filter(folded(service_refs::name).eq(folded(name)))
+                .filter(folded(service_refs::ref_).eq(folded(name)))
                 .select(service_refs::service_id)
                 .first(self.connection)
                 .optional()?,

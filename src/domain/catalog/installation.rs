@@ -10,7 +10,7 @@ use crate::db::TextRow;
 use crate::db::schema::installation;
 use crate::values::error::{Result, refusal, refuse};
 
-#[derive(Clone, Debug, Queryable, Insertable)]
+#[derive(Clone, Debug, Queryable, Selectable, Insertable)]
 #[diesel(table_name = installation)]
 pub struct Installation {
     pub currency: String,
@@ -19,7 +19,7 @@ pub struct Installation {
 }
 
 pub fn find(connection: &mut PgConnection) -> Result<Option<Installation>> {
-    Ok(installation::table.first(connection).optional()?)
+    Ok(installation::table.select(Installation::as_select()).first(connection).optional()?)
 }
 
 pub fn get(connection: &mut PgConnection) -> Result<Installation> {

@@ -24,7 +24,7 @@ struct Outage {
     ends_at: Instant,
     announced_at: Option<Instant>,
     city_id: Option<i32>,
-    service_ids: Option<Vec<i64>>,
+    service_ids: Option<Vec<Option<i64>>>,
 }
 
 /// The same again changes nothing.
@@ -45,7 +45,7 @@ pub fn report(connection: &mut PgConnection, report: &Report<'_>, now: Instant) 
     let mut service_ids = Vec::new();
     for name in &report.services {
         let found = services::find(connection, name).map_err(|error| error.at_field("services"))?;
-        service_ids.push(found.service_id);
+        service_ids.push(Some(found.service_id));
     }
     service_ids.sort_unstable();
     let city_id = city.map(|name| catalog::city_id(connection, name)).transpose()?;

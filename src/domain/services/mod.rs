@@ -52,7 +52,7 @@ pub struct ServiceKey {
 
 pub fn find(connection: &mut PgConnection, service_ref: &str) -> Result<ServiceKey> {
     service_refs::table
-        .filter(folded(service_refs::name).eq(folded(service_ref.trim())))
+        .filter(folded(service_refs::ref_).eq(folded(service_ref.trim())))
         .select((service_refs::client_id, service_refs::service_id))
         .first(connection)
         .optional()?
