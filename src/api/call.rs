@@ -12,6 +12,7 @@ use crate::domain::services::{self, ServiceKey};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Found, refusal};
 use crate::values::event;
+use crate::values::ids::ClientId;
 
 pub type Result<T = Answer> = crate::values::error::Result<T>;
 
@@ -88,30 +89,30 @@ impl Call<'_> {
     pub fn owned<T>(
         &self,
         found: crate::values::error::Result<T>,
-        client_of: impl Fn(&T) -> i64,
+        client_of: impl Fn(&T) -> ClientId,
     ) -> Result<T> {
-        let Some(owner) = self.key.owner_id else { return found };
+        let Some(owner) = self.key.owner_id() else { return found };
         found.found()?.filter(|found| client_of(found) == owner).ok_or(refusal!(NotFound))
     }
 
-    fn client_named(&mut self, email: &str) -> Result<i64> {
+    fn client_named(&mut self, email: &str) -> Result<ClientId> {
         let found = clients::find(self.db, email).map(|client| client.id);
         self.owned(found, |id| *id)
     }
 
     /// The client in the address.
-    pub fn client_id(&mut self) -> Result<i64> {
+    pub fn client_id(&mut self) -> Result<ClientId> {
         self.client_named(self.asked.named())
     }
 
     /// The client that a list is narrowed to, by `?client=` or by the key.
-    pub fn only_client(&mut self) -> Result<Option<i64>> {
+    pub fn only_client(&mut self) -> Result<Option<ClientId>> {
         Ok(self
             .asked
             .parameter("client")
             .map(|email| self.client_named(email))
             .transpose()?
-            .or(self.key.owner_id))
+            .or(self.key.owner_id()))
     }
 
     /// The service in the address.

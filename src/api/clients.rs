@@ -9,12 +9,13 @@ use super::input::{Number, checked, optional, optional_number, present};
 use super::paging::{Page, Paging};
 use crate::domain::clients::directory::{self, Entry};
 use crate::domain::clients::profile::{self, Contact};
-use crate::domain::clients::{self, CYCLES, PAYMENTS, groups, tax};
+use crate::domain::clients::{self, groups, tax};
 use crate::domain::payments::AMOUNT_OR_ZERO;
 use crate::domain::rating::{self, RunningBill};
 use crate::domain::usage::report;
 use crate::domain::{access, catalog, ledger};
 use crate::values::error::{Error, Found, refuse};
+use crate::values::kinds::{Cycle, PaymentTerms};
 use crate::values::tabular::Kind;
 use crate::values::tabular::write::Format;
 
@@ -31,10 +32,10 @@ struct NewClient {
     address: Option<String>,
     vat_id: Option<String>,
     /// `calendar`, the default, or `anniversary`.
-    cycle: Option<String>,
+    cycle: Option<Cycle>,
     group: Option<String>,
     /// `postpaid`, the default, or `prepaid`.
-    payment: Option<String>,
+    payment: Option<PaymentTerms>,
     /// Only for a postpaid client. Without it, they have no limit.
     credit_limit: Option<Number>,
 }
@@ -45,7 +46,7 @@ struct NewClient {
 struct ClientChange {
     name: Option<String>,
     country: Option<String>,
-    payment: Option<String>,
+    payment: Option<PaymentTerms>,
     #[serde(default, deserialize_with = "present")]
     phone: Option<Option<String>>,
     #[serde(default, deserialize_with = "present")]
@@ -101,20 +102,19 @@ pub fn create_client(call: &mut Call<'_>) -> Result {
         },
         country: checked("country", Kind::Country, &given.country)?,
         vat_id: optional("vat_id", Kind::Label, given.vat_id.as_deref())?,
-        cycle: checked("cycle", Kind::Choice(CYCLES), given.cycle.as_deref().unwrap_or(CYCLES[0]))?,
+        cycle: given.cycle.unwrap_or_default(),
         needs_card: false,
     };
     if clients::find(call.db, &email).found()?.is_some() {
         refuse!(EmailTaken);
     }
-    let client_id = access::find_or_add_user(call.db, &email)?;
+    let client_id = access::find_or_add_user(call.db, &email)?.client();
     profile::create(call.db, client_id, &new)?;
-    let payment =
-        checked("payment", Kind::Choice(PAYMENTS), given.payment.as_deref().unwrap_or(PAYMENTS[0]))?;
+    let payment = given.payment.unwrap_or_default();
     profile::set_payment(
         call.db,
         client_id,
-        &payment,
+        payment,
         optional_number("credit_limit", AMOUNT_OR_ZERO, given.credit_limit)?,
     )?;
     if let Some(group) = optional("group", Kind::Label, given.group.as_deref())? {
@@ -153,12 +153,11 @@ pub fn change_client(call: &mut Call<'_>) -> Result {
         status.country = country.unwrap_or(status.country.clone());
         status.vat_id = vat_id.unwrap_or(status.vat_id.clone());
     })?;
-    let payment =
-        optional("payment", Kind::Choice(PAYMENTS), change.payment.as_deref())?.unwrap_or(profile.payment);
+    let payment = change.payment.unwrap_or(profile.payment);
     let limit = change
         .credit_limit
         .map_or(Ok(profile.credit_limit), |limit| optional_number("credit_limit", AMOUNT_OR_ZERO, limit))?;
-    profile::set_payment(call.db, client_id, &payment, limit)?;
+    profile::set_payment(call.db, client_id, payment, limit)?;
     if let Some(group) = clearable("group", Kind::Label, change.group)? {
         groups::set(call.db, client_id, group.as_deref(), call.now)?;
     }

@@ -44,7 +44,7 @@ struct NewHold {
 )]
 pub fn get_balance(call: &mut Call<'_>) -> Result {
     let wants_forecast = call.asked.flag("forecast")?;
-    let found = credit::position_by_email(call.db, call.asked.named(), call.key.owner_id, call.now);
+    let found = credit::position_by_email(call.db, call.asked.named(), call.key.owner_id(), call.now);
     let (client_id, position) = call.owned(found, |(client_id, _)| *client_id)?;
     let lasts_until =
         wants_forecast.then(|| credit::lasts_until(call.db, client_id, call.now)).transpose()?;

@@ -19,6 +19,7 @@ use crate::http::turns::Turn;
 use crate::http::{App, BODY_TIME};
 use crate::values::error::{Error, refusal};
 use crate::values::event;
+use crate::values::kinds::Scope;
 use crate::values::refusal::Refusal;
 
 pub const IDEMPOTENCY_KEY: &str = "Idempotency-Key";
@@ -48,13 +49,13 @@ pub struct Endpoint {
 
 impl Holder {
     fn of(key: &Key) -> Self {
-        match key.scope.as_str() {
-            _ if key.agent.is_some() => Self::Agent,
-            "admin" => Self::Admin,
-            "read" => Self::Read,
-            "ingest" => Self::Ingest,
-            "metrics" => Self::Metrics,
-            _ => Self::Client,
+        match key.holder {
+            keys::Holder::Agent(_) => Self::Agent,
+            keys::Holder::Client(_) => Self::Client,
+            keys::Holder::Provider(Scope::Admin) => Self::Admin,
+            keys::Holder::Provider(Scope::Read) => Self::Read,
+            keys::Holder::Provider(Scope::Ingest) => Self::Ingest,
+            keys::Holder::Provider(Scope::Metrics) => Self::Metrics,
         }
     }
 }

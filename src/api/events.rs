@@ -117,7 +117,7 @@ fn confine(event: &mut Event, agent: &Agent) -> Result<()> {
 
 pub fn sent_with(key: &Key, asked: &Asked) -> Result<Vec<Event>> {
     let mut batch = read(asked)?;
-    if let Some(agent) = &key.agent {
+    if let Some(agent) = key.agent() {
         batch.iter_mut().try_for_each(|event| confine(event, agent))?;
     }
     Ok(batch)
@@ -188,7 +188,7 @@ pub fn list_held_events(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "For the key's service.", body = AgentPlan)),
 )]
 pub fn get_agent_plan(call: &mut Call<'_>) -> Result {
-    let agent = call.key.agent.as_ref().ok_or(refusal!(NotAllowed))?;
+    let agent = call.key.agent().ok_or(refusal!(NotAllowed))?;
     let since = call.instant_or_now("since", call.asked.parameter("since"))?.min(call.now);
     let in_force = policies::of_service(call.db, agent.service, since..call.now + TimeDelta::hours(1))?;
     let own = in_force.into_iter().filter(|policy| policy.meter_id == agent.meter_id);

@@ -8,8 +8,9 @@ use crate::domain::evidence;
 use crate::domain::invoices::directory::{self, Entry};
 use crate::domain::invoices::files::{self, FileFormat};
 use crate::domain::invoices::{self, Document};
+use crate::values::ids::ClientId;
 
-fn owner(call: &mut Call<'_>) -> Result<i64> {
+fn owner(call: &mut Call<'_>) -> Result<ClientId> {
     let found = invoices::owner(call.db, call.asked.named());
     call.owned(found, |id| *id)
 }

@@ -3,15 +3,17 @@
 use serde::Deserialize;
 use utoipa::ToSchema;
 
+use strum::VariantNames;
+
 use super::call::{Answer, Call, Result};
 use super::input::{Number, checked, optional, optional_number};
 use super::paging::{Page, Paging};
-use crate::domain::catalog::SERVICE_KINDS;
 use crate::domain::services::directory::{self, Entry};
 use crate::domain::services::{self, CAPACITY_GB, COUNT, RAM_GB, changes};
 use crate::domain::usage::held;
 use crate::domain::{clients, ledger};
 use crate::values::error::{Found, refuse};
+use crate::values::kinds::ServiceKind;
 use crate::values::tabular::Kind;
 
 #[derive(Default, Deserialize, ToSchema)]
@@ -128,8 +130,10 @@ pub fn get_service(call: &mut Call<'_>) -> Result {
 pub fn create_service(call: &mut Call<'_>) -> Result {
     let new: NewService = call.asked.json()?;
     let (name, city) = (checked("ref", Kind::Label, &new.name)?, checked("city", Kind::Label, &new.city)?);
-    let (kind, size) =
-        (checked("kind", Kind::Choice(SERVICE_KINDS), &new.kind)?, new.size.unwrap_or_default().checked()?);
+    let (kind, size) = (
+        checked("kind", Kind::Choice(ServiceKind::VARIANTS), &new.kind)?,
+        new.size.unwrap_or_default().checked()?,
+    );
     let at = call.instant_or_now("started_at", new.started_at.as_deref())?;
     let email = checked("client", Kind::StoredEmail, &new.client)?;
     let client = clients::find(call.db, &email).map_err(|error| error.at_field("client"))?;

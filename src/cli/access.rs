@@ -7,6 +7,7 @@ use crate::domain::access::{self, passwords, second_factor, staff};
 use crate::domain::catalog::meters;
 use crate::domain::{clients, services};
 use crate::values::error::{Result, refusal, refuse};
+use crate::values::kinds::{Role, Scope};
 use crate::values::tabular::Kind;
 use crate::values::tabular::write::{Format, Shape};
 
@@ -42,8 +43,8 @@ pub enum Staff {
     /// Give someone a role and a password, read from standard input
     Add {
         email: String,
-        #[arg(long, value_parser = staff::ROLES)]
-        role: String,
+        #[arg(long)]
+        role: Role,
     },
 }
 
@@ -52,7 +53,7 @@ impl Staff {
         let Self::Add { email, role } = self;
         Kind::Email.read_argument(&email).map_err(|cause| refusal!(Failed, "{email:?}: {cause}"))?;
         let password = asking::password()?;
-        context.with_database(|connection| staff::add(connection, email.trim(), &role, &password))
+        context.with_database(|connection| staff::add(connection, email.trim(), role, &password))
     }
 }
 
@@ -62,8 +63,8 @@ pub enum Keys {
     Create {
         #[arg(value_parser = some_text)]
         name: String,
-        #[arg(long, value_parser = keys::SCOPES, required_unless_present_any = ["service", "client"])]
-        scope: Option<String>,
+        #[arg(long, required_unless_present_any = ["service", "client"])]
+        scope: Option<Scope>,
         /// Make it an agent's key, which can report only records of one meter for this service
         #[arg(long, value_name = "REF")]
         service: Option<String>,
@@ -88,12 +89,12 @@ impl Keys {
         match self {
             Self::Create { name, scope, service, meter, client } => {
                 let key = context.with_database(|connection| {
-                    let reach = match (service, scope.as_deref().unwrap_or("ingest")) {
+                    let reach = match (service, scope.unwrap_or(Scope::Ingest)) {
                         (None, scope) => match client {
                             Some(email) => Reach::Client(clients::find(connection, &email)?.id),
                             None => Reach::Scope(scope),
                         },
-                        (Some(service), "ingest") => Reach::Agent {
+                        (Some(service), Scope::Ingest) => Reach::Agent {
                             service_id: services::find(connection, &service)?.service_id,
                             meter_id: meters::record_meter(connection, meter.as_deref())?,
                         },

@@ -3,10 +3,12 @@ use diesel::{Connection, PgConnection};
 use rust_decimal::Decimal;
 
 use super::context::{Context, number_of, output, some_text};
-use crate::domain::clients::{self, PAYMENTS, groups, profile, standing, tax};
+use crate::domain::clients::{self, groups, profile, standing, tax};
 use crate::domain::payments::{AMOUNT, AMOUNT_OR_ZERO};
 use crate::domain::personal_data;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
+use crate::values::kinds::{PaymentTerms, VatIdState};
 use crate::values::moment::Moment;
 use crate::workflows::{closing_accounts, hosted_pages};
 
@@ -25,8 +27,7 @@ pub enum Client {
     /// Make a client prepaid or postpaid
     Payment {
         email: String,
-        #[arg(value_parser = PAYMENTS.to_vec())]
-        payment: String,
+        payment: PaymentTerms,
         /// How far a postpaid client may go below 0 [default: no limit]
         #[arg(long, value_name = "AMOUNT", value_parser = number_of(AMOUNT_OR_ZERO))]
         credit_limit: Option<Decimal>,
@@ -97,7 +98,7 @@ impl Client {
                         .map(recorded)
                 }
                 Self::Payment { payment, credit_limit, .. } => {
-                    profile::set_payment(connection, client_id, payment, *credit_limit).map(recorded)
+                    profile::set_payment(connection, client_id, *payment, *credit_limit).map(recorded)
                 }
                 Self::Suspend { reason, .. } => {
                     standing::suspend(connection, client_id, reason).map(recorded)
@@ -160,7 +161,7 @@ pub struct Tax {
 }
 
 impl Tax {
-    fn apply(&self, context: &Context, connection: &mut PgConnection, client_id: i64) -> Result<String> {
+    fn apply(&self, context: &Context, connection: &mut PgConnection, client_id: ClientId) -> Result<String> {
         let from = context.instant_or_now(connection, self.from)?;
         let status = tax::change(connection, client_id, from, |status| {
             if let Some(country) = &self.country {
@@ -170,7 +171,10 @@ impl Tax {
                 status.vat_id = Some(vat_id.trim().to_owned()).filter(|vat_id| !vat_id.is_empty());
             }
             if let Some(state) = &self.checked {
-                (status.vat_id_state, status.vat_id_check) = (state.clone(), self.evidence.clone());
+                (status.vat_id_state, status.vat_id_check) = (
+                    if state == "valid" { VatIdState::Valid } else { VatIdState::Invalid },
+                    self.evidence.clone(),
+                );
             }
         })?;
         Ok(match status.vat_id {

@@ -16,6 +16,7 @@ use crate::domain::catalog::{self, CatalogFile, installation};
 use crate::domain::clients::countries;
 use crate::values::clock::Instant;
 use crate::values::error::{During, Error, Result, refusal, refuse};
+use crate::values::kinds::Role;
 use crate::values::refusal::Refusal;
 use crate::values::tabular::Kind;
 use crate::workflows::pricing;
@@ -50,7 +51,9 @@ impl Init {
             connection.transaction(|connection| {
                 file.map(|file| pricing::apply_catalog(connection, &file, false, context.now()))
                     .transpose()?;
-                admin.map_or(Ok(()), |(email, password)| staff::add(connection, &email, "admin", &password))
+                admin.map_or(Ok(()), |(email, password)| {
+                    staff::add(connection, &email, Role::Admin, &password)
+                })
             })?;
             Ok(!has_catalog)
         })?;

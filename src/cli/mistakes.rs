@@ -6,6 +6,7 @@ use crate::db::local_time::resolve;
 use crate::domain::services::{self, changes};
 use crate::domain::usage::{sessions, transfers, voiding};
 use crate::values::error::Result;
+use crate::values::kinds::Direction;
 use crate::values::moment::Moment;
 
 #[derive(Args)]
@@ -50,8 +51,8 @@ enum Amended {
         id: String,
         #[arg(long, value_name = "TIME", group = "change")]
         at: Option<Moment>,
-        #[arg(long, value_parser = transfers::DIRECTIONS.to_vec(), group = "change")]
-        direction: Option<String>,
+        #[arg(long, group = "change")]
+        direction: Option<Direction>,
         #[arg(long, value_parser = value_parser!(i64).range(0..=transfers::MAX_BYTES), group = "change")]
         bytes: Option<i64>,
     },
@@ -125,7 +126,7 @@ impl Amend {
                     transfers::amend(connection, service, &id, &mistake.reason, context.now(), |transfer| {
                         transfer.at = at.unwrap_or(transfer.at);
                         transfer.bytes = bytes.unwrap_or(transfer.bytes);
-                        transfer.direction = direction.unwrap_or(transfer.direction.clone());
+                        transfer.direction = direction.unwrap_or(transfer.direction);
                     })
                 })
             }

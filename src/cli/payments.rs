@@ -9,6 +9,7 @@ use crate::domain::{clients, invoices, ledger};
 use crate::outside::gateway::ChargeState;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
+use crate::values::kinds::{PaymentMethod, ReceiptClass};
 use crate::values::moment::Moment;
 use crate::workflows::collection::{self, Prompt};
 use crate::workflows::comparison;
@@ -34,11 +35,7 @@ pub enum Payment {
         reason: String,
     },
     /// Book a bank receipt in suspense as the gateway's payout, or as nothing to do with billing
-    Classify {
-        reference: String,
-        #[arg(value_parser = bank::CLASSES)]
-        class: String,
-    },
+    Classify { reference: String, class: ReceiptClass },
     /// Pay a client's credit back the way that a payment came
     ///
     /// To refund a paid invoice, issue a credit note first. A card refund is sent by the job queue. A
@@ -79,12 +76,12 @@ impl Payment {
                 bank::void(connection, &reference, &reason, now).map(|()| "It is out of the books.".into())
             }
             Self::Classify { reference, class } => {
-                bank::classify(connection, &reference, &class).map(|()| "Booked.".into())
+                bank::classify(connection, &reference, class).map(|()| "Booked.".into())
             }
             Self::Refund { reference, amount, reason } => {
                 let payment = refunds::find_payment(connection, &reference)?;
                 let amount = refunds::refund(connection, &payment, amount, &reason, now)?;
-                let next = if payment.method == "card" {
+                let next = if payment.method == PaymentMethod::Card {
                     "The job queue sends it"
                 } else {
                     "Transfer it from your bank"

@@ -3,6 +3,7 @@ use clap::Subcommand;
 use super::context::{Context, print_table};
 use crate::domain::webhooks;
 use crate::values::error::Result;
+use crate::values::ids::WebhookId;
 use crate::values::tabular::write::{Format, Shape};
 
 #[derive(Subcommand)]
@@ -12,7 +13,7 @@ pub enum Webhooks {
     /// List the addresses in use
     List,
     /// Stop sending to an address
-    Remove { id: i32 },
+    Remove { id: WebhookId },
 }
 
 impl Webhooks {

@@ -36,6 +36,7 @@ use schema::{clients, deliveries, policies, policy_versions, sign_ins, staff, us
 pub use session::connect;
 
 use crate::values::error::{Error, Result, refusal};
+use crate::values::ids::ClientId;
 
 diesel::allow_tables_to_appear_in_same_query!(clients, sign_ins, staff, users);
 diesel::allow_tables_to_appear_in_same_query!(deliveries, webhooks);
@@ -123,8 +124,8 @@ pub fn transaction_past_deadlocks<T>(
 /// Gives each client a transaction, so that one's failure does not stop the rest. The first is reported.
 pub fn for_each_client(
     connection: &mut PgConnection,
-    client_ids: impl IntoIterator<Item = i64>,
-    mut work: impl FnMut(&mut PgConnection, i64) -> Result<()>,
+    client_ids: impl IntoIterator<Item = ClientId>,
+    mut work: impl FnMut(&mut PgConnection, ClientId) -> Result<()>,
 ) -> Result<()> {
     let mut first_failure = Ok(());
     for client_id in client_ids {
@@ -162,11 +163,11 @@ pub struct TextRow {
     pub text: String,
 }
 
-/// The answer of a query that selects one column named `id`.
+/// The answer of a query that selects a client's id, as `id`.
 #[derive(QueryableByName)]
 pub struct IdRow {
     #[diesel(sql_type = BigInt)]
-    pub id: i64,
+    pub id: ClientId,
 }
 
 /// Evaluates an SQL condition that has no parameters.

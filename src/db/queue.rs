@@ -11,6 +11,7 @@ use super::schema::{jobs, webhooks};
 use crate::db::task::{Notice, Task, WEBHOOK_LANE};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal};
+use crate::values::ids::{ClientId, WebhookId};
 
 /// After this long, a claimed job's worker is taken to be dead.
 const LEASE: TimeDelta = TimeDelta::minutes(10);
@@ -36,7 +37,7 @@ pub struct Job {
 pub enum Queue {
     Lane(&'static str),
     /// The deliveries to one webhook.
-    Receiver(i32),
+    Receiver(WebhookId),
 }
 
 impl Queue {
@@ -53,15 +54,15 @@ pub fn add(connection: &mut PgConnection, task: &Task) -> Result<()> {
 }
 
 /// A delivery's job names its receiver.
-pub fn add_for(connection: &mut PgConnection, task: &Task, webhook_id: Option<i32>) -> Result<()> {
+pub fn add_for(connection: &mut PgConnection, task: &Task, webhook_id: Option<WebhookId>) -> Result<()> {
     diesel::insert_into(jobs::table)
         .values((jobs::lane.eq(task.lane()), jobs::task.eq(json!(task)), jobs::webhook_id.eq(webhook_id)))
         .execute(connection)?;
     Ok(())
 }
 
-pub fn mail(connection: &mut PgConnection, user_id: i64, notice: Notice) -> Result<()> {
-    add(connection, &Task::Mail { user_id, notice })
+pub fn mail(connection: &mut PgConnection, client_id: ClientId, notice: Notice) -> Result<()> {
+    add(connection, &Task::Mail { user_id: client_id.user(), notice })
 }
 
 /// Adds a task unless it is already waiting or running.
@@ -111,7 +112,7 @@ pub fn recover_from_early_clock(connection: &mut PgConnection, now: Instant) -> 
 #[derive(QueryableByName)]
 struct Receiver {
     #[diesel(sql_type = Integer)]
-    id: i32,
+    id: WebhookId,
 }
 
 /// The webhooks that have a delivery due, and have not asked to be left alone.

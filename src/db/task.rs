@@ -5,12 +5,13 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use crate::outside::gateway::Subject;
+use crate::values::ids::{ClientId, DeliveryId, UserId};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(tag = "job", rename_all = "snake_case")]
 pub enum Task {
     Mail {
-        user_id: i64,
+        user_id: UserId,
         #[serde(flatten)]
         notice: Notice,
     },
@@ -20,13 +21,13 @@ pub enum Task {
     },
     /// Charge what is due to the client's card.
     Collect {
-        client_id: i64,
+        client_id: ClientId,
     },
     AskToConfirm {
-        client_id: i64,
+        client_id: ClientId,
     },
     Refund {
-        client_id: i64,
+        client_id: ClientId,
         key: String,
     },
     /// Fetch something from the gateway, and book it.
@@ -39,7 +40,7 @@ pub enum Task {
     /// Find what the gateway did without telling.
     CompareWithGateway,
     CheckVatId {
-        client_id: i64,
+        client_id: ClientId,
     },
     /// Remind, retry, suspend, cancel, and finish closing accounts.
     Chase,
@@ -52,7 +53,7 @@ pub enum Task {
     /// Keep grants, alert, top up, and suspend those who have run out.
     WatchCredit,
     Deliver {
-        delivery_id: i64,
+        delivery_id: DeliveryId,
     },
 }
 

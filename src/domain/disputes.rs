@@ -8,9 +8,10 @@ use crate::db::schema::disputes;
 use crate::db::task::Notice;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
+use crate::values::ids::ClientId;
 
 /// The client, the invoice's number and the line's position.
-pub type LineKey<'a> = (i64, &'a str, i32);
+pub type LineKey<'a> = (ClientId, &'a str, i32);
 
 /// What is contested is what the line cost, with its VAT.
 pub fn open(

@@ -12,6 +12,7 @@ use crate::offline::verify::signature;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::ids::ClientId;
 
 define_sql_function! {
     #[sql_name = "evidence.document"]
@@ -70,7 +71,7 @@ fn reopen(json: &mut String) {
 }
 
 /// The same JSON every time, with no signature.
-pub fn unsigned(connection: &mut PgConnection, client_id: i64, number: &str) -> Result<String> {
+pub fn unsigned(connection: &mut PgConnection, client_id: ClientId, number: &str) -> Result<String> {
     invoices::find(connection, client_id, number)?;
     let mut heading: Value = diesel::select(document(client_id, number)).get_result(connection)?;
     heading["format"] = "tarifa-evidence".into();
@@ -93,7 +94,12 @@ pub fn unsigned(connection: &mut PgConnection, client_id: i64, number: &str) -> 
     Ok(json + "\n  }\n}")
 }
 
-pub fn signed(connection: &mut PgConnection, client_id: i64, number: &str, now: Instant) -> Result<String> {
+pub fn signed(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    number: &str,
+    now: Instant,
+) -> Result<String> {
     let mut json = unsigned(connection, client_id, number)?;
     let seal = signature::seal(&json, &secret_key(connection, now)?)?;
     reopen(&mut json);

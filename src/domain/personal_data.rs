@@ -11,6 +11,7 @@ use crate::db::schema::clients;
 use crate::db::{self, TextRow, Void};
 use crate::values::clock::Instant;
 use crate::values::error::{During, Result};
+use crate::values::ids::ClientId;
 
 define_sql_function! {
     #[sql_name = "personal_data.erase"]
@@ -18,7 +19,7 @@ define_sql_function! {
 }
 
 /// One JSON object, with a list of records for each section.
-pub fn export(connection: &mut PgConnection, client_id: i64, out: impl Write) -> Result<()> {
+pub fn export(connection: &mut PgConnection, client_id: ClientId, out: impl Write) -> Result<()> {
     let (mut out, writing) = (BufWriter::new(out), "cannot write the personal data");
     db::in_snapshot(connection, |connection| {
         let sections: Vec<TextRow> =
@@ -40,11 +41,11 @@ pub fn export(connection: &mut PgConnection, client_id: i64, out: impl Write) ->
     })
 }
 
-pub fn erase(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+pub fn erase(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<()> {
     db::call(connection, erase_client(client_id, now))
 }
 
-pub fn is_erased(connection: &mut PgConnection, client_id: i64) -> Result<bool> {
+pub fn is_erased(connection: &mut PgConnection, client_id: ClientId) -> Result<bool> {
     let erased = clients::table.find(client_id).filter(clients::erased_at.is_not_null());
     Ok(diesel::select(exists(erased)).get_result(connection)?)
 }

@@ -13,6 +13,7 @@ use crate::db::{self, Void, queue};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal};
+use crate::values::ids::{DeliveryId, ServiceId, WebhookId};
 use crate::values::refusal::Refusal;
 
 pub const SECRET_PREFIX: &str = "whsec_";
@@ -26,7 +27,7 @@ define_sql_function! {
 pub fn announce_service(
     connection: &mut PgConnection,
     what: &str,
-    service_id: i64,
+    service_id: ServiceId,
     at: Instant,
 ) -> Result<()> {
     db::call(connection, announce(format!("service.{what}"), service_id, at))
@@ -45,12 +46,12 @@ pub fn add(connection: &mut PgConnection, url: &str, now: Instant) -> Result<Str
     Ok(key)
 }
 
-pub fn in_use(connection: &mut PgConnection) -> Result<Vec<(i32, String)>> {
+pub fn in_use(connection: &mut PgConnection) -> Result<Vec<(WebhookId, String)>> {
     let live = webhooks::table.filter(webhooks::removed_at.is_null()).order(webhooks::id);
     Ok(live.select((webhooks::id, webhooks::url)).load(connection)?)
 }
 
-pub fn remove(connection: &mut PgConnection, id: i32, now: Instant) -> Result<()> {
+pub fn remove(connection: &mut PgConnection, id: WebhookId, now: Instant) -> Result<()> {
     let live = webhooks::table.find(id).filter(webhooks::removed_at.is_null());
     match diesel::update(live).set(webhooks::removed_at.eq(now)).execute(connection)? {
         0 => Err(refusal!(UnknownWebhook)),
@@ -59,7 +60,7 @@ pub fn remove(connection: &mut PgConnection, id: i32, now: Instant) -> Result<()
 }
 
 /// Switches off a webhook that has answered 410 Gone. An alert tells staff.
-pub fn mark_gone(connection: &mut PgConnection, id: i32, now: Instant) -> Result<()> {
+pub fn mark_gone(connection: &mut PgConnection, id: WebhookId, now: Instant) -> Result<()> {
     let live = webhooks::table.find(id).filter(webhooks::removed_at.is_null());
     diesel::update(live)
         .set((webhooks::removed_at.eq(now), webhooks::is_gone.eq(true)))
@@ -67,14 +68,14 @@ pub fn mark_gone(connection: &mut PgConnection, id: i32, now: Instant) -> Result
     Ok(())
 }
 
-pub fn pause(connection: &mut PgConnection, id: i32, until: Instant) -> Result<()> {
+pub fn pause(connection: &mut PgConnection, id: WebhookId, until: Instant) -> Result<()> {
     diesel::update(webhooks::table.find(id)).set(webhooks::paused_until.eq(until)).execute(connection)?;
     Ok(())
 }
 
 #[derive(Queryable)]
 pub struct Delivery {
-    pub webhook_id: i32,
+    pub webhook_id: WebhookId,
     pub url: String,
     pub secret: String,
     pub message_id: String,
@@ -82,7 +83,7 @@ pub struct Delivery {
 }
 
 /// None where its address is removed, or it has left the log.
-pub fn delivery(connection: &mut PgConnection, id: i64) -> Result<Option<Delivery>> {
+pub fn delivery(connection: &mut PgConnection, id: DeliveryId) -> Result<Option<Delivery>> {
     let found = deliveries::table.find(id).inner_join(webhooks::table).filter(webhooks::removed_at.is_null());
     let parts = (webhooks::id, webhooks::url, webhooks::secret, deliveries::message_id, deliveries::body);
     Ok(found.select(parts).first(connection).optional()?)
@@ -90,7 +91,7 @@ pub fn delivery(connection: &mut PgConnection, id: i64) -> Result<Option<Deliver
 
 pub fn note_attempt(
     connection: &mut PgConnection,
-    id: i64,
+    id: DeliveryId,
     outcome: &str,
     is_delivered: bool,
     now: Instant,
@@ -107,7 +108,7 @@ pub fn note_attempt(
 }
 
 /// Sends it again, under the same message id.
-pub fn replay(connection: &mut PgConnection, delivery_id: i64) -> Result<()> {
+pub fn replay(connection: &mut PgConnection, delivery_id: DeliveryId) -> Result<()> {
     let delivery = delivery(connection, delivery_id)?.ok_or_else(|| refusal!(UnknownDelivery))?;
     queue::add_for(connection, &Task::Deliver { delivery_id }, Some(delivery.webhook_id))
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::turns::{Turn, Turns};
 use crate::domain::access::sign_ins::User;
 use crate::values::error::{Error, Result};
+use crate::values::ids::ClientId;
 
 /// How many requests of each kind run at once.
 pub struct Share {
@@ -19,7 +20,7 @@ pub struct Shares {
     strangers: Share,
     clients: Share,
     staff: Share,
-    uploading_clients: Arc<Mutex<HashSet<i64>>>,
+    uploading_clients: Arc<Mutex<HashSet<ClientId>>>,
 }
 
 /// The right to hold one file in memory. It ends when it is dropped.
@@ -29,8 +30,8 @@ pub struct UploadTurn {
 }
 
 struct UploadingClient {
-    id: i64,
-    among: Arc<Mutex<HashSet<i64>>>,
+    id: ClientId,
+    among: Arc<Mutex<HashSet<ClientId>>>,
 }
 
 impl Drop for UploadingClient {
@@ -72,11 +73,11 @@ impl Shares {
 
     /// A client sends one file at a time, so that one who stalls leaves room for the others.
     pub async fn upload_turn(&self, user: &User) -> Result<UploadTurn> {
-        let client = user.role.is_none().then(|| self.begin_upload(user.id)).transpose()?;
+        let client = user.role.is_none().then(|| self.begin_upload(user.id.client())).transpose()?;
         Ok(UploadTurn { _turn: self.of(Some(user)).uploads.take().await?, _client: client })
     }
 
-    fn begin_upload(&self, client_id: i64) -> Result<UploadingClient> {
+    fn begin_upload(&self, client_id: ClientId) -> Result<UploadingClient> {
         if !self.uploading_clients.lock().unwrap_or_else(PoisonError::into_inner).insert(client_id) {
             return Err(Error::Busy);
         }

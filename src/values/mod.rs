@@ -4,6 +4,10 @@ pub mod clock;
 pub mod error;
 pub mod event;
 pub mod https;
+#[cfg(feature = "server")]
+pub mod ids;
+#[cfg(feature = "server")]
+pub mod kinds;
 pub mod moment;
 pub mod money;
 pub mod number;

@@ -8,6 +8,8 @@ pub use super::table::Table;
 pub use super::visit::{Visit, not_found};
 pub(crate) use crate::values::error::refusal;
 pub use crate::values::error::{Error, Result};
+pub use crate::values::ids::{ClientId, DeliveryId, ServiceId};
+pub use crate::values::kinds::{Cycle, PaymentMethod, Role, Scope, ServiceKind, Standing};
 pub use crate::values::refusal::Refusal;
 pub use crate::values::tabular::Kind;
 

@@ -8,6 +8,7 @@ use super::rule::Rule;
 use super::visit::Visit;
 use crate::domain::listing::{Listing, Rows};
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 use crate::values::tabular::write::Shape;
 use crate::values::{money, period};
 
@@ -143,7 +144,7 @@ impl Visit<'_> {
         title: &str,
         when_empty: &str,
         view: &'static str,
-        client_id: Option<i64>,
+        client_id: Option<ClientId>,
     ) -> Result<Block> {
         let listing = self.listing(view)?;
         self.table(

@@ -1,8 +1,10 @@
 //! One request, as its handler sees it.
 
 use std::collections::HashMap;
+use std::fmt::Display;
 use std::io::Seek;
 use std::net::IpAddr;
+use std::str::FromStr;
 
 use chrono::NaiveDate;
 use diesel::PgConnection;
@@ -20,6 +22,7 @@ use crate::outside::gateway;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{During, Error, Result, refusal};
+use crate::values::ids::{ClientId, UserId};
 use crate::values::moment::Moment;
 use crate::values::number::{self, DecimalMark};
 use crate::values::refusal::Refusal;
@@ -102,7 +105,7 @@ impl<'a> Visit<'a> {
         self.asked.segments.get(index).map_or("", String::as_str)
     }
 
-    pub fn id(&self, index: usize) -> Result<i64> {
+    pub fn id<T: FromStr>(&self, index: usize) -> Result<T> {
         self.segment(index).parse().map_err(|_| not_found())
     }
 
@@ -124,19 +127,33 @@ impl<'a> Visit<'a> {
         rule.admits(self.user.as_ref())
     }
 
-    pub fn user_id(&self) -> Result<i64> {
+    /// The client who is signed in.
+    pub fn client_id(&self) -> Result<ClientId> {
+        self.user_id().map(UserId::client)
+    }
+
+    pub fn parsed<T: FromStr<Err: Display>>(&self, name: &str) -> Result<T> {
+        self.optional_parsed(name)?.ok_or_else(|| Error::invalid(name, Refusal::Required))
+    }
+
+    pub fn optional_parsed<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>> {
+        let parsed = self.optional(name).map(|text| text.parse::<T>()).transpose();
+        parsed.map_err(|cause| Error::unreadable(name, cause.to_string()))
+    }
+
+    pub fn user_id(&self) -> Result<UserId> {
         self.user.as_ref().map(|user| user.id).ok_or(refusal!(NotAllowed))
     }
 
     /// The client that the page is about: under /admin/clients the one named, and otherwise the visitor.
     pub fn client(&mut self) -> Result<Client> {
-        let id = if self.is_staff_area() { self.id(2)? } else { self.user_id()? };
+        let id = if self.is_staff_area() { self.id(2)? } else { self.client_id()? };
         clients::get(self.db, id)
     }
 
     /// Outside the staff's area, another client's things do not exist.
-    pub fn require_owner(&self, client_id: i64) -> Result<()> {
-        if self.is_staff_area() || self.user_id()? == client_id { Ok(()) } else { Err(not_found()) }
+    pub fn require_owner(&self, client_id: ClientId) -> Result<()> {
+        if self.is_staff_area() || self.client_id()? == client_id { Ok(()) } else { Err(not_found()) }
     }
 
     pub fn currency(&mut self) -> Result<String> {

@@ -11,12 +11,13 @@ use crate::domain::payments::refunds;
 use crate::outside::gateway::{Refund, RefundState};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
+use crate::values::ids::ClientId;
 
 /// Carries a pending card refund out. Says whether it is settled.
 pub fn send(
     connection: &mut PgConnection,
     setup: &Setup,
-    client_id: i64,
+    client_id: ClientId,
     key: &str,
     now: Instant,
 ) -> Result<bool> {
@@ -58,7 +59,7 @@ pub fn send(
 }
 
 /// A chargeback, or a refund at the gateway that reopens an invoice, also stops charging.
-fn is_left_in_debt(connection: &mut PgConnection, client_id: i64) -> Result<bool> {
+fn is_left_in_debt(connection: &mut PgConnection, client_id: ClientId) -> Result<bool> {
     Ok(profile::of(connection, client_id)?.charging_stopped_because.is_some()
         && ledger::balance(connection, client_id)? < Decimal::ZERO)
 }

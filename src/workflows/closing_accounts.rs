@@ -12,6 +12,8 @@ use crate::domain::payments::{arrears, attempts, cards, refunds};
 use crate::domain::services::changes;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
+use crate::values::kinds::{PaymentMethod, Standing};
 
 const REASON: &str = "account closed";
 
@@ -19,7 +21,7 @@ const REASON: &str = "account closed";
 pub fn begin(
     connection: &mut PgConnection,
     setup: &Setup,
-    client_id: i64,
+    client_id: ClientId,
     now: Instant,
 ) -> Result<Option<&'static str>> {
     connection.transaction(|connection| {
@@ -40,11 +42,11 @@ pub fn finish_all(connection: &mut PgConnection, setup: &Setup, now: Instant) ->
 fn try_to_finish(
     connection: &mut PgConnection,
     setup: &Setup,
-    client_id: i64,
+    client_id: ClientId,
     now: Instant,
 ) -> Result<Option<&'static str>> {
     ledger::lock(connection, client_id)?;
-    if standing::of(connection, client_id)? == "closed" {
+    if standing::of(connection, client_id)? == Standing::Closed {
         return Ok(None);
     } else if close::has_more_to_bill(connection, client_id)? {
         return Ok(Some("its last invoice"));
@@ -63,7 +65,7 @@ fn try_to_finish(
 fn settle(
     connection: &mut PgConnection,
     setup: &Setup,
-    client_id: i64,
+    client_id: ClientId,
     now: Instant,
 ) -> Result<Option<&'static str>> {
     if attempts::unresolved(connection, client_id)?.is_some()
@@ -76,7 +78,7 @@ fn settle(
     let balance = ledger::balance(connection, client_id)?;
     if balance > Decimal::ZERO {
         return match refunds::refundable(connection, client_id)?.first() {
-            Some(payment) if payment.method == "card" && !payment.had_failed_refund => {
+            Some(payment) if payment.method == PaymentMethod::Card && !payment.had_failed_refund => {
                 refunds::refund(connection, payment, None, REASON, now).map(|_| Some("the gateway"))
             }
             _ => Ok(Some("staff to refund its credit")),

@@ -18,6 +18,7 @@ use crate::domain::payments::{arrears, customers};
 use crate::outside::gateway::{Charge, ChargeRequest, ChargeState, Gateway};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refuse};
+use crate::values::ids::ClientId;
 
 /// A gateway may forget a key after 24 hours, and then charge it again.
 const KEY_LIFETIME: TimeDelta = TimeDelta::hours(23);
@@ -32,7 +33,7 @@ pub enum Prompt {
 pub fn collect(
     connection: &mut PgConnection,
     setup: &Setup,
-    client_id: i64,
+    client_id: ClientId,
     prompt: Prompt,
     now: Instant,
 ) -> Result<Option<ChargeState>> {
@@ -58,7 +59,7 @@ pub fn collect(
 struct Collection<'a> {
     setup: &'a Setup,
     gateway: &'a dyn Gateway,
-    client_id: i64,
+    client_id: ClientId,
     customer: String,
     currency: String,
     prompt: Prompt,
@@ -145,7 +146,7 @@ impl Collection<'_> {
 
 fn top_up_due(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     card: &CreditCard,
     now: Instant,
 ) -> Result<Option<Decimal>> {
@@ -164,7 +165,7 @@ fn top_up_due(
 pub fn ask_to_confirm(
     connection: &mut PgConnection,
     setup: &Setup,
-    client_id: i64,
+    client_id: ClientId,
     now: Instant,
 ) -> Result<()> {
     let amount = ledger::collectable(connection, client_id)?;

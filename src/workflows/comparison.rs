@@ -11,6 +11,7 @@ use crate::domain::payments::{comparisons, customers};
 use crate::outside::gateway::{Gateway, Subject};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::ids::ClientId;
 
 /// A gateway lists things by when they began. These say how long after that each can still change.
 const CHARGE_SETTLES_IN: TimeDelta = TimeDelta::days(3);
@@ -22,7 +23,7 @@ const FIRST_LOOK_BACK: TimeDelta = TimeDelta::days(35);
 pub fn catch_up_with(
     connection: &mut PgConnection,
     setup: &Setup,
-    client_id: i64,
+    client_id: ClientId,
     customer: &str,
     now: Instant,
 ) -> Result<()> {

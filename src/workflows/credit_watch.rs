@@ -13,6 +13,8 @@ use crate::domain::credit::{self, Position};
 use crate::domain::ledger;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
+use crate::values::kinds::Standing;
 use crate::values::period;
 
 pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
@@ -21,7 +23,7 @@ pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result
     granted.and(db::for_each_client(connection, watched, |connection, id| look(connection, setup, id, now)))
 }
 
-pub fn look(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: Instant) -> Result<()> {
+pub fn look(connection: &mut PgConnection, setup: &Setup, client_id: ClientId, now: Instant) -> Result<()> {
     ledger::lock(connection, client_id)?;
     let Some(position) = credit::find(connection, client_id, now)? else { return Ok(()) };
     let (wishes, before) = watches::of(connection, client_id)?;
@@ -38,7 +40,7 @@ pub fn look(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: I
 
 struct Look<'a> {
     connection: &'a mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     position: Position,
     told: Told,
     now: Instant,
@@ -88,7 +90,7 @@ impl Look<'_> {
         }
         let (is_news, short) = (self.told.ran_out_at.is_none(), -self.position.left());
         let ran_out_at = *self.told.ran_out_at.get_or_insert(self.now);
-        let is_news = is_news && standing::of(self.connection, self.client_id)? != "out_of_credit";
+        let is_news = is_news && standing::of(self.connection, self.client_id)? != Standing::OutOfCredit;
         match setup.schedule.credit_grace.map(|grace| ran_out_at + grace) {
             Some(at) if at <= self.now => {
                 let is_new = standing::run_out_of_credit(self.connection, self.client_id, self.now)?;

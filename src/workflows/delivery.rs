@@ -15,6 +15,7 @@ use crate::domain::webhooks::{self, Delivery, SECRET_PREFIX};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal};
 use crate::values::https;
+use crate::values::ids::DeliveryId;
 
 const TIME_LIMIT: Duration = Duration::from_secs(15);
 /// Otherwise each of a hanging receiver's messages would take the whole time limit in turn.
@@ -44,7 +45,7 @@ fn wait_asked_for(headers: &HeaderMap, now: Instant) -> Option<TimeDelta> {
     Some(wait.min(LONGEST_PAUSE))
 }
 
-pub fn send(connection: &mut PgConnection, delivery_id: i64, now: Instant) -> Result<()> {
+pub fn send(connection: &mut PgConnection, delivery_id: DeliveryId, now: Instant) -> Result<()> {
     let Some(delivery) = webhooks::delivery(connection, delivery_id)? else { return Ok(()) };
     let signature = signature(&delivery, now.timestamp());
     let answer = CLIENT

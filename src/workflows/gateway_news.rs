@@ -11,6 +11,7 @@ use crate::domain::payments::{cards, customers, refunds};
 use crate::outside::gateway::{Charge, ChargeState, News, Source, Subject};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
+use crate::values::ids::ClientId;
 
 /// Fetches something from the gateway and books it. Says whether there is no more to wait for.
 pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, now: Instant) -> Result<bool> {
@@ -55,7 +56,7 @@ pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, n
 pub fn book(
     connection: &mut PgConnection,
     source: Source,
-    client_id: i64,
+    client_id: ClientId,
     charge: &Charge,
     now: Instant,
 ) -> Result<()> {

@@ -13,12 +13,13 @@ use crate::domain::payments::{attempts, customers};
 use crate::outside::gateway::{PageRequest, Subject};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refuse};
+use crate::values::ids::ClientId;
 
 /// Gives the address of a page on which to pay `amount`, or with none to enter a card.
 pub fn open(
     connection: &mut PgConnection,
     setup: &Setup,
-    client_id: i64,
+    client_id: ClientId,
     amount: Option<Decimal>,
     now: Instant,
 ) -> Result<String> {
@@ -58,7 +59,7 @@ pub fn open(
     Ok(page.url)
 }
 
-pub fn customer(connection: &mut PgConnection, setup: &Setup, client_id: i64) -> Result<String> {
+pub fn customer(connection: &mut PgConnection, setup: &Setup, client_id: ClientId) -> Result<String> {
     let gateway = setup.gateway(connection)?;
     if let Some(customer) = customers::of_client(connection, gateway.source(), client_id)? {
         return Ok(customer);

@@ -13,6 +13,7 @@ use crate::domain::{access, clients, personal_data};
 use crate::outside::mailer::{File, Mail, mailbox};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::ids::{ClientId, UserId};
 use crate::values::refusal::Refusal;
 use crate::values::{money, period};
 
@@ -44,17 +45,17 @@ pub fn send(
     connection: &mut PgConnection,
     setup: &Setup,
     id: String,
-    user_id: i64,
+    user_id: UserId,
     notice: &Notice,
     now: Instant,
 ) -> Result<()> {
     if let Notice::Alerts { .. } = notice {
         let email = access::email_of(connection, user_id)?;
         return send_to(connection, setup, id, (None, &email), notice, now);
-    } else if personal_data::is_erased(connection, user_id)? {
+    } else if personal_data::is_erased(connection, user_id.client())? {
         return Ok(());
     }
-    let client = clients::get(connection, user_id)?;
+    let client = clients::get(connection, user_id.client())?;
     send_to(connection, setup, id, (Some(&client.name), &client.email), notice, now)
 }
 
@@ -100,7 +101,7 @@ pub fn send_to(
     })
 }
 
-fn attachments(connection: &mut PgConnection, client_id: i64, number: &str) -> Result<Vec<File>> {
+fn attachments(connection: &mut PgConnection, client_id: ClientId, number: &str) -> Result<Vec<File>> {
     let mut attached = Vec::new();
     for format in [FileFormat::Pdf, FileFormat::Ubl] {
         let content = match files::file(connection, client_id, number, format) {

@@ -16,6 +16,7 @@ use crate::domain::{ledger, service_levels};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal, refuse};
+use crate::values::kinds::Standing;
 use crate::values::refusal::Refusal;
 
 /// A quote as its client sees it.
@@ -64,7 +65,7 @@ fn list_price(
     class: &str,
     from: Instant,
 ) -> Result<(i32, Decimal)> {
-    if standing::of(connection, service.client_id)? != "active" {
+    if standing::of(connection, service.client_id)? != Standing::Active {
         refuse!(NegotiationNeedsActiveAccount);
     } else if changes::cancelled_at(connection, service)?.is_some_and(|at| at <= from) {
         refuse!(CancelledByThen);

@@ -11,6 +11,8 @@ use crate::domain::clients::{identity, tax};
 use crate::outside::vies::Verdict;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
+use crate::values::kinds::VatIdState;
 
 pub fn queue_unchecked(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
     if setup.vies.is_some() {
@@ -22,7 +24,7 @@ pub fn queue_unchecked(connection: &mut PgConnection, setup: &Setup, now: Instan
     Ok(())
 }
 
-pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: Instant) -> Result<()> {
+pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: ClientId, now: Instant) -> Result<()> {
     let (asked, contact) =
         (tax::status(connection, client_id, now)?, profile::of(connection, client_id)?.contact);
     let is_due =
@@ -35,7 +37,7 @@ pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: 
         // The client or staff may have changed it while VIES was being asked.
         if tax::status(connection, client_id, now)? == asked {
             tax::change(connection, client_id, now, |status| {
-                status.vat_id_state = state_after(&verdict, &contact).into();
+                status.vat_id_state = state_after(&verdict, &contact);
                 (status.vat_id_check, status.checked_name) = (Some(verdict.record), Some(contact.name));
             })?;
         }
@@ -44,14 +46,14 @@ pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: i64, now: 
 }
 
 /// Anyone can type another firm's valid id, so one that is held under another name or address waits for staff.
-fn state_after(verdict: &Verdict, client: &Contact) -> &'static str {
+fn state_after(verdict: &Verdict, client: &Contact) -> VatIdState {
     let addresses = verdict.address.as_deref().zip(client.address.as_deref());
     let same_address = addresses.map(|(registered, given)| identity::addresses_agree(registered, given));
     let is_same_name = |name: &String| identity::names_agree(name, &client.name, same_address == Some(true));
     let is_theirs = verdict.name.as_ref().is_none_or(is_same_name) && same_address != Some(false);
     match (verdict.is_valid, is_theirs) {
-        (true, true) => "valid",
-        (true, false) => "unchecked",
-        (false, _) => "invalid",
+        (true, true) => VatIdState::Valid,
+        (true, false) => VatIdState::Unchecked,
+        (false, _) => VatIdState::Invalid,
     }
 }

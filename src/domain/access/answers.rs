@@ -7,6 +7,7 @@ use crate::db::schema::api_answers;
 use crate::db::take_turn;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::KeyId;
 
 const KEPT: TimeDelta = TimeDelta::days(30);
 
@@ -19,12 +20,12 @@ pub struct Stored {
 }
 
 /// Makes other requests with this key wait until the transaction ends.
-pub fn claim(connection: &mut PgConnection, key: (i64, &str)) -> Result<Option<Stored>> {
+pub fn claim(connection: &mut PgConnection, key: (KeyId, &str)) -> Result<Option<Stored>> {
     take_turn(connection, &format!("answer {key:?}"))?;
     Ok(api_answers::table.find(key).select(Stored::as_select()).first(connection).optional()?)
 }
 
-pub fn store(connection: &mut PgConnection, key: (i64, &str), answer: Stored, now: Instant) -> Result<()> {
+pub fn store(connection: &mut PgConnection, key: (KeyId, &str), answer: Stored, now: Instant) -> Result<()> {
     let key = (api_answers::api_key_id.eq(key.0), api_answers::idempotency_key.eq(key.1));
     diesel::insert_into(api_answers::table)
         .values((key, answer, api_answers::at.eq(now)))

@@ -9,27 +9,42 @@ use crate::domain::services::ServiceKey;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal, refuse};
-
-pub const SCOPES: [&str; 4] = ["ingest", "read", "admin", "metrics"];
+use crate::values::ids::{ClientId, KeyId, ServiceId};
+use crate::values::kinds::Scope;
 
 #[derive(Clone, Copy)]
-pub enum Reach<'a> {
-    Scope(&'a str),
+pub enum Reach {
+    Scope(Scope),
     /// To read one client's own account, and to negotiate for it.
-    Client(i64),
+    Client(ClientId),
     /// To report records of one meter for one service.
     Agent {
-        service_id: i64,
+        service_id: ServiceId,
         meter_id: i32,
     },
 }
 
 pub struct Key {
-    pub id: i64,
+    pub id: KeyId,
     pub name: String,
-    pub scope: String,
-    pub owner_id: Option<i64>,
-    pub agent: Option<Agent>,
+    pub holder: Holder,
+}
+
+/// Whose key it is.
+pub enum Holder {
+    Provider(Scope),
+    Client(ClientId),
+    Agent(Agent),
+}
+
+impl Key {
+    pub fn owner_id(&self) -> Option<ClientId> {
+        if let Holder::Client(client_id) = self.holder { Some(client_id) } else { None }
+    }
+
+    pub fn agent(&self) -> Option<&Agent> {
+        if let Holder::Agent(agent) = &self.holder { Some(agent) } else { None }
+    }
 }
 
 #[derive(QueryableByName)]
@@ -44,9 +59,9 @@ pub struct Agent {
     pub meter: String,
 }
 
-pub fn create(connection: &mut PgConnection, name: &str, reach: Reach<'_>, now: Instant) -> Result<String> {
+pub fn create(connection: &mut PgConnection, name: &str, reach: Reach, now: Instant) -> Result<String> {
     let (scope, service_id, meter_id) = match reach {
-        Reach::Scope(scope) => (scope, None, None),
+        Reach::Scope(scope) => (scope.into(), None, None),
         Reach::Client(_) => ("client", None, None),
         Reach::Agent { service_id, meter_id } => ("ingest", Some(service_id), Some(meter_id)),
     };
@@ -70,7 +85,7 @@ pub fn find(connection: &mut PgConnection, key: &str) -> Result<Option<Key>> {
     let found = api_keys::table
         .filter(api_keys::key_hash.eq(secret::digest(key)).and(api_keys::revoked_at.is_null()))
         .select((api_keys::id, api_keys::name, api_keys::scope, api_keys::owner_id, api_keys::service_id))
-        .first::<(_, _, _, _, Option<i64>)>(connection);
+        .first::<(KeyId, String, String, Option<ClientId>, Option<ServiceId>)>(connection);
     let Some((id, name, scope, owner_id, service_id)) = found.optional()? else {
         return Ok(None);
     };
@@ -80,18 +95,22 @@ pub fn find(connection: &mut PgConnection, key: &str) -> Result<Option<Key>> {
         JOIN service_refs USING (service_id)
         JOIN meters ON meters.id = meter_id
         WHERE key.id = $1";
-    let agent = service_id.map(|_| diesel::sql_query(query).bind::<BigInt, _>(id).get_result(connection));
-    Ok(Some(Key { id, name, scope, owner_id, agent: agent.transpose()? }))
+    let holder = match (owner_id, service_id) {
+        (Some(client_id), _) => Holder::Client(client_id),
+        (_, Some(_)) => Holder::Agent(diesel::sql_query(query).bind::<BigInt, _>(id).get_result(connection)?),
+        _ => Holder::Provider(scope.parse().map_err(|_| refusal!(InvalidKey))?),
+    };
+    Ok(Some(Key { id, name, holder }))
 }
 
 /// Each one's id, name, scope and time of creation.
-pub fn in_use(connection: &mut PgConnection) -> Result<Vec<(i64, String, String, Instant)>> {
+pub fn in_use(connection: &mut PgConnection) -> Result<Vec<(KeyId, String, String, Instant)>> {
     let live = api_keys::table.filter(api_keys::revoked_at.is_null()).order(api_keys::id);
     Ok(live.select((api_keys::id, api_keys::name, api_keys::scope, api_keys::created_at)).load(connection)?)
 }
 
 /// A key in use, by its name or else its id.
-pub fn id_of(connection: &mut PgConnection, name_or_id: &str) -> Result<i64> {
+pub fn id_of(connection: &mut PgConnection, name_or_id: &str) -> Result<KeyId> {
     let named = api_keys::table.filter(folded(api_keys::name).eq(folded(name_or_id)));
     match named.filter(api_keys::revoked_at.is_null()).select(api_keys::id).load(connection)?[..] {
         [id] => Ok(id),
@@ -101,7 +120,7 @@ pub fn id_of(connection: &mut PgConnection, name_or_id: &str) -> Result<i64> {
 }
 
 /// With `owner`, only a key of that client's.
-pub fn revoke(connection: &mut PgConnection, id: i64, owner: Option<i64>, now: Instant) -> Result<()> {
+pub fn revoke(connection: &mut PgConnection, id: KeyId, owner: Option<ClientId>, now: Instant) -> Result<()> {
     let is_theirs = api_keys::owner_id.eq(owner).or(owner.is_none().into_sql::<Bool>());
     let live = api_keys::table.find(id).filter(api_keys::revoked_at.is_null()).filter(is_theirs);
     match diesel::update(live).set(api_keys::revoked_at.eq(now)).execute(connection)? {

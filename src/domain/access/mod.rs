@@ -15,13 +15,14 @@ use diesel::prelude::*;
 use crate::db::schema::{self, clients, users};
 use crate::domain::clients::has_email;
 use crate::values::error::Result;
+use crate::values::ids::UserId;
 
-pub fn user_id(connection: &mut PgConnection, email: &str) -> Result<Option<i64>> {
+pub fn user_id(connection: &mut PgConnection, email: &str) -> Result<Option<UserId>> {
     let user = users::table.filter(has_email(email));
     Ok(user.select(users::id).first(connection).optional()?)
 }
 
-pub fn email_of(connection: &mut PgConnection, user_id: i64) -> Result<String> {
+pub fn email_of(connection: &mut PgConnection, user_id: UserId) -> Result<String> {
     Ok(users::table.find(user_id).select(users::email).first(connection)?)
 }
 
@@ -33,7 +34,7 @@ pub fn has_account(connection: &mut PgConnection, email: &str) -> Result<bool> {
     Ok(found.first::<i64>(connection).optional()?.is_some())
 }
 
-pub fn find_or_add_user(connection: &mut PgConnection, email: &str) -> Result<i64> {
+pub fn find_or_add_user(connection: &mut PgConnection, email: &str) -> Result<UserId> {
     match user_id(connection, email)? {
         Some(id) => Ok(id),
         None => Ok(diesel::insert_into(users::table)

@@ -9,6 +9,7 @@ use validator::{Validate, ValidationError};
 use crate::db::schema::{sign_ins, users};
 use crate::domain::clients::has_email;
 use crate::values::error::{Error, Result, refusal};
+use crate::values::ids::UserId;
 use crate::values::refusal::Refusal;
 
 #[derive(Validate)]
@@ -40,7 +41,7 @@ pub fn is_imported(stored: &str) -> bool {
 }
 
 /// Replaces an imported bcrypt hash, given the password that matched it.
-pub fn upgrade(connection: &mut PgConnection, user_id: i64, password: &str, stored: &str) -> Result<()> {
+pub fn upgrade(connection: &mut PgConnection, user_id: UserId, password: &str, stored: &str) -> Result<()> {
     if is_imported(stored) {
         let unchanged = users::table.find(user_id).filter(users::password_hash.eq(stored));
         diesel::update(unchanged).set(users::password_hash.eq(hash(password)?)).execute(connection)?;
@@ -79,7 +80,7 @@ fn checked_hash(password: &str) -> Result<String> {
 pub fn set(connection: &mut PgConnection, email: &str, password: &str) -> Result<()> {
     let password_hash = checked_hash(password)?;
     connection.transaction(|connection| {
-        let user_id: i64 = diesel::update(users::table.filter(has_email(email)))
+        let user_id: UserId = diesel::update(users::table.filter(has_email(email)))
             .set(users::password_hash.eq(password_hash))
             .returning(users::id)
             .get_result(connection)

@@ -6,6 +6,7 @@ use totp_rs::{Algorithm, TOTP};
 use crate::db::schema::users;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::UserId;
 
 const STEP_SECONDS: u64 = 30;
 
@@ -20,16 +21,16 @@ fn step_of(secret: &[u8], code: &str, now: Instant) -> Option<i64> {
         .find(|step| generator(secret).check(&code.replace(' ', ""), step.unsigned_abs() * STEP_SECONDS))
 }
 
-fn secret_of(connection: &mut PgConnection, user_id: i64) -> Result<Option<Vec<u8>>> {
+fn secret_of(connection: &mut PgConnection, user_id: UserId) -> Result<Option<Vec<u8>>> {
     Ok(users::table.find(user_id).select(users::totp_secret).first(connection)?)
 }
 
-pub fn is_on(connection: &mut PgConnection, user_id: i64) -> Result<bool> {
+pub fn is_on(connection: &mut PgConnection, user_id: UserId) -> Result<bool> {
     Ok(secret_of(connection, user_id)?.is_some())
 }
 
 /// True also where the user has no second factor. A code works once.
-pub fn accepts(connection: &mut PgConnection, user_id: i64, code: &str, now: Instant) -> Result<bool> {
+pub fn accepts(connection: &mut PgConnection, user_id: UserId, code: &str, now: Instant) -> Result<bool> {
     let Some(secret) = secret_of(connection, user_id)? else { return Ok(true) };
     let Some(step) = step_of(&secret, code, now) else { return Ok(false) };
     let unused = users::table.find(user_id).filter(users::totp_step.lt(step));
@@ -39,7 +40,7 @@ pub fn accepts(connection: &mut PgConnection, user_id: i64, code: &str, now: Ins
 /// Says whether the code shows that the app has the secret.
 pub fn switch_on(
     connection: &mut PgConnection,
-    user_id: i64,
+    user_id: UserId,
     secret: &[u8],
     code: &str,
     now: Instant,
@@ -51,7 +52,7 @@ pub fn switch_on(
     Ok(true)
 }
 
-pub fn switch_off(connection: &mut PgConnection, user_id: i64) -> Result<()> {
+pub fn switch_off(connection: &mut PgConnection, user_id: UserId) -> Result<()> {
     diesel::update(users::table.find(user_id))
         .set(users::totp_secret.eq(None::<Vec<u8>>))
         .execute(connection)?;

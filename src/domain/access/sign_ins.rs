@@ -9,19 +9,21 @@ use crate::domain::clients::has_email;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::UserId;
+use crate::values::kinds::Role;
 
 const CLIENT_LIFETIME: TimeDelta = TimeDelta::days(14);
 const STAFF_LIFETIME: TimeDelta = TimeDelta::hours(12);
 
 #[derive(Clone, Debug, Queryable)]
 pub struct User {
-    pub id: i64,
+    pub id: UserId,
     pub email: String,
     pub client_name: Option<String>,
-    pub role: Option<String>,
+    pub role: Option<Role>,
 }
 
-fn is_staff(connection: &mut PgConnection, user_id: i64) -> Result<bool> {
+fn is_staff(connection: &mut PgConnection, user_id: UserId) -> Result<bool> {
     Ok(diesel::select(diesel::dsl::exists(staff::table.find(user_id))).get_result(connection)?)
 }
 
@@ -35,7 +37,7 @@ pub fn authenticate(
 ) -> Result<Option<String>> {
     connection.transaction(|connection| {
         // The lock keeps a new role or password from coming between the check and the sign-in.
-        let user: Option<(i64, Option<String>)> = users::table
+        let user: Option<(UserId, Option<String>)> = users::table
             .filter(has_email(email))
             .select((users::id, users::password_hash))
             .for_no_key_update()
@@ -56,7 +58,7 @@ pub fn authenticate(
     })
 }
 
-pub fn begin(connection: &mut PgConnection, user_id: i64, now: Instant) -> Result<String> {
+pub fn begin(connection: &mut PgConnection, user_id: UserId, now: Instant) -> Result<String> {
     let expired = sign_ins::user_id.eq(user_id).and(sign_ins::expires_at.le(now));
     diesel::delete(sign_ins::table.filter(expired)).execute(connection)?;
     let lifetime = if is_staff(connection, user_id)? { STAFF_LIFETIME } else { CLIENT_LIFETIME };

@@ -7,11 +7,11 @@ use crate::db::schema::staff;
 use crate::db::task::{Purpose, Task};
 use crate::db::{queue, take_turn};
 use crate::values::error::{Result, refuse};
+use crate::values::ids::UserId;
+use crate::values::kinds::Role;
 
-pub const ROLES: [&str; 3] = ["admin", "support", "accountant"];
-
-pub fn admins(connection: &mut PgConnection) -> Result<Vec<i64>> {
-    Ok(staff::table.filter(staff::role.eq("admin")).select(staff::id).load(connection)?)
+pub fn admins(connection: &mut PgConnection) -> Result<Vec<UserId>> {
+    Ok(staff::table.filter(staff::role.eq(Role::Admin)).select(staff::id).load(connection)?)
 }
 
 pub fn has_admin(connection: &mut PgConnection) -> Result<bool> {
@@ -19,7 +19,7 @@ pub fn has_admin(connection: &mut PgConnection) -> Result<bool> {
 }
 
 /// For the operator, who types the new password at the command line.
-pub fn add(connection: &mut PgConnection, email: &str, role: &str, password: &str) -> Result<()> {
+pub fn add(connection: &mut PgConnection, email: &str, role: Role, password: &str) -> Result<()> {
     connection.transaction(|connection| {
         store_role(connection, email, Some(role))?;
         passwords::set(connection, email, password)
@@ -27,7 +27,7 @@ pub fn add(connection: &mut PgConnection, email: &str, role: &str, password: &st
 }
 
 /// Gives someone a role and mails them a link to choose a password, or with none takes their role away.
-pub fn set_role(connection: &mut PgConnection, email: &str, role: Option<&str>) -> Result<()> {
+pub fn set_role(connection: &mut PgConnection, email: &str, role: Option<Role>) -> Result<()> {
     connection.transaction(|connection| {
         if store_role(connection, email, role)? && role.is_some() {
             queue::add(connection, &Task::MailLink { email: email.into(), purpose: Purpose::Invitation })?;
@@ -37,13 +37,13 @@ pub fn set_role(connection: &mut PgConnection, email: &str, role: Option<&str>) 
 }
 
 /// Says whether the role changed. If so, the database has ended the person's sign-ins and password.
-fn store_role(connection: &mut PgConnection, email: &str, role: Option<&str>) -> Result<bool> {
+fn store_role(connection: &mut PgConnection, email: &str, role: Option<Role>) -> Result<bool> {
     take_turn(connection, "staff")?;
     let id = find_or_add_user(connection, email)?;
-    if admins(connection)? == [id] && role != Some("admin") {
+    if admins(connection)? == [id] && role != Some(Role::Admin) {
         refuse!(LastAdmin);
     }
-    let before: Option<String> = staff::table.find(id).select(staff::role).first(connection).optional()?;
+    let before: Option<Role> = staff::table.find(id).select(staff::role).first(connection).optional()?;
     match role {
         Some(role) => diesel::insert_into(staff::table)
             .values((staff::id.eq(id), staff::role.eq(role)))
@@ -53,5 +53,5 @@ fn store_role(connection: &mut PgConnection, email: &str, role: Option<&str>) ->
             .execute(connection)?,
         None => diesel::delete(staff::table.find(id)).execute(connection)?,
     };
-    Ok(before.as_deref() != role)
+    Ok(before != role)
 }

@@ -16,6 +16,8 @@ use crate::db::{TextRow, folded, local_time};
 use crate::domain::clients::{self, groups, profile};
 use crate::values::clock::Instant;
 use crate::values::error::{Found, Result, refuse};
+use crate::values::ids::ClientId;
+use crate::values::kinds::Cycle;
 
 /// The ranks of `party_kinds`.
 const SERVICES: i32 = 1;
@@ -169,7 +171,7 @@ impl Applying<'_> {
                 .select(service_refs::service_id)
                 .first(self.connection)
                 .optional()?,
-            CLIENTS => clients::find(self.connection, name).found()?.map(|client| client.id),
+            CLIENTS => clients::find(self.connection, name).found()?.map(|client| client.id.0),
             GROUPS => Some(groups::find_or_add(self.connection, name)?),
             _ => self.find_item("cities", name)?.map(i64::from),
         })
@@ -181,10 +183,10 @@ impl Applying<'_> {
                 SERVICES => {
                     service_refs::table.find(id).select(service_refs::client_id).first(self.connection)?
                 }
-                CLIENTS => *id,
+                CLIENTS => ClientId(*id),
                 _ => continue,
             };
-            if profile::of(self.connection, client_id)?.cycle != "calendar" {
+            if profile::of(self.connection, client_id)?.cycle != Cycle::Calendar {
                 let email = clients::get(self.connection, client_id)?.email;
                 refuse!(
                     BadCatalog,

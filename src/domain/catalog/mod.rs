@@ -38,7 +38,6 @@ use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal, refuse};
 use crate::values::refusal::Refusal;
 
-pub const SERVICE_KINDS: &[&str] = &["storage", "vps", "app", "metered"];
 pub const MAX_CAPACITY_GB: i64 = 1_000_000_000;
 pub const MAX_RAM_GB: i64 = 1_000_000;
 /// Of vCPUs, or of instances.

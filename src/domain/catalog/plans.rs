@@ -6,10 +6,13 @@ use diesel::prelude::*;
 use diesel::sql_types::{Integer, Jsonb, Text, Timestamptz};
 use serde_json::{Map, Value};
 
+use strum::VariantNames;
+
 use super::file::{Items, Scalar};
 use super::prices::{Changed, Entry};
-use super::{Applying, DEFAULT_LIST, MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB, SERVICE_KINDS, check_name};
+use super::{Applying, DEFAULT_LIST, MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB, check_name};
 use crate::values::error::{Result, refuse};
+use crate::values::kinds::ServiceKind;
 
 const SECTION: &str = "plans";
 const PRICES: [&str; 2] = ["price", "refund_unused"];
@@ -31,7 +34,7 @@ fn part(key: &str, setting: &str, stated: &Scalar) -> Result<String> {
         number => Ok(number.normalize().to_string()),
     };
     match key {
-        "kind" => Ok(SERVICE_KINDS[stated.one_of(setting, SERVICE_KINDS)?].into()),
+        "kind" => Ok(ServiceKind::VARIANTS[stated.one_of(setting, ServiceKind::VARIANTS)?].into()),
         "months" => Ok(MONTHS[stated.one_of(setting, &MONTHS)?].into()),
         _ if !SHAPE.split(", ").any(|known| known == key) => {
             Err(stated.fault(setting, &format!("unknown key; a plan has: {}, {SHAPE}", PRICES.join(", "))))

@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use crate::db::task::Notice;
+use crate::db::task::{Notice, Task};
 use crate::db::{self, TextRow, local_time, queue};
 use crate::domain::access::staff;
 use crate::values::clock::Instant;
@@ -25,7 +25,10 @@ pub fn mail_new(connection: &mut PgConnection, now: Instant) -> Result<()> {
         let new: Vec<TextRow> = diesel::sql_query(NOTE_NEW_ALERTS).load(connection)?;
         let messages: Vec<_> = new.into_iter().map(|row| row.text).collect();
         for admin in admins.into_iter().filter(|_| !messages.is_empty()) {
-            queue::mail(connection, admin, Notice::Alerts { messages: messages.clone() })?;
+            queue::add(
+                connection,
+                &Task::Mail { user_id: admin, notice: Notice::Alerts { messages: messages.clone() } },
+            )?;
         }
         Ok(())
     })

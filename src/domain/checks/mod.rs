@@ -15,6 +15,7 @@ use crate::domain::evidence;
 use crate::offline::verify::{Evidence, check};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::ids::ClientId;
 
 const RULES_OF_THE_BOOKS: [&str; 6] = [
     "numbers_have_no_gaps",
@@ -83,7 +84,7 @@ pub fn run(
     if let Some(since) = since {
         issued = issued.filter(invoices::issued_on.ge(since));
     }
-    let documents: Vec<(i64, String)> = issued.order(invoices::id).load(connection)?;
+    let documents: Vec<(ClientId, String)> = issued.order(invoices::id).load(connection)?;
     progress.set_length((RULES_OF_USAGE.len() * client_ids.len() + documents.len()) as u64);
 
     let mut findings = Vec::new();
@@ -123,7 +124,11 @@ pub fn run(
     Ok(findings)
 }
 
-fn faults_in_document(connection: &mut PgConnection, client_id: i64, number: &str) -> Result<Vec<String>> {
+fn faults_in_document(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    number: &str,
+) -> Result<Vec<String>> {
     let json = evidence::unsigned(connection, client_id, number)?;
     match Evidence::parse(&json).and_then(|evidence| check::recompute(&evidence)) {
         Ok(verdict) => Ok(verdict.faults),

@@ -8,15 +8,20 @@ use diesel::sql_types::{BigInt, Nullable, Timestamptz};
 use crate::db::TextRow;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
+use crate::values::ids::ClientId;
 
 /// What was so before a change that takes effect at `since`, for one client or for all.
 pub struct Guard {
     since: Instant,
-    client_id: Option<i64>,
+    client_id: Option<ClientId>,
     overbilled: HashSet<String>,
 }
 
-fn overbilled(connection: &mut PgConnection, since: Instant, client_id: Option<i64>) -> Result<Vec<String>> {
+fn overbilled(
+    connection: &mut PgConnection,
+    since: Instant,
+    client_id: Option<ClientId>,
+) -> Result<Vec<String>> {
     // Nothing can change before the end of the closed periods.
     let query = "
         SELECT description AS text FROM billing.overbilled_terms(greatest($1, closed_until($2)), $2) ORDER BY 1";
@@ -25,7 +30,11 @@ fn overbilled(connection: &mut PgConnection, since: Instant, client_id: Option<i
 }
 
 impl Guard {
-    pub fn before(connection: &mut PgConnection, since: Instant, client_id: Option<i64>) -> Result<Self> {
+    pub fn before(
+        connection: &mut PgConnection,
+        since: Instant,
+        client_id: Option<ClientId>,
+    ) -> Result<Self> {
         Ok(Self {
             since,
             client_id,

@@ -8,13 +8,15 @@ use utoipa::ToSchema;
 
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
+use crate::values::kinds::{Cycle, PaymentTerms, Standing, VatIdState};
 
 #[derive(QueryableByName, Serialize, ToSchema)]
 #[schema(as = Client)]
 pub struct Entry {
     #[serde(skip)]
     #[diesel(sql_type = BigInt)]
-    pub id: i64,
+    pub id: ClientId,
     #[diesel(sql_type = Text)]
     email: String,
     #[diesel(sql_type = Text)]
@@ -27,23 +29,21 @@ pub struct Entry {
     country: String,
     #[diesel(sql_type = Nullable<Text>)]
     vat_id: Option<String>,
-    /// `unchecked`, `valid` or `invalid`.
     #[diesel(sql_type = Text)]
-    vat_id_state: String,
+    vat_id_state: VatIdState,
     /// Who checked the VAT id and how, or why it cannot be right.
     #[diesel(sql_type = Nullable<Text>)]
     vat_id_check: Option<String>,
     #[diesel(sql_type = Text)]
-    cycle: String,
+    cycle: Cycle,
     #[diesel(sql_type = Nullable<Text>)]
     group: Option<String>,
     #[diesel(sql_type = Text)]
-    payment: String,
+    payment: PaymentTerms,
     #[diesel(sql_type = Nullable<Numeric>)]
     credit_limit: Option<Decimal>,
-    /// `active`, `in_arrears`, `out_of_credit`, `suspended`, `closing` or `closed`.
     #[diesel(sql_type = Text)]
-    standing: String,
+    standing: Standing,
 }
 
 const FROM_ID: &str = r#"
@@ -62,6 +62,6 @@ pub fn page(connection: &mut PgConnection, first_id: i64, limit: i64, now: Insta
     Ok(query.bind::<Timestamptz, _>(now).load(connection)?)
 }
 
-pub fn entry(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Entry> {
-    Ok(page(connection, client_id, 1, now)?.pop().ok_or(diesel::NotFound)?)
+pub fn entry(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<Entry> {
+    Ok(page(connection, client_id.0, 1, now)?.pop().ok_or(diesel::NotFound)?)
 }

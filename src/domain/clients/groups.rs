@@ -8,13 +8,14 @@ use crate::db::folded;
 use crate::db::schema::{groups, memberships};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 
 define_sql_function! {
     #[sql_name = "rating.group_of"]
     fn group_of(client: BigInt, at: Timestamptz) -> Nullable<Text>;
 }
 
-pub fn of(connection: &mut PgConnection, client_id: i64, at: Instant) -> Result<Option<String>> {
+pub fn of(connection: &mut PgConnection, client_id: ClientId, at: Instant) -> Result<Option<String>> {
     Ok(diesel::select(group_of(client_id, at)).get_result(connection)?)
 }
 
@@ -26,7 +27,12 @@ pub fn find_or_add(connection: &mut PgConnection, name: &str) -> Result<i64> {
     Ok(groups::table.filter(folded(groups::name).eq(folded(name))).select(groups::id).first(connection)?)
 }
 
-pub fn set(connection: &mut PgConnection, client_id: i64, name: Option<&str>, from: Instant) -> Result<()> {
+pub fn set(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    name: Option<&str>,
+    from: Instant,
+) -> Result<()> {
     connection.transaction(|connection| {
         let guard = Guard::before(connection, from, Some(client_id))?;
         let group = memberships::group_id.eq(name.map(|name| find_or_add(connection, name)).transpose()?);
@@ -41,7 +47,7 @@ pub fn set(connection: &mut PgConnection, client_id: i64, name: Option<&str>, fr
 }
 
 /// A new client's group, which covers even services that started before they were entered.
-pub fn set_first(connection: &mut PgConnection, client_id: i64, name: &str) -> Result<()> {
+pub fn set_first(connection: &mut PgConnection, client_id: ClientId, name: &str) -> Result<()> {
     let row = (
         memberships::client_id.eq(client_id),
         memberships::valid_from.eq(diesel::dsl::sql("'-infinity'")),

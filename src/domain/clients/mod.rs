@@ -11,14 +11,15 @@ pub mod tax;
 
 use diesel::prelude::*;
 
+use strum::VariantNames;
+
 use crate::db::folded;
 use crate::db::schema::{clients, users};
 use crate::db::staging::Import;
 use crate::values::error::{Error, Result, refusal};
+use crate::values::ids::ClientId;
+use crate::values::kinds::{Cycle, PaymentTerms};
 use crate::values::tabular::{Column, Kind};
-
-pub const CYCLES: &[&str] = &["calendar", "anniversary"];
-pub const PAYMENTS: &[&str] = &["postpaid", "prepaid"];
 
 pub const IMPORT: Import = Import {
     noun: "client",
@@ -29,9 +30,9 @@ pub const IMPORT: Import = Import {
         Column::optional("phone", Kind::Label),
         Column::optional("address", Kind::Text),
         Column::optional("vat_id", Kind::Label),
-        Column::optional("cycle", Kind::Choice(CYCLES)),
+        Column::optional("cycle", Kind::Choice(Cycle::VARIANTS)),
         Column::optional("group", Kind::Label),
-        Column::optional("payment", Kind::Choice(PAYMENTS)),
+        Column::optional("payment", Kind::Choice(PaymentTerms::VARIANTS)),
         Column::optional("password_hash", Kind::Label),
     ],
     fills: "users, clients, tax_statuses",
@@ -39,7 +40,7 @@ pub const IMPORT: Import = Import {
 
 #[derive(Clone, Debug, Queryable)]
 pub struct Client {
-    pub id: i64,
+    pub id: ClientId,
     pub email: String,
     pub name: String,
 }
@@ -61,7 +62,7 @@ pub fn find(connection: &mut PgConnection, email: &str) -> Result<Client> {
     client.first(connection).optional()?.ok_or_else(|| unknown(email))
 }
 
-pub fn get(connection: &mut PgConnection, client_id: i64) -> Result<Client> {
+pub fn get(connection: &mut PgConnection, client_id: ClientId) -> Result<Client> {
     let client =
         clients::table.inner_join(users::table).filter(clients::id.eq(client_id)).select(CLIENT_COLUMNS);
     client.first(connection).optional()?.ok_or_else(|| refusal!(NotFound))

@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::db;
 use crate::db::schema::{clients, tax_statuses};
 use crate::values::error::{Error, Result};
+use crate::values::ids::ClientId;
+use crate::values::kinds::{Cycle, PaymentTerms};
 use crate::values::refusal::Refusal;
 
 #[derive(Clone, Debug, Queryable, Selectable, Insertable, AsChangeset, Serialize, Deserialize)]
@@ -23,7 +25,7 @@ pub struct NewClient {
     pub contact: Contact,
     pub country: String,
     pub vat_id: Option<String>,
-    pub cycle: String,
+    pub cycle: Cycle,
     /// Someone who signs themselves up cannot order until they have a card.
     pub needs_card: bool,
 }
@@ -33,8 +35,8 @@ pub struct NewClient {
 pub struct Profile {
     #[diesel(embed)]
     pub contact: Contact,
-    pub cycle: String,
-    pub payment: String,
+    pub cycle: Cycle,
+    pub payment: PaymentTerms,
     pub credit_limit: Option<Decimal>,
     pub needs_card: bool,
     pub charging_stopped_because: Option<String>,
@@ -43,16 +45,16 @@ pub struct Profile {
 impl Profile {
     /// They can run out of credit.
     pub fn is_limited(&self) -> bool {
-        self.payment == "prepaid" || self.credit_limit.is_some()
+        self.payment == PaymentTerms::Prepaid || self.credit_limit.is_some()
     }
 }
 
-pub fn create(connection: &mut PgConnection, user_id: i64, new: &NewClient) -> Result<()> {
+pub fn create(connection: &mut PgConnection, client_id: ClientId, new: &NewClient) -> Result<()> {
     connection.transaction(|connection| {
         let row = (
-            clients::id.eq(user_id),
+            clients::id.eq(client_id),
             &new.contact,
-            clients::cycle.eq(&new.cycle),
+            clients::cycle.eq(new.cycle),
             clients::needs_card.eq(new.needs_card),
         );
         if diesel::insert_into(clients::table)
@@ -67,7 +69,7 @@ pub fn create(connection: &mut PgConnection, user_id: i64, new: &NewClient) -> R
         let country = super::countries::code(connection, &new.country)?;
         diesel::insert_into(tax_statuses::table)
             .values((
-                tax_statuses::client_id.eq(user_id),
+                tax_statuses::client_id.eq(client_id),
                 tax_statuses::valid_from.eq(sql("'-infinity'")),
                 tax_statuses::country.eq(country),
                 tax_statuses::vat_id.eq(&new.vat_id),
@@ -77,23 +79,22 @@ pub fn create(connection: &mut PgConnection, user_id: i64, new: &NewClient) -> R
     })
 }
 
-pub fn of(connection: &mut PgConnection, client_id: i64) -> Result<Profile> {
+pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<Profile> {
     Ok(clients::table.find(client_id).select(Profile::as_select()).first(connection)?)
 }
 
-pub fn set_contact(connection: &mut PgConnection, client_id: i64, contact: &Contact) -> Result<()> {
+pub fn set_contact(connection: &mut PgConnection, client_id: ClientId, contact: &Contact) -> Result<()> {
     diesel::update(clients::table.find(client_id)).set(contact).execute(connection)?;
     Ok(())
 }
 
-/// `payment` is `postpaid` or `prepaid`.
 pub fn set_payment(
     connection: &mut PgConnection,
-    client_id: i64,
-    payment: &str,
+    client_id: ClientId,
+    payment: PaymentTerms,
     limit: Option<Decimal>,
 ) -> Result<()> {
-    if payment == "prepaid" && limit.is_some() {
+    if payment == PaymentTerms::Prepaid && limit.is_some() {
         return Err(Error::invalid("credit_limit", Refusal::LimitNeedsPostpaid));
     }
     let limit = limit.map(|limit| db::in_currency(connection, limit)).transpose()?;

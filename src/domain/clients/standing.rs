@@ -10,13 +10,14 @@ use crate::db::schema::clients;
 use crate::db::task::Notice;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
+use crate::values::ids::ClientId;
+use crate::values::kinds::Standing;
 
-/// `active`, `in_arrears`, `out_of_credit`, `suspended`, `closing` or `closed`.
-pub fn of(connection: &mut PgConnection, client_id: i64) -> Result<String> {
+pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<Standing> {
     Ok(clients::table.find(client_id).select(sql::<Text>("clients.standing(clients)")).first(connection)?)
 }
 
-pub fn suspend(connection: &mut PgConnection, client_id: i64, reason: &str) -> Result<()> {
+pub fn suspend(connection: &mut PgConnection, client_id: ClientId, reason: &str) -> Result<()> {
     connection.transaction(|connection| {
         let client = clients::table.find(client_id).filter(clients::suspended_because.is_null());
         if diesel::update(client).set(clients::suspended_because.eq(reason)).execute(connection)? == 0 {
@@ -27,14 +28,14 @@ pub fn suspend(connection: &mut PgConnection, client_id: i64, reason: &str) -> R
 }
 
 /// Ends a suspension by staff. One for arrears ends by paying.
-pub fn resume(connection: &mut PgConnection, client_id: i64) -> Result<()> {
+pub fn resume(connection: &mut PgConnection, client_id: ClientId) -> Result<()> {
     connection.transaction(|connection| {
         let client = clients::table.find(client_id).filter(clients::suspended_because.is_not_null());
         if diesel::update(client).set(clients::suspended_because.eq(None::<String>)).execute(connection)? == 0
         {
             refuse!(NotSuspended);
         }
-        if of(connection, client_id)? == "active" {
+        if of(connection, client_id)? == Standing::Active {
             queue::mail(connection, client_id, Notice::Resumed)
         } else {
             Ok(())
@@ -42,7 +43,7 @@ pub fn resume(connection: &mut PgConnection, client_id: i64) -> Result<()> {
     })
 }
 
-pub fn fall_into_arrears(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+pub fn fall_into_arrears(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<()> {
     diesel::update(clients::table.find(client_id))
         .set(clients::in_arrears_since.eq(now))
         .execute(connection)?;
@@ -50,13 +51,13 @@ pub fn fall_into_arrears(connection: &mut PgConnection, client_id: i64, now: Ins
 }
 
 /// Says whether this is what suspends them for it.
-pub fn run_out_of_credit(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<bool> {
+pub fn run_out_of_credit(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<bool> {
     let client = clients::table.find(client_id).filter(clients::out_of_credit_since.is_null());
     Ok(diesel::update(client).set(clients::out_of_credit_since.eq(now)).execute(connection)? > 0)
 }
 
 /// Ends a suspension for running out of credit, if they have something to spend.
-pub fn resume_if_covered(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+pub fn resume_if_covered(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<()> {
     diesel::sql_query("SELECT credit.resume_if_covered($1, $2)")
         .bind::<BigInt, _>(client_id)
         .bind::<Timestamptz, _>(now)
@@ -65,32 +66,32 @@ pub fn resume_if_covered(connection: &mut PgConnection, client_id: i64, now: Ins
 }
 
 /// Stops automatic charging for a reason, or with none allows it again.
-pub fn stop_charging(connection: &mut PgConnection, client_id: i64, reason: Option<&str>) -> Result<()> {
+pub fn stop_charging(connection: &mut PgConnection, client_id: ClientId, reason: Option<&str>) -> Result<()> {
     diesel::update(clients::table.find(client_id))
         .set(clients::charging_stopped_because.eq(reason))
         .execute(connection)?;
     Ok(())
 }
 
-pub fn begin_closing(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+pub fn begin_closing(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<()> {
     let client = clients::table.find(client_id).filter(clients::closing_since.is_null());
     diesel::update(client).set(clients::closing_since.eq(now)).execute(connection)?;
     Ok(())
 }
 
-pub fn closing(connection: &mut PgConnection) -> Result<Vec<i64>> {
+pub fn closing(connection: &mut PgConnection) -> Result<Vec<ClientId>> {
     let closing =
         clients::table.filter(clients::closing_since.is_not_null().and(clients::closed_at.is_null()));
     Ok(closing.select(clients::id).load(connection)?)
 }
 
-pub fn finish_closing(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+pub fn finish_closing(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<()> {
     diesel::update(clients::table.find(client_id))
         .set((clients::closed_at.eq(now), clients::pays_by.eq("bank")))
         .execute(connection)?;
     queue::mail(connection, client_id, Notice::AccountClosed)
 }
 
-pub fn is_closing_or_closed(connection: &mut PgConnection, client_id: i64) -> Result<bool> {
-    Ok(["closing", "closed"].contains(&of(connection, client_id)?.as_str()))
+pub fn is_closing_or_closed(connection: &mut PgConnection, client_id: ClientId) -> Result<bool> {
+    Ok(of(connection, client_id)?.is_closing_or_closed())
 }

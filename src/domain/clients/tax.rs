@@ -7,6 +7,8 @@ use crate::db::IdRow;
 use crate::db::schema::tax_statuses;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refuse};
+use crate::values::ids::ClientId;
+use crate::values::kinds::VatIdState;
 use crate::values::refusal::Refusal;
 
 #[derive(Clone, Debug, PartialEq, Queryable, Selectable, Insertable, AsChangeset)]
@@ -14,15 +16,14 @@ use crate::values::refusal::Refusal;
 pub struct TaxStatus {
     pub country: String,
     pub vat_id: Option<String>,
-    /// `unchecked`, `valid` or `invalid`.
-    pub vat_id_state: String,
+    pub vat_id_state: VatIdState,
     /// An unchecked id has one where VIES knows it under another name or address.
     pub vat_id_check: Option<String>,
     /// The client's name at the time, where VIES made the check.
     pub checked_name: Option<String>,
 }
 
-pub fn status(connection: &mut PgConnection, client_id: i64, at: Instant) -> Result<TaxStatus> {
+pub fn status(connection: &mut PgConnection, client_id: ClientId, at: Instant) -> Result<TaxStatus> {
     Ok(tax_statuses::table
         .filter(tax_statuses::client_id.eq(client_id).and(tax_statuses::valid_from.le(at)))
         .order(tax_statuses::valid_from.desc())
@@ -48,7 +49,7 @@ pub fn vat_id_fault(connection: &mut PgConnection, country: &str, vat_id: &str) 
 /// When a later status would replace this one, other than by a check of the same id.
 fn undone_at(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     from: Instant,
     status: &TaxStatus,
 ) -> Result<Option<Instant>> {
@@ -67,14 +68,14 @@ fn undone_at(
 /// Changes the status in force at `from`. Another VAT id is unchecked until a check is recorded.
 pub fn change(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     from: Instant,
     edit: impl FnOnce(&mut TaxStatus),
 ) -> Result<TaxStatus> {
     connection.transaction(|connection| {
         let before = status(connection, client_id, from)?;
         let mut after = TaxStatus {
-            vat_id_state: "unchecked".into(),
+            vat_id_state: VatIdState::Unchecked,
             vat_id_check: None,
             checked_name: None,
             ..before.clone()
@@ -83,7 +84,7 @@ pub fn change(
         after.country = super::countries::code(connection, &after.country)?;
         // Staff may know of a form that Tarifa does not, but no country has an id without digits.
         let has_no_digit = after.vat_id.as_ref().is_some_and(|vat_id| !vat_id.contains(char::is_numeric));
-        if after.vat_id_state == "valid" && has_no_digit {
+        if after.vat_id_state == VatIdState::Valid && has_no_digit {
             refuse!(VatIdWithoutDigit);
         }
         if (&after.vat_id, &after.country, &after.vat_id_check) == (&before.vat_id, &before.country, &None) {
@@ -106,15 +107,15 @@ pub fn change(
 
 /// Where a check of the id that is in force can count from: the start of the client's earliest unbilled period.
 /// That is never before their last change of country or id, unless they had no id until then.
-pub fn earliest_check(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Instant> {
+pub fn earliest_check(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<Instant> {
     Ok(diesel::select(earliest_vat_check(client_id, now)).get_result(connection)?)
 }
 
 /// Records what staff found of the id that is in force. It holds from `from`, even if the id was given later.
 pub fn record_check(
     connection: &mut PgConnection,
-    client_id: i64,
-    (state, evidence): (&str, &str),
+    client_id: ClientId,
+    (state, evidence): (VatIdState, &str),
     from: Instant,
     now: Instant,
 ) -> Result<()> {
@@ -140,7 +141,7 @@ pub fn record_check(
                 then.vat_id_check.filter(|_| start != from).map(|check| format!("; before that, {check}"));
             change(connection, client_id, start, |status| {
                 status.vat_id.clone_from(&current.vat_id);
-                status.vat_id_state = state.into();
+                status.vat_id_state = state;
                 status.vat_id_check = Some(format!("{evidence}{}", earlier.unwrap_or_default()));
             })?;
         }
@@ -158,7 +159,7 @@ pub fn forget_verdicts_ahead(connection: &mut PgConnection, now: Instant) -> Res
 
 /// Those whose id nobody has checked, and those who have changed their name since VIES did.
 /// Not those with a status yet to come, which `change` may refuse to record a verdict before.
-pub fn due_a_check(connection: &mut PgConnection, now: Instant) -> Result<Vec<i64>> {
+pub fn due_a_check(connection: &mut PgConnection, now: Instant) -> Result<Vec<ClientId>> {
     let query = "
         SELECT client_id AS id
         FROM (SELECT DISTINCT ON (client_id) * FROM tax_statuses ORDER BY client_id, valid_from DESC) AS status

@@ -12,6 +12,8 @@ use crate::domain::clients::standing;
 use crate::domain::ledger;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal};
+use crate::values::ids::{ClientId, ServiceId};
+use crate::values::kinds::Standing;
 use crate::values::refusal::Refusal;
 
 pub const USUAL_LIFE: TimeDelta = TimeDelta::hours(1);
@@ -24,13 +26,13 @@ pub struct Hold {
     #[schema(value_type = String, format = DateTime)]
     pub expires_at: Instant,
     #[serde(skip)]
-    pub service_id: Option<i64>,
+    pub service_id: Option<ServiceId>,
 }
 
 /// Gives the hold, and whether it is new. Holds of one client take turns, so they never add up to more than there is.
 pub fn reserve(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     mut hold: Hold,
     now: Instant,
 ) -> Result<(Hold, bool)> {
@@ -51,9 +53,9 @@ pub fn reserve(
         if hold.expires_at <= now || hold.expires_at > now + LONGEST_LIFE {
             return Err(Error::invalid("expires_at", Refusal::HoldTooLong));
         }
-        match standing::of(connection, client_id)?.as_str() {
-            "active" => super::position(connection, client_id, now)?.require(hold.amount)?,
-            other => return Err(refusal!(AccountNotActive { standing: other.into() })),
+        match standing::of(connection, client_id)? {
+            Standing::Active => super::position(connection, client_id, now)?.require(hold.amount)?,
+            other => return Err(refusal!(AccountNotActive { standing: other.to_string() })),
         }
         let row = (holds::client_id.eq(client_id), holds::created_at.eq(now), &hold);
         diesel::insert_into(holds::table).values(row).execute(connection)?;
@@ -62,7 +64,7 @@ pub fn reserve(
 }
 
 /// Releasing one again changes nothing.
-pub fn release(connection: &mut PgConnection, client_id: i64, id: &str, now: Instant) -> Result<()> {
+pub fn release(connection: &mut PgConnection, client_id: ClientId, id: &str, now: Instant) -> Result<()> {
     let hold = holds::table.find((client_id, id));
     diesel::update(hold.filter(holds::released_at.is_null()))
         .set(holds::released_at.eq(now))

@@ -14,6 +14,7 @@ use crate::db::{self, IdRow, Void};
 use crate::domain::clients::{has_email, unknown};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
+use crate::values::ids::ClientId;
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Balance)]
@@ -75,11 +76,11 @@ fn if_known(
 }
 
 /// None while a line cannot be priced or a VAT rate is missing.
-pub fn find(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Option<Position>> {
+pub fn find(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<Option<Position>> {
     Ok(if_known(diesel::select(position_at(client_id, now)).get_result(connection)?))
 }
 
-pub fn position(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Position> {
+pub fn position(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<Position> {
     find(connection, client_id, now)?.ok_or(refusal!(CreditUnknown))
 }
 
@@ -87,9 +88,9 @@ pub fn position(connection: &mut PgConnection, client_id: i64, now: Instant) -> 
 pub fn position_by_email(
     connection: &mut PgConnection,
     email: &str,
-    only_id: Option<i64>,
+    only_id: Option<ClientId>,
     now: Instant,
-) -> Result<(i64, Position)> {
+) -> Result<(ClientId, Position)> {
     let is_allowed = clients::id.nullable().eq(only_id).or(only_id.is_none().into_sql::<Bool>());
     let client = clients::table.inner_join(users::table).filter(has_email(email)).filter(is_allowed);
     let found = client.select((clients::id, position_at(clients::id, now))).get_result(connection);
@@ -98,11 +99,19 @@ pub fn position_by_email(
 }
 
 /// None where it lasts over 90 days.
-pub fn lasts_until(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Option<Instant>> {
+pub fn lasts_until(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    now: Instant,
+) -> Result<Option<Instant>> {
     Ok(diesel::select(runs_out_at(client_id, now)).get_result(connection)?)
 }
 
-pub fn spent_this_period(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Decimal> {
+pub fn spent_this_period(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    now: Instant,
+) -> Result<Decimal> {
     Ok(diesel::select(spent_so_far(client_id, now)).get_result(connection)?)
 }
 

@@ -8,6 +8,7 @@ use crate::db::IdRow;
 use crate::db::schema::credit_watches;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::ids::ClientId;
 use crate::values::refusal::Refusal;
 
 #[derive(Default, Queryable, Selectable, Insertable, AsChangeset)]
@@ -28,7 +29,7 @@ pub struct Told {
 }
 
 /// The clients who can run out, or who asked for something.
-pub fn watched(connection: &mut PgConnection) -> Result<Vec<i64>> {
+pub fn watched(connection: &mut PgConnection) -> Result<Vec<ClientId>> {
     let query = "
         SELECT id FROM clients
         LEFT JOIN credit_watches ON client_id = id
@@ -39,13 +40,13 @@ pub fn watched(connection: &mut PgConnection) -> Result<Vec<i64>> {
     Ok(diesel::sql_query(query).load::<IdRow>(connection)?.into_iter().map(|row| row.id).collect())
 }
 
-pub fn of(connection: &mut PgConnection, client_id: i64) -> Result<(Wishes, Told)> {
+pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<(Wishes, Told)> {
     let watch = credit_watches::table.find(client_id).select((Wishes::as_select(), Told::as_select()));
     Ok(watch.first(connection).optional()?.unwrap_or_default())
 }
 
 /// A new threshold or budget can be reached afresh.
-pub fn set_wishes(connection: &mut PgConnection, client_id: i64, wishes: &Wishes) -> Result<()> {
+pub fn set_wishes(connection: &mut PgConnection, client_id: ClientId, wishes: &Wishes) -> Result<()> {
     if wishes.top_up_below.is_some() != wishes.top_up_amount.is_some() {
         return Err(Error::invalid("top_up_amount", Refusal::IncompleteTopUp));
     }
@@ -56,7 +57,7 @@ pub fn set_wishes(connection: &mut PgConnection, client_id: i64, wishes: &Wishes
     Ok(())
 }
 
-pub fn set_told(connection: &mut PgConnection, client_id: i64, told: &Told) -> Result<()> {
+pub fn set_told(connection: &mut PgConnection, client_id: ClientId, told: &Told) -> Result<()> {
     let row =
         diesel::insert_into(credit_watches::table).values((credit_watches::client_id.eq(client_id), told));
     row.on_conflict(credit_watches::client_id).do_update().set(told).execute(connection)?;

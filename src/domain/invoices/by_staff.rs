@@ -8,6 +8,7 @@ use super::owner;
 use crate::domain::clients::standing;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 
 #[derive(Clone, Copy)]
 pub enum Credited {
@@ -56,7 +57,7 @@ pub fn credit(
 
 pub fn charge(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     net: Decimal,
     description: &str,
     now: Instant,

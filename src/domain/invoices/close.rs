@@ -18,6 +18,7 @@ use crate::domain::credit;
 use crate::domain::usage::held;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal, refuse};
+use crate::values::ids::ClientId;
 
 /// With fewer, a close is quick enough on one connection.
 const MANY_CLIENTS: i64 = 1000;
@@ -26,7 +27,7 @@ const MANY_CLIENTS: i64 = 1000;
 pub struct Close {
     pub until: NaiveDate,
     pub is_dry_run: bool,
-    pub only_client: Option<i64>,
+    pub only_client: Option<ClientId>,
     /// Leaves such totals for staff to release.
     pub unusual: Option<Unusual>,
 }
@@ -180,7 +181,7 @@ fn second_connection(connection: &mut PgConnection, address: &Address) -> Result
 }
 
 /// The close that bills a client whom an earlier one passed over.
-pub fn release(connection: &mut PgConnection, client_id: i64) -> Result<Close> {
+pub fn release(connection: &mut PgConnection, client_id: ClientId) -> Result<Close> {
     let until = waiting_invoices::table
         .find(client_id)
         .select(waiting_invoices::until)
@@ -195,6 +196,6 @@ define_sql_function! {
     fn is_unfinished(client: BigInt) -> Bool;
 }
 
-pub fn has_more_to_bill(connection: &mut PgConnection, client_id: i64) -> Result<bool> {
+pub fn has_more_to_bill(connection: &mut PgConnection, client_id: ClientId) -> Result<bool> {
     Ok(diesel::select(is_unfinished(client_id)).get_result(connection)?)
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 
 #[derive(QueryableByName, Serialize, ToSchema)]
 #[schema(as = InvoiceSummary)]
@@ -34,7 +35,7 @@ pub struct Entry {
 /// One client's or everyone's, in order of number.
 pub fn page(
     connection: &mut PgConnection,
-    client_id: Option<i64>,
+    client_id: Option<ClientId>,
     after: &str,
     limit: i64,
 ) -> Result<Vec<Entry>> {

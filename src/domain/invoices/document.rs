@@ -10,6 +10,7 @@ use super::{Invoice, find};
 use crate::db::schema::{countries, invoice_taxes, ledger_entries};
 use crate::domain::rating::{LINE_COLUMNS, Line};
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 use crate::values::{money, period};
 
 #[derive(Clone, Debug, Queryable, Selectable, Serialize, ToSchema)]
@@ -76,7 +77,7 @@ impl Document {
     }
 }
 
-pub fn document(connection: &mut PgConnection, client_id: i64, number: &str) -> Result<Document> {
+pub fn document(connection: &mut PgConnection, client_id: ClientId, number: &str) -> Result<Document> {
     let invoice = find(connection, client_id, number)?;
     let lines = diesel::sql_query(format!(
         "SELECT {LINE_COLUMNS}

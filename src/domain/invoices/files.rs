@@ -5,6 +5,7 @@ use diesel::prelude::*;
 use super::{document, pdf, ubl};
 use crate::db::schema::invoice_files;
 use crate::values::error::{During, Result};
+use crate::values::ids::ClientId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum FileFormat {
@@ -34,7 +35,7 @@ impl FileFormat {
 
 pub fn file(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     number: &str,
     format: FileFormat,
 ) -> Result<Vec<u8>> {

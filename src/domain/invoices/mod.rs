@@ -20,6 +20,7 @@ pub use document::{Document, Party, document};
 
 use crate::db::schema::{invoice_numbers, invoices};
 use crate::values::error::{Error, Result, refusal};
+use crate::values::ids::ClientId;
 
 #[derive(Clone, Debug, Queryable, Selectable, Serialize, ToSchema)]
 pub struct Invoice {
@@ -74,7 +75,7 @@ fn unknown(number: &str) -> Error {
 }
 
 /// The client that a number was issued to.
-pub fn owner(connection: &mut PgConnection, number: &str) -> Result<i64> {
+pub fn owner(connection: &mut PgConnection, number: &str) -> Result<ClientId> {
     let issued = invoice_numbers::table.find(number.replace('\0', " ")).select(invoice_numbers::client_id);
     // A number that staff skipped has the client 0.
     issued
@@ -85,13 +86,13 @@ pub fn owner(connection: &mut PgConnection, number: &str) -> Result<i64> {
 }
 
 /// Another client's number is as unknown as one that was never issued.
-pub fn find(connection: &mut PgConnection, client_id: i64, number: &str) -> Result<Invoice> {
+pub fn find(connection: &mut PgConnection, client_id: ClientId, number: &str) -> Result<Invoice> {
     let own = invoices::table.find((client_id, number.replace('\0', " "))).select(Invoice::as_select());
     own.first(connection).optional()?.ok_or_else(|| unknown(number))
 }
 
 /// Newest first.
-pub fn of_client(connection: &mut PgConnection, client_id: i64) -> Result<Vec<Invoice>> {
+pub fn of_client(connection: &mut PgConnection, client_id: ClientId) -> Result<Vec<Invoice>> {
     let own = invoices::table.filter(invoices::client_id.eq(client_id));
     Ok(own.order(invoices::id.desc()).select(Invoice::as_select()).load(connection)?)
 }

@@ -9,6 +9,7 @@ use rust_decimal::Decimal;
 use crate::db::{Void, call};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::ids::ClientId;
 use crate::values::refusal::Refusal;
 
 define_sql_function! {
@@ -27,7 +28,7 @@ define_sql_function! {
 }
 
 /// Holds the client's balance still until the transaction ends.
-pub fn lock(connection: &mut PgConnection, client_id: i64) -> Result<()> {
+pub fn lock(connection: &mut PgConnection, client_id: ClientId) -> Result<()> {
     call(connection, lock_client(client_id))
 }
 
@@ -38,7 +39,7 @@ struct Balance {
 }
 
 /// Positive where the client has credit.
-pub fn balance(connection: &mut PgConnection, client_id: i64) -> Result<Decimal> {
+pub fn balance(connection: &mut PgConnection, client_id: ClientId) -> Result<Decimal> {
     let query = diesel::sql_query("SELECT balance FROM ledger.balances WHERE client_id = $1");
     Ok(query.bind::<BigInt, _>(client_id).get_result::<Balance>(connection)?.balance)
 }
@@ -49,18 +50,18 @@ define_sql_function! {
 }
 
 /// What is due on the lines that the client contests.
-pub fn contested(connection: &mut PgConnection, client_id: i64) -> Result<Decimal> {
+pub fn contested(connection: &mut PgConnection, client_id: ClientId) -> Result<Decimal> {
     Ok(diesel::select(contested_amount(client_id)).get_result(connection)?)
 }
 
 /// What the client owes and does not contest. It is negative where they have credit.
-pub fn collectable(connection: &mut PgConnection, client_id: i64) -> Result<Decimal> {
+pub fn collectable(connection: &mut PgConnection, client_id: ClientId) -> Result<Decimal> {
     Ok(-balance(connection, client_id)? - contested(connection, client_id)?)
 }
 
 pub fn grant(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     (amount, reason): (Decimal, &str),
     expires_at: Option<Instant>,
     now: Instant,
@@ -77,14 +78,14 @@ define_sql_function! {
 }
 
 /// Takes back what is left of the client's grants.
-pub fn lapse_grants(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+pub fn lapse_grants(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<()> {
     call(connection, post_lapse(client_id, now))
 }
 
 /// Gives the amount written off.
 pub fn write_off(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     number: &str,
     reason: &str,
     now: Instant,

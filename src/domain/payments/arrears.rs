@@ -9,11 +9,12 @@ use crate::db::IdRow;
 use crate::db::schema::{open_invoices, reminders};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 
 #[derive(Debug, QueryableByName)]
 pub struct Overdue {
     #[diesel(sql_type = BigInt)]
-    pub client_id: i64,
+    pub client_id: ClientId,
     #[diesel(sql_type = Text)]
     pub invoice: String,
     #[diesel(sql_type = Date)]
@@ -47,7 +48,7 @@ pub fn overdue(
     connection: &mut PgConnection,
     today: NaiveDate,
     minimum: Decimal,
-    only: Option<i64>,
+    only: Option<ClientId>,
 ) -> Result<Vec<Overdue>> {
     let query = format!(
         "SELECT overdue.*, rating.today(client.in_arrears_since) AS suspended_on
@@ -82,7 +83,7 @@ pub fn resume_nearly_paid(connection: &mut PgConnection, today: NaiveDate, minim
 
 pub fn may_charge(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     retry_days: &[i32],
     now: Instant,
 ) -> Result<bool> {
@@ -95,7 +96,7 @@ pub fn to_collect(
     minimum: Decimal,
     retry_days: &[i32],
     now: Instant,
-) -> Result<Vec<i64>> {
+) -> Result<Vec<ClientId>> {
     let query = "
         SELECT client_id AS id FROM ledger.undisputed_invoices
         GROUP BY client_id
@@ -108,7 +109,7 @@ pub fn to_collect(
 }
 
 /// Each open invoice's number, and what is due on it.
-pub fn open_invoices(connection: &mut PgConnection, client_id: i64) -> Result<Vec<(String, Decimal)>> {
+pub fn open_invoices(connection: &mut PgConnection, client_id: ClientId) -> Result<Vec<(String, Decimal)>> {
     let own = open_invoices::table.filter(open_invoices::client_id.eq(client_id));
     Ok(own
         .select((open_invoices::invoice, open_invoices::amount_due))

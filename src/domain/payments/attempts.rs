@@ -13,13 +13,14 @@ use crate::outside::gateway::{Charge, ChargeState, Movement, Source};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 
 const UNRESOLVED: [&str; 2] = ["unknown", "processing"];
 
 #[derive(Clone, Debug, Queryable, Selectable, Insertable)]
 #[diesel(table_name = charge_attempts)]
 pub struct Attempt {
-    pub client_id: i64,
+    pub client_id: ClientId,
     pub key: String,
     pub started_at: Instant,
     pub amount: Decimal,
@@ -61,7 +62,7 @@ pub enum Way<'a> {
 
 pub fn begin(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     amount: Decimal,
     way: Way<'_>,
     now: Instant,
@@ -81,7 +82,7 @@ pub fn begin(
 /// A card gets one automatic top-up an hour, and none for a day after a charge to it failed.
 pub fn may_top_up(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     card_token: &str,
     now: Instant,
 ) -> Result<bool> {
@@ -96,13 +97,13 @@ pub fn may_top_up(
     Ok(!recent.iter().any(is_too_recent))
 }
 
-pub fn find(connection: &mut PgConnection, client_id: i64, key: &str) -> Result<Option<Attempt>> {
+pub fn find(connection: &mut PgConnection, client_id: ClientId, key: &str) -> Result<Option<Attempt>> {
     let attempt = charge_attempts::table.find((client_id, key.replace('\0', " ")));
     Ok(attempt.select(Attempt::as_select()).first(connection).optional()?)
 }
 
 /// The off-session attempt whose outcome is not known yet. There is at most one.
-pub fn unresolved(connection: &mut PgConnection, client_id: i64) -> Result<Option<Attempt>> {
+pub fn unresolved(connection: &mut PgConnection, client_id: ClientId) -> Result<Option<Attempt>> {
     Ok(charge_attempts::table
         .filter(charge_attempts::client_id.eq(client_id).and(charge_attempts::state.eq_any(UNRESOLVED)))
         .filter(charge_attempts::card_token.is_not_null())
@@ -125,7 +126,7 @@ pub fn abandon(connection: &mut PgConnection, attempt: &Attempt) -> Result<()> {
 pub fn book(
     connection: &mut PgConnection,
     source: Source,
-    client_id: i64,
+    client_id: ClientId,
     charge: &Charge,
     now: Instant,
 ) -> Result<Option<Attempt>> {
@@ -172,7 +173,7 @@ pub fn book(
 
 pub fn book_chargeback(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     charge_id: &str,
     moved: &Movement,
     now: Instant,

@@ -9,6 +9,8 @@ use crate::db::staging::Import;
 use crate::db::{Void, call};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
+use crate::values::kinds::ReceiptClass;
 use crate::values::tabular::{Column, Kind};
 
 pub const IMPORT: Import = Import {
@@ -23,9 +25,6 @@ pub const IMPORT: Import = Import {
     ],
     fills: "bank_receipts, payments, ledger_entries",
 };
-
-/// What a receipt can be, other than a client's payment.
-pub const CLASSES: [&str; 2] = ["payout", "other"];
 
 define_sql_function! {
     #[sql_name = "payments.match"]
@@ -50,7 +49,7 @@ define_sql_function! {
 pub fn assign(
     connection: &mut PgConnection,
     reference: &str,
-    client_id: i64,
+    client_id: ClientId,
     invoice: Option<&str>,
     now: Instant,
 ) -> Result<()> {
@@ -65,7 +64,7 @@ pub fn void(connection: &mut PgConnection, reference: &str, reason: &str, now: I
     call(connection, void_receipt(reference, reason, now))
 }
 
-pub fn classify(connection: &mut PgConnection, reference: &str, class: &str) -> Result<()> {
+pub fn classify(connection: &mut PgConnection, reference: &str, class: ReceiptClass) -> Result<()> {
     call(connection, classify_receipt(reference, class))
 }
 

@@ -8,10 +8,11 @@ use crate::db::schema::{clients, credit_cards, live_gateways};
 use crate::db::task::{Notice, Task};
 use crate::outside::gateway::{Card, Source};
 use crate::values::error::{Error, Result, refusal};
+use crate::values::ids::{CardId, ClientId};
 
 #[derive(Debug, Queryable, Selectable)]
 pub struct CreditCard {
-    pub id: i64,
+    pub id: CardId,
     pub network: String,
     pub last_four: String,
     pub expiry_month: i32,
@@ -38,14 +39,14 @@ pub fn note_use(connection: &mut PgConnection, source: Source) -> Result<()> {
 }
 
 /// The first is the one that is charged.
-pub fn of_client(connection: &mut PgConnection, client_id: i64) -> Result<Vec<CreditCard>> {
+pub fn of_client(connection: &mut PgConnection, client_id: ClientId) -> Result<Vec<CreditCard>> {
     let own = credit_cards::table.filter(credit_cards::client_id.eq(client_id));
     Ok(own.order(credit_cards::chosen_at.desc()).select(CreditCard::as_select()).load(connection)?)
 }
 
 /// A new card becomes the one that is charged, and is tried for whatever is due. The client's test cards make way
 /// for a live one.
-pub fn add(connection: &mut PgConnection, source: Source, client_id: i64, card: &Card) -> Result<()> {
+pub fn add(connection: &mut PgConnection, source: Source, client_id: ClientId, card: &Card) -> Result<()> {
     connection.transaction(|connection| {
         let client = clients::table.find(client_id).filter(clients::closed_at.is_null());
         let paying = diesel::update(client)
@@ -80,13 +81,13 @@ pub fn add(connection: &mut PgConnection, source: Source, client_id: i64, card: 
 }
 
 #[diesel::dsl::auto_type(no_type_alias)]
-fn with_token<'a>(client_id: i64, token: &'a str) -> _ {
+fn with_token<'a>(client_id: ClientId, token: &'a str) -> _ {
     credit_cards::table
         .filter(credit_cards::client_id.eq(client_id))
         .filter(credit_cards::gateway_token.eq(token))
 }
 
-pub fn block(connection: &mut PgConnection, client_id: i64, token: &str) -> Result<()> {
+pub fn block(connection: &mut PgConnection, client_id: ClientId, token: &str) -> Result<()> {
     diesel::update(with_token(client_id, token))
         .set(credit_cards::is_blocked.eq(true))
         .execute(connection)?;
@@ -97,7 +98,7 @@ pub fn block(connection: &mut PgConnection, client_id: i64, token: &str) -> Resu
 pub fn note_success(
     connection: &mut PgConnection,
     source: Source,
-    client_id: i64,
+    client_id: ClientId,
     token: &str,
 ) -> Result<()> {
     diesel::update(with_token(client_id, token))
@@ -127,7 +128,7 @@ pub fn update(connection: &mut PgConnection, card: &Card) -> Result<()> {
 /// Forgets a card that the gateway no longer holds. A client who is left with none pays by transfer, and is told.
 pub fn forget(connection: &mut PgConnection, token: &str) -> Result<()> {
     connection.transaction(|connection| {
-        let gone: Vec<(i64, String)> =
+        let gone: Vec<(ClientId, String)> =
             diesel::delete(credit_cards::table.filter(credit_cards::gateway_token.eq(token)))
                 .returning((credit_cards::client_id, credit_cards::last_four))
                 .get_results(connection)?;
@@ -147,7 +148,7 @@ fn unknown() -> Error {
     refusal!(UnknownCard)
 }
 
-pub fn choose(connection: &mut PgConnection, client_id: i64, card_id: i64) -> Result<()> {
+pub fn choose(connection: &mut PgConnection, client_id: ClientId, card_id: CardId) -> Result<()> {
     let card = credit_cards::table.find((client_id, card_id));
     let chosen =
         diesel::update(card).set(credit_cards::chosen_at.eq(sql("clock_timestamp()"))).execute(connection)?;
@@ -155,7 +156,7 @@ pub fn choose(connection: &mut PgConnection, client_id: i64, card_id: i64) -> Re
 }
 
 /// The database refuses to let the last card of an open account go.
-pub fn remove(connection: &mut PgConnection, client_id: i64, card_id: i64) -> Result<()> {
+pub fn remove(connection: &mut PgConnection, client_id: ClientId, card_id: CardId) -> Result<()> {
     connection.transaction(|connection| {
         let removal = diesel::delete(credit_cards::table.find((client_id, card_id)))
             .returning(credit_cards::gateway_token);

@@ -10,6 +10,7 @@ use crate::db::schema::{gateway_comparisons, gateway_customers};
 use crate::outside::gateway::{ListedCharge, Source};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 
 #[derive(Queryable, Selectable)]
 #[diesel(table_name = gateway_comparisons)]
@@ -37,7 +38,7 @@ pub fn note(connection: &mut PgConnection, source: Source, now: Instant) -> Resu
 /// Those of these charges that are booked as payments. Naming their client saves a search through everyone's.
 pub fn booked(
     connection: &mut PgConnection,
-    client_id: Option<i64>,
+    client_id: Option<ClientId>,
     charge_ids: &[&str],
 ) -> Result<HashSet<String>> {
     let whose = if client_id.is_some() { "client_id = $2" } else { "$2 IS NULL" };
@@ -54,7 +55,7 @@ pub fn booked(
 pub fn missing(
     connection: &mut PgConnection,
     source: Source,
-    client_id: Option<i64>,
+    client_id: Option<ClientId>,
     charges: &[ListedCharge],
 ) -> Result<Vec<String>> {
     let booked =

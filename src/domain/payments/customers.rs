@@ -7,6 +7,7 @@ use crate::db::schema::gateway_customers::{self, customer, gateway, payer_id, re
 use crate::outside::gateway::Source;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 
 pub fn exist(connection: &mut PgConnection, source: Source) -> Result<bool> {
     Ok(diesel::select(exists(gateway_customers::table.filter(gateway.eq(source.gateway))))
@@ -14,17 +15,21 @@ pub fn exist(connection: &mut PgConnection, source: Source) -> Result<bool> {
 }
 
 /// The one in use.
-pub fn of_client(connection: &mut PgConnection, source: Source, client_id: i64) -> Result<Option<String>> {
+pub fn of_client(
+    connection: &mut PgConnection,
+    source: Source,
+    client_id: ClientId,
+) -> Result<Option<String>> {
     let own = gateway.eq(source.gateway).and(payer_id.eq(client_id)).and(replaced_at.is_null());
     Ok(gateway_customers::table.filter(own).select(customer).first(connection).optional()?)
 }
 
-pub fn client_of(connection: &mut PgConnection, source: Source, name: &str) -> Result<Option<i64>> {
+pub fn client_of(connection: &mut PgConnection, source: Source, name: &str) -> Result<Option<ClientId>> {
     Ok(gateway_customers::table.find((source.gateway, name)).select(payer_id).first(connection).optional()?)
 }
 
 /// Gives the customer that stands: another request may have been first.
-pub fn keep(connection: &mut PgConnection, source: Source, client_id: i64, new: &str) -> Result<String> {
+pub fn keep(connection: &mut PgConnection, source: Source, client_id: ClientId, new: &str) -> Result<String> {
     Ok(diesel::insert_into(gateway_customers::table)
         .values((gateway.eq(source.gateway), customer.eq(new), payer_id.eq(client_id)))
         .on_conflict((payer_id, gateway))

@@ -9,16 +9,18 @@ use crate::outside::gateway::{Refund, RefundState};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal, refuse};
+use crate::values::ids::ClientId;
+use crate::values::kinds::PaymentMethod;
 
 #[derive(Debug, QueryableByName)]
 pub struct Payment {
     #[diesel(sql_type = BigInt)]
-    pub client_id: i64,
+    pub client_id: ClientId,
     /// None stands for the client's credit as such, which goes back by transfer.
     #[diesel(sql_type = Nullable<BigInt>)]
     id: Option<i64>,
     #[diesel(sql_type = Text)]
-    pub method: String,
+    pub method: PaymentMethod,
     #[diesel(sql_type = Bool)]
     pub had_failed_refund: bool,
 }
@@ -58,7 +60,7 @@ define_sql_function! {
 }
 
 /// Lets credit lapse that is too small to go back to the card that paid it.
-pub fn lapse_remainder(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<()> {
+pub fn lapse_remainder(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<()> {
     call(connection, post_remainder(client_id, now))
 }
 
@@ -82,7 +84,7 @@ pub fn find_payment(connection: &mut PgConnection, reference: &str) -> Result<Pa
 }
 
 /// Those with something left to refund, newest first.
-pub fn refundable(connection: &mut PgConnection, client_id: i64) -> Result<Vec<Payment>> {
+pub fn refundable(connection: &mut PgConnection, client_id: ClientId) -> Result<Vec<Payment>> {
     let query = "SELECT * FROM payments.states WHERE client_id = $1 AND refundable > 0 ORDER BY id DESC";
     Ok(diesel::sql_query(query).bind::<BigInt, _>(client_id).load(connection)?)
 }
@@ -101,7 +103,7 @@ pub fn refund(
 
 pub fn pending(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     key: Option<&str>,
 ) -> Result<Option<PendingRefund>> {
     let query = "
@@ -117,7 +119,11 @@ pub fn pending(
 }
 
 /// Those of a gateway's refunds that sent money which the books do not show.
-pub fn unknown(connection: &mut PgConnection, client_id: i64, mut made: Vec<Refund>) -> Result<Vec<Refund>> {
+pub fn unknown(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    mut made: Vec<Refund>,
+) -> Result<Vec<Refund>> {
     let query = diesel::sql_query("SELECT key AS text FROM refunds WHERE client_id = $1");
     let keys: Vec<TextRow> = query.bind::<BigInt, _>(client_id).load(connection)?;
     made.retain(|refund| {
@@ -128,7 +134,7 @@ pub fn unknown(connection: &mut PgConnection, client_id: i64, mut made: Vec<Refu
 
 pub fn book(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     charge_id: &str,
     refund: &Refund,
     now: Instant,

@@ -9,6 +9,7 @@ use crate::db::{local_time, take_turn};
 use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 
 define_sql_function! {
     #[sql_name = "pages.forecast"]
@@ -65,11 +66,15 @@ impl Terms {
 }
 
 /// Also says whether every VAT rate in it is known.
-pub fn forecast(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<(Decimal, bool)> {
+pub fn forecast(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<(Decimal, bool)> {
     Ok(diesel::select(forecast_total(client_id, now)).get_result(connection)?)
 }
 
-pub fn by_day(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<Vec<(String, Decimal)>> {
+pub fn by_day(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    now: Instant,
+) -> Result<Vec<(String, Decimal)>> {
     let query = diesel::sql_query("SELECT * FROM pages.cost_by_day($1, $2)").bind::<BigInt, _>(client_id);
     let days: Vec<DayCost> = query.bind::<Timestamptz, _>(now).load(connection)?;
     Ok(days.into_iter().map(|day| (day.label, day.amount)).collect())

@@ -15,6 +15,7 @@ use utoipa::ToSchema;
 use crate::db::TextRow;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 use crate::values::{money, period};
 
 /// A line of a running bill or of an invoice. Quantity and unit price are text, since they can have
@@ -90,7 +91,11 @@ pub struct RunningBill {
     pub totals: Totals,
 }
 
-pub fn running_bill(connection: &mut PgConnection, client_id: i64, as_of: Instant) -> Result<RunningBill> {
+pub fn running_bill(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    as_of: Instant,
+) -> Result<RunningBill> {
     let lines_query = format!(
         "SELECT {LINE_COLUMNS}
         FROM billing.running_lines($1, $2) AS line

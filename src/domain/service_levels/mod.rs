@@ -13,6 +13,7 @@ use crate::db::schema::city_loads;
 use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ServiceId;
 
 #[derive(QueryableByName, Serialize, ToSchema)]
 pub struct ClassTerms {
@@ -38,7 +39,7 @@ pub struct ClassTerms {
 pub struct Promise {
     #[serde(skip)]
     #[diesel(sql_type = BigInt)]
-    pub service_id: i64,
+    pub service_id: ServiceId,
     #[diesel(sql_type = Text)]
     service: String,
     #[serde(flatten)]

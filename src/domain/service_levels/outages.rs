@@ -6,6 +6,7 @@ use crate::db::schema::outages;
 use crate::domain::{catalog, services};
 use crate::values::clock::{Instant, require_past};
 use crate::values::error::{Error, Result, refusal};
+use crate::values::ids::ServiceId;
 use crate::values::refusal::Refusal;
 
 pub struct Report<'a> {
@@ -24,7 +25,7 @@ struct Outage {
     ends_at: Instant,
     announced_at: Option<Instant>,
     city_id: Option<i32>,
-    service_ids: Option<Vec<Option<i64>>>,
+    service_ids: Option<Vec<Option<ServiceId>>>,
 }
 
 /// The same again changes nothing.

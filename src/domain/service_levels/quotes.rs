@@ -8,13 +8,14 @@ use crate::db::schema::quotes;
 use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
+use crate::values::ids::{ClientId, ServiceId};
 
 #[derive(Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(primary_key(client_id, id))]
 pub struct Quote {
-    pub client_id: i64,
+    pub client_id: ClientId,
     pub id: String,
-    pub service_id: i64,
+    pub service_id: ServiceId,
     pub service_class_id: i32,
     pub starts_at: Option<Instant>,
     pub list_price: Decimal,

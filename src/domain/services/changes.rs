@@ -11,6 +11,7 @@ use crate::db::{self, Void};
 use crate::domain::{ledger, webhooks};
 use crate::values::clock::Instant;
 use crate::values::error::{Found, Result, refusal, refuse};
+use crate::values::ids::ClientId;
 
 /// A configuration. In a resize, what is left out stays as it was.
 #[derive(Debug, Default, Serialize)]
@@ -48,7 +49,7 @@ define_sql_function! {
 /// again, and adds nothing.
 pub fn order(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     (name, kind, city): (&str, &str, &str),
     size: &Size,
     (at, now): (Instant, Instant),
@@ -158,7 +159,7 @@ pub fn amend_cancellation(
 }
 
 /// Cancels every service that would outlive `now`, and gives their number.
-pub fn cancel_all(connection: &mut PgConnection, client_id: i64, now: Instant) -> Result<usize> {
+pub fn cancel_all(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<usize> {
     let brought_forward = "
         UPDATE cancellations SET void_reason = 'brought forward'
         FROM services

@@ -8,20 +8,22 @@ use utoipa::ToSchema;
 use super::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::{ClientId, ServiceId};
+use crate::values::kinds::ServiceKind;
 
 #[derive(QueryableByName, Serialize, ToSchema)]
 #[schema(as = Service)]
 pub struct Entry {
     #[serde(skip)]
     #[diesel(sql_type = BigInt)]
-    pub id: i64,
+    pub id: ServiceId,
     #[serde(rename = "ref")]
     #[diesel(sql_type = Text)]
     name: String,
     #[diesel(sql_type = Text)]
     client: String,
     #[diesel(sql_type = Text)]
-    kind: String,
+    kind: ServiceKind,
     #[diesel(sql_type = Text)]
     city: String,
     #[schema(value_type = String, format = DateTime)]
@@ -56,7 +58,7 @@ const FROM_ID: &str = "
 /// One client's or everyone's, in order of id.
 pub fn page(
     connection: &mut PgConnection,
-    client_id: Option<i64>,
+    client_id: Option<ClientId>,
     (first_id, limit): (i64, i64),
     now: Instant,
 ) -> Result<Vec<Entry>> {
@@ -65,7 +67,7 @@ pub fn page(
 }
 
 pub fn entry(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<Entry> {
-    Ok(page(connection, Some(service.client_id), (service.service_id, 1), now)?
+    Ok(page(connection, Some(service.client_id), (service.service_id.0, 1), now)?
         .pop()
         .ok_or(diesel::NotFound)?)
 }

@@ -6,12 +6,16 @@ pub mod directory;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
 
+use strum::VariantNames;
+
 use crate::db::folded;
 use crate::db::schema::service_refs;
 use crate::db::staging::Import;
-use crate::domain::catalog::{MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB, SERVICE_KINDS};
+use crate::domain::catalog::{MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
+use crate::values::ids::{ClientId, ServiceId};
+use crate::values::kinds::ServiceKind;
 use crate::values::tabular::{Column, Kind};
 
 pub const CAPACITY_GB: Kind = Kind::Decimal { may_be_zero: true, max: MAX_CAPACITY_GB };
@@ -23,7 +27,7 @@ pub const IMPORT: Import = Import {
     columns: &[
         Column::required("ref", Kind::Label),
         Column::required("client", Kind::StoredEmail),
-        Column::required("kind", Kind::Choice(SERVICE_KINDS)),
+        Column::required("kind", Kind::Choice(ServiceKind::VARIANTS)),
         Column::required("city", Kind::Label),
         Column::required("started_at", Kind::Moment),
         Column::optional("cancelled_at", Kind::Moment),
@@ -46,8 +50,8 @@ pub const IMPORT: Import = Import {
 #[derive(Clone, Copy, Debug, Queryable, QueryableByName)]
 #[diesel(table_name = service_refs)]
 pub struct ServiceKey {
-    pub client_id: i64,
-    pub service_id: i64,
+    pub client_id: ClientId,
+    pub service_id: ServiceId,
 }
 
 pub fn find(connection: &mut PgConnection, service_ref: &str) -> Result<ServiceKey> {
@@ -63,13 +67,13 @@ pub fn find(connection: &mut PgConnection, service_ref: &str) -> Result<ServiceK
 #[derive(QueryableByName)]
 pub struct Service {
     #[diesel(sql_type = BigInt)]
-    client_id: i64,
+    client_id: ClientId,
     #[diesel(sql_type = BigInt)]
-    service_id: i64,
+    service_id: ServiceId,
     #[diesel(sql_type = Text)]
     pub name: String,
     #[diesel(sql_type = Text)]
-    pub kind: String,
+    pub kind: ServiceKind,
     /// Each part of the configuration as text, under its name in files.
     #[diesel(sql_type = Jsonb)]
     pub size: serde_json::Value,
@@ -81,7 +85,7 @@ impl Service {
     }
 }
 
-pub fn get(connection: &mut PgConnection, service_id: i64, at: Instant) -> Result<Service> {
+pub fn get(connection: &mut PgConnection, service_id: ServiceId, at: Instant) -> Result<Service> {
     let query = "
         SELECT client_id, service_id, ref AS name, service_kind AS kind,
             services.size_at(client_id, service_id, greatest($2, started_at)) AS size
@@ -100,7 +104,7 @@ pub fn clients_using(
     section: &str,
     name: &str,
     at: Instant,
-) -> Result<Vec<i64>> {
+) -> Result<Vec<ClientId>> {
     let query = "
         SELECT DISTINCT client_id, 0::bigint AS service_id
         FROM pages.service_items

@@ -7,6 +7,7 @@ use diesel::sql_types::{Array, BigInt, Nullable, Text, Timestamptz};
 use crate::db::local_time;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
+use crate::values::ids::ClientId;
 use crate::values::moment::Moment;
 use crate::values::refusal::Refusal;
 use crate::values::tabular::write::{Format, Record, Shape, headings, write_table};
@@ -41,7 +42,7 @@ fn date(field: &str, text: Option<&str>, usual: NaiveDate) -> Result<NaiveDate> 
 /// Rows of [`COLUMNS`], with times in UTC.
 pub fn rows(
     connection: &mut PgConnection,
-    client_id: i64,
+    client_id: ClientId,
     request: &Request<'_>,
     now: Instant,
 ) -> Result<Vec<Record>> {

@@ -2,14 +2,16 @@
 
 use diesel::prelude::*;
 
+use strum::VariantNames;
+
 use crate::db::schema::transfers;
 use crate::db::staging::Import;
 use crate::domain::services::{ServiceKey, all_facts, live_facts};
 use crate::values::clock::{Instant, require_past};
 use crate::values::error::{Result, refusal};
+use crate::values::kinds::Direction;
 use crate::values::tabular::{Column, Kind};
 
-pub const DIRECTIONS: &[&str] = &["read", "write"];
 pub const MAX_BYTES: i64 = 1_000_000_000_000_000_000;
 
 pub const IMPORT: Import = Import {
@@ -18,7 +20,7 @@ pub const IMPORT: Import = Import {
         Column::required("id", Kind::Label),
         Column::required("service", Kind::Label),
         Column::required("at", Kind::Moment).in_the_past(),
-        Column::required("direction", Kind::Choice(DIRECTIONS)),
+        Column::required("direction", Kind::Choice(Direction::VARIANTS)),
         Column::required("bytes", Kind::Whole { min: 0, max: MAX_BYTES }),
         Column::optional("file_name", Kind::Text),
     ],
@@ -29,7 +31,7 @@ pub const IMPORT: Import = Import {
 pub struct Transfer {
     id: String,
     pub at: Instant,
-    pub direction: String,
+    pub direction: Direction,
     pub bytes: i64,
     file_name: Option<String>,
 }

@@ -19,6 +19,7 @@ use crate::jobs;
 use crate::outside::mailer::Mailer;
 use crate::values::clock::{Clock, Instant};
 use crate::values::error::{During, Result};
+use crate::values::kinds::{PaymentTerms, Role, VatIdState};
 use crate::values::tabular::ReadOptions;
 use crate::workflows::Setup;
 
@@ -99,16 +100,16 @@ fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
     for (email, _) in SIGN_INS {
         passwords::set(connection, email, PASSWORD)?;
     }
-    for role in staff::ROLES {
+    for role in [Role::Admin, Role::Support, Role::Accountant] {
         let email = format!("{role}@example.com");
         staff::set_role(connection, &email, Some(role))?;
         passwords::set(connection, &email, PASSWORD)?;
     }
     let lab = clients::find(connection, "lab@example.com")?;
-    profile::set_payment(connection, lab.id, "postpaid", Some(2000.into()))?;
+    profile::set_payment(connection, lab.id, PaymentTerms::Postpaid, Some(2000.into()))?;
     let shop = clients::find(connection, "shop@example.com")?;
     tax::change(connection, shop.id, at_hour(first_day, 9), |status| {
-        (status.vat_id_state, status.vat_id_check) = ("valid".into(), Some("made up for the demo".into()));
+        (status.vat_id_state, status.vat_id_check) = (VatIdState::Valid, Some("made up for the demo".into()));
     })
     .map(drop)
 }

@@ -10,6 +10,7 @@ use crate::domain::{clients, invoices, ledger};
 use crate::outside::gateway::test;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::kinds::ReceiptClass;
 use crate::workflows::{Setup, hosted_pages};
 
 pub fn give_cards(connection: &mut PgConnection, setup: &Setup) -> Result<()> {
@@ -45,7 +46,7 @@ pub fn mid_month(connection: &mut PgConnection, months_ago: u32, now: Instant) -
         3 => by_staff::charge(connection, studio, Decimal::from(80), "Moving the render farm, 2 hours", now)
             .map(drop),
         2 => {
-            bank::classify(connection, &format!("B{month}-3"), "payout")?;
+            bank::classify(connection, &format!("B{month}-3"), ReceiptClass::Payout)?;
             ledger::grant(connection, photos, (Decimal::from(10), "referral"), None, now)
         }
         1 => {

@@ -24,7 +24,7 @@ fn card_name(card: &CreditCard) -> String {
 }
 
 /// How the client pays, and how they are taxed.
-pub fn facts(visit: &mut Visit<'_>, client_id: i64) -> Result<Vec<(&'static str, String)>> {
+pub fn facts(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Vec<(&'static str, String)>> {
     let (cards, status) =
         (cards::of_client(visit.db, client_id)?, tax::status(visit.db, client_id, visit.now)?);
     Ok(vec![
@@ -39,7 +39,7 @@ pub fn facts(visit: &mut Visit<'_>, client_id: i64) -> Result<Vec<(&'static str,
 }
 
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
-    let (client_id, takes_cards) = (visit.user_id()?, visit.setup.gateway.is_some());
+    let (client_id, takes_cards) = (visit.client_id()?, visit.setup.gateway.is_some());
     let has_cards = !cards::of_client(visit.db, client_id)?.is_empty();
     let mut blocks = Vec::from_iter(hindrance(visit, client_id)?.map(|text| Block::Warning(text.into())));
     blocks.extend([actions([
@@ -63,8 +63,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
 }
 
 fn to_gateway(visit: &mut Visit<'_>, amount: Option<Decimal>) -> Result<Reply> {
-    let client_id = visit.user_id()?;
-    if standing::of(visit.db, client_id)? == "closed" {
+    let client_id = visit.client_id()?;
+    if standing::of(visit.db, client_id)? == Standing::Closed {
         return Err(refusal!(AccountClosed));
     }
     hosted_pages::open(visit.db, visit.setup, client_id, amount, visit.now).map(Reply::Redirect)
@@ -72,7 +72,7 @@ fn to_gateway(visit: &mut Visit<'_>, amount: Option<Decimal>) -> Result<Reply> {
 
 pub const PAY: FormPage = (
     |visit| {
-        let due = -ledger::balance(visit.db, visit.user_id()?)?;
+        let due = -ledger::balance(visit.db, visit.client_id()?)?;
         let form = Form::new("Pay by card", "Continue to payment").field(
             "amount",
             &format!("Amount in {}", visit.currency()?),
@@ -97,7 +97,7 @@ pub const ADD_CARD: FormPage = (
 
 pub const MANAGE_CARDS: FormPage = (
     |visit| {
-        let options = cards::of_client(visit.db, visit.user_id()?)?
+        let options = cards::of_client(visit.db, visit.client_id()?)?
             .iter()
             .map(|card| (card.id.to_string(), card_name(card)))
             .collect();
@@ -108,7 +108,7 @@ pub const MANAGE_CARDS: FormPage = (
         ))
     },
     |visit| {
-        let (client_id, card_id) = (visit.user_id()?, visit.text("card").parse().map_err(|_| not_found())?);
+        let (client_id, card_id) = (visit.client_id()?, visit.text("card").parse().map_err(|_| not_found())?);
         let change = if visit.text("action") == "use" { cards::choose } else { cards::remove };
         change(visit.db, client_id, card_id)?;
         visit.done(HERE)
@@ -123,7 +123,7 @@ pub fn back_from_gateway(visit: &mut Visit<'_>) -> Result<Reply> {
 }
 
 fn test_payment(visit: &mut Visit<'_>) -> Result<Option<attempts::Attempt>> {
-    let client_id = visit.user_id()?;
+    let client_id = visit.client_id()?;
     if !visit.has_test_gateway() {
         return Err(not_found());
     }
@@ -143,7 +143,7 @@ pub const TEST_GATEWAY: FormPage = (
         Ok(form.choice("card", "Use a card that", &["pays", "is-declined"]))
     },
     |visit| {
-        let (client_id, is_declining) = (visit.user_id()?, visit.text("card") != "pays");
+        let (client_id, is_declining) = (visit.client_id()?, visit.text("card") != "pays");
         match test_payment(visit)? {
             Some(attempt) => gateway_news::book(
                 visit.db,

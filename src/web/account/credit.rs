@@ -13,7 +13,7 @@ use crate::web::kit::*;
 use crate::web::page::Figure;
 
 /// None for a client who cannot run out.
-pub fn available_figure(visit: &mut Visit<'_>, client_id: i64) -> Result<Option<Figure>> {
+pub fn available_figure(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<Figure>> {
     let profile = profile::of(visit.db, client_id)?;
     if !profile.is_limited() {
         return Ok(None);
@@ -32,7 +32,7 @@ pub fn available_figure(visit: &mut Visit<'_>, client_id: i64) -> Result<Option<
     Ok(Some(figure("Available", position.available, &visit.currency()?, note + &limit.unwrap_or_default())))
 }
 
-pub fn blocks(visit: &mut Visit<'_>, client_id: i64) -> Result<Vec<Block>> {
+pub fn blocks(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Vec<Block>> {
     let figures = [available_figure(visit, client_id)?, Some(balance_figure(visit, client_id)?)];
     let mut blocks = vec![Block::Figures(figures.into_iter().flatten().collect())];
     blocks.extend(visit.list("Set aside", "", "holds", Some(client_id))?.unless_empty());
@@ -42,7 +42,7 @@ pub fn blocks(visit: &mut Visit<'_>, client_id: i64) -> Result<Vec<Block>> {
 
 pub const WISHES: FormPage = (
     |visit| {
-        let (wishes, _) = watches::of(visit.db, visit.user_id()?)?;
+        let (wishes, _) = watches::of(visit.db, visit.client_id()?)?;
         let amounts = [
             ("monthly_budget", "Mail me when a period has cost", AMOUNT, wishes.monthly_budget),
             ("alert_below", "Mail me when my credit is below", AMOUNT, wishes.alert_below),
@@ -59,7 +59,7 @@ pub const WISHES: FormPage = (
         }))
     },
     |visit| {
-        let client_id = visit.user_id()?;
+        let client_id = visit.client_id()?;
         let mut amount =
             |name| visit.optional_number(name)?.map(|amount| db::in_currency(visit.db, amount)).transpose();
         let wishes = Wishes {

@@ -25,7 +25,7 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
             "Invoices",
             "Your first invoice is issued when its period ends.",
             "client_invoices",
-            Some(visit.user_id()?),
+            Some(visit.client_id()?),
         )?
     };
     let may_close = visit.is_staff_area() && visit.may(Rule::Accounts);
@@ -33,7 +33,7 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
 }
 
 /// The invoice in the address, and its client.
-pub fn named(visit: &mut Visit<'_>) -> Result<(i64, Document)> {
+pub fn named(visit: &mut Visit<'_>) -> Result<(ClientId, Document)> {
     let number = visit.segment(2);
     let client_id = invoices::owner(visit.db, number)?;
     visit.require_owner(client_id)?;
@@ -88,7 +88,7 @@ pub fn file(visit: &mut Visit<'_>) -> Result<Reply> {
 }
 
 /// The line in the address, after its client and its position.
-pub fn named_line(visit: &mut Visit<'_>) -> Result<(i64, i32, rating::Line)> {
+pub fn named_line(visit: &mut Visit<'_>) -> Result<(ClientId, i32, rating::Line)> {
     let (client_id, document) = named(visit)?;
     let found =
         (1..).zip(document.lines).find(|(position, _)| visit.id(4).ok() == Some(i64::from(*position)));

@@ -3,20 +3,20 @@
 use crate::domain::access::keys::{self, Reach};
 use crate::web::kit::*;
 
-pub fn create_and_show(visit: &mut Visit<'_>, name: &str, reach: Reach<'_>) -> Result<Reply> {
+pub fn create_and_show(visit: &mut Visit<'_>, name: &str, reach: Reach) -> Result<Reply> {
     let key = keys::create(visit.db, name, reach, visit.now)?;
     Page::secret("Your API key", key).reply()
 }
 
 pub const CREATE: FormPage = (
     |visit| {
-        let own = visit.list("Your keys", "None yet.", "api_keys", Some(visit.user_id()?))?;
+        let own = visit.list("Your keys", "None yet.", "api_keys", Some(visit.client_id()?))?;
         let form = Form::new("API keys", "Create a key").explained(
             "A key reads your balance, usage, services and invoices, and can negotiate for your services.",
         );
         form.field("name", "Name", Kind::Label).below(own).once()
     },
-    |visit| create_and_show(visit, visit.text("name"), Reach::Client(visit.user_id()?)),
+    |visit| create_and_show(visit, visit.text("name"), Reach::Client(visit.client_id()?)),
 );
 
 pub const REVOKE: FormPage = (
@@ -25,7 +25,7 @@ pub const REVOKE: FormPage = (
         let (owner, back) = if visit.is_staff_area() {
             (None, "/admin/staff")
         } else {
-            (Some(visit.user_id()?), "/account/keys")
+            (Some(visit.client_id()?), "/account/keys")
         };
         keys::revoke(visit.db, visit.id(2)?, owner, visit.now)?;
         visit.done(back)

@@ -14,22 +14,22 @@ use crate::web::page::Figure;
 const CHARTED_SERVICES: usize = 6;
 
 /// Why the client cannot order or start anything, if they cannot.
-pub fn hindrance(visit: &mut Visit<'_>, client_id: i64) -> Result<Option<&'static str>> {
-    Ok(match standing::of(visit.db, client_id)?.as_str() {
-        "in_arrears" => Some("The account is suspended until what is overdue is paid."),
-        "out_of_credit" => Some("The account is suspended until it has credit again."),
-        "suspended" => Some("The account is suspended by staff."),
-        "closing" => Some(
+pub fn hindrance(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<&'static str>> {
+    Ok(match standing::of(visit.db, client_id)? {
+        Standing::InArrears => Some("The account is suspended until what is overdue is paid."),
+        Standing::OutOfCredit => Some("The account is suspended until it has credit again."),
+        Standing::Suspended => Some("The account is suspended by staff."),
+        Standing::Closing => Some(
             "The services are cancelled. The account closes once its last invoice is issued and settled.",
         ),
-        "closed" => Some("The account is closed."),
-        _ => profile::of(visit.db, client_id)?
+        Standing::Closed => Some("The account is closed."),
+        Standing::Active => profile::of(visit.db, client_id)?
             .needs_card
             .then_some("Signing up is not finished: add a card under Billing."),
     })
 }
 
-pub fn balance_figure(visit: &mut Visit<'_>, client_id: i64) -> Result<Figure> {
+pub fn balance_figure(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Figure> {
     let balance = ledger::balance(visit.db, client_id)?;
     let (label, note) = if balance < Decimal::ZERO {
         ("To pay", "On invoices already issued")

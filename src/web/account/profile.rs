@@ -6,7 +6,7 @@ use crate::web::kit::*;
 use crate::workflows::closing_accounts;
 
 /// Filled in with this client's details, if one is given.
-pub fn detail_fields(visit: &mut Visit<'_>, form: Form, client_id: Option<i64>) -> Result<Form> {
+pub fn detail_fields(visit: &mut Visit<'_>, form: Form, client_id: Option<ClientId>) -> Result<Form> {
     let known = client_id.map(|id| profile::of(visit.db, id)).transpose()?.map(|profile| profile.contact);
     let status = client_id.map(|id| tax::status(visit.db, id, visit.now)).transpose()?;
     let Contact { name, phone, address } =
@@ -44,7 +44,7 @@ pub fn country_and_vat_id(visit: &mut Visit<'_>) -> Result<(String, Option<Strin
     Ok((country.into(), vat_id))
 }
 
-fn back(visit: &Visit<'_>, client_id: i64) -> Result<Reply> {
+fn back(visit: &Visit<'_>, client_id: ClientId) -> Result<Reply> {
     visit.done(if visit.is_staff_area() {
         format!("/admin/clients/{client_id}")
     } else {

@@ -9,7 +9,7 @@ const SHOWN: usize = 100;
 const FIELDS: [&str; 5] = ["from", "until", "by", "service", "kind"];
 
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
-    let client_id = visit.user_id()?;
+    let client_id = visit.client_id()?;
     let [from, until, by, service, kind] =
         FIELDS.map(|name| Some(visit.text(name)).filter(|text| !text.is_empty()));
     let rows = report::rows(visit.db, client_id, &Request { from, until, by, service, kind }, visit.now)?;

@@ -2,12 +2,15 @@
 
 use rust_decimal::Decimal;
 
+use strum::VariantNames;
+
 use crate::db::task::{Purpose, Task};
 use crate::db::{local_time, queue};
 use crate::domain::clients::profile::{self, NewClient};
-use crate::domain::clients::{CYCLES, PAYMENTS, groups, standing, tax};
+use crate::domain::clients::{groups, standing, tax};
 use crate::domain::payments::AMOUNT_OR_ZERO;
 use crate::domain::{access, ledger, personal_data, rating};
+use crate::values::kinds::{Cycle, PaymentTerms};
 use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
 use crate::web::account::{billing, credit, overview};
 use crate::web::kit::*;
@@ -34,29 +37,29 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let offered = [
         (is_support && is_known, "Edit", "edit"),
         (is_support && is_known, "Invite", "invite"),
-        (is_support && is_open && standing != "suspended", "Suspend", "suspend"),
-        (is_support && standing == "suspended", "Resume", "resume"),
-        (is_support && standing != "closed", "Close", "close"),
+        (is_support && is_open && standing != Standing::Suspended, "Suspend", "suspend"),
+        (is_support && standing == Standing::Suspended, "Resume", "resume"),
+        (is_support && standing != Standing::Closed, "Close", "close"),
         (is_accounts, "Check VAT id", "vat"),
         (is_accounts, "Prepaid or limit", "payment-terms"),
         (is_accounts, "Group", "group"),
         (is_accounts, "Record a bank payment", "record-payment"),
-        (is_accounts && standing != "closed", "Charge the card", "collect"),
+        (is_accounts && standing != Standing::Closed, "Charge the card", "collect"),
         (is_accounts, "Grant credit", "grant"),
         (is_accounts, "One-off charge", "charge"),
         (visit.may(Rule::Admin), "Export personal data", "personal-data"),
-        (visit.may(Rule::Admin) && standing == "closed" && is_known, "Erase personal data", "erase"),
+        (visit.may(Rule::Admin) && standing == Standing::Closed && is_known, "Erase personal data", "erase"),
     ];
     let query = query_string([("reference", client.email.as_str())]);
     let refund = link("Record a refund by transfer", format!("/admin/payments/refund{query}"));
     let mut facts = vec![
         ("Email", client.email),
-        ("Standing", sentence(&standing.replace('_', " "))),
+        ("Standing", sentence(&standing.to_string().replace('_', " "))),
         ("Address", profile.contact.address.unwrap_or_default().replace('\n', ", ")),
         ("Phone", profile.contact.phone.unwrap_or_default()),
         ("Group", groups::of(visit.db, client.id, visit.now)?.unwrap_or_default()),
-        ("Payment", sentence(&profile.payment)),
-        ("Cycle", sentence(&profile.cycle)),
+        ("Payment", sentence(profile.payment.into())),
+        ("Cycle", sentence(profile.cycle.into())),
         ("Automatic charging stopped by", profile.charging_stopped_because.unwrap_or_default()),
     ];
     facts.extend(billing::facts(visit, client.id)?);
@@ -86,7 +89,7 @@ pub fn form_about(visit: &mut Visit<'_>, doing: &str, button: &str) -> Result<Fo
 /// Changes the client in the address, and goes back to their page.
 pub fn change(
     visit: &mut Visit<'_>,
-    change: impl FnOnce(&mut Visit<'_>, i64) -> Result<()>,
+    change: impl FnOnce(&mut Visit<'_>, ClientId) -> Result<()>,
 ) -> Result<Reply> {
     let client_id = visit.client()?.id;
     change(visit, client_id)?;
@@ -105,14 +108,14 @@ pub const CREATE: FormPage = (
             None,
         )?;
         Ok(form
-            .choice("cycle", "Billing cycle", CYCLES)
+            .choice("cycle", "Billing cycle", Cycle::VARIANTS)
             .checkbox("invite", "Mail them a link to choose a password"))
     },
     |visit| {
-        let (email, cycle) = (visit.text("email"), visit.text("cycle").into());
+        let (email, cycle) = (visit.text("email"), visit.parsed("cycle")?);
         let (country, vat_id) = country_and_vat_id(visit)?;
         let new = NewClient { contact: contact(visit), country, vat_id, cycle, needs_card: false };
-        let client_id = access::find_or_add_user(visit.db, email)?;
+        let client_id = access::find_or_add_user(visit.db, email)?.client();
         profile::create(visit.db, client_id, &new)?;
         if visit.optional("invite").is_some() {
             invite(visit, email)?;
@@ -174,7 +177,7 @@ pub const CHECK_VAT_ID: FormPage = (
             tax::record_check(
                 visit.db,
                 client_id,
-                (visit.text("state"), visit.text("evidence")),
+                (visit.parsed("state")?, visit.text("evidence")),
                 from,
                 visit.now,
             )
@@ -203,7 +206,7 @@ pub const PAYMENT: FormPage = (
         let client_id = visit.client()?.id;
         let profile = profile::of(visit.db, client_id)?;
         let form = form_about(visit, "The credit of", "Save")?
-            .choice("payment", "They are", PAYMENTS)
+            .choice("payment", "They are", PaymentTerms::VARIANTS)
             .value(profile.payment);
         let form = form.field("credit_limit", "Credit limit, if postpaid", AMOUNT_OR_ZERO).optional();
         Ok(form.value(profile.credit_limit.map(|limit| limit.to_string()).unwrap_or_default()))
@@ -213,7 +216,7 @@ pub const PAYMENT: FormPage = (
             profile::set_payment(
                 visit.db,
                 client_id,
-                visit.text("payment"),
+                visit.parsed("payment")?,
                 visit.optional_number("credit_limit")?,
             )?;
             credit_watch::look(visit.db, visit.setup, client_id, visit.now)

@@ -32,7 +32,7 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
 
 pub const VOID_HELD: FormPage = (
     |visit| {
-        let serial = visit.id(2)?;
+        let serial: i64 = visit.id(2)?;
         let event = visit.row("held_events", |all| all.equal("_serial", serial))?;
         let labels = ["Id", "Source", "Subject", "Type", "Time", "Data", "Reason"];
         let facts = Block::facts(labels.map(|label| (label, event.text(0, &label.to_lowercase()).into())));

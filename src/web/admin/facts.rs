@@ -2,8 +2,11 @@
 
 use rust_decimal::prelude::ToPrimitive;
 
+use strum::VariantNames;
+
 use crate::domain::services::changes;
 use crate::domain::usage::{held, sessions, transfers};
+use crate::values::kinds::Direction;
 use crate::web::kit::*;
 use crate::web::services::{back_to, named};
 
@@ -46,20 +49,20 @@ pub const TRANSFER: FormPage = (
             let form = form
                 .time("at", "Time")
                 .optional()
-                .choice("direction", "Direction", transfers::DIRECTIONS)
+                .choice("direction", "Direction", Direction::VARIANTS)
                 .optional();
             form.field("bytes", "Bytes", Kind::Whole { min: 0, max: transfers::MAX_BYTES }).optional()
         })
     },
     |visit| {
         let (service, id, reason) = (named(visit)?.key(), visit.text("key"), visit.text("reason"));
-        let (at, direction) = (visit.past_instant("at")?, visit.optional("direction"));
+        let (at, direction) = (visit.past_instant("at")?, visit.optional_parsed("direction")?);
         let bytes = visit.optional_number("bytes")?.and_then(|bytes| bytes.to_i64());
         match visit.optional("void") {
             Some(_) => transfers::void(visit.db, service, id, reason).map(drop)?,
             None => transfers::amend(visit.db, service, id, reason, visit.now, |transfer| {
                 (transfer.at, transfer.bytes) = (at.unwrap_or(transfer.at), bytes.unwrap_or(transfer.bytes));
-                transfer.direction = direction.unwrap_or(transfer.direction.clone());
+                transfer.direction = direction.unwrap_or(transfer.direction);
             })?,
         }
         back_to(visit, service.service_id)

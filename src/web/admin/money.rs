@@ -158,7 +158,7 @@ pub const WRITE_OFF: FormPage = (
 pub const REFUND: FormPage = (
     |visit| {
         let payment = refunds::find_payment(visit.db, visit.text("reference"))?;
-        let how = if payment.method == "card" {
+        let how = if payment.method == PaymentMethod::Card {
             "It is sent to the card."
         } else {
             "It is only recorded: make the transfer at your bank."
@@ -220,7 +220,7 @@ pub const RECEIPT: FormPage = (
             }
             ("unmatch", None) => return Err(Error::unreadable("reason", "say why it goes back")),
             ("unmatch", Some(reason)) => bank::unmatch(visit.db, reference, &reason, visit.now)?,
-            (class, _) => bank::classify(visit.db, reference, class)?,
+            _ => bank::classify(visit.db, reference, visit.parsed("action")?)?,
         }
         visit.done("/admin/payments")
     },

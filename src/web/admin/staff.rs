@@ -1,6 +1,8 @@
 //! Staff, API keys and the audit log.
 
-use crate::domain::access::keys::{self, Reach};
+use strum::VariantNames;
+
+use crate::domain::access::keys::Reach;
 use crate::domain::access::{self, staff};
 use crate::domain::catalog::meters;
 use crate::web::account::keys::create_and_show;
@@ -34,7 +36,10 @@ pub const SET_ROLE: FormPage = (
         Ok(form.choice("role", "Role", &["support", "accountant", "admin", "none"]).value(visit.text("role")))
     },
     |visit| {
-        let (email, role) = (visit.text("email"), Some(visit.text("role")).filter(|role| *role != "none"));
+        let (email, role) = (
+            visit.text("email"),
+            if visit.text("role") == "none" { None } else { Some(visit.parsed::<Role>("role")?) },
+        );
         if role.is_none() && access::user_id(visit.db, email)?.is_none() {
             return Err(Error::invalid("email", Refusal::UnknownUser { email: email.into() }));
         }
@@ -47,10 +52,10 @@ pub const CREATE_KEY: FormPage = (
     |_| {
         Form::new("Create an API key", "Create")
             .field("name", "Name", Kind::Label)
-            .choice("scope", "Scope", &keys::SCOPES)
+            .choice("scope", "Scope", Scope::VARIANTS)
             .once()
     },
-    |visit| create_and_show(visit, visit.text("name"), Reach::Scope(visit.text("scope"))),
+    |visit| create_and_show(visit, visit.text("name"), Reach::Scope(visit.parsed("scope")?)),
 );
 
 pub const CREATE_AGENT_KEY: FormPage = (

@@ -37,14 +37,14 @@ pub const REMOVE: FormPage = (
             .explained("Messages that it has not taken yet are dropped."))
     },
     |visit| {
-        webhooks::remove(visit.db, visit.id(2)?.try_into().map_err(|_| not_found())?, visit.now)?;
+        webhooks::remove(visit.db, visit.id(2)?, visit.now)?;
         visit.done(HERE)
     },
 );
 
 pub const REPLAY: FormPage = (
     |visit| {
-        let id = visit.id(2)?;
+        let id: DeliveryId = visit.id(2)?;
         let delivery = visit.row("deliveries", |all| all.equal("_id", id))?;
         let facts = [
             ("Address", "address"),

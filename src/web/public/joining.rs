@@ -19,13 +19,8 @@ pub const SIGN_UP: FormPage = (
     },
     |visit| {
         let (country, vat_id) = country_and_vat_id(visit)?;
-        let new = NewClient {
-            contact: contact(visit),
-            country,
-            vat_id,
-            cycle: "calendar".into(),
-            needs_card: true,
-        };
+        let new =
+            NewClient { contact: contact(visit), country, vat_id, cycle: Cycle::Calendar, needs_card: true };
         mail_link(visit, Purpose::SignUp(serde_json::json!(new)))
     },
 );

@@ -37,7 +37,7 @@ pub fn is_stocked(visit: &mut Visit<'_>, section: &str) -> Result<bool> {
 }
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
-    let own = visit.user_id().ok().filter(|_| !visit.is_staff_area());
+    let own = visit.client_id().ok().filter(|_| !visit.is_staff_area());
     let when_empty = if own.is_some() {
         "You have no services yet. Order one above."
     } else {
@@ -59,12 +59,12 @@ pub fn named(visit: &mut Visit<'_>) -> Result<Service> {
     visit.require_owner(service.key().client_id).map(|()| service)
 }
 
-pub fn back_to(visit: &Visit<'_>, service_id: i64) -> Result<Reply> {
+pub fn back_to(visit: &Visit<'_>, service_id: ServiceId) -> Result<Reply> {
     visit.done(format!("{}/services/{service_id}", visit.area()))
 }
 
 /// Staff may act for a client who could not.
-fn require_standing(visit: &mut Visit<'_>, client_id: i64) -> Result<()> {
+fn require_standing(visit: &mut Visit<'_>, client_id: ClientId) -> Result<()> {
     hindrance(visit, client_id)?
         .filter(|_| !visit.is_staff_area())
         .map_or(Ok(()), |text| Err(refusal!(Failed, "{text}")))
@@ -111,7 +111,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let about = visit.rows("services", |all| all.equal("_service", key.service_id))?;
     let (state, here) = (about.text(0, "state"), &visit.asked.path);
     let ends = about.text(0, "_cancelled_at");
-    let has_size = service.kind != "metered";
+    let has_size = service.kind != ServiceKind::Metered;
     let may_change = !visit.is_staff_area() || visit.may(Rule::Support);
     let has_classes = !visit.rows("offered_classes", |all| of_service(all, key))?.records.is_empty();
     let mut blocks = vec![
@@ -155,12 +155,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     }
     let lists = [
         (false, "Service level, before VAT", "", "promise"),
-        (
-            matches!(service.kind.as_str(), "vps" | "app"),
-            "Sessions",
-            "It has not run yet. Start it above.",
-            "sessions",
-        ),
+        (service.kind.is_instance(), "Sessions", "It has not run yet. Start it above.", "sessions"),
         (has_size, "Transfers", "Nothing has been read or written yet.", "transfers"),
         (!has_size, "Meters, before VAT", "None has been reported yet.", "service_meter_prices"),
         (!has_size, "Events", "None has been reported yet.", "events"),
@@ -179,7 +174,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
 
 fn request_running(visit: &mut Visit<'_>, service: ServiceKey, is_wanted: bool) -> Result<Reply> {
     let request = if is_wanted { "start_requested" } else { "stop_requested" };
-    if !["vps", "app"].contains(&named(visit)?.kind.as_str()) {
+    if !named(visit)?.kind.is_instance() {
         return Err(refusal!(NotAnInstance));
     }
     webhooks::announce_service(visit.db, request, service.service_id, visit.now)?;

@@ -196,7 +196,7 @@ fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
     require_standing(visit, service.key().client_id)?;
     let form = Form::new(format!("Resize {}", service.name), "See the price")
         .explained("It keeps running. Each day is charged once, at one size.");
-    let mut plans = plan_options(visit, Some(&service.kind))?;
+    let mut plans = plan_options(visit, Some(service.kind.into()))?;
     if let Some(plan) = service.size["plan"].as_str() {
         if !visit.is_staff_area() {
             // A shorter term, or none, gives back days that a cancellation may not.
@@ -211,7 +211,7 @@ fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
         let form = form.explained("The old plan's remaining days are credited, and the new one's charged.");
         return Ok(form.select("plan", "Plan", plans).value(plan));
     }
-    let form = size_fields(visit, form, &service.kind, &service.size)?;
+    let form = size_fields(visit, form, service.kind.into(), &service.size)?;
     Ok(if plans.is_empty() {
         form
     } else {
@@ -221,7 +221,7 @@ fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
 
 pub const RESIZE: FormPage = (resize_form, |visit| {
     let (service, now) = (named(visit)?, visit.now);
-    let (size, form) = (size(visit, &service.kind)?, resize_form(visit)?);
+    let (size, form) = (size(visit, service.kind.into())?, resize_form(visit)?);
     let before = costs::terms(visit.db, service.key(), now)?;
     quote_or_do(visit, form, before, |db| {
         changes::resize(db, service.key(), now, &size).map(|()| service.key())

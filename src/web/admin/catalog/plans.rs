@@ -2,9 +2,10 @@
 
 use serde_json::json;
 
+use strum::VariantNames;
+
 use super::stating::{changed, dated, require_new, state};
 use super::{current, named_form, names_in, opened_for, text};
-use crate::domain::catalog::SERVICE_KINDS;
 use crate::domain::catalog::TERM_MONTHS;
 use crate::web::kit::*;
 use crate::web::services::ordering::names;
@@ -34,7 +35,7 @@ fn form(visit: &mut Visit<'_>) -> Result<Form> {
         form.choice("refund_unused", "Refund unused days on cancelling", &["false", "true"]).optional(),
         "refund_unused",
     );
-    form = shown(form.choice("kind", "Kind", SERVICE_KINDS), "kind");
+    form = shown(form.choice("kind", "Kind", ServiceKind::VARIANTS), "kind");
     for (key, label) in TYPED {
         form = shown(form.field(key, label, Kind::Label).optional(), key);
     }

@@ -1,0 +1,85 @@
+//! The closed sets of words that Tarifa stores, such as roles and standings. Each is written in snake case in the
+//! database, in JSON and on the command line.
+
+use diesel::deserialize::{self, FromSql, FromSqlRow};
+use diesel::expression::AsExpression;
+use diesel::pg::{Pg, PgValue};
+use diesel::serialize::{self, Output, ToSql};
+use diesel::sql_types::Text;
+use serde::{Deserialize, Deserializer, Serialize};
+use strum::VariantNames;
+
+macro_rules! kinds {
+    ($($(#[$attribute:meta])* pub enum $name:ident $variants:tt)+) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, utoipa::ToSchema, clap::ValueEnum)]
+        #[derive(AsExpression, FromSqlRow, strum::Display, strum::EnumString, strum::IntoStaticStr, VariantNames)]
+        $(#[$attribute])*
+        #[diesel(sql_type = Text)]
+        #[serde(rename_all = "snake_case")]
+        #[strum(serialize_all = "snake_case", ascii_case_insensitive)]
+        #[value(rename_all = "snake_case")]
+        pub enum $name $variants
+
+        impl ToSql<Text, Pg> for $name {
+            fn to_sql<'b>(&'b self, out: &mut Output<'b, '_, Pg>) -> serialize::Result {
+                <str as ToSql<Text, Pg>>::to_sql(self.into(), out)
+            }
+        }
+
+        impl FromSql<Text, Pg> for $name {
+            fn from_sql(value: PgValue<'_>) -> deserialize::Result<Self> {
+                Ok(str::from_utf8(value.as_bytes())?.parse()?)
+            }
+        }
+
+        // Like a file, a request may use any letter case.
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+                String::deserialize(source)?.trim().parse().map_err(|_| {
+                    serde::de::Error::custom(format!("it must be one of: {}", Self::VARIANTS.join(", ")))
+                })
+            }
+        }
+    )+};
+}
+
+kinds! {
+    /// What a member of staff may do.
+    pub enum Role { Admin, Support, Accountant }
+
+    /// What a key of the provider's may do.
+    pub enum Scope { Ingest, Read, Admin, Metrics }
+
+    pub enum Standing { Active, InArrears, OutOfCredit, Suspended, Closing, Closed }
+
+    /// Periods start on the 1st, or on the day of the month when each service started.
+    #[derive(Default)]
+    pub enum Cycle { #[default] Calendar, Anniversary }
+
+    #[derive(Default)]
+    pub enum PaymentTerms { #[default] Postpaid, Prepaid }
+
+    pub enum VatIdState { Unchecked, Valid, Invalid }
+
+    pub enum ServiceKind { Storage, Vps, App, Metered }
+
+    pub enum Direction { Read, Write }
+
+    pub enum PaymentMethod { Card, Bank }
+
+    /// What a bank receipt can be, other than a client's payment: the gateway's payout, or nothing to do with billing.
+    pub enum ReceiptClass { Payout, Other }
+}
+
+impl Standing {
+    pub fn is_closing_or_closed(self) -> bool {
+        matches!(self, Self::Closing | Self::Closed)
+    }
+}
+
+impl ServiceKind {
+    /// Only an instance starts and stops.
+    pub fn is_instance(self) -> bool {
+        matches!(self, Self::Vps | Self::App)
+    }
+}
