@@ -16,7 +16,7 @@ use crate::values::ids::ClientId;
 
 pub type Result<T = Answer> = crate::values::error::Result<T>;
 
-pub struct Asked {
+pub struct Incoming {
     /// The method and the address.
     pub line: String,
     pub segments: Vec<String>,
@@ -30,10 +30,10 @@ pub struct Call<'a> {
     pub db: &'a mut PgConnection,
     pub now: Instant,
     pub key: &'a Key,
-    pub asked: &'a Asked,
+    pub incoming: &'a Incoming,
 }
 
-impl Asked {
+impl Incoming {
     pub fn header(&self, name: &str) -> Option<&str> {
         self.headers.get(&name.to_lowercase()).map(String::as_str)
     }
@@ -102,13 +102,13 @@ impl Call<'_> {
 
     /// The client in the address.
     pub fn client_id(&mut self) -> Result<ClientId> {
-        self.client_named(self.asked.named())
+        self.client_named(self.incoming.named())
     }
 
     /// The client that a list is narrowed to, by `?client=` or by the key.
     pub fn only_client(&mut self) -> Result<Option<ClientId>> {
         Ok(self
-            .asked
+            .incoming
             .parameter("client")
             .map(|email| self.client_named(email))
             .transpose()?
@@ -117,7 +117,7 @@ impl Call<'_> {
 
     /// The service in the address.
     pub fn service(&mut self) -> Result<ServiceKey> {
-        let found = services::find(self.db, self.asked.named());
+        let found = services::find(self.db, self.incoming.named());
         self.owned(found, |service| service.client_id)
     }
 

@@ -20,7 +20,7 @@ struct Applied {
     responses((status = 200, description = "In the shape of its file. Numbers are strings.", body = Object)),
 )]
 pub fn get_catalog(call: &mut Call<'_>) -> Result {
-    let at = call.instant_or_now("at", call.asked.parameter("at"))?;
+    let at = call.instant_or_now("at", call.incoming.parameter("at"))?;
     Answer::json(&export::as_json(call.db, at)?)
 }
 
@@ -38,7 +38,7 @@ pub fn get_catalog(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "What changed.", body = Applied)),
 )]
 pub fn apply_catalog(call: &mut Call<'_>) -> Result {
-    let is_dry_run = call.asked.flag("dry_run")?;
-    let file = CatalogFile::parse(call.asked.text()?)?;
+    let is_dry_run = call.incoming.flag("dry_run")?;
+    let file = CatalogFile::parse(call.incoming.text()?)?;
     Answer::json(&Applied { changes: pricing::apply_catalog(call.db, &file, is_dry_run, call.now)? })
 }

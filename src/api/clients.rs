@@ -67,7 +67,7 @@ struct ClientChange {
     responses((status = 200, description = "Oldest first.", body = Page<Entry>)),
 )]
 pub fn list_clients(call: &mut Call<'_>) -> Result {
-    let paging = Paging::of(call.asked)?;
+    let paging = Paging::of(call.incoming)?;
     let found = directory::page(call.db, paging.first_id()?, paging.rows_to_fetch(), call.now)?;
     paging.answer(found, |client| client.id.to_string())
 }
@@ -92,7 +92,7 @@ pub fn get_client(call: &mut Call<'_>) -> Result {
     responses((status = 201, description = "The client.", body = Entry)),
 )]
 pub fn create_client(call: &mut Call<'_>) -> Result {
-    let given: NewClient = call.asked.json()?;
+    let given: NewClient = call.incoming.json()?;
     let email = checked("email", Kind::Email, &given.email)?;
     let new = profile::NewClient {
         contact: Contact {
@@ -133,7 +133,7 @@ pub fn create_client(call: &mut Call<'_>) -> Result {
 )]
 pub fn change_client(call: &mut Call<'_>) -> Result {
     let client_id = call.client_id()?;
-    let change: ClientChange = call.asked.json()?;
+    let change: ClientChange = call.incoming.json()?;
     let clearable = |field, kind, given: Option<Option<String>>| {
         given.map(|text| optional(field, kind, text.as_deref())).transpose()
     };
@@ -200,8 +200,8 @@ pub fn get_running_bill(call: &mut Call<'_>) -> Result {
 )]
 pub fn get_usage(call: &mut Call<'_>) -> Result {
     let [from, until, by, service, kind] =
-        ["from", "until", "by", "service", "kind"].map(|name| call.asked.parameter(name));
-    let (format, media_type) = match call.asked.parameter("format") {
+        ["from", "until", "by", "service", "kind"].map(|name| call.incoming.parameter(name));
+    let (format, media_type) = match call.incoming.parameter("format") {
         None | Some("json") => (Format::Json, "application/json"),
         Some("csv") => (Format::Csv, "text/csv; charset=utf-8"),
         Some(_) => return Err(Error::unreadable("format", "it must be json or csv").into()),

@@ -43,8 +43,8 @@ struct NewHold {
     responses((status = 200, description = "As of this instant.", body = Credit)),
 )]
 pub fn get_balance(call: &mut Call<'_>) -> Result {
-    let wants_forecast = call.asked.flag("forecast")?;
-    let found = credit::position_by_email(call.db, call.asked.named(), call.key.owner_id(), call.now);
+    let wants_forecast = call.incoming.flag("forecast")?;
+    let found = credit::position_by_email(call.db, call.incoming.named(), call.key.owner_id(), call.now);
     let (client_id, position) = call.owned(found, |(client_id, _)| *client_id)?;
     let lasts_until =
         wants_forecast.then(|| credit::lasts_until(call.db, client_id, call.now)).transpose()?;
@@ -65,7 +65,7 @@ pub fn get_balance(call: &mut Call<'_>) -> Result {
     ),
 )]
 pub fn reserve_credit(call: &mut Call<'_>) -> Result {
-    let (client_id, new) = (call.client_id()?, call.asked.json::<NewHold>()?);
+    let (client_id, new) = (call.client_id()?, call.incoming.json::<NewHold>()?);
     let hold = Hold {
         id: checked("id", Kind::Label, &new.id)?,
         amount: new.amount.read("amount", AMOUNT)?,
@@ -89,6 +89,6 @@ pub fn reserve_credit(call: &mut Call<'_>) -> Result {
 )]
 pub fn release_hold(call: &mut Call<'_>) -> Result {
     let client_id = call.client_id()?;
-    holds::release(call.db, client_id, call.asked.named_within(), call.now)?;
+    holds::release(call.db, client_id, call.incoming.named_within(), call.now)?;
     Ok(Answer::empty())
 }

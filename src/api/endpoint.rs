@@ -9,13 +9,13 @@ use rocket::tokio::time::{Duration, timeout};
 use rocket::{Data, Request};
 use sha2::{Digest, Sha256};
 
-use super::call::{Answer, Asked, Call, Result};
+use super::call::{Answer, Call, Incoming, Result};
 use super::events;
 use super::group_commit::{self, GroupCommit};
 use crate::domain::access::keys::{self, Key};
-use crate::domain::access::{answers, audit};
+use crate::domain::access::{audit, idempotency};
 use crate::domain::catalog;
-use crate::http::turns::Turn;
+use crate::http::limiter::Permit;
 use crate::http::{App, BODY_TIME};
 use crate::values::error::{Error, refusal};
 use crate::values::event;
@@ -80,13 +80,13 @@ async fn read_up_to(bytes: u64, stream: &mut DataStream<'_>, body: &mut Vec<u8>)
     }
 }
 
-fn asked(request: &Request<'_>, body: Vec<u8>) -> Asked {
+fn incoming(request: &Request<'_>, body: Vec<u8>) -> Incoming {
     // PostgreSQL cannot store a zero character.
     let clean = |text: &str| text.replace('\0', "\u{fffd}");
     let query = form_urlencoded::parse(request.uri().query().map_or("", |query| query.as_str()).as_bytes());
     let headers =
         request.headers().iter().map(|header| (header.name.as_str().to_lowercase(), header.value.into()));
-    Asked {
+    Incoming {
         line: format!("{} {}", request.method(), request.uri()),
         segments: request.uri().path().segments().map(clean).collect(),
         query: query.map(|(name, value)| (clean(&name), clean(&value))).collect(),
@@ -125,26 +125,26 @@ impl Endpoint {
         app: &App,
         request: &Request<'_>,
         stream: &mut DataStream<'_>,
-    ) -> Result<(Vec<u8>, Option<Turn>)> {
+    ) -> Result<(Vec<u8>, Option<Permit>)> {
         let (limit, token, length) = (self.max_body_bytes(), bearer(request)?, stated_length(request));
         let too_large = || refusal!(TooLarge, "the body is over the limit of {} MiB", limit >> 20).into();
-        let (mut body, mut turn) = (Vec::new(), None);
+        let (mut body, mut permit) = (Vec::new(), None);
         read_up_to(SMALL_BODY_BYTES + 1, stream, &mut body).await?;
         if body.len() as u64 > SMALL_BODY_BYTES {
             let key = app.run(move |db| Ok(self.admit(db, &token))).await??;
             if length.is_some_and(|length| length > limit) {
                 return Err(too_large());
             }
-            let turns = match Holder::of(&key) {
-                Holder::Agent | Holder::Client => &app.customers_body_turns,
-                _ => &app.large_body_turns,
+            let limiter = match Holder::of(&key) {
+                Holder::Agent | Holder::Client => &app.customers_body_limiter,
+                _ => &app.large_body_limiter,
             };
-            let mut reserved = turns.take_many(length.unwrap_or(limit) as u32).await?;
+            let mut reserved = limiter.take_many(length.unwrap_or(limit) as u32).await?;
             body.reserve(if length.is_none_or(|length| length > 1 << 20) { OWN_MAPPING_BYTES } else { 0 });
             read_up_to(limit + 1, stream, &mut body).await?;
-            turn = reserved.split(body.len());
+            permit = reserved.split(body.len());
         }
-        if body.len() as u64 > limit { Err(too_large()) } else { Ok((body, turn)) }
+        if body.len() as u64 > limit { Err(too_large()) } else { Ok((body, permit)) }
     }
 
     fn max_body_bytes(self) -> u64 {
@@ -158,7 +158,7 @@ impl Endpoint {
             return Err(Error::Unavailable("the server is starting".into()).into());
         };
         let mut stream = data.open((4 * self.max_body_bytes()).bytes());
-        let (body, _body_turn) = match self.body(app, request, &mut stream).await {
+        let (body, _body_permit) = match self.body(app, request, &mut stream).await {
             Ok(body) => body,
             Err(refusal) => {
                 // A client that is still sending would see a broken connection instead of the answer.
@@ -166,23 +166,26 @@ impl Endpoint {
                 return Err(refusal);
             }
         };
-        let (token, asked, clock) = (bearer(request)?, asked(request, body), app.clock);
+        let (token, incoming, clock) = (bearer(request)?, incoming(request, body), app.clock);
         let is_get = request.method() == Method::Get;
         let (is_intake, is_write) = (!is_get && self.takes_events(), !is_get && !self.takes_events());
-        if !is_get && asked.flag("dry_run")? && asked.segments.last().is_none_or(|last| last != "catalog") {
+        if !is_get
+            && incoming.flag("dry_run")?
+            && incoming.segments.last().is_none_or(|last| last != "catalog")
+        {
             return Err(refusal!(
                 MalformedRequest,
                 "dry_run: only the catalog can be tried; nothing was done"
             ));
         } else if is_intake
-            && asked.body.len() <= group_commit::MAX_BODY_BYTES
-            && !events::wants_counts(&asked)
+            && incoming.body.len() <= group_commit::MAX_BODY_BYTES
+            && !events::wants_counts(&incoming)
         {
-            return group_commit.store(self, token, asked).await;
+            return group_commit.store(self, token, incoming).await;
         }
         let work = move |db: &mut PgConnection| {
             Ok(self.admit(db, &token).and_then(|key| {
-                let mut call = Call { db, now: clock.now(), key: &key, asked: &asked };
+                let mut call = Call { db, now: clock.now(), key: &key, incoming: &incoming };
                 if is_write { self.write(call) } else { (self.handler)(&mut call) }
             }))
         };
@@ -190,9 +193,9 @@ impl Endpoint {
     }
 
     /// The change, its line in the audit log and its answer are stored together or not at all.
-    fn write(self, Call { db, now, key, asked }: Call<'_>) -> Result {
+    fn write(self, Call { db, now, key, incoming }: Call<'_>) -> Result {
         let retry_key =
-            asked.header(IDEMPOTENCY_KEY).filter(|text| !text.is_empty()).map(|text| (key.id, text));
+            incoming.header(IDEMPOTENCY_KEY).filter(|text| !text.is_empty()).map(|text| (key.id, text));
         if retry_key.is_some_and(|(_, text)| text.len() > MAX_IDEMPOTENCY_KEY_BYTES) {
             let limit = MAX_IDEMPOTENCY_KEY_BYTES;
             return Err(refusal!(
@@ -200,19 +203,20 @@ impl Endpoint {
                 "{IDEMPOTENCY_KEY}: it is over the limit of {limit} bytes"
             ));
         }
-        let is_dry_run = asked.flag("dry_run")?;
-        let request_digest = Sha256::new_with_prefix(&asked.line).chain_update([0]).chain_update(&asked.body);
+        let is_dry_run = incoming.flag("dry_run")?;
+        let request_digest =
+            Sha256::new_with_prefix(&incoming.line).chain_update([0]).chain_update(&incoming.body);
         let request_digest = request_digest.finalize().to_vec();
 
         db.transaction(|db| {
-            if let Some(first) = retry_key.map(|key| answers::claim(db, key)).transpose()?.flatten() {
+            if let Some(first) = retry_key.map(|key| idempotency::claim(db, key)).transpose()?.flatten() {
                 return replayed(first, &request_digest);
             }
-            let answer = (self.handler)(&mut Call { db, now, key, asked })?;
+            let answer = (self.handler)(&mut Call { db, now, key, incoming })?;
             if !self.is_routine() && !is_dry_run {
                 let details: String =
-                    asked.text()?.replace('\0', " ").chars().take(MAX_AUDITED_CHARS).collect();
-                let (actor, action) = (&format!("the key {}", key.name), &asked.line);
+                    incoming.text()?.replace('\0', " ").chars().take(MAX_AUDITED_CHARS).collect();
+                let (actor, action) = (&format!("the key {}", key.name), &incoming.line);
                 let change = audit::Change {
                     at: now,
                     actor,
@@ -226,14 +230,14 @@ impl Endpoint {
             if let Some(key) = retry_key {
                 let (status, body) =
                     (answer.status.code.into(), String::from_utf8_lossy(&answer.body).into());
-                answers::store(db, key, answers::Stored { request_digest, status, body }, now)?;
+                idempotency::store(db, key, idempotency::Stored { request_digest, status, body }, now)?;
             }
             Ok(answer)
         })
     }
 }
 
-fn replayed(first: answers::Stored, request_digest: &[u8]) -> Result {
+fn replayed(first: idempotency::Stored, request_digest: &[u8]) -> Result {
     if first.request_digest != request_digest {
         return Err(Error::invalid(IDEMPOTENCY_KEY, Refusal::IdempotencyKeyReused).into());
     }

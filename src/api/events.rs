@@ -7,7 +7,7 @@ use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::call::{Answer, Asked, Call, Result};
+use super::call::{Answer, Call, Incoming, Result};
 use super::input::optional;
 use super::paging::{Page, Paging};
 use crate::domain::access::keys::{Agent, Key};
@@ -67,14 +67,15 @@ struct RunningInstances {
     city: Option<String>,
 }
 
-fn binary(asked: &Asked) -> crate::values::error::Result<Event> {
+fn binary(incoming: &Incoming) -> crate::values::error::Result<Event> {
     let attribute = |name: &str| {
-        let text = asked.header(&format!("ce-{name}"))?;
+        let text = incoming.header(&format!("ce-{name}"))?;
         let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);
         Some(percent_decode_str(unquoted).collect())
     };
-    let event = Data::from_bytes(&asked.body).and_then(|data| Attributes::named(attribute)?.with_data(data));
-    event.map_err(|error| event::located(error, "the event", asked.header("ce-id")))
+    let event =
+        Data::from_bytes(&incoming.body).and_then(|data| Attributes::named(attribute)?.with_data(data));
+    event.map_err(|error| event::located(error, "the event", incoming.header("ce-id")))
 }
 
 /// Whatever rule an event breaks, its sender gets the status of a malformed one.
@@ -85,13 +86,13 @@ pub fn malformed(error: Error) -> Error {
     })
 }
 
-fn read(asked: &Asked) -> Result<Vec<Event>> {
-    let is_binary = asked.headers.keys().any(|name| name.starts_with("ce-"));
-    let events = match asked.media_type().as_str() {
-        SINGLE => Event::parse(asked.text()?, "the event").map(|event| vec![event]),
-        BATCH => Event::parse_batch(asked.text()?),
-        _ if is_binary => binary(asked).map(|event| vec![event]),
-        "application/json" => Event::parse_one_or_batch(asked.text()?),
+fn read(incoming: &Incoming) -> Result<Vec<Event>> {
+    let is_binary = incoming.headers.keys().any(|name| name.starts_with("ce-"));
+    let events = match incoming.media_type().as_str() {
+        SINGLE => Event::parse(incoming.text()?, "the event").map(|event| vec![event]),
+        BATCH => Event::parse_batch(incoming.text()?),
+        _ if is_binary => binary(incoming).map(|event| vec![event]),
+        "application/json" => Event::parse_one_or_batch(incoming.text()?),
         _ => {
             return Err(refusal!(NotCloudEvents));
         }
@@ -115,16 +116,16 @@ fn confine(event: &mut Event, agent: &Agent) -> Result<()> {
     Ok(())
 }
 
-pub fn sent_with(key: &Key, asked: &Asked) -> Result<Vec<Event>> {
-    let mut batch = read(asked)?;
+pub fn sent_with(key: &Key, incoming: &Incoming) -> Result<Vec<Event>> {
+    let mut batch = read(incoming)?;
     if let Some(agent) = key.agent() {
         batch.iter_mut().try_for_each(|event| confine(event, agent))?;
     }
     Ok(batch)
 }
 
-pub fn wants_counts(asked: &Asked) -> bool {
-    asked.header("Prefer").is_some_and(|wish| wish.to_lowercase().contains("return=representation"))
+pub fn wants_counts(incoming: &Incoming) -> bool {
+    incoming.header("Prefer").is_some_and(|wish| wish.to_lowercase().contains("return=representation"))
 }
 
 /// Send usage as CloudEvents 1.0
@@ -142,9 +143,9 @@ pub fn wants_counts(asked: &Asked) -> bool {
     responses((status = 204, description = "Stored."), (status = 200, description = "Stored.", body = Receipt)),
 )]
 pub fn send_events(call: &mut Call<'_>) -> Result {
-    let batch = sent_with(call.key, call.asked)?;
+    let batch = sent_with(call.key, call.incoming)?;
     let receipt = events::receive(call.db, &batch, call.now).map_err(malformed)?;
-    if wants_counts(call.asked) { Answer::json(&receipt) } else { Ok(Answer::empty()) }
+    if wants_counts(call.incoming) { Answer::json(&receipt) } else { Ok(Answer::empty()) }
 }
 
 /// Say which instances are running
@@ -157,7 +158,7 @@ pub fn send_events(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "Where the list and Tarifa differ.", body = Comparison)),
 )]
 pub fn report_running_instances(call: &mut Call<'_>) -> Result {
-    let RunningInstances { services, at, city } = call.asked.json()?;
+    let RunningInstances { services, at, city } = call.incoming.json()?;
     let (at, city) = (call.instant_or_now("at", Some(&at))?, optional("city", Kind::Label, city.as_deref())?);
     require_past("at", at, call.now)?;
     if services.iter().any(|name| name.contains('\0')) {
@@ -174,7 +175,7 @@ pub fn report_running_instances(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "In order of arrival.", body = Page<HeldEvent>)),
 )]
 pub fn list_held_events(call: &mut Call<'_>) -> Result {
-    let paging = Paging::of(call.asked)?;
+    let paging = Paging::of(call.incoming)?;
     paging.answer(held::page(call.db, paging.first_id()?, paging.rows_to_fetch())?, |held| {
         held.serial.to_string()
     })
@@ -189,7 +190,7 @@ pub fn list_held_events(call: &mut Call<'_>) -> Result {
 )]
 pub fn get_agent_plan(call: &mut Call<'_>) -> Result {
     let agent = call.key.agent().ok_or(refusal!(NotAllowed))?;
-    let since = call.instant_or_now("since", call.asked.parameter("since"))?.min(call.now);
+    let since = call.instant_or_now("since", call.incoming.parameter("since"))?.min(call.now);
     let in_force = policies::of_service(call.db, agent.service, since..call.now + TimeDelta::hours(1))?;
     let own = in_force.into_iter().filter(|policy| policy.meter_id == agent.meter_id);
     let values = own.flat_map(|policy| policy.value_names).collect();

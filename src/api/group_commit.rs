@@ -10,12 +10,12 @@ use diesel::PgConnection;
 use rocket::tokio::sync::oneshot;
 use rocket::tokio::time::timeout;
 
-use super::call::{Answer, Asked, Result};
+use super::call::{Answer, Incoming, Result};
 use super::endpoint::Endpoint;
 use super::events;
 use crate::db::{Address, Pool};
 use crate::domain::usage;
-use crate::http::turns::{LONGEST_WAIT, MAX_WAITING};
+use crate::http::limiter::{LONGEST_WAIT, MAX_WAITING};
 use crate::values::clock::{Clock, Instant};
 use crate::values::error::Error;
 use crate::values::event::Event;
@@ -29,7 +29,7 @@ type Reply = oneshot::Sender<Answer>;
 struct Waiting {
     endpoint: Endpoint,
     token: String,
-    asked: Asked,
+    incoming: Incoming,
     reply: Reply,
 }
 
@@ -41,9 +41,9 @@ impl GroupCommit {
     }
 
     /// Answers once the events are durable.
-    pub async fn store(&self, endpoint: Endpoint, token: String, asked: Asked) -> Result {
+    pub async fn store(&self, endpoint: Endpoint, token: String, incoming: Incoming) -> Result {
         let (reply, outcome) = oneshot::channel();
-        self.0.try_send(Waiting { endpoint, token, asked, reply }).map_err(|_| Error::Busy)?;
+        self.0.try_send(Waiting { endpoint, token, incoming, reply }).map_err(|_| Error::Busy)?;
         let outcome = timeout(LONGEST_WAIT, outcome).await.ok().and_then(std::result::Result::ok);
         outcome.ok_or(Error::Busy)
     }
@@ -67,10 +67,10 @@ fn work(receiver: &Receiver<Waiting>, pool: &Pool, clock: Clock) {
 /// Answers the requests that are refused on sight. Gives the others' events, and how many each one sent.
 fn read(db: &mut PgConnection, group: Vec<Waiting>) -> (Vec<Event>, Vec<(Reply, usize)>) {
     let (mut keys, mut all, mut senders) = (HashMap::new(), Vec::new(), Vec::new());
-    for Waiting { endpoint, token, asked, reply } in group {
+    for Waiting { endpoint, token, incoming, reply } in group {
         let key =
             keys.entry(token).or_insert_with_key(|token| endpoint.admit(db, token).map_err(Answer::from));
-        match key.as_ref().map_err(Answer::clone).and_then(|key| Ok(events::sent_with(key, &asked)?)) {
+        match key.as_ref().map_err(Answer::clone).and_then(|key| Ok(events::sent_with(key, &incoming)?)) {
             Ok(own) => {
                 senders.push((reply, own.len()));
                 all.extend(own);

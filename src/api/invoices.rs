@@ -11,12 +11,12 @@ use crate::domain::invoices::{self, Document};
 use crate::values::ids::ClientId;
 
 fn owner(call: &mut Call<'_>) -> Result<ClientId> {
-    let found = invoices::owner(call.db, call.asked.named());
+    let found = invoices::owner(call.db, call.incoming.named());
     call.owned(found, |id| *id)
 }
 
 fn file(call: &mut Call<'_>, format: FileFormat) -> Result {
-    let (client_id, number) = (owner(call)?, call.asked.named());
+    let (client_id, number) = (owner(call)?, call.incoming.named());
     Ok(Answer::new(Status::Ok, format.media_type(), files::file(call.db, client_id, number, format)?))
 }
 
@@ -28,7 +28,7 @@ fn file(call: &mut Call<'_>, format: FileFormat) -> Result {
     responses((status = 200, description = "In order of number.", body = Page<Entry>)),
 )]
 pub fn list_invoices(call: &mut Call<'_>) -> Result {
-    let (paging, client_id) = (Paging::of(call.asked)?, call.only_client()?);
+    let (paging, client_id) = (Paging::of(call.incoming)?, call.only_client()?);
     let found = directory::page(call.db, client_id, paging.after(), paging.rows_to_fetch())?;
     paging.answer(found, |invoice| invoice.number.clone())
 }
@@ -78,6 +78,6 @@ pub fn get_evidence(call: &mut Call<'_>) -> Result {
     Ok(Answer::new(
         Status::Ok,
         "application/json",
-        evidence::signed(call.db, client_id, call.asked.named(), call.now)?,
+        evidence::signed(call.db, client_id, call.incoming.named(), call.now)?,
     ))
 }

@@ -97,11 +97,11 @@ fn openapi() -> Result<(ContentType, String), Status> {
 
 #[catch(default)]
 fn failure(status: Status, request: &Request<'_>) -> Answer {
-    let asked: Vec<_> = request.uri().path().segments().collect();
+    let incoming: Vec<_> = request.uri().path().segments().collect();
     let has_path = |route: &&Route| {
         let parts: Vec<_> = route.uri.path().split('/').skip(1).collect();
-        parts.len() == asked.len()
-            && parts.iter().zip(&asked).all(|(part, given)| part == given || part.starts_with('<'))
+        parts.len() == incoming.len()
+            && parts.iter().zip(&incoming).all(|(part, given)| part == given || part.starts_with('<'))
     };
     let mut methods: Vec<_> =
         request.rocket().routes().filter(has_path).map(|route| route.method.as_str()).collect();

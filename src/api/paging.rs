@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
-use super::call::{Answer, Asked, Result};
+use super::call::{Answer, Incoming, Result};
 use crate::values::error::refusal;
 
 const USUAL_ROWS: u16 = 100;
@@ -26,13 +26,13 @@ pub struct Page<T> {
 }
 
 impl Paging {
-    pub fn of(asked: &Asked) -> Result<Self> {
-        let limit = match asked.parameter("limit").map(str::parse) {
+    pub fn of(incoming: &Incoming) -> Result<Self> {
+        let limit = match incoming.parameter("limit").map(str::parse) {
             None => USUAL_ROWS,
             Some(Ok(limit @ 1..=MAX_ROWS)) => limit,
             Some(_) => return Err(refusal!(MalformedRequest, "limit: it must be from 1 to {MAX_ROWS}")),
         };
-        Ok(Self { after: asked.parameter("after").map(Into::into), limit })
+        Ok(Self { after: incoming.parameter("after").map(Into::into), limit })
     }
 
     pub fn after(&self) -> &str {

@@ -48,7 +48,7 @@ pub fn list_offered_classes(call: &mut Call<'_>) -> Result {
     responses((status = 201, description = "The quote.", body = Offer)),
 )]
 pub fn ask_for_quote(call: &mut Call<'_>) -> Result {
-    let (service, request) = (call.service()?, call.asked.json::<QuoteRequest>()?);
+    let (service, request) = (call.service()?, call.incoming.json::<QuoteRequest>()?);
     let class = checked("service_class", Kind::Label, &request.service_class)?;
     let starts_at = call.optional_instant("starts_at", request.starts_at.as_deref())?;
     Answer::created(&negotiation::ask(call.db, service, &class, starts_at, call.now)?)
@@ -63,7 +63,7 @@ pub fn ask_for_quote(call: &mut Call<'_>) -> Result {
 )]
 pub fn get_quote(call: &mut Call<'_>) -> Result {
     let service = call.service()?;
-    Answer::json(&negotiation::offer(call.db, service, call.asked.named_within(), call.now)?)
+    Answer::json(&negotiation::offer(call.db, service, call.incoming.named_within(), call.now)?)
 }
 
 /// Accept the price on offer
@@ -75,7 +75,7 @@ pub fn get_quote(call: &mut Call<'_>) -> Result {
 )]
 pub fn accept_quote(call: &mut Call<'_>) -> Result {
     let service = call.service()?;
-    Answer::json(&negotiation::answer(call.db, service, call.asked.named_within(), None, call.now)?)
+    Answer::json(&negotiation::answer(call.db, service, call.incoming.named_within(), None, call.now)?)
 }
 
 /// Propose a price
@@ -90,6 +90,6 @@ pub fn accept_quote(call: &mut Call<'_>) -> Result {
 )]
 pub fn propose_price(call: &mut Call<'_>) -> Result {
     let (service, price) =
-        (call.service()?, call.asked.json::<Proposal>()?.price.read("price", AMOUNT_OR_ZERO)?);
-    Answer::json(&negotiation::answer(call.db, service, call.asked.named_within(), Some(price), call.now)?)
+        (call.service()?, call.incoming.json::<Proposal>()?.price.read("price", AMOUNT_OR_ZERO)?);
+    Answer::json(&negotiation::answer(call.db, service, call.incoming.named_within(), Some(price), call.now)?)
 }

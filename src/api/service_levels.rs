@@ -43,7 +43,7 @@ struct Load {
     responses((status = 200, description = "Of each service that is alive and has a class.", body = Page<Promise>)),
 )]
 pub fn list_promises(call: &mut Call<'_>) -> Result {
-    let paging = Paging::of(call.asked)?;
+    let paging = Paging::of(call.incoming)?;
     let found = service_levels::promises(call.db, paging.first_id()?, paging.rows_to_fetch(), call.now)?;
     paging.answer(found, |promise| promise.service_id.to_string())
 }
@@ -56,7 +56,7 @@ pub fn list_promises(call: &mut Call<'_>) -> Result {
     responses((status = 204, description = "Stored.")),
 )]
 pub fn report_outage(call: &mut Call<'_>) -> Result {
-    let given: Outage = call.asked.json()?;
+    let given: Outage = call.incoming.json()?;
     let refs = given.services.iter().flatten().map(|name| checked("services", Kind::Label, name));
     let (refs, city) =
         (refs.collect::<Result<Vec<_>>>()?, optional("city", Kind::Label, given.city.as_deref())?);
@@ -83,8 +83,9 @@ pub fn report_outage(call: &mut Call<'_>) -> Result {
     responses((status = 204, description = "Stored.")),
 )]
 pub fn report_load(call: &mut Call<'_>) -> Result {
-    let load = call.asked.json::<Load>()?.load.read("load", Kind::Decimal { may_be_zero: true, max: 1 })?;
-    let city_id = catalog::city_id(call.db, call.asked.named())?;
+    let load =
+        call.incoming.json::<Load>()?.load.read("load", Kind::Decimal { may_be_zero: true, max: 1 })?;
+    let city_id = catalog::city_id(call.db, call.incoming.named())?;
     service_levels::report_load(call.db, city_id, load)?;
     Ok(Answer::empty())
 }

@@ -101,7 +101,7 @@ impl Size {
     responses((status = 200, description = "Oldest first.", body = Page<Entry>)),
 )]
 pub fn list_services(call: &mut Call<'_>) -> Result {
-    let (paging, client_id) = (Paging::of(call.asked)?, call.only_client()?);
+    let (paging, client_id) = (Paging::of(call.incoming)?, call.only_client()?);
     let found = directory::page(call.db, client_id, (paging.first_id()?, paging.rows_to_fetch()), call.now)?;
     paging.answer(found, |service| service.id.to_string())
 }
@@ -128,7 +128,7 @@ pub fn get_service(call: &mut Call<'_>) -> Result {
     responses((status = 201, description = "The service.", body = Entry)),
 )]
 pub fn create_service(call: &mut Call<'_>) -> Result {
-    let new: NewService = call.asked.json()?;
+    let new: NewService = call.incoming.json()?;
     let (name, city) = (checked("ref", Kind::Label, &new.name)?, checked("city", Kind::Label, &new.city)?);
     let (kind, size) = (
         checked("kind", Kind::Choice(ServiceKind::VARIANTS), &new.kind)?,
@@ -155,7 +155,7 @@ pub fn create_service(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "The service as it is now.", body = Entry)),
 )]
 pub fn resize_service(call: &mut Call<'_>) -> Result {
-    let (service, resize) = (call.service()?, call.asked.json::<Resize>()?);
+    let (service, resize) = (call.service()?, call.incoming.json::<Resize>()?);
     let at = call.instant_or_now("at", resize.at.as_deref())?;
     changes::resize(call.db, service, at, &resize.size.checked()?)?;
     Answer::json(&directory::entry(call.db, service, call.now)?)
@@ -171,10 +171,10 @@ pub fn resize_service(call: &mut Call<'_>) -> Result {
 )]
 pub fn cancel_service(call: &mut Call<'_>) -> Result {
     let service = call.service()?;
-    let given = if ["", "null"].contains(&call.asked.text()?.trim()) {
+    let given = if ["", "null"].contains(&call.incoming.text()?.trim()) {
         Cancellation::default()
     } else {
-        call.asked.json()?
+        call.incoming.json()?
     };
     let at = call.instant_or_now("at", given.at.as_deref())?;
     let at = if given.at_term_end == Some(true) { changes::term_end(call.db, service, at)? } else { at };

@@ -2,7 +2,7 @@ use clap::Subcommand;
 
 use super::asking;
 use super::context::{Context, print_table, some_text};
-use crate::domain::access::keys::{self, Reach};
+use crate::domain::access::keys::{self, KeyAccess};
 use crate::domain::access::{self, passwords, second_factor, staff};
 use crate::domain::catalog::meters;
 use crate::domain::{clients, services};
@@ -89,18 +89,18 @@ impl Keys {
         match self {
             Self::Create { name, scope, service, meter, client } => {
                 let key = context.with_database(|connection| {
-                    let reach = match (service, scope.unwrap_or(Scope::Ingest)) {
+                    let access = match (service, scope.unwrap_or(Scope::Ingest)) {
                         (None, scope) => match client {
-                            Some(email) => Reach::Client(clients::find(connection, &email)?.id),
-                            None => Reach::Scope(scope),
+                            Some(email) => KeyAccess::Client(clients::find(connection, &email)?.id),
+                            None => KeyAccess::Scope(scope),
                         },
-                        (Some(service), Scope::Ingest) => Reach::Agent {
+                        (Some(service), Scope::Ingest) => KeyAccess::Agent {
                             service_id: services::find(connection, &service)?.service_id,
                             meter_id: meters::record_meter(connection, meter.as_deref())?,
                         },
                         (Some(_), _) => refuse!(AgentKeyScope),
                     };
-                    keys::create(connection, &name, reach, context.now())
+                    keys::create(connection, &name, access, context.now())
                 })?;
                 println!("{key}");
                 Ok(())

@@ -11,7 +11,7 @@ use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
 use crate::values::kinds::{PaymentMethod, ReceiptClass};
 use crate::values::moment::Moment;
-use crate::workflows::collection::{self, Prompt};
+use crate::workflows::collection::{self, Trigger};
 use crate::workflows::comparison;
 
 #[derive(Subcommand)]
@@ -95,7 +95,7 @@ impl Payment {
             }
             Self::Collect { email } => {
                 let client = clients::find(connection, &email)?;
-                match collection::collect(connection, &context.setup()?, client.id, Prompt::Staff, now)? {
+                match collection::collect(connection, &context.setup()?, client.id, Trigger::Staff, now)? {
                     Some(ChargeState::Succeeded { amount, .. }) => Ok(format!("Charged {amount}.")),
                     Some(ChargeState::Processing) => Ok("The gateway is still processing the charge.".into()),
                     Some(ChargeState::Declined { cause, .. } | ChargeState::NotTried(cause)) => {

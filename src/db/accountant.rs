@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use postgres_protocol::password::scram_sha_256;
 
 use super::schema::secrets;
-use super::{TextRow, quoted_name, siblings, take_turn};
+use super::{TextRow, advisory_lock, quoted_name, siblings};
 use crate::runtime::secret;
 use crate::values::error::{Error, Result, refusal, refuse};
 
@@ -20,7 +20,7 @@ pub struct Login {
 /// The login that `tarifa sql` uses, created on first use.
 pub fn own_login(connection: &mut PgConnection) -> Result<Login> {
     connection.transaction(|connection| {
-        take_turn(connection, "accountant")?;
+        advisory_lock(connection, "accountant")?;
         diesel::insert_into(secrets::table)
             .values((secrets::name.eq("accountant_password"), secrets::value.eq(secret::random_token()?)))
             .on_conflict_do_nothing()
@@ -35,7 +35,7 @@ pub fn own_login(connection: &mut PgConnection) -> Result<Login> {
 /// Creates a login for a person or a tool, or gives it a new password.
 pub fn add(connection: &mut PgConnection, name: &str) -> Result<Login> {
     connection.transaction(|connection| {
-        take_turn(connection, "accountant")?;
+        advisory_lock(connection, "accountant")?;
         let login = Login { role: named_role(connection, name)?, password: secret::random_token()? };
         admit(connection, &login)?;
         Ok(login)

@@ -9,7 +9,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::sql_files::IS_DISTRIBUTED;
-use super::{Address, citus, holds, install, take_turn};
+use super::{Address, advisory_lock, citus, holds, install};
 use crate::db::cluster::programs::Programs;
 use crate::values::error::{During, Error, Result, refuse};
 
@@ -54,7 +54,7 @@ pub fn write(
     }
     // Citus has no snapshot that spans its workers.
     connection.transaction(|connection| {
-        take_turn(connection, "install")?;
+        advisory_lock(connection, "install")?;
         citus::stop_intake(connection)?;
         dump()
     })

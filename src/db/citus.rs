@@ -4,13 +4,13 @@ use diesel::PgConnection;
 use diesel::connection::SimpleConnection;
 
 use super::sql_files::{self, IS_DISTRIBUTED};
-use super::{holds, take_turn, transaction_past_deadlocks};
+use super::{advisory_lock, holds, transaction_with_retries};
 use crate::values::error::{Result, refuse};
 
 /// Moves usage and invoice files to Citus's workers, all or nothing. Gives false where they are there already.
 pub fn distribute(connection: &mut PgConnection) -> Result<bool> {
-    transaction_past_deadlocks(connection, |connection| {
-        take_turn(connection, "install")?;
+    transaction_with_retries(connection, |connection| {
+        advisory_lock(connection, "install")?;
         if holds(connection, IS_DISTRIBUTED)? {
             return Ok(false);
         }

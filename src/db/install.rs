@@ -7,7 +7,7 @@ use diesel::prelude::*;
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 use super::schema::installed_sql;
-use super::{TextRow, errors, holds, sql_files, take_turn};
+use super::{TextRow, advisory_lock, errors, holds, sql_files};
 use crate::runtime::secret;
 use crate::values::error::{Error, Result, refuse};
 
@@ -84,7 +84,7 @@ pub fn install(connection: &mut PgConnection) -> Result<()> {
 
 fn upgrade(connection: &mut PgConnection) -> Result<()> {
     connection.transaction(|connection| {
-        take_turn(connection, "install")?;
+        advisory_lock(connection, "install")?;
         if is_current(connection)? {
             return Ok(());
         }

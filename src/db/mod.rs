@@ -108,7 +108,7 @@ pub fn in_snapshot<T>(
 }
 
 /// Runs `work` in a transaction, and again where PostgreSQL chose it to end a deadlock.
-pub fn transaction_past_deadlocks<T>(
+pub fn transaction_with_retries<T>(
     connection: &mut PgConnection,
     mut work: impl FnMut(&mut PgConnection) -> Result<T>,
 ) -> Result<T> {
@@ -148,8 +148,8 @@ pub fn in_currency(connection: &mut PgConnection, amount: Decimal) -> Result<Dec
     Ok(diesel::select(with_minor_digits(amount)).get_result(connection)?)
 }
 
-/// Makes other transactions that take the same turn wait until this one ends.
-pub fn take_turn(connection: &mut PgConnection, name: &str) -> Result<()> {
+/// Makes other transactions that lock the same name wait until this one ends.
+pub fn advisory_lock(connection: &mut PgConnection, name: &str) -> Result<()> {
     diesel::sql_query("SELECT pg_advisory_xact_lock(hashtext('tarifa'), hashtext($1))")
         .bind::<Text, _>(name)
         .execute(connection)?;

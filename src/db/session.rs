@@ -3,7 +3,7 @@
 use diesel::connection::{CacheSize, SimpleConnection};
 use diesel::prelude::*;
 
-use super::{Address, holds, quoted_name, siblings, take_turn};
+use super::{Address, advisory_lock, holds, quoted_name, siblings};
 use crate::values::error::Result;
 
 /// JIT only slows these queries. Closing relies on each statement seeing the latest commits.
@@ -55,7 +55,7 @@ fn give_role_the_settings(connection: &mut PgConnection) -> Result<()> {
         return Ok(());
     }
     connection.transaction(|connection| {
-        take_turn(connection, "role settings")?;
+        advisory_lock(connection, "role settings")?;
         let database = quoted_name(&siblings::current_name(connection)?);
         let statement = |setting| format!("ALTER ROLE CURRENT_USER IN DATABASE {database} SET {setting};");
         Ok(connection.batch_execute(&SETTINGS.map(statement).concat())?)

@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::schema::installation;
-use super::{local_time, quoted_name, take_turn};
+use super::{advisory_lock, local_time, quoted_name};
 use crate::values::clock::{Instant, is_in_the_future};
 use crate::values::error::Result;
 use crate::values::moment::Moment;
@@ -63,7 +63,7 @@ impl Import {
             self.stage(connection, table, now, progress)?.into_result()?;
 
             // Otherwise two imports could each pass their checks and then collide.
-            take_turn(connection, "import")?;
+            advisory_lock(connection, "import")?;
             local_time::set_present(connection, now)?;
             progress.set_message("checking");
             let query =

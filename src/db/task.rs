@@ -45,7 +45,8 @@ pub enum Task {
     /// Remind, retry, suspend, cancel, and finish closing accounts.
     Chase,
     /// Extend windows, try held events again, and forget what has expired.
-    KeepHouse,
+    #[serde(rename = "keep_house")]
+    Housekeeping,
     ScheduledClose,
     SumUpEvents,
     /// Tell the admins what needs their attention.
@@ -102,7 +103,7 @@ pub const PERIODIC: &[Task] = &[
     Task::SumUpEvents,
     Task::ScheduledClose,
     Task::Chase,
-    Task::KeepHouse,
+    Task::Housekeeping,
     Task::WatchCredit,
     Task::MailAlerts,
     Task::CompareWithGateway,
@@ -114,7 +115,7 @@ impl Task {
         match self {
             Self::SumUpEvents | Self::MailAlerts => Some(TimeDelta::minutes(1)),
             Self::WatchCredit => Some(TimeDelta::minutes(2)),
-            Self::ScheduledClose | Self::Chase | Self::KeepHouse | Self::CompareWithGateway => {
+            Self::ScheduledClose | Self::Chase | Self::Housekeeping | Self::CompareWithGateway => {
                 Some(TimeDelta::minutes(15))
             }
             _ => None,
@@ -129,9 +130,11 @@ impl Task {
 
     pub fn lane(&self) -> &'static str {
         match self {
-            Self::Chase | Self::KeepHouse | Self::ScheduledClose | Self::SumUpEvents | Self::MailAlerts => {
-                "billing"
-            }
+            Self::Chase
+            | Self::Housekeeping
+            | Self::ScheduledClose
+            | Self::SumUpEvents
+            | Self::MailAlerts => "billing",
             Self::Collect { .. }
             | Self::AskToConfirm { .. }
             | Self::Refund { .. }

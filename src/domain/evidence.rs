@@ -22,7 +22,7 @@ define_sql_function! {
 /// Ends the key in use and forgets its secret. Gives the new public key.
 pub fn rotate_key(connection: &mut PgConnection, now: Instant) -> Result<String> {
     connection.transaction(|connection| {
-        db::take_turn(connection, "signing key")?;
+        db::advisory_lock(connection, "signing key")?;
         diesel::update(signing_keys::table)
             .set(signing_keys::secret.eq(None::<Vec<u8>>))
             .execute(connection)?;
@@ -41,7 +41,7 @@ pub fn rotate_key(connection: &mut PgConnection, now: Instant) -> Result<String>
 /// The first is made when it is first needed.
 fn secret_key(connection: &mut PgConnection, now: Instant) -> Result<[u8; 32]> {
     connection.transaction(|connection| {
-        db::take_turn(connection, "signing key")?;
+        db::advisory_lock(connection, "signing key")?;
         let in_use = signing_keys::table
             .filter(signing_keys::secret.is_not_null())
             .select(signing_keys::secret.assume_not_null());

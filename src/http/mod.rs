@@ -1,10 +1,10 @@
 //! What the pages and the API share: the pool, the setup, and how an error becomes a status.
 
+pub mod limiter;
 pub mod proxies;
+pub mod quotas;
 pub mod request_log;
-pub mod shares;
 mod threads;
-pub mod turns;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -20,10 +20,10 @@ use crate::values::clock::Clock;
 use crate::values::error::{Error, Result};
 use crate::values::refusal::Category;
 use crate::workflows::Setup;
+use limiter::Limiter;
 use proxies::TrustedProxies;
-use shares::Shares;
+use quotas::Quotas;
 use threads::Threads;
-use turns::Turns;
 
 const CONNECTIONS: u32 = 16;
 const BATCHES_AT_ONCE: u32 = 4;
@@ -33,33 +33,33 @@ pub const BODY_TIME: Duration = Duration::from_secs(60);
 
 pub struct App {
     pool: Pool,
-    connection_turns: Turns,
+    connection_limiter: Limiter,
     pub setup: Arc<Setup>,
     pub clock: Clock,
     pub proxies: TrustedProxies,
-    pub shares: Shares,
+    pub quotas: Quotas,
     /// Batches get only a few connections, so that pages always find one.
-    intake_turns: Turns,
+    intake_limiter: Limiter,
     intake_threads: Threads,
-    /// One for each byte of the API's large request bodies that are in memory.
-    pub large_body_turns: Turns,
-    /// Likewise for the keys that customers hold, which must not hold up the provider's own.
-    pub customers_body_turns: Turns,
+    /// It has a permit for each byte of the API's large request bodies that may be in memory at once.
+    pub large_body_limiter: Limiter,
+    /// The keys that customers hold have their own, so that they cannot hold up the provider's.
+    pub customers_body_limiter: Limiter,
 }
 
 impl App {
     pub fn new(database: &Address, setup: Arc<Setup>, clock: Clock, proxies: TrustedProxies) -> Self {
         Self {
             pool: Pool::new(database, CONNECTIONS),
-            connection_turns: Turns::new(CONNECTIONS),
+            connection_limiter: Limiter::new(CONNECTIONS),
             setup,
             clock,
             proxies,
-            shares: Shares::new(),
-            intake_turns: Turns::new(BATCHES_AT_ONCE),
+            quotas: Quotas::new(),
+            intake_limiter: Limiter::new(BATCHES_AT_ONCE),
             intake_threads: Threads::start(BATCHES_AT_ONCE),
-            large_body_turns: Turns::new(LARGE_BODIES_BYTES),
-            customers_body_turns: Turns::new(crate::values::event::MAX_BATCH_BYTES as u32),
+            large_body_limiter: Limiter::new(LARGE_BODIES_BYTES),
+            customers_body_limiter: Limiter::new(crate::values::event::MAX_BATCH_BYTES as u32),
         }
     }
 
@@ -67,7 +67,7 @@ impl App {
         &self,
         work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let (pool, _turn) = (self.pool.clone(), self.connection_turns.take().await?);
+        let (pool, _permit) = (self.pool.clone(), self.connection_limiter.take().await?);
         let task = spawn_blocking(move || pool.run(work));
         task.await.map_err(|cause| Error::Unavailable(format!("a request was cut short: {cause}")))?
     }
@@ -77,7 +77,7 @@ impl App {
         &self,
         work: impl FnOnce(&mut PgConnection) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let _turns = (self.intake_turns.take().await?, self.connection_turns.take().await?);
+        let _permits = (self.intake_limiter.take().await?, self.connection_limiter.take().await?);
         let pool = self.pool.clone();
         let outcome = self.intake_threads.run(move || pool.run(work)).await;
         outcome.ok_or_else(|| Error::Unavailable("a request was cut short".into()))?
@@ -109,7 +109,7 @@ pub fn status_of(error: &Error) -> Status {
     }
 }
 
-/// Likewise, and logs a fault of ours.
+/// Gives the status, and logs the error if the fault is ours.
 pub fn logged_status_of(error: &Error, request: &Request<'_>) -> Status {
     let status = status_of(error);
     if status.code >= 500 {

@@ -13,7 +13,7 @@ use diesel::PgConnection;
 use crate::db::queue::{self, Job, Queue};
 use crate::db::task::{LANES, PERIODIC, Task, WEBHOOK_LANE};
 use crate::db::{self, Address};
-use crate::domain::access::answers;
+use crate::domain::access::idempotency;
 use crate::domain::catalog::{installation, windows};
 use crate::domain::checks::alerts;
 use crate::domain::moving_in::rehearsal;
@@ -24,9 +24,9 @@ use crate::runtime::metrics;
 use crate::runtime::workers::{Stop, Workers};
 use crate::values::clock::{Clock, Instant};
 use crate::values::error::{Error, Result};
-use crate::workflows::collection::{self, Prompt};
+use crate::workflows::collection::{self, Trigger};
 use crate::workflows::{
-    Setup, card_refunds, chase, closing_accounts, comparison, credit_watch, delivery, gateway_news,
+    Setup, card_refunds, closing_accounts, comparison, credit_watch, delivery, dunning, gateway_updates,
     invitations, mail, scheduled_close, vat_checks,
 };
 
@@ -161,7 +161,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
     let mail_id = format!("{}-{}", job.created_at.format("%Y%m%d-%H%M%S"), job.id);
     match job.task()? {
         task if task.reaches_clients() && rehearsal::is_on(connection)? => {}
-        Task::Follow { subject } => return gateway_news::follow(connection, setup, &subject, now),
+        Task::Follow { subject } => return gateway_updates::follow(connection, setup, &subject, now),
         Task::Refund { client_id, key } => {
             return card_refunds::send(connection, setup, client_id, &key, now);
         }
@@ -171,7 +171,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         }
         Task::Collect { .. } if setup.gateway.is_none() => {}
         Task::Collect { client_id } => {
-            drop(collection::collect(connection, setup, client_id, Prompt::Schedule, now)?)
+            drop(collection::collect(connection, setup, client_id, Trigger::Schedule, now)?)
         }
         Task::AskToConfirm { client_id } => collection::ask_to_confirm(connection, setup, client_id, now)?,
         Task::RemoveCard { token } => setup.gateway(connection)?.remove_card(&token)?,
@@ -179,18 +179,18 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
         Task::Deliver { delivery_id } => delivery::send(connection, delivery_id, now)?,
         Task::SumUpEvents => sums::catch_up(connection, now)?,
-        Task::Chase | Task::KeepHouse | Task::ScheduledClose | Task::WatchCredit | Task::MailAlerts
+        Task::Chase | Task::Housekeeping | Task::ScheduledClose | Task::WatchCredit | Task::MailAlerts
             if installation::find(connection)?.is_none() => {}
         Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,
         Task::MailAlerts => alerts::mail_new(connection, now)?,
         Task::WatchCredit => credit_watch::run(connection, setup, now)?,
         // In these two, every step runs, whichever fails.
         Task::Chase => queue::recover_from_early_clock(connection, now)
-            .and(chase::run(connection, setup, now))
+            .and(dunning::run(connection, setup, now))
             .and(closing_accounts::finish_all(connection, setup, now))?,
-        Task::KeepHouse => windows::extend(connection, now)
+        Task::Housekeeping => windows::extend(connection, now)
             .and(held::retry(connection, now))
-            .and(answers::forget_old(connection, now))
+            .and(idempotency::forget_old(connection, now))
             .and(webhooks::forget_old(connection, now))
             .and(vat_checks::queue_unchecked(connection, setup, now))
             .and(costs::renew_unbilled_total(connection, now))?,

@@ -13,11 +13,11 @@ use rocket::{Data, FromForm, Request};
 use super::form::{Form, ONCE};
 use super::page::{Frame, Page};
 use super::rule::Rule;
-use super::visit::{Asked, Visit};
+use super::visit::{Incoming, Visit};
 use crate::domain::access::audit;
 use crate::domain::access::sign_ins::{self, User};
 use crate::domain::moving_in::rehearsal;
-use crate::http::shares::UploadTurn;
+use crate::http::quotas::UploadPermit;
 use crate::http::{App, BODY_TIME, logged_status_of};
 use crate::runtime::secret;
 use crate::values::error::{Result, refusal};
@@ -42,7 +42,7 @@ pub type Show = fn(&mut Visit<'_>) -> Result<Reply>;
 pub type Describe = fn(&mut Visit<'_>) -> Result<Form>;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Pace {
+pub enum Cost {
     /// A form of this pace runs in one transaction with its line in the audit log.
     Quick,
     Hashing,
@@ -53,7 +53,7 @@ pub enum Pace {
 #[derive(Clone)]
 pub struct Endpoint {
     pub rule: Rule,
-    pub pace: Pace,
+    pub cost: Cost,
     /// With a form, GET shows it and POST runs the handler on what was checked against it.
     pub form: Option<Describe>,
     pub handler: Show,
@@ -73,7 +73,7 @@ async fn read<'r>(
     request: &'r Request<'_>,
     data: Data<'r>,
     may_upload: bool,
-) -> Result<Asked, Status> {
+) -> Result<Incoming, Status> {
     // PostgreSQL cannot store a zero character, and browsers send line ends as CRLF.
     let clean = |text: &str| text.replace('\0', "\u{fffd}").replace("\r\n", "\n");
     let pairs = |bytes: &[u8]| {
@@ -102,7 +102,7 @@ async fn read<'r>(
         input.extend(pairs(&body.ok_or(Status::PayloadTooLarge)?));
     }
     let cookie = |name| request.cookies().get(name).map(|cookie| cookie.value().to_owned());
-    Ok(Asked {
+    Ok(Incoming {
         is_post: request.method() == Method::Post,
         is_from_browser: ["Origin", "Sec-Fetch-Site"].iter().any(|name| request.headers().contains(*name)),
         path: request.uri().path().to_string(),
@@ -127,32 +127,34 @@ async fn visitor(app: &App, request: &Request<'_>) -> Result<Option<User>> {
 
 impl Endpoint {
     /// A file is read into memory only for someone who may send it, and only a few at a time.
-    async fn upload_turn(
+    async fn upload_permit(
         &self,
         app: &App,
         request: &Request<'_>,
         visitor: Option<&User>,
-    ) -> Result<Option<UploadTurn>> {
+    ) -> Result<Option<UploadPermit>> {
         let takes_file = request.method() == Method::Post
             && ["/admin/import", "/compare"].iter().any(|end| request.uri().path().ends_with(end));
         match visitor.filter(|_| takes_file && self.rule.admits(visitor)) {
-            Some(user) => app.shares.upload_turn(user).await.map(Some),
+            Some(user) => app.quotas.upload_permit(user).await.map(Some),
             None => Ok(None),
         }
     }
 
     fn answer(&self, visit: &mut Visit<'_>) -> Result<(Status, Reply)> {
         if visit.user.is_none() && self.rule != Rule::Anyone {
-            let next: String = form_urlencoded::byte_serialize(visit.asked.path.as_bytes()).collect();
+            let next: String = form_urlencoded::byte_serialize(visit.incoming.path.as_bytes()).collect();
             return Ok((Status::SeeOther, Reply::Redirect(format!("/login?next={next}"))));
-        } else if !self.rule.admits(visit.user.as_ref()) || (visit.asked.is_post && !visit.has_form_token()) {
+        } else if !self.rule.admits(visit.user.as_ref())
+            || (visit.incoming.is_post && !visit.has_form_token())
+        {
             return Err(refusal!(NotAllowed));
         }
         let Some(describe) = self.form else {
             return Ok((Status::Ok, (self.handler)(visit)?));
         };
         let form = describe(visit)?;
-        if !visit.asked.is_post {
+        if !visit.incoming.is_post {
             return Ok((Status::Ok, Reply::Page(form.into_page())));
         }
         match form.check(visit).and_then(|()| self.submit(visit, &form)) {
@@ -172,7 +174,7 @@ impl Endpoint {
         let record = |visit: &mut Visit<'_>, outcome: &str| {
             let actor = visit.user.as_ref().map_or("a visitor", |user| &user.email);
             let (action, details) =
-                (format!("{} ({})", form.title, visit.asked.path), form.summary(visit) + outcome);
+                (format!("{} ({})", form.title, visit.incoming.path), form.summary(visit) + outcome);
             let form_key = visit.optional(ONCE).filter(|_| outcome.is_empty());
             let change = audit::Change {
                 at: visit.now,
@@ -188,16 +190,16 @@ impl Endpoint {
             Ok(reply @ Reply::Preview(_)) => Ok(reply),
             Ok(reply) => record(visit, "").map(|()| reply),
             // What it had committed by then stays.
-            Err(error) if self.pace == Pace::Slow && visit.is_staff_area() => {
+            Err(error) if self.cost == Cost::Slow && visit.is_staff_area() => {
                 record(visit, " (it failed)").and(Err(error))
             }
             Err(error) => Err(error),
         };
-        if self.pace != Pace::Quick {
+        if self.cost != Cost::Quick {
             return recorded(visit);
         }
-        let Visit { db, setup, now, user, asked } = visit;
-        db.transaction(|db| recorded(&mut Visit { db, setup, now: *now, user: user.clone(), asked }))
+        let Visit { db, setup, now, user, incoming } = visit;
+        db.transaction(|db| recorded(&mut Visit { db, setup, now: *now, user: user.clone(), incoming }))
     }
 }
 
@@ -211,12 +213,12 @@ impl Handler for Endpoint {
             Ok(visitor) => visitor,
             Err(error) => return Outcome::from(request, error),
         };
-        let upload_turn = match self.upload_turn(app, request, visitor.as_ref()).await {
-            Ok(turn) => turn,
+        let upload_permit = match self.upload_permit(app, request, visitor.as_ref()).await {
+            Ok(permit) => permit,
             Err(error) => return Outcome::from(request, error),
         };
-        let asked = match timeout(BODY_TIME, read(app, request, data, upload_turn.is_some())).await {
-            Ok(Ok(asked)) => asked,
+        let incoming = match timeout(BODY_TIME, read(app, request, data, upload_permit.is_some())).await {
+            Ok(Ok(incoming)) => incoming,
             Ok(Err(status)) => return Outcome::Error(status),
             Err(_) => return Outcome::Error(Status::RequestTimeout),
         };
@@ -226,22 +228,22 @@ impl Handler for Endpoint {
                 .same_site(SameSite::Lax)
                 .secure(app.setup.site.starts_with("https://"))
         };
-        if request.cookies().get(BROWSER_COOKIE).is_none() && !asked.is_post {
-            request.cookies().add(cookie(BROWSER_COOKIE, asked.browser_token.clone()));
+        if request.cookies().get(BROWSER_COOKIE).is_none() && !incoming.is_post {
+            request.cookies().add(cookie(BROWSER_COOKIE, incoming.browser_token.clone()));
         }
         let (endpoint, setup, clock) = (self.clone(), app.setup.clone(), app.clock);
         let answered = async {
-            let share = app.shares.of(visitor.as_ref());
-            let _turn = match self.pace {
-                Pace::Hashing if asked.is_post => share.hashing.take().await?,
-                Pace::Slow => share.slow.take().await?,
-                _ => share.quick.take().await?,
+            let quota = app.quotas.of(visitor.as_ref());
+            let _permit = match self.cost {
+                Cost::Hashing if incoming.is_post => quota.hashing.take().await?,
+                Cost::Slow => quota.slow.take().await?,
+                _ => quota.quick.take().await?,
             };
             let visited = app.run(move |db| {
                 let now = clock.now();
-                let user = sign_ins::user(db, &asked.sign_in_token, now)?;
+                let user = sign_ins::user(db, &incoming.sign_in_token, now)?;
                 let is_rehearsal = rehearsal::is_on(db)?;
-                let mut visit = Visit { db, setup: &setup, now, user, asked: &asked };
+                let mut visit = Visit { db, setup: &setup, now, user, incoming: &incoming };
                 Ok((endpoint.answer(&mut visit), Frame::of(&visit, is_rehearsal)))
             });
             visited.await

@@ -108,7 +108,7 @@ impl Frame {
     }
 
     pub fn of(visit: &Visit<'_>, is_rehearsal: bool) -> Self {
-        let path = &visit.asked.path;
+        let path = &visit.incoming.path;
         let is_current = |address: &str| {
             path == address || (address.matches('/').count() > 1 && path.starts_with(address))
         };
@@ -120,7 +120,7 @@ impl Frame {
             area: visit.area(),
             has_test_gateway: visit.has_test_gateway(),
             is_rehearsal,
-            is_done: visit.asked.input.contains_key("done"),
+            is_done: visit.incoming.input.contains_key("done"),
         }
     }
 }

@@ -3,8 +3,8 @@
 use rocket::Route;
 use rocket::http::Method;
 
-use super::endpoint::Pace::{Hashing, Quick, Slow};
-use super::endpoint::{Describe, Endpoint, Pace, Show};
+use super::endpoint::Cost::{Hashing, Quick, Slow};
+use super::endpoint::{Cost, Describe, Endpoint, Show};
 use super::rule::Rule::{self, Accounts, Admin, Anyone, Client, SignedIn, Staff, Support};
 use super::{account, admin, public, services};
 
@@ -18,26 +18,26 @@ impl Routes {
         self.0.push(Route::ranked(rank, method, path, endpoint));
     }
 
-    fn page(&mut self, path: &str, rule: Rule, pace: Pace, handler: Show) {
-        self.add(Method::Get, path, Endpoint { rule, pace, form: None, handler });
+    fn page(&mut self, path: &str, rule: Rule, cost: Cost, handler: Show) {
+        self.add(Method::Get, path, Endpoint { rule, cost, form: None, handler });
     }
 
-    fn form(&mut self, path: &str, rule: Rule, pace: Pace, (form, handler): (Describe, Show)) {
+    fn form(&mut self, path: &str, rule: Rule, cost: Cost, (form, handler): (Describe, Show)) {
         for method in [Method::Get, Method::Post] {
-            self.add(method, path, Endpoint { rule, pace, form: Some(form), handler });
+            self.add(method, path, Endpoint { rule, cost, form: Some(form), handler });
         }
     }
 
     fn open_to_all(&mut self) {
-        use public::{joining, security, signing_in};
+        use public::{security, signing_in, signing_up};
         self.page("/", Anyone, Quick, signing_in::home);
         self.page("/prices", Anyone, Slow, public::prices::list);
         self.page("/accounting-model", Anyone, Slow, public::accounting_model::page);
         self.page("/accounting-model.json", Anyone, Slow, public::accounting_model::json);
         self.form("/calculator", Anyone, Slow, public::calculator::ESTIMATE);
         self.form("/login", Anyone, Hashing, signing_in::SIGN_IN);
-        self.form("/signup", Anyone, Quick, joining::SIGN_UP);
-        self.form("/signup/confirm", Anyone, Hashing, joining::CONFIRM);
+        self.form("/signup", Anyone, Quick, signing_up::SIGN_UP);
+        self.form("/signup/confirm", Anyone, Hashing, signing_up::CONFIRM);
         self.form("/reset", Anyone, Quick, signing_in::ASK_FOR_RESET);
         self.form("/reset/confirm", Anyone, Hashing, signing_in::RESET);
         self.form("/logout", SignedIn, Quick, signing_in::SIGN_OUT);
@@ -84,7 +84,7 @@ impl Routes {
         self.form("/account/billing/pay", Client, Slow, billing::PAY);
         self.form("/account/billing/card", Client, Slow, billing::ADD_CARD);
         self.form("/account/billing/cards", Client, Quick, billing::MANAGE_CARDS);
-        self.form("/account/billing/alerts", Client, Quick, account::credit::WISHES);
+        self.form("/account/billing/alerts", Client, Quick, account::credit::ALERTS);
         self.form("/account/keys", Client, Quick, account::keys::CREATE);
         self.form("/account/keys/<id>/revoke", Client, Quick, account::keys::REVOKE);
         self.page("/gateway/return", Client, Slow, billing::back_from_gateway);

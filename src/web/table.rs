@@ -94,7 +94,7 @@ impl Visit<'_> {
         found.records.truncate(ROWS_PER_PAGE as usize);
 
         let to_page = |page: u32| {
-            let others = self.asked.query.iter().filter(|(name, _)| *name != page_name && name != "done");
+            let others = self.incoming.query.iter().filter(|(name, _)| *name != page_name && name != "done");
             let page = page.to_string();
             query_string(
                 others
@@ -112,7 +112,7 @@ impl Visit<'_> {
             search: (found.records.len() > 4 || page > 0 || !search.is_empty())
                 .then(|| (search_name, search.into())),
             kept: self
-                .asked
+                .incoming
                 .query
                 .iter()
                 .filter(|(name, _)| !name.starts_with(&key) && name != "done")

@@ -28,7 +28,7 @@ use crate::values::number::{self, DecimalMark};
 use crate::values::refusal::Refusal;
 use crate::workflows::Setup;
 
-pub struct Asked {
+pub struct Incoming {
     pub is_post: bool,
     pub is_from_browser: bool,
     pub path: String,
@@ -47,7 +47,7 @@ pub struct Visit<'a> {
     pub setup: &'a Setup,
     pub now: Instant,
     pub user: Option<User>,
-    pub asked: &'a Asked,
+    pub incoming: &'a Incoming,
 }
 
 pub fn not_found() -> Error {
@@ -57,7 +57,7 @@ pub fn not_found() -> Error {
 impl<'a> Visit<'a> {
     /// As typed, for passwords.
     pub fn raw(&self, name: &str) -> &'a str {
-        self.asked.input.get(name).map_or("", String::as_str)
+        self.incoming.input.get(name).map_or("", String::as_str)
     }
 
     pub fn text(&self, name: &str) -> &'a str {
@@ -102,7 +102,7 @@ impl<'a> Visit<'a> {
     }
 
     pub fn segment(&self, index: usize) -> &'a str {
-        self.asked.segments.get(index).map_or("", String::as_str)
+        self.incoming.segments.get(index).map_or("", String::as_str)
     }
 
     pub fn id<T: FromStr>(&self, index: usize) -> Result<T> {
@@ -190,13 +190,13 @@ impl<'a> Visit<'a> {
     /// Proves that a form came from one of our pages: another site cannot derive it.
     pub fn form_token(&self) -> String {
         let known_to_browser =
-            if self.user.is_some() { &self.asked.sign_in_token } else { &self.asked.browser_token };
+            if self.user.is_some() { &self.incoming.sign_in_token } else { &self.incoming.browser_token };
         hex::encode(secret::digest(&format!("form {known_to_browser}")))
     }
 
     pub fn has_form_token(&self) -> bool {
         // A script may sign in without one. Another site cannot pose as a script: browsers name the origin.
-        let is_script_signing_in = self.asked.path == "/login" && !self.asked.is_from_browser;
+        let is_script_signing_in = self.incoming.path == "/login" && !self.incoming.is_from_browser;
         // Digests are compared, so that the time taken says nothing about the token.
         is_script_signing_in || secret::digest(self.text("form_token")) == secret::digest(&self.form_token())
     }

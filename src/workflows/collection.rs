@@ -5,14 +5,14 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 use rust_decimal::Decimal;
 
-use super::{Setup, comparison, gateway_news, hosted_pages};
+use super::{Setup, comparison, gateway_updates, hosted_pages};
 use crate::db::queue;
 use crate::db::task::Notice;
 use crate::domain::catalog::installation;
 use crate::domain::clients::{profile, standing};
 use crate::domain::credit::{self, watches};
 use crate::domain::ledger;
-use crate::domain::payments::attempts::{self, Attempt, Way};
+use crate::domain::payments::attempts::{self, Attempt, Origin};
 use crate::domain::payments::cards::{self, CreditCard};
 use crate::domain::payments::{arrears, customers};
 use crate::outside::gateway::{Charge, ChargeRequest, ChargeState, Gateway};
@@ -24,7 +24,7 @@ use crate::values::ids::ClientId;
 const KEY_LIFETIME: TimeDelta = TimeDelta::hours(23);
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Prompt {
+pub enum Trigger {
     Schedule,
     Staff,
 }
@@ -34,7 +34,7 @@ pub fn collect(
     connection: &mut PgConnection,
     setup: &Setup,
     client_id: ClientId,
-    prompt: Prompt,
+    trigger: Trigger,
     now: Instant,
 ) -> Result<Option<ChargeState>> {
     let gateway = setup.gateway(connection)?;
@@ -42,13 +42,13 @@ pub fn collect(
         return Ok(None);
     };
     let currency = installation::get(connection)?.currency;
-    let collection = Collection { setup, gateway, client_id, customer, currency, prompt, now };
+    let collection = Collection { setup, gateway, client_id, customer, currency, trigger, now };
     let charge = match collection.resolve_earlier_attempt(connection)? {
         None => collection.make_new_attempt(connection)?,
         earlier => earlier,
     };
     let Some(charge) = charge else { return Ok(None) };
-    gateway_news::book(connection, gateway.source(), client_id, &charge, now)?;
+    gateway_updates::book(connection, gateway.source(), client_id, &charge, now)?;
     match charge.state {
         // As an error it fails the job, where staff see it.
         ChargeState::NotTried(cause) => refuse!(CardNotTried { cause }),
@@ -62,7 +62,7 @@ struct Collection<'a> {
     client_id: ClientId,
     customer: String,
     currency: String,
-    prompt: Prompt,
+    trigger: Trigger,
     now: Instant,
 }
 
@@ -95,7 +95,7 @@ impl Collection<'_> {
         let due =
             self.gateway.chargeable(ledger::collectable(connection, self.client_id)?, &self.currency)?;
         let is_stopped = profile::of(connection, self.client_id)?.charging_stopped_because.is_some();
-        if (!attempt.is_top_up && due < attempt.amount) || (is_stopped && self.prompt == Prompt::Schedule) {
+        if (!attempt.is_top_up && due < attempt.amount) || (is_stopped && self.trigger == Trigger::Schedule) {
             let cause = if is_stopped { "charging is stopped" } else { "less is now due" };
             return Err(Error::Unavailable(format!(
                 "an earlier attempt may yet arrive; it is not resent, as {cause}"
@@ -115,7 +115,8 @@ impl Collection<'_> {
             if let Some(cause) = self.gateway.source().mismatch(card.gateway.as_deref(), card.is_live) {
                 refuse!(CardNotTried { cause });
             }
-            let way = if is_top_up { Way::TopUp(&card.gateway_token) } else { Way::Due(&card.gateway_token) };
+            let way =
+                if is_top_up { Origin::TopUp(&card.gateway_token) } else { Origin::Due(&card.gateway_token) };
             let amount = self.gateway.chargeable(amount, &self.currency)?;
             attempts::begin(connection, self.client_id, amount, way, self.now).map(Some)
         })?;
@@ -130,7 +131,7 @@ impl Collection<'_> {
         };
         let due = ledger::collectable(connection, self.client_id)?;
         let is_due = due >= self.setup.minimum_charge(connection)?
-            && (self.prompt == Prompt::Staff
+            && (self.trigger == Trigger::Staff
                 || arrears::may_charge(
                     connection,
                     self.client_id,
@@ -150,15 +151,15 @@ fn top_up_due(
     card: &CreditCard,
     now: Instant,
 ) -> Result<Option<Decimal>> {
-    let (wishes, _) = watches::of(connection, client_id)?;
-    let Some(threshold) = wishes.top_up_below.filter(|_| !card.is_blocked) else { return Ok(None) };
+    let (alerts, _) = watches::of(connection, client_id)?;
+    let Some(threshold) = alerts.top_up_below.filter(|_| !card.is_blocked) else { return Ok(None) };
     // A top-up would pay what they contest.
     let is_wanted = ledger::contested(connection, client_id)?.is_zero()
         && profile::of(connection, client_id)?.charging_stopped_because.is_none()
         && !standing::is_closing_or_closed(connection, client_id)?
         && attempts::may_top_up(connection, client_id, &card.gateway_token, now)?
         && credit::find(connection, client_id, now)?.is_some_and(|position| position.available < threshold);
-    Ok(wishes.top_up_amount.filter(|_| is_wanted))
+    Ok(alerts.top_up_amount.filter(|_| is_wanted))
 }
 
 /// Mails a link to the gateway's page, where the card's bank can ask its holder.

@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 use diesel::PgConnection;
 
-use super::{Setup, gateway_news};
+use super::{Setup, gateway_updates};
 use crate::db::queue;
 use crate::db::task::Task;
 use crate::domain::moving_in::rehearsal;
@@ -34,7 +34,7 @@ pub fn catch_up_with(
         return Ok(());
     }
     for charge_id in missing {
-        gateway_news::follow(connection, setup, &Subject::Refunds(charge_id), now)?;
+        gateway_updates::follow(connection, setup, &Subject::Refunds(charge_id), now)?;
     }
     match comparisons::missing(connection, gateway.source(), Some(client_id), &listed)?.first() {
         Some(id) => Err(Error::Unavailable(format!(
@@ -75,7 +75,7 @@ pub fn run_now(
     let gateway = setup.gateway(connection)?;
     let subjects = to_follow(connection, gateway, since, now)?;
     // One that fails does not keep the others from the books.
-    let outcomes = subjects.iter().map(|subject| gateway_news::follow(connection, setup, subject, now));
+    let outcomes = subjects.iter().map(|subject| gateway_updates::follow(connection, setup, subject, now));
     Vec::from_iter(outcomes).into_iter().collect::<Result<Vec<_>>>().map(|followed| followed.len())
 }
 

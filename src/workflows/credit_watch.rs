@@ -8,7 +8,7 @@ use super::Setup;
 use crate::db::task::{Notice, Task};
 use crate::db::{self, local_time, queue};
 use crate::domain::clients::standing;
-use crate::domain::credit::watches::{self, Told, Wishes};
+use crate::domain::credit::watches::{self, CreditAlerts, SentAlerts};
 use crate::domain::credit::{self, Position};
 use crate::domain::ledger;
 use crate::values::clock::Instant;
@@ -20,33 +20,33 @@ use crate::values::period;
 pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
     let granted = credit::keep_grants(connection, now);
     let watched = watches::watched(connection)?;
-    granted.and(db::for_each_client(connection, watched, |connection, id| look(connection, setup, id, now)))
+    granted.and(db::for_each_client(connection, watched, |connection, id| review(connection, setup, id, now)))
 }
 
-pub fn look(connection: &mut PgConnection, setup: &Setup, client_id: ClientId, now: Instant) -> Result<()> {
+pub fn review(connection: &mut PgConnection, setup: &Setup, client_id: ClientId, now: Instant) -> Result<()> {
     ledger::lock(connection, client_id)?;
     let Some(position) = credit::find(connection, client_id, now)? else { return Ok(()) };
-    let (wishes, before) = watches::of(connection, client_id)?;
-    let mut look = Look { connection, client_id, position, told: before.clone(), now };
+    let (alerts, before) = watches::of(connection, client_id)?;
+    let mut review = Review { connection, client_id, position, sent: before.clone(), now };
 
-    if wishes.top_up_below.is_some_and(|threshold| look.position.available < threshold) {
-        queue::add_or_revive(look.connection, &Task::Collect { client_id }, now)?;
+    if alerts.top_up_below.is_some_and(|threshold| review.position.available < threshold) {
+        queue::add_or_revive(review.connection, &Task::Collect { client_id }, now)?;
     }
-    look.at_budget(&wishes)?;
-    look.at_low_credit(&wishes)?;
-    look.at_running_out(setup)?;
-    if look.told == before { Ok(()) } else { watches::set_told(look.connection, client_id, &look.told) }
+    review.at_budget(&alerts)?;
+    review.at_low_credit(&alerts)?;
+    review.at_running_out(setup)?;
+    if review.sent == before { Ok(()) } else { watches::set_sent(review.connection, client_id, &review.sent) }
 }
 
-struct Look<'a> {
+struct Review<'a> {
     connection: &'a mut PgConnection,
     client_id: ClientId,
     position: Position,
-    told: Told,
+    sent: SentAlerts,
     now: Instant,
 }
 
-impl Look<'_> {
+impl Review<'_> {
     fn mail(&mut self, notice: Notice) -> Result<()> {
         queue::mail(self.connection, self.client_id, notice)
     }
@@ -59,22 +59,22 @@ impl Look<'_> {
         self.position.is_limited && self.position.left() < Decimal::ZERO
     }
 
-    fn at_budget(&mut self, wishes: &Wishes) -> Result<()> {
+    fn at_budget(&mut self, alerts: &CreditAlerts) -> Result<()> {
         let month = local_time::date(self.connection, self.now)?.with_day(1);
-        let Some(budget) = wishes.monthly_budget.filter(|_| self.told.over_budget_in != month) else {
+        let Some(budget) = alerts.monthly_budget.filter(|_| self.sent.over_budget_in != month) else {
             return Ok(());
         };
         let spent = credit::spent_this_period(self.connection, self.client_id, self.now)?;
         if spent < budget {
             return Ok(());
         }
-        self.told.over_budget_in = month;
+        self.sent.over_budget_in = month;
         self.mail(Notice::OverBudget { spent, budget })
     }
 
-    fn at_low_credit(&mut self, wishes: &Wishes) -> Result<()> {
-        let is_low = wishes.alert_below.is_some_and(|threshold| self.position.left() < threshold);
-        if std::mem::replace(&mut self.told.is_low, is_low) || !is_low || self.has_run_out() {
+    fn at_low_credit(&mut self, alerts: &CreditAlerts) -> Result<()> {
+        let is_low = alerts.alert_below.is_some_and(|threshold| self.position.left() < threshold);
+        if std::mem::replace(&mut self.sent.is_low, is_low) || !is_low || self.has_run_out() {
             return Ok(());
         }
         let runs_out_at = credit::lasts_until(self.connection, self.client_id, self.now)?;
@@ -85,11 +85,11 @@ impl Look<'_> {
     fn at_running_out(&mut self, setup: &Setup) -> Result<()> {
         if !self.has_run_out() {
             // As after a higher limit, or usage that was voided. New money resumes by itself.
-            self.told.ran_out_at = None;
+            self.sent.ran_out_at = None;
             return standing::resume_if_covered(self.connection, self.client_id, self.now);
         }
-        let (is_news, short) = (self.told.ran_out_at.is_none(), -self.position.left());
-        let ran_out_at = *self.told.ran_out_at.get_or_insert(self.now);
+        let (is_news, short) = (self.sent.ran_out_at.is_none(), -self.position.left());
+        let ran_out_at = *self.sent.ran_out_at.get_or_insert(self.now);
         let is_news = is_news && standing::of(self.connection, self.client_id)? != Standing::OutOfCredit;
         match setup.schedule.credit_grace.map(|grace| ran_out_at + grace) {
             Some(at) if at <= self.now => {

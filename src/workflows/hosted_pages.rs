@@ -31,7 +31,7 @@ pub fn open(
     let amount = amount.map(|amount| gateway.chargeable(amount, &currency)).transpose()?;
     let open_for = |connection: &mut PgConnection, customer: &str| {
         let attempt = amount
-            .map(|amount| attempts::begin(connection, client_id, amount, attempts::Way::OnPage, now))
+            .map(|amount| attempts::begin(connection, client_id, amount, attempts::Origin::OnPage, now))
             .transpose()?;
         let payment = attempt.as_ref().map(|attempt| (attempt.amount, attempt.key.as_str()));
         gateway.open_page(&PageRequest { customer, currency: &currency, payment, site: &setup.site })

@@ -1,20 +1,20 @@
 //! Work that spans several nouns, or reaches outside the database.
 
 pub mod card_refunds;
-pub mod chase;
 pub mod closing_accounts;
 pub mod collection;
 pub mod comparison;
 pub mod credit_watch;
 pub mod delivery;
-pub mod gateway_news;
+pub mod dunning;
+pub mod gateway_updates;
 pub mod hosted_pages;
 pub mod invitations;
-pub mod joining;
 pub mod mail;
 pub mod negotiation;
 pub mod pricing;
 pub mod scheduled_close;
+pub mod signing_up;
 pub mod vat_checks;
 
 use chrono::TimeDelta;

@@ -13,7 +13,7 @@ use crate::values::ids::{ClientId, KeyId, ServiceId};
 use crate::values::kinds::Scope;
 
 #[derive(Clone, Copy)]
-pub enum Reach {
+pub enum KeyAccess {
     Scope(Scope),
     /// To read one client's own account, and to negotiate for it.
     Client(ClientId),
@@ -59,11 +59,11 @@ pub struct Agent {
     pub meter: String,
 }
 
-pub fn create(connection: &mut PgConnection, name: &str, reach: Reach, now: Instant) -> Result<String> {
-    let (scope, service_id, meter_id) = match reach {
-        Reach::Scope(scope) => (scope.into(), None, None),
-        Reach::Client(_) => ("client", None, None),
-        Reach::Agent { service_id, meter_id } => ("ingest", Some(service_id), Some(meter_id)),
+pub fn create(connection: &mut PgConnection, name: &str, access: KeyAccess, now: Instant) -> Result<String> {
+    let (scope, service_id, meter_id) = match access {
+        KeyAccess::Scope(scope) => (scope.into(), None, None),
+        KeyAccess::Client(_) => ("client", None, None),
+        KeyAccess::Agent { service_id, meter_id } => ("ingest", Some(service_id), Some(meter_id)),
     };
     let key = format!("tarifa_{}", secret::random_token()?);
     diesel::insert_into(api_keys::table)
@@ -74,7 +74,11 @@ pub fn create(connection: &mut PgConnection, name: &str, reach: Reach, now: Inst
             api_keys::created_at.eq(now),
             api_keys::service_id.eq(service_id),
             api_keys::meter_id.eq(meter_id),
-            api_keys::owner_id.eq(if let Reach::Client(client_id) = reach { Some(client_id) } else { None }),
+            api_keys::owner_id.eq(if let KeyAccess::Client(client_id) = access {
+                Some(client_id)
+            } else {
+                None
+            }),
         ))
         .execute(connection)?;
     Ok(key)

@@ -1,7 +1,7 @@
 //! Who someone is and what they may do: passwords, sign-ins, staff, keys, and the audit log.
 
-pub mod answers;
 pub mod audit;
+pub mod idempotency;
 pub mod keys;
 pub mod links;
 pub mod passwords;

@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use super::{find_or_add_user, passwords};
 use crate::db::schema::staff;
 use crate::db::task::{Purpose, Task};
-use crate::db::{queue, take_turn};
+use crate::db::{advisory_lock, queue};
 use crate::values::error::{Result, refuse};
 use crate::values::ids::UserId;
 use crate::values::kinds::Role;
@@ -38,7 +38,7 @@ pub fn set_role(connection: &mut PgConnection, email: &str, role: Option<Role>) 
 
 /// Says whether the role changed. If so, the database has ended the person's sign-ins and password.
 fn store_role(connection: &mut PgConnection, email: &str, role: Option<Role>) -> Result<bool> {
-    take_turn(connection, "staff")?;
+    advisory_lock(connection, "staff")?;
     let id = find_or_add_user(connection, email)?;
     if admins(connection)? == [id] && role != Some(Role::Admin) {
         refuse!(LastAdmin);

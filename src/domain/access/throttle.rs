@@ -5,8 +5,8 @@ use std::net::IpAddr;
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
+use crate::db::advisory_lock;
 use crate::db::schema::recent_tries;
-use crate::db::take_turn;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
 
@@ -14,19 +14,19 @@ const WINDOW: TimeDelta = TimeDelta::minutes(15);
 const TRIES_PER_ADDRESS: i64 = 100;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Tried {
+pub enum Throttled {
     SignIn = 10,
     MailedLink = 3,
 }
 
-fn subject(tried: Tried, email: &str) -> String {
+fn subject(tried: Throttled, email: &str) -> String {
     format!("{tried:?} {}", email.trim().to_lowercase())
 }
 
 /// Counts a try before it is made, so that simultaneous ones cannot slip through.
 pub fn count(
     connection: &mut PgConnection,
-    tried: Tried,
+    tried: Throttled,
     email: &str,
     address: Option<IpAddr>,
     now: Instant,
@@ -38,7 +38,7 @@ pub fn count(
         .map(|address| (address.to_string(), TRIES_PER_ADDRESS));
     for (subject, limit) in by_address.into_iter().chain([(subject(tried, email), tried as i64)]) {
         connection.transaction(|connection| {
-            take_turn(connection, &subject)?;
+            advisory_lock(connection, &subject)?;
             let earlier = recent_tries::table.filter(recent_tries::subject.eq(&subject)).count();
             if earlier.get_result::<i64>(connection)? >= limit {
                 refuse!(TooManyTries);
@@ -50,7 +50,7 @@ pub fn count(
     Ok(())
 }
 
-pub fn forget(connection: &mut PgConnection, tried: Tried, email: &str) -> Result<()> {
+pub fn forget(connection: &mut PgConnection, tried: Throttled, email: &str) -> Result<()> {
     diesel::delete(recent_tries::table.filter(recent_tries::subject.eq(subject(tried, email))))
         .execute(connection)?;
     Ok(())

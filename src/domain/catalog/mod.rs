@@ -97,7 +97,7 @@ fn state(
     draft: Option<Range<Instant>>,
     now: Instant,
 ) -> Result<Vec<Change>> {
-    db::take_turn(connection, "catalog")?;
+    db::advisory_lock(connection, "catalog")?;
     let changes = installation::establish(connection, file)?;
     let effective_from = match &draft {
         Some(range) => range.start,

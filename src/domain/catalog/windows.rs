@@ -129,7 +129,7 @@ pub fn extend(connection: &mut PgConnection, now: Instant) -> Result<()> {
         return Ok(());
     }
     connection.transaction(|connection| {
-        db::take_turn(connection, "catalog")?;
+        db::advisory_lock(connection, "catalog")?;
         let Some(old) = horizon(connection)? else { return Ok(()) };
         diesel::update(near).set(window_horizon::until.eq(now + REACH)).execute(connection)?;
         let windowed = versions::table.filter(versions::windows.ne(serde_json::json!([])));

@@ -20,7 +20,7 @@ pub fn mail_new(connection: &mut PgConnection, now: Instant) -> Result<()> {
         if admins.is_empty() {
             return Ok(());
         }
-        db::take_turn(connection, "alerts")?;
+        db::advisory_lock(connection, "alerts")?;
         local_time::set_present(connection, now)?;
         let new: Vec<TextRow> = diesel::sql_query(NOTE_NEW_ALERTS).load(connection)?;
         let messages: Vec<_> = new.into_iter().map(|row| row.text).collect();

@@ -13,7 +13,7 @@ use crate::values::refusal::Refusal;
 
 #[derive(Default, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = credit_watches, treat_none_as_null = true)]
-pub struct Wishes {
+pub struct CreditAlerts {
     pub alert_below: Option<Decimal>,
     pub monthly_budget: Option<Decimal>,
     pub top_up_below: Option<Decimal>,
@@ -22,7 +22,7 @@ pub struct Wishes {
 
 #[derive(Clone, Default, PartialEq, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = credit_watches, treat_none_as_null = true)]
-pub struct Told {
+pub struct SentAlerts {
     pub is_low: bool,
     pub over_budget_in: Option<NaiveDate>,
     pub ran_out_at: Option<Instant>,
@@ -40,26 +40,27 @@ pub fn watched(connection: &mut PgConnection) -> Result<Vec<ClientId>> {
     Ok(diesel::sql_query(query).load::<IdRow>(connection)?.into_iter().map(|row| row.id).collect())
 }
 
-pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<(Wishes, Told)> {
-    let watch = credit_watches::table.find(client_id).select((Wishes::as_select(), Told::as_select()));
+pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<(CreditAlerts, SentAlerts)> {
+    let watch =
+        credit_watches::table.find(client_id).select((CreditAlerts::as_select(), SentAlerts::as_select()));
     Ok(watch.first(connection).optional()?.unwrap_or_default())
 }
 
 /// A new threshold or budget can be reached afresh.
-pub fn set_wishes(connection: &mut PgConnection, client_id: ClientId, wishes: &Wishes) -> Result<()> {
-    if wishes.top_up_below.is_some() != wishes.top_up_amount.is_some() {
+pub fn set_alerts(connection: &mut PgConnection, client_id: ClientId, alerts: &CreditAlerts) -> Result<()> {
+    if alerts.top_up_below.is_some() != alerts.top_up_amount.is_some() {
         return Err(Error::invalid("top_up_amount", Refusal::IncompleteTopUp));
     }
     let afresh = (credit_watches::is_low.eq(false), credit_watches::over_budget_in.eq(None::<NaiveDate>));
     let row =
-        diesel::insert_into(credit_watches::table).values((credit_watches::client_id.eq(client_id), wishes));
-    row.on_conflict(credit_watches::client_id).do_update().set((wishes, afresh)).execute(connection)?;
+        diesel::insert_into(credit_watches::table).values((credit_watches::client_id.eq(client_id), alerts));
+    row.on_conflict(credit_watches::client_id).do_update().set((alerts, afresh)).execute(connection)?;
     Ok(())
 }
 
-pub fn set_told(connection: &mut PgConnection, client_id: ClientId, told: &Told) -> Result<()> {
+pub fn set_sent(connection: &mut PgConnection, client_id: ClientId, sent: &SentAlerts) -> Result<()> {
     let row =
-        diesel::insert_into(credit_watches::table).values((credit_watches::client_id.eq(client_id), told));
-    row.on_conflict(credit_watches::client_id).do_update().set(told).execute(connection)?;
+        diesel::insert_into(credit_watches::table).values((credit_watches::client_id.eq(client_id), sent));
+    row.on_conflict(credit_watches::client_id).do_update().set(sent).execute(connection)?;
     Ok(())
 }

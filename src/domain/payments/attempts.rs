@@ -53,7 +53,7 @@ define_sql_function! {
 }
 
 #[derive(Clone, Copy)]
-pub enum Way<'a> {
+pub enum Origin<'a> {
     OnPage,
     /// Each has the card's token.
     Due(&'a str),
@@ -64,7 +64,7 @@ pub fn begin(
     connection: &mut PgConnection,
     client_id: ClientId,
     amount: Decimal,
-    way: Way<'_>,
+    way: Origin<'_>,
     now: Instant,
 ) -> Result<Attempt> {
     let attempt = Attempt {
@@ -72,8 +72,12 @@ pub fn begin(
         key: secret::random_token()?,
         started_at: now,
         amount: in_currency(connection, amount)?,
-        card_token: if let Way::Due(token) | Way::TopUp(token) = way { Some(token.into()) } else { None },
-        is_top_up: matches!(way, Way::TopUp(_)),
+        card_token: if let Origin::Due(token) | Origin::TopUp(token) = way {
+            Some(token.into())
+        } else {
+            None
+        },
+        is_top_up: matches!(way, Origin::TopUp(_)),
     };
     diesel::insert_into(charge_attempts::table).values(&attempt).execute(connection)?;
     Ok(attempt)

@@ -5,7 +5,7 @@ use diesel::sql_types::{BigInt, Bool, Integer, Nullable, Numeric, Text, Timestam
 use rust_decimal::Decimal;
 use rust_decimal::RoundingStrategy::{AwayFromZero, MidpointAwayFromZero};
 
-use crate::db::{local_time, take_turn};
+use crate::db::{advisory_lock, local_time};
 use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
@@ -99,7 +99,7 @@ pub fn renew_unbilled_total(connection: &mut PgConnection, now: Instant) -> Resu
         SELECT $1, (SELECT coalesce(sum(amount), ledger.zero()) FROM billing.all_unbilled_lines())
         WHERE NOT EXISTS (SELECT FROM unbilled_total WHERE at BETWEEN $1 - interval '1 hour' AND $1)";
     connection.transaction(|connection| {
-        take_turn(connection, "unbilled total")?;
+        advisory_lock(connection, "unbilled total")?;
         local_time::set_present(connection, now)?;
         diesel::sql_query(query).bind::<Timestamptz, _>(now).execute(connection)?;
         Ok(())

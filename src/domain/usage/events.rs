@@ -55,7 +55,7 @@ struct Answer {
 
 /// Stores a batch whole or not at all.
 pub fn receive(connection: &mut PgConnection, events: &[Event], now: Instant) -> Result<Receipt> {
-    let receipt = db::transaction_past_deadlocks(connection, |connection| {
+    let receipt = db::transaction_with_retries(connection, |connection| {
         store(connection, events, now, |index| format!("event {}", index + 1))
     })?;
     for (outcome, count) in
@@ -74,7 +74,7 @@ pub fn import(
     progress: &ProgressBar,
 ) -> Result<Receipt> {
     progress.set_length(text.metadata().during("cannot read the events")?.len());
-    db::transaction_past_deadlocks(connection, |connection| {
+    db::transaction_with_retries(connection, |connection| {
         let mut total = Receipt::default();
         let mut flush = |batch: Vec<(Event, String)>| {
             let (events, places): (Vec<_>, Vec<_>) = batch.into_iter().unzip();

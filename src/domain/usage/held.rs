@@ -28,7 +28,7 @@ fn retry_from_first(connection: &mut PgConnection, now: Instant, has_new_catalog
     super::machines::retry(connection, now)?;
     let mut after = Some(0);
     while let Some(serial) = after {
-        after = db::transaction_past_deadlocks(connection, |connection| {
+        after = db::transaction_with_retries(connection, |connection| {
             Ok(diesel::select(retry_some(now, has_new_catalog, serial)).get_result(connection)?)
         })?;
     }

@@ -35,7 +35,7 @@ define_sql_function! {
 }
 
 pub fn receive(connection: &mut PgConnection, message: &Message, now: Instant) -> Result<()> {
-    db::transaction_past_deadlocks(connection, |connection| {
+    db::transaction_with_retries(connection, |connection| {
         db::call(connection, receive_message(serde_json::json!(message), now))
     })
 }
@@ -50,7 +50,7 @@ pub fn retry(connection: &mut PgConnection, now: Instant) -> Result<()> {
             OR EXISTS (SELECT FROM service_refs WHERE folded(ref) = folded(machine))
         )";
     for machine in diesel::sql_query(query).load::<TextRow>(connection)? {
-        db::transaction_past_deadlocks(connection, |connection| {
+        db::transaction_with_retries(connection, |connection| {
             db::call(connection, follow_machine(&machine.text, now))
         })?;
     }

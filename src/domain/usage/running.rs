@@ -36,7 +36,7 @@ pub fn compare(
     city: Option<&str>,
 ) -> Result<Comparison> {
     let city_id = city.map(|name| catalog::city_id(connection, name)).transpose()?;
-    let findings: Vec<Finding> = db::transaction_past_deadlocks(connection, |connection| {
+    let findings: Vec<Finding> = db::transaction_with_retries(connection, |connection| {
         Ok(diesel::sql_query("SELECT * FROM usage.compare_running($1, $2, $3)")
             .bind::<Array<Text>, _>(refs)
             .bind::<Timestamptz, _>(at)

@@ -3,9 +3,9 @@
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Text, Timestamptz};
 
+use crate::db::advisory_lock;
 use crate::db::schema::{imported_sessions, sessions};
 use crate::db::staging::Import;
-use crate::db::take_turn;
 use crate::domain::services::{ServiceKey, all_facts, live_facts};
 use crate::runtime::secret;
 use crate::values::clock::{Instant, require_past};
@@ -118,7 +118,7 @@ pub fn set_running(
     now: Instant,
 ) -> Result<()> {
     connection.transaction(|connection| {
-        take_turn(connection, &format!("service {}", service.service_id))?;
+        advisory_lock(connection, &format!("service {}", service.service_id))?;
         let running = all_facts!(sessions, service)
             .filter(sessions::opened_at.le(now))
             .filter(sessions::closed_at.is_null().or(sessions::closed_at.gt(now)));

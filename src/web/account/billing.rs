@@ -2,14 +2,14 @@
 
 use rust_decimal::Decimal;
 
-use super::overview::hindrance;
+use super::overview::account_warning;
 use crate::domain::clients::{standing, tax};
 use crate::domain::ledger;
 use crate::domain::payments::cards::{self, CreditCard};
 use crate::domain::payments::{AMOUNT, attempts};
 use crate::outside::gateway::{Subject, test};
 use crate::web::kit::*;
-use crate::workflows::{gateway_news, hosted_pages};
+use crate::workflows::{gateway_updates, hosted_pages};
 
 const HERE: &str = "/account/billing";
 
@@ -41,7 +41,8 @@ pub fn facts(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Vec<(&'static
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let (client_id, takes_cards) = (visit.client_id()?, visit.setup.gateway.is_some());
     let has_cards = !cards::of_client(visit.db, client_id)?.is_empty();
-    let mut blocks = Vec::from_iter(hindrance(visit, client_id)?.map(|text| Block::Warning(text.into())));
+    let mut blocks =
+        Vec::from_iter(account_warning(visit, client_id)?.map(|text| Block::Warning(text.into())));
     blocks.extend([actions([
         (takes_cards, link("Pay or top up", "/account/billing/pay")),
         (takes_cards, button("Add a card", "/account/billing/card")),
@@ -118,7 +119,7 @@ pub const MANAGE_CARDS: FormPage = (
 /// The return proves nothing by itself: the gateway is asked.
 pub fn back_from_gateway(visit: &mut Visit<'_>) -> Result<Reply> {
     let page = Subject::Page(visit.text("page").into());
-    gateway_news::follow(visit.db, visit.setup, &page, visit.now)?;
+    gateway_updates::follow(visit.db, visit.setup, &page, visit.now)?;
     Ok(Reply::Redirect(HERE.into()))
 }
 
@@ -145,7 +146,7 @@ pub const TEST_GATEWAY: FormPage = (
     |visit| {
         let (client_id, is_declining) = (visit.client_id()?, visit.text("card") != "pays");
         match test_payment(visit)? {
-            Some(attempt) => gateway_news::book(
+            Some(attempt) => gateway_updates::book(
                 visit.db,
                 test::SOURCE,
                 client_id,

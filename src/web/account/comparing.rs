@@ -35,13 +35,13 @@ fn compare_form(visit: &mut Visit<'_>) -> Result<Form> {
 
 pub const COMPARE: FormPage = (compare_form, |visit| {
     let (client_id, document) = named(visit)?;
-    if visit.asked.file.is_empty() {
+    if visit.incoming.file.is_empty() {
         return Err(Error::invalid("file", Refusal::EmptyFile));
-    } else if visit.asked.file.len() > MAX_FILE_MIB << 20 {
+    } else if visit.incoming.file.len() > MAX_FILE_MIB << 20 {
         let cause = format!("it is over the limit of {MAX_FILE_MIB} MiB; `tarifa verify` takes larger files");
         return Err(Error::unreadable("file", cause));
     }
-    let file = text_file::holding(&visit.asked.file)?;
+    let file = text_file::holding(&visit.incoming.file)?;
     let [sessions, transfers, events] =
         ["sessions", "transfers", "events"].map(|kind| (visit.text("kind") == kind).then(|| file.path()));
     let options = conventions::chosen(visit);

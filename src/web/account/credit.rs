@@ -6,7 +6,7 @@ use super::overview::balance_figure;
 use crate::db::{self, local_time};
 use crate::domain::clients::profile;
 use crate::domain::credit;
-use crate::domain::credit::watches::{self, Wishes};
+use crate::domain::credit::watches::{self, CreditAlerts};
 use crate::domain::payments::{AMOUNT, AMOUNT_OR_ZERO, cards};
 use crate::values::{money, period};
 use crate::web::kit::*;
@@ -40,14 +40,14 @@ pub fn blocks(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Vec<Block>> 
     Ok(blocks)
 }
 
-pub const WISHES: FormPage = (
+pub const ALERTS: FormPage = (
     |visit| {
-        let (wishes, _) = watches::of(visit.db, visit.client_id()?)?;
+        let (alerts, _) = watches::of(visit.db, visit.client_id()?)?;
         let amounts = [
-            ("monthly_budget", "Mail me when a period has cost", AMOUNT, wishes.monthly_budget),
-            ("alert_below", "Mail me when my credit is below", AMOUNT, wishes.alert_below),
-            ("top_up_below", "Top up from my card when it is below", AMOUNT_OR_ZERO, wishes.top_up_below),
-            ("top_up_amount", "Top up by", AMOUNT, wishes.top_up_amount),
+            ("monthly_budget", "Mail me when a period has cost", AMOUNT, alerts.monthly_budget),
+            ("alert_below", "Mail me when my credit is below", AMOUNT, alerts.alert_below),
+            ("top_up_below", "Top up from my card when it is below", AMOUNT_OR_ZERO, alerts.top_up_below),
+            ("top_up_amount", "Top up by", AMOUNT, alerts.top_up_amount),
         ];
         let form =
             Form::new("Alerts and top-ups", "Save").explained(format!("In {}, with VAT.", visit.currency()?));
@@ -62,13 +62,13 @@ pub const WISHES: FormPage = (
         let client_id = visit.client_id()?;
         let mut amount =
             |name| visit.optional_number(name)?.map(|amount| db::in_currency(visit.db, amount)).transpose();
-        let wishes = Wishes {
+        let alerts = CreditAlerts {
             alert_below: amount("alert_below")?,
             monthly_budget: amount("monthly_budget")?,
             top_up_below: amount("top_up_below")?,
             top_up_amount: amount("top_up_amount")?,
         };
-        if let Some(amount) = wishes.top_up_amount {
+        if let Some(amount) = alerts.top_up_amount {
             let minimum = visit.setup.minimum_charge(visit.db)?;
             if amount < minimum {
                 return Err(Error::invalid(
@@ -79,7 +79,7 @@ pub const WISHES: FormPage = (
                 return Err(Error::invalid("top_up_amount", Refusal::TopUpNeedsCard));
             }
         }
-        watches::set_wishes(visit.db, client_id, &wishes)?;
+        watches::set_alerts(visit.db, client_id, &alerts)?;
         visit.done("/account/billing")
     },
 );

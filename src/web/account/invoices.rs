@@ -101,7 +101,7 @@ pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
     let mut blocks = vec![
         actions([
             (true, back),
-            (!visit.is_staff_area(), link("Contest it", format!("{}/dispute", visit.asked.path))),
+            (!visit.is_staff_area(), link("Contest it", format!("{}/dispute", visit.incoming.path))),
         ]),
         Block::facts(vec![
             ("Period", period::span(line.period_start, line.period_end)),

@@ -1,10 +1,10 @@
 //! A client's own API keys.
 
-use crate::domain::access::keys::{self, Reach};
+use crate::domain::access::keys::{self, KeyAccess};
 use crate::web::kit::*;
 
-pub fn create_and_show(visit: &mut Visit<'_>, name: &str, reach: Reach) -> Result<Reply> {
-    let key = keys::create(visit.db, name, reach, visit.now)?;
+pub fn create_and_show(visit: &mut Visit<'_>, name: &str, access: KeyAccess) -> Result<Reply> {
+    let key = keys::create(visit.db, name, access, visit.now)?;
     Page::secret("Your API key", key).reply()
 }
 
@@ -16,7 +16,7 @@ pub const CREATE: FormPage = (
         );
         form.field("name", "Name", Kind::Label).below(own).once()
     },
-    |visit| create_and_show(visit, visit.text("name"), Reach::Client(visit.client_id()?)),
+    |visit| create_and_show(visit, visit.text("name"), KeyAccess::Client(visit.client_id()?)),
 );
 
 pub const REVOKE: FormPage = (

@@ -14,7 +14,7 @@ use crate::web::page::Figure;
 const CHARTED_SERVICES: usize = 6;
 
 /// Why the client cannot order or start anything, if they cannot.
-pub fn hindrance(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<&'static str>> {
+pub fn account_warning(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<&'static str>> {
     Ok(match standing::of(visit.db, client_id)? {
         Standing::InArrears => Some("The account is suspended until what is overdue is paid."),
         Standing::OutOfCredit => Some("The account is suspended until it has credit again."),
@@ -86,7 +86,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         ),
     ];
     let by_day = costs::by_day(visit.db, client.id, visit.now)?;
-    let mut blocks = Vec::from_iter(hindrance(visit, client.id)?.map(|text| Block::Warning(text.into())));
+    let mut blocks =
+        Vec::from_iter(account_warning(visit, client.id)?.map(|text| Block::Warning(text.into())));
     blocks.extend([
         Block::Figures(figures),
         Block::Charts(vec![

@@ -31,7 +31,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let client = visit.client()?;
     let (profile, standing) = (profile::of(visit.db, client.id)?, standing::of(visit.db, client.id)?);
     let (here, is_support, is_accounts) =
-        (&visit.asked.path, visit.may(Rule::Support), visit.may(Rule::Accounts));
+        (&visit.incoming.path, visit.may(Rule::Support), visit.may(Rule::Accounts));
     let is_open = !standing::is_closing_or_closed(visit.db, client.id)?;
     let is_known = !personal_data::is_erased(visit.db, client.id)?;
     let offered = [
@@ -219,7 +219,7 @@ pub const PAYMENT: FormPage = (
                 visit.parsed("payment")?,
                 visit.optional_number("credit_limit")?,
             )?;
-            credit_watch::look(visit.db, visit.setup, client_id, visit.now)
+            credit_watch::review(visit.db, visit.setup, client_id, visit.now)
         })
     },
 );

@@ -89,7 +89,7 @@ pub const IMPORT: FormPage = (form, |visit| {
     let content = if is_confirmed {
         uploads::content(visit.db, visit.text("upload"))?
     } else {
-        visit.asked.file.clone()
+        visit.incoming.file.clone()
     };
     if content.is_empty() {
         return Err(Error::invalid("file", Refusal::EmptyFile));

@@ -12,7 +12,7 @@ use crate::values::error::During;
 use crate::values::tabular::ReadOptions;
 use crate::web::account::invoices::named;
 use crate::web::kit::*;
-use crate::workflows::collection::{self, Prompt};
+use crate::workflows::collection::{self, Trigger};
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let blocks = vec![
@@ -93,7 +93,7 @@ pub const COLLECT: FormPage = (
             if visit.optional("allow").is_some() {
                 standing::stop_charging(visit.db, client_id, None)?;
             }
-            match collection::collect(visit.db, visit.setup, client_id, Prompt::Staff, visit.now) {
+            match collection::collect(visit.db, visit.setup, client_id, Trigger::Staff, visit.now) {
                 Ok(Some(ChargeState::Declined { cause, .. })) | Err(Error::Unavailable(cause)) => {
                     Err(refusal!(CardDeclined { cause }))
                 }

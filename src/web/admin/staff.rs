@@ -2,7 +2,7 @@
 
 use strum::VariantNames;
 
-use crate::domain::access::keys::Reach;
+use crate::domain::access::keys::KeyAccess;
 use crate::domain::access::{self, staff};
 use crate::domain::catalog::meters;
 use crate::web::account::keys::create_and_show;
@@ -55,7 +55,7 @@ pub const CREATE_KEY: FormPage = (
             .choice("scope", "Scope", Scope::VARIANTS)
             .once()
     },
-    |visit| create_and_show(visit, visit.text("name"), Reach::Scope(visit.parsed("scope")?)),
+    |visit| create_and_show(visit, visit.text("name"), KeyAccess::Scope(visit.parsed("scope")?)),
 );
 
 pub const CREATE_AGENT_KEY: FormPage = (
@@ -69,6 +69,10 @@ pub const CREATE_AGENT_KEY: FormPage = (
     |visit| {
         let (service, meter) = (named(visit)?, visit.optional("meter"));
         let meter_id = meters::record_meter(visit.db, meter.as_deref())?;
-        create_and_show(visit, &service.name, Reach::Agent { service_id: service.key().service_id, meter_id })
+        create_and_show(
+            visit,
+            &service.name,
+            KeyAccess::Agent { service_id: service.key().service_id, meter_id },
+        )
     },
 );

@@ -2,7 +2,7 @@
 
 pub mod accounting_model;
 pub mod calculator;
-pub mod joining;
 pub mod prices;
 pub mod security;
 pub mod signing_in;
+pub mod signing_up;

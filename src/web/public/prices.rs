@@ -18,7 +18,7 @@ const SECTIONS: [(&str, &str); 8] = [
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let rates = visit.rows("consumer_vat", |all| all)?.pairs("_country", "percent");
     let wanted = visit
-        .asked
+        .incoming
         .input
         .get("country")
         .cloned()

@@ -5,7 +5,7 @@ use qrcode::QrCode;
 use qrcode::render::svg;
 
 use super::signing_in::{new_password, signed_in};
-use crate::domain::access::throttle::{self, Tried};
+use crate::domain::access::throttle::{self, Throttled};
 use crate::domain::access::{passwords, second_factor, sign_ins};
 use crate::runtime::secret;
 use crate::web::kit::*;
@@ -19,10 +19,10 @@ fn asking_for_proof(visit: &mut Visit<'_>, form: Form) -> Result<Form> {
 /// Gives the user's email.
 fn check_proof(visit: &mut Visit<'_>) -> Result<String> {
     let email = visit.user.clone().ok_or(refusal!(NotAllowed))?.email;
-    throttle::count(visit.db, Tried::SignIn, &email, visit.asked.address, visit.now)?;
+    throttle::count(visit.db, Throttled::SignIn, &email, visit.incoming.address, visit.now)?;
     sign_ins::authenticate(visit.db, &email, visit.raw("current"), visit.text("code"), visit.now)?
         .ok_or_else(|| Error::invalid("current", Refusal::WrongPassword))?;
-    throttle::forget(visit.db, Tried::SignIn, &email).map(|()| email)
+    throttle::forget(visit.db, Throttled::SignIn, &email).map(|()| email)
 }
 
 pub const PASSWORD: FormPage = (
@@ -42,7 +42,7 @@ pub const PASSWORD: FormPage = (
 
 /// The secret on offer. It follows from the sign-in, so it stays the same while the form is corrected.
 fn offered_secret(visit: &Visit<'_>) -> Vec<u8> {
-    secret::digest(&format!("second factor {}", visit.asked.sign_in_token))[..20].to_vec()
+    secret::digest(&format!("second factor {}", visit.incoming.sign_in_token))[..20].to_vec()
 }
 
 pub const SECOND_FACTOR: FormPage = (

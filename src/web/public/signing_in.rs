@@ -2,10 +2,10 @@
 
 use crate::db::queue;
 use crate::db::task::{Purpose, Task};
-use crate::domain::access::throttle::{self, Tried};
+use crate::domain::access::throttle::{self, Throttled};
 use crate::domain::access::{links, sign_ins};
 use crate::web::kit::*;
-use crate::workflows::joining;
+use crate::workflows::signing_up;
 
 fn start_page(visit: &Visit<'_>) -> &'static str {
     match visit.user {
@@ -42,11 +42,11 @@ pub const SIGN_IN: FormPage = (
     },
     |visit| {
         let email = visit.text("email");
-        throttle::count(visit.db, Tried::SignIn, email, visit.asked.address, visit.now)?;
+        throttle::count(visit.db, Throttled::SignIn, email, visit.incoming.address, visit.now)?;
         let token =
             sign_ins::authenticate(visit.db, email, visit.raw("password"), visit.text("code"), visit.now)?;
         let token = token.ok_or_else(|| refusal!(WrongCredentials))?;
-        throttle::forget(visit.db, Tried::SignIn, email)?;
+        throttle::forget(visit.db, Throttled::SignIn, email)?;
         signed_in(visit, token, visit.text("next"))
     },
 );
@@ -54,7 +54,7 @@ pub const SIGN_IN: FormPage = (
 pub const SIGN_OUT: FormPage = (
     |_| Ok(Form::new("Sign out", "Sign out")),
     |visit| {
-        sign_ins::end(visit.db, &visit.asked.sign_in_token)
+        sign_ins::end(visit.db, &visit.incoming.sign_in_token)
             .map(|()| Reply::SignIn(String::new(), "/login".into()))
     },
 );
@@ -62,7 +62,7 @@ pub const SIGN_OUT: FormPage = (
 /// Answers alike whether or not the email is known.
 pub fn mail_link(visit: &mut Visit<'_>, purpose: Purpose) -> Result<Reply> {
     let email = visit.text("email");
-    throttle::count(visit.db, Tried::MailedLink, email, visit.asked.address, visit.now)?;
+    throttle::count(visit.db, Throttled::MailedLink, email, visit.incoming.address, visit.now)?;
     queue::add(visit.db, &Task::MailLink { email: email.into(), purpose })?;
     Page::short(
         "Check your mail",
@@ -87,7 +87,7 @@ pub const RESET: FormPage = (
         Ok(new_password(Form::new(format!("A password for {}", link.email), "Set password")))
     },
     |visit| {
-        joining::set_password(visit.db, visit.text("token"), visit.raw("password"), visit.now)?;
+        signing_up::set_password(visit.db, visit.text("token"), visit.raw("password"), visit.now)?;
         // Not signed in by this: a second factor must still be given.
         visit.done("/login")
     },

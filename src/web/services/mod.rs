@@ -5,7 +5,7 @@ pub mod quotes;
 
 use chrono::TimeDelta;
 
-use super::account::overview::hindrance;
+use super::account::overview::account_warning;
 use super::kit::*;
 use super::page::Figure;
 use crate::domain::clients::profile;
@@ -65,7 +65,7 @@ pub fn back_to(visit: &Visit<'_>, service_id: ServiceId) -> Result<Reply> {
 
 /// Staff may act for a client who could not.
 fn require_standing(visit: &mut Visit<'_>, client_id: ClientId) -> Result<()> {
-    hindrance(visit, client_id)?
+    account_warning(visit, client_id)?
         .filter(|_| !visit.is_staff_area())
         .map_or(Ok(()), |text| Err(refusal!(Failed, "{text}")))
 }
@@ -109,7 +109,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let service = named(visit)?;
     let key = service.key();
     let about = visit.rows("services", |all| all.equal("_service", key.service_id))?;
-    let (state, here) = (about.text(0, "state"), &visit.asked.path);
+    let (state, here) = (about.text(0, "state"), &visit.incoming.path);
     let ends = about.text(0, "_cancelled_at");
     let has_size = service.kind != ServiceKind::Metered;
     let may_change = !visit.is_staff_area() || visit.may(Rule::Support);
@@ -141,7 +141,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
             ("Cancelled", ends.into()),
         ]),
     ];
-    if visit.asked.input.contains_key("requested") {
+    if visit.incoming.input.contains_key("requested") {
         blocks.insert(
             0,
             Block::Warning("That is requested. Its state changes here once it has happened.".into()),

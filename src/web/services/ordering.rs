@@ -157,7 +157,7 @@ fn quote_or_do(
 }
 
 fn ordered_kind<'a>(visit: &Visit<'a>) -> &'a str {
-    visit.segment(visit.asked.segments.len() - 1)
+    visit.segment(visit.incoming.segments.len() - 1)
 }
 
 fn order_form(visit: &mut Visit<'_>) -> Result<Form> {

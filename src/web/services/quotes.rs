@@ -25,7 +25,7 @@ pub const ASK: FormPage = (
     |visit| {
         let (service, starts_at) = (named(visit)?.key(), visit.instant("starts_at")?);
         let offer = negotiation::ask(visit.db, service, visit.text("service_class"), starts_at, visit.now)?;
-        Ok(Reply::Redirect(format!("{}/{}", visit.asked.path, offer.id)))
+        Ok(Reply::Redirect(format!("{}/{}", visit.incoming.path, offer.id)))
     },
 );
 
@@ -53,7 +53,7 @@ fn offer_form(visit: &mut Visit<'_>) -> Result<Form> {
     );
     let mut form =
         Form::new(format!("{} for {}", sentence(&offer.service_class), service.name), "Agree to this price");
-    if visit.asked.input.contains_key("countered") {
+    if visit.incoming.input.contains_key("countered") {
         form = form.above(Block::Warning("We cannot agree to that price. This is our counter-offer.".into()));
     }
     form = form.above(Block::Figures(vec![price])).above(Block::facts(facts));
@@ -74,6 +74,6 @@ pub const ANSWER: FormPage = (offer_form, |visit| {
     let (service, price) = (named(visit)?.key(), visit.number("price")?);
     match negotiation::answer(visit.db, service, visit.segment(4), Some(price), visit.now)?.state {
         "accepted" => super::back_to(visit, service.service_id),
-        _ => Ok(Reply::Redirect(format!("{}?countered", visit.asked.path))),
+        _ => Ok(Reply::Redirect(format!("{}?countered", visit.incoming.path))),
     }
 });

@@ -57,7 +57,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
 
 /// Empty for something new. Once sent, `name` is what was typed, and `item` still says what the form is for.
 fn opened_for<'a>(visit: &Visit<'a>) -> &'a str {
-    visit.text(if visit.asked.is_post { "item" } else { "name" })
+    visit.text(if visit.incoming.is_post { "item" } else { "name" })
 }
 
 /// A form about one named thing, which asks for the name where it is new.

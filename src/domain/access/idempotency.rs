@@ -3,8 +3,8 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
+use crate::db::advisory_lock;
 use crate::db::schema::api_answers;
-use crate::db::take_turn;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::KeyId;
@@ -21,7 +21,7 @@ pub struct Stored {
 
 /// Makes other requests with this key wait until the transaction ends.
 pub fn claim(connection: &mut PgConnection, key: (KeyId, &str)) -> Result<Option<Stored>> {
-    take_turn(connection, &format!("answer {key:?}"))?;
+    advisory_lock(connection, &format!("answer {key:?}"))?;
     Ok(api_answers::table.find(key).select(Stored::as_select()).first(connection).optional()?)
 }
 

@@ -6,7 +6,7 @@ use crate::domain::access::{links, sign_ins};
 use crate::domain::clients::profile::NewClient;
 use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
 use crate::web::kit::*;
-use crate::workflows::joining;
+use crate::workflows::signing_up;
 
 pub const SIGN_UP: FormPage = (
     |visit| {
@@ -35,7 +35,7 @@ pub const CONFIRM: FormPage = (
         ))
     },
     |visit| {
-        let user_id = joining::finish(visit.db, visit.text("token"), visit.raw("password"), visit.now)?;
+        let user_id = signing_up::finish(visit.db, visit.text("token"), visit.raw("password"), visit.now)?;
         let token = sign_ins::begin(visit.db, user_id, visit.now)?;
         signed_in(visit, token, "/account/billing/card")
     },

@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use crate::domain::access::throttle::{self, Tried};
+use crate::domain::access::throttle::{self, Throttled};
 use crate::domain::access::{self, links, passwords};
 use crate::domain::clients::profile::{self, NewClient};
 use crate::values::clock::Instant;
@@ -27,7 +27,7 @@ pub fn finish(connection: &mut PgConnection, token: &str, password: &str, now: I
 pub fn set_password(connection: &mut PgConnection, token: &str, password: &str, now: Instant) -> Result<()> {
     connection.transaction(|connection| {
         let link = links::find(connection, token, now)?;
-        throttle::forget(connection, Tried::SignIn, &link.email)?;
+        throttle::forget(connection, Throttled::SignIn, &link.email)?;
         passwords::set(connection, &link.email, password)
     })
 }

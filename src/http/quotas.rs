@@ -1,31 +1,31 @@
-//! Strangers, clients and staff each have a share of the server, so that none of them can crowd out another.
+//! Strangers, clients and staff each have a quota of the server, so that none of them can crowd out another.
 
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::turns::{Turn, Turns};
+use super::limiter::{Limiter, Permit};
 use crate::domain::access::sign_ins::User;
 use crate::values::error::{Error, Result};
 use crate::values::ids::ClientId;
 
 /// How many requests of each kind run at once.
-pub struct Share {
-    pub quick: Turns,
-    pub slow: Turns,
-    pub hashing: Turns,
-    uploads: Turns,
+pub struct Quota {
+    pub quick: Limiter,
+    pub slow: Limiter,
+    pub hashing: Limiter,
+    uploads: Limiter,
 }
 
-pub struct Shares {
-    strangers: Share,
-    clients: Share,
-    staff: Share,
+pub struct Quotas {
+    strangers: Quota,
+    clients: Quota,
+    staff: Quota,
     uploading_clients: Arc<Mutex<HashSet<ClientId>>>,
 }
 
 /// The right to hold one file in memory. It ends when it is dropped.
-pub struct UploadTurn {
-    _turn: Turn,
+pub struct UploadPermit {
+    _permit: Permit,
     _client: Option<UploadingClient>,
 }
 
@@ -40,22 +40,22 @@ impl Drop for UploadingClient {
     }
 }
 
-impl Shares {
+impl Quotas {
     pub fn new() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let half_the_cores = (cores / 2).clamp(1, 3) as u32;
-        let signed_in = |quick, slow| Share {
-            quick: Turns::new(quick),
-            slow: Turns::new(slow),
-            hashing: Turns::new(1),
-            uploads: Turns::new(2),
+        let signed_in = |quick, slow| Quota {
+            quick: Limiter::new(quick),
+            slow: Limiter::new(slow),
+            hashing: Limiter::new(1),
+            uploads: Limiter::new(2),
         };
         Self {
-            strangers: Share {
-                quick: Turns::new(2),
-                slow: Turns::new(half_the_cores),
-                hashing: Turns::new(half_the_cores),
-                uploads: Turns::new(0),
+            strangers: Quota {
+                quick: Limiter::new(2),
+                slow: Limiter::new(half_the_cores),
+                hashing: Limiter::new(half_the_cores),
+                uploads: Limiter::new(0),
             },
             clients: signed_in(6, 2),
             staff: signed_in(4, 3),
@@ -63,7 +63,7 @@ impl Shares {
         }
     }
 
-    pub fn of(&self, user: Option<&User>) -> &Share {
+    pub fn of(&self, user: Option<&User>) -> &Quota {
         match user {
             None => &self.strangers,
             Some(User { role: None, .. }) => &self.clients,
@@ -72,9 +72,9 @@ impl Shares {
     }
 
     /// A client sends one file at a time, so that one who stalls leaves room for the others.
-    pub async fn upload_turn(&self, user: &User) -> Result<UploadTurn> {
+    pub async fn upload_permit(&self, user: &User) -> Result<UploadPermit> {
         let client = user.role.is_none().then(|| self.begin_upload(user.id.client())).transpose()?;
-        Ok(UploadTurn { _turn: self.of(Some(user)).uploads.take().await?, _client: client })
+        Ok(UploadPermit { _permit: self.of(Some(user)).uploads.take().await?, _client: client })
     }
 
     fn begin_upload(&self, client_id: ClientId) -> Result<UploadingClient> {
