@@ -27,3 +27,14 @@ LANGUAGE sql STABLE AS $$
     FROM (SELECT) AS one_row
     LEFT JOIN installation ON true
 $$;
+
+-- A `client` column may hold ids. They become emails here, so that no later check needs to know of them.
+CREATE FUNCTION import.replace_client_ids(staged regclass) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format(
+        'UPDATE %s SET client = coalesce((SELECT email FROM users WHERE id = clients.named(client)), client)
+        WHERE starts_with(client, ''cl_'')',
+        staged
+    );
+END $$;

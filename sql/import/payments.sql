@@ -71,7 +71,8 @@ BEGIN
     JOIN (
         SELECT
             reference::text, 'this reference is stored with' AS source,
-            received_on, amount, stated_client AS client, stated_invoice AS invoice, text, true AS is_stored
+            received_on, amount, stated_client AS client, stated_invoice AS invoice, text, payer_id,
+            true AS is_stored
         FROM bank_receipts
 
         UNION ALL
@@ -79,7 +80,7 @@ BEGIN
         (
             SELECT DISTINCT ON (reference)
                 reference, format('line %s gives this reference', line),
-                rating.today(received_on), amount, client, invoice, text, false
+                rating.today(received_on), amount, client, invoice, text, NULL, false
             FROM staged_payments
             ORDER BY reference, line
         )
@@ -93,6 +94,8 @@ BEGIN
     ) AS cell (name, given, known)
     WHERE CASE
         WHEN NOT other.is_stored THEN folded(cell.given) IS DISTINCT FROM folded(cell.known)
+        -- The payer's email may have changed since.
+        WHEN cell.name = 'client' AND clients.named(cell.given) = other.payer_id THEN false
         -- A payment that staff recorded by hand has no text, which its statement then brings.
         WHEN cell.name = 'text' THEN folded(cell.given) <> folded(cell.known)
         ELSE import.disagree(cell.given, cell.known)

@@ -125,3 +125,10 @@ CREATE VIEW pages.statement AS
 SELECT posted_on AS date, description, amount, balance, client_id AS _client, folded(description) AS _search
 FROM ledger.statements
 ORDER BY posted_on DESC, id DESC;
+
+CREATE VIEW pages.resizes AS
+SELECT starts_at AS at, rating.in_utc(starts_at) AS _at, size.client_id AS _client, service_id AS _service
+FROM configurations AS size
+JOIN services AS service ON (service.client_id, service.id) = (size.client_id, size.service_id)
+WHERE voided_at IS NULL AND starts_at > started_at
+ORDER BY starts_at DESC;

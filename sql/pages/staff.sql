@@ -69,7 +69,11 @@ FROM reports.jobs
 WHERE last_error IS NOT NULL;
 
 CREATE VIEW pages.waiting_invoices AS
-SELECT (SELECT email::text FROM users WHERE id = client_id) AS client, reason, '/clients/' || client_id AS _link
+SELECT
+    (SELECT email::text FROM users WHERE id = client_id) AS client,
+    reason,
+    client_id AS _client,
+    '/clients/' || client_id AS _link
 FROM waiting_invoices
 ORDER BY client_id;
 
@@ -127,6 +131,7 @@ SELECT
     channel,
     action,
     details,
-    lower(concat_ws(' ', actor, channel, action, details)) AS _search
+    earlier,
+    lower(concat_ws(' ', actor, channel, action, details, earlier)) AS _search
 FROM audit_log
 ORDER BY id DESC;

@@ -1,5 +1,4 @@
--- One new service, from a form. A ref that its client already has is the same order again.
--- The kind `plan` stands for that of the plan wanted.
+-- Adds one service. The kind `plan` stands for that of the plan wanted.
 
 CREATE FUNCTION services.order(
     of_client bigint, new_ref text, of_kind text, in_city text, at timestamptz, wanted jsonb
@@ -11,11 +10,6 @@ DECLARE
     faults text;
 BEGIN
     PERFORM ledger.lock(of_client);
-    SELECT service_id INTO new_id FROM service_refs WHERE folded(ref) = folded(new_ref) AND client_id = of_client;
-    IF FOUND THEN
-        RETURN new_id;
-    END IF;
-
     IF of_kind = 'plan' THEN
         of_kind := (SELECT kind FROM plans WHERE name = size.plan);
     END IF;
@@ -39,6 +33,5 @@ BEGIN
     INSERT INTO services (client_id, id, kind, city_id, started_at)
     SELECT of_client, new_id, of_kind, id, at FROM cities WHERE folded(name) = folded(in_city);
     PERFORM services.store_configurations(ARRAY[ROW(of_client, new_id, of_kind, at, size)::services.new_configuration]);
-    PERFORM services.announce('service.ordered', new_id, at);
     RETURN new_id;
 END $$;

@@ -73,7 +73,7 @@ diesel::table! {
 }
 
 diesel::table! {
-    /// Who changed what, on a page or on the command line.
+    /// Who changed what, on a page, through the API or on the command line.
     audit_log (id) {
         id -> Int8,
         at -> Timestamptz,
@@ -82,6 +82,10 @@ diesel::table! {
         action -> Text,
         details -> Text,
         form_key -> Nullable<Text>,
+        /// The values that the change replaced.
+        earlier -> Nullable<Text>,
+        /// The client whom the change was about.
+        owner_id -> Nullable<Int8>,
     }
 }
 
@@ -157,6 +161,8 @@ diesel::table! {
         voided_in -> Nullable<Int4>,
         voided_at -> Nullable<Timestamptz>,
         void_reason -> Nullable<Text>,
+        /// Only a cancellation that the client made can be undone by them.
+        is_by_client -> Bool,
     }
 }
 
@@ -226,6 +232,8 @@ diesel::table! {
         closed_at -> Nullable<Timestamptz>,
         search_text -> Nullable<Text>,
         erased_at -> Nullable<Timestamptz>,
+        /// What the provider's other systems call this client.
+        external_id -> Nullable<Text>,
     }
 }
 
@@ -1057,6 +1065,16 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// Links by which a storefront sends a customer to the account pages. Each works once.
+    sign_in_links (token_hash) {
+        token_hash -> Bytea,
+        user_id -> Int8,
+        destination -> Text,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
     sign_ins (token_hash) {
         token_hash -> Bytea,
         user_id -> Int8,
@@ -1278,6 +1296,7 @@ diesel::joinable!(service_meters -> meters (meter_id));
 diesel::joinable!(service_refs -> clients (client_id));
 diesel::joinable!(services -> cities (city_id));
 diesel::joinable!(services -> clients (client_id));
+diesel::joinable!(sign_in_links -> users (user_id));
 diesel::joinable!(sign_ins -> users (user_id));
 diesel::joinable!(skipped_numbers -> invoice_series (prefix));
 diesel::joinable!(staff -> users (id));

@@ -1,0 +1,46 @@
+-- Where an invoice stands today, and what has settled it.
+
+-- What has lowered the amount due, net of what was taken back. The amounts and what is still due add up to the total.
+CREATE FUNCTION ledger.settlements(of_client bigint, number text)
+RETURNS TABLE (kind text, reference text, date date, amount numeric)
+LANGUAGE sql STABLE AS $$
+    SELECT source.kind, entry.reference, max(posted_on), sum(side.amount)
+    FROM ledger_entries AS entry
+    CROSS JOIN LATERAL (
+        SELECT
+            CASE credit_account WHEN 'assets:receivable' THEN debit_account ELSE credit_account END AS account,
+            CASE credit_account WHEN 'assets:receivable' THEN entry.amount ELSE -entry.amount END AS amount
+    ) AS side
+    CROSS JOIN LATERAL (
+        SELECT CASE
+            WHEN side.account = 'expenses:bad-debts' THEN 'write_off'
+            WHEN side.account = 'liabilities:granted-credit' THEN 'grant'
+            WHEN EXISTS (SELECT FROM payments WHERE (client_id, reference) = (of_client, entry.reference)) THEN 'payment'
+            WHEN entry.reference LIKE 'CN-%' THEN 'credit_note'
+            ELSE 'credit'
+        END AS kind
+    ) AS source
+    WHERE (client_id, invoice) = (of_client, number) AND entry.kind NOT IN ('document', 'vat', 'opening')
+    GROUP BY source.kind, entry.reference
+    HAVING sum(side.amount) <> 0
+$$;
+
+CREATE FUNCTION ledger.invoice_state(document invoices, today date) RETURNS TABLE (status text, amount_due numeric)
+LANGUAGE sql STABLE AS $$
+    SELECT
+        CASE
+            WHEN open.amount_due > 0 THEN CASE WHEN document.due_on < today THEN 'overdue' ELSE 'open' END
+            WHEN document.subtotal < 0 THEN 'credit_note'
+            ELSE (
+                SELECT CASE
+                    WHEN bool_or(kind = 'write_off') THEN 'written_off'
+                    WHEN every(kind = 'credit_note') THEN 'credited'
+                    ELSE 'paid'
+                END
+                FROM ledger.settlements(document.client_id, document.number)
+            )
+        END,
+        coalesce(open.amount_due, 0 * document.total)
+    FROM (SELECT) AS one_row
+    LEFT JOIN open_invoices AS open ON (open.client_id, open.invoice) = (document.client_id, document.number)
+$$;
