@@ -7,6 +7,8 @@
 #![cfg_attr(not(feature = "server"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "server")]
+mod actions;
+#[cfg(feature = "server")]
 mod api;
 #[cfg(feature = "server")]
 mod cli;

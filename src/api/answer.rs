@@ -1,6 +1,8 @@
 //! What the API sends back.
 
-use std::io::Cursor;
+use std::fs::File;
+use std::io::{Cursor, Seek};
+use std::sync::Arc;
 
 use rocket::http::Status;
 use rocket::response::{self, Responder};
@@ -14,6 +16,8 @@ use crate::values::error::{During, Result};
 pub struct Answer {
     pub status: Status,
     pub body: Vec<u8>,
+    /// It is sent in place of `body`.
+    file: Option<Arc<File>>,
     headers: Vec<(&'static str, String)>,
     /// For the log alone.
     pub fault: Option<String>,
@@ -21,19 +25,30 @@ pub struct Answer {
 
 impl Answer {
     pub fn new(status: Status, media_type: &str, body: impl Into<Vec<u8>>) -> Self {
-        Self { status, body: body.into(), headers: vec![("Content-Type", media_type.into())], fault: None }
+        Self {
+            status,
+            body: body.into(),
+            headers: vec![("Content-Type", media_type.into())],
+            file: None,
+            fault: None,
+        }
     }
 
     pub fn empty() -> Self {
-        Self { status: Status::NoContent, body: Vec::new(), headers: Vec::new(), fault: None }
+        Self { status: Status::NoContent, body: Vec::new(), headers: Vec::new(), file: None, fault: None }
     }
 
     pub fn json(value: &impl Serialize) -> Result<Self> {
         Ok(Self::new(Status::Ok, "application/json", serde_json::to_vec(value).during("cannot write JSON")?))
     }
 
-    pub fn created(value: &impl Serialize) -> Result<Self> {
-        Ok(Self { status: Status::Created, ..Self::json(value)? })
+    pub fn file(media_type: &str, mut file: File) -> Result<Self> {
+        file.rewind().during("cannot read the answer")?;
+        Ok(Self { file: Some(file.into()), ..Self::new(Status::Ok, media_type, []) })
+    }
+
+    pub fn with_status(self, status: Status) -> Self {
+        Self { status, ..self }
     }
 
     pub fn with_header(mut self, name: &'static str, value: impl Into<String>) -> Self {
@@ -51,7 +66,9 @@ impl<'r> Responder<'r, 'static> for Answer {
         for (name, value) in self.headers {
             response.raw_header(name, value);
         }
-        if self.status != Status::NoContent {
+        if let Some(file) = self.file.and_then(Arc::into_inner) {
+            response.sized_body(None, rocket::tokio::fs::File::from_std(file));
+        } else if self.status != Status::NoContent {
             response.sized_body(self.body.len(), Cursor::new(self.body));
         }
         response.status(self.status).ok()

@@ -1,35 +1,47 @@
-//! One request as its handler sees it, and the answer.
+//! One request, as its handler sees it.
 
 use std::collections::HashMap;
+use std::net::IpAddr;
+use std::str::FromStr;
 
-use diesel::PgConnection;
+use diesel::{Connection, PgConnection};
 use serde::de::DeserializeOwned;
+use utoipa::IntoParams;
 
 pub use super::answer::Answer;
+use super::retries::Retry;
+use crate::actions::{Action, Actor, Channel, Commits, Request, Runner};
 use crate::domain::access::keys::Key;
-use crate::domain::clients;
 use crate::domain::services::{self, ServiceKey};
+use crate::domain::{clients, invoices};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Found, refusal};
-use crate::values::event;
+use crate::values::error::{refusal, refuse};
 use crate::values::ids::ClientId;
+use crate::values::input::ClientRef;
+use crate::workflows::Setup;
 
 pub type Result<T = Answer> = crate::values::error::Result<T>;
+
+const MAX_AUDITED_CHARS: usize = 2000;
 
 pub struct Incoming {
     /// The method and the address.
     pub line: String,
-    pub segments: Vec<String>,
-    pub query: HashMap<String, String>,
+    /// Each placeholder of the route, with what stands in its place.
+    pub path: Vec<(String, String)>,
+    pub query: Vec<(String, String)>,
     /// By lower-case name.
     pub headers: HashMap<String, String>,
+    pub sender: Option<IpAddr>,
     pub body: Vec<u8>,
 }
 
 pub struct Call<'a> {
     pub db: &'a mut PgConnection,
+    pub setup: &'a Setup,
     pub now: Instant,
     pub key: &'a Key,
+    pub actor: &'a Actor,
     pub incoming: &'a Incoming,
 }
 
@@ -53,25 +65,16 @@ impl Incoming {
         Ok(text?.trim_start_matches('\u{feff}'))
     }
 
-    pub fn json<T: DeserializeOwned>(&self) -> Result<T> {
-        match self.text()? {
-            text if !text.trim_start().starts_with('{') => {
-                Err(refusal!(MalformedRequest, "the body must be a JSON object"))
-            }
-            text => {
-                serde_json::from_str(text).map_err(|cause| refusal!(MalformedRequest, "the body: {cause}"))
-            }
-        }
+    pub fn in_path(&self, placeholder: &str) -> &str {
+        self.path.iter().find(|(name, _)| name == placeholder).map_or("", |(_, text)| text)
     }
 
-    /// What follows the collection's name in the address.
-    pub fn named(&self) -> &str {
-        self.segments.get(3).map_or("", String::as_str)
+    pub fn parsed_path<T: FromStr>(&self, placeholder: &str) -> Result<T> {
+        self.in_path(placeholder).parse().map_err(|_| refusal!(NotFound))
     }
 
-    /// Likewise, of a collection inside that.
-    pub fn named_within(&self) -> &str {
-        self.segments.get(5).map_or("", String::as_str)
+    pub fn parameter(&self, name: &str) -> Option<&str> {
+        self.query.iter().rfind(|(given, _)| given == name).map(|(_, text)| text.as_str())
     }
 
     pub fn flag(&self, name: &str) -> Result<bool> {
@@ -79,54 +82,70 @@ impl Incoming {
         flag.map_err(|_| refusal!(MalformedRequest, "{name}: it must be true or false"))
     }
 
-    pub fn parameter(&self, name: &str) -> Option<&str> {
-        self.query.get(name).map(String::as_str)
+    /// Refuses any parameter that is not in `Q` or `others`, since a mistyped filter would return too much.
+    pub fn query<Q: DeserializeOwned + IntoParams>(&self, others: &[&str]) -> Result<Q> {
+        let own = Vec::from_iter(Q::into_params(|| None).into_iter().map(|parameter| parameter.name));
+        let known = Vec::from_iter(own.iter().map(String::as_str).chain(others.iter().copied()));
+        if let Some((name, _)) = self.query.iter().find(|(name, _)| !known.contains(&name.as_str())) {
+            refuse!(UnknownParameter { name: name.clone(), known: known.join(", ") });
+        }
+        let text = form_urlencoded::Serializer::new(String::new()).extend_pairs(&self.query).finish();
+        let pairs = serde_urlencoded::Deserializer::new(form_urlencoded::parse(text.as_bytes()));
+        serde_path_to_error::deserialize(pairs).map_err(|cause| refusal!(MalformedRequest, "{cause}"))
     }
 }
 
 impl Call<'_> {
-    /// To a client's key, another client's things are as unknown as those that do not exist.
-    pub fn owned<T>(
-        &self,
-        found: crate::values::error::Result<T>,
-        client_of: impl Fn(&T) -> ClientId,
-    ) -> Result<T> {
-        let Some(owner) = self.key.owner_id() else { return found };
-        found.found()?.filter(|found| client_of(found) == owner).ok_or(refusal!(NotFound))
-    }
-
-    fn client_named(&mut self, email: &str) -> Result<ClientId> {
-        let found = clients::find(self.db, email).map(|client| client.id);
-        self.owned(found, |id| *id)
+    fn client_named(&mut self, name: &str) -> Result<ClientId> {
+        self.actor.reach(clients::find(self.db, name).map(|client| client.id), |id| *id)
     }
 
     /// The client in the address.
     pub fn client_id(&mut self) -> Result<ClientId> {
-        self.client_named(self.incoming.named())
+        self.client_named(self.incoming.in_path("email"))
     }
 
     /// The client that a list is narrowed to, by `?client=` or by the key.
-    pub fn only_client(&mut self) -> Result<Option<ClientId>> {
-        Ok(self
-            .incoming
-            .parameter("client")
-            .map(|email| self.client_named(email))
-            .transpose()?
-            .or(self.key.owner_id()))
+    pub fn only_client(&mut self, wanted: Option<ClientRef>) -> Result<Option<ClientId>> {
+        Ok(wanted.map(|name| self.client_named(&name)).transpose()?.or(self.actor.own_client()))
     }
 
     /// The service in the address.
     pub fn service(&mut self) -> Result<ServiceKey> {
-        let found = services::find(self.db, self.incoming.named());
-        self.owned(found, |service| service.client_id)
+        self.actor.reach(services::find(self.db, self.incoming.in_path("ref")), |service| service.client_id)
     }
 
-    pub fn optional_instant(&self, field: &str, text: Option<&str>) -> Result<Option<Instant>> {
-        text.map(|text| self.instant_or_now(field, Some(text))).transpose()
+    /// The client of the invoice in the address.
+    pub fn invoice_owner(&mut self) -> Result<ClientId> {
+        self.actor.reach(invoices::owner(self.db, self.incoming.in_path("number")), |id| *id)
     }
 
-    pub fn instant_or_now(&self, field: &str, text: Option<&str>) -> Result<Instant> {
-        let read = |text| event::instant(text).map_err(|cause| Error::unreadable(field, cause).into());
-        text.map_or(Ok(self.now), read)
+    /// Runs an action, with the request's body as the details of its audit line.
+    pub fn perform<A: Action>(&mut self, action: A, answer: impl FnOnce(A::Output) -> Result) -> Result {
+        let details = String::from_utf8_lossy(&self.incoming.body).replace('\0', " ");
+        self.perform_as(details.chars().take(MAX_AUDITED_CHARS).collect(), action, answer)
+    }
+
+    /// The change, its audit line and the answer that a retry will get are stored together or not at all.
+    pub fn perform_as<A: Action>(
+        &mut self,
+        details: String,
+        action: A,
+        answer: impl FnOnce(A::Output) -> Result,
+    ) -> Result {
+        let Self { setup, now, key, actor, incoming, .. } = *self;
+        let request =
+            &Request { sender: incoming.sender, ..Request::new(Channel::Api, &incoming.line, details) };
+        let (retry, is_dry_run) = (Retry::of(key, incoming)?, incoming.flag("dry_run")?);
+        let work = |db: &mut PgConnection| {
+            if let Some(first) = retry.as_ref().map(|retry| retry.first_answer(db)).transpose()?.flatten() {
+                return Ok(first);
+            }
+            let runner = Runner { db, setup: Ok(setup), now, actor, request };
+            let answer =
+                answer(if is_dry_run { runner.preview(action)? } else { runner.perform(action)? })?;
+            retry.map_or(Ok(()), |retry| retry.remember(db, &answer, now)).map(|()| answer)
+        };
+        if A::COMMITS == Commits::Once { self.db.transaction(work) } else { work(self.db) }
     }
 }

@@ -1,15 +1,19 @@
 //! The catalog, in the shape of its file.
 
-use serde::Serialize;
-use utoipa::ToSchema;
+use serde::Deserialize;
+use utoipa::IntoParams;
 
 use super::call::{Answer, Call, Result};
-use crate::domain::catalog::{CatalogFile, Change, export};
-use crate::workflows::pricing;
+use crate::actions::catalog::{Applied, ApplyCatalog};
+use crate::domain::catalog::{CatalogFile, export};
+use crate::values::error::Error;
+use crate::values::event;
 
-#[derive(Serialize, ToSchema)]
-struct Applied {
-    changes: Vec<Change>,
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Options {
+    /// Mail the clients whose services use a price that changes.
+    notify: Option<bool>,
 }
 
 /// Read the catalog
@@ -20,8 +24,8 @@ struct Applied {
     responses((status = 200, description = "In the shape of its file. Numbers are strings.", body = Object)),
 )]
 pub fn get_catalog(call: &mut Call<'_>) -> Result {
-    let at = call.instant_or_now("at", call.incoming.parameter("at"))?;
-    Answer::json(&export::as_json(call.db, at)?)
+    let at = call.incoming.parameter("at").map_or(Ok(call.now), event::instant);
+    Answer::json(&export::as_json(call.db, at.map_err(|cause| Error::unreadable("at", cause))?)?)
 }
 
 /// State prices and settings
@@ -30,7 +34,7 @@ pub fn get_catalog(call: &mut Call<'_>) -> Result {
 #[utoipa::path(
     post,
     path = "/api/v1/catalog",
-    params(("dry_run" = Option<bool>, Query, description = "List the changes without making them.")),
+    params(Options, ("dry_run" = Option<bool>, Query, description = "List the changes without making them.")),
     request_body(
         content = Object,
         example = json!({"effective_from": "2030-01-01", "meters": {"upload": {"kind": "counter", "price": "0.01"}}}),
@@ -38,7 +42,7 @@ pub fn get_catalog(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "What changed.", body = Applied)),
 )]
 pub fn apply_catalog(call: &mut Call<'_>) -> Result {
-    let is_dry_run = call.incoming.flag("dry_run")?;
+    let notify = call.incoming.query::<Options>(&["dry_run"])?.notify.unwrap_or_default();
     let file = CatalogFile::parse(call.incoming.text()?)?;
-    Answer::json(&Applied { changes: pricing::apply_catalog(call.db, &file, is_dry_run, call.now)? })
+    call.perform(ApplyCatalog { file, notify }, |applied| Answer::json(&applied))
 }

@@ -4,22 +4,18 @@ use std::collections::BTreeSet;
 
 use chrono::TimeDelta;
 use percent_encoding::percent_decode_str;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::call::{Answer, Call, Incoming, Result};
-use super::input::optional;
-use super::paging::{Page, Paging};
+use super::paging::{Page, Paging, Unfiltered};
 use crate::domain::access::keys::{Agent, Key};
 use crate::domain::rating::policies;
 use crate::domain::usage::events::{self, Receipt};
 use crate::domain::usage::held::{self, HeldEvent};
-use crate::domain::usage::running::{self, Comparison};
-use crate::values::clock::require_past;
 use crate::values::error::{Error, refusal};
 use crate::values::event::{self, Attributes, Data, Event};
 use crate::values::refusal::Category;
-use crate::values::tabular::Kind;
 
 const SINGLE: &str = "application/cloudevents+json";
 const BATCH: &str = "application/cloudevents-batch+json";
@@ -53,18 +49,6 @@ struct AgentPlan {
     meter: String,
     /// What the service's policy reads from a record.
     values: BTreeSet<String>,
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct RunningInstances {
-    /// The ref of every instance that was running.
-    services: Vec<String>,
-    /// When the platform made the list.
-    #[schema(format = DateTime)]
-    at: String,
-    /// Where the list covers only one city.
-    city: Option<String>,
 }
 
 fn binary(incoming: &Incoming) -> crate::values::error::Result<Event> {
@@ -148,25 +132,6 @@ pub fn send_events(call: &mut Call<'_>) -> Result {
     if wants_counts(call.incoming) { Answer::json(&receipt) } else { Ok(Answer::empty()) }
 }
 
-/// Say which instances are running
-///
-/// A session that is open here, but not in the list, ends at the list's time. Its true stop corrects that.
-#[utoipa::path(
-    post,
-    path = "/api/v1/running-instances",
-    request_body = RunningInstances,
-    responses((status = 200, description = "Where the list and Tarifa differ.", body = Comparison)),
-)]
-pub fn report_running_instances(call: &mut Call<'_>) -> Result {
-    let RunningInstances { services, at, city } = call.incoming.json()?;
-    let (at, city) = (call.instant_or_now("at", Some(&at))?, optional("city", Kind::Label, city.as_deref())?);
-    require_past("at", at, call.now)?;
-    if services.iter().any(|name| name.contains('\0')) {
-        return Err(Error::unreadable("services", "a ref cannot hold a zero character").into());
-    }
-    Answer::json(&running::compare(call.db, &services, at, city.as_deref())?)
-}
-
 /// List the events that were held on arrival
 #[utoipa::path(
     get,
@@ -175,7 +140,7 @@ pub fn report_running_instances(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "In order of arrival.", body = Page<HeldEvent>)),
 )]
 pub fn list_held_events(call: &mut Call<'_>) -> Result {
-    let paging = Paging::of(call.incoming)?;
+    let (paging, Unfiltered {}) = Paging::of(call)?;
     paging.answer(held::page(call.db, paging.first_id()?, paging.rows_to_fetch())?, |held| {
         held.serial.to_string()
     })
@@ -190,7 +155,8 @@ pub fn list_held_events(call: &mut Call<'_>) -> Result {
 )]
 pub fn get_agent_plan(call: &mut Call<'_>) -> Result {
     let agent = call.key.agent().ok_or(refusal!(NotAllowed))?;
-    let since = call.instant_or_now("since", call.incoming.parameter("since"))?.min(call.now);
+    let since = call.incoming.parameter("since").map_or(Ok(call.now), event::instant);
+    let since = since.map_err(|cause| Error::unreadable("since", cause))?.min(call.now);
     let in_force = policies::of_service(call.db, agent.service, since..call.now + TimeDelta::hours(1))?;
     let own = in_force.into_iter().filter(|policy| policy.meter_id == agent.meter_id);
     let values = own.flat_map(|policy| policy.value_names).collect();

@@ -68,9 +68,11 @@ fn work(receiver: &Receiver<Waiting>, pool: &Pool, clock: Clock) {
 fn read(db: &mut PgConnection, group: Vec<Waiting>) -> (Vec<Event>, Vec<(Reply, usize)>) {
     let (mut keys, mut all, mut senders) = (HashMap::new(), Vec::new(), Vec::new());
     for Waiting { endpoint, token, incoming, reply } in group {
-        let key =
-            keys.entry(token).or_insert_with_key(|token| endpoint.admit(db, token).map_err(Answer::from));
-        match key.as_ref().map_err(Answer::clone).and_then(|key| Ok(events::sent_with(key, &incoming)?)) {
+        let key = keys
+            .entry(token)
+            .or_insert_with_key(|token| endpoint.admit(db, token, None).map_err(Answer::from));
+        match key.as_ref().map_err(Answer::clone).and_then(|(key, _)| Ok(events::sent_with(key, &incoming)?))
+        {
             Ok(own) => {
                 senders.push((reply, own.len()));
                 all.extend(own);

@@ -1,6 +1,8 @@
-//! The JSON API. Each handler's attribute states its route, and both the router and OpenAPI are made from that.
+//! The JSON API. The router and OpenAPI are both made from `actions::all` and the handlers listed here.
 
+mod actions;
 mod answer;
+mod body;
 mod call;
 mod catalog;
 mod clients;
@@ -9,79 +11,93 @@ mod document;
 mod endpoint;
 mod events;
 mod group_commit;
-mod input;
+mod imports;
 mod invoices;
 mod metrics;
 mod paging;
+mod payments;
 mod problem;
-mod quotes;
+mod reports;
+mod retries;
 mod service_levels;
 mod services;
+mod webhooks;
 
-use crate::values::error::{Error, refusal};
 use rocket::http::{ContentType, Method, Status};
 use rocket::{Build, Request, Rocket, Route, catch, catchers, get, routes};
 use utoipa::OpenApi;
 
-use call::Answer;
+use crate::actions::Permission;
+use crate::values::error::{Error, refusal};
+use answer::Answer;
 use endpoint::Endpoint;
-use endpoint::Holder::{Admin, Agent, Client, Ingest, Metrics, Read};
 pub use group_commit::GroupCommit;
 use problem::Problem;
 
-macro_rules! endpoints {
-    ($($holders:tt: $($module:ident::$handler:ident),+;)+) => {
+macro_rules! handlers {
+    ($($needs:ident: $($module:ident::$handler:ident),+;)+) => {
         #[derive(OpenApi)]
         #[openapi(paths($($($module::$handler),+),+), components(schemas(Problem)))]
-        struct Operations;
+        struct Handlers;
 
         /// Each under its operation's id.
-        const ENDPOINTS: &[(&str, Endpoint)] =
-            &[$($((stringify!($handler), Endpoint { holders: &$holders, handler: $module::$handler })),+),+];
+        const HANDLERS: &[(&str, Endpoint)] =
+            &[$($((stringify!($handler), Endpoint::new(Permission::$needs, $module::$handler))),+),+];
     };
 }
 
-endpoints! {
-    [Ingest, Admin, Agent]: events::send_events;
-    [Agent]: events::get_agent_plan;
-    [Ingest, Admin]:
-        events::report_running_instances, credit::reserve_credit, credit::release_hold,
-        service_levels::report_outage, service_levels::report_load;
-    [Ingest, Read, Admin]: service_levels::list_promises;
-    [Ingest, Read, Admin, Client]: credit::get_balance;
-    [Read, Admin]: events::list_held_events, clients::list_clients, catalog::get_catalog;
-    [Read, Admin, Client]:
-        clients::get_client, clients::get_running_bill, services::list_services, services::get_service,
+// Reads, and the writes whose body or answer is not just an action's. Each has its route in its attribute.
+handlers! {
+    SendEvents: events::send_events;
+    Agent: events::get_agent_plan;
+    Platform: credit::reserve_credit;
+    ReadPromises: service_levels::list_promises;
+    ReadBalance: credit::get_balance;
+    ReadEverything: events::list_held_events, clients::list_clients, catalog::get_catalog;
+    ReadAccount:
+        clients::get_client, clients::get_running_bill, clients::get_usage,
+        services::list_services, services::get_service,
+        service_levels::list_offered_classes, service_levels::get_quote,
         invoices::list_invoices, invoices::get_invoice, invoices::get_invoice_pdf, invoices::get_invoice_ubl,
-        invoices::get_evidence, clients::get_usage, quotes::list_offered_classes, quotes::get_quote;
-    [Admin, Client]: quotes::ask_for_quote, quotes::accept_quote, quotes::propose_price;
-    [Admin]:
-        clients::create_client, clients::change_client,
-        services::create_service, services::resize_service, services::cancel_service,
-        catalog::apply_catalog;
+        invoices::get_evidence, payments::list_payments, payments::list_cards;
+    ReadReports: reports::list_reports, reports::get_report;
+    OwnerOrAdmin: clients::get_personal_data;
+    Accounts: invoices::close_periods;
+    Admin: catalog::apply_catalog, imports::import_file, webhooks::list_webhooks;
 }
 
-fn endpoint_of(operation_id: Option<&str>) -> Option<Endpoint> {
-    ENDPOINTS.iter().find(|(id, _)| Some(*id) == operation_id).map(|(_, endpoint)| *endpoint)
+/// A route with a handler of its own.
+struct HandlerRoute {
+    method: Method,
+    path: String,
+    endpoint: Endpoint,
+}
+
+fn handler_routes() -> Vec<HandlerRoute> {
+    let mut routes = Vec::new();
+    for (path, item) in Handlers::openapi().paths.paths {
+        for (method, operation) in [(Method::Get, item.get), (Method::Post, item.post)] {
+            let Some(operation) = operation else { continue };
+            let listed = HANDLERS.iter().find(|(id, _)| Some(*id) == operation.operation_id.as_deref());
+            let has_dry_run = serde_json::json!(operation.parameters)
+                .as_array()
+                .is_some_and(|parameters| parameters.iter().any(|parameter| parameter["name"] == "dry_run"));
+            let endpoint = listed.map(|(_, endpoint)| Endpoint { has_dry_run, ..*endpoint });
+            routes.extend(endpoint.map(|endpoint| HandlerRoute { method, path: path.clone(), endpoint }));
+        }
+    }
+    routes
 }
 
 pub fn all_routes() -> Vec<Route> {
+    let route = |method, path: &str, endpoint| {
+        Route::new(method, &path.replace('{', "<").replace('}', ">"), endpoint)
+    };
     let mut routes = routes![openapi];
-    let metrics = Endpoint { holders: &[Metrics, Read, Admin], handler: metrics::get_metrics };
-    routes.push(Route::new(Method::Get, "/metrics", metrics));
-    for (path, item) in Operations::openapi().paths.paths {
-        let path = path.replace('{', "<").replace('}', ">");
-        let methods = [
-            (Method::Get, item.get),
-            (Method::Post, item.post),
-            (Method::Patch, item.patch),
-            (Method::Delete, item.delete),
-        ];
-        for (method, operation) in methods {
-            let endpoint = operation.and_then(|operation| endpoint_of(operation.operation_id.as_deref()));
-            routes.extend(endpoint.map(|endpoint| Route::new(method, &path, endpoint)));
-        }
-    }
+    routes.push(route(Method::Get, "/metrics", Endpoint::new(Permission::ReadMetrics, metrics::get_metrics)));
+    routes.extend(handler_routes().into_iter().map(|own| route(own.method, &own.path, own.endpoint)));
+    routes
+        .extend(actions::all().into_iter().map(|action| route(action.method, &action.path, action.endpoint)));
     routes
 }
 
@@ -90,18 +106,17 @@ pub fn mount(rocket: Rocket<Build>) -> Rocket<Build> {
 }
 
 #[get("/api/v1/openapi.json")]
-fn openapi() -> Result<(ContentType, String), Status> {
-    let json = document::completed(Operations::openapi()).to_pretty_json();
-    Ok((ContentType::JSON, json.map_err(|_| Status::InternalServerError)?))
+fn openapi() -> (ContentType, String) {
+    (ContentType::JSON, format!("{:#}", document::whole()))
 }
 
 #[catch(default)]
 fn failure(status: Status, request: &Request<'_>) -> Answer {
-    let incoming: Vec<_> = request.uri().path().segments().collect();
+    let asked: Vec<_> = request.uri().path().segments().collect();
     let has_path = |route: &&Route| {
         let parts: Vec<_> = route.uri.path().split('/').skip(1).collect();
-        parts.len() == incoming.len()
-            && parts.iter().zip(&incoming).all(|(part, given)| part == given || part.starts_with('<'))
+        parts.len() == asked.len()
+            && parts.iter().zip(&asked).all(|(part, given)| part == given || part.starts_with('<'))
     };
     let mut methods: Vec<_> =
         request.rocket().routes().filter(has_path).map(|route| route.method.as_str()).collect();

@@ -1,10 +1,12 @@
 //! Lists come a page at a time. A cursor names the last row seen, so rows added meanwhile shift nothing.
 
-use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::call::{Answer, Incoming, Result};
-use crate::values::error::refusal;
+use super::call::{Answer, Call, Result};
+use crate::domain::paging::Filter;
+use crate::values::error::refuse;
 
 const USUAL_ROWS: u16 = 100;
 const MAX_ROWS: u16 = 1000;
@@ -18,6 +20,10 @@ pub struct Paging {
     limit: u16,
 }
 
+/// For a list that has no filters.
+#[derive(Deserialize, IntoParams)]
+pub struct Unfiltered {}
+
 #[derive(Serialize, ToSchema)]
 pub struct Page<T> {
     data: Vec<T>,
@@ -26,31 +32,37 @@ pub struct Page<T> {
 }
 
 impl Paging {
-    pub fn of(incoming: &Incoming) -> Result<Self> {
-        let limit = match incoming.parameter("limit").map(str::parse) {
+    /// With the list's own filters.
+    pub fn of<Q: DeserializeOwned + IntoParams>(call: &Call<'_>) -> Result<(Self, Q)> {
+        let limit = match call.incoming.parameter("limit").map(str::parse) {
             None => USUAL_ROWS,
             Some(Ok(limit @ 1..=MAX_ROWS)) => limit,
-            Some(_) => return Err(refusal!(MalformedRequest, "limit: it must be from 1 to {MAX_ROWS}")),
+            Some(_) => refuse!(MalformedRequest, "limit: it must be from 1 to {MAX_ROWS}"),
         };
-        Ok(Self { after: incoming.parameter("after").map(Into::into), limit })
-    }
-
-    pub fn after(&self) -> &str {
-        self.after.as_deref().unwrap_or_default()
+        let after = call.incoming.parameter("after").filter(|text| !text.is_empty()).map(Into::into);
+        Ok((Self { after, limit }, call.incoming.query(&["after", "limit"])?))
     }
 
     /// For a list in order of id.
     pub fn first_id(&self) -> Result<i64> {
-        match self.after() {
-            "" => Ok(0),
-            text => (text.parse::<i64>().ok().and_then(|id| id.checked_add(1)))
-                .ok_or_else(|| refusal!(MalformedRequest, "after: it must be the `next` of an earlier page")),
+        match self.after.as_deref().map(|text| text.parse::<i64>().ok()?.checked_add(1)) {
+            None => Ok(0),
+            Some(Some(id)) => Ok(id),
+            Some(None) => refuse!(MalformedRequest, "after: it must be the `next` of an earlier page"),
         }
     }
 
     /// One more than a page, which tells whether there is another.
     pub fn rows_to_fetch(&self) -> i64 {
         i64::from(self.limit) + 1
+    }
+
+    pub fn by_name(&self, call: &Call<'_>) -> Filter {
+        Filter { after: self.after.clone(), limit: self.rows_to_fetch(), now: call.now, ..Filter::default() }
+    }
+
+    pub fn by_id(&self, call: &Call<'_>) -> Result<Filter> {
+        self.first_id().map(|_| self.by_name(call))
     }
 
     pub fn answer<T: Serialize>(&self, mut data: Vec<T>, cursor: impl Fn(&T) -> String) -> Result {

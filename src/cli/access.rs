@@ -1,38 +1,23 @@
+//! Passwords, staff and API keys.
+
 use clap::Subcommand;
 
 use super::asking;
-use super::context::{Context, print_table, some_text};
-use crate::domain::access::keys::{self, KeyAccess};
-use crate::domain::access::{self, passwords, second_factor, staff};
-use crate::domain::catalog::meters;
-use crate::domain::{clients, services};
-use crate::values::error::{Result, refusal, refuse};
-use crate::values::kinds::{Role, Scope};
-use crate::values::tabular::Kind;
+use super::context::{Context, print_table};
+use crate::actions::access::{AddStaff, CreateKey, RevokeKey, SetPassword, SetRole};
+use crate::domain::access::keys;
+use crate::values::error::Result;
 use crate::values::tabular::write::{Format, Shape};
 
 #[derive(Subcommand)]
 pub enum Password {
-    /// Set a password, read from standard input
-    ///
-    /// It needs at least 8 characters, among them a digit, an upper-case letter and a symbol.
-    Set {
-        email: String,
-        /// Also switch their second factor off, as after a lost phone
-        #[arg(long)]
-        clear_second_factor: bool,
-    },
+    Set(SetPassword),
 }
 
 impl Password {
     pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Set { email, clear_second_factor } = self;
-        let password = asking::password()?;
-        context.with_database(|connection| {
-            passwords::set(connection, &email, &password)?;
-            let cleared = access::user_id(connection, &email)?.filter(|_| clear_second_factor);
-            cleared.map_or(Ok(()), |user_id| second_factor::switch_off(connection, user_id))
-        })?;
+        let Self::Set(set) = self;
+        context.perform(SetPassword { password: asking::password()?, ..set })?;
         eprintln!("The password is set.");
         Ok(())
     }
@@ -40,41 +25,22 @@ impl Password {
 
 #[derive(Subcommand)]
 pub enum Staff {
-    /// Give someone a role and a password, read from standard input
-    Add {
-        email: String,
-        #[arg(long)]
-        role: Role,
-    },
+    Add(AddStaff),
+    Role(SetRole),
 }
 
 impl Staff {
     pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Add { email, role } = self;
-        Kind::Email.read_argument(&email).map_err(|cause| refusal!(Failed, "{email:?}: {cause}"))?;
-        let password = asking::password()?;
-        context.with_database(|connection| staff::add(connection, email.trim(), role, &password))
+        match self {
+            Self::Add(add) => context.perform(AddStaff { password: asking::password()?, ..add }),
+            Self::Role(set) => context.record(set),
+        }
     }
 }
 
 #[derive(Subcommand)]
 pub enum Keys {
-    /// Print a new API key. It is shown only this once
-    Create {
-        #[arg(value_parser = some_text)]
-        name: String,
-        #[arg(long, required_unless_present_any = ["service", "client"])]
-        scope: Option<Scope>,
-        /// Make it an agent's key, which can report only records of one meter for this service
-        #[arg(long, value_name = "REF")]
-        service: Option<String>,
-        /// The agent's meter, where the catalog has several of kind record
-        #[arg(long, value_name = "NAME", requires = "service")]
-        meter: Option<String>,
-        /// Make it a client's key, which reads and negotiates for this account only
-        #[arg(long, value_name = "EMAIL", conflicts_with_all = ["scope", "service"])]
-        client: Option<String>,
-    },
+    Create(CreateKey),
     /// List the keys in use
     List,
     /// Stop a key from working, at once
@@ -87,24 +53,7 @@ pub enum Keys {
 impl Keys {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
-            Self::Create { name, scope, service, meter, client } => {
-                let key = context.with_database(|connection| {
-                    let access = match (service, scope.unwrap_or(Scope::Ingest)) {
-                        (None, scope) => match client {
-                            Some(email) => KeyAccess::Client(clients::find(connection, &email)?.id),
-                            None => KeyAccess::Scope(scope),
-                        },
-                        (Some(service), Scope::Ingest) => KeyAccess::Agent {
-                            service_id: services::find(connection, &service)?.service_id,
-                            meter_id: meters::record_meter(connection, meter.as_deref())?,
-                        },
-                        (Some(_), _) => refuse!(AgentKeyScope),
-                    };
-                    keys::create(connection, &name, access, context.now())
-                })?;
-                println!("{key}");
-                Ok(())
-            }
+            Self::Create(create) => context.perform(create).map(|key| println!("{key}")),
             Self::List => {
                 let records =
                     context.with_database(keys::in_use)?.into_iter().map(|(id, name, scope, created_at)| {
@@ -120,7 +69,7 @@ impl Keys {
             }
             Self::Revoke { key } => context.with_database(|connection| {
                 let id = keys::id_of(connection, &key)?;
-                keys::revoke(connection, id, None, context.now())
+                context.perform_on(connection, RevokeKey { id })
             }),
         }
     }

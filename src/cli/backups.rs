@@ -6,7 +6,6 @@ use tempfile::NamedTempFile;
 
 use super::context::{Context, output, progress_bar};
 use crate::db::{self, backup, restore};
-use crate::domain::invoices::numbers;
 use crate::values::error::{During, Result, refuse};
 use crate::values::text_file;
 
@@ -87,20 +86,6 @@ impl Restore {
              Skip their numbers with `tarifa next-number N --reason TEXT`, if there are any.\n\
              Then run `tarifa confirm-restore`, or a close."
         );
-        Ok(())
-    }
-}
-
-/// Let the scheduled close and orders issue invoices again, after a restore
-///
-/// First skip any numbers that were issued since the backup, with `next-number`. A close by staff confirms too.
-#[derive(Args)]
-pub struct ConfirmRestore;
-
-impl ConfirmRestore {
-    pub fn run(self, context: &Context) -> Result<()> {
-        let was_waiting = context.with_database(numbers::confirm_restore)?;
-        eprintln!("{}", if was_waiting { "Invoices are issued again." } else { "No restore was waiting." });
         Ok(())
     }
 }

@@ -2,8 +2,8 @@ use chrono::{Datelike, NaiveDate};
 use clap::Args;
 
 use super::context::{Context, counted, date, print_table, progress_bar};
+use crate::actions::invoices::{ClosePeriods, Closed};
 use crate::domain::catalog::installation;
-use crate::domain::invoices::close;
 use crate::domain::{clients, rating};
 use crate::values::error::{Result, refuse};
 use crate::values::moment::Moment;
@@ -20,41 +20,25 @@ pub struct Close {
     until: NaiveDate,
     /// Show the invoices without issuing them
     #[arg(long)]
-    pub dry_run: bool,
+    dry_run: bool,
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
 
 impl Close {
     pub fn run(self, context: &Context) -> Result<()> {
-        let close = close::Close { is_dry_run: self.dry_run, ..close::Close::until(self.until) };
-        let outcomes = context.with_database_in_steps(|connection, address| {
-            close.run_sharing_work(connection, address, context.now(), &progress_bar("closing"))
-        })?;
-        if outcomes.is_empty() && self.until.succ_opt().is_some_and(|next| next.day() == 1) {
+        let (database, mut connection) = context.config.open_database(context.target)?;
+        let progress = Some(progress_bar("closing"));
+        let close = ClosePeriods { until: self.until, progress, database: Some(database.address.clone()) };
+        let closed = context.try_or_perform(&mut connection, close, self.dry_run)?;
+        if closed.outcomes.is_empty() && self.until.succ_opt().is_some_and(|next| next.day() == 1) {
             eprintln!("A month ends on the 1st of the next, so this one is not included.");
         }
-        print_outcomes(outcomes, self.format, self.dry_run)
+        print_closed(closed, self.format, self.dry_run)
     }
 }
 
-/// Bill a client whom the scheduled close passed over. `tarifa report waiting_invoices` lists them
-#[derive(Args)]
-pub struct Approve {
-    email: String,
-}
-
-impl Approve {
-    pub fn run(self, context: &Context) -> Result<()> {
-        let outcomes = context.with_database_in_steps(|connection, _| {
-            let client = clients::find(connection, &self.email)?;
-            close::release(connection, client.id)?.run(connection, context.now(), &progress_bar("closing"))
-        })?;
-        print_outcomes(outcomes, Format::Table, false)
-    }
-}
-
-fn print_outcomes(outcomes: Vec<close::Outcome>, format: Format, is_dry_run: bool) -> Result<()> {
+pub fn print_closed(Closed { outcomes }: Closed, format: Format, is_dry_run: bool) -> Result<()> {
     let (waiting, issued): (Vec<_>, Vec<_>) =
         outcomes.into_iter().partition(|outcome| outcome.waits_because.is_some());
 

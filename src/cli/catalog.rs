@@ -1,16 +1,16 @@
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 
 use super::context::{Context, counted, date, output, print_table};
+use crate::actions::catalog::{Applied, ApplyCatalog};
 use crate::domain::catalog::{CatalogFile, export};
 use crate::domain::rating::backtest;
 use crate::values::error::{During, Result, refuse};
 use crate::values::moment::Moment;
 use crate::values::tabular::write::{Format, Shape};
-use crate::workflows::pricing;
 
 #[derive(Subcommand)]
 pub enum Catalog {
@@ -24,6 +24,9 @@ pub enum Catalog {
         /// List the changes without making them
         #[arg(long)]
         dry_run: bool,
+        /// Mail the clients whose services use a price that changes
+        #[arg(long)]
+        notify: bool,
     },
     /// Write the catalog as one YAML file, with its policies, price lists and agreements
     Export {
@@ -36,7 +39,13 @@ pub enum Catalog {
 impl Catalog {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
-            Self::Apply { file, dry_run } => apply(context, &file, dry_run),
+            Self::Apply { file, dry_run, notify } => {
+                let apply = ApplyCatalog { file: CatalogFile::read(&file)?, notify };
+                print_applied(
+                    context.with_database(|connection| context.try_or_perform(connection, apply, dry_run))?,
+                    dry_run,
+                )
+            }
             Self::Export { at } => {
                 let yaml = context.with_database(|connection| {
                     let at = context.instant_or_now(connection, at)?;
@@ -49,10 +58,7 @@ impl Catalog {
     }
 }
 
-fn apply(context: &Context, path: &Path, is_dry_run: bool) -> Result<()> {
-    let file = CatalogFile::read(path)?;
-    let changes = context
-        .with_database(|connection| pricing::apply_catalog(connection, &file, is_dry_run, context.now()))?;
+fn print_applied(Applied { changes }: Applied, is_dry_run: bool) -> Result<()> {
     if changes.is_empty() {
         eprintln!("Nothing changes.");
         return Ok(());

@@ -1,23 +1,30 @@
-use clap::{Args, Subcommand};
-use diesel::{Connection, PgConnection};
-use rust_decimal::Decimal;
+//! `tarifa client`.
 
-use super::context::{Context, number_of, output, some_text};
-use crate::domain::clients::{self, groups, profile, standing, tax};
-use crate::domain::payments::{AMOUNT, AMOUNT_OR_ZERO};
-use crate::domain::personal_data;
-use crate::values::error::Result;
-use crate::values::ids::ClientId;
-use crate::values::kinds::{PaymentTerms, VatIdState};
+use std::io;
+
+use clap::Subcommand;
+
+use super::context::{Context, output};
+use crate::actions::access::CreateSignInLink;
+use crate::actions::clients::*;
+use crate::actions::payments::OpenGatewayPage;
+use crate::domain::clients::tax::TaxStatus;
+use crate::values::error::{During, Result};
+use crate::values::input::{ClientRef, Number};
+use crate::values::kinds::PaymentTerms;
 use crate::values::moment::Moment;
-use crate::workflows::{closing_accounts, hosted_pages};
 
 #[derive(Subcommand)]
 pub enum Client {
-    Tax(Tax),
+    Add(AddClient),
+    Edit(ChangeClient),
+    Invite(InviteClient),
+    SignInLink(CreateSignInLink),
+    Tax(SetTaxStatus),
+    CheckVat(RecordVatCheck),
     /// Move a client to a group, which agreements can name
     Group {
-        email: String,
+        client: ClientRef,
         /// The group, or "" for none
         name: String,
         /// Not before the end of the client's latest closed period [default: now]
@@ -26,160 +33,70 @@ pub enum Client {
     },
     /// Make a client prepaid or postpaid
     Payment {
-        email: String,
+        client: ClientRef,
         payment: PaymentTerms,
         /// How far a postpaid client may go below 0 [default: no limit]
-        #[arg(long, value_name = "AMOUNT", value_parser = number_of(AMOUNT_OR_ZERO))]
-        credit_limit: Option<Decimal>,
+        #[arg(long, value_name = "AMOUNT")]
+        credit_limit: Option<Number>,
     },
-    /// Suspend an account until staff resume it. Paying does not
-    Suspend {
-        email: String,
-        /// The client is told
-        #[arg(long, value_name = "TEXT", value_parser = some_text)]
-        reason: String,
-    },
-    /// End a suspension by staff
-    Resume {
-        email: String,
-    },
-    /// Stop charging a client's card automatically
-    StopCharging {
-        email: String,
-        #[arg(long, value_name = "TEXT", value_parser = some_text)]
-        reason: String,
-    },
-    /// Charge a client's card automatically again, as after a chargeback
-    AllowCharging {
-        email: String,
-    },
-    /// Print the address of the gateway's page, on which a client enters a card or pays
-    Link {
-        email: String,
-        /// Pay this amount instead of storing a card
-        #[arg(long, value_name = "AMOUNT", value_parser = number_of(AMOUNT))]
-        pay: Option<Decimal>,
-    },
-    /// Cancel all of a client's services, and close the account once it is billed and settled
-    Close {
-        email: String,
-    },
-    /// Write all that is stored about a client, as JSON
-    Export {
-        email: String,
-    },
-    /// Erase a closed account's personal data, for ever. Its invoices and the books stay as they are
-    Erase {
-        email: String,
-    },
+    Suspend(SuspendClient),
+    Resume(ResumeClient),
+    StopCharging(StopCharging),
+    AllowCharging(AllowCharging),
+    Link(OpenGatewayPage),
+    Close(CloseAccount),
+    Export(ExportPersonalData),
+    Erase(EraseClient),
 }
 
 impl Client {
     pub fn run(self, context: &Context) -> Result<()> {
-        let (Self::Tax(Tax { email, .. })
-        | Self::Group { email, .. }
-        | Self::Payment { email, .. }
-        | Self::Suspend { email, .. }
-        | Self::Resume { email }
-        | Self::StopCharging { email, .. }
-        | Self::AllowCharging { email }
-        | Self::Link { email, .. }
-        | Self::Close { email }
-        | Self::Export { email }
-        | Self::Erase { email }) = &self;
-        let done = context.with_database(|connection| {
-            let (client_id, now) = (clients::find(connection, email)?.id, context.now());
-            let recorded = |()| "Recorded.".to_owned();
-            match &self {
-                Self::Tax(change) => change.apply(context, connection, client_id),
-                Self::Group { name, from, .. } => {
-                    let (from, name) = (context.instant_or_now(connection, *from)?, name.trim());
-                    groups::set(connection, client_id, Some(name).filter(|name| !name.is_empty()), from)
-                        .map(recorded)
-                }
-                Self::Payment { payment, credit_limit, .. } => {
-                    profile::set_payment(connection, client_id, *payment, *credit_limit).map(recorded)
-                }
-                Self::Suspend { reason, .. } => {
-                    standing::suspend(connection, client_id, reason).map(recorded)
-                }
-                Self::Resume { .. } => standing::resume(connection, client_id).map(recorded),
-                Self::StopCharging { reason, .. } => {
-                    standing::stop_charging(connection, client_id, Some(reason)).map(recorded)
-                }
-                Self::AllowCharging { .. } => {
-                    standing::stop_charging(connection, client_id, None).map(recorded)
-                }
-                Self::Link { pay, .. } => {
-                    hosted_pages::open(connection, &context.setup()?, client_id, *pay, now)
-                }
-                Self::Export { .. } => {
-                    personal_data::export(connection, client_id, output(false)?).map(|()| String::new())
-                }
-                Self::Erase { .. } => connection.transaction(|connection| {
-                    personal_data::erase(connection, client_id, now)?;
-                    let alias = clients::get(connection, client_id)?.email;
-                    context.audit(connection, "client", &format!("erase {alias}"))?;
-                    Ok(format!("Erased. The books now call this client {alias}."))
-                }),
-                Self::Close { .. } => {
-                    Ok(match closing_accounts::begin(connection, &context.setup()?, client_id, now)? {
-                        Some(awaited) => {
-                            format!("The services are cancelled. The account waits for {awaited}.")
-                        }
-                        None => "The account is closed.".into(),
-                    })
-                }
+        let recorded = || "Recorded.".to_owned();
+        let said = match self {
+            Self::Add(add) => context.perform(add)?.id,
+            Self::Edit(change) => context.perform(change).map(|_| recorded())?,
+            Self::Invite(invite) => {
+                context.perform(invite).map(|()| "The job queue mails the link.".to_owned())?
             }
-        })?;
-        if !done.is_empty() {
-            println!("{done}");
-        }
+            Self::SignInLink(create) => context.perform(create)?.url,
+            Self::Tax(set) => match context.perform(set)? {
+                TaxStatus { country, vat_id: Some(id), vat_id_state, .. } => {
+                    format!("Country {country}, VAT id {id} ({vat_id_state}).")
+                }
+                TaxStatus { country, .. } => format!("Country {country}, no VAT id."),
+            },
+            Self::CheckVat(check) => context.perform(check).map(|_| recorded())?,
+            Self::Group { client, name, from } => {
+                let change =
+                    ChangeClient { group: Some(name.parse().ok()), from, ..ChangeClient::of(client) };
+                context.perform(change).map(|_| recorded())?
+            }
+            Self::Payment { client, payment, credit_limit } => {
+                let change = ChangeClient {
+                    payment: Some(payment),
+                    credit_limit: Some(credit_limit),
+                    ..ChangeClient::of(client)
+                };
+                context.perform(change).map(|_| recorded())?
+            }
+            Self::Suspend(suspend) => context.perform(suspend).map(|_| recorded())?,
+            Self::Resume(resume) => context.perform(resume).map(|_| recorded())?,
+            Self::StopCharging(stop) => context.perform(stop).map(|()| recorded())?,
+            Self::AllowCharging(allow) => context.perform(allow).map(|()| recorded())?,
+            Self::Link(open) => context.perform(open)?.url,
+            Self::Close(close) => match context.perform(close)?.waits_for {
+                Some(awaited) => format!("The services are cancelled. The account waits for {awaited}."),
+                None => "The account is closed.".into(),
+            },
+            Self::Export(export) => {
+                let copied = io::copy(&mut context.perform(export)?, output(false)?.get_mut());
+                return copied.map(drop).during("cannot write the personal data");
+            }
+            Self::Erase(erase) => {
+                format!("Erased. The books now call this client {}.", context.perform(erase)?.email)
+            }
+        };
+        println!("{said}");
         Ok(())
-    }
-}
-
-/// Change a client's country or VAT status from a date, or record a check of their VAT id
-#[derive(Args)]
-pub struct Tax {
-    email: String,
-    /// When the change takes effect; not before the end of the client's latest closed period [default: now]
-    #[arg(long, value_name = "TIME")]
-    from: Option<Moment>,
-    /// A two-letter ISO 3166 code, or the country's English name
-    #[arg(long)]
-    country: Option<String>,
-    /// The VAT id, or "" for none
-    #[arg(long)]
-    vat_id: Option<String>,
-    /// What a check of the VAT id found. Reverse charge needs `valid`
-    #[arg(long, value_parser = ["valid", "invalid"], requires = "evidence")]
-    checked: Option<String>,
-    /// Who checked it, and how
-    #[arg(long, value_name = "TEXT", value_parser = some_text, requires = "checked")]
-    evidence: Option<String>,
-}
-
-impl Tax {
-    fn apply(&self, context: &Context, connection: &mut PgConnection, client_id: ClientId) -> Result<String> {
-        let from = context.instant_or_now(connection, self.from)?;
-        let status = tax::change(connection, client_id, from, |status| {
-            if let Some(country) = &self.country {
-                status.country.clone_from(country);
-            }
-            if let Some(vat_id) = &self.vat_id {
-                status.vat_id = Some(vat_id.trim().to_owned()).filter(|vat_id| !vat_id.is_empty());
-            }
-            if let Some(state) = &self.checked {
-                (status.vat_id_state, status.vat_id_check) = (
-                    if state == "valid" { VatIdState::Valid } else { VatIdState::Invalid },
-                    self.evidence.clone(),
-                );
-            }
-        })?;
-        Ok(match status.vat_id {
-            Some(vat_id) => format!("Country {}, VAT id {vat_id} ({}).", status.country, status.vat_id_state),
-            None => format!("Country {}, no VAT id.", status.country),
-        })
     }
 }

@@ -1,12 +1,17 @@
-//! The commands that work on an installation.
+//! The commands that work on an installation. Most are an action's struct, whose comment is their help.
 
 use clap::Subcommand;
 
 use super::context::Context;
 use super::{
     access, backups, billing, catalog, check, clients, database, documents, estimate, evidence, import, init,
-    jobs, mistakes, moving_in, payments, policies, reports, serve, services, settings, webhooks,
+    jobs, mistakes, operations, payments, policies, quotes, reports, serve, settings,
 };
+use crate::actions::invoices::*;
+use crate::actions::operations::Distribute;
+use crate::actions::payments::GrantCredit;
+use crate::actions::services::*;
+use crate::actions::usage::ReportOutage;
 use crate::values::error::Result;
 
 #[derive(Subcommand)]
@@ -21,85 +26,78 @@ pub enum Command {
     #[command(subcommand)]
     Policy(policies::Policy),
     Backtest(catalog::Backtest),
-    Import(import::Import),
-    Close(billing::Close),
-    Bill(billing::Bill),
-    Approve(billing::Approve),
-    Invoice(documents::Invoice),
-    Evidence(evidence::Evidence),
     Estimate(estimate::Estimate),
-    Credit(documents::Credit),
-    Charge(documents::Charge),
-    /// Match bank receipts, charge cards and refund
-    #[command(subcommand)]
-    Payment(payments::Payment),
-    Grant(payments::Grant),
-    WriteOff(payments::WriteOff),
-    Export(reports::Export),
-    /// Manage read-only database logins for psql or a BI tool
-    #[command(subcommand)]
-    Accountant(database::Accountant),
-    /// Run or retry background work
-    #[command(subcommand)]
-    Jobs(jobs::Jobs),
-    Check(check::Check),
-    Backup(backups::Backup),
-    Restore(backups::Restore),
-    ConfirmRestore(backups::ConfirmRestore),
-    Settings(settings::Settings),
-    Distribute(database::Distribute),
-    Report(reports::Report),
-    Sql(database::Sql),
-    Resize(services::Resize),
-    Cancel(services::Cancel),
-    Amend(mistakes::Amend),
-    Void(mistakes::Void),
-    /// Change a client
+    Import(import::Import),
+
+    /// Add or change a client
     #[command(subcommand)]
     Client(clients::Client),
+    Order(OrderService),
+    Start(StartService),
+    Stop(StopService),
+    Resize(ResizeService),
+    Cancel(CancelService),
+    /// Negotiate a service class
+    #[command(subcommand)]
+    Quote(quotes::Quote),
+    Outage(ReportOutage),
+    /// Replace a wrong fact. The original stays on record, and closed periods get a correction
+    #[command(subcommand)]
+    Amend(mistakes::Amend),
+    /// Stop a wrong fact from counting. It stays on record, and closed periods get a correction
+    #[command(subcommand)]
+    Void(mistakes::Void),
+
+    Close(billing::Close),
+    Bill(billing::Bill),
+    Approve(ApproveInvoice),
+    Invoice(documents::Invoice),
+    Evidence(evidence::Evidence),
+    Charge(ChargeClient),
+    Credit(CreditInvoice),
+    Answer(AnswerDispute),
+    WriteOff(WriteOff),
+    Grant(GrantCredit),
+    /// Record and match bank payments, charge cards and refund
+    #[command(subcommand)]
+    Payment(payments::Payment),
+
+    Report(reports::Report),
+    Export(reports::Export),
+    Sql(database::Sql),
+    /// Manage read-only database logins for psql or a BI tool
+    #[command(subcommand)]
+    Accountant(operations::Accountant),
+    Check(check::Check),
+
     /// Set someone's password
     #[command(subcommand)]
     Password(access::Password),
-    /// Add staff
+    /// Add staff, and change their roles
     #[command(subcommand)]
     Staff(access::Staff),
     /// Create and revoke API keys
     #[command(subcommand)]
     Keys(access::Keys),
-    /// Tell your platform about orders, suspensions and invoices
+    /// Tell your platform about orders, suspensions, invoices and payments
     #[command(subcommand)]
-    Webhooks(webhooks::Webhooks),
-    NextNumber(moving_in::NextNumber),
+    Webhooks(operations::Webhooks),
+    /// Run or retry background work
+    #[command(subcommand)]
+    Jobs(jobs::Jobs),
+    Backup(backups::Backup),
+    Restore(backups::Restore),
+    ConfirmRestore(ConfirmRestore),
+    NextNumber(SetNextNumber),
     /// Run beside another billing system, with nothing sent to clients
     #[command(subcommand)]
-    Rehearsal(moving_in::Rehearsal),
+    Rehearsal(operations::Rehearsal),
+    Settings(settings::Settings),
+    Distribute(Distribute),
     Database(database::Database),
 }
 
 impl Command {
-    /// Anything but what only reads, or only does what the schedule would. An erasure writes its own line.
-    pub fn is_audited(&self) -> bool {
-        !matches!(
-            self,
-            Self::Bill(_)
-                | Self::Check(_)
-                | Self::Client(clients::Client::Erase { .. })
-                | Self::Report(_)
-                | Self::Invoice(_)
-                | Self::Export(_)
-                | Self::Estimate(_)
-                | Self::Evidence(evidence::Evidence { rotate_key: false, .. })
-                | Self::Policy(_)
-                | Self::Backtest(_)
-                | Self::Keys(access::Keys::List)
-                | Self::Webhooks(webhooks::Webhooks::List)
-                | Self::Catalog(catalog::Catalog::Export { .. })
-                | Self::Jobs(jobs::Jobs::Run)
-                | Self::Close(billing::Close { dry_run: true, .. })
-                | Self::Catalog(catalog::Catalog::Apply { dry_run: true, .. })
-        )
-    }
-
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
             Self::Demo(command) => command.run(context),
@@ -108,40 +106,66 @@ impl Command {
             Self::Catalog(command) => command.run(context),
             Self::Policy(command) => command.run(context),
             Self::Backtest(command) => command.run(context),
-            Self::Import(command) => command.run(context),
-            Self::Close(command) => command.run(context),
-            Self::Bill(command) => command.run(context),
-            Self::Approve(command) => command.run(context),
-            Self::Invoice(command) => command.run(context),
-            Self::Evidence(command) => command.run(context),
             Self::Estimate(command) => command.run(context),
-            Self::Credit(command) => command.run(context),
-            Self::Charge(command) => command.run(context),
-            Self::Payment(command) => command.run(context),
-            Self::Grant(command) => command.run(context),
-            Self::WriteOff(command) => command.run(context),
-            Self::Export(command) => command.run(context),
-            Self::Accountant(command) => command.run(context),
-            Self::Jobs(command) => command.run(context),
-            Self::Check(command) => command.run(context),
-            Self::Backup(command) => command.run(context),
-            Self::Restore(command) => command.run(context),
-            Self::ConfirmRestore(command) => command.run(context),
-            Self::Settings(command) => command.run(context),
-            Self::Distribute(command) => command.run(context),
-            Self::Report(command) => command.run(context),
-            Self::Sql(command) => command.run(context),
-            Self::Resize(command) => command.run(context),
-            Self::Cancel(command) => command.run(context),
+            Self::Import(command) => command.run(context),
+
+            Self::Client(command) => command.run(context),
+            Self::Order(order) => context.record(order),
+            Self::Start(start) => context.record(start),
+            Self::Stop(stop) => context.record(stop),
+            Self::Resize(resize) => context.record(resize),
+            Self::Cancel(cancel) => context.record(cancel),
+            Self::Quote(command) => command.run(context),
+            Self::Outage(report) => context.record(report),
             Self::Amend(command) => command.run(context),
             Self::Void(command) => command.run(context),
-            Self::Client(command) => command.run(context),
+
+            Self::Close(command) => command.run(context),
+            Self::Bill(command) => command.run(context),
+            Self::Approve(approve) => {
+                billing::print_closed(context.perform(approve)?, Default::default(), false)
+            }
+            Self::Invoice(command) => command.run(context),
+            Self::Evidence(command) => command.run(context),
+            Self::Charge(charge) => context.perform(charge).map(|invoice| println!("{}", invoice.number)),
+            Self::Credit(credit) => context.perform(credit).map(|note| println!("{}", note.number)),
+            Self::Answer(answer) => context.record(answer),
+            Self::WriteOff(write_off) => {
+                context.perform(write_off).map(|lost| println!("Wrote off {}.", lost.amount))
+            }
+            Self::Grant(grant) => {
+                context.perform(grant).map(|new| println!("The balance is now {}.", new.balance))
+            }
+            Self::Payment(command) => command.run(context),
+
+            Self::Report(command) => command.run(context),
+            Self::Export(command) => command.run(context),
+            Self::Sql(command) => command.run(context),
+            Self::Accountant(command) => command.run(context),
+            Self::Check(command) => command.run(context),
+
             Self::Password(command) => command.run(context),
             Self::Staff(command) => command.run(context),
             Self::Keys(command) => command.run(context),
             Self::Webhooks(command) => command.run(context),
-            Self::NextNumber(command) => command.run(context),
+            Self::Jobs(command) => command.run(context),
+            Self::Backup(command) => command.run(context),
+            Self::Restore(command) => command.run(context),
+            Self::ConfirmRestore(confirm) => context.perform(confirm).map(|was_waiting| {
+                eprintln!(
+                    "{}",
+                    if was_waiting { "Invoices are issued again." } else { "No restore was waiting." }
+                );
+            }),
+            Self::NextNumber(set) => context.perform(set).map(|number| println!("The next is {number}.")),
             Self::Rehearsal(command) => command.run(context),
+            Self::Settings(command) => command.run(context),
+            Self::Distribute(distribute) => context.perform(distribute).map(|is_new| {
+                println!(
+                    "Usage and invoice files are {} on the workers.",
+                    if is_new { "now" } else { "already" }
+                );
+            }),
             Self::Database(command) => command.run(context),
         }
     }

@@ -7,9 +7,9 @@ use chrono::NaiveDate;
 use diesel::PgConnection;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use nix::unistd::{Uid, User};
-use rust_decimal::Decimal;
 
-use crate::db::{Address, local_time, replica};
+use crate::actions::{Action, Actor, Channel, Request, Runner};
+use crate::db::{local_time, replica};
 use crate::domain::access::audit;
 use crate::offline::standalone::unless_unread;
 use crate::outside::typeset;
@@ -17,21 +17,20 @@ use crate::startup::config::{Config, Target};
 use crate::values::clock::Instant;
 use crate::values::error::{During, Result, refuse};
 use crate::values::moment::Moment;
+use crate::values::refusal::Refusal;
 use crate::values::tabular::write::{Format, Record, Shape, headings, write_table};
-use crate::values::tabular::{Kind, Value};
 use crate::workflows::Setup;
 
 pub struct Context {
     pub config: Config,
     pub target: Target,
-    is_audited: bool,
 }
 
 impl Context {
-    pub fn new(target: Target, is_audited: bool) -> Result<Self> {
+    pub fn new(target: Target) -> Result<Self> {
         let config = Config::load(target)?;
         config.font_dir()?.into_iter().for_each(typeset::borrow_fonts_from);
-        Ok(Self { config, target, is_audited })
+        Ok(Self { config, target })
     }
 
     pub fn now(&self) -> Instant {
@@ -44,37 +43,54 @@ impl Context {
 
     pub fn with_database<T>(&self, work: impl FnOnce(&mut PgConnection) -> Result<T>) -> Result<T> {
         let (_database, mut connection) = self.config.open_database(self.target)?;
-        let outcome = work(&mut connection)?;
-        self.audit_command(&mut connection)?;
-        Ok(outcome)
+        work(&mut connection)
     }
 
-    /// For work that commits as it goes, and so may have changed something though it fails.
-    pub fn with_database_in_steps<T>(
+    pub fn perform<A: Action>(&self, action: A) -> Result<A::Output> {
+        self.with_database(|connection| self.perform_on(connection, action))
+    }
+
+    /// For an action whose result says nothing that its command did not.
+    pub fn record<A: Action>(&self, action: A) -> Result<()> {
+        self.perform(action).map(|_| eprintln!("Recorded."))
+    }
+
+    pub fn perform_on<A: Action>(&self, connection: &mut PgConnection, action: A) -> Result<A::Output> {
+        self.try_or_perform(connection, action, false)
+    }
+
+    pub fn try_or_perform<A: Action>(
         &self,
-        work: impl FnOnce(&mut PgConnection, &Address) -> Result<T>,
-    ) -> Result<T> {
-        let (database, mut connection) = self.config.open_database(self.target)?;
-        self.audit_command(&mut connection)?;
-        work(&mut connection, &database.address)
+        db: &mut PgConnection,
+        action: A,
+        is_dry_run: bool,
+    ) -> Result<A::Output> {
+        let mut words = std::env::args_os()
+            .skip(1)
+            .map(|word| word.to_string_lossy().into_owned())
+            .filter(|word| word != "--demo");
+        let request = &Request::new(
+            Channel::CommandLine,
+            words.next().unwrap_or_default(),
+            Vec::from_iter(words).join(" "),
+        );
+        let (setup, actor) = (self.setup(), &Actor::Operator { name: operator()? });
+        let setup = setup.as_ref().map_err(|error| Refusal::BadSetting { cause: error.to_string() });
+        let runner = Runner { db, setup, now: self.now(), actor, request };
+        if is_dry_run { runner.preview(action) } else { runner.perform(action) }
     }
 
-    fn audit_command(&self, connection: &mut PgConnection) -> Result<()> {
-        let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-        match &words.filter(|word| word != "--demo").collect::<Vec<_>>()[..] {
-            [action, details @ ..] if self.is_audited => self.audit(connection, action, &details.join(" ")),
-            _ => Ok(()),
-        }
-    }
-
+    /// For a backup and a restore, which are the only commands that no transaction of Tarifa's can hold.
     pub fn audit(&self, connection: &mut PgConnection, action: &str, details: &str) -> Result<()> {
-        let user = User::from_uid(Uid::current()).during("cannot look up the user")?;
-        let name = std::env::var("SUDO_USER").ok().or(user.map(|user| user.name));
-        let (at, actor) = (self.now(), &name.unwrap_or(Uid::current().to_string()));
-        audit::record(
-            connection,
-            audit::Change { at, actor, channel: "command line", action, details, form_key: None },
-        )
+        let line = audit::Line {
+            at: self.now(),
+            actor: operator()?,
+            channel: Channel::CommandLine.into(),
+            action: action.into(),
+            details: details.into(),
+            ..audit::Line::default()
+        };
+        audit::record(connection, line)
     }
 
     /// For what only reads reports.
@@ -88,6 +104,12 @@ impl Context {
     pub fn instant_or_now(&self, connection: &mut PgConnection, moment: Option<Moment>) -> Result<Instant> {
         moment.map_or(Ok(self.now()), |moment| local_time::resolve(connection, moment))
     }
+}
+
+/// The name of whoever ran the command, even through sudo.
+fn operator() -> Result<String> {
+    let user = User::from_uid(Uid::current()).during("cannot look up the user")?;
+    Ok(std::env::var("SUDO_USER").ok().or(user.map(|user| user.name)).unwrap_or(Uid::current().to_string()))
 }
 
 /// Draws on standard error, and only where that is a terminal.
@@ -123,19 +145,6 @@ pub fn counted(count: impl Into<i128>, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Parses an argument under the same limits as its column in a file.
-pub fn number_of(kind: Kind) -> impl Fn(&str) -> Result<Decimal, String> + Clone + Send + Sync {
-    move |text| kind.read_number(text)
-}
-
 pub fn date(text: &str) -> Result<NaiveDate, String> {
     text.parse().map_err(|_| "it must be a date, such as 2026-04-01".into())
-}
-
-/// Parses a reason or a name, which must say something.
-pub fn some_text(text: &str) -> Result<String, String> {
-    match Kind::Text.read_argument(text)? {
-        Value::Text(text) if !text.is_empty() => Ok(text),
-        _ => Err("it cannot be empty".into()),
-    }
 }

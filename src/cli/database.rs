@@ -1,6 +1,6 @@
 use std::io;
 
-use clap::{Args, Subcommand};
+use clap::Args;
 
 use super::context::Context;
 use crate::db::{self, accountant, replica};
@@ -64,40 +64,5 @@ impl Database {
         println!("{}", database.address.without_password().as_str());
         eprintln!("The address works until you press Ctrl-D.");
         io::copy(&mut io::stdin(), &mut io::sink()).map(drop).during("cannot read standard input")
-    }
-}
-
-/// Spread usage and invoice files over the workers of a Citus cluster, by client
-///
-/// DATABASE_URL names the coordinator, which keeps the books. Intake and pages wait while the rows are copied.
-#[derive(Args)]
-pub struct Distribute;
-
-impl Distribute {
-    pub fn run(self, context: &Context) -> Result<()> {
-        let is_new = context.with_database(db::distribute)?;
-        println!("Usage and invoice files are {} on the workers.", if is_new { "now" } else { "already" });
-        Ok(())
-    }
-}
-
-#[derive(Subcommand)]
-pub enum Accountant {
-    /// Create a login that can read the `reports` views and nothing else, or give it a new password
-    Add { name: String },
-    /// Remove a login
-    Remove { name: String },
-}
-
-impl Accountant {
-    pub fn run(self, context: &Context) -> Result<()> {
-        context.with_database(|connection| match self {
-            Self::Add { name } => {
-                let login = accountant::add(connection, &name)?;
-                println!("user: {}\npassword: {}", login.role, login.password);
-                Ok(())
-            }
-            Self::Remove { name } => accountant::remove(connection, &name),
-        })
     }
 }

@@ -3,6 +3,7 @@ use std::io::Write;
 use clap::{ArgGroup, Args};
 
 use super::context::{Context, output};
+use crate::actions::operations::RotateSigningKey;
 use crate::domain::{evidence, invoices};
 use crate::values::error::{During, Result};
 
@@ -20,7 +21,7 @@ pub struct Evidence {
     all_keys: bool,
     /// Sign with a new key from now on, and print it. What was signed before still verifies with its own
     #[arg(long, group = "wanted")]
-    pub rotate_key: bool,
+    rotate_key: bool,
 }
 
 impl Evidence {
@@ -30,7 +31,7 @@ impl Evidence {
                 let client_id = invoices::owner(connection, number)?;
                 evidence::signed(connection, client_id, number, context.now())
             }
-            None if self.rotate_key => Ok(evidence::rotate_key(connection, context.now())? + "\n"),
+            None if self.rotate_key => Ok(context.perform_on(connection, RotateSigningKey {})? + "\n"),
             None => {
                 let keys = evidence::public_keys(connection, context.now())?;
                 Ok(keys

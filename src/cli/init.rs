@@ -11,6 +11,8 @@ use serde_json::{Value, json};
 
 use super::asking;
 use super::context::Context;
+use crate::actions::access::AddStaff;
+use crate::actions::catalog::ApplyCatalog;
 use crate::domain::access::{passwords, staff};
 use crate::domain::catalog::{self, CatalogFile, installation};
 use crate::domain::clients::countries;
@@ -19,7 +21,6 @@ use crate::values::error::{During, Error, Result, refusal, refuse};
 use crate::values::kinds::Role;
 use crate::values::refusal::Refusal;
 use crate::values::tabular::Kind;
-use crate::workflows::pricing;
 
 const SETTINGS_TEMPLATE: &str = include_str!("../../packaging/tarifa.yaml");
 const NONE: &str = "none";
@@ -49,11 +50,9 @@ impl Init {
             let file = (!has_catalog).then(|| Draft::new(connection, context.now()).ask_all()).transpose()?;
             let admin = (!has_admin).then(ask_for_admin).transpose()?;
             connection.transaction(|connection| {
-                file.map(|file| pricing::apply_catalog(connection, &file, false, context.now()))
+                file.map(|file| context.perform_on(connection, ApplyCatalog { file, notify: false }))
                     .transpose()?;
-                admin.map_or(Ok(()), |(email, password)| {
-                    staff::add(connection, &email, Role::Admin, &password)
-                })
+                admin.map_or(Ok(()), |admin| context.perform_on(connection, admin))
             })?;
             Ok(!has_catalog)
         })?;
@@ -81,17 +80,20 @@ fn write_settings_if_missing(file: &Path) -> Result<()> {
         .during(format!("cannot write {}", file.display()))
 }
 
-fn ask_for_admin() -> Result<(String, String)> {
+fn ask_for_admin() -> Result<AddStaff> {
     eprintln!("\nThe first admin");
     let email = asking::until_accepted(|| {
         let email = asking::answer("Their email", "")?;
-        Kind::Email.read_argument(&email).map(|_| email).map_err(|cause| refusal!(InvalidValue { cause }))
+        Kind::Email
+            .read_argument(&email)
+            .and_then(|_| email.parse().map_err(String::from))
+            .map_err(|cause| refusal!(InvalidValue { cause }))
     })?;
     let password = asking::until_accepted(|| {
         let password = asking::password()?;
         passwords::check_rule(&password).map(|()| password)
     })?;
-    Ok((email, password))
+    Ok(AddStaff { email, role: Role::Admin, password })
 }
 
 /// A catalog that is valid after every answer, so that the catalog's own checks can judge each one.

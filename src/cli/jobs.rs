@@ -1,7 +1,7 @@
 use clap::Subcommand;
 
 use super::context::{Context, counted};
-use crate::db::queue;
+use crate::actions::operations::RetryJobs;
 use crate::jobs;
 use crate::values::error::{Result, refuse};
 
@@ -9,18 +9,13 @@ use crate::values::error::{Result, refuse};
 pub enum Jobs {
     /// Do once what `serve` does all the time: send mail, charge cards and chase debts
     Run,
-    /// Make jobs that met an error due again. `tarifa report jobs` lists them
-    Retry {
-        /// [default: all]
-        id: Option<i64>,
-    },
+    Retry(RetryJobs),
 }
 
 impl Jobs {
     pub fn run(self, context: &Context) -> Result<()> {
-        if let Self::Retry { id } = self {
-            let count = context.with_database(|connection| queue::retry(connection, id, context.now()))?;
-            println!("{} due again.", counted(count as u64, "job"));
+        if let Self::Retry(retry) = self {
+            println!("{} due again.", counted(context.perform(retry)?.jobs as u64, "job"));
             return Ok(());
         }
         let setup = context.setup()?;

@@ -17,14 +17,13 @@ mod import;
 mod init;
 mod jobs;
 mod mistakes;
-mod moving_in;
+mod operations;
 mod payments;
 mod policies;
+mod quotes;
 mod reports;
 mod serve;
-mod services;
 mod settings;
-mod webhooks;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -72,7 +71,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum AnyCommand {
     #[command(flatten)]
-    OnInstallation(Command),
+    OnInstallation(Box<Command>),
     #[command(flatten)]
     Standalone(Standalone),
     /// Print a shell's completions for these commands
@@ -105,9 +104,9 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         }
         AnyCommand::OnInstallation(command) => {
             let target =
-                if demo || matches!(command, Command::Demo(_)) { Target::Demo } else { Target::Real };
-            let context = Context::new(target, command.is_audited())?;
-            let _log = start_log(&context, matches!(command, Command::Demo(_) | Command::Serve(_)))?;
+                if demo || matches!(*command, Command::Demo(_)) { Target::Demo } else { Target::Real };
+            let context = Context::new(target)?;
+            let _log = start_log(&context, matches!(*command, Command::Demo(_) | Command::Serve(_)))?;
             command.run(&context)
         }
     }

@@ -72,6 +72,7 @@ fn refusal_of(details: &dyn DatabaseErrorInformation) -> Option<Refusal> {
         "agreements_compose" => Refusal::AgreementsClash { cause },
         "card_payer_has_a_card" => Refusal::LastCard,
         "email_is_unique" => Refusal::EmailTaken,
+        "external_id_is_unique" => Refusal::ExternalIdTaken,
         "fact_is_in_service_life" => Refusal::OutsideServiceLife { cause },
         "service_ref_is_unique" => Refusal::RefTaken,
         _ if rule.starts_with("closed_periods_") => Refusal::ClosedPeriod { cause },

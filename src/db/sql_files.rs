@@ -62,6 +62,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "ledger/settle",
     "ledger/grants",
     "ledger/credit_notes",
+    "ledger/invoice_states",
     "services/directory",
     "services/configurations",
     "services/announce",

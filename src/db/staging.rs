@@ -9,7 +9,7 @@ use serde_json::json;
 use super::schema::installation;
 use super::{advisory_lock, local_time, quoted_name};
 use crate::values::clock::{Instant, is_in_the_future};
-use crate::values::error::Result;
+use crate::values::error::{Error, FieldFault, Result};
 use crate::values::moment::Moment;
 use crate::values::refusal::Refusal;
 use crate::values::tabular::{Column, Currency, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
@@ -57,32 +57,82 @@ impl Import {
         now: Instant,
         progress: &ProgressBar,
     ) -> Result<Outcome> {
-        let noun = self.noun;
         connection.transaction(|connection| {
             progress.set_length(table.row_count());
             self.stage(connection, table, now, progress)?.into_result()?;
-
-            // Otherwise two imports could each pass their checks and then collide.
-            advisory_lock(connection, "import")?;
-            local_time::set_present(connection, now)?;
             progress.set_message("checking");
-            let query =
-                format!("SELECT * FROM import.{noun}_faults() ORDER BY line LIMIT {}", Faults::SHOWN + 1);
             let mut faults = Faults::default();
-            for fault in diesel::sql_query(query).load::<StoredFault>(connection)? {
-                let (line, value) = (fault.line.unsigned_abs(), fault.value.unwrap_or_default());
-                faults.push(Fault { line, column: fault.column_name, value, cause: fault.cause });
-            }
+            self.check(connection, now)?.into_iter().for_each(|fault| faults.push(fault));
             faults.into_result()?;
-
             progress.set_message("storing");
-            let outcome: Outcome =
-                diesel::sql_query(format!("SELECT * FROM import.store_{noun}s()")).get_result(connection)?;
-            if outcome.added >= 1000 {
-                connection.batch_execute(&format!("ANALYZE (SKIP_LOCKED) {}", self.fills))?;
-            }
-            Ok(outcome)
+            self.store(connection)
         })
+    }
+
+    /// Loads one row that is already read, under the same rules as a file's. Each fault is at its column's field.
+    pub fn load_row(
+        &self,
+        connection: &mut PgConnection,
+        mut row: serde_json::Value,
+        now: Instant,
+    ) -> Result<Outcome> {
+        row["line"] = 1.into();
+        self.create_staging_table(connection)?;
+        self.insert(connection, vec![row])?;
+        let at_field = |Fault { column, cause, .. }| FieldFault {
+            field: column,
+            refusal: Refusal::InvalidValue { cause },
+        };
+        match Vec::from_iter(self.check(connection, now)?.into_iter().map(at_field)) {
+            faults if faults.is_empty() => self.store(connection),
+            faults => Err(Error::Invalid(faults)),
+        }
+    }
+
+    fn check(&self, connection: &mut PgConnection, now: Instant) -> Result<Vec<Fault>> {
+        // Otherwise two imports could each pass their checks and then collide.
+        advisory_lock(connection, "import")?;
+        local_time::set_present(connection, now)?;
+        if self.columns.iter().any(|column| column.name == "client") {
+            connection
+                .batch_execute(&format!("SELECT import.replace_client_ids('staged_{}s')", self.noun))?;
+        }
+        let query =
+            format!("SELECT * FROM import.{}_faults() ORDER BY line LIMIT {}", self.noun, Faults::SHOWN + 1);
+        let fault = |StoredFault { line, column_name, value, cause }| Fault {
+            line: line.unsigned_abs(),
+            column: column_name,
+            value: value.unwrap_or_default(),
+            cause,
+        };
+        Ok(diesel::sql_query(query).load(connection)?.into_iter().map(fault).collect())
+    }
+
+    fn store(&self, connection: &mut PgConnection) -> Result<Outcome> {
+        let query = diesel::sql_query(format!("SELECT * FROM import.store_{}s()", self.noun));
+        let outcome: Outcome = query.get_result(connection)?;
+        if outcome.added >= 1000 {
+            connection.batch_execute(&format!("ANALYZE (SKIP_LOCKED) {}", self.fills))?;
+        }
+        Ok(outcome)
+    }
+
+    fn create_staging_table(&self, connection: &mut PgConnection) -> Result<()> {
+        let definition = |column: &Column| format!("{} {}", quoted_name(column.name), sql_type(column.kind));
+        let (noun, columns) = (self.noun, Vec::from_iter(self.columns.iter().map(definition)).join(", "));
+        Ok(connection.batch_execute(&format!(
+            "CREATE TEMPORARY TABLE staged_{noun}s (line bigint, {columns}) ON COMMIT DROP"
+        ))?)
+    }
+
+    fn insert(&self, connection: &mut PgConnection, records: Vec<serde_json::Value>) -> Result<()> {
+        let staged = format!("staged_{}s", self.noun);
+        let statement =
+            format!("INSERT INTO {staged} SELECT * FROM jsonb_populate_recordset(NULL::{staged}, $1)");
+        diesel::sql_query(statement)
+            .bind::<Jsonb, _>(serde_json::Value::Array(records))
+            .execute(connection)?;
+        Ok(())
     }
 
     pub fn load_bytes(
@@ -108,17 +158,7 @@ impl Import {
         now: Instant,
         progress: &ProgressBar,
     ) -> Result<Faults> {
-        let definitions: Vec<_> = table
-            .columns()
-            .iter()
-            .map(|column| format!("{} {}", quoted_name(column.name), sql_type(column.kind)))
-            .collect();
-        connection.batch_execute(&format!(
-            "CREATE TEMPORARY TABLE staged_{}s (line bigint, {}) ON COMMIT DROP",
-            self.noun,
-            definitions.join(", ")
-        ))?;
-
+        self.create_staging_table(connection)?;
         let (mut batch, mut time_faults) = (Vec::new(), Faults::default());
         let mut faults = table.read(currency(connection)?.as_ref(), |row| {
             batch.push(row);
@@ -189,18 +229,12 @@ impl Import {
             }
             records.push(record);
         }
-        let staged = format!("staged_{}s", self.noun);
-        diesel::sql_query(format!(
-            "INSERT INTO {staged} SELECT * FROM jsonb_populate_recordset(NULL::{staged}, $1)"
-        ))
-        .bind::<Jsonb, _>(serde_json::Value::Array(records))
-        .execute(connection)?;
-        Ok(())
+        self.insert(connection, records)
     }
 }
 
 /// None until the first catalog.
-fn currency(connection: &mut PgConnection) -> Result<Option<Currency>> {
+pub fn currency(connection: &mut PgConnection) -> Result<Option<Currency>> {
     let code: Option<String> =
         installation::table.select(installation::currency).first(connection).optional()?;
     Ok(code.map(|code| {
@@ -212,9 +246,13 @@ fn currency(connection: &mut PgConnection) -> Result<Option<Currency>> {
 
 fn sql_type(kind: Kind) -> &'static str {
     match kind {
-        Kind::Label | Kind::Text | Kind::Email | Kind::StoredEmail | Kind::Country | Kind::Choice(_) => {
-            "text"
-        }
+        Kind::Label
+        | Kind::Text
+        | Kind::Email
+        | Kind::StoredEmail
+        | Kind::Client
+        | Kind::Country
+        | Kind::Choice(_) => "text",
         Kind::Whole { .. } => "bigint",
         Kind::Decimal { .. } | Kind::Balance => "numeric",
         Kind::Moment => "timestamptz",

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use chrono::NaiveDate;
 use diesel::pg::{Pg, PgRowByRowLoadingMode};
 use diesel::prelude::*;
 use diesel::query_builder::{BoxedSqlQuery, SqlQuery};
@@ -9,7 +10,8 @@ use diesel::sql_types::{Array, Nullable, Text};
 
 use crate::db::{local_time, quoted_name};
 use crate::values::clock::Instant;
-use crate::values::error::Result;
+use crate::values::error::{Error, Result};
+use crate::values::refusal::Refusal;
 use crate::values::tabular::write::{Format, Heading, Record, Shape, write_table};
 
 pub struct Listing {
@@ -61,6 +63,21 @@ impl Listing {
 
     pub fn equal(self, column: &str, value: impl ToString) -> Self {
         self.filter(column, "=", value)
+    }
+
+    pub fn date_column(&self) -> Option<String> {
+        self.column(|_, sql_type| sql_type == "date" || sql_type.starts_with("timestamp"))
+    }
+
+    /// Keeps rows by their first column of dates. `until` is exclusive.
+    pub fn between(mut self, from: Option<NaiveDate>, until: Option<NaiveDate>) -> Result<Self> {
+        for (field, operator, day) in [("from", ">=", from), ("until", "<", until)] {
+            let Some(day) = day else { continue };
+            let column =
+                self.date_column().ok_or_else(|| Error::invalid(field, Refusal::ReportHasNoDates))?;
+            self = self.filter(&column, operator, day);
+        }
+        Ok(self)
     }
 
     /// Keeps rows that hold the text: in `_search` where the view has it, and otherwise anywhere.

@@ -2,12 +2,14 @@
 
 use diesel::prelude::*;
 use diesel::sql_types::{Nullable, Text};
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::db::quoted_name;
 use crate::domain::listing::Listing;
 use crate::values::error::{Result, refusal};
 
-#[derive(QueryableByName)]
+#[derive(QueryableByName, Serialize, ToSchema)]
 pub struct Report {
     #[diesel(sql_type = Text)]
     pub name: String,

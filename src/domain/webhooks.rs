@@ -5,6 +5,8 @@ use base64::prelude::BASE64_STANDARD;
 use chrono::TimeDelta;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Text, Timestamptz};
+use serde::Serialize;
+use utoipa::ToSchema;
 use validator::ValidateUrl;
 
 use crate::db::schema::{deliveries, webhooks};
@@ -26,15 +28,29 @@ define_sql_function! {
 
 pub fn announce_service(
     connection: &mut PgConnection,
-    what: &str,
+    message_type: &str,
     service_id: ServiceId,
     at: Instant,
 ) -> Result<()> {
-    db::call(connection, announce(format!("service.{what}"), service_id, at))
+    db::call(connection, announce(message_type, service_id, at))
 }
 
-/// Gives the secret that signs its messages.
-pub fn add(connection: &mut PgConnection, url: &str, now: Instant) -> Result<String> {
+#[derive(Serialize, ToSchema)]
+pub struct NewWebhook {
+    #[schema(value_type = i32)]
+    id: WebhookId,
+    /// It signs the messages, and is shown only this once.
+    pub secret: String,
+}
+
+#[derive(Queryable, Serialize, ToSchema)]
+pub struct Webhook {
+    #[schema(value_type = i32)]
+    pub id: WebhookId,
+    pub url: String,
+}
+
+pub fn add(connection: &mut PgConnection, url: &str, now: Instant) -> Result<NewWebhook> {
     let is_web_address =
         url.validate_url() && ["http://", "https://"].iter().any(|start| url.starts_with(start));
     if !is_web_address || url.parse::<ureq::http::Uri>().is_err() {
@@ -42,11 +58,12 @@ pub fn add(connection: &mut PgConnection, url: &str, now: Instant) -> Result<Str
     }
     let key = format!("{SECRET_PREFIX}{}", BASE64_STANDARD.encode(secret::random_bytes()?));
     let row = (webhooks::url.eq(url), webhooks::secret.eq(&key), webhooks::created_at.eq(now));
-    diesel::insert_into(webhooks::table).values(row).execute(connection)?;
-    Ok(key)
+    let id =
+        diesel::insert_into(webhooks::table).values(row).returning(webhooks::id).get_result(connection)?;
+    Ok(NewWebhook { id, secret: key })
 }
 
-pub fn in_use(connection: &mut PgConnection) -> Result<Vec<(WebhookId, String)>> {
+pub fn in_use(connection: &mut PgConnection) -> Result<Vec<Webhook>> {
     let live = webhooks::table.filter(webhooks::removed_at.is_null()).order(webhooks::id);
     Ok(live.select((webhooks::id, webhooks::url)).load(connection)?)
 }

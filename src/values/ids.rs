@@ -59,6 +59,15 @@ ids! {
 }
 
 impl ClientId {
+    /// The id that programs see, as `clients.public_id` writes it in SQL.
+    pub fn public(self) -> String {
+        format!("cl_{}", self.0)
+    }
+
+    pub fn from_public(text: &str) -> Option<Self> {
+        text.strip_prefix("cl_")?.parse().ok()
+    }
+
     /// A client shares their id with the user who signs in as them.
     pub fn user(self) -> UserId {
         UserId(self.0)

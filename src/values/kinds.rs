@@ -48,7 +48,7 @@ kinds! {
     pub enum Role { Admin, Support, Accountant }
 
     /// What a key of the provider's may do.
-    pub enum Scope { Ingest, Read, Admin, Metrics }
+    pub enum Scope { Ingest, Read, Admin, Metrics, Storefront }
 
     pub enum Standing { Active, InArrears, OutOfCredit, Suspended, Closing, Closed }
 
@@ -61,6 +61,22 @@ kinds! {
 
     pub enum VatIdState { Unchecked, Valid, Invalid }
 
+    /// What a check of a VAT id found.
+    pub enum VatCheck { Valid, Invalid }
+
+    /// An invoice is `credited` where credit notes alone have settled it.
+    pub enum InvoiceStatus { Open, Overdue, Paid, Credited, WrittenOff, CreditNote }
+
+    /// `credit` is money that the client had already paid in.
+    pub enum SettlementKind { Payment, Credit, Grant, CreditNote, WriteOff }
+
+    /// A payment is `reversed` once staff have unmatched or voided it.
+    pub enum PaymentStatus { Received, Reversed }
+
+    pub enum ServiceStatus { Active, Cancelled }
+
+    pub enum ImportKind { Clients, Services, Sessions, Transfers, Payments, Events, Balances, Invoices, Cards, Projects }
+
     pub enum ServiceKind { Storage, Vps, App, Metered }
 
     pub enum Direction { Read, Write }
@@ -69,6 +85,15 @@ kinds! {
 
     /// What a bank receipt can be, other than a client's payment: the gateway's payout, or nothing to do with billing.
     pub enum ReceiptClass { Payout, Other }
+}
+
+impl From<VatCheck> for VatIdState {
+    fn from(check: VatCheck) -> Self {
+        match check {
+            VatCheck::Valid => Self::Valid,
+            VatCheck::Invalid => Self::Invalid,
+        }
+    }
 }
 
 impl Standing {

@@ -7,6 +7,8 @@ pub mod https;
 #[cfg(feature = "server")]
 pub mod ids;
 #[cfg(feature = "server")]
+pub mod input;
+#[cfg(feature = "server")]
 pub mod kinds;
 pub mod moment;
 pub mod money;

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use diesel::prelude::*;
 use rocket::data::{FromData, ToByteUnit};
 use rocket::http::{ContentType, Cookie, Header, Method, SameSite, Status};
 use rocket::response::{Redirect, Responder};
@@ -12,9 +11,8 @@ use rocket::{Data, FromForm, Request};
 
 use super::form::{Form, ONCE};
 use super::page::{Frame, Page};
-use super::rule::Rule;
-use super::visit::{Incoming, Visit};
-use crate::domain::access::audit;
+use super::visit::{Area, Incoming, Visit};
+use crate::actions::{self, Channel, Permission};
 use crate::domain::access::sign_ins::{self, User};
 use crate::domain::moving_in::rehearsal;
 use crate::http::quotas::UploadPermit;
@@ -29,8 +27,6 @@ const BROWSER_COOKIE: &str = "tarifa_browser";
 
 pub enum Reply {
     Page(Page),
-    /// A page that answers a form without having changed anything.
-    Preview(Page),
     Json(serde_json::Value),
     Redirect(String),
     /// A sign-in's token, empty to sign out, and where to go.
@@ -41,18 +37,20 @@ pub enum Reply {
 pub type Show = fn(&mut Visit<'_>) -> Result<Reply>;
 pub type Describe = fn(&mut Visit<'_>) -> Result<Form>;
 
+/// Which of a visitor's quotas a request counts against.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Cost {
-    /// A form of this pace runs in one transaction with its line in the audit log.
     Quick,
+    /// It hashes a password.
     Hashing,
-    /// It waits on the gateway or reads everything, and commits as it goes.
+    /// It waits on the gateway, or reads everything.
     Slow,
 }
 
 #[derive(Clone)]
 pub struct Endpoint {
-    pub rule: Rule,
+    pub area: Area,
+    pub needs: Permission,
     pub cost: Cost,
     /// With a form, GET shows it and POST runs the handler on what was checked against it.
     pub form: Option<Describe>,
@@ -135,19 +133,17 @@ impl Endpoint {
     ) -> Result<Option<UploadPermit>> {
         let takes_file = request.method() == Method::Post
             && ["/admin/import", "/compare"].iter().any(|end| request.uri().path().ends_with(end));
-        match visitor.filter(|_| takes_file && self.rule.admits(visitor)) {
+        match visitor.filter(|_| takes_file && self.area.actor(visitor).may(self.needs)) {
             Some(user) => app.quotas.upload_permit(user).await.map(Some),
             None => Ok(None),
         }
     }
 
     fn answer(&self, visit: &mut Visit<'_>) -> Result<(Status, Reply)> {
-        if visit.user.is_none() && self.rule != Rule::Anyone {
+        if visit.user.is_none() && self.needs != Permission::Anyone {
             let next: String = form_urlencoded::byte_serialize(visit.incoming.path.as_bytes()).collect();
             return Ok((Status::SeeOther, Reply::Redirect(format!("/login?next={next}"))));
-        } else if !self.rule.admits(visit.user.as_ref())
-            || (visit.incoming.is_post && !visit.has_form_token())
-        {
+        } else if !visit.may(self.needs) || (visit.incoming.is_post && !visit.has_form_token()) {
             return Err(refusal!(NotAllowed));
         }
         let Some(describe) = self.form else {
@@ -157,7 +153,9 @@ impl Endpoint {
         if !visit.incoming.is_post {
             return Ok((Status::Ok, Reply::Page(form.into_page())));
         }
-        match form.check(visit).and_then(|()| self.submit(visit, &form)) {
+        visit.request.summary = format!("{} ({})", form.title, visit.incoming.path);
+        (visit.request.details, visit.request.form_key) = (form.summary(visit), visit.optional(ONCE));
+        match form.check(visit).and_then(|()| (self.handler)(visit)) {
             Err(error) if error.category().is_some_and(|category| category != Category::Forbidden) => {
                 let status = if error.category() == Some(Category::Throttled) {
                     Status::TooManyRequests
@@ -168,38 +166,6 @@ impl Endpoint {
             }
             reply => Ok((Status::Ok, reply?)),
         }
-    }
-
-    fn submit(&self, visit: &mut Visit<'_>, form: &Form) -> Result<Reply> {
-        let record = |visit: &mut Visit<'_>, outcome: &str| {
-            let actor = visit.user.as_ref().map_or("a visitor", |user| &user.email);
-            let (action, details) =
-                (format!("{} ({})", form.title, visit.incoming.path), form.summary(visit) + outcome);
-            let form_key = visit.optional(ONCE).filter(|_| outcome.is_empty());
-            let change = audit::Change {
-                at: visit.now,
-                actor,
-                channel: "page",
-                action: &action,
-                details: &details,
-                form_key,
-            };
-            audit::record(visit.db, change)
-        };
-        let recorded = |visit: &mut Visit<'_>| match (self.handler)(visit) {
-            Ok(reply @ Reply::Preview(_)) => Ok(reply),
-            Ok(reply) => record(visit, "").map(|()| reply),
-            // What it had committed by then stays.
-            Err(error) if self.cost == Cost::Slow && visit.is_staff_area() => {
-                record(visit, " (it failed)").and(Err(error))
-            }
-            Err(error) => Err(error),
-        };
-        if self.cost != Cost::Quick {
-            return recorded(visit);
-        }
-        let Visit { db, setup, now, user, incoming } = visit;
-        db.transaction(|db| recorded(&mut Visit { db, setup, now: *now, user: user.clone(), incoming }))
     }
 }
 
@@ -243,7 +209,14 @@ impl Handler for Endpoint {
                 let now = clock.now();
                 let user = sign_ins::user(db, &incoming.sign_in_token, now)?;
                 let is_rehearsal = rehearsal::is_on(db)?;
-                let mut visit = Visit { db, setup: &setup, now, user, incoming: &incoming };
+                let (area, actor) = (endpoint.area, endpoint.area.actor(user.as_ref()));
+                let summary = format!("Open a page ({})", incoming.path);
+                let request = actions::Request {
+                    sender: incoming.address,
+                    ..actions::Request::new(Channel::Page, summary, "")
+                };
+                let mut visit =
+                    Visit { db, setup: &setup, now, user, area, actor, request, incoming: &incoming };
                 Ok((endpoint.answer(&mut visit), Frame::of(&visit, is_rehearsal)))
             });
             visited.await
@@ -261,7 +234,7 @@ impl Handler for Endpoint {
         });
 
         match reply {
-            Reply::Page(page) | Reply::Preview(page) => {
+            Reply::Page(page) => {
                 Outcome::from(request, (status, (ContentType::HTML, page.render_for(&frame))))
             }
             Reply::Json(value) => Outcome::from(request, (ContentType::JSON, format!("{value:#}\n"))),

@@ -3,13 +3,13 @@
 pub use super::endpoint::Reply;
 pub use super::form::{Control, Form, sentence};
 pub use super::page::{Block, Page, actions, button, chart, figure, link};
-pub use super::rule::Rule;
 pub use super::table::Table;
 pub use super::visit::{Visit, not_found};
+pub use crate::actions::Permission;
 pub(crate) use crate::values::error::refusal;
 pub use crate::values::error::{Error, Result};
 pub use crate::values::ids::{ClientId, DeliveryId, ServiceId};
-pub use crate::values::kinds::{Cycle, PaymentMethod, Role, Scope, ServiceKind, Standing};
+pub use crate::values::kinds::{PaymentMethod, Scope, ServiceKind, Standing};
 pub use crate::values::refusal::Refusal;
 pub use crate::values::tabular::Kind;
 

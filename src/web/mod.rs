@@ -1,4 +1,4 @@
-//! The pages. Each route states who may use it; its handler calls the business modules and holds no query.
+//! The pages. Each route states who may use it; its handler runs an action or reads a view, and holds no rule.
 
 mod account;
 mod admin;
@@ -11,7 +11,6 @@ mod notices;
 mod page;
 mod public;
 mod routes;
-mod rule;
 mod services;
 mod table;
 mod visit;

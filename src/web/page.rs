@@ -9,9 +9,9 @@ use rust_decimal::prelude::ToPrimitive;
 
 use super::endpoint::Reply;
 use super::form::{Control, Form, sentence};
-use super::rule::Rule;
 use super::table::Table;
-use super::visit::Visit;
+use super::visit::{Area, Visit};
+use crate::actions::Permission;
 use crate::domain::invoices::Document;
 use crate::domain::rating::Group;
 use crate::values::error::Result;
@@ -80,25 +80,25 @@ pub struct Frame {
     is_done: bool,
 }
 
-const NAVIGATION: [(&str, &str, Rule); 18] = [
-    ("Overview", "/account", Rule::Client),
-    ("Services", "/account/services", Rule::Client),
-    ("Usage", "/account/usage", Rule::Client),
-    ("Invoices", "/account/invoices", Rule::Client),
-    ("Billing", "/account/billing", Rule::Client),
-    ("Profile", "/account/profile", Rule::Client),
-    ("Dashboard", "/admin", Rule::Staff),
-    ("Clients", "/admin/clients", Rule::Staff),
-    ("Services", "/admin/services", Rule::Staff),
-    ("Events", "/admin/events", Rule::Staff),
-    ("Invoices", "/admin/invoices", Rule::Staff),
-    ("Payments", "/admin/payments", Rule::Accounts),
-    ("Reports", "/admin/reports", Rule::Accounts),
-    ("Import", "/admin/import", Rule::Staff),
-    ("Catalog", "/admin/catalog", Rule::Admin),
-    ("Staff", "/admin/staff", Rule::Admin),
-    ("Audit", "/admin/audit", Rule::Admin),
-    ("Prices", "/prices", Rule::Anyone),
+const NAVIGATION: [(&str, &str, Permission); 18] = [
+    ("Overview", "/account", Permission::Owner),
+    ("Services", "/account/services", Permission::Owner),
+    ("Usage", "/account/usage", Permission::Owner),
+    ("Invoices", "/account/invoices", Permission::Owner),
+    ("Billing", "/account/billing", Permission::Owner),
+    ("Profile", "/account/profile", Permission::Owner),
+    ("Dashboard", "/admin", Permission::AnyStaff),
+    ("Clients", "/admin/clients", Permission::AnyStaff),
+    ("Services", "/admin/services", Permission::AnyStaff),
+    ("Events", "/admin/events", Permission::AnyStaff),
+    ("Invoices", "/admin/invoices", Permission::AnyStaff),
+    ("Payments", "/admin/payments", Permission::Accounts),
+    ("Reports", "/admin/reports", Permission::Accounts),
+    ("Import", "/admin/import", Permission::AnyStaff),
+    ("Catalog", "/admin/catalog", Permission::Admin),
+    ("Staff", "/admin/staff", Permission::Admin),
+    ("Audit", "/admin/audit", Permission::Admin),
+    ("Prices", "/prices", Permission::Anyone),
 ];
 
 impl Frame {
@@ -112,12 +112,14 @@ impl Frame {
         let is_current = |address: &str| {
             path == address || (address.matches('/').count() > 1 && path.starts_with(address))
         };
-        let links = NAVIGATION.iter().filter(|(.., rule)| visit.may(*rule));
+        // Someone can be both a client and staff.
+        let actors = [Area::Account, Area::Admin].map(|area| area.actor(visit.user.as_ref()));
+        let links = NAVIGATION.iter().filter(|(.., needs)| actors.iter().any(|actor| actor.may(*needs)));
         Self {
             email: visit.user.as_ref().map(|user| user.email.clone()),
             navigation: links.map(|(label, address, _)| (*label, *address, is_current(address))).collect(),
             form_token: visit.form_token(),
-            area: visit.area(),
+            area: visit.area.path(),
             has_test_gateway: visit.has_test_gateway(),
             is_rehearsal,
             is_done: visit.incoming.input.contains_key("done"),

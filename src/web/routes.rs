@@ -1,31 +1,67 @@
-//! Every page, with who may use it.
+//! Every page, with who may use it. A form that runs an action is open to whoever may run that action.
 
 use rocket::Route;
 use rocket::http::Method;
 
 use super::endpoint::Cost::{Hashing, Quick, Slow};
-use super::endpoint::{Cost, Describe, Endpoint, Show};
-use super::rule::Rule::{self, Accounts, Admin, Anyone, Client, SignedIn, Staff, Support};
+use super::endpoint::{Cost, Endpoint, Show};
+use super::kit::FormPage;
+use super::visit::Area;
 use super::{account, admin, public, services};
+use crate::actions::Action;
+use crate::actions::Permission::{
+    self, Accounts, Admin, AnyStaff, Anyone, ManageAccess, Owner, OwnerOrStaff,
+};
+use crate::actions::access::*;
+use crate::actions::catalog::*;
+use crate::actions::clients::*;
+use crate::actions::import::ImportFile;
+use crate::actions::invoices::*;
+use crate::actions::operations::*;
+use crate::actions::payments::*;
+use crate::actions::services::*;
+use crate::actions::usage::*;
 
-#[derive(Default)]
-struct Routes(Vec<Route>);
+/// The routes of one area. Their paths are below its own.
+struct Routes {
+    area: Area,
+    all: Vec<Route>,
+}
+
+pub fn pages() -> Vec<Route> {
+    let mut public = Routes { area: Area::Public, all: Vec::new() };
+    let mut account = Routes { area: Area::Account, all: Vec::new() };
+    let mut admin = Routes { area: Area::Admin, all: Vec::new() };
+    public.open_to_all();
+    account.for_clients();
+    account.for_clients_and_staff("/account");
+    admin.for_clients_and_staff("/admin");
+    admin.about_clients();
+    admin.about_usage();
+    admin.about_money();
+    admin.about_the_installation();
+    [public.all, account.all, admin.all].concat()
+}
 
 impl Routes {
     fn add(&mut self, method: Method, path: &str, endpoint: Endpoint) {
         // A fixed segment wins over a parameter.
         let rank = path.matches('<').count().cast_signed();
-        self.0.push(Route::ranked(rank, method, path, endpoint));
+        self.all.push(Route::ranked(rank, method, path, endpoint));
     }
 
-    fn page(&mut self, path: &str, rule: Rule, cost: Cost, handler: Show) {
-        self.add(Method::Get, path, Endpoint { rule, cost, form: None, handler });
+    fn page(&mut self, path: &str, needs: Permission, cost: Cost, handler: Show) {
+        self.add(Method::Get, path, Endpoint { area: self.area, needs, cost, form: None, handler });
     }
 
-    fn form(&mut self, path: &str, rule: Rule, cost: Cost, (form, handler): (Describe, Show)) {
+    fn form(&mut self, path: &str, needs: Permission, cost: Cost, (form, handler): FormPage) {
         for method in [Method::Get, Method::Post] {
-            self.add(method, path, Endpoint { rule, cost, form: Some(form), handler });
+            self.add(method, path, Endpoint { area: self.area, needs, cost, form: Some(form), handler });
         }
+    }
+
+    fn action<A: Action>(&mut self, path: &str, form: FormPage) {
+        self.form(path, A::NEEDS, Quick, form);
     }
 
     fn open_to_all(&mut self) {
@@ -35,144 +71,155 @@ impl Routes {
         self.page("/accounting-model", Anyone, Slow, public::accounting_model::page);
         self.page("/accounting-model.json", Anyone, Slow, public::accounting_model::json);
         self.form("/calculator", Anyone, Slow, public::calculator::ESTIMATE);
-        self.form("/login", Anyone, Hashing, signing_in::SIGN_IN);
-        self.form("/signup", Anyone, Quick, signing_up::SIGN_UP);
-        self.form("/signup/confirm", Anyone, Hashing, signing_up::CONFIRM);
-        self.form("/reset", Anyone, Quick, signing_in::ASK_FOR_RESET);
-        self.form("/reset/confirm", Anyone, Hashing, signing_in::RESET);
-        self.form("/logout", SignedIn, Quick, signing_in::SIGN_OUT);
-        self.form("/security", SignedIn, Hashing, security::PASSWORD);
-        self.form("/security/code", SignedIn, Hashing, security::SECOND_FACTOR);
+        self.form("/login", SignIn::NEEDS, Hashing, signing_in::SIGN_IN);
+        self.page("/login/link", UseSignInLink::NEEDS, Quick, signing_in::by_link);
+        self.action::<SignUp>("/signup", signing_up::SIGN_UP);
+        self.form("/signup/confirm", FinishSignUp::NEEDS, Hashing, signing_up::CONFIRM);
+        self.action::<AskForReset>("/reset", signing_in::ASK_FOR_RESET);
+        self.form("/reset/confirm", ResetPassword::NEEDS, Hashing, signing_in::RESET);
+        self.action::<SignOut>("/logout", signing_in::SIGN_OUT);
+        self.form("/security", ChangePassword::NEEDS, Hashing, security::PASSWORD);
+        self.form("/security/code", SwitchSecondFactor::NEEDS, Hashing, security::SECOND_FACTOR);
     }
 
     /// The pages that a client has for their own things, and staff for anyone's.
-    fn in_both_areas(&mut self, area: &str, reader: Rule, changer: Rule) {
+    fn for_clients_and_staff(&mut self, base: &str) {
         use account::invoices;
-        self.page(&format!("{area}/services"), reader, Quick, services::list);
-        self.page(&format!("{area}/services/<id>"), reader, Quick, services::show);
-        self.form(&format!("{area}/services/<id>/start"), changer, Quick, services::START);
-        self.form(&format!("{area}/services/<id>/stop"), changer, Quick, services::STOP);
-        self.form(&format!("{area}/services/<id>/cancel"), changer, Quick, services::CANCEL);
-        self.form(&format!("{area}/services/<id>/resize"), changer, Quick, services::ordering::RESIZE);
-        self.form(&format!("{area}/services/<id>/quotes"), changer, Quick, services::quotes::ASK);
-        self.form(&format!("{area}/services/<id>/quotes/<quote>"), changer, Quick, services::quotes::ANSWER);
-        self.page(&format!("{area}/invoices"), reader, Quick, invoices::list);
-        self.page(&format!("{area}/invoices/<number>"), reader, Quick, invoices::show);
-        self.page(
-            &format!("{area}/invoices/<number>/evidence"),
-            reader,
-            Slow,
-            account::comparing::evidence_file,
-        );
-        self.page(&format!("{area}/invoices/<number>/<format>"), reader, Slow, invoices::file);
-        self.page(&format!("{area}/invoices/<number>/lines/<position>"), reader, Quick, invoices::line);
+        let service = |rest: &str| format!("{base}/services{rest}");
+        self.page(&service(""), OwnerOrStaff, Quick, services::list);
+        self.page(&service("/<id>"), OwnerOrStaff, Quick, services::show);
+        self.action::<StartService>(&service("/<id>/start"), services::lifecycle::START);
+        self.action::<StopService>(&service("/<id>/stop"), services::lifecycle::STOP);
+        self.action::<CancelService>(&service("/<id>/cancel"), services::lifecycle::CANCEL);
+        self.action::<VoidCancellation>(&service("/<id>/keep"), services::lifecycle::KEEP);
+        self.action::<ResizeService>(&service("/<id>/resize"), services::ordering::RESIZE);
+        self.action::<AskForQuote>(&service("/<id>/quotes"), services::quotes::ASK);
+        self.action::<ProposePrice>(&service("/<id>/quotes/<quote>"), services::quotes::ANSWER);
+
+        let invoice = |rest: &str| format!("{base}/invoices{rest}");
+        self.page(&invoice(""), OwnerOrStaff, Quick, invoices::list);
+        self.page(&invoice("/<number>"), OwnerOrStaff, Quick, invoices::show);
+        self.page(&invoice("/<number>/evidence"), OwnerOrStaff, Slow, account::comparing::evidence_file);
+        self.page(&invoice("/<number>/<format>"), OwnerOrStaff, Slow, invoices::file);
+        self.page(&invoice("/<number>/lines/<position>"), OwnerOrStaff, Quick, invoices::line);
     }
 
     fn for_clients(&mut self) {
         use account::{billing, profile};
-        self.page("/account", Client, Quick, account::overview::show);
-        self.form("/account/order/<kind>", Client, Quick, services::ordering::ORDER);
-        self.page("/account/usage", Client, Slow, account::usage::show);
-        self.form("/account/invoices/<number>/compare", Client, Slow, account::comparing::COMPARE);
-        self.form(
+        self.page("/account", Owner, Quick, account::overview::show);
+        self.action::<OrderService>("/account/order/<kind>", services::ordering::ORDER);
+        self.page("/account/usage", Owner, Slow, account::usage::show);
+        self.form("/account/invoices/<number>/compare", Owner, Slow, account::comparing::COMPARE);
+        self.action::<OpenDispute>(
             "/account/invoices/<number>/lines/<position>/dispute",
-            Client,
-            Quick,
             account::disputes::OPEN,
         );
-        self.page("/account/billing", Client, Quick, billing::show);
-        self.form("/account/billing/pay", Client, Slow, billing::PAY);
-        self.form("/account/billing/card", Client, Slow, billing::ADD_CARD);
-        self.form("/account/billing/cards", Client, Quick, billing::MANAGE_CARDS);
-        self.form("/account/billing/alerts", Client, Quick, account::credit::ALERTS);
-        self.form("/account/keys", Client, Quick, account::keys::CREATE);
-        self.form("/account/keys/<id>/revoke", Client, Quick, account::keys::REVOKE);
-        self.page("/gateway/return", Client, Slow, billing::back_from_gateway);
-        self.form("/test-gateway", Client, Quick, billing::TEST_GATEWAY);
-        self.form("/account/profile", Client, Quick, profile::EDIT);
-        self.form("/account/profile/close", Client, Quick, profile::CLOSE);
-        self.page("/account/profile/personal-data", Client, Slow, account::personal_data::download);
+        self.page("/account/billing", Owner, Quick, billing::show);
+        self.form("/account/billing/pay", OpenGatewayPage::NEEDS, Slow, billing::PAY);
+        self.form("/account/billing/card", OpenGatewayPage::NEEDS, Slow, billing::ADD_CARD);
+        self.action::<ChooseCard>("/account/billing/cards", billing::MANAGE_CARDS);
+        self.action::<SetCreditAlerts>("/account/billing/alerts", account::credit::ALERTS);
+        self.action::<CreateOwnKey>("/account/keys", account::keys::CREATE);
+        self.action::<RevokeOwnKey>("/account/keys/<id>/revoke", account::keys::REVOKE);
+        self.page("/gateway/return", Owner, Slow, billing::back_from_gateway);
+        self.form("/test-gateway", Owner, Quick, billing::TEST_GATEWAY);
+        self.action::<ChangeClient>("/account/profile", profile::EDIT);
+        self.action::<CloseAccount>("/account/profile/close", profile::CLOSE);
+        self.page(
+            "/account/profile/personal-data",
+            ExportPersonalData::NEEDS,
+            Slow,
+            account::personal_data::download,
+        );
     }
 
-    fn for_staff(&mut self) {
-        use admin::{
-            catalog, clients, closing, events, facts, importing, money, outages, reports, staff, webhooks,
-        };
-        self.page("/admin", Staff, Quick, admin::dashboard);
-        self.form("/admin/jobs/retry", Staff, Quick, admin::RETRY_JOBS);
-        self.form("/admin/import", Staff, Slow, importing::IMPORT);
-
-        self.page("/admin/clients", Staff, Quick, clients::list);
-        self.page("/admin/clients/<id>", Staff, Quick, clients::show);
-        self.form(
-            "/admin/invoices/<number>/lines/<position>/answer",
-            Staff,
-            Quick,
-            account::disputes::ANSWER,
-        );
-        self.page("/admin/events", Staff, Quick, events::list);
-        self.form("/admin/clients/new", Support, Quick, clients::CREATE);
-        self.form("/admin/clients/<id>/edit", Support, Quick, account::profile::EDIT);
-        self.form("/admin/clients/<id>/close", Support, Quick, account::profile::CLOSE);
-        self.page("/admin/clients/<id>/personal-data", Admin, Slow, account::personal_data::download);
-        self.form("/admin/clients/<id>/erase", Admin, Quick, account::personal_data::ERASE);
-        self.form("/admin/clients/<id>/invite", Support, Quick, clients::INVITE);
-        self.form("/admin/clients/<id>/suspend", Support, Quick, clients::SUSPEND);
-        self.form("/admin/clients/<id>/resume", Support, Quick, clients::RESUME);
-        self.form("/admin/clients/<id>/order/<kind>", Support, Quick, services::ordering::ORDER);
-        self.form("/admin/services/<id>/session", Support, Quick, facts::SESSION);
-        self.form("/admin/services/<id>/transfer", Support, Quick, facts::TRANSFER);
-        self.form("/admin/services/<id>/event", Support, Quick, events::VOID);
-        self.form("/admin/outages/new", Support, Quick, outages::REPORT);
-        self.form("/admin/outages/void", Support, Quick, outages::VOID);
-        self.form("/admin/events/<id>/void", Support, Quick, events::VOID_HELD);
-        self.form("/admin/services/<id>/cancellation", Support, Quick, facts::CANCELLATION);
-
-        self.form("/admin/clients/<id>/vat", Accounts, Quick, clients::CHECK_VAT_ID);
+    fn about_clients(&mut self) {
+        use account::{personal_data, profile};
+        use admin::clients;
+        self.page("/admin/clients", AnyStaff, Quick, clients::list);
+        self.page("/admin/clients/<id>", AnyStaff, Quick, clients::show);
+        self.action::<AddClient>("/admin/clients/new", clients::CREATE);
+        self.action::<ChangeClient>("/admin/clients/<id>/edit", profile::EDIT);
         self.form("/admin/clients/<id>/payment-terms", Accounts, Quick, clients::PAYMENT);
         self.form("/admin/clients/<id>/group", Accounts, Quick, clients::GROUP);
-        self.form("/admin/clients/<id>/grant", Accounts, Quick, money::GRANT);
-        self.form("/admin/clients/<id>/charge", Accounts, Quick, money::CHARGE);
-        self.form("/admin/clients/<id>/record-payment", Accounts, Slow, money::RECORD_PAYMENT);
-        self.form("/admin/clients/<id>/collect", Accounts, Slow, money::COLLECT);
-        self.form("/admin/invoices/<number>/credit", Accounts, Quick, money::CREDIT);
-        self.form("/admin/invoices/<number>/write-off", Accounts, Quick, money::WRITE_OFF);
+        self.action::<RecordVatCheck>("/admin/clients/<id>/vat", clients::CHECK_VAT_ID);
+        self.action::<InviteClient>("/admin/clients/<id>/invite", clients::INVITE);
+        self.action::<SuspendClient>("/admin/clients/<id>/suspend", clients::SUSPEND);
+        self.action::<ResumeClient>("/admin/clients/<id>/resume", clients::RESUME);
+        self.action::<CloseAccount>("/admin/clients/<id>/close", profile::CLOSE);
+        self.page(
+            "/admin/clients/<id>/personal-data",
+            ExportPersonalData::NEEDS,
+            Slow,
+            personal_data::download,
+        );
+        self.action::<EraseClient>("/admin/clients/<id>/erase", personal_data::ERASE);
+        self.action::<OrderService>("/admin/clients/<id>/order/<kind>", services::ordering::ORDER);
+    }
+
+    fn about_usage(&mut self) {
+        use admin::{events, facts, outages};
+        self.action::<AmendSession>("/admin/services/<id>/session", facts::SESSION);
+        self.action::<AmendTransfer>("/admin/services/<id>/transfer", facts::TRANSFER);
+        self.action::<AmendCancellation>("/admin/services/<id>/cancellation", facts::CANCELLATION);
+        self.action::<VoidResize>("/admin/services/<id>/void-resize", facts::RESIZE);
+        self.page("/admin/events", AnyStaff, Quick, events::list);
+        self.action::<VoidEvent>("/admin/services/<id>/event", events::VOID);
+        self.action::<VoidEvent>("/admin/events/<id>/void", events::VOID_HELD);
+        self.action::<ReportOutage>("/admin/outages/new", outages::REPORT);
+        self.action::<VoidOutage>("/admin/outages/void", outages::VOID);
+    }
+
+    fn about_money(&mut self) {
+        use admin::{closing, documents, money, reports};
+        self.action::<GrantCredit>("/admin/clients/<id>/grant", money::GRANT);
+        self.form("/admin/clients/<id>/record-payment", RecordPayment::NEEDS, Slow, money::RECORD_PAYMENT);
+        self.form("/admin/clients/<id>/collect", CollectPayment::NEEDS, Slow, money::COLLECT);
+        self.action::<StopCharging>("/admin/clients/<id>/stop-charging", money::STOP_CHARGING);
         self.page("/admin/payments", Accounts, Quick, money::list);
-        self.form("/admin/payments/refund", Accounts, Quick, money::REFUND);
-        self.form("/admin/payments/receipt", Accounts, Quick, money::RECEIPT);
-        self.form("/admin/close", Accounts, Slow, closing::CLOSE);
+        self.action::<RefundPayment>("/admin/payments/refund", money::REFUND);
+        self.action::<MatchReceipt>("/admin/payments/receipt", money::RECEIPT);
+
+        self.action::<ChargeClient>("/admin/clients/<id>/charge", documents::CHARGE);
+        self.action::<CreditInvoice>("/admin/invoices/<number>/credit", documents::CREDIT);
+        self.action::<WriteOff>("/admin/invoices/<number>/write-off", documents::WRITE_OFF);
+        self.action::<AnswerDispute>(
+            "/admin/invoices/<number>/lines/<position>/answer",
+            account::disputes::ANSWER,
+        );
+        self.form("/admin/close", ClosePeriods::NEEDS, Slow, closing::CLOSE);
+        self.form("/admin/clients/<id>/approve", ApproveInvoice::NEEDS, Slow, closing::APPROVE);
         self.page("/admin/reports", Accounts, Quick, reports::list);
         self.page("/admin/reports/<name>", Accounts, Slow, reports::show);
+    }
+
+    fn about_the_installation(&mut self) {
+        use admin::{catalog, staff, webhooks};
+        self.page("/admin", AnyStaff, Quick, admin::dashboard);
+        self.action::<RetryJobs>("/admin/jobs/retry", admin::RETRY_JOBS);
+        self.form("/admin/import", ImportFile::NEEDS, Slow, admin::importing::IMPORT);
 
         self.page("/admin/catalog", Admin, Quick, catalog::show);
-        self.form("/admin/catalog/<section>", Admin, Quick, catalog::items::CHANGE);
-        self.form("/admin/catalog/plans", Admin, Quick, catalog::plans::CHANGE);
-        self.form("/admin/catalog/meters", Admin, Quick, catalog::meters::CHANGE);
-        self.form("/admin/catalog/service_classes", Admin, Quick, catalog::classes::CHANGE);
-        self.form("/admin/catalog/price_lists", Admin, Quick, catalog::price_lists::LIST);
-        self.form("/admin/catalog/list_prices", Admin, Quick, catalog::price_lists::PRICE);
-        self.form("/admin/catalog/agreements", Admin, Quick, catalog::agreements::CHANGE);
-        self.form("/admin/catalog/policies", Admin, Quick, catalog::policies::EDIT);
+        self.action::<ApplyCatalog>("/admin/catalog/<section>", catalog::items::CHANGE);
+        self.action::<ApplyCatalog>("/admin/catalog/plans", catalog::plans::CHANGE);
+        self.action::<ApplyCatalog>("/admin/catalog/meters", catalog::meters::CHANGE);
+        self.action::<ApplyCatalog>("/admin/catalog/service_classes", catalog::classes::CHANGE);
+        self.action::<ApplyCatalog>("/admin/catalog/price_lists", catalog::price_lists::LIST);
+        self.action::<ApplyCatalog>("/admin/catalog/list_prices", catalog::price_lists::PRICE);
+        self.action::<ApplyCatalog>("/admin/catalog/agreements", catalog::agreements::CHANGE);
+        self.action::<ApplyCatalog>("/admin/catalog/policies", catalog::policies::EDIT);
         self.form("/admin/catalog/backtest", Admin, Slow, catalog::backtest::RUN);
-        self.page("/admin/staff", Admin, Quick, staff::list);
-        self.form("/admin/staff/role", Admin, Quick, staff::SET_ROLE);
-        self.form("/admin/keys/new", Admin, Quick, staff::CREATE_KEY);
-        self.form("/admin/services/<id>/key", Admin, Quick, staff::CREATE_AGENT_KEY);
-        self.form("/admin/keys/<id>/revoke", Admin, Quick, account::keys::REVOKE);
-        self.page("/admin/webhooks", Admin, Quick, webhooks::list);
-        self.form("/admin/webhooks/new", Admin, Quick, webhooks::ADD);
-        self.form("/admin/webhooks/<id>/remove", Admin, Quick, webhooks::REMOVE);
-        self.form("/admin/deliveries/<id>", Admin, Quick, webhooks::REPLAY);
-        self.page("/admin/audit", Admin, Quick, staff::audit_log);
-    }
-}
 
-pub fn pages() -> Vec<Route> {
-    let mut routes = Routes::default();
-    routes.open_to_all();
-    routes.in_both_areas("/account", Client, Client);
-    routes.in_both_areas("/admin", Staff, Support);
-    routes.for_clients();
-    routes.for_staff();
-    routes.0
+        self.page("/admin/staff", ManageAccess, Quick, staff::list);
+        self.action::<SetRole>("/admin/staff/role", staff::SET_ROLE);
+        self.action::<CreateKey>("/admin/keys/new", staff::CREATE_KEY);
+        self.action::<CreateKey>("/admin/services/<id>/key", staff::CREATE_AGENT_KEY);
+        self.action::<RevokeKey>("/admin/keys/<id>/revoke", staff::REVOKE_KEY);
+        self.page("/admin/audit", Admin, Quick, staff::audit_log);
+
+        self.page("/admin/webhooks", Admin, Quick, webhooks::list);
+        self.action::<AddWebhook>("/admin/webhooks/new", webhooks::ADD);
+        self.action::<RemoveWebhook>("/admin/webhooks/<id>/remove", webhooks::REMOVE);
+        self.action::<ReplayDelivery>("/admin/deliveries/<id>", webhooks::REPLAY);
+    }
 }

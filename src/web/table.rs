@@ -4,8 +4,8 @@ use rust_decimal::Decimal;
 
 use super::form::sentence;
 use super::page::Block;
-use super::rule::Rule;
 use super::visit::Visit;
+use crate::actions::Permission;
 use crate::domain::listing::{Listing, Rows};
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -125,16 +125,16 @@ impl Visit<'_> {
         let link_of = |row| match (found.text(row, "_link"), found.text(row, "_staff_link")) {
             ("", "") => None,
             ("", link) => {
-                let rule = match link {
-                    _ if link.starts_with("/payments") => Rule::Accounts,
-                    _ if link.ends_with("/answer") => Rule::Staff,
-                    _ => Rule::Support,
+                let needs = match link {
+                    _ if link.starts_with("/payments") => Permission::Accounts,
+                    _ if link.ends_with("/answer") => Permission::AnyStaff,
+                    _ => Permission::Support,
                 };
-                (self.is_staff_area() && self.may(rule)).then(|| format!("/admin{link}"))
+                (self.is_staff() && self.may(needs)).then(|| format!("/admin{link}"))
             }
-            (link, _) => Some(format!("{}{link}", self.area())),
+            (link, _) => Some(format!("{}{link}", self.area.path())),
         };
-        table.fill(&found, link_of, !self.is_staff_area() || self.segment(1) == "clients");
+        table.fill(&found, link_of, !self.is_staff() || self.segment(1) == "clients");
         Ok(Block::Table(table))
     }
 

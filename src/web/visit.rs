@@ -9,10 +9,10 @@ use std::str::FromStr;
 use chrono::NaiveDate;
 use diesel::PgConnection;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use rust_decimal::Decimal;
 
 use super::endpoint::Reply;
-use super::rule::Rule;
+use super::form::SHOWN;
+use crate::actions::{Action, Actor, Permission, Request, Runner};
 use crate::db::local_time;
 use crate::domain::access::sign_ins::User;
 use crate::domain::catalog::installation;
@@ -23,8 +23,8 @@ use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{During, Error, Result, refusal};
 use crate::values::ids::{ClientId, UserId};
+use crate::values::input::ClientRef;
 use crate::values::moment::Moment;
-use crate::values::number::{self, DecimalMark};
 use crate::values::refusal::Refusal;
 use crate::workflows::Setup;
 
@@ -47,7 +47,37 @@ pub struct Visit<'a> {
     pub setup: &'a Setup,
     pub now: Instant,
     pub user: Option<User>,
+    pub area: Area,
+    pub actor: Actor,
+    /// What the audit log will say was asked for.
+    pub request: Request,
     pub incoming: &'a Incoming,
+}
+
+/// The part of the site that a route belongs to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Area {
+    Public,
+    Account,
+    Admin,
+}
+
+impl Area {
+    pub fn path(self) -> &'static str {
+        if self == Self::Admin { "/admin" } else { "/account" }
+    }
+
+    /// Someone who is both a client and staff acts as whichever the area is for.
+    pub fn actor(self, user: Option<&User>) -> Actor {
+        let Some(User { id, email, client_name, role }) = user.cloned() else { return Actor::Visitor };
+        match (self, role) {
+            (Self::Account | Self::Public, _) if client_name.is_some() => {
+                Actor::Client { id: id.client(), email }
+            }
+            (Self::Admin | Self::Public, Some(role)) => Actor::Staff { id, email, role },
+            _ => Actor::Visitor,
+        }
+    }
 }
 
 pub fn not_found() -> Error {
@@ -68,14 +98,13 @@ impl<'a> Visit<'a> {
         Some(self.text(name).to_owned()).filter(|text| !text.is_empty())
     }
 
-    pub fn optional_number(&self, name: &str) -> Result<Option<Decimal>> {
-        let parsed =
-            self.optional(name).map(|text| number::parse(&text, Some(DecimalMark::Point))).transpose();
-        Ok(parsed.map_err(|cause| Error::unreadable(name, cause))?.map(|number| number.normalize()))
+    /// Whether a field differs from what the form showed. It must have been `remembering`.
+    pub fn is_changed(&self, name: &str) -> bool {
+        self.text(name) != self.text(&format!("{SHOWN}{name}"))
     }
 
-    pub fn number(&self, name: &str) -> Result<Decimal> {
-        self.optional_number(name)?.ok_or_else(|| Error::invalid(name, Refusal::Required))
+    pub fn is_ticked(&self, name: &str) -> bool {
+        !self.text(name).is_empty()
     }
 
     pub fn instant(&mut self, name: &str) -> Result<Option<Instant>> {
@@ -94,13 +123,6 @@ impl<'a> Visit<'a> {
         }
     }
 
-    pub fn past_instant(&mut self, name: &str) -> Result<Option<Instant>> {
-        match self.instant(name)? {
-            Some(at) if at > self.now => Err(Error::unreadable(name, "it is in the future")),
-            at => Ok(at),
-        }
-    }
-
     pub fn segment(&self, index: usize) -> &'a str {
         self.incoming.segments.get(index).map_or("", String::as_str)
     }
@@ -109,27 +131,45 @@ impl<'a> Visit<'a> {
         self.segment(index).parse().map_err(|_| not_found())
     }
 
-    pub fn is_staff_area(&self) -> bool {
-        self.segment(0) == "admin"
+    pub fn is_staff(&self) -> bool {
+        self.area == Area::Admin
     }
 
-    pub fn area(&self) -> &'static str {
-        if self.is_staff_area() { "/admin" } else { "/account" }
+    fn runner(&mut self) -> Runner<'_> {
+        Runner {
+            db: self.db,
+            setup: Ok(self.setup),
+            now: self.now,
+            actor: &self.actor,
+            request: &self.request,
+        }
+    }
+
+    pub fn perform<A: Action>(&mut self, action: A) -> Result<A::Output> {
+        self.runner().perform(action)
+    }
+
+    pub fn preview<A: Action>(&mut self, action: A) -> Result<A::Output> {
+        self.runner().preview(action)
     }
 
     /// Another system's number may hold a slash.
     pub fn invoice_address(&self, number: &str) -> String {
         const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-');
-        format!("{}/invoices/{}", self.area(), utf8_percent_encode(number, ESCAPED))
+        format!("{}/invoices/{}", self.area.path(), utf8_percent_encode(number, ESCAPED))
     }
 
-    pub fn may(&self, rule: Rule) -> bool {
-        rule.admits(self.user.as_ref())
+    pub fn may(&self, permission: Permission) -> bool {
+        self.actor.may(permission)
     }
 
-    /// The client who is signed in.
+    /// The client that the page is about: a client themselves, or for staff the one in the address.
     pub fn client_id(&self) -> Result<ClientId> {
-        self.user_id().map(UserId::client)
+        self.actor.own_client().map_or_else(|| self.id(2), Ok)
+    }
+
+    pub fn client_ref(&self) -> Result<ClientRef> {
+        self.client_id().map(Into::into)
     }
 
     pub fn parsed<T: FromStr<Err: Display>>(&self, name: &str) -> Result<T> {
@@ -145,15 +185,8 @@ impl<'a> Visit<'a> {
         self.user.as_ref().map(|user| user.id).ok_or(refusal!(NotAllowed))
     }
 
-    /// The client that the page is about: under /admin/clients the one named, and otherwise the visitor.
     pub fn client(&mut self) -> Result<Client> {
-        let id = if self.is_staff_area() { self.id(2)? } else { self.client_id()? };
-        clients::get(self.db, id)
-    }
-
-    /// Outside the staff's area, another client's things do not exist.
-    pub fn require_owner(&self, client_id: ClientId) -> Result<()> {
-        if self.is_staff_area() || self.client_id()? == client_id { Ok(()) } else { Err(not_found()) }
+        clients::get(self.db, self.client_id()?)
     }
 
     pub fn currency(&mut self) -> Result<String> {

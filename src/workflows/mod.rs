@@ -12,9 +12,7 @@ pub mod hosted_pages;
 pub mod invitations;
 pub mod mail;
 pub mod negotiation;
-pub mod pricing;
 pub mod scheduled_close;
-pub mod signing_up;
 pub mod vat_checks;
 
 use chrono::TimeDelta;

@@ -67,7 +67,8 @@ fn list_price(
 ) -> Result<(i32, Decimal)> {
     if standing::of(connection, service.client_id)? != Standing::Active {
         refuse!(NegotiationNeedsActiveAccount);
-    } else if changes::cancelled_at(connection, service)?.is_some_and(|at| at <= from) {
+    } else if changes::cancellation(connection, service)?.is_some_and(|cancellation| cancellation.at <= from)
+    {
         refuse!(CancelledByThen);
     } else if quotes::last_start(connection, service)?.is_some_and(|agreed| agreed > from) {
         return Err(Error::invalid("starts_at", Refusal::LaterTermsAgreed));

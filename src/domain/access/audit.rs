@@ -8,16 +8,20 @@ use regex::Regex;
 use crate::db::schema::audit_log;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
+use crate::values::ids::ClientId;
 
-#[derive(Insertable)]
+#[derive(Clone, Default, Insertable)]
 #[diesel(table_name = audit_log)]
-pub struct Change<'a> {
+pub struct Line {
     pub at: Instant,
-    pub actor: &'a str,
-    pub channel: &'a str,
-    pub action: &'a str,
-    pub details: &'a str,
-    /// Unique, so that a form which carries one cannot act twice.
+    pub actor: String,
+    pub channel: &'static str,
+    pub action: String,
+    pub details: String,
+    /// The values that the change replaced.
+    pub earlier: Option<String>,
+    pub owner_id: Option<ClientId>,
+    /// It is unique, so that a form which carries one cannot act twice.
     pub form_key: Option<String>,
 }
 
@@ -26,12 +30,11 @@ static ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r#"(?i)(https?://)(?:[^/\s"]*@)?([^?\s"]*)[^\s"]*"#).expect("the pattern is valid")
 });
 
-pub fn record(connection: &mut PgConnection, change: Change<'_>) -> Result<()> {
-    let details = &ADDRESS.replace_all(change.details, "$1$2");
-    let change = Change { details, ..change };
-    let line =
-        diesel::insert_into(audit_log::table).values(change).on_conflict(audit_log::form_key).do_nothing();
-    if line.execute(connection)? == 0 {
+pub fn record(connection: &mut PgConnection, line: Line) -> Result<()> {
+    let line = Line { details: ADDRESS.replace_all(&line.details, "$1$2").into(), ..line };
+    let row =
+        diesel::insert_into(audit_log::table).values(line).on_conflict(audit_log::form_key).do_nothing();
+    if row.execute(connection)? == 0 {
         refuse!(FormSentTwice);
     }
     Ok(())

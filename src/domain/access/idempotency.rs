@@ -29,6 +29,7 @@ pub fn store(connection: &mut PgConnection, key: (KeyId, &str), answer: Stored, 
     let key = (api_answers::api_key_id.eq(key.0), api_answers::idempotency_key.eq(key.1));
     diesel::insert_into(api_answers::table)
         .values((key, answer, api_answers::at.eq(now)))
+        .on_conflict_do_nothing()
         .execute(connection)?;
     Ok(())
 }

@@ -38,10 +38,6 @@ pub enum Holder {
 }
 
 impl Key {
-    pub fn owner_id(&self) -> Option<ClientId> {
-        if let Holder::Client(client_id) = self.holder { Some(client_id) } else { None }
-    }
-
     pub fn agent(&self) -> Option<&Agent> {
         if let Holder::Agent(agent) = &self.holder { Some(agent) } else { None }
     }

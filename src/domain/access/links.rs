@@ -3,8 +3,9 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
-use crate::db::folded;
 use crate::db::schema::mailed_links;
+use crate::db::task::{Purpose, Task};
+use crate::db::{folded, queue};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
@@ -32,6 +33,11 @@ pub fn create(
         ))
         .execute(connection)?;
     Ok(token)
+}
+
+/// Queues the mail with a link to choose a password.
+pub fn invite(connection: &mut PgConnection, email: &str) -> Result<()> {
+    queue::add(connection, &Task::MailLink { email: email.into(), purpose: Purpose::Invitation })
 }
 
 pub fn find(connection: &mut PgConnection, token: &str, now: Instant) -> Result<Link> {

@@ -6,6 +6,7 @@ pub mod keys;
 pub mod links;
 pub mod passwords;
 pub mod second_factor;
+pub mod sign_in_links;
 pub mod sign_ins;
 pub mod staff;
 pub mod throttle;

@@ -3,6 +3,7 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
+use super::staff::role_of;
 use super::{has_account, passwords, second_factor};
 use crate::db::schema::{clients, sign_ins, staff, users};
 use crate::domain::clients::has_email;
@@ -21,10 +22,6 @@ pub struct User {
     pub email: String,
     pub client_name: Option<String>,
     pub role: Option<Role>,
-}
-
-fn is_staff(connection: &mut PgConnection, user_id: UserId) -> Result<bool> {
-    Ok(diesel::select(diesel::dsl::exists(staff::table.find(user_id))).get_result(connection)?)
 }
 
 /// Signs in the user whose email, password and code these are, and gives the sign-in's token.
@@ -46,7 +43,7 @@ pub fn authenticate(
         let is_right = passwords::matches(password, user.as_ref().and_then(|(_, hash)| hash.as_deref()))?;
         let Some((id, Some(stored))) = user.filter(|_| is_right) else { return Ok(None) };
         // Version 0.1.0 let a file give staff a password, which its sender may know.
-        let is_trusted = !(passwords::is_imported(&stored) && is_staff(connection, id)?);
+        let is_trusted = !(passwords::is_imported(&stored) && role_of(connection, id)?.is_some());
         if !is_trusted
             || !has_account(connection, email)?
             || !second_factor::accepts(connection, id, code, now)?
@@ -61,7 +58,7 @@ pub fn authenticate(
 pub fn begin(connection: &mut PgConnection, user_id: UserId, now: Instant) -> Result<String> {
     let expired = sign_ins::user_id.eq(user_id).and(sign_ins::expires_at.le(now));
     diesel::delete(sign_ins::table.filter(expired)).execute(connection)?;
-    let lifetime = if is_staff(connection, user_id)? { STAFF_LIFETIME } else { CLIENT_LIFETIME };
+    let lifetime = if role_of(connection, user_id)?.is_some() { STAFF_LIFETIME } else { CLIENT_LIFETIME };
     let token = secret::random_token()?;
     diesel::insert_into(sign_ins::table)
         .values((

@@ -2,16 +2,19 @@
 
 use diesel::prelude::*;
 
-use super::{find_or_add_user, passwords};
+use super::{find_or_add_user, links, passwords};
+use crate::db::advisory_lock;
 use crate::db::schema::staff;
-use crate::db::task::{Purpose, Task};
-use crate::db::{advisory_lock, queue};
 use crate::values::error::{Result, refuse};
 use crate::values::ids::UserId;
 use crate::values::kinds::Role;
 
 pub fn admins(connection: &mut PgConnection) -> Result<Vec<UserId>> {
     Ok(staff::table.filter(staff::role.eq(Role::Admin)).select(staff::id).load(connection)?)
+}
+
+pub fn role_of(connection: &mut PgConnection, user_id: UserId) -> Result<Option<Role>> {
+    Ok(staff::table.find(user_id).select(staff::role).first(connection).optional()?)
 }
 
 pub fn has_admin(connection: &mut PgConnection) -> Result<bool> {
@@ -30,7 +33,7 @@ pub fn add(connection: &mut PgConnection, email: &str, role: Role, password: &st
 pub fn set_role(connection: &mut PgConnection, email: &str, role: Option<Role>) -> Result<()> {
     connection.transaction(|connection| {
         if store_role(connection, email, role)? && role.is_some() {
-            queue::add(connection, &Task::MailLink { email: email.into(), purpose: Purpose::Invitation })?;
+            links::invite(connection, email)?;
         }
         Ok(())
     })
@@ -43,7 +46,7 @@ fn store_role(connection: &mut PgConnection, email: &str, role: Option<Role>) ->
     if admins(connection)? == [id] && role != Some(Role::Admin) {
         refuse!(LastAdmin);
     }
-    let before: Option<Role> = staff::table.find(id).select(staff::role).first(connection).optional()?;
+    let before = role_of(connection, id)?;
     match role {
         Some(role) => diesel::insert_into(staff::table)
             .values((staff::id.eq(id), staff::role.eq(role)))

@@ -207,7 +207,7 @@ impl CatalogFile {
         Ok(file)
     }
 
-    pub(super) fn effective_from(&self) -> Result<Moment> {
+    pub fn effective_from(&self) -> Result<Moment> {
         let Some(stated) = &self.effective_from else {
             refuse!(BadCatalog, "the catalog needs an `effective_from`: the date from which it holds");
         };

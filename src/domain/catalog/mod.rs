@@ -50,6 +50,28 @@ pub struct Change {
     pub setting: String,
     pub before: Option<String>,
     pub after: String,
+    /// The item, where this is one of the catalog's own prices.
+    #[serde(skip)]
+    pub item_id: Option<i32>,
+}
+
+impl Change {
+    /// For a client to read, such as "t4, hourly: 0.35 becomes 0.40".
+    pub fn in_words(&self) -> String {
+        let setting = match self.setting.split_once('.') {
+            Some(("cities" | "disk_types" | "tariffs" | "gpus" | "operating_systems" | "backends", rest)) => {
+                rest
+            }
+            _ => &self.setting,
+        };
+        let before = self.before.as_ref().map(|before| format!("{before} becomes "));
+        format!(
+            "{}: {}{}",
+            setting.replace('.', ", ").replace('_', " "),
+            before.unwrap_or_default(),
+            self.after
+        )
+    }
 }
 
 /// One application of a file.
@@ -162,13 +184,14 @@ impl Applying<'_> {
                 setting,
                 before: before.map(|value| value.to_string()),
                 after: after.to_string(),
+                item_id: None,
             });
         }
         is_change || !self.is_backdated
     }
 
     fn note(&mut self, setting: &str, before: Option<String>, after: &str) {
-        self.changes.push(Change { setting: setting.into(), before, after: after.into() });
+        self.changes.push(Change { setting: setting.into(), before, after: after.into(), item_id: None });
     }
 
     fn country(&mut self, setting: &str, code: &str) -> Result<String> {

@@ -7,7 +7,7 @@ use diesel::sql_types::{Bool, Integer, Jsonb, Nullable, Numeric, Text, Timestamp
 use rust_decimal::Decimal;
 
 use super::file::{PricedSections, Scalar};
-use super::{Applying, CatalogFile, DEFAULT_LIST, check_name};
+use super::{Applying, CatalogFile, Change, DEFAULT_LIST, check_name};
 use crate::values::error::{Error, Result, refuse};
 
 const MAX_INCREMENT_SECONDS: i64 = 366 * 24 * 3600;
@@ -145,7 +145,13 @@ impl Applying<'_> {
                 })?;
         // That a list's flat price has no tiers goes without saying.
         for change in changed.into_iter().filter(|change| change.before.is_some() || change.after != "none") {
-            self.note(&setting, change.before, &change.after);
+            let item_id = (entry.list_id == DEFAULT_LIST).then_some(entry.item_id);
+            self.changes.push(Change {
+                setting: setting.clone(),
+                before: change.before,
+                after: change.after,
+                item_id,
+            });
         }
         Ok(())
     }

@@ -1,11 +1,12 @@
 //! Clients as the API shows them.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Nullable, Numeric, Text};
 use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::domain::paging::Filter;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -13,12 +14,18 @@ use crate::values::kinds::{Cycle, PaymentTerms, Standing, VatIdState};
 
 #[derive(QueryableByName, Serialize, ToSchema)]
 #[schema(as = Client)]
-pub struct Entry {
+pub struct ClientDetails {
     #[serde(skip)]
     #[diesel(sql_type = BigInt)]
-    pub id: ClientId,
+    pub client_id: ClientId,
+    /// It never changes, and works wherever the email does.
     #[diesel(sql_type = Text)]
-    email: String,
+    pub id: String,
+    /// What your other systems call them.
+    #[diesel(sql_type = Nullable<Text>)]
+    external_id: Option<String>,
+    #[diesel(sql_type = Text)]
+    pub email: String,
     #[diesel(sql_type = Text)]
     name: String,
     #[diesel(sql_type = Nullable<Text>)]
@@ -46,22 +53,26 @@ pub struct Entry {
     standing: Standing,
 }
 
-const FROM_ID: &str = r#"
-    SELECT id, email, name, phone, address, country, vat_id, vat_id_state, vat_id_check, cycle, payment, credit_limit,
-        rating.group_of(id, $3) AS "group", clients.standing(clients) AS standing
+const FILTERED: &str = r#"
+    SELECT
+        id AS client_id, clients.public_id(id) AS id, external_id, email, name, phone, address, country,
+        vat_id, vat_id_state, vat_id_check, cycle, payment, credit_limit,
+        rating.group_of(id, $9) AS "group", clients.standing(clients) AS standing
     FROM clients
     JOIN users USING (id)
-    CROSS JOIN LATERAL rating.tax_status(id, $3)
-    WHERE clients.id >= $1 AND users.id >= $1
-    ORDER BY id
-    LIMIT $2"#;
+    CROSS JOIN LATERAL rating.tax_status(id, $9)
+    WHERE ($1 IS NULL OR clients.id = $1) AND ($2 IS NULL OR clients.id > $2::bigint AND users.id > $2::bigint)
+        AND ($4 IS NULL OR clients.standing(clients) = $4)
+        AND ($7 IS NULL OR strpos(folded(concat_ws(' ', email, name, external_id, vat_id)), folded($7)) > 0)
+        AND ($8 IS NULL OR external_id = $8)
+    ORDER BY client_id
+    LIMIT $3"#;
 
-/// In order of id.
-pub fn page(connection: &mut PgConnection, first_id: i64, limit: i64, now: Instant) -> Result<Vec<Entry>> {
-    let query = diesel::sql_query(FROM_ID).bind::<BigInt, _>(first_id).bind::<BigInt, _>(limit);
-    Ok(query.bind::<Timestamptz, _>(now).load(connection)?)
+/// In order of id. The filter's `name` is the external id.
+pub fn page(connection: &mut PgConnection, filter: Filter) -> Result<Vec<ClientDetails>> {
+    Ok(filter.bound_to(FILTERED).load(connection)?)
 }
 
-pub fn entry(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<Entry> {
-    Ok(page(connection, client_id.0, 1, now)?.pop().ok_or(diesel::NotFound)?)
+pub fn details(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<ClientDetails> {
+    Ok(Filter::one(client_id, None, now).bound_to(FILTERED).get_result(connection)?)
 }

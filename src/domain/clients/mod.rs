@@ -10,6 +10,7 @@ pub mod standing;
 pub mod tax;
 
 use diesel::prelude::*;
+use diesel::sql_types::Text;
 
 use strum::VariantNames;
 
@@ -57,9 +58,21 @@ pub fn unknown(email: &str) -> Error {
     refusal!(UnknownClient { client: email.into() })
 }
 
-pub fn find(connection: &mut PgConnection, email: &str) -> Result<Client> {
-    let client = clients::table.inner_join(users::table).filter(has_email(email)).select(CLIENT_COLUMNS);
-    client.first(connection).optional()?.ok_or_else(|| unknown(email))
+define_sql_function! {
+    /// The client with this email or public id.
+    #[sql_name = "clients.named"]
+    fn named(name: Text) -> Nullable<BigInt>;
+}
+
+pub fn is_email_or_id(name: &str) -> bool {
+    name.contains('@') || ClientId::from_public(name).is_some()
+}
+
+/// By email or by public id.
+pub fn find(connection: &mut PgConnection, name: &str) -> Result<Client> {
+    let client =
+        clients::table.inner_join(users::table).filter(clients::id.nullable().eq(named(name.trim())));
+    client.select(CLIENT_COLUMNS).first(connection).optional()?.ok_or_else(|| unknown(name))
 }
 
 pub fn get(connection: &mut PgConnection, client_id: ClientId) -> Result<Client> {

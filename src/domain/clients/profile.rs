@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::db;
 use crate::db::schema::{clients, tax_statuses};
-use crate::values::error::{Error, Result};
+use crate::values::error::{Error, Result, refuse};
 use crate::values::ids::ClientId;
 use crate::values::kinds::{Cycle, PaymentTerms};
 use crate::values::refusal::Refusal;
@@ -35,6 +35,7 @@ pub struct NewClient {
 pub struct Profile {
     #[diesel(embed)]
     pub contact: Contact,
+    pub external_id: Option<String>,
     pub cycle: Cycle,
     pub payment: PaymentTerms,
     pub credit_limit: Option<Decimal>,
@@ -64,7 +65,7 @@ pub fn create(connection: &mut PgConnection, client_id: ClientId, new: &NewClien
             .execute(connection)?
             == 0
         {
-            return Err(Error::invalid("email", Refusal::EmailTaken));
+            refuse!(EmailTaken);
         }
         let country = super::countries::code(connection, &new.country)?;
         diesel::insert_into(tax_statuses::table)
@@ -85,6 +86,11 @@ pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<Profile>
 
 pub fn set_contact(connection: &mut PgConnection, client_id: ClientId, contact: &Contact) -> Result<()> {
     diesel::update(clients::table.find(client_id)).set(contact).execute(connection)?;
+    Ok(())
+}
+
+pub fn set_external_id(connection: &mut PgConnection, client_id: ClientId, id: Option<&str>) -> Result<()> {
+    diesel::update(clients::table.find(client_id)).set(clients::external_id.eq(id)).execute(connection)?;
     Ok(())
 }
 

@@ -12,9 +12,24 @@ use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
 use crate::values::ids::ClientId;
 use crate::values::kinds::Standing;
+use crate::values::refusal::Refusal;
 
 pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<Standing> {
     Ok(clients::table.find(client_id).select(sql::<Text>("clients.standing(clients)")).first(connection)?)
+}
+
+/// Why the client cannot order, start or change anything by themselves, if they cannot.
+pub fn obstacle(connection: &mut PgConnection, client_id: ClientId) -> Result<Option<Refusal>> {
+    Ok(match of(connection, client_id)? {
+        Standing::InArrears => Some(Refusal::SuspendedForArrears),
+        Standing::OutOfCredit => Some(Refusal::SuspendedForCredit),
+        Standing::Suspended => Some(Refusal::SuspendedByStaff),
+        Standing::Closing => Some(Refusal::AccountClosing),
+        Standing::Closed => Some(Refusal::AccountClosed),
+        Standing::Active => {
+            super::profile::of(connection, client_id)?.needs_card.then_some(Refusal::NeedsCard)
+        }
+    })
 }
 
 pub fn suspend(connection: &mut PgConnection, client_id: ClientId, reason: &str) -> Result<()> {

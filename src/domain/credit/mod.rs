@@ -9,9 +9,9 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::db::schema::{clients, users};
+use crate::db::schema::clients;
 use crate::db::{self, IdRow, Void};
-use crate::domain::clients::{has_email, unknown};
+use crate::domain::clients::{named, unknown};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
 use crate::values::ids::ClientId;
@@ -85,16 +85,16 @@ pub fn position(connection: &mut PgConnection, client_id: ClientId, now: Instant
 }
 
 /// With the client's id, in one round trip, since the platform waits for it. Any client but `only_id` is unknown.
-pub fn position_by_email(
+pub fn position_by_name(
     connection: &mut PgConnection,
-    email: &str,
+    name: &str,
     only_id: Option<ClientId>,
     now: Instant,
 ) -> Result<(ClientId, Position)> {
     let is_allowed = clients::id.nullable().eq(only_id).or(only_id.is_none().into_sql::<Bool>());
-    let client = clients::table.inner_join(users::table).filter(has_email(email)).filter(is_allowed);
+    let client = clients::table.filter(clients::id.nullable().eq(named(name.trim()))).filter(is_allowed);
     let found = client.select((clients::id, position_at(clients::id, now))).get_result(connection);
-    let (client_id, row) = found.optional()?.ok_or_else(|| unknown(email))?;
+    let (client_id, row) = found.optional()?.ok_or_else(|| unknown(name))?;
     Ok((client_id, if_known(row).ok_or(refusal!(CreditUnknown))?))
 }
 

@@ -8,6 +8,8 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Date, Integer, Nullable, Numeric, Text, Timestamptz};
 use indicatif::ProgressBar;
 use rust_decimal::Decimal;
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::numbers;
 use super::relay::Relay;
@@ -40,7 +42,8 @@ pub struct Unusual {
 }
 
 /// A document that was issued, or a client whose invoice waits.
-#[derive(Debug, QueryableByName)]
+#[derive(Debug, QueryableByName, Serialize, ToSchema)]
+#[schema(as = CloseOutcome)]
 pub struct Outcome {
     #[diesel(sql_type = Text)]
     pub client: String,

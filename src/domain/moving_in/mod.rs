@@ -7,14 +7,14 @@ use diesel::sql_types::{Integer, Text};
 
 use crate::db::staging::Import;
 use crate::db::{self, Void};
-use crate::domain::payments::AMOUNT;
 use crate::values::error::Result;
+use crate::values::input::AMOUNT;
 use crate::values::tabular::{Column, Kind};
 
 pub const BALANCES: Import = Import {
     noun: "balance",
     columns: &[
-        Column::required("client", Kind::StoredEmail),
+        Column::required("client", Kind::Client),
         Column::required("balance", Kind::Balance).of_money(),
     ],
     fills: "ledger_entries, invoices",
@@ -24,7 +24,7 @@ pub const INVOICES: Import = Import {
     noun: "invoice",
     columns: &[
         Column::required("number", Kind::Label),
-        Column::required("client", Kind::StoredEmail),
+        Column::required("client", Kind::Client),
         Column::required("issued_on", Kind::Moment),
         Column::required("amount_due", AMOUNT).of_money(),
         Column::optional("due_on", Kind::Moment),
@@ -35,7 +35,7 @@ pub const INVOICES: Import = Import {
 pub const CARDS: Import = Import {
     noun: "card",
     columns: &[
-        Column::required("client", Kind::StoredEmail),
+        Column::required("client", Kind::Client),
         Column::required("customer", Kind::Label),
         Column::optional("card", Kind::Label),
         Column::optional("network", Kind::Label),

@@ -3,13 +3,13 @@
 use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Text, Timestamptz};
 
-use super::AMOUNT;
 use crate::db::schema::bank_receipts;
 use crate::db::staging::Import;
-use crate::db::{Void, call};
+use crate::db::{TextRow, Void, call};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
+use crate::values::input::AMOUNT;
 use crate::values::kinds::ReceiptClass;
 use crate::values::tabular::{Column, Kind};
 
@@ -44,6 +44,26 @@ define_sql_function! {
 define_sql_function! {
     #[sql_name = "payments.void"]
     fn void_receipt(reference: Text, reason: Text, at: Timestamptz) -> Void;
+}
+
+/// Books one row of a statement, in the columns of [`IMPORT`], as this client's payment. Gives its reference, which
+/// for a placeholder is not the one that was typed.
+pub fn record(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    row: serde_json::Value,
+    now: Instant,
+) -> Result<String> {
+    IMPORT.load_row(connection, row, now)?;
+    let staged = diesel::sql_query("SELECT reference AS text FROM staged_payments");
+    let reference = staged.get_result::<TextRow>(connection)?.text;
+    // An import would leave it in suspense if its reference named another client's invoice, but staff know better.
+    let payer: Option<ClientId> =
+        bank_receipts::table.find(&reference).select(bank_receipts::payer_id).first(connection)?;
+    if payer != Some(client_id) {
+        assign(connection, &reference, client_id, None, now)?;
+    }
+    Ok(reference)
 }
 
 pub fn assign(

@@ -2,6 +2,8 @@
 
 use diesel::dsl::{exists, sql};
 use diesel::prelude::*;
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::db::queue;
 use crate::db::schema::{clients, credit_cards, live_gateways};
@@ -10,16 +12,20 @@ use crate::outside::gateway::{Card, Source};
 use crate::values::error::{Error, Result, refusal};
 use crate::values::ids::{CardId, ClientId};
 
-#[derive(Debug, Queryable, Selectable)]
+#[derive(Debug, Queryable, Selectable, Serialize, ToSchema)]
 pub struct CreditCard {
+    #[schema(value_type = i64)]
     pub id: CardId,
     pub network: String,
     pub last_four: String,
     pub expiry_month: i32,
     pub expiry_year: i32,
+    #[serde(skip)]
     pub gateway_token: String,
     pub is_blocked: bool,
+    #[serde(skip)]
     pub gateway: Option<String>,
+    #[serde(skip)]
     pub is_live: Option<bool>,
 }
 

@@ -6,9 +6,5 @@ pub mod bank;
 pub mod cards;
 pub mod comparisons;
 pub mod customers;
+pub mod directory;
 pub mod refunds;
-
-use crate::values::tabular::Kind;
-
-pub const AMOUNT: Kind = Kind::Decimal { may_be_zero: false, max: 1_000_000_000_000_000 };
-pub const AMOUNT_OR_ZERO: Kind = Kind::Decimal { may_be_zero: true, max: 999_999_999_999 };

@@ -2,32 +2,31 @@
 
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
-use rust_decimal::Decimal;
-use serde::Serialize;
+use serde_json::Value;
 
 use super::{ServiceKey, live_facts};
 use crate::db::schema::{cancellations, configurations};
 use crate::db::{self, Void};
-use crate::domain::{ledger, webhooks};
+use crate::domain::webhooks;
 use crate::values::clock::Instant;
-use crate::values::error::{Found, Result, refusal, refuse};
+use crate::values::error::{Result, refusal, refuse};
 use crate::values::ids::ClientId;
+use crate::values::kinds::ServiceKind;
 
-/// A configuration. In a resize, what is left out stays as it was.
-#[derive(Debug, Default, Serialize)]
-pub struct Size {
-    pub disk_type: Option<String>,
-    pub tariff: Option<String>,
-    pub capacity_gb: Option<Decimal>,
-    pub vcpus: Option<Decimal>,
-    pub ram_gb: Option<Decimal>,
-    pub os: Option<String>,
-    /// Joined by `+`. Empty for none.
-    pub gpus: Option<String>,
-    pub backend: Option<String>,
-    pub max_instances: Option<Decimal>,
-    /// It supplies the rest. In a resize, `none` keeps the size and bills it by use.
-    pub plan: Option<String>,
+pub struct Order {
+    pub client_id: ClientId,
+    pub name: String,
+    /// None for that of the plan.
+    pub kind: Option<ServiceKind>,
+    pub city: String,
+    /// Each part of the configuration, under its name in files.
+    pub size: Value,
+}
+
+#[derive(Clone, Copy, Queryable)]
+pub struct Cancellation {
+    pub at: Instant,
+    pub is_by_client: bool,
 }
 
 define_sql_function! {
@@ -45,24 +44,23 @@ define_sql_function! {
     fn end_of_term(client: BigInt, service: BigInt, at: Timestamptz) -> Nullable<Timestamptz>;
 }
 
-/// Starts a service, and invoices a plan's first term. A ref that the client already has is the same order
-/// again, and adds nothing.
+/// Starts a service at `at`, tells the platform with a message of this type, and invoices a plan's first term.
 pub fn order(
     connection: &mut PgConnection,
-    client_id: ClientId,
-    (name, kind, city): (&str, &str, &str),
-    size: &Size,
-    (at, now): (Instant, Instant),
+    order: &Order,
+    message_type: &str,
+    at: Instant,
+    now: Instant,
 ) -> Result<ServiceKey> {
+    let Order { client_id, name, kind, city, size } = order;
     connection.transaction(|connection| {
-        ledger::lock(connection, client_id)?;
-        let is_new = super::find(connection, name).found()?.is_none();
-        let added = add_service(client_id, name, kind, city, at, serde_json::json!(size));
+        let added = add_service(client_id, name, kind.map_or("plan", Into::into), city, at, size);
         let service_id = diesel::select(added).get_result(connection)?;
-        if is_new && size.plan.is_some() {
+        webhooks::announce_service(connection, message_type, service_id, at)?;
+        if !size["plan"].is_null() {
             db::call(connection, invoice_first_term(client_id, service_id, now))?;
         }
-        Ok(ServiceKey { client_id, service_id })
+        Ok(ServiceKey { client_id: *client_id, service_id })
     })
 }
 
@@ -73,12 +71,12 @@ pub fn term_end(connection: &mut PgConnection, service: ServiceKey, now: Instant
     end.ok_or_else(|| refusal!(NoTerm))
 }
 
-pub fn resize(connection: &mut PgConnection, service: ServiceKey, at: Instant, resize: &Size) -> Result<()> {
+pub fn resize(connection: &mut PgConnection, service: ServiceKey, at: Instant, size: Value) -> Result<()> {
     diesel::sql_query("SELECT services.resize($1, $2, $3, jsonb_strip_nulls($4))")
         .bind::<BigInt, _>(service.client_id)
         .bind::<BigInt, _>(service.service_id)
         .bind::<Timestamptz, _>(at)
-        .bind::<Jsonb, _>(serde_json::json!(resize))
+        .bind::<Jsonb, _>(size)
         .execute(connection)?;
     Ok(())
 }
@@ -93,21 +91,21 @@ pub fn void_resize(
     connection.transaction(|connection| {
         match diesel::update(resize).set(configurations::void_reason.eq(reason)).execute(connection)? {
             0 => Err(refusal!(UnknownResize { at })),
-            _ => webhooks::announce_service(connection, "resize_voided", service.service_id, at),
+            _ => webhooks::announce_service(connection, "service.resize_voided", service.service_id, at),
         }
     })
 }
 
-pub fn cancelled_at(connection: &mut PgConnection, service: ServiceKey) -> Result<Option<Instant>> {
-    Ok(live_facts!(cancellations, service)
-        .select(cancellations::cancelled_at)
-        .first(connection)
-        .optional()?)
+pub fn cancellation(connection: &mut PgConnection, service: ServiceKey) -> Result<Option<Cancellation>> {
+    let own = live_facts!(cancellations, service)
+        .select((cancellations::cancelled_at, cancellations::is_by_client));
+    Ok(own.first(connection).optional()?)
 }
 
-pub fn cancel(connection: &mut PgConnection, service: ServiceKey, at: Instant) -> Result<()> {
+pub fn cancel(connection: &mut PgConnection, service: ServiceKey, wanted: Cancellation) -> Result<()> {
+    let Cancellation { at, is_by_client } = wanted;
     connection.transaction(|connection| {
-        match cancelled_at(connection, service)? {
+        match cancellation(connection, service)?.map(|earlier| earlier.at) {
             Some(earlier) if earlier == at => return Ok(()),
             Some(earlier) => {
                 refuse!(AlreadyCancelled { at: earlier })
@@ -119,9 +117,10 @@ pub fn cancel(connection: &mut PgConnection, service: ServiceKey, at: Instant) -
                 cancellations::client_id.eq(service.client_id),
                 cancellations::service_id.eq(service.service_id),
                 cancellations::cancelled_at.eq(at),
+                cancellations::is_by_client.eq(is_by_client),
             ))
             .execute(connection)?;
-        webhooks::announce_service(connection, "cancelled", service.service_id, at)
+        webhooks::announce_service(connection, "service.cancelled", service.service_id, at)
     })
 }
 
@@ -142,19 +141,19 @@ fn withdraw_cancellation(
 pub fn void_cancellation(connection: &mut PgConnection, service: ServiceKey, reason: &str) -> Result<()> {
     connection.transaction(|connection| {
         let at = withdraw_cancellation(connection, service, reason)?;
-        webhooks::announce_service(connection, "cancellation_voided", service.service_id, at)
+        webhooks::announce_service(connection, "service.cancellation_voided", service.service_id, at)
     })
 }
 
 pub fn amend_cancellation(
     connection: &mut PgConnection,
     service: ServiceKey,
-    at: Instant,
+    moved: Cancellation,
     reason: &str,
 ) -> Result<()> {
     connection.transaction(|connection| {
         withdraw_cancellation(connection, service, reason)?;
-        cancel(connection, service, at)
+        cancel(connection, service, moved)
     })
 }
 

@@ -6,14 +6,15 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::ServiceKey;
+use crate::domain::paging::Filter;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
-use crate::values::ids::{ClientId, ServiceId};
-use crate::values::kinds::ServiceKind;
+use crate::values::ids::ServiceId;
+use crate::values::kinds::{ServiceKind, ServiceStatus};
 
 #[derive(QueryableByName, Serialize, ToSchema)]
 #[schema(as = Service)]
-pub struct Entry {
+pub struct ServiceDetails {
     #[serde(skip)]
     #[diesel(sql_type = BigInt)]
     pub id: ServiceId,
@@ -32,6 +33,8 @@ pub struct Entry {
     #[schema(value_type = Option<String>, format = DateTime)]
     #[diesel(sql_type = Nullable<Timestamptz>)]
     cancelled_at: Option<Instant>,
+    #[diesel(sql_type = Text)]
+    pub status: ServiceStatus,
     /// A session is open now.
     #[diesel(sql_type = Bool)]
     is_running: bool,
@@ -41,33 +44,30 @@ pub struct Entry {
     size: serde_json::Value,
 }
 
-const FROM_ID: &str = "
+const FILTERED: &str = "
     SELECT
-        service_id AS id, ref AS name, service_kind AS kind, started_at, cancelled_at,
+        service_id AS id, ref AS name, service_kind AS kind, started_at, cancelled_at, status,
         (SELECT email FROM users WHERE id = service.client_id) AS client,
         (SELECT name FROM cities WHERE id = service.city_id) AS city,
-        coalesce(cancelled_at > $4, true)
-            AND EXISTS (SELECT FROM store.session_running_at(service.client_id, service.service_id, $4))
+        status = 'active' AND EXISTS (SELECT FROM store.session_running_at(service.client_id, service.service_id, $9))
             AS is_running,
-        services.size_at(client_id, service_id, greatest($4, started_at)) AS size
+        services.size_at(client_id, service_id, greatest($9, started_at)) AS size
     FROM services.directory AS service
-    WHERE service_id >= $2 AND ($1 IS NULL OR client_id = $1)
+    CROSS JOIN LATERAL (SELECT CASE WHEN cancelled_at <= $9 THEN 'cancelled' ELSE 'active' END AS status) AS state
+    WHERE ($1 IS NULL OR client_id = $1) AND ($2 IS NULL OR service_id > $2::bigint) AND ($4 IS NULL OR status = $4)
+        AND ($5 IS NULL OR rating.today(started_at) >= $5) AND ($6 IS NULL OR rating.today(started_at) < $6)
+        AND ($7 IS NULL OR strpos(folded_ref, folded($7)) > 0)
     ORDER BY service_id
     LIMIT $3";
 
-/// One client's or everyone's, in order of id.
-pub fn page(
-    connection: &mut PgConnection,
-    client_id: Option<ClientId>,
-    (first_id, limit): (i64, i64),
-    now: Instant,
-) -> Result<Vec<Entry>> {
-    let query = diesel::sql_query(FROM_ID).bind::<Nullable<BigInt>, _>(client_id).bind::<BigInt, _>(first_id);
-    Ok(query.bind::<BigInt, _>(limit).bind::<Timestamptz, _>(now).load(connection)?)
+/// In order of id.
+pub fn page(connection: &mut PgConnection, filter: Filter) -> Result<Vec<ServiceDetails>> {
+    Ok(filter.bound_to(FILTERED).load(connection)?)
 }
 
-pub fn entry(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<Entry> {
-    Ok(page(connection, Some(service.client_id), (service.service_id.0, 1), now)?
-        .pop()
-        .ok_or(diesel::NotFound)?)
+pub fn details(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<ServiceDetails> {
+    let after = Some((service.service_id.0 - 1).to_string());
+    Ok(Filter { after, ..Filter::one(service.client_id, None, now) }
+        .bound_to(FILTERED)
+        .get_result(connection)?)
 }

@@ -4,13 +4,13 @@ pub mod changes;
 pub mod directory;
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Integer, Jsonb, Text, Timestamptz};
 
 use strum::VariantNames;
 
-use crate::db::folded;
 use crate::db::schema::service_refs;
 use crate::db::staging::Import;
+use crate::db::{IdRow, folded};
 use crate::domain::catalog::{MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
@@ -26,7 +26,7 @@ pub const IMPORT: Import = Import {
     noun: "service",
     columns: &[
         Column::required("ref", Kind::Label),
-        Column::required("client", Kind::StoredEmail),
+        Column::required("client", Kind::Client),
         Column::required("kind", Kind::Choice(ServiceKind::VARIANTS)),
         Column::required("city", Kind::Label),
         Column::required("started_at", Kind::Moment),
@@ -99,20 +99,17 @@ pub fn get(connection: &mut PgConnection, service_id: ServiceId, at: Instant) ->
 }
 
 /// The clients with a service that uses this catalog item and is not cancelled by then.
-pub fn clients_using(
-    connection: &mut PgConnection,
-    section: &str,
-    name: &str,
-    at: Instant,
-) -> Result<Vec<ClientId>> {
+pub fn clients_using(connection: &mut PgConnection, item_id: i32, at: Instant) -> Result<Vec<ClientId>> {
     let query = "
-        SELECT DISTINCT client_id, 0::bigint AS service_id
-        FROM pages.service_items
+        SELECT DISTINCT client_id AS id
+        FROM catalog_items AS item
+        LEFT JOIN rating.named_items AS named USING (id, section)
+        JOIN pages.service_items AS used
+            ON used.section = item.section AND folded(used.name) = folded(coalesce(named.name, ''))
         JOIN rating.service_lives USING (client_id, service_id)
-        WHERE section = $1 AND folded(name) = folded($2) AND coalesce(cancelled_at > $3, true)";
-    let query =
-        diesel::sql_query(query).bind::<Text, _>(section).bind::<Text, _>(name).bind::<Timestamptz, _>(at);
-    Ok(query.load::<ServiceKey>(connection)?.into_iter().map(|key| key.client_id).collect())
+        WHERE item.id = $1 AND coalesce(cancelled_at > $2, true)";
+    let query = diesel::sql_query(query).bind::<Integer, _>(item_id).bind::<Timestamptz, _>(at);
+    Ok(query.load::<IdRow>(connection)?.into_iter().map(|client| client.id).collect())
 }
 
 /// The rows of a fact table that belong to a service.

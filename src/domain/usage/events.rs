@@ -15,7 +15,6 @@ use crate::runtime::metrics;
 use crate::values::clock::Instant;
 use crate::values::error::{During, Result, refusal};
 use crate::values::event::{self, Event};
-use crate::values::text_file;
 
 const FILE_BATCH_EVENTS: usize = 5000;
 const FILE_BATCH_BYTES: usize = 8 << 20;
@@ -98,11 +97,6 @@ pub fn import(
         }
         Ok(total)
     })
-}
-
-pub fn import_bytes(connection: &mut PgConnection, content: &[u8], now: Instant) -> Result<Receipt> {
-    let text = text_file::decode(text_file::holding(content)?.as_file(), None)?;
-    import(connection, &text, now, &ProgressBar::hidden())
 }
 
 fn store(

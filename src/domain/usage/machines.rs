@@ -14,7 +14,7 @@ pub const PROJECTS: Import = Import {
     noun: "project",
     columns: &[
         Column::required("project", Kind::Label),
-        Column::required("client", Kind::StoredEmail),
+        Column::required("client", Kind::Client),
         Column::required("city", Kind::Label),
         Column::required("disk_type", Kind::Label),
         Column::required("tariff", Kind::Label),

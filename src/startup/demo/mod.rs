@@ -13,6 +13,7 @@ use crate::domain::catalog::{self, CatalogFile};
 use crate::domain::clients::{self, profile, tax};
 use crate::domain::invoices::close::Close;
 use crate::domain::rating::costs;
+use crate::domain::services::changes::Cancellation;
 use crate::domain::services::{self, changes};
 use crate::domain::usage::{events, sessions, transfers};
 use crate::jobs;
@@ -21,6 +22,7 @@ use crate::values::clock::{Clock, Instant};
 use crate::values::error::{During, Result};
 use crate::values::kinds::{PaymentTerms, Role, VatIdState};
 use crate::values::tabular::ReadOptions;
+use crate::values::text_file;
 use crate::workflows::Setup;
 
 const CLOSED_MONTHS: u32 = 5;
@@ -74,7 +76,12 @@ pub fn load(
         let usage = provider::usage(first_day, start.iter_days().take_while(|day| *day < end), now);
         import(connection, &sessions::IMPORT, &usage.sessions, now)?;
         import(connection, &transfers::IMPORT, &usage.transfers, now)?;
-        events::import_bytes(connection, usage.events.as_bytes(), now)?;
+        events::import(
+            connection,
+            text_file::holding(usage.events.as_bytes())?.as_file(),
+            now,
+            &ProgressBar::hidden(),
+        )?;
         happenings(connection, month, start)?;
 
         for day in [start + Days::new(16), start + Days::new(27), end].into_iter().filter(|day| *day <= today)
@@ -125,13 +132,17 @@ fn happenings(connection: &mut PgConnection, month: u32, start: NaiveDate) -> Re
                 last_month + Days::new(25)
             );
             import(connection, &transfers::IMPORT, &late, at_hour(start, 9))?;
-            let bigger = changes::Size { capacity_gb: Some(3000.into()), ..Default::default() };
+            let bigger = serde_json::json!({"capacity_gb": 3000});
             let footage = services::find(connection, "footage")?;
-            changes::resize(connection, footage, at_hour(start + Days::new(11), 15), &bigger)
+            changes::resize(connection, footage, at_hour(start + Days::new(11), 15), bigger)
         }
         0 => {
             let blog = services::find(connection, "blog")?;
-            changes::cancel(connection, blog, at_hour(last_month + Days::new(19), 12))
+            changes::cancel(
+                connection,
+                blog,
+                Cancellation { at: at_hour(last_month + Days::new(19), 12), is_by_client: true },
+            )
         }
         _ => Ok(()),
     }

@@ -28,6 +28,8 @@ pub enum Kind {
     Email,
     /// An address that names someone who exists. Version 0.1.0 stored some that no mail can reach.
     StoredEmail,
+    /// A client's email or id.
+    Client,
     Country,
     Choice(&'static [&'static str]),
     Whole {
@@ -105,12 +107,14 @@ impl Column {
         if !self.is_money {
             return self.kind.read(text, mark, conventions.date_order).map(Some);
         }
-        let (number, marks) = money::split(text);
-        match marks.iter().find_map(|mark| money::fault(currency, mark)) {
-            Some(cause) => Err(cause),
-            None => self.kind.read(&number, mark, None).map(Some),
-        }
+        self.kind.read(&without_currency(text, currency)?, mark, None).map(Some)
     }
+}
+
+/// Reads a typed amount that may name its currency, and gives the number alone.
+pub fn without_currency(text: &str, currency: Option<&Currency>) -> Result<String, String> {
+    let (number, marks) = money::split(text);
+    marks.iter().find_map(|mark| money::fault(currency, mark)).map_or(Ok(number), Err)
 }
 
 impl Kind {
@@ -135,13 +139,16 @@ impl Kind {
             return Err(format!("it is over the limit of {max_length} characters"));
         }
         match self {
-            Self::Email | Self::StoredEmail if !text.validate_email() => {
+            Self::Client if text.starts_with("cl_") => Ok(Value::Text(text.to_owned())),
+            Self::Email | Self::StoredEmail | Self::Client if !text.validate_email() => {
                 Err("it is not an email address".into())
             }
             Self::Email if !has_valid_local_part(text) => {
                 Err("it is not an email address: look at the dots and signs before the @".into())
             }
-            Self::Label | Self::Text | Self::Email | Self::StoredEmail => Ok(Value::Text(text.to_owned())),
+            Self::Label | Self::Text | Self::Email | Self::StoredEmail | Self::Client => {
+                Ok(Value::Text(text.to_owned()))
+            }
             Self::Country => Ok(Value::Text(text.to_uppercase())),
             Self::Choice(choices) => match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
                 Some(choice) => Ok(Value::Text((*choice).to_owned())),

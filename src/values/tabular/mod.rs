@@ -10,7 +10,7 @@ mod reader;
 mod workbook;
 pub mod write;
 
-pub use column::{Column, Kind, Value};
+pub use column::{Column, Kind, Value, without_currency};
 pub use faults::{Fault, Faults};
 pub use money::Currency;
 pub use reader::{MAX_FILE_BYTES, ReadOptions, Row, Table};

@@ -3,13 +3,15 @@
 use rust_decimal::Decimal;
 
 use super::overview::account_warning;
-use crate::domain::clients::{standing, tax};
+use crate::actions::payments::{ChooseCard, OpenGatewayPage, RemoveCard};
+use crate::domain::clients::tax;
 use crate::domain::ledger;
+use crate::domain::payments::attempts;
 use crate::domain::payments::cards::{self, CreditCard};
-use crate::domain::payments::{AMOUNT, attempts};
 use crate::outside::gateway::{Subject, test};
+use crate::values::input::{AMOUNT, Number};
 use crate::web::kit::*;
-use crate::workflows::{gateway_updates, hosted_pages};
+use crate::workflows::gateway_updates;
 
 const HERE: &str = "/account/billing";
 
@@ -41,8 +43,7 @@ pub fn facts(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Vec<(&'static
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let (client_id, takes_cards) = (visit.client_id()?, visit.setup.gateway.is_some());
     let has_cards = !cards::of_client(visit.db, client_id)?.is_empty();
-    let mut blocks =
-        Vec::from_iter(account_warning(visit, client_id)?.map(|text| Block::Warning(text.into())));
+    let mut blocks = Vec::from_iter(account_warning(visit, client_id)?);
     blocks.extend([actions([
         (takes_cards, link("Pay or top up", "/account/billing/pay")),
         (takes_cards, button("Add a card", "/account/billing/card")),
@@ -63,12 +64,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     Page::new("Billing", blocks).reply()
 }
 
-fn to_gateway(visit: &mut Visit<'_>, amount: Option<Decimal>) -> Result<Reply> {
-    let client_id = visit.client_id()?;
-    if standing::of(visit.db, client_id)? == Standing::Closed {
-        return Err(refusal!(AccountClosed));
-    }
-    hosted_pages::open(visit.db, visit.setup, client_id, amount, visit.now).map(Reply::Redirect)
+fn to_gateway(visit: &mut Visit<'_>, amount: Option<Number>) -> Result<Reply> {
+    Ok(Reply::Redirect(visit.perform(OpenGatewayPage { client: visit.client_ref()?, amount })?.url))
 }
 
 pub const PAY: FormPage = (
@@ -83,7 +80,7 @@ pub const PAY: FormPage = (
             .value(if due > Decimal::ZERO { due.to_string() } else { String::new() })
             .hint("Anything over what is due stays as credit."))
     },
-    |visit| to_gateway(visit, Some(visit.number("amount")?)),
+    |visit| to_gateway(visit, Some(visit.parsed("amount")?)),
 );
 
 pub const ADD_CARD: FormPage = (
@@ -109,9 +106,11 @@ pub const MANAGE_CARDS: FormPage = (
         ))
     },
     |visit| {
-        let (client_id, card_id) = (visit.client_id()?, visit.text("card").parse().map_err(|_| not_found())?);
-        let change = if visit.text("action") == "use" { cards::choose } else { cards::remove };
-        change(visit.db, client_id, card_id)?;
+        let (client, id) = (visit.client_ref()?, visit.parsed("card")?);
+        match visit.text("action") {
+            "use" => visit.perform(ChooseCard { client, id })?,
+            _ => visit.perform(RemoveCard { client, id })?,
+        }
         visit.done(HERE)
     },
 );

@@ -50,10 +50,7 @@ pub const COMPARE: FormPage = (compare_form, |visit| {
         reconcile::compare(&Evidence::parse(&json)?, &OwnRecords { sessions, transfers, events }, &options)?;
     let back = link("Back to the invoice", invoice_address(visit));
     if differences.is_empty() {
-        return Ok(Reply::Preview(Page::short(
-            "Your records agree with it",
-            vec![Block::Actions(vec![back])],
-        )));
+        return Ok(Reply::Page(Page::short("Your records agree with it", vec![Block::Actions(vec![back])])));
     }
 
     let title = format!("Differences: {}", differences.len());
@@ -75,5 +72,5 @@ pub const COMPARE: FormPage = (compare_form, |visit| {
     );
     let intro =
         Block::Text("A positive cost is what the invoice charges more than your records, before VAT.".into());
-    Ok(Reply::Preview(Page::new(title, vec![intro, Block::Table(table), links])))
+    Ok(Reply::Page(Page::new(title, vec![intro, Block::Table(table), links])))
 });

@@ -3,11 +3,12 @@
 use rust_decimal::Decimal;
 
 use super::overview::balance_figure;
-use crate::db::{self, local_time};
+use crate::actions::clients::SetCreditAlerts;
+use crate::db::local_time;
 use crate::domain::clients::profile;
 use crate::domain::credit;
-use crate::domain::credit::watches::{self, CreditAlerts};
-use crate::domain::payments::{AMOUNT, AMOUNT_OR_ZERO, cards};
+use crate::domain::credit::watches::{self};
+use crate::values::input::{AMOUNT, AMOUNT_OR_ZERO};
 use crate::values::{money, period};
 use crate::web::kit::*;
 use crate::web::page::Figure;
@@ -59,27 +60,13 @@ pub const ALERTS: FormPage = (
         }))
     },
     |visit| {
-        let client_id = visit.client_id()?;
-        let mut amount =
-            |name| visit.optional_number(name)?.map(|amount| db::in_currency(visit.db, amount)).transpose();
-        let alerts = CreditAlerts {
-            alert_below: amount("alert_below")?,
-            monthly_budget: amount("monthly_budget")?,
-            top_up_below: amount("top_up_below")?,
-            top_up_amount: amount("top_up_amount")?,
-        };
-        if let Some(amount) = alerts.top_up_amount {
-            let minimum = visit.setup.minimum_charge(visit.db)?;
-            if amount < minimum {
-                return Err(Error::invalid(
-                    "top_up_amount",
-                    Refusal::BelowMinimumCharge { minimum, currency: visit.currency()? },
-                ));
-            } else if cards::of_client(visit.db, client_id)?.is_empty() {
-                return Err(Error::invalid("top_up_amount", Refusal::TopUpNeedsCard));
-            }
-        }
-        watches::set_alerts(visit.db, client_id, &alerts)?;
+        visit.perform(SetCreditAlerts {
+            client: visit.client_ref()?,
+            alert_below: visit.optional_parsed("alert_below")?,
+            monthly_budget: visit.optional_parsed("monthly_budget")?,
+            top_up_below: visit.optional_parsed("top_up_below")?,
+            top_up_amount: visit.optional_parsed("top_up_amount")?,
+        })?;
         visit.done("/account/billing")
     },
 );

@@ -1,10 +1,9 @@
 //! Contesting a line, and staff's answer.
 
-use super::invoices::{invoice_address, named_line};
+use super::invoices::{invoice_address, named_line, named_number};
+use crate::actions::invoices::{AnswerDispute, OpenDispute};
 use crate::db::uploads;
-use crate::domain::disputes;
-use crate::domain::invoices::by_staff::{self, Credited};
-use crate::domain::payments::AMOUNT;
+use crate::values::input::AMOUNT;
 use crate::values::money;
 use crate::web::kit::*;
 
@@ -22,21 +21,16 @@ pub const OPEN: FormPage = (
             .hidden("comparison", visit.text("comparison")))
     },
     |visit| {
-        let (client_id, position, _) = named_line(visit)?;
+        let (_, position, _) = named_line(visit)?;
         let comparison =
-            visit.optional("comparison").map(|digest| uploads::content(visit.db, &digest)).transpose();
-        let comparison = comparison.map_err(|error| match error {
-            Error::Invalid(_) => refusal!(UploadExpired),
-            other => other,
+            visit.optional("comparison").map(|digest| uploads::content(visit.db, &digest)).transpose()?;
+        let comparison = comparison.map(|text| String::from_utf8_lossy(&text).into_owned());
+        visit.perform(OpenDispute {
+            number: named_number(visit)?,
+            position,
+            message: visit.parsed("message")?,
+            comparison,
         })?;
-        let comparison = comparison.as_deref().map(String::from_utf8_lossy);
-        disputes::open(
-            visit.db,
-            (client_id, visit.segment(2), position),
-            visit.text("message"),
-            comparison.as_deref(),
-            visit.now,
-        )?;
         visit.done(invoice_address(visit))
     },
 );
@@ -60,26 +54,21 @@ pub const ANSWER: FormPage = (
             format!("{}/lines/{position}", invoice_address(visit)),
         )]));
         form = form.control("answer", "Your answer", Kind::Text, Control::Lines);
-        Ok(if visit.may(Rule::Accounts) {
+        Ok(if visit.may(Permission::Accounts) {
             form.field("amount", "Credit, with VAT", AMOUNT).optional()
         } else {
             form
         })
     },
     |visit| {
-        let ((client_id, position, _), number) = (named_line(visit)?, visit.segment(2));
-        let gross = visit.optional_number("amount")?.filter(|_| visit.may(Rule::Accounts));
-        let reason = format!("Dispute of line {position}");
-        let credit_note = gross
-            .map(|gross| by_staff::credit(visit.db, number, Credited::Gross(gross), &reason, visit.now))
-            .transpose()?;
-        disputes::settle(
-            visit.db,
-            (client_id, number, position),
-            visit.text("answer"),
-            credit_note,
-            visit.now,
-        )?;
+        let (_, position, _) = named_line(visit)?;
+        let amount = visit.optional_parsed("amount")?.filter(|_| visit.may(Permission::Accounts));
+        visit.perform(AnswerDispute {
+            number: named_number(visit)?,
+            position,
+            answer: visit.parsed("answer")?,
+            amount,
+        })?;
         visit.done(invoice_address(visit))
     },
 );

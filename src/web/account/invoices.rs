@@ -12,13 +12,14 @@ use crate::domain::invoices::{self, Document};
 use crate::domain::payments::arrears;
 use crate::domain::{rating, services};
 use crate::values::error::During;
+use crate::values::input::InvoiceNumber;
 use crate::values::moment::Moment;
 use crate::values::{money, period};
 use crate::web::kit::*;
 use crate::web::services::policy_block;
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
-    let table = if visit.is_staff_area() {
+    let table = if visit.is_staff() {
         visit.list("Invoices", "None yet. Close a period to issue some.", "invoices", None)?
     } else {
         visit.list(
@@ -28,16 +29,19 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
             Some(visit.client_id()?),
         )?
     };
-    let may_close = visit.is_staff_area() && visit.may(Rule::Accounts);
+    let may_close = visit.is_staff() && visit.may(Permission::Accounts);
     Page::new("Invoices", vec![actions([(may_close, link("Close a period", "/admin/close"))]), table]).reply()
 }
 
 /// The invoice in the address, and its client.
 pub fn named(visit: &mut Visit<'_>) -> Result<(ClientId, Document)> {
     let number = visit.segment(2);
-    let client_id = invoices::owner(visit.db, number)?;
-    visit.require_owner(client_id)?;
+    let client_id = visit.actor.reach(invoices::owner(visit.db, number), |client_id| *client_id)?;
     Ok((client_id, invoices::document(visit.db, client_id, number)?))
+}
+
+pub fn named_number(visit: &Visit<'_>) -> Result<InvoiceNumber> {
+    visit.id(2)
 }
 
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
@@ -50,8 +54,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let state = visit.rows("invoices", |all| all.equal("_number", &invoice.number))?;
 
     let here = visit.invoice_address(&invoice.number);
-    let may_adjust = visit.is_staff_area() && visit.may(Rule::Accounts) && !invoice.is_credit_note();
-    let may_pay = !visit.is_staff_area() && visit.setup.gateway.is_some();
+    let may_adjust = visit.is_staff() && visit.may(Permission::Accounts) && !invoice.is_credit_note();
+    let may_pay = !visit.is_staff() && visit.setup.gateway.is_some();
     let is_ours = !invoice.is_carried_over;
     let offered = actions([
         (may_pay && !due.is_zero(), link("Pay now", "/account/billing/pay")),
@@ -59,8 +63,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (document.seller.is_some() && is_ours, link("XML", format!("{here}/ubl"))),
         (true, link("JSON", format!("{here}/json"))),
         (is_ours, link("Evidence", format!("{here}/evidence"))),
-        (is_ours && !visit.is_staff_area(), link("Compare with your records", format!("{here}/compare"))),
-        (visit.is_staff_area(), link("Client", format!("/admin/clients/{client_id}"))),
+        (is_ours && !visit.is_staff(), link("Compare with your records", format!("{here}/compare"))),
+        (visit.is_staff(), link("Client", format!("/admin/clients/{client_id}"))),
         (may_adjust && is_ours, link("Credit", format!("{here}/credit"))),
         (may_adjust && !due.is_zero(), link("Write off", format!("{here}/write-off"))),
     ]);
@@ -101,7 +105,7 @@ pub fn line(visit: &mut Visit<'_>) -> Result<Reply> {
     let mut blocks = vec![
         actions([
             (true, back),
-            (!visit.is_staff_area(), link("Contest it", format!("{}/dispute", visit.incoming.path))),
+            (!visit.is_staff(), link("Contest it", format!("{}/dispute", visit.incoming.path))),
         ]),
         Block::facts(vec![
             ("Period", period::span(line.period_start, line.period_end)),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use crate::domain::clients::{profile, standing};
+use crate::domain::clients::standing;
 use crate::domain::ledger;
 use crate::domain::rating::{self, RunningBill, costs};
 use crate::values::money::grouped;
@@ -13,20 +13,9 @@ use crate::web::page::Figure;
 
 const CHARTED_SERVICES: usize = 6;
 
-/// Why the client cannot order or start anything, if they cannot.
-pub fn account_warning(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<&'static str>> {
-    Ok(match standing::of(visit.db, client_id)? {
-        Standing::InArrears => Some("The account is suspended until what is overdue is paid."),
-        Standing::OutOfCredit => Some("The account is suspended until it has credit again."),
-        Standing::Suspended => Some("The account is suspended by staff."),
-        Standing::Closing => Some(
-            "The services are cancelled. The account closes once its last invoice is issued and settled.",
-        ),
-        Standing::Closed => Some("The account is closed."),
-        Standing::Active => profile::of(visit.db, client_id)?
-            .needs_card
-            .then_some("Signing up is not finished: add a card under Billing."),
-    })
+pub fn account_warning(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<Block>> {
+    let obstacle = standing::obstacle(visit.db, client_id)?;
+    Ok(obstacle.map(|obstacle| Block::Warning(sentence(&format!("{obstacle}.")))))
 }
 
 pub fn balance_figure(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Figure> {
@@ -86,8 +75,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         ),
     ];
     let by_day = costs::by_day(visit.db, client.id, visit.now)?;
-    let mut blocks =
-        Vec::from_iter(account_warning(visit, client.id)?.map(|text| Block::Warning(text.into())));
+    let mut blocks = Vec::from_iter(account_warning(visit, client.id)?);
     blocks.extend([
         Block::Figures(figures),
         Block::Charts(vec![

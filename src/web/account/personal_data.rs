@@ -1,15 +1,14 @@
 //! A copy of a client's personal data, and erasing it.
 
-use crate::domain::personal_data;
+use crate::actions::clients::{EraseClient, ExportPersonalData};
+use crate::web::admin::clients::change;
 use crate::web::kit::*;
 
 pub fn download(visit: &mut Visit<'_>) -> Result<Reply> {
-    let client_id = visit.client()?.id;
-    visit
-        .download("personal-data.json".into(), |visit, file| personal_data::export(visit.db, client_id, file))
+    let file = visit.perform(ExportPersonalData { client: visit.client_ref()? })?;
+    Ok(Reply::File("personal-data.json".into(), file))
 }
 
-/// Its title goes to the audit log, and so names nobody.
 pub const ERASE: FormPage = (
     |visit| {
         let warning = format!(
@@ -19,9 +18,5 @@ pub const ERASE: FormPage = (
         );
         Ok(Form::new("Erase personal data", "Erase for ever").above(Block::Warning(warning)))
     },
-    |visit| {
-        let client_id = visit.client()?.id;
-        personal_data::erase(visit.db, client_id, visit.now)?;
-        visit.done(format!("/admin/clients/{client_id}"))
-    },
+    |visit| change(visit, |client| EraseClient { client }),
 );

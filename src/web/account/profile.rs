@@ -1,9 +1,9 @@
 //! A client's details, and closing their account.
 
+use crate::actions::clients::{ChangeClient, CloseAccount};
 use crate::domain::clients::profile::{self, Contact};
 use crate::domain::clients::{standing, tax};
 use crate::web::kit::*;
-use crate::workflows::closing_accounts;
 
 /// Filled in with this client's details, if one is given.
 pub fn detail_fields(visit: &mut Visit<'_>, form: Form, client_id: Option<ClientId>) -> Result<Form> {
@@ -25,27 +25,8 @@ pub fn detail_fields(visit: &mut Visit<'_>, form: Form, client_id: Option<Client
     Ok(form.hint("Reverse charge applies once the id has been checked."))
 }
 
-pub fn contact(visit: &Visit<'_>) -> Contact {
-    Contact {
-        name: visit.text("name").into(),
-        phone: visit.optional("phone"),
-        address: visit.optional("address"),
-    }
-}
-
-/// The form's country and VAT id. Someone is there to correct an id that cannot be right, so it is refused.
-pub fn country_and_vat_id(visit: &mut Visit<'_>) -> Result<(String, Option<String>)> {
-    let (country, vat_id) = (visit.text("country"), visit.optional("vat_id"));
-    if let Some(vat_id) = &vat_id
-        && let Some(cause) = tax::vat_id_fault(visit.db, country, vat_id)?
-    {
-        return Err(Error::unreadable("vat_id", cause));
-    }
-    Ok((country.into(), vat_id))
-}
-
 fn back(visit: &Visit<'_>, client_id: ClientId) -> Result<Reply> {
-    visit.done(if visit.is_staff_area() {
+    visit.done(if visit.is_staff() {
         format!("/admin/clients/{client_id}")
     } else {
         "/account/profile".into()
@@ -55,7 +36,7 @@ fn back(visit: &Visit<'_>, client_id: ClientId) -> Result<Reply> {
 pub const EDIT: FormPage = (
     |visit| {
         let client = visit.client()?;
-        let is_own = !visit.is_staff_area();
+        let is_own = !visit.is_staff();
         let is_open = !standing::is_closing_or_closed(visit.db, client.id)?;
         let others = actions([
             (is_own, link("Password and security", "/security")),
@@ -64,16 +45,31 @@ pub const EDIT: FormPage = (
         ]);
         let form = Form::new("Profile", "Save")
             .explained(format!("For {}. Invoices already issued stay as they are.", client.email));
-        Ok(detail_fields(visit, form, Some(client.id))?.below(others))
+        let mut form = detail_fields(visit, form, Some(client.id))?.below(others);
+        if !is_own {
+            let external_id = profile::of(visit.db, client.id)?.external_id.unwrap_or_default();
+            form = form
+                .field("external_id", "Their id in your other systems", Kind::Label)
+                .optional()
+                .value(external_id)
+                .remembering();
+        }
+        Ok(form)
     },
     |visit| {
-        let (client_id, contact) = (visit.client()?.id, contact(visit));
-        let (country, vat_id) = country_and_vat_id(visit)?;
-        profile::set_contact(visit.db, client_id, &contact)?;
-        tax::change(visit.db, client_id, visit.now, |status| {
-            (status.country, status.vat_id) = (country, vat_id)
+        let client = visit.perform(ChangeClient {
+            name: Some(visit.parsed("name")?),
+            phone: Some(visit.optional_parsed("phone")?),
+            address: Some(visit.optional_parsed("address")?),
+            country: Some(visit.parsed("country")?),
+            vat_id: Some(visit.optional_parsed("vat_id")?),
+            external_id: visit
+                .is_changed("external_id")
+                .then(|| visit.optional_parsed("external_id"))
+                .transpose()?,
+            ..ChangeClient::of(visit.client_ref()?)
         })?;
-        back(visit, client_id)
+        back(visit, client.client_id)
     },
 );
 
@@ -85,8 +81,7 @@ pub const CLOSE: FormPage = (
         Ok(form.above(Block::Warning(warning.into())))
     },
     |visit| {
-        let client_id = visit.client()?.id;
-        closing_accounts::begin(visit.db, visit.setup, client_id, visit.now)?;
-        if visit.is_staff_area() { back(visit, client_id) } else { visit.done("/account") }
+        visit.perform(CloseAccount { client: visit.client_ref()? })?;
+        if visit.is_staff() { back(visit, visit.client_id()?) } else { visit.done("/account") }
     },
 );

@@ -4,25 +4,27 @@ use rust_decimal::Decimal;
 
 use strum::VariantNames;
 
-use crate::db::task::{Purpose, Task};
-use crate::db::{local_time, queue};
-use crate::domain::clients::profile::{self, NewClient};
+use crate::actions::Action;
+use crate::actions::clients::{
+    AddClient, ChangeClient, InviteClient, RecordVatCheck, ResumeClient, SuspendClient,
+};
+use crate::db::local_time;
+use crate::domain::clients::profile::{self};
 use crate::domain::clients::{groups, standing, tax};
-use crate::domain::payments::AMOUNT_OR_ZERO;
-use crate::domain::{access, ledger, personal_data, rating};
+use crate::domain::{ledger, personal_data, rating};
+use crate::values::input::{AMOUNT_OR_ZERO, ClientRef};
 use crate::values::kinds::{Cycle, PaymentTerms};
-use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
+use crate::web::account::profile::detail_fields;
 use crate::web::account::{billing, credit, overview};
 use crate::web::kit::*;
 use crate::web::services::order_links;
 use crate::web::table::query_string;
-use crate::workflows::credit_watch;
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let table = visit.list("Clients", "None yet. Add one, or import a file.", "clients", None)?;
     Page::new(
         "Clients",
-        vec![actions([(visit.may(Rule::Support), link("Add a client", "/admin/clients/new"))]), table],
+        vec![actions([(visit.may(Permission::Support), link("Add a client", "/admin/clients/new"))]), table],
     )
     .reply()
 }
@@ -31,11 +33,13 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let client = visit.client()?;
     let (profile, standing) = (profile::of(visit.db, client.id)?, standing::of(visit.db, client.id)?);
     let (here, is_support, is_accounts) =
-        (&visit.incoming.path, visit.may(Rule::Support), visit.may(Rule::Accounts));
+        (&visit.incoming.path, visit.may(Permission::Support), visit.may(Permission::Accounts));
     let is_open = !standing::is_closing_or_closed(visit.db, client.id)?;
     let is_known = !personal_data::is_erased(visit.db, client.id)?;
+    let is_waiting =
+        !visit.rows("waiting_invoices", |all| all.equal("_client", client.id))?.records.is_empty();
     let offered = [
-        (is_support && is_known, "Edit", "edit"),
+        (is_known, "Edit", "edit"),
         (is_support && is_known, "Invite", "invite"),
         (is_support && is_open && standing != Standing::Suspended, "Suspend", "suspend"),
         (is_support && standing == Standing::Suspended, "Resume", "resume"),
@@ -45,15 +49,23 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (is_accounts, "Group", "group"),
         (is_accounts, "Record a bank payment", "record-payment"),
         (is_accounts && standing != Standing::Closed, "Charge the card", "collect"),
+        (is_accounts && profile.charging_stopped_because.is_none(), "Stop charging", "stop-charging"),
+        (is_accounts && is_waiting, "Issue the waiting invoice", "approve"),
         (is_accounts, "Grant credit", "grant"),
         (is_accounts, "One-off charge", "charge"),
-        (visit.may(Rule::Admin), "Export personal data", "personal-data"),
-        (visit.may(Rule::Admin) && standing == Standing::Closed && is_known, "Erase personal data", "erase"),
+        (visit.may(Permission::Admin), "Export personal data", "personal-data"),
+        (
+            visit.may(Permission::Admin) && standing == Standing::Closed && is_known,
+            "Erase personal data",
+            "erase",
+        ),
     ];
     let query = query_string([("reference", client.email.as_str())]);
     let refund = link("Record a refund by transfer", format!("/admin/payments/refund{query}"));
     let mut facts = vec![
         ("Email", client.email),
+        ("Id", client.id.public()),
+        ("External id", profile.external_id.unwrap_or_default()),
         ("Standing", sentence(&standing.to_string().replace('_', " "))),
         ("Address", profile.contact.address.unwrap_or_default().replace('\n', ", ")),
         ("Phone", profile.contact.phone.unwrap_or_default()),
@@ -86,18 +98,10 @@ pub fn form_about(visit: &mut Visit<'_>, doing: &str, button: &str) -> Result<Fo
     Ok(Form::new(format!("{doing} {}", visit.client()?.name), button))
 }
 
-/// Changes the client in the address, and goes back to their page.
-pub fn change(
-    visit: &mut Visit<'_>,
-    change: impl FnOnce(&mut Visit<'_>, ClientId) -> Result<()>,
-) -> Result<Reply> {
-    let client_id = visit.client()?.id;
-    change(visit, client_id)?;
-    visit.done(format!("/admin/clients/{client_id}"))
-}
-
-pub fn invite(visit: &mut Visit<'_>, email: &str) -> Result<()> {
-    queue::add(visit.db, &Task::MailLink { email: email.into(), purpose: Purpose::Invitation })
+/// Runs an action on the client in the address, and goes back to their page.
+pub fn change<A: Action>(visit: &mut Visit<'_>, action: impl FnOnce(ClientRef) -> A) -> Result<Reply> {
+    visit.perform(action(visit.client_ref()?))?;
+    visit.done(format!("/admin/clients/{}", visit.client_id()?))
 }
 
 pub const CREATE: FormPage = (
@@ -112,15 +116,21 @@ pub const CREATE: FormPage = (
             .checkbox("invite", "Mail them a link to choose a password"))
     },
     |visit| {
-        let (email, cycle) = (visit.text("email"), visit.parsed("cycle")?);
-        let (country, vat_id) = country_and_vat_id(visit)?;
-        let new = NewClient { contact: contact(visit), country, vat_id, cycle, needs_card: false };
-        let client_id = access::find_or_add_user(visit.db, email)?.client();
-        profile::create(visit.db, client_id, &new)?;
-        if visit.optional("invite").is_some() {
-            invite(visit, email)?;
-        }
-        visit.done(format!("/admin/clients/{client_id}"))
+        let client = visit.perform(AddClient {
+            email: visit.parsed("email")?,
+            name: visit.parsed("name")?,
+            country: visit.parsed("country")?,
+            phone: visit.optional_parsed("phone")?,
+            address: visit.optional_parsed("address")?,
+            vat_id: visit.optional_parsed("vat_id")?,
+            cycle: visit.optional_parsed("cycle")?,
+            external_id: None,
+            group: None,
+            payment: None,
+            credit_limit: None,
+            invite: visit.is_ticked("invite"),
+        })?;
+        visit.done(format!("/admin/clients/{}", client.client_id))
     },
 );
 
@@ -129,7 +139,7 @@ pub const INVITE: FormPage = (
         Ok(form_about(visit, "Invite", "Send the link")?
             .explained("They are mailed a link to choose a password."))
     },
-    |visit| change(visit, |visit, _| visit.client().and_then(|client| invite(visit, &client.email))),
+    |visit| change(visit, |client| InviteClient { client }),
 );
 
 pub const SUSPEND: FormPage = (
@@ -138,13 +148,14 @@ pub const SUSPEND: FormPage = (
             .reason()
             .hint("The client is told. Paying does not end this."))
     },
-    |visit| change(visit, |visit, client_id| standing::suspend(visit.db, client_id, visit.text("reason"))),
+    |visit| {
+        let reason = visit.parsed("reason")?;
+        change(visit, |client| SuspendClient { client, reason })
+    },
 );
 
-pub const RESUME: FormPage = (
-    |visit| form_about(visit, "Resume", "Resume"),
-    |visit| change(visit, |visit, client_id| standing::resume(visit.db, client_id)),
-);
+pub const RESUME: FormPage =
+    (|visit| form_about(visit, "Resume", "Resume"), |visit| change(visit, |client| ResumeClient { client }));
 
 pub const CHECK_VAT_ID: FormPage = (
     |visit| {
@@ -166,22 +177,11 @@ pub const CHECK_VAT_ID: FormPage = (
         Ok(form.hint("This date covers every period that is not invoiced yet. Periods that end before it are taxed as they are."))
     },
     |visit| {
-        change(visit, |visit, client_id| {
-            if tax::status(visit.db, client_id, visit.now)?.vat_id != visit.optional("vat_id") {
-                return Err(refusal!(VatIdChanged));
-            }
-            let from = match visit.instant("from")? {
-                Some(from) => from,
-                None => tax::earliest_check(visit.db, client_id, visit.now)?,
-            };
-            tax::record_check(
-                visit.db,
-                client_id,
-                (visit.parsed("state")?, visit.text("evidence")),
-                from,
-                visit.now,
-            )
-        })
+        let (result, evidence) = (visit.parsed("state")?, visit.parsed("evidence")?);
+        let from = visit.optional_parsed("from")?;
+        // An id that they gave after the page was loaded is not the one that was checked.
+        let vat_id = Some(visit.optional_parsed("vat_id")?.ok_or(refusal!(NoVatId))?);
+        change(visit, |client| RecordVatCheck { client, result, evidence, vat_id, from })
     },
 );
 
@@ -194,10 +194,8 @@ pub const GROUP: FormPage = (
         Ok(form.time("from", "From, if not now").optional())
     },
     |visit| {
-        change(visit, |visit, client_id| {
-            let from = visit.instant("from")?.unwrap_or(visit.now);
-            groups::set(visit.db, client_id, visit.optional("group").as_deref(), from)
-        })
+        let (group, from) = (Some(visit.optional_parsed("group")?), visit.optional_parsed("from")?);
+        change(visit, |client| ChangeClient { group, from, ..ChangeClient::of(client) })
     },
 );
 
@@ -212,14 +210,8 @@ pub const PAYMENT: FormPage = (
         Ok(form.value(profile.credit_limit.map(|limit| limit.to_string()).unwrap_or_default()))
     },
     |visit| {
-        change(visit, |visit, client_id| {
-            profile::set_payment(
-                visit.db,
-                client_id,
-                visit.parsed("payment")?,
-                visit.optional_number("credit_limit")?,
-            )?;
-            credit_watch::review(visit.db, visit.setup, client_id, visit.now)
-        })
+        let (payment, credit_limit) =
+            (Some(visit.parsed("payment")?), Some(visit.optional_parsed("credit_limit")?));
+        change(visit, |client| ChangeClient { payment, credit_limit, ..ChangeClient::of(client) })
     },
 );

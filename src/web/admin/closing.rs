@@ -1,10 +1,11 @@
 //! Previewing a close, and then running it.
 
-use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 
+use super::clients::form_about;
+use crate::actions::invoices::{ApproveInvoice, ClosePeriods};
 use crate::db::local_time;
-use crate::domain::invoices::close::{Close, Outcome};
+use crate::domain::invoices::close::Outcome;
 use crate::values::money::grouped;
 use crate::web::kit::*;
 
@@ -42,18 +43,26 @@ fn summary(mut outcomes: Vec<Outcome>, currency: &str) -> [Block; 2] {
 }
 
 pub const CLOSE: FormPage = (form, |visit| {
-    let until = visit.date("until")?;
-    let is_dry_run = visit.optional("confirmed").is_none();
-    let outcomes =
-        Close { is_dry_run, ..Close::until(until) }.run(visit.db, visit.now, &ProgressBar::hidden())?;
-    let [figures, table] = summary(outcomes, &visit.currency()?);
-    if !is_dry_run {
-        return Page::new(
-            "Closed",
-            vec![figures, table, Block::Actions(vec![link("See the invoices", "/admin/invoices")])],
-        )
-        .reply();
+    let close = ClosePeriods { until: visit.date("until")?, progress: None, database: None };
+    if visit.is_ticked("confirmed") {
+        let outcomes = visit.perform(close)?.outcomes;
+        return closed(visit, outcomes);
     }
+    let [figures, table] = summary(visit.preview(close)?.outcomes, &visit.currency()?);
     let form = form(visit)?.confirmation(visit, "Issue these").explained("A preview: nothing is issued yet.");
-    Ok(Reply::Preview(form.above(figures).below(table).into_page()))
+    form.above(figures).below(table).into_page().reply()
 });
+
+pub const APPROVE: FormPage = (
+    |visit| form_about(visit, "Issue the waiting invoice of", "Issue it"),
+    |visit| {
+        let outcomes = visit.perform(ApproveInvoice { client: visit.client_ref()? })?.outcomes;
+        closed(visit, outcomes)
+    },
+);
+
+fn closed(visit: &mut Visit<'_>, outcomes: Vec<Outcome>) -> Result<Reply> {
+    let [figures, table] = summary(outcomes, &visit.currency()?);
+    let next = Block::Actions(vec![link("See the invoices", "/admin/invoices")]);
+    Page::new("Closed", vec![figures, table, next]).reply()
+}

@@ -1,6 +1,6 @@
 //! Events that need a look, and voiding any event.
 
-use crate::domain::usage::voiding;
+use crate::actions::usage::VoidEvent;
 use crate::web::kit::*;
 use crate::web::services::{back_to, named};
 
@@ -25,7 +25,10 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     ];
     if !visit.rows("classes", |all| all)?.records.is_empty() {
         blocks.push(visit.list("Outages", "None has been reported.", "outages", None)?);
-        blocks.push(actions([(visit.may(Rule::Support), link("Report an outage", "/admin/outages/new"))]));
+        blocks.push(actions([(
+            visit.may(Permission::Support),
+            link("Report an outage", "/admin/outages/new"),
+        )]));
     }
     Page::new("Events", blocks).reply()
 }
@@ -42,7 +45,17 @@ pub const VOID_HELD: FormPage = (
             .reason())
     },
     |visit| {
-        voiding::void_held(visit.db, visit.id(2)?, visit.text("reason"), visit.now)?;
+        let serial: i64 = visit.id(2)?;
+        let event = visit.row("held_events", |all| all.equal("_serial", serial))?;
+        let [subject, source, id] = ["subject", "source", "id"].map(|column| event.text(0, column).into());
+        visit.perform(VoidEvent {
+            subject,
+            source,
+            id,
+            held: true,
+            serial: Some(serial),
+            reason: visit.parsed("reason")?,
+        })?;
         visit.done("/admin/events")
     },
 );
@@ -57,8 +70,15 @@ pub const VOID: FormPage = (
         Ok(form.above(facts).hidden("source", source).hidden("key", id).reason())
     },
     |visit| {
-        let (service, name) = (named(visit)?.key(), (visit.raw("source"), visit.raw("key")));
-        voiding::void_accepted(visit.db, service, name, visit.text("reason"), visit.now)?;
-        back_to(visit, service.service_id)
+        let (subject, source, id) = (named(visit)?.name, visit.raw("source").into(), visit.raw("key").into());
+        visit.perform(VoidEvent {
+            subject,
+            source,
+            id,
+            held: false,
+            serial: None,
+            reason: visit.parsed("reason")?,
+        })?;
+        back_to(visit, visit.id(2)?)
     },
 );

@@ -1,24 +1,20 @@
-//! Amending and voiding a session, a transfer or a cancellation.
-
-use rust_decimal::prelude::ToPrimitive;
+//! Amending and voiding a session, a transfer, a resize or a cancellation.
 
 use strum::VariantNames;
 
-use crate::domain::services::changes;
-use crate::domain::usage::{held, sessions, transfers};
+use crate::actions::services::{AmendCancellation, VoidCancellation, VoidResize};
+use crate::actions::usage::{AmendSession, AmendTransfer, VoidSession, VoidTransfer};
+use crate::domain::usage::transfers::MAX_BYTES;
 use crate::values::kinds::Direction;
 use crate::web::kit::*;
-use crate::web::services::{back_to, named};
+use crate::web::services::{back_to, named, named_ref, of_service};
+
+const ON_RECORD: &str = "The original stays on record, and closed periods get a correction.";
 
 fn form(visit: &mut Visit<'_>, fact: &str, fields: impl FnOnce(Form) -> Form) -> Result<Form> {
-    let explanation = format!(
-        "The {fact} {} of {}. Fill in only what changes. \
-         The original stays on record, and closed periods get a correction.",
-        visit.text("key"),
-        named(visit)?.name
-    );
-    let form =
-        Form::new(format!("Amend a {fact}"), "Save").explained(explanation).hidden("key", visit.text("key"));
+    let (key, service) = (visit.text("key"), named(visit)?.name);
+    let explanation = format!("The {fact} {key} of {service}. Fill in only what changes. {ON_RECORD}");
+    let form = Form::new(format!("Amend a {fact}"), "Save").explained(explanation).hidden("key", key);
     Ok(fields(form).checkbox("void", "Void it instead").reason())
 }
 
@@ -29,58 +25,80 @@ pub const SESSION: FormPage = (
         })
     },
     |visit| {
-        let (service, stored, reason) =
-            (named(visit)?.key(), visit.instant("key")?.ok_or_else(not_found)?, visit.text("reason"));
-        let (opened_at, closed_at) = (visit.past_instant("opened_at")?, visit.past_instant("closed_at")?);
-        match visit.optional("void") {
-            Some(_) => sessions::void(visit.db, service, stored, reason).map(drop)?,
-            None => sessions::amend(visit.db, service, stored, reason, visit.now, |session| {
-                (session.opened_at, session.closed_at) =
-                    (opened_at.unwrap_or(session.opened_at), closed_at.or(session.closed_at));
-            })?,
+        let (service, session, reason) = (named_ref(visit)?, visit.parsed("key")?, visit.parsed("reason")?);
+        if visit.is_ticked("void") {
+            visit.perform(VoidSession { service, session, reason })?;
+        } else {
+            let (opened_at, closed_at) =
+                (visit.optional_parsed("opened_at")?, visit.optional_parsed("closed_at")?);
+            visit.perform(AmendSession {
+                service,
+                session,
+                opened_at,
+                closed_at,
+                still_open: false,
+                reason,
+            })?;
         }
-        back_to(visit, service.service_id)
+        back_to(visit, visit.id(2)?)
     },
 );
 
 pub const TRANSFER: FormPage = (
     |visit| {
         form(visit, "transfer", |form| {
-            let form = form
-                .time("at", "Time")
+            form.time("at", "Time")
                 .optional()
                 .choice("direction", "Direction", Direction::VARIANTS)
-                .optional();
-            form.field("bytes", "Bytes", Kind::Whole { min: 0, max: transfers::MAX_BYTES }).optional()
+                .optional()
+                .field("bytes", "Bytes", Kind::Whole { min: 0, max: MAX_BYTES })
+                .optional()
         })
     },
     |visit| {
-        let (service, id, reason) = (named(visit)?.key(), visit.text("key"), visit.text("reason"));
-        let (at, direction) = (visit.past_instant("at")?, visit.optional_parsed("direction")?);
-        let bytes = visit.optional_number("bytes")?.and_then(|bytes| bytes.to_i64());
-        match visit.optional("void") {
-            Some(_) => transfers::void(visit.db, service, id, reason).map(drop)?,
-            None => transfers::amend(visit.db, service, id, reason, visit.now, |transfer| {
-                (transfer.at, transfer.bytes) = (at.unwrap_or(transfer.at), bytes.unwrap_or(transfer.bytes));
-                transfer.direction = direction.unwrap_or(transfer.direction);
-            })?,
+        let (service, id, reason) = (named_ref(visit)?, visit.parsed("key")?, visit.parsed("reason")?);
+        if visit.is_ticked("void") {
+            visit.perform(VoidTransfer { service, id, reason })?;
+        } else {
+            let (at, direction) = (visit.optional_parsed("at")?, visit.optional_parsed("direction")?);
+            visit.perform(AmendTransfer {
+                service,
+                id,
+                at,
+                direction,
+                bytes: visit.optional_parsed("bytes")?,
+                reason,
+            })?;
         }
-        back_to(visit, service.service_id)
+        back_to(visit, visit.id(2)?)
     },
 );
 
 pub const CANCELLATION: FormPage = (
     |visit| form(visit, "cancellation", |form| form.time("at", "Cancelled").optional()),
     |visit| {
-        let (service, reason) = (named(visit)?.key(), visit.text("reason"));
-        match (visit.optional("void"), visit.instant("at")?) {
-            (Some(_), _) => changes::void_cancellation(visit.db, service, reason)?,
-            (None, Some(at)) => changes::amend_cancellation(visit.db, service, at, reason)?,
-            (None, None) => {
-                return Err(Error::invalid("at", Refusal::NothingToAmend));
-            }
-        }
-        held::retry(visit.db, visit.now)?;
-        back_to(visit, service.service_id)
+        let (service, reason) = (named_ref(visit)?, visit.parsed("reason")?);
+        let service = match visit.is_ticked("void") {
+            true => visit.perform(VoidCancellation { service, reason })?,
+            false => visit.perform(AmendCancellation { service, at: visit.parsed("at")?, reason })?,
+        };
+        back_to(visit, service.id)
+    },
+);
+
+pub const RESIZE: FormPage = (
+    |visit| {
+        let service = named(visit)?;
+        let resizes = visit.rows("resizes", |all| of_service(all, service.key()))?.pairs("_at", "at");
+        let form = Form::new(format!("Void a resize of {}", service.name), "Void").explained(ON_RECORD);
+        Ok(form.select("at", "The resize at", resizes).reason())
+    },
+    |visit| {
+        let void = VoidResize {
+            service: named_ref(visit)?,
+            at: visit.parsed("at")?,
+            reason: visit.parsed("reason")?,
+        };
+        visit.perform(void).and_then(|service| back_to(visit, service.id))
     },
 );

@@ -3,6 +3,7 @@
 pub mod catalog;
 pub mod clients;
 pub mod closing;
+pub mod documents;
 pub mod events;
 pub mod facts;
 pub mod importing;
@@ -16,7 +17,7 @@ use rust_decimal::Decimal;
 
 use super::kit::*;
 use super::page::Figure;
-use crate::db::queue;
+use crate::actions::operations::RetryJobs;
 use crate::values::error::Error;
 
 fn amount(text: &str) -> Result<Decimal> {
@@ -80,5 +81,8 @@ pub fn dashboard(visit: &mut Visit<'_>) -> Result<Reply> {
 
 pub const RETRY_JOBS: FormPage = (
     |_| Ok(Form::new("Retry failed jobs", "Retry")),
-    |visit| queue::retry(visit.db, None, visit.now).and_then(|_| visit.done("/admin")),
+    |visit| {
+        visit.perform(RetryJobs { id: None })?;
+        visit.done("/admin")
+    },
 );

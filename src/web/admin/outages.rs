@@ -1,6 +1,6 @@
 //! Reporting and voiding outages.
 
-use crate::domain::service_levels::outages::{self, Report};
+use crate::actions::usage::{ReportOutage, VoidOutage};
 use crate::web::kit::*;
 
 pub const REPORT: FormPage = (
@@ -20,16 +20,14 @@ pub const REPORT: FormPage = (
         Ok(form.time("announced_at", "If it is maintenance, announced at").optional())
     },
     |visit| {
-        let city = visit.optional("city");
-        let report = Report {
-            id: visit.text("key"),
-            starts_at: visit.instant("starts_at")?.ok_or_else(not_found)?,
-            ends_at: visit.instant("ends_at")?.ok_or_else(not_found)?,
-            announced_at: visit.instant("announced_at")?,
-            city: city.as_deref(),
-            services: visit.text("services").lines().filter(|line| !line.trim().is_empty()).collect(),
-        };
-        outages::report(visit.db, &report, visit.now)?;
+        visit.perform(ReportOutage {
+            id: visit.parsed("key")?,
+            starts_at: visit.parsed("starts_at")?,
+            ends_at: visit.parsed("ends_at")?,
+            announced_at: visit.optional_parsed("announced_at")?,
+            city: visit.optional_parsed("city")?,
+            services: Some(visit.text("services").lines().filter_map(|line| line.parse().ok()).collect()),
+        })?;
         visit.done("/admin/events")
     },
 );
@@ -43,7 +41,7 @@ pub const VOID: FormPage = (
             .reason())
     },
     |visit| {
-        outages::void(visit.db, visit.text("key"), visit.text("reason"))
-            .and_then(|()| visit.done("/admin/events"))
+        visit.perform(VoidOutage { id: visit.parsed("key")?, reason: visit.parsed("reason")? })?;
+        visit.done("/admin/events")
     },
 );

@@ -4,7 +4,6 @@ use clap::ValueEnum;
 
 use crate::db::replica;
 use crate::domain::reports;
-use crate::values::moment::Moment;
 use crate::values::tabular::write::Format;
 use crate::web::kit::*;
 use crate::web::table::query_string;
@@ -33,7 +32,13 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
 
 pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     match replica::caught_up(visit.db, visit.setup.replica.as_ref())? {
-        Some(mut replica) => filtered(&mut Visit { db: &mut replica, user: visit.user.clone(), ..*visit }),
+        Some(mut replica) => filtered(&mut Visit {
+            db: &mut replica,
+            user: visit.user.clone(),
+            actor: visit.actor.clone(),
+            request: visit.request.clone(),
+            ..*visit
+        }),
         None => filtered(visit),
     }
 }
@@ -42,19 +47,13 @@ fn filtered(visit: &mut Visit<'_>) -> Result<Reply> {
     let name = visit.segment(2);
     let mut listing = reports::find(visit.db, name)?.search(visit.text("text"));
     let mut filters = Form::new("", "Filter").field("text", "Holds the text", Kind::Text).optional();
-    let dated = listing.column(|_, sql_type| sql_type == "date" || sql_type.starts_with("timestamp"));
-    for (column, (field, word, operator)) in
-        dated.iter().cycle().zip([("from", "from", ">="), ("until", "before", "<")])
-    {
-        filters = filters
-            .control(field, &format!("{} {word}", title(column)), Kind::Moment, Control::Input("date"))
-            .optional();
-        if let Some(text) = visit.optional(field) {
-            let Ok(Moment::Date(day)) = text.parse() else {
-                return Err(Error::invalid(field, Refusal::NotADate));
-            };
-            listing = listing.filter(column, operator, day);
+    if let Some(column) = listing.date_column() {
+        for (field, word) in [("from", "from"), ("until", "before")] {
+            let label = format!("{} {word}", title(&column));
+            filters = filters.control(field, &label, Kind::Moment, Control::Input("date")).optional();
         }
+        let day = |field| visit.is_ticked(field).then(|| visit.date(field)).transpose();
+        listing = listing.between(day("from")?, day("until")?)?;
     }
     if let Ok(format) = Format::from_str(visit.text("format"), false) {
         let file_name = format!("{name}.{}", visit.text("format"));

@@ -2,12 +2,10 @@
 
 use strum::VariantNames;
 
-use crate::domain::access::keys::KeyAccess;
-use crate::domain::access::{self, staff};
-use crate::domain::catalog::meters;
-use crate::web::account::keys::create_and_show;
+use crate::actions::access::{CreateKey, RevokeKey, SetRole};
+use crate::web::account::keys::revoking_form;
 use crate::web::kit::*;
-use crate::web::services::named;
+use crate::web::services::{named, named_ref};
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     let blocks = vec![
@@ -36,14 +34,8 @@ pub const SET_ROLE: FormPage = (
         Ok(form.choice("role", "Role", &["support", "accountant", "admin", "none"]).value(visit.text("role")))
     },
     |visit| {
-        let (email, role) = (
-            visit.text("email"),
-            if visit.text("role") == "none" { None } else { Some(visit.parsed::<Role>("role")?) },
-        );
-        if role.is_none() && access::user_id(visit.db, email)?.is_none() {
-            return Err(Error::invalid("email", Refusal::UnknownUser { email: email.into() }));
-        }
-        staff::set_role(visit.db, email, role)?;
+        let role = if visit.text("role") == "none" { None } else { Some(visit.parsed("role")?) };
+        visit.perform(SetRole { email: visit.parsed("email")?, role })?;
         visit.done("/admin/staff")
     },
 );
@@ -55,7 +47,11 @@ pub const CREATE_KEY: FormPage = (
             .choice("scope", "Scope", Scope::VARIANTS)
             .once()
     },
-    |visit| create_and_show(visit, visit.text("name"), KeyAccess::Scope(visit.parsed("scope")?)),
+    |visit| {
+        let (name, scope) = (visit.parsed("name")?, Some(visit.parsed("scope")?));
+        let key = visit.perform(CreateKey { name, scope, service: None, meter: None, client: None })?;
+        Page::secret("Your API key", key).reply()
+    },
 );
 
 pub const CREATE_AGENT_KEY: FormPage = (
@@ -67,12 +63,15 @@ pub const CREATE_AGENT_KEY: FormPage = (
             .once()
     },
     |visit| {
-        let (service, meter) = (named(visit)?, visit.optional("meter"));
-        let meter_id = meters::record_meter(visit.db, meter.as_deref())?;
-        create_and_show(
-            visit,
-            &service.name,
-            KeyAccess::Agent { service_id: service.key().service_id, meter_id },
-        )
+        let (service, meter) = (named_ref(visit)?, visit.optional_parsed("meter")?);
+        let name = service.parse().map_err(|_| not_found())?;
+        let key =
+            visit.perform(CreateKey { name, scope: None, service: Some(service), meter, client: None })?;
+        Page::secret("Your API key", key).reply()
     },
 );
+
+pub const REVOKE_KEY: FormPage = (revoking_form, |visit| {
+    visit.perform(RevokeKey { id: visit.id(2)? })?;
+    visit.done("/admin/staff")
+});

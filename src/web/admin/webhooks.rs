@@ -1,6 +1,6 @@
 //! Webhook addresses, the log of deliveries, and replay.
 
-use crate::domain::webhooks;
+use crate::actions::operations::{AddWebhook, RemoveWebhook, ReplayDelivery};
 use crate::web::kit::*;
 
 const HERE: &str = "/admin/webhooks";
@@ -27,7 +27,8 @@ pub const ADD: FormPage = (
             .once()
     },
     |visit| {
-        Page::secret("Its signing secret", webhooks::add(visit.db, visit.text("url"), visit.now)?).reply()
+        let webhook = visit.perform(AddWebhook { url: visit.parsed("url")? })?;
+        Page::secret("Its signing secret", webhook.secret).reply()
     },
 );
 
@@ -37,7 +38,7 @@ pub const REMOVE: FormPage = (
             .explained("Messages that it has not taken yet are dropped."))
     },
     |visit| {
-        webhooks::remove(visit.db, visit.id(2)?, visit.now)?;
+        visit.perform(RemoveWebhook { id: visit.id(2)? })?;
         visit.done(HERE)
     },
 );
@@ -56,5 +57,8 @@ pub const REPLAY: FormPage = (
         let body = Block::Code("The message".into(), delivery.text(0, "_body").into());
         Ok(Form::new(delivery.text(0, "type"), "Send it again").above(facts).above(body))
     },
-    |visit| webhooks::replay(visit.db, visit.id(2)?).and_then(|()| visit.done(HERE)),
+    |visit| {
+        visit.perform(ReplayDelivery { id: visit.id(2)? })?;
+        visit.done(HERE)
+    },
 );

@@ -117,5 +117,5 @@ pub const ESTIMATE: FormPage = (form, |visit| {
     let table =
         Table::plain("In figures", &headings, estimate::side_by_side(&estimates)).with_numbers_from(1);
     let form = form(visit)?.filled(visit).above(Block::Figures(vec![total])).above(Block::Charts(charts));
-    Ok(Reply::Preview(form.above(Block::Table(table)).into_page()))
+    Ok(Reply::Page(form.above(Block::Table(table)).into_page()))
 });

@@ -5,24 +5,19 @@ use qrcode::QrCode;
 use qrcode::render::svg;
 
 use super::signing_in::{new_password, signed_in};
-use crate::domain::access::throttle::{self, Throttled};
-use crate::domain::access::{passwords, second_factor, sign_ins};
+use crate::actions::access::{ChangePassword, Proof, SwitchSecondFactor};
+use crate::domain::access::second_factor;
 use crate::runtime::secret;
 use crate::web::kit::*;
 
-fn asking_for_proof(visit: &mut Visit<'_>, form: Form) -> Result<Form> {
+pub fn asking_for_proof(visit: &mut Visit<'_>, form: Form) -> Result<Form> {
     let form = form.password("current", "Current password");
     let has_second_factor = second_factor::is_on(visit.db, visit.user_id()?)?;
     Ok(if has_second_factor { form.field("code", "One-time code", Kind::Label) } else { form })
 }
 
-/// Gives the user's email.
-fn check_proof(visit: &mut Visit<'_>) -> Result<String> {
-    let email = visit.user.clone().ok_or(refusal!(NotAllowed))?.email;
-    throttle::count(visit.db, Throttled::SignIn, &email, visit.incoming.address, visit.now)?;
-    sign_ins::authenticate(visit.db, &email, visit.raw("current"), visit.text("code"), visit.now)?
-        .ok_or_else(|| Error::invalid("current", Refusal::WrongPassword))?;
-    throttle::forget(visit.db, Throttled::SignIn, &email).map(|()| email)
+pub fn proof(visit: &Visit<'_>) -> Proof {
+    Proof { password: visit.raw("current").into(), code: visit.text("code").into() }
 }
 
 pub const PASSWORD: FormPage = (
@@ -33,9 +28,8 @@ pub const PASSWORD: FormPage = (
             .below(Block::Actions(vec![link("Authenticator app", "/security/code")])))
     },
     |visit| {
-        let email = check_proof(visit)?;
-        passwords::set(visit.db, &email, visit.raw("password"))?;
-        let token = sign_ins::begin(visit.db, visit.user_id()?, visit.now)?;
+        let token =
+            visit.perform(ChangePassword { proof: proof(visit), password: visit.raw("password").into() })?;
         signed_in(visit, token, "")
     },
 );
@@ -68,13 +62,7 @@ pub const SECOND_FACTOR: FormPage = (
         ))
     },
     |visit| {
-        check_proof(visit)?;
-        let (user_id, secret) = (visit.user_id()?, offered_secret(visit));
-        if second_factor::is_on(visit.db, user_id)? {
-            second_factor::switch_off(visit.db, user_id)?;
-        } else if !second_factor::switch_on(visit.db, user_id, &secret, visit.text("code"), visit.now)? {
-            return Err(Error::invalid("code", Refusal::WrongCode));
-        }
+        visit.perform(SwitchSecondFactor { proof: proof(visit), secret: offered_secret(visit) })?;
         visit.done("/security/code")
     },
 );

@@ -1,15 +1,12 @@
 //! Signing in and out, and resetting a password.
 
-use crate::db::queue;
-use crate::db::task::{Purpose, Task};
-use crate::domain::access::throttle::{self, Throttled};
+use crate::actions::access::{AskForReset, ResetPassword, SignIn, SignOut, UseSignInLink};
 use crate::domain::access::{links, sign_ins};
 use crate::web::kit::*;
-use crate::workflows::signing_up;
 
 fn start_page(visit: &Visit<'_>) -> &'static str {
-    match visit.user {
-        _ if visit.may(Rule::Staff) => "/admin",
+    match &visit.user {
+        Some(user) if user.role.is_some() => "/admin",
         Some(_) => "/account",
         None => "/login",
     }
@@ -41,12 +38,8 @@ pub const SIGN_IN: FormPage = (
             .below(Block::Actions(vec![link("Forgot your password?", "/reset")])))
     },
     |visit| {
-        let email = visit.text("email");
-        throttle::count(visit.db, Throttled::SignIn, email, visit.incoming.address, visit.now)?;
-        let token =
-            sign_ins::authenticate(visit.db, email, visit.raw("password"), visit.text("code"), visit.now)?;
-        let token = token.ok_or_else(|| refusal!(WrongCredentials))?;
-        throttle::forget(visit.db, Throttled::SignIn, email)?;
+        let (password, code) = (visit.raw("password").into(), visit.text("code").into());
+        let token = visit.perform(SignIn { email: visit.parsed("email")?, password, code })?;
         signed_in(visit, token, visit.text("next"))
     },
 );
@@ -54,26 +47,28 @@ pub const SIGN_IN: FormPage = (
 pub const SIGN_OUT: FormPage = (
     |_| Ok(Form::new("Sign out", "Sign out")),
     |visit| {
-        sign_ins::end(visit.db, &visit.incoming.sign_in_token)
-            .map(|()| Reply::SignIn(String::new(), "/login".into()))
+        visit.perform(SignOut { token: visit.incoming.sign_in_token.clone() })?;
+        Ok(Reply::SignIn(String::new(), "/login".into()))
     },
 );
 
-/// Answers alike whether or not the email is known.
-pub fn mail_link(visit: &mut Visit<'_>, purpose: Purpose) -> Result<Reply> {
-    let email = visit.text("email");
-    throttle::count(visit.db, Throttled::MailedLink, email, visit.incoming.address, visit.now)?;
-    queue::add(visit.db, &Task::MailLink { email: email.into(), purpose })?;
-    Page::short(
-        "Check your mail",
-        vec![Block::Text(format!("If {email} can be used for this, a link is on its way to it."))],
-    )
-    .reply()
+pub fn by_link(visit: &mut Visit<'_>) -> Result<Reply> {
+    let (token, page) = visit.perform(UseSignInLink { token: visit.text("token").into() })?;
+    signed_in(visit, token, &page)
+}
+
+/// It reads alike whether or not the email is known.
+pub fn check_your_mail(visit: &Visit<'_>) -> Result<Reply> {
+    let text = format!("If {} can be used for this, a link is on its way to it.", visit.text("email"));
+    Page::short("Check your mail", vec![Block::Text(text)]).reply()
 }
 
 pub const ASK_FOR_RESET: FormPage = (
     |_| Ok(Form::new("Reset your password", "Send me a link").field("email", "Email", Kind::Email)),
-    |visit| mail_link(visit, Purpose::Reset),
+    |visit| {
+        visit.perform(AskForReset { email: visit.parsed("email")? })?;
+        check_your_mail(visit)
+    },
 );
 
 pub fn new_password(form: Form) -> Form {
@@ -87,8 +82,10 @@ pub const RESET: FormPage = (
         Ok(new_password(Form::new(format!("A password for {}", link.email), "Set password")))
     },
     |visit| {
-        signing_up::set_password(visit.db, visit.text("token"), visit.raw("password"), visit.now)?;
-        // Not signed in by this: a second factor must still be given.
+        visit.perform(ResetPassword {
+            token: visit.text("token").into(),
+            password: visit.raw("password").into(),
+        })?;
         visit.done("/login")
     },
 );

@@ -1,12 +1,10 @@
 //! Signing up: details, then the mailed link and a password, then a card.
 
-use super::signing_in::{mail_link, new_password, signed_in};
-use crate::db::task::Purpose;
-use crate::domain::access::{links, sign_ins};
-use crate::domain::clients::profile::NewClient;
-use crate::web::account::profile::{contact, country_and_vat_id, detail_fields};
+use super::signing_in::{check_your_mail, new_password, signed_in};
+use crate::actions::access::{FinishSignUp, SignUp};
+use crate::domain::access::links;
+use crate::web::account::profile::detail_fields;
 use crate::web::kit::*;
-use crate::workflows::signing_up;
 
 pub const SIGN_UP: FormPage = (
     |visit| {
@@ -18,14 +16,18 @@ pub const SIGN_UP: FormPage = (
         detail_fields(visit, form.field("email", "Email", Kind::Email), None)
     },
     |visit| {
-        let (country, vat_id) = country_and_vat_id(visit)?;
-        let new =
-            NewClient { contact: contact(visit), country, vat_id, cycle: Cycle::Calendar, needs_card: true };
-        mail_link(visit, Purpose::SignUp(serde_json::json!(new)))
+        visit.perform(SignUp {
+            email: visit.parsed("email")?,
+            name: visit.parsed("name")?,
+            country: visit.parsed("country")?,
+            phone: visit.optional_parsed("phone")?,
+            address: visit.optional_parsed("address")?,
+            vat_id: visit.optional_parsed("vat_id")?,
+        })?;
+        check_your_mail(visit)
     },
 );
 
-/// The password is chosen only now, so that nobody can plant one on another person's email.
 pub const CONFIRM: FormPage = (
     |visit| {
         let link = links::find(visit.db, visit.text("token"), visit.now)?;
@@ -35,8 +37,9 @@ pub const CONFIRM: FormPage = (
         ))
     },
     |visit| {
-        let user_id = signing_up::finish(visit.db, visit.text("token"), visit.raw("password"), visit.now)?;
-        let token = sign_ins::begin(visit.db, user_id, visit.now)?;
+        let finish =
+            FinishSignUp { token: visit.text("token").into(), password: visit.raw("password").into() };
+        let token = visit.perform(finish)?;
         signed_in(visit, token, "/account/billing/card")
     },
 );

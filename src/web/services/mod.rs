@@ -1,21 +1,18 @@
 //! Services, for their client and for staff.
 
+pub mod lifecycle;
 pub mod ordering;
 pub mod quotes;
 
 use chrono::TimeDelta;
 
-use super::account::overview::account_warning;
 use super::kit::*;
 use super::page::Figure;
-use crate::domain::clients::profile;
 use crate::domain::listing::Listing;
 use crate::domain::rating::costs::{self, Terms};
 use crate::domain::rating::policies::{self, MeterPolicy};
 use crate::domain::services::{self, Service, ServiceKey, changes};
-use crate::domain::usage::sessions;
-use crate::domain::{credit, webhooks};
-use crate::values::error::refusal;
+use crate::values::input::ServiceRef;
 
 pub fn order_links(visit: &mut Visit<'_>, base: &str, is_offered: bool) -> Result<Block> {
     let kinds = [
@@ -23,7 +20,7 @@ pub fn order_links(visit: &mut Visit<'_>, base: &str, is_offered: bool) -> Resul
         (is_stocked(visit, "operating_systems")?, "Order a VPS", "vps"),
         (is_stocked(visit, "backends")?, "Order an APP", "app"),
         (is_stocked(visit, "disk_types")?, "Order storage", "storage"),
-        (visit.is_staff_area(), "Add a metered service", "metered"),
+        (visit.is_staff(), "Add a metered service", "metered"),
     ];
     Ok(actions(
         kinds.map(|(is_sold, label, kind)| {
@@ -37,7 +34,7 @@ pub fn is_stocked(visit: &mut Visit<'_>, section: &str) -> Result<bool> {
 }
 
 pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
-    let own = visit.client_id().ok().filter(|_| !visit.is_staff_area());
+    let own = visit.actor.own_client();
     let when_empty = if own.is_some() {
         "You have no services yet. Order one above."
     } else {
@@ -55,19 +52,16 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
 
 /// The service in the address.
 pub fn named(visit: &mut Visit<'_>) -> Result<Service> {
-    let service = services::get(visit.db, visit.id(2)?, visit.now)?;
-    visit.require_owner(service.key().client_id).map(|()| service)
+    let found = services::get(visit.db, visit.id(2)?, visit.now);
+    visit.actor.reach(found, |service| service.key().client_id)
+}
+
+pub fn named_ref(visit: &mut Visit<'_>) -> Result<ServiceRef> {
+    named(visit)?.name.parse().map_err(|_| not_found())
 }
 
 pub fn back_to(visit: &Visit<'_>, service_id: ServiceId) -> Result<Reply> {
-    visit.done(format!("{}/services/{service_id}", visit.area()))
-}
-
-/// Staff may act for a client who could not.
-fn require_standing(visit: &mut Visit<'_>, client_id: ClientId) -> Result<()> {
-    account_warning(visit, client_id)?
-        .filter(|_| !visit.is_staff_area())
-        .map_or(Ok(()), |text| Err(refusal!(Failed, "{text}")))
+    visit.done(format!("{}/services/{service_id}", visit.area.path()))
 }
 
 fn price_figures(terms: &Terms, currency: &str) -> Vec<Figure> {
@@ -112,8 +106,12 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let (state, here) = (about.text(0, "state"), &visit.incoming.path);
     let ends = about.text(0, "_cancelled_at");
     let has_size = service.kind != ServiceKind::Metered;
-    let may_change = !visit.is_staff_area() || visit.may(Rule::Support);
+    let may_change = visit.may(Permission::OwnerOrSupport);
     let has_classes = !visit.rows("offered_classes", |all| of_service(all, key))?.records.is_empty();
+    let cancellation =
+        changes::cancellation(visit.db, key)?.filter(|cancellation| cancellation.at > visit.now);
+    let may_keep = cancellation.is_some_and(|cancellation| cancellation.is_by_client || visit.is_staff());
+    let was_resized = !visit.rows("resizes", |all| of_service(all, key))?.records.is_empty();
     let mut blocks = vec![
         actions([
             (may_change && state == "stopped", button("Start", format!("{here}/start"))),
@@ -124,15 +122,20 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
                 link("Service level", format!("{here}/quotes")),
             ),
             (may_change && state != "cancelled", link("Cancel", format!("{here}/cancel"))),
+            (may_change && may_keep, link("Undo the cancellation", format!("{here}/keep"))),
             (
-                may_change && visit.is_staff_area() && !ends.is_empty(),
+                visit.may(Permission::Support) && was_resized,
+                link("Void a resize", format!("{here}/void-resize")),
+            ),
+            (
+                may_change && visit.is_staff() && !ends.is_empty(),
                 link("Amend its cancellation", format!("{here}/cancellation")),
             ),
             (
-                visit.is_staff_area() && visit.may(Rule::Admin),
+                visit.is_staff() && visit.may(Permission::Admin),
                 link("Create an agent's key", format!("{here}/key")),
             ),
-            (visit.is_staff_area(), link("Client", format!("/admin/clients/{}", key.client_id))),
+            (visit.is_staff(), link("Client", format!("/admin/clients/{}", key.client_id))),
         ]),
         Block::facts(vec![
             ("State", sentence(state)),
@@ -171,80 +174,3 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     );
     Page::new(service.name, blocks).reply()
 }
-
-fn request_running(visit: &mut Visit<'_>, service: ServiceKey, is_wanted: bool) -> Result<Reply> {
-    let request = if is_wanted { "start_requested" } else { "stop_requested" };
-    if !named(visit)?.kind.is_instance() {
-        return Err(refusal!(NotAnInstance));
-    }
-    webhooks::announce_service(visit.db, request, service.service_id, visit.now)?;
-    if visit.setup.waits_for_platform {
-        return Ok(Reply::Redirect(format!("{}/services/{}?requested", visit.area(), service.service_id)));
-    }
-    sessions::set_running(visit.db, service, is_wanted, visit.now)?;
-    back_to(visit, service.service_id)
-}
-
-pub const START: FormPage = (
-    |visit| Ok(Form::new(format!("Start {}", named(visit)?.name), "Start")),
-    |visit| {
-        let service = named(visit)?.key();
-        require_standing(visit, service.client_id)?;
-        if changes::cancelled_at(visit.db, service)?.is_some_and(|at| at <= visit.now) {
-            return Err(refusal!(ServiceCancelled));
-        }
-        let is_limited = !visit.is_staff_area() && profile::of(visit.db, service.client_id)?.is_limited();
-        if is_limited && credit::position(visit.db, service.client_id, visit.now)?.left() <= 0.into() {
-            return Err(refusal!(NoCreditLeft));
-        }
-        request_running(visit, service, true)
-    },
-);
-
-pub const STOP: FormPage = (
-    |visit| Ok(Form::new(format!("Stop {}", named(visit)?.name), "Stop")),
-    |visit| named(visit).and_then(|service| request_running(visit, service.key(), false)),
-);
-
-pub const CANCEL: FormPage = (
-    |visit| {
-        let service = named(visit)?;
-        let form = Form::new(format!("Cancel {}", service.name), "Cancel the service");
-        let mut form = form.above(Block::Warning(
-            "It ends for good. What it has used so far goes on the next invoice.".into(),
-        ));
-        if let Some(terms) =
-            costs::terms(visit.db, service.key(), visit.now)?.filter(|terms| terms.term_months.is_some())
-        {
-            let unused =
-                if terms.refund_unused { "the unused days are credited" } else { "nothing is refunded" };
-            let options = [
-                ("term_end", "At the end of the term that is paid".into()),
-                ("now", format!("At once; {unused}")),
-            ];
-            form = form.select("when", "It ends", options.map(|(value, label)| (value.into(), label)).into());
-        }
-        Ok(if visit.is_staff_area() {
-            form.time("at", "When, if not now")
-                .optional()
-                .hint("A past time refunds whatever was invoiced after it.")
-        } else {
-            form
-        })
-    },
-    |visit| {
-        let service = named(visit)?.key();
-        let at = if visit.is_staff_area() { visit.instant("at")? } else { None };
-        let at = match at {
-            None if visit.text("when") == "term_end" => changes::term_end(visit.db, service, visit.now)?,
-            _ => at.unwrap_or(visit.now),
-        };
-        match changes::cancelled_at(visit.db, service)? {
-            // Only staff can put a cancellation off.
-            Some(earlier) if earlier <= at && (earlier <= visit.now || !visit.is_staff_area()) => {}
-            Some(_) => changes::amend_cancellation(visit.db, service, at, "cancelled for another time")?,
-            None => changes::cancel(visit.db, service, at)?,
-        }
-        back_to(visit, service.service_id)
-    },
-);

@@ -1,17 +1,13 @@
 //! Ordering and resizing. The price shown before confirming comes from a trial that is rolled back.
 
-use chrono::TimeDelta;
-use diesel::PgConnection;
-
-use super::{back_to, named, price_figures, require_standing};
-use crate::db;
-use crate::domain::clients::profile;
-use crate::domain::credit::holds::{self, Hold};
-use crate::domain::rating::costs::{self, Terms};
-use crate::domain::services::changes::{self, Size};
-use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB, ServiceKey};
-use crate::domain::{credit, services};
+use super::{back_to, named, named_ref, price_figures};
+use crate::actions::Action;
+use crate::actions::services::{OrderService, PricedService, ResizeService, Size};
+use crate::domain::clients::standing;
+use crate::domain::services::{self, CAPACITY_GB, COUNT, RAM_GB};
 use crate::runtime::secret;
+use crate::values::error::Found;
+use crate::values::input::{ServiceRef, Text};
 use crate::web::kit::*;
 
 const GPU_COUNT: Kind = Kind::Whole { min: 0, max: 16 };
@@ -55,7 +51,7 @@ fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_js
         }
         "storage" => {}
         "plan" => return Ok(form.select("plan", "Plan", plan_options(visit, None)?)),
-        "metered" if now.is_null() && visit.is_staff_area() => return Ok(form),
+        "metered" if now.is_null() && visit.is_staff() => return Ok(form),
         _ => return Err(not_found()),
     }
     form = form.field("capacity_gb", "Storage in GB", CAPACITY_GB).value(current("capacity_gb", "40"));
@@ -64,69 +60,44 @@ fn size_fields(visit: &mut Visit<'_>, mut form: Form, kind: &str, now: &serde_js
 }
 
 fn size(visit: &mut Visit<'_>, kind: &str) -> Result<Size> {
-    if let Some(plan) = visit.optional("plan") {
+    if let Some(plan) = visit.optional_parsed("plan")? {
         return Ok(Size { plan: Some(plan), ..Size::default() });
     }
     let mut gpus = Vec::new();
     for (gpu, _) in names(visit, "gpus")?.into_iter().filter(|_| kind == "vps") {
-        let count = visit.optional_number(&gpu_field(&gpu))?.unwrap_or_default();
-        gpus.extend((0..16).take_while(|fitted| count > (*fitted).into()).map(|_| gpu.clone()));
+        let count = visit.optional_parsed(&gpu_field(&gpu))?.unwrap_or(0);
+        gpus.extend(std::iter::repeat_n(gpu, count));
     }
     Ok(Size {
-        disk_type: visit.optional("disk_type"),
-        tariff: visit.optional("tariff"),
-        capacity_gb: visit.optional_number("capacity_gb")?,
-        vcpus: visit.optional_number("vcpus")?,
-        ram_gb: visit.optional_number("ram_gb")?,
-        os: visit.optional("os"),
+        disk_type: visit.optional_parsed("disk_type")?,
+        tariff: visit.optional_parsed("tariff")?,
+        capacity_gb: visit.optional_parsed("capacity_gb")?,
+        vcpus: visit.optional_parsed("vcpus")?,
+        ram_gb: visit.optional_parsed("ram_gb")?,
+        os: visit.optional_parsed("os")?,
+        backend: visit.optional_parsed("backend")?,
+        max_instances: visit.optional_parsed("max_instances")?,
         gpus: Some(gpus.join("+")),
-        backend: visit.optional("backend"),
-        max_instances: visit.optional_number("max_instances")?,
         plan: None,
     })
 }
 
-/// A client who can run out needs credit for what the change costs at once, and for a day of running.
-/// An order sets that day aside until the service first runs.
-fn cover(visit: &mut Visit<'_>, service: ServiceKey, before: Option<&Terms>, after: &Terms) -> Result<()> {
-    let (client_id, now) = (service.client_id, visit.now + TimeDelta::microseconds(1));
-    let profile = profile::of(visit.db, client_id)?;
-    let is_dearer = before.is_none_or(|before| {
-        after.hourly > before.hourly
-            || after.monthly > before.monthly
-            || after.term_months != before.term_months
-    });
-    if !is_dearer || !profile.is_limited() {
-        return Ok(());
-    }
-    let amount = after.running_day();
-    if before.is_some() {
-        return credit::position(visit.db, client_id, now)?.require(amount);
-    }
-    let id = format!("The first day of {}", services::get(visit.db, service.service_id, now)?.name);
-    let hold =
-        Hold { id, amount, expires_at: now + TimeDelta::days(1), service_id: Some(service.service_id) };
-    holds::reserve(visit.db, client_id, hold, now).map(drop)
+/// The action would refuse them too, but only after they had filled the form in.
+fn turn_away_early(visit: &mut Visit<'_>) -> Result<()> {
+    let Some(client_id) = visit.actor.own_client() else { return Ok(()) };
+    standing::obstacle(visit.db, client_id)?.map_or(Ok(()), |obstacle| Err(obstacle.into()))
 }
 
-fn quote_or_do(
+/// Shows the price, and runs the action once that same price is confirmed.
+fn quote_or_do<A: Action<Output = PricedService>>(
     visit: &mut Visit<'_>,
     form: Form,
-    before: Option<Terms>,
-    change: impl Fn(&mut PgConnection) -> Result<ServiceKey>,
+    action: impl Fn() -> A,
 ) -> Result<Reply> {
-    let now = visit.now;
-    let terms = db::transaction_kept_if(visit.db, false, |db| {
-        change(db).and_then(|service| costs::terms(db, service, now))
-    })?;
-    let terms = terms.ok_or_else(|| refusal!(NotRunningNow))?;
+    let terms = visit.preview(action())?.terms.ok_or(refusal!(NotRunningNow))?;
     let quoted = format!("{:?} {} {}", terms.hourly, terms.monthly, terms.startup).replace(['(', ')'], " ");
     if visit.text("quoted") == quoted {
-        let service = change(visit.db)?;
-        if !visit.is_staff_area() {
-            cover(visit, service, before.as_ref(), &terms)?;
-        }
-        return back_to(visit, service.service_id);
+        return visit.perform(action()).and_then(|priced| back_to(visit, priced.service.id));
     }
     let chosen = form
         .fields
@@ -153,7 +124,7 @@ fn quote_or_do(
     } else {
         page.explained("Monthly fees are charged in full for the first and the last month too.")
     };
-    Ok(Reply::Preview(page.above(chosen).into_page()))
+    Ok(Reply::Page(page.above(chosen).into_page()))
 }
 
 fn ordered_kind<'a>(visit: &Visit<'a>) -> &'a str {
@@ -161,8 +132,9 @@ fn ordered_kind<'a>(visit: &Visit<'a>) -> &'a str {
 }
 
 fn order_form(visit: &mut Visit<'_>) -> Result<Form> {
-    let (client, kind) = (visit.client()?, ordered_kind(visit));
-    require_standing(visit, client.id)?;
+    visit.client()?;
+    turn_away_early(visit)?;
+    let kind = ordered_kind(visit);
     let title = match kind {
         "vps" => "Order a VPS",
         "app" => "Order an APP",
@@ -179,35 +151,46 @@ fn order_form(visit: &mut Visit<'_>) -> Result<Form> {
 }
 
 pub const ORDER: FormPage = (order_form, |visit| {
-    let (client_id, kind, now) = (visit.client()?.id, ordered_kind(visit), visit.now);
-    let (name, city, size, form) =
-        (visit.text("name"), visit.text("city"), size(visit, kind)?, order_form(visit)?);
+    let (client_id, kind, name) = (visit.client_id()?, ordered_kind(visit), visit.text("name"));
+    let (city, size, form) = (visit.parsed::<Text>("city")?, size(visit, kind)?, order_form(visit)?);
     if name.chars().count() > 50 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
         return Err(Error::invalid("name", Refusal::BadServiceName));
     }
     // The key is drawn when the form is shown, so a double click or a reload names the same service.
     let code = secret::digest(&format!("{client_id} {} {city} {size:?}", visit.text("order_key")));
-    let name = format!("{name}-{:.8}", hex::encode(code));
-    quote_or_do(visit, form, None, |db| changes::order(db, client_id, (&name, kind, city), &size, (now, now)))
+    let name: ServiceRef = format!("{name}-{:.8}", hex::encode(code)).parse().map_err(|_| not_found())?;
+    let order = || OrderService {
+        service: name.clone(),
+        client: client_id.into(),
+        kind: kind.parse().ok(),
+        city: city.clone(),
+        started_at: None,
+        size: Some(size.clone()),
+    };
+    match quote_or_do(visit, form, order) {
+        Err(Error::Refused(Refusal::RefTaken)) => match services::find(visit.db, &name).found()? {
+            Some(ordered) if ordered.client_id == client_id => back_to(visit, ordered.service_id),
+            _ => Err(refusal!(RefTaken)),
+        },
+        reply => reply,
+    }
 });
 
 fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
     let service = named(visit)?;
-    require_standing(visit, service.key().client_id)?;
+    turn_away_early(visit)?;
     let form = Form::new(format!("Resize {}", service.name), "See the price")
         .explained("It keeps running. Each day is charged once, at one size.");
     let mut plans = plan_options(visit, Some(service.kind.into()))?;
     if let Some(plan) = service.size["plan"].as_str() {
-        if !visit.is_staff_area() {
-            // A shorter term, or none, gives back days that a cancellation may not.
+        if !visit.is_staff() {
+            // A client may not move to a shorter term, so none is offered.
             let months = visit.row("plans", |all| all.equal("plan", plan))?.text(0, "_months").to_owned();
             let shorter =
                 visit.rows("plans", |all| all.filter("_months", "<", months))?.pairs("plan", "_label");
             plans.retain(|option| !shorter.contains(option));
         }
-        plans.extend(
-            visit.is_staff_area().then(|| ("none".into(), "None: the same size, billed by use".into())),
-        );
+        plans.extend(visit.is_staff().then(|| ("none".into(), "None: the same size, billed by use".into())));
         let form = form.explained("The old plan's remaining days are credited, and the new one's charged.");
         return Ok(form.select("plan", "Plan", plans).value(plan));
     }
@@ -220,10 +203,7 @@ fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
 }
 
 pub const RESIZE: FormPage = (resize_form, |visit| {
-    let (service, now) = (named(visit)?, visit.now);
-    let (size, form) = (size(visit, service.kind.into())?, resize_form(visit)?);
-    let before = costs::terms(visit.db, service.key(), now)?;
-    quote_or_do(visit, form, before, |db| {
-        changes::resize(db, service.key(), now, &size).map(|()| service.key())
-    })
+    let (service, kind) = (named_ref(visit)?, named(visit)?.kind);
+    let (size, form) = (size(visit, kind.into())?, resize_form(visit)?);
+    quote_or_do(visit, form, || ResizeService { service: service.clone(), at: None, size: size.clone() })
 });

@@ -1,8 +1,9 @@
 //! Choosing a service's class, and negotiating its price.
 
-use super::{named, of_service};
+use super::{named, named_ref, of_service};
+use crate::actions::services::{AskForQuote, ProposePrice};
 use crate::db::local_time;
-use crate::domain::payments::AMOUNT_OR_ZERO;
+use crate::values::input::AMOUNT_OR_ZERO;
 use crate::values::period;
 use crate::web::kit::*;
 use crate::workflows::negotiation;
@@ -23,8 +24,10 @@ pub const ASK: FormPage = (
         Ok(form.below(visit.table("Classes, before VAT", "None is on offer.", offered)?))
     },
     |visit| {
-        let (service, starts_at) = (named(visit)?.key(), visit.instant("starts_at")?);
-        let offer = negotiation::ask(visit.db, service, visit.text("service_class"), starts_at, visit.now)?;
+        let service = named_ref(visit)?;
+        let (service_class, starts_at) =
+            (visit.parsed("service_class")?, visit.optional_parsed("starts_at")?);
+        let offer = visit.perform(AskForQuote { service, service_class, starts_at })?;
         Ok(Reply::Redirect(format!("{}/{}", visit.incoming.path, offer.id)))
     },
 );
@@ -71,9 +74,10 @@ fn offer_form(visit: &mut Visit<'_>) -> Result<Form> {
 }
 
 pub const ANSWER: FormPage = (offer_form, |visit| {
-    let (service, price) = (named(visit)?.key(), visit.number("price")?);
-    match negotiation::answer(visit.db, service, visit.segment(4), Some(price), visit.now)?.state {
-        "accepted" => super::back_to(visit, service.service_id),
+    let proposal =
+        ProposePrice { service: named_ref(visit)?, id: visit.id(4)?, price: visit.parsed("price")? };
+    match visit.perform(proposal)?.state {
+        "accepted" => super::back_to(visit, visit.id(2)?),
         _ => Ok(Reply::Redirect(format!("{}?countered", visit.incoming.path))),
     }
 });

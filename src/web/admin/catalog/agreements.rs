@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::stating::{changed, dated, is_stated, require_new, state};
+use super::stating::{changed, dated, require_new, state};
 use super::{current, lines, list_options, named_form, opened_for, text};
 use crate::web::kit::*;
 
@@ -69,12 +69,12 @@ pub const CHANGE: FormPage = (form, |visit| {
         [&AMOUNTS.map(|(term, _)| term)[..], &["price_list", "service_class", "class_price", "until"]]
             .concat();
     let mut agreement = changed(visit, &terms);
-    if is_stated(visit, "service_classes") {
+    if visit.is_changed("service_classes") {
         let typed = visit.optional("service_classes").unwrap_or("any".into());
         agreement["service_classes"] = lines(&typed).filter(|name| *name != "none").collect();
     }
     let is_new = visit.optional("item").is_none();
-    if is_new || is_stated(visit, "everyone") || PARTIES.iter().any(|(kind, _)| is_stated(visit, kind)) {
+    if is_new || visit.is_changed("everyone") || PARTIES.iter().any(|(kind, _)| visit.is_changed(kind)) {
         agreement["everyone"] = visit.optional("everyone").is_some().into();
         for (kind, _) in PARTIES {
             agreement[kind] = lines(visit.text(kind)).collect();

@@ -45,7 +45,7 @@ pub const RUN: FormPage = (form, |visit| {
     let headings = ["Client", "As it stands", "Under the draft", "Difference"];
     let table = Table::plain(&format!("Largest differences first, up to {SHOWN}"), &headings, rows)
         .with_numbers_from(1);
-    Ok(Reply::Preview(
+    Ok(Reply::Page(
         form(visit)?.filled(visit).above(Block::Figures(figures)).above(Block::Table(table)).into_page(),
     ))
 });

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::stating::{dated, is_stated, require_new, state};
+use super::stating::{dated, require_new, state};
 use super::{current, lines, list_options, named_form, names_in, opened_for, text};
 use crate::web::kit::*;
 
@@ -40,10 +40,10 @@ pub const CHANGE: FormPage = (form, |visit| {
     let known = current(visit, "service_classes")?;
     require_new(visit, names_in(&known))?;
     let terms = NUMBERS.iter().map(|(term, _, usual)| (*term, *usual)).chain([("price_list", "none")]);
-    let stated = terms.filter(|(term, _)| is_stated(visit, term));
+    let stated = terms.filter(|(term, _)| visit.is_changed(term));
     let mut class: Value =
         stated.map(|(term, usual)| (term, visit.optional(term).unwrap_or(usual.into()))).collect();
-    if is_stated(visit, "credits") {
+    if visit.is_changed("credits") {
         let step = |line: &str| match line.to_lowercase().trim_start_matches("below").split_once(':') {
             Some((below, percent)) => Ok(json!({ "below": below, "percent": percent })),
             None => Err(Error::unreadable("credits", CREDITS_HINT)),

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::stating::{dated, is_stated, require_new, state};
+use super::stating::{dated, require_new, state};
 use crate::domain::catalog::{self, seller_detail};
 use crate::web::form::SHOWN;
 use crate::web::kit::*;
@@ -121,7 +121,7 @@ fn file(visit: &Visit<'_>, form: &Form) -> Value {
             && !field.starts_with(SHOWN)
     };
     let stated =
-        form.fields.iter().map(|field| &field.name).filter(|field| is_term(field) && is_stated(visit, field));
+        form.fields.iter().map(|field| &field.name).filter(|field| is_term(field) && visit.is_changed(field));
     let terms: Map<_, _> =
         stated.filter_map(|field| Some((field.clone(), json!(visit.optional(field)?)))).collect();
     match section {
@@ -136,7 +136,7 @@ pub const CHANGE: FormPage = (form, |visit| {
     let (form, section) = (form(visit)?, visit.segment(2));
     let known = visit.rows("catalog_items", |all| all.equal("_section", section))?.pairs("_name", "_name");
     require_new(visit, known.iter().map(|(name, _)| name))?;
-    if let Some(key) = SELLER.iter().find(|key| visit.optional(key).is_none() && is_stated(visit, key)) {
+    if let Some(key) = SELLER.iter().find(|key| visit.optional(key).is_none() && visit.is_changed(key)) {
         return Err(Error::unreadable(key, "it can be changed, but not removed"));
     }
     let file = file(visit, &form);

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::stating::{changed, dated, is_stated, require_new, state};
+use super::stating::{changed, dated, require_new, state};
 use super::{current, lines, named_form, names_in, opened_for, text};
 use crate::domain::catalog::meters::{KINDS, PERS, TIER_MODES};
 use crate::web::kit::*;
@@ -73,7 +73,7 @@ pub const CHANGE: FormPage = (form, |visit| {
     require_new(visit, names_in(&known))?;
     let mut meter = changed(visit, &["kind", "unit", "per", "checkpoint", "policy"]);
     for (term, usual) in [("scale", "1"), ("tier_mode", TIER_MODES[0]), ("measurable", "false")] {
-        if is_stated(visit, term) {
+        if visit.is_changed(term) {
             meter[term] = visit.optional(term).unwrap_or(usual.into()).into();
         }
     }
@@ -86,7 +86,7 @@ pub const CHANGE: FormPage = (form, |visit| {
     } else if !has("tiers") && !has("price") && !has("policy") {
         return Err(Error::unreadable("price", "give a price, tiers or a policy"));
     }
-    for term in ["price", "tiers", "prices"].into_iter().filter(|term| has(term) && is_stated(visit, term)) {
+    for term in ["price", "tiers", "prices"].into_iter().filter(|term| has(term) && visit.is_changed(term)) {
         meter[term] = term_value(term, term, visit.text(term))?;
     }
     let form = form(visit)?;

@@ -58,8 +58,8 @@ pub const EDIT: FormPage = (form, |visit| {
     let form = form(visit)?;
     match visit.optional("save") {
         Some(_) => state(visit, form, json!({ "policies": [source] })),
-        None => Ok(Reply::Preview(
-            form.filled(visit).explained("Nothing is saved yet.").above(findings).into_page(),
-        )),
+        None => {
+            Ok(Reply::Page(form.filled(visit).explained("Nothing is saved yet.").above(findings).into_page()))
+        }
     }
 });

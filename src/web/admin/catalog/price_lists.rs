@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::meters::term_value;
-use super::stating::{changed, dated, is_stated, require_new, state};
+use super::stating::{changed, dated, require_new, state};
 use super::{current, lines, list_options, named_form, names_in, opened_for, text};
 use crate::domain::catalog;
 use crate::web::kit::*;
@@ -40,7 +40,7 @@ pub const LIST: FormPage = (list_form, |visit| {
     let known = current(visit, "price_lists")?;
     require_new(visit, names_in(&known))?;
     let mut list = changed(visit, &["overrides"]);
-    if is_stated(visit, "windows") {
+    if visit.is_changed("windows") {
         let window = |line: &str| match line.split_once(" to ") {
             Some((start, end)) => Ok(json!({ "start": start, "end": end })),
             None => Err(Error::unreadable("windows", WINDOWS_HINT)),

@@ -2,17 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::items::NAMED;
 use super::{current, item_start, opened_for, shown_at};
-use crate::db::task::Notice;
-use crate::db::{local_time, queue};
+use crate::actions::catalog::ApplyCatalog;
+use crate::db::local_time;
 use crate::domain::catalog::{CatalogFile, Change, export, installation};
-use crate::domain::services;
 use crate::values::clock::Instant;
 use crate::values::period;
-use crate::web::form::SHOWN;
 use crate::web::kit::*;
-use crate::workflows::pricing;
 
 pub fn dated(visit: &mut Visit<'_>, mut form: Form) -> Result<Form> {
     if installation::find(visit.db)?.is_none() {
@@ -28,14 +24,11 @@ pub fn dated(visit: &mut Visit<'_>, mut form: Form) -> Result<Form> {
     Ok(form.hidden("item", opened_for(visit)).time("effective_from", &label).optional())
 }
 
-/// What is left as it was shown is not restated, or it would undo a change that is already scheduled.
-pub fn is_stated(visit: &Visit<'_>, field: &str) -> bool {
-    visit.optional(field) != visit.optional(&format!("{SHOWN}{field}"))
-}
-
 /// The fields that were changed. One that was emptied says `none`.
+///
+/// What is left as it was shown is not restated, or it would undo a change that is already scheduled.
 pub fn changed(visit: &Visit<'_>, fields: &[&str]) -> Value {
-    let stated = fields.iter().filter(|field| is_stated(visit, field));
+    let stated = fields.iter().filter(|field| visit.is_changed(field));
     stated.map(|field| (*field, visit.optional(field).unwrap_or("none".into()))).collect()
 }
 
@@ -56,14 +49,6 @@ fn at_its_field(error: Error, form: &Form) -> Error {
     let field =
         shown().find(|name| names_it(name)).or(shown().find(|name| ["percent", "value"].contains(name)));
     Error::unreadable(field.unwrap_or_default(), cause)
-}
-
-fn described(change: &Change) -> String {
-    let within_section =
-        NAMED.iter().find_map(|(section, _)| change.setting.strip_prefix(section)?.strip_prefix('.'));
-    let setting = within_section.unwrap_or(&change.setting).replace('.', ", ").replace('_', " ");
-    let before = change.before.as_ref().map(|before| format!("{before} becomes "));
-    format!("{setting}: {}{}", before.unwrap_or_default(), change.after)
 }
 
 /// Prices that were left as shown hold from the form's date too, where they had not been stated by then, or where
@@ -104,28 +89,21 @@ pub fn state(visit: &mut Visit<'_>, form: Form, mut file: Value) -> Result<Reply
         file[setting] = json!(visit.optional(setting));
     }
     let needs_warning = from < visit.now && visit.optional("confirmed").is_none();
-    let changes = CatalogFile::parse(&file.to_string())
-        .and_then(|file| pricing::apply_catalog(visit.db, &file, needs_warning, visit.now))
-        .map_err(|error| at_its_field(error, &form))?;
-    let changes: Vec<_> = changes.iter().map(described).collect();
+    let applied = CatalogFile::parse(&file.to_string()).and_then(|file| {
+        let apply = ApplyCatalog { file, notify: visit.is_ticked("notify") };
+        if needs_warning { visit.preview(apply) } else { visit.perform(apply) }
+    });
+    let changes = Vec::from_iter(
+        applied.map_err(|error| at_its_field(error, &form))?.changes.iter().map(Change::in_words),
+    );
     if needs_warning {
         let warning = format!(
             "This is backdated. It changes the price of usage that has already happened:\n{}",
             changes.join("\n")
         );
-        return Ok(Reply::Preview(
+        return Ok(Reply::Page(
             form.confirmation(visit, "Backdate it").above(Block::Warning(warning)).into_page(),
         ));
-    }
-    if visit.optional("notify").is_some() && !changes.is_empty() {
-        let day = period::day(local_time::date(visit.db, from)?);
-        for client_id in services::clients_using(visit.db, visit.segment(2), visit.text("name"), from)? {
-            queue::mail(
-                visit.db,
-                client_id,
-                Notice::PriceChange { from: day.clone(), changes: changes.clone() },
-            )?;
-        }
     }
     visit.done("/admin/catalog")
 }

@@ -1,0 +1,15 @@
+//! Actions on who can get in: signing up and in, passwords, staff and keys.
+
+mod keys;
+mod passwords;
+mod sign_in;
+mod sign_in_links;
+mod sign_up;
+mod staff;
+
+pub use keys::{CreateKey, CreateOwnKey, RevokeKey, RevokeOwnKey};
+pub use passwords::{AskForReset, ChangePassword, Proof, ResetPassword, SetPassword, SwitchSecondFactor};
+pub use sign_in::{SignIn, SignOut};
+pub use sign_in_links::{CreateSignInLink, UseSignInLink};
+pub use sign_up::{FinishSignUp, SignUp};
+pub use staff::{AddStaff, SetRole};

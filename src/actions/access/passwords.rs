@@ -1,0 +1,137 @@
+use crate::actions::prelude::*;
+use crate::db::queue;
+use crate::db::task::{Purpose, Task};
+use crate::domain::access::throttle::{self, Throttled};
+use crate::domain::access::{self, links, passwords, second_factor, sign_ins};
+
+/// Shows that whoever is at a signed-in browser is its user.
+pub struct Proof {
+    pub password: String,
+    pub code: String,
+}
+
+impl Proof {
+    pub(in crate::actions) fn count_try(context: &mut Context<'_>) -> Result<()> {
+        let (_, email) = context.user()?;
+        throttle::count(context.db, Throttled::SignIn, email, context.sender, context.now)
+    }
+
+    pub(in crate::actions) fn check(&self, context: &mut Context<'_>) -> Result<()> {
+        let (_, email) = context.user()?;
+        let token = sign_ins::authenticate(context.db, email, &self.password, &self.code, context.now)?;
+        sign_ins::end(context.db, &token.ok_or_else(|| Error::invalid("current", Refusal::WrongPassword))?)?;
+        throttle::forget(context.db, Throttled::SignIn, email)
+    }
+}
+
+/// It signs the user out everywhere else.
+#[derive(Validate)]
+pub struct ChangePassword {
+    pub proof: Proof,
+    pub password: String,
+}
+
+impl Action for ChangePassword {
+    /// The token of a new sign-in.
+    type Output = String;
+    const NEEDS: Permission = Permission::SignedIn;
+
+    fn count_try(&self, context: &mut Context<'_>) -> Result<()> {
+        Proof::count_try(context)
+    }
+
+    fn run(self, context: &mut Context<'_>) -> Result<String> {
+        let (user_id, email) = context.user()?;
+        self.proof.check(context)?;
+        passwords::set(context.db, email, &self.password)?;
+        sign_ins::begin(context.db, user_id, context.now)
+    }
+}
+
+/// Switches an authenticator app off, or on with this secret. The proof's code must then be from that app.
+#[derive(Validate)]
+pub struct SwitchSecondFactor {
+    pub proof: Proof,
+    pub secret: Vec<u8>,
+}
+
+impl Action for SwitchSecondFactor {
+    type Output = ();
+    const NEEDS: Permission = Permission::SignedIn;
+
+    fn count_try(&self, context: &mut Context<'_>) -> Result<()> {
+        Proof::count_try(context)
+    }
+
+    fn run(self, context: &mut Context<'_>) -> Result<()> {
+        let (user_id, _) = context.user()?;
+        self.proof.check(context)?;
+        if second_factor::is_on(context.db, user_id)? {
+            second_factor::switch_off(context.db, user_id)
+        } else if second_factor::switch_on(context.db, user_id, &self.secret, &self.proof.code, context.now)?
+        {
+            Ok(())
+        } else {
+            Err(Error::invalid("code", Refusal::WrongCode))
+        }
+    }
+}
+
+/// Mails a link to choose a new password. It answers alike whether or not the email is known.
+#[derive(Validate)]
+pub struct AskForReset {
+    #[validate(custom(function = deliverable))]
+    pub email: Text,
+}
+
+impl Action for AskForReset {
+    type Output = ();
+    const NEEDS: Permission = Permission::Anyone;
+
+    fn run(self, context: &mut Context<'_>) -> Result<()> {
+        throttle::count(context.db, Throttled::MailedLink, &self.email, context.sender, context.now)?;
+        queue::add(context.db, &Task::MailLink { email: self.email.into(), purpose: Purpose::Reset })
+    }
+}
+
+/// It does not sign them in, since a second factor must still be given.
+#[derive(Validate)]
+pub struct ResetPassword {
+    pub token: String,
+    pub password: String,
+}
+
+impl Action for ResetPassword {
+    type Output = ();
+    const NEEDS: Permission = Permission::Anyone;
+
+    fn run(self, context: &mut Context<'_>) -> Result<()> {
+        let link = links::find(context.db, &self.token, context.now)?;
+        throttle::forget(context.db, Throttled::SignIn, &link.email)?;
+        passwords::set(context.db, &link.email, &self.password)
+    }
+}
+
+/// Set a password, read from standard input
+///
+/// It needs at least 8 characters, among them a digit, an upper-case letter and a symbol.
+#[derive(Args, Validate)]
+pub struct SetPassword {
+    pub email: Text,
+    /// Also switch their second factor off, as after a lost phone
+    #[arg(long)]
+    pub clear_second_factor: bool,
+    #[arg(skip)]
+    pub password: String,
+}
+
+impl Action for SetPassword {
+    type Output = ();
+    const NEEDS: Permission = Permission::Operator;
+
+    fn run(self, context: &mut Context<'_>) -> Result<()> {
+        passwords::set(context.db, &self.email, &self.password)?;
+        let cleared = access::user_id(context.db, &self.email)?.filter(|_| self.clear_second_factor);
+        cleared.map_or(Ok(()), |user_id| second_factor::switch_off(context.db, user_id))
+    }
+}

@@ -1,0 +1,97 @@
+use super::check_vat_id;
+use crate::actions::Actor;
+use crate::actions::prelude::*;
+use crate::domain::access::{self, links};
+use crate::domain::clients::directory::{self, ClientDetails};
+use crate::domain::clients::groups;
+use crate::domain::clients::profile::{self, Contact, NewClient};
+use crate::values::kinds::{Cycle, PaymentTerms};
+
+/// Add a client
+#[derive(Args, Deserialize, Validate, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = NewClient)]
+pub struct AddClient {
+    #[validate(custom(function = deliverable))]
+    #[schema(value_type = String, format = Email)]
+    pub email: Text,
+    /// As invoices show it
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub name: Text,
+    /// A two-letter ISO 3166 code, or the country's English name
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    #[schema(value_type = String, example = "PT")]
+    pub country: Text,
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub phone: Option<Text>,
+    #[arg(long)]
+    #[validate(length(max = 1000))]
+    pub address: Option<Text>,
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub vat_id: Option<Text>,
+    /// What your other systems call them. No two clients share one
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub external_id: Option<Text>,
+    /// Calendar, unless given
+    #[arg(long)]
+    pub cycle: Option<Cycle>,
+    /// Agreements can name it
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub group: Option<Text>,
+    /// Postpaid, unless given
+    #[arg(long)]
+    pub payment: Option<PaymentTerms>,
+    /// How far a postpaid client may go below 0. Without it, they have no limit
+    #[arg(long, value_name = "AMOUNT")]
+    #[validate(custom(function = not_negative))]
+    pub credit_limit: Option<Number>,
+    /// Mail them a link to choose a password
+    #[arg(long)]
+    #[serde(default)]
+    pub invite: bool,
+}
+
+impl Action for AddClient {
+    type Output = ClientDetails;
+    const NEEDS: Permission = Permission::AddClients;
+
+    fn run(self, context: &mut Context<'_>) -> Result<ClientDetails> {
+        // A storefront may make its customers prepaid, which gives nothing away.
+        let sets_payment = self.payment.is_some() && !matches!(context.actor, Actor::Key { .. });
+        if sets_payment || self.group.is_some() || self.credit_limit.is_some() {
+            context.require(Permission::Accounts)?;
+        }
+        check_vat_id(context, &self.country, self.vat_id.as_deref())?;
+
+        let client_id = access::find_or_add_user(context.db, &self.email)?.client();
+        context.about(client_id);
+        let new = NewClient {
+            contact: Contact {
+                name: self.name.into(),
+                phone: self.phone.map(Into::into),
+                address: self.address.map(Into::into),
+            },
+            country: self.country.into(),
+            vat_id: self.vat_id.map(Into::into),
+            cycle: self.cycle.unwrap_or_default(),
+            needs_card: false,
+        };
+        profile::create(context.db, client_id, &new)?;
+        profile::set_external_id(context.db, client_id, self.external_id.as_deref())?;
+        let limit = self.credit_limit.map(|limit| limit.0);
+        profile::set_payment(context.db, client_id, self.payment.unwrap_or_default(), limit)?;
+        if let Some(group) = &self.group {
+            groups::set_first(context.db, client_id, group)?;
+        }
+        if self.invite {
+            links::invite(context.db, &self.email)?;
+        }
+        directory::details(context.db, client_id, context.now)
+    }
+}

@@ -1,0 +1,155 @@
+use super::check_vat_id;
+use crate::actions::prelude::*;
+use crate::domain::clients::directory::{self, ClientDetails};
+use crate::domain::clients::profile::{self, Contact};
+use crate::domain::clients::{groups, tax};
+use crate::domain::{ledger, personal_data};
+use crate::values::clock::Instant;
+use crate::values::ids::ClientId;
+use crate::values::kinds::PaymentTerms;
+use crate::workflows::credit_watch;
+
+/// Change a client's details
+///
+/// What is left out stays as it is, and so do invoices that are already issued. A null, or a flag with no value,
+/// clears a phone, address, VAT id, external id, group or credit limit.
+#[derive(Args, Deserialize, Validate, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(as = ClientChange)]
+pub struct ChangeClient {
+    pub client: ClientRef,
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub name: Option<Text>,
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 254))]
+    pub phone: Option<Option<Text>>,
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 1000))]
+    pub address: Option<Option<Text>>,
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub country: Option<Text>,
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 254))]
+    pub vat_id: Option<Option<Text>>,
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 254))]
+    pub external_id: Option<Option<Text>>,
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 254))]
+    pub group: Option<Option<Text>>,
+    #[arg(long)]
+    pub payment: Option<PaymentTerms>,
+    #[arg(long, value_name = "AMOUNT")]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(custom(function = not_negative))]
+    pub credit_limit: Option<Option<Number>>,
+    /// When a new country, VAT id or group takes effect. Now, unless given
+    #[arg(long, value_name = "TIME")]
+    pub from: Option<Moment>,
+}
+
+impl Action for ChangeClient {
+    type Output = ClientDetails;
+    const NEEDS: Permission = Permission::OwnerOrStaff;
+
+    fn run(self, context: &mut Context<'_>) -> Result<ClientDetails> {
+        let client_id = context.client(&self.client)?;
+        let from = context.effective_time("from", self.from)?;
+        ledger::lock(context.db, client_id)?;
+        if personal_data::is_erased(context.db, client_id)? {
+            refuse!(ClientErased);
+        }
+        self.change_contact(context, client_id)?;
+        self.change_tax_status(context, client_id, from)?;
+        self.change_terms(context, client_id, from)?;
+        directory::details(context.db, client_id, context.now)
+    }
+}
+
+fn changed(stated: &Option<Option<Text>>, before: &Option<String>) -> Option<String> {
+    stated.clone().map_or(before.clone(), |text| text.map(Into::into))
+}
+
+impl ChangeClient {
+    /// It changes nothing, until fields are filled in.
+    pub fn of(client: ClientRef) -> Self {
+        Self {
+            client,
+            name: None,
+            phone: None,
+            address: None,
+            country: None,
+            vat_id: None,
+            external_id: None,
+            group: None,
+            payment: None,
+            credit_limit: None,
+            from: None,
+        }
+    }
+
+    fn change_contact(&self, context: &mut Context<'_>, client_id: ClientId) -> Result<()> {
+        let profile = profile::of(context.db, client_id)?;
+        let before = profile.contact;
+        let contact = Contact {
+            name: self.name.clone().map_or(before.name.clone(), Into::into),
+            phone: changed(&self.phone, &before.phone),
+            address: changed(&self.address, &before.address),
+        };
+        profile::set_contact(context.db, client_id, &contact)?;
+        context.note_earlier("name", Some(before.name), Some(contact.name));
+        context.note_earlier("phone", before.phone, contact.phone);
+        context.note_earlier("address", before.address, contact.address);
+
+        if let Some(external_id) = &self.external_id {
+            context.require(Permission::AnyStaff)?;
+            profile::set_external_id(context.db, client_id, external_id.as_deref())?;
+            context.note_earlier("external_id", profile.external_id.as_deref(), external_id.as_deref());
+        }
+        Ok(())
+    }
+
+    fn change_tax_status(&self, context: &mut Context<'_>, client_id: ClientId, from: Instant) -> Result<()> {
+        if self.country.is_none() && self.vat_id.is_none() {
+            return Ok(());
+        }
+        let before = tax::status(context.db, client_id, from)?;
+        let country = self.country.clone().map_or(before.country.clone(), Into::into);
+        let vat_id = changed(&self.vat_id, &before.vat_id);
+        check_vat_id(context, &country, vat_id.as_deref())?;
+        let after = tax::change(context.db, client_id, from, |status| {
+            (status.country, status.vat_id) = (country, vat_id)
+        })?;
+        context.note_earlier("country", Some(before.country), Some(after.country));
+        context.note_earlier("vat_id", before.vat_id, after.vat_id);
+        Ok(())
+    }
+
+    fn change_terms(&self, context: &mut Context<'_>, client_id: ClientId, from: Instant) -> Result<()> {
+        if let Some(group) = &self.group {
+            context.require(Permission::Accounts)?;
+            let before = groups::of(context.db, client_id, from)?;
+            groups::set(context.db, client_id, group.as_deref(), from)?;
+            context.note_earlier("group", before.as_deref(), group.as_deref());
+        }
+        if self.payment.is_some() || self.credit_limit.is_some() {
+            context.require(Permission::Accounts)?;
+            let before = profile::of(context.db, client_id)?;
+            let payment = self.payment.unwrap_or(before.payment);
+            let limit = self.credit_limit.map_or(before.credit_limit, |limit| limit.map(|limit| limit.0));
+            profile::set_payment(context.db, client_id, payment, limit)?;
+            context.note_earlier("payment", Some(before.payment), Some(payment));
+            context.note_earlier("credit_limit", before.credit_limit, limit);
+            let setup = context.setup()?;
+            credit_watch::review(context.db, setup, client_id, context.now)?;
+        }
+        Ok(())
+    }
+}

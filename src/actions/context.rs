@@ -1,0 +1,115 @@
+//! What an action has at hand while it runs.
+
+use std::fmt::Display;
+use std::net::IpAddr;
+
+use diesel::PgConnection;
+
+use super::{Actor, Permission};
+use crate::db::local_time;
+use crate::domain::access::audit;
+use crate::domain::clients::{self, standing};
+use crate::domain::invoices;
+use crate::domain::services::{self, ServiceKey};
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Found, Result, refusal, refuse};
+use crate::values::ids::{ClientId, UserId};
+use crate::values::input::{ClientRef, InvoiceNumber, ServiceRef};
+use crate::values::moment::Moment;
+use crate::values::refusal::Refusal;
+use crate::workflows::Setup;
+
+pub struct Context<'a> {
+    pub db: &'a mut PgConnection,
+    pub now: Instant,
+    pub actor: &'a Actor,
+    pub sender: Option<IpAddr>,
+    /// Nothing of this run will be kept.
+    pub is_preview: bool,
+    pub(super) setup: Result<&'a Setup, Refusal>,
+    /// It is written once the action has run.
+    pub(super) line: audit::Line,
+}
+
+impl Actor {
+    /// To a client, another client's things are as unknown as those that do not exist.
+    pub fn reach<T>(&self, found: Result<T>, client_of: impl Fn(&T) -> ClientId) -> Result<T> {
+        let Some(own) = self.own_client() else { return found };
+        found.found()?.filter(|found| client_of(found) == own).ok_or(refusal!(NotFound))
+    }
+}
+
+impl<'a> Context<'a> {
+    pub fn setup(&self) -> Result<&'a Setup> {
+        self.setup.clone().map_err(Error::Refused)
+    }
+
+    /// For a field that needs more than its action does.
+    pub fn require(&self, permission: Permission) -> Result<()> {
+        if self.actor.may(permission) { Ok(()) } else { Err(refusal!(NotAllowed)) }
+    }
+
+    /// Whether the client's own rules apply. The provider may act for a client who could not.
+    pub fn is_client(&self) -> bool {
+        self.actor.own_client().is_some()
+    }
+
+    pub fn require_good_standing(&mut self, client_id: ClientId) -> Result<()> {
+        match standing::obstacle(self.db, client_id)? {
+            Some(obstacle) if self.is_client() => Err(obstacle.into()),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn user(&self) -> Result<(UserId, &'a str)> {
+        let Some(user) = self.actor.user() else { refuse!(NotAllowed) };
+        Ok(user)
+    }
+
+    pub fn client(&mut self, client: &ClientRef) -> Result<ClientId> {
+        let client = self.actor.reach(clients::find(self.db, client), |client| client.id)?;
+        Ok(self.about(client.id))
+    }
+
+    pub fn service(&mut self, service: &ServiceRef) -> Result<ServiceKey> {
+        let service = self.actor.reach(services::find(self.db, service), |service| service.client_id)?;
+        self.about(service.client_id);
+        Ok(service)
+    }
+
+    pub fn invoice_owner(&mut self, number: &InvoiceNumber) -> Result<ClientId> {
+        let client_id = self.actor.reach(invoices::owner(self.db, number), |client_id| *client_id)?;
+        Ok(self.about(client_id))
+    }
+
+    /// Notes whom the audit line is about, so that an erasure finds it.
+    pub fn about(&mut self, client_id: ClientId) -> ClientId {
+        self.line.owner_id = Some(client_id);
+        client_id
+    }
+
+    /// Keeps a value that is being replaced in the audit line.
+    pub fn note_earlier<T: Display + PartialEq>(&mut self, field: &str, before: Option<T>, after: Option<T>) {
+        if before != after {
+            let note = format!("{field}: {}", before.map_or("none".into(), |value| value.to_string()));
+            self.line.earlier =
+                Some(self.line.earlier.take().map_or(note.clone(), |others| format!("{others}, {note}")));
+        }
+    }
+
+    pub fn instant(&mut self, field: &str, moment: Moment) -> Result<Instant> {
+        local_time::resolve(self.db, moment).map_err(|error| error.at_field(field))
+    }
+
+    pub fn optional_instant(&mut self, field: &str, moment: Option<Moment>) -> Result<Option<Instant>> {
+        moment.map(|moment| self.instant(field, moment)).transpose()
+    }
+
+    /// Only the provider chooses when something takes effect. A client acts now.
+    pub fn effective_time(&mut self, field: &str, moment: Option<Moment>) -> Result<Instant> {
+        if moment.is_some() && self.is_client() {
+            return Err(Error::invalid(field, Refusal::OnlyForProvider));
+        }
+        Ok(self.optional_instant(field, moment)?.unwrap_or(self.now))
+    }
+}

@@ -1,0 +1,50 @@
+//! Everything that someone can do. An action owns its permission, its rules and the work that follows from it, so a
+//! page, a request, a command and an import only fill one in and show its result.
+
+pub mod access;
+mod actor;
+pub mod catalog;
+pub mod clients;
+mod context;
+pub mod import;
+pub mod invoices;
+pub mod operations;
+pub mod payments;
+mod prelude;
+mod runner;
+pub mod services;
+pub mod usage;
+
+use validator::Validate;
+
+pub use actor::{Actor, Permission};
+pub use context::Context;
+pub use runner::{Channel, Request, Runner};
+
+use crate::values::error::Result;
+
+pub trait Action: Validate + Sized {
+    type Output;
+
+    const NEEDS: Permission;
+
+    const COMMITS: Commits = Commits::Once;
+
+    /// The platform's keys do this all day, so it stays out of the audit log when they do.
+    const IS_ROUTINE: bool = false;
+
+    /// Counts a try against a limit. It is committed first, since a refused try must count too.
+    fn count_try(&self, _context: &mut Context<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn run(self, context: &mut Context<'_>) -> Result<Self::Output>;
+}
+
+#[derive(PartialEq)]
+pub enum Commits {
+    /// The change and its line in the audit log are one transaction.
+    Once,
+    /// It waits on another program or works through every client, and is safe to repeat. Its line is written first.
+    InSteps,
+}

@@ -1,0 +1,13 @@
+//! Actions on the installation itself.
+
+mod database;
+mod jobs;
+mod rehearsal;
+mod signing_key;
+mod webhooks;
+
+pub use database::{AddAccountant, Distribute, RemoveAccountant};
+pub use jobs::RetryJobs;
+pub use rehearsal::{EndRehearsal, StartRehearsal};
+pub use signing_key::RotateSigningKey;
+pub use webhooks::{AddWebhook, RemoveWebhook, ReplayDelivery};

@@ -1,0 +1,127 @@
+//! The one way in which an action is run: permission, validation, the transaction and the audit line.
+
+use std::net::IpAddr;
+
+use diesel::{Connection, PgConnection};
+use validator::{ValidationError, ValidationErrors, ValidationErrorsKind};
+
+use super::{Action, Actor, Commits, Context};
+use crate::db;
+use crate::domain::access::audit;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, FieldFault, Result, refuse};
+use crate::values::refusal::Refusal;
+use crate::workflows::Setup;
+
+#[derive(Clone, Copy, strum::IntoStaticStr)]
+pub enum Channel {
+    #[strum(serialize = "page")]
+    Page,
+    #[strum(serialize = "API")]
+    Api,
+    #[strum(serialize = "command line")]
+    CommandLine,
+}
+
+/// How an action was asked for, in its sender's own words and without their secrets.
+#[derive(Clone)]
+pub struct Request {
+    pub channel: Channel,
+    /// A form's title and address, a method and address, or a command's name.
+    pub summary: String,
+    pub details: String,
+    /// A form that carries one acts only once, however often it is sent.
+    pub form_key: Option<String>,
+    pub sender: Option<IpAddr>,
+}
+
+pub struct Runner<'a> {
+    pub db: &'a mut PgConnection,
+    /// A command runs even where a setting is wrong, as long as it does not need it.
+    pub setup: Result<&'a Setup, Refusal>,
+    pub now: Instant,
+    pub actor: &'a Actor,
+    pub request: &'a Request,
+}
+
+impl Request {
+    pub fn new(channel: Channel, summary: impl Into<String>, details: impl Into<String>) -> Self {
+        Self { channel, summary: summary.into(), details: details.into(), form_key: None, sender: None }
+    }
+}
+
+impl Runner<'_> {
+    pub fn perform<A: Action>(self, action: A) -> Result<A::Output> {
+        self.run(action, false)
+    }
+
+    /// The same run, rolled back, and with no line in the audit log.
+    pub fn preview<A: Action>(self, action: A) -> Result<A::Output> {
+        self.run(action, true)
+    }
+
+    fn run<A: Action>(self, action: A, is_preview: bool) -> Result<A::Output> {
+        let Self { db, setup, now, actor, request } = self;
+        if !actor.may(A::NEEDS) {
+            refuse!(NotAllowed);
+        }
+        action.validate().map_err(|errors| Error::Invalid(field_faults(&errors)))?;
+
+        let is_audited = !(is_preview || A::IS_ROUTINE && matches!(actor, Actor::Key { .. }));
+        let record = |db: &mut PgConnection, line: audit::Line| {
+            if is_audited { audit::record(db, line) } else { Ok(()) }
+        };
+        let line = audit::Line {
+            at: now,
+            actor: actor.name(),
+            channel: request.channel.into(),
+            action: request.summary.clone(),
+            details: request.details.clone(),
+            form_key: request.form_key.clone(),
+            ..audit::Line::default()
+        };
+        let mut context = Context { db, setup, now, actor, sender: request.sender, is_preview, line };
+        action.count_try(&mut context)?;
+        if A::COMMITS == Commits::InSteps {
+            record(context.db, context.line.clone())?;
+            return action.run(&mut context);
+        }
+
+        let Context { db, setup, sender, line, .. } = context;
+        let work = |db: &mut PgConnection| {
+            let mut context = Context { db, setup, now, actor, sender, is_preview, line };
+            let output = action.run(&mut context)?;
+            record(context.db, context.line).map(|()| output)
+        };
+        if is_preview { db::transaction_kept_if(db, false, work) } else { db.transaction(work) }
+    }
+}
+
+/// A nested struct's fields keep their own names, as on a form.
+fn field_faults(errors: &ValidationErrors) -> Vec<FieldFault> {
+    let mut faults = Vec::new();
+    for (field, kind) in errors.errors() {
+        match kind {
+            ValidationErrorsKind::Field(causes) => faults.extend(
+                causes
+                    .iter()
+                    .map(|cause| FieldFault { field: field.to_string(), refusal: refusal_of(cause) }),
+            ),
+            ValidationErrorsKind::Struct(inner) => faults.extend(field_faults(inner)),
+            ValidationErrorsKind::List(items) => {
+                faults.extend(items.values().flat_map(|item| field_faults(item)))
+            }
+        }
+    }
+    faults.sort_by(|one, another| one.field.cmp(&another.field));
+    faults
+}
+
+fn refusal_of(error: &ValidationError) -> Refusal {
+    let limit = |name: &str| error.params.get(name).and_then(serde_json::Value::as_i64).unwrap_or_default();
+    match (&*error.code, &error.message) {
+        ("length", _) => Refusal::TooLong { limit: limit("max") },
+        ("range", _) => Refusal::OutOfRange { min: limit("min"), max: limit("max") },
+        (code, message) => Refusal::InvalidValue { cause: message.as_deref().unwrap_or(code).into() },
+    }
+}

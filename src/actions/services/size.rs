@@ -1,0 +1,59 @@
+use validator::ValidationError;
+
+use crate::actions::prelude::*;
+use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB};
+use crate::values::input::fits;
+
+/// A service's configuration. In a resize, what is left out stays as it is.
+#[derive(Clone, Debug, Default, Args, Deserialize, Serialize, Validate, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[command(about = None, long_about = None)]
+pub struct Size {
+    #[arg(long, value_name = "NAME")]
+    #[validate(length(max = 254))]
+    pub disk_type: Option<Text>,
+    #[arg(long, value_name = "NAME")]
+    #[validate(length(max = 254))]
+    pub tariff: Option<Text>,
+    #[arg(long, value_name = "N")]
+    #[validate(custom(function = capacity))]
+    pub capacity_gb: Option<Number>,
+    #[arg(long, value_name = "N")]
+    #[validate(custom(function = count))]
+    pub vcpus: Option<Number>,
+    #[arg(long, value_name = "N")]
+    #[validate(custom(function = memory))]
+    pub ram_gb: Option<Number>,
+    #[arg(long, value_name = "NAME")]
+    #[validate(length(max = 254))]
+    pub os: Option<Text>,
+    /// Joined by `+`, or empty for none
+    #[arg(long, value_name = "NAMES")]
+    #[validate(
+        length(max = 1000),
+        does_not_contain(pattern = "\0", message = "it cannot hold a zero character")
+    )]
+    pub gpus: Option<String>,
+    #[arg(long, value_name = "NAME")]
+    #[validate(length(max = 254))]
+    pub backend: Option<Text>,
+    #[arg(long, value_name = "N")]
+    #[validate(custom(function = count))]
+    pub max_instances: Option<Number>,
+    /// It supplies the rest. In a resize, `none` keeps the size and bills it by use
+    #[arg(long, value_name = "NAME")]
+    #[validate(length(max = 254))]
+    pub plan: Option<Text>,
+}
+
+fn capacity(number: &Number) -> Result<(), ValidationError> {
+    fits(CAPACITY_GB, &number.0)
+}
+
+fn count(number: &Number) -> Result<(), ValidationError> {
+    fits(COUNT, &number.0)
+}
+
+fn memory(number: &Number) -> Result<(), ValidationError> {
+    fits(RAM_GB, &number.0)
+}
