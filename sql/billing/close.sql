@@ -119,6 +119,10 @@ BEGIN
     PERFORM rating.set_scope(rating.midnight(until, rating.time_zone()));
 
     client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket AND id = coalesce(only_client, id));
+    -- Planning the queries below takes longer than closing a small bucket.
+    IF client_ids = '{}' THEN
+        RETURN;
+    END IF;
     DELETE FROM waiting_invoices AS earlier WHERE earlier.client_id = ANY (client_ids) AND earlier.until <= until;
 
     due_periods := ARRAY(
