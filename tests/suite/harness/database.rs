@@ -1,11 +1,9 @@
 //! A database for each test, cloned from a template on one private cluster.
 
-use std::fs;
 use std::io::{BufRead, BufReader, Read};
-use std::path::Path;
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
 use std::sync::LazyLock;
-use std::time::UNIX_EPOCH;
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
@@ -13,29 +11,29 @@ use diesel::sql_types::Text;
 
 use super::{BINARY, start};
 
-/// The cluster's address. It stops when this process ends and so closes the holder's input.
-static CLUSTER: LazyLock<(String, Child)> = LazyLock::new(|| {
-    // One cluster for each build, so that the template is never out of date.
-    let built = fs::metadata(BINARY).unwrap().modified().unwrap().duration_since(UNIX_EPOCH).unwrap();
-    let parent = Path::new(env!("CARGO_TARGET_TMPDIR")).join("clusters");
-    let folder = parent.join(built.as_millis().to_string());
-    for earlier in
-        fs::read_dir(&parent).into_iter().flatten().flatten().filter(|entry| entry.path() != folder)
-    {
-        let _ = fs::remove_dir_all(earlier.path());
-    }
+/// Tests of crashes use clusters of their own, and no database here lives long enough to need a vacuum.
+const TURNED_OFF: [&str; 3] = ["fsync", "full_page_writes", "autovacuum"];
 
-    let mut holder =
-        start(Command::new(BINARY).arg("database").env_remove("DATABASE_URL").env("TARIFA_DATA_DIR", folder));
+/// The cluster's address. It stops and is deleted when this process ends and so closes the holder's input.
+static CLUSTER: LazyLock<(String, Child)> = LazyLock::new(|| {
+    let mut holder = start(
+        Command::new("sh")
+            .args(["-c", r#""$0" database; rm -rf "$TARIFA_DATA_DIR""#, BINARY])
+            .env_remove("DATABASE_URL")
+            .env("TARIFA_DATA_DIR", tempfile::tempdir().unwrap().keep())
+            // Ctrl-C must not end it before it has cleared up.
+            .process_group(0),
+    );
     let mut address = String::new();
     BufReader::new(holder.stdout.as_mut().unwrap()).read_line(&mut address).unwrap();
     if address.is_empty() {
         holder.stderr.as_mut().unwrap().read_to_string(&mut address).unwrap();
         panic!("the tests need PostgreSQL, which scripts/test installs. {address}");
     }
-    // Tests of crashes use clusters of their own.
     let mut connection = PgConnection::establish(&format!("{} dbname=postgres", address.trim())).unwrap();
-    let _ = connection.batch_execute("ALTER SYSTEM SET fsync = off");
+    for setting in TURNED_OFF {
+        connection.batch_execute(&format!("ALTER SYSTEM SET {setting} = off")).unwrap();
+    }
     connection.batch_execute("SELECT pg_reload_conf()").unwrap();
     (address.trim().to_owned(), holder)
 });
