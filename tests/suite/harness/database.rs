@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Read};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex};
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
@@ -41,6 +41,8 @@ static CLUSTER: LazyLock<(String, Child)> = LazyLock::new(|| {
 pub struct Database {
     pub name: String,
     pub address: String,
+    /// Kept between queries, since a new session spends longer filling its caches than answering.
+    reader: Mutex<Option<PgConnection>>,
 }
 
 #[derive(QueryableByName)]
@@ -66,7 +68,7 @@ impl Database {
     fn copy_of(template: &str) -> Self {
         let name = format!("test_{:x}", fastrand::u64(..));
         on_server(&format!("CREATE DATABASE {name} TEMPLATE {template} STRATEGY file_copy")).unwrap();
-        Self { address: format!("{} dbname={name}", CLUSTER.0), name }
+        Self { address: format!("{} dbname={name}", CLUSTER.0), name, reader: Mutex::default() }
     }
 
     pub fn connect(&self) -> PgConnection {
@@ -79,6 +81,8 @@ impl Database {
 
     #[track_caller]
     pub fn execute(&self, statements: &str) {
+        // The statements may change settings that only a new session takes up.
+        self.reader.lock().unwrap().take();
         self.connect().batch_execute(statements).unwrap();
     }
 
@@ -86,7 +90,11 @@ impl Database {
     pub fn rows(&self, query: &str) -> Vec<String> {
         let joined = "array_to_string(ARRAY(SELECT value FROM json_each_text(to_json(found))), ' ')";
         let query = diesel::sql_query(format!("SELECT {joined} AS values FROM ({query}) AS found"));
-        query.load::<Row>(&mut self.connect()).unwrap().into_iter().map(|row| row.values).collect()
+        let kept = self.reader.lock().unwrap().take();
+        let mut reader = kept.unwrap_or_else(|| self.connect());
+        let rows = query.load::<Row>(&mut reader).unwrap();
+        *self.reader.lock().unwrap() = Some(reader);
+        rows.into_iter().map(|row| row.values).collect()
     }
 
     /// Runs a query under EXPLAIN ANALYZE, after a trial that warms the caches, and keeps no change.
@@ -115,6 +123,8 @@ impl Database {
 
 impl Drop for Database {
     fn drop(&mut self) {
+        // PostgreSQL looks only ten times a second whether the sessions that it ended are gone.
+        self.reader = Mutex::default();
         for name in [self.name.clone(), format!("{}_demo", self.name)] {
             let _ = on_server(&format!("DROP DATABASE IF EXISTS {name} WITH (FORCE)"));
         }
