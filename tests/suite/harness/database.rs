@@ -1,9 +1,10 @@
 //! A database for each test, cloned from a template on one private cluster.
 
+use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader, Read};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
-use std::sync::{LazyLock, Mutex};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
@@ -63,6 +64,13 @@ impl Database {
     /// One that Tarifa has not set up.
     pub fn blank() -> Self {
         Self::copy_of("template0")
+    }
+
+    /// A copy of what `set_up` gives. That runs only once for each `key`, however many tests ask.
+    pub fn prepared(key: &str, set_up: impl FnOnce() -> Self) -> Self {
+        static TEMPLATES: Mutex<BTreeMap<String, Arc<OnceLock<Database>>>> = Mutex::new(BTreeMap::new());
+        let template = Arc::clone(TEMPLATES.lock().unwrap().entry(key.into()).or_default());
+        Self::copy_of(&template.get_or_init(set_up).name)
     }
 
     fn copy_of(template: &str) -> Self {

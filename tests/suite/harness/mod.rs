@@ -136,10 +136,19 @@ impl Tarifa {
     }
 
     pub fn with_settings(settings: &str) -> Self {
-        let tarifa = Self::empty();
-        tarifa.apply(&format!("{settings}{CATALOG}"));
-        tarifa.import("clients", &format!("email,name,country\n{ANA},Ana Reis,PT"));
-        tarifa
+        Self::prepared(settings, |tarifa| {
+            tarifa.apply(&format!("{settings}{CATALOG}"));
+            tarifa.import("clients", &format!("email,name,country\n{ANA},Ana Reis,PT"));
+        })
+    }
+
+    /// On a copy of the database that `set_up` leaves. Tests that give the same `key` share one run of it.
+    pub fn prepared(key: &str, set_up: impl FnOnce(&Self)) -> Self {
+        Self::on(Database::prepared(key, || {
+            let original = Self::empty();
+            set_up(&original);
+            original.database
+        }))
     }
 
     pub fn set(&self, variable: &'static str, value: &str) {

@@ -5,13 +5,13 @@ use std::fs;
 use crate::harness::{Tarifa, case_folder, finish, succeeded};
 
 pub fn run_steps(name: &str) -> Tarifa {
-    let (tarifa, folder) = (Tarifa::empty(), case_folder(name));
-    for step in
-        fs::read_to_string(folder.join("steps")).unwrap().lines().filter(|line| !line.starts_with('#'))
-    {
-        succeeded(finish(tarifa.command(step).current_dir(&folder), b""));
-    }
-    tarifa
+    let folder = case_folder(name);
+    let steps = fs::read_to_string(folder.join("steps")).unwrap();
+    Tarifa::prepared(&format!("case {name}"), |tarifa| {
+        for step in steps.lines().filter(|line| !line.starts_with('#')) {
+            succeeded(finish(tarifa.command(step).current_dir(&folder), b""));
+        }
+    })
 }
 
 fn check(name: &str) {
