@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::thread;
 
 use regex::Regex;
 
@@ -74,7 +75,14 @@ fn run_examples(page: &Path) -> Option<Result<(), String>> {
 
 #[test]
 fn every_example_runs() {
-    let outcomes: Vec<_> = pages().iter().filter_map(|page| run_examples(page)).collect();
+    // One page after another, this would still be running when the other tests have ended.
+    let pages = pages();
+    let run_each = |share: &[PathBuf]| Vec::from_iter(share.iter().filter_map(|page| run_examples(page)));
+    let outcomes: Vec<_> = thread::scope(|threads| {
+        let shares = pages.chunks(pages.len().div_ceil(3));
+        let running: Vec<_> = shares.map(|share| threads.spawn(move || run_each(share))).collect();
+        running.into_iter().flat_map(|share| share.join().unwrap()).collect()
+    });
     assert!(outcomes.len() > 20);
     let failures: Vec<_> = outcomes.into_iter().filter_map(Result::err).collect();
     assert!(failures.is_empty(), "{}", failures.join("\n"));
