@@ -13,6 +13,8 @@ from selenium.webdriver.support.ui import Select
 
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
     --disable-component-update --disable-sync --hide-scrollbars"""
+# The same engine, and quicker to start and to load a page. Its script on the PATH would leave it running.
+HEADLESS_SHELL = "/usr/lib/chromium/chromium-headless-shell"
 AXE = (Path(os.environ["NODE_TOOLS"]) / "node_modules/axe-core/axe.min.js").read_text()
 RUN_AXE = """axe.run({resultTypes: ['violations']}).then(found => arguments[0](found.violations
     .filter(fault => ['serious', 'critical'].includes(fault.impact))
@@ -77,8 +79,8 @@ class Browser:
 @contextmanager
 def chromium(folder: Path) -> Iterator[Browser]:
     options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in [*FLAGS.split(), f"--user-data-dir={folder / 'profile'}", *(["--no-sandbox"] * (os.getuid() == 0))]:
+    options.binary_location = shutil.which(HEADLESS_SHELL) or shutil.which("chromium")
+    for flag in [*FLAGS.split(), *(["--no-sandbox"] * (os.getuid() == 0))]:
         options.add_argument(flag)
     with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
         driver.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(folder)})
