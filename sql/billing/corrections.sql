@@ -38,7 +38,8 @@ LANGUAGE sql STABLE AS $$
         GROUP BY client_id, service_id, agreement_id, period_start, period_end, kind
     )
     SELECT
-        client_id, service_id, kind, period_start, period_end, true, original.invoice, description,
+        client_id, service_id, kind, period_start, period_end, true,
+        ledger.current_number(client_id, original.invoice), description,
         CASE WHEN amount IS NULL THEN working ELSE format(
             '%s, less %s billed before',
             coalesce(working || ' = ' || rated, 'Nothing is due'), coalesce(billed::text, 'nothing')

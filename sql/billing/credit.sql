@@ -41,7 +41,8 @@ LANGUAGE sql STABLE AS $$
     JOIN billing.line_costs(of_client, number) AS cost ON cost.line_position = line.position
     JOIN billing.creditable(of_client, number) AS rest USING (vat_category, vat_percent)
     WHERE (line.client_id, line.invoice, line.position) = (of_client, number, credit_of_line.line_position)
-        AND rest.original = coalesce(line.corrects, number) AND cost.net > 0 AND cost.net <= rest.net
+        AND rest.original = ledger.current_number(of_client, coalesce(line.corrects, number))
+        AND cost.net > 0 AND cost.net <= rest.net
 $$;
 
 -- Credits a gross amount, or one line, or with neither all that is left.
@@ -57,6 +58,7 @@ DECLARE
     drafts billing.draft_line[];
 BEGIN
     PERFORM ledger.lock(of_client);
+    PERFORM ledger.refuse_if_reissued(of_client, number);
     remaining := (SELECT coalesce(sum(net + tax), ledger.zero()) FROM billing.creditable(of_client, number));
     gross := ledger.in_currency(gross);
 
@@ -67,9 +69,10 @@ BEGIN
         PERFORM refuse_with('carried_over');
     ELSIF remaining <= 0 OR gross > remaining THEN
         PERFORM refuse_with('credit_exceeds_invoice', jsonb_build_object('left', remaining::text, 'number', number));
-    ELSIF line_position IS NOT NULL
-        AND EXISTS (SELECT FROM invoice_lines WHERE (client_id, kind, working) = (of_client, 'credit', subject))
-    THEN
+    ELSIF EXISTS (
+        SELECT FROM invoice_lines, unnest(ledger.with_replaced(of_client, ARRAY[number])) AS named
+        WHERE (client_id, kind, working) = (of_client, 'credit', 'Line ' || line_position || ' of ' || named)
+    ) THEN
         PERFORM refuse_with('line_already_credited');
     END IF;
 
@@ -88,9 +91,9 @@ BEGIN
         JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (of_client, number)
         CROSS JOIN LATERAL (
             SELECT min(period_start) AS period_start, max(period_end) AS period_end, min(vat_country) AS vat_country
-            FROM invoice_lines AS line
-            WHERE (line.client_id, coalesce(line.corrects, line.invoice), line.vat_category, line.vat_percent)
-                = (of_client, part.original, part.vat_category, part.vat_percent)
+            FROM ledger.standing_lines(of_client) AS line
+            WHERE (line.original, line.vat_category, line.vat_percent)
+                = (part.original, part.vat_category, part.vat_percent)
         ) AS span
     );
     IF cardinality(drafts) = 0 THEN

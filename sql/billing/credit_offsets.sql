@@ -33,9 +33,8 @@ BEGIN
                 sum(amount) FILTER (WHERE kind NOT IN ('credit', 'credit_offset')) AS charged,
                 -sum(amount) FILTER (WHERE kind = 'credit') AS credited,
                 sum(amount) FILTER (WHERE kind = 'credit_offset') AS offsets
-            FROM invoice_lines
-            WHERE client_id = corrected.client_id
-                AND coalesce(corrects, invoice) = corrected.corrects
+            FROM ledger.standing_lines(corrected.client_id)
+            WHERE original = corrected.corrects
                 AND (vat_category, vat_percent) = (corrected.vat_category, corrected.vat_percent)
         ) AS known
         CROSS JOIN LATERAL (

@@ -71,12 +71,16 @@ LANGUAGE sql STABLE AS $$
         ) AS discount ON true
         CROSS JOIN LATERAL (
             SELECT greatest(0, own.amount + least(0, sum(later.amount))) AS amount
-            FROM invoice_lines AS later
-            JOIN invoices AS carrier ON (carrier.client_id, carrier.number) = (later.client_id, later.invoice)
+            FROM ledger.standing_lines(of_client) AS later
+            JOIN invoices AS carrier
+                ON (carrier.client_id, carrier.number) = (of_client, ledger.first_number(of_client, later.invoice))
             WHERE (later.client_id, later.period_end, later.kind) = (of_client, own.period_end, own.kind)
                 AND (later.service_id, later.agreement_id) IS NOT DISTINCT FROM (own.service_id, own.agreement_id)
                 AND later.is_correction AND later.period_start = own.period_start
-                AND carrier.id > (SELECT id FROM invoices WHERE (client_id, number) = (of_client, own.invoice))
+                AND carrier.id > (
+                    SELECT id FROM invoices
+                    WHERE (client_id, number) = (of_client, ledger.first_number(of_client, own.invoice))
+                )
         ) AS since
         WHERE own.amount > 0 AND own.kind <> 'credit_offset'
     )

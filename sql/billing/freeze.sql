@@ -8,10 +8,6 @@
 -- One that leaves nothing of those invoices returns exactly the VAT left on them, and one that leaves the client
 -- charged nothing at a rate returns all the VAT that is left at it.
 
-CREATE FUNCTION billing.document_number(prefix text, counter bigint) RETURNS text
-LANGUAGE sql IMMUTABLE
-RETURN prefix || lpad(counter::text, greatest(6, length(counter::text)), '0');
-
 CREATE FUNCTION billing.credited_before(of_client bigint, corrected text[], percent numeric)
 RETURNS TABLE (base numeric, tax numeric)
 LANGUAGE sql STABLE AS $$
@@ -19,11 +15,7 @@ LANGUAGE sql STABLE AS $$
     FROM invoice_taxes AS rate
     WHERE rate.client_id = of_client
         AND rate.vat_percent = percent
-        AND rate.invoice = ANY (ARRAY(
-            SELECT invoice
-            FROM invoice_lines
-            WHERE client_id = of_client AND corrects = ANY (corrected) AND invoice LIKE 'CN-%'
-        ))
+        AND rate.invoice = ANY (ledger.credit_notes_on(of_client, corrected))
 $$;
 
 CREATE FUNCTION billing.freeze(drafts billing.draft_line[], issued_at timestamptz) RETURNS SETOF invoices
@@ -82,11 +74,7 @@ LANGUAGE sql AS $$
     document AS (
         SELECT
             document, client_id, document_end,
-            format(
-                '%s-%s-',
-                CASE WHEN is_credit_note THEN 'CN' ELSE 'INV' END,
-                extract(year FROM rating.local_date(issued_at, (SELECT time_zone FROM installation)))
-            ) AS prefix,
+            billing.series_prefix(is_credit_note, issued_at) AS prefix,
             sum(base) AS subtotal,
             sum(tax) AS tax,
             sum(line_count) AS line_count,
@@ -95,14 +83,10 @@ LANGUAGE sql AS $$
         FROM taxed
         GROUP BY document, client_id, document_end, is_credit_note
     ),
-    series AS (
-        -- A later number never has an earlier date, even if the clock was once ahead or midnight passes in a close.
-        INSERT INTO invoice_series AS series (prefix, last_counter, last_issued_on)
-        SELECT prefix, count(*), rating.today(issued_at) FROM document GROUP BY prefix ORDER BY prefix
-        ON CONFLICT (prefix) DO UPDATE SET
-            last_counter = series.last_counter + excluded.last_counter,
-            last_issued_on = greatest(series.last_issued_on, excluded.last_issued_on)
-        RETURNING prefix, first_counter, last_counter, last_issued_on AS issued_on
+    series AS MATERIALIZED (
+        SELECT advanced.prefix, first_counter, last_counter, last_issued_on AS issued_on
+        FROM (SELECT prefix, count(*) AS taken FROM document GROUP BY prefix ORDER BY prefix) AS wanted
+        CROSS JOIN LATERAL billing.advance_series(wanted.prefix, taken, issued_at) AS advanced
     ),
     numbered AS (
         SELECT *, billing.document_number(prefix, counter) AS number
@@ -156,10 +140,8 @@ LANGUAGE sql AS $$
     JOIN clients AS client ON client.id = numbered.client_id
     JOIN users ON users.id = numbered.client_id
     JOIN buckets AS bucket ON bucket.id = bucket_of(numbered.client_id)
-    CROSS JOIN (SELECT currency, time_zone FROM installation LIMIT 1) AS books
-    CROSS JOIN LATERAL rating.tax_status(
-        numbered.client_id, rating.midnight(supplied_until, books.time_zone) - interval '1 microsecond'
-    ) AS buyer
+    CROSS JOIN (SELECT currency FROM installation LIMIT 1) AS books
+    CROSS JOIN LATERAL rating.buyer(numbered.client_id, supplied_until) AS buyer
     LEFT JOIN rating.seller(issued_at) AS seller ON true
     ORDER BY document
     RETURNING *

@@ -28,7 +28,7 @@ LANGUAGE sql STABLE AS $$
             trim_scale(listed.price * (100 - listed.discount_percent) * 0.01) AS listed
     ) AS net
     CROSS JOIN LATERAL (
-        SELECT min(invoice) AS invoice
+        SELECT ledger.current_number(term.client_id, min(invoice) FILTER (WHERE NOT is_correction)) AS invoice
         FROM invoice_lines
         WHERE (client_id, period_end, service_id, kind) = (term.client_id, term.term_end, term.service_id, 'plan')
     ) AS billed_on

@@ -50,8 +50,7 @@ BEGIN
             SELECT
                 client_id, service_id, period_start AS term_start, period_end AS term_end, sum(amount) AS amount,
                 min(invoice) FILTER (WHERE NOT is_correction) AS invoice,
-                min(description) FILTER (WHERE NOT is_correction) AS description,
-                min(vat_category) AS vat_category, min(vat_percent) AS vat_percent, min(vat_country) AS vat_country
+                min(description) FILTER (WHERE NOT is_correction) AS description
             FROM invoice_lines
             WHERE (client_id, service_id, kind) = (service.client_id, service.service_id, 'plan')
                 AND period_end > coalesce(service.settled_until, '-infinity')
@@ -70,14 +69,13 @@ BEGIN
     UNION ALL
 
     SELECT
-        client_id, service_id, 'plan', term_start, term_end, true, invoice,
+        client_id, service_id, 'plan', term_start, term_end, true, original.number,
         coalesce(now.description, billed.description),
         format(
             '%s, less %s billed before', coalesce(now.working || ' = ' || now.amount, 'Nothing is due'), billed.amount
         ),
         sign(difference), 'correction', abs(difference), difference, NULL, vat_category, vat_percent, vat_country,
-        (SELECT buyer_vat_id::text FROM invoices WHERE (client_id, number) = (billed.client_id, billed.invoice)),
-        NULL, NULL
+        original.buyer_vat_id, NULL, NULL
     FROM billed
     LEFT JOIN (
         SELECT
@@ -88,6 +86,15 @@ BEGIN
         GROUP BY service_id, term_start, term_end
     ) AS now USING (service_id, term_start, term_end)
     CROSS JOIN LATERAL (SELECT coalesce(now.amount, 0) - billed.amount AS difference) AS left_over
+    CROSS JOIN LATERAL (
+        SELECT invoice.number, invoice.buyer_vat_id, line.vat_category, line.vat_percent, line.vat_country
+        FROM ledger.current_number(billed.client_id, billed.invoice) AS current_number
+        JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (billed.client_id, current_number)
+        JOIN invoice_lines AS line ON (line.client_id, line.invoice) = (invoice.client_id, invoice.number)
+        WHERE (line.service_id, line.kind, line.period_start, line.period_end)
+            = (billed.service_id, 'plan', billed.term_start, billed.term_end)
+        LIMIT 1
+    ) AS original
     WHERE difference <> 0;
 END $$;
 

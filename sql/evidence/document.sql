@@ -13,10 +13,7 @@ LANGUAGE sql STABLE AS $$
         SELECT
             other.*,
             invoice IN (TABLE corrected) AS is_corrected,
-            invoice LIKE 'CN-%' AND EXISTS (
-                SELECT FROM invoice_lines
-                WHERE (client_id, invoice) = (other.client_id, other.invoice) AND corrects IN (TABLE corrected)
-            ) AS is_credit
+            invoice IN (SELECT unnest(ledger.credit_notes_on(rate.client_id, ARRAY(TABLE corrected)))) AS is_credit
         FROM invoice_taxes AS other
         JOIN invoices AS document ON (document.client_id, document.number) = (other.client_id, other.invoice)
         WHERE other.client_id = rate.client_id AND other.vat_percent = rate.vat_percent AND document.id < note.id
@@ -58,9 +55,9 @@ SELECT ARRAY(
         SELECT DISTINCT client_id, corrects, vat_category, vat_percent FROM invoice_lines
         WHERE (client_id, invoice) = ((note).client_id, (note).number) AND kind <> 'credit'
     ) AS own
-    JOIN invoice_lines AS line USING (client_id, vat_category, vat_percent)
+    JOIN ledger.standing_lines((note).client_id, (note).id) AS line USING (client_id, vat_category, vat_percent)
     JOIN invoices AS document ON (document.client_id, document.number) = (line.client_id, line.invoice)
-    WHERE coalesce(line.corrects, line.invoice) = own.corrects AND document.id < (note).id
+    WHERE line.original = own.corrects AND document.id < (note).id
     GROUP BY own.corrects, vat_category, vat_percent
     HAVING bool_or(kind = 'credit')
     ORDER BY own.corrects, vat_category, vat_percent
@@ -88,14 +85,49 @@ LANGUAGE sql STABLE AS $$
     ))
 $$;
 
+-- The credit note of a reissue is not rated. It must take back exactly what the old invoice billed.
+CREATE FUNCTION evidence.cancellation(reissue reissues) RETURNS jsonb
+LANGUAGE sql STABLE STRICT AS $$
+    SELECT jsonb_build_object(
+        'services', '[]'::jsonb,
+        'plans', '[]'::jsonb,
+        'billed_elsewhere', ARRAY(
+            SELECT evidence.charge(line) || jsonb_build_object('invoice', invoice)
+            FROM invoice_lines AS line
+            WHERE (client_id, invoice) = (reissue.client_id, reissue.invoice)
+                AND num_nonnulls(service_id, agreement_id) > 0
+            ORDER BY position
+        ),
+        'taxes', ARRAY(
+            SELECT jsonb_build_object(
+                'vat_category', vat_category, 'vat_percent', vat_percent::text,
+                'base', own.base::text, 'tax', own.tax::text, 'charged', ARRAY[old.base, old.tax]::text[]
+            )
+            FROM invoice_taxes AS own
+            JOIN invoice_taxes AS old USING (client_id, vat_category, vat_percent)
+            WHERE (client_id, own.invoice, old.invoice) = (reissue.client_id, reissue.credit_note, reissue.invoice)
+            ORDER BY vat_percent, vat_category
+        ),
+        'staff_credits', ARRAY(
+            SELECT jsonb_build_object(
+                'invoice', corrects, 'vat_category', vat_category, 'vat_percent', vat_percent::text,
+                'charged', '0', 'credited', '0', 'offsets', amount::text
+            )
+            FROM invoice_lines
+            WHERE (client_id, invoice, kind) = (reissue.client_id, reissue.invoice, 'credit_offset')
+            ORDER BY position
+        )
+    )
+$$;
+
 CREATE FUNCTION evidence.document(of_client bigint, of_number text) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
-    SELECT evidence.terms(scope) || evidence.versions(scope, own) || jsonb_build_object(
+    SELECT evidence.terms(scope, own.id) || evidence.versions(scope, first) || jsonb_build_object(
         'document', jsonb_build_object(
-            'number', own.number, 'issued_on', issued_on, 'period_end', period_end,
-            'is_from_close', NOT isempty(scope.during), 'seller', seller_name, 'buyer', buyer_name,
-            'currency', currency, 'minor_digits', (SELECT minor_digits FROM installation),
-            'subtotal', subtotal::text, 'tax', tax::text, 'total', total::text
+            'number', own.number, 'issued_on', own.issued_on, 'period_end', own.period_end,
+            'is_from_close', NOT isempty(scope.during), 'seller', own.seller_name, 'buyer', own.buyer_name,
+            'currency', own.currency, 'minor_digits', (SELECT minor_digits FROM installation),
+            'subtotal', own.subtotal::text, 'tax', own.tax::text, 'total', own.total::text
         ),
         'lines', ARRAY(
             SELECT evidence.charge(line) || jsonb_build_object(
@@ -116,16 +148,18 @@ LANGUAGE sql STABLE AS $$
             SELECT evidence.charge(line) || jsonb_build_object('invoice', invoice)
             FROM invoice_lines AS line
             JOIN invoices AS other ON (other.client_id, other.number) = (line.client_id, line.invoice)
-            WHERE line.client_id = of_client AND line.period_end = ANY (scope.period_ends) AND invoice <> of_number
-                AND other.close_number <= own.close_number AND num_nonnulls(service_id, agreement_id) > 0
+            WHERE line.client_id = of_client AND line.period_end = ANY (scope.period_ends) AND invoice <> first.number
+                AND other.close_number <= first.close_number AND num_nonnulls(service_id, agreement_id) > 0
                 AND kind <> 'plan'
             ORDER BY other.id, position
         ),
         'plans', evidence.plans(scope),
-        'staff_credits', evidence.staff_credits(own),
+        'staff_credits', evidence.staff_credits(first),
         'services', ARRAY(SELECT evidence.service(scope, service) FROM evidence.services(scope) AS service ORDER BY id)
-    )
+    ) || coalesce(evidence.cancellation(cancelled), '{}')
     FROM invoices AS own
     CROSS JOIN evidence.scope(of_client, of_number) AS scope
+    JOIN invoices AS first ON (first.client_id, first.number) = (of_client, scope.number)
+    LEFT JOIN reissues AS cancelled ON (cancelled.client_id, cancelled.credit_note) = (of_client, of_number)
     WHERE (own.client_id, own.number) = (of_client, of_number)
 $$;

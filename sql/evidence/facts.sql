@@ -5,10 +5,12 @@ CREATE TYPE evidence.scope AS (
 );
 
 -- The periods that the document bills or corrects. One by staff has none, and nor has one with only plans.
+-- The documents of a reissue rest on the facts of the first invoice, so theirs is its scope.
 CREATE FUNCTION evidence.scope(of_client bigint, of_number text) RETURNS evidence.scope
 LANGUAGE sql STABLE AS $$
     SELECT
-        of_client, of_number, min(close_number), coalesce(array_agg(period.period_end), '{}'),
+        of_client, (SELECT ledger.first_number(of_client, of_number)), min(close_number),
+        coalesce(array_agg(period.period_end), '{}'),
         coalesce(range_agg(tstzrange(
             -- An anniversary period that ends on the 28th can have started on the 31st, and the other way round.
             rating.midnight((period.period_end - interval '1 month')::date - (cycle <> 'calendar')::integer * 3, zone),
@@ -20,10 +22,10 @@ LANGUAGE sql STABLE AS $$
     CROSS JOIN LATERAL (
         SELECT DISTINCT unnest(ARRAY[line.period_end, invoice.period_end]) AS period_end
         FROM invoice_lines AS line
-        WHERE (line.client_id, line.invoice) = (of_client, of_number) AND num_nonnulls(service_id, agreement_id) > 0
-            AND kind <> 'plan'
+        WHERE (line.client_id, line.invoice) = (of_client, invoice.number)
+            AND num_nonnulls(service_id, agreement_id) > 0 AND kind <> 'plan'
     ) AS period
-    WHERE (invoice.client_id, invoice.number) = (of_client, of_number)
+    WHERE (invoice.client_id, invoice.number) = (of_client, ledger.first_number(of_client, of_number))
 $$;
 
 CREATE FUNCTION evidence.knew(scope evidence.scope, recorded_in integer, voided_in integer) RETURNS boolean

@@ -81,7 +81,7 @@ LANGUAGE sql STABLE AS $$
     WHERE shift IS DISTINCT FROM earlier
 $$;
 
-CREATE FUNCTION evidence.supply(of_client bigint, period_end date) RETURNS jsonb
+CREATE FUNCTION evidence.supply(of_client bigint, period_end date, document_id bigint) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     SELECT jsonb_build_object(
         'charges_vat', EXISTS (SELECT FROM vat_rates WHERE valid_from <= at),
@@ -95,12 +95,12 @@ LANGUAGE sql STABLE AS $$
         'taxes_at_origin', coalesce(seller.eu_consumer_vat = 'origin', false),
         'rates', (
             SELECT coalesce(jsonb_object_agg(vat_country, vat_percent::text), '{}')
-            FROM rating.vat(of_client, period_end)
+            FROM rating.vat_for(of_client, period_end, buyer.country, buyer.vat_id_state)
             WHERE vat_category IN ('S', 'Z')
         )
     )
     FROM (SELECT rating.midnight(period_end, rating.time_zone()) - interval '1 microsecond' AS at) AS supplied
-    CROSS JOIN LATERAL rating.tax_status(of_client, at) AS buyer
+    CROSS JOIN LATERAL rating.buyer(of_client, period_end, document_id) AS buyer
     LEFT JOIN LATERAL rating.seller(at) AS seller ON true
     CROSS JOIN LATERAL (
         SELECT
@@ -110,7 +110,7 @@ LANGUAGE sql STABLE AS $$
     ) AS territory
 $$;
 
-CREATE FUNCTION evidence.terms(scope evidence.scope) RETURNS jsonb
+CREATE FUNCTION evidence.terms(scope evidence.scope, document_id bigint) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     SELECT jsonb_build_object(
         'time_zone', rating.time_zone(),
@@ -126,7 +126,7 @@ LANGUAGE sql STABLE AS $$
         ), '{}'),
         'cycle', coalesce((SELECT cycle FROM clients WHERE id = scope.client_id AND NOT isempty(scope.during)), ''),
         'vat', (
-            SELECT coalesce(jsonb_object_agg(period_end, evidence.supply(client_id, period_end)), '{}')
+            SELECT coalesce(jsonb_object_agg(period_end, evidence.supply(client_id, period_end, document_id)), '{}')
             FROM (
                 SELECT DISTINCT client_id, period_end FROM invoice_lines
                 WHERE (client_id, invoice) = (scope.client_id, scope.number) AND period_end = ANY (scope.period_ends)

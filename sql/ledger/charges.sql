@@ -5,9 +5,9 @@
 -- document that they named.
 
 -- The document that staff named in crediting, which `billing.credit` writes at the end of the working.
-CREATE FUNCTION ledger.credited_document(line invoice_lines) RETURNS text
-LANGUAGE sql IMMUTABLE
-RETURN CASE WHEN line.kind = 'credit' THEN substring(line.working, '\S+$') END;
+CREATE FUNCTION ledger.credited_document(of_client bigint, kind text, working text) RETURNS text
+LANGUAGE sql STABLE
+RETURN CASE WHEN kind = 'credit' THEN ledger.current_number(of_client, substring(working, '\S+$')) END;
 
 -- Each document's lines by original and rate. Its VAT was rounded once, so one part takes up the odd cent.
 CREATE FUNCTION ledger.document_parts(of_client bigint)
@@ -25,14 +25,16 @@ LANGUAGE sql STABLE AS $$
         END
     FROM (
         SELECT
-            client_id, invoice, invoice AS document, coalesce(corrects, invoice) AS original,
-            ledger.credited_document(line) AS credited, vat_category, vat_percent, sum(amount) AS net
-        FROM invoice_lines AS line
-        WHERE client_id = of_client
+            client_id, invoice, invoice AS document, original,
+            ledger.credited_document(client_id, kind, working) AS credited, vat_category, vat_percent, sum(amount) AS net
+        FROM ledger.standing_lines(of_client)
         GROUP BY client_id, invoice, original, credited, vat_category, vat_percent
     ) AS part
     JOIN invoice_taxes AS rate USING (client_id, invoice, vat_category, vat_percent)
-    JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (of_client, part.document)
+    -- A replacement keeps the place of the invoice that it replaces.
+    LEFT JOIN reissues AS reissue ON (reissue.client_id, reissue.replacement) = (of_client, part.document)
+    JOIN invoices AS invoice
+        ON (invoice.client_id, invoice.number) = (of_client, coalesce(reissue.first_invoice, part.document))
     CROSS JOIN LATERAL rating.vat_on(part.net, vat_percent) AS alone (tax)
     WINDOW same_rate AS (PARTITION BY document, vat_category, vat_percent)
 $$;
@@ -101,7 +103,7 @@ LANGUAGE sql STABLE AS $$
     ) AS charged USING (number)
     LEFT JOIN (
         SELECT
-            CASE kind WHEN 'grant_return' THEN reference ELSE invoice END AS number,
+            CASE kind WHEN 'grant_return' THEN ledger.current_number(of_client, reference) ELSE invoice END AS number,
             sum(amount) FILTER (WHERE account = 'assets:receivable') AS due,
             sum(amount) FILTER (WHERE account = 'expenses:bad-debts') AS written_off,
             sum(amount) FILTER (WHERE account = 'liabilities:granted-credit') AS granted

@@ -41,8 +41,8 @@ LANGUAGE sql AS $$
         FROM position
         WHERE charged > 0
         ORDER BY document IN (
-            SELECT invoice FROM invoice_lines
-            WHERE (client_id, corrects) = (note.client_id, credited.document) AND amount < 0
+            SELECT invoice FROM ledger.standing_lines(note.client_id)
+            WHERE original = credited.document AND is_correction AND amount < 0
         ) DESC, id DESC
         LIMIT 1
     ) AS owed_for

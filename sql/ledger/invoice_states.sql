@@ -31,6 +31,8 @@ LANGUAGE sql STABLE AS $$
         CASE
             WHEN open.amount_due > 0 THEN CASE WHEN document.due_on < today THEN 'overdue' ELSE 'open' END
             WHEN document.subtotal < 0 THEN 'credit_note'
+            WHEN EXISTS (SELECT FROM reissues WHERE (client_id, invoice) = (document.client_id, document.number))
+                THEN 'reissued'
             ELSE (
                 SELECT CASE
                     WHEN bool_or(kind = 'write_off') THEN 'written_off'

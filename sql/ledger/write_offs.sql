@@ -7,6 +7,7 @@ DECLARE
     lost numeric;
 BEGIN
     PERFORM ledger.lock(of_client);
+    PERFORM ledger.refuse_if_reissued(of_client, number);
     SELECT amount_due INTO lost FROM open_invoices WHERE (client_id, invoice) = (of_client, number);
     IF lost IS NULL THEN
         PERFORM refuse_with('nothing_due', jsonb_build_object('number', number));

@@ -105,6 +105,8 @@ LEFT JOIN LATERAL (
             WHEN invoice.subtotal < 0 THEN 'credit note'
             WHEN invoice.due_on < rating.today(rating.as_of()) AND open.amount_due > 0 THEN 'overdue'
             WHEN open.amount_due > 0 THEN 'open'
+            WHEN EXISTS (SELECT FROM reissues WHERE (client_id, reissues.invoice) = (number.client_id, number.number))
+                THEN 'reissued'
             ELSE 'settled'
         END AS state,
         open.amount_due AS to_pay,

@@ -21,9 +21,9 @@ BEGIN
         UPDATE clients SET charging_stopped_because = 'chargeback of ' || charge_id WHERE id = of_client;
     ELSIF taken < 0 THEN
         PERFORM ledger.post(entry);
-        reopened := ARRAY(
+        reopened := ledger.current_numbers(of_client, ARRAY(
             SELECT invoice FROM ledger_entries WHERE (client_id, kind, reference) = (of_client, 'allocation', charge_id)
-        );
+        ));
         PERFORM ledger.recover(of_client, reopened, -taken, today);
         PERFORM ledger.settle(ARRAY[of_client], today, today, charge_id, reopened);
     END IF;

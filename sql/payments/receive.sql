@@ -13,6 +13,7 @@ DECLARE
 BEGIN
     PERFORM ledger.lock(of_client);
     paid := ledger.in_currency(paid);
+    preferred := ledger.current_numbers(of_client, preferred);
     INSERT INTO payments (client_id, method, reference, received_on, amount)
     VALUES (of_client, by_method, payment_reference, day, paid)
     ON CONFLICT (client_id, reference, method) WHERE unmatched_because IS NULL DO NOTHING;

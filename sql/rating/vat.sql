@@ -15,6 +15,27 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT * FROM tax_statuses WHERE client_id = of_client AND valid_from <= at ORDER BY valid_from DESC LIMIT 1
 $$;
 
+-- The buyer's status for a period: as at its end, unless a reissue has corrected it. `as_of_id` leaves out the
+-- reissues made after the document with that id.
+CREATE FUNCTION rating.buyer(of_client bigint, period_end date, as_of_id bigint DEFAULT NULL)
+RETURNS TABLE (country text, vat_id text, vat_id_state text)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT
+        coalesce(corrected.buyer_country, status.country),
+        CASE WHEN corrected.invoice IS NULL THEN status.vat_id ELSE corrected.buyer_vat_id END,
+        coalesce(corrected.buyer_vat_id_state, status.vat_id_state)
+    FROM (SELECT time_zone FROM installation LIMIT 1) AS books
+    CROSS JOIN LATERAL rating.tax_status(
+        of_client, rating.midnight(period_end, books.time_zone) - interval '1 microsecond'
+    ) AS status
+    LEFT JOIN LATERAL (
+        SELECT * FROM reissues
+        WHERE client_id = of_client AND period_end = ANY (retaxed_periods) AND coalesce(replacement_id <= as_of_id, true)
+        ORDER BY replacement_id DESC
+        LIMIT 1
+    ) AS corrected ON true
+$$;
+
 CREATE FUNCTION rating.seller(at timestamptz)
 RETURNS TABLE (
     name text, address text, country text, vat_id text, email text,
@@ -36,8 +57,8 @@ CREATE FUNCTION rating.vat_territory(country text, rules integer DEFAULT rating.
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE WHEN country = 'MC' AND rules >= 2 THEN 'FR' ELSE country END;
 
-CREATE FUNCTION rating.vat(of_client bigint, period_end date)
-RETURNS TABLE (vat_category text, vat_percent numeric, vat_country text, buyer_vat_id text)
+CREATE FUNCTION rating.vat_for(of_client bigint, period_end date, buyer_country text, buyer_vat_id_state text)
+RETURNS TABLE (vat_category text, vat_percent numeric, vat_country text)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT
         CASE
@@ -52,25 +73,23 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
             WHEN 'taxed at origin' THEN rate.percent
             ELSE 0
         END,
-        place.country,
-        buyer.vat_id
+        place.country
     FROM (
         SELECT rating.midnight(period_end, time_zone) - interval '1 microsecond' AS at FROM installation LIMIT 1
     ) AS supplied
-    CROSS JOIN LATERAL rating.tax_status(of_client, supplied.at) AS buyer
     LEFT JOIN LATERAL rating.seller(supplied.at) AS seller ON true
     CROSS JOIN LATERAL (
         SELECT
-            rating.vat_territory(buyer.country, rating.rules(of_client, period_end)) AS of_buyer,
+            rating.vat_territory(buyer_country, rating.rules(of_client, period_end)) AS of_buyer,
             rating.vat_territory(seller.country, rating.rules(of_client, period_end)) AS of_seller
     ) AS territory
     CROSS JOIN LATERAL (
         SELECT CASE
             WHEN NOT EXISTS (SELECT FROM vat_rates WHERE valid_from <= supplied.at) THEN 'untaxed'
             WHEN territory.of_buyer = territory.of_seller THEN 'taxed'
-            WHEN count(*) < 2 AND buyer.vat_id_state = 'valid' THEN 'untaxed'
+            WHEN count(*) < 2 AND buyer_vat_id_state = 'valid' THEN 'untaxed'
             WHEN count(*) < 2 THEN 'taxed if listed'
-            WHEN buyer.vat_id_state = 'valid' THEN 'reverse charge'
+            WHEN buyer_vat_id_state = 'valid' THEN 'reverse charge'
             WHEN seller.eu_consumer_vat = 'origin' THEN 'taxed at origin'
             ELSE 'taxed'
         END AS name
@@ -80,7 +99,7 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     CROSS JOIN LATERAL (
         SELECT
             CASE rule.name WHEN 'taxed at origin' THEN territory.of_seller ELSE territory.of_buyer END AS country,
-            CASE rule.name WHEN 'taxed at origin' THEN seller.country ELSE buyer.country END AS own_country
+            CASE rule.name WHEN 'taxed at origin' THEN seller.country ELSE buyer_country END AS own_country
     ) AS place
     LEFT JOIN LATERAL (
         -- A catalog that has a rate for Monaco and none for France goes on using it.
@@ -90,4 +109,12 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
         ORDER BY country = place.country DESC, valid_from DESC
         LIMIT 1
     ) AS rate ON true
+$$;
+
+CREATE FUNCTION rating.vat(of_client bigint, period_end date)
+RETURNS TABLE (vat_category text, vat_percent numeric, vat_country text, buyer_vat_id text)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT vat.*, buyer.vat_id
+    FROM rating.buyer(of_client, period_end) AS buyer
+    CROSS JOIN LATERAL rating.vat_for(of_client, period_end, buyer.country, buyer.vat_id_state) AS vat
 $$;

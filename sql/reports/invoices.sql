@@ -58,3 +58,11 @@ JOIN invoice_numbers AS first ON (first.prefix, first.counter) = (gap.prefix, ga
 JOIN invoice_numbers AS last ON (last.prefix, last.counter) = (gap.prefix, gap.last_counter)
 ORDER BY gap.prefix, gap.first_counter;
 COMMENT ON VIEW reports.skipped_numbers IS 'The gaps that staff left in the numbering, as after a restore, and why.';
+
+CREATE OR REPLACE VIEW reports.reissues AS
+SELECT reissue.invoice, users.email::text AS client, document.issued_on, credit_note, replacement, reason
+FROM reissues AS reissue
+JOIN invoices AS document ON (document.client_id, document.number) = (reissue.client_id, reissue.replacement)
+JOIN users ON users.id = reissue.client_id
+ORDER BY replacement_id;
+COMMENT ON VIEW reports.reissues IS 'Invoices that were cancelled by a credit note and issued again, and why.';

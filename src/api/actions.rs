@@ -89,6 +89,8 @@ fn on_money() -> Vec<ActionRoute> {
         create::<ChargeClient>("charge_client", "/clients/{email}/charges"),
         post::<ApproveInvoice>("approve_invoice", "/clients/{email}/approve"),
         create::<CreditInvoice>("credit_invoice", "/invoices/{number}/credit-notes"),
+        create::<ReissueInvoice>("reissue_invoice", "/invoices/{number}/reissue"),
+        post::<SendDocument>("send_invoice", "/invoices/{number}/send"),
         post::<WriteOff>("write_off_invoice", "/invoices/{number}/write-off"),
         post::<OpenDispute>("open_dispute", "/invoices/{number}/lines/{position}/dispute"),
         post::<AnswerDispute>("answer_dispute", "/invoices/{number}/lines/{position}/answer"),

@@ -14,7 +14,7 @@ use crate::db;
 use crate::domain::evidence;
 use crate::domain::invoices::directory::{self, InvoiceSummary, Settlement};
 use crate::domain::invoices::files::{self, FileFormat};
-use crate::domain::invoices::{self, Document};
+use crate::domain::invoices::{self, Document, reissues};
 use crate::domain::paging::Filter;
 use crate::values::input::ClientRef;
 use crate::values::kinds::InvoiceStatus;
@@ -45,6 +45,8 @@ struct InvoiceDetails {
     amount_due: Decimal,
     /// On an invoice, these and `amount_due` add up to `total`.
     payments: Vec<Settlement>,
+    /// The invoice that took its place, if it was reissued.
+    replaced_by: Option<String>,
 }
 
 fn file(call: &mut Call<'_>, format: FileFormat) -> Result {
@@ -80,7 +82,8 @@ pub fn get_invoice(call: &mut Call<'_>) -> Result {
             directory::summary(db, client_id, number, now)?;
         let (document, payments) =
             (invoices::document(db, client_id, number)?, directory::settlements(db, client_id, number)?);
-        Answer::json(&InvoiceDetails { document, client, status, amount_due, payments })
+        let replaced_by = reissues::replacement_of(db, client_id, number)?;
+        Answer::json(&InvoiceDetails { document, client, status, amount_due, payments, replaced_by })
     })
 }
 

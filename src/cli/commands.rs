@@ -55,6 +55,8 @@ pub enum Command {
     Evidence(evidence::Evidence),
     Charge(ChargeClient),
     Credit(CreditInvoice),
+    Reissue(ReissueInvoice),
+    Send(SendDocument),
     Answer(AnswerDispute),
     WriteOff(WriteOff),
     Grant(GrantCredit),
@@ -129,6 +131,8 @@ impl Command {
             Self::Evidence(command) => command.run(context),
             Self::Charge(charge) => context.perform(charge).map(|invoice| println!("{}", invoice.number)),
             Self::Credit(credit) => context.perform(credit).map(|note| println!("{}", note.number)),
+            Self::Reissue(reissue) => context.perform(reissue).map(|invoice| println!("{}", invoice.number)),
+            Self::Send(send) => context.perform(send).map(|()| eprintln!("The job queue mails it.")),
             Self::Answer(answer) => context.record(answer),
             Self::WriteOff(write_off) => {
                 context.perform(write_off).map(|lost| println!("Wrote off {}.", lost.amount))

@@ -985,6 +985,26 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// Invoices that were credited whole, and issued again with corrected details.
+    reissues (client_id, invoice) {
+        client_id -> Int8,
+        invoice -> Text,
+        credit_note -> Text,
+        replacement -> Text,
+        /// The replacement's id, which dates the reissue among other documents.
+        replacement_id -> Int8,
+        /// Where a replacement is reissued in turn, the invoice that began the chain.
+        first_invoice -> Text,
+        reason -> Text,
+        buyer_country -> Text,
+        buyer_vat_id -> Nullable<Text>,
+        buyer_vat_id_state -> Text,
+        /// The ends of the periods that are now taxed by the buyer's status in this row, their corrections too.
+        retaxed_periods -> Array<Nullable<Date>>,
+    }
+}
+
+diesel::table! {
     reminders (client_id, invoice, step) {
         client_id -> Int8,
         invoice -> Text,
@@ -1291,6 +1311,7 @@ diesel::joinable!(policy_versions -> policies (item_id));
 diesel::joinable!(price_list_edges -> price_lists (price_list_id));
 diesel::joinable!(prices -> price_lists (price_list_id));
 diesel::joinable!(quotes -> service_classes (service_class_id));
+diesel::joinable!(reissues -> countries (buyer_country));
 diesel::joinable!(seller_details -> countries (country));
 diesel::joinable!(service_meters -> meters (meter_id));
 diesel::joinable!(service_refs -> clients (client_id));

@@ -62,6 +62,7 @@ pub enum Task {
 #[serde(tag = "notice", rename_all = "snake_case")]
 pub enum Notice {
     Invoice { number: String },
+    DocumentCopy { number: String, due: Decimal },
     Receipt { amount: Decimal, method: String },
     ChargeFailed { amount: Decimal, cause: String },
     CardBlocked { amount: Decimal, cause: String },

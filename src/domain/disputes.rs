@@ -6,6 +6,8 @@ use diesel::sql_types::{BigInt, Integer, Nullable, Text, Timestamptz};
 use crate::db::queue;
 use crate::db::schema::disputes;
 use crate::db::task::Notice;
+use crate::domain::invoices::reissues;
+use crate::domain::ledger;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
 use crate::values::ids::ClientId;
@@ -21,6 +23,8 @@ pub fn open(
     comparison: Option<&str>,
     now: Instant,
 ) -> Result<()> {
+    ledger::lock(connection, line.0)?;
+    reissues::require_not_reissued(connection, line.0, line.1)?;
     let query = "
         INSERT INTO disputes (client_id, invoice, position, opened_at, amount, message, comparison)
         SELECT

@@ -64,8 +64,8 @@ kinds! {
     /// What a check of a VAT id found.
     pub enum VatCheck { Valid, Invalid }
 
-    /// An invoice is `credited` where credit notes alone have settled it.
-    pub enum InvoiceStatus { Open, Overdue, Paid, Credited, WrittenOff, CreditNote }
+    /// An invoice is `credited` where credit notes alone have settled it, and `reissued` where another replaces it.
+    pub enum InvoiceStatus { Open, Overdue, Paid, Credited, Reissued, WrittenOff, CreditNote }
 
     /// `credit` is money that the client had already paid in.
     pub enum SettlementKind { Payment, Credit, Grant, CreditNote, WriteOff }

@@ -252,6 +252,10 @@ refusals! {
             "that line cost {cost} before VAT, and only {left} with VAT is left to credit",
         UnknownCharge { number: String } => "{number} has no such charge",
         NothingDue { number: String } => "nothing is due on {number}",
+        NotReissuable => "only an invoice that Tarifa issued for a positive amount can be reissued",
+        Reissued { number: String, replacement: String } => "{number} was reissued; use {replacement}",
+        VatIsShared { number: String, other: String } => "the VAT of {number} cannot change, since {other} \
+            shares charges with it; reissue it with its VAT kept, or credit it and charge anew",
         AlreadyContested => "this line has been contested already, or there is no such line",
         DisputeSettled => "this dispute is settled already, or there is none",
         NoXml { cause: String } => "{cause}",

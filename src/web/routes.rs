@@ -182,6 +182,8 @@ impl Routes {
 
         self.action::<ChargeClient>("/admin/clients/<id>/charge", documents::CHARGE);
         self.action::<CreditInvoice>("/admin/invoices/<number>/credit", documents::CREDIT);
+        self.action::<ReissueInvoice>("/admin/invoices/<number>/reissue", documents::REISSUE);
+        self.action::<SendDocument>("/admin/invoices/<number>/send", documents::SEND);
         self.action::<WriteOff>("/admin/invoices/<number>/write-off", documents::WRITE_OFF);
         self.action::<AnswerDispute>(
             "/admin/invoices/<number>/lines/<position>/answer",

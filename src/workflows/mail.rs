@@ -70,7 +70,9 @@ pub fn send_to(
     let seller = seller_detail(connection, "name", now)?;
     let sender = setup.mail_from.clone().or(seller_detail(connection, "email", now)?);
     let (document, files) = match notice {
-        Notice::Invoice { number } | Notice::Reminder { number, .. } => {
+        Notice::Invoice { number }
+        | Notice::DocumentCopy { number, .. }
+        | Notice::Reminder { number, .. } => {
             let client_id = invoices::owner(connection, number)?;
             (
                 Some(invoices::document(connection, client_id, number)?),

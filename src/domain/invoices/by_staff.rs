@@ -1,7 +1,7 @@
 //! Documents that staff issue by hand. Each function gives the new number.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Integer, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Bool, Integer, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use super::owner;
@@ -63,4 +63,23 @@ pub fn charge(
     now: Instant,
 ) -> Result<String> {
     Ok(diesel::select(issue_charge(client_id, net, description, now)).get_result(connection)?)
+}
+
+define_sql_function! {
+    #[sql_name = "billing.reissue"]
+    fn issue_again(client: BigInt, number: Text, keeps_vat: Bool, reason: Text, at: Timestamptz) -> Text;
+}
+
+pub fn reissue(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    number: &str,
+    keeps_vat: bool,
+    reason: &str,
+    now: Instant,
+) -> Result<String> {
+    let replacement =
+        diesel::select(issue_again(client_id, number, keeps_vat, reason, now)).get_result(connection)?;
+    standing::resume_if_covered(connection, client_id, now)?;
+    Ok(replacement)
 }

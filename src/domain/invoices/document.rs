@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::reissues::{self, Reissue};
 use super::{Invoice, find};
 use crate::db::schema::{countries, invoice_taxes, ledger_entries};
 use crate::domain::rating::{LINE_COLUMNS, Line};
@@ -44,6 +45,9 @@ pub struct Document {
     pub buyer: Party,
     pub lines: Vec<Line>,
     pub taxes: Vec<Tax>,
+    /// On the credit note and the new invoice of a reissue.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reissue: Option<Reissue>,
 }
 
 impl Tax {
@@ -59,6 +63,18 @@ impl Tax {
 
 impl Document {
     pub fn payment_terms(&self) -> String {
+        match &self.reissue {
+            None => self.how_to_pay(),
+            Some(Reissue { invoice, replacement, reason, .. }) if self.invoice.is_credit_note() => {
+                format!("This cancels invoice {invoice}, which {replacement} replaces. The reason: {reason}")
+            }
+            Some(Reissue { invoice, .. }) => {
+                format!("This replaces invoice {invoice}. {}", self.how_to_pay())
+            }
+        }
+    }
+
+    fn how_to_pay(&self) -> String {
         let Invoice { number, due_on, seller_iban, .. } = &self.invoice;
         if self.payable < Decimal::ZERO {
             return "This amount is credited to your account.".into();
@@ -120,5 +136,6 @@ pub fn document(connection: &mut PgConnection, client_id: ClientId, number: &str
             party(name, copy.seller_email, copy.seller_address, country, copy.seller_vat_id)
         })
         .transpose()?;
-    Ok(Document { payable: invoice.total - prepaid, invoice, prepaid, seller, buyer, lines, taxes })
+    let reissue = reissues::that_made(connection, client_id, number)?;
+    Ok(Document { payable: invoice.total - prepaid, invoice, prepaid, seller, buyer, lines, taxes, reissue })
 }

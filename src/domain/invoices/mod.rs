@@ -7,6 +7,7 @@ mod document;
 pub mod files;
 pub mod numbers;
 mod pdf;
+pub mod reissues;
 mod relay;
 mod ubl;
 

@@ -46,7 +46,9 @@ pub fn render(document: &Document) -> Result<Vec<u8>> {
         refuse!(NoXml, "EN 16931 allows two decimals, and {} has more", invoice.currency);
     }
     let root = if invoice.is_credit_note() { "CreditNote" } else { "Invoice" };
-    let corrected = document.lines.iter().filter_map(|line| line.corrects.as_deref()).collect();
+    let replaced = document.reissue.as_ref().map(|reissue| &*reissue.invoice);
+    let corrected =
+        document.lines.iter().filter_map(|line| line.corrects.as_deref()).chain(replaced).collect();
     let xml = Ubl { document, invoice, seller, root, corrected, is_outside_scope }
         .render()
         .map_err(|cause| Error::Unavailable(format!("cannot write the XML: {cause}")))?;

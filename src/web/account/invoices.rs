@@ -8,7 +8,7 @@ use rust_decimal::Decimal;
 
 use crate::db::local_time;
 use crate::domain::invoices::files::{self, FileFormat};
-use crate::domain::invoices::{self, Document};
+use crate::domain::invoices::{self, Document, reissues};
 use crate::domain::payments::arrears;
 use crate::domain::{rating, services};
 use crate::values::error::During;
@@ -54,7 +54,9 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let state = visit.rows("invoices", |all| all.equal("_number", &invoice.number))?;
 
     let here = visit.invoice_address(&invoice.number);
-    let may_adjust = visit.is_staff() && visit.may(Permission::Accounts) && !invoice.is_credit_note();
+    let replacement = reissues::replacement_of(visit.db, client_id, &invoice.number)?;
+    let stands = !invoice.is_credit_note() && replacement.is_none();
+    let may_adjust = visit.is_staff() && visit.may(Permission::Accounts) && stands;
     let may_pay = !visit.is_staff() && visit.setup.gateway.is_some();
     let is_ours = !invoice.is_carried_over;
     let offered = actions([
@@ -66,6 +68,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (is_ours && !visit.is_staff(), link("Compare with your records", format!("{here}/compare"))),
         (visit.is_staff(), link("Client", format!("/admin/clients/{client_id}"))),
         (may_adjust && is_ours, link("Credit", format!("{here}/credit"))),
+        (may_adjust && is_ours, link("Reissue", format!("{here}/reissue"))),
+        (visit.is_staff(), link("Send again", format!("{here}/send"))),
         (may_adjust && !due.is_zero(), link("Write off", format!("{here}/write-off"))),
     ]);
     let figures = Block::Figures(vec![
@@ -76,6 +80,10 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (format!("{} {}", invoice.title(), invoice.number), rating::grouped(&document.lines));
     let disputes = visit.listing("disputes")?.equal("_number", &invoice.number);
     let mut blocks = vec![offered, figures];
+    if let Some(number) = replacement {
+        blocks.push(Block::Warning(format!("This invoice is cancelled. {number} replaces it.")));
+        blocks.push(Block::Actions(vec![link(&format!("Open {number}"), visit.invoice_address(&number))]));
+    }
     blocks.extend(visit.table("Disputes", "", disputes)?.unless_empty());
     blocks.push(Block::Invoice(Arc::new(document), Arc::new(groups)));
     Page::new(title, blocks).reply()

@@ -1,7 +1,8 @@
 //! Documents that staff issue by hand, and what they do with an issued one.
 
 use super::clients::form_about;
-use crate::actions::invoices::{ChargeClient, CreditInvoice, WriteOff};
+use crate::actions::invoices::{ChargeClient, CreditInvoice, ReissueInvoice, SendDocument, WriteOff};
+use crate::domain::clients;
 use crate::values::input::AMOUNT;
 use crate::web::account::invoices::{invoice_address, named, named_number};
 use crate::web::kit::*;
@@ -60,6 +61,42 @@ pub const WRITE_OFF: FormPage = (
     },
     |visit| {
         visit.perform(WriteOff { number: named_number(visit)?, reason: visit.parsed("reason")? })?;
+        visit.done(invoice_address(visit))
+    },
+);
+
+pub const REISSUE: FormPage = (
+    |visit| {
+        Form::new(format!("Reissue {}", named(visit)?.1.invoice.number), "Reissue it")
+            .explained(
+                "A credit note cancels it, and a new invoice has the same lines and payments. That one takes the \
+                 client's and your own details as they are now, and its VAT follows them, so correct them first.",
+            )
+            .checkbox("keep_vat", "Keep its VAT, country and VAT id")
+            .reason()
+            .hint("The client sees this.")
+            .once()
+    },
+    |visit| {
+        let replacement = visit.perform(ReissueInvoice {
+            number: named_number(visit)?,
+            keep_vat: visit.is_ticked("keep_vat"),
+            reason: visit.parsed("reason")?,
+        })?;
+        visit.done(visit.invoice_address(&replacement.number))
+    },
+);
+
+pub const SEND: FormPage = (
+    |visit| {
+        let (client_id, document) = named(visit)?;
+        let email = clients::get(visit.db, client_id)?.email;
+        Form::new(format!("Send {} again", document.invoice.number), "Send it")
+            .explained(format!("It goes to {email}."))
+            .once()
+    },
+    |visit| {
+        visit.perform(SendDocument { number: named_number(visit)? })?;
         visit.done(invoice_address(visit))
     },
 );

@@ -1,0 +1,30 @@
+use crate::actions::prelude::*;
+use crate::db::queue;
+use crate::db::task::Notice;
+use crate::domain::invoices::directory;
+use crate::domain::personal_data;
+
+/// Mail an invoice or a credit note again, to the client's email today
+#[derive(Args, Deserialize, Validate, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SendDocument {
+    pub number: InvoiceNumber,
+}
+
+impl Action for SendDocument {
+    type Output = ();
+    const NEEDS: Permission = Permission::AnyStaff;
+
+    fn run(self, context: &mut Context<'_>) -> Result<()> {
+        let client_id = context.invoice_owner(&self.number)?;
+        if personal_data::is_erased(context.db, client_id)? {
+            refuse!(ClientErased);
+        }
+        let document = directory::summary(context.db, client_id, &self.number, context.now)?;
+        queue::mail(
+            context.db,
+            client_id,
+            Notice::DocumentCopy { number: document.number, due: document.amount_due },
+        )
+    }
+}
