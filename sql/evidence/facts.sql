@@ -141,7 +141,7 @@ LANGUAGE sql STABLE AS $$
         'kind', service.kind,
         'city', (SELECT name FROM cities WHERE id = service.city_id),
         'started_at', rating.in_utc(service.started_at),
-        'billed_until', rating.in_utc(service.billed_until),
+        'billed_until', rating.in_utc(services.billed_until_in(service, scope.close_number)),
         'cancelled_at', (
             SELECT rating.in_utc(cancelled_at) FROM cancellations
             WHERE (client_id, service_id) = (service.client_id, service.id)

@@ -37,7 +37,9 @@ LANGUAGE sql STABLE AS $$
         SELECT jsonb_build_object(
             'ref', (SELECT ref FROM service_refs WHERE service_id = service.id),
             'started_at', rating.in_utc(service.started_at),
-            'billed_until', rating.in_utc(service.billed_until),
+            'billed_until', rating.in_utc(
+                CASE WHEN NOT own.is_order THEN services.billed_until_in(service, own.close_number) END
+            ),
             'cancelled_at', (
                 SELECT rating.in_utc(cancelled_at) FROM cancellations
                 WHERE (client_id, service_id) = (service.client_id, service.id) AND NOT own.is_order

@@ -28,12 +28,7 @@ BEGIN
                 WHERE id = client_id AND closing_since IS NOT NULL AND service_id IS NULL
             )
         ),
-        (
-            'billed_until', rating.in_utc(billed_until),
-            CASE WHEN plan IS NOT NULL AND (billed_until AT TIME ZONE rating.time_zone())::time >= '23:59'
-                THEN 'this would bill that whole day again; give the first day that is not paid for'
-            END
-        ),
+        ('billed_until', rating.in_utc(billed_until), services.billed_until_fault(plan, billed_until)),
         (
             'cancelled_at', rating.in_utc(cancelled_at),
             CASE WHEN cancelled_at < started_at THEN 'it is before started_at' END

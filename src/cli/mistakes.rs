@@ -3,7 +3,8 @@
 use clap::Subcommand;
 
 use super::context::Context;
-use crate::actions::services::{AmendCancellation, VoidCancellation, VoidResize};
+use crate::actions::payments::AmendOpeningBalance;
+use crate::actions::services::{AmendBilledUntil, AmendCancellation, VoidCancellation, VoidResize};
 use crate::actions::usage::{AmendSession, AmendTransfer, VoidEvent, VoidOutage, VoidSession, VoidTransfer};
 use crate::values::error::Result;
 
@@ -12,6 +13,8 @@ pub enum Amend {
     Session(AmendSession),
     Transfer(AmendTransfer),
     Cancellation(AmendCancellation),
+    OpeningBalance(AmendOpeningBalance),
+    BilledUntil(AmendBilledUntil),
 }
 
 impl Amend {
@@ -20,6 +23,10 @@ impl Amend {
             Self::Session(amend) => context.record(amend),
             Self::Transfer(amend) => context.record(amend),
             Self::Cancellation(amend) => context.record(amend),
+            Self::OpeningBalance(amend) => {
+                context.perform(amend).map(|new| println!("The balance is now {}.", new.balance))
+            }
+            Self::BilledUntil(amend) => context.record(amend),
         }
     }
 }

@@ -133,6 +133,19 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// Amendments of services.billed_until. Evidence reads the earlier values here.
+    billed_until_changes (client_id, service_id, id) {
+        client_id -> Int8,
+        service_id -> Int8,
+        id -> Int8,
+        earlier -> Nullable<Timestamptz>,
+        billed_until -> Timestamptz,
+        reason -> Text,
+        recorded_in -> Int4,
+    }
+}
+
+diesel::table! {
     /// The end of each service's latest closed period.
     billing_progress (client_id, service_id) {
         client_id -> Int8,

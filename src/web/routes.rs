@@ -171,11 +171,13 @@ impl Routes {
     }
 
     fn about_money(&mut self) {
-        use admin::{closing, documents, money, reports};
+        use admin::{closing, documents, money, moving_in, reports};
         self.action::<GrantCredit>("/admin/clients/<id>/grant", money::GRANT);
         self.form("/admin/clients/<id>/record-payment", RecordPayment::NEEDS, Slow, money::RECORD_PAYMENT);
         self.form("/admin/clients/<id>/collect", CollectPayment::NEEDS, Slow, money::COLLECT);
         self.action::<StopCharging>("/admin/clients/<id>/stop-charging", money::STOP_CHARGING);
+        self.action::<AmendOpeningBalance>("/admin/clients/<id>/opening-balance", moving_in::OPENING_BALANCE);
+        self.action::<AmendBilledUntil>("/admin/services/<id>/billed-until", moving_in::BILLED_UNTIL);
         self.page("/admin/payments", Accounts, Quick, money::list);
         self.action::<RefundPayment>("/admin/payments/refund", money::REFUND);
         self.action::<MatchReceipt>("/admin/payments/receipt", money::RECEIPT);

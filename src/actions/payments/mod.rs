@@ -3,6 +3,7 @@
 mod cards;
 mod collect;
 mod grant;
+mod opening_balance;
 mod receipts;
 mod record;
 mod refund;
@@ -10,6 +11,7 @@ mod refund;
 pub use cards::{ChooseCard, OpenGatewayPage, RemoveCard};
 pub use collect::{CollectPayment, CompareWithGateway};
 pub use grant::GrantCredit;
+pub use opening_balance::AmendOpeningBalance;
 pub use receipts::{ClassifyReceipt, MatchReceipt, UnmatchReceipt, VoidPayment};
 pub use record::RecordPayment;
 pub use refund::RefundPayment;

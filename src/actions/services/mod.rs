@@ -1,5 +1,6 @@
 //! Actions in the life of a service.
 
+mod billed_until;
 mod cancel;
 mod holds;
 mod negotiate;
@@ -13,6 +14,7 @@ use std::borrow::Cow;
 use utoipa::PartialSchema;
 use utoipa::openapi::{RefOr, Schema};
 
+pub use billed_until::AmendBilledUntil;
 pub use cancel::{AmendCancellation, CancelService, VoidCancellation};
 pub use holds::{ReleaseHold, ReserveCredit};
 pub use negotiate::{AcceptQuote, AskForQuote, ProposePrice};

@@ -1,6 +1,9 @@
 //! Taking over from another billing system: its money, cards and invoice numbers.
 
+mod amendments;
 pub mod rehearsal;
+
+pub use amendments::{amend_billed_until, amend_opening_balance, billed_until, opening_balance};
 
 use diesel::prelude::*;
 use diesel::sql_types::{Integer, Text};

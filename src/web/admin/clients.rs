@@ -52,6 +52,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         (is_accounts && profile.charging_stopped_because.is_none(), "Stop charging", "stop-charging"),
         (is_accounts && is_waiting, "Issue the waiting invoice", "approve"),
         (is_accounts, "Grant credit", "grant"),
+        (is_accounts, "Opening balance", "opening-balance"),
         (is_accounts, "One-off charge", "charge"),
         (visit.may(Permission::Admin), "Export personal data", "personal-data"),
         (

@@ -8,6 +8,7 @@ pub mod events;
 pub mod facts;
 pub mod importing;
 pub mod money;
+pub mod moving_in;
 pub mod outages;
 pub mod reports;
 pub mod staff;

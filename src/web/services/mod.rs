@@ -135,6 +135,10 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
                 visit.is_staff() && visit.may(Permission::Admin),
                 link("Create an agent's key", format!("{here}/key")),
             ),
+            (
+                visit.may(Permission::Accounts),
+                link("Amend when billing began", format!("{here}/billed-until")),
+            ),
             (visit.is_staff(), link("Client", format!("/admin/clients/{}", key.client_id))),
         ]),
         Block::facts(vec![
