@@ -13,7 +13,11 @@ WHERE remaining > 0
 ORDER BY expires_at, id;
 
 CREATE VIEW pages.webhooks AS
-SELECT url AS address, created_at AS added, format('/webhooks/%s/remove', id) AS _link
+SELECT
+    url AS address,
+    coalesce(array_to_string(types, ', '), 'all') AS messages,
+    created_at AS added,
+    format('/webhooks/%s/types', id) AS _link
 FROM webhooks
 WHERE removed_at IS NULL
 ORDER BY id;

@@ -84,6 +84,7 @@ BEGIN
         PERFORM refuse_with('payment_was_refunded');
     END IF;
     UPDATE payments SET unmatched_because = reason WHERE (client_id, id) = (payment.client_id, payment.id);
+    PERFORM webhooks.announce_money('payment.reversed', payment.client_id, 'bank', payment.reference, payment.amount);
     PERFORM ledger.withdraw(ledger.entry(
         payment.client_id, day, 'unmatch', receipt.reference, 'Payment unmatched: ' || reason,
         debit => 'liabilities:client-credit', credit => 'liabilities:suspense', amount => receipt.amount

@@ -17,9 +17,11 @@ BEGIN
         debit => 'liabilities:client-credit', credit => 'assets:gateway', amount => taken, source_id => source
     );
     IF taken > 0 THEN
+        PERFORM webhooks.announce_money('payment.reversed', of_client, 'card', charge_id, taken);
         PERFORM ledger.withdraw(entry);
         UPDATE clients SET charging_stopped_because = 'chargeback of ' || charge_id WHERE id = of_client;
     ELSIF taken < 0 THEN
+        PERFORM webhooks.announce_money('payment.restored', of_client, 'card', charge_id, -taken);
         PERFORM ledger.post(entry);
         reopened := ledger.current_numbers(of_client, ARRAY(
             SELECT invoice FROM ledger_entries WHERE (client_id, kind, reference) = (of_client, 'allocation', charge_id)

@@ -30,6 +30,7 @@ BEGIN
     VALUES (
         'mail', clients.mail_task(of_client, 'receipt', jsonb_build_object('amount', paid::text, 'method', by_method))
     );
+    PERFORM webhooks.announce_money('payment.received', of_client, by_method, payment_reference, paid);
     IF NOT is_automatic_top_up THEN
         spare := least(paid, (SELECT credit FROM ledger.balances WHERE client_id = of_client));
         PERFORM ledger.recover(of_client, preferred, spare - ledger.due_on(of_client, preferred), day);

@@ -62,6 +62,8 @@ BEGIN
     IF payment.method = 'card' THEN
         INSERT INTO jobs (lane, task)
         VALUES ('gateway', jsonb_build_object('job', 'refund', 'client_id', of_client, 'key', refund_key));
+    ELSE
+        PERFORM webhooks.announce_money('refund.succeeded', of_client, 'bank', payment.reference, wanted);
     END IF;
     RETURN wanted;
 END $$;
@@ -102,6 +104,10 @@ BEGIN
             credit => CASE new_state WHEN 'failed' THEN 'liabilities:client-credit' ELSE 'assets:gateway' END,
             amount => returned
         ));
+        PERFORM webhooks.announce_money(
+            CASE new_state WHEN 'failed' THEN 'refund.failed' ELSE 'refund.succeeded' END,
+            of_client, 'card', charge_id, returned
+        );
         PERFORM ledger.settle(ARRAY[of_client], today, today, charge_id);
     END IF;
 END $$;

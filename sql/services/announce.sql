@@ -3,14 +3,14 @@
 CREATE FUNCTION services.announce(message_type text, of_service bigint, at timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM webhooks.announce(message_type, ARRAY[jsonb_build_object(
+    PERFORM webhooks.announce(message_type, service.client_id, jsonb_build_object(
         'service', service.ref,
-        'client', (SELECT email FROM users WHERE id = service.client_id),
         'kind', service.service_kind,
         'city', (SELECT name FROM cities WHERE id = service.city_id),
         'at', rating.in_utc(at),
-        'size', services.size_at(service.client_id, service.service_id, greatest(at, service.started_at))
-    )])
+        'size', services.size_at(service.client_id, service.service_id, greatest(at, service.started_at)),
+        'pending', false
+    ))
     FROM services.directory AS service
     WHERE service.service_id = of_service AND webhooks.are_in_use();
 END $$;

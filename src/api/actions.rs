@@ -115,6 +115,7 @@ fn on_the_installation() -> Vec<ActionRoute> {
     vec![
         create::<AddWebhook>("add_webhook", "/webhooks"),
         route::<RemoveWebhook, 200>("remove_webhook", Delete, "/webhooks/{id}"),
+        post::<SetWebhookTypes>("set_webhook_types", "/webhooks/{id}/types"),
         post::<ReplayDelivery>("replay_delivery", "/deliveries/{id}/replay"),
         post::<RetryJobs>("retry_jobs", "/jobs/retry"),
     ]

@@ -13,6 +13,7 @@ pub enum Webhooks {
     Add(AddWebhook),
     /// List the addresses in use
     List,
+    Types(SetWebhookTypes),
     Remove(RemoveWebhook),
     Replay(ReplayDelivery),
 }
@@ -21,13 +22,19 @@ impl Webhooks {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
             Self::Add(add) => context.perform(add).map(|webhook| println!("{}", webhook.secret)),
+            Self::Types(set) => context.record(set),
             Self::Remove(remove) => context.perform(remove),
             Self::Replay(replay) => context.record(replay),
             Self::List => {
                 let in_use = context.with_database(webhooks::in_use)?;
-                let records =
-                    in_use.into_iter().map(|webhook| vec![Some(webhook.id.to_string()), Some(webhook.url)]);
-                print_table(Format::Table, &[("id", Shape::Whole), ("url", Shape::Text)], records)
+                let records = in_use.into_iter().map(|webhook| {
+                    vec![Some(webhook.id.to_string()), Some(webhook.url.clone()), webhook.listed_types()]
+                });
+                print_table(
+                    Format::Table,
+                    &[("id", Shape::Whole), ("url", Shape::Text), ("types", Shape::Text)],
+                    records,
+                )
             }
         }
     }

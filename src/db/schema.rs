@@ -1272,6 +1272,8 @@ diesel::table! {
         paused_until -> Nullable<Timestamptz>,
         /// It was removed because it answered 410 Gone.
         is_gone -> Bool,
+        /// The types of message that it is sent. Null for all, those of later releases too.
+        types -> Nullable<Array<Nullable<Text>>>,
     }
 }
 

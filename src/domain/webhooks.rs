@@ -4,8 +4,10 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use chrono::TimeDelta;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
 use serde::Serialize;
+use strum::VariantArray;
 use utoipa::ToSchema;
 use validator::ValidateUrl;
 
@@ -15,7 +17,8 @@ use crate::db::{self, Void, queue};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal};
-use crate::values::ids::{DeliveryId, ServiceId, WebhookId};
+use crate::values::ids::{ClientId, DeliveryId, ServiceId, WebhookId};
+use crate::values::message_type::MessageType;
 use crate::values::refusal::Refusal;
 
 pub const SECRET_PREFIX: &str = "whsec_";
@@ -28,11 +31,25 @@ define_sql_function! {
 
 pub fn announce_service(
     connection: &mut PgConnection,
-    message_type: &str,
+    message_type: MessageType,
     service_id: ServiceId,
     at: Instant,
 ) -> Result<()> {
-    db::call(connection, announce(message_type, service_id, at))
+    db::call(connection, announce(message_type.to_string(), service_id, at))
+}
+
+define_sql_function! {
+    #[sql_name = "webhooks.announce_credit"]
+    fn announce_credit_left(message_type: Text, client: BigInt, left: Numeric) -> Void;
+}
+
+pub fn announce_credit(
+    connection: &mut PgConnection,
+    message_type: MessageType,
+    client_id: ClientId,
+    left: Decimal,
+) -> Result<()> {
+    db::call(connection, announce_credit_left(message_type.to_string(), client_id, left))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -48,16 +65,49 @@ pub struct Webhook {
     #[schema(value_type = i32)]
     pub id: WebhookId,
     pub url: String,
+    /// The types and families of message that it is sent. Null for all.
+    #[schema(value_type = Option<Vec<String>>)]
+    pub types: Option<Vec<Option<String>>>,
 }
 
-pub fn add(connection: &mut PgConnection, url: &str, now: Instant) -> Result<NewWebhook> {
+impl Webhook {
+    pub fn listed_types(&self) -> Option<String> {
+        self.types.as_ref().map(|types| Vec::from_iter(types.iter().flatten().cloned()).join(", "))
+    }
+}
+
+/// None stands for all, which no list could once more types are added.
+fn checked_types(wanted: &[String]) -> Result<Option<Vec<String>>> {
+    let wanted = Vec::from_iter(wanted.iter().map(|name| name.trim().to_lowercase()));
+    let is_known =
+        |name: &str| MessageType::VARIANTS.iter().any(|known| [known.into(), known.family()].contains(&name));
+    match wanted.iter().find(|name| !is_known(name)) {
+        Some(name) => Err(Error::invalid("types", Refusal::UnknownMessageType { name: name.clone() })),
+        None => Ok(Some(wanted).filter(|wanted| !wanted.is_empty())),
+    }
+}
+
+pub fn set_types(connection: &mut PgConnection, id: WebhookId, types: &[String]) -> Result<()> {
+    let live = webhooks::table.find(id).filter(webhooks::removed_at.is_null());
+    match diesel::update(live).set(webhooks::types.eq(checked_types(types)?)).execute(connection)? {
+        0 => Err(refusal!(UnknownWebhook)),
+        _ => Ok(()),
+    }
+}
+
+pub fn add(connection: &mut PgConnection, url: &str, types: &[String], now: Instant) -> Result<NewWebhook> {
     let is_web_address =
         url.validate_url() && ["http://", "https://"].iter().any(|start| url.starts_with(start));
     if !is_web_address || url.parse::<ureq::http::Uri>().is_err() {
         return Err(Error::invalid("url", Refusal::NotAWebAddress));
     }
     let key = format!("{SECRET_PREFIX}{}", BASE64_STANDARD.encode(secret::random_bytes()?));
-    let row = (webhooks::url.eq(url), webhooks::secret.eq(&key), webhooks::created_at.eq(now));
+    let row = (
+        webhooks::url.eq(url),
+        webhooks::secret.eq(&key),
+        webhooks::types.eq(checked_types(types)?),
+        webhooks::created_at.eq(now),
+    );
     let id =
         diesel::insert_into(webhooks::table).values(row).returning(webhooks::id).get_result(connection)?;
     Ok(NewWebhook { id, secret: key })
@@ -65,7 +115,7 @@ pub fn add(connection: &mut PgConnection, url: &str, now: Instant) -> Result<New
 
 pub fn in_use(connection: &mut PgConnection) -> Result<Vec<Webhook>> {
     let live = webhooks::table.filter(webhooks::removed_at.is_null()).order(webhooks::id);
-    Ok(live.select((webhooks::id, webhooks::url)).load(connection)?)
+    Ok(live.select((webhooks::id, webhooks::url, webhooks::types)).load(connection)?)
 }
 
 pub fn remove(connection: &mut PgConnection, id: WebhookId, now: Instant) -> Result<()> {

@@ -10,6 +10,7 @@ pub mod ids;
 pub mod input;
 #[cfg(feature = "server")]
 pub mod kinds;
+pub mod message_type;
 pub mod moment;
 pub mod money;
 pub mod number;

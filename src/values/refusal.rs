@@ -159,6 +159,8 @@ refusals! {
         UnknownCountry { given: String } =>
             "{given:?} is not a two-letter ISO 3166 country code, or a country's English name",
         UnknownCity => "the catalog has no such city",
+        UnknownMessageType { name: String } =>
+            "{name:?} is no type of message, such as invoice.paid, and no family of them, such as invoice",
         NotAWebAddress => "it must be an http or https address",
         EmptyFile => "choose a file that is not empty",
         UploadExpired => "that file is over a day old; send it again",

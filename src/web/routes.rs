@@ -223,6 +223,7 @@ impl Routes {
 
         self.page("/admin/webhooks", Admin, Quick, webhooks::list);
         self.action::<AddWebhook>("/admin/webhooks/new", webhooks::ADD);
+        self.action::<SetWebhookTypes>("/admin/webhooks/<id>/types", webhooks::TYPES);
         self.action::<RemoveWebhook>("/admin/webhooks/<id>/remove", webhooks::REMOVE);
         self.action::<ReplayDelivery>("/admin/deliveries/<id>", webhooks::REPLAY);
     }

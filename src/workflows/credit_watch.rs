@@ -10,11 +10,12 @@ use crate::db::{self, local_time, queue};
 use crate::domain::clients::standing;
 use crate::domain::credit::watches::{self, CreditAlerts, SentAlerts};
 use crate::domain::credit::{self, Position};
-use crate::domain::ledger;
+use crate::domain::{ledger, webhooks};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
 use crate::values::kinds::Standing;
+use crate::values::message_type::MessageType;
 use crate::values::period;
 
 pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
@@ -51,6 +52,10 @@ impl Review<'_> {
         queue::mail(self.connection, self.client_id, notice)
     }
 
+    fn announce(&mut self, message_type: MessageType) -> Result<()> {
+        webhooks::announce_credit(self.connection, message_type, self.client_id, self.position.left())
+    }
+
     fn shown(&mut self, at: Instant) -> Result<String> {
         local_time::wall_time(self.connection, at).map(period::time)
     }
@@ -77,6 +82,7 @@ impl Review<'_> {
         if std::mem::replace(&mut self.sent.is_low, is_low) || !is_low || self.has_run_out() {
             return Ok(());
         }
+        self.announce(MessageType::CreditLow)?;
         let runs_out_at = credit::lasts_until(self.connection, self.client_id, self.now)?;
         let lasts_until = runs_out_at.map(|at| self.shown(at)).transpose()?;
         self.mail(Notice::LowCredit { left: self.position.left(), lasts_until })
@@ -91,6 +97,9 @@ impl Review<'_> {
         let (is_news, short) = (self.sent.ran_out_at.is_none(), -self.position.left());
         let ran_out_at = *self.sent.ran_out_at.get_or_insert(self.now);
         let is_news = is_news && standing::of(self.connection, self.client_id)? != Standing::OutOfCredit;
+        if is_news {
+            self.announce(MessageType::CreditExhausted)?;
+        }
         match setup.schedule.credit_grace.map(|grace| ran_out_at + grace) {
             Some(at) if at <= self.now => {
                 let is_new = standing::run_out_of_credit(self.connection, self.client_id, self.now)?;

@@ -10,4 +10,4 @@ pub use database::{AddAccountant, Distribute, RemoveAccountant};
 pub use jobs::RetryJobs;
 pub use rehearsal::{EndRehearsal, StartRehearsal};
 pub use signing_key::RotateSigningKey;
-pub use webhooks::{AddWebhook, RemoveWebhook, ReplayDelivery};
+pub use webhooks::{AddWebhook, RemoveWebhook, ReplayDelivery, SetWebhookTypes};

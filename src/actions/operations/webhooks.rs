@@ -2,12 +2,17 @@ use crate::actions::prelude::*;
 use crate::domain::webhooks::{self, NewWebhook};
 use crate::values::ids::{DeliveryId, WebhookId};
 
-/// Send every change to this address, and give the secret that signs the messages
+/// Send changes to this address, and give the secret that signs the messages
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct AddWebhook {
     #[validate(length(max = 1000))]
     pub url: Text,
+    /// Types such as `invoice.paid`, or families such as `invoice`. All, unless given
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    #[serde(default)]
+    #[validate(length(max = 100))]
+    pub types: Vec<String>,
 }
 
 impl Action for AddWebhook {
@@ -15,7 +20,29 @@ impl Action for AddWebhook {
     const NEEDS: Permission = Permission::Admin;
 
     fn run(self, context: &mut Context<'_>) -> Result<NewWebhook> {
-        webhooks::add(context.db, &self.url, context.now)
+        webhooks::add(context.db, &self.url, &self.types, context.now)
+    }
+}
+
+/// Choose the messages that an address is sent. Its secret stays
+#[derive(Args, Deserialize, Validate, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SetWebhookTypes {
+    #[schema(value_type = i32)]
+    pub id: WebhookId,
+    /// Types such as `invoice.paid`, or families such as `invoice`. All, unless given
+    #[arg(value_name = "NAMES", value_delimiter = ',')]
+    #[serde(default)]
+    #[validate(length(max = 100))]
+    pub types: Vec<String>,
+}
+
+impl Action for SetWebhookTypes {
+    type Output = ();
+    const NEEDS: Permission = Permission::Admin;
+
+    fn run(self, context: &mut Context<'_>) -> Result<()> {
+        webhooks::set_types(context.db, self.id, &self.types)
     }
 }
 

@@ -10,6 +10,7 @@ use crate::domain::rating::costs::Terms;
 use crate::domain::services::changes::{self, Order};
 use crate::domain::services::{self, ServiceKey};
 use crate::values::kinds::ServiceKind;
+use crate::values::message_type::MessageType;
 
 /// Order a service
 ///
@@ -67,7 +68,7 @@ impl Action for OrderService {
             city: self.city.into(),
             size: json!(size),
         };
-        let service = changes::order(context.db, &order, "service.ordered", at, context.now)?;
+        let service = changes::order(context.db, &order, MessageType::ServiceOrdered, at, context.now)?;
         let priced = priced(context, service)?;
         // A client who has yet to top up may still see the price.
         if let Some(terms) = priced.terms.as_ref().filter(|_| context.is_client() && !context.is_preview) {

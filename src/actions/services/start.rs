@@ -6,6 +6,7 @@ use crate::domain::services::directory::{self, ServiceDetails};
 use crate::domain::services::{self, ServiceKey, changes};
 use crate::domain::usage::sessions;
 use crate::domain::{credit, webhooks};
+use crate::values::message_type::MessageType;
 
 /// Ask the platform to start a VPS or an APP
 ///
@@ -64,7 +65,8 @@ fn request_running(
     if !services::get(context.db, service.service_id, now)?.kind.is_instance() {
         refuse!(NotAnInstance);
     }
-    let request = if is_wanted { "service.start_requested" } else { "service.stop_requested" };
+    let request =
+        if is_wanted { MessageType::ServiceStartRequested } else { MessageType::ServiceStopRequested };
     webhooks::announce_service(context.db, request, service.service_id, now)?;
     if !context.setup()?.waits_for_platform {
         sessions::set_running(context.db, service, is_wanted, now)?;

@@ -12,6 +12,7 @@ use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal, refuse};
 use crate::values::ids::ClientId;
 use crate::values::kinds::ServiceKind;
+use crate::values::message_type::MessageType;
 
 pub struct Order {
     pub client_id: ClientId,
@@ -48,7 +49,7 @@ define_sql_function! {
 pub fn order(
     connection: &mut PgConnection,
     order: &Order,
-    message_type: &str,
+    message_type: MessageType,
     at: Instant,
     now: Instant,
 ) -> Result<ServiceKey> {
@@ -91,7 +92,12 @@ pub fn void_resize(
     connection.transaction(|connection| {
         match diesel::update(resize).set(configurations::void_reason.eq(reason)).execute(connection)? {
             0 => Err(refusal!(UnknownResize { at })),
-            _ => webhooks::announce_service(connection, "service.resize_voided", service.service_id, at),
+            _ => webhooks::announce_service(
+                connection,
+                MessageType::ServiceResizeVoided,
+                service.service_id,
+                at,
+            ),
         }
     })
 }
@@ -120,7 +126,7 @@ pub fn cancel(connection: &mut PgConnection, service: ServiceKey, wanted: Cancel
                 cancellations::is_by_client.eq(is_by_client),
             ))
             .execute(connection)?;
-        webhooks::announce_service(connection, "service.cancelled", service.service_id, at)
+        webhooks::announce_service(connection, MessageType::ServiceCancelled, service.service_id, at)
     })
 }
 
@@ -141,7 +147,7 @@ fn withdraw_cancellation(
 pub fn void_cancellation(connection: &mut PgConnection, service: ServiceKey, reason: &str) -> Result<()> {
     connection.transaction(|connection| {
         let at = withdraw_cancellation(connection, service, reason)?;
-        webhooks::announce_service(connection, "service.cancellation_voided", service.service_id, at)
+        webhooks::announce_service(connection, MessageType::ServiceCancellationVoided, service.service_id, at)
     })
 }
 

@@ -1,6 +1,7 @@
 //! Webhook addresses, the log of deliveries, and replay.
 
-use crate::actions::operations::{AddWebhook, RemoveWebhook, ReplayDelivery};
+use crate::actions::operations::{AddWebhook, RemoveWebhook, ReplayDelivery, SetWebhookTypes};
+use crate::domain::webhooks;
 use crate::web::kit::*;
 
 const HERE: &str = "/admin/webhooks";
@@ -19,16 +20,38 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     Page::new("Webhooks", blocks).reply()
 }
 
+fn with_types(form: Form) -> Form {
+    form.field("types", "Messages", Kind::Text)
+        .optional()
+        .hint("Types such as invoice.paid, or families such as invoice, with commas between. Empty for all.")
+}
+
+fn types(visit: &Visit<'_>) -> Vec<String> {
+    visit.text("types").split([',', ' ']).filter(|name| !name.is_empty()).map(Into::into).collect()
+}
+
 pub const ADD: FormPage = (
-    |_| {
-        Form::new("Add a webhook", "Add")
-            .field("url", "Address", Kind::Text)
-            .hint("It is sent every kind of message.")
-            .once()
+    |_| with_types(Form::new("Add a webhook", "Add").field("url", "Address", Kind::Text)).once(),
+    |visit| {
+        let webhook = visit.perform(AddWebhook { url: visit.parsed("url")?, types: types(visit) })?;
+        Page::secret("Its signing secret", webhook.secret).reply()
+    },
+);
+
+pub const TYPES: FormPage = (
+    |visit| {
+        let id = visit.id(2)?;
+        let webhook =
+            webhooks::in_use(visit.db)?.into_iter().find(|webhook| webhook.id == id).ok_or_else(not_found)?;
+        let form = Form::new("A webhook", "Save").explained(&webhook.url);
+        let remove = link("Remove it", format!("{HERE}/{id}/remove"));
+        Ok(with_types(form)
+            .value(webhook.listed_types().unwrap_or_default())
+            .below(Block::Actions(vec![remove])))
     },
     |visit| {
-        let webhook = visit.perform(AddWebhook { url: visit.parsed("url")? })?;
-        Page::secret("Its signing secret", webhook.secret).reply()
+        visit.perform(SetWebhookTypes { id: visit.id(2)?, types: types(visit) })?;
+        visit.done(HERE)
     },
 );
 
