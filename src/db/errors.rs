@@ -78,7 +78,7 @@ fn refusal_of(details: &dyn DatabaseErrorInformation) -> Option<Refusal> {
         _ if rule.starts_with("closed_periods_") => Refusal::ClosedPeriod { cause },
         // A table's own constraint has only PostgreSQL's message, which quotes its name and the row.
         _ if details.table_name().or(on_shard).is_some() => {
-            tracing::debug!(rule, "a constraint refused a change");
+            tracing::warn!(rule, "the database refused a change that Tarifa should not have tried");
             Refusal::RuleBroken { cause: "that does not fit what is already stored".into() }
         }
         // A trigger has explained itself.
