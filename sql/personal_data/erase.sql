@@ -20,16 +20,31 @@ LANGUAGE sql AS $$
         action = regexp_replace(regexp_replace(action, '^.* \((/[^ ]*)\)$', '\1'), mention, alias, 'gi'),
         details = CASE
             WHEN details ~ '\m(name|address|phone|vat_id)"?\s*:|--vat-id' THEN '(erased)'
+            WHEN details ~ '\m(external_id|email)"?\s*:|--(name|address|phone|external-id)' THEN '(erased)'
             WHEN action LIKE '%(/account/%' AND details <> '' THEN '(erased)'
             ELSE regexp_replace(details, mention, alias, 'gi')
+        END,
+        earlier = CASE
+            WHEN owner_id = of_client AND earlier IS NOT NULL THEN '(erased)'
+            ELSE regexp_replace(earlier, mention, alias, 'gi')
         END
-    WHERE concat_ws(' ', actor, action, details) ~* mention OR action LIKE '%(/admin/clients/' || of_client || '/%'
+    WHERE owner_id = of_client OR concat_ws(' ', actor, action, details, earlier) ~* mention
+        OR action LIKE '%(/admin/clients/' || of_client || '/%'
 $$;
 
 CREATE FUNCTION personal_data.erase(of_client bigint, at timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    mention text := (SELECT personal_data.mention_of(email) FROM users WHERE id = of_client);
+    -- A former email that someone else has now is theirs.
+    mention text := (
+        SELECT string_agg(personal_data.mention_of(email), '|')
+        FROM (
+            SELECT email FROM users WHERE id = of_client
+            UNION
+            SELECT email FROM former_emails AS former
+            WHERE user_id = of_client AND NOT EXISTS (SELECT FROM users WHERE folded(email) = folded(former.email))
+        ) AS own
+    );
     alias text := format('client-%s@erased.invalid', of_client);
 BEGIN
     PERFORM hold_off_close(of_client);
@@ -47,7 +62,9 @@ BEGIN
     PERFORM set_config('tarifa.is_erasing', '', true);
 
     DELETE FROM sign_ins WHERE user_id = of_client;
-    DELETE FROM mailed_links WHERE email ~* mention;
+    DELETE FROM sign_in_links WHERE user_id = of_client;
+    DELETE FROM former_emails WHERE user_id = of_client;
+    DELETE FROM mailed_links WHERE email ~* mention OR new_email_of = of_client;
     DELETE FROM recent_tries WHERE subject ~* mention;
     DELETE FROM jobs WHERE lane = 'mail' AND (task -> 'user_id' = to_jsonb(of_client) OR task ->> 'email' ~* mention);
     DELETE FROM api_answers
@@ -57,11 +74,13 @@ BEGIN
     DELETE FROM credit_cards WHERE client_id = of_client;
     UPDATE api_keys SET name = 'erased', revoked_at = coalesce(revoked_at, erase.at) WHERE owner_id = of_client;
     UPDATE deliveries SET body = regexp_replace(body, mention, alias, 'gi') WHERE body ~* mention;
+    UPDATE deliveries SET body = jsonb_set(body::jsonb, '{data, external_id}', 'null')
+    WHERE strpos(body, format('"client_id": "%s"', clients.public_id(of_client))) > 0;
     UPDATE disputes SET message = '(erased)', comparison = NULL WHERE client_id = of_client;
 
     UPDATE users SET email = alias, password_hash = NULL, totp_secret = NULL WHERE id = of_client;
     UPDATE clients SET
-        name = format('Erased client %s', of_client), phone = NULL, address = NULL,
+        name = format('Erased client %s', of_client), phone = NULL, address = NULL, external_id = NULL,
         charging_stopped_because = NULL, erased_at = coalesce(erased_at, at)
     WHERE id = of_client;
 

@@ -1,9 +1,29 @@
 -- All that is stored about one client, section by section. Every value is text, so no amount becomes a float.
 
+-- What the client did themselves, under each email while they had it.
+CREATE FUNCTION personal_data.activity(of_client bigint) RETURNS SETOF audit_log
+LANGUAGE sql STABLE AS $$
+    SELECT line.*
+    FROM (
+        SELECT email, until, coalesce(lag(until) OVER (ORDER BY until), (
+            SELECT max(replaced_at) FROM former_emails AS other
+            WHERE other.email = own.email AND user_id <> of_client AND replaced_at < until
+        ), '-infinity') AS since
+        FROM (
+            SELECT email, replaced_at AS until FROM former_emails WHERE user_id = of_client
+            UNION ALL
+            SELECT email, 'infinity' FROM users WHERE id = of_client
+        ) AS own
+    ) AS held
+    JOIN audit_log AS line ON line.actor = held.email AND line.at BETWEEN held.since AND held.until
+    WHERE action NOT LIKE '%(/admin%'
+$$;
+
 CREATE FUNCTION personal_data.sections() RETURNS TABLE (name text, query text)
 LANGUAGE sql IMMUTABLE AS $sections$
     VALUES
     ('profile', 'SELECT * FROM reports.clients WHERE client = $2'),
+    ('former_emails', 'SELECT email, replaced_at FROM former_emails WHERE user_id = $1'),
     (
         'tax_statuses',
         'SELECT valid_from, country, vat_id, vat_id_state, vat_id_check FROM tax_statuses WHERE client_id = $1'
@@ -54,7 +74,7 @@ LANGUAGE sql IMMUTABLE AS $sections$
     ('held_events', 'SELECT source, id, type, subject, at, data, reason FROM held_events WHERE owner_id = $1'),
     (
         'activity',
-        'SELECT at, action, details FROM audit_log WHERE actor = $2 AND action NOT LIKE ''%(/admin%'' ORDER BY id'
+        'SELECT at, action, details FROM personal_data.activity($1) ORDER BY id'
     )
 $sections$;
 

@@ -36,6 +36,7 @@ fn on_clients() -> Vec<ActionRoute> {
     vec![
         create::<AddClient>("create_client", "/clients"),
         route::<ChangeClient, 200>("change_client", Patch, "/clients/{email}"),
+        post::<ChangeEmail>("change_email", "/clients/{email}/email"),
         post::<InviteClient>("invite_client", "/clients/{email}/invite"),
         create::<access::CreateSignInLink>("create_sign_in_link", "/clients/{email}/sign-in-links"),
         post::<RecordVatCheck>("record_vat_check", "/clients/{email}/vat-checks"),

@@ -18,6 +18,7 @@ use crate::values::moment::Moment;
 pub enum Client {
     Add(AddClient),
     Edit(ChangeClient),
+    Email(ChangeEmail),
     Invite(InviteClient),
     SignInLink(CreateSignInLink),
     Tax(SetTaxStatus),
@@ -55,6 +56,7 @@ impl Client {
         let said = match self {
             Self::Add(add) => context.perform(add)?.id,
             Self::Edit(change) => context.perform(change).map(|_| recorded())?,
+            Self::Email(change) => context.perform(change).map(|_| recorded())?,
             Self::Invite(invite) => {
                 context.perform(invite).map(|()| "The job queue mails the link.".to_owned())?
             }

@@ -394,6 +394,15 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// The emails that someone had before, so that an export and an erasure find them.
+    former_emails (user_id, replaced_at, email) {
+        user_id -> Int8,
+        replaced_at -> Timestamptz,
+        email -> Text,
+    }
+}
+
+diesel::table! {
     /// When the books were last compared with the gateway's own records.
     gateway_comparisons (gateway) {
         gateway -> Text,
@@ -702,6 +711,8 @@ diesel::table! {
         /// The client to create. Without it, the link sets a password.
         sign_up -> Nullable<Jsonb>,
         expires_at -> Timestamptz,
+        /// The user who asked for this to become their email.
+        new_email_of -> Nullable<Int8>,
     }
 }
 
@@ -1303,11 +1314,13 @@ diesel::joinable!(credit_watches -> clients (client_id));
 diesel::joinable!(deliveries -> webhooks (webhook_id));
 diesel::joinable!(earlier_rules -> clients (client_id));
 diesel::joinable!(eu_vat_area -> countries (country));
+diesel::joinable!(former_emails -> users (user_id));
 diesel::joinable!(gateway_customers -> clients (payer_id));
 diesel::joinable!(grants -> clients (client_id));
 diesel::joinable!(holds -> clients (client_id));
 diesel::joinable!(invoice_lines -> agreements (agreement_id));
 diesel::joinable!(invoices -> clients (client_id));
+diesel::joinable!(mailed_links -> users (new_email_of));
 diesel::joinable!(memberships -> clients (client_id));
 diesel::joinable!(memberships -> groups (group_id));
 diesel::joinable!(nova_projects -> cities (city_id));

@@ -150,6 +150,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "reports/facts",
     "reports/events",
     "reports/service_levels",
+    "personal_data/change_email",
     "personal_data/export",
     "personal_data/erase",
     "pages/client",

@@ -15,6 +15,13 @@ pub enum Task {
         #[serde(flatten)]
         notice: Notice,
     },
+    /// To an address that the user no longer has.
+    MailTo {
+        user_id: UserId,
+        email: String,
+        #[serde(flatten)]
+        notice: Notice,
+    },
     MailLink {
         email: String,
         purpose: Purpose,
@@ -81,6 +88,8 @@ pub enum Notice {
     AccountClosed,
     PriceChange { from: String, changes: Vec<String> },
     ConfirmEmail { link: String },
+    ConfirmNewEmail { link: String },
+    EmailChanged { new_email: String },
     Reset { link: String },
     Invitation { link: String },
     Alerts { messages: Vec<String> },
@@ -92,6 +101,7 @@ pub enum Purpose {
     SignUp(serde_json::Value),
     Reset,
     Invitation,
+    NewEmail(UserId),
 }
 
 /// Each lane has its own worker, so that a dead mail server or gateway delays only its own jobs.
@@ -145,7 +155,7 @@ impl Task {
             Self::WatchCredit => "credit",
             Self::Deliver { .. } => WEBHOOK_LANE,
             Self::CheckVatId { .. } => "vies",
-            Self::Mail { .. } | Self::MailLink { .. } => "mail",
+            Self::Mail { .. } | Self::MailTo { .. } | Self::MailLink { .. } => "mail",
         }
     }
 }

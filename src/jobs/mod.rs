@@ -166,6 +166,9 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
             return card_refunds::send(connection, setup, client_id, &key, now);
         }
         Task::Mail { user_id, notice } => mail::send(connection, setup, mail_id, user_id, &notice, now)?,
+        Task::MailTo { email, notice, .. } => {
+            mail::send_to(connection, setup, mail_id, (None, &email), &notice, now)?
+        }
         Task::MailLink { email, purpose } => {
             invitations::send(connection, setup, mail_id, email, purpose, now)?
         }

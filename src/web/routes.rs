@@ -77,6 +77,7 @@ impl Routes {
         self.form("/signup/confirm", FinishSignUp::NEEDS, Hashing, signing_up::CONFIRM);
         self.action::<AskForReset>("/reset", signing_in::ASK_FOR_RESET);
         self.form("/reset/confirm", ResetPassword::NEEDS, Hashing, signing_in::RESET);
+        self.action::<ConfirmNewEmail>("/email/confirm", account::email::CONFIRM);
         self.action::<SignOut>("/logout", signing_in::SIGN_OUT);
         self.form("/security", ChangePassword::NEEDS, Hashing, security::PASSWORD);
         self.form("/security/code", SwitchSecondFactor::NEEDS, Hashing, security::SECOND_FACTOR);
@@ -124,6 +125,7 @@ impl Routes {
         self.page("/gateway/return", Owner, Slow, billing::back_from_gateway);
         self.form("/test-gateway", Owner, Quick, billing::TEST_GATEWAY);
         self.action::<ChangeClient>("/account/profile", profile::EDIT);
+        self.form("/account/profile/email", AskForNewEmail::NEEDS, Hashing, account::email::ASK);
         self.action::<CloseAccount>("/account/profile/close", profile::CLOSE);
         self.page(
             "/account/profile/personal-data",
@@ -142,6 +144,7 @@ impl Routes {
         self.action::<ChangeClient>("/admin/clients/<id>/edit", profile::EDIT);
         self.form("/admin/clients/<id>/payment-terms", Accounts, Quick, clients::PAYMENT);
         self.form("/admin/clients/<id>/group", Accounts, Quick, clients::GROUP);
+        self.action::<ChangeEmail>("/admin/clients/<id>/email", clients::EMAIL);
         self.action::<RecordVatCheck>("/admin/clients/<id>/vat", clients::CHECK_VAT_ID);
         self.action::<InviteClient>("/admin/clients/<id>/invite", clients::INVITE);
         self.action::<SuspendClient>("/admin/clients/<id>/suspend", clients::SUSPEND);

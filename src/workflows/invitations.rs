@@ -1,4 +1,4 @@
-//! Mails the links for signing up, resetting a password and accepting an invitation.
+//! Mails the links for signing up, resetting a password, accepting an invitation and changing an email.
 //!
 //! Whether the email is known is looked up here, in a job, so that no page can reveal it.
 
@@ -21,13 +21,19 @@ pub fn send(
     now: Instant,
 ) -> Result<()> {
     let is_known = has_account(connection, &email)?;
+    let new_email_of = if let Purpose::NewEmail(user_id) = purpose { Some(user_id) } else { None };
     let mut address = |path: &str, sign_up, lifetime| {
-        let token = links::create(connection, &Link { email: email.clone(), sign_up }, lifetime, now);
+        let token =
+            links::create(connection, &Link { email: email.clone(), sign_up, new_email_of }, lifetime, now);
         token.map(|token| format!("{}{path}?token={token}", setup.site))
     };
     let notice = match purpose {
         Purpose::SignUp(details) if !is_known => {
             Notice::ConfirmEmail { link: address("/signup/confirm", Some(details), TimeDelta::days(1))? }
+        }
+        Purpose::NewEmail(_) if is_known => return Ok(()),
+        Purpose::NewEmail(_) => {
+            Notice::ConfirmNewEmail { link: address("/email/confirm", None, TimeDelta::days(1))? }
         }
         _ if !is_known => return Ok(()),
         Purpose::Invitation => {

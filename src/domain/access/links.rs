@@ -1,4 +1,4 @@
-//! Links that prove an email address: to finish signing up, or to set a password.
+//! Links that prove an email address: to finish signing up, to set a password, or to take it as one's new email.
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
@@ -9,11 +9,13 @@ use crate::db::{folded, queue};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
+use crate::values::ids::UserId;
 
 #[derive(Queryable)]
 pub struct Link {
     pub email: String,
     pub sign_up: Option<serde_json::Value>,
+    pub new_email_of: Option<UserId>,
 }
 
 pub fn create(
@@ -29,6 +31,7 @@ pub fn create(
             mailed_links::token_hash.eq(secret::digest(&token)),
             mailed_links::email.eq(&link.email),
             mailed_links::sign_up.eq(&link.sign_up),
+            mailed_links::new_email_of.eq(link.new_email_of),
             mailed_links::expires_at.eq(now + lifetime),
         ))
         .execute(connection)?;
@@ -43,15 +46,15 @@ pub fn invite(connection: &mut PgConnection, email: &str) -> Result<()> {
 pub fn find(connection: &mut PgConnection, token: &str, now: Instant) -> Result<Link> {
     let live = mailed_links::table.find(secret::digest(token)).filter(mailed_links::expires_at.gt(now));
     let link = live
-        .select((mailed_links::email, mailed_links::sign_up))
+        .select((mailed_links::email, mailed_links::sign_up, mailed_links::new_email_of))
         .for_update()
         .first(connection)
         .optional()?;
     link.ok_or_else(|| refusal!(LinkExpired))
 }
 
-pub(super) fn end_all(connection: &mut PgConnection, email: &str) -> Result<()> {
-    diesel::delete(mailed_links::table.filter(folded(mailed_links::email).eq(folded(email))))
-        .execute(connection)?;
+pub(super) fn end_all(connection: &mut PgConnection, user_id: UserId, email: &str) -> Result<()> {
+    let is_theirs = folded(mailed_links::email).eq(folded(email)).or(mailed_links::new_email_of.eq(user_id));
+    diesel::delete(mailed_links::table.filter(is_theirs)).execute(connection)?;
     Ok(())
 }

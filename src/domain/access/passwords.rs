@@ -87,6 +87,6 @@ pub fn set(connection: &mut PgConnection, email: &str, password: &str) -> Result
             .optional()?
             .ok_or_else(|| refusal!(UnknownUser { email: email.into() }))?;
         diesel::delete(sign_ins::table.filter(sign_ins::user_id.eq(user_id))).execute(connection)?;
-        super::links::end_all(connection, email)
+        super::links::end_all(connection, user_id, email)
     })
 }

@@ -3,6 +3,7 @@
 pub mod billed_terms;
 pub mod countries;
 pub mod directory;
+pub mod email;
 pub mod groups;
 pub mod identity;
 pub mod profile;

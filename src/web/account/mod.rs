@@ -4,6 +4,7 @@ pub mod billing;
 pub mod comparing;
 pub mod credit;
 pub mod disputes;
+pub mod email;
 pub mod invoices;
 pub mod keys;
 pub mod overview;

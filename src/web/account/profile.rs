@@ -39,6 +39,7 @@ pub const EDIT: FormPage = (
         let is_own = !visit.is_staff();
         let is_open = !standing::is_closing_or_closed(visit.db, client.id)?;
         let others = actions([
+            (is_own, link("Change my email", "/account/profile/email")),
             (is_own, link("Password and security", "/security")),
             (is_own, link("Download my data", "/account/profile/personal-data")),
             (is_own && is_open, link("Close my account", "/account/profile/close")),

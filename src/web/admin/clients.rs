@@ -6,7 +6,7 @@ use strum::VariantNames;
 
 use crate::actions::Action;
 use crate::actions::clients::{
-    AddClient, ChangeClient, InviteClient, RecordVatCheck, ResumeClient, SuspendClient,
+    AddClient, ChangeClient, ChangeEmail, InviteClient, RecordVatCheck, ResumeClient, SuspendClient,
 };
 use crate::db::local_time;
 use crate::domain::clients::profile::{self};
@@ -40,6 +40,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         !visit.rows("waiting_invoices", |all| all.equal("_client", client.id))?.records.is_empty();
     let offered = [
         (is_known, "Edit", "edit"),
+        (is_support && is_known, "Change email", "email"),
         (is_support && is_known, "Invite", "invite"),
         (is_support && is_open && standing != Standing::Suspended, "Suspend", "suspend"),
         (is_support && standing == Standing::Suspended, "Resume", "resume"),
@@ -132,6 +133,22 @@ pub const CREATE: FormPage = (
             invite: visit.is_ticked("invite"),
         })?;
         visit.done(format!("/admin/clients/{}", client.client_id))
+    },
+);
+
+pub const EMAIL: FormPage = (
+    |visit| {
+        let explanation =
+            format!("Their password stays, they are signed out, and {} is told.", visit.client()?.email);
+        Ok(form_about(visit, "Change the email of", "Change it")?.explained(explanation).field(
+            "email",
+            "New email",
+            Kind::Email,
+        ))
+    },
+    |visit| {
+        let email = visit.parsed("email")?;
+        change(visit, |client| ChangeEmail { client, email })
     },
 );
 
