@@ -1,4 +1,4 @@
--- A client is known by email. A later row may change name, phone and address, or supply a missing password.
+-- A client is known by email. A later row may change name, phone, address and external id, or supply a missing password.
 
 CREATE FUNCTION import.client_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
@@ -45,6 +45,27 @@ BEGIN
     WHERE import.disagree(value, first_value);
 
     RETURN QUERY
+    SELECT line, 'external_id', given.external_id, format('%s has this id', coalesce(holder.email, first_email))
+    FROM (
+        SELECT line, email, external_id, first_value(email) OVER (PARTITION BY external_id ORDER BY line) AS first_email
+        FROM staged_clients
+        WHERE external_id IS NOT NULL
+    ) AS given
+    LEFT JOIN (clients JOIN users USING (id)) AS holder ON holder.external_id = given.external_id
+    WHERE folded(coalesce(holder.email, first_email)) <> folded(given.email);
+
+    -- Otherwise a file from before the change would add the client a second time.
+    RETURN QUERY
+    SELECT line, 'email', staged.email, format(
+        'this client''s email is now %s; if this is someone else, add them by hand', min(users.email)
+    )
+    FROM staged_clients AS staged
+    JOIN former_emails AS former ON folded(former.email) = folded(staged.email)
+    JOIN users ON users.id = former.user_id
+    WHERE clients.named(staged.email) IS NULL
+    GROUP BY line, staged.email;
+
+    RETURN QUERY
     SELECT
         staged.line, cell.name, cell.given,
         format('this client is stored with %s; %s', coalesce(cell.known, 'none'), cell.remedy)
@@ -83,19 +104,22 @@ BEGIN
         min(name) AS name, min(phone) AS phone, min(address) AS address,
         min(country) AS country, min(vat_id) AS vat_id,
         min(cycle) AS cycle, min("group") AS group_name, min(payment) AS payment,
-        min(password_hash) AS password_hash
+        min(external_id) AS external_id, min(password_hash) AS password_hash
     FROM staged_clients
     GROUP BY folded(email);
 
     UPDATE clients AS client
     SET name = merged.name,
         phone = coalesce(merged.phone, client.phone),
-        address = coalesce(merged.address, client.address)
+        address = coalesce(merged.address, client.address),
+        external_id = coalesce(merged.external_id, client.external_id)
     FROM merged_clients AS merged
     JOIN users ON folded(users.email) = folded(merged.email)
     WHERE client.id = users.id
-        AND (merged.name, coalesce(merged.phone, client.phone), coalesce(merged.address, client.address))
-            IS DISTINCT FROM (client.name, client.phone, client.address);
+        AND (
+            merged.name, coalesce(merged.phone, client.phone), coalesce(merged.address, client.address),
+            coalesce(merged.external_id, client.external_id)
+        ) IS DISTINCT FROM (client.name, client.phone, client.address, client.external_id);
     GET DIAGNOSTICS outcome.updated = ROW_COUNT;
 
     UPDATE users SET password_hash = merged.password_hash
@@ -120,8 +144,8 @@ BEGIN
         WHERE NOT EXISTS (SELECT FROM clients WHERE id = users.id)
     ),
     stored AS (
-        INSERT INTO clients (id, name, phone, address, cycle, payment)
-        SELECT id, name, phone, address, coalesce(cycle, 'calendar'), coalesce(payment, 'postpaid')
+        INSERT INTO clients (id, name, phone, address, external_id, cycle, payment)
+        SELECT id, name, phone, address, external_id, coalesce(cycle, 'calendar'), coalesce(payment, 'postpaid')
         FROM new_client
     ),
     joined AS (

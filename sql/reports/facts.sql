@@ -14,7 +14,9 @@ SELECT
     client.payment,
     clients.standing(client) AS standing,
     client.charging_stopped_because,
-    client.credit_limit
+    client.credit_limit,
+    clients.public_id(client.id) AS client_id,
+    client.external_id::text
 FROM clients AS client
 JOIN users USING (id)
 CROSS JOIN LATERAL (

@@ -35,6 +35,7 @@ pub const IMPORT: Import = Import {
         Column::optional("cycle", Kind::Choice(Cycle::VARIANTS)),
         Column::optional("group", Kind::Label),
         Column::optional("payment", Kind::Choice(PaymentTerms::VARIANTS)),
+        Column::optional("external_id", Kind::Label),
         Column::optional("password_hash", Kind::Label),
     ],
     fills: "users, clients, tax_statuses",
