@@ -50,6 +50,23 @@ LEFT JOIN LATERAL (
 ) AS about ON true
 ORDER BY ref.service_id DESC;
 
+-- An order that has ended stays in view for a month.
+CREATE VIEW pages.orders AS
+SELECT
+    ref::text AS service,
+    (SELECT email::text FROM users WHERE id = owner_id) AS client,
+    (SELECT name::text FROM cities WHERE id = city_id) AS city,
+    ordered_at AS ordered,
+    services.order_state(orders, rating.as_of()) AS state,
+    failure AS _failure,
+    id AS _id,
+    owner_id AS _client,
+    lower(ref) AS _search,
+    '/orders/' || id AS _link
+FROM orders
+WHERE state <> 'activated' AND coalesce(ended_at > rating.as_of() - interval '31 days', true)
+ORDER BY id DESC;
+
 CREATE VIEW pages.sessions AS
 SELECT
     opened_at::timestamptz AS started,

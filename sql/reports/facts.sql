@@ -108,3 +108,21 @@ FROM usage.all_transfers
 JOIN service_refs AS ref USING (client_id, service_id)
 ORDER BY ref.ref, at, id, voided_at;
 COMMENT ON VIEW reports.transfers IS 'Transfers. One with a void_reason no longer counts.';
+
+CREATE OR REPLACE VIEW reports.orders AS
+SELECT
+    ref::text AS service,
+    users.email::text AS client,
+    kind,
+    city.name::text AS city,
+    size ->> 'plan' AS plan,
+    ordered_at,
+    expires_at,
+    state,
+    ended_at,
+    failure
+FROM orders
+JOIN users ON users.id = owner_id
+JOIN cities AS city ON city.id = city_id
+ORDER BY orders.id;
+COMMENT ON VIEW reports.orders IS 'Orders that waited for the platform, and how each ended.';

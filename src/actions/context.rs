@@ -10,11 +10,12 @@ use crate::db::local_time;
 use crate::domain::access::audit;
 use crate::domain::clients::{self, standing};
 use crate::domain::invoices;
-use crate::domain::services::{self, ServiceKey};
+use crate::domain::services::{self, ServiceKey, orders};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Found, Result, refusal, refuse};
 use crate::values::ids::{ClientId, UserId};
 use crate::values::input::{ClientRef, InvoiceNumber, ServiceRef};
+use crate::values::kinds::OrderState;
 use crate::values::moment::Moment;
 use crate::values::refusal::Refusal;
 use crate::workflows::Setup;
@@ -72,9 +73,18 @@ impl<'a> Context<'a> {
     }
 
     pub fn service(&mut self, service: &ServiceRef) -> Result<ServiceKey> {
+        if self.is_pending_order(service)? {
+            refuse!(OrderPending { service: service.to_string() });
+        }
         let service = self.actor.reach(services::find(self.db, service), |service| service.client_id)?;
         self.about(service.client_id);
         Ok(service)
+    }
+
+    pub fn is_pending_order(&mut self, name: &ServiceRef) -> Result<bool> {
+        let order = self.actor.reach(orders::find(self.db, name), |order| order.owner_id).found()?;
+        let is_pending = order.is_some_and(|order| order.state(self.now) == OrderState::Pending);
+        Ok(is_pending && services::find(self.db, name).found()?.is_none())
     }
 
     pub fn invoice_owner(&mut self, number: &InvoiceNumber) -> Result<ClientId> {

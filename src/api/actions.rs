@@ -54,6 +54,8 @@ fn on_services() -> Vec<ActionRoute> {
     use services::*;
     vec![
         create::<OrderService>("create_service", "/services"),
+        post::<ActivateOrder>("activate_order", "/services/{ref}/activate"),
+        post::<FailOrder>("fail_order", "/services/{ref}/fail"),
         post::<StartService>("start_service", "/services/{ref}/start"),
         post::<StopService>("stop_service", "/services/{ref}/stop"),
         post::<ResizeService>("resize_service", "/services/{ref}/resize"),

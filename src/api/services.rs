@@ -17,6 +17,7 @@ struct Filters {
     /// Only those of the client with this email or id.
     #[param(value_type = Option<String>)]
     client: Option<ClientRef>,
+    /// Without it, orders that have ended are left out.
     status: Option<ServiceStatus>,
     /// Started on or after this local date.
     from: Option<NaiveDate>,
@@ -41,13 +42,14 @@ pub fn list_services(call: &mut Call<'_>) -> Result {
     paging.answer(found, |service| service.id.to_string())
 }
 
-/// Read a service
+/// Read a service, or the latest order with its ref
 #[utoipa::path(
     get,
     path = "/api/v1/services/{ref}",
     responses((status = 200, description = "The service.", body = ServiceDetails)),
 )]
 pub fn get_service(call: &mut Call<'_>) -> Result {
-    let service = call.service()?;
+    let found = directory::find(call.db, call.incoming.in_path("ref"));
+    let service = call.actor.reach(found, |service| service.client_id)?;
     Answer::json(&directory::details(call.db, service, call.now)?)
 }

@@ -33,6 +33,8 @@ pub enum Command {
     #[command(subcommand)]
     Client(clients::Client),
     Order(OrderService),
+    Activate(ActivateOrder),
+    Fail(FailOrder),
     Start(StartService),
     Stop(StopService),
     Resize(ResizeService),
@@ -113,6 +115,8 @@ impl Command {
 
             Self::Client(command) => command.run(context),
             Self::Order(order) => context.record(order),
+            Self::Activate(activate) => context.record(activate),
+            Self::Fail(fail) => context.record(fail),
             Self::Start(start) => context.record(start),
             Self::Stop(stop) => context.record(stop),
             Self::Resize(resize) => context.record(resize),

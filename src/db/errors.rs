@@ -74,7 +74,7 @@ fn refusal_of(details: &dyn DatabaseErrorInformation) -> Option<Refusal> {
         "email_is_unique" => Refusal::EmailTaken,
         "external_id_is_unique" => Refusal::ExternalIdTaken,
         "fact_is_in_service_life" => Refusal::OutsideServiceLife { cause },
-        "service_ref_is_unique" => Refusal::RefTaken,
+        "service_ref_is_unique" | "pending_ref_is_unique" => Refusal::RefTaken,
         _ if rule.starts_with("closed_periods_") => Refusal::ClosedPeriod { cause },
         // A table's own constraint has only PostgreSQL's message, which quotes its name and the row.
         _ if details.table_name().or(on_shard).is_some() => {

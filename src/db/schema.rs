@@ -813,6 +813,27 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// Orders that waited for the platform. One bills nothing, and becomes a service when activated.
+    orders (id) {
+        id -> Int8,
+        owner_id -> Int8,
+        #[sql_name = "ref"]
+        ref_ -> Text,
+        kind -> Text,
+        city_id -> Int4,
+        /// The configuration as it was asked for.
+        wanted -> Jsonb,
+        /// The same, with what its plan supplies.
+        size -> Jsonb,
+        ordered_at -> Timestamptz,
+        expires_at -> Timestamptz,
+        state -> Text,
+        ended_at -> Nullable<Timestamptz>,
+        failure -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
     /// Outages, and with `announced_at` maintenance, during which no outage counts.
     outages (serial) {
         serial -> Int8,
@@ -1329,6 +1350,8 @@ diesel::joinable!(nova_projects -> disk_types (disk_type_id));
 diesel::joinable!(nova_projects -> operating_systems (operating_system_id));
 diesel::joinable!(nova_projects -> tariffs (tariff_id));
 diesel::joinable!(opening_balances -> clients (client_id));
+diesel::joinable!(orders -> cities (city_id));
+diesel::joinable!(orders -> clients (owner_id));
 diesel::joinable!(outages -> cities (city_id));
 diesel::joinable!(payments -> clients (client_id));
 diesel::joinable!(plans -> backends (backend_id));

@@ -70,6 +70,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "services/announce",
     "services/resize",
     "services/order",
+    "services/pending_orders",
     "services/billed_until",
     "catalog/stating",
     "catalog/checks",

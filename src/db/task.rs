@@ -51,7 +51,7 @@ pub enum Task {
     },
     /// Remind, retry, suspend, cancel, and finish closing accounts.
     Chase,
-    /// Extend windows, try held events again, and forget what has expired.
+    /// Extend windows, try held events again, expire orders, and forget what has expired.
     #[serde(rename = "keep_house")]
     Housekeeping,
     ScheduledClose,
@@ -83,6 +83,7 @@ pub enum Notice {
     OutOfCredit { short: Decimal, suspension_at: Option<String> },
     SuspendedForCredit { short: Decimal },
     DisputeSettled { invoice: String, answer: String, credit_note: Option<String> },
+    OrderFailed { service: String, reason: Option<String> },
     Resumed,
     ServicesCancelled,
     AccountClosed,

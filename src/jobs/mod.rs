@@ -18,6 +18,7 @@ use crate::domain::catalog::{installation, windows};
 use crate::domain::checks::alerts;
 use crate::domain::moving_in::rehearsal;
 use crate::domain::rating::costs;
+use crate::domain::services::orders;
 use crate::domain::usage::{held, sums};
 use crate::domain::webhooks;
 use crate::runtime::metrics;
@@ -193,6 +194,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
             .and(closing_accounts::finish_all(connection, setup, now))?,
         Task::Housekeeping => windows::extend(connection, now)
             .and(held::retry(connection, now))
+            .and(orders::expire_overdue(connection, now))
             .and(idempotency::forget_old(connection, now))
             .and(webhooks::forget_old(connection, now))
             .and(vat_checks::queue_unchecked(connection, setup, now))

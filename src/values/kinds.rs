@@ -73,7 +73,10 @@ kinds! {
     /// A payment is `reversed` once staff have unmatched or voided it.
     pub enum PaymentStatus { Received, Reversed }
 
-    pub enum ServiceStatus { Active, Cancelled }
+    /// An order is `pending` until the platform activates it, and is never billed if it has `failed` or `expired`.
+    pub enum ServiceStatus { Pending, Active, Cancelled, Failed, Expired }
+
+    pub enum OrderState { Pending, Activated, Failed, Expired, Cancelled }
 
     pub enum ImportKind { Clients, Services, Sessions, Transfers, Payments, Events, Balances, Invoices, Cards, Projects }
 

@@ -216,6 +216,11 @@ refusals! {
     Unprocessable {
         ImpossibleOrder { cause: String } => "{cause}",
         ImpossibleResize { cause: String } => "the service cannot be resized: {cause}",
+        OrderPending { service: String } => "{service} is still a pending order",
+        OrderEnded { state: String } => "this order is no longer pending: its state is {state}",
+        NotPending => "that is a service, and no pending order; cancel it to end it",
+        BeforeTheOrder => "it cannot be before the order was placed",
+        OnlyIfPending => "only a pending order has this",
         BadServiceName => "use up to 50 letters, digits and dashes",
         NotRunningNow => "the service would not be running now",
         NotAnInstance => "only a VPS or an APP starts and stops",

@@ -96,6 +96,8 @@ impl Routes {
         self.action::<ResizeService>(&service("/<id>/resize"), services::ordering::RESIZE);
         self.action::<AskForQuote>(&service("/<id>/quotes"), services::quotes::ASK);
         self.action::<ProposePrice>(&service("/<id>/quotes/<quote>"), services::quotes::ANSWER);
+        self.page(&format!("{base}/orders/<id>"), OwnerOrStaff, Quick, services::pending::show);
+        self.action::<CancelService>(&format!("{base}/orders/<id>/cancel"), services::pending::CANCEL);
 
         let invoice = |rest: &str| format!("{base}/invoices{rest}");
         self.page(&invoice(""), OwnerOrStaff, Quick, invoices::list);
@@ -162,6 +164,8 @@ impl Routes {
 
     fn about_usage(&mut self) {
         use admin::{events, facts, outages};
+        self.action::<ActivateOrder>("/admin/orders/<id>/activate", services::pending::ACTIVATE);
+        self.action::<FailOrder>("/admin/orders/<id>/fail", services::pending::FAIL);
         self.action::<AmendSession>("/admin/services/<id>/session", facts::SESSION);
         self.action::<AmendTransfer>("/admin/services/<id>/transfer", facts::TRANSFER);
         self.action::<AmendCancellation>("/admin/services/<id>/cancellation", facts::CANCELLATION);

@@ -41,6 +41,8 @@ pub struct Setup {
     pub minimum_charge: Option<Decimal>,
     /// Start and Stop only ask the platform, whose own events then open and close the session.
     pub waits_for_platform: bool,
+    /// An order on the pages is pending until the platform activates it.
+    pub has_pending_orders: bool,
     pub schedule: Schedule,
     pub auto_close: Option<AutoClose>,
 }

@@ -1,10 +1,13 @@
 use super::after_change;
+use super::pending::locked_order;
 use crate::actions::prelude::*;
 use crate::domain::ledger;
 use crate::domain::services::changes::{self, Cancellation};
-use crate::domain::services::directory::ServiceDetails;
+use crate::domain::services::directory::{self, ServiceDetails};
+use crate::domain::services::orders::{self, Ending};
+use crate::values::kinds::OrderState;
 
-/// Cancel a service. Nothing after that instant is billed
+/// Cancel a service. Nothing after that instant is billed, and a pending order ends at once
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = Cancellation)]
@@ -28,6 +31,14 @@ impl Action for CancelService {
     const NEEDS: Permission = Permission::OwnerOrSupport;
 
     fn run(self, context: &mut Context<'_>) -> Result<ServiceDetails> {
+        if context.is_pending_order(&self.service)? {
+            let order = locked_order(context, &self.service)?;
+            // It may have been activated while this waited for the lock.
+            if order.state(context.now) != OrderState::Activated {
+                orders::end(context.db, &order, Ending::Cancelled, context.now)?;
+                return directory::details(context.db, order.key(), context.now);
+            }
+        }
         let service = context.service(&self.service)?;
         let mut at = context.effective_time("at", self.at)?;
         if self.at_term_end == Some(true) {

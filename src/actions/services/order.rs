@@ -8,13 +8,15 @@ use crate::domain::credit::holds::{self, Hold};
 use crate::domain::ledger;
 use crate::domain::rating::costs::Terms;
 use crate::domain::services::changes::{self, Order};
-use crate::domain::services::{self, ServiceKey};
-use crate::values::kinds::ServiceKind;
+use crate::domain::services::orders::{self, Ending};
+use crate::domain::services::{self, ServiceKey, directory};
+use crate::values::kinds::{OrderState, ServiceKind};
 use crate::values::message_type::MessageType;
 
 /// Order a service
 ///
-/// A plan's first term is invoiced at once, and events that were held for its ref now count.
+/// A plan's first term is invoiced at once, and events that were held for its ref now count. A pending order
+/// holds credit instead, and bills nothing until the platform activates it.
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = NewService)]
@@ -36,6 +38,13 @@ pub struct OrderService {
     /// Now, unless given
     #[arg(long, value_name = "TIME")]
     pub started_at: Option<Moment>,
+    /// Wait for the platform to activate it, or to report that it has failed
+    #[arg(long)]
+    #[serde(default)]
+    pub pending: bool,
+    /// When a pending order ends by itself. In a day, unless given; at most 31 days ahead
+    #[arg(long, value_name = "TIME")]
+    pub expires_at: Option<Moment>,
     /// What its kind needs. A metered service has none
     #[command(flatten)]
     #[validate(nested)]
@@ -54,11 +63,13 @@ impl Action for OrderService {
             return Err(Error::invalid("kind", Refusal::Required));
         } else if self.kind == Some(ServiceKind::Metered) && size.plan.is_none() && context.is_client() {
             return Err(Error::invalid("kind", Refusal::OnlyForProvider));
+        } else if self.pending && self.started_at.is_some() {
+            return Err(Error::invalid("started_at", Refusal::NotWith { other: "pending".into() }));
+        } else if !self.pending && self.expires_at.is_some() {
+            return Err(Error::invalid("expires_at", Refusal::OnlyIfPending));
         }
         ledger::lock(context.db, client_id)?;
-        if services::find(context.db, &self.service).found()?.is_some() {
-            refuse!(RefTaken);
-        }
+        require_free_ref(context, &self.service)?;
         context.require_good_standing(client_id)?;
 
         let order = Order {
@@ -68,6 +79,15 @@ impl Action for OrderService {
             city: self.city.into(),
             size: json!(size),
         };
+        if self.pending {
+            let expires_at = context.optional_instant("expires_at", self.expires_at)?;
+            let expires_at = expires_at.unwrap_or(context.now + orders::USUAL_LIFE);
+            let (placed, terms) = orders::place(context.db, &order, expires_at, context.now)?;
+            return Ok(PricedService {
+                service: directory::details(context.db, placed, context.now)?,
+                terms,
+            });
+        }
         let service = changes::order(context.db, &order, MessageType::ServiceOrdered, at, context.now)?;
         let priced = priced(context, service)?;
         // A client who has yet to top up may still see the price.
@@ -75,6 +95,17 @@ impl Action for OrderService {
             hold_first_day(context, service, &order.name, terms)?;
         }
         Ok(priced)
+    }
+}
+
+fn require_free_ref(context: &mut Context<'_>, name: &ServiceRef) -> Result<()> {
+    let order = orders::find(context.db, name).found()?;
+    match order.as_ref().map(|order| (order, order.state(context.now))) {
+        _ if services::find(context.db, name).found()?.is_some() => Err(refusal!(RefTaken)),
+        Some((_, OrderState::Pending)) => Err(refusal!(RefTaken)),
+        // The job may not have come to it yet.
+        Some((order, OrderState::Expired)) => orders::end(context.db, order, Ending::Expired, context.now),
+        _ => Ok(()),
     }
 }
 

@@ -5,6 +5,7 @@ use diesel::sql_types::{BigInt, Text, Timestamptz};
 
 use crate::db::task::{Notice, Task};
 use crate::db::{self, Void, queue};
+use crate::domain::ledger;
 use crate::outside::mailer::mailbox;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
@@ -17,7 +18,7 @@ define_sql_function! {
 
 /// Tells the former address, and gives it. The password stays, and every sign-in and link ends.
 pub fn change(connection: &mut PgConnection, client_id: ClientId, new: &str, now: Instant) -> Result<String> {
-    crate::domain::ledger::lock(connection, client_id)?;
+    ledger::lock(connection, client_id)?;
     let former = super::get(connection, client_id)?.email;
     if former == new {
         return Ok(former);

@@ -1,4 +1,4 @@
-//! Services as the API shows them.
+//! Services as the API shows them, with the orders that have not become one.
 
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Bool, Jsonb, Nullable, Text, Timestamptz};
@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::ServiceKey;
 use crate::domain::paging::Filter;
 use crate::values::clock::Instant;
-use crate::values::error::Result;
+use crate::values::error::{Found, Result};
 use crate::values::ids::ServiceId;
 use crate::values::kinds::{ServiceKind, ServiceStatus};
 
@@ -27,6 +27,7 @@ pub struct ServiceDetails {
     kind: ServiceKind,
     #[diesel(sql_type = Text)]
     city: String,
+    /// For an order, when it was placed.
     #[schema(value_type = String, format = DateTime)]
     #[diesel(sql_type = Timestamptz)]
     started_at: Instant,
@@ -42,21 +43,32 @@ pub struct ServiceDetails {
     #[schema(value_type = std::collections::BTreeMap<String, String>)]
     #[diesel(sql_type = Jsonb)]
     size: serde_json::Value,
+    /// When a pending order ends, unless it is activated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>, format = DateTime)]
+    #[diesel(sql_type = Nullable<Timestamptz>)]
+    expires_at: Option<Instant>,
+    /// Why an order failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[diesel(sql_type = Nullable<Text>)]
+    failure: Option<String>,
 }
 
+/// Orders that have ended are left out unless they are asked for, as their refs may have been used again.
 const FILTERED: &str = "
     SELECT
-        service_id AS id, ref AS name, service_kind AS kind, started_at, cancelled_at, status,
-        (SELECT email FROM users WHERE id = service.client_id) AS client,
-        (SELECT name FROM cities WHERE id = service.city_id) AS city,
-        status = 'active' AND EXISTS (SELECT FROM store.session_running_at(service.client_id, service.service_id, $9))
+        service_id AS id, ref AS name, service_kind AS kind, started_at, cancelled_at, status, expires_at, failure,
+        (SELECT email FROM users WHERE id = entry.client_id) AS client,
+        (SELECT name FROM cities WHERE id = entry.city_id) AS city,
+        status = 'active' AND EXISTS (SELECT FROM store.session_running_at(entry.client_id, entry.service_id, $9))
             AS is_running,
-        services.size_at(client_id, service_id, greatest($9, started_at)) AS size
-    FROM services.directory AS service
-    CROSS JOIN LATERAL (SELECT CASE WHEN cancelled_at <= $9 THEN 'cancelled' ELSE 'active' END AS status) AS state
-    WHERE ($1 IS NULL OR client_id = $1) AND ($2 IS NULL OR service_id > $2::bigint) AND ($4 IS NULL OR status = $4)
+        coalesce(ordered_size, services.size_at(client_id, service_id, greatest($9, started_at))) AS size
+    FROM services.with_orders($9) AS entry
+    WHERE ($1 IS NULL OR client_id = $1) AND ($2 IS NULL OR service_id > $2::bigint)
+        AND ($8 IS NULL OR service_id = $8::bigint)
+        AND coalesce(status = $4, NOT has_lapsed OR $8 IS NOT NULL)
         AND ($5 IS NULL OR rating.today(started_at) >= $5) AND ($6 IS NULL OR rating.today(started_at) < $6)
-        AND ($7 IS NULL OR strpos(folded_ref, folded($7)) > 0)
+        AND ($7 IS NULL OR strpos(folded(ref), folded($7)) > 0)
     ORDER BY service_id
     LIMIT $3";
 
@@ -66,8 +78,14 @@ pub fn page(connection: &mut PgConnection, filter: Filter) -> Result<Vec<Service
 }
 
 pub fn details(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<ServiceDetails> {
-    let after = Some((service.service_id.0 - 1).to_string());
-    Ok(Filter { after, ..Filter::one(service.client_id, None, now) }
-        .bound_to(FILTERED)
-        .get_result(connection)?)
+    let id = service.service_id.to_string();
+    Ok(Filter::one(service.client_id, Some(&id), now).bound_to(FILTERED).get_result(connection)?)
+}
+
+/// The service with this ref, or else the latest order.
+pub fn find(connection: &mut PgConnection, name: &str) -> Result<ServiceKey> {
+    match super::find(connection, name).found()? {
+        Some(service) => Ok(service),
+        None => Ok(super::orders::find(connection, name)?.key()),
+    }
 }

@@ -10,7 +10,7 @@ use serde_saphyr::Spanned;
 use crate::values::error::{During, Result, refusal, refuse};
 use crate::values::text_file;
 
-pub const NAMES: [&str; 34] = [
+pub const NAMES: [&str; 35] = [
     "data_dir",
     "database_url",
     "replica_url",
@@ -42,6 +42,7 @@ pub const NAMES: [&str; 34] = [
     "vies",
     "vies_url",
     "wait_for_platform",
+    "pending_orders",
     "amqp_url",
     "amqp_prefix",
     "nova_exchange",

@@ -124,6 +124,7 @@ impl Config {
             site: serving.site(target, serving.listen),
             replica: self.replica(target)?,
             minimum_charge: settings.positive("minimum_charge")?,
+            has_pending_orders: settings.is_on("pending_orders")? && !is_demo,
             waits_for_platform: settings.is_on("wait_for_platform")? && !is_demo,
             schedule: settings.schedule()?,
             auto_close: (settings.is_on("auto_close")? || is_demo).then_some(settings.auto_close()?),

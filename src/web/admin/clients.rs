@@ -83,8 +83,9 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let has_credit = is_accounts && ledger::balance(visit.db, client.id)? > Decimal::ZERO;
     blocks.extend(has_credit.then(|| Block::Actions(vec![refund])));
     blocks.extend(credit::blocks(visit, client.id)?);
+    blocks.push(Block::facts(facts));
+    blocks.extend(visit.list("Orders", "", "orders", Some(client.id))?.unless_empty());
     blocks.extend([
-        Block::facts(facts),
         visit.list("Services", "None yet.", "services", Some(client.id))?,
         order_links(visit, here, is_support && is_open)?,
         visit.list("Invoices", "None yet.", "client_invoices", Some(client.id))?,

@@ -2,6 +2,7 @@
 
 pub mod lifecycle;
 pub mod ordering;
+pub mod pending;
 pub mod quotes;
 
 use chrono::TimeDelta;
@@ -40,14 +41,10 @@ pub fn list(visit: &mut Visit<'_>) -> Result<Reply> {
     } else {
         "None yet. Order one from a client's page, or import them."
     };
-    Page::new(
-        "Services",
-        vec![
-            order_links(visit, "/account", own.is_some())?,
-            visit.list("Services", when_empty, "services", own)?,
-        ],
-    )
-    .reply()
+    let mut blocks = vec![order_links(visit, "/account", own.is_some())?];
+    blocks.extend(visit.list("Orders", "", "orders", own)?.unless_empty());
+    blocks.push(visit.list("Services", when_empty, "services", own)?);
+    Page::new("Services", blocks).reply()
 }
 
 /// The service in the address.

@@ -4,10 +4,12 @@ use super::{back_to, named, named_ref, price_figures};
 use crate::actions::Action;
 use crate::actions::services::{OrderService, PricedService, ResizeService, Size};
 use crate::domain::clients::standing;
-use crate::domain::services::{self, CAPACITY_GB, COUNT, RAM_GB};
+use crate::domain::services::directory::{self, ServiceDetails};
+use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB};
 use crate::runtime::secret;
 use crate::values::error::Found;
 use crate::values::input::{ServiceRef, Text};
+use crate::values::kinds::ServiceStatus;
 use crate::web::kit::*;
 
 const GPU_COUNT: Kind = Kind::Whole { min: 0, max: 16 };
@@ -88,16 +90,16 @@ fn turn_away_early(visit: &mut Visit<'_>) -> Result<()> {
     standing::obstacle(visit.db, client_id)?.map_or(Ok(()), |obstacle| Err(obstacle.into()))
 }
 
-/// Shows the price, and runs the action once that same price is confirmed.
+/// Shows the price, and runs the action once that same price is confirmed. `action` is told whether it is the preview.
 fn quote_or_do<A: Action<Output = PricedService>>(
     visit: &mut Visit<'_>,
     form: Form,
-    action: impl Fn() -> A,
+    action: impl Fn(bool) -> A,
 ) -> Result<Reply> {
-    let terms = visit.preview(action())?.terms.ok_or(refusal!(NotRunningNow))?;
+    let terms = visit.preview(action(true))?.terms.ok_or(refusal!(NotRunningNow))?;
     let quoted = format!("{:?} {} {}", terms.hourly, terms.monthly, terms.startup).replace(['(', ')'], " ");
     if visit.text("quoted") == quoted {
-        return visit.perform(action()).and_then(|priced| back_to(visit, priced.service.id));
+        return visit.perform(action(false)).and_then(|priced| show(visit, &priced.service));
     }
     let chosen = form
         .fields
@@ -125,6 +127,13 @@ fn quote_or_do<A: Action<Output = PricedService>>(
         page.explained("Monthly fees are charged in full for the first and the last month too.")
     };
     Ok(Reply::Page(page.above(chosen).into_page()))
+}
+
+fn show(visit: &Visit<'_>, service: &ServiceDetails) -> Result<Reply> {
+    match service.status {
+        ServiceStatus::Pending => visit.done(super::pending::address(visit, service.id)),
+        _ => back_to(visit, service.id),
+    }
 }
 
 fn ordered_kind<'a>(visit: &Visit<'a>) -> &'a str {
@@ -159,17 +168,23 @@ pub const ORDER: FormPage = (order_form, |visit| {
     // The key is drawn when the form is shown, so a double click or a reload names the same service.
     let code = secret::digest(&format!("{client_id} {} {city} {size:?}", visit.text("order_key")));
     let name: ServiceRef = format!("{name}-{:.8}", hex::encode(code)).parse().map_err(|_| not_found())?;
-    let order = || OrderService {
+    // A client who has yet to top up may still see the price, which a hold would refuse them.
+    let is_pending = visit.setup.has_pending_orders;
+    let order = |is_preview: bool| OrderService {
         service: name.clone(),
         client: client_id.into(),
         kind: kind.parse().ok(),
         city: city.clone(),
         started_at: None,
+        pending: is_pending && !is_preview,
+        expires_at: None,
         size: Some(size.clone()),
     };
     match quote_or_do(visit, form, order) {
-        Err(Error::Refused(Refusal::RefTaken)) => match services::find(visit.db, &name).found()? {
-            Some(ordered) if ordered.client_id == client_id => back_to(visit, ordered.service_id),
+        Err(Error::Refused(Refusal::RefTaken)) => match directory::find(visit.db, &name).found()? {
+            Some(ordered) if ordered.client_id == client_id => {
+                directory::details(visit.db, ordered, visit.now).and_then(|ordered| show(visit, &ordered))
+            }
             _ => Err(refusal!(RefTaken)),
         },
         reply => reply,
@@ -205,5 +220,5 @@ fn resize_form(visit: &mut Visit<'_>) -> Result<Form> {
 pub const RESIZE: FormPage = (resize_form, |visit| {
     let (service, kind) = (named_ref(visit)?, named(visit)?.kind);
     let (size, form) = (size(visit, kind.into())?, resize_form(visit)?);
-    quote_or_do(visit, form, || ResizeService { service: service.clone(), at: None, size: size.clone() })
+    quote_or_do(visit, form, |_| ResizeService { service: service.clone(), at: None, size: size.clone() })
 });

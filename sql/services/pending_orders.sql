@@ -1,0 +1,65 @@
+-- An order that waits for the platform is no service yet, so nothing rates it, and events for its ref are held.
+
+-- One that is past its time counts as expired at once, before the job has come to end it.
+CREATE FUNCTION services.order_state(own orders, at timestamptz) RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN own.state = 'pending' AND own.expires_at <= at THEN 'expired' ELSE own.state END;
+
+-- Every service, and every order that has not become one.
+CREATE FUNCTION services.with_orders(at timestamptz)
+RETURNS TABLE (
+    client_id bigint, service_id bigint, ref text, service_kind text, city_id integer, started_at timestamptz,
+    cancelled_at timestamptz, status text, has_lapsed boolean, ordered_size jsonb, expires_at timestamptz, failure text
+)
+LANGUAGE sql STABLE AS $$
+    SELECT
+        client_id, service_id, ref, service_kind, city_id, started_at,
+        cancelled_at, CASE WHEN cancelled_at <= at THEN 'cancelled' ELSE 'active' END, false, NULL, NULL, NULL
+    FROM services.directory
+
+    UNION ALL
+
+    SELECT
+        owner_id, id, ref, kind, city_id, ordered_at,
+        CASE state WHEN 'cancelled' THEN ended_at END, status, status <> 'pending', size, expires_at, failure
+    FROM orders, services.order_state(orders, at) AS status
+    WHERE state <> 'activated'
+$$;
+
+CREATE FUNCTION services.announce_order(message_type text, of_order bigint, at timestamptz) RETURNS void
+LANGUAGE sql AS $$
+    SELECT webhooks.announce(message_type, owner_id, jsonb_build_object(
+        'service', ref,
+        'kind', kind,
+        'city', (SELECT name FROM cities WHERE id = city_id),
+        'at', rating.in_utc(at),
+        'size', size,
+        'pending', true
+    ))
+    FROM orders
+    WHERE id = of_order
+$$;
+
+-- What happened while an order was pending is not billed. A level that was set then may still hold, so that event stays
+-- held for staff to see. Says whether the instance was left running.
+CREATE FUNCTION services.void_early_events(of_order bigint, until timestamptz) RETURNS boolean
+LANGUAGE sql AS $$
+    WITH voided AS (
+        UPDATE held_events AS held SET void_reason = 'it came while the order was pending'
+        FROM orders
+        WHERE orders.id = of_order AND folded(btrim(held.subject)) = folded(orders.ref)
+            AND held.cause = 'subject' AND held.void_reason IS NULL
+            AND held.at >= date_trunc('second', orders.ordered_at) AND held.at < until
+            AND NOT EXISTS (
+                SELECT FROM meters
+                WHERE folded(name) = folded(held.type) AND kind IN ('gauge', 'switch') AND orders.state = 'activated'
+            )
+        RETURNING held.type, held.at, held.serial
+    )
+    SELECT coalesce((
+        SELECT type = 'instance.started' FROM voided
+        WHERE type IN ('instance.started', 'instance.stopped')
+        ORDER BY at DESC, serial DESC
+        LIMIT 1
+    ), false)
+$$;
