@@ -21,6 +21,21 @@ FROM reports.prices
 WHERE stated <> 'none'
 ORDER BY valid_from DESC, section, item, term;
 
+CREATE VIEW pages.scheduled_prices AS
+SELECT
+    valid_from::timestamptz AS "from",
+    coalesce(item, section) AS item,
+    replace(term, '_', ' ') AS price,
+    (SELECT nullif(name::text, 'default') FROM price_lists WHERE id = price_list_id) AS list,
+    catalog.shown(term, value, tiers, (
+        SELECT name FROM catalog.choices AS choice WHERE (choice.term, choice.id) = (change.term, change.value)
+    )) AS value,
+    rating.in_utc(valid_from) AS _at,
+    folded(concat_ws(' ', section, item)) AS _search
+FROM catalog.price_changes AS change
+WHERE valid_from > rating.as_of()
+ORDER BY valid_from, section, item, term;
+
 CREATE VIEW pages.current_prices AS
 SELECT *
 FROM pages.price_history

@@ -11,7 +11,7 @@ use super::body;
 use super::call::{Answer, Call, Result};
 use super::document::Shape;
 use super::endpoint::Endpoint;
-use crate::actions::{Action, access, clients, invoices, operations, payments, services, usage};
+use crate::actions::{Action, access, catalog, clients, invoices, operations, payments, services, usage};
 
 pub struct ActionRoute {
     /// Generated clients name their functions after it, so a released one never changes.
@@ -116,6 +116,8 @@ fn on_money() -> Vec<ActionRoute> {
 fn on_the_installation() -> Vec<ActionRoute> {
     use operations::*;
     vec![
+        post::<catalog::CallOffPrices>("call_off_prices", "/catalog/call-off"),
+        post::<catalog::MoveAgreement>("move_agreement", "/agreements/{name}/move"),
         create::<AddWebhook>("add_webhook", "/webhooks"),
         route::<RemoveWebhook, 200>("remove_webhook", Delete, "/webhooks/{id}"),
         post::<SetWebhookTypes>("set_webhook_types", "/webhooks/{id}/types"),

@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 
 use super::context::{Context, counted, date, output, print_table};
-use crate::actions::catalog::{Applied, ApplyCatalog};
+use crate::actions::catalog::{Applied, ApplyCatalog, CallOffPrices, MoveAgreement};
 use crate::domain::catalog::{CatalogFile, export};
 use crate::domain::rating::backtest;
 use crate::values::error::{During, Result, refuse};
@@ -28,6 +28,8 @@ pub enum Catalog {
         #[arg(long)]
         notify: bool,
     },
+    CallOff(CallOffPrices),
+    MoveAgreement(MoveAgreement),
     /// Write the catalog as one YAML file, with its policies, price lists and agreements
     Export {
         /// As it stands at this date or time [default: now]
@@ -46,6 +48,8 @@ impl Catalog {
                     dry_run,
                 )
             }
+            Self::CallOff(call_off) => print_applied(context.perform(call_off)?, false),
+            Self::MoveAgreement(moved) => print_applied(context.perform(moved)?, false),
             Self::Export { at } => {
                 let yaml = context.with_database(|connection| {
                     let at = context.instant_or_now(connection, at)?;

@@ -74,6 +74,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "services/billed_until",
     "catalog/stating",
     "catalog/checks",
+    "catalog/scheduled",
     "catalog/classes",
     "catalog/plans",
     "catalog/export",

@@ -88,6 +88,7 @@ pub enum Notice {
     ServicesCancelled,
     AccountClosed,
     PriceChange { from: String, changes: Vec<String> },
+    PriceChangeCalledOff { from: String, prices: Vec<String> },
     ConfirmEmail { link: String },
     ConfirmNewEmail { link: String },
     EmailChanged { new_email: String },

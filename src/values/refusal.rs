@@ -114,6 +114,8 @@ refusals! {
         UnknownDelivery => "no webhook in use has such a delivery",
         UnknownReport { name: String, known: String } => "there is no report {name:?}; the reports are: {known}",
         UnknownPolicy { name: String, known: String } => "there is no policy {name:?}; there is: {known}",
+        UnknownAgreement { name: String } => "there is no agreement {name:?}",
+        NothingScheduled { at: Instant } => "no such price is scheduled to change at {at}",
         UnknownLogin { role: String } => "there is no login {role}",
     }
     WrongMethod {
@@ -297,6 +299,7 @@ refusals! {
     Unprocessable {
         NoCatalog => "there is no catalog yet, so no currency",
         NameTaken => "this exists already; change it from the catalog's list",
+        AlreadyInForce => "those prices are in force already; state the right ones from that time instead",
         ClosedPeriod { cause: String } => "{cause}",
         AgreementsClash { cause: String } => "{cause}",
         LowersBilledTerm { terms: String } => "{terms}. A billed term keeps its price: \

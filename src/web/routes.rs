@@ -219,6 +219,8 @@ impl Routes {
         self.action::<ApplyCatalog>("/admin/catalog/list_prices", catalog::price_lists::PRICE);
         self.action::<ApplyCatalog>("/admin/catalog/agreements", catalog::agreements::CHANGE);
         self.action::<ApplyCatalog>("/admin/catalog/policies", catalog::policies::EDIT);
+        self.action::<CallOffPrices>("/admin/catalog/call-off", catalog::rescheduling::CALL_OFF);
+        self.action::<MoveAgreement>("/admin/catalog/move-agreement", catalog::rescheduling::MOVE_AGREEMENT);
         self.form("/admin/catalog/backtest", Admin, Slow, catalog::backtest::RUN);
 
         self.page("/admin/staff", ManageAccess, Quick, staff::list);

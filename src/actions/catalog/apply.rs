@@ -1,6 +1,7 @@
 use super::{Applied, notify_clients};
 use crate::actions::prelude::*;
 use crate::db::local_time;
+use crate::db::task::Notice;
 use crate::domain::catalog::{self, CatalogFile};
 use crate::domain::usage::held;
 
@@ -20,14 +21,14 @@ impl Action for ApplyCatalog {
         let changes = catalog::apply(context.db, &self.file, false, context.now)?;
         if self.notify {
             let from = local_time::resolve(context.db, self.file.effective_from()?)?;
-            notify_clients(context, &changes, from)?;
+            notify_clients(context, &changes, from, |from, own| Notice::PriceChange {
+                from,
+                changes: own.iter().map(|change| change.in_words()).collect(),
+            })?;
         }
         if !context.is_preview {
             held::retry_all(context.db, context.now)?;
         }
-        for change in changes.iter().filter(|change| change.before.is_some()) {
-            context.note_earlier(&change.setting, change.before.as_ref(), None);
-        }
-        Ok(Applied { changes })
+        Ok(Applied::noted(context, changes))
     }
 }

@@ -36,7 +36,11 @@ impl Applying<'_> {
             check_name("agreements", name.trim(), &mut seen)?;
             self.agreement(name.trim(), agreement)?;
         }
-        // One may end where the next begins, so they are compared only once all are stated.
+        self.compare_agreements()
+    }
+
+    /// One may end where the next begins, so they are compared only once all are stated.
+    pub(super) fn compare_agreements(&mut self) -> Result<()> {
         let compare =
             "SET CONSTRAINTS agreements_compose IMMEDIATE; SET CONSTRAINTS agreements_compose DEFERRED";
         Ok(self.connection.batch_execute(compare)?)
@@ -108,7 +112,7 @@ impl Applying<'_> {
         Ok(())
     }
 
-    fn stored_parties(&mut self, id: i32, from: Instant) -> Result<Parties> {
+    pub(super) fn stored_parties(&mut self, id: i32, from: Instant) -> Result<Parties> {
         let named = parties::table.filter(parties::agreement_id.eq(id).and(parties::valid_from.eq(from)));
         Ok(Parties::from_iter(named.select((parties::rank, parties::party_id)).load(self.connection)?))
     }
@@ -197,7 +201,13 @@ impl Applying<'_> {
         Ok(())
     }
 
-    fn store_agreement(&mut self, id: i32, from: Instant, terms: Terms, covered: &Parties) -> Result<()> {
+    pub(super) fn store_agreement(
+        &mut self,
+        id: i32,
+        from: Instant,
+        terms: Terms,
+        covered: &Parties,
+    ) -> Result<()> {
         diesel::delete(versions::table.find((id, from))).execute(self.connection)?;
         let version = (versions::agreement_id.eq(id), versions::valid_from.eq(from), terms);
         diesel::insert_into(versions::table).values(version).execute(self.connection)?;

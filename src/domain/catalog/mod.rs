@@ -12,6 +12,7 @@ mod plans;
 pub mod policies;
 mod price_lists;
 mod prices;
+pub mod rescheduling;
 mod tax;
 pub mod windows;
 
@@ -20,7 +21,7 @@ use std::ops::Range;
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
-use diesel::sql_types::{Bool, Timestamptz};
+use diesel::sql_types::{Bool, Integer, Nullable, Text, Timestamptz};
 use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -44,33 +45,41 @@ pub const MAX_RAM_GB: i64 = 1_000_000;
 pub const MAX_COUNT: i64 = 100_000;
 const DEFAULT_LIST: i32 = 1;
 
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Debug, QueryableByName, Serialize, ToSchema)]
 pub struct Change {
     /// A path into the file, such as `tariffs.basic.monthly`.
+    #[diesel(sql_type = Text)]
     pub setting: String,
+    #[diesel(sql_type = Nullable<Text>)]
     pub before: Option<String>,
+    #[diesel(sql_type = Text)]
     pub after: String,
     /// The item, where this is one of the catalog's own prices.
     #[serde(skip)]
+    #[diesel(sql_type = Nullable<Integer>)]
     pub item_id: Option<i32>,
 }
 
 impl Change {
     /// For a client to read, such as "t4, hourly: 0.35 becomes 0.40".
     pub fn in_words(&self) -> String {
+        let before = self.before.as_ref().map(|before| format!("{before} becomes "));
+        format!("{}: {}{}", self.setting_in_words(), before.unwrap_or_default(), self.after)
+    }
+
+    /// Such as "t4, hourly: 0.35".
+    pub fn new_value_in_words(&self) -> String {
+        format!("{}: {}", self.setting_in_words(), self.after)
+    }
+
+    fn setting_in_words(&self) -> String {
         let setting = match self.setting.split_once('.') {
             Some(("cities" | "disk_types" | "tariffs" | "gpus" | "operating_systems" | "backends", rest)) => {
                 rest
             }
             _ => &self.setting,
         };
-        let before = self.before.as_ref().map(|before| format!("{before} becomes "));
-        format!(
-            "{}: {}{}",
-            setting.replace('.', ", ").replace('_', " "),
-            before.unwrap_or_default(),
-            self.after
-        )
+        setting.replace('.', ", ").replace('_', " ")
     }
 }
 

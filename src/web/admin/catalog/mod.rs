@@ -8,6 +8,7 @@ pub mod meters;
 pub mod plans;
 pub mod policies;
 pub mod price_lists;
+pub mod rescheduling;
 mod stating;
 
 use serde_json::Value;
@@ -30,6 +31,8 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
         new("agreement", "agreements"),
         new("policy", "policies"),
         new("service class", "service_classes"),
+        link("Call off a price change", "/admin/catalog/call-off"),
+        link("Move an agreement", "/admin/catalog/move-agreement"),
         link("Backtest a draft", "/admin/catalog/backtest"),
     ];
     let blocks = vec![

@@ -1,0 +1,81 @@
+//! Calling off a price that is scheduled, and moving the start of an agreement. A file can only add to the catalog.
+
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+use diesel::sql_types::{Nullable, Text, Timestamptz};
+
+use super::agreement_terms::Terms;
+use super::{Applying, Change};
+use crate::db::schema::{agreement_versions as versions, agreements};
+use crate::db::{self, TextRow, folded};
+use crate::domain::clients::billed_terms::Guard;
+use crate::values::clock::Instant;
+use crate::values::error::{Error, Result, refusal, refuse};
+use crate::values::refusal::Refusal;
+
+/// Each change has the price that was scheduled as `before`, and the one that stays as `after`.
+pub fn call_off(connection: &mut PgConnection, from: Instant, item: Option<&str>) -> Result<Vec<Change>> {
+    db::advisory_lock(connection, "catalog")?;
+    let guard = Guard::before(connection, from, None)?;
+    let mut changes: Vec<Change> = diesel::sql_query("SELECT * FROM catalog.call_off($1, $2)")
+        .bind::<Timestamptz, _>(from)
+        .bind::<Nullable<Text>, _>(item)
+        .load(connection)?;
+    if changes.is_empty() {
+        refuse!(NothingScheduled { at: from });
+    }
+    connection.batch_execute("SELECT renew_price_sheets()")?;
+    // A policy that is scheduled too may need one of these prices.
+    let faults = diesel::sql_query("SELECT cause AS text FROM catalog.faults($1) LIMIT 1")
+        .bind::<Timestamptz, _>(from);
+    if let Some(TextRow { text }) = faults.get_result(connection).optional()? {
+        refuse!(BadCatalog, "without these prices the catalog would be incomplete: {text}");
+    }
+    guard.check(connection)?;
+    // A file stores the values that it repeats too.
+    changes.retain(|change| change.before.as_ref() != Some(&change.after));
+    Ok(changes)
+}
+
+/// The agreement begins with the terms that it would have had at its new start, or else with its first.
+pub fn move_agreement(
+    connection: &mut PgConnection,
+    name: &str,
+    start: Instant,
+    now: Instant,
+) -> Result<Change> {
+    db::advisory_lock(connection, "catalog")?;
+    let named = agreements::table.filter(folded(agreements::name).eq(folded(name))).select(agreements::id);
+    let unknown = || refusal!(UnknownAgreement { name: name.into() });
+    let id: i32 = named.first(connection).optional()?.ok_or_else(unknown)?;
+    let own = versions::table.filter(versions::agreement_id.eq(id));
+    let history: Vec<(Instant, Terms)> = own
+        .order(versions::valid_from)
+        .select((versions::valid_from, Terms::as_select()))
+        .load(connection)?;
+    let &(old_start, _) = history.first().ok_or_else(unknown)?;
+    let (moved_from, terms) = history.iter().rfind(|(from, _)| *from <= start).unwrap_or(&history[0]);
+    if terms.until.is_some_and(|until| until <= start) {
+        return Err(Error::invalid("from", Refusal::EndsBeforeItStarts));
+    }
+
+    let guard = Guard::before(connection, start.min(old_start), None)?;
+    let mut applying = Applying {
+        connection,
+        effective_from: start,
+        is_backdated: false,
+        draft_until: None,
+        now,
+        changes: Vec::new(),
+    };
+    let (before, after) = (Some(applying.moment(old_start)?), applying.moment(start)?);
+    if start != old_start {
+        let covered = applying.stored_parties(id, *moved_from)?;
+        let replaced = own.filter(versions::valid_from.le(moved_from));
+        diesel::delete(replaced).execute(applying.connection)?;
+        applying.store_agreement(id, start, terms.clone(), &covered)?;
+        applying.compare_agreements()?;
+    }
+    guard.check(connection)?;
+    Ok(Change { setting: format!("agreements.{name}.from"), before, after, item_id: None })
+}
