@@ -6,6 +6,7 @@ use utoipa::IntoParams;
 
 use super::call::{Answer, Call, Result};
 use super::paging::{Page, Paging};
+use crate::domain::orders;
 use crate::domain::paging::Filter;
 use crate::domain::services::directory::{self, ServiceDetails};
 use crate::values::input::ClientRef;
@@ -49,7 +50,7 @@ pub fn list_services(call: &mut Call<'_>) -> Result {
     responses((status = 200, description = "The service.", body = ServiceDetails)),
 )]
 pub fn get_service(call: &mut Call<'_>) -> Result {
-    let found = directory::find(call.db, call.incoming.in_path("ref"));
+    let found = orders::find_service_or_order(call.db, call.incoming.in_path("ref"));
     let service = call.actor.reach(found, |service| service.client_id)?;
     Answer::json(&directory::details(call.db, service, call.now)?)
 }

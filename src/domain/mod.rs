@@ -11,6 +11,7 @@ pub mod invoices;
 pub mod ledger;
 pub mod listing;
 pub mod moving_in;
+pub mod orders;
 pub mod paging;
 pub mod payments;
 pub mod personal_data;

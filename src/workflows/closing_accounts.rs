@@ -8,8 +8,8 @@ use crate::db;
 use crate::domain::clients::standing;
 use crate::domain::invoices::close;
 use crate::domain::ledger;
+use crate::domain::orders;
 use crate::domain::payments::{arrears, attempts, cards, refunds};
-use crate::domain::services::changes;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -27,7 +27,7 @@ pub fn begin(
     connection.transaction(|connection| {
         ledger::lock(connection, client_id)?;
         standing::begin_closing(connection, client_id, now)?;
-        changes::cancel_all(connection, client_id, now)?;
+        orders::cancel_everything(connection, client_id, now)?;
         try_to_finish(connection, setup, client_id, now)
     })
 }

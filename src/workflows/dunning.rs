@@ -11,8 +11,8 @@ use crate::db::task::{Notice, Task};
 use crate::db::{self, local_time, queue};
 use crate::domain::clients::standing;
 use crate::domain::ledger;
+use crate::domain::orders;
 use crate::domain::payments::arrears::{self, Overdue};
-use crate::domain::services::changes;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 
@@ -67,7 +67,7 @@ fn take_step(
                 cancellation_on: schedule.days_suspended().map(|days| after(today, days)),
             }
         }
-        Some(Step::Cancel) if changes::cancel_all(connection, client_id, now)? > 0 => {
+        Some(Step::Cancel) if orders::cancel_everything(connection, client_id, now)? > 0 => {
             Notice::ServicesCancelled
         }
         _ => return Ok(()),

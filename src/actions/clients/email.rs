@@ -6,7 +6,7 @@ use crate::domain::access::throttle::{self, Throttled};
 use crate::domain::access::{links, staff};
 use crate::domain::clients::directory::{self, ClientDetails};
 use crate::domain::clients::email;
-use crate::domain::personal_data;
+use crate::domain::{ledger, personal_data};
 use crate::values::ids::ClientId;
 
 /// Change a client's email
@@ -39,6 +39,7 @@ impl Action for ChangeEmail {
 }
 
 fn change(context: &mut Context<'_>, client_id: ClientId, new: &str) -> Result<()> {
+    ledger::lock(context.db, client_id)?;
     if personal_data::is_erased(context.db, client_id)? {
         refuse!(ClientErased);
     }

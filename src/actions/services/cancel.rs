@@ -2,9 +2,9 @@ use super::after_change;
 use super::pending::locked_order;
 use crate::actions::prelude::*;
 use crate::domain::ledger;
+use crate::domain::orders::{self, Ending};
 use crate::domain::services::changes::{self, Cancellation};
 use crate::domain::services::directory::{self, ServiceDetails};
-use crate::domain::services::orders::{self, Ending};
 use crate::values::kinds::OrderState;
 
 /// Cancel a service. Nothing after that instant is billed, and a pending order ends at once

@@ -1,9 +1,9 @@
 use super::after_change;
 use crate::actions::prelude::*;
 use crate::domain::ledger;
+use crate::domain::orders::{self, Ending, StoredOrder};
 use crate::domain::services;
 use crate::domain::services::directory::{self, ServiceDetails};
-use crate::domain::services::orders::{self, Ending, StoredOrder};
 use crate::domain::usage::sessions;
 use crate::values::clock::require_past;
 use crate::values::kinds::OrderState;

@@ -5,7 +5,6 @@ use diesel::sql_types::{BigInt, Text, Timestamptz};
 
 use crate::db::task::{Notice, Task};
 use crate::db::{self, Void, queue};
-use crate::domain::ledger;
 use crate::outside::mailer::mailbox;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
@@ -18,7 +17,6 @@ define_sql_function! {
 
 /// Tells the former address, and gives it. The password stays, and every sign-in and link ends.
 pub fn change(connection: &mut PgConnection, client_id: ClientId, new: &str, now: Instant) -> Result<String> {
-    ledger::lock(connection, client_id)?;
     let former = super::get(connection, client_id)?.email;
     if former == new {
         return Ok(former);

@@ -178,7 +178,6 @@ pub fn cancel_all(connection: &mut PgConnection, client_id: ClientId, now: Insta
         RETURNING services.announce('service.cancelled', service_id, cancelled_at)";
     let query = |sql: &str| diesel::sql_query(sql).bind::<BigInt, _>(client_id).bind::<Timestamptz, _>(now);
     connection.transaction(|connection| {
-        super::orders::cancel_all(connection, client_id, now)?;
         query(brought_forward).execute(connection)?;
         Ok(query(cancelling).execute(connection)?)
     })

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::ServiceKey;
 use crate::domain::paging::Filter;
 use crate::values::clock::Instant;
-use crate::values::error::{Found, Result};
+use crate::values::error::Result;
 use crate::values::ids::ServiceId;
 use crate::values::kinds::{ServiceKind, ServiceStatus};
 
@@ -80,12 +80,4 @@ pub fn page(connection: &mut PgConnection, filter: Filter) -> Result<Vec<Service
 pub fn details(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<ServiceDetails> {
     let id = service.service_id.to_string();
     Ok(Filter::one(service.client_id, Some(&id), now).bound_to(FILTERED).get_result(connection)?)
-}
-
-/// The service with this ref, or else the latest order.
-pub fn find(connection: &mut PgConnection, name: &str) -> Result<ServiceKey> {
-    match super::find(connection, name).found()? {
-        Some(service) => Ok(service),
-        None => Ok(super::orders::find(connection, name)?.key()),
-    }
 }

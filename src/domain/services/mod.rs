@@ -2,7 +2,6 @@
 
 pub mod changes;
 pub mod directory;
-pub mod orders;
 
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Integer, Jsonb, Text, Timestamptz};

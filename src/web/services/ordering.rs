@@ -4,6 +4,7 @@ use super::{back_to, named, named_ref, price_figures};
 use crate::actions::Action;
 use crate::actions::services::{OrderService, PricedService, ResizeService, Size};
 use crate::domain::clients::standing;
+use crate::domain::orders;
 use crate::domain::services::directory::{self, ServiceDetails};
 use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB};
 use crate::runtime::secret;
@@ -181,12 +182,14 @@ pub const ORDER: FormPage = (order_form, |visit| {
         size: Some(size.clone()),
     };
     match quote_or_do(visit, form, order) {
-        Err(Error::Refused(Refusal::RefTaken)) => match directory::find(visit.db, &name).found()? {
-            Some(ordered) if ordered.client_id == client_id => {
-                directory::details(visit.db, ordered, visit.now).and_then(|ordered| show(visit, &ordered))
+        Err(Error::Refused(Refusal::RefTaken)) => {
+            match orders::find_service_or_order(visit.db, &name).found()? {
+                Some(ordered) if ordered.client_id == client_id => {
+                    directory::details(visit.db, ordered, visit.now).and_then(|ordered| show(visit, &ordered))
+                }
+                _ => Err(refusal!(RefTaken)),
             }
-            _ => Err(refusal!(RefTaken)),
-        },
+        }
         reply => reply,
     }
 });

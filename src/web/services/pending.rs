@@ -2,8 +2,8 @@
 
 use super::back_to;
 use crate::actions::services::{ActivateOrder, CancelService, FailOrder};
+use crate::domain::orders::{self, StoredOrder};
 use crate::domain::services;
-use crate::domain::services::orders::{self, StoredOrder};
 use crate::values::input::ServiceRef;
 use crate::values::kinds::OrderState;
 use crate::web::kit::*;

@@ -6,13 +6,13 @@ use diesel::sql_types::{BigInt, Text, Timestamptz};
 use rust_decimal::Decimal;
 use serde_json::Value;
 
-use super::ServiceKey;
-use super::changes::{self, Order};
 use crate::db::schema::{cities, orders};
 use crate::db::task::Notice;
 use crate::db::{self, Void, folded, queue};
 use crate::domain::credit::holds::{self, Hold};
 use crate::domain::rating::costs::{self, Terms};
+use crate::domain::services::changes::{self, Order};
+use crate::domain::services::{self, ServiceKey};
 use crate::domain::{catalog, credit, ledger};
 use crate::values::clock::Instant;
 use crate::values::error::{Found, Result, refusal};
@@ -72,6 +72,14 @@ pub fn find(connection: &mut PgConnection, name: &str) -> Result<StoredOrder> {
     found.ok_or_else(|| refusal!(UnknownService { service: name.into() }))
 }
 
+/// The service with this ref, or else the latest order.
+pub fn find_service_or_order(connection: &mut PgConnection, name: &str) -> Result<ServiceKey> {
+    match services::find(connection, name).found()? {
+        Some(service) => Ok(service),
+        None => Ok(find(connection, name)?.key()),
+    }
+}
+
 pub fn get(connection: &mut PgConnection, id: ServiceId) -> Result<StoredOrder> {
     orders::table
         .find(id)
@@ -83,7 +91,7 @@ pub fn get(connection: &mut PgConnection, id: ServiceId) -> Result<StoredOrder> 
 
 /// What an order would be, and would need of the client's credit.
 struct Trial {
-    service: super::Service,
+    service: services::Service,
     terms: Option<Terms>,
     cost: Decimal,
 }
@@ -99,7 +107,7 @@ fn try_out(connection: &mut PgConnection, order: &Order, now: Instant) -> Result
         let terms = costs::terms(connection, key, now)?;
         let first_day = terms.as_ref().map(Terms::running_day).unwrap_or_default();
         let cost = (before - after + first_day).max(Decimal::ZERO);
-        Ok(Trial { service: super::get(connection, key.service_id, now)?, terms, cost })
+        Ok(Trial { service: services::get(connection, key.service_id, now)?, terms, cost })
     })
 }
 
@@ -203,16 +211,21 @@ pub fn end(
     queue::mail(connection, order.owner_id, notice)
 }
 
-pub fn cancel_all(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<()> {
+/// Cancels a client's pending orders and their services, and gives the number of services.
+pub fn cancel_everything(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<usize> {
     let own = orders::table.filter(orders::owner_id.eq(client_id).and(orders::state.eq(OrderState::Pending)));
-    let pending = own.select(StoredOrder::as_select()).load(connection)?;
-    pending.iter().try_for_each(|order| end(connection, order, Ending::Cancelled, now))
+    connection.transaction(|connection| {
+        for order in own.select(StoredOrder::as_select()).load(connection)? {
+            end(connection, &order, Ending::Cancelled, now)?;
+        }
+        changes::cancel_all(connection, client_id, now)
+    })
 }
 
 pub fn expire_overdue(connection: &mut PgConnection, now: Instant) -> Result<()> {
     let overdue = orders::table.filter(orders::state.eq(OrderState::Pending).and(orders::expires_at.le(now)));
     for order in overdue.select(StoredOrder::as_select()).load(connection)? {
-        connection.transaction(|connection| match super::find(connection, &order.name).found()? {
+        connection.transaction(|connection| match services::find(connection, &order.name).found()? {
             Some(service) if service.client_id == order.owner_id => mark_activated(connection, &order, now),
             _ => end(connection, &order, Ending::Expired, now),
         })?;
