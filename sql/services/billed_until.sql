@@ -18,7 +18,7 @@ BEGIN
     PERFORM ledger.lock(of_client);
     SELECT * INTO STRICT service FROM services WHERE (client_id, id) = (of_client, of_service);
     SELECT found.cause INTO fault
-    FROM services.known_configurations AS size
+    FROM services.all_configurations AS size
     CROSS JOIN LATERAL greatest(size.starts_at, until) AS billed_from
     CROSS JOIN LATERAL (
         SELECT services.billed_until_fault(size.plan, until) AS cause
@@ -30,7 +30,8 @@ BEGIN
             service.kind, services.configuration_of(services.size_text(size)), billed_from
         )
     ) AS found
-    WHERE (size.client_id, size.service_id) = (of_client, of_service) AND found.cause IS NOT NULL;
+    WHERE (size.client_id, size.service_id) = (of_client, of_service) AND size.voided_in IS NULL
+        AND found.cause IS NOT NULL;
     IF FOUND THEN
         PERFORM refuse_with('invalid_value', jsonb_build_object('cause', fault));
     END IF;
