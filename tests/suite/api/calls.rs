@@ -12,16 +12,24 @@ policies: ['Policy ByCpu { return instance.cpu * $cpu; }']";
 /// The kinds of key that may use a route.
 fn allowed(method: &str, route: &str) -> &'static str {
     match (method, route.trim_start_matches("/api/v1")) {
-        (_, "/openapi.json") => "none ingest read admin agent client",
+        (_, "/openapi.json") => "none ingest read admin agent client storefront",
         (_, "/events") => "ingest admin agent",
         (_, "/agent") => "agent",
         (_, "/running-instances" | "/outages" | "/cities/<name>/load") => "ingest admin",
+        (_, "/services/<ref>/activate" | "/services/<ref>/fail") => "ingest admin",
         (_, path) if path.contains("/holds") => "ingest admin",
-        (_, "/promises") => "ingest read admin",
-        (_, "/clients/<email>/balance") => "ingest read admin client",
-        ("GET", "/clients" | "/held-events" | "/catalog") => "read admin",
-        ("GET", _) => "read admin client",
+        (_, "/promises") => "ingest read admin storefront",
+        (_, "/clients/<email>/balance") => "ingest read admin client storefront",
+        (_, "/webhooks" | "/clients/<email>/personal-data") => "admin",
+        (_, path) if path.starts_with("/reports") => "read admin",
+        ("GET", "/clients" | "/held-events" | "/catalog") => "read admin storefront",
+        ("GET", _) => "read admin client storefront",
+        (_, "/clients" | "/clients/<email>/sign-in-links") => "admin storefront",
         (_, path) if path.contains("/quotes") => "admin client",
+        // Only a client does these, so a key must name the client that it acts for.
+        (_, path) if path.contains("/cards/") || path.ends_with("/alerts") || path.ends_with("/dispute") => {
+            ""
+        }
         _ => "admin",
     }
 }
@@ -32,7 +40,7 @@ fn every_route_takes_only_its_kinds_of_key() {
     let (site, routes) = (Site::start(tarifa.command("serve")), tarifa.run("routes"));
     let routes: Vec<_> = routes.lines().filter(|line| line.contains(" /api/")).collect();
     assert!(routes.len() > 15);
-    for kind in ["none", "ingest", "read", "admin", "agent", "client"] {
+    for kind in ["none", "ingest", "read", "admin", "agent", "client", "storefront"] {
         let api = match kind {
             "none" => Api::with_key(&site, "tarifa_guess"),
             "agent" => tarifa.api(&site, "--service box"),

@@ -891,3 +891,27 @@ DELETE FROM earlier_rules;
 
 -- trips skipped_numbers_never_change
 DELETE FROM skipped_numbers;
+
+-- trips external_id_is_unique
+UPDATE clients SET external_id = 'crm-1';
+WITH other AS (INSERT INTO users (email) VALUES ('bo@example.com') RETURNING id)
+INSERT INTO clients SELECT (jsonb_populate_record(clients, to_jsonb(other))).* FROM clients, other;
+
+-- trips reissues_never_change
+DELETE FROM reissues;
+
+-- trips billed_until_changes_never_change
+DELETE FROM billed_until_changes;
+
+-- trips billed_until_changes_on_record
+UPDATE services SET billed_until = '2026-04-02';
+
+-- trips order_state_is_known
+INSERT INTO orders SELECT 9, 1, 'new', 'metered', min(id), '{}', '{}', now(), now(), 'lost', now() FROM cities;
+
+-- trips ended_order_has_a_time
+INSERT INTO orders SELECT 9, 1, 'new', 'metered', min(id), '{}', '{}', now(), now(), 'failed' FROM cities;
+
+-- trips pending_ref_is_unique
+INSERT INTO orders SELECT 8, 1, 'new', 'metered', min(id), '{}', '{}', now(), now() FROM cities;
+INSERT INTO orders SELECT 9, 1, 'NEW', 'metered', min(id), '{}', '{}', now(), now() FROM cities;

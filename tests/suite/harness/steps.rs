@@ -1,6 +1,6 @@
 //! Steps and questions that many tests share.
 
-use super::{ANA, Tarifa};
+use super::{ANA, Site, Tarifa, eventually};
 
 impl Tarifa {
     /// A VPS of Ana's that costs 0.01 an hour and nothing else.
@@ -95,6 +95,13 @@ impl Tarifa {
             file.file_stem().unwrap().to_str().unwrap().rsplit('-').next().unwrap().parse::<u64>().unwrap()
         });
         files.iter().map(|file| std::fs::read_to_string(file).unwrap()).collect()
+    }
+
+    /// Waits for the mail with this index, and gives the path of its link to the site.
+    pub fn mailed_link(&self, site: &Site, index: usize) -> String {
+        eventually(|| self.mail().len() > index);
+        let mail = self.mail()[index].replace("=\r\n", "").replace("=3D", "=");
+        mail.split_whitespace().find_map(|word| word.strip_prefix(&site.address)).unwrap().into()
     }
 
     /// Runs the jobs, and gives the subjects of the mail that this sends.

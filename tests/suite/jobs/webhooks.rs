@@ -17,6 +17,11 @@ pub struct Platform {
 
 impl Platform {
     pub fn listen(tarifa: &Tarifa, status: u16) -> Arc<Self> {
+        Self::listen_with(tarifa, status, "")
+    }
+
+    /// `flags` are those of `webhooks add`.
+    pub fn listen_with(tarifa: &Tarifa, status: u16, flags: &str) -> Arc<Self> {
         let platform = Arc::new(Self { status: status.into(), ..Self::default() });
         let own = platform.clone();
         let address = stub_server(move |request, body| {
@@ -24,7 +29,7 @@ impl Platform {
             own.received.lock().unwrap().push((id.value.to_string(), serde_json::from_str(body).unwrap()));
             (own.status.load(Ordering::SeqCst), json!({}))
         });
-        assert!(tarifa.run(&format!("webhooks add {address}/hook")).starts_with("whsec_"));
+        assert!(tarifa.run(&format!("webhooks add {address}/hook {flags}")).starts_with("whsec_"));
         platform
     }
 
@@ -37,7 +42,7 @@ impl Platform {
 #[test]
 fn each_change_is_announced_once_and_a_preview_or_import_never() {
     let tarifa = Tarifa::new();
-    let platform = Platform::listen(&tarifa, 200);
+    let platform = Platform::listen_with(&tarifa, 200, "--types service,client,invoice");
     tarifa.add_vps("imported", "2026-11-01");
     let site = with_staff(&tarifa);
     let (admin, path) = (admin(&site), "/admin/clients/1/order/storage");
@@ -136,7 +141,7 @@ fn start_can_wait_for_the_platforms_own_event() {
 fn announce(tarifa: &Tarifa, count: usize) {
     tarifa
         .database
-        .execute(&format!("SELECT webhooks.announce('test', array_fill('{{}}'::jsonb, ARRAY[{count}]))"));
+        .execute(&format!("SELECT webhooks.announce('test', 1, '{{}}') FROM generate_series(1, {count})"));
 }
 
 #[test]

@@ -28,8 +28,7 @@ fn a_reset_reveals_no_email_and_its_link_works_once() {
     assert_eq!(ask("bob@example.com").body.replace("bob@", "ana@"), ask(ANA).body);
     eventually(|| tarifa.mail().len() == 1);
 
-    let mail = tarifa.mail()[0].replace("=\r\n", "").replace("=3D", "=");
-    let path = mail.split_whitespace().find_map(|word| word.strip_prefix(&site.address)).unwrap();
+    let path = &tarifa.mailed_link(&site, 0);
     assert!(stranger.fill_in(path, &[("password", "weak")]).body.contains("needs 8 to 1,024 characters"));
     assert_eq!(stranger.fill_in(path, &[("password", "Brand-n3w-one")]).status, 303);
     assert_eq!((stranger.get(path).status, earlier.get("/account").status), (422, 303));

@@ -8,7 +8,7 @@ fn file_with_hash(email: &str) -> String {
     format!("email,name,country,password_hash\n{email},Bo,PT,{}\n", bcrypt::hash(PASSWORD, 4).unwrap())
 }
 
-fn can_sign_in(site: &Site, email: &str) -> bool {
+pub fn can_sign_in(site: &Site, email: &str) -> bool {
     site.stranger().submit("/login", &[("email", email), ("password", PASSWORD)]).status == 303
 }
 
@@ -38,8 +38,7 @@ fn a_new_role_needs_a_new_password_from_the_mailed_link() {
         assert!(!can_sign_in(&site, "bo@example.com"));
 
         eventually(|| tarifa.mail().len() == count);
-        let mail = tarifa.mail()[count - 1].replace("=\r\n", "").replace("=3D", "=");
-        let path = mail.split_whitespace().find_map(|word| word.strip_prefix(&site.address)).unwrap();
+        let path = &tarifa.mailed_link(&site, count - 1);
         accepted(site.stranger().fill_in(path, &[("password", PASSWORD)]));
     }
     let bo = site.signed_in("bo@example.com", PASSWORD);

@@ -13,13 +13,14 @@ const STAFF: &str = "admin support accountant";
 /// Who may use which routes. `owner` is the client whose things the addresses name.
 const RULES: [(&str, &str); 8] = [
     (EVERYONE, "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices
-        /accounting-model /accounting-model.json /calculator"),
+        /accounting-model /accounting-model.json /calculator /login/link /email/confirm"),
     (SIGNED_IN, "/logout /security /security/code"),
     (
         CLIENTS,
         "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
         /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway
-        /account/profile/personal-data /account/usage /account/billing/alerts /account/keys /account/keys/<id>/revoke",
+        /account/profile/personal-data /account/usage /account/billing/alerts /account/keys /account/keys/<id>/revoke
+        /account/profile/email",
     ),
     (
         "owner",
@@ -27,30 +28,34 @@ const RULES: [(&str, &str); 8] = [
         /account/services/<id>/resize /account/invoices/<number> /account/invoices/<number>/<format>
         /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
         /account/invoices/<number>/evidence /account/invoices/<number>/compare
-        /account/invoices/<number>/lines/<position>/dispute",
+        /account/invoices/<number>/lines/<position>/dispute /account/services/<id>/keep
+        /account/orders/<id> /account/orders/<id>/cancel",
     ),
     (
         STAFF,
         "/admin /admin/events /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services /admin/services/<id>
         /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<format>
         /admin/invoices/<number>/lines/<position> /admin/invoices/<number>/lines/<position>/answer
-        /admin/invoices/<number>/evidence",
+        /admin/invoices/<number>/evidence /admin/invoices/<number>/send /admin/clients/<id>/edit /admin/orders/<id>",
     ),
     (
         "admin support",
-        "/admin/clients/new /admin/clients/<id>/edit /admin/clients/<id>/close /admin/clients/<id>/invite
+        "/admin/clients/new /admin/clients/<id>/email /admin/clients/<id>/close /admin/clients/<id>/invite
         /admin/clients/<id>/suspend /admin/clients/<id>/resume /admin/clients/<id>/order/<kind>
         /admin/services/<id>/start /admin/services/<id>/stop /admin/services/<id>/cancel /admin/services/<id>/resize
         /admin/services/<id>/session /admin/services/<id>/transfer /admin/services/<id>/cancellation
         /admin/services/<id>/event /admin/events/<id>/void /admin/outages/new /admin/outages/void
-        /admin/services/<id>/quotes /admin/services/<id>/quotes/<quote>",
+        /admin/services/<id>/quotes /admin/services/<id>/quotes/<quote> /admin/services/<id>/keep
+        /admin/services/<id>/void-resize /admin/orders/<id>/cancel /admin/orders/<id>/activate /admin/orders/<id>/fail",
     ),
     (
         "admin accountant",
         "/admin/clients/<id>/vat /admin/clients/<id>/grant /admin/clients/<id>/charge /admin/clients/<id>/record-payment
         /admin/clients/<id>/collect /admin/invoices/<number>/credit /admin/invoices/<number>/write-off /admin/payments
         /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>
-        /admin/clients/<id>/group /admin/clients/<id>/payment-terms",
+        /admin/clients/<id>/group /admin/clients/<id>/payment-terms /admin/clients/<id>/stop-charging
+        /admin/clients/<id>/approve /admin/clients/<id>/opening-balance /admin/services/<id>/billed-until
+        /admin/invoices/<number>/reissue",
     ),
     (
         "admin",
@@ -58,7 +63,8 @@ const RULES: [(&str, &str); 8] = [
         /admin/keys/<id>/revoke /admin/audit /admin/services/<id>/key /admin/catalog/meters /admin/catalog/policies
         /admin/catalog/price_lists /admin/catalog/list_prices /admin/catalog/agreements /admin/catalog/backtest
         /admin/catalog/plans /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
-        /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase",
+        /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase
+        /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement",
     ),
 ];
 
@@ -84,6 +90,7 @@ fn every_route_has_a_rule_and_keeps_it() {
     tarifa.database.execute(
         "INSERT INTO quotes SELECT 1, 'q', 1, id, NULL, 1, 1, now(), now() FROM service_classes;
         INSERT INTO disputes VALUES (1, 'INV-2026-000001', 1, now(), 1, 'Wrong');
+        INSERT INTO orders SELECT 1, 1, 'new', 'metered', min(id), '{}', '{}', now(), '2099-01-01' FROM cities;
         INSERT INTO webhooks VALUES (1, 'http://127.0.0.1:1', '', now());
         INSERT INTO deliveries VALUES (1, 1, 'msg_1', 'invoice.paid', '{}', now())",
     );
@@ -118,7 +125,8 @@ fn every_route_has_a_rule_and_keeps_it() {
             };
             let expected = match (method, is_allowed, who) {
                 _ if ["/", "/gateway/return"].contains(&route) && is_allowed => 303,
-                _ if route == "/gateway/notices" || (route.ends_with("/confirm") && method == "GET") => 422,
+                _ if ["/gateway/notices", "/login/link"].contains(&route) => 422,
+                ("GET", ..) if route.ends_with("/confirm") => 422,
                 ("GET", true, _) => 200,
                 (_, false, "stranger") => 303,
                 (_, false, "other") if route.starts_with("/account") => 404,

@@ -141,9 +141,9 @@ fn what_only_a_person_can_judge_is_named_and_fails_no_check() {
         SELECT billing.credit(3, 'INV-2026-000002', NULL, 1, 'Goodwill', '2026-12-19');
         INSERT INTO service_refs (service_id, client_id, ref) VALUES (99, 99, 'machine');
         INSERT INTO services (client_id, id, kind, city_id, started_at) VALUES (99, 99, 'vps', 7, '2026-12-19');
-        SELECT services.store_configurations(ARRAY[ROW(
-            99, 99, 'vps', '2026-12-19', services.configuration_of('{{\"plan\": \"small\"}}')
-        )::services.new_configuration]);
+        SELECT import.store_configurations(ARRAY[ROW(
+            99, 99, 'vps', '2026-12-19', import.configuration_of('{{\"plan\": \"small\"}}')
+        )::import.new_configuration]);
         SELECT billing.invoice_order(99, 99, '2026-12-19');
         INSERT INTO agreement_versions (agreement_id, valid_from, discount_percent) VALUES (1, '2026-12-18', 30);
         INSERT INTO agreement_parties VALUES (1, '2026-12-18', 2, 99);
