@@ -41,7 +41,7 @@ fn files_in(path: PathBuf) -> Vec<PathBuf> {
 }
 
 /// Each file's module path, such as `domain::clients::tax`, and its code.
-fn sources() -> Vec<(String, String)> {
+pub fn sources() -> Vec<(String, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let described = |file: PathBuf| {
         let path = file.strip_prefix(&root).unwrap().with_extension("");

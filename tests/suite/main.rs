@@ -1,5 +1,6 @@
 //! Tests of the `tarifa` binary against real PostgreSQL, each in a database of its own. The folders follow `src`.
 
+mod actions;
 mod api;
 mod architecture;
 mod cli;

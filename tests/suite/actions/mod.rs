@@ -1,0 +1,4 @@
+//! Tests of what all actions share.
+
+mod parity;
+mod runner;
