@@ -2,3 +2,5 @@
 
 pub mod calls;
 pub mod events;
+pub mod lists;
+pub mod storefront;
