@@ -6,4 +6,5 @@ pub mod clients;
 pub mod invoices;
 pub mod payments;
 pub mod rating;
+pub mod services;
 pub mod usage;

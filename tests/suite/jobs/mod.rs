@@ -1,6 +1,7 @@
 //! Tests of background work.
 
 pub mod arrears;
+pub mod messages;
 pub mod monitoring;
 pub mod queue;
 pub mod webhooks;

@@ -1,0 +1,3 @@
+//! Tests of ordering services.
+
+pub mod pending_orders;

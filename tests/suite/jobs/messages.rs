@@ -1,0 +1,103 @@
+//! The messages about money and orders, and that OpenAPI describes each as it is sent.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use crate::domain::clients::credit::prepaid;
+use crate::domain::rating::plans::selling;
+use crate::harness::{ANA, Site, Tarifa};
+
+/// Messages are stored with the change, so they can be read without a receiver.
+fn subscribe(tarifa: &Tarifa, flags: &str) {
+    tarifa.run(&format!("webhooks add http://127.0.0.1:1/hook {flags}"));
+}
+
+fn told(tarifa: &Tarifa, field: &str) -> Vec<String> {
+    tarifa.rows(&format!("SELECT type, body::jsonb -> 'data' ->> '{field}' FROM deliveries ORDER BY id"))
+}
+
+#[test]
+fn payments_and_refunds_are_announced_once_they_are_a_clients() {
+    let tarifa = Tarifa::new();
+    subscribe(&tarifa, "--types payment,refund");
+    tarifa.invoice("10");
+    tarifa.pay("B1", "25");
+    tarifa.pay("B1", "25");
+    tarifa.run("payment refund B1 --reason Overpaid");
+    tarifa.import("payments", "reference,received_on,amount\nB2,2026-12-01,7");
+    tarifa.run(&format!("payment match B2 {ANA}"));
+    tarifa.run("payment void B2 --reason Mistyped");
+    assert_eq!(
+        told(&tarifa, "amount"),
+        [
+            "payment.received 25.00",
+            "refund.succeeded 15.00",
+            "payment.received 7.00",
+            "payment.reversed 7.00"
+        ]
+    );
+    tarifa.refuses("webhooks types 1 payment,refunds", "", "\"refunds\" is no type of message");
+}
+
+#[test]
+fn every_message_has_just_the_fields_that_openapi_gives_it() {
+    let tarifa = prepaid(selling(""), "100");
+    subscribe(&tarifa, "");
+    let site = Site::start(tarifa.command("serve"));
+    let shop = tarifa.api(&site, "--scope storefront");
+    let alerts = shop.call(
+        "POST",
+        &format!("/clients/{ANA}/alerts"),
+        &[("tarifa-client", ANA)],
+        r#"{"alert_below": 80}"#,
+    );
+    assert_eq!(alerts.status, 204, "{}", alerts.body);
+    let document = shop.get("/openapi.json").json(200);
+    drop(site);
+
+    for name in ["vm", "broken", "forgotten"] {
+        tarifa.run(&format!("order {name} --client {ANA} --city Porto --plan small --pending"));
+    }
+    for command in ["activate vm", "fail broken --reason Full", "start vm", "stop vm"] {
+        tarifa.run(command);
+    }
+    tarifa.pass_hours(24);
+    tarifa.attempt("jobs run", "");
+    tarifa.invoice("75");
+    tarifa.attempt("jobs run", "");
+    tarifa.pay("B1", "20");
+    for command in [
+        "payment refund B1 --reason Overpaid",
+        "payment unmatch first --reason Wrong",
+        "resize vm --plan large --at 2027-01-01",
+        "void resize vm 2027-01-01 --reason Stays",
+        "cancel vm --at-term-end",
+        "void cancellation vm --reason Stays",
+        "client suspend ana@example.com --reason Abuse",
+        "payment match first ana@example.com",
+        "client resume ana@example.com",
+        "client email ana@example.com ana@new.example",
+    ] {
+        tarifa.run(command);
+    }
+
+    let mut sent = BTreeSet::new();
+    for body in tarifa.rows("SELECT body FROM deliveries") {
+        let body: Value = serde_json::from_str(&body).unwrap();
+        let name = body["type"].as_str().unwrap();
+        let reference =
+            &document["webhooks"][name]["post"]["requestBody"]["content"]["application/json"]["schema"];
+        let schema = document.pointer(&reference["$ref"].as_str().expect(name)[1..]).unwrap();
+        let fields = |object: &Value| BTreeSet::from_iter(object.as_object().unwrap().keys().cloned());
+        assert_eq!(fields(&body), fields(&schema["properties"]), "{name}");
+        assert_eq!(fields(&body["data"]), fields(&schema["properties"]["data"]["properties"]), "{name}");
+        sent.insert(name.to_owned());
+    }
+    let described = document["webhooks"].as_object().unwrap().keys();
+    assert_eq!(
+        json!(Vec::from_iter(described.filter(|name| !sent.contains(*name)))),
+        json!(["payment.restored", "refund.failed"]),
+        "these come only from a card gateway"
+    );
+}
