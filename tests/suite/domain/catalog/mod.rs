@@ -6,3 +6,4 @@ pub mod backtests;
 pub mod dates;
 pub mod estimates;
 pub mod price_lists;
+pub mod rescheduling;

@@ -1,7 +1,9 @@
 //! Tests of clients and their credit.
 
+pub mod amendments;
 pub mod credit;
 pub mod details;
+pub mod email;
 pub mod grants;
 pub mod moving_in;
 pub mod personal_data;

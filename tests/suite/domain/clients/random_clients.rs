@@ -5,10 +5,9 @@ use std::collections::BTreeSet;
 use chrono::{NaiveDate, TimeDelta};
 use fastrand::Rng;
 use rust_decimal::Decimal;
-use serde_json::json;
 
 use crate::domain::invoices::vat::taxed;
-use crate::harness::{ANA, Site, Tarifa, seeds, text};
+use crate::harness::{ANA, Tarifa, seeds, text};
 
 const STEPS: usize = 40;
 const PLANS: &str = "
@@ -21,14 +20,14 @@ plans:
 
 /// A step says whether it was carried out. Many are refused, as a credit of more than is left.
 type Step = fn(&mut Life) -> bool;
-const STEPS_BY_WEIGHT: [(&str, usize, Step); 16] = [
+const STEPS_BY_WEIGHT: [(&str, usize, Step); 19] = [
     ("order", 3, Life::order),
     ("storage", 1, Life::add_storage),
     ("change of plan", 2, Life::change_plan),
     ("discount", 1, Life::discount),
     ("cancellation", 3, Life::cancel),
     ("late fact", 2, Life::add_late_fact),
-    ("voided fact", 1, Life::void_fact),
+    ("voided fact", 2, Life::void_fact),
     ("charge", 1, Life::charge),
     ("close", 8, Life::pass_time),
     ("payment", 3, Life::pay_something),
@@ -37,6 +36,9 @@ const STEPS_BY_WEIGHT: [(&str, usize, Step); 16] = [
     ("credit", 4, Life::credit),
     ("refund", 2, Life::refund),
     ("write-off", 2, Life::write_off),
+    ("reissue", 3, Life::reissue),
+    ("amended opening balance", 1, Life::amend_opening_balance),
+    ("amended start of billing", 1, Life::amend_billed_until),
     ("closing", 1, Life::close_account),
 ];
 
@@ -47,7 +49,8 @@ struct Life {
     is_punctual: bool,
     /// What they have paid and not had back, opening credit included.
     paid: Decimal,
-    opening_debt: Decimal,
+    /// Negative for a debt.
+    opening_balance: Decimal,
     payments: Vec<(String, Decimal)>,
     asked_for: BTreeSet<String>,
     /// The invoices that were written off, or credited whole.
@@ -66,7 +69,7 @@ struct Money {
 
 impl Life {
     fn begin(seed: u64) -> Self {
-        let tarifa = taxed("{PT: 23}");
+        let tarifa = taxed("{PT: 23, DE: 19}");
         tarifa.set_clock("2026-01-20T12:00:00Z");
         tarifa.apply(PLANS);
         tarifa.run("report balances");
@@ -76,21 +79,19 @@ impl Life {
             random: Rng::with_seed(seed),
             is_punctual: seed % 3 == 1,
             paid: Decimal::ZERO,
-            opening_debt: Decimal::ZERO,
+            opening_balance: Decimal::ZERO,
             payments: Vec::new(),
             asked_for: BTreeSet::new(),
             given_up: BTreeSet::new(),
             story: vec![format!("seed {seed}")],
         };
-        match seed % 4 {
-            0 => life.paid = life.amount(),
-            1 => life.opening_debt = life.amount(),
+        let balance = match seed % 4 {
+            0 => life.amount(),
+            1 => -life.amount(),
             _ => return life,
-        }
-        assert!(life.attempt(
-            "import balances -",
-            &format!("client,balance\n{ANA},{}", life.paid - life.opening_debt)
-        ));
+        };
+        assert!(life.attempt("import balances -", &format!("client,balance\n{ANA},{balance}")));
+        life.set_opening_balance(balance);
         life
     }
 
@@ -144,15 +145,8 @@ impl Life {
     }
 
     fn order(&mut self) -> bool {
-        let (name, plan) = (self.new_name(), self.plan());
-        let order = json!({ "ref": name, "client": ANA, "kind": "metered", "city": "Porto", "size": { "plan": plan } });
-        let key = self.tarifa.run(&format!("keys create {name} --scope admin"));
-        let site = Site::start(self.tarifa.command("serve"));
-        let status =
-            crate::harness::Api::with_key(&site, key.trim()).post("/services", &order.to_string()).status;
-        self.story.push(format!("{} order {name} on {plan}: {status}", self.today()));
-        self.require(status < 500, "an order is taken or refused");
-        status == 201
+        let command = format!("order {} --client {ANA} --city Porto --plan {}", self.new_name(), self.plan());
+        self.run(&command)
     }
 
     fn add_storage(&mut self) -> bool {
@@ -306,6 +300,44 @@ impl Life {
         is_done
     }
 
+    /// Half the time they have moved first, so that the VAT changes.
+    fn reissue(&mut self) -> bool {
+        if self.random.bool() {
+            let country = self.random.choice(["PT", "DE"]).unwrap();
+            self.run(&format!("client edit {ANA} --country {country}"));
+        }
+        let number = self.one_of("SELECT number FROM invoices WHERE total > 0 ORDER BY id");
+        let is_done = self.run(&format!("reissue {number} --reason Wrong"));
+        if is_done && self.given_up.contains(&number) {
+            let replacement =
+                self.one_of(&format!("SELECT replacement FROM reissues WHERE invoice = '{number}'"));
+            self.given_up.insert(replacement);
+        }
+        is_done
+    }
+
+    /// A punctual client looks at each invoice once, and less credit would reopen some.
+    fn amend_opening_balance(&mut self) -> bool {
+        let balance = if self.random.bool() { self.amount() } else { -self.amount() };
+        let command = format!("amend opening-balance {ANA} --amount {balance} --reason Wrong");
+        let is_done = !self.is_punctual && self.run(&command);
+        if is_done {
+            self.set_opening_balance(balance);
+        }
+        is_done
+    }
+
+    fn set_opening_balance(&mut self, balance: Decimal) {
+        self.paid += balance.max(Decimal::ZERO) - self.opening_balance.max(Decimal::ZERO);
+        self.opening_balance = balance;
+    }
+
+    fn amend_billed_until(&mut self) -> bool {
+        let command =
+            format!("amend billed-until {} --at {} --reason Wrong", self.service("%"), self.recent_day());
+        self.run(&command)
+    }
+
     /// Only late in a life, since little can follow it.
     fn close_account(&mut self) -> bool {
         self.story.len() > STEPS && self.run(&format!("client close {ANA}"))
@@ -334,11 +366,12 @@ impl Life {
             self.tarifa.now()
         ));
         // An opening debt cannot be credited, so it may have taken some of the money.
+        let opening_debt = (-self.opening_balance).max(Decimal::ZERO);
         let unpaid = then.due + then.written_off + then.from_grants;
         self.require(
-            then.charged == self.opening_debt
-                && unpaid <= self.opening_debt
-                && then.credit == self.paid - (self.opening_debt - unpaid),
+            then.charged == opening_debt
+                && unpaid <= opening_debt
+                && then.credit == self.paid - (opening_debt - unpaid),
             &format!("crediting everything leaves what was paid: {} paid, {then:?}", self.paid),
         );
 

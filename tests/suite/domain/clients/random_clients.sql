@@ -6,7 +6,8 @@ SELECT
     coalesce(sum(amount) FILTER (WHERE account = 'assets:receivable'), 0) AS due,
     coalesce(sum(amount) FILTER (WHERE account = 'expenses:bad-debts'), 0) AS written_off,
     coalesce(sum(amount) FILTER (WHERE account = 'liabilities:granted-credit' AND kind <> 'grant'), 0) AS from_grants,
-    (SELECT coalesce(sum(total), 0) FROM invoices) AS charged
+    (SELECT coalesce(sum(total), 0) FROM invoices WHERE NOT is_carried_over)
+    + (SELECT greatest(-sum(balance), 0) FROM opening_balances) AS charged
 FROM ledger.postings;
 
 -- Credits every document whole, in an order that `shuffle` fixes. It then takes all that back.

@@ -5,4 +5,5 @@ pub mod corrections;
 pub mod credit_notes;
 pub mod disputes;
 pub mod documents;
+pub mod reissues;
 pub mod vat;
