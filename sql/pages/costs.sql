@@ -99,8 +99,10 @@ BEGIN
             SELECT coalesce(term.net_price, sum(monthly_rate), 0) FROM rating.monthly_rates
             WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at
         ), scale(ledger.zero())),
-        trim_scale(gross.factor * rating.price(sheet, rating.section_item(part.service_kind), 'startup'))
-        + ledger.zero(),
+        trim_scale(gross.factor * CASE
+            WHEN part.plan_id IS NULL THEN rating.price(sheet, rating.section_item(part.service_kind), 'startup')
+            ELSE 0
+        END) + ledger.zero(),
         vat.vat_percent,
         round(traffic.read_gb + traffic.written_gb, 1),
         trim_scale(rating.price(part.prices, part.tariff_id, 'included_tb') * 1000),
