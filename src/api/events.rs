@@ -20,7 +20,15 @@ use crate::values::refusal::Category;
 const SINGLE: &str = "application/cloudevents+json";
 const BATCH: &str = "application/cloudevents-batch+json";
 
-/// Only its schema is used: `Event` reads the JSON itself, to keep numbers exact and to name each fault.
+// Only the schemas of these two are used: `Event` reads the JSON itself, to keep numbers exact and name each fault.
+#[derive(ToSchema)]
+#[serde(untagged)]
+#[expect(dead_code)]
+enum CloudEvents {
+    One(CloudEvent),
+    Batch(Vec<CloudEvent>),
+}
+
 #[derive(ToSchema)]
 #[expect(dead_code)]
 struct CloudEvent {
@@ -114,16 +122,15 @@ pub fn wants_counts(incoming: &Incoming) -> bool {
 
 /// Send usage as CloudEvents 1.0
 ///
-/// One event, a batch, or one in binary mode with `ce-` headers. Success means that all are durable.
+/// One event or a batch, also as `application/cloudevents+json` or `application/cloudevents-batch+json`, or one
+/// in binary mode with `ce-` headers. Success means that all are durable.
 /// One malformed event refuses them all. Limits: 10,000 events and 16 MiB a request, 64 KiB an event.
 #[utoipa::path(
     post,
     path = "/api/v1/events",
     params(("Prefer" = Option<String>, Header, description = "`return=representation` asks for the counts.")),
-    request_body(content(
-        (CloudEvent = "application/cloudevents+json"),
-        (Vec<CloudEvent> = "application/cloudevents-batch+json"),
-    )),
+    // Some generators write broken code for a body that has several media types.
+    request_body = CloudEvents,
     responses((status = 204, description = "Stored."), (status = 200, description = "Stored.", body = Receipt)),
 )]
 pub fn send_events(call: &mut Call<'_>) -> Result {
