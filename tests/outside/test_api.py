@@ -65,6 +65,8 @@ def test_schemathesis_finds_no_server_error_or_breach(tmp_path: Path) -> None:
             # A schema cannot say which cities or refs exist, so a body that fits it may rightly be refused.
             checks = ["--checks", "all", "--exclude-checks", "positive_data_acceptance"]
             options = ["--header", f"Authorization: Bearer {key}", "--seed", "1", "--max-examples", "30"]
-            command = ["schemathesis", "run", document, *checks, *options, paths, "/api/v1/agent"]
+            # The server would call whatever address was made up for a webhook.
+            operations = ["--exclude-operation-id", "add_webhook", paths, "/api/v1/agent"]
+            command = ["schemathesis", "run", document, *checks, *options, *operations]
             done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
             assert done.returncode == 0, done.stdout + done.stderr
