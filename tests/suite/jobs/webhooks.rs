@@ -22,6 +22,13 @@ impl Platform {
 
     /// `flags` are those of `webhooks add`.
     pub fn listen_with(tarifa: &Tarifa, status: u16, flags: &str) -> Arc<Self> {
+        let (platform, address) = Self::start(status);
+        assert!(tarifa.run(&format!("webhooks add {address}/hook {flags}")).starts_with("whsec_"));
+        platform
+    }
+
+    /// Gives its address too, which Tarifa does not know yet.
+    fn start(status: u16) -> (Arc<Self>, String) {
         let platform = Arc::new(Self { status: status.into(), ..Self::default() });
         let own = platform.clone();
         let address = stub_server(move |request, body| {
@@ -29,8 +36,7 @@ impl Platform {
             own.received.lock().unwrap().push((id.value.to_string(), serde_json::from_str(body).unwrap()));
             (own.status.load(Ordering::SeqCst), json!({}))
         });
-        assert!(tarifa.run(&format!("webhooks add {address}/hook {flags}")).starts_with("whsec_"));
-        platform
+        (platform, address)
     }
 
     fn wait_for(&self, count: usize) -> Vec<(String, Value)> {
@@ -176,4 +182,27 @@ fn a_receiver_can_ask_for_a_pause_or_say_that_it_is_gone() {
     assert_eq!(attempts_by_hour, ["1", "1", "2", "2", "2", "3", "3"]);
     assert!(!tarifa.run("webhooks list").contains("/hook"));
     admin(&with_staff(&tarifa)).get("/admin").assert_shows(&["answered 410 Gone"]);
+}
+
+#[test]
+fn the_api_adds_an_address_chooses_its_messages_and_removes_it() {
+    let tarifa = Tarifa::new();
+    let (platform, address) = Platform::start(200);
+    let site = Site::start(tarifa.command("serve"));
+    let api = tarifa.api(&site, "--scope admin");
+    let webhook = |types| json!({"url": format!("{address}/hook"), "types": [types]}).to_string();
+
+    api.post("/webhooks", &webhook("invoices")).json(422);
+    let added = api.post("/webhooks", &webhook("payment")).json(201);
+    assert!(added["secret"].as_str().unwrap().starts_with("whsec_"));
+    let path = format!("/webhooks/{}", added["id"]);
+    tarifa.invoice("10");
+    tarifa.pay("part", "4");
+    assert_eq!(api.post(&format!("{path}/types"), r#"{"types": ["invoice.paid"]}"#).status, 204);
+    tarifa.pay("rest", "6");
+    let types: Vec<_> = platform.wait_for(2).into_iter().map(|(_, body)| body["type"].clone()).collect();
+    assert_eq!(types, ["payment.received", "invoice.paid"]);
+
+    assert_eq!(api.call("DELETE", &path, &[], "").status, 204);
+    assert!(!tarifa.run("webhooks list").contains("/hook"));
 }
