@@ -12,6 +12,18 @@ CREATE FUNCTION pages.void_link(service_id bigint, source text, id text) RETURNS
 LANGUAGE sql STABLE
 RETURN format('/services/%s/event?source=%s&key=%s', service_id, pages.encoded(source), pages.encoded(id));
 
+CREATE FUNCTION pages.size_in_words(kind text, parts jsonb) RETURNS text
+LANGUAGE sql STABLE AS $$
+    SELECT coalesce('Plan ' || size.plan || '. ', '') || CASE kind
+        WHEN 'metered' THEN 'Metered'
+        ELSE replace(upper(kind), 'STORAGE', 'Storage') || ': ' || concat_ws(
+            ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,
+            'up to ' || size.max_instances, size.capacity_gb || ' GB ' || size.disk_type
+        )
+    END
+    FROM jsonb_populate_record(NULL::services.configuration, parts) AS size
+$$;
+
 CREATE VIEW pages.services AS
 SELECT
     ref.ref::text AS service,
@@ -24,13 +36,7 @@ SELECT
 FROM service_refs AS ref
 LEFT JOIN LATERAL (
     SELECT
-        coalesce('Plan ' || size.plan || '. ', '') || CASE service.service_kind
-            WHEN 'metered' THEN 'Metered'
-            ELSE replace(upper(service.service_kind), 'STORAGE', 'Storage') || ': ' || concat_ws(
-                ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,
-                'up to ' || size.max_instances, size.capacity_gb || ' GB ' || size.disk_type
-            )
-        END AS size,
+        pages.size_in_words(service.service_kind, to_jsonb(size)) AS size,
         (SELECT name::text FROM cities WHERE id = service.city_id) AS city,
         CASE
             WHEN service.cancelled_at <= rating.as_of() THEN 'cancelled'
@@ -55,6 +61,7 @@ CREATE VIEW pages.orders AS
 SELECT
     ref::text AS service,
     (SELECT email::text FROM users WHERE id = owner_id) AS client,
+    pages.size_in_words(kind, size) AS size,
     (SELECT name::text FROM cities WHERE id = city_id) AS city,
     ordered_at AS ordered,
     services.order_state(orders, rating.as_of()) AS state,

@@ -53,6 +53,7 @@ pub fn show(visit: &mut Visit<'_>) -> Result<Reply> {
     let facts = Block::facts([
         ("State", sentence(about.text(0, "state"))),
         ("Why", about.text(0, "_failure").into()),
+        ("Size", about.text(0, "size").into()),
         ("City", about.text(0, "city").into()),
         ("Ordered", about.text(0, "ordered").into()),
     ]);
