@@ -40,26 +40,23 @@ LANGUAGE sql AS $$
     WHERE id = of_order
 $$;
 
--- What happened while an order was pending is not billed. A level that was set then may still hold, so that event stays
--- held for staff to see. Says whether the instance was left running.
+CREATE FUNCTION services.came_while_pending(held held_events, own orders, until timestamptz) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN folded(btrim((held).subject)) = folded((own).ref)
+    AND (held).at >= date_trunc('second', (own).ordered_at) AND (held).at < until
+    -- Once the service exists, its early events are held for being before its start.
+    AND (held).cause = CASE (own).state WHEN 'activated' THEN 'never' ELSE 'subject' END;
+
+CREATE FUNCTION services.early_event_reason() RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN 'it came while the order was pending';
+
+-- What happened while an order was pending is not billed. Says whether there was anything.
 CREATE FUNCTION services.void_early_events(of_order bigint, until timestamptz) RETURNS boolean
-LANGUAGE sql AS $$
-    WITH voided AS (
-        UPDATE held_events AS held SET void_reason = 'it came while the order was pending'
-        FROM orders
-        WHERE orders.id = of_order AND folded(btrim(held.subject)) = folded(orders.ref)
-            AND held.cause = 'subject' AND held.void_reason IS NULL
-            AND held.at >= date_trunc('second', orders.ordered_at) AND held.at < until
-            AND NOT EXISTS (
-                SELECT FROM meters
-                WHERE folded(name) = folded(held.type) AND kind IN ('gauge', 'switch') AND orders.state = 'activated'
-            )
-        RETURNING held.type, held.at, held.serial
-    )
-    SELECT coalesce((
-        SELECT type = 'instance.started' FROM voided
-        WHERE type IN ('instance.started', 'instance.stopped')
-        ORDER BY at DESC, serial DESC
-        LIMIT 1
-    ), false)
-$$;
+LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE held_events AS held SET void_reason = services.early_event_reason()
+    FROM orders
+    WHERE orders.id = of_order AND services.came_while_pending(held, orders, until) AND held.void_reason IS NULL;
+    RETURN FOUND;
+END $$;

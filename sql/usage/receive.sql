@@ -175,5 +175,12 @@ BEGIN
         ORDER BY position
         LIMIT 1
     ) AS malformed ON true;
+
+    PERFORM usage.carry_over(orders, now)
+    FROM orders
+    WHERE state = 'activated'
+        AND owner_id = ANY (ARRAY(SELECT client_id FROM unnest(leftovers) WHERE hindrance[1] = 'never'))
+        AND folded(ref) IN (SELECT folded(btrim(name)) FROM unnest(names) AS name)
+    ORDER BY id;
     RETURN receipt;
 END $$;

@@ -114,6 +114,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "usage/follow",
     "usage/reading",
     "usage/receive",
+    "usage/pending",
     "usage/held",
     "usage/running",
     "usage/facts",

@@ -156,13 +156,13 @@ fn leave_pending(
     holds::release(connection, order.owner_id, &order.hold_id(), now).map(|()| true)
 }
 
-/// Starts its service at `at`. Also says whether the platform has already reported it running.
+/// Starts its service at `at`.
 pub fn activate(
     connection: &mut PgConnection,
     order: &StoredOrder,
     at: Instant,
     now: Instant,
-) -> Result<(ServiceKey, bool)> {
+) -> Result<ServiceKey> {
     mark_activated(connection, order, now)?;
     let wanted = Order {
         client_id: order.owner_id,
@@ -171,9 +171,7 @@ pub fn activate(
         city: cities::table.find(order.city_id).select(cities::name).first(connection)?,
         size: order.wanted.clone(),
     };
-    let service = changes::order(connection, &wanted, MessageType::ServiceActivated, at, now)?;
-    let is_running: bool = diesel::select(void_early_events(order.id, at)).get_result(connection)?;
-    Ok((service, is_running && order.kind.is_instance()))
+    changes::order(connection, &wanted, MessageType::ServiceActivated, at, now)
 }
 
 /// For an order whose service has come another way, such as by an import.

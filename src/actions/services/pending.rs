@@ -4,7 +4,6 @@ use crate::domain::ledger;
 use crate::domain::orders::{self, Ending, StoredOrder};
 use crate::domain::services;
 use crate::domain::services::directory::{self, ServiceDetails};
-use crate::domain::usage::sessions;
 use crate::values::clock::require_past;
 use crate::values::kinds::OrderState;
 
@@ -43,10 +42,7 @@ impl Action for ActivateOrder {
         }
         require_past("at", at, now)?;
 
-        let (service, is_running) = orders::activate(context.db, &order, at, now)?;
-        if is_running {
-            sessions::set_running(context.db, service, true, at)?;
-        }
+        let service = orders::activate(context.db, &order, at, now)?;
         after_change(context, service)
     }
 }

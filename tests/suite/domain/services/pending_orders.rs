@@ -8,6 +8,9 @@ use crate::harness::{ANA, Site, Tarifa, event};
 use crate::web::admin::{accepted, admin, with_staff};
 use crate::web::pages::{PASSWORD, serve_with_password};
 
+const HOURLY: &str =
+    "--kind vps --vcpus 100 --ram-gb 1 --os debian --disk-type free --tariff free --capacity-gb 0";
+
 fn order(name: &str, plan: &str) -> String {
     format!("order {name} --client {ANA} --city Porto --plan {plan} --pending")
 }
@@ -69,8 +72,7 @@ fn billing_begins_at_activation_and_once_however_often_it_is_reported() {
 #[test]
 fn an_instance_that_started_while_pending_is_billed_from_its_activation() {
     let tarifa = Tarifa::new();
-    let size = "--kind vps --vcpus 100 --ram-gb 1 --os debian --disk-type free --tariff free --capacity-gb 0";
-    tarifa.run(&format!("order vm --client {ANA} --city Porto {size} --pending"));
+    tarifa.run(&format!("order vm --client {ANA} --city Porto {HOURLY} --pending"));
     tarifa.pass_hours(3);
     tarifa.send(&[event("1", "instance.started", "vm", "2026-12-01T13:00", "null")]);
     tarifa.run("activate vm --at 2026-12-01T14:00");
@@ -79,6 +81,49 @@ fn an_instance_that_started_while_pending_is_billed_from_its_activation() {
     tarifa.close("2027-01-01");
     assert_eq!((tarifa.billed(), tarifa.held()), (vec!["2026-12-01 compute 5.00".into()], vec![]));
     tarifa.verify_all("");
+}
+
+#[test]
+fn the_state_at_activation_counts_whenever_its_events_arrive() {
+    let events = [
+        ("instance.started", "12:10", "null"),
+        ("instance.stopped", "12:20", "null"),
+        ("objects", "12:10", r#"{"value": 9}"#),
+        ("objects", "12:20", r#"{"value": 4}"#),
+        ("objects", "12:30", r#"{"change": 1}"#),
+        ("objects", "12:30", r#"{"value": 2, "resource": "logs"}"#),
+        ("objects", "14:00", r#"{"value": 3, "resource": "logs"}"#),
+        ("address", "12:10", r#"{"state": "on"}"#),
+        ("upload", "12:10", r#"{"value": 7}"#),
+    ];
+    let events = Vec::from_iter(events.iter().enumerate().map(|(id, (kind, time, data))| {
+        event(&id.to_string(), kind, "vm", &format!("2026-12-01T{time}"), data)
+    }));
+    for arrived_before in [0, 1, 3, events.len()] {
+        let tarifa = Tarifa::new();
+        tarifa.apply(
+            "effective_from: 2026-12-01\nmeters: {objects: {kind: gauge, per: hour, price: 1}, \
+             address: {kind: switch, per: hour, price: 0.5}, upload: {kind: counter, price: 1}}",
+        );
+        tarifa.run(&format!("order vm --client {ANA} --city Porto {HOURLY} --pending"));
+        tarifa.pass_hours(3);
+        let (early, late) = events.split_at(arrived_before);
+        early.chunks(9).for_each(|batch| drop(tarifa.send(batch)));
+        tarifa.run("activate vm --at 2026-12-01T14:00");
+        late.rchunks(3).for_each(|batch| drop(tarifa.send(batch)));
+
+        tarifa.set_clock("2027-01-01T12:00:00Z");
+        tarifa.run("cancel vm --at 2026-12-02");
+        tarifa.close("2027-01-01");
+        // For ten hours: eight objects and the address. The instance had stopped.
+        let amounts = tarifa.rows("SELECT amount FROM invoice_lines WHERE amount <> 0 ORDER BY amount");
+        assert_eq!(
+            (amounts, tarifa.held()),
+            (vec!["5.00".into(), "80.00".into()], vec![]),
+            "{arrived_before}"
+        );
+        tarifa.verify_all("");
+    }
 }
 
 #[test]
