@@ -4,7 +4,7 @@
 CREATE FUNCTION ledger.settlements(of_client bigint, number text)
 RETURNS TABLE (kind text, reference text, date date, amount numeric)
 LANGUAGE sql STABLE AS $$
-    SELECT source.kind, entry.reference, max(posted_on), sum(side.amount)
+    SELECT source.kind, source.reference, max(posted_on), sum(side.amount)
     FROM ledger_entries AS entry
     CROSS JOIN LATERAL (
         SELECT
@@ -12,16 +12,24 @@ LANGUAGE sql STABLE AS $$
             CASE credit_account WHEN 'assets:receivable' THEN entry.amount ELSE -entry.amount END AS amount
     ) AS side
     CROSS JOIN LATERAL (
-        SELECT CASE
-            WHEN side.account = 'expenses:bad-debts' THEN 'write_off'
-            WHEN side.account = 'liabilities:granted-credit' THEN 'grant'
-            WHEN EXISTS (SELECT FROM payments WHERE (client_id, reference) = (of_client, entry.reference)) THEN 'payment'
-            WHEN entry.reference LIKE 'CN-%' THEN 'credit_note'
-            ELSE 'credit'
-        END AS kind
+        SELECT bool_or(unmatched_because IS NULL) AS stands
+        FROM payments
+        WHERE (client_id, reference) = (of_client, entry.reference)
+    ) AS payment
+    -- Where a payment was taken back and the invoice stayed paid, the client's other credit has taken its place.
+    CROSS JOIN LATERAL (
+        SELECT
+            CASE
+                WHEN side.account = 'expenses:bad-debts' THEN 'write_off'
+                WHEN side.account = 'liabilities:granted-credit' THEN 'grant'
+                WHEN payment.stands THEN 'payment'
+                WHEN entry.reference LIKE 'CN-%' THEN 'credit_note'
+                ELSE 'credit'
+            END AS kind,
+            CASE WHEN NOT payment.stands THEN number ELSE entry.reference END AS reference
     ) AS source
     WHERE (client_id, invoice) = (of_client, number) AND entry.kind NOT IN ('document', 'vat', 'opening')
-    GROUP BY source.kind, entry.reference
+    GROUP BY source.kind, source.reference
     HAVING sum(side.amount) <> 0
 $$;
 

@@ -236,6 +236,19 @@ fn a_voided_receipt_leaves_the_books_and_frees_its_reference() {
 }
 
 #[test]
+fn an_invoice_does_not_name_a_voided_receipt_as_what_paid_it() {
+    let tarifa = Tarifa::new();
+    let number = tarifa.invoice("40");
+    tarifa.pay("B1", "40");
+    tarifa.pay("B2", "40");
+    tarifa.run("payment void B1 --reason Duplicate");
+    assert_eq!(
+        tarifa.rows(&format!("SELECT kind, reference, amount FROM ledger.settlements(1, '{number}')")),
+        [format!("credit {number} 40.00")]
+    );
+}
+
+#[test]
 fn a_receipt_stays_matched_once_its_money_is_refunded_as_credit() {
     let tarifa = Tarifa::new();
     tarifa.pay("T1", "30");
