@@ -79,10 +79,14 @@ impl Review<'_> {
 
     fn at_low_credit(&mut self, alerts: &CreditAlerts) -> Result<()> {
         let is_low = alerts.alert_below.is_some_and(|threshold| self.position.left() < threshold);
-        if std::mem::replace(&mut self.sent.is_low, is_low) || !is_low || self.has_run_out() {
+        if std::mem::replace(&mut self.sent.is_low, is_low) || !is_low {
             return Ok(());
         }
         self.announce(MessageType::CreditLow)?;
+        // The mail about running out says more.
+        if self.has_run_out() {
+            return Ok(());
+        }
         let runs_out_at = credit::lasts_until(self.connection, self.client_id, self.now)?;
         let lasts_until = runs_out_at.map(|at| self.shown(at)).transpose()?;
         self.mail(Notice::LowCredit { left: self.position.left(), lasts_until })

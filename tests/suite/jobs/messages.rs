@@ -41,6 +41,22 @@ fn payments_and_refunds_are_announced_once_they_are_a_clients() {
 }
 
 #[test]
+fn credit_that_falls_straight_past_zero_is_low_too() {
+    let tarifa = prepaid(selling(""), "20");
+    subscribe(&tarifa, "--types credit");
+    let site = Site::start(tarifa.command("serve"));
+    let provider = tarifa.api(&site, "--scope admin");
+    let path = format!("/clients/{ANA}/alerts");
+    assert_eq!(provider.call("POST", &path, &[("tarifa-client", ANA)], r#"{"alert_below": 10}"#).status, 204);
+    drop(site);
+
+    tarifa.invoice("25");
+    tarifa.pass_hours(1);
+    tarifa.attempt("jobs run", "");
+    assert_eq!(told(&tarifa, "left"), ["credit.low -5.00", "credit.exhausted -5.00"]);
+}
+
+#[test]
 fn every_message_has_just_the_fields_that_openapi_gives_it() {
     let tarifa = prepaid(selling(""), "100");
     subscribe(&tarifa, "");
