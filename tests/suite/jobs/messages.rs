@@ -57,6 +57,16 @@ fn credit_that_falls_straight_past_zero_is_low_too() {
 }
 
 #[test]
+fn the_replacement_of_a_paid_invoice_is_announced_as_paid() {
+    let tarifa = Tarifa::new();
+    let number = tarifa.invoice("10");
+    tarifa.pay("B1", "10");
+    subscribe(&tarifa, "--types invoice.paid");
+    let replacement = tarifa.run(&format!("reissue {number} --reason Wrong"));
+    assert_eq!(told(&tarifa, "invoice"), [format!("invoice.paid {}", replacement.trim())]);
+}
+
+#[test]
 fn every_message_has_just_the_fields_that_openapi_gives_it() {
     let tarifa = prepaid(selling(""), "100");
     subscribe(&tarifa, "");
