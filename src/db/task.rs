@@ -69,7 +69,7 @@ pub enum Task {
 #[serde(tag = "notice", rename_all = "snake_case")]
 pub enum Notice {
     Invoice { number: String },
-    DocumentCopy { number: String, due: Decimal },
+    DocumentCopy { number: String, due: Decimal, replaced_by: Option<String> },
     Receipt { amount: Decimal, method: String },
     ChargeFailed { amount: Decimal, cause: String },
     CardBlocked { amount: Decimal, cause: String },

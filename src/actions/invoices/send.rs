@@ -1,7 +1,7 @@
 use crate::actions::prelude::*;
 use crate::db::queue;
 use crate::db::task::Notice;
-use crate::domain::invoices::directory;
+use crate::domain::invoices::{directory, reissues};
 use crate::domain::personal_data;
 
 /// Mail an invoice or a credit note again, to the client's email today
@@ -21,10 +21,8 @@ impl Action for SendDocument {
             refuse!(ClientErased);
         }
         let document = directory::summary(context.db, client_id, &self.number, context.now)?;
-        queue::mail(
-            context.db,
-            client_id,
-            Notice::DocumentCopy { number: document.number, due: document.amount_due },
-        )
+        let replaced_by = reissues::replacement_of(context.db, client_id, &document.number)?;
+        let copy = Notice::DocumentCopy { number: document.number, due: document.amount_due, replaced_by };
+        queue::mail(context.db, client_id, copy)
     }
 }

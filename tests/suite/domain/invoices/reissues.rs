@@ -166,4 +166,8 @@ fn a_document_is_sent_again_to_todays_address_and_changes_no_figure() {
         "{copy}"
     );
     assert_eq!(tarifa.accounts(), accounts);
+
+    let replacement = reissue(&tarifa, FIRST);
+    tarifa.run(&format!("send {FIRST}"));
+    eventually(|| tarifa.mail().iter().any(|mail| mail.contains(&format!("and {replacement} replaces it"))));
 }
