@@ -63,7 +63,8 @@ const FILTERED: &str = r#"
     CROSS JOIN LATERAL rating.tax_status(id, $9)
     WHERE ($1 IS NULL OR clients.id = $1) AND ($2 IS NULL OR clients.id > $2::bigint AND users.id > $2::bigint)
         AND ($4 IS NULL OR clients.standing(clients) = $4)
-        AND ($7 IS NULL OR strpos(folded(concat_ws(' ', email, name, external_id, vat_id)), folded($7)) > 0)
+        AND ($7 IS NULL OR clients.public_id(id) = $7
+            OR strpos(folded(concat_ws(' ', email, name, external_id, vat_id)), folded($7)) > 0)
         AND ($8 IS NULL OR external_id = $8)
     ORDER BY client_id
     LIMIT $3"#;
