@@ -279,7 +279,7 @@ refusals! {
         GrantExpiresInThePast => "the grant must expire in the future",
         ReceiptNotInSuspense => "that receipt is not in suspense; unmatch it first",
         ReceiptInSuspense => "that receipt is already in suspense",
-        PaymentWasRefunded => "part of that payment was refunded, so it cannot be unmatched",
+        PaymentWasRefunded => "part of that payment was refunded, by its reference or from the client's credit, so it cannot be unmatched or voided",
         AmbiguousPayment { reference: String } =>
             "both a card payment and a transfer have the reference {reference:?}",
         RefundExceedsPayment { left: Decimal } => "only {left} of that payment is left to refund",
