@@ -101,7 +101,7 @@ pub fn get_usage(call: &mut Call<'_>) -> Result {
     let (format, media_type) = match call.incoming.parameter("format") {
         None | Some("json") => (Format::Json, "application/json"),
         Some("csv") => (Format::Csv, "text/csv; charset=utf-8"),
-        Some(_) => return Err(Error::unreadable("format", "it must be json or csv").into()),
+        Some(_) => return Err(Error::unreadable("format", "it must be json or csv")),
     };
     let (client_id, mut body) = (call.client_id()?, Vec::new());
     let rows =

@@ -141,7 +141,7 @@ impl Endpoint {
         stream: &mut DataStream<'_>,
     ) -> Result<(Vec<u8>, Option<Permit>)> {
         let (limit, token, length) = (self.max_body_bytes(), bearer(request)?, stated_length(request));
-        let too_large = || refusal!(TooLarge, "the body is over the limit of {} MiB", limit >> 20).into();
+        let too_large = || refusal!(TooLarge, "the body is over the limit of {} MiB", limit >> 20);
         let (mut body, mut permit) = (Vec::new(), None);
         read_up_to(SMALL_BODY_BYTES + 1, stream, &mut body).await?;
         if body.len() as u64 > SMALL_BODY_BYTES {
@@ -174,7 +174,7 @@ impl Endpoint {
         let (Some(app), Some(group_commit)) =
             (request.rocket().state::<App>(), request.rocket().state::<GroupCommit>())
         else {
-            return Err(Error::Unavailable("the server is starting".into()).into());
+            return Err(Error::Unavailable("the server is starting".into()));
         };
         let mut stream = data.open((4 * self.max_body_bytes()).bytes());
         let (body, _body_permit) = match self.body(app, request, &mut stream).await {
