@@ -18,7 +18,7 @@ CREATE TABLE reissues (
 );
 COMMENT ON TABLE reissues IS 'Invoices that were credited whole, and issued again with corrected details.';
 COMMENT ON COLUMN reissues.replacement_id IS 'The replacement''s id, which dates the reissue among other documents.';
-COMMENT ON COLUMN reissues.first_invoice IS 'Where a replacement is reissued in turn, the invoice that began the chain.';
+COMMENT ON COLUMN reissues.first_invoice IS 'The invoice that began the chain, if replacements are reissued too.';
 COMMENT ON COLUMN reissues.retaxed_periods IS
     'The ends of the periods that are now taxed by the buyer''s status in this row, their corrections too.';
 

@@ -14,7 +14,7 @@ CREATE TABLE orders (
     ended_at timestamptz CONSTRAINT ended_order_has_a_time CHECK ((state = 'pending') = (ended_at IS NULL)),
     failure text
 );
-COMMENT ON TABLE orders IS 'Orders that waited for the platform. One bills nothing, and becomes a service when activated.';
+COMMENT ON TABLE orders IS 'Orders that wait for the platform. One bills nothing until it becomes a service.';
 COMMENT ON COLUMN orders.wanted IS 'The configuration as it was asked for.';
 COMMENT ON COLUMN orders.size IS 'The same, with what its plan supplies.';
 

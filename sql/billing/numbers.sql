@@ -2,7 +2,7 @@
 
 CREATE FUNCTION billing.series_prefix(is_credit_note boolean, issued_at timestamptz) RETURNS text
 LANGUAGE sql STABLE
-RETURN format('%s-%s-', CASE WHEN is_credit_note THEN 'CN' ELSE 'INV' END, extract(year FROM rating.today(issued_at)));
+RETURN format('%s-%s-', CASE WHEN is_credit_note THEN 'CN' ELSE 'INV' END, extract(YEAR FROM rating.today(issued_at)));
 
 CREATE FUNCTION billing.document_number(prefix text, counter bigint) RETURNS text
 LANGUAGE sql IMMUTABLE

@@ -1,7 +1,7 @@
 -- Reissuing an invoice: a credit note cancels it line by line, and a replacement bills the same lines again.
 --
 -- The replacement has today's details of buyer and seller. Unless `keeps_vat`, its own lines are taxed by the buyer's
--- status today, at the rates of the day when they were supplied. Corrections of other invoices keep those invoices' VAT.
+-- status today, at the rates of the day when they were supplied. Corrections of other invoices keep their VAT.
 
 -- Stores a document under the next number of its series. Its totals come from `taxes`.
 CREATE FUNCTION billing.store_copy(document invoices, lines invoice_lines[], taxes invoice_taxes[], at timestamptz)
@@ -127,8 +127,13 @@ BEGIN
         buyer.vat_id := old.buyer_vat_id;
     ELSE
         SELECT
-            array_agg(CASE WHEN is_correction THEN line ELSE jsonb_populate_record(line, to_jsonb(vat)) END ORDER BY position),
-            coalesce(array_agg(DISTINCT period_end) FILTER (WHERE NOT is_correction AND kind NOT IN ('plan', 'one_off')), '{}')
+            array_agg(
+                CASE WHEN is_correction THEN line ELSE jsonb_populate_record(line, to_jsonb(vat)) END ORDER BY position
+            ),
+            coalesce(
+                array_agg(DISTINCT period_end) FILTER (WHERE NOT is_correction AND kind NOT IN ('plan', 'one_off')),
+                '{}'
+            )
         INTO lines, periods
         FROM unnest(old_lines) AS line
         CROSS JOIN LATERAL rating.vat_for(of_client, line.period_end, buyer.country, buyer.vat_id_state) AS vat;

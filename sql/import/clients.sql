@@ -1,4 +1,4 @@
--- A client is known by email. A later row may change name, phone, address and external id, or supply a missing password.
+-- A client is known by email. A later row may change name, phone, address and external id, or add a missing password.
 
 CREATE FUNCTION import.client_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$

@@ -31,13 +31,15 @@ RETURN coalesce(
 
 -- These numbers, and all those that they replace.
 CREATE FUNCTION ledger.with_replaced(of_client bigint, numbers text[]) RETURNS text[]
-LANGUAGE sql STABLE STRICT
-RETURN numbers || ARRAY(
-    SELECT earlier.invoice
-    FROM reissues AS own
-    JOIN reissues AS earlier USING (client_id, first_invoice)
-    WHERE client_id = of_client AND own.replacement = ANY (numbers) AND earlier.replacement_id <= own.replacement_id
-);
+LANGUAGE sql STABLE STRICT AS $$
+    SELECT numbers || ARRAY(
+        SELECT earlier.invoice
+        FROM reissues AS own
+        JOIN reissues AS earlier USING (client_id, first_invoice)
+        WHERE client_id = of_client AND own.replacement = ANY (numbers)
+            AND earlier.replacement_id <= own.replacement_id
+    )
+$$;
 
 -- The lines that still count. A line's `original` is the invoice that it corrects or credits, or else its own.
 CREATE FUNCTION ledger.standing_lines(of_client bigint, as_of_id bigint DEFAULT NULL)
@@ -61,14 +63,16 @@ $$;
 
 -- The credit notes that take something back from these invoices.
 CREATE FUNCTION ledger.credit_notes_on(of_client bigint, numbers text[]) RETURNS text[]
-LANGUAGE sql STABLE STRICT
-RETURN ARRAY(
-    SELECT invoice
-    FROM invoice_lines
-    WHERE client_id = of_client AND corrects = ANY (ledger.with_replaced(of_client, numbers)) AND invoice LIKE 'CN-%'
-    EXCEPT
-    SELECT credit_note FROM reissues WHERE client_id = of_client
-);
+LANGUAGE sql STABLE STRICT AS $$
+    SELECT ARRAY(
+        SELECT invoice
+        FROM invoice_lines
+        WHERE client_id = of_client AND corrects = ANY (ledger.with_replaced(of_client, numbers))
+            AND invoice LIKE 'CN-%'
+        EXCEPT
+        SELECT credit_note FROM reissues WHERE client_id = of_client
+    )
+$$;
 
 CREATE FUNCTION ledger.refuse_if_reissued(of_client bigint, number text) RETURNS void
 LANGUAGE plpgsql AS $$

@@ -895,6 +895,7 @@ DELETE FROM skipped_numbers;
 -- trips external_id_is_unique
 UPDATE clients SET external_id = 'crm-1';
 WITH other AS (INSERT INTO users (email) VALUES ('bo@example.com') RETURNING id)
+
 INSERT INTO clients SELECT (jsonb_populate_record(clients, to_jsonb(other))).* FROM clients, other;
 
 -- trips reissues_never_change
