@@ -307,6 +307,29 @@ def test_a_gauge_is_billed_without_its_voided_events(citus: Citus, tmp_path: Pat
     tarifa.run("check")
 
 
+def test_a_late_level_from_a_pending_order_corrects_its_invoice(citus: Citus, tmp_path: Path) -> None:
+    tarifa = distributed(tmp_path, citus.new_database()[0])
+    load_a_metered_service(tarifa)
+    tarifa.run("catalog", "apply", "-", given=GAUGE)
+
+    def set_seats(time: str, value: int) -> None:
+        event = {"specversion": "1.0", "source": "lab", "subject": "new", "id": time, "type": "seats"}
+        tarifa.run("import", "events", "-", given=json.dumps(event | {"time": time, "data": {"value": value}}))
+
+    tarifa.environment["TARIFA_CLOCK"] = "2026-01-21T12:00:00Z"
+    tarifa.run("order", "new", "--client=ana@example.com", "--kind=metered", "--city=Lab", "--pending")
+    tarifa.environment["TARIFA_CLOCK"] = "2026-01-22T00:00:00Z"
+    set_seats("2026-01-21T13:00:00Z", 5)
+    tarifa.run("activate", "new")
+    tarifa.environment["TARIFA_CLOCK"] = "2026-03-01T12:00:00Z"
+    tarifa.run("close", "--until", "2026-02-01")
+    set_seats("2026-01-21T14:00:00Z", 2)
+    tarifa.run("close", "--until", "2026-03-01")
+    # Ten days of five seats. Then a month of two, less the three too many in those days.
+    assert [invoice["subtotal"] for invoice in tarifa.report("invoices")] == ["50.00", f"{2 * 31 - 3 * 10}.00"]
+    tarifa.run("check")
+
+
 def test_an_erasure_reaches_the_workers(citus: Citus, tmp_path: Path) -> None:
     tarifa = distributed(tmp_path, citus.new_database()[0])
     load_case(tarifa, "transfers")
