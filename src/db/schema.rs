@@ -813,7 +813,7 @@ diesel::table! {
 }
 
 diesel::table! {
-    /// Orders that waited for the platform. One bills nothing, and becomes a service when activated.
+    /// Orders that wait for the platform. One bills nothing until it becomes a service.
     orders (id) {
         id -> Int8,
         owner_id -> Int8,
@@ -1038,7 +1038,7 @@ diesel::table! {
         replacement -> Text,
         /// The replacement's id, which dates the reissue among other documents.
         replacement_id -> Int8,
-        /// Where a replacement is reissued in turn, the invoice that began the chain.
+        /// The invoice that began the chain, if replacements are reissued too.
         first_invoice -> Text,
         reason -> Text,
         buyer_country -> Text,
