@@ -12,14 +12,20 @@ CREATE FUNCTION pages.void_link(service_id bigint, source text, id text) RETURNS
 LANGUAGE sql STABLE
 RETURN format('/services/%s/event?source=%s&key=%s', service_id, pages.encoded(source), pages.encoded(id));
 
+-- It is null for a size with no parts, as a metered service has.
+CREATE FUNCTION pages.parts_in_words(size services.configuration) RETURNS text
+LANGUAGE sql STABLE AS $$
+    SELECT nullif(concat_ws(
+        ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,
+        'up to ' || size.max_instances, size.capacity_gb || ' GB ' || size.disk_type
+    ), '')
+$$;
+
 CREATE FUNCTION pages.size_in_words(kind text, parts jsonb) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT coalesce('Plan ' || size.plan || '. ', '') || CASE kind
         WHEN 'metered' THEN 'Metered'
-        ELSE replace(upper(kind), 'STORAGE', 'Storage') || ': ' || concat_ws(
-            ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,
-            'up to ' || size.max_instances, size.capacity_gb || ' GB ' || size.disk_type
-        )
+        ELSE replace(upper(kind), 'STORAGE', 'Storage') || concat(': ', pages.parts_in_words(size))
     END
     FROM jsonb_populate_record(NULL::services.configuration, parts) AS size
 $$;

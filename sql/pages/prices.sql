@@ -135,13 +135,12 @@ SELECT
     rating.price(rating.sheet('{1}', rating.as_of()), plan.id, 'price') AS _price
 FROM services.plan_sizes AS plan
 JOIN catalog_items AS item ON item.id = plan.id AND item.exists_from <= rating.as_of()
-CROSS JOIN LATERAL services.configuration_of(plan.size) AS size
+CROSS JOIN LATERAL services.configuration_of(plan.size) AS parts
 CROSS JOIN LATERAL (
     SELECT
-        coalesce(nullif(concat_ws(
-            ', ', size.vcpus || ' vCPU', size.ram_gb || ' GB RAM', size.gpus, size.os, size.backend,
-            'up to ' || size.max_instances, size.capacity_gb || ' GB ' || size.disk_type, 'traffic ' || size.tariff
-        ), ''), 'metered use') AS holds,
+        coalesce(
+            nullif(concat_ws(', ', pages.parts_in_words(parts), 'traffic ' || parts.tariff), ''), 'metered use'
+        ) AS holds,
         CASE plan.months WHEN 1 THEN '1 month' ELSE plan.months || ' months' END AS term
 ) AS about
 ORDER BY plan.months, _price, plan.name;
