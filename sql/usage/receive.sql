@@ -20,6 +20,7 @@ DECLARE
     service_ids bigint[];
     next_closes integer[];
     clients_with_voids bigint[];
+    clients_with_unbillable bigint[];
     leftovers usage.leftover[];
     stored_starts_and_stops events[];
 BEGIN
@@ -176,11 +177,14 @@ BEGIN
         LIMIT 1
     ) AS malformed ON true;
 
-    PERFORM usage.carry_over(orders, now)
-    FROM orders
-    WHERE state = 'activated'
-        AND owner_id = ANY (ARRAY(SELECT client_id FROM unnest(leftovers) WHERE hindrance[1] = 'never'))
-        AND folded(ref) IN (SELECT folded(btrim(name)) FROM unnest(names) AS name)
-    ORDER BY id;
+    -- Most leftovers are duplicates, for which no order needs to be read.
+    clients_with_unbillable := ARRAY(SELECT client_id FROM unnest(leftovers) WHERE hindrance[1] = 'never');
+    IF clients_with_unbillable <> '{}' THEN
+        PERFORM usage.carry_over(orders, now)
+        FROM orders
+        WHERE state = 'activated' AND owner_id = ANY (clients_with_unbillable)
+            AND folded(ref) IN (SELECT folded(btrim(name)) FROM unnest(names) AS name)
+        ORDER BY id;
+    END IF;
     RETURN receipt;
 END $$;

@@ -156,7 +156,7 @@ fn leave_pending(
     holds::release(connection, order.owner_id, &order.hold_id(), now).map(|()| true)
 }
 
-/// Starts its service at `at`.
+/// Starts its service at `at`. The next retry of held events carries its state over.
 pub fn activate(
     connection: &mut PgConnection,
     order: &StoredOrder,
