@@ -6,11 +6,17 @@ use serde_json::{Value, json};
 
 use crate::domain::clients::credit::prepaid;
 use crate::domain::rating::plans::selling;
-use crate::harness::{ANA, Site, Tarifa};
+use crate::harness::{ANA, Api, Site, Tarifa};
 
 /// Messages are stored with the change, so they can be read without a receiver.
 fn subscribe(tarifa: &Tarifa, flags: &str) {
     tarifa.run(&format!("webhooks add http://127.0.0.1:1/hook {flags}"));
+}
+
+fn set_alert(api: &Api, below: u32) {
+    let body = json!({"alert_below": below}).to_string();
+    let answer = api.call("POST", &format!("/clients/{ANA}/alerts"), &[("tarifa-client", ANA)], &body);
+    assert_eq!(answer.status, 204, "{}", answer.body);
 }
 
 fn told(tarifa: &Tarifa, field: &str) -> Vec<String> {
@@ -45,9 +51,7 @@ fn credit_that_falls_straight_past_zero_is_low_too() {
     let tarifa = prepaid(selling(""), "20");
     subscribe(&tarifa, "--types credit");
     let site = Site::start(tarifa.command("serve"));
-    let provider = tarifa.api(&site, "--scope admin");
-    let path = format!("/clients/{ANA}/alerts");
-    assert_eq!(provider.call("POST", &path, &[("tarifa-client", ANA)], r#"{"alert_below": 10}"#).status, 204);
+    set_alert(&tarifa.api(&site, "--scope admin"), 10);
     drop(site);
 
     tarifa.invoice("25");
@@ -72,13 +76,7 @@ fn every_message_has_just_the_fields_that_openapi_gives_it() {
     subscribe(&tarifa, "");
     let site = Site::start(tarifa.command("serve"));
     let shop = tarifa.api(&site, "--scope storefront");
-    let alerts = shop.call(
-        "POST",
-        &format!("/clients/{ANA}/alerts"),
-        &[("tarifa-client", ANA)],
-        r#"{"alert_below": 80}"#,
-    );
-    assert_eq!(alerts.status, 204, "{}", alerts.body);
+    set_alert(&shop, 80);
     let document = shop.get("/openapi.json").json(200);
     drop(site);
 
