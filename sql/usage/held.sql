@@ -14,8 +14,8 @@ BEGIN
             SELECT serial
             FROM held_events AS held
             WHERE serial > after AND void_reason IS NULL AND CASE cause
-                WHEN 'catalog' THEN has_new_catalog OR reason LIKE 'unknown type%'
-                    AND EXISTS (SELECT FROM meters WHERE folded(name) = folded(held.type))
+                WHEN 'catalog' THEN has_new_catalog
+                WHEN 'type' THEN has_new_catalog OR EXISTS (SELECT FROM meters WHERE folded(name) = folded(held.type))
                 WHEN 'future' THEN at <= now + interval '1 hour'
                 WHEN 'subject' THEN EXISTS (SELECT FROM service_refs WHERE folded(ref) = folded(btrim(held.subject)))
                 WHEN 'cancellation' THEN NOT EXISTS (

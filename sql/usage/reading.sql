@@ -87,7 +87,7 @@ LANGUAGE sql STABLE
 RETURN CASE
     WHEN subject IS NULL THEN ARRAY['never', 'it has no subject']
     WHEN service_kind IS NULL THEN ARRAY['subject', format('unknown subject: no service has the ref %s', subject)]
-    WHEN kind IS NULL THEN ARRAY['catalog', format('unknown type: the catalog has no meter %s', type)]
+    WHEN kind IS NULL THEN ARRAY['type', format('unknown type: the catalog has no meter %s', type)]
     WHEN at > now + interval '1 hour' THEN ARRAY['future', 'its time is over an hour ahead']
     WHEN at < started_at THEN ARRAY['never', services.outside_life(at, started_at, cancelled_at)]
     WHEN at >= cancelled_at THEN ARRAY['cancellation', services.outside_life(at, started_at, cancelled_at)]
