@@ -79,7 +79,7 @@ BEGIN
 END $$;
 
 -- A cause and a reason for holding an event, or null.
-CREATE FUNCTION usage.hindrance(
+CREATE FUNCTION usage.why_held(
     subject text, type text, kind text, at timestamptz, now timestamptz, meter_from timestamptz,
     service_kind text, started_at timestamptz, cancelled_at timestamptz
 ) RETURNS text[]

@@ -4,7 +4,7 @@
 CREATE TYPE usage.receipt AS (accepted bigint, duplicates bigint, held bigint, fault_position bigint, fault text);
 
 -- An arrival that was not simply stored.
-CREATE TYPE usage.leftover AS (position bigint, client_id bigint, fault text, hindrance text[]); -- noqa: LT01
+CREATE TYPE usage.leftover AS (position bigint, client_id bigint, fault text, why_held text[]); -- noqa: LT01
 
 -- `serials` are given on a retry, so that what is held again keeps its place in the order of arrival.
 CREATE FUNCTION usage.receive(
@@ -73,12 +73,12 @@ BEGIN
             client_id, service_id, stamp, kind, meter_id, number,
             usage.data_fault(kind, data, field, number) AS fault,
             coalesce(
-                usage.hindrance(subject, type, kind, at, now, meter_from, service_kind, started_at, cancelled_at),
+                usage.why_held(subject, type, kind, at, now, meter_from, service_kind, started_at, cancelled_at),
                 CASE WHEN kind = 'record' THEN nullif(
                     ARRAY['catalog', usage.record_fault(client_id, service_id, city_id, meter_id, at, data)],
                     ARRAY['catalog', NULL]
                 ) END
-            ) AS hindrance
+            ) AS why_held
         FROM valued
         LEFT JOIN service USING (subject)
     ),
@@ -111,14 +111,14 @@ BEGIN
                 CASE WHEN kind IN ('record', 'quality') THEN usage.numbers_in(data) END
             )
             FROM first
-            WHERE fault IS NULL AND hindrance IS NULL
+            WHERE fault IS NULL AND why_held IS NULL
         )) AS event
     )
     SELECT
         count(*),
         array_agg(event) FILTER (WHERE action IN ('start', 'stop')),
         CASE WHEN count(*) < cardinality(ids) THEN ARRAY(
-            SELECT ROW(position, client_id, fault, hindrance)::usage.leftover
+            SELECT ROW(position, client_id, fault, why_held)::usage.leftover
             FROM arrival
             WHERE position NOT IN (SELECT position FROM first JOIN stored USING (client_id, source, id))
         ) END
@@ -140,8 +140,8 @@ BEGIN
         SELECT
             leftover.*, source COLLATE "C", id COLLATE "C", type, subject, at, digest, data, serial,
             CASE
-                WHEN fault IS NULL AND hindrance IS NULL THEN ARRAY['conflict', 'its id is known with other content']
-                ELSE coalesce(hindrance, ARRAY['catalog', fault])
+                WHEN fault IS NULL AND why_held IS NULL THEN ARRAY['conflict', 'its id is known with other content']
+                ELSE coalesce(why_held, ARRAY['catalog', fault])
             END AS held_for
         FROM unnest(leftovers) AS leftover
         JOIN unnest(sources, ids, types, subjects, times, digests, payloads, serials)
@@ -178,7 +178,7 @@ BEGIN
     ) AS malformed ON true;
 
     -- Most leftovers are duplicates, for which no order needs to be read.
-    clients_with_unbillable := ARRAY(SELECT client_id FROM unnest(leftovers) WHERE hindrance[1] = 'never');
+    clients_with_unbillable := ARRAY(SELECT client_id FROM unnest(leftovers) WHERE why_held[1] = 'never');
     IF clients_with_unbillable <> '{}' THEN
         PERFORM usage.carry_over(orders, now)
         FROM orders
