@@ -1,19 +1,8 @@
 //! The pages. Each route states who may use it; its handler runs an action or reads a view, and holds no rule.
 
-mod account;
-mod admin;
-mod conventions;
-mod endpoint;
-mod form;
+mod blocks;
 mod headers;
-mod kit;
 mod notices;
-mod page;
-mod public;
-mod routes;
-mod services;
-mod table;
-mod visit;
 
 use rocket::http::{ContentType, Status};
 use rocket::{Build, Request, Rocket, Route, State, catch, catchers, get, routes};
@@ -21,6 +10,7 @@ use rocket::{Build, Request, Rocket, Route, State, catch, catchers, get, routes}
 use crate::db;
 use crate::domain::moving_in::rehearsal;
 use crate::http::App;
+use blocks::{page, routes};
 
 pub const MAX_UPLOAD_MIB: u64 = 32;
 
