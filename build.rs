@@ -1,5 +1,7 @@
-//! Migrations are embedded by a macro that does not tell Cargo which files it read.
+//! These folders are embedded by macros that do not tell Cargo which files they read.
 
 fn main() {
-    println!("cargo::rerun-if-changed=migrations");
+    for folder in ["assets", "locales", "migrations"] {
+        println!("cargo::rerun-if-changed={folder}");
+    }
 }

@@ -1,6 +1,8 @@
 //! Plain values, and reading and writing them. Nothing here touches the database.
 
 pub mod clock;
+#[cfg(feature = "server")]
+pub mod colour;
 pub mod error;
 pub mod event;
 pub mod https;
@@ -10,6 +12,10 @@ pub mod ids;
 pub mod input;
 #[cfg(feature = "server")]
 pub mod kinds;
+#[cfg(feature = "server")]
+pub mod language;
+#[cfg(feature = "server")]
+pub mod logo;
 pub mod message_type;
 pub mod moment;
 pub mod money;
@@ -17,6 +23,7 @@ pub mod number;
 pub mod period;
 pub mod policy;
 pub mod refusal;
+pub mod remedies;
 pub mod tabular;
 pub mod text_file;
 pub mod vat_id;
