@@ -6,13 +6,15 @@ use indicatif::ProgressBar;
 
 use super::Actor;
 use super::prelude::*;
-use crate::db::staging::Import;
+use crate::db::staging::{self, Import};
 use crate::domain::payments::bank;
 use crate::domain::usage::{events, held, machines, sessions, transfers};
 use crate::domain::{clients, moving_in, services};
 use crate::values::kinds::ImportKind;
-use crate::values::tabular::{MAX_FILE_BYTES, ReadOptions, Table};
+use crate::values::tabular::{MAX_FILE_BYTES, ReadOptions, Row, Table};
 use crate::values::text_file;
+
+const SAMPLE_ROWS: usize = 5;
 
 /// These columns need more than their file does, since a file may do only what its sender may do by hand.
 const GUARDED_COLUMNS: [(&str, Permission); 4] = [
@@ -40,6 +42,26 @@ pub struct Imported {
     pub held: i64,
     /// What the sender should know.
     pub notes: Vec<String>,
+    /// Only in the preview of a table.
+    #[serde(skip)]
+    pub sample: Option<Sample>,
+}
+
+/// The start of a file as it was understood.
+pub struct Sample {
+    pub origin: String,
+    pub rows: Vec<Row>,
+}
+
+impl Sample {
+    fn of(context: &mut Context<'_>, table: &mut Table) -> Result<Self> {
+        let mut rows = Vec::new();
+        table.read(staging::currency(context.db)?.as_ref(), |row| {
+            rows.extend((rows.len() < SAMPLE_ROWS).then_some(row));
+            Ok(())
+        })?;
+        Ok(Self { origin: table.origin(), rows })
+    }
 }
 
 impl ImportKind {
@@ -110,11 +132,13 @@ impl ImportFile {
             }));
         }
         let already_known = table.row_count().cast_signed() - outcome.added - outcome.updated;
-        Ok(Imported { added: outcome.added, updated: outcome.updated, already_known, held: 0, notes })
+        let sample = context.is_preview.then(|| Sample::of(context, &mut table)).transpose()?;
+        Ok(Imported { added: outcome.added, updated: outcome.updated, already_known, held: 0, notes, sample })
     }
 
     fn load_events(self, context: &mut Context<'_>) -> Result<Imported> {
-        let text = text_file::decode(&text_file::open(&self.file, MAX_FILE_BYTES)?, self.options.encoding)?;
+        let file = text_file::open(&self.file, MAX_FILE_BYTES)?;
+        let (text, _) = text_file::decode(&file, self.options.encoding, self.options.remedies())?;
         let receipt = events::import(context.db, &text, context.now, &self.progress)?;
         let note = (receipt.held > 0).then(|| "the report `held_events` says why events are held".to_owned());
         Ok(Imported {
@@ -123,6 +147,7 @@ impl ImportFile {
             already_known: receipt.duplicates,
             held: receipt.held,
             notes: Vec::from_iter(note),
+            sample: None,
         })
     }
 }

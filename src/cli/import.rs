@@ -41,7 +41,7 @@ fn kinds_with_their_columns() -> impl TypedValueParser<Value = ImportKind> {
 impl Import {
     pub fn run(self, context: &Context) -> Result<()> {
         let (Self { kind, file, options }, progress) = (self, progress_bar("reading"));
-        let Imported { added, updated, already_known, held, notes } =
+        let Imported { added, updated, already_known, held, notes, .. } =
             context.with_database(|connection| {
                 let imported = context
                     .perform_on(connection, ImportFile { kind, file, options, progress: progress.clone() })?;

@@ -252,6 +252,7 @@ fn sql_type(kind: Kind) -> &'static str {
         | Kind::StoredEmail
         | Kind::Client
         | Kind::Country
+        | Kind::Parsed(_)
         | Kind::Choice(_) => "text",
         Kind::Whole { .. } => "bigint",
         Kind::Decimal { .. } | Kind::Balance => "numeric",

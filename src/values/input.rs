@@ -5,6 +5,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::str::FromStr;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rust_decimal::Decimal;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
@@ -162,13 +163,24 @@ pub const AMOUNT: Kind = Kind::Decimal { may_be_zero: false, max: 1_000_000_000_
 pub const AMOUNT_OR_ZERO: Kind = Kind::Decimal { may_be_zero: true, max: 999_999_999_999 };
 
 pub fn positive(amount: &Number) -> Result<(), ValidationError> {
-    fits(AMOUNT, &amount.0)
+    fits(AMOUNT, &amount.0).map_err(coded("amount"))
 }
 
 pub fn not_negative(amount: &Number) -> Result<(), ValidationError> {
-    fits(AMOUNT_OR_ZERO, &amount.0)
+    fits(AMOUNT_OR_ZERO, &amount.0).map_err(coded("amount"))
 }
 
 pub fn deliverable(email: &Text) -> Result<(), ValidationError> {
-    fits(Kind::Email, email)
+    fits(Kind::Email, email).map_err(coded("email"))
+}
+
+/// The runner turns these codes into refusals of their own, which a page can word in any language.
+pub fn coded(code: &'static str) -> impl Fn(ValidationError) -> ValidationError {
+    move |error| ValidationError { code: code.into(), ..error }
+}
+
+/// Text as one segment of an address. Another system's invoice number may hold a slash.
+pub fn path_segment(text: &str) -> impl fmt::Display {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-');
+    utf8_percent_encode(text, ESCAPED)
 }

@@ -76,6 +76,9 @@ kinds! {
     /// An order is `pending` until the platform activates it, and is never billed if it has `failed` or `expired`.
     pub enum ServiceStatus { Pending, Active, Cancelled, Failed, Expired }
 
+    /// What the pages call a service or an order. An instance is `running` or `stopped`, and any other `active`.
+    pub enum ServiceState { Pending, Scheduled, Running, Stopped, Active, Cancelled, Failed, Expired }
+
     pub enum OrderState { Pending, Activated, Failed, Expired, Cancelled }
 
     pub enum ImportKind { Clients, Services, Sessions, Transfers, Payments, Events, Balances, Invoices, Cards, Projects }

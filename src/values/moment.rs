@@ -42,7 +42,7 @@ impl FromStr for Moment {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        read(text.trim(), None, "write it as YYYY-MM-DD")
+        parse(text.trim(), None, "write it as YYYY-MM-DD")
     }
 }
 
@@ -51,7 +51,7 @@ pub fn evident_order(text: &str) -> Option<DateOrder> {
     if text.bytes().take(4).all(|byte| byte.is_ascii_digit()) {
         return None;
     }
-    match (parse(text, Some(DateOrder::DayFirst)), parse(text, Some(DateOrder::MonthFirst))) {
+    match (parse(text, Some(DateOrder::DayFirst), ""), parse(text, Some(DateOrder::MonthFirst), "")) {
         (Ok(_), Err(_)) => Some(DateOrder::DayFirst),
         (Err(_), Ok(_)) => Some(DateOrder::MonthFirst),
         _ => None,
@@ -59,12 +59,8 @@ pub fn evident_order(text: &str) -> Option<DateOrder> {
 }
 
 /// Reads a date or time. Without a known `order`, one that could be read two ways is refused.
-pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Moment, String> {
-    read(text, order, "settle it with --dates day-first or --dates month-first")
-}
-
-/// `remedy` says what to do about a date with two readings.
-fn read(text: &str, order: Option<DateOrder>, remedy: &str) -> Result<Moment, String> {
+/// `remedy` says what to do about it.
+pub fn parse(text: &str, order: Option<DateOrder>, remedy: &str) -> Result<Moment, String> {
     let Some(time) = TIME_OF_DAY.captures(text) else {
         return parse_date(text, order, remedy).map(Moment::Date);
     };
@@ -165,6 +161,11 @@ fn date_of(year: &str, month: &str, day: &str) -> Option<NaiveDate> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::values::remedies::Remedies;
+
+    fn parse(text: &str, order: Option<DateOrder>) -> Result<Moment, String> {
+        super::parse(text, order, Remedies::BY_FLAG.dates)
+    }
 
     #[test]
     fn reads_common_spellings_of_a_date() {

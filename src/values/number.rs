@@ -24,13 +24,15 @@ pub fn evident_mark(text: &str) -> Option<DecimalMark> {
 
 /// Reads a number. Without a known `mark`, one that could be read two ways is refused.
 pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Decimal, String> {
+    parse_in_file(text, mark, "write it with a decimal point, and without grouping")
+}
+
+/// `remedy` says what to do about a number with two readings.
+pub fn parse_in_file(text: &str, mark: Option<DecimalMark>, remedy: &str) -> Result<Decimal, String> {
     let digits = match (plain(text, DecimalMark::Point), plain(text, DecimalMark::Comma), mark) {
         (Some(digits), _, Some(DecimalMark::Point)) | (_, Some(digits), Some(DecimalMark::Comma)) => digits,
         (Some(by_point), Some(by_comma), None) if by_point != by_comma => {
-            return Err(format!(
-                "it is ambiguous, and could be {by_point} or {by_comma}; \
-                 settle it with --decimal point or --decimal comma"
-            ));
+            return Err(format!("it is ambiguous, and could be {by_point} or {by_comma}; {remedy}"));
         }
         (Some(digits), _, None) | (_, Some(digits), None) => digits,
         (None, None, _) => return scientific(text),
@@ -151,7 +153,7 @@ mod tests {
 
     #[test]
     fn needs_the_mark_where_there_are_two_readings() {
-        assert!(parse("1,234", None).unwrap_err().contains("--decimal"));
+        assert!(parse("1,234", None).unwrap_err().contains("ambiguous"));
         assert_eq!(parse("1,234", Some(DecimalMark::Point)).unwrap().to_string(), "1234");
         assert_eq!(parse("1,234", Some(DecimalMark::Comma)).unwrap().to_string(), "1.234");
     }

@@ -21,7 +21,3 @@ pub fn span(start: NaiveDate, end: NaiveDate) -> String {
     };
     format!("{first} – {}", day(last))
 }
-
-pub fn time(wall_time: chrono::NaiveDateTime) -> String {
-    format!("{}, {}", day(wall_time.date()), wall_time.format("%R"))
-}

@@ -9,6 +9,7 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_12
 use tempfile::NamedTempFile;
 
 use crate::values::error::{During, Result, refuse};
+use crate::values::remedies::Remedies;
 
 const BLOCK_BYTES: u64 = 64 * 1024;
 const SAMPLE_BYTES: usize = 1 << 20;
@@ -48,21 +49,28 @@ pub fn holding(content: &[u8]) -> Result<NamedTempFile> {
 pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
     let mut text = String::new();
     // A file knows its size, so this allocates once.
-    decode(&open(path, max_bytes)?, None)?
+    decode(&open(path, max_bytes)?, None, Remedies::default())?
+        .0
         .read_to_string(&mut text)
         .during(format!("cannot read {}", path.display()))?;
     Ok(text)
 }
 
-/// Gives the text in a temporary file, as UTF-8 with `\n` line ends and no byte-order mark.
-pub fn decode(file: &File, stated: Option<&'static Encoding>) -> Result<File> {
+/// Gives the text in a temporary file, as UTF-8 with `\n` line ends and no byte-order mark. Also gives the
+/// encoding that it had.
+pub fn decode(
+    file: &File,
+    stated: Option<&'static Encoding>,
+    remedies: Remedies,
+) -> Result<(File, &'static Encoding)> {
     let head = head(file)?;
     let known = Encoding::for_bom(&head).map(|(encoding, _)| encoding).or(stated).or_else(|| utf_16(&head));
-    transcode(file, known.map_or_else(|| detect(file), Ok)?)
+    let encoding = known.map_or_else(|| detect(file, remedies.encoding), Ok)?;
+    Ok((transcode(file, encoding, remedies.encoding)?, encoding))
 }
 
 /// A short text often fits several encodings, so only UTF-8 and Windows-1252 are taken without being named.
-fn detect(file: &File) -> Result<&'static Encoding> {
+fn detect(file: &File, remedy: &str) -> Result<&'static Encoding> {
     let sample = blocks_beyond_ascii(file).during("cannot read the file")?;
     // UTF-8 with a stray byte is damaged. Read as anything else, all its accents would be garbled.
     if sample.is_empty() || sample.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
@@ -75,7 +83,7 @@ fn detect(file: &File) -> Result<&'static Encoding> {
         refuse!(
             BadFile,
             "the file is not UTF-8, and could be {} as well as windows-1252; save it as UTF-8, \
-             or name its encoding with --encoding",
+             or {remedy}",
             guess.name()
         );
     }
@@ -114,7 +122,7 @@ fn utf_16(head: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-fn transcode(mut file: &File, encoding: &'static Encoding) -> Result<File> {
+fn transcode(mut file: &File, encoding: &'static Encoding, remedy: &str) -> Result<File> {
     let copying = "cannot copy the file to the temporary folder";
     file.rewind().during(copying)?;
     let mut source = BufReader::new(file);
@@ -137,7 +145,7 @@ fn transcode(mut file: &File, encoding: &'static Encoding) -> Result<File> {
             refuse!(
                 BadFile,
                 "line {line} is not valid {}, unlike the rest; save the file again as UTF-8, \
-                 or name its encoding with --encoding",
+                 or {remedy}",
                 encoding.name()
             );
         }

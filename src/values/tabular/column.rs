@@ -8,6 +8,7 @@ use super::Cell;
 use super::money::{self, Currency};
 use crate::values::moment::{self, DateOrder, Moment};
 use crate::values::number::{self, DecimalMark};
+use crate::values::remedies::Remedies;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Column {
@@ -32,6 +33,8 @@ pub enum Kind {
     Client,
     Country,
     Choice(&'static [&'static str]),
+    /// The function gives the value to store, or says what is wrong.
+    Parsed(fn(&str) -> Result<String, String>),
     Whole {
         min: i64,
         max: i64,
@@ -59,6 +62,7 @@ pub struct Conventions {
     pub date_order: Option<DateOrder>,
     /// With commas between cells and nothing to the contrary, `1.234` has a decimal point.
     pub trusts_points: bool,
+    pub remedies: Remedies,
 }
 
 const MAX_BALANCE: i64 = 1_000_000_000_000;
@@ -105,9 +109,11 @@ impl Column {
             Cell::Text(_) => conventions.decimal_mark,
         };
         if !self.is_money {
-            return self.kind.read(text, mark, conventions.date_order).map(Some);
+            return self.kind.read(text, Conventions { decimal_mark: mark, ..conventions }).map(Some);
         }
-        self.kind.read(&without_currency(text, currency)?, mark, None).map(Some)
+        self.kind
+            .read(&without_currency(text, currency)?, Conventions { decimal_mark: mark, ..conventions })
+            .map(Some)
     }
 }
 
@@ -123,7 +129,10 @@ impl Kind {
         if matches!(self, Self::Decimal { .. } | Self::Whole { .. }) && text.contains(',') {
             return Err("write it with no commas, and a point before any decimals".into());
         }
-        self.read(text.trim(), Some(DecimalMark::Point), None)
+        self.read(
+            text.trim(),
+            Conventions { decimal_mark: Some(DecimalMark::Point), ..Conventions::default() },
+        )
     }
 
     pub fn read_number(self, text: &str) -> Result<Decimal, String> {
@@ -133,7 +142,8 @@ impl Kind {
         }
     }
 
-    fn read(self, text: &str, mark: Option<DecimalMark>, order: Option<DateOrder>) -> Result<Value, String> {
+    fn read(self, text: &str, conventions: Conventions) -> Result<Value, String> {
+        let number = || number::parse_in_file(text, conventions.decimal_mark, conventions.remedies.decimal);
         let max_length = if matches!(self, Self::Text) { 1000 } else { 254 };
         if text.chars().count() > max_length {
             return Err(format!("it is over the limit of {max_length} characters"));
@@ -150,23 +160,26 @@ impl Kind {
                 Ok(Value::Text(text.to_owned()))
             }
             Self::Country => Ok(Value::Text(text.to_uppercase())),
+            Self::Parsed(parse) => parse(text).map(Value::Text),
             Self::Choice(choices) => match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
                 Some(choice) => Ok(Value::Text((*choice).to_owned())),
                 None => Err(format!("it must be one of: {}", choices.join(", "))),
             },
-            Self::Balance => match number::parse(text, mark)?.normalize() {
+            Self::Balance => match number()?.normalize() {
                 number if number.abs() > MAX_BALANCE.into() => {
                     Err(format!("it is too large: the limit is {MAX_BALANCE}"))
                 }
                 number => Ok(Value::Number(number)),
             },
-            Self::Moment => moment::parse(text, order).map(Value::Moment),
-            Self::Whole { min, max } => match bounded(text, mark, max)? {
+            Self::Moment => {
+                moment::parse(text, conventions.date_order, conventions.remedies.dates).map(Value::Moment)
+            }
+            Self::Whole { min, max } => match bounded(number()?, max)? {
                 number if !number.is_integer() => Err("it must be a whole number".into()),
                 number if number < min.into() => Err(format!("it must be at least {min}")),
                 number => Ok(Value::Number(number)),
             },
-            Self::Decimal { may_be_zero, max } => match bounded(text, mark, max)? {
+            Self::Decimal { may_be_zero, max } => match bounded(number()?, max)? {
                 number if number.is_zero() && !may_be_zero => Err("it must be more than 0".into()),
                 number if number.scale() > MAX_DECIMALS => {
                     Err(format!("it is over the limit of {MAX_DECIMALS} decimals"))
@@ -182,8 +195,8 @@ fn has_valid_local_part(email: &str) -> bool {
     email.rsplit_once('@').is_some_and(|(local_part, _)| EmailAddress::is_valid_local_part(local_part))
 }
 
-fn bounded(text: &str, mark: Option<DecimalMark>, max: i64) -> Result<Decimal, String> {
-    match number::parse(text, mark)?.normalize() {
+fn bounded(number: Decimal, max: i64) -> Result<Decimal, String> {
+    match number.normalize() {
         number if number < Decimal::ZERO => Err("it cannot be negative".into()),
         number if number > max.into() => Err(format!("it is too large: the limit is {max}")),
         number => Ok(number),

@@ -13,7 +13,7 @@ pub mod write;
 pub use column::{Column, Kind, Value, without_currency};
 pub use faults::{Fault, Faults};
 pub use money::Currency;
-pub use reader::{MAX_FILE_BYTES, ReadOptions, Row, Table};
+pub use reader::{MAX_FILE_BYTES, ReadOptions, Row, Table, encoding_named};
 
 const MAX_ROW_BYTES: u64 = 1 << 20;
 

@@ -13,6 +13,7 @@ use super::{Cell, Column, Fault, Faults, Kind, Value, Visit};
 use crate::values::error::{Result, refuse};
 use crate::values::moment::{self, DateOrder};
 use crate::values::number::{self, DecimalMark};
+use crate::values::remedies::Remedies;
 use crate::values::text_file;
 
 pub const MAX_FILE_BYTES: u64 = 4 << 30;
@@ -40,7 +41,13 @@ pub struct ReadOptions {
     pub is_upload: bool,
 }
 
-fn encoding_named(name: &str) -> Result<&'static Encoding, &'static str> {
+impl ReadOptions {
+    pub fn remedies(&self) -> Remedies {
+        if self.is_upload { Remedies::BY_CHOICE } else { Remedies::BY_FLAG }
+    }
+}
+
+pub fn encoding_named(name: &str) -> Result<&'static Encoding, &'static str> {
     Encoding::for_label_no_replacement(name.as_bytes()).ok_or("no encoding has this name")
 }
 
@@ -52,7 +59,7 @@ pub struct Row {
 }
 
 enum Source {
-    Delimited(Delimited),
+    Delimited(Delimited, &'static Encoding),
     Workbook(Box<Workbook>),
 }
 
@@ -79,8 +86,9 @@ impl Table {
                 (Source::Workbook(Box::new(workbook)), header)
             }
             _ => {
-                let (text, header) = Delimited::open(text_file::decode(&file, options.encoding)?, columns)?;
-                (Source::Delimited(text), header)
+                let (text, encoding) = text_file::decode(&file, options.encoding, options.remedies())?;
+                let (text, header) = Delimited::open(text, columns)?;
+                (Source::Delimited(text, encoding), header)
             }
         };
         header.check(columns)?;
@@ -98,6 +106,14 @@ impl Table {
         self.row_count
     }
 
+    /// How the file was read, such as "the sheet March".
+    pub fn origin(&self) -> String {
+        match &self.source {
+            Source::Workbook(workbook) => format!("the sheet {}", workbook.sheet),
+            Source::Delimited(_, encoding) => format!("text in {}", encoding.name()),
+        }
+    }
+
     pub fn ignored_columns(&self) -> Vec<&str> {
         self.header.ignored(self.columns)
     }
@@ -112,7 +128,7 @@ impl Table {
         header.check_currency(columns, currency)?;
         let barred_columns = self.barred_columns.clone();
         let qualifiers = header.qualifiers(columns);
-        let is_delimited = matches!(self.source, Source::Delimited(_));
+        let is_delimited = matches!(self.source, Source::Delimited(..));
         let (empty, mut faults) = (Cell::Text(String::new()), Faults::default());
         self.visit_rows(&mut |line, cells| {
             let mut fault = |column: &str, cell: &Cell, cause| {
@@ -178,12 +194,13 @@ impl Table {
             }
             Ok(true)
         })?;
-        let has_commas_between = matches!(&self.source, Source::Delimited(text) if text.delimiter == b',');
+        let has_commas_between = matches!(&self.source, Source::Delimited(text, _) if text.delimiter == b',');
         self.row_count = row_count;
         self.conventions = Conventions {
             decimal_mark: options.decimal_mark.or(only(&marks)),
             date_order: options.date_order.or(only(&orders)),
             trusts_points: has_commas_between && marks.is_empty() && options.decimal_mark.is_none(),
+            remedies: options.remedies(),
         };
         Ok(())
     }
@@ -199,7 +216,7 @@ impl Table {
             }
         };
         match &mut self.source {
-            Source::Delimited(text) => text.visit(&mut below_header),
+            Source::Delimited(text, _) => text.visit(&mut below_header),
             Source::Workbook(workbook) => workbook.visit(&mut below_header),
         }
     }

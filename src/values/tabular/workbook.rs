@@ -28,7 +28,7 @@ const UPLOAD: Limits = Limits { unpacked: 32 << 20, outside_sheets: 4 << 20, as_
 
 pub struct Workbook {
     book: Xlsx<BufReader<File>>,
-    sheet: String,
+    pub sheet: String,
     limits: Limits,
 }
 
@@ -66,6 +66,7 @@ impl Workbook {
     /// Uses the named sheet, or the only one that has the columns.
     pub fn open(file: File, options: &ReadOptions, columns: &[Column]) -> Result<(Self, Header)> {
         let (sheet, limits) = (options.sheet.as_deref(), if options.is_upload { UPLOAD } else { OWN_FILE });
+        let remedy = options.remedies().sheet;
         let largest_part = check_size(&file, limits)?;
         let book = Xlsx::new(BufReader::new(file)).map_err(unreadable)?;
         let names = book.sheet_names();
@@ -74,10 +75,7 @@ impl Workbook {
         let is_wanted = |name: &&String| sheet.is_none_or(|wanted| wanted.eq_ignore_ascii_case(name));
         // A workbook can list its largest part as any number of sheets, and each would be searched.
         if names.iter().filter(is_wanted).count() as u64 * largest_part > 2 * limits.unpacked {
-            refuse!(
-                BadFile,
-                "the workbook has too many sheets of this size to search; choose one with --sheet"
-            );
+            refuse!(BadFile, "the workbook has too many sheets of this size to search; {remedy}");
         }
         let mut found = Vec::new();
         for name in names.iter().filter(is_wanted) {
@@ -87,10 +85,7 @@ impl Workbook {
         let complete: Vec<_> =
             found.iter().filter(|(_, header)| header.missing(columns).is_empty()).collect();
         if let [(one, _), (other, _), ..] = complete.as_slice() {
-            refuse!(
-                BadFile,
-                "the sheets {one:?} and {other:?} both have these columns; choose one with --sheet"
-            );
+            refuse!(BadFile, "the sheets {one:?} and {other:?} both have these columns; {remedy}");
         }
         let best =
             complete.first().copied().or_else(|| found.iter().max_by_key(|(_, header)| header.matches()));

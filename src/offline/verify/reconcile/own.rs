@@ -178,7 +178,7 @@ fn meter_fact(evidence: &Evidence<'_>, event: &Event) -> Result<Option<OwnFact>>
 pub fn events(evidence: &Evidence<'_>, path: &Path) -> Result<ByService<OwnFact>> {
     let (mut facts, mut seen) = (ByService::<OwnFact>::new(), std::collections::HashSet::new());
     event::read_lines(
-        &text_file::decode(&text_file::open(path, MAX_FILE_BYTES)?, None)?,
+        &text_file::decode(&text_file::open(path, MAX_FILE_BYTES)?, None, Default::default())?.0,
         |event, place, _| {
             let fact = meter_fact(evidence, &event)
                 .map_err(|error| event::located(error, place, Some(&event.id)))?;
