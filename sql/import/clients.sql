@@ -1,4 +1,5 @@
--- A client is known by email. A later row may change name, phone, address and external id, or add a missing password.
+-- A client is known by email. A later row may change name, phone, address, language and external id, or add a
+-- missing password.
 
 CREATE FUNCTION import.client_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
@@ -104,7 +105,7 @@ BEGIN
         min(name) AS name, min(phone) AS phone, min(address) AS address,
         min(country) AS country, min(vat_id) AS vat_id,
         min(cycle) AS cycle, min("group") AS group_name, min(payment) AS payment,
-        min(external_id) AS external_id, min(password_hash) AS password_hash
+        min(language) AS language, min(external_id) AS external_id, min(password_hash) AS password_hash
     FROM staged_clients
     GROUP BY folded(email);
 
@@ -112,14 +113,15 @@ BEGIN
     SET name = merged.name,
         phone = coalesce(merged.phone, client.phone),
         address = coalesce(merged.address, client.address),
+        language = coalesce(merged.language, client.language),
         external_id = coalesce(merged.external_id, client.external_id)
     FROM merged_clients AS merged
     JOIN users ON folded(users.email) = folded(merged.email)
     WHERE client.id = users.id
         AND (
             merged.name, coalesce(merged.phone, client.phone), coalesce(merged.address, client.address),
-            coalesce(merged.external_id, client.external_id)
-        ) IS DISTINCT FROM (client.name, client.phone, client.address, client.external_id);
+            coalesce(merged.language, client.language), coalesce(merged.external_id, client.external_id)
+        ) IS DISTINCT FROM (client.name, client.phone, client.address, client.language, client.external_id);
     GET DIAGNOSTICS outcome.updated = ROW_COUNT;
 
     UPDATE users SET password_hash = merged.password_hash
@@ -144,8 +146,9 @@ BEGIN
         WHERE NOT EXISTS (SELECT FROM clients WHERE id = users.id)
     ),
     stored AS (
-        INSERT INTO clients (id, name, phone, address, external_id, cycle, payment)
-        SELECT id, name, phone, address, external_id, coalesce(cycle, 'calendar'), coalesce(payment, 'postpaid')
+        INSERT INTO clients (id, name, phone, address, language, external_id, cycle, payment)
+        SELECT
+            id, name, phone, address, language, external_id, coalesce(cycle, 'calendar'), coalesce(payment, 'postpaid')
         FROM new_client
     ),
     joined AS (

@@ -63,6 +63,8 @@ BEGIN
 
     DELETE FROM sign_ins WHERE user_id = of_client;
     DELETE FROM sign_in_links WHERE user_id = of_client;
+    DELETE FROM recovery_codes WHERE user_id = of_client;
+    DELETE FROM sent_mail WHERE user_id = of_client;
     DELETE FROM former_emails WHERE user_id = of_client;
     DELETE FROM mailed_links WHERE email ~* mention OR new_email_of = of_client;
     DELETE FROM recent_tries WHERE subject ~* mention;

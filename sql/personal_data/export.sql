@@ -23,6 +23,8 @@ CREATE FUNCTION personal_data.sections() RETURNS TABLE (name text, query text)
 LANGUAGE sql IMMUTABLE AS $sections$
     VALUES
     ('profile', 'SELECT * FROM reports.clients WHERE client = $2'),
+    ('choices', 'SELECT language, terms_url, terms_accepted_at FROM clients WHERE id = $1'),
+    ('mail', 'SELECT at, email, subject, failure FROM sent_mail WHERE user_id = $1 ORDER BY at'),
     ('former_emails', 'SELECT email, replaced_at FROM former_emails WHERE user_id = $1'),
     (
         'tax_statuses',

@@ -7,9 +7,11 @@ use crate::db::queue;
 use crate::db::task::{Purpose, Task};
 use crate::domain::access::throttle::{self, Throttled};
 use crate::domain::access::{self, links, passwords, sign_ins};
-use crate::domain::clients::profile::{self, Contact, NewClient};
+use crate::domain::branding;
+use crate::domain::clients::profile::{self, AcceptedTerms, Contact, NewClient};
 use crate::values::error::During;
 use crate::values::kinds::Cycle;
+use crate::values::language::Language;
 
 /// Mails a link to finish signing up. It answers alike whether or not the email is known.
 #[derive(Validate)]
@@ -25,6 +27,8 @@ pub struct SignUp {
     pub country: Text,
     #[validate(length(max = 254))]
     pub vat_id: Option<Text>,
+    pub language: Language,
+    pub accepts_terms: bool,
 }
 
 impl Action for SignUp {
@@ -34,6 +38,10 @@ impl Action for SignUp {
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         if context.setup()?.gateway.is_none() {
             refuse!(SignUpNeedsCards);
+        }
+        let terms_url = branding::stored(context.db)?.terms_url;
+        if terms_url.is_some() && !self.accepts_terms {
+            return Err(Error::invalid("accepts_terms", Refusal::TermsNotAccepted));
         }
         check_vat_id(context, &self.country, self.vat_id.as_deref())?;
         throttle::count(context.db, Throttled::MailedLink, &self.email, context.sender, context.now)?;
@@ -47,10 +55,16 @@ impl Action for SignUp {
             vat_id: self.vat_id.map(Into::into),
             cycle: Cycle::Calendar,
             needs_card: true,
+            language: Some(self.language),
+            accepted_terms: terms_url.map(|url| AcceptedTerms { url, at: context.now }),
         };
         queue::add(
             context.db,
-            &Task::MailLink { email: self.email.into(), purpose: Purpose::SignUp(json!(new)) },
+            &Task::MailLink {
+                email: self.email.into(),
+                purpose: Purpose::SignUp(json!(new)),
+                language: new.language,
+            },
         )
     }
 }

@@ -6,6 +6,7 @@ use crate::domain::clients::directory::{self, ClientDetails};
 use crate::domain::clients::groups;
 use crate::domain::clients::profile::{self, Contact, NewClient};
 use crate::values::kinds::{Cycle, PaymentTerms};
+use crate::values::language::Language;
 
 /// Add a client
 #[derive(Args, Deserialize, Validate, ToSchema)]
@@ -37,6 +38,9 @@ pub struct AddClient {
     #[arg(long)]
     #[validate(length(max = 254))]
     pub external_id: Option<Text>,
+    /// Of their pages and mail, such as `de`. Yours, unless given
+    #[arg(long, value_name = "CODE")]
+    pub language: Option<Language>,
     /// Calendar, unless given
     #[arg(long)]
     pub cycle: Option<Cycle>,
@@ -81,6 +85,8 @@ impl Action for AddClient {
             vat_id: self.vat_id.map(Into::into),
             cycle: self.cycle.unwrap_or_default(),
             needs_card: false,
+            language: self.language,
+            accepted_terms: None,
         };
         profile::create(context.db, client_id, &new)?;
         profile::set_external_id(context.db, client_id, self.external_id.as_deref())?;

@@ -7,12 +7,13 @@ use crate::domain::{ledger, personal_data};
 use crate::values::clock::Instant;
 use crate::values::ids::ClientId;
 use crate::values::kinds::PaymentTerms;
+use crate::values::language::Language;
 use crate::workflows::credit_watch;
 
 /// Change a client's details
 ///
 /// What is left out stays as it is, and so do invoices that are already issued. A null, or a flag with no value,
-/// clears a phone, address, VAT id, external id, group or credit limit.
+/// clears a phone, address, VAT id, language, external id, group or credit limit.
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = ClientChange)]
@@ -36,6 +37,10 @@ pub struct ChangeClient {
     #[serde(default, deserialize_with = "nullable")]
     #[validate(length(max = 254))]
     pub vat_id: Option<Option<Text>>,
+    /// Of their pages and mail, such as `de`
+    #[arg(long, value_name = "CODE")]
+    #[serde(default, deserialize_with = "nullable")]
+    pub language: Option<Option<Language>>,
     #[arg(long)]
     #[serde(default, deserialize_with = "nullable")]
     #[validate(length(max = 254))]
@@ -87,6 +92,7 @@ impl ChangeClient {
             address: None,
             country: None,
             vat_id: None,
+            language: None,
             external_id: None,
             group: None,
             payment: None,
@@ -108,6 +114,10 @@ impl ChangeClient {
         context.note_earlier("phone", before.phone, contact.phone);
         context.note_earlier("address", before.address, contact.address);
 
+        if let Some(language) = self.language {
+            profile::set_language(context.db, client_id, language)?;
+            context.note_earlier("language", profile.language, language);
+        }
         if let Some(external_id) = &self.external_id {
             context.require(Permission::AnyStaff)?;
             profile::set_external_id(context.db, client_id, external_id.as_deref())?;

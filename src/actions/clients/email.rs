@@ -71,7 +71,7 @@ impl Action for AskForNewEmail {
         throttle::count(context.db, Throttled::MailedLink, &self.email, context.sender, context.now)?;
         queue::add(
             context.db,
-            &Task::MailLink { email: self.email.into(), purpose: Purpose::NewEmail(user_id) },
+            &Task::MailLink { email: self.email.into(), purpose: Purpose::NewEmail(user_id), language: None },
         )
     }
 }

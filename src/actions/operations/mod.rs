@@ -1,11 +1,13 @@
 //! Actions on the installation itself.
 
+mod branding;
 mod database;
 mod jobs;
 mod rehearsal;
 mod signing_key;
 mod webhooks;
 
+pub use branding::SetBranding;
 pub use database::{AddAccountant, Distribute, RemoveAccountant};
 pub use jobs::RetryJobs;
 pub use rehearsal::{EndRehearsal, StartRehearsal};

@@ -4,6 +4,7 @@ use diesel::prelude::*;
 use diesel::sql_types::Text;
 
 use crate::db::TextRow;
+use crate::db::schema::countries;
 use crate::values::error::{Error, Result};
 use crate::values::refusal::Refusal;
 
@@ -22,4 +23,8 @@ pub fn code(connection: &mut PgConnection, given: &str) -> Result<String> {
 pub fn is_in_eu(connection: &mut PgConnection, code: &str) -> Result<bool> {
     let query = "SELECT country AS text FROM eu_vat_area WHERE country = rating.vat_territory($1) AND upper_inf(during)";
     Ok(!diesel::sql_query(query).bind::<Text, _>(code).load::<TextRow>(connection)?.is_empty())
+}
+
+pub fn all_codes(connection: &mut PgConnection) -> Result<Vec<String>> {
+    Ok(countries::table.select(countries::code).load(connection)?)
 }

@@ -11,8 +11,9 @@ use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
 use crate::values::kinds::{Cycle, PaymentTerms, Standing, VatIdState};
+use crate::values::language::Language;
 
-#[derive(QueryableByName, Serialize, ToSchema)]
+#[derive(PartialEq, QueryableByName, Serialize, ToSchema)]
 #[schema(as = Client)]
 pub struct ClientDetails {
     #[serde(skip)]
@@ -41,6 +42,9 @@ pub struct ClientDetails {
     /// Who checked the VAT id and how, or why it cannot be right.
     #[diesel(sql_type = Nullable<Text>)]
     vat_id_check: Option<String>,
+    /// Null where they have chosen none.
+    #[diesel(sql_type = Nullable<Text>)]
+    language: Option<Language>,
     #[diesel(sql_type = Text)]
     cycle: Cycle,
     #[diesel(sql_type = Nullable<Text>)]
@@ -56,7 +60,7 @@ pub struct ClientDetails {
 const FILTERED: &str = r#"
     SELECT
         id AS client_id, clients.public_id(id) AS id, external_id, email, name, phone, address, country,
-        vat_id, vat_id_state, vat_id_check, cycle, payment, credit_limit,
+        vat_id, vat_id_state, vat_id_check, language, cycle, payment, credit_limit,
         rating.group_of(id, $9) AS "group", clients.standing(clients) AS standing
     FROM clients
     JOIN users USING (id)

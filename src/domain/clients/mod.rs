@@ -21,6 +21,7 @@ use crate::db::staging::Import;
 use crate::values::error::{Error, Result, refusal};
 use crate::values::ids::ClientId;
 use crate::values::kinds::{Cycle, PaymentTerms};
+use crate::values::language::Language;
 use crate::values::tabular::{Column, Kind};
 
 pub const IMPORT: Import = Import {
@@ -35,6 +36,7 @@ pub const IMPORT: Import = Import {
         Column::optional("cycle", Kind::Choice(Cycle::VARIANTS)),
         Column::optional("group", Kind::Label),
         Column::optional("payment", Kind::Choice(PaymentTerms::VARIANTS)),
+        Column::optional("language", Kind::Parsed(|code| Ok(code.parse::<Language>()?.to_string()))),
         Column::optional("external_id", Kind::Label),
         Column::optional("password_hash", Kind::Label),
     ],

@@ -7,9 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::db;
 use crate::db::schema::{clients, tax_statuses};
+use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refuse};
 use crate::values::ids::ClientId;
 use crate::values::kinds::{Cycle, PaymentTerms};
+use crate::values::language::Language;
 use crate::values::refusal::Refusal;
 
 #[derive(Clone, Debug, Queryable, Selectable, Insertable, AsChangeset, Serialize, Deserialize)]
@@ -28,6 +30,14 @@ pub struct NewClient {
     pub cycle: Cycle,
     /// Someone who signs themselves up cannot order until they have a card.
     pub needs_card: bool,
+    pub language: Option<Language>,
+    pub accepted_terms: Option<AcceptedTerms>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct AcceptedTerms {
+    pub url: String,
+    pub at: Instant,
 }
 
 #[derive(Queryable, Selectable)]
@@ -41,6 +51,7 @@ pub struct Profile {
     pub credit_limit: Option<Decimal>,
     pub needs_card: bool,
     pub charging_stopped_because: Option<String>,
+    pub language: Option<Language>,
 }
 
 impl Profile {
@@ -57,6 +68,9 @@ pub fn create(connection: &mut PgConnection, client_id: ClientId, new: &NewClien
             &new.contact,
             clients::cycle.eq(new.cycle),
             clients::needs_card.eq(new.needs_card),
+            clients::language.eq(new.language),
+            clients::terms_url.eq(new.accepted_terms.as_ref().map(|terms| &terms.url)),
+            clients::terms_accepted_at.eq(new.accepted_terms.as_ref().map(|terms| terms.at)),
         );
         if diesel::insert_into(clients::table)
             .values(row)
@@ -84,6 +98,11 @@ pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<Profile>
     Ok(clients::table.find(client_id).select(Profile::as_select()).first(connection)?)
 }
 
+/// None for a user who is not a client.
+pub fn find(connection: &mut PgConnection, client_id: ClientId) -> Result<Option<Profile>> {
+    Ok(clients::table.find(client_id).select(Profile::as_select()).first(connection).optional()?)
+}
+
 pub fn set_contact(connection: &mut PgConnection, client_id: ClientId, contact: &Contact) -> Result<()> {
     diesel::update(clients::table.find(client_id)).set(contact).execute(connection)?;
     Ok(())
@@ -91,6 +110,15 @@ pub fn set_contact(connection: &mut PgConnection, client_id: ClientId, contact: 
 
 pub fn set_external_id(connection: &mut PgConnection, client_id: ClientId, id: Option<&str>) -> Result<()> {
     diesel::update(clients::table.find(client_id)).set(clients::external_id.eq(id)).execute(connection)?;
+    Ok(())
+}
+
+pub fn set_language(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    language: Option<Language>,
+) -> Result<()> {
+    diesel::update(clients::table.find(client_id)).set(clients::language.eq(language)).execute(connection)?;
     Ok(())
 }
 
