@@ -77,8 +77,13 @@ impl<'a> Context<'a> {
             refuse!(OrderPending { service: service.to_string() });
         }
         let service = self.actor.reach(services::find(self.db, service), |service| service.client_id)?;
+        Ok(self.about_service(service))
+    }
+
+    pub fn about_service(&mut self, service: ServiceKey) -> ServiceKey {
+        self.line.service_id = Some(service.service_id);
         self.about(service.client_id);
-        Ok(service)
+        service
     }
 
     pub fn is_pending_order(&mut self, name: &ServiceRef) -> Result<bool> {
@@ -89,6 +94,7 @@ impl<'a> Context<'a> {
 
     pub fn invoice_owner(&mut self, number: &InvoiceNumber) -> Result<ClientId> {
         let client_id = self.actor.reach(invoices::owner(self.db, number), |client_id| *client_id)?;
+        self.line.invoice = Some(number.to_string());
         Ok(self.about(client_id))
     }
 
@@ -101,9 +107,10 @@ impl<'a> Context<'a> {
     /// Keeps a value that is being replaced in the audit line.
     pub fn note_earlier<T: Display + PartialEq>(&mut self, field: &str, before: Option<T>, after: Option<T>) {
         if before != after {
-            let note = format!("{field}: {}", before.map_or("none".into(), |value| value.to_string()));
+            let before = before.map_or("not set".into(), |value| format!("“{value}”"));
+            let note = format!("{} was {before}", field.replace(['_', '.'], " "));
             self.line.earlier =
-                Some(self.line.earlier.take().map_or(note.clone(), |others| format!("{others}, {note}")));
+                Some(self.line.earlier.take().map_or(note.clone(), |others| format!("{others}; {note}")));
         }
     }
 

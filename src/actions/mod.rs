@@ -33,6 +33,16 @@ pub trait Action: Validate + Sized {
     /// The platform's keys do this all day, so it stays out of the audit log when they do.
     const IS_ROUTINE: bool = false;
 
+    /// The type's name as a phrase, such as "Write off".
+    fn name() -> String {
+        let type_name = std::any::type_name::<Self>().rsplit("::").next().unwrap_or_default();
+        let spelled = |(index, letter): (usize, char)| match index > 0 && letter.is_uppercase() {
+            true => format!(" {}", letter.to_lowercase()),
+            false => letter.to_string(),
+        };
+        type_name.char_indices().map(spelled).collect::<String>().replace(" vat", " VAT")
+    }
+
     /// Counts a try against a limit. It is committed first, since a refused try must count too.
     fn count_try(&self, _context: &mut Context<'_>) -> Result<()> {
         Ok(())

@@ -52,15 +52,29 @@ impl Request {
 
 impl Runner<'_> {
     pub fn perform<A: Action>(self, action: A) -> Result<A::Output> {
-        self.run(action, false)
+        self.run(action, false, |_, output| Ok(output))
     }
 
     /// The same run, rolled back, and with no line in the audit log.
     pub fn preview<A: Action>(self, action: A) -> Result<A::Output> {
-        self.run(action, true)
+        self.run(action, true, |_, output| Ok(output))
     }
 
-    fn run<A: Action>(self, action: A, is_preview: bool) -> Result<A::Output> {
+    /// Like `preview`, and `look` reads the books as the action has left them, before that is rolled back.
+    pub fn preview_with<A: Action, T>(
+        self,
+        action: A,
+        look: impl FnOnce(&mut PgConnection, A::Output) -> Result<T>,
+    ) -> Result<T> {
+        self.run(action, true, look)
+    }
+
+    fn run<A: Action, T>(
+        self,
+        action: A,
+        is_preview: bool,
+        look: impl FnOnce(&mut PgConnection, A::Output) -> Result<T>,
+    ) -> Result<T> {
         let Self { db, setup, now, actor, request } = self;
         if !actor.may(A::NEEDS) {
             refuse!(NotAllowed);
@@ -76,6 +90,7 @@ impl Runner<'_> {
             actor: actor.name(),
             channel: request.channel.into(),
             action: request.summary.clone(),
+            name: Some(A::name()),
             details: request.details.clone(),
             form_key: request.form_key.clone(),
             ..audit::Line::default()
@@ -84,14 +99,15 @@ impl Runner<'_> {
         action.count_try(&mut context)?;
         if A::COMMITS == Commits::InSteps {
             record(context.db, context.line.clone())?;
-            return action.run(&mut context);
+            return action.run(&mut context).and_then(|output| look(context.db, output));
         }
 
         let Context { db, setup, sender, line, .. } = context;
         let work = |db: &mut PgConnection| {
             let mut context = Context { db, setup, now, actor, sender, is_preview, line };
             let output = action.run(&mut context)?;
-            record(context.db, context.line).map(|()| output)
+            record(context.db, context.line)?;
+            look(context.db, output)
         };
         if is_preview { db::transaction_kept_if(db, false, work) } else { db.transaction(work) }
     }
@@ -122,6 +138,8 @@ fn refusal_of(error: &ValidationError) -> Refusal {
     match (&*error.code, &error.message) {
         ("length", _) => Refusal::TooLong { limit: limit("max") },
         ("range", _) => Refusal::OutOfRange { min: limit("min"), max: limit("max") },
+        ("email", Some(cause)) => Refusal::NotAnEmail { cause: cause.to_string() },
+        ("amount", Some(cause)) => Refusal::ImpossibleAmount { cause: cause.to_string() },
         (code, message) => Refusal::InvalidValue { cause: message.as_deref().unwrap_or(code).into() },
     }
 }

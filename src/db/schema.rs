@@ -86,6 +86,10 @@ diesel::table! {
         earlier -> Nullable<Text>,
         /// The client whom the change was about.
         owner_id -> Nullable<Int8>,
+        /// The action's own name, which is the same on every edge.
+        name -> Nullable<Text>,
+        service_id -> Nullable<Int8>,
+        invoice -> Nullable<Text>,
     }
 }
 
@@ -151,6 +155,24 @@ diesel::table! {
         client_id -> Int8,
         service_id -> Int8,
         closed_until -> Date,
+    }
+}
+
+diesel::table! {
+    /// How the provider appears on pages and in mail.
+    branding (is_only_row) {
+        is_only_row -> Bool,
+        name -> Nullable<Text>,
+        colour -> Nullable<Text>,
+        logo -> Nullable<Bytea>,
+        /// It is part of the logo's address, so that a browser fetches a new one.
+        logo_digest -> Nullable<Text>,
+        support_email -> Nullable<Text>,
+        support_url -> Nullable<Text>,
+        terms_url -> Nullable<Text>,
+        privacy_url -> Nullable<Text>,
+        /// For anyone who has chosen none, and whose browser asks for none that there is.
+        language -> Nullable<Text>,
     }
 }
 
@@ -247,6 +269,10 @@ diesel::table! {
         erased_at -> Nullable<Timestamptz>,
         /// What the provider's other systems call this client.
         external_id -> Nullable<Text>,
+        language -> Nullable<Text>,
+        /// The terms that they accepted on signing up.
+        terms_url -> Nullable<Text>,
+        terms_accepted_at -> Nullable<Timestamptz>,
     }
 }
 
@@ -632,6 +658,16 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// What customers read about a catalog item. No price depends on it, so it has no date.
+    item_texts (item_id, language) {
+        item_id -> Int4,
+        language -> Text,
+        title -> Nullable<Text>,
+        description -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
     /// The queue and outbox. A job is written by the transaction that causes it, and deleted once done.
     jobs (id) {
         id -> Int8,
@@ -1010,6 +1046,14 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// Each stands in for the code of an authenticator app, once.
+    recovery_codes (user_id, code_hash) {
+        user_id -> Int8,
+        code_hash -> Bytea,
+    }
+}
+
+diesel::table! {
     refunds (client_id, key) {
         client_id -> Int8,
         key -> Text,
@@ -1073,6 +1117,20 @@ diesel::table! {
         valid_from -> Timestamptz,
         value -> Text,
         country -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    /// Each mail to a user, with the outcome of its latest try. Its text is not kept.
+    sent_mail (id) {
+        id -> Text,
+        user_id -> Int8,
+        email -> Text,
+        subject -> Text,
+        invoice -> Nullable<Text>,
+        service -> Nullable<Text>,
+        at -> Timestamptz,
+        failure -> Nullable<Text>,
     }
 }
 
@@ -1341,6 +1399,7 @@ diesel::joinable!(grants -> clients (client_id));
 diesel::joinable!(holds -> clients (client_id));
 diesel::joinable!(invoice_lines -> agreements (agreement_id));
 diesel::joinable!(invoices -> clients (client_id));
+diesel::joinable!(item_texts -> catalog_items (item_id));
 diesel::joinable!(mailed_links -> users (new_email_of));
 diesel::joinable!(memberships -> clients (client_id));
 diesel::joinable!(memberships -> groups (group_id));
@@ -1362,8 +1421,10 @@ diesel::joinable!(policy_versions -> policies (item_id));
 diesel::joinable!(price_list_edges -> price_lists (price_list_id));
 diesel::joinable!(prices -> price_lists (price_list_id));
 diesel::joinable!(quotes -> service_classes (service_class_id));
+diesel::joinable!(recovery_codes -> users (user_id));
 diesel::joinable!(reissues -> countries (buyer_country));
 diesel::joinable!(seller_details -> countries (country));
+diesel::joinable!(sent_mail -> users (user_id));
 diesel::joinable!(service_meters -> meters (meter_id));
 diesel::joinable!(service_refs -> clients (client_id));
 diesel::joinable!(services -> cities (city_id));

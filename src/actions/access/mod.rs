@@ -8,7 +8,9 @@ mod sign_up;
 mod staff;
 
 pub use keys::{CreateKey, CreateOwnKey, RevokeKey, RevokeOwnKey};
-pub use passwords::{AskForReset, ChangePassword, Proof, ResetPassword, SetPassword, SwitchSecondFactor};
+pub use passwords::{
+    AskForReset, ChangePassword, Proof, RenewRecoveryCodes, ResetPassword, SetPassword, SwitchSecondFactor,
+};
 pub use sign_in::{SignIn, SignOut};
 pub use sign_in_links::{CreateSignInLink, UseSignInLink};
 pub use sign_up::{FinishSignUp, SignUp};

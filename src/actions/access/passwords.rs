@@ -1,8 +1,9 @@
 use crate::actions::prelude::*;
 use crate::db::queue;
-use crate::db::task::{Purpose, Task};
+use crate::db::task::{Notice, Purpose, Task};
 use crate::domain::access::throttle::{self, Throttled};
-use crate::domain::access::{self, links, passwords, second_factor, sign_ins};
+use crate::domain::access::{self, links, passwords, recovery_codes, second_factor, sign_ins};
+use crate::values::language::Language;
 
 /// Shows that whoever is at a signed-in browser is its user.
 pub struct Proof {
@@ -22,6 +23,12 @@ impl Proof {
         sign_ins::end(context.db, &token.ok_or_else(|| Error::invalid("current", Refusal::WrongPassword))?)?;
         throttle::forget(context.db, Throttled::SignIn, email)
     }
+}
+
+/// Tells a user of a change to how they sign in, in case it was not theirs.
+fn announce(context: &mut Context<'_>, email: &str, notice: Notice) -> Result<()> {
+    let Some(user_id) = access::user_id(context.db, email)? else { return Ok(()) };
+    queue::add(context.db, &Task::Mail { user_id, notice })
 }
 
 /// It signs the user out everywhere else.
@@ -44,6 +51,7 @@ impl Action for ChangePassword {
         let (user_id, email) = context.user()?;
         self.proof.check(context)?;
         passwords::set(context.db, email, &self.password)?;
+        announce(context, email, Notice::PasswordChanged)?;
         sign_ins::begin(context.db, user_id, context.now)
     }
 }
@@ -56,24 +64,47 @@ pub struct SwitchSecondFactor {
 }
 
 impl Action for SwitchSecondFactor {
-    type Output = ();
+    /// The recovery codes, where it is now on.
+    type Output = Option<Vec<String>>;
     const NEEDS: Permission = Permission::SignedIn;
 
     fn count_try(&self, context: &mut Context<'_>) -> Result<()> {
         Proof::count_try(context)
     }
 
-    fn run(self, context: &mut Context<'_>) -> Result<()> {
-        let (user_id, _) = context.user()?;
+    fn run(self, context: &mut Context<'_>) -> Result<Self::Output> {
+        let (user_id, email) = context.user()?;
         self.proof.check(context)?;
         if second_factor::is_on(context.db, user_id)? {
-            second_factor::switch_off(context.db, user_id)
+            second_factor::switch_off(context.db, user_id)?;
+            announce(context, email, Notice::SecondFactorOff).map(|()| None)
         } else if second_factor::switch_on(context.db, user_id, &self.secret, &self.proof.code, context.now)?
         {
-            Ok(())
+            recovery_codes::renew(context.db, user_id).map(Some)
         } else {
             Err(Error::invalid("code", Refusal::WrongCode))
         }
+    }
+}
+
+/// Replaces the user's recovery codes.
+#[derive(Validate)]
+pub struct RenewRecoveryCodes {
+    pub proof: Proof,
+}
+
+impl Action for RenewRecoveryCodes {
+    type Output = Vec<String>;
+    const NEEDS: Permission = Permission::SignedIn;
+
+    fn count_try(&self, context: &mut Context<'_>) -> Result<()> {
+        Proof::count_try(context)
+    }
+
+    fn run(self, context: &mut Context<'_>) -> Result<Vec<String>> {
+        let (user_id, _) = context.user()?;
+        self.proof.check(context)?;
+        recovery_codes::renew(context.db, user_id)
     }
 }
 
@@ -82,6 +113,7 @@ impl Action for SwitchSecondFactor {
 pub struct AskForReset {
     #[validate(custom(function = deliverable))]
     pub email: Text,
+    pub language: Language,
 }
 
 impl Action for AskForReset {
@@ -90,7 +122,14 @@ impl Action for AskForReset {
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         throttle::count(context.db, Throttled::MailedLink, &self.email, context.sender, context.now)?;
-        queue::add(context.db, &Task::MailLink { email: self.email.into(), purpose: Purpose::Reset })
+        queue::add(
+            context.db,
+            &Task::MailLink {
+                email: self.email.into(),
+                purpose: Purpose::Reset,
+                language: Some(self.language),
+            },
+        )
     }
 }
 
@@ -108,7 +147,9 @@ impl Action for ResetPassword {
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         let link = links::find(context.db, &self.token, context.now)?;
         throttle::forget(context.db, Throttled::SignIn, &link.email)?;
-        passwords::set(context.db, &link.email, &self.password)
+        let had_one = passwords::is_set(context.db, &link.email)?;
+        passwords::set(context.db, &link.email, &self.password)?;
+        if had_one { announce(context, &link.email, Notice::PasswordChanged) } else { Ok(()) }
     }
 }
 

@@ -40,7 +40,10 @@ pub fn create(
 
 /// Queues the mail with a link to choose a password.
 pub fn invite(connection: &mut PgConnection, email: &str) -> Result<()> {
-    queue::add(connection, &Task::MailLink { email: email.into(), purpose: Purpose::Invitation })
+    queue::add(
+        connection,
+        &Task::MailLink { email: email.into(), purpose: Purpose::Invitation, language: None },
+    )
 }
 
 pub fn find(connection: &mut PgConnection, token: &str, now: Instant) -> Result<Link> {

@@ -5,6 +5,7 @@ pub mod idempotency;
 pub mod keys;
 pub mod links;
 pub mod passwords;
+pub mod recovery_codes;
 pub mod second_factor;
 pub mod sign_in_links;
 pub mod sign_ins;

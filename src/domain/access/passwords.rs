@@ -67,6 +67,11 @@ pub fn matches(password: &str, stored: Option<&str>) -> Result<bool> {
     }
 }
 
+pub fn is_set(connection: &mut PgConnection, email: &str) -> Result<bool> {
+    let with_password = users::table.filter(has_email(email)).filter(users::password_hash.is_not_null());
+    Ok(diesel::select(diesel::dsl::exists(with_password)).get_result(connection)?)
+}
+
 pub fn check_rule(password: &str) -> Result<()> {
     NewPassword { text: password }.validate().map_err(|_| Error::invalid("password", Refusal::WeakPassword))
 }

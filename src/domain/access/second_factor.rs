@@ -3,6 +3,7 @@
 use diesel::prelude::*;
 use totp_rs::{Algorithm, TOTP};
 
+use super::recovery_codes;
 use crate::db::schema::users;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
@@ -29,10 +30,12 @@ pub fn is_on(connection: &mut PgConnection, user_id: UserId) -> Result<bool> {
     Ok(secret_of(connection, user_id)?.is_some())
 }
 
-/// True also where the user has no second factor. A code works once.
+/// True also where the user has no second factor. A code works once, and so does a recovery code.
 pub fn accepts(connection: &mut PgConnection, user_id: UserId, code: &str, now: Instant) -> Result<bool> {
     let Some(secret) = secret_of(connection, user_id)? else { return Ok(true) };
-    let Some(step) = step_of(&secret, code, now) else { return Ok(false) };
+    let Some(step) = step_of(&secret, code, now) else {
+        return recovery_codes::spend(connection, user_id, code);
+    };
     let unused = users::table.find(user_id).filter(users::totp_step.lt(step));
     Ok(diesel::update(unused).set(users::totp_step.eq(step)).execute(connection)? == 1)
 }
@@ -56,5 +59,5 @@ pub fn switch_off(connection: &mut PgConnection, user_id: UserId) -> Result<()> 
     diesel::update(users::table.find(user_id))
         .set(users::totp_secret.eq(None::<Vec<u8>>))
         .execute(connection)?;
-    Ok(())
+    recovery_codes::remove(connection, user_id)
 }

@@ -12,6 +12,7 @@ use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::UserId;
 use crate::values::kinds::Role;
+use crate::values::language::Language;
 
 const CLIENT_LIFETIME: TimeDelta = TimeDelta::days(14);
 const STAFF_LIFETIME: TimeDelta = TimeDelta::hours(12);
@@ -21,6 +22,7 @@ pub struct User {
     pub id: UserId,
     pub email: String,
     pub client_name: Option<String>,
+    pub language: Option<Language>,
     pub role: Option<Role>,
 }
 
@@ -76,7 +78,13 @@ pub fn user(connection: &mut PgConnection, token: &str, now: Instant) -> Result<
         .left_join(clients::table)
         .left_join(staff::table)
         .filter(users::id.eq_any(signed_in.select(sign_ins::user_id)))
-        .select((users::id, users::email, clients::name.nullable(), staff::role.nullable()))
+        .select((
+            users::id,
+            users::email,
+            clients::name.nullable(),
+            clients::language.nullable(),
+            staff::role.nullable(),
+        ))
         .first(connection)
         .optional()?;
     Ok(user.filter(|user| user.client_name.is_some() || user.role.is_some()))

@@ -1,0 +1,42 @@
+CREATE TABLE sent_mail (
+    id text PRIMARY KEY,
+    user_id bigint NOT NULL REFERENCES users,
+    email text NOT NULL,
+    subject text NOT NULL,
+    invoice text,
+    service text,
+    at timestamptz NOT NULL,
+    failure text
+);
+COMMENT ON TABLE sent_mail IS 'Each mail to a user, with the outcome of its latest try. Its text is not kept.';
+CREATE INDEX sent_mail_by_user ON sent_mail (user_id, at);
+
+ALTER TABLE audit_log
+ADD COLUMN name text,
+ADD COLUMN service_id bigint,
+ADD COLUMN invoice text;
+COMMENT ON COLUMN audit_log.name IS 'The action''s own name, which is the same on every edge.';
+CREATE INDEX audit_log_by_owner ON audit_log (owner_id) WHERE owner_id IS NOT NULL;
+
+-- Staff type "conceicao" for Conceição.
+CREATE FUNCTION searchable(text text) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN translate(
+    replace(regexp_replace(normalize(folded(text), NFKD), '[\u0300-\u036f]', '', 'g'), 'ß', 'ss'), 'đıłø', 'dilo'
+);
+
+CREATE OR REPLACE FUNCTION stamp_search_text() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.search_text := searchable(concat_ws(' ', NEW.name, (SELECT email FROM users WHERE id = NEW.id), NEW.external_id));
+    RETURN NEW;
+END $$;
+
+CREATE OR REPLACE TRIGGER stamp BEFORE INSERT OR UPDATE OF name, external_id ON clients
+FOR EACH ROW EXECUTE FUNCTION stamp_search_text();
+
+UPDATE clients SET name = name WHERE search_text !~ '^[ -~]*$' OR external_id IS NOT NULL;
+
+-- The staff's lists open with the newest.
+CREATE INDEX invoices_by_day ON invoices (issued_on, id);
+CREATE INDEX payments_by_day ON payments (received_on, id);
