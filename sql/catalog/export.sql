@@ -116,6 +116,24 @@ LANGUAGE sql STABLE AS $$
     WHERE coalesce(version.until > greatest(at, version.valid_from), true)
 $$;
 
+CREATE FUNCTION catalog.texts(at timestamptz) RETURNS jsonb
+LANGUAGE sql STABLE AS $$
+    WITH by_section AS (
+        SELECT language, section, jsonb_object_agg(name, jsonb_build_object('title', title, 'description', description))
+        FROM item_texts
+        JOIN catalog_items AS item ON item.id = item_id AND item.exists_from <= at
+        JOIN rating.named_items USING (id, section)
+        WHERE coalesce(title, description) IS NOT NULL
+        GROUP BY language, section
+    ),
+    by_language AS (
+        SELECT language, jsonb_object_agg(section, items) AS sections
+        FROM by_section AS texts (language, section, items)
+        GROUP BY language
+    )
+    SELECT jsonb_object_agg(language, sections) FROM by_language
+$$;
+
 -- It is dated from the latest change, since when all of it has held.
 CREATE FUNCTION catalog.export(wanted_at timestamptz) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
@@ -142,7 +160,8 @@ LANGUAGE sql STABLE AS $$
             FROM price_lists AS list
             JOIN price_list_versions AS version ON version.price_list_id = list.id AND version.valid_from <= at
         ),
-        'agreements', catalog.agreements(greatest(at, wanted_at))
+        'agreements', catalog.agreements(greatest(at, wanted_at)),
+        'texts', catalog.texts(at)
     ))
     FROM installation
     CROSS JOIN (

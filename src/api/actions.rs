@@ -117,7 +117,9 @@ fn on_the_installation() -> Vec<ActionRoute> {
     use operations::*;
     vec![
         post::<catalog::CallOffPrices>("call_off_prices", "/catalog/call-off"),
+        post::<catalog::CallOffAgreement>("call_off_agreement", "/agreements/{name}/call-off"),
         post::<catalog::MoveAgreement>("move_agreement", "/agreements/{name}/move"),
+        route::<SetBranding, 200>("set_branding", Patch, "/branding"),
         create::<AddWebhook>("add_webhook", "/webhooks"),
         route::<RemoveWebhook, 200>("remove_webhook", Delete, "/webhooks/{id}"),
         post::<SetWebhookTypes>("set_webhook_types", "/webhooks/{id}/types"),

@@ -44,5 +44,5 @@ pub fn get_catalog(call: &mut Call<'_>) -> Result {
 pub fn apply_catalog(call: &mut Call<'_>) -> Result {
     let notify = call.incoming.query::<Options>(&["dry_run"])?.notify.unwrap_or_default();
     let file = CatalogFile::parse(call.incoming.text()?)?;
-    call.perform(ApplyCatalog { file, notify }, |applied| Answer::json(&applied))
+    call.perform(ApplyCatalog { file, notify, replacing: None }, |applied| Answer::json(&applied))
 }

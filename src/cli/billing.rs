@@ -38,7 +38,7 @@ impl Close {
     }
 }
 
-pub fn print_closed(Closed { outcomes }: Closed, format: Format, is_dry_run: bool) -> Result<()> {
+pub fn print_closed(Closed { outcomes, .. }: Closed, format: Format, is_dry_run: bool) -> Result<()> {
     let (waiting, issued): (Vec<_>, Vec<_>) =
         outcomes.into_iter().partition(|outcome| outcome.waits_because.is_some());
 

@@ -5,9 +5,9 @@ use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 
 use super::context::{Context, counted, date, output, print_table};
-use crate::actions::catalog::{Applied, ApplyCatalog, CallOffPrices, MoveAgreement};
+use crate::actions::catalog::{Applied, ApplyCatalog, CallOffAgreement, CallOffPrices, MoveAgreement};
 use crate::domain::catalog::{CatalogFile, export};
-use crate::domain::rating::backtest;
+use crate::domain::rating::backtest::{self, Outcome};
 use crate::values::error::{During, Result, refuse};
 use crate::values::moment::Moment;
 use crate::values::tabular::write::{Format, Shape};
@@ -29,6 +29,7 @@ pub enum Catalog {
         notify: bool,
     },
     CallOff(CallOffPrices),
+    CallOffAgreement(CallOffAgreement),
     MoveAgreement(MoveAgreement),
     /// Write the catalog as one YAML file, with its policies, price lists and agreements
     Export {
@@ -42,13 +43,14 @@ impl Catalog {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
             Self::Apply { file, dry_run, notify } => {
-                let apply = ApplyCatalog { file: CatalogFile::read(&file)?, notify };
+                let apply = ApplyCatalog { file: CatalogFile::read(&file)?, notify, replacing: None };
                 print_applied(
                     context.with_database(|connection| context.try_or_perform(connection, apply, dry_run))?,
                     dry_run,
                 )
             }
             Self::CallOff(call_off) => print_applied(context.perform(call_off)?, false),
+            Self::CallOffAgreement(call_off) => print_applied(context.perform(call_off)?, false),
             Self::MoveAgreement(moved) => print_applied(context.perform(moved)?, false),
             Self::Export { at } => {
                 let yaml = context.with_database(|connection| {
@@ -62,7 +64,7 @@ impl Catalog {
     }
 }
 
-fn print_applied(Applied { changes }: Applied, is_dry_run: bool) -> Result<()> {
+fn print_applied(Applied { changes, .. }: Applied, is_dry_run: bool) -> Result<()> {
     if changes.is_empty() {
         eprintln!("Nothing changes.");
         return Ok(());
@@ -97,8 +99,11 @@ pub struct Backtest {
 impl Backtest {
     pub fn run(self, context: &Context) -> Result<()> {
         let (draft, range) = (CatalogFile::read(&self.draft)?, (self.from, self.until));
-        let rows =
+        let Outcome { differences: rows, unknown_items } =
             context.with_database(|connection| backtest::run(connection, &draft, range, context.now()))?;
+        for item in unknown_items {
+            eprintln!("The catalog has no {item}, so nothing was priced by it. Is its name right?");
+        }
         let faults: String = rows
             .iter()
             .filter_map(|row| Some(format!("\n  {}: {}", row.client.as_ref()?, row.fault.as_ref()?)))

@@ -9,6 +9,7 @@ use super::{
 };
 use crate::actions::invoices::*;
 use crate::actions::operations::Distribute;
+use crate::actions::operations::SetBranding;
 use crate::actions::payments::GrantCredit;
 use crate::actions::services::*;
 use crate::actions::usage::ReportOutage;
@@ -83,6 +84,7 @@ pub enum Command {
     /// Create and revoke API keys
     #[command(subcommand)]
     Keys(access::Keys),
+    Branding(SetBranding),
     /// Tell your platform about orders, suspensions, invoices and payments
     #[command(subcommand)]
     Webhooks(operations::Webhooks),
@@ -155,6 +157,7 @@ impl Command {
             Self::Password(command) => command.run(context),
             Self::Staff(command) => command.run(context),
             Self::Keys(command) => command.run(context),
+            Self::Branding(set) => context.record(set),
             Self::Webhooks(command) => command.run(context),
             Self::Jobs(command) => command.run(context),
             Self::Backup(command) => command.run(context),

@@ -50,8 +50,10 @@ impl Init {
             let file = (!has_catalog).then(|| Draft::new(connection, context.now()).ask_all()).transpose()?;
             let admin = (!has_admin).then(ask_for_admin).transpose()?;
             connection.transaction(|connection| {
-                file.map(|file| context.perform_on(connection, ApplyCatalog { file, notify: false }))
-                    .transpose()?;
+                file.map(|file| {
+                    context.perform_on(connection, ApplyCatalog { file, notify: false, replacing: None })
+                })
+                .transpose()?;
                 admin.map_or(Ok(()), |admin| context.perform_on(connection, admin))
             })?;
             Ok(!has_catalog)

@@ -99,7 +99,7 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
         }
         AnyCommand::Routes => {
             let routes = [web::all_routes(), api::all_routes()].concat();
-            routes.iter().for_each(|route| println!("{} {}", route.method, route.uri));
+            routes.iter().for_each(|route| println!("{} {}", route.method, route.uri.path()));
             Ok(())
         }
         AnyCommand::OnInstallation(command) => {

@@ -1,6 +1,6 @@
-use super::{Applied, notify_clients};
+use super::{Applied, notify_clients, still_to_come};
 use crate::actions::prelude::*;
-use crate::db::task::Notice;
+use crate::db::task::{Notice, PriceNews, Stored};
 use crate::domain::catalog::rescheduling;
 
 /// Call off the price changes that are scheduled for one time
@@ -16,7 +16,11 @@ pub struct CallOffPrices {
     #[arg(long, value_name = "NAME")]
     #[validate(length(max = 254))]
     pub item: Option<Text>,
-    /// Mail the clients whose services use one of the prices
+    /// Only those at this place in a catalog file, such as `gpus.t4` or `price_lists.edu.gpus.t4`
+    #[arg(long)]
+    #[validate(length(max = 600))]
+    pub path: Option<Text>,
+    /// Mail the clients who pay one of the prices
     #[arg(long)]
     #[serde(default)]
     pub notify: bool,
@@ -27,18 +31,41 @@ impl Action for CallOffPrices {
     const NEEDS: Permission = Permission::Admin;
 
     fn run(self, context: &mut Context<'_>) -> Result<Applied> {
-        let from = context.instant("from", self.from)?;
-        if from <= context.now {
-            return Err(Error::invalid("from", Refusal::AlreadyInForce));
-        }
-        let changes = rescheduling::call_off(context.db, from, self.item.as_deref())?;
+        let from = still_to_come(context, self.from)?;
+        let changes = rescheduling::call_off(context.db, from, self.item.as_deref(), self.path.as_deref())?;
+        let mut told = 0;
         if self.notify {
-            notify_clients(context, &changes, from, |from, own| Notice::PriceChangeCalledOff {
+            told = notify_clients(context, &changes, from, |from, news| Notice::PriceChangeCalledOff {
                 from,
-                prices: own.iter().map(|change| change.new_value_in_words()).collect(),
+                prices: news
+                    .into_iter()
+                    .map(|news| Stored::Value(PriceNews { before: None, ..news }))
+                    .collect(),
             })?;
         }
-        Ok(Applied::noted(context, changes))
+        Ok(Applied::noted(context, changes, told))
+    }
+}
+
+/// Call off an agreement, or a change to one, that has not begun
+#[derive(Args, Deserialize, Validate, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CallOffAgreement {
+    #[validate(length(max = 254))]
+    pub name: Text,
+    /// When it was to begin
+    #[arg(long, value_name = "TIME")]
+    pub from: Moment,
+}
+
+impl Action for CallOffAgreement {
+    type Output = Applied;
+    const NEEDS: Permission = Permission::Admin;
+
+    fn run(self, context: &mut Context<'_>) -> Result<Applied> {
+        let from = still_to_come(context, self.from)?;
+        let change = rescheduling::call_off_agreement(context.db, &self.name, from, context.now)?;
+        Ok(Applied::noted(context, vec![change], 0))
     }
 }
 
@@ -61,6 +88,6 @@ impl Action for MoveAgreement {
     fn run(self, context: &mut Context<'_>) -> Result<Applied> {
         let from = context.instant("from", self.from)?;
         let change = rescheduling::move_agreement(context.db, &self.name, from, context.now)?;
-        Ok(Applied::noted(context, vec![change]))
+        Ok(Applied::noted(context, vec![change], 0))
     }
 }

@@ -8,7 +8,7 @@ use super::installation;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
 
-const KEYS_IN_ORDER: [&str; 21] = [
+const KEYS_IN_ORDER: [&str; 22] = [
     "effective_from",
     "currency",
     "time_zone",
@@ -30,6 +30,7 @@ const KEYS_IN_ORDER: [&str; 21] = [
     "service_classes",
     "price_lists",
     "agreements",
+    "texts",
 ];
 
 define_sql_function! {

@@ -88,6 +88,8 @@ with_priced_sections! {
         pub(super) policies: Vec<Policy>,
         pub(super) price_lists: Option<BTreeMap<String, PriceList>>,
         pub(super) agreements: Option<BTreeMap<String, Agreement>>,
+        /// By language, section and name.
+        pub(super) texts: Option<BTreeMap<String, BTreeMap<String, BTreeMap<String, ItemText>>>>,
     }
 }
 
@@ -96,6 +98,13 @@ with_priced_sections! {
         pub(super) overrides: Option<Scalar>,
         pub(super) windows: Option<Vec<Window>>,
     }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ItemText {
+    pub title: Option<Scalar>,
+    pub description: Option<Scalar>,
 }
 
 #[derive(Debug, Deserialize)]

@@ -50,7 +50,7 @@ impl Applying<'_> {
 
     /// Its row in the section's own table must follow.
     pub(super) fn add_item(&mut self, section: &str, path: &str) -> Result<i32> {
-        self.note(path, None, "added");
+        self.note(path, None, super::ADDED);
         Ok(diesel::insert_into(catalog_items::table)
             .values((catalog_items::section.eq(section), catalog_items::exists_from.eq(self.effective_from)))
             .returning(catalog_items::id)

@@ -12,9 +12,9 @@ use crate::db::schema::meters;
 use crate::values::error::{Error, Result, refuse};
 use crate::values::refusal::Refusal;
 
-pub const KINDS: [&str; 4] = ["counter", "gauge", "switch", "record"];
-pub const PERS: [&str; 3] = ["second", "hour", "month"];
-pub const TIER_MODES: [&str; 2] = ["graduated", "volume"];
+const KINDS: [&str; 4] = ["counter", "gauge", "switch", "record"];
+const PERS: [&str; 3] = ["second", "hour", "month"];
+const TIER_MODES: [&str; 2] = ["graduated", "volume"];
 const MAX_QUANTITY: i64 = 1_000_000_000_000_000_000;
 const MAX_TIERS: usize = 100;
 

@@ -14,6 +14,7 @@ mod price_lists;
 mod prices;
 pub mod rescheduling;
 mod tax;
+pub mod texts;
 pub mod windows;
 
 use std::collections::HashSet;
@@ -28,7 +29,6 @@ use utoipa::ToSchema;
 
 pub use file::{CatalogFile, MAX_FILE_BYTES};
 pub use items::exists_from;
-pub use plans::MONTHS as TERM_MONTHS;
 pub use tax::seller_detail;
 
 use crate::db::schema::{cities, price_terms};
@@ -44,6 +44,8 @@ pub const MAX_RAM_GB: i64 = 1_000_000;
 /// Of vCPUs, or of instances.
 pub const MAX_COUNT: i64 = 100_000;
 const DEFAULT_LIST: i32 = 1;
+/// What a change says of a new item.
+const ADDED: &str = "added";
 
 #[derive(Debug, QueryableByName, Serialize, ToSchema)]
 pub struct Change {
@@ -58,21 +60,14 @@ pub struct Change {
     #[serde(skip)]
     #[diesel(sql_type = Nullable<Integer>)]
     pub item_id: Option<i32>,
+    #[serde(skip)]
+    #[diesel(sql_type = Nullable<Text>)]
+    pub term: Option<String>,
 }
 
 impl Change {
-    /// For a client to read, such as "t4, hourly: 0.35 becomes 0.40".
-    pub fn in_words(&self) -> String {
-        let before = self.before.as_ref().map(|before| format!("{before} becomes "));
-        format!("{}: {}{}", self.setting_in_words(), before.unwrap_or_default(), self.after)
-    }
-
-    /// Such as "t4, hourly: 0.35".
-    pub fn new_value_in_words(&self) -> String {
-        format!("{}: {}", self.setting_in_words(), self.after)
-    }
-
-    fn setting_in_words(&self) -> String {
+    /// Such as "t4, hourly".
+    pub fn setting_in_words(&self) -> String {
         let setting = match self.setting.split_once('.') {
             Some(("cities" | "disk_types" | "tariffs" | "gpus" | "operating_systems" | "backends", rest)) => {
                 rest
@@ -112,14 +107,20 @@ pub fn apply(
 }
 
 /// Applies a draft as if it had held throughout a range of time. The transaction can then only be rolled back.
+/// Gives the items that it adds.
 pub fn try_draft(
     connection: &mut PgConnection,
     file: &CatalogFile,
     range: Range<Instant>,
     now: Instant,
-) -> Result<()> {
+) -> Result<Vec<String>> {
     connection.batch_execute("INSERT INTO backtests DEFAULT VALUES")?;
-    state(connection, file, Some(range), now).map(drop)
+    let added = state(connection, file, Some(range), now)?.into_iter().filter(|change| change.after == ADDED);
+    // A new list, policy or class can be given to services by the same draft.
+    let is_usable = |path: &String| {
+        ["price_lists.", "policies.", "service_classes."].iter().any(|start| path.starts_with(start))
+    };
+    Ok(added.map(|change| change.setting).filter(|path| !is_usable(path)).collect())
 }
 
 fn state(
@@ -154,6 +155,7 @@ fn state(
     applying.agreements(file)?;
     applying.seller(file)?;
     applying.vat_rates(file)?;
+    applying.texts(file)?;
     guard.map(|guard| guard.check(applying.connection)).transpose()?;
     Ok(applying.changes)
 }
@@ -194,13 +196,20 @@ impl Applying<'_> {
                 before: before.map(|value| value.to_string()),
                 after: after.to_string(),
                 item_id: None,
+                term: None,
             });
         }
         is_change || !self.is_backdated
     }
 
     fn note(&mut self, setting: &str, before: Option<String>, after: &str) {
-        self.changes.push(Change { setting: setting.into(), before, after: after.into(), item_id: None });
+        self.changes.push(Change {
+            setting: setting.into(),
+            before,
+            after: after.into(),
+            item_id: None,
+            term: None,
+        });
     }
 
     fn country(&mut self, setting: &str, code: &str) -> Result<String> {

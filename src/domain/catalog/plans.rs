@@ -18,7 +18,7 @@ const SECTION: &str = "plans";
 const PRICES: [&str; 2] = ["price", "refund_unused"];
 const SHAPE: &str =
     "kind, months, disk_type, tariff, capacity_gb, vcpus, ram_gb, os, gpus, backend, max_instances";
-pub const MONTHS: [&str; 3] = ["1", "3", "12"];
+const MONTHS: [&str; 3] = ["1", "3", "12"];
 
 #[derive(QueryableByName)]
 struct ChangedPart {

@@ -32,7 +32,7 @@ impl Applying<'_> {
                 }
                 Some(id) => id,
                 None => {
-                    self.note(&path, None, "added");
+                    self.note(&path, None, super::ADDED);
                     let row = diesel::insert_into(price_lists::table).values(price_lists::name.eq(name));
                     row.returning(price_lists::id).get_result(self.connection)?
                 }

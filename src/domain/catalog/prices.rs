@@ -151,6 +151,7 @@ impl Applying<'_> {
                 before: change.before,
                 after: change.after,
                 item_id,
+                term: Some(term.into()),
             });
         }
         Ok(())

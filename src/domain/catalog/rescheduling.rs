@@ -1,4 +1,4 @@
-//! Calling off a price that is scheduled, and moving the start of an agreement. A file can only add to the catalog.
+//! Calling off what is scheduled, and moving the start of an agreement. A file can only add to the catalog.
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
@@ -13,13 +13,26 @@ use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal, refuse};
 use crate::values::refusal::Refusal;
 
+impl<'a> Applying<'a> {
+    /// For a change that comes from no file.
+    fn by_hand(connection: &'a mut PgConnection, effective_from: Instant, now: Instant) -> Self {
+        Self { connection, effective_from, is_backdated: false, draft_until: None, now, changes: Vec::new() }
+    }
+}
+
 /// Each change has the price that was scheduled as `before`, and the one that stays as `after`.
-pub fn call_off(connection: &mut PgConnection, from: Instant, item: Option<&str>) -> Result<Vec<Change>> {
+pub fn call_off(
+    connection: &mut PgConnection,
+    from: Instant,
+    item: Option<&str>,
+    path: Option<&str>,
+) -> Result<Vec<Change>> {
     db::advisory_lock(connection, "catalog")?;
     let guard = Guard::before(connection, from, None)?;
-    let mut changes: Vec<Change> = diesel::sql_query("SELECT * FROM catalog.call_off($1, $2)")
+    let mut changes: Vec<Change> = diesel::sql_query("SELECT * FROM catalog.call_off($1, $2, $3)")
         .bind::<Timestamptz, _>(from)
         .bind::<Nullable<Text>, _>(item)
+        .bind::<Nullable<Text>, _>(path)
         .load(connection)?;
     if changes.is_empty() {
         refuse!(NothingScheduled { at: from });
@@ -37,6 +50,37 @@ pub fn call_off(connection: &mut PgConnection, from: Instant, item: Option<&str>
     Ok(changes)
 }
 
+fn agreement_id(connection: &mut PgConnection, name: &str) -> Result<i32> {
+    let named = agreements::table.filter(folded(agreements::name).eq(folded(name))).select(agreements::id);
+    named.first(connection).optional()?.ok_or_else(|| refusal!(UnknownAgreement { name: name.into() }))
+}
+
+/// Removes the version of an agreement that was to begin at this instant. Any version before it carries on.
+pub fn call_off_agreement(
+    connection: &mut PgConnection,
+    name: &str,
+    from: Instant,
+    now: Instant,
+) -> Result<Change> {
+    db::advisory_lock(connection, "catalog")?;
+    let id = agreement_id(connection, name)?;
+    let guard = Guard::before(connection, from, None)?;
+    if diesel::delete(versions::table.find((id, from))).execute(connection)? == 0 {
+        refuse!(NothingScheduled { at: from });
+    }
+    let mut applying = Applying::by_hand(connection, from, now);
+    applying.compare_agreements()?;
+    let before = Some(applying.moment(from)?);
+    guard.check(connection)?;
+    Ok(Change {
+        setting: format!("agreements.{name}.from"),
+        before,
+        after: "none".into(),
+        item_id: None,
+        term: None,
+    })
+}
+
 /// The agreement begins with the terms that it would have had at its new start, or else with its first.
 pub fn move_agreement(
     connection: &mut PgConnection,
@@ -45,29 +89,20 @@ pub fn move_agreement(
     now: Instant,
 ) -> Result<Change> {
     db::advisory_lock(connection, "catalog")?;
-    let named = agreements::table.filter(folded(agreements::name).eq(folded(name))).select(agreements::id);
-    let unknown = || refusal!(UnknownAgreement { name: name.into() });
-    let id: i32 = named.first(connection).optional()?.ok_or_else(unknown)?;
+    let id = agreement_id(connection, name)?;
     let own = versions::table.filter(versions::agreement_id.eq(id));
     let history: Vec<(Instant, Terms)> = own
         .order(versions::valid_from)
         .select((versions::valid_from, Terms::as_select()))
         .load(connection)?;
-    let &(old_start, _) = history.first().ok_or_else(unknown)?;
+    let &(old_start, _) = history.first().ok_or_else(|| refusal!(UnknownAgreement { name: name.into() }))?;
     let (moved_from, terms) = history.iter().rfind(|(from, _)| *from <= start).unwrap_or(&history[0]);
     if terms.until.is_some_and(|until| until <= start) {
         return Err(Error::invalid("from", Refusal::EndsBeforeItStarts));
     }
 
     let guard = Guard::before(connection, start.min(old_start), None)?;
-    let mut applying = Applying {
-        connection,
-        effective_from: start,
-        is_backdated: false,
-        draft_until: None,
-        now,
-        changes: Vec::new(),
-    };
+    let mut applying = Applying::by_hand(connection, start, now);
     let (before, after) = (Some(applying.moment(old_start)?), applying.moment(start)?);
     if start != old_start {
         let covered = applying.stored_parties(id, *moved_from)?;
@@ -77,5 +112,5 @@ pub fn move_agreement(
         applying.compare_agreements()?;
     }
     guard.check(connection)?;
-    Ok(Change { setting: format!("agreements.{name}.from"), before, after, item_id: None })
+    Ok(Change { setting: format!("agreements.{name}.from"), before, after, item_id: None, term: None })
 }

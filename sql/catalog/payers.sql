@@ -1,0 +1,53 @@
+-- Who pays one of the catalog's own prices.
+
+-- The items that a service's configurations have named, and the meters that it has reported.
+CREATE VIEW catalog.service_items AS
+SELECT service.client_id, service.id AS service_id, size.starts_at, size.plan IS NOT NULL AS is_on_plan, item.*
+FROM services AS service
+JOIN services.known_configurations AS size ON (size.client_id, size.service_id) = (service.client_id, service.id)
+CROSS JOIN LATERAL (
+    SELECT 'cities' AS section, name::text FROM cities WHERE id = service.city_id
+    UNION ALL
+    SELECT 'gpus', name FROM services.gpu_names(size.gpus) AS name
+    UNION ALL
+    SELECT 'meters', name FROM service_meters JOIN meters ON meters.id = meter_id
+    WHERE (client_id, service_id) = (service.client_id, service.id)
+    UNION ALL
+    SELECT * FROM unnest(
+        ARRAY['disk_types', 'tariffs', 'operating_systems', 'backends', 'plans', service.kind, 'billing'],
+        ARRAY[size.disk_type, size.tariff, size.os, size.backend, size.plan, '', '']
+    )
+) AS item;
+
+-- The clients with a service that is charged this price at that instant or later.
+CREATE FUNCTION catalog.clients_paying(of_item integer, of_term text, at timestamptz)
+RETURNS TABLE (client_id bigint, section text, item text)
+LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT used.client_id, item.section, named.name::text
+    FROM catalog_items AS item
+    LEFT JOIN rating.named_items AS named USING (id, section)
+    JOIN catalog.service_items AS used
+        ON used.section = item.section AND folded(used.name) = folded(coalesce(named.name, ''))
+    JOIN rating.service_lives AS life USING (client_id, service_id)
+    WHERE item.id = of_item AND coalesce(life.cancelled_at > at, true)
+        -- A size that a resize has replaced by then is no longer paid for.
+        AND NOT EXISTS (
+            SELECT FROM configurations AS later
+            WHERE (later.client_id, later.service_id) = (used.client_id, used.service_id)
+                AND later.voided_at IS NULL AND later.starts_at > used.starts_at AND later.starts_at <= at
+        )
+        AND CASE
+            WHEN of_term = 'per_gb_written' THEN life.service_kind = 'storage'
+            WHEN of_term = 'refund_unused' THEN used.is_on_plan
+            -- A plan takes the place of every price but those of traffic and meters.
+            WHEN used.is_on_plan THEN item.section IN ('plans', 'meters') OR of_term IN ('included_tb', 'per_extra_gb')
+            ELSE true
+        END
+        -- An agreed price list that states the price shields them from the catalog's.
+        AND rating.stated(
+            rating.sheet(array_remove(
+                rating.list_chain(rating.agreed_list(used.client_id, used.service_id, life.city_id, at), at, false), 1
+            ), at),
+            of_item, of_term
+        ) IS NULL
+$$;
