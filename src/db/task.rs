@@ -1,11 +1,12 @@
 //! The work that the job queue holds. Its JSON is stored, and `sql/` writes some of it too.
 
-use chrono::{NaiveDate, TimeDelta};
+use chrono::{NaiveDate, NaiveDateTime, TimeDelta};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use crate::outside::gateway::Subject;
 use crate::values::ids::{ClientId, DeliveryId, UserId};
+use crate::values::language::{Language, Value, Words};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(tag = "job", rename_all = "snake_case")]
@@ -25,6 +26,9 @@ pub enum Task {
     MailLink {
         email: String,
         purpose: Purpose,
+        /// What the browser of whoever asked for it had.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        language: Option<Language>,
     },
     /// Charge what is due to the client's card.
     Collect {
@@ -78,23 +82,69 @@ pub enum Notice {
     Reminder { number: String, overdue: Decimal, suspension_on: Option<NaiveDate> },
     Suspended { overdue: Decimal, cancellation_on: Option<NaiveDate> },
     SuspendedByStaff { reason: String },
-    LowCredit { left: Decimal, lasts_until: Option<String> },
+    LowCredit { left: Decimal, lasts_until: Option<Stored<NaiveDateTime>> },
     OverBudget { spent: Decimal, budget: Decimal },
-    OutOfCredit { short: Decimal, suspension_at: Option<String> },
+    OutOfCredit { short: Decimal, suspension_at: Option<Stored<NaiveDateTime>> },
     SuspendedForCredit { short: Decimal },
     DisputeSettled { invoice: String, answer: String, credit_note: Option<String> },
     OrderFailed { service: String, reason: Option<String> },
     Resumed,
     ServicesCancelled,
     AccountClosed,
-    PriceChange { from: String, changes: Vec<String> },
-    PriceChangeCalledOff { from: String, prices: Vec<String> },
+    PriceChange { from: Stored<NaiveDate>, changes: Vec<Stored<PriceNews>> },
+    PriceChangeCalledOff { from: Stored<NaiveDate>, prices: Vec<Stored<PriceNews>> },
     ConfirmEmail { link: String },
     ConfirmNewEmail { link: String },
     EmailChanged { new_email: String },
     Reset { link: String },
     Invitation { link: String },
+    PasswordChanged,
+    SecondFactorOff,
     Alerts { messages: Vec<String> },
+}
+
+impl Notice {
+    /// The document that it is about.
+    pub fn invoice(&self) -> Option<&str> {
+        match self {
+            Self::Invoice { number }
+            | Self::DocumentCopy { number, .. }
+            | Self::Reminder { number, .. }
+            | Self::DisputeSettled { invoice: number, .. } => Some(number),
+            _ => None,
+        }
+    }
+
+    pub fn service(&self) -> Option<&str> {
+        if let Self::OrderFailed { service, .. } = self { Some(service) } else { None }
+    }
+}
+
+/// A value, or the English words that version 0.1.0 queued in its place.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Stored<T> {
+    Value(T),
+    Worded(String),
+}
+
+impl<T: Value> Value for Stored<T> {
+    fn worded(&self, words: &Words) -> fluent_bundle::FluentValue<'static> {
+        match self {
+            Self::Value(value) => value.worded(words),
+            Self::Worded(text) => text.worded(words),
+        }
+    }
+}
+
+/// One price of one item, before VAT, as the catalog writes it.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct PriceNews {
+    pub section: String,
+    pub item: Option<String>,
+    pub term: String,
+    pub before: Option<String>,
+    pub after: String,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

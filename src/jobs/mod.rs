@@ -167,11 +167,12 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
             return card_refunds::send(connection, setup, client_id, &key, now);
         }
         Task::Mail { user_id, notice } => mail::send(connection, setup, mail_id, user_id, &notice, now)?,
-        Task::MailTo { email, notice, .. } => {
-            mail::send_to(connection, setup, mail_id, (None, &email), &notice, now)?
+        Task::MailTo { user_id, email, notice } => {
+            let recipient = mail::Recipient { email, user_id: Some(user_id), language: None };
+            mail::send_to(connection, setup, mail_id, recipient, &notice, now)?
         }
-        Task::MailLink { email, purpose } => {
-            invitations::send(connection, setup, mail_id, email, purpose, now)?
+        Task::MailLink { email, purpose, language } => {
+            invitations::send(connection, setup, mail_id, email, purpose, language, now)?
         }
         Task::Collect { .. } if setup.gateway.is_none() => {}
         Task::Collect { client_id } => {

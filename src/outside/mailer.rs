@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use lettre::message::header::ContentType;
-use lettre::message::{Attachment, Mailbox, MultiPart, SinglePart};
+use lettre::message::{Attachment, Mailbox, MessageBuilder, MultiPart};
 use lettre::{Message, SmtpTransport, Transport};
 
 use crate::values::error::{During, Error, Result, refusal};
@@ -21,9 +21,11 @@ pub struct Mail {
     /// The same for every attempt, so that a repeat can be recognised.
     pub id: String,
     pub from: Mailbox,
+    pub reply_to: Option<Mailbox>,
     pub to: Mailbox,
     pub subject: String,
-    pub body: String,
+    pub text: String,
+    pub html: String,
     pub files: Vec<File>,
 }
 
@@ -85,11 +87,12 @@ impl Mail {
             .from(self.from)
             .to(self.to)
             .subject(one_line(&self.subject));
-        let text = SinglePart::plain(self.body);
+        let headers = self.reply_to.into_iter().fold(headers, MessageBuilder::reply_to);
+        let body = MultiPart::alternative_plain_html(self.text, self.html);
         if self.files.is_empty() {
-            return headers.singlepart(text).map_err(unsendable);
+            return headers.multipart(body).map_err(unsendable);
         }
-        let mut parts = MultiPart::mixed().singlepart(text);
+        let mut parts = MultiPart::mixed().multipart(body);
         for file in self.files {
             let media_type = ContentType::parse(file.media_type).map_err(unsendable)?;
             parts = parts.singlepart(Attachment::new(file.name).body(file.content, media_type));

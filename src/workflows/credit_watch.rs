@@ -1,11 +1,12 @@
 //! Looks at each client who can run out of credit or asked for alerts: tells them, tops up, and suspends.
 
 use chrono::Datelike;
+use chrono::NaiveDateTime;
 use diesel::prelude::*;
 use rust_decimal::Decimal;
 
 use super::Setup;
-use crate::db::task::{Notice, Task};
+use crate::db::task::{Notice, Stored, Task};
 use crate::db::{self, local_time, queue};
 use crate::domain::clients::standing;
 use crate::domain::credit::watches::{self, CreditAlerts, SentAlerts};
@@ -16,7 +17,6 @@ use crate::values::error::Result;
 use crate::values::ids::ClientId;
 use crate::values::kinds::Standing;
 use crate::values::message_type::MessageType;
-use crate::values::period;
 
 pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
     let granted = credit::keep_grants(connection, now);
@@ -56,8 +56,8 @@ impl Review<'_> {
         webhooks::announce_credit(self.connection, message_type, self.client_id, self.position.left())
     }
 
-    fn shown(&mut self, at: Instant) -> Result<String> {
-        local_time::wall_time(self.connection, at).map(period::time)
+    fn shown(&mut self, at: Instant) -> Result<Stored<NaiveDateTime>> {
+        local_time::wall_time(self.connection, at).map(Stored::Value)
     }
 
     fn has_run_out(&self) -> bool {

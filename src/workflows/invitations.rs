@@ -5,12 +5,14 @@
 use chrono::TimeDelta;
 use diesel::PgConnection;
 
-use super::{Setup, mail};
+use super::Setup;
+use super::mail::{self, Recipient};
 use crate::db::task::{Notice, Purpose};
-use crate::domain::access::has_account;
 use crate::domain::access::links::{self, Link};
+use crate::domain::access::{self, has_account};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::language::Language;
 
 pub fn send(
     connection: &mut PgConnection,
@@ -18,6 +20,7 @@ pub fn send(
     id: String,
     email: String,
     purpose: Purpose,
+    language: Option<Language>,
     now: Instant,
 ) -> Result<()> {
     let is_known = has_account(connection, &email)?;
@@ -43,5 +46,6 @@ pub fn send(
             Notice::Reset { link: address("/reset/confirm", None, TimeDelta::hours(1))? }
         }
     };
-    mail::send_to(connection, setup, id, (None, &email), &notice, now)
+    let user_id = new_email_of.or(access::user_id(connection, &email)?.filter(|_| is_known));
+    mail::send_to(connection, setup, id, Recipient { email, user_id, language }, &notice, now)
 }

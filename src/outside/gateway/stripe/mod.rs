@@ -73,7 +73,8 @@ impl Gateway for Stripe {
 
     fn open_page(&self, request: &PageRequest<'_>) -> Result<Option<HostedPage>> {
         let (currency, back) = (request.currency.to_lowercase(), format!("{}/account/billing", request.site));
-        let done = format!("{}/gateway/return?page={{CHECKOUT_SESSION_ID}}", request.site);
+        let payment = request.payment.map(|(_, key)| format!("&key={key}")).unwrap_or_default();
+        let done = format!("{}/gateway/return?page={{CHECKOUT_SESSION_ID}}{payment}", request.site);
         let mut form = vec![
             ("customer", request.customer),
             ("payment_method_types[]", "card"),

@@ -1,0 +1,148 @@
+//! What a mail is made of. Its text part and its HTML part show the same letter.
+
+use std::fmt::Display;
+
+use askama::Template;
+use diesel::PgConnection;
+
+use crate::db::task::Notice;
+use crate::domain::branding::Brand;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+use crate::values::ids::ClientId;
+use crate::values::language::Words;
+use crate::workflows::Setup;
+
+pub struct Letter<'a> {
+    words: &'a Words,
+    site: &'a str,
+    pub subject: String,
+    greeting: String,
+    paragraphs: Vec<String>,
+    items: Vec<String>,
+    /// Its label and its address.
+    button: Option<(String, String)>,
+    ways_to_pay: Vec<String>,
+}
+
+#[derive(Template)]
+#[template(path = "mail/letter.txt")]
+pub struct AsText<'a> {
+    pub letter: &'a Letter<'a>,
+    pub brand: &'a Brand,
+}
+
+#[derive(Template)]
+#[template(path = "mail/letter.html")]
+pub struct AsHtml<'a> {
+    pub letter: &'a Letter<'a>,
+    pub brand: &'a Brand,
+}
+
+impl Letter<'_> {
+    pub fn paragraph(mut self, text: impl Display) -> Self {
+        self.paragraphs.push(text.to_string());
+        self
+    }
+
+    pub fn paragraph_if(self, text: Option<impl Display>) -> Self {
+        text.into_iter().fold(self, Self::paragraph)
+    }
+
+    pub fn list(self, items: Vec<String>) -> Self {
+        Self { items, ..self }
+    }
+
+    pub fn link(self, label: impl Display, address: &str) -> Self {
+        Self { button: Some((label.to_string(), address.into())), ..self }
+    }
+
+    /// A link to one of our own pages.
+    pub fn page(self, label: impl Display, path: &str) -> Self {
+        let address = format!("{}{path}", self.site);
+        self.link(label, &address)
+    }
+
+    pub fn payable(self, ways_to_pay: Vec<String>) -> Self {
+        Self { ways_to_pay, ..self }
+    }
+
+    pub fn addressed(self, name: Option<&str>) -> Self {
+        let greeting = match name {
+            Some(name) => self.words.say("mail-hello-name").with("name", name.replace(char::is_control, " ")),
+            None => self.words.say("mail-hello"),
+        };
+        Self { greeting: greeting.to_string(), ..self }
+    }
+}
+
+pub struct Writer<'a, 'db> {
+    pub connection: &'db mut PgConnection,
+    pub words: &'a Words,
+    pub setup: &'a Setup,
+    pub brand: &'a Brand,
+    /// None where the reader is not a client.
+    pub client_id: Option<ClientId>,
+    pub now: Instant,
+}
+
+impl<'a> Writer<'a, '_> {
+    pub fn begin(&self, subject: impl Display) -> Letter<'a> {
+        Letter {
+            words: self.words,
+            site: &self.setup.site,
+            subject: subject.to_string(),
+            greeting: String::new(),
+            paragraphs: Vec::new(),
+            items: Vec::new(),
+            button: None,
+            ways_to_pay: Vec::new(),
+        }
+    }
+
+    pub fn letter(&mut self, notice: &Notice) -> Result<Letter<'a>> {
+        match notice {
+            Notice::Invoice { number } => self.invoice(number),
+            Notice::DocumentCopy { number, due, replaced_by } => {
+                self.copy(number, *due, replaced_by.as_deref())
+            }
+            Notice::Receipt { amount, method } => Ok(self.receipt(*amount, method)),
+            Notice::ChargeFailed { amount, cause } => self.failed_charge(*amount, cause, false),
+            Notice::CardBlocked { amount, cause } => self.failed_charge(*amount, cause, true),
+            Notice::CardRemoved { last_four } => self.card_removed(last_four),
+            Notice::ConfirmPayment { amount, link } => self.confirm_payment(*amount, link),
+            Notice::Reminder { number, overdue, suspension_on } => {
+                self.reminder(number, *overdue, *suspension_on)
+            }
+            Notice::Suspended { overdue, cancellation_on } => self.suspended(*overdue, *cancellation_on),
+            Notice::ServicesCancelled => self.services_cancelled(),
+            Notice::LowCredit { left, lasts_until } => self.low_credit(*left, lasts_until.as_ref()),
+            Notice::OutOfCredit { short, suspension_at } => {
+                self.out_of_credit(*short, suspension_at.as_ref())
+            }
+            Notice::SuspendedForCredit { short } => self.suspended_for_credit(*short),
+            Notice::OverBudget { spent, budget } => Ok(self.over_budget(*spent, *budget)),
+            Notice::DisputeSettled { invoice, answer, credit_note } => {
+                Ok(self.dispute_settled(invoice, answer, credit_note.as_deref()))
+            }
+            Notice::PriceChange { from, changes } => self.price_change(from, changes),
+            Notice::PriceChangeCalledOff { from, prices } => self.price_change_called_off(from, prices),
+            Notice::OrderFailed { service, reason } => Ok(self.order_failed(service, reason.as_deref())),
+            Notice::SuspendedByStaff { reason } => Ok(self.suspended_by_staff(reason)),
+            Notice::Resumed => Ok(self.resumed()),
+            Notice::AccountClosed => Ok(self.account_closed()),
+            Notice::ConfirmEmail { link } => Ok(self.confirm_email(link)),
+            Notice::ConfirmNewEmail { link } => Ok(self.confirm_new_email(link)),
+            Notice::EmailChanged { new_email } => Ok(self.email_changed(new_email)),
+            Notice::Reset { link } => Ok(self.reset(link)),
+            Notice::Invitation { link } => Ok(self.invitation(link)),
+            Notice::PasswordChanged => Ok(self.password_changed()),
+            Notice::SecondFactorOff => Ok(self.second_factor_off()),
+            Notice::Alerts { messages } => Ok(self
+                .begin("Billing needs your attention")
+                .paragraph("The dashboard shows each of these until it is settled.")
+                .list(messages.clone())
+                .page("Open the dashboard", "/admin")),
+        }
+    }
+}
