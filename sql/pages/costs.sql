@@ -1,25 +1,71 @@
 -- Figures for a client's overview and for ordering, all read from the rating views.
 
--- The open periods as they would end if nothing changed: running instances run on, and no more traffic comes.
-CREATE FUNCTION pages.forecast(of_client bigint, at timestamptz, OUT total numeric, OUT is_vat_known boolean)
+-- The next invoice as it would be if nothing changed: running instances run on, and no more traffic comes.
+-- With nothing to bill for a month, it is the next renewal of a longer plan.
+CREATE FUNCTION pages.next_invoice(of_client bigint, at timestamptz)
+RETURNS TABLE (day date, total numeric, is_vat_known boolean)
 LANGUAGE plpgsql AS $$
-DECLARE
-    today date := rating.today(at);
 BEGIN
-    SELECT
-        coalesce(sum(base + rating.vat_on(base, coalesce(vat_percent, 0))), ledger.zero()),
-        count(vat_percent) = count(*)
-    INTO total, is_vat_known
+    RETURN QUERY
+    SELECT document_end, sum(base + rating.vat_on(base, coalesce(vat_percent, 0))), count(vat_percent) = count(*)
     FROM (
-        SELECT vat_percent, sum(amount) AS base
+        SELECT document_end, vat_percent, sum(amount) AS base
         FROM billing.running_lines(of_client, at + interval '32 days')
-        WHERE period_start <= today
+        WHERE amount IS NOT NULL AND document_end IS NOT NULL
         GROUP BY document_end, vat_percent
-    ) AS rate;
+    ) AS rate
+    GROUP BY document_end
+    ORDER BY document_end
+    LIMIT 1;
+    IF NOT FOUND THEN
+        RETURN QUERY
+        SELECT renews_on, sum(renewal_price), count(vat_percent) = count(*)
+        FROM (SELECT DISTINCT service_id FROM configurations WHERE client_id = of_client AND plan_id IS NOT NULL) AS own
+        CROSS JOIN LATERAL pages.terms(of_client, own.service_id, at)
+        WHERE renews_on IS NOT NULL
+        GROUP BY renews_on
+        ORDER BY renews_on
+        LIMIT 1;
+    END IF;
 END $$;
 
--- The last 31 days of the open periods. Running time falls on its day; other charges are spread evenly.
-CREATE FUNCTION pages.cost_by_day(of_client bigint, at timestamptz) RETURNS TABLE (label text, amount numeric)
+-- What is not invoiced yet for one service, or for all, if it is rated up to `until`. Amounts have their VAT.
+CREATE FUNCTION pages.still_to_bill(of_client bigint, of_service bigint, until timestamptz)
+RETURNS TABLE (total numeric, for_plan numeric, last_invoice_on date, plan_invoiced_on date)
+LANGUAGE sql AS $$
+    SELECT
+        coalesce(sum(base + rating.vat_on(base, percent)), ledger.zero()),
+        coalesce(sum(plan_base + rating.vat_on(plan_base, percent)), ledger.zero()),
+        max(document_end),
+        max(document_end) FILTER (WHERE plan_base IS NOT NULL)
+    FROM (
+        SELECT
+            document_end, coalesce(vat_percent, 0) AS percent, sum(amount) AS base,
+            sum(amount) FILTER (WHERE kind = 'plan') AS plan_base
+        FROM billing.running_lines(of_client, until)
+        WHERE coalesce(service_id = of_service, of_service IS NULL)
+        GROUP BY document_end, vat_percent
+    ) AS rate
+$$;
+
+-- What was invoiced for each of the last twelve months, with VAT. A line counts in the month that its period starts.
+CREATE FUNCTION pages.cost_by_month(of_client bigint, at timestamptz) RETURNS TABLE (day date, amount numeric)
+LANGUAGE sql STABLE AS $$
+    SELECT month::date, coalesce(sum(base + rating.vat_on(base, vat_percent)), ledger.zero())
+    FROM date_trunc('month', rating.today(at)::timestamp) AS this_month
+    CROSS JOIN generate_series(this_month - interval '11 months', this_month, '1 month') AS month
+    LEFT JOIN (
+        SELECT date_trunc('month', period_start::timestamp) AS month, vat_percent, sum(amount) AS base
+        FROM invoice_lines
+        WHERE client_id = of_client AND period_end > rating.today(at) - 366
+        GROUP BY month, invoice, vat_percent
+    ) AS billed USING (month)
+    GROUP BY month
+    ORDER BY month
+$$;
+
+-- The last 31 days of the open periods, with VAT. Running time falls on its day; other charges are spread evenly.
+CREATE FUNCTION pages.cost_by_day(of_client bigint, at timestamptz) RETURNS TABLE (day date, amount numeric)
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
 DECLARE
@@ -29,7 +75,7 @@ DECLARE
 BEGIN
     RETURN QUERY
     WITH line_day AS (
-        SELECT line.amount, line.ordinality, day::date, CASE line.kind
+        SELECT line.amount * (1 + coalesce(vat_percent, 0) * 0.01) AS amount, line.ordinality, day::date, CASE line.kind
             WHEN 'compute' THEN (
                 SELECT coalesce(sum(extract(epoch FROM
                     least(closed_at, at, rating.midnight(day::date + 1, zone))
@@ -51,7 +97,7 @@ BEGIN
         ) AS day
         WHERE NOT line.is_correction AND line.period_end > today - 31
     )
-    SELECT to_char(day, 'FMDD Mon'), round(sum(share), scale(ledger.zero()))
+    SELECT day, round(sum(share), scale(ledger.zero()))
     FROM (
         SELECT day, amount * weight / nullif(sum(weight) OVER same_line, 0) AS share
         FROM line_day
@@ -66,7 +112,8 @@ END $$;
 CREATE FUNCTION pages.terms(of_client bigint, of_service bigint, at timestamptz)
 RETURNS TABLE (
     hourly numeric, monthly_hours numeric, monthly numeric, startup numeric, vat_percent numeric,
-    traffic_gb numeric, included_gb numeric, term_months integer, refund_unused boolean, is_prorated boolean
+    traffic_gb numeric, included_gb numeric, term_months integer, refund_unused boolean, is_prorated boolean,
+    class_fee numeric, term_ends_on date, renews_on date, renewal_price numeric
 )
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
@@ -108,8 +155,23 @@ BEGIN
         trim_scale(rating.price(part.prices, part.tariff_id, 'included_tb') * 1000),
         term.months,
         coalesce(term.refund_unused, false),
-        rating.price(part.prices, rating.section_item('billing'), 'prorate') <> 0
+        rating.price(part.prices, rating.section_item('billing'), 'prorate') <> 0,
+        (
+            SELECT round(gross.factor * price, scale(ledger.zero()))
+            FROM catalog.promise(of_client, of_service, part.city_id, at)
+        ),
+        term.term_end,
+        renewal.day,
+        round(gross.factor * renewal.price, scale(ledger.zero()))
     FROM rating.vat(of_client, part.period_end) AS vat
     CROSS JOIN LATERAL (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS gross
-    CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic;
+    CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic
+    LEFT JOIN LATERAL (
+        SELECT term.term_end AS day, listed.price * (100 - listed.discount_percent) * 0.01 AS price
+        FROM rating.service_lives AS life
+        CROSS JOIN rating.midnight(term.term_end, rating.time_zone()) AS renews_at
+        CROSS JOIN rating.listed_terms(of_client, of_service, part.city_id, true, part.plan_id, renews_at) AS listed
+        WHERE (life.client_id, life.service_id) = (of_client, of_service)
+            AND term.term_end IS NOT NULL AND coalesce(life.cancelled_at > renews_at, true)
+    ) AS renewal ON true;
 END $$;

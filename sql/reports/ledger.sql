@@ -44,6 +44,7 @@ SELECT
     posted_on,
     min(id) AS id,
     reference,
+    (array_agg(kind ORDER BY id))[1] AS kind,
     (array_agg(description ORDER BY id))[1] AS description,
     -sum(amount) AS amount,
     -sum(sum(amount)) OVER (PARTITION BY client_id ORDER BY posted_on, min(id)) AS balance

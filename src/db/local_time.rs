@@ -73,6 +73,16 @@ pub fn wall_time(connection: &mut PgConnection, at: Instant) -> Result<NaiveDate
     Ok(query.bind::<Timestamptz, _>(at).get_result::<WallTime>(connection)?.wall_time)
 }
 
+/// The same for many instants, each as RFC 3339 text.
+pub fn wall_times(connection: &mut PgConnection, instants: Vec<String>) -> Result<Vec<NaiveDateTime>> {
+    let query = "
+        SELECT at::timestamptz AT TIME ZONE rating.time_zone() AS wall_time
+        FROM unnest($1) WITH ORDINALITY AS given (at, position)
+        ORDER BY position";
+    let times: Vec<WallTime> = diesel::sql_query(query).bind::<Array<Text>, _>(instants).load(connection)?;
+    Ok(times.into_iter().map(|time| time.wall_time).collect())
+}
+
 /// Makes the views take this as the present, until the transaction ends.
 pub fn set_present(connection: &mut PgConnection, now: Instant) -> Result<()> {
     diesel::sql_query("SELECT rating.set_scope($1)").bind::<Timestamptz, _>(now).execute(connection)?;

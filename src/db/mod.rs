@@ -13,6 +13,7 @@ pub mod queue;
 pub mod replica;
 pub mod restore;
 #[rustfmt::skip]
+pub mod rows;
 pub mod schema;
 mod session;
 pub mod siblings;

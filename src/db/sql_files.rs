@@ -75,6 +75,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "catalog/stating",
     "catalog/checks",
     "catalog/scheduled",
+    "catalog/payers",
     "catalog/classes",
     "catalog/plans",
     "catalog/export",
@@ -156,16 +157,11 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "personal_data/change_email",
     "personal_data/export",
     "personal_data/erase",
-    "pages/client",
+    "pages/services",
     "pages/prices",
-    "pages/staff",
     "pages/costs",
-    "pages/metering",
-    "pages/credit",
-    "pages/disputes",
+    "pages/timeline",
     "pages/accounting_model",
-    "pages/calculator",
-    "pages/service_levels",
 ];
 
 pub const UNINSTALL: &str = include_str!("../../sql/uninstall.sql");

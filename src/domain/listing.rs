@@ -45,11 +45,11 @@ impl Listing {
         Ok(Self { view: view.into(), columns, conditions: Vec::new(), values: Vec::new() })
     }
 
-    pub fn column(&self, is_wanted: impl Fn(&str, &str) -> bool) -> Option<String> {
+    fn column(&self, is_wanted: impl Fn(&str, &str) -> bool) -> Option<String> {
         self.columns.iter().find(|(name, sql_type)| is_wanted(name, sql_type)).map(|(name, _)| name.clone())
     }
 
-    pub fn filter(mut self, column: &str, operator: &'static str, value: impl ToString) -> Self {
+    fn filter(mut self, column: &str, operator: &'static str, value: impl ToString) -> Self {
         self.values.push(value.to_string());
         let sql_type =
             self.columns.iter().find(|(name, _)| name == column).map_or("text", |(_, sql_type)| sql_type);
@@ -59,10 +59,6 @@ impl Listing {
             self.values.len()
         ));
         self
-    }
-
-    pub fn equal(self, column: &str, value: impl ToString) -> Self {
-        self.filter(column, "=", value)
     }
 
     pub fn date_column(&self) -> Option<String> {
@@ -80,12 +76,11 @@ impl Listing {
         Ok(self)
     }
 
-    /// Keeps rows that hold the text: in `_search` where the view has it, and otherwise anywhere.
+    /// Keeps rows that hold the text anywhere.
     pub fn search(mut self, text: &str) -> Self {
         if !text.is_empty() {
             self.values.push(text.into());
-            let within = self.column(|name, _| name == "_search").unwrap_or("folded(listed::text)".into());
-            self.conditions.push(format!("strpos({within}, folded(${})) > 0", self.values.len()));
+            self.conditions.push(format!("strpos(folded(listed::text), folded(${})) > 0", self.values.len()));
         }
         self
     }
@@ -145,19 +140,5 @@ impl Listing {
             let rows = query.load_iter::<Row, PgRowByRowLoadingMode>(connection)?;
             write_table(format, &headings, rows.map(|row| Ok(row?.cells)), out)
         })
-    }
-}
-
-impl Rows {
-    /// Empty where the row, the column or the value is missing.
-    pub fn text(&self, row: usize, column: &str) -> &str {
-        let position = self.headings.iter().position(|heading| heading.name == column);
-        position.and_then(|position| self.records.get(row)?[position].as_deref()).unwrap_or_default()
-    }
-
-    pub fn pairs(&self, first: &str, second: &str) -> Vec<(String, String)> {
-        (0..self.records.len())
-            .map(|row| (self.text(row, first).into(), self.text(row, second).into()))
-            .collect()
     }
 }

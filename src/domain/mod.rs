@@ -1,6 +1,7 @@
 //! The nouns of billing, and the queries that read and store them.
 
 pub mod access;
+pub mod branding;
 pub mod catalog;
 pub mod checks;
 pub mod clients;
@@ -12,11 +13,13 @@ pub mod ledger;
 pub mod listing;
 pub mod moving_in;
 pub mod orders;
+pub mod pages;
 pub mod paging;
 pub mod payments;
 pub mod personal_data;
 pub mod rating;
 pub mod reports;
+pub mod sent_mail;
 pub mod service_levels;
 pub mod services;
 pub mod usage;

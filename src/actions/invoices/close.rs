@@ -3,7 +3,10 @@ use indicatif::ProgressBar;
 
 use crate::actions::prelude::*;
 use crate::db::Address;
+use crate::domain::invoices::Document;
 use crate::domain::invoices::close::{self, Close, Outcome};
+
+const PREVIEWED_DOCUMENTS: usize = 50;
 
 /// Issue the invoices for every unbilled period that has ended
 ///
@@ -25,6 +28,16 @@ pub struct ClosePeriods {
 pub struct Closed {
     /// Each document that was issued, and each client whose invoice waits.
     pub outcomes: Vec<Outcome>,
+    /// Only in a page's preview: the largest documents, whole.
+    #[serde(skip)]
+    pub documents: Vec<Document>,
+}
+
+impl Closed {
+    fn previewed(context: &mut Context<'_>, close: Close) -> Result<Self> {
+        let (outcomes, documents) = close.preview(context.db, PREVIEWED_DOCUMENTS, context.now)?;
+        Ok(Self { outcomes, documents })
+    }
 }
 
 impl Action for ClosePeriods {
@@ -34,12 +47,15 @@ impl Action for ClosePeriods {
 
     fn run(self, context: &mut Context<'_>) -> Result<Closed> {
         let close = Close { is_dry_run: context.is_preview, ..Close::until(self.until) };
+        if context.is_preview && self.progress.is_none() {
+            return Closed::previewed(context, close);
+        }
         let progress = self.progress.unwrap_or_else(ProgressBar::hidden);
         let outcomes = match &self.database {
             Some(address) => close.run_sharing_work(context.db, address, context.now, &progress)?,
             None => close.run(context.db, context.now, &progress)?,
         };
-        Ok(Closed { outcomes })
+        Ok(Closed { outcomes, documents: Vec::new() })
     }
 }
 
@@ -57,7 +73,13 @@ impl Action for ApproveInvoice {
 
     fn run(self, context: &mut Context<'_>) -> Result<Closed> {
         let client_id = context.client(&self.client)?;
-        let close = Close { is_dry_run: context.is_preview, ..close::release(context.db, client_id)? };
-        Ok(Closed { outcomes: close.run(context.db, context.now, &ProgressBar::hidden())? })
+        let close = close::release(context.db, client_id)?;
+        if context.is_preview {
+            return Closed::previewed(context, close);
+        }
+        Ok(Closed {
+            outcomes: close.run(context.db, context.now, &ProgressBar::hidden())?,
+            documents: Vec::new(),
+        })
     }
 }

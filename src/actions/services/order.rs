@@ -89,6 +89,7 @@ impl Action for OrderService {
             });
         }
         let service = changes::order(context.db, &order, MessageType::ServiceOrdered, at, context.now)?;
+        context.about_service(service);
         let priced = priced(context, service)?;
         // A client who has yet to top up may still see the price.
         if let Some(terms) = priced.terms.as_ref().filter(|_| context.is_client() && !context.is_preview) {

@@ -2,7 +2,7 @@ use validator::ValidationError;
 
 use crate::actions::prelude::*;
 use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB};
-use crate::values::input::fits;
+use crate::values::input::{coded, fits};
 
 /// A service's configuration. In a resize, what is left out stays as it is.
 #[derive(Clone, Debug, Default, Args, Deserialize, Serialize, Validate, ToSchema)]
@@ -47,13 +47,13 @@ pub struct Size {
 }
 
 fn capacity(number: &Number) -> Result<(), ValidationError> {
-    fits(CAPACITY_GB, &number.0)
+    fits(CAPACITY_GB, &number.0).map_err(coded("amount"))
 }
 
 fn count(number: &Number) -> Result<(), ValidationError> {
-    fits(COUNT, &number.0)
+    fits(COUNT, &number.0).map_err(coded("amount"))
 }
 
 fn memory(number: &Number) -> Result<(), ValidationError> {
-    fits(RAM_GB, &number.0)
+    fits(RAM_GB, &number.0).map_err(coded("amount"))
 }

@@ -11,6 +11,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::Document;
 use super::numbers;
 use super::relay::Relay;
 use crate::db::schema::{buckets, clients, waiting_invoices};
@@ -74,7 +75,34 @@ impl Close {
         progress: &ProgressBar,
     ) -> Result<Vec<Outcome>> {
         let buckets = self.prepare(connection, now, progress)?;
-        self.close_buckets(connection, buckets.iter(), None, now, progress)
+        self.close_buckets(connection, buckets.iter(), None, now, progress, |_, _| Ok(()))
+    }
+
+    /// A dry run that also gives the largest of the documents that it would issue, up to `most`.
+    pub fn preview(
+        self,
+        connection: &mut PgConnection,
+        most: usize,
+        now: Instant,
+    ) -> Result<(Vec<Outcome>, Vec<Document>)> {
+        let (close, progress) = (Self { is_dry_run: true, ..self }, ProgressBar::hidden());
+        let buckets = close.prepare(connection, now, &progress)?;
+        let mut largest = Vec::<Document>::new();
+        let outcomes =
+            close.close_buckets(connection, buckets.iter(), None, now, &progress, |connection, issued| {
+                for (number, total) in
+                    issued.iter().filter_map(|outcome| outcome.number.as_ref().zip(outcome.total))
+                {
+                    let place = largest.partition_point(|kept| kept.invoice.total.abs() >= total.abs());
+                    if place < most {
+                        let owner = super::owner(connection, number)?;
+                        largest.insert(place, super::document(connection, owner, number)?);
+                        largest.truncate(most);
+                    }
+                }
+                Ok(())
+            })?;
+        Ok((outcomes, largest))
     }
 
     /// With many clients, a second connection rates one bucket while the first issues another's invoices.
@@ -93,9 +121,13 @@ impl Close {
         let every_other = |skipped| buckets.iter().skip(skipped).step_by(2);
         let (own_relay, other_relay) = Relay::pair();
         let (own, other) = thread::scope(|scope| {
-            let other = scope
-                .spawn(|| self.close_buckets(&mut second, every_other(1), Some(other_relay), now, progress));
-            let own = self.close_buckets(connection, every_other(0), Some(own_relay), now, progress);
+            let other = scope.spawn(|| {
+                self.close_buckets(&mut second, every_other(1), Some(other_relay), now, progress, |_, _| {
+                    Ok(())
+                })
+            });
+            let own =
+                self.close_buckets(connection, every_other(0), Some(own_relay), now, progress, |_, _| Ok(()));
             (own, other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
         });
         let mut outcomes: Vec<_> = match (own, other) {
@@ -143,20 +175,23 @@ impl Close {
         relay: Option<Relay>,
         now: Instant,
         progress: &ProgressBar,
+        mut before_commit: impl FnMut(&mut PgConnection, &[Outcome]) -> Result<()>,
     ) -> Result<Vec<Outcome>> {
         let (mut outcomes, mut plan_again_at) = (Vec::new(), 100);
         for bucket in buckets {
             outcomes.extend(db::transaction_kept_if(connection, !self.is_dry_run, |connection| {
                 let earlier = relay.as_ref().map(|relay| relay.take_over(connection, *bucket)).transpose()?;
-                Ok(diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6, $7)")
-                    .bind::<Integer, _>(bucket)
-                    .bind::<Date, _>(self.until)
-                    .bind::<Timestamptz, _>(now)
-                    .bind::<Nullable<BigInt>, _>(self.only_client)
-                    .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.above))
-                    .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.factor))
-                    .bind::<Nullable<BigInt>, _>(earlier.flatten())
-                    .load::<Outcome>(connection)?)
+                let issued =
+                    diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6, $7)")
+                        .bind::<Integer, _>(bucket)
+                        .bind::<Date, _>(self.until)
+                        .bind::<Timestamptz, _>(now)
+                        .bind::<Nullable<BigInt>, _>(self.only_client)
+                        .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.above))
+                        .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.factor))
+                        .bind::<Nullable<BigInt>, _>(earlier.flatten())
+                        .load::<Outcome>(connection)?;
+                before_commit(connection, &issued).map(|()| issued)
             })?);
             progress.inc(1);
             // A plan made while a table was nearly empty goes on reading all of it.

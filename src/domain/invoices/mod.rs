@@ -22,6 +22,7 @@ pub use document::{Document, Party, document};
 use crate::db::schema::{invoice_numbers, invoices};
 use crate::values::error::{Error, Result, refusal};
 use crate::values::ids::ClientId;
+use crate::values::language::Words;
 
 #[derive(Clone, Debug, Queryable, Selectable, Serialize, ToSchema)]
 pub struct Invoice {
@@ -60,6 +61,12 @@ pub struct Parties {
 impl Invoice {
     pub fn is_credit_note(&self) -> bool {
         self.subtotal < Decimal::ZERO
+    }
+
+    /// Such as "Invoice INV-2026-000001".
+    pub fn title_in(&self, words: &Words) -> String {
+        let kind = self.title().to_lowercase().replace(' ', "_");
+        words.name("document", kind).with("number", &self.number).to_string()
     }
 
     pub fn title(&self) -> &'static str {

@@ -9,6 +9,7 @@ use crate::db::schema::reissues;
 use crate::db::{self, Void};
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
+use crate::values::language::Words;
 
 #[derive(Queryable, Selectable, Serialize, ToSchema)]
 pub struct Reissue {
@@ -17,6 +18,20 @@ pub struct Reissue {
     pub credit_note: String,
     pub replacement: String,
     pub reason: String,
+}
+
+impl Reissue {
+    /// What its credit note says, or else its new invoice.
+    pub fn in_words(&self, words: &Words, is_credit_note: bool) -> String {
+        let phrase = match is_credit_note {
+            true => words
+                .say("reissue-cancels")
+                .with("replacement", &self.replacement)
+                .with("reason", &self.reason),
+            false => words.say("reissue-replaces"),
+        };
+        phrase.with("number", &self.invoice).to_string()
+    }
 }
 
 /// The reissue that made this credit note or replacement.

@@ -6,6 +6,8 @@ use diesel::sql_types::{Array, BigInt, Text, Timestamptz};
 use crate::db::schema::bank_receipts;
 use crate::db::staging::Import;
 use crate::db::{TextRow, Void, call};
+use crate::domain::catalog::seller_detail;
+use crate::domain::clients;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -90,4 +92,33 @@ pub fn classify(connection: &mut PgConnection, reference: &str, class: ReceiptCl
 
 pub fn count_in_suspense(connection: &mut PgConnection) -> Result<i64> {
     Ok(bank_receipts::table.filter(bank_receipts::state.eq("suspense")).count().get_result(connection)?)
+}
+
+pub struct Transfer {
+    pub holder: String,
+    /// In groups of four.
+    pub iban: String,
+    pub reference: String,
+}
+
+/// None where the seller has stated no account. With no invoice given, the reference is the client's oldest open one,
+/// which a statement is matched by, or else their email.
+pub fn how_to_transfer(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    invoice: Option<&str>,
+    now: Instant,
+) -> Result<Option<Transfer>> {
+    let Some(iban) = seller_detail(connection, "iban", now)? else { return Ok(None) };
+    let oldest =
+        super::arrears::open_invoices(connection, client_id)?.into_iter().next().map(|(number, _)| number);
+    let reference = match invoice.map(Into::into).or(oldest) {
+        Some(number) => number,
+        None => clients::get(connection, client_id)?.email,
+    };
+    Ok(Some(Transfer {
+        holder: seller_detail(connection, "name", now)?.unwrap_or_default(),
+        iban: Vec::from_iter(iban.as_bytes().chunks(4).map(String::from_utf8_lossy)).join(" "),
+        reference,
+    }))
 }

@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 use crate::db::queue;
 use crate::db::schema::{clients, credit_cards, live_gateways};
 use crate::db::task::{Notice, Task};
+use crate::domain::clients::profile;
 use crate::outside::gateway::{Card, Source};
 use crate::values::error::{Error, Result, refusal};
 use crate::values::ids::{CardId, ClientId};
@@ -52,6 +53,15 @@ pub fn of_client(connection: &mut PgConnection, client_id: ClientId) -> Result<V
 
 /// A new card becomes the one that is charged, and is tried for whatever is due. The client's test cards make way
 /// for a live one.
+/// The card that pays a client's invoices without their doing anything, if one does.
+pub fn charged_automatically(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+) -> Result<Option<CreditCard>> {
+    let is_stopped = profile::of(connection, client_id)?.charging_stopped_because.is_some();
+    Ok(of_client(connection, client_id)?.into_iter().next().filter(|card| !card.is_blocked && !is_stopped))
+}
+
 pub fn add(connection: &mut PgConnection, source: Source, client_id: ClientId, card: &Card) -> Result<()> {
     connection.transaction(|connection| {
         let client = clients::table.find(client_id).filter(clients::closed_at.is_null());

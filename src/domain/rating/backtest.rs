@@ -38,13 +38,19 @@ pub struct Difference {
     pub fault: Option<String>,
 }
 
-/// The largest differences first, and last the total.
+pub struct Outcome {
+    /// The largest first, and last the total.
+    pub differences: Vec<Difference>,
+    /// What the draft adds, such as `gpus.t5`. No past usage has it, so it may be a slip for another name.
+    pub unknown_items: Vec<String>,
+}
+
 pub fn run(
     connection: &mut PgConnection,
     draft: &CatalogFile,
     (from, until): (NaiveDate, NaiveDate),
     now: Instant,
-) -> Result<Vec<Difference>> {
+) -> Result<Outcome> {
     if until <= from {
         return Err(Error::invalid("until", Refusal::EndsBeforeItStarts));
     }
@@ -58,8 +64,9 @@ pub fn run(
         // A faulty draft is refused before the long work.
         db::rolled_back(connection, |connection| catalog::try_draft(connection, draft, range.clone(), now))?;
         db::call(connection, rate(false, from, until, now))?;
-        catalog::try_draft(connection, draft, range, now)?;
+        let unknown_items = catalog::try_draft(connection, draft, range, now)?;
         db::call(connection, rate(true, from, until, now))?;
-        Ok(diesel::sql_query("SELECT * FROM billing.backtest_result()").load(connection)?)
+        let differences = diesel::sql_query("SELECT * FROM billing.backtest_result()").load(connection)?;
+        Ok(Outcome { differences, unknown_items })
     })
 }

@@ -1,27 +1,38 @@
 //! Forecasts, charts and quotes. `sql/pages/costs.sql` reads them from the rating views.
 
+use chrono::NaiveDate;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Bool, Integer, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Bool, Date, Integer, Nullable, Numeric, Timestamptz};
 use rust_decimal::Decimal;
 use rust_decimal::RoundingStrategy::{AwayFromZero, MidpointAwayFromZero};
 
+use crate::db::rows::{query, rows};
 use crate::db::{advisory_lock, local_time};
 use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
-use crate::values::ids::ClientId;
+use crate::values::ids::{ClientId, ServiceId};
 
-define_sql_function! {
-    #[sql_name = "pages.forecast"]
-    fn forecast_total(client: BigInt, at: Timestamptz) -> Record<(Numeric, Bool)>;
-}
+rows! {
+    /// The cost of a day, or of the month that starts on it.
+    pub struct Cost {
+        pub day: NaiveDate,
+        pub amount: Decimal,
+    }
 
-#[derive(QueryableByName)]
-struct DayCost {
-    #[diesel(sql_type = Text)]
-    label: String,
-    #[diesel(sql_type = Numeric)]
-    amount: Decimal,
+    pub struct NextInvoice {
+        pub day: NaiveDate,
+        pub total: Decimal,
+        pub is_vat_known: bool,
+    }
+
+    /// What is not invoiced yet, with VAT.
+    pub struct Unbilled {
+        pub total: Decimal,
+        pub for_plan: Decimal,
+        pub last_invoice_on: Option<NaiveDate>,
+        pub plan_invoiced_on: Option<NaiveDate>,
+    }
 }
 
 /// Prices include the client's VAT, where its rate is known.
@@ -49,6 +60,17 @@ pub struct Terms {
     pub refund_unused: bool,
     #[diesel(sql_type = Bool)]
     pub is_prorated: bool,
+    /// A month of its service level, which is on top of all the above.
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub class_fee: Option<Decimal>,
+    /// The day after a plan's current term.
+    #[diesel(sql_type = Nullable<Date>)]
+    pub term_ends_on: Option<NaiveDate>,
+    /// The same day, unless it is cancelled by then.
+    #[diesel(sql_type = Nullable<Date>)]
+    pub renews_on: Option<NaiveDate>,
+    #[diesel(sql_type = Nullable<Numeric>)]
+    pub renewal_price: Option<Decimal>,
 }
 
 impl Terms {
@@ -58,6 +80,12 @@ impl Terms {
         Some(exact.round_dp_with_strategy(self.monthly.scale(), MidpointAwayFromZero))
     }
 
+    /// All that a month costs, running throughout. For a plan of several months, all that a term costs.
+    pub fn whole_price(&self) -> Decimal {
+        let level = self.class_fee.unwrap_or_default() * Decimal::from(self.term_months.unwrap_or(1));
+        self.running_month().unwrap_or(self.monthly) + level
+    }
+
     /// One start and a day of running, rounded up.
     pub fn running_day(&self) -> Decimal {
         let exact = self.hourly.unwrap_or_default() * Decimal::from(24) + self.startup;
@@ -65,19 +93,32 @@ impl Terms {
     }
 }
 
-/// Also says whether every VAT rate in it is known.
-pub fn forecast(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<(Decimal, bool)> {
-    Ok(diesel::select(forecast_total(client_id, now)).get_result(connection)?)
-}
-
-pub fn by_day(
+/// None where there is nothing to bill.
+pub fn next_invoice(
     connection: &mut PgConnection,
     client_id: ClientId,
     now: Instant,
-) -> Result<Vec<(String, Decimal)>> {
-    let query = diesel::sql_query("SELECT * FROM pages.cost_by_day($1, $2)").bind::<BigInt, _>(client_id);
-    let days: Vec<DayCost> = query.bind::<Timestamptz, _>(now).load(connection)?;
-    Ok(days.into_iter().map(|day| (day.label, day.amount)).collect())
+) -> Result<Option<NextInvoice>> {
+    query("SELECT * FROM pages.next_invoice($1, $2)").with(client_id).with(now).optional(connection)
+}
+
+/// Of one service, or of all, if they are rated up to and including `until`.
+pub fn unbilled(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    service_id: Option<ServiceId>,
+    until: Instant,
+) -> Result<Unbilled> {
+    let sql = "SELECT * FROM pages.still_to_bill($1, $2, $3 + interval '1 microsecond')";
+    query(sql).with(client_id).with(service_id).with(until).one(connection)
+}
+
+pub fn by_day(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<Vec<Cost>> {
+    query("SELECT * FROM pages.cost_by_day($1, $2)").with(client_id).with(now).all(connection)
+}
+
+pub fn by_month(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<Vec<Cost>> {
+    query("SELECT * FROM pages.cost_by_month($1, $2)").with(client_id).with(now).all(connection)
 }
 
 /// Nothing, where the service is not alive at that instant.

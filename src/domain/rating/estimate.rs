@@ -83,7 +83,9 @@ struct Cost {
 
 /// Labelled amounts before VAT.
 pub struct Estimate {
-    pub months: Vec<(String, Decimal)>,
+    pub months: Vec<(NaiveDate, Decimal)>,
+    /// Each kind of line in the first month.
+    pub first_month: Vec<(String, Decimal)>,
     pub total: Decimal,
     /// Each kind of line over the year, before monthly rounding.
     pub kinds: Vec<(String, Decimal)>,
@@ -188,7 +190,7 @@ fn summed(costs: &[Cost], first_day: NaiveDate, digits: u32) -> Estimate {
     let month = |elapsed| {
         let start = first_day + Months::new(elapsed);
         let amounts = costs.iter().filter(|cost| cost.month == start).map(|cost| cost.amount);
-        (start.format("%b %Y").to_string(), amounts.fold(zero, |sum, amount| sum + amount))
+        (start, amounts.fold(zero, |sum, amount| sum + amount))
     };
     let mut kinds = Vec::<(String, Decimal)>::new();
     for cost in costs {
@@ -202,7 +204,14 @@ fn summed(costs: &[Cost], first_day: NaiveDate, digits: u32) -> Estimate {
         |sum: Decimal, digits| sum.round_dp_with_strategy(digits, RoundingStrategy::MidpointAwayFromZero);
     kinds.iter_mut().for_each(|(_, sum)| *sum = rounded(rounded(*sum, 6), digits));
     let months: Vec<_> = (0..12).map(month).collect();
-    Estimate { total: months.iter().fold(zero, |sum, (_, amount)| sum + amount), months, kinds }
+    let first_month =
+        costs.iter().filter(|cost| cost.month == first_day).map(|cost| (cost.kind.clone(), cost.amount));
+    Estimate {
+        first_month: first_month.collect(),
+        total: months.iter().fold(zero, |sum, (_, amount)| sum + amount),
+        months,
+        kinds,
+    }
 }
 
 /// A label, and then an amount for each estimate: the months, their total, and each kind.
@@ -213,7 +222,7 @@ pub fn side_by_side(estimates: &[Estimate]) -> Vec<Vec<String>> {
         estimate
             .months
             .iter()
-            .cloned()
+            .map(|(month, amount)| (month.format("%b %Y").to_string(), *amount))
             .chain([("Total".into(), estimate.total)])
             .chain(kinds)
             .collect::<Vec<_>>()

@@ -4,13 +4,14 @@ pub mod changes;
 pub mod directory;
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Integer, Jsonb, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
 
 use strum::VariantNames;
 
+use crate::db::folded;
+use crate::db::rows::{query, rows};
 use crate::db::schema::service_refs;
 use crate::db::staging::Import;
-use crate::db::{IdRow, folded};
 use crate::domain::catalog::{MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
@@ -66,10 +67,6 @@ pub fn find(connection: &mut PgConnection, service_ref: &str) -> Result<ServiceK
 /// A service as it is configured at an instant, or at its start if that is later.
 #[derive(QueryableByName)]
 pub struct Service {
-    #[diesel(sql_type = BigInt)]
-    client_id: ClientId,
-    #[diesel(sql_type = BigInt)]
-    service_id: ServiceId,
     #[diesel(sql_type = Text)]
     pub name: String,
     #[diesel(sql_type = Text)]
@@ -79,15 +76,9 @@ pub struct Service {
     pub size: serde_json::Value,
 }
 
-impl Service {
-    pub fn key(&self) -> ServiceKey {
-        ServiceKey { client_id: self.client_id, service_id: self.service_id }
-    }
-}
-
 pub fn get(connection: &mut PgConnection, service_id: ServiceId, at: Instant) -> Result<Service> {
     let query = "
-        SELECT client_id, service_id, ref AS name, service_kind AS kind,
+        SELECT ref AS name, service_kind AS kind,
             services.size_at(client_id, service_id, greatest($2, started_at)) AS size
         FROM services.directory
         WHERE service_id = $1";
@@ -98,18 +89,27 @@ pub fn get(connection: &mut PgConnection, service_id: ServiceId, at: Instant) ->
     found.optional()?.ok_or_else(|| refusal!(NotFound))
 }
 
-/// The clients with a service that uses this catalog item and is not cancelled by then.
-pub fn clients_using(connection: &mut PgConnection, item_id: i32, at: Instant) -> Result<Vec<ClientId>> {
-    let query = "
-        SELECT DISTINCT client_id AS id
-        FROM catalog_items AS item
-        LEFT JOIN rating.named_items AS named USING (id, section)
-        JOIN pages.service_items AS used
-            ON used.section = item.section AND folded(used.name) = folded(coalesce(named.name, ''))
-        JOIN rating.service_lives USING (client_id, service_id)
-        WHERE item.id = $1 AND coalesce(cancelled_at > $2, true)";
-    let query = diesel::sql_query(query).bind::<Integer, _>(item_id).bind::<Timestamptz, _>(at);
-    Ok(query.load::<IdRow>(connection)?.into_iter().map(|client| client.id).collect())
+rows! {
+    /// A client who pays a price, and the item that the price belongs to.
+    pub struct Payer {
+        pub client_id: ClientId,
+        pub section: String,
+        pub item: Option<String>,
+    }
+}
+
+/// Those who would be charged this one of the catalog's own prices at that instant, or later.
+pub fn clients_paying(
+    connection: &mut PgConnection,
+    item_id: i32,
+    term: &str,
+    at: Instant,
+) -> Result<Vec<Payer>> {
+    query("SELECT * FROM catalog.clients_paying($1, $2, $3)")
+        .with(item_id)
+        .with(term)
+        .with(at)
+        .all(connection)
 }
 
 /// The rows of a fact table that belong to a service.

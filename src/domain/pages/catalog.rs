@@ -1,0 +1,179 @@
+//! The catalog as staff see it: what holds now, what is coming, and what held before.
+
+use chrono::NaiveDateTime;
+use diesel::PgConnection;
+use rust_decimal::Decimal;
+
+use crate::db::rows::{query, rows};
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+
+rows! {
+    pub struct CatalogItem {
+        pub section: String,
+        /// Empty in a section such as `vps`.
+        pub name: String,
+        pub country: Option<String>,
+        /// Only for one that is not on sale yet.
+        pub starts_at: Option<NaiveDateTime>,
+    }
+
+    #[derive(Clone)]
+    pub struct DatedPrice {
+        pub list: String,
+        pub section: String,
+        pub item: Option<String>,
+        pub term: String,
+        pub stated: String,
+        /// What it replaces.
+        pub earlier: Option<String>,
+        pub valid_from: Instant,
+        pub since: NaiveDateTime,
+        pub is_coming: bool,
+        pub is_current: bool,
+    }
+
+    pub struct PriceListRow {
+        pub name: String,
+        pub overrides: Option<String>,
+        pub windows: Option<String>,
+    }
+
+    pub struct AgreementRow {
+        pub name: String,
+        pub parties: String,
+        pub valid_from: Instant,
+        pub since: NaiveDateTime,
+        pub until: Option<NaiveDateTime>,
+        pub is_coming: bool,
+        pub has_ended: bool,
+        pub price_list: Option<String>,
+        pub discount_percent: Option<Decimal>,
+        pub monthly_minimum: Option<Decimal>,
+        pub upfront: Option<Decimal>,
+        pub monthly_grant: Option<Decimal>,
+        pub service_class: Option<String>,
+        pub class_price: Option<Decimal>,
+    }
+
+    pub struct PolicyRow {
+        pub name: String,
+        pub since: NaiveDateTime,
+        pub is_coming: bool,
+        pub value_names: Vec<String>,
+        pub price_names: Vec<String>,
+    }
+
+    pub struct VatRate {
+        pub country: String,
+        pub percent: Decimal,
+        pub since: NaiveDateTime,
+        pub is_coming: bool,
+    }
+}
+
+impl DatedPrice {
+    /// Empty in a section such as `vps`.
+    pub fn name(&self) -> &str {
+        self.item.as_deref().unwrap_or_default()
+    }
+
+    /// None for one of the general prices.
+    pub fn own_list(&self) -> Option<&str> {
+        Some(&*self.list).filter(|list| *list != "default")
+    }
+
+    pub fn is_of(&self, list: &str, section: &str, name: &str) -> bool {
+        (&*self.list, &*self.section, self.name()) == (list, section, name)
+    }
+
+    /// A file stores the values that it repeats too.
+    pub fn is_change(&self) -> bool {
+        self.earlier.as_ref() != Some(&self.stated)
+    }
+}
+
+/// One of the general prices, as it holds now.
+pub fn current<'a>(prices: &'a [DatedPrice], section: &str, name: &str, term: &str) -> Option<&'a str> {
+    let price = prices
+        .iter()
+        .find(|price| price.is_current && price.term == term && price.is_of("default", section, name));
+    price.map(|price| &*price.stated)
+}
+
+pub fn items(connection: &mut PgConnection, now: Instant) -> Result<Vec<CatalogItem>> {
+    let sql = "
+        SELECT
+            item.section, coalesce(named.name, '')::text AS name, (SELECT country FROM cities WHERE id = item.id) AS country,
+            CASE WHEN exists_from > $1 THEN pages.local(exists_from) END AS starts_at
+        FROM catalog_items AS item
+        LEFT JOIN rating.named_items AS named USING (id)
+        WHERE item.section <> 'policies'
+        ORDER BY item.section, named.name";
+    query(sql).with(now).all(connection)
+}
+
+/// Every price that was ever stated, newest first. That a meter has no tiers or no policy goes without saying.
+pub fn prices(connection: &mut PgConnection, now: Instant) -> Result<Vec<DatedPrice>> {
+    let sql = "
+        SELECT *
+        FROM (
+            SELECT
+                price_list AS list, section, item, term, stated, valid_from, pages.local(valid_from) AS since,
+                lag(stated) OVER (PARTITION BY price_list, section, item, term ORDER BY valid_from) AS earlier,
+                valid_from > $1 AS is_coming, valid_from <= $1 AND coalesce(valid_until > $1, true) AS is_current
+            FROM reports.prices
+        ) AS price
+        WHERE stated <> 'none' OR earlier <> 'none'
+        ORDER BY valid_from DESC, section, item, term";
+    query(sql).with(now).all(connection)
+}
+
+pub fn price_lists(connection: &mut PgConnection) -> Result<Vec<PriceListRow>> {
+    let sql = "
+        SELECT DISTINCT ON (list.name)
+            list.name::text, (SELECT nullif(name::text, 'default') FROM price_lists WHERE id = overrides_id) AS overrides,
+            (
+                SELECT string_agg(format('%s to %s', pair ->> 'start', pair ->> 'end'), '; ')
+                FROM jsonb_array_elements(version.windows) AS pair
+            ) AS windows
+        FROM price_lists AS list
+        JOIN price_list_versions AS version ON version.price_list_id = list.id
+        ORDER BY list.name, version.valid_from DESC";
+    query(sql).all(connection)
+}
+
+/// A row for each version.
+pub fn agreements(connection: &mut PgConnection, now: Instant) -> Result<Vec<AgreementRow>> {
+    let sql = "
+        SELECT
+            agreement AS name, left(string_agg(coalesce(party, applies_to), ', ' ORDER BY party), 200) AS parties,
+            valid_from, pages.local(valid_from) AS since, pages.local(valid_until) AS until, valid_from > $1 AS is_coming,
+            coalesce(valid_until <= $1, false) AS has_ended, min(price_list) AS price_list,
+            min(discount_percent) AS discount_percent, min(monthly_minimum) AS monthly_minimum, min(upfront) AS upfront,
+            min(monthly_grant) AS monthly_grant, min(service_class) AS service_class, min(class_price) AS class_price
+        FROM reports.agreements
+        GROUP BY agreement, valid_from, valid_until
+        ORDER BY has_ended, is_coming DESC, agreement, valid_from DESC";
+    query(sql).with(now).all(connection)
+}
+
+pub fn policies(connection: &mut PgConnection, now: Instant) -> Result<Vec<PolicyRow>> {
+    let sql = "
+        SELECT DISTINCT ON (policy.name)
+            policy.name::text, pages.local(valid_from) AS since, valid_from > $1 AS is_coming, value_names, price_names
+        FROM policies AS policy
+        JOIN policy_versions AS version ON version.item_id = policy.id
+        ORDER BY policy.name, valid_from DESC";
+    query(sql).with(now).all(connection)
+}
+
+/// Each country's rate now, and those that are coming.
+pub fn vat_rates(connection: &mut PgConnection, now: Instant) -> Result<Vec<VatRate>> {
+    let sql = "
+        SELECT country, percent, pages.local(valid_from) AS since, valid_from > $1 AS is_coming
+        FROM vat_rates AS rate
+        WHERE NOT EXISTS (SELECT FROM vat_rates WHERE country = rate.country AND valid_from > rate.valid_from AND valid_from <= $1)
+        ORDER BY country, valid_from";
+    query(sql).with(now).all(connection)
+}

@@ -1,0 +1,137 @@
+//! A list that is filtered, sorted, added up and read a page at a time.
+
+use chrono::NaiveDate;
+use diesel::pg::Pg;
+use diesel::{PgConnection, QueryableByName};
+use rust_decimal::Decimal;
+
+use crate::db::rows::{Query, query, rows};
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+use crate::values::ids::{ClientId, ServiceId};
+
+const ROWS_PER_PAGE: usize = 25;
+/// More than this are added up only when that is asked for, so that a page stays quick.
+const QUICKLY_ADDED: i64 = 1000;
+
+#[derive(Clone, Default)]
+pub struct Wanted {
+    pub client_id: Option<ClientId>,
+    pub service_id: Option<ServiceId>,
+    pub status: Option<String>,
+    /// Both days are included.
+    pub from: Option<NaiveDate>,
+    pub until: Option<NaiveDate>,
+    pub search: Option<String>,
+    /// A column's name, after a minus for the largest first.
+    pub sort: Option<String>,
+    /// From 0.
+    pub page: u32,
+    pub adds_up_all: bool,
+    pub now: Instant,
+}
+
+pub struct List<Row> {
+    pub rows: Vec<Row>,
+    pub page: u32,
+    pub has_more: bool,
+    /// None where the list has none, or too many rows match.
+    pub totals: Option<Totals>,
+}
+
+rows! {
+    pub struct Totals {
+        pub count: i64,
+        pub amount: Decimal,
+        pub due: Decimal,
+    }
+}
+
+/// The SQL of one list.
+pub struct Source {
+    /// Finds the rows, as cheaply as it can.
+    ///
+    /// $1 is the client, $2 the status, $3 and $4 the first and last day, $5 the search, $6 now and $7 the service.
+    /// It is planned with these values in it, so a filter that is null costs nothing.
+    pub matching: &'static str,
+    /// The usual order. It also breaks ties.
+    pub order: &'static str,
+    pub sortable: &'static [&'static str],
+    /// Reads all that is shown of the rows in `page`.
+    pub shown: &'static str,
+    /// The expressions for `Totals::amount` and `Totals::due` of one row.
+    pub added: Option<(&'static str, &'static str)>,
+}
+
+impl Source {
+    pub const PLAIN: Self =
+        Self { matching: "", order: "", sortable: &[], shown: "SELECT * FROM page", added: None };
+
+    pub fn load<Row: QueryableByName<Pg> + 'static>(
+        &self,
+        connection: &mut PgConnection,
+        wanted: &Wanted,
+    ) -> Result<List<Row>> {
+        let Self { matching, shown, .. } = self;
+        let (order, skipped) = (self.order_for(wanted), wanted.page as usize * ROWS_PER_PAGE);
+        let sql = format!(
+            "WITH page AS (
+                SELECT *, row_number() OVER () AS place
+                FROM (SELECT * FROM ({matching}) AS entry ORDER BY {order} OFFSET {skipped} LIMIT {ROWS_PER_PAGE} + 1) AS cut
+            )
+            {shown} ORDER BY place"
+        );
+        let mut rows: Vec<Row> = wanted.bound_to(sql).all(connection)?;
+        let has_more = rows.len() > ROWS_PER_PAGE;
+        rows.truncate(ROWS_PER_PAGE);
+        let totals = if rows.is_empty() { None } else { self.totals(connection, wanted)? };
+        Ok(List { rows, page: wanted.page, has_more, totals })
+    }
+
+    /// Only a name from `sortable` ever reaches the SQL.
+    fn order_for(&self, wanted: &Wanted) -> String {
+        let sort = wanted.sort.as_deref().unwrap_or_default();
+        let (column, direction) = sort.strip_prefix('-').map_or((sort, "ASC"), |column| (column, "DESC"));
+        match self.sortable.iter().find(|known| **known == column) {
+            Some(column) => format!("{column} {direction}, {}", self.order),
+            None => self.order.into(),
+        }
+    }
+
+    fn totals(&self, connection: &mut PgConnection, wanted: &Wanted) -> Result<Option<Totals>> {
+        let Some((amount, due)) = self.added else { return Ok(None) };
+        let limit = if wanted.adds_up_all { "ALL".into() } else { (QUICKLY_ADDED + 1).to_string() };
+        let sql = format!(
+            "SELECT count(*), coalesce(sum({amount}), 0)::numeric AS amount, coalesce(sum({due}), 0)::numeric AS due
+            FROM ({} LIMIT {limit}) AS entry",
+            self.matching
+        );
+        let totals: Totals = wanted.bound_to(sql).one(connection)?;
+        Ok(Some(totals).filter(|totals| wanted.adds_up_all || totals.count <= QUICKLY_ADDED))
+    }
+}
+
+impl Wanted {
+    pub fn all(now: Instant) -> Self {
+        Self { now, ..Self::default() }
+    }
+
+    pub fn of_client(client_id: ClientId, now: Instant) -> Self {
+        Self { client_id: Some(client_id), ..Self::all(now) }
+    }
+
+    pub fn with_status(self, status: &str) -> Self {
+        Self { status: Some(status.into()), ..self }
+    }
+
+    fn bound_to(&self, sql: String) -> Query<'_> {
+        query(sql)
+            .with(self.client_id)
+            .with(self.status.as_deref())
+            .with(self.from)
+            .with(self.until)
+            .with(self.search.as_deref())
+            .with(self.now)
+            .with(self.service_id)
+    }
+}

@@ -1,0 +1,18 @@
+//! What the pages read. Times are on the provider's clock, and nothing here changes anything.
+
+pub mod account;
+pub mod accounting_model;
+pub mod catalog;
+pub mod clients;
+pub mod dashboard;
+pub mod events;
+pub mod example;
+pub mod invoices;
+pub mod list;
+pub mod payments;
+pub mod price_list;
+pub mod receipt;
+pub mod services;
+pub mod settings;
+pub mod timeline;
+pub mod usage;

@@ -1,0 +1,122 @@
+//! Clients' payments and the bank's receipts, and who may have sent one.
+
+use chrono::NaiveDate;
+use diesel::PgConnection;
+use rust_decimal::Decimal;
+
+use super::list::{List, Source, Wanted};
+use crate::db::rows::{query, rows};
+use crate::values::error::{Result, refusal};
+use crate::values::ids::ClientId;
+use crate::values::kinds::PaymentMethod;
+
+rows! {
+    pub struct PaymentRow {
+        pub reference: String,
+        pub client_id: ClientId,
+        pub client: String,
+        pub received_on: NaiveDate,
+        pub method: PaymentMethod,
+        pub amount: Decimal,
+        pub refunded: Decimal,
+    }
+
+    pub struct Receipt {
+        pub reference: String,
+        pub received_on: NaiveDate,
+        pub amount: Decimal,
+        /// All that the statement says of the payer.
+        pub text: String,
+        pub state: String,
+        pub payer_id: Option<ClientId>,
+        pub payer: Option<String>,
+    }
+
+    pub struct Suggestion {
+        pub client_id: ClientId,
+        pub name: String,
+        pub email: String,
+        /// An open invoice of the receipt's amount.
+        pub invoice: Option<String>,
+        pub is_named: bool,
+        pub owes: Decimal,
+    }
+}
+
+const PAYMENTS: Source = Source {
+    matching: "
+        SELECT client_id, id, reference::text, received_on, method, amount
+        FROM payments
+        WHERE unmatched_because IS NULL AND ($1 IS NULL OR client_id = $1) AND ($2 IS NULL OR method = $2)
+            AND ($3 IS NULL OR received_on >= $3) AND ($4 IS NULL OR received_on <= $4)
+            AND ($5 IS NULL OR strpos(lower(reference), lower($5)) > 0 OR amount = pages.amount_in($5)
+                OR client_id IN (SELECT id FROM clients WHERE strpos(search_text, searchable($5)) > 0))",
+    order: "received_on DESC, id DESC",
+    sortable: &["received_on", "amount"],
+    shown: "
+        SELECT
+            page.*, (SELECT name::text FROM clients WHERE id = page.client_id) AS client,
+            (SELECT refunded FROM payments.states WHERE (client_id, id) = (page.client_id, page.id)) AS refunded
+        FROM page",
+    added: Some(("amount", "0")),
+};
+
+const RECEIPTS: Source = Source {
+    matching: "
+        SELECT reference::text, received_on, amount, concat_ws(' ', stated_client, stated_invoice, text) AS text, state, payer_id
+        FROM bank_receipts
+        WHERE ($2 IS NULL OR state = $2) AND ($3 IS NULL OR received_on >= $3) AND ($4 IS NULL OR received_on <= $4)
+            AND ($5 IS NULL OR amount = pages.amount_in($5)
+                OR strpos(searchable(concat_ws(' ', reference, stated_client, stated_invoice, text)), searchable($5)) > 0)",
+    order: "received_on DESC, reference",
+    sortable: &["received_on", "amount"],
+    shown: "SELECT page.*, (SELECT name::text FROM clients WHERE id = payer_id) AS payer FROM page",
+    added: Some(("amount", "0")),
+};
+
+pub fn list(connection: &mut PgConnection, wanted: &Wanted) -> Result<List<PaymentRow>> {
+    PAYMENTS.load(connection, wanted)
+}
+
+pub fn receipts(connection: &mut PgConnection, wanted: &Wanted) -> Result<List<Receipt>> {
+    RECEIPTS.load(connection, wanted)
+}
+
+pub fn receipt(connection: &mut PgConnection, reference: &str) -> Result<Receipt> {
+    let sql = "
+        SELECT
+            reference::text, received_on, amount, concat_ws(' ', stated_client, stated_invoice, text) AS text, state,
+            payer_id, (SELECT name::text FROM clients WHERE id = payer_id) AS payer
+        FROM bank_receipts
+        WHERE reference = $1";
+    let found = query(sql).with(reference).optional(connection)?;
+    found.ok_or_else(|| refusal!(UnknownReceipt { reference: reference.into() }))
+}
+
+/// Clients who owe exactly this amount on an invoice, or whom the receipt's text names. Those with both come first.
+pub fn suggestions(connection: &mut PgConnection, receipt: &Receipt) -> Result<Vec<Suggestion>> {
+    let sql = r"
+        WITH word AS MATERIALIZED (
+            SELECT DISTINCT word FROM regexp_split_to_table(searchable($2), '[\s,;:/()]+') AS word WHERE length(word) > 3
+        ),
+        named AS MATERIALIZED (
+            SELECT id AS client_id, count(*) AS words
+            FROM clients
+            JOIN word ON strpos(' ' || search_text || ' ', ' ' || word || ' ') > 0
+            GROUP BY id
+        ),
+        owing AS (SELECT client_id, min(invoice) AS invoice FROM open_invoices WHERE amount_due = $1 GROUP BY client_id),
+        best AS (
+            SELECT * FROM named FULL JOIN owing USING (client_id)
+            ORDER BY words IS NULL OR invoice IS NULL, words DESC NULLS LAST, client_id
+            LIMIT 5
+        )
+        SELECT
+            client_id, client.name::text, users.email::text, invoice, words IS NOT NULL AS is_named,
+            (SELECT coalesce(sum(amount_due), 0) FROM open_invoices WHERE client_id = best.client_id) AS owes
+        FROM best
+        JOIN clients AS client ON client.id = client_id
+        JOIN users ON users.id = client_id
+        ORDER BY words IS NULL OR invoice IS NULL, words DESC NULLS LAST, client_id";
+    query(sql).with(receipt.amount).with(&*receipt.text).all(connection)
+}

@@ -1,0 +1,276 @@
+//! What is on sale, at the prices that one reader would pay.
+
+use diesel::PgConnection;
+use rust_decimal::{Decimal, RoundingStrategy};
+use serde_json::Value;
+
+use crate::db::rows::{query, rows};
+use crate::domain::catalog::texts::Texts;
+use crate::domain::services::ServiceKey;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+use crate::values::ids::ClientId;
+use crate::values::language::{Copied, Words};
+
+/// The terms that are amounts of money. The others are quantities or settings.
+const MONEY_TERMS: [&str; 11] = [
+    "regional_fee",
+    "monthly",
+    "hourly",
+    "per_gb_month",
+    "per_gb_written",
+    "per_extra_gb",
+    "startup",
+    "per_vcpu_hour",
+    "per_ram_gb_hour",
+    "per_instance_hour",
+    "price",
+];
+
+rows! {
+    /// The VAT that prices are shown with. With no rate, they are shown before it.
+    #[derive(Clone, Copy, Default)]
+    pub struct Vat {
+        pub percent: Option<Decimal>,
+    }
+
+    pub struct ConsumerVat {
+        pub country: String,
+        pub percent: Decimal,
+    }
+
+    /// Its prices are before VAT.
+    pub struct Item {
+        pub section: String,
+        pub name: String,
+        pub country: Option<String>,
+        /// Of a plan or a meter.
+        pub kind: Option<String>,
+        pub months: Option<i32>,
+        pub size: Option<Value>,
+        pub unit: Option<String>,
+        pub per: Option<String>,
+        terms: Vec<String>,
+        prices: Vec<Decimal>,
+        tier_limits: Vec<Option<Decimal>>,
+        tier_prices: Vec<Decimal>,
+        credit_steps: Vec<Decimal>,
+        credit_percents: Vec<Decimal>,
+        pub policy: Option<String>,
+        policy_terms: Vec<String>,
+        policy_prices: Vec<Decimal>,
+    }
+
+    struct Name {
+        name: String,
+    }
+
+    /// A service level, with the name of the list that its other prices come from.
+    pub struct Level {
+        pub name: String,
+        pub price: Decimal,
+        pub price_list: Option<String>,
+    }
+
+    pub struct ListedPrice {
+        pub section: String,
+        pub item: Option<String>,
+        pub term: String,
+        pub stated: String,
+    }
+}
+
+pub struct Tier {
+    pub over: Option<Decimal>,
+    pub up_to: Option<Decimal>,
+    pub price: Decimal,
+}
+
+impl Vat {
+    pub fn at(percent: impl Copied<Option<Decimal>>) -> Self {
+        Self { percent: percent.copied() }
+    }
+
+    pub fn of_client(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<Self> {
+        let sql = "SELECT vat_percent AS percent FROM rating.vat($1, rating.today($2) + 1)";
+        Ok(query(sql).with(client_id).with(now).optional(connection)?.unwrap_or_default())
+    }
+
+    /// A rate, exactly.
+    pub fn on_rate(self, net: impl Copied<Decimal>) -> Decimal {
+        let factor = Decimal::ONE + self.percent.unwrap_or_default() / Decimal::ONE_HUNDRED;
+        net.copied().saturating_mul(factor).normalize()
+    }
+
+    /// An amount as an invoice would have it, rounded to the currency.
+    pub fn on_amount(self, net: impl Copied<Decimal>, words: &Words) -> Decimal {
+        let rounded = |amount: Decimal| {
+            amount.round_dp_with_strategy(words.minor_digits(), RoundingStrategy::MidpointAwayFromZero)
+        };
+        rounded(self.on_rate(rounded(net.copied())))
+    }
+
+    pub fn label(self, words: &Words) -> String {
+        let label = match self.percent {
+            None => words.say("prices-before-vat"),
+            Some(percent) if percent.is_zero() => words.say("prices-without-vat"),
+            Some(percent) => words.say("prices-with-vat").with("percent", words.percent(percent)),
+        };
+        label.to_string()
+    }
+}
+
+pub fn consumer_vat(connection: &mut PgConnection, now: Instant) -> Result<Vec<ConsumerVat>> {
+    query("SELECT * FROM pages.consumer_vat($1) ORDER BY country").with(now).all(connection)
+}
+
+impl Item {
+    /// 0 where its section has no such term.
+    pub fn price(&self, term: &str) -> Decimal {
+        self.terms
+            .iter()
+            .position(|known| known == term)
+            .map_or(Decimal::ZERO, |index| self.prices[index].normalize())
+    }
+
+    pub fn tiers(&self) -> Vec<Tier> {
+        let floors = [None].into_iter().chain(self.tier_limits.iter().copied());
+        let tiers = floors.zip(self.tier_limits.iter().zip(&self.tier_prices));
+        tiers.map(|(over, (up_to, price))| Tier { over, up_to: *up_to, price: *price }).collect()
+    }
+
+    /// Each availability, and the share that is credited below it.
+    pub fn credits(&self) -> Vec<(Decimal, Decimal)> {
+        let steps = self.credit_steps.iter().copied().zip(self.credit_percents.iter().copied());
+        steps.filter(|(_, percent)| !percent.is_zero()).collect()
+    }
+
+    pub fn policy_prices(&self) -> Vec<(&str, Decimal)> {
+        self.policy_terms.iter().map(String::as_str).zip(self.policy_prices.iter().copied()).collect()
+    }
+}
+
+pub struct PriceList(Vec<Item>);
+
+impl PriceList {
+    /// With the prices that are agreed for the client, or for everyone.
+    pub fn of_client(
+        connection: &mut PgConnection,
+        client_id: Option<ClientId>,
+        now: Instant,
+    ) -> Result<Self> {
+        let sql = "SELECT * FROM pages.items(rating.agreed_sheet($1, NULL, NULL, $2), $2)";
+        query(sql).with(client_id).with(now).all(connection).map(Self)
+    }
+
+    pub fn of_service(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<Self> {
+        let sql = "
+            SELECT item.*
+            FROM services AS service
+            CROSS JOIN LATERAL pages.items(rating.agreed_sheet($1, $2, service.city_id, $3), $3) AS item
+            WHERE (service.client_id, service.id) = ($1, $2)";
+        query(sql).with(service.client_id).with(service.service_id).with(now).all(connection).map(Self)
+    }
+
+    pub fn section(&self, section: &str) -> Vec<&Item> {
+        self.0.iter().filter(|item| item.section == section).collect()
+    }
+
+    pub fn has(&self, section: &str) -> bool {
+        self.0.iter().any(|item| item.section == section)
+    }
+
+    /// The one item of a section such as `vps` has an empty name.
+    pub fn find(&self, section: &str, name: &str) -> Option<&Item> {
+        self.0.iter().find(|item| item.section == section && item.name.to_lowercase() == name.to_lowercase())
+    }
+
+    /// The shorter terms first, and then the cheaper.
+    pub fn plans(&self) -> Vec<&Item> {
+        let mut plans = self.section("plans");
+        plans.sort_by_key(|plan| (plan.months, plan.price("price")));
+        plans
+    }
+
+    /// Whether there is all that a service of this kind is made of, apart from a plan.
+    pub fn sells(&self, kind: &str) -> bool {
+        let has_storage = ["cities", "disk_types", "tariffs"].iter().all(|section| self.has(section));
+        match kind {
+            "plan" => self.has("plans") && self.has("cities"),
+            "vps" => has_storage && self.has("operating_systems"),
+            "app" => has_storage && self.has("backends"),
+            "storage" => has_storage,
+            _ => self.has("cities"),
+        }
+    }
+}
+
+/// The meters that a service has reported, or that its agent will.
+pub fn meters_of(connection: &mut PgConnection, service: ServiceKey) -> Result<Vec<String>> {
+    let sql = "
+        SELECT name::text FROM pages.service_meters JOIN meters ON id = meter_id
+        WHERE (client_id, service_id) = ($1, $2) ORDER BY name";
+    let found: Vec<Name> = query(sql).with(service.client_id).with(service.service_id).all(connection)?;
+    Ok(found.into_iter().map(|meter| meter.name).collect())
+}
+
+pub fn offered_levels(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    now: Instant,
+) -> Result<Vec<Level>> {
+    let sql = "SELECT service_class AS name, price, price_list FROM catalog.offered_classes($1, $2, $3)";
+    query(sql).with(service.client_id).with(service.service_id).with(now).all(connection)
+}
+
+/// The service level that it has now, at its agreed price.
+pub fn level_of(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<Option<Level>> {
+    let sql = "
+        SELECT service_class AS name, price, price_list
+        FROM services AS service
+        CROSS JOIN LATERAL catalog.promise($1, $2, service.city_id, $3)
+        WHERE (service.client_id, service.id) = ($1, $2)";
+    query(sql).with(service.client_id).with(service.service_id).with(now).optional(connection)
+}
+
+/// What a price list itself states now.
+pub fn stated_by(
+    connection: &mut PgConnection,
+    list: Option<&str>,
+    now: Instant,
+) -> Result<Vec<ListedPrice>> {
+    let sql = "
+        SELECT section, item, term, stated
+        FROM reports.prices
+        WHERE price_list = $1 AND valid_from <= $2 AND coalesce(valid_until > $2, true)
+            AND section <> 'service_classes' AND stated NOT IN ('none', 'inherit')
+        ORDER BY section, item, term";
+    query(sql).with(list).with(now).all(connection)
+}
+
+/// An item's title, or that of a section that has no items.
+pub fn item_title(words: &Words, texts: &Texts, section: &str, item: Option<&str>) -> String {
+    item.map_or_else(|| words.name("section", section).to_string(), |item| texts.title(section, item).into())
+}
+
+pub fn term_label(words: &Words, term: &str) -> String {
+    match term.strip_prefix('$') {
+        Some(name) => words.say("term-of-policy").with("name", name).to_string(),
+        None => words.name("term", term).to_string(),
+    }
+}
+
+pub fn is_money(term: &str) -> bool {
+    MONEY_TERMS.contains(&term) || term.starts_with('$')
+}
+
+/// A term's value, from the text that the catalog gives it.
+pub fn term_value(words: &Words, vat: Vat, term: &str, stated: &str) -> String {
+    match stated.parse::<Decimal>() {
+        Ok(price) if is_money(term) => words.money(vat.on_rate(price)),
+        Ok(number) => words.number(number),
+        Err(_) if words.has("stated", stated) => words.name("stated", stated).to_string(),
+        Err(_) if term == "tiers" => words.say("stated-tiers").to_string(),
+        Err(_) => stated.into(),
+    }
+}
