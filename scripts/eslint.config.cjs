@@ -1,0 +1,2 @@
+// The type checker knows the browser's names, so it finds the undefined ones.
+module.exports = [require("@eslint/js").configs.recommended, { rules: { "no-undef": "off" } }];
