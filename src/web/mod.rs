@@ -1,25 +1,62 @@
-//! The pages. Each route states who may use it; its handler runs an action or reads a view, and holds no rule.
+//! The pages. A route's guard says who may use it; its handler runs an action or reads a view, and holds no rule.
 
-mod blocks;
+mod account;
+mod admin;
+mod assets;
+mod choices;
+mod components;
+mod conventions;
+mod failures;
+mod fields;
+mod funds;
+mod guards;
 mod headers;
+mod invoices;
 mod notices;
+mod posted;
+mod prelude;
+mod public;
+mod reply;
+mod services;
+mod submitting;
+mod ui;
+mod visit;
 
-use rocket::http::{ContentType, Status};
-use rocket::{Build, Request, Rocket, Route, State, catch, catchers, get, routes};
+use rocket::http::Status;
+use rocket::{Build, Rocket, Route, State, get, routes};
 
 use crate::db;
-use crate::domain::moving_in::rehearsal;
 use crate::http::App;
-use blocks::{page, routes};
+use guards::Area;
 
 pub const MAX_UPLOAD_MIB: u64 = 32;
 
+/// Clients and staff have the same pages for services and invoices, each below their own address.
+fn mounts() -> [(&'static str, Vec<Route>); 3] {
+    let shared = || [services::routes(), invoices::routes()].concat();
+    [
+        (
+            "/",
+            [
+                routes![health, notices::receive],
+                assets::routes(),
+                public::routes(),
+                account::gateway::routes(),
+            ]
+            .concat(),
+        ),
+        (Area::Account.base(), [account::routes(), shared()].concat()),
+        (Area::Admin.base(), [admin::routes(), shared()].concat()),
+    ]
+}
+
 pub fn all_routes() -> Vec<Route> {
-    [routes![health, stylesheet, notices::receive], routes::pages()].concat()
+    mount(Rocket::custom(rocket::Config::default())).routes().cloned().collect()
 }
 
 pub fn mount(rocket: Rocket<Build>) -> Rocket<Build> {
-    rocket.attach(headers::protective()).mount("/", all_routes()).register("/", catchers![failure])
+    let rocket = rocket.attach(headers::protective()).register("/", failures::catchers());
+    mounts().into_iter().fold(rocket, |rocket, (base, routes)| rocket.mount(base, routes))
 }
 
 #[get("/health")]
@@ -28,22 +65,4 @@ async fn health(app: &State<App>) -> (Status, &'static str) {
         Ok(()) => (Status::Ok, "ok\n"),
         Err(_) => (Status::ServiceUnavailable, "the database does not answer\n"),
     }
-}
-
-#[get("/assets/style.css")]
-fn stylesheet() -> (ContentType, &'static str) {
-    (ContentType::CSS, include_str!("../../templates/style.css"))
-}
-
-#[catch(default)]
-async fn failure(status: Status, request: &Request<'_>) -> (Status, (ContentType, String)) {
-    // The page must be shown even where the database is what failed.
-    let is_rehearsal = match request.rocket().state::<App>().filter(|_| status.code < 500) {
-        Some(app) => app.run(rehearsal::is_on).await.unwrap_or(false),
-        None => false,
-    };
-    (
-        status,
-        (ContentType::HTML, page::Page::failure(status, None).render_for(&page::Frame::bare(is_rehearsal))),
-    )
 }

@@ -1,0 +1,57 @@
+//! Where a client's money stands, which their overview, their billing page and staff all show.
+
+use chrono::NaiveDateTime;
+
+use super::prelude::*;
+use crate::db::local_time;
+use crate::domain::clients::profile::{self, Profile};
+use crate::domain::credit::{self, Position};
+use crate::domain::ledger;
+use crate::domain::payments::cards::{self, CreditCard};
+use crate::web::ui::{Ui, capitalised};
+
+pub struct Funds {
+    pub profile: Profile,
+    /// Positive where they have credit.
+    pub balance: Decimal,
+    /// Only for a client who can run out, and only where it can be worked out.
+    pub position: Option<Position>,
+    /// None where it lasts over 90 days.
+    pub lasts_until: Option<NaiveDateTime>,
+    /// The card that is charged by itself.
+    pub card: Option<CreditCard>,
+}
+
+impl Funds {
+    pub fn of(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Self> {
+        let profile = profile::of(visit.db, client_id)?;
+        let position =
+            if profile.is_limited() { credit::find(visit.db, client_id, visit.now)? } else { None };
+        let runs_out_at =
+            if position.is_some() { credit::lasts_until(visit.db, client_id, visit.now)? } else { None };
+        Ok(Self {
+            profile,
+            balance: ledger::balance(visit.db, client_id)?,
+            position,
+            lasts_until: runs_out_at.map(|at| local_time::wall_time(visit.db, at)).transpose()?,
+            card: charged_card(visit, client_id)?,
+        })
+    }
+
+    pub fn owes(&self) -> bool {
+        self.balance < Decimal::ZERO
+    }
+}
+
+pub fn charged_card(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<CreditCard>> {
+    Ok(cards::charged_automatically(visit.db, client_id)?.filter(|_| visit.ui.takes_cards))
+}
+
+impl Ui {
+    pub fn card(&self, card: &CreditCard) -> String {
+        self.say("card-ending")
+            .with("network", capitalised(&card.network))
+            .with("card", &card.last_four)
+            .to_string()
+    }
+}

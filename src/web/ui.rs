@@ -1,0 +1,303 @@
+//! What every template has at hand as `ui`: the reader, their language, the provider's brand and the form's state.
+
+use std::ops::Deref;
+
+use chrono::NaiveDate;
+use diesel::PgConnection;
+use serde_json::Value;
+
+use super::guards::{Area, Arrival};
+use super::posted::Values;
+use crate::actions::{Actor, Permission};
+use crate::db::local_time;
+use crate::domain::access::sign_ins::User;
+use crate::domain::branding::{self, Brand};
+use crate::domain::catalog::installation;
+use crate::domain::catalog::texts::Texts;
+use crate::domain::moving_in::rehearsal;
+use crate::domain::pages::price_list::{self, Vat};
+use crate::domain::pages::services::ServiceRow;
+use crate::outside::gateway;
+use crate::runtime::secret;
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+use crate::values::input::path_segment;
+use crate::values::language::{Copied, Language, Words};
+use crate::values::refusal::Refusal;
+use crate::workflows::Setup;
+
+/// Before a field's name, for the value that it was first shown with.
+pub const SHOWN: &str = "shown_";
+/// These never reach the audit log, and a password is never sent back either.
+pub const SECRET_FIELDS: [&str; 4] = ["password", "current", "code", "token"];
+/// These steer a form, and are no part of what it says.
+const CONTROL_FIELDS: [&str; 7] = ["form_token", "once", "confirmed", "order_key", "next", "upload", "lang"];
+
+pub struct Ui {
+    words: Words,
+    pub brand: Brand,
+    pub texts: Texts,
+    pub user: Option<User>,
+    pub actor: Actor,
+    pub arrival: Arrival,
+    pub form: FormState,
+    /// Proves that a form came from one of our pages: another site cannot derive it.
+    pub form_token: String,
+    /// For a form that must act only once.
+    pub fresh_key: String,
+    pub today: NaiveDate,
+    pub time_zone: String,
+    pub is_rehearsal: bool,
+    pub takes_cards: bool,
+    pub has_test_gateway: bool,
+}
+
+#[derive(Default)]
+pub struct FormState {
+    pub values: Values,
+    pub faults: Vec<Fault>,
+    pub is_posted: bool,
+    /// What was confirmed is no longer what would happen.
+    pub has_new_outcome: bool,
+}
+
+pub struct Fault {
+    pub field: Option<String>,
+    pub text: String,
+    /// A button's label and address.
+    pub remedy: Option<(String, String)>,
+}
+
+impl FormState {
+    pub fn take(&mut self, posted: Values) {
+        (self.values, self.is_posted) = (posted, true);
+    }
+
+    pub fn prefill(&mut self, name: &str, value: String) {
+        if !self.is_posted && !self.values.has(name) {
+            self.values.replace(name, &value);
+        }
+    }
+
+    pub fn once_key(&self) -> Option<&str> {
+        Some(self.values.get("once")).filter(|key| self.is_posted && !key.is_empty())
+    }
+
+    pub fn for_audit_log(&self, query: &Values) -> String {
+        let is_kept = |(name, value): &(&str, &str)| {
+            !(value.trim().is_empty()
+                || SECRET_FIELDS.contains(name)
+                || CONTROL_FIELDS.contains(name)
+                || name.starts_with(SHOWN))
+        };
+        let given =
+            query.iter().filter(|(name, _)| !self.values.has(name)).chain(self.values.iter()).filter(is_kept);
+        Vec::from_iter(given.map(|(name, value)| format!("{name}: {}", value.trim()))).join(", ")
+    }
+}
+
+impl Deref for Ui {
+    type Target = Words;
+
+    fn deref(&self) -> &Words {
+        &self.words
+    }
+}
+
+impl Ui {
+    /// For a page that must be shown although the database does not answer.
+    pub fn bare(language: Option<Language>) -> Self {
+        Self {
+            words: Words { language: language.unwrap_or_default(), currency: String::new() },
+            brand: Brand::default(),
+            texts: Texts::default(),
+            user: None,
+            actor: Actor::Visitor,
+            arrival: Arrival::default(),
+            form: FormState::default(),
+            form_token: String::new(),
+            fresh_key: String::new(),
+            today: NaiveDate::default(),
+            time_zone: String::new(),
+            is_rehearsal: false,
+            takes_cards: false,
+            has_test_gateway: false,
+        }
+    }
+
+    pub fn load(
+        db: &mut PgConnection,
+        setup: &Setup,
+        user: Option<User>,
+        arrival: Arrival,
+        now: Instant,
+    ) -> Result<Self> {
+        let (brand, books) = (branding::brand(db, now)?, installation::find(db)?);
+        let language = match arrival.area {
+            Area::Admin => Language::default(),
+            _ => user.as_ref().and_then(|user| user.language).or(arrival.language).unwrap_or(brand.language),
+        };
+        let known_to_browser = if user.is_some() { &arrival.sign_in_token } else { &arrival.browser_token };
+        let (currency, time_zone) =
+            books.map_or((String::new(), "UTC".into()), |books| (books.currency, books.time_zone));
+        Ok(Self {
+            words: Words { language, currency },
+            texts: Texts::load(db, language, brand.language)?,
+            brand,
+            actor: arrival.area.actor(user.as_ref()),
+            form: FormState { values: arrival.query.clone(), ..FormState::default() },
+            form_token: hex::encode(secret::digest(&format!("form {known_to_browser}"))),
+            fresh_key: secret::random_token()?,
+            today: local_time::date(db, now)?,
+            time_zone,
+            is_rehearsal: rehearsal::is_on(db)?,
+            takes_cards: setup.gateway.is_some(),
+            has_test_gateway: setup
+                .gateway
+                .as_ref()
+                .is_some_and(|gateway| gateway.source().gateway == gateway::test::NAME),
+            user,
+            arrival,
+        })
+    }
+
+    pub fn is_staff(&self) -> bool {
+        self.arrival.area == Area::Admin
+    }
+
+    /// Such a person has no account to order for, so they order from a client's page.
+    pub fn is_staff_only(&self) -> bool {
+        matches!(self.actor, Actor::Staff { .. })
+    }
+
+    pub fn may(&self, permission: impl Copied<Permission>) -> bool {
+        self.actor.may(permission.copied())
+    }
+
+    /// `/account` or `/admin`.
+    pub fn base(&self) -> &'static str {
+        self.arrival.area.base()
+    }
+
+    pub fn invoice_path(&self, number: &str) -> String {
+        format!("{}/invoices/{}", self.base(), path_segment(number))
+    }
+
+    pub fn service_path(&self, service: &ServiceRow) -> String {
+        format!("{}/{}/{}", self.base(), if service.is_order { "orders" } else { "services" }, service.id)
+    }
+
+    /// This page's own address, with one parameter changed. A list then starts from its first page.
+    pub fn link_with(&self, name: &str, value: impl ToString) -> String {
+        let (value, mut link) =
+            (value.to_string(), form_urlencoded::Serializer::for_suffix("?".to_owned(), 1));
+        link.extend_pairs(self.arrival.query.iter().filter(|(other, _)| ![name, "page"].contains(other)));
+        link.extend_pairs([(name, value)].into_iter().filter(|(_, value)| !value.is_empty())).finish()
+    }
+
+    /// Staff get a refusal's own sentence, which says more than a customer needs.
+    pub fn refusal(&self, refusal: &Refusal) -> String {
+        match refusal {
+            Refusal::Required | Refusal::NotANumber | Refusal::NotADate => self.words.refusal(refusal),
+            _ if self.is_staff() => sentence(&refusal.to_string()),
+            // The readers of files give a position and a cause, which is worth more than a translation.
+            Refusal::BadFile { cause } | Refusal::TooLarge { cause } => {
+                format!("{}\n{}", self.say("file-unreadable"), sentence(cause))
+            }
+            _ => self.words.refusal(refusal),
+        }
+    }
+
+    /// The button that removes a refusal's cause, where there is one.
+    pub fn remedy(&self, refusal: &Refusal) -> Option<(String, String)> {
+        let pay = if self.takes_cards { "/account/billing/pay" } else { "/account/billing" };
+        let (label, address) = match refusal {
+            _ if self.is_staff() => return None,
+            Refusal::TooLittleCredit { needed, available } => (
+                self.say("add-amount").with("amount", needed - available),
+                format!("{pay}?add={}", needed - available),
+            ),
+            Refusal::NoCreditLeft | Refusal::SuspendedForCredit => (self.say("add-credit"), pay.into()),
+            Refusal::SuspendedForArrears => (self.say("pay-now"), pay.into()),
+            Refusal::NeedsCard | Refusal::TopUpNeedsCard | Refusal::LastCard => {
+                (self.say("add-card"), "/account/billing/card".into())
+            }
+            Refusal::AlreadySignedUp => (self.say("sign-in"), "/login".into()),
+            _ => return None,
+        };
+        Some((label.to_string(), address))
+    }
+
+    pub fn title<'a>(&'a self, section: &str, name: &'a str) -> &'a str {
+        self.texts.title(section, name)
+    }
+
+    /// Such as "NVMe disk, A GB of capacity, a month".
+    pub fn item_title(&self, section: &str, item: &Option<String>) -> String {
+        price_list::item_title(self, &self.texts, section, item.as_deref())
+    }
+
+    pub fn term_label(&self, term: &str) -> String {
+        price_list::term_label(self, term)
+    }
+
+    pub fn term_value(&self, vat: impl Copied<Vat>, term: &str, stated: &str) -> String {
+        price_list::term_value(self, vat.copied(), term, stated)
+    }
+
+    /// A kind of line, or a meter.
+    pub fn charge(&self, kind: &str) -> String {
+        if self.has("charge", kind) {
+            self.name("charge", kind).to_string()
+        } else {
+            self.title("meters", kind).into()
+        }
+    }
+
+    /// Each part of a size in words, such as "4 GB RAM".
+    pub fn size(&self, size: &Value) -> Vec<String> {
+        let number = |key: &str| {
+            Some(self.number(size[key].as_str()?.parse::<rust_decimal::Decimal>().ok()?.normalize()))
+        };
+        let titled = |key: &str, section: &str| Some(self.title(section, size[key].as_str()?).to_owned());
+        let gpus: Vec<_> = size["gpus"]
+            .as_str()
+            .into_iter()
+            .flat_map(|gpus| gpus.split('+'))
+            .filter(|gpu| !gpu.is_empty())
+            .collect();
+        let gpus = gpus
+            .chunk_by(|one, next| one == next)
+            .map(|same| format!("{} × {}", same.len(), self.title("gpus", same[0])));
+        let parts = [
+            number("vcpus").map(|count| self.say("size-vcpus").with("count", count).to_string()),
+            number("ram_gb").map(|size| self.say("size-ram").with("size", size).to_string()),
+            Some(Vec::from_iter(gpus).join(", ")).filter(|gpus| !gpus.is_empty()),
+            titled("backend", "backends"),
+            number("max_instances").map(|count| self.say("size-instances").with("count", count).to_string()),
+            number("capacity_gb")
+                .zip(titled("disk_type", "disk_types"))
+                .map(|(size, disk)| self.say("size-disk").with("size", size).with("disk", disk).to_string()),
+            titled("os", "operating_systems"),
+        ];
+        parts.into_iter().flatten().collect()
+    }
+
+    /// What a service is, in a few words: its plan, or else its kind.
+    pub fn product(&self, service: &ServiceRow) -> String {
+        service.plan().map_or_else(
+            || self.name("kind", service.kind).to_string(),
+            |plan| self.title("plans", plan).into(),
+        )
+    }
+}
+
+pub fn sentence(text: &str) -> String {
+    let capitalised = capitalised(text);
+    if capitalised.contains('\n') || capitalised.ends_with('.') { capitalised } else { capitalised + "." }
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
