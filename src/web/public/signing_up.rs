@@ -1,0 +1,83 @@
+//! Signing up: details, then the mailed link and a password, then a card.
+
+use super::links::{CheckYourMailPage, show_for_link, token};
+use super::passwords::NewPassword;
+use super::signing_in::enter;
+use crate::actions::access::{FinishSignUp, SignUp};
+use crate::web::prelude::*;
+
+pub fn routes() -> Vec<Route> {
+    routes![details_form, send_details, finish_form, finish]
+}
+
+#[derive(Template)]
+#[template(path = "public/sign_up.html")]
+struct SignUpPage {
+    countries: Vec<Choice>,
+}
+
+#[derive(FromForm)]
+struct Details {
+    email: Text,
+    name: Text,
+    address: Optional<Text>,
+    country: Text,
+    phone: Optional<Text>,
+    vat_id: Optional<Text>,
+    accepts_terms: bool,
+}
+
+fn details_page(visit: &mut Visit<'_>) -> Result<Reply> {
+    if !visit.ui.takes_cards {
+        return Err(refusal!(SignUpNeedsCards));
+    }
+    let countries = visit.countries()?;
+    visit.show(SignUpPage { countries })
+}
+
+#[get("/signup")]
+async fn details_form(visitor: May<'_, SignUp>) -> Reply {
+    visitor.run(details_page).await
+}
+
+#[post("/signup", data = "<form>")]
+async fn send_details(visitor: May<'_, SignUp>, form: Posted<Details>) -> Reply {
+    fn save(visit: &mut Visit<'_>, form: Details) -> Result<Reply> {
+        visit.perform(SignUp {
+            email: form.email.clone(),
+            name: form.name,
+            address: form.address.0,
+            country: form.country,
+            phone: form.phone.0,
+            vat_id: form.vat_id.0,
+            language: visit.ui.language,
+            accepts_terms: form.accepts_terms,
+        })?;
+        visit.show(CheckYourMailPage { email: form.email })
+    }
+    visitor.submit(form, save, details_page).await
+}
+
+#[derive(Template)]
+#[template(path = "public/finish_signing_up.html")]
+struct FinishPage {
+    email: String,
+}
+
+fn finish_page(visit: &mut Visit<'_>) -> Result<Reply> {
+    show_for_link(visit, "/signup", |email| FinishPage { email })
+}
+
+#[get("/signup/confirm")]
+async fn finish_form(visitor: May<'_, FinishSignUp>) -> Reply {
+    visitor.run(finish_page).await
+}
+
+#[post("/signup/confirm", data = "<form>")]
+async fn finish(visitor: May<'_, FinishSignUp>, form: Posted<NewPassword>) -> Reply {
+    fn save(visit: &mut Visit<'_>, form: NewPassword) -> Result<Reply> {
+        let token = visit.perform(FinishSignUp { token: token(visit), password: form.password.0 })?;
+        enter(visit, token, "/account/billing/card")
+    }
+    visitor.hashing().submit(form, save, finish_page).await
+}
