@@ -1,0 +1,82 @@
+//! What lies behind one line of an invoice.
+
+use crate::db::local_time;
+use crate::domain::pages::price_list::Vat;
+use crate::domain::pages::services::{self as listed, ServiceRow};
+use crate::domain::pages::usage::{self, Facts, Rate};
+use crate::domain::rating::Line;
+use crate::domain::rating::policies::{self, MeterPolicy};
+use crate::domain::services;
+use crate::values::period;
+use crate::web::prelude::*;
+
+pub fn routes() -> Vec<Route> {
+    routes![line]
+}
+
+/// An invoice's number, and a line's position in it.
+pub type LineAt = (InvoiceNumber, i32);
+
+pub struct NamedLine {
+    pub client_id: ClientId,
+    pub number: InvoiceNumber,
+    pub position: i32,
+    pub line: Line,
+}
+
+pub fn find(visit: &mut Visit<'_>, (number, position): LineAt) -> Result<NamedLine> {
+    let (client_id, document) = super::find(visit, &number)?;
+    let (_, line) = (1..).zip(document.lines).find(|(at, _)| *at == position).ok_or(refusal!(NotFound))?;
+    Ok(NamedLine { client_id, number, position, line })
+}
+
+#[derive(Template)]
+#[template(path = "invoices/line.html")]
+struct LinePage {
+    named: NamedLine,
+    /// None for a line about the account as a whole.
+    behind: Option<Behind>,
+}
+
+struct Behind {
+    service: ServiceRow,
+    facts: Option<Facts>,
+    rates: Vec<Rate>,
+    policies: Vec<MeterPolicy>,
+}
+
+fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
+    let key = services::find(visit.db, name)?;
+    let during = Wanted {
+        from: Some(line.period_start),
+        until: Some(period::last_day(line.period_end)),
+        status: None,
+        ..visit.wanted()?
+    };
+    let facts = match line.kind.as_str() {
+        "compute" | "startup" => Some(usage::sessions(visit.db, key, during)?),
+        "writes" | "overage" => Some(usage::transfers(visit.db, key, during)?),
+        kind if kind == "credit" || visit.ui.has("charge", kind) => None,
+        meter => Some(usage::events(visit.db, key, during.with_status(meter))?),
+    };
+    let starts_at = local_time::resolve(visit.db, Moment::Date(line.period_start))?;
+    let ends_at = local_time::resolve(visit.db, Moment::Date(line.period_end))?;
+    let mut policies = policies::of_service(visit.db, key, starts_at..ends_at)?;
+    policies.retain(|policy| policy.meter == line.kind);
+    Ok(Behind {
+        service: listed::get(visit.db, key.service_id, visit.now)?,
+        rates: usage::rates(visit.db, key, line.period_start, line.period_end)?,
+        facts,
+        policies,
+    })
+}
+
+#[get("/invoices/<number>/lines/<position>")]
+async fn line(reader: ClientOrStaff<'_>, number: InvoiceNumber, position: i32) -> Reply {
+    fn page(visit: &mut Visit<'_>, at: LineAt) -> Result<Reply> {
+        let named = find(visit, at)?;
+        let behind = named.line.service.as_ref().map(|name| behind(visit, &named.line, name)).transpose()?;
+        visit.show(LinePage { named, behind })
+    }
+    reader.run_on((number, position), page).await
+}

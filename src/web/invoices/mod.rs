@@ -1,0 +1,103 @@
+//! Invoices, for their client and for staff.
+
+mod files;
+pub mod lines;
+
+use crate::domain::invoices::directory::{self, InvoiceSummary};
+use crate::domain::invoices::{self, Document, Party, reissues};
+use crate::domain::pages::invoices::{self as listed, Dispute, InvoiceRow, Settlement};
+use crate::domain::pages::timeline::{self, Happening};
+use crate::domain::payments::bank::{self, Transfer};
+use crate::domain::payments::cards::CreditCard;
+use crate::values::kinds::{InvoiceStatus, SettlementKind};
+use crate::web::funds::charged_card;
+use crate::web::prelude::*;
+
+pub fn routes() -> Vec<Route> {
+    [routes![list, invoice], files::routes(), lines::routes()].concat()
+}
+
+/// To a client, another's invoice is as unknown as one that was never issued.
+pub fn owner(visit: &mut Visit<'_>, number: &str) -> Result<ClientId> {
+    visit.ui.actor.reach(invoices::owner(visit.db, number), |client_id| *client_id)
+}
+
+pub fn find(visit: &mut Visit<'_>, number: &str) -> Result<(ClientId, Document)> {
+    let client_id = owner(visit, number)?;
+    Ok((client_id, invoices::document(visit.db, client_id, number)?))
+}
+
+#[derive(Template)]
+#[template(path = "invoices/list.html")]
+struct InvoicesPage {
+    invoices: List<InvoiceRow>,
+}
+
+#[get("/invoices")]
+async fn list(reader: ClientOrStaff<'_>) -> Reply {
+    fn page(visit: &mut Visit<'_>) -> Result<Reply> {
+        let invoices = listed::list(visit.db, &visit.wanted()?)?;
+        visit.show(InvoicesPage { invoices })
+    }
+    reader.run(page).await
+}
+
+#[derive(Template)]
+#[template(path = "invoices/invoice.html")]
+struct InvoicePage {
+    client_id: ClientId,
+    document: Document,
+    state: InvoiceSummary,
+    settlements: Vec<Settlement>,
+    replacement: Option<String>,
+    later_documents: Vec<String>,
+    disputes: Vec<Dispute>,
+    transfer: Option<Transfer>,
+    card: Option<CreditCard>,
+    /// Only on the staff's tab for it.
+    timeline: Option<List<Happening>>,
+}
+
+impl InvoicePage {
+    fn is_due(&self) -> bool {
+        !self.state.amount_due.is_zero()
+    }
+
+    fn has_receipt(&self) -> bool {
+        self.settlements.iter().any(Settlement::is_payment)
+    }
+
+    /// Whether staff could credit it or issue it again.
+    fn is_adjustable(&self) -> bool {
+        let invoice = &self.document.invoice;
+        !invoice.is_credit_note() && !invoice.is_carried_over && self.replacement.is_none()
+    }
+
+    fn address_lines(&self, party: &Party) -> Vec<String> {
+        party.address.iter().flat_map(|address| address.lines()).map(Into::into).collect()
+    }
+}
+
+#[get("/invoices/<number>")]
+async fn invoice(reader: ClientOrStaff<'_>, number: InvoiceNumber) -> Reply {
+    reader.run_on(number, invoice_page).await
+}
+
+fn invoice_page(visit: &mut Visit<'_>, number: InvoiceNumber) -> Result<Reply> {
+    let (client_id, document) = find(visit, &number)?;
+    let history = Wanted { client_id: Some(client_id), ..visit.wanted()? }.with_status(&number);
+    let shows_timeline = visit.ui.is_staff() && visit.ui.tab() == "timeline";
+    let page = InvoicePage {
+        state: directory::summary(visit.db, client_id, &number, visit.now)?,
+        settlements: listed::settlements(visit.db, client_id, &number)?,
+        replacement: reissues::replacement_of(visit.db, client_id, &number)?,
+        later_documents: listed::later_documents(visit.db, client_id, &number)?,
+        disputes: listed::disputes(visit.db, client_id, &number)?,
+        transfer: bank::how_to_transfer(visit.db, client_id, Some(&number), visit.now)?,
+        card: charged_card(visit, client_id)?,
+        timeline: shows_timeline.then(|| timeline::load(visit.db, &history)).transpose()?,
+        client_id,
+        document,
+    };
+    visit.show(page)
+}

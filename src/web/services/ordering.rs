@@ -1,0 +1,162 @@
+//! Ordering a service. What is shown before confirming comes from the real order, rolled back.
+
+use super::size::{self, Offer, SizeForm};
+use crate::actions::services::OrderService;
+use crate::domain::pages::invoices::{self, FirstInvoice};
+use crate::domain::pages::services::{self, ServiceRow};
+use crate::domain::payments::cards::CreditCard;
+use crate::domain::rating::costs::Terms;
+use crate::domain::{clients, orders};
+use crate::runtime::secret;
+use crate::values::error::Found;
+use crate::values::input::ServiceRef;
+use crate::web::funds::charged_card;
+use crate::web::prelude::*;
+
+pub fn clients_routes() -> Vec<Route> {
+    routes![own_order_form, own_order]
+}
+
+pub fn staffs_routes() -> Vec<Route> {
+    routes![order_form, order]
+}
+
+/// Whom it is for, and `plan` or a kind of service.
+type Wish = (ClientId, Text);
+
+#[derive(Template)]
+#[template(path = "services/order.html")]
+struct OrderPage {
+    client: clients::Client,
+    kind: String,
+    offer: Offer,
+    plans: Vec<Choice>,
+}
+
+#[derive(Template)]
+#[template(path = "services/confirm_order.html")]
+struct ConfirmPage {
+    name: Text,
+    preview: Preview,
+    card: Option<CreditCard>,
+    waits_for_platform: bool,
+}
+
+struct Preview {
+    service: ServiceRow,
+    terms: Terms,
+    invoice: Option<FirstInvoice>,
+}
+
+#[derive(FromForm)]
+struct Order {
+    name: Text,
+    city: Text,
+    order_key: Optional<Text>,
+}
+
+fn offer(visit: &mut Visit<'_>, client_id: ClientId, kind: &str) -> Result<Offer> {
+    let offer = Offer::to_client(visit, client_id)?;
+    let is_known =
+        ["plan", "vps", "app", "storage"].contains(&kind) || kind == "metered" && visit.ui.is_staff();
+    Some(offer).filter(|_| is_known).ok_or(refusal!(NotFound))
+}
+
+fn page(visit: &mut Visit<'_>, (client_id, kind): Wish) -> Result<Reply> {
+    let (client, offer) = (clients::get(visit.db, client_id)?, offer(visit, client_id, &kind)?);
+    let plans =
+        Vec::from_iter(offer.prices.plans().into_iter().map(|plan| offer.plan_choice(&visit.ui, plan)));
+    size::prefill(visit, &offer.prices, &serde_json::Value::Null);
+    visit.prefill_some("plan", plans.first().map(|plan| &plan.value));
+    visit.prefill("name", if ["plan", "vps"].contains(&&*kind) { "server" } else { &kind });
+    visit.prefill("order_key", visit.ui.fresh_key.clone());
+    visit.show(OrderPage { client, kind: kind.into(), offer, plans })
+}
+
+fn ordered(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
+    let (service, ui) = (services::get(visit.db, id, visit.now)?, &visit.ui);
+    let outcome = match invoices::first_of(visit.db, service.key())? {
+        _ if service.is_order => ui.say("ordered-pending").with("name", &service.name),
+        Some(invoice) => ui
+            .say("ordered-invoiced")
+            .with("name", &service.name)
+            .with("number", invoice.number)
+            .with("amount", invoice.total),
+        None => ui.say("ordered").with("name", &service.name),
+    };
+    Reply::done(ui.service_path(&service), outcome)
+}
+
+fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<Reply> {
+    let Order { name, city, order_key } = form;
+    if name.chars().count() > 50 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
+        return Err(Error::invalid("name", Refusal::BadServiceName));
+    }
+    let prices = offer(visit, client_id, &kind)?.prices;
+    let size = visit.ui.form.values.read::<SizeForm>()?.read(visit, &prices, &kind)?;
+    // The key is drawn when the form is shown, so a double click or a reload names the same service.
+    let code = secret::digest(&format!("{client_id} {order_key:?} {city} {size:?}"));
+    let reference: ServiceRef =
+        format!("{name}-{:.8}", hex::encode(code)).parse().map_err(|_| refusal!(NotFound))?;
+    let order = |pending: bool| OrderService {
+        service: reference.clone(),
+        client: client_id.into(),
+        kind: kind.parse().ok(),
+        city: city.clone(),
+        started_at: None,
+        pending,
+        expires_at: None,
+        size: Some(size.clone()),
+    };
+
+    let (now, waits_for_platform) = (visit.now, visit.setup.has_pending_orders);
+    // The preview is never pending: a client who has yet to top up may see the price, which a hold would refuse them.
+    let preview = visit.preview_with(order(false), |db, priced| {
+        let service = services::get(db, priced.service.id, now)?;
+        Ok(Preview {
+            invoice: invoices::first_of(db, service.key())?,
+            terms: priced.terms.ok_or(refusal!(NotRunningNow))?,
+            service,
+        })
+    });
+    let placed = preview.and_then(|preview| {
+        if visit.is_confirmed((preview.terms.hourly, preview.terms.monthly, preview.terms.startup)) {
+            let id = visit.perform(order(waits_for_platform))?.service.id;
+            return ordered(visit, id);
+        }
+        let card = charged_card(visit, client_id)?;
+        visit.show(ConfirmPage { name, preview, card, waits_for_platform })
+    });
+    match placed {
+        Err(Error::Refused(Refusal::RefTaken)) => {
+            match orders::find_service_or_order(visit.db, &reference).found()? {
+                Some(earlier) if earlier.client_id == client_id => ordered(visit, earlier.service_id),
+                _ => Err(refusal!(RefTaken)),
+            }
+        }
+        reply => reply,
+    }
+}
+
+#[get("/order/<kind>")]
+async fn own_order_form(client: May<'_, OrderService>, kind: Text) -> Reply {
+    client.run_on(kind, |visit, kind| page(visit, (visit.own_id()?, kind))).await
+}
+
+#[post("/order/<kind>", data = "<form>")]
+async fn own_order(client: May<'_, OrderService>, kind: Text, form: Posted<Order>) -> Reply {
+    let own_page = |visit: &mut Visit<'_>, kind| page(visit, (visit.own_id()?, kind));
+    client
+        .submit_on(kind, form, |visit, kind, form| save(visit, (visit.own_id()?, kind), form), own_page)
+        .await
+}
+
+#[get("/clients/<id>/order/<kind>")]
+async fn order_form(staff: May<'_, OrderService>, id: ClientId, kind: Text) -> Reply {
+    staff.run_on((id, kind), page).await
+}
+
+#[post("/clients/<id>/order/<kind>", data = "<form>")]
+async fn order(staff: May<'_, OrderService>, id: ClientId, kind: Text, form: Posted<Order>) -> Reply {
+    staff.submit_on((id, kind), form, save, page).await
+}

@@ -1,0 +1,105 @@
+//! Changing a service's size or plan. What is shown before confirming comes from the real change, rolled back.
+
+use chrono::NaiveDate;
+
+use super::find;
+use super::size::{self, Offer, SizeForm};
+use crate::actions::services::ResizeService;
+use crate::domain::pages::services::{self, ServiceRow};
+use crate::domain::rating::costs::{self, Terms};
+use crate::web::prelude::*;
+
+pub fn routes() -> Vec<Route> {
+    routes![resize_form, resize]
+}
+
+#[derive(Template)]
+#[template(path = "services/resize.html")]
+struct ResizePage {
+    service: ServiceRow,
+    kind: &'static str,
+    offer: Offer,
+    plans: Vec<Choice>,
+}
+
+#[derive(Template)]
+#[template(path = "services/confirm_resize.html")]
+struct ConfirmPage {
+    service: ServiceRow,
+    preview: Preview,
+}
+
+struct Preview {
+    resized: ServiceRow,
+    terms: Terms,
+    /// What the change adds for the rest of a plan's term, with VAT. It is negative for a credit.
+    difference: Decimal,
+    term_ends_on: Option<NaiveDate>,
+    invoiced_on: Option<NaiveDate>,
+}
+
+fn page(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
+    let service = find(visit, id)?;
+    let (offer, kind) = (Offer::to_client(visit, service.client_id)?, service.kind.into());
+    // A client may not move to a shorter term, so none is offered.
+    let shortest = service
+        .plan()
+        .and_then(|name| offer.prices.find("plans", name)?.months)
+        .filter(|_| !visit.ui.is_staff());
+    let fitting = offer
+        .prices
+        .plans()
+        .into_iter()
+        .filter(|plan| plan.kind.as_deref() == Some(kind) && plan.months >= shortest);
+    let mut plans = Vec::from_iter(fitting.map(|plan| offer.plan_choice(&visit.ui, plan)));
+    if visit.ui.is_staff() && service.plan().is_some() {
+        plans.push(Choice::new("none", "No plan").noted("The same size, billed by use"));
+    }
+    size::prefill(visit, &offer.prices, &service.size);
+    visit.prefill("sizing", "custom");
+    visit.show(ResizePage { service, kind, offer, plans })
+}
+
+fn save(visit: &mut Visit<'_>, id: ServiceId, form: SizeForm) -> Result<Reply> {
+    let (service, now) = (find(visit, id)?, visit.now);
+    let (key, prices) = (service.key(), Offer::to_client(visit, service.client_id)?.prices);
+    let size =
+        form.read(visit, &prices, if service.plan().is_some() { "plan" } else { service.kind.into() })?;
+    let (reference, here) = (service.reference()?, visit.ui.service_path(&service));
+    let resize = || ResizeService { service: reference.clone(), at: None, size: size.clone() };
+
+    let before = costs::unbilled(visit.db, key.client_id, Some(id), now)?;
+    let old_term_end = costs::terms(visit.db, key, now)?.and_then(|terms| terms.term_ends_on);
+    let preview = visit.preview_with(resize(), |db, priced| {
+        let (terms, after) = (
+            priced.terms.ok_or(refusal!(NotRunningNow))?,
+            costs::unbilled(db, key.client_id, Some(id), now)?,
+        );
+        Ok(Preview {
+            resized: services::get(db, id, now)?,
+            difference: after.for_plan - before.for_plan,
+            term_ends_on: terms.term_ends_on.or(old_term_end),
+            invoiced_on: after.plan_invoiced_on,
+            terms,
+        })
+    })?;
+    if preview.resized.size == service.size {
+        return Reply::warning(here, visit.ui.say("nothing-changed"));
+    } else if !visit.is_confirmed((preview.terms.hourly, preview.terms.monthly, preview.difference)) {
+        return visit.show(ConfirmPage { service, preview });
+    }
+    visit.perform(resize())?;
+    let (product, parts) = (visit.ui.product(&preview.resized), visit.ui.size(&preview.resized.size));
+    let size = Vec::from_iter([product].into_iter().chain(parts)).join(" · ");
+    Reply::done(here, visit.ui.say("resized").with("name", &service.name).with("size", size))
+}
+
+#[get("/services/<id>/resize")]
+async fn resize_form(user: May<'_, ResizeService>, id: ServiceId) -> Reply {
+    user.run_on(id, page).await
+}
+
+#[post("/services/<id>/resize", data = "<form>")]
+async fn resize(user: May<'_, ResizeService>, id: ServiceId, form: Posted<SizeForm>) -> Reply {
+    user.submit_on(id, form, save, page).await
+}
