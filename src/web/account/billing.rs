@@ -1,0 +1,78 @@
+//! A client's balance, ways to pay and statement, and paying by card.
+
+use crate::actions::payments::OpenGatewayPage;
+use crate::domain::clients::standing;
+use crate::domain::ledger;
+use crate::domain::pages::account::{self, Entry, Grant, Hold};
+use crate::domain::payments::bank::{self, Transfer};
+use crate::domain::payments::cards::{self, CreditCard};
+use crate::web::funds::Funds;
+use crate::web::prelude::*;
+
+pub fn routes() -> Vec<Route> {
+    routes![billing, payment_form, pay]
+}
+
+#[derive(Template)]
+#[template(path = "account/billing.html")]
+struct BillingPage {
+    funds: Funds,
+    obstacle: Option<Refusal>,
+    cards: Vec<CreditCard>,
+    transfer: Option<Transfer>,
+    holds: Vec<Hold>,
+    grants: Vec<Grant>,
+    statement: List<Entry>,
+}
+
+#[get("/billing")]
+async fn billing(client: Client<'_>) -> Reply {
+    fn page(visit: &mut Visit<'_>) -> Result<Reply> {
+        let (client_id, wanted) = (visit.own_id()?, visit.wanted()?);
+        let page = BillingPage {
+            funds: Funds::of(visit, client_id)?,
+            obstacle: standing::obstacle(visit.db, client_id)?,
+            cards: cards::of_client(visit.db, client_id)?,
+            transfer: bank::how_to_transfer(visit.db, client_id, None, visit.now)?,
+            holds: account::holds(visit.db, client_id, visit.now)?,
+            grants: account::grants(visit.db, client_id)?,
+            statement: account::statement(visit.db, &wanted)?,
+        };
+        visit.show(page)
+    }
+    client.run(page).await
+}
+
+#[derive(Template)]
+#[template(path = "account/pay.html")]
+struct PayPage {
+    due: Decimal,
+}
+
+#[derive(FromForm)]
+struct Payment {
+    amount: Text,
+}
+
+fn pay_page(visit: &mut Visit<'_>) -> Result<Reply> {
+    let due = (-ledger::balance(visit.db, visit.own_id()?)?).max(Decimal::ZERO);
+    // A page that has refused something for want of credit says in `add` how much is missing.
+    let suggested = visit.typed("add").parse().ok().or(Some(due)).filter(|amount| *amount > Decimal::ZERO);
+    let minimum = suggested.map(|_| visit.setup.minimum_charge(visit.db)).transpose()?;
+    visit.prefill_number("amount", suggested.max(minimum));
+    visit.show(PayPage { due })
+}
+
+#[get("/billing/pay")]
+async fn payment_form(client: Client<'_>) -> Reply {
+    client.run(pay_page).await
+}
+
+#[post("/billing/pay", data = "<form>")]
+async fn pay(client: May<'_, OpenGatewayPage>, form: Posted<Payment>) -> Reply {
+    fn save(visit: &mut Visit<'_>, form: Payment) -> Result<Reply> {
+        let amount = Some(visit.amount("amount", &form.amount)?);
+        Reply::to(visit.perform(OpenGatewayPage { client: visit.own_id()?.into(), amount })?.url)
+    }
+    client.slow().submit(form, save, pay_page).await
+}

@@ -1,0 +1,32 @@
+//! A client's own pages.
+
+mod alerts;
+mod billing;
+mod cards;
+pub mod closing;
+mod comparing;
+mod disputes;
+pub mod gateway;
+pub mod keys;
+mod overview;
+pub mod profile;
+mod usage;
+
+use rocket::Route;
+
+pub fn routes() -> Vec<Route> {
+    [
+        alerts::routes(),
+        billing::routes(),
+        cards::routes(),
+        closing::routes(),
+        comparing::routes(),
+        disputes::routes(),
+        keys::routes(),
+        overview::routes(),
+        profile::routes(),
+        super::services::ordering::clients_routes(),
+        usage::routes(),
+    ]
+    .concat()
+}
