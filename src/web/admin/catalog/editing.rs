@@ -1,0 +1,172 @@
+//! What a catalog form was opened for, and what it first shows.
+
+use chrono::{NaiveDateTime, TimeDelta};
+use serde_json::Value;
+
+use super::sections::{self, Section};
+use crate::actions::catalog::Scheduled;
+use crate::db::local_time;
+use crate::domain::catalog::{exists_from, export, installation};
+use crate::values::clock::Instant;
+use crate::web::components::Field;
+use crate::web::prelude::*;
+use crate::web::ui::{SHOWN, Ui, capitalised};
+
+pub struct Opened {
+    pub section: &'static Section,
+    /// Empty for something new, and in a section without items.
+    pub name: String,
+    /// The price list whose entry this is.
+    pub list: Option<String>,
+    /// What the form shows and changes, unless it is given a date: now, or the start of an item that is yet to come.
+    pub at: Instant,
+    pub later_start: Option<NaiveDateTime>,
+    /// The scheduled change that the form amends.
+    pub replacing: Option<Instant>,
+    /// There is no catalog yet.
+    pub is_first: bool,
+    /// The whole catalog at `at`.
+    pub catalog: Value,
+    /// The entry that the form is about.
+    pub stated: Value,
+    /// What a field is compared with. It differs from `stated` only where a scheduled change is amended.
+    pub baseline: Value,
+}
+
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+pub fn names_in(section: &Value) -> impl Iterator<Item = &String> {
+    section.as_object().into_iter().flat_map(|items| items.keys())
+}
+
+pub fn catalog_at(visit: &mut Visit<'_>, at: Instant) -> Result<Value> {
+    installation::find(visit.db)?.map_or(Ok(Value::Null), |_| export::as_json(visit.db, at))
+}
+
+impl Opened {
+    /// The address names the item. Once the form is sent, `name` is what was typed, and `item` says what it is for.
+    pub fn of(visit: &mut Visit<'_>, section: &str) -> Result<Self> {
+        let asked = visit.typed(if visit.ui.form.is_posted { "item" } else { "name" }).to_owned();
+        let opened = Self::in_list(visit, None, section, &asked)?;
+        visit.prefill("item", &opened.name);
+        Ok(opened)
+    }
+
+    pub fn in_list(visit: &mut Visit<'_>, list: Option<String>, section: &str, asked: &str) -> Result<Self> {
+        let section = Section::find(section)?;
+        let replacing = visit.ui.arrival.query.get("replacing").parse::<Instant>().ok();
+        let start = exists_from(visit.db, section.key, asked)?.filter(|start| *start > visit.now);
+        let at = replacing.or(start).unwrap_or(visit.now);
+        let catalog = catalog_at(visit, at)?;
+        let name = names_in(&catalog[section.key])
+            .find(|name| section.has_items() && name.to_lowercase() == asked.to_lowercase());
+        let mut opened = Self {
+            section,
+            name: name.cloned().unwrap_or_default(),
+            list,
+            at,
+            later_start: start.map(|start| local_time::wall_time(visit.db, start)).transpose()?,
+            replacing,
+            is_first: catalog.is_null(),
+            catalog,
+            stated: Value::Null,
+            baseline: Value::Null,
+        };
+        opened.stated = opened.entry_in(&opened.catalog);
+        opened.baseline = opened.stated.clone();
+        if let Some(from) = replacing {
+            opened.baseline = opened.entry_in(&catalog_at(visit, from - TimeDelta::microseconds(1))?);
+            let day = local_time::date(visit.db, from)?;
+            visit.prefill("effective_from", day);
+        }
+        visit.prefill("notify", "yes");
+        Ok(opened)
+    }
+
+    pub fn is_new(&self) -> bool {
+        self.section.has_items() && self.name.is_empty()
+    }
+
+    pub fn title(&self) -> String {
+        match &self.list {
+            Some(list) if self.name.is_empty() => format!("{} in {list}", self.section.title),
+            Some(list) => format!("{} in {list}", self.name),
+            None if self.is_new() => format!("New {}", self.section.noun),
+            None if self.name.is_empty() => self.section.title.into(),
+            None => format!("{} {}", capitalised(self.section.noun), self.name),
+        }
+    }
+
+    /// The list that the form leads back to.
+    pub fn home(&self) -> Result<&'static Section> {
+        if self.list.is_some() { Section::find("price_lists") } else { Ok(self.section) }
+    }
+
+    /// The keys that lead to an entry of this name in a catalog file.
+    pub fn path<'a>(&'a self, name: &'a str) -> Vec<&'a str> {
+        let list = self.list.iter().flat_map(|list| ["price_lists", list]);
+        let section = Some(self.section.key).filter(|key| *key != "billing");
+        list.chain(section).chain(self.section.has_items().then_some(name)).collect()
+    }
+
+    pub fn entry_in(&self, catalog: &Value) -> Value {
+        self.path(&self.name).into_iter().fold(catalog, |value, key| &value[key]).clone()
+    }
+
+    pub fn scheduled(&self) -> Option<Scheduled> {
+        let path = sections::setting(self.list.as_deref(), self.section.key, &self.name);
+        self.replacing.map(|from| Scheduled { from: Moment::Instant(from), path })
+    }
+
+    /// Shows a field with what `read` finds in the entry.
+    pub fn prefill_with(&self, visit: &mut Visit<'_>, field: &str, read: impl Fn(&Value) -> String) {
+        visit.prefill(field, read(&self.stated));
+        visit.prefill(&format!("{SHOWN}{field}"), read(&self.baseline));
+    }
+
+    pub fn prefill(&self, visit: &mut Visit<'_>, terms: &[&str]) {
+        for term in terms {
+            self.prefill_with(visit, term, |entry| text(&entry[term]).into());
+        }
+    }
+
+    /// The names in another section, to choose from.
+    pub fn choices(&self, section: &str) -> Vec<Choice> {
+        names_in(&self.catalog[section]).map(|name| Choice::new(name, name)).collect()
+    }
+
+    /// The field of one price or setting.
+    pub fn term<'a>(&self, ui: &'a Ui, term: &str) -> Field<'a> {
+        let field = ui.field(term, sections::label(ui, term)).unmarked().remembered();
+        let general = if self.section.has_items() {
+            &self.catalog[self.section.key][&self.name]
+        } else {
+            &self.catalog[self.section.key]
+        };
+        match term {
+            "prorate" | "refund_unused" | "measurable"
+                if self.list.is_some() || self.section.key == "plans" =>
+            {
+                field.blank("As in general").option("false", "No").option("true", "Yes")
+            }
+            "prorate" | "refund_unused" | "measurable" => field.option("false", "No").option("true", "Yes"),
+            _ if self.list.is_some() && general[term].is_string() => field
+                .number(sections::unit(ui, term))
+                .hint(format!("In general {}", sections::value(ui, term, text(&general[term])))),
+            "monthly_cap_hours" => field.number("").hint("0 for no limit."),
+            _ => field.number(sections::unit(ui, term)),
+        }
+    }
+}
+
+/// The fields that were changed, with `emptied` for one that was cleared.
+///
+/// What is left as it was shown is not restated, or it would undo a change that is already scheduled.
+pub fn changed(visit: &Visit<'_>, fields: &[&str], emptied: &str) -> Value {
+    let stated = fields.iter().filter(|field| visit.is_changed(field));
+    stated
+        .map(|field| (*field, Some(visit.typed(field)).filter(|typed| !typed.is_empty()).unwrap_or(emptied)))
+        .collect()
+}

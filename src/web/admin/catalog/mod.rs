@@ -1,0 +1,38 @@
+//! The catalog's pages. Each form builds a small catalog file, and applies it as the command line would.
+
+mod agreements;
+mod backtest;
+mod classes;
+mod editing;
+mod items;
+mod listing;
+mod meters;
+mod plans;
+mod policies;
+mod price_lists;
+mod rescheduling;
+mod rows;
+mod sections;
+mod seller;
+mod stating;
+mod texts;
+
+use rocket::Route;
+
+pub fn routes() -> Vec<Route> {
+    [
+        agreements::routes(),
+        backtest::routes(),
+        classes::routes(),
+        items::routes(),
+        listing::routes(),
+        meters::routes(),
+        plans::routes(),
+        policies::routes(),
+        price_lists::routes(),
+        rescheduling::routes(),
+        seller::routes(),
+        texts::routes(),
+    ]
+    .concat()
+}

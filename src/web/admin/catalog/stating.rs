@@ -1,0 +1,148 @@
+//! Saving a catalog form: what it would change is shown first, with its date and who is told.
+
+use chrono::NaiveDateTime;
+use serde_json::{Value, json};
+
+use super::editing::{Opened, catalog_at, names_in};
+use super::sections::{self, Section};
+use crate::actions::catalog::{Applied, ApplyCatalog};
+use crate::db::local_time;
+use crate::domain::catalog::{CatalogFile, exists_from};
+use crate::values::clock::Instant;
+use crate::web::admin::counted;
+use crate::web::prelude::*;
+
+/// The fields that every catalog form has. The catalog's own reader checks the others.
+#[derive(FromForm)]
+pub struct Stating {
+    name: Optional<Text>,
+    effective_from: Optional<Moment>,
+    notify: bool,
+    currency: Optional<Text>,
+    time_zone: Optional<Text>,
+}
+
+#[derive(Template)]
+#[template(path = "admin/catalog/confirm.html")]
+struct ConfirmPage {
+    section: &'static Section,
+    subject: String,
+    /// Each setting, with its values before and after.
+    changes: Vec<(String, String, String)>,
+    /// None for now.
+    from: Option<NaiveDateTime>,
+    is_backdated: bool,
+    is_replacing: bool,
+    clients_told: Option<i64>,
+}
+
+/// A fault in the file that a form built is shown at the field that it came from.
+pub fn at_its_field(error: Error, visit: &Visit<'_>) -> Error {
+    let Error::Refused(Refusal::BadCatalogValue { setting, value, cause, .. }) = error else { return error };
+    let sent = || visit.ui.form.values.iter().filter(|(name, _)| !name.starts_with(crate::web::ui::SHOWN));
+    let named = sent().find(|(name, _)| setting.rsplit('.').next() == Some(name));
+    match named.or_else(|| sent().find(|(_, typed)| typed.trim() == value)) {
+        Some((field, _)) => Error::unreadable(field, cause),
+        None => refusal!(BadCatalog, "{setting}: {cause}"),
+    }
+}
+
+/// Prices that were left as shown hold from the form's date too, where they had not been stated by then, or where
+/// the earlier date is all that was changed. Otherwise the time in between could cost nothing.
+fn add_shown_prices(visit: &mut Visit<'_>, opened: &Opened, entry: &mut Value, from: Instant) -> Result<()> {
+    let is_priced = matches!(opened.section.key, "vps" | "app")
+        || exists_from(visit.db, opened.section.key, &opened.name)?.is_some();
+    if from >= opened.at || !is_priced || opened.list.is_some() || opened.replacing.is_some() {
+        return Ok(());
+    }
+    let then = opened.entry_in(&catalog_at(visit, from)?);
+    let (Some(stated), Value::Object(mut shown)) = (entry.as_object_mut(), opened.stated.clone()) else {
+        return Ok(());
+    };
+    let is_only_earlier = from < visit.now && stated.keys().all(|key| key == "country");
+    shown.retain(|key, _| is_only_earlier || then.get(key).is_none());
+
+    // A meter has one way of being priced, so a new one replaces whichever was shown.
+    let ways = ["price", "tiers", "policy"];
+    if stated.contains_key("tiers")
+        || shown.contains_key("tiers") && ways.iter().any(|way| stated.contains_key(*way))
+    {
+        shown.retain(|key, _| !ways.contains(&key.as_str()));
+    }
+    shown.append(stated);
+    *stated = shown;
+    Ok(())
+}
+
+impl Stating {
+    fn start(&self, visit: &mut Visit<'_>, opened: &Opened) -> Result<Instant> {
+        match (self.effective_from.0, opened.replacing) {
+            (None, Some(_)) => Err(Error::invalid("effective_from", Refusal::Required)),
+            (None, None) => Ok(opened.at),
+            // The form shows only the day of a change that is scheduled for some hour.
+            (Some(Moment::Date(day)), Some(from)) if day == local_time::date(visit.db, from)? => Ok(from),
+            (Some(moment), _) => local_time::resolve(visit.db, moment),
+        }
+    }
+
+    fn new_name(&self, visit: &mut Visit<'_>, opened: &Opened) -> Result<String> {
+        let name = self.name.clone().required("name")?.to_string();
+        let is_listed = names_in(&opened.catalog[opened.section.key])
+            .any(|known| known.to_lowercase() == name.to_lowercase());
+        if is_listed || exists_from(visit.db, opened.section.key, &name)?.is_some() {
+            return Err(Error::invalid("name", Refusal::NameTaken));
+        }
+        Ok(name)
+    }
+
+    /// States the entry that the form is about.
+    pub fn state(self, visit: &mut Visit<'_>, opened: &Opened, mut entry: Value) -> Result<Reply> {
+        let name = if opened.is_new() { self.new_name(visit, opened)? } else { opened.name.clone() };
+        let from = self.start(visit, opened)?;
+        add_shown_prices(visit, opened, &mut entry, from)?;
+        let file = opened.path(&name).into_iter().rfold(entry, |inner, key| json!({ key: inner }));
+        self.apply(visit, opened, &name, file)
+    }
+
+    /// Applies these sections of a catalog file, once that is confirmed.
+    pub fn apply(self, visit: &mut Visit<'_>, opened: &Opened, name: &str, mut file: Value) -> Result<Reply> {
+        let (from, section) = (self.start(visit, opened)?, opened.home()?);
+        file["effective_from"] = json!(from);
+        file["currency"] = json!(self.currency.text());
+        file["time_zone"] = json!(self.time_zone.text());
+        let action = || {
+            let file = CatalogFile::parse(&file.to_string())?;
+            Ok(ApplyCatalog { file, notify: self.notify, replacing: opened.scheduled() })
+        };
+        let previewed = action().and_then(|action| visit.preview(action));
+        let Applied { changes, clients_told } = previewed.map_err(|error| at_its_field(error, visit))?;
+        if changes.is_empty() && opened.replacing.is_none() {
+            return Reply::warning(
+                section.address(),
+                "Nothing changed, since the catalog already says that.",
+            );
+        }
+
+        let later_or_earlier = Some(from).filter(|from| *from != visit.now);
+        let page = ConfirmPage {
+            section,
+            subject: if opened.is_new() { name.into() } else { opened.title() },
+            changes: changes.iter().map(|change| sections::worded(&visit.ui, change)).collect(),
+            from: later_or_earlier.map(|from| local_time::wall_time(visit.db, from)).transpose()?,
+            is_backdated: from < visit.now,
+            is_replacing: opened.replacing.is_some(),
+            clients_told: self.notify.then_some(clients_told as i64),
+        };
+        if !visit.is_confirmed((&page.changes, page.from)) {
+            return visit.show(page);
+        }
+        let told = visit.perform(action()?)?.clients_told as i64;
+        let when = page.from.map_or("now".into(), |from| visit.ui.time(from));
+        let mailed = if told == 0 {
+            String::new()
+        } else {
+            format!(" A mail is on its way to {}.", counted(told, "client"))
+        };
+        Reply::done(section.address(), format!("{} is saved, and holds from {when}.{mailed}", page.subject))
+    }
+}
