@@ -1,0 +1,149 @@
+//! What needs doing, and the background jobs that have failed.
+
+use super::counted;
+use crate::actions::operations::RetryJobs;
+use crate::domain::pages::dashboard::{self, Alert, Counts, FailedJob, Matter, OpenDispute};
+use crate::web::prelude::*;
+
+pub fn routes() -> Vec<Route> {
+    routes![overview, failed_jobs, retry_jobs]
+}
+
+#[derive(Template)]
+#[template(path = "admin/dashboard.html")]
+struct DashboardPage {
+    tasks: Vec<Task>,
+    counts: Counts,
+    invoiced_this_month: Decimal,
+    chart: Chart,
+}
+
+struct Task {
+    text: String,
+    detail: String,
+    /// A button's label, and the page where it is done.
+    label: &'static str,
+    address: String,
+}
+
+impl Task {
+    fn new(text: String, detail: impl Into<String>, label: &'static str, address: impl Into<String>) -> Self {
+        Self { text, detail: detail.into(), label, address: address.into() }
+    }
+}
+
+/// What can be done only by an accountant is shown only to one.
+fn money_tasks(visit: &mut Visit<'_>, counts: &Counts) -> Result<Vec<Task>> {
+    let (ui, mut tasks) = (&visit.ui, Vec::new());
+    if let Some(until) = counts.unclosed_until {
+        let text = format!("{} is not billed yet", ui.month(until - chrono::Days::new(1)));
+        tasks.push(Task::new(text, "You see every invoice before it is issued.", "Close it", "/admin/close"));
+    }
+    for Matter { client_id, client, detail, .. } in dashboard::waiting_invoices(visit.db)? {
+        tasks.push(Task::new(
+            format!("The invoice of {client} waits"),
+            detail,
+            "Review",
+            format!("/admin/clients/{client_id}/approve"),
+        ));
+    }
+    if counts.receipts_in_suspense > 0 {
+        let text = format!("{} to match", counted(counts.receipts_in_suspense, "bank receipt"));
+        let detail = format!("{} has arrived, and is no client’s yet.", ui.money(counts.suspense));
+        tasks.push(Task::new(text, detail, "Match", "/admin/payments?tab=receipts&status=suspense"));
+    }
+    Ok(tasks)
+}
+
+fn tasks(visit: &mut Visit<'_>, counts: &Counts) -> Result<Vec<Task>> {
+    let mut tasks = Vec::new();
+    for Alert { message, link } in dashboard::alerts(visit.db, visit.now)? {
+        tasks.push(Task::new(message, "", "Open", format!("/admin{link}")));
+    }
+    if visit.may(Permission::Accounts) {
+        tasks.extend(money_tasks(visit, counts)?);
+    }
+    let ui = &visit.ui;
+    for OpenDispute { client, invoice, position, amount, message } in dashboard::open_disputes(visit.db)? {
+        let address = format!("{}/lines/{position}/answer", ui.invoice_path(&invoice));
+        tasks.push(Task::new(
+            format!("{client} contests {} of {invoice}", ui.money(amount)),
+            message,
+            "Answer",
+            address,
+        ));
+    }
+    for Matter { client_id, client, detail, amount } in dashboard::failed_charges(visit.db, visit.now)? {
+        let text = format!("The card of {client} failed for {}", ui.money(amount.unwrap_or_default()));
+        tasks.push(Task::new(
+            text,
+            crate::web::ui::sentence(&detail),
+            "Open",
+            format!("/admin/clients/{client_id}"),
+        ));
+    }
+    let overdue = format!("{} in all.", ui.money(counts.overdue));
+    for (count, noun, detail, address) in [
+        (counts.overdue_invoices, "overdue invoice", overdue.as_str(), "/admin/invoices?status=overdue"),
+        (counts.held_events, "held event", "That usage is stored, and not billed.", "/admin/events"),
+        (
+            counts.pending_orders,
+            "pending order",
+            "The platform has not said that it is ready.",
+            "/admin/services?status=pending",
+        ),
+        (
+            counts.failed_jobs,
+            "failed job",
+            "Mail, charges or webhooks have not gone out.",
+            "/admin/jobs/retry",
+        ),
+    ] {
+        tasks.extend((count > 0).then(|| Task::new(counted(count, noun), detail, "Review", address)));
+    }
+    Ok(tasks)
+}
+
+#[get("/")]
+async fn overview(staff: Staff<'_>) -> Reply {
+    fn page(visit: &mut Visit<'_>) -> Result<Reply> {
+        let (counts, revenue) =
+            (dashboard::counts(visit.db, visit.now)?, dashboard::revenue(visit.db, visit.now)?);
+        let page = DashboardPage {
+            tasks: tasks(visit, &counts)?,
+            invoiced_this_month: revenue.last().map(|month| month.amount).unwrap_or_default(),
+            chart: Chart::by_month(&visit.ui, &revenue, Decimal::ZERO),
+            counts,
+        };
+        visit.show(page)
+    }
+    staff.run(page).await
+}
+
+#[derive(Template)]
+#[template(path = "admin/jobs.html")]
+struct JobsPage {
+    jobs: Vec<FailedJob>,
+}
+
+fn jobs_page(visit: &mut Visit<'_>) -> Result<Reply> {
+    let jobs = dashboard::failed_jobs(visit.db)?;
+    visit.show(JobsPage { jobs })
+}
+
+#[get("/jobs/retry")]
+async fn failed_jobs(staff: May<'_, RetryJobs>) -> Reply {
+    staff.run(jobs_page).await
+}
+
+#[post("/jobs/retry", data = "<form>")]
+async fn retry_jobs(staff: May<'_, RetryJobs>, form: Posted<Nothing>) -> Reply {
+    fn save(visit: &mut Visit<'_>, _: Nothing) -> Result<Reply> {
+        visit.perform(RetryJobs { id: None })?;
+        Reply::done(
+            "/admin",
+            "The failed jobs are being tried again. Any that fails again stays on this list.",
+        )
+    }
+    staff.submit(form, save, jobs_page).await
+}

@@ -1,0 +1,39 @@
+//! The staff's pages. They are in English.
+
+mod catalog;
+mod clients;
+mod closing;
+mod dashboard;
+mod documents;
+mod importing;
+mod payments;
+mod reports;
+mod search;
+mod settings;
+mod usage;
+
+use rocket::Route;
+
+pub fn routes() -> Vec<Route> {
+    [
+        catalog::routes(),
+        clients::routes(),
+        closing::routes(),
+        dashboard::routes(),
+        documents::routes(),
+        importing::routes(),
+        payments::routes(),
+        reports::routes(),
+        search::routes(),
+        super::services::ordering::staffs_routes(),
+        settings::routes(),
+        usage::routes(),
+    ]
+    .concat()
+}
+
+/// Such as "1 invoice" or "2 invoices".
+fn counted(count: impl crate::values::language::Copied<i64>, noun: &str) -> String {
+    let count = count.copied();
+    format!("{} {noun}{}", crate::values::money::grouped(&count.into()), if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,83 @@
+//! Saying what a bank receipt is, with the statement's row in view.
+
+use crate::actions::payments::{ClassifyReceipt, MatchReceipt, UnmatchReceipt, VoidPayment};
+use crate::domain::pages::clients::{self, ClientRow};
+use crate::domain::pages::payments::{self, Receipt, Suggestion};
+use crate::values::kinds::ReceiptClass;
+use crate::web::prelude::*;
+
+pub fn routes() -> Vec<Route> {
+    routes![receipt_form, book]
+}
+
+#[derive(Template)]
+#[template(path = "admin/payments/receipt.html")]
+struct ReceiptPage {
+    receipt: Receipt,
+    suggestions: Vec<Suggestion>,
+    /// None until something is searched for.
+    found: Option<List<ClientRow>>,
+}
+
+#[derive(FromForm)]
+struct Booking {
+    action: Text,
+    /// A client's email or id, or an invoice's number.
+    client: Optional<Text>,
+    reason: Optional<Text>,
+}
+
+fn page(visit: &mut Visit<'_>, reference: Text) -> Result<Reply> {
+    let (receipt, wanted) = (payments::receipt(visit.db, &reference)?, visit.wanted()?);
+    let suggestions =
+        if receipt.state == "suspense" { payments::suggestions(visit.db, &receipt)? } else { Vec::new() };
+    let found = wanted.search.is_some().then(|| clients::list(visit.db, &wanted)).transpose()?;
+    visit.show(ReceiptPage { receipt, suggestions, found })
+}
+
+fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> {
+    let amount = visit.ui.money(payments::receipt(visit.db, &reference)?.amount);
+    let outcome = match &*form.action {
+        "match" => {
+            visit.perform(MatchReceipt {
+                reference: reference.clone(),
+                payer: form.client.required("client")?,
+            })?;
+            format!(
+                "{amount} is booked as a payment from {}.",
+                payments::receipt(visit.db, &reference)?.payer.unwrap_or_default()
+            )
+        }
+        "unmatch" => {
+            visit.perform(UnmatchReceipt { reference, reason: form.reason.required("reason")? })?;
+            format!("{amount} is back among the receipts to match, and what it paid is open again.")
+        }
+        "void" => {
+            visit.perform(VoidPayment { reference, reason: form.reason.required("reason")? })?;
+            format!("{amount} is out of the books, and its reference can be used again.")
+        }
+        class => {
+            let class = class.parse().map_err(|_| Error::invalid("action", Refusal::NotInList))?;
+            visit.perform(ClassifyReceipt { reference, class })?;
+            format!(
+                "{amount} is booked as {}.",
+                if class == ReceiptClass::Payout {
+                    "the gateway’s payout"
+                } else {
+                    "nothing to do with billing"
+                }
+            )
+        }
+    };
+    Reply::done("/admin/payments?tab=receipts", outcome)
+}
+
+#[get("/payments/receipt?<reference>")]
+async fn receipt_form(staff: May<'_, MatchReceipt>, reference: Text) -> Reply {
+    staff.run_on(reference, page).await
+}
+
+#[post("/payments/receipt?<reference>", data = "<form>")]
+async fn book(staff: May<'_, MatchReceipt>, reference: Text, form: Posted<Booking>) -> Reply {
+    staff.submit_on(reference, form, save, page).await
+}

@@ -1,0 +1,154 @@
+//! Every report, with filters and downloads.
+
+use clap::ValueEnum;
+use diesel::PgConnection;
+
+use crate::db::replica;
+use crate::domain::listing::{Listing, Rows};
+use crate::domain::reports::{self, Report};
+use crate::values::tabular::write::{Format, Shape};
+use crate::web::prelude::*;
+use crate::web::ui::{Ui, capitalised};
+
+pub fn routes() -> Vec<Route> {
+    routes![list, report]
+}
+
+const ROWS_PER_PAGE: u32 = 25;
+
+/// Each group's title, what it is for, and its reports. Any other, such as an accountant's own, comes last.
+const GROUPS: [(&str, &str, &str); 6] = [
+    (
+        "Sales",
+        "What was invoiced and earned.",
+        "invoices invoice_lines revenue deferred_revenue unbilled_usage reissues skipped_numbers focus",
+    ),
+    (
+        "Money in and out",
+        "Who owes what, and what has been paid.",
+        "aged_receivables balances statements payments refunds grants charge_attempts suspense disputes",
+    ),
+    ("VAT", "The figures for each return.", "vat vat_one_stop_shop ec_sales_list"),
+    ("The books", "For your accounting system.", "trial_balance journal"),
+    (
+        "Clients and prices",
+        "What is sold, to whom, on which terms.",
+        "clients services orders prices agreements service_levels",
+    ),
+    (
+        "Usage and operations",
+        "The facts behind the bills, and what waits.",
+        "sessions transfers events held_events ignored_events lost_stops outages waiting_invoices jobs",
+    ),
+];
+
+fn title(name: &str) -> String {
+    let word = |word: &str| {
+        if ["vat", "ec", "focus", "iban"].contains(&word) { word.to_uppercase() } else { word.into() }
+    };
+    capitalised(&Vec::from_iter(name.split('_').map(word)).join(" "))
+}
+
+#[derive(Template)]
+#[template(path = "admin/reports/list.html")]
+struct ReportsPage {
+    groups: Vec<(&'static str, &'static str, Vec<Report>)>,
+}
+
+#[get("/reports")]
+async fn list(staff: Accountant<'_>) -> Reply {
+    fn page(visit: &mut Visit<'_>) -> Result<Reply> {
+        let (mut left, mut groups) = (reports::list(visit.db)?, Vec::new());
+        for (title, purpose, names) in GROUPS {
+            let take =
+                |name| left.iter().position(|report| report.name == name).map(|index| left.remove(index));
+            groups.push((title, purpose, names.split(' ').filter_map(take).collect()));
+        }
+        groups.extend((!left.is_empty()).then_some((
+            "Your own",
+            "Views that were added to the database.",
+            left,
+        )));
+        visit.show(ReportsPage { groups })
+    }
+    staff.run(page).await
+}
+
+#[derive(Template)]
+#[template(path = "admin/reports/report.html")]
+struct ReportPage {
+    name: String,
+    description: Option<String>,
+    date_column: Option<String>,
+    rows: Rows,
+    /// It has no rows of its own, and only gives the pager its place.
+    place: List<()>,
+}
+
+impl ReportPage {
+    fn is_number(&self, column: usize) -> bool {
+        matches!(self.rows.headings[column].shape, Shape::Decimal | Shape::Whole)
+    }
+
+    fn cell(&self, ui: &Ui, column: usize, value: &Option<String>) -> String {
+        let text = value.as_deref().unwrap_or_default();
+        match (self.rows.headings[column].shape, text.parse::<Decimal>(), text.parse::<chrono::NaiveDate>()) {
+            (Shape::Decimal, Ok(number), _) => ui.number(number),
+            (Shape::Date, _, Ok(day)) => ui.short_date(day),
+            (Shape::Truth, ..) if !text.is_empty() => if text == "true" { "Yes" } else { "No" }.into(),
+            _ => text.into(),
+        }
+    }
+}
+
+#[derive(FromForm)]
+struct Filters {
+    text: Optional<Text>,
+    from: Optional<Day>,
+    until: Optional<Day>,
+    format: Optional<Text>,
+}
+
+fn filtered(db: &mut PgConnection, name: &str, filters: &Filters) -> Result<Listing> {
+    let listing = reports::find(db, name)?.search(filters.text.text().unwrap_or_default());
+    let days = [&filters.from, &filters.until]
+        .map(|day| day.0.map(|day| day.0).filter(|_| listing.date_column().is_some()));
+    listing.between(days[0], days[1])
+}
+
+fn report_page(visit: &mut Visit<'_>, name: Text) -> Result<Reply> {
+    let (filters, page): (Filters, _) = (visit.ui.arrival.query.read()?, visit.wanted()?.page);
+    let mut replica = replica::caught_up(visit.db, visit.setup.replica.as_ref())?;
+    let listing = filtered(replica.as_mut().unwrap_or(visit.db), &name, &filters)?;
+    if let Some((ending, Ok(format))) =
+        filters.format.text().map(|ending| (ending, Format::from_str(ending, false)))
+    {
+        return visit.download(format!("{name}.{ending}"), |visit, file| {
+            listing.write(
+                replica.as_mut().unwrap_or(visit.db),
+                format,
+                visit.now,
+                &mut std::io::BufWriter::new(file),
+            )
+        });
+    }
+    let mut rows = listing.page(
+        replica.as_mut().unwrap_or(visit.db),
+        page * ROWS_PER_PAGE,
+        ROWS_PER_PAGE + 1,
+        visit.now,
+    )?;
+    let place =
+        List { rows: Vec::new(), page, has_more: rows.records.len() > ROWS_PER_PAGE as usize, totals: None };
+    rows.records.truncate(ROWS_PER_PAGE as usize);
+    let description = reports::list(visit.db)?
+        .into_iter()
+        .find(|report| report.name == *name)
+        .and_then(|report| report.description);
+    visit.show(ReportPage { name: name.into(), description, date_column: listing.date_column(), rows, place })
+}
+
+#[get("/reports/<name>")]
+async fn report(staff: Accountant<'_>, name: Text) -> Reply {
+    staff.slow().run_on(name, report_page).await
+}
