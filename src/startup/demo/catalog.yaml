@@ -37,6 +37,8 @@ backends:
   java: {hourly: 0.011}
 plans:
   small: {kind: vps, vcpus: 1, ram_gb: 2, capacity_gb: 40, disk_type: nvme, tariff: basic, os: debian, price: 9.00}
+  medium: {kind: vps, vcpus: 2, ram_gb: 4, capacity_gb: 80, disk_type: nvme, tariff: basic, os: debian, price: 18.00}
+  large: {kind: vps, vcpus: 4, ram_gb: 16, capacity_gb: 240, disk_type: nvme, tariff: plus, os: debian, price: 54.00}
   small-yearly:
     {kind: vps, vcpus: 1, ram_gb: 2, capacity_gb: 40, disk_type: nvme, tariff: basic, os: debian, price: 90.00, months: 12}
 meters:

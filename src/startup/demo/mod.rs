@@ -9,6 +9,7 @@ use indicatif::ProgressBar;
 
 use crate::db::staging::Import;
 use crate::domain::access::{passwords, staff};
+use crate::domain::branding::{self, Branding};
 use crate::domain::catalog::{self, CatalogFile};
 use crate::domain::clients::{self, profile, tax};
 use crate::domain::invoices::close::Close;
@@ -19,8 +20,9 @@ use crate::domain::usage::{events, sessions, transfers};
 use crate::jobs;
 use crate::outside::mailer::Mailer;
 use crate::values::clock::{Clock, Instant};
-use crate::values::error::{During, Result};
+use crate::values::error::{During, Error, Result};
 use crate::values::kinds::{PaymentTerms, Role, VatIdState};
+use crate::values::logo::Logo;
 use crate::values::tabular::ReadOptions;
 use crate::values::text_file;
 use crate::workflows::Setup;
@@ -29,7 +31,7 @@ const CLOSED_MONTHS: u32 = 5;
 const PASSWORD: &str = "Demo-2026!";
 const SIGN_INS: [(&str, &str); 5] = [
     ("studio@example.com", "all three kinds of service, a resize and a correction"),
-    ("shop@example.com", "anniversary billing and reverse charge; pays by transfer"),
+    ("shop@example.com", "anniversary billing and reverse charge; pays by transfer; reads German"),
     ("lab@example.com", "a GPU machine, meters and an agreement; outside the EU; tops up ahead"),
     ("blog@example.com", "cancelled late, so it has a credit note and a refund"),
     ("photos@example.com", "two anniversaries; its card has begun to fail"),
@@ -96,6 +98,9 @@ pub fn load(
             }
         }
     }
+    let coming = first_day + Months::new(CLOSED_MONTHS + 2);
+    let file = CatalogFile::parse(&format!("effective_from: {coming}\ngpus: {{t4: {{hourly: 0.29}}}}"))?;
+    catalog::apply(connection, &file, false, now)?;
     costs::renew_unbilled_total(connection, now)?;
     Ok(greeting(setup))
 }
@@ -103,6 +108,8 @@ pub fn load(
 fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
     import(connection, &clients::IMPORT, include_str!("clients.csv"), at_hour(first_day, 0))?;
     apply_catalog(connection, first_day, include_str!("catalog.yaml"))?;
+    apply_catalog(connection, first_day, include_str!("texts.yaml"))?;
+    set_brand(connection)?;
     import(connection, &services::IMPORT, &provider::services(first_day), at_hour(first_day, 0))?;
     for (email, _) in SIGN_INS {
         passwords::set(connection, email, PASSWORD)?;
@@ -119,6 +126,23 @@ fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
         (status.vat_id_state, status.vat_id_check) = (VatIdState::Valid, Some("made up for the demo".into()));
     })
     .map(drop)
+}
+
+fn set_brand(connection: &mut PgConnection) -> Result<()> {
+    let page = |name| Some(format!("https://cloud.example/{name}"));
+    let brand = Branding {
+        name: Some("Example Cloud".into()),
+        colour: Some("#0f6b63".into()),
+        support_email: Some("help@cloud.example".into()),
+        support_url: page("help"),
+        terms_url: page("terms"),
+        privacy_url: page("privacy"),
+        language: None,
+    };
+    branding::set(connection, &brand)?;
+    let logo =
+        Logo::new(include_bytes!("logo.png").into()).map_err(|cause| Error::unreadable("logo", cause))?;
+    branding::set_logo(connection, Some(&logo))
 }
 
 /// The things that make a month differ from the last.
