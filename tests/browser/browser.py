@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urljoin
 
 from conftest import eventually
 from selenium import webdriver
@@ -17,7 +18,6 @@ FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-back
 HEADLESS_SHELL = "/usr/lib/chromium/chromium-headless-shell"
 AXE = (Path(os.environ["NODE_TOOLS"]) / "node_modules/axe-core/axe.min.js").read_text()
 RUN_AXE = """axe.run({resultTypes: ['violations']}).then(found => arguments[0](found.violations
-    .filter(fault => ['serious', 'critical'].includes(fault.impact))
     .map(fault => fault.id + ': ' + fault.nodes[0].html)))"""
 LOOKS = {"wide": (1100, "light"), "narrow": (390, "dark")}
 
@@ -30,14 +30,36 @@ class Browser:
     def text(self) -> str:
         return self.driver.find_element("tag name", "main").text
 
+    def open(self, path: str) -> None:
+        """Another page of the site that is open."""
+        self.driver.get(urljoin(self.driver.current_url, path))
+
     def control(self, label: str) -> WebElement:
-        return self.driver.find_element("xpath", f"//*[@id=//label[starts-with(normalize-space(), '{label}')]/@for]")
+        controls = f"//main//*[@id=//label[starts-with(normalize-space(), '{label}')]/@for]"
+        return self.unfolded(self.driver.find_element("xpath", controls))
+
+    def unfolded(self, element: WebElement) -> WebElement:
+        """Opens the menu or the folded section that holds it."""
+        for summary in element.find_elements("xpath", "ancestor::details[not(@open)]/summary"):
+            summary.click()
+        return element
+
+    def choose(self, label: str) -> None:
+        self.driver.find_element("xpath", f"//label[starts-with(normalize-space(), '{label}')]").click()
+
+    def shows(self, *texts: str) -> None:
+        read = " ".join(self.text.split())
+        for text in texts:
+            assert text in read, read
 
     def fill(self, values: dict[str, str]) -> None:
         for label, value in values.items():
             control = self.control(label)
             if control.tag_name == "select":
                 Select(control).select_by_visible_text(value)
+            elif control.get_attribute("type") in ("date", "datetime-local", "color"):
+                # What is typed into these depends on the browser's locale.
+                self.driver.execute_script("arguments[0].value = arguments[1]", control, value)
             else:
                 control.clear()
                 control.send_keys(value)
@@ -47,15 +69,26 @@ class Browser:
         return self.driver.find_elements("xpath", f"(//a|//button)[starts-with(normalize-space(), '{text}')]")[-1]
 
     def press(self, text: str) -> None:
+        self.leave_by(self.unfolded(self.find(text)))
+
+    def leave_by(self, element: WebElement) -> None:
         before = self.driver.execute_script("return performance.timeOrigin")
-        self.find(text).click()
+        element.click()
         loaded = "return document.readyState == 'complete' && performance.timeOrigin"
         eventually(lambda: self.driver.execute_script(loaded) not in (False, before))
 
+    def wait_for_address(self, path: str) -> None:
+        eventually(lambda: path in self.driver.current_url)
+
+    def wait_to_show(self, path: str, text: str) -> None:
+        """For what a job adds to a page."""
+        eventually(lambda: self.open(path) or text in self.text)
+
     def sign_in(self, site: str, email: str, password: str) -> None:
         self.driver.get(f"{site}/login")
-        self.fill({"Email": email, "Password": password})
-        self.press("Sign in")
+        self.driver.find_element("name", "email").send_keys(email)
+        self.driver.find_element("name", "password").send_keys(password)
+        self.leave_by(self.driver.find_element("css selector", "main button.primary"))
 
     def check(self, name: str) -> None:
         """Wide and light, then narrow and dark. Set SCREENSHOTS to a folder to keep pictures of both."""

@@ -1,42 +1,27 @@
 """A prepaid client runs dry and comes back, and another negotiates a price."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from browser import Browser, chromium
 from conftest import Tarifa, eventually
+from visits import ANA, PASSWORD, visit
 
-EMAIL, PASSWORD = "ana@example.com", "Secret-123"
 CLASS = """effective_from: 2026-03-01
 service_classes:
   assured: {monthly: 20, availability_percent: 99.9, credits: [{below: 99.9, percent: 10}], floor_percent: 75}"""
 
 
-@contextmanager
-def visit(tarifa: Tarifa, browser: Browser, clock: str) -> Iterator[None]:
-    """Serves with the clock stopped at an instant, and signs in."""
-    tarifa.environment |= {"TARIFA_CLOCK": clock, "TARIFA_GATEWAY": "test"}
-    tarifa.run("jobs", "run")
-    with tarifa.running("serve", "--port", "0") as announcement:
-        browser.sign_in(announcement.removeprefix("Tarifa is at "), EMAIL, PASSWORD)
-        yield
-
-
 def top_up(browser: Browser, amount: str) -> None:
-    browser.press("Billing")
-    browser.press("Pay or top up")
+    browser.open("/account/billing/pay")
     browser.fill({"Amount": amount})
     browser.press("Continue")
     browser.press("Pay ")
 
 
 def order_a_vps(browser: Browser) -> None:
-    browser.press("Services")
-    browser.press("Order a VPS")
-    browser.fill({"Name": "web", "City": "Porto", "GPUs": "1"})
-    browser.press("See the price")
-    browser.press("Confirm")
+    browser.open("/account/order/vps")
+    browser.fill({"Name": "web", "Location": "Porto", "t4": "1"})
+    browser.press("Review the order")
 
 
 def mailed(tarifa: Tarifa, subject: str) -> int:
@@ -44,14 +29,15 @@ def mailed(tarifa: Tarifa, subject: str) -> int:
 
 
 def test_a_prepaid_client_tops_up_runs_dry_is_suspended_and_resumes(tarifa: Tarifa, tmp_path: Path) -> None:
-    tarifa.run("password", "set", EMAIL, given=PASSWORD)
-    tarifa.run("client", "payment", EMAIL, "prepaid")
+    tarifa.run("password", "set", ANA, given=PASSWORD)
+    tarifa.run("client", "payment", ANA, "prepaid")
     with chromium(tmp_path) as browser:
         with visit(tarifa, browser, "2026-04-01T09:00:00Z"):
             order_a_vps(browser)
-            assert "of credit" in browser.text
+            browser.shows("more credit for this")
             top_up(browser, "30")
             order_a_vps(browser)
+            browser.press("Order with an obligation")
             browser.press("Start")
             browser.press("Billing")
             assert "At this rate your credit lasts until 3 Apr 2026" in browser.text
@@ -68,12 +54,13 @@ def test_a_prepaid_client_tops_up_runs_dry_is_suspended_and_resumes(tarifa: Tari
 
 
 def test_a_client_negotiates_a_price_and_finds_it_on_the_invoice(tarifa: Tarifa, tmp_path: Path) -> None:
-    tarifa.run("password", "set", EMAIL, given=PASSWORD)
+    tarifa.run("password", "set", ANA, given=PASSWORD)
     tarifa.run("catalog", "apply", "-", given=CLASS)
     with chromium(tmp_path) as browser:
         with visit(tarifa, browser, "2026-03-31T23:00:00Z"):
             order_a_vps(browser)
-            browser.press("Service level")
+            browser.press("Order with an obligation")
+            browser.press("Choose a service level")
             browser.check("classes")
             browser.press("Ask for a quote")
             browser.fill({"Your price": "10"})
@@ -86,5 +73,5 @@ def test_a_client_negotiates_a_price_and_finds_it_on_the_invoice(tarifa: Tarifa,
         tarifa.environment["TARIFA_CLOCK"] = "2026-05-01T09:00:00Z"
         tarifa.run("close", "--until", "2026-05-01")
         with visit(tarifa, browser, "2026-05-01T09:00:00Z"):
-            browser.press("INV-2026-000001")
+            browser.press("View and pay")
             assert "Service class assured\n1 month × 15.50" in browser.text

@@ -1,6 +1,7 @@
 """Follows the demo's links to one page of every kind, and has axe-core check each."""
 
 import re
+from decimal import Decimal
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -17,7 +18,9 @@ STAFF_STARTS = [
     "/admin/services/1",
     "/admin/services/1/cancellation",
     "/admin/invoices/INV-2026-000024",
-    "/admin/keys/1/revoke",
+    "/admin/search?q=example",
+    "/admin/payments/receipt?reference=B202611-3",
+    "/admin/catalog/list_prices?name=research&of=meters.requests",
     "/admin/catalog/meters?name=requests",
     "/admin/catalog/policies?name=OffPeak",
     "/admin/catalog/price_lists?name=research",
@@ -26,12 +29,13 @@ STAFF_STARTS = [
 
 
 def kind_of(address: str) -> str:
-    path = re.sub(r"(INV|CN)-[\d-]+|\d+", "N", urlsplit(address).path)
+    parts = urlsplit(address)
+    path = re.sub(r"(INV|CN)-[\d-]+|\d+", "N", parts.path) + "".join(re.findall(r"tab=\w+", parts.query))
     return re.sub(r"(reports)/.+", r"\1/N", path).strip("/").replace("/", "-") or "home"
 
 
-@pytest.mark.parametrize(("email", "fewest_pages"), [(None, 4), ("studio@example.com", 18), ("admin@example.com", 45)])
-def test_no_page_has_a_serious_fault(demo: Tarifa, tmp_path: Path, email: str | None, fewest_pages: int) -> None:
+@pytest.mark.parametrize(("email", "fewest_pages"), [(None, 6), ("studio@example.com", 25), ("admin@example.com", 95)])
+def test_no_page_has_a_fault(demo: Tarifa, tmp_path: Path, email: str | None, fewest_pages: int) -> None:
     with chromium(tmp_path) as browser, demo.running("serve", "--port", "0") as announcement:
         site = announcement.removeprefix("Tarifa is at ")
         waiting, seen = [f"{site}/login"], {"home"}
@@ -41,8 +45,10 @@ def test_no_page_has_a_serious_fault(demo: Tarifa, tmp_path: Path, email: str | 
             waiting, seen = [browser.driver.current_url, *(site + path for path in starts)], {"home", "prices"}
         while waiting:
             address = waiting.pop(0)
+            if not address.startswith(site):
+                continue
             if (kind := kind_of(address)) in seen or re.search(
-                r"[/.](pdf|ubl|json|evidence|personal-data)$|format=", address
+                r"[/.](pdf|ubl|json|csv|receipt|evidence|personal-data)$|format=|lang=", address
             ):
                 continue
             seen.add(kind)
@@ -53,16 +59,16 @@ def test_no_page_has_a_serious_fault(demo: Tarifa, tmp_path: Path, email: str | 
         assert len(seen) >= fewest_pages, seen
 
 
-def test_the_pages_of_a_metered_service_have_no_serious_fault(demo: Tarifa, tmp_path: Path) -> None:
+def test_a_held_event_a_policy_and_a_backtest_say_what_is_wrong(demo: Tarifa, tmp_path: Path) -> None:
     stray = '{"specversion": "1.0", "source": "host-4", "id": "9f2", "type": "instance.stopped", "subject": "REF"}'
     demo.run("import", "events", "-", given=stray.replace("REF", "old-vm"))
     with chromium(tmp_path) as browser, demo.running("serve", "--port", "0") as announcement:
         site = announcement.removeprefix("Tarifa is at ")
         browser.sign_in(site, "admin@example.com", "Demo-2026!")
-        for name, links in [("held", ["Events"]), ("void", ["9f2"]), ("metered", ["Services", "pipeline"])]:
-            for link in links:
-                browser.press(link)
-            browser.check(name)
+        browser.driver.get(f"{site}/admin/events?q=9f2")
+        browser.press("Review")
+        browser.shows("To get it billed", "Add a service with the ref “old-vm”")
+        browser.check("held")
 
         browser.driver.get(f"{site}/admin/catalog/policies")
         browser.fill({"The policy": "Policy P {\n  return cots;\n}"})
@@ -70,23 +76,35 @@ def test_the_pages_of_a_metered_service_have_no_serious_fault(demo: Tarifa, tmp_
         assert "line 2, column 10" in browser.text
         browser.check("policy-fault")
         browser.driver.get(f"{site}/admin/catalog/backtest")
-        browser.fill({"The draft": "vps: {per_vcpu_hour: 0.009}"})
+        browser.fill({"The draft": "gpus: {t5: {hourly: 1}}"})
         browser.press("Compare")
-        assert "studio@example.com" in browser.text
+        browser.shows("The catalog has no gpus.t5", "Difference €0.00")
+        price = "Virtual servers: A vCPU, an hour (now €0.007)"
+        browser.fill({"The draft": "", "Price 1": price, "Instead of price 1": "0.009"})
+        browser.press("Compare")
+        browser.shows("studio@example.com")
+        assert "Difference €0.00" not in " ".join(browser.text.split())
         browser.check("backtest")
 
 
-def test_the_calculator_and_a_comparison_have_no_serious_fault(demo: Tarifa, tmp_path: Path) -> None:
+def test_the_calculator_and_a_comparison_have_no_fault(demo: Tarifa, tmp_path: Path) -> None:
     own = tmp_path / "sessions.csv"
     own.write_text("service,opened_at,closed_at\nrender-farm,2026-11-03T08:00:00Z,2026-11-03T16:00:00Z\n")
     invoice = [row["number"] for row in demo.report("invoices") if row["client"] == "studio@example.com"][-1]
     with chromium(tmp_path) as browser, demo.running("serve", "--port", "0") as announcement:
         site = announcement.removeprefix("Tarifa is at ")
         browser.driver.get(f"{site}/calculator")
-        browser.fill({"Compare": "Cities"})
+        browser.press("A small website")
+        browser.fill({"Compare": "Locations"})
         browser.press("Estimate")
-        assert "Twelve months, side by side" in browser.text
+        browser.shows("side by side")
         browser.check("estimate")
+        totals = []
+        for size, growth in [("0", ""), ("1", ""), ("2", ""), ("2", "100")]:
+            browser.fill({"Size at first": size, "Growth a month": growth})
+            browser.press("Estimate")
+            totals.append(Decimal(re.search(r"Twelve months: €([\d.]+)", browser.text)[1]))
+        assert totals[0] == Decimal("200.63") and totals == sorted(set(totals))
 
         browser.sign_in(site, "studio@example.com", "Demo-2026!")
         browser.driver.get(f"{site}/account/invoices/{invoice}/compare")

@@ -1,32 +1,10 @@
 """Whole jobs, done in the browser."""
 
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from email import message_from_bytes, policy
 from pathlib import Path
 
 from browser import chromium
 from conftest import CASE, Tarifa, eventually
-
-PASSWORD = "Correct-h0rse"
-
-
-@contextmanager
-def serving(tarifa: Tarifa, instant: str) -> Iterator[str]:
-    tarifa.environment |= {"TARIFA_CLOCK": instant, "TARIFA_GATEWAY": "test"}
-    with tarifa.running("serve", "--port", "0") as announcement:
-        yield announcement.removeprefix("Tarifa is at ")
-
-
-def mail_about(tarifa: Tarifa, subject: str) -> str:
-    def bodies() -> list[str]:
-        files = tarifa.data_dir.glob("mail/*.eml")
-        messages = [message_from_bytes(file.read_bytes(), policy=policy.default) for file in files]
-        return [message.get_body().get_content() for message in messages if subject in message["Subject"]]
-
-    eventually(bodies)
-    return bodies()[0]
+from visits import PASSWORD, link_in, mail_about, serving
 
 
 def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -> None:
@@ -42,7 +20,7 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             browser.fill({"Email": "bo@example.com", "Country": "Portugal"})
             browser.press("Continue")
             browser.check("signup-sent")
-            browser.driver.get(re.search(r"http\S+", mail_about(tarifa, "Confirm your email"))[0])
+            browser.driver.get(link_in(mail_about(tarifa, "Confirm your email")))
             browser.check("signup-confirm")
             browser.fill({"New password": PASSWORD})
             browser.press("Create my account")
@@ -52,18 +30,20 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             browser.check("refusal")
             browser.driver.get(f"{site}/account/billing")
             browser.press("Add a card")
+            browser.press("Continue to card entry")
             browser.check("test-gateway")
-            browser.fill({"Use a card that": "Is declined"})
+            browser.choose("One that is declined")
             browser.press("Store this card")
 
             browser.press("Services")
             browser.check("services-empty")
-            browser.press("Order a VPS")
-            browser.fill({"Name": "web", "City": "Porto", "vCPUs": "4", "RAM": "17", "Operating system": "debian"})
-            browser.press("See the price")
-            assert "0.123 EUR" in browser.text and "10.46 if stopped" in browser.text
+            browser.driver.get(f"{site}/account/order/vps")
+            browser.fill({"Name": "web", "Location": "Porto", "vCPUs": "4", "RAM": "17", "Operating system": "debian"})
+            eventually(lambda: "€0.123 an hour" in browser.text)
+            browser.press("Review the order")
+            browser.shows("€0.123 an hour", "Stopped, it costs €10.46", "Nothing is charged today")
             browser.check("order-quote")
-            browser.press("Confirm")
+            browser.press("Order with an obligation")
             browser.press("Start")
             service = browser.driver.current_url.removeprefix(site)
 
@@ -76,23 +56,32 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             browser.press("Invoices")
             browser.press("Close a period")
             browser.press("Preview")
-            assert "11.75" in browser.text and not tarifa.report("invoices")
+            browser.shows("€11.75", "Running time", "VAT at 23%")
+            assert not tarifa.report("invoices")
             browser.check("close-preview")
             browser.press("Issue these")
             browser.check("closed")
-            assert "11.75 EUR" in mail_about(tarifa, "could not be charged")
+            assert "€11.75" in mail_about(tarifa, "could not be charged")
 
             browser.sign_in(site, "bo@example.com", PASSWORD)
             assert "Bo <b>Lund</b>" in browser.text
-            browser.press("INV-2026-000001")
+            browser.press("View and pay")
             assert "10 h ×" in browser.text
-            browser.press("Pay now")
-            browser.press("Continue to payment")
-            browser.press("Pay 11.75")
+            for card, outcome in [("is declined", "was declined, and nothing was"), ("pays", "We have received €11.75")]:
+                browser.driver.get(f"{site}/account/invoices/INV-2026-000001")
+                browser.press("Pay ")
+                browser.press("Continue to payment")
+                browser.choose(f"One that {card}")
+                browser.press("Pay €11.75")
+                browser.shows(outcome)
             browser.press("Invoices")
-            assert "Settled" in browser.text
             browser.press("INV-2026-000001")
-            browser.find("PDF").click()
+            browser.shows("€11.75 paid on 1 April 2026 by card")
+            assert "due by" not in browser.text
+            browser.check("paid")
+            browser.find("Download a receipt").click()
+            eventually(lambda: list(tmp_path.glob("*eceipt*.pdf")))
+            browser.find("Download as PDF").click()
             eventually((tmp_path / "INV-2026-000001.pdf").exists)
 
     assert (tmp_path / "INV-2026-000001.pdf").read_bytes() == tarifa.run(
@@ -108,15 +97,17 @@ def test_a_backdated_price_change_warns_staff_and_tells_the_client(tarifa: Tarif
     with chromium(tmp_path) as browser, serving(tarifa, "2026-03-20T12:00:00Z") as site:
         browser.sign_in(site, "boss@example.com", PASSWORD)
         browser.press("Catalog")
-        browser.press("t4")
-        browser.fill({"Hourly": "0.40", "From": "2026-03-05"})
-        browser.press("Save")
-        assert "This is backdated" in browser.text and "0.35 becomes 0.40" in browser.text
+        browser.press("GPUs")
+        browser.press("Edit")
+        browser.fill({"An hour": "0.40", "Holds from": "2026-03-05"})
+        browser.press("Review")
+        # Of the two clients, only one has this GPU.
+        browser.shows("This is backdated", "€0.35 €0.40", "A mail goes to the 1 client whose price changes")
         browser.check("backdating")
         browser.press("Backdate it")
-        assert "hourly 0.40" in browser.text
-        assert "0.35 becomes 0.40" in mail_about(tarifa, "A price of yours")
-        browser.press("Prices")
+        browser.shows("GPU t4 is saved, and holds from 5 Mar 2026")
+        assert "€0.492" in mail_about(tarifa, "A price of yours")
+        browser.driver.get(f"{site}/prices")
         assert "0.492" in browser.text
 
     bill = tarifa.run("bill", "ines@example.com", "--format", "csv").decode()
@@ -129,18 +120,25 @@ def test_an_admin_imports_a_file_invites_its_client_and_makes_a_key(tarifa: Tari
         browser.sign_in(site, "boss@example.com", PASSWORD)
         browser.press("Import")
         browser.control("File").send_keys(str(CASE.resolve() / "clients.csv"))
+        browser.choose("Clients")
         browser.press("Preview")
+        browser.shows("The first rows, as they were read", "UTF-8", "Inês Gonçalves")
         browser.check("import-preview")
         browser.press("Import")
         browser.check("imported")
-        for step in ("Clients", "Inês", "Invite", "Send the link", "Staff", "Create an API key"):
+        for step in ("Clients", "Inês", "Send a link", "Send the link", "Settings", "API keys", "Create a key"):
             browser.press(step)
         browser.fill({"Name": "platform"})
+        browser.choose("Report usage")
         browser.press("Create")
         assert "tarifa_" in browser.text
         browser.check("new-key")
+        browser.driver.get(f"{site}/admin/keys")
+        browser.press("Revoke")
+        browser.shows("platform")
+        browser.check("revoke-key")
 
-        browser.driver.get(re.search(r"http\S+", mail_about(tarifa, "Your account is ready"))[0])
+        browser.driver.get(link_in(mail_about(tarifa, "Your account is ready")))
         browser.check("set-password")
         browser.fill({"New password": PASSWORD})
         browser.press("Set password")

@@ -33,10 +33,10 @@ fn modules() -> Vec<String> {
     modules
 }
 
-fn files_in(path: PathBuf) -> Vec<PathBuf> {
+pub fn files_in(path: PathBuf, extension: &str) -> Vec<PathBuf> {
     match fs::read_dir(&path) {
-        Ok(folder) => folder.flat_map(|entry| files_in(entry.unwrap().path())).collect(),
-        Err(_) => Vec::from_iter(path.extension().is_some_and(|ending| ending == "rs").then_some(path)),
+        Ok(folder) => folder.flat_map(|entry| files_in(entry.unwrap().path(), extension)).collect(),
+        Err(_) => Vec::from_iter(path.extension().is_some_and(|ending| ending == extension).then_some(path)),
     }
 }
 
@@ -47,7 +47,7 @@ pub fn sources() -> Vec<(String, String)> {
         let path = file.strip_prefix(&root).unwrap().with_extension("");
         (path.to_str().unwrap().replace('/', "::"), fs::read_to_string(file).unwrap())
     };
-    let all = files_in(root.clone()).into_iter().map(described);
+    let all = files_in(root.clone(), "rs").into_iter().map(described);
     all.filter(|(path, _)| path != "lib" && path != "main").collect()
 }
 

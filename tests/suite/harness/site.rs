@@ -6,6 +6,7 @@ use std::process::{Child, Command, Stdio};
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
+use regex::Regex;
 use tempfile::NamedTempFile;
 use ureq::Agent;
 use ureq::http::{HeaderMap, Response};
@@ -67,7 +68,7 @@ impl Site {
         let mut visitor = self.stranger();
         let page = visitor.submit("/login", &[("email", email), ("password", password)]);
         assert_eq!(page.status, 303, "{}", page.body);
-        visitor.cookie = page.header("set-cookie").split(';').next().unwrap().to_owned();
+        visitor.cookie = format!("tarifa_sign_in={}", page.cookie("tarifa_sign_in").unwrap());
         visitor
     }
 }
@@ -97,7 +98,20 @@ impl Visitor<'_> {
 
     /// Sends a form as a browser would, with the hidden fields of the page that showed it.
     pub fn send(&self, path: &str, shown: &Page, typed: &[(&str, &str)]) -> Page {
-        self.submit(path, &[&shown.hidden_fields(), typed].concat())
+        let hidden = shown.hidden_fields();
+        let untouched = hidden.iter().filter(|(name, _)| typed.iter().all(|(other, _)| other != name));
+        self.submit(
+            path,
+            &Vec::from_iter(untouched.map(|(name, value)| (*name, &**value)).chain(typed.iter().copied())),
+        )
+    }
+
+    /// Fills in a form that must then ask whether to go on, and agrees.
+    #[track_caller]
+    pub fn confirm(&self, path: &str, typed: &[(&str, &str)]) -> Page {
+        let question = self.fill_in(path, typed);
+        question.assert_shows(&["name=\"confirmed\""]);
+        self.send(path, &question, &[])
     }
 
     pub fn fill_in(&self, path: &str, typed: &[(&str, &str)]) -> Page {
@@ -109,9 +123,11 @@ impl Visitor<'_> {
         let part =
             |name: &str, rest: &str| format!("--x\r\nContent-Disposition: form-data; name=\"{name}\"{rest}");
         let shown = self.get(path);
-        let fields = [&shown.hidden_fields(), typed].concat();
-        let fields: String =
-            fields.iter().map(|(name, value)| part(name, &format!("\r\n\r\n{value}\r\n"))).collect();
+        let fields: String = [&[("form_token", shown.form_token())], typed]
+            .concat()
+            .iter()
+            .map(|(name, value)| part(name, &format!("\r\n\r\n{value}\r\n")))
+            .collect();
         let opening = fields + &part("file", "; filename=\"a.csv\"\r\nContent-Type: text/csv\r\n\r\n");
         let body = [opening.as_bytes(), file.as_ref(), b"\r\n--x--\r\n"].concat();
         self.post(path, &[("content-type", "multipart/form-data; boundary=x")], body)
@@ -156,9 +172,34 @@ impl Page {
         self.headers[name].to_str().unwrap()
     }
 
-    fn hidden_fields(&self) -> Vec<(&str, &str)> {
+    fn cookie(&self, name: &str) -> Option<String> {
+        let set = self.headers.get_all("set-cookie").iter().map(|header| header.to_str().unwrap());
+        let value = set
+            .filter_map(|cookie| cookie.split(';').next()?.strip_prefix(name)?.strip_prefix('='))
+            .next()?;
+        Some(percent_encoding::percent_decode_str(value).decode_utf8().unwrap().into())
+    }
+
+    /// Checks what the page that a form leads to will say has happened.
+    #[track_caller]
+    pub fn assert_outcome(&self, text: &str) {
+        assert_eq!(self.status, 303, "{}", self.text());
+        let outcome = self.cookie("_flash").unwrap_or_default().replace('\u{a0}', " ");
+        assert!(outcome.contains(text), "expected {text:?} in: {outcome}");
+    }
+
+    /// What a person reads, on one line.
+    pub fn text(&self) -> String {
+        let words = Regex::new("<[^>]*>").unwrap().replace_all(&self.body, " ");
+        unescaped(&Vec::from_iter(words.split_whitespace()).join(" "))
+    }
+
+    fn hidden_fields(&self) -> Vec<(&str, String)> {
         let fields = self.body.split(r#"type="hidden" name=""#).skip(1);
-        fields.map(|field| field.split('"').collect::<Vec<_>>()).map(|parts| (parts[0], parts[2])).collect()
+        fields
+            .map(|field| field.split('"').collect::<Vec<_>>())
+            .map(|parts| (parts[0], unescaped(parts[2])))
+            .collect()
     }
 
     pub fn form_token(&self) -> &str {
@@ -167,9 +208,26 @@ impl Page {
 
     #[track_caller]
     pub fn assert_shows(&self, texts: &[&str]) {
-        assert_eq!(self.status, 200, "{}", self.body);
+        self.assert_has(200, texts);
+    }
+
+    #[track_caller]
+    pub fn assert_refuses(&self, texts: &[&str]) {
+        self.assert_has(422, texts);
+    }
+
+    /// Each text is either in the page's HTML, or in what a person reads of it.
+    #[track_caller]
+    fn assert_has(&self, status: u16, texts: &[&str]) {
+        let read = self.text();
+        assert_eq!(self.status, status, "{read}");
         for text in texts {
-            assert!(self.body.contains(text), "expected {text:?} in: {}", self.body);
+            assert!(self.body.contains(text) || read.contains(text), "expected {text:?} in: {read}");
         }
     }
+}
+
+fn unescaped(html: &str) -> String {
+    let entities = [("&#34;", "\""), ("&#39;", "'"), ("&#60;", "<"), ("&#62;", ">"), ("&#38;", "&")];
+    entities.iter().fold(html.into(), |text, (entity, letter)| text.replace(entity, letter))
 }

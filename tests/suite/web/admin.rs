@@ -16,7 +16,7 @@ pub fn admin(site: &Site) -> Visitor<'_> {
 
 #[track_caller]
 pub fn accepted(page: Page) {
-    assert_eq!(page.status, 303, "{}", page.body);
+    assert_eq!(page.status, 303, "{}", page.text());
 }
 
 #[test]

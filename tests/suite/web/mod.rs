@@ -2,6 +2,8 @@
 
 pub mod access;
 pub mod admin;
+pub mod branding;
+pub mod languages;
 pub mod metering_pages;
 pub mod overload;
 pub mod pages;
