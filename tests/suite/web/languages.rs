@@ -132,5 +132,9 @@ fn a_visitor_gets_their_browsers_language_and_a_client_their_own() {
     ana.get_with("/account", &[("accept-language", "pt")]).assert_shows(&["lang=\"de\"", "0,00 €"]);
     ana.fill_in("/security", &[("current", PASSWORD), ("password", "weak")])
         .assert_refuses(&["Großbuchstabe"]);
-    tarifa.refuses("import clients -", format!("email,name,country,language\n{ANA},Ana,PT,xx"), "de, en, pt");
+    tarifa.refuses(
+        "import clients -",
+        &format!("email,name,country,language\n{ANA},Ana,PT,xx"),
+        "de, en, pt",
+    );
 }
