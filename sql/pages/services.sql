@@ -12,7 +12,7 @@ DECLARE
     instant text;
 BEGIN
     FOR instant IN
-        SELECT found[1] FROM regexp_matches(sentence, '\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z| UTC)', 'g') AS found
+        SELECT (regexp_matches(sentence, '\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z| UTC|\+00:00)', 'g'))[1]
     LOOP
         sentence := replace(sentence, instant, to_char(pages.local(instant::timestamptz), 'FMDD Mon YYYY, HH24:MI'));
     END LOOP;
