@@ -10,10 +10,9 @@ CREATE TABLE branding (
     privacy_url text,
     language text
 );
-COMMENT ON TABLE branding IS 'How the provider appears on pages and in mail.';
+COMMENT ON TABLE branding IS 'How the provider appears on pages and in mail. It has no row until something is set.';
 COMMENT ON COLUMN branding.logo_digest IS 'It is part of the logo''s address, so that a browser fetches a new one.';
 COMMENT ON COLUMN branding.language IS 'For anyone who has chosen none, and whose browser asks for none that there is.';
-INSERT INTO branding DEFAULT VALUES;
 
 CREATE TABLE item_texts (
     item_id integer REFERENCES catalog_items,

@@ -63,12 +63,15 @@ impl Default for Brand {
 }
 
 pub fn stored(connection: &mut PgConnection) -> Result<Branding> {
-    Ok(branding::table.select(Branding::as_select()).first(connection)?)
+    Ok(branding::table.select(Branding::as_select()).first(connection).optional()?.unwrap_or_default())
 }
 
 pub fn brand(connection: &mut PgConnection, now: Instant) -> Result<Brand> {
-    let (mut set, logo_digest): (Branding, _) =
-        branding::table.select((Branding::as_select(), branding::logo_digest)).first(connection)?;
+    let (mut set, logo_digest): (Branding, _) = branding::table
+        .select((Branding::as_select(), branding::logo_digest))
+        .first(connection)
+        .optional()?
+        .unwrap_or_default();
     if set.name.is_none() {
         set.name = seller_detail(connection, "name", now)?;
     }
@@ -79,14 +82,16 @@ pub fn brand(connection: &mut PgConnection, now: Instant) -> Result<Brand> {
 }
 
 pub fn set(connection: &mut PgConnection, wanted: &Branding) -> Result<()> {
+    diesel::insert_into(branding::table).default_values().on_conflict_do_nothing().execute(connection)?;
     diesel::update(branding::table).set(wanted).execute(connection)?;
     Ok(())
 }
 
 pub fn logo(connection: &mut PgConnection) -> Result<Option<Vec<u8>>> {
-    Ok(branding::table.select(branding::logo).first(connection)?)
+    Ok(branding::table.select(branding::logo).first(connection).optional()?.flatten())
 }
 
+/// It follows `set`, which makes the row.
 pub fn set_logo(connection: &mut PgConnection, logo: Option<&Logo>) -> Result<()> {
     let content = logo.map(Logo::content);
     let digest = content.map(|content| hex::encode(&Sha256::digest(content)[..8]));
