@@ -1,8 +1,8 @@
 //! An order that waits for the platform.
 
 use crate::actions::services::CancelService;
+use crate::domain::orders;
 use crate::domain::pages::services::{self, ServiceRow};
-use crate::domain::{self, orders};
 use crate::values::input::ServiceRef;
 use crate::values::kinds::{OrderState, ServiceState};
 use crate::web::prelude::*;
@@ -35,7 +35,7 @@ async fn order(reader: ClientOrStaff<'_>, id: ServiceId) -> Reply {
     fn page(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
         let order = stored(visit, id)?;
         if order.state(visit.now) == OrderState::Activated {
-            let service = domain::services::find(visit.db, &order.name)?;
+            let service = crate::domain::services::find(visit.db, &order.name)?;
             return Reply::to(format!("{}/services/{}", visit.ui.base(), service.service_id));
         }
         let service = services::of_order(visit.db, order.key(), visit.now)?;

@@ -22,13 +22,13 @@ fn held_page(visit: &mut Visit<'_>, serial: i64) -> Result<Reply> {
     visit.show(HeldPage { event })
 }
 
-#[get("/events/<serial>/void")]
-async fn held_event(staff: May<'_, VoidEvent>, serial: i64) -> Reply {
-    staff.run_on(serial, held_page).await
+#[get("/events/<id>/void")]
+async fn held_event(staff: May<'_, VoidEvent>, id: i64) -> Reply {
+    staff.run_on(id, held_page).await
 }
 
-#[post("/events/<serial>/void", data = "<form>")]
-async fn void_held(staff: May<'_, VoidEvent>, serial: i64, form: Posted<Reason>) -> Reply {
+#[post("/events/<id>/void", data = "<form>")]
+async fn void_held(staff: May<'_, VoidEvent>, id: i64, form: Posted<Reason>) -> Reply {
     fn save(visit: &mut Visit<'_>, serial: i64, Reason { reason }: Reason) -> Result<Reply> {
         let OddEvent { subject, source, id, .. } = events::held(visit.db, serial)?;
         visit.perform(VoidEvent {
@@ -41,7 +41,7 @@ async fn void_held(staff: May<'_, VoidEvent>, serial: i64, form: Posted<Reason>)
         })?;
         Reply::done("/admin/events", "The event is void. It stays on record, and is never billed.")
     }
-    staff.submit_on(serial, form, save, held_page).await
+    staff.submit_on(id, form, save, held_page).await
 }
 
 #[derive(Template)]
