@@ -45,10 +45,13 @@ END $$;
 
 CREATE FUNCTION payments.receive_by_card(
     of_client bigint, by_gateway text, was_live boolean, charge_id text, paid numeric, at timestamptz,
-    is_automatic_top_up boolean
+    is_automatic_top_up boolean, chosen_invoice text
 ) RETURNS void
 LANGUAGE sql AS $$
-    SELECT payments.receive(of_client, 'card', charge_id, paid, rating.today(at), at, '{}', is_automatic_top_up);
+    SELECT payments.receive(
+        of_client, 'card', charge_id, paid, rating.today(at), at, array_remove(ARRAY[chosen_invoice], NULL),
+        is_automatic_top_up
+    );
     UPDATE payments SET gateway = by_gateway, is_live = was_live
     WHERE (client_id, method, reference) = (of_client, 'card', charge_id) AND is_live IS NULL;
 $$;

@@ -225,6 +225,8 @@ diesel::table! {
         is_top_up -> Bool,
         charge_id -> Nullable<Text>,
         failure -> Nullable<Text>,
+        /// The one that the client chose to pay, which goes before older ones.
+        invoice -> Nullable<Text>,
     }
 }
 

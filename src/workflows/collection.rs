@@ -173,6 +173,6 @@ pub fn ask_to_confirm(
     if amount < setup.minimum_charge(connection)? {
         return Ok(());
     }
-    let link = hosted_pages::open(connection, setup, client_id, Some(amount), now)?;
+    let link = hosted_pages::open(connection, setup, client_id, Some(amount), None, now)?;
     queue::mail(connection, client_id, Notice::ConfirmPayment { amount, link })
 }

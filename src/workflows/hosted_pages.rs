@@ -16,11 +16,13 @@ use crate::values::error::{Error, Result, refuse};
 use crate::values::ids::ClientId;
 
 /// Gives the address of a page on which to pay `amount`, or with none to enter a card.
+/// The payment goes first to `invoice`.
 pub fn open(
     connection: &mut PgConnection,
     setup: &Setup,
     client_id: ClientId,
     amount: Option<Decimal>,
+    invoice: Option<&str>,
     now: Instant,
 ) -> Result<String> {
     let (gateway, currency) = (setup.gateway(connection)?, installation::get(connection)?.currency);
@@ -31,7 +33,9 @@ pub fn open(
     let amount = amount.map(|amount| gateway.chargeable(amount, &currency)).transpose()?;
     let open_for = |connection: &mut PgConnection, customer: &str| {
         let attempt = amount
-            .map(|amount| attempts::begin(connection, client_id, amount, attempts::Origin::OnPage, now))
+            .map(|amount| {
+                attempts::begin(connection, client_id, amount, attempts::Origin::OnPage(invoice), now)
+            })
             .transpose()?;
         let payment = attempt.as_ref().map(|attempt| (attempt.amount, attempt.key.as_str()));
         gateway.open_page(&PageRequest { customer, currency: &currency, payment, site: &setup.site })

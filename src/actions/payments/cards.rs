@@ -14,6 +14,9 @@ pub struct OpenGatewayPage {
     #[arg(long = "pay")]
     #[validate(custom(function = positive))]
     pub amount: Option<Number>,
+    /// The payment goes to this invoice first, instead of the oldest
+    #[arg(long, value_name = "NUMBER", requires = "amount")]
+    pub invoice: Option<InvoiceNumber>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -31,8 +34,15 @@ impl Action for OpenGatewayPage {
         if context.is_client() && standing::of(context.db, client_id)? == Standing::Closed {
             refuse!(AccountClosed);
         }
-        let amount = self.amount.map(|amount| amount.0);
-        Ok(GatewayPage { url: hosted_pages::open(context.db, setup, client_id, amount, context.now)? })
+        if let Some(number) = &self.invoice
+            && context.invoice_owner(number)? != client_id
+        {
+            refuse!(UnknownInvoice { number: number.to_string() });
+        }
+        let (amount, invoice) = (self.amount.map(|amount| amount.0), self.invoice.as_deref());
+        Ok(GatewayPage {
+            url: hosted_pages::open(context.db, setup, client_id, amount, invoice, context.now)?,
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Bool, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Bool, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use super::cards;
@@ -27,6 +27,7 @@ pub struct Attempt {
     /// None where the client pays on the gateway's page.
     pub card_token: Option<String>,
     pub is_top_up: bool,
+    pub invoice: Option<String>,
 }
 
 define_sql_function! {
@@ -39,6 +40,7 @@ define_sql_function! {
         amount: Numeric,
         at: Timestamptz,
         is_automatic_top_up: Bool,
+        invoice: Nullable<Text>,
     ) -> Void;
 }
 
@@ -54,7 +56,8 @@ define_sql_function! {
 
 #[derive(Clone, Copy)]
 pub enum Origin<'a> {
-    OnPage,
+    /// With the invoice that the client chose to pay, if they did.
+    OnPage(Option<&'a str>),
     /// Each has the card's token.
     Due(&'a str),
     TopUp(&'a str),
@@ -78,6 +81,7 @@ pub fn begin(
             None
         },
         is_top_up: matches!(way, Origin::TopUp(_)),
+        invoice: if let Origin::OnPage(number) = way { number.map(Into::into) } else { None },
     };
     diesel::insert_into(charge_attempts::table).values(&attempt).execute(connection)?;
     Ok(attempt)
@@ -138,11 +142,12 @@ pub fn book(
         ledger::lock(connection, client_id)?;
         let (state, charge_id, failure) = match &charge.state {
             ChargeState::Succeeded { id, amount, fee } => {
-                let is_top_up =
-                    find(connection, client_id, &charge.key)?.is_some_and(|attempt| attempt.is_top_up);
+                let attempt = find(connection, client_id, &charge.key)?;
+                let (is_top_up, invoice) =
+                    attempt.map_or((false, None), |attempt| (attempt.is_top_up, attempt.invoice));
                 call(
                     connection,
-                    receive(client_id, source.gateway, source.is_live, id, amount, now, is_top_up),
+                    receive(client_id, source.gateway, source.is_live, id, amount, now, is_top_up, invoice),
                 )?;
                 cards::note_use(connection, source)?;
                 if let Some(fee) = fee {

@@ -2,6 +2,7 @@
 
 use crate::actions::payments::OpenGatewayPage;
 use crate::domain::clients::standing;
+use crate::domain::invoices::directory;
 use crate::domain::ledger;
 use crate::domain::pages::account::{self, Entry, Grant, Hold};
 use crate::domain::payments::bank::{self, Transfer};
@@ -47,6 +48,8 @@ async fn billing(client: Client<'_>) -> Reply {
 #[template(path = "account/pay.html")]
 struct PayPage {
     due: Decimal,
+    /// The one that the client chose to pay, with what is due on it.
+    invoice: Option<(InvoiceNumber, Decimal)>,
 }
 
 #[derive(FromForm)]
@@ -54,13 +57,22 @@ struct Payment {
     amount: Text,
 }
 
+fn chosen_invoice(visit: &mut Visit<'_>) -> Result<Option<(InvoiceNumber, Decimal)>> {
+    let Ok(number) = visit.ui.arrival.query.get("invoice").parse::<InvoiceNumber>() else { return Ok(None) };
+    let client_id = crate::web::invoices::owner(visit, &number)?;
+    let due = directory::summary(visit.db, client_id, &number, visit.now)?.amount_due;
+    Ok((!due.is_zero()).then_some((number, due)))
+}
+
 fn pay_page(visit: &mut Visit<'_>) -> Result<Reply> {
     let due = (-ledger::balance(visit.db, visit.own_id()?)?).max(Decimal::ZERO);
+    let invoice = chosen_invoice(visit)?;
+    let owed = invoice.as_ref().map_or(due, |(_, due)| *due);
     // A page that has refused something for want of credit says in `add` how much is missing.
-    let suggested = visit.typed("add").parse().ok().or(Some(due)).filter(|amount| *amount > Decimal::ZERO);
+    let suggested = visit.typed("add").parse().ok().or(Some(owed)).filter(|amount| *amount > Decimal::ZERO);
     let minimum = suggested.map(|_| visit.setup.minimum_charge(visit.db)).transpose()?;
     visit.prefill_number("amount", suggested.max(minimum));
-    visit.show(PayPage { due })
+    visit.show(PayPage { due, invoice })
 }
 
 #[get("/billing/pay")]
@@ -72,7 +84,8 @@ async fn payment_form(client: Client<'_>) -> Reply {
 async fn pay(client: May<'_, OpenGatewayPage>, form: Posted<Payment>) -> Reply {
     fn save(visit: &mut Visit<'_>, form: Payment) -> Result<Reply> {
         let amount = Some(visit.amount("amount", &form.amount)?);
-        Reply::to(visit.perform(OpenGatewayPage { client: visit.own_id()?.into(), amount })?.url)
+        let invoice = chosen_invoice(visit)?.map(|(number, _)| number);
+        Reply::to(visit.perform(OpenGatewayPage { client: visit.own_id()?.into(), amount, invoice })?.url)
     }
     client.slow().submit(form, save, pay_page).await
 }
