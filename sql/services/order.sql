@@ -17,7 +17,7 @@ BEGIN
         SELECT 'this account is closed' FROM clients WHERE id = of_client AND closing_since IS NOT NULL
     ), (
         -- Otherwise the service would run, and never be invoiced.
-        SELECT format('the order must wait until there is a VAT rate for %s, which our staff are told of', name)
+        SELECT format('the order must wait until there is a VAT rate for %s in the catalog', name)
         FROM rating.vat(of_client, rating.today(at) + 1)
         JOIN countries ON code = vat_country
         WHERE vat_percent IS NULL

@@ -2,11 +2,13 @@
 
 use super::size::{self, Offer, SizeForm};
 use crate::actions::services::OrderService;
+use crate::domain::clients::standing;
+use crate::domain::pages::example::cheapest;
 use crate::domain::pages::invoices::{self, FirstInvoice};
 use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::payments::cards::CreditCard;
 use crate::domain::rating::costs::Terms;
-use crate::domain::{clients, orders};
+use crate::domain::{clients, ledger, orders};
 use crate::runtime::secret;
 use crate::values::error::Found;
 use crate::values::input::ServiceRef;
@@ -36,7 +38,9 @@ struct OrderPage {
 #[derive(Template)]
 #[template(path = "services/confirm_order.html")]
 struct ConfirmPage {
-    name: Text,
+    client: clients::Client,
+    /// Only staff can order in spite of one.
+    obstacle: Option<Refusal>,
     preview: Preview,
     card: Option<CreditCard>,
     waits_for_platform: bool,
@@ -46,6 +50,8 @@ struct Preview {
     service: ServiceRow,
     terms: Terms,
     invoice: Option<FirstInvoice>,
+    /// A card is charged all that is open, and not only the new invoice.
+    to_collect: Decimal,
 }
 
 #[derive(FromForm)]
@@ -68,6 +74,7 @@ fn page(visit: &mut Visit<'_>, (client_id, kind): Wish) -> Result<Reply> {
         Vec::from_iter(offer.prices.plans().into_iter().map(|plan| offer.plan_choice(&visit.ui, plan)));
     size::prefill(visit, &offer.prices, &serde_json::Value::Null);
     visit.prefill_some("plan", plans.first().map(|plan| &plan.value));
+    visit.prefill("city", cheapest(&offer.prices, "cities", "regional_fee"));
     visit.prefill("name", if ["plan", "vps"].contains(&&*kind) { "server" } else { &kind });
     visit.prefill("order_key", visit.ui.fresh_key.clone());
     visit.show(OrderPage { client, kind: kind.into(), offer, plans })
@@ -115,6 +122,7 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
         let service = services::get(db, priced.service.id, now)?;
         Ok(Preview {
             invoice: invoices::first_of(db, service.key())?,
+            to_collect: ledger::collectable(db, client_id)?,
             terms: priced.terms.ok_or(refusal!(NotRunningNow))?,
             service,
         })
@@ -125,7 +133,9 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
             return ordered(visit, id);
         }
         let card = charged_card(visit, client_id)?;
-        visit.show(ConfirmPage { name, preview, card, waits_for_platform })
+        let (client, obstacle) =
+            (clients::get(visit.db, client_id)?, standing::obstacle(visit.db, client_id)?);
+        visit.show(ConfirmPage { client, obstacle, preview, card, waits_for_platform })
     });
     match placed {
         Err(Error::Refused(Refusal::RefTaken)) => {
