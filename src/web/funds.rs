@@ -7,6 +7,7 @@ use crate::db::local_time;
 use crate::domain::clients::profile::{self, Profile};
 use crate::domain::credit::{self, Position};
 use crate::domain::ledger;
+use crate::domain::pages::account::{self, CardPayment};
 use crate::domain::payments::cards::{self, CreditCard};
 use crate::web::ui::{Ui, capitalised};
 
@@ -45,6 +46,15 @@ impl Funds {
 
 pub fn charged_card(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<CreditCard>> {
     Ok(cards::charged_automatically(visit.db, client_id)?.filter(|_| visit.ui.takes_cards))
+}
+
+/// The last charge of the stored card, where it failed and something is still owed.
+pub fn failed_charge(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<CardPayment>> {
+    let last = account::last_card_payment(visit.db, client_id, false)?;
+    match last.filter(|payment| ["failed", "needs_client"].contains(&&*payment.state)) {
+        Some(failed) if ledger::balance(visit.db, client_id)? < Decimal::ZERO => Ok(Some(failed)),
+        _ => Ok(None),
+    }
 }
 
 impl Ui {

@@ -4,10 +4,10 @@ use crate::actions::payments::OpenGatewayPage;
 use crate::domain::clients::standing;
 use crate::domain::invoices::directory;
 use crate::domain::ledger;
-use crate::domain::pages::account::{self, Entry, Grant, Hold};
+use crate::domain::pages::account::{self, CardPayment, Entry, Grant, Hold};
 use crate::domain::payments::bank::{self, Transfer};
 use crate::domain::payments::cards::{self, CreditCard};
-use crate::web::funds::Funds;
+use crate::web::funds::{self, Funds};
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -19,6 +19,7 @@ pub fn routes() -> Vec<Route> {
 struct BillingPage {
     funds: Funds,
     obstacle: Option<Refusal>,
+    failed_charge: Option<CardPayment>,
     cards: Vec<CreditCard>,
     transfer: Option<Transfer>,
     holds: Vec<Hold>,
@@ -33,6 +34,7 @@ async fn billing(client: Client<'_>) -> Reply {
         let page = BillingPage {
             funds: Funds::of(visit, client_id)?,
             obstacle: standing::obstacle(visit.db, client_id)?,
+            failed_charge: funds::failed_charge(visit, client_id)?,
             cards: cards::of_client(visit.db, client_id)?,
             transfer: bank::how_to_transfer(visit.db, client_id, None, visit.now)?,
             holds: account::holds(visit.db, client_id, visit.now)?,

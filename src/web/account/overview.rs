@@ -3,13 +3,13 @@
 use chrono::Datelike;
 
 use crate::domain::clients::standing;
-use crate::domain::pages::account::{self, CardPayment};
+use crate::domain::pages::account::CardPayment;
 use crate::domain::pages::invoices::{self, InvoiceRow};
 use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::rating::costs::{self, NextInvoice};
 use crate::domain::rating::{self, RunningBill};
 use crate::values::kinds::InvoiceStatus;
-use crate::web::funds::Funds;
+use crate::web::funds::{self, Funds};
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -31,6 +31,12 @@ struct OverviewPage {
     chart: Option<Chart>,
 }
 
+impl OverviewPage {
+    fn oldest_overdue(&self) -> Option<&InvoiceRow> {
+        self.open_invoices.rows.iter().rfind(|invoice| invoice.status == InvoiceStatus::Overdue)
+    }
+}
+
 #[get("/")]
 async fn overview(client: Client<'_>) -> Reply {
     client.run(page).await
@@ -39,15 +45,13 @@ async fn overview(client: Client<'_>) -> Reply {
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let (client_id, today) = (visit.own_id()?, visit.ui.today);
     let (funds, own) = (Funds::of(visit, client_id)?, Wanted::of_client(client_id, visit.now));
-    let has_failed =
-        |payment: &CardPayment| funds.owes() && ["failed", "needs_client"].contains(&&*payment.state);
     let bill = rating::running_bill(visit.db, client_id, visit.now)?;
     let (months, so_far) =
         (costs::by_month(visit.db, client_id, visit.now)?, bill.totals.total.unwrap_or(bill.totals.subtotal));
     let has_costs = !so_far.is_zero() || months.iter().any(|month| !month.amount.is_zero());
     let page = OverviewPage {
         obstacle: standing::obstacle(visit.db, client_id)?,
-        failed_charge: account::last_card_payment(visit.db, client_id, false)?.filter(has_failed),
+        failed_charge: funds::failed_charge(visit, client_id)?,
         open_invoices: invoices::list(visit.db, &own.clone().with_status("open"))?,
         is_card_expiring: funds.card.as_ref().is_some_and(|card| {
             (card.expiry_year, card.expiry_month) <= (today.year(), today.month() as i32)

@@ -5,12 +5,13 @@ pub mod lines;
 
 use crate::domain::invoices::directory::{self, InvoiceSummary};
 use crate::domain::invoices::{self, Document, Party, reissues};
+use crate::domain::pages::account::CardPayment;
 use crate::domain::pages::invoices::{self as listed, Dispute, InvoiceRow, Settlement};
 use crate::domain::pages::timeline::{self, Happening};
 use crate::domain::payments::bank::{self, Transfer};
 use crate::domain::payments::cards::CreditCard;
 use crate::values::kinds::{InvoiceStatus, SettlementKind};
-use crate::web::funds::charged_card;
+use crate::web::funds::{charged_card, failed_charge};
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -54,6 +55,7 @@ struct InvoicePage {
     disputes: Vec<Dispute>,
     transfer: Option<Transfer>,
     card: Option<CreditCard>,
+    failed_charge: Option<CardPayment>,
     /// Only on the staff's tab for it.
     timeline: Option<List<Happening>>,
 }
@@ -95,6 +97,7 @@ fn invoice_page(visit: &mut Visit<'_>, number: InvoiceNumber) -> Result<Reply> {
         disputes: listed::disputes(visit.db, client_id, &number)?,
         transfer: bank::how_to_transfer(visit.db, client_id, Some(&number), visit.now)?,
         card: charged_card(visit, client_id)?,
+        failed_charge: failed_charge(visit, client_id)?,
         timeline: shows_timeline.then(|| timeline::load(visit.db, &history)).transpose()?,
         client_id,
         document,

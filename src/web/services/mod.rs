@@ -10,6 +10,7 @@ mod size;
 
 use chrono::TimeDelta;
 
+use crate::domain::pages::account::CardPayment;
 use crate::domain::pages::price_list::{self, Item, Level, PriceList, Vat};
 use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::pages::timeline::{self, Happening};
@@ -18,6 +19,7 @@ use crate::domain::rating::costs::{self, Terms};
 use crate::domain::rating::policies::{self, MeterPolicy};
 use crate::domain::services::changes;
 use crate::values::kinds::{ServiceKind, ServiceState};
+use crate::web::funds::failed_charge;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -59,6 +61,8 @@ async fn list(reader: ClientOrStaff<'_>) -> Reply {
 #[template(path = "services/service.html")]
 struct ServicePage {
     service: ServiceRow,
+    failed_charge: Option<CardPayment>,
+    has_events: bool,
     has_levels: bool,
     may_keep: bool,
     was_resized: bool,
@@ -119,6 +123,10 @@ fn service_page(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
     };
     let coming_end = changes::cancellation(visit.db, key)?.filter(|cancellation| cancellation.at > visit.now);
     let page = ServicePage {
+        failed_charge: failed_charge(visit, key.client_id)?,
+        has_events: service.kind == ServiceKind::Metered
+            || visit.ui.is_staff()
+            || !price_list::meters_of(visit.db, key)?.is_empty(),
         has_levels: !price_list::offered_levels(visit.db, key, visit.now)?.is_empty(),
         may_keep: coming_end.is_some_and(|cancellation| cancellation.is_by_client || visit.ui.is_staff()),
         was_resized: visit.ui.is_staff() && !services::resizes(visit.db, key)?.is_empty(),
