@@ -545,8 +545,9 @@ change-size = Größe oder Paket ändern
 choose-level = Service-Level wählen
 cancel-service = Dienst kündigen
 renews = Der Dienst verlängert sich am { $day } für { $amount }.
+plus-metered = Die gemessene Nutzung kommt zu den folgenden Preisen hinzu.
 level-is = Service-Level: { $name }
-service-ended = Dieser Dienst ist beendet und wird nicht mehr berechnet.
+service-ended = Dieser Dienst ist beendet und verursacht keine weiteren Kosten.
 details = Details
 traffic-this-period = Traffic in diesem Abrechnungszeitraum
 gb-of = { $used } von { $included } GB
@@ -596,7 +597,8 @@ fees-in-full = Monatsgebühren werden auch für den ersten und den letzten Monat
 renews-until-cancelled = Der Dienst verlängert sich am { $day } automatisch für { $amount } und danach fortlaufend, bis Sie kündigen.
 order-binding = Zahlungspflichtig bestellen
 resized = { $name } wurde geändert auf: { $size }.
-resize-lead = Der Dienst läuft weiter. Jeder Tag wird nur einmal und mit einer Größe berechnet.
+resize-lead = Die Änderung gilt ab heute. Kein Tag wird doppelt berechnet.
+current-plan = { $plan } (aktuell)
 review-change = Änderung prüfen
 check-change = Prüfen Sie die Änderung
 change-credits = Auf Ihrer nächsten Rechnung werden { $amount } für den Zeitraum { $period } gutgeschrieben;
@@ -626,8 +628,10 @@ when-accepted = Mit der Annahme
 offer-lasts = Das Angebot gilt bis
 your-price = Ihr Preis pro Monat, ohne USt.
 offer-final = Es bleibt keine Verhandlungsrunde, dieses Angebot ist also endgültig.
-rounds-left = Nehmen Sie unseren Preis an oder schlagen Sie weniger vor. Stimmen wir zu, ist er sofort verbindlich. Verbleibende Runden: { $count }.
-agree-to-price = Diesem Preis zustimmen
+rounds-left = Unser Angebot liegt bei { $amount } netto. Nehmen wir Ihres an, ist es sofort verbindlich. Verbleibende Vorschläge: { $count }.
+accept-offer = Für { $amount } pro Monat zahlungspflichtig annehmen
+propose-price = Einen niedrigeren Preis vorschlagen
+send-proposal = Vorschlag senden
 
 ## Invoices
 

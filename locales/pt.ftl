@@ -549,8 +549,9 @@ change-size = Alterar tamanho ou plano
 choose-level = Escolher nível de serviço
 cancel-service = Cancelar o serviço
 renews = Renova-se a { $day }, por { $amount }.
+plus-metered = Acresce o consumo medido, aos preços abaixo.
 level-is = Nível de serviço: { $name }
-service-ended = Este serviço terminou e já não é faturado.
+service-ended = Este serviço terminou e não tem mais custos.
 details = Detalhes
 traffic-this-period = Tráfego neste período
 gb-of = { $used } de { $included } GB
@@ -600,7 +601,8 @@ fees-in-full = As mensalidades são cobradas por inteiro, também no primeiro e 
 renews-until-cancelled = Renova-se automaticamente a { $day }, por { $amount }, e assim sucessivamente até o cancelar.
 order-binding = Encomendar com obrigação de pagar
 resized = { $name } foi alterado para: { $size }.
-resize-lead = O serviço continua em execução. Cada dia é cobrado uma só vez, com um só tamanho.
+resize-lead = A alteração entra em vigor hoje, e nenhum dia é cobrado duas vezes.
+current-plan = { $plan } (plano atual)
 review-change = Rever a alteração
 check-change = Verifique a alteração
 change-credits = Crédito de { $amount } pelo período de { $period }, na sua próxima fatura;
@@ -630,8 +632,10 @@ when-accepted = Quando for aceite
 offer-lasts = Proposta válida até
 your-price = O seu preço por mês, sem IVA
 offer-final = Não restam rondas de negociação, pelo que esta proposta é final.
-rounds-left = Aceite o nosso preço ou proponha um inferior. Se concordarmos, torna-se logo vinculativo. Rondas restantes: { $count }.
-agree-to-price = Aceitar este preço
+rounds-left = A nossa proposta é de { $amount } sem IVA. Se aceitarmos a sua, fica logo vinculativa. Propostas restantes: { $count }.
+accept-offer = Aceitar por { $amount } por mês
+propose-price = Propor um preço mais baixo
+send-proposal = Enviar a proposta
 
 ## Invoices
 

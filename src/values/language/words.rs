@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use chrono::{Datelike, NaiveDate, NaiveDateTime};
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 use fluent_bundle::{FluentArgs, FluentValue};
 use icu_datetime::input::Date;
 use icu_datetime::{FixedCalendarDateTimeFormatter, fieldsets};
@@ -160,6 +160,12 @@ impl Words {
         let wall_time = wall_time.copied();
         let (day, time) = (wall_time.date(), wall_time.format("%R").to_string());
         self.say("date-and-time").with("date", self.short_date(day)).with("time", time).to_string()
+    }
+
+    /// When something ends. An end at midnight is given as its last day, as the end of a period is.
+    pub fn end(&self, wall_time: impl Copied<NaiveDateTime>) -> String {
+        let end = wall_time.copied();
+        if end.time() == NaiveTime::MIN { self.date(last_day(end.date())) } else { self.time(end) }
     }
 
     /// Such as "20 March to 9 April 2026", from a period whose end is exclusive.

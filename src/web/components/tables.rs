@@ -159,6 +159,15 @@ impl Lines<'_> {
 }
 
 impl MeterPrices<'_> {
+    fn quantity(
+        &self,
+        meter: &Item,
+        quantity: impl crate::values::language::Copied<rust_decimal::Decimal>,
+    ) -> String {
+        let number = self.ui.number(quantity);
+        if meter.unit.is_some() { format!("{number} {}", self.unit(meter)) } else { number }
+    }
+
     fn unit(&self, meter: &Item) -> String {
         meter_unit(
             self.ui,

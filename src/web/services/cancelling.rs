@@ -65,7 +65,9 @@ fn confirm_or_cancel(visit: &mut Visit<'_>, id: ServiceId, form: When) -> Result
     }
     visit.perform(cancellation(&service, &form)?)?;
     let outcome = match end.is_coming {
-        true => visit.ui.say("cancelled-later").with("name", &service.name).with("time", end.at),
+        true => {
+            visit.ui.say("cancelled-later").with("name", &service.name).with("time", visit.ui.end(end.at))
+        }
         false => visit.ui.say("cancelled-now").with("name", &service.name),
     };
     Reply::done(visit.ui.service_path(&service), outcome)

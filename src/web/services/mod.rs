@@ -78,6 +78,8 @@ enum Tab {
 struct Overview {
     /// None where it is not alive now.
     terms: Option<Terms>,
+    /// With VAT.
+    unbilled: Decimal,
     prices: PriceList,
     vat: Vat,
     level: Option<Level>,
@@ -90,6 +92,7 @@ impl Overview {
         let (key, now) = (service.key(), visit.now);
         Ok(Self {
             terms: costs::terms(visit.db, key, now)?,
+            unbilled: costs::unbilled(visit.db, key.client_id, Some(key.service_id), now)?.total,
             prices: PriceList::of_service(visit.db, key, now)?,
             vat: Vat::of_client(visit.db, key.client_id, now)?,
             level: price_list::level_of(visit.db, key, now)?,

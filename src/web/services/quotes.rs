@@ -83,7 +83,6 @@ fn quote_page(visit: &mut Visit<'_>, (id, quote): (ServiceId, Text)) -> Result<R
         .iter()
         .find(|level| level.name == offer.service_class)
         .and_then(|level| level.price_list.as_deref());
-    visit.prefill_number("price", Some(offer.price));
     let page = QuotePage {
         starts_at: offer.starts_at.map(|at| local_time::wall_time(visit.db, at)).transpose()?,
         expires_at: local_time::wall_time(visit.db, offer.expires_at)?,

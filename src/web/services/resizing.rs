@@ -52,6 +52,9 @@ fn page(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
         .into_iter()
         .filter(|plan| plan.kind.as_deref() == Some(kind) && plan.months >= shortest);
     let mut plans = Vec::from_iter(fitting.map(|plan| offer.plan_choice(&visit.ui, plan)));
+    for current in plans.iter_mut().filter(|choice| Some(&*choice.value) == service.plan()) {
+        current.label = visit.ui.say("current-plan").with("plan", &current.label).to_string();
+    }
     if visit.ui.is_staff() && service.plan().is_some() {
         plans.push(Choice::new("none", "No plan").noted("The same size, billed by use"));
     }
@@ -66,6 +69,9 @@ fn save(visit: &mut Visit<'_>, id: ServiceId, form: SizeForm) -> Result<Reply> {
     let size =
         form.read(visit, &prices, if service.plan().is_some() { "plan" } else { service.kind.into() })?;
     let (reference, here) = (service.reference()?, visit.ui.service_path(&service));
+    if size.plan.is_some() && size.plan.as_deref() == service.plan() {
+        return Reply::warning(here, visit.ui.say("nothing-changed"));
+    }
     let resize = || ResizeService { service: reference.clone(), at: None, size: size.clone() };
 
     let before = costs::unbilled(visit.db, key.client_id, Some(id), now)?;
