@@ -17,6 +17,7 @@ rows! {
         pub opened_at: Instant,
         pub started: NaiveDateTime,
         pub stopped: Option<NaiveDateTime>,
+        /// Only the part within the days that were asked for.
         pub length: String,
         pub is_void: bool,
         pub has_lost_stop: bool,
@@ -64,7 +65,10 @@ const SESSIONS: Source = Source {
     shown: "
         SELECT
             opened_at, pages.local(opened_at) AS started, pages.local(closed_at) AS stopped,
-            rating.duration_text(greatest(0, ceil(extract(epoch FROM coalesce(closed_at, $6) - opened_at)))) AS length,
+            rating.duration_text(greatest(0, ceil(extract(epoch FROM
+                least(coalesce(closed_at, $6), rating.midnight($4 + 1, rating.time_zone()))
+                    - greatest(opened_at, rating.midnight($3, rating.time_zone()))
+            )))) AS length,
             void_reason IS NOT NULL AS is_void,
             coalesce(closed_by IN ('running_list', 'next_session'), false) AS has_lost_stop
         FROM page",

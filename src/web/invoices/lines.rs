@@ -45,6 +45,23 @@ struct Behind {
     policies: Vec<MeterPolicy>,
 }
 
+/// Whether a price is one of those that this kind of line is worked out from.
+fn sets_price_of(rate: &Rate, kind: &str) -> bool {
+    let kind_of_rate = match (&*rate.section, &*rate.term) {
+        ("plans", "price") => "plan",
+        ("service_classes", "monthly") => "service_class",
+        ("meters", _) => rate.item.as_deref().unwrap_or_default(),
+        ("cities", _) => "regional_fee",
+        (_, "startup") => "startup",
+        (_, "per_gb_written") => "writes",
+        (_, "included_tb" | "per_extra_gb") => "overage",
+        ("disk_types" | "tariffs", _) => "storage",
+        ("vps" | "app" | "gpus" | "operating_systems" | "backends", _) => "compute",
+        _ => return false,
+    };
+    kind_of_rate == kind && rate.stated != "none"
+}
+
 fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
     let key = services::find(visit.db, name)?;
     let during = Wanted {
@@ -63,12 +80,9 @@ fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
     let ends_at = local_time::resolve(visit.db, Moment::Date(line.period_end))?;
     let mut policies = policies::of_service(visit.db, key, starts_at..ends_at)?;
     policies.retain(|policy| policy.meter == line.kind);
-    Ok(Behind {
-        service: listed::get(visit.db, key.service_id, visit.now)?,
-        rates: usage::rates(visit.db, key, line.period_start, line.period_end)?,
-        facts,
-        policies,
-    })
+    let mut rates = usage::rates(visit.db, key, line.period_start, line.period_end)?;
+    rates.retain(|rate| sets_price_of(rate, &line.kind));
+    Ok(Behind { service: listed::get(visit.db, key.service_id, visit.now)?, rates, facts, policies })
 }
 
 #[get("/invoices/<number>/lines/<position>")]

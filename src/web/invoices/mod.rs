@@ -75,6 +75,11 @@ impl InvoicePage {
         !invoice.is_credit_note() && !invoice.is_carried_over && self.replacement.is_none()
     }
 
+    fn description_of(&self, dispute: &Dispute) -> &str {
+        let line = (1..).zip(&self.document.lines).find(|(position, _)| *position == dispute.position);
+        line.map_or("", |(_, line)| &line.description)
+    }
+
     fn address_lines(&self, party: &Party) -> Vec<String> {
         party.address.iter().flat_map(|address| address.lines()).map(Into::into).collect()
     }
@@ -89,11 +94,14 @@ fn invoice_page(visit: &mut Visit<'_>, number: InvoiceNumber) -> Result<Reply> {
     let (client_id, document) = find(visit, &number)?;
     let history = Wanted { client_id: Some(client_id), ..visit.wanted()? }.with_status(&number);
     let shows_timeline = visit.ui.is_staff() && visit.ui.tab() == "timeline";
+    let settlements = listed::settlements(visit.db, client_id, &number)?;
+    let mut later_documents = listed::later_documents(visit.db, client_id, &number)?;
+    later_documents.retain(|later| settlements.iter().all(|settlement| settlement.reference != *later));
     let page = InvoicePage {
         state: directory::summary(visit.db, client_id, &number, visit.now)?,
-        settlements: listed::settlements(visit.db, client_id, &number)?,
+        settlements,
         replacement: reissues::replacement_of(visit.db, client_id, &number)?,
-        later_documents: listed::later_documents(visit.db, client_id, &number)?,
+        later_documents,
         disputes: listed::disputes(visit.db, client_id, &number)?,
         transfer: bank::how_to_transfer(visit.db, client_id, Some(&number), visit.now)?,
         card: charged_card(visit, client_id)?,
