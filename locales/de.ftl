@@ -258,7 +258,7 @@ used-write = Geschrieben
 by-day = Nach Tag
 by-hour = Nach Stunde
 by-month = Nach Monat
-by-fact = Gar nicht
+by-fact = Einzeln
 service-started = { $name } läuft.
 service-stopped = { $name } ist gestoppt.
 
@@ -516,15 +516,14 @@ close-the-account = Konto schließen
 keep-it = Behalten
 download-as = Als { $format } herunterladen
 cost-by-day = Kosten pro Tag, noch nicht abgerechnet
-by-day-note = In { $currency }, inkl. USt. Monatsgebühren sind gleichmäßig verteilt.
+by-day-note = In { $currency }, ggf. inkl. USt. Monatsgebühren sind gleichmäßig verteilt. Tarifwechsel und Korrekturen sind nicht enthalten.
 what-was-used = Was verbraucht wurde
 filter-before = Vor dem
-added-up = Zusammengefasst
+added-up = Gruppiert
 kind = Art
 no-usage = In diesem Zeitraum gab es keinen Verbrauch.
 when = Wann
 quantity = Menge
-first-rows = Dies sind die ersten { $shown } von { $count } Zeilen. Der Download enthält alle.
 usage-note = Ohne Datumsangaben sehen Sie den laufenden Monat. Zeitzone: { $zone }.
 
 ## Services

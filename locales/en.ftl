@@ -258,7 +258,7 @@ used-write = Written
 by-day = By day
 by-hour = By hour
 by-month = By month
-by-fact = Not at all
+by-fact = Each entry
 service-started = { $name } is running.
 service-stopped = { $name } is stopped.
 
@@ -516,15 +516,14 @@ close-the-account = Close the account
 keep-it = Keep it
 download-as = Download as { $format }
 cost-by-day = Cost by day, not yet invoiced
-by-day-note = In { $currency }, with VAT. Monthly fees are spread evenly.
+by-day-note = In { $currency }, with VAT. Monthly fees are spread evenly. Plan changes and corrections are left out.
 what-was-used = What was used
 filter-before = Before
-added-up = Added up
+added-up = Grouped
 kind = Kind
 no-usage = Nothing was used in this time.
 when = When
 quantity = Quantity
-first-rows = These are the first { $shown } of { $count } rows. The download has them all.
 usage-note = Without dates, this is the month so far. Times are in { $zone }.
 
 ## Services

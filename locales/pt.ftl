@@ -262,7 +262,7 @@ used-write = Escrita
 by-day = Por dia
 by-hour = Por hora
 by-month = Por mês
-by-fact = Sem agrupar
+by-fact = Cada registo
 service-started = { $name } está em execução.
 service-stopped = { $name } está parado.
 
@@ -520,15 +520,14 @@ close-the-account = Encerrar a conta
 keep-it = Manter
 download-as = Descarregar em { $format }
 cost-by-day = Custo por dia, por faturar
-by-day-note = Em { $currency }, com IVA. As mensalidades são repartidas por igual.
+by-day-note = Em { $currency }, com IVA. As mensalidades são repartidas por igual. Não inclui mudanças de plano nem correções.
 what-was-used = O que foi consumido
 filter-before = Antes de
-added-up = Agrupar
+added-up = Agrupado
 kind = Tipo
 no-usage = Não houve consumo neste intervalo.
 when = Quando
 quantity = Quantidade
-first-rows = Estas são as primeiras { $shown } de { $count } linhas. O ficheiro a descarregar contém todas.
 usage-note = Sem datas, é mostrado o mês em curso. Fuso horário: { $zone }.
 
 ## Services

@@ -1,11 +1,14 @@
 //! The usage report.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDateTime;
 
 use crate::db::local_time;
 use crate::domain::pages::price_list::PriceList;
+use crate::domain::pages::services;
 use crate::domain::rating::costs;
-use crate::domain::usage::report::{self, Request, STEPS};
+use crate::domain::usage::report::{self, COLUMNS, Request, STEPS};
 use crate::values::tabular::write::{Format, Record};
 use crate::web::prelude::*;
 
@@ -13,15 +16,18 @@ pub fn routes() -> Vec<Route> {
     routes![usage]
 }
 
-const SHOWN: usize = 100;
+const ROWS_PER_PAGE: usize = 25;
 
 #[derive(Template)]
 #[template(path = "account/usage.html")]
 struct UsagePage {
     chart: Option<Chart>,
     kinds: Vec<Choice>,
-    rows: Vec<Row>,
-    count: usize,
+    /// None where there are too many to choose from a list.
+    services: Option<Vec<Choice>>,
+    /// Each kind's sum.
+    totals: Vec<(String, String)>,
+    list: List<Row>,
 }
 
 struct Row {
@@ -29,7 +35,6 @@ struct Row {
     service: String,
     kind: String,
     quantity: String,
-    unit: String,
 }
 
 #[derive(FromForm)]
@@ -40,6 +45,7 @@ struct Wish {
     service: Optional<Text>,
     kind: Optional<Text>,
     format: Optional<Text>,
+    page: Optional<Count<1, 100_000>>,
 }
 
 fn kind_in_words(visit: &Visit<'_>, kind: &str) -> String {
@@ -50,28 +56,56 @@ fn kind_in_words(visit: &Visit<'_>, kind: &str) -> String {
     }
 }
 
-/// The report's files have times in UTC, and the page has them on the provider's clock like every other.
-fn shown(visit: &mut Visit<'_>, records: &[Record]) -> Result<Vec<Row>> {
-    let cell = |record: &Record, index: usize| record[index].clone().unwrap_or_default();
+fn cell(record: &Record, column: &str) -> String {
+    let index = COLUMNS.iter().position(|known| *known == column);
+    index.and_then(|index| record[index].clone()).unwrap_or_default()
+}
+
+fn quantity_of(record: &Record) -> Result<Decimal> {
+    cell(record, "quantity")
+        .parse()
+        .map_err(|cause| Error::Unavailable(format!("a quantity is unreadable: {cause}")))
+}
+
+/// The downloads have it exactly.
+fn in_words(visit: &Visit<'_>, quantity: Decimal, unit: &str) -> String {
+    let decimals = if quantity.abs() < Decimal::ONE { 4 } else { 2 };
+    let number = visit.ui.number(quantity.round_dp(decimals).normalize());
+    match unit {
+        "hour" => format!("{number} h"),
+        "start" | "record" | "unit" => number,
+        _ => format!("{number} {unit}"),
+    }
+}
+
+fn totals(visit: &Visit<'_>, records: &[Record]) -> Result<Vec<(String, String)>> {
+    let mut sums = BTreeMap::<_, Decimal>::new();
+    for record in records {
+        let sum = sums.entry((cell(record, "kind"), cell(record, "unit"))).or_default();
+        *sum = sum.saturating_add(quantity_of(record)?);
+    }
+    Ok(sums
+        .into_iter()
+        .map(|((kind, unit), sum)| (kind_in_words(visit, &kind), in_words(visit, sum, &unit)))
+        .collect())
+}
+
+/// The newest come first. The report's files have times in UTC, and the page has them on the provider's clock.
+fn one_page(visit: &mut Visit<'_>, records: &[Record], page: u32) -> Result<List<Row>> {
+    let skipped = page as usize * ROWS_PER_PAGE;
+    let shown = Vec::from_iter(records.iter().rev().skip(skipped).take(ROWS_PER_PAGE));
     let times =
-        local_time::wall_times(visit.db, Vec::from_iter(records.iter().map(|record| cell(record, 0))))?;
-    let row = |(record, from): (&Record, NaiveDateTime)| {
-        let (quantity, unit) = (cell(record, 4), cell(record, 5));
-        Row {
+        local_time::wall_times(visit.db, Vec::from_iter(shown.iter().map(|record| cell(record, "from"))))?;
+    let mut rows = Vec::new();
+    for (record, from) in shown.into_iter().zip(times) {
+        rows.push(Row {
             from,
-            service: cell(record, 2),
-            kind: kind_in_words(visit, &cell(record, 3)),
-            quantity: quantity
-                .parse()
-                .map_or(quantity, |exact: Decimal| visit.ui.number(exact.round_dp(4).normalize())),
-            unit: match unit.as_str() {
-                "hour" => "h".into(),
-                "start" | "record" | "unit" => String::new(),
-                _ => unit,
-            },
-        }
-    };
-    Ok(records.iter().zip(times).map(row).collect())
+            service: cell(record, "service"),
+            kind: kind_in_words(visit, &cell(record, "kind")),
+            quantity: in_words(visit, quantity_of(record)?, &cell(record, "unit")),
+        });
+    }
+    Ok(List { rows, page, has_more: records.len() > skipped + ROWS_PER_PAGE, totals: None })
 }
 
 #[get("/usage?<wish..>")]
@@ -81,7 +115,7 @@ async fn usage(client: Client<'_>, wish: Wish) -> Reply {
 
 fn page(visit: &mut Visit<'_>, wish: Wish) -> Result<Reply> {
     let client_id = visit.own_id()?;
-    let Wish { from, until, by, service, kind, format } = &wish;
+    let Wish { from, until, by, service, kind, format, page } = &wish;
     let request = Request {
         from: from.text(),
         until: until.text(),
@@ -101,11 +135,14 @@ fn page(visit: &mut Visit<'_>, wish: Wish) -> Result<Reply> {
         (costs::by_day(visit.db, client_id, visit.now)?, PriceList::of_client(visit.db, None, visit.now)?);
     let meters = prices.section("meters").into_iter().map(|meter| meter.name.as_str());
     let kinds = ["running", "starts", "read", "write"].into_iter().chain(meters);
+    let own = services::list(visit.db, &Wanted::of_client(client_id, visit.now))?;
+    let names = own.rows.iter().map(|service| Choice::new(&service.name, &service.name));
     let page = UsagePage {
         chart: (!days.is_empty()).then(|| Chart::by_day(&visit.ui, &days)),
         kinds: kinds.map(|kind| Choice::new(kind, kind_in_words(visit, kind))).collect(),
-        rows: shown(visit, &records[..SHOWN.min(records.len())])?,
-        count: records.len(),
+        services: (!own.has_more).then(|| names.collect()),
+        totals: totals(visit, &records)?,
+        list: one_page(visit, &records, page.0.map_or(0, |page| page.0 as u32 - 1))?,
     };
     let status = if visit.ui.form.faults.is_empty() {
         rocket::http::Status::Ok
