@@ -110,6 +110,17 @@ impl Vat {
         rounded(self.on_rate(rounded(net.copied())))
     }
 
+    /// Each part with its VAT. A cent of rounding goes to one of them, so that they add up to their total with its VAT.
+    pub fn on_parts<'a>(self, parts: &'a [(String, Decimal)], words: &Words) -> Vec<(&'a str, Decimal)> {
+        let mut so_far = Decimal::ZERO;
+        let share = |(name, net): &'a (String, Decimal)| {
+            let before = self.on_amount(so_far, words);
+            so_far += net;
+            (name.as_str(), self.on_amount(so_far, words) - before)
+        };
+        parts.iter().map(share).collect()
+    }
+
     pub fn label(self, words: &Words) -> String {
         let label = match self.percent {
             None => words.say("prices-before-vat"),

@@ -1,6 +1,6 @@
 //! The way back from the gateway's page, and the page that stands in for one in a test.
 
-use crate::domain::pages::account;
+use crate::domain::pages::{account, services};
 use crate::domain::payments::attempts::{self, Attempt};
 use crate::domain::payments::cards;
 use crate::outside::gateway::{Subject, test};
@@ -18,7 +18,11 @@ fn outcome(visit: &mut Visit<'_>, key: Option<&str>, is_settled: bool) -> Result
     let (client_id, ui) = (visit.own_id()?, &visit.ui);
     let Some(payment) = key.map(|key| account::card_payment(visit.db, client_id, key)).transpose()?.flatten()
     else {
+        let is_new = services::list(visit.db, &Wanted::of_client(client_id, visit.now))?.rows.is_empty();
         return match cards::of_client(visit.db, client_id)?.first().filter(|_| is_settled) {
+            Some(card) if is_new => {
+                Reply::done("/prices", ui.say("ready-to-order").with("card", ui.card(card)))
+            }
             Some(card) => Reply::done(BILLING, ui.say("card-chosen").with("card", ui.card(card))),
             None => Reply::warning(BILLING, ui.say("gateway-silent")),
         };
