@@ -3,7 +3,7 @@
 use chrono::{NaiveDate, NaiveDateTime};
 use rust_decimal::Decimal;
 
-use super::letter::{Letter, Writer};
+use super::letter::{Letter, WaysToPay, Writer};
 use crate::db::task::Stored;
 use crate::domain::invoices::{self, Document};
 use crate::domain::payments::{bank, cards};
@@ -19,25 +19,11 @@ fn invoice_path(number: &str) -> String {
 impl<'a> Writer<'a, '_> {
     /// The letter, with the ways to pay one invoice, or else the account as a whole.
     fn asking(&mut self, letter: Letter<'a>, invoice: Option<&str>) -> Result<Letter<'a>> {
-        let mut ways = Vec::new();
-        if self.setup.gateway.is_some() {
-            let address = format!("{}{BILLING}/pay", self.setup.site);
-            ways.push(self.words.say("mail-pay-by-card").with("address", address).to_string());
-        }
+        let query = invoice.map(|number| format!("?invoice={}", path_segment(number))).unwrap_or_default();
+        let by_card =
+            self.setup.gateway.is_some().then(|| format!("{}{BILLING}/pay{query}", self.setup.site));
         let transfer = self.client_id.map(|id| bank::how_to_transfer(self.connection, id, invoice, self.now));
-        if let Some(transfer) = transfer.transpose()?.flatten() {
-            let way = self
-                .words
-                .say("mail-pay-by-transfer")
-                .with("holder", transfer.holder)
-                .with("iban", transfer.iban)
-                .with("reference", transfer.reference);
-            ways.push(way.to_string());
-        }
-        if ways.is_empty() {
-            ways.push(self.words.say("mail-pay-by-asking").to_string());
-        }
-        Ok(letter.payable(ways))
+        Ok(letter.payable(WaysToPay { by_card, by_transfer: transfer.transpose()?.flatten() }))
     }
 
     fn document(&mut self, number: &str) -> Result<Document> {
@@ -152,7 +138,7 @@ impl<'a> Writer<'a, '_> {
             .paragraph(words.say("mail-reminder").with("amount", overdue).with("number", number))
             .paragraph_if(suspension.map(|day| words.say("mail-reminder-suspension").with("day", day)))
             .paragraph(words.say("mail-just-paid"))
-            .page(words.say("view-online"), &invoice_path(number));
+            .page(words.say("view-and-pay"), &invoice_path(number));
         self.asking(letter, Some(number))
     }
 

@@ -7,6 +7,7 @@ use diesel::PgConnection;
 
 use crate::db::task::Notice;
 use crate::domain::branding::Brand;
+use crate::domain::payments::bank::Transfer;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -22,7 +23,14 @@ pub struct Letter<'a> {
     items: Vec<String>,
     /// Its label and its address.
     button: Option<(String, String)>,
-    ways_to_pay: Vec<String>,
+    ways_to_pay: Option<WaysToPay>,
+}
+
+/// With neither, the reader is asked to write to us.
+pub struct WaysToPay {
+    /// The address of the page for it.
+    pub by_card: Option<String>,
+    pub by_transfer: Option<Transfer>,
 }
 
 #[derive(Template)]
@@ -63,8 +71,8 @@ impl Letter<'_> {
         self.link(label, &address)
     }
 
-    pub fn payable(self, ways_to_pay: Vec<String>) -> Self {
-        Self { ways_to_pay, ..self }
+    pub fn payable(self, ways: WaysToPay) -> Self {
+        Self { ways_to_pay: Some(ways), ..self }
     }
 
     pub fn addressed(self, name: Option<&str>) -> Self {
@@ -96,7 +104,7 @@ impl<'a> Writer<'a, '_> {
             paragraphs: Vec::new(),
             items: Vec::new(),
             button: None,
-            ways_to_pay: Vec::new(),
+            ways_to_pay: None,
         }
     }
 
