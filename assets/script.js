@@ -1,4 +1,4 @@
-// Every page works without this. It only adds a live price, and closes menus.
+// Every page works without this. It only adds a live price and a few comforts.
 // @ts-check
 
 /** How long after the last keystroke the price is asked for, in milliseconds. */
@@ -47,6 +47,20 @@ function closeMenus(inside) {
 const pricedForm = document.querySelector("form[data-live-price]");
 const livePrice = document.querySelector("#live-price");
 if (pricedForm instanceof HTMLFormElement && livePrice) followPrice(pricedForm, livePrice);
+
+// The summary of a form's faults comes before its fields, so the server does not know their labels by then.
+for (const fault of document.querySelectorAll("a[data-field]")) {
+  const field = CSS.escape(fault.getAttribute("data-field") ?? "");
+  const label = document.querySelector(`label[for="${field}"], fieldset[id="${field}"] > legend`);
+  const name = label?.firstChild?.textContent?.trim();
+  if (name) fault.prepend(`${name}: `);
+}
+
+// On a phone the menus scroll sideways, and the current entry may start out of view.
+for (const current of document.querySelectorAll(":is(nav.main, .tabs) [aria-current]")) {
+  const menu = current.parentElement;
+  if (menu) menu.scrollLeft = current.getBoundingClientRect().right - menu.getBoundingClientRect().right + 24;
+}
 
 document.addEventListener("click", (event) => closeMenus(event.target));
 document.addEventListener("keydown", (event) => {

@@ -45,7 +45,7 @@ overview = Übersicht
 services = Dienste
 usage = Verbrauch
 invoices = Rechnungen
-billing = Abrechnung
+billing = Zahlung
 prices = Preise
 calculator = Preisrechner
 profile = Profil
@@ -579,7 +579,7 @@ ends-for-good = Der Dienst endet endgültig. Das lässt sich nicht rückgängig 
 keep-named = { $name } behalten?
 backend = Laufzeitumgebung
 most-instances = Höchstzahl gleichzeitiger Instanzen
-gpus-of = GPUs: { $name }
+gpus-of = { $name }-GPUs
 ordered-pending = { $name } ist bestellt und wird eingerichtet.
 ordered-invoiced = { $name } ist bestellt. Die erste Laufzeit steht mit { $amount } auf Rechnung { $number }.
 ordered = { $name } ist bestellt und wird ab jetzt berechnet.
@@ -703,8 +703,8 @@ agreed = Vereinbart
 
 ## Mail
 
-mail-hello-name = Guten Tag { $name }.
-mail-hello = Guten Tag.
+mail-hello-name = Guten Tag { $name },
+mail-hello = Guten Tag,
 mail-confirm-subject = Bestätigen Sie Ihre E-Mail-Adresse
 mail-confirm = Um die Registrierung abzuschließen, öffnen Sie diesen Link innerhalb eines Tages. Falls Sie sich nicht registriert haben, ignorieren Sie diese E-Mail.
 finish-signing-up = Registrierung abschließen
@@ -809,7 +809,7 @@ refusal-required = Bitte füllen Sie dieses Feld aus.
 refusal-not-an-email = Geben Sie eine E-Mail-Adresse wie name@example.com ein.
 refusal-not-a-number = Geben Sie eine Zahl wie 12,50 ein, ohne Tausendertrennzeichen.
 refusal-not-a-whole-number = Geben Sie eine ganze Zahl ein.
-refusal-impossible-amount = Dieser Wert ist zu klein oder zu groß.
+refusal-impossible-amount = Geben Sie einen Betrag über null an, der nicht ungewöhnlich hoch ist.
 refusal-not-in-list = Wählen Sie einen Eintrag aus der Liste.
 refusal-only-with-storage = Dafür ist Speicher nötig. Geben Sie dessen Größe an oder lassen Sie dieses Feld leer.
 refusal-too-long = Verwenden Sie höchstens { $limit } Zeichen.
