@@ -88,7 +88,7 @@ impl Visit<'_> {
         let fingerprint = hex::encode(&secret::digest(&format!("{outcome:?}"))[..8]);
         let agreed = self.ui.form.values.replace("confirmed", &fingerprint);
         self.ui.form.has_new_outcome = !agreed.is_empty() && agreed != fingerprint;
-        agreed == fingerprint
+        self.ui.form.is_posted && agreed == fingerprint
     }
 
     /// Puts a refusal on the page. Any other error is given back.

@@ -6,7 +6,7 @@ use crate::domain::services::directory::ServiceDetails;
 /// Replace the time until which another system billed a service
 ///
 /// The next close corrects the periods and terms that are already billed.
-#[derive(Args, Deserialize, Validate, ToSchema)]
+#[derive(Args, Clone, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct AmendBilledUntil {
     #[arg(value_name = "REF")]

@@ -61,7 +61,7 @@ impl Action for CancelService {
 }
 
 /// Move a cancellation
-#[derive(Args, Deserialize, Validate, ToSchema)]
+#[derive(Args, Clone, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct AmendCancellation {
     #[arg(value_name = "REF")]
@@ -90,7 +90,7 @@ impl Action for AmendCancellation {
 /// Undo a cancellation, so that the service carries on
 ///
 /// A client can undo only their own, and only until it takes effect.
-#[derive(Args, Deserialize, Validate, ToSchema)]
+#[derive(Args, Clone, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct VoidCancellation {
     #[arg(value_name = "REF")]

@@ -63,7 +63,7 @@ fn is_dearer(before: &Terms, after: &Terms) -> bool {
 }
 
 /// Void the resize at that time
-#[derive(Args, Deserialize, Validate, ToSchema)]
+#[derive(Args, Clone, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct VoidResize {
     #[arg(value_name = "REF")]

@@ -5,7 +5,7 @@ use crate::domain::services;
 use crate::domain::usage::voiding;
 
 /// Void the event with that source and id: the one that counts, or else the first that is held
-#[derive(Args, Deserialize, Validate, ToSchema)]
+#[derive(Args, Clone, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct VoidEvent {
     /// Its subject. That of a held event need not be any service's ref

@@ -4,7 +4,7 @@ use crate::actions::prelude::*;
 use crate::domain::usage::{held, sessions};
 
 /// Move a session's opening or close, or take its close back
-#[derive(Args, Deserialize, Validate, ToSchema)]
+#[derive(Args, Clone, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[command(group = ArgGroup::new("change").required(true).multiple(true))]
 pub struct AmendSession {
@@ -49,7 +49,7 @@ impl Action for AmendSession {
 }
 
 /// Void the session that opened at that time
-#[derive(Args, Deserialize, Validate, ToSchema)]
+#[derive(Args, Clone, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct VoidSession {
     #[arg(value_name = "REF")]

@@ -5,7 +5,7 @@ use crate::domain::usage::transfers::{self, MAX_BYTES};
 use crate::values::kinds::Direction;
 
 /// Change a transfer's time, direction or size
-#[derive(Args, Deserialize, Validate, ToSchema)]
+#[derive(Args, Clone, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[command(group = ArgGroup::new("change").required(true).multiple(true))]
 pub struct AmendTransfer {
@@ -43,7 +43,7 @@ impl Action for AmendTransfer {
 }
 
 /// Void the transfer with that id
-#[derive(Args, Deserialize, Validate, ToSchema)]
+#[derive(Args, Clone, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct VoidTransfer {
     #[arg(value_name = "REF")]

@@ -24,7 +24,7 @@ struct ConfirmPage {
 }
 
 /// Books it once its amount and the balance that it leaves are confirmed.
-fn confirm_or_book<A: crate::actions::Action>(
+pub fn confirm_or_book<A: crate::actions::Action>(
     visit: &mut Visit<'_>,
     id: ClientId,
     action: impl Fn() -> A,
@@ -122,10 +122,12 @@ async fn grant_form(staff: May<'_, GrantCredit>, id: ClientId) -> Reply {
 async fn grant(staff: May<'_, GrantCredit>, id: ClientId, form: Posted<Grant>) -> Reply {
     fn save(visit: &mut Visit<'_>, id: ClientId, form: Grant) -> Result<Reply> {
         let (amount, until) = (visit.amount("amount", &form.amount)?, form.until.0);
-        let lapses = if until.is_some() {
-            format!("What is left lapses on {}", visit.typed("until"))
-        } else {
-            "It does not lapse".into()
+        let lapses = match until {
+            Some(until) => {
+                let at = local_time::resolve(visit.db, until).map_err(|error| error.at_field("until"))?;
+                format!("What is left lapses on {}", visit.ui.time(local_time::wall_time(visit.db, at)?))
+            }
+            None => "It does not lapse".into(),
         };
         let shown = ("A grant", amount.0, visit.ui.today, format!("{}. {lapses}.", form.reason));
         confirm_or_book(

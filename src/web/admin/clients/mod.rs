@@ -1,7 +1,7 @@
 //! The list of clients, and a client's page.
 
 mod charging;
-mod credit;
+pub mod credit;
 mod details;
 mod standing;
 mod terms;

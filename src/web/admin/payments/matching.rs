@@ -4,6 +4,7 @@ use crate::actions::payments::{ClassifyReceipt, MatchReceipt, UnmatchReceipt, Vo
 use crate::domain::pages::clients::{self, ClientRow};
 use crate::domain::pages::payments::{self, Receipt, Suggestion};
 use crate::values::kinds::ReceiptClass;
+use crate::web::admin::clients::credit::confirm_or_book;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -36,7 +37,28 @@ fn page(visit: &mut Visit<'_>, reference: Text) -> Result<Reply> {
 }
 
 fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> {
-    let amount = visit.ui.money(payments::receipt(visit.db, &reference)?.amount);
+    let receipt = payments::receipt(visit.db, &reference)?;
+    if let (Some(payer), "unmatch" | "void") = (receipt.payer_id, &*form.action) {
+        let note = format!("Of the bank payment {reference}. What it paid is open again.");
+        let (shown, reason) =
+            (("A reversal", receipt.amount, visit.ui.today, note), form.reason.required("reason")?);
+        return if &*form.action == "void" {
+            confirm_or_book(
+                visit,
+                payer,
+                || VoidPayment { reference: reference.clone(), reason: reason.clone() },
+                shown,
+            )
+        } else {
+            confirm_or_book(
+                visit,
+                payer,
+                || UnmatchReceipt { reference: reference.clone(), reason: reason.clone() },
+                shown,
+            )
+        };
+    }
+    let amount = visit.ui.money(receipt.amount);
     let outcome = match &*form.action {
         "match" => {
             visit.perform(MatchReceipt {
@@ -50,7 +72,7 @@ fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> 
         }
         "unmatch" => {
             visit.perform(UnmatchReceipt { reference, reason: form.reason.required("reason")? })?;
-            format!("{amount} is back among the receipts to match, and what it paid is open again.")
+            format!("{amount} is back among the receipts to match.")
         }
         "void" => {
             visit.perform(VoidPayment { reference, reason: form.reason.required("reason")? })?;

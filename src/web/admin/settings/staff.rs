@@ -1,7 +1,10 @@
 //! Who is on the staff, and in which role.
 
 use crate::actions::access::SetRole;
+use crate::domain::clients;
 use crate::domain::pages::settings::{self, Member};
+use crate::values::error::Found;
+use crate::values::kinds::Role;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -27,6 +30,14 @@ async fn list(admin: May<'_, SetRole>) -> Reply {
 #[template(path = "admin/settings/role.html")]
 struct RolePage;
 
+/// For someone who is a client, since a mistyped email could give them every other client's data.
+#[derive(Template)]
+#[template(path = "admin/settings/confirm_role.html")]
+struct ConfirmPage {
+    client: clients::Client,
+    role: Role,
+}
+
 #[derive(FromForm)]
 struct Appointment {
     email: Text,
@@ -46,6 +57,12 @@ async fn set_role(admin: May<'_, SetRole>, form: Posted<Appointment>) -> Reply {
         let role = role.map_err(|_| Error::invalid("role", Refusal::NotInList))?;
         let before =
             settings::staff(visit.db)?.into_iter().find(|member| member.email.eq_ignore_ascii_case(&email));
+        if let (Some(role), None) = (role, &before)
+            && let Some(client) = clients::find(visit.db, &email).found()?
+            && !visit.is_confirmed(client.id)
+        {
+            return visit.show(ConfirmPage { client, role });
+        }
         visit.perform(SetRole { email: email.clone(), role })?;
         match role {
             _ if role == before.map(|member| member.role) => {

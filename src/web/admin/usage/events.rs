@@ -1,6 +1,6 @@
 //! Getting a held event billed, and voiding any event.
 
-use super::corrected;
+use super::correcting::correct;
 use crate::actions::usage::VoidEvent;
 use crate::domain::pages::events::{self, OddEvent};
 use crate::domain::pages::services::ServiceRow;
@@ -72,15 +72,9 @@ async fn event_form(staff: May<'_, VoidEvent>, id: ServiceId) -> Reply {
 async fn void(staff: May<'_, VoidEvent>, id: ServiceId, form: Posted<Reason>) -> Reply {
     fn save(visit: &mut Visit<'_>, service_id: ServiceId, Reason { reason }: Reason) -> Result<Reply> {
         let (service, (source, id)) = (find(visit, service_id)?, source_and_id(visit));
-        visit.perform(VoidEvent {
-            subject: service.name.clone(),
-            source,
-            id,
-            held: false,
-            serial: None,
-            reason,
-        })?;
-        corrected(&service, "events", "The event is void.")
+        let action =
+            VoidEvent { subject: service.name.clone(), source, id, held: false, serial: None, reason };
+        correct(visit, &service, action, "events", "The event is void.")
     }
     staff.submit_on(id, form, save, event_page).await
 }

@@ -1,6 +1,6 @@
 //! Amending and voiding a session or an imported transfer. Each form shows what is stored.
 
-use super::corrected;
+use super::correcting::correct;
 use crate::actions::usage::{AmendSession, AmendTransfer, VoidSession, VoidTransfer};
 use crate::db::local_time;
 use crate::domain::pages::services::ServiceRow;
@@ -53,8 +53,8 @@ async fn amend_session(
         let found = find(visit, id)?;
         let (service, reason) = (found.reference()?, form.reason);
         if form.void {
-            visit.perform(VoidSession { service, session, reason })?;
-            return corrected(&found, "sessions", "The session is void.");
+            let action = VoidSession { service, session, reason };
+            return correct(visit, &found, action, "sessions", "The session is void.");
         }
         // A field shows whole seconds, so one that was left alone must not replace what is stored.
         let opened_at = form.opened_at.0.filter(|_| visit.is_time_changed("opened_at"));
@@ -67,8 +67,8 @@ async fn amend_session(
         if opened_at.is_none() && closed_at.is_none() && !still_open {
             return Err(refusal!(NothingToAmend));
         }
-        visit.perform(AmendSession { service, session, opened_at, closed_at, still_open, reason })?;
-        corrected(&found, "sessions", "The session is amended.")
+        let action = AmendSession { service, session, opened_at, closed_at, still_open, reason };
+        correct(visit, &found, action, "sessions", "The session is amended.")
     }
     staff.submit_on((id, key), form, save, session_page).await
 }
@@ -118,8 +118,8 @@ async fn amend_transfer(
         let found = find(visit, service_id)?;
         let (service, reason) = (found.reference()?, form.reason);
         if form.void {
-            visit.perform(VoidTransfer { service, id, reason })?;
-            return corrected(&found, "transfers", "The transfer is void.");
+            let action = VoidTransfer { service, id, reason };
+            return correct(visit, &found, action, "transfers", "The transfer is void.");
         }
         let stored = usage::imported_transfer(visit.db, found.key(), &id, visit.now)?;
         let at = form.at.0.filter(|_| visit.is_time_changed("at"));
@@ -132,8 +132,8 @@ async fn amend_transfer(
         if at.is_none() && direction.is_none() && bytes.is_none() {
             return Err(refusal!(NothingToAmend));
         }
-        visit.perform(AmendTransfer { service, id, at, direction, bytes, reason })?;
-        corrected(&found, "transfers", "The transfer is amended.")
+        let action = AmendTransfer { service, id, at, direction, bytes, reason };
+        correct(visit, &found, action, "transfers", "The transfer is amended.")
     }
     staff.submit_on((id, key), form, save, transfer_page).await
 }

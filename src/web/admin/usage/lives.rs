@@ -2,7 +2,7 @@
 
 use chrono::NaiveDateTime;
 
-use super::corrected;
+use super::correcting::correct;
 use crate::actions::services::{AmendBilledUntil, AmendCancellation, VoidCancellation, VoidResize};
 use crate::db::local_time;
 use crate::domain::moving_in;
@@ -55,12 +55,18 @@ async fn amend_cancellation(
         let found = find(visit, id)?;
         let (service, reason) = (found.reference()?, form.reason);
         if form.void {
-            visit.perform(VoidCancellation { service, reason })?;
-            return corrected(&found, "", "The cancellation is void, so the service carries on.");
+            let action = VoidCancellation { service, reason };
+            return correct(
+                visit,
+                &found,
+                action,
+                "",
+                "The cancellation is void, so the service carries on.",
+            );
         }
         let at = form.at.0.filter(|_| visit.is_time_changed("at")).ok_or(refusal!(NothingToAmend))?;
-        visit.perform(AmendCancellation { service, at, reason })?;
-        corrected(&found, "", "The cancellation is moved.")
+        let action = AmendCancellation { service, at, reason };
+        correct(visit, &found, action, "", "The cancellation is moved.")
     }
     staff.submit_on(id, form, save, cancellation_page).await
 }
@@ -99,8 +105,8 @@ async fn void_resize(staff: May<'_, VoidResize>, id: ServiceId, form: Posted<Tim
         TimeAndReason { at, reason }: TimeAndReason,
     ) -> Result<Reply> {
         let service = find(visit, id)?;
-        visit.perform(VoidResize { service: service.reference()?, at, reason })?;
-        corrected(&service, "", "The resize is void, so the size before it carries on.")
+        let action = VoidResize { service: service.reference()?, at, reason };
+        correct(visit, &service, action, "", "The resize is void, so the size before it carries on.")
     }
     staff.submit_on(id, form, save, resize_page).await
 }
@@ -138,8 +144,8 @@ async fn amend_billed_until(
         TimeAndReason { at, reason }: TimeAndReason,
     ) -> Result<Reply> {
         let service = find(visit, id)?;
-        visit.perform(AmendBilledUntil { service: service.reference()?, at, reason })?;
-        corrected(&service, "", "Billing here now begins at that time.")
+        let action = AmendBilledUntil { service: service.reference()?, at, reason };
+        correct(visit, &service, action, "", "Billing here now begins at that time.")
     }
     staff.submit_on(id, form, save, billed_until_page).await
 }

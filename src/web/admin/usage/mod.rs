@@ -1,5 +1,6 @@
 //! Usage that needs a look, and correcting what is stored about a service.
 
+mod correcting;
 mod events;
 mod facts;
 mod lives;
@@ -7,18 +8,11 @@ mod orders;
 mod outages;
 
 use crate::domain::pages::events::{self as listed, Listed, OddEvent};
-use crate::domain::pages::services::ServiceRow;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
     [routes![list], events::routes(), facts::routes(), lives::routes(), orders::routes(), outages::routes()]
         .concat()
-}
-
-/// Goes back to one of the service's tabs, after a change to something that may already be billed.
-fn corrected(service: &ServiceRow, tab: &str, outcome: &str) -> Result<Reply> {
-    let address = format!("/admin/services/{}?tab={tab}", service.id);
-    Reply::done(address, format!("{outcome} If it was already billed, the next invoice has a correction."))
 }
 
 #[derive(Template)]
