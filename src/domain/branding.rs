@@ -82,7 +82,10 @@ pub fn brand(connection: &mut PgConnection, now: Instant) -> Result<Brand> {
 }
 
 pub fn set(connection: &mut PgConnection, wanted: &Branding) -> Result<()> {
-    diesel::insert_into(branding::table).default_values().on_conflict_do_nothing().execute(connection)?;
+    diesel::insert_into(branding::table)
+        .values(branding::is_only_row.eq(true))
+        .on_conflict_do_nothing()
+        .execute(connection)?;
     diesel::update(branding::table).set(wanted).execute(connection)?;
     Ok(())
 }

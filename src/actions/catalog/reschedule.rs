@@ -16,7 +16,7 @@ pub struct CallOffPrices {
     #[arg(long, value_name = "NAME")]
     #[validate(length(max = 254))]
     pub item: Option<Text>,
-    /// Only those at this place in a catalog file, such as `gpus.t4` or `price_lists.edu.gpus.t4`
+    /// Only those at this place in a catalog file, such as `gpus.t4`, `price_lists.edu.gpus.t4`, `vat.FR` or `seller`
     #[arg(long)]
     #[validate(length(max = 600))]
     pub path: Option<Text>,

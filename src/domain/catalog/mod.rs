@@ -65,19 +65,6 @@ pub struct Change {
     pub term: Option<String>,
 }
 
-impl Change {
-    /// Such as "t4, hourly".
-    pub fn setting_in_words(&self) -> String {
-        let setting = match self.setting.split_once('.') {
-            Some(("cities" | "disk_types" | "tariffs" | "gpus" | "operating_systems" | "backends", rest)) => {
-                rest
-            }
-            _ => &self.setting,
-        };
-        setting.replace('.', ", ").replace('_', " ")
-    }
-}
-
 /// One application of a file.
 struct Applying<'a> {
     connection: &'a mut PgConnection,

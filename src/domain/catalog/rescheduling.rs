@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{Nullable, Text, Timestamptz};
 
 use super::agreement_terms::Terms;
-use super::{Applying, Change};
+use super::{Applying, Change, tax};
 use crate::db::schema::{agreement_versions as versions, agreements};
 use crate::db::{self, TextRow, folded};
 use crate::domain::clients::billed_terms::Guard;
@@ -29,11 +29,15 @@ pub fn call_off(
 ) -> Result<Vec<Change>> {
     db::advisory_lock(connection, "catalog")?;
     let guard = Guard::before(connection, from, None)?;
-    let mut changes: Vec<Change> = diesel::sql_query("SELECT * FROM catalog.call_off($1, $2, $3)")
-        .bind::<Timestamptz, _>(from)
-        .bind::<Nullable<Text>, _>(item)
-        .bind::<Nullable<Text>, _>(path)
-        .load(connection)?;
+    let of_tax = path.map(|path| tax::call_off(connection, from, path)).transpose()?.flatten();
+    let mut changes = match of_tax {
+        Some(changes) => changes,
+        None => diesel::sql_query("SELECT * FROM catalog.call_off($1, $2, $3)")
+            .bind::<Timestamptz, _>(from)
+            .bind::<Nullable<Text>, _>(item)
+            .bind::<Nullable<Text>, _>(path)
+            .load(connection)?,
+    };
     if changes.is_empty() {
         refuse!(NothingScheduled { at: from });
     }

@@ -1,9 +1,10 @@
 //! Applies a catalog's seller and VAT rates.
 
 use diesel::prelude::*;
+use rust_decimal::Decimal;
 
 use super::file::Scalar;
-use super::{Applying, CatalogFile};
+use super::{Applying, CatalogFile, Change};
 use crate::db::schema::{seller_details, vat_rates};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
@@ -16,6 +17,52 @@ pub fn seller_detail(connection: &mut PgConnection, key: &str, at: Instant) -> R
         .filter(seller_details::key.eq(key).and(seller_details::valid_from.le(at)))
         .order(seller_details::valid_from.desc())
         .select(seller_details::value)
+        .first(connection)
+        .optional()?)
+}
+
+/// Removes the seller's details, or a country's VAT rate, that were to hold from this instant.
+/// It gives None for a path that names neither.
+pub(super) fn call_off(
+    connection: &mut PgConnection,
+    from: Instant,
+    path: &str,
+) -> Result<Option<Vec<Change>>> {
+    let change = |setting, scheduled, stays: Option<String>| Change {
+        setting,
+        before: Some(scheduled),
+        after: stays.unwrap_or("none".into()),
+        item_id: None,
+        term: None,
+    };
+    let mut changes = Vec::new();
+    if let Some(country) = path.strip_prefix("vat.").map(str::to_uppercase) {
+        let removed = diesel::delete(vat_rates::table.find((&country, from))).returning(vat_rates::percent);
+        for percent in removed.get_results::<Decimal>(connection)? {
+            let stays = vat_rate(connection, &country, from)?.map(|stays| stays.to_string());
+            changes.push(change(format!("vat.{country}"), percent.to_string(), stays));
+        }
+    } else if path == "seller" {
+        let removed = diesel::delete(seller_details::table.filter(seller_details::valid_from.eq(from)));
+        let removed = removed.returning((seller_details::key, seller_details::value));
+        for (key, value) in removed.get_results::<(String, String)>(connection)? {
+            let stays = seller_detail(connection, &key, from)?;
+            if stays.is_none() && ["name", "country"].contains(&key.as_str()) {
+                refuse!(BadCatalog, "seller: its first details can be changed, but not called off");
+            }
+            changes.push(change(format!("seller.{key}"), value, stays));
+        }
+    } else {
+        return Ok(None);
+    }
+    Ok(Some(changes))
+}
+
+fn vat_rate(connection: &mut PgConnection, country: &str, at: Instant) -> Result<Option<Decimal>> {
+    Ok(vat_rates::table
+        .filter(vat_rates::country.eq(country).and(vat_rates::valid_from.le(at)))
+        .order(vat_rates::valid_from.desc())
+        .select(vat_rates::percent)
         .first(connection)
         .optional()?)
 }
@@ -84,12 +131,7 @@ impl Applying<'_> {
             }
             let country = self.country(&setting, code)?;
             let percent = stated.number(&setting, 100, 4)?.normalize();
-            let before = vat_rates::table
-                .filter(vat_rates::country.eq(&country).and(vat_rates::valid_from.le(self.effective_from)))
-                .order(vat_rates::valid_from.desc())
-                .select(vat_rates::percent)
-                .first(self.connection)
-                .optional()?;
+            let before = vat_rate(self.connection, &country, self.effective_from)?;
             if self.states(setting, before, &percent) {
                 let rate = vat_rates::percent.eq(percent);
                 diesel::insert_into(vat_rates::table)

@@ -36,7 +36,6 @@ rows! {
     pub struct PriceListRow {
         pub name: String,
         pub overrides: Option<String>,
-        pub windows: Option<String>,
     }
 
     pub struct AgreementRow {
@@ -62,13 +61,6 @@ rows! {
         pub is_coming: bool,
         pub value_names: Vec<String>,
         pub price_names: Vec<String>,
-    }
-
-    pub struct VatRate {
-        pub country: String,
-        pub percent: Decimal,
-        pub since: NaiveDateTime,
-        pub is_coming: bool,
     }
 }
 
@@ -113,16 +105,25 @@ pub fn items(connection: &mut PgConnection, now: Instant) -> Result<Vec<CatalogI
     query(sql).with(now).all(connection)
 }
 
-/// Every price that was ever stated, newest first. That a meter has no tiers or no policy goes without saying.
+/// Every price, VAT rate and detail of the seller that was ever stated, newest first.
+/// That a meter has no tiers or no policy goes without saying.
 pub fn prices(connection: &mut PgConnection, now: Instant) -> Result<Vec<DatedPrice>> {
     let sql = "
         SELECT *
         FROM (
             SELECT
                 price_list AS list, section, item, term, stated, valid_from, pages.local(valid_from) AS since,
-                lag(stated) OVER (PARTITION BY price_list, section, item, term ORDER BY valid_from) AS earlier,
-                valid_from > $1 AS is_coming, valid_from <= $1 AND coalesce(valid_until > $1, true) AS is_current
-            FROM reports.prices
+                lag(stated) OVER same_term AS earlier,
+                valid_from > $1 AS is_coming,
+                valid_from <= $1 AND lead(valid_from > $1, 1, true) OVER same_term AS is_current
+            FROM (
+                SELECT price_list, section, item, term, stated, valid_from FROM reports.prices
+                UNION ALL
+                SELECT 'default', 'vat', country, 'percent', percent::text, valid_from FROM vat_rates
+                UNION ALL
+                SELECT 'default', 'seller', NULL, key, value, valid_from FROM seller_details
+            ) AS dated
+            WINDOW same_term AS (PARTITION BY price_list, section, item, term ORDER BY valid_from)
         ) AS price
         WHERE stated <> 'none' OR earlier <> 'none'
         ORDER BY valid_from DESC, section, item, term";
@@ -132,11 +133,7 @@ pub fn prices(connection: &mut PgConnection, now: Instant) -> Result<Vec<DatedPr
 pub fn price_lists(connection: &mut PgConnection) -> Result<Vec<PriceListRow>> {
     let sql = "
         SELECT DISTINCT ON (list.name)
-            list.name::text, (SELECT nullif(name::text, 'default') FROM price_lists WHERE id = overrides_id) AS overrides,
-            (
-                SELECT string_agg(format('%s to %s', pair ->> 'start', pair ->> 'end'), '; ')
-                FROM jsonb_array_elements(version.windows) AS pair
-            ) AS windows
+            list.name::text, (SELECT nullif(name::text, 'default') FROM price_lists WHERE id = overrides_id) AS overrides
         FROM price_lists AS list
         JOIN price_list_versions AS version ON version.price_list_id = list.id
         ORDER BY list.name, version.valid_from DESC";
@@ -165,15 +162,5 @@ pub fn policies(connection: &mut PgConnection, now: Instant) -> Result<Vec<Polic
         FROM policies AS policy
         JOIN policy_versions AS version ON version.item_id = policy.id
         ORDER BY policy.name, valid_from DESC";
-    query(sql).with(now).all(connection)
-}
-
-/// Each country's rate now, and those that are coming.
-pub fn vat_rates(connection: &mut PgConnection, now: Instant) -> Result<Vec<VatRate>> {
-    let sql = "
-        SELECT country, percent, pages.local(valid_from) AS since, valid_from > $1 AS is_coming
-        FROM vat_rates AS rate
-        WHERE NOT EXISTS (SELECT FROM vat_rates WHERE country = rate.country AND valid_from > rate.valid_from AND valid_from <= $1)
-        ORDER BY country, valid_from";
     query(sql).with(now).all(connection)
 }

@@ -275,13 +275,30 @@ pub fn is_money(term: &str) -> bool {
     MONEY_TERMS.contains(&term) || term.starts_with('$')
 }
 
+/// The catalog gives tiers as "2 up to 5, then 1".
+fn tiers_value(words: &Words, vat: Vat, stated: &str) -> String {
+    let price = |price| term_value(words, vat, "price", price);
+    let tier = |tier| match str::split_once(tier, " up to ") {
+        Some((each, limit)) => words
+            .say("stated-tier")
+            .with("price", price(each))
+            .with("limit", term_value(words, vat, "", limit)),
+        None if tier == "none" => words.say("stated-no-tiers"),
+        None => words.say("stated-last-tier").with("price", price(tier)),
+    };
+    Vec::from_iter(stated.split(", then ").map(|part| tier(part).to_string())).join(", ")
+}
+
 /// A term's value, from the text that the catalog gives it.
 pub fn term_value(words: &Words, vat: Vat, term: &str, stated: &str) -> String {
     match stated.parse::<Decimal>() {
         Ok(price) if is_money(term) => words.money(vat.on_rate(price)),
+        Ok(hours) if hours.is_zero() && term == "monthly_cap_hours" => {
+            words.say("stated-no-limit").to_string()
+        }
         Ok(number) => words.number(number),
+        Err(_) if term == "tiers" && stated != "inherit" => tiers_value(words, vat, stated),
         Err(_) if words.has("stated", stated) => words.name("stated", stated).to_string(),
-        Err(_) if term == "tiers" => words.say("stated-tiers").to_string(),
         Err(_) => stated.into(),
     }
 }

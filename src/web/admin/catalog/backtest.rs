@@ -4,8 +4,9 @@ use chrono::{Datelike, Days, Months};
 use serde_json::{Value, json};
 
 use super::rows::Rows;
-use super::sections::{self, Section};
+use super::sections::Section;
 use super::stating::at_its_field;
+use super::terms;
 use crate::domain::catalog::CatalogFile;
 use crate::domain::pages::{catalog, price_list};
 use crate::domain::rating::backtest::{self, Difference, Outcome};
@@ -48,8 +49,8 @@ fn prices(visit: &mut Visit<'_>) -> Result<Vec<Choice>> {
             let label = format!(
                 "{}: {} (now {})",
                 if item.name.is_empty() { section.title } else { &item.name },
-                sections::label(&visit.ui, term),
-                sections::value(&visit.ui, term, now.unwrap_or("0")),
+                terms::label(&visit.ui, term),
+                terms::value(&visit.ui, term, now.unwrap_or("0")),
             );
             choices.push(Choice::new(format!("{} {term} {}", item.section, item.name).trim_end(), label));
         }

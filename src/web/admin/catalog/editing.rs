@@ -4,13 +4,14 @@ use chrono::{NaiveDateTime, TimeDelta};
 use serde_json::Value;
 
 use super::sections::{self, Section};
+use super::terms;
 use crate::actions::catalog::Scheduled;
 use crate::db::local_time;
 use crate::domain::catalog::{exists_from, export, installation};
 use crate::values::clock::Instant;
 use crate::web::components::Field;
 use crate::web::prelude::*;
-use crate::web::ui::{SHOWN, Ui, capitalised};
+use crate::web::ui::{SHOWN, Ui};
 
 pub struct Opened {
     pub section: &'static Section,
@@ -89,13 +90,11 @@ impl Opened {
         self.section.has_items() && self.name.is_empty()
     }
 
-    pub fn title(&self) -> String {
+    pub fn title(&self, ui: &Ui) -> String {
         match &self.list {
-            Some(list) if self.name.is_empty() => format!("{} in {list}", self.section.title),
-            Some(list) => format!("{} in {list}", self.name),
+            Some(list) => format!("{}, in {list}", self.section.entry_title(ui, &self.name)),
             None if self.is_new() => format!("New {}", self.section.noun),
-            None if self.name.is_empty() => self.section.title.into(),
-            None => format!("{} {}", capitalised(self.section.noun), self.name),
+            None => self.section.entry_title(ui, &self.name),
         }
     }
 
@@ -112,7 +111,11 @@ impl Opened {
     }
 
     pub fn entry_in(&self, catalog: &Value) -> Value {
-        self.path(&self.name).into_iter().fold(catalog, |value, key| &value[key]).clone()
+        self.named_in(catalog, &self.name)
+    }
+
+    pub fn named_in(&self, catalog: &Value, name: &str) -> Value {
+        self.path(name).into_iter().fold(catalog, |value, key| &value[key]).clone()
     }
 
     pub fn scheduled(&self) -> Option<Scheduled> {
@@ -139,7 +142,7 @@ impl Opened {
 
     /// The field of one price or setting.
     pub fn term<'a>(&self, ui: &'a Ui, term: &str) -> Field<'a> {
-        let field = ui.field(term, sections::label(ui, term)).unmarked().remembered();
+        let field = ui.field(term, terms::label(ui, term)).unmarked().remembered();
         let general = if self.section.has_items() {
             &self.catalog[self.section.key][&self.name]
         } else {
@@ -153,10 +156,10 @@ impl Opened {
             }
             "prorate" | "refund_unused" | "measurable" => field.option("false", "No").option("true", "Yes"),
             _ if self.list.is_some() && general[term].is_string() => field
-                .number(sections::unit(ui, term))
-                .hint(format!("In general {}", sections::value(ui, term, text(&general[term])))),
+                .number(terms::unit(ui, term))
+                .hint(format!("In general {}", terms::value(ui, term, text(&general[term])))),
             "monthly_cap_hours" => field.number("").hint("0 for no limit."),
-            _ => field.number(sections::unit(ui, term)),
+            _ => field.number(terms::unit(ui, term)),
         }
     }
 }

@@ -4,9 +4,8 @@ use serde_json::Value;
 
 use super::editing::{catalog_at, text};
 use super::sections::{self, GROUPS, Section};
-use crate::domain::pages::catalog::{
-    self, AgreementRow, CatalogItem, DatedPrice, PolicyRow, PriceListRow, VatRate,
-};
+use super::terms;
+use crate::domain::pages::catalog::{self, AgreementRow, CatalogItem, DatedPrice, PolicyRow, PriceListRow};
 use crate::web::prelude::*;
 use crate::web::ui::Ui;
 
@@ -35,14 +34,16 @@ impl Coming {
             let is_its_start = |item: &CatalogItem| {
                 price.is_of("default", &item.section, &item.name) && item.starts_at == Some(price.since)
             };
-            items.iter().any(is_its_start)
+            let is_first_seller =
+                price.section == "seller" && price.term == "name" && price.earlier.is_none();
+            is_first_seller || items.iter().any(is_its_start)
         };
         let same_change = |one: &DatedPrice, next: &DatedPrice| {
             one.valid_from == next.valid_from && next.is_of(&one.list, &one.section, one.name())
         };
         prices
             .chunk_by(same_change)
-            .map(|prices| Self { is_start: starts(&prices[0]), prices: prices.into() })
+            .map(|prices| Self { is_start: prices.iter().any(starts), prices: prices.into() })
             .collect()
     }
 
@@ -75,13 +76,10 @@ fn edit_address(price: &DatedPrice) -> String {
     }
 }
 
-/// Whose price it is, such as "ssd" or "Apps, in edu".
-fn owner(price: &DatedPrice) -> String {
-    let name = price
-        .item
-        .as_deref()
-        .unwrap_or_else(|| Section::find(&price.section).map_or("", |section| section.title));
-    price.own_list().map_or(name.into(), |list| format!("{name}, in {list}"))
+/// Whose price it is, such as "Disk type ssd" or "Apps, in edu".
+fn owner(ui: &Ui, price: &DatedPrice) -> Result<String> {
+    let name = Section::find(&price.section)?.entry_title(ui, price.name());
+    Ok(price.own_list().map_or(name.clone(), |list| format!("{name}, in {list}")))
 }
 
 #[derive(Template)]
@@ -122,7 +120,7 @@ enum Content {
     Agreements(Vec<AgreementRow>),
     Policies(Vec<PolicyRow>),
     Seller,
-    Vat(Vec<VatRate>),
+    Vat,
 }
 
 #[derive(Template)]
@@ -143,11 +141,11 @@ impl SectionPage {
             catalog::current(&self.prices, self.section.key, name, term).filter(|stated| *stated != "none")
         };
         match (term, stated("tiers"), stated("policy")) {
-            ("price", Some(tiers), _) => tiers.into(),
+            ("price", Some(tiers), _) => terms::value(ui, "tiers", tiers),
             ("price", _, Some(policy)) => format!("By the policy {policy}"),
-            ("prorate" | "refund_unused", ..) => sections::value(ui, term, stated(term).unwrap_or("false")),
-            ("increment_seconds", ..) => sections::value(ui, term, stated(term).unwrap_or("1")),
-            _ => sections::value(ui, term, stated(term).unwrap_or("0")),
+            ("prorate" | "refund_unused", ..) => terms::value(ui, term, stated(term).unwrap_or("false")),
+            ("increment_seconds", ..) => terms::value(ui, term, stated(term).unwrap_or("1")),
+            _ => terms::value(ui, term, stated(term).unwrap_or("0")),
         }
     }
 
@@ -196,7 +194,7 @@ async fn section(staff: Admin<'_>, section: Text) -> Reply {
             "price_lists" => Content::PriceLists(catalog::price_lists(visit.db)?),
             "agreements" => Content::Agreements(catalog::agreements(visit.db, now)?),
             "policies" => Content::Policies(catalog::policies(visit.db, now)?),
-            "vat" => Content::Vat(catalog::vat_rates(visit.db, now)?),
+            "vat" => Content::Vat,
             "seller" => Content::Seller,
             _ if section.has_items() => Content::Items(items),
             _ => Content::Prices,

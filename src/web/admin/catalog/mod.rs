@@ -15,6 +15,7 @@ mod rows;
 mod sections;
 mod seller;
 mod stating;
+mod terms;
 mod texts;
 
 use rocket::Route;

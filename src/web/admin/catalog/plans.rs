@@ -3,6 +3,7 @@
 use super::editing::{Opened, changed};
 use super::stating::Stating;
 use crate::actions::catalog::ApplyCatalog;
+use crate::values::error::FieldFault;
 use crate::web::prelude::*;
 
 const TERMS: [&str; 13] = [
@@ -31,6 +32,17 @@ struct PlanPage {
     opened: Opened,
 }
 
+/// The catalog would refuse a plan without these too, but not beside each field.
+fn needed_by(kind: &str) -> Vec<&'static str> {
+    let own: &[&str] = match kind {
+        "vps" => &["vcpus", "ram_gb", "os"],
+        "app" => &["backend", "max_instances"],
+        "storage" => &[],
+        _ => return vec!["price"],
+    };
+    [&["price", "capacity_gb", "disk_type", "tariff"], own].concat()
+}
+
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let opened = Opened::of(visit, "plans")?;
     opened.prefill(visit, &TERMS);
@@ -46,8 +58,14 @@ async fn form(staff: May<'_, ApplyCatalog>) -> Reply {
 async fn save(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
     fn state(visit: &mut Visit<'_>, form: Stating) -> Result<Reply> {
         let opened = Opened::of(visit, "plans")?;
-        if visit.typed("price").is_empty() && (opened.is_new() || visit.is_changed("price")) {
-            return Err(Error::invalid("price", Refusal::Required));
+        let is_missing =
+            |field: &&str| visit.typed(field).is_empty() && (opened.is_new() || visit.is_changed(field));
+        let missing = needed_by(visit.typed("kind")).into_iter().filter(is_missing);
+        let faults = Vec::from_iter(
+            missing.map(|field| FieldFault { field: field.into(), refusal: Refusal::Required }),
+        );
+        if !faults.is_empty() {
+            return Err(Error::Invalid(faults));
         }
         let plan = changed(visit, &TERMS, "none");
         form.state(visit, &opened, plan)

@@ -90,7 +90,13 @@ async fn check_or_save(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> R
         let attempt: Attempt = visit.ui.form.values.read()?;
         let findings = findings(visit, &policy::parse("The policy", &source)?, &attempt)?;
         if attempt.save {
-            return form.apply(visit, &opened, &findings.name, json!({ "policies": [source] }));
+            return form.apply(
+                visit,
+                &opened,
+                format!("Policy {}", findings.name),
+                None,
+                json!({ "policies": [source] }),
+            );
         }
         visit.show(PolicyPage { opened, findings: Some(findings) })
     }

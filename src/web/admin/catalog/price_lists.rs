@@ -1,5 +1,8 @@
 //! The forms for a price list, and for one item's prices in it.
 
+use chrono::NaiveTime;
+use serde_json::Value;
+
 use super::editing::{Opened, catalog_at, changed, names_in, text};
 use super::meters::{add_pricing, prefill_pricing};
 use super::rows::WINDOWS;
@@ -20,8 +23,28 @@ struct ListPage {
     parents: Vec<Choice>,
 }
 
+/// A cron line for the same time on every day is shown as that time.
+pub fn as_time_of_day(line: &str) -> String {
+    NaiveTime::parse_from_str(line, "%M %H * * *").map_or(line.into(), |time| time.format("%R").to_string())
+}
+
+fn as_cron_line(typed: &str) -> String {
+    NaiveTime::parse_from_str(typed, "%R")
+        .map_or(typed.into(), |time| time.format("%-M %-H * * *").to_string())
+}
+
+fn rewrite_windows(list: &mut Value, rewrite: fn(&str) -> String) {
+    for window in list.get_mut("windows").and_then(Value::as_array_mut).into_iter().flatten() {
+        for edge in ["start", "end"] {
+            window[edge] = rewrite(text(&window[edge])).into();
+        }
+    }
+}
+
 fn list_page(visit: &mut Visit<'_>) -> Result<Reply> {
-    let opened = Opened::of(visit, "price_lists")?;
+    let mut opened = Opened::of(visit, "price_lists")?;
+    rewrite_windows(&mut opened.stated, as_time_of_day);
+    rewrite_windows(&mut opened.baseline, as_time_of_day);
     opened.prefill(visit, &["overrides"]);
     WINDOWS.prefill(visit, &opened);
     let parents =
@@ -41,6 +64,7 @@ async fn save_list(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply
         let mut list = changed(visit, &["overrides"], "default");
         if WINDOWS.is_changed(visit) {
             list["windows"] = WINDOWS.read(&visit.ui)?;
+            rewrite_windows(&mut list, as_cron_line);
         }
         form.state(visit, &opened, list)
     }

@@ -2,7 +2,7 @@
 
 use chrono::NaiveDateTime;
 
-use super::sections;
+use super::terms;
 use crate::actions::catalog::{CallOffAgreement, CallOffPrices, MoveAgreement};
 use crate::db::local_time;
 use crate::domain::pages::catalog;
@@ -42,7 +42,7 @@ fn call_off_page(visit: &mut Visit<'_>) -> Result<Reply> {
     let Ok(asked) = visit.ui.arrival.query.read::<CallOff>() else { return Reply::to("/admin/catalog") };
     let from = local_time::resolve(visit.db, asked.from)?;
     let applied = visit.preview(CallOffPrices { notify: true, ..asked.into() })?;
-    let changes = applied.changes.iter().map(|change| sections::worded(&visit.ui, change)).collect();
+    let changes = applied.changes.iter().map(|change| terms::difference_of(&visit.ui, change)).collect();
     let page = CallOffPage {
         from: local_time::wall_time(visit.db, from)?,
         changes,

@@ -1,7 +1,5 @@
-//! The catalog's sections and terms, in the staff's words.
+//! The catalog's sections, in the staff's words.
 
-use crate::domain::catalog::Change;
-use crate::domain::pages::price_list::{self, Vat};
 use crate::web::prelude::*;
 use crate::web::ui::{Ui, capitalised};
 
@@ -154,64 +152,18 @@ impl Section {
         !self.noun.is_empty()
     }
 
+    /// Such as "Plan small", or "Apps" in a section without items.
+    pub fn entry_title(&self, ui: &Ui, name: &str) -> String {
+        match self.key {
+            _ if name.is_empty() => self.title.into(),
+            "vat" => format!("VAT in {}", ui.country(name)),
+            _ => format!("{} {name}", capitalised(self.noun)),
+        }
+    }
+
     pub fn address(&self) -> String {
         format!("/admin/catalog/sections/{}", self.key)
     }
-}
-
-/// The terms that no customer reads, so the language files have no word for them.
-const TERMS: [(&str, &str); 11] = [
-    ("availability_percent", "Availability promised"),
-    ("bandwidth_mbps", "Bandwidth promised"),
-    ("delay_ms", "Most delay"),
-    ("loss_percent", "Most packet loss"),
-    ("quality_credit_percent", "Credit for missing one"),
-    ("floor_percent", "Lowest offer in an idle location"),
-    ("busy_floor_percent", "Lowest offer in a full one"),
-    ("rounds", "Rounds of offers"),
-    ("quote_hours", "Hours that an offer lasts"),
-    ("credits", "Credits for downtime"),
-    ("measurable", "Customers can measure it themselves"),
-];
-
-pub fn label(ui: &Ui, term: &str) -> String {
-    match TERMS.iter().find(|(known, _)| *known == term) {
-        Some((_, label)) => (*label).into(),
-        None if ui.has("term", term) || term.starts_with('$') => ui.term_label(term),
-        None => capitalised(&term.replace('_', " ")),
-    }
-}
-
-/// What stands after a term's number.
-pub fn unit<'a>(ui: &'a Ui, term: &str) -> &'a str {
-    match term.rsplit('_').next() {
-        _ if price_list::is_money(term) => ui.currency_mark(),
-        Some("percent") => "%",
-        Some("mbps") => "Mbit/s",
-        Some("ms") => "ms",
-        _ => "",
-    }
-}
-
-/// A term's value, from the text that the catalog gives it.
-pub fn value(ui: &Ui, term: &str, stated: &str) -> String {
-    let shown = ui.term_value(Vat::default(), term, stated);
-    match (term, unit(ui, term)) {
-        ("tiers", _) => stated.into(),
-        ("monthly_cap_hours", _) if stated == "0" => "no limit".into(),
-        _ if price_list::is_money(term) || stated == "inherit" => shown,
-        (_, "" | "%") => shown + unit(ui, term),
-        (_, unit) => format!("{shown} {unit}"),
-    }
-}
-
-/// A change's setting, with its values before and after.
-pub fn worded(ui: &Ui, change: &Change) -> (String, String, String) {
-    let Some(term) = change.term.as_deref() else {
-        return (change.setting_in_words(), change.before.clone().unwrap_or_default(), change.after.clone());
-    };
-    let before = change.before.as_ref().map(|before| value(ui, term, before));
-    (label(ui, term), before.unwrap_or_default(), value(ui, term, &change.after))
 }
 
 /// Where an item's prices stand in a catalog file, such as `gpus.t4`.

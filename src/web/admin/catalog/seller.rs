@@ -80,11 +80,10 @@ async fn vat_form(staff: May<'_, ApplyCatalog>) -> Reply {
 #[post("/catalog/vat", data = "<form>")]
 async fn save_vat(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
     fn state(visit: &mut Visit<'_>, form: Stating) -> Result<Reply> {
-        let (opened, Rate { country, percent }) =
-            (Opened::in_list(visit, None, "vat", "")?, visit.ui.form.values.read()?);
+        let (opened, Rate { country, percent }) = (Opened::of(visit, "vat")?, visit.ui.form.values.read()?);
         let (subject, percent) =
-            (format!("VAT in {}", visit.ui.country(&country)), visit.number("percent", &percent)?.0);
-        form.apply(visit, &opened, &subject, json!({ "vat": { &*country: percent.to_string() } }))
+            (opened.section.entry_title(&visit.ui, &country), visit.number("percent", &percent)?.0);
+        form.apply(visit, &opened, subject, None, json!({ "vat": { &*country: percent.to_string() } }))
     }
     staff.submit(form, state, vat_page).await
 }

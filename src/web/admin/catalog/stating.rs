@@ -1,16 +1,21 @@
 //! Saving a catalog form: what it would change is shown first, with its date and who is told.
 
+use std::sync::LazyLock;
+
 use chrono::NaiveDateTime;
+use regex::{Captures, Regex};
 use serde_json::{Value, json};
 
 use super::editing::{Opened, catalog_at, names_in};
-use super::sections::{self, Section};
+use super::sections::Section;
+use super::terms;
 use crate::actions::catalog::{Applied, ApplyCatalog};
 use crate::db::local_time;
-use crate::domain::catalog::{CatalogFile, exists_from};
+use crate::domain::catalog::{CatalogFile, exists_from, export};
 use crate::values::clock::Instant;
 use crate::web::admin::counted;
 use crate::web::prelude::*;
+use crate::web::ui::{SHOWN, Ui};
 
 /// The fields that every catalog form has. The catalog's own reader checks the others.
 #[derive(FromForm)]
@@ -27,8 +32,7 @@ pub struct Stating {
 struct ConfirmPage {
     section: &'static Section,
     subject: String,
-    /// Each setting, with its values before and after.
-    changes: Vec<(String, String, String)>,
+    changes: Vec<terms::Difference>,
     /// None for now.
     from: Option<NaiveDateTime>,
     is_backdated: bool,
@@ -38,13 +42,31 @@ struct ConfirmPage {
 
 /// A fault in the file that a form built is shown at the field that it came from.
 pub fn at_its_field(error: Error, visit: &Visit<'_>) -> Error {
-    let Error::Refused(Refusal::BadCatalogValue { setting, value, cause, .. }) = error else { return error };
-    let sent = || visit.ui.form.values.iter().filter(|(name, _)| !name.starts_with(crate::web::ui::SHOWN));
+    let (setting, value, cause) = match error {
+        Error::Refused(Refusal::BadCatalogValue { setting, value, cause, .. }) => (setting, value, cause),
+        Error::Refused(Refusal::BadCatalog { cause }) => {
+            return refusal!(BadCatalog, "{}", with_labels(&visit.ui, &cause));
+        }
+        other => return other,
+    };
+    let cause = with_labels(&visit.ui, &cause);
+    let sent = || visit.ui.form.values.iter().filter(|(name, _)| !name.starts_with(SHOWN));
     let named = sent().find(|(name, _)| setting.rsplit('.').next() == Some(name));
     match named.or_else(|| sent().find(|(_, typed)| typed.trim() == value)) {
+        Some((field, typed)) if typed.trim().contains('\n') => {
+            Error::unreadable(field, format!("“{value}”: {cause}"))
+        }
         Some((field, _)) => Error::unreadable(field, cause),
         None => refusal!(BadCatalog, "{setting}: {cause}"),
     }
+}
+
+/// The catalog's reader names a file's keys, and someone who fills in a form knows them by their labels.
+fn with_labels(ui: &Ui, cause: &str) -> String {
+    static KEY: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"`(\w+)`|\b(effective_from)\b").expect("the pattern is valid"));
+    KEY.replace_all(cause, |key: &Captures<'_>| format!("“{}”", terms::label(ui, key[0].trim_matches('`'))))
+        .into()
 }
 
 /// Prices that were left as shown hold from the form's date too, where they had not been stated by then, or where
@@ -101,11 +123,23 @@ impl Stating {
         let from = self.start(visit, opened)?;
         add_shown_prices(visit, opened, &mut entry, from)?;
         let file = opened.path(&name).into_iter().rfold(entry, |inner, key| json!({ key: inner }));
-        self.apply(visit, opened, &name, file)
+        let subject = if opened.is_new() {
+            opened.section.entry_title(&visit.ui, &name)
+        } else {
+            opened.title(&visit.ui)
+        };
+        self.apply(visit, opened, subject, Some(&name), file)
     }
 
-    /// Applies these sections of a catalog file, once that is confirmed.
-    pub fn apply(self, visit: &mut Visit<'_>, opened: &Opened, name: &str, mut file: Value) -> Result<Reply> {
+    /// Applies these sections of a catalog file, once that is confirmed. With a name, the review compares that entry.
+    pub fn apply(
+        self,
+        visit: &mut Visit<'_>,
+        opened: &Opened,
+        subject: String,
+        name: Option<&str>,
+        mut file: Value,
+    ) -> Result<Reply> {
         let (from, section) = (self.start(visit, opened)?, opened.home()?);
         file["effective_from"] = json!(from);
         file["currency"] = json!(self.currency.text());
@@ -114,26 +148,51 @@ impl Stating {
             let file = CatalogFile::parse(&file.to_string())?;
             Ok(ApplyCatalog { file, notify: self.notify, replacing: opened.scheduled() })
         };
-        let previewed = action().and_then(|action| visit.preview(action));
-        let Applied { changes, clients_told } = previewed.map_err(|error| at_its_field(error, visit))?;
+        let previewed = action().and_then(|action| {
+            visit.preview_with(action, |db, applied| Ok((applied, export::as_json(db, from)?)))
+        });
+        let (Applied { changes, clients_told }, after) =
+            previewed.map_err(|error| at_its_field(error, visit))?;
         if changes.is_empty() && opened.replacing.is_none() {
+            if let Some(start) = opened.later_start.filter(|_| from > opened.at) {
+                let cause = format!(
+                    "it goes on sale on {}, which can be made earlier but not later",
+                    visit.ui.date(start.date())
+                );
+                return Err(Error::unreadable("effective_from", cause));
+            }
             return Reply::warning(
                 section.address(),
                 "Nothing changed, since the catalog already says that.",
             );
         }
 
+        let entry = |catalog: &Value| name.map_or(Value::Null, |name| opened.named_in(catalog, name));
+        let before = if opened.replacing.is_some() {
+            opened.baseline.clone()
+        } else {
+            entry(&catalog_at(visit, from)?)
+        };
+        let mut differences = match entry(&after) {
+            after @ Value::Object(_) if opened.section.key != "billing" => {
+                terms::differences(&visit.ui, &before, &after)
+            }
+            _ => Vec::new(),
+        };
+        if differences.is_empty() {
+            differences = changes.iter().map(|change| terms::difference_of(&visit.ui, change)).collect();
+        }
         let later_or_earlier = Some(from).filter(|from| *from != visit.now);
         let page = ConfirmPage {
             section,
-            subject: if opened.is_new() { name.into() } else { opened.title() },
-            changes: changes.iter().map(|change| sections::worded(&visit.ui, change)).collect(),
+            subject,
+            changes: differences,
             from: later_or_earlier.map(|from| local_time::wall_time(visit.db, from)).transpose()?,
             is_backdated: from < visit.now,
             is_replacing: opened.replacing.is_some(),
             clients_told: self.notify.then_some(clients_told as i64),
         };
-        if !visit.is_confirmed((&page.changes, page.from)) {
+        if !visit.is_confirmed((changes.iter().map(|change| &change.before).collect::<Vec<_>>(), page.from)) {
             return visit.show(page);
         }
         let told = visit.perform(action()?)?.clients_told as i64;
@@ -143,6 +202,6 @@ impl Stating {
         } else {
             format!(" A mail is on its way to {}.", counted(told, "client"))
         };
-        Reply::done(section.address(), format!("{} is saved, and holds from {when}.{mailed}", page.subject))
+        Reply::done(section.address(), format!("{}: saved, and in force from {when}.{mailed}", page.subject))
     }
 }
