@@ -126,7 +126,7 @@ impl ImportFile {
             let waiting = Some(bank::count_in_suspense(context.db)?).filter(|count| *count > 0);
             notes.extend(waiting.map(|count| {
                 format!(
-                    "suspense holds {count} receipt{}; see the report `suspense`",
+                    "suspense holds {count} receipt{}, which must be matched to a client by hand",
                     if count == 1 { "" } else { "s" }
                 )
             }));

@@ -83,16 +83,19 @@ impl FormState {
         Some(self.values.get("once")).filter(|key| self.is_posted && !key.is_empty())
     }
 
+    /// It leaves out the fields that were sent back as they were shown.
     pub fn for_audit_log(&self, query: &Values) -> String {
         let is_kept = |(name, value): &(&str, &str)| {
             !(value.trim().is_empty()
                 || SECRET_FIELDS.contains(name)
                 || CONTROL_FIELDS.contains(name)
-                || name.starts_with(SHOWN))
+                || name.starts_with(SHOWN)
+                || self.values.get(&format!("{SHOWN}{name}")) == *value)
         };
         let given =
             query.iter().filter(|(name, _)| !self.values.has(name)).chain(self.values.iter()).filter(is_kept);
-        Vec::from_iter(given.map(|(name, value)| format!("{name}: {}", value.trim()))).join(", ")
+        Vec::from_iter(given.map(|(name, value)| format!("{}: {}", name.replace('_', " "), value.trim())))
+            .join(", ")
     }
 }
 

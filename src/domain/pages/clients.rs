@@ -35,6 +35,7 @@ const CLIENTS: Source = Source {
         SELECT id, name::text, (SELECT coalesce(min(balance), 0) FROM ledger.balances WHERE client_id = id) AS balance
         FROM clients AS client
         WHERE ($5 IS NULL OR strpos(search_text, searchable($5)) > 0
+                OR $5 ~ '^[A-Za-z]{2}\\w?\\d{6}' AND id IN (SELECT client_id FROM tax_statuses WHERE vat_id = upper($5))
                 OR id = (SELECT substring($5, '^cl_(\\d{1,18})$')::bigint))
             AND CASE coalesce($2, 'all')
                 WHEN 'all' THEN true

@@ -120,7 +120,8 @@ const AUDIT_LOG: Source = Source {
     order: "id DESC",
     shown: "
         SELECT
-            pages.local(at) AS at, actor, channel, name, action, details, pages.in_local_time(earlier) AS earlier, owner_id,
+            pages.local(at) AS at, actor, channel, name, action, owner_id,
+            pages.in_local_time(details) AS details, pages.in_local_time(earlier) AS earlier,
             (SELECT name::text FROM clients WHERE id = owner_id) AS owner
         FROM page",
     ..Source::PLAIN

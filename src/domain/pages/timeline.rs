@@ -34,7 +34,10 @@ const TIMELINE: Source = Source {
     // Within a day whose times are not known, a document comes before what settles it.
     order: "at DESC, kind IN ('invoice', 'credit_note', 'service_started'), kind = 'action', subject DESC",
     shown: "
-        SELECT at, has_time, kind, subject, amount, detail, pages.in_local_time(earlier) AS earlier, actor FROM page",
+        SELECT
+            at, has_time, kind, subject, amount, actor,
+            pages.in_local_time(detail) AS detail, pages.in_local_time(earlier) AS earlier
+        FROM page",
     ..Source::PLAIN
 };
 

@@ -16,6 +16,17 @@ pub fn routes() -> Vec<Route> {
 
 const ROWS_PER_PAGE: u32 = 25;
 
+/// The columns of money whose sum means something. A statement's `balance` is a running one, so it is not among them.
+const SUMMED: &str = "amount amount_due subtotal tax total base debit credit granted billed earned deferred remaining refunded";
+/// The columns that hold one of a few stored words, such as `regional_fee`.
+const WORDED: &str =
+    "kind status state standing method section term direction job cause applies_to vat_id_state";
+const DOCUMENTS: &str = "number invoice credit_note corrects replacement";
+
+fn is_among(names: &str, name: &str) -> bool {
+    names.split(' ').any(|known| known == name)
+}
+
 /// Each group's title, what it is for, and its reports. Any other, such as an accountant's own, comes last.
 const GROUPS: [(&str, &str, &str); 6] = [
     (
@@ -44,7 +55,11 @@ const GROUPS: [(&str, &str, &str); 6] = [
 
 fn title(name: &str) -> String {
     let word = |word: &str| {
-        if ["vat", "ec", "focus", "iban"].contains(&word) { word.to_uppercase() } else { word.into() }
+        if ["vat", "ec", "focus", "iban", "vps", "gb", "ram", "os"].contains(&word) {
+            word.to_uppercase()
+        } else {
+            word.into()
+        }
     };
     capitalised(&Vec::from_iter(name.split('_').map(word)).join(" "))
 }
@@ -90,11 +105,31 @@ impl ReportPage {
         matches!(self.rows.headings[column].shape, Shape::Decimal | Shape::Whole)
     }
 
+    fn names_document(&self, column: usize) -> bool {
+        is_among(DOCUMENTS, &self.rows.headings[column].name) && self.name != "skipped_numbers"
+    }
+
+    /// A cell for each column. It is empty unless the whole report is in view, and has something to add up.
+    fn sums(&self, ui: &Ui) -> Vec<String> {
+        let sum = |column: usize| {
+            let cells = self.rows.records.iter().filter_map(|record| record[column].as_deref());
+            let is_summed = self.is_number(column) && is_among(SUMMED, &self.rows.headings[column].name);
+            let sum = cells.map(str::parse::<Decimal>).sum::<Result<Decimal, _>>();
+            sum.ok().filter(|_| is_summed).map(|sum| ui.number(sum)).unwrap_or_default()
+        };
+        let sums = Vec::from_iter((0..self.rows.headings.len()).map(sum));
+        let is_whole = self.place.page == 0 && !self.place.has_more;
+        if is_whole && sums.iter().any(|sum| !sum.is_empty()) { sums } else { Vec::new() }
+    }
+
     fn cell(&self, ui: &Ui, column: usize, value: &Option<String>) -> String {
         let text = value.as_deref().unwrap_or_default();
+        let name = self.rows.headings[column].name.as_str();
         match (self.rows.headings[column].shape, text.parse::<Decimal>(), text.parse::<chrono::NaiveDate>()) {
             (Shape::Decimal, Ok(number), _) => ui.number(number),
+            (Shape::Date, _, Ok(day)) if name == "month" => ui.month(day),
             (Shape::Date, _, Ok(day)) => ui.short_date(day),
+            (Shape::Text, ..) if is_among(WORDED, name) => title(text),
             (Shape::Truth, ..) if !text.is_empty() => if text == "true" { "Yes" } else { "No" }.into(),
             _ => text.into(),
         }
