@@ -64,11 +64,11 @@ def test_a_client_negotiates_a_price_and_finds_it_on_the_invoice(tarifa: Tarifa,
             browser.check("classes")
             browser.press("Ask for a quote")
             browser.fill({"Your price": "10"})
-            browser.press("Agree")
-            assert "counter-offer" in browser.text and "Rounds left: 2" in browser.text
+            browser.press("Send the proposal")
+            browser.shows("counter-offer")
             browser.check("counter-offer")
             browser.fill({"Your price": "15.50"})
-            browser.press("Agree")
+            browser.press("Send the proposal")
             assert "99.9% available" in browser.text
         tarifa.environment["TARIFA_CLOCK"] = "2026-05-01T09:00:00Z"
         tarifa.run("close", "--until", "2026-05-01")

@@ -30,11 +30,11 @@ def test_a_plan_costs_what_its_order_its_change_and_its_cancellation_said(tarifa
     tarifa.run("password", "set", "bo@example.com", given=PASSWORD)
     with chromium(tmp_path) as browser:
         with visit(tarifa, browser, "2026-03-10T10:00:00Z", "bo@example.com"):
-            for step in ("Billing", "Add a card", "Continue to card entry", "Store this card", "Prices"):
+            for step in ("Billing", "Add a card", "Continue to card entry", "Store this card"):
                 browser.press(step)
-            browser.shows("Prices include 19% VAT", "€10.71 a month")
+            browser.shows("You can order now", "Prices include 19% VAT", "€10.71 a month")
             review_order(browser, "small")
-            browser.shows("Prices include 19% VAT", "We charge €10.71 to your", "renews by itself on 10 April 2026")
+            browser.shows("Prices include 19% VAT", "We charge €10.71 to your", "renews automatically on 10 April 2026")
             browser.press("Order with an obligation")
             browser.shows("10 April 2026")
             service = "/account/services/1"
@@ -55,14 +55,14 @@ def test_a_plan_costs_what_its_order_its_change_and_its_cancellation_said(tarifa
                 browser.open(f"{service}/cancel")
                 browser.choose("At the end of its term")
                 browser.press("Continue")
-                browser.shows("10 May 2026", "Still to be invoiced, with VAT €35.70", "You can undo this")
+                browser.shows("9 May 2026", "Still to be invoiced, with VAT €35.70", "You can undo this")
                 browser.check("confirm-cancellation")
                 browser.press("Cancel the service")
                 if is_undone:
                     browser.press("Keep")
                     browser.press("Keep")
                     browser.shows("carries on")
-            for step in ("Choose a service level", "Ask for a quote", "Agree"):
+            for step in ("Choose a service level", "Ask for a quote", "Accept"):
                 browser.press(step)
             browser.shows("€47.60 a month")
     tarifa.environment["TARIFA_CLOCK"] = "2026-04-12T10:00:00Z"
@@ -87,7 +87,7 @@ def test_too_little_credit_says_how_much_to_add_and_a_button_adds_it(tarifa: Tar
 
         browser.open("/account/profile")
         browser.press("Save")
-        browser.shows("Nothing was different")
+        browser.shows("You made no changes")
         browser.fill({"Language": "Deutsch"})
         browser.press("Save")
         browser.open("/account/invoices/INV-2026-000001")
@@ -123,13 +123,13 @@ def test_a_lost_password_or_app_and_a_used_link_each_have_a_way_on(tarifa: Tarif
         browser.sign_in(site, ANA, PASSWORD)
         browser.open("/security/code")
         secret = browser.driver.find_element("class name", "secret").text
-        browser.fill({"Current password": PASSWORD, "The code that it shows": one_time_code(secret, now)})
+        browser.fill({"Current password": PASSWORD, "Code from the app": one_time_code(secret, now)})
         browser.press("Switch on")
         browser.check("recovery-codes")
         code = browser.driver.find_element("class name", "secret").text.split()[0]
-        for expected in ("Next charge", "That did not work"):
+        for works in (True, False):
             browser.driver.delete_all_cookies()
             browser.open("/login")
             browser.fill({"Email": ANA, "Password": PASSWORD, "One-time code": code})
             browser.press("Sign in")
-            assert browser.driver.current_url.endswith("/account") == (expected == "Next charge")
+            assert browser.driver.current_url.endswith("/account") == works

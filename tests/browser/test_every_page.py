@@ -79,7 +79,7 @@ def test_a_held_event_a_policy_and_a_backtest_say_what_is_wrong(demo: Tarifa, tm
         browser.fill({"The draft": "gpus: {t5: {hourly: 1}}"})
         browser.press("Compare")
         browser.shows("The catalog has no gpus.t5", "Difference €0.00")
-        price = "Virtual servers: A vCPU, an hour (now €0.007)"
+        price = "Virtual servers: Per vCPU and hour (now €0.007)"
         browser.fill({"The draft": "", "Price 1": price, "Instead of price 1": "0.009"})
         browser.press("Compare")
         browser.shows("studio@example.com")

@@ -32,7 +32,7 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             browser.press("Add a card")
             browser.press("Continue to card entry")
             browser.check("test-gateway")
-            browser.choose("One that is declined")
+            browser.choose("A card that is declined")
             browser.press("Store this card")
 
             browser.press("Services")
@@ -71,7 +71,7 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
                 browser.driver.get(f"{site}/account/invoices/INV-2026-000001")
                 browser.press("Pay ")
                 browser.press("Continue to payment")
-                browser.choose(f"One that {card}")
+                browser.choose(f"A card that {card}")
                 browser.press("Pay €11.75")
                 browser.shows(outcome)
             browser.press("Invoices")
@@ -99,13 +99,13 @@ def test_a_backdated_price_change_warns_staff_and_tells_the_client(tarifa: Tarif
         browser.press("Catalog")
         browser.press("GPUs")
         browser.press("Edit")
-        browser.fill({"An hour": "0.40", "Holds from": "2026-03-05"})
+        browser.fill({"Per hour": "0.40", "Holds from": "2026-03-05"})
         browser.press("Review")
         # Of the two clients, only one has this GPU.
         browser.shows("This is backdated", "€0.35 €0.40", "A mail goes to the 1 client whose price changes")
         browser.check("backdating")
         browser.press("Backdate it")
-        browser.shows("GPU t4 is saved, and holds from 5 Mar 2026")
+        browser.shows("GPU t4: saved, and in force from 5 Mar 2026")
         assert "€0.492" in mail_about(tarifa, "A price of yours")
         browser.driver.get(f"{site}/prices")
         assert "0.492" in browser.text

@@ -27,7 +27,7 @@ fn every_edge_refuses_alike_and_only_what_is_done_is_on_record() {
     );
 
     tarifa.run(&command("1"));
-    accepted(form("2"));
+    accepted(admin.send("/admin/clients/1/grant", &form("2"), &[]));
     assert_eq!(call("4").json(201)["balance"], "7.00");
     assert_eq!(
         tarifa.rows("SELECT channel, owner_id FROM audit_log WHERE action ILIKE '%grant%' ORDER BY id"),
@@ -51,6 +51,6 @@ fn an_accountant_corrects_billing_details_and_the_log_keeps_the_earlier_ones() {
     accepted(accountant.fill_in("/admin/clients/1/edit", &[("name", "Reis Lda"), ("country", "PT")]));
     assert_eq!(
         tarifa.rows("SELECT actor, earlier FROM audit_log WHERE channel = 'page' AND earlier IS NOT NULL"),
-        ["accountant@example.com name: Ana Reis"]
+        ["accountant@example.com name was “Ana Reis”"]
     );
 }

@@ -916,3 +916,9 @@ INSERT INTO orders SELECT 9, 1, 'new', 'metered', min(id), '{}', '{}', now(), no
 -- trips pending_ref_is_unique
 INSERT INTO orders SELECT 8, 1, 'new', 'metered', min(id), '{}', '{}', now(), now() FROM cities;
 INSERT INTO orders SELECT 9, 1, 'NEW', 'metered', min(id), '{}', '{}', now(), now() FROM cities;
+
+-- trips branding_has_one_row
+INSERT INTO branding (is_only_row) VALUES (false);
+
+-- trips colour_is_hexadecimal
+INSERT INTO branding (colour) VALUES ('red; display: none');

@@ -4,6 +4,8 @@ use crate::harness::Tarifa;
 
 /// Each keeps a name unique across clients, and would be copied to every node of a sharded database.
 const INSTALLATION_WIDE: &str = "'service_refs', 'invoice_numbers'";
+/// These are no keys. They only put the staff's lists of all clients in order.
+const FOR_SORTING: &str = "'invoices_by_day', 'payments_by_day'";
 
 #[test]
 fn every_per_client_key_starts_with_client_id() {
@@ -17,6 +19,7 @@ fn every_per_client_key_starts_with_client_id() {
         "WITH per_client AS ({per_client})
         SELECT indkey[0] = client_column, indexrelid::regclass::text
         FROM per_client JOIN pg_index ON indrelid = table_id
+        WHERE indexrelid::regclass::text NOT IN ({FOR_SORTING})
         UNION ALL
         SELECT conkey[1] = client_column, conname
         FROM per_client JOIN pg_constraint ON conrelid = table_id

@@ -146,7 +146,7 @@ fn a_prepaid_client_is_resumed_only_once_something_is_available() {
     tarifa.run("jobs run");
     for (reference, amount) in [("B1", "0.50"), ("B2", "0.50"), ("B3", "14.93")] {
         tarifa.pay(reference, amount);
-        assert_eq!(tarifa.new_subjects(), [format!("Receipt for {amount} EUR")]);
+        assert_eq!(tarifa.new_subjects(), [format!("Receipt for €{amount}")]);
         assert_eq!(standing(&tarifa), "out_of_credit");
     }
     tarifa.pay("B4", "0.01");
@@ -166,7 +166,7 @@ fn an_opening_balance_is_owed_until_staff_record_its_refund() {
 
     tarifa.refuses(&format!("payment refund {ANA} --amount 26 --reason Closed"), "", "only 25.00 of credit");
     tarifa.run("payment refund OPENING-1 --amount 5 --reason Closed");
-    accepted(admin.fill_in(&format!("/admin/payments/refund?reference={ANA}"), &[("reason", "Closed")]));
+    accepted(admin.confirm(&format!("/admin/payments/refund?reference={ANA}"), &[("reason", "Closed")]));
     assert_eq!(tarifa.run(&format!("client close {ANA}")), "The account is closed.\n");
     assert_eq!(tarifa.accounts(), ["assets:bank -25.00", "equity:opening-balances 25.00"]);
     assert_eq!(tarifa.rows("SELECT method, sum(amount) FROM reports.refunds GROUP BY 1"), ["bank 25.00"]);

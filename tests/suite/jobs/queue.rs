@@ -66,7 +66,7 @@ fn an_invoice_is_mailed_with_its_files_and_a_name_adds_no_header() {
     tarifa.run("jobs run");
     let mail = tarifa.mail().remove(0);
     assert!(!mail.lines().any(|line| line.starts_with("Bcc:")), "{mail}");
-    for text in ["12.30 EUR", "filename=\"INV-2026-000001.pdf\"", "filename=\"INV-2026-000001.xml\""] {
+    for text in ["€12.30", "filename=\"INV-2026-000001.pdf\"", "filename=\"INV-2026-000001.xml\""] {
         assert!(mail.contains(text), "{text}");
     }
 }

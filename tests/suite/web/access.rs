@@ -43,10 +43,13 @@ fn a_second_factor_is_needed_once_it_is_on_and_each_code_works_once() {
     let site = serve_with_password(&tarifa, ANA);
     let ana = site.signed_in(ANA, PASSWORD);
     let page = ana.get("/security/code");
-    let secret = Secret::Encoded(page.body.split("<code>").nth(1).unwrap().split('<').next().unwrap().into());
+    let secret = Secret::Encoded(
+        page.body.split(r#"class="secret">"#).nth(1).unwrap().split('<').next().unwrap().replace(' ', ""),
+    );
     let app = TOTP::new(Algorithm::SHA1, 6, 0, 30, secret.to_bytes().unwrap()).unwrap();
     let code = |seconds: u64| app.generate(tarifa.now().timestamp().unsigned_abs() + seconds);
-    assert_eq!(ana.send("/security/code", &page, &[("current", PASSWORD), ("code", &code(0))]).status, 303);
+    ana.send("/security/code", &page, &[("current", PASSWORD), ("code", &code(0))])
+        .assert_shows(&["Your recovery codes"]);
 
     let attempt = |code: &str| {
         site.stranger().submit("/login", &[("email", ANA), ("password", PASSWORD), ("code", code)]).status
@@ -58,7 +61,7 @@ fn a_second_factor_is_needed_once_it_is_on_and_each_code_works_once() {
 }
 
 #[test]
-fn behind_https_cookies_are_secure_and_pages_allow_no_script() {
+fn behind_https_cookies_are_secure_and_pages_allow_nothing_by_default() {
     let tarifa = Tarifa::new();
     tarifa.set("TARIFA_PUBLIC_URL", "https://localhost");
     let page = serve_with_password(&tarifa, ANA)

@@ -13,16 +13,18 @@ fn staff_can_price_a_new_resource_and_strike_a_deal_with_forms_alone() {
     let site = with_staff(&tarifa);
     let admin = admin(&site);
     let save = |path: &str, fields: &[(&str, &str)]| {
-        accepted(admin.fill_in(&format!("/admin/catalog/{path}"), fields))
+        accepted(admin.confirm(&format!("/admin/catalog/{path}"), fields))
     };
 
-    let meter = [("name", "m"), ("kind", "counter"), ("unit", "GB")];
-    let faulty = admin
-        .fill_in("/admin/catalog/meters", &[&meter[..], &[("tiers", "up to 5: two\nthe rest: 1")]].concat());
-    assert!(faulty.body.contains("id=\"tiers-note\" class=\"error\""), "{}", faulty.body);
-    save("meters", &[&meter[..], &[("tiers", "up to 5: 2\nthe rest: 1")]].concat());
-    admin.get("/admin/catalog/meters?name=m").assert_shows(&["up to 5: 2\nthe rest: 1</textarea>"]);
-    site.stranger().get("/prices").assert_shows(&["Each GB up to 5", "Each GB over 5"]);
+    let meter = |price| {
+        let tiers = [("tiers_0_up_to", "5"), ("tiers_0_price", price), ("tiers_1_price", "1")];
+        [&[("name", "m"), ("kind", "counter"), ("unit", "GB"), ("priced_by", "tiers")][..], &tiers].concat()
+    };
+    admin.fill_in("/admin/catalog/meters", &meter("two")).assert_refuses(&["href=\"#tiers_0_price\""]);
+    let review = admin.fill_in("/admin/catalog/meters", &meter("2"));
+    review.assert_shows(&["Meter m, from now", "Kind counter", "Up to 5: €2.00 The rest: €1.00"]);
+    accepted(admin.send("/admin/catalog/meters", &review, &[]));
+    site.stranger().get("/prices").assert_shows(&["Up to 5 GB: €2.00 per GB", "Over 5 GB: €1.00 per GB"]);
 
     save(
         "policies",
@@ -30,10 +32,17 @@ fn staff_can_price_a_new_resource_and_strike_a_deal_with_forms_alone() {
     );
     save(
         "price_lists",
-        &[("name", "special"), ("overrides", "default"), ("windows", "0 0 1 4 * to 0 0 1 5 *")],
+        &[
+            ("name", "special"),
+            ("overrides", "default"),
+            ("windows_0_start", "0 0 1 4 *"),
+            ("windows_0_end", "0 0 1 5 *"),
+        ],
     );
-    save("list_prices?name=special", &[("term", "meters policy m"), ("value", "Square")]);
-    save("list_prices?name=special", &[("term", "cities regional_fee Porto"), ("value", "4")]);
+    save("list_prices?name=special&of=meters.m", &[("priced_by", "policy"), ("policy", "Square")]);
+    save("list_prices?name=special&of=cities.Porto", &[("regional_fee", "4")]);
+    save("price_lists", &[("name", "nights"), ("windows_0_start", "22:00"), ("windows_0_end", "6:30")]);
+    assert!(tarifa.run("catalog export").contains("30 6 * * *"));
     assert_eq!(
         admin.fill_in("/admin/catalog/agreements", &[("name", "deal"), ("discount_percent", "10")]).status,
         422
@@ -43,7 +52,12 @@ fn staff_can_price_a_new_resource_and_strike_a_deal_with_forms_alone() {
         &[("name", "deal"), ("groups", "labs"), ("price_list", "special"), ("discount_percent", "10")],
     );
     accepted(admin.fill_in("/admin/clients/1/group", &[("group", "labs")]));
-    admin.get("/admin/catalog").assert_shows(&["list special, 10% off", "0 0 1 4 * to 0 0 1 5 *", "Square"]);
+    admin.get("/admin/catalog/sections/agreements").assert_shows(&["special", "10% off"]);
+    admin.get("/admin/catalog/sections/price_lists").assert_shows(&[
+        "0 0 1 4 * to 0 0 1 5 *",
+        "22:00 to 06:30",
+        "Square",
+    ]);
 
     tarifa.set_clock("2026-05-01T00:00:00Z");
     report(&tarifa, &[("03-02T00:00", r#""value": 6"#), ("04-02T00:00", r#""value": 6"#)]);
@@ -83,19 +97,15 @@ fn a_client_reads_their_policy_their_prices_and_the_events_behind_a_line() {
     let ana = site.signed_in(ANA, PASSWORD);
     ana.get("/account").assert_shows(&["disk"]);
     let service = ana.get("/account/services/1");
-    service.assert_shows(&[
-        "vm_hour is priced by the policy ByUse",
-        "$cpu in the policy ByUse",
-        "Each GB-hour",
-    ]);
-    assert!(!service.body.contains("Resize"));
+    service.assert_shows(&["vm_hour is priced by the formula ByUse", "cpu: €12.00", "€0.001 per GB-hour"]);
+    assert!(!service.body.contains("Change size"));
     let line = |kind: &str| {
         let query = format!(
             "SELECT invoice || '/lines/' || position FROM reports.invoice_lines WHERE kind = '{kind}'"
         );
         ana.get(&format!("/account/invoices/{}", tarifa.rows(&format!("{query} AND client = '{ANA}'"))[0]))
     };
-    line("upload").assert_shows(&["value 100", "tuesdays"]);
+    line("upload").assert_shows(&["value: 100", "Agreed"]);
     line("vm_hour").assert_shows(&["Policy ByUse {"]);
 }
 
@@ -108,13 +118,10 @@ fn staff_see_why_an_event_is_held_and_can_void_any() {
     ]);
     let site = with_staff(&tarifa);
     let admin = admin(&site);
-    admin.get("/admin").assert_shows(&["Events held, and not billed: 1"]);
+    admin.get("/admin").assert_shows(&["1 held event"]);
     admin.get("/admin/events").assert_shows(&["&#60;i&#62;", "unknown subject", "/admin/events/1/void"]);
     accepted(admin.fill_in("/admin/events/1/void", &[("reason", "a test")]));
-    admin.get("/admin/services/1").assert_shows(&["key=%61%26%62"]);
-    accepted(
-        admin
-            .fill_in("/admin/services/1/event?source=test&key=a%26b", &[("key", "a&b"), ("reason", "wrong")]),
-    );
+    admin.get("/admin/services/1?tab=events").assert_shows(&["key=a%26b"]);
+    accepted(admin.confirm("/admin/services/1/event?source=test&key=a%26b", &[("reason", "wrong")]));
     assert_eq!(tarifa.rows("SELECT void_reason FROM reports.events ORDER BY 1"), ["a test", "wrong"]);
 }

@@ -158,7 +158,7 @@ fn strangers_who_wait_do_not_hold_up_a_client_or_a_sign_in() {
     let site = crate::web::pages::serve_with_password(&tarifa, ANA);
     // The public pages read the prices, and an invoice's file does not.
     let mut blocker = tarifa.database.connect();
-    blocker.batch_execute("BEGIN; LOCK prices").unwrap();
+    blocker.batch_execute("BEGIN; LOCK prices, price_sheets").unwrap();
     let paths = ["/prices", "/calculator", "/accounting-model"].iter().cycle().take(40);
     let waiting: Vec<_> = paths.map(|path| begin_request(&site, &format!("GET {path}"), "")).collect();
     let blocked =

@@ -109,7 +109,7 @@ fn the_demo_serves_its_own_database_on_any_day() {
         let site = Site::start(tarifa.command("demo"));
         site.signed_in("studio@example.com", "Demo-2026!")
             .get("/account")
-            .assert_shows(&["Forecast", "INV-202"]);
+            .assert_shows(&["Next charge", "INV-202"]);
         assert!(tarifa.run("--demo report invoices").contains("CN-202"));
     }
     assert_eq!(tarifa.rows("SELECT count(*) FROM clients"), ["0"]);

@@ -13,7 +13,10 @@ pub fn can_sign_in(site: &Site, email: &str) -> bool {
 }
 
 fn set_role(site: &Site, email: &str, role: &str) {
-    accepted(admin(site).fill_in("/admin/staff/role", &[("email", email), ("role", role)]));
+    let (admin, path) = (admin(site), "/admin/staff/role");
+    let answer = admin.fill_in(path, &[("email", email), ("role", role)]);
+    let is_client = answer.body.contains("Put a client on the staff?");
+    accepted(if is_client { admin.send(path, &answer, &[]) } else { answer });
 }
 
 #[test]

@@ -13,8 +13,9 @@ const STAFF: &str = "admin support accountant";
 /// Who may use which routes. `owner` is the client whose things the addresses name.
 const RULES: [(&str, &str); 8] = [
     (EVERYONE, "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices
-        /accounting-model /accounting-model.json /calculator /login/link /email/confirm"),
-    (SIGNED_IN, "/logout /security /security/code"),
+        /accounting-model /accounting-model.json /calculator /login/link /email/confirm
+        /assets/script.js /assets/fonts/<file> /brand/colour/<digits> /brand/logo"),
+    (SIGNED_IN, "/logout /security /security/code /security/recovery"),
     (
         CLIENTS,
         "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
@@ -29,14 +30,15 @@ const RULES: [(&str, &str); 8] = [
         /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
         /account/invoices/<number>/evidence /account/invoices/<number>/compare
         /account/invoices/<number>/lines/<position>/dispute /account/services/<id>/keep
-        /account/orders/<id> /account/orders/<id>/cancel",
+        /account/invoices/<number>/receipt /account/orders/<id> /account/orders/<id>/cancel",
     ),
     (
         STAFF,
         "/admin /admin/events /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services /admin/services/<id>
         /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<format>
         /admin/invoices/<number>/lines/<position> /admin/invoices/<number>/lines/<position>/answer
-        /admin/invoices/<number>/evidence /admin/invoices/<number>/send /admin/clients/<id>/edit /admin/orders/<id>",
+        /admin/invoices/<number>/evidence /admin/invoices/<number>/send /admin/clients/<id>/edit /admin/orders/<id>
+        /admin/search /admin/invoices/<number>/receipt",
     ),
     (
         "admin support",
@@ -64,11 +66,15 @@ const RULES: [(&str, &str); 8] = [
         /admin/catalog/price_lists /admin/catalog/list_prices /admin/catalog/agreements /admin/catalog/backtest
         /admin/catalog/plans /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
         /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase
-        /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement",
+        /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement /admin/branding /admin/keys
+        /admin/catalog/sections/<section> /admin/catalog/texts /admin/catalog/seller /admin/catalog/vat
+        /admin/catalog/call-off-agreement",
     ),
 ];
 
-const PARAMETERS: [(&str, &str); 8] = [
+const PARAMETERS: [(&str, &str); 10] = [
+    ("<file>", "inter-latin.woff2"),
+    ("<digits>", "1d4ed8"),
     ("<id>", "1"),
     ("<quote>", "q"),
     ("<kind>", "vps"),
@@ -79,6 +85,14 @@ const PARAMETERS: [(&str, &str); 8] = [
     ("<section>", "gpus"),
 ];
 
+fn query_of(route: &str) -> &'static str {
+    match route.rsplit('/').next().unwrap() {
+        "session" => "key=2026-05-02",
+        "texts" => "section=gpus&name=t4",
+        _ => "reference=B1&key=B1",
+    }
+}
+
 #[test]
 fn every_route_has_a_rule_and_keeps_it() {
     let tarifa = run_steps("formulas");
@@ -87,8 +101,11 @@ fn every_route_has_a_rule_and_keeps_it() {
     tarifa.import("payments", "reference,received_on,amount,client\nB1,2026-04-02,5,ines@example.com");
     tarifa.send(&[event("1", "upload", "nobody", "2026-03-01T00:00", "{}")]);
     tarifa.apply("effective_from: 2026-05-01\nservice_classes: {assured: {monthly: 1}}");
+    tarifa.add_session("render", "2026-05-02", "2026-05-03");
+    tarifa.add_write("B1", "render", "2026-05-02", 1);
     tarifa.database.execute(
-        "INSERT INTO quotes SELECT 1, 'q', 1, id, NULL, 1, 1, now(), now() FROM service_classes;
+        "INSERT INTO branding (logo) VALUES ('\\x89504e470d0a1a0a');
+        INSERT INTO quotes SELECT 1, 'q', 1, id, NULL, 1, 1, now(), now() FROM service_classes;
         INSERT INTO disputes VALUES (1, 'INV-2026-000001', 1, now(), 1, 'Wrong');
         INSERT INTO orders SELECT 1, 1, 'new', 'metered', min(id), '{}', '{}', now(), '2099-01-01' FROM cities;
         INSERT INTO webhooks VALUES (1, 'http://127.0.0.1:1', '', now());
@@ -100,6 +117,7 @@ fn every_route_has_a_rule_and_keeps_it() {
     let (site, routes) = (with_staff(&tarifa), tarifa.run("routes"));
     assert!(routes.lines().count() > 100);
 
+    let mut broken = Vec::new();
     for who in EVERYONE.split(' ') {
         let email = format!("{}@example.com", who.replace("owner", "ines"));
         let visitor = if who == "stranger" { site.stranger() } else { site.signed_in(&email, PASSWORD) };
@@ -113,9 +131,10 @@ fn every_route_has_a_rule_and_keeps_it() {
                 .0
                 .split(' ')
                 .any(|allowed| allowed == who);
-            let path = PARAMETERS
-                .iter()
-                .fold(format!("{route}?reference=B1"), |path, (name, value)| path.replace(name, value));
+            let path =
+                PARAMETERS.iter().fold(format!("{route}?{}", query_of(route)), |path, (name, value)| {
+                    path.replace(name, value)
+                });
 
             // Those who may are sent no token, so nothing changes and the token's check shows.
             let page = match (method, is_allowed) {
@@ -127,12 +146,16 @@ fn every_route_has_a_rule_and_keeps_it() {
                 _ if ["/", "/gateway/return"].contains(&route) && is_allowed => 303,
                 _ if ["/gateway/notices", "/login/link"].contains(&route) => 422,
                 ("GET", ..) if route.ends_with("/confirm") => 422,
+                ("GET", true, _) if route.contains("/call-off") => 303,
                 ("GET", true, _) => 200,
                 (_, false, "stranger") => 303,
                 (_, false, "other") if route.starts_with("/account") => 404,
                 _ => 403,
             };
-            assert_eq!(page.status, expected, "{who}: {method} {path}: {}", page.body);
+            if page.status != expected {
+                broken.push(format!("{who}: {method} {path} gave {}, not {expected}", page.status));
+            }
         }
     }
+    assert!(broken.is_empty(), "{broken:#?}");
 }

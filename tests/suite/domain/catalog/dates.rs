@@ -12,7 +12,8 @@ fn shown(page: &Page) -> Vec<(&str, &str)> {
 fn save(admin: &Visitor<'_>, section: &str, name: &str, typed: &[(&str, &str)]) -> Page {
     let path = format!("/admin/catalog/{section}");
     let page = admin.get(&format!("{path}?name={name}"));
-    admin.send(&path, &page, &[&shown(&page), typed].concat())
+    let untouched = shown(&page).into_iter().filter(|(name, _)| typed.iter().all(|(other, _)| other != name));
+    admin.send(&path, &page, &Vec::from_iter(untouched.chain(typed.iter().copied())))
 }
 
 const LATER_ITEMS: &str = "effective_from: 2026-06-01
@@ -36,7 +37,7 @@ fn a_backdated_form_states_the_prices_that_it_shows() {
     let site = with_staff(&tarifa);
     let admin = admin(&site);
     for (section, name) in [("cities", "Faro"), ("disk_types", "nvme"), ("meters", "calls")] {
-        let warning = save(&admin, section, name, &[("effective_from", "2026-03-01"), ("country", "PT")]);
+        let warning = save(&admin, section, name, &[("effective_from", "2026-03-01")]);
         warning.assert_shows(&["This is backdated"]);
         accepted(admin.send(&format!("/admin/catalog/{section}"), &warning, &[]));
     }
@@ -64,12 +65,14 @@ service_classes: {gold: {monthly: 4}}",
     let state = || (tarifa.rows("TABLE catalog_items ORDER BY id"), tarifa.rows("TABLE reports.prices"));
     let (before, site) = (state(), with_staff(&tarifa));
     let admin = admin(&site);
-    admin.get("/admin/catalog/gpus?name=h100").assert_shows(&["value=\"2.50\"", "its start on 1 Jan"]);
+    admin.get("/admin/catalog/gpus?name=h100").assert_shows(&["value=\"2.50\"", "its start on 1 January"]);
     for (section, name) in
         [("gpus", "h100"), ("meters", "calls"), ("plans", "small"), ("service_classes", "gold")]
     {
         accepted(save(&admin, section, name, &[]));
     }
+    save(&admin, "gpus", "h100", &[("effective_from", "2027-02-01")])
+        .assert_refuses(&["earlier but not later"]);
     assert_eq!(state(), before);
 }
 
@@ -84,4 +87,39 @@ fn a_backdated_form_that_changes_one_price_leaves_no_other_unstated() {
     accepted(admin.send("/admin/catalog/disk_types", &warning, &[]));
     tarifa.apply("effective_from: 2026-03-01\ncities: {Faro: {country: PT}}\nmeters: {calls: {kind: counter, price: 0}}");
     assert_eq!(bill_for_march(&tarifa), ["storage 7.00"]);
+}
+
+#[test]
+fn a_scheduled_vat_rate_or_detail_of_the_seller_is_listed_moved_and_called_off() {
+    let tarifa = crate::domain::invoices::vat::taxed("{PT: 23, FR: 20}");
+    tarifa.apply("effective_from: 2027-01-01\nvat: {FR: 21}\nseller: {payment_days: 30}");
+    let site = with_staff(&tarifa);
+    let admin = admin(&site);
+    admin
+        .get("/admin/catalog")
+        .assert_shows(&["VAT in France From 1 Jan 2027 Rate: 20% → 21%", "Days to pay: 30"]);
+
+    let edit = "/admin/catalog/vat?name=FR&replacing=2027-01-01T00:00:00Z";
+    admin.get(edit).assert_shows(&["value=\"21\""]);
+    accepted(admin.confirm(edit, &[("name", "FR"), ("percent", "21"), ("effective_from", "2027-03-01")]));
+    let coming = "SELECT valid_from::date, percent FROM vat_rates WHERE valid_from > '2026-12-01'";
+    assert_eq!(tarifa.rows(coming), ["2027-03-01 21"]);
+
+    accepted(admin.fill_in("/admin/catalog/call-off?from=2027-01-01&path=seller", &[]));
+    tarifa.run("catalog call-off --from 2027-03-01 --path vat.fr");
+    assert!(tarifa.rows(coming).is_empty() && !admin.get("/admin/catalog").body.contains("Coming"));
+    admin.get("/admin/audit").assert_shows(&["seller payment days was “30”"]);
+}
+
+#[test]
+fn an_agreement_that_has_not_begun_can_be_called_off() {
+    let tarifa = Tarifa::new();
+    for (from, name) in [("2026-11-01", "begun"), ("2027-01-01", "coming")] {
+        tarifa.apply(&format!(
+            "effective_from: {from}\nagreements: {{{name}: {{groups: [{name}], discount_percent: 5}}}}"
+        ));
+    }
+    tarifa.refuses("catalog call-off-agreement begun --from 2026-11-01", "", "in force already");
+    tarifa.run("catalog call-off-agreement coming --from 2027-01-01");
+    assert_eq!(tarifa.rows("SELECT agreement FROM reports.agreements"), ["begun"]);
 }

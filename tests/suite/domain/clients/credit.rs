@@ -224,9 +224,9 @@ fn a_card_tops_up_once_below_the_threshold() {
     let tarifa = burning();
     set_wishes(&tarifa, &[("top_up_below", "5"), ("top_up_amount", "2")]);
     assert!(after_hours(&tarifa, 5).is_empty());
-    assert_eq!(after_hours(&tarifa, 4), ["Receipt for 2.00 EUR"]);
+    assert_eq!(after_hours(&tarifa, 4), ["Receipt for €2.00"]);
     assert!(after_hours(&tarifa, 0).is_empty(), "it is still below, but the card is charged once an hour");
-    assert_eq!(after_hours(&tarifa, 1), ["Receipt for 2.00 EUR"]);
+    assert_eq!(after_hours(&tarifa, 1), ["Receipt for €2.00"]);
     assert_eq!(tarifa.balance(), "14.00");
 }
 
@@ -241,7 +241,7 @@ fn an_order_needs_a_day_of_credit_and_sets_it_aside_until_it_runs() {
         ana.send(path, &ana.fill_in(path, &fields), &[])
     };
     accepted(order("first"));
-    assert!(order("second").body.contains("This needs 0.24 of credit, and 0.16 is available"));
+    order("second").assert_refuses(&["You need €0.08 more credit"]);
     assert_eq!(tarifa.rows("SELECT count(*) FROM services"), ["1"]);
     accepted(
         ana.fill_in(&format!("/account/services/{}/start", tarifa.rows("SELECT id FROM services")[0]), &[]),

@@ -15,11 +15,11 @@ fn a_client_confirms_at_the_new_address_and_is_told_at_the_old() {
     assert_eq!(ana.fill_in(path, &[("email", NEW), ("current", "Wrong-h0rse")]).status, 422);
     ana.fill_in(path, &[("email", NEW), ("current", PASSWORD)]).assert_shows(&[NEW]);
     let link = tarifa.mailed_link(&site, 0);
-    assert!(tarifa.mail()[0].contains(&format!("To: {NEW}")) && !can_sign_in(&site, NEW));
+    assert!(tarifa.mail()[0].contains(&format!("<{NEW}>")) && !can_sign_in(&site, NEW));
 
     accepted(site.stranger().fill_in(&link, &[]));
     eventually(|| tarifa.mail().len() == 2);
-    assert!(tarifa.mail()[1].contains(&format!("To: {ANA}")) && tarifa.mail()[1].contains(NEW));
+    assert!(tarifa.mail()[1].contains(&format!("<{ANA}>")) && tarifa.mail()[1].contains(NEW));
     assert_eq!((can_sign_in(&site, NEW), can_sign_in(&site, ANA)), (true, false));
     assert_eq!((ana.get("/account").status, site.stranger().get(&link).status), (303, 422));
 }

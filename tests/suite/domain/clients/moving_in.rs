@@ -77,7 +77,7 @@ fn unpaid_invoices_keep_their_numbers_and_are_neither_revenue_nor_vat() {
         .assert_shows(&["Statement FT 2026/41", &format!("{address}/pdf")]);
     ana.get(&format!("/account/{address}/pdf")).assert_shows(&["%PDF"]);
     accepted(
-        admin(&with_staff(&tarifa)).fill_in(&format!("/admin/{address}/write-off"), &[("reason", "Gone")]),
+        admin(&with_staff(&tarifa)).confirm(&format!("/admin/{address}/write-off"), &[("reason", "Gone")]),
     );
 }
 

@@ -26,7 +26,7 @@ fn with_history() -> Tarifa {
     let site = with_staff(&tarifa);
     let details =
         [("name", "Ana Silva"), ("country", "PT"), ("phone", "555 0100"), ("address", "Rua Secreta 1")];
-    accepted(admin(&site).fill_in("/admin/clients/1/grant", &[("amount", "1"), ("reason", "Goodwill")]));
+    accepted(admin(&site).confirm("/admin/clients/1/grant", &[("amount", "1"), ("reason", "Goodwill")]));
     accepted(site.signed_in(ANA, PASSWORD).fill_in("/account/profile", &details));
     let headers = [("content-type", "application/json"), ("idempotency-key", "once")];
     let api = tarifa.api(&site, "--scope admin");

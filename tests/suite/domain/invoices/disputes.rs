@@ -24,9 +24,9 @@ fn a_client_compares_and_contests_and_staff_settle_with_a_credit_note() {
     assert!(ana.fill_in(link, &[("message", "Again")]).body.contains("contested already"));
 
     let (staff, answer) = (admin(&site), format!("/admin/{line}/answer"));
-    staff.get("/admin").assert_shows(&["Open disputes"]);
+    staff.get("/admin").assert_shows(&["Ana Reis contests €9.00 of INV-2026-000001"]);
     staff.get(&answer).assert_shows(&["It stopped at &#60;11&#62;", "a start or stop is missing"]);
-    accepted(staff.fill_in(&answer, &[("answer", "You are right"), ("amount", "3")]));
+    accepted(staff.confirm(&answer, &[("answer", "You are right"), ("amount", "3")]));
     assert!(staff.fill_in(&answer, &[("answer", "Twice"), ("amount", "3")]).body.contains("settled already"));
     assert_eq!(tarifa.rows("SELECT amount, credit_note FROM reports.disputes"), ["9.00 CN-2026-000001"]);
     assert_eq!(tarifa.rows("SELECT total FROM reports.invoices WHERE kind <> 'invoice'"), ["-3.00"]);

@@ -169,5 +169,5 @@ fn a_document_is_sent_again_to_todays_address_and_changes_no_figure() {
 
     let replacement = reissue(&tarifa, FIRST);
     tarifa.run(&format!("send {FIRST}"));
-    eventually(|| tarifa.mail().iter().any(|mail| mail.contains(&format!("and {replacement} replaces it"))));
+    eventually(|| tarifa.mail().iter().any(|mail| mail.contains(&format!("{replacement} replaces it"))));
 }

@@ -83,8 +83,8 @@ fn a_missing_rate_is_never_shown_as_no_vat() {
     add_buyer(&tarifa, "french", "FR", "");
     let site = serve_with_password(&tarifa, "french@example.com");
     let client = site.signed_in("french@example.com", PASSWORD);
-    client.get("/account/services/1").assert_shows(&["Before VAT, which will be added"]);
-    client.get("/account").assert_shows(&["is transferred; without the VAT that is not known yet"]);
+    client.get("/account/services/1").assert_shows(&["Prices are before VAT"]);
+    client.get("/account").assert_shows(&["VAT will be added"]);
 }
 
 #[test]
@@ -175,7 +175,11 @@ fn vies_settles_an_id_only_when_it_answers_and_the_buyer_sees_the_state() {
     for (state, ..) in buyers {
         let email = format!("{state}@example.com");
         let site = serve_with_password(&tarifa, &email);
-        site.signed_in(&email, PASSWORD).get("/account/billing").assert_shows(&[&format!("({state})")]);
+        site.signed_in(&email, PASSWORD).get("/account/profile").assert_shows(&[match state {
+            "valid" => "Checked and valid",
+            "invalid" => "Not valid",
+            _ => "Not checked yet",
+        }]);
     }
 }
 
@@ -260,7 +264,7 @@ fn the_form_offers_to_count_a_check_from_the_earliest_unbilled_period() {
     tarifa.set_clock("2026-05-01T09:00:00Z");
     let site = with_staff(&tarifa);
     let (admin, path) = (admin(&site), "/admin/clients/2/vat");
-    admin.get(path).assert_shows(&["value=\"2026-04-01\""]);
+    admin.get(path).assert_shows(&["value=\"2026-04-01T00:00:00\""]);
     let check = |from| admin.fill_in(path, &[("state", "valid"), ("evidence", "letter"), ("from", from)]);
     assert!(check("2026-03-01").body.contains("cannot change before 2026-04-01"));
     accepted(check("2026-04-01"));

@@ -271,7 +271,7 @@ fn the_test_gateway_is_used_only_when_named() {
     page.assert_shows(&["no real money moves"]);
     ana.send("/test-gateway", &page, &[("card", "pays")]);
     let removal = ana.fill_in("/account/billing/cards", &[("card", "1"), ("action", "remove")]);
-    assert!(removal.body.contains("he last card goes only when the account is closed"), "{}", removal.body);
+    removal.assert_refuses(&["Your last card stays until the account is closed"]);
 }
 
 #[test]
@@ -299,4 +299,27 @@ fn a_refund_is_rounded_down_to_what_a_card_takes_and_the_rest_lapses_on_closing(
     assert_eq!(tarifa.run(&format!("client close {ANA}")), "The account is closed.\n");
     assert_eq!(stripe.books().all("re")[0]["amount"], 1000);
     assert_eq!(tarifa.balance(), "0.000");
+}
+
+#[test]
+fn paying_one_invoice_by_card_leaves_an_older_one_open() {
+    let tarifa = Tarifa::new();
+    tarifa.set("TARIFA_GATEWAY", "test");
+    tarifa.import("clients", "email,name,country\nbo@example.com,Bo,PT");
+    let others = tarifa.run("charge bo@example.com --amount 5 --description Work");
+    let (_, newer) = (tarifa.invoice("40"), tarifa.invoice("25"));
+    let site = serve_with_password(&tarifa, ANA);
+    let (ana, path) = (site.signed_in(ANA, PASSWORD), format!("/account/billing/pay?invoice={newer}"));
+    ana.get(&path).assert_shows(&["value=\"25.00\""]);
+    let sent = ana.fill_in(&path, &[("amount", "25.00")]);
+    let gateway = sent.header("location").trim_start_matches(&site.address);
+    ana.fill_in(gateway, &[("card", "pays")]).assert_outcome("We have received €25.00");
+    assert_eq!(tarifa.amounts_due(), ["5.00", "40.00", "0.00"]);
+
+    assert_eq!(ana.get(&format!("/account/billing/pay?invoice={}", others.trim())).status, 404);
+    tarifa.refuses(
+        &format!("client link {ANA} --pay 5 --invoice {}", others.trim()),
+        "",
+        "there is no invoice",
+    );
 }

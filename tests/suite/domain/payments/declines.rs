@@ -71,7 +71,7 @@ fn an_intent_that_waits_for_confirmation_is_cancelled_and_made_again() {
     stripe.books().next_status = Some("requires_confirmation");
     tarifa.invoice("40");
     tarifa.run(&format!("payment collect {ANA}"));
-    assert_eq!(tarifa.new_subjects(), ["Invoice INV-2026-000001", "Receipt for 40.00 EUR"]);
+    assert_eq!(tarifa.new_subjects(), ["Invoice INV-2026-000001", "Receipt for €40.00"]);
     assert_eq!(stripe.books().all("pi")[0]["status"], "canceled");
     assert_eq!((stripe.charged(), tarifa.balance()), (vec![4000], "0.00".into()));
 }

@@ -211,9 +211,9 @@ fn a_client_orders_changes_and_cancels_a_plan_on_the_pages() {
     let tarifa = selling("");
     let site = serve_with_password(&tarifa, ANA);
     let ana = site.signed_in(ANA, PASSWORD);
-    ana.get("/prices").assert_shows(&["Plans, paid ahead", "365.00"]);
+    ana.get("/prices").assert_shows(&["€365.00 a year, paid ahead"]);
     let quote = ana.fill_in("/account/order/plan", &[("name", "web"), ("city", "Oslo"), ("plan", "small")]);
-    quote.assert_shows(&["30.00", "Paid ahead"]);
+    quote.assert_shows(&["€30.00 is paid ahead"]);
     assert_eq!(tarifa.documents(), [""; 0]);
     (0..2).for_each(|_| accepted(ana.send("/account/order/plan", &quote, &[])));
     assert_eq!(tarifa.documents(), ["INV-2026-000001 2026-12-01 30.00"]);
@@ -227,7 +227,7 @@ fn a_client_orders_changes_and_cancels_a_plan_on_the_pages() {
     let resize = format!("{service}/resize");
     assert_eq!(ana.fill_in(&resize, &[("plan", "none")]).status, 422);
     accepted(ana.send(&resize, &ana.fill_in(&resize, &[("plan", "large")]), &[]));
-    accepted(ana.fill_in(&format!("{service}/cancel"), &[("when", "term_end")]));
+    accepted(ana.confirm(&format!("{service}/cancel"), &[("when", "term_end")]));
     assert_eq!(
         tarifa.rows("SELECT plan, cancelled_at::date FROM reports.services"),
         ["small 2027-01-01", "large 2027-01-01"]
@@ -254,7 +254,7 @@ fn staff_add_a_plan_by_form_and_the_calculator_and_a_backtest_price_it() {
     let site = with_staff(&tarifa);
     let fields =
         [("name", "box"), ("price", "7"), ("months", "3"), ("kind", "storage"), ("capacity_gb", "100")];
-    accepted(admin(&site).fill_in(
+    accepted(admin(&site).confirm(
         "/admin/catalog/plans",
         &[&fields[..], &[("disk_type", "ssd"), ("tariff", "free")]].concat(),
     ));

@@ -170,7 +170,7 @@ fn a_setting_makes_orders_from_the_pages_wait() {
         answer.header("location").split('?').next().unwrap().to_owned()
     };
     let (kept, dropped) = (order("kept"), order("dropped"));
-    ana.get(&kept).assert_shows(&["It is being set up", "Storage: 5 GB ssd"]);
+    ana.get(&kept).assert_shows(&["It is being set up", "Storage 5 GB ssd"]);
     assert_eq!(ana.get(&format!("{kept}/activate")).status, 404);
     accepted(ana.fill_in(&format!("{dropped}/cancel"), &[]));
 
