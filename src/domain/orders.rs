@@ -9,6 +9,7 @@ use serde_json::Value;
 use crate::db::schema::{cities, orders};
 use crate::db::task::Notice;
 use crate::db::{self, Void, folded, queue};
+use crate::domain::clients::profile;
 use crate::domain::credit::holds::{self, Hold};
 use crate::domain::rating::costs::{self, Terms};
 use crate::domain::services::changes::{self, Order};
@@ -229,4 +230,27 @@ pub fn expire_overdue(connection: &mut PgConnection, now: Instant) -> Result<()>
         })?;
     }
     Ok(())
+}
+
+/// A client who can run out needs credit for what the order has just cost, and for a day of running. That day is set
+/// aside until the service first runs.
+pub fn hold_first_day(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    name: &str,
+    terms: &Terms,
+    now: Instant,
+) -> Result<()> {
+    if !profile::of(connection, service.client_id)?.is_limited() {
+        return Ok(());
+    }
+    // The service's monthly fees count only once it has lived for an instant.
+    let now = now + TimeDelta::microseconds(1);
+    let hold = Hold {
+        id: format!("The first day of {name:.200}"),
+        amount: terms.running_day(),
+        expires_at: now + TimeDelta::days(1),
+        service_id: Some(service.service_id),
+    };
+    holds::reserve(connection, service.client_id, hold, now).map(drop)
 }

@@ -1,15 +1,11 @@
-use chrono::TimeDelta;
 use serde_json::json;
 
 use super::{PricedService, Size, priced};
 use crate::actions::prelude::*;
-use crate::domain::clients::profile;
-use crate::domain::credit::holds::{self, Hold};
 use crate::domain::ledger;
 use crate::domain::orders::{self, Ending};
-use crate::domain::rating::costs::Terms;
 use crate::domain::services::changes::{self, Order};
-use crate::domain::services::{self, ServiceKey, directory};
+use crate::domain::services::{self, directory};
 use crate::values::kinds::{OrderState, ServiceKind};
 use crate::values::message_type::MessageType;
 
@@ -93,7 +89,7 @@ impl Action for OrderService {
         let priced = priced(context, service)?;
         // A client who has yet to top up may still see the price.
         if let Some(terms) = priced.terms.as_ref().filter(|_| context.is_client() && !context.is_preview) {
-            hold_first_day(context, service, &order.name, terms)?;
+            orders::hold_first_day(context.db, service, &order.name, terms, context.now)?;
         }
         Ok(priced)
     }
@@ -108,21 +104,4 @@ fn require_free_ref(context: &mut Context<'_>, name: &ServiceRef) -> Result<()> 
         Some((order, OrderState::Expired)) => orders::end(context.db, order, Ending::Expired, context.now),
         _ => Ok(()),
     }
-}
-
-/// A client who can run out needs credit for what the order has just cost, and for a day of running. That day is set
-/// aside until the service first runs.
-fn hold_first_day(context: &mut Context<'_>, service: ServiceKey, name: &str, terms: &Terms) -> Result<()> {
-    if !profile::of(context.db, service.client_id)?.is_limited() {
-        return Ok(());
-    }
-    // The service's monthly fees count only once it has lived for an instant.
-    let now = context.now + TimeDelta::microseconds(1);
-    let hold = Hold {
-        id: format!("The first day of {name:.200}"),
-        amount: terms.running_day(),
-        expires_at: now + TimeDelta::days(1),
-        service_id: Some(service.service_id),
-    };
-    holds::reserve(context.db, service.client_id, hold, now).map(drop)
 }
