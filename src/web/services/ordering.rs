@@ -52,6 +52,8 @@ struct Preview {
     invoice: Option<FirstInvoice>,
     /// A card is charged all that is open, and not only the new invoice.
     to_collect: Decimal,
+    /// Why the client's credit would not allow it. They still see the price.
+    shortfall: Option<Refusal>,
 }
 
 #[derive(FromForm)]
@@ -117,13 +119,21 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
     };
 
     let (now, waits_for_platform) = (visit.now, visit.setup.has_pending_orders);
+    let is_client = !visit.ui.is_staff();
     // The preview is never pending: a client who has yet to top up may see the price, which a hold would refuse them.
     let preview = visit.preview_with(order(false), |db, priced| {
         let service = services::get(db, priced.service.id, now)?;
+        let terms = priced.terms.ok_or(refusal!(NotRunningNow))?;
+        let held = is_client.then(|| orders::hold_first_day(db, service.key(), &service.name, &terms, now));
+        let shortfall = match held.transpose() {
+            Err(Error::Refused(refusal)) => Some(refusal),
+            held => held.map(|_| None)?,
+        };
         Ok(Preview {
             invoice: invoices::first_of(db, service.key())?,
             to_collect: ledger::collectable(db, client_id)?,
-            terms: priced.terms.ok_or(refusal!(NotRunningNow))?,
+            shortfall,
+            terms,
             service,
         })
     });

@@ -238,10 +238,12 @@ fn an_order_needs_a_day_of_credit_and_sets_it_aside_until_it_runs() {
     let size = [("city", "Porto"), ("vcpus", "1"), ("ram_gb", "1"), ("os", "debian"), ("capacity_gb", "0")];
     let order = |name| {
         let fields = [&size[..], &[("name", name), ("disk_type", "free"), ("tariff", "free")]].concat();
-        ana.send(path, &ana.fill_in(path, &fields), &[])
+        ana.fill_in(path, &fields)
     };
-    accepted(order("first"));
-    order("second").assert_refuses(&["You need €0.08 more credit"]);
+    let (first, second) = (order("first"), order("second"));
+    accepted(ana.send(path, &first, &[]));
+    ana.send(path, &second, &[]).assert_refuses(&["You need €0.08 more credit"]);
+    order("third").assert_shows(&["€7.30 a month", "You need €0.08 more credit"]);
     assert_eq!(tarifa.rows("SELECT count(*) FROM services"), ["1"]);
     accepted(
         ana.fill_in(&format!("/account/services/{}/start", tarifa.rows("SELECT id FROM services")[0]), &[]),

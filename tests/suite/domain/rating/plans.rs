@@ -241,10 +241,11 @@ fn a_prepaid_client_needs_credit_for_the_first_term() {
     tarifa.pay("B1", "29.99");
     let site = serve_with_password(&tarifa, ANA);
     let ana = site.signed_in(ANA, PASSWORD);
-    let quote = ana.fill_in("/account/order/plan", &[("name", "web"), ("city", "Oslo"), ("plan", "small")]);
-    assert_eq!((ana.send("/account/order/plan", &quote, &[]).status, tarifa.documents().len()), (422, 0));
+    let order = [("name", "web"), ("city", "Oslo"), ("plan", "small")];
+    ana.fill_in("/account/order/plan", &order).assert_shows(&["You need €0.01 more credit"]);
+    assert!(tarifa.documents().is_empty());
     tarifa.pay("B2", "0.01");
-    accepted(ana.send("/account/order/plan", &quote, &[]));
+    accepted(ana.confirm("/account/order/plan", &order));
     assert_eq!(tarifa.amounts_due(), ["0.00"]);
 }
 
