@@ -1,7 +1,7 @@
 //! What lies behind one line of an invoice.
 
 use crate::db::local_time;
-use crate::domain::pages::price_list::Vat;
+use crate::domain::pages::price_list::{self, Vat};
 use crate::domain::pages::services::{self as listed, ServiceRow};
 use crate::domain::pages::usage::{self, Facts, Rate};
 use crate::domain::rating::Line;
@@ -82,6 +82,7 @@ fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
     policies.retain(|policy| policy.meter == line.kind);
     let mut rates = usage::rates(visit.db, key, line.period_start, line.period_end)?;
     rates.retain(|rate| sets_price_of(rate, &line.kind));
+    rates.sort_by_key(|rate| !price_list::is_money(&rate.term));
     Ok(Behind { service: listed::get(visit.db, key.service_id, visit.now)?, rates, facts, policies })
 }
 

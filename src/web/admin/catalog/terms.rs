@@ -42,7 +42,6 @@ const LABELS: &[(&str, &str)] = &[
     ("overrides", "Other prices come from"),
     ("windows", "Only at these times"),
     ("cities", "Locations"),
-    ("from", "Begins on"),
     ("until", "Ends on"),
     ("discount_percent", "Discount"),
     ("upfront", "Upfront fee"),
@@ -85,7 +84,7 @@ pub fn value(ui: &Ui, term: &str, stated: &str) -> String {
         ("country", ..) => ui.country(stated),
         ("kind", ..) if ui.has("kind", stated) => ui.name("kind", stated).to_string(),
         ("overrides" | "price_list", ..) if stated == "default" => "the general prices".into(),
-        ("from" | "until", _, Ok(day)) => ui.date(day),
+        ("until", _, Ok(day)) => ui.date(day),
         (_, Ok(amount), _) if AGREED_AMOUNTS.contains(&term) => ui.money(amount),
         (_, Ok(percent), _) if unit(ui, term) == "%" => ui.percent(percent),
         (_, Ok(number), _) if !price_list::is_money(term) && !unit(ui, term).is_empty() => {
@@ -121,7 +120,8 @@ pub fn any_value(ui: &Ui, term: &str, stated: &Value) -> String {
 pub fn differences(ui: &Ui, before: &Value, after: &Value) -> Vec<Difference> {
     let keys =
         std::collections::BTreeSet::from_iter([before, after].into_iter().flat_map(super::editing::names_in));
-    let changed = keys.into_iter().filter(|key| before[*key] != after[*key]);
+    // An agreement's `from` is only the date of the change.
+    let changed = keys.into_iter().filter(|key| before[*key] != after[*key] && *key != "from");
     changed
         .map(|key| (label(ui, key), any_value(ui, key, &before[key]), any_value(ui, key, &after[key])))
         .collect()
