@@ -39,6 +39,10 @@ impl Funds {
         })
     }
 
+    pub fn has_run_out(&self) -> bool {
+        self.position.as_ref().is_some_and(|position| position.left() < Decimal::ZERO)
+    }
+
     pub fn owes(&self) -> bool {
         self.balance < Decimal::ZERO
     }
