@@ -38,7 +38,9 @@ impl<'a> Writer<'a, '_> {
             document.reissue.as_ref().map(|reissue| reissue.in_words(words, invoice.is_credit_note()));
         let letter = self
             .begin(&title)
-            .paragraph(words.say("mail-attached").with("document", &title).with("amount", invoice.total))
+            .paragraph(
+                words.say("mail-attached").with("document", &title).with("amount", invoice.total.abs()),
+            )
             .paragraph_if(reissue)
             .page(words.say("view-online"), &invoice_path(number));
         if document.payable <= Decimal::ZERO {
@@ -139,7 +141,7 @@ impl<'a> Writer<'a, '_> {
             .paragraph_if(suspension.map(|day| words.say("mail-reminder-suspension").with("day", day)))
             .paragraph(words.say("mail-just-paid"))
             .page(words.say("view-and-pay"), &invoice_path(number));
-        self.asking(letter, Some(number))
+        self.asking(letter, None)
     }
 
     pub(super) fn suspended(
