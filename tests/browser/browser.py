@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from urllib.parse import urljoin
+from urllib.parse import urljoin, urlsplit
 
 from conftest import eventually
 from selenium import webdriver
@@ -29,6 +29,10 @@ class Browser:
     @property
     def text(self) -> str:
         return self.driver.find_element("tag name", "main").text
+
+    @property
+    def path(self) -> str:
+        return urlsplit(self.driver.current_url).path
 
     def open(self, path: str) -> None:
         """Another page of the site that is open."""

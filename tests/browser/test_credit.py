@@ -39,6 +39,7 @@ def test_a_prepaid_client_tops_up_runs_dry_is_suspended_and_resumes(tarifa: Tari
             order_a_vps(browser)
             browser.press("Order with an obligation")
             browser.press("Start")
+            browser.press("Start")
             browser.press("Billing")
             assert "At this rate your credit lasts until 3 Apr 2026" in browser.text
             browser.check("credit")

@@ -37,7 +37,7 @@ def test_a_plan_costs_what_its_order_its_change_and_its_cancellation_said(tarifa
             browser.shows("Prices include 19% VAT", "We charge €10.71 to your", "renews automatically on 10 April 2026")
             browser.press("Order with an obligation")
             browser.shows("10 April 2026")
-            service = "/account/services/1"
+            service = browser.path
 
         with visit(tarifa, browser, "2026-03-20T10:00:00Z", "bo@example.com"):
             browser.open(f"{service}/resize")
@@ -59,8 +59,8 @@ def test_a_plan_costs_what_its_order_its_change_and_its_cancellation_said(tarifa
                 browser.check("confirm-cancellation")
                 browser.press("Cancel the service")
                 if is_undone:
-                    browser.press("Keep")
-                    browser.press("Keep")
+                    browser.press("Undo the cancellation")
+                    browser.press("Undo the cancellation")
                     browser.shows("carries on")
             for step in ("Choose a service level", "Ask for a quote", "Accept"):
                 browser.press(step)

@@ -26,7 +26,7 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             browser.press("Create my account")
 
             browser.driver.get(f"{site}/account/order/vps")
-            assert "add a card" in browser.text
+            assert "Add a card to finish" in browser.text
             browser.check("refusal")
             browser.driver.get(f"{site}/account/billing")
             browser.press("Add a card")
@@ -44,6 +44,7 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             browser.shows("€0.123 an hour", "Stopped, it costs €10.46", "Nothing is charged today")
             browser.check("order-quote")
             browser.press("Order with an obligation")
+            browser.press("Start")
             browser.press("Start")
             service = browser.driver.current_url.removeprefix(site)
 

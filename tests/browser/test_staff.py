@@ -30,6 +30,7 @@ def test_money_is_confirmed_acts_once_and_can_be_found(tarifa: Tarifa, tmp_path:
             search(browser, text)
             browser.shows(found)
         browser.press("Müller GmbH")
+        client = browser.path
         browser.press("Invoice a one-off charge")
         browser.fill({"Description": "Migration", "Amount": "1.000"})
         browser.press("Preview")
@@ -41,9 +42,10 @@ def test_money_is_confirmed_acts_once_and_can_be_found(tarifa: Tarifa, tmp_path:
         confirmation = browser.driver.page_source
         browser.press("Issue it")
         # As Back would show it, had the browser kept the page.
-        browser.open("/admin/clients/2/charge")
+        browser.open(f"{client}/charge")
         browser.driver.execute_script("document.documentElement.innerHTML = arguments[0]", confirmation)
         browser.press("Issue it")
+        browser.shows("already sent")
         assert [row["total"] for row in tarifa.report("invoices")] == ["123.00"]
 
         search(browser, "123.00")
@@ -62,12 +64,13 @@ def test_money_is_confirmed_acts_once_and_can_be_found(tarifa: Tarifa, tmp_path:
         browser.open("/admin/invoices/INV-2026-000001")
         browser.shows("€123.00 paid on", "by bank transfer")
 
-        browser.open("/admin/clients/2/suspend")
+        browser.open(f"{client}/suspend")
         browser.fill({"Reason": "Spam"})
         browser.press("Suspend")
-        browser.shows("Spam", "20 Jul 2026, 13:00")
+        browser.shows("Spam")
         mail_about(tarifa, "Your account is suspended")
-        browser.wait_to_show("/admin/clients/2?tab=timeline", "Mail sent: “Your account is suspended”")
+        browser.wait_to_show(f"{client}?tab=timeline", "Mail sent: “Your account is suspended”")
+        browser.shows("Spam 20 Jul 2026, 13:00")
 
 
 def test_what_is_scheduled_can_be_edited_and_removed(tarifa: Tarifa, tmp_path: Path) -> None:

@@ -119,7 +119,7 @@ fn staff_see_why_an_event_is_held_and_can_void_any() {
     let site = with_staff(&tarifa);
     let admin = admin(&site);
     admin.get("/admin").assert_shows(&["1 held event"]);
-    admin.get("/admin/events").assert_shows(&["&#60;i&#62;", "unknown subject", "/admin/events/1/void"]);
+    admin.get("/admin/events").assert_shows(&["&#60;i&#62;", "Unknown subject", "/admin/events/1/void"]);
     accepted(admin.fill_in("/admin/events/1/void", &[("reason", "a test")]));
     admin.get("/admin/services/1?tab=events").assert_shows(&["key=a%26b"]);
     accepted(admin.confirm("/admin/services/1/event?source=test&key=a%26b", &[("reason", "wrong")]));

@@ -20,7 +20,7 @@ const RULES: [(&str, &str); 8] = [
         CLIENTS,
         "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
         /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway
-        /account/profile/personal-data /account/usage /account/billing/alerts /account/keys /account/keys/<id>/revoke
+        /account/profile/personal-data /account/usage /account/billing/alerts /account/keys
         /account/profile/email",
     ),
     (
@@ -30,7 +30,7 @@ const RULES: [(&str, &str); 8] = [
         /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
         /account/invoices/<number>/evidence /account/invoices/<number>/compare
         /account/invoices/<number>/lines/<position>/dispute /account/services/<id>/keep
-        /account/invoices/<number>/receipt /account/orders/<id> /account/orders/<id>/cancel",
+        /account/keys/<id>/revoke /account/invoices/<number>/receipt /account/orders/<id> /account/orders/<id>/cancel",
     ),
     (
         STAFF,
@@ -89,7 +89,8 @@ fn query_of(route: &str) -> &'static str {
     match route.rsplit('/').next().unwrap() {
         "session" => "key=2026-05-02",
         "texts" => "section=gpus&name=t4",
-        _ => "reference=B1&key=B1",
+        "transfer" | "void" => "key=B1",
+        _ => "reference=B1",
     }
 }
 
@@ -108,8 +109,10 @@ fn every_route_has_a_rule_and_keeps_it() {
         INSERT INTO quotes SELECT 1, 'q', 1, id, NULL, 1, 1, now(), now() FROM service_classes;
         INSERT INTO disputes VALUES (1, 'INV-2026-000001', 1, now(), 1, 'Wrong');
         INSERT INTO orders SELECT 1, 1, 'new', 'metered', min(id), '{}', '{}', now(), '2099-01-01' FROM cities;
+        INSERT INTO holds VALUES (1, 'Order 1 of new', 0, now(), '2099-01-01');
+        INSERT INTO api_keys (name, scope, key_hash, created_at, owner_id) VALUES ('Own', 'client', '', now(), 1);
         INSERT INTO webhooks VALUES (1, 'http://127.0.0.1:1', '', now());
-        INSERT INTO deliveries VALUES (1, 1, 'msg_1', 'invoice.paid', '{}', now())",
+        INSERT INTO deliveries VALUES (DEFAULT, 1, 'msg_1', 'invoice.paid', '{}', now())",
     );
     for email in ["ines@example.com", "other@example.com"] {
         succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
@@ -153,7 +156,11 @@ fn every_route_has_a_rule_and_keeps_it() {
                 _ => 403,
             };
             if page.status != expected {
-                broken.push(format!("{who}: {method} {path} gave {}, not {expected}", page.status));
+                broken.push(format!(
+                    "{who}: {method} {path} gave {}, not {expected}: {}",
+                    page.status,
+                    page.text()
+                ));
             }
         }
     }

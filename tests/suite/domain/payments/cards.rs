@@ -40,10 +40,11 @@ fn the_gateway_is_sent_minor_units_and_its_fee_goes_through_clearing() {
         [("EUR", "19.99", 1999, "0.39"), ("JPY", "80", 80, "1"), ("KWD", "18.600", 18600, "0.372")]
     {
         let (tarifa, stripe) = with_card(currency);
+        let mark = if currency == "EUR" { "€".into() } else { format!("{currency}\u{a0}") };
         tarifa.invoice(amount);
         assert_eq!(
             tarifa.new_subjects(),
-            ["Invoice INV-2026-000001".into(), format!("Receipt for {amount} {currency}")]
+            ["Invoice INV-2026-000001".into(), format!("Receipt for {mark}{amount}")]
         );
         assert_eq!(stripe.charged(), [units]);
         assert_eq!(

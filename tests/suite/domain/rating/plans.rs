@@ -213,7 +213,7 @@ fn a_client_orders_changes_and_cancels_a_plan_on_the_pages() {
     let ana = site.signed_in(ANA, PASSWORD);
     ana.get("/prices").assert_shows(&["€365.00 a year, paid ahead"]);
     let quote = ana.fill_in("/account/order/plan", &[("name", "web"), ("city", "Oslo"), ("plan", "small")]);
-    quote.assert_shows(&["€30.00 is paid ahead"]);
+    quote.assert_shows(&["€30.00 is paid in advance"]);
     assert_eq!(tarifa.documents(), [""; 0]);
     (0..2).for_each(|_| accepted(ana.send("/account/order/plan", &quote, &[])));
     assert_eq!(tarifa.documents(), ["INV-2026-000001 2026-12-01 30.00"]);
