@@ -83,7 +83,12 @@ def main() -> None:
                 site, chance = server.stdout.readline().split()[-1], random.Random(1)
                 lists = ["clients", "services", "invoices"]
                 staff = [*lists, *(f"{name}?q={{n}}" for name in lists), "search?q={n}", "payments", "audit"]
-                staff += ["clients?sort=name", "invoices?status=open", "invoices?sort=-total", "clients/{n}?tab=timeline"]
+                staff += [
+                    "clients?sort=name",
+                    "invoices?status=open",
+                    "invoices?sort=-total",
+                    "clients/{n}?tab=timeline",
+                ]
                 staff += ["clients/{n}", "services/{n}", "invoices/INV-2026-{n:06}", "invoices/INV-2026-{n:06}/lines/1"]
                 pages = [f"/admin/{page}" for page in staff] + ["/admin"]
                 measure(site, "admin@example.com", pages, lambda: chance.choice(clients))

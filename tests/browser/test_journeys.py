@@ -68,7 +68,10 @@ def test_from_signing_up_to_the_downloaded_pdf(tarifa: Tarifa, tmp_path: Path) -
             assert "Bo <b>Lund</b>" in browser.text
             browser.press("View and pay")
             assert "10 h ×" in browser.text
-            for card, outcome in [("is declined", "was declined, and nothing was"), ("pays", "We have received €11.75")]:
+            for card, outcome in [
+                ("is declined", "was declined, and nothing was"),
+                ("pays", "We have received €11.75"),
+            ]:
                 browser.driver.get(f"{site}/account/invoices/INV-2026-000001")
                 browser.press("Pay ")
                 browser.press("Continue to payment")

@@ -105,7 +105,9 @@ def test_a_session_is_amended_from_its_own_values_in_local_time(tarifa: Tarifa, 
     hire(tarifa)
     for kind in ("clients", "services"):
         tarifa.run("import", kind, str(CASE / f"{kind}.csv"))
-    tarifa.run("import", "sessions", "-", given="service,opened_at,closed_at\nrender,2026-07-02T08:00Z,2026-07-02T10:00Z")
+    tarifa.run(
+        "import", "sessions", "-", given="service,opened_at,closed_at\nrender,2026-07-02T08:00Z,2026-07-02T10:00Z"
+    )
     with chromium(tmp_path) as browser, visit(tarifa, browser, NOW, BOSS):
         for step in ("Services", "render", "Sessions", "Amend"):
             browser.press(step)
