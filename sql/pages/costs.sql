@@ -162,15 +162,19 @@ BEGIN
         ),
         term.term_end,
         renewal.day,
-        round(gross.factor * renewal.price, scale(ledger.zero()))
-    FROM rating.vat(of_client, part.period_end) AS vat
+        round(renewal.price, scale(ledger.zero()))
+    -- A plan has the VAT that is in force at the end of its term, as on its invoice.
+    FROM rating.vat(of_client, coalesce(term.term_end, part.period_end)) AS vat
     CROSS JOIN LATERAL (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS gross
     CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic
     LEFT JOIN LATERAL (
-        SELECT term.term_end AS day, listed.price * (100 - listed.discount_percent) * 0.01 AS price
+        SELECT
+            term.term_end AS day,
+            listed.price * (100 - listed.discount_percent) * (100 + coalesce(next_vat.vat_percent, 0)) * 0.0001 AS price
         FROM rating.service_lives AS life
         CROSS JOIN rating.midnight(term.term_end, rating.time_zone()) AS renews_at
         CROSS JOIN rating.listed_terms(of_client, of_service, part.city_id, true, part.plan_id, renews_at) AS listed
+        CROSS JOIN rating.vat(of_client, (term.term_end + make_interval(months => term.months))::date) AS next_vat
         WHERE (life.client_id, life.service_id) = (of_client, of_service)
             AND term.term_end IS NOT NULL AND coalesce(life.cancelled_at > renews_at, true)
     ) AS renewal ON true;

@@ -343,3 +343,18 @@ fn a_change_that_would_make_a_billed_term_cheaper_is_refused_with_its_name() {
     tarifa.close("2026-07-01");
     assert_eq!(terms(&tarifa), ["2026-06-01 2026-07-01 30.00", "2026-07-01 2026-08-01 21.00"]);
 }
+
+#[test]
+fn an_order_is_quoted_with_the_vat_that_its_invoice_and_its_renewal_will_have() {
+    let tarifa = crate::domain::invoices::vat::taxed("{PT: 23}");
+    tarifa.apply("effective_from: 2026-01-01\nplans: {yearly: {kind: metered, months: 12, price: 100}}");
+    tarifa.apply("effective_from: 2027-02-01\nvat: {PT: 24}");
+    tarifa.apply("effective_from: 2028-02-01\nvat: {PT: 25}");
+    let site = serve_with_password(&tarifa, ANA);
+    let order = [("name", "web"), ("city", "Oslo"), ("plan", "yearly")];
+    site.signed_in(ANA, PASSWORD).fill_in("/account/order/plan", &order).assert_shows(&[
+        "€124.00 a year",
+        "We invoice €124.00 today",
+        "on 1 December 2027 for €125.00",
+    ]);
+}
