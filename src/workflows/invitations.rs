@@ -32,7 +32,9 @@ pub fn send(
     };
     let notice = match purpose {
         Purpose::SignUp(details) if !is_known => {
-            Notice::ConfirmEmail { link: address("/signup/confirm", Some(details), TimeDelta::days(1))? }
+            // The link may be opened in another browser, and there is no client yet whose language is known.
+            let link = address("/signup/confirm", Some(details), TimeDelta::days(1))?;
+            Notice::ConfirmEmail { link: language.map_or(link.clone(), |code| format!("{link}&lang={code}")) }
         }
         Purpose::NewEmail(_) if is_known => return Ok(()),
         Purpose::NewEmail(_) => {

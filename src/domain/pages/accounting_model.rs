@@ -143,7 +143,10 @@ impl Charge {
 
 /// What one of a meter's prices buys, such as "GiB-month".
 pub fn meter_unit(words: &Words, kind: &str, unit: Option<&str>, per: Option<&str>) -> String {
-    match (unit, per.map(|per| words.name("unit", per).to_string())) {
+    let translated = unit
+        .filter(|unit| ["thousand", "million"].contains(unit))
+        .map(|unit| words.name("unit", unit).to_string());
+    match (translated.as_deref().or(unit), per.map(|per| words.name("unit", per).to_string())) {
         (Some(unit), Some(per)) => format!("{unit}-{per}"),
         (Some(unit), None) => unit.into(),
         (None, Some(per)) => per,

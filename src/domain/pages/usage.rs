@@ -64,14 +64,19 @@ const SESSIONS: Source = Source {
     order: "opened_at DESC, void_reason NULLS FIRST",
     shown: "
         SELECT
-            opened_at, pages.local(opened_at) AS started, pages.local(closed_at) AS stopped,
+            opened_at, pages.local(opened_at) AS started, pages.local(ended_at) AS stopped,
             rating.duration_text(greatest(0, ceil(extract(epoch FROM
-                least(coalesce(closed_at, $6), rating.midnight($4 + 1, rating.time_zone()))
+                least(coalesce(ended_at, $6), rating.midnight($4 + 1, rating.time_zone()))
                     - greatest(opened_at, rating.midnight($3, rating.time_zone()))
             )))) AS length,
             void_reason IS NOT NULL AS is_void,
             coalesce(closed_by IN ('running_list', 'next_session'), false) AS has_lost_stop
-        FROM page",
+        FROM page
+        -- Nothing runs on once its service has ended.
+        CROSS JOIN LATERAL least(closed_at, (
+            SELECT cancelled_at FROM rating.service_lives
+            WHERE (client_id, service_id) = ($1, $7) AND cancelled_at BETWEEN opened_at AND $6
+        )) AS ended_at",
     ..Source::PLAIN
 };
 

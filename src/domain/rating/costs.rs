@@ -82,8 +82,16 @@ impl Terms {
 
     /// All that a month costs, running throughout. For a plan of several months, all that a term costs.
     pub fn whole_price(&self) -> Decimal {
-        let level = self.class_fee.unwrap_or_default() * Decimal::from(self.term_months.unwrap_or(1));
-        self.running_month().unwrap_or(self.monthly) + level
+        self.running_month().unwrap_or(self.monthly) + self.level_for_term()
+    }
+
+    /// Likewise, for a plan's next term.
+    pub fn next_whole_price(&self) -> Decimal {
+        self.renewal_price.map_or(self.whole_price(), |price| price + self.level_for_term())
+    }
+
+    fn level_for_term(&self) -> Decimal {
+        self.class_fee.unwrap_or_default() * Decimal::from(self.term_months.unwrap_or(1))
     }
 
     /// One start and a day of running, rounded up.

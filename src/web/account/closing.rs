@@ -32,6 +32,7 @@ pub fn page(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Reply> {
 
 pub fn save(visit: &mut Visit<'_>, client_id: ClientId, _: Nothing) -> Result<Reply> {
     let outcome = match visit.perform(CloseAccount { client: client_id.into() })?.waits_for {
+        Some(_) if visit.ui.is_staff() => visit.ui.say("refusal-account-closing"),
         Some(_) => visit.ui.say("closing-begun"),
         None => visit.ui.say("closed-at-once"),
     };
