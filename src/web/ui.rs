@@ -31,7 +31,8 @@ pub const SHOWN: &str = "shown_";
 /// These never reach the audit log, and a password is never sent back either.
 pub const SECRET_FIELDS: [&str; 4] = ["password", "current", "code", "token"];
 /// These steer a form, and are no part of what it says.
-const CONTROL_FIELDS: [&str; 7] = ["form_token", "once", "confirmed", "order_key", "next", "upload", "lang"];
+const CONTROL_FIELDS: [&str; 9] =
+    ["item", "sizing", "form_token", "once", "confirmed", "order_key", "next", "upload", "lang"];
 
 pub struct Ui {
     words: Words,
@@ -90,6 +91,7 @@ impl FormState {
                 || SECRET_FIELDS.contains(name)
                 || CONTROL_FIELDS.contains(name)
                 || name.starts_with(SHOWN)
+                || name.starts_with("gpu_") && *value == "0"
                 || self.values.get(&format!("{SHOWN}{name}")) == *value)
         };
         let given =

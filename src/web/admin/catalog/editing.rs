@@ -136,8 +136,8 @@ impl Opened {
     }
 
     /// The names in another section, to choose from.
-    pub fn choices(&self, section: &str) -> Vec<Choice> {
-        names_in(&self.catalog[section]).map(|name| Choice::new(name, name)).collect()
+    pub fn choices(&self, ui: &Ui, section: &str) -> Vec<Choice> {
+        names_in(&self.catalog[section]).map(|name| Choice::new(name, ui.title(section, name))).collect()
     }
 
     /// The field of one price or setting.

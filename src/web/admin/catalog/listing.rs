@@ -149,16 +149,19 @@ impl SectionPage {
         }
     }
 
-    /// What an item is, beside its name.
+    /// What an item is, beside its title.
     fn summary(&self, ui: &Ui, item: &CatalogItem) -> String {
         let entry = &self.stated[&item.name];
-        let title = Some(ui.title(&item.section, &item.name).to_owned()).filter(|title| *title != item.name);
+        let name = Some(item.name.clone()).filter(|name| name != ui.title(&item.section, name));
         let details = match self.section.key {
             "plans" => [ui.size(entry), vec![format!("{}-month term", text(&entry["months"]))]].concat(),
-            "meters" => ["kind", "unit"].iter().filter_map(|key| Some(entry[key].as_str()?.into())).collect(),
+            "meters" => vec![match entry["unit"].as_str() {
+                Some(unit) => format!("A {}, by the {unit}", text(&entry["kind"])),
+                None => format!("A {}", text(&entry["kind"])),
+            }],
             _ => Vec::from_iter(item.country.as_ref().map(|country| ui.country(country))),
         };
-        Vec::from_iter(title.into_iter().chain(details)).join(" · ")
+        Vec::from_iter(details.into_iter().chain(name.map(|name| format!("named {name}")))).join(" · ")
     }
 
     fn listed(&self, list: &PriceListRow) -> Vec<&DatedPrice> {

@@ -6,21 +6,9 @@ use crate::actions::catalog::ApplyCatalog;
 use crate::values::error::FieldFault;
 use crate::web::prelude::*;
 
-const TERMS: [&str; 13] = [
-    "price",
-    "months",
-    "refund_unused",
-    "kind",
-    "vcpus",
-    "ram_gb",
-    "gpus",
-    "max_instances",
-    "capacity_gb",
-    "disk_type",
-    "tariff",
-    "os",
-    "backend",
-];
+const TERMS: [&str; 4] = ["price", "months", "refund_unused", "kind"];
+const SIZE: [&str; 9] =
+    ["vcpus", "ram_gb", "gpus", "max_instances", "capacity_gb", "disk_type", "tariff", "os", "backend"];
 
 pub fn routes() -> Vec<Route> {
     routes![form, save]
@@ -45,7 +33,7 @@ fn needed_by(kind: &str) -> Vec<&'static str> {
 
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let opened = Opened::of(visit, "plans")?;
-    opened.prefill(visit, &TERMS);
+    opened.prefill(visit, &[&TERMS[..], &SIZE].concat());
     visit.show(PlanPage { opened })
 }
 
@@ -67,7 +55,13 @@ async fn save(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
         if !faults.is_empty() {
             return Err(Error::Invalid(faults));
         }
-        let plan = changed(visit, &TERMS, "none");
+        let mut plan = changed(visit, &[&TERMS[..], &SIZE].concat(), "none");
+        // The form hides the parts of other kinds, and they may still hold what was typed before the kind was chosen.
+        let kind = visit.typed("kind");
+        let fits = |part: &&str| needed_by(kind).contains(part) || (*part, kind) == ("gpus", "vps");
+        for part in SIZE.iter().filter(|part| visit.is_changed("kind") && !fits(part)) {
+            plan[part] = "none".into();
+        }
         form.state(visit, &opened, plan)
     }
     staff.submit(form, state, page).await

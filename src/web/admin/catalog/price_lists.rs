@@ -47,8 +47,11 @@ fn list_page(visit: &mut Visit<'_>) -> Result<Reply> {
     rewrite_windows(&mut opened.baseline, as_time_of_day);
     opened.prefill(visit, &["overrides"]);
     WINDOWS.prefill(visit, &opened);
-    let parents =
-        opened.choices("price_lists").into_iter().filter(|list| list.value != opened.name).collect();
+    let parents = opened
+        .choices(&visit.ui, "price_lists")
+        .into_iter()
+        .filter(|list| list.value != opened.name)
+        .collect();
     visit.show(ListPage { opened, parents })
 }
 

@@ -2,7 +2,7 @@
 
 use chrono::NaiveDateTime;
 
-use super::terms;
+use super::{sections, terms};
 use crate::actions::catalog::{CallOffAgreement, CallOffPrices, MoveAgreement};
 use crate::db::local_time;
 use crate::domain::pages::catalog;
@@ -18,6 +18,8 @@ pub fn routes() -> Vec<Route> {
 #[derive(Template)]
 #[template(path = "admin/catalog/call_off.html")]
 struct CallOffPage {
+    /// None for all that is scheduled for that time.
+    subject: Option<String>,
     from: NaiveDateTime,
     /// Each setting, with the value that was scheduled and the one that stays.
     changes: Vec<(String, String, String)>,
@@ -41,9 +43,11 @@ fn call_off_page(visit: &mut Visit<'_>) -> Result<Reply> {
     // What can be called off is listed on the catalog's first page.
     let Ok(asked) = visit.ui.arrival.query.read::<CallOff>() else { return Reply::to("/admin/catalog") };
     let from = local_time::resolve(visit.db, asked.from)?;
+    let subject = asked.path.text().and_then(|path| sections::title_at(&visit.ui, path));
     let applied = visit.preview(CallOffPrices { notify: true, ..asked.into() })?;
     let changes = applied.changes.iter().map(|change| terms::difference_of(&visit.ui, change)).collect();
     let page = CallOffPage {
+        subject,
         from: local_time::wall_time(visit.db, from)?,
         changes,
         payers: applied.clients_told as i64,

@@ -171,3 +171,12 @@ pub fn setting(list: Option<&str>, section: &str, name: &str) -> String {
     let list = list.into_iter().flat_map(|list| ["price_lists", list]);
     Vec::from_iter(list.chain([section, name]).filter(|key| !key.is_empty())).join(".")
 }
+
+/// The title of the entry at such a place.
+pub fn title_at(ui: &Ui, setting: &str) -> Option<String> {
+    let (section, name) = setting.split_once('.').unwrap_or((setting, ""));
+    match name.split_once('.').filter(|_| section == "price_lists") {
+        Some((list, entry)) => Some(format!("{}, in {list}", title_at(ui, entry)?)),
+        None => Some(Section::find(section).ok()?.entry_title(ui, name)),
+    }
+}

@@ -62,9 +62,13 @@ pub fn at_its_field(error: Error, visit: &Visit<'_>) -> Error {
 }
 
 /// The catalog's reader names a file's keys, and someone who fills in a form knows them by their labels.
+/// They also know which entry it is about, so its path is left out.
 fn with_labels(ui: &Ui, cause: &str) -> String {
     static KEY: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"`(\w+)`|\b(effective_from)\b").expect("the pattern is valid"));
+    let is_path =
+        |start: &str| start.split_once('.').is_some_and(|(section, _)| Section::find(section).is_ok());
+    let cause = cause.split_once(": ").filter(|(start, _)| is_path(start)).map_or(cause, |(_, rest)| rest);
     KEY.replace_all(cause, |key: &Captures<'_>| format!("“{}”", terms::label(ui, key[0].trim_matches('`'))))
         .into()
 }
