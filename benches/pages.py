@@ -64,7 +64,7 @@ def main() -> None:
     folder = os.environ.get("BENCH_DATA_DIR") or tempfile.mkdtemp()
     for name in [name for name in os.environ if name.startswith("TARIFA_") or name == "DATABASE_URL"]:
         del os.environ[name]
-    os.environ |= {"TARIFA_DATA_DIR": folder, "TARIFA_CLOCK": "2026-04-10T12:00:00Z"}
+    os.environ |= {"TARIFA_DATA_DIR": folder, "TARIFA_CLOCK": "2026-04-10T12:00:00Z", "TARIFA_LOG_LEVEL": "warn"}
     is_new = not (Path(folder) / "postgres").exists()
     with subprocess.Popen([sys.argv[1], "database"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as held:
         assert held.stdout
@@ -93,7 +93,9 @@ def main() -> None:
                 pages = [f"/admin/{page}" for page in staff] + ["/admin"]
                 measure(site, "admin@example.com", pages, lambda: chance.choice(clients))
                 own = ["/account", "/account/services", "/account/services/7", "/account/invoices", "/account/billing"]
-                own += ["/account/invoices/INV-2026-000007", "/account/usage", "/prices"]
+                query = "SELECT number FROM reports.invoices WHERE client = 'c7@example.com'"
+                number = subprocess.check_output(["psql", "-At", address, "--command", query], text=True).strip()
+                own += [f"/account/invoices/{number}", "/account/usage", "/prices"]
                 measure(site, "c7@example.com", own, lambda: 0)
             finally:
                 server.terminate()

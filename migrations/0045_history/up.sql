@@ -37,6 +37,12 @@ FOR EACH ROW EXECUTE FUNCTION stamp_search_text();
 
 UPDATE clients SET name = name WHERE search_text !~ '^[ -~]*$' OR external_id IS NOT NULL;
 
--- The staff's lists open with the newest.
+-- The staff's lists open with the newest, and invoices are also sorted and found by their total.
 CREATE INDEX invoices_by_day ON invoices (issued_on, id);
+CREATE INDEX invoices_by_total ON invoices (total, issued_on, id);
 CREATE INDEX payments_by_day ON payments (received_on, id);
+
+-- The dashboard's alerts look for these few among all clients.
+CREATE INDEX clients_that_are_closing ON clients (id) WHERE closing_since IS NOT NULL AND closed_at IS NULL;
+CREATE INDEX vat_ids_in_doubt ON tax_statuses (client_id) WHERE vat_id_state = 'unchecked' AND vat_id_check IS NOT NULL;
+CREATE INDEX vat_ids_that_vies_named ON tax_statuses (client_id, valid_from) WHERE checked_name IS NOT NULL;

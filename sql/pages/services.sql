@@ -78,8 +78,3 @@ LANGUAGE sql STABLE AS $$
     GROUP BY meter.id, policy.name, policy.full_source, policy.value_names
     ORDER BY meter.name, min(span.starts_at)
 $$;
-
--- The amount that a search names, such as 12.30, 12,30 or €12.30. It is null for any other text.
-CREATE FUNCTION pages.amount_in(search text) RETURNS numeric
-LANGUAGE sql IMMUTABLE
-RETURN translate(substring(search, '^[^\w\s]?\s*(\d{1,15}(?:[.,]\d{1,3})?)\s*[^\w\s]?$'), ',', '.')::numeric;

@@ -158,6 +158,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "personal_data/export",
     "personal_data/erase",
     "pages/services",
+    "pages/search",
     "pages/prices",
     "pages/costs",
     "pages/timeline",

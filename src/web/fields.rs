@@ -173,6 +173,7 @@ impl Visit<'_> {
             sort: listed.sort.into_string(),
             page: listed.page.0.map_or(0, |page| page.0 as u32 - 1),
             adds_up_all: listed.add_up,
+            lists_clients_too: false,
             now: self.now,
         })
     }

@@ -43,7 +43,7 @@ rows! {
     }
 }
 
-const STATEMENT: Source = Source {
+const STATEMENT: Source<'_> = Source {
     matching: "SELECT * FROM ledger.statements WHERE client_id = $1",
     order: "posted_on DESC, id DESC",
     shown: "

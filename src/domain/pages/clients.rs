@@ -30,9 +30,12 @@ rows! {
     }
 }
 
-const CLIENTS: Source = Source {
+const CLIENTS: Source<'_> = Source {
     matching: "
-        SELECT id, name::text, (SELECT coalesce(min(balance), 0) FROM ledger.balances WHERE client_id = id) AS balance
+        SELECT
+            -- A search reads every row, which is quicker without the index that has them in order.
+            CASE WHEN $5 IS NULL THEN id ELSE id + 0 END AS id,
+            name::text, (SELECT coalesce(min(balance), 0) FROM ledger.balances WHERE client_id = id) AS balance
         FROM clients AS client
         WHERE ($5 IS NULL OR strpos(search_text, searchable($5)) > 0
                 OR $5 ~ '^[A-Za-z]{2}\\w?\\d{6}' AND id IN (SELECT client_id FROM tax_statuses WHERE vat_id = upper($5))

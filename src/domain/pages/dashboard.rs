@@ -71,10 +71,11 @@ pub fn counts(connection: &mut PgConnection, now: Instant) -> Result<Counts> {
     let sql = "
         SELECT
             open.*, suspense.*, total.amount AS unbilled, pages.local(total.at) AS unbilled_at,
+            (SELECT coalesce(sum(amount_due), 0) FROM open_invoices) AS receivable,
             (SELECT count(*) FROM held_events WHERE void_reason IS NULL) AS held_events,
             (SELECT count(*) FROM orders WHERE state = 'pending' AND expires_at > $1) AS pending_orders,
             (SELECT count(*) FROM jobs WHERE last_error IS NOT NULL) AS failed_jobs,
-            CASE WHEN closed_until() < month.starts_at AND EXISTS (
+            CASE WHEN NOT EXISTS (SELECT FROM billing_progress WHERE closed_until >= month.first_day) AND EXISTS (
                 SELECT FROM rating.service_lives JOIN clients ON id = client_id
                 WHERE billed_from < month.starts_at AND cancelled_at IS NULL AND cycle = 'calendar'
             ) THEN month.first_day END AS unclosed_until
@@ -83,11 +84,9 @@ pub fn counts(connection: &mut PgConnection, now: Instant) -> Result<Counts> {
             FROM CAST(date_trunc('month', rating.today($1)::timestamp) AS date) AS first_day
         ) AS month
         CROSS JOIN (
-            SELECT
-                coalesce(sum(amount_due), 0) AS receivable,
-                coalesce(sum(amount_due) FILTER (WHERE due_on < (SELECT rating.today($1))), 0) AS overdue,
-                count(*) FILTER (WHERE due_on < (SELECT rating.today($1))) AS overdue_invoices
+            SELECT coalesce(sum(amount_due), 0) AS overdue, count(*) AS overdue_invoices
             FROM ledger.open_invoices
+            WHERE due_on < $2
         ) AS open
         CROSS JOIN (
             SELECT coalesce(sum(amount), 0) AS suspense, count(*) AS receipts_in_suspense
@@ -95,7 +94,7 @@ pub fn counts(connection: &mut PgConnection, now: Instant) -> Result<Counts> {
             WHERE state = 'suspense'
         ) AS suspense
         LEFT JOIN (SELECT * FROM unbilled_total LIMIT 1) AS total ON true";
-    query(sql).with(now).one(connection)
+    query(sql).with(now).with(local_time::date(connection, now)?).one(connection)
 }
 
 /// By month of issue, before VAT.

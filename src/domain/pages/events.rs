@@ -42,7 +42,7 @@ rows! {
 }
 
 /// Its status is the serial of one event.
-const HELD: Source = Source {
+const HELD: Source<'_> = Source {
     matching: "
         SELECT * FROM usage.held
         WHERE ($2 IS NULL OR serial::text = $2)
@@ -58,14 +58,14 @@ const HELD: Source = Source {
     ..Source::PLAIN
 };
 
-const IGNORED: Source = Source {
+const IGNORED: Source<'_> = Source {
     matching: "
         SELECT id, source, service AS subject, type, at, data, reason, NULL::bigint AS serial FROM usage.ignored
         WHERE NOT is_held AND ($5 IS NULL OR strpos(lower(concat_ws(' ', id, source, service)), lower($5)) > 0)",
     ..HELD
 };
 
-const LOST_STOPS: Source = Source {
+const LOST_STOPS: Source<'_> = Source {
     matching: "SELECT * FROM reports.lost_stops WHERE $5 IS NULL OR strpos(lower(service), lower($5)) > 0",
     order: "closed_at DESC, service",
     shown: "
@@ -77,7 +77,7 @@ const LOST_STOPS: Source = Source {
     ..Source::PLAIN
 };
 
-const OUTAGES: Source = Source {
+const OUTAGES: Source<'_> = Source {
     matching: "SELECT * FROM reports.outages WHERE $5 IS NULL OR strpos(lower(concat_ws(' ', id, city, services)), lower($5)) > 0",
     order: "starts_at DESC, id",
     shown: "

@@ -54,24 +54,20 @@ rows! {
 }
 
 /// A status is first narrowed by something with an index, since working it out for every invoice is slow.
-const INVOICES: Source = Source {
-    matching: "
-        SELECT client_id, number, id, issued_on, due_on, total, buyer_name AS client
-        FROM invoices AS invoice
-        WHERE ($1 IS NULL OR client_id = $1) AND ($3 IS NULL OR issued_on >= $3) AND ($4 IS NULL OR issued_on <= $4)
-            AND ($5 IS NULL OR strpos(number, upper($5)) > 0 OR strpos(number, $5) > 0 OR abs(total) = pages.amount_in($5)
-                OR client_id IN (SELECT id FROM clients WHERE strpos(search_text, searchable($5)) > 0))
-            AND CASE coalesce($2, 'all')
-                WHEN 'all' THEN true
-                WHEN 'open' THEN (client_id, number) IN (SELECT client_id, invoice FROM open_invoices)
-                WHEN 'overdue' THEN (client_id, number) IN (SELECT client_id, invoice FROM open_invoices)
-                    AND due_on < (SELECT rating.today($6))
-                WHEN 'credit_note' THEN subtotal < 0
-                WHEN 'written_off' THEN (client_id, number) IN (
-                    SELECT client_id, invoice FROM ledger_entries WHERE kind = 'write_off'
-                ) AND (SELECT status FROM ledger.invoice_state(invoice, NULL)) = $2
-                ELSE (SELECT status FROM ledger.invoice_state(invoice, NULL)) = $2
-            END",
+const CONDITIONS: &str = "
+    WHERE ($1 IS NULL OR client_id = $1) AND ($3 IS NULL OR issued_on >= $3) AND ($4 IS NULL OR issued_on <= $4)
+        AND CASE coalesce($2, 'all')
+            WHEN 'all' THEN true
+            WHEN 'open' THEN true
+            WHEN 'overdue' THEN due_on < (SELECT rating.today($6))
+            WHEN 'credit_note' THEN subtotal < 0
+            WHEN 'written_off' THEN (client_id, number) IN (
+                SELECT client_id, invoice FROM ledger_entries WHERE kind = 'write_off'
+            ) AND (SELECT status FROM ledger.invoice_state(invoice, NULL)) = $2
+            ELSE (SELECT status FROM ledger.invoice_state(invoice, NULL)) = $2
+        END";
+
+const INVOICES: Source<'_> = Source {
     order: "issued_on DESC, id DESC",
     sortable: &["number", "client", "issued_on", "total"],
     shown: "
@@ -84,10 +80,23 @@ const INVOICES: Source = Source {
         "total",
         "(SELECT amount_due FROM open_invoices WHERE (client_id, invoice) = (entry.client_id, entry.number))",
     )),
+    ..Source::PLAIN
 };
 
 pub fn list(connection: &mut PgConnection, wanted: &Wanted) -> Result<List<InvoiceRow>> {
-    INVOICES.load(connection, wanted)
+    let invoices = if wanted.search.is_some() { "pages.invoices_found($1, $5, NOT $8)" } else { "invoices" };
+    // Outside the CASE, PostgreSQL can make a join of it.
+    let only_open = match wanted.status.as_deref() {
+        Some("open" | "overdue") => {
+            "AND (client_id, number) IN (SELECT client_id, invoice FROM open_invoices)"
+        }
+        _ => "",
+    };
+    let matching = format!(
+        "SELECT client_id, number, id, issued_on, due_on, total, buyer_name AS client
+        FROM {invoices} AS invoice {CONDITIONS} {only_open}"
+    );
+    Source { matching: &matching, ..INVOICES }.load(connection, wanted)
 }
 
 /// The invoice that ordering a plan has issued.

@@ -28,6 +28,8 @@ pub struct Wanted {
     /// From 0.
     pub page: u32,
     pub adds_up_all: bool,
+    /// A search then finds no invoice or payment by its client's name, as the client is shown beside them.
+    pub lists_clients_too: bool,
     pub now: Instant,
 }
 
@@ -42,28 +44,29 @@ pub struct List<Row> {
 rows! {
     pub struct Totals {
         pub count: i64,
-        pub amount: Decimal,
+        pub sum: Decimal,
         pub due: Decimal,
     }
 }
 
 /// The SQL of one list.
-pub struct Source {
+pub struct Source<'a> {
     /// Finds the rows, as cheaply as it can.
     ///
-    /// $1 is the client, $2 the status, $3 and $4 the first and last day, $5 the search, $6 now and $7 the service.
+    /// $1 is the client, $2 the status, $3 and $4 the first and last day, $5 the search, $6 now, $7 the service,
+    /// and $8 is `lists_clients_too`.
     /// It is planned with these values in it, so a filter that is null costs nothing.
-    pub matching: &'static str,
+    pub matching: &'a str,
     /// The usual order. It also breaks ties.
     pub order: &'static str,
     pub sortable: &'static [&'static str],
     /// Reads all that is shown of the rows in `page`.
     pub shown: &'static str,
-    /// The expressions for `Totals::amount` and `Totals::due` of one row.
+    /// The expressions for `Totals::sum` and `Totals::due` of one row.
     pub added: Option<(&'static str, &'static str)>,
 }
 
-impl Source {
+impl Source<'_> {
     pub const PLAIN: Self =
         Self { matching: "", order: "", sortable: &[], shown: "SELECT * FROM page", added: None };
 
@@ -74,17 +77,26 @@ impl Source {
     ) -> Result<List<Row>> {
         let Self { matching, shown, .. } = self;
         let (order, skipped) = (self.order_for(wanted), wanted.page as usize * ROWS_PER_PAGE);
+        let page_totals = self.totals_of("page");
         let sql = format!(
             "WITH page AS (
                 SELECT *, row_number() OVER () AS place
                 FROM (SELECT * FROM ({matching}) AS entry ORDER BY {order} OFFSET {skipped} LIMIT {ROWS_PER_PAGE} + 1) AS cut
             )
-            {shown} ORDER BY place"
+            SELECT shown.*, totals.*
+            FROM (SELECT *, row_number() OVER () AS shown_place FROM ({shown} ORDER BY place) AS sorted) AS shown
+            CROSS JOIN ({page_totals}) AS totals
+            ORDER BY shown_place"
         );
-        let mut rows: Vec<Row> = wanted.bound_to(sql).all(connection)?;
+        let (mut rows, mut page_totals): (Vec<Row>, Vec<Totals>) =
+            wanted.bound_to(sql).all::<(Row, Totals)>(connection)?.into_iter().unzip();
         let has_more = rows.len() > ROWS_PER_PAGE;
         rows.truncate(ROWS_PER_PAGE);
-        let totals = if rows.is_empty() { None } else { self.totals(connection, wanted)? };
+        let totals = match page_totals.pop().filter(|_| self.added.is_some()) {
+            // Only a list of several pages is read a second time.
+            Some(_) if has_more || skipped > 0 => self.totals(connection, wanted)?,
+            totals => totals,
+        };
         Ok(List { rows, page: wanted.page, has_more, totals })
     }
 
@@ -98,14 +110,17 @@ impl Source {
         }
     }
 
+    fn totals_of(&self, entries: &str) -> String {
+        let (amount, due) = self.added.unwrap_or(("0", "0"));
+        format!(
+            "SELECT count(*), coalesce(sum({amount}), 0)::numeric AS sum, coalesce(sum({due}), 0)::numeric AS due
+            FROM {entries} AS entry"
+        )
+    }
+
     fn totals(&self, connection: &mut PgConnection, wanted: &Wanted) -> Result<Option<Totals>> {
-        let Some((amount, due)) = self.added else { return Ok(None) };
         let limit = if wanted.adds_up_all { "ALL".into() } else { (QUICKLY_ADDED + 1).to_string() };
-        let sql = format!(
-            "SELECT count(*), coalesce(sum({amount}), 0)::numeric AS amount, coalesce(sum({due}), 0)::numeric AS due
-            FROM ({} LIMIT {limit}) AS entry",
-            self.matching
-        );
+        let sql = self.totals_of(&format!("({} LIMIT {limit})", self.matching));
         let totals: Totals = wanted.bound_to(sql).one(connection)?;
         Ok(Some(totals).filter(|totals| wanted.adds_up_all || totals.count <= QUICKLY_ADDED))
     }
@@ -133,5 +148,6 @@ impl Wanted {
             .with(self.search.as_deref())
             .with(self.now)
             .with(self.service_id)
+            .with(self.lists_clients_too)
     }
 }

@@ -43,14 +43,14 @@ rows! {
     }
 }
 
-const PAYMENTS: Source = Source {
+const PAYMENTS: Source<'_> = Source {
     matching: "
         SELECT client_id, id, reference::text, received_on, method, amount
         FROM payments
         WHERE unmatched_because IS NULL AND ($1 IS NULL OR client_id = $1) AND ($2 IS NULL OR method = $2)
             AND ($3 IS NULL OR received_on >= $3) AND ($4 IS NULL OR received_on <= $4)
             AND ($5 IS NULL OR strpos(lower(reference), lower($5)) > 0 OR amount = pages.amount_in($5)
-                OR client_id IN (SELECT id FROM clients WHERE strpos(search_text, searchable($5)) > 0))",
+                OR NOT $8 AND client_id IN (SELECT id FROM clients WHERE strpos(search_text, searchable($5)) > 0))",
     order: "received_on DESC, id DESC",
     sortable: &["received_on", "amount"],
     shown: "
@@ -61,7 +61,7 @@ const PAYMENTS: Source = Source {
     added: Some(("amount", "0")),
 };
 
-const RECEIPTS: Source = Source {
+const RECEIPTS: Source<'_> = Source {
     matching: "
         SELECT reference::text, received_on, amount, concat_ws(' ', stated_client, stated_invoice, text) AS text, state, payer_id
         FROM bank_receipts

@@ -57,7 +57,7 @@ impl ServiceRow {
 }
 
 /// An order that has ended stays in view for a month. The status `current` means active or pending.
-const SERVICES: Source = Source {
+const SERVICES: Source<'_> = Source {
     matching: "
         SELECT client_id, service_id AS id, ref::text AS name
         FROM service_refs AS named

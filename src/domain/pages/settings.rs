@@ -59,7 +59,7 @@ pub fn staff(connection: &mut PgConnection) -> Result<Vec<Member>> {
 }
 
 /// Its status is the id of one key.
-const KEYS: Source = Source {
+const KEYS: Source<'_> = Source {
     matching: "
         SELECT * FROM api_keys
         WHERE ($1 IS NULL OR owner_id = $1) AND ($2 IS NULL OR id::text = $2)
@@ -85,7 +85,7 @@ pub fn key(connection: &mut PgConnection, id: KeyId, client_id: Option<ClientId>
 }
 
 /// Its status is a state, or the id of one delivery.
-const DELIVERIES: Source = Source {
+const DELIVERIES: Source<'_> = Source {
     matching: "
         SELECT *
         FROM deliveries
@@ -110,7 +110,7 @@ pub fn delivery(connection: &mut PgConnection, id: DeliveryId) -> Result<Deliver
     DELIVERIES.load(connection, &wanted)?.rows.into_iter().next().ok_or(refusal!(UnknownDelivery))
 }
 
-const AUDIT_LOG: Source = Source {
+const AUDIT_LOG: Source<'_> = Source {
     matching: "
         SELECT * FROM audit_log
         WHERE ($2 IS NULL OR channel = $2)

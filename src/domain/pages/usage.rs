@@ -54,7 +54,7 @@ rows! {
     }
 }
 
-const SESSIONS: Source = Source {
+const SESSIONS: Source<'_> = Source {
     matching: "
         SELECT opened_at::timestamptz, closed_at::timestamptz, closed_by, void_reason
         FROM usage.all_sessions
@@ -81,7 +81,7 @@ const SESSIONS: Source = Source {
 };
 
 /// Its status is the id of one transfer.
-const TRANSFERS: Source = Source {
+const TRANSFERS: Source<'_> = Source {
     matching: "
         SELECT id, source, at::timestamptz, file_name, direction, bytes, voided_at
         FROM usage.all_transfers
@@ -99,7 +99,7 @@ const TRANSFERS: Source = Source {
 };
 
 /// Its status is a type of event.
-const EVENTS: Source = Source {
+const EVENTS: Source<'_> = Source {
     matching: "
         SELECT id, source, at::timestamptz, type, data, voided_at
         FROM usage.named_events

@@ -25,7 +25,7 @@ struct SearchPage {
 #[get("/search?<q>")]
 async fn search(staff: Staff<'_>, q: Optional<Text>) -> Reply {
     fn page(visit: &mut Visit<'_>, text: Optional<Text>) -> Result<Reply> {
-        let wanted = Wanted { search: text.into_string(), ..Wanted::all(visit.now) };
+        let wanted = Wanted { search: text.into_string(), lists_clients_too: true, ..Wanted::all(visit.now) };
         let receipts = visit
             .may(Permission::Accounts)
             .then(|| payments::receipts(visit.db, &wanted.clone().with_status("suspense")));
