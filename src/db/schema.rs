@@ -159,7 +159,7 @@ diesel::table! {
 }
 
 diesel::table! {
-    /// How the provider appears on pages and in mail.
+    /// How the provider appears on pages and in mail. It has no row until something is set.
     branding (is_only_row) {
         is_only_row -> Bool,
         name -> Nullable<Text>,
