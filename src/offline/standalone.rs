@@ -108,7 +108,7 @@ impl Verify {
         }
         let columns =
             reconcile::COLUMNS.map(|name| (name, if name == "cost" { Shape::Decimal } else { Shape::Text }));
-        let records = differences.iter().map(|cells| Ok(cells.clone().map(Some).into()));
+        let records = differences.iter().map(|difference| Ok(difference.cells().map(Some).into()));
         unless_unread(write_table(self.format, &headings(&columns), records, &mut io::stdout()))?;
         match differences.len() {
             0 => Ok(()),

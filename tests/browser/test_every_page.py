@@ -110,5 +110,5 @@ def test_the_calculator_and_a_comparison_have_no_fault(demo: Tarifa, tmp_path: P
         browser.driver.get(f"{site}/account/invoices/{invoice}/compare")
         browser.driver.find_element("name", "file").send_keys(str(own))
         browser.press("Compare")
-        assert "missing on your side" in browser.text
+        assert "Missing on your side" in browser.text
         browser.check("differences")

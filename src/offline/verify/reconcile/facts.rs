@@ -5,9 +5,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use chrono::TimeDelta;
 
 use super::own::OwnFact;
-use super::{
-    Comparison, Difference, NOT_BILLED, NOT_YOURS, SIZE, SKEW, WIDEST_ZONE, ZONE, is_zone_shift, shown,
-};
+use super::{Cause, Comparison, Difference, Reading, SKEW, Subject, WIDEST_ZONE, is_zone_shift};
 use crate::offline::verify::evidence::Fact;
 use crate::offline::verify::exact::{self, Exact};
 use crate::offline::verify::usage::{self, Usage};
@@ -82,7 +80,7 @@ fn paired(billed: &[Fact<'_>], own: &[Fact<'_>]) -> Result<Vec<(Option<usize>, O
 }
 
 impl<'a> Comparison<'a> {
-    fn fact_cause(&self, billed: Option<&Fact<'_>>, own: Option<&Fact<'_>>) -> Result<Option<&'static str>> {
+    fn fact_cause(&self, billed: Option<&Fact<'_>>, own: Option<&Fact<'_>>) -> Result<Option<Cause>> {
         let calendar = &self.evidence.calendar;
         let is_at_edge = |fact: &Fact<'_>| self.edges().any(|edge| (edge - fact.at).abs() <= SKEW);
         let has_checkpoint = |fact: &Fact<'_>| {
@@ -90,22 +88,20 @@ impl<'a> Comparison<'a> {
         };
         Ok(Some(match (billed, own) {
             _ if !billed.into_iter().chain(own).any(|fact| self.covers(fact.at)) => return Ok(None),
-            (Some(billed), Some(own)) if content(billed)? != content(own)? => SIZE,
+            (Some(billed), Some(own)) if content(billed)? != content(own)? => Cause::Size,
             (Some(billed), Some(own)) => match own.at - billed.at {
                 shift if shift.is_zero() => return Ok(None),
-                shift if is_zone_shift(shift) => ZONE,
+                shift if is_zone_shift(shift) => Cause::Zone,
                 _ if has_checkpoint(own)
                     && calendar.next_checkpoint(own.at) != calendar.next_checkpoint(billed.at) =>
                 {
-                    "a checkpoint"
+                    Cause::Checkpoint
                 }
                 _ => self.skew_cause(billed.at..own.at),
             },
-            (Some(_), None) => NOT_YOURS,
-            (None, Some(own)) if is_at_edge(own) => {
-                "missing on the provider's side, or clock skew or latency at a boundary"
-            }
-            (None, _) => NOT_BILLED,
+            (Some(_), None) => Cause::NotYours,
+            (None, Some(own)) if is_at_edge(own) => Cause::NotBilledOrSkew,
+            (None, _) => Cause::NotBilled,
         }))
     }
 
@@ -183,13 +179,14 @@ impl<'a> Comparison<'a> {
             let cost =
                 is_priced.then(|| self.cost_of_swap(&billed, &sums, billed_index, sides[1]).ok()).flatten();
             let described = |fact: Option<&Fact<'_>>| {
-                fact.map(|fact| Ok(format!("{} at {}", content(fact)?, shown(fact.at)))).transpose()
+                fact.map(|fact| Ok(Reading::Fact { content: content(fact)?, at: fact.at })).transpose()
             };
             let described: [Result<_>; 2] = sides.map(described);
             let [billed_side, own_side] = described;
-            let what =
-                format!("{} {}", if either.meter.is_empty() { "transfer" } else { &either.meter }, either.id);
-            differences.push(self.difference(what.trim(), [billed_side?, own_side?], cost, cause));
+            let (meter, id) = (either.meter.to_string(), either.id.to_string());
+            let subject =
+                if meter.is_empty() { Subject::Transfer { id } } else { Subject::Event { meter, id } };
+            differences.push(self.difference(subject, [billed_side?, own_side?], cost, cause));
         }
         Ok(differences)
     }

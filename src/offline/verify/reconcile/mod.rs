@@ -1,5 +1,6 @@
 //! Compares a customer's own records with the evidence: each difference, its cost, and its likely cause.
 
+mod difference;
 mod facts;
 mod own;
 mod sessions;
@@ -8,6 +9,8 @@ use std::ops::Range;
 use std::path::Path;
 
 use chrono::TimeDelta;
+
+pub use difference::{COLUMNS, Cause, Difference, Reading, Subject};
 
 use super::calendar::Period;
 use super::evidence::{Evidence, Service};
@@ -18,19 +21,10 @@ use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
 use crate::values::tabular::ReadOptions;
 
-pub const COLUMNS: [&str; 6] = ["service", "what", "billed", "yours", "cost", "likely_cause"];
 /// Clocks and delays explain up to this.
 const SKEW: TimeDelta = TimeDelta::minutes(5);
 const WIDEST_ZONE: TimeDelta = TimeDelta::hours(15);
 const COST_DECIMALS: i64 = 6;
-
-const NOT_BILLED: &str = "missing on the provider's side";
-const NOT_YOURS: &str = "missing on your side";
-const ZONE: &str = "a time zone";
-const SIZE: &str = "another size";
-
-/// A row of [`COLUMNS`]. The cost is what the bill has more, before VAT, rounding and any discount.
-pub type Difference = [String; 6];
 
 #[derive(Default)]
 pub struct OwnRecords<'a> {
@@ -93,10 +87,6 @@ fn is_zone_shift(shift: TimeDelta) -> bool {
     (TimeDelta::minutes(29)..=WIDEST_ZONE).contains(&shift.abs()) && past_quarter <= 120
 }
 
-fn shown(at: Instant) -> String {
-    at.to_rfc3339_opts(chrono::SecondsFormat::AutoSi, true)
-}
-
 impl Comparison<'_> {
     fn covers(&self, at: Instant) -> bool {
         self.periods.iter().any(|period| period.active.contains(&at))
@@ -107,10 +97,10 @@ impl Comparison<'_> {
     }
 
     /// For two readings of one instant, which are close together.
-    fn skew_cause(&self, between: Range<Instant>) -> &'static str {
+    fn skew_cause(&self, between: Range<Instant>) -> Cause {
         let (earlier, later) = (between.start.min(between.end), between.start.max(between.end));
         let crosses = self.edges().any(|edge| earlier < edge && edge <= later);
-        if crosses { "clock skew or latency at a boundary" } else { "clock skew or latency" }
+        if crosses { Cause::SkewAtBoundary } else { Cause::Skew }
     }
 
     fn cost(&self, service: &Service, usage: &Usage<'_>) -> Result<Exact> {
@@ -121,23 +111,15 @@ impl Comparison<'_> {
 
     fn difference(
         &self,
-        what: &str,
-        [billed, yours]: [Option<String>; 2],
+        subject: Subject,
+        [billed, yours]: [Option<Reading>; 2],
         cost: Option<Exact>,
-        cause: &str,
+        cause: Cause,
     ) -> Difference {
         let cost = cost.map(|cost| exact::rounded(&cost, COST_DECIMALS).normalized());
         let cost = cost.map(|cost| {
             exact::shown(&cost.with_scale(cost.fractional_digit_count().max(self.evidence.digits())))
         });
-        let or_none = |side: Option<String>| side.unwrap_or("none".into());
-        [
-            self.service.name.clone(),
-            what.into(),
-            or_none(billed),
-            or_none(yours),
-            cost.unwrap_or_default(),
-            cause.into(),
-        ]
+        Difference { service: self.service.name.clone(), subject, billed, yours, cost, cause }
     }
 }

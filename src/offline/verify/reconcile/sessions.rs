@@ -6,9 +6,7 @@ use std::ops::Range;
 use chrono::TimeDelta;
 
 use super::own::OwnSession;
-use super::{
-    Comparison, Difference, NOT_BILLED, NOT_YOURS, SIZE, SKEW, WIDEST_ZONE, ZONE, is_zone_shift, shown,
-};
+use super::{Cause, Comparison, Difference, Reading, SKEW, Subject, WIDEST_ZONE, is_zone_shift};
 use crate::offline::verify::evidence::Service;
 use crate::offline::verify::exact::Stated;
 use crate::offline::verify::instances::increments;
@@ -33,12 +31,8 @@ const MATCHES: [fn(&Session, &Session) -> bool; 4] = [
     |billed, own| billed.start <= own.end && own.start <= billed.end,
 ];
 
-fn described(session: &Session) -> String {
-    format!(
-        "{} to {}",
-        shown(session.start),
-        if session.end == NEVER { "later".into() } else { shown(session.end) }
-    )
+fn reading(session: &Session) -> Reading {
+    Reading::Session { start: session.start, end: Some(session.end).filter(|end| *end != NEVER) }
 }
 
 impl Comparison<'_> {
@@ -64,8 +58,8 @@ impl Comparison<'_> {
         Some(service)
     }
 
-    fn session_cause(&self, billed: &Session, own: &Session) -> &'static str {
-        let Some(period) = self.periods.first() else { return NOT_BILLED };
+    fn session_cause(&self, billed: &Session, own: &Session) -> Cause {
+        let Some(period) = self.periods.first() else { return Cause::NotBilled };
         let rating =
             Rating { evidence: self.evidence, service: self.service, period, usage: &Usage::default() };
         let seconds = rating.increment_seconds(billed.start);
@@ -75,16 +69,13 @@ impl Comparison<'_> {
         let [start, end] = shifts(billed, own);
         let is_within_increment = start.abs().max(end.abs()) < TimeDelta::seconds(seconds).max(SKEW);
         if MATCHES[2](billed, own) {
-            ZONE
+            Cause::Zone
         } else if seconds > 1 && is_within_increment && count(billed) != count(own) && billed.end != NEVER {
-            "rounding up to an increment"
+            Cause::Increment
         } else if MATCHES[1](billed, own) {
-            [self.skew_cause(billed.start..own.start), self.skew_cause(billed.end..own.end)]
-                .into_iter()
-                .max()
-                .unwrap_or_default()
+            self.skew_cause(billed.start..own.start).max(self.skew_cause(billed.end..own.end))
         } else {
-            "a start or stop is missing on one side"
+            Cause::StartOrStop
         }
     }
 
@@ -97,11 +88,11 @@ impl Comparison<'_> {
             (own.map(|own| self.clipped(&own.during)), own.and_then(|own| self.resized(own)));
         let cause = match (billed, &during) {
             _ if !billed.into_iter().chain(&during).any(|session| self.touches(session)) => return Ok(None),
-            (Some(_), Some(_)) if resized.is_some() => SIZE,
+            (Some(_), Some(_)) if resized.is_some() => Cause::Size,
             (Some(billed), Some(own)) if billed == own => return Ok(None),
             (Some(billed), Some(own)) => self.session_cause(billed, own),
-            (Some(_), None) => NOT_YOURS,
-            (None, _) => NOT_BILLED,
+            (Some(_), None) => Cause::NotYours,
+            (None, _) => Cause::NotBilled,
         };
         let alone = |session: Option<&Session>| Usage {
             sessions: session.into_iter().cloned().collect(),
@@ -110,8 +101,8 @@ impl Comparison<'_> {
         let cost = self.cost(self.service, &alone(billed))?
             - self.cost(resized.as_ref().unwrap_or(self.service), &alone(during.as_ref()))?;
         Ok(Some(self.difference(
-            "session",
-            [billed.map(described), during.as_ref().map(described)],
+            Subject::Session,
+            [billed.map(reading), during.as_ref().map(reading)],
             Some(cost),
             cause,
         )))
