@@ -43,15 +43,20 @@ BEGIN
     PERFORM credit.resume_if_covered(of_client, at);
 END $$;
 
+-- A charge that was made at the gateway itself has no attempt.
 CREATE FUNCTION payments.receive_by_card(
-    of_client bigint, by_gateway text, was_live boolean, charge_id text, paid numeric, at timestamptz,
-    is_automatic_top_up boolean, chosen_invoice text
+    of_client bigint, by_gateway text, was_live boolean, charge_id text, paid numeric, at timestamptz, attempt_key text
 ) RETURNS void
 LANGUAGE sql AS $$
     SELECT payments.receive(
-        of_client, 'card', charge_id, paid, rating.today(at), at, array_remove(ARRAY[chosen_invoice], NULL),
-        is_automatic_top_up
-    );
+        of_client, 'card', charge_id, paid, rating.today(at), at, array_remove(ARRAY[attempt.invoice], NULL),
+        coalesce(attempt.is_top_up, false)
+    )
+    FROM (SELECT) AS always
+    LEFT JOIN (
+        SELECT invoice, is_top_up FROM charge_attempts WHERE (client_id, key) = (of_client, attempt_key)
+    ) AS attempt ON true;
+
     UPDATE payments SET gateway = by_gateway, is_live = was_live
     WHERE (client_id, method, reference) = (of_client, 'card', charge_id) AND is_live IS NULL;
 $$;

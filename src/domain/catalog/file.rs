@@ -89,7 +89,7 @@ with_priced_sections! {
         pub(super) price_lists: Option<BTreeMap<String, PriceList>>,
         pub(super) agreements: Option<BTreeMap<String, Agreement>>,
         /// By language, section and name.
-        pub(super) texts: Option<BTreeMap<String, BTreeMap<String, BTreeMap<String, ItemText>>>>,
+        pub(super) texts: Option<BTreeMap<String, TextsOfLanguage>>,
     }
 }
 
@@ -99,6 +99,9 @@ with_priced_sections! {
         pub(super) windows: Option<Vec<Window>>,
     }
 }
+
+/// By section, and then by item.
+type TextsOfLanguage = BTreeMap<String, BTreeMap<String, ItemText>>;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -2,7 +2,7 @@
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Bool, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Bool, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use super::cards;
@@ -39,8 +39,7 @@ define_sql_function! {
         charge_id: Text,
         amount: Numeric,
         at: Timestamptz,
-        is_automatic_top_up: Bool,
-        invoice: Nullable<Text>,
+        attempt_key: Text,
     ) -> Void;
 }
 
@@ -142,12 +141,9 @@ pub fn book(
         ledger::lock(connection, client_id)?;
         let (state, charge_id, failure) = match &charge.state {
             ChargeState::Succeeded { id, amount, fee } => {
-                let attempt = find(connection, client_id, &charge.key)?;
-                let (is_top_up, invoice) =
-                    attempt.map_or((false, None), |attempt| (attempt.is_top_up, attempt.invoice));
                 call(
                     connection,
-                    receive(client_id, source.gateway, source.is_live, id, amount, now, is_top_up, invoice),
+                    receive(client_id, source.gateway, source.is_live, id, amount, now, &charge.key),
                 )?;
                 cards::note_use(connection, source)?;
                 if let Some(fee) = fee {

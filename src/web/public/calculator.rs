@@ -14,8 +14,11 @@ pub fn routes() -> Vec<Route> {
 
 const MAX_COLUMNS: usize = 6;
 
+/// Each field's name and value.
+type Fields = &'static [(&'static str, &'static str)];
+
 /// Each preset's name, what the catalog must sell for it, and its values.
-const PRESETS: [(&str, &str, &[(&str, &str)]); 4] = [
+const PRESETS: [(&str, &str, Fields); 4] = [
     (
         "website",
         "vps",
