@@ -16,6 +16,16 @@ FROM ledger_entries AS entry
 LEFT JOIN users ON users.id = entry.client_id
 ORDER BY entry.posted_on, entry.id;
 COMMENT ON VIEW reports.journal IS 'Every ledger entry: one amount, debited to one account and credited to another.';
+COMMENT ON COLUMN reports.journal.entry IS 'The entry''s number.';
+COMMENT ON COLUMN reports.journal.posted_on IS 'The day on which it is in the books.';
+COMMENT ON COLUMN reports.journal.kind IS 'What happened, such as payment or write_off.';
+COMMENT ON COLUMN reports.journal.reference IS 'The document or payment that caused it.';
+COMMENT ON COLUMN reports.journal.client IS 'The client''s email. Null for an entry about no client.';
+COMMENT ON COLUMN reports.journal.invoice IS 'The invoice whose amount due it changes, if any.';
+COMMENT ON COLUMN reports.journal.description IS 'What happened, in words.';
+COMMENT ON COLUMN reports.journal.debit_account IS 'The account that is debited.';
+COMMENT ON COLUMN reports.journal.credit_account IS 'The account that is credited.';
+COMMENT ON COLUMN reports.journal.amount IS 'The amount, which is the same on both sides.';
 
 CREATE OR REPLACE VIEW reports.trial_balance AS
 SELECT
@@ -28,6 +38,10 @@ JOIN (SELECT account AS name, sum(amount) AS balance FROM ledger.postings GROUP 
 ORDER BY account.name;
 COMMENT ON VIEW reports.trial_balance IS
     'The balance of each account in use, on its side. The two columns add up the same.';
+COMMENT ON COLUMN reports.trial_balance.account IS 'The account''s name.';
+COMMENT ON COLUMN reports.trial_balance.debit IS 'Its balance where that is a debit, or else 0.';
+COMMENT ON COLUMN reports.trial_balance.credit IS 'Its balance where that is a credit, or else 0.';
+COMMENT ON COLUMN reports.trial_balance.purpose IS 'What the account holds.';
 
 CREATE OR REPLACE VIEW reports.balances AS
 SELECT users.email::text AS client, balance.balance, balance.credit, balance.due AS amount_due, balance.granted
@@ -35,6 +49,10 @@ FROM ledger.balances AS balance
 JOIN users ON users.id = balance.client_id
 ORDER BY users.email;
 COMMENT ON VIEW reports.balances IS 'Each client''s credit and grants, less what is due on their invoices.';
+COMMENT ON COLUMN reports.balances.client IS 'The client''s email.';
+COMMENT ON COLUMN reports.balances.credit IS 'Their own money that no invoice has used.';
+COMMENT ON COLUMN reports.balances.amount_due IS 'What is left to pay on their invoices.';
+COMMENT ON COLUMN reports.balances.granted IS 'Granted credit that is not used yet.';
 COMMENT ON COLUMN reports.balances.balance IS 'Positive where the client has credit.';
 
 -- Moves between a client's credit and their invoices leave the balance as it was, and so drop out.
@@ -60,6 +78,12 @@ JOIN users ON users.id = line.client_id
 ORDER BY users.email, posted_on, line.id;
 COMMENT ON VIEW reports.statements IS
     'Each client''s account line by line, with the balance after each. Invoices are negative.';
+COMMENT ON COLUMN reports.statements.client IS 'The client''s email.';
+COMMENT ON COLUMN reports.statements.posted_on IS 'The day on which it is in the books.';
+COMMENT ON COLUMN reports.statements.reference IS 'The document or payment.';
+COMMENT ON COLUMN reports.statements.description IS 'What happened, in words.';
+COMMENT ON COLUMN reports.statements.amount IS 'The change. It is positive in the client''s favour.';
+COMMENT ON COLUMN reports.statements.balance IS 'The balance after it. It is positive where they have credit.';
 
 CREATE OR REPLACE VIEW reports.aged_receivables AS
 SELECT
@@ -82,6 +106,13 @@ CROSS JOIN installation
 CROSS JOIN LATERAL (SELECT rating.local_date(rating.as_of(), installation.time_zone) - open.due_on AS days) AS age
 ORDER BY open.due_on, open.invoice;
 COMMENT ON VIEW reports.aged_receivables IS 'Every invoice with something due, by days past its due date.';
+COMMENT ON COLUMN reports.aged_receivables.client IS 'The client''s email.';
+COMMENT ON COLUMN reports.aged_receivables.invoice IS 'The document''s number.';
+COMMENT ON COLUMN reports.aged_receivables.issued_on IS 'The day on which the document was issued.';
+COMMENT ON COLUMN reports.aged_receivables.due_on IS 'The last day to pay it.';
+COMMENT ON COLUMN reports.aged_receivables.days_overdue IS 'Days since it was due, or 0.';
+COMMENT ON COLUMN reports.aged_receivables.age IS 'The band of days_overdue, such as 31 to 60.';
+COMMENT ON COLUMN reports.aged_receivables.amount_due IS 'What is left to pay, with VAT.';
 
 CREATE OR REPLACE VIEW reports.grants AS
 SELECT users.email::text AS client, reason, amount, remaining, expires_at
@@ -89,3 +120,8 @@ FROM grants
 JOIN users ON users.id = grants.client_id
 ORDER BY users.email, grants.id;
 COMMENT ON VIEW reports.grants IS 'Granted credit, and what is left of it.';
+COMMENT ON COLUMN reports.grants.client IS 'The client''s email.';
+COMMENT ON COLUMN reports.grants.reason IS 'Why it was granted.';
+COMMENT ON COLUMN reports.grants.amount IS 'What was granted.';
+COMMENT ON COLUMN reports.grants.remaining IS 'What is neither used nor lapsed.';
+COMMENT ON COLUMN reports.grants.expires_at IS 'When the rest lapses. Null for never.';

@@ -44,6 +44,10 @@ LEFT JOIN cities AS city ON city.id = service.city_id
 GROUP BY month, month_issued, city.name, service.kind, earned.kind
 ORDER BY month, month_issued, city.name, service.kind, earned.kind;
 COMMENT ON VIEW reports.revenue IS 'Invoiced amounts before VAT, by month, city, kind of service and kind of line.';
+COMMENT ON COLUMN reports.revenue.city IS 'The location of the services. Null for lines about a whole account.';
+COMMENT ON COLUMN reports.revenue.service_kind IS 'Either vps, app, storage or metered.';
+COMMENT ON COLUMN reports.revenue.kind IS 'The kind of charge, such as compute or plan, or a meter''s name.';
+COMMENT ON COLUMN reports.revenue.amount IS 'The sum, before VAT.';
 COMMENT ON COLUMN reports.revenue.month IS 'The month of the period''s last day. A plan is spread over its days.';
 COMMENT ON COLUMN reports.revenue.month_issued IS 'The month in which the ledger has it.';
 
@@ -70,3 +74,7 @@ CROSS JOIN plan
 GROUP BY calendar.month
 ORDER BY calendar.month;
 COMMENT ON VIEW reports.deferred_revenue IS 'Plans by month: billed, earned, and billed ahead at the month''s end.';
+COMMENT ON COLUMN reports.deferred_revenue.month IS 'The month''s first day.';
+COMMENT ON COLUMN reports.deferred_revenue.billed IS 'Plans invoiced in the month, before VAT.';
+COMMENT ON COLUMN reports.deferred_revenue.earned IS 'What of all plans was earned in the month.';
+COMMENT ON COLUMN reports.deferred_revenue.deferred IS 'What is billed and not yet earned at the month''s end.';

@@ -26,6 +26,26 @@ pub fn list(connection: &mut PgConnection) -> Result<Vec<Report>> {
     Ok(diesel::sql_query(query).load(connection)?)
 }
 
+#[derive(QueryableByName)]
+pub struct Column {
+    #[diesel(sql_type = Text)]
+    pub name: String,
+    #[diesel(sql_type = Text)]
+    pub description: String,
+}
+
+/// The columns that have a description. Only a view that someone else added can lack any.
+pub fn described_columns(connection: &mut PgConnection, report: &str) -> Result<Vec<Column>> {
+    let query = "
+        SELECT attname::text AS name, description
+        FROM pg_class
+        JOIN pg_attribute ON attrelid = pg_class.oid
+        CROSS JOIN col_description(attrelid, attnum) AS description
+        WHERE relnamespace = 'reports'::regnamespace AND relname = $1 AND description IS NOT NULL AND attnum > 0
+        ORDER BY attnum";
+    Ok(diesel::sql_query(query).bind::<Text, _>(report).load(connection)?)
+}
+
 pub fn find(connection: &mut PgConnection, name: &str) -> Result<Listing> {
     let wanted = name.trim_start_matches("reports.").replace('-', "_");
     let names: Vec<_> = list(connection)?.into_iter().map(|report| report.name).collect();

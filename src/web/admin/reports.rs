@@ -5,7 +5,7 @@ use diesel::PgConnection;
 
 use crate::db::replica;
 use crate::domain::listing::{Listing, Rows};
-use crate::domain::reports::{self, Report};
+use crate::domain::reports::{self, Column, Report};
 use crate::values::tabular::write::{Format, Shape};
 use crate::web::prelude::*;
 use crate::web::ui::{Ui, capitalised};
@@ -94,6 +94,7 @@ async fn list(staff: Accountant<'_>) -> Reply {
 struct ReportPage {
     name: String,
     description: Option<String>,
+    columns: Vec<Column>,
     date_column: Option<String>,
     rows: Rows,
     /// It has no rows of its own, and only gives the pager its place.
@@ -180,7 +181,15 @@ fn report_page(visit: &mut Visit<'_>, name: Text) -> Result<Reply> {
         .into_iter()
         .find(|report| report.name == *name)
         .and_then(|report| report.description);
-    visit.show(ReportPage { name: name.into(), description, date_column: listing.date_column(), rows, place })
+    let columns = reports::described_columns(visit.db, &name)?;
+    visit.show(ReportPage {
+        name: name.into(),
+        description,
+        columns,
+        date_column: listing.date_column(),
+        rows,
+        place,
+    })
 }
 
 #[get("/reports/<name>")]

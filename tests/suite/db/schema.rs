@@ -42,3 +42,14 @@ fn no_column_is_a_float() {
 fn distributing_needs_citus() {
     Tarifa::empty().refuses("distribute", "", "does not have the extension citus");
 }
+
+#[test]
+fn every_column_of_a_report_has_a_description() {
+    let columns = Tarifa::empty().rows(
+        "SELECT col_description(attrelid, attnum) IS NOT NULL, relname, attname
+        FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
+        WHERE relnamespace = 'reports'::regnamespace AND attnum > 0",
+    );
+    assert!(columns.len() > 300);
+    assert_eq!(Vec::from_iter(columns.iter().filter(|column| !column.starts_with("true"))), [] as [&str; 0]);
+}
