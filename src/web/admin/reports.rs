@@ -17,7 +17,8 @@ pub fn routes() -> Vec<Route> {
 const ROWS_PER_PAGE: u32 = 25;
 
 /// The columns of money whose sum means something. A statement's `balance` is a running one, so it is not among them.
-const SUMMED: &str = "amount amount_due subtotal tax total base debit credit granted billed earned deferred remaining refunded";
+const SUMMED: &str =
+    "amount amount_due subtotal tax total base debit credit granted billed earned remaining refunded";
 /// The columns that hold one of a few stored words, such as `regional_fee`.
 const WORDED: &str =
     "kind status state standing method section term direction job cause applies_to vat_id_state";
