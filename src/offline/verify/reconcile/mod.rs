@@ -60,7 +60,7 @@ pub fn compare(
     }
     let mut differences = Vec::new();
     for service in &evidence.services {
-        let comparison = Comparison { evidence, service, periods: evidence.periods(service) };
+        let comparison = Comparison { evidence, service, periods: billed_periods(evidence, service) };
         if let Some(sessions) = &sessions {
             differences.extend(comparison.sessions(own::of(sessions, service))?);
         }
@@ -79,6 +79,16 @@ pub fn compare(
         }
     }
     Ok(differences)
+}
+
+/// The evidence also rates a period in which the document corrects only some other service. That is no part of
+/// what it bills for this one.
+fn billed_periods(evidence: &Evidence<'_>, service: &Service) -> Vec<Period> {
+    let own = || evidence.lines.iter().filter(|line| line.charge.service.as_ref() == Some(&service.name));
+    let is_billed = |period: &Period| {
+        period.end == evidence.document.period_end || own().any(|line| line.charge.period_end == period.end)
+    };
+    evidence.periods(service).into_iter().filter(is_billed).collect()
 }
 
 /// A shift by whole quarter hours, give or take a clock's error.
