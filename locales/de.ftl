@@ -679,9 +679,16 @@ transfer = Übertragung
 events = Ereignisse
 agents-file = Die Datei sent.jsonl Ihres Agenten
 records-agree = Ihre Aufzeichnungen stimmen überein
-differences = Abweichungen: { $count }
+differences =
+    { $count ->
+        [one] Wir haben 1 Abweichung gefunden
+       *[other] Wir haben { $count } Abweichungen gefunden
+    }
 no-differences = Wir haben keine Abweichung zwischen Ihrer Datei und dieser Rechnung gefunden.
 differences-lead = Um einen positiven Betrag liegt die Rechnung über Ihren Aufzeichnungen, ohne USt.
+invoice-has-more = Die Rechnung übersteigt Ihre Aufzeichnungen um etwa
+invoice-has-less = Die Rechnung liegt unter Ihren Aufzeichnungen um etwa
+others-left-out = Zeilen zu anderen Diensten oder Zeiträumen wurden nicht berücksichtigt.
 we-billed = Von uns berechnet
 you-have = Bei Ihnen erfasst
 running-since = Ab { $time }

@@ -679,9 +679,16 @@ transfer = Transfer
 events = Events
 agents-file = Your agent’s file sent.jsonl
 records-agree = Your records agree with it
-differences = Differences: { $count }
+differences =
+    { $count ->
+        [one] We found 1 difference
+       *[other] We found { $count } differences
+    }
 no-differences = We found no difference between your file and this invoice.
 differences-lead = A positive cost is what the invoice charges more than your records, before VAT.
+invoice-has-more = The invoice exceeds your records by about
+invoice-has-less = The invoice is below your records by about
+others-left-out = Rows about other services or other periods were left out.
 we-billed = We billed
 you-have = You have
 running-since = From { $time } onwards

@@ -683,9 +683,16 @@ transfer = Transferência
 events = Eventos
 agents-file = O ficheiro sent.jsonl do seu agente
 records-agree = Os seus registos coincidem
-differences = Diferenças: { $count }
+differences =
+    { $count ->
+        [one] Encontrámos 1 diferença
+       *[other] Encontrámos { $count } diferenças
+    }
 no-differences = Não encontrámos diferenças entre o seu ficheiro e esta fatura.
 differences-lead = Um custo positivo é o que a fatura cobra a mais face aos seus registos, sem IVA.
+invoice-has-more = A fatura excede os seus registos em cerca de
+invoice-has-less = A fatura fica abaixo dos seus registos em cerca de
+others-left-out = As linhas de outros serviços ou de outros períodos foram ignoradas.
 we-billed = Faturado por nós
 you-have = Nos seus registos
 running-since = A partir de { $time }

@@ -1,13 +1,18 @@
 //! Checking an invoice against one's own records.
 
+use chrono::NaiveDateTime;
+use rust_decimal::RoundingStrategy;
+
 use crate::db::{local_time, uploads};
 use crate::domain::evidence;
 use crate::domain::invoices::Document;
+use crate::domain::rating::Line;
 use crate::offline::verify::Evidence;
 use crate::offline::verify::reconcile::{self, COLUMNS, Difference, OwnRecords, Reading, Subject};
 use crate::values::text_file;
 use crate::web::posted::{Upload, WithFile};
 use crate::web::prelude::*;
+use crate::web::ui::Ui;
 use crate::web::{conventions, invoices};
 
 pub fn routes() -> Vec<Route> {
@@ -29,6 +34,10 @@ struct ComparePage {
 struct DifferencesPage {
     document: Document,
     count: usize,
+    /// Of the differences that can be priced, rounded to the currency.
+    total: Decimal,
+    /// The kinds of line that the compared records can change. With none, those of meters.
+    kinds: &'static [&'static str],
     differences: Vec<Row>,
     /// It names the stored comparison, which a dispute can attach.
     kept: String,
@@ -45,24 +54,36 @@ struct Row {
 }
 
 fn reading_in_words(visit: &mut Visit<'_>, reading: Option<Reading>) -> Result<String> {
+    let Visit { db, ui, .. } = visit;
     // Clocks that differ by seconds are one of the causes, so the seconds are shown.
-    let mut time = |at| -> Result<String> {
-        let local = local_time::wall_time(visit.db, at)?;
-        Ok(format!("{}{}", visit.ui.time(local), local.format(":%S")))
+    let whole = |time: NaiveDateTime| format!("{}{}", ui.time(time), time.format(":%S"));
+    let phrase = match reading {
+        None => ui.say("nothing"),
+        Some(Reading::Fact { content, at }) => {
+            return Ok(format!("{content} · {}", whole(local_time::wall_time(db, at)?)));
+        }
+        Some(Reading::Session { start, end: None }) => {
+            ui.say("running-since").with("time", whole(local_time::wall_time(db, start)?))
+        }
+        Some(Reading::Session { start, end: Some(end) }) => {
+            let (start, end) = (local_time::wall_time(db, start)?, local_time::wall_time(db, end)?);
+            let until = if end.date() == start.date() { end.format("%T").to_string() } else { whole(end) };
+            ui.say("date-range").with("from", whole(start)).with("until", until)
+        }
     };
-    Ok(match reading {
-        None => "—".into(),
-        Some(Reading::Fact { content, at }) => format!("{content} · {}", time(at)?),
-        Some(Reading::Session { start, end }) => match (time(start)?, end.map(time).transpose()?) {
-            (start, Some(end)) => {
-                visit.ui.say("date-range").with("from", start).with("until", end).to_string()
-            }
-            (start, None) => visit.ui.say("running-since").with("time", start).to_string(),
-        },
-    })
+    Ok(phrase.to_string())
+}
+
+fn cost_of(difference: &Difference) -> Option<Decimal> {
+    difference.cost.as_ref()?.parse().ok()
+}
+
+fn rounded(ui: &Ui, amount: Decimal) -> Decimal {
+    amount.round_dp_with_strategy(ui.minor_digits(), RoundingStrategy::MidpointAwayFromZero)
 }
 
 fn in_words(visit: &mut Visit<'_>, difference: Difference) -> Result<Row> {
+    let cost = cost_of(&difference).map(|cost| visit.ui.money(rounded(&visit.ui, cost)));
     let (billed, yours) =
         (reading_in_words(visit, difference.billed)?, reading_in_words(visit, difference.yours)?);
     let ui = &visit.ui;
@@ -71,14 +92,15 @@ fn in_words(visit: &mut Visit<'_>, difference: Difference) -> Result<Row> {
         Subject::Transfer { id } => format!("{} {id}", ui.say("transfer")),
         Subject::Event { meter, id } => format!("{} {id}", ui.title("meters", &meter)),
     };
-    let cost = difference.cost.map(|cost| cost.parse::<Decimal>().map_or(cost, |amount| ui.money(amount)));
     let cause = ui.name("cause", <&str>::from(difference.cause)).to_string();
     Ok(Row { service: difference.service, subject, billed, yours, cause, cost: cost.unwrap_or_default() })
 }
 
 impl DifferencesPage {
-    fn concerns(&self, service: &Option<String>) -> bool {
-        self.differences.iter().any(|row| service.as_ref() == Some(&row.service))
+    fn concerns(&self, ui: &Ui, line: &Line) -> bool {
+        let is_of_kind = self.kinds.contains(&line.kind.as_str())
+            || self.kinds.is_empty() && !ui.has("charge", &line.kind);
+        is_of_kind && self.differences.iter().any(|row| line.service.as_ref() == Some(&row.service))
     }
 }
 
@@ -120,13 +142,19 @@ fn save(
         &OwnRecords { sessions, transfers, events },
         &conventions::chosen(visit)?,
     )?;
-    let count = differences.len();
+    let total = differences.iter().filter_map(cost_of).fold(Decimal::ZERO, Decimal::saturating_add);
+    let (count, total) = (differences.len(), rounded(&visit.ui, total));
+    let kinds: &[_] = match &*fields.kind {
+        "sessions" => &["compute", "startup"],
+        "transfers" => &["writes", "overage"],
+        _ => &[],
+    };
     differences.truncate(SHOWN);
     let text: String = differences.iter().map(|difference| difference.cells().join(" | ") + "\n").collect();
     let kept = uploads::keep(visit.db, format!("{}\n{text}", COLUMNS.join(" | ")).as_bytes(), visit.now)?;
     let differences =
         differences.into_iter().map(|difference| in_words(visit, difference)).collect::<Result<_>>()?;
-    visit.show(DifferencesPage { document, count, differences, kept })
+    visit.show(DifferencesPage { document, count, total, kinds, differences, kept })
 }
 
 #[get("/invoices/<number>/compare")]

@@ -16,7 +16,7 @@ fn a_client_compares_and_contests_and_staff_settle_with_a_credit_note() {
     let (ana, compare) = (site.signed_in(ANA, PASSWORD), format!("/account/{INVOICE}/compare"));
     ana.upload(&compare, &[("kind", "sessions")], SESSIONS).assert_shows(&["Your records agree"]);
     let compared = ana.upload(&compare, &[("kind", "sessions")], SESSIONS.replace("13:30:00", "11:00:00"));
-    compared.assert_shows(&["€3.00", "A start or stop is missing", "2026, 11:00:00"]);
+    compared.assert_shows(&["€3.00", "A start or stop is missing", "10:10:00 to 11:00:00"]);
 
     let link = compared.body.split('"').find(|text| text.contains("/dispute?")).unwrap();
     let line = link.trim_start_matches("/account/").split("/dispute").next().unwrap();
