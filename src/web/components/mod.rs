@@ -4,6 +4,7 @@
 mod chart;
 mod field;
 mod frame;
+mod history;
 mod lists;
 mod tables;
 
