@@ -57,7 +57,7 @@ for (const fault of document.querySelectorAll("a[data-field]")) {
 }
 
 // On a phone the menus scroll sideways, and the current entry may start out of view.
-for (const current of document.querySelectorAll(":is(nav.main, .tabs) [aria-current]")) {
+for (const current of document.querySelectorAll(":is(nav.main, .tabs, .side) [aria-current]")) {
   const menu = current.parentElement;
   if (menu) menu.scrollLeft = current.getBoundingClientRect().right - menu.getBoundingClientRect().right + 24;
 }

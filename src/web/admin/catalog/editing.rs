@@ -152,7 +152,7 @@ impl Opened {
             "prorate" | "refund_unused" | "measurable"
                 if self.list.is_some() || self.section.key == "plans" =>
             {
-                field.blank("As in general").option("false", "No").option("true", "Yes")
+                field.blank("As the general setting").option("false", "No").option("true", "Yes")
             }
             "prorate" | "refund_unused" | "measurable" => field.option("false", "No").option("true", "Yes"),
             _ if self.list.is_some() && general[term].is_string() => field

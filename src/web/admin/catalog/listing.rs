@@ -7,7 +7,7 @@ use super::sections::{self, GROUPS, Section};
 use super::terms;
 use crate::domain::pages::catalog::{self, AgreementRow, CatalogItem, DatedPrice, PolicyRow, PriceListRow};
 use crate::web::prelude::*;
-use crate::web::ui::Ui;
+use crate::web::ui::{Ui, capitalised};
 
 const SHOWN_HISTORY: usize = 100;
 
@@ -141,9 +141,13 @@ impl SectionPage {
             catalog::current(&self.prices, self.section.key, name, term).filter(|stated| *stated != "none")
         };
         match (term, stated("tiers"), stated("policy")) {
-            ("price", Some(tiers), _) => terms::value(ui, "tiers", tiers),
+            ("price", Some(_), _) => {
+                terms::any_value(ui, "tiers", &self.stated[name]["tiers"]).replace('\n', " · ")
+            }
             ("price", _, Some(policy)) => format!("By the policy {policy}"),
-            ("prorate" | "refund_unused", ..) => terms::value(ui, term, stated(term).unwrap_or("false")),
+            ("prorate" | "refund_unused", ..) => {
+                capitalised(&terms::value(ui, term, stated(term).unwrap_or("false")))
+            }
             ("increment_seconds", ..) => terms::value(ui, term, stated(term).unwrap_or("1")),
             _ => terms::value(ui, term, stated(term).unwrap_or("0")),
         }

@@ -84,6 +84,9 @@ pub fn add_pricing(visit: &Visit<'_>, opened: &Opened, meter: &mut Value) -> Res
 
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let opened = Opened::of(visit, "meters")?;
+    if opened.is_new() {
+        visit.prefill("kind", "counter");
+    }
     opened.prefill(visit, &SHAPE);
     opened.prefill_with(visit, "scale", |entry| entry["scale"].as_str().unwrap_or("1").into());
     opened.prefill_with(visit, "measurable", |entry| entry["measurable"].as_str().unwrap_or("false").into());

@@ -21,6 +21,8 @@ use crate::web::ui::{SHOWN, Ui};
 #[derive(FromForm)]
 pub struct Stating {
     name: Optional<Text>,
+    /// What customers are to call a new item.
+    title: Optional<Text>,
     effective_from: Optional<Moment>,
     notify: bool,
     currency: Optional<Text>,
@@ -126,7 +128,11 @@ impl Stating {
         let name = if opened.is_new() { self.new_name(visit, opened)? } else { opened.name.clone() };
         let from = self.start(visit, opened)?;
         add_shown_prices(visit, opened, &mut entry, from)?;
-        let file = opened.path(&name).into_iter().rfold(entry, |inner, key| json!({ key: inner }));
+        let mut file = opened.path(&name).into_iter().rfold(entry, |inner, key| json!({ key: inner }));
+        if let Some(title) = self.title.text() {
+            file["texts"][visit.ui.brand.language.to_string()][opened.section.key][&name]["title"] =
+                title.into();
+        }
         let subject = if opened.is_new() {
             opened.section.entry_title(&visit.ui, &name)
         } else {

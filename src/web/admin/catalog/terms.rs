@@ -52,6 +52,9 @@ const LABELS: &[(&str, &str)] = &[
     ("service_classes", "Levels that they may ask for"),
     ("effective_from", "Holds from"),
 ];
+/// A review leads with these, in this order.
+const FIRST: [&str; 9] =
+    ["kind", "price", "tiers", "months", "vcpus", "ram_gb", "capacity_gb", "disk_type", "tariff"];
 const AGREED_AMOUNTS: [&str; 4] = ["monthly_minimum", "upfront", "monthly_grant", "class_price"];
 
 /// What changes, with its values before and after.
@@ -82,6 +85,9 @@ pub fn value(ui: &Ui, term: &str, stated: &str) -> String {
     match (term, stated.parse::<Decimal>(), stated.parse::<chrono::NaiveDate>()) {
         ("name" | "address" | "vat_id" | "unit", ..) => stated.into(),
         ("country", ..) => ui.country(stated),
+        ("disk_type" | "tariff" | "backend", ..) => ui.title(&format!("{term}s"), stated).into(),
+        ("os", ..) => ui.title("operating_systems", stated).into(),
+        ("gpus", ..) => Vec::from_iter(stated.split('+').map(|gpu| ui.title("gpus", gpu))).join(", "),
         ("kind", ..) if ui.has("kind", stated) => ui.name("kind", stated).to_string(),
         ("overrides" | "price_list", ..) if stated == "default" => "the general prices".into(),
         ("until", _, Ok(day)) => ui.date(day),
@@ -121,10 +127,17 @@ pub fn differences(ui: &Ui, before: &Value, after: &Value) -> Vec<Difference> {
     let keys =
         std::collections::BTreeSet::from_iter([before, after].into_iter().flat_map(super::editing::names_in));
     // An agreement's `from` is only the date of the change.
-    let changed = keys.into_iter().filter(|key| before[*key] != after[*key] && *key != "from");
+    let mut changed =
+        Vec::from_iter(keys.into_iter().filter(|key| before[*key] != after[*key] && *key != "from"));
+    changed.sort_by_key(|key| FIRST.iter().position(|first| first == key).unwrap_or(FIRST.len()));
     changed
+        .into_iter()
         .map(|key| (label(ui, key), any_value(ui, key, &before[key]), any_value(ui, key, &after[key])))
         .collect()
+}
+
+pub fn has_earlier(differences: &[Difference]) -> bool {
+    differences.iter().any(|(_, before, _)| !before.is_empty())
 }
 
 pub fn difference_of(ui: &Ui, change: &Change) -> Difference {

@@ -253,12 +253,19 @@ fn a_prepaid_client_needs_credit_for_the_first_term() {
 fn staff_add_a_plan_by_form_and_the_calculator_and_a_backtest_price_it() {
     let tarifa = with_service("", "small", "2026-06-01");
     let site = with_staff(&tarifa);
-    let fields =
-        [("name", "box"), ("price", "7"), ("months", "3"), ("kind", "storage"), ("capacity_gb", "100")];
+    let fields = [
+        ("name", "box"),
+        ("title", "Backup box"),
+        ("price", "7"),
+        ("months", "3"),
+        ("kind", "storage"),
+        ("capacity_gb", "100"),
+    ];
     accepted(admin(&site).confirm(
         "/admin/catalog/plans",
         &[&fields[..], &[("disk_type", "ssd"), ("tariff", "free")]].concat(),
     ));
+    site.stranger().get("/prices").assert_shows(&["Backup box"]);
     let estimate =
         succeeded(tarifa.attempt("estimate - --format csv", "city: Oslo\nservices: [{plan: box, count: 2}]"));
     assert!(estimate.contains("Apr 2027,14.00") && estimate.contains("Total,56.00"), "{estimate}");
