@@ -117,6 +117,9 @@ def test_a_session_is_amended_from_its_own_values_in_local_time(tarifa: Tarifa, 
         assert [row["void_reason"] for row in tarifa.report("sessions")] == [""]
         browser.fill({"Stopped": "2026-07-02T10:30"})
         browser.press("Save")
+        browser.shows("less, on their next invoice")
+        browser.check("confirm-correction")
+        browser.press("Correct it")
         browser.open("/admin/audit")
-        browser.shows("2 Jul 2026, 11:00")
+        browser.shows("Session amended", "2 Jul 2026, 11:00")
         assert "10:00:00Z" not in browser.text and "UTC" not in browser.text
