@@ -19,8 +19,8 @@ LANGUAGE sql AS $$
         actor = regexp_replace(actor, mention, alias, 'gi'),
         action = regexp_replace(regexp_replace(action, '^.* \((/[^ ]*)\)$', '\1'), mention, alias, 'gi'),
         details = CASE
-            WHEN details ~ '\m(name|address|phone|vat_id)"?\s*:|--vat-id' THEN '(erased)'
-            WHEN details ~ '\m(external_id|email)"?\s*:|--(name|address|phone|external-id)' THEN '(erased)'
+            WHEN details ~* '\m(name|address|phone|vat.id)"?\s*:|--vat-id' THEN '(erased)'
+            WHEN details ~* '\m(external.id|email)"?\s*:|--(name|address|phone|external-id)' THEN '(erased)'
             WHEN action LIKE '%(/account/%' AND details <> '' THEN '(erased)'
             ELSE regexp_replace(details, mention, alias, 'gi')
         END,

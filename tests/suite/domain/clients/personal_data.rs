@@ -28,6 +28,10 @@ fn with_history() -> Tarifa {
         [("name", "Ana Silva"), ("country", "PT"), ("phone", "555 0100"), ("address", "Rua Secreta 1")];
     accepted(admin(&site).confirm("/admin/clients/1/grant", &[("amount", "1"), ("reason", "Goodwill")]));
     accepted(site.signed_in(ANA, PASSWORD).fill_in("/account/profile", &details));
+    accepted(
+        admin(&site)
+            .fill_in("/admin/clients/1/edit", &[&details[..], &[("external_id", "crm 555 0100")]].concat()),
+    );
     let headers = [("content-type", "application/json"), ("idempotency-key", "once")];
     let api = tarifa.api(&site, "--scope admin");
     api.call("PATCH", "/clients/ana%40example.com", &headers, r#"{"phone": "555 0100"}"#).json(200);
