@@ -3,6 +3,7 @@
 mod account;
 mod admin;
 mod assets;
+mod audit_line;
 mod choices;
 mod components;
 mod conventions;

@@ -30,9 +30,6 @@ use crate::workflows::Setup;
 pub const SHOWN: &str = "shown_";
 /// These never reach the audit log, and a password is never sent back either.
 pub const SECRET_FIELDS: [&str; 4] = ["password", "current", "code", "token"];
-/// These steer a form, and are no part of what it says.
-const CONTROL_FIELDS: [&str; 9] =
-    ["item", "sizing", "form_token", "once", "confirmed", "order_key", "next", "upload", "lang"];
 
 pub struct Ui {
     words: Words,
@@ -60,6 +57,8 @@ pub struct FormState {
     pub is_posted: bool,
     /// What was confirmed is no longer what would happen.
     pub has_new_outcome: bool,
+    /// What the audit log is to say, where a page has better words for it than the form's fields.
+    pub description: Option<String>,
 }
 
 pub struct Fault {
@@ -82,22 +81,6 @@ impl FormState {
 
     pub fn once_key(&self) -> Option<&str> {
         Some(self.values.get("once")).filter(|key| self.is_posted && !key.is_empty())
-    }
-
-    /// It leaves out the fields that were sent back as they were shown.
-    pub fn for_audit_log(&self, query: &Values) -> String {
-        let is_kept = |(name, value): &(&str, &str)| {
-            !(value.trim().is_empty()
-                || SECRET_FIELDS.contains(name)
-                || CONTROL_FIELDS.contains(name)
-                || name.starts_with(SHOWN)
-                || name.starts_with("gpu_") && *value == "0"
-                || self.values.get(&format!("{SHOWN}{name}")) == *value)
-        };
-        let given =
-            query.iter().filter(|(name, _)| !self.values.has(name)).chain(self.values.iter()).filter(is_kept);
-        Vec::from_iter(given.map(|(name, value)| format!("{}: {}", name.replace('_', " "), value.trim())))
-            .join(", ")
     }
 }
 

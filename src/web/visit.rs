@@ -66,11 +66,7 @@ impl<'a> Visit<'a> {
         let request = Request {
             form_key: form.once_key().map(Into::into),
             sender: arrival.sender,
-            ..Request::new(
-                Channel::Page,
-                format!("{} ({})", A::name(), arrival.path),
-                form.for_audit_log(&arrival.query),
-            )
+            ..Request::new(Channel::Page, format!("{} ({})", A::name(), arrival.path), self.form_in_words())
         };
         run(Runner {
             db: self.db,

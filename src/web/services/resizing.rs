@@ -94,10 +94,11 @@ fn save(visit: &mut Visit<'_>, id: ServiceId, form: SizeForm) -> Result<Reply> {
     } else if !visit.is_confirmed((preview.terms.hourly, preview.terms.monthly, preview.difference)) {
         return visit.show(ConfirmPage { service, preview });
     }
-    visit.perform(resize())?;
     let (product, parts) = (visit.ui.product(&preview.resized), visit.ui.size(&preview.resized.size));
-    let size = Vec::from_iter([product].into_iter().chain(parts)).join(" · ");
-    Reply::done(here, visit.ui.say("resized").with("name", &service.name).with("size", size))
+    let worded = Vec::from_iter([product].into_iter().chain(parts)).join(" · ");
+    visit.describe(worded.clone());
+    visit.perform(resize())?;
+    Reply::done(here, visit.ui.say("resized").with("name", &service.name).with("size", worded))
 }
 
 #[get("/services/<id>/resize")]

@@ -75,7 +75,7 @@ fn staff_amend_and_void_facts_and_the_log_says_who() {
     );
     admin(&site).get("/admin/audit").assert_shows(&[
         "support@example.com",
-        "closed at: 2026-03-02 10:00, reason: crash",
+        "Closed at: 2026-03-02 10:00 · Reason: crash",
         "--until 2026-04-01",
     ]);
 }

@@ -22,7 +22,7 @@ fn staff_can_price_a_new_resource_and_strike_a_deal_with_forms_alone() {
     };
     admin.fill_in("/admin/catalog/meters", &meter("two")).assert_refuses(&["href=\"#tiers_0_price\""]);
     let review = admin.fill_in("/admin/catalog/meters", &meter("2"));
-    review.assert_shows(&["Meter m, from now", "Kind counter", "Up to 5: €2.00 The rest: €1.00"]);
+    review.assert_shows(&["Meter m, from now", "Kind Counter", "Up to 5: €2.00 The rest: €1.00"]);
     accepted(admin.send("/admin/catalog/meters", &review, &[]));
     site.stranger().get("/prices").assert_shows(&["Up to 5 GB: €2.00 per GB", "Over 5 GB: €1.00 per GB"]);
 

@@ -26,7 +26,7 @@ struct CallOffPage {
     payers: i64,
 }
 
-#[derive(FromForm)]
+#[derive(Clone, FromForm)]
 struct CallOff {
     from: Moment,
     path: Optional<Text>,
@@ -64,6 +64,10 @@ async fn call_off_form(staff: May<'_, CallOffPrices>) -> Reply {
 #[post("/catalog/call-off", data = "<form>")]
 async fn call_off(staff: May<'_, CallOffPrices>, form: Posted<CallOff>) -> Reply {
     fn save(visit: &mut Visit<'_>, form: CallOff) -> Result<Reply> {
+        let subject = form.path.text().and_then(|path| sections::title_at(&visit.ui, path));
+        let changes = visit.preview(CallOffPrices::from(form.clone()))?.changes;
+        let changes = Vec::from_iter(changes.iter().map(|change| terms::difference_of(&visit.ui, change)));
+        visit.describe(terms::summary(subject.as_deref().unwrap_or("All that was scheduled"), &changes));
         let mailed = match visit.perform(CallOffPrices::from(form))?.clients_told {
             0 => String::new(),
             told => format!(" A mail is on its way to {}.", counted(told as i64, "client")),

@@ -192,6 +192,9 @@ impl Stating {
         if differences.is_empty() {
             differences = changes.iter().map(|change| terms::difference_of(&visit.ui, change)).collect();
         }
+        if let Some(title) = self.title.text() {
+            differences.insert(0, ("Title".into(), String::new(), title.into()));
+        }
         let later_or_earlier = Some(from).filter(|from| *from != visit.now);
         let page = ConfirmPage {
             section,
@@ -205,8 +208,10 @@ impl Stating {
         if !visit.is_confirmed((changes.iter().map(|change| &change.before).collect::<Vec<_>>(), page.from)) {
             return visit.show(page);
         }
-        let told = visit.perform(action()?)?.clients_told as i64;
         let when = page.from.map_or("now".into(), |from| visit.ui.time(from));
+        let dated = page.from.map_or(page.subject.clone(), |_| format!("{}, from {when}", page.subject));
+        visit.describe(terms::summary(&dated, &page.changes));
+        let told = visit.perform(action()?)?.clients_told as i64;
         let mailed = if told == 0 {
             String::new()
         } else {

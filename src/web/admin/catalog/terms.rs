@@ -46,7 +46,7 @@ const LABELS: &[(&str, &str)] = &[
     ("discount_percent", "Discount"),
     ("upfront", "Upfront fee"),
     ("monthly_grant", "Credit each month"),
-    ("grant_months", "Months until it lapses"),
+    ("grant_months", "Months until that credit lapses"),
     ("service_class", "Service level"),
     ("class_price", "Its price a month"),
     ("service_classes", "Levels that they may ask for"),
@@ -89,6 +89,7 @@ pub fn value(ui: &Ui, term: &str, stated: &str) -> String {
         ("os", ..) => ui.title("operating_systems", stated).into(),
         ("gpus", ..) => Vec::from_iter(stated.split('+').map(|gpu| ui.title("gpus", gpu))).join(", "),
         ("kind", ..) if ui.has("kind", stated) => ui.name("kind", stated).to_string(),
+        ("kind", ..) => capitalised(stated),
         ("overrides" | "price_list", ..) if stated == "default" => "the general prices".into(),
         ("until", _, Ok(day)) => ui.date(day),
         (_, Ok(amount), _) if AGREED_AMOUNTS.contains(&term) => ui.money(amount),
@@ -134,6 +135,17 @@ pub fn differences(ui: &Ui, before: &Value, after: &Value) -> Vec<Difference> {
         .into_iter()
         .map(|key| (label(ui, key), any_value(ui, key, &before[key]), any_value(ui, key, &after[key])))
         .collect()
+}
+
+/// On one line, for the audit log.
+pub fn summary(subject: &str, differences: &[Difference]) -> String {
+    let worded = |(what, before, after): &Difference| match before.is_empty() {
+        true => format!("{what}: {after}"),
+        false => format!("{what}: {before} → {after}"),
+    };
+    Vec::from_iter([subject.into()].into_iter().chain(differences.iter().map(worded)))
+        .join(" · ")
+        .replace('\n', ", ")
 }
 
 pub fn has_earlier(differences: &[Difference]) -> bool {

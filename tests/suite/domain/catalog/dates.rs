@@ -108,7 +108,9 @@ fn a_scheduled_vat_rate_or_detail_of_the_seller_is_listed_moved_and_called_off()
     accepted(admin.fill_in("/admin/catalog/call-off?from=2027-01-01&path=seller", &[]));
     tarifa.run("catalog call-off --from 2027-03-01 --path vat.fr");
     assert!(tarifa.rows(coming).is_empty() && !admin.get("/admin/catalog").body.contains("Coming"));
-    admin.get("/admin/audit").assert_shows(&["seller payment days was “30”"]);
+    admin
+        .get("/admin/audit")
+        .assert_shows(&["Seller · Days to pay: 30 → none", "VAT in France, from 1 Mar 2027"]);
 }
 
 #[test]
