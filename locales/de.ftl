@@ -15,7 +15,7 @@ date-and-time = { $date }, { $time }
 
 ## Shared by many pages
 
-file-unreadable = Die Datei konnte nicht verwendet werden:
+file-unreadable = Wir konnten diese Datei nicht verwenden. Bitte prüfen Sie Spalten, Datumsangaben und Zahlen. Die Einzelheiten, auf Englisch:
 add-amount = { $amount } aufladen
 add-credit = Guthaben aufladen
 pay-now = Jetzt bezahlen
@@ -401,7 +401,7 @@ old-codes-stop = Ihre bisherigen Codes werden ungültig.
 card-ending = { $network } mit den Endziffern { $card }
 available = Verfügbar
 credit-lasts-long = Bei diesem Verbrauch reicht Ihr Guthaben über 90 Tage.
-includes-limit = Beides schließt Ihren Kreditrahmen von { $amount } ein.
+includes-limit = Ihr Kreditrahmen von { $amount } ist eingerechnet.
 to-pay = Zu zahlen
 on-issued-invoices = Aus bereits gestellten Rechnungen.
 credit = Guthaben
@@ -688,9 +688,9 @@ no-differences = Wir haben keine Abweichung zwischen Ihrer Datei und dieser Rech
 differences-lead = Um einen positiven Betrag liegt die Rechnung über Ihren Aufzeichnungen, ohne USt.
 invoice-has-more = Die Rechnung übersteigt Ihre Aufzeichnungen um etwa
 invoice-has-less = Die Rechnung liegt unter Ihren Aufzeichnungen um etwa
-others-left-out = Zeilen zu anderen Diensten oder Zeiträumen wurden nicht berücksichtigt.
+others-left-out = Verglichen werden nur die Dienste und Zeiträume dieser Rechnung.
 we-billed = Von uns berechnet
-you-have = Bei Ihnen erfasst
+you-have = Ihre Aufzeichnungen
 running-since = Ab { $time }
 likely-cause = Wahrscheinliche Ursache
 cause-not-billed = Fehlt bei uns

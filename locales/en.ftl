@@ -15,7 +15,7 @@ date-and-time = { $date }, { $time }
 
 ## Shared by many pages
 
-file-unreadable = The file could not be used:
+file-unreadable = We could not use this file. Please check its columns, dates and numbers.
 add-amount = Add { $amount }
 add-credit = Add credit
 pay-now = Pay now
@@ -117,7 +117,7 @@ too-large = Too large
 went-wrong = Something went wrong
 did-not-work = That did not work
 one-step-first = One step first
-not-allowed-text = You do not have access to this, or the form has expired. Go back and reload it.
+not-allowed-text = Your account has no access to this. If you were sending a form, it may have expired: go back and reload it.
 too-large-text = A form can hold 64 KiB, and an upload 32 MiB.
 went-wrong-text = The fault is on our side. Please try again in a moment.
 did-not-work-text = The request could not be understood.
@@ -401,7 +401,7 @@ old-codes-stop = The codes that you have now will stop working.
 card-ending = { $network } ending { $card }
 available = Available to spend
 credit-lasts-long = At this rate your credit lasts over 90 days.
-includes-limit = Both count your credit limit of { $amount }.
+includes-limit = This includes your credit limit of { $amount }.
 to-pay = To pay
 on-issued-invoices = On your open invoices.
 credit = Credit
@@ -685,12 +685,12 @@ differences =
        *[other] We found { $count } differences
     }
 no-differences = We found no difference between your file and this invoice.
-differences-lead = A positive cost is what the invoice charges more than your records, before VAT.
+differences-lead = Where the cost is positive, we billed more than your records show. Costs are before VAT.
 invoice-has-more = The invoice exceeds your records by about
 invoice-has-less = The invoice is below your records by about
-others-left-out = Rows about other services or other periods were left out.
+others-left-out = Only the services and periods on this invoice are compared.
 we-billed = We billed
-you-have = You have
+you-have = Your records
 running-since = From { $time } onwards
 likely-cause = Likely cause
 cause-not-billed = Missing on our side

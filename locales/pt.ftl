@@ -15,7 +15,7 @@ date-and-time = { $date }, { $time }
 
 ## Shared by many pages
 
-file-unreadable = Não foi possível utilizar o ficheiro:
+file-unreadable = Não foi possível utilizar este ficheiro. Verifique as colunas, as datas e os números. Os detalhes, em inglês:
 add-amount = Carregar { $amount }
 add-credit = Carregar crédito
 pay-now = Pagar agora
@@ -405,7 +405,7 @@ old-codes-stop = Os seus códigos atuais deixarão de funcionar.
 card-ending = { $network } terminado em { $card }
 available = Disponível
 credit-lasts-long = A este ritmo, o seu crédito dura mais de 90 dias.
-includes-limit = Ambos incluem o seu limite de crédito de { $amount }.
+includes-limit = Inclui o seu limite de crédito de { $amount }.
 to-pay = A pagar
 on-issued-invoices = Em faturas já emitidas.
 credit = Crédito
@@ -692,9 +692,9 @@ no-differences = Não encontrámos diferenças entre o seu ficheiro e esta fatur
 differences-lead = Um custo positivo é o que a fatura cobra a mais face aos seus registos, sem IVA.
 invoice-has-more = A fatura excede os seus registos em cerca de
 invoice-has-less = A fatura fica abaixo dos seus registos em cerca de
-others-left-out = As linhas de outros serviços ou de outros períodos foram ignoradas.
+others-left-out = Só são comparados os serviços e os períodos desta fatura.
 we-billed = Faturado por nós
-you-have = Nos seus registos
+you-have = Os seus registos
 running-since = A partir de { $time }
 likely-cause = Causa provável
 cause-not-billed = Em falta do nosso lado

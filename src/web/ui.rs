@@ -190,7 +190,9 @@ impl Ui {
             _ if self.is_staff() => sentence(&refusal.to_string()),
             // The readers of files give a position and a cause, which is worth more than a translation.
             Refusal::BadFile { cause } | Refusal::TooLarge { cause } => {
-                format!("{}\n{}", self.say("file-unreadable"), sentence(cause))
+                let faults = cause.split_once(":\n").map_or(&**cause, |(_, faults)| faults);
+                let lines = Vec::from_iter(faults.lines().map(|line| sentence(line.trim())));
+                format!("{}\n{}", self.say("file-unreadable"), lines.join("\n"))
             }
             _ => self.words.refusal(refusal),
         }
