@@ -168,7 +168,7 @@ def pages_of(site: str, email: str, addresses: list[str] | None = None) -> dict[
     waiting = list(addresses or [home])
     while waiting:
         address = waiting.pop(0)
-        kind = re.sub(r"(?<!services/)\b\d+|\?.*", "", address)
+        kind = re.sub(r"(?<!services/)\b\d+|\?(?!tab=).*", "", address)
         if address in pages or kinds[kind] == 3 or re.search(r"audit|security|pdf$|xlsx", address):
             continue
         kinds[kind] += 1
@@ -180,6 +180,7 @@ def pages_of(site: str, email: str, addresses: list[str] | None = None) -> dict[
             pages[address] = str(sorted(line.rstrip(",]") for line in answer.text.split('"activity"')[0].splitlines()))
         if not addresses:
             waiting += map(unescape, re.findall(r"href=\"(/[^\"#]*)", answer.text))
+            waiting += [address.split("?")[0] + tab for tab in re.findall(r"href=\"(\?tab=[\w-]+)\"", answer.text)]
     return pages
 
 

@@ -31,9 +31,9 @@ def test_mail_arrives_whole(tarifa: Tarifa) -> None:
     finally:
         server.stop()
 
-    subjects = ["Invoice INV-2026-000001", "Receipt for 5.00 EUR", "Reminder: INV-2026-000001 is overdue"]
+    subjects = ["Invoice INV-2026-000001", "Receipt for €5.00", "Reminder: INV-2026-000001 is overdue"]
     assert [message["Subject"] for message in inbox.messages] == subjects
     invoice, _, reminder = inbox.messages
     assert invoice["To"].addresses[0].display_name == "Łódź Пример 株式会社"
     assert next(invoice.iter_attachments()).get_content() == tarifa.run("invoice", "INV-2026-000001", "--format", "pdf")
-    assert "7.30 EUR is overdue" in reminder.get_body().get_content()
+    assert all("€7.30 is overdue" in reminder.get_body([part]).get_content() for part in ("plain", "html"))
