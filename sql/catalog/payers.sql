@@ -30,6 +30,12 @@ LANGUAGE sql STABLE AS $$
         ON used.section = item.section AND folded(used.name) = folded(coalesce(named.name, ''))
     JOIN rating.service_lives AS life USING (client_id, service_id)
     WHERE item.id = of_item AND coalesce(life.cancelled_at > at, true)
+        -- A billed term keeps its price, so a plan that ends with it never pays another.
+        AND NOT (item.section = 'plans' AND EXISTS (
+            SELECT FROM billed_terms AS term
+            WHERE (term.client_id, term.service_id) = (used.client_id, used.service_id)
+                AND rating.midnight(term.term_end, rating.time_zone()) >= life.cancelled_at
+        ))
         -- A size that a resize has replaced by then is no longer paid for.
         AND NOT EXISTS (
             SELECT FROM configurations AS later

@@ -365,3 +365,19 @@ fn an_order_is_quoted_with_the_vat_that_its_invoice_and_its_renewal_will_have() 
         "on 1 December 2027 for €125.00",
     ]);
 }
+
+#[test]
+fn a_new_price_is_not_mailed_for_a_plan_that_ends_with_its_billed_term() {
+    let tarifa = with_service("", "small", "2026-12-01");
+    tarifa.close("2026-12-01");
+    tarifa.new_subjects();
+    let raise = |price: u32| {
+        let file = format!("effective_from: 2026-12-15\nplans: {{small: {{price: {price}}}}}");
+        succeeded(tarifa.attempt("catalog apply - --notify", file));
+        tarifa.new_subjects()
+    };
+    assert_eq!(raise(31), ["A price of yours is changing"]);
+    let service = tarifa.rows("SELECT ref FROM service_refs").remove(0);
+    tarifa.run(&format!("cancel {service} --at 2027-01-01"));
+    assert_eq!(raise(32), [""; 0]);
+}
