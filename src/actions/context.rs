@@ -108,7 +108,7 @@ impl<'a> Context<'a> {
     pub fn note_earlier<T: Display + PartialEq>(&mut self, field: &str, before: Option<T>, after: Option<T>) {
         if before != after {
             let before = before.map_or("not set".into(), |value| format!("“{value}”"));
-            let note = format!("{} was {before}", field.replace(['_', '.'], " "));
+            let note = format!("{} was {before}", field.replace(['_', '.'], " ").replace("vat ", "VAT "));
             self.line.earlier =
                 Some(self.line.earlier.take().map_or(note.clone(), |others| format!("{others}; {note}")));
         }

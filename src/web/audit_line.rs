@@ -4,10 +4,13 @@ use chrono::{NaiveDate, NaiveDateTime};
 
 use super::prelude::*;
 use super::ui::{SECRET_FIELDS, SHOWN, capitalised};
+use crate::values::language::Language;
 
 /// These steer a form, and are no part of what it says.
 const CONTROL_FIELDS: [&str; 9] =
     ["item", "sizing", "form_token", "once", "confirmed", "order_key", "next", "upload", "lang"];
+/// These hold one of a few stored words, such as `postpaid`.
+const CHOICES: [&str; 6] = ["state", "payment", "cycle", "role", "scope", "kind"];
 
 impl Visit<'_> {
     /// For a form whose fields say little by themselves. It must be called before the action is performed.
@@ -42,6 +45,11 @@ impl Visit<'_> {
             (_, Some(time), _) => format!("{label}: {}", ui.time(time)),
             (.., Ok(day)) => format!("{label}: {}", ui.short_date(day)),
             _ if value == "yes" => label,
+            _ if name == "country" => format!("{label}: {}", ui.country(value)),
+            _ if name == "language" => {
+                format!("{label}: {}", Language::find(value).map_or(value.into(), |known| known.name()))
+            }
+            _ if CHOICES.contains(&name) => format!("{label}: {}", value.replace('_', " ")),
             _ => format!("{label}: {value}"),
         }
     }

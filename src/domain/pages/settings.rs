@@ -50,6 +50,8 @@ rows! {
         pub earlier: Option<String>,
         pub owner_id: Option<ClientId>,
         pub owner: Option<String>,
+        pub service: Option<String>,
+        pub invoice: Option<String>,
     }
 }
 
@@ -120,7 +122,8 @@ const AUDIT_LOG: Source<'_> = Source {
     order: "id DESC",
     shown: "
         SELECT
-            pages.local(at) AS at, actor, channel, name, action, owner_id,
+            pages.local(at) AS at, actor, channel, name, action, owner_id, invoice,
+            (SELECT ref::text FROM service_refs WHERE service_id = page.service_id) AS service,
             pages.in_local_time(details) AS details, pages.in_local_time(earlier) AS earlier,
             (SELECT name::text FROM clients WHERE id = owner_id) AS owner
         FROM page",

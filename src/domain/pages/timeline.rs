@@ -19,6 +19,8 @@ rows! {
         pub detail: Option<String>,
         pub earlier: Option<String>,
         pub actor: Option<String>,
+        /// The service or invoice that it concerns.
+        pub about: Option<String>,
     }
 }
 
@@ -36,6 +38,7 @@ const TIMELINE: Source<'_> = Source {
     shown: "
         SELECT
             at, has_time, kind, subject, amount, actor,
+            coalesce((SELECT ref::text FROM service_refs WHERE service_id = page.service_id), invoice) AS about,
             pages.in_local_time(detail) AS detail, pages.in_local_time(earlier) AS earlier
         FROM page",
     ..Source::PLAIN

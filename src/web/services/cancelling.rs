@@ -63,6 +63,7 @@ fn confirm_or_cancel(visit: &mut Visit<'_>, id: ServiceId, form: When) -> Result
         let due = (-ledger::balance(visit.db, key.client_id)?).max(Decimal::ZERO);
         return visit.show(ConfirmPage { service, end, due });
     }
+    visit.describe(format!("{}: {}", visit.ui.say("it-ends"), visit.ui.end(end.at)));
     visit.perform(cancellation(&service, &form)?)?;
     let outcome = match end.is_coming {
         true => {

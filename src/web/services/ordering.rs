@@ -140,7 +140,7 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
     let placed = preview.and_then(|preview| {
         if visit.is_confirmed((preview.terms.hourly, preview.terms.monthly, preview.terms.startup)) {
             let (ui, service) = (&visit.ui, &preview.service);
-            let named = [service.name.clone(), ui.product(service), ui.title("cities", &service.city).into()];
+            let named = [ui.product(service), ui.title("cities", &service.city).into()];
             visit.describe([&named[..], &ui.size(&service.size)].concat().join(" · "));
             let id = visit.perform(order(waits_for_platform))?.service.id;
             return ordered(visit, id);

@@ -39,6 +39,11 @@ fn page(visit: &mut Visit<'_>, reference: Text) -> Result<Reply> {
 fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> {
     let receipt = payments::receipt(visit.db, &reference)?;
     if let (Some(payer), "unmatch" | "void") = (receipt.payer_id, &*form.action) {
+        visit.describe(format!(
+            "{reference} · {} · Reason: {}",
+            visit.ui.money(receipt.amount),
+            visit.typed("reason")
+        ));
         let note = format!("Of the bank payment {reference}. What it paid is open again.");
         let (shown, reason) =
             (("A reversal", receipt.amount, visit.ui.today, note), form.reason.required("reason")?);
@@ -61,6 +66,7 @@ fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> 
     let amount = visit.ui.money(receipt.amount);
     let outcome = match &*form.action {
         "match" => {
+            visit.describe(format!("{reference} · {amount}"));
             visit.perform(MatchReceipt {
                 reference: reference.clone(),
                 payer: form.client.required("client")?,
@@ -80,15 +86,14 @@ fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> 
         }
         class => {
             let class = class.parse().map_err(|_| Error::invalid("action", Refusal::NotInList))?;
+            let booked_as = if class == ReceiptClass::Payout {
+                "the gateway’s payout"
+            } else {
+                "nothing to do with billing"
+            };
+            visit.describe(format!("{reference} · {amount} · Booked as {booked_as}"));
             visit.perform(ClassifyReceipt { reference, class })?;
-            format!(
-                "{amount} is booked as {}.",
-                if class == ReceiptClass::Payout {
-                    "the gateway’s payout"
-                } else {
-                    "nothing to do with billing"
-                }
-            )
+            format!("{amount} is booked as {booked_as}.")
         }
     };
     Reply::done("/admin/payments?tab=receipts", outcome)
