@@ -74,10 +74,11 @@ fn every_edge_offers_every_action_or_has_a_reason() {
         Vec::from_iter(implementations.captures_iter(&actions_code).map(|found| found[1].to_owned()));
     assert!(actions.len() > 80);
 
-    let comments = Regex::new("//.*").unwrap();
+    // A name in a comment, or in quotes, is no way in.
+    let mentions = Regex::new(r#"//.*|"\w+""#).unwrap();
     let mut lacking = BTreeSet::new();
     for edge in EDGES {
-        let code = comments.replace_all(&code_of(edge), "").into_owned();
+        let code = mentions.replace_all(&code_of(edge), "").into_owned();
         let words = BTreeSet::from_iter(code.split(|letter: char| !letter.is_alphanumeric()));
         lacking.extend(
             actions.iter().filter(|action| !words.contains(action.as_str())).map(|action| (edge, &**action)),
