@@ -19,7 +19,7 @@ impl Visit<'_> {
     }
 
     /// Unless it was described, the form's fields, without those that were sent back as they were shown.
-    pub(super) fn form_in_words(&self) -> String {
+    pub fn form_in_words(&self) -> String {
         let (form, query) = (&self.ui.form, &self.ui.arrival.query);
         if let Some(description) = &form.description {
             return description.clone();

@@ -62,8 +62,11 @@ async fn amend_session(
         let still_open = form.closed_at.0.is_none() && visit.is_time_changed("closed_at");
         let stored_start = local_time::resolve(visit.db, session)?;
         // Saving a void session as it stands restores it.
-        let is_void = usage::session(visit.db, found.key(), stored_start, visit.now)?.is_void;
-        let opened_at = opened_at.or(is_void.then_some(session));
+        let stored = usage::session(visit.db, found.key(), stored_start, visit.now)?;
+        let opened_at = opened_at.or(stored.is_void.then_some(session));
+        let end = stored.stopped.map_or("onwards".into(), |end| format!("to {}", visit.ui.time(end)));
+        let earlier = format!("Before that, it ran from {} {end}", visit.ui.time(stored.started));
+        visit.describe(format!("{} · {earlier}", visit.form_in_words()));
         if opened_at.is_none() && closed_at.is_none() && !still_open {
             return Err(refusal!(NothingToAmend));
         }
