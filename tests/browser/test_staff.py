@@ -128,7 +128,9 @@ def test_a_session_is_amended_from_its_own_values_in_local_time(tarifa: Tarifa, 
 def test_a_plans_form_has_the_parts_of_its_kind(tarifa: Tarifa, tmp_path: Path) -> None:
     hire(tarifa)
     size = "vcpus: 1, ram_gb: 2, os: debian, capacity_gb: 10, disk_type: ssd, tariff: basic"
-    tarifa.run("catalog", "apply", "-", given=f"effective_from: 2026-07-01\nplans: {{s: {{kind: vps, price: 5, {size}}}}}")
+    tarifa.run(
+        "catalog", "apply", "-", given=f"effective_from: 2026-07-01\nplans: {{s: {{kind: vps, price: 5, {size}}}}}"
+    )
     with chromium(tmp_path) as browser, visit(tarifa, browser, NOW, BOSS):
         browser.open("/admin/catalog/plans?name=s")
         assert not browser.control("Backend").is_displayed()
