@@ -84,6 +84,7 @@ time = Zeit
 file = Datei
 direction = Richtung
 size = Größe
+configuration = Konfiguration
 no-events = Bisher wurde nichts gemeldet.
 event = Ereignis
 reported = Gemeldet

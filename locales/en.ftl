@@ -84,6 +84,7 @@ time = Time
 file = File
 direction = Direction
 size = Size
+configuration = Configuration
 no-events = Nothing has been reported yet.
 event = Event
 reported = Reported

@@ -84,6 +84,7 @@ time = Hora
 file = Ficheiro
 direction = Sentido
 size = Tamanho
+configuration = Configuração
 no-events = Ainda nada foi comunicado.
 event = Evento
 reported = Comunicado

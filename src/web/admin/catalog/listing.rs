@@ -160,12 +160,12 @@ impl SectionPage {
         let details = match self.section.key {
             "plans" => [ui.size(entry), vec![format!("{}-month term", text(&entry["months"]))]].concat(),
             "meters" => vec![match entry["unit"].as_str() {
-                Some(unit) => format!("A {}, by the {unit}", text(&entry["kind"])),
-                None => format!("A {}", text(&entry["kind"])),
+                Some(unit) => format!("{}, priced per {unit}", capitalised(text(&entry["kind"]))),
+                None => capitalised(text(&entry["kind"])),
             }],
             _ => Vec::from_iter(item.country.as_ref().map(|country| ui.country(country))),
         };
-        Vec::from_iter(details.into_iter().chain(name.map(|name| format!("named {name}")))).join(" · ")
+        Vec::from_iter(details.into_iter().chain(name.map(|name| format!("ID: {name}")))).join(" · ")
     }
 
     fn listed(&self, list: &PriceListRow) -> Vec<&DatedPrice> {

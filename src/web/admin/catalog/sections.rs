@@ -157,7 +157,7 @@ impl Section {
         match self.key {
             _ if name.is_empty() => self.title.into(),
             "vat" => format!("VAT in {}", ui.country(name)),
-            _ => format!("{} {name}", capitalised(self.noun)),
+            _ => format!("{} {}", capitalised(self.noun), ui.title(self.key, name)),
         }
     }
 
