@@ -13,7 +13,7 @@ DECLARE
     schema_name text;
     dependant text;
 BEGIN
-    -- Accountants build on `reports`, so those views are emptied in place and replaced afterwards.
+    -- Accountants build on `reports` and `formulas`, so those views are emptied in place and replaced afterwards.
     FOR report IN
         SELECT
             view.oid::regclass AS name,

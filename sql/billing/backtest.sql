@@ -17,17 +17,26 @@ BEGIN
     PERFORM rating.set_scope(least(now, rating.midnight(until + 31, rating.time_zone())), closed_after => first_day);
 
     INSERT INTO backtest_totals
-    SELECT client_id, is_draft, sum(amount), min(kind || ': ' || working) FILTER (WHERE amount IS NULL)
+    SELECT
+        client_id, is_draft, sum(amount),
+        min(kind || ': ' || billing.working(wording)) FILTER (WHERE amount IS NULL)
     FROM (SELECT array_agg(id) AS client_ids FROM clients GROUP BY bucket_of(id)) AS bucket
-    CROSS JOIN LATERAL rating.all_lines(bucket.client_ids)
+    CROSS JOIN LATERAL unnest(billing.rated_lines(rating.periods_in_scope(bucket.client_ids)))
     WHERE period_end > first_day AND period_start < until
     GROUP BY client_id;
 
     -- At the prices listed, and not those that were fixed when a term was billed.
     INSERT INTO backtest_totals
-    SELECT client_id, is_draft, rating.rounded(days * listed_net_price, term_days, minor_digits), NULL
-    FROM rating.plan_parts AS part, installation
-    WHERE part.first_day >= rate_for_backtest.first_day AND part.first_day < until;
+    SELECT client_id, is_draft, sum(amount), NULL
+    FROM (SELECT array_agg(id) AS client_ids FROM clients GROUP BY bucket_of(id)) AS bucket
+    CROSS JOIN LATERAL unnest(billing.plan_lines(ARRAY(
+        SELECT jsonb_populate_record(
+            part, jsonb_build_object('price', listed_price, 'discount_percent', listed_discount_percent)
+        )
+        FROM unnest(rating.plan_parts(bucket.client_ids)) AS part
+        WHERE part.first_day >= rate_for_backtest.first_day AND part.first_day < until
+    )))
+    GROUP BY client_id;
 END $$;
 
 -- The largest differences first, and last the total, which has no client. Where a line cannot be priced, the

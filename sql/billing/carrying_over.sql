@@ -21,13 +21,13 @@ BEGIN
     ),
     stored_lines AS (
         INSERT INTO invoice_lines (
-            client_id, invoice, position, kind, period_start, period_end, is_correction, description, working,
+            client_id, invoice, position, kind, period_start, period_end, is_correction, wording, description, working,
             quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
         )
         SELECT
-            client_id, number, 1, 'carried_over', issued_on, issued_on + 1, false, description,
-            'Carried over from our earlier system, with any VAT', 1, 'item', due, due, 'O', 0, country
-        FROM debt
+            client_id, number, 1, 'carried_over', issued_on, issued_on + 1, false,
+            wording, description, billing.working(wording), 1, 'item', due, due, 'O', 0, country
+        FROM debt, jsonb_build_object('key', 'carried_over', 'text', description) AS wording
     )
     INSERT INTO invoices (
         client_id, number, issued_on, due_on, period_end, close_number, currency, subtotal, tax, total, line_count,

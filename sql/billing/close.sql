@@ -57,7 +57,7 @@ LANGUAGE sql STABLE AS $$
 
     UNION ALL
 
-    SELECT client_id, format('%s of %s from %s cannot be priced: %s', kind, ref, period_start, working)
+    SELECT client_id, format('%s of %s from %s cannot be priced: %s', kind, ref, period_start, billing.working(wording))
     FROM unnest(drafts)
     JOIN service_refs USING (client_id, service_id)
     WHERE amount IS NULL
@@ -110,6 +110,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     client_ids bigint[];
     corrections_ends date[];
+    periods rating.period[];
     due_periods billing_progress[];
     drafts billing.draft_line[];
     waiting bigint[];
@@ -125,10 +126,11 @@ BEGIN
     END IF;
     DELETE FROM waiting_invoices AS earlier WHERE earlier.client_id = ANY (client_ids) AND earlier.until <= until;
 
+    periods := rating.periods_in_scope(client_ids);
     due_periods := ARRAY(
         SELECT ROW(client_id, service_id, period_end)::billing_progress
-        FROM rating.periods
-        WHERE client_id = ANY (client_ids) AND NOT is_closed AND period_end <= until
+        FROM unnest(periods)
+        WHERE NOT is_closed AND period_end <= until
     );
     drafts := ARRAY(SELECT billing.plan_drafts(client_ids));
     SELECT array_agg(due.client_id), array_agg(due.corrections_end)
@@ -138,8 +140,9 @@ BEGIN
         RETURN;
     END IF;
 
+    periods := ARRAY(SELECT period FROM unnest(periods) AS period WHERE period.client_id = ANY (client_ids));
     drafts := billing.with_corrections_placed(
-        drafts || billing.drafts(client_ids, until), client_ids, corrections_ends
+        drafts || billing.drafts(client_ids, until, periods), client_ids, corrections_ends
     );
 
     WITH noted AS (
@@ -158,8 +161,10 @@ BEGIN
     JOIN users ON users.id = client_id
     WHERE client_id = ANY (waiting);
 
-    client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(waiting));
-    drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (waiting));
+    IF waiting <> '{}' THEN
+        client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(waiting));
+        drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (waiting));
+    END IF;
 
     PERFORM pg_advisory_xact_lock_shared(numbers_after);
 

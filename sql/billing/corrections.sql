@@ -1,24 +1,24 @@
 -- correction = what a closed period is rated at now - all that was billed for it,
 -- per service or agreement, and kind. Plans have their own, in plans.sql.
 
-CREATE FUNCTION billing.corrections(client_ids bigint[], rated_lines rating.lines[])
+CREATE FUNCTION billing.corrections(client_ids bigint[], rated_lines billing.rated_line[])
 RETURNS SETOF billing.unbilled_line
 LANGUAGE sql STABLE AS $$
     WITH amounts AS (
         SELECT
-            client_id, service_id, agreement_id, period_start, period_end, kind, description,
-            working, amount AS rated, NULL::numeric AS billed, amount IS NULL AS is_unpriced
+            client_id, service_id, agreement_id, period_start, period_end, kind, wording, unit_price,
+            amount AS rated, NULL::numeric AS billed, amount IS NULL AS is_unpriced
         FROM unnest(rated_lines)
         WHERE is_closed
 
         UNION ALL
 
         SELECT
-            scope.client_id, service_id, agreement_id, period_start, period_end, kind, description,
-            NULL, NULL, amount, false
+            scope.client_id, service_id, agreement_id, period_start, period_end, kind, subject, unit_price,
+            NULL, amount, false
         FROM rating.client_scopes AS scope
         CROSS JOIN LATERAL (
-            SELECT *
+            SELECT *, billing.subject_of(invoice_lines) AS subject
             FROM invoice_lines
             WHERE client_id = scope.client_id AND period_end > scope.closed_after
                 AND num_nonnulls(service_id, agreement_id) > 0 AND kind <> 'plan'
@@ -29,8 +29,8 @@ LANGUAGE sql STABLE AS $$
     difference AS (
         SELECT
             client_id, service_id, agreement_id, period_start, period_end, kind,
-            coalesce(min(description) FILTER (WHERE billed IS NULL), min(description)) AS description,
-            string_agg(working, ' + ' ORDER BY working) AS working,
+            (array_agg(wording ORDER BY billed IS NOT NULL, unit_price))[1] AS subject,
+            jsonb_agg(wording ORDER BY unit_price) FILTER (WHERE billed IS NULL) AS parts,
             sum(rated) AS rated,
             sum(billed) AS billed,
             CASE WHEN NOT bool_or(is_unpriced) THEN coalesce(sum(rated), 0) - coalesce(sum(billed), 0) END AS amount
@@ -39,11 +39,8 @@ LANGUAGE sql STABLE AS $$
     )
     SELECT
         client_id, service_id, kind, period_start, period_end, true,
-        ledger.current_number(client_id, original.invoice), description,
-        CASE WHEN amount IS NULL THEN working ELSE format(
-            '%s, less %s billed before',
-            coalesce(working || ' = ' || rated, 'Nothing is due'), coalesce(billed::text, 'nothing')
-        ) END,
+        ledger.current_number(client_id, original.invoice),
+        billing.correction_wording(subject, parts, CASE WHEN amount IS NOT NULL THEN rated END, billed),
         sign(amount), 'correction', abs(amount), amount, agreement_id
     FROM difference
     LEFT JOIN LATERAL (

@@ -35,7 +35,7 @@ LANGUAGE sql STABLE AS $$
         rest.original, vat_category, vat_percent, cost.net,
         CASE cost.net
             WHEN rest.net THEN rest.tax
-            ELSE rating.vat_on(credited_net + cost.net, vat_percent) - credited_tax
+            ELSE formulas.vat_on(credited_net + cost.net, vat_percent) - credited_tax
         END
     FROM invoice_lines AS line
     JOIN billing.line_costs(of_client, number) AS cost ON cost.line_position = line.position
@@ -52,8 +52,9 @@ CREATE FUNCTION billing.credit(
 LANGUAGE plpgsql AS $$
 #variable_conflict use_variable
 DECLARE
-    -- `ledger.credited_document` reads the number back from the end of this.
-    subject text := coalesce('Line ' || line_position || ' of ', 'Credit on ') || number;
+    said jsonb := jsonb_strip_nulls(
+        jsonb_build_object('key', 'credit', 'text', reason, 'invoice', number, 'line', line_position::text)
+    );
     remaining numeric;
     drafts billing.draft_line[];
 BEGIN
@@ -70,15 +71,16 @@ BEGIN
     ELSIF remaining <= 0 OR gross > remaining THEN
         PERFORM refuse_with('credit_exceeds_invoice', jsonb_build_object('left', remaining::text, 'number', number));
     ELSIF EXISTS (
-        SELECT FROM invoice_lines, unnest(ledger.with_replaced(of_client, ARRAY[number])) AS named
-        WHERE (client_id, kind, working) = (of_client, 'credit', 'Line ' || line_position || ' of ' || named)
+        SELECT FROM invoice_lines, ledger.credit_subject(wording, working) AS credited
+        WHERE (client_id, kind) = (of_client, 'credit') AND credited.line = line_position
+            AND credited.document = ANY (ledger.with_replaced(of_client, ARRAY[number]))
     ) THEN
         PERFORM refuse_with('line_already_credited');
     END IF;
 
     drafts := ARRAY(
         SELECT ROW(
-            of_client, NULL, 'credit', span.period_start, span.period_end, true, part.original, reason, subject,
+            of_client, NULL, 'credit', span.period_start, span.period_end, true, part.original, said,
             -1, 'credit', part.net, -part.net, NULL, part.vat_category, part.vat_percent, span.vat_country,
             invoice.buyer_vat_id, invoice.period_end, -part.tax
         )::billing.draft_line

@@ -14,8 +14,9 @@ BEGIN
     RETURN drafts || ARRAY(
         SELECT ROW(
             client_id, NULL, 'credit_offset', period_start, period_end, true, corrects,
-            'Already credited by credit note',
-            format('%s was credited on an invoice that now comes to %s', known.credited, known.charged + correction),
+            jsonb_build_object(
+                'key', 'credit_offset', 'credited', known.credited::text, 'charged', (known.charged + correction)::text
+            ),
             sign(line.amount), 'correction', abs(line.amount), line.amount, NULL,
             vat_category, vat_percent, vat_country, buyer_vat_id, document_end, NULL
         )::billing.draft_line

@@ -27,7 +27,7 @@ LANGUAGE sql STABLE AS $$
     SELECT
         original, vat_category, vat_percent, coalesce(earlier.net, 0), coalesce(earlier.tax, 0), kept,
         CASE kept WHEN reduced.net THEN reduced.tax WHEN reduced.net + less_net THEN reduced.tax + less_tax
-            ELSE rating.vat_on(kept, vat_percent)
+            ELSE formulas.vat_on(kept, vat_percent)
         END
     FROM reduced
     CROSS JOIN LATERAL least(reduced.net, net_so_far + less_net) AS kept

@@ -1,4 +1,4 @@
--- Twelve months of a made-up workload, stored as real facts and priced by the rating views. The caller rolls back.
+-- Twelve months of a made-up workload, stored as real facts and priced by the formulas. The caller rolls back.
 
 CREATE FUNCTION billing.estimate_months(first_day date)
 RETURNS TABLE (elapsed integer, starts_at timestamptz, ends_at timestamptz)
@@ -96,7 +96,7 @@ LANGUAGE plpgsql SET join_collapse_limit = 1 AS $$
 DECLARE
     client bigint;
     metered bigint;
-    lines rating.lines[];
+    lines billing.rated_line[];
 BEGIN
     PERFORM refuse('estimate_is_possible', format('the city %s: %s', city, fault))
     FROM services.item_fault('cities', city, rating.midnight(first_day, rating.time_zone())) AS fault
@@ -116,27 +116,28 @@ BEGIN
     END IF;
 
     PERFORM rating.set_scope(max(ends_at)) FROM billing.estimate_months(first_day);
-    lines := ARRAY(SELECT line FROM rating.all_lines(ARRAY[client]) AS line);
-    lines := lines || ARRAY(
+    lines := billing.rated_lines(rating.periods_in_scope(ARRAY[client])) || ARRAY(
         SELECT ROW(
             client_id, service_id, NULL, date_trunc('month', document_end::timestamp), period_end, false, kind,
-            description, working, quantity, unit, unit_price, amount
-        )::rating.lines
+            wording, quantity, unit, unit_price, amount
+        )::billing.rated_line
         FROM billing.plan_drafts(ARRAY[client])
         WHERE document_end < first_day + interval '12 months'
     );
-    PERFORM refuse('estimate_is_possible', format('%s cannot be priced: %s', kind, working))
+    PERFORM refuse('estimate_is_possible', format('%s cannot be priced: %s', kind, billing.working(wording)))
     FROM unnest(lines)
     WHERE amount IS NULL;
 
+    PERFORM rating.fill_worksheet(rating.periods_in_scope(ARRAY[client]));
     RETURN QUERY
     SELECT period_start, kind, coalesce(rounded.amount, ledger.zero()), round(coalesce(exact.amount, rounded.amount), 9)
     FROM (SELECT period_start, kind, sum(amount) AS amount FROM unnest(lines) GROUP BY period_start, kind) AS rounded
     FULL JOIN (
-        SELECT period_start, kind, sum(numerator * unit_price / denominator) AS amount
-        FROM rating.charges
-        WHERE client_id = client AND numerator * unit_price <> 0
+        SELECT period_start, kind, sum(counted * price / denominator) AS amount
+        FROM formulas.charges
+        WHERE counted * price <> 0
         GROUP BY period_start, kind
     ) AS exact USING (period_start, kind)
-    ORDER BY period_start, rating.kind_order(kind);
+    ORDER BY period_start, billing.kind_order(kind);
+    PERFORM rating.clear_worksheet();
 END $$;

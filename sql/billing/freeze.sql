@@ -13,7 +13,8 @@ RETURNS TABLE (base numeric, tax numeric)
 LANGUAGE sql STABLE AS $$
     SELECT coalesce(sum(rate.base), 0), coalesce(sum(rate.tax), 0)
     FROM invoice_taxes AS rate
-    WHERE rate.client_id = of_client
+    WHERE corrected IS NOT NULL
+        AND rate.client_id = of_client
         AND rate.vat_percent = percent
         AND rate.invoice = ANY (ledger.credit_notes_on(of_client, corrected))
 $$;
@@ -60,7 +61,7 @@ LANGUAGE sql AS $$
                 ) END,
                 fixed_tax,
                 CASE WHEN charged.base + earlier.base + rate.base = 0 THEN -charged.tax - earlier.tax END,
-                rating.vat_on(earlier.base + rate.base, vat_percent) - earlier.tax
+                formulas.vat_on(earlier.base + rate.base, vat_percent) - earlier.tax
             ) AS tax
         FROM rate
         CROSS JOIN LATERAL (SELECT CASE WHEN is_credit_note THEN corrected END AS numbers) AS credited
@@ -68,7 +69,8 @@ LANGUAGE sql AS $$
         CROSS JOIN LATERAL (
             SELECT sum(base) AS base, sum(tax) AS tax
             FROM invoice_taxes
-            WHERE client_id = rate.client_id AND invoice = ANY (credited.numbers) AND vat_percent = rate.vat_percent
+            WHERE is_credit_note
+                AND client_id = rate.client_id AND invoice = ANY (credited.numbers) AND vat_percent = rate.vat_percent
         ) AS charged
     ),
     document AS (
@@ -110,17 +112,19 @@ LANGUAGE sql AS $$
         INSERT INTO invoice_lines (
             client_id, invoice, position,
             service_id, agreement_id, kind, period_start, period_end, is_correction, corrects,
-            description, working, quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
+            wording, description, working,
+            quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
         )
         SELECT
             line.client_id,
             number,
             row_number() OVER (
                 PARTITION BY document
-                ORDER BY is_correction, period_end, service_id, period_start, rating.kind_order(kind), unit_price
+                ORDER BY is_correction, period_end, service_id, period_start, billing.kind_order(kind), unit_price
             ),
             service_id, agreement_id, kind, period_start, period_end, is_correction, corrects,
-            description, working, quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
+            wording, billing.description(wording), billing.working(wording),
+            quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
         FROM line
         JOIN numbered USING (document)
     )

@@ -9,7 +9,8 @@ BEGIN
     PERFORM ledger.lock(of_client);
     net := ledger.in_currency(net);
     SELECT
-        of_client, NULL, 'one_off', today, today + 1, false, NULL, description, '1 × ' || net,
+        of_client, NULL, 'one_off', today, today + 1, false, NULL,
+        jsonb_build_object('key', 'one_off', 'text', description, 'price', net::text),
         1, 'item', net, net, NULL, vat.*, today + 1, NULL
     INTO STRICT draft
     FROM rating.vat(of_client, today + 1) AS vat;

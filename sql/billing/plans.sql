@@ -1,98 +1,88 @@
 -- Billing plans in advance. A term's first lines go on the document for its first day. After that, any difference
 -- from what was billed for it is a correction, at the same VAT rate, and the caller names its document.
 
+-- What has been billed for each term that is not settled.
+CREATE FUNCTION billing.billed_plans(client_ids bigint[])
+RETURNS TABLE (
+    client_id bigint, service_id bigint, period_start date, period_end date, amount numeric, invoice text, subject jsonb
+)
+LANGUAGE sql STABLE AS $$
+    SELECT billed.*
+    FROM rating.plan_services AS service
+    CROSS JOIN LATERAL (
+        SELECT
+            client_id, service_id, period_start, period_end, sum(amount),
+            min(invoice) FILTER (WHERE NOT is_correction),
+            (array_agg(billing.subject_of(line) ORDER BY is_correction, invoice, position))[1]
+        FROM invoice_lines AS line
+        WHERE (client_id, service_id, kind) = (service.client_id, service.service_id, 'plan')
+            AND period_end > coalesce(rating.settled_until((life).closed_until, closed_after), '-infinity')
+        GROUP BY client_id, service_id, period_start, period_end
+    ) AS billed
+    WHERE service.client_id = ANY (client_ids)
+$$;
+
 CREATE FUNCTION billing.plan_drafts(client_ids bigint[]) RETURNS SETOF billing.draft_line
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 DECLARE
-    digits integer;
+    parts rating.plan_part[];
+    rated_lines billing.rated_line[];
 BEGIN
     IF NOT rating.has_plans(client_ids) THEN
         RETURN;
     END IF;
-    digits := (SELECT minor_digits FROM installation);
+    parts := rating.plan_parts(client_ids);
+    rated_lines := billing.plan_lines(parts);
     RETURN QUERY
-    WITH part AS MATERIALIZED (SELECT * FROM rating.plan_parts WHERE client_id = ANY (client_ids)),
-    merged AS (
-        SELECT service_id, term_start, term_end
-        FROM part
-        WHERE net_price > 0
-        GROUP BY service_id, term_start, term_end
-        HAVING rating.has_many_rates(count(DISTINCT net_price), min(rules))
-    ),
-    rated AS MATERIALIZED (
+    -- A full join is never made by going over one side again for each row of the other.
+    WITH term AS MATERIALIZED (
         SELECT
-            client_id, service_id, term_start, term_end, bills_on,
-            'Plan ' || string_agg(DISTINCT plan, ' and ') AS description,
-            CASE
-                WHEN is_merged THEN rating.many_rates_text(
-                    rating.term_text(sum(days), term_days), count(DISTINCT net_price), min(net_price), max(net_price)
-                )
-                ELSE format(
-                    '%s × %s%s', rating.term_text(sum(days), term_days), min(price),
-                    ', less ' || nullif(min(discount_percent), 0) || '%'
-                )
-            END AS working,
-            trim_scale(rating.rounded(sum(days), term_days, 9)) AS quantity,
-            CASE WHEN is_merged THEN rating.average_rate(sum(days * net_price), sum(days)) ELSE min(net_price) END
-                + round(0, digits) AS unit_price,
-            rating.rounded(sum(days * net_price), term_days, digits) AS amount
+            coalesce(due.client_id, billed.client_id) AS client_id, service_id, period_start, period_end,
+            bills_on, plans, rated.lines, rated.wordings, rated.amount AS due,
+            billed.amount AS billed, billed.invoice, billed.subject,
+            coalesce(rated.amount, 0) - billed.amount AS difference
         FROM (
-            SELECT *, net_price > 0 AND (service_id, term_start, term_end) IN (TABLE merged) AS is_merged FROM part
-        ) AS judged
-        GROUP BY
-            client_id, service_id, term_start, term_end, term_days, bills_on, is_merged,
-            CASE WHEN NOT is_merged THEN net_price END
-    ),
-    billed AS MATERIALIZED (
-        SELECT line.*
-        FROM rating.plan_services AS service
-        CROSS JOIN LATERAL (
             SELECT
-                client_id, service_id, period_start AS term_start, period_end AS term_end, sum(amount) AS amount,
-                min(invoice) FILTER (WHERE NOT is_correction) AS invoice,
-                min(description) FILTER (WHERE NOT is_correction) AS description
-            FROM invoice_lines
-            WHERE (client_id, service_id, kind) = (service.client_id, service.service_id, 'plan')
-                AND period_end > coalesce(service.settled_until, '-infinity')
-            GROUP BY client_id, service_id, period_start, period_end
-        ) AS line
-        WHERE service.client_id = ANY (client_ids)
+                client_id, service_id, term_start AS period_start, term_end AS period_end, bills_on,
+                array_agg(DISTINCT plan) AS plans
+            FROM unnest(parts)
+            GROUP BY client_id, service_id, term_start, term_end, bills_on
+        ) AS due
+        FULL JOIN (
+            SELECT
+                service_id, period_start, period_end, sum(amount) AS amount, array_agg(line) AS lines,
+                jsonb_agg(wording ORDER BY unit_price) AS wordings
+            FROM unnest(rated_lines) AS line
+            GROUP BY service_id, period_start, period_end
+        ) AS rated USING (service_id, period_start, period_end)
+        FULL JOIN billing.billed_plans(client_ids) AS billed USING (service_id, period_start, period_end)
     )
     SELECT
-        client_id, service_id, 'plan', term_start, term_end, false, NULL, description, working,
-        quantity, 'term', unit_price, amount, NULL::integer, vat.*, bills_on, NULL::numeric
-    FROM rated
-    CROSS JOIN LATERAL rating.vat(client_id, term_end) AS vat
-    WHERE amount <> 0
-        AND (service_id, term_start, term_end) NOT IN (SELECT service_id, term_start, term_end FROM billed)
+        line.client_id, line.service_id, kind, line.period_start, line.period_end, false, NULL, wording,
+        quantity, unit, unit_price, amount, NULL::integer, vat.*, bills_on, NULL::numeric
+    FROM term
+    CROSS JOIN LATERAL unnest(term.lines) AS line
+    CROSS JOIN LATERAL rating.vat(line.client_id, line.period_end) AS vat
+    WHERE billed IS NULL
 
     UNION ALL
 
     SELECT
-        client_id, service_id, 'plan', term_start, term_end, true, original.number,
-        coalesce(now.description, billed.description),
-        format(
-            '%s, less %s billed before', coalesce(now.working || ' = ' || now.amount, 'Nothing is due'), billed.amount
+        client_id, service_id, 'plan', period_start, period_end, true, original.number,
+        billing.correction_wording(
+            CASE WHEN plans IS NULL THEN subject ELSE jsonb_build_object('key', 'plans', 'plans', plans) END,
+            wordings, due, billed
         ),
         sign(difference), 'correction', abs(difference), difference, NULL, vat_category, vat_percent, vat_country,
         original.buyer_vat_id, NULL, NULL
-    FROM billed
-    LEFT JOIN (
-        SELECT
-            service_id, term_start, term_end, sum(amount) AS amount,
-            string_agg(description, ', ' ORDER BY unit_price) AS description,
-            string_agg(working, ' + ' ORDER BY unit_price) AS working
-        FROM rated
-        GROUP BY service_id, term_start, term_end
-    ) AS now USING (service_id, term_start, term_end)
-    CROSS JOIN LATERAL (SELECT coalesce(now.amount, 0) - billed.amount AS difference) AS left_over
+    FROM term
     CROSS JOIN LATERAL (
         SELECT invoice.number, invoice.buyer_vat_id, line.vat_category, line.vat_percent, line.vat_country
-        FROM ledger.current_number(billed.client_id, billed.invoice) AS current_number
-        JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (billed.client_id, current_number)
+        FROM ledger.current_number(term.client_id, term.invoice) AS current_number
+        JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (term.client_id, current_number)
         JOIN invoice_lines AS line ON (line.client_id, line.invoice) = (invoice.client_id, invoice.number)
         WHERE (line.service_id, line.kind, line.period_start, line.period_end)
-            = (billed.service_id, 'plan', billed.term_start, billed.term_end)
+            = (term.service_id, 'plan', term.period_start, term.period_end)
         LIMIT 1
     ) AS original
     WHERE difference <> 0;
@@ -100,22 +90,27 @@ END $$;
 
 -- Each document takes the difference between how its terms are now earned, by days, and how they were before.
 CREATE FUNCTION billing.spread_earnings(client_ids bigint[], numbers text[]) RETURNS void
-LANGUAGE sql AS $$
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM rating.fill_worksheet('{}', rating.plan_parts(client_ids));
+
     WITH term AS MATERIALIZED (
-        SELECT DISTINCT client_id, service_id, period_start AS term_start, period_end AS term_end, invoice
+        SELECT DISTINCT
+            client_id, service_id, ref::text AS service, period_start AS term_start, period_end AS term_end, invoice
         FROM invoice_lines
+        JOIN service_refs USING (client_id, service_id)
         WHERE client_id = ANY (client_ids) AND invoice = ANY (numbers) AND kind = 'plan'
     ),
     weighed AS (
         SELECT
-            client_id, service_id, term_start, term_end, month,
+            service, period_start AS term_start, period_end AS term_end, month,
             sum(net_price * (least(until_day, next_month) - greatest(first_day, month))) AS weight
-        FROM rating.plan_parts
+        FROM formulas.plan_charges
         CROSS JOIN LATERAL rating.monthly_periods(
             date_trunc('month', first_day::timestamp)::date, NULL, until_day - 1
         ) AS calendar (month, next_month)
-        WHERE client_id = ANY (client_ids) AND net_price > 0
-        GROUP BY client_id, service_id, term_start, term_end, month
+        WHERE net_price > 0
+        GROUP BY service, period_start, period_end, month
     ),
     so_far AS (
         SELECT
@@ -123,7 +118,7 @@ LANGUAGE sql AS $$
             sum(weight) OVER (same_term ORDER BY month) AS weight_so_far,
             sum(weight) OVER same_term AS all_weight
         FROM term
-        JOIN weighed USING (client_id, service_id, term_start, term_end)
+        JOIN weighed USING (service, term_start, term_end)
         CROSS JOIN LATERAL (
             SELECT sum(amount) AS amount FROM invoice_lines
             WHERE (client_id, service_id, kind, period_start, period_end)
@@ -140,11 +135,15 @@ LANGUAGE sql AS $$
                 - rating.rounded(amount * (weight_so_far - weight), all_weight, minor_digits) AS amount
         FROM so_far, installation
         UNION ALL
-        SELECT term.*, month, -amount FROM term JOIN earnings USING (client_id, service_id, term_start, term_end)
+        SELECT client_id, service_id, term_start, term_end, term.invoice, month, -amount
+        FROM term
+        JOIN earnings USING (client_id, service_id, term_start, term_end)
     ) AS change
     GROUP BY client_id, service_id, term_start, term_end, invoice, month
-    HAVING sum(amount) <> 0
-$$;
+    HAVING sum(amount) <> 0;
+
+    PERFORM rating.clear_worksheet();
+END $$;
 
 -- Issues drafts of any kind, and fixes the terms that are due. An order fixes only its own service's first.
 CREATE FUNCTION billing.issue_with_plans(
@@ -163,8 +162,8 @@ BEGIN
         SELECT
             client_id, service_id, configuration_id, term_start, term_end, bills_on,
             price, discount_percent, refund_unused, rules, ordered.id IS NOT NULL
-        FROM rating.plan_parts
-        WHERE client_id = ANY (client_ids) AND NOT is_billed AND service_id = coalesce(ordered.id, service_id);
+        FROM unnest(rating.plan_parts(client_ids))
+        WHERE NOT is_billed AND service_id = coalesce(ordered.id, service_id);
     END IF;
     issued := ARRAY(SELECT billing.issue(drafts, issued_at));
     IF has_plans THEN

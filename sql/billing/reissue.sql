@@ -46,10 +46,13 @@ RETURN billing.store_copy(
     ARRAY(
         SELECT jsonb_populate_record(line, jsonb_build_object(
             'is_correction', true, 'corrects', coalesce(corrects, invoice),
-            'working', format('Cancels line %s of %s', position, invoice),
+            'wording', said, 'working', billing.working(said),
             'quantity', -sign(amount), 'unit', 'correction', 'unit_price', abs(amount), 'amount', -amount
         ))
         FROM invoice_lines AS line
+        CROSS JOIN LATERAL jsonb_build_object(
+            'key', 'cancellation', 'subject', billing.subject_of(line), 'invoice', invoice, 'line', position::text
+        ) AS said
         WHERE (client_id, invoice) = ((old).client_id, (old).number)
     ),
     ARRAY(
@@ -149,7 +152,7 @@ BEGIN
     note := billing.cancel_whole(old, at);
     new := billing.store_copy(billing.replacement_heading(old, buyer, at), lines, ARRAY(
         SELECT ROW(
-            of_client, NULL, vat_category, vat_percent, sum(amount), rating.vat_on(sum(amount), vat_percent)
+            of_client, NULL, vat_category, vat_percent, sum(amount), formulas.vat_on(sum(amount), vat_percent)
         )::invoice_taxes
         FROM unnest(lines)
         GROUP BY vat_category, vat_percent

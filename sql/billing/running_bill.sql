@@ -21,23 +21,29 @@ BEGIN
     SELECT * FROM unnest(billing.with_corrections_placed(drafts, ARRAY[of_client], ARRAY[corrections_end]));
 END $$;
 
--- What a client's services' own lines come to. No text is built, and for so few rows a plain index scan starts soonest.
+-- PostgreSQL goes over the text of every view that a statement names, each time that it runs.
+-- Behind a function, it does not.
+CREATE FUNCTION billing.period_subtotals() RETURNS TABLE (period_end date, base numeric, is_priced boolean)
+LANGUAGE sql STABLE AS $$
+    SELECT period_end, sum(amount), every(amount IS NOT NULL)
+    FROM formulas.lines
+    WHERE kind NOT IN ('plan', 'service_class')
+    GROUP BY period_end
+$$;
+
+-- What a client with no plan, agreement or correction owes. It is the quick way to a balance, as it words nothing.
 CREATE FUNCTION billing.services_total(of_client bigint, OUT subtotal numeric, OUT tax numeric)
-LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1
-SET enable_seqscan = off SET enable_bitmapscan = off SET enable_memoize = off
-SET enable_mergejoin = off SET enable_hashjoin = off SET jit = off AS $$
-DECLARE
-    zero numeric := ledger.zero();
+LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    SELECT coalesce(sum(base), zero), CASE WHEN count(vat) = count(*) THEN coalesce(sum(vat), zero) END
+    PERFORM rating.fill_worksheet(rating.periods_in_scope(ARRAY[of_client]));
+    SELECT
+        coalesce(sum(base), ledger.zero()),
+        CASE WHEN count(vat) = count(*) THEN coalesce(sum(vat), ledger.zero()) END
     INTO subtotal, tax
-    FROM (
-        SELECT period_end, sum(amount) AS base, every(amount IS NOT NULL) AS is_priced
-        FROM rating.lines_of(ARRAY[of_client])
-        GROUP BY period_end
-    ) AS period
+    FROM billing.period_subtotals()
     CROSS JOIN LATERAL rating.vat(of_client, period_end) AS supply
-    LEFT JOIN LATERAL rating.vat_on(base, vat_percent) AS vat ON is_priced;
+    LEFT JOIN LATERAL formulas.vat_on(base, vat_percent) AS vat ON is_priced;
+    PERFORM rating.clear_worksheet();
 END $$;
 
 -- What the lines in scope come to, with VAT rounded per invoice and rate. Tax and total are null while a
@@ -57,7 +63,7 @@ BEGIN
         FROM (
             SELECT
                 sum(amount) AS base,
-                CASE WHEN every(amount IS NOT NULL) THEN rating.vat_on(sum(amount), vat_percent) END AS vat
+                CASE WHEN every(amount IS NOT NULL) THEN formulas.vat_on(sum(amount), vat_percent) END AS vat
             FROM billing.lines_in_scope(of_client)
             GROUP BY document_end, vat_percent
         ) AS rate;
@@ -83,17 +89,23 @@ BEGIN
 END $$;
 
 -- Everyone's, a bucket at a time, so that no step holds every line in memory.
--- Runs with its owner's rights: the rating views read tables that an accountant cannot.
-CREATE FUNCTION billing.all_unbilled_lines() RETURNS SETOF billing.unbilled_line
+-- It runs with its owner's rights, as an accountant can read none of the tables.
+CREATE FUNCTION billing.all_unbilled_lines()
+RETURNS TABLE (
+    client_id bigint, service_id bigint, kind text, period_start date, period_end date, is_correction boolean,
+    description text, working text, quantity numeric, unit text, unit_price numeric, amount numeric
+)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = public, pg_temp SET jit = off AS $$
-    SELECT line.*
+    SELECT
+        client_id, service_id, kind, period_start, period_end, is_correction,
+        billing.description(wording), billing.working(wording), quantity, unit, unit_price, amount
     FROM (SELECT array_agg(id) AS client_ids FROM clients GROUP BY bucket_of(id)) AS bucket
     CROSS JOIN LATERAL (
         SELECT * FROM billing.unbilled_lines(bucket.client_ids)
         UNION ALL
         SELECT
             client_id, service_id, kind, period_start, period_end, is_correction, corrects,
-            description, working, quantity, unit, unit_price, amount, agreement_id
+            wording, quantity, unit, unit_price, amount, agreement_id
         FROM billing.plan_drafts(bucket.client_ids)
     ) AS line
 $$;

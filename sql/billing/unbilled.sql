@@ -1,15 +1,17 @@
 -- All that is rated in arrears but not yet invoiced: lines of open periods, and corrections of closed ones.
 -- A close and a running bill both read this.
 
-CREATE FUNCTION billing.unbilled_lines(client_ids bigint[]) RETURNS SETOF billing.unbilled_line
+-- A close passes the clients' periods, as it has found them already.
+CREATE FUNCTION billing.unbilled_lines(client_ids bigint[], periods rating.period[] DEFAULT NULL)
+RETURNS SETOF billing.unbilled_line
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 DECLARE
-    rated rating.lines[] := ARRAY(SELECT line FROM rating.all_lines(client_ids) AS line);
+    rated billing.rated_line[] := billing.rated_lines(coalesce(periods, rating.periods_in_scope(client_ids)));
 BEGIN
     RETURN QUERY
     SELECT
         client_id, service_id, kind, period_start, period_end, false, NULL,
-        description, working, quantity, unit, unit_price, amount, agreement_id
+        wording, quantity, unit, unit_price, amount, agreement_id
     FROM unnest(rated)
     WHERE NOT is_closed;
 
@@ -19,13 +21,14 @@ BEGIN
 END $$;
 
 -- Those lines with their VAT, each for the document of its period's end. A correction has no document yet.
-CREATE FUNCTION billing.drafts(client_ids bigint[], until date DEFAULT 'infinity') RETURNS billing.draft_line[]
+CREATE FUNCTION billing.drafts(client_ids bigint[], until date DEFAULT 'infinity', periods rating.period[] DEFAULT NULL)
+RETURNS billing.draft_line[]
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 BEGIN
     RETURN ARRAY(
         WITH line AS MATERIALIZED (
             SELECT *
-            FROM billing.unbilled_lines(client_ids)
+            FROM billing.unbilled_lines(client_ids, periods)
             WHERE period_end <= until OR is_correction AND NOT billing.has_period_left(client_id)
         ),
         supply AS MATERIALIZED (

@@ -69,7 +69,8 @@ SELECT
     ) AS fault
 FROM invoice_lines AS credit
 CROSS JOIN LATERAL billing.line_costs(credit.client_id, credit.corrects) AS cost
-WHERE credit.kind = 'credit' AND credit.working = format('Line %s of %s', cost.line_position, credit.corrects)
+CROSS JOIN LATERAL ledger.credit_subject(credit.wording, credit.working) AS credited
+WHERE credit.kind = 'credit' AND (credited.document, credited.line) = (credit.corrects, cost.line_position)
     AND -credit.amount > cost.net
     AND EXISTS (
         SELECT FROM invoice_lines

@@ -77,7 +77,7 @@ END $$;
 -- What the periods that are running have cost so far, with VAT.
 CREATE FUNCTION credit.spent_this_period(of_client bigint, at timestamptz) RETURNS numeric
 LANGUAGE sql AS $$
-    SELECT coalesce(sum(base + rating.vat_on(base, coalesce(vat_percent, 0))), ledger.zero())
+    SELECT coalesce(sum(base + formulas.vat_on(base, coalesce(vat_percent, 0))), ledger.zero())
     FROM (
         SELECT vat_percent, sum(amount) AS base
         FROM billing.running_lines(of_client, at)

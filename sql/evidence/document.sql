@@ -77,7 +77,7 @@ LANGUAGE sql STABLE AS $$
         'version', CASE WHEN EXISTS (
             SELECT FROM invoice_lines AS line
             JOIN invoices AS other ON (other.client_id, other.number) = (line.client_id, line.invoice)
-            WHERE line.client_id = own.client_id AND rating.tells_of_many_rates(line.working) AND CASE line.kind
+            WHERE line.client_id = own.client_id AND line.wording @? '$.**.prices' AND CASE line.kind
                 WHEN 'plan' THEN other.id <= own.id
                 ELSE line.period_end = ANY (scope.period_ends) AND other.close_number <= own.close_number
             END

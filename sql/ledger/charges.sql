@@ -4,10 +4,13 @@
 -- A refund first undoes the corrections that later documents added. A credit by staff undoes what stands on the
 -- document that they named.
 
--- The document that staff named in crediting, which `billing.credit` writes at the end of the working.
-CREATE FUNCTION ledger.credited_document(of_client bigint, kind text, working text) RETURNS text
-LANGUAGE sql STABLE
-RETURN CASE WHEN kind = 'credit' THEN ledger.current_number(of_client, substring(working, '\S+$')) END;
+-- The document, and perhaps the line, that staff named in a credit. Release 0.1.0 stored them only in its working.
+CREATE FUNCTION ledger.credit_subject(wording jsonb, working text) RETURNS TABLE (document text, line integer)
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT wording ->> 'invoice', (wording ->> 'line')::integer WHERE wording ->> 'key' = 'credit'
+    UNION ALL
+    SELECT substring(working, '\S+$'), substring(working, '^Line (\d+) of ')::integer WHERE wording IS NULL
+$$;
 
 -- Each document's lines by original and rate. Its VAT was rounded once, so one part takes up the odd cent.
 CREATE FUNCTION ledger.document_parts(of_client bigint)
@@ -26,7 +29,10 @@ LANGUAGE sql STABLE AS $$
     FROM (
         SELECT
             client_id, invoice, invoice AS document, original,
-            ledger.credited_document(client_id, kind, working) AS credited, vat_category, vat_percent, sum(amount) AS net
+            CASE WHEN kind = 'credit' THEN (
+                SELECT ledger.current_number(of_client, document) FROM ledger.credit_subject(wording, working)
+            ) END AS credited,
+            vat_category, vat_percent, sum(amount) AS net
         FROM ledger.standing_lines(of_client)
         GROUP BY client_id, invoice, original, credited, vat_category, vat_percent
     ) AS part
@@ -35,7 +41,7 @@ LANGUAGE sql STABLE AS $$
     LEFT JOIN reissues AS reissue ON (reissue.client_id, reissue.replacement) = (of_client, part.document)
     JOIN invoices AS invoice
         ON (invoice.client_id, invoice.number) = (of_client, coalesce(reissue.first_invoice, part.document))
-    CROSS JOIN LATERAL rating.vat_on(part.net, vat_percent) AS alone (tax)
+    CROSS JOIN LATERAL formulas.vat_on(part.net, vat_percent) AS alone (tax)
     WINDOW same_rate AS (PARTITION BY document, vat_category, vat_percent)
 $$;
 
@@ -69,7 +75,7 @@ LANGUAGE sql STABLE AS $$
         SELECT
             document, original, vat_category, vat_percent, kept AS net,
             CASE kept WHEN whole.net THEN whole.tax WHEN added.net THEN added.tax
-                ELSE rating.vat_on(kept, vat_percent)
+                ELSE formulas.vat_on(kept, vat_percent)
             END AS tax
         FROM added
         JOIN whole USING (original, vat_category, vat_percent)

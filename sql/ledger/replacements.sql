@@ -45,14 +45,15 @@ $$;
 CREATE FUNCTION ledger.standing_lines(of_client bigint, as_of_id bigint DEFAULT NULL)
 RETURNS TABLE (
     client_id bigint, invoice text, service_id bigint, agreement_id integer, kind text, period_start date,
-    period_end date, is_correction boolean, working text, amount numeric, vat_category text, vat_percent numeric,
-    vat_country text, original text
+    period_end date, is_correction boolean, wording jsonb, working text, amount numeric, vat_category text,
+    vat_percent numeric, vat_country text, original text
 )
 LANGUAGE sql STABLE AS $$
     SELECT
         client_id, invoice, service_id, agreement_id, kind, period_start,
-        period_end, is_correction, working, amount, vat_category, vat_percent,
-        vat_country, CASE WHEN corrects IS NULL THEN invoice ELSE ledger.current_number(of_client, corrects, as_of_id) END
+        period_end, is_correction, wording, working, amount, vat_category, vat_percent,
+        vat_country,
+        CASE WHEN corrects IS NULL THEN invoice ELSE ledger.current_number(of_client, corrects, as_of_id) END
     FROM invoice_lines AS line
     WHERE client_id = of_client AND NOT EXISTS (
         SELECT FROM reissues AS reissue

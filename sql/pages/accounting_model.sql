@@ -30,7 +30,7 @@ LANGUAGE sql STABLE AS $$
         ) AS other (position, kind, is_sold)
     )
     SELECT
-        kind, instance, rating.duration_text(rating.increment(sheet, item)),
+        kind, instance, billing.duration_text(rating.increment(sheet, item)),
         nullif(rating.price(sheet, item, 'monthly_cap_hours'), 0),
         rating.price(sheet, rating.section_item('billing'), 'prorate') = 1, kind <> 'sla_credit'
     FROM charge, installation, rating.sheet('{1}', at) AS sheet

@@ -1,4 +1,4 @@
--- Figures for a client's overview and for ordering, all read from the rating views.
+-- Figures for a client's overview and for ordering, all read from the formulas.
 
 -- The next invoice as it would be if nothing changed: running instances run on, and no more traffic comes.
 -- With nothing to bill for a month, it is the next renewal of a longer plan.
@@ -7,7 +7,7 @@ RETURNS TABLE (day date, total numeric, is_vat_known boolean)
 LANGUAGE plpgsql AS $$
 BEGIN
     RETURN QUERY
-    SELECT document_end, sum(base + rating.vat_on(base, coalesce(vat_percent, 0))), count(vat_percent) = count(*)
+    SELECT document_end, sum(base + formulas.vat_on(base, coalesce(vat_percent, 0))), count(vat_percent) = count(*)
     FROM (
         SELECT document_end, vat_percent, sum(amount) AS base
         FROM billing.running_lines(of_client, at + interval '32 days')
@@ -34,8 +34,8 @@ CREATE FUNCTION pages.still_to_bill(of_client bigint, of_service bigint, until t
 RETURNS TABLE (total numeric, for_plan numeric, last_invoice_on date, plan_invoiced_on date)
 LANGUAGE sql AS $$
     SELECT
-        coalesce(sum(base + rating.vat_on(base, percent)), ledger.zero()),
-        coalesce(sum(plan_base + rating.vat_on(plan_base, percent)), ledger.zero()),
+        coalesce(sum(base + formulas.vat_on(base, percent)), ledger.zero()),
+        coalesce(sum(plan_base + formulas.vat_on(plan_base, percent)), ledger.zero()),
         max(document_end),
         max(document_end) FILTER (WHERE plan_base IS NOT NULL)
     FROM (
@@ -51,7 +51,7 @@ $$;
 -- What was invoiced for each of the last twelve months, with VAT. A line counts in the month that its period starts.
 CREATE FUNCTION pages.cost_by_month(of_client bigint, at timestamptz) RETURNS TABLE (day date, amount numeric)
 LANGUAGE sql STABLE AS $$
-    SELECT month::date, coalesce(sum(base + rating.vat_on(base, vat_percent)), ledger.zero())
+    SELECT month::date, coalesce(sum(base + formulas.vat_on(base, vat_percent)), ledger.zero())
     FROM date_trunc('month', rating.today(at)::timestamp) AS this_month
     CROSS JOIN generate_series(this_month - interval '11 months', this_month, '1 month') AS month
     LEFT JOIN (
@@ -108,6 +108,25 @@ BEGIN
     ORDER BY day;
 END $$;
 
+-- What a part costs an hour at that instant, and a month, or a term where it is on a plan. No usage is added up.
+CREATE FUNCTION pages.rates(
+    part rating.part, term rating.plan_part, at timestamptz, OUT hourly numeric, OUT monthly numeric
+)
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
+BEGIN
+    PERFORM rating.fill_worksheet('{}', CASE WHEN term.plan IS NOT NULL THEN ARRAY[term] END);
+    PERFORM rating.put('storage', rating.storage_rows(ARRAY[part])::text);
+    part.starts_at := at;
+    IF part.service_kind = 'vps' THEN
+        PERFORM rating.put('vps', rating.vps_rows(ARRAY[part])::text);
+    ELSIF part.service_kind = 'app' THEN
+        PERFORM rating.put('apps', rating.app_rows(ARRAY[part])::text);
+    END IF;
+    hourly := (SELECT hourly_rate FROM formulas.running_times);
+    monthly := (SELECT coalesce(sum(price), 0) FROM formulas.charges WHERE kind IN ('storage', 'regional_fee', 'plan'));
+    PERFORM rating.clear_worksheet();
+END $$;
+
 -- What a service costs at `at`, with its client's VAT, and its traffic so far against the allowance.
 CREATE FUNCTION pages.terms(of_client bigint, of_service bigint, at timestamptz)
 RETURNS TABLE (
@@ -118,44 +137,50 @@ RETURNS TABLE (
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
 DECLARE
-    part rating.parts;
+    period rating.period;
+    part rating.part;
     sheet jsonb;
-    term rating.plan_parts;
+    first_sheet jsonb;
+    term rating.plan_part;
+    hourly_rate numeric;
+    monthly_rate numeric;
 BEGIN
     PERFORM rating.set_scope(at + interval '1 microsecond');
-    SELECT * INTO part FROM rating.parts
-    WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at AND NOT is_closed;
+    SELECT found.* INTO period
+    FROM rating.client_scopes AS scope
+    JOIN rating.service_lives AS life ON (life.client_id, life.service_id) = (of_client, of_service)
+    CROSS JOIN LATERAL rating.periods_of(life, cycle, scope.has_agreements, NULL) AS found
+    WHERE scope.client_id = of_client AND ends_at > at AND NOT is_closed;
+    SELECT * INTO part FROM unnest(rating.parts(ARRAY[period])) WHERE ends_at > at;
     IF NOT FOUND THEN
         RETURN;
     END IF;
     sheet := rating.agreed_sheet(of_client, of_service, part.city_id, at);
+    first_sheet := rating.agreed_sheet(of_client, of_service, part.city_id, part.starts_at);
     IF part.plan_id IS NOT NULL THEN
-        SELECT * INTO term FROM rating.plan_parts
-        WHERE (client_id, configuration_id) = (of_client, part.configuration_id) AND term_end > rating.today(at)
+        SELECT found.* INTO term
+        FROM rating.service_lives AS life, rating.plan_parts_of(life, part.has_agreements, NULL) AS found
+        WHERE (life.client_id, life.service_id) = (of_client, of_service)
+            AND configuration_id = part.configuration_id AND term_end > rating.today(at)
         ORDER BY term_start;
     END IF;
+    SELECT * INTO hourly_rate, monthly_rate FROM pages.rates(part, term, at);
 
     RETURN QUERY
     SELECT
-        trim_scale(gross.factor * (
-            SELECT hourly_rate FROM rating.hourly_rates
-            WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at
-        )) + ledger.zero(),
+        trim_scale(gross.factor * hourly_rate) + ledger.zero(),
         least(730, nullif(rating.price(sheet, rating.section_item(part.service_kind), 'monthly_cap_hours'), 0)),
-        round(gross.factor * (
-            SELECT coalesce(term.net_price, sum(monthly_rate), 0) FROM rating.monthly_rates
-            WHERE (client_id, service_id) = (of_client, of_service) AND ends_at > at
-        ), scale(ledger.zero())),
+        round(gross.factor * monthly_rate, scale(ledger.zero())),
         trim_scale(gross.factor * CASE
             WHEN part.plan_id IS NULL THEN rating.price(sheet, rating.section_item(part.service_kind), 'startup')
             ELSE 0
         END) + ledger.zero(),
         vat.vat_percent,
         round(traffic.read_gb + traffic.written_gb, 1),
-        trim_scale(rating.price(part.prices, part.tariff_id, 'included_tb') * 1000),
+        trim_scale(rating.price(first_sheet, part.tariff_id, 'included_tb') * 1000),
         term.months,
         coalesce(term.refund_unused, false),
-        rating.price(part.prices, rating.section_item('billing'), 'prorate') <> 0,
+        rating.price(first_sheet, rating.section_item('billing'), 'prorate') <> 0,
         (
             SELECT round(gross.factor * price, scale(ledger.zero()))
             FROM catalog.promise(of_client, of_service, part.city_id, at)

@@ -44,6 +44,16 @@ BEGIN
     );
 END $$;
 
+-- The same for one service. It runs with its owner's rights, since the formulas use it.
+CREATE FUNCTION rating.is_agreed(of_client bigint, of_service bigint) RETURNS boolean
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp
+SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN EXISTS (
+        SELECT FROM services, rating.coverage(client_id, id, city_id) WHERE (client_id, id) = (of_client, of_service)
+    );
+END $$;
+
 -- The name of a client's group. Runs with its owner's rights, since reports use it.
 CREATE FUNCTION rating.group_of(of_client bigint, at timestamptz) RETURNS text
 LANGUAGE sql STABLE SECURITY DEFINER

@@ -1,4 +1,4 @@
--- Exact rounding, and numbers as they appear in a line's working.
+-- Division that rounds only once, and other exact arithmetic.
 
 -- numerator / denominator, rounded once, half away from zero, to at most 9 digits. It is cut off at 10, since
 -- `/` would round a first time.
@@ -10,20 +10,19 @@ CREATE FUNCTION rating.gigabytes(bytes numeric) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN trim_scale(bytes * 0.000000001);
 
--- 45000 gives '12 h 30 min'.
-CREATE FUNCTION rating.duration_text(seconds numeric) RETURNS text
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN concat_ws(
-    ' ',
-    nullif(div(seconds, 3600), 0) || ' h',
-    nullif(div(seconds % 3600, 60), 0) || ' min',
-    nullif(seconds % 60, 0) || ' s'
-);
+-- The unit price that a line of many rates shows. No amount depends on it.
+CREATE FUNCTION rating.average_rate(cost numeric, quantity numeric) RETURNS numeric
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN trim_scale(round(div(cost * 1e13, quantity) * 1e-13, 12));
 
-CREATE FUNCTION rating.share_text(days numeric, period_days integer) RETURNS text
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN CASE WHEN days = period_days THEN '1 month' ELSE format('%s of %s days', days, period_days) END;
+-- As a percentage. It is cut off, not rounded, so that a breach never shows as the promise kept.
+CREATE FUNCTION rating.availability(seconds numeric, downtime numeric) RETURNS numeric
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN trim_scale(div((seconds - downtime) * 1e6, seconds) * 1e-4);
 
-CREATE FUNCTION rating.term_text(days numeric, term_days integer) RETURNS text
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN CASE WHEN days = term_days THEN '1 term' ELSE format('%s of %s days', days, term_days) END;
+-- Like `sum`, but unknown where any amount is: a line that cannot be priced must not count as nothing.
+CREATE FUNCTION rating.plus(so_far numeric, amount numeric) RETURNS numeric
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN so_far + amount;
+
+CREATE AGGREGATE rating.total (numeric) (sfunc = rating.plus, stype = numeric, initcond = 0); -- noqa: LT01

@@ -1,19 +1,16 @@
--- Where one service has more than three rates for one kind in a period, they become one line: the exact sum,
--- rounded once. Otherwise many small lines could each round to nothing. What is free counts as no rate.
+-- Whether many rates become one line, which they did not under the first rules.
+-- It runs with its owner's rights, since the formulas use it.
 
-CREATE FUNCTION rating.has_many_rates(rates bigint, rules integer) RETURNS boolean
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN rates > 3 AND rules >= 2;
-
--- The unit price that such a line shows. No amount depends on it.
-CREATE FUNCTION rating.average_rate(cost numeric, quantity numeric) RETURNS numeric
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN trim_scale(round(div(cost * 1e13, quantity) * 1e-13, 12));
-
-CREATE FUNCTION rating.many_rates_text(quantity text, rates bigint, lowest numeric, highest numeric) RETURNS text
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN format('%s at %s rates from %s to %s', quantity, rates, trim_scale(lowest), trim_scale(highest));
-
-CREATE FUNCTION rating.tells_of_many_rates(working text) RETURNS boolean
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN working ~ ' at \d+ rates from ';
+CREATE FUNCTION rating.merges_rates(of_service text, kind text, since date, until date) RETURNS boolean
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp AS $$
+DECLARE
+    named service_refs := (SELECT service_refs FROM service_refs WHERE folded(ref) = folded(of_service));
+BEGIN
+    IF kind <> 'plan' THEN
+        RETURN rating.rules(named.client_id, until) >= 2;
+    END IF;
+    RETURN NOT EXISTS (
+        SELECT FROM rating.plan_history(named.client_id, named.service_id)
+        WHERE (term_start, term_end) = (since, until) AND price > 0 AND discount_percent < 100 AND rules < 2
+    );
+END $$;

@@ -1,35 +1,8 @@
--- How much of each meter a service used, in each span of constant price: quantity = numerator / denominator.
+-- How much of a meter a service used: quantity = counted / counted_per_unit.
 --
 --   counter         the sum of the values / scale
 --   gauge, switch   level * seconds / (scale * the seconds in `per`); a switch that is on has the level 1
 --   day_start       the level at each local midnight counts for that whole day; a month is its days
-
-CREATE VIEW rating.meter_spans AS
-SELECT
-    period.client_id,
-    period.service_id,
-    period.city_id,
-    period.period_start,
-    period.period_end,
-    period.is_closed,
-    period.time_zone,
-    meter.id AS meter_id,
-    meter.name::text AS meter_name,
-    meter.kind AS meter_kind,
-    meter.unit::text,
-    meter.scale,
-    meter.per,
-    meter.checkpoint,
-    greatest(period.starts_at, item.exists_from) AS terms_at,
-    span.*
-FROM rating.priced_periods AS period
-JOIN service_meters AS used USING (client_id, service_id)
-JOIN meters AS meter ON meter.id = used.meter_id
-JOIN catalog_items AS item ON item.id = meter.id
-CROSS JOIN LATERAL rating.price_spans(
-    used.client_id, used.service_id, period.city_id, period.has_agreements, period.starts_at, period.ends_at,
-    CASE WHEN period.is_steady THEN period.prices END
-) AS span;
 
 -- The first local date whose midnight is not before the instant.
 CREATE FUNCTION rating.next_checkpoint(at timestamptz, time_zone text) RETURNS date
@@ -68,29 +41,31 @@ BEGIN
     );
 END $$;
 
-CREATE VIEW rating.meter_quantities AS
-SELECT
-    span.*,
-    used.numerator,
-    span.scale * CASE
-        WHEN span.per = 'hour' THEN 3600
-        WHEN span.per = 'month' AND span.checkpoint IS NOT NULL THEN span.period_end - span.period_start
-        WHEN span.per = 'month' THEN rating.seconds_between(span.period_start, span.period_end, span.time_zone)
-        ELSE 1
-    END AS denominator,
-    coalesce(nullif(concat_ws('-', span.unit, span.per), ''), 'unit') AS priced_unit
-FROM rating.meter_spans AS span
-CROSS JOIN LATERAL (
-    SELECT CASE span.meter_kind
-        WHEN 'counter' THEN (
-            SELECT sum(total)
-            FROM rating.counts(span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at)
+-- Null where nothing was used, and for a record meter.
+CREATE FUNCTION rating.counted(period rating.period, meter meters, since timestamptz, until timestamptz)
+RETURNS SETOF numeric
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT CASE
+        WHEN meter.kind = 'counter'
+            THEN (SELECT sum(total) FROM rating.counts(period.client_id, period.service_id, meter.id, since, until))
+        WHEN meter.kind <> 'record' THEN rating.level_time(
+            period.client_id, period.service_id, meter.id, since, until, meter.checkpoint, meter.per, period.time_zone
         )
-        ELSE rating.level_time(
-            span.client_id, span.service_id, span.meter_id, span.starts_at, span.ends_at,
-            span.checkpoint, span.per, span.time_zone
-        )
-    END AS numerator
+    END
     LIMIT 1 -- Computed once, not again wherever it is used.
-) AS used
-WHERE span.meter_kind <> 'record';
+$$;
+
+CREATE FUNCTION rating.counted_per_unit(period rating.period, meter meters) RETURNS numeric
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN (meter).scale * CASE
+    WHEN (meter).per = 'hour' THEN 3600
+    WHEN (meter).per = 'month' AND (meter).checkpoint IS NOT NULL THEN (period).period_end - (period).period_start
+    WHEN (meter).per = 'month'
+        THEN rating.seconds_between((period).period_start, (period).period_end, (period).time_zone)
+    ELSE 1
+END;
+
+-- Such as GB-month.
+CREATE FUNCTION rating.priced_unit(meter meters) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN coalesce((meter).unit || '-' || (meter).per, (meter).unit, (meter).per, 'unit');

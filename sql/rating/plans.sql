@@ -1,4 +1,4 @@
--- plan = price, less any agreed discount * the plan's days in the term / the term's days, billed in advance
+-- The terms of plans that are paid ahead, with the days and the price of each plan in them.
 --
 -- Terms count from the service's start date. A change of plan gives each local date to the plan in force at its end.
 -- After a cancellation the term is still due, unless `refund_unused` leaves out the dates that it never touched.
@@ -32,21 +32,114 @@ LANGUAGE sql STABLE AS $$
     LIMIT 1
 $$;
 
--- Terms that ended by `settled_until` are not rated again, and those that start after `due_until` not yet.
+-- Terms that ended by this day are not rated again.
+CREATE FUNCTION rating.settled_until(closed_until date, closed_after date) RETURNS date
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN closed_until IS NOT NULL THEN least(closed_until, closed_after - 31) END;
+
+-- One plan's days in one term. The plans of a term fall due together, on its first day that is billed here.
+CREATE TYPE rating.plan_part AS (
+    client text,
+    service text,
+    term_start date,
+    term_end date,
+    client_id bigint,
+    service_id bigint,
+    configuration_id bigint,
+    plan text,
+    months integer,
+    first_day date,
+    until_day date,
+    bills_on date,
+    price numeric,
+    discount_percent numeric,
+    refund_unused boolean,
+    listed_price numeric,
+    listed_discount_percent numeric,
+    is_billed boolean,
+    rules integer
+);
+
+-- Those that have fallen due, and are not settled.
+CREATE FUNCTION rating.plan_parts_of(service rating.service_lives, has_agreements boolean, closed_after date)
+RETURNS SETOF rating.plan_part
+LANGUAGE sql STABLE AS $$
+    SELECT
+        (SELECT email::text FROM users WHERE id = service.client_id),
+        (SELECT ref::text FROM service_refs WHERE service_id = service.service_id),
+        term_start, term_end, service.client_id, service.service_id, configuration_id, plan, months,
+        first_day, until_day, bills_on, price, discount_percent, refund_unused,
+        listed_price, listed_discount_percent, is_billed, rules
+    FROM (
+        SELECT
+            due.until AS due_until,
+            configuration.id AS configuration_id,
+            plan.name::text AS plan,
+            plan.months,
+            term.period_start AS term_start,
+            term.period_end AS term_end,
+            days.first_day,
+            days.until_day,
+            min(days.first_day) OVER (PARTITION BY term.period_start, term.period_end) AS bills_on,
+            coalesce(billed.price, listed.price) AS price,
+            coalesce(billed.discount_percent, listed.discount_percent) AS discount_percent,
+            coalesce(billed.refund_unused, listed.refund_unused) AS refund_unused,
+            listed.price AS listed_price,
+            listed.discount_percent AS listed_discount_percent,
+            billed.price IS NOT NULL AS is_billed,
+            coalesce(billed.rules, rating.current_rules()) AS rules
+        FROM (SELECT time_zone AS name FROM installation LIMIT 1) AS zone
+        CROSS JOIN LATERAL (
+            SELECT greatest(rating.local_date(rating.as_of(), zone.name), service.closed_until, max(bills_on)) AS until
+            FROM billed_terms
+            WHERE (client_id, service_id) = (service.client_id, service.service_id)
+        ) AS due
+        CROSS JOIN LATERAL (
+            SELECT
+                id, plan_id, greatest(starts_at, service.billed_from) AS since,
+                lead(starts_at) OVER (ORDER BY starts_at) AS until
+            FROM configurations
+            WHERE (client_id, service_id) = (service.client_id, service.service_id) AND voided_at IS NULL
+                AND coalesce(starts_at < service.cancelled_at, true)
+        ) AS configuration
+        JOIN plans AS plan ON plan.id = configuration.plan_id
+        CROSS JOIN LATERAL rating.monthly_periods(
+            rating.local_date(service.started_at, zone.name),
+            after => greatest(
+                rating.settled_until(service.closed_until, closed_after),
+                rating.local_date(configuration.since, zone.name)
+            ),
+            through => least(due.until, rating.local_date(least(configuration.until, service.cancelled_at), zone.name)),
+            months => plan.months
+        ) AS term
+        CROSS JOIN LATERAL (
+            SELECT greatest(configuration.since, rating.midnight(term.period_start, zone.name)) AS starts_at
+        ) AS began
+        LEFT JOIN LATERAL (
+            SELECT * FROM billed_terms
+            WHERE (client_id, service_id, configuration_id, term_start)
+                = (service.client_id, service.service_id, configuration.id, term.period_start)
+            LIMIT 1
+        ) AS billed ON true
+        CROSS JOIN LATERAL rating.listed_terms(
+            service.client_id, service.service_id, service.city_id, has_agreements, plan.id, began.starts_at
+        ) AS listed
+        CROSS JOIN LATERAL (
+            SELECT
+                greatest(term.period_start, rating.local_date(configuration.since, zone.name)) AS first_day,
+                least(term.period_end, rating.local_date(configuration.until, zone.name), CASE
+                    WHEN coalesce(billed.refund_unused, listed.refund_unused)
+                        THEN rating.local_date(service.cancelled_at - interval '1 microsecond', zone.name) + 1
+                END) AS until_day
+        ) AS days
+        WHERE coalesce(began.starts_at < service.cancelled_at, true) AND days.first_day < days.until_day
+    ) AS part
+    WHERE bills_on <= due_until OR is_billed
+$$;
+
+-- The services that have ever had a plan, with their client's scope.
 CREATE VIEW rating.plan_services AS
-SELECT
-    scope.client_id,
-    service.service_id,
-    service.city_id,
-    service.started_at,
-    service.billed_from,
-    service.cancelled_at,
-    CASE WHEN service.closed_until IS NOT NULL THEN least(service.closed_until, scope.closed_after - 31) END
-        AS settled_until,
-    greatest(rating.today(rating.as_of()), service.closed_until, (
-        SELECT max(bills_on) FROM billed_terms WHERE (client_id, service_id) = (service.client_id, service.service_id)
-    )) AS due_until,
-    scope.has_agreements
+SELECT scope.client_id, life.service_id, life::rating.service_lives, scope.has_agreements, scope.closed_after
 FROM rating.client_scopes AS scope
 CROSS JOIN LATERAL (
     SELECT * FROM rating.service_lives
@@ -55,92 +148,35 @@ CROSS JOIN LATERAL (
             SELECT service_id FROM configurations WHERE client_id = scope.client_id AND plan_id IS NOT NULL
         )
     OFFSET 0 -- Keeps this a look-up by client.
-) AS service;
+) AS life;
 
-CREATE VIEW rating.plan_terms AS
-SELECT
-    service.client_id,
-    service.service_id,
-    service.due_until,
-    configuration.id AS configuration_id,
-    plan.name::text AS plan,
-    plan.months,
-    term.period_start AS term_start,
-    term.period_end AS term_end,
-    greatest(term.period_start, rating.local_date(configuration.since, zone.name)) AS first_day,
-    least(term.period_end, rating.local_date(configuration.until, zone.name), CASE
-        WHEN coalesce(billed.refund_unused, listed.refund_unused)
-            THEN rating.local_date(service.cancelled_at - interval '1 microsecond', zone.name) + 1
-    END) AS until_day,
-    coalesce(billed.price, listed.price) AS price,
-    coalesce(billed.discount_percent, listed.discount_percent) AS discount_percent,
-    coalesce(billed.refund_unused, listed.refund_unused) AS refund_unused,
-    listed.price * (100 - listed.discount_percent) * 0.01 AS listed_net_price,
-    billed.price IS NOT NULL AS is_billed,
-    coalesce(billed.rules, rating.current_rules()) AS rules
-FROM rating.plan_services AS service
-CROSS JOIN (SELECT time_zone AS name FROM installation LIMIT 1) AS zone
-CROSS JOIN LATERAL (
-    SELECT
-        id, plan_id, greatest(starts_at, service.billed_from) AS since,
-        lead(starts_at) OVER (ORDER BY starts_at) AS until
-    FROM configurations
-    WHERE (client_id, service_id) = (service.client_id, service.service_id) AND voided_at IS NULL
-        AND coalesce(starts_at < service.cancelled_at, true)
-) AS configuration
-JOIN plans AS plan ON plan.id = configuration.plan_id
-CROSS JOIN LATERAL rating.monthly_periods(
-    rating.local_date(service.started_at, zone.name),
-    after => greatest(service.settled_until, rating.local_date(configuration.since, zone.name)),
-    through => least(service.due_until, rating.local_date(least(configuration.until, service.cancelled_at), zone.name)),
-    months => plan.months
-) AS term
-CROSS JOIN LATERAL (
-    SELECT greatest(configuration.since, rating.midnight(term.period_start, zone.name)) AS starts_at
-) AS began
-LEFT JOIN LATERAL (
-    SELECT * FROM billed_terms
-    WHERE (client_id, service_id, configuration_id, term_start)
-        = (service.client_id, service.service_id, configuration.id, term.period_start)
-    LIMIT 1
-) AS billed ON true
-CROSS JOIN LATERAL rating.listed_terms(
-    service.client_id, service.service_id, service.city_id, service.has_agreements, plan.id, starts_at
-) AS listed
-WHERE coalesce(starts_at < service.cancelled_at, true);
-
--- The plans of one term fall due together, on its first day that is billed here.
-CREATE VIEW rating.plan_parts AS
-SELECT *, until_day - first_day AS days, term_end - term_start AS term_days
-FROM (
-    SELECT
-        *,
-        trim_scale(price * (100 - discount_percent) * 0.01) AS net_price,
-        min(first_day) OVER (PARTITION BY client_id, service_id, term_start, term_end) AS bills_on
-    FROM rating.plan_terms
-    WHERE first_day < until_day
-) AS part
-WHERE bills_on <= due_until OR is_billed;
-
--- What of a service's plans falls in each of its periods: before any discount for a service-level credit, and
--- after it for a monthly minimum.
-CREATE FUNCTION rating.plan_shares(client_ids bigint[])
-RETURNS TABLE (service_id bigint, period_end date, amount numeric, net_amount numeric)
-LANGUAGE plpgsql STABLE AS $$
-#variable_conflict use_column
-DECLARE
-    digits integer := (SELECT minor_digits FROM installation);
+-- The parts that are in scope.
+CREATE FUNCTION rating.plan_parts(client_ids bigint[]) RETURNS rating.plan_part[]
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 BEGIN
-    IF rating.has_plans(client_ids) THEN
+    IF NOT rating.has_plans(client_ids) THEN
+        RETURN '{}';
+    END IF;
+    RETURN ARRAY(
+        SELECT ROW(part.*)::rating.plan_part
+        FROM rating.plan_services AS service
+        CROSS JOIN LATERAL rating.plan_parts_of(life, has_agreements, closed_after) AS part
+        WHERE service.client_id = ANY (client_ids)
+    );
+END $$;
+
+-- All that a service has had, whatever the scope.
+CREATE FUNCTION rating.plan_history(of_client bigint, of_service bigint) RETURNS SETOF rating.plan_part
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp
+SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
+BEGIN
+    IF EXISTS (
+        SELECT FROM configurations WHERE (client_id, service_id) = (of_client, of_service) AND plan_id IS NOT NULL
+    ) THEN
         RETURN QUERY
-        SELECT
-            service_id, period_end,
-            rating.rounded(sum(price * inside.days), term_days, digits),
-            rating.rounded(sum(net_price * inside.days), term_days, digits)
-        FROM (SELECT * FROM rating.plan_parts WHERE client_id = ANY (client_ids)) AS part
-        JOIN (SELECT * FROM rating.periods WHERE client_id = ANY (client_ids)) AS period USING (client_id, service_id)
-        CROSS JOIN LATERAL (SELECT least(until_day, period_end) - greatest(first_day, period_start) AS days) AS inside
-        WHERE inside.days > 0
-        GROUP BY service_id, period_end, term_start, term_days, net_price;
+        SELECT part.*
+        FROM rating.service_lives AS life
+        CROSS JOIN LATERAL rating.plan_parts_of(life, true, '-infinity') AS part
+        WHERE (life.client_id, life.service_id) = (of_client, of_service);
     END IF;
 END $$;

@@ -44,10 +44,3 @@ END $$;
 CREATE FUNCTION rating.settled(amount numeric) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN trim_scale(round(amount, 50));
-
--- A policy's line is billed as one of its whole amount, or minus one.
-CREATE FUNCTION rating.policy_price(amount numeric) RETURNS numeric
-LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
-BEGIN
-    RETURN abs(round(rating.settled(amount), (SELECT minor_digits FROM installation)));
-END $$;

@@ -123,14 +123,15 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     ) AS change (at)
 $$;
 
--- The same as `cut_spans`, but quicker where `steady_prices` are known to hold throughout.
+-- The same as `cut_spans`, but quicker where the period's prices are steady.
 CREATE FUNCTION rating.price_spans(
     of_client bigint, of_service bigint, of_city integer, has_agreements boolean, since timestamptz, until timestamptz,
-    steady_prices jsonb
+    is_steady boolean
 ) RETURNS TABLE (starts_at timestamptz, ends_at timestamptz, prices jsonb)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT since, until, steady_prices WHERE steady_prices IS NOT NULL
+    SELECT since, until, prices FROM rating.prices_for(of_client, of_service, of_city, false, since) AS prices
+    WHERE is_steady
     UNION ALL
     SELECT * FROM rating.cut_spans(of_client, of_service, of_city, has_agreements, since, until)
-    WHERE steady_prices IS NULL
+    WHERE NOT is_steady
 $$;

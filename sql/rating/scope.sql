@@ -1,5 +1,5 @@
--- What the rating views cover. By default: up to now, every period that is not closed, and closed
--- periods that a late fact has touched. `set_scope` changes that until the transaction ends.
+-- What a close or a running bill rates. By default, that is every period that is not closed, up to now, and each
+-- closed period that a late fact has touched. `set_scope` changes that until the transaction ends.
 
 CREATE FUNCTION rating.set_scope(as_of timestamptz, closed_after date DEFAULT NULL) RETURNS void
 LANGUAGE plpgsql AS $$

@@ -1,7 +1,4 @@
--- writes  = GB written * per_gb_written, for storage services only
--- overage = max(0, GB read + GB written - included_tb * 1000) * per_extra_gb
---
--- The allowance is never prorated. After a resize, the last tariff prices the whole period's traffic.
+-- What was read and written in each part that had any traffic, with its prices.
 
 CREATE FUNCTION rating.traffic(of_client bigint, of_service bigint, starts_at timestamptz, ends_at timestamptz)
 RETURNS TABLE (read_gb numeric, written_gb numeric)
@@ -24,48 +21,47 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     ) AS transfer
 $$;
 
-CREATE VIEW rating.traffic_charges AS
-SELECT
-    client_id,
-    service_id,
-    period_start,
-    period_end,
-    is_closed,
-    kind,
-    description,
-    sum(gigabytes) AS numerator,
-    1::numeric AS denominator,
-    'GB' AS unit,
-    unit_price,
-    coalesce(min(working), sum(gigabytes) || ' GB') || ' × ' || unit_price AS working
-FROM (
-    SELECT
-        part.*,
-        traffic.written_gb,
-        sum(traffic.read_gb) OVER whole_period AS all_read_gb,
-        sum(traffic.written_gb) OVER whole_period AS all_written_gb
-    FROM (
-        SELECT
-            client_id, service_id, service_kind, period_start, period_end, is_closed, starts_at, ends_at, is_last,
-            rating.price(prices, disk_type_id, 'per_gb_written') AS per_gb_written,
-            rating.price(prices, tariff_id, 'included_tb') * 1000 AS included_gb,
-            rating.price(prices, tariff_id, 'per_extra_gb') AS per_extra_gb
-        FROM rating.parts
-        WHERE service_kind <> 'metered'
-    ) AS part
-    CROSS JOIN LATERAL rating.traffic(part.client_id, part.service_id, part.starts_at, part.ends_at) AS traffic
-    WINDOW whole_period AS (PARTITION BY client_id, service_id, period_end)
-) AS part
-CROSS JOIN LATERAL (
-    SELECT 'writes', 'Data written', written_gb, per_gb_written, NULL
-    WHERE service_kind = 'storage'
-    UNION ALL
-    SELECT
-        'overage', 'Traffic over the allowance', all_read_gb + all_written_gb - included_gb, per_extra_gb,
-        format(
-            '(%s GB read + %s GB written − %s GB included)',
-            trim_scale(all_read_gb), trim_scale(all_written_gb), trim_scale(included_gb)
-        )
-    WHERE is_last AND all_read_gb + all_written_gb > included_gb
-) AS charge (kind, description, gigabytes, unit_price, working)
-GROUP BY client_id, service_id, period_start, period_end, is_closed, kind, description, unit_price;
+-- The tariff is the period's last, since that one prices all of its traffic.
+CREATE TYPE rating.traffic_row AS (
+    client text,
+    service text,
+    period_start date,
+    period_end date,
+    service_kind text,
+    read_gb numeric,
+    written_gb numeric,
+    per_gb_written numeric,
+    tariff_id integer,
+    included_tb numeric,
+    per_extra_gb numeric
+);
+
+CREATE FUNCTION rating.traffic_rows(parts rating.part[]) RETURNS rating.traffic_row[]
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT ROW(
+            client, service, period_start, period_end, service_kind, read_gb, written_gb,
+            rating.price(CASE
+                WHEN is_last THEN last_prices
+                ELSE rating.agreed_sheet(client_id, service_id, city_id, starts_at)
+            END, disk_type_id, 'per_gb_written'),
+            last_tariff_id,
+            rating.price(last_prices, last_tariff_id, 'included_tb'),
+            rating.price(last_prices, last_tariff_id, 'per_extra_gb')
+        )::rating.traffic_row
+        FROM (
+            SELECT
+                *,
+                first_value(tariff_id) OVER latest_first AS last_tariff_id,
+                first_value(starts_at) OVER latest_first AS last_starts_at
+            FROM unnest(parts)
+            WHERE service_kind <> 'metered'
+            WINDOW latest_first AS (PARTITION BY service_id, period_end ORDER BY starts_at DESC)
+        ) AS part
+        CROSS JOIN LATERAL rating.traffic(client_id, service_id, starts_at, ends_at) AS traffic
+        CROSS JOIN LATERAL rating.prices_for(client_id, service_id, city_id, has_agreements, last_starts_at)
+            AS last_prices
+        WHERE read_gb + written_gb > 0
+    );
+END $$;

@@ -118,3 +118,15 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     FROM rating.buyer(of_client, period_end) AS buyer
     CROSS JOIN LATERAL rating.vat_for(of_client, period_end, buyer.country, buyer.vat_id_state) AS vat
 $$;
+
+-- The same by the client's email. It runs with its owner's rights, since the formulas use it.
+CREATE FUNCTION rating.vat_rate(of_client text, period_end date)
+RETURNS TABLE (vat_category text, vat_percent numeric, vat_country text)
+LANGUAGE plpgsql STABLE ROWS 1 SECURITY DEFINER SET search_path = public, pg_temp
+SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN QUERY
+    SELECT vat.vat_category, vat.vat_percent, vat.vat_country
+    FROM users, rating.vat(users.id, period_end) AS vat
+    WHERE folded(email) = folded(of_client);
+END $$;

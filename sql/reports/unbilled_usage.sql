@@ -17,7 +17,7 @@ SELECT
 FROM billing.all_unbilled_lines() AS line
 JOIN users ON users.id = line.client_id
 LEFT JOIN service_refs AS ref USING (client_id, service_id)
-ORDER BY client, line.period_end, service, rating.kind_order(line.kind);
+ORDER BY client, line.period_end, service, billing.kind_order(line.kind);
 COMMENT ON VIEW reports.unbilled_usage IS 'What is rated up to now but not yet invoiced, before VAT.';
 COMMENT ON COLUMN reports.unbilled_usage.client IS 'The client''s email.';
 COMMENT ON COLUMN reports.unbilled_usage.service IS 'The service''s ref. Null for a line about the whole account.';

@@ -7,7 +7,7 @@ use diesel::prelude::*;
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 use super::schema::installed_sql;
-use super::{TextRow, advisory_lock, errors, holds, sql_files};
+use super::{TextRow, accountant, advisory_lock, errors, holds, sql_files};
 use crate::runtime::secret;
 use crate::values::error::{Error, Result, refuse};
 
@@ -103,12 +103,13 @@ fn upgrade(connection: &mut PgConnection) -> Result<()> {
         }
         connection.run_pending_migrations(MIGRATIONS).map_err(failed_migration)?;
         sql_files::install(connection)?;
+        accountant::grant_to_all(connection)?;
         connection.batch_execute(NOTE_RESTORE)?;
         diesel::delete(installed_sql::table).execute(connection)?;
         let row = (
             installed_sql::digest.eq(digest()?),
             installed_sql::version.eq(VERSION),
-            installed_sql::reports.eq(sql_files::report_names()),
+            installed_sql::reports.eq(sql_files::public_views()),
         );
         Ok(diesel::insert_into(installed_sql::table).values(row).execute(connection).map(drop)?)
     })

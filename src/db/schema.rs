@@ -587,6 +587,8 @@ diesel::table! {
         vat_category -> Text,
         vat_percent -> Numeric,
         vat_country -> Text,
+        /// A key and its values, from which the line is worded for each reader. Release 0.1.0 stored only the English text.
+        wording -> Nullable<Jsonb>,
     }
 }
 

@@ -24,7 +24,6 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "store/commits",
     "rating/arithmetic",
     "rating/rules",
-    "rating/many_rates",
     "rating/calendar",
     "rating/agreements",
     "rating/scope",
@@ -33,23 +32,34 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "rating/policies",
     "rating/periods",
     "rating/parts",
-    "rating/spans",
-    "rating/hourly_rates",
-    "rating/compute",
-    "rating/monthly_fees",
+    "rating/running_time",
+    "rating/instances",
+    "rating/storage",
     "rating/sums",
     "rating/traffic",
     "rating/meter_quantities",
     "rating/meters",
-    "rating/lines",
-    "rating/one_pass",
     "rating/plans",
+    "rating/many_rates",
     "rating/service_levels",
-    "rating/agreement_lines",
-    "rating/all_lines",
+    "rating/agreed_periods",
     "rating/vat",
     "rating/vat_ids",
-    "rating/client_totals",
+    "rating/worksheet",
+    "rating/inputs",
+    "formulas/01_hourly_rates",
+    "formulas/02_instances",
+    "formulas/03_storage",
+    "formulas/04_meters",
+    "formulas/05_plans",
+    "formulas/06_service_classes",
+    "formulas/07_lines",
+    "formulas/08_service_level_credits",
+    "formulas/09_agreements",
+    "formulas/10_service_costs",
+    "formulas/11_vat",
+    "formulas/12_client_totals",
+    "formulas/columns",
     "clients/standing",
     "clients/names",
     "clients/countries",
@@ -80,6 +90,9 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "catalog/plans",
     "catalog/export",
     "billing/line_types",
+    "billing/wording",
+    "billing/english",
+    "billing/rated_lines",
     "billing/corrections",
     "billing/unbilled",
     "billing/numbers",
@@ -177,9 +190,13 @@ pub fn all_text() -> String {
     [SQL_FILES, CITUS_FILES].concat().iter().map(|(_, sql)| *sql).collect()
 }
 
-pub fn report_names() -> Vec<&'static str> {
+/// The views that accountants may build on.
+pub fn public_views() -> Vec<&'static str> {
     let views = SQL_FILES.iter().flat_map(|(_, sql)| sql.split("CREATE OR REPLACE VIEW ").skip(1));
-    views.filter_map(|rest| rest.split(' ').next()).filter(|name| name.starts_with("reports.")).collect()
+    views
+        .filter_map(|rest| rest.split(' ').next())
+        .filter(|name| name.starts_with("reports.") || name.starts_with("formulas."))
+        .collect()
 }
 
 pub fn uninstall(connection: &mut PgConnection) -> Result<()> {
@@ -195,16 +212,20 @@ pub fn schemas() -> Vec<&'static str> {
     Vec::from_iter(BTreeSet::from_iter(SQL_FILES.iter().filter_map(|(name, _)| name.split('/').next())))
 }
 
-/// The next upgrade drops each schema that has this comment, so it must never take over someone else's.
+/// The next upgrade drops each internal schema, and accountants can read all of `formulas`. So neither may take over
+/// a schema that someone else made.
 fn creating_schema(name: &str) -> String {
-    if name == "reports" {
-        return "CREATE SCHEMA IF NOT EXISTS reports;".into();
-    }
+    let comment = match name {
+        "reports" => return "CREATE SCHEMA IF NOT EXISTS reports;".into(),
+        "formulas" => "How Tarifa works out a bill",
+        _ => "Internal to Tarifa",
+    };
     format!(
         "SELECT refuse('schema_name_is_free', 'Tarifa needs the schema name `{name}`; rename yours')
-        FROM pg_namespace WHERE nspname = '{name}';
-        CREATE SCHEMA {name};
-        COMMENT ON SCHEMA {name} IS 'Internal to Tarifa';"
+        FROM pg_namespace
+        WHERE nspname = '{name}' AND obj_description(oid, 'pg_namespace') IS DISTINCT FROM '{comment}';
+        CREATE SCHEMA IF NOT EXISTS {name};
+        COMMENT ON SCHEMA {name} IS '{comment}';"
     )
 }
 

@@ -29,7 +29,7 @@ pub fn open(
         INSERT INTO disputes (client_id, invoice, position, opened_at, amount, message, comparison)
         SELECT
             client_id, invoice, position, $4,
-            greatest(ledger.zero(), cost.net + rating.vat_on(cost.net, vat_percent)), $5, $6
+            greatest(ledger.zero(), cost.net + formulas.vat_on(cost.net, vat_percent)), $5, $6
         FROM invoice_lines
         LEFT JOIN billing.line_costs($1, $2) AS cost ON cost.line_position = position
         WHERE (client_id, invoice, position) = ($1, $2, $3)

@@ -75,4 +75,4 @@ def test_a_client_negotiates_a_price_and_finds_it_on_the_invoice(tarifa: Tarifa,
         tarifa.run("close", "--until", "2026-05-01")
         with visit(tarifa, browser, "2026-05-01T09:00:00Z"):
             browser.press("View and pay")
-            assert "Service class assured\n1 month × 15.50" in browser.text
+            assert "Service level assured\n1 month × €15.50" in browser.text

@@ -54,6 +54,8 @@ fn an_upgrade_keeps_every_row_and_report_of_every_release() {
             FROM information_schema.columns
             WHERE table_schema IN ('public', 'reports')
                 AND table_name NOT IN ('installed_sql', '__diesel_schema_migrations')
+                -- What is not issued yet may be worded anew.
+                AND (table_name, column_name) <> ('unbilled_usage', 'working')
             GROUP BY table_schema, table_name",
         );
         let answers =
@@ -106,7 +108,7 @@ fn a_database_from_a_newer_release_is_refused_and_left_as_it_is() {
         let tarifa = Tarifa::empty();
         tarifa.database.execute(&format!("{newer}; UPDATE installed_sql SET digest = 'newer'"));
         let state =
-            "SELECT digest, 'rating.lines'::regclass::oid, (SELECT count(*) FROM jobs) FROM installed_sql";
+            "SELECT digest, 'rating.periods'::regclass::oid, (SELECT count(*) FROM jobs) FROM installed_sql";
         let before = tarifa.rows(state);
         for command in ["report invoices", "serve --port 0", "keys create test --scope read"] {
             tarifa.refuses(command, "", "from a newer Tarifa");

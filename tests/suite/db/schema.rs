@@ -44,12 +44,12 @@ fn distributing_needs_citus() {
 }
 
 #[test]
-fn every_column_of_a_report_has_a_description() {
+fn every_column_of_a_report_or_a_formula_has_a_description() {
     let columns = Tarifa::empty().rows(
         "SELECT col_description(attrelid, attnum) IS NOT NULL, relname, attname
         FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
-        WHERE relnamespace = 'reports'::regnamespace AND attnum > 0",
+        WHERE relnamespace::regnamespace::text IN ('reports', 'formulas') AND attnum > 0",
     );
-    assert!(columns.len() > 300);
+    assert!(columns.len() > 500);
     assert_eq!(Vec::from_iter(columns.iter().filter(|column| !column.starts_with("true"))), [] as [&str; 0]);
 }

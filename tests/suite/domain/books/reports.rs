@@ -67,7 +67,7 @@ fn reinstalling_the_views_keeps_what_an_accountant_built() {
     ));
     assert_eq!(tarifa.run("report mine --format csv"), "sum\n91.11\n");
 
-    tarifa.database.execute(&format!("CREATE VIEW public.peek AS TABLE rating.lines; {outdate}"));
+    tarifa.database.execute(&format!("CREATE VIEW public.peek AS TABLE rating.periods; {outdate}"));
     tarifa.refuses("report mine", "", "view peek depends on them");
     assert_eq!(tarifa.rows("TABLE reports.mine"), ["91.11"]);
 }
@@ -83,9 +83,10 @@ fn a_login_for_a_tool_reads_reports_until_it_is_removed() {
     assert!(connect().unwrap().batch_execute("TABLE trial_balance").is_ok());
     let readable = tarifa.rows(&format!(
         "SELECT DISTINCT relnamespace::regnamespace::text, has_table_privilege('{role}', oid, 'INSERT, UPDATE, DELETE')
-        FROM pg_class WHERE oid >= 16384 AND relkind IN ('r', 'v') AND has_table_privilege('{role}', oid, 'SELECT, INSERT')"
+        FROM pg_class WHERE oid >= 16384 AND relkind IN ('r', 'v') AND has_table_privilege('{role}', oid, 'SELECT, INSERT')
+        ORDER BY 1"
     ));
-    assert_eq!(readable, ["reports false"]);
+    assert_eq!(readable, ["formulas false", "reports false"]);
 
     tarifa.refuses("accountant add 'x\" SUPERUSER'", "", "only the letters");
     tarifa.run("accountant remove bi");

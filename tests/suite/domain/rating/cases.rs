@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::domain::rating::formulas::assert_formulas_tie_to_the_invoices;
 use crate::harness::{Tarifa, case_folder, finish, succeeded};
 
 pub fn run_steps(name: &str) -> Tarifa {
@@ -27,6 +28,7 @@ fn check(name: &str) {
     assert_eq!(billed, expected);
 
     assert_nothing_to_correct(&tarifa);
+    assert_formulas_tie_to_the_invoices(&tarifa, &tarifa.rows("SELECT max(period_end) + 9 FROM invoices")[0]);
     assert_eq!(tarifa.verify_all("").len(), tarifa.documents().len());
 }
 
@@ -37,7 +39,8 @@ pub fn assert_nothing_to_correct(tarifa: &Tarifa) {
         SELECT rating.set_scope(now(), closed_after => '1970-01-01');
         CREATE TABLE afresh AS
         SELECT
-            (SELECT count(*) FROM rating.lines WHERE is_closed) AS rated,
+            (SELECT count(*) FROM unnest(billing.rated_lines(rating.periods_in_scope(ARRAY(SELECT id FROM clients))))
+                WHERE is_closed) AS rated,
             (SELECT count(*) FROM billing.all_unbilled_lines() WHERE is_correction) AS differing;
         COMMIT",
     );
@@ -58,13 +61,8 @@ cases!(formulas, month_ends, late_usage, edges, random_usd, random_jpy, ec2_hour
 #[test]
 fn the_views_give_a_clients_monthly_total() {
     let tarifa = run_steps("formulas");
-    tarifa.database.execute(
-        "BEGIN;
-        SELECT rating.set_scope('2026-04-01', closed_after => '2026-03-01');
-        CREATE TABLE seen AS SELECT period_end, total FROM rating.client_totals WHERE period_end = '2026-04-01';
-        COMMIT",
-    );
-    assert_eq!(tarifa.rows("TABLE seen"), ["2026-04-01 91.11"]);
+    let march = "SELECT period_end, amount + vat FROM formulas.vat WHERE period_end = '2026-04-01'";
+    assert_eq!(tarifa.rows(march), ["2026-04-01 91.11"]);
 }
 
 #[test]

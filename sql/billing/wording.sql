@@ -1,0 +1,146 @@
+-- What a line says of itself is a key, such as `storage`, and the values that its working needs.
+--
+-- Numbers are text, so that no reader takes them for floats. `english.sql` words a line for reports and programs, and
+-- `src/domain/rating/wording` for people. Wordings are stored with their lines, so a value keeps its meaning for good.
+
+-- What every line has, and then its kind's `own` values. Where many prices share the line, `price` is the lowest.
+CREATE FUNCTION billing.line_wording(line formulas.lines, own jsonb) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN CASE
+    WHEN (line).is_merged THEN jsonb_object(ARRAY[
+        'key', (line).kind, 'counted', trim_scale((line).counted)::text, 'price', trim_scale((line).lowest_price)::text,
+        'highest_price', trim_scale((line).highest_price)::text, 'prices', (line).prices::text
+    ])
+    ELSE jsonb_object(ARRAY[
+        'key', (line).kind, 'counted', trim_scale((line).counted)::text, 'price', (line).lowest_price::text
+    ])
+END || CASE own ->> 'key'
+    WHEN 'meter' THEN own || jsonb_object(ARRAY[
+        'quantity', trim_scale(rating.rounded((line).counted, (line).denominator, 9))::text
+    ])
+    ELSE coalesce(own, '{}')
+END;
+
+CREATE VIEW billing.instance_wordings AS
+WITH instance AS (
+    SELECT
+        service, period_start, period_end, starts_at, hourly_rate, running_seconds, cap_hours,
+        jsonb_object(ARRAY[
+            'key', 'vps', 'os', os, 'os_hourly', os_hourly::text,
+            'vcpus', vcpus::text, 'per_vcpu_hour', per_vcpu_hour::text,
+            'ram_gb', ram_gb::text, 'per_ram_gb_hour', per_ram_gb_hour::text
+        ]) || CASE WHEN gpus IS NULL THEN '{}' ELSE jsonb_build_object('gpus', ARRAY(
+            SELECT jsonb_object(ARRAY['gpu', model, 'count', count::text, 'hourly', price::text])
+            FROM unnest(gpus, gpu_counts, gpu_prices) AS fitted (model, count, price)
+        )) END AS wording
+    FROM formulas.vps_hourly_rates
+
+    UNION ALL
+
+    SELECT
+        service, period_start, period_end, starts_at, hourly_rate, running_seconds, cap_hours,
+        jsonb_object(ARRAY[
+            'key', 'app', 'backend', backend, 'backend_hourly', backend_hourly::text,
+            'per_instance_hour', per_instance_hour::text, 'instances', max_instances::text
+        ])
+    FROM formulas.app_hourly_rates
+)
+
+SELECT
+    service, period_start, period_end, hourly_rate, running_seconds,
+    CASE
+        WHEN sum(running_seconds) OVER whole_period > first_value(cap_hours) OVER whole_period * 3600
+            THEN wording || jsonb_object(ARRAY['cap_hours', (first_value(cap_hours) OVER whole_period)::text])
+        ELSE wording
+    END AS wording
+FROM instance
+WINDOW whole_period AS (
+    PARTITION BY service, period_start ORDER BY starts_at ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
+);
+
+-- What each kind adds to those. A row is for the line with its price and item, or with no price for its kind's only
+-- line. `of` is what `counted` is divided by.
+CREATE VIEW billing.charge_wordings AS
+SELECT service, period_start, period_end, 'compute' AS kind, NULL AS item, hourly_rate AS price, wording
+FROM billing.instance_wordings
+WHERE running_seconds > 0
+
+UNION ALL SELECT
+    service, period_start, period_end, 'storage', NULL, monthly_rate,
+    jsonb_object(ARRAY[
+        'of', denominator::text, 'tariff', tariff, 'tariff_monthly', tariff_monthly::text,
+        'disk_type', disk_type, 'disk_monthly', disk_monthly::text,
+        'capacity_gb', capacity_gb::text, 'per_gb_month', per_gb_month::text
+    ])
+FROM formulas.storage_charges
+
+UNION ALL SELECT
+    service, period_start, period_end, 'regional_fee', NULL, regional_fee,
+    jsonb_object(ARRAY['of', denominator::text, 'city', city])
+FROM formulas.regional_fee_charges
+
+UNION ALL SELECT
+    service, period_start, period_end, 'overage', NULL, NULL,
+    jsonb_object(ARRAY[
+        'read_gb', trim_scale(read_gb)::text, 'written_gb', trim_scale(written_gb)::text,
+        'included_gb', trim_scale(included_tb * 1000)::text
+    ])
+FROM formulas.overage_charges
+
+UNION ALL SELECT
+    service, period_start, period_end, meter, NULL, price,
+    jsonb_strip_nulls(jsonb_build_object(
+        'key', 'meter', 'meter', meter, 'unit', unit,
+        'tiers', jsonb_agg(jsonb_object(ARRAY['above', nullif(above, 0)::text, 'up_to', up_to::text]) ORDER BY above)
+            FILTER (WHERE above > 0 OR up_to IS NOT NULL)
+    ))
+FROM formulas.meter_charges
+GROUP BY service, period_start, period_end, meter, unit, price
+
+UNION ALL SELECT
+    service, period_start, period_end, meter, NULL, NULL,
+    jsonb_strip_nulls(jsonb_build_object(
+        'key', 'policy', 'meter', meter, 'unit', unit, 'policies', policies, 'records', records::text, 'fault', fault,
+        'quantity', trim_scale(rating.rounded(counted, counted_per_unit, 9))::text
+    ))
+FROM formulas.policy_charges
+
+UNION ALL SELECT
+    service, period_start, period_end, 'plan', NULL, net_price,
+    jsonb_build_object(
+        'of', denominator::text, 'plans', array_agg(DISTINCT plan),
+        'full_price', min(price)::text, 'discount_percent', min(discount_percent)::text
+    )
+FROM formulas.plan_charges
+GROUP BY service, period_start, period_end, net_price, denominator
+
+UNION ALL SELECT
+    service, period_start, period_end, 'service_class', service_class, monthly_price,
+    jsonb_object(ARRAY['of', denominator::text, 'class', service_class])
+FROM formulas.class_charges;
+
+CREATE FUNCTION billing.promise_wording(level formulas.service_levels) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_strip_nulls(jsonb_object(ARRAY[
+    'key', 'sla_credit', 'class', (level).service_class, 'percent', (level).credit_percent::text,
+    'class_seconds', (level).class_seconds::text, 'active_seconds', (level).active_seconds::text,
+    'downtime_seconds', (level).downtime_seconds::text,
+    'available_percent', (level).available_percent::text, 'promised_percent', (level).promised_percent::text,
+    'bandwidth', (level).missed_bandwidth_mbps::text, 'promised_bandwidth', (level).promised_bandwidth_mbps::text,
+    'delay', (level).missed_delay_ms::text, 'promised_delay', (level).promised_delay_ms::text,
+    'loss', (level).missed_loss_percent::text, 'promised_loss', (level).promised_loss_percent::text
+]));
+
+-- `parts` are the wordings of what is due now. `subject` describes the line, as it was billed where nothing is due.
+CREATE FUNCTION billing.correction_wording(subject jsonb, parts jsonb, due numeric, billed numeric) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_strip_nulls(jsonb_build_object(
+    'key', 'correction', 'subject', subject, 'parts', parts, 'due', due::text, 'billed', billed::text
+));
+
+-- What describes a line that was issued. Release 0.1.0 stored only text.
+CREATE FUNCTION billing.subject_of(line invoice_lines) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN coalesce(
+    (line).wording -> 'subject', (line).wording, jsonb_build_object('key', 'text', 'text', (line).description)
+);
