@@ -1,4 +1,4 @@
-//! Database logins that can read the `reports` views and nothing else.
+//! Database logins that can read the views of `reports` and `formulas`, and nothing else.
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
@@ -49,9 +49,9 @@ pub fn remove(connection: &mut PgConnection, name: &str) -> Result<()> {
     }
     let role = quoted_name(&role);
     Ok(connection.batch_execute(&format!(
-        "ALTER DEFAULT PRIVILEGES IN SCHEMA reports REVOKE SELECT ON TABLES FROM {role};
-        REVOKE ALL ON ALL TABLES IN SCHEMA reports FROM {role};
-        REVOKE ALL ON SCHEMA reports FROM {role};
+        "ALTER DEFAULT PRIVILEGES IN SCHEMA reports, formulas REVOKE SELECT ON TABLES FROM {role};
+        REVOKE ALL ON ALL TABLES IN SCHEMA reports, formulas FROM {role};
+        REVOKE ALL ON SCHEMA reports, formulas FROM {role};
         DROP ROLE {role};"
     ))?)
 }
@@ -85,6 +85,28 @@ fn exists(connection: &mut PgConnection, role: &str) -> Result<bool> {
     Ok(!found.is_empty())
 }
 
+/// After an upgrade, the logins that exist get what new ones would.
+pub(super) fn grant_to_all(connection: &mut PgConnection) -> Result<()> {
+    let logins = "
+        SELECT DISTINCT rolname::text AS text
+        FROM pg_namespace, aclexplode(nspacl) AS granted, pg_roles
+        WHERE nspname = 'reports' AND pg_roles.oid = granted.grantee
+            AND starts_with(rolname, current_database() || '_accountant')";
+    for login in diesel::sql_query(logins).load::<TextRow>(connection)? {
+        connection.batch_execute(&granting(&login.text))?;
+    }
+    Ok(())
+}
+
+fn granting(role: &str) -> String {
+    let role = quoted_name(role);
+    format!(
+        "GRANT USAGE ON SCHEMA reports, formulas TO {role};
+        GRANT SELECT ON ALL TABLES IN SCHEMA reports, formulas TO {role};
+        ALTER DEFAULT PRIVILEGES IN SCHEMA reports, formulas GRANT SELECT ON TABLES TO {role};"
+    )
+}
+
 fn admit(connection: &mut PgConnection, login: &Login) -> Result<()> {
     let role = quoted_name(&login.role);
     let verb = if exists(connection, &login.role)? { "ALTER" } else { "CREATE" };
@@ -95,9 +117,8 @@ fn admit(connection: &mut PgConnection, login: &Login) -> Result<()> {
         ALTER ROLE {role} SET default_transaction_read_only = on;
         ALTER ROLE {role} SET search_path = reports;
         ALTER ROLE {role} SET jit = off;
-        GRANT USAGE ON SCHEMA reports TO {role};
-        GRANT SELECT ON ALL TABLES IN SCHEMA reports TO {role};
-        ALTER DEFAULT PRIVILEGES IN SCHEMA reports GRANT SELECT ON TABLES TO {role};"
+        {}",
+        granting(&login.role)
     );
     connection.batch_execute(&statements).map_err(|cause| {
         let (cause, says) = (cause.to_string(), |word| cause.to_string().to_lowercase().contains(word));
@@ -105,7 +126,7 @@ fn admit(connection: &mut PgConnection, login: &Login) -> Result<()> {
             "; Tarifa's role needs CREATEROLE and, if another made that role, the ADMIN option on it"
         } else if says("password") {
             "; Tarifa sends the password as a SCRAM hash, so create this login in your provider's console instead, \
-             and grant it SELECT on the schema `reports`"
+             and grant it SELECT on the schemas `reports` and `formulas`"
         } else {
             ""
         };
