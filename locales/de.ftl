@@ -729,6 +729,48 @@ value = Wert
 since = Seit
 agreed = Vereinbart
 
+## The lines of a bill, and how each is worked out
+
+line-storage = Speicher, { $size } GB auf { $disk }
+line-regional-fee = Standortgebühr, { $city }
+line-plan = Paket { $name }
+line-service-class = Service-Level { $name }
+line-sla-credit = Erstattung für eine verfehlte Zusage, Service-Level { $name }
+line-agreed = { $charge }, Vereinbarung { $name }
+line-credit-offset = Bereits per Rechnungskorrektur gutgeschrieben
+line-and = { $one } und { $other }
+working-month = 1 Monat
+working-term = 1 Laufzeit
+working-days = { $days } von { $all } Tagen
+working-share = { $part } von { $whole }
+working-many-prices = { $quantity } zu { $count } Preisen von { $lowest } bis { $highest }
+working-capped = begrenzt auf { $hours } h pro Monat
+working-instance-fee = Instanzgebühr
+working-read = { $size } GB gelesen
+working-written = { $size } GB geschrieben
+working-included = { $size } GB inklusive
+working-tier = { $price }, in der Staffel { $bounds }
+working-above = über { $limit }
+working-up-to = bis { $limit }
+working-record = 1 Datensatz
+working-records = { $count } Datensätze
+working-policy = { $quantity }, nach der Formel { $name }
+working-less-percent = { $price }, abzüglich { $percent }
+working-minimum = { $minimum } − { $spent } verbraucht
+working-in-class = { $time } in diesem Service-Level
+working-downtime = { $time } Ausfall, also { $available } verfügbar statt der zugesagten { $promised }
+working-bandwidth = Bandbreite von { $measured } Mbit/s, unter { $promised }
+working-delay = Latenz von { $measured } ms, über { $promised }
+working-loss = Paketverlust von { $measured } %, über { $promised } %
+working-nothing-due = Nichts zu berechnen
+working-less-billed = { $due }, abzüglich bereits berechneter { $billed }
+working-not-billed = { $due }, bisher nicht berechnet
+working-credit = Korrektur zu { $number }
+working-credit-line = Position { $line } von { $number }
+working-credit-offset = { $credited } wurden auf eine Rechnung gutgeschrieben, die jetzt { $charged } beträgt
+working-cancels = Storniert Position { $line } von { $number }
+working-carried-over = Aus unserem früheren System übernommen, einschließlich etwaiger USt.
+
 ## Mail
 
 mail-hello-name = Guten Tag { $name },

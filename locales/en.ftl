@@ -729,6 +729,48 @@ value = Value
 since = Since
 agreed = Agreed
 
+## The lines of a bill, and how each is worked out
+
+line-storage = Storage, { $size } GB on { $disk }
+line-regional-fee = Regional fee, { $city }
+line-plan = Plan { $name }
+line-service-class = Service level { $name }
+line-sla-credit = Credit for a missed promise, service level { $name }
+line-agreed = { $charge }, agreement { $name }
+line-credit-offset = Already credited by credit note
+line-and = { $one } and { $other }
+working-month = 1 month
+working-term = 1 term
+working-days = { $days } of { $all } days
+working-share = { $part } of { $whole }
+working-many-prices = { $quantity } at { $count } prices from { $lowest } to { $highest }
+working-capped = capped at { $hours } h a month
+working-instance-fee = instance fee
+working-read = { $size } GB read
+working-written = { $size } GB written
+working-included = { $size } GB included
+working-tier = { $price }, in the tier { $bounds }
+working-above = over { $limit }
+working-up-to = up to { $limit }
+working-record = 1 record
+working-records = { $count } records
+working-policy = { $quantity }, by the formula { $name }
+working-less-percent = { $price }, less { $percent }
+working-minimum = { $minimum } − { $spent } used
+working-in-class = { $time } at this service level
+working-downtime = down for { $time }, so { $available } available against { $promised } promised
+working-bandwidth = bandwidth of { $measured } Mbit/s, under { $promised }
+working-delay = delay of { $measured } ms, over { $promised }
+working-loss = { $measured }% of packets lost, over { $promised }%
+working-nothing-due = Nothing is due
+working-less-billed = { $due }, less { $billed } billed before
+working-not-billed = { $due }, not billed before
+working-credit = Credit on { $number }
+working-credit-line = Line { $line } of { $number }
+working-credit-offset = { $credited } was credited on an invoice that now comes to { $charged }
+working-cancels = Cancels line { $line } of { $number }
+working-carried-over = Carried over from our earlier system, with any VAT
+
 ## Mail
 
 mail-hello-name = Hello { $name },

@@ -733,6 +733,48 @@ value = Valor
 since = Desde
 agreed = Acordado
 
+## The lines of a bill, and how each is worked out
+
+line-storage = Armazenamento, { $size } GB em { $disk }
+line-regional-fee = Taxa regional, { $city }
+line-plan = Plano { $name }
+line-service-class = Nível de serviço { $name }
+line-sla-credit = Compensação por um compromisso não cumprido, nível de serviço { $name }
+line-agreed = { $charge }, acordo { $name }
+line-credit-offset = Já creditado por nota de crédito
+line-and = { $one } e { $other }
+working-month = 1 mês
+working-term = 1 período
+working-days = { $days } de { $all } dias
+working-share = { $part } de { $whole }
+working-many-prices = { $quantity } a { $count } preços, de { $lowest } a { $highest }
+working-capped = com o limite de { $hours } h por mês
+working-instance-fee = taxa por instância
+working-read = { $size } GB lidos
+working-written = { $size } GB escritos
+working-included = { $size } GB incluídos
+working-tier = { $price }, no escalão { $bounds }
+working-above = acima de { $limit }
+working-up-to = até { $limit }
+working-record = 1 registo
+working-records = { $count } registos
+working-policy = { $quantity }, segundo a fórmula { $name }
+working-less-percent = { $price }, menos { $percent }
+working-minimum = { $minimum } − { $spent } consumidos
+working-in-class = { $time } neste nível de serviço
+working-downtime = indisponível durante { $time }, ou seja, { $available } de disponibilidade contra { $promised } prometidos
+working-bandwidth = largura de banda de { $measured } Mbit/s, abaixo de { $promised }
+working-delay = latência de { $measured } ms, acima de { $promised }
+working-loss = perda de { $measured }% dos pacotes, acima de { $promised }%
+working-nothing-due = Nada é devido
+working-less-billed = { $due }, menos { $billed } já faturados
+working-not-billed = { $due }, ainda não faturados
+working-credit = Crédito sobre { $number }
+working-credit-line = Linha { $line } de { $number }
+working-credit-offset = Foram creditados { $credited } numa fatura que agora totaliza { $charged }
+working-cancels = Anula a linha { $line } de { $number }
+working-carried-over = Transitado do nosso sistema anterior, com o IVA aplicável
+
 ## Mail
 
 mail-hello-name = Olá, { $name }.

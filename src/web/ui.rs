@@ -17,6 +17,7 @@ use crate::domain::catalog::texts::Texts;
 use crate::domain::moving_in::rehearsal;
 use crate::domain::pages::price_list::{self, Vat};
 use crate::domain::pages::services::ServiceRow;
+use crate::domain::rating::{Line, Reader, Worded};
 use crate::outside::gateway;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
@@ -233,6 +234,10 @@ impl Ui {
 
     pub fn term_value(&self, vat: impl Copied<Vat>, term: &str, stated: &str) -> String {
         price_list::term_value(self, vat.copied(), term, stated)
+    }
+
+    pub fn worded(&self, line: &Line) -> Worded {
+        line.worded(Reader { words: &self.words, texts: &self.texts })
     }
 
     /// A kind of line, or a meter.

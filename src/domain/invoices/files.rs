@@ -2,10 +2,13 @@
 
 use diesel::prelude::*;
 
-use super::{document, pdf, ubl};
+use super::{Document, document, pdf, ubl};
 use crate::db::schema::invoice_files;
+use crate::domain::catalog::texts::Texts;
+use crate::domain::rating::Reader;
 use crate::values::error::{During, Result};
 use crate::values::ids::ClientId;
+use crate::values::language::{Language, Words};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum FileFormat {
@@ -52,7 +55,7 @@ pub fn file(
             );
         }
         FileFormat::Ubl => ubl::render(&document)?,
-        FileFormat::Pdf => match pdf::render(&document)? {
+        FileFormat::Pdf => match render_pdf(connection, &document)? {
             (content, missing) if missing.is_empty() => content,
             // Not stored, so that installing a font mends it.
             (content, missing) => {
@@ -74,4 +77,10 @@ pub fn file(
         .on_conflict_do_nothing()
         .execute(connection)?;
     Ok(stored.first(connection)?)
+}
+
+fn render_pdf(connection: &mut PgConnection, document: &Document) -> Result<(Vec<u8>, String)> {
+    let words = Words { language: Language::default(), currency: document.invoice.currency.clone() };
+    let texts = Texts::load(connection, words.language, words.language)?;
+    pdf::render(document, Reader { words: &words, texts: &texts })
 }

@@ -2,7 +2,7 @@
 #![expect(clippy::float_arithmetic, reason = "positions on a page, not money")]
 
 use super::{Document, Party};
-use crate::domain::rating::{self, Group, Line};
+use crate::domain::rating::{self, Group, Line, Reader};
 use crate::outside::typeset::Edge::{Left, Right};
 use crate::outside::typeset::{PAGE_HEIGHT, PAGE_WIDTH, Pages, Style};
 use crate::values::error::Result;
@@ -26,14 +26,15 @@ const LABEL: Style = Style { is_bold: true, ..NOTE };
 
 struct Layout<'a> {
     document: &'a Document,
+    reader: Reader<'a>,
     pages: Pages,
     /// How far down the current page is filled.
     y: f32,
 }
 
 /// Gives the PDF, and the characters that no font could draw.
-pub fn render(document: &Document) -> Result<(Vec<u8>, String)> {
-    let mut layout = Layout { document, pages: Pages::new()?, y: TOP };
+pub fn render(document: &Document, reader: Reader<'_>) -> Result<(Vec<u8>, String)> {
+    let mut layout = Layout { document, reader, pages: Pages::new()?, y: TOP };
     layout.heading();
     layout.column_heads();
     for group in rating::grouped(&document.lines) {
@@ -158,8 +159,9 @@ impl Layout<'_> {
             let size = BODY.size * (width / self.pages.width(&text, BODY)).min(1.0);
             self.pages.text(Right(end), self.y + BODY.size - size, &text, Style { size, ..BODY });
         }
-        self.paragraph(LEFT + 10.0, 240.0, &line.description, BODY);
-        self.paragraph(LEFT + 10.0, PRICE_END - LEFT - 10.0, &line.working, NOTE);
+        let said = line.worded(self.reader);
+        self.paragraph(LEFT + 10.0, 240.0, &said.description, BODY);
+        self.paragraph(LEFT + 10.0, PRICE_END - LEFT - 10.0, &said.working, NOTE);
         self.y += 3.0;
     }
 

@@ -65,7 +65,7 @@ const SESSIONS: Source<'_> = Source {
     shown: "
         SELECT
             opened_at, pages.local(opened_at) AS started, pages.local(ended_at) AS stopped,
-            rating.duration_text(greatest(0, ceil(extract(epoch FROM
+            billing.duration_text(greatest(0, ceil(extract(epoch FROM
                 least(coalesce(ended_at, $6), rating.midnight($4 + 1, rating.time_zone()))
                     - greatest(opened_at, rating.midnight($3, rating.time_zone()))
             )))) AS length,

@@ -1,16 +1,19 @@
-//! Reads the running bill from the rating views. No amount is computed here.
+//! Reads the running bill from the formulas. No amount is computed here.
 
 pub mod backtest;
 pub mod costs;
 pub mod estimate;
 pub mod policies;
+mod wording;
 
 use chrono::NaiveDate;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Bool, Date, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Bool, Date, Jsonb, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::{Decimal, RoundingStrategy};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
+pub use wording::Reader;
+use wording::Wording;
 
 use crate::db::TextRow;
 use crate::values::clock::Instant;
@@ -38,6 +41,10 @@ pub struct Line {
     pub description: String,
     #[diesel(sql_type = Text)]
     pub working: String,
+    /// The key and values behind those two. A line that release 0.1.0 issued has none.
+    #[serde(skip)]
+    #[diesel(sql_type = Nullable<Jsonb>)]
+    wording: Option<serde_json::Value>,
     #[diesel(sql_type = Text)]
     pub quantity: String,
     #[diesel(sql_type = Text)]
@@ -53,7 +60,31 @@ pub struct Line {
     pub vat_percent: Option<Decimal>,
 }
 
+/// A line's description and working, as one reader gets them.
+pub struct Worded {
+    pub description: String,
+    pub working: String,
+    /// The code of their language.
+    pub language: &'static str,
+}
+
 impl Line {
+    /// The English text stands in where there is no wording, or a number is too large for a `Decimal`.
+    pub fn worded(&self, reader: Reader<'_>) -> Worded {
+        match self.wording.as_ref().and_then(|stored| Wording::deserialize(stored).ok()) {
+            Some(wording) => Worded {
+                description: reader.description(&wording),
+                working: reader.working(&wording),
+                language: reader.words.language.code(),
+            },
+            None => Worded {
+                description: self.description.clone(),
+                working: self.working.clone(),
+                language: "en",
+            },
+        }
+    }
+
     /// The quantity to four decimals. The working has it exactly.
     pub fn short_quantity(&self) -> String {
         match self.quantity.parse::<Decimal>() {
@@ -68,8 +99,8 @@ impl Line {
 /// Selects a [`Line`] from `line`, joined with `service_refs`.
 pub const LINE_COLUMNS: &str = "
     service_refs.ref AS service, line.kind, line.period_start, line.period_end, line.is_correction, line.corrects,
-    line.description, line.working, line.quantity::text, line.unit, line.unit_price::text, line.amount,
-    line.vat_category, line.vat_percent";
+    line.description, line.working, line.wording, line.quantity::text, line.unit, line.unit_price::text,
+    line.amount, line.vat_category, line.vat_percent";
 
 /// Tax and total are unknown while the catalog lacks a VAT rate, or a line cannot be priced.
 #[derive(Debug, QueryableByName, Serialize, ToSchema)]
@@ -98,13 +129,15 @@ pub fn running_bill(
 ) -> Result<RunningBill> {
     let lines_query = format!(
         "SELECT {LINE_COLUMNS}
-        FROM billing.running_lines($1, $2) AS line
+        FROM (
+            SELECT *, billing.description(wording), billing.working(wording) FROM billing.running_lines($1, $2)
+        ) AS line
         LEFT JOIN service_refs USING (client_id, service_id)
         WHERE amount IS NOT NULL
-        ORDER BY is_correction, period_end, service_id, period_start, rating.kind_order(kind), line.unit_price"
+        ORDER BY is_correction, period_end, service_id, period_start, billing.kind_order(kind), line.unit_price"
     );
     let faults_query = "
-        SELECT format('%s of %s cannot be priced: %s', kind, ref, working) AS text
+        SELECT format('%s of %s cannot be priced: %s', kind, ref, billing.working(wording)) AS text
         FROM billing.running_lines($1, $2)
         JOIN service_refs USING (client_id, service_id)
         WHERE amount IS NULL";

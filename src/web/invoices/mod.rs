@@ -13,6 +13,7 @@ use crate::domain::payments::cards::CreditCard;
 use crate::values::kinds::{InvoiceStatus, SettlementKind};
 use crate::web::funds::{charged_card, failed_charge};
 use crate::web::prelude::*;
+use crate::web::ui::Ui;
 
 pub fn routes() -> Vec<Route> {
     [routes![list, invoice], files::routes(), lines::routes()].concat()
@@ -75,9 +76,9 @@ impl InvoicePage {
         !invoice.is_credit_note() && !invoice.is_carried_over && self.replacement.is_none()
     }
 
-    fn description_of(&self, dispute: &Dispute) -> &str {
+    fn description_of(&self, ui: &Ui, dispute: &Dispute) -> String {
         let line = (1..).zip(&self.document.lines).find(|(position, _)| *position == dispute.position);
-        line.map_or("", |(_, line)| &line.description)
+        line.map(|(_, line)| ui.worded(line).description).unwrap_or_default()
     }
 
     fn address_lines(&self, party: &Party) -> Vec<String> {

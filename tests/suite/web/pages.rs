@@ -17,10 +17,15 @@ fn a_client_sees_their_running_bill_and_each_lines_working() {
     tarifa.set_clock("2026-04-01T09:00:00Z");
     let site = serve_with_password(&tarifa, INES);
     let ines = site.signed_in("INES@example.com", PASSWORD);
-    ines.get("/account").assert_shows(&["Inês Gonçalves", "10 h × (0.01 python", "49.80", "INV-2026-000001"]);
+    ines.get("/account").assert_shows(&[
+        "Inês Gonçalves",
+        "10 h × python €0.01 × 3",
+        "49.80",
+        "INV-2026-000001",
+    ]);
     ines.get("/account/invoices/INV-2026-000001").assert_shows(&[
-        "12 h 30 min × (0.02 windows + 2 t4 × 0.35 + 4 vCPU × 0.008 + 16 GB RAM × 0.004)",
-        "(850 GB read + 400 GB written − 1000 GB included) × 0.02",
+        "12 h 30 min × (windows €0.02 + 2 t4 × €0.35 + 4 vCPU × €0.008 + 16 GB RAM × €0.004)",
+        "(850 GB read + 400 GB written − 1,000 GB included) × €0.02",
         "91.11",
     ]);
 }

@@ -103,7 +103,11 @@ fn credit_page(visit: &mut Visit<'_>, number: InvoiceNumber) -> Result<Reply> {
         let service = line.service.as_deref().unwrap_or_default();
         Choice::new(
             position,
-            format!("{service} {}: {} before VAT", line.description, visit.ui.money(line.amount)),
+            format!(
+                "{service} {}: {} before VAT",
+                visit.ui.worded(line).description,
+                visit.ui.money(line.amount)
+            ),
         )
     };
     let lines = (1..).zip(&document.lines).map(choice).collect();

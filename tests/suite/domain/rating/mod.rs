@@ -1,6 +1,7 @@
 //! Tests of what services cost.
 
 pub mod cases;
+pub mod formulas;
 pub mod many_rates;
 pub mod meters;
 pub mod negotiation;
@@ -9,3 +10,4 @@ pub mod random_providers;
 pub mod resizing;
 pub mod service_levels;
 pub mod time;
+pub mod wording;

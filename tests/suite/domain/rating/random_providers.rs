@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use chrono::{NaiveDate, TimeDelta};
 use fastrand::Rng;
 
+use crate::domain::rating::formulas::assert_formulas_tie_to_the_invoices;
+use crate::domain::rating::wording::assert_every_line_is_worded;
 use crate::harness::{Site, Tarifa, event, seeds, text};
 
 const ZONES: [&str; 6] =
@@ -237,6 +239,10 @@ fn check(seed: u64) -> Vec<String> {
             "seed {seed}: later facts changed the evidence of {}",
             earlier.0
         );
+    }
+    assert_formulas_tie_to_the_invoices(&provider.tarifa, CLOSES[CLOSES.len() - 1]);
+    for client in provider.tarifa.rows("SELECT DISTINCT client FROM reports.invoices") {
+        assert_every_line_is_worded(&provider.tarifa, &site, &client);
     }
     provider.tarifa.rows("SELECT DISTINCT kind FROM invoice_lines")
 }
