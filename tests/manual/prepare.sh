@@ -41,7 +41,7 @@ prepare() {
         rows 'effective_from: 2026-01-01' 'meters: {upload: {kind: counter}}' | tarifa catalog apply -
         tarifa client group ana@example.com schools
         ;;
-    backups | invoices | ledger | mistakes | reports | schema) invoice_17 ;;
+    backups | formulas | invoices | ledger | mistakes | reports | schema) invoice_17 ;;
     calculator)
         rows 'effective_from: 2026-03-01' 'tariffs: {plus: {monthly: 9}}' \
             'meters: {requests: {kind: counter, price: 1}, objects: {kind: gauge, per: month, price: 1}}' |

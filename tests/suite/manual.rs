@@ -31,7 +31,7 @@ fn as_shell(language: &str, block: &str) -> Option<String> {
     let fed = |command: &str| Some(format!("{command} <<'BLOCK'\n{block}BLOCK"));
     match (Regex::new(r"^(?:#|//) (\S+\.\w+)\n").unwrap().captures(block), language) {
         (Some(file), _) => fed(&format!("cat > {}", &file[1])),
-        (_, "sh") => Some(format!("{{\n{block}}} > printed")),
+        (_, "sh") => Some(format!("{{\n{block}}} > printed\nsed -i 's/ *$//' printed")),
         (_, "text") => fed("! grep --fixed-strings --line-regexp --invert-match --file printed >&2")
             .map(|check| check + "\n(($? == 0))"),
         (_, "sql") => fed("tarifa sql"),
