@@ -133,10 +133,9 @@ fn an_order_that_nobody_activates_expires_and_frees_its_credit() {
     tarifa.pass_hours(24);
     tarifa.refuses("activate vm", "", "its state is expired");
     assert_eq!(figures(&tarifa), "30.00 0.00 30.00");
-    assert_eq!(
-        (mail_about(&tarifa, "vm could not be set up in time"), states(&tarifa)),
-        (1, vec!["vm expired".into()])
-    );
+    let mails = mail_about(&tarifa, "vm could not be set up in time");
+    assert_eq!(mails, 1, "sent: {:?}, queued: {:?}", tarifa.mail(), tarifa.rows("TABLE jobs"));
+    assert_eq!(states(&tarifa), ["vm expired"]);
 
     let site = Site::start(tarifa.command("serve"));
     let api = tarifa.api(&site, "--scope read");
