@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::provider::{NOW, Provider, Server};
+use crate::provider::{NOW, Provider, Server, THIS_BUILD};
 
 const REQUESTS: usize = 3000;
 const ROUNDS: usize = 7;
@@ -10,7 +10,7 @@ const ROUNDS: usize = 7;
 const YARDSTICK: &str = "SELECT count(*) FROM generate_series(1, 20000)";
 
 /// Transfers and counts, spread over the open month and the first 100 clients. One in ten is the measured client's.
-fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
+pub fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
     for first in numbers.clone().step_by(100_000) {
         provider.execute(&format!(
             "INSERT INTO events (client_id, service_id, at, digest, meter_id, recorded_in, source, id, action, value)
@@ -69,10 +69,16 @@ fn slowest_balances(provider: &mut Provider) -> Duration {
     rounds[ROUNDS / 2]
 }
 
-pub fn run() {
-    let mut provider = Provider::new(1000, 10, "2026-03-01");
+/// The measured client has ten services, and all of them run.
+pub fn provider_on(program: &str) -> Provider {
+    let provider = Provider::on(program, None, 1000, 10, "2026-03-01");
     let sessions: String = (0..10).map(|index| format!("c99-{index},2026-03-01\n")).collect();
     provider.run("import sessions -", &format!("service,opened_at\n{sessions}"));
+    provider
+}
+
+pub fn run() {
+    let mut provider = provider_on(THIS_BUILD);
     let measure = |events: std::ops::Range<usize>| {
         store_events(&mut provider, events.clone());
         let slowest = slowest_balances(&mut provider);

@@ -5,7 +5,7 @@ use diesel::dsl::sql;
 use diesel::prelude::*;
 use diesel::sql_types::{Integer, Text};
 
-use crate::provider::Provider;
+use crate::provider::{Provider, THIS_BUILD};
 use crate::{balance, intake, seconds};
 
 const EVENTS: usize = 100_000;
@@ -75,7 +75,7 @@ fn sessions() -> String {
 /// Prints the times, and gives what was billed, in cents.
 fn timed_month(is_distributed: bool) -> i64 {
     let cluster = Cluster::new();
-    let mut provider = Provider::on(Some(cluster.url(0)), intake::CLIENTS, 3, "2026-02-01");
+    let mut provider = Provider::on(THIS_BUILD, Some(cluster.url(0)), intake::CLIENTS, 3, "2026-02-01");
     if is_distributed {
         provider.run("distribute", "");
     }

@@ -30,7 +30,7 @@ const PLAIN_CLOSE: &str = "
     INSERT INTO plain_lines SELECT * FROM line";
 
 /// Ten sessions of up to a day for each service, in the month that starts on that date.
-fn add_sessions(provider: &mut Provider, month: &str) {
+pub fn add_sessions(provider: &mut Provider, month: &str) {
     for part in 0..10 {
         provider.execute(&format!(
             "INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)

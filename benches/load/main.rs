@@ -6,6 +6,7 @@
 mod balance;
 mod citus;
 mod close;
+mod earlier;
 mod intake;
 mod memory;
 mod provider;
@@ -29,7 +30,7 @@ fn seconds(work: impl FnOnce()) -> f64 {
     started.elapsed().as_secs_f64()
 }
 
-/// Runs the jobs that are named, or else all that need no cluster.
+/// Runs the jobs that are named, or else all that need no cluster and no other release.
 fn main() {
     let named: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     for (name, run) in JOBS {
@@ -39,5 +40,8 @@ fn main() {
     }
     if named.iter().any(|wanted| wanted == "citus") {
         citus::run();
+    }
+    if named.iter().any(|wanted| wanted == "earlier") {
+        earlier::run();
     }
 }

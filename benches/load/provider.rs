@@ -22,11 +22,13 @@ operating_systems: {debian: {}}
 meters: {requests: {kind: counter, price: 0.0001}, job: {kind: record, policy: Job, prices: {cpu: 0.01}}}
 policies: ['Policy Job { return max(instance.cpu, 0.5) * $cpu; }']
 ";
+pub const THIS_BUILD: &str = env!("CARGO_BIN_EXE_tarifa");
 pub const NOW: &str = "2026-03-28T12:00:00Z";
 
 pub struct Provider {
     pub database: PgConnection,
     pub address: String,
+    program: String,
     holder: Child,
     folder: tempfile::TempDir,
     given_url: Option<String>,
@@ -44,8 +46,8 @@ fn first_line(process: &mut Child) -> String {
     line.trim().into()
 }
 
-fn command(folder: &tempfile::TempDir, url: Option<&str>, arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_tarifa"));
+fn command(program: &str, folder: &tempfile::TempDir, url: Option<&str>, arguments: &str) -> Command {
+    let mut command = Command::new(program);
     let needed = ["PATH", "HOME", "TARIFA_POSTGRES_BIN"].map(|name| Some((name, std::env::var_os(name)?)));
     command.args(arguments.split(' ')).env_clear().envs(needed.into_iter().flatten());
     command.env("TARIFA_DATA_DIR", folder.path()).env("TARIFA_CLOCK", NOW);
@@ -57,16 +59,22 @@ fn command(folder: &tempfile::TempDir, url: Option<&str>, arguments: &str) -> Co
 impl Provider {
     /// Client `n` is `cn@example.com`, and its services are `cn-0`, `cn-1` and so on.
     pub fn new(clients: usize, services_each: usize, started_at: &str) -> Self {
-        Self::on(None, clients, services_each, started_at)
+        Self::on(THIS_BUILD, None, clients, services_each, started_at)
     }
 
-    /// In the database at that address, or else a private one.
-    pub fn on(given_url: Option<String>, clients: usize, services_each: usize, started_at: &str) -> Self {
+    /// Run by that program, in the database at that address, or else a private one.
+    pub fn on(
+        program: &str,
+        given_url: Option<String>,
+        clients: usize,
+        services_each: usize,
+        started_at: &str,
+    ) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let mut holder = command(&folder, given_url.as_deref(), "database").spawn().unwrap();
+        let mut holder = command(program, &folder, given_url.as_deref(), "database").spawn().unwrap();
         let address = first_line(&mut holder);
         let database = PgConnection::establish(given_url.as_ref().unwrap_or(&address)).unwrap();
-        let provider = Self { database, address, holder, folder, given_url };
+        let provider = Self { database, address, program: program.into(), holder, folder, given_url };
         provider.run("catalog apply -", CATALOG);
         let rows: String =
             (0..clients).map(|client| format!("c{client}@example.com,Client {client},PT\n")).collect();
@@ -86,7 +94,7 @@ impl Provider {
     }
 
     pub fn command(&self, arguments: &str) -> Command {
-        command(&self.folder, self.given_url.as_deref(), arguments)
+        command(&self.program, &self.folder, self.given_url.as_deref(), arguments)
     }
 
     pub fn database_process(&self) -> Option<i32> {
