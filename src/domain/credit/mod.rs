@@ -1,4 +1,4 @@
-//! Live credit: what a client can still spend. `sql/credit` works it out from the ledger and the rating views.
+//! Live credit: what a client can still spend. `sql/credit` works it out from the ledger and the formulas.
 
 pub mod holds;
 pub mod watches;

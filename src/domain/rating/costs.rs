@@ -1,4 +1,4 @@
-//! Forecasts, charts and quotes. `sql/pages/costs.sql` reads them from the rating views.
+//! Forecasts, charts and quotes. `sql/pages/costs.sql` reads them from the formulas.
 
 use chrono::NaiveDate;
 use diesel::prelude::*;
