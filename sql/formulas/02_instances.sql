@@ -1,7 +1,7 @@
 -- An instance is charged for the time that it runs, and for each start.
 --
 -- Every charge gives its exact amount as a fraction, numerator / denominator. Dividing now would round, and an amount
--- is rounded only once, when it becomes a line (07_lines.sql).
+-- is rounded only once, when it becomes a line (08_lines_by_rate.sql).
 
 -- APPs and VPSs together. `earlier_seconds` adds up the period's earlier rows, and the cap is that of its first row.
 CREATE OR REPLACE VIEW formulas.running_times AS
