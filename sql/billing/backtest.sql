@@ -30,9 +30,9 @@ BEGIN
     SELECT client_id, is_draft, sum(amount), NULL
     FROM (SELECT array_agg(id) AS client_ids FROM clients GROUP BY bucket_of(id)) AS bucket
     CROSS JOIN LATERAL unnest(billing.plan_lines(ARRAY(
-        SELECT jsonb_populate_record(
-            part, jsonb_build_object('price', listed_price, 'discount_percent', listed_discount_percent)
-        )
+        SELECT jsonb_populate_record(part, jsonb_build_object(
+            'price', listed_price, 'setup_fee', listed_setup_fee, 'discount_percent', listed_discount_percent
+        ))
         FROM unnest(rating.plan_parts(bucket.client_ids)) AS part
         WHERE part.first_day >= rate_for_backtest.first_day AND part.first_day < until
     )))

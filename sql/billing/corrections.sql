@@ -1,5 +1,5 @@
 -- correction = what a closed period is rated at now - all that was billed for it,
--- per service or agreement, and kind. Plans have their own, in plans.sql.
+-- per service or agreement, and kind. What is billed ahead has its own, in plans.sql.
 
 CREATE FUNCTION billing.corrections(client_ids bigint[], rated_lines billing.rated_line[])
 RETURNS SETOF billing.unbilled_line
@@ -20,8 +20,7 @@ LANGUAGE sql STABLE AS $$
         CROSS JOIN LATERAL (
             SELECT *, billing.subject_of(invoice_lines) AS subject
             FROM invoice_lines
-            WHERE client_id = scope.client_id AND period_end > scope.closed_after
-                AND num_nonnulls(service_id, agreement_id) > 0 AND kind <> 'plan'
+            WHERE client_id = scope.client_id AND period_end > scope.closed_after AND billing.is_in_arrears(invoice_lines)
             OFFSET 0 -- Keeps this an index lookup per client.
         ) AS line
         WHERE scope.client_id = ANY (client_ids)
@@ -48,7 +47,7 @@ LANGUAGE sql STABLE AS $$
         SELECT coalesce(line.corrects, line.invoice) AS invoice
         FROM invoice_lines AS line
         WHERE (line.client_id, line.period_end) = (difference.client_id, difference.period_end)
-            AND num_nonnulls(line.service_id, line.agreement_id) > 0 AND line.kind <> 'plan'
+            AND billing.is_in_arrears(line)
         ORDER BY
             (line.service_id, line.agreement_id) IS DISTINCT FROM (difference.service_id, difference.agreement_id),
             line.is_correction,

@@ -51,7 +51,7 @@ LANGUAGE sql STABLE AS $$
                 / sum(amount) FILTER (WHERE amount > 0) OVER same_service AS credit_share
         FROM invoice_lines
         WHERE (client_id, invoice) = (of_client, number)
-        WINDOW same_service AS (PARTITION BY service_id, period_end, kind = 'plan')
+        WINDOW same_service AS (PARTITION BY service_id, period_end, billing.is_ahead(kind, wording))
     ),
     charge AS (
         SELECT
@@ -64,8 +64,8 @@ LANGUAGE sql STABLE AS $$
             SELECT agreement_id, discount_percent AS percent
             FROM rating.coverage(of_client, service.service_id, service.city_id),
                 greatest(service.billed_from, rating.midnight(own.period_start, rating.time_zone())) AS active_from
-            WHERE own.service_id IS NOT NULL AND own.kind <> 'plan' AND discount_percent IS NOT NULL
-                AND valid_from <= active_from AND active_from < valid_until
+            WHERE own.service_id IS NOT NULL AND NOT billing.is_ahead(own.kind, own.wording)
+                AND discount_percent IS NOT NULL AND valid_from <= active_from AND active_from < valid_until
             ORDER BY rank
             LIMIT 1
         ) AS discount ON true

@@ -52,6 +52,9 @@ BEGIN
         WHEN 'meter' THEN said ->> 'meter'
         WHEN 'policy' THEN said ->> 'meter'
         WHEN 'plan' THEN 'Plans'
+        WHEN 'hourly_plan' THEN format('Plan %s, by the hour', said ->> 'plan')
+        WHEN 'licence' THEN CASE WHEN said ? 'prices' THEN 'Licences' ELSE 'Licence, ' || (said ->> 'os') END
+        WHEN 'setup' THEN 'Set-up fee, plan ' || (said ->> 'plan')
         WHEN 'service_class' THEN CASE
             WHEN said ? 'prices' THEN 'Service classes'
             ELSE 'Service class ' || (said ->> 'class')
@@ -92,6 +95,7 @@ LANGUAGE sql STABLE PARALLEL SAFE
 RETURN CASE said ->> 'key'
     WHEN 'vps' THEN billing.duration_text((said ->> 'counted')::numeric)
     WHEN 'app' THEN billing.duration_text((said ->> 'counted')::numeric)
+    WHEN 'licence' THEN billing.duration_text((said ->> 'counted')::numeric)
     WHEN 'startup' THEN said ->> 'counted'
     WHEN 'storage' THEN billing.days_text(said ->> 'counted', said ->> 'of', 'month')
     WHEN 'regional_fee' THEN billing.days_text(said ->> 'counted', said ->> 'of', 'month')
@@ -149,6 +153,15 @@ RETURN billing.quantity_text(said) || CASE
     ELSE ' × ' || billing.rate_text(said)
 END || coalesce(', capped at ' || (said ->> 'cap_hours') || ' h a month', '');
 
+CREATE FUNCTION billing.hourly_plan_text(said jsonb) RETURNS text
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN concat(
+    coalesce(nullif(billing.duration_text((said ->> 'counted')::numeric), ''), '0 h'),
+    coalesce(' at rates from ' || (said ->> 'price') || ' to ' || (said ->> 'highest_price'), ' × ' || (said ->> 'price')),
+    ', capped at ' || (said ->> 'cap') || ' a month',
+    ', with all of the month''s plans together capped at ' || (said ->> 'joint_cap')
+);
+
 CREATE FUNCTION billing.missed_quality_text(said jsonb) RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN nullif(concat_ws(
@@ -201,6 +214,8 @@ BEGIN
             (said ->> 'quantity') || ' ' || (said ->> 'unit'),
             ' by the policy ', billing.listed(said -> 'policies')
         )
+        WHEN 'hourly_plan' THEN billing.hourly_plan_text(said)
+        WHEN 'setup' THEN concat('1 × ', said ->> 'price', ', less ' || (said ->> 'discount_percent') || '%')
         WHEN 'sla_credit' THEN billing.credit_text(said)
         WHEN 'discount' THEN format('%s%% of %s', said ->> 'percent', said ->> 'charged')
         WHEN 'minimum' THEN format('%s − %s used', said ->> 'minimum', said ->> 'spent')

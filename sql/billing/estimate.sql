@@ -133,9 +133,13 @@ BEGIN
     SELECT period_start, kind, coalesce(rounded.amount, ledger.zero()), round(coalesce(exact.amount, rounded.amount), 9)
     FROM (SELECT period_start, kind, sum(amount) AS amount FROM unnest(lines) GROUP BY period_start, kind) AS rounded
     FULL JOIN (
-        SELECT period_start, kind, sum(counted * price / denominator) AS amount
-        FROM formulas.charges
-        WHERE counted * price <> 0
+        SELECT period_start, kind, sum(amount) AS amount
+        FROM (
+            SELECT period_start, kind, counted * price / denominator AS amount FROM formulas.charges
+            UNION ALL
+            SELECT period_start, 'compute', amount FROM formulas.hourly_plan_lines
+        ) AS charge
+        WHERE amount <> 0
         GROUP BY period_start, kind
     ) AS exact USING (period_start, kind)
     ORDER BY period_start, billing.kind_order(kind);

@@ -44,7 +44,8 @@ LANGUAGE sql AS $$
             sum(sum(amount)) OVER (PARTITION BY document) < 0 AS is_credit_note,
             sum(fixed_tax) AS fixed_tax,
             count(*) AS line_count,
-            min(CASE WHEN kind = 'plan' AND NOT is_correction THEN period_end ELSE document_end END) AS supplied_until,
+            min(CASE WHEN billing.is_ahead(kind, wording) AND NOT is_correction THEN period_end ELSE document_end END)
+                AS supplied_until,
             array_agg(DISTINCT corrects) AS corrected,
             max(buyer_vat_id) FILTER (WHERE vat_category = 'AE') AS reverse_charged_id
         FROM line

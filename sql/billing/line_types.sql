@@ -60,9 +60,34 @@ CREATE TYPE billing.draft_line AS (
 -- The order of lines on a bill. Meters follow, by name, and then a service's credit.
 CREATE FUNCTION billing.kind_order(kind text) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN coalesce(
-    array_position(
-        ARRAY['plan', 'compute', 'startup', 'storage', 'writes', 'overage', 'regional_fee', 'discount', 'minimum'], kind
-    )::text,
-    CASE kind WHEN 'sla_credit' THEN '999' ELSE '990' END || kind
-);
+RETURN CASE kind
+    WHEN 'plan' THEN '10'
+    WHEN 'compute' THEN '11'
+    WHEN 'licence' THEN '12'
+    WHEN 'setup' THEN '13'
+    WHEN 'startup' THEN '14'
+    WHEN 'storage' THEN '15'
+    WHEN 'writes' THEN '16'
+    WHEN 'overage' THEN '17'
+    WHEN 'regional_fee' THEN '18'
+    WHEN 'discount' THEN '20'
+    WHEN 'minimum' THEN '21'
+    WHEN 'sla_credit' THEN '99'
+    ELSE '90' || kind
+END;
+
+-- Whether the formulas give the line, and not a member of staff.
+CREATE FUNCTION billing.is_rated(service_id bigint, agreement_id integer, kind text) RETURNS boolean
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN num_nonnulls(service_id, agreement_id) > 0;
+
+-- Whether it belongs to a plan's term, and not to a period. A set-up fee can be either.
+CREATE FUNCTION billing.is_ahead(kind text, wording jsonb) RETURNS boolean
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN kind = 'plan' OR kind = 'setup' AND coalesce(coalesce(wording -> 'subject', wording) ? 'is_ahead', false);
+
+-- Whether it is what rating a period again is compared with.
+CREATE FUNCTION billing.is_in_arrears(line invoice_lines) RETURNS boolean
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN billing.is_rated((line).service_id, (line).agreement_id, (line).kind)
+AND NOT billing.is_ahead((line).kind, (line).wording);

@@ -20,7 +20,7 @@ LANGUAGE sql STABLE AS $$
     ) AS began
     CROSS JOIN LATERAL rating.listed_terms(
         term.client_id, term.service_id, service.city_id, rating.has_agreements(term.client_id),
-        configuration.plan_id, began
+        configuration.plan_id, configuration.plan_price, began
     ) AS listed
     CROSS JOIN LATERAL (
         SELECT

@@ -1,23 +1,24 @@
 -- Billing plans in advance. A term's first lines go on the document for its first day. After that, any difference
 -- from what was billed for it is a correction, at the same VAT rate, and the caller names its document.
 
--- What has been billed for each term that is not settled.
+-- What has been billed of each kind for each term that is not settled.
 CREATE FUNCTION billing.billed_plans(client_ids bigint[])
 RETURNS TABLE (
-    client_id bigint, service_id bigint, period_start date, period_end date, amount numeric, invoice text, subject jsonb
+    client_id bigint, service_id bigint, period_start date, period_end date, kind text, amount numeric, invoice text,
+    subject jsonb
 )
 LANGUAGE sql STABLE AS $$
     SELECT billed.*
     FROM rating.plan_services AS service
     CROSS JOIN LATERAL (
         SELECT
-            client_id, service_id, period_start, period_end, sum(amount),
+            client_id, service_id, period_start, period_end, kind, sum(amount),
             min(invoice) FILTER (WHERE NOT is_correction),
             (array_agg(billing.subject_of(line) ORDER BY is_correction, invoice, position))[1]
         FROM invoice_lines AS line
-        WHERE (client_id, service_id, kind) = (service.client_id, service.service_id, 'plan')
+        WHERE (client_id, service_id) = (service.client_id, service.service_id) AND billing.is_ahead(kind, wording)
             AND period_end > coalesce(rating.settled_until((life).closed_until, closed_after), '-infinity')
-        GROUP BY client_id, service_id, period_start, period_end
+        GROUP BY client_id, service_id, period_start, period_end, kind
     ) AS billed
     WHERE service.client_id = ANY (client_ids)
 $$;
@@ -37,28 +38,29 @@ BEGIN
     -- A full join is never made by going over one side again for each row of the other.
     WITH term AS MATERIALIZED (
         SELECT
-            coalesce(due.client_id, billed.client_id) AS client_id, service_id, period_start, period_end,
+            coalesce(due.client_id, billed.client_id) AS client_id, service_id, period_start, period_end, kind,
             bills_on, plans, rated.lines, rated.wordings, rated.amount AS due,
             billed.amount AS billed, billed.invoice, billed.subject,
             coalesce(rated.amount, 0) - billed.amount AS difference
         FROM (
             SELECT
-                client_id, service_id, term_start AS period_start, term_end AS period_end, bills_on,
+                client_id, service_id, term_start AS period_start, term_end AS period_end, kind, bills_on,
                 array_agg(DISTINCT plan) AS plans
             FROM unnest(parts)
-            GROUP BY client_id, service_id, term_start, term_end, bills_on
+            JOIN (VALUES ('plan'), ('setup')) AS ahead (kind) ON kind = 'plan' OR setup_fee > 0
+            GROUP BY client_id, service_id, term_start, term_end, kind, bills_on
         ) AS due
         FULL JOIN (
             SELECT
-                service_id, period_start, period_end, sum(amount) AS amount, array_agg(line) AS lines,
+                service_id, period_start, period_end, kind, sum(amount) AS amount, array_agg(line) AS lines,
                 jsonb_agg(wording ORDER BY unit_price) AS wordings
             FROM unnest(rated_lines) AS line
-            GROUP BY service_id, period_start, period_end
-        ) AS rated USING (service_id, period_start, period_end)
-        FULL JOIN billing.billed_plans(client_ids) AS billed USING (service_id, period_start, period_end)
+            GROUP BY service_id, period_start, period_end, kind
+        ) AS rated USING (service_id, period_start, period_end, kind)
+        FULL JOIN billing.billed_plans(client_ids) AS billed USING (service_id, period_start, period_end, kind)
     )
     SELECT
-        line.client_id, line.service_id, kind, line.period_start, line.period_end, false, NULL, wording,
+        line.client_id, line.service_id, line.kind, line.period_start, line.period_end, false, NULL, wording,
         quantity, unit, unit_price, amount, NULL::integer, vat.*, bills_on, NULL::numeric
     FROM term
     CROSS JOIN LATERAL unnest(term.lines) AS line
@@ -68,9 +70,12 @@ BEGIN
     UNION ALL
 
     SELECT
-        client_id, service_id, 'plan', period_start, period_end, true, original.number,
+        client_id, service_id, kind, period_start, period_end, true, original.number,
         billing.correction_wording(
-            CASE WHEN plans IS NULL THEN subject ELSE jsonb_build_object('key', 'plans', 'plans', plans) END,
+            CASE
+                WHEN plans IS NULL OR kind = 'setup' THEN subject
+                ELSE jsonb_build_object('key', 'plans', 'plans', plans)
+            END,
             wordings, due, billed
         ),
         sign(difference), 'correction', abs(difference), difference, NULL, vat_category, vat_percent, vat_country,
@@ -82,7 +87,7 @@ BEGIN
         JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (term.client_id, current_number)
         JOIN invoice_lines AS line ON (line.client_id, line.invoice) = (invoice.client_id, invoice.number)
         WHERE (line.service_id, line.kind, line.period_start, line.period_end)
-            = (term.service_id, 'plan', term.period_start, term.period_end)
+            = (term.service_id, term.kind, term.period_start, term.period_end)
         LIMIT 1
     ) AS original
     WHERE difference <> 0;
@@ -157,11 +162,11 @@ BEGIN
     IF has_plans THEN
         INSERT INTO billed_terms (
             client_id, service_id, configuration_id, term_start, term_end, bills_on,
-            price, discount_percent, refund_unused, rules, is_ordered
+            price, setup_fee, discount_percent, refund_unused, rules, is_ordered
         )
         SELECT
             client_id, service_id, configuration_id, term_start, term_end, bills_on,
-            price, discount_percent, refund_unused, rules, ordered.id IS NOT NULL
+            price, setup_fee, discount_percent, refund_unused, rules, ordered.id IS NOT NULL
         FROM unnest(rating.plan_parts(client_ids))
         WHERE NOT is_billed AND service_id = coalesce(ordered.id, service_id);
     END IF;
@@ -197,12 +202,7 @@ LANGUAGE sql STABLE AS $$
     END
     FROM services AS service
     CROSS JOIN LATERAL (SELECT greatest(at, service.started_at) AS alive_at) AS asked
-    JOIN plans AS plan ON plan.id = (
-        SELECT plan_id FROM configurations
-        WHERE (client_id, service_id) = (of_client, of_service) AND starts_at <= alive_at AND voided_at IS NULL
-        ORDER BY starts_at DESC
-        LIMIT 1
-    )
+    JOIN plans AS plan ON plan.id = rating.plan_at(of_client, of_service, alive_at) AND plan.billing = 'ahead'
     CROSS JOIN LATERAL rating.monthly_periods(
         rating.today(service.started_at), rating.today(alive_at), rating.today(alive_at), plan.months
     ) AS term

@@ -19,7 +19,7 @@ SELECT
     trim_scale(CASE WHEN is_merged THEN rating.average_rate(numerator, counted) ELSE lowest_price END)
     + (SELECT ledger.zero()) AS unit_price,
     amount
-FROM formulas.lines AS line
+FROM formulas.lines_by_rate AS line
 LEFT JOIN (
     -- Two sizes can have one rate, and then the line shows one of them.
     SELECT DISTINCT ON (service, period_start, period_end, kind, item, price) *
@@ -29,6 +29,25 @@ LEFT JOIN (
     ON (own.service, own.period_start, own.period_end, own.kind)
     = (line.service, line.period_start, line.period_end, line.kind)
     AND coalesce(own.price = line.lowest_price, true) AND coalesce(own.item = line.item, true);
+
+-- The lines that are not a quantity at one rate. One that a cap has lowered shows as a month at its amount.
+CREATE VIEW billing.other_worded_lines AS
+SELECT
+    service, period_start, period_end, 'compute' AS kind, billing.hourly_plan_wording(line) AS wording,
+    CASE WHEN is_capped THEN 1 ELSE trim_scale(rating.rounded(running_seconds, denominator, 9)) END AS quantity,
+    CASE WHEN is_capped THEN 'month' ELSE 'hour' END AS unit,
+    CASE WHEN is_capped THEN amount ELSE rating.average_rate(numerator, nullif(running_seconds, 0)) END
+    + (SELECT ledger.zero()) AS unit_price,
+    amount
+FROM formulas.hourly_plan_lines AS line
+CROSS JOIN LATERAL (SELECT numerator > monthly_cap * denominator OR amount < own_amount AS is_capped) AS cap
+WHERE amount IS DISTINCT FROM 0
+
+UNION ALL
+
+SELECT service, period_start, period_end, 'setup', billing.setup_wording(line), 1, 'item', amount, amount
+FROM formulas.setup_fees AS line
+WHERE amount <> 0;
 
 CREATE FUNCTION billing.read_service_lines(periods rating.period[]) RETURNS billing.rated_line[]
 LANGUAGE plpgsql STABLE
@@ -42,6 +61,24 @@ BEGIN
         FROM billing.worded_lines
         JOIN unnest(periods) USING (service, period_start, period_end)
         WHERE kind <> 'plan'
+    );
+END $$;
+
+CREATE FUNCTION billing.read_other_lines(periods rating.period[]) RETURNS billing.rated_line[]
+LANGUAGE plpgsql STABLE
+SET plan_cache_mode = force_generic_plan SET enable_nestloop = off SET enable_mergejoin = off AS $$
+BEGIN
+    IF rating.worksheet('plan_hours') = '{}' THEN
+        RETURN '{}';
+    END IF;
+    RETURN ARRAY(
+        SELECT ROW(
+            client_id, service_id, NULL, period_start, period_end, is_closed, kind, wording,
+            quantity, unit, unit_price, amount
+        )::billing.rated_line
+        FROM billing.other_worded_lines
+        JOIN unnest(periods) USING (service, period_start, period_end)
+        WHERE NOT billing.is_ahead(kind, wording)
     );
 END $$;
 
@@ -126,12 +163,12 @@ DECLARE
 BEGIN
     IF cardinality(plain) > 0 THEN
         PERFORM rating.fill_worksheet(plain);
-        lines := billing.read_service_lines(plain);
+        lines := billing.read_service_lines(plain) || billing.read_other_lines(plain);
     END IF;
     IF cardinality(agreed) > 0 THEN
         PERFORM rating.fill_worksheet(agreed, rating.plan_parts(ARRAY(SELECT DISTINCT client_id FROM unnest(agreed))));
-        lines := lines || billing.read_service_lines(agreed) || billing.read_credits(agreed)
-            || billing.read_agreement_lines();
+        lines := lines || billing.read_service_lines(agreed) || billing.read_other_lines(agreed)
+            || billing.read_credits(agreed) || billing.read_agreement_lines();
     END IF;
     PERFORM rating.clear_worksheet();
     RETURN lines;
@@ -146,9 +183,12 @@ BEGIN
             client_id, service_id, NULL, period_start, period_end, NULL, kind, wording,
             quantity, unit, unit_price, amount
         )::billing.rated_line
-        FROM billing.worded_lines
+        FROM (
+            SELECT * FROM billing.worded_lines WHERE kind = 'plan'
+            UNION ALL
+            SELECT * FROM billing.other_worded_lines WHERE kind = 'setup'
+        ) AS line
         JOIN (SELECT DISTINCT service, client_id, service_id FROM unnest(parts)) AS owner USING (service)
-        WHERE kind = 'plan'
     );
 END $$;
 

@@ -74,8 +74,8 @@ LANGUAGE sql AS $$
     FROM ledger.standing_lines(old.client_id)
     WHERE invoice <> old.number AND (
         original = old.number
-        OR period_end = ANY (periods) AND kind <> 'plan'
-            AND num_nonnulls(service_id, agreement_id) > 0
+        OR period_end = ANY (periods) AND billing.is_rated(service_id, agreement_id, kind)
+            AND NOT billing.is_ahead(kind, wording)
     );
 
     -- Lines outside the scope of VAT may not share a document with others (EN 16931).
@@ -133,10 +133,7 @@ BEGIN
             array_agg(
                 CASE WHEN is_correction THEN line ELSE jsonb_populate_record(line, to_jsonb(vat)) END ORDER BY position
             ),
-            coalesce(
-                array_agg(DISTINCT period_end) FILTER (WHERE NOT is_correction AND kind NOT IN ('plan', 'one_off')),
-                '{}'
-            )
+            coalesce(array_agg(DISTINCT period_end) FILTER (WHERE NOT is_correction AND billing.is_in_arrears(line)), '{}')
         INTO lines, periods
         FROM unnest(old_lines) AS line
         CROSS JOIN LATERAL rating.vat_for(of_client, line.period_end, buyer.country, buyer.vat_id_state) AS vat;

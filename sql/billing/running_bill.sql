@@ -26,7 +26,7 @@ END $$;
 CREATE FUNCTION billing.period_subtotals() RETURNS TABLE (period_end date, base numeric, is_priced boolean)
 LANGUAGE sql STABLE AS $$
     SELECT period_end, sum(amount), every(amount IS NOT NULL)
-    FROM formulas.lines
+    FROM formulas.lines_by_rate
     WHERE kind NOT IN ('plan', 'service_class')
     GROUP BY period_end
 $$;

@@ -4,7 +4,7 @@
 -- `src/domain/rating/wording` for people. Wordings are stored with their lines, so a value keeps its meaning for good.
 
 -- What every line has, and then its kind's `own` values. Where many prices share the line, `price` is the lowest.
-CREATE FUNCTION billing.line_wording(line formulas.lines, own jsonb) RETURNS jsonb
+CREATE FUNCTION billing.line_wording(line formulas.lines_by_rate, own jsonb) RETURNS jsonb
 LANGUAGE sql STABLE
 RETURN CASE
     WHEN (line).is_merged THEN jsonb_object(ARRAY[
@@ -115,9 +115,30 @@ FROM formulas.plan_charges
 GROUP BY service, period_start, period_end, net_price, denominator
 
 UNION ALL SELECT
+    service, period_start, period_end, 'licence', os, os_hourly, jsonb_object(ARRAY['os', os])
+FROM formulas.licence_charges
+
+UNION ALL SELECT
     service, period_start, period_end, 'service_class', service_class, monthly_price,
     jsonb_object(ARRAY['of', denominator::text, 'class', service_class])
 FROM formulas.class_charges;
+
+-- It names a cap only where that lowered the amount.
+CREATE FUNCTION billing.hourly_plan_wording(line formulas.hourly_plan_lines) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_strip_nulls(jsonb_build_object(
+    'key', 'hourly_plan', 'plan', (line).plan, 'counted', trim_scale((line).running_seconds)::text,
+    'price', (line).lowest_price::text, 'highest_price', nullif((line).highest_price, (line).lowest_price)::text,
+    'cap', CASE WHEN (line).numerator > (line).monthly_cap * (line).denominator THEN (line).monthly_cap::text END,
+    'joint_cap', CASE WHEN (line).amount < (line).own_amount THEN (line).joint_cap::text END
+));
+
+CREATE FUNCTION billing.setup_wording(line formulas.setup_fees) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_strip_nulls(jsonb_build_object(
+    'key', 'setup', 'plan', (line).plan, 'price', (line).setup_fee::text,
+    'discount_percent', nullif((line).discount_percent, 0)::text, 'is_ahead', nullif((line).is_ahead, false)
+));
 
 CREATE FUNCTION billing.promise_wording(level formulas.service_levels) RETURNS jsonb
 LANGUAGE sql STABLE

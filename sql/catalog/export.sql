@@ -45,9 +45,10 @@ LANGUAGE sql STABLE AS $$
             catalog.entries(list, item.id, at) || CASE WHEN list <> 1 THEN '{}' ELSE jsonb_strip_nulls(
                 jsonb_build_object(
                     'country', city.country, 'kind', meter.kind, 'unit', meter.unit, 'per', meter.per,
-                    'scale', nullif(meter.scale, 1)::text, 'checkpoint', meter.checkpoint
+                    'scale', nullif(meter.scale, 1)::text, 'checkpoint', meter.checkpoint,
+                    'spot', CASE plan.billing WHEN 'spot' THEN 'true' END
                 )
-                || coalesce(plan.size || jsonb_build_object('kind', plan.kind, 'months', plan.months::text), '{}')
+                || coalesce(catalog.plan_shape(plan) - 'billing', '{}')
             ) END AS entries
         FROM catalog_items AS item
         LEFT JOIN rating.named_items AS named USING (id)

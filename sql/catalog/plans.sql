@@ -1,15 +1,24 @@
--- Stores a plan's shape. What `stated` leaves out stays, and `none` drops a part. Gives a row for each change.
+-- A plan's shape is all of it that has no date. It is fixed once a service has had the plan.
 
+CREATE FUNCTION catalog.plan_shape(plan services.plan_sizes) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN (plan).size || jsonb_strip_nulls(
+    jsonb_build_object('kind', (plan).kind, 'billing', (plan).billing, 'months', (plan).months::text)
+);
+
+-- What `stated` leaves out stays, and `none` drops a part. Gives a row for each change.
 CREATE FUNCTION catalog.state_plan(item integer, plan_name text, stated jsonb, since timestamptz)
 RETURNS TABLE (part text, before text, after text)
 LANGUAGE plpgsql AS $$
 DECLARE
-    old jsonb := (
-        SELECT size || jsonb_build_object('kind', kind, 'months', months::text) FROM services.plan_sizes WHERE id = item
-    );
+    old jsonb := (SELECT catalog.plan_shape(plan) FROM services.plan_sizes AS plan WHERE id = item);
+    is_ahead boolean := coalesce(stated ->> 'billing', old ->> 'billing') = 'ahead';
     new jsonb := (
         SELECT jsonb_object_agg(key, value)
-        FROM jsonb_each_text(coalesce(old, '{"months": "1"}') || stated)
+        FROM jsonb_each_text(CASE
+            WHEN is_ahead THEN '{"months": "1"}' || coalesce(old, '{}')
+            ELSE coalesce(old - 'months', '{}')
+        END || stated)
         WHERE value NOT IN ('none', '')
     );
     size services.configuration := services.configuration_of(new);
@@ -18,6 +27,8 @@ BEGIN
     faults := CASE WHEN new ? 'kind' THEN (
         SELECT string_agg(format('%s: %s', column_name, cause), '; ')
         FROM services.configuration_faults(new ->> 'kind', size, since)
+        -- The order then chooses it.
+        WHERE NOT (column_name = 'os' AND value IS NULL)
     ) ELSE 'a new plan needs a `kind`' END;
     IF faults IS NOT NULL THEN
         PERFORM refuse_with('bad_catalog', jsonb_build_object('cause', faults));
@@ -34,11 +45,11 @@ BEGIN
     END IF;
 
     INSERT INTO plans (
-        id, name, kind, months, disk_type_id, tariff_id, capacity_gb, vcpus, ram_gb, operating_system_id, gpus,
-        backend_id, max_instances
+        id, name, kind, billing, months, disk_type_id, tariff_id, capacity_gb, vcpus, ram_gb, operating_system_id,
+        gpus, backend_id, max_instances
     )
     VALUES (
-        item, plan_name, new ->> 'kind', (new ->> 'months')::integer,
+        item, plan_name, new ->> 'kind', new ->> 'billing', (new ->> 'months')::integer,
         (SELECT id FROM disk_types WHERE folded(name) = folded(size.disk_type)),
         (SELECT id FROM tariffs WHERE folded(name) = folded(size.tariff)),
         size.capacity_gb, size.vcpus, size.ram_gb,
@@ -48,7 +59,7 @@ BEGIN
         size.max_instances
     )
     ON CONFLICT (id) DO UPDATE
-    SET kind = excluded.kind, months = excluded.months, disk_type_id = excluded.disk_type_id,
+    SET kind = excluded.kind, billing = excluded.billing, months = excluded.months, disk_type_id = excluded.disk_type_id,
         tariff_id = excluded.tariff_id, capacity_gb = excluded.capacity_gb, vcpus = excluded.vcpus,
         ram_gb = excluded.ram_gb, operating_system_id = excluded.operating_system_id, gpus = excluded.gpus,
         backend_id = excluded.backend_id, max_instances = excluded.max_instances;

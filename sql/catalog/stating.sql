@@ -11,10 +11,11 @@ FROM (
 ) AS party
 JOIN party_kinds AS kind USING (rank);
 
--- Terms whose value is the id of something with a name.
+-- Terms whose value is the id of something with a name, or the number of a word.
 CREATE VIEW catalog.choices AS
 SELECT 'policy' AS term, id, name::text FROM policies
-UNION ALL SELECT 'price_list', id, name FROM price_lists;
+UNION ALL SELECT 'price_list', id, name FROM price_lists
+UNION ALL VALUES ('billed', 0, 'while_running'), ('billed', 1, 'while_exists');
 
 -- No row where the list does not state it.
 CREATE FUNCTION catalog.stated(list integer, item integer, price_term text, at timestamptz)
@@ -38,7 +39,7 @@ RETURN CASE
     WHEN value IS NULL THEN 'inherit'
     WHEN term IN ('prorate', 'measurable', 'refund_unused') THEN (value = 1)::text
     WHEN term = 'tier_mode' THEN CASE value WHEN 1 THEN 'volume' ELSE 'graduated' END
-    WHEN term IN ('policy', 'price_list') THEN coalesce(chosen, 'none')
+    WHEN term IN ('policy', 'price_list', 'billed') THEN coalesce(chosen, 'none')
     WHEN term = 'credits' THEN (
         SELECT coalesce(string_agg(format('%s%% below %s%%', percent, below), ', ' ORDER BY step.below DESC), 'none')
         FROM jsonb_to_recordset(tiers) AS step (below numeric, percent numeric)

@@ -1,7 +1,6 @@
--- Charges become the lines of an invoice here, and are rounded.
--- Credits, agreements and VAT are worked out from those lines, each in its own file.
+-- Charges that are a quantity at a rate become the lines of an invoice here, and are rounded.
 
--- Every charge so far, under the same column names. A policy's result shows as 1 item at that price, or −1.
+-- All of them, under the same column names. A policy's result shows as 1 item at that price, or −1.
 CREATE OR REPLACE VIEW formulas.charges AS
 SELECT
     client, service, period_start, period_end, 'compute' AS kind, NULL AS item,
@@ -49,10 +48,15 @@ UNION ALL SELECT
 FROM formulas.plan_charges
 
 UNION ALL SELECT
+    client, service, period_start, period_end, 'licence', os,
+    running_seconds, 'hour', os_hourly, numerator, denominator
+FROM formulas.licence_charges
+
+UNION ALL SELECT
     client, service, period_start, period_end, 'service_class', service_class,
     class_seconds, 'month', monthly_price, numerator, denominator
 FROM formulas.class_charges;
-COMMENT ON VIEW formulas.charges IS 'Every charge of a service, exact and not yet rounded.';
+COMMENT ON VIEW formulas.charges IS 'Every charge that is a quantity at a rate, exact and not yet rounded.';
 
 -- Charges of one kind at one price share a line. Where a service has more than three prices for one kind, they all
 -- share one, since many small lines could each round to nothing. What is free counts as no price.
@@ -80,7 +84,7 @@ COMMENT ON VIEW formulas.grouped_charges IS 'The charges that are not free, and 
 
 -- A line's amount is the sum of its numerators over their denominator, rounded half away from zero to the currency's
 -- decimals. A line of zero is left off. One that cannot be priced, or has over 22 digits, has no amount.
-CREATE OR REPLACE VIEW formulas.lines AS
+CREATE OR REPLACE VIEW formulas.lines_by_rate AS
 WITH line AS (
     SELECT
         client, service, period_start, period_end, kind, unit, denominator, prices, is_merged,
@@ -104,28 +108,4 @@ SELECT
     CASE WHEN abs(amount) < 1e22 THEN amount END AS amount
 FROM line
 WHERE amount IS DISTINCT FROM 0;
-COMMENT ON VIEW formulas.lines IS 'The lines that a service''s charges come to, each rounded once.';
-
--- The next three add those lines up for each service and period. `rating.total` is `sum`, except that it gives no
--- amount where a line has none.
-
-CREATE OR REPLACE VIEW formulas.instance_costs AS
-SELECT client, service, period_start, period_end, rating.total(amount) AS amount
-FROM formulas.lines
-WHERE kind IN ('compute', 'startup')
-GROUP BY client, service, period_start, period_end;
-COMMENT ON VIEW formulas.instance_costs IS 'What an instance cost in a period: its running time and its starts.';
-
-CREATE OR REPLACE VIEW formulas.storage_fixed_costs AS
-SELECT client, service, period_start, period_end, rating.total(amount) AS amount
-FROM formulas.lines
-WHERE kind = 'storage'
-GROUP BY client, service, period_start, period_end;
-COMMENT ON VIEW formulas.storage_fixed_costs IS 'What a service''s storage cost in a period, whatever its traffic.';
-
-CREATE OR REPLACE VIEW formulas.storage_variable_costs AS
-SELECT client, service, period_start, period_end, rating.total(amount) AS amount
-FROM formulas.lines
-WHERE kind IN ('writes', 'overage')
-GROUP BY client, service, period_start, period_end;
-COMMENT ON VIEW formulas.storage_variable_costs IS 'What a service''s traffic cost in a period: writes and overage.';
+COMMENT ON VIEW formulas.lines_by_rate IS 'The lines that those charges come to, each rounded once.';

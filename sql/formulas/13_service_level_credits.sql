@@ -43,7 +43,7 @@ COMMENT ON VIEW formulas.plan_shares IS 'How much of a plan falls in each period
 -- Like the lines, the plan's share is taken before any discount.
 CREATE OR REPLACE VIEW formulas.service_level_credits AS
 WITH cost AS (
-    SELECT client, service, period_start, period_end, amount FROM formulas.lines WHERE kind <> 'plan'
+    SELECT client, service, period_start, period_end, amount FROM formulas.lines WHERE NOT is_ahead
     UNION ALL
     SELECT client, service, period_start, period_end, share FROM formulas.plan_shares
 ),
@@ -66,7 +66,7 @@ WHERE credit_percent > 0 AND charged > 0;
 COMMENT ON VIEW formulas.service_level_credits IS 'What is given back for a missed promise.';
 
 CREATE OR REPLACE VIEW formulas.service_lines AS
-SELECT client, service, period_start, period_end, kind, amount FROM formulas.lines
+SELECT client, service, period_start, period_end, kind, is_ahead, amount FROM formulas.lines
 UNION ALL
-SELECT client, service, period_start, period_end, 'sla_credit', amount FROM formulas.service_level_credits;
+SELECT client, service, period_start, period_end, 'sla_credit', false, amount FROM formulas.service_level_credits;
 COMMENT ON VIEW formulas.service_lines IS 'Every line of a service, its credits included.';

@@ -2,12 +2,12 @@
 -- to the client, and not to one service.
 
 -- What each service that an agreement covers cost in each period. `charged` is its lines, after credits and without
--- any plan, whose discount is already in its own line.
+-- those that are billed ahead, which have their discount taken off already.
 CREATE OR REPLACE VIEW formulas.agreed_costs AS
 WITH used AS (
     SELECT client, service, period_start, period_end, sum(amount) AS charged
     FROM formulas.service_lines
-    WHERE kind <> 'plan'
+    WHERE NOT is_ahead
     GROUP BY client, service, period_start, period_end
 ),
 

@@ -18,7 +18,8 @@ BEGIN
 
             -- Charges and lines
             ('kind', 'The kind of charge, such as compute or plan, or a meter''s name.'),
-            ('item', 'The service class, where that keeps lines of one kind apart.'),
+            ('item', 'What keeps lines of one kind apart: a plan, operating system, add-on or service class.'),
+            ('is_ahead', 'Whether the line is billed at the start of a plan''s term, and not after a period.'),
             ('counted', 'How much was used, before dividing: seconds, days, starts, GB, or a meter''s own values.'),
             ('unit', 'What the price is for, such as an hour or a GB.'),
             ('price', 'The price of one unit, or of a plan''s whole term, before VAT.'),
@@ -91,6 +92,14 @@ BEGIN
             ('term_days', 'The days in the term.'),
             ('share', 'The part of the plan''s price that falls in the period.'),
             ('net_share', 'The same, after any discount.'),
+            ('setup_fee', 'The plan''s fee for setting up a service.'),
+
+            -- Plans by the hour
+            ('billing', 'Whether the plan has an hourly price, or follows the spot price.'),
+            ('monthly_cap', 'The most that the plan costs in a period. Null where there is no cap.'),
+            ('last_used_at', 'Orders a period''s plans by which was in force last.'),
+            ('own_amount', 'The plan''s rounded amount, under its own cap.'),
+            ('joint_cap', 'The most that a period''s plans cost together. Null unless each has a cap.'),
 
             -- Service levels
             ('service_class', 'The name of the service level.'),

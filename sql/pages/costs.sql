@@ -198,7 +198,9 @@ BEGIN
             listed.price * (100 - listed.discount_percent) * (100 + coalesce(next_vat.vat_percent, 0)) * 0.0001 AS price
         FROM rating.service_lives AS life
         CROSS JOIN rating.midnight(term.term_end, rating.time_zone()) AS renews_at
-        CROSS JOIN rating.listed_terms(of_client, of_service, part.city_id, true, part.plan_id, renews_at) AS listed
+        JOIN configurations AS own ON (own.client_id, own.id) = (of_client, part.configuration_id)
+        CROSS JOIN rating.listed_terms(of_client, of_service, part.city_id, true, part.plan_id, plan_price, renews_at)
+            AS listed
         CROSS JOIN rating.vat(of_client, (term.term_end + make_interval(months => term.months))::date) AS next_vat
         WHERE (life.client_id, life.service_id) = (of_client, of_service)
             AND term.term_end IS NOT NULL AND coalesce(life.cancelled_at > renews_at, true)

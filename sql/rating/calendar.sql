@@ -41,7 +41,7 @@ BEGIN
     LOOP
         period_start := first_day + make_interval(months => k * months);
         period_end := first_day + make_interval(months => (k + 1) * months);
-        EXIT WHEN period_start > through;
+        EXIT WHEN coalesce(period_start > through, true);
         IF after IS NULL OR period_end > after THEN
             RETURN NEXT;
         END IF;

@@ -84,11 +84,20 @@ WHERE (client_id, service_id) IN (SELECT client_id, service_id FROM service_mete
 CREATE VIEW rating.priced_plans AS
 SELECT
     client, service, term_start AS period_start, term_end AS period_end,
-    plan, first_day, until_day, price, discount_percent
+    plan, first_day, until_day, price, setup_fee, discount_percent
 FROM unnest(rating.worksheet('plans')::rating.plan_part[])
 UNION ALL
-SELECT known.client, known.service, term_start, term_end, plan, first_day, until_day, price, discount_percent
+SELECT known.client, known.service, term_start, term_end, plan, first_day, until_day, price, setup_fee, discount_percent
 FROM rating.all_services AS known, rating.plan_history(known.client_id, known.service_id);
+
+CREATE VIEW rating.priced_plan_hours AS
+SELECT * FROM unnest(rating.worksheet('plan_hours')::rating.plan_hours_row[])
+UNION ALL
+SELECT
+    known.client, known.service, known.period_start, known.period_end,
+    starts_at, plan, billing, running_seconds, hourly, monthly_cap, os, os_hourly, setup_fee
+FROM rating.all_periods AS known, unnest(rating.look_up('plan_hours', period)::rating.plan_hours_row[])
+WHERE (client_id, service_id) IN (SELECT client_id, service_id FROM configurations WHERE plan_id IS NOT NULL);
 
 CREATE VIEW rating.priced_classes AS
 SELECT * FROM unnest(rating.worksheet('classes')::rating.class_row[])

@@ -1,5 +1,5 @@
 -- The size, prices and running time of each VPS and APP, for each span in which they stay the same.
--- An instance on a plan has no rows, as the plan's price covers its running time.
+-- An instance on a plan has no rows, as the plan prices its running time.
 
 CREATE TYPE rating.vps_row AS (
     client text,

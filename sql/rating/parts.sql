@@ -22,7 +22,9 @@ CREATE TYPE rating.part AS (
     is_steady boolean,
     disk_type_id integer,
     tariff_id integer,
-    capacity_gb numeric
+    capacity_gb numeric,
+    -- Whether any configuration of the service has one.
+    has_had_plan boolean
 );
 
 CREATE FUNCTION rating.parts(periods rating.period[]) RETURNS rating.part[]
@@ -33,7 +35,7 @@ BEGIN
             client, service, period_start, period_end, client_id, service_id, service_kind, city_id,
             configuration_id, plan_id, part.starts_at, part.ends_at, period.starts_at, is_taken_over,
             part.starts_at = period.starts_at, part.ends_at = period.ends_at, time_zone, has_agreements, is_steady,
-            disk_type_id, tariff_id, capacity_gb
+            disk_type_id, tariff_id, capacity_gb, has_had_plan
         )::rating.part
         FROM unnest(periods) AS period
         CROSS JOIN LATERAL (
@@ -41,11 +43,24 @@ BEGIN
                 id AS configuration_id,
                 plan_id,
                 greatest(starts_at, period.starts_at) AS starts_at,
-                least(lead(starts_at) OVER (ORDER BY starts_at), period.ends_at) AS ends_at
+                least(lead(starts_at) OVER (ORDER BY starts_at), period.ends_at) AS ends_at,
+                bool_or(plan_id IS NOT NULL) OVER () AS has_had_plan
             FROM configurations
             WHERE (client_id, service_id) = (period.client_id, period.service_id) AND voided_at IS NULL
         ) AS part
         LEFT JOIN storage_configurations USING (client_id, configuration_id)
         WHERE part.starts_at < part.ends_at
+    );
+END $$;
+
+-- Null where the service has none at that instant.
+CREATE FUNCTION rating.plan_at(of_client bigint, of_service bigint, at timestamptz) RETURNS integer
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN (
+        SELECT plan_id FROM configurations
+        WHERE (client_id, service_id) = (of_client, of_service) AND starts_at <= at AND voided_at IS NULL
+        ORDER BY starts_at DESC
+        LIMIT 1
     );
 END $$;

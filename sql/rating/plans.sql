@@ -3,20 +3,27 @@
 -- Terms count from the service's start date. A change of plan gives each local date to the plan in force at its end.
 -- After a cancellation the term is still due, unless `refund_unused` leaves out the dates that it never touched.
 -- Price, discount and `refund_unused` are those at the plan's first instant in the term, and stay once it is billed.
+-- So does the set-up fee, which belongs to the first plan's first term.
+
+CREATE VIEW rating.configurations_paid_ahead AS
+SELECT * FROM configurations
+WHERE plan_id IS NOT NULL AND (SELECT billing = 'ahead' FROM plans WHERE plans.id = plan_id);
 
 CREATE FUNCTION rating.has_plans(client_ids bigint[]) RETURNS boolean
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    RETURN EXISTS (SELECT FROM configurations WHERE client_id = ANY (client_ids) AND plan_id IS NOT NULL);
+    RETURN EXISTS (SELECT FROM rating.configurations_paid_ahead WHERE client_id = ANY (client_ids));
 END $$;
 
 -- A plan's terms for one service at an instant, by the catalog and agreements as they now stand.
 CREATE FUNCTION rating.listed_terms(
-    of_client bigint, of_service bigint, of_city integer, has_agreements boolean, of_plan integer, at timestamptz
-) RETURNS TABLE (price numeric, refund_unused boolean, discount_percent numeric)
+    of_client bigint, of_service bigint, of_city integer, has_agreements boolean, of_plan integer, own_price numeric,
+    at timestamptz
+) RETURNS TABLE (price numeric, setup_fee numeric, refund_unused boolean, discount_percent numeric)
 LANGUAGE sql STABLE AS $$
     SELECT
-        rating.price(sheet, of_plan, 'price'),
+        coalesce(own_price, rating.price(sheet, of_plan, 'price')),
+        rating.price(sheet, of_plan, 'setup_fee'),
         coalesce(
             rating.stated(sheet, of_plan, 'refund_unused')::numeric,
             rating.price(sheet, rating.section_item('billing'), 'refund_unused')
@@ -57,7 +64,9 @@ CREATE TYPE rating.plan_part AS (
     listed_price numeric,
     listed_discount_percent numeric,
     is_billed boolean,
-    rules integer
+    rules integer,
+    setup_fee numeric,
+    listed_setup_fee numeric
 );
 
 -- Those that have fallen due, and are not settled.
@@ -69,7 +78,7 @@ LANGUAGE sql STABLE AS $$
         (SELECT ref::text FROM service_refs WHERE service_id = service.service_id),
         term_start, term_end, service.client_id, service.service_id, configuration_id, plan, months,
         first_day, until_day, bills_on, price, discount_percent, refund_unused,
-        listed_price, listed_discount_percent, is_billed, rules
+        listed_price, listed_discount_percent, is_billed, rules, setup_fee, listed_setup_fee
     FROM (
         SELECT
             due.until AS due_until,
@@ -87,7 +96,9 @@ LANGUAGE sql STABLE AS $$
             listed.price AS listed_price,
             listed.discount_percent AS listed_discount_percent,
             billed.price IS NOT NULL AS is_billed,
-            coalesce(billed.rules, rating.current_rules()) AS rules
+            coalesce(billed.rules, rating.current_rules()) AS rules,
+            setup.fee AS setup_fee,
+            setup.listed_fee AS listed_setup_fee
         FROM (SELECT time_zone AS name FROM installation LIMIT 1) AS zone
         CROSS JOIN LATERAL (
             SELECT greatest(rating.local_date(rating.as_of(), zone.name), service.closed_until, max(bills_on)) AS until
@@ -96,13 +107,13 @@ LANGUAGE sql STABLE AS $$
         ) AS due
         CROSS JOIN LATERAL (
             SELECT
-                id, plan_id, greatest(starts_at, service.billed_from) AS since,
+                id, plan_id, plan_price, greatest(starts_at, service.billed_from) AS since,
                 lead(starts_at) OVER (ORDER BY starts_at) AS until
             FROM configurations
             WHERE (client_id, service_id) = (service.client_id, service.service_id) AND voided_at IS NULL
                 AND coalesce(starts_at < service.cancelled_at, true)
         ) AS configuration
-        JOIN plans AS plan ON plan.id = configuration.plan_id
+        JOIN plans AS plan ON plan.id = configuration.plan_id AND plan.billing = 'ahead'
         CROSS JOIN LATERAL rating.monthly_periods(
             rating.local_date(service.started_at, zone.name),
             after => greatest(
@@ -122,8 +133,14 @@ LANGUAGE sql STABLE AS $$
             LIMIT 1
         ) AS billed ON true
         CROSS JOIN LATERAL rating.listed_terms(
-            service.client_id, service.service_id, service.city_id, has_agreements, plan.id, began.starts_at
+            service.client_id, service.service_id, service.city_id, has_agreements, plan.id, plan_price, began.starts_at
         ) AS listed
+        CROSS JOIN LATERAL (
+            SELECT
+                CASE WHEN is_due THEN coalesce(billed.setup_fee, listed.setup_fee) ELSE 0 END AS fee,
+                CASE WHEN is_due THEN listed.setup_fee ELSE 0 END AS listed_fee
+            FROM (SELECT began.starts_at = service.started_at AND service.billed_until IS NULL AS is_due) AS first
+        ) AS setup
         CROSS JOIN LATERAL (
             SELECT
                 greatest(term.period_start, rating.local_date(configuration.since, zone.name)) AS first_day,
@@ -132,21 +149,20 @@ LANGUAGE sql STABLE AS $$
                         THEN rating.local_date(service.cancelled_at - interval '1 microsecond', zone.name) + 1
                 END) AS until_day
         ) AS days
-        WHERE coalesce(began.starts_at < service.cancelled_at, true) AND days.first_day < days.until_day
+        -- A plan that is changed on its first day has no days, but its set-up fee is still due.
+        WHERE coalesce(began.starts_at < service.cancelled_at, true) AND (days.first_day < days.until_day OR fee > 0)
     ) AS part
     WHERE bills_on <= due_until OR is_billed
 $$;
 
--- The services that have ever had a plan, with their client's scope.
+-- The services that have ever had a plan that is paid ahead, with their client's scope.
 CREATE VIEW rating.plan_services AS
 SELECT scope.client_id, life.service_id, life::rating.service_lives, scope.has_agreements, scope.closed_after
 FROM rating.client_scopes AS scope
 CROSS JOIN LATERAL (
     SELECT * FROM rating.service_lives
     WHERE client_id = scope.client_id
-        AND service_id IN (
-            SELECT service_id FROM configurations WHERE client_id = scope.client_id AND plan_id IS NOT NULL
-        )
+        AND service_id IN (SELECT service_id FROM rating.configurations_paid_ahead WHERE client_id = scope.client_id)
     OFFSET 0 -- Keeps this a look-up by client.
 ) AS life;
 
@@ -170,9 +186,7 @@ CREATE FUNCTION rating.plan_history(of_client bigint, of_service bigint) RETURNS
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp
 SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 BEGIN
-    IF EXISTS (
-        SELECT FROM configurations WHERE (client_id, service_id) = (of_client, of_service) AND plan_id IS NOT NULL
-    ) THEN
+    IF EXISTS (SELECT FROM rating.configurations_paid_ahead WHERE (client_id, service_id) = (of_client, of_service)) THEN
         RETURN QUERY
         SELECT part.*
         FROM rating.service_lives AS life

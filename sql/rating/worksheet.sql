@@ -35,6 +35,7 @@ SET enable_mergejoin = off SET enable_hashjoin = off SET datestyle = iso AS $$
 DECLARE
     parts rating.part[];
     has record;
+    parts_have record;
 BEGIN
     SELECT
         count(*) > 0 AS periods,
@@ -45,6 +46,7 @@ BEGIN
     INTO has
     FROM unnest(periods);
     parts := CASE WHEN has.periods THEN rating.parts(periods) END;
+    SELECT bool_or(plan_id IS NOT NULL) AS plans INTO parts_have FROM unnest(parts);
 
     PERFORM
         rating.put('vps', CASE WHEN has.vps THEN rating.vps_rows(parts)::text END),
@@ -53,6 +55,7 @@ BEGIN
         rating.put('traffic', CASE WHEN has.periods THEN rating.traffic_rows(parts)::text END),
         rating.put('meters', CASE WHEN has.periods THEN rating.meter_rows(periods)::text END),
         rating.put('plans', plans::text),
+        rating.put('plan_hours', CASE WHEN parts_have.plans THEN rating.plan_hours_rows(parts)::text END),
         rating.put('classes', CASE WHEN has.classes THEN rating.class_rows(periods)::text END),
         rating.put('promises', CASE WHEN has.classes THEN rating.promise_rows(periods)::text END),
         rating.put('agreements', CASE WHEN has.agreements THEN rating.agreement_rows(periods)::text END),
@@ -83,6 +86,7 @@ BEGIN
         WHEN 'storage' THEN RETURN rating.storage_rows(rating.parts(periods));
         WHEN 'traffic' THEN RETURN rating.traffic_rows(rating.parts(periods));
         WHEN 'meters' THEN RETURN rating.meter_rows(periods);
+        WHEN 'plan_hours' THEN RETURN rating.plan_hours_rows(rating.parts(periods));
         WHEN 'classes' THEN RETURN rating.class_rows(periods);
         WHEN 'promises' THEN RETURN rating.promise_rows(periods);
         WHEN 'agreements' THEN RETURN rating.agreement_rows(periods);

@@ -1,9 +1,9 @@
 -- `billed_until` is the instant up to which another system billed a service.
 
--- A plan is billed by whole days, and some systems write the end of a day as 23:59.
+-- A term is billed by whole days, and some systems write the end of a day as 23:59.
 CREATE FUNCTION services.billed_until_fault(plan text, billed_until timestamptz) RETURNS text
 LANGUAGE sql STABLE
-RETURN CASE WHEN plan IS NOT NULL AND (billed_until AT TIME ZONE rating.time_zone())::time >= '23:59'
+RETURN CASE WHEN services.is_paid_ahead(plan) AND (billed_until AT TIME ZONE rating.time_zone())::time >= '23:59'
     THEN 'this would bill that whole day again; give the first day that is not paid for'
 END;
 

@@ -10,7 +10,8 @@ CREATE TYPE services.configuration AS (
     gpus text,
     backend text,
     max_instances integer,
-    plan text
+    plan text,
+    plan_price numeric
 );
 
 CREATE FUNCTION services.gpu_names(gpus text) RETURNS SETOF text
@@ -46,7 +47,8 @@ SELECT
     ) AS gpus,
     (SELECT name::text FROM backends WHERE id = app.backend_id) AS backend,
     app.max_instances,
-    (SELECT name::text FROM plans WHERE id = configuration.plan_id) AS plan
+    (SELECT name::text FROM plans WHERE id = configuration.plan_id) AS plan,
+    configuration.plan_price
 FROM configurations AS configuration
 LEFT JOIN storage_configurations AS storage
     ON (storage.client_id, storage.configuration_id) = (configuration.client_id, configuration.id)
@@ -76,7 +78,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 CREATE VIEW services.plan_sizes AS
-SELECT id, name, kind, months, jsonb_strip_nulls(jsonb_build_object(
+SELECT id, name, kind, billing, months, jsonb_strip_nulls(jsonb_build_object(
     'disk_type', (SELECT name FROM disk_types WHERE id = disk_type_id),
     'tariff', (SELECT name FROM tariffs WHERE id = tariff_id),
     'capacity_gb', capacity_gb::text,
@@ -125,6 +127,14 @@ BEGIN
     RETURN NULL;
 END $$;
 
+CREATE FUNCTION services.leaves_os_open(plan text) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN EXISTS (SELECT FROM plans WHERE folded(name) = folded(plan) AND kind = 'vps' AND operating_system_id IS NULL);
+
+CREATE FUNCTION services.is_paid_ahead(plan text) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN EXISTS (SELECT FROM plans WHERE folded(name) = folded(plan) AND billing = 'ahead');
+
 CREATE FUNCTION services.plan_faults(of_kind text, given services.configuration, billed_from timestamptz)
 RETURNS TABLE (column_name text, value text, cause text)
 LANGUAGE sql STABLE AS $$
@@ -135,10 +145,19 @@ LANGUAGE sql STABLE AS $$
     FROM services.plan_sizes AS plan
     CROSS JOIN LATERAL (SELECT to_jsonb(services.configuration_of(plan.size)) || jsonb_build_object('kind', plan.kind))
         AS own (planned)
-    CROSS JOIN LATERAL (SELECT (to_jsonb(given) - 'plan') || jsonb_build_object('kind', of_kind)) AS asked (parts)
+    CROSS JOIN LATERAL (SELECT (to_jsonb(given) - '{plan, plan_price}'::text[]) || jsonb_build_object('kind', of_kind))
+        AS asked (parts)
     CROSS JOIN LATERAL jsonb_each_text(parts) AS part
     WHERE folded(plan.name) = folded(given.plan) AND parts -> part.key <> planned -> part.key
         AND part.value <> '' AND folded(part.value) IS DISTINCT FROM folded(planned ->> part.key)
+        AND NOT (part.key = 'os' AND services.leaves_os_open(plan.name))
+    UNION ALL
+    SELECT 'os', given.os, fault
+    FROM coalesce(
+        CASE WHEN given.os IS NULL THEN format('the plan %s leaves the operating system to you; choose one', given.plan) END,
+        services.item_fault('operating_systems', given.os, billed_from)
+    ) AS fault
+    WHERE services.leaves_os_open(given.plan) AND fault IS NOT NULL
 $$;
 
 CREATE FUNCTION services.configuration_faults(kind text, size services.configuration, billed_from timestamptz)
@@ -170,6 +189,9 @@ LANGUAGE sql STABLE AS $$
     WHERE cause IS NOT NULL AND size.plan IS NULL
     UNION ALL
     SELECT * FROM services.plan_faults(kind, size, billed_from) WHERE size.plan IS NOT NULL
+    UNION ALL
+    SELECT 'plan_price', size.plan_price::text, 'only a service on a plan that is paid ahead can have its own price'
+    WHERE size.plan_price IS NOT NULL AND NOT services.is_paid_ahead(size.plan)
 $$;
 
 CREATE TYPE services.new_configuration AS (
@@ -213,7 +235,9 @@ LANGUAGE sql AS $$
         FROM new
         JOIN backends ON folded(backends.name) = folded(backend)
     )
-    INSERT INTO configurations (client_id, id, service_id, kind, starts_at, plan_id)
-    SELECT client_id, id, service_id, kind, starts_at, (SELECT id FROM plans WHERE folded(name) = folded(new.plan))
+    INSERT INTO configurations (client_id, id, service_id, kind, starts_at, plan_id, plan_price)
+    SELECT
+        client_id, id, service_id, kind, starts_at,
+        (SELECT id FROM plans WHERE folded(name) = folded(new.plan)), plan_price
     FROM new
 $$;

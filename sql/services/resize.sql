@@ -1,5 +1,6 @@
 -- A resize adds a configuration. What `changes` leaves out stays as it was at that instant.
 -- A `plan` replaces the whole configuration, and the plan `none` keeps the size and bills it by use.
+-- The operating system stays where the new plan leaves it open, and a price of its own stays while the plan does.
 
 CREATE FUNCTION services.resize(of_client bigint, of_service bigint, at timestamptz, changes jsonb) RETURNS void
 LANGUAGE plpgsql AS $$
@@ -17,8 +18,11 @@ BEGIN
     LIMIT 1;
 
     size := services.configuration_of(CASE
-        WHEN changes ->> 'plan' = 'none' THEN (to_jsonb(previous) || changes) - 'plan'
-        WHEN changes ? 'plan' THEN changes
+        WHEN changes ->> 'plan' = 'none' THEN ((to_jsonb(previous) - 'plan_price') || changes) - 'plan'
+        WHEN changes ? 'plan' THEN jsonb_build_object(
+            'os', CASE WHEN services.leaves_os_open(changes ->> 'plan') THEN previous.os END,
+            'plan_price', CASE WHEN folded(changes ->> 'plan') = folded(previous.plan) THEN previous.plan_price END
+        ) || changes
         ELSE to_jsonb(previous) || changes
     END);
     size.gpus := services.sorted_gpus(size.gpus);
