@@ -52,7 +52,9 @@ BEGIN
         WHEN 'meter' THEN said ->> 'meter'
         WHEN 'policy' THEN said ->> 'meter'
         WHEN 'plan' THEN 'Plans'
-        WHEN 'hourly_plan' THEN format('Plan %s, by the hour', said ->> 'plan')
+        WHEN 'hourly_plan' THEN format(
+            'Plan %s, %s', said ->> 'plan', CASE WHEN said ? 'is_spot' THEN 'at the spot price' ELSE 'by the hour' END
+        )
         WHEN 'licence' THEN CASE WHEN said ? 'prices' THEN 'Licences' ELSE 'Licence, ' || (said ->> 'os') END
         WHEN 'setup' THEN 'Set-up fee, plan ' || (said ->> 'plan')
         WHEN 'service_class' THEN CASE
@@ -158,6 +160,7 @@ LANGUAGE sql STABLE PARALLEL SAFE
 RETURN concat(
     coalesce(nullif(billing.duration_text((said ->> 'counted')::numeric), ''), '0 h'),
     coalesce(' at rates from ' || (said ->> 'price') || ' to ' || (said ->> 'highest_price'), ' × ' || (said ->> 'price')),
+    ', and ' || nullif(billing.duration_text((said ->> 'free_seconds')::numeric), '') || ' free as outbid',
     ', capped at ' || (said ->> 'cap') || ' a month',
     ', with all of the month''s plans together capped at ' || (said ->> 'joint_cap')
 );

@@ -129,6 +129,8 @@ LANGUAGE sql STABLE
 RETURN jsonb_strip_nulls(jsonb_build_object(
     'key', 'hourly_plan', 'plan', (line).plan, 'counted', trim_scale((line).running_seconds)::text,
     'price', (line).lowest_price::text, 'highest_price', nullif((line).highest_price, (line).lowest_price)::text,
+    'is_spot', nullif((line).billing = 'spot', false), 'fault', (line).fault,
+    'free_seconds', trim_scale(nullif((line).free_seconds, 0))::text,
     'cap', CASE WHEN (line).numerator > (line).monthly_cap * (line).denominator THEN (line).monthly_cap::text END,
     'joint_cap', CASE WHEN (line).amount < (line).own_amount THEN (line).joint_cap::text END
 ));

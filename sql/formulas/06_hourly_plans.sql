@@ -16,6 +16,25 @@ WHERE billing = 'hourly'
 GROUP BY client, service, period_start, period_end, plan, billing, monthly_cap;
 COMMENT ON VIEW formulas.hourly_plan_charges IS 'What each plan that is billed by the hour comes to, before any cap.';
 
+-- On a spot plan, each increment costs the spot price at its start, and `spot_cost` is the sum of their seconds × that
+-- price. An increment is free if the price is above the bid at its start, or passes the bid while it runs.
+-- Where no price is known, `fault` says so, and the client's invoice waits.
+CREATE OR REPLACE VIEW formulas.spot_charges AS
+SELECT
+    client, service, period_start, period_end, plan, billing, monthly_cap,
+    max(starts_at) AS last_used_at,
+    sum(running_seconds) AS running_seconds,
+    min(lowest_price) AS lowest_price,
+    max(highest_price) AS highest_price,
+    CASE WHEN count(fault) = 0 THEN sum(spot_cost) END AS numerator,
+    3600::numeric AS denominator,
+    sum(free_seconds) AS free_seconds,
+    min(fault) AS fault
+FROM rating.priced_plan_hours
+WHERE billing = 'spot'
+GROUP BY client, service, period_start, period_end, plan, billing, monthly_cap;
+COMMENT ON VIEW formulas.spot_charges IS 'What each spot plan comes to, before any cap.';
+
 -- compute = the charge or the plan's monthly cap, whichever is less, rounded once.
 --
 -- Where all of a period's plans have a cap, their lines together never pass the highest. They are added up in the order
@@ -28,7 +47,11 @@ WITH own AS (
             CASE WHEN numerator > monthly_cap * denominator THEN monthly_cap * denominator ELSE numerator END,
             denominator, (SELECT minor_digits FROM installation)
         ) AS own_amount
-    FROM formulas.hourly_plan_charges
+    FROM (
+        SELECT *, 0 AS free_seconds, NULL AS fault FROM formulas.hourly_plan_charges
+        UNION ALL
+        SELECT * FROM formulas.spot_charges
+    ) AS charge
 ),
 
 together AS (
@@ -44,7 +67,8 @@ together AS (
 
 SELECT
     client, service, period_start, period_end, plan, billing,
-    running_seconds, lowest_price, highest_price, numerator, denominator, monthly_cap, own_amount, joint_cap,
+    running_seconds, free_seconds, lowest_price, highest_price, numerator, denominator, fault,
+    monthly_cap, own_amount, joint_cap,
     CASE
         WHEN earlier_amount + own_amount > joint_cap THEN greatest(joint_cap - earlier_amount, 0)
         ELSE own_amount

@@ -82,7 +82,7 @@ BEGIN
             ('records', 'How many records the policy priced. Null where it priced the whole quantity.'),
             ('policies', 'The policies that were in force.'),
             ('result', 'What they gave, not yet rounded.'),
-            ('fault', 'Why they gave no result.'),
+            ('fault', 'Why the charge cannot be priced.'),
 
             -- Plans
             ('plan', 'The plan''s name.'),
@@ -96,6 +96,7 @@ BEGIN
 
             -- Plans by the hour
             ('billing', 'Whether the plan has an hourly price, or follows the spot price.'),
+            ('free_seconds', 'How long it ran for nothing, because the spot price passed its bid.'),
             ('monthly_cap', 'The most that the plan costs in a period. Null where there is no cap.'),
             ('last_used_at', 'Orders a period''s plans by which was in force last.'),
             ('own_amount', 'The plan''s rounded amount, under its own cap.'),

@@ -95,7 +95,8 @@ SELECT * FROM unnest(rating.worksheet('plan_hours')::rating.plan_hours_row[])
 UNION ALL
 SELECT
     known.client, known.service, known.period_start, known.period_end,
-    starts_at, plan, billing, running_seconds, hourly, monthly_cap, os, os_hourly, setup_fee
+    starts_at, plan, billing, running_seconds, hourly, monthly_cap, os, os_hourly, setup_fee,
+    free_seconds, spot_cost, lowest_price, highest_price, fault
 FROM rating.all_periods AS known, unnest(rating.look_up('plan_hours', period)::rating.plan_hours_row[])
 WHERE (client_id, service_id) IN (SELECT client_id, service_id FROM configurations WHERE plan_id IS NOT NULL);
 

@@ -74,14 +74,24 @@ BEGIN
     END IF;
 
     INSERT INTO late_marks (client_id, since)
-    SELECT client_id, min(since)
+    SELECT client_id, min(affected.since)
     FROM unnest(groups) AS found
-    WHERE since < (
-        SELECT rating.midnight(closed_until, (SELECT time_zone FROM installation))
+    CROSS JOIN LATERAL (
+        SELECT rating.midnight(closed_until, (SELECT time_zone FROM installation)) AS until
         FROM billing_progress
         WHERE (client_id, service_id) = (found.client_id, found.service_id)
-    )
-        AND NOT EXISTS (SELECT FROM late_marks WHERE client_id = found.client_id AND since <= found.since)
+        LIMIT 1 -- Keeps this a look-up by service.
+    ) AS closed
+    CROSS JOIN LATERAL (
+        SELECT CASE
+            WHEN action IN ('start', 'stop', 'missing') AND found.since <= closed.until + interval '24 hours'
+                THEN affects_from(client_id, service_id, found.since)
+            ELSE found.since
+        END AS since
+        LIMIT 1 -- Computed once, not again wherever it is used.
+    ) AS affected
+    WHERE affected.since < closed.until
+        AND NOT EXISTS (SELECT FROM late_marks WHERE client_id = found.client_id AND since <= affected.since)
     GROUP BY client_id;
 
     INSERT INTO service_meters (client_id, service_id, meter_id)

@@ -35,6 +35,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "rating/increments",
     "rating/running_time",
     "rating/instances",
+    "rating/spot",
     "rating/plan_hours",
     "rating/storage",
     "rating/sums",
