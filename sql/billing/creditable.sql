@@ -61,13 +61,17 @@ LANGUAGE sql STABLE AS $$
         FROM own
         LEFT JOIN rating.service_lives AS service USING (client_id, service_id)
         LEFT JOIN LATERAL (
-            SELECT agreement_id, discount_percent AS percent
-            FROM rating.coverage(of_client, service.service_id, service.city_id),
-                greatest(service.billed_from, rating.midnight(own.period_start, rating.time_zone())) AS active_from
+            SELECT found.*
+            FROM greatest(service.billed_from, rating.midnight(own.period_start, rating.time_zone())) AS active_from
+            CROSS JOIN LATERAL rating.discount(
+                of_client, service.service_id, service.city_id,
+                rating.plan_at(of_client, service.service_id, active_from), active_from
+            ) AS found
             WHERE own.service_id IS NOT NULL AND NOT billing.is_ahead(own.kind, own.wording)
-                AND discount_percent IS NOT NULL AND valid_from <= active_from AND active_from < valid_until
-            ORDER BY rank
-            LIMIT 1
+            UNION ALL
+            -- A pool's line has no service to look its discount up by.
+            SELECT (own.wording ->> 'discount_id')::integer, (own.wording ->> 'discount_percent')::numeric
+            WHERE own.wording ->> 'key' = 'pool'
         ) AS discount ON true
         CROSS JOIN LATERAL (
             SELECT greatest(0, own.amount + least(0, sum(later.amount))) AS amount

@@ -49,6 +49,7 @@ BEGIN
         WHEN 'regional_fee' THEN 'Regional fee, ' || (said ->> 'city')
         WHEN 'writes' THEN 'Data written'
         WHEN 'overage' THEN 'Traffic over the allowance'
+        WHEN 'pool' THEN concat('Traffic over the pool ', said ->> 'pool', ' of ' || (said ->> 'service'))
         WHEN 'meter' THEN said ->> 'meter'
         WHEN 'policy' THEN said ->> 'meter'
         WHEN 'plan' THEN 'Plans'
@@ -104,6 +105,10 @@ RETURN CASE said ->> 'key'
     WHEN 'plan' THEN billing.days_text(said ->> 'counted', said ->> 'of', 'term')
     WHEN 'writes' THEN (said ->> 'counted') || ' GB'
     WHEN 'overage' THEN billing.traffic_text(said)
+    WHEN 'pool' THEN format(
+        '(%s GB%s − %s GB earned)', said ->> 'counted',
+        CASE said ->> 'counts' WHEN 'read' THEN ' read' WHEN 'write' THEN ' written' END, said ->> 'earned_gb'
+    )
     WHEN 'meter' THEN (said ->> 'quantity') || ' ' || (said ->> 'unit')
     WHEN 'service_class' THEN billing.share_text((said ->> 'counted')::numeric, (said ->> 'of')::numeric)
 END;

@@ -76,10 +76,10 @@ RETURN CASE kind
     ELSE '90' || kind
 END;
 
--- Whether the formulas give the line, and not a member of staff.
+-- Whether the formulas give the line, and not a member of staff. A pool's overage has neither service nor agreement.
 CREATE FUNCTION billing.is_rated(service_id bigint, agreement_id integer, kind text) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN num_nonnulls(service_id, agreement_id) > 0;
+RETURN num_nonnulls(service_id, agreement_id) > 0 OR kind = 'overage';
 
 -- Whether it belongs to a plan's term, and not to a period. A set-up fee can be either.
 CREATE FUNCTION billing.is_ahead(kind text, wording jsonb) RETURNS boolean

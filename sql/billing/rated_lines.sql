@@ -82,6 +82,23 @@ BEGIN
     );
 END $$;
 
+CREATE FUNCTION billing.read_pool_lines() RETURNS billing.rated_line[]
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    IF rating.worksheet('pools') = '{}' THEN
+        RETURN '{}';
+    END IF;
+    RETURN ARRAY(
+        SELECT ROW(
+            (SELECT id FROM users WHERE folded(email) = folded(client)), NULL, NULL, period_start, period_end,
+            is_closed, 'overage', billing.pool_wording(line), trim_scale(counted_gb - earned_gb), 'GB',
+            trim_scale(per_extra_gb) + (SELECT ledger.zero()), amount
+        )::billing.rated_line
+        FROM formulas.pool_overages AS line
+        WHERE amount <> 0
+    );
+END $$;
+
 CREATE FUNCTION billing.read_credits(periods rating.period[]) RETURNS billing.rated_line[]
 LANGUAGE plpgsql STABLE
 SET plan_cache_mode = force_generic_plan SET enable_nestloop = off SET enable_mergejoin = off AS $$
@@ -126,7 +143,9 @@ DECLARE
         WHERE amount <> 0
     );
 BEGIN
-    IF EXISTS (SELECT FROM rating.agreed_periods WHERE discount_percent > 0) THEN
+    IF EXISTS (SELECT FROM rating.agreed_periods WHERE discount_percent > 0)
+        OR EXISTS (SELECT FROM rating.priced_pools WHERE discount_percent > 0)
+    THEN
         lines := lines || ARRAY(
             SELECT billing.agreement_line(
                 client, agreement, period_start, period_end, is_closed, 'discount',
@@ -163,12 +182,12 @@ DECLARE
 BEGIN
     IF cardinality(plain) > 0 THEN
         PERFORM rating.fill_worksheet(plain);
-        lines := billing.read_service_lines(plain) || billing.read_other_lines(plain);
+        lines := billing.read_service_lines(plain) || billing.read_other_lines(plain) || billing.read_pool_lines();
     END IF;
     IF cardinality(agreed) > 0 THEN
         PERFORM rating.fill_worksheet(agreed, rating.plan_parts(ARRAY(SELECT DISTINCT client_id FROM unnest(agreed))));
         lines := lines || billing.read_service_lines(agreed) || billing.read_other_lines(agreed)
-            || billing.read_credits(agreed) || billing.read_agreement_lines();
+            || billing.read_pool_lines() || billing.read_credits(agreed) || billing.read_agreement_lines();
     END IF;
     PERFORM rating.clear_worksheet();
     RETURN lines;

@@ -31,7 +31,7 @@ LANGUAGE sql STABLE AS $$
     GROUP BY period_end
 $$;
 
--- What a client with no plan, agreement or correction owes. It is the quick way to a balance, as it words nothing.
+-- What a client owes who has only lines by rate, and no correction. It is the quick way to a balance: it words nothing.
 CREATE FUNCTION billing.services_total(of_client bigint, OUT subtotal numeric, OUT tax numeric)
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
@@ -55,6 +55,8 @@ BEGIN
         SELECT FROM rating.client_scopes WHERE client_id = of_client AND (has_agreements OR closed_after IS NOT NULL)
         UNION ALL
         SELECT FROM configurations WHERE client_id = of_client AND plan_id IS NOT NULL
+        UNION ALL
+        SELECT FROM traffic_pools
     ) THEN
         SELECT
             coalesce(sum(base), ledger.zero()),

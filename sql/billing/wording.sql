@@ -142,6 +142,16 @@ RETURN jsonb_strip_nulls(jsonb_build_object(
     'discount_percent', nullif((line).discount_percent, 0)::text, 'is_ahead', nullif((line).is_ahead, false)
 ));
 
+-- The discount is no part of its working. It is kept for when staff credit the line.
+CREATE FUNCTION billing.pool_wording(line formulas.pool_overages) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_strip_nulls(jsonb_build_object(
+    'key', 'pool', 'pool', (line).pool, 'service', (line).pool_of, 'counts', (line).counts,
+    'counted', trim_scale((line).counted_gb)::text, 'earned_gb', (line).earned_gb::text,
+    'price', (line).per_extra_gb::text, 'discount_percent', nullif((line).discount_percent, 0)::text,
+    'discount_id', (SELECT id FROM agreements WHERE name = (line).discount_agreement)
+));
+
 CREATE FUNCTION billing.promise_wording(level formulas.service_levels) RETURNS jsonb
 LANGUAGE sql STABLE
 RETURN jsonb_strip_nulls(jsonb_object(ARRAY[

@@ -40,18 +40,21 @@ FROM rating.priced_traffic
 WHERE service_kind = 'storage' AND written_gb > 0;
 COMMENT ON VIEW formulas.write_charges IS 'The charge for the data written to a storage service.';
 
--- overage = (GB read + GB written − the GB that the tariff includes) × the price of an extra GB.
--- The allowance is never prorated. After a resize, the last tariff prices the whole period's traffic.
+-- overage = (the GB that count − the GB that the tariff includes) × the price of an extra GB.
+-- A tariff counts what is read, what is written, or both. Its allowance is never prorated, and after a resize the last
+-- tariff prices the whole period's traffic. A tariff with a pool has no overage of its own (12_traffic_pools.sql).
 CREATE OR REPLACE VIEW formulas.overage_charges AS
-WITH traffic AS (
+WITH counted AS (
     SELECT
         client, service, period_start, period_end, tariff, included_tb, per_extra_gb,
-        sum(read_gb) AS read_gb,
-        sum(written_gb) AS written_gb,
-        sum(read_gb) + sum(written_gb) - included_tb * 1000 AS extra_gb
+        sum(CASE WHEN counts = 'write' THEN 0 ELSE read_gb END) AS read_gb,
+        sum(CASE WHEN counts = 'read' THEN 0 ELSE written_gb END) AS written_gb
     FROM rating.priced_traffic
+    WHERE NOT is_pooled
     GROUP BY client, service, period_start, period_end, tariff, included_tb, per_extra_gb
-)
+),
+
+traffic AS (SELECT *, read_gb + written_gb - included_tb * 1000 AS extra_gb FROM counted)
 
 SELECT
     client, service, period_start, period_end,

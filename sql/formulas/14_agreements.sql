@@ -24,7 +24,19 @@ SELECT
     discount_agreement, discount_percent, minimum_agreement, monthly_minimum
 FROM rating.agreed_periods
 LEFT JOIN used USING (client, service, period_start, period_end)
-LEFT JOIN planned USING (client, service, period_start, period_end);
+LEFT JOIN planned USING (client, service, period_start, period_end)
+
+UNION ALL
+
+-- A pool's overage counts too, but only toward a minimum that one of the client's services is under.
+SELECT
+    client, NULL, period_start, period_end, is_closed, NULL, amount, 0, discount_agreement, discount_percent,
+    CASE WHEN (client, period_start, minimum_agreement) IN (
+        SELECT client, period_start, minimum_agreement FROM rating.agreed_periods
+    ) THEN minimum_agreement END,
+    NULL
+FROM formulas.pool_overages
+WHERE amount <> 0;
 COMMENT ON VIEW formulas.agreed_costs IS 'What each service under an agreement cost, beside the agreement''s terms.';
 
 -- discount = −(what the covered services were `charged` × the discount percent), rounded once.

@@ -14,12 +14,14 @@ END $$;
 CREATE OR REPLACE VIEW formulas.client_lines AS
 SELECT client, service, period_start, period_end, kind, amount FROM formulas.service_lines
 UNION ALL
+SELECT client, NULL, period_start, period_end, 'overage', amount FROM formulas.pool_overages WHERE amount <> 0
+UNION ALL
 SELECT client, NULL, period_start, period_end, 'discount', amount FROM formulas.discounts WHERE amount <> 0
 UNION ALL
 SELECT client, NULL, period_start, period_end, 'minimum', amount FROM formulas.minimums WHERE amount <> 0
 UNION ALL
 SELECT client, NULL, period_start, period_end, 'upfront', amount FROM formulas.upfront_fees WHERE amount <> 0;
-COMMENT ON VIEW formulas.client_lines IS 'Every line of a client: those of services, and those of agreements.';
+COMMENT ON VIEW formulas.client_lines IS 'Every line of a client: those of services, pools and agreements.';
 
 CREATE OR REPLACE VIEW formulas.vat AS
 WITH period AS (

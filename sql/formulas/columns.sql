@@ -71,6 +71,15 @@ BEGIN
             ('included_tb', 'The traffic that the tariff includes, in TB of 1000 GB.'),
             ('extra_gb', 'The traffic over that allowance.'),
             ('per_extra_gb', 'The price of a GB over the allowance.'),
+            ('counts', 'Which traffic counts against the allowance: read, write or both.'),
+
+            -- Pools of traffic
+            ('pool', 'The pool''s name.'),
+            ('pool_of', 'The service''s ref where it is a pool of its own. Null where the client''s services share it.'),
+            ('accrual_seconds', 'How long a service takes to earn its whole allowance.'),
+            ('earning_seconds', 'How long it earned at this allowance.'),
+            ('counted_gb', 'The traffic that counts.'),
+            ('earned_gb', 'The allowance that the pool''s services have earned.'),
 
             -- Meters
             ('meter', 'The meter''s name.'),

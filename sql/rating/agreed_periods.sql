@@ -14,33 +14,20 @@ CREATE TYPE rating.agreement_row AS (
     monthly_minimum numeric
 );
 
--- A minimum holds on the calendar cycle only.
 CREATE FUNCTION rating.agreement_rows(periods rating.period[]) RETURNS rating.agreement_row[]
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN ARRAY(
         SELECT ROW(
             client, service, period_start, period_end, is_closed, starts_at,
-            (SELECT name FROM agreements WHERE id = discount.agreement_id), coalesce(discount.discount_percent, 0),
-            (SELECT name FROM agreements WHERE id = minimum.agreement_id), minimum.monthly_minimum
+            (SELECT name FROM agreements WHERE id = discount.agreement_id), coalesce(discount.percent, 0),
+            (SELECT name FROM agreements WHERE id = minimum.agreement_id), minimum.amount
         )::rating.agreement_row
         FROM unnest(periods) AS period
-        JOIN clients ON clients.id = period.client_id
-        LEFT JOIN LATERAL (
-            SELECT agreement_id, discount_percent
-            FROM rating.coverage(period.client_id, period.service_id, period.city_id)
-            WHERE discount_percent IS NOT NULL AND valid_from <= period.starts_at AND period.starts_at < valid_until
-            ORDER BY rank
-            LIMIT 1
+        LEFT JOIN LATERAL rating.discount(
+            client_id, service_id, city_id, rating.plan_at(client_id, service_id, starts_at), starts_at
         ) AS discount ON true
-        LEFT JOIN LATERAL (
-            SELECT agreement_id, monthly_minimum
-            FROM rating.coverage(period.client_id, period.service_id, period.city_id)
-            WHERE monthly_minimum IS NOT NULL AND valid_from <= period.starts_at AND period.starts_at < valid_until
-                AND clients.cycle = 'calendar'
-            ORDER BY rank
-            LIMIT 1
-        ) AS minimum ON true
+        LEFT JOIN LATERAL rating.minimum(client_id, service_id, city_id, starts_at) AS minimum ON true
         WHERE has_agreements
     );
 END $$;

@@ -30,6 +30,29 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     WHERE greatest(span.valid_from, party.since) < least(span.valid_until, party.until)
 $$;
 
+-- The discount at an instant. No row where there is none.
+CREATE FUNCTION rating.discount(of_client bigint, of_service bigint, of_city integer, of_plan integer, at timestamptz)
+RETURNS TABLE (agreement_id integer, percent numeric)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT agreement_id, discount_percent
+    FROM rating.coverage(of_client, of_service, of_city)
+    WHERE discount_percent IS NOT NULL AND valid_from <= at AND at < valid_until
+    ORDER BY rank
+    LIMIT 1
+$$;
+
+-- A minimum holds on the calendar cycle only.
+CREATE FUNCTION rating.minimum(of_client bigint, of_service bigint, of_city integer, at timestamptz)
+RETURNS TABLE (agreement_id integer, amount numeric)
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT agreement_id, monthly_minimum
+    FROM rating.coverage(of_client, of_service, of_city)
+    WHERE monthly_minimum IS NOT NULL AND valid_from <= at AND at < valid_until
+        AND (SELECT cycle = 'calendar' FROM clients WHERE id = of_client)
+    ORDER BY rank
+    LIMIT 1
+$$;
+
 -- Rating skips all work on agreements for a client who has never had one.
 CREATE FUNCTION rating.has_agreements(of_client bigint) RETURNS boolean
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$

@@ -68,9 +68,19 @@ FROM (
     UNION ALL
     SELECT
         known.client, known.service, known.period_start, known.period_end,
-        service_kind, read_gb, written_gb, per_gb_written, tariff_id, included_tb, per_extra_gb
+        service_kind, read_gb, written_gb, per_gb_written, tariff_id, included_tb, per_extra_gb, counts, is_pooled
     FROM rating.all_periods AS known, unnest(rating.look_up('traffic', period)::rating.traffic_row[])
 ) AS found;
+
+CREATE VIEW rating.priced_pools AS
+SELECT * FROM unnest(rating.worksheet('pools')::rating.pool_row[])
+UNION ALL
+SELECT
+    known.client, known.service, known.period_start, known.period_end,
+    is_closed, pool, pool_of, starts_at, seconds, included_tb, read_gb, written_gb, counts, accrual_seconds,
+    per_extra_gb, discount_agreement, discount_percent, minimum_agreement
+FROM rating.all_periods AS known, unnest(rating.look_up('pools', period)::rating.pool_row[])
+WHERE EXISTS (SELECT FROM traffic_pools);
 
 CREATE VIEW rating.priced_meters AS
 SELECT * FROM unnest(rating.worksheet('meters')::rating.meter_row[])

@@ -24,18 +24,26 @@ CREATE TYPE rating.part AS (
     tariff_id integer,
     capacity_gb numeric,
     -- Whether any configuration of the service has one.
-    has_had_plan boolean
+    has_had_plan boolean,
+    -- Its tariff's pool, as at the part's start.
+    pool_id integer
 );
 
 CREATE FUNCTION rating.parts(periods rating.period[]) RETURNS rating.part[]
 LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    has_pools boolean := EXISTS (SELECT FROM traffic_pools);
 BEGIN
     RETURN ARRAY(
         SELECT ROW(
             client, service, period_start, period_end, client_id, service_id, service_kind, city_id,
             configuration_id, plan_id, part.starts_at, part.ends_at, period.starts_at, is_taken_over,
             part.starts_at = period.starts_at, part.ends_at = period.ends_at, time_zone, has_agreements, is_steady,
-            disk_type_id, tariff_id, capacity_gb, has_had_plan
+            disk_type_id, tariff_id, capacity_gb, has_had_plan,
+            CASE WHEN has_pools THEN (
+                SELECT nullif(rating.price(prices, tariff_id, 'pool'), 0)
+                FROM rating.prices_for(client_id, service_id, city_id, has_agreements, part.starts_at) AS prices
+            ) END
         )::rating.part
         FROM unnest(periods) AS period
         CROSS JOIN LATERAL (

@@ -28,13 +28,7 @@ LANGUAGE sql STABLE AS $$
             rating.stated(sheet, of_plan, 'refund_unused')::numeric,
             rating.price(sheet, rating.section_item('billing'), 'refund_unused')
         ) = 1,
-        coalesce((
-            SELECT discount_percent
-            FROM rating.coverage(of_client, of_service, of_city)
-            WHERE has_agreements AND discount_percent IS NOT NULL AND valid_from <= at AND at < valid_until
-            ORDER BY rank
-            LIMIT 1
-        ), 0)
+        coalesce((SELECT percent FROM rating.discount(of_client, of_service, of_city, of_plan, at) WHERE has_agreements), 0)
     FROM rating.prices_for(of_client, of_service, of_city, has_agreements, at) AS sheet
     LIMIT 1
 $$;

@@ -21,7 +21,12 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     ) AS transfer
 $$;
 
--- The tariff is the period's last, since that one prices all of its traffic.
+-- Which traffic a tariff or a pool counts.
+CREATE FUNCTION rating.counts_of(sheet jsonb, item integer) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE rating.price(sheet, item, 'counts') WHEN 1 THEN 'read' WHEN 2 THEN 'write' ELSE 'both' END;
+
+-- The tariff is the period's last that has no pool, since that one prices all of its traffic outside pools.
 CREATE TYPE rating.traffic_row AS (
     client text,
     service text,
@@ -33,7 +38,9 @@ CREATE TYPE rating.traffic_row AS (
     per_gb_written numeric,
     tariff_id integer,
     included_tb numeric,
-    per_extra_gb numeric
+    per_extra_gb numeric,
+    counts text,
+    is_pooled boolean
 );
 
 CREATE FUNCTION rating.traffic_rows(parts rating.part[]) RETURNS rating.traffic_row[]
@@ -48,7 +55,9 @@ BEGIN
             END, disk_type_id, 'per_gb_written'),
             last_tariff_id,
             rating.price(last_prices, last_tariff_id, 'included_tb'),
-            rating.price(last_prices, last_tariff_id, 'per_extra_gb')
+            rating.price(last_prices, last_tariff_id, 'per_extra_gb'),
+            rating.counts_of(last_prices, last_tariff_id),
+            pool_id IS NOT NULL
         )::rating.traffic_row
         FROM (
             SELECT
@@ -57,7 +66,7 @@ BEGIN
                 first_value(starts_at) OVER latest_first AS last_starts_at
             FROM unnest(parts)
             WHERE service_kind <> 'metered'
-            WINDOW latest_first AS (PARTITION BY service_id, period_end ORDER BY starts_at DESC)
+            WINDOW latest_first AS (PARTITION BY service_id, period_end, pool_id IS NULL ORDER BY starts_at DESC)
         ) AS part
         CROSS JOIN LATERAL rating.traffic(client_id, service_id, starts_at, ends_at) AS traffic
         CROSS JOIN LATERAL rating.prices_for(client_id, service_id, city_id, has_agreements, last_starts_at)

@@ -46,13 +46,14 @@ BEGIN
     INTO has
     FROM unnest(periods);
     parts := CASE WHEN has.periods THEN rating.parts(periods) END;
-    SELECT bool_or(plan_id IS NOT NULL) AS plans INTO parts_have FROM unnest(parts);
+    SELECT count(plan_id) > 0 AS plans, count(pool_id) > 0 AS pools INTO parts_have FROM unnest(parts);
 
     PERFORM
         rating.put('vps', CASE WHEN has.vps THEN rating.vps_rows(parts)::text END),
         rating.put('apps', CASE WHEN has.apps THEN rating.app_rows(parts)::text END),
         rating.put('storage', CASE WHEN has.periods THEN rating.storage_rows(parts)::text END),
         rating.put('traffic', CASE WHEN has.periods THEN rating.traffic_rows(parts)::text END),
+        rating.put('pools', CASE WHEN parts_have.pools THEN rating.pool_rows(parts)::text END),
         rating.put('meters', CASE WHEN has.periods THEN rating.meter_rows(periods)::text END),
         rating.put('plans', plans::text),
         rating.put('plan_hours', CASE WHEN parts_have.plans THEN rating.plan_hours_rows(parts)::text END),
@@ -85,6 +86,7 @@ BEGIN
         WHEN 'apps' THEN RETURN rating.app_rows(rating.parts(periods));
         WHEN 'storage' THEN RETURN rating.storage_rows(rating.parts(periods));
         WHEN 'traffic' THEN RETURN rating.traffic_rows(rating.parts(periods));
+        WHEN 'pools' THEN RETURN rating.pool_rows(rating.parts(periods));
         WHEN 'meters' THEN RETURN rating.meter_rows(periods);
         WHEN 'plan_hours' THEN RETURN rating.plan_hours_rows(rating.parts(periods));
         WHEN 'classes' THEN RETURN rating.class_rows(periods);

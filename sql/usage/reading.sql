@@ -5,7 +5,8 @@ CREATE FUNCTION usage.action_of(kind text, data jsonb) RETURNS text
 LANGUAGE sql IMMUTABLE
 RETURN CASE kind
     WHEN 'counter' THEN 'count'
-    WHEN 'transfer' THEN data ->> 'direction'
+    WHEN 'transfer' THEN
+        CASE data ->> 'direction' WHEN 'out' THEN 'read' WHEN 'in' THEN 'write' ELSE data ->> 'direction' END
     WHEN 'gauge' THEN CASE WHEN data ? 'value' THEN 'set' ELSE 'change' END
     WHEN 'switch' THEN data ->> 'state'
     WHEN 'instance.started' THEN 'start'
@@ -46,8 +47,8 @@ RETURN CASE
     WHEN kind = 'counter' THEN NULL
     WHEN kind = 'quality' THEN usage.quality_fault(data)
     WHEN kind = 'transfer' AND number <> trunc(number) THEN 'data.bytes: it must be a whole number'
-    WHEN kind = 'transfer' AND data ->> 'direction' IN ('read', 'write') THEN NULL
-    WHEN kind = 'transfer' THEN 'data.direction: it must be read or write'
+    WHEN kind = 'transfer' AND data ->> 'direction' IN ('read', 'write', 'out', 'in') THEN NULL
+    WHEN kind = 'transfer' THEN 'data.direction: it must be read or write, or else out or in'
     WHEN kind = 'gauge' AND data ?& '{value, change}' THEN 'data: it may have a value or a change, not both'
     WHEN kind = 'switch' AND coalesce(data ->> 'state', '') NOT IN ('on', 'off') THEN 'data.state: it must be on or off'
     WHEN kind IN ('gauge', 'switch') AND octet_length(data ->> 'resource') > 1000
