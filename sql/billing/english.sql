@@ -57,6 +57,7 @@ BEGIN
             'Plan %s, %s', said ->> 'plan', CASE WHEN said ? 'is_spot' THEN 'at the spot price' ELSE 'by the hour' END
         )
         WHEN 'licence' THEN CASE WHEN said ? 'prices' THEN 'Licences' ELSE 'Licence, ' || (said ->> 'os') END
+        WHEN 'addon' THEN 'Add-on ' || (said ->> 'addon')
         WHEN 'setup' THEN 'Set-up fee, plan ' || (said ->> 'plan')
         WHEN 'service_class' THEN CASE
             WHEN said ? 'prices' THEN 'Service classes'
@@ -170,6 +171,19 @@ RETURN concat(
     ', with all of the month''s plans together capped at ' || (said ->> 'joint_cap')
 );
 
+CREATE FUNCTION billing.addon_text(shares jsonb) RETURNS text
+LANGUAGE sql STABLE STRICT PARALLEL SAFE
+RETURN (
+    SELECT string_agg(CASE
+        WHEN percent IS NULL THEN billing.share_text(counted, "of") || ' × ' || price
+        ELSE concat(
+            percent, '% of ', price, ' / ' || months || ' months',
+            CASE WHEN counted < "of" THEN ' × ' || billing.share_text(counted, "of") END
+        )
+    END, ' + ')
+    FROM jsonb_to_recordset(shares) AS share (price text, percent text, months text, counted numeric, "of" numeric)
+);
+
 CREATE FUNCTION billing.missed_quality_text(said jsonb) RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN nullif(concat_ws(
@@ -223,6 +237,7 @@ BEGIN
             ' by the policy ', billing.listed(said -> 'policies')
         )
         WHEN 'hourly_plan' THEN billing.hourly_plan_text(said)
+        WHEN 'addon' THEN billing.addon_text(said -> 'shares')
         WHEN 'setup' THEN concat('1 × ', said ->> 'price', ', less ' || (said ->> 'discount_percent') || '%')
         WHEN 'sla_credit' THEN billing.credit_text(said)
         WHEN 'discount' THEN format('%s%% of %s', said ->> 'percent', said ->> 'charged')

@@ -70,6 +70,7 @@ RETURN CASE kind
     WHEN 'writes' THEN '16'
     WHEN 'overage' THEN '17'
     WHEN 'regional_fee' THEN '18'
+    WHEN 'addon' THEN '19'
     WHEN 'discount' THEN '20'
     WHEN 'minimum' THEN '21'
     WHEN 'sla_credit' THEN '99'

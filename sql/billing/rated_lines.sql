@@ -82,6 +82,32 @@ BEGIN
     );
 END $$;
 
+CREATE FUNCTION billing.read_addon_lines(periods rating.period[]) RETURNS billing.rated_line[]
+LANGUAGE plpgsql STABLE
+SET plan_cache_mode = force_generic_plan SET enable_nestloop = off SET enable_mergejoin = off AS $$
+BEGIN
+    IF rating.worksheet('addons') = '{}' THEN
+        RETURN '{}';
+    END IF;
+    RETURN ARRAY(
+        SELECT ROW(
+            client_id, service_id, NULL, period_start, period_end, is_closed, 'addon',
+            jsonb_build_object('key', 'addon', 'addon', addon, 'shares', shares), 1, 'item', amount, amount
+        )::billing.rated_line
+        FROM formulas.addon_lines
+        JOIN (
+            SELECT
+                service, period_start, period_end, addon,
+                jsonb_agg(billing.addon_share(charge) ORDER BY term_price, term_months) AS shares
+            FROM formulas.addon_charges AS charge
+            WHERE numerator <> 0
+            GROUP BY service, period_start, period_end, addon
+        ) AS worded USING (service, period_start, period_end, addon)
+        JOIN unnest(periods) USING (service, period_start, period_end)
+        WHERE amount <> 0
+    );
+END $$;
+
 CREATE FUNCTION billing.read_pool_lines() RETURNS billing.rated_line[]
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
@@ -98,6 +124,12 @@ BEGIN
         WHERE amount <> 0
     );
 END $$;
+
+-- The lines that the periods on the worksheet have with or without an agreement.
+CREATE FUNCTION billing.read_charges(periods rating.period[]) RETURNS billing.rated_line[]
+LANGUAGE sql STABLE
+RETURN billing.read_service_lines(periods) || billing.read_other_lines(periods) || billing.read_addon_lines(periods)
+|| billing.read_pool_lines();
 
 CREATE FUNCTION billing.read_credits(periods rating.period[]) RETURNS billing.rated_line[]
 LANGUAGE plpgsql STABLE
@@ -182,12 +214,11 @@ DECLARE
 BEGIN
     IF cardinality(plain) > 0 THEN
         PERFORM rating.fill_worksheet(plain);
-        lines := billing.read_service_lines(plain) || billing.read_other_lines(plain) || billing.read_pool_lines();
+        lines := billing.read_charges(plain);
     END IF;
     IF cardinality(agreed) > 0 THEN
         PERFORM rating.fill_worksheet(agreed, rating.plan_parts(ARRAY(SELECT DISTINCT client_id FROM unnest(agreed))));
-        lines := lines || billing.read_service_lines(agreed) || billing.read_other_lines(agreed)
-            || billing.read_pool_lines() || billing.read_credits(agreed) || billing.read_agreement_lines();
+        lines := lines || billing.read_charges(agreed) || billing.read_credits(agreed) || billing.read_agreement_lines();
     END IF;
     PERFORM rating.clear_worksheet();
     RETURN lines;

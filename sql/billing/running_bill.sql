@@ -56,6 +56,8 @@ BEGIN
         UNION ALL
         SELECT FROM configurations WHERE client_id = of_client AND plan_id IS NOT NULL
         UNION ALL
+        SELECT FROM addon_switches WHERE client_id = of_client
+        UNION ALL
         SELECT FROM traffic_pools
     ) THEN
         SELECT

@@ -142,6 +142,15 @@ RETURN jsonb_strip_nulls(jsonb_build_object(
     'discount_percent', nullif((line).discount_percent, 0)::text, 'is_ahead', nullif((line).is_ahead, false)
 ));
 
+-- One of the `shares` of an add-on's line. `price` is its monthly price, or else what it is a percentage of.
+CREATE FUNCTION billing.addon_share(charge formulas.addon_charges) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_strip_nulls(jsonb_object(ARRAY[
+    'price', coalesce((charge).term_price, (charge).charged, (charge).monthly_price)::text,
+    'percent', nullif((charge).percent, 0)::text, 'months', nullif((charge).term_months, 1)::text,
+    'counted', (charge).on_seconds::text, 'of', (charge).whole_seconds::text
+]));
+
 -- The discount is no part of its working. It is kept for when staff credit the line.
 CREATE FUNCTION billing.pool_wording(line formulas.pool_overages) RETURNS jsonb
 LANGUAGE sql STABLE

@@ -14,6 +14,12 @@ UNION ALL
 
 SELECT client, service, period_start, period_end, 'setup', plan, is_ahead, amount
 FROM formulas.setup_fees
+WHERE amount <> 0
+
+UNION ALL
+
+SELECT client, service, period_start, period_end, 'addon', addon, false, amount
+FROM formulas.addon_lines
 WHERE amount <> 0;
 COMMENT ON VIEW formulas.lines IS 'The lines that a service''s charges come to, each rounded once.';
 

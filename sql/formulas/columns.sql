@@ -111,6 +111,14 @@ BEGIN
             ('own_amount', 'The plan''s rounded amount, under its own cap.'),
             ('joint_cap', 'The most that a period''s plans cost together. Null unless each has a cap.'),
 
+            -- Add-ons
+            ('addon', 'The add-on''s name.'),
+            ('percent', 'The share of the service''s cost that it adds. 0 where it has a monthly price.'),
+            ('term_price', 'The price of the term that it is a share of, before any discount.'),
+            ('term_months', 'The months in that term.'),
+            ('on_seconds', 'How long it was on.'),
+            ('whole_seconds', 'How long it would have to be on to cost its whole price.'),
+
             -- Service levels
             ('service_class', 'The name of the service level.'),
             ('monthly_price', 'Its price for a whole period.'),
@@ -131,7 +139,7 @@ BEGIN
 
             -- Agreements
             ('agreement', 'The agreement''s name.'),
-            ('charged', 'The sum of the lines that a credit, discount or minimum is worked out on.'),
+            ('charged', 'The sum of the lines that an add-on, credit, discount or minimum is worked out on.'),
             ('discount_agreement', 'The agreement that gives the discount.'),
             ('discount_percent', 'The agreed discount, in percent.'),
             ('minimum_agreement', 'The agreement that sets the minimum.'),

@@ -26,3 +26,8 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN so_far + amount;
 
 CREATE AGGREGATE rating.total (numeric) (sfunc = rating.plus, stype = numeric, initcond = 0); -- noqa: LT01
+
+-- Division to 80 decimals, for adding up fractions that have no denominator in common. `settled` follows.
+CREATE FUNCTION rating.quotient(numerator numeric, denominator numeric) RETURNS numeric
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN div(numerator * 1e80, denominator) * 1e-80;

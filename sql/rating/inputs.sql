@@ -110,6 +110,15 @@ SELECT
 FROM rating.all_periods AS known, unnest(rating.look_up('plan_hours', period)::rating.plan_hours_row[])
 WHERE (client_id, service_id) IN (SELECT client_id, service_id FROM configurations WHERE plan_id IS NOT NULL);
 
+CREATE VIEW rating.priced_addons AS
+SELECT * FROM unnest(rating.worksheet('addons')::rating.addon_row[])
+UNION ALL
+SELECT
+    known.client, known.service, known.period_start, known.period_end,
+    addon, monthly_price, percent, on_seconds, seconds, period_seconds, term_price, term_months
+FROM rating.all_periods AS known, unnest(rating.look_up('addons', period)::rating.addon_row[])
+WHERE (client_id, service_id) IN (SELECT client_id, service_id FROM addon_switches);
+
 CREATE VIEW rating.priced_classes AS
 SELECT * FROM unnest(rating.worksheet('classes')::rating.class_row[])
 UNION ALL

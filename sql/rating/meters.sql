@@ -61,7 +61,7 @@ BEGIN
             CROSS JOIN LATERAL rating.run_policy(
                 policy.function_name,
                 policy.prices,
-                ARRAY[jsonb_build_object('volume', div(entry.counted * 1e80, entry.counted_per_unit) * 1e-80)],
+                ARRAY[jsonb_build_object('volume', rating.quotient(entry.counted, entry.counted_per_unit))],
                 ARRAY[terms_at AT TIME ZONE period.time_zone]
             ) AS result
         LOOP

@@ -10,7 +10,8 @@ UNION ALL SELECT id, section, name FROM backends
 UNION ALL SELECT id, section, name FROM meters
 UNION ALL SELECT id, section, name FROM service_classes
 UNION ALL SELECT id, section, name FROM plans
-UNION ALL SELECT id, section, name FROM traffic_pools;
+UNION ALL SELECT id, section, name FROM traffic_pools
+UNION ALL SELECT id, section, name FROM addons;
 
 -- All that these lists state at an instant. Where several state a price, the first counts.
 CREATE FUNCTION rating.sheet(lists integer[], at timestamptz) RETURNS jsonb

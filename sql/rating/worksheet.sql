@@ -41,6 +41,7 @@ BEGIN
         count(*) > 0 AS periods,
         bool_or(service_kind = 'vps') AS vps,
         bool_or(service_kind = 'app') AS apps,
+        count(*) > 0 AND EXISTS (SELECT FROM addons) AS addons,
         bool_or(has_agreements) AS agreements,
         bool_or(has_agreements) AND EXISTS (SELECT FROM service_classes) AS classes
     INTO has
@@ -57,6 +58,7 @@ BEGIN
         rating.put('meters', CASE WHEN has.periods THEN rating.meter_rows(periods)::text END),
         rating.put('plans', plans::text),
         rating.put('plan_hours', CASE WHEN parts_have.plans THEN rating.plan_hours_rows(parts)::text END),
+        rating.put('addons', CASE WHEN has.addons THEN rating.addon_rows(parts)::text END),
         rating.put('classes', CASE WHEN has.classes THEN rating.class_rows(periods)::text END),
         rating.put('promises', CASE WHEN has.classes THEN rating.promise_rows(periods)::text END),
         rating.put('agreements', CASE WHEN has.agreements THEN rating.agreement_rows(periods)::text END),
@@ -89,6 +91,7 @@ BEGIN
         WHEN 'pools' THEN RETURN rating.pool_rows(rating.parts(periods));
         WHEN 'meters' THEN RETURN rating.meter_rows(periods);
         WHEN 'plan_hours' THEN RETURN rating.plan_hours_rows(rating.parts(periods));
+        WHEN 'addons' THEN RETURN rating.addon_rows(rating.parts(periods));
         WHEN 'classes' THEN RETURN rating.class_rows(periods);
         WHEN 'promises' THEN RETURN rating.promise_rows(periods);
         WHEN 'agreements' THEN RETURN rating.agreement_rows(periods);
