@@ -31,6 +31,12 @@ BEGIN
     RETURN CASE WHEN cardinality(parts) = 1 THEN parts[1] ELSE '(' || array_to_string(parts, ' + ') || ')' END;
 END $$;
 
+CREATE FUNCTION billing.samples_text(said jsonb) RETURNS text
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN ', ' || CASE said ->> 'aggregate'
+    WHEN 'max' THEN 'highest' WHEN 'last' THEN 'latest' WHEN 'p95' THEN '95th percentile'
+END || ' of ' || CASE said ->> 'samples' WHEN '1' THEN '1 sample' ELSE (said ->> 'samples') || ' samples' END;
+
 CREATE FUNCTION billing.description(said jsonb) RETURNS text
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN
@@ -50,8 +56,8 @@ BEGIN
         WHEN 'writes' THEN 'Data written'
         WHEN 'overage' THEN 'Traffic over the allowance'
         WHEN 'pool' THEN concat('Traffic over the pool ', said ->> 'pool', ' of ' || (said ->> 'service'))
-        WHEN 'meter' THEN said ->> 'meter'
-        WHEN 'policy' THEN said ->> 'meter'
+        WHEN 'meter' THEN concat(said ->> 'meter', billing.samples_text(said))
+        WHEN 'policy' THEN concat(said ->> 'meter', billing.samples_text(said))
         WHEN 'plan' THEN 'Plans'
         WHEN 'hourly_plan' THEN format(
             'Plan %s, %s', said ->> 'plan', CASE WHEN said ? 'is_spot' THEN 'at the spot price' ELSE 'by the hour' END

@@ -55,7 +55,7 @@ DECLARE
     stamp integer := hold_off_close(of_client);
     keys text[] := CASE meter.kind
         WHEN 'counter' THEN '{monthly}' WHEN 'gauge' THEN '{level, daily_growth}' WHEN 'switch' THEN '{level}'
-        ELSE '{hourly}'
+        WHEN 'sample' THEN '{level}' ELSE '{hourly}'
     END;
     fault text := coalesce(
         services.item_fault('meters', of_name, start),
@@ -79,6 +79,9 @@ BEGIN
             coalesce((wanted ->> 'level')::numeric, 0) + days * coalesce((wanted ->> 'daily_growth')::numeric, 0), ''
         FROM generate_series(0, 365) AS days
         WHERE meter.kind = 'gauge'
+        UNION ALL
+        SELECT starts_at, 'sample', (wanted ->> 'level')::numeric, '' FROM billing.estimate_months(first_day)
+        WHERE meter.kind = 'sample' AND wanted ? 'level'
         UNION ALL
         SELECT start, 'on', NULL, resource::text FROM generate_series(1, (wanted ->> 'level')::numeric) AS resource
         WHERE meter.kind = 'switch'

@@ -90,18 +90,19 @@ FROM formulas.overage_charges
 UNION ALL SELECT
     service, period_start, period_end, meter, NULL, price,
     jsonb_strip_nulls(jsonb_build_object(
-        'key', 'meter', 'meter', meter, 'unit', unit,
+        'key', 'meter', 'meter', meter, 'unit', unit, 'aggregate', aggregate, 'samples', samples::text,
         'tiers', jsonb_agg(jsonb_object(ARRAY['above', nullif(above, 0)::text, 'up_to', up_to::text]) ORDER BY above)
             FILTER (WHERE above > 0 OR up_to IS NOT NULL)
     ))
 FROM formulas.meter_charges
-GROUP BY service, period_start, period_end, meter, unit, price
+GROUP BY service, period_start, period_end, meter, unit, aggregate, samples, price
 
 UNION ALL SELECT
     service, period_start, period_end, meter, NULL, NULL,
     jsonb_strip_nulls(jsonb_build_object(
         'key', 'policy', 'meter', meter, 'unit', unit, 'policies', policies, 'records', records::text, 'fault', fault,
-        'quantity', trim_scale(rating.rounded(counted, counted_per_unit, 9))::text
+        'quantity', trim_scale(rating.rounded(counted, counted_per_unit, 9))::text,
+        'aggregate', aggregate, 'samples', samples::text
     ))
 FROM formulas.policy_charges
 

@@ -17,7 +17,8 @@ SELECT 'policy' AS term, id, name::text FROM policies
 UNION ALL SELECT 'price_list', id, name FROM price_lists
 UNION ALL SELECT 'pool', id, name FROM traffic_pools
 UNION ALL VALUES ('billed', 0, 'while_running'), ('billed', 1, 'while_exists')
-UNION ALL VALUES ('counts', 0, 'both'), ('counts', 1, 'read'), ('counts', 2, 'write');
+UNION ALL VALUES ('counts', 0, 'both'), ('counts', 1, 'read'), ('counts', 2, 'write')
+UNION ALL VALUES ('aggregate', 1, 'max'), ('aggregate', 2, 'last'), ('aggregate', 3, 'p95');
 
 -- No row where the list does not state it.
 CREATE FUNCTION catalog.stated(list integer, item integer, price_term text, at timestamptz)
@@ -41,7 +42,7 @@ RETURN CASE
     WHEN value IS NULL THEN 'inherit'
     WHEN term IN ('prorate', 'measurable', 'refund_unused') THEN (value = 1)::text
     WHEN term = 'tier_mode' THEN CASE value WHEN 1 THEN 'volume' ELSE 'graduated' END
-    WHEN term IN ('policy', 'price_list', 'pool', 'billed', 'counts') THEN coalesce(chosen, 'none')
+    WHEN term IN ('policy', 'price_list', 'pool', 'billed', 'counts', 'aggregate') THEN coalesce(chosen, 'none')
     WHEN term = 'credits' THEN (
         SELECT coalesce(string_agg(format('%s%% below %s%%', percent, below), ', ' ORDER BY step.below DESC), 'none')
         FROM jsonb_to_recordset(tiers) AS step (below numeric, percent numeric)

@@ -3,6 +3,18 @@
 -- What was used is counted / counted_per_unit. For a price by the thousand, 2500 requests are 2500 / 1000 units.
 -- For a price by the hour, one address for 90 minutes is 5400 / 3600 units.
 
+-- Of a meter of samples, only one value counts: the highest (`max`), the latest (`last`), or the 95th percentile (`p95`).
+-- That is the highest that is left once the top 5% of the samples, rounded down, are dropped.
+CREATE OR REPLACE VIEW formulas.sample_levels AS
+SELECT DISTINCT
+    client, service, period_start, period_end,
+    meter, unit, aggregate, samples,
+    CASE aggregate WHEN 'p95' THEN samples / 20 ELSE 0 END AS dropped_samples,
+    counted, counted_per_unit
+FROM rating.priced_meters
+WHERE aggregate IS NOT NULL;
+COMMENT ON VIEW formulas.sample_levels IS 'The level that is billed for a meter of samples.';
+
 -- Each tier charges its price for what lies between `above` and `up_to`. A single price is one tier with no bounds.
 -- Under volume pricing, the tier that the whole quantity reaches charges for all of it.
 CREATE OR REPLACE VIEW formulas.meter_charges AS
@@ -25,7 +37,7 @@ WITH tier AS (
 
 SELECT
     client, service, period_start, period_end,
-    meter, unit, pricing, counted, counted_per_unit, above, up_to, counted_in_tier, price,
+    meter, unit, aggregate, samples, pricing, counted, counted_per_unit, above, up_to, counted_in_tier, price,
     counted_in_tier * price AS numerator,
     counted_per_unit AS denominator
 FROM tier
@@ -37,7 +49,7 @@ COMMENT ON VIEW formulas.meter_charges IS 'The charge for a meter with a price o
 CREATE OR REPLACE VIEW formulas.policy_charges AS
 SELECT
     client, service, period_start, period_end,
-    meter, unit, counted, counted_per_unit, records, policies, result, fault,
+    meter, unit, aggregate, samples, counted, counted_per_unit, records, policies, result, fault,
     result AS numerator,
     1::numeric AS denominator
 FROM rating.priced_meters

@@ -87,7 +87,8 @@ SELECT * FROM unnest(rating.worksheet('meters')::rating.meter_row[])
 UNION ALL
 SELECT
     known.client, known.service, known.period_start, known.period_end,
-    meter, unit, pricing, counted, counted_per_unit, above, up_to, price, policies, records, result, fault
+    meter, unit, pricing, counted, counted_per_unit, above, up_to, price, policies, records, result, fault,
+    aggregate, samples
 FROM rating.all_periods AS known, unnest(rating.look_up('meters', period)::rating.meter_row[])
 WHERE (client_id, service_id) IN (SELECT client_id, service_id FROM service_meters);
 

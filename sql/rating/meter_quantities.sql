@@ -3,6 +3,7 @@
 --   counter         the sum of the values / scale
 --   gauge, switch   level * seconds / (scale * the seconds in `per`); a switch that is on has the level 1
 --   day_start       the level at each local midnight counts for that whole day; a month is its days
+--   sample          the value that its aggregate picks / scale
 
 -- The first local date whose midnight is not before the instant.
 CREATE FUNCTION rating.next_checkpoint(at timestamptz, time_zone text) RETURNS date
@@ -41,14 +42,34 @@ BEGIN
     );
 END $$;
 
--- Null where nothing was used, and for a record meter.
+CREATE FUNCTION rating.aggregate_of(sheet jsonb, meter integer) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE rating.price(sheet, meter, 'aggregate') WHEN 1 THEN 'max' WHEN 2 THEN 'last' WHEN 3 THEN 'p95' END;
+
+-- The highest sample, the latest, or the highest that is left once the top 5%, rounded down, are dropped.
+CREATE FUNCTION rating.sample_level(
+    of_client bigint, of_service bigint, meter integer, aggregate text, since timestamptz, until timestamptz,
+    OUT samples bigint, OUT level numeric
+)
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    SELECT count(*), CASE aggregate
+        WHEN 'max' THEN max(value)
+        WHEN 'last' THEN (array_agg(value ORDER BY at DESC, source DESC, id DESC) FILTER (WHERE aggregate = 'last'))[1]
+        WHEN 'p95' THEN (array_agg(value ORDER BY value DESC) FILTER (WHERE aggregate = 'p95'))[count(*) / 20 + 1]
+    END
+    INTO samples, level
+    FROM store.of_meter(of_client, of_service, meter, since, until);
+END $$;
+
+-- Null where nothing was used, and for a meter of records or samples.
 CREATE FUNCTION rating.counted(period rating.period, meter meters, since timestamptz, until timestamptz)
 RETURNS SETOF numeric
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT CASE
         WHEN meter.kind = 'counter'
             THEN (SELECT sum(total) FROM rating.counts(period.client_id, period.service_id, meter.id, since, until))
-        WHEN meter.kind <> 'record' THEN rating.level_time(
+        WHEN meter.kind IN ('gauge', 'switch') THEN rating.level_time(
             period.client_id, period.service_id, meter.id, since, until, meter.checkpoint, meter.per, period.time_zone
         )
     END

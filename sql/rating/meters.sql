@@ -3,6 +3,8 @@
 --   price    a row for each span, with the price then, or with the first price where the span has tiers or a policy
 --   tiers    a row for each tier, with the period's whole quantity
 --   policy   one row, with the policy's result for the whole quantity, or the sum of its results for each record
+--
+-- Samples give only the period's whole quantity, so a single price is one row too.
 
 CREATE TYPE rating.meter_row AS (
     client text,
@@ -21,7 +23,9 @@ CREATE TYPE rating.meter_row AS (
     policies text[], -- noqa: LT01
     records bigint,
     result numeric,
-    fault text
+    fault text,
+    aggregate text,
+    samples bigint
 );
 
 CREATE FUNCTION rating.has_flat_price(sheet jsonb, meter integer) RETURNS boolean
@@ -34,18 +38,32 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN ROW(
     (period).client, (period).service, (period).period_start, (period).period_end,
     (meter).name, rating.priced_unit(meter), 'policy', NULL, rating.counted_per_unit(period, meter),
-    NULL, NULL, NULL, NULL, NULL, NULL, NULL
+    NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL
 )::rating.meter_row;
 
-CREATE FUNCTION rating.by_tiers_or_policy(period rating.period, meter meters, sheet jsonb, terms_at timestamptz)
+CREATE FUNCTION rating.by_whole_quantity(period rating.period, meter meters, sheet jsonb, terms_at timestamptz)
 RETURNS SETOF rating.meter_row
 LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 1 AS $$
 DECLARE
     entry rating.meter_row := rating.unpriced_meter(period, meter);
 BEGIN
-    entry.counted := (SELECT * FROM rating.counted(period, meter, period.starts_at, period.ends_at));
+    IF meter.kind = 'sample' THEN
+        entry.aggregate := rating.aggregate_of(sheet, meter.id);
+        SELECT samples, level INTO entry.samples, entry.counted
+        FROM rating.sample_level(
+            period.client_id, period.service_id, meter.id, entry.aggregate, period.starts_at, period.ends_at
+        );
+    ELSE
+        entry.counted := (SELECT * FROM rating.counted(period, meter, period.starts_at, period.ends_at));
+    END IF;
+
     IF coalesce(entry.counted, 0) = 0 THEN
         RETURN;
+    ELSIF rating.has_flat_price(sheet, meter.id) THEN
+        entry.pricing := 'price';
+        entry.above := 0;
+        entry.price := rating.price(sheet, meter.id, 'price');
+        RETURN NEXT entry;
     ELSIF rating.price(sheet, meter.id, 'policy') = 0 THEN
         entry.pricing := CASE rating.price(sheet, meter.id, 'tier_mode') WHEN 1 THEN 'volume' ELSE 'graduated' END;
         FOR entry.above, entry.up_to, entry.price IN
@@ -118,17 +136,17 @@ BEGIN
                     CASE WHEN rating.has_flat_price(span.prices, meter.id) THEN span.prices ELSE first_prices END,
                     meter.id, 'price'
                 ),
-                NULL::text[], NULL::bigint, NULL::numeric, NULL
+                NULL::text[], NULL::bigint, NULL::numeric, NULL, NULL, NULL::bigint
             FROM rating.price_spans(
                 client_id, service_id, city_id, has_agreements, period.starts_at, period.ends_at, is_steady
             ) AS span
             CROSS JOIN LATERAL rating.counted(period, meter, span.starts_at, span.ends_at) AS counted
-            WHERE meter.kind <> 'record' AND rating.has_flat_price(first_prices, meter.id) AND counted > 0
+            WHERE meter.kind NOT IN ('record', 'sample') AND rating.has_flat_price(first_prices, meter.id) AND counted > 0
 
             UNION ALL
 
-            SELECT * FROM rating.by_tiers_or_policy(period, meter, first_prices, terms_at)
-            WHERE meter.kind <> 'record' AND NOT rating.has_flat_price(first_prices, meter.id)
+            SELECT * FROM rating.by_whole_quantity(period, meter, first_prices, terms_at)
+            WHERE meter.kind = 'sample' OR meter.kind <> 'record' AND NOT rating.has_flat_price(first_prices, meter.id)
 
             UNION ALL
 

@@ -13,7 +13,7 @@ RETURN CASE
     WHEN meter_kind = 'counter' THEN action = 'count'
     WHEN meter_kind = 'gauge' THEN action IN ('set', 'change')
     WHEN meter_kind = 'switch' THEN action IN ('on', 'off')
-    WHEN meter_kind = 'record' THEN action = 'record'
+    WHEN meter_kind IN ('record', 'sample') THEN action = meter_kind
     WHEN action = 'quality' THEN true
     WHEN action IN ('read', 'write') THEN service_kind <> 'metered'
     ELSE action IN ('start', 'stop', 'missing') AND service_kind IN ('vps', 'app')

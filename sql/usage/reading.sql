@@ -19,7 +19,7 @@ LANGUAGE sql IMMUTABLE
 RETURN CASE
     WHEN kind = 'transfer' THEN 'bytes'
     WHEN kind = 'gauge' AND data ? 'change' THEN 'change'
-    WHEN kind IN ('counter', 'gauge') THEN 'value'
+    WHEN kind IN ('counter', 'gauge', 'sample') THEN 'value'
 END;
 
 CREATE FUNCTION usage.quality_fault(data jsonb) RETURNS text

@@ -29,7 +29,7 @@ LANGUAGE sql STABLE AS $$
             coalesce(value, 1), meter.scale, concat_ws(' ', event.id, record) COLLATE "default"
         FROM store.of_service(life.client_id, life.service_id, since, last) AS event
         JOIN meters AS meter ON meter.id = event.meter_id
-        WHERE action IN ('count', 'record') AND voided_at IS NULL
+        WHERE action IN ('count', 'record', 'sample') AND voided_at IS NULL
         UNION ALL
         SELECT
             meter.name, concat_ws('-', meter.unit, 'hour'), greatest(starts_at, since), least(ends_at, last),
@@ -70,10 +70,14 @@ LANGUAGE sql STABLE AS $$
     UNION ALL
     SELECT
         edges[slot], edges[slot + 1], service, kind,
-        trim_scale(rating.rounded(sum(amount * CASE
-            WHEN ends_at IS NULL THEN 1
-            ELSE extract(epoch FROM least(ends_at, edges[slot + 1]) - greatest(starts_at, edges[slot]))
-        END), per, 9)),
+        trim_scale(rating.rounded(CASE
+            -- Samples are levels, which do not add up.
+            WHEN kind IN (SELECT name FROM meters WHERE meters.kind = 'sample') THEN max(amount)
+            ELSE sum(amount * CASE
+                WHEN ends_at IS NULL THEN 1
+                ELSE extract(epoch FROM least(ends_at, edges[slot + 1]) - greatest(starts_at, edges[slot]))
+            END)
+        END, per, 9)),
         unit, NULL
     FROM usage.measurements(of_client, since, until)
     CROSS JOIN bucket
