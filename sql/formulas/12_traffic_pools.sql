@@ -28,7 +28,8 @@ CREATE OR REPLACE VIEW formulas.pool_overages AS
 WITH pool AS (
     SELECT
         client, period_start, period_end, pool, pool_of, counts, accrual_seconds, per_extra_gb,
-        bool_or(is_closed) AS is_closed,
+        -- A client's pools are corrected together, so one that is new in a closed period counts as closed too.
+        bool_or(bool_or(is_closed)) OVER (PARTITION BY client, period_start, period_end) AS is_closed,
         sum(counted_gb) AS counted_gb,
         sum(included_tb * 1000 * earning_seconds) AS earned_gb_seconds,
         -- The agreements that count are those when the pool was first used in the period.
