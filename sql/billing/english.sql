@@ -70,7 +70,8 @@ BEGIN
             ELSE 'Service class ' || (said ->> 'class')
         END
         WHEN 'sla_credit' THEN 'Credit for a missed promise, class ' || (said ->> 'class')
-        WHEN 'discount' THEN 'Discount, agreement ' || (said ->> 'agreement')
+        WHEN 'discount'
+            THEN 'Discount, ' || coalesce('code ' || (said ->> 'code'), 'agreement ' || (said ->> 'agreement'))
         WHEN 'minimum' THEN 'Monthly minimum, agreement ' || (said ->> 'agreement')
         WHEN 'upfront' THEN 'Upfront fee, agreement ' || (said ->> 'agreement')
         WHEN 'credit_offset' THEN 'Already credited by credit note'

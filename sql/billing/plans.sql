@@ -162,11 +162,11 @@ BEGIN
     IF has_plans THEN
         INSERT INTO billed_terms (
             client_id, service_id, configuration_id, term_start, term_end, bills_on,
-            price, setup_fee, discount_percent, refund_unused, rules, is_ordered
+            price, setup_fee, discount_percent, discount_agreement_id, refund_unused, rules, is_ordered
         )
         SELECT
             client_id, service_id, configuration_id, term_start, term_end, bills_on,
-            price, setup_fee, discount_percent, refund_unused, rules, ordered.id IS NOT NULL
+            price, setup_fee, discount_percent, discount_agreement_id, refund_unused, rules, ordered.id IS NOT NULL
         FROM unnest(rating.plan_parts(client_ids))
         WHERE NOT is_billed AND service_id = coalesce(ordered.id, service_id);
     END IF;

@@ -181,7 +181,13 @@ BEGIN
         lines := lines || ARRAY(
             SELECT billing.agreement_line(
                 client, agreement, period_start, period_end, is_closed, 'discount',
-                jsonb_build_object('percent', discount_percent::text, 'charged', charged::text), amount
+                jsonb_strip_nulls(jsonb_build_object(
+                    'percent', discount_percent::text, 'charged', charged::text,
+                    'code', (
+                        SELECT code FROM promotions JOIN agreements ON agreements.id = agreement_id WHERE name = agreement
+                    )
+                )),
+                amount
             )
             FROM formulas.discounts
             WHERE amount <> 0

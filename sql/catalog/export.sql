@@ -6,6 +6,7 @@ UNION ALL SELECT valid_from FROM price_list_versions
 UNION ALL SELECT valid_from FROM policy_versions
 UNION ALL SELECT valid_from FROM seller_details
 UNION ALL SELECT valid_from FROM vat_rates
+UNION ALL SELECT valid_from FROM promotion_versions
 UNION ALL SELECT exists_from FROM catalog_items WHERE isfinite(exists_from);
 
 -- One item's own entries in one list.
@@ -117,6 +118,20 @@ LANGUAGE sql STABLE AS $$
     WHERE coalesce(version.until > greatest(at, version.valid_from), true)
 $$;
 
+CREATE FUNCTION catalog.promotion(version promotion_versions) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_strip_nulls(jsonb_build_object(
+    'credit', (version).credit::text,
+    'credit_months', (version).credit_months::text,
+    'discount_percent', (version).discount_percent::text,
+    'months', (version).months::text,
+    'plans', (SELECT jsonb_agg(name ORDER BY name) FROM plans WHERE id = ANY ((version).plan_ids)),
+    'max_uses', (version).max_uses::text,
+    'until', catalog.moment((version).until),
+    'new_clients_only', nullif((version).new_clients_only, false)::text,
+    'retired', nullif((version).retired, false)::text
+));
+
 CREATE FUNCTION catalog.texts(at timestamptz) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     WITH by_section AS (
@@ -162,6 +177,11 @@ LANGUAGE sql STABLE AS $$
             JOIN price_list_versions AS version ON version.price_list_id = list.id AND version.valid_from <= at
         ),
         'agreements', catalog.agreements(greatest(at, wanted_at)),
+        'promotions', (
+            SELECT jsonb_object_agg(code, catalog.promotion(version) ORDER BY valid_from)
+            FROM promotions
+            JOIN promotion_versions AS version ON promotion_id = id AND valid_from <= at
+        ),
         'texts', catalog.texts(at)
     ))
     FROM installation

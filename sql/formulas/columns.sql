@@ -144,10 +144,11 @@ BEGIN
             ('agreement', 'The agreement''s name.'),
             ('charged', 'The sum of the lines that an add-on, credit, discount or minimum is worked out on.'),
             ('discount_agreement', 'The agreement that gives the discount.'),
-            ('discount_percent', 'The agreed discount, in percent.'),
+            ('discount_percent', 'The discount, in percent, from an agreement or a promotion.'),
             ('minimum_agreement', 'The agreement that sets the minimum.'),
             ('monthly_minimum', 'The least that the client pays for a month.'),
             ('spent', 'What counts toward the minimum.'),
+            ('code', 'The promotion''s code.'),
 
             -- VAT
             ('vat_category', 'S is taxed, Z zero-rated, AE reverse-charged and O outside the scope of VAT.'),

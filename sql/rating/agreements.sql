@@ -30,14 +30,30 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     WHERE greatest(span.valid_from, party.since) < least(span.valid_until, party.until)
 $$;
 
--- The discount at an instant. No row where there is none.
+-- The discount at an instant: the largest of the agreed one and those of the client's codes. No row where there is none.
 CREATE FUNCTION rating.discount(of_client bigint, of_service bigint, of_city integer, of_plan integer, at timestamptz)
 RETURNS TABLE (agreement_id integer, percent numeric)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT agreement_id, discount_percent
-    FROM rating.coverage(of_client, of_service, of_city)
-    WHERE discount_percent IS NOT NULL AND valid_from <= at AND at < valid_until
-    ORDER BY rank
+    FROM (
+        (
+            SELECT agreement_id, discount_percent, 0 AS turn
+            FROM rating.coverage(of_client, of_service, of_city)
+            WHERE discount_percent IS NOT NULL AND valid_from <= at AND at < valid_until
+            ORDER BY rank
+            LIMIT 1
+        )
+
+        UNION ALL
+
+        SELECT (SELECT agreement_id FROM promotions WHERE promotions.id = promotion_id), discount_percent, id
+        FROM redemptions
+        WHERE client_id = of_client AND discount_percent IS NOT NULL
+            AND redeemed_at <= at AND coalesce(at < discount_until, true)
+            AND (service_id IS NULL OR service_id = of_service)
+            AND (plan_ids IS NULL OR of_plan = ANY (plan_ids))
+    ) AS offered
+    ORDER BY discount_percent DESC, turn
     LIMIT 1
 $$;
 
@@ -53,7 +69,7 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     LIMIT 1
 $$;
 
--- Rating skips all work on agreements for a client who has never had one.
+-- Rating skips all work on agreements for a client who has never had one, nor a code's discount.
 CREATE FUNCTION rating.has_agreements(of_client bigint) RETURNS boolean
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN
@@ -64,6 +80,8 @@ BEGIN
             UNION ALL SELECT unnest(ARRAY[1, 4]), unnest(ARRAY[id, city_id]) FROM services WHERE client_id = of_client
         ) AS party (rank, id)
         WHERE EXISTS (SELECT FROM agreement_parties WHERE (rank, party_id) = (party.rank, party.id) OFFSET 0)
+        UNION ALL
+        SELECT FROM redemptions WHERE client_id = of_client AND discount_percent IS NOT NULL
     );
 END $$;
 
@@ -74,6 +92,8 @@ SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     RETURN EXISTS (
         SELECT FROM services, rating.coverage(client_id, id, city_id) WHERE (client_id, id) = (of_client, of_service)
+        UNION ALL
+        SELECT FROM redemptions WHERE client_id = of_client AND discount_percent IS NOT NULL
     );
 END $$;
 

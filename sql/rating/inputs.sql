@@ -95,10 +95,12 @@ WHERE (client_id, service_id) IN (SELECT client_id, service_id FROM service_mete
 CREATE VIEW rating.priced_plans AS
 SELECT
     client, service, term_start AS period_start, term_end AS period_end,
-    plan, first_day, until_day, price, setup_fee, discount_percent
+    plan, first_day, until_day, price, setup_fee, discount_percent, discount_agreement_id
 FROM unnest(rating.worksheet('plans')::rating.plan_part[])
 UNION ALL
-SELECT known.client, known.service, term_start, term_end, plan, first_day, until_day, price, setup_fee, discount_percent
+SELECT
+    known.client, known.service, term_start, term_end,
+    plan, first_day, until_day, price, setup_fee, discount_percent, discount_agreement_id
 FROM rating.all_services AS known, rating.plan_history(known.client_id, known.service_id);
 
 CREATE VIEW rating.priced_plan_hours AS

@@ -19,7 +19,9 @@ END $$;
 CREATE FUNCTION rating.listed_terms(
     of_client bigint, of_service bigint, of_city integer, has_agreements boolean, of_plan integer, own_price numeric,
     at timestamptz
-) RETURNS TABLE (price numeric, setup_fee numeric, refund_unused boolean, discount_percent numeric)
+) RETURNS TABLE (
+    price numeric, setup_fee numeric, refund_unused boolean, discount_percent numeric, discount_agreement_id integer
+)
 LANGUAGE sql STABLE AS $$
     SELECT
         coalesce(own_price, rating.price(sheet, of_plan, 'price')),
@@ -28,8 +30,11 @@ LANGUAGE sql STABLE AS $$
             rating.stated(sheet, of_plan, 'refund_unused')::numeric,
             rating.price(sheet, rating.section_item('billing'), 'refund_unused')
         ) = 1,
-        coalesce((SELECT percent FROM rating.discount(of_client, of_service, of_city, of_plan, at) WHERE has_agreements), 0)
+        coalesce(discount.percent, 0),
+        discount.agreement_id
     FROM rating.prices_for(of_client, of_service, of_city, has_agreements, at) AS sheet
+    LEFT JOIN (SELECT * FROM rating.discount(of_client, of_service, of_city, of_plan, at) WHERE has_agreements)
+        AS discount ON true
     LIMIT 1
 $$;
 
@@ -60,7 +65,8 @@ CREATE TYPE rating.plan_part AS (
     is_billed boolean,
     rules integer,
     setup_fee numeric,
-    listed_setup_fee numeric
+    listed_setup_fee numeric,
+    discount_agreement_id integer
 );
 
 -- Those that have fallen due, and are not settled.
@@ -72,7 +78,7 @@ LANGUAGE sql STABLE AS $$
         (SELECT ref::text FROM service_refs WHERE service_id = service.service_id),
         term_start, term_end, service.client_id, service.service_id, configuration_id, plan, months,
         first_day, until_day, bills_on, price, discount_percent, refund_unused,
-        listed_price, listed_discount_percent, is_billed, rules, setup_fee, listed_setup_fee
+        listed_price, listed_discount_percent, is_billed, rules, setup_fee, listed_setup_fee, discount_agreement_id
     FROM (
         SELECT
             due.until AS due_until,
@@ -92,7 +98,9 @@ LANGUAGE sql STABLE AS $$
             billed.price IS NOT NULL AS is_billed,
             coalesce(billed.rules, rating.current_rules()) AS rules,
             setup.fee AS setup_fee,
-            setup.listed_fee AS listed_setup_fee
+            setup.listed_fee AS listed_setup_fee,
+            CASE WHEN billed.price IS NULL THEN listed.discount_agreement_id ELSE billed.discount_agreement_id END
+                AS discount_agreement_id
         FROM (SELECT time_zone AS name FROM installation LIMIT 1) AS zone
         CROSS JOIN LATERAL (
             SELECT greatest(rating.local_date(rating.as_of(), zone.name), service.closed_until, max(bills_on)) AS until

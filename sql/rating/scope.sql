@@ -28,6 +28,6 @@ CROSS JOIN LATERAL (
                 WHERE client_id = client.id
             )
         ) AS closed_after,
-        EXISTS (SELECT FROM agreement_parties) AND rating.has_agreements(client.id) AS has_agreements
+        EXISTS (SELECT FROM agreements) AND rating.has_agreements(client.id) AS has_agreements
     LIMIT 1 -- Computed once, not again wherever it is used.
 ) AS scope;
