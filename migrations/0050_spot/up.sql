@@ -14,7 +14,7 @@ COMMENT ON TABLE spot_prices IS 'The price of an hour on a spot plan in a city, 
 COMMENT ON COLUMN spot_prices.recorded_in IS 'The next close of every bucket, in order, since it can touch any client.';
 CREATE UNIQUE INDEX spot_price_is_stored_once ON spot_prices (plan_id, city_id, at) INCLUDE (price)
 WHERE void_reason IS NULL;
-CREATE INDEX spot_prices_by_time ON spot_prices (city_id, at);
+CREATE INDEX spot_prices_by_time ON spot_prices (at);
 
 CREATE TABLE bids (
     client_id bigint NOT NULL,
@@ -38,10 +38,12 @@ CREATE TABLE outbids (
     client_id bigint,
     service_id bigint,
     asked_at timestamptz NOT NULL,
+    may_restart boolean NOT NULL DEFAULT true,
     PRIMARY KEY (client_id, service_id),
     FOREIGN KEY (client_id, service_id) REFERENCES services
 );
 COMMENT ON TABLE outbids IS 'Services that the platform was asked to stop, while the price stays above their bid.';
+COMMENT ON COLUMN outbids.may_restart IS 'False once someone has asked for a stop themselves.';
 
 -- An increment is free where the price passes the bid inside it. So around such a price, a fact bears on an increment
 -- that began earlier, perhaps in a closed period. A spot plan's increment is at most a day.

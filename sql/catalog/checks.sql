@@ -3,10 +3,25 @@
 CREATE FUNCTION catalog.dates_from(since timestamptz) RETURNS SETOF timestamptz
 LANGUAGE sql STABLE AS $$
     SELECT since
-    UNION SELECT valid_from FROM prices WHERE section = 'meters' AND valid_from > since
+    UNION SELECT valid_from FROM prices WHERE section IN ('meters', 'plans', 'vps', 'app') AND valid_from > since
     UNION SELECT valid_from FROM policy_versions WHERE valid_from > since
     UNION SELECT valid_from FROM price_list_versions WHERE valid_from > since
 $$;
+
+CREATE FUNCTION catalog.plan_fault(plan plans, sheet jsonb) RETURNS text
+LANGUAGE sql STABLE
+RETURN CASE
+    WHEN (plan).billing <> 'ahead' AND (plan).kind NOT IN ('vps', 'app') AND rating.price(sheet, (plan).id, 'billed') = 0
+        THEN 'is for a service that never runs, so by the hour it needs `billed: while_exists`'
+    WHEN (plan).billing = 'spot' AND coalesce(
+        rating.stated(sheet, (plan).id, 'increment_seconds')::bigint,
+        rating.increment(sheet, rating.section_item((plan).kind))
+    ) > 86400
+        THEN 'follows the spot price, so its `increment_seconds` can be at most a day'
+    -- Their lines would be of one kind.
+    WHEN services.leaves_os_open((plan).name) AND EXISTS (SELECT FROM meters WHERE name = 'licence')
+        THEN 'must state an `os`, since a meter is named licence'
+END;
 
 -- Where a fault is in a policy's text, `price_name` or `value_name` says where.
 CREATE FUNCTION catalog.faults(since timestamptz)
@@ -21,11 +36,13 @@ LANGUAGE sql STABLE AS $$
     priced AS MATERIALIZED (
         SELECT
             format('the meter %s%s', meter.name, CASE WHEN list.id <> 1 THEN ' in the list ' || list.name END) AS place,
+            rating.aggregate_of(sheet, meter.id) AS aggregate,
             meter.kind, list.at, policy.name AS policy, policy.prices, version.price_names, version.value_names
         FROM list
         CROSS JOIN meters AS meter
         JOIN catalog_items AS item ON item.id = meter.id AND item.exists_from <= list.at
-        LEFT JOIN LATERAL rating.policy(rating.sheet(list.chain, list.at), meter.id, list.at) AS policy ON true
+        CROSS JOIN LATERAL rating.sheet(list.chain, list.at) AS sheet
+        LEFT JOIN LATERAL rating.policy(sheet, meter.id, list.at) AS policy ON true
         LEFT JOIN LATERAL (
             SELECT * FROM policy_versions WHERE function_name = policy.function_name LIMIT 1
         ) AS version ON true
@@ -53,4 +70,34 @@ LANGUAGE sql STABLE AS $$
     SELECT format('%s is a %s, which has only instance.volume', place, kind), policy, at, NULL, name
     FROM priced, unnest(value_names) AS name
     WHERE kind <> 'record' AND name <> 'volume'
+
+    UNION ALL
+
+    SELECT place || ' takes samples, so it needs an `aggregate`: max, last or p95', NULL, at, NULL, NULL
+    FROM priced
+    WHERE kind = 'sample' AND aggregate IS NULL
+
+    UNION ALL
+
+    SELECT
+        format('the plan %s%s %s', plan.name, CASE WHEN list.id <> 1 THEN ' in the list ' || list.name END, fault),
+        NULL, at, NULL, NULL
+    FROM list
+    CROSS JOIN LATERAL rating.sheet(list.chain, list.at) AS sheet
+    CROSS JOIN plans AS plan
+    JOIN catalog_items AS item ON item.id = plan.id AND item.exists_from <= list.at
+    CROSS JOIN LATERAL catalog.plan_fault(plan, sheet) AS fault
+    WHERE fault IS NOT NULL
+
+    UNION ALL
+
+    SELECT
+        format('the plans %s have the same flavor, %s', string_agg(name, ' and ' ORDER BY name), min(flavor)),
+        NULL, at, NULL, NULL
+    FROM (SELECT since UNION SELECT valid_from FROM plan_flavors WHERE valid_from > since) AS change (at)
+    CROSS JOIN plans
+    CROSS JOIN LATERAL catalog.flavor_of(id, at) AS flavor
+    WHERE flavor IS NOT NULL
+    GROUP BY at, folded(flavor)
+    HAVING count(*) > 1
 $$;

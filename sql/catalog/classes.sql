@@ -27,8 +27,10 @@ LANGUAGE sql STABLE AS $$
     SELECT terms.*
     FROM services AS service
     JOIN catalog_items AS item ON item.section = 'service_classes' AND item.exists_from <= at
-    CROSS JOIN LATERAL catalog.class_terms(rating.agreed_sheet(of_client, of_service, city_id, at), item.id) AS terms
-    WHERE (service.client_id, service.id) = (of_client, of_service) AND coalesce((
+    CROSS JOIN LATERAL rating.agreed_sheet(of_client, of_service, city_id, at) AS sheet
+    CROSS JOIN LATERAL catalog.class_terms(sheet, item.id) AS terms
+    WHERE (service.client_id, service.id) = (of_client, of_service)
+        AND rating.price(sheet, item.id, 'retired') = 0 AND coalesce((
         SELECT item.id = ANY (allowed_class_ids)
         FROM rating.coverage(of_client, of_service, city_id)
         WHERE allowed_class_ids IS NOT NULL AND valid_from <= at AND at < valid_until

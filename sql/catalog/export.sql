@@ -7,6 +7,7 @@ UNION ALL SELECT valid_from FROM policy_versions
 UNION ALL SELECT valid_from FROM seller_details
 UNION ALL SELECT valid_from FROM vat_rates
 UNION ALL SELECT valid_from FROM promotion_versions
+UNION ALL SELECT valid_from FROM plan_flavors
 UNION ALL SELECT exists_from FROM catalog_items WHERE isfinite(exists_from);
 
 -- One item's own entries in one list.
@@ -47,7 +48,7 @@ LANGUAGE sql STABLE AS $$
                 jsonb_build_object(
                     'country', city.country, 'kind', meter.kind, 'unit', meter.unit, 'per', meter.per,
                     'scale', nullif(meter.scale, 1)::text, 'checkpoint', meter.checkpoint,
-                    'spot', CASE plan.billing WHEN 'spot' THEN 'true' END
+                    'spot', CASE plan.billing WHEN 'spot' THEN 'true' END, 'flavor', catalog.flavor_of(plan.id, at)
                 )
                 || coalesce(catalog.plan_shape(plan) - 'billing', '{}')
             ) END AS entries

@@ -1,8 +1,8 @@
 -- Who pays one of the catalog's own prices.
 
--- The items that a service's configurations have named, and the meters that it has reported.
+-- The items that a service's configurations have named, and the meters, add-ons and pools that it has had.
 CREATE VIEW catalog.service_items AS
-SELECT service.client_id, service.id AS service_id, size.starts_at, size.plan IS NOT NULL AS is_on_plan, item.*
+SELECT service.client_id, service.id AS service_id, size.starts_at, size.plan, size.plan_price, item.*
 FROM services AS service
 JOIN services.known_configurations AS size ON (size.client_id, size.service_id) = (service.client_id, service.id)
 CROSS JOIN LATERAL (
@@ -12,6 +12,14 @@ CROSS JOIN LATERAL (
     UNION ALL
     SELECT 'meters', name FROM service_meters JOIN meters ON meters.id = meter_id
     WHERE (client_id, service_id) = (service.client_id, service.id)
+    UNION ALL
+    SELECT 'addons', name FROM rating.addon_times(service.client_id, service.id) JOIN addons ON addons.id = addon_id
+    UNION ALL
+    SELECT 'traffic_pools', pool.name
+    FROM tariffs
+    JOIN prices ON (item_id, term) = (tariffs.id, 'pool')
+    JOIN traffic_pools AS pool ON pool.id = prices.value
+    WHERE tariffs.name = size.tariff
     UNION ALL
     SELECT * FROM unnest(
         ARRAY['disk_types', 'tariffs', 'operating_systems', 'backends', 'plans', service.kind, 'billing'],
@@ -44,9 +52,17 @@ LANGUAGE sql STABLE AS $$
         )
         AND CASE
             WHEN of_term = 'per_gb_written' THEN life.service_kind = 'storage'
-            WHEN of_term = 'refund_unused' THEN used.is_on_plan
-            -- A plan takes the place of every price but those of traffic and meters.
-            WHEN used.is_on_plan THEN item.section IN ('plans', 'meters') OR of_term IN ('included_tb', 'per_extra_gb')
+            WHEN of_term = 'refund_unused' THEN services.is_paid_ahead(used.plan)
+            -- These two are for new services only.
+            WHEN of_term IN ('setup_fee', 'retired') THEN false
+            WHEN item.section = 'addons' THEN named.name = ANY (services.addons_at(used.client_id, used.service_id, at))
+            WHEN of_term = 'price' AND item.section = 'plans' THEN used.plan_price IS NULL
+            WHEN item.section = 'operating_systems' AND services.leaves_os_open(used.plan) THEN true
+            -- A plan takes the place of every other price but those of traffic and meters.
+            WHEN used.plan IS NOT NULL
+                THEN item.section IN ('plans', 'meters') OR of_term IN (
+                    'included_tb', 'per_extra_gb', 'counts', 'pool', 'accrual_hours'
+                )
             ELSE true
         END
         -- An agreed price list that states the price shields them from the catalog's.

@@ -43,7 +43,7 @@ BEGIN
     sheet := (SELECT * FROM rating.prices_for(service.client_id, service.service_id, service.city_id, has_agreements, at));
     while_exists := rating.price(sheet, of_plan, 'billed') = 1;
     increment := coalesce(
-        rating.stated(sheet, of_plan, 'increment_seconds')::bigint,
+        nullif(rating.price(sheet, of_plan, 'increment_seconds'), 0)::bigint,
         rating.increment(sheet, rating.section_item(service.service_kind))
     );
 END $$;

@@ -69,8 +69,8 @@ BEGIN
             greatest(rating.midnight(period_start, time_zone), item.exists_from)
         ) AS prices
         CROSS JOIN LATERAL rating.traffic(client_id, part.service_id, part.starts_at, part.ends_at) AS traffic
-        LEFT JOIN LATERAL rating.discount(client_id, owner.service_id, owner.city_id, NULL, active_from) AS discount
+        LEFT JOIN LATERAL rating.discount(client_id, owner.service_id, owner.city_id, NULL, part.starts_at) AS discount
             ON has_agreements
-        LEFT JOIN LATERAL rating.minimum(client_id, NULL, NULL, active_from) AS minimum ON has_agreements
+        LEFT JOIN LATERAL rating.minimum(client_id, NULL, NULL, part.starts_at) AS minimum ON has_agreements
     );
 END $$;

@@ -36,7 +36,7 @@ stored! {
     serde_json::Value => sql::Jsonb;
     String, &str, Language => sql::Text;
     kinds::Direction, kinds::InvoiceStatus, kinds::PaymentMethod, kinds::Role, kinds::ServiceKind => sql::Text;
-    kinds::ServiceState, kinds::SettlementKind, kinds::Standing => sql::Text;
+    kinds::PlanBilling, kinds::ServiceState, kinds::SettlementKind, kinds::Standing => sql::Text;
 }
 
 impl<T: Stored> Stored for Option<T> {

@@ -1,6 +1,30 @@
 // @generated automatically by Diesel CLI.
 
 diesel::table! {
+    /// Whether a service has an add-on, each until the next.
+    addon_switches (client_id, service_id, addon_id, at) {
+        client_id -> Int8,
+        service_id -> Int8,
+        addon_id -> Int4,
+        at -> Timestamptz,
+        is_on -> Bool,
+        recorded_in -> Int4,
+        voided_in -> Nullable<Int4>,
+        voided_at -> Nullable<Timestamptz>,
+        void_reason -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    /// Extras that are switched on for a service, at a monthly price or a share of its cost.
+    addons (id) {
+        id -> Int4,
+        section -> Text,
+        name -> Text,
+    }
+}
+
+diesel::table! {
     agreement_parties (agreement_id, valid_from, rank, party_id) {
         agreement_id -> Int4,
         valid_from -> Timestamptz,
@@ -117,6 +141,22 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// The most that a service on a spot plan pays for an hour, each until the next.
+    bids (client_id, service_id, at) {
+        client_id -> Int8,
+        service_id -> Int8,
+        at -> Timestamptz,
+        max_bid -> Numeric,
+        /// Whether it is started again when the price comes back under the bid.
+        restart -> Bool,
+        recorded_in -> Int4,
+        voided_in -> Nullable<Int4>,
+        voided_at -> Nullable<Timestamptz>,
+        void_reason -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
     /// What a plan cost when a term was billed. Later prices cannot change it.
     billed_terms (client_id, service_id, configuration_id, term_start) {
         client_id -> Int8,
@@ -133,6 +173,8 @@ diesel::table! {
         recorded_in -> Int4,
         /// The version of the rules when it was billed, which is before any close of it.
         rules -> Int4,
+        setup_fee -> Numeric,
+        discount_agreement_id -> Nullable<Int4>,
     }
 }
 
@@ -291,6 +333,8 @@ diesel::table! {
         voided_in -> Nullable<Int4>,
         voided_at -> Nullable<Timestamptz>,
         void_reason -> Nullable<Text>,
+        /// This service's own price for a term, in place of the catalog's.
+        plan_price -> Nullable<Numeric>,
     }
 }
 
@@ -811,6 +855,7 @@ diesel::table! {
         waits_because -> Nullable<Text>,
         /// The machine was deleted at this time. An audit can say so too.
         is_deleted -> Bool,
+        flavor_name -> Nullable<Text>,
     }
 }
 
@@ -870,6 +915,8 @@ diesel::table! {
         state -> Text,
         ended_at -> Nullable<Timestamptz>,
         failure -> Nullable<Text>,
+        /// The code that came with it. A pending order counts as a use.
+        promotion_id -> Nullable<Int4>,
     }
 }
 
@@ -887,6 +934,17 @@ diesel::table! {
         recorded_in -> Array<Nullable<Int4>>,
         voided_in -> Nullable<Array<Nullable<Int4>>>,
         void_reason -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    /// Services that the platform was asked to stop, while the price stays above their bid.
+    outbids (client_id, service_id) {
+        client_id -> Int8,
+        service_id -> Int8,
+        asked_at -> Timestamptz,
+        /// False once someone has asked for a stop themselves.
+        may_restart -> Bool,
     }
 }
 
@@ -916,22 +974,34 @@ diesel::table! {
 }
 
 diesel::table! {
-    /// A configuration that is sold at a fixed price for a term. Each service copies it.
+    /// The OpenStack flavor whose machines get a plan, each until the next. Null for none.
+    plan_flavors (item_id, valid_from) {
+        item_id -> Int4,
+        valid_from -> Timestamptz,
+        flavor -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    /// A configuration that is sold at a price of its own. Each service copies it.
     plans (id) {
         id -> Int4,
         section -> Text,
         name -> Text,
         kind -> Text,
-        months -> Int4,
+        months -> Nullable<Int4>,
         disk_type_id -> Nullable<Int4>,
         tariff_id -> Nullable<Int4>,
         capacity_gb -> Nullable<Numeric>,
         vcpus -> Nullable<Int4>,
         ram_gb -> Nullable<Numeric>,
+        /// Null on a VPS lets the order choose.
         operating_system_id -> Nullable<Int4>,
         gpus -> Nullable<Text>,
         backend_id -> Nullable<Int4>,
         max_instances -> Nullable<Int4>,
+        /// Paid `ahead` for a term, or in arrears at its `hourly` price or the `spot` price.
+        billing -> Text,
     }
 }
 
@@ -956,6 +1026,19 @@ diesel::table! {
         function_name -> Text,
         value_names -> Array<Nullable<Text>>,
         price_names -> Array<Nullable<Text>>,
+    }
+}
+
+diesel::table! {
+    /// How full a client has been told that a pool is.
+    pool_notices (client_id, id) {
+        client_id -> Int8,
+        pool_id -> Int4,
+        /// Set on the anniversary cycle, where each service is a pool of its own.
+        service_id -> Nullable<Int8>,
+        period_start -> Date,
+        percent -> Int4,
+        id -> Int8,
     }
 }
 
@@ -1024,6 +1107,33 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// What entering a code gives, each until the next. Null sets no limit.
+    promotion_versions (promotion_id, valid_from) {
+        promotion_id -> Int4,
+        valid_from -> Timestamptz,
+        credit -> Nullable<Numeric>,
+        credit_months -> Nullable<Int4>,
+        discount_percent -> Nullable<Numeric>,
+        months -> Nullable<Int4>,
+        plan_ids -> Nullable<Array<Nullable<Int4>>>,
+        max_uses -> Nullable<Int4>,
+        until -> Nullable<Timestamptz>,
+        new_clients_only -> Bool,
+        retired -> Bool,
+    }
+}
+
+diesel::table! {
+    /// Codes that clients enter for credit or a discount.
+    promotions (id) {
+        id -> Int4,
+        code -> Text,
+        /// It has no terms. A discount's line needs an agreement to belong to.
+        agreement_id -> Int4,
+    }
+}
+
+diesel::table! {
     quotes (client_id, id) {
         client_id -> Int8,
         id -> Text,
@@ -1054,6 +1164,23 @@ diesel::table! {
     recovery_codes (user_id, code_hash) {
         user_id -> Int8,
         code_hash -> Bytea,
+    }
+}
+
+diesel::table! {
+    /// Each use of a code, with its own copy of what it gave.
+    redemptions (client_id, id) {
+        client_id -> Int8,
+        id -> Int8,
+        promotion_id -> Int4,
+        /// The service that was ordered with it. Null where it is for the client.
+        service_id -> Nullable<Int8>,
+        redeemed_at -> Timestamptz,
+        credit -> Nullable<Numeric>,
+        discount_percent -> Nullable<Numeric>,
+        discount_until -> Nullable<Timestamptz>,
+        plan_ids -> Nullable<Array<Nullable<Int4>>>,
+        recorded_in -> Int4,
     }
 }
 
@@ -1231,6 +1358,21 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// The price of an hour on a spot plan in a city, each until the next.
+    spot_prices (serial) {
+        serial -> Int8,
+        plan_id -> Int4,
+        city_id -> Int4,
+        at -> Timestamptz,
+        price -> Numeric,
+        /// The next close of every bucket, in order, since it can touch any client.
+        recorded_in -> Array<Nullable<Int4>>,
+        voided_in -> Nullable<Array<Nullable<Int4>>>,
+        void_reason -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
     staff (id) {
         id -> Int8,
         role -> Text,
@@ -1268,6 +1410,15 @@ diesel::table! {
         vat_id_check -> Nullable<Text>,
         /// The client's name when VIES answered. Another name is checked again.
         checked_name -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    /// An allowance of traffic that all of a client's services on its tariffs share.
+    traffic_pools (id) {
+        id -> Int4,
+        section -> Text,
+        name -> Text,
     }
 }
 
@@ -1378,6 +1529,7 @@ diesel::table! {
     }
 }
 
+diesel::joinable!(addon_switches -> addons (addon_id));
 diesel::joinable!(agreement_parties -> party_kinds (rank));
 diesel::joinable!(agreement_versions -> agreements (agreement_id));
 diesel::joinable!(agreement_versions -> price_lists (price_list_id));
@@ -1388,6 +1540,7 @@ diesel::joinable!(api_keys -> meters (meter_id));
 diesel::joinable!(api_keys -> service_refs (service_id));
 diesel::joinable!(app_configurations -> backends (backend_id));
 diesel::joinable!(bank_receipts -> clients (payer_id));
+diesel::joinable!(billed_terms -> agreements (discount_agreement_id));
 diesel::joinable!(charge_attempts -> clients (client_id));
 diesel::joinable!(cities -> countries (country));
 diesel::joinable!(city_loads -> cities (city_id));
@@ -1415,17 +1568,25 @@ diesel::joinable!(nova_projects -> tariffs (tariff_id));
 diesel::joinable!(opening_balances -> clients (client_id));
 diesel::joinable!(orders -> cities (city_id));
 diesel::joinable!(orders -> clients (owner_id));
+diesel::joinable!(orders -> promotions (promotion_id));
 diesel::joinable!(outages -> cities (city_id));
 diesel::joinable!(payments -> clients (client_id));
+diesel::joinable!(plan_flavors -> plans (item_id));
 diesel::joinable!(plans -> backends (backend_id));
 diesel::joinable!(plans -> disk_types (disk_type_id));
 diesel::joinable!(plans -> operating_systems (operating_system_id));
 diesel::joinable!(plans -> tariffs (tariff_id));
 diesel::joinable!(policy_versions -> policies (item_id));
+diesel::joinable!(pool_notices -> clients (client_id));
+diesel::joinable!(pool_notices -> traffic_pools (pool_id));
 diesel::joinable!(price_list_edges -> price_lists (price_list_id));
 diesel::joinable!(prices -> price_lists (price_list_id));
+diesel::joinable!(promotion_versions -> promotions (promotion_id));
+diesel::joinable!(promotions -> agreements (agreement_id));
 diesel::joinable!(quotes -> service_classes (service_class_id));
 diesel::joinable!(recovery_codes -> users (user_id));
+diesel::joinable!(redemptions -> clients (client_id));
+diesel::joinable!(redemptions -> promotions (promotion_id));
 diesel::joinable!(reissues -> countries (buyer_country));
 diesel::joinable!(seller_details -> countries (country));
 diesel::joinable!(sent_mail -> users (user_id));
@@ -1436,6 +1597,8 @@ diesel::joinable!(services -> clients (client_id));
 diesel::joinable!(sign_in_links -> users (user_id));
 diesel::joinable!(sign_ins -> users (user_id));
 diesel::joinable!(skipped_numbers -> invoice_series (prefix));
+diesel::joinable!(spot_prices -> cities (city_id));
+diesel::joinable!(spot_prices -> plans (plan_id));
 diesel::joinable!(staff -> users (id));
 diesel::joinable!(storage_configurations -> disk_types (disk_type_id));
 diesel::joinable!(storage_configurations -> tariffs (tariff_id));

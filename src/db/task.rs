@@ -5,6 +5,7 @@ use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
 use crate::outside::gateway::Subject;
+use crate::values::clock::Instant;
 use crate::values::ids::{ClientId, DeliveryId, UserId};
 use crate::values::language::{Language, Value, Words};
 
@@ -64,6 +65,14 @@ pub enum Task {
     MailAlerts,
     /// Keep grants, alert, top up, and suspend those who have run out.
     WatchCredit,
+    /// Tell clients whose pool of traffic is filling.
+    WatchPools,
+    /// Stop the services that are outbid, and restart those that no longer are.
+    FollowSpotPrices,
+    /// The same, once: a price or a bid changes then.
+    FollowSpotChange {
+        at: Instant,
+    },
     Deliver {
         delivery_id: DeliveryId,
     },
@@ -88,6 +97,8 @@ pub enum Notice {
     SuspendedForCredit { short: Decimal },
     DisputeSettled { invoice: String, answer: String, credit_note: Option<String> },
     OrderFailed { service: String, reason: Option<String> },
+    Outbid { service: String, price: Decimal, max_bid: Decimal, restart: bool },
+    PoolFilling(PoolNews),
     Resumed,
     ServicesCancelled,
     AccountClosed,
@@ -116,7 +127,11 @@ impl Notice {
     }
 
     pub fn service(&self) -> Option<&str> {
-        if let Self::OrderFailed { service, .. } = self { Some(service) } else { None }
+        if let Self::OrderFailed { service, .. } | Self::Outbid { service, .. } = self {
+            Some(service)
+        } else {
+            None
+        }
     }
 }
 
@@ -135,6 +150,18 @@ impl<T: Value> Value for Stored<T> {
             Self::Worded(text) => text.worded(words),
         }
     }
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct PoolNews {
+    pub pool: String,
+    pub service: Option<String>,
+    /// Either 80 or 100.
+    pub percent: u8,
+    pub period_end: NaiveDate,
+    pub used_gb: Decimal,
+    pub allowance_gb: Decimal,
+    pub per_extra_gb: Decimal,
 }
 
 /// One price of one item, before VAT, as the catalog writes it.
@@ -157,7 +184,7 @@ pub enum Purpose {
 }
 
 /// Each lane has its own worker, so that a dead mail server or gateway delays only its own jobs.
-pub const LANES: [&str; 5] = ["billing", "credit", "gateway", "vies", "mail"];
+pub const LANES: [&str; 6] = ["billing", "credit", "spot", "gateway", "vies", "mail"];
 /// This lane has a worker for each receiver instead.
 pub const WEBHOOK_LANE: &str = "webhooks";
 
@@ -168,6 +195,8 @@ pub const PERIODIC: &[Task] = &[
     Task::Chase,
     Task::Housekeeping,
     Task::WatchCredit,
+    Task::WatchPools,
+    Task::FollowSpotPrices,
     Task::MailAlerts,
     Task::CompareWithGateway,
 ];
@@ -176,11 +205,13 @@ impl Task {
     /// From one run to the next, for those that are periodic.
     pub fn interval(&self) -> Option<TimeDelta> {
         match self {
-            Self::SumUpEvents | Self::MailAlerts => Some(TimeDelta::minutes(1)),
+            Self::SumUpEvents | Self::MailAlerts | Self::FollowSpotPrices => Some(TimeDelta::minutes(1)),
             Self::WatchCredit => Some(TimeDelta::minutes(2)),
-            Self::ScheduledClose | Self::Chase | Self::Housekeeping | Self::CompareWithGateway => {
-                Some(TimeDelta::minutes(15))
-            }
+            Self::ScheduledClose
+            | Self::Chase
+            | Self::Housekeeping
+            | Self::CompareWithGateway
+            | Self::WatchPools => Some(TimeDelta::minutes(15)),
             _ => None,
         }
     }
@@ -197,7 +228,9 @@ impl Task {
             | Self::Housekeeping
             | Self::ScheduledClose
             | Self::SumUpEvents
-            | Self::MailAlerts => "billing",
+            | Self::MailAlerts
+            | Self::WatchPools => "billing",
+            Self::FollowSpotPrices | Self::FollowSpotChange { .. } => "spot",
             Self::Collect { .. }
             | Self::AskToConfirm { .. }
             | Self::Refund { .. }

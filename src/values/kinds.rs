@@ -81,11 +81,30 @@ kinds! {
 
     pub enum OrderState { Pending, Activated, Failed, Expired, Cancelled }
 
-    pub enum ImportKind { Clients, Services, Sessions, Transfers, Payments, Events, Balances, Invoices, Cards, Projects }
+    pub enum ImportKind {
+        Clients, Services, Sessions, Transfers, Payments, Events, Balances, Invoices, Cards, Projects,
+        #[serde(rename = "spot-prices")]
+        #[strum(to_string = "spot-prices", serialize = "spot_prices")]
+        #[value(name = "spot-prices", alias = "spot_prices")]
+        SpotPrices,
+    }
 
     pub enum ServiceKind { Storage, Vps, App, Metered }
 
-    pub enum Direction { Read, Write }
+    /// A plan is paid `ahead` for a term, or in arrears at its `hourly` price or the `spot` price.
+    pub enum PlanBilling { Ahead, Hourly, Spot }
+
+    /// It can be given as `out` for `read`, and `in` for `write`.
+    pub enum Direction {
+        #[strum(to_string = "read", serialize = "out")]
+        #[value(alias = "out")]
+        Read,
+        #[strum(to_string = "write", serialize = "in")]
+        #[value(alias = "in")]
+        Write,
+    }
+
+    pub enum Switch { On, Off }
 
     pub enum PaymentMethod { Card, Bank }
 

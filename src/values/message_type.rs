@@ -37,6 +37,12 @@ pub enum MessageType {
     /// The cancellation that was announced for `at` is off.
     #[strum(serialize = "service.cancellation_voided")]
     ServiceCancellationVoided,
+    /// A service has these `addons` from `at`.
+    #[strum(serialize = "service.addons_changed")]
+    ServiceAddonsChanged,
+    /// A service on a spot plan has this `max_bid` from `at`.
+    #[strum(serialize = "service.bid_changed")]
+    ServiceBidChanged,
     /// Start this VPS or APP.
     #[strum(serialize = "service.start_requested")]
     ServiceStartRequested,
@@ -79,6 +85,12 @@ pub enum MessageType {
     /// A client who is prepaid, or has a limit, has used more than their credit.
     #[strum(serialize = "credit.exhausted")]
     CreditExhausted,
+    /// A client has used 80% of a pool's traffic for the period, or all of it.
+    #[strum(serialize = "pool.filling")]
+    PoolFilling,
+    /// A client has used a promotion's code.
+    #[strum(serialize = "promotion.redeemed")]
+    PromotionRedeemed,
 }
 
 impl MessageType {

@@ -129,6 +129,8 @@ refusals! {
         ExternalIdTaken => "another client has this external id",
         RefTaken => "a service has this ref",
         HoldIdTaken { amount: Decimal } => "a hold of {amount} has this id",
+        SpotPriceIsKnown { price: Decimal } =>
+            "the price from that instant is stored as {price}; give a reason to replace it",
         HoldEnded => "the hold with this id has ended; use another id",
         OutageIdTaken => "another outage has this id; void it, and report this under a new one",
     }
@@ -225,6 +227,11 @@ refusals! {
     Unprocessable {
         ImpossibleOrder { cause: String } => "{cause}",
         ImpossibleResize { cause: String } => "the service cannot be resized: {cause}",
+        ImpossibleAddon { cause: String } => "the add-on cannot be switched: {cause}",
+        NotOnSpot => "only a service on a spot plan has a bid",
+        Outbid { price: Decimal, max_bid: Decimal } =>
+            "the spot price of {price} is above the bid of {max_bid}; raise the bid, or wait",
+        NoSpotPrice => "there is no spot price for this plan in this city yet",
         OrderPending { service: String } => "{service} is still a pending order",
         OrderEnded { state: String } => "this order is no longer pending: its state is {state}",
         NotPending => "that is a service, and no pending order; cancel it to end it",
@@ -253,6 +260,14 @@ refusals! {
         QuoteExpired => "this quote has expired; ask for another",
         NoRoundLeft => "no round is left; the price on offer can still be accepted",
         OtherTermsAgreed => "staff have agreed other terms for this service; please ask them",
+    }
+    // Promotions.
+    Unprocessable {
+        UnknownCode => "there is no such code",
+        CodeAlreadyUsed => "this client has used this code already",
+        CodeHasEnded => "this code can no longer be used",
+        CodeForNewClients => "this code is only for new clients",
+        CodeForOtherPlans { plans: String } => "this code is only for an order of: {plans}",
     }
     // Documents.
     Unprocessable {

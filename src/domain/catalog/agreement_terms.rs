@@ -3,7 +3,6 @@
 use diesel::prelude::*;
 use diesel::sql_types::{Array, Integer, Nullable, Timestamptz};
 use rust_decimal::Decimal;
-use rust_decimal::prelude::ToPrimitive;
 
 use super::file::{Agreement, Scalar};
 use super::{Applying, installation};
@@ -25,17 +24,6 @@ pub struct Terms {
     service_class_id: Option<i32>,
     class_price: Option<Decimal>,
     allowed_class_ids: Option<Vec<Option<i32>>>,
-}
-
-fn restate<T>(
-    term: &mut Option<T>,
-    stated: &Option<Scalar>,
-    read: impl FnOnce(&Scalar) -> Result<T>,
-) -> Result<()> {
-    if let Some(stated) = stated {
-        *term = stated.unless_none().map(read).transpose()?;
-    }
-    Ok(())
 }
 
 impl Terms {
@@ -80,24 +68,23 @@ impl Applying<'_> {
             (&mut terms.class_price, "class_price", &stated.class_price),
         ];
         for (term, key, stated) in amounts {
-            restate(term, stated, |amount| amount.number(&setting(key), 999_999_999_999, digits))?;
+            Scalar::restate(stated, term, |amount| amount.number(&setting(key), 999_999_999_999, digits))?;
         }
-        restate(&mut terms.until, &stated.until, |until| self.instant(&setting("until"), until))?;
-        restate(&mut terms.discount_percent, &stated.discount_percent, |percent| {
+        Scalar::restate(&stated.until, &mut terms.until, |until| self.instant(&setting("until"), until))?;
+        Scalar::restate(&stated.discount_percent, &mut terms.discount_percent, |percent| {
             percent.number(&setting("discount_percent"), 100, 4)
         })?;
-        restate(&mut terms.grant_months, &stated.grant_months, |months| {
-            let count = months.number(&setting("grant_months"), 1200, 0)?.to_i32().filter(|count| *count > 0);
-            count.ok_or_else(|| months.fault(&setting("grant_months"), "it must be at least 1, or `none`"))
+        Scalar::restate(&stated.grant_months, &mut terms.grant_months, |months| {
+            months.count(&setting("grant_months"), 1200)
         })?;
 
-        restate(&mut terms.service_class_id, &stated.service_class, |name| {
+        Scalar::restate(&stated.service_class, &mut terms.service_class_id, |name| {
             self.class_id(&setting("service_class"), name)
         })?;
         if terms.service_class_id != before.service_class_id {
             terms.price_list_id = self.class_list(terms.service_class_id, from)?;
         }
-        restate(&mut terms.price_list_id, &stated.price_list, |name| {
+        Scalar::restate(&stated.price_list, &mut terms.price_list_id, |name| {
             self.list_id(&setting("price_list"), name)
         })?;
         if let Some(names) = &stated.service_classes {

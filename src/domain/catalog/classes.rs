@@ -58,6 +58,7 @@ impl Applying<'_> {
             })?;
             self.state_term(entry, "price_list", stated, list_id, None)?;
         }
+        class.retired.iter().try_for_each(|stated| self.price(entry, SECTION, "retired", stated))?;
         let setting = entry.setting("credits");
         match class.credits.as_deref() {
             None => Ok(()),

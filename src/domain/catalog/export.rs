@@ -8,7 +8,7 @@ use super::installation;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
 
-const KEYS_IN_ORDER: [&str; 22] = [
+const KEYS_IN_ORDER: [&str; 25] = [
     "effective_from",
     "currency",
     "time_zone",
@@ -18,6 +18,7 @@ const KEYS_IN_ORDER: [&str; 22] = [
     "vat",
     "cities",
     "disk_types",
+    "traffic_pools",
     "tariffs",
     "vps",
     "app",
@@ -25,11 +26,13 @@ const KEYS_IN_ORDER: [&str; 22] = [
     "operating_systems",
     "backends",
     "plans",
+    "addons",
     "meters",
     "policies",
     "service_classes",
     "price_lists",
     "agreements",
+    "promotions",
     "texts",
 ];
 

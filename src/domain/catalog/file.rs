@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use rust_decimal::Decimal;
+use rust_decimal::prelude::ToPrimitive;
 use serde::Deserialize;
 use serde_saphyr::{Spanned, UserMessageFormatter};
 
@@ -34,10 +35,12 @@ macro_rules! with_priced_sections {
             app: Option<Terms>,
             cities: Option<Items>,
             disk_types: Option<Items>,
+            traffic_pools: Option<Items>,
             tariffs: Option<Items>,
             gpus: Option<Items>,
             operating_systems: Option<Items>,
             backends: Option<Items>,
+            addons: Option<Items>,
             plans: Option<Items>,
             meters: Option<BTreeMap<String, Meter>>,
             service_classes: Option<BTreeMap<String, ServiceClass>>,
@@ -50,10 +53,12 @@ macro_rules! with_priced_sections {
                     named: [
                         ("cities", &self.cities),
                         ("disk_types", &self.disk_types),
+                        ("traffic_pools", &self.traffic_pools),
                         ("tariffs", &self.tariffs),
                         ("gpus", &self.gpus),
                         ("operating_systems", &self.operating_systems),
                         ("backends", &self.backends),
+                        ("addons", &self.addons),
                     ],
                     plans: &self.plans,
                     meters: &self.meters,
@@ -66,8 +71,8 @@ macro_rules! with_priced_sections {
 
 pub struct PricedSections<'a> {
     pub nameless: [(&'static str, &'a Option<Terms>); 2],
-    /// Each section's name is also its table's.
-    pub named: [(&'static str, &'a Option<Items>); 6],
+    /// Each section's name is also its table's. One comes after any that it can name.
+    pub named: [(&'static str, &'a Option<Items>); 8],
     pub plans: &'a Option<Items>,
     pub meters: &'a Option<BTreeMap<String, Meter>>,
     pub service_classes: &'a Option<BTreeMap<String, ServiceClass>>,
@@ -88,6 +93,7 @@ with_priced_sections! {
         pub(super) policies: Vec<Policy>,
         pub(super) price_lists: Option<BTreeMap<String, PriceList>>,
         pub(super) agreements: Option<BTreeMap<String, Agreement>>,
+        pub(super) promotions: Option<BTreeMap<String, Promotion>>,
         /// By language, section and name.
         pub(super) texts: Option<BTreeMap<String, TextsOfLanguage>>,
     }
@@ -131,6 +137,8 @@ pub struct Meter {
     pub policy: Option<Scalar>,
     pub prices: Option<Terms>,
     pub measurable: Option<Scalar>,
+    pub aggregate: Option<Scalar>,
+    pub retired: Option<Scalar>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -176,6 +184,21 @@ pub struct ServiceClass {
     pub busy_floor_percent: Option<Scalar>,
     pub rounds: Option<Scalar>,
     pub quote_hours: Option<Scalar>,
+    pub retired: Option<Scalar>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Promotion {
+    pub credit: Option<Scalar>,
+    pub credit_months: Option<Scalar>,
+    pub discount_percent: Option<Scalar>,
+    pub months: Option<Scalar>,
+    pub plans: Option<Vec<Scalar>>,
+    pub max_uses: Option<Scalar>,
+    pub until: Option<Scalar>,
+    pub new_clients_only: Option<Scalar>,
+    pub retired: Option<Scalar>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -250,6 +273,24 @@ impl Scalar {
     /// None for the word `none`, which takes back what an earlier file stated.
     pub fn unless_none(&self) -> Option<&Self> {
         (self.text() != "none").then_some(self)
+    }
+
+    /// Replaces a term where the file states it.
+    pub fn restate<T>(
+        stated: &Option<Self>,
+        term: &mut Option<T>,
+        read: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<()> {
+        if let Some(stated) = stated {
+            *term = stated.unless_none().map(read).transpose()?;
+        }
+        Ok(())
+    }
+
+    /// A whole number from 1 to `max`.
+    pub fn count(&self, setting: &str, max: i32) -> Result<i32> {
+        let count = self.number(setting, max.into(), 0)?.to_i32().filter(|count| *count > 0);
+        count.ok_or_else(|| self.fault(setting, &format!("it must be from 1 to {max}")))
     }
 
     /// Its position among the words.

@@ -74,6 +74,10 @@ impl Applying<'_> {
     ) -> Result<i32> {
         if section == "gpus" && name.contains('+') {
             refuse!(BadCatalog, "{path}: a GPU's name cannot hold `+`, which joins GPUs in a list");
+        } else if section == "addons" && name.contains('+') {
+            refuse!(BadCatalog, "{path}: an add-on's name cannot hold `+`, which joins add-ons in a list");
+        } else if section == "traffic_pools" && name.eq_ignore_ascii_case("none") {
+            refuse!(BadCatalog, "{path}: that word means no pool");
         }
         let setting = format!("{path}.country");
         let country = country.map(|stated| self.country(&setting, stated.text())).transpose()?;

@@ -12,7 +12,7 @@ use crate::db::schema::meters;
 use crate::values::error::{Error, Result, refuse};
 use crate::values::refusal::Refusal;
 
-const KINDS: [&str; 4] = ["counter", "gauge", "switch", "record"];
+const KINDS: [&str; 5] = ["counter", "gauge", "switch", "record", "sample"];
 const PERS: [&str; 3] = ["second", "hour", "month"];
 const TIER_MODES: [&str; 2] = ["graduated", "volume"];
 const MAX_QUANTITY: i64 = 1_000_000_000_000_000_000;
@@ -92,9 +92,9 @@ impl Shape {
             self.checkpoint = word_or_none("checkpoint", stated, &["day_start"]).transpose()?;
         }
         let fault = match (self.kind.as_str(), &self.per) {
-            ("", _) => "a new meter needs a `kind`: counter, gauge, switch or record",
+            ("", _) => "a new meter needs a `kind`: counter, gauge, switch, record or sample",
             ("gauge" | "switch", None) => "a gauge or switch needs `per`: second, hour or month",
-            ("counter" | "record", Some(_)) => "only a gauge or switch has `per`",
+            ("counter" | "record" | "sample", Some(_)) => "only a gauge or switch has `per`",
             (kind, _) if kind != "gauge" && self.checkpoint.is_some() => "only a gauge has a `checkpoint`",
             ("record", _) if self.scale != Decimal::ONE => "a record has no `scale`; its policy can divide",
             _ if self.scale.is_zero() => "its `scale` must be more than 0",
@@ -144,7 +144,16 @@ impl Applying<'_> {
             Some(stated) => return Err(stated.fault(&path, "a list changes only how a meter is priced")),
             None => self.listed_item("meters", name, &path)?,
         };
-        self.meter_prices(&Entry { list_id, item_id, path }, meter)
+        let entry = Entry { list_id, item_id, path };
+        if let Some(stated) = &meter.aggregate {
+            let kind: String = meters::table.find(item_id).select(meters::kind).first(self.connection)?;
+            if kind != "sample" {
+                return Err(stated.fault(&entry.setting("aggregate"), "only a meter of kind sample has this"));
+            }
+            self.price(&entry, "meters", "aggregate", stated)?;
+        }
+        meter.retired.iter().try_for_each(|stated| self.price(&entry, "meters", "retired", stated))?;
+        self.meter_prices(&entry, meter)
     }
 
     fn find_or_add_meter(&mut self, path: &str, name: &str, meter: &Meter) -> Result<i32> {

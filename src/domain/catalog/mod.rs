@@ -12,7 +12,9 @@ mod plans;
 pub mod policies;
 mod price_lists;
 mod prices;
+mod promotions;
 pub mod rescheduling;
+pub mod spot_prices;
 mod tax;
 pub mod texts;
 pub mod windows;
@@ -105,7 +107,9 @@ pub fn try_draft(
     let added = state(connection, file, Some(range), now)?.into_iter().filter(|change| change.after == ADDED);
     // A new list, policy or class can be given to services by the same draft.
     let is_usable = |path: &String| {
-        ["price_lists.", "policies.", "service_classes."].iter().any(|start| path.starts_with(start))
+        ["price_lists.", "policies.", "service_classes.", "traffic_pools."]
+            .iter()
+            .any(|start| path.starts_with(start))
     };
     Ok(added.map(|change| change.setting).filter(|path| !is_usable(path)).collect())
 }
@@ -140,6 +144,7 @@ fn state(
     applying.connection.batch_execute("SELECT renew_price_sheets()")?;
     applying.check_whole(file)?;
     applying.agreements(file)?;
+    applying.promotions(file)?;
     applying.seller(file)?;
     applying.vat_rates(file)?;
     applying.texts(file)?;

@@ -6,11 +6,21 @@ use diesel::prelude::*;
 use diesel::sql_types::{Bool, Integer, Jsonb, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
-use super::file::{PricedSections, Scalar};
+use super::file::{PricedSections, Scalar, Terms};
 use super::{Applying, CatalogFile, Change, DEFAULT_LIST, check_name};
+use crate::db::rows::{query, rows};
 use crate::values::error::{Error, Result, refuse};
 
 const MAX_INCREMENT_SECONDS: i64 = 366 * 24 * 3600;
+const MAX_ACCRUAL_HOURS: i64 = 10_000;
+const MAX_ADDON_PERCENT: i64 = 1000;
+
+rows! {
+    struct Choice {
+        id: i32,
+        name: String,
+    }
+}
 
 /// One item in one list, and its path in the file.
 pub(super) struct Entry {
@@ -65,6 +75,9 @@ impl Applying<'_> {
                 {
                     self.price(&entry, section, term, stated)?;
                 }
+                if let Some(terms) = terms.as_ref().filter(|_| section == "addons") {
+                    self.keep_one_addon_price(&entry, terms)?;
+                }
             }
         }
         for (section, terms) in sections.nameless {
@@ -81,6 +94,24 @@ impl Applying<'_> {
         }
         self.plans(list_id, prefix, sections.plans)?;
         self.classes(list_id, prefix, sections.service_classes)
+    }
+
+    /// An add-on has a monthly price or a percentage, so stating one takes back the other.
+    fn keep_one_addon_price(&mut self, entry: &Entry, terms: &Terms) -> Result<()> {
+        let (other, stated) = match (terms.get("monthly"), terms.get("percent")) {
+            (Some(stated), None) => ("percent", stated),
+            (None, Some(stated)) => ("monthly", stated),
+            (Some(monthly), Some(percent)) => {
+                let is_charged = |stated: &Scalar| stated.price("").is_ok_and(|price| !price.is_zero());
+                return match is_charged(monthly) && is_charged(percent) {
+                    true => Err(percent.fault(&entry.path, "an add-on has `monthly` or `percent`, not both")),
+                    false => Ok(()),
+                };
+            }
+            (None, None) => return Ok(()),
+        };
+        let nothing = entry.value(other, stated, |_| Ok(Decimal::ZERO))?;
+        self.state_term(entry, other, stated, nothing, None)
     }
 
     pub(super) fn settings(&mut self, file: &CatalogFile) -> Result<()> {
@@ -107,14 +138,40 @@ impl Applying<'_> {
             return Err(stated.fault(&entry.setting(term), &cause));
         }
         let value = entry.value(term, stated, |setting| match term {
-            "prorate" | "refund_unused" => Ok(u8::from(stated.truth(setting)?).into()),
+            "prorate" | "refund_unused" | "retired" => Ok(u8::from(stated.truth(setting)?).into()),
+            "increment_seconds" if section == "plans" && stated.unless_none().is_none() => Ok(Decimal::ZERO),
             "increment_seconds" => match stated.number(setting, MAX_INCREMENT_SECONDS, 0)? {
                 seconds if seconds.is_zero() => Err(stated.fault(setting, "it must be at least 1")),
                 seconds => Ok(seconds),
             },
+            "pool" | "monthly_cap" | "accrual_hours" if stated.unless_none().is_none() => Ok(Decimal::ZERO),
+            "pool" | "billed" | "counts" | "aggregate" => self.choice(setting, term, stated),
+            "accrual_hours" => stated.number(setting, MAX_ACCRUAL_HOURS, 4),
+            "percent" => stated.number(setting, MAX_ADDON_PERCENT, 4),
             _ => stated.price(setting),
         })?;
         self.state_term(entry, term, stated, value, None)
+    }
+
+    /// The number that stands for a word, or for the name of another item.
+    fn choice(&mut self, setting: &str, term: &str, stated: &Scalar) -> Result<Decimal> {
+        let sql = "SELECT id, name FROM catalog.choices WHERE term = $1 ORDER BY id";
+        let choices: Vec<Choice> = query(sql).with(term).all(self.connection)?;
+        if choices.is_empty() {
+            return Err(stated.fault(setting, "the catalog has none of these"));
+        }
+        let word = match (term, stated.text()) {
+            ("counts", "out") => "read",
+            ("counts", "in") => "write",
+            (_, word) => word,
+        };
+        match choices.iter().find(|choice| choice.name.to_lowercase() == word.to_lowercase()) {
+            Some(choice) => Ok(choice.id.into()),
+            None => {
+                let names = Vec::from_iter(choices.iter().map(|choice| &*choice.name));
+                Err(stated.fault(setting, &format!("it must be one of: {}", names.join(", "))))
+            }
+        }
     }
 
     /// Stores a term and notes any change. A refusal points at `stated`.

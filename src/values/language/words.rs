@@ -200,6 +200,8 @@ impl Words {
                 phrase.with("min", self.count(min)).with("max", self.count(max))
             }
             Refusal::RangeTooLong { max_days } => phrase.with("days", self.count(max_days)),
+            Refusal::Outbid { price, max_bid } => phrase.with("price", price).with("bid", max_bid),
+            Refusal::CodeForOtherPlans { plans } => phrase.with("plans", plans),
             Refusal::NoVatRate { country } => phrase.with("country", self.country(country)),
             _ => phrase,
         };
