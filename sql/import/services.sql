@@ -4,13 +4,17 @@ CREATE FUNCTION import.service_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE staged_services SET gpus = services.sorted_gpus(gpus) WHERE gpus IS NOT NULL;
+    UPDATE staged_services
+    SET addons = (SELECT string_agg(name, '+' ORDER BY folded(name)) FROM services.addon_names(addons) AS name)
+    WHERE addons IS NOT NULL;
 
     CREATE TEMPORARY TABLE matched_services ON COMMIT DROP AS
     SELECT
         staged.*,
         client.id AS client_id,
         known.service_id,
-        services.configuration_of(to_jsonb(staged)) AS size
+        services.configuration_of(to_jsonb(staged)) AS size,
+        jsonb_strip_nulls(jsonb_build_object('addons', addons, 'max_bid', max_bid, 'restart', restart)) AS extras
     FROM staged_services AS staged
     LEFT JOIN (users JOIN clients AS client USING (id)) ON folded(users.email) = folded(staged.client)
     LEFT JOIN service_refs AS known ON folded(known.ref) = folded(staged.ref);
@@ -43,6 +47,13 @@ BEGIN
         SELECT 'city', city, services.item_fault('cities', city, greatest(started_at, billed_until))
         UNION ALL
         SELECT * FROM services.configuration_faults(kind, size, greatest(started_at, billed_until))
+        UNION ALL
+        SELECT * FROM services.extra_faults(size, extras, greatest(started_at, billed_until))
+        WHERE plan IS NOT NULL OR extras <> '{}'
+        UNION ALL
+        -- What ran in another system goes on, retired or not.
+        SELECT * FROM services.retired_faults(client_id, city, size, addons, started_at)
+        WHERE billed_until IS NULL AND EXISTS (SELECT FROM prices WHERE term = 'retired')
     ) AS fault (name, value, cause)
     WHERE service_id IS NULL AND fault.cause IS NOT NULL;
 
@@ -66,6 +77,8 @@ BEGIN
         staged.line, cell.name, cell.given,
         format('this service is stored with %s; %s', coalesce(cell.known, 'none'), CASE
             WHEN cell.name = 'cancelled_at' THEN 'change it with `tarifa amend cancellation`'
+            WHEN cell.name = 'addons' THEN 'change it with `tarifa addon`'
+            WHEN cell.name IN ('max_bid', 'restart') THEN 'change it with `tarifa bid`'
             WHEN to_jsonb(staged.size) ? cell.name THEN 'change it with `tarifa resize`'
             ELSE 'another service needs another ref'
         END)
@@ -83,6 +96,18 @@ BEGIN
             ('billed_until', rating.in_utc(staged.billed_until), rating.in_utc(known.billed_until))
         UNION ALL
         SELECT key, value, to_jsonb(first_size) ->> key FROM jsonb_each_text(to_jsonb(staged.size))
+        UNION ALL
+        SELECT 'addons', staged.addons, nullif(array_to_string(own, '+'), '')
+        FROM services.addons_at(known.client_id, known.service_id, known.started_at) AS own
+        WHERE staged.addons IS NOT NULL
+        UNION ALL
+        SELECT part.*
+        FROM (SELECT WHERE staged.extras ?| '{max_bid, restart}') AS has_bid
+        LEFT JOIN services.bid_at(known.client_id, known.service_id, known.started_at) AS bid ON true
+        CROSS JOIN LATERAL (VALUES
+            ('max_bid', trim_scale(staged.max_bid)::text, trim_scale(bid.max_bid)::text),
+            ('restart', staged.restart, coalesce(bid.restart, false)::text)
+        ) AS part
         UNION ALL
         SELECT 'cancelled_at', rating.in_utc(staged.cancelled_at), rating.in_utc(known.cancelled_at)
         WHERE known.cancelled_at IS NOT NULL AND NOT EXISTS (
@@ -118,6 +143,13 @@ BEGIN
         FROM matched_services
         WHERE service_id > last_known_id
     ));
+
+    PERFORM services.store_extras(array_agg(service_id), array_agg(extras))
+    FROM (
+        SELECT DISTINCT ON (service_id) service_id, extras
+        FROM matched_services
+        WHERE service_id > last_known_id AND extras <> '{}'
+    ) AS with_extras;
 
     -- A voided cancellation is still known, so loading it again does not bring it back.
     WITH stored AS (

@@ -4,6 +4,9 @@
 CREATE FUNCTION import.transfer_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
 BEGIN
+    UPDATE staged_transfers SET direction = CASE direction WHEN 'out' THEN 'read' ELSE 'write' END
+    WHERE direction IN ('out', 'in');
+
     CREATE TEMPORARY TABLE stored_transfers ON COMMIT DROP AS
     SELECT DISTINCT stored.*
     FROM (

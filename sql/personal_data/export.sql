@@ -47,6 +47,8 @@ LANGUAGE sql IMMUTABLE AS $sections$
     ),
     ('services', 'SELECT * FROM reports.services WHERE client = $2'),
     ('orders', 'SELECT ref AS service, size, ordered_at, state, ended_at, failure FROM orders WHERE owner_id = $1'),
+    ('addons', 'SELECT * FROM reports.addon_switches WHERE client = $2'),
+    ('bids', 'SELECT * FROM reports.bids WHERE client = $2'),
     ('codes', 'SELECT * FROM reports.redemptions WHERE client = $2'),
     ('invoices', 'SELECT * FROM reports.invoices WHERE client = $2'),
     ('invoice_lines', 'SELECT * FROM reports.invoice_lines WHERE client = $2'),

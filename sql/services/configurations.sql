@@ -77,6 +77,24 @@ LANGUAGE sql STABLE AS $$
     LIMIT 1
 $$;
 
+CREATE FUNCTION services.addons_at(of_client bigint, of_service bigint, at timestamptz) RETURNS text[]
+LANGUAGE sql STABLE
+RETURN ARRAY(
+    SELECT name::text
+    FROM rating.addon_times(of_client, of_service)
+    JOIN addons ON id = addon_id
+    WHERE during @> at
+    ORDER BY folded(name)
+);
+
+CREATE FUNCTION services.bid_at(of_client bigint, of_service bigint, moment timestamptz) RETURNS SETOF bids
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM bids
+    WHERE (client_id, service_id) = (of_client, of_service) AND at <= moment AND voided_at IS NULL
+    ORDER BY at DESC
+    LIMIT 1
+$$;
+
 CREATE VIEW services.plan_sizes AS
 SELECT id, name, kind, billing, months, jsonb_strip_nulls(jsonb_build_object(
     'disk_type', (SELECT name FROM disk_types WHERE id = disk_type_id),

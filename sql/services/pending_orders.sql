@@ -9,22 +9,31 @@ RETURN CASE WHEN own.state = 'pending' AND own.expires_at <= at THEN 'expired' E
 CREATE FUNCTION services.with_orders(at timestamptz)
 RETURNS TABLE (
     client_id bigint, service_id bigint, ref text, service_kind text, city_id integer, started_at timestamptz,
-    cancelled_at timestamptz, status text, has_lapsed boolean, ordered_size jsonb, expires_at timestamptz, failure text
+    cancelled_at timestamptz, status text, has_lapsed boolean, ordered_size jsonb, expires_at timestamptz, failure text,
+    wanted jsonb
 )
 LANGUAGE sql STABLE AS $$
     SELECT
         client_id, service_id, ref, service_kind, city_id, started_at,
-        cancelled_at, CASE WHEN cancelled_at <= at THEN 'cancelled' ELSE 'active' END, false, NULL, NULL, NULL
+        cancelled_at, CASE WHEN cancelled_at <= at THEN 'cancelled' ELSE 'active' END, false, NULL, NULL, NULL, NULL
     FROM services.directory
 
     UNION ALL
 
     SELECT
         owner_id, id, ref, kind, city_id, ordered_at,
-        CASE state WHEN 'cancelled' THEN ended_at END, status, status <> 'pending', size, expires_at, failure
+        CASE state WHEN 'cancelled' THEN ended_at END, status, status <> 'pending', size, expires_at, failure, wanted
     FROM orders, services.order_state(orders, at) AS status
     WHERE state <> 'activated'
 $$;
+
+CREATE FUNCTION services.ordered_addons(wanted jsonb) RETURNS text[]
+LANGUAGE sql STABLE STRICT
+RETURN ARRAY(
+    SELECT name::text FROM addons
+    WHERE folded(name) IN (SELECT folded(services.addon_names(wanted ->> 'addons')))
+    ORDER BY folded(name)
+);
 
 CREATE FUNCTION services.announce_order(message_type text, of_order bigint, at timestamptz) RETURNS void
 LANGUAGE sql AS $$
@@ -34,8 +43,9 @@ LANGUAGE sql AS $$
         'city', (SELECT name FROM cities WHERE id = city_id),
         'at', rating.in_utc(at),
         'size', size,
+        'addons', services.ordered_addons(wanted),
         'pending', true
-    ))
+    ) || jsonb_strip_nulls(jsonb_build_object('max_bid', wanted ->> 'max_bid')))
     FROM orders
     WHERE id = of_order
 $$;

@@ -7,21 +7,24 @@ use indicatif::ProgressBar;
 use super::Actor;
 use super::prelude::*;
 use crate::db::staging::{self, Import};
+use crate::domain::catalog::spot_prices;
 use crate::domain::payments::bank;
 use crate::domain::usage::{events, held, machines, sessions, transfers};
 use crate::domain::{clients, moving_in, services};
 use crate::values::kinds::ImportKind;
 use crate::values::tabular::{MAX_FILE_BYTES, ReadOptions, Row, Table};
 use crate::values::text_file;
+use crate::workflows::spot;
 
 const SAMPLE_ROWS: usize = 5;
 
 /// These columns need more than their file does, since a file may do only what its sender may do by hand.
-const GUARDED_COLUMNS: [(&str, Permission); 4] = [
+const GUARDED_COLUMNS: [(&str, Permission); 5] = [
     ("password_hash", Permission::ManageAccess),
     ("group", Permission::Accounts),
     ("payment", Permission::Accounts),
     ("billed_until", Permission::Accounts),
+    ("plan_price", Permission::Accounts),
 ];
 
 #[derive(Validate)]
@@ -77,6 +80,7 @@ impl ImportKind {
             Self::Invoices => moving_in::INVOICES,
             Self::Cards => moving_in::CARDS,
             Self::Projects => machines::PROJECTS,
+            Self::SpotPrices => spot_prices::IMPORT,
             Self::Events => return None,
         })
     }
@@ -90,7 +94,8 @@ impl ImportKind {
             | Self::Sessions
             | Self::Transfers
             | Self::Events
-            | Self::Projects => Permission::Support,
+            | Self::Projects
+            | Self::SpotPrices => Permission::Support,
         }
     }
 }
@@ -105,6 +110,9 @@ impl Action for ImportFile {
 
     fn run(self, context: &mut Context<'_>) -> Result<Imported> {
         context.require(self.kind.needs())?;
+        if self.kind == ImportKind::SpotPrices {
+            spot::follow_soon(context.db, context.now)?;
+        }
         let imported = match self.kind.table() {
             Some(import) => self.load_table(context, &import)?,
             None => self.load_events(context)?,

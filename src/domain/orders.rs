@@ -33,6 +33,7 @@ pub struct StoredOrder {
     kind: ServiceKind,
     city_id: i32,
     wanted: Value,
+    promotion_id: Option<i32>,
     pub ordered_at: Instant,
     expires_at: Instant,
     state: OrderState,
@@ -125,7 +126,8 @@ pub fn place(
         orders::ref_.eq(&order.name),
         orders::kind.eq(service.kind),
         orders::city_id.eq(catalog::city_id(connection, &order.city)?),
-        orders::wanted.eq(&order.size),
+        orders::wanted.eq(&order.wanted),
+        orders::promotion_id.eq(order.promotion_id),
         orders::size.eq(service.size),
         orders::ordered_at.eq(now),
         orders::expires_at.eq(expires_at),
@@ -170,7 +172,9 @@ pub fn activate(
         name: order.name.clone(),
         kind: Some(order.kind),
         city: cities::table.find(order.city_id).select(cities::name).first(connection)?,
-        size: order.wanted.clone(),
+        wanted: order.wanted.clone(),
+        promotion_id: order.promotion_id,
+        placed_at: Some(order.ordered_at),
     };
     changes::order(connection, &wanted, MessageType::ServiceActivated, at, now)
 }

@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use chrono::TimeDelta;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 use serde::Serialize;
 use strum::VariantArray;
@@ -26,7 +26,7 @@ const LOG_KEPT: TimeDelta = TimeDelta::days(90);
 
 define_sql_function! {
     #[sql_name = "services.announce"]
-    fn announce(message_type: Text, service: BigInt, at: Timestamptz) -> Void;
+    fn announce(message_type: Text, service: BigInt, at: Timestamptz, reason: Nullable<Text>) -> Void;
 }
 
 pub fn announce_service(
@@ -35,7 +35,18 @@ pub fn announce_service(
     service_id: ServiceId,
     at: Instant,
 ) -> Result<()> {
-    db::call(connection, announce(message_type.to_string(), service_id, at))
+    announce_service_because(connection, message_type, service_id, at, None)
+}
+
+/// There is a reason where Tarifa makes a request by itself.
+pub fn announce_service_because(
+    connection: &mut PgConnection,
+    message_type: MessageType,
+    service_id: ServiceId,
+    at: Instant,
+    reason: Option<&str>,
+) -> Result<()> {
+    db::call(connection, announce(message_type.to_string(), service_id, at, reason))
 }
 
 define_sql_function! {

@@ -1,7 +1,8 @@
+use diesel::Connection;
 use serde_json::json;
 
 use super::sign_in::signed_in;
-use crate::actions::clients::check_vat_id;
+use crate::actions::clients::{check_vat_id, count_guess};
 use crate::actions::prelude::*;
 use crate::db::queue;
 use crate::db::task::{Purpose, Task};
@@ -9,7 +10,8 @@ use crate::domain::access::throttle::{self, Throttled};
 use crate::domain::access::{self, links, passwords, sign_ins};
 use crate::domain::branding;
 use crate::domain::clients::profile::{self, AcceptedTerms, Contact, NewClient};
-use crate::values::error::During;
+use crate::domain::credit::promotions::{self, Redemption};
+use crate::values::error::{During, FieldFault};
 use crate::values::kinds::Cycle;
 use crate::values::language::Language;
 
@@ -29,11 +31,18 @@ pub struct SignUp {
     pub vat_id: Option<Text>,
     pub language: Language,
     pub accepts_terms: bool,
+    /// A promotion's code, which is redeemed once the email is confirmed.
+    #[validate(length(max = 254))]
+    pub code: Option<Text>,
 }
 
 impl Action for SignUp {
     type Output = ();
     const NEEDS: Permission = Permission::Anyone;
+
+    fn count_try(&self, context: &mut Context<'_>) -> Result<()> {
+        self.code.iter().try_for_each(|code| count_guess(context, code))
+    }
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         if context.setup()?.gateway.is_none() {
@@ -44,6 +53,9 @@ impl Action for SignUp {
             return Err(Error::invalid("accepts_terms", Refusal::TermsNotAccepted));
         }
         check_vat_id(context, &self.country, self.vat_id.as_deref())?;
+        if let Some(code) = &self.code {
+            promotions::check(context.db, None, code, None, context.now)?;
+        }
         throttle::count(context.db, Throttled::MailedLink, &self.email, context.sender, context.now)?;
         let new = NewClient {
             contact: Contact {
@@ -58,11 +70,13 @@ impl Action for SignUp {
             language: Some(self.language),
             accepted_terms: terms_url.map(|url| AcceptedTerms { url, at: context.now }),
         };
+        let mut details = json!(new);
+        details["code"] = json!(self.code);
         queue::add(
             context.db,
             &Task::MailLink {
                 email: self.email.into(),
-                purpose: Purpose::SignUp(json!(new)),
+                purpose: Purpose::SignUp(details),
                 language: new.language,
             },
         )
@@ -76,22 +90,37 @@ pub struct FinishSignUp {
     pub password: String,
 }
 
+pub struct SignedUp {
+    pub sign_in_token: String,
+    /// What came of the code that they gave. It can have ended since, and that does not stop the sign-up.
+    pub code: Option<Result<Redemption, Vec<FieldFault>>>,
+}
+
 impl Action for FinishSignUp {
-    /// The sign-in's token.
-    type Output = String;
+    type Output = SignedUp;
     const NEEDS: Permission = Permission::Anyone;
 
-    fn run(self, context: &mut Context<'_>) -> Result<String> {
+    fn run(self, context: &mut Context<'_>) -> Result<SignedUp> {
         let link = links::find(context.db, &self.token, context.now)?;
         let (Some(details), false) = (link.sign_up, access::has_account(context.db, &link.email)?) else {
             refuse!(AlreadySignedUp);
         };
+        let code = details["code"].as_str().map(String::from);
         let new: NewClient =
             serde_json::from_value(details).during("cannot read the details of a sign-up")?;
         let user_id = access::find_or_add_user(context.db, &link.email)?;
         profile::create(context.db, user_id.client(), &new)?;
         passwords::set(context.db, &link.email, &self.password)?;
         let token = sign_ins::begin(context.db, user_id, context.now)?;
-        signed_in(context, token)
+        let redeem = |code: String| {
+            context.db.transaction(|connection| {
+                promotions::redeem(connection, user_id.client(), &code, context.now)
+            })
+        };
+        let code = match code.map(redeem) {
+            Some(Err(Error::Invalid(faults))) => Some(Err(faults)),
+            outcome => outcome.transpose()?.map(Ok),
+        };
+        Ok(SignedUp { sign_in_token: signed_in(context, token)?, code })
     }
 }

@@ -2,6 +2,7 @@
 
 mod apply;
 mod reschedule;
+mod spot_price;
 
 use std::collections::BTreeMap;
 
@@ -9,6 +10,7 @@ use chrono::NaiveDate;
 
 pub use apply::{ApplyCatalog, Scheduled};
 pub use reschedule::{CallOffAgreement, CallOffPrices, MoveAgreement};
+pub use spot_price::ReportSpotPrice;
 
 use super::prelude::*;
 use crate::db::task::{Notice, PriceNews, Stored};

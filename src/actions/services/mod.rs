@@ -1,5 +1,7 @@
 //! Actions in the life of a service.
 
+mod addons;
+mod bid;
 mod billed_until;
 mod cancel;
 mod holds;
@@ -15,6 +17,8 @@ use std::borrow::Cow;
 use utoipa::PartialSchema;
 use utoipa::openapi::{RefOr, Schema};
 
+pub use addons::SwitchAddon;
+pub use bid::ChangeBid;
 pub use billed_until::AmendBilledUntil;
 pub use cancel::{AmendCancellation, CancelService, VoidCancellation};
 pub use holds::{ReleaseHold, ReserveCredit};
@@ -22,7 +26,7 @@ pub use negotiate::{AcceptQuote, AskForQuote, ProposePrice};
 pub use order::OrderService;
 pub use pending::{ActivateOrder, FailOrder};
 pub use resize::{ResizeService, VoidResize};
-pub use size::Size;
+pub use size::{Size, price};
 pub use start::{StartService, StopService};
 
 use super::prelude::*;

@@ -1,7 +1,9 @@
 use serde_json::json;
 
-use super::{PricedService, Size, priced};
+use super::{PricedService, Size, price, priced};
+use crate::actions::clients::count_guess;
 use crate::actions::prelude::*;
+use crate::domain::credit::promotions;
 use crate::domain::ledger;
 use crate::domain::orders::{self, Ending};
 use crate::domain::services::changes::{self, Order};
@@ -45,11 +47,31 @@ pub struct OrderService {
     #[command(flatten)]
     #[validate(nested)]
     pub size: Option<Size>,
+    /// Add-ons that are on from its start
+    #[arg(long = "addon", value_name = "NAME")]
+    #[serde(default)]
+    #[validate(length(max = 100))]
+    pub addons: Vec<Text>,
+    /// On a spot plan, the most that it pays for an hour, before VAT
+    #[arg(long, value_name = "PRICE")]
+    #[validate(custom(function = price))]
+    pub max_bid: Option<Number>,
+    /// On a spot plan, whether it is started again when the price comes back under the bid
+    #[arg(long, value_name = "BOOL")]
+    pub restart: Option<bool>,
+    /// A promotion's code. Its discount is for this service
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub code: Option<Text>,
 }
 
 impl Action for OrderService {
     type Output = PricedService;
     const NEEDS: Permission = Permission::OwnerOrSupport;
+
+    fn count_try(&self, context: &mut Context<'_>) -> Result<()> {
+        self.code.iter().try_for_each(|code| count_guess(context, code))
+    }
 
     fn run(self, context: &mut Context<'_>) -> Result<PricedService> {
         let client_id = context.client(&self.client).map_err(|error| error.at_field("client"))?;
@@ -68,12 +90,18 @@ impl Action for OrderService {
         require_free_ref(context, &self.service)?;
         context.require_good_standing(client_id)?;
 
+        let mut wanted = size.wanted(context, self.max_bid, self.restart)?;
+        wanted["addons"] = json!(Vec::from_iter(self.addons.iter().map(|name| &**name)).join("+"));
+        let check =
+            |code: Text| promotions::check(context.db, Some(client_id), &code, Some(&wanted), context.now);
         let order = Order {
             client_id,
             name: self.service.into(),
             kind: self.kind,
             city: self.city.into(),
-            size: json!(size),
+            promotion_id: self.code.map(check).transpose()?,
+            wanted,
+            placed_at: None,
         };
         if self.pending {
             let expires_at = context.optional_instant("expires_at", self.expires_at)?;

@@ -1,13 +1,13 @@
 use chrono::TimeDelta;
-use serde_json::json;
 
-use super::{PricedService, Size, after_change, priced};
+use super::{PricedService, Size, after_change, price, priced};
 use crate::actions::prelude::*;
 use crate::domain::clients::profile;
 use crate::domain::rating::costs::{self, Terms};
-use crate::domain::services::changes;
 use crate::domain::services::directory::ServiceDetails;
+use crate::domain::services::{bids, changes};
 use crate::domain::{credit, ledger};
+use crate::workflows::spot;
 
 /// Change a service's size or plan. What you leave out stays as it is
 ///
@@ -25,6 +25,13 @@ pub struct ResizeService {
     #[command(flatten)]
     #[validate(nested)]
     pub size: Size,
+    /// On a spot plan, the most that it pays for an hour, before VAT
+    #[arg(long, value_name = "PRICE")]
+    #[validate(custom(function = price))]
+    pub max_bid: Option<Number>,
+    /// On a spot plan, whether it is started again when the price comes back under the bid
+    #[arg(long, value_name = "BOOL")]
+    pub restart: Option<bool>,
 }
 
 impl Action for ResizeService {
@@ -37,7 +44,11 @@ impl Action for ResizeService {
         ledger::lock(context.db, client_id)?;
         context.require_good_standing(client_id)?;
         let before = costs::terms(context.db, service, context.now)?;
-        changes::resize(context.db, service, at, json!(self.size))?;
+        let wanted = self.size.wanted(context, self.max_bid, self.restart)?;
+        changes::resize(context.db, service, at, wanted)?;
+        if bids::standing(context.db, service, at)?.is_some() {
+            spot::follow_soon(context.db, context.now)?;
+        }
         let priced = priced(context, service)?;
 
         let Some((before, after)) =
@@ -59,7 +70,10 @@ impl Action for ResizeService {
 }
 
 fn is_dearer(before: &Terms, after: &Terms) -> bool {
-    after.hourly > before.hourly || after.monthly > before.monthly || after.term_months != before.term_months
+    after.running_day() > before.running_day()
+        || after.hourly > before.hourly
+        || after.monthly > before.monthly
+        || after.term_months != before.term_months
 }
 
 /// Void the resize at that time

@@ -1,6 +1,8 @@
+use serde_json::json;
 use validator::ValidationError;
 
 use crate::actions::prelude::*;
+use crate::domain::catalog::spot_prices::PRICE;
 use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB};
 use crate::values::input::{coded, fits};
 
@@ -44,6 +46,31 @@ pub struct Size {
     #[arg(long, value_name = "NAME")]
     #[validate(length(max = 254))]
     pub plan: Option<Text>,
+    /// Its own price for a term, before VAT, until its plan changes. Only the provider's accounts can give one
+    #[arg(long, value_name = "PRICE")]
+    #[validate(custom(function = price))]
+    pub plan_price: Option<Number>,
+}
+
+impl Size {
+    /// With any bid, under the names that files use.
+    pub(super) fn wanted(
+        self,
+        context: &Context<'_>,
+        max_bid: Option<Number>,
+        restart: Option<bool>,
+    ) -> Result<serde_json::Value> {
+        if self.plan_price.is_some() {
+            context.require(Permission::Accounts)?;
+        }
+        let mut wanted = json!(self);
+        (wanted["max_bid"], wanted["restart"]) = (json!(max_bid), json!(restart));
+        Ok(wanted)
+    }
+}
+
+pub fn price(number: &Number) -> Result<(), ValidationError> {
+    fits(PRICE, &number.0).map_err(coded("amount"))
 }
 
 fn capacity(number: &Number) -> Result<(), ValidationError> {

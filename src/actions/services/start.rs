@@ -1,12 +1,7 @@
-use rust_decimal::Decimal;
-
 use crate::actions::prelude::*;
-use crate::domain::clients::profile;
 use crate::domain::services::directory::{self, ServiceDetails};
-use crate::domain::services::{self, ServiceKey, changes};
-use crate::domain::usage::sessions;
-use crate::domain::{credit, webhooks};
-use crate::values::message_type::MessageType;
+use crate::domain::services::{self, ServiceKey, bids, changes};
+use crate::workflows::running;
 
 /// Ask the platform to start a VPS or an APP
 ///
@@ -28,8 +23,14 @@ impl Action for StartService {
         if changes::cancellation(context.db, service)?.is_some_and(|cancellation| cancellation.at <= now) {
             refuse!(ServiceCancelled);
         }
-        let can_run_out = context.is_client() && profile::of(context.db, service.client_id)?.is_limited();
-        if can_run_out && credit::position(context.db, service.client_id, now)?.left() <= Decimal::ZERO {
+        match bids::standing(context.db, service, now)? {
+            Some(bids::Standing { price: Some(price), max_bid, is_outbid: true, .. }) => {
+                refuse!(Outbid { price, max_bid })
+            }
+            Some(bids::Standing { price: None, .. }) if context.is_client() => refuse!(NoSpotPrice),
+            _ => {}
+        }
+        if context.is_client() && running::lacks_credit(context.db, service.client_id, now)? {
             refuse!(NoCreditLeft);
         }
         request_running(context, service, true)
@@ -52,6 +53,7 @@ impl Action for StopService {
 
     fn run(self, context: &mut Context<'_>) -> Result<ServiceDetails> {
         let service = context.service(&self.service)?;
+        bids::call_off_restart(context.db, service)?;
         request_running(context, service, false)
     }
 }
@@ -65,11 +67,7 @@ fn request_running(
     if !services::get(context.db, service.service_id, now)?.kind.is_instance() {
         refuse!(NotAnInstance);
     }
-    let request =
-        if is_wanted { MessageType::ServiceStartRequested } else { MessageType::ServiceStopRequested };
-    webhooks::announce_service(context.db, request, service.service_id, now)?;
-    if !context.setup()?.waits_for_platform {
-        sessions::set_running(context.db, service, is_wanted, now)?;
-    }
+    let setup = context.setup()?;
+    running::request(context.db, setup, service, is_wanted, None, now)?;
     directory::details(context.db, service, now)
 }

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
+use diesel::sql_types::{Text, Timestamptz};
 
 use crate::db::advisory_lock;
 use crate::db::schema::recent_tries;
@@ -17,6 +18,7 @@ const TRIES_PER_ADDRESS: i64 = 100;
 pub enum Throttled {
     SignIn = 10,
     MailedLink = 3,
+    Code = 8,
 }
 
 fn subject(tried: Throttled, email: &str) -> String {
@@ -53,5 +55,15 @@ pub fn count(
 pub fn forget(connection: &mut PgConnection, tried: Throttled, email: &str) -> Result<()> {
     diesel::delete(recent_tries::table.filter(recent_tries::subject.eq(subject(tried, email))))
         .execute(connection)?;
+    Ok(())
+}
+
+/// Takes back the one try that was counted at that instant.
+pub fn forget_try(connection: &mut PgConnection, tried: Throttled, who: &str, at: Instant) -> Result<()> {
+    let one = "
+        DELETE FROM recent_tries
+        WHERE ctid = (SELECT ctid FROM recent_tries WHERE (subject, at) = ($1, $2) LIMIT 1)";
+    let query = diesel::sql_query(one).bind::<Text, _>(subject(tried, who)).bind::<Timestamptz, _>(at);
+    query.execute(connection)?;
     Ok(())
 }

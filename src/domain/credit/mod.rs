@@ -1,6 +1,7 @@
 //! Live credit: what a client can still spend. `sql/credit` works it out from the ledger and the formulas.
 
 pub mod holds;
+pub mod promotions;
 pub mod watches;
 
 use diesel::prelude::*;

@@ -1,7 +1,7 @@
 //! Resizing and cancelling, and voiding either.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Bool, Integer, Jsonb, Text, Timestamptz};
 use serde_json::Value;
 
 use super::{ServiceKey, live_facts};
@@ -20,8 +20,12 @@ pub struct Order {
     /// None for that of the plan.
     pub kind: Option<ServiceKind>,
     pub city: String,
-    /// Each part of the configuration, under its name in files.
-    pub size: Value,
+    /// Each part of the configuration, and any add-ons and bid, under their names in files.
+    pub wanted: Value,
+    /// That of the code which came with it.
+    pub promotion_id: Option<i32>,
+    /// When it was placed, if it has waited for the platform since. What was on offer then still is for it.
+    pub placed_at: Option<Instant>,
 }
 
 #[derive(Clone, Copy, Queryable)]
@@ -32,7 +36,14 @@ pub struct Cancellation {
 
 define_sql_function! {
     #[sql_name = "services.order"]
-    fn add_service(client: BigInt, name: Text, kind: Text, city: Text, at: Timestamptz, size: Jsonb) -> BigInt;
+    fn add_service(
+        client: BigInt, name: Text, kind: Text, city: Text, at: Timestamptz, wanted: Jsonb, was_accepted: Bool
+    ) -> BigInt;
+}
+
+define_sql_function! {
+    #[sql_name = "credit.redeem"]
+    fn redeem(client: BigInt, promotion: Integer, service: BigInt, entered_at: Timestamptz, now: Timestamptz) -> Void;
 }
 
 define_sql_function! {
@@ -53,12 +64,16 @@ pub fn order(
     at: Instant,
     now: Instant,
 ) -> Result<ServiceKey> {
-    let Order { client_id, name, kind, city, size } = order;
+    let Order { client_id, name, kind, city, wanted, promotion_id, placed_at } = order;
     connection.transaction(|connection| {
-        let added = add_service(client_id, name, kind.map_or("plan", Into::into), city, at, size);
+        let kind = kind.map_or("plan", Into::into);
+        let added = add_service(client_id, name, kind, city, at, wanted, placed_at.is_some());
         let service_id = diesel::select(added).get_result(connection)?;
         webhooks::announce_service(connection, message_type, service_id, at)?;
-        if !size["plan"].is_null() {
+        if let Some(promotion_id) = promotion_id {
+            db::call(connection, redeem(client_id, promotion_id, service_id, placed_at.unwrap_or(now), now))?;
+        }
+        if !wanted["plan"].is_null() {
             db::call(connection, invoice_first_term(client_id, service_id, now))?;
         }
         Ok(ServiceKey { client_id: *client_id, service_id })

@@ -1,7 +1,8 @@
 //! Services as the API shows them, with the orders that have not become one.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Bool, Jsonb, Nullable, Text, Timestamptz};
+use diesel::sql_types::{Array, BigInt, Bool, Jsonb, Nullable, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -43,6 +44,17 @@ pub struct ServiceDetails {
     #[schema(value_type = std::collections::BTreeMap<String, String>)]
     #[diesel(sql_type = Jsonb)]
     size: serde_json::Value,
+    /// Those that are on now.
+    #[diesel(sql_type = Array<Text>)]
+    addons: Vec<String>,
+    /// On a spot plan, the most that it pays for an hour, before VAT.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[diesel(sql_type = Nullable<Numeric>)]
+    max_bid: Option<Decimal>,
+    /// On a spot plan, whether it is started again when the price comes back under its bid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[diesel(sql_type = Nullable<Bool>)]
+    restart: Option<bool>,
     /// When a pending order ends, unless it is activated.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<String>, format = DateTime)]
@@ -62,7 +74,16 @@ const FILTERED: &str = "
         (SELECT name FROM cities WHERE id = entry.city_id) AS city,
         status = 'active' AND EXISTS (SELECT FROM store.session_running_at(entry.client_id, entry.service_id, $9))
             AS is_running,
-        coalesce(ordered_size, services.size_at(client_id, service_id, greatest($9, started_at))) AS size
+        coalesce(ordered_size, services.size_at(client_id, service_id, greatest($9, started_at))) AS size,
+        coalesce(
+            services.ordered_addons(wanted), services.addons_at(client_id, service_id, greatest($9, started_at))
+        ) AS addons,
+        coalesce((wanted ->> 'max_bid')::numeric, (
+            SELECT max_bid FROM services.spot_standing(client_id, service_id, greatest($9, started_at))
+        )) AS max_bid,
+        coalesce((wanted ->> 'restart')::boolean, (
+            SELECT restart FROM services.spot_standing(client_id, service_id, greatest($9, started_at))
+        )) AS restart
     FROM services.with_orders($9) AS entry
     WHERE ($1 IS NULL OR client_id = $1) AND ($2 IS NULL OR service_id > $2::bigint)
         AND ($8 IS NULL OR service_id = $8::bigint)

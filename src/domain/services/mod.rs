@@ -1,5 +1,7 @@
 //! Services: finding them, and the changes in their lives.
 
+pub mod addons;
+pub mod bids;
 pub mod changes;
 pub mod directory;
 
@@ -12,6 +14,7 @@ use crate::db::folded;
 use crate::db::rows::{query, rows};
 use crate::db::schema::service_refs;
 use crate::db::staging::Import;
+use crate::domain::catalog::spot_prices::PRICE;
 use crate::domain::catalog::{MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
@@ -43,10 +46,23 @@ pub const IMPORT: Import = Import {
         Column::optional("gpus", Kind::Text),
         Column::optional("backend", Kind::Label),
         Column::optional("max_instances", COUNT),
+        Column::optional("plan_price", PRICE).of_money(),
+        Column::optional("addons", Kind::Text),
+        Column::optional("max_bid", PRICE).of_money(),
+        Column::optional("restart", Kind::Parsed(yes_or_no)),
     ],
     fills: "service_refs, services, configurations, storage_configurations, vps_configurations, \
-            app_configurations, cancellations",
+            app_configurations, cancellations, addon_switches, bids",
 };
+
+/// Spreadsheets write a truth in their own language.
+fn yes_or_no(text: &str) -> Result<String, String> {
+    match text.to_lowercase().as_str() {
+        "true" | "yes" | "1" | "wahr" | "ja" | "verdadeiro" | "sim" => Ok("true".into()),
+        "false" | "no" | "0" | "falsch" | "nein" | "falso" | "não" => Ok("false".into()),
+        _ => Err("it must be true or false".into()),
+    }
+}
 
 #[derive(Clone, Copy, Debug, Queryable, QueryableByName)]
 #[diesel(table_name = service_refs)]

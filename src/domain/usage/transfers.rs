@@ -2,8 +2,6 @@
 
 use diesel::prelude::*;
 
-use strum::VariantNames;
-
 use crate::db::schema::transfers;
 use crate::db::staging::Import;
 use crate::domain::services::{ServiceKey, all_facts, live_facts};
@@ -20,7 +18,7 @@ pub const IMPORT: Import = Import {
         Column::required("id", Kind::Label),
         Column::required("service", Kind::Label),
         Column::required("at", Kind::Moment).in_the_past(),
-        Column::required("direction", Kind::Choice(Direction::VARIANTS)),
+        Column::required("direction", Kind::Choice(&["read", "write", "out", "in"])),
         Column::required("bytes", Kind::Whole { min: 0, max: MAX_BYTES }),
         Column::optional("file_name", Kind::Text),
     ],
