@@ -6,6 +6,19 @@ CREATE FUNCTION usage.project_key(project text) RETURNS text
 LANGUAGE sql IMMUTABLE
 RETURN lower(replace(project, '-', ''));
 
+-- The size that a notification gives a machine, with `others` for what Nova does not say. A flavor that the catalog
+-- maps to a plan gives that plan.
+CREATE FUNCTION usage.size_of(message nova_messages, others jsonb, at timestamptz) RETURNS services.configuration
+LANGUAGE sql STABLE
+RETURN services.configuration_of(coalesce(
+    (
+        SELECT jsonb_build_object('plan', name, 'os', CASE WHEN operating_system_id IS NULL THEN others -> 'os' END)
+        FROM plans
+        WHERE folded(catalog.flavor_of(id, at)) = folded((message).flavor_name)
+    ),
+    (others - '{plan, plan_price}'::text[]) || (message).flavor
+));
+
 CREATE FUNCTION usage.add_machine(first nova_messages) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -15,12 +28,12 @@ DECLARE
         ORDER BY id = owned.city_id
         LIMIT 1
     );
-    size services.configuration := services.configuration_of(first.flavor || jsonb_build_object(
+    start timestamptz := least(first.created_at, first.at);
+    size services.configuration := usage.size_of(first, jsonb_build_object(
         'disk_type', (SELECT name FROM disk_types WHERE id = owned.disk_type_id),
         'tariff', (SELECT name FROM tariffs WHERE id = owned.tariff_id),
         'os', (SELECT name FROM operating_systems WHERE id = owned.operating_system_id)
-    ));
-    start timestamptz := least(first.created_at, first.at);
+    ), greatest(start, owned.billed_until));
     new_id bigint;
 BEGIN
     IF owned.project IS NULL THEN
@@ -46,14 +59,23 @@ BEGIN
     );
 END $$;
 
--- A plan's size is left alone, and so is an instant at which staff voided a resize.
-CREATE FUNCTION usage.fit_flavor(service services.directory, at timestamptz, flavor jsonb) RETURNS void
+-- A plan that staff chose is left alone, and so is an instant at which they voided a resize. A plan that has had a
+-- flavor stays until the machine has another flavor.
+CREATE FUNCTION usage.fit_flavor(service services.directory, at timestamptz, message nova_messages) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
     size jsonb := services.size_at(service.client_id, service.service_id, at);
+    wanted services.configuration := usage.size_of(message, size, greatest(at, service.billed_from));
+    its_flavors text[] := ARRAY(
+        SELECT folded(flavor) FROM plan_flavors JOIN plans ON id = item_id WHERE name = size ->> 'plan'
+    );
     replaced constant text := 'an earlier notification from Nova gave another flavor';
 BEGIN
-    IF size @> flavor OR size ? 'plan' OR at >= service.cancelled_at OR EXISTS (
+    IF (CASE
+        WHEN size ? 'plan' THEN its_flavors = '{}' OR message.flavor_name IS NULL OR wanted.plan = size ->> 'plan'
+            OR wanted.plan IS NULL AND folded(message.flavor_name) = ANY (its_flavors)
+        ELSE wanted.plan IS NULL AND size @> message.flavor
+    END) OR at >= service.cancelled_at OR EXISTS (
         SELECT FROM configurations
         WHERE (client_id, service_id, starts_at) = (service.client_id, service.service_id, at)
             AND void_reason <> replaced
@@ -62,9 +84,9 @@ BEGIN
     END IF;
     UPDATE configurations SET void_reason = replaced
     WHERE (client_id, service_id, starts_at) = (service.client_id, service.service_id, at) AND voided_at IS NULL;
-    PERFORM services.store_configurations(ARRAY[ROW(
-        service.client_id, service.service_id, 'vps', at, services.configuration_of(size || flavor)
-    )::services.new_configuration]);
+    PERFORM services.store_configurations(
+        ARRAY[ROW(service.client_id, service.service_id, 'vps', at, wanted)::services.new_configuration]
+    );
 END $$;
 
 CREATE FUNCTION usage.apply_messages(of_machine text, now timestamptz) RETURNS void
@@ -88,11 +110,11 @@ BEGIN
     END IF;
 
     IF service.started_at = least(first.created_at, first.at) THEN
-        PERFORM usage.fit_flavor(service, service.started_at, first.flavor);
+        PERFORM usage.fit_flavor(service, service.started_at, first);
     END IF;
     FOREACH message IN ARRAY messages LOOP
         IF message.event_type ~ 'resize|exists' AND NOT message.is_deleted AND message.at > service.started_at THEN
-            PERFORM usage.fit_flavor(service, message.at, message.flavor);
+            PERFORM usage.fit_flavor(service, message.at, message);
         END IF;
     END LOOP;
 
@@ -128,6 +150,7 @@ BEGIN
         SELECT
             (array_agg(is_running ORDER BY at DESC) FILTER (WHERE is_running IS NOT NULL))[1] = audit.is_running
             AND (array_agg(flavor ORDER BY at DESC))[1] = audit.flavor
+            AND (array_agg(flavor_name ORDER BY at DESC))[1] IS NOT DISTINCT FROM audit.flavor_name
         FROM nova_messages
         WHERE machine = of_machine AND at < audit.at
     );

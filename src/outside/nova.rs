@@ -29,6 +29,7 @@ pub struct Message {
     created_at: Instant,
     has_launched: bool,
     flavor: Value,
+    flavor_name: Option<String>,
     is_running: Option<bool>,
     is_deleted: bool,
 }
@@ -98,6 +99,7 @@ impl Instance {
 
 #[derive(Deserialize)]
 struct Flavor {
+    name: Option<String>,
     vcpus: u32,
     memory_mb: u32,
     root_gb: u32,
@@ -161,8 +163,8 @@ pub fn read(body: &str) -> Result<Option<Message>> {
     let Some(at) = own_time.or(time("timestamp", notification.timestamp.as_deref())?) else {
         refuse!(MalformedEvent, "timestamp: it is missing");
     };
-    let Flavor { vcpus, memory_mb, root_gb } = instance.flavor.data;
-    let root_gb = if instance.boots_from_volume() { 0 } else { root_gb };
+    let root_gb = if instance.boots_from_volume() { 0 } else { instance.flavor.data.root_gb };
+    let Flavor { name: flavor_name, vcpus, memory_mb, .. } = instance.flavor.data;
     let ram_gb = (Decimal::from(memory_mb) / Decimal::from(1024)).round_dp(9).normalize();
     if !(1..=100_000).contains(&vcpus) || memory_mb == 0 {
         refuse!(MalformedEvent, "flavor: it needs memory, and 1 to 100,000 vCPUs");
@@ -176,6 +178,7 @@ pub fn read(body: &str) -> Result<Option<Message>> {
         created_at: time("created_at", instance.created_at.as_deref())?.or(launched_at).unwrap_or(at),
         has_launched: launched_at.is_some() || is_running.is_some(),
         flavor: json!({ "vcpus": vcpus.to_string(), "ram_gb": ram_gb, "capacity_gb": root_gb.to_string() }),
+        flavor_name: name("flavor.name", flavor_name).ok(),
         is_running,
         is_deleted,
         event_type: notification.event_type,
