@@ -4,7 +4,8 @@ CREATE FUNCTION checks.late_jobs(at timestamptz) RETURNS TABLE (job text, run_at
 LANGUAGE sql STABLE AS $$
     SELECT periodic.job, waiting.run_at
     FROM unnest(ARRAY[
-        'chase', 'compare_with_gateway', 'keep_house', 'mail_alerts', 'scheduled_close', 'sum_up_events', 'watch_credit'
+        'chase', 'compare_with_gateway', 'follow_spot_prices', 'keep_house', 'mail_alerts', 'scheduled_close',
+        'sum_up_events', 'watch_credit', 'watch_pools'
     ]) AS periodic (job)
     JOIN jobs AS waiting ON waiting.task = jsonb_build_object('job', periodic.job)
     WHERE NOT has_failed AND isfinite(waiting.run_at)

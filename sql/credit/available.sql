@@ -53,7 +53,7 @@ BEGIN
     ))), 0)
     INTO counted_each_second
     FROM billing.running_lines(of_client, at) AS line
-    JOIN rating.service_lives AS life USING (client_id, service_id)
+    LEFT JOIN rating.service_lives AS life USING (client_id, service_id)
     WHERE NOT is_correction AND period_end > rating.today(at) AND coalesce(life.cancelled_at > at, true) AND (
         kind IN ('writes', 'overage') OR kind IN (SELECT name FROM meters WHERE meters.kind IN ('counter', 'record'))
     );

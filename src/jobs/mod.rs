@@ -18,7 +18,7 @@ use crate::domain::catalog::{installation, windows};
 use crate::domain::checks::alerts;
 use crate::domain::moving_in::rehearsal;
 use crate::domain::orders;
-use crate::domain::rating::costs;
+use crate::domain::rating::{costs, pools};
 use crate::domain::usage::{held, sums};
 use crate::domain::webhooks;
 use crate::runtime::metrics;
@@ -28,7 +28,7 @@ use crate::values::error::{Error, Result};
 use crate::workflows::collection::{self, Trigger};
 use crate::workflows::{
     Setup, card_refunds, closing_accounts, comparison, credit_watch, delivery, dunning, gateway_updates,
-    invitations, mail, scheduled_close, vat_checks,
+    invitations, mail, scheduled_close, spot, vat_checks,
 };
 
 const IDLE_WAIT: Duration = Duration::from_millis(500);
@@ -186,6 +186,8 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         Task::SumUpEvents => sums::catch_up(connection, now)?,
         Task::Chase | Task::Housekeeping | Task::ScheduledClose | Task::WatchCredit | Task::MailAlerts
             if installation::find(connection)?.is_none() => {}
+        Task::FollowSpotPrices | Task::FollowSpotChange { .. } => spot::follow(connection, setup, now)?,
+        Task::WatchPools => pools::warn_all(connection, now)?,
         Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,
         Task::MailAlerts => alerts::mail_new(connection, now)?,
         Task::WatchCredit => credit_watch::run(connection, setup, now)?,

@@ -12,7 +12,9 @@ pub mod hosted_pages;
 pub mod invitations;
 pub mod mail;
 pub mod negotiation;
+pub mod running;
 pub mod scheduled_close;
+pub mod spot;
 pub mod vat_checks;
 
 use chrono::TimeDelta;

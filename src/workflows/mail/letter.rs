@@ -136,6 +136,10 @@ impl<'a> Writer<'a, '_> {
             Notice::PriceChange { from, changes } => self.price_change(from, changes),
             Notice::PriceChangeCalledOff { from, prices } => self.price_change_called_off(from, prices),
             Notice::OrderFailed { service, reason } => Ok(self.order_failed(service, reason.as_deref())),
+            Notice::Outbid { service, price, max_bid, restart } => {
+                Ok(self.outbid(service, *price, *max_bid, *restart))
+            }
+            Notice::PoolFilling(news) => self.pool_filling(news),
             Notice::SuspendedByStaff { reason } => Ok(self.suspended_by_staff(reason)),
             Notice::Resumed => Ok(self.resumed()),
             Notice::AccountClosed => Ok(self.account_closed()),

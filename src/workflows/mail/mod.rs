@@ -3,6 +3,7 @@
 mod about_access;
 mod about_money;
 mod about_prices;
+mod about_services;
 mod letter;
 
 use askama::Template;
