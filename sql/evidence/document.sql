@@ -95,7 +95,7 @@ LANGUAGE sql STABLE STRICT AS $$
             SELECT evidence.charge(line) || jsonb_build_object('invoice', invoice)
             FROM invoice_lines AS line
             WHERE (client_id, invoice) = (reissue.client_id, reissue.invoice)
-                AND num_nonnulls(service_id, agreement_id) > 0
+                AND billing.is_rated(service_id, agreement_id, kind)
             ORDER BY position
         ),
         'taxes', ARRAY(
@@ -122,7 +122,7 @@ $$;
 
 CREATE FUNCTION evidence.document(of_client bigint, of_number text) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
-    SELECT evidence.terms(scope, own.id) || evidence.versions(scope, first) || jsonb_build_object(
+    SELECT evidence.with_hosting_version(evidence.terms(scope, own.id) || evidence.versions(scope, first) || jsonb_build_object(
         'document', jsonb_build_object(
             'number', own.number, 'issued_on', own.issued_on, 'period_end', own.period_end,
             'is_from_close', NOT isempty(scope.during), 'seller', own.seller_name, 'buyer', own.buyer_name,
@@ -149,14 +149,13 @@ LANGUAGE sql STABLE AS $$
             FROM invoice_lines AS line
             JOIN invoices AS other ON (other.client_id, other.number) = (line.client_id, line.invoice)
             WHERE line.client_id = of_client AND line.period_end = ANY (scope.period_ends) AND invoice <> first.number
-                AND other.close_number <= first.close_number AND num_nonnulls(service_id, agreement_id) > 0
-                AND kind <> 'plan'
+                AND other.close_number <= first.close_number AND billing.is_in_arrears(line)
             ORDER BY other.id, position
         ),
         'plans', evidence.plans(scope),
         'staff_credits', evidence.staff_credits(first),
         'services', ARRAY(SELECT evidence.service(scope, service) FROM evidence.services(scope) AS service ORDER BY id)
-    ) || coalesce(evidence.cancellation(cancelled), '{}')
+    ) || coalesce(evidence.cancellation(cancelled), '{}'))
     FROM invoices AS own
     CROSS JOIN evidence.scope(of_client, of_number) AS scope
     JOIN invoices AS first ON (first.client_id, first.number) = (of_client, scope.number)

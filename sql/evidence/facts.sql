@@ -23,7 +23,7 @@ LANGUAGE sql STABLE AS $$
         SELECT DISTINCT unnest(ARRAY[line.period_end, invoice.period_end]) AS period_end
         FROM invoice_lines AS line
         WHERE (line.client_id, line.invoice) = (of_client, invoice.number)
-            AND num_nonnulls(service_id, agreement_id) > 0 AND kind <> 'plan'
+            AND billing.is_in_arrears(line)
     ) AS period
     WHERE (invoice.client_id, invoice.number) = (of_client, ledger.first_number(of_client, of_number))
 $$;
@@ -32,17 +32,31 @@ CREATE FUNCTION evidence.knew(scope evidence.scope, recorded_in integer, voided_
 LANGUAGE sql IMMUTABLE
 RETURN recorded_in <= (scope).close_number AND coalesce(voided_in > (scope).close_number, true);
 
+-- How far a service's starts, stops, bids and changes of plan matter. On a spot plan, what happens in the next day can
+-- make a period's last increment free.
+CREATE FUNCTION evidence.reach(scope evidence.scope, of_service bigint) RETURNS timestamptz
+LANGUAGE sql STABLE
+RETURN upper((scope).during) + CASE WHEN EXISTS (
+    SELECT FROM bids
+    WHERE (client_id, service_id) = ((scope).client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
+        AND at < upper((scope).during)
+) THEN interval '24 hours' ELSE interval '0' END;
+
 CREATE FUNCTION evidence.events(scope evidence.scope, of_service bigint) RETURNS SETOF events
 LANGUAGE sql STABLE AS $$
-    SELECT * FROM store.of_service(scope.client_id, of_service, '-infinity', upper(scope.during))
+    SELECT event.*
+    FROM evidence.reach(scope, of_service) AS reach
+    CROSS JOIN LATERAL store.of_service(scope.client_id, of_service, '-infinity', reach) AS event
     WHERE evidence.knew(scope, recorded_in, voided_in)
+        AND (at < upper(scope.during) OR action IN ('start', 'stop', 'missing'))
 $$;
 
 CREATE FUNCTION evidence.imported_sessions(scope evidence.scope, of_service bigint)
 RETURNS TABLE (opened_at timestamptz, closed_at timestamptz)
 LANGUAGE sql STABLE AS $$
     SELECT opened_at, CASE WHEN closed_in <= scope.close_number THEN closed_at END
-    FROM store.imported_sessions(scope.client_id, of_service, '-infinity', upper(scope.during))
+    FROM evidence.reach(scope, of_service) AS reach
+    CROSS JOIN LATERAL store.imported_sessions(scope.client_id, of_service, '-infinity', reach)
     WHERE evidence.knew(scope, recorded_in, voided_in)
 $$;
 
@@ -131,8 +145,36 @@ RETURNS SETOF services.all_configurations
 LANGUAGE sql STABLE AS $$
     SELECT * FROM services.all_configurations
     WHERE (client_id, service_id) = (scope.client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
-        AND starts_at < upper(scope.during)
+        AND starts_at < evidence.reach(scope, of_service)
 $$;
+
+CREATE FUNCTION evidence.addon_switches(scope evidence.scope, of_service bigint) RETURNS SETOF addon_switches
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM addon_switches
+    WHERE (client_id, service_id) = (scope.client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
+        AND at < upper(scope.during)
+$$;
+
+-- Each is left out where there is none, so that the evidence of earlier documents stays as it was.
+CREATE FUNCTION evidence.bids_and_addons(scope evidence.scope, of_service bigint) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN jsonb_strip_nulls(jsonb_build_object(
+    'bids', (
+        SELECT jsonb_agg(jsonb_build_array(rating.in_utc(at), max_bid::text) ORDER BY at)
+        FROM bids
+        WHERE (client_id, service_id) = ((scope).client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
+            AND at < evidence.reach(scope, of_service)
+    ),
+    'addons', (
+        SELECT jsonb_object_agg(name, switches)
+        FROM (
+            SELECT addon_id AS id, jsonb_agg(jsonb_build_array(rating.in_utc(at), is_on) ORDER BY at) AS switches
+            FROM evidence.addon_switches(scope, of_service)
+            GROUP BY addon_id
+        ) AS history
+        JOIN addons USING (id)
+    )
+));
 
 CREATE FUNCTION evidence.service(scope evidence.scope, service services) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
@@ -172,7 +214,7 @@ LANGUAGE sql STABLE AS $$
                 AND EXISTS (SELECT FROM evidence.coverage(scope, service) WHERE service_class_id IS NOT NULL)
             ORDER BY starts_at, serial
         )
-    )
+    ) || evidence.bids_and_addons(scope, service.id)
 $$;
 
 CREATE FUNCTION evidence.charge(line invoice_lines) RETURNS jsonb
@@ -184,4 +226,7 @@ RETURN jsonb_build_object(
     'period_start', (line).period_start,
     'period_end', (line).period_end,
     'amount', (line).amount::text
-);
+) || CASE
+    WHEN (line).kind = 'setup' AND billing.is_ahead((line).kind, (line).wording) THEN '{"is_ahead": true}'::jsonb
+    ELSE '{}'
+END;

@@ -3,11 +3,11 @@
 
 CREATE FUNCTION evidence.ordered_term(scope evidence.scope) RETURNS SETOF billed_terms
 LANGUAGE sql STABLE AS $$
-    SELECT term.*
+    SELECT DISTINCT term.*
     FROM invoice_lines AS line
     JOIN billed_terms AS term USING (client_id, service_id)
-    WHERE (client_id, invoice, kind) = (scope.client_id, scope.number, 'plan') AND NOT is_correction
-        AND is_ordered AND (period_start, period_end) = (term_start, term_end)
+    WHERE (client_id, invoice) = (scope.client_id, scope.number) AND billing.is_ahead(kind, wording)
+        AND NOT is_correction AND is_ordered AND (period_start, period_end) = (term_start, term_end)
 $$;
 
 CREATE FUNCTION evidence.billed_terms(scope evidence.scope) RETURNS SETOF billed_terms
@@ -21,7 +21,7 @@ LANGUAGE sql STABLE AS $$
         AND NOT EXISTS (SELECT FROM evidence.ordered_term(scope))
         AND term_end > least(rating.today(lower(scope.during)), (
             SELECT min(period_start) FROM invoice_lines
-            WHERE (client_id, invoice, kind) = (scope.client_id, scope.number, 'plan')
+            WHERE (client_id, invoice) = (scope.client_id, scope.number) AND billing.is_ahead(kind, wording)
         ))
 $$;
 
@@ -51,7 +51,8 @@ LANGUAGE sql STABLE AS $$
                     'terms', ARRAY(
                         SELECT jsonb_strip_nulls(jsonb_build_object(
                             'start', term_start, 'price', price::text, 'discount_percent', discount_percent::text,
-                            'refund_unused', refund_unused, 'rules', nullif(rules, 1)
+                            'refund_unused', refund_unused, 'rules', nullif(rules, 1),
+                            'setup_fee', nullif(setup_fee, 0)::text
                         ))
                         FROM term
                         WHERE configuration_id = configuration.id
@@ -59,7 +60,7 @@ LANGUAGE sql STABLE AS $$
                     )
                 )
                 FROM configurations AS configuration
-                LEFT JOIN plans AS plan ON plan.id = plan_id
+                LEFT JOIN plans AS plan ON plan.id = plan_id AND plan.billing = 'ahead'
                 WHERE (client_id, service_id) = (service.client_id, service.id) AND CASE
                     WHEN own.is_order THEN configuration.id IN (SELECT configuration_id FROM term)
                     ELSE recorded_in <= own.close_number AND coalesce(voided_in > own.close_number, true)
@@ -70,7 +71,7 @@ LANGUAGE sql STABLE AS $$
                 SELECT evidence.charge(line) || jsonb_build_object('invoice', invoice)
                 FROM invoice_lines AS line
                 JOIN invoices AS other ON (other.client_id, other.number) = (line.client_id, line.invoice)
-                WHERE (line.client_id, service_id, kind) = (service.client_id, service.id, 'plan')
+                WHERE (line.client_id, service_id) = (service.client_id, service.id) AND billing.is_ahead(kind, wording)
                     AND invoice <> own.number AND other.close_number <= own.close_number AND NOT own.is_order
                     AND (service_id, period_start, line.period_end)
                         IN (SELECT service_id, term_start, term_end FROM term)

@@ -1,13 +1,14 @@
 -- The prices, policies and settings that a document used: only of its own services' items and lists, and only
 -- up to its last period's end, before which none can change.
 
-CREATE FUNCTION evidence.item_ids(scope evidence.scope) RETURNS integer[]
+CREATE FUNCTION evidence.own_item_ids(scope evidence.scope) RETURNS integer[]
 LANGUAGE sql STABLE AS $$
     SELECT array_agg(DISTINCT item.id)
     FROM evidence.services(scope) AS service
     CROSS JOIN LATERAL (
         VALUES (service.city_id), (rating.section_item('billing')), (rating.section_item(service.kind))
         UNION ALL SELECT service_class_id FROM evidence.coverage(scope, service)
+        UNION ALL SELECT addon_id FROM evidence.addon_switches(scope, service.id)
         UNION ALL
         SELECT meter_id FROM service_meters AS used
         WHERE (client_id, service_id) = (service.client_id, service.id)
@@ -34,18 +35,32 @@ LANGUAGE sql STABLE AS $$
     SELECT array_agg(id) || 1 FROM list
 $$;
 
+-- Those, their tariffs' pools, and their plans where these have prices that are not fixed with a term.
+CREATE FUNCTION evidence.item_ids(scope evidence.scope, list_ids integer[]) RETURNS integer[]
+LANGUAGE sql STABLE AS $$
+    SELECT own || ARRAY(
+        SELECT plan_id FROM evidence.plans_in_arrears(scope)
+        UNION
+        SELECT value::integer FROM prices
+        WHERE price_list_id = ANY (list_ids) AND item_id = ANY (own) AND term = 'pool' AND valid_from < upper(scope.during)
+    )
+    FROM evidence.own_item_ids(scope) AS own
+$$;
+
 CREATE FUNCTION evidence.prices(scope evidence.scope, list integer, item_ids integer[]) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     WITH history AS (
         SELECT price.section, item_id, price.term, jsonb_agg(jsonb_build_array(rating.in_utc(valid_from), CASE
             WHEN value IS NULL THEN NULL
             WHEN price.term = 'policy' THEN jsonb_build_object('policy', (SELECT name FROM policies WHERE id = value))
+            WHEN price.term = 'pool' AND value > 0
+                THEN jsonb_build_object('pool', (SELECT name FROM traffic_pools WHERE id = value))
             ELSE coalesce(tiers, to_jsonb(value::text))
         END) ORDER BY valid_from) AS written
         FROM prices AS price
         JOIN price_terms AS known ON (known.section, known.term) = (price.section, term_family)
         WHERE price_list_id = list AND item_id = ANY (item_ids) AND valid_from < upper(scope.during)
-            AND NOT is_secret AND price.term <> 'price_list'
+            AND NOT is_secret AND price.term NOT IN ('price_list', 'retired')
         GROUP BY price.section, item_id, price.term
     ),
     item AS (
@@ -130,7 +145,7 @@ LANGUAGE sql STABLE AS $$
             FROM (
                 SELECT DISTINCT client_id, period_end FROM invoice_lines
                 WHERE (client_id, invoice) = (scope.client_id, scope.number) AND period_end = ANY (scope.period_ends)
-                    AND kind <> 'plan'
+                    AND NOT billing.is_ahead(kind, wording)
             ) AS supplied
         ),
         'price_lists', (
@@ -169,6 +184,6 @@ LANGUAGE sql STABLE AS $$
             )
             ORDER BY name, valid_from
         )
-    )
-    FROM evidence.item_ids(scope) AS item_ids, evidence.list_ids(scope) AS list_ids
+    ) || evidence.hosting(scope, item_ids)
+    FROM evidence.list_ids(scope) AS list_ids, evidence.item_ids(scope, list_ids) AS item_ids
 $$;

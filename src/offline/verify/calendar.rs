@@ -6,12 +6,14 @@ use chrono::{Datelike, Months, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
 use serde::Deserialize;
 
 use super::evidence::Service;
+use super::exact::{self, Exact};
 use crate::values::clock::Instant;
 
 /// Each offset in seconds, from its instant on.
 #[derive(Deserialize)]
 pub struct Calendar(Vec<(Instant, i32)>);
 
+#[derive(Clone)]
 pub struct Period {
     pub start: NaiveDate,
     pub end: NaiveDate,
@@ -28,6 +30,11 @@ pub fn in_force<T>(history: &[(Instant, T)], at: Instant) -> Option<&T> {
 
 pub fn overlap(one: &Range<Instant>, other: &Range<Instant>) -> Option<Range<Instant>> {
     Some(one.start.max(other.start)..one.end.min(other.end)).filter(|both| !both.is_empty())
+}
+
+/// In seconds.
+pub fn length(range: &Range<Instant>) -> Exact {
+    exact::seconds(range.end - range.start)
 }
 
 /// The range, cut at those of the instants that are inside it.
@@ -61,6 +68,11 @@ impl Calendar {
 
     pub fn midnight(&self, day: NaiveDate) -> Instant {
         self.instant(day.and_time(NaiveTime::MIN))
+    }
+
+    /// The whole period, whether or not the service was alive throughout.
+    pub fn seconds_in(&self, period: &Period) -> Exact {
+        length(&(self.midnight(period.start)..self.midnight(period.end)))
     }
 
     /// The first date whose midnight is not before the instant.

@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use bigdecimal::{Signed, Zero};
 use chrono::NaiveDate;
 
-use super::agreements::{self, Used};
+use super::agreements::{self, Cost};
 use super::calendar::Period;
 use super::evidence::{Charge, Evidence, Line, Service, Supply};
 use super::exact::{self, Exact, Stated, percent_of, shown};
 use super::plans;
+use super::pools::Pools;
 use super::rating::{Rated, Rating};
 use super::usage::Usage;
 use crate::values::error::Result;
@@ -22,12 +23,19 @@ pub struct Verdict {
 }
 
 impl Charge {
+    /// One that belongs to no service or agreement.
+    pub(super) fn of_account(kind: &str, period: &Period) -> Self {
+        let (period_start, period_end) = (period.start, period.end);
+        Self { service: None, agreement: None, kind: kind.into(), period_start, period_end, is_ahead: false }
+    }
+
+    /// A pool's overage has neither a service nor an agreement.
     fn is_rated(&self) -> bool {
-        self.service.is_some() || self.agreement.is_some()
+        self.service.is_some() || self.agreement.is_some() || self.kind == "overage"
     }
 
     fn is_in_arrears(&self) -> bool {
-        self.is_rated() && self.kind != plans::KIND
+        self.is_rated() && self.kind != plans::KIND && !self.is_ahead
     }
 
     fn described(&self) -> String {
@@ -52,29 +60,26 @@ impl Evidence<'_> {
 }
 
 fn rate_all(evidence: &Evidence<'_>) -> Result<Vec<(Charge, Rated)>> {
-    let (mut rated, mut used) = (Vec::new(), Vec::new());
+    let (mut rated, mut costs, mut pools) = (Vec::new(), Vec::new(), Pools::default());
     for service in &evidence.services {
         let usage = Usage::of(service, evidence.facts(service))?;
         for period in evidence.periods(service) {
-            let lines = Rating { evidence, service, period: &period, usage: &usage }.lines()?;
+            let rating = Rating { evidence, service, period: &period, usage: &usage };
+            let lines = rating.lines()?;
+            pools.add(&rating)?;
             let amount = lines.iter().map(|line| line.amount(evidence.digits())).sum();
             for line in lines {
-                let (service, kind) = (Some(service.name.clone()), line.kind.clone());
-                rated.push((
-                    Charge {
-                        service,
-                        agreement: None,
-                        kind,
-                        period_start: period.start,
-                        period_end: period.end,
-                    },
-                    line,
-                ));
+                let service = Some(service.name.clone());
+                rated.push((Charge { service, ..Charge::of_account(&line.kind, &period) }, line));
             }
-            used.push(Used { service, period, amount });
+            costs.push(Cost::of_service(evidence, service, period, amount));
         }
     }
-    rated.extend(agreements::lines(evidence, &used));
+    for (charge, line, cost) in pools.lines(evidence) {
+        rated.push((charge, line));
+        costs.push(cost);
+    }
+    rated.extend(agreements::lines(evidence, &costs));
     rated.extend(evidence.plan_lines());
     rated.retain(|(_, line)| !line.amount(evidence.digits()).is_zero());
     Ok(rated)

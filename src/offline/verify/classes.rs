@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bigdecimal::Zero;
 
-use super::calendar::cut;
+use super::calendar::{cut, length};
 use super::evidence::Agreement;
 use super::exact::{self, Exact, whole};
 use super::prices::Prices;
@@ -17,10 +17,6 @@ use crate::values::error::Result;
 const SECTION: &str = "service_classes";
 
 type Spans<'a> = [(Range<Instant>, &'a Agreement)];
-
-fn length(range: &Range<Instant>) -> Exact {
-    exact::seconds(range.end - range.start)
-}
 
 impl<'a> Rating<'a> {
     /// For each class, when the service had it and by which agreement.
@@ -40,9 +36,7 @@ impl<'a> Rating<'a> {
     }
 
     pub fn class_fees(&self) -> Vec<Rated> {
-        let calendar = &self.evidence.calendar;
-        let period_seconds =
-            length(&(calendar.midnight(self.period.start)..calendar.midnight(self.period.end)));
+        let period_seconds = self.evidence.calendar.seconds_in(self.period);
         let lines = |(class, spans): (&String, Vec<(Range<Instant>, &Agreement)>)| {
             let mut fees = ByRate::default();
             for (span, agreement) in spans {

@@ -1,4 +1,4 @@
-//! The evidence's format, which `sql/evidence` writes. Its versions 1 and 2 have the same members.
+//! The evidence's format, which `sql/evidence` writes. Version 3 added the members that can be left out.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -33,6 +33,18 @@ pub struct Evidence<'a> {
     pub meters: BTreeMap<String, Meter>,
     pub services: Vec<Service>,
     pub plans: Vec<PlanService>,
+    /// The plans that bear on what is billed in arrears. Any other is paid ahead, and states its operating system.
+    #[serde(default)]
+    pub sold_plans: BTreeMap<String, SoldPlan>,
+    #[serde(default)]
+    pub traffic_pools: BTreeMap<String, Item>,
+    #[serde(default)]
+    pub addons: BTreeMap<String, Item>,
+    #[serde(default)]
+    pub spot_prices: Vec<Market>,
+    /// The discounts of the codes that the client has entered, the earliest first.
+    #[serde(default)]
+    pub promotions: Vec<Promotion>,
     /// By service. Each is read only when it is needed, so that a million fit in memory.
     #[serde(borrow)]
     facts: BTreeMap<String, Vec<&'a RawValue>>,
@@ -74,6 +86,9 @@ pub struct Charge {
     pub kind: String,
     pub period_start: NaiveDate,
     pub period_end: NaiveDate,
+    /// It marks a set-up fee that belongs to a plan's term.
+    #[serde(default)]
+    pub is_ahead: bool,
 }
 
 #[derive(Deserialize)]
@@ -147,6 +162,7 @@ pub type History = Vec<(Instant, Option<Term>)>;
 pub enum Term {
     Number(Stated),
     Steps(Vec<BTreeMap<String, Stated>>),
+    Pool { pool: String },
     Policy { policy: Option<String> },
 }
 
@@ -167,7 +183,48 @@ pub struct Meter {
     pub exists_from: Instant,
 }
 
-#[derive(Clone, Deserialize)]
+#[derive(Deserialize)]
+pub struct Item {
+    pub exists_from: Instant,
+}
+
+#[derive(Deserialize)]
+pub struct SoldPlan {
+    pub billing: Billing,
+    pub months: Option<NonZeroU8>,
+    pub leaves_os_open: bool,
+    pub exists_from: Instant,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub enum Billing {
+    Ahead,
+    Hourly,
+    Spot,
+}
+
+/// The spot prices of one plan in one city.
+#[derive(Deserialize)]
+pub struct Market {
+    pub plan: String,
+    pub city: String,
+    pub prices: Vec<(Instant, Stated)>,
+}
+
+#[derive(Deserialize)]
+pub struct Promotion {
+    /// The name that its lines belong to.
+    pub agreement: String,
+    /// Without one, it is for the whole account.
+    pub service: Option<String>,
+    pub from: Instant,
+    pub until: Option<Instant>,
+    pub discount_percent: Stated,
+    pub plans: Option<Vec<String>>,
+}
+
+#[derive(Clone, Default, Deserialize)]
 pub struct Service {
     #[serde(rename = "ref")]
     pub name: String,
@@ -180,6 +237,11 @@ pub struct Service {
     pub agreements: Vec<Agreement>,
     pub imported_sessions: Vec<(Instant, Option<Instant>)>,
     pub outages: Vec<Outage>,
+    #[serde(default)]
+    pub bids: Vec<(Instant, Stated)>,
+    /// When each was switched, and whether on.
+    #[serde(default)]
+    pub addons: BTreeMap<String, Vec<(Instant, bool)>>,
 }
 
 #[derive(Clone, Deserialize)]
@@ -195,6 +257,7 @@ pub struct Configuration {
     pub backend: Option<String>,
     pub max_instances: Option<Stated>,
     pub plan: Option<String>,
+    pub plan_price: Option<Stated>,
 }
 
 #[derive(Deserialize)]
@@ -223,6 +286,7 @@ pub struct BilledTerm {
     pub price: Stated,
     pub discount_percent: Stated,
     pub refund_unused: bool,
+    pub setup_fee: Option<Stated>,
     #[serde(default)]
     pub rules: Rules,
 }
@@ -276,7 +340,7 @@ impl<'a> Evidence<'a> {
             version: u32,
         }
         match serde_json::from_str::<Heading>(json).map_err(unreadable)?.version {
-            1 | 2 => serde_json::from_str(json).map_err(unreadable),
+            1..=3 => serde_json::from_str(json).map_err(unreadable),
             version => {
                 refuse!(BadEvidence, "this evidence has version {version}, which needs a newer Tarifa")
             }

@@ -9,7 +9,7 @@ use super::exact::{Exact, rounded_quotient};
 use super::rating::Rated;
 
 const MOST_RATES: usize = 3;
-const AVERAGE_DECIMALS: i64 = 12;
+pub const AVERAGE_DECIMALS: i64 = 12;
 
 /// Takes one service's lines for one period. What is free counts as no rate.
 pub fn merged(lines: Vec<Rated>, rules: Rules) -> Vec<Rated> {

@@ -1,8 +1,8 @@
-//! Counters, gauges, switches and records, priced flat, by tiers or by a policy.
+//! Counters, gauges, switches, records and samples, priced flat, by tiers or by a policy.
 
 use std::ops::Range;
 
-use bigdecimal::Zero;
+use bigdecimal::{ToPrimitive, Zero};
 
 use super::calendar::overlap;
 use super::evidence::{Meter, unreadable};
@@ -80,6 +80,21 @@ impl Rating<'_> {
         level_time.chain(self.usage.counts.get(name).map(|counts| sum_within(counts, span))).sum()
     }
 
+    /// The highest of the period's samples, the latest, or the highest once the top 5% are dropped.
+    fn sampled(&self, name: &str, prices: &Prices<'_>) -> Result<Exact> {
+        let samples = self.usage.samples.get(name).map_or(&[][..], |all| within(all, &self.period.active));
+        let mut values = Vec::from_iter(samples.iter().map(|(_, (.., value))| value));
+        let from_the_top = match prices.of("meters", name, "aggregate").to_u8() {
+            _ if values.is_empty() => return Ok(Exact::zero()),
+            Some(1) => 0,
+            Some(2) => return Ok(values[values.len() - 1].clone()),
+            Some(3) => values.len() * 5 / 100,
+            _ => return Err(unreadable(format!("the meter {name} has no aggregate"))),
+        };
+        values.sort_unstable();
+        Ok(values[values.len() - 1 - from_the_top].clone())
+    }
+
     fn quantity_lines(
         &self,
         name: &str,
@@ -104,6 +119,10 @@ impl Rating<'_> {
             let used = self.used(name, meter, span);
             total += &used;
             flat.add(if is_flat(prices, name) { prices } else { &first }.of("meters", name, "price"), used);
+        }
+        if meter.kind == "sample" {
+            total = self.sampled(name, &first)?;
+            flat.add(first.of("meters", name, "price"), total.clone());
         }
         Ok(if is_flat(&first, name) || total.is_zero() {
             flat.lines(name, unit, &denominator)

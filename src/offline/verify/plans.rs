@@ -1,4 +1,4 @@
-//! Plans: which days of each billed term are due, and what they cost.
+//! Plans that are paid ahead: which days of each billed term are due, and what they cost.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -8,9 +8,10 @@ use chrono::{Months, NaiveDate, TimeDelta};
 
 use super::calendar::{Calendar, Period};
 use super::evidence::{BilledTerm, Charge, Evidence, PlanService, Rules};
-use super::exact::{Exact, rounded_quotient, whole};
+use super::exact::{Exact, Stated, rounded_quotient, whole};
 use super::many_rates;
 use super::rating::{ByRate, Rated};
+use crate::values::clock::Instant;
 
 pub const KIND: &str = "plan";
 
@@ -18,6 +19,7 @@ struct Part<'a> {
     term: Range<NaiveDate>,
     days: Range<NaiveDate>,
     fixed: &'a BilledTerm,
+    has_setup: bool,
 }
 
 fn length(days: &Range<NaiveDate>) -> Exact {
@@ -32,8 +34,12 @@ fn term_from(first_day: NaiveDate, months: u32, start: NaiveDate) -> Option<Rang
 }
 
 impl BilledTerm {
+    fn after_discount(&self, price: &Stated) -> Exact {
+        &price.0 * (whole(100) - &self.discount_percent.0) * Exact::new(1.into(), 2)
+    }
+
     fn net_price(&self) -> Exact {
-        &self.price.0 * (whole(100) - &self.discount_percent.0) * Exact::new(1.into(), 2)
+        self.after_discount(&self.price)
     }
 }
 
@@ -57,7 +63,9 @@ impl PlanService {
                     .chain(untouched_from.filter(|_| refund_unused))
                     .fold(term.end, Ord::min);
                 let days = start.max(calendar.date(since))..until;
-                is_alive(since.max(calendar.midnight(start))).then_some(Part { term, days, fixed })
+                let began = since.max(calendar.midnight(start));
+                let has_setup = began == self.started_at && self.billed_until.is_none();
+                is_alive(began).then_some(Part { term, days, fixed, has_setup })
             };
             parts.extend(configuration.terms.iter().filter_map(part));
         }
@@ -67,12 +75,22 @@ impl PlanService {
 
 impl Evidence<'_> {
     pub(super) fn plan_lines(&self) -> Vec<(Charge, Rated)> {
-        let mut terms = BTreeMap::<Charge, (ByRate, Rules)>::new();
+        let (mut terms, mut setup_fees) = (BTreeMap::<Charge, (ByRate, Rules)>::new(), Vec::new());
         for service in &self.plans {
-            for Part { term, days, fixed } in service.parts(&self.calendar) {
-                let (service, kind) = (Some(service.name.clone()), KIND.into());
-                let charge =
-                    Charge { service, agreement: None, kind, period_start: term.start, period_end: term.end };
+            for Part { term, days, fixed, has_setup } in service.parts(&self.calendar) {
+                let charge = Charge {
+                    service: Some(service.name.clone()),
+                    agreement: None,
+                    kind: KIND.into(),
+                    period_start: term.start,
+                    period_end: term.end,
+                    is_ahead: false,
+                };
+                if let Some(fee) = fixed.setup_fee.as_ref().filter(|_| has_setup) {
+                    let line = Rated::lump("setup", &fixed.after_discount(fee));
+                    setup_fees
+                        .push((Charge { kind: line.kind.clone(), is_ahead: true, ..charge.clone() }, line));
+                }
                 if !(fixed.net_price() * length(&days)).is_zero() {
                     // A term keeps the rules under which its first part was billed.
                     let (by_rate, rules) = terms.entry(charge).or_insert((ByRate::default(), fixed.rules));
@@ -85,14 +103,21 @@ impl Evidence<'_> {
             let lines = days.lines(KIND, "term", &length(&(charge.period_start..charge.period_end)));
             many_rates::merged(lines, rules).into_iter().map(move |line| (charge.clone(), line))
         };
-        terms.into_iter().flat_map(lines).collect()
+        terms.into_iter().flat_map(lines).chain(setup_fees).collect()
+    }
+
+    /// The price at which a term was billed, for the configuration from that instant.
+    pub(super) fn billed_price(&self, service: &str, from: Instant, term_start: NaiveDate) -> Option<Exact> {
+        let own = self.plans.iter().find(|own| own.name == service)?;
+        let configuration = own.configurations.iter().find(|configuration| configuration.from == from)?;
+        Some(configuration.terms.iter().find(|term| term.start == term_start)?.price.0.clone())
     }
 
     /// What of a service's plans falls in one of its periods, before and after any discount. It is rounded as their
     /// lines are.
     pub(super) fn plan_share(&self, name: &str, period: &Period) -> (Exact, Exact) {
         let mut lines = BTreeMap::<_, (Exact, Exact)>::new();
-        for Part { term, days, fixed } in self
+        for Part { term, days, fixed, .. } in self
             .plans
             .iter()
             .filter(|service| service.name == name)

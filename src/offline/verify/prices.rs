@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::calendar::{cut, in_force};
-use super::evidence::{Agreement, Evidence, PriceList, Service, Term};
+use super::evidence::{Agreement, Configuration, Evidence, PriceList, Service, Term};
 use super::exact::{Exact, Stated};
 use crate::values::clock::Instant;
 
@@ -16,6 +16,10 @@ pub struct Prices<'a> {
 }
 
 impl Service {
+    pub fn configuration_at(&self, at: Instant) -> Option<&Configuration> {
+        self.configurations.iter().rfind(|configuration| configuration.from <= at)
+    }
+
     /// The most specific agreement in force that states a term, and that term.
     pub fn agreed<'a, T>(
         &'a self,
@@ -79,6 +83,13 @@ impl<'a> Prices<'a> {
         match self.term(section, item, term) {
             Some(Term::Steps(steps)) => steps,
             _ => &[],
+        }
+    }
+
+    pub fn pool(&self, tariff: &str) -> Option<&'a str> {
+        match self.term("tariffs", tariff, "pool")? {
+            Term::Pool { pool } => Some(pool),
+            _ => None,
         }
     }
 

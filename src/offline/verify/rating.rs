@@ -9,6 +9,7 @@ use chrono::TimeDelta;
 use super::calendar::{Period, overlap};
 use super::evidence::{Configuration, Evidence, Service};
 use super::exact::{self, Exact, Stated, whole};
+use super::hourly_plans::PlanHours;
 use super::many_rates;
 use super::prices::Prices;
 use super::usage::{NEVER, Usage, sum_within};
@@ -110,14 +111,21 @@ impl<'a> Rating<'a> {
 
     /// With lines that round to zero, which an invoice leaves off.
     pub fn lines(&self) -> Result<Vec<Rated>> {
-        let kinds = [
-            self.running_charges(),
+        let sessions = self.counted_sessions();
+        let PlanHours { compute, licences } = self.plan_hours(&sessions)?;
+        let by_rate = [
+            self.running_charges(&sessions),
+            licences,
             self.monthly_fees(),
             self.traffic_charges(),
             self.metered()?,
             self.class_fees(),
         ];
-        let mut lines = many_rates::merged(kinds.concat(), self.evidence.rules(self.period.end));
+        let mut lines = many_rates::merged(by_rate.concat(), self.evidence.rules(self.period.end));
+        lines.extend(compute);
+        let running = lines.iter().filter(|line| line.kind == "compute");
+        let running = running.map(|line| line.amount(self.evidence.digits())).sum();
+        lines.extend(self.setup_fee().into_iter().chain(self.addon_lines(&running)?));
         let charges = lines.iter().map(|line| line.amount(self.evidence.digits())).sum::<Exact>()
             + self.evidence.plan_share(&self.service.name, self.period).0;
         lines.extend(self.class_credits(&charges)?);
@@ -160,24 +168,31 @@ impl<'a> Rating<'a> {
         .concat()
     }
 
+    /// `counts` is 1 for only what is read, 2 for only what is written, and 0 for both.
+    pub fn counted_gb(&self, part: &Range<Instant>, counts: &Exact) -> Exact {
+        let ways = [(&self.usage.reads, 2), (&self.usage.writes, 1)];
+        let counted = ways.into_iter().filter(|(_, only_other)| *counts != whole(*only_other));
+        counted.map(|(transfers, _)| sum_within(transfers, part)).sum::<Exact>() * Exact::new(1.into(), 9)
+    }
+
     fn traffic_charges(&self) -> Vec<Rated> {
-        let (mut writes, mut overage, gigabyte) =
-            (ByRate::default(), ByRate::default(), whole(1_000_000_000));
-        let (Usage { reads, writes: written, .. }, active) = (self.usage, &self.period.active);
-        for (part, configuration) in self.parts() {
-            let (prices, tariff) = (self.prices(part.start), name(&configuration.tariff));
-            if self.service.kind == "storage" {
-                writes.add(
-                    prices.of("disk_types", name(&configuration.disk_type), "per_gb_written"),
-                    sum_within(written, &part),
-                );
-            }
-            if part.end == active.end {
-                let included = prices.of("tariffs", tariff, "included_tb") * whole(1000) * &gigabyte;
-                let extra = sum_within(reads, active) + sum_within(written, active) - included;
-                overage.add(prices.of("tariffs", tariff, "per_extra_gb"), extra.max(Exact::zero()));
-            }
+        let (mut writes, mut overage, mut parts) = (ByRate::default(), ByRate::default(), self.parts());
+        for (part, configuration) in parts.iter().filter(|_| self.service.kind == "storage") {
+            let price =
+                self.prices(part.start).of("disk_types", name(&configuration.disk_type), "per_gb_written");
+            writes.add(price, sum_within(&self.usage.writes, part));
         }
-        [writes.lines("writes", "GB", &gigabyte), overage.lines("overage", "GB", &gigabyte)].concat()
+        // The last tariff without a pool prices all the traffic that is in none.
+        parts.retain(|(part, configuration)| {
+            self.prices(part.start).pool(name(&configuration.tariff)).is_none()
+        });
+        if let Some((last, configuration)) = parts.last() {
+            let term = |term| self.prices(last.start).of("tariffs", name(&configuration.tariff), term);
+            let counted: Exact = parts.iter().map(|(part, _)| self.counted_gb(part, &term("counts"))).sum();
+            overage
+                .add(term("per_extra_gb"), (counted - term("included_tb") * whole(1000)).max(Exact::zero()));
+        }
+        [writes.lines("writes", "GB", &whole(1_000_000_000)), overage.lines("overage", "GB", &whole(1))]
+            .concat()
     }
 }

@@ -15,6 +15,9 @@ pub const NEVER: Instant = Instant::MAX_UTC;
 
 pub type Record = BTreeMap<String, Stated>;
 
+/// Its source and id, which order those of one instant, and its value.
+pub type Sample = (String, String, Exact);
+
 /// Every list is in order of time.
 #[derive(Clone, Default)]
 pub struct Usage<'a> {
@@ -25,6 +28,7 @@ pub struct Usage<'a> {
     pub counts: BTreeMap<String, Vec<(Instant, Exact)>>,
     pub levels: BTreeMap<String, Vec<(Range<Instant>, Exact)>>,
     pub records: BTreeMap<String, Vec<(Instant, &'a RawValue)>>,
+    pub samples: BTreeMap<String, Vec<(Instant, Sample)>>,
     pub quality: Vec<(Instant, &'a RawValue)>,
 }
 
@@ -85,6 +89,10 @@ impl<'a> Usage<'a> {
                 "write" => usage.writes.push((fact.at, fact.number()?)),
                 "count" => list_of(&mut usage.counts, &fact.meter).push((fact.at, fact.number()?)),
                 "record" => list_of(&mut usage.records, &fact.meter).push((fact.at, fact.value)),
+                "sample" => {
+                    let sample = (fact.source.to_string(), fact.id.to_string(), fact.number()?);
+                    list_of(&mut usage.samples, &fact.meter).push((fact.at, sample));
+                }
                 "quality" => usage.quality.push((fact.at, fact.value)),
                 "start" => happenings.entry(fact.at).or_default().starts = true,
                 "stop" => happenings.entry(fact.at).or_default().stops = true,
@@ -110,6 +118,7 @@ impl<'a> Usage<'a> {
             .values_mut()
             .chain([&mut usage.quality])
             .for_each(|dated| dated.sort_unstable_by_key(|(at, _)| *at));
+        usage.samples.values_mut().for_each(|dated| dated.sort_unstable());
         Ok(usage)
     }
 }

@@ -130,7 +130,7 @@ impl<'a> Comparison<'a> {
         let provider_fact = billed.map(|index| &all[index]);
         let Some(either) = provider_fact.or(own) else { return Ok(Exact::default()) };
         let cost_with = |fact: Option<&Fact<'_>>| {
-            let is_level = ["set", "change", "on", "off"].contains(&either.action);
+            let is_level = ["set", "change", "on", "off", "sample"].contains(&either.action);
             let others = all.iter().enumerate().take(if is_level { all.len() } else { 0 });
             let others =
                 others.filter(|(index, other)| other.meter == either.meter && Some(*index) != billed);

@@ -27,7 +27,7 @@ const SESSION_COLUMNS: &[Column] = &[
 const TRANSFER_COLUMNS: &[Column] = &[
     Column::required("service", Kind::Label),
     Column::required("at", Kind::Moment),
-    Column::required("direction", Kind::Choice(&["read", "write"])),
+    Column::required("direction", Kind::Choice(&["read", "write", "out", "in"])),
     Column::required("bytes", Kind::Whole { min: 0, max: 1_000_000_000_000_000_000 }),
     Column::optional("id", Kind::Label),
     Column::optional("file_name", Kind::Text),
@@ -147,8 +147,8 @@ pub fn sessions(
 
 pub fn transfers(evidence: &Evidence<'_>, path: &Path, options: &ReadOptions) -> Result<ByService<OwnFact>> {
     read(evidence, path, TRANSFER_COLUMNS, options, |cells| {
-        let (at, action) =
-            (instant(evidence, &cells[1]), if text(&cells[2]) == "read" { "read" } else { "write" });
+        let is_read = ["read", "out"].contains(&&*text(&cells[2]));
+        let (at, action) = (instant(evidence, &cells[1]), if is_read { "read" } else { "write" });
         let (meter, resource) = Default::default();
         Ok(OwnFact { at, id: text(&cells[4]), action, meter, resource, value: raw(&text(&cells[3]))? })
     })
@@ -165,6 +165,7 @@ fn meter_fact(evidence: &Evidence<'_>, event: &Event) -> Result<Option<OwnFact>>
         match (meter.kind.as_str(), numbers.get("value"), numbers.get("change"), event.data.text("state")) {
             ("record", ..) => ("record", raw(&numbers)?),
             ("counter", Some(value), ..) => ("count", raw(value)?),
+            ("sample", Some(value), ..) => ("sample", raw(value)?),
             ("gauge", Some(value), ..) => ("set", raw(value)?),
             ("gauge", _, Some(change), _) => ("change", raw(change)?),
             ("switch", _, _, Some("on")) => ("on", raw(&())?),

@@ -9,7 +9,7 @@ use super::own::OwnSession;
 use super::{Cause, Comparison, Difference, Reading, SKEW, Subject, WIDEST_ZONE, is_zone_shift};
 use crate::offline::verify::evidence::Service;
 use crate::offline::verify::exact::Stated;
-use crate::offline::verify::instances::increments;
+use crate::offline::verify::increments::increments;
 use crate::offline::verify::rating::{Rating, size};
 use crate::offline::verify::usage::{NEVER, Usage};
 use crate::values::clock::Instant;

@@ -1,0 +1,111 @@
+//! Pools of traffic, whose allowance a client's services share.
+
+use std::collections::BTreeMap;
+
+use bigdecimal::Zero;
+use chrono::NaiveDate;
+
+use super::agreements::Cost;
+use super::calendar::{Period, length};
+use super::evidence::{Charge, Evidence, Service, unreadable};
+use super::exact::{self, Exact, whole};
+use super::rating::{Rated, Rating, name};
+use crate::values::clock::Instant;
+use crate::values::error::Result;
+
+/// The ranks of the agreements with a client, their group and everyone.
+const ACCOUNT_RANKS: [u8; 3] = [2, 3, 5];
+
+/// A pool's name and period, and on the anniversary cycle its one service.
+type Key = (String, NaiveDate, NaiveDate, Option<String>);
+
+struct Pool {
+    /// It has the agreements that reach the pool.
+    owner: Service,
+    period: Period,
+    first_used_at: Instant,
+    accrual_seconds: Exact,
+    per_extra_gb: Exact,
+    counted_gb: Exact,
+    /// The GB earned, times `accrual_seconds`.
+    earned: Exact,
+}
+
+#[derive(Default)]
+pub struct Pools(BTreeMap<Key, Pool>);
+
+impl Pools {
+    pub fn add(&mut self, rating: &Rating<'_>) -> Result<()> {
+        let Rating { evidence, service, period, .. } = *rating;
+        let (starts_at, is_shared) = (evidence.calendar.midnight(period.start), evidence.cycle == "calendar");
+        let mut seconds_so_far = BTreeMap::<&str, Exact>::new();
+        for (part, configuration) in rating.parts() {
+            let tariff = name(&configuration.tariff);
+            let Some(name) = rating.prices(part.start).pool(tariff) else { continue };
+            let item = evidence
+                .traffic_pools
+                .get(name)
+                .ok_or_else(|| unreadable(format!("it lacks the pool {name}")))?;
+            let mut owner = Service { agreements: service.agreements.clone(), ..Service::default() };
+            if is_shared {
+                owner.agreements.retain(|agreement| ACCOUNT_RANKS.contains(&agreement.rank));
+            } else {
+                owner.name.clone_from(&service.name);
+            }
+            let terms = evidence.prices(&owner, starts_at.max(item.exists_from));
+            let accrual_seconds = Some(terms.of("traffic_pools", name, "accrual_hours") * whole(3600))
+                .filter(|seconds| !seconds.is_zero())
+                .unwrap_or_else(|| evidence.calendar.seconds_in(period));
+
+            // The allowance is as at the period's start, unless the tariff joined the pool later.
+            let was_pooled = rating.prices(starts_at).pool(tariff) == Some(name);
+            let included_tb = rating.prices(if was_pooled { starts_at } else { part.start }).of(
+                "tariffs",
+                tariff,
+                "included_tb",
+            );
+            let earlier = seconds_so_far.entry(name).or_default();
+            let earning = length(&part).min(&accrual_seconds - &*earlier).max(Exact::zero());
+            *earlier += length(&part);
+
+            let counted_gb = rating.counted_gb(&part, &terms.of("traffic_pools", name, "counts"));
+            let key = (name.into(), period.start, period.end, (!is_shared).then(|| service.name.clone()));
+            let pool = self.0.entry(key).or_insert(Pool {
+                per_extra_gb: terms.of("traffic_pools", name, "per_extra_gb"),
+                owner,
+                period: period.clone(),
+                first_used_at: part.start,
+                accrual_seconds,
+                counted_gb: Exact::zero(),
+                earned: Exact::zero(),
+            });
+            pool.first_used_at = pool.first_used_at.min(part.start);
+            pool.counted_gb += counted_gb;
+            pool.earned += included_tb * whole(1000) * earning;
+        }
+        Ok(())
+    }
+
+    /// Each pool's line, and what it adds to the client's discount and minimum.
+    pub fn lines(self, evidence: &Evidence<'_>) -> Vec<(Charge, Rated, Cost)> {
+        let line = |pool: Pool| {
+            let Pool { owner, period, first_used_at, accrual_seconds, per_extra_gb, counted_gb, earned } =
+                pool;
+            let extra = (&counted_gb * &accrual_seconds - &earned).max(Exact::zero());
+            let amount =
+                exact::rounded_quotient(&(extra * &per_extra_gb), &accrual_seconds, evidence.digits());
+            let rated = Rated {
+                kind: "overage".into(),
+                unit: "GB".into(),
+                numerator: counted_gb - exact::rounded_quotient(&earned, &accrual_seconds, 9),
+                denominator: whole(1),
+                unit_price: per_extra_gb,
+                cost: amount.clone(),
+                is_lump: false,
+            };
+            let charge = Charge::of_account("overage", &period);
+            (charge, rated, Cost::of_pool(evidence, &owner, period, first_used_at, amount))
+        };
+        self.0.into_values().map(line).collect()
+    }
+}
