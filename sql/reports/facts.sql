@@ -60,7 +60,8 @@ SELECT
     size.backend,
     size.max_instances,
     size.plan,
-    service.billed_until::timestamptz
+    service.billed_until::timestamptz,
+    size.plan_price
 FROM services.directory AS service
 JOIN services.known_configurations AS size USING (client_id, service_id)
 JOIN users ON users.id = service.client_id
@@ -85,6 +86,7 @@ COMMENT ON COLUMN reports.services.backend IS 'What an APP runs on.';
 COMMENT ON COLUMN reports.services.max_instances IS 'How many instances an APP may run at once.';
 COMMENT ON COLUMN reports.services.plan IS 'The plan''s name. Null without one.';
 COMMENT ON COLUMN reports.services.billed_until IS 'Up to when another system billed it, if one did.';
+COMMENT ON COLUMN reports.services.plan_price IS 'Its own price for a term. Null where it pays the catalog''s.';
 
 CREATE OR REPLACE VIEW reports.prices AS
 SELECT
@@ -92,7 +94,11 @@ SELECT
     price.section,
     item.name::text AS item,
     price.term,
-    CASE WHEN price.term NOT IN ('tiers', 'tier_mode', 'policy', 'credits', 'price_list') THEN price.value END AS value,
+    CASE
+        WHEN price.term NOT IN (
+            'tiers', 'tier_mode', 'policy', 'credits', 'price_list', 'pool', 'billed', 'counts', 'aggregate'
+        ) THEN price.value
+    END AS value,
     price.valid_from::timestamptz,
     lead(price.valid_from::timestamptz) OVER (
         PARTITION BY price.price_list_id, price.item_id, price.term ORDER BY price.valid_from

@@ -12,13 +12,14 @@ SELECT
     line.is_correction,
     CASE
         WHEN line.kind IN ('credit', 'credit_offset', 'discount', 'sla_credit') THEN 'Credit'
-        WHEN line.kind IN ('one_off', 'upfront', 'minimum', 'plan') THEN 'Purchase'
+        WHEN line.kind IN ('one_off', 'upfront', 'minimum', 'plan') OR said.key = 'setup' THEN 'Purchase'
         ELSE 'Usage'
     END AS category,
     CASE
         WHEN line.kind IN ('discount', 'minimum') THEN 'Recurring'
-        WHEN line.service_id IS NULL THEN 'One-Time'
-        WHEN line.kind IN ('storage', 'regional_fee', 'service_class', 'plan') THEN 'Recurring'
+        WHEN line.kind = 'overage' THEN 'Usage-Based'
+        WHEN line.service_id IS NULL OR said.key = 'setup' THEN 'One-Time'
+        WHEN line.kind IN ('storage', 'regional_fee', 'service_class', 'plan') OR said.key = 'addon' THEN 'Recurring'
         ELSE 'Usage-Based'
     END AS frequency,
     line.service_id,
@@ -29,6 +30,8 @@ SELECT
         CASE line.unit WHEN 'hour' THEN 'Hours' WHEN 'month' THEN 'Months' WHEN 'GB' THEN 'GB' ELSE 'Units' END
     END AS unit
 FROM invoice_lines AS line
+-- A meter can have the same name as these two kinds, but not their wording.
+CROSS JOIN LATERAL (SELECT billing.subject_of(line) ->> 'key' AS key) AS said
 WHERE line.kind <> 'carried_over'
 
 UNION ALL
@@ -75,7 +78,10 @@ SELECT
     city.name::text AS "RegionName",
     ref.ref::text AS "ResourceId",
     sorted.category AS "ServiceCategory",
-    coalesce(service.kind || ' ' || charge.kind, lower(charge.category)) AS "ServiceName",
+    coalesce(service.kind || ' ' || charge.kind, CASE charge.kind
+        WHEN 'overage' THEN 'pooled traffic'
+        ELSE lower(charge.category)
+    END) AS "ServiceName",
     CASE
         WHEN sorted.category = 'Compute' AND service.kind = 'vps' THEN 'Virtual Machines'
         ELSE format('Other (%s)', sorted.category)
