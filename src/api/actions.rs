@@ -45,6 +45,7 @@ fn on_clients() -> Vec<ActionRoute> {
         post::<StopCharging>("stop_charging", "/clients/{email}/stop-charging"),
         post::<AllowCharging>("allow_charging", "/clients/{email}/allow-charging"),
         post::<SetCreditAlerts>("set_credit_alerts", "/clients/{email}/alerts"),
+        create::<RedeemCode>("redeem_code", "/clients/{email}/codes"),
         post::<CloseAccount>("close_account", "/clients/{email}/close"),
         post::<EraseClient>("erase_client", "/clients/{email}/erase"),
     ]
@@ -60,6 +61,8 @@ fn on_services() -> Vec<ActionRoute> {
         post::<StopService>("stop_service", "/services/{ref}/stop"),
         post::<ResizeService>("resize_service", "/services/{ref}/resize"),
         post::<VoidResize>("void_resize", "/services/{ref}/resize/void"),
+        post::<SwitchAddon>("switch_addon", "/services/{ref}/addons"),
+        post::<ChangeBid>("change_bid", "/services/{ref}/bid"),
         post::<CancelService>("cancel_service", "/services/{ref}/cancel"),
         post::<AmendCancellation>("amend_cancellation", "/services/{ref}/cancellation/amend"),
         post::<VoidCancellation>("void_cancellation", "/services/{ref}/cancellation/void"),
@@ -117,6 +120,7 @@ fn on_the_installation() -> Vec<ActionRoute> {
     use operations::*;
     vec![
         post::<catalog::CallOffPrices>("call_off_prices", "/catalog/call-off"),
+        post::<catalog::ReportSpotPrice>("report_spot_price", "/spot-prices").routine(),
         post::<catalog::CallOffAgreement>("call_off_agreement", "/agreements/{name}/call-off"),
         post::<catalog::MoveAgreement>("move_agreement", "/agreements/{name}/move"),
         route::<SetBranding, 200>("set_branding", Patch, "/branding"),

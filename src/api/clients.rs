@@ -10,6 +10,7 @@ use crate::actions::clients::ExportPersonalData;
 use crate::domain::catalog;
 use crate::domain::clients::directory::{self, ClientDetails};
 use crate::domain::paging::Filter;
+use crate::domain::rating::pools::{self, Pool};
 use crate::domain::rating::{self, RunningBill};
 use crate::domain::usage::report;
 use crate::values::error::Error;
@@ -108,4 +109,15 @@ pub fn get_usage(call: &mut Call<'_>) -> Result {
         report::rows(call.db, client_id, &report::Request { from, until, by, service, kind }, call.now)?;
     report::write(rows, format, &mut body)?;
     Ok(Answer::new(Status::Ok, media_type, body))
+}
+
+/// List a client's pools of traffic
+#[utoipa::path(
+    get,
+    path = "/api/v1/clients/{email}/pools",
+    responses((status = 200, description = "In the periods that are running.", body = Vec<Pool>)),
+)]
+pub fn list_pools(call: &mut Call<'_>) -> Result {
+    let client_id = call.client_id()?;
+    Answer::json(&pools::of(call.db, client_id, call.now)?)
 }

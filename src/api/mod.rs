@@ -55,7 +55,7 @@ handlers! {
     ReadBalance: credit::get_balance;
     ReadEverything: events::list_held_events, clients::list_clients, catalog::get_catalog;
     ReadAccount:
-        clients::get_client, clients::get_running_bill, clients::get_usage,
+        clients::get_client, clients::get_running_bill, clients::get_usage, clients::list_pools,
         services::list_services, services::get_service,
         service_levels::list_offered_classes, service_levels::get_quote,
         invoices::list_invoices, invoices::get_invoice, invoices::get_invoice_pdf, invoices::get_invoice_ubl,

@@ -7,6 +7,9 @@ use super::call::{Answer, Call, Result};
 use crate::domain::webhooks::{self, Webhook};
 use crate::values::message_type::MessageType;
 
+/// The fields that a message has only where they apply. One that was queued by an earlier release has no `addons`.
+const SOMETIMES: [&str; 3] = ["addons", "max_bid", "reason"];
+
 /// List the addresses that are told of changes
 #[utoipa::path(
     get,
@@ -48,7 +51,7 @@ fn data_of(message_type: MessageType) -> Vec<(&'static str, Value)> {
     let mut fields = vec![
         ("client", text("The client's email.")),
         ("client_id", text("The client's id, which never changes.")),
-        ("external_id", json!({ "type": ["string", "null"], "description": "Your own id for the client." })),
+        ("external_id", text_or_null("Your own id for the client.")),
     ];
     let currency = ("currency", text("Its ISO 4217 code."));
     fields.extend(match message_type.family() {
@@ -59,6 +62,29 @@ fn data_of(message_type: MessageType) -> Vec<(&'static str, Value)> {
             ("at", formatted("date-time", "When it takes effect.")),
             ("size", json!({ "type": "object", "additionalProperties": { "type": "string" } })),
             ("pending", json!({ "type": "boolean", "description": "It is an order that is not activated." })),
+            ("addons", json!({ "type": "array", "items": { "type": "string" } })),
+            ("max_bid", text("On a spot plan, the most that it pays for an hour.")),
+            (
+                "reason",
+                text(
+                    "Where the spot price is why a stop or start is asked for: `outbid` or `price_returned`.",
+                ),
+            ),
+        ],
+        "pool" => vec![
+            ("pool", text("The pool's name.")),
+            ("service", text_or_null("On the anniversary cycle, the service whose own pool it is.")),
+            ("percent", json!({ "type": "integer", "description": "Either 80 or 100." })),
+            ("period_end", formatted("date", "The day after the period.")),
+            ("used_gb", text("The traffic that counts, so far.")),
+            ("allowance_gb", text("What the pool will have earned by the period's end.")),
+            ("per_extra_gb", text("The price of a GB over that, before VAT.")),
+        ],
+        "promotion" => vec![
+            ("code", text("The promotion's code.")),
+            ("service", text_or_null("The service that was ordered with it.")),
+            ("credit", text_or_null("The credit that it granted.")),
+            ("discount_percent", text_or_null("The discount that it gives.")),
         ],
         "invoice" => vec![
             ("invoice", text("The document's number.")),
@@ -85,11 +111,16 @@ fn text(description: &str) -> Value {
     json!({ "type": "string", "description": description })
 }
 
+fn text_or_null(description: &str) -> Value {
+    json!({ "type": ["string", "null"], "description": description })
+}
+
 fn formatted(format: &str, description: &str) -> Value {
     json!({ "type": "string", "format": format, "description": description })
 }
 
 fn object(fields: Vec<(&str, Value)>) -> Value {
-    let required = Vec::from_iter(fields.iter().map(|(name, _)| *name));
+    let required =
+        Vec::from_iter(fields.iter().map(|(name, _)| *name).filter(|name| !SOMETIMES.contains(name)));
     json!({ "type": "object", "required": required, "properties": Value::from_iter(fields) })
 }

@@ -40,6 +40,7 @@ pub enum Client {
         #[arg(long, value_name = "AMOUNT")]
         credit_limit: Option<Number>,
     },
+    Code(RedeemCode),
     Suspend(SuspendClient),
     Resume(ResumeClient),
     StopCharging(StopCharging),
@@ -81,6 +82,7 @@ impl Client {
                 };
                 context.perform(change).map(|_| recorded())?
             }
+            Self::Code(redeem) => context.perform(redeem).map(|_| recorded())?,
             Self::Suspend(suspend) => context.perform(suspend).map(|_| recorded())?,
             Self::Resume(resume) => context.perform(resume).map(|_| recorded())?,
             Self::StopCharging(stop) => context.perform(stop).map(|()| recorded())?,

@@ -7,6 +7,7 @@ use super::{
     access, backups, billing, catalog, check, clients, database, documents, estimate, evidence, import, init,
     jobs, mistakes, operations, payments, policies, quotes, reports, serve, settings,
 };
+use crate::actions::catalog::ReportSpotPrice;
 use crate::actions::invoices::*;
 use crate::actions::operations::Distribute;
 use crate::actions::operations::SetBranding;
@@ -29,6 +30,7 @@ pub enum Command {
     Backtest(catalog::Backtest),
     Estimate(estimate::Estimate),
     Import(import::Import),
+    SpotPrice(ReportSpotPrice),
 
     /// Add or change a client
     #[command(subcommand)]
@@ -39,6 +41,8 @@ pub enum Command {
     Start(StartService),
     Stop(StopService),
     Resize(ResizeService),
+    Addon(SwitchAddon),
+    Bid(ChangeBid),
     Cancel(CancelService),
     /// Negotiate a service class
     #[command(subcommand)]
@@ -114,6 +118,7 @@ impl Command {
             Self::Backtest(command) => command.run(context),
             Self::Estimate(command) => command.run(context),
             Self::Import(command) => command.run(context),
+            Self::SpotPrice(report) => context.record(report),
 
             Self::Client(command) => command.run(context),
             Self::Order(order) => context.record(order),
@@ -122,6 +127,8 @@ impl Command {
             Self::Start(start) => context.record(start),
             Self::Stop(stop) => context.record(stop),
             Self::Resize(resize) => context.record(resize),
+            Self::Addon(switch) => context.record(switch),
+            Self::Bid(change) => context.record(change),
             Self::Cancel(cancel) => context.record(cancel),
             Self::Quote(command) => command.run(context),
             Self::Outage(report) => context.record(report),
