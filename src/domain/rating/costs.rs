@@ -2,9 +2,9 @@
 
 use chrono::NaiveDate;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Bool, Date, Integer, Nullable, Numeric, Timestamptz};
+use diesel::sql_types::Timestamptz;
 use rust_decimal::Decimal;
-use rust_decimal::RoundingStrategy::{AwayFromZero, MidpointAwayFromZero};
+use rust_decimal::RoundingStrategy::{self, AwayFromZero, MidpointAwayFromZero};
 
 use crate::db::rows::{query, rows};
 use crate::db::{advisory_lock, local_time};
@@ -12,6 +12,7 @@ use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::{ClientId, ServiceId};
+use crate::values::kinds::PlanBilling;
 
 rows! {
     /// The cost of a day, or of the month that starts on it.
@@ -33,71 +34,109 @@ rows! {
         pub last_invoice_on: Option<NaiveDate>,
         pub plan_invoiced_on: Option<NaiveDate>,
     }
-}
 
-/// Prices include the client's VAT, where its rate is known.
-#[derive(QueryableByName)]
-pub struct Terms {
-    #[diesel(sql_type = Nullable<Numeric>)]
-    pub hourly: Option<Decimal>,
-    /// An average month's, or the cap.
-    #[diesel(sql_type = Numeric)]
-    pub monthly_hours: Decimal,
-    /// For a plan, a whole term's.
-    #[diesel(sql_type = Numeric)]
-    pub monthly: Decimal,
-    #[diesel(sql_type = Numeric)]
-    pub startup: Decimal,
-    #[diesel(sql_type = Nullable<Numeric>)]
-    pub vat_percent: Option<Decimal>,
-    #[diesel(sql_type = Numeric)]
-    pub traffic_gb: Decimal,
-    #[diesel(sql_type = Numeric)]
-    pub included_gb: Decimal,
-    #[diesel(sql_type = Nullable<Integer>)]
-    pub term_months: Option<i32>,
-    #[diesel(sql_type = Bool)]
-    pub refund_unused: bool,
-    #[diesel(sql_type = Bool)]
-    pub is_prorated: bool,
-    /// A month of its service level, which is on top of all the above.
-    #[diesel(sql_type = Nullable<Numeric>)]
-    pub class_fee: Option<Decimal>,
-    /// The day after a plan's current term.
-    #[diesel(sql_type = Nullable<Date>)]
-    pub term_ends_on: Option<NaiveDate>,
-    /// The same day, unless it is cancelled by then.
-    #[diesel(sql_type = Nullable<Date>)]
-    pub renews_on: Option<NaiveDate>,
-    #[diesel(sql_type = Nullable<Numeric>)]
-    pub renewal_price: Option<Decimal>,
+    /// Prices include the client's VAT, where its rate is known.
+    #[derive(Debug)]
+    pub struct Terms {
+        /// On a spot plan, the present price.
+        pub hourly: Option<Decimal>,
+        /// An average month's, or the cap.
+        pub monthly_hours: Decimal,
+        /// For a plan that is paid ahead, a whole term's.
+        pub monthly: Decimal,
+        pub startup: Decimal,
+        pub vat_percent: Option<Decimal>,
+        pub traffic_gb: Decimal,
+        pub included_gb: Decimal,
+        pub is_pooled: bool,
+        pub term_months: Option<i32>,
+        pub refund_unused: bool,
+        pub is_prorated: bool,
+        /// The day after a plan's current term.
+        pub term_ends_on: Option<NaiveDate>,
+        /// The same day, unless it is cancelled by then.
+        pub renews_on: Option<NaiveDate>,
+        pub renewal_price: Option<Decimal>,
+        /// None without a plan.
+        pub billing: Option<PlanBilling>,
+        /// Whether its plan bills the time in which it is stopped too.
+        pub while_exists: bool,
+        pub monthly_cap: Option<Decimal>,
+        pub setup_fee: Option<Decimal>,
+        /// A month of its service level, which is on top of all the above.
+        pub class_fee: Option<Decimal>,
+        /// A month of its add-ons, likewise.
+        pub addons: Option<Decimal>,
+        /// An hour of the operating system that was chosen beside its plan, likewise.
+        pub licence: Option<Decimal>,
+        /// The price of a term has it taken off already. No other price has.
+        pub discount_percent: Option<Decimal>,
+        pub discount_until: Option<NaiveDate>,
+        pub period_start: NaiveDate,
+        pub period_end: NaiveDate,
+    }
 }
 
 impl Terms {
-    /// A month's fees and `monthly_hours` of running. Nothing, where it is not priced by the hour.
-    pub fn running_month(&self) -> Option<Decimal> {
-        let exact = self.monthly + self.hourly? * self.monthly_hours;
-        Some(exact.round_dp_with_strategy(self.monthly.scale(), MidpointAwayFromZero))
-    }
-
     /// All that a month costs, running throughout. For a plan of several months, all that a term costs.
     pub fn whole_price(&self) -> Decimal {
-        self.running_month().unwrap_or(self.monthly) + self.level_for_term()
+        self.monthly
+            + self.rounded(self.running(self.monthly_hours), MidpointAwayFromZero)
+            + self.extras_for_term()
     }
 
     /// Likewise, for a plan's next term.
     pub fn next_whole_price(&self) -> Decimal {
-        self.renewal_price.map_or(self.whole_price(), |price| price + self.level_for_term())
-    }
-
-    fn level_for_term(&self) -> Decimal {
-        self.class_fee.unwrap_or_default() * Decimal::from(self.term_months.unwrap_or(1))
+        self.renewal_price.map_or(self.whole_price(), |price| price + self.extras_for_term())
     }
 
     /// One start and a day of running, rounded up.
     pub fn running_day(&self) -> Decimal {
-        let exact = self.hourly.unwrap_or_default() * Decimal::from(24) + self.startup;
-        exact.round_dp_with_strategy(self.monthly.scale(), AwayFromZero)
+        let day = Decimal::from(24);
+        self.rounded(self.running(day) + self.licence.unwrap_or_default() * day + self.startup, AwayFromZero)
+    }
+
+    /// What an hour costs more while it runs than while it is stopped.
+    pub fn cost_of_running(&self) -> Option<Decimal> {
+        [self.hourly, self.licence]
+            .into_iter()
+            .flatten()
+            .reduce(|one, other| one + other)
+            .filter(|_| !self.while_exists)
+    }
+
+    pub fn is_spot(&self) -> bool {
+        self.billing == Some(PlanBilling::Spot)
+    }
+
+    /// What someone agrees to with an order or a change. A spot price is not part of it, since it moves by itself.
+    pub fn promised(&self) -> impl std::fmt::Debug + use<> {
+        let hourly = self.hourly.filter(|_| !self.is_spot());
+        (
+            hourly,
+            self.monthly,
+            self.startup,
+            self.monthly_cap,
+            self.setup_fee,
+            self.licence,
+            self.discount_percent,
+        )
+    }
+
+    fn running(&self, hours: Decimal) -> Decimal {
+        let uncapped = self.hourly.unwrap_or_default() * hours;
+        self.monthly_cap.map_or(uncapped, |cap| cap.min(uncapped))
+    }
+
+    fn extras_for_term(&self) -> Decimal {
+        let licence =
+            self.rounded(self.licence.unwrap_or_default() * self.monthly_hours, MidpointAwayFromZero);
+        let a_month = licence + self.class_fee.unwrap_or_default() + self.addons.unwrap_or_default();
+        a_month * Decimal::from(self.term_months.unwrap_or(1))
+    }
+
+    fn rounded(&self, exact: Decimal, way: RoundingStrategy) -> Decimal {
+        exact.round_dp_with_strategy(self.monthly.scale(), way)
     }
 }
 
@@ -131,13 +170,8 @@ pub fn by_month(connection: &mut PgConnection, client_id: ClientId, now: Instant
 
 /// Nothing, where the service is not alive at that instant.
 pub fn terms(connection: &mut PgConnection, service: ServiceKey, at: Instant) -> Result<Option<Terms>> {
-    let query =
-        diesel::sql_query("SELECT * FROM pages.terms($1, $2, $3)").bind::<BigInt, _>(service.client_id);
-    Ok(query
-        .bind::<BigInt, _>(service.service_id)
-        .bind::<Timestamptz, _>(at)
-        .get_result(connection)
-        .optional()?)
+    let sql = "SELECT * FROM pages.terms($1, $2, $3)";
+    query(sql).with(service.client_id).with(service.service_id).with(at).optional(connection)
 }
 
 /// Rates everyone for the dashboard, unless that was done within the hour.

@@ -12,6 +12,7 @@ use serde_json::{Map, Value, json};
 use serde_saphyr::UserMessageFormatter;
 
 use crate::db::{self, local_time};
+use crate::domain::catalog::spot_prices::PRICE;
 use crate::domain::catalog::{self, CatalogFile, installation};
 use crate::domain::services::{CAPACITY_GB, COUNT, RAM_GB};
 use crate::values::clock::Instant;
@@ -22,7 +23,7 @@ use crate::values::tabular::{self, Kind};
 const MAX_SERVICES: i64 = 50;
 pub const AMOUNT: Kind = Kind::Decimal { may_be_zero: true, max: 10_000_000 };
 pub const HOURS: Kind = Kind::Decimal { may_be_zero: true, max: 744 };
-const SERVICE_KEYS: [(&str, Kind); 17] = [
+const SERVICE_KEYS: [(&str, Kind); 19] = [
     ("kind", Kind::Choice(&["vps", "app", "storage"])),
     ("plan", Kind::Label),
     ("count", Kind::Whole { min: 0, max: MAX_SERVICES }),
@@ -40,6 +41,8 @@ const SERVICE_KEYS: [(&str, Kind); 17] = [
     ("tariff", Kind::Label),
     ("read_gb", AMOUNT),
     ("written_gb", AMOUNT),
+    ("addons", Kind::Text),
+    ("max_bid", PRICE),
 ];
 
 /// Every scalar is text, so that no number passes through a float.

@@ -4,6 +4,7 @@ pub mod backtest;
 pub mod costs;
 pub mod estimate;
 pub mod policies;
+pub mod pools;
 mod wording;
 
 use chrono::NaiveDate;
@@ -69,6 +70,14 @@ pub struct Worded {
 }
 
 impl Line {
+    /// The plan, where this is the line of one that is billed by the hour.
+    pub fn hourly_plan(&self) -> Option<String> {
+        match Wording::deserialize(self.wording.as_ref()?).ok()? {
+            Wording::HourlyPlan(hours) => Some(hours.plan),
+            _ => None,
+        }
+    }
+
     /// The English text stands in where there is no wording, or a number is too large for a `Decimal`.
     pub fn worded(&self, reader: Reader<'_>) -> Worded {
         match self.wording.as_ref().and_then(|stored| Wording::deserialize(stored).ok()) {

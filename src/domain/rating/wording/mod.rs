@@ -1,5 +1,6 @@
 //! What a line says of itself: a key and its values, as `sql/billing/wording.sql` makes them.
 
+mod hosting;
 mod reader;
 
 pub use reader::Reader;
@@ -16,9 +17,23 @@ pub enum Wording {
         records: Option<Decimal>,
         quantity: Option<Decimal>,
         unit: String,
+        #[serde(flatten)]
+        sampled: Option<Sampled>,
+    },
+    HourlyPlan(HourlyPlan),
+    Setup {
+        plan: String,
+        price: Decimal,
+        discount_percent: Option<Decimal>,
+    },
+    Addon {
+        addon: String,
+        shares: Vec<AddonShare>,
     },
     Discount {
         agreement: String,
+        /// That of a promotion, whose agreement has no name of its own to show.
+        code: Option<String>,
         percent: Decimal,
         charged: Decimal,
     },
@@ -105,6 +120,9 @@ pub enum Sold {
         per_instance_hour: Decimal,
         instances: Decimal,
     },
+    Licence {
+        os: String,
+    },
     Startup,
     Storage {
         of: Decimal,
@@ -131,6 +149,15 @@ pub enum Sold {
         unit: String,
         #[serde(default)]
         tiers: Vec<Tier>,
+        #[serde(flatten)]
+        sampled: Option<Sampled>,
+    },
+    Pool {
+        pool: String,
+        /// Where it is one service's own pool.
+        service: Option<String>,
+        counts: String,
+        earned_gb: Decimal,
     },
     Plan {
         of: Decimal,
@@ -142,6 +169,37 @@ pub enum Sold {
         of: Decimal,
         class: String,
     },
+}
+
+/// A cap is there only where it lowered the amount.
+#[derive(Clone, Debug, Deserialize)]
+pub struct HourlyPlan {
+    pub plan: String,
+    #[serde(default)]
+    pub is_spot: bool,
+    pub counted: Decimal,
+    pub free_seconds: Option<Decimal>,
+    /// The lowest. There is none where no time is paid for.
+    pub price: Option<Decimal>,
+    pub highest_price: Option<Decimal>,
+    pub cap: Option<Decimal>,
+    pub joint_cap: Option<Decimal>,
+}
+
+/// `price` is the monthly price, or what the percentage is of. It was on for `counted` seconds `of` so many.
+#[derive(Clone, Debug, Deserialize)]
+pub struct AddonShare {
+    pub price: Decimal,
+    pub percent: Option<Decimal>,
+    pub months: Option<Decimal>,
+    pub counted: Decimal,
+    pub of: Decimal,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Sampled {
+    pub aggregate: String,
+    pub samples: Decimal,
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::{MissedPromise, Product, Sold, Tier, Wording};
+use super::{HourlyPlan, MissedPromise, Product, Sold, Tier, Wording};
 use crate::domain::catalog::texts::Texts;
 use crate::values::language::{Phrase, Words};
 
@@ -19,7 +19,16 @@ impl Reader<'_> {
         };
         let phrase = match wording {
             Wording::Product(product) => return self.what_is_sold(product),
-            Wording::Policy { meter, .. } => return self.texts.title("meters", meter).into(),
+            Wording::Policy { meter, sampled, .. } => return self.meter(meter, sampled),
+            Wording::HourlyPlan(HourlyPlan { plan, is_spot, .. }) => self
+                .say(if *is_spot { "line-spot-plan" } else { "line-hourly-plan" })
+                .with("name", self.texts.title("plans", plan)),
+            Wording::Setup { plan, .. } => {
+                self.say("line-setup").with("name", self.texts.title("plans", plan))
+            }
+            Wording::Addon { addon, .. } => {
+                self.say("line-addon").with("name", self.texts.title("addons", addon))
+            }
             Wording::Correction { subject, .. } | Wording::Cancellation { subject, .. } => {
                 return self.description(subject);
             }
@@ -31,6 +40,7 @@ impl Reader<'_> {
             Wording::SlaCredit(missed) => {
                 self.say("line-sla-credit").with("name", self.texts.title("service_classes", &missed.class))
             }
+            Wording::Discount { code: Some(code), .. } => self.say("line-code").with("code", code),
             Wording::Discount { agreement, .. } => agreed("discount", agreement),
             Wording::Minimum { agreement, .. } => agreed("minimum", agreement),
             Wording::Upfront { agreement, .. } => agreed("upfront", agreement),
@@ -43,7 +53,15 @@ impl Reader<'_> {
         // Where many prices share the line, the values are those of only one of them.
         let is_single = product.prices.is_none();
         let phrase = match &product.sold {
-            Sold::Meter { meter, .. } => return self.texts.title("meters", meter).into(),
+            Sold::Meter { meter, sampled, .. } => return self.meter(meter, sampled),
+            Sold::Licence { os } if is_single => {
+                self.say("line-licence").with("name", self.texts.title("operating_systems", os))
+            }
+            Sold::Licence { .. } => self.say("charge-licence"),
+            Sold::Pool { pool, service: None, .. } => {
+                self.say("line-pool").with("name", self.texts.title("traffic_pools", pool))
+            }
+            Sold::Pool { service: Some(service), .. } => self.say("line-own-pool").with("service", service),
             Sold::Vps { .. } | Sold::App { .. } => self.say("charge-compute"),
             Sold::Startup => self.say("charge-startup"),
             Sold::Storage { capacity_gb, disk_type, .. } if is_single => self
@@ -70,7 +88,12 @@ impl Reader<'_> {
         let phrase = match wording {
             Wording::Product(product) => return self.product(product),
             Wording::SlaCredit(missed) => return self.missed_promise(missed),
-            Wording::Upfront { price, .. } | Wording::OneOff { price, .. } => {
+            Wording::HourlyPlan(hours) => return self.plan_hours(hours),
+            Wording::Addon { shares, .. } => return self.addon_shares(shares),
+            Wording::Setup { price, discount_percent: Some(percent), .. } => {
+                return format!("1 × {}", self.less_percent(*price, *percent));
+            }
+            Wording::Upfront { price, .. } | Wording::OneOff { price, .. } | Wording::Setup { price, .. } => {
                 return format!("1 × {}", self.words.money(price));
             }
             Wording::Text { .. } | Wording::Plans { .. } => return String::new(),
@@ -133,7 +156,8 @@ impl Reader<'_> {
     fn quantity(&self, product: &Product) -> String {
         let counted = product.counted;
         let phrase = match &product.sold {
-            Sold::Vps { .. } | Sold::App { .. } => return self.duration(counted),
+            Sold::Vps { .. } | Sold::App { .. } | Sold::Licence { .. } => return self.duration(counted),
+            Sold::Pool { counts, earned_gb, .. } => return self.pooled_traffic(counted, counts, *earned_gb),
             Sold::Startup => return self.number(counted),
             Sold::Writes => return format!("{} GB", self.number(counted)),
             Sold::Meter { quantity, unit, .. } => return self.metered(*quantity, unit),
@@ -199,11 +223,7 @@ impl Reader<'_> {
                 times(capacity_gb, "GB", per_gb_month),
             ]),
             Sold::Plan { full_price, discount_percent, .. } if !discount_percent.is_zero() => {
-                let percent = self.words.percent(discount_percent);
-                self.say("working-less-percent")
-                    .with("price", full_price)
-                    .with("percent", percent)
-                    .to_string()
+                self.less_percent(*full_price, *discount_percent)
             }
             Sold::Meter { tiers, .. } if !tiers.is_empty() => {
                 let bounds = self.listed(tiers.iter().map(|tier| self.bounds(tier)));
@@ -211,6 +231,13 @@ impl Reader<'_> {
             }
             _ => self.words.money(product.price),
         }
+    }
+
+    fn less_percent(&self, price: Decimal, percent: Decimal) -> String {
+        self.say("working-less-percent")
+            .with("price", price)
+            .with("percent", self.words.percent(percent))
+            .to_string()
     }
 
     fn bounds(&self, tier: &Tier) -> String {
@@ -248,19 +275,19 @@ impl Reader<'_> {
         format!("{credit}: {}", causes.join("; "))
     }
 
-    fn say(&self, key: &str) -> Phrase<'_> {
+    pub(super) fn say(&self, key: &str) -> Phrase<'_> {
         self.words.say(key)
     }
 
-    fn number(&self, number: Decimal) -> String {
+    pub(super) fn number(&self, number: Decimal) -> String {
         self.words.number(number.normalize())
     }
 
-    fn share_of(&self, percent: Decimal, amount: Decimal) -> Phrase<'_> {
+    pub(super) fn share_of(&self, percent: Decimal, amount: Decimal) -> Phrase<'_> {
         self.say("working-share").with("part", self.words.percent(percent)).with("whole", amount)
     }
 
-    fn time_of(&self, seconds: Decimal, all: Decimal) -> Phrase<'_> {
+    pub(super) fn time_of(&self, seconds: Decimal, all: Decimal) -> Phrase<'_> {
         self.say("working-share").with("part", self.duration(seconds)).with("whole", self.duration(all))
     }
 
@@ -285,7 +312,7 @@ impl Reader<'_> {
     }
 
     /// Such as "12 h 30 min". A part of a second counts as one.
-    fn duration(&self, seconds: Decimal) -> String {
+    pub(super) fn duration(&self, seconds: Decimal) -> String {
         let (seconds, sixty) = (seconds.ceil(), Decimal::from(60));
         let minutes = (seconds / sixty).trunc();
         let parts = [((minutes / sixty).trunc(), "h"), (minutes % sixty, "min"), (seconds % sixty, "s")];
