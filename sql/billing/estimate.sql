@@ -14,11 +14,13 @@ CREATE FUNCTION billing.estimate_service(of_client bigint, city text, first_day 
 LANGUAGE plpgsql AS $$
 DECLARE
     start timestamptz := rating.midnight(first_day, rating.time_zone());
-    service bigint := services.order(of_client, gen_random_uuid()::text, wanted ->> 'kind', city, start, wanted);
+    -- Without a bid, a spot service is never outbid.
+    usual jsonb := CASE WHEN services.is_spot(wanted ->> 'plan') THEN '{"max_bid": 999999}' ELSE '{}' END;
+    service bigint := services.order(of_client, gen_random_uuid()::text, wanted ->> 'kind', city, start, usual || wanted);
     hours numeric := wanted ->> 'hours';
     starts integer := coalesce((wanted ->> 'starts')::numeric, 1);
 BEGIN
-    IF wanted ->> 'kind' IN ('vps', 'app') AND hours IS NULL THEN
+    IF (SELECT kind IN ('vps', 'app') FROM services WHERE (client_id, id) = (of_client, service)) AND hours IS NULL THEN
         INSERT INTO imported_sessions (client_id, service_id, opened_at) VALUES (of_client, service, start);
     ELSIF hours > 0 THEN
         INSERT INTO imported_sessions (client_id, service_id, opened_at, closed_at)

@@ -17,7 +17,7 @@ LANGUAGE sql STABLE AS $$
         UNION ALL
         SELECT position, kind, NULL, NULL, is_sold
         FROM (VALUES
-            (0, 'plan', EXISTS (TABLE plans)),
+            (0, 'plan', EXISTS (SELECT FROM plans WHERE billing = 'ahead')),
             (3, 'storage', EXISTS (TABLE disk_types)),
             (3, 'regional_fee', true),
             (4, 'writes', EXISTS (TABLE tariffs)),
@@ -38,15 +38,46 @@ LANGUAGE sql STABLE AS $$
     ORDER BY position, kind, instance
 $$;
 
+-- The charges of plans by the hour, add-ons and pools. `rule` says how one is measured, and `names` which items have it.
+CREATE FUNCTION pages.item_charges(at timestamptz) RETURNS TABLE (kind text, rule text, increment text, names text[])
+LANGUAGE sql STABLE AS $$
+    SELECT charge.kind, rule, billing.duration_text(seconds), array_agg(named.name::text ORDER BY named.name)
+    FROM rating.sheet('{1}', at) AS sheet
+    CROSS JOIN rating.named_items AS named
+    JOIN catalog_items AS item ON item.id = named.id AND item.exists_from <= at
+    LEFT JOIN plans AS plan ON plan.id = item.id
+    CROSS JOIN LATERAL (
+        SELECT
+            rating.price(sheet, plan.id, 'billed') = 1 AS while_exists,
+            coalesce(
+                nullif(rating.price(sheet, plan.id, 'increment_seconds'), 0)::bigint,
+                rating.increment(sheet, rating.section_item(plan.kind))
+            ) AS step
+    ) AS counting
+    CROSS JOIN LATERAL (VALUES
+        (1, 'compute', 'while_running', step, plan.billing = 'hourly' AND NOT while_exists),
+        (1, 'compute', 'while_exists', step, plan.billing = 'hourly' AND while_exists),
+        (1, 'compute', 'spot', step, plan.billing = 'spot'),
+        (2, 'licence', 'licence', NULL, plan.kind = 'vps' AND plan.operating_system_id IS NULL),
+        (3, 'setup', 'setup', NULL, rating.price(sheet, plan.id, 'setup_fee') > 0),
+        (4, 'addon', 'addon', NULL, item.section = 'addons'),
+        (5, 'overage', 'pool', NULL, item.section = 'traffic_pools')
+    ) AS charge (position, kind, rule, seconds, applies)
+    WHERE applies
+    GROUP BY position, charge.kind, rule, seconds
+    ORDER BY position, rule, seconds
+$$;
+
 CREATE FUNCTION pages.metered_charges(at timestamptz)
 RETURNS TABLE (
     name text, kind text, unit text, per text, scale numeric, has_checkpoint boolean,
-    policy text, has_tiers boolean, is_measurable boolean
+    policy text, has_tiers boolean, is_measurable boolean, aggregate text
 )
 LANGUAGE sql STABLE AS $$
     SELECT
         meter.name, kind, unit, per, nullif(scale, 1), checkpoint IS NOT NULL,
-        policy.name, rating.tiers(sheet, meter.id) IS NOT NULL, rating.price(sheet, meter.id, 'measurable') = 1
+        policy.name, rating.tiers(sheet, meter.id) IS NOT NULL, rating.price(sheet, meter.id, 'measurable') = 1,
+        rating.aggregate_of(sheet, meter.id)
     FROM meters AS meter
     JOIN catalog_items AS item ON item.id = meter.id AND item.exists_from <= at
     CROSS JOIN rating.sheet('{1}', at) AS sheet

@@ -75,8 +75,12 @@ DECLARE
 BEGIN
     RETURN QUERY
     WITH line_day AS (
-        SELECT line.amount * (1 + coalesce(vat_percent, 0) * 0.01) AS amount, line.ordinality, day::date, CASE line.kind
-            WHEN 'compute' THEN (
+        SELECT line.amount * (1 + coalesce(vat_percent, 0) * 0.01) AS amount, line.ordinality, day::date, CASE
+            WHEN line.kind NOT IN ('compute', 'licence') THEN 1
+            WHEN (rating.counting(life, true, rating.plan_at(
+                of_client, line.service_id, least(at, rating.midnight(day::date + 1, zone))
+            ), at)).while_exists THEN 86400
+            ELSE (
                 SELECT coalesce(sum(extract(epoch FROM
                     least(closed_at, at, rating.midnight(day::date + 1, zone))
                         - greatest(opened_at, rating.midnight(day::date, zone))
@@ -86,7 +90,6 @@ BEGIN
                     rating.midnight(day::date, zone), least(at, rating.midnight(day::date + 1, zone))
                 )
             )
-            ELSE 1
         END AS weight
         FROM unnest(lines) WITH ORDINALITY AS line
         LEFT JOIN rating.service_lives AS life ON (life.client_id, life.service_id) = (of_client, line.service_id)
@@ -127,12 +130,48 @@ BEGIN
     PERFORM rating.clear_worksheet();
 END $$;
 
+-- What a part's plan and add-ons bring to its price at that instant, before VAT. `hourly` is null unless its plan is
+-- billed by the hour. An add-on that is a percentage is in `addon_percent`, and any other in `addon_monthly`.
+CREATE FUNCTION pages.extras(part rating.part, sheet jsonb, at timestamptz)
+RETURNS TABLE (
+    billing text, hourly numeric, monthly_cap numeric, licence numeric, addon_monthly numeric, addon_percent numeric
+)
+LANGUAGE sql STABLE AS $$
+    SELECT
+        plan.billing,
+        CASE plan.billing
+            WHEN 'hourly' THEN rating.price(sheet, plan.id, 'hourly')
+            WHEN 'spot' THEN rating.spot_price(plan.id, part.city_id, at)
+        END,
+        CASE WHEN plan.billing <> 'ahead' THEN rating.monthly_cap(part) END,
+        (
+            SELECT nullif(rating.price(sheet, operating_system_id, 'hourly'), 0)
+            FROM vps_configurations
+            WHERE (client_id, configuration_id) = (part.client_id, part.configuration_id)
+                AND plan.id IS NOT NULL AND plan.operating_system_id IS NULL
+        ),
+        switched_on.*
+    FROM (
+        SELECT
+            coalesce(sum(rating.price(prices, addon_id, 'monthly')), 0),
+            coalesce(sum(rating.price(prices, addon_id, 'percent')), 0)
+        FROM rating.addon_times(part.client_id, part.service_id)
+        JOIN catalog_items AS item ON item.id = addon_id
+        CROSS JOIN rating.agreed_sheet(part.client_id, part.service_id, part.city_id, greatest(part.active_from, exists_from))
+            AS prices
+        WHERE during @> at
+    ) AS switched_on
+    LEFT JOIN plans AS plan ON plan.id = part.plan_id
+$$;
+
 -- What a service costs at `at`, with its client's VAT, and its traffic so far against the allowance.
 CREATE FUNCTION pages.terms(of_client bigint, of_service bigint, at timestamptz)
 RETURNS TABLE (
     hourly numeric, monthly_hours numeric, monthly numeric, startup numeric, vat_percent numeric,
     traffic_gb numeric, included_gb numeric, term_months integer, refund_unused boolean, is_prorated boolean,
-    class_fee numeric, term_ends_on date, renews_on date, renewal_price numeric
+    class_fee numeric, term_ends_on date, renews_on date, renewal_price numeric,
+    billing text, while_exists boolean, monthly_cap numeric, licence numeric, addons numeric, setup_fee numeric,
+    discount_percent numeric, discount_until date, is_pooled boolean, period_start date, period_end date
 )
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
@@ -144,6 +183,8 @@ DECLARE
     term rating.plan_part;
     hourly_rate numeric;
     monthly_rate numeric;
+    hours numeric;
+    extras record;
 BEGIN
     PERFORM rating.set_scope(at + interval '1 microsecond');
     SELECT found.* INTO period
@@ -165,18 +206,27 @@ BEGIN
         ORDER BY term_start;
     END IF;
     SELECT * INTO hourly_rate, monthly_rate FROM pages.rates(part, term, at);
+    SELECT * INTO extras FROM pages.extras(part, sheet, at);
+    hourly_rate := coalesce(extras.hourly, hourly_rate);
+    hours := least(730, CASE WHEN part.plan_id IS NULL THEN
+        nullif(rating.price(sheet, rating.section_item(part.service_kind), 'monthly_cap_hours'), 0)
+    END);
 
     RETURN QUERY
     SELECT
         trim_scale(gross.factor * hourly_rate) + ledger.zero(),
-        least(730, nullif(rating.price(sheet, rating.section_item(part.service_kind), 'monthly_cap_hours'), 0)),
+        hours,
         round(gross.factor * monthly_rate, scale(ledger.zero())),
         trim_scale(gross.factor * CASE
             WHEN part.plan_id IS NULL THEN rating.price(sheet, rating.section_item(part.service_kind), 'startup')
             ELSE 0
         END) + ledger.zero(),
         vat.vat_percent,
-        round(traffic.read_gb + traffic.written_gb, 1),
+        round(CASE rating.counts_of(first_sheet, coalesce(part.pool_id, part.tariff_id))
+            WHEN 'read' THEN traffic.read_gb
+            WHEN 'write' THEN traffic.written_gb
+            ELSE traffic.read_gb + traffic.written_gb
+        END, 1),
         trim_scale(rating.price(first_sheet, part.tariff_id, 'included_tb') * 1000),
         term.months,
         coalesce(term.refund_unused, false),
@@ -187,11 +237,38 @@ BEGIN
         ),
         term.term_end,
         renewal.day,
-        round(renewal.price, scale(ledger.zero()))
+        round(renewal.price, scale(ledger.zero())),
+        extras.billing,
+        rating.price(sheet, part.plan_id, 'billed') = 1,
+        round(gross.factor * extras.monthly_cap, scale(ledger.zero())),
+        trim_scale(gross.factor * extras.licence) + ledger.zero(),
+        round(gross.factor * nullif(extras.addon_monthly + extras.addon_percent * 0.01 * coalesce(
+            term.price / term.months, least(hourly_rate * hours, extras.monthly_cap), 0
+        ), 0), scale(ledger.zero())),
+        round(
+            gross.factor * nullif(rating.price(sheet, part.plan_id, 'setup_fee'), 0)
+            * (100 - coalesce(term.discount_percent, 0)) * 0.01,
+            scale(ledger.zero())
+        ),
+        nullif(discount.percent, 0),
+        (
+            SELECT rating.today(used.discount_until)
+            FROM redemptions AS used
+            JOIN promotions ON promotions.id = used.promotion_id
+            WHERE (used.client_id, promotions.agreement_id) = (of_client, discount.agreement_id)
+        ),
+        part.pool_id IS NOT NULL,
+        part.period_start,
+        part.period_end
     -- A plan has the VAT that is in force at the end of its term, as on its invoice.
     FROM rating.vat(of_client, coalesce(term.term_end, part.period_end)) AS vat
     CROSS JOIN LATERAL (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS gross
     CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic
+    LEFT JOIN rating.discount(
+        of_client, of_service, part.city_id,
+        CASE WHEN term.plan IS NULL THEN rating.plan_at(of_client, of_service, part.active_from) ELSE part.plan_id END,
+        CASE WHEN term.plan IS NULL THEN part.active_from ELSE at END
+    ) AS discount ON discount.percent = coalesce(term.discount_percent, discount.percent)
     LEFT JOIN LATERAL (
         SELECT
             term.term_end AS day,

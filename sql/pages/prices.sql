@@ -5,12 +5,27 @@ CREATE FUNCTION pages.items(sheet jsonb, at timestamptz)
 RETURNS TABLE (
     section text, name text, country text, kind text, months integer, size jsonb, unit text, per text,
     terms text[], prices numeric[], tier_limits numeric[], tier_prices numeric[], credit_steps numeric[],
-    credit_percents numeric[], policy text, policy_terms text[], policy_prices numeric[]
+    credit_percents numeric[], policy text, policy_terms text[], policy_prices numeric[],
+    billing text, spot_price numeric, pool text, counts text, aggregate text, is_retired boolean
 )
 LANGUAGE sql STABLE AS $$
     SELECT
         item.section, coalesce(named.name, ''), city.country, coalesce(plan.kind, meter.kind), plan.months, plan.size,
-        meter.unit, meter.per, stated.*, tiers.*, credits.*, policy.name, read_by_policy.*
+        meter.unit, meter.per, stated.*, tiers.*, credits.*, policy.name, read_by_policy.*,
+        plan.billing,
+        (SELECT min(rating.spot_price(plan.id, id, at)) FROM cities WHERE plan.billing = 'spot'),
+        (SELECT name FROM traffic_pools WHERE id = rating.price(sheet, item.id, 'pool')),
+        rating.counts_of(sheet, item.id),
+        rating.aggregate_of(sheet, item.id),
+        -- A plan cannot be ordered once one of its parts is retired.
+        EXISTS (
+            SELECT FROM (
+                SELECT item.section, named.name
+                UNION ALL
+                SELECT section, name FROM services.items_of(jsonb_populate_record(NULL::services.configuration, plan.size))
+            ) AS part
+            WHERE services.retired_fault(sheet, part.section, part.name) IS NOT NULL
+        )
     FROM catalog_items AS item
     LEFT JOIN rating.named_items AS named USING (id)
     LEFT JOIN cities AS city USING (id)

@@ -88,6 +88,16 @@ LANGUAGE sql STABLE AS $$
         SELECT service_id, cancelled_at, void_reason, 'service_ended' FROM cancellations WHERE client_id = of_client
     ) AS change
     JOIN service_refs AS ref USING (service_id)
+
+    UNION ALL
+
+    SELECT
+        pages.local(at), true, CASE WHEN is_on THEN 'addon_on' ELSE 'addon_off' END, ref.ref || ': ' || addons.name, NULL,
+        void_reason, NULL, NULL, service_id, NULL
+    FROM addon_switches
+    JOIN addons ON addons.id = addon_id
+    JOIN service_refs AS ref USING (client_id, service_id)
+    WHERE client_id = of_client
 $$;
 
 CREATE FUNCTION pages.timeline(of_client bigint) RETURNS SETOF pages.happening

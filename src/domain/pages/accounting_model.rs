@@ -30,6 +30,14 @@ rows! {
         policy: Option<String>,
         has_tiers: bool,
         is_measurable: bool,
+        aggregate: Option<String>,
+    }
+
+    struct OfItems {
+        kind: String,
+        rule: String,
+        increment: Option<String>,
+        names: Vec<String>,
     }
 }
 
@@ -107,6 +115,23 @@ impl Charge {
         charge
     }
 
+    fn of_items(row: OfItems, books: &Installation, words: &Words) -> Self {
+        let (own, names) = (Self::of_kind(&row.rule.replace('_', "-"), books, words), row.names.join(", "));
+        // Where running time is counted from sessions, they begin and end as they do without a plan.
+        let shared = Self::of_kind(if row.increment.is_some() { "compute" } else { "fee" }, books, words);
+        let steps = row.increment.map(|step| words.say("model-in-steps").with("step", step).to_string());
+        Self {
+            charge: format!("{}, of {names}", row.kind),
+            title: format!("{} · {names}", words.name("charge", &row.kind)),
+            unit: own.unit.or(shared.unit),
+            starts: own.starts.or(shared.starts),
+            stops: own.stops.or(shared.stops),
+            counted_in: steps.or(own.counted_in),
+            on_failure: own.on_failure.or(shared.on_failure),
+            ..own
+        }
+    }
+
     fn metered(meter: Metered, books: &Installation, words: &Words) -> Self {
         let mut charge = Self::of_kind(&meter.kind, books, words);
         let measured = charge.measured.take().unwrap_or_default();
@@ -125,6 +150,9 @@ impl Charge {
             None => unit,
         });
         let counted = match (meter.has_checkpoint, &meter.per) {
+            _ if meter.aggregate.is_some() => {
+                words.name("model-aggregate", meter.aggregate.unwrap_or_default())
+            }
             (true, _) => words.say("model-whole-days"),
             (false, Some(_)) => words.say("model-level-counted"),
             (false, None) => words.say("model-traffic-counted"),
@@ -161,9 +189,9 @@ pub fn charges(connection: &mut PgConnection, words: &Words, now: Instant) -> Re
     let after_usage = ["service_class", "sla_credit", "discount", "minimum", "upfront"];
     let meters_from = fixed.iter().position(|row| after_usage.contains(&&*row.kind)).unwrap_or(fixed.len());
     let mut charges: Vec<_> = fixed.into_iter().map(|row| Charge::fixed(row, &books, words)).collect();
-    charges.splice(
-        meters_from..meters_from,
-        meters.into_iter().map(|meter| Charge::metered(meter, &books, words)),
-    );
+    let of_items: Vec<OfItems> = query("SELECT * FROM pages.item_charges($1)").with(now).all(connection)?;
+    let of_items = of_items.into_iter().map(|row| Charge::of_items(row, &books, words));
+    let meters = meters.into_iter().map(|meter| Charge::metered(meter, &books, words));
+    charges.splice(meters_from..meters_from, of_items.chain(meters));
     Ok(charges)
 }

@@ -55,6 +55,18 @@ rows! {
         pub class_price: Option<Decimal>,
     }
 
+    pub struct PromotionRow {
+        pub code: String,
+        pub valid_from: Instant,
+        pub since: NaiveDateTime,
+        pub is_coming: bool,
+        pub has_ended: bool,
+        /// As a catalog file states them.
+        pub terms: serde_json::Value,
+        pub uses: i64,
+        pub cost: Decimal,
+    }
+
     pub struct PolicyRow {
         pub name: String,
         pub since: NaiveDateTime,
@@ -152,6 +164,21 @@ pub fn agreements(connection: &mut PgConnection, now: Instant) -> Result<Vec<Agr
         FROM reports.agreements
         GROUP BY agreement, valid_from, valid_until
         ORDER BY has_ended, is_coming DESC, agreement, valid_from DESC";
+    query(sql).with(now).all(connection)
+}
+
+/// A row for the version that holds now, and for each that is coming.
+pub fn promotions(connection: &mut PgConnection, now: Instant) -> Result<Vec<PromotionRow>> {
+    let sql = "
+        SELECT
+            used.code, valid_from::timestamptz, pages.local(valid_from) AS since, valid_from > $1 AS is_coming,
+            retired OR coalesce(version.until <= $1 OR version.max_uses <= uses, false) AS has_ended,
+            catalog.promotion(version) AS terms, uses, cost
+        FROM reports.promotions AS used
+        JOIN promotions ON promotions.code = used.code
+        JOIN promotion_versions AS version ON promotion_id = promotions.id
+        WHERE valid_from >= coalesce((SELECT valid_from FROM credit.promotion_terms(promotions.id, $1)), $1)
+        ORDER BY has_ended, used.code, valid_from";
     query(sql).with(now).all(connection)
 }
 

@@ -3,6 +3,7 @@
 pub mod account;
 pub mod accounting_model;
 pub mod catalog;
+pub mod charts;
 pub mod clients;
 pub mod dashboard;
 pub mod events;

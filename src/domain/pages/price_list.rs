@@ -10,10 +10,11 @@ use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
+use crate::values::kinds::PlanBilling;
 use crate::values::language::{Copied, Words};
 
 /// The terms that are amounts of money. The others are quantities or settings.
-const MONEY_TERMS: [&str; 11] = [
+const MONEY_TERMS: [&str; 13] = [
     "regional_fee",
     "monthly",
     "hourly",
@@ -25,6 +26,8 @@ const MONEY_TERMS: [&str; 11] = [
     "per_ram_gb_hour",
     "per_instance_hour",
     "price",
+    "monthly_cap",
+    "setup_fee",
 ];
 
 rows! {
@@ -59,6 +62,16 @@ rows! {
         pub policy: Option<String>,
         policy_terms: Vec<String>,
         policy_prices: Vec<Decimal>,
+        pub billing: Option<PlanBilling>,
+        /// A spot plan's lowest present price, in any city.
+        pub spot_price: Option<Decimal>,
+        /// The pool of a tariff.
+        pub pool: Option<String>,
+        /// Which traffic a tariff or a pool counts.
+        pub counts: String,
+        /// Which sample a meter bills.
+        pub aggregate: Option<String>,
+        is_retired: bool,
     }
 
     struct Name {
@@ -144,6 +157,20 @@ impl Item {
             .map_or(Decimal::ZERO, |index| self.prices[index].normalize())
     }
 
+    /// None where it is 0.
+    pub fn charged(&self, term: &str) -> Option<Decimal> {
+        Some(self.price(term)).filter(|price| !price.is_zero())
+    }
+
+    pub fn is_spot(&self) -> bool {
+        self.billing == Some(PlanBilling::Spot)
+    }
+
+    /// Whether it is a plan that leaves the operating system to the order.
+    pub fn lets_choose_os(&self) -> bool {
+        self.kind.as_deref() == Some("vps") && self.size.as_ref().is_some_and(|size| size["os"].is_null())
+    }
+
     pub fn tiers(&self) -> Vec<Tier> {
         let floors = [None].into_iter().chain(self.tier_limits.iter().copied());
         let tiers = floors.zip(self.tier_limits.iter().zip(&self.tier_prices));
@@ -183,12 +210,18 @@ impl PriceList {
         query(sql).with(service.client_id).with(service.service_id).with(now).all(connection).map(Self)
     }
 
+    /// Its items that are on sale.
     pub fn section(&self, section: &str) -> Vec<&Item> {
-        self.0.iter().filter(|item| item.section == section).collect()
+        self.0.iter().filter(|item| item.section == section && !item.is_retired).collect()
     }
 
     pub fn has(&self, section: &str) -> bool {
-        self.0.iter().any(|item| item.section == section)
+        !self.section(section).is_empty()
+    }
+
+    /// Puts back on sale the retired items that these names and sections pick.
+    pub fn keep(&mut self, is_kept: impl Fn(&str, &str) -> bool) {
+        self.0.iter_mut().for_each(|item| item.is_retired &= !is_kept(&item.section, &item.name));
     }
 
     /// The one item of a section such as `vps` has an empty name.
@@ -196,11 +229,18 @@ impl PriceList {
         self.0.iter().find(|item| item.section == section && item.name.to_lowercase() == name.to_lowercase())
     }
 
-    /// The shorter terms first, and then the cheaper.
+    /// Those by the hour, then the shorter terms, and spot plans last. Within each, the cheaper come first.
     pub fn plans(&self) -> Vec<&Item> {
         let mut plans = self.section("plans");
-        plans.sort_by_key(|plan| (plan.months, plan.price("price")));
+        plans.sort_by_key(|plan| {
+            (plan.is_spot(), plan.months, plan.price("price"), plan.price("hourly"), plan.spot_price)
+        });
         plans
+    }
+
+    /// The pool of a tariff.
+    pub fn pool_of(&self, tariff: &Item) -> Option<&Item> {
+        self.find("traffic_pools", tariff.pool.as_ref()?)
     }
 
     /// Whether there is all that a service of this kind is made of, apart from a plan.
@@ -296,6 +336,7 @@ pub fn term_value(words: &Words, vat: Vat, term: &str, stated: &str) -> String {
         Ok(hours) if hours.is_zero() && term == "monthly_cap_hours" => {
             words.say("stated-no-limit").to_string()
         }
+        Ok(percent) if term == "percent" => words.percent(percent),
         Ok(number) => words.number(number),
         Err(_) if term == "tiers" && stated != "inherit" => tiers_value(words, vat, stated),
         Err(_) if words.has("stated", stated) => words.name("stated", stated).to_string(),
