@@ -54,8 +54,9 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
         }
     };
     let allowed = ImportKind::value_variants().iter().filter(|kind| visit.may(kind.needs()));
-    let kinds: Vec<_> =
-        allowed.map(|kind| Choice::new(kind, capitalised(kind.into())).noted(columns(*kind))).collect();
+    let kinds: Vec<_> = allowed
+        .map(|kind| Choice::new(kind, capitalised(&kind.to_string().replace('-', " "))).noted(columns(*kind)))
+        .collect();
     visit.prefill_some("kind", kinds.first().map(|kind| &kind.value));
     visit.show(ImportPage { kinds })
 }

@@ -19,6 +19,7 @@ pub fn routes() -> Vec<Route> {
         catalog::routes(),
         clients::routes(),
         closing::routes(),
+        super::codes::staffs_routes(),
         dashboard::routes(),
         documents::routes(),
         importing::routes(),

@@ -30,18 +30,11 @@ struct AgreementPage {
     opened: Opened,
 }
 
-impl AgreementPage {
-    /// A date input would show nothing for an end that has a time of day, and so remove it.
-    fn ends_at_midnight(&self) -> bool {
-        !text(&self.opened.stated["until"]).contains(':')
-    }
-}
-
-fn one_to_a_line(names: &Value) -> String {
+pub fn one_to_a_line(names: &Value) -> String {
     Vec::from_iter(names.as_array().into_iter().flatten().map(text)).join("\n")
 }
 
-fn lines(typed: &str) -> impl Iterator<Item = &str> {
+pub fn lines(typed: &str) -> impl Iterator<Item = &str> {
     typed.lines().map(str::trim).filter(|line| !line.is_empty())
 }
 

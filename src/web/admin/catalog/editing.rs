@@ -9,9 +9,10 @@ use crate::actions::catalog::Scheduled;
 use crate::db::local_time;
 use crate::domain::catalog::{exists_from, export, installation};
 use crate::values::clock::Instant;
+use crate::values::kinds::PlanBilling;
 use crate::web::components::Field;
 use crate::web::prelude::*;
-use crate::web::ui::{SHOWN, Ui};
+use crate::web::ui::{SHOWN, Ui, capitalised};
 
 pub struct Opened {
     pub section: &'static Section,
@@ -40,6 +41,15 @@ pub fn text(value: &Value) -> &str {
 
 pub fn names_in(section: &Value) -> impl Iterator<Item = &String> {
     section.as_object().into_iter().flat_map(|items| items.keys())
+}
+
+/// How a plan's entry is billed.
+pub fn billing_of(plan: &Value) -> PlanBilling {
+    match (&plan["spot"], &plan["hourly"]) {
+        (Value::Null, Value::Null) => PlanBilling::Ahead,
+        (Value::Null, _) => PlanBilling::Hourly,
+        _ => PlanBilling::Spot,
+    }
 }
 
 pub fn catalog_at(visit: &mut Visit<'_>, at: Instant) -> Result<Value> {
@@ -82,6 +92,10 @@ impl Opened {
             let day = local_time::date(visit.db, from)?;
             visit.prefill("effective_from", day);
         }
+        let unstated = if opened.list.is_some() { "" } else { "false" };
+        opened.prefill_with(visit, "retired", |entry| {
+            entry["retired"].as_str().unwrap_or(unstated).replace("inherit", "")
+        });
         visit.prefill("notify", "yes");
         Ok(opened)
     }
@@ -96,6 +110,28 @@ impl Opened {
             None if self.is_new() => format!("New {}", self.section.noun),
             None => self.section.entry_title(ui, &self.name),
         }
+    }
+
+    /// The dated terms that a form for its prices has.
+    pub fn terms(&self) -> Vec<&'static str> {
+        match (self.section.key, billing_of(self.general())) {
+            ("plans", PlanBilling::Ahead) => vec!["price", "setup_fee"],
+            ("plans", PlanBilling::Hourly) => vec!["hourly", "monthly_cap", "billed", "setup_fee"],
+            ("plans", PlanBilling::Spot) => vec!["monthly_cap", "billed", "setup_fee"],
+            ("tariffs", _) => [self.section.columns, &["counts", "pool"]].concat(),
+            _ => self.section.columns.into(),
+        }
+    }
+
+    /// The entry in the general prices.
+    fn general(&self) -> &Value {
+        let section = &self.catalog[self.section.key];
+        if self.section.has_items() { &section[&self.name] } else { section }
+    }
+
+    /// A date input would show nothing for an end that has a time of day, and so remove it.
+    pub fn ends_at_midnight(&self) -> bool {
+        !text(&self.stated["until"]).contains(':')
     }
 
     /// The list that the form leads back to.
@@ -143,12 +179,27 @@ impl Opened {
     /// The field of one price or setting.
     pub fn term<'a>(&self, ui: &'a Ui, term: &str) -> Field<'a> {
         let field = ui.field(term, terms::label(ui, term)).unmarked().remembered();
-        let general = if self.section.has_items() {
-            &self.catalog[self.section.key][&self.name]
-        } else {
-            &self.catalog[self.section.key]
+        let general = self.general();
+        let words = |words: &[&str]| {
+            let choices =
+                words.iter().map(|word| Choice::new(word, capitalised(&terms::value(ui, term, word))));
+            Vec::from_iter(choices)
+        };
+        let field = match term {
+            "billed" | "counts" | "pool" | "retired" if self.list.is_some() => field.blank("As in general"),
+            _ => field,
         };
         match term {
+            "billed" => field.select(words(&["while_running", "while_exists"])),
+            "counts" => field.select(words(&["both", "read", "write"])),
+            "aggregate" => field.select(words(&["p95", "max", "last"])),
+            "pool" => field
+                .option("none", "None: each service has its own allowance")
+                .select(self.choices(ui, "traffic_pools")),
+            "retired" => field
+                .option("false", "No")
+                .option("true", "Yes")
+                .hint("If it is retired, nobody can order it or change to it. What has it goes on."),
             "prorate" | "refund_unused" | "measurable"
                 if self.list.is_some() || self.section.key == "plans" =>
             {
@@ -158,6 +209,7 @@ impl Opened {
             _ if self.list.is_some() && general[term].is_string() => field
                 .number(terms::unit(ui, term))
                 .hint(format!("In general {}", terms::value(ui, term, text(&general[term])))),
+            "accrual_hours" => field.number("").hint("Such as 672. Empty for the hours of the period."),
             "monthly_cap_hours" => field.number("").hint("0 for no limit."),
             _ => field.number(terms::unit(ui, term)),
         }

@@ -8,8 +8,19 @@ use crate::actions::catalog::ApplyCatalog;
 use crate::domain::catalog;
 use crate::web::prelude::*;
 
-const SECTIONS: [&str; 9] =
-    ["cities", "disk_types", "tariffs", "gpus", "operating_systems", "backends", "vps", "app", "billing"];
+const SECTIONS: [&str; 11] = [
+    "cities",
+    "disk_types",
+    "tariffs",
+    "traffic_pools",
+    "addons",
+    "gpus",
+    "operating_systems",
+    "backends",
+    "vps",
+    "app",
+    "billing",
+];
 
 pub fn routes() -> Vec<Route> {
     routes![form, save]
@@ -26,11 +37,24 @@ fn open(visit: &mut Visit<'_>, section: &str) -> Result<Opened> {
     if SECTIONS.contains(&section) { Opened::of(visit, section) } else { Err(refusal!(NotFound)) }
 }
 
+/// How a form shows a term that nothing states.
+fn when_unstated(opened: &Opened, term: &str, value: Decimal) -> String {
+    match term {
+        _ if opened.section.key == "billing" => "false".into(),
+        "counts" => "both".into(),
+        "pool" | "accrual_hours" => "none".into(),
+        _ => value.to_string(),
+    }
+}
+
 /// Shows each price, or what it is while nothing states it.
 pub fn prefill_prices(visit: &mut Visit<'_>, opened: &Opened) -> Result<()> {
     for (term, unstated) in catalog::terms(visit.db, opened.section.key)? {
-        let unstated = if opened.section.key == "billing" { "false".into() } else { unstated.to_string() };
-        opened.prefill_with(visit, &term, |entry| entry[&term].as_str().unwrap_or(&unstated).into());
+        let unstated = when_unstated(opened, &term, unstated);
+        opened.prefill_with(visit, &term, |entry| match entry[&term].as_str().unwrap_or(&unstated) {
+            "none" if term == "accrual_hours" => String::new(),
+            shown => shown.into(),
+        });
     }
     Ok(())
 }
@@ -40,7 +64,7 @@ pub fn changed_prices(visit: &mut Visit<'_>, opened: &Opened, terms: &[&str]) ->
     let mut entry = changed(visit, terms, "");
     for (term, unstated) in catalog::terms(visit.db, opened.section.key)? {
         if entry.get(&term).is_some_and(|typed| typed == "") {
-            entry[term] = unstated.to_string().into();
+            entry[&term] = when_unstated(opened, &term, unstated).into();
         }
     }
     Ok(entry)
@@ -66,7 +90,7 @@ async fn save(staff: May<'_, ApplyCatalog>, section: Text, form: Posted<Stating>
         if opened.section.key == "cities" && opened.is_new() && visit.typed("country").is_empty() {
             return Err(Error::invalid("country", Refusal::Required));
         }
-        let entry = changed_prices(visit, &opened, &[opened.section.columns, &["country"]].concat())?;
+        let entry = changed_prices(visit, &opened, &[opened.terms(), vec!["country"]].concat())?;
         form.state(visit, &opened, entry)
     }
     staff.submit_on(section, form, state, page).await

@@ -2,10 +2,13 @@
 
 use serde_json::Value;
 
-use super::editing::{catalog_at, text};
+use super::editing::{billing_of, catalog_at, names_in, text};
 use super::sections::{self, GROUPS, Section};
 use super::terms;
-use crate::domain::pages::catalog::{self, AgreementRow, CatalogItem, DatedPrice, PolicyRow, PriceListRow};
+use crate::domain::pages::catalog::{
+    self, AgreementRow, CatalogItem, DatedPrice, PolicyRow, PriceListRow, PromotionRow,
+};
+use crate::values::kinds::PlanBilling;
 use crate::web::prelude::*;
 use crate::web::ui::{Ui, capitalised};
 
@@ -118,6 +121,7 @@ enum Content {
     Prices,
     PriceLists(Vec<PriceListRow>),
     Agreements(Vec<AgreementRow>),
+    Promotions(Vec<PromotionRow>),
     Policies(Vec<PolicyRow>),
     Seller,
     Vat,
@@ -141,6 +145,18 @@ impl SectionPage {
             catalog::current(&self.prices, self.section.key, name, term).filter(|stated| *stated != "none")
         };
         match (term, stated("tiers"), stated("policy")) {
+            ("price", ..) if billing_of(&self.stated[name]) == PlanBilling::Spot => "The spot price".into(),
+            ("price", ..) if billing_of(&self.stated[name]) == PlanBilling::Hourly => {
+                let cap =
+                    stated("monthly_cap").map(|cap| format!(", up to {}", terms::value(ui, "price", cap)));
+                let hourly = terms::value(ui, "price", stated("hourly").unwrap_or("0"));
+                format!("{hourly} an hour{}", cap.unwrap_or_default())
+            }
+            ("per_extra_gb", ..) if stated("pool").is_some() => {
+                format!("Pool {}", terms::value(ui, "pool", stated("pool").unwrap_or_default()))
+            }
+            ("counts", ..) => capitalised(&terms::value(ui, term, stated(term).unwrap_or("both"))),
+            ("accrual_hours", ..) if stated(term).is_none() => "The period’s".into(),
             ("price", Some(_), _) => {
                 terms::any_value(ui, "tiers", &self.stated[name]["tiers"]).replace('\n', " · ")
             }
@@ -158,7 +174,10 @@ impl SectionPage {
         let entry = &self.stated[&item.name];
         let name = Some(item.name.clone()).filter(|name| name != ui.title(&item.section, name));
         let details = match self.section.key {
-            "plans" => [ui.size(entry), vec![format!("{}-month term", text(&entry["months"]))]].concat(),
+            "plans" => {
+                let term = entry["months"].as_str().map(|months| format!("{months}-month term"));
+                ui.size(entry).into_iter().chain(term).collect()
+            }
             "meters" => vec![match entry["unit"].as_str() {
                 Some(unit) => format!("{}, priced per {unit}", capitalised(text(&entry["kind"]))),
                 None => capitalised(text(&entry["kind"])),
@@ -166,6 +185,14 @@ impl SectionPage {
             _ => Vec::from_iter(item.country.as_ref().map(|country| ui.country(country))),
         };
         Vec::from_iter(details.into_iter().chain(name.map(|name| format!("ID: {name}")))).join(" · ")
+    }
+
+    fn is_retired(&self, name: &str) -> bool {
+        self.stated[name]["retired"] == "true"
+    }
+
+    fn has_spot_plans(&self) -> bool {
+        names_in(&self.stated).any(|name| billing_of(&self.stated[name]) == PlanBilling::Spot)
     }
 
     fn listed(&self, list: &PriceListRow) -> Vec<&DatedPrice> {
@@ -200,6 +227,7 @@ async fn section(staff: Admin<'_>, section: Text) -> Reply {
         let content = match section.key {
             "price_lists" => Content::PriceLists(catalog::price_lists(visit.db)?),
             "agreements" => Content::Agreements(catalog::agreements(visit.db, now)?),
+            "promotions" => Content::Promotions(catalog::promotions(visit.db, now)?),
             "policies" => Content::Policies(catalog::policies(visit.db, now)?),
             "vat" => Content::Vat,
             "seller" => Content::Seller,

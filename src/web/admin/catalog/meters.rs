@@ -88,6 +88,7 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
         visit.prefill("kind", "counter");
     }
     opened.prefill(visit, &SHAPE);
+    opened.prefill(visit, &["aggregate"]);
     opened.prefill_with(visit, "scale", |entry| entry["scale"].as_str().unwrap_or("1").into());
     opened.prefill_with(visit, "measurable", |entry| entry["measurable"].as_str().unwrap_or("false").into());
     let policies = prefill_pricing(visit, &opened)?;
@@ -106,6 +107,9 @@ async fn save(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
         let mut meter = changed(visit, &[&SHAPE[..], &["scale", "measurable"]].concat(), "none");
         if meter.get("scale").is_some_and(|scale| scale == "none") {
             meter["scale"] = "1".into();
+        }
+        if visit.typed("kind") == "sample" && visit.is_changed("aggregate") {
+            meter["aggregate"] = visit.typed("aggregate").into();
         }
         add_pricing(visit, &opened, &mut meter)?;
         form.state(visit, &opened, meter)

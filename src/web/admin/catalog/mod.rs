@@ -10,10 +10,12 @@ mod meters;
 mod plans;
 mod policies;
 mod price_lists;
+mod promotions;
 mod rescheduling;
 mod rows;
 mod sections;
 mod seller;
+mod spot_prices;
 mod stating;
 mod terms;
 mod texts;
@@ -31,8 +33,10 @@ pub fn routes() -> Vec<Route> {
         plans::routes(),
         policies::routes(),
         price_lists::routes(),
+        promotions::routes(),
         rescheduling::routes(),
         seller::routes(),
+        spot_prices::routes(),
         texts::routes(),
     ]
     .concat()

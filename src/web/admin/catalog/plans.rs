@@ -1,12 +1,12 @@
 //! The form for a plan.
 
-use super::editing::{Opened, changed};
+use super::editing::{Opened, billing_of, changed, text};
 use super::stating::Stating;
 use crate::actions::catalog::ApplyCatalog;
 use crate::values::error::FieldFault;
 use crate::web::prelude::*;
 
-const TERMS: [&str; 4] = ["price", "months", "refund_unused", "kind"];
+const TERMS: [&str; 4] = ["kind", "flavor", "setup_fee", "increment_seconds"];
 const SIZE: [&str; 9] =
     ["vcpus", "ram_gb", "gpus", "max_instances", "capacity_gb", "disk_type", "tariff", "os", "backend"];
 
@@ -20,20 +20,37 @@ struct PlanPage {
     opened: Opened,
 }
 
+/// The terms that only this way of billing has. The first is needed.
+fn terms_of(billing: &str) -> &'static [&'static str] {
+    match billing {
+        "hourly" => &["hourly", "monthly_cap", "billed"],
+        "spot" => &["billed", "monthly_cap"],
+        _ => &["price", "months", "refund_unused"],
+    }
+}
+
 /// The catalog would refuse a plan without these too, but not beside each field.
 fn needed_by(kind: &str) -> Vec<&'static str> {
     let own: &[&str] = match kind {
-        "vps" => &["vcpus", "ram_gb", "os"],
+        "vps" => &["vcpus", "ram_gb"],
         "app" => &["backend", "max_instances"],
         "storage" => &[],
-        _ => return vec!["price"],
+        _ => return Vec::new(),
     };
-    [&["price", "capacity_gb", "disk_type", "tariff"], own].concat()
+    [&["capacity_gb", "disk_type", "tariff"], own].concat()
 }
 
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let opened = Opened::of(visit, "plans")?;
-    opened.prefill(visit, &[&TERMS[..], &SIZE].concat());
+    opened.prefill_with(visit, "billing", |entry| billing_of(entry).to_string());
+    opened.prefill_with(visit, "billed", |entry| entry["billed"].as_str().unwrap_or("while_running").into());
+    for term in ["monthly_cap", "increment_seconds"] {
+        opened.prefill_with(visit, term, |entry| text(&entry[term]).replace("none", ""));
+    }
+    if opened.is_new() {
+        visit.prefill("months", 1);
+    }
+    opened.prefill(visit, &[&TERMS[..], &SIZE, terms_of("ahead"), terms_of("hourly")].concat());
     visit.show(PlanPage { opened })
 }
 
@@ -46,19 +63,32 @@ async fn form(staff: May<'_, ApplyCatalog>) -> Reply {
 async fn save(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
     fn state(visit: &mut Visit<'_>, form: Stating) -> Result<Reply> {
         let opened = Opened::of(visit, "plans")?;
+        let (billing, is_new_way) = (visit.typed("billing"), opened.is_new() || visit.is_changed("billing"));
         let is_missing =
-            |field: &&str| visit.typed(field).is_empty() && (opened.is_new() || visit.is_changed(field));
-        let missing = needed_by(visit.typed("kind")).into_iter().filter(is_missing);
+            |field: &&str| visit.typed(field).is_empty() && (is_new_way || visit.is_changed(field));
+        let missing =
+            [terms_of(billing)[0]].into_iter().chain(needed_by(visit.typed("kind"))).filter(is_missing);
         let faults = Vec::from_iter(
             missing.map(|field| FieldFault { field: field.into(), refusal: Refusal::Required }),
         );
         if !faults.is_empty() {
             return Err(Error::Invalid(faults));
         }
-        let mut plan = changed(visit, &[&TERMS[..], &SIZE].concat(), "none");
+        let mut plan = changed(visit, &[&TERMS[..], &SIZE, terms_of(billing)].concat(), "none");
+        if plan.get("setup_fee").is_some_and(|fee| fee == "none") {
+            plan["setup_fee"] = "0".into();
+        }
+        if is_new_way {
+            let (key, value) = match billing {
+                "spot" => ("spot", "true"),
+                _ => (terms_of(billing)[0], visit.typed(terms_of(billing)[0])),
+            };
+            plan[key] = value.into();
+        }
         // The form hides the parts of other kinds, and they may still hold what was typed before the kind was chosen.
         let kind = visit.typed("kind");
-        let fits = |part: &&str| needed_by(kind).contains(part) || (*part, kind) == ("gpus", "vps");
+        let fits =
+            |part: &&str| needed_by(kind).contains(part) || kind == "vps" && ["gpus", "os"].contains(part);
         for part in SIZE.iter().filter(|part| visit.is_changed("kind") && !fits(part)) {
             plan[part] = "none".into();
         }

@@ -120,7 +120,7 @@ fn prices_page(visit: &mut Visit<'_>) -> Result<Reply> {
         return visit.show(ChoosePage { lists, items });
     };
     let policies = if opened.section.key == "meters" { prefill_pricing(visit, &opened)? } else { Vec::new() };
-    for term in opened.section.columns {
+    for term in opened.terms() {
         opened.prefill_with(visit, term, |entry| text(&entry[term]).replace("inherit", ""));
     }
     visit.show(PricesPage { opened, policies })
@@ -136,7 +136,7 @@ async fn save_prices(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Rep
     fn state(visit: &mut Visit<'_>, form: Stating) -> Result<Reply> {
         let opened = open_entry(visit)?.ok_or(Error::invalid("of", Refusal::Required))?;
         let is_meter = opened.section.key == "meters";
-        let mut entry = changed(visit, if is_meter { &[] } else { opened.section.columns }, "inherit");
+        let mut entry = changed(visit, &if is_meter { Vec::new() } else { opened.terms() }, "inherit");
         if is_meter {
             add_pricing(visit, &opened, &mut entry)?;
         }

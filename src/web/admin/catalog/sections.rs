@@ -17,13 +17,20 @@ pub struct Section {
 pub const GROUPS: [(&str, &[Section]); 3] =
     [("Products", &PRODUCTS), ("Deals", &DEALS), ("Billing", &BILLING)];
 
-const PRODUCTS: [Section; 10] = [
+const PRODUCTS: [Section; 12] = [
     Section {
         key: "plans",
         title: "Plans",
         noun: "plan",
-        about: "A fixed size at a fixed price, paid ahead for each term.",
+        about: "A fixed size, paid ahead for each term or billed by the hour.",
         columns: &["price"],
+    },
+    Section {
+        key: "addons",
+        title: "Add-ons",
+        noun: "add-on",
+        about: "Extras that customers switch on, for a monthly fee or else a share of the service’s price.",
+        columns: &["monthly", "percent"],
     },
     Section {
         key: "vps",
@@ -61,6 +68,13 @@ const PRODUCTS: [Section; 10] = [
         columns: &["monthly", "included_tb", "per_extra_gb"],
     },
     Section {
+        key: "traffic_pools",
+        title: "Traffic pools",
+        noun: "pool",
+        about: "A client’s services on a pool’s tariffs share their allowances.",
+        columns: &["per_extra_gb", "counts", "accrual_hours"],
+    },
+    Section {
         key: "gpus",
         title: "GPUs",
         noun: "GPU",
@@ -90,7 +104,7 @@ const PRODUCTS: [Section; 10] = [
     },
 ];
 
-const DEALS: [Section; 4] = [
+const DEALS: [Section; 5] = [
     Section {
         key: "service_classes",
         title: "Service levels",
@@ -110,6 +124,13 @@ const DEALS: [Section; 4] = [
         title: "Agreements",
         noun: "agreement",
         about: "A price list, discount or minimum for some of your clients.",
+        columns: &[],
+    },
+    Section {
+        key: "promotions",
+        title: "Promotions",
+        noun: "promotion",
+        about: "Codes that give credit or a discount.",
         columns: &[],
     },
     Section {
@@ -150,6 +171,10 @@ impl Section {
 
     pub fn has_items(&self) -> bool {
         !self.noun.is_empty()
+    }
+
+    pub fn can_retire(&self) -> bool {
+        self.has_items() && (!self.columns.is_empty() || self.key == "promotions")
     }
 
     /// Such as "Plan small", or "Apps" in a section without items.

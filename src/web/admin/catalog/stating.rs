@@ -6,7 +6,7 @@ use chrono::NaiveDateTime;
 use regex::{Captures, Regex};
 use serde_json::{Value, json};
 
-use super::editing::{Opened, catalog_at, names_in};
+use super::editing::{Opened, catalog_at, changed, names_in};
 use super::sections::Section;
 use super::terms;
 use crate::actions::catalog::{Applied, ApplyCatalog};
@@ -127,6 +127,9 @@ impl Stating {
     pub fn state(self, visit: &mut Visit<'_>, opened: &Opened, mut entry: Value) -> Result<Reply> {
         let name = if opened.is_new() { self.new_name(visit, opened)? } else { opened.name.clone() };
         let from = self.start(visit, opened)?;
+        if opened.section.can_retire() && visit.is_changed("retired") {
+            entry["retired"] = changed(visit, &["retired"], "inherit")["retired"].take();
+        }
         add_shown_prices(visit, opened, &mut entry, from)?;
         let mut file = opened.path(&name).into_iter().rfold(entry, |inner, key| json!({ key: inner }));
         if let Some(title) = self.title.text() {

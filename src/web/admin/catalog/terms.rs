@@ -27,7 +27,7 @@ const LABELS: &[(&str, &str)] = &[
     ("payment_days", "Days to pay"),
     ("eu_consumer_vat", "VAT of consumers in the EU"),
     ("percent", "Rate"),
-    ("months", "Term, in months"),
+    ("months", "Months"),
     ("vcpus", "vCPUs"),
     ("ram_gb", "RAM"),
     ("capacity_gb", "Disk size"),
@@ -51,11 +51,17 @@ const LABELS: &[(&str, &str)] = &[
     ("class_price", "Its price a month"),
     ("service_classes", "Levels that they may ask for"),
     ("effective_from", "Holds from"),
+    ("flavor", "OpenStack flavor"),
+    ("spot", "At the spot price"),
+    ("credit_months", "Months until that credit lapses"),
+    ("max_uses", "Most uses"),
+    ("new_clients_only", "Only for new clients"),
+    ("retired", "Retired"),
 ];
 /// A review leads with these, in this order.
 const FIRST: [&str; 9] =
     ["kind", "price", "tiers", "months", "vcpus", "ram_gb", "capacity_gb", "disk_type", "tariff"];
-const AGREED_AMOUNTS: [&str; 4] = ["monthly_minimum", "upfront", "monthly_grant", "class_price"];
+const AGREED_AMOUNTS: [&str; 5] = ["monthly_minimum", "upfront", "monthly_grant", "class_price", "credit"];
 
 /// What changes, with its values before and after.
 pub type Difference = (String, String, String);
@@ -86,6 +92,7 @@ pub fn value(ui: &Ui, term: &str, stated: &str) -> String {
         ("name" | "address" | "vat_id" | "unit", ..) => stated.into(),
         ("country", ..) => ui.country(stated),
         ("disk_type" | "tariff" | "backend", ..) => ui.title(&format!("{term}s"), stated).into(),
+        ("pool", ..) => ui.title("traffic_pools", stated).into(),
         ("os", ..) => ui.title("operating_systems", stated).into(),
         ("gpus", ..) => Vec::from_iter(stated.split('+').map(|gpu| ui.title("gpus", gpu))).join(", "),
         ("kind", ..) if ui.has("kind", stated) => ui.name("kind", stated).to_string(),
@@ -146,6 +153,13 @@ pub fn summary(subject: &str, differences: &[Difference]) -> String {
     Vec::from_iter([subject.into()].into_iter().chain(differences.iter().map(worded)))
         .join(" · ")
         .replace('\n', ", ")
+}
+
+/// All of an entry's keys, on one line.
+pub fn listed(ui: &Ui, entry: &Value) -> String {
+    let parts =
+        differences(ui, &Value::Null, entry).into_iter().map(|(what, _, value)| format!("{what}: {value}"));
+    Vec::from_iter(parts).join(" · ").replace('\n', ", ")
 }
 
 pub fn has_earlier(differences: &[Difference]) -> bool {

@@ -27,7 +27,9 @@ struct Outage {
 }
 
 fn report_page(visit: &mut Visit<'_>) -> Result<Reply> {
-    let prices = PriceList::of_client(visit.db, None, visit.now)?;
+    let mut prices = PriceList::of_client(visit.db, None, visit.now)?;
+    // Services go on in a retired city, so it can have an outage too.
+    prices.keep(|_, _| true);
     visit.show(ReportPage { prices })
 }
 
