@@ -18,6 +18,8 @@ function followPrice(form, target) {
     latest = new AbortController();
     const body = new URLSearchParams();
     new FormData(form).forEach((value, name) => body.append(name, String(value)));
+    // Half of a promotion's code would count as a wrong guess.
+    for (const field of form.querySelectorAll("[data-not-live]")) body.delete(field.getAttribute("name") ?? "");
     target.setAttribute("aria-busy", "true");
     try {
       const answer = await fetch(location.href, { method: "POST", body, signal: latest.signal });

@@ -3,7 +3,8 @@
 use super::prelude::*;
 use crate::domain::catalog::seller_detail;
 use crate::domain::clients::countries;
-use crate::domain::pages::price_list::{self, ConsumerVat, PriceList, Vat};
+use crate::domain::pages::price_list::{self, ConsumerVat, Item, PriceList, Vat};
+use crate::values::language::Copied;
 use crate::web::ui::Ui;
 
 impl Ui {
@@ -14,6 +15,17 @@ impl Ui {
             .into_iter()
             .map(|item| Choice::new(&item.name, self.title(section, &item.name)))
             .collect()
+    }
+
+    /// A monthly price, or a share of the service's.
+    pub fn addon_price(&self, addon: &Item, vat: impl Copied<Vat>) -> String {
+        match addon.charged("percent") {
+            Some(percent) => self.say("addon-percent").with("percent", self.percent(percent)).to_string(),
+            None => {
+                let price = self.money(vat.copied().on_amount(addon.price("monthly"), self));
+                format!("{price} {}", self.say("per-months").with("count", 1))
+            }
+        }
     }
 
     /// In the order of their names in the reader's language.

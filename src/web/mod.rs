@@ -5,6 +5,7 @@ mod admin;
 mod assets;
 mod audit_line;
 mod choices;
+mod codes;
 mod components;
 mod conventions;
 mod failures;

@@ -2,6 +2,7 @@
 
 use crate::actions::payments::OpenGatewayPage;
 use crate::domain::clients::standing;
+use crate::domain::credit::promotions::{self, Redemption};
 use crate::domain::invoices::directory;
 use crate::domain::ledger;
 use crate::domain::pages::account::{self, CardPayment, Entry, Grant, Hold};
@@ -24,6 +25,8 @@ struct BillingPage {
     transfer: Option<Transfer>,
     holds: Vec<Hold>,
     grants: Vec<Grant>,
+    takes_codes: bool,
+    discounts: Vec<Redemption>,
     statement: List<Entry>,
 }
 
@@ -39,6 +42,8 @@ async fn billing(client: Client<'_>) -> Reply {
             transfer: bank::how_to_transfer(visit.db, client_id, None, visit.now)?,
             holds: account::holds(visit.db, client_id, visit.now)?,
             grants: account::grants(visit.db, client_id)?,
+            takes_codes: promotions::any(visit.db)?,
+            discounts: promotions::discounts(visit.db, client_id, visit.now)?,
             statement: account::statement(visit.db, &wanted)?,
         };
         visit.show(page)

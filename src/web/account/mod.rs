@@ -20,6 +20,7 @@ pub fn routes() -> Vec<Route> {
         billing::routes(),
         cards::routes(),
         closing::routes(),
+        super::codes::clients_routes(),
         comparing::routes(),
         disputes::routes(),
         keys::routes(),

@@ -5,8 +5,10 @@ use chrono::Datelike;
 use crate::domain::clients::standing;
 use crate::domain::pages::account::CardPayment;
 use crate::domain::pages::invoices::{self, InvoiceRow};
+use crate::domain::pages::price_list::Vat;
 use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::rating::costs::{self, NextInvoice};
+use crate::domain::rating::pools::{self, Pool};
 use crate::domain::rating::{self, RunningBill};
 use crate::values::kinds::InvoiceStatus;
 use crate::web::funds::{self, Funds};
@@ -29,6 +31,8 @@ struct OverviewPage {
     invoices: List<InvoiceRow>,
     bill: RunningBill,
     chart: Option<Chart>,
+    pools: Vec<Pool>,
+    vat: Vat,
 }
 
 impl OverviewPage {
@@ -60,6 +64,8 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
         services: services::list(visit.db, &own.clone().with_status("current"))?,
         invoices: invoices::list(visit.db, &own)?,
         chart: has_costs.then(|| Chart::by_month(&visit.ui, &months, so_far)),
+        pools: pools::of(visit.db, client_id, visit.now)?,
+        vat: Vat::of_client(visit.db, client_id, visit.now)?,
         funds,
         bill,
     };

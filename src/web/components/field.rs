@@ -14,11 +14,13 @@ pub struct Choice {
     pub label: String,
     /// Only radio buttons show it.
     pub note: String,
+    /// Words by which the style sheet shows the fields that only this radio button needs.
+    pub needs: Vec<&'static str>,
 }
 
 impl Choice {
     pub fn new(value: impl Display, label: impl Display) -> Self {
-        Self { value: value.to_string(), label: label.to_string(), note: String::new() }
+        Self { value: value.to_string(), label: label.to_string(), note: String::new(), needs: Vec::new() }
     }
 
     pub fn noted(self, note: impl Display) -> Self {
@@ -146,6 +148,11 @@ impl Field<'_> {
 
     pub fn autocomplete(self, purpose: &'static str) -> Self {
         self.with("autocomplete", purpose)
+    }
+
+    /// The live price is asked for without it.
+    pub fn not_live(self) -> Self {
+        self.with("data-not-live", "")
     }
 
     pub fn email(self) -> Self {

@@ -107,6 +107,7 @@ pub struct Lines<'a> {
 pub struct Price<'a> {
     ui: &'a Ui,
     terms: &'a Terms,
+    is_for_order: bool,
 }
 
 #[derive(Template)]
@@ -158,6 +159,13 @@ impl Lines<'_> {
     }
 }
 
+impl Price<'_> {
+    /// With what is due only once.
+    pub fn for_order(self) -> Self {
+        Self { is_for_order: true, ..self }
+    }
+}
+
 impl MeterPrices<'_> {
     fn quantity(
         &self,
@@ -196,7 +204,7 @@ impl Ui {
     }
 
     pub fn price<'a>(&'a self, terms: &'a Terms) -> Price<'a> {
-        Price { ui: self, terms }
+        Price { ui: self, terms, is_for_order: false }
     }
 
     pub fn meter_prices<'a>(

@@ -1,6 +1,7 @@
 //! What lies behind one line of an invoice.
 
 use crate::db::local_time;
+use crate::domain::pages::charts::{self, SampleLevel};
 use crate::domain::pages::price_list::{self, Vat};
 use crate::domain::pages::services::{self as listed, ServiceRow};
 use crate::domain::pages::usage::{self, Facts, Rate};
@@ -43,20 +44,29 @@ struct Behind {
     facts: Option<Facts>,
     rates: Vec<Rate>,
     policies: Vec<MeterPolicy>,
+    samples: Vec<SampleLevel>,
 }
 
 /// Whether a price is one of those that this kind of line is worked out from.
-fn sets_price_of(rate: &Rate, kind: &str) -> bool {
+fn sets_price_of(rate: &Rate, line: &Line) -> bool {
+    let kind = &*line.kind;
     let kind_of_rate = match (&*rate.section, &*rate.term) {
         ("plans", "price") => "plan",
+        ("plans", "setup_fee") => "setup",
+        (_, "retired") => return false,
+        ("plans", _) if rate.item == line.hourly_plan() => "compute",
+        ("addons", _) => "addon",
         ("service_classes", "monthly") => "service_class",
         ("meters", _) => rate.item.as_deref().unwrap_or_default(),
         ("cities", _) => "regional_fee",
         (_, "startup") => "startup",
         (_, "per_gb_written") => "writes",
-        (_, "included_tb" | "per_extra_gb") => "overage",
+        (_, "included_tb" | "per_extra_gb" | "counts" | "pool" | "accrual_hours") => "overage",
         ("disk_types" | "tariffs", _) => "storage",
-        ("vps" | "app" | "gpus" | "operating_systems" | "backends", _) => "compute",
+        ("operating_systems", _) if kind == "licence" => kind,
+        ("vps" | "app" | "gpus" | "operating_systems" | "backends", _) if line.hourly_plan().is_none() => {
+            "compute"
+        }
         _ => return false,
     };
     kind_of_rate == kind && rate.stated != "none"
@@ -71,7 +81,7 @@ fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
         ..visit.wanted()?
     };
     let facts = match line.kind.as_str() {
-        "compute" | "startup" => Some(usage::sessions(visit.db, key, during)?),
+        "compute" | "startup" | "licence" => Some(usage::sessions(visit.db, key, during)?),
         "writes" | "overage" => Some(usage::transfers(visit.db, key, during)?),
         kind if kind == "credit" || visit.ui.has("charge", kind) => None,
         meter => Some(usage::events(visit.db, key, during.with_status(meter))?),
@@ -81,9 +91,11 @@ fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
     let mut policies = policies::of_service(visit.db, key, starts_at..ends_at)?;
     policies.retain(|policy| policy.meter == line.kind);
     let mut rates = usage::rates(visit.db, key, line.period_start, line.period_end)?;
-    rates.retain(|rate| sets_price_of(rate, &line.kind));
+    rates.retain(|rate| sets_price_of(rate, line));
     rates.sort_by_key(|rate| !price_list::is_money(&rate.term));
-    Ok(Behind { service: listed::get(visit.db, key.service_id, visit.now)?, rates, facts, policies })
+    let mut samples = charts::sample_levels(visit.db, key, line.period_start, line.period_end)?;
+    samples.retain(|sampled| sampled.meter == line.kind);
+    Ok(Behind { service: listed::get(visit.db, key.service_id, visit.now)?, rates, facts, policies, samples })
 }
 
 #[get("/invoices/<number>/lines/<position>")]

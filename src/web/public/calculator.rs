@@ -7,6 +7,7 @@ use crate::domain::pages::price_list::{Item, PriceList, Vat};
 use crate::domain::rating::costs::Cost;
 use crate::domain::rating::estimate::{Estimate, MeterUse, Variant, Workload};
 use crate::web::prelude::*;
+use crate::web::services::extras::{addon_field, ticked_addons};
 
 pub fn routes() -> Vec<Route> {
     routes![calculator, estimate]
@@ -84,7 +85,7 @@ fn meter_fields(meter: &Item) -> Vec<(String, &'static str)> {
     let keys: &[_] = match meter.kind.as_deref() {
         Some("counter") => &["monthly"],
         Some("gauge") => &["level", "daily_growth"],
-        Some("switch") => &["level"],
+        Some("switch" | "sample") => &["level"],
         _ => &[],
     };
     keys.iter().map(|key| (format!("meter_{}_{key}", hex::encode(&meter.name)), *key)).collect()
@@ -110,15 +111,23 @@ fn service<const N: usize>(parts: [(&str, Option<String>); N]) -> Service {
 }
 
 impl Wishes {
-    fn servers(&self, visit: &Visit<'_>) -> Result<Option<Service>> {
+    fn servers(&self, visit: &Visit<'_>, prices: &PriceList) -> Result<Option<Service>> {
         let Some(count) = self.count.0.filter(|count| count.0 > 0) else { return Ok(None) };
         let given = |field, text: &Optional<Text>| text.clone().required(field).map(|text| Some(text.into()));
+        let addons = Vec::from_iter(ticked_addons(visit, prices).into_iter().map(String::from));
         let mut servers = service([
             ("count", Some(count.0.to_string())),
             ("read_gb", quantity(visit, "traffic_gb", self.traffic_gb.text())?),
+            ("hours", self.hours.0.map(|hours| hours.0.to_string())),
+            ("addons", Some(addons.join("+")).filter(|addons| !addons.is_empty())),
         ]);
         if self.sizing.text() == Some("plan") {
-            servers.extend(service([("plan", given("plan", &self.plan)?)]));
+            let plan = self.plan.text().and_then(|plan| prices.find("plans", plan));
+            let os = if plan.is_some_and(Item::lets_choose_os) { given("os", &self.os)? } else { None };
+            if plan.is_some_and(|plan| !matches!(plan.kind.as_deref(), Some("vps" | "app"))) {
+                servers.remove("hours");
+            }
+            servers.extend(service([("plan", given("plan", &self.plan)?), ("os", os)]));
             return Ok(Some(servers));
         }
         let required = |field| Error::invalid(field, Refusal::Required);
@@ -129,7 +138,6 @@ impl Wishes {
                 Some(quantity(visit, "ram_gb", self.ram_gb.text())?.ok_or_else(|| required("ram_gb"))?),
             ),
             ("capacity_gb", quantity(visit, "disk_gb", self.disk_gb.text())?.or(Some("0".into()))),
-            ("hours", self.hours.0.map(|hours| hours.0.to_string())),
             ("os", given("os", &self.os)?),
             ("gpus", self.gpus.clone().into_string()),
             ("disk_type", given("disk_type", &self.disk_type)?),
@@ -178,7 +186,7 @@ impl Wishes {
                 } = Some(amount);
             }
         }
-        let services = self.servers(visit)?.into_iter().chain(self.storage(visit)?).collect();
+        let services = self.servers(visit, prices)?.into_iter().chain(self.storage(visit)?).collect();
         Ok(Workload { from: None, city: Some(self.city.to_string()), services, meters })
     }
 

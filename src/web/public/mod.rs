@@ -8,6 +8,7 @@ pub mod security;
 mod shop;
 mod signing_in;
 mod signing_up;
+mod spot_prices;
 
 use rocket::Route;
 
@@ -21,6 +22,7 @@ pub fn routes() -> Vec<Route> {
         shop::routes(),
         signing_in::routes(),
         signing_up::routes(),
+        spot_prices::routes(),
     ]
     .concat()
 }

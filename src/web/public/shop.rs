@@ -3,6 +3,7 @@
 use crate::domain::pages::example::{self, Example};
 use crate::domain::pages::price_list::{Item, PriceList, Vat};
 use crate::web::prelude::*;
+use crate::web::ui::Ui;
 
 pub fn routes() -> Vec<Route> {
     routes![prices]
@@ -18,10 +19,11 @@ struct ShopPage {
 }
 
 impl ShopPage {
-    /// In TB. A plan has its tariff's allowance.
-    fn traffic_of(&self, plan: &Item) -> Option<Decimal> {
+    /// A plan has its tariff's allowance.
+    fn traffic_of(&self, ui: &Ui, plan: &Item) -> Option<String> {
         let tariff = self.prices.find("tariffs", plan.size.as_ref()?["tariff"].as_str()?)?;
-        Some(tariff.price("included_tb")).filter(|included| !included.is_zero())
+        let phrase = ui.say(if tariff.pool.is_some() { "traffic-tb-pooled" } else { "traffic-tb" });
+        Some(phrase.with("size", ui.number(tariff.charged("included_tb")?)).to_string())
     }
 }
 

@@ -2,8 +2,9 @@
 
 use super::links::{CheckYourMailPage, show_for_link, token};
 use super::passwords::NewPassword;
-use super::signing_in::enter;
 use crate::actions::access::{FinishSignUp, SignUp};
+use crate::domain::credit::promotions;
+use crate::web::codes;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -14,6 +15,7 @@ pub fn routes() -> Vec<Route> {
 #[template(path = "public/sign_up.html")]
 struct SignUpPage {
     countries: Vec<Choice>,
+    takes_codes: bool,
 }
 
 #[derive(FromForm)]
@@ -24,6 +26,7 @@ struct Details {
     country: Text,
     phone: Optional<Text>,
     vat_id: Optional<Text>,
+    promotion: Optional<Text>,
     accepts_terms: bool,
 }
 
@@ -31,8 +34,8 @@ fn details_page(visit: &mut Visit<'_>) -> Result<Reply> {
     if !visit.ui.takes_cards {
         return Err(refusal!(SignUpNeedsCards));
     }
-    let countries = visit.countries()?;
-    visit.show(SignUpPage { countries })
+    let (countries, takes_codes) = (visit.countries()?, promotions::any(visit.db)?);
+    visit.show(SignUpPage { countries, takes_codes })
 }
 
 #[get("/signup")]
@@ -43,7 +46,7 @@ async fn details_form(visitor: May<'_, SignUp>) -> Reply {
 #[post("/signup", data = "<form>")]
 async fn send_details(visitor: May<'_, SignUp>, form: Posted<Details>) -> Reply {
     fn save(visit: &mut Visit<'_>, form: Details) -> Result<Reply> {
-        visit.perform(SignUp {
+        let sign_up = SignUp {
             email: form.email.clone(),
             name: form.name,
             address: form.address.0,
@@ -52,7 +55,9 @@ async fn send_details(visitor: May<'_, SignUp>, form: Posted<Details>) -> Reply 
             vat_id: form.vat_id.0,
             language: visit.ui.language,
             accepts_terms: form.accepts_terms,
-        })?;
+            code: form.promotion.0,
+        };
+        visit.perform(sign_up).map_err(codes::at_its_field)?;
         visit.show(CheckYourMailPage { email: form.email })
     }
     visitor.submit(form, save, details_page).await
@@ -76,8 +81,17 @@ async fn finish_form(visitor: May<'_, FinishSignUp>) -> Reply {
 #[post("/signup/confirm", data = "<form>")]
 async fn finish(visitor: May<'_, FinishSignUp>, form: Posted<NewPassword>) -> Reply {
     fn save(visit: &mut Visit<'_>, form: NewPassword) -> Result<Reply> {
-        let token = visit.perform(FinishSignUp { token: token(visit), password: form.password.0 })?;
-        enter(visit, token, "/account/billing/card")
+        let signed_up = visit.perform(FinishSignUp { token: token(visit), password: form.password.0 })?;
+        let (next, ui) = ("/account/billing/card", &visit.ui);
+        let reply = match signed_up.code {
+            None => Reply::to(next),
+            Some(Ok(given)) => Reply::done(next, ui.redemption(&given)),
+            Some(Err(faults)) => Reply::warning(
+                next,
+                faults.iter().map(|fault| ui.refusal(&fault.refusal)).collect::<String>(),
+            ),
+        };
+        Ok(reply?.with_sign_in(Some(signed_up.sign_in_token)))
     }
     visitor.hashing().submit(form, save, finish_page).await
 }

@@ -1,6 +1,9 @@
 //! Services, for their client and for staff.
 
+mod addons;
+mod bidding;
 mod cancelling;
+pub mod extras;
 mod lifecycle;
 pub mod ordering;
 pub mod orders;
@@ -11,13 +14,15 @@ mod size;
 use chrono::TimeDelta;
 
 use crate::domain::pages::account::CardPayment;
+use crate::domain::pages::charts::{self, SampleLevel};
 use crate::domain::pages::price_list::{self, Item, Level, PriceList, Vat};
 use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::pages::timeline::{self, Happening};
 use crate::domain::pages::usage::{self, Facts};
 use crate::domain::rating::costs::{self, Terms};
 use crate::domain::rating::policies::{self, MeterPolicy};
-use crate::domain::services::changes;
+use crate::domain::services::bids::{self, Standing};
+use crate::domain::services::{self as stored, changes};
 use crate::values::kinds::{ServiceKind, ServiceState};
 use crate::web::funds::failed_charge;
 use crate::web::prelude::*;
@@ -25,6 +30,8 @@ use crate::web::prelude::*;
 pub fn routes() -> Vec<Route> {
     [
         routes![list, service],
+        addons::routes(),
+        bidding::routes(),
         cancelling::routes(),
         lifecycle::routes(),
         orders::routes(),
@@ -85,15 +92,29 @@ struct Overview {
     level: Option<Level>,
     meters: Vec<String>,
     policies: Vec<MeterPolicy>,
+    /// Those that are on.
+    addons: Vec<String>,
+    bid: Option<Standing>,
+    samples: Vec<SampleLevel>,
 }
 
 impl Overview {
     fn of(visit: &mut Visit<'_>, service: &ServiceRow) -> Result<Self> {
         let (key, now) = (service.key(), visit.now);
+        let (terms, addons) =
+            (costs::terms(visit.db, key, now)?, stored::addons::switched_on(visit.db, key, now)?);
+        let mut prices = PriceList::of_service(visit.db, key, now)?;
+        prices.keep(|section, name| section == "addons" && addons.iter().any(|addon| addon == name));
+        let samples = terms
+            .as_ref()
+            .map(|terms| charts::sample_levels(visit.db, key, terms.period_start, terms.period_end));
         Ok(Self {
-            terms: costs::terms(visit.db, key, now)?,
+            samples: samples.transpose()?.unwrap_or_default(),
+            bid: bids::standing(visit.db, key, now)?,
+            terms,
+            addons,
+            prices,
             unbilled: costs::unbilled(visit.db, key.client_id, Some(key.service_id), now)?.total,
-            prices: PriceList::of_service(visit.db, key, now)?,
             vat: Vat::of_client(visit.db, key.client_id, now)?,
             level: price_list::level_of(visit.db, key, now)?,
             meters: price_list::meters_of(visit.db, key)?,

@@ -1,17 +1,21 @@
 //! Ordering a service. What is shown before confirming comes from the real order, rolled back.
 
+use super::extras;
 use super::size::{self, Offer, SizeForm};
 use crate::actions::services::OrderService;
 use crate::domain::clients::standing;
+use crate::domain::credit::promotions::{self, Redemption};
 use crate::domain::pages::example::cheapest;
 use crate::domain::pages::invoices::{self, FirstInvoice};
 use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::payments::cards::CreditCard;
 use crate::domain::rating::costs::Terms;
+use crate::domain::services::bids::{self, Standing};
 use crate::domain::{clients, ledger, orders};
 use crate::runtime::secret;
 use crate::values::error::Found;
 use crate::values::input::ServiceRef;
+use crate::web::codes;
 use crate::web::funds::charged_card;
 use crate::web::prelude::*;
 
@@ -33,6 +37,7 @@ struct OrderPage {
     kind: String,
     offer: Offer,
     plans: Vec<Choice>,
+    takes_codes: bool,
 }
 
 #[derive(Template)]
@@ -49,6 +54,10 @@ struct ConfirmPage {
 struct Preview {
     service: ServiceRow,
     terms: Terms,
+    addons: Vec<Text>,
+    bid: Option<Standing>,
+    /// What the code gives.
+    redemption: Option<Redemption>,
     invoice: Option<FirstInvoice>,
     /// A card is charged all that is open, and not only the new invoice.
     to_collect: Decimal,
@@ -61,6 +70,7 @@ struct Order {
     name: Text,
     city: Text,
     order_key: Optional<Text>,
+    promotion: Optional<Text>,
 }
 
 fn offer(visit: &mut Visit<'_>, client_id: ClientId, kind: &str) -> Result<Offer> {
@@ -79,7 +89,8 @@ fn page(visit: &mut Visit<'_>, (client_id, kind): Wish) -> Result<Reply> {
     visit.prefill("city", cheapest(&offer.prices, "cities", "regional_fee"));
     visit.prefill("name", if ["plan", "vps"].contains(&&*kind) { "server" } else { &kind });
     visit.prefill("order_key", visit.ui.fresh_key.clone());
-    visit.show(OrderPage { client, kind: kind.into(), offer, plans })
+    let takes_codes = promotions::any(visit.db)?;
+    visit.show(OrderPage { client, kind: kind.into(), offer, plans, takes_codes })
 }
 
 fn ordered(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
@@ -97,14 +108,16 @@ fn ordered(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
 }
 
 fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<Reply> {
-    let Order { name, city, order_key } = form;
+    let Order { name, city, order_key, promotion } = form;
     if name.chars().count() > 50 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
         return Err(Error::invalid("name", Refusal::BadServiceName));
     }
     let prices = offer(visit, client_id, &kind)?.prices;
     let size = visit.ui.form.values.read::<SizeForm>()?.read(visit, &prices, &kind)?;
+    let (addons, bid) =
+        (extras::ticked_addons(visit, &prices), extras::bid_for(visit, &prices, size.plan.as_deref())?);
     // The key is drawn when the form is shown, so a double click or a reload names the same service.
-    let code = secret::digest(&format!("{client_id} {order_key:?} {city} {size:?}"));
+    let code = secret::digest(&format!("{client_id} {order_key:?} {city} {size:?} {addons:?}"));
     let reference: ServiceRef =
         format!("{name}-{:.8}", hex::encode(code)).parse().map_err(|_| refusal!(NotFound))?;
     let order = |pending: bool| OrderService {
@@ -116,6 +129,10 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
         pending,
         expires_at: None,
         size: Some(size.clone()),
+        addons: addons.clone(),
+        max_bid: bid.max_bid,
+        restart: bid.restart,
+        code: promotion.0.clone(),
     };
 
     let (now, waits_for_platform) = (visit.now, visit.setup.has_pending_orders);
@@ -132,13 +149,16 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
         Ok(Preview {
             invoice: invoices::first_of(db, service.key())?,
             to_collect: ledger::collectable(db, client_id)?,
+            addons: addons.clone(),
+            bid: bids::standing(db, service.key(), now)?,
+            redemption: promotion.0.as_ref().map(|_| promotions::latest(db, client_id)).transpose()?,
             shortfall,
             terms,
             service,
         })
     });
     let placed = preview.and_then(|preview| {
-        if visit.is_confirmed((preview.terms.hourly, preview.terms.monthly, preview.terms.startup)) {
+        if visit.is_confirmed(preview.terms.promised()) {
             let (ui, service) = (&visit.ui, &preview.service);
             let named = [ui.product(service), ui.title("cities", &service.city).into()];
             visit.describe([&named[..], &ui.size(&service.size)].concat().join(" · "));
@@ -157,7 +177,7 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
                 _ => Err(refusal!(RefTaken)),
             }
         }
-        reply => reply,
+        reply => reply.map_err(codes::at_its_field),
     }
 }
 

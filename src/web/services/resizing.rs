@@ -2,9 +2,9 @@
 
 use chrono::NaiveDate;
 
-use super::find;
 use super::size::{self, Offer, SizeForm};
-use crate::actions::services::ResizeService;
+use super::{bidding, extras, find};
+use crate::actions::services::{ChangeBid, ResizeService};
 use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::rating::costs::{self, Terms};
 use crate::web::prelude::*;
@@ -40,7 +40,7 @@ struct Preview {
 
 fn page(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
     let service = find(visit, id)?;
-    let (offer, kind) = (Offer::to_client(visit, service.client_id)?, service.kind.into());
+    let (offer, kind) = (Offer::to_service(visit, &service)?, service.kind.into());
     // A client may not move to a shorter term, so none is offered.
     let shortest = service
         .plan()
@@ -59,20 +59,28 @@ fn page(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
         plans.push(Choice::new("none", "No plan").noted("The same size, billed by use"));
     }
     size::prefill(visit, &offer.prices, &service.size);
+    bidding::prefill(visit, &service)?;
     visit.prefill("sizing", "custom");
     visit.show(ResizePage { service, kind, offer, plans })
 }
 
 fn save(visit: &mut Visit<'_>, id: ServiceId, form: SizeForm) -> Result<Reply> {
     let (service, now) = (find(visit, id)?, visit.now);
-    let (key, prices) = (service.key(), Offer::to_client(visit, service.client_id)?.prices);
+    let (key, prices) = (service.key(), Offer::to_service(visit, &service)?.prices);
     let size =
         form.read(visit, &prices, if service.plan().is_some() { "plan" } else { service.kind.into() })?;
     let (reference, here) = (service.reference()?, visit.ui.service_path(&service));
-    if size.plan.is_some() && size.plan.as_deref() == service.plan() {
+    let extras::Bid { max_bid, restart } = extras::bid_for(visit, &prices, size.plan.as_deref())?;
+    let keeps_os = size.os.as_deref().is_none_or(|os| service.size["os"] == os);
+    if size.plan.is_some() && size.plan.as_deref() == service.plan() && keeps_os {
+        if max_bid.is_some() {
+            visit.perform(ChangeBid { service: reference, max_bid, restart, at: None })?;
+            return Reply::done(here, visit.ui.say("bid-saved"));
+        }
         return Reply::warning(here, visit.ui.say("nothing-changed"));
     }
-    let resize = || ResizeService { service: reference.clone(), at: None, size: size.clone() };
+    let resize =
+        || ResizeService { service: reference.clone(), at: None, size: size.clone(), max_bid, restart };
 
     let before = costs::unbilled(visit.db, key.client_id, Some(id), now)?;
     let old_term_end = costs::terms(visit.db, key, now)?.and_then(|terms| terms.term_ends_on);
@@ -91,7 +99,7 @@ fn save(visit: &mut Visit<'_>, id: ServiceId, form: SizeForm) -> Result<Reply> {
     })?;
     if preview.resized.size == service.size {
         return Reply::warning(here, visit.ui.say("nothing-changed"));
-    } else if !visit.is_confirmed((preview.terms.hourly, preview.terms.monthly, preview.difference)) {
+    } else if !visit.is_confirmed((preview.terms.promised(), preview.difference)) {
         return visit.show(ConfirmPage { service, preview });
     }
     let (product, parts) = (visit.ui.product(&preview.resized), visit.ui.size(&preview.resized.size));

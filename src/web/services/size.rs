@@ -2,7 +2,9 @@
 
 use crate::actions::services::Size;
 use crate::domain::clients::standing;
+use crate::domain::pages::example::cheapest;
 use crate::domain::pages::price_list::{Item, PriceList, Vat};
+use crate::domain::pages::services::ServiceRow;
 use crate::values::input::Number;
 use crate::web::prelude::*;
 use crate::web::ui::Ui;
@@ -14,6 +16,8 @@ pub struct SizeForm {
     /// `custom` where a form offers both and the plan is not what is wanted.
     sizing: Optional<Text>,
     plan: Optional<Text>,
+    /// For a plan that leaves it to the order.
+    plan_os: Optional<Text>,
     vcpus: Optional<Count<1, 100_000>>,
     ram_gb: Optional<Text>,
     os: Optional<Text>,
@@ -45,13 +49,51 @@ impl Offer {
     }
 
     pub fn plan_choice(&self, ui: &Ui, plan: &Item) -> Choice {
-        let (price, term) = (
-            self.vat.on_amount(plan.price("price"), ui),
-            ui.say("per-months").with("count", plan.months.unwrap_or(1)),
-        );
+        let price = match (plan.months, plan.charged("monthly_cap")) {
+            (Some(months), _) => {
+                let price = ui.money(self.vat.on_amount(plan.price("price"), ui));
+                format!("{price} {}", ui.say("per-months").with("count", months))
+            }
+            _ if plan.is_spot() => ui.say("at-spot-price").to_string(),
+            (None, None) => {
+                format!("{} {}", ui.money(self.vat.on_rate(plan.price("hourly"))), ui.say("an-hour"))
+            }
+            (None, Some(cap)) => ui.say("up-to-a-month").with("cap", self.vat.on_amount(cap, ui)).to_string(),
+        };
         let parts = plan.size.as_ref().map(|size| ui.size(size)).unwrap_or_default();
-        Choice::new(&plan.name, format!("{} · {} {term}", ui.title("plans", &plan.name), ui.money(price)))
-            .noted(parts.join(" · "))
+        let needs = [("os", plan.lets_choose_os()), ("bid", plan.is_spot())];
+        Choice {
+            needs: needs.into_iter().filter_map(|(field, is_needed)| is_needed.then_some(field)).collect(),
+            ..Choice::new(&plan.name, format!("{} · {price}", ui.title("plans", &plan.name)))
+                .noted(parts.join(" · "))
+        }
+    }
+
+    /// The operating systems, each with the price of any licence.
+    pub fn systems(&self, ui: &Ui) -> Vec<Choice> {
+        let choice = |os: &Item| {
+            let title = ui.title("operating_systems", &os.name);
+            let licence =
+                |hourly| format!("{title} · + {} {}", ui.money(self.vat.on_rate(hourly)), ui.say("an-hour"));
+            Choice::new(&os.name, os.charged("hourly").map_or(title.into(), licence))
+        };
+        self.prices.section("operating_systems").into_iter().map(choice).collect()
+    }
+
+    /// A service can keep what it has, even if that is retired.
+    pub fn to_service(visit: &mut Visit<'_>, service: &ServiceRow) -> Result<Self> {
+        let mut offer = Self::to_client(visit, service.client_id)?;
+        offer.prices.keep(|section, name| {
+            let key = match section {
+                "operating_systems" => "os",
+                "gpus" => section,
+                _ => section.trim_end_matches('s'),
+            };
+            service.size[key]
+                .as_str()
+                .is_some_and(|names| names == name || names.split('+').any(|own| own == name))
+        });
+        Ok(offer)
     }
 }
 
@@ -64,6 +106,10 @@ pub fn prefill(visit: &mut Visit<'_>, prices: &PriceList, size: &serde_json::Val
     for name in ["plan", "os", "backend", "disk_type", "tariff"] {
         visit.prefill_some(name, size[name].as_str());
     }
+    visit.prefill(
+        "plan_os",
+        size["os"].as_str().map_or(cheapest(prices, "operating_systems", "hourly"), Into::into),
+    );
     for gpu in prices.section("gpus") {
         let fitted =
             size["gpus"].as_str().unwrap_or_default().split('+').filter(|name| *name == gpu.name).count();
@@ -88,7 +134,10 @@ impl SizeForm {
 
     pub fn read(self, visit: &Visit<'_>, prices: &PriceList, kind: &str) -> Result<Size> {
         if kind == "plan" || self.plan.0.is_some() && self.sizing.text() != Some("custom") {
-            return Ok(Size { plan: Some(self.plan.required("plan")?), ..Size::default() });
+            let plan = self.plan.required("plan")?;
+            let is_open = prices.find("plans", &plan).is_some_and(Item::lets_choose_os);
+            let os = is_open.then(|| self.plan_os.required("plan_os")).transpose()?;
+            return Ok(Size { plan: Some(plan), os, ..Size::default() });
         } else if kind == "metered" {
             return Ok(Size::default());
         }
