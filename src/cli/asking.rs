@@ -48,3 +48,17 @@ pub fn answer(question: &str, default: &str) -> Result<String> {
     }
     Ok(Some(typed.trim()).filter(|typed| !typed.is_empty()).unwrap_or(default).into())
 }
+
+/// Enter says yes, and the end of the input says no.
+pub fn is_wanted(question: &str) -> Result<bool> {
+    eprint!("{question} [yes]: ");
+    let typed = line()?.unwrap_or("no".into());
+    if !io::stdin().is_terminal() {
+        eprintln!("{typed}");
+    }
+    match typed.trim().to_lowercase().as_str() {
+        "" | "y" | "yes" => Ok(true),
+        "n" | "no" => Ok(false),
+        _ => refuse!(Failed, "answer yes or no"),
+    }
+}

@@ -9,8 +9,8 @@ use clap::Args;
 use diesel::prelude::*;
 use serde_json::{Value, json};
 
-use super::asking;
 use super::context::Context;
+use super::{asking, starter_plans};
 use crate::actions::access::AddStaff;
 use crate::actions::catalog::ApplyCatalog;
 use crate::domain::access::{passwords, staff};
@@ -47,8 +47,10 @@ impl Init {
                 refuse!(Failed, "this installation already has a catalog and an admin");
             }
             eprintln!("Enter takes the answer in brackets.");
-            let file = (!has_catalog).then(|| Draft::new(connection, context.now()).ask_all()).transpose()?;
+            let draft =
+                (!has_catalog).then(|| Draft::new(connection, context.now()).ask_all()).transpose()?;
             let admin = (!has_admin).then(ask_for_admin).transpose()?;
+            let file = draft.map(offer_plans).transpose()?;
             connection.transaction(|connection| {
                 file.map(|file| {
                     context.perform_on(connection, ApplyCatalog { file, notify: false, replacing: None })
@@ -98,6 +100,18 @@ fn ask_for_admin() -> Result<AddStaff> {
     Ok(AddStaff { email, role: Role::Admin, password })
 }
 
+/// It comes last, so that a script which ends with the admin's password still works, and gets no plans.
+fn offer_plans(mut catalog: Value) -> Result<CatalogFile> {
+    eprintln!(
+        "\nThe catalog can also start with three plans that are billed by the hour up to a monthly cap, at about\n\
+         those rates. They share their outgoing traffic, and have a backup add-on at 20%."
+    );
+    if asking::until_accepted(|| asking::is_wanted("Add them?"))? {
+        starter_plans::add_to(&mut catalog)?;
+    }
+    CatalogFile::parse(&catalog.to_string())
+}
+
 /// A catalog that is valid after every answer, so that the catalog's own checks can judge each one.
 struct Draft<'a> {
     connection: &'a mut PgConnection,
@@ -112,7 +126,7 @@ impl<'a> Draft<'a> {
         Self { connection, now, catalog: json!({"effective_from": "2000-01-01", "seller": seller}) }
     }
 
-    fn ask_all(mut self) -> Result<CatalogFile> {
+    fn ask_all(mut self) -> Result<Value> {
         eprintln!("\nThe books. The currency and time zone can never change.");
         self.ask("Currency", "EUR", &["currency"])?;
         self.ask("Time zone, such as Europe/Lisbon", "UTC", &["time_zone"])?;
@@ -143,7 +157,7 @@ impl<'a> Draft<'a> {
         self.ask("A GB of disk for a month", "0.08", &["disk_types", "ssd", "per_gb_month"])?;
         self.ask("TB of traffic included each month", "1", &["tariffs", "standard", "included_tb"])?;
         self.ask("Each further GB of traffic", "0.01", &["tariffs", "standard", "per_extra_gb"])?;
-        CatalogFile::parse(&self.catalog.to_string())
+        Ok(self.catalog)
     }
 
     /// Without an answer to this, consumers in the other member states could not order.

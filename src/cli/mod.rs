@@ -24,6 +24,7 @@ mod quotes;
 mod reports;
 mod serve;
 mod settings;
+mod starter_plans;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
