@@ -1,5 +1,6 @@
 //! An example provider with some months of history, loaded month by month through the ordinary paths.
 
+mod hosting;
 mod money;
 mod provider;
 
@@ -10,8 +11,9 @@ use indicatif::ProgressBar;
 use crate::db::staging::Import;
 use crate::domain::access::{passwords, staff};
 use crate::domain::branding::{self, Branding};
-use crate::domain::catalog::{self, CatalogFile};
+use crate::domain::catalog::{self, CatalogFile, spot_prices};
 use crate::domain::clients::{self, profile, tax};
+use crate::domain::credit::promotions;
 use crate::domain::invoices::close::Close;
 use crate::domain::rating::costs;
 use crate::domain::services::changes::Cancellation;
@@ -29,8 +31,9 @@ use crate::workflows::Setup;
 
 const CLOSED_MONTHS: u32 = 5;
 const PASSWORD: &str = "Demo-2026!";
-const SIGN_INS: [(&str, &str); 5] = [
+const SIGN_INS: [(&str, &str); 6] = [
     ("studio@example.com", "all three kinds of service, a resize and a correction"),
+    ("agency@example.com", "plans by the hour, a pool of traffic, add-ons, a spot server and a code"),
     ("shop@example.com", "anniversary billing and reverse charge; pays by transfer; reads German"),
     ("lab@example.com", "a GPU machine, meters and an agreement; outside the EU; tops up ahead"),
     ("blog@example.com", "cancelled late, so it has a credit note and a refund"),
@@ -75,7 +78,10 @@ pub fn load(
     for month in 0..=CLOSED_MONTHS {
         progress.inc(1);
         let (start, end) = (first_day + Months::new(month), first_day + Months::new(month + 1));
-        let usage = provider::usage(first_day, start.iter_days().take_while(|day| *day < end), now);
+        let days = start.iter_days().take_while(|day| *day < end);
+        let mut usage = provider::usage(first_day, days.clone(), now);
+        import(connection, &spot_prices::IMPORT, &hosting::spot_prices(days.clone(), now), now)?;
+        hosting::add_usage(&mut usage, first_day, days, now);
         import(connection, &sessions::IMPORT, &usage.sessions, now)?;
         import(connection, &transfers::IMPORT, &usage.transfers, now)?;
         events::import(
@@ -111,6 +117,9 @@ fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
     apply_catalog(connection, first_day, include_str!("texts.yaml"))?;
     set_brand(connection)?;
     import(connection, &services::IMPORT, &provider::services(first_day), at_hour(first_day, 0))?;
+    import(connection, &services::IMPORT, &hosting::services(first_day), at_hour(first_day, 0))?;
+    let agency = clients::find(connection, hosting::CLIENT)?;
+    promotions::redeem(connection, agency.id, "CLOUD30", at_hour(first_day, 6))?;
     for (email, _) in SIGN_INS {
         passwords::set(connection, email, PASSWORD)?;
     }

@@ -14,7 +14,7 @@ use crate::values::kinds::ReceiptClass;
 use crate::workflows::{Setup, hosted_pages};
 
 pub fn give_cards(connection: &mut PgConnection, setup: &Setup) -> Result<()> {
-    for email in ["studio@example.com", "blog@example.com", "photos@example.com"] {
+    for email in ["studio@example.com", "blog@example.com", "photos@example.com", "agency@example.com"] {
         let client = clients::find(connection, email)?;
         hosted_pages::customer(connection, setup, client.id)?;
         cards::add(connection, test::SOURCE, client.id, &test::card(false)?)?;
