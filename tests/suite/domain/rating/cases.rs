@@ -18,7 +18,7 @@ pub fn run_steps(name: &str) -> Tarifa {
 fn check(name: &str) {
     let tarifa = run_steps(name);
     let expected = fs::read_to_string(case_folder(name).join("expected.csv")).unwrap();
-    let mut expected: Vec<_> = expected.lines().skip(1).map(|line| line.replace(',', " ")).collect();
+    let mut expected: Vec<_> = expected.lines().skip(1).map(|line| line.replace(',', " ").trim().to_owned()).collect();
     let mut billed = tarifa.rows(
         "SELECT service, period_start, period_end, kind, sum(amount) FROM reports.invoice_lines
         GROUP BY 1, 2, 3, 4 HAVING sum(amount) <> 0",
@@ -56,7 +56,7 @@ macro_rules! cases {
     };
 }
 
-cases!(formulas, month_ends, late_usage, edges, random_usd, random_jpy, ec2_hours, meters, s3_year);
+cases!(formulas, month_ends, late_usage, edges, random_usd, random_jpy, ec2_hours, meters, s3_year, hosting);
 
 #[test]
 fn the_views_give_a_clients_monthly_total() {
