@@ -10,7 +10,14 @@ COMMENT ON TABLE plans IS 'A configuration that is sold at a price of its own. E
 COMMENT ON COLUMN plans.billing IS 'Paid `ahead` for a term, or in arrears at its `hourly` price or the `spot` price.';
 COMMENT ON COLUMN plans.operating_system_id IS 'Null on a VPS lets the order choose.';
 
--- A plan's increment_seconds is that of its kind until it states one.
+-- A plan's increment_seconds is that of its kind until it states one, and again once it states 0.
+ALTER TABLE prices
+DROP CONSTRAINT increment_is_whole_seconds,
+ADD CONSTRAINT increment_is_whole_seconds CHECK (
+    term <> 'increment_seconds'
+    OR (value = trunc(value) AND value BETWEEN CASE section WHEN 'plans' THEN 0 ELSE 1 END AND 31622400)
+);
+
 INSERT INTO price_terms (section, term) VALUES
     ('plans', 'hourly'),
     ('plans', 'monthly_cap'),
