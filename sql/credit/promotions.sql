@@ -23,9 +23,9 @@ LANGUAGE plpgsql AS $$
 DECLARE
     terms promotion_versions;
 BEGIN
-    SELECT found.* INTO terms
+    SELECT version.* INTO terms
     FROM (SELECT id FROM promotions WHERE folded(code) = folded(btrim(entered)) FOR NO KEY UPDATE) AS promotion
-    CROSS JOIN LATERAL credit.promotion_terms(promotion.id, at) AS found;
+    CROSS JOIN LATERAL credit.promotion_terms(promotion.id, at) AS version;
 
     IF NOT FOUND THEN
         PERFORM refuse_with('unknown_code');
@@ -58,7 +58,7 @@ CREATE FUNCTION credit.redeem(
 ) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    terms promotion_versions := (SELECT found FROM credit.promotion_terms(of_promotion, entered_at) AS found);
+    terms promotion_versions := (SELECT version FROM credit.promotion_terms(of_promotion, entered_at) AS version);
     its_code text := (SELECT code FROM promotions WHERE id = of_promotion);
     since timestamptz := coalesce((SELECT started_at FROM services WHERE (client_id, id) = (of_client, of_service)), at);
     zone text := rating.time_zone();

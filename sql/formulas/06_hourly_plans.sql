@@ -28,7 +28,7 @@ SELECT
     max(highest_price) AS highest_price,
     CASE WHEN count(fault) = 0 THEN sum(spot_cost) END AS numerator,
     3600::numeric AS denominator,
-    sum(free_seconds) AS free_seconds,
+    CASE WHEN count(fault) = 0 THEN sum(free_seconds) ELSE 0 END AS free_seconds,
     min(fault) AS fault
 FROM rating.priced_plan_hours
 WHERE billing = 'spot'
