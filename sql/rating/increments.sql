@@ -87,11 +87,16 @@ BEGIN
 
         SELECT span.starts_at, plan_id, plan_id
         FROM own
-        CROSS JOIN LATERAL rating.cut_spans(
-            service.client_id, service.service_id, service.city_id, has_agreements,
-            own.starts_at, coalesce(own.ends_at, until + interval '1 microsecond')
+        CROSS JOIN LATERAL (
+            SELECT cut.starts_at, billed <> lag(billed) OVER (ORDER BY cut.starts_at) AS is_change
+            FROM rating.cut_spans(
+                service.client_id, service.service_id, service.city_id, has_agreements,
+                own.starts_at, coalesce(own.ends_at, until + interval '1 microsecond')
+            ) AS cut
+            CROSS JOIN rating.price(cut.prices, plan_id, 'billed') AS billed
+            WHERE rating.billed_varies(plan_id)
         ) AS span
-        WHERE rating.billed_varies(plan_id) AND span.starts_at > own.starts_at
+        WHERE is_change
         ORDER BY at DESC
     LOOP
         after := rating.counting(service, has_agreements, change.plan_id, change.at);
