@@ -20,11 +20,11 @@ struct PlanPage {
     opened: Opened,
 }
 
-/// The terms that only this way of billing has. The first is needed.
+/// The terms that only this way of billing has.
 fn terms_of(billing: &str) -> &'static [&'static str] {
     match billing {
         "hourly" => &["hourly", "monthly_cap", "billed"],
-        "spot" => &["billed", "monthly_cap"],
+        "spot" => &["monthly_cap", "billed"],
         _ => &["price", "months", "refund_unused"],
     }
 }
@@ -66,8 +66,8 @@ async fn save(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
         let (billing, is_new_way) = (visit.typed("billing"), opened.is_new() || visit.is_changed("billing"));
         let is_missing =
             |field: &&str| visit.typed(field).is_empty() && (is_new_way || visit.is_changed(field));
-        let missing =
-            [terms_of(billing)[0]].into_iter().chain(needed_by(visit.typed("kind"))).filter(is_missing);
+        let price = terms_of(billing).iter().copied().find(|term| ["price", "hourly"].contains(term));
+        let missing = price.into_iter().chain(needed_by(visit.typed("kind"))).filter(is_missing);
         let faults = Vec::from_iter(
             missing.map(|field| FieldFault { field: field.into(), refusal: Refusal::Required }),
         );
@@ -79,10 +79,7 @@ async fn save(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
             plan["setup_fee"] = "0".into();
         }
         if is_new_way {
-            let (key, value) = match billing {
-                "spot" => ("spot", "true"),
-                _ => (terms_of(billing)[0], visit.typed(terms_of(billing)[0])),
-            };
+            let (key, value) = price.map_or(("spot", "true"), |price| (price, visit.typed(price)));
             plan[key] = value.into();
         }
         // The form hides the parts of other kinds, and they may still hold what was typed before the kind was chosen.
