@@ -16,10 +16,10 @@ const BID_IN_THOUSANDTHS: i64 = 50;
 pub fn services(first_day: NaiveDate) -> String {
     let start = first_day + Days::new(STARTS);
     format!(
-        "ref,started_at,client,city,plan,os,addons,max_bid\n\
-         sites,{start},{CLIENT},Porto,cloud-4,debian,backup+ipv4,\n\
-         staging,{start},{CLIENT},Porto,cloud-2,debian,,\n\
-         encoder,{start},{CLIENT},Porto,spot-8,,,{}\n",
+        "ref,started_at,client,kind,city,plan,os,addons,max_bid\n\
+         sites,{start},{CLIENT},vps,Porto,cloud-4,debian,backup+ipv4,\n\
+         staging,{start},{CLIENT},vps,Porto,cloud-2,debian,,\n\
+         encoder,{start},{CLIENT},vps,Porto,spot-8,,,{}\n",
         Decimal::new(BID_IN_THOUSANDTHS, 3)
     )
 }
