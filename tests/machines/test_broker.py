@@ -66,7 +66,7 @@ def declare_exchange(rabbit: Rabbit, name: str) -> None:
         channel.exchange_declare(name, "topic", durable=False)
 
 
-def notification(machine: str, action: str, time: str, flavor: dict[str, int], **changes: str | None) -> str:
+def notification(machine: str, action: str, time: str, flavor: dict[str, int | str], **changes: str | None) -> str:
     instance = {
         "uuid": machine,
         "tenant_id": "a1b2",
@@ -175,6 +175,24 @@ def test_a_machine_follows_the_state_that_nova_gives(tarifa: Tarifa, rabbit: Rab
     assert ("compute", "1.10") in billed(tarifa, "audited")
     assert billed(tarifa, "undeleted") == [("compute", "0.55"), ("regional_fee", "1.00"), ("startup", "0.25")]
     assert [service["service"] for service in tarifa.report("services") if service["cancelled_at"]] == ["audited"]
+
+
+def test_a_flavor_gives_its_plan(tarifa: Tarifa, rabbit: Rabbit, prefix: str) -> None:
+    size = "kind: vps, vcpus: 1, ram_gb: 0.5, capacity_gb: 10, disk_type: plain, tariff: plain"
+    plan = f"{{{size}, hourly: 0.5, billed: while_exists, increment_seconds: 3600, flavor: m1.tiny}}"
+    tarifa.run("catalog", "apply", "-", given=f"effective_from: 2026-01-01\nplans: {{tiny: {plan}}}")
+    tarifa.run("import", "projects", "-", given=PROJECTS.format("a1b2"))
+    tiny = SMALL | {"name": "m1.tiny"}
+    bodies = [
+        notification("mapped", "create.end", "02 10:00", tiny),
+        notification("mapped", "power_off.end", "02 11:00", tiny, state="stopped"),
+        notification("mapped", "delete.end", "02 13:30", tiny, state="deleted"),
+    ]
+    with tarifa.running("serve", "--port", "0"):
+        notify(rabbit, prefix, bodies)
+        drain(rabbit, prefix)
+    tarifa.run("close", "--until", "2026-06-01")
+    assert billed(tarifa, "mapped") == [("compute", "2.00")]
 
 
 def test_events_are_stored_once_and_bad_ones_dead_lettered(tarifa: Tarifa, rabbit: Rabbit, prefix: str) -> None:

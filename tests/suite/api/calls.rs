@@ -15,7 +15,7 @@ fn allowed(method: &str, route: &str) -> &'static str {
         (_, "/openapi.json") => "none ingest read admin agent client storefront",
         (_, "/events") => "ingest admin agent",
         (_, "/agent") => "agent",
-        (_, "/running-instances" | "/outages" | "/cities/<name>/load") => "ingest admin",
+        (_, "/running-instances" | "/outages" | "/spot-prices" | "/cities/<name>/load") => "ingest admin",
         (_, "/services/<ref>/activate" | "/services/<ref>/fail") => "ingest admin",
         (_, path) if path.contains("/holds") => "ingest admin",
         (_, "/promises") => "ingest read admin storefront",

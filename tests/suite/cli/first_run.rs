@@ -83,3 +83,15 @@ fn init_settles_the_vat_of_consumers_in_other_member_states() {
         assert_eq!(tarifa.rows("SELECT vat_country, vat_percent FROM invoice_lines"), [expected]);
     }
 }
+
+#[test]
+fn init_offers_plans_by_the_hour_at_the_rates_that_were_given() {
+    let tarifa = Tarifa::on(Database::blank());
+    succeeded(tarifa.attempt("init", format!("{BOOKS}admin@example.com\n{PASSWORD}\nperhaps\n\n")));
+    tarifa.import("clients", "email,name,country\nana@example.com,Ana,NO");
+    let wish = "--plan medium --os linux --addon backup --started-at 2026-03-01";
+    tarifa.run(&format!("order web --client ana@example.com --city Bergen {wish}"));
+    tarifa.close("2026-04-01");
+    // 2 × 0.01 + 4 × 0.004 + 80 × 0.08 / 672 is about 0.046 an hour, and 672 of those hours make the cap.
+    assert_eq!(tarifa.billed(), ["2026-03-01 addon 6.00", "2026-03-01 compute 30.00"]);
+}

@@ -15,6 +15,17 @@ LANGUAGE sql AS $$
     SELECT (jsonb_populate_record(invoice_lines, '{"invoice": "copy"}' || change_to_lines)).* FROM invoice_lines;
 $$;
 
+CREATE PROCEDURE pg_temp.add_items()
+LANGUAGE sql AS $$
+    INSERT INTO catalog_items VALUES
+        (900, 'plans', '2020-01-01'), (901, 'addons', '2020-01-01'), (902, 'traffic_pools', '2020-01-01');
+    INSERT INTO plans (id, name, kind, billing) VALUES (900, 'spot', 'vps', 'spot');
+    INSERT INTO addons (id, name) VALUES (901, 'backup');
+    INSERT INTO traffic_pools (id, name) VALUES (902, 'eu');
+    INSERT INTO agreements (id, name) VALUES (903, 'first'), (904, 'second');
+    INSERT INTO promotions VALUES (903, 'SPRING', 903);
+$$;
+
 -- trips installation_has_one_row
 INSERT INTO installation (is_only_row, currency, minor_digits, time_zone) VALUES (false, 'USD', 2, 'UTC');
 
@@ -856,9 +867,9 @@ INSERT INTO city_loads SELECT id, 2 FROM cities;
 -- trips settled_dispute_has_an_answer
 INSERT INTO disputes VALUES (1, 'INV-2026-000001', 1, now(), 1, 'Wrong', NULL, now());
 
--- trips term_is_1_3_or_12_months
+-- trips plan_paid_ahead_has_a_term
 INSERT INTO catalog_items VALUES (900, 'plans', '2020-01-01');
-INSERT INTO plans (id, name, kind, months) VALUES (900, 'p', 'vps', 2);
+INSERT INTO plans (id, name, kind, months) VALUES (900, 'p', 'vps', 61);
 
 -- trips plans_have_unique_names
 INSERT INTO catalog_items VALUES (900, 'plans', '2020-01-01');
@@ -922,3 +933,62 @@ INSERT INTO branding (is_only_row) VALUES (false);
 
 -- trips colour_is_hexadecimal
 INSERT INTO branding (colour) VALUES ('red; display: none');
+
+-- trips plan_billing_is_known
+CALL pg_temp.add_items();
+UPDATE plans SET billing = 'weekly';
+
+-- trips own_price_needs_a_plan
+INSERT INTO configurations (client_id, service_id, kind, starts_at, plan_price) VALUES (1, 1, 'vps', '2026-04-02', 5);
+
+-- trips closed_periods_keep_flavors
+INSERT INTO plan_flavors VALUES (900, '2026-03-02', 'm1');
+
+-- trips spot_price_in_range
+CALL pg_temp.add_items();
+INSERT INTO spot_prices (plan_id, city_id, at, price) SELECT 900, id, '2026-04-02', -1 FROM cities;
+
+-- trips spot_price_is_stored_once
+CALL pg_temp.add_items();
+INSERT INTO spot_prices (plan_id, city_id, at, price) SELECT 900, id, '2026-04-02', 1 FROM cities, generate_series(1, 2);
+
+-- trips bid_in_range
+INSERT INTO bids VALUES (1, 1, '2026-04-02', -1, false);
+
+-- trips one_bid_at_a_time
+INSERT INTO bids VALUES (1, 1, '2026-04-02', 1, false), (1, 1, '2026-04-02', 2, false);
+
+-- trips addons_have_unique_names
+CALL pg_temp.add_items();
+INSERT INTO addons (id, name) VALUES (905, 'BACKUP');
+
+-- trips one_switch_at_a_time
+CALL pg_temp.add_items();
+INSERT INTO addon_switches VALUES (1, 1, 901, '2026-04-02', true), (1, 1, 901, '2026-04-02', false);
+
+-- trips traffic_pools_have_unique_names
+CALL pg_temp.add_items();
+INSERT INTO traffic_pools (id, name) VALUES (905, 'EU');
+
+-- trips pool_notice_is_sent_once
+CALL pg_temp.add_items();
+INSERT INTO pool_notices VALUES (1, 902, NULL, '2026-04-01', 80), (1, 902, NULL, '2026-04-01', 80);
+
+-- trips promotions_have_unique_codes
+CALL pg_temp.add_items();
+INSERT INTO promotions VALUES (904, 'spring', 904);
+
+-- trips promotion_has_its_own_agreement
+CALL pg_temp.add_items();
+INSERT INTO promotions VALUES (904, 'AUTUMN', 903);
+
+-- trips promotion_gives_something
+CALL pg_temp.add_items();
+INSERT INTO promotion_versions (promotion_id, valid_from, new_clients_only, retired) VALUES (903, now(), false, false);
+
+-- trips code_is_used_once
+CALL pg_temp.add_items();
+INSERT INTO redemptions (client_id, promotion_id, redeemed_at) VALUES (1, 903, now()), (1, 903, now());
+
+-- trips redemptions_never_change
+DELETE FROM redemptions;

@@ -70,9 +70,18 @@ fn the_replacement_of_a_paid_invoice_is_announced_as_paid() {
     assert_eq!(told(&tarifa, "invoice"), [format!("invoice.paid {}", replacement.trim())]);
 }
 
+const SPOT_AND_POOL: &str = "
+effective_from: 2020-01-01
+traffic_pools: {eu: {}}
+tariffs: {cloud: {included_tb: 0.001, pool: eu}}
+addons: {ipv4: {}}
+plans: {spot: {kind: vps, vcpus: 1, ram_gb: 1, capacity_gb: 1, disk_type: ssd, tariff: cloud, os: debian, spot: true}}
+promotions: {SPRING: {discount_percent: 1, plans: [spot]}}";
+
 #[test]
 fn every_message_has_just_the_fields_that_openapi_gives_it() {
     let tarifa = prepaid(selling(""), "100");
+    tarifa.apply(SPOT_AND_POOL);
     subscribe(&tarifa, "");
     let site = Site::start(tarifa.command("serve"));
     let shop = tarifa.api(&site, "--scope storefront");
@@ -82,6 +91,11 @@ fn every_message_has_just_the_fields_that_openapi_gives_it() {
 
     for name in ["vm", "broken", "forgotten"] {
         tarifa.run(&format!("order {name} --client {ANA} --city Porto --plan small --pending"));
+    }
+    tarifa.run(&format!("order cheap --client {ANA} --city Porto --plan spot --max-bid 1 --code SPRING"));
+    tarifa.add_write("t", "cheap", "2026-12-01T12:00:00Z", 1);
+    for command in ["spot-price spot Porto 0", "addon cheap ipv4 on", "bid cheap --max-bid 2"] {
+        tarifa.run(command);
     }
     for command in ["activate vm", "fail broken --reason Full", "start vm", "stop vm"] {
         tarifa.run(command);
@@ -115,7 +129,15 @@ fn every_message_has_just_the_fields_that_openapi_gives_it() {
         let schema = document.pointer(&reference["$ref"].as_str().expect(name)[1..]).unwrap();
         let fields = |object: &Value| BTreeSet::from_iter(object.as_object().unwrap().keys().cloned());
         assert_eq!(fields(&body), fields(&schema["properties"]), "{name}");
-        assert_eq!(fields(&body["data"]), fields(&schema["properties"]["data"]["properties"]), "{name}");
+        let (data, described) = (fields(&body["data"]), &schema["properties"]["data"]);
+        assert!(data.is_subset(&fields(&described["properties"])), "{name}");
+        assert!(
+            described["required"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .all(|field| data.contains(field.as_str().unwrap()))
+        );
         sent.insert(name.to_owned());
     }
     let described = document["webhooks"].as_object().unwrap().keys();

@@ -95,7 +95,7 @@ fn a_change_that_alters_a_line_fails_even_when_signed_anew() {
         ("/taxes/0/tax", json!("3.32"), "the VAT"),
         ("/document/total", json!("17.72"), "the total"),
         ("/services", json!([]), "the facts give nothing"),
-        ("/version", json!(3), "needs a newer Tarifa"),
+        ("/version", json!(4), "needs a newer Tarifa"),
     ] {
         assert_refused(verify(changed(&evidence, pointer, value)), expected);
     }

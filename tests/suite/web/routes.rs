@@ -13,7 +13,7 @@ const STAFF: &str = "admin support accountant";
 /// Who may use which routes. `owner` is the client whose things the addresses name.
 const RULES: [(&str, &str); 8] = [
     (EVERYONE, "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices
-        /accounting-model /accounting-model.json /calculator /login/link /email/confirm
+        /accounting-model /accounting-model.json /calculator /spot-prices /spot-prices.json /login/link /email/confirm
         /assets/script.js /assets/fonts/<file> /brand/colour/<digits> /brand/logo"),
     (SIGNED_IN, "/logout /security /security/code /security/recovery"),
     (
@@ -21,7 +21,7 @@ const RULES: [(&str, &str); 8] = [
         "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
         /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway
         /account/profile/personal-data /account/usage /account/billing/alerts /account/keys
-        /account/profile/email",
+        /account/profile/email /account/billing/code",
     ),
     (
         "owner",
@@ -30,7 +30,8 @@ const RULES: [(&str, &str); 8] = [
         /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
         /account/invoices/<number>/evidence /account/invoices/<number>/compare
         /account/invoices/<number>/lines/<position>/dispute /account/services/<id>/keep
-        /account/keys/<id>/revoke /account/invoices/<number>/receipt /account/orders/<id> /account/orders/<id>/cancel",
+        /account/keys/<id>/revoke /account/invoices/<number>/receipt /account/orders/<id> /account/orders/<id>/cancel
+        /account/services/<id>/addons /account/services/<id>/bid",
     ),
     (
         STAFF,
@@ -48,7 +49,8 @@ const RULES: [(&str, &str); 8] = [
         /admin/services/<id>/session /admin/services/<id>/transfer /admin/services/<id>/cancellation
         /admin/services/<id>/event /admin/events/<id>/void /admin/outages/new /admin/outages/void
         /admin/services/<id>/quotes /admin/services/<id>/quotes/<quote> /admin/services/<id>/keep
-        /admin/services/<id>/void-resize /admin/orders/<id>/cancel /admin/orders/<id>/activate /admin/orders/<id>/fail",
+        /admin/services/<id>/void-resize /admin/orders/<id>/cancel /admin/orders/<id>/activate /admin/orders/<id>/fail
+        /admin/services/<id>/addons /admin/services/<id>/bid /admin/clients/<id>/code /admin/spot-prices/new",
     ),
     (
         "admin accountant",
@@ -68,7 +70,7 @@ const RULES: [(&str, &str); 8] = [
         /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase
         /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement /admin/branding /admin/keys
         /admin/catalog/sections/<section> /admin/catalog/texts /admin/catalog/seller /admin/catalog/vat
-        /admin/catalog/call-off-agreement",
+        /admin/catalog/call-off-agreement /admin/catalog/promotions",
     ),
 ];
 
@@ -88,6 +90,7 @@ const PARAMETERS: [(&str, &str); 10] = [
 fn query_of(route: &str) -> &'static str {
     match route.rsplit('/').next().unwrap() {
         "session" => "key=2026-05-02",
+        "addons" => "addon=backup&state=on",
         "texts" => "section=gpus&name=t4",
         "transfer" | "void" => "key=B1",
         _ => "reference=B1",
@@ -102,6 +105,11 @@ fn every_route_has_a_rule_and_keeps_it() {
     tarifa.import("payments", "reference,received_on,amount,client\nB1,2026-04-02,5,ines@example.com");
     tarifa.send(&[event("1", "upload", "nobody", "2026-03-01T00:00", "{}")]);
     tarifa.apply("effective_from: 2026-05-01\nservice_classes: {assured: {monthly: 1}}");
+    tarifa.apply(
+        "effective_from: 2026-05-01
+plans: {spot: {kind: vps, vcpus: 1, ram_gb: 1, capacity_gb: 1, disk_type: ssd, tariff: basic, os: debian, spot: true}}",
+    );
+    tarifa.run("resize render --plan spot --max-bid 1 --at 2026-06-01");
     tarifa.add_session("render", "2026-05-02", "2026-05-03");
     tarifa.add_write("B1", "render", "2026-05-02", 1);
     tarifa.database.execute(

@@ -7,4 +7,5 @@ pub mod email;
 pub mod grants;
 pub mod moving_in;
 pub mod personal_data;
+pub mod promotions;
 pub mod random_clients;

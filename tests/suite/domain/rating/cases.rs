@@ -18,7 +18,8 @@ pub fn run_steps(name: &str) -> Tarifa {
 fn check(name: &str) {
     let tarifa = run_steps(name);
     let expected = fs::read_to_string(case_folder(name).join("expected.csv")).unwrap();
-    let mut expected: Vec<_> = expected.lines().skip(1).map(|line| line.replace(',', " ").trim().to_owned()).collect();
+    let mut expected: Vec<_> =
+        expected.lines().skip(1).map(|line| line.replace(',', " ").trim().to_owned()).collect();
     let mut billed = tarifa.rows(
         "SELECT service, period_start, period_end, kind, sum(amount) FROM reports.invoice_lines
         GROUP BY 1, 2, 3, 4 HAVING sum(amount) <> 0",
@@ -37,6 +38,7 @@ pub fn assert_nothing_to_correct(tarifa: &Tarifa) {
     tarifa.database.execute(
         "BEGIN;
         SELECT rating.set_scope(now(), closed_after => '1970-01-01');
+        DROP TABLE IF EXISTS afresh;
         CREATE TABLE afresh AS
         SELECT
             (SELECT count(*) FROM unnest(billing.rated_lines(rating.periods_in_scope(ARRAY(SELECT id FROM clients))))

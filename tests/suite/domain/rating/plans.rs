@@ -285,7 +285,7 @@ fn a_wrong_plan_is_refused_with_its_cause() {
         ("{kind: vps, price: 1}", "vcpus: a service of kind vps needs this"),
         ("{price: 1}", "needs a `kind`"),
         ("{kind: metered}", "needs a `price`"),
-        ("{kind: metered, price: 1, months: 6}", "one of: 1, 3, 12"),
+        ("{kind: metered, price: 1, months: 61}", "60"),
         ("{kind: metered, price: 1, cpus: 6}", "unknown key"),
     ] {
         tarifa.refuses(
