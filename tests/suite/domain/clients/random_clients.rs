@@ -7,26 +7,41 @@ use fastrand::Rng;
 use rust_decimal::Decimal;
 
 use crate::domain::invoices::vat::taxed;
-use crate::harness::{ANA, Tarifa, seeds, text};
+use crate::harness::{ANA, Tarifa, event, seeds, text};
 
-const STEPS: usize = 40;
+const STEPS: usize = 42;
 const PLANS: &str = "
 effective_from: 2020-01-01
 plans:
   small: {kind: metered, price: 30.01, refund_unused: true}
   large: {kind: metered, price: 77.77, refund_unused: true}
   firm: {kind: metered, price: 9.99}
-  quarter: {kind: metered, price: 83, months: 3, refund_unused: true}";
+  quarter: {kind: metered, price: 83, months: 3, refund_unused: true, setup_fee: 9.50}
+  hourly: {SIZE, hourly: 0.031, monthly_cap: 15, billed: while_exists, increment_seconds: 3600, setup_fee: 2}
+  spot: {SIZE, spot: true, billed: while_exists, increment_seconds: 3600}
+operating_systems: {windows: {hourly: 0.007}}
+traffic_pools: {eu: {per_extra_gb: 0.05, accrual_hours: 672}}
+tariffs: {cloud: {included_tb: 0.1, pool: eu}}
+addons: {backup: {percent: 20}, ipv4: {monthly: 3.33}}
+meters: {link: {kind: sample, aggregate: p95, price: 0.25}}
+promotions: {HELLO: {credit: 12.34, credit_months: 1}, SPRING: {discount_percent: 30, months: 2}}";
+const SIZE: &str = "kind: vps, vcpus: 1, ram_gb: 1, capacity_gb: 1, disk_type: free, tariff: cloud";
 
 /// A step says whether it was carried out. Many are refused, as a credit of more than is left.
 type Step = fn(&mut Life) -> bool;
-const STEPS_BY_WEIGHT: [(&str, usize, Step); 19] = [
+const STEPS_BY_WEIGHT: [(&str, usize, Step); 25] = [
     ("order", 3, Life::order),
+    ("server", 3, Life::order_server),
+    ("add-on", 2, Life::switch_addon),
+    ("spot price", 1, Life::report_spot_price),
+    ("bid", 1, Life::bid),
+    ("sample", 1, Life::add_sample),
+    ("code", 1, Life::enter_code),
     ("storage", 1, Life::add_storage),
     ("change of plan", 2, Life::change_plan),
-    ("discount", 1, Life::discount),
+    ("discount", 2, Life::discount),
     ("cancellation", 3, Life::cancel),
-    ("late fact", 2, Life::add_late_fact),
+    ("late fact", 3, Life::add_late_fact),
     ("voided fact", 2, Life::void_fact),
     ("charge", 1, Life::charge),
     ("close", 8, Life::pass_time),
@@ -71,7 +86,8 @@ impl Life {
     fn begin(seed: u64) -> Self {
         let tarifa = taxed("{PT: 23, DE: 19}");
         tarifa.set_clock("2026-01-20T12:00:00Z");
-        tarifa.apply(PLANS);
+        tarifa.apply(&PLANS.replace("SIZE", SIZE));
+        tarifa.run("spot-price spot Porto 0.02 --at 2025-01-01");
         tarifa.run("report balances");
         tarifa.database.execute(include_str!("random_clients.sql"));
         let mut life = Self {
@@ -149,6 +165,47 @@ impl Life {
         self.run(&command)
     }
 
+    fn order_server(&mut self) -> bool {
+        let plan = self
+            .random
+            .choice(["hourly", "hourly --addon backup --code SPRING", "spot --max-bid 0.03"])
+            .unwrap();
+        let (name, day) = (self.new_name(), self.recent_day());
+        self.run(&format!(
+            "order {name} --client {ANA} --city Porto --started-at {day} --os windows --plan {plan}"
+        ))
+    }
+
+    fn switch_addon(&mut self) -> bool {
+        let switch = self.random.choice(["backup on", "backup off", "ipv4 on"]).unwrap();
+        let command = format!("addon {} {switch} --at {}", self.service("%"), self.recent_day());
+        self.run(&command)
+    }
+
+    fn report_spot_price(&mut self) -> bool {
+        let (price, day) = (self.random.u8(1..5), self.recent_day());
+        self.run(&format!("spot-price spot Porto 0.0{price} --at {day} --reason Wrong"))
+    }
+
+    fn bid(&mut self) -> bool {
+        let (service, bid) =
+            (self.one_of("SELECT service FROM reports.bids ORDER BY 1"), self.random.u8(1..5));
+        let command = format!("bid {service} --max-bid 0.0{bid} --at {}", self.recent_day());
+        self.run(&command)
+    }
+
+    fn add_sample(&mut self) -> bool {
+        let (time, data) =
+            (format!("{}T00:00", self.recent_day()), format!(r#"{{"value": {}}}"#, self.amount()));
+        let sample = event(&self.new_name(), "link", &self.service("%"), &time, &data);
+        self.attempt("import events -", &sample)
+    }
+
+    fn enter_code(&mut self) -> bool {
+        let code = self.random.choice(["hello", "spring"]).unwrap();
+        self.run(&format!("client code {ANA} {code}"))
+    }
+
     fn add_storage(&mut self) -> bool {
         let row = format!(
             "{},{ANA},storage,Porto,{},ssd,metered,{}",
@@ -186,7 +243,8 @@ impl Life {
     }
 
     fn add_late_fact(&mut self) -> bool {
-        let (id, service, day) = (self.new_name(), self.service("storage"), self.recent_day());
+        let service = self.one_of("SELECT service FROM reports.services WHERE kind <> 'metered' ORDER BY 1");
+        let (id, day) = (self.new_name(), self.recent_day());
         let row = format!("{id},{service},{day},write,{}000000", self.random.u32(1..400_000));
         self.attempt("import transfers -", &format!("id,service,at,direction,bytes\n{row}"))
     }
@@ -398,6 +456,8 @@ fn no_life_of_a_client_loses_or_creates_money() {
             carried_out.extend(step(&mut life).then_some(*name));
             life.test_the_books();
         }
+        carried_out.extend((seed % 2 == 0 && life.close_account()).then_some("closing"));
+        life.test_the_books();
         let is_sound = life.run("check");
         life.require(is_sound, "`tarifa check` passes");
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use chrono::{NaiveDate, TimeDelta};
 use fastrand::Rng;
 
+use crate::domain::rating::cases::assert_nothing_to_correct;
 use crate::domain::rating::formulas::assert_formulas_tie_to_the_invoices;
 use crate::domain::rating::wording::assert_every_line_is_worded;
 use crate::harness::{Site, Tarifa, event, seeds, text};
@@ -19,8 +20,10 @@ const CLIENTS: &str = "email,name,country,cycle,group,vat_id
 c0@example.com,Zero,PT,calendar,labs,
 c1@example.com,One,DE,anniversary,labs,
 c2@example.com,Two,DE,calendar,,DE136695976";
+/// Kinds of line, and then words that only the wording of one rule has.
 const LINE_KINDS: &str = "address compute discount disk egress job minimum objects overage regional_fee
-    service_class sla_credit startup storage upfront upload writes plan credit one_off";
+    service_class sla_credit startup storage upfront upload writes plan credit one_off addon licence setup link
+    pool is_spot free_seconds cap joint_cap code";
 
 /// In these templates `#` becomes a price, `%` a percentage, `^` an early instant, `~` a later one, and `«a|b»` a or b.
 const PRICES: &str = r#"
@@ -28,18 +31,34 @@ prorate: «true|false»
 vat: {PT: «23|6.5|0», DE: «19|7»}
 cities: {Porto: {country: PT, regional_fee: #}, Oslo: {country: NO, regional_fee: #}}
 disk_types: {ssd: {monthly: #, per_gb_month: #, per_gb_written: #}, hdd: {per_gb_month: #, per_gb_written: #}}
-tariffs: {basic: {monthly: #, included_tb: 0.01, per_extra_gb: #}, plus: {monthly: #, included_tb: 0.05, per_extra_gb: #}}
+tariffs:
+  basic: {monthly: #, included_tb: 0.01, per_extra_gb: #, counts: «both|both|read|write»}
+  plus: {monthly: #, included_tb: 0.05, per_extra_gb: #, pool: «none|eu|us»}
+  cloud: {included_tb: «0.002|0.03», per_extra_gb: #, pool: «eu|eu|eu|none»}
+traffic_pools:
+  eu: {per_extra_gb: #, counts: «both|read», accrual_hours: «672|100.5|none»}
+  us: {per_extra_gb: #, counts: write}
+addons: {backup: {percent: %}, ipv4: {«monthly: #|monthly: #|percent: %»}}
 vps: {startup: #, per_vcpu_hour: #, per_ram_gb_hour: #, increment_seconds: «1|60|3600|86400», monthly_cap_hours: «0|0|150.5»}
 app: {startup: #, per_instance_hour: #, increment_seconds: «1|900», monthly_cap_hours: «0|200»}
 gpus: {t4: {hourly: #}}
-operating_systems: {debian: {hourly: #}}
+operating_systems: {debian: {hourly: #}, windows: {hourly: #}}
 backends: {python: {hourly: #}}
 refund_unused: «true|false»
 plans:
   month: {kind: vps, vcpus: 1, ram_gb: 1, os: debian, disk_type: ssd, tariff: basic, capacity_gb: 1, price: %}
   big: {kind: vps, vcpus: 8, ram_gb: 1, os: debian, disk_type: ssd, tariff: plus, capacity_gb: 1, price: %, refund_unused: «true|false»}
   quarter: {kind: vps, vcpus: 1, ram_gb: 1, os: debian, disk_type: ssd, tariff: basic, capacity_gb: 1, price: «0|71|83», months: 3}
+  metal: {SIZE, price: %, months: 2, setup_fee: %}
+  small: {SIZE, hourly: #, monthly_cap: «90.5|400», billed: «while_exists|while_exists|while_running», increment_seconds: 3600}
+  large: {SIZE, hourly: 1#, monthly_cap: «450|900», billed: while_exists, increment_seconds: «3600|3600|60», setup_fee: #}
+  burst: {SIZE, os: debian, hourly: #, setup_fee: %«|, increment_seconds: 900»}
+  spot: {SIZE, spot: true, increment_seconds: «1|3600|86400», monthly_cap: «none|none|300», billed: «while_running|while_exists»}
+promotions:
+  SPRING: {discount_percent: %, months: «1|2», plans: [small, metal, spot]}
+  ALWAYS: {discount_percent: %, credit: 5}
 meters:
+  link: {kind: sample, aggregate: «p95|p95|max|last», «price: #|tiers: [{up_to: 9, price: #}, {price: #}]|policy: Volume, price: #»}
   upload: {kind: counter, scale: 3, price: #, policy: «none|none|Volume»}
   egress: {kind: counter, tiers: [{up_to: 20, price: #}, {up_to: 50.5, price: #}, {price: #}], tier_mode: «graduated|volume»}
   disk: {kind: gauge, per: month, price: #}
@@ -58,9 +77,22 @@ price_lists:
   tuesdays:
     windows: [{start: 0 2 * * Tue, end: 30 0 * * «Wed|Fri»}]
     vps: {per_vcpu_hour: #, increment_seconds: «1|600»}
+    plans: {small: {hourly: #, monthly_cap: 250}, burst: {billed: «while_running|while_exists»}}
+    addons: {ipv4: {monthly: #}}
+    traffic_pools: {eu: {per_extra_gb: #}}
     meters: {upload: {price: #}, disk: {price: #}, job: {prices: {cpu: #}}}
   reserved: {overrides: tuesdays, vps: {per_ram_gb_hour: «#|inherit»}, plans: {month: {price: %}}, meters: {egress: {price: #}}}
 "#;
+const SIZE: &str = "kind: vps, vcpus: 1, ram_gb: 1, disk_type: ssd, tariff: cloud, capacity_gb: 1";
+/// The services `h0` to `h6`.
+const ON_PLANS: &str = "ref,client,kind,city,started_at,plan,os,addons,max_bid,plan_price,billed_until
+h0,c0@example.com,vps,Porto,^,small,windows,backup+ipv4,,,
+h1,c1@example.com,vps,Oslo,^,large,debian,«backup|»,,,
+h2,c2@example.com,vps,Porto,^,spot,windows,backup,2.5,,
+h3,c0@example.com,vps,Oslo,^,metal,windows,backup,,«|40»,
+h4,c1@example.com,vps,Porto,^,spot,debian,,#,,
+h5,c2@example.com,vps,Oslo,2026-02-01,«burst|small»,debian,ipv4,,,«|2026-03-01»
+h6,c0@example.com,vps,Porto,2026-02-01,large,debian,,,,";
 const AGREEMENTS: &str = "
 agreements:
   labs: {groups: [labs], price_list: «tuesdays|reserved», discount_percent: %, monthly_minimum: «10|900000», from: ^}
@@ -141,13 +173,24 @@ impl Provider {
         }
         let services = provider.filled(&services);
         provider.tarifa.import("services", &services);
+        let on_plans = provider.filled(ON_PLANS);
+        provider.tarifa.import("services", &on_plans);
+        provider.tarifa.add_session("h6", "2026-02-01", "");
+        provider.tarifa.run("resize h6 --plan small --at 2026-02-20");
+        provider.tarifa.run("cancel h6 --at 2026-03-02");
+        let mut prices = String::from("plan,city,at,price\nspot,Porto,2026-01-01,1\nspot,Oslo,2026-01-01,2");
+        for instant in provider.instants.iter().step_by(2) {
+            prices += &format!("\nspot,«Porto|Porto|Oslo»,{instant}Z,#");
+        }
+        let prices = provider.filled(&prices);
+        provider.tarifa.import("spot-prices", &prices);
         provider.apply(&format!("effective_from: 2026-01-01{AGREEMENTS}"));
         provider.apply(&format!("effective_from: ~{PRICES}"));
         provider
     }
 
     fn apply(&mut self, template: &str) {
-        let catalog = self.filled(template);
+        let catalog = self.filled(&template.replace("SIZE", SIZE));
         self.tarifa.apply(&catalog);
     }
 
@@ -165,9 +208,13 @@ impl Provider {
             ("instance.started", "null"),
             ("instance.stopped", "null"),
         ];
-        let (kind, data) = kinds[self.random.usize(..[10, 10, 8, 7][index % 4])];
+        let ((kind, data), service) = match self.random.u8(..6) {
+            0 => (("link", r#"{"value": %}"#), self.filled("«s3|h0»")),
+            1 | 2 => (kinds[self.random.usize(7..10)], self.filled("h«0|1|2|3|4|5»")),
+            _ => (kinds[self.random.usize(..[10, 10, 8, 7][index % 4])], format!("s{index}")),
+        };
         self.serial += 1;
-        event(&self.serial.to_string(), kind, &format!("s{index}"), &time, &self.filled(data))
+        event(&self.serial.to_string(), kind, &service, &time, &self.filled(data))
     }
 
     /// Many of these break a rule and are refused, which changes nothing.
@@ -188,6 +235,17 @@ impl Provider {
                 &format!("id,service,at,direction,bytes\n{serial},s«0|2|6»,~,write,9876543210"),
             ),
             ("credit INV-2026-00000«1|2|3|4|5» «--line 1|--amount 5|--all» --reason Goodwill".into(), ""),
+            (
+                "resize «h0|h1|h3|h5|s0» --at ~ --plan «small|large|large|metal|none» --os «debian|windows»"
+                    .into(),
+                "",
+            ),
+            ("resize «h0|h1|h2» --at ~ --plan «burst|spot --max-bid #|month»".into(), ""),
+            ("addon «h0|h1|h3|h4|s0|s4|p0» «backup|ipv4» «on|on|off» --at ~".into(), ""),
+            ("bid «h2|h4» --max-bid # --at ~".into(), ""),
+            ("spot-price spot Porto # --at ~ --reason Wrong".into(), ""),
+            ("«cancel h1 --at ~|cancel h2 --at ~|void cancellation h2 --reason Wrong»".into(), ""),
+            ("import sessions -".into(), "service,opened_at,closed_at\nh«2|3|4|5»,~,«~|»"),
             ("charge c«0|1»@example.com --amount 12 --description Work".into(), ""),
         ];
         let (command, input): &(String, &str) = &changes[serial % changes.len()];
@@ -200,21 +258,25 @@ impl Provider {
     }
 }
 
-/// Gives the kinds of line that were billed.
+/// Gives the kinds of line that were billed, and the words in their wordings.
 fn check(seed: u64) -> Vec<String> {
     let mut provider = Provider::new(seed);
     let site = Site::start(provider.tarifa.command("serve"));
     let (api, mut first_evidence) = (provider.tarifa.api(&site, "--scope admin"), Vec::new());
     for (round, until) in CLOSES.into_iter().enumerate() {
-        let events: Vec<_> = (0..[250, 30, 60, 30, 10][round]).map(|_| provider.event()).collect();
+        let events: Vec<_> = (0..[400, 50, 90, 50, 15][round]).map(|_| provider.event()).collect();
         api.send(&events).json(200);
-        (0..11).for_each(|_| provider.change_something());
+        (0..18).for_each(|_| provider.change_something());
         let order = r#""client": "c«0|1|2»@example.com", "kind": "vps", "city": "Oslo", "size": {"plan": "«month|quarter»"}"#;
         api.post(
             "/services",
             &provider.filled(&format!(r#"{{"ref": "p{round}", "started_at": "~", {order}}}"#)),
         )
         .json(201);
+        let code = ["SPRING", "ALWAYS"][round % 2];
+        let order = format!("order q{round} --client c{}@example.com --city Porto --code {code}", round % 3);
+        let order = provider.filled(&format!("{order} --plan «small|metal» --os debian --started-at ~"));
+        provider.tarifa.run(&order);
         let start = provider.random.usize(4..38);
         let [from, to] = [start, start + 1].map(|index| provider.instants[index].clone());
         let covers = r#"«"city": "Porto"|"services": ["s0", "s2"]|"city": "Oslo", "announced_at": "2026-01-01T00:00:00Z"»"#;
@@ -229,7 +291,12 @@ fn check(seed: u64) -> Vec<String> {
         provider.tarifa.close(until);
         if round == 2 {
             first_evidence = provider.tarifa.verify_all("");
-            provider.apply(&format!("effective_from: 2026-05-«01|11»{PRICES}"));
+            // A billed term cannot be made cheaper.
+            let dearer = PRICES
+                .replace("price: %", "price: 99")
+                .replace("«0|71|83»", "83")
+                .replace("fee: %", "fee: 40");
+            provider.apply(&format!("effective_from: 2026-05-«01|11»{dearer}"));
         }
     }
     let last_evidence = provider.tarifa.verify_all("");
@@ -244,7 +311,12 @@ fn check(seed: u64) -> Vec<String> {
     for client in provider.tarifa.rows("SELECT DISTINCT client FROM reports.invoices") {
         assert_every_line_is_worded(&provider.tarifa, &site, &client);
     }
-    provider.tarifa.rows("SELECT DISTINCT kind FROM invoice_lines")
+    assert_nothing_to_correct(&provider.tarifa);
+    provider.tarifa.rows(
+        "SELECT kind FROM invoice_lines
+        UNION SELECT wording ->> 'key' FROM invoice_lines
+        UNION SELECT jsonb_object_keys(wording) FROM invoice_lines",
+    )
 }
 
 #[test]
