@@ -25,6 +25,7 @@ STAFF_STARTS = [
     "/admin/catalog/policies?name=OffPeak",
     "/admin/catalog/price_lists?name=research",
     "/admin/catalog/agreements?name=research",
+    "/admin/services/14/bid",
 ]
 
 
