@@ -11,15 +11,17 @@ mod intake;
 mod memory;
 mod provider;
 mod recovery;
+mod spot;
 mod verify;
 
-const JOBS: [(&str, fn()); 8] = [
+const JOBS: [(&str, fn()); 9] = [
     ("batches", intake::batches),
     ("singles", intake::singles),
     ("other-kinds", intake::other_kinds),
     ("close", close::against_baseline),
     ("aging", close::after_three_years),
     ("balance", balance::run),
+    ("spot", spot::run),
     ("recovery", recovery::run),
     ("verify", verify::run),
 ];
