@@ -56,6 +56,9 @@ prepare() {
         cp "$CASE/sessions.csv" mine.csv
         cp "$CASE/transfers.csv" traffic.csv
         ;;
+    promotions)
+        rows 'effective_from: 2026-06-01' 'plans: {small: {kind: metered, price: 10}}' | tarifa catalog apply -
+        ;;
     events) : >events.jsonl ;;
     moving-in)
         rows number,client,issued_on,amount_due 2026/1042,ana@example.com,2026-03-01,10 >unpaid.csv
