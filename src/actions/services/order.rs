@@ -6,6 +6,7 @@ use crate::actions::prelude::*;
 use crate::domain::credit::promotions;
 use crate::domain::ledger;
 use crate::domain::orders::{self, Ending};
+use crate::domain::pages::price_list::PriceList;
 use crate::domain::services::changes::{self, Order};
 use crate::domain::services::{self, directory};
 use crate::values::kinds::{OrderState, ServiceKind};
@@ -85,6 +86,11 @@ impl Action for OrderService {
             return Err(Error::invalid("started_at", Refusal::NotWith { other: "pending".into() }));
         } else if !self.pending && self.expires_at.is_some() {
             return Err(Error::invalid("expires_at", Refusal::OnlyIfPending));
+        }
+        if let Some(kind) = self.kind.filter(|_| size.plan.is_none() && context.is_client())
+            && !PriceList::of_client(context.db, Some(client_id), at)?.prices_by_use(kind.into())
+        {
+            return Err(Error::invalid("plan", Refusal::Required));
         }
         ledger::lock(context.db, client_id)?;
         require_free_ref(context, &self.service)?;

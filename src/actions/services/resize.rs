@@ -60,6 +60,9 @@ impl Action for ResizeService {
         if after.term_months < before.term_months {
             return Err(Error::invalid("plan", Refusal::ShorterTerm));
         }
+        if before.billing.is_some() && after.billing.is_none() {
+            return Err(Error::invalid("plan", Refusal::OnlyForProvider));
+        }
         if is_dearer(before, after) && !context.is_preview && profile::of(context.db, client_id)?.is_limited()
         {
             let just_after = context.now + TimeDelta::microseconds(1);

@@ -243,10 +243,29 @@ impl PriceList {
         self.find("traffic_pools", tariff.pool.as_ref()?)
     }
 
+    /// A catalog of plans needs disks and systems for them, and must not give those away in any size.
+    pub fn prices_by_use(&self, kind: &str) -> bool {
+        let terms: &[_] = match kind {
+            "vps" => &[("vps", "per_vcpu_hour"), ("vps", "per_ram_gb_hour")],
+            "app" => &[("app", "per_instance_hour"), ("backends", "hourly")],
+            "storage" => &[("disk_types", "per_gb_month"), ("disk_types", "monthly")],
+            _ => return true,
+        };
+        let is_priced = |(section, term): &(&str, &str)| {
+            self.section(section).iter().any(|item| item.charged(term).is_some())
+        };
+        terms.iter().any(is_priced) || self.0.iter().all(|item| item.section != "plans")
+    }
+
+    pub fn sells_by_use(&self) -> bool {
+        ["vps", "app", "storage"].iter().any(|kind| self.sells(kind))
+    }
+
     /// Whether there is all that a service of this kind is made of, apart from a plan.
     pub fn sells(&self, kind: &str) -> bool {
         let has_storage = ["cities", "disk_types", "tariffs"].iter().all(|section| self.has(section));
         match kind {
+            _ if !self.prices_by_use(kind) => false,
             "plan" => self.has("plans") && self.has("cities"),
             "vps" => has_storage && self.has("operating_systems"),
             "app" => has_storage && self.has("backends"),

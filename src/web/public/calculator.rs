@@ -240,6 +240,7 @@ async fn calculator(visitor: Anyone<'_>) -> Reply {
             visit.prefill(name, cheapest(&prices, section, term));
         }
         visit.prefill("sizing", "custom");
+        visit.prefill("count", 1);
         let wishes = preset.map(|_| visit.ui.form.values.read()).transpose()?;
         show(visit, wishes)
     }

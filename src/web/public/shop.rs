@@ -19,6 +19,10 @@ struct ShopPage {
 }
 
 impl ShopPage {
+    fn has_licences(&self) -> bool {
+        self.prices.plans().into_iter().any(Item::lets_choose_os)
+    }
+
     /// A plan has its tariff's allowance.
     fn traffic_of(&self, ui: &Ui, plan: &Item) -> Option<String> {
         let tariff = self.prices.find("tariffs", plan.size.as_ref()?["tariff"].as_str()?)?;

@@ -129,3 +129,25 @@ fn the_accounting_model_says_how_each_rule_measures() {
         );
     }
 }
+
+#[test]
+fn a_catalog_of_plans_gives_no_server_of_another_size_away() {
+    let tarifa = hosting();
+    tarifa.apply("effective_from: 2026-01-01\nvps: {per_vcpu_hour: 0}");
+    tarifa.order("vm", "2026-06-01", "--plan cx22 --os debian");
+    let site = serve_with_password(&tarifa, ANA);
+    let shop = site.stranger().get("/prices");
+    shop.assert_shows(&["windows, per hour"]);
+    assert!(!shop.body.contains("/order/vps"));
+
+    let api = tarifa.api(&site, "--scope storefront");
+    let as_ana = |path: &str, body: &str| api.call("POST", path, &[("tarifa-client", ANA)], body).json(422);
+    let size = r#"{"vcpus": 64, "ram_gb": 512, "os": "debian", "disk_type": "free", "tariff": "free", "capacity_gb": 1}"#;
+    let order =
+        format!(r#"{{"ref": "big", "client": "{ANA}", "kind": "vps", "city": "Porto", "size": {size}}}"#);
+    assert_eq!(as_ana("/services", &order)["errors"][0]["code"], "required");
+    assert_eq!(
+        as_ana("/services/vm/resize", r#"{"size": {"plan": "none"}}"#)["errors"][0]["code"],
+        "only_for_provider"
+    );
+}
