@@ -23,7 +23,7 @@ disk_types:
 tariffs:
   basic: {monthly: 2.00, included_tb: 1, per_extra_gb: 0.02}
   plus: {monthly: 9.00, included_tb: 5, per_extra_gb: 0.01}
-  cloud: {included_tb: 1, pool: cloud}
+  cloud: {monthly: 3.00, included_tb: 1, pool: cloud}
 traffic_pools:
   cloud: {per_extra_gb: 0.01, counts: read, accrual_hours: 672}
 addons:

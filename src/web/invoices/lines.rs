@@ -80,12 +80,6 @@ fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
         status: None,
         ..visit.wanted()?
     };
-    let facts = match line.kind.as_str() {
-        "compute" | "startup" | "licence" => Some(usage::sessions(visit.db, key, during)?),
-        "writes" | "overage" => Some(usage::transfers(visit.db, key, during)?),
-        kind if kind == "credit" || visit.ui.has("charge", kind) => None,
-        meter => Some(usage::events(visit.db, key, during.with_status(meter))?),
-    };
     let starts_at = local_time::resolve(visit.db, Moment::Date(line.period_start))?;
     let ends_at = local_time::resolve(visit.db, Moment::Date(line.period_end))?;
     let mut policies = policies::of_service(visit.db, key, starts_at..ends_at)?;
@@ -93,6 +87,14 @@ fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
     let mut rates = usage::rates(visit.db, key, line.period_start, line.period_end)?;
     rates.retain(|rate| sets_price_of(rate, line));
     rates.sort_by_key(|rate| !price_list::is_money(&rate.term));
+    let facts = match line.kind.as_str() {
+        // Its starts and stops would only mislead.
+        "compute" if rates.iter().any(|rate| rate.stated == "while_exists") => None,
+        "compute" | "startup" | "licence" => Some(usage::sessions(visit.db, key, during)?),
+        "writes" | "overage" => Some(usage::transfers(visit.db, key, during)?),
+        kind if kind == "credit" || visit.ui.has("charge", kind) => None,
+        meter => Some(usage::events(visit.db, key, during.with_status(meter))?),
+    };
     let mut samples = charts::sample_levels(visit.db, key, line.period_start, line.period_end)?;
     samples.retain(|sampled| sampled.meter == line.kind);
     Ok(Behind { service: listed::get(visit.db, key.service_id, visit.now)?, rates, facts, policies, samples })

@@ -195,7 +195,8 @@ impl Opened {
             "aggregate" => field.select(words(&["p95", "max", "last"])),
             "pool" => field
                 .option("none", "None: each service has its own allowance")
-                .select(self.choices(ui, "traffic_pools")),
+                .select(self.choices(ui, "traffic_pools"))
+                .hint("A pool has its own price for extra traffic, and says which traffic counts."),
             "retired" => field
                 .option("false", "No")
                 .option("true", "Yes")
