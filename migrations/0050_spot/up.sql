@@ -126,7 +126,8 @@ BEGIN
         AND affected.since < closed_until::timestamp AT TIME ZONE time_zone
         AND (client_id, service_id, earliest.city_id) IN (SELECT client_id, id, city_id FROM services)
         AND NOT EXISTS (
-            SELECT FROM late_marks AS mark WHERE mark.client_id = configurations.client_id AND mark.since <= affected.since
+            SELECT FROM late_marks AS mark
+            WHERE mark.client_id = configurations.client_id AND mark.since <= affected.since
         )
     GROUP BY client_id;
     RETURN NULL;

@@ -20,7 +20,8 @@ LANGUAGE sql STABLE AS $$
         CROSS JOIN LATERAL (
             SELECT *, billing.subject_of(invoice_lines) AS subject
             FROM invoice_lines
-            WHERE client_id = scope.client_id AND period_end > scope.closed_after AND billing.is_in_arrears(invoice_lines)
+            WHERE client_id = scope.client_id AND period_end > scope.closed_after
+                AND billing.is_in_arrears(invoice_lines)
             OFFSET 0 -- Keeps this an index lookup per client.
         ) AS line
         WHERE scope.client_id = ANY (client_ids)

@@ -172,7 +172,10 @@ CREATE FUNCTION billing.hourly_plan_text(said jsonb) RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN concat(
     coalesce(nullif(billing.duration_text((said ->> 'counted')::numeric), ''), '0 h'),
-    coalesce(' at rates from ' || (said ->> 'price') || ' to ' || (said ->> 'highest_price'), ' × ' || (said ->> 'price')),
+    coalesce(
+        ' at rates from ' || (said ->> 'price') || ' to ' || (said ->> 'highest_price'),
+        ' × ' || (said ->> 'price')
+    ),
     ', and ' || nullif(billing.duration_text((said ->> 'free_seconds')::numeric), '') || ' free as outbid',
     ', capped at ' || (said ->> 'cap') || ' a month',
     ', with all of the month''s plans together capped at ' || (said ->> 'joint_cap')
@@ -182,13 +185,13 @@ CREATE FUNCTION billing.addon_text(shares jsonb) RETURNS text
 LANGUAGE sql STABLE STRICT PARALLEL SAFE
 RETURN (
     SELECT string_agg(CASE
-        WHEN percent IS NULL THEN billing.share_text(counted, "of") || ' × ' || price
+        WHEN percent IS NULL THEN billing.share_text(counted, of) || ' × ' || price
         ELSE concat(
             percent, '% of ', price, ' / ' || months || ' months',
-            CASE WHEN counted < "of" THEN ' × ' || billing.share_text(counted, "of") END
+            CASE WHEN counted < of THEN ' × ' || billing.share_text(counted, of) END
         )
     END, ' + ')
-    FROM jsonb_to_recordset(shares) AS share (price text, percent text, months text, counted numeric, "of" numeric)
+    FROM jsonb_to_recordset(shares) AS (price text, percent text, months text, counted numeric, of numeric)
 );
 
 CREATE FUNCTION billing.missed_quality_text(said jsonb) RETURNS text

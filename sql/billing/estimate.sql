@@ -16,7 +16,9 @@ DECLARE
     start timestamptz := rating.midnight(first_day, rating.time_zone());
     -- Without a bid, a spot service is never outbid.
     usual jsonb := CASE WHEN services.is_spot(wanted ->> 'plan') THEN '{"max_bid": 999999}' ELSE '{}' END;
-    service bigint := services.order(of_client, gen_random_uuid()::text, wanted ->> 'kind', city, start, usual || wanted);
+    service bigint := services.order(
+        of_client, gen_random_uuid()::text, wanted ->> 'kind', city, start, usual || wanted
+    );
     hours numeric := wanted ->> 'hours';
     starts integer := coalesce((wanted ->> 'starts')::numeric, 1);
 BEGIN

@@ -1,6 +1,7 @@
 -- How full a client's pools of traffic are in the periods that are running.
 
-CREATE FUNCTION billing.pools_until(of_client bigint, today date, until timestamptz) RETURNS SETOF formulas.pool_overages
+CREATE FUNCTION billing.pools_until(of_client bigint, today date, until timestamptz)
+RETURNS SETOF formulas.pool_overages
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 BEGIN
     PERFORM rating.set_scope(until);
@@ -51,7 +52,9 @@ DECLARE
     details jsonb;
 BEGIN
     FOR state IN
-        SELECT found.*, pool.id AS pool_id, ref.service_id, CASE WHEN used_gb < allowance_gb THEN 80 ELSE 100 END AS percent
+        SELECT
+            found.*, pool.id AS pool_id, ref.service_id,
+            CASE WHEN used_gb < allowance_gb THEN 80 ELSE 100 END AS percent
         FROM billing.pool_states(of_client, at) AS found
         JOIN traffic_pools AS pool ON pool.name = found.pool
         LEFT JOIN service_refs AS ref ON folded(ref.ref) = folded(found.service)

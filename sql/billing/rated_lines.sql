@@ -45,7 +45,7 @@ WHERE amount IS DISTINCT FROM 0
 
 UNION ALL
 
-SELECT service, period_start, period_end, 'setup', billing.setup_wording(line), 1, 'item', amount, amount
+SELECT service, period_start, period_end, 'setup', billing.setup_wording(line), 1, 'item', amount AS unit_price, amount
 FROM formulas.setup_fees AS line
 WHERE amount <> 0;
 
@@ -184,7 +184,8 @@ BEGIN
                 jsonb_strip_nulls(jsonb_build_object(
                     'percent', discount_percent::text, 'charged', charged::text,
                     'code', (
-                        SELECT code FROM promotions JOIN agreements ON agreements.id = agreement_id WHERE name = agreement
+                        SELECT code FROM promotions JOIN agreements ON agreements.id = agreement_id
+                        WHERE name = agreement
                     )
                 )),
                 amount
@@ -224,7 +225,8 @@ BEGIN
     END IF;
     IF cardinality(agreed) > 0 THEN
         PERFORM rating.fill_worksheet(agreed, rating.plan_parts(ARRAY(SELECT DISTINCT client_id FROM unnest(agreed))));
-        lines := lines || billing.read_charges(agreed) || billing.read_credits(agreed) || billing.read_agreement_lines();
+        lines := lines || billing.read_charges(agreed) || billing.read_credits(agreed)
+            || billing.read_agreement_lines();
     END IF;
     PERFORM rating.clear_worksheet();
     RETURN lines;

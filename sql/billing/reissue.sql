@@ -133,7 +133,8 @@ BEGIN
             array_agg(
                 CASE WHEN is_correction THEN line ELSE jsonb_populate_record(line, to_jsonb(vat)) END ORDER BY position
             ),
-            coalesce(array_agg(DISTINCT period_end) FILTER (WHERE NOT is_correction AND billing.is_in_arrears(line)), '{}')
+            coalesce(array_agg(DISTINCT period_end)
+                FILTER (WHERE NOT is_correction AND billing.is_in_arrears(line)), '{}')
         INTO lines, periods
         FROM unnest(old_lines) AS line
         CROSS JOIN LATERAL rating.vat_for(of_client, line.period_end, buyer.country, buyer.vat_id_state) AS vat;

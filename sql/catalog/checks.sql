@@ -11,7 +11,8 @@ $$;
 CREATE FUNCTION catalog.plan_fault(plan plans, sheet jsonb) RETURNS text
 LANGUAGE sql STABLE
 RETURN CASE
-    WHEN (plan).billing <> 'ahead' AND (plan).kind NOT IN ('vps', 'app') AND rating.price(sheet, (plan).id, 'billed') = 0
+    WHEN (plan).billing <> 'ahead' AND (plan).kind NOT IN ('vps', 'app')
+        AND rating.price(sheet, (plan).id, 'billed') = 0
         THEN 'is for a service that never runs, so by the hour it needs `billed: while_exists`'
     WHEN (plan).billing = 'spot' AND coalesce(
         rating.stated(sheet, (plan).id, 'increment_seconds')::bigint,

@@ -126,7 +126,7 @@ RETURN jsonb_strip_nulls(jsonb_build_object(
     'credit_months', (version).credit_months::text,
     'discount_percent', (version).discount_percent::text,
     'months', (version).months::text,
-    'plans', (SELECT jsonb_agg(name ORDER BY name) FROM plans WHERE id = ANY ((version).plan_ids)),
+    'plans', (SELECT jsonb_agg(name ORDER BY name) FROM plans WHERE ARRAY[id] <@ (version).plan_ids),
     'max_uses', (version).max_uses::text,
     'until', catalog.moment((version).until),
     'new_clients_only', nullif((version).new_clients_only, false)::text,
@@ -159,7 +159,9 @@ LANGUAGE sql STABLE AS $$
         'currency', currency,
         'time_zone', time_zone,
         'seller', (SELECT jsonb_object_agg(key, value ORDER BY valid_from) FROM seller_details WHERE valid_from <= at),
-        'vat', (SELECT jsonb_object_agg(country, percent::text ORDER BY valid_from) FROM vat_rates WHERE valid_from <= at),
+        'vat', (
+            SELECT jsonb_object_agg(country, percent::text ORDER BY valid_from) FROM vat_rates WHERE valid_from <= at
+        ),
         'policies', (
             SELECT jsonb_agg(stated_source ORDER BY item_id)
             FROM (

@@ -73,14 +73,16 @@ BEGIN
         size.max_instances
     )
     ON CONFLICT (id) DO UPDATE
-    SET kind = excluded.kind, billing = excluded.billing, months = excluded.months, disk_type_id = excluded.disk_type_id,
+    SET kind = excluded.kind, billing = excluded.billing, months = excluded.months,
+        disk_type_id = excluded.disk_type_id,
         tariff_id = excluded.tariff_id, capacity_gb = excluded.capacity_gb, vcpus = excluded.vcpus,
         ram_gb = excluded.ram_gb, operating_system_id = excluded.operating_system_id, gpus = excluded.gpus,
         backend_id = excluded.backend_id, max_instances = excluded.max_instances;
 
     -- No service has had the plan, so the prices of its former way of billing were never charged.
     DELETE FROM prices
-    WHERE item_id = item AND old ->> 'billing' <> new ->> 'billing' AND term <> ALL (catalog.plan_terms(new ->> 'billing'));
+    WHERE item_id = item AND old ->> 'billing' <> new ->> 'billing'
+        AND term <> ALL (catalog.plan_terms(new ->> 'billing'));
 END $$;
 
 CREATE FUNCTION catalog.flavor_of(of_plan integer, at timestamptz) RETURNS text

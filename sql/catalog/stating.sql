@@ -131,7 +131,8 @@ LANGUAGE sql AS $$
         SELECT unnest(range_agg(tstzrange(starts_at, ends_at)) * tstzmultirange(tstzrange(since, until))) AS during
         FROM unnest(starts, ends) AS wall (start_time, end_time)
         CROSS JOIN rating.time_zone() AS zone
-        CROSS JOIN LATERAL (SELECT start_time AT TIME ZONE zone, end_time AT TIME ZONE zone) AS real (starts_at, ends_at)
+        CROSS JOIN LATERAL (SELECT start_time AT TIME ZONE zone, end_time AT TIME ZONE zone)
+            AS real (starts_at, ends_at)
         -- A clock change can leave nothing of a window.
         WHERE starts_at < ends_at
     )

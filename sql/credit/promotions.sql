@@ -60,7 +60,8 @@ LANGUAGE plpgsql AS $$
 DECLARE
     terms promotion_versions := (SELECT version FROM credit.promotion_terms(of_promotion, entered_at) AS version);
     its_code text := (SELECT code FROM promotions WHERE id = of_promotion);
-    since timestamptz := coalesce((SELECT started_at FROM services WHERE (client_id, id) = (of_client, of_service)), at);
+    since timestamptz :=
+        coalesce((SELECT started_at FROM services WHERE (client_id, id) = (of_client, of_service)), at);
     zone text := rating.time_zone();
 BEGIN
     PERFORM ledger.lock(of_client);

@@ -31,7 +31,8 @@ LANGUAGE sql STABLE AS $$
         'base', rate.base::text, 'tax', rate.tax::text
     ) || CASE
         WHEN note.subtotal < 0 AND (all_base + rate.base, all_tax + rate.tax) = (0, 0)
-            AND (coalesce(charged_base, 0) + coalesce(credited_base, 0), coalesce(charged_tax, 0) + coalesce(credited_tax, 0))
+            AND (coalesce(charged_base, 0) + coalesce(credited_base, 0),
+                coalesce(charged_tax, 0) + coalesce(credited_tax, 0))
                 <> (all_base, all_tax)
             THEN jsonb_build_object('charged', ARRAY[all_base, all_tax]::text[])
         ELSE jsonb_strip_nulls(jsonb_build_object(
@@ -122,7 +123,8 @@ $$;
 
 CREATE FUNCTION evidence.document(of_client bigint, of_number text) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
-    SELECT evidence.with_hosting_version(evidence.terms(scope, own.id) || evidence.versions(scope, first) || jsonb_build_object(
+    SELECT evidence.with_hosting_version(evidence.terms(scope, own.id) || evidence.versions(scope, first)
+    || jsonb_build_object(
         'document', jsonb_build_object(
             'number', own.number, 'issued_on', own.issued_on, 'period_end', own.period_end,
             'is_from_close', NOT isempty(scope.during), 'seller', own.seller_name, 'buyer', own.buyer_name,

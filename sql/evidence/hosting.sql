@@ -37,7 +37,7 @@ RETURN (
     SELECT jsonb_object_agg(name, jsonb_build_object('exists_from', rating.in_utc(exists_from)))
     FROM rating.named_items
     JOIN catalog_items USING (id, section)
-    WHERE id = ANY (item_ids) AND section = in_section
+    WHERE ARRAY[id] <@ item_ids AND section = in_section
 );
 
 CREATE FUNCTION evidence.hosting(scope evidence.scope, item_ids integer[]) RETURNS jsonb
@@ -49,7 +49,7 @@ RETURN jsonb_strip_nulls(jsonb_build_object(
             'exists_from', rating.in_utc(exists_from)
         ))
         FROM plans JOIN catalog_items USING (id)
-        WHERE id = ANY (item_ids)
+        WHERE ARRAY[id] <@ item_ids
     ),
     'traffic_pools', evidence.exists_from(item_ids, 'traffic_pools'),
     'addons', evidence.exists_from(item_ids, 'addons'),
@@ -67,7 +67,7 @@ RETURN jsonb_strip_nulls(jsonb_build_object(
             'service', (SELECT ref FROM service_refs WHERE service_id = used.service_id),
             'from', rating.in_utc(redeemed_at), 'until', rating.in_utc(discount_until),
             'discount_percent', discount_percent::text,
-            'plans', (SELECT jsonb_agg(name ORDER BY name) FROM plans WHERE id = ANY (plan_ids))
+            'plans', (SELECT jsonb_agg(name ORDER BY name) FROM plans WHERE ARRAY[id] <@ plan_ids)
         ) ORDER BY used.id)
         FROM redemptions AS used
         JOIN promotions AS promotion ON promotion.id = promotion_id

@@ -42,7 +42,8 @@ LANGUAGE sql STABLE AS $$
         SELECT plan_id FROM evidence.plans_in_arrears(scope)
         UNION
         SELECT value::integer FROM prices
-        WHERE price_list_id = ANY (list_ids) AND item_id = ANY (own) AND term = 'pool' AND valid_from < upper(scope.during)
+        WHERE price_list_id = ANY (list_ids) AND item_id = ANY (own) AND term = 'pool'
+            AND valid_from < upper(scope.during)
     )
     FROM evidence.own_item_ids(scope) AS own
 $$;

@@ -3,8 +3,8 @@
 -- What was used is counted / counted_per_unit. For a price by the thousand, 2500 requests are 2500 / 1000 units.
 -- For a price by the hour, one address for 90 minutes is 5400 / 3600 units.
 
--- Of a meter of samples, only one value counts: the highest (`max`), the latest (`last`), or the 95th percentile (`p95`).
--- That is the highest that is left once the top 5% of the samples, rounded down, are dropped.
+-- Of a meter of samples, only one value counts: the highest (`max`), the latest (`last`), or the 95th percentile
+-- (`p95`). That is the highest that is left once the top 5% of the samples, rounded down, are dropped.
 CREATE OR REPLACE VIEW formulas.sample_levels AS
 SELECT DISTINCT
     client, service, period_start, period_end,

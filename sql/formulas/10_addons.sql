@@ -8,12 +8,14 @@
 CREATE OR REPLACE VIEW formulas.addon_charges AS
 WITH switched AS (
     SELECT
-        client, service, period_start, period_end, addon, monthly_price, percent, period_seconds, term_price, term_months,
+        client, service, period_start, period_end,
+        addon, monthly_price, percent, period_seconds, term_price, term_months,
         sum(on_seconds) AS on_seconds,
         sum(seconds) AS active_seconds
     FROM rating.priced_addons
     GROUP BY
-        client, service, period_start, period_end, addon, monthly_price, percent, period_seconds, term_price, term_months
+        client, service, period_start, period_end,
+        addon, monthly_price, percent, period_seconds, term_price, term_months
 ),
 
 compute AS (
@@ -50,7 +52,8 @@ COMMENT ON VIEW formulas.addon_charges IS 'The charge for the time that a servic
 CREATE OR REPLACE VIEW formulas.addon_lines AS
 SELECT
     client, service, period_start, period_end, addon,
-    round(rating.settled(sum(rating.quotient(numerator, denominator))), (SELECT minor_digits FROM installation)) AS amount
+    round(rating.settled(sum(rating.quotient(numerator, denominator))), (SELECT minor_digits FROM installation))
+        AS amount
 FROM formulas.addon_charges
 GROUP BY client, service, period_start, period_end, addon;
 COMMENT ON VIEW formulas.addon_lines IS 'The line of each add-on.';

@@ -75,7 +75,7 @@ BEGIN
 
             -- Pools of traffic
             ('pool', 'The pool''s name.'),
-            ('pool_of', 'The service''s ref where it is a pool of its own. Null where the client''s services share it.'),
+            ('pool_of', 'The service''s ref where it is a pool of its own. Null where services share it.'),
             ('accrual_seconds', 'How long a service takes to earn its whole allowance.'),
             ('earning_seconds', 'How long it earned at this allowance.'),
             ('counted_gb', 'The traffic that counts.'),

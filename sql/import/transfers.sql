@@ -41,7 +41,8 @@ BEGIN
     RETURN QUERY
     SELECT line, 'service', service, import.unknown_service() FROM new_transfers WHERE service_id IS NULL
     UNION ALL
-    SELECT line, 'service', service, 'a metered service has no storage' FROM new_transfers WHERE service_kind = 'metered'
+    SELECT line, 'service', service, 'a metered service has no storage' FROM new_transfers
+    WHERE service_kind = 'metered'
     UNION ALL
     SELECT line, 'at', rating.in_utc(at), outside_life FROM new_transfers WHERE outside_life IS NOT NULL;
 

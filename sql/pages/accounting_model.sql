@@ -38,7 +38,8 @@ LANGUAGE sql STABLE AS $$
     ORDER BY position, kind, instance
 $$;
 
--- The charges of plans by the hour, add-ons and pools. `rule` says how one is measured, and `names` which items have it.
+-- The charges of plans by the hour, add-ons and pools. `rule` says how one is measured, and `names` which items have
+-- it.
 CREATE FUNCTION pages.item_charges(at timestamptz) RETURNS TABLE (kind text, rule text, increment text, names text[])
 LANGUAGE sql STABLE AS $$
     SELECT charge.kind, rule, billing.duration_text(seconds), array_agg(named.name::text ORDER BY named.name)

@@ -3,11 +3,13 @@
 -- Each meter of samples that a service has used between two dates, with the level that is billed, in priced units.
 CREATE FUNCTION pages.sample_levels(of_client bigint, of_service bigint, first_day date, until_day date)
 RETURNS TABLE (
-    meter text, unit text, aggregate text, samples bigint, level numeric, days date[], averages numeric[], peaks numeric[]
+    meter text, unit text, aggregate text, samples bigint, level numeric, days date[], averages numeric[],
+    peaks numeric[]
 )
 LANGUAGE sql STABLE AS $$
     SELECT
-        meter.name, meter.unit, chosen.aggregate, billed.samples, trim_scale(round(billed.level / meter.scale, 6)), by_day.*
+        meter.name, meter.unit, chosen.aggregate, billed.samples, trim_scale(round(billed.level / meter.scale, 6)),
+        by_day.*
     FROM rating.service_lives AS life
     JOIN service_meters USING (client_id, service_id)
     JOIN meters AS meter ON meter.id = meter_id AND meter.kind = 'sample'

@@ -157,8 +157,9 @@ LANGUAGE sql STABLE AS $$
             coalesce(sum(rating.price(prices, addon_id, 'percent')), 0)
         FROM rating.addon_times(part.client_id, part.service_id)
         JOIN catalog_items AS item ON item.id = addon_id
-        CROSS JOIN rating.agreed_sheet(part.client_id, part.service_id, part.city_id, greatest(part.active_from, exists_from))
-            AS prices
+        CROSS JOIN rating.agreed_sheet(
+            part.client_id, part.service_id, part.city_id, greatest(part.active_from, exists_from)
+        ) AS prices
         WHERE during @> at
     ) AS switched_on
     LEFT JOIN plans AS plan ON plan.id = part.plan_id

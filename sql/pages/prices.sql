@@ -22,7 +22,8 @@ LANGUAGE sql STABLE AS $$
             SELECT FROM (
                 SELECT item.section, named.name
                 UNION ALL
-                SELECT section, name FROM services.items_of(jsonb_populate_record(NULL::services.configuration, plan.size))
+                SELECT section, name
+                FROM services.items_of(jsonb_populate_record(NULL::services.configuration, plan.size))
             ) AS part
             WHERE services.retired_fault(sheet, part.section, part.name) IS NOT NULL
         )
@@ -35,7 +36,9 @@ LANGUAGE sql STABLE AS $$
     CROSS JOIN LATERAL (
         SELECT
             coalesce(array_agg(term ORDER BY term), '{}'),
-            coalesce(array_agg(coalesce(rating.stated(sheet, item.id, term)::numeric, unstated_value) ORDER BY term), '{}')
+            coalesce(array_agg(
+                coalesce(rating.stated(sheet, item.id, term)::numeric, unstated_value) ORDER BY term
+            ), '{}')
         FROM price_terms
         WHERE price_terms.section = item.section AND NOT is_secret AND term NOT IN ('tiers', 'credits')
     ) AS stated
@@ -44,7 +47,9 @@ LANGUAGE sql STABLE AS $$
         FROM jsonb_to_recordset(rating.tiers(sheet, item.id)) AS tier (up_to numeric, price numeric)
     ) AS tiers
     CROSS JOIN LATERAL (
-        SELECT coalesce(array_agg(below ORDER BY below DESC), '{}'), coalesce(array_agg(percent ORDER BY below DESC), '{}')
+        SELECT
+            coalesce(array_agg(below ORDER BY below DESC), '{}'),
+            coalesce(array_agg(percent ORDER BY below DESC), '{}')
         FROM jsonb_to_recordset(rating.tiers(sheet, item.id, 'credits')) AS step (below numeric, percent numeric)
     ) AS credits
     CROSS JOIN LATERAL (

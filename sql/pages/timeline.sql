@@ -92,8 +92,8 @@ LANGUAGE sql STABLE AS $$
     UNION ALL
 
     SELECT
-        pages.local(at), true, CASE WHEN is_on THEN 'addon_on' ELSE 'addon_off' END, ref.ref || ': ' || addons.name, NULL,
-        void_reason, NULL, NULL, service_id, NULL
+        pages.local(at), true, CASE WHEN is_on THEN 'addon_on' ELSE 'addon_off' END,
+        ref.ref || ': ' || addons.name, NULL, void_reason, NULL, NULL, service_id, NULL
     FROM addon_switches
     JOIN addons ON addons.id = addon_id
     JOIN service_refs AS ref USING (client_id, service_id)

@@ -30,7 +30,8 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     WHERE greatest(span.valid_from, party.since) < least(span.valid_until, party.until)
 $$;
 
--- The discount at an instant: the largest of the agreed one and those of the client's codes. No row where there is none.
+-- The discount at an instant: the largest of the agreed one and those of the client's codes. No row where there is
+-- none.
 CREATE FUNCTION rating.discount(of_client bigint, of_service bigint, of_city integer, of_plan integer, at timestamptz)
 RETURNS TABLE (agreement_id integer, percent numeric)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$

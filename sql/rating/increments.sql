@@ -40,7 +40,9 @@ BEGIN
     IF (SELECT billing <> 'ahead' FROM plans WHERE id = of_plan) THEN
         at := greatest(at, service.billed_from);
     END IF;
-    sheet := (SELECT * FROM rating.prices_for(service.client_id, service.service_id, service.city_id, has_agreements, at));
+    sheet := (
+        SELECT * FROM rating.prices_for(service.client_id, service.service_id, service.city_id, has_agreements, at)
+    );
     while_exists := rating.price(sheet, of_plan, 'billed') = 1;
     increment := coalesce(
         nullif(rating.price(sheet, of_plan, 'increment_seconds'), 0)::bigint,
@@ -120,7 +122,8 @@ DECLARE
     service rating.service_lives;
     rule record;
 BEGIN
-    SELECT * INTO STRICT service FROM rating.service_lives WHERE (client_id, service_id) = (part.client_id, part.service_id);
+    SELECT * INTO STRICT service FROM rating.service_lives
+    WHERE (client_id, service_id) = (part.client_id, part.service_id);
     rule := rating.counting(service, part.has_agreements, part.plan_id, since);
     IF rule.while_exists THEN
         opened_at := service.started_at;

@@ -141,7 +141,8 @@ BEGIN
                 client_id, service_id, city_id, has_agreements, period.starts_at, period.ends_at, is_steady
             ) AS span
             CROSS JOIN LATERAL rating.counted(period, meter, span.starts_at, span.ends_at) AS counted
-            WHERE meter.kind NOT IN ('record', 'sample') AND rating.has_flat_price(first_prices, meter.id) AND counted > 0
+            WHERE meter.kind NOT IN ('record', 'sample') AND rating.has_flat_price(first_prices, meter.id)
+                AND counted > 0
 
             UNION ALL
 

@@ -68,7 +68,8 @@ BEGIN
         JOIN services AS service ON (service.client_id, service.id) = (part.client_id, part.service_id)
         LEFT JOIN vps_configurations AS vps
             ON (vps.client_id, vps.configuration_id) = (part.client_id, part.configuration_id)
-        LEFT JOIN operating_systems AS chosen ON chosen.id = vps.operating_system_id AND plan.operating_system_id IS NULL
+        LEFT JOIN operating_systems AS chosen ON chosen.id = vps.operating_system_id
+            AND plan.operating_system_id IS NULL
         CROSS JOIN LATERAL rating.price_spans(
             part.client_id, part.service_id, part.city_id, has_agreements, part.starts_at, part.ends_at, is_steady
         ) AS span

@@ -188,7 +188,9 @@ CREATE FUNCTION rating.plan_history(of_client bigint, of_service bigint) RETURNS
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp
 SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 BEGIN
-    IF EXISTS (SELECT FROM rating.configurations_paid_ahead WHERE (client_id, service_id) = (of_client, of_service)) THEN
+    IF EXISTS (
+        SELECT FROM rating.configurations_paid_ahead WHERE (client_id, service_id) = (of_client, of_service)
+    ) THEN
         RETURN QUERY
         SELECT part.*
         FROM rating.service_lives AS life

@@ -59,11 +59,12 @@ CREATE FUNCTION rating.outbid_times(part rating.part, times bigint[], prices num
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT ARRAY(
         SELECT change.at
-        FROM rating.bid_spans(part.client_id, part.service_id, part.starts_at, least(part.ends_at + interval '24 hours', (
+        FROM least(part.ends_at + interval '24 hours', (
             SELECT min(starts_at) FROM configurations
             WHERE (client_id, service_id) = (part.client_id, part.service_id)
                 AND starts_at > part.starts_at AND voided_at IS NULL
-        ))) AS bid
+        )) AS reach
+        CROSS JOIN LATERAL rating.bid_spans(part.client_id, part.service_id, part.starts_at, reach) AS bid
         CROSS JOIN LATERAL (
             SELECT
                 greatest(width_bucket(bid.starts_at - 1, times), 1) + 1 AS first,

@@ -29,7 +29,8 @@ COMMENT ON COLUMN reports.bids.void_reason IS 'Why it no longer counts. Null whi
 
 CREATE OR REPLACE VIEW reports.addon_switches AS
 SELECT
-    ref.ref::text AS service, users.email::text AS client, addon.name::text AS addon, at::timestamptz, is_on, void_reason
+    ref.ref::text AS service, users.email::text AS client, addon.name::text AS addon, at::timestamptz, is_on,
+    void_reason
 FROM addon_switches
 JOIN addons AS addon ON addon.id = addon_id
 JOIN service_refs AS ref USING (client_id, service_id)

@@ -26,7 +26,9 @@ BEGIN
         services.item_fault('addons', addon_name, greatest(since, service.billed_from)),
         services.outside_life(since, service.started_at, service.cancelled_at),
         CASE WHEN is_wanted THEN
-            services.retired_fault(rating.agreed_sheet(of_client, of_service, service.city_id, since), 'addons', addon_name)
+            services.retired_fault(
+                rating.agreed_sheet(of_client, of_service, service.city_id, since), 'addons', addon_name
+            )
         END
     );
     IF fault IS NOT NULL THEN

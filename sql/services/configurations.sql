@@ -132,7 +132,10 @@ BEGIN
 
     IF first_at IS NULL THEN
         RETURN format('the catalog has no such name under `%s`', in_section) || (
-            SELECT CASE WHEN count(*) BETWEEN 1 AND 10 THEN ', only ' || string_agg(name, ', ' ORDER BY name) ELSE '' END
+            SELECT CASE
+                WHEN count(*) BETWEEN 1 AND 10 THEN ', only ' || string_agg(name, ', ' ORDER BY name)
+                ELSE ''
+            END
             FROM rating.named_items
             WHERE section = in_section
         );
@@ -172,7 +175,8 @@ LANGUAGE sql STABLE AS $$
     UNION ALL
     SELECT 'os', given.os, fault
     FROM coalesce(
-        CASE WHEN given.os IS NULL THEN format('the plan %s leaves the operating system to you; choose one', given.plan) END,
+        CASE WHEN given.os IS NULL
+            THEN format('the plan %s leaves the operating system to you; choose one', given.plan) END,
         services.item_fault('operating_systems', given.os, billed_from)
     ) AS fault
     WHERE services.leaves_os_open(given.plan) AND fault IS NOT NULL

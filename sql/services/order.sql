@@ -48,8 +48,8 @@ LANGUAGE sql AS $$
 $$;
 
 -- Adds one service. The kind `plan` stands for that of the plan wanted.
--- `wanted` has its size, and may have `addons`, `max_bid` and `restart`. An order that `was_accepted` earlier goes through
--- even if something in it has been retired since.
+-- `wanted` has its size, and may have `addons`, `max_bid` and `restart`. An order that `was_accepted` earlier goes
+-- through even if something in it has been retired since.
 CREATE FUNCTION services.order(
     of_client bigint, new_ref text, of_kind text, in_city text, at timestamptz, wanted jsonb,
     was_accepted boolean DEFAULT false
@@ -79,7 +79,8 @@ BEGIN
             UNION ALL
             SELECT * FROM services.extra_faults(size, wanted, at)
             UNION ALL
-            SELECT * FROM services.retired_faults(of_client, in_city, size, wanted ->> 'addons', at) WHERE NOT was_accepted
+            SELECT * FROM services.retired_faults(of_client, in_city, size, wanted ->> 'addons', at)
+            WHERE NOT was_accepted
         ) AS fault
     ));
     IF faults <> '' THEN

@@ -51,7 +51,9 @@ BEGIN
         (
             SELECT string_agg(format('%s%s: %s', column_name, ' "' || value || '"', cause), '; ')
             FROM (
-                SELECT * FROM services.configuration_faults(service.service_kind, size, greatest(at, service.billed_from))
+                SELECT * FROM services.configuration_faults(
+                    service.service_kind, size, greatest(at, service.billed_from)
+                )
                 UNION ALL
                 SELECT * FROM services.bid_faults(size.plan, new_bid, new_restart)
                 WHERE value IS NOT NULL OR NOT EXISTS (SELECT FROM services.bid_at(of_client, of_service, at))

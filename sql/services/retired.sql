@@ -6,7 +6,8 @@ LANGUAGE sql IMMUTABLE AS $$
     SELECT *
     FROM (
         VALUES
-            ('plan', 'plans', size.plan), ('disk_type', 'disk_types', size.disk_type), ('tariff', 'tariffs', size.tariff),
+            ('plan', 'plans', size.plan), ('disk_type', 'disk_types', size.disk_type),
+            ('tariff', 'tariffs', size.tariff),
             ('os', 'operating_systems', size.os), ('backend', 'backends', size.backend)
         UNION
         SELECT 'gpus', 'gpus', name FROM services.gpu_names(size.gpus) AS name
@@ -22,5 +23,7 @@ RETURN (
     SELECT format('%s is no longer sold', name)
     FROM rating.named_items
     WHERE section = in_section AND folded(name) = folded(item_name)
-        AND 1 IN (rating.price(sheet, id, 'retired'), rating.price(sheet, rating.price(sheet, id, 'pool')::integer, 'retired'))
+        AND 1 IN (
+            rating.price(sheet, id, 'retired'), rating.price(sheet, rating.price(sheet, id, 'pool')::integer, 'retired')
+        )
 );

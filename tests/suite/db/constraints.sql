@@ -950,7 +950,8 @@ INSERT INTO spot_prices (plan_id, city_id, at, price) SELECT 900, id, '2026-04-0
 
 -- trips spot_price_is_stored_once
 CALL pg_temp.add_items();
-INSERT INTO spot_prices (plan_id, city_id, at, price) SELECT 900, id, '2026-04-02', 1 FROM cities, generate_series(1, 2);
+INSERT INTO spot_prices (plan_id, city_id, at, price) SELECT 900, id, '2026-04-02', 1
+FROM cities, generate_series(1, 2);
 
 -- trips bid_in_range
 INSERT INTO bids VALUES (1, 1, '2026-04-02', -1, false);
