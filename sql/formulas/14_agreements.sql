@@ -13,7 +13,17 @@ WITH used AS (
 
 planned AS (
     SELECT client, service, period_start, period_end, sum(net_share) AS net_share
-    FROM formulas.plan_shares
+    FROM (
+        SELECT client, service, period_start, period_end, net_share FROM formulas.plan_shares
+
+        UNION ALL
+
+        -- The set-up fee of a term belongs whole to the period in which that term starts.
+        SELECT client, service, period.period_start, period.period_end, fee.amount
+        FROM rating.agreed_periods AS period
+        JOIN formulas.setup_fees AS fee USING (client, service)
+        WHERE fee.is_ahead AND fee.period_start >= period.period_start AND fee.period_start < period.period_end
+    ) AS paid_ahead
     GROUP BY client, service, period_start, period_end
 )
 

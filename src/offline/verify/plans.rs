@@ -113,6 +113,19 @@ impl Evidence<'_> {
         Some(configuration.terms.iter().find(|term| term.start == term_start)?.price.0.clone())
     }
 
+    /// The set-up fee of a term that starts in the period, after any discount.
+    pub(super) fn setup_paid_ahead(&self, name: &str, period: &Period) -> Exact {
+        let parts = self
+            .plans
+            .iter()
+            .filter(|service| service.name == name)
+            .flat_map(|service| service.parts(&self.calendar));
+        let due =
+            parts.filter(|part| part.has_setup && (period.start..period.end).contains(&part.term.start));
+        let fees = due.filter_map(|part| Some(part.fixed.after_discount(part.fixed.setup_fee.as_ref()?)));
+        rounded_quotient(&fees.sum(), &Exact::from(1), self.digits())
+    }
+
     /// What of a service's plans falls in one of its periods, before and after any discount. It is rounded as their
     /// lines are.
     pub(super) fn plan_share(&self, name: &str, period: &Period) -> (Exact, Exact) {
