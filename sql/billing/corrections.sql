@@ -29,7 +29,12 @@ LANGUAGE sql STABLE AS $$
     difference AS (
         SELECT
             client_id, service_id, agreement_id, period_start, period_end, kind,
-            (array_agg(wording ORDER BY billed IS NOT NULL, unit_price))[1] AS subject,
+            CASE
+                -- The name of only one of them would mislead.
+                WHEN count(DISTINCT coalesce(wording ->> 'plan', wording ->> 'addon', wording ->> 'pool')) > 1
+                    THEN jsonb_build_object('key', 'several', 'kind', kind)
+                ELSE (array_agg(wording ORDER BY billed IS NOT NULL, unit_price))[1]
+            END AS subject,
             jsonb_agg(wording ORDER BY unit_price) FILTER (WHERE billed IS NULL) AS parts,
             sum(rated) AS rated,
             sum(billed) AS billed,

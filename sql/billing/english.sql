@@ -74,6 +74,12 @@ BEGIN
             THEN 'Discount, ' || coalesce('code ' || (said ->> 'code'), 'agreement ' || (said ->> 'agreement'))
         WHEN 'minimum' THEN 'Monthly minimum, agreement ' || (said ->> 'agreement')
         WHEN 'upfront' THEN 'Upfront fee, agreement ' || (said ->> 'agreement')
+        WHEN 'several' THEN CASE said ->> 'kind'
+            WHEN 'compute' THEN 'Running time'
+            WHEN 'addon' THEN 'Add-ons'
+            WHEN 'setup' THEN 'Set-up fee'
+            ELSE 'Traffic over the allowance'
+        END
         WHEN 'credit_offset' THEN 'Already credited by credit note'
         ELSE said ->> 'text'
     END;

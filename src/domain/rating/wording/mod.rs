@@ -21,6 +21,10 @@ pub enum Wording {
         sampled: Option<Sampled>,
     },
     HourlyPlan(HourlyPlan),
+    /// What a correction is of, where that is more than one plan, add-on or pool.
+    Several {
+        kind: String,
+    },
     Setup {
         plan: String,
         price: Decimal,

@@ -37,6 +37,7 @@ impl Reader<'_> {
             | Wording::CarriedOver { text }
             | Wording::Text { text } => return text.clone(),
             Wording::Plans { plans } => self.plans(plans),
+            Wording::Several { kind } => self.words.name("charge", kind),
             Wording::SlaCredit(missed) => {
                 self.say("line-sla-credit").with("name", self.texts.title("service_classes", &missed.class))
             }
@@ -96,7 +97,7 @@ impl Reader<'_> {
             Wording::Upfront { price, .. } | Wording::OneOff { price, .. } | Wording::Setup { price, .. } => {
                 return format!("1 × {}", self.words.money(price));
             }
-            Wording::Text { .. } | Wording::Plans { .. } => return String::new(),
+            Wording::Text { .. } | Wording::Plans { .. } | Wording::Several { .. } => return String::new(),
             Wording::Policy { policies, records, quantity, unit, .. } => {
                 let used = match records {
                     Some(count) if *count == Decimal::ONE => self.say("working-record").to_string(),

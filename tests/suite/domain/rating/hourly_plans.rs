@@ -104,6 +104,7 @@ fn an_add_on_is_billed_for_the_time_that_it_was_on() {
     tarifa.run("addon vm backup off --at 2026-06-16");
     tarifa.close("2026-08-01");
     assert!(tarifa.billed_and_verified().contains(&"2026-06-01 addon 0.10".into()));
+    assert_eq!(tarifa.rows("SELECT description FROM invoice_lines WHERE is_correction"), ["Add-ons"]);
     tarifa.refuses("addon vm firewall on", "", "no such name");
     tarifa.refuses("addon vm ipv4 on --at 2026-05-01", "", "cannot be switched");
 }
@@ -206,4 +207,18 @@ meters: {link: {level: 8}}";
     let backtest = "backtest - --from 2026-06-01 --until 2026-07-01 --format csv";
     let compared = succeeded(tarifa.attempt(backtest, "plans: {cx22: {monthly_cap: 4}}"));
     assert!(compared.contains("4.55,4.80,0.25"), "{compared}");
+}
+
+#[test]
+fn a_set_up_fee_counts_toward_a_minimum_however_its_plan_is_billed() {
+    let tarifa = hosting();
+    tarifa.apply(&format!(
+        "effective_from: 2026-01-01\nagreements: {{deal: {{clients: [{ANA}], monthly_minimum: 100}}}}"
+    ));
+    tarifa.order("hourly", "2026-06-01", "--plan burst");
+    tarifa.order("ahead", "2026-06-01", "--plan metal --os debian --plan-price 183");
+    tarifa.close("2026-08-01");
+    // The term has 183 days, so each costs 1.00. The fees are 2.00 and 39.00.
+    let minimums = tarifa.billed_and_verified().into_iter().filter(|line| line.contains("minimum"));
+    assert_eq!(Vec::from_iter(minimums), ["2026-06-01 minimum 29.00", "2026-07-01 minimum 69.00"]);
 }
