@@ -33,3 +33,14 @@ ADD COLUMN plan_price numeric
 COMMENT ON COLUMN configurations.plan_price IS 'This service''s own price for a term, in place of the catalog''s.';
 
 ALTER TABLE billed_terms ADD COLUMN setup_fee numeric NOT NULL DEFAULT 0;
+
+CREATE OR REPLACE FUNCTION check_plan() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF EXISTS (SELECT FROM configurations WHERE plan_id = OLD.id) THEN
+        PERFORM refuse(
+            TG_NAME, 'once a service has had it, its size, term and kind of price are fixed; add another plan'
+        );
+    END IF;
+    RETURN NEW;
+END $$;

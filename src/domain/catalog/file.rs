@@ -289,8 +289,12 @@ impl Scalar {
 
     /// A whole number from 1 to `max`.
     pub fn count(&self, setting: &str, max: i32) -> Result<i32> {
-        let count = self.number(setting, max.into(), 0)?.to_i32().filter(|count| *count > 0);
-        count.ok_or_else(|| self.fault(setting, &format!("it must be from 1 to {max}")))
+        let count = self
+            .number(setting, max.into(), 0)
+            .ok()
+            .and_then(|count| count.to_i32())
+            .filter(|count| *count > 0);
+        count.ok_or_else(|| self.fault(setting, &format!("it must be a whole number from 1 to {max}")))
     }
 
     /// Its position among the words.
