@@ -49,7 +49,7 @@ def test_no_page_has_a_fault(demo: Tarifa, tmp_path: Path, email: str | None, fe
             if not address.startswith(site):
                 continue
             if (kind := kind_of(address)) in seen or re.search(
-                r"[/.](pdf|ubl|json|csv|receipt|evidence|personal-data)$|format=|lang=", address
+                r"[/.](pdf|ubl|json|csv|receipt|evidence|personal-data)($|\?)|format=|lang=", address
             ):
                 continue
             seen.add(kind)

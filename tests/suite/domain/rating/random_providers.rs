@@ -92,7 +92,7 @@ h2,c2@example.com,vps,Porto,^,spot,windows,backup,2.5,,
 h3,c0@example.com,vps,Oslo,^,metal,windows,backup,,«|40»,
 h4,c1@example.com,vps,Porto,^,spot,debian,,#,,
 h5,c2@example.com,vps,Oslo,2026-02-01,«burst|small»,debian,ipv4,,,«|2026-03-01»
-h6,c0@example.com,vps,Porto,2026-02-01,large,debian,,,,";
+h6,c0@example.com,vps,Porto,2026-02-01,small,debian,,,,";
 const AGREEMENTS: &str = "
 agreements:
   labs: {groups: [labs], price_list: «tuesdays|reserved», discount_percent: %, monthly_minimum: «10|900000», from: ^}
@@ -176,7 +176,7 @@ impl Provider {
         let on_plans = provider.filled(ON_PLANS);
         provider.tarifa.import("services", &on_plans);
         provider.tarifa.add_session("h6", "2026-02-01", "");
-        provider.tarifa.run("resize h6 --plan small --at 2026-02-20");
+        provider.tarifa.run("resize h6 --plan large --at 2026-02-20");
         provider.tarifa.run("cancel h6 --at 2026-03-02");
         let mut prices = String::from("plan,city,at,price\nspot,Porto,2026-01-01,1\nspot,Oslo,2026-01-01,2");
         for instant in provider.instants.iter().step_by(2) {
