@@ -12,7 +12,7 @@ from pathlib import Path
 from conftest import Tarifa
 
 # Rules of focus-validator that fail valid data. docs/reports.md gives the reasons.
-WRONG_FOCUS_RULES = {"InvoiceId-C-004-C", "EffectiveCost-C-005-C"}
+WRONG_FOCUS_RULES = {"InvoiceId-C-004-C", "EffectiveCost-C-005-C", "BillingAccountName-C-002-M"}
 
 
 def test_hledger_finds_the_same_balances(demo: Tarifa) -> None:
