@@ -13,7 +13,7 @@ plans:
   spot: {kind: vps, vcpus: 2, ram_gb: 4, capacity_gb: 40, disk_type: ssd, tariff: basic, os: debian,
          spot: true, increment_seconds: SECONDS}";
 
-/// Every service runs throughout, and the price passes each one's bid several times a day.
+/// Every service runs throughout, and at its daily peak the price passes the bids again and again.
 fn running_on_spot(increment_seconds: u32) -> Provider {
     let mut provider = Provider::new(CLIENTS, 0, "2026-01-01");
     provider.run("catalog apply -", &PLAN.replace("SECONDS", &increment_seconds.to_string()));
@@ -31,7 +31,8 @@ fn running_on_spot(increment_seconds: u32) -> Provider {
     let start: chrono::DateTime<chrono::Utc> = "2026-01-01T00:00:00Z".parse().unwrap();
     for step in 0..3 * PRICES_IN_30_DAYS {
         let at = start + chrono::TimeDelta::minutes(5 * step);
-        prices += &format!("spot,Porto,{},0.0{}\n", at.to_rfc3339(), 200 + step * 7919 % 400);
+        let daily_wave = 2 * (step % 288 - 144).abs();
+        prices += &format!("spot,Porto,{},0.0{}\n", at.to_rfc3339(), 200 + daily_wave + step * 7919 % 110);
     }
     provider.run("import spot-prices -", &prices);
     provider.execute("VACUUM ANALYZE");
