@@ -14,10 +14,7 @@ RETURN CASE
     WHEN (plan).billing <> 'ahead' AND (plan).kind NOT IN ('vps', 'app')
         AND rating.price(sheet, (plan).id, 'billed') = 0
         THEN 'is for a service that never runs, so by the hour it needs `billed: while_exists`'
-    WHEN (plan).billing = 'spot' AND coalesce(
-        rating.stated(sheet, (plan).id, 'increment_seconds')::bigint,
-        rating.increment(sheet, rating.section_item((plan).kind))
-    ) > 86400
+    WHEN (plan).billing = 'spot' AND rating.plan_increment(sheet, (plan).id, (plan).kind) > 86400
         THEN 'follows the spot price, so its `increment_seconds` can be at most a day'
     -- Their lines would be of one kind.
     WHEN services.leaves_os_open((plan).name) AND EXISTS (SELECT FROM meters WHERE name = 'licence')

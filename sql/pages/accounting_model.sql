@@ -50,10 +50,7 @@ LANGUAGE sql STABLE AS $$
     CROSS JOIN LATERAL (
         SELECT
             rating.price(sheet, plan.id, 'billed') = 1 AS while_exists,
-            coalesce(
-                nullif(rating.price(sheet, plan.id, 'increment_seconds'), 0)::bigint,
-                rating.increment(sheet, rating.section_item(plan.kind))
-            ) AS step
+            rating.plan_increment(sheet, plan.id, plan.kind) AS step
     ) AS counting
     CROSS JOIN LATERAL (VALUES
         (1, 'compute', 'while_running', step, plan.billing = 'hourly' AND NOT while_exists),

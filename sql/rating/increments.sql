@@ -27,6 +27,14 @@ CREATE FUNCTION rating.increment(sheet jsonb, kind_item integer) RETURNS bigint
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN greatest(rating.price(sheet, kind_item, 'increment_seconds'), 1)::bigint;
 
+-- A plan's own, or else that of its kind.
+CREATE FUNCTION rating.plan_increment(sheet jsonb, of_plan integer, kind text) RETURNS bigint
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN coalesce(
+    nullif(rating.price(sheet, of_plan, 'increment_seconds'), 0)::bigint,
+    rating.increment(sheet, rating.section_item(kind))
+);
+
 -- How a service's time is counted at an instant, under a plan or none.
 CREATE FUNCTION rating.counting(
     service rating.service_lives, has_agreements boolean, of_plan integer, at timestamptz,
@@ -44,10 +52,7 @@ BEGIN
         SELECT * FROM rating.prices_for(service.client_id, service.service_id, service.city_id, has_agreements, at)
     );
     while_exists := rating.price(sheet, of_plan, 'billed') = 1;
-    increment := coalesce(
-        nullif(rating.price(sheet, of_plan, 'increment_seconds'), 0)::bigint,
-        rating.increment(sheet, rating.section_item(service.service_kind))
-    );
+    increment := rating.plan_increment(sheet, of_plan, service.service_kind);
 END $$;
 
 -- Whether a later date or a price list gives the plan another `billed` than the one that it began with.

@@ -149,6 +149,7 @@ fn a_wrong_entry_is_refused_with_its_cause_and_changes_nothing() {
         ("plans: {small: {monthly_cap: 5}}", "a plan that is paid ahead has"),
         ("plans: {cx22: {billed: always}}", "one of: while_running, while_exists"),
         ("plans: {cx22: {price: 5}}", "cx22"),
+        ("vps: {increment_seconds: 90000}\nplans: {spot: {increment_seconds: none}}", "at most a day"),
         ("tariffs: {cloud: {pool: asia}}", "one of: eu"),
         ("addons: {both: {monthly: 1, percent: 5}}", "not both"),
         ("meters: {link: {kind: sample, price: 1}}", "aggregate"),
