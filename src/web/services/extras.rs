@@ -1,5 +1,6 @@
 //! The fields that go with a size on an order or a change: add-ons, and a spot plan's bid.
 
+use super::size::item_field;
 use crate::domain::pages::price_list::PriceList;
 use crate::values::input::Number;
 use crate::web::prelude::*;
@@ -33,7 +34,7 @@ pub fn bid_for(visit: &mut Visit<'_>, prices: &PriceList, plan: Option<&str>) ->
 }
 
 pub fn addon_field(addon: &str) -> String {
-    format!("addon_{}", percent_encoding::utf8_percent_encode(addon, percent_encoding::NON_ALPHANUMERIC))
+    item_field("addon", addon)
 }
 
 pub fn ticked_addons(visit: &Visit<'_>, prices: &PriceList) -> Vec<Text> {

@@ -28,8 +28,13 @@ pub struct SizeForm {
     tariff: Optional<Text>,
 }
 
+/// The name of a field that a form has for each item of one sort.
+pub fn item_field(sort: &str, item: &str) -> String {
+    format!("{sort}_{}", percent_encoding::utf8_percent_encode(item, percent_encoding::NON_ALPHANUMERIC))
+}
+
 pub fn gpu_field(gpu: &str) -> String {
-    format!("gpu_{}", percent_encoding::utf8_percent_encode(gpu, percent_encoding::NON_ALPHANUMERIC))
+    item_field("gpu", gpu)
 }
 
 /// What a form offers, at the prices of the client that it is for.
