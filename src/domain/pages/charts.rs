@@ -74,11 +74,6 @@ pub fn spot_markets(connection: &mut PgConnection, now: Instant) -> Result<Vec<M
     query("SELECT * FROM pages.spot_markets($1)").with(now).all(connection)
 }
 
-const PAST_PRICES: &str = "
-    SELECT at::timestamptz, pages.local(at) AS local_time, price
-    FROM spot_prices
-    WHERE (plan_id, city_id) = ($1, $2) AND void_reason IS NULL AND at <= $3";
-
 impl Market {
     pub fn by_day(&self, connection: &mut PgConnection, now: Instant) -> Result<Vec<DayRange>> {
         let sql = "SELECT * FROM pages.spot_days($1, $2, $3)";
@@ -92,7 +87,12 @@ impl Market {
         until: Instant,
         most: i64,
     ) -> Result<Vec<PastPrice>> {
-        let sql = format!("{PAST_PRICES} ORDER BY spot_prices.at DESC LIMIT $4");
+        let sql = "
+            SELECT at::timestamptz, pages.local(at) AS local_time, price
+            FROM spot_prices
+            WHERE (plan_id, city_id) = ($1, $2) AND void_reason IS NULL AND at <= $3
+            ORDER BY spot_prices.at DESC
+            LIMIT $4";
         query(sql).with(self.plan_id).with(self.city_id).with(until).with(most).all(connection)
     }
 }
