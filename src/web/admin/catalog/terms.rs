@@ -26,7 +26,7 @@ const LABELS: &[(&str, &str)] = &[
     ("iban", "IBAN"),
     ("payment_days", "Days to pay"),
     ("eu_consumer_vat", "VAT of consumers in the EU"),
-    ("percent", "Percentage"),
+    ("percent", "Rate"),
     ("months", "Months"),
     ("vcpus", "vCPUs"),
     ("ram_gb", "RAM"),
