@@ -1,7 +1,8 @@
 //! Traffic by direction, and allowances that a client's services share.
 
+use crate::domain::clients::credit::prepaid;
 use crate::domain::rating::hourly_plans::hosting;
-use crate::harness::{ANA, Tarifa};
+use crate::harness::{ANA, Site, Tarifa};
 use crate::web::pages::{PASSWORD, serve_with_password};
 
 fn transfer(tarifa: &Tarifa, service: &str, at: &str, direction: &str, gigabytes: u32) {
@@ -70,4 +71,25 @@ fn a_client_sees_their_pool_and_is_told_once_when_it_is_nearly_full_and_once_whe
     site.signed_in(ANA, PASSWORD).get("/account").assert_shows(&["2,100 of 2,000 GB", "earned 1,030 GB"]);
     let pools = tarifa.api(&site, "--scope read").get(&format!("/clients/{ANA}/pools")).json(200);
     assert_eq!([&pools[0]["used_gb"], &pools[0]["allowance_gb"]], ["2100", "2000"]);
+}
+
+#[test]
+fn live_credit_its_forecast_and_focus_count_a_stopped_server_and_its_pool() {
+    let tarifa = prepaid(hosting(), "8");
+    tarifa.set_clock("2026-12-15T00:00:00Z");
+    tarifa.order("vm", "2026-12-01", "--plan cx22 --os debian");
+    transfer(&tarifa, "vm", "2026-12-02", "out", 800);
+    let site = Site::start(tarifa.command("serve"));
+    let credit =
+        tarifa.api(&site, "--scope read").get(&format!("/clients/{ANA}/balance?forecast=true")).json(200);
+    // 336 hours cost 2.02 and have earned 500 GB, so the other 300 cost 3.00.
+    assert_eq!(credit["available"], "2.98");
+    assert!(credit["lasts_until"].as_str().is_some_and(|until| until < "2027-02"), "{credit}");
+    drop(site);
+
+    transfer(&tarifa, "vm", "2026-12-03", "out", 500);
+    tarifa.set_clock("2027-01-01T12:00:00Z");
+    tarifa.close("2027-01-01");
+    let focus = r#"SELECT "ServiceName", "ChargeCategory", "BilledCost" FROM reports.focus ORDER BY 1"#;
+    assert_eq!(tarifa.rows(focus), ["pooled traffic Usage 3.00", "vps compute Usage 3.79"]);
 }
