@@ -59,7 +59,7 @@ BEGIN
             END AS draft,
             min(fault) AS fault
         FROM backtest_totals
-        JOIN users ON users.id = client_id
+        JOIN clients ON clients.id = client_id
         GROUP BY ROLLUP (email)
     ) AS compared
     ORDER BY email IS NULL, abs(draft - current) DESC, email;

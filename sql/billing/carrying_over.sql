@@ -37,11 +37,10 @@ BEGIN
     SELECT
         client_id, number, issued_on, coalesce(due_on, issued_on + coalesce(seller.payment_days, 14)), issued_on + 1,
         0, currency, due, ledger.zero(), due, 1,
-        client.name, users.email, client.address, debt.country, debt.vat_id,
+        client.name, client.email, client.address, debt.country, debt.vat_id,
         seller.name, seller.email, seller.address, seller.country, seller.vat_id, seller.iban, true
     FROM debt
     JOIN clients AS client ON client.id = debt.client_id
-    JOIN users ON users.id = debt.client_id
     CROSS JOIN installation
     LEFT JOIN rating.seller(rating.as_of()) AS seller ON true
     ORDER BY issued_on, number;

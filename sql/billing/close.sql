@@ -156,9 +156,9 @@ BEGIN
     SELECT ARRAY(TABLE noted) INTO waiting;
 
     RETURN QUERY
-    SELECT users.email::text, NULL, until, NULL::numeric, NULL::numeric, NULL::numeric, reason
+    SELECT clients.email::text, NULL, until, NULL::numeric, NULL::numeric, NULL::numeric, reason
     FROM waiting_invoices
-    JOIN users ON users.id = client_id
+    JOIN clients ON clients.id = client_id
     WHERE client_id = ANY (waiting);
 
     IF waiting <> '{}' THEN

@@ -108,8 +108,8 @@ BEGIN
     PERFORM refuse('estimate_is_possible', format('the city %s: %s', city, fault))
     FROM services.item_fault('cities', city, rating.midnight(first_day, rating.time_zone())) AS fault
     WHERE fault IS NOT NULL;
-    INSERT INTO users (email) VALUES (gen_random_uuid() || '@estimate.invalid') RETURNING id INTO client;
-    INSERT INTO clients (id, name) VALUES (client, 'An estimate');
+    INSERT INTO clients (email, name) VALUES (gen_random_uuid() || '@estimate.invalid', 'An estimate')
+    RETURNING id INTO client;
     INSERT INTO tax_statuses (client_id, valid_from, country)
     SELECT client, '-infinity', country FROM cities WHERE folded(name) = folded(city);
     PERFORM billing.estimate_service(client, city, first_day, wanted)

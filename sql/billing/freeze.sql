@@ -139,11 +139,10 @@ LANGUAGE sql AS $$
         numbered.client_id, number, numbered.issued_on, numbered.issued_on + coalesce(seller.payment_days, 14),
         document_end, bucket.next_close,
         books.currency, subtotal, tax, subtotal + tax, line_count,
-        client.name, users.email, client.address, buyer.country, coalesce(reverse_charged_id, buyer.vat_id),
+        client.name, client.email, client.address, buyer.country, coalesce(reverse_charged_id, buyer.vat_id),
         seller.name, seller.email, seller.address, seller.country, seller.vat_id, seller.iban
     FROM numbered
     JOIN clients AS client ON client.id = numbered.client_id
-    JOIN users ON users.id = numbered.client_id
     JOIN buckets AS bucket ON bucket.id = bucket_of(numbered.client_id)
     CROSS JOIN (SELECT currency FROM installation LIMIT 1) AS books
     CROSS JOIN LATERAL rating.buyer(numbered.client_id, supplied_until) AS buyer

@@ -116,7 +116,7 @@ BEGIN
     END IF;
     RETURN ARRAY(
         SELECT ROW(
-            (SELECT id FROM users WHERE folded(email) = folded(client)), NULL, NULL, period_start, period_end,
+            (SELECT id FROM clients WHERE folded(email) = folded(client)), NULL, NULL, period_start, period_end,
             is_closed, 'overage', billing.pool_wording(line), trim_scale(counted_gb - earned_gb), 'GB',
             trim_scale(per_extra_gb) + (SELECT ledger.zero()), amount
         )::billing.rated_line
@@ -157,7 +157,7 @@ CREATE FUNCTION billing.agreement_line(
 ) RETURNS billing.rated_line
 LANGUAGE sql STABLE
 RETURN ROW(
-    (SELECT id FROM users WHERE folded(email) = folded(client)), NULL,
+    (SELECT id FROM clients WHERE folded(email) = folded(client)), NULL,
     (SELECT id FROM agreements WHERE folded(name) = folded(agreement)), period_start, period_end, is_closed, kind,
     jsonb_build_object('key', kind, 'agreement', agreement) || figures, sign(amount), 'item', abs(amount), amount
 )::billing.rated_line;

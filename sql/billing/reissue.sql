@@ -87,13 +87,12 @@ $$;
 CREATE FUNCTION billing.replacement_heading(old invoices, buyer tax_statuses, at timestamptz) RETURNS invoices
 LANGUAGE sql STABLE AS $$
     SELECT jsonb_populate_record(old, jsonb_build_object(
-        'buyer_name', client.name, 'buyer_email', users.email, 'buyer_address', client.address,
+        'buyer_name', client.name, 'buyer_email', client.email, 'buyer_address', client.address,
         'buyer_country', buyer.country, 'buyer_vat_id', buyer.vat_id,
         'seller_name', seller.name, 'seller_email', seller.email, 'seller_address', seller.address,
         'seller_country', seller.country, 'seller_vat_id', seller.vat_id, 'seller_iban', seller.iban
     ))
     FROM clients AS client
-    JOIN users USING (id)
     LEFT JOIN rating.seller(at) AS seller ON true
     WHERE client.id = old.client_id
 $$;

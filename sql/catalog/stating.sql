@@ -4,7 +4,7 @@ CREATE VIEW catalog.parties AS
 SELECT party.*, kind.name AS kind
 FROM (
     SELECT 1 AS rank, service_id AS id, ref::text AS name FROM service_refs
-    UNION ALL SELECT 2, id, email::text FROM users WHERE id IN (SELECT id FROM clients)
+    UNION ALL SELECT 2, id, email::text FROM clients
     UNION ALL SELECT 3, id, name::text FROM groups
     UNION ALL SELECT 4, id, name::text FROM cities
     UNION ALL SELECT 5, 0, NULL

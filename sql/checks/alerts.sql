@@ -75,18 +75,17 @@ SELECT
     'reminder ' || open.invoice AS key,
     format(
         'No reminder of %s has reached %s, so they will not be suspended unless you do it: %s',
-        open.invoice, users.email, failed.cause
+        open.invoice, client.email, failed.cause
     ) AS message,
     '/clients/' || open.client_id AS link
 FROM (
-    SELECT (task ->> 'user_id')::bigint AS client_id, task ->> 'number' AS invoice, min(last_error) AS cause
+    SELECT (task ->> 'client_id')::bigint AS client_id, task ->> 'number' AS invoice, min(last_error) AS cause
     FROM jobs
     WHERE has_failed AND task ->> 'notice' = 'reminder'
     GROUP BY client_id, invoice
 ) AS failed
 JOIN open_invoices AS open USING (client_id, invoice)
 JOIN clients AS client ON client.id = open.client_id AND clients.standing(client) = 'active'
-JOIN users ON users.id = open.client_id
 WHERE payments.no_reminder_arrived(open.client_id, open.invoice);
 
 CREATE VIEW checks.restore_to_confirm AS

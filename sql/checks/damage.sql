@@ -39,7 +39,7 @@ CREATE VIEW checks.unrecovered_write_offs AS
 SELECT
     format(
         '%s has %s of credit after the receipt %s, while %s stays written off',
-        users.email, balance.credit, receipt.reference, loss.amount
+        clients.email, balance.credit, receipt.reference, loss.amount
     ) AS fault
 FROM (
     SELECT client_id, sum(amount) AS amount, min(id) AS first_entry_id
@@ -48,7 +48,7 @@ FROM (
     GROUP BY client_id
 ) AS loss
 JOIN ledger.balances AS balance USING (client_id)
-JOIN users ON users.id = loss.client_id
+JOIN clients ON clients.id = loss.client_id
 JOIN bank_receipts AS receipt ON receipt.payer_id = loss.client_id
 WHERE loss.amount > 0 AND balance.credit > 0 AND EXISTS (
     SELECT FROM ledger_entries
@@ -98,7 +98,7 @@ HAVING min(valid_from) > exists_from;
 CREATE VIEW checks.impossible_vat_ids AS
 SELECT format('%s has the VAT id %s, but %s', email, vat_id, cause) AS fault
 FROM (SELECT DISTINCT ON (client_id) * FROM tax_statuses ORDER BY client_id, valid_from DESC) AS status
-JOIN users ON users.id = status.client_id
+JOIN clients ON clients.id = status.client_id
 CROSS JOIN LATERAL rating.vat_id_fault(country, vat_id) AS cause
 WHERE vat_id_state = 'unchecked' AND cause IS NOT NULL;
 

@@ -42,7 +42,7 @@ BEGIN
     PERFORM rating.set_scope(at, closed_after => '-infinity');
     RETURN QUERY
     SELECT format(
-        '%s of %s from %s is billed %s', kind, coalesce(ref::text, users.email), period_start,
+        '%s of %s from %s is billed %s', kind, coalesce(ref::text, clients.email), period_start,
         coalesce(abs(amount) || CASE WHEN amount > 0 THEN ' too low' ELSE ' too high' END, 'but cannot be priced')
     )
     FROM (
@@ -52,6 +52,6 @@ BEGIN
         EXCEPT
         SELECT client_id, service_id, agreement_id, kind, period_start, amount FROM unnest(awaited)
     ) AS difference
-    JOIN users ON users.id = client_id
+    JOIN clients ON clients.id = client_id
     LEFT JOIN service_refs USING (client_id, service_id);
 END $$;

@@ -12,5 +12,5 @@ BEGIN
     IF given ~ '^cl_[0-9]{1,18}$' THEN
         RETURN (SELECT id FROM clients WHERE id = substr(given, 4)::bigint);
     END IF;
-    RETURN (SELECT id FROM users JOIN clients USING (id) WHERE folded(email) = folded(given));
+    RETURN (SELECT id FROM clients WHERE folded(email) = folded(given));
 END $$;

@@ -19,4 +19,4 @@ END;
 -- The task that mails `notice` to a client. `Notice` in src/db/task.rs lists them.
 CREATE FUNCTION clients.mail_task(client_id bigint, notice text, details jsonb DEFAULT '{}') RETURNS jsonb
 LANGUAGE sql STABLE
-RETURN jsonb_build_object('job', 'mail', 'user_id', client_id, 'notice', notice) || details;
+RETURN jsonb_build_object('job', 'mail_client', 'client_id', client_id, 'notice', notice) || details;

@@ -52,17 +52,17 @@ BEGIN
         FROM staged_clients
         WHERE external_id IS NOT NULL
     ) AS given
-    LEFT JOIN (clients JOIN users USING (id)) AS holder ON holder.external_id = given.external_id
+    LEFT JOIN clients AS holder ON holder.external_id = given.external_id
     WHERE folded(coalesce(holder.email, first_email)) <> folded(given.email);
 
     -- Otherwise a file from before the change would add the client a second time.
     RETURN QUERY
     SELECT line, 'email', staged.email, format(
-        'this client''s email is now %s; if this is someone else, add them by hand', min(users.email)
+        'this client''s email is now %s; if this is someone else, add them by hand', min(client.email)
     )
     FROM staged_clients AS staged
-    JOIN former_emails AS former ON folded(former.email) = folded(staged.email)
-    JOIN users ON users.id = former.user_id
+    JOIN former_client_emails AS former ON folded(former.email) = folded(staged.email)
+    JOIN clients AS client ON client.id = former.client_id
     WHERE clients.named(staged.email) IS NULL
     GROUP BY line, staged.email;
 
@@ -71,8 +71,7 @@ BEGIN
         staged.line, cell.name, cell.given,
         format('this client is stored with %s; %s', coalesce(cell.known, 'none'), cell.remedy)
     FROM staged_clients AS staged
-    JOIN users ON folded(users.email) = folded(staged.email)
-    JOIN clients AS client USING (id)
+    JOIN clients AS client ON folded(client.email) = folded(staged.email)
     CROSS JOIN LATERAL rating.tax_status(client.id, 'infinity') AS status
     CROSS JOIN LATERAL (VALUES
         ('country', staged.country, status.country, 'date a change with `tarifa client tax`'),
@@ -116,41 +115,28 @@ BEGIN
         language = coalesce(merged.language, client.language),
         external_id = coalesce(merged.external_id, client.external_id)
     FROM merged_clients AS merged
-    JOIN users ON folded(users.email) = folded(merged.email)
-    WHERE client.id = users.id
+    WHERE folded(client.email) = folded(merged.email)
         AND (
             merged.name, coalesce(merged.phone, client.phone), coalesce(merged.address, client.address),
             coalesce(merged.language, client.language), coalesce(merged.external_id, client.external_id)
         ) IS DISTINCT FROM (client.name, client.phone, client.address, client.language, client.external_id);
     GET DIAGNOSTICS outcome.updated = ROW_COUNT;
 
-    UPDATE users SET password_hash = merged.password_hash
-    FROM merged_clients AS merged
-    WHERE folded(users.email) = folded(merged.email)
-        AND users.password_hash IS NULL AND merged.password_hash IS NOT NULL;
-
-    INSERT INTO users (email, password_hash)
-    SELECT email, password_hash
-    FROM merged_clients AS merged
-    WHERE NOT EXISTS (SELECT FROM users WHERE folded(users.email) = folded(merged.email))
-    ORDER BY line;
-
     INSERT INTO groups (name)
     SELECT min(group_name) FROM merged_clients WHERE group_name IS NOT NULL GROUP BY folded(group_name)
     ON CONFLICT (folded(name)) DO NOTHING;
 
-    WITH new_client AS MATERIALIZED (
-        SELECT users.id, merged.*
-        FROM merged_clients AS merged
-        JOIN users ON folded(users.email) = folded(merged.email)
-        WHERE NOT EXISTS (SELECT FROM clients WHERE id = users.id)
-    ),
-    stored AS (
-        INSERT INTO clients (id, name, phone, address, language, external_id, cycle, payment)
+    WITH stored AS (
+        INSERT INTO clients (email, name, phone, address, language, external_id, cycle, payment)
         SELECT
-            id, name, phone, address, language, external_id, coalesce(cycle, 'calendar'), coalesce(payment, 'postpaid')
-        FROM new_client
+            email, name, phone, address, language, external_id,
+            coalesce(cycle, 'calendar'), coalesce(payment, 'postpaid')
+        FROM merged_clients AS merged
+        WHERE NOT EXISTS (SELECT FROM clients WHERE folded(clients.email) = folded(merged.email))
+        ORDER BY line
+        RETURNING id, email
     ),
+    new_client AS MATERIALIZED (SELECT stored.id, merged.* FROM stored JOIN merged_clients AS merged USING (email)),
     joined AS (
         INSERT INTO memberships (client_id, valid_from, group_id)
         SELECT new_client.id, '-infinity', groups.id
@@ -160,6 +146,11 @@ BEGIN
     INSERT INTO tax_statuses (client_id, valid_from, country, vat_id)
     SELECT id, '-infinity', country, vat_id FROM new_client;
     GET DIAGNOSTICS outcome.added = ROW_COUNT;
+
+    UPDATE users SET password_hash = merged.password_hash
+    FROM merged_clients AS merged
+    WHERE folded(users.email) = folded(merged.email)
+        AND users.password_hash IS NULL AND merged.password_hash IS NOT NULL;
 
     SELECT format(
         'VAT ids that are stored as invalid, as they cannot be right: %s. The first is "%s" on line %s: %s',

@@ -33,7 +33,7 @@ CREATE FUNCTION import.replace_client_ids(staged regclass) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format(
-        'UPDATE %s SET client = coalesce((SELECT email FROM users WHERE id = clients.named(client)), client)
+        'UPDATE %s SET client = coalesce((SELECT email FROM clients WHERE id = clients.named(client)), client)
         WHERE starts_with(client, ''cl_'')',
         staged
     );

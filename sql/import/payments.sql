@@ -136,7 +136,7 @@ BEGIN
     FOR matched IN
         SELECT receipt.reference, coalesce(stated.id, named.client_id) AS client_id, named.numbers
         FROM unnest(receipts) AS receipt
-        LEFT JOIN (users JOIN clients USING (id)) AS stated ON folded(stated.email) = folded(receipt.stated_client)
+        LEFT JOIN clients AS stated ON folded(stated.email) = folded(receipt.stated_client)
         CROSS JOIN LATERAL (
             SELECT min(client_id) AS client_id, count(DISTINCT client_id) AS clients, array_agg(number) AS numbers
             FROM (

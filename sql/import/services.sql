@@ -16,7 +16,7 @@ BEGIN
         services.configuration_of(to_jsonb(staged)) AS size,
         jsonb_strip_nulls(jsonb_build_object('addons', addons, 'max_bid', max_bid, 'restart', restart)) AS extras
     FROM staged_services AS staged
-    LEFT JOIN (users JOIN clients AS client USING (id)) ON folded(users.email) = folded(staged.client)
+    LEFT JOIN clients AS client ON folded(client.email) = folded(staged.client)
     LEFT JOIN service_refs AS known ON folded(known.ref) = folded(staged.ref);
     ANALYZE matched_services;
 
@@ -89,7 +89,7 @@ BEGIN
             = (known.client_id, known.service_id, known.started_at)
     CROSS JOIN LATERAL (
         VALUES
-            ('client', staged.client, (SELECT email::text FROM users WHERE id = known.client_id)),
+            ('client', staged.client, (SELECT email::text FROM clients WHERE id = known.client_id)),
             ('kind', staged.kind, known.service_kind),
             ('city', staged.city, (SELECT name::text FROM cities WHERE id = known.city_id)),
             ('started_at', rating.in_utc(staged.started_at), rating.in_utc(known.started_at)),

@@ -29,7 +29,7 @@ LANGUAGE sql STABLE AS $$
         failure, NULL, email,
         (SELECT service_id FROM service_refs WHERE folded(ref) = folded(service) AND client_id = of_client), invoice
     FROM sent_mail
-    WHERE user_id = of_client
+    WHERE owner_id = of_client
 
     UNION ALL
 

@@ -30,7 +30,7 @@ LANGUAGE sql STABLE AS $$
     FROM (SELECT count(*) FROM reminders WHERE (client_id, invoice) = (of_client, number)) AS written,
         (
             SELECT count(*) FROM jobs
-            WHERE task ->> 'notice' = 'reminder' AND task -> 'user_id' = to_jsonb(of_client)
+            WHERE task ->> 'notice' = 'reminder' AND task -> 'client_id' = to_jsonb(of_client)
                 AND task ->> 'number' = number
         ) AS unsent
 $$;

@@ -1,31 +1,56 @@
--- All that is stored about one client, section by section. Every value is text, so no amount becomes a float.
+-- All that is stored about one client or one person, section by section. Every value is text, so no amount becomes
+-- a float.
 
--- What the client did themselves, under each email while they had it.
-CREATE FUNCTION personal_data.activity(of_client bigint) RETURNS SETOF audit_log
+-- What a user did themselves, under each email while they had it.
+CREATE FUNCTION personal_data.activity(of_user bigint) RETURNS SETOF audit_log
 LANGUAGE sql STABLE AS $$
     SELECT line.*
     FROM (
         SELECT email, until, coalesce(lag(until) OVER (ORDER BY until), (
             SELECT max(replaced_at) FROM former_emails AS other
-            WHERE other.email = own.email AND user_id <> of_client AND replaced_at < until
+            WHERE other.email = own.email AND user_id <> of_user AND replaced_at < until
         ), '-infinity') AS since
         FROM (
-            SELECT email, replaced_at AS until FROM former_emails WHERE user_id = of_client
+            SELECT email, replaced_at AS until FROM former_emails WHERE user_id = of_user
             UNION ALL
-            SELECT email, 'infinity' FROM users WHERE id = of_client
+            SELECT email, 'infinity' FROM users WHERE id = of_user
         ) AS own
     ) AS held
     JOIN audit_log AS line ON line.actor = held.email AND line.at BETWEEN held.since AND held.until
     WHERE action NOT LIKE '%(/admin%'
 $$;
 
-CREATE FUNCTION personal_data.sections() RETURNS TABLE (name text, query text)
+-- Everyone who is or was a user of a client.
+CREATE FUNCTION personal_data.people_of(of_client bigint) RETURNS SETOF users
+LANGUAGE sql STABLE AS $$
+    SELECT * FROM users WHERE id IN (
+        SELECT user_id FROM client_users WHERE owner_id = of_client
+        UNION ALL
+        SELECT user_id FROM former_client_users WHERE client_id = of_client
+    )
+$$;
+
+-- What a client's users did in this account, and never what they did in another. A line about no client, such as a
+-- sign-in, is given only of the user who has the client's email.
+CREATE FUNCTION personal_data.client_activity(of_client bigint) RETURNS SETOF audit_log
+LANGUAGE sql STABLE AS $$
+    SELECT line.*
+    FROM clients AS client, personal_data.people_of(of_client) AS person, personal_data.activity(person.id) AS line
+    WHERE client.id = of_client
+        AND (line.owner_id = of_client OR line.owner_id IS NULL AND folded(person.email) = folded(client.email))
+$$;
+
+-- In each query, $1 is the id and $2 the email.
+CREATE FUNCTION personal_data.client_sections() RETURNS TABLE (name text, query text)
 LANGUAGE sql IMMUTABLE AS $sections$
     VALUES
     ('profile', 'SELECT * FROM reports.clients WHERE client = $2'),
     ('choices', 'SELECT language, terms_url, terms_accepted_at FROM clients WHERE id = $1'),
-    ('mail', 'SELECT at, email, subject, failure FROM sent_mail WHERE user_id = $1 ORDER BY at'),
-    ('former_emails', 'SELECT email, replaced_at FROM former_emails WHERE user_id = $1'),
+    ('mail', 'SELECT at, email, subject, failure FROM sent_mail WHERE owner_id = $1 ORDER BY at'),
+    ('former_emails', 'SELECT email, replaced_at FROM former_client_emails WHERE client_id = $1'),
+    ('users', 'SELECT email, role FROM client_users JOIN users ON id = user_id WHERE owner_id = $1 ORDER BY place'),
+    ('invitations', 'SELECT email, role, expires_at FROM invitations WHERE owner_id = $1'),
+    ('invoice_recipients', 'SELECT email FROM invoice_recipients WHERE client_id = $1'),
     (
         'tax_statuses',
         'SELECT valid_from, country, vat_id, vat_id_state, vat_id_check FROM tax_statuses WHERE client_id = $1'
@@ -78,18 +103,45 @@ LANGUAGE sql IMMUTABLE AS $sections$
         'SELECT source, id, type, service, at, data, void_reason FROM usage.named_events WHERE client_id = $1'
     ),
     ('held_events', 'SELECT source, id, type, subject, at, data, reason FROM held_events WHERE owner_id = $1'),
-    (
-        'activity',
-        'SELECT at, action, details FROM personal_data.activity($1) ORDER BY id'
-    )
+    ('activity', 'SELECT at, actor, action, details FROM personal_data.client_activity($1) ORDER BY id')
 $sections$;
 
-CREATE FUNCTION personal_data.records(of_client bigint, section text) RETURNS SETOF text
+-- Someone who only gets invoices, or was only invited, has an email and no id.
+CREATE FUNCTION personal_data.person_sections() RETURNS TABLE (name text, query text)
+LANGUAGE sql IMMUTABLE AS $sections$
+    VALUES
+    ('profile', 'SELECT email, totp_secret IS NOT NULL AS has_second_factor FROM users WHERE id = $1'),
+    ('former_emails', 'SELECT email, replaced_at FROM former_emails WHERE user_id = $1'),
+    ('clients', 'SELECT name, role FROM client_users JOIN clients ON id = owner_id WHERE user_id = $1 ORDER BY place'),
+    (
+        'former_clients',
+        'SELECT name, removed_at FROM former_client_users JOIN clients ON id = client_id WHERE user_id = $1'
+    ),
+    (
+        'invitations',
+        'SELECT name, role, expires_at
+        FROM invitations JOIN clients ON id = owner_id WHERE folded(invitations.email) = folded($2)'
+    ),
+    (
+        'receives_invoices_of',
+        'SELECT name
+        FROM invoice_recipients AS own JOIN clients ON id = client_id WHERE folded(own.email) = folded($2)'
+    ),
+    (
+        'mail',
+        'SELECT at, email, subject, failure FROM sent_mail
+        WHERE user_id = $1 OR user_id IS NULL AND folded(email) = folded($2) ORDER BY at'
+    ),
+    ('keys', 'SELECT name, created_at, revoked_at FROM api_keys WHERE created_by = $1'),
+    ('activity', 'SELECT at, action, details FROM personal_data.activity($1) ORDER BY id')
+$sections$;
+
+CREATE FUNCTION personal_data.records(query text, id bigint, email text) RETURNS SETOF text
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN QUERY EXECUTE format(
         'SELECT (SELECT json_object_agg(key, value)::text FROM json_each_text(to_json(found))) FROM (%s) AS found',
-        (SELECT query FROM personal_data.sections() WHERE name = section)
+        query
     )
-    USING of_client, (SELECT email::text FROM users WHERE id = of_client);
+    USING id, email;
 END $$;

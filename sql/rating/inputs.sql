@@ -4,9 +4,9 @@
 -- the same rows up, one period after another, so that a filter on the client, service or period skips the rest.
 
 CREATE VIEW rating.all_services AS
-SELECT users.email::text AS client, service_refs.ref::text AS service, client_id, service_id
+SELECT clients.email::text AS client, service_refs.ref::text AS service, client_id, service_id
 FROM service_refs
-JOIN users ON users.id = client_id
+JOIN clients ON clients.id = client_id
 WHERE NOT rating.has_worksheet();
 
 CREATE VIEW rating.all_periods AS
@@ -154,6 +154,6 @@ WHERE rating.is_agreed(client_id, service_id);
 CREATE VIEW rating.upfront_fees AS
 SELECT * FROM unnest(rating.worksheet('upfront')::rating.upfront_row[])
 UNION ALL
-SELECT users.email::text, service, period_start, period_end, is_closed, agreement, upfront
-FROM users, rating.upfront_history(ARRAY[users.id])
+SELECT clients.email::text, service, period_start, period_end, is_closed, agreement, upfront
+FROM clients, rating.upfront_history(ARRAY[clients.id])
 WHERE NOT rating.has_worksheet();

@@ -45,7 +45,7 @@ CREATE FUNCTION rating.periods_of(service rating.service_lives, cycle text, has_
 RETURNS SETOF rating.period
 LANGUAGE sql STABLE AS $$
     SELECT
-        (SELECT email::text FROM users WHERE id = service.client_id),
+        (SELECT email::text FROM clients WHERE id = service.client_id),
         (SELECT ref::text FROM service_refs WHERE service_id = service.service_id),
         period.period_start,
         period.period_end,

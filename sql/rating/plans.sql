@@ -74,7 +74,7 @@ CREATE FUNCTION rating.plan_parts_of(service rating.service_lives, has_agreement
 RETURNS SETOF rating.plan_part
 LANGUAGE sql STABLE AS $$
     SELECT
-        (SELECT email::text FROM users WHERE id = service.client_id),
+        (SELECT email::text FROM clients WHERE id = service.client_id),
         (SELECT ref::text FROM service_refs WHERE service_id = service.service_id),
         term_start, term_end, service.client_id, service.service_id, configuration_id, plan, months,
         first_day, until_day, bills_on, price, discount_percent, refund_unused,

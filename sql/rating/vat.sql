@@ -127,6 +127,6 @@ SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     RETURN QUERY
     SELECT vat.vat_category, vat.vat_percent, vat.vat_country
-    FROM users, rating.vat(users.id, period_end) AS vat
+    FROM clients, rating.vat(clients.id, period_end) AS vat
     WHERE folded(email) = folded(of_client);
 END $$;

@@ -1,10 +1,10 @@
 -- What waits for staff.
 
 CREATE OR REPLACE VIEW reports.waiting_invoices AS
-SELECT users.email::text AS client, waiting.until AS close_until, waiting.reason
+SELECT clients.email::text AS client, waiting.until AS close_until, waiting.reason
 FROM waiting_invoices AS waiting
-JOIN users ON users.id = waiting.client_id
-ORDER BY users.email;
+JOIN clients ON clients.id = waiting.client_id
+ORDER BY clients.email;
 COMMENT ON VIEW reports.waiting_invoices IS 'Clients that a close passed over, and why.';
 COMMENT ON COLUMN reports.waiting_invoices.client IS 'The client''s email.';
 COMMENT ON COLUMN reports.waiting_invoices.close_until IS 'The day up to which that close billed.';
@@ -31,9 +31,9 @@ COMMENT ON COLUMN reports.jobs.has_failed IS 'Whether it has been given up.';
 COMMENT ON COLUMN reports.jobs.last_error IS 'Why its last try failed.';
 
 CREATE OR REPLACE VIEW reports.disputes AS
-SELECT users.email::text AS client, invoice, position, opened_at, amount, message, settled_at, answer, credit_note
+SELECT clients.email::text AS client, invoice, position, opened_at, amount, message, settled_at, answer, credit_note
 FROM disputes
-JOIN users ON users.id = disputes.client_id
+JOIN clients ON clients.id = disputes.client_id
 ORDER BY opened_at, invoice, position;
 COMMENT ON VIEW reports.disputes IS 'Lines that clients contest. Until one is settled, its amount is not chased.';
 COMMENT ON COLUMN reports.disputes.client IS 'The client''s email.';

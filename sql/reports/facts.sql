@@ -2,7 +2,7 @@
 
 CREATE OR REPLACE VIEW reports.clients AS
 SELECT
-    users.email::text AS client,
+    client.email::text AS client,
     client.name::text,
     client.phone::text,
     client.address,
@@ -18,11 +18,10 @@ SELECT
     clients.public_id(client.id) AS client_id,
     client.external_id::text
 FROM clients AS client
-JOIN users USING (id)
 CROSS JOIN LATERAL (
     SELECT * FROM tax_statuses WHERE client_id = client.id AND valid_from <= now() ORDER BY valid_from DESC LIMIT 1
 ) AS status
-ORDER BY users.email;
+ORDER BY client.email;
 COMMENT ON VIEW reports.clients IS 'Clients, with today''s country and VAT status.';
 COMMENT ON COLUMN reports.clients.client IS 'The client''s email.';
 COMMENT ON COLUMN reports.clients.name IS 'Their name, as on new invoices.';
@@ -44,7 +43,7 @@ COMMENT ON COLUMN reports.clients.external_id IS 'Their id in your own system.';
 CREATE OR REPLACE VIEW reports.services AS
 SELECT
     service.ref::text AS service,
-    users.email::text AS client,
+    clients.email::text AS client,
     service.service_kind AS kind,
     city.name::text AS city,
     service.started_at::timestamptz,
@@ -64,7 +63,7 @@ SELECT
     size.plan_price
 FROM services.directory AS service
 JOIN services.known_configurations AS size USING (client_id, service_id)
-JOIN users ON users.id = service.client_id
+JOIN clients ON clients.id = service.client_id
 JOIN cities AS city ON city.id = service.city_id
 ORDER BY service.ref, size.starts_at;
 COMMENT ON VIEW reports.services IS 'Services: one row for the first configuration, and one for each resize.';
@@ -183,7 +182,7 @@ COMMENT ON COLUMN reports.transfers.void_reason IS 'Why it no longer counts. Nul
 CREATE OR REPLACE VIEW reports.orders AS
 SELECT
     ref::text AS service,
-    users.email::text AS client,
+    clients.email::text AS client,
     kind,
     city.name::text AS city,
     size ->> 'plan' AS plan,
@@ -193,7 +192,7 @@ SELECT
     ended_at,
     failure
 FROM orders
-JOIN users ON users.id = owner_id
+JOIN clients ON clients.id = owner_id
 JOIN cities AS city ON city.id = city_id
 ORDER BY orders.id;
 COMMENT ON VIEW reports.orders IS 'Orders that waited for the platform, and how each ended.';

@@ -50,7 +50,7 @@ WHERE rate.tax <> 0;
 CREATE OR REPLACE VIEW reports.focus AS
 SELECT
     charge.amount AS "BilledCost",
-    users.email::text AS "BillingAccountId",
+    clients.email::text AS "BillingAccountId",
     invoice.buyer_name AS "BillingAccountName",
     invoice.currency AS "BillingCurrency",
     rating.midnight(billed.period_start, time_zone) AS "BillingPeriodStart",
@@ -95,7 +95,7 @@ SELECT
     END AS "SkuPriceId"
 FROM billing.focus_charges AS charge
 JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (charge.client_id, charge.invoice)
-JOIN users ON users.id = charge.client_id
+JOIN clients ON clients.id = charge.client_id
 CROSS JOIN installation
 LEFT JOIN services AS service ON (service.client_id, service.id) = (charge.client_id, charge.service_id)
 LEFT JOIN service_refs AS ref ON ref.service_id = charge.service_id

@@ -14,10 +14,10 @@ COMMENT ON COLUMN reports.spot_prices.price IS 'The price of an hour, before VAT
 COMMENT ON COLUMN reports.spot_prices.void_reason IS 'Why it no longer counts. Null while it does.';
 
 CREATE OR REPLACE VIEW reports.bids AS
-SELECT ref.ref::text AS service, users.email::text AS client, at::timestamptz, max_bid, restart, void_reason
+SELECT ref.ref::text AS service, clients.email::text AS client, at::timestamptz, max_bid, restart, void_reason
 FROM bids
 JOIN service_refs AS ref USING (client_id, service_id)
-JOIN users ON users.id = client_id
+JOIN clients ON clients.id = client_id
 ORDER BY ref.ref, at, voided_at;
 COMMENT ON VIEW reports.bids IS 'The bids of services on spot plans, each until the next.';
 COMMENT ON COLUMN reports.bids.service IS 'The service''s ref.';
@@ -29,12 +29,12 @@ COMMENT ON COLUMN reports.bids.void_reason IS 'Why it no longer counts. Null whi
 
 CREATE OR REPLACE VIEW reports.addon_switches AS
 SELECT
-    ref.ref::text AS service, users.email::text AS client, addon.name::text AS addon, at::timestamptz, is_on,
+    ref.ref::text AS service, clients.email::text AS client, addon.name::text AS addon, at::timestamptz, is_on,
     void_reason
 FROM addon_switches
 JOIN addons AS addon ON addon.id = addon_id
 JOIN service_refs AS ref USING (client_id, service_id)
-JOIN users ON users.id = client_id
+JOIN clients ON clients.id = client_id
 ORDER BY ref.ref, addon.name, at, voided_at;
 COMMENT ON VIEW reports.addon_switches IS 'When each service''s add-ons were switched on and off.';
 COMMENT ON COLUMN reports.addon_switches.service IS 'The service''s ref.';

@@ -3,7 +3,7 @@
 CREATE OR REPLACE VIEW reports.invoices AS
 SELECT
     invoice.number,
-    users.email::text AS client,
+    clients.email::text AS client,
     invoice.issued_on,
     invoice.period_end,
     invoice.currency,
@@ -19,7 +19,7 @@ SELECT
     coalesce(open.amount_due, 0 * invoice.total) AS amount_due
 FROM invoices AS invoice
 LEFT JOIN open_invoices AS open ON (open.client_id, open.invoice) = (invoice.client_id, invoice.number)
-JOIN users ON users.id = invoice.client_id
+JOIN clients ON clients.id = invoice.client_id
 ORDER BY invoice.issued_on, invoice.number;
 COMMENT ON VIEW reports.invoices IS 'Every invoice and credit note issued, and debts carried over.';
 COMMENT ON COLUMN reports.invoices.number IS 'The document''s number.';
@@ -40,7 +40,7 @@ COMMENT ON COLUMN reports.invoices.amount_due IS 'What is left to pay today.';
 CREATE OR REPLACE VIEW reports.invoice_lines AS
 SELECT
     line.invoice,
-    users.email::text AS client,
+    clients.email::text AS client,
     ref.ref::text AS service,
     line.kind,
     line.period_start,
@@ -58,7 +58,7 @@ SELECT
     line.position,
     agreement.name::text AS agreement
 FROM invoice_lines AS line
-JOIN users ON users.id = line.client_id
+JOIN clients ON clients.id = line.client_id
 LEFT JOIN service_refs AS ref USING (client_id, service_id)
 LEFT JOIN agreements AS agreement ON agreement.id = line.agreement_id
 ORDER BY line.invoice, line.position;
@@ -96,10 +96,10 @@ COMMENT ON COLUMN reports.skipped_numbers.skipped_at IS 'When they were skipped.
 COMMENT ON COLUMN reports.skipped_numbers.reason IS 'Why they were skipped.';
 
 CREATE OR REPLACE VIEW reports.reissues AS
-SELECT reissue.invoice, users.email::text AS client, document.issued_on, credit_note, replacement, reason
+SELECT reissue.invoice, clients.email::text AS client, document.issued_on, credit_note, replacement, reason
 FROM reissues AS reissue
 JOIN invoices AS document ON (document.client_id, document.number) = (reissue.client_id, reissue.replacement)
-JOIN users ON users.id = reissue.client_id
+JOIN clients ON clients.id = reissue.client_id
 ORDER BY replacement_id;
 COMMENT ON VIEW reports.reissues IS 'Invoices that were cancelled by a credit note and issued again, and why.';
 COMMENT ON COLUMN reports.reissues.invoice IS 'The invoice that was cancelled.';

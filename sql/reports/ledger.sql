@@ -6,14 +6,14 @@ SELECT
     entry.posted_on,
     entry.kind,
     entry.reference,
-    users.email::text AS client,
+    clients.email::text AS client,
     entry.invoice,
     entry.description,
     entry.debit_account,
     entry.credit_account,
     entry.amount
 FROM ledger_entries AS entry
-LEFT JOIN users ON users.id = entry.client_id
+LEFT JOIN clients ON clients.id = entry.client_id
 ORDER BY entry.posted_on, entry.id;
 COMMENT ON VIEW reports.journal IS 'Every ledger entry: one amount, debited to one account and credited to another.';
 COMMENT ON COLUMN reports.journal.entry IS 'The entry''s number.';
@@ -44,10 +44,10 @@ COMMENT ON COLUMN reports.trial_balance.credit IS 'Its balance where that is a c
 COMMENT ON COLUMN reports.trial_balance.purpose IS 'What the account holds.';
 
 CREATE OR REPLACE VIEW reports.balances AS
-SELECT users.email::text AS client, balance.balance, balance.credit, balance.due AS amount_due, balance.granted
+SELECT clients.email::text AS client, balance.balance, balance.credit, balance.due AS amount_due, balance.granted
 FROM ledger.balances AS balance
-JOIN users ON users.id = balance.client_id
-ORDER BY users.email;
+JOIN clients ON clients.id = balance.client_id
+ORDER BY clients.email;
 COMMENT ON VIEW reports.balances IS 'Each client''s credit and grants, less what is due on their invoices.';
 COMMENT ON COLUMN reports.balances.client IS 'The client''s email.';
 COMMENT ON COLUMN reports.balances.credit IS 'Their own money that no invoice has used.';
@@ -72,10 +72,10 @@ GROUP BY client_id, posted_on, reference, CASE WHEN kind NOT IN ('document', 'va
 HAVING sum(amount) <> 0;
 
 CREATE OR REPLACE VIEW reports.statements AS
-SELECT users.email::text AS client, posted_on, reference, description, amount, balance
+SELECT clients.email::text AS client, posted_on, reference, description, amount, balance
 FROM ledger.statements AS line
-JOIN users ON users.id = line.client_id
-ORDER BY users.email, posted_on, line.id;
+JOIN clients ON clients.id = line.client_id
+ORDER BY clients.email, posted_on, line.id;
 COMMENT ON VIEW reports.statements IS
     'Each client''s account line by line, with the balance after each. Invoices are negative.';
 COMMENT ON COLUMN reports.statements.client IS 'The client''s email.';
@@ -87,7 +87,7 @@ COMMENT ON COLUMN reports.statements.balance IS 'The balance after it. It is pos
 
 CREATE OR REPLACE VIEW reports.aged_receivables AS
 SELECT
-    users.email::text AS client,
+    clients.email::text AS client,
     open.invoice,
     open.issued_on,
     open.due_on,
@@ -101,7 +101,7 @@ SELECT
     END AS age,
     open.amount_due
 FROM ledger.open_invoices AS open
-JOIN users ON users.id = open.client_id
+JOIN clients ON clients.id = open.client_id
 CROSS JOIN installation
 CROSS JOIN LATERAL (SELECT rating.local_date(rating.as_of(), installation.time_zone) - open.due_on AS days) AS age
 ORDER BY open.due_on, open.invoice;
@@ -115,10 +115,10 @@ COMMENT ON COLUMN reports.aged_receivables.age IS 'The band of days_overdue, suc
 COMMENT ON COLUMN reports.aged_receivables.amount_due IS 'What is left to pay, with VAT.';
 
 CREATE OR REPLACE VIEW reports.grants AS
-SELECT users.email::text AS client, reason, amount, remaining, expires_at
+SELECT clients.email::text AS client, reason, amount, remaining, expires_at
 FROM grants
-JOIN users ON users.id = grants.client_id
-ORDER BY users.email, grants.id;
+JOIN clients ON clients.id = grants.client_id
+ORDER BY clients.email, grants.id;
 COMMENT ON VIEW reports.grants IS 'Granted credit, and what is left of it.';
 COMMENT ON COLUMN reports.grants.client IS 'The client''s email.';
 COMMENT ON COLUMN reports.grants.reason IS 'Why it was granted.';

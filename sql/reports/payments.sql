@@ -3,7 +3,7 @@
 CREATE OR REPLACE VIEW reports.payments AS
 SELECT
     payment.reference::text,
-    users.email::text AS client,
+    clients.email::text AS client,
     payment.method,
     payment.received_on,
     payment.amount,
@@ -12,7 +12,7 @@ SELECT
     payment.gateway,
     CASE payment.is_live WHEN true THEN 'live' WHEN false THEN 'test' END AS mode
 FROM payments.states AS payment
-JOIN users ON users.id = payment.client_id
+JOIN clients ON clients.id = payment.client_id
 WHERE payment.unmatched_because IS NULL
 ORDER BY payment.received_on, payment.id;
 COMMENT ON VIEW reports.payments IS 'Clients'' payments by card and by transfer, top-ups included.';
@@ -29,7 +29,7 @@ COMMENT ON COLUMN reports.payments.mode IS 'Whether that gateway was in live or 
 CREATE OR REPLACE VIEW reports.refunds AS
 SELECT
     payment.reference::text AS payment,
-    users.email::text AS client,
+    clients.email::text AS client,
     coalesce(payment.method, 'bank') AS method,
     refund.started_at,
     refund.amount,
@@ -37,7 +37,7 @@ SELECT
     refund.reason
 FROM refunds AS refund
 LEFT JOIN payments AS payment ON (payment.client_id, payment.id) = (refund.client_id, refund.payment_id)
-JOIN users ON users.id = refund.client_id
+JOIN clients ON clients.id = refund.client_id
 ORDER BY refund.started_at;
 COMMENT ON VIEW reports.refunds IS 'Refunds: pending, succeeded or failed. One of an opening balance has no payment.';
 COMMENT ON COLUMN reports.refunds.payment IS 'The reference of the payment that is paid back.';
@@ -50,7 +50,7 @@ COMMENT ON COLUMN reports.refunds.reason IS 'Why it was refunded.';
 
 CREATE OR REPLACE VIEW reports.charge_attempts AS
 SELECT
-    users.email::text AS client,
+    clients.email::text AS client,
     attempt.started_at,
     attempt.amount,
     attempt.card_token IS NOT NULL AS is_off_session,
@@ -58,8 +58,8 @@ SELECT
     attempt.failure,
     attempt.charge_id AS payment
 FROM charge_attempts AS attempt
-JOIN users ON users.id = attempt.client_id
-ORDER BY attempt.started_at, users.email;
+JOIN clients ON clients.id = attempt.client_id
+ORDER BY attempt.started_at, clients.email;
 COMMENT ON VIEW reports.charge_attempts IS 'Every attempt to charge a card, and how it ended.';
 COMMENT ON COLUMN reports.charge_attempts.client IS 'The client''s email.';
 COMMENT ON COLUMN reports.charge_attempts.started_at IS 'When the card was tried.';

@@ -3,7 +3,7 @@
 CREATE OR REPLACE VIEW reports.redemptions AS
 SELECT
     promotion.code::text,
-    users.email::text AS client,
+    clients.email::text AS client,
     ref.ref::text AS service,
     redeemed_at::timestamptz,
     coalesce(credit, 0) + ledger.zero() AS credit,
@@ -14,11 +14,11 @@ SELECT
         WHERE (client_id, agreement_id) = (redemption.client_id, promotion.agreement_id)
     ) - (
         SELECT coalesce(sum(amount), 0) FROM formulas.promotion_discounts
-        WHERE client = users.email AND code = promotion.code AND is_ahead AND redemption.discount_percent IS NOT NULL
+        WHERE client = clients.email AND code = promotion.code AND is_ahead AND redemption.discount_percent IS NOT NULL
     ) AS discounted
 FROM redemptions AS redemption
 JOIN promotions AS promotion ON promotion.id = promotion_id
-JOIN users ON users.id = redemption.client_id
+JOIN clients ON clients.id = redemption.client_id
 LEFT JOIN service_refs AS ref USING (service_id)
 ORDER BY promotion.code, redemption.id;
 COMMENT ON VIEW reports.redemptions IS 'Each use of a promotion''s code, and what it has cost.';

@@ -2,7 +2,7 @@
 
 CREATE OR REPLACE VIEW reports.unbilled_usage AS
 SELECT
-    users.email::text AS client,
+    clients.email::text AS client,
     ref.ref::text AS service,
     line.kind,
     line.period_start,
@@ -15,7 +15,7 @@ SELECT
     line.amount,
     line.working
 FROM billing.all_unbilled_lines() AS line
-JOIN users ON users.id = line.client_id
+JOIN clients ON clients.id = line.client_id
 LEFT JOIN service_refs AS ref USING (client_id, service_id)
 ORDER BY client, line.period_end, service, billing.kind_order(line.kind);
 COMMENT ON VIEW reports.unbilled_usage IS 'What is rated up to now but not yet invoiced, before VAT.';

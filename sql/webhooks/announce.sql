@@ -17,7 +17,6 @@ BEGIN
             data || (
                 SELECT jsonb_build_object('client', email, 'client_id', clients.public_id(id), 'external_id', external_id)
                 FROM clients
-                JOIN users USING (id)
                 WHERE id = given.client_id
             ) AS data
         FROM unnest(client_ids, payloads) WITH ORDINALITY AS given (client_id, data, position)

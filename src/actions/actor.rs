@@ -1,14 +1,17 @@
 //! Who is acting, and what each kind of actor may do.
 
 use crate::values::ids::{ClientId, UserId};
-use crate::values::kinds::{Role, Scope};
+use crate::values::kinds::{ClientRole, Role, Scope};
 
 #[derive(Clone, Debug)]
 pub enum Actor {
     Visitor,
+    /// A user, in the one client that they have switched to.
     Client {
         id: ClientId,
+        user_id: UserId,
         email: String,
+        role: ClientRole,
     },
     Staff {
         id: UserId,
@@ -46,12 +49,21 @@ pub enum Permission {
     Anyone,
     /// A person, on the pages.
     SignedIn,
-    /// A client, for their own account.
+    /// A person for their own data, and an admin for anyone's.
+    SelfOrAdmin,
+    /// Any user of a client, for that client. A storefront that acts for a client counts as its owner.
+    ClientUser,
+    ClientUserOrStaff,
     Owner,
     OwnerOrSupport,
-    OwnerOrStaff,
     OwnerOrAdmin,
-    /// Like `OwnerOrSupport`, and a client's own key.
+    /// A client's owners and billing users.
+    Billing,
+    BillingOrSupport,
+    BillingOrStaff,
+    /// A client's owners and technical users, and support.
+    RunServices,
+    /// Like `RunServices`, and a client's own key.
     Negotiate,
     AnyStaff,
     Support,
@@ -103,7 +115,7 @@ impl Actor {
     /// The person who is signed in.
     pub fn user(&self) -> Option<(UserId, &str)> {
         match self {
-            Self::Client { id, email } => Some((id.user(), email)),
+            Self::Client { user_id, email, .. } => Some((*user_id, email)),
             Self::Staff { id, email, .. } => Some((*id, email)),
             _ => None,
         }
@@ -112,15 +124,22 @@ impl Actor {
     pub fn may(&self, permission: Permission) -> bool {
         use Permission::*;
         let has_role = |wanted| matches!(self, Self::Staff { role, .. } if *role == wanted);
+        let has_client_role = |wanted| matches!(self, Self::Client { role, .. } if *role == wanted);
         let has_scope = |wanted| matches!(self, Self::Key { scope, .. } if *scope == wanted);
         match permission {
             Anyone => true,
             SignedIn => self.user().is_some(),
-            Owner => matches!(self, Self::Client { .. } | Self::Storefront { .. }),
+            SelfOrAdmin => self.may(SignedIn) || self.may(Admin),
+            ClientUser => matches!(self, Self::Client { .. } | Self::Storefront { .. }),
+            ClientUserOrStaff => self.may(ClientUser) || self.may(AnyStaff),
+            Owner => has_client_role(ClientRole::Owner) || matches!(self, Self::Storefront { .. }),
             OwnerOrSupport => self.may(Owner) || self.may(Support),
-            OwnerOrStaff => self.may(Owner) || self.may(AnyStaff),
             OwnerOrAdmin => self.may(Owner) || self.may(Admin),
-            Negotiate => self.own_client().is_some() || self.may(Support),
+            Billing => self.may(Owner) || has_client_role(ClientRole::Billing),
+            BillingOrSupport => self.may(Billing) || self.may(Support),
+            BillingOrStaff => self.may(Billing) || self.may(AnyStaff),
+            RunServices => self.may(OwnerOrSupport) || has_client_role(ClientRole::Technical),
+            Negotiate => self.may(RunServices) || matches!(self, Self::ClientKey { .. }),
             AnyStaff => self.may(Support) || self.may(Accounts),
             Support => self.may(Admin) || has_role(Role::Support),
             Accounts => self.may(Admin) || has_role(Role::Accountant),

@@ -10,7 +10,7 @@ use crate::db::local_time;
 use crate::domain::access::audit;
 use crate::domain::clients::{self, standing};
 use crate::domain::services::{self, ServiceKey};
-use crate::domain::{invoices, orders};
+use crate::domain::{invoices, ledger, orders, personal_data};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Found, Result, refusal, refuse};
 use crate::values::ids::{ClientId, UserId};
@@ -67,9 +67,23 @@ impl<'a> Context<'a> {
         Ok(user)
     }
 
+    pub fn own_client(&self) -> Result<ClientId> {
+        self.actor.own_client().ok_or(refusal!(NotAllowed))
+    }
+
     pub fn client(&mut self, client: &ClientRef) -> Result<ClientId> {
         let client = self.actor.reach(clients::find(self.db, client), |client| client.id)?;
         Ok(self.about(client.id))
+    }
+
+    /// For a change to a client's details or people. It waits its turn, and nothing is stored about one who is erased.
+    pub fn client_to_change(&mut self, client: &ClientRef) -> Result<ClientId> {
+        let client_id = self.client(client)?;
+        ledger::lock(self.db, client_id)?;
+        if personal_data::is_erased(self.db, client_id)? {
+            refuse!(ClientErased);
+        }
+        Ok(client_id)
     }
 
     pub fn service(&mut self, service: &ServiceRef) -> Result<ServiceKey> {

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use diesel::{Connection, PgConnection};
 use validator::{ValidationError, ValidationErrors, ValidationErrorsKind};
 
-use super::{Action, Actor, Commits, Context};
+use super::{Action, Actor, Commits, Context, Permission};
 use crate::db;
 use crate::domain::access::audit;
 use crate::values::clock::Instant;
@@ -85,6 +85,9 @@ impl Runner<'_> {
         let record = |db: &mut PgConnection, line: audit::Line| {
             if is_audited { audit::record(db, line) } else { Ok(()) }
         };
+        // A password or a sign-in is the person's own affair, whichever client they are in.
+        let is_personal =
+            matches!(A::NEEDS, Permission::Anyone | Permission::SignedIn | Permission::SelfOrAdmin);
         let line = audit::Line {
             at: now,
             actor: actor.name(),
@@ -92,6 +95,7 @@ impl Runner<'_> {
             action: request.summary.clone(),
             name: Some(A::name()),
             details: request.details.clone(),
+            owner_id: actor.own_client().filter(|_| !is_personal),
             form_key: request.form_key.clone(),
             ..audit::Line::default()
         };

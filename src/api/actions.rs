@@ -48,6 +48,10 @@ fn on_clients() -> Vec<ActionRoute> {
         create::<RedeemCode>("redeem_code", "/clients/{email}/codes"),
         post::<CloseAccount>("close_account", "/clients/{email}/close"),
         post::<EraseClient>("erase_client", "/clients/{email}/erase"),
+        post::<access::InviteUser>("invite_user", "/clients/{email}/invitations"),
+        route::<access::ChangeUserRole, 200>("change_user_role", Patch, "/clients/{email}/users/{user}"),
+        route::<access::RemoveUser, 200>("remove_user", Delete, "/clients/{email}/users/{user}"),
+        post::<EraseUser>("erase_user", "/users/{user}/erase"),
     ]
 }
 

@@ -130,6 +130,7 @@ fn path_parameter(name: &str) -> Value {
         json!({ "name": name, "in": "path", "required": true, "schema": { "type": "string" } });
     let (description, example) = match name {
         "email" => ("The client's email, or their id.", "studio@example.com"),
+        "user" => ("The person's email.", "studio@example.com"),
         "ref" => ("The service's ref.", "footage"),
         "number" => ("The document's number.", "INV-2026-000001"),
         _ => return parameter,

@@ -21,6 +21,7 @@ mod reports;
 mod retries;
 mod service_levels;
 mod services;
+mod users;
 mod webhooks;
 
 use rocket::http::{ContentType, Method, Status};
@@ -56,14 +57,14 @@ handlers! {
     ReadEverything: events::list_held_events, clients::list_clients, catalog::get_catalog;
     ReadAccount:
         clients::get_client, clients::get_running_bill, clients::get_usage, clients::list_pools,
-        services::list_services, services::get_service,
+        users::list_users, services::list_services, services::get_service,
         service_levels::list_offered_classes, service_levels::get_quote,
         invoices::list_invoices, invoices::get_invoice, invoices::get_invoice_pdf, invoices::get_invoice_ubl,
         invoices::get_evidence, payments::list_payments, payments::list_cards;
     ReadReports: reports::list_reports, reports::get_report;
     OwnerOrAdmin: clients::get_personal_data;
     Accounts: invoices::close_periods;
-    Admin: catalog::apply_catalog, imports::import_file, webhooks::list_webhooks;
+    Admin: catalog::apply_catalog, imports::import_file, webhooks::list_webhooks, users::get_user_data;
 }
 
 /// A route with a handler of its own.

@@ -1,15 +1,14 @@
 //! `tarifa client`.
 
-use std::io;
-
 use clap::Subcommand;
 
-use super::context::{Context, output};
+use super::context::Context;
+use super::users::print_personal_data;
 use crate::actions::access::CreateSignInLink;
 use crate::actions::clients::*;
 use crate::actions::payments::OpenGatewayPage;
 use crate::domain::clients::tax::TaxStatus;
-use crate::values::error::{During, Result};
+use crate::values::error::Result;
 use crate::values::input::{ClientRef, Number};
 use crate::values::kinds::PaymentTerms;
 use crate::values::moment::Moment;
@@ -92,10 +91,7 @@ impl Client {
                 Some(awaited) => format!("The services are cancelled. The account waits for {awaited}."),
                 None => "The account is closed.".into(),
             },
-            Self::Export(export) => {
-                let copied = io::copy(&mut context.perform(export)?, output(false)?.get_mut());
-                return copied.map(drop).during("cannot write the personal data");
-            }
+            Self::Export(export) => return print_personal_data(context.perform(export)?),
             Self::Erase(erase) => {
                 format!("Erased. The books now call this client {}.", context.perform(erase)?.email)
             }

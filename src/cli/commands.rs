@@ -5,7 +5,7 @@ use clap::Subcommand;
 use super::context::Context;
 use super::{
     access, backups, billing, catalog, check, clients, database, documents, estimate, evidence, import, init,
-    jobs, mistakes, operations, payments, policies, quotes, reports, serve, settings,
+    jobs, mistakes, operations, payments, policies, quotes, reports, serve, settings, users,
 };
 use crate::actions::catalog::ReportSpotPrice;
 use crate::actions::invoices::*;
@@ -35,6 +35,9 @@ pub enum Command {
     /// Add or change a client
     #[command(subcommand)]
     Client(clients::Client),
+    /// Invite and remove a client's users, and export or erase one person
+    #[command(subcommand)]
+    User(users::User),
     Order(OrderService),
     Activate(ActivateOrder),
     Fail(FailOrder),
@@ -121,6 +124,7 @@ impl Command {
             Self::SpotPrice(report) => context.record(report),
 
             Self::Client(command) => command.run(context),
+            Self::User(command) => command.run(context),
             Self::Order(order) => context.record(order),
             Self::Activate(activate) => context.record(activate),
             Self::Fail(fail) => context.record(fail),

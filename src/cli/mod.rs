@@ -25,6 +25,7 @@ mod reports;
 mod serve;
 mod settings;
 mod starter_plans;
+mod users;
 
 use std::io::{self, Write};
 use std::path::PathBuf;

@@ -71,9 +71,10 @@ fn refusal_of(details: &dyn DatabaseErrorInformation) -> Option<Refusal> {
         "refusal" => serde_json::from_str(details.details()?).ok()?,
         "agreements_compose" => Refusal::AgreementsClash { cause },
         "card_payer_has_a_card" => Refusal::LastCard,
-        "email_is_unique" => Refusal::EmailTaken,
+        "email_is_unique" | "client_email_is_unique" => Refusal::EmailTaken,
         "external_id_is_unique" => Refusal::ExternalIdTaken,
         "fact_is_in_service_life" => Refusal::OutsideServiceLife { cause },
+        "last_owner_stays" => Refusal::LastOwner,
         "service_ref_is_unique" | "pending_ref_is_unique" => Refusal::RefTaken,
         _ if rule.starts_with("closed_periods_") => Refusal::ClosedPeriod { cause },
         // A table's own constraint has only PostgreSQL's message, which quotes its name and the row.

@@ -33,13 +33,15 @@ pub use address::Address;
 pub use citus::distribute;
 pub use install::{install, is_current, lost_durability};
 pub use pool::Pool;
-use schema::{clients, deliveries, policies, policy_versions, sign_ins, staff, users, webhooks};
+use schema::{
+    client_users, clients, deliveries, policies, policy_versions, sign_ins, staff, users, webhooks,
+};
 pub use session::connect;
 
 use crate::values::error::{Error, Result, refusal};
 use crate::values::ids::ClientId;
 
-diesel::allow_tables_to_appear_in_same_query!(clients, sign_ins, staff, users);
+diesel::allow_tables_to_appear_in_same_query!(client_users, clients, sign_ins, staff, users);
 diesel::allow_tables_to_appear_in_same_query!(deliveries, webhooks);
 diesel::allow_tables_to_appear_in_same_query!(policies, policy_versions);
 

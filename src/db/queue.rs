@@ -62,7 +62,7 @@ pub fn add_for(connection: &mut PgConnection, task: &Task, webhook_id: Option<We
 }
 
 pub fn mail(connection: &mut PgConnection, client_id: ClientId, notice: Notice) -> Result<()> {
-    add(connection, &Task::Mail { user_id: client_id.user(), notice })
+    add(connection, &Task::MailClient { client_id, notice })
 }
 
 /// Adds a task unless it is already waiting or running.

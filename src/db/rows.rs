@@ -28,7 +28,7 @@ macro_rules! stored {
 stored! {
     bool => sql::Bool;
     i32, ids::WebhookId => sql::Integer;
-    i64, ids::ClientId, ids::ServiceId, ids::KeyId, ids::DeliveryId => sql::BigInt;
+    i64, ids::ClientId, ids::UserId, ids::ServiceId, ids::KeyId, ids::DeliveryId => sql::BigInt;
     Decimal => sql::Numeric;
     NaiveDate => sql::Date;
     NaiveDateTime => sql::Timestamp;
@@ -36,7 +36,7 @@ stored! {
     serde_json::Value => sql::Jsonb;
     String, &str, Language => sql::Text;
     kinds::Direction, kinds::InvoiceStatus, kinds::PaymentMethod, kinds::Role, kinds::ServiceKind => sql::Text;
-    kinds::PlanBilling, kinds::ServiceState, kinds::SettlementKind, kinds::Standing => sql::Text;
+    kinds::ClientRole, kinds::PlanBilling, kinds::ServiceState, kinds::SettlementKind, kinds::Standing => sql::Text;
 }
 
 impl<T: Stored> Stored for Option<T> {

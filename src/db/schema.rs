@@ -83,6 +83,8 @@ diesel::table! {
         service_id -> Nullable<Int8>,
         meter_id -> Nullable<Int4>,
         owner_id -> Nullable<Int8>,
+        /// The owner who made a client's key. It is revoked once they are no owner.
+        created_by -> Nullable<Int8>,
     }
 }
 
@@ -290,6 +292,17 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// Who may sign in to a client's account, and in which role.
+    client_users (owner_id, user_id) {
+        owner_id -> Int8,
+        user_id -> Int8,
+        role -> Text,
+        /// A user starts in the client that they joined first.
+        place -> Int8,
+    }
+}
+
+diesel::table! {
     clients (id) {
         id -> Int8,
         name -> Text,
@@ -317,6 +330,8 @@ diesel::table! {
         /// The terms that they accepted on signing up.
         terms_url -> Nullable<Text>,
         terms_accepted_at -> Nullable<Timestamptz>,
+        /// It names the client in files, reports and the API. Mail goes to the client's users.
+        email -> Text,
     }
 }
 
@@ -466,6 +481,24 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// So that an erasure finds them, and an old file adds no client a second time.
+    former_client_emails (client_id, replaced_at, email) {
+        client_id -> Int8,
+        replaced_at -> Timestamptz,
+        email -> Text,
+    }
+}
+
+diesel::table! {
+    /// Those who were removed, so that the client's erasure finds them.
+    former_client_users (client_id, user_id) {
+        client_id -> Int8,
+        user_id -> Int8,
+        removed_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
     /// The emails that someone had before, so that an export and an erasure find them.
     former_emails (user_id, replaced_at, email) {
         user_id -> Int8,
@@ -599,6 +632,19 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// People who were asked to join a client. They have no access until they accept.
+    invitations (owner_id, email) {
+        owner_id -> Int8,
+        email -> Text,
+        role -> Text,
+        invited_by -> Nullable<Int8>,
+        /// Null until the mail is written, so that no token waits in the job queue.
+        token_hash -> Nullable<Bytea>,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
     /// Each document as first rendered, so that no later template alters it.
     invoice_files (client_id, invoice, format) {
         client_id -> Int8,
@@ -646,6 +692,14 @@ diesel::table! {
         first_counter -> Int4,
         previous_counter -> Nullable<Int4>,
         client_id -> Int8,
+    }
+}
+
+diesel::table! {
+    /// Further addresses that get a client's invoices. They need no login.
+    invoice_recipients (client_id, email) {
+        client_id -> Int8,
+        email -> Text,
     }
 }
 
@@ -1252,16 +1306,18 @@ diesel::table! {
 }
 
 diesel::table! {
-    /// Each mail to a user, with the outcome of its latest try. Its text is not kept.
+    /// Each mail, with the outcome of its latest try. Its text is not kept.
     sent_mail (id) {
         id -> Text,
-        user_id -> Int8,
+        user_id -> Nullable<Int8>,
         email -> Text,
         subject -> Text,
         invoice -> Nullable<Text>,
         service -> Nullable<Text>,
         at -> Timestamptz,
         failure -> Nullable<Text>,
+        /// The client on whose timeline it stands.
+        owner_id -> Nullable<Int8>,
     }
 }
 
@@ -1325,6 +1381,7 @@ diesel::table! {
         user_id -> Int8,
         destination -> Text,
         expires_at -> Timestamptz,
+        owner_id -> Int8,
     }
 }
 
@@ -1333,6 +1390,10 @@ diesel::table! {
         token_hash -> Bytea,
         user_id -> Int8,
         expires_at -> Timestamptz,
+        /// The client that the user has switched to.
+        owner_id -> Nullable<Int8>,
+        /// A storefront vouched for it, so it reaches no other client of that user.
+        is_pinned -> Bool,
     }
 }
 
@@ -1455,7 +1516,7 @@ diesel::table! {
 }
 
 diesel::table! {
-    /// Everyone who can sign in, so that an email is unique across clients and staff.
+    /// Everyone who can sign in: staff, and the users of clients.
     users (id) {
         id -> Int8,
         email -> Text,
@@ -1538,23 +1599,31 @@ diesel::joinable!(api_answers -> api_keys (api_key_id));
 diesel::joinable!(api_keys -> clients (owner_id));
 diesel::joinable!(api_keys -> meters (meter_id));
 diesel::joinable!(api_keys -> service_refs (service_id));
+diesel::joinable!(api_keys -> users (created_by));
 diesel::joinable!(app_configurations -> backends (backend_id));
 diesel::joinable!(bank_receipts -> clients (payer_id));
 diesel::joinable!(billed_terms -> agreements (discount_agreement_id));
 diesel::joinable!(charge_attempts -> clients (client_id));
 diesel::joinable!(cities -> countries (country));
 diesel::joinable!(city_loads -> cities (city_id));
-diesel::joinable!(clients -> users (id));
+diesel::joinable!(client_users -> clients (owner_id));
+diesel::joinable!(client_users -> users (user_id));
 diesel::joinable!(credit_cards -> clients (client_id));
 diesel::joinable!(credit_watches -> clients (client_id));
 diesel::joinable!(deliveries -> webhooks (webhook_id));
 diesel::joinable!(earlier_rules -> clients (client_id));
 diesel::joinable!(eu_vat_area -> countries (country));
+diesel::joinable!(former_client_emails -> clients (client_id));
+diesel::joinable!(former_client_users -> clients (client_id));
+diesel::joinable!(former_client_users -> users (user_id));
 diesel::joinable!(former_emails -> users (user_id));
 diesel::joinable!(gateway_customers -> clients (payer_id));
 diesel::joinable!(grants -> clients (client_id));
 diesel::joinable!(holds -> clients (client_id));
+diesel::joinable!(invitations -> clients (owner_id));
+diesel::joinable!(invitations -> users (invited_by));
 diesel::joinable!(invoice_lines -> agreements (agreement_id));
+diesel::joinable!(invoice_recipients -> clients (client_id));
 diesel::joinable!(invoices -> clients (client_id));
 diesel::joinable!(item_texts -> catalog_items (item_id));
 diesel::joinable!(mailed_links -> users (new_email_of));
@@ -1589,12 +1658,15 @@ diesel::joinable!(redemptions -> clients (client_id));
 diesel::joinable!(redemptions -> promotions (promotion_id));
 diesel::joinable!(reissues -> countries (buyer_country));
 diesel::joinable!(seller_details -> countries (country));
+diesel::joinable!(sent_mail -> clients (owner_id));
 diesel::joinable!(sent_mail -> users (user_id));
 diesel::joinable!(service_meters -> meters (meter_id));
 diesel::joinable!(service_refs -> clients (client_id));
 diesel::joinable!(services -> cities (city_id));
 diesel::joinable!(services -> clients (client_id));
+diesel::joinable!(sign_in_links -> clients (owner_id));
 diesel::joinable!(sign_in_links -> users (user_id));
+diesel::joinable!(sign_ins -> clients (owner_id));
 diesel::joinable!(sign_ins -> users (user_id));
 diesel::joinable!(skipped_numbers -> invoice_series (prefix));
 diesel::joinable!(spot_prices -> cities (city_id));

@@ -7,11 +7,19 @@ use serde::{Deserialize, Serialize};
 use crate::outside::gateway::Subject;
 use crate::values::clock::Instant;
 use crate::values::ids::{ClientId, DeliveryId, UserId};
+use crate::values::kinds::ClientRole;
 use crate::values::language::{Language, Value, Words};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(tag = "job", rename_all = "snake_case")]
 pub enum Task {
+    /// To those of a client's people whom it concerns.
+    MailClient {
+        client_id: ClientId,
+        #[serde(flatten)]
+        notice: Notice,
+    },
+    /// To one user, about their own sign-in or their work on the staff.
     Mail {
         user_id: UserId,
         #[serde(flatten)]
@@ -30,6 +38,10 @@ pub enum Task {
         /// What the browser of whoever asked for it had.
         #[serde(skip_serializing_if = "Option::is_none")]
         language: Option<Language>,
+    },
+    MailInvitation {
+        client_id: ClientId,
+        email: String,
     },
     /// Charge what is due to the client's card.
     Collect {
@@ -109,6 +121,7 @@ pub enum Notice {
     EmailChanged { new_email: String },
     Reset { link: String },
     Invitation { link: String },
+    InvitationToJoin { client: String, role: ClientRole, link: String },
     PasswordChanged,
     SecondFactorOff,
     Alerts { messages: Vec<String> },
@@ -240,7 +253,11 @@ impl Task {
             Self::WatchCredit => "credit",
             Self::Deliver { .. } => WEBHOOK_LANE,
             Self::CheckVatId { .. } => "vies",
-            Self::Mail { .. } | Self::MailTo { .. } | Self::MailLink { .. } => "mail",
+            Self::MailClient { .. }
+            | Self::Mail { .. }
+            | Self::MailTo { .. }
+            | Self::MailLink { .. }
+            | Self::MailInvitation { .. } => "mail",
         }
     }
 }

@@ -1,17 +1,18 @@
-//! The record of mail to users, for their timeline.
+//! The record of mail, for a client's timeline and a person's own data.
 
 use diesel::prelude::*;
 
 use crate::db::schema::sent_mail;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
-use crate::values::ids::UserId;
+use crate::values::ids::{ClientId, UserId};
 
 #[derive(Insertable, AsChangeset)]
 #[diesel(table_name = sent_mail, treat_none_as_null = true)]
 pub struct SentMail {
     pub id: String,
-    pub user_id: UserId,
+    pub user_id: Option<UserId>,
+    pub owner_id: Option<ClientId>,
     pub email: String,
     pub subject: String,
     pub invoice: Option<String>,
@@ -29,4 +30,9 @@ pub fn record(connection: &mut PgConnection, mail: &SentMail) -> Result<()> {
         .set(mail)
         .execute(connection)?;
     Ok(())
+}
+
+pub fn was_delivered(connection: &mut PgConnection, id: &str) -> Result<bool> {
+    let delivered = sent_mail::table.find(id).filter(sent_mail::failure.is_null());
+    Ok(diesel::select(diesel::dsl::exists(delivered)).get_result(connection)?)
 }

@@ -73,7 +73,8 @@ impl Quotas {
 
     /// A client sends one file at a time, so that one who stalls leaves room for the others.
     pub async fn upload_permit(&self, user: &User) -> Result<UploadPermit> {
-        let client = user.role.is_none().then(|| self.begin_upload(user.id.client())).transpose()?;
+        let client = user.account.as_ref().filter(|_| user.role.is_none());
+        let client = client.map(|account| self.begin_upload(account.id)).transpose()?;
         Ok(UploadPermit { _permit: self.of(Some(user)).uploads.take().await?, _client: client })
     }
 

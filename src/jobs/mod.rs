@@ -13,7 +13,7 @@ use diesel::PgConnection;
 use crate::db::queue::{self, Job, Queue};
 use crate::db::task::{LANES, PERIODIC, Task, WEBHOOK_LANE};
 use crate::db::{self, Address};
-use crate::domain::access::idempotency;
+use crate::domain::access::{idempotency, invitations};
 use crate::domain::catalog::{installation, windows};
 use crate::domain::checks::alerts;
 use crate::domain::moving_in::rehearsal;
@@ -26,9 +26,10 @@ use crate::runtime::workers::{Stop, Workers};
 use crate::values::clock::{Clock, Instant};
 use crate::values::error::{Error, Result};
 use crate::workflows::collection::{self, Trigger};
+use crate::workflows::mail::{Addressee, MailId};
 use crate::workflows::{
     Setup, card_refunds, closing_accounts, comparison, credit_watch, delivery, dunning, gateway_updates,
-    invitations, mail, scheduled_close, spot, vat_checks,
+    mail, mailed_links, scheduled_close, spot, vat_checks,
 };
 
 const IDLE_WAIT: Duration = Duration::from_millis(500);
@@ -159,20 +160,29 @@ fn run_next(
 
 /// Says whether the job is done, or must look again later.
 fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant) -> Result<bool> {
-    let mail_id = format!("{}-{}", job.created_at.format("%Y%m%d-%H%M%S"), job.id);
+    let mail_id = &MailId { queued_at: job.created_at, job_id: job.id };
     match job.task()? {
         task if task.reaches_clients() && rehearsal::is_on(connection)? => {}
         Task::Follow { subject } => return gateway_updates::follow(connection, setup, &subject, now),
         Task::Refund { client_id, key } => {
             return card_refunds::send(connection, setup, client_id, &key, now);
         }
-        Task::Mail { user_id, notice } => mail::send(connection, setup, mail_id, user_id, &notice, now)?,
+        Task::MailClient { client_id, notice } => {
+            mail::to_client::notify(connection, setup, mail_id, client_id, &notice, now)?
+        }
+        Task::MailInvitation { client_id, email } => {
+            mail::to_client::invite(connection, setup, mail_id, client_id, email, now)?
+        }
+        Task::Mail { user_id, notice } => {
+            let addressee = Addressee::user(connection, user_id)?;
+            mail::send(connection, setup, mail_id, addressee, &notice, now)?
+        }
         Task::MailTo { user_id, email, notice } => {
-            let recipient = mail::Recipient { email, user_id: Some(user_id), language: None };
-            mail::send_to(connection, setup, mail_id, recipient, &notice, now)?
+            let addressee = Addressee::person(connection, email, Some(user_id), None)?;
+            mail::send(connection, setup, mail_id, addressee, &notice, now)?
         }
         Task::MailLink { email, purpose, language } => {
-            invitations::send(connection, setup, mail_id, email, purpose, language, now)?
+            mailed_links::send(connection, setup, mail_id, email, purpose, language, now)?
         }
         Task::Collect { .. } if setup.gateway.is_none() => {}
         Task::Collect { client_id } => {
@@ -199,6 +209,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
             .and(held::retry(connection, now))
             .and(orders::expire_overdue(connection, now))
             .and(idempotency::forget_old(connection, now))
+            .and(invitations::forget_expired(connection, now))
             .and(webhooks::forget_old(connection, now))
             .and(vat_checks::queue_unchecked(connection, setup, now))
             .and(costs::renew_unbilled_total(connection, now))?,

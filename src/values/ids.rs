@@ -49,7 +49,7 @@ macro_rules! ids {
 ids! {
     /// Who is billed.
     ClientId(i64 as BigInt);
-    /// Anyone who can sign in: a client, a member of staff, or someone who is both.
+    /// Anyone who can sign in: a user of clients, a member of staff, or someone who is both.
     UserId(i64 as BigInt);
     ServiceId(i64 as BigInt);
     CardId(i64 as BigInt);
@@ -66,17 +66,5 @@ impl ClientId {
 
     pub fn from_public(text: &str) -> Option<Self> {
         text.strip_prefix("cl_")?.parse().ok()
-    }
-
-    /// A client shares their id with the user who signs in as them.
-    pub fn user(self) -> UserId {
-        UserId(self.0)
-    }
-}
-
-impl UserId {
-    /// The client that this user is, if they are one.
-    pub fn client(self) -> ClientId {
-        ClientId(self.0)
     }
 }

@@ -47,6 +47,10 @@ kinds! {
     /// What a member of staff may do.
     pub enum Role { Admin, Support, Accountant }
 
+    /// What a user may do in a client's account: an `owner` everything, `billing` what concerns money, and
+    /// `technical` what concerns services.
+    pub enum ClientRole { Owner, Billing, Technical }
+
     /// What a key of the provider's may do.
     pub enum Scope { Ingest, Read, Admin, Metrics, Storefront }
 

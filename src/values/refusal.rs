@@ -91,6 +91,7 @@ refusals! {
         NotFound => "there is nothing at this address",
         UnknownClient { client: String } => "no client has the email or id {client:?}",
         UnknownUser { email: String } => "nobody has the email {email:?}",
+        NotAUser { email: String } => "{email} is no user of this client",
         UnknownService { service: String } => "no service has the ref {service:?}",
         UnknownInvoice { number: String } => "there is no invoice {number:?}",
         UnknownPayment { reference: String } =>
@@ -125,7 +126,8 @@ refusals! {
         SlowBody => "the body took over a minute to arrive",
     }
     Conflict {
-        EmailTaken => "a client already has this email",
+        EmailTaken => "a user or a client already has this email",
+        AlreadyAUser => "this person is a user of the client already",
         ExternalIdTaken => "another client has this external id",
         RefTaken => "a service has this ref",
         HoldIdTaken { amount: Decimal } => "a hold of {amount} has this id",
@@ -189,6 +191,11 @@ refusals! {
         SignUpNeedsCards => "signing up needs a card, and we take none; please ask us for an account",
         TermsNotAccepted => "the terms must be accepted",
         LastAdmin => "that is the last admin; make another one first",
+        LastOwner => "that is the last owner; make another one first",
+        NotAnOwner => "the account's email must be that of one of its owners",
+        TooManyUsers { limit: i64 } => "a client can have {limit} users, those who are invited included",
+        PersonNamesClient { client: String } =>
+            "this is the email of the client {client}; give them another first, or erase the client",
         AmbiguousKey => "several keys have this name; give its id",
         AgentKeyScope => "a key for one service can only have the scope ingest",
         UnknownRecordMeter => "the catalog has no such meter of kind record",

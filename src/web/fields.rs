@@ -17,7 +17,9 @@ use crate::values::colour::Colour;
 use crate::values::error::{Error, Result};
 use crate::values::ids::{CardId, ClientId, DeliveryId, KeyId, ServiceId, WebhookId};
 use crate::values::input::{InvoiceNumber, Text};
-use crate::values::kinds::{Cycle, Direction, ImportKind, PaymentTerms, Role, Scope, Switch, VatCheck};
+use crate::values::kinds::{
+    ClientRole, Cycle, Direction, ImportKind, PaymentTerms, Role, Scope, Switch, VatCheck,
+};
 use crate::values::language::Language;
 use crate::values::moment::Moment;
 use crate::values::refusal::Refusal;
@@ -53,7 +55,7 @@ macro_rules! form_fields {
 form_fields! {
     Text, Colour => in_its_own_words;
     Moment => |_| Refusal::NotADate;
-    CardId, Cycle, Direction, ImportKind, Language, PaymentTerms, Role, Scope, Switch, VatCheck => |_| Refusal::NotInList;
+    CardId, ClientId, ClientRole, Cycle, Direction, ImportKind, Language, PaymentTerms, Role, Scope, Switch, VatCheck => |_| Refusal::NotInList;
 }
 
 macro_rules! address_parts {

@@ -54,6 +54,9 @@ pub fn charged_card(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option
 
 /// The last charge of the stored card, where it failed and something is still owed.
 pub fn failed_charge(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<CardPayment>> {
+    if !visit.may(Permission::BillingOrStaff) {
+        return Ok(None);
+    }
     let last = account::last_card_payment(visit.db, client_id, false)?;
     match last.filter(|payment| ["failed", "needs_client"].contains(&&*payment.state)) {
         Some(failed) if ledger::balance(visit.db, client_id)? < Decimal::ZERO => Ok(Some(failed)),

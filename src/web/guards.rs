@@ -15,6 +15,7 @@ use crate::domain::access::sign_ins::{self, User};
 use crate::http::{App, logged_status_of};
 use crate::runtime::secret;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 use crate::values::language::Language;
 
 pub const SIGN_IN_COOKIE: &str = "tarifa_sign_in";
@@ -41,14 +42,14 @@ impl Area {
         if self == Self::Admin { "/admin" } else { "/account" }
     }
 
-    /// Someone who is both a client and staff acts as whichever the area is for.
+    /// Someone who is both a client's user and staff acts as whichever the area is for.
     pub fn actor(self, user: Option<&User>) -> Actor {
-        let Some(User { id, email, client_name, role, .. }) = user.cloned() else { return Actor::Visitor };
-        match (self, role) {
-            (Self::Account | Self::Public, _) if client_name.is_some() => {
-                Actor::Client { id: id.client(), email }
+        let Some(User { id, email, account, role, .. }) = user.cloned() else { return Actor::Visitor };
+        match (self, account, role) {
+            (Self::Account | Self::Public, Some(account), _) => {
+                Actor::Client { id: account.id, user_id: id, email, role: account.role }
             }
-            (Self::Admin | Self::Public, Some(role)) => Actor::Staff { id, email, role },
+            (Self::Admin | Self::Public, _, Some(role)) => Actor::Staff { id, email, role },
             _ => Actor::Visitor,
         }
     }
@@ -80,8 +81,10 @@ macro_rules! readers {
 // The guards of pages that only show something.
 readers! {
     Anyone = Anyone;
-    Client = Owner;
-    ClientOrStaff = OwnerOrStaff;
+    Client = ClientUser;
+    ClientOrStaff = ClientUserOrStaff;
+    Payer = Billing;
+    PayerOrStaff = BillingOrStaff;
     Staff = AnyStaff;
     Accountant = Accounts;
     Admin = Admin;
@@ -137,6 +140,14 @@ pub async fn signed_in(app: &App, request: &Request<'_>) -> Result<Option<User>,
 }
 
 impl Arrival {
+    /// The client that a mailed link is for, where the user is in another one at present.
+    pub fn other_account(&self, user: Option<&User>) -> Option<ClientId> {
+        let wanted =
+            ClientId::from_public(self.query.get("account")).filter(|_| self.area == Area::Account)?;
+        let present = user.filter(|user| user.can_switch)?.account.as_ref()?;
+        (present.id != wanted).then_some(wanted)
+    }
+
     async fn of(app: &App, request: &Request<'_>) -> Result<Self> {
         let cookies = request.cookies();
         let value_of = |name| cookies.get(name).map(|cookie| cookie.value().to_owned());
@@ -171,10 +182,12 @@ impl<'r, R: Rule> May<'r, R> {
     async fn admit(request: &'r Request<'_>) -> Result<Self, Status> {
         let app = request.rocket().state::<App>().ok_or(Status::InternalServerError)?;
         let user = signed_in(app, request).await?;
-        if !Area::of(request).actor(user.as_ref()).may(R::NEEDS) {
+        let arrival = Arrival::of(app, request).await.map_err(|error| logged_status_of(&error, request))?;
+        // Their role here says nothing about their role in the client that the link is for.
+        if arrival.other_account(user.as_ref()).is_none() && !arrival.area.actor(user.as_ref()).may(R::NEEDS)
+        {
             return Err(if user.is_none() { Status::Unauthorized } else { Status::Forbidden });
         }
-        let arrival = Arrival::of(app, request).await.map_err(|error| logged_status_of(&error, request))?;
         Ok(Self { app, user, arrival, cost: Cost::Quick, rule: PhantomData })
     }
 

@@ -22,6 +22,7 @@ mod reply;
 mod services;
 mod submitting;
 mod ui;
+mod users;
 mod visit;
 
 use rocket::http::Status;

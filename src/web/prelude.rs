@@ -6,7 +6,7 @@ pub use rust_decimal::Decimal;
 
 pub use super::components::{Chart, Choice};
 pub use super::fields::{Count, Day, Optional, Reason, Secret};
-pub use super::guards::{Accountant, Admin, Anyone, Client, ClientOrStaff, May, Staff};
+pub use super::guards::{Accountant, Admin, Anyone, Client, ClientOrStaff, May, Payer, PayerOrStaff, Staff};
 pub use super::posted::{Nothing, Posted};
 pub use super::reply::Reply;
 pub use super::visit::Visit;

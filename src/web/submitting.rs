@@ -11,6 +11,7 @@ use crate::db::local_time;
 use crate::domain::access::audit;
 use crate::runtime::secret;
 use crate::values::error::{Error, Result, refuse};
+use crate::values::ids::ClientId;
 use crate::values::refusal::{Category, Refusal};
 
 type Save<S, F> = fn(&mut Visit<'_>, S, F) -> Result<Reply>;
@@ -37,6 +38,20 @@ impl<R: Rule> May<'_, R> {
         let shown = subject.clone();
         self.run(move |visit| {
             visit.submit(form, |visit, form| save(visit, subject, form), |visit| page(visit, shown))
+        })
+        .await
+    }
+
+    /// Like `submit_on`, for a form about the client that the user is in.
+    pub async fn submit_for_own<F: Send + 'static>(
+        self,
+        form: Posted<F>,
+        save: Save<ClientId, F>,
+        page: fn(&mut Visit<'_>, ClientId) -> Result<Reply>,
+    ) -> Reply {
+        self.run(move |visit| {
+            let id = visit.own_id()?;
+            visit.submit(form, |visit, form| save(visit, id, form), |visit| page(visit, id))
         })
         .await
     }

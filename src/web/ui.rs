@@ -23,6 +23,7 @@ use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::input::path_segment;
+use crate::values::kinds::ClientRole;
 use crate::values::language::{Copied, Language, Words};
 use crate::values::refusal::Refusal;
 use crate::workflows::Setup;
@@ -122,10 +123,16 @@ impl Ui {
         now: Instant,
     ) -> Result<Self> {
         let (brand, books) = (branding::brand(db, now)?, installation::find(db)?);
-        let language = match arrival.area {
-            Area::Admin => Language::default(),
-            _ => user.as_ref().and_then(|user| user.language).or(arrival.language).unwrap_or(brand.language),
+        let account = user.as_ref().and_then(|user| user.account.as_ref());
+        let language = match account {
+            _ if arrival.area == Area::Admin => Some(Language::default()),
+            // They cannot change the client's language, so their own choice comes first.
+            Some(account) if account.role == ClientRole::Technical => arrival.language.or(account.language),
+            _ => account.and_then(|account| account.language).or(arrival.language),
         };
+        let language = language.unwrap_or(brand.language);
+        // A form that was opened for one client must not act on another, after a switch in some other tab.
+        let client_id = account.map(|account| account.id).unwrap_or_default();
         let known_to_browser = if user.is_some() { &arrival.sign_in_token } else { &arrival.browser_token };
         let (currency, time_zone) =
             books.map_or((String::new(), "UTC".into()), |books| (books.currency, books.time_zone));
@@ -135,7 +142,7 @@ impl Ui {
             brand,
             actor: arrival.area.actor(user.as_ref()),
             form: FormState { values: arrival.query.clone(), ..FormState::default() },
-            form_token: hex::encode(secret::digest(&format!("form {known_to_browser}"))),
+            form_token: hex::encode(secret::digest(&format!("form {known_to_browser} {client_id}"))),
             fresh_key: secret::random_token()?,
             today: local_time::date(db, now)?,
             time_zone,
@@ -159,8 +166,17 @@ impl Ui {
         matches!(self.actor, Actor::Staff { .. })
     }
 
+    /// A billing user sees the prices, and leaves ordering to others.
+    pub fn is_offered_orders(&self) -> bool {
+        self.actor.own_client().is_none() || self.may(Permission::RunServices)
+    }
+
     pub fn may(&self, permission: impl Copied<Permission>) -> bool {
         self.actor.may(permission.copied())
+    }
+
+    pub fn can_switch(&self) -> bool {
+        !self.is_staff() && self.user.as_ref().is_some_and(|user| user.can_switch)
     }
 
     /// `/account` or `/admin`.
@@ -203,7 +219,8 @@ impl Ui {
     pub fn remedy(&self, refusal: &Refusal) -> Option<(String, String)> {
         let pay = if self.takes_cards { "/account/billing/pay" } else { "/account/billing" };
         let (label, address) = match refusal {
-            _ if self.is_staff() => return None,
+            Refusal::AlreadySignedUp => (self.say("sign-in"), "/login".into()),
+            _ if !self.may(Permission::Billing) => return None,
             Refusal::TooLittleCredit { needed, available } => (
                 self.say("add-amount").with("amount", needed - available),
                 format!("{pay}?add={}", needed - available),
@@ -213,7 +230,6 @@ impl Ui {
             Refusal::NeedsCard | Refusal::TopUpNeedsCard | Refusal::LastCard => {
                 (self.say("add-card"), "/account/billing/card".into())
             }
-            Refusal::AlreadySignedUp => (self.say("sign-in"), "/login".into()),
             _ => return None,
         };
         Some((label.to_string(), address))

@@ -10,6 +10,7 @@ use diesel::PgConnection;
 use rocket::http::Status;
 use rust_decimal::Decimal;
 
+use super::account::switching;
 use super::fields::Optional;
 use super::guards::Arrival;
 use super::reply::Reply;
@@ -44,7 +45,11 @@ impl<'a> Visit<'a> {
     }
 
     pub fn answer(mut self, needs: Permission, handler: impl FnOnce(&mut Self) -> Result<Reply>) -> Reply {
-        let reply = if self.may(needs) { handler(&mut self) } else { Err(refusal!(NotAllowed)) };
+        let reply = match self.ui.arrival.other_account(self.ui.user.as_ref()) {
+            Some(wanted) => switching::ask_to_switch(&self, wanted),
+            None if self.may(needs) => handler(&mut self),
+            None => Err(refusal!(NotAllowed)),
+        };
         reply.unwrap_or_else(|error| Reply::failure(error, &self.ui))
     }
 
@@ -56,7 +61,7 @@ impl<'a> Visit<'a> {
         self.ui.user.as_ref().map(|user| user.id).ok_or(refusal!(NotAllowed))
     }
 
-    /// The client who is signed in.
+    /// The client that the user is in.
     pub fn own_id(&self) -> Result<ClientId> {
         self.ui.actor.own_client().ok_or(refusal!(NotAllowed))
     }

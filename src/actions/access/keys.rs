@@ -28,7 +28,7 @@ impl Action for CreateKey {
 
     fn run(self, context: &mut Context<'_>) -> Result<String> {
         let access = match (&self.client, &self.service, self.scope) {
-            (Some(client), ..) => KeyAccess::Client(context.client(client)?),
+            (Some(client), ..) => KeyAccess::Client { client_id: context.client(client)?, created_by: None },
             (None, Some(service), None | Some(Scope::Ingest)) => KeyAccess::Agent {
                 service_id: context.service(service)?.service_id,
                 meter_id: meters::record_meter(context.db, self.meter.as_deref())?,
@@ -67,8 +67,8 @@ impl Action for CreateOwnKey {
     const NEEDS: Permission = Permission::Owner;
 
     fn run(self, context: &mut Context<'_>) -> Result<String> {
-        let client_id = context.user()?.0.client();
-        keys::create(context.db, &self.name, KeyAccess::Client(client_id), context.now)
+        let (client_id, created_by) = (context.own_client()?, Some(context.user()?.0));
+        keys::create(context.db, &self.name, KeyAccess::Client { client_id, created_by }, context.now)
     }
 }
 
@@ -82,7 +82,7 @@ impl Action for RevokeOwnKey {
     const NEEDS: Permission = Permission::Owner;
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
-        let client_id = context.user()?.0.client();
+        let client_id = context.own_client()?;
         keys::revoke(context.db, self.id, Some(client_id), context.now)
     }
 }

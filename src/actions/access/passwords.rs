@@ -26,7 +26,7 @@ impl Proof {
 }
 
 /// Tells a user of a change to how they sign in, in case it was not theirs.
-fn announce(context: &mut Context<'_>, email: &str, notice: Notice) -> Result<()> {
+pub(super) fn announce(context: &mut Context<'_>, email: &str, notice: Notice) -> Result<()> {
     let Some(user_id) = access::user_id(context.db, email)? else { return Ok(()) };
     queue::add(context.db, &Task::Mail { user_id, notice })
 }
@@ -52,7 +52,11 @@ impl Action for ChangePassword {
         self.proof.check(context)?;
         passwords::set(context.db, email, &self.password)?;
         announce(context, email, Notice::PasswordChanged)?;
-        sign_ins::begin(context.db, user_id, context.now)
+        let token = sign_ins::begin(context.db, user_id, context.now)?;
+        if let Some(client_id) = context.actor.own_client() {
+            sign_ins::enter_client(context.db, &token, client_id, false)?;
+        }
+        Ok(token)
     }
 }
 

@@ -1,6 +1,7 @@
 use crate::actions::prelude::*;
-use crate::domain::access::sign_ins;
 use crate::domain::access::throttle::{self, Throttled};
+use crate::domain::access::{self, client_users, second_factor, sign_ins};
+use crate::values::ids::ClientId;
 
 #[derive(Validate)]
 pub struct SignIn {
@@ -35,6 +36,21 @@ pub(super) fn signed_in(context: &mut Context<'_>, token: String) -> Result<Stri
     Ok(token)
 }
 
+/// Signs in someone who has just chosen a password from a mailed link, unless they have a second factor to give.
+pub(super) fn sign_in_by_mail(
+    context: &mut Context<'_>,
+    email: &str,
+    client_id: ClientId,
+) -> Result<Option<String>> {
+    let user_id = access::find_or_add_user(context.db, email)?;
+    context.line.actor = email.into();
+    if second_factor::is_on(context.db, user_id)? {
+        return Ok(None);
+    }
+    let token = sign_ins::begin(context.db, user_id, context.now)?;
+    sign_ins::enter_client(context.db, &token, client_id, false).map(|()| Some(token))
+}
+
 #[derive(Validate)]
 pub struct SignOut {
     pub token: String,
@@ -46,5 +62,28 @@ impl Action for SignOut {
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         sign_ins::end(context.db, &self.token)
+    }
+}
+
+/// Takes a sign-in to another of its user's clients.
+#[derive(Validate)]
+pub struct SwitchClient {
+    pub token: String,
+    pub client_id: ClientId,
+}
+
+impl Action for SwitchClient {
+    type Output = ();
+    const NEEDS: Permission = Permission::SignedIn;
+
+    fn run(self, context: &mut Context<'_>) -> Result<()> {
+        let is_free =
+            sign_ins::user(context.db, &self.token, context.now)?.is_some_and(|user| !user.is_pinned);
+        let (user_id, _) = context.user()?;
+        let accounts = client_users::accounts_of(context.db, user_id)?;
+        if !is_free || accounts.iter().all(|account| account.id != self.client_id) {
+            refuse!(NotFound);
+        }
+        sign_ins::enter_client(context.db, &self.token, self.client_id, false)
     }
 }

@@ -2,16 +2,20 @@ use validator::ValidationError;
 
 use super::sign_in::signed_in;
 use crate::actions::prelude::*;
-use crate::domain::access::sign_in_links;
-use crate::domain::personal_data;
+use crate::domain::access::{client_users, sign_in_links};
+use crate::domain::{clients, personal_data};
 
 /// Make a link that signs a client in to their account pages
 ///
-/// It works once, within five minutes, and asks for no password or code: you vouch for whoever gets it.
+/// It works once, within five minutes, and asks for no password or code: you vouch for whoever gets it. It opens this
+/// client only, even for a user who has others.
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct CreateSignInLink {
     pub client: ClientRef,
+    /// Which of the client's users it is for. The one with the client's email, unless given
+    #[arg(long, value_name = "EMAIL")]
+    pub user: Option<Text>,
     /// The page that it opens, such as /account/invoices
     #[arg(long, value_name = "PATH")]
     #[validate(length(max = 254), custom(function = account_page))]
@@ -41,7 +45,9 @@ impl Action for CreateSignInLink {
             refuse!(ClientErased);
         }
         let page = self.page.as_deref().unwrap_or("/account");
-        let token = sign_in_links::create(context.db, client_id.user(), page, context.now)?;
+        let email = self.user.map_or(clients::get(context.db, client_id)?.email, Into::into);
+        let user = client_users::find(context.db, client_id, &email)?.ok_or(refusal!(NotAUser { email }))?;
+        let token = sign_in_links::create(context.db, client_id, user.id, page, context.now)?;
         Ok(SignInLink { url: format!("{}/login/link?token={token}", context.setup()?.site) })
     }
 }

@@ -1,17 +1,19 @@
 use diesel::Connection;
 use serde_json::json;
 
-use super::sign_in::signed_in;
+use super::passwords::announce;
+use super::sign_in::sign_in_by_mail;
 use crate::actions::clients::{check_vat_id, count_guess};
 use crate::actions::prelude::*;
 use crate::db::queue;
-use crate::db::task::{Purpose, Task};
+use crate::db::task::{Notice, Purpose, Task};
 use crate::domain::access::throttle::{self, Throttled};
-use crate::domain::access::{self, links, passwords, sign_ins};
+use crate::domain::access::{self, links, passwords};
 use crate::domain::branding;
 use crate::domain::clients::profile::{self, AcceptedTerms, Contact, NewClient};
 use crate::domain::credit::promotions::{self, Redemption};
 use crate::values::error::{During, FieldFault};
+use crate::values::ids::ClientId;
 use crate::values::kinds::Cycle;
 use crate::values::language::Language;
 
@@ -91,7 +93,9 @@ pub struct FinishSignUp {
 }
 
 pub struct SignedUp {
-    pub sign_in_token: String,
+    pub client_id: ClientId,
+    /// None where they must sign in themselves.
+    pub sign_in_token: Option<String>,
     /// What came of the code that they gave. It can have ended since, and that does not stop the sign-up.
     pub code: Option<Result<Redemption, Vec<FieldFault>>>,
 }
@@ -102,25 +106,26 @@ impl Action for FinishSignUp {
 
     fn run(self, context: &mut Context<'_>) -> Result<SignedUp> {
         let link = links::find(context.db, &self.token, context.now)?;
-        let (Some(details), false) = (link.sign_up, access::has_account(context.db, &link.email)?) else {
+        let (Some(details), true) = (link.sign_up, access::may_sign_up(context.db, &link.email)?) else {
             refuse!(AlreadySignedUp);
         };
         let code = details["code"].as_str().map(String::from);
         let new: NewClient =
             serde_json::from_value(details).during("cannot read the details of a sign-up")?;
-        let user_id = access::find_or_add_user(context.db, &link.email)?;
-        profile::create(context.db, user_id.client(), &new)?;
+        let (client_id, had_password) =
+            (profile::create(context.db, &link.email, &new)?, passwords::is_set(context.db, &link.email)?);
+        context.about(client_id);
         passwords::set(context.db, &link.email, &self.password)?;
-        let token = sign_ins::begin(context.db, user_id, context.now)?;
+        if had_password {
+            announce(context, &link.email, Notice::PasswordChanged)?;
+        }
         let redeem = |code: String| {
-            context.db.transaction(|connection| {
-                promotions::redeem(connection, user_id.client(), &code, context.now)
-            })
+            context.db.transaction(|connection| promotions::redeem(connection, client_id, &code, context.now))
         };
         let code = match code.map(redeem) {
             Some(Err(Error::Invalid(faults))) => Some(Err(faults)),
             outcome => outcome.transpose()?.map(Ok),
         };
-        Ok(SignedUp { sign_in_token: signed_in(context, token)?, code })
+        Ok(SignedUp { sign_in_token: sign_in_by_mail(context, &link.email, client_id)?, client_id, code })
     }
 }

@@ -1,7 +1,7 @@
 use super::check_vat_id;
 use crate::actions::Actor;
 use crate::actions::prelude::*;
-use crate::domain::access::{self, links};
+use crate::domain::access::links;
 use crate::domain::clients::directory::{self, ClientDetails};
 use crate::domain::clients::groups;
 use crate::domain::clients::profile::{self, Contact, NewClient};
@@ -73,8 +73,6 @@ impl Action for AddClient {
         }
         check_vat_id(context, &self.country, self.vat_id.as_deref())?;
 
-        let client_id = access::find_or_add_user(context.db, &self.email)?.client();
-        context.about(client_id);
         let new = NewClient {
             contact: Contact {
                 name: self.name.into(),
@@ -88,7 +86,8 @@ impl Action for AddClient {
             language: self.language,
             accepted_terms: None,
         };
-        profile::create(context.db, client_id, &new)?;
+        let client_id = profile::create(context.db, &self.email, &new)?;
+        context.about(client_id);
         profile::set_external_id(context.db, client_id, self.external_id.as_deref())?;
         let limit = self.credit_limit.map(|limit| limit.0);
         profile::set_payment(context.db, client_id, self.payment.unwrap_or_default(), limit)?;

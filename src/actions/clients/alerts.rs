@@ -23,7 +23,7 @@ pub struct SetCreditAlerts {
 
 impl Action for SetCreditAlerts {
     type Output = ();
-    const NEEDS: Permission = Permission::Owner;
+    const NEEDS: Permission = Permission::Billing;
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         let client_id = context.client(&self.client)?;

@@ -3,7 +3,6 @@ use crate::actions::prelude::*;
 use crate::domain::clients::directory::{self, ClientDetails};
 use crate::domain::clients::profile::{self, Contact};
 use crate::domain::clients::{groups, tax};
-use crate::domain::{ledger, personal_data};
 use crate::values::clock::Instant;
 use crate::values::ids::ClientId;
 use crate::values::kinds::PaymentTerms;
@@ -62,15 +61,11 @@ pub struct ChangeClient {
 
 impl Action for ChangeClient {
     type Output = ClientDetails;
-    const NEEDS: Permission = Permission::OwnerOrStaff;
+    const NEEDS: Permission = Permission::BillingOrStaff;
 
     fn run(self, context: &mut Context<'_>) -> Result<ClientDetails> {
-        let client_id = context.client(&self.client)?;
+        let client_id = context.client_to_change(&self.client)?;
         let from = context.effective_time("from", self.from)?;
-        ledger::lock(context.db, client_id)?;
-        if personal_data::is_erased(context.db, client_id)? {
-            refuse!(ClientErased);
-        }
         self.change_contact(context, client_id)?;
         self.change_tax_status(context, client_id, from)?;
         self.change_terms(context, client_id, from)?;

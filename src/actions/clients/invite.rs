@@ -1,5 +1,5 @@
 use crate::actions::prelude::*;
-use crate::domain::access::links;
+use crate::domain::access::{client_users, links};
 use crate::domain::{clients, personal_data};
 
 /// Mail a client a link to choose a password
@@ -19,6 +19,9 @@ impl Action for InviteClient {
             refuse!(ClientErased);
         }
         let email = clients::get(context.db, client_id)?.email;
+        if client_users::find(context.db, client_id, &email)?.is_none() {
+            refuse!(NotAUser { email });
+        }
         links::invite(context.db, &email)
     }
 }

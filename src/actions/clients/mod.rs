@@ -18,7 +18,7 @@ pub use change::ChangeClient;
 pub use close::CloseAccount;
 pub use email::{AskForNewEmail, ChangeEmail, ConfirmNewEmail};
 pub use invite::InviteClient;
-pub use personal_data::{EraseClient, ExportPersonalData};
+pub use personal_data::{EraseClient, EraseUser, ExportPersonalData, ExportUserData};
 pub use redeem::{RedeemCode, count_guess};
 pub use stop_charging::{AllowCharging, StopCharging};
 pub use suspend::{ResumeClient, SuspendClient};

@@ -20,14 +20,42 @@ impl Action for ExportPersonalData {
 
     fn run(self, context: &mut Context<'_>) -> Result<File> {
         let client_id = context.client(&self.client)?;
-        let mut file = tempfile::tempfile().during("cannot write the personal data")?;
-        personal_data::export(context.db, client_id, &file)?;
-        file.rewind().during("cannot read the personal data")?;
-        Ok(file)
+        in_a_file(|file| personal_data::export_client(context.db, client_id, file))
     }
 }
 
-/// Erase a closed account's personal data, for ever. Its invoices and the books stay as they are
+fn in_a_file(write: impl FnOnce(&File) -> Result<()>) -> Result<File> {
+    let mut file = tempfile::tempfile().during("cannot write the personal data")?;
+    write(&file)?;
+    file.rewind().during("cannot read the personal data")?;
+    Ok(file)
+}
+
+/// Write all that is stored about one person, as JSON
+///
+/// It covers a user of any client, and someone who only gets invoices or was invited.
+#[derive(Args, Validate)]
+pub struct ExportUserData {
+    #[arg(value_name = "EMAIL")]
+    pub user: Text,
+}
+
+impl Action for ExportUserData {
+    type Output = File;
+    const NEEDS: Permission = Permission::SelfOrAdmin;
+    const COMMITS: Commits = Commits::InSteps;
+
+    fn run(self, context: &mut Context<'_>) -> Result<File> {
+        if context.actor.user().is_none_or(|(_, own)| own != &*self.user) {
+            context.require(Permission::Admin)?;
+        }
+        in_a_file(|file| personal_data::export_person(context.db, &self.user, file))
+    }
+}
+
+/// Erase a closed account's personal data, for ever
+///
+/// Its users are erased too, unless they belong to another client. Its invoices and the books stay as they are.
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct EraseClient {
@@ -40,10 +68,38 @@ impl Action for EraseClient {
 
     fn run(self, context: &mut Context<'_>) -> Result<ClientDetails> {
         let client_id = context.client(&self.client)?;
-        personal_data::erase(context.db, client_id, context.now)?;
+        personal_data::erase_client(context.db, client_id, context.now)?;
         let erased = directory::details(context.db, client_id, context.now)?;
         // The request itself may name them.
         (context.line.action, context.line.details) = ("Erase personal data".into(), erased.email.clone());
         Ok(erased)
+    }
+}
+
+/// Erase one person, for ever
+///
+/// They leave every client, and what they did stays in the audit log under an alias. A client's last owner stays.
+#[derive(Args, Deserialize, Validate, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EraseUser {
+    #[arg(value_name = "EMAIL")]
+    pub user: Text,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ErasedUser {
+    /// What the audit log calls them now.
+    pub alias: String,
+}
+
+impl Action for EraseUser {
+    type Output = ErasedUser;
+    const NEEDS: Permission = Permission::Admin;
+
+    fn run(self, context: &mut Context<'_>) -> Result<ErasedUser> {
+        let alias = personal_data::erase_person(context.db, &self.user, context.now)?;
+        // The request itself names them.
+        (context.line.action, context.line.details) = ("Erase a person".into(), alias.clone());
+        Ok(ErasedUser { alias })
     }
 }

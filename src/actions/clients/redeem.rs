@@ -19,7 +19,7 @@ pub struct RedeemCode {
 
 impl Action for RedeemCode {
     type Output = Redemption;
-    const NEEDS: Permission = Permission::OwnerOrSupport;
+    const NEEDS: Permission = Permission::BillingOrSupport;
 
     fn count_try(&self, context: &mut Context<'_>) -> Result<()> {
         count_guess(context, &self.code)

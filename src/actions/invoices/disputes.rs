@@ -20,7 +20,7 @@ pub struct OpenDispute {
 
 impl Action for OpenDispute {
     type Output = ();
-    const NEEDS: Permission = Permission::Owner;
+    const NEEDS: Permission = Permission::Billing;
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         let line = (context.invoice_owner(&self.number)?, &*self.number, self.position);

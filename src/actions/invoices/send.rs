@@ -4,7 +4,7 @@ use crate::db::task::Notice;
 use crate::domain::invoices::{directory, reissues};
 use crate::domain::personal_data;
 
-/// Mail an invoice or a credit note again, to the client's email today
+/// Mail an invoice or a credit note again, to those who get the client's invoices today
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct SendDocument {

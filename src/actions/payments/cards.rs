@@ -26,7 +26,7 @@ pub struct GatewayPage {
 
 impl Action for OpenGatewayPage {
     type Output = GatewayPage;
-    const NEEDS: Permission = Permission::OwnerOrStaff;
+    const NEEDS: Permission = Permission::BillingOrStaff;
     const COMMITS: Commits = Commits::InSteps;
 
     fn run(self, context: &mut Context<'_>) -> Result<GatewayPage> {
@@ -57,7 +57,7 @@ pub struct ChooseCard {
 
 impl Action for ChooseCard {
     type Output = ();
-    const NEEDS: Permission = Permission::Owner;
+    const NEEDS: Permission = Permission::Billing;
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         let client_id = context.client(&self.client)?;
@@ -76,7 +76,7 @@ pub struct RemoveCard {
 
 impl Action for RemoveCard {
     type Output = ();
-    const NEEDS: Permission = Permission::Owner;
+    const NEEDS: Permission = Permission::Billing;
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         let client_id = context.client(&self.client)?;

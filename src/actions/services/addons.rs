@@ -25,7 +25,7 @@ pub struct SwitchAddon {
 
 impl Action for SwitchAddon {
     type Output = PricedService;
-    const NEEDS: Permission = Permission::OwnerOrSupport;
+    const NEEDS: Permission = Permission::RunServices;
 
     fn run(self, context: &mut Context<'_>) -> Result<PricedService> {
         let service = context.service(&self.service)?;

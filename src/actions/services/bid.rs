@@ -27,7 +27,7 @@ pub struct ChangeBid {
 
 impl Action for ChangeBid {
     type Output = ServiceDetails;
-    const NEEDS: Permission = Permission::OwnerOrSupport;
+    const NEEDS: Permission = Permission::RunServices;
 
     fn run(self, context: &mut Context<'_>) -> Result<ServiceDetails> {
         let (service, at) = (context.service(&self.service)?, context.effective_time("at", self.at)?);

@@ -28,7 +28,7 @@ pub struct CancelService {
 
 impl Action for CancelService {
     type Output = ServiceDetails;
-    const NEEDS: Permission = Permission::OwnerOrSupport;
+    const NEEDS: Permission = Permission::RunServices;
 
     fn run(self, context: &mut Context<'_>) -> Result<ServiceDetails> {
         if context.is_pending_order(&self.service)? {
@@ -103,7 +103,7 @@ pub struct VoidCancellation {
 
 impl Action for VoidCancellation {
     type Output = ServiceDetails;
-    const NEEDS: Permission = Permission::OwnerOrSupport;
+    const NEEDS: Permission = Permission::RunServices;
 
     fn run(self, context: &mut Context<'_>) -> Result<ServiceDetails> {
         let service = context.service(&self.service)?;

@@ -68,7 +68,7 @@ pub struct OrderService {
 
 impl Action for OrderService {
     type Output = PricedService;
-    const NEEDS: Permission = Permission::OwnerOrSupport;
+    const NEEDS: Permission = Permission::RunServices;
 
     fn count_try(&self, context: &mut Context<'_>) -> Result<()> {
         self.code.iter().try_for_each(|code| count_guess(context, code))

@@ -36,7 +36,7 @@ pub struct ResizeService {
 
 impl Action for ResizeService {
     type Output = PricedService;
-    const NEEDS: Permission = Permission::OwnerOrSupport;
+    const NEEDS: Permission = Permission::RunServices;
 
     fn run(self, context: &mut Context<'_>) -> Result<PricedService> {
         let service = context.service(&self.service)?;

@@ -15,7 +15,7 @@ pub struct StartService {
 
 impl Action for StartService {
     type Output = ServiceDetails;
-    const NEEDS: Permission = Permission::OwnerOrSupport;
+    const NEEDS: Permission = Permission::RunServices;
 
     fn run(self, context: &mut Context<'_>) -> Result<ServiceDetails> {
         let (service, now) = (context.service(&self.service)?, context.now);
@@ -49,7 +49,7 @@ pub struct StopService {
 
 impl Action for StopService {
     type Output = ServiceDetails;
-    const NEEDS: Permission = Permission::OwnerOrSupport;
+    const NEEDS: Permission = Permission::RunServices;
 
     fn run(self, context: &mut Context<'_>) -> Result<ServiceDetails> {
         let service = context.service(&self.service)?;

@@ -9,14 +9,18 @@ use crate::domain::services::ServiceKey;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal, refuse};
-use crate::values::ids::{ClientId, KeyId, ServiceId};
+use crate::values::ids::{ClientId, KeyId, ServiceId, UserId};
 use crate::values::kinds::Scope;
 
 #[derive(Clone, Copy)]
 pub enum KeyAccess {
     Scope(Scope),
     /// To read one client's own account, and to negotiate for it.
-    Client(ClientId),
+    Client {
+        client_id: ClientId,
+        /// None where the provider made it.
+        created_by: Option<UserId>,
+    },
     /// To report records of one meter for one service.
     Agent {
         service_id: ServiceId,
@@ -58,8 +62,12 @@ pub struct Agent {
 pub fn create(connection: &mut PgConnection, name: &str, access: KeyAccess, now: Instant) -> Result<String> {
     let (scope, service_id, meter_id) = match access {
         KeyAccess::Scope(scope) => (scope.into(), None, None),
-        KeyAccess::Client(_) => ("client", None, None),
+        KeyAccess::Client { .. } => ("client", None, None),
         KeyAccess::Agent { service_id, meter_id } => ("ingest", Some(service_id), Some(meter_id)),
+    };
+    let (owner_id, created_by) = match access {
+        KeyAccess::Client { client_id, created_by } => (Some(client_id), created_by),
+        _ => (None, None),
     };
     let key = format!("tarifa_{}", secret::random_token()?);
     diesel::insert_into(api_keys::table)
@@ -70,11 +78,8 @@ pub fn create(connection: &mut PgConnection, name: &str, access: KeyAccess, now:
             api_keys::created_at.eq(now),
             api_keys::service_id.eq(service_id),
             api_keys::meter_id.eq(meter_id),
-            api_keys::owner_id.eq(if let KeyAccess::Client(client_id) = access {
-                Some(client_id)
-            } else {
-                None
-            }),
+            api_keys::owner_id.eq(owner_id),
+            api_keys::created_by.eq(created_by),
         ))
         .execute(connection)?;
     Ok(key)

@@ -6,8 +6,8 @@ use argon2::password_hash::{self, PasswordHasher, PasswordVerifier};
 use diesel::prelude::*;
 use validator::{Validate, ValidationError};
 
+use super::has_email;
 use crate::db::schema::{sign_ins, users};
-use crate::domain::clients::has_email;
 use crate::values::error::{Error, Result, refusal};
 use crate::values::ids::UserId;
 use crate::values::refusal::Refusal;

@@ -3,27 +3,30 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
+use super::client_users::{ACCOUNT_COLUMNS, Account};
 use super::staff::role_of;
-use super::{has_account, passwords, second_factor};
-use crate::db::schema::{clients, sign_ins, staff, users};
-use crate::domain::clients::has_email;
+use super::{has_account, has_email, passwords, second_factor};
+use crate::db::schema::{client_users, clients, sign_ins, staff, users};
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
-use crate::values::ids::UserId;
+use crate::values::ids::{ClientId, UserId};
 use crate::values::kinds::Role;
-use crate::values::language::Language;
 
 const CLIENT_LIFETIME: TimeDelta = TimeDelta::days(14);
 const STAFF_LIFETIME: TimeDelta = TimeDelta::hours(12);
 
-#[derive(Clone, Debug, Queryable)]
+#[derive(Clone, Debug)]
 pub struct User {
     pub id: UserId,
     pub email: String,
-    pub client_name: Option<String>,
-    pub language: Option<Language>,
+    /// On the staff.
     pub role: Option<Role>,
+    /// The one client that this sign-in is in at present.
+    pub account: Option<Account>,
+    /// They belong to further clients, and this sign-in may go there.
+    pub can_switch: bool,
+    pub is_pinned: bool,
 }
 
 /// Signs in the user whose email, password and code these are, and gives the sign-in's token.
@@ -74,20 +77,35 @@ pub fn begin(connection: &mut PgConnection, user_id: UserId, now: Instant) -> Re
 
 pub fn user(connection: &mut PgConnection, token: &str, now: Instant) -> Result<Option<User>> {
     let signed_in = sign_ins::table.find(secret::digest(token)).filter(sign_ins::expires_at.gt(now));
-    let user: Option<User> = users::table
-        .left_join(clients::table)
-        .left_join(staff::table)
-        .filter(users::id.eq_any(signed_in.select(sign_ins::user_id)))
-        .select((
-            users::id,
-            users::email,
-            clients::name.nullable(),
-            clients::language.nullable(),
-            staff::role.nullable(),
-        ))
-        .first(connection)
-        .optional()?;
-    Ok(user.filter(|user| user.client_name.is_some() || user.role.is_some()))
+    let found = signed_in
+        .inner_join(users::table.left_join(staff::table))
+        .select((users::id, users::email, staff::role.nullable(), sign_ins::owner_id, sign_ins::is_pinned))
+        .first::<(UserId, String, Option<Role>, Option<ClientId>, bool)>(connection);
+    let Some((id, email, role, chosen, is_pinned)) = found.optional()? else { return Ok(None) };
+    let accounts: Vec<Account> = client_users::table
+        .inner_join(clients::table)
+        .filter(client_users::user_id.eq(id))
+        .order((client_users::owner_id.nullable().is_distinct_from(chosen), client_users::place))
+        .select(ACCOUNT_COLUMNS)
+        .limit(2)
+        .load(connection)?;
+    let can_switch = accounts.len() > 1 && !is_pinned;
+    let account = accounts.into_iter().next().filter(|account| !is_pinned || Some(account.id) == chosen);
+    let user = User { id, email, role, account, can_switch, is_pinned };
+    Ok(Some(user).filter(|user| user.account.is_some() || user.role.is_some()))
+}
+
+/// Takes a sign-in to one of its user's clients. Once it `is_pinned`, it stays there.
+pub fn enter_client(
+    connection: &mut PgConnection,
+    token: &str,
+    client_id: ClientId,
+    is_pinned: bool,
+) -> Result<()> {
+    let free = sign_ins::table.find(secret::digest(token)).filter(sign_ins::is_pinned.eq(false));
+    let place = (sign_ins::owner_id.eq(client_id), sign_ins::is_pinned.eq(is_pinned));
+    diesel::update(free).set(place).execute(connection)?;
+    Ok(())
 }
 
 pub fn end(connection: &mut PgConnection, token: &str) -> Result<()> {

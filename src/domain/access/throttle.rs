@@ -19,6 +19,7 @@ pub enum Throttled {
     SignIn = 10,
     MailedLink = 3,
     Code = 8,
+    Invitation = 20,
 }
 
 fn subject(tried: Throttled, email: &str) -> String {

@@ -63,9 +63,8 @@ const FILTERED: &str = r#"
         vat_id, vat_id_state, vat_id_check, language, cycle, payment, credit_limit,
         rating.group_of(id, $9) AS "group", clients.standing(clients) AS standing
     FROM clients
-    JOIN users USING (id)
     CROSS JOIN LATERAL rating.tax_status(id, $9)
-    WHERE ($1 IS NULL OR clients.id = $1) AND ($2 IS NULL OR clients.id > $2::bigint AND users.id > $2::bigint)
+    WHERE ($1 IS NULL OR clients.id = $1) AND ($2 IS NULL OR clients.id > $2::bigint)
         AND ($4 IS NULL OR clients.standing(clients) = $4)
         AND ($7 IS NULL OR clients.public_id(id) = $7
             OR strpos(folded(concat_ws(' ', email, name, external_id, vat_id)), folded($7)) > 0)

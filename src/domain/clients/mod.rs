@@ -1,12 +1,12 @@
-//! Clients, their tax status, and how they sign in.
+//! Clients, their details and their tax status.
 
 pub mod billed_terms;
 pub mod countries;
 pub mod directory;
-pub mod email;
 pub mod groups;
 pub mod identity;
 pub mod profile;
+pub mod recipients;
 pub mod standing;
 pub mod tax;
 
@@ -15,8 +15,7 @@ use diesel::sql_types::Text;
 
 use strum::VariantNames;
 
-use crate::db::folded;
-use crate::db::schema::{clients, users};
+use crate::db::schema::clients;
 use crate::db::staging::Import;
 use crate::values::error::{Error, Result, refusal};
 use crate::values::ids::ClientId;
@@ -40,7 +39,7 @@ pub const IMPORT: Import = Import {
         Column::optional("external_id", Kind::Label),
         Column::optional("password_hash", Kind::Label),
     ],
-    fills: "users, clients, tax_statuses",
+    fills: "clients, users, client_users, tax_statuses",
 };
 
 #[derive(Clone, Debug, Queryable)]
@@ -50,13 +49,8 @@ pub struct Client {
     pub name: String,
 }
 
-const CLIENT_COLUMNS: (clients::id, users::email, clients::name) = (clients::id, users::email, clients::name);
-
-#[diesel::dsl::auto_type(no_type_alias)]
-pub fn has_email<'a>(email: &'a str) -> _ {
-    let wanted: &'a str = email.trim();
-    folded(users::email).eq(folded(wanted))
-}
+const CLIENT_COLUMNS: (clients::id, clients::email, clients::name) =
+    (clients::id, clients::email, clients::name);
 
 pub fn unknown(email: &str) -> Error {
     refusal!(UnknownClient { client: email.into() })
@@ -74,13 +68,11 @@ pub fn is_email_or_id(name: &str) -> bool {
 
 /// By email or by public id.
 pub fn find(connection: &mut PgConnection, name: &str) -> Result<Client> {
-    let client =
-        clients::table.inner_join(users::table).filter(clients::id.nullable().eq(named(name.trim())));
+    let client = clients::table.filter(clients::id.nullable().eq(named(name.trim())));
     client.select(CLIENT_COLUMNS).first(connection).optional()?.ok_or_else(|| unknown(name))
 }
 
 pub fn get(connection: &mut PgConnection, client_id: ClientId) -> Result<Client> {
-    let client =
-        clients::table.inner_join(users::table).filter(clients::id.eq(client_id)).select(CLIENT_COLUMNS);
+    let client = clients::table.filter(clients::id.eq(client_id)).select(CLIENT_COLUMNS);
     client.first(connection).optional()?.ok_or_else(|| refusal!(NotFound))
 }

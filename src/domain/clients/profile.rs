@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::db;
 use crate::db::schema::{clients, tax_statuses};
 use crate::values::clock::Instant;
-use crate::values::error::{Error, Result, refuse};
+use crate::values::error::{Error, Result};
 use crate::values::ids::ClientId;
 use crate::values::kinds::{Cycle, PaymentTerms};
 use crate::values::language::Language;
@@ -61,10 +61,11 @@ impl Profile {
     }
 }
 
-pub fn create(connection: &mut PgConnection, client_id: ClientId, new: &NewClient) -> Result<()> {
+/// The database makes whoever has this email its first owner.
+pub fn create(connection: &mut PgConnection, email: &str, new: &NewClient) -> Result<ClientId> {
     connection.transaction(|connection| {
         let row = (
-            clients::id.eq(client_id),
+            clients::email.eq(email),
             &new.contact,
             clients::cycle.eq(new.cycle),
             clients::needs_card.eq(new.needs_card),
@@ -72,15 +73,8 @@ pub fn create(connection: &mut PgConnection, client_id: ClientId, new: &NewClien
             clients::terms_url.eq(new.accepted_terms.as_ref().map(|terms| &terms.url)),
             clients::terms_accepted_at.eq(new.accepted_terms.as_ref().map(|terms| terms.at)),
         );
-        if diesel::insert_into(clients::table)
-            .values(row)
-            .on_conflict(clients::id)
-            .do_nothing()
-            .execute(connection)?
-            == 0
-        {
-            refuse!(EmailTaken);
-        }
+        let client_id =
+            diesel::insert_into(clients::table).values(row).returning(clients::id).get_result(connection)?;
         let country = super::countries::code(connection, &new.country)?;
         diesel::insert_into(tax_statuses::table)
             .values((
@@ -90,17 +84,12 @@ pub fn create(connection: &mut PgConnection, client_id: ClientId, new: &NewClien
                 tax_statuses::vat_id.eq(&new.vat_id),
             ))
             .execute(connection)?;
-        Ok(())
+        Ok(client_id)
     })
 }
 
 pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<Profile> {
     Ok(clients::table.find(client_id).select(Profile::as_select()).first(connection)?)
-}
-
-/// None for a user who is not a client.
-pub fn find(connection: &mut PgConnection, client_id: ClientId) -> Result<Option<Profile>> {
-    Ok(clients::table.find(client_id).select(Profile::as_select()).first(connection).optional()?)
 }
 
 pub fn set_contact(connection: &mut PgConnection, client_id: ClientId, contact: &Contact) -> Result<()> {

@@ -51,15 +51,15 @@ pub struct Settlement {
 }
 
 const FILTERED: &str = "
-    SELECT number, users.email AS client, issued_on, due_on, period_end, currency, total, state.*
+    SELECT number, clients.email AS client, issued_on, due_on, period_end, currency, total, state.*
     FROM invoice_numbers
     JOIN invoices AS invoice USING (client_id, number)
-    JOIN users ON users.id = client_id
+    JOIN clients ON clients.id = client_id
     CROSS JOIN LATERAL ledger.invoice_state(invoice, rating.today($9)) AS state
     WHERE ($1 IS NULL OR client_id = $1) AND ($2 IS NULL OR invoice_numbers.number > $2)
         AND ($4 IS NULL OR status = $4 OR ($4, status) = ('open', 'overdue'))
         AND ($5 IS NULL OR issued_on >= $5) AND ($6 IS NULL OR issued_on < $6)
-        AND ($7 IS NULL OR strpos(folded(concat_ws(' ', number, buyer_name, users.email)), folded($7)) > 0)
+        AND ($7 IS NULL OR strpos(folded(concat_ws(' ', number, buyer_name, clients.email)), folded($7)) > 0)
         AND ($8 IS NULL OR number = $8)
     ORDER BY invoice_numbers.number
     LIMIT $3";

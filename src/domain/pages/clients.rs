@@ -39,6 +39,9 @@ const CLIENTS: Source<'_> = Source {
         FROM clients AS client
         WHERE ($5 IS NULL OR strpos(search_text, searchable($5)) > 0
                 OR $5 ~ '^[A-Za-z]{2}\\w?\\d{6}' AND id IN (SELECT client_id FROM tax_statuses WHERE vat_id = upper($5))
+                OR id = ANY (ARRAY(
+                    SELECT owner_id FROM users JOIN client_users ON user_id = users.id WHERE folded(email) = folded($5)
+                ))
                 OR id = (SELECT substring($5, '^cl_(\\d{1,18})$')::bigint))
             AND CASE coalesce($2, 'all')
                 WHEN 'all' THEN true
@@ -51,7 +54,7 @@ const CLIENTS: Source<'_> = Source {
     sortable: &["name", "balance"],
     shown: "
         SELECT
-            page.*, (SELECT email::text FROM users WHERE id = page.id) AS email,
+            page.*, (SELECT email::text FROM clients WHERE id = page.id) AS email,
             (SELECT clients.standing(clients) FROM clients WHERE id = page.id) AS standing
         FROM page",
     added: Some(("balance", "0")),

@@ -112,11 +112,10 @@ pub fn suggestions(connection: &mut PgConnection, receipt: &Receipt) -> Result<V
             LIMIT 5
         )
         SELECT
-            client_id, client.name::text, users.email::text, invoice, words IS NOT NULL AS is_named,
+            client_id, client.name::text, client.email::text, invoice, words IS NOT NULL AS is_named,
             (SELECT coalesce(sum(amount_due), 0) FROM open_invoices WHERE client_id = best.client_id) AS owes
         FROM best
         JOIN clients AS client ON client.id = client_id
-        JOIN users ON users.id = client_id
         ORDER BY words IS NULL OR invoice IS NULL, words DESC NULLS LAST, client_id";
     query(sql).with(receipt.amount).with(&*receipt.text).all(connection)
 }

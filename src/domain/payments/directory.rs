@@ -37,15 +37,15 @@ pub struct PaymentDetails {
 }
 
 const FILTERED: &str = "
-    SELECT payment.*, users.email AS client, status
+    SELECT payment.*, clients.email AS client, status
     FROM payments.states AS payment
-    JOIN users ON users.id = client_id
+    JOIN clients ON clients.id = client_id
     CROSS JOIN LATERAL (
         SELECT CASE WHEN unmatched_because IS NULL THEN 'received' ELSE 'reversed' END AS status
     ) AS state
     WHERE ($1 IS NULL OR client_id = $1) AND ($2 IS NULL OR payment.id > $2::bigint) AND ($4 IS NULL OR status = $4)
         AND ($5 IS NULL OR received_on >= $5) AND ($6 IS NULL OR received_on < $6)
-        AND ($7 IS NULL OR strpos(folded(reference || ' ' || users.email), folded($7)) > 0)
+        AND ($7 IS NULL OR strpos(folded(reference || ' ' || clients.email), folded($7)) > 0)
         AND ($8 IS NULL OR (method, reference) = ('bank', $8))
     ORDER BY payment.id
     LIMIT $3";

@@ -70,7 +70,7 @@ pub struct ServiceDetails {
 const FILTERED: &str = "
     SELECT
         service_id AS id, ref AS name, service_kind AS kind, started_at, cancelled_at, status, expires_at, failure,
-        (SELECT email FROM users WHERE id = entry.client_id) AS client,
+        (SELECT email FROM clients WHERE id = entry.client_id) AS client,
         (SELECT name FROM cities WHERE id = entry.city_id) AS city,
         status = 'active' AND EXISTS (SELECT FROM store.session_running_at(entry.client_id, entry.service_id, $9))
             AS is_running,

@@ -195,7 +195,9 @@ impl Words {
         let worded = match refusal {
             Refusal::TooLittleCredit { needed, available } => phrase.with("amount", needed - available),
             Refusal::BelowMinimumCharge { minimum, .. } => phrase.with("amount", minimum),
-            Refusal::TooLong { limit } => phrase.with("limit", self.count(limit)),
+            Refusal::TooLong { limit } | Refusal::TooManyUsers { limit } => {
+                phrase.with("limit", self.count(limit))
+            }
             Refusal::OutOfRange { min, max } => {
                 phrase.with("min", self.count(min)).with("max", self.count(max))
             }

@@ -31,7 +31,7 @@ struct BillingPage {
 }
 
 #[get("/billing")]
-async fn billing(client: Client<'_>) -> Reply {
+async fn billing(client: Payer<'_>) -> Reply {
     fn page(visit: &mut Visit<'_>) -> Result<Reply> {
         let (client_id, wanted) = (visit.own_id()?, visit.wanted()?);
         let page = BillingPage {
@@ -83,7 +83,7 @@ fn pay_page(visit: &mut Visit<'_>) -> Result<Reply> {
 }
 
 #[get("/billing/pay")]
-async fn payment_form(client: Client<'_>) -> Reply {
+async fn payment_form(client: Payer<'_>) -> Reply {
     client.run(pay_page).await
 }
 

@@ -14,7 +14,7 @@ pub fn routes() -> Vec<Route> {
 struct AddCardPage;
 
 #[get("/billing/card")]
-async fn add_form(client: Client<'_>) -> Reply {
+async fn add_form(client: Payer<'_>) -> Reply {
     client.run(|visit| visit.show(AddCardPage)).await
 }
 

@@ -46,7 +46,5 @@ async fn close_form(client: May<'_, CloseAccount>) -> Reply {
 
 #[post("/profile/close", data = "<form>")]
 async fn close(client: May<'_, CloseAccount>, form: Posted<Nothing>) -> Reply {
-    client
-        .submit(form, |visit, form| save(visit, visit.own_id()?, form), |visit| page(visit, visit.own_id()?))
-        .await
+    client.submit_for_own(form, save, page).await
 }

@@ -158,11 +158,11 @@ fn save(
 }
 
 #[get("/invoices/<number>/compare")]
-async fn compare_form(client: Client<'_>, number: InvoiceNumber) -> Reply {
+async fn compare_form(client: Payer<'_>, number: InvoiceNumber) -> Reply {
     client.run_on(number, page).await
 }
 
 #[post("/invoices/<number>/compare", data = "<form>")]
-async fn compare(client: Client<'_>, number: InvoiceNumber, form: Upload<Records>) -> Reply {
+async fn compare(client: Payer<'_>, number: InvoiceNumber, form: Upload<Records>) -> Reply {
     client.slow().submit_on(number, form.0, save, page).await
 }

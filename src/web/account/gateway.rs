@@ -36,7 +36,7 @@ fn outcome(visit: &mut Visit<'_>, key: Option<&str>, is_settled: bool) -> Result
 
 /// The return proves nothing by itself: the gateway is asked.
 #[get("/gateway/return?<page>&<key>")]
-async fn back_from_gateway(client: Client<'_>, page: Optional<Text>, key: Optional<Text>) -> Reply {
+async fn back_from_gateway(client: Payer<'_>, page: Optional<Text>, key: Optional<Text>) -> Reply {
     let follow = move |visit: &mut Visit<'_>| {
         let page = Subject::Page(page.into_string().unwrap_or_default());
         let is_settled = gateway_updates::follow(visit.db, visit.setup, &page, visit.now)?;
@@ -73,12 +73,12 @@ fn test_page(visit: &mut Visit<'_>, key: Optional<Text>) -> Result<Reply> {
 }
 
 #[get("/test-gateway?<key>")]
-async fn test_form(client: Client<'_>, key: Optional<Text>) -> Reply {
+async fn test_form(client: Payer<'_>, key: Optional<Text>) -> Reply {
     client.run_on(key, test_page).await
 }
 
 #[post("/test-gateway?<key>", data = "<form>")]
-async fn test_answer(client: Client<'_>, key: Optional<Text>, form: Posted<TestCard>) -> Reply {
+async fn test_answer(client: Payer<'_>, key: Optional<Text>, form: Posted<TestCard>) -> Reply {
     fn save(visit: &mut Visit<'_>, key: Optional<Text>, form: TestCard) -> Result<Reply> {
         let (client_id, is_declining) = (visit.own_id()?, &*form.card != "pays");
         match test_payment(visit, key.clone())? {

@@ -10,6 +10,7 @@ pub mod gateway;
 pub mod keys;
 mod overview;
 pub mod profile;
+pub mod switching;
 mod usage;
 
 use rocket::Route;
@@ -27,7 +28,9 @@ pub fn routes() -> Vec<Route> {
         overview::routes(),
         profile::routes(),
         super::services::ordering::clients_routes(),
+        switching::routes(),
         usage::routes(),
+        super::users::clients_routes(),
     ]
     .concat()
 }

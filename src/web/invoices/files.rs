@@ -16,7 +16,7 @@ pub fn routes() -> Vec<Route> {
 
 /// Any page below an invoice comes first.
 #[get("/invoices/<number>/<format>", rank = 1)]
-async fn document(reader: ClientOrStaff<'_>, number: InvoiceNumber, format: Text) -> Reply {
+async fn document(reader: PayerOrStaff<'_>, number: InvoiceNumber, format: Text) -> Reply {
     fn download(visit: &mut Visit<'_>, (number, format): (InvoiceNumber, Text)) -> Result<Reply> {
         let format = FileFormat::from_str(&format, false).map_err(|_| refusal!(NotFound))?;
         let client_id = owner(visit, &number)?;
@@ -27,7 +27,7 @@ async fn document(reader: ClientOrStaff<'_>, number: InvoiceNumber, format: Text
 }
 
 #[get("/invoices/<number>/evidence")]
-async fn signed_evidence(reader: ClientOrStaff<'_>, number: InvoiceNumber) -> Reply {
+async fn signed_evidence(reader: PayerOrStaff<'_>, number: InvoiceNumber) -> Reply {
     fn download(visit: &mut Visit<'_>, number: InvoiceNumber) -> Result<Reply> {
         let client_id = owner(visit, &number)?;
         let json = evidence::signed(visit.db, client_id, &number, visit.now)?;
@@ -37,7 +37,7 @@ async fn signed_evidence(reader: ClientOrStaff<'_>, number: InvoiceNumber) -> Re
 }
 
 #[get("/invoices/<number>/receipt")]
-async fn payment_receipt(reader: ClientOrStaff<'_>, number: InvoiceNumber) -> Reply {
+async fn payment_receipt(reader: PayerOrStaff<'_>, number: InvoiceNumber) -> Reply {
     fn download(visit: &mut Visit<'_>, number: InvoiceNumber) -> Result<Reply> {
         let (client_id, document) = find(visit, &number)?;
         let settlements = invoices::settlements(visit.db, client_id, &number)?;

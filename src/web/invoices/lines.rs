@@ -101,7 +101,7 @@ fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
 }
 
 #[get("/invoices/<number>/lines/<position>")]
-async fn line(reader: ClientOrStaff<'_>, number: InvoiceNumber, position: i32) -> Reply {
+async fn line(reader: PayerOrStaff<'_>, number: InvoiceNumber, position: i32) -> Reply {
     fn page(visit: &mut Visit<'_>, at: LineAt) -> Result<Reply> {
         let named = find(visit, at)?;
         let behind = named.line.service.as_ref().map(|name| behind(visit, &named.line, name)).transpose()?;

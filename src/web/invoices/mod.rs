@@ -36,7 +36,7 @@ struct InvoicesPage {
 }
 
 #[get("/invoices")]
-async fn list(reader: ClientOrStaff<'_>) -> Reply {
+async fn list(reader: PayerOrStaff<'_>) -> Reply {
     fn page(visit: &mut Visit<'_>) -> Result<Reply> {
         let invoices = listed::list(visit.db, &visit.wanted()?)?;
         visit.show(InvoicesPage { invoices })
@@ -87,7 +87,7 @@ impl InvoicePage {
 }
 
 #[get("/invoices/<number>")]
-async fn invoice(reader: ClientOrStaff<'_>, number: InvoiceNumber) -> Reply {
+async fn invoice(reader: PayerOrStaff<'_>, number: InvoiceNumber) -> Reply {
     reader.run_on(number, invoice_page).await
 }
 

@@ -3,13 +3,15 @@
 use rocket::http::Status;
 
 use super::signing_in::enter;
-use crate::actions::access::UseSignInLink;
+use crate::actions::access::{AcceptInvitation, UseSignInLink};
 use crate::actions::clients::ConfirmNewEmail;
-use crate::domain::access::links;
+use crate::domain::access::invitations::{self, Invitation};
+use crate::domain::access::{links, passwords};
+use crate::domain::clients;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
-    routes![sign_in_by_link, new_email_form, confirm_new_email]
+    routes![sign_in_by_link, new_email_form, confirm_new_email, invitation_form, accept_invitation]
 }
 
 /// It reads alike whether or not the email is known.
@@ -84,4 +86,43 @@ async fn confirm_new_email(visitor: May<'_, ConfirmNewEmail>, form: Posted<Nothi
         Reply::done("/login", visit.ui.say("email-changed"))
     }
     visitor.submit(form, save, new_email_page).await
+}
+
+#[derive(Template)]
+#[template(path = "public/invitation.html")]
+struct InvitationPage {
+    invitation: Invitation,
+    client: String,
+    has_password: bool,
+}
+
+#[derive(FromForm)]
+struct Acceptance {
+    password: Option<Secret>,
+}
+
+fn invitation_page(visit: &mut Visit<'_>) -> Result<Reply> {
+    let token = token(visit);
+    let reply = invitations::find(visit.db, &token, visit.now).and_then(|invitation| {
+        let client = clients::get(visit.db, invitation.client_id)?.name;
+        let has_password = passwords::is_set(visit.db, &invitation.email)?;
+        visit.show(InvitationPage { invitation, client, has_password })
+    });
+    unless_expired(visit, "/login", reply)
+}
+
+#[get("/invitation")]
+async fn invitation_form(visitor: May<'_, AcceptInvitation>) -> Reply {
+    visitor.run(invitation_page).await
+}
+
+#[post("/invitation", data = "<form>")]
+async fn accept_invitation(visitor: May<'_, AcceptInvitation>, form: Posted<Acceptance>) -> Reply {
+    fn save(visit: &mut Visit<'_>, form: Acceptance) -> Result<Reply> {
+        let password = form.password.map(|secret| secret.0).unwrap_or_default();
+        let (client_id, sign_in) = visit.perform(AcceptInvitation { token: token(visit), password })?;
+        let reply = Reply::done(format!("/account?account={}", client_id.public()), visit.ui.say("joined"))?;
+        Ok(if sign_in.is_some() { reply.with_sign_in(sign_in) } else { reply })
+    }
+    visitor.hashing().submit(form, save, invitation_page).await
 }

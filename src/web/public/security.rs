@@ -1,10 +1,11 @@
-//! Changing one's password, second factor and recovery codes.
+//! Changing one's password, second factor and recovery codes, and getting a copy of one's own data.
 
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use qrcode::QrCode;
 use qrcode::render::svg;
 
 use crate::actions::access::{ChangePassword, Proof, RenewRecoveryCodes, SwitchSecondFactor};
+use crate::actions::clients::ExportUserData;
 use crate::domain::access::{recovery_codes, second_factor};
 use crate::runtime::secret;
 use crate::web::prelude::*;
@@ -16,7 +17,8 @@ pub fn routes() -> Vec<Route> {
         second_factor_form,
         switch_second_factor,
         recovery_form,
-        renew_recovery_codes
+        renew_recovery_codes,
+        own_data
     ]
 }
 
@@ -143,4 +145,17 @@ async fn renew_recovery_codes(user: May<'_, RenewRecoveryCodes>, form: Posted<Pr
         visit.show(RecoveryCodesPage { codes })
     }
     user.hashing().submit(form, save, renewal_page).await
+}
+
+#[get("/security/personal-data")]
+async fn own_data(user: May<'_, ExportUserData>) -> Reply {
+    fn download(visit: &mut Visit<'_>) -> Result<Reply> {
+        // It covers all their clients, and a storefront has vouched for them in one.
+        if visit.ui.user.as_ref().is_some_and(|user| user.is_pinned) {
+            return Err(refusal!(NotAllowed));
+        }
+        let user = visit.ui.actor.name().parse().map_err(|_| refusal!(NotFound))?;
+        Ok(Reply::File("personal-data.json".into(), visit.perform(ExportUserData { user })?))
+    }
+    user.slow().run(download).await
 }

@@ -82,7 +82,10 @@ async fn finish_form(visitor: May<'_, FinishSignUp>) -> Reply {
 async fn finish(visitor: May<'_, FinishSignUp>, form: Posted<NewPassword>) -> Reply {
     fn save(visit: &mut Visit<'_>, form: NewPassword) -> Result<Reply> {
         let signed_up = visit.perform(FinishSignUp { token: token(visit), password: form.password.0 })?;
-        let (next, ui) = ("/account/billing/card", &visit.ui);
+        let (mut next, ui) = ("/account/billing/card".to_owned(), &visit.ui);
+        if signed_up.sign_in_token.is_none() {
+            next += &format!("?account={}", signed_up.client_id.public());
+        }
         let reply = match signed_up.code {
             None => Reply::to(next),
             Some(Ok(given)) => Reply::done(next, ui.redemption(&given)),
@@ -91,7 +94,7 @@ async fn finish(visitor: May<'_, FinishSignUp>, form: Posted<NewPassword>) -> Re
                 faults.iter().map(|fault| ui.refusal(&fault.refusal)).collect::<String>(),
             ),
         };
-        Ok(reply?.with_sign_in(Some(signed_up.sign_in_token)))
+        Ok(reply?.with_sign_in(signed_up.sign_in_token))
     }
     visitor.hashing().submit(form, save, finish_page).await
 }

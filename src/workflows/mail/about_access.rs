@@ -1,6 +1,7 @@
 //! Mail about an account: getting in, and its standing.
 
 use super::letter::{Letter, Writer};
+use crate::values::kinds::ClientRole;
 
 impl<'a> Writer<'a, '_> {
     pub(super) fn confirm_email(&self, link: &str) -> Letter<'a> {
@@ -31,6 +32,15 @@ impl<'a> Writer<'a, '_> {
         self.begin(self.words.say("mail-invitation-subject"))
             .paragraph(self.words.say("mail-invitation"))
             .link(self.words.say("choose-password"), link)
+    }
+
+    pub(super) fn invitation_to_join(&self, client: &str, role: ClientRole, link: &str) -> Letter<'a> {
+        let words = self.words;
+        self.begin(words.say("join-client").with("client", client))
+            .paragraph(words.say("invited-as").with("client", client).with("role", words.name("role", role)))
+            .paragraph(words.name("role-may", role))
+            .paragraph(words.say("mail-join"))
+            .link(words.say("accept-invitation"), link)
     }
 
     pub(super) fn password_changed(&self) -> Letter<'a> {

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use askama::Template;
 use diesel::PgConnection;
 
+use super::Links;
 use crate::db::task::Notice;
 use crate::domain::branding::Brand;
 use crate::domain::payments::bank::Transfer;
@@ -75,6 +76,22 @@ impl Letter<'_> {
         Self { ways_to_pay: Some(ways), ..self }
     }
 
+    pub fn with_links(mut self, links: Links) -> Self {
+        let account_pages = format!("{}/account", self.site);
+        let adapted = |address: String| match links {
+            Links::NamingClient(client_id) if address.starts_with(&account_pages) => {
+                let joiner = if address.contains('?') { '&' } else { '?' };
+                Some(format!("{address}{joiner}account={}", client_id.public()))
+            }
+            Links::LeftOut => None,
+            _ => Some(address),
+        };
+        self.button = self.button.and_then(|(label, address)| Some((label, adapted(address)?)));
+        self.ways_to_pay =
+            self.ways_to_pay.map(|ways| WaysToPay { by_card: ways.by_card.and_then(adapted), ..ways });
+        self
+    }
+
     pub fn addressed(self, name: Option<&str>) -> Self {
         let greeting = match name {
             Some(name) => self.words.say("mail-hello-name").with("name", name.replace(char::is_control, " ")),
@@ -89,7 +106,7 @@ pub struct Writer<'a, 'db> {
     pub words: &'a Words,
     pub setup: &'a Setup,
     pub brand: &'a Brand,
-    /// None where the reader is not a client.
+    /// None where the mail is about no client.
     pub client_id: Option<ClientId>,
     pub now: Instant,
 }
@@ -148,6 +165,9 @@ impl<'a> Writer<'a, '_> {
             Notice::EmailChanged { new_email } => Ok(self.email_changed(new_email)),
             Notice::Reset { link } => Ok(self.reset(link)),
             Notice::Invitation { link } => Ok(self.invitation(link)),
+            Notice::InvitationToJoin { client, role, link } => {
+                Ok(self.invitation_to_join(client, *role, link))
+            }
             Notice::PasswordChanged => Ok(self.password_changed()),
             Notice::SecondFactorOff => Ok(self.second_factor_off()),
             Notice::Alerts { messages } => Ok(self

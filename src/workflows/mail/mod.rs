@@ -5,79 +5,118 @@ mod about_money;
 mod about_prices;
 mod about_services;
 mod letter;
+pub mod to_client;
 
 use askama::Template;
 use diesel::PgConnection;
 
 use super::Setup;
 use crate::db::task::Notice;
+use crate::domain::access::{client_users, emails};
 use crate::domain::catalog::{installation, seller_detail};
-use crate::domain::clients::profile;
+use crate::domain::clients;
 use crate::domain::invoices::files::{self, FileFormat};
 use crate::domain::sent_mail::{self, SentMail};
-use crate::domain::{access, branding, invoices, personal_data};
+use crate::domain::{access, branding, invoices};
 use crate::outside::mailer::{File, Mail, mailbox};
+use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
-use crate::values::ids::UserId;
+use crate::values::ids::{ClientId, UserId};
 use crate::values::language::{Language, Words};
 use crate::values::refusal::Refusal;
 use letter::{AsHtml, AsText, Writer};
 
-pub struct Recipient {
+/// It is the same at each try of a job, so that a repeat can be recognised.
+pub struct MailId {
+    pub queued_at: Instant,
+    pub job_id: i64,
+}
+
+impl MailId {
+    fn for_reader(&self, email: &str) -> String {
+        let reader = hex::encode(secret::digest(&email.to_lowercase()));
+        format!("{}-{reader:.12}-{}", self.queued_at.format("%Y%m%d-%H%M%S"), self.job_id)
+    }
+}
+
+pub struct Addressee {
     pub email: String,
-    /// None for someone who is signing up.
+    pub name: Option<String>,
+    /// None for someone who has no login.
     pub user_id: Option<UserId>,
-    /// What their browser asked for. A client's own choice comes first.
+    /// The client that the mail is about, and on whose timeline it stands.
+    pub client_id: Option<ClientId>,
+    /// The provider's, unless given.
     pub language: Option<Language>,
+    pub links: Links,
+}
+
+/// What the reader can do with a link to the account pages.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Links {
+    Plain,
+    /// They belong to several clients, so a link says which one it means.
+    NamingClient(ClientId),
+    /// They could not open the page.
+    LeftOut,
+}
+
+impl Addressee {
+    /// For mail about a person's own sign-in. The language of their first client comes before their browser's.
+    pub fn person(
+        connection: &mut PgConnection,
+        email: String,
+        user_id: Option<UserId>,
+        browsers: Option<Language>,
+    ) -> Result<Self> {
+        let mut addressee =
+            Self { email, name: None, user_id, client_id: None, language: browsers, links: Links::Plain };
+        if let Some(user_id) = user_id {
+            let accounts = client_users::accounts_of(connection, user_id)?;
+            addressee.language = accounts.first().and_then(|account| account.language).or(browsers);
+            addressee.client_id = emails::client_named_after(connection, user_id)?;
+            addressee.name = addressee
+                .client_id
+                .map(|id| clients::get(connection, id))
+                .transpose()?
+                .map(|client| client.name);
+        }
+        Ok(addressee)
+    }
+
+    pub fn user(connection: &mut PgConnection, user_id: UserId) -> Result<Self> {
+        let email = access::email_of(connection, user_id)?;
+        Self::person(connection, email, Some(user_id), None)
+    }
 }
 
 pub fn send(
     connection: &mut PgConnection,
     setup: &Setup,
-    id: String,
-    user_id: UserId,
+    id: &MailId,
+    addressee: Addressee,
     notice: &Notice,
     now: Instant,
 ) -> Result<()> {
-    let email = access::email_of(connection, user_id)?;
-    send_to(connection, setup, id, Recipient { email, user_id: Some(user_id), language: None }, notice, now)
-}
-
-pub fn send_to(
-    connection: &mut PgConnection,
-    setup: &Setup,
-    id: String,
-    recipient: Recipient,
-    notice: &Notice,
-    now: Instant,
-) -> Result<()> {
-    let client_id = recipient.user_id.map(UserId::client);
-    let client = client_id.map(|id| profile::find(connection, id)).transpose()?.flatten();
-    let client_id = client_id.filter(|_| client.is_some());
-    if client_id.map(|id| personal_data::is_erased(connection, id)).transpose()? == Some(true) {
-        return Ok(());
-    }
+    let Addressee { email, name, user_id, client_id, language, links } = addressee;
+    let id = id.for_reader(&email);
     let brand = branding::brand(connection, now)?;
     let language = match notice {
         Notice::Alerts { .. } => Language::default(),
-        _ => client
-            .as_ref()
-            .and_then(|client| client.language)
-            .or(recipient.language)
-            .unwrap_or(brand.language),
+        _ => language.unwrap_or(brand.language),
     };
     let currency = installation::find(connection)?.map(|books| books.currency).unwrap_or_default();
-    let (words, name) = (Words { language, currency }, client.map(|client| client.contact.name));
+    let words = Words { language, currency };
     let mut writer = Writer { connection, words: &words, setup, brand: &brand, client_id, now };
-    let letter = writer.letter(notice)?.addressed(name.as_deref());
+    let letter = writer.letter(notice)?.addressed(name.as_deref()).with_links(links);
 
     let unwritable = |cause| Error::Unavailable(format!("cannot write the mail: {cause}"));
     let text = AsText { letter: &letter, brand: &brand }.render().map_err(unwritable)?;
     let html = AsHtml { letter: &letter, brand: &brand }.render().map_err(unwritable)?;
     let sender = setup.mail_from.clone().or(seller_detail(connection, "email", now)?);
     let files = attachments(connection, notice)?;
-    let outcome = mailbox(name.as_deref(), &recipient.email).and_then(|to| {
+    let outcome = mailbox(name.as_deref(), &email).and_then(|to| {
         setup.mailer.send(Mail {
             id: id.clone(),
             from: mailbox(Some(&brand.name), sender.as_deref().unwrap_or("billing@localhost"))?,
@@ -89,11 +128,12 @@ pub fn send_to(
             files,
         })
     });
-    if let Some(user_id) = recipient.user_id {
+    if user_id.is_some() || client_id.is_some() {
         let sent = SentMail {
             id,
             user_id,
-            email: recipient.email,
+            owner_id: client_id,
+            email,
             subject: letter.subject,
             invoice: notice.invoice().map(Into::into),
             service: notice.service().map(Into::into),

@@ -13,7 +13,8 @@ const EXCEPTIONS: [(&str, &str, &str); 12] = [
     (
         "api cli",
         "SignUp FinishSignUp SignIn UseSignInLink SignOut AskForReset ResetPassword ChangePassword \
-         SwitchSecondFactor RenewRecoveryCodes AskForNewEmail ConfirmNewEmail CreateOwnKey RevokeOwnKey",
+         SwitchSecondFactor RenewRecoveryCodes AskForNewEmail ConfirmNewEmail CreateOwnKey RevokeOwnKey \
+         AcceptInvitation SwitchClient",
         "A person does this in their own browser, and proves who they are with a password or a mailed link.",
     ),
     (

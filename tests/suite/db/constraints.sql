@@ -60,8 +60,7 @@ UPDATE users SET password_hash = 'Plain-text-1';
 UPDATE clients SET address = repeat('x', 1001);
 
 -- trips cycle_is_known
-INSERT INTO users (id, email) VALUES (9, 'bo@example.com');
-INSERT INTO clients (id, name, cycle) VALUES (9, 'Bo', 'weekly');
+INSERT INTO clients (email, name, cycle) VALUES ('bo@example.com', 'Bo', 'weekly');
 
 -- trips cycle_is_fixed
 UPDATE clients SET cycle = 'anniversary';
@@ -73,8 +72,7 @@ UPDATE clients SET payment = 'never';
 UPDATE clients SET pays_by = 'barter';
 
 -- trips client_has_a_country
-INSERT INTO users (id, email) VALUES (9, 'bo@example.com');
-INSERT INTO clients (id, name) VALUES (9, 'Bo');
+INSERT INTO clients (email, name) VALUES ('bo@example.com', 'Bo');
 
 -- trips client_country_is_known
 INSERT INTO tax_statuses (client_id, valid_from, country, vat_id, vat_id_state, vat_id_check)
@@ -905,9 +903,7 @@ DELETE FROM skipped_numbers;
 
 -- trips external_id_is_unique
 UPDATE clients SET external_id = 'crm-1';
-WITH other AS (INSERT INTO users (email) VALUES ('bo@example.com') RETURNING id)
-
-INSERT INTO clients SELECT (jsonb_populate_record(clients, to_jsonb(other))).* FROM clients, other;
+INSERT INTO clients (email, name, external_id) VALUES ('bo@example.com', 'Bo', 'crm-1');
 
 -- trips reissues_never_change
 DELETE FROM reissues;
@@ -993,3 +989,15 @@ INSERT INTO redemptions (client_id, promotion_id, redeemed_at) VALUES (1, 903, n
 
 -- trips redemptions_never_change
 DELETE FROM redemptions;
+
+-- trips client_email_has_an_at_sign
+UPDATE clients SET email = 'ines';
+
+-- trips client_email_is_unique
+INSERT INTO clients (email, name) VALUES ('INES@example.com', 'Inês');
+
+-- trips client_role_is_known
+UPDATE client_users SET role = 'guest';
+
+-- trips last_owner_stays
+UPDATE client_users SET role = 'billing';

@@ -172,7 +172,7 @@ impl Page {
         self.headers[name].to_str().unwrap()
     }
 
-    fn cookie(&self, name: &str) -> Option<String> {
+    pub fn cookie(&self, name: &str) -> Option<String> {
         let set = self.headers.get_all("set-cookie").iter().map(|header| header.to_str().unwrap());
         let value = set
             .filter_map(|cookie| cookie.split(';').next()?.strip_prefix(name)?.strip_prefix('='))

@@ -21,6 +21,15 @@ impl Tarifa {
         );
     }
 
+    /// As if they had accepted an invitation, but for their password.
+    pub fn add_user(&self, client: &str, email: &str, role: &str) {
+        self.database.execute(&format!(
+            "INSERT INTO users (email) VALUES ('{email}') ON CONFLICT DO NOTHING;
+            INSERT INTO client_users (owner_id, user_id, role)
+            SELECT clients.named('{client}'), id, '{role}' FROM users WHERE email = '{email}'"
+        ));
+    }
+
     pub fn add_session(&self, service: &str, opened_at: &str, closed_at: &str) {
         self.import("sessions", &format!("service,opened_at,closed_at\n{service},{opened_at},{closed_at}"));
     }

@@ -176,7 +176,7 @@ fn an_opening_balance_is_owed_until_staff_record_its_refund() {
 fn a_client_whom_no_reminder_reached_is_left_for_staff_to_suspend() {
     let tarifa = Tarifa::new();
     tarifa.database.execute("UPDATE users SET email = 'a..b@example.com'");
-    tarifa.run("charge a..b@example.com --amount 40 --description Work");
+    tarifa.invoice("40");
     for _ in 0..5 {
         tarifa.pass_hours(20 * 24);
         tarifa.attempt("jobs run", "");

@@ -5,33 +5,38 @@ use crate::harness::{event, succeeded};
 use crate::web::admin::with_staff;
 use crate::web::pages::PASSWORD;
 
-const EVERYONE: &str = "stranger owner other admin support accountant";
-const SIGNED_IN: &str = "owner other admin support accountant";
-const CLIENTS: &str = "owner other";
+const EVERYONE: &str = "stranger owner billing technical other admin support accountant";
+const SIGNED_IN: &str = "owner billing technical other admin support accountant";
 const STAFF: &str = "admin support accountant";
 
-/// Who may use which routes. `owner` is the client whose things the addresses name.
-const RULES: [(&str, &str); 8] = [
+/// Who may use which routes. `owner`, `billing` and `technical` are users of the client whose things the addresses name.
+/// So is `other`, as an owner, but they are signed in to a second client.
+const RULES: [(&str, &str); 14] = [
     (EVERYONE, "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices
         /accounting-model /accounting-model.json /calculator /spot-prices /spot-prices.json /login/link /email/confirm
-        /assets/script.js /assets/fonts/<file> /brand/colour/<digits> /brand/logo"),
-    (SIGNED_IN, "/logout /security /security/code /security/recovery"),
+        /assets/script.js /assets/fonts/<file> /brand/colour/<digits> /brand/logo /invitation"),
+    (SIGNED_IN, "/logout /security /security/code /security/recovery /security/personal-data"),
+    ("owner billing technical other", "/account /account/services /account/usage /account/profile/email /account/switch"),
+    ("owner billing technical", "/account/services/<id> /account/orders/<id>"),
+    ("owner other", "/account/profile/close /account/profile/personal-data /account/keys /account/users"),
+    ("owner", "/account/keys/<id>/revoke /account/users/change"),
     (
-        CLIENTS,
-        "/account /account/services /account/invoices /account/order/<kind> /account/profile /account/profile/close
-        /account/billing /account/billing/pay /account/billing/card /account/billing/cards /gateway/return /test-gateway
-        /account/profile/personal-data /account/usage /account/billing/alerts /account/keys
-        /account/profile/email /account/billing/code",
+        "owner billing other",
+        "/account/invoices /account/profile /account/billing /account/billing/pay /account/billing/card
+        /account/billing/cards /gateway/return /test-gateway /account/billing/alerts /account/billing/code",
     ),
     (
-        "owner",
-        "/account/services/<id> /account/services/<id>/start /account/services/<id>/stop /account/services/<id>/cancel
-        /account/services/<id>/resize /account/invoices/<number> /account/invoices/<number>/<format>
-        /account/invoices/<number>/lines/<position> /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
+        "owner billing",
+        "/account/invoices/<number> /account/invoices/<number>/<format> /account/invoices/<number>/lines/<position>
         /account/invoices/<number>/evidence /account/invoices/<number>/compare
-        /account/invoices/<number>/lines/<position>/dispute /account/services/<id>/keep
-        /account/keys/<id>/revoke /account/invoices/<number>/receipt /account/orders/<id> /account/orders/<id>/cancel
-        /account/services/<id>/addons /account/services/<id>/bid",
+        /account/invoices/<number>/lines/<position>/dispute /account/invoices/<number>/receipt",
+    ),
+    ("owner technical other", "/account/order/<kind>"),
+    (
+        "owner technical",
+        "/account/services/<id>/start /account/services/<id>/stop /account/services/<id>/cancel
+        /account/services/<id>/resize /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
+        /account/services/<id>/keep /account/orders/<id>/cancel /account/services/<id>/addons /account/services/<id>/bid",
     ),
     (
         STAFF,
@@ -50,7 +55,8 @@ const RULES: [(&str, &str); 8] = [
         /admin/services/<id>/event /admin/events/<id>/void /admin/outages/new /admin/outages/void
         /admin/services/<id>/quotes /admin/services/<id>/quotes/<quote> /admin/services/<id>/keep
         /admin/services/<id>/void-resize /admin/orders/<id>/cancel /admin/orders/<id>/activate /admin/orders/<id>/fail
-        /admin/services/<id>/addons /admin/services/<id>/bid /admin/clients/<id>/code /admin/spot-prices/new",
+        /admin/services/<id>/addons /admin/services/<id>/bid /admin/clients/<id>/code /admin/spot-prices/new
+        /admin/clients/<id>/users /admin/clients/<id>/users/change",
     ),
     (
         "admin accountant",
@@ -70,7 +76,7 @@ const RULES: [(&str, &str); 8] = [
         /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase
         /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement /admin/branding /admin/keys
         /admin/catalog/sections/<section> /admin/catalog/texts /admin/catalog/seller /admin/catalog/vat
-        /admin/catalog/call-off-agreement /admin/catalog/promotions",
+        /admin/catalog/call-off-agreement /admin/catalog/promotions /admin/people",
     ),
 ];
 
@@ -91,6 +97,7 @@ fn query_of(route: &str) -> &'static str {
     match route.rsplit('/').next().unwrap() {
         "session" => "key=2026-05-02",
         "addons" => "addon=backup&state=on",
+        "change" => "user=billing@example.com",
         "texts" => "section=gpus&name=t4",
         "transfer" | "void" => "key=B1",
         _ => "reference=B1",
@@ -122,8 +129,11 @@ plans: {spot: {kind: vps, vcpus: 1, ram_gb: 1, capacity_gb: 1, disk_type: ssd, t
         INSERT INTO webhooks VALUES (1, 'http://127.0.0.1:1', '', now());
         INSERT INTO deliveries VALUES (DEFAULT, 1, 'msg_1', 'invoice.paid', '{}', now())",
     );
-    for email in ["ines@example.com", "other@example.com"] {
-        succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
+    for (name, role) in [("billing", "billing"), ("technical", "technical"), ("other", "owner")] {
+        tarifa.add_user("ines@example.com", &format!("{name}@example.com"), role);
+    }
+    for name in ["ines", "billing", "technical", "other"] {
+        succeeded(tarifa.attempt(&format!("password set {name}@example.com"), PASSWORD));
     }
     let (site, routes) = (with_staff(&tarifa), tarifa.run("routes"));
     assert!(routes.lines().count() > 100);
@@ -156,14 +166,19 @@ plans: {spot: {kind: vps, vcpus: 1, ram_gb: 1, capacity_gb: 1, disk_type: ssd, t
             let expected = match (method, is_allowed, who) {
                 _ if ["/", "/gateway/return"].contains(&route) && is_allowed => 303,
                 _ if ["/gateway/notices", "/login/link"].contains(&route) => 422,
-                ("GET", ..) if route.ends_with("/confirm") => 422,
+                ("GET", ..) if route.ends_with("/confirm") || route == "/invitation" => 422,
                 ("GET", true, _) if route.contains("/call-off") => 303,
                 ("GET", true, _) => 200,
                 (_, false, "stranger") => 303,
                 (_, false, "other") if route.starts_with("/account") => 404,
                 _ => 403,
             };
-            if page.status != expected {
+            // Only a person's own data spans their clients.
+            let shows_first_client =
+                ["render", "INV-", "ines@", "billing@"].iter().any(|text| page.text().contains(text));
+            if page.status != expected
+                || who == "other" && shows_first_client && route != "/security/personal-data"
+            {
                 broken.push(format!(
                     "{who}: {method} {path} gave {}, not {expected}: {}",
                     page.status,

@@ -137,7 +137,7 @@ async fn email_form(staff: May<'_, ChangeEmail>, id: ClientId) -> Reply {
 async fn change_email(staff: May<'_, ChangeEmail>, id: ClientId, form: Posted<NewEmail>) -> Reply {
     fn save(visit: &mut Visit<'_>, id: ClientId, form: NewEmail) -> Result<Reply> {
         let client = visit.perform(ChangeEmail { client: id.into(), email: form.email })?;
-        done(id, format!("Their email is now {}, and the former address is told.", client.email))
+        done(id, format!("Their email is now {}.", client.email))
     }
     staff.submit_on(id, form, save, email_page).await
 }

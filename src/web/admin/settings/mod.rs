@@ -2,6 +2,7 @@
 
 mod branding;
 mod keys;
+mod people;
 mod staff;
 mod webhooks;
 
@@ -9,7 +10,15 @@ use crate::domain::pages::settings::{self, AuditLine};
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
-    [routes![audit_log], branding::routes(), keys::routes(), staff::routes(), webhooks::routes()].concat()
+    [
+        routes![audit_log],
+        branding::routes(),
+        keys::routes(),
+        people::routes(),
+        staff::routes(),
+        webhooks::routes(),
+    ]
+    .concat()
 }
 
 #[derive(Template)]

@@ -38,7 +38,7 @@ fn an_email_that_no_mail_can_reach_is_refused() {
         assert!(admin(&site).fill_in("/admin/clients/new", &fields).body.contains(cause));
     }
 
-    tarifa.database.execute(&format!("UPDATE users SET email = 'a..b@example.com' WHERE email = '{ANA}'"));
+    tarifa.database.execute(&format!("UPDATE clients SET email = 'a..b@example.com' WHERE email = '{ANA}'"));
     tarifa.add_storage("disk", "a..b@example.com", "2026-01-01", "1");
 }
 

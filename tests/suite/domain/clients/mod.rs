@@ -9,3 +9,4 @@ pub mod moving_in;
 pub mod personal_data;
 pub mod promotions;
 pub mod random_clients;
+pub mod users;

@@ -251,7 +251,7 @@ fn a_lost_dispute_that_was_booked_as_won_is_corrected_by_its_next_news() {
     tarifa.database.execute(&format!(
         "SELECT payments.charge_back(id, '{charge}', 'txn_out', 40, now()),
             payments.charge_back(id, '{charge}', 'txn_rate', -40, now())
-        FROM users WHERE email = '{ANA}'"
+        FROM clients WHERE email = '{ANA}'"
     ));
     let moves =
         json!([{ "id": "txn_out", "amount": -4000, "fee": 0 }, { "id": "txn_rate", "amount": 50, "fee": 0 }]);

@@ -8,7 +8,7 @@ use crate::web::pages::{PASSWORD, serve_with_password};
 const INES: &str = "ines@example.com";
 
 fn speak(tarifa: &Tarifa, email: &str, language: &str) {
-    let client = format!("(SELECT id FROM users WHERE email = '{email}')");
+    let client = format!("(SELECT id FROM clients WHERE email = '{email}')");
     tarifa.database.execute(&format!("UPDATE clients SET language = '{language}' WHERE id = {client}"));
 }
 

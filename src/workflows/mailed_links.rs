@@ -1,4 +1,4 @@
-//! Mails the links for signing up, resetting a password, accepting an invitation and changing an email.
+//! Mails the links for signing up, choosing or resetting a password, and changing an email.
 //!
 //! Whether the email is known is looked up here, in a job, so that no page can reveal it.
 
@@ -6,7 +6,7 @@ use chrono::TimeDelta;
 use diesel::PgConnection;
 
 use super::Setup;
-use super::mail::{self, Recipient};
+use super::mail::{self, Addressee, MailId};
 use crate::db::task::{Notice, Purpose};
 use crate::domain::access::links::{self, Link};
 use crate::domain::access::{self, has_account};
@@ -17,13 +17,14 @@ use crate::values::language::Language;
 pub fn send(
     connection: &mut PgConnection,
     setup: &Setup,
-    id: String,
+    id: &MailId,
     email: String,
     purpose: Purpose,
     language: Option<Language>,
     now: Instant,
 ) -> Result<()> {
-    let is_known = has_account(connection, &email)?;
+    let (is_known, may_sign_up) =
+        (has_account(connection, &email)?, access::may_sign_up(connection, &email)?);
     let new_email_of = if let Purpose::NewEmail(user_id) = purpose { Some(user_id) } else { None };
     let mut address = |path: &str, sign_up, lifetime| {
         let token =
@@ -31,12 +32,12 @@ pub fn send(
         token.map(|token| format!("{}{path}?token={token}", setup.site))
     };
     let notice = match purpose {
-        Purpose::SignUp(details) if !is_known => {
+        Purpose::SignUp(details) if may_sign_up => {
             // The link may be opened in another browser, and there is no client yet whose language is known.
             let link = address("/signup/confirm", Some(details), TimeDelta::days(1))?;
             Notice::ConfirmEmail { link: language.map_or(link.clone(), |code| format!("{link}&lang={code}")) }
         }
-        Purpose::NewEmail(_) if is_known => return Ok(()),
+        Purpose::NewEmail(_) if is_known || !may_sign_up => return Ok(()),
         Purpose::NewEmail(_) => {
             Notice::ConfirmNewEmail { link: address("/email/confirm", None, TimeDelta::days(1))? }
         }
@@ -49,5 +50,6 @@ pub fn send(
         }
     };
     let user_id = new_email_of.or(access::user_id(connection, &email)?.filter(|_| is_known));
-    mail::send_to(connection, setup, id, Recipient { email, user_id, language }, &notice, now)
+    let addressee = Addressee::person(connection, email, user_id, language)?;
+    mail::send(connection, setup, id, addressee, &notice, now)
 }

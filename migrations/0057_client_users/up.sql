@@ -1,0 +1,146 @@
+-- A client was one user, and shared that user's id and email. Now a client has its own of both, and many users.
+
+CREATE SEQUENCE clients_id_seq OWNED BY clients.id;
+SELECT setval('clients_id_seq', coalesce(max(id), 0) + 1, false) FROM users;
+
+ALTER TABLE clients
+DROP CONSTRAINT clients_id_fkey,
+ALTER COLUMN id SET DEFAULT nextval('clients_id_seq'),
+ADD COLUMN email label CONSTRAINT client_email_has_an_at_sign CHECK (email ~ '^[^@\s]+@[^@\s]+$');
+COMMENT ON COLUMN clients.email IS 'It names the client in files, reports and the API. Mail goes to the client''s users.';
+COMMENT ON TABLE users IS 'Everyone who can sign in: staff, and the users of clients.';
+
+UPDATE clients SET email = users.email FROM users WHERE users.id = clients.id;
+ALTER TABLE clients ALTER COLUMN email SET NOT NULL;
+CREATE UNIQUE INDEX client_email_is_unique ON clients (folded(email));
+
+CREATE OR REPLACE FUNCTION stamp_search_text() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.search_text := searchable(concat_ws(' ', NEW.name, NEW.email, NEW.external_id));
+    RETURN NEW;
+END $$;
+
+CREATE OR REPLACE TRIGGER stamp BEFORE INSERT OR UPDATE OF name, email, external_id ON clients
+FOR EACH ROW EXECUTE FUNCTION stamp_search_text();
+
+CREATE TABLE former_client_emails (
+    client_id bigint REFERENCES clients,
+    replaced_at timestamptz,
+    email text,
+    PRIMARY KEY (client_id, replaced_at, email)
+);
+COMMENT ON TABLE former_client_emails IS 'So that an erasure finds them, and an old file adds no client a second time.';
+INSERT INTO former_client_emails SELECT * FROM former_emails WHERE user_id IN (SELECT id FROM clients);
+
+CREATE DOMAIN client_role AS text
+    CONSTRAINT client_role_is_known CHECK (VALUE IN ('owner', 'billing', 'technical'));
+
+CREATE TABLE client_users (
+    owner_id bigint REFERENCES clients,
+    user_id bigint REFERENCES users,
+    role client_role NOT NULL,
+    place bigserial,
+    PRIMARY KEY (owner_id, user_id)
+);
+COMMENT ON TABLE client_users IS 'Who may sign in to a client''s account, and in which role.';
+COMMENT ON COLUMN client_users.place IS 'A user starts in the client that they joined first.';
+CREATE INDEX client_users_by_user ON client_users (user_id);
+INSERT INTO client_users (owner_id, user_id, role) SELECT id, id, 'owner' FROM clients WHERE erased_at IS NULL;
+
+CREATE TABLE former_client_users (
+    client_id bigint REFERENCES clients,
+    user_id bigint REFERENCES users,
+    removed_at timestamptz NOT NULL,
+    PRIMARY KEY (client_id, user_id)
+);
+COMMENT ON TABLE former_client_users IS 'Those who were removed, so that the client''s erasure finds them.';
+
+CREATE FUNCTION add_first_owners() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO users (email)
+    SELECT email FROM added
+    WHERE NOT EXISTS (SELECT FROM users WHERE folded(users.email) = folded(added.email) OFFSET 0)
+    ORDER BY id;
+
+    INSERT INTO client_users (owner_id, user_id, role)
+    SELECT id, (SELECT users.id FROM users WHERE folded(users.email) = folded(added.email)), 'owner' FROM added;
+    RETURN NULL;
+END $$;
+
+-- Whoever has a new client's email is its first owner. The setting keeps a large import from reading every user for
+-- each client, under a plan that was made while there were few.
+ALTER FUNCTION add_first_owners SET enable_seqscan = off;
+CREATE TRIGGER follow_new_clients AFTER INSERT ON clients
+REFERENCING NEW TABLE AS added EXECUTE FUNCTION add_first_owners();
+
+CREATE FUNCTION check_client_has_an_owner() RETURNS trigger
+LANGUAGE plpgsql AS $$
+BEGIN
+    -- The lock stops two owners from each removing the other.
+    PERFORM FROM clients WHERE id = OLD.owner_id AND erased_at IS NULL FOR NO KEY UPDATE;
+    IF FOUND AND NOT EXISTS (SELECT FROM client_users WHERE (owner_id, role) = (OLD.owner_id, 'owner')) THEN
+        PERFORM refuse(TG_NAME, 'a client keeps at least one owner');
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER last_owner_stays AFTER UPDATE OR DELETE ON client_users
+FOR EACH ROW WHEN (OLD.role = 'owner') EXECUTE FUNCTION check_client_has_an_owner();
+
+CREATE TABLE invitations (
+    owner_id bigint REFERENCES clients,
+    email label,
+    role client_role NOT NULL,
+    invited_by bigint REFERENCES users,
+    token_hash bytea UNIQUE,
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (owner_id, email)
+);
+COMMENT ON TABLE invitations IS 'People who were asked to join a client. They have no access until they accept.';
+COMMENT ON COLUMN invitations.token_hash IS 'Null until the mail is written, so that no token waits in the job queue.';
+
+CREATE TABLE invoice_recipients (
+    client_id bigint REFERENCES clients,
+    email label,
+    PRIMARY KEY (client_id, email)
+);
+COMMENT ON TABLE invoice_recipients IS 'Further addresses that get a client''s invoices. They need no login.';
+
+ALTER TABLE sign_ins ADD COLUMN owner_id bigint REFERENCES clients, ADD COLUMN is_pinned boolean NOT NULL DEFAULT false;
+COMMENT ON COLUMN sign_ins.owner_id IS 'The client that the user has switched to.';
+COMMENT ON COLUMN sign_ins.is_pinned IS 'A storefront vouched for it, so it reaches no other client of that user.';
+
+ALTER TABLE sign_in_links ADD COLUMN owner_id bigint REFERENCES clients;
+UPDATE sign_in_links SET owner_id = user_id;
+ALTER TABLE sign_in_links ALTER COLUMN owner_id SET NOT NULL;
+
+ALTER TABLE api_keys ADD COLUMN created_by bigint REFERENCES users;
+COMMENT ON COLUMN api_keys.created_by IS 'The owner who made a client''s key. It is revoked once they are no owner.';
+UPDATE api_keys SET created_by = owner_id WHERE owner_id IS NOT NULL;
+
+ALTER TABLE sent_mail ALTER COLUMN user_id DROP NOT NULL, ADD COLUMN owner_id bigint REFERENCES clients;
+COMMENT ON TABLE sent_mail IS 'Each mail, with the outcome of its latest try. Its text is not kept.';
+COMMENT ON COLUMN sent_mail.owner_id IS 'The client on whose timeline it stands.';
+UPDATE sent_mail SET owner_id = user_id WHERE user_id IN (SELECT id FROM clients);
+CREATE INDEX sent_mail_by_owner ON sent_mail (owner_id, at);
+
+UPDATE jobs SET task = task - 'user_id' || jsonb_build_object('job', 'mail_client', 'client_id', task -> 'user_id')
+WHERE task ->> 'job' = 'mail' AND task ->> 'notice' NOT IN ('alerts', 'password_changed', 'second_factor_off');
+
+DROP INDEX unsent_reminders;
+CREATE INDEX unsent_reminders ON jobs ((task -> 'client_id')) WHERE task ->> 'notice' = 'reminder';
+
+CREATE OR REPLACE FUNCTION end_earlier_access() RETURNS trigger
+LANGUAGE plpgsql AS $$
+DECLARE
+    person bigint := coalesce(NEW.id, OLD.id);
+    keeps_password boolean := TG_OP = 'DELETE' AND EXISTS (SELECT FROM client_users WHERE user_id = person);
+BEGIN
+    -- This waits for a sign-in that is under way, so that the next statement ends it too.
+    UPDATE users SET password_hash = CASE WHEN keeps_password THEN password_hash END WHERE id = person;
+    DELETE FROM sign_ins WHERE user_id = person;
+    DELETE FROM mailed_links WHERE folded(email) = (SELECT folded(email) FROM users WHERE id = person);
+    RETURN NULL;
+END $$;
