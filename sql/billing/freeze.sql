@@ -114,7 +114,7 @@ LANGUAGE sql AS $$
             client_id, invoice, position,
             service_id, agreement_id, kind, period_start, period_end, is_correction, corrects,
             wording, description, working,
-            quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
+            quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country, project
         )
         SELECT
             line.client_id,
@@ -125,8 +125,9 @@ LANGUAGE sql AS $$
             ),
             service_id, agreement_id, kind, period_start, period_end, is_correction, corrects,
             wording, billing.description(wording), billing.working(wording),
-            quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country
+            quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country, project
         FROM line
+        LEFT JOIN services.projects_of_services USING (client_id, service_id)
         JOIN numbered USING (document)
     )
     INSERT INTO invoices (

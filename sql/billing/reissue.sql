@@ -1,7 +1,8 @@
 -- Reissuing an invoice: a credit note cancels it line by line, and a replacement bills the same lines again.
 --
--- The replacement has today's details of buyer and seller. Unless `keeps_vat`, its own lines are taxed by the buyer's
--- status today, at the rates of the day when they were supplied. Corrections of other invoices keep their VAT.
+-- The replacement has today's details of buyer and seller, and today's projects. Unless `keeps_vat`, its own lines
+-- are taxed by the buyer's status today, at the rates of the day when they were supplied. Corrections of other
+-- invoices keep their VAT.
 
 -- Stores a document under the next number of its series. Its totals come from `taxes`.
 CREATE FUNCTION billing.store_copy(document invoices, lines invoice_lines[], taxes invoice_taxes[], at timestamptz)
@@ -146,6 +147,10 @@ BEGIN
         PERFORM billing.check_new_vat(old, lines, periods);
     END IF;
 
+    lines := ARRAY(
+        SELECT jsonb_populate_record(line, jsonb_build_object('project', services.project_of(of_client, service_id)))
+        FROM unnest(lines) AS line
+    );
     note := billing.cancel_whole(old, at);
     new := billing.store_copy(billing.replacement_heading(old, buyer, at), lines, ARRAY(
         SELECT ROW(

@@ -73,15 +73,3 @@ BEGIN
     END LOOP;
     RETURN CASE WHEN enough_for < too_long THEN at + enough_for END;
 END $$;
-
--- What the periods that are running have cost so far, with VAT.
-CREATE FUNCTION credit.spent_this_period(of_client bigint, at timestamptz) RETURNS numeric
-LANGUAGE sql AS $$
-    SELECT coalesce(sum(base + formulas.vat_on(base, coalesce(vat_percent, 0))), ledger.zero())
-    FROM (
-        SELECT vat_percent, sum(amount) AS base
-        FROM billing.running_lines(of_client, at)
-        WHERE NOT is_correction AND period_end > rating.today(at)
-        GROUP BY period_end, vat_percent
-    ) AS rate
-$$;

@@ -1,4 +1,4 @@
--- A service is known by its ref. A later row may supply a missing `cancelled_at`, and nothing else.
+-- A service is known by its ref. A later row may supply a missing `cancelled_at` or `project`, and nothing else.
 
 CREATE FUNCTION import.service_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
@@ -66,7 +66,7 @@ BEGIN
             first_value(cell.value) OVER same_cell AS first_value
         FROM (SELECT *, count(*) OVER (PARTITION BY folded(ref)) AS repeats FROM staged_services) AS staged
         CROSS JOIN LATERAL jsonb_each_text(to_jsonb(staged) - 'line') AS cell (name, value)
-        WHERE staged.repeats > 1 AND (cell.value IS NOT NULL OR cell.name <> 'cancelled_at')
+        WHERE staged.repeats > 1 AND (cell.value IS NOT NULL OR cell.name NOT IN ('cancelled_at', 'project'))
         WINDOW same_cell AS (PARTITION BY folded(staged.ref), cell.name ORDER BY staged.line)
     ) AS cell
     -- Refs that differ only in case may be meant as two services.
@@ -77,6 +77,7 @@ BEGIN
         staged.line, cell.name, cell.given,
         format('this service is stored with %s; %s', coalesce(cell.known, 'none'), CASE
             WHEN cell.name = 'cancelled_at' THEN 'change it with `tarifa amend cancellation`'
+            WHEN cell.name = 'project' THEN 'change it with `tarifa project move`'
             WHEN cell.name = 'addons' THEN 'change it with `tarifa addon`'
             WHEN cell.name IN ('max_bid', 'restart') THEN 'change it with `tarifa bid`'
             WHEN to_jsonb(staged.size) ? cell.name THEN 'change it with `tarifa resize`'
@@ -109,6 +110,10 @@ BEGIN
             ('restart', staged.restart, coalesce(bid.restart, false)::text)
         ) AS part
         UNION ALL
+        SELECT 'project', staged.project, project
+        FROM services.projects_of_services
+        WHERE (client_id, service_id) = (known.client_id, known.service_id)
+        UNION ALL
         SELECT 'cancelled_at', rating.in_utc(staged.cancelled_at), rating.in_utc(known.cancelled_at)
         WHERE known.cancelled_at IS NOT NULL AND NOT EXISTS (
             SELECT FROM cancellations
@@ -122,6 +127,8 @@ CREATE FUNCTION import.store_services() RETURNS import.outcome
 LANGUAGE plpgsql AS $$
 DECLARE
     outcome import.outcome;
+    joining bigint[];
+    project_names text[];
     last_known_id bigint := (SELECT coalesce(max(service_id), 0) FROM service_refs);
 BEGIN
     WITH new_ref AS (
@@ -151,6 +158,16 @@ BEGIN
         WHERE service_id > last_known_id AND extras <> '{}'
     ) AS with_extras;
 
+    SELECT array_agg(service_id), array_agg(project) INTO joining, project_names
+    FROM (
+        SELECT DISTINCT ON (service_id) service_id, project
+        FROM matched_services AS staged
+        WHERE project IS NOT NULL AND NOT EXISTS (
+            SELECT FROM project_services WHERE (client_id, service_id) = (staged.client_id, staged.service_id)
+        )
+    ) AS without_project;
+    PERFORM services.put_in_projects(joining, project_names);
+
     -- A voided cancellation is still known, so loading it again does not bring it back.
     WITH stored AS (
         INSERT INTO cancellations (client_id, service_id, cancelled_at)
@@ -159,7 +176,9 @@ BEGIN
         SELECT client_id, service_id, cancelled_at FROM cancellations
         RETURNING service_id
     )
-    SELECT count(*) INTO outcome.updated FROM stored WHERE service_id <= last_known_id;
+    SELECT count(*) INTO outcome.updated
+    FROM (TABLE stored UNION SELECT unnest(joining)) AS changed
+    WHERE service_id <= last_known_id;
 
     RETURN outcome;
 END $$;

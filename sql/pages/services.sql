@@ -27,7 +27,7 @@ $$;
 CREATE FUNCTION pages.service(of_client bigint, of_id bigint, at timestamptz)
 RETURNS TABLE (
     is_order boolean, name text, kind text, city text, state text, size jsonb,
-    started_at timestamp, ends_at timestamp, failure text
+    started_at timestamp, ends_at timestamp, failure text, project text
 )
 LANGUAGE sql STABLE AS $$
     SELECT
@@ -40,7 +40,7 @@ LANGUAGE sql STABLE AS $$
             ELSE 'stopped'
         END,
         services.size_at(of_client, of_id, greatest(at, life.started_at)),
-        pages.local(life.started_at), pages.local(life.cancelled_at), NULL
+        pages.local(life.started_at), pages.local(life.cancelled_at), NULL, services.project_of(of_client, of_id)
     FROM rating.service_lives AS life
     JOIN service_refs AS ref USING (client_id, service_id)
     WHERE (client_id, service_id) = (of_client, of_id)
@@ -49,7 +49,7 @@ LANGUAGE sql STABLE AS $$
 
     SELECT
         true, ref, kind, (SELECT name::text FROM cities WHERE id = city_id), services.order_state(orders, at), size,
-        pages.local(ordered_at), pages.local(coalesce(ended_at, expires_at)), failure
+        pages.local(ordered_at), pages.local(coalesce(ended_at, expires_at)), failure, wanted ->> 'project'
     FROM orders
     WHERE (owner_id, id) = (of_client, of_id) AND state <> 'activated'
 $$;

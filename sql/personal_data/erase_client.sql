@@ -63,6 +63,8 @@ BEGIN
     WHERE body ~* mention OR api_key_id IN (SELECT id FROM api_keys WHERE owner_id = of_client);
     -- Nothing says whom a previewed file is about, and it is easily sent again.
     DELETE FROM uploads;
+    DELETE FROM projects WHERE client_id = of_client;
+    UPDATE orders SET wanted = wanted - 'project' WHERE owner_id = of_client;
     DELETE FROM credit_cards WHERE client_id = of_client;
     UPDATE api_keys SET name = 'erased', revoked_at = coalesce(revoked_at, erase_client.at) WHERE owner_id = of_client;
     UPDATE deliveries SET body = regexp_replace(body, mention, alias, 'gi') WHERE body ~* mention;

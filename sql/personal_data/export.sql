@@ -71,6 +71,7 @@ LANGUAGE sql IMMUTABLE AS $sections$
         FROM quotes JOIN service_refs USING (client_id, service_id) WHERE client_id = $1'
     ),
     ('services', 'SELECT * FROM reports.services WHERE client = $2'),
+    ('projects', 'SELECT * FROM reports.projects WHERE client = $2'),
     ('orders', 'SELECT ref AS service, size, ordered_at, state, ended_at, failure FROM orders WHERE owner_id = $1'),
     ('addons', 'SELECT * FROM reports.addon_switches WHERE client = $2'),
     ('bids', 'SELECT * FROM reports.bids WHERE client = $2'),

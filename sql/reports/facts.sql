@@ -60,9 +60,11 @@ SELECT
     size.max_instances,
     size.plan,
     service.billed_until::timestamptz,
-    size.plan_price
+    size.plan_price,
+    member.project
 FROM services.directory AS service
 JOIN services.known_configurations AS size USING (client_id, service_id)
+LEFT JOIN services.projects_of_services AS member USING (client_id, service_id)
 JOIN clients ON clients.id = service.client_id
 JOIN cities AS city ON city.id = service.city_id
 ORDER BY service.ref, size.starts_at;
@@ -86,6 +88,7 @@ COMMENT ON COLUMN reports.services.max_instances IS 'How many instances an APP m
 COMMENT ON COLUMN reports.services.plan IS 'The plan''s name. Null without one.';
 COMMENT ON COLUMN reports.services.billed_until IS 'Up to when another system billed it, if one did.';
 COMMENT ON COLUMN reports.services.plan_price IS 'Its own price for a term. Null where it pays the catalog''s.';
+COMMENT ON COLUMN reports.services.project IS 'The project that it is in now.';
 
 CREATE OR REPLACE VIEW reports.prices AS
 SELECT

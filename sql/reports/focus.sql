@@ -28,7 +28,8 @@ SELECT
     CASE WHEN NOT line.is_correction THEN line.unit_price END AS unit_price,
     CASE WHEN NOT line.is_correction THEN
         CASE line.unit WHEN 'hour' THEN 'Hours' WHEN 'month' THEN 'Months' WHEN 'GB' THEN 'GB' ELSE 'Units' END
-    END AS unit
+    END AS unit,
+    line.project
 FROM invoice_lines AS line
 -- A meter can have the same name as these two kinds, but not their wording.
 CROSS JOIN LATERAL (SELECT billing.subject_of(line) ->> 'key' AS key) AS said
@@ -38,7 +39,8 @@ UNION ALL
 
 SELECT
     rate.client_id, rate.invoice, NULL, span.period_start, span.period_end, rate.tax,
-    format('VAT at %s%%', rate.vat_percent), span.is_correction, 'Tax', 'One-Time', NULL, NULL, NULL, NULL, NULL
+    format('VAT at %s%%', rate.vat_percent), span.is_correction, 'Tax', 'One-Time',
+    NULL, NULL, NULL, NULL, NULL, NULL
 FROM invoice_taxes AS rate
 CROSS JOIN LATERAL (
     SELECT min(period_start) AS period_start, max(period_end) AS period_end, bool_and(is_correction) AS is_correction
@@ -92,7 +94,10 @@ SELECT
     CASE
         WHEN charge.category IN ('Usage', 'Purchase')
             THEN concat_ws('/', service.kind, charge.kind, trim_scale(charge.unit_price))
-    END AS "SkuPriceId"
+    END AS "SkuPriceId",
+    clients.public_id(charge.client_id) || '/' || charge.project AS "SubAccountId",
+    charge.project AS "SubAccountName",
+    CASE WHEN charge.project IS NOT NULL THEN 'Project' END AS "SubAccountType"
 FROM billing.focus_charges AS charge
 JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (charge.client_id, charge.invoice)
 JOIN clients ON clients.id = charge.client_id
@@ -153,3 +158,6 @@ COMMENT ON COLUMN reports.focus."SkuId" IS 'The kind of service and of charge, j
 COMMENT ON COLUMN reports.focus."ResourceName" IS 'The service''s ref.';
 COMMENT ON COLUMN reports.focus."ResourceType" IS 'The kind of service.';
 COMMENT ON COLUMN reports.focus."SkuPriceId" IS 'The SkuId with the unit price.';
+COMMENT ON COLUMN reports.focus."SubAccountId" IS 'The client''s id and the project''s name, joined by a slash.';
+COMMENT ON COLUMN reports.focus."SubAccountName" IS 'The project that the service was in. Null for none.';
+COMMENT ON COLUMN reports.focus."SubAccountType" IS 'Project, where the row has one.';

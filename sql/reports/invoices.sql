@@ -56,7 +56,8 @@ SELECT
     line.vat_category,
     line.vat_percent,
     line.position,
-    agreement.name::text AS agreement
+    agreement.name::text AS agreement,
+    line.project
 FROM invoice_lines AS line
 JOIN clients ON clients.id = line.client_id
 LEFT JOIN service_refs AS ref USING (client_id, service_id)
@@ -82,6 +83,7 @@ COMMENT ON COLUMN reports.invoice_lines.vat_percent IS 'The VAT rate, in percent
 COMMENT ON COLUMN reports.invoice_lines.position IS 'Its place on the document, from 1.';
 COMMENT ON COLUMN reports.invoice_lines.agreement IS 'The agreement behind a discount, minimum or upfront fee.';
 COMMENT ON COLUMN reports.invoice_lines.corrects IS 'On a correction or credit, the invoice that it refers to.';
+COMMENT ON COLUMN reports.invoice_lines.project IS 'The project that its service was in when it was issued.';
 
 CREATE OR REPLACE VIEW reports.skipped_numbers AS
 SELECT first.number AS first_number, last.number AS last_number, gap.skipped_at, gap.reason

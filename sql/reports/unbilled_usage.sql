@@ -13,10 +13,12 @@ SELECT
     line.unit,
     line.unit_price,
     line.amount,
-    line.working
+    line.working,
+    member.project
 FROM billing.all_unbilled_lines() AS line
 JOIN clients ON clients.id = line.client_id
 LEFT JOIN service_refs AS ref USING (client_id, service_id)
+LEFT JOIN services.projects_of_services AS member USING (client_id, service_id)
 ORDER BY client, line.period_end, service, billing.kind_order(line.kind);
 COMMENT ON VIEW reports.unbilled_usage IS 'What is rated up to now but not yet invoiced, before VAT.';
 COMMENT ON COLUMN reports.unbilled_usage.client IS 'The client''s email.';
@@ -31,3 +33,4 @@ COMMENT ON COLUMN reports.unbilled_usage.unit IS 'What the quantity counts, such
 COMMENT ON COLUMN reports.unbilled_usage.unit_price IS 'The price of one unit, before VAT.';
 COMMENT ON COLUMN reports.unbilled_usage.working IS 'The calculation behind the amount, in words.';
 COMMENT ON COLUMN reports.unbilled_usage.amount IS 'Null where the line cannot be priced. Its working says why.';
+COMMENT ON COLUMN reports.unbilled_usage.project IS 'The project that its service is in.';

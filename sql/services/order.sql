@@ -48,8 +48,8 @@ LANGUAGE sql AS $$
 $$;
 
 -- Adds one service. The kind `plan` stands for that of the plan wanted.
--- `wanted` has its size, and may have `addons`, `max_bid` and `restart`. An order that `was_accepted` earlier goes
--- through even if something in it has been retired since.
+-- `wanted` has its size, and may have `addons`, `max_bid`, `restart` and `project`. An order that `was_accepted`
+-- earlier goes through even if something in it has been retired since.
 CREATE FUNCTION services.order(
     of_client bigint, new_ref text, of_kind text, in_city text, at timestamptz, wanted jsonb,
     was_accepted boolean DEFAULT false
@@ -92,5 +92,6 @@ BEGIN
     SELECT of_client, new_id, of_kind, id, at FROM cities WHERE folded(name) = folded(in_city);
     PERFORM services.store_configurations(ARRAY[ROW(of_client, new_id, of_kind, at, size)::services.new_configuration]);
     PERFORM services.store_extras(ARRAY[new_id], ARRAY[wanted]);
+    PERFORM services.put_in_projects(ARRAY[new_id], ARRAY[wanted ->> 'project']) WHERE wanted ->> 'project' IS NOT NULL;
     RETURN new_id;
 END $$;

@@ -9,6 +9,7 @@ use super::paging::{Page, Paging, Unfiltered};
 use crate::actions::clients::ExportPersonalData;
 use crate::domain::catalog;
 use crate::domain::clients::directory::{self, ClientDetails};
+use crate::domain::credit::budgets::{self, ProjectCost};
 use crate::domain::paging::Filter;
 use crate::domain::rating::pools::{self, Pool};
 use crate::domain::rating::{self, RunningBill};
@@ -86,27 +87,33 @@ pub fn get_running_bill(call: &mut Call<'_>) -> Result {
         ("until" = Option<String>, Query, description = "A local date, exclusive."),
         ("by" = Option<String>, Query, description = "`day`, the default, `hour`, `month` or `fact`."),
         ("service" = Option<String>, Query),
+        ("project" = Option<String>, Query, description = "Only the services that are in it now."),
         ("kind" = Option<String>, Query, description = "`running`, `starts`, `read`, `write` or a meter's name."),
         ("format" = Option<String>, Query, description = "`json`, the default, or `csv`."),
     ),
     responses((
         status = 200,
-        description = "Each row has from, until, service, kind, quantity, unit and id.",
+        description = "Each row has from, until, service, kind, quantity, unit, id and project.",
         content((Vec<Object> = "application/json"), (String = "text/csv")),
     )),
 )]
 pub fn get_usage(call: &mut Call<'_>) -> Result {
-    let Unfiltered {} = call.incoming.query(&["from", "until", "by", "service", "kind", "format"])?;
-    let [from, until, by, service, kind] =
-        ["from", "until", "by", "service", "kind"].map(|name| call.incoming.parameter(name));
+    let Unfiltered {} =
+        call.incoming.query(&["from", "until", "by", "service", "kind", "project", "format"])?;
+    let [from, until, by, service, kind, project] =
+        ["from", "until", "by", "service", "kind", "project"].map(|name| call.incoming.parameter(name));
     let (format, media_type) = match call.incoming.parameter("format") {
         None | Some("json") => (Format::Json, "application/json"),
         Some("csv") => (Format::Csv, "text/csv; charset=utf-8"),
         Some(_) => return Err(Error::unreadable("format", "it must be json or csv")),
     };
     let (client_id, mut body) = (call.client_id()?, Vec::new());
-    let rows =
-        report::rows(call.db, client_id, &report::Request { from, until, by, service, kind }, call.now)?;
+    let rows = report::rows(
+        call.db,
+        client_id,
+        &report::Request { from, until, by, service, kind, project },
+        call.now,
+    )?;
     report::write(rows, format, &mut body)?;
     Ok(Answer::new(Status::Ok, media_type, body))
 }
@@ -120,4 +127,15 @@ pub fn get_usage(call: &mut Call<'_>) -> Result {
 pub fn list_pools(call: &mut Call<'_>) -> Result {
     let client_id = call.client_id()?;
     Answer::json(&pools::of(call.db, client_id, call.now)?)
+}
+
+/// List a client's projects, with what each has cost
+#[utoipa::path(
+    get,
+    path = "/api/v1/clients/{email}/projects",
+    responses((status = 200, description = "In order of name.", body = Vec<ProjectCost>)),
+)]
+pub fn list_projects(call: &mut Call<'_>) -> Result {
+    let client_id = call.client_id()?;
+    Answer::json(&budgets::project_costs(call.db, client_id, call.now)?)
 }

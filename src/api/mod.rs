@@ -57,7 +57,7 @@ handlers! {
     ReadEverything: events::list_held_events, clients::list_clients, catalog::get_catalog;
     ReadAccount:
         clients::get_client, clients::get_running_bill, clients::get_usage, clients::list_pools,
-        users::list_users, services::list_services, services::get_service,
+        clients::list_projects, users::list_users, services::list_services, services::get_service,
         service_levels::list_offered_classes, service_levels::get_quote,
         invoices::list_invoices, invoices::get_invoice, invoices::get_invoice_pdf, invoices::get_invoice_ubl,
         invoices::get_evidence, payments::list_payments, payments::list_cards;

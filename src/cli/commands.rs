@@ -5,7 +5,7 @@ use clap::Subcommand;
 use super::context::Context;
 use super::{
     access, backups, billing, catalog, check, clients, database, documents, estimate, evidence, import, init,
-    jobs, mistakes, operations, payments, policies, quotes, reports, serve, settings, users,
+    jobs, mistakes, operations, payments, policies, projects, quotes, reports, serve, settings, users,
 };
 use crate::actions::catalog::ReportSpotPrice;
 use crate::actions::invoices::*;
@@ -38,6 +38,9 @@ pub enum Command {
     /// Invite and remove a client's users, and export or erase one person
     #[command(subcommand)]
     User(users::User),
+    /// Group a client's services in projects. `tarifa report projects` lists them
+    #[command(subcommand)]
+    Project(projects::Project),
     Order(OrderService),
     Activate(ActivateOrder),
     Fail(FailOrder),
@@ -125,6 +128,7 @@ impl Command {
 
             Self::Client(command) => command.run(context),
             Self::User(command) => command.run(context),
+            Self::Project(command) => command.run(context),
             Self::Order(order) => context.record(order),
             Self::Activate(activate) => context.record(activate),
             Self::Fail(fail) => context.record(fail),

@@ -20,6 +20,7 @@ mod mistakes;
 mod operations;
 mod payments;
 mod policies;
+mod projects;
 mod quotes;
 mod reports;
 mod serve;

@@ -75,6 +75,7 @@ fn refusal_of(details: &dyn DatabaseErrorInformation) -> Option<Refusal> {
         "external_id_is_unique" => Refusal::ExternalIdTaken,
         "fact_is_in_service_life" => Refusal::OutsideServiceLife { cause },
         "last_owner_stays" => Refusal::LastOwner,
+        "project_name_is_unique" => Refusal::ProjectExists,
         "service_ref_is_unique" | "pending_ref_is_unique" => Refusal::RefTaken,
         _ if rule.starts_with("closed_periods_") => Refusal::ClosedPeriod { cause },
         // A table's own constraint has only PostgreSQL's message, which quotes its name and the row.

@@ -28,7 +28,7 @@ macro_rules! stored {
 stored! {
     bool => sql::Bool;
     i32, ids::WebhookId => sql::Integer;
-    i64, ids::ClientId, ids::UserId, ids::ServiceId, ids::KeyId, ids::DeliveryId => sql::BigInt;
+    i64, ids::ClientId, ids::UserId, ids::ProjectId, ids::ServiceId, ids::KeyId, ids::DeliveryId => sql::BigInt;
     Decimal => sql::Numeric;
     NaiveDate => sql::Date;
     NaiveDateTime => sql::Timestamp;

@@ -679,6 +679,8 @@ diesel::table! {
         vat_country -> Text,
         /// A key and its values, from which the line is worded for each reader. Release 0.1.0 stored only the English text.
         wording -> Nullable<Jsonb>,
+        /// The project that its service was in when the document was issued.
+        project -> Nullable<Text>,
     }
 }
 
@@ -1157,6 +1159,27 @@ diesel::table! {
         /// Null inherits again. For `tiers`, their number; for `tier_mode`, 1 is volume; for `policy`, its id or 0.
         value -> Nullable<Numeric>,
         tiers -> Nullable<Jsonb>,
+    }
+}
+
+diesel::table! {
+    /// The project that a service is in now.
+    project_services (client_id, service_id) {
+        client_id -> Int8,
+        service_id -> Int8,
+        project_id -> Int8,
+    }
+}
+
+diesel::table! {
+    /// How a client groups their services. No price depends on it, so it has no date.
+    projects (client_id, id) {
+        client_id -> Int8,
+        id -> Int8,
+        name -> Text,
+        monthly_budget -> Nullable<Numeric>,
+        /// The month in which the client was last told that it reached its budget.
+        over_budget_in -> Nullable<Date>,
     }
 }
 
@@ -1650,6 +1673,7 @@ diesel::joinable!(pool_notices -> clients (client_id));
 diesel::joinable!(pool_notices -> traffic_pools (pool_id));
 diesel::joinable!(price_list_edges -> price_lists (price_list_id));
 diesel::joinable!(prices -> price_lists (price_list_id));
+diesel::joinable!(projects -> clients (client_id));
 diesel::joinable!(promotion_versions -> promotions (promotion_id));
 diesel::joinable!(promotions -> agreements (agreement_id));
 diesel::joinable!(quotes -> service_classes (service_class_id));

@@ -105,6 +105,7 @@ pub enum Notice {
     SuspendedByStaff { reason: String },
     LowCredit { left: Decimal, lasts_until: Option<Stored<NaiveDateTime>> },
     OverBudget { spent: Decimal, budget: Decimal },
+    ProjectOverBudget { project: String, spent: Decimal, budget: Decimal },
     OutOfCredit { short: Decimal, suspension_at: Option<Stored<NaiveDateTime>> },
     SuspendedForCredit { short: Decimal },
     DisputeSettled { invoice: String, answer: String, credit_note: Option<String> },

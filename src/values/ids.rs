@@ -52,6 +52,7 @@ ids! {
     /// Anyone who can sign in: a user of clients, a member of staff, or someone who is both.
     UserId(i64 as BigInt);
     ServiceId(i64 as BigInt);
+    ProjectId(i64 as BigInt);
     CardId(i64 as BigInt);
     KeyId(i64 as BigInt);
     WebhookId(i32 as Integer);

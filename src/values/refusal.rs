@@ -93,6 +93,7 @@ refusals! {
         UnknownUser { email: String } => "nobody has the email {email:?}",
         NotAUser { email: String } => "{email} is no user of this client",
         UnknownService { service: String } => "no service has the ref {service:?}",
+        UnknownProject { name: String } => "the client has no project {name:?}",
         UnknownInvoice { number: String } => "there is no invoice {number:?}",
         UnknownPayment { reference: String } =>
             "no client's payment has the reference {reference:?}, and it is no client's email",
@@ -130,6 +131,7 @@ refusals! {
         AlreadyAUser => "this person is a user of the client already",
         ExternalIdTaken => "another client has this external id",
         RefTaken => "a service has this ref",
+        ProjectExists => "the client has a project of this name",
         HoldIdTaken { amount: Decimal } => "a hold of {amount} has this id",
         SpotPriceIsKnown { price: Decimal } =>
             "the price from that instant is stored as {price}; give a reason to replace it",

@@ -38,7 +38,10 @@ impl Visit<'_> {
 
     fn field_in_words(&self, name: &str, value: &str) -> String {
         let (ui, label) = (&self.ui, capitalised(&name.replace('_', " ")).replace("Vat", "VAT"));
-        let amount = self.number(name, value).ok().filter(|_| ["amount", "credit_limit"].contains(&name));
+        let amount = self
+            .number(name, value)
+            .ok()
+            .filter(|_| ["amount", "credit_limit", "monthly_budget"].contains(&name));
         let time = ["%FT%T", "%FT%R"].iter().find_map(|form| NaiveDateTime::parse_from_str(value, form).ok());
         match (amount, time, value.parse::<NaiveDate>()) {
             (Some(amount), ..) => format!("{label}: {}", ui.money(amount.0)),

@@ -153,6 +153,7 @@ pub struct Reason {
 #[derive(FromForm)]
 struct Listed {
     q: Optional<Text>,
+    project: Optional<Text>,
     status: Optional<Text>,
     from: Optional<Day>,
     until: Optional<Day>,
@@ -172,6 +173,7 @@ impl Visit<'_> {
             from: listed.from.0.map(|day| day.0),
             until: listed.until.0.map(|day| day.0),
             search: listed.q.into_string(),
+            project: listed.project.into_string(),
             sort: listed.sort.into_string(),
             page: listed.page.0.map_or(0, |page| page.0 as u32 - 1),
             adds_up_all: listed.add_up,

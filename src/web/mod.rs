@@ -17,6 +17,7 @@ mod invoices;
 mod notices;
 mod posted;
 mod prelude;
+mod projects;
 mod public;
 mod reply;
 mod services;

@@ -10,7 +10,7 @@ use crate::db::task::{Notice, Stored, Task};
 use crate::db::{self, local_time, queue};
 use crate::domain::clients::standing;
 use crate::domain::credit::watches::{self, CreditAlerts, SentAlerts};
-use crate::domain::credit::{self, Position};
+use crate::domain::credit::{self, Position, budgets};
 use crate::domain::{ledger, webhooks};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
@@ -34,6 +34,7 @@ pub fn review(connection: &mut PgConnection, setup: &Setup, client_id: ClientId,
         queue::add_or_revive(review.connection, &Task::Collect { client_id }, now)?;
     }
     review.at_budget(&alerts)?;
+    review.at_project_budgets()?;
     review.at_low_credit(&alerts)?;
     review.at_running_out(setup)?;
     if review.sent == before { Ok(()) } else { watches::set_sent(review.connection, client_id, &review.sent) }
@@ -75,6 +76,16 @@ impl Review<'_> {
         }
         self.sent.over_budget_in = month;
         self.mail(Notice::OverBudget { spent, budget })
+    }
+
+    fn at_project_budgets(&mut self) -> Result<()> {
+        let today = local_time::date(self.connection, self.now)?;
+        let month = today.with_day(1).unwrap_or(today);
+        for project in budgets::newly_reached(self.connection, self.client_id, month, self.now)? {
+            let Some((name, budget)) = project.name.zip(project.monthly_budget) else { continue };
+            self.mail(Notice::ProjectOverBudget { project: name, spent: project.spent, budget })?;
+        }
+        Ok(())
     }
 
     fn at_low_credit(&mut self, alerts: &CreditAlerts) -> Result<()> {

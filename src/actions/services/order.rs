@@ -60,6 +60,10 @@ pub struct OrderService {
     /// On a spot plan, whether it is started again when the price comes back under the bid
     #[arg(long, value_name = "BOOL")]
     pub restart: Option<bool>,
+    /// The client's project that it goes in, which is made if it does not exist
+    #[arg(long, value_name = "NAME")]
+    #[validate(length(max = 254))]
+    pub project: Option<Text>,
     /// A promotion's code. Its discount is for this service
     #[arg(long)]
     #[validate(length(max = 254))]
@@ -98,6 +102,7 @@ impl Action for OrderService {
 
         let mut wanted = size.wanted(context, self.max_bid, self.restart)?;
         wanted["addons"] = json!(Vec::from_iter(self.addons.iter().map(|name| &**name)).join("+"));
+        wanted["project"] = json!(self.project);
         let check =
             |code: Text| promotions::check(context.db, Some(client_id), &code, Some(&wanted), context.now);
         let order = Order {

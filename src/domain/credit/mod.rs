@@ -1,5 +1,6 @@
 //! Live credit: what a client can still spend. `sql/credit` works it out from the ledger and the formulas.
 
+pub mod budgets;
 pub mod holds;
 pub mod promotions;
 pub mod watches;

@@ -36,6 +36,7 @@ pub fn watched(connection: &mut PgConnection) -> Result<Vec<ClientId>> {
         WHERE closing_since IS NULL AND (
             payment = 'prepaid'
             OR num_nonnulls(credit_limit, out_of_credit_since, alert_below, monthly_budget, top_up_below, ran_out_at) > 0
+            OR id IN (SELECT client_id FROM projects WHERE projects.monthly_budget IS NOT NULL)
         )";
     Ok(diesel::sql_query(query).load::<IdRow>(connection)?.into_iter().map(|row| row.id).collect())
 }

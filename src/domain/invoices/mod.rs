@@ -9,6 +9,7 @@ pub mod numbers;
 mod pdf;
 pub mod reissues;
 mod relay;
+mod summary;
 mod ubl;
 
 use chrono::NaiveDate;

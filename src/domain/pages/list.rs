@@ -23,6 +23,7 @@ pub struct Wanted {
     pub from: Option<NaiveDate>,
     pub until: Option<NaiveDate>,
     pub search: Option<String>,
+    pub project: Option<String>,
     /// A column's name, after a minus for the largest first.
     pub sort: Option<String>,
     /// From 0.
@@ -54,7 +55,7 @@ pub struct Source<'a> {
     /// Finds the rows, as cheaply as it can.
     ///
     /// $1 is the client, $2 the status, $3 and $4 the first and last day, $5 the search, $6 now, $7 the service,
-    /// and $8 is `lists_clients_too`.
+    /// $8 `lists_clients_too`, and $9 the project.
     /// It is planned with these values in it, so a filter that is null costs nothing.
     pub matching: &'a str,
     /// The usual order. It also breaks ties.
@@ -149,5 +150,6 @@ impl Wanted {
             .with(self.now)
             .with(self.service_id)
             .with(self.lists_clients_too)
+            .with(self.project.as_deref())
     }
 }

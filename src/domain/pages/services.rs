@@ -30,6 +30,7 @@ rows! {
         /// When it is cancelled, or when an order lapses.
         pub ends_at: Option<NaiveDateTime>,
         pub failure: Option<String>,
+        pub project: Option<String>,
     }
 
     pub struct Resize {
@@ -62,6 +63,7 @@ const SERVICES: Source<'_> = Source {
         SELECT client_id, service_id AS id, ref::text AS name
         FROM service_refs AS named
         WHERE ($1 IS NULL OR client_id = $1) AND ($5 IS NULL OR strpos(lower(ref), lower($5)) > 0)
+            AND ($9 IS NULL OR folded(services.project_of(client_id, service_id)) = folded($9))
             AND ($2 IS NULL OR $2 <> 'pending')
             AND (($2, $3, $4) IS NULL OR EXISTS (
                 SELECT FROM rating.service_lives
@@ -77,6 +79,7 @@ const SERVICES: Source<'_> = Source {
         FROM orders
         WHERE state <> 'activated' AND coalesce(ended_at > $6 - interval '31 days', true)
             AND ($1 IS NULL OR owner_id = $1) AND ($5 IS NULL OR strpos(lower(ref), lower($5)) > 0)
+            AND ($9 IS NULL OR folded(wanted ->> 'project') = folded($9))
             AND ($2 IS NULL OR services.order_state(orders, $6) = replace($2, 'current', 'pending'))
             AND ($3 IS NULL OR rating.today(ordered_at) >= $3) AND ($4 IS NULL OR rating.today(ordered_at) <= $4)",
     order: "id DESC",

@@ -28,6 +28,10 @@ use crate::values::{money, period};
 pub struct Line {
     #[diesel(sql_type = Nullable<Text>)]
     pub service: Option<String>,
+    /// Left out where its service is in none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[diesel(sql_type = Nullable<Text>)]
+    pub project: Option<String>,
     #[diesel(sql_type = Text)]
     pub kind: String,
     #[diesel(sql_type = Date)]
@@ -109,7 +113,7 @@ impl Line {
 pub const LINE_COLUMNS: &str = "
     service_refs.ref AS service, line.kind, line.period_start, line.period_end, line.is_correction, line.corrects,
     line.description, line.working, line.wording, line.quantity::text, line.unit, line.unit_price::text,
-    line.amount, line.vat_category, line.vat_percent";
+    line.amount, line.vat_category, line.vat_percent, line.project";
 
 /// Tax and total are unknown while the catalog lacks a VAT rate, or a line cannot be priced.
 #[derive(Debug, QueryableByName, Serialize, ToSchema)]
@@ -139,7 +143,10 @@ pub fn running_bill(
     let lines_query = format!(
         "SELECT {LINE_COLUMNS}
         FROM (
-            SELECT *, billing.description(wording), billing.working(wording) FROM billing.running_lines($1, $2)
+            SELECT *, billing.description(wording), billing.working(wording)
+            FROM billing.running_lines($1, $2)
+            LEFT JOIN (SELECT service_id, project FROM services.projects_of_services WHERE client_id = $1) AS member
+                USING (service_id)
         ) AS line
         LEFT JOIN service_refs USING (client_id, service_id)
         WHERE amount IS NOT NULL

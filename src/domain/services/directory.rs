@@ -28,6 +28,8 @@ pub struct ServiceDetails {
     kind: ServiceKind,
     #[diesel(sql_type = Text)]
     city: String,
+    #[diesel(sql_type = Nullable<Text>)]
+    project: Option<String>,
     /// For an order, when it was placed.
     #[schema(value_type = String, format = DateTime)]
     #[diesel(sql_type = Timestamptz)]
@@ -72,6 +74,7 @@ const FILTERED: &str = "
         service_id AS id, ref AS name, service_kind AS kind, started_at, cancelled_at, status, expires_at, failure,
         (SELECT email FROM clients WHERE id = entry.client_id) AS client,
         (SELECT name FROM cities WHERE id = entry.city_id) AS city,
+        coalesce(wanted ->> 'project', services.project_of(client_id, service_id)) AS project,
         status = 'active' AND EXISTS (SELECT FROM store.session_running_at(entry.client_id, entry.service_id, $9))
             AS is_running,
         coalesce(ordered_size, services.size_at(client_id, service_id, greatest($9, started_at))) AS size,

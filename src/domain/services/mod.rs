@@ -4,6 +4,7 @@ pub mod addons;
 pub mod bids;
 pub mod changes;
 pub mod directory;
+pub mod projects;
 
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
@@ -50,9 +51,10 @@ pub const IMPORT: Import = Import {
         Column::optional("addons", Kind::Text),
         Column::optional("max_bid", PRICE).of_money(),
         Column::optional("restart", Kind::Parsed(yes_or_no)),
+        Column::optional("project", Kind::Label),
     ],
     fills: "service_refs, services, configurations, storage_configurations, vps_configurations, \
-            app_configurations, cancellations, addon_switches, bids",
+            app_configurations, cancellations, addon_switches, bids, projects, project_services",
 };
 
 /// Spreadsheets write a truth in their own language.

@@ -13,7 +13,7 @@ use crate::values::refusal::Refusal;
 use crate::values::tabular::write::{Format, Record, Shape, headings, write_table};
 
 pub const STEPS: [&str; 4] = ["day", "hour", "month", "fact"];
-pub const COLUMNS: [&str; 7] = ["from", "until", "service", "kind", "quantity", "unit", "id"];
+pub const COLUMNS: [&str; 8] = ["from", "until", "service", "kind", "quantity", "unit", "id", "project"];
 const MAX_ROWS: usize = 100_000;
 
 /// Each part as it was typed. Without dates, it covers this month so far.
@@ -23,6 +23,7 @@ pub struct Request<'a> {
     pub by: Option<&'a str>,
     pub service: Option<&'a str>,
     pub kind: Option<&'a str>,
+    pub project: Option<&'a str>,
 }
 
 #[derive(QueryableByName)]
@@ -56,9 +57,17 @@ pub fn rows(
         return Err(Error::invalid("until", Refusal::RangeTooLong { max_days }));
     }
     let query = "
-        SELECT ARRAY[rating.in_utc(starts_at), rating.in_utc(ends_at), service, kind, quantity::text, unit, id] AS cells
+        SELECT
+            ARRAY[rating.in_utc(starts_at), rating.in_utc(ends_at), service, kind, quantity::text, unit, id, project]
+                AS cells
         FROM usage.report($1, $2, $3, $4)
+        LEFT JOIN (
+            SELECT ref::text AS service, project
+            FROM services.projects_of_services JOIN service_refs USING (client_id, service_id)
+            WHERE client_id = $1
+        ) AS member USING (service)
         WHERE folded(service) = folded(coalesce($5, service)) AND folded(kind) = folded(coalesce($6, kind))
+            AND ($8 IS NULL OR folded(project) = folded($8))
         ORDER BY starts_at, service, kind, id
         LIMIT $7";
     let rows: Vec<Row> = diesel::sql_query(query)
@@ -69,6 +78,7 @@ pub fn rows(
         .bind::<Nullable<Text>, _>(request.service)
         .bind::<Nullable<Text>, _>(request.kind)
         .bind::<BigInt, _>(MAX_ROWS as i64 + 1)
+        .bind::<Nullable<Text>, _>(request.project)
         .load(connection)?;
     if rows.len() > MAX_ROWS {
         return Err(Error::invalid("until", Refusal::TooManyRows { limit: MAX_ROWS }));

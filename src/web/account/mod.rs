@@ -27,6 +27,7 @@ pub fn routes() -> Vec<Route> {
         keys::routes(),
         overview::routes(),
         profile::routes(),
+        super::projects::clients_routes(),
         super::services::ordering::clients_routes(),
         switching::routes(),
         usage::routes(),

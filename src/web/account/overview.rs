@@ -3,6 +3,7 @@
 use chrono::Datelike;
 
 use crate::domain::clients::standing;
+use crate::domain::credit::budgets::{self, ProjectCost};
 use crate::domain::pages::account::CardPayment;
 use crate::domain::pages::invoices::{self, InvoiceRow};
 use crate::domain::pages::price_list::Vat;
@@ -31,6 +32,7 @@ struct OverviewPage {
     invoices: List<InvoiceRow>,
     bill: RunningBill,
     chart: Option<Chart>,
+    projects: Vec<ProjectCost>,
     pools: Vec<Pool>,
     vat: Vat,
 }
@@ -64,6 +66,7 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
         services: services::list(visit.db, &own.clone().with_status("current"))?,
         invoices: invoices::list(visit.db, &own)?,
         chart: has_costs.then(|| Chart::by_month(&visit.ui, &months, so_far)),
+        projects: budgets::project_costs(visit.db, client_id, visit.now)?,
         pools: pools::of(visit.db, client_id, visit.now)?,
         vat: Vat::of_client(visit.db, client_id, visit.now)?,
         funds,

@@ -25,6 +25,7 @@ struct UsagePage {
     kinds: Vec<Choice>,
     /// None where there are too many to choose from a list.
     services: Option<Vec<Choice>>,
+    projects: Vec<Choice>,
     /// Each kind's sum.
     totals: Vec<(String, String)>,
     list: List<Row>,
@@ -33,6 +34,8 @@ struct UsagePage {
 struct Row {
     from: NaiveDateTime,
     service: String,
+    /// Empty where the service is in none.
+    project: String,
     kind: String,
     quantity: String,
 }
@@ -44,6 +47,7 @@ struct Wish {
     by: Optional<Text>,
     service: Optional<Text>,
     kind: Optional<Text>,
+    project: Optional<Text>,
     format: Optional<Text>,
     page: Optional<Count<1, 100_000>>,
 }
@@ -101,6 +105,7 @@ fn one_page(visit: &mut Visit<'_>, records: &[Record], page: u32) -> Result<List
         rows.push(Row {
             from,
             service: cell(record, "service"),
+            project: cell(record, "project"),
             kind: kind_in_words(visit, &cell(record, "kind")),
             quantity: in_words(visit, quantity_of(record)?, &cell(record, "unit")),
         });
@@ -115,13 +120,14 @@ async fn usage(client: Client<'_>, wish: Wish) -> Reply {
 
 fn page(visit: &mut Visit<'_>, wish: Wish) -> Result<Reply> {
     let client_id = visit.own_id()?;
-    let Wish { from, until, by, service, kind, format, page } = &wish;
+    let Wish { from, until, by, service, kind, project, format, page } = &wish;
     let request = Request {
         from: from.text(),
         until: until.text(),
         by: by.text(),
         service: service.text(),
         kind: kind.text(),
+        project: project.text(),
     };
     let found = report::rows(visit.db, client_id, &request, visit.now);
     if let Some((name, format)) = [("csv", Format::Csv), ("json", Format::Json)]
@@ -141,6 +147,7 @@ fn page(visit: &mut Visit<'_>, wish: Wish) -> Result<Reply> {
         chart: (!days.is_empty()).then(|| Chart::by_day(&visit.ui, &days)),
         kinds: kinds.map(|kind| Choice::new(kind, kind_in_words(visit, kind))).collect(),
         services: (!own.has_more).then(|| names.collect()),
+        projects: visit.project_choices(client_id)?,
         totals: totals(visit, &records)?,
         list: one_page(visit, &records, page.0.map_or(0, |page| page.0 as u32 - 1))?,
     };

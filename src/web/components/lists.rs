@@ -125,7 +125,9 @@ impl Ui {
 
     /// Whether a list is narrowed by anything, so that having no rows may only mean that none match.
     pub fn is_filtered(&self) -> bool {
-        ["q", "status", "from", "until"].iter().any(|name| !self.arrival.query.get(name).is_empty())
+        ["q", "project", "status", "from", "until"]
+            .iter()
+            .any(|name| !self.arrival.query.get(name).is_empty())
     }
 
     pub fn sortable(&self, column: &'static str, label: impl Display) -> Sortable<'_> {

@@ -5,6 +5,7 @@ mod bidding;
 mod cancelling;
 pub mod extras;
 mod lifecycle;
+mod moving;
 pub mod ordering;
 pub mod orders;
 mod quotes;
@@ -34,6 +35,7 @@ pub fn routes() -> Vec<Route> {
         bidding::routes(),
         cancelling::routes(),
         lifecycle::routes(),
+        moving::routes(),
         orders::routes(),
         quotes::routes(),
         resizing::routes(),

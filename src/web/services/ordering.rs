@@ -37,6 +37,7 @@ struct OrderPage {
     kind: String,
     offer: Offer,
     plans: Vec<Choice>,
+    projects: Vec<Choice>,
     takes_codes: bool,
 }
 
@@ -71,6 +72,7 @@ struct Order {
     city: Text,
     order_key: Optional<Text>,
     promotion: Optional<Text>,
+    project: Optional<Text>,
 }
 
 fn offer(visit: &mut Visit<'_>, client_id: ClientId, kind: &str) -> Result<Offer> {
@@ -89,8 +91,8 @@ fn page(visit: &mut Visit<'_>, (client_id, kind): Wish) -> Result<Reply> {
     visit.prefill("city", cheapest(&offer.prices, "cities", "regional_fee"));
     visit.prefill("name", if ["plan", "vps"].contains(&&*kind) { "server" } else { &kind });
     visit.prefill("order_key", visit.ui.fresh_key.clone());
-    let takes_codes = promotions::any(visit.db)?;
-    visit.show(OrderPage { client, kind: kind.into(), offer, plans, takes_codes })
+    let (projects, takes_codes) = (visit.project_choices(client_id)?, promotions::any(visit.db)?);
+    visit.show(OrderPage { client, kind: kind.into(), offer, plans, projects, takes_codes })
 }
 
 fn ordered(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
@@ -108,7 +110,7 @@ fn ordered(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
 }
 
 fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<Reply> {
-    let Order { name, city, order_key, promotion } = form;
+    let Order { name, city, order_key, promotion, project } = form;
     if name.chars().count() > 50 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
         return Err(Error::invalid("name", Refusal::BadServiceName));
     }
@@ -132,6 +134,7 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
         addons: addons.clone(),
         max_bid: bid.max_bid,
         restart: bid.restart,
+        project: project.0.clone(),
         code: promotion.0.clone(),
     };
 

@@ -208,6 +208,13 @@ impl<'a> Writer<'a, '_> {
             .page(self.words.say("open-account"), "/account")
     }
 
+    pub(super) fn project_over_budget(&self, project: &str, spent: Decimal, budget: Decimal) -> Letter<'a> {
+        let state = self.words.say("mail-project-budget").with("spent", spent).with("budget", budget);
+        self.begin(self.words.say("mail-project-budget-subject").with("project", project))
+            .paragraph(state.with("project", project))
+            .page(self.words.say("see-projects"), "/account/projects")
+    }
+
     pub(super) fn dispute_settled(
         &self,
         invoice: &str,

@@ -147,6 +147,9 @@ impl<'a> Writer<'a, '_> {
             }
             Notice::SuspendedForCredit { short } => self.suspended_for_credit(*short),
             Notice::OverBudget { spent, budget } => Ok(self.over_budget(*spent, *budget)),
+            Notice::ProjectOverBudget { project, spent, budget } => {
+                Ok(self.project_over_budget(project, *spent, *budget))
+            }
             Notice::DisputeSettled { invoice, answer, credit_note } => {
                 Ok(self.dispute_settled(invoice, answer, credit_note.as_deref()))
             }

@@ -40,7 +40,7 @@ impl Topic {
             | OutOfCredit { .. }
             | ServicesCancelled
             | AccountClosed => Self::Standing,
-            SuspendedByStaff { .. } | Resumed => Self::Account,
+            SuspendedByStaff { .. } | Resumed | ProjectOverBudget { .. } => Self::Account,
             _ => Self::Money,
         }
     }

@@ -1001,3 +1001,9 @@ UPDATE client_users SET role = 'guest';
 
 -- trips last_owner_stays
 UPDATE client_users SET role = 'billing';
+
+-- trips project_budget_is_positive
+INSERT INTO projects (client_id, name, monthly_budget) VALUES (1, 'Shop', 0);
+
+-- trips project_name_is_unique
+INSERT INTO projects (client_id, name) VALUES (1, 'Shop'), (1, 'SHOP');

@@ -16,8 +16,9 @@ const RULES: [(&str, &str); 14] = [
         /accounting-model /accounting-model.json /calculator /spot-prices /spot-prices.json /login/link /email/confirm
         /assets/script.js /assets/fonts/<file> /brand/colour/<digits> /brand/logo /invitation"),
     (SIGNED_IN, "/logout /security /security/code /security/recovery /security/personal-data"),
-    ("owner billing technical other", "/account /account/services /account/usage /account/profile/email /account/switch"),
-    ("owner billing technical", "/account/services/<id> /account/orders/<id>"),
+    ("owner billing technical other", "/account /account/services /account/usage /account/profile/email /account/switch
+        /account/projects"),
+    ("owner billing technical", "/account/services/<id> /account/orders/<id> /account/services/<id>/project /account/projects/change"),
     ("owner other", "/account/profile/close /account/profile/personal-data /account/keys /account/users"),
     ("owner", "/account/keys/<id>/revoke /account/users/change"),
     (
@@ -44,7 +45,8 @@ const RULES: [(&str, &str); 14] = [
         /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<format>
         /admin/invoices/<number>/lines/<position> /admin/invoices/<number>/lines/<position>/answer
         /admin/invoices/<number>/evidence /admin/invoices/<number>/send /admin/clients/<id>/edit /admin/orders/<id>
-        /admin/search /admin/invoices/<number>/receipt",
+        /admin/search /admin/invoices/<number>/receipt /admin/services/<id>/project /admin/clients/<id>/projects
+        /admin/clients/<id>/projects/change",
     ),
     (
         "admin support",
@@ -97,7 +99,7 @@ fn query_of(route: &str) -> &'static str {
     match route.rsplit('/').next().unwrap() {
         "session" => "key=2026-05-02",
         "addons" => "addon=backup&state=on",
-        "change" => "user=billing@example.com",
+        "change" => "user=billing@example.com&project=Films",
         "texts" => "section=gpus&name=t4",
         "transfer" | "void" => "key=B1",
         _ => "reference=B1",
@@ -117,6 +119,7 @@ fn every_route_has_a_rule_and_keeps_it() {
 plans: {spot: {kind: vps, vcpus: 1, ram_gb: 1, capacity_gb: 1, disk_type: ssd, tariff: basic, os: debian, spot: true}}",
     );
     tarifa.run("resize render --plan spot --max-bid 1 --at 2026-06-01");
+    tarifa.run("project move render Films");
     tarifa.add_session("render", "2026-05-02", "2026-05-03");
     tarifa.add_write("B1", "render", "2026-05-02", 1);
     tarifa.database.execute(
@@ -174,8 +177,9 @@ plans: {spot: {kind: vps, vcpus: 1, ram_gb: 1, capacity_gb: 1, disk_type: ssd, t
                 _ => 403,
             };
             // Only a person's own data spans their clients.
-            let shows_first_client =
-                ["render", "INV-", "ines@", "billing@"].iter().any(|text| page.text().contains(text));
+            let shows_first_client = ["render", "Films", "INV-", "ines@", "billing@"]
+                .iter()
+                .any(|text| page.text().contains(text));
             if page.status != expected
                 || who == "other" && shows_first_client && route != "/security/personal-data"
             {

@@ -28,6 +28,7 @@ pub fn routes() -> Vec<Route> {
         details::routes(),
         standing::routes(),
         terms::routes(),
+        crate::web::projects::staffs_routes(),
         crate::web::users::staffs_routes(),
     ]
     .concat()

@@ -1,3 +1,4 @@
 //! Tests of ordering services.
 
 pub mod pending_orders;
+pub mod projects;
