@@ -8,19 +8,21 @@ mod citus;
 mod close;
 mod earlier;
 mod intake;
+mod mail;
 mod memory;
 mod provider;
 mod recovery;
 mod spot;
 mod verify;
 
-const JOBS: [(&str, fn()); 9] = [
+const JOBS: [(&str, fn()); 10] = [
     ("batches", intake::batches),
     ("singles", intake::singles),
     ("other-kinds", intake::other_kinds),
     ("close", close::against_baseline),
     ("aging", close::after_three_years),
     ("balance", balance::run),
+    ("mail", mail::run),
     ("spot", spot::run),
     ("recovery", recovery::run),
     ("verify", verify::run),

@@ -31,18 +31,19 @@ BEGIN
     )
     INSERT INTO invoices (
         client_id, number, issued_on, due_on, period_end, close_number, currency, subtotal, tax, total, line_count,
-        buyer_name, buyer_email, buyer_address, buyer_country, buyer_vat_id,
-        seller_name, seller_email, seller_address, seller_country, seller_vat_id, seller_iban, is_carried_over
+        is_carried_over, letterhead_id,
+        buyer_name, buyer_email, buyer_address, buyer_street, buyer_postcode, buyer_city,
+        buyer_country, buyer_vat_id, buyer_number, buyer_reference, buyer_peppol_id, language,
+        seller_name, seller_email, seller_address, seller_country, seller_vat_id, seller_iban
     )
     SELECT
-        client_id, number, issued_on, coalesce(due_on, issued_on + coalesce(seller.payment_days, 14)), issued_on + 1,
-        0, currency, due, ledger.zero(), due, 1,
-        client.name, client.email, client.address, debt.country, debt.vat_id,
-        seller.name, seller.email, seller.address, seller.country, seller.vat_id, seller.iban, true
+        client_id, number, issued_on, coalesce(due_on, issued_on + billing.payment_days(client, rating.as_of())),
+        issued_on + 1, 0, currency, due, ledger.zero(), due, 1,
+        true, (SELECT billing.stored_letterhead(rating.as_of())), heading.*
     FROM debt
     JOIN clients AS client ON client.id = debt.client_id
     CROSS JOIN installation
-    LEFT JOIN rating.seller(rating.as_of()) AS seller ON true
+    CROSS JOIN LATERAL billing.heading(client, debt.country, debt.vat_id, rating.as_of()) AS heading
     ORDER BY issued_on, number;
 
     PERFORM ledger.post(VARIADIC ARRAY(

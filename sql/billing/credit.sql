@@ -63,7 +63,7 @@ BEGIN
     remaining := (SELECT coalesce(sum(net + tax), ledger.zero()) FROM billing.creditable(of_client, number));
     gross := ledger.in_currency(gross);
 
-    IF number LIKE 'CN-%' AND remaining = 0 THEN
+    IF ledger.is_credit_note(of_client, number) AND remaining = 0 THEN
         PERFORM refuse_with('credit_note_credited');
     ELSIF EXISTS (SELECT FROM invoices AS own WHERE (client_id, own.number) = (of_client, number) AND is_carried_over)
     THEN

@@ -77,7 +77,7 @@ LANGUAGE sql AS $$
     document AS (
         SELECT
             document, client_id, document_end,
-            billing.series_prefix(is_credit_note, issued_at) AS prefix,
+            is_credit_note,
             sum(base) AS subtotal,
             sum(tax) AS tax,
             sum(line_count) AS line_count,
@@ -86,17 +86,22 @@ LANGUAGE sql AS $$
         FROM taxed
         GROUP BY document, client_id, document_end, is_credit_note
     ),
-    series AS MATERIALIZED (
-        SELECT advanced.prefix, first_counter, last_counter, last_issued_on AS issued_on
-        FROM (SELECT prefix, count(*) AS taken FROM document GROUP BY prefix ORDER BY prefix) AS wanted
-        CROSS JOIN LATERAL billing.advance_series(wanted.prefix, taken, issued_at) AS advanced
+    advanced AS MATERIALIZED (
+        SELECT is_credit_note, series, stored.prefix, first_counter, last_counter, last_issued_on AS issued_on
+        FROM (
+            SELECT is_credit_note, billing.series_at(is_credit_note, issued_at) AS series, count(*) AS taken
+            FROM document
+            GROUP BY is_credit_note
+            ORDER BY is_credit_note DESC
+        ) AS wanted
+        CROSS JOIN LATERAL billing.advance_series(series, taken, issued_at) AS stored
     ),
     numbered AS (
-        SELECT *, billing.document_number(prefix, counter) AS number
+        SELECT *, billing.document_number(series, counter) AS number
         FROM (
             SELECT *, last_counter + 1 - row_number() OVER (PARTITION BY prefix ORDER BY document DESC) AS counter
             FROM document
-            JOIN series USING (prefix)
+            JOIN advanced USING (is_credit_note)
         ) AS counted
     ),
     stored_numbers AS (
@@ -132,22 +137,24 @@ LANGUAGE sql AS $$
     )
     INSERT INTO invoices (
         client_id, number, issued_on, due_on, period_end, close_number,
-        currency, subtotal, tax, total, line_count,
-        buyer_name, buyer_email, buyer_address, buyer_country, buyer_vat_id,
+        currency, subtotal, tax, total, line_count, letterhead_id,
+        buyer_name, buyer_email, buyer_address, buyer_street, buyer_postcode, buyer_city,
+        buyer_country, buyer_vat_id, buyer_number, buyer_reference, buyer_peppol_id, language,
         seller_name, seller_email, seller_address, seller_country, seller_vat_id, seller_iban
     )
     SELECT
-        numbered.client_id, number, numbered.issued_on, numbered.issued_on + coalesce(seller.payment_days, 14),
+        numbered.client_id, number, numbered.issued_on,
+        numbered.issued_on + coalesce(client.payment_days, (SELECT billing.payment_days(NULL, issued_at))),
         document_end, bucket.next_close,
-        books.currency, subtotal, tax, subtotal + tax, line_count,
-        client.name, client.email, client.address, buyer.country, coalesce(reverse_charged_id, buyer.vat_id),
-        seller.name, seller.email, seller.address, seller.country, seller.vat_id, seller.iban
+        books.currency, subtotal, tax, subtotal + tax, line_count, (SELECT billing.stored_letterhead(issued_at)),
+        heading.*
     FROM numbered
     JOIN clients AS client ON client.id = numbered.client_id
     JOIN buckets AS bucket ON bucket.id = bucket_of(numbered.client_id)
     CROSS JOIN (SELECT currency FROM installation LIMIT 1) AS books
     CROSS JOIN LATERAL rating.buyer(numbered.client_id, supplied_until) AS buyer
-    LEFT JOIN rating.seller(issued_at) AS seller ON true
+    CROSS JOIN LATERAL billing.heading(client, buyer.country, coalesce(reverse_charged_id, buyer.vat_id), issued_at)
+        AS heading
     ORDER BY document
     RETURNING *
 $$;

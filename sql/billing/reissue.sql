@@ -9,20 +9,23 @@ CREATE FUNCTION billing.store_copy(document invoices, lines invoice_lines[], tax
 RETURNS invoices
 LANGUAGE plpgsql AS $$
 DECLARE
-    series invoice_series;
+    series billing.series;
+    advanced invoice_series;
 BEGIN
     SELECT sum(base), sum(tax), sum(base + tax) INTO document.subtotal, document.tax, document.total FROM unnest(taxes);
-    series := billing.advance_series(billing.series_prefix(document.subtotal < 0, at), 1, at);
-    document.number := billing.document_number(series.prefix, series.last_counter);
+    series := billing.series_at(document.subtotal < 0, at);
+    advanced := billing.advance_series(series, 1, at);
+    document.number := billing.document_number(series, advanced.last_counter);
     document.id := nextval('invoices_id_seq');
-    document.issued_on := series.last_issued_on;
-    document.due_on := series.last_issued_on + coalesce((SELECT payment_days FROM rating.seller(at)), 14);
+    document.issued_on := advanced.last_issued_on;
+    document.due_on := document.issued_on
+        + (SELECT billing.payment_days(clients, at) FROM clients WHERE id = document.client_id);
     document.close_number := hold_off_close(document.client_id);
 
     -- One statement, since each of these tables checks that the document adds up.
     WITH stored_number AS (
         INSERT INTO invoice_numbers (number, prefix, counter, first_counter, client_id)
-        VALUES (document.number, series.prefix, series.last_counter, series.first_counter, document.client_id)
+        VALUES (document.number, series.prefix, advanced.last_counter, advanced.first_counter, document.client_id)
     ),
     stored_taxes AS (
         INSERT INTO invoice_taxes (client_id, invoice, vat_category, vat_percent, base, tax)
@@ -85,19 +88,6 @@ LANGUAGE sql AS $$
     HAVING count(DISTINCT vat_category = 'O') > 1;
 $$;
 
-CREATE FUNCTION billing.replacement_heading(old invoices, buyer tax_statuses, at timestamptz) RETURNS invoices
-LANGUAGE sql STABLE AS $$
-    SELECT jsonb_populate_record(old, jsonb_build_object(
-        'buyer_name', client.name, 'buyer_email', client.email, 'buyer_address', client.address,
-        'buyer_country', buyer.country, 'buyer_vat_id', buyer.vat_id,
-        'seller_name', seller.name, 'seller_email', seller.email, 'seller_address', seller.address,
-        'seller_country', seller.country, 'seller_vat_id', seller.vat_id, 'seller_iban', seller.iban
-    ))
-    FROM clients AS client
-    LEFT JOIN rating.seller(at) AS seller ON true
-    WHERE client.id = old.client_id
-$$;
-
 -- Gives the replacement's number.
 CREATE FUNCTION billing.reissue(of_client bigint, of_number text, keeps_vat boolean, why text, at timestamptz)
 RETURNS text
@@ -152,7 +142,11 @@ BEGIN
         FROM unnest(lines) AS line
     );
     note := billing.cancel_whole(old, at);
-    new := billing.store_copy(billing.replacement_heading(old, buyer, at), lines, ARRAY(
+    new := billing.with_heading(
+        old, (SELECT clients FROM clients WHERE id = of_client), buyer.country, buyer.vat_id, at
+    );
+    new.letterhead_id := billing.stored_letterhead(at);
+    new := billing.store_copy(new, lines, ARRAY(
         SELECT ROW(
             of_client, NULL, vat_category, vat_percent, sum(amount), formulas.vat_on(sum(amount), vat_percent)
         )::invoice_taxes

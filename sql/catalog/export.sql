@@ -5,6 +5,7 @@ SELECT valid_from FROM prices
 UNION ALL SELECT valid_from FROM price_list_versions
 UNION ALL SELECT valid_from FROM policy_versions
 UNION ALL SELECT valid_from FROM seller_details
+UNION ALL SELECT valid_from FROM number_patterns
 UNION ALL SELECT valid_from FROM vat_rates
 UNION ALL SELECT valid_from FROM promotion_versions
 UNION ALL SELECT valid_from FROM plan_flavors
@@ -158,7 +159,14 @@ LANGUAGE sql STABLE AS $$
         'effective_from', catalog.moment(at),
         'currency', currency,
         'time_zone', time_zone,
-        'seller', (SELECT jsonb_object_agg(key, value ORDER BY valid_from) FROM seller_details WHERE valid_from <= at),
+        'seller', (
+            SELECT jsonb_object_agg(key, nullif(value, '') ORDER BY valid_from)
+            FROM seller_details
+            WHERE valid_from <= at
+        ),
+        'numbers', (
+            SELECT jsonb_object_agg(kind, pattern ORDER BY valid_from) FROM number_patterns WHERE valid_from <= at
+        ),
         'vat', (
             SELECT jsonb_object_agg(country, percent::text ORDER BY valid_from) FROM vat_rates WHERE valid_from <= at
         ),

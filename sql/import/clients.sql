@@ -1,5 +1,5 @@
--- A client is known by email. A later row may change name, phone, address, language and external id, or add a
--- missing password.
+-- A client is known by email. A later row may change their name, contact details, language, external id and how they
+-- are invoiced, or add a missing password.
 
 CREATE FUNCTION import.client_faults() RETURNS SETOF import.fault
 LANGUAGE plpgsql AS $$
@@ -16,6 +16,18 @@ BEGIN
     SELECT line, 'country', country, 'this is not a two-letter ISO 3166 country code, or a country''s English name'
     FROM staged_clients
     WHERE country NOT IN (SELECT code FROM countries);
+
+    RETURN QUERY
+    SELECT line, 'vat_id_checked_on', rating.today(vat_id_checked_on)::text, cause
+    FROM staged_clients
+    CROSS JOIN LATERAL (
+        SELECT CASE
+            WHEN vat_id IS NULL THEN 'this row has no vat_id'
+            WHEN vat_id_checked_on > rating.as_of() THEN 'it is in the future'
+            ELSE 'the VAT id cannot be valid: ' || rating.vat_id_fault(country, vat_id)
+        END
+    ) AS fault (cause)
+    WHERE vat_id_checked_on IS NOT NULL AND cause IS NOT NULL;
 
     -- The value is not shown: it may be a password.
     RETURN QUERY
@@ -93,6 +105,45 @@ BEGIN
         );
 END $$;
 
+CREATE FUNCTION import.vat_check(checked_on timestamptz) RETURNS text
+LANGUAGE sql STABLE
+RETURN 'Found valid on ' || rating.today(checked_on)::text || ', according to an imported file';
+
+-- Gives the clients that are different afterwards.
+CREATE FUNCTION import.update_clients() RETURNS SETOF bigint
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN QUERY
+    UPDATE clients AS client
+    SET (
+        name, phone, address, street, postcode, city, language, external_id,
+        buyer_reference, peppol_id, e_invoice, payment_days
+    ) = (
+        changed.name, changed.phone, changed.address, changed.street, changed.postcode, changed.city,
+        changed.language, changed.external_id,
+        changed.buyer_reference, changed.peppol_id, changed.e_invoice, changed.payment_days
+    )
+    FROM merged_clients AS merged
+    JOIN clients AS known ON folded(known.email) = folded(merged.email)
+    CROSS JOIN LATERAL clients.readdressed(known, merged.details) AS changed
+    WHERE client.id = known.id AND changed IS DISTINCT FROM known
+    RETURNING client.id;
+
+    -- The check counts for all that is not invoiced yet. One that is on record outranks a file's.
+    RETURN QUERY
+    INSERT INTO tax_statuses (client_id, valid_from, country, vat_id, vat_id_state, vat_id_check)
+    SELECT
+        client.id, greatest(status.valid_from, closed_until(client.id)), status.country, status.vat_id,
+        'valid', import.vat_check(merged.vat_id_checked_on)
+    FROM merged_clients AS merged
+    JOIN clients AS client ON folded(client.email) = folded(merged.email)
+    CROSS JOIN LATERAL rating.tax_status(client.id, 'infinity') AS status
+    WHERE merged.vat_id_checked_on IS NOT NULL AND status.vat_id_check IS NULL
+        AND (status.country, folded(status.vat_id)) = (merged.country, folded(merged.vat_id))
+    ON CONFLICT (client_id, valid_from) DO UPDATE SET vat_id_state = 'valid', vat_id_check = excluded.vat_id_check
+    RETURNING client_id;
+END $$;
+
 CREATE FUNCTION import.store_clients() RETURNS import.outcome
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -101,37 +152,34 @@ BEGIN
     CREATE TEMPORARY TABLE merged_clients ON COMMIT DROP AS
     SELECT
         min(line) AS line, (array_agg(email ORDER BY line))[1] AS email,
-        min(name) AS name, min(phone) AS phone, min(address) AS address,
-        min(country) AS country, min(vat_id) AS vat_id,
-        min(cycle) AS cycle, min("group") AS group_name, min(payment) AS payment,
-        min(language) AS language, min(external_id) AS external_id, min(password_hash) AS password_hash
+        min(country) AS country, min(vat_id) AS vat_id, min(vat_id_checked_on) AS vat_id_checked_on,
+        min(cycle) AS cycle, min("group") AS group_name, min(payment) AS payment, min(password_hash) AS password_hash,
+        jsonb_strip_nulls(jsonb_build_object(
+            'name', min(name), 'phone', min(phone), 'language', min(language), 'external_id', min(external_id),
+            'address', min(address), 'street', min(street), 'postcode', min(postcode), 'city', min(city),
+            'buyer_reference', min(buyer_reference), 'peppol_id', min(peppol_id), 'e_invoice', min(e_invoice),
+            'payment_days', min(payment_days)
+        )) AS details
     FROM staged_clients
     GROUP BY folded(email);
 
-    UPDATE clients AS client
-    SET name = merged.name,
-        phone = coalesce(merged.phone, client.phone),
-        address = coalesce(merged.address, client.address),
-        language = coalesce(merged.language, client.language),
-        external_id = coalesce(merged.external_id, client.external_id)
-    FROM merged_clients AS merged
-    WHERE folded(client.email) = folded(merged.email)
-        AND (
-            merged.name, coalesce(merged.phone, client.phone), coalesce(merged.address, client.address),
-            coalesce(merged.language, client.language), coalesce(merged.external_id, client.external_id)
-        ) IS DISTINCT FROM (client.name, client.phone, client.address, client.language, client.external_id);
-    GET DIAGNOSTICS outcome.updated = ROW_COUNT;
+    outcome.updated := (SELECT count(DISTINCT id) FROM import.update_clients() AS id);
 
     INSERT INTO groups (name)
     SELECT min(group_name) FROM merged_clients WHERE group_name IS NOT NULL GROUP BY folded(group_name)
     ON CONFLICT (folded(name)) DO NOTHING;
 
     WITH stored AS (
-        INSERT INTO clients (email, name, phone, address, language, external_id, cycle, payment)
+        INSERT INTO clients (
+            email, cycle, payment, name, phone, address, street, postcode, city, language, external_id,
+            buyer_reference, peppol_id, e_invoice, payment_days
+        )
         SELECT
-            email, name, phone, address, language, external_id,
-            coalesce(cycle, 'calendar'), coalesce(payment, 'postpaid')
+            merged.email, coalesce(merged.cycle, 'calendar'), coalesce(merged.payment, 'postpaid'),
+            name, phone, CASE WHEN street IS NULL THEN address END, street, postcode, city, language, external_id,
+            buyer_reference, peppol_id, coalesce(e_invoice, 'ubl'), payment_days
         FROM merged_clients AS merged
+        CROSS JOIN LATERAL jsonb_populate_record(NULL::clients, details) AS given
         WHERE NOT EXISTS (SELECT FROM clients WHERE folded(clients.email) = folded(merged.email))
         ORDER BY line
         RETURNING id, email
@@ -143,9 +191,13 @@ BEGIN
         FROM new_client
         JOIN groups ON folded(groups.name) = folded(group_name)
     )
-    INSERT INTO tax_statuses (client_id, valid_from, country, vat_id)
-    SELECT id, '-infinity', country, vat_id FROM new_client;
+    INSERT INTO tax_statuses (client_id, valid_from, country, vat_id, vat_id_state, vat_id_check)
+    SELECT
+        id, '-infinity', country, vat_id,
+        CASE WHEN vat_id_checked_on IS NULL THEN 'unchecked' ELSE 'valid' END, import.vat_check(vat_id_checked_on)
+    FROM new_client;
     GET DIAGNOSTICS outcome.added = ROW_COUNT;
+    PERFORM billing.require_e_invoice_details(NULL, rating.as_of());
 
     UPDATE users SET password_hash = merged.password_hash
     FROM merged_clients AS merged

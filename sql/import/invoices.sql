@@ -8,12 +8,10 @@ LANGUAGE sql STABLE AS $$
             SELECT FROM invoice_numbers AS known
             WHERE folded(known.number) = folded(number_fault.number) AND prefix IS NULL
         ) THEN 'it is stored in another letter case'
-        WHEN number ~ '^(CN|OPENING)-' THEN 'Tarifa keeps numbers that start like this for itself'
-        WHEN parts[2]::integer >= extract(year FROM rating.today(rating.as_of()))
-            AND parts[3]::numeric >= coalesce((SELECT first_counter FROM invoice_series WHERE prefix = parts[1]), 1)
+        WHEN number ~ '^OPENING-' THEN 'Tarifa keeps numbers that start like this for itself'
+        WHEN EXISTS (SELECT FROM billing.future_place_of(number, rating.as_of()))
             THEN 'Tarifa would give this number again; first set a higher one with `tarifa next-number`'
     END
-    FROM (SELECT regexp_match(number, '^(INV-([0-9]{4})-)([0-9]{6,})$') AS parts) AS own
 $$;
 
 CREATE FUNCTION import.invoice_faults() RETURNS SETOF import.fault

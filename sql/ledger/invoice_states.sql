@@ -23,7 +23,7 @@ LANGUAGE sql STABLE AS $$
                 WHEN side.account = 'expenses:bad-debts' THEN 'write_off'
                 WHEN side.account = 'liabilities:granted-credit' THEN 'grant'
                 WHEN payment.stands THEN 'payment'
-                WHEN entry.reference LIKE 'CN-%' THEN 'credit_note'
+                WHEN ledger.is_credit_note(of_client, entry.reference) THEN 'credit_note'
                 ELSE 'credit'
             END AS kind,
             CASE WHEN NOT payment.stands THEN number ELSE entry.reference END AS reference

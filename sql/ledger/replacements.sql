@@ -62,6 +62,10 @@ LANGUAGE sql STABLE AS $$
     )
 $$;
 
+CREATE FUNCTION ledger.is_credit_note(of_client bigint, of_number text) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN EXISTS (SELECT FROM invoices WHERE (client_id, number) = (of_client, of_number) AND subtotal < 0);
+
 -- The credit notes that take something back from these invoices.
 CREATE FUNCTION ledger.credit_notes_on(of_client bigint, numbers text[]) RETURNS text[]
 LANGUAGE sql STABLE STRICT AS $$
@@ -69,7 +73,7 @@ LANGUAGE sql STABLE STRICT AS $$
         SELECT invoice
         FROM invoice_lines
         WHERE client_id = of_client AND corrects = ANY (ledger.with_replaced(of_client, numbers))
-            AND invoice LIKE 'CN-%'
+            AND ledger.is_credit_note(of_client, invoice)
         EXCEPT
         SELECT credit_note FROM reissues WHERE client_id = of_client
     )

@@ -70,8 +70,12 @@ BEGIN
         WITH paid AS (
             SELECT
                 invoice, reference, sum(amount) AS applied,
-                row_number() OVER (ORDER BY reference = withdrawal.reference DESC, reference LIKE 'CN-%', max(id) DESC)
-                    AS turn
+                row_number() OVER (
+                    ORDER BY
+                        reference = withdrawal.reference DESC,
+                        ledger.is_credit_note(withdrawal.client_id, reference),
+                        max(id) DESC
+                ) AS turn
             FROM ledger.postings
             WHERE client_id = withdrawal.client_id
                 AND kind IN ('prepayment', 'allocation')

@@ -12,7 +12,7 @@ LANGUAGE sql IMMUTABLE AS $$
     WHERE run ~ '\d'
 $$;
 
--- Whether a text means another system's number, given that it has its letters and digits in a row.
+-- Whether a text means a number, given that it has its letters and digits in a row.
 CREATE FUNCTION payments.is_meant(number text, text text, is_from_bank boolean) RETURNS boolean
 LANGUAGE sql IMMUTABLE
 RETURN CASE
@@ -33,12 +33,22 @@ END;
 -- `is_from_bank` is for a text that the payer did not write, such as the bank's own reference.
 CREATE FUNCTION payments.invoices_named(text text, is_from_bank boolean DEFAULT false) RETURNS SETOF invoice_numbers
 LANGUAGE sql STABLE AS $$
-    WITH run AS MATERIALIZED (SELECT run FROM payments.runs_of_words(text) AS run)
+    WITH run AS MATERIALIZED (SELECT run FROM payments.runs_of_words(text) AS run),
+    series AS MATERIALIZED (
+        SELECT prefix, start FROM invoice_series, compacted(prefix) AS start WHERE strpos(compacted(text), start) > 0
+    )
     SELECT known.*
-    FROM run
-    CROSS JOIN regexp_matches(run, '(inv|cn)(\d{4})(\d{6,})', 'g') AS found
-    JOIN invoice_numbers AS known ON known.number = format('%s-%s-%s', upper(found[1]), found[2], found[3])
+    FROM series
+    CROSS JOIN run
+    CROSS JOIN regexp_matches(run, start || '(\d{1,9})(?!\d)', 'g') AS found
+    CROSS JOIN LATERAL (
+        SELECT * FROM invoice_numbers WHERE (prefix, counter) = (series.prefix, found[1]::integer) OFFSET 0
+    ) AS known
     WHERE known.client_id <> 0 -- A skipped number is nobody's.
+        AND compacted(known.number) = start || found[1]
+        -- Only a long number is safe to find inside a word: "hardware 1234" does not name RE-1234.
+        AND (run = start || found[1] OR start ~ '\D' AND start || found[1] ~ '\d{8}')
+        AND payments.is_meant(known.number, text, is_from_bank)
 
     UNION
 

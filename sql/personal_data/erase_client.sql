@@ -10,6 +10,7 @@ LANGUAGE sql AS $$
         details = CASE
             WHEN details ~* '\m(name|address|phone|vat.id)"?\s*:|--vat-id' THEN '(erased)'
             WHEN details ~* '\m(external.id|email)"?\s*:|--(name|address|phone|external-id)' THEN '(erased)'
+            WHEN details ~* '\m(street|postcode|city|buyer.reference|peppol.id)\M' THEN '(erased)'
             WHEN owner_id = of_client AND details LIKE '%@%' THEN '(erased)'
             WHEN action LIKE '%(/account/%' AND details <> '' THEN '(erased)'
             ELSE regexp_replace(details, mention, alias, 'gi')
@@ -74,6 +75,7 @@ BEGIN
 
     UPDATE clients SET
         email = alias, name = format('Erased client %s', of_client), phone = NULL, address = NULL, external_id = NULL,
+        street = NULL, postcode = NULL, city = NULL, buyer_reference = NULL, peppol_id = NULL, e_invoice = 'ubl',
         charging_stopped_because = NULL, erased_at = coalesce(erased_at, at)
     WHERE id = of_client;
 

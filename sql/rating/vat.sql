@@ -39,16 +39,20 @@ $$;
 CREATE FUNCTION rating.seller(at timestamptz)
 RETURNS TABLE (
     name text, address text, country text, vat_id text, email text,
-    iban text, payment_days integer, eu_consumer_vat text
+    iban text, payment_days integer, eu_consumer_vat text,
+    street text, postcode text, city text, contact text, phone text, footer text, bic text, peppol_id text
 )
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT seller.*
     FROM (
-        SELECT jsonb_object_agg(key, value ORDER BY valid_from) AS latest FROM seller_details WHERE valid_from <= at
+        SELECT jsonb_object_agg(key, nullif(value, '') ORDER BY valid_from) AS latest
+        FROM seller_details
+        WHERE valid_from <= at
     ) AS details
     CROSS JOIN LATERAL jsonb_to_record(details.latest) AS seller (
         name text, address text, country text, vat_id text, email text,
-        iban text, payment_days integer, eu_consumer_vat text
+        iban text, payment_days integer, eu_consumer_vat text,
+        street text, postcode text, city text, contact text, phone text, footer text, bic text, peppol_id text
     )
 $$;
 

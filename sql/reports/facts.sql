@@ -5,7 +5,7 @@ SELECT
     client.email::text AS client,
     client.name::text,
     client.phone::text,
-    client.address,
+    clients.address_in(client, status.country) AS address,
     status.country,
     status.vat_id::text,
     status.vat_id_state,
@@ -16,7 +16,14 @@ SELECT
     client.charging_stopped_because,
     client.credit_limit,
     clients.public_id(client.id) AS client_id,
-    client.external_id::text
+    client.external_id::text,
+    client.street,
+    client.postcode::text,
+    client.city::text,
+    client.buyer_reference::text,
+    client.e_invoice,
+    client.peppol_id,
+    client.payment_days
 FROM clients AS client
 CROSS JOIN LATERAL (
     SELECT * FROM tax_statuses WHERE client_id = client.id AND valid_from <= now() ORDER BY valid_from DESC LIMIT 1
@@ -26,7 +33,7 @@ COMMENT ON VIEW reports.clients IS 'Clients, with today''s country and VAT statu
 COMMENT ON COLUMN reports.clients.client IS 'The client''s email.';
 COMMENT ON COLUMN reports.clients.name IS 'Their name, as on new invoices.';
 COMMENT ON COLUMN reports.clients.phone IS 'Their phone number.';
-COMMENT ON COLUMN reports.clients.address IS 'Their postal address.';
+COMMENT ON COLUMN reports.clients.address IS 'Their postal address, whole.';
 COMMENT ON COLUMN reports.clients.country IS 'The ISO 3166 code of their country.';
 COMMENT ON COLUMN reports.clients.vat_id IS 'The VAT id that they gave.';
 COMMENT ON COLUMN reports.clients.vat_id_state IS 'Either unchecked, valid or invalid.';
@@ -39,6 +46,13 @@ COMMENT ON COLUMN reports.clients.charging_stopped_because IS
 COMMENT ON COLUMN reports.clients.credit_limit IS 'How much a postpaid client may owe. Null for no limit.';
 COMMENT ON COLUMN reports.clients.client_id IS 'Their id, which stays the same when their email changes.';
 COMMENT ON COLUMN reports.clients.external_id IS 'Their id in your own system.';
+COMMENT ON COLUMN reports.clients.street IS 'Their street. Null where their address is free text.';
+COMMENT ON COLUMN reports.clients.postcode IS 'Their postcode.';
+COMMENT ON COLUMN reports.clients.city IS 'Their city.';
+COMMENT ON COLUMN reports.clients.buyer_reference IS 'The order reference on their invoices.';
+COMMENT ON COLUMN reports.clients.e_invoice IS 'The XML that their mail carries: ubl, xrechnung or peppol.';
+COMMENT ON COLUMN reports.clients.peppol_id IS 'Their Peppol address, where it is not their VAT id.';
+COMMENT ON COLUMN reports.clients.payment_days IS 'Their days to pay an invoice. Null where the seller''s hold.';
 
 CREATE OR REPLACE VIEW reports.services AS
 SELECT

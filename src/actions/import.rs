@@ -19,10 +19,12 @@ use crate::workflows::spot;
 const SAMPLE_ROWS: usize = 5;
 
 /// These columns need more than their file does, since a file may do only what its sender may do by hand.
-const GUARDED_COLUMNS: [(&str, Permission); 5] = [
+const GUARDED_COLUMNS: [(&str, Permission); 7] = [
     ("password_hash", Permission::ManageAccess),
     ("group", Permission::Accounts),
     ("payment", Permission::Accounts),
+    ("payment_days", Permission::Accounts),
+    ("vat_id_checked_on", Permission::Accounts),
     ("billed_until", Permission::Accounts),
     ("plan_price", Permission::Accounts),
 ];

@@ -51,7 +51,8 @@ struct InvoiceDetails {
 
 fn file(call: &mut Call<'_>, format: FileFormat) -> Result {
     let (client_id, number) = (call.invoice_owner()?, call.incoming.in_path("number"));
-    Ok(Answer::new(Status::Ok, format.media_type(), files::file(call.db, client_id, number, format)?))
+    let content = files::file(call.db, client_id, number, format, call.setup.for_documents())?;
+    Ok(Answer::new(Status::Ok, format.media_type(), content))
 }
 
 /// List invoices and credit notes
@@ -120,6 +121,26 @@ pub fn get_invoice_pdf(call: &mut Call<'_>) -> Result {
 )]
 pub fn get_invoice_ubl(call: &mut Call<'_>) -> Result {
     file(call, FileFormat::Ubl)
+}
+
+/// Download an invoice as XRechnung 3.0
+#[utoipa::path(
+    get,
+    path = "/api/v1/invoices/{number}/xrechnung",
+    responses((status = 200, description = "UBL 2.1, in that profile.", content_type = "application/xml")),
+)]
+pub fn get_invoice_xrechnung(call: &mut Call<'_>) -> Result {
+    file(call, FileFormat::Xrechnung)
+}
+
+/// Download an invoice as Peppol BIS Billing 3.0
+#[utoipa::path(
+    get,
+    path = "/api/v1/invoices/{number}/peppol",
+    responses((status = 200, description = "UBL 2.1, in that profile.", content_type = "application/xml")),
+)]
+pub fn get_invoice_peppol(call: &mut Call<'_>) -> Result {
+    file(call, FileFormat::Peppol)
 }
 
 /// Download an invoice's signed evidence

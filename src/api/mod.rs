@@ -60,6 +60,7 @@ handlers! {
         clients::list_projects, users::list_users, services::list_services, services::get_service,
         service_levels::list_offered_classes, service_levels::get_quote,
         invoices::list_invoices, invoices::get_invoice, invoices::get_invoice_pdf, invoices::get_invoice_ubl,
+        invoices::get_invoice_xrechnung, invoices::get_invoice_peppol,
         invoices::get_evidence, payments::list_payments, payments::list_cards;
     ReadReports: reports::list_reports, reports::get_report;
     OwnerOrAdmin: clients::get_personal_data;

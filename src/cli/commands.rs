@@ -65,6 +65,7 @@ pub enum Command {
     Bill(billing::Bill),
     Approve(ApproveInvoice),
     Invoice(documents::Invoice),
+    SampleInvoice(documents::SampleInvoice),
     Evidence(evidence::Evidence),
     Charge(ChargeClient),
     Credit(CreditInvoice),
@@ -149,6 +150,7 @@ impl Command {
                 billing::print_closed(context.perform(approve)?, Default::default(), false)
             }
             Self::Invoice(command) => command.run(context),
+            Self::SampleInvoice(command) => command.run(context),
             Self::Evidence(command) => command.run(context),
             Self::Charge(charge) => context.perform(charge).map(|invoice| println!("{}", invoice.number)),
             Self::Credit(credit) => context.perform(credit).map(|note| println!("{}", note.number)),

@@ -3,8 +3,8 @@ use std::io::Write;
 use clap::Args;
 
 use super::context::{Context, output};
-use crate::domain::invoices;
 use crate::domain::invoices::files::{self, FileFormat};
+use crate::domain::{clients, invoices};
 use crate::values::error::{During, Result};
 
 /// Write an invoice or credit note to standard output
@@ -17,11 +17,34 @@ pub struct Invoice {
 
 impl Invoice {
     pub fn run(self, context: &Context) -> Result<()> {
-        let mut out = output(self.format == FileFormat::Pdf)?;
+        let (out, setup) = (output(self.format == FileFormat::Pdf)?, context.setup()?);
         let content = context.with_database(|connection| {
             let client_id = invoices::owner(connection, &self.number)?;
-            files::file(connection, client_id, &self.number, self.format)
+            files::file(connection, client_id, &self.number, self.format, setup.for_documents())
         })?;
-        out.write_all(&content).and_then(|()| out.flush()).during("cannot write the document")
+        write(out, &content)
     }
+}
+
+/// Write a PDF to standard output that shows how the next invoice would look. Nothing is issued
+#[derive(Args)]
+pub struct SampleInvoice {
+    /// With this client's details and language, in place of made-up ones
+    #[arg(long)]
+    client: Option<String>,
+}
+
+impl SampleInvoice {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let (out, setup) = (output(true)?, context.setup()?);
+        let content = context.with_database(|connection| {
+            let client = self.client.map(|name| clients::find(connection, &name)).transpose()?;
+            files::sample(connection, client.map(|client| client.id), setup.for_documents(), context.now())
+        })?;
+        write(out, &content)
+    }
+}
+
+fn write(mut out: impl Write, content: &[u8]) -> Result<()> {
+    out.write_all(content).and_then(|()| out.flush()).during("cannot write the document")
 }

@@ -36,6 +36,7 @@ stored! {
     serde_json::Value => sql::Jsonb;
     String, &str, Language => sql::Text;
     kinds::Direction, kinds::InvoiceStatus, kinds::PaymentMethod, kinds::Role, kinds::ServiceKind => sql::Text;
+    kinds::EInvoice => sql::Text;
     kinds::ClientRole, kinds::PlanBilling, kinds::ServiceState, kinds::SettlementKind, kinds::Standing => sql::Text;
 }
 

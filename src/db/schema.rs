@@ -307,6 +307,7 @@ diesel::table! {
         id -> Int8,
         name -> Text,
         phone -> Nullable<Text>,
+        /// An address that was given as free text. A street takes its place.
         address -> Nullable<Text>,
         cycle -> Text,
         payment -> Text,
@@ -332,6 +333,16 @@ diesel::table! {
         terms_accepted_at -> Nullable<Timestamptz>,
         /// It names the client in files, reports and the API. Mail goes to the client's users.
         email -> Text,
+        street -> Nullable<Text>,
+        postcode -> Nullable<Text>,
+        city -> Nullable<Text>,
+        /// What they want on each invoice, such as an order number.
+        buyer_reference -> Nullable<Text>,
+        peppol_id -> Nullable<Text>,
+        /// The kind of XML that their mail carries.
+        e_invoice -> Text,
+        /// Null where the seller's hold.
+        payment_days -> Nullable<Int4>,
     }
 }
 
@@ -713,6 +724,8 @@ diesel::table! {
         first_counter -> Int4,
         /// No later number is given an earlier date, whatever the clock says.
         last_issued_on -> Nullable<Date>,
+        /// Either invoices or credit_notes.
+        kind -> Text,
     }
 }
 
@@ -747,6 +760,7 @@ diesel::table! {
         line_count -> Int4,
         buyer_name -> Text,
         buyer_email -> Text,
+        /// The whole address as it is printed, whether or not it has parts.
         buyer_address -> Nullable<Text>,
         buyer_country -> Text,
         buyer_vat_id -> Nullable<Text>,
@@ -758,6 +772,17 @@ diesel::table! {
         seller_iban -> Nullable<Text>,
         /// What was still due on another system's invoice. It is no new sale.
         is_carried_over -> Bool,
+        buyer_street -> Nullable<Text>,
+        buyer_postcode -> Nullable<Text>,
+        buyer_city -> Nullable<Text>,
+        /// The client's external id, or else their id.
+        buyer_number -> Nullable<Text>,
+        buyer_reference -> Nullable<Text>,
+        buyer_peppol_id -> Nullable<Text>,
+        /// Null for English.
+        language -> Nullable<Text>,
+        /// Letterheads stay for good, and a foreign key would slow a close.
+        letterhead_id -> Nullable<Int4>,
     }
 }
 
@@ -814,6 +839,24 @@ diesel::table! {
         invoice -> Nullable<Text>,
         /// The gateway's id for something that must be booked only once.
         source_id -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    /// The seller's further details and brand, stored once for all documents that have them.
+    letterheads (id) {
+        id -> Int4,
+        street -> Nullable<Text>,
+        postcode -> Nullable<Text>,
+        city -> Nullable<Text>,
+        contact -> Nullable<Text>,
+        phone -> Nullable<Text>,
+        bic -> Nullable<Text>,
+        peppol_id -> Nullable<Text>,
+        footer -> Nullable<Text>,
+        brand_name -> Nullable<Text>,
+        colour -> Nullable<Text>,
+        logo -> Nullable<Bytea>,
     }
 }
 
@@ -925,6 +968,15 @@ diesel::table! {
         tariff_id -> Int4,
         operating_system_id -> Int4,
         billed_until -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::table! {
+    /// How documents are numbered. Each holds until the next of its kind, like a price.
+    number_patterns (kind, valid_from) {
+        kind -> Text,
+        valid_from -> Timestamptz,
+        pattern -> Text,
     }
 }
 
@@ -1323,6 +1375,7 @@ diesel::table! {
     seller_details (key, valid_from) {
         key -> Text,
         valid_from -> Timestamptz,
+        /// Empty where a detail was removed.
         value -> Text,
         country -> Nullable<Text>,
     }

@@ -1,4 +1,4 @@
-//! How the provider appears on pages and in mail.
+//! How the provider appears on pages, on invoices and in mail.
 
 use diesel::prelude::*;
 use serde::Serialize;
@@ -12,7 +12,7 @@ use crate::values::error::Result;
 use crate::values::language::Language;
 use crate::values::logo::Logo;
 
-const USUAL_COLOUR: &str = "#1d4ed8";
+pub const USUAL_COLOUR: &str = "#1d4ed8";
 
 /// What staff have set.
 #[derive(Clone, Default, Queryable, Selectable, AsChangeset, Serialize, ToSchema)]

@@ -28,13 +28,16 @@ fn contrast(darker: [u8; 3], lighter: [u8; 3]) -> f64 {
     (luminance(lighter) + 0.05) / (luminance(darker) + 0.05)
 }
 
+/// Red, green and blue.
+pub fn channels(text: &str) -> Option<[u8; 3]> {
+    hex::decode(text.trim().trim_start_matches('#')).ok()?.try_into().ok()
+}
+
 impl FromStr for Colour {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let mut channels = [0; 3];
-        hex::decode_to_slice(text.trim().trim_start_matches('#'), &mut channels)
-            .map_err(|_| "give six hexadecimal digits, such as #1d4ed8")?;
+        let channels = channels(text).ok_or("give six hexadecimal digits, such as #1d4ed8")?;
         if contrast(channels, CANVAS) < LEAST_CONTRAST {
             return Err("it is too light to read as a link, or behind white text; choose a darker one".into());
         }

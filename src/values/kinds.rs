@@ -63,6 +63,10 @@ kinds! {
     #[derive(Default)]
     pub enum PaymentTerms { #[default] Postpaid, Prepaid }
 
+    /// The XML that a client's mail carries: plain `ubl`, XRechnung 3.0, or Peppol BIS Billing 3.0.
+    #[derive(Default)]
+    pub enum EInvoice { #[default] Ubl, Xrechnung, Peppol }
+
     pub enum VatIdState { Unchecked, Valid, Invalid }
 
     /// What a check of a VAT id found.

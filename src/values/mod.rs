@@ -20,6 +20,7 @@ pub mod message_type;
 pub mod moment;
 pub mod money;
 pub mod number;
+pub mod peppol_id;
 pub mod period;
 pub mod policy;
 pub mod refusal;

@@ -298,10 +298,14 @@ refusals! {
             shares charges with it; reissue it with its VAT kept, or credit it and charge anew",
         AlreadyContested => "this line has been contested already, or there is no such line",
         DisputeSettled => "this dispute is settled already, or there is none",
+        DetailsMissing { client: String, format: String, missing: String } =>
+            "invoices for {client} as {format} need these details: {missing}",
+        TooManyEmails { limit: i64 } => "invoices can go to {limit} further addresses",
+        NoSeller => "the catalog has no seller yet, and an invoice needs one",
         NoXml { cause: String } => "{cause}",
         NothingToSkip { next: i64 } => "the next is already {next}, so there is nothing to skip",
         GapTooLong { limit: i64 } => "at most {limit} numbers can be skipped at once",
-        SeriesHasBegun => "that year's numbering has begun, and can have no gap unless you give a reason",
+        SeriesHasBegun => "that series has begun, and can have no gap unless you give a reason",
         NumberTaken { number: String, counter: i64 } =>
             "{number} is taken, so this series cannot start at {counter}",
     }

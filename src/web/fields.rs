@@ -18,7 +18,7 @@ use crate::values::error::{Error, Result};
 use crate::values::ids::{CardId, ClientId, DeliveryId, KeyId, ServiceId, WebhookId};
 use crate::values::input::{InvoiceNumber, Text};
 use crate::values::kinds::{
-    ClientRole, Cycle, Direction, ImportKind, PaymentTerms, Role, Scope, Switch, VatCheck,
+    ClientRole, Cycle, Direction, EInvoice, ImportKind, PaymentTerms, Role, Scope, Switch, VatCheck,
 };
 use crate::values::language::Language;
 use crate::values::moment::Moment;
@@ -54,6 +54,7 @@ macro_rules! form_fields {
 
 form_fields! {
     Text, Colour => in_its_own_words;
+    EInvoice => |_| Refusal::NotInList;
     Moment => |_| Refusal::NotADate;
     CardId, ClientId, ClientRole, Cycle, Direction, ImportKind, Language, PaymentTerms, Role, Scope, Switch, VatCheck => |_| Refusal::NotInList;
 }

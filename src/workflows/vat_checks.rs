@@ -6,7 +6,7 @@ use super::Setup;
 use crate::db::queue;
 use crate::db::task::Task;
 use crate::domain::catalog::seller_detail;
-use crate::domain::clients::profile::{self, Contact};
+use crate::domain::clients::profile::{self, Profile};
 use crate::domain::clients::{identity, tax};
 use crate::outside::vies::Verdict;
 use crate::values::clock::Instant;
@@ -25,10 +25,9 @@ pub fn queue_unchecked(connection: &mut PgConnection, setup: &Setup, now: Instan
 }
 
 pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: ClientId, now: Instant) -> Result<()> {
-    let (asked, contact) =
-        (tax::status(connection, client_id, now)?, profile::of(connection, client_id)?.contact);
-    let is_due =
-        asked.vat_id_check.is_none() || asked.checked_name.as_ref().is_some_and(|name| *name != contact.name);
+    let (asked, client) = (tax::status(connection, client_id, now)?, profile::of(connection, client_id)?);
+    let is_due = asked.vat_id_check.is_none()
+        || asked.checked_name.as_ref().is_some_and(|name| *name != client.contact.name);
     let (Some(vies), Some(vat_id), true) = (&setup.vies, &asked.vat_id, is_due) else { return Ok(()) };
     let (country, own_id) =
         (seller_detail(connection, "country", now)?, seller_detail(connection, "vat_id", now)?);
@@ -37,8 +36,9 @@ pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: ClientId, 
         // The client or staff may have changed it while VIES was being asked.
         if tax::status(connection, client_id, now)? == asked {
             tax::change(connection, client_id, now, |status| {
-                status.vat_id_state = state_after(&verdict, &contact);
-                (status.vat_id_check, status.checked_name) = (Some(verdict.record), Some(contact.name));
+                status.vat_id_state = state_after(&verdict, &client);
+                (status.vat_id_check, status.checked_name) =
+                    (Some(verdict.record), Some(client.contact.name));
             })?;
         }
         Ok(())
@@ -46,10 +46,11 @@ pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: ClientId, 
 }
 
 /// Anyone can type another firm's valid id, so one that is held under another name or address waits for staff.
-fn state_after(verdict: &Verdict, client: &Contact) -> VatIdState {
-    let addresses = verdict.address.as_deref().zip(client.address.as_deref());
+fn state_after(verdict: &Verdict, client: &Profile) -> VatIdState {
+    let addresses = verdict.address.as_deref().zip(client.address.whole.as_deref());
     let same_address = addresses.map(|(registered, given)| identity::addresses_agree(registered, given));
-    let is_same_name = |name: &String| identity::names_agree(name, &client.name, same_address == Some(true));
+    let is_same_name =
+        |name: &String| identity::names_agree(name, &client.contact.name, same_address == Some(true));
     let is_theirs = verdict.name.as_ref().is_none_or(is_same_name) && same_address != Some(false);
     match (verdict.is_valid, is_theirs) {
         (true, true) => VatIdState::Valid,

@@ -4,14 +4,27 @@
 
 {%- macro party(party, is_seller) -%}
 <cac:Party>
+      {%- if let Some((scheme, id)) = self.endpoint(party) %}
+      <cbc:EndpointID schemeID="{{ scheme }}">{{ id }}</cbc:EndpointID>
+      {%- endif %}
       {%- if is_seller && is_outside_scope %}
       <cac:PartyIdentification>
         <cbc:ID>{{ party.vat_id.as_deref().unwrap_or(party.name.as_str()) }}</cbc:ID>
       </cac:PartyIdentification>
+      {%- else if !is_seller && !self.is_plain() %}
+      {%- if let Some(number) = invoice.client_number %}
+      <cac:PartyIdentification><cbc:ID>{{ number }}</cbc:ID></cac:PartyIdentification>
+      {%- endif %}
       {%- endif %}
       <cac:PostalAddress>
-        {%- if let Some(address) = party.address %}
-        <cbc:StreetName>{{ address.replace('\n', ", ") }}</cbc:StreetName>
+        {%- if let Some(street) = self.street(party) %}
+        <cbc:StreetName>{{ street }}</cbc:StreetName>
+        {%- endif %}
+        {%- if let Some(city) = party.parts.city %}
+        <cbc:CityName>{{ city }}</cbc:CityName>
+        {%- endif %}
+        {%- if let Some(postcode) = party.parts.postcode %}
+        <cbc:PostalZone>{{ postcode }}</cbc:PostalZone>
         {%- endif %}
         <cac:Country>
           <cbc:IdentificationCode>{{ self.country(party) }}</cbc:IdentificationCode>
@@ -28,6 +41,14 @@
       </cac:PartyLegalEntity>
       {%- if let Some(email) = party.email %}
       <cac:Contact>
+        {%- if is_seller %}
+        {%- if let Some(contact) = document.letterhead.contact %}
+        <cbc:Name>{{ contact }}</cbc:Name>
+        {%- endif %}
+        {%- if let Some(phone) = document.letterhead.phone %}
+        <cbc:Telephone>{{ phone }}</cbc:Telephone>
+        {%- endif %}
+        {%- endif %}
         <cbc:ElectronicMail>{{ email }}</cbc:ElectronicMail>
       </cac:Contact>
       {%- endif %}
@@ -38,7 +59,10 @@
 <{{ root }} xmlns="urn:oasis:names:specification:ubl:schema:xsd:{{ root }}-2"
     xmlns:cac="urn:oasis:names:specification:ubl:schema:xsd:CommonAggregateComponents-2"
     xmlns:cbc="urn:oasis:names:specification:ubl:schema:xsd:CommonBasicComponents-2">
-  <cbc:CustomizationID>urn:cen.eu:en16931:2017</cbc:CustomizationID>
+  <cbc:CustomizationID>urn:cen.eu:en16931:2017{{ self.customization() }}</cbc:CustomizationID>
+  {%- if !self.is_plain() %}
+  <cbc:ProfileID>urn:fdc:peppol.eu:2017:poacc:billing:01:1.0</cbc:ProfileID>
+  {%- endif %}
   <cbc:ID>{{ invoice.number }}</cbc:ID>
   <cbc:IssueDate>{{ invoice.issued_on }}</cbc:IssueDate>
   {%- if invoice.is_credit_note() %}
@@ -47,7 +71,13 @@
   <cbc:DueDate>{{ invoice.due_on }}</cbc:DueDate>
   <cbc:InvoiceTypeCode>380</cbc:InvoiceTypeCode>
   {%- endif %}
+  {%- if !self.is_plain() && !self.note().is_empty() %}
+  <cbc:Note>{{ self.note() }}</cbc:Note>
+  {%- endif %}
   <cbc:DocumentCurrencyCode>{{ invoice.currency }}</cbc:DocumentCurrencyCode>
+  {%- if let Some(reference) = invoice.buyer_reference %}
+  <cbc:BuyerReference>{{ reference }}</cbc:BuyerReference>
+  {%- endif %}
   {%- for number in corrected %}
   <cac:BillingReference>
     <cac:InvoiceDocumentReference><cbc:ID>{{ number }}</cbc:ID></cac:InvoiceDocumentReference>
@@ -59,17 +89,24 @@
   <cac:AccountingCustomerParty>
     {{ party(&document.buyer, false) }}
   </cac:AccountingCustomerParty>
-  {%- if let Some(iban) = invoice.seller_iban %}
-  {%- if !invoice.is_credit_note() %}
+  {%- if let (Some(iban), false) = (invoice.seller_iban.as_ref(), invoice.is_credit_note()) %}
   <cac:PaymentMeans>
     <cbc:PaymentMeansCode>30</cbc:PaymentMeansCode>
     <cbc:PaymentID>{{ invoice.number }}</cbc:PaymentID>
-    <cac:PayeeFinancialAccount><cbc:ID>{{ iban }}</cbc:ID></cac:PayeeFinancialAccount>
+    <cac:PayeeFinancialAccount><cbc:ID>{{ iban }}</cbc:ID>
+      {%- if let Some(bic) = document.letterhead.bic %}
+      <cac:FinancialInstitutionBranch><cbc:ID>{{ bic }}</cbc:ID></cac:FinancialInstitutionBranch>
+    {% endif -%}
+    </cac:PayeeFinancialAccount>
+  </cac:PaymentMeans>
+  {%- else if !self.is_plain() %}
+  {#- A profile needs one even where there is nothing to transfer. The code 1 leaves it open. #}
+  <cac:PaymentMeans>
+    <cbc:PaymentMeansCode>1</cbc:PaymentMeansCode>
   </cac:PaymentMeans>
   {%- endif %}
-  {%- endif %}
   <cac:PaymentTerms>
-    <cbc:Note>{{ document.payment_terms() }}</cbc:Note>
+    <cbc:Note>{{ self.payment_terms() }}</cbc:Note>
   </cac:PaymentTerms>
   <cac:TaxTotal>
     {{ amount("TaxAmount", &invoice.tax) }}
@@ -79,7 +116,7 @@
       {{ amount("TaxAmount", &tax.tax) }}
       <cac:TaxCategory>
         <cbc:ID>{{ tax.vat_category }}</cbc:ID>
-        {%- if !is_outside_scope %}
+        {%- if !is_outside_scope || !self.is_plain() %}
         <cbc:Percent>{{ tax.vat_percent }}</cbc:Percent>
         {%- endif %}
         {%- if tax.vat_category == "AE" %}
@@ -102,12 +139,14 @@
     {{ amount("PayableAmount", &document.payable) }}
   </cac:LegalMonetaryTotal>
   {%- for line in document.lines %}
+  {%- let (quantity, unit, price) = self.measure(line) %}
+  {%- let said = self.worded(line) %}
   <cac:{{ root }}Line>
     <cbc:ID>{{ loop.index }}</cbc:ID>
     {%- if invoice.is_credit_note() %}
-    <cbc:CreditedQuantity unitCode="{{ self.unit_code(line) }}">{{ self.quantity(line) }}</cbc:CreditedQuantity>
+    <cbc:CreditedQuantity unitCode="{{ unit }}">{{ quantity }}</cbc:CreditedQuantity>
     {%- else %}
-    <cbc:InvoicedQuantity unitCode="{{ self.unit_code(line) }}">{{ self.quantity(line) }}</cbc:InvoicedQuantity>
+    <cbc:InvoicedQuantity unitCode="{{ unit }}">{{ quantity }}</cbc:InvoicedQuantity>
     {%- endif %}
     {{ amount("LineExtensionAmount", &line.amount) }}
     <cac:InvoicePeriod>
@@ -115,8 +154,8 @@
       <cbc:EndDate>{{ self.last_day(line) }}</cbc:EndDate>
     </cac:InvoicePeriod>
     <cac:Item>
-      <cbc:Description>{{ line.working }}</cbc:Description>
-      <cbc:Name>{% if let Some(service) = line.service %}{{ service }}: {% endif %}{{ line.description }}</cbc:Name>
+      <cbc:Description>{{ said.working }}</cbc:Description>
+      <cbc:Name>{% if let Some(service) = line.service %}{{ service }}: {% endif %}{{ said.description }}</cbc:Name>
       <cac:ClassifiedTaxCategory>
         <cbc:ID>{{ line.vat_category }}</cbc:ID>
         {%- if !is_outside_scope %}
@@ -128,7 +167,7 @@
       </cac:ClassifiedTaxCategory>
     </cac:Item>
     <cac:Price>
-      <cbc:PriceAmount currencyID="{{ invoice.currency }}">{{ line.unit_price }}</cbc:PriceAmount>
+      <cbc:PriceAmount currencyID="{{ invoice.currency }}">{{ price }}</cbc:PriceAmount>
     </cac:Price>
   </cac:{{ root }}Line>
   {%- endfor %}

@@ -10,7 +10,8 @@ use crate::db::task::{Notice, Purpose, Task};
 use crate::domain::access::throttle::{self, Throttled};
 use crate::domain::access::{self, links, passwords};
 use crate::domain::branding;
-use crate::domain::clients::profile::{self, AcceptedTerms, Contact, NewClient};
+use crate::domain::clients::address::AddressChange;
+use crate::domain::clients::profile::{self, AcceptedTerms, Contact, NewClient, NewContact};
 use crate::domain::credit::promotions::{self, Redemption};
 use crate::values::error::{During, FieldFault};
 use crate::values::ids::ClientId;
@@ -27,7 +28,11 @@ pub struct SignUp {
     #[validate(length(max = 254))]
     pub phone: Option<Text>,
     #[validate(length(max = 1000))]
-    pub address: Option<Text>,
+    pub street: Option<Text>,
+    #[validate(length(max = 254))]
+    pub postcode: Option<Text>,
+    #[validate(length(max = 254))]
+    pub city: Option<Text>,
     pub country: Text,
     #[validate(length(max = 254))]
     pub vat_id: Option<Text>,
@@ -60,10 +65,14 @@ impl Action for SignUp {
         }
         throttle::count(context.db, Throttled::MailedLink, &self.email, context.sender, context.now)?;
         let new = NewClient {
-            contact: Contact {
-                name: self.name.into(),
-                phone: self.phone.map(Into::into),
-                address: self.address.map(Into::into),
+            contact: NewContact {
+                person: Contact { name: self.name.into(), phone: self.phone.map(Into::into) },
+                address: AddressChange {
+                    address: None,
+                    street: self.street.map(Some),
+                    postcode: self.postcode.map(Some),
+                    city: self.city.map(Some),
+                },
             },
             country: self.country.into(),
             vat_id: self.vat_id.map(Into::into),

@@ -1,11 +1,13 @@
-use super::check_vat_id;
+use super::{ChangeClient, check_vat_id};
 use crate::actions::Actor;
 use crate::actions::prelude::*;
 use crate::domain::access::links;
+use crate::domain::clients::address::AddressChange;
 use crate::domain::clients::directory::{self, ClientDetails};
 use crate::domain::clients::groups;
-use crate::domain::clients::profile::{self, Contact, NewClient};
-use crate::values::kinds::{Cycle, PaymentTerms};
+use crate::domain::clients::invoicing::{self, MAX_PAYMENT_DAYS};
+use crate::domain::clients::profile::{self, Contact, NewClient, NewContact};
+use crate::values::kinds::{Cycle, EInvoice, PaymentTerms};
 use crate::values::language::Language;
 
 /// Add a client
@@ -28,9 +30,19 @@ pub struct AddClient {
     #[arg(long)]
     #[validate(length(max = 254))]
     pub phone: Option<Text>,
+    /// The whole address as free text, in place of a street, postcode and city
     #[arg(long)]
     #[validate(length(max = 1000))]
     pub address: Option<Text>,
+    #[arg(long)]
+    #[validate(length(max = 1000))]
+    pub street: Option<Text>,
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub postcode: Option<Text>,
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub city: Option<Text>,
     #[arg(long)]
     #[validate(length(max = 254))]
     pub vat_id: Option<Text>,
@@ -55,6 +67,24 @@ pub struct AddClient {
     #[arg(long, value_name = "AMOUNT")]
     #[validate(custom(function = not_negative))]
     pub credit_limit: Option<Number>,
+    /// From an invoice's date until it is due. The seller's, unless given
+    #[arg(long, value_name = "DAYS")]
+    #[validate(range(min = 0, max = MAX_PAYMENT_DAYS))]
+    pub payment_days: Option<i32>,
+    /// What they want on each invoice, such as an order number or a Leitweg-ID
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub buyer_reference: Option<Text>,
+    /// The XML that their mail carries. Plain UBL, unless given
+    #[arg(long)]
+    pub e_invoice: Option<EInvoice>,
+    /// Their Peppol address, such as 0204:991-12345-67, where it is not their VAT id
+    #[arg(long)]
+    #[validate(length(max = 254))]
+    pub peppol_id: Option<Text>,
+    /// Who gets their invoices, besides their users. Up to 10
+    #[arg(long, value_name = "EMAIL,…", value_delimiter = ',')]
+    pub invoice_emails: Option<Vec<Text>>,
     /// Mail them a link to choose a password
     #[arg(long)]
     #[serde(default)]
@@ -74,10 +104,14 @@ impl Action for AddClient {
         check_vat_id(context, &self.country, self.vat_id.as_deref())?;
 
         let new = NewClient {
-            contact: Contact {
-                name: self.name.into(),
-                phone: self.phone.map(Into::into),
-                address: self.address.map(Into::into),
+            contact: NewContact {
+                person: Contact { name: self.name.into(), phone: self.phone.map(Into::into) },
+                address: AddressChange {
+                    address: self.address.map(Some),
+                    street: self.street.map(Some),
+                    postcode: self.postcode.map(Some),
+                    city: self.city.map(Some),
+                },
             },
             country: self.country.into(),
             vat_id: self.vat_id.map(Into::into),
@@ -94,6 +128,18 @@ impl Action for AddClient {
         if let Some(group) = &self.group {
             groups::set_first(context.db, client_id, group)?;
         }
+        let choices = ChangeClient {
+            payment_days: self.payment_days.map(Some),
+            buyer_reference: Some(self.buyer_reference),
+            e_invoice: self.e_invoice,
+            peppol_id: Some(self.peppol_id),
+            invoice_emails: self.invoice_emails,
+            ..ChangeClient::of(client_id.into())
+        };
+        choices.change_invoicing(context, client_id)?;
+        // A new client had nothing before.
+        context.line.earlier = None;
+        invoicing::require_details(context.db, Some(client_id), context.now)?;
         if self.invite {
             links::invite(context.db, &self.email)?;
         }

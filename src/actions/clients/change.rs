@@ -1,18 +1,25 @@
+use diesel::PgConnection;
+
 use super::check_vat_id;
 use crate::actions::prelude::*;
+use crate::domain::clients::address::{self, AddressChange};
 use crate::domain::clients::directory::{self, ClientDetails};
+use crate::domain::clients::invoicing::{self, Invoicing, MAX_PAYMENT_DAYS};
 use crate::domain::clients::profile::{self, Contact};
+use crate::domain::clients::recipients::{self, MAX_FURTHER_ADDRESSES};
 use crate::domain::clients::{groups, tax};
 use crate::values::clock::Instant;
 use crate::values::ids::ClientId;
-use crate::values::kinds::PaymentTerms;
+use crate::values::kinds::{EInvoice, PaymentTerms};
 use crate::values::language::Language;
+use crate::values::peppol_id;
+use crate::values::tabular::Kind;
 use crate::workflows::credit_watch;
 
 /// Change a client's details
 ///
 /// What is left out stays as it is, and so do invoices that are already issued. A null, or a flag with no value,
-/// clears a phone, address, VAT id, language, external id, group or credit limit.
+/// clears any detail that a client can do without.
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(as = ClientChange)]
@@ -25,10 +32,23 @@ pub struct ChangeClient {
     #[serde(default, deserialize_with = "nullable")]
     #[validate(length(max = 254))]
     pub phone: Option<Option<Text>>,
+    /// The whole address as free text, in place of a street, postcode and city
     #[arg(long)]
     #[serde(default, deserialize_with = "nullable")]
     #[validate(length(max = 1000))]
     pub address: Option<Option<Text>>,
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 1000))]
+    pub street: Option<Option<Text>>,
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 254))]
+    pub postcode: Option<Option<Text>>,
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 254))]
+    pub city: Option<Option<Text>>,
     #[arg(long)]
     #[validate(length(max = 254))]
     pub country: Option<Text>,
@@ -54,6 +74,27 @@ pub struct ChangeClient {
     #[serde(default, deserialize_with = "nullable")]
     #[validate(custom(function = not_negative))]
     pub credit_limit: Option<Option<Number>>,
+    /// From an invoice's date until it is due. The seller's, unless set
+    #[arg(long, value_name = "DAYS")]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(range(min = 0, max = MAX_PAYMENT_DAYS))]
+    pub payment_days: Option<Option<i32>>,
+    /// What they want on each invoice, such as an order number or a Leitweg-ID
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 254))]
+    pub buyer_reference: Option<Option<Text>>,
+    /// The XML that their mail carries. It is refused while a detail that it needs is missing
+    #[arg(long)]
+    pub e_invoice: Option<EInvoice>,
+    /// Their Peppol address, such as 0204:991-12345-67, where it is not their VAT id
+    #[arg(long)]
+    #[serde(default, deserialize_with = "nullable")]
+    #[validate(length(max = 254))]
+    pub peppol_id: Option<Option<Text>>,
+    /// Who gets their invoices, besides their users. Up to 10, in place of those that they had
+    #[arg(long, value_name = "EMAIL,…", num_args = 0..=1, value_delimiter = ',')]
+    pub invoice_emails: Option<Vec<Text>>,
     /// When a new country, VAT id or group takes effect. Now, unless given
     #[arg(long, value_name = "TIME")]
     pub from: Option<Moment>,
@@ -69,6 +110,8 @@ impl Action for ChangeClient {
         self.change_contact(context, client_id)?;
         self.change_tax_status(context, client_id, from)?;
         self.change_terms(context, client_id, from)?;
+        self.change_invoicing(context, client_id)?;
+        invoicing::require_details(context.db, Some(client_id), from.max(context.now))?;
         directory::details(context.db, client_id, context.now)
     }
 }
@@ -85,6 +128,9 @@ impl ChangeClient {
             name: None,
             phone: None,
             address: None,
+            street: None,
+            postcode: None,
+            city: None,
             country: None,
             vat_id: None,
             language: None,
@@ -92,6 +138,11 @@ impl ChangeClient {
             group: None,
             payment: None,
             credit_limit: None,
+            payment_days: None,
+            buyer_reference: None,
+            e_invoice: None,
+            peppol_id: None,
+            invoice_emails: None,
             from: None,
         }
     }
@@ -102,12 +153,20 @@ impl ChangeClient {
         let contact = Contact {
             name: self.name.clone().map_or(before.name.clone(), Into::into),
             phone: changed(&self.phone, &before.phone),
-            address: changed(&self.address, &before.address),
         };
         profile::set_contact(context.db, client_id, &contact)?;
         context.note_earlier("name", Some(before.name), Some(contact.name));
         context.note_earlier("phone", before.phone, contact.phone);
-        context.note_earlier("address", before.address, contact.address);
+
+        let given = AddressChange {
+            address: self.address.clone(),
+            street: self.street.clone(),
+            postcode: self.postcode.clone(),
+            city: self.city.clone(),
+        };
+        address::change(context.db, client_id, &given)?;
+        let after = profile::of(context.db, client_id)?.address;
+        context.note_earlier("address", profile.address.whole, after.whole);
 
         if let Some(language) = self.language {
             profile::set_language(context.db, client_id, language)?;
@@ -157,4 +216,49 @@ impl ChangeClient {
         }
         Ok(())
     }
+
+    pub(super) fn change_invoicing(&self, context: &mut Context<'_>, client_id: ClientId) -> Result<()> {
+        if self.payment_days.is_some() {
+            context.require(Permission::Accounts)?;
+        }
+        let before = profile::of(context.db, client_id)?.invoicing;
+        let peppol_id = changed(&self.peppol_id, &before.peppol_id).map(|id| peppol_id::read(&id));
+        let after = Invoicing {
+            buyer_reference: changed(&self.buyer_reference, &before.buyer_reference),
+            e_invoice: self.e_invoice.unwrap_or(before.e_invoice),
+            peppol_id: peppol_id.transpose().map_err(|cause| Error::unreadable("peppol_id", cause))?,
+            payment_days: self.payment_days.unwrap_or(before.payment_days),
+        };
+        invoicing::set(context.db, client_id, &after)?;
+        context.note_earlier("buyer_reference", before.buyer_reference, after.buyer_reference);
+        context.note_earlier("e_invoice", Some(before.e_invoice), Some(after.e_invoice));
+        context.note_earlier("peppol_id", before.peppol_id, after.peppol_id);
+        context.note_earlier("payment_days", before.payment_days, after.payment_days);
+        self.invoice_emails.iter().try_for_each(|emails| set_invoice_emails(context, client_id, emails))
+    }
+}
+
+fn set_invoice_emails(context: &mut Context<'_>, client_id: ClientId, emails: &[Text]) -> Result<()> {
+    if emails.len() > MAX_FURTHER_ADDRESSES {
+        return Err(Error::invalid(
+            "invoice_emails",
+            Refusal::TooManyEmails { limit: MAX_FURTHER_ADDRESSES as i64 },
+        ));
+    }
+    for email in emails {
+        let refusal = |cause| Refusal::NotAnEmail { cause: format!("{email}: {cause}") };
+        Kind::Email.read_argument(email).map_err(|cause| Error::invalid("invoice_emails", refusal(cause)))?;
+    }
+    let listed = |db: &mut PgConnection| -> Result<_> {
+        Ok(Some(recipients::further_addresses(db, client_id)?.join(", ")).filter(|all| !all.is_empty()))
+    };
+    let before = listed(context.db)?;
+    recipients::set_further_addresses(
+        context.db,
+        client_id,
+        &Vec::from_iter(emails.iter().map(|email| &**email)),
+    )?;
+    let after = listed(context.db)?;
+    context.note_earlier("invoice_emails", before, after);
+    Ok(())
 }

@@ -1,5 +1,6 @@
 use crate::actions::prelude::*;
 use crate::domain::clients::directory::{self, ClientDetails};
+use crate::domain::clients::invoicing;
 use crate::domain::clients::tax::{self, TaxStatus};
 use crate::values::kinds::{VatCheck, VatIdState};
 
@@ -71,7 +72,7 @@ impl Action for SetTaxStatus {
     fn run(self, context: &mut Context<'_>) -> Result<TaxStatus> {
         let client_id = context.client(&self.client)?;
         let from = context.effective_time("from", self.from)?;
-        tax::change(context.db, client_id, from, |status| {
+        let status = tax::change(context.db, client_id, from, |status| {
             if let Some(country) = self.country {
                 status.country = country.into();
             }
@@ -82,6 +83,7 @@ impl Action for SetTaxStatus {
                 status.vat_id_state = VatIdState::from(result);
                 status.vat_id_check = self.evidence.map(Into::into);
             }
-        })
+        })?;
+        invoicing::require_details(context.db, Some(client_id), from.max(context.now)).map(|()| status)
     }
 }

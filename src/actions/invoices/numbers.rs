@@ -1,11 +1,7 @@
-use chrono::Datelike;
-
 use crate::actions::prelude::*;
-use crate::db::local_time;
 use crate::domain::invoices::numbers;
-use crate::domain::moving_in;
 
-/// Make this year's invoice numbers carry on from another system's. Only before the first is issued
+/// Make invoice numbers carry on from another system's. Only before the first of their series is issued
 ///
 /// With --reason, it skips ahead in a series that has begun, as after a restore, and records the gap.
 #[derive(Args, Validate)]
@@ -31,13 +27,14 @@ impl Action for SetNextNumber {
     const NEEDS: Permission = Permission::Operator;
 
     fn run(self, context: &mut Context<'_>) -> Result<String> {
-        let year = self.year.unwrap_or(local_time::date(context.db, context.now)?.year());
-        let prefix = format!("{}-{year}-", if self.credit_notes { "CN" } else { "INV" });
-        match &self.reason {
-            Some(reason) => numbers::skip(context.db, &prefix, self.counter, reason, context.now)?,
-            None => moving_in::start_series(context.db, &prefix, self.counter)?,
-        }
-        Ok(format!("{prefix}{:06}", self.counter))
+        numbers::set_next(
+            context.db,
+            self.credit_notes,
+            self.year,
+            self.counter,
+            self.reason.as_deref(),
+            context.now,
+        )
     }
 }
 

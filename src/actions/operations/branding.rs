@@ -7,7 +7,7 @@ use crate::values::colour::Colour;
 use crate::values::language::Language;
 use crate::values::logo::Logo;
 
-/// Set how you appear on pages and in mail
+/// Set how you appear on pages, on new invoices and in mail
 ///
 /// What is left out stays as it is. A null, or a flag with no value, clears it.
 #[derive(Args, Default, Deserialize, Validate, ToSchema)]

@@ -8,13 +8,14 @@ use super::installation;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
 
-const KEYS_IN_ORDER: [&str; 25] = [
+const KEYS_IN_ORDER: [&str; 26] = [
     "effective_from",
     "currency",
     "time_zone",
     "prorate",
     "refund_unused",
     "seller",
+    "numbers",
     "vat",
     "cities",
     "disk_types",

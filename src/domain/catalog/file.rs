@@ -86,6 +86,7 @@ with_priced_sections! {
         pub(super) prorate: Option<Scalar>,
         pub(super) refund_unused: Option<Scalar>,
         pub(super) seller: Option<Terms>,
+        pub(super) numbers: Option<Terms>,
         pub(super) vat: Option<Terms>,
         #[serde(rename = "policies")]
         policy_entries: Option<Vec<Scalar>>,

@@ -8,12 +8,14 @@ mod file;
 pub mod installation;
 mod items;
 pub mod meters;
+mod numbers;
 mod plans;
 pub mod policies;
 mod price_lists;
 mod prices;
 mod promotions;
 pub mod rescheduling;
+mod seller;
 pub mod spot_prices;
 mod tax;
 pub mod texts;
@@ -31,7 +33,8 @@ use utoipa::ToSchema;
 
 pub use file::{CatalogFile, MAX_FILE_BYTES};
 pub use items::exists_from;
-pub use tax::seller_detail;
+pub use numbers::USUAL_PATTERNS;
+pub use seller::seller_detail;
 
 use crate::db::schema::{cities, price_terms};
 use crate::db::{self, local_time};
@@ -65,6 +68,18 @@ pub struct Change {
     #[serde(skip)]
     #[diesel(sql_type = Nullable<Text>)]
     pub term: Option<String>,
+}
+
+impl Change {
+    fn called_off(setting: String, scheduled: String, stays: Option<String>) -> Self {
+        Self {
+            setting,
+            before: Some(scheduled),
+            after: stays.unwrap_or("none".into()),
+            item_id: None,
+            term: None,
+        }
+    }
 }
 
 /// One application of a file.
@@ -147,6 +162,7 @@ fn state(
     applying.promotions(file)?;
     applying.seller(file)?;
     applying.vat_rates(file)?;
+    applying.numbers(file)?;
     applying.texts(file)?;
     guard.map(|guard| guard.check(applying.connection)).transpose()?;
     Ok(applying.changes)

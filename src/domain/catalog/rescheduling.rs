@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{Nullable, Text, Timestamptz};
 
 use super::agreement_terms::Terms;
-use super::{Applying, Change, promotions, tax};
+use super::{Applying, Change, numbers, promotions, seller, tax};
 use crate::db::schema::{agreement_versions as versions, agreements};
 use crate::db::{self, TextRow, folded};
 use crate::domain::clients::billed_terms::Guard;
@@ -29,10 +29,13 @@ pub fn call_off(
 ) -> Result<Vec<Change>> {
     db::advisory_lock(connection, "catalog")?;
     let guard = Guard::before(connection, from, None)?;
-    let mut of_others = path.map(|path| tax::call_off(connection, from, path)).transpose()?.flatten();
-    if let Some(path) = path.filter(|_| of_others.is_none()) {
-        of_others = promotions::call_off(connection, from, path)?;
-    }
+    let of_others = match (path, path.and_then(|path| path.strip_prefix("vat."))) {
+        (None, _) => None,
+        (_, Some(country)) => Some(tax::call_off(connection, from, country)?),
+        (Some("seller"), _) => Some(seller::call_off(connection, from)?),
+        (Some("numbers"), _) => Some(numbers::call_off(connection, from)?),
+        (Some(path), _) => promotions::call_off(connection, from, path)?,
+    };
     let mut changes = match of_others {
         Some(changes) => changes,
         None => diesel::sql_query("SELECT * FROM catalog.call_off($1, $2, $3)")

@@ -1,7 +1,7 @@
 //! Clients as the API shows them.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Nullable, Numeric, Text};
+use diesel::sql_types::{Array, BigInt, Integer, Nullable, Numeric, Text};
 use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -10,7 +10,7 @@ use crate::domain::paging::Filter;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
-use crate::values::kinds::{Cycle, PaymentTerms, Standing, VatIdState};
+use crate::values::kinds::{Cycle, EInvoice, PaymentTerms, Standing, VatIdState};
 use crate::values::language::Language;
 
 #[derive(PartialEq, QueryableByName, Serialize, ToSchema)]
@@ -31,8 +31,15 @@ pub struct ClientDetails {
     name: String,
     #[diesel(sql_type = Nullable<Text>)]
     phone: Option<String>,
+    /// The whole address, whether it is free text or has the three parts below.
     #[diesel(sql_type = Nullable<Text>)]
     address: Option<String>,
+    #[diesel(sql_type = Nullable<Text>)]
+    street: Option<String>,
+    #[diesel(sql_type = Nullable<Text>)]
+    postcode: Option<String>,
+    #[diesel(sql_type = Nullable<Text>)]
+    city: Option<String>,
     #[diesel(sql_type = Text)]
     country: String,
     #[diesel(sql_type = Nullable<Text>)]
@@ -53,13 +60,29 @@ pub struct ClientDetails {
     payment: PaymentTerms,
     #[diesel(sql_type = Nullable<Numeric>)]
     credit_limit: Option<Decimal>,
+    /// Null where the seller's hold.
+    #[diesel(sql_type = Nullable<Integer>)]
+    payment_days: Option<i32>,
+    /// What they want on each invoice, such as an order number.
+    #[diesel(sql_type = Nullable<Text>)]
+    buyer_reference: Option<String>,
+    #[diesel(sql_type = Text)]
+    e_invoice: EInvoice,
+    #[diesel(sql_type = Nullable<Text>)]
+    peppol_id: Option<String>,
+    /// Who gets their invoices, besides their users.
+    #[diesel(sql_type = Array<Text>)]
+    invoice_emails: Vec<String>,
     #[diesel(sql_type = Text)]
     standing: Standing,
 }
 
 const FILTERED: &str = r#"
     SELECT
-        id AS client_id, clients.public_id(id) AS id, external_id, email, name, phone, address, country,
+        id AS client_id, clients.public_id(id) AS id, external_id, email, name, phone,
+        clients.address_in(clients, country) AS address, street, postcode, city, country,
+        payment_days, buyer_reference, e_invoice, peppol_id,
+        ARRAY(SELECT email::text FROM invoice_recipients WHERE client_id = clients.id ORDER BY 1) AS invoice_emails,
         vat_id, vat_id_state, vat_id_check, language, cycle, payment, credit_limit,
         rating.group_of(id, $9) AS "group", clients.standing(clients) AS standing
     FROM clients

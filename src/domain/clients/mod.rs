@@ -1,10 +1,12 @@
 //! Clients, their details and their tax status.
 
+pub mod address;
 pub mod billed_terms;
 pub mod countries;
 pub mod directory;
 pub mod groups;
 pub mod identity;
+pub mod invoicing;
 pub mod profile;
 pub mod recipients;
 pub mod standing;
@@ -19,8 +21,9 @@ use crate::db::schema::clients;
 use crate::db::staging::Import;
 use crate::values::error::{Error, Result, refusal};
 use crate::values::ids::ClientId;
-use crate::values::kinds::{Cycle, PaymentTerms};
+use crate::values::kinds::{Cycle, EInvoice, PaymentTerms};
 use crate::values::language::Language;
+use crate::values::peppol_id;
 use crate::values::tabular::{Column, Kind};
 
 pub const IMPORT: Import = Import {
@@ -37,6 +40,14 @@ pub const IMPORT: Import = Import {
         Column::optional("payment", Kind::Choice(PaymentTerms::VARIANTS)),
         Column::optional("language", Kind::Parsed(|code| Ok(code.parse::<Language>()?.to_string()))),
         Column::optional("external_id", Kind::Label),
+        Column::optional("street", Kind::Text),
+        Column::optional("postcode", Kind::Label),
+        Column::optional("city", Kind::Label),
+        Column::optional("vat_id_checked_on", Kind::Moment),
+        Column::optional("buyer_reference", Kind::Label),
+        Column::optional("e_invoice", Kind::Choice(EInvoice::VARIANTS)),
+        Column::optional("peppol_id", Kind::Parsed(peppol_id::read)),
+        Column::optional("payment_days", Kind::Whole { min: 0, max: invoicing::MAX_PAYMENT_DAYS as i64 }),
         Column::optional("password_hash", Kind::Label),
     ],
     fills: "clients, users, client_users, tax_statuses",

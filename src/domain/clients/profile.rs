@@ -5,6 +5,8 @@ use diesel::prelude::*;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use super::address::{self, Address, AddressChange};
+use super::invoicing::Invoicing;
 use crate::db;
 use crate::db::schema::{clients, tax_statuses};
 use crate::values::clock::Instant;
@@ -19,12 +21,19 @@ use crate::values::refusal::Refusal;
 pub struct Contact {
     pub name: String,
     pub phone: Option<String>,
-    pub address: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct NewContact {
+    #[serde(flatten)]
+    pub person: Contact,
+    #[serde(flatten)]
+    pub address: AddressChange,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct NewClient {
-    pub contact: Contact,
+    pub contact: NewContact,
     pub country: String,
     pub vat_id: Option<String>,
     pub cycle: Cycle,
@@ -45,6 +54,10 @@ pub struct AcceptedTerms {
 pub struct Profile {
     #[diesel(embed)]
     pub contact: Contact,
+    #[diesel(embed)]
+    pub address: Address,
+    #[diesel(embed)]
+    pub invoicing: Invoicing,
     pub external_id: Option<String>,
     pub cycle: Cycle,
     pub payment: PaymentTerms,
@@ -66,7 +79,7 @@ pub fn create(connection: &mut PgConnection, email: &str, new: &NewClient) -> Re
     connection.transaction(|connection| {
         let row = (
             clients::email.eq(email),
-            &new.contact,
+            &new.contact.person,
             clients::cycle.eq(new.cycle),
             clients::needs_card.eq(new.needs_card),
             clients::language.eq(new.language),
@@ -84,6 +97,7 @@ pub fn create(connection: &mut PgConnection, email: &str, new: &NewClient) -> Re
                 tax_statuses::vat_id.eq(&new.vat_id),
             ))
             .execute(connection)?;
+        address::change(connection, client_id, &new.contact.address)?;
         Ok(client_id)
     })
 }

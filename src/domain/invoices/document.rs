@@ -6,13 +6,16 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::letterhead::Letterhead;
 use super::reissues::{self, Reissue};
 use super::{Invoice, find};
-use crate::db::schema::{countries, invoice_taxes, ledger_entries};
+use crate::db::schema::{invoice_taxes, ledger_entries};
+use crate::domain::branding;
+use crate::domain::catalog::texts::Texts;
 use crate::domain::rating::{LINE_COLUMNS, Line};
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
-use crate::values::{money, period};
+use crate::values::language::{Phrase, Words};
 
 #[derive(Clone, Debug, Queryable, Selectable, Serialize, ToSchema)]
 #[diesel(table_name = invoice_taxes)]
@@ -29,9 +32,17 @@ pub struct Party {
     pub email: Option<String>,
     pub address: Option<String>,
     pub country: String,
-    #[serde(skip)]
-    pub country_name: String,
     pub vat_id: Option<String>,
+    #[serde(skip)]
+    pub(super) parts: AddressParts,
+}
+
+/// What XML states of an address. Free text stands whole in place of the street.
+pub(super) struct AddressParts {
+    pub street: Option<String>,
+    pub postcode: Option<String>,
+    pub city: Option<String>,
+    pub peppol_id: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -48,48 +59,74 @@ pub struct Document {
     /// On the credit note and the new invoice of a reissue.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reissue: Option<Reissue>,
+    #[serde(skip)]
+    pub(super) letterhead: Letterhead,
+    /// It was never issued, and only shows how the next invoice would look.
+    #[serde(skip)]
+    pub(super) is_sample: bool,
 }
 
 impl Tax {
-    pub fn label(&self) -> String {
-        let base = money::grouped(&self.base);
+    pub fn in_words<'a>(&self, words: &'a Words) -> Phrase<'a> {
         match self.vat_category.as_str() {
-            "AE" => format!("Reverse charge: the buyer accounts for VAT on {base}"),
-            "O" => "Not subject to VAT".into(),
-            _ => format!("VAT at {}% on {base}", self.vat_percent.normalize()),
+            "AE" => words.say("vat-reverse-charge").with("base", self.base),
+            "O" => words.say("vat-not-subject"),
+            _ => words.say("vat-at").with("percent", words.percent(self.vat_percent)).with("base", self.base),
         }
     }
 }
 
 impl Document {
-    pub fn payment_terms(&self) -> String {
-        match &self.reissue {
-            None => self.how_to_pay(),
-            Some(Reissue { invoice, replacement, reason, .. }) if self.invoice.is_credit_note() => {
-                format!("This cancels invoice {invoice}, which {replacement} replaces. The reason: {reason}")
-            }
-            Some(Reissue { invoice, .. }) => {
-                format!("This replaces invoice {invoice}. {}", self.how_to_pay())
-            }
+    /// With nothing prepaid, and no part in a reissue.
+    pub(super) fn new(invoice: Invoice, letterhead: Letterhead, lines: Vec<Line>, taxes: Vec<Tax>) -> Self {
+        let copy = invoice.parties.clone();
+        let buyer = Party {
+            name: copy.buyer_name,
+            email: Some(copy.buyer_email),
+            address: copy.buyer_address,
+            country: copy.buyer_country,
+            vat_id: copy.buyer_vat_id,
+            parts: AddressParts {
+                street: copy.buyer_street,
+                postcode: copy.buyer_postcode,
+                city: copy.buyer_city,
+                peppol_id: copy.buyer_peppol_id,
+            },
+        };
+        let seller = copy.seller_name.zip(copy.seller_country).map(|(name, country)| Party {
+            name,
+            email: copy.seller_email,
+            address: copy.seller_address,
+            country,
+            vat_id: copy.seller_vat_id,
+            parts: AddressParts {
+                street: letterhead.street.clone(),
+                postcode: letterhead.postcode.clone(),
+                city: letterhead.city.clone(),
+                peppol_id: letterhead.peppol_id.clone(),
+            },
+        });
+        let (prepaid, payable) = (Decimal::new(0, invoice.total.scale()), invoice.total);
+        Self {
+            invoice,
+            prepaid,
+            payable,
+            seller,
+            buyer,
+            lines,
+            taxes,
+            reissue: None,
+            letterhead,
+            is_sample: false,
         }
     }
 
-    fn how_to_pay(&self) -> String {
-        let Invoice { number, due_on, seller_iban, .. } = &self.invoice;
-        if self.payable < Decimal::ZERO {
-            return "This amount is credited to your account.".into();
-        } else if self.payable.is_zero() {
-            return "Nothing is left to pay.".into();
-        }
-        let by_transfer = seller_iban.as_ref().map(|iban| {
-            let groups: Vec<_> = iban.as_bytes().chunks(4).map(String::from_utf8_lossy).collect();
-            format!(" For a bank transfer, use IBAN {}.", groups.join(" "))
-        });
-        format!(
-            "Please pay by {}, with the reference {number}.{}",
-            period::day(*due_on),
-            by_transfer.unwrap_or_default()
-        )
+    /// In the language that it was issued in.
+    pub(super) fn words(&self, connection: &mut PgConnection) -> Result<(Words, Texts)> {
+        let language = self.invoice.language.unwrap_or_default();
+        let providers = branding::stored(connection)?.language.unwrap_or_default();
+        let texts = Texts::load(connection, language, providers)?;
+        Ok((Words { language, currency: self.invoice.currency.clone() }, texts))
     }
 }
 
@@ -116,26 +153,13 @@ pub fn document(connection: &mut PgConnection, client_id: ClientId, number: &str
         .filter(ledger_entries::client_id.eq(client_id).and(ledger_entries::invoice.eq(number)))
         .filter(ledger_entries::kind.eq("prepayment"))
         .select(diesel::dsl::sum(ledger_entries::amount))
-        .first::<Option<Decimal>>(connection)?
-        .unwrap_or(Decimal::new(0, invoice.total.scale()));
+        .first::<Option<Decimal>>(connection)?;
 
-    let copy = invoice.parties.clone();
-    let mut party = |name, email, address, country: String, vat_id| -> Result<Party> {
-        let country_name = countries::table.find(&country).select(countries::name).first(connection)?;
-        Ok(Party { name, email, address, country, country_name, vat_id })
-    };
-    let buyer = party(
-        copy.buyer_name,
-        Some(copy.buyer_email),
-        copy.buyer_address,
-        copy.buyer_country,
-        copy.buyer_vat_id,
-    )?;
-    let seller = (copy.seller_name.zip(copy.seller_country))
-        .map(|(name, country)| {
-            party(name, copy.seller_email, copy.seller_address, country, copy.seller_vat_id)
-        })
-        .transpose()?;
-    let reissue = reissues::that_made(connection, client_id, number)?;
-    Ok(Document { payable: invoice.total - prepaid, invoice, prepaid, seller, buyer, lines, taxes, reissue })
+    let letterhead = Letterhead::find(connection, invoice.parties.letterhead_id)?;
+    let mut document = Document::new(invoice, letterhead, lines, taxes);
+    document.reissue = reissues::that_made(connection, client_id, number)?;
+    if let Some(prepaid) = prepaid {
+        (document.prepaid, document.payable) = (prepaid, document.invoice.total - prepaid);
+    }
+    Ok(document)
 }

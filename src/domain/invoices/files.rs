@@ -2,35 +2,74 @@
 
 use diesel::prelude::*;
 
-use super::{Document, document, pdf, ubl};
+use super::pdf::Online;
+use super::{Document, document, pdf, sample, ubl};
 use crate::db::schema::invoice_files;
-use crate::domain::catalog::texts::Texts;
+use crate::domain::payments::cards;
 use crate::domain::rating::Reader;
+use crate::outside::typeset::Pdf;
+use crate::values::clock::Instant;
 use crate::values::error::{During, Result};
 use crate::values::ids::ClientId;
-use crate::values::language::{Language, Words};
+use crate::values::input::path_segment;
+use crate::values::kinds::EInvoice;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum FileFormat {
     Pdf,
     /// EN 16931 XML
     Ubl,
+    /// Germany's profile of that, XRechnung 3.0
+    Xrechnung,
+    /// Peppol's profile of that, BIS Billing 3.0
+    Peppol,
     Json,
 }
 
+/// The account pages, to which a PDF links.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub address: &'a str,
+    pub takes_cards: bool,
+}
+
+impl From<EInvoice> for FileFormat {
+    fn from(profile: EInvoice) -> Self {
+        match profile {
+            EInvoice::Ubl => Self::Ubl,
+            EInvoice::Xrechnung => Self::Xrechnung,
+            EInvoice::Peppol => Self::Peppol,
+        }
+    }
+}
+
 impl FileFormat {
-    pub fn extension(self) -> &'static str {
+    /// What `invoice_files` calls it.
+    fn stored_name(self) -> &'static str {
+        match self {
+            Self::Xrechnung => "xrechnung",
+            Self::Peppol => "peppol",
+            _ => self.extension(),
+        }
+    }
+
+    fn extension(self) -> &'static str {
         match self {
             Self::Pdf => "pdf",
-            Self::Ubl => "xml",
+            Self::Ubl | Self::Xrechnung | Self::Peppol => "xml",
             Self::Json => "json",
         }
+    }
+
+    /// A number can hold a slash, and a file's name cannot.
+    pub fn file_name(self, number: &str) -> String {
+        format!("{}.{}", number.replace(['/', '\\'], "-"), self.extension())
     }
 
     pub fn media_type(self) -> &'static str {
         match self {
             Self::Pdf => "application/pdf",
-            Self::Ubl => "application/xml",
+            Self::Ubl | Self::Xrechnung | Self::Peppol => "application/xml",
             Self::Json => "application/json",
         }
     }
@@ -41,10 +80,11 @@ pub fn file(
     client_id: ClientId,
     number: &str,
     format: FileFormat,
+    site: Site<'_>,
 ) -> Result<Vec<u8>> {
     let document = document(connection, client_id, number)?;
     let stored =
-        invoice_files::table.find((client_id, number, format.extension())).select(invoice_files::content);
+        invoice_files::table.find((client_id, number, format.stored_name())).select(invoice_files::content);
     if let Some(content) = stored.first(connection).optional()? {
         return Ok(content);
     }
@@ -54,11 +94,13 @@ pub fn file(
                 [serde_json::to_vec_pretty(&document).during("cannot write JSON")?, vec![b'\n']].concat()
             );
         }
-        FileFormat::Ubl => ubl::render(&document)?,
-        FileFormat::Pdf => match render_pdf(connection, &document)? {
-            (content, missing) if missing.is_empty() => content,
+        FileFormat::Ubl => ubl::render(connection, client_id, &document, EInvoice::Ubl)?,
+        FileFormat::Xrechnung => ubl::render(connection, client_id, &document, EInvoice::Xrechnung)?,
+        FileFormat::Peppol => ubl::render(connection, client_id, &document, EInvoice::Peppol)?,
+        FileFormat::Pdf => match render_pdf(connection, Some(client_id), &document, site)? {
+            Pdf { content, missing } if missing.is_empty() => content,
             // Not stored, so that installing a font mends it.
-            (content, missing) => {
+            Pdf { content, missing } => {
                 tracing::warn!(
                     "{number} shows boxes for {missing:?}, which no installed font has; \
                      install one such as fonts-noto-cjk or fonts-noto-core"
@@ -71,7 +113,7 @@ pub fn file(
         .values((
             invoice_files::client_id.eq(client_id),
             invoice_files::invoice.eq(number),
-            invoice_files::format.eq(format.extension()),
+            invoice_files::format.eq(format.stored_name()),
             invoice_files::content.eq(content),
         ))
         .on_conflict_do_nothing()
@@ -79,8 +121,30 @@ pub fn file(
     Ok(stored.first(connection)?)
 }
 
-fn render_pdf(connection: &mut PgConnection, document: &Document) -> Result<(Vec<u8>, String)> {
-    let words = Words { language: Language::default(), currency: document.invoice.currency.clone() };
-    let texts = Texts::load(connection, words.language, words.language)?;
-    pdf::render(document, Reader { words: &words, texts: &texts })
+/// How the next invoice of this client, or of a made-up one, would look.
+pub fn sample(
+    connection: &mut PgConnection,
+    client_id: Option<ClientId>,
+    site: Site<'_>,
+    now: Instant,
+) -> Result<Vec<u8>> {
+    let document = sample::document(connection, client_id, now)?;
+    Ok(render_pdf(connection, client_id, &document, site)?.content)
+}
+
+fn render_pdf(
+    connection: &mut PgConnection,
+    client_id: Option<ClientId>,
+    document: &Document,
+    site: Site<'_>,
+) -> Result<Pdf> {
+    let (words, texts) = document.words(connection)?;
+    let card = client_id.filter(|_| site.takes_cards).map(|id| cards::charged_automatically(connection, id));
+    let online = Online {
+        address: format!("{}/account/invoices/{}", site.address, path_segment(&document.invoice.number)),
+        query: client_id.map(|id| format!("?account={}", id.public())).unwrap_or_default(),
+        takes_cards: site.takes_cards,
+        charged_card: card.transpose()?.flatten().map(|card| card.last_four),
+    };
+    pdf::render(document, Reader { words: &words, texts: &texts }, &online)
 }

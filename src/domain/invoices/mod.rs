@@ -5,11 +5,14 @@ pub mod close;
 pub mod directory;
 mod document;
 pub mod files;
+mod letterhead;
 pub mod numbers;
 mod pdf;
 pub mod reissues;
 mod relay;
+mod sample;
 mod summary;
+mod terms;
 mod ubl;
 
 use chrono::NaiveDate;
@@ -19,13 +22,14 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 pub use document::{Document, Party, document};
+pub use pdf::paper;
 
 use crate::db::schema::{invoice_numbers, invoices};
 use crate::values::error::{Error, Result, refusal};
 use crate::values::ids::ClientId;
-use crate::values::language::Words;
+use crate::values::language::{Language, Words};
 
-#[derive(Clone, Debug, Queryable, Selectable, Serialize, ToSchema)]
+#[derive(Clone, Debug, Queryable, QueryableByName, Selectable, Serialize, ToSchema)]
 pub struct Invoice {
     pub number: String,
     pub issued_on: NaiveDate,
@@ -39,17 +43,29 @@ pub struct Invoice {
     pub seller_iban: Option<String>,
     /// It states what was still due on another system's invoice of this number.
     pub is_carried_over: bool,
+    /// These three are left out where the document has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[diesel(column_name = buyer_number)]
+    pub client_number: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub buyer_reference: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub language: Option<Language>,
     #[serde(skip)]
     #[diesel(embed)]
     parties: Parties,
 }
 
-#[derive(Clone, Debug, Queryable, Selectable)]
+#[derive(Clone, Debug, Queryable, QueryableByName, Selectable)]
 #[diesel(table_name = invoices)]
 pub struct Parties {
     buyer_name: String,
     buyer_email: String,
     buyer_address: Option<String>,
+    buyer_street: Option<String>,
+    buyer_postcode: Option<String>,
+    buyer_city: Option<String>,
+    buyer_peppol_id: Option<String>,
     buyer_country: String,
     buyer_vat_id: Option<String>,
     seller_name: Option<String>,
@@ -57,6 +73,7 @@ pub struct Parties {
     seller_address: Option<String>,
     seller_country: Option<String>,
     seller_vat_id: Option<String>,
+    letterhead_id: Option<i32>,
 }
 
 impl Invoice {
@@ -66,15 +83,14 @@ impl Invoice {
 
     /// Such as "Invoice INV-2026-000001".
     pub fn title_in(&self, words: &Words) -> String {
-        let kind = self.title().to_lowercase().replace(' ', "_");
-        words.name("document", kind).with("number", &self.number).to_string()
+        words.name("document", self.kind()).with("number", &self.number).to_string()
     }
 
-    pub fn title(&self) -> &'static str {
+    fn kind(&self) -> &'static str {
         match (self.is_carried_over, self.is_credit_note()) {
-            (true, _) => "Statement",
-            (_, true) => "Credit note",
-            _ => "Invoice",
+            (true, _) => "statement",
+            (_, true) => "credit_note",
+            _ => "invoice",
         }
     }
 }

@@ -1,28 +1,36 @@
-//! Numbering after a restore. Documents that were issued since the backup are unknown here, but their numbers are in
-//! clients' hands. So nothing is issued automatically until staff have said where to go on.
+//! Setting the next number, as when moving in or after a restore.
+//!
+//! Documents that were issued since a backup are unknown here, but their numbers are in clients' hands. So nothing is
+//! issued automatically until staff have said where to go on.
 
 use diesel::prelude::*;
-use diesel::sql_types::{Integer, Text, Timestamptz};
+use diesel::sql_types::{Bool, Integer, Nullable, Text, Timestamptz};
 
 use crate::db::schema::unconfirmed_restores;
-use crate::db::{self, Void};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 
 define_sql_function! {
-    #[sql_name = "billing.skip_numbers"]
-    fn skip_numbers(prefix: Text, next: Integer, reason: Text, at: Timestamptz) -> Void;
+    #[sql_name = "billing.set_next_number"]
+    fn set_next_number(
+        is_credit_note: Bool,
+        year: Nullable<Integer>,
+        counter: Integer,
+        reason: Nullable<Text>,
+        at: Timestamptz,
+    ) -> Text;
 }
 
-/// Makes `next` the series' next counter, and records the gap.
-pub fn skip(
+/// Gives that number, whole. A series that has begun needs a reason, and its gap is recorded.
+pub fn set_next(
     connection: &mut PgConnection,
-    prefix: &str,
-    next: i32,
-    reason: &str,
+    is_credit_note: bool,
+    year: Option<i32>,
+    counter: i32,
+    reason: Option<&str>,
     now: Instant,
-) -> Result<()> {
-    db::call(connection, skip_numbers(prefix, next, reason, now))
+) -> Result<String> {
+    Ok(diesel::select(set_next_number(is_credit_note, year, counter, reason, now)).get_result(connection)?)
 }
 
 pub fn wait_for_staff(connection: &mut PgConnection) -> Result<bool> {

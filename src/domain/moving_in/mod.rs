@@ -1,16 +1,11 @@
-//! Taking over from another billing system: its money, cards and invoice numbers.
+//! Taking over from another billing system: its money and cards.
 
 mod amendments;
 pub mod rehearsal;
 
 pub use amendments::{amend_billed_until, amend_opening_balance, billed_until, opening_balance};
 
-use diesel::prelude::*;
-use diesel::sql_types::{Integer, Text};
-
 use crate::db::staging::Import;
-use crate::db::{self, Void};
-use crate::values::error::Result;
 use crate::values::input::AMOUNT;
 use crate::values::tabular::{Column, Kind};
 
@@ -49,13 +44,3 @@ pub const CARDS: Import = Import {
     ],
     fills: "gateway_customers, credit_cards",
 };
-
-define_sql_function! {
-    #[sql_name = "billing.start_series"]
-    fn start_series_at(prefix: Text, next: Integer) -> Void;
-}
-
-/// Refused once the series has a number.
-pub fn start_series(connection: &mut PgConnection, prefix: &str, next: i32) -> Result<()> {
-    db::call(connection, start_series_at(prefix, next))
-}

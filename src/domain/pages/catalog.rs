@@ -117,7 +117,7 @@ pub fn items(connection: &mut PgConnection, now: Instant) -> Result<Vec<CatalogI
     query(sql).with(now).all(connection)
 }
 
-/// Every price, VAT rate and detail of the seller that was ever stated, newest first.
+/// Every price, VAT rate, number pattern and detail of the seller that was ever stated, newest first.
 /// That a meter has no tiers or no policy goes without saying.
 pub fn prices(connection: &mut PgConnection, now: Instant) -> Result<Vec<DatedPrice>> {
     let sql = "
@@ -133,7 +133,9 @@ pub fn prices(connection: &mut PgConnection, now: Instant) -> Result<Vec<DatedPr
                 UNION ALL
                 SELECT 'default', 'vat', country, 'percent', percent::text, valid_from FROM vat_rates
                 UNION ALL
-                SELECT 'default', 'seller', NULL, key, value, valid_from FROM seller_details
+                SELECT 'default', 'seller', NULL, key, coalesce(nullif(value, ''), 'none'), valid_from FROM seller_details
+                UNION ALL
+                SELECT 'default', 'numbers', NULL, kind, pattern, valid_from FROM number_patterns
             ) AS dated
             WINDOW same_term AS (PARTITION BY price_list, section, item, term ORDER BY valid_from)
         ) AS price

@@ -98,7 +98,13 @@ pub struct Transfer {
     pub holder: String,
     /// In groups of four.
     pub iban: String,
+    pub bic: Option<String>,
     pub reference: String,
+}
+
+/// As an IBAN is printed.
+pub fn in_groups(iban: &str) -> String {
+    Vec::from_iter(iban.as_bytes().chunks(4).map(String::from_utf8_lossy)).join(" ")
 }
 
 /// None where the seller has stated no account. With no invoice given, the reference is the client's oldest open one,
@@ -118,7 +124,8 @@ pub fn how_to_transfer(
     };
     Ok(Some(Transfer {
         holder: seller_detail(connection, "name", now)?.unwrap_or_default(),
-        iban: Vec::from_iter(iban.as_bytes().chunks(4).map(String::from_utf8_lossy)).join(" "),
+        iban: in_groups(&iban),
+        bic: seller_detail(connection, "bic", now)?,
         reference,
     }))
 }

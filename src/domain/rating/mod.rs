@@ -10,7 +10,7 @@ mod wording;
 use chrono::NaiveDate;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Bool, Date, Jsonb, Nullable, Numeric, Text, Timestamptz};
-use rust_decimal::{Decimal, RoundingStrategy};
+use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 pub use wording::Reader;
@@ -20,7 +20,6 @@ use crate::db::TextRow;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
-use crate::values::{money, period};
 
 /// A line of a running bill or of an invoice. Quantity and unit price are text, since they can have
 /// more digits than a `Decimal` holds.
@@ -90,22 +89,12 @@ impl Line {
                 working: reader.working(&wording),
                 language: reader.words.language.code(),
             },
-            None => Worded {
-                description: self.description.clone(),
-                working: self.working.clone(),
-                language: "en",
-            },
+            None => self.in_english(),
         }
     }
 
-    /// The quantity to four decimals. The working has it exactly.
-    pub fn short_quantity(&self) -> String {
-        match self.quantity.parse::<Decimal>() {
-            Ok(exact) => money::grouped(
-                &exact.round_dp_with_strategy(4, RoundingStrategy::MidpointAwayFromZero).normalize(),
-            ),
-            Err(_) => self.quantity.clone(),
-        }
+    pub fn in_english(&self) -> Worded {
+        Worded { description: self.description.clone(), working: self.working.clone(), language: "en" }
     }
 }
 
@@ -173,7 +162,6 @@ pub fn running_bill(
 /// The lines of one service and period.
 pub struct Group {
     pub service: Option<String>,
-    pub period: String,
     pub is_correction: bool,
     pub corrects: Option<String>,
     pub first_position: usize,
@@ -191,7 +179,6 @@ pub fn grouped(lines: &[Line]) -> Vec<Group> {
             next_position - lines.len()
         },
         service: lines[0].service.clone(),
-        period: period::span(lines[0].period_start, lines[0].period_end),
         is_correction: lines[0].is_correction,
         corrects: lines[0].corrects.clone(),
         lines: lines.to_vec(),

@@ -1,141 +1,156 @@
-//! Chooses a font for each character: the embedded DejaVu Sans, or else one that the system has.
+//! Sets text in the embedded DejaVu Sans, or else in a font that the system has. `cosmic-text` shapes it, orders its
+//! directions and breaks it into lines.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
-use krilla::text::Font;
-use rustybuzz::{Face, UnicodeBuffer};
-use unicode_bidi::{BidiInfo, Level};
+use cosmic_text::{
+    Attrs, Buffer, Family, FontSystem, LayoutGlyph, LayoutRun, Metrics, Shaping, Weight, fontdb,
+};
+use krilla::text::{Font, GlyphId, KrillaGlyph};
 
-use crate::values::error::{Error, Result};
+use super::Style;
 
-type Bytes = Arc<dyn AsRef<[u8]> + Send + Sync>;
+/// A name that no installed font has, so that none takes the embedded one's place.
+const FAMILY: &str = "Tarifa Sans";
+/// PDF/A forbids a font's own sign for a missing character.
+const BOX: &str = "□";
 
 static FONT_DIR: OnceLock<PathBuf> = OnceLock::new();
-/// Read once for the process, and only when a character needs them.
-static SYSTEM_FONTS: LazyLock<fontdb::Database> = LazyLock::new(|| {
-    let mut fonts = fontdb::Database::new();
-    match FONT_DIR.get() {
-        Some(folder) => fonts.load_fonts_dir(folder),
-        None => fonts.load_system_fonts(),
-    }
-    fonts
-});
+static FONTS: LazyLock<Mutex<Fonts>> = LazyLock::new(|| Mutex::new(Fonts::new()));
 
 /// Takes this folder's fonts in place of the system's.
 pub fn borrow_fonts_from(folder: PathBuf) {
     FONT_DIR.get_or_init(|| folder);
 }
 
-struct Typeface {
-    bytes: Bytes,
-    index: u32,
-    font: Font,
-}
-
-/// Text in one font and direction.
-pub struct Run {
-    pub text: String,
-    pub font: Font,
-    /// In units of the font size.
+/// One line of set text.
+#[derive(Clone)]
+pub struct Line {
+    pub runs: Vec<Run>,
     pub width: f32,
-}
-
-pub struct Fonts {
-    /// Regular, bold, and then those borrowed from the system.
-    typefaces: Vec<Typeface>,
-    chosen: HashMap<(char, bool), usize>,
+    /// The characters that show as boxes.
     pub missing: BTreeSet<char>,
 }
 
-impl Typeface {
-    fn new(bytes: Bytes, index: u32) -> Option<Self> {
-        Some(Self { font: Font::new(bytes.clone().into(), index)?, bytes, index })
-    }
-
-    fn face(&self) -> Option<Face<'_>> {
-        Face::from_slice((*self.bytes).as_ref(), self.index)
-    }
-
-    fn width(&self, text: &str) -> f32 {
-        let Some(face) = self.face() else { return 0.0 };
-        let mut buffer = UnicodeBuffer::new();
-        buffer.push_str(text);
-        let advance: i32 =
-            rustybuzz::shape(&face, &[], buffer).glyph_positions().iter().map(|glyph| glyph.x_advance).sum();
-        advance as f32 / face.units_per_em() as f32
-    }
+/// Glyphs of one font, from left to right.
+#[derive(Clone)]
+pub struct Run {
+    pub left: f32,
+    pub font: Font,
+    pub glyphs: Vec<KrillaGlyph>,
+    /// The paragraph that they come from.
+    pub text: Arc<str>,
 }
 
-fn draws(face: &rustybuzz::ttf_parser::Face<'_>, letter: char) -> bool {
-    face.glyph_index(letter).is_some() && (face.tables().glyf.is_some() || face.tables().cff.is_some())
+/// Breaks text at its own line ends, and wherever it would be wider than `width`.
+pub fn set(text: &str, style: Style, width: Option<f32>) -> Vec<Line> {
+    let is_control =
+        |letter: char| letter != '\n' && (letter.is_control() || "\u{2028}\u{2029}".contains(letter));
+    let text = text.replace(is_control, " ");
+    FONTS.lock().unwrap_or_else(PoisonError::into_inner).set(&text, style, width)
+}
+
+struct Fonts {
+    system: FontSystem,
+    /// The system's fonts are read only once a character needs them.
+    has_borrowed: bool,
+    for_pdf: HashMap<fontdb::ID, Option<Font>>,
 }
 
 impl Fonts {
-    pub fn new() -> Result<Self> {
-        let embedded = [dejavu::sans_condensed::regular(), dejavu::sans_condensed::bold()];
-        let typefaces =
-            embedded.into_iter().map(|bytes| Typeface::new(Arc::new(bytes), 0)).collect::<Option<_>>();
-        let typefaces = typefaces.ok_or_else(|| Error::Unavailable("the embedded font is damaged".into()))?;
-        Ok(Self { typefaces, chosen: HashMap::new(), missing: BTreeSet::new() })
+    fn new() -> Self {
+        let mut faces = fontdb::Database::new();
+        for (bytes, weight) in [
+            (dejavu::sans_condensed::regular(), Weight::NORMAL),
+            (dejavu::sans_condensed::bold(), Weight::BOLD),
+        ] {
+            faces.push_face_info(fontdb::FaceInfo {
+                id: fontdb::ID::dummy(),
+                source: fontdb::Source::Binary(Arc::new(bytes)),
+                index: 0,
+                families: vec![(FAMILY.into(), fontdb::Language::English_UnitedStates)],
+                post_script_name: FAMILY.into(),
+                style: fontdb::Style::Normal,
+                weight,
+                stretch: fontdb::Stretch::Normal,
+                monospaced: false,
+            });
+        }
+        let system = FontSystem::new_with_locale_and_db("en".into(), faces);
+        Self { system, has_borrowed: false, for_pdf: HashMap::new() }
     }
 
-    /// One line of text, as runs from left to right.
-    pub fn runs(&mut self, text: &str, is_bold: bool) -> Vec<Run> {
-        let directions = BidiInfo::new(text, Some(Level::ltr()));
-        let mut runs = Vec::new();
-        for paragraph in &directions.paragraphs {
-            let (levels, ranges) = directions.visual_runs(paragraph, paragraph.range.clone());
-            for range in ranges {
-                let letters: Vec<_> = text[range.clone()]
-                    .chars()
-                    .map(|letter| (self.choose(letter, is_bold), letter))
-                    .collect();
-                let first = runs.len();
-                for same_font in letters.chunk_by(|one, next| one.0 == next.0) {
-                    let (typeface, text) =
-                        (&self.typefaces[same_font[0].0], same_font.iter().map(|(_, letter)| letter));
-                    let text: String = text.collect();
-                    runs.push(Run { width: typeface.width(&text), font: typeface.font.clone(), text });
-                }
-                if levels[range.start].is_rtl() {
-                    runs[first..].reverse();
-                }
+    fn set(&mut self, text: &str, style: Style, width: Option<f32>) -> Vec<Line> {
+        let mut shaped = self.shape(text, style, width);
+        let missing = self.missing_in(&shaped);
+        if !missing.is_empty() {
+            if !self.has_borrowed {
+                self.borrow_from_system();
+                return self.set(text, style, width);
+            }
+            shaped = self.shape(&text.replace(|letter| missing.contains(&letter), BOX), style, width);
+        }
+        shaped.layout_runs().map(|line| self.line(&line, missing.clone())).collect()
+    }
+
+    fn shape(&mut self, text: &str, style: Style, width: Option<f32>) -> Buffer {
+        let weight = if style.is_bold { Weight::BOLD } else { Weight::NORMAL };
+        let mut buffer = Buffer::new_empty(Metrics::new(style.size, style.line_height()));
+        buffer.set_size(width, None);
+        buffer.set_text(
+            text,
+            &Attrs::new().family(Family::Name(FAMILY)).weight(weight),
+            Shaping::Advanced,
+            None,
+        );
+        buffer.shape_until_scroll(&mut self.system, false);
+        buffer
+    }
+
+    fn borrow_from_system(&mut self) {
+        match FONT_DIR.get() {
+            Some(folder) => self.system.db_mut().load_fonts_dir(folder),
+            None => self.system.db_mut().load_system_fonts(),
+        }
+        self.has_borrowed = true;
+    }
+
+    fn missing_in(&mut self, shaped: &Buffer) -> BTreeSet<char> {
+        let mut missing = BTreeSet::new();
+        for line in shaped.layout_runs() {
+            for glyph in line.glyphs.iter().filter(|glyph| self.font_of(glyph).is_none()) {
+                missing.extend(line.text[glyph.start..glyph.end].chars());
             }
         }
-        runs
+        missing
     }
 
-    fn choose(&mut self, letter: char, is_bold: bool) -> usize {
-        if let Some(chosen) = self.chosen.get(&(letter, is_bold)) {
-            return *chosen;
-        }
-        let own = usize::from(is_bold);
-        let has_letter =
-            |index: &usize| self.typefaces[*index].face().is_some_and(|face| draws(&face, letter));
-        let loaded = std::iter::once(own).chain(0..self.typefaces.len()).find(has_letter);
-        let chosen = loaded.or_else(|| self.borrow_from_system(letter)).unwrap_or_else(|| {
-            self.missing.insert(letter);
-            own
-        });
-        self.chosen.insert((letter, is_bold), chosen);
-        chosen
+    /// None where no font has the glyph.
+    fn font_of(&mut self, glyph: &LayoutGlyph) -> Option<Font> {
+        let load = |bytes: &[u8], index| Font::new(bytes.to_vec().into(), index);
+        let font = self.for_pdf.entry(glyph.font_id);
+        let font = font.or_insert_with(|| self.system.db().with_face_data(glyph.font_id, load).flatten());
+        font.clone().filter(|_| glyph.glyph_id != 0)
     }
 
-    fn borrow_from_system(&mut self, letter: char) -> Option<usize> {
-        let mut faces: Vec<_> = SYSTEM_FONTS.faces().collect();
-        faces.sort_by_key(|face| {
-            (face.style != fontdb::Style::Normal, face.weight.0.abs_diff(400), &face.post_script_name)
+    fn line(&mut self, line: &LayoutRun<'_>, missing: BTreeSet<char>) -> Line {
+        let mut glyphs = Vec::from_iter(line.glyphs.iter().filter(|glyph| glyph.glyph_id != 0));
+        glyphs.sort_by(|one, other| one.x.total_cmp(&other.x));
+        let (start, text) = (glyphs.first().map_or(0.0, |glyph| glyph.x), Arc::<str>::from(line.text));
+        let for_pdf = |glyph: &&LayoutGlyph| {
+            let (id, advance) = (GlyphId::new(glyph.glyph_id.into()), glyph.w / glyph.font_size);
+            KrillaGlyph::new(id, advance, glyph.x_offset, glyph.y_offset, 0.0, glyph.start..glyph.end, None)
+        };
+        let runs = glyphs.chunk_by(|one, next| one.font_id == next.font_id).filter_map(|same_font| {
+            Some(Run {
+                left: same_font[0].x - start,
+                font: self.font_of(same_font[0])?,
+                glyphs: same_font.iter().map(for_pdf).collect(),
+                text: text.clone(),
+            })
         });
-        let typeface = faces.into_iter().find_map(|face| {
-            SYSTEM_FONTS.with_face_data(face.id, |bytes, index| {
-                let has_letter =
-                    rustybuzz::ttf_parser::Face::parse(bytes, index).is_ok_and(|face| draws(&face, letter));
-                has_letter.then(|| Typeface::new(Arc::new(bytes.to_vec()), index))?
-            })?
-        })?;
-        self.typefaces.push(typeface);
-        Some(self.typefaces.len() - 1)
+        Line { runs: runs.collect(), width: line.line_w, missing }
     }
 }

@@ -4,13 +4,17 @@ prorate: true
 
 seller:
   name: Example Cloud, Lda.
-  address: |-
-    Rua do Exemplo 1
-    4000-000 Porto
+  street: Rua do Exemplo 1
+  postcode: 4000-000
+  city: Porto
   country: PT
   vat_id: PT999999990
   email: billing@cloud.example
   iban: PT50 0002 0123 1234 5678 9015 4
+  bic: EXMPPTPL
+  contact: Billing team
+  phone: +351 220 000 000
+  footer: Example Cloud, Lda. · Registered in Porto under 999 999 990 · Share capital €5,000 · A made-up company
 vat: {PT: 23, DE: 19, ES: 21, FR: 20}
 
 cities:

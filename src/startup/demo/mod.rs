@@ -9,7 +9,7 @@ use diesel::PgConnection;
 use indicatif::ProgressBar;
 
 use crate::db::staging::Import;
-use crate::domain::access::{passwords, staff};
+use crate::domain::access::{self, client_users, passwords, staff};
 use crate::domain::branding::{self, Branding};
 use crate::domain::catalog::{self, CatalogFile, spot_prices};
 use crate::domain::clients::{self, profile, tax};
@@ -23,7 +23,7 @@ use crate::jobs;
 use crate::outside::mailer::Mailer;
 use crate::values::clock::{Clock, Instant};
 use crate::values::error::{During, Error, Result};
-use crate::values::kinds::{PaymentTerms, Role, VatIdState};
+use crate::values::kinds::{ClientRole, PaymentTerms, Role, VatIdState};
 use crate::values::logo::Logo;
 use crate::values::tabular::ReadOptions;
 use crate::values::text_file;
@@ -31,13 +31,18 @@ use crate::workflows::Setup;
 
 const CLOSED_MONTHS: u32 = 5;
 const PASSWORD: &str = "Demo-2026!";
-const SIGN_INS: [(&str, &str); 6] = [
-    ("studio@example.com", "all three kinds of service, a resize and a correction"),
+const BOOKKEEPER: &str = "books@example.com";
+const SIGN_INS: [(&str, &str); 7] = [
+    ("studio@example.com", "all three kinds of service, projects, a resize and a correction"),
     ("agency@example.com", "plans by the hour, a pool of traffic, add-ons, a spot server and a code"),
-    ("shop@example.com", "anniversary billing and reverse charge; pays by transfer; reads German"),
+    (
+        "shop@example.com",
+        "anniversary billing and reverse charge; pays by transfer; gets XRechnung, in German",
+    ),
     ("lab@example.com", "a GPU machine, meters and an agreement; outside the EU; tops up ahead"),
     ("blog@example.com", "cancelled late, so it has a credit note and a refund"),
     ("photos@example.com", "two anniversaries; its card has begun to fail"),
+    (BOOKKEEPER, "keeps the books of the studio and the agency, and switches between them"),
 ];
 
 fn greeting(setup: &Setup) -> String {
@@ -47,7 +52,7 @@ fn greeting(setup: &Setup) -> String {
         Mailer::Smtp(_) => String::new(),
     };
     format!(
-        "\nSign in with the password {PASSWORD} as one of these made-up clients:\n{clients}\
+        "\nSign in with the password {PASSWORD} as one of these made-up customers:\n{clients}\
          or as staff: admin@example.com, support@example.com or accountant@example.com.\n\n\
          Cards go through a test gateway that moves no money.{mail}\n"
     )
@@ -116,10 +121,17 @@ fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
     apply_catalog(connection, first_day, include_str!("catalog.yaml"))?;
     apply_catalog(connection, first_day, include_str!("texts.yaml"))?;
     set_brand(connection)?;
+    let format = "email,name,country,e_invoice\nshop@example.com,Beispiel Handel GmbH,DE,xrechnung";
+    import(connection, &clients::IMPORT, format, at_hour(first_day, 0))?;
     import(connection, &services::IMPORT, &provider::services(first_day), at_hour(first_day, 0))?;
     import(connection, &services::IMPORT, &hosting::services(first_day), at_hour(first_day, 0))?;
     let agency = clients::find(connection, hosting::CLIENT)?;
     promotions::redeem(connection, agency.id, "CLOUD30", at_hour(first_day, 6))?;
+    for client in ["studio@example.com", hosting::CLIENT] {
+        let (client, user) =
+            (clients::find(connection, client)?, access::find_or_add_user(connection, BOOKKEEPER)?);
+        client_users::set_role(connection, client.id, user, ClientRole::Billing, at_hour(first_day, 0))?;
+    }
     for (email, _) in SIGN_INS {
         passwords::set(connection, email, PASSWORD)?;
     }

@@ -5,8 +5,11 @@ use serde_json::json;
 
 use crate::values::clock::Instant;
 
-const SERVICE_COLUMNS: &str = "ref,started_at,client,kind,city,disk_type,tariff,capacity_gb,\
+const SERVICE_COLUMNS: &str = "ref,started_at,project,client,kind,city,disk_type,tariff,capacity_gb,\
     vcpus,ram_gb,os,gpus,backend,max_instances\n";
+
+const PROJECTS: [(&str, &str); 3] =
+    [("render-farm", "Feature film"), ("footage", "Feature film"), ("review-site", "Website")];
 
 const METERED: &str = "pipeline";
 
@@ -22,7 +25,7 @@ struct Service {
     name: &'static str,
     /// Days after the demo's first.
     starts: u64,
-    /// The cells after `started_at`.
+    /// The cells after `project`.
     details: &'static str,
     runs: Runs,
     daily_read_gb: u64,
@@ -85,7 +88,9 @@ const SERVICES: [Service; 11] = [
 
 pub fn services(first_day: NaiveDate) -> String {
     let row = |service: &Service| {
-        format!("{},{},{}\n", service.name, first_day + Days::new(service.starts), service.details)
+        let project =
+            PROJECTS.iter().find(|(name, _)| *name == service.name).map_or("", |(_, project)| project);
+        format!("{},{},{project},{}\n", service.name, first_day + Days::new(service.starts), service.details)
     };
     SERVICE_COLUMNS.to_owned() + &SERVICES.iter().map(row).collect::<String>()
 }

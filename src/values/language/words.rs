@@ -195,15 +195,23 @@ impl Words {
         let worded = match refusal {
             Refusal::TooLittleCredit { needed, available } => phrase.with("amount", needed - available),
             Refusal::BelowMinimumCharge { minimum, .. } => phrase.with("amount", minimum),
-            Refusal::TooLong { limit } | Refusal::TooManyUsers { limit } => {
-                phrase.with("limit", self.count(limit))
-            }
+            Refusal::TooLong { limit }
+            | Refusal::TooManyUsers { limit }
+            | Refusal::TooManyEmails { limit } => phrase.with("limit", self.count(limit)),
             Refusal::OutOfRange { min, max } => {
                 phrase.with("min", self.count(min)).with("max", self.count(max))
             }
             Refusal::RangeTooLong { max_days } => phrase.with("days", self.count(max_days)),
             Refusal::Outbid { price, max_bid } => phrase.with("price", price).with("bid", max_bid),
             Refusal::CodeForOtherPlans { plans } => phrase.with("plans", plans),
+            // A customer can do nothing about the seller's.
+            Refusal::DetailsMissing { missing, .. } if missing.contains("seller.") => {
+                self.say("format-not-offered")
+            }
+            Refusal::DetailsMissing { missing, .. } => {
+                let labels = missing.split(", ").map(|field| self.say(&field.replace('_', "-")).to_string());
+                phrase.with("missing", Vec::from_iter(labels).join(", "))
+            }
             Refusal::NoVatRate { country } => phrase.with("country", self.country(country)),
             _ => phrase,
         };

@@ -1,8 +1,8 @@
 //! A client's details, their email and a copy of their data.
 
 use crate::actions::clients::{AskForNewEmail, ChangeClient, ExportPersonalData};
-use crate::domain::clients::{self, profile, standing, tax};
-use crate::values::kinds::VatIdState;
+use crate::domain::clients::{self, profile, recipients, standing, tax};
+use crate::values::kinds::{EInvoice, VatIdState};
 use crate::values::language::{Language, Words};
 use crate::web::prelude::*;
 use crate::web::public::links::CheckYourMailPage;
@@ -24,11 +24,16 @@ struct ProfilePage {
 #[derive(FromForm)]
 pub struct Details {
     name: Text,
-    address: Optional<Text>,
+    street: Optional<Text>,
+    postcode: Optional<Text>,
+    city: Optional<Text>,
     country: Text,
     phone: Optional<Text>,
     vat_id: Optional<Text>,
     language: Optional<Language>,
+    buyer_reference: Optional<Text>,
+    e_invoice: Optional<EInvoice>,
+    peppol_id: Optional<Text>,
 }
 
 impl Details {
@@ -37,7 +42,14 @@ impl Details {
         let (profile, status) =
             (profile::of(visit.db, client_id)?, tax::status(visit.db, client_id, visit.now)?);
         visit.prefill("name", profile.contact.name);
-        visit.prefill_some("address", profile.contact.address);
+        visit.prefill_some("street", profile.address.street.or(profile.address.free_text));
+        visit.prefill_some("postcode", profile.address.postcode);
+        visit.prefill_some("city", profile.address.city);
+        visit.prefill_some("buyer_reference", profile.invoicing.buyer_reference);
+        visit.prefill("e_invoice", profile.invoicing.e_invoice);
+        visit.prefill_some("peppol_id", profile.invoicing.peppol_id);
+        let emails = recipients::further_addresses(visit.db, client_id)?;
+        visit.prefill("invoice_emails", emails.join("\n"));
         visit.prefill_some("phone", profile.contact.phone);
         visit.prefill_some("language", profile.language);
         visit.prefill_some("external_id", profile.external_id);
@@ -46,10 +58,20 @@ impl Details {
         Ok(status.vat_id.map(|_| status.vat_id_state))
     }
 
-    pub fn into_change(self, client_id: ClientId) -> ChangeClient {
+    pub fn into_change(self, visit: &Visit<'_>, client_id: ClientId) -> ChangeClient {
+        let emails = visit
+            .typed("invoice_emails")
+            .split(|letter: char| letter.is_whitespace() || ",;".contains(letter));
         ChangeClient {
             name: Some(self.name),
-            address: Some(self.address.0),
+            // An address that is free text stays so until it is edited.
+            street: visit.is_changed("street").then_some(self.street.0),
+            postcode: Some(self.postcode.0),
+            city: Some(self.city.0),
+            buyer_reference: Some(self.buyer_reference.0),
+            e_invoice: self.e_invoice.0,
+            peppol_id: Some(self.peppol_id.0),
+            invoice_emails: Some(emails.filter_map(|email| email.parse().ok()).collect()),
             country: Some(self.country),
             phone: Some(self.phone.0),
             vat_id: Some(self.vat_id.0),
@@ -87,7 +109,8 @@ async fn change_profile(client: May<'_, ChangeClient>, form: Posted<Details>) ->
         let (client_id, here) = (visit.own_id()?, uri!("/account", profile_form));
         let language = form.language.0.or(visit.ui.arrival.language).unwrap_or(visit.ui.brand.language);
         let words = Words { language, ..Words::default() };
-        match change(visit, client_id, form.into_change(client_id))? {
+        let wanted = form.into_change(visit, client_id);
+        match change(visit, client_id, wanted)? {
             true => Reply::done(here, words.say("details-saved")),
             false => Reply::warning(here, words.say("nothing-changed")),
         }

@@ -241,14 +241,7 @@ impl Ui {
     }
 
     pub fn document_lines(&self, document: &Document) -> Lines<'_> {
-        let taxes = document.taxes.iter().map(|tax| {
-            let label = match tax.vat_category.as_str() {
-                "AE" => self.say("vat-reverse-charge").with("base", tax.base),
-                "O" => self.say("vat-not-subject"),
-                _ => self.say("vat-at").with("percent", self.percent(tax.vat_percent)).with("base", tax.base),
-            };
-            (label, tax.tax)
-        });
+        let taxes = document.taxes.iter().map(|tax| (tax.in_words(self), tax.tax));
         let invoice = &document.invoice;
         let totals = [(self.say("subtotal"), invoice.subtotal)]
             .into_iter()

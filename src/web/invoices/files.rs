@@ -20,8 +20,8 @@ async fn document(reader: PayerOrStaff<'_>, number: InvoiceNumber, format: Text)
     fn download(visit: &mut Visit<'_>, (number, format): (InvoiceNumber, Text)) -> Result<Reply> {
         let format = FileFormat::from_str(&format, false).map_err(|_| refusal!(NotFound))?;
         let client_id = owner(visit, &number)?;
-        let content = files::file(visit.db, client_id, &number, format)?;
-        visit.download_bytes(format!("{number}.{}", format.extension()), &content)
+        let content = files::file(visit.db, client_id, &number, format, visit.setup.for_documents())?;
+        visit.download_bytes(format.file_name(&number), &content)
     }
     reader.slow().run_on((number, format), download).await
 }

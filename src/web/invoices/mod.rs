@@ -3,6 +3,7 @@
 mod files;
 pub mod lines;
 
+use crate::domain::clients::profile;
 use crate::domain::invoices::directory::{self, InvoiceSummary};
 use crate::domain::invoices::{self, Document, Party, reissues};
 use crate::domain::pages::account::CardPayment;
@@ -10,6 +11,7 @@ use crate::domain::pages::invoices::{self as listed, Dispute, InvoiceRow, Settle
 use crate::domain::pages::timeline::{self, Happening};
 use crate::domain::payments::bank::{self, Transfer};
 use crate::domain::payments::cards::CreditCard;
+use crate::values::kinds::EInvoice;
 use crate::values::kinds::{InvoiceStatus, SettlementKind};
 use crate::web::funds::{charged_card, failed_charge};
 use crate::web::prelude::*;
@@ -57,6 +59,7 @@ struct InvoicePage {
     transfer: Option<Transfer>,
     card: Option<CreditCard>,
     failed_charge: Option<CardPayment>,
+    e_invoice: EInvoice,
     /// Only on the staff's tab for it.
     timeline: Option<List<Happening>>,
 }
@@ -108,6 +111,7 @@ fn invoice_page(visit: &mut Visit<'_>, number: InvoiceNumber) -> Result<Reply> {
         card: charged_card(visit, client_id)?,
         failed_charge: failed_charge(visit, client_id)?,
         timeline: shows_timeline.then(|| timeline::load(visit.db, &history)).transpose()?,
+        e_invoice: profile::of(visit.db, client_id)?.invoicing.e_invoice,
         client_id,
         document,
     };

@@ -22,7 +22,9 @@ struct SignUpPage {
 struct Details {
     email: Text,
     name: Text,
-    address: Optional<Text>,
+    street: Optional<Text>,
+    postcode: Optional<Text>,
+    city: Optional<Text>,
     country: Text,
     phone: Optional<Text>,
     vat_id: Optional<Text>,
@@ -49,7 +51,9 @@ async fn send_details(visitor: May<'_, SignUp>, form: Posted<Details>) -> Reply 
         let sign_up = SignUp {
             email: form.email.clone(),
             name: form.name,
-            address: form.address.0,
+            street: form.street.0,
+            postcode: form.postcode.0,
+            city: form.city.0,
             country: form.country,
             phone: form.phone.0,
             vat_id: form.vat_id.0,

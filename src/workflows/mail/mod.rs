@@ -115,7 +115,7 @@ pub fn send(
     let text = AsText { letter: &letter, brand: &brand }.render().map_err(unwritable)?;
     let html = AsHtml { letter: &letter, brand: &brand }.render().map_err(unwritable)?;
     let sender = setup.mail_from.clone().or(seller_detail(connection, "email", now)?);
-    let files = attachments(connection, notice)?;
+    let files = attachments(connection, setup, notice)?;
     let outcome = mailbox(name.as_deref(), &email).and_then(|to| {
         setup.mailer.send(Mail {
             id: id.clone(),
@@ -145,25 +145,26 @@ pub fn send(
     outcome
 }
 
-fn attachments(connection: &mut PgConnection, notice: &Notice) -> Result<Vec<File>> {
+fn attachments(connection: &mut PgConnection, setup: &Setup, notice: &Notice) -> Result<Vec<File>> {
     let (Notice::Invoice { number } | Notice::DocumentCopy { number, .. } | Notice::Reminder { number, .. }) =
         notice
     else {
         return Ok(Vec::new());
     };
     let client_id = invoices::owner(connection, number)?;
-    let mut attached = Vec::new();
-    for format in [FileFormat::Pdf, FileFormat::Ubl] {
-        let content = match files::file(connection, client_id, number, format) {
-            // Not every invoice can be put as EN 16931.
+    let chosen = clients::profile::of(connection, client_id)?.invoicing.e_invoice;
+    let mut attach = |format: FileFormat| {
+        let content = files::file(connection, client_id, number, format, setup.for_documents())?;
+        Ok(File { name: format.file_name(number), media_type: format.media_type(), content })
+    };
+    let mut attached = vec![attach(FileFormat::Pdf)?];
+    // A document from before the client chose a format may lack its details, and not every one can be XML at all.
+    for format in [chosen.into(), FileFormat::Ubl] {
+        match attach(format) {
             Err(Error::Refused(Refusal::NoXml { .. })) => continue,
-            content => content?,
-        };
-        attached.push(File {
-            name: format!("{number}.{}", format.extension()),
-            media_type: format.media_type(),
-            content,
-        });
+            xml => attached.push(xml?),
+        }
+        break;
     }
     Ok(attached)
 }

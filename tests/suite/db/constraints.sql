@@ -437,8 +437,9 @@ SELECT (jsonb_populate_record(invoices, '{"total": 1}')).*
 FROM invoices LIMIT 1;
 
 -- trips credit_notes_have_their_own_series
+INSERT INTO invoice_numbers (number, client_id) VALUES ('copy', 1);
 INSERT INTO invoices
-SELECT (jsonb_populate_record(invoices, '{"subtotal": -1, "total": -1}')).*
+SELECT (jsonb_populate_record(invoices, '{"number": "copy", "subtotal": -1, "tax": 0, "total": -1}')).*
 FROM invoices LIMIT 1;
 
 -- trips invoice_has_a_number
@@ -1007,3 +1008,18 @@ INSERT INTO projects (client_id, name, monthly_budget) VALUES (1, 'Shop', 0);
 
 -- trips project_name_is_unique
 INSERT INTO projects (client_id, name) VALUES (1, 'Shop'), (1, 'SHOP');
+
+-- trips e_invoice_is_known
+UPDATE clients SET e_invoice = 'fax';
+
+-- trips own_payment_days_in_range
+UPDATE clients SET payment_days = -1;
+
+-- trips street_is_given_once
+UPDATE clients SET street = 'Here', address = 'There';
+
+-- trips letterheads_never_change
+DELETE FROM letterheads;
+
+-- trips pattern_kind_is_known
+INSERT INTO number_patterns (kind, valid_from, pattern) VALUES ('quotes', '2026-05-01', 'Q{counter}');

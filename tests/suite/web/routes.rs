@@ -77,7 +77,7 @@ const RULES: [(&str, &str); 14] = [
         /admin/catalog/plans /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
         /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase
         /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement /admin/branding /admin/keys
-        /admin/catalog/sections/<section> /admin/catalog/texts /admin/catalog/seller /admin/catalog/vat
+        /admin/catalog/sections/<section> /admin/catalog/texts /admin/catalog/seller /admin/catalog/numbers /admin/catalog/vat
         /admin/catalog/call-off-agreement /admin/catalog/promotions /admin/people",
     ),
 ];

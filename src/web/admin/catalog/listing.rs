@@ -124,6 +124,7 @@ enum Content {
     Promotions(Vec<PromotionRow>),
     Policies(Vec<PolicyRow>),
     Seller,
+    Numbers,
     Vat,
 }
 
@@ -231,6 +232,7 @@ async fn section(staff: Admin<'_>, section: Text) -> Reply {
             "policies" => Content::Policies(catalog::policies(visit.db, now)?),
             "vat" => Content::Vat,
             "seller" => Content::Seller,
+            "numbers" => Content::Numbers,
             _ if section.has_items() => Content::Items(items),
             _ => Content::Prices,
         };

@@ -142,8 +142,15 @@ const DEALS: [Section; 5] = [
     },
 ];
 
-const BILLING: [Section; 3] = [
+const BILLING: [Section; 4] = [
     Section { key: "seller", title: "Seller", noun: "", about: "Who your invoices are from.", columns: &[] },
+    Section {
+        key: "numbers",
+        title: "Invoice numbers",
+        noun: "",
+        about: "How invoices and credit notes are numbered.",
+        columns: &[],
+    },
     Section {
         key: "vat",
         title: "VAT",

@@ -1,18 +1,20 @@
-//! The forms for the seller and for a VAT rate.
+//! The forms for the seller, for numbers and for a VAT rate.
 
 use serde_json::json;
 
 use super::editing::{Opened, changed, text};
 use super::stating::Stating;
 use crate::actions::catalog::ApplyCatalog;
+use crate::domain::catalog::USUAL_PATTERNS;
 use crate::web::prelude::*;
 
-const DETAILS: [&str; 6] = ["name", "address", "country", "vat_id", "email", "iban"];
+const DETAILS: [&str; 6] = ["name", "street", "country", "vat_id", "email", "iban"];
+const REMOVABLE: [&str; 7] = ["postcode", "city", "contact", "phone", "footer", "bic", "peppol_id"];
 /// Each with what holds while it is not stated.
 const SETTINGS: [(&str, &str); 2] = [("payment_days", "14"), ("eu_consumer_vat", "destination")];
 
 pub fn routes() -> Vec<Route> {
-    routes![seller_form, save_seller, vat_form, save_vat]
+    routes![seller_form, save_seller, numbers_form, save_numbers, vat_form, save_vat]
 }
 
 #[derive(Template)]
@@ -24,7 +26,11 @@ struct SellerPage {
 
 fn seller_page(visit: &mut Visit<'_>) -> Result<Reply> {
     let opened = Opened::of(visit, "seller")?;
-    opened.prefill(visit, &DETAILS);
+    for key in DETAILS.into_iter().chain(REMOVABLE) {
+        // An address that is free text shows in the street's field.
+        let other = if key == "street" { "address" } else { key };
+        opened.prefill_with(visit, key, |seller| seller[key].as_str().unwrap_or(text(&seller[other])).into());
+    }
     for (key, usual) in SETTINGS {
         opened.prefill_with(visit, key, |seller| seller[key].as_str().unwrap_or(usual).into());
     }
@@ -45,10 +51,39 @@ async fn save_seller(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Rep
         if let Some(key) = keys.iter().find(|key| visit.typed(key).is_empty() && visit.is_changed(key)) {
             return Err(Error::unreadable(key, "it can be changed, but not removed"));
         }
-        let seller = changed(visit, &keys, "");
+        let seller = changed(visit, &[&keys[..], &REMOVABLE].concat(), "none");
         form.state(visit, &opened, seller)
     }
     staff.submit(form, state, seller_page).await
+}
+
+#[derive(Template)]
+#[template(path = "admin/catalog/numbers.html")]
+struct NumbersPage {
+    opened: Opened,
+}
+
+fn numbers_page(visit: &mut Visit<'_>) -> Result<Reply> {
+    let opened = Opened::of(visit, "numbers")?;
+    for (kind, usual) in USUAL_PATTERNS {
+        opened.prefill_with(visit, kind, |numbers| numbers[kind].as_str().unwrap_or(usual).into());
+    }
+    visit.show(NumbersPage { opened })
+}
+
+#[get("/catalog/numbers")]
+async fn numbers_form(staff: May<'_, ApplyCatalog>) -> Reply {
+    staff.run(numbers_page).await
+}
+
+#[post("/catalog/numbers", data = "<form>")]
+async fn save_numbers(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
+    fn state(visit: &mut Visit<'_>, form: Stating) -> Result<Reply> {
+        let opened = Opened::of(visit, "numbers")?;
+        let patterns = changed(visit, &USUAL_PATTERNS.map(|(kind, _)| kind), "");
+        form.state(visit, &opened, patterns)
+    }
+    staff.submit(form, state, numbers_page).await
 }
 
 #[derive(Template)]

@@ -14,6 +14,7 @@ use crate::db::local_time;
 use crate::domain::catalog::{CatalogFile, exists_from, export};
 use crate::values::clock::Instant;
 use crate::web::admin::counted;
+use crate::web::admin::documents::sample;
 use crate::web::prelude::*;
 use crate::web::ui::{SHOWN, Ui};
 
@@ -161,6 +162,10 @@ impl Stating {
             let file = CatalogFile::parse(&file.to_string())?;
             Ok(ApplyCatalog { file, notify: self.notify, replacing: opened.scheduled() })
         };
+        if sample::is_asked_for(visit) {
+            let reply = action().and_then(|action| sample::at(visit, action, None, from.max(visit.now)));
+            return reply.map_err(|error| at_its_field(error, visit));
+        }
         let previewed = action().and_then(|action| {
             visit.preview_with(action, |db, applied| Ok((applied, export::as_json(db, from)?)))
         });

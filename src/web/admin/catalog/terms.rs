@@ -24,6 +24,8 @@ const LABELS: &[(&str, &str)] = &[
     ("measurable", "Customers can measure it themselves"),
     ("vat_id", "VAT ID"),
     ("iban", "IBAN"),
+    ("bic", "BIC"),
+    ("peppol_id", "Peppol ID"),
     ("payment_days", "Days to pay"),
     ("eu_consumer_vat", "VAT of consumers in the EU"),
     ("percent", "Rate"),

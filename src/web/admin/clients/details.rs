@@ -6,6 +6,7 @@ use crate::domain::clients;
 use crate::values::kinds::Cycle;
 use crate::values::language::Language;
 use crate::web::account::profile::{Details, change};
+use crate::web::admin::documents::sample;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -22,7 +23,9 @@ struct NewPage {
 struct NewClient {
     email: Text,
     name: Text,
-    address: Optional<Text>,
+    street: Optional<Text>,
+    postcode: Optional<Text>,
+    city: Optional<Text>,
     country: Text,
     phone: Optional<Text>,
     vat_id: Optional<Text>,
@@ -54,7 +57,9 @@ async fn add(staff: May<'_, AddClient>, form: Posted<NewClient>) -> Reply {
         let client = visit.perform(AddClient {
             email: form.email,
             name: form.name,
-            address: form.address.0,
+            street: form.street.0,
+            postcode: form.postcode.0,
+            city: form.city.0,
             country: form.country,
             phone: form.phone.0,
             vat_id: form.vat_id.0,
@@ -65,6 +70,12 @@ async fn add(staff: May<'_, AddClient>, form: Posted<NewClient>) -> Reply {
             group: None,
             payment: None,
             credit_limit: None,
+            address: None,
+            payment_days: None,
+            buyer_reference: None,
+            e_invoice: None,
+            peppol_id: None,
+            invoice_emails: None,
         })?;
         done(client.client_id, outcome)
     }
@@ -101,7 +112,11 @@ async fn edit(staff: May<'_, ChangeClient>, id: ClientId, form: Posted<Details>)
         let ExternalId { external_id } = visit.ui.form.values.read()?;
         // A storefront may have set it since the form was shown.
         let external_id = visit.is_changed("external_id").then_some(external_id.0);
-        match change(visit, id, ChangeClient { external_id, ..form.into_change(id) })? {
+        let wanted = ChangeClient { external_id, ..form.into_change(visit, id) };
+        if sample::is_asked_for(visit) {
+            return sample::after(visit, wanted, Some(id));
+        }
+        match change(visit, id, wanted)? {
             true => done(
                 id,
                 "Their details are saved. Invoices that are already issued stay as they are, unless you reissue them.",

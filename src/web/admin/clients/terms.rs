@@ -3,9 +3,11 @@
 use super::done;
 use crate::actions::clients::{ChangeClient, RecordVatCheck};
 use crate::db::local_time;
+use crate::domain::clients::invoicing::MAX_PAYMENT_DAYS;
 use crate::domain::clients::tax::{self, TaxStatus};
 use crate::domain::clients::{self, groups, profile};
 use crate::values::kinds::{PaymentTerms, VatCheck};
+use crate::web::admin::counted;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -35,7 +37,7 @@ fn vat_page(visit: &mut Visit<'_>, id: ClientId) -> Result<Reply> {
     let earliest = local_time::wall_time(visit.db, earliest)?;
     visit.prefill_time("from", earliest);
     visit.prefill_some("vat_id", status.vat_id.as_ref());
-    let address = profile::of(visit.db, id)?.contact.address;
+    let address = profile::of(visit.db, id)?.address.whole;
     visit.show(VatPage { client, status, address })
 }
 
@@ -109,12 +111,14 @@ struct TermsPage {
 struct Terms {
     payment: PaymentTerms,
     credit_limit: Optional<Text>,
+    payment_days: Optional<Count<0, { MAX_PAYMENT_DAYS as i64 }>>,
 }
 
 fn terms_page(visit: &mut Visit<'_>, id: ClientId) -> Result<Reply> {
     let (client, profile) = (clients::get(visit.db, id)?, profile::of(visit.db, id)?);
     visit.prefill("payment", profile.payment);
     visit.prefill_number("credit_limit", profile.credit_limit);
+    visit.prefill_some("payment_days", profile.invoicing.payment_days);
     visit.show(TermsPage { client })
 }
 
@@ -126,14 +130,18 @@ async fn terms_form(staff: Accountant<'_>, id: ClientId) -> Reply {
 #[post("/clients/<id>/payment-terms", data = "<form>")]
 async fn set_terms(staff: Accountant<'_>, id: ClientId, form: Posted<Terms>) -> Reply {
     fn save(visit: &mut Visit<'_>, id: ClientId, form: Terms) -> Result<Reply> {
+        let days = form.payment_days.0.map(|days| days.0 as i32);
         let limit = visit.optional_amount("credit_limit", &form.credit_limit)?;
         visit.perform(ChangeClient {
             payment: Some(form.payment),
             credit_limit: Some(limit),
+            payment_days: Some(days),
             ..ChangeClient::of(id.into())
         })?;
         let limit = limit.map(|limit| format!(", up to {}", visit.ui.money(limit.0))).unwrap_or_default();
-        done(id, format!("They are {}{limit}.", form.payment))
+        let days =
+            days.map(|days| format!(" New invoices are due after {}.", counted(i64::from(days), "day")));
+        done(id, format!("They are {}{limit}.{}", form.payment, days.unwrap_or_default()))
     }
     staff.submit_on(id, form, save, terms_page).await
 }

@@ -2,6 +2,7 @@
 
 mod disputes;
 mod issuing;
+pub mod sample;
 mod settling;
 
 use rocket::Route;

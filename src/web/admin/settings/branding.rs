@@ -5,6 +5,7 @@ use crate::domain::branding;
 use crate::values::colour::Colour;
 use crate::values::language::Language;
 use crate::values::logo::Logo;
+use crate::web::admin::documents::sample;
 use crate::web::posted::{Upload, WithFile};
 use crate::web::prelude::*;
 
@@ -45,7 +46,7 @@ fn save(visit: &mut Visit<'_>, WithFile { fields, file }: WithFile<Brand>) -> Re
         .then(|| Logo::new(file))
         .transpose()
         .map_err(|cause| Error::unreadable("file", cause))?;
-    visit.perform(SetBranding {
+    let wanted = SetBranding {
         name: Some(fields.name.0),
         colour: Some(fields.colour.0),
         logo: (logo.is_some() || fields.remove_logo).then_some(logo),
@@ -54,8 +55,15 @@ fn save(visit: &mut Visit<'_>, WithFile { fields, file }: WithFile<Brand>) -> Re
         terms_url: Some(fields.terms_url.0),
         privacy_url: Some(fields.privacy_url.0),
         language: Some(fields.language.0),
-    })?;
-    Reply::done(uri!("/admin", branding_form), "Your pages and mail have this brand from now on.")
+    };
+    if sample::is_asked_for(visit) {
+        return sample::after(visit, wanted, None);
+    }
+    visit.perform(wanted)?;
+    Reply::done(
+        uri!("/admin", branding_form),
+        "Your pages, mail and new invoices have this brand from now on.",
+    )
 }
 
 #[get("/branding")]

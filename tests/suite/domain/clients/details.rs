@@ -66,3 +66,48 @@ fn a_vat_id_that_cannot_be_right_is_refused_by_a_form_and_stored_as_invalid_othe
     let page = admin(&site).fill_in("/admin/clients/1/edit", &fields);
     assert!(page.status == 422 && page.body.contains("has the form PT999999999"), "{}", page.body);
 }
+
+#[test]
+fn an_address_has_parts_or_is_free_text() {
+    let tarifa = Tarifa::new();
+    let after = |flags: &str| {
+        tarifa.run(&format!("client edit {ANA} {flags}"));
+        tarifa.rows("SELECT replace(address, E'\\n', ' / '), street IS NULL FROM reports.clients").concat()
+    };
+    assert_eq!(after("--address 'Somewhere 1, Porto'"), "Somewhere 1, Porto true");
+    assert_eq!(after("--street 'Rua 2' --postcode 4000 --city Porto"), "Rua 2 / 4000 Porto false");
+    // A program that writes back what it read loses nothing.
+    assert_eq!(after("--address 'Rua 2\n4000 Porto'"), "Rua 2 / 4000 Porto false");
+    assert_eq!(after("--country GB --city Leeds"), "Rua 2 / Leeds 4000 false");
+    assert_eq!(after("--address Elsewhere"), "Elsewhere true");
+}
+
+#[test]
+fn a_file_can_say_that_a_vat_id_was_checked() {
+    let tarifa = Tarifa::new();
+    let file = |day: &str| {
+        format!("email,name,country,vat_id,vat_id_checked_on\nbo@example.com,Bo,DE,DE999999999,{day}")
+    };
+    tarifa.import("clients", &file(""));
+    tarifa.refuses("import clients -", &file("2099-01-01"), "in the future");
+    assert!(tarifa.import("clients", &file("2026-01-05")).contains("1 updated"));
+    assert!(!tarifa.import("clients", &file("2026-01-05")).contains("1 updated"));
+    assert_eq!(
+        tarifa.rows("SELECT vat_id_state, vat_id_check FROM tax_statuses WHERE vat_id IS NOT NULL"),
+        ["valid Found valid on 2026-01-05, according to an imported file"]
+    );
+}
+
+#[test]
+fn further_addresses_get_invoices_and_nothing_else() {
+    let tarifa = Tarifa::new();
+    tarifa.refuses(&format!("client edit {ANA} --invoice-emails books@example.com,nobody"), "", "nobody");
+    tarifa.run(&format!("client edit {ANA} --invoice-emails books@example.com,BOOKS@example.com"));
+    tarifa.invoice("10");
+    tarifa.pay("B1", "10");
+    tarifa.run("jobs run");
+    let sent = "SELECT subject FROM sent_mail WHERE folded(email) = 'books@example.com'";
+    assert_eq!(tarifa.rows(sent), ["Invoice INV-2026-000001"]);
+    tarifa.run(&format!("client edit {ANA} --invoice-emails"));
+    assert!(tarifa.rows("TABLE invoice_recipients").is_empty());
+}

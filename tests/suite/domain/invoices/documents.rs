@@ -3,16 +3,18 @@
 use crate::domain::invoices::vat::taxed;
 use crate::harness::{ANA, Tarifa, text};
 
-const FIRST: &str = "INV-2026-000001";
+pub const FIRST: &str = "INV-2026-000001";
 
-fn file(tarifa: &Tarifa, number: &str, format: &str) -> Vec<u8> {
+pub fn file(tarifa: &Tarifa, number: &str, format: &str) -> Vec<u8> {
     let output = tarifa.attempt(&format!("invoice {number} --format {format}"), "");
     assert!(output.status.success(), "{}", text(&output.stderr));
     output.stdout
 }
 
-fn pages(pdf: &[u8]) -> Vec<String> {
-    pdf_extract::extract_text_from_mem_by_pages(pdf).unwrap()
+/// The words of each, with single spaces between them.
+pub fn pages(pdf: &[u8]) -> Vec<String> {
+    let pages = pdf_extract::extract_text_from_mem_by_pages(pdf).unwrap();
+    pages.iter().map(|page| Vec::from_iter(page.split_whitespace()).join(" ")).collect()
 }
 
 #[test]
@@ -25,12 +27,14 @@ fn later_changes_alter_no_issued_document() {
 
     tarifa.apply("effective_from: 2026-05-01\nvat: {PT: 25}\nseller: {address: Moved}\ndisk_types: {ssd: {per_gb_month: 9}}");
     tarifa.import("clients", &format!("email,name,country,address\n{ANA},Renamed,PT,Moved"));
+    tarifa.apply("effective_from: 2026-05-01\nseller: {footer: Moved}");
+    tarifa.run(&format!("client edit {ANA} --language de --buyer-reference Moved"));
     tarifa.pay("B1", "50");
     assert!(files(FIRST) == before);
     assert!(!pages(&files("INV-2026-000002")[0])[0].contains("Moved"));
 
     tarifa.run(&format!("credit {FIRST} --all --reason Mistake"));
-    assert!(pages(&file(&tarifa, "CN-2026-000001", "pdf"))[0].contains("VAT at 23%"));
+    assert!(pages(&file(&tarifa, "CN-2026-000001", "pdf"))[0].contains("23 % USt."));
 }
 
 #[test]
@@ -58,22 +62,6 @@ fn every_character_can_be_extracted_or_a_warning_names_a_font() {
             .contains("\"会式株社\", which no installed font has; install one such as fonts-noto-cjk")
     );
     assert!(tarifa.rows("TABLE invoice_files").is_empty());
-}
-
-#[test]
-fn a_long_invoice_keeps_every_line_over_numbered_pages() {
-    let tarifa = taxed("{PT: 23}");
-    let rows: String =
-        (0..60).map(|n| format!("disk-{n:02},{ANA},storage,Oslo,2026-03-01,ssd,free,10\n")).collect();
-    tarifa
-        .import("services", &format!("ref,client,kind,city,started_at,disk_type,tariff,capacity_gb\n{rows}"));
-    tarifa.close("2026-04-01");
-    let pages = pages(&file(&tarifa, FIRST, "pdf"));
-    let (all, last) = (pages.concat(), pages.last().unwrap());
-    assert_eq!(all.matches("Regional fee, Oslo").count(), 60);
-    assert!(
-        last.contains(&format!("Page {0} of {0}", pages.len())) && last.contains("959.40") && pages.len() > 3
-    );
 }
 
 #[test]
