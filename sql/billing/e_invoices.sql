@@ -41,24 +41,34 @@ LANGUAGE sql STABLE AS $$
     WHERE format <> 'ubl' AND is_needed AND value IS NULL
 $$;
 
--- Refuses unless the next invoice of this client, or else of every client, could be put in the format that they have.
-CREATE FUNCTION billing.require_e_invoice_details(of_client bigint, at timestamptz) RETURNS void
+-- Refuses unless these clients' invoices, or else everyone's, can be put in their formats from this instant on.
+CREATE FUNCTION billing.require_e_invoice_details(client_ids bigint[], since timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    seller letterheads := billing.letterhead_at(at);
     is_taxed boolean := EXISTS (SELECT FROM vat_rates);
+    choosers clients[] := ARRAY(
+        SELECT clients FROM clients WHERE client_ids IS NULL AND e_invoice <> 'ubl'
+        UNION ALL
+        SELECT clients FROM clients WHERE id = ANY (client_ids) AND e_invoice <> 'ubl'
+    );
+    at timestamptz;
+    seller letterheads;
 BEGIN
-    PERFORM refuse_with('details_missing', jsonb_build_object('client', email, 'format', e_invoice, 'missing', missing))
-    FROM clients AS client
-    CROSS JOIN LATERAL rating.tax_status(client.id, at) AS buyer
-    CROSS JOIN LATERAL billing.with_heading(NULL, client, buyer.country, buyer.vat_id, at) AS next_invoice
-    CROSS JOIN LATERAL billing.missing_details(e_invoice, next_invoice, seller, is_taxed) AS missing
-    WHERE e_invoice <> 'ubl' AND closed_at IS NULL AND (of_client IS NULL OR client.id = of_client)
-        AND missing IS NOT NULL;
+    FOR at IN SELECT since UNION SELECT valid_from FROM seller_details WHERE valid_from > since LOOP
+        seller := billing.letterhead_at(at);
+        PERFORM refuse_with(
+            'details_missing', jsonb_build_object('client', email, 'format', e_invoice, 'missing', missing)
+        )
+        FROM unnest(choosers) AS client
+        CROSS JOIN LATERAL rating.tax_status(client.id, at) AS buyer
+        CROSS JOIN LATERAL billing.with_heading(NULL, client, buyer.country, buyer.vat_id, at) AS next_invoice
+        CROSS JOIN LATERAL billing.missing_details(e_invoice, next_invoice, seller, is_taxed) AS missing
+        WHERE closed_at IS NULL AND missing IS NOT NULL;
+    END LOOP;
 
     PERFORM refuse_with('no_xml', jsonb_build_object(
         'cause', format('EN 16931 allows two decimals, and %s has more', currency)
     ))
-    FROM installation, clients
-    WHERE minor_digits > 2 AND e_invoice <> 'ubl' AND (of_client IS NULL OR id = of_client);
+    FROM installation
+    WHERE minor_digits > 2 AND cardinality(choosers) > 0;
 END $$;

@@ -8,8 +8,9 @@ RETURN coalesce((client).payment_days, (SELECT payment_days FROM rating.seller(a
 CREATE FUNCTION billing.letterhead_at(at timestamptz) RETURNS letterheads
 LANGUAGE sql STABLE AS $$
     SELECT
-        NULL::integer, coalesce(seller.street, seller.address), seller.postcode, seller.city, seller.contact,
-        seller.phone, seller.bic, seller.peppol_id, seller.footer, brand.name::text, brand.colour, brand.logo
+        NULL::integer, clients.street_alone(coalesce(seller.street, seller.address), seller.postcode, seller.city),
+        seller.postcode, seller.city, seller.contact, seller.phone,
+        seller.bic, seller.peppol_id, seller.footer, brand.name::text, brand.colour, brand.logo
     FROM (SELECT) AS one_row
     LEFT JOIN rating.seller(at) AS seller ON true
     LEFT JOIN branding AS brand ON true
@@ -40,7 +41,8 @@ RETURNS TABLE (
 LANGUAGE sql STABLE AS $$
     SELECT
         client.name::text, client.email::text, clients.address_in(client, heading.country),
-        coalesce(client.street, client.address), client.postcode::text, client.city::text,
+        clients.street_alone(coalesce(client.street, client.address), client.postcode, client.city),
+        client.postcode::text, client.city::text,
         heading.country, heading.vat_id, coalesce(client.external_id, clients.public_id(client.id)),
         client.buyer_reference::text, client.peppol_id, coalesce(client.language, (SELECT language FROM branding)),
         seller.name, seller.email,

@@ -176,10 +176,10 @@ BEGIN
         )
         SELECT
             merged.email, coalesce(merged.cycle, 'calendar'), coalesce(merged.payment, 'postpaid'),
-            name, phone, CASE WHEN street IS NULL THEN address END, street, postcode, city, language, external_id,
+            name, phone, address, street, postcode, city, language, external_id,
             buyer_reference, peppol_id, coalesce(e_invoice, 'ubl'), payment_days
         FROM merged_clients AS merged
-        CROSS JOIN LATERAL jsonb_populate_record(NULL::clients, details) AS given
+        CROSS JOIN LATERAL clients.readdressed(NULL, details) AS given
         WHERE NOT EXISTS (SELECT FROM clients WHERE folded(clients.email) = folded(merged.email))
         ORDER BY line
         RETURNING id, email
@@ -197,7 +197,10 @@ BEGIN
         CASE WHEN vat_id_checked_on IS NULL THEN 'unchecked' ELSE 'valid' END, import.vat_check(vat_id_checked_on)
     FROM new_client;
     GET DIAGNOSTICS outcome.added = ROW_COUNT;
-    PERFORM billing.require_e_invoice_details(NULL, rating.as_of());
+    PERFORM billing.require_e_invoice_details(
+        ARRAY(SELECT id FROM clients JOIN merged_clients AS merged ON folded(merged.email) = folded(clients.email)),
+        rating.as_of()
+    );
 
     UPDATE users SET password_hash = merged.password_hash
     FROM merged_clients AS merged

@@ -13,11 +13,12 @@ use crate::actions::invoices::{ClosePeriods, Closed};
 use crate::db;
 use crate::domain::evidence;
 use crate::domain::invoices::directory::{self, InvoiceSummary, Settlement};
-use crate::domain::invoices::files::{self, FileFormat};
+use crate::domain::invoices::files::FileFormat;
 use crate::domain::invoices::{self, Document, reissues};
 use crate::domain::paging::Filter;
 use crate::values::input::ClientRef;
 use crate::values::kinds::InvoiceStatus;
+use crate::workflows::documents;
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -51,7 +52,7 @@ struct InvoiceDetails {
 
 fn file(call: &mut Call<'_>, format: FileFormat) -> Result {
     let (client_id, number) = (call.invoice_owner()?, call.incoming.in_path("number"));
-    let content = files::file(call.db, client_id, number, format, call.setup.for_documents())?;
+    let content = documents::file(call.db, call.setup, client_id, number, format)?;
     Ok(Answer::new(Status::Ok, format.media_type(), content))
 }
 

@@ -3,9 +3,10 @@ use std::io::Write;
 use clap::Args;
 
 use super::context::{Context, output};
-use crate::domain::invoices::files::{self, FileFormat};
+use crate::domain::invoices::files::FileFormat;
 use crate::domain::{clients, invoices};
 use crate::values::error::{During, Result};
+use crate::workflows::documents;
 
 /// Write an invoice or credit note to standard output
 #[derive(Args)]
@@ -20,7 +21,7 @@ impl Invoice {
         let (out, setup) = (output(self.format == FileFormat::Pdf)?, context.setup()?);
         let content = context.with_database(|connection| {
             let client_id = invoices::owner(connection, &self.number)?;
-            files::file(connection, client_id, &self.number, self.format, setup.for_documents())
+            documents::file(connection, &setup, client_id, &self.number, self.format)
         })?;
         write(out, &content)
     }
@@ -39,7 +40,7 @@ impl SampleInvoice {
         let (out, setup) = (output(true)?, context.setup()?);
         let content = context.with_database(|connection| {
             let client = self.client.map(|name| clients::find(connection, &name)).transpose()?;
-            files::sample(connection, client.map(|client| client.id), setup.for_documents(), context.now())
+            documents::sample(connection, &setup, client.map(|client| client.id), context.now())
         })?;
         write(out, &content)
     }

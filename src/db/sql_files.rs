@@ -125,7 +125,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "billing/plans",
     "billing/overbilled_terms",
     "billing/skipping",
-    "catalog/numbers",
+    "billing/pattern_changes",
     "billing/sample",
     "billing/clock",
     "billing/close",

@@ -1,5 +1,6 @@
 //! Plain values, and reading and writing them. Nothing here touches the database.
 
+pub mod bank_account;
 pub mod clock;
 #[cfg(feature = "server")]
 pub mod colour;

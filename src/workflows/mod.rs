@@ -6,6 +6,7 @@ pub mod collection;
 pub mod comparison;
 pub mod credit_watch;
 pub mod delivery;
+pub mod documents;
 pub mod dunning;
 pub mod gateway_updates;
 pub mod hosted_pages;
@@ -23,7 +24,6 @@ use rust_decimal::Decimal;
 
 use crate::db::Address;
 use crate::domain::catalog::installation;
-use crate::domain::invoices::files::Site;
 use crate::domain::moving_in::rehearsal;
 use crate::domain::payments::cards;
 use crate::outside::gateway::Gateway;
@@ -48,12 +48,6 @@ pub struct Setup {
     pub has_pending_orders: bool,
     pub schedule: Schedule,
     pub auto_close: Option<AutoClose>,
-}
-
-impl Setup {
-    pub fn for_documents(&self) -> Site<'_> {
-        Site { address: &self.site, takes_cards: self.gateway.is_some() }
-    }
 }
 
 pub struct Schedule {

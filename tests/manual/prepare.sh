@@ -41,7 +41,11 @@ prepare() {
         rows 'effective_from: 2026-01-01' 'meters: {upload: {kind: counter}}' | tarifa catalog apply -
         tarifa client group ana@example.com schools
         ;;
-    backups | formulas | invoices | ledger | mistakes | reports | schema) invoice_17 ;;
+    invoices)
+        rows 'effective_from: 2026-03-01' 'seller: {name: Us, country: PT}' | tarifa catalog apply -
+        invoice_17
+        ;;
+    backups | formulas | ledger | mistakes | reports | schema) invoice_17 ;;
     calculator)
         rows 'effective_from: 2026-03-01' 'tariffs: {plus: {monthly: 9}}' \
             'meters: {requests: {kind: counter, price: 1}, objects: {kind: gauge, per: month, price: 1}}' |
@@ -58,6 +62,11 @@ prepare() {
         ;;
     promotions)
         rows 'effective_from: 2026-06-01' 'plans: {small: {kind: metered, price: 10}}' | tarifa catalog apply -
+        ;;
+    e-invoices)
+        rows 'effective_from: 2026-03-01' \
+            'seller: {name: Us, country: PT, postcode: 4000, city: Porto, contact: Al, phone: 555, email: us@example.com}' |
+            tarifa catalog apply -
         ;;
     events) : >events.jsonl ;;
     moving-in)

@@ -50,7 +50,7 @@ pub struct AddClient {
     #[arg(long)]
     #[validate(length(max = 254))]
     pub external_id: Option<Text>,
-    /// Of their pages and mail, such as `de`. Yours, unless given
+    /// Of their pages, mail and new invoices, such as `de`. Yours, unless given
     #[arg(long, value_name = "CODE")]
     pub language: Option<Language>,
     /// Calendar, unless given

@@ -56,7 +56,7 @@ pub struct ChangeClient {
     #[serde(default, deserialize_with = "nullable")]
     #[validate(length(max = 254))]
     pub vat_id: Option<Option<Text>>,
-    /// Of their pages and mail, such as `de`
+    /// Of their pages, mail and new invoices, such as `de`
     #[arg(long, value_name = "CODE")]
     #[serde(default, deserialize_with = "nullable")]
     pub language: Option<Option<Language>>,

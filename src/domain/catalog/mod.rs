@@ -39,7 +39,7 @@ pub use seller::seller_detail;
 use crate::db::schema::{cities, price_terms};
 use crate::db::{self, local_time};
 use crate::domain::clients::billed_terms::Guard;
-use crate::domain::clients::countries;
+use crate::domain::clients::{countries, invoicing};
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal, refuse};
 use crate::values::refusal::Refusal;
@@ -162,6 +162,9 @@ fn state(
     applying.promotions(file)?;
     applying.seller(file)?;
     applying.vat_rates(file)?;
+    if file.seller.is_some() || file.vat.is_some() {
+        invoicing::require_details(applying.connection, None, effective_from.max(now))?;
+    }
     applying.numbers(file)?;
     applying.texts(file)?;
     guard.map(|guard| guard.check(applying.connection)).transpose()?;

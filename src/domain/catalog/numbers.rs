@@ -99,16 +99,16 @@ impl Applying<'_> {
             }
         }
 
-        let overlap = query("SELECT * FROM catalog.overlapping_pattern($1)")
+        let overlap = query("SELECT * FROM billing.overlapping_pattern($1)")
             .with(self.now)
             .optional(self.connection)?;
         if let Some(Overlap { kind, pattern, other }) = overlap {
             refuse!(
                 BadCatalog,
-                "numbers.{kind}: {pattern} and {other} could give the same number; let them start differently"
+                "numbers.{kind}: {pattern} and {other} could give numbers that look the same; let them start differently"
             );
         }
-        let later = query("SELECT * FROM catalog.start_after_carried_over($1)")
+        let later = query("SELECT * FROM billing.start_after_carried_over($1)")
             .with(self.now)
             .all(self.connection)?;
         for LaterStart { kind, next_number } in later {

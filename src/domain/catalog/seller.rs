@@ -5,7 +5,8 @@ use diesel::prelude::*;
 use super::file::Scalar;
 use super::{Applying, CatalogFile, Change};
 use crate::db::schema::seller_details;
-use crate::domain::clients::invoicing::{self, MAX_PAYMENT_DAYS};
+use crate::domain::clients::invoicing::MAX_PAYMENT_DAYS;
+use crate::values::bank_account::is_bic;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
 use crate::values::peppol_id;
@@ -80,7 +81,7 @@ impl Applying<'_> {
         if !self.has_seller()? {
             refuse!(BadCatalog, "the seller needs a `name` and a `country`");
         }
-        invoicing::require_details(self.connection, None, self.effective_from.max(self.now))
+        Ok(())
     }
 
     fn checked_detail(&mut self, key: &str, setting: &str, stated: &Scalar) -> Result<String> {
@@ -107,8 +108,4 @@ impl Applying<'_> {
         };
         checked.map_err(|cause| stated.fault(setting, &cause))
     }
-}
-
-fn is_bic(text: &str) -> bool {
-    [8, 11].contains(&text.len()) && text.bytes().all(|letter| letter.is_ascii_alphanumeric())
 }

@@ -1,7 +1,7 @@
 //! How a client is invoiced: their order reference, their kind of XML and their days to pay.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Nullable, Timestamptz};
+use diesel::sql_types::{Array, BigInt, Nullable, Timestamptz};
 
 use crate::db::schema::clients;
 use crate::db::{self, Void};
@@ -29,7 +29,7 @@ pub fn set(connection: &mut PgConnection, client_id: ClientId, wanted: &Invoicin
 
 define_sql_function! {
     #[sql_name = "billing.require_e_invoice_details"]
-    fn require_e_invoice_details(client: Nullable<BigInt>, at: Timestamptz) -> Void;
+    fn require_e_invoice_details(clients: Nullable<Array<BigInt>>, at: Timestamptz) -> Void;
 }
 
 /// Refuses, and names what is missing, if invoices of this client, or else of any, could not be put in their format.
@@ -38,5 +38,5 @@ pub fn require_details(
     client_id: Option<ClientId>,
     at: Instant,
 ) -> Result<()> {
-    db::call(connection, require_e_invoice_details(client_id, at))
+    db::call(connection, require_e_invoice_details(client_id.map(|id| vec![id]), at))
 }

@@ -2,16 +2,14 @@
 
 use diesel::prelude::*;
 
-use super::pdf::Online;
+pub use super::pdf::Online;
 use super::{Document, document, pdf, sample, ubl};
 use crate::db::schema::invoice_files;
-use crate::domain::payments::cards;
 use crate::domain::rating::Reader;
 use crate::outside::typeset::Pdf;
 use crate::values::clock::Instant;
 use crate::values::error::{During, Result};
 use crate::values::ids::ClientId;
-use crate::values::input::path_segment;
 use crate::values::kinds::EInvoice;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -24,13 +22,6 @@ pub enum FileFormat {
     /// Peppol's profile of that, BIS Billing 3.0
     Peppol,
     Json,
-}
-
-/// The account pages, to which a PDF links.
-#[derive(Clone, Copy)]
-pub struct Site<'a> {
-    pub address: &'a str,
-    pub takes_cards: bool,
 }
 
 impl From<EInvoice> for FileFormat {
@@ -80,7 +71,7 @@ pub fn file(
     client_id: ClientId,
     number: &str,
     format: FileFormat,
-    site: Site<'_>,
+    online: &Online,
 ) -> Result<Vec<u8>> {
     let document = document(connection, client_id, number)?;
     let stored =
@@ -97,7 +88,7 @@ pub fn file(
         FileFormat::Ubl => ubl::render(connection, client_id, &document, EInvoice::Ubl)?,
         FileFormat::Xrechnung => ubl::render(connection, client_id, &document, EInvoice::Xrechnung)?,
         FileFormat::Peppol => ubl::render(connection, client_id, &document, EInvoice::Peppol)?,
-        FileFormat::Pdf => match render_pdf(connection, Some(client_id), &document, site)? {
+        FileFormat::Pdf => match render_pdf(connection, &document, online)? {
             Pdf { content, missing } if missing.is_empty() => content,
             // Not stored, so that installing a font mends it.
             Pdf { content, missing } => {
@@ -121,30 +112,13 @@ pub fn file(
     Ok(stored.first(connection)?)
 }
 
-/// How the next invoice of this client, or of a made-up one, would look.
-pub fn sample(
-    connection: &mut PgConnection,
-    client_id: Option<ClientId>,
-    site: Site<'_>,
-    now: Instant,
-) -> Result<Vec<u8>> {
-    let document = sample::document(connection, client_id, now)?;
-    Ok(render_pdf(connection, client_id, &document, site)?.content)
+/// How the next invoice would look.
+pub fn sample(connection: &mut PgConnection, online: &Online, now: Instant) -> Result<Vec<u8>> {
+    let document = sample::document(connection, online.client_id, now)?;
+    Ok(render_pdf(connection, &document, online)?.content)
 }
 
-fn render_pdf(
-    connection: &mut PgConnection,
-    client_id: Option<ClientId>,
-    document: &Document,
-    site: Site<'_>,
-) -> Result<Pdf> {
+fn render_pdf(connection: &mut PgConnection, document: &Document, online: &Online) -> Result<Pdf> {
     let (words, texts) = document.words(connection)?;
-    let card = client_id.filter(|_| site.takes_cards).map(|id| cards::charged_automatically(connection, id));
-    let online = Online {
-        address: format!("{}/account/invoices/{}", site.address, path_segment(&document.invoice.number)),
-        query: client_id.map(|id| format!("?account={}", id.public())).unwrap_or_default(),
-        takes_cards: site.takes_cards,
-        charged_card: card.transpose()?.flatten().map(|card| card.last_four),
-    };
-    pdf::render(document, Reader { words: &words, texts: &texts }, &online)
+    pdf::render(document, Reader { words: &words, texts: &texts }, online)
 }

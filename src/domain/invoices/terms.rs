@@ -6,11 +6,16 @@ use rust_decimal::Decimal;
 
 use super::Document;
 use super::reissues::Reissue;
-use crate::domain::payments::bank;
+use crate::values::bank_account;
 use crate::values::language::{Phrase, Words};
 use crate::values::period;
 
 impl Document {
+    /// A sample shows the next number, and a payment that named it would go to whoever gets that number.
+    pub(super) fn payment_reference(&self) -> &str {
+        if self.is_sample { "SAMPLE" } else { &self.invoice.number }
+    }
+
     pub(super) fn payment_terms_in(&self, words: &Words) -> String {
         let is_credit_note = self.invoice.is_credit_note();
         let outcome = match self.payable.cmp(&Decimal::ZERO) {
@@ -44,7 +49,7 @@ impl Document {
         } else if self.payable.is_zero() {
             return "Nothing is left to pay.".into();
         }
-        let iban = self.invoice.seller_iban.as_deref().map(bank::in_groups);
+        let iban = self.invoice.seller_iban.as_deref().map(bank_account::in_groups);
         format!(
             "Please pay by {}, with the reference {}.{}",
             period::day(self.invoice.due_on),

@@ -8,6 +8,7 @@ use crate::db::staging::Import;
 use crate::db::{TextRow, Void, call};
 use crate::domain::catalog::seller_detail;
 use crate::domain::clients;
+use crate::values::bank_account;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -102,11 +103,6 @@ pub struct Transfer {
     pub reference: String,
 }
 
-/// As an IBAN is printed.
-pub fn in_groups(iban: &str) -> String {
-    Vec::from_iter(iban.as_bytes().chunks(4).map(String::from_utf8_lossy)).join(" ")
-}
-
 /// None where the seller has stated no account. With no invoice given, the reference is the client's oldest open one,
 /// which a statement is matched by, or else their email.
 pub fn how_to_transfer(
@@ -124,7 +120,7 @@ pub fn how_to_transfer(
     };
     Ok(Some(Transfer {
         holder: seller_detail(connection, "name", now)?.unwrap_or_default(),
-        iban: in_groups(&iban),
+        iban: bank_account::in_groups(&iban),
         bic: seller_detail(connection, "bic", now)?,
         reference,
     }))

@@ -24,6 +24,8 @@ struct ProfilePage {
 #[derive(FromForm)]
 pub struct Details {
     name: Text,
+    #[field(name = "street")]
+    #[field(name = "address")]
     street: Optional<Text>,
     postcode: Optional<Text>,
     city: Optional<Text>,
@@ -65,7 +67,7 @@ impl Details {
         ChangeClient {
             name: Some(self.name),
             // An address that is free text stays so until it is edited.
-            street: visit.is_changed("street").then_some(self.street.0),
+            street: (visit.is_changed("street") || visit.is_changed("address")).then_some(self.street.0),
             postcode: Some(self.postcode.0),
             city: Some(self.city.0),
             buyer_reference: Some(self.buyer_reference.0),

@@ -5,10 +5,11 @@ use clap::ValueEnum;
 use super::{find, owner};
 use crate::domain::evidence;
 use crate::domain::invoices::directory;
-use crate::domain::invoices::files::{self, FileFormat};
+use crate::domain::invoices::files::FileFormat;
 use crate::domain::pages::invoices::{self, Settlement};
 use crate::domain::pages::receipt;
 use crate::web::prelude::*;
+use crate::workflows::documents;
 
 pub fn routes() -> Vec<Route> {
     routes![document, signed_evidence, payment_receipt]
@@ -20,7 +21,7 @@ async fn document(reader: PayerOrStaff<'_>, number: InvoiceNumber, format: Text)
     fn download(visit: &mut Visit<'_>, (number, format): (InvoiceNumber, Text)) -> Result<Reply> {
         let format = FileFormat::from_str(&format, false).map_err(|_| refusal!(NotFound))?;
         let client_id = owner(visit, &number)?;
-        let content = files::file(visit.db, client_id, &number, format, visit.setup.for_documents())?;
+        let content = documents::file(visit.db, visit.setup, client_id, &number, format)?;
         visit.download_bytes(format.file_name(&number), &content)
     }
     reader.slow().run_on((number, format), download).await

@@ -22,6 +22,8 @@ struct SignUpPage {
 struct Details {
     email: Text,
     name: Text,
+    #[field(name = "street")]
+    #[field(name = "address")]
     street: Optional<Text>,
     postcode: Optional<Text>,
     city: Optional<Text>,

@@ -15,7 +15,7 @@ use crate::db::task::Notice;
 use crate::domain::access::{client_users, emails};
 use crate::domain::catalog::{installation, seller_detail};
 use crate::domain::clients;
-use crate::domain::invoices::files::{self, FileFormat};
+use crate::domain::invoices::files::FileFormat;
 use crate::domain::sent_mail::{self, SentMail};
 use crate::domain::{access, branding, invoices};
 use crate::outside::mailer::{File, Mail, mailbox};
@@ -25,6 +25,7 @@ use crate::values::error::{Error, Result};
 use crate::values::ids::{ClientId, UserId};
 use crate::values::language::{Language, Words};
 use crate::values::refusal::Refusal;
+use crate::workflows::documents;
 use letter::{AsHtml, AsText, Writer};
 
 /// It is the same at each try of a job, so that a repeat can be recognised.
@@ -154,14 +155,19 @@ fn attachments(connection: &mut PgConnection, setup: &Setup, notice: &Notice) ->
     let client_id = invoices::owner(connection, number)?;
     let chosen = clients::profile::of(connection, client_id)?.invoicing.e_invoice;
     let mut attach = |format: FileFormat| {
-        let content = files::file(connection, client_id, number, format, setup.for_documents())?;
+        let content = documents::file(connection, setup, client_id, number, format)?;
         Ok(File { name: format.file_name(number), media_type: format.media_type(), content })
     };
     let mut attached = vec![attach(FileFormat::Pdf)?];
     // A document from before the client chose a format may lack its details, and not every one can be XML at all.
     for format in [chosen.into(), FileFormat::Ubl] {
         match attach(format) {
-            Err(Error::Refused(Refusal::NoXml { .. })) => continue,
+            Err(Error::Refused(Refusal::NoXml { cause })) => {
+                if format != FileFormat::Ubl {
+                    tracing::warn!("plain UBL is mailed instead: {cause}");
+                }
+                continue;
+            }
             xml => attached.push(xml?),
         }
         break;

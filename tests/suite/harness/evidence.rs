@@ -7,7 +7,7 @@ use super::{Tarifa, finish, succeeded};
 impl Tarifa {
     #[track_caller]
     pub fn evidence(&self, number: &str) -> String {
-        self.run(&format!("evidence {number}"))
+        self.run(&format!("evidence '{number}'"))
     }
 
     pub fn public_key(&self) -> String {
@@ -25,7 +25,7 @@ impl Tarifa {
         let query = "SELECT number FROM reports.invoices ORDER BY number";
         let numbers = self.run(&format!("{flag} sql --csv '{query}'"));
         let verified = |number: &str| {
-            let evidence = self.run(&format!("{flag} evidence {number}"));
+            let evidence = self.run(&format!("{flag} evidence '{number}'"));
             assert!(succeeded(self.verify(&evidence, &format!("--key {key}"))).contains(number));
             (number.to_owned(), evidence)
         };

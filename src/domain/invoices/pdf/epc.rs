@@ -24,7 +24,7 @@ pub fn code(document: &Document) -> Option<Vec<bool>> {
         name = field(&seller.name, 70),
         iban = invoice.seller_iban.as_ref()?,
         amount = document.payable,
-        reference = field(&invoice.number, 140),
+        reference = field(document.payment_reference(), 140),
     );
     // Left to choose, the encoder could pack a name's UTF-8 as if it were Japanese.
     let code = (1..=LARGEST_VERSION).find_map(|version| {

@@ -4,8 +4,10 @@ use rust_decimal::Decimal;
 
 use super::epc;
 use super::paper::{BODY, LABEL, LEFT, NOTE, Paper, RIGHT, STRONG, WHOLE, compact};
-use crate::domain::payments::bank;
 use crate::outside::typeset::{Column, Strip, Style};
+use crate::values::bank_account;
+use crate::values::ids::ClientId;
+use crate::values::input::path_segment;
 
 const PADDING: f32 = 14.0;
 const INSIDE: Column = Column::left(LEFT + PADDING, RIGHT - PADDING);
@@ -15,9 +17,10 @@ const CODE: Column = Column::centred(INSIDE.right - 84.0, INSIDE.right);
 
 /// What the account pages offer for a document.
 pub struct Online {
-    pub address: String,
-    /// Opens the right account for someone who has several.
-    pub query: String,
+    /// Tarifa's public address.
+    pub site: String,
+    /// None for a made-up one.
+    pub client_id: Option<ClientId>,
     pub takes_cards: bool,
     /// The last four digits of the card that is charged without asking.
     pub charged_card: Option<String>,
@@ -45,11 +48,13 @@ pub fn panel(paper: &Paper<'_>, online: &Online) -> Strip {
     if let Some(card) = online.charged_card.as_ref().filter(|_| is_due) {
         top = content.write(INSIDE, top, words.say("card-is-charged").with("card", card), BODY);
     }
+    let address = format!("{}/account/invoices/{}", online.site, path_segment(&document.invoice.number));
+    // It opens the right account for someone who has several.
+    let query = online.client_id.map(|id| format!("?account={}", id.public())).unwrap_or_default();
     let invitation = if is_due && online.takes_cards { "pay-online-at" } else { "view-online-at" };
     let link = Style { size: 8.5, colour: paper.colour, ..BODY };
-    let bottom =
-        content.write_unbroken(INSIDE, top, words.say(invitation).with("address", &online.address), link);
-    content.link(INSIDE, top, bottom - top, format!("{}{}", online.address, online.query));
+    let bottom = content.write_unbroken(INSIDE, top, words.say(invitation).with("address", &address), link);
+    content.link(INSIDE, top, bottom - top, address + &query);
 
     let mut panel = Strip::default();
     let tint = paper.colour.map(|channel| u8::MAX - (u8::MAX - channel) / 14);
@@ -63,14 +68,14 @@ fn by_transfer(paper: &Paper<'_>, content: &mut Strip) {
     let (document, words) = (paper.document, paper.words);
     let code = epc::code(document);
     let column = Column::left(TRANSFER_LEFT, if code.is_some() { CODE.left - 12.0 } else { INSIDE.right });
-    let iban = document.invoice.seller_iban.as_deref().map(bank::in_groups);
+    let iban = document.invoice.seller_iban.as_deref().map(bank_account::in_groups);
     let holder = document.seller.as_ref().filter(|_| iban.is_some()).map(|seller| seller.name.clone());
     let bic = document.letterhead.bic.clone().filter(|_| iban.is_some());
     let details = [
         (words.say("account-holder").to_string(), holder),
         ("IBAN".into(), iban),
         ("BIC".into(), bic),
-        (words.say("reference").to_string(), Some(document.invoice.number.clone())),
+        (words.say("reference").to_string(), Some(document.payment_reference().into())),
     ];
     let mut top = 0.0;
     for (label, value) in details.into_iter().filter_map(|(label, value)| Some((label, value?))) {

@@ -23,6 +23,8 @@ struct NewPage {
 struct NewClient {
     email: Text,
     name: Text,
+    #[field(name = "street")]
+    #[field(name = "address")]
     street: Optional<Text>,
     postcode: Optional<Text>,
     city: Optional<Text>,

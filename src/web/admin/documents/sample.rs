@@ -1,9 +1,9 @@
 //! A sample invoice, as it would look with what a form holds. Nothing is saved.
 
 use crate::actions::Action;
-use crate::domain::invoices::files;
 use crate::values::clock::Instant;
 use crate::web::prelude::*;
+use crate::workflows::documents;
 
 /// Whether the form was sent with the button for a sample.
 pub fn is_asked_for(visit: &Visit<'_>) -> bool {
@@ -21,7 +21,7 @@ pub fn at(
     client_id: Option<ClientId>,
     at: Instant,
 ) -> Result<Reply> {
-    let site = visit.setup.for_documents();
-    let pdf = visit.preview_with(change, |db, _| files::sample(db, client_id, site, at))?;
+    let setup = visit.setup;
+    let pdf = visit.preview_with(change, |db, _| documents::sample(db, setup, client_id, at))?;
     visit.download_bytes("sample-invoice.pdf".into(), &pdf)
 }

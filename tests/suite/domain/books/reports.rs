@@ -13,7 +13,7 @@ fn every_listed_report_prints_in_every_format() {
     let listed = tarifa.run("report --format csv");
     assert!(listed.contains("\ninvoice_lines,"));
     for name in listed.lines().skip(1).map(|line| line.split(',').next().unwrap()) {
-        let rows = tarifa.rows(&format!("SELECT count(*) FROM reports.{name}"))[0].parse::<usize>().unwrap();
+        let rows = tarifa.run(&format!("report {name} --format csv")).lines().count() - 1;
         let json: Vec<serde_json::Value> =
             serde_json::from_str(&tarifa.run(&format!("report {name} --format json"))).unwrap();
         assert_eq!(json.len(), rows, "{name}");

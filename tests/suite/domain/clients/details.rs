@@ -80,6 +80,8 @@ fn an_address_has_parts_or_is_free_text() {
     assert_eq!(after("--address 'Rua 2\n4000 Porto'"), "Rua 2 / 4000 Porto false");
     assert_eq!(after("--country GB --city Leeds"), "Rua 2 / Leeds 4000 false");
     assert_eq!(after("--address Elsewhere"), "Elsewhere true");
+    assert_eq!(after("--address 'Lane 1, Leeds 4000' --street 'Lane 1'"), "Lane 1, Leeds 4000 true");
+    assert_eq!(after("--postcode 4000 --city Leeds"), "Lane 1 / Leeds 4000 true");
 }
 
 #[test]

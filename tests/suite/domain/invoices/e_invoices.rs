@@ -40,6 +40,8 @@ fn missing_details_are_named_when_a_format_is_chosen_and_cannot_go_missing_later
     );
     tarifa.refuses("catalog apply -", "effective_from: 2027-06-01\nseller: {phone: none}", "seller.phone");
 
+    tarifa.import("clients", &format!("email,name,country,address\n{ANA},Ana,DE,\"Platz 2, 10115 Berlin\""));
+
     let site = serve_with_password(&tarifa, ANA);
     let (ana, form) =
         (site.signed_in(ANA, PASSWORD), [("name", "Ana"), ("country", "DE"), ("city", "Berlin")]);

@@ -52,11 +52,12 @@ fn a_pattern_that_could_repeat_a_number_is_refused() {
     tarifa.apply(&numbering("invoices: 'R{counter}'"));
     tarifa.invoice("10");
     for (patterns, cause) in [
-        ("invoices: 'R1{counter}'", "could give the same number"),
-        ("invoices: 'r{counter}'", "could give the same number"),
-        ("invoices: 'R{year}{counter}'", "could give the same number"),
-        ("invoices: 'X{counter}', credit_notes: 'R{counter:3}'", "could give the same number"),
-        ("invoices: 'CN-{year}-{counter}'", "could give the same number"),
+        ("invoices: 'R1{counter}'", "look the same"),
+        ("invoices: 'R-{counter}'", "look the same"),
+        ("invoices: 'r{counter}'", "look the same"),
+        ("invoices: 'R{year}{counter}'", "look the same"),
+        ("invoices: 'X{counter}', credit_notes: 'R{counter:3}'", "look the same"),
+        ("invoices: 'CN-{year}-{counter}'", "look the same"),
         ("invoices: '{counter}-{year}'", "must end in {counter}"),
         ("invoices: 'R-{month}-{counter}'", "{year} once"),
         ("invoices: 'OPENING-{counter}'", "opening balances"),

@@ -2,15 +2,17 @@
 
 -- Two series could give the same number if one's prefix is the other's and then digits. The same prefix for the same
 -- kind of document is one series, which goes on counting.
-CREATE FUNCTION catalog.overlapping_pattern(at timestamptz) RETURNS TABLE (kind text, pattern text, other text)
+-- Prefixes that differ only in punctuation or letter case would look alike in a bank statement.
+CREATE FUNCTION billing.overlapping_pattern(at timestamptz) RETURNS TABLE (kind text, pattern text, other text)
 LANGUAGE sql STABLE AS $$
     WITH series AS MATERIALIZED (
-        SELECT DISTINCT kind, pattern, valid_from, replace(start, '{year}', year::text) AS prefix
+        SELECT DISTINCT kind, pattern, valid_from, prefix, compacted(prefix) AS compact
         FROM billing.number_patterns
         CROSS JOIN generate_series(extract(YEAR FROM rating.today(at))::integer, 2199) AS year
+        CROSS JOIN LATERAL replace(start, '{year}', year::text) AS prefix
         WHERE valid_until > at
         UNION ALL
-        SELECT kind, prefix || '…', NULL, prefix FROM invoice_series
+        SELECT kind, prefix || '…', NULL, prefix, compacted(prefix) FROM invoice_series
     )
     SELECT own.kind, own.pattern, other.pattern
     FROM series AS own
@@ -18,14 +20,16 @@ LANGUAGE sql STABLE AS $$
     CROSS JOIN LATERAL (VALUES
         (lower(own.prefix), lower(other.prefix)), (lower(other.prefix), lower(own.prefix))
     ) AS pair (longer, shorter)
-    WHERE own.valid_from IS NOT NULL
-        AND starts_with(longer, shorter) AND substr(longer, length(shorter) + 1) ~ '^[0-9]*$'
+    WHERE own.valid_from IS NOT NULL AND (
+        own.compact = other.compact
+        OR starts_with(longer, shorter) AND substr(longer, length(shorter) + 1) ~ '^[0-9]*$'
+    )
     ORDER BY own.valid_from DESC
     LIMIT 1
 $$;
 
 -- Starts each new series after the numbers of its form that another system gave. Gives the next number of each.
-CREATE FUNCTION catalog.start_after_carried_over(at timestamptz) RETURNS TABLE (kind text, next_number text)
+CREATE FUNCTION billing.start_after_carried_over(at timestamptz) RETURNS TABLE (kind text, next_number text)
 LANGUAGE plpgsql AS $$
 DECLARE
     clash record;
