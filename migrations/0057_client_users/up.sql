@@ -7,7 +7,7 @@ ALTER TABLE clients
 DROP CONSTRAINT clients_id_fkey,
 ALTER COLUMN id SET DEFAULT nextval('clients_id_seq'),
 ADD COLUMN email label CONSTRAINT client_email_has_an_at_sign CHECK (email ~ '^[^@\s]+@[^@\s]+$');
-COMMENT ON COLUMN clients.email IS 'It names the client in files, reports and the API. Mail goes to the client''s users.';
+COMMENT ON COLUMN clients.email IS 'It names the client in files, reports and the API. Mail goes to its users.';
 COMMENT ON TABLE users IS 'Everyone who can sign in: staff, and the users of clients.';
 
 UPDATE clients SET email = users.email FROM users WHERE users.id = clients.id;
@@ -46,7 +46,8 @@ CREATE TABLE client_users (
 COMMENT ON TABLE client_users IS 'Who may sign in to a client''s account, and in which role.';
 COMMENT ON COLUMN client_users.place IS 'A user starts in the client that they joined first.';
 CREATE INDEX client_users_by_user ON client_users (user_id);
-INSERT INTO client_users (owner_id, user_id, role) SELECT id, id, 'owner' FROM clients WHERE erased_at IS NULL;
+INSERT INTO client_users (owner_id, user_id, role)
+SELECT id AS owner_id, id AS user_id, 'owner' FROM clients WHERE erased_at IS NULL;
 
 CREATE TABLE former_client_users (
     client_id bigint REFERENCES clients,

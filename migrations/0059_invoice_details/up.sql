@@ -37,7 +37,7 @@ CREATE TABLE letterheads (
     colour text,
     logo bytea
 );
-COMMENT ON TABLE letterheads IS 'The seller''s further details and brand, stored once for all documents that have them.';
+COMMENT ON TABLE letterheads IS 'The seller''s further details and brand, stored once for many documents.';
 CALL make_append_only('letterheads');
 
 ALTER TABLE invoices

@@ -26,7 +26,8 @@ LANGUAGE sql AS $$
 $$;
 
 -- The same for each project, and under a null id for all that is in none.
-CREATE FUNCTION credit.spent_by_project(of_client bigint, at timestamptz) RETURNS TABLE (project_id bigint, spent numeric)
+CREATE FUNCTION credit.spent_by_project(of_client bigint, at timestamptz)
+RETURNS TABLE (project_id bigint, spent numeric)
 LANGUAGE sql AS $$
     SELECT project_id, sum(base + formulas.vat_on(base, vat_percent))
     FROM (

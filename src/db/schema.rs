@@ -331,7 +331,7 @@ diesel::table! {
         /// The terms that they accepted on signing up.
         terms_url -> Nullable<Text>,
         terms_accepted_at -> Nullable<Timestamptz>,
-        /// It names the client in files, reports and the API. Mail goes to the client's users.
+        /// It names the client in files, reports and the API. Mail goes to its users.
         email -> Text,
         street -> Nullable<Text>,
         postcode -> Nullable<Text>,
@@ -843,7 +843,7 @@ diesel::table! {
 }
 
 diesel::table! {
-    /// The seller's further details and brand, stored once for all documents that have them.
+    /// The seller's further details and brand, stored once for many documents.
     letterheads (id) {
         id -> Int4,
         street -> Nullable<Text>,
