@@ -197,11 +197,12 @@ def test_the_demo_reads_the_same_once_it_is_distributed(citus: Citus, tmp_path: 
     tables = [demo.run(*reading) for reading in readings]
 
     sharded = [*USAGE, "invoice_files"]
-    counts = [int(query(url, f"SELECT count(*) FROM {table}")[0]) for table in sharded]
 
     with demo.running("serve", "--port", "0") as announcement:
         site = announcement.removeprefix("Tarifa is at ")
         before = {email: pages_of(site, email) for email in ["studio@example.com", "admin@example.com"]}
+        # Opening a document can store its file, so they are counted after that.
+        counts = [int(query(url, f"SELECT count(*) FROM {table}")[0]) for table in sharded]
         demo.run("distribute")
         for email, pages in before.items():
             assert len(pages) > 30 and pages_of(site, email, list(pages)) == pages
