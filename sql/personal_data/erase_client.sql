@@ -40,7 +40,7 @@ DECLARE
     people bigint[] := ARRAY(SELECT id FROM personal_data.people_of(of_client));
 BEGIN
     PERFORM hold_off_close(of_client);
-    PERFORM FROM clients WHERE id = of_client AND closed_at IS NOT NULL FOR NO KEY UPDATE;
+    PERFORM FROM clients WHERE id = of_client AND closed_at IS NOT NULL FOR UPDATE;
     IF NOT FOUND OR billing.has_more_to_bill(of_client) THEN
         PERFORM refuse_with('account_not_settled');
     ELSIF EXISTS (SELECT FROM disputes WHERE client_id = of_client AND settled_at IS NULL) THEN

@@ -41,6 +41,8 @@ DECLARE
     );
     alias text := coalesce('user-' || person, 'someone') || '@erased.invalid';
 BEGIN
+    -- This keeps a mail that is on its way from being recorded afterwards.
+    PERFORM FROM users WHERE id = person FOR UPDATE;
     PERFORM set_config('tarifa.is_erasing', 'true', true);
     UPDATE audit_log SET
         actor = regexp_replace(actor, mention, alias, 'gi'),
