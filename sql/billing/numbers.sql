@@ -38,13 +38,15 @@ LANGUAGE sql AS $$
 $$;
 
 -- Takes the next numbers of a series. A later number never has an earlier date, even if the clock was once ahead or
--- midnight passes in a close.
+-- midnight passes in a close. Nor is one dated on a locked day.
 CREATE FUNCTION billing.advance_series(series billing.series, taken bigint, issued_at timestamptz)
 RETURNS invoice_series
 LANGUAGE sql AS $$
     SELECT billing.locked_series(series);
     UPDATE invoice_series
-    SET last_counter = last_counter + taken, last_issued_on = greatest(last_issued_on, rating.today(issued_at))
+    SET
+        last_counter = last_counter + taken,
+        last_issued_on = greatest(last_issued_on, rating.today(issued_at), first_open_day())
     WHERE prefix = series.prefix
     RETURNING invoice_series;
 $$;

@@ -28,15 +28,20 @@ CREATE FUNCTION ledger.entry(
 LANGUAGE sql IMMUTABLE
 RETURN ROW(client_id, posted_on, kind, reference, description, debit, credit, amount, invoice, source_id)::ledger.entry;
 
--- A negative amount is posted the other way round, and zero not at all.
+-- A negative amount is posted the other way round, and zero not at all. What belongs to a locked day is posted on
+-- the first open one.
 CREATE FUNCTION ledger.post(VARIADIC entries ledger.entry[]) RETURNS void
 LANGUAGE plpgsql AS $$
+DECLARE
+    open_from date := first_open_day();
 BEGIN
     INSERT INTO ledger_entries (
-        client_id, posted_on, kind, reference, description, debit_account, credit_account, amount, invoice, source_id
+        client_id, posted_on, true_date, kind, reference, description,
+        debit_account, credit_account, amount, invoice, source_id
     )
     SELECT
-        client_id, posted_on, kind, reference, description,
+        client_id, greatest(posted_on, open_from), CASE WHEN posted_on < open_from THEN posted_on END,
+        kind, reference, description,
         CASE WHEN amount > 0 THEN debit_account ELSE credit_account END,
         CASE WHEN amount > 0 THEN credit_account ELSE debit_account END,
         ledger.in_currency(abs(amount)), invoice, source_id
@@ -78,7 +83,7 @@ $$;
 
 -- Each entry's two sides. A debit is positive.
 CREATE VIEW ledger.postings AS
-SELECT entry.client_id, entry.id, posted_on, kind, reference, description, invoice, side.account, side.amount
+SELECT entry.client_id, entry.id, posted_on, true_date, kind, reference, description, invoice, side.account, side.amount
 FROM ledger_entries AS entry
 CROSS JOIN LATERAL (VALUES (debit_account, entry.amount), (credit_account, -entry.amount)) AS side (account, amount);
 

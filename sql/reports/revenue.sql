@@ -34,7 +34,8 @@ FROM (
     UNION ALL
     SELECT client_id, invoice, NULL, kind, period_end, NULL, -amount FROM billing.credited_earnings
 ) AS part
-JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (part.client_id, part.invoice);
+JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (part.client_id, part.invoice)
+WHERE invoice.issued_on <= (SELECT ledger.day_shown());
 
 CREATE OR REPLACE VIEW reports.revenue AS
 SELECT month, month_issued, city.name::text AS city, service.kind AS service_kind, earned.kind, sum(amount) AS amount

@@ -1,37 +1,5 @@
 -- VAT, by the date on which documents were issued. Credit notes count negatively.
 
--- A document's VAT is rounded once per rate. Where two countries share a rate on one document, it is
--- split between them so that the parts still add up to it.
-CREATE VIEW billing.taxes_by_country AS
-SELECT
-    invoice.issued_on,
-    invoice.seller_country,
-    invoice.buyer_vat_id,
-    invoice.buyer_name,
-    part.vat_country,
-    rate.vat_category,
-    rate.vat_percent,
-    part.base,
-    CASE
-        WHEN part.is_last THEN rate.tax
-        ELSE rating.rounded(part.base_so_far * rate.vat_percent, 100, minor_digits)
-    END - rating.rounded((part.base_so_far - part.base) * rate.vat_percent, 100, minor_digits) AS tax
-FROM invoice_taxes AS rate
-JOIN invoices AS invoice ON (invoice.client_id, invoice.number) = (rate.client_id, rate.invoice)
-CROSS JOIN installation
-CROSS JOIN LATERAL (
-    SELECT
-        vat_country,
-        sum(amount) AS base,
-        sum(sum(amount)) OVER (ORDER BY vat_country) AS base_so_far,
-        lead(vat_country) OVER (ORDER BY vat_country) IS NULL AS is_last
-    FROM invoice_lines AS line
-    WHERE (line.client_id, line.invoice, line.vat_category, line.vat_percent)
-        = (rate.client_id, rate.invoice, rate.vat_category, rate.vat_percent)
-    GROUP BY vat_country
-) AS part
-WHERE NOT invoice.is_carried_over;
-
 CREATE OR REPLACE VIEW reports.vat AS
 SELECT
     date_trunc('month', issued_on::timestamp)::date AS month,
@@ -40,7 +8,7 @@ SELECT
     vat_percent,
     sum(base) AS base,
     sum(tax) AS tax
-FROM billing.taxes_by_country
+FROM billing.tax_parts
 GROUP BY month, country, vat_category, vat_percent
 ORDER BY month, country, vat_category, vat_percent;
 COMMENT ON VIEW reports.vat IS 'Base and VAT by month of issue, country, category and rate.';
@@ -59,9 +27,8 @@ SELECT
     vat_percent,
     sum(base) AS base,
     sum(tax) AS tax
-FROM billing.taxes_by_country AS taxes
-JOIN eu_vat_area AS member ON member.country = taxes.vat_country AND member.during @> taxes.issued_on
-WHERE vat_category = 'S' AND vat_country <> seller_country
+FROM billing.tax_parts
+WHERE treatment = 'one-stop-shop'
 GROUP BY quarter, vat_country, vat_percent
 ORDER BY quarter, vat_country, vat_percent;
 COMMENT ON VIEW reports.vat_one_stop_shop IS 'VAT owed to other EU countries, by quarter of issue.';
@@ -78,7 +45,7 @@ SELECT
     buyer_vat_id,
     max(buyer_name) AS buyer_name,
     sum(base) AS base
-FROM billing.taxes_by_country
+FROM billing.tax_parts
 WHERE vat_category = 'AE'
 GROUP BY month, country, buyer_vat_id
 ORDER BY month, country, buyer_vat_id;

@@ -3,6 +3,7 @@
 
 pub mod access;
 mod actor;
+pub mod books;
 pub mod catalog;
 pub mod clients;
 mod context;

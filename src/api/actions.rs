@@ -11,7 +11,9 @@ use super::body;
 use super::call::{Answer, Call, Result};
 use super::document::Shape;
 use super::endpoint::Endpoint;
-use crate::actions::{Action, access, catalog, clients, invoices, operations, payments, services, usage};
+use crate::actions::{
+    Action, access, books, catalog, clients, invoices, operations, payments, services, usage,
+};
 
 pub struct ActionRoute {
     /// Generated clients name their functions after it, so a released one never changes.
@@ -121,6 +123,9 @@ fn on_money() -> Vec<ActionRoute> {
         post::<ClassifyReceipt>("classify_receipt", "/payments/{reference}/classify"),
         post::<VoidPayment>("void_payment", "/payments/{reference}/void"),
         create::<RefundPayment>("refund_payment", "/payments/{reference}/refunds"),
+        post::<books::LockBooks>("lock_books", "/books/lock"),
+        post::<books::UnlockBooks>("unlock_books", "/books/unlock"),
+        post::<books::NumberAccount>("number_account", "/books/account-numbers"),
     ]
 }
 

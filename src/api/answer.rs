@@ -10,14 +10,16 @@ use rocket::{Request, Response};
 use serde::Serialize;
 
 use crate::http::request_log;
+use crate::http::streaming::Stream;
 use crate::values::error::{During, Result};
 
 #[derive(Clone)]
 pub struct Answer {
     pub status: Status,
     pub body: Vec<u8>,
-    /// It is sent in place of `body`.
+    /// Either of these is sent in place of `body`.
     file: Option<Arc<File>>,
+    stream: Option<Stream>,
     headers: Vec<(&'static str, String)>,
     /// For the log alone.
     pub fault: Option<String>,
@@ -30,12 +32,13 @@ impl Answer {
             body: body.into(),
             headers: vec![("Content-Type", media_type.into())],
             file: None,
+            stream: None,
             fault: None,
         }
     }
 
     pub fn empty() -> Self {
-        Self { status: Status::NoContent, body: Vec::new(), headers: Vec::new(), file: None, fault: None }
+        Self { headers: Vec::new(), ..Self::new(Status::NoContent, "", []) }
     }
 
     pub fn json(value: &impl Serialize) -> Result<Self> {
@@ -45,6 +48,10 @@ impl Answer {
     pub fn file(media_type: &str, mut file: File) -> Result<Self> {
         file.rewind().during("cannot read the answer")?;
         Ok(Self { file: Some(file.into()), ..Self::new(Status::Ok, media_type, []) })
+    }
+
+    pub fn stream(media_type: &str, stream: Stream) -> Self {
+        Self { stream: Some(stream), ..Self::new(Status::Ok, media_type, []) }
     }
 
     pub fn with_status(self, status: Status) -> Self {
@@ -68,6 +75,8 @@ impl<'r> Responder<'r, 'static> for Answer {
         }
         if let Some(file) = self.file.and_then(Arc::into_inner) {
             response.sized_body(None, rocket::tokio::fs::File::from_std(file));
+        } else if let Some(stream) = self.stream {
+            response.streamed_body(stream.start(request)?);
         } else if self.status != Status::NoContent {
             response.sized_body(self.body.len(), Cursor::new(self.body));
         }

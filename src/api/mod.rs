@@ -62,7 +62,7 @@ handlers! {
         invoices::list_invoices, invoices::get_invoice, invoices::get_invoice_pdf, invoices::get_invoice_ubl,
         invoices::get_invoice_xrechnung, invoices::get_invoice_peppol,
         invoices::get_evidence, payments::list_payments, payments::list_cards;
-    ReadReports: reports::list_reports, reports::get_report;
+    ReadReports: reports::list_reports, reports::get_report, reports::get_month_archive;
     OwnerOrAdmin: clients::get_personal_data;
     Accounts: invoices::close_periods;
     Admin: catalog::apply_catalog, imports::import_file, webhooks::list_webhooks, users::get_user_data;

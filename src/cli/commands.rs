@@ -4,8 +4,9 @@ use clap::Subcommand;
 
 use super::context::Context;
 use super::{
-    access, backups, billing, catalog, check, clients, database, documents, estimate, evidence, import, init,
-    jobs, mistakes, operations, payments, policies, projects, quotes, reports, serve, settings, users,
+    access, backups, billing, books, catalog, check, clients, database, documents, estimate, evidence,
+    import, init, jobs, mistakes, operations, payments, policies, projects, quotes, reports, serve, settings,
+    users,
 };
 use crate::actions::catalog::ReportSpotPrice;
 use crate::actions::invoices::*;
@@ -79,7 +80,12 @@ pub enum Command {
     Payment(payments::Payment),
 
     Report(reports::Report),
+    /// Write the books to standard output, for another program
+    #[command(subcommand)]
     Export(reports::Export),
+    /// Review and lock a month, read a VAT return, and number accounts
+    #[command(subcommand)]
+    Books(books::Books),
     Sql(database::Sql),
     /// Manage read-only database logins for psql or a BI tool
     #[command(subcommand)]
@@ -167,6 +173,7 @@ impl Command {
 
             Self::Report(command) => command.run(context),
             Self::Export(command) => command.run(context),
+            Self::Books(command) => command.run(context),
             Self::Sql(command) => command.run(context),
             Self::Accountant(command) => command.run(context),
             Self::Check(command) => command.run(context),

@@ -4,6 +4,7 @@ mod access;
 mod asking;
 mod backups;
 mod billing;
+mod books;
 mod catalog;
 mod check;
 mod clients;

@@ -1,6 +1,14 @@
 // @generated automatically by Diesel CLI.
 
 diesel::table! {
+    /// The provider's own number for an account, and for those below it that have none.
+    account_numbers (account) {
+        account -> Text,
+        number -> Text,
+    }
+}
+
+diesel::table! {
     /// Whether a service has an add-on, each until the next.
     addon_switches (client_id, service_id, addon_id, at) {
         client_id -> Int8,
@@ -203,6 +211,19 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// Each move of the lock date. The latest holds.
+    book_locks (id) {
+        id -> Int4,
+        /// The first open day.
+        until -> Date,
+        at -> Timestamptz,
+        actor -> Text,
+        /// Why locked days were opened again.
+        reason -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
     /// How the provider appears on pages and in mail. It has no row until something is set.
     branding (is_only_row) {
         is_only_row -> Bool,
@@ -343,6 +364,8 @@ diesel::table! {
         e_invoice -> Text,
         /// Null where the seller's hold.
         payment_days -> Nullable<Int4>,
+        /// So that a report of an earlier day leaves them out.
+        added_at -> Timestamptz,
     }
 }
 
@@ -839,6 +862,8 @@ diesel::table! {
         invoice -> Nullable<Text>,
         /// The gateway's id for something that must be booked only once.
         source_id -> Nullable<Text>,
+        /// The day on which it happened, where that day was locked.
+        true_date -> Nullable<Date>,
     }
 }
 

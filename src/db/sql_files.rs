@@ -77,6 +77,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "clients/addresses",
     "webhooks/announce",
     "ledger/post",
+    "ledger/as_of",
     "ledger/replacements",
     "ledger/disputed",
     "ledger/standing",
@@ -135,6 +136,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "billing/estimate",
     "billing/carrying_over",
     "billing/opening_balances",
+    "billing/tax_parts",
     "credit/available",
     "credit/budgets",
     "credit/resume",
@@ -186,7 +188,10 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "reports/ledger",
     "reports/payments",
     "reports/vat",
+    "reports/vat_returns",
     "reports/revenue",
+    "reports/accounting",
+    "reports/as_of",
     "reports/focus",
     "reports/attention",
     "reports/unbilled_usage",
@@ -207,6 +212,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "pages/charts",
     "pages/timeline",
     "pages/accounting_model",
+    "pages/month_end",
 ];
 
 pub const UNINSTALL: &str = include_str!("../../sql/uninstall.sql");

@@ -49,7 +49,13 @@ impl Listing {
         self.columns.iter().find(|(name, sql_type)| is_wanted(name, sql_type)).map(|(name, _)| name.clone())
     }
 
-    fn filter(mut self, column: &str, operator: &'static str, value: impl ToString) -> Self {
+    /// Reads a function of one day in place of the view, whose rows it must give.
+    pub fn through(mut self, function: &str, day: NaiveDate) -> Self {
+        self.values.push(day.to_string());
+        Self { view: format!("{function}(${}::date)", self.values.len()), ..self }
+    }
+
+    pub fn filter(mut self, column: &str, operator: &'static str, value: impl ToString) -> Self {
         self.values.push(value.to_string());
         let sql_type =
             self.columns.iter().find(|(name, _)| name == column).map_or("text", |(_, sql_type)| sql_type);

@@ -11,6 +11,7 @@ pub mod evidence;
 pub mod invoices;
 pub mod ledger;
 pub mod listing;
+pub mod month_end;
 pub mod moving_in;
 pub mod orders;
 pub mod pages;

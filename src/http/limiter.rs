@@ -11,9 +11,10 @@ use crate::values::error::{Error, Result};
 pub const MAX_WAITING: usize = 512;
 pub const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
+#[derive(Clone)]
 pub struct Limiter {
     free: Arc<Semaphore>,
-    places_in_line: Semaphore,
+    places_in_line: Arc<Semaphore>,
 }
 
 /// Ends when it is dropped.
@@ -21,7 +22,10 @@ pub type Permit = OwnedSemaphorePermit;
 
 impl Limiter {
     pub fn new(count: u32) -> Self {
-        Self { free: Semaphore::new(count as usize).into(), places_in_line: Semaphore::new(MAX_WAITING) }
+        Self {
+            free: Semaphore::new(count as usize).into(),
+            places_in_line: Semaphore::new(MAX_WAITING).into(),
+        }
     }
 
     pub async fn take(&self) -> Result<Permit> {

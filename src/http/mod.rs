@@ -4,6 +4,7 @@ pub mod limiter;
 pub mod proxies;
 pub mod quotas;
 pub mod request_log;
+pub mod streaming;
 mod threads;
 
 use std::sync::Arc;

@@ -114,6 +114,10 @@ kinds! {
 
     pub enum Switch { On, Off }
 
+    /// A VAT return counts a sale on its document's day of `issue`, or on its day of `supply`.
+    #[derive(Default)]
+    pub enum DatedBy { #[default] Issue, Supply }
+
     pub enum PaymentMethod { Card, Bank }
 
     /// What a bank receipt can be, other than a client's payment: the gateway's payout, or nothing to do with billing.

@@ -118,6 +118,7 @@ refusals! {
         UnknownPolicy { name: String, known: String } => "there is no policy {name:?}; there is: {known}",
         UnknownAgreement { name: String } => "there is no agreement {name:?}",
         NothingScheduled { at: Instant } => "no such price is scheduled to change at {at}",
+        UnknownAccount { account: String } => "there is no account {account:?}; the report `accounts` lists them",
         UnknownLogin { role: String } => "there is no login {role}",
     }
     WrongMethod {
@@ -329,6 +330,14 @@ refusals! {
         CardNeedsHolder => "the card's bank wants its holder, who is mailed a link",
         InRehearsal => "this is a rehearsal, so no card is charged, added or refunded",
         GatewayRefused { cause: String } => "{cause}",
+    }
+    // The books.
+    Unprocessable {
+        LockInTheFuture { today: NaiveDate } => "only days that have ended can be locked, so give {today} at the latest",
+        AlreadyLocked { until: NaiveDate } => "the books are already locked until {until}; only an admin unlocks them",
+        NotLocked => "that day is not locked",
+        ReportHasNoHistory { dated: String } => "this report shows only the present; these can be read as of a day: {dated}",
+        MonthHasNotBegun => "that month has not begun",
     }
     // The catalog.
     Unprocessable {

@@ -18,10 +18,11 @@ use crate::values::error::{Error, Result};
 use crate::values::ids::{CardId, ClientId, DeliveryId, KeyId, ServiceId, WebhookId};
 use crate::values::input::{InvoiceNumber, Text};
 use crate::values::kinds::{
-    ClientRole, Cycle, Direction, EInvoice, ImportKind, PaymentTerms, Role, Scope, Switch, VatCheck,
+    ClientRole, Cycle, DatedBy, Direction, EInvoice, ImportKind, PaymentTerms, Role, Scope, Switch, VatCheck,
 };
 use crate::values::language::Language;
 use crate::values::moment::Moment;
+use crate::values::period::{Month, Period};
 use crate::values::refusal::Refusal;
 
 fn refused<'v>(refusal: Refusal) -> form::Errors<'v> {
@@ -53,8 +54,8 @@ macro_rules! form_fields {
 }
 
 form_fields! {
-    Text, Colour => in_its_own_words;
-    EInvoice => |_| Refusal::NotInList;
+    Text, Colour, Month, Period => in_its_own_words;
+    DatedBy, EInvoice => |_| Refusal::NotInList;
     Moment => |_| Refusal::NotADate;
     CardId, ClientId, ClientRole, Cycle, Direction, ImportKind, Language, PaymentTerms, Role, Scope, Switch, VatCheck => |_| Refusal::NotInList;
 }

@@ -2,13 +2,14 @@
 
 use std::fmt::Display;
 
-use rocket::Request;
 use rocket::http::{ContentType, Header, Status};
 use rocket::response::{self, Flash, Redirect, Responder};
+use rocket::{Request, Response};
 
 use super::failures;
 use super::guards::{SIGN_IN_COOKIE, cookie};
 use super::ui::Ui;
+use crate::http::streaming::Stream;
 use crate::http::{App, logged_status_of, status_of};
 use crate::values::error::{Error, Result};
 use crate::values::language::Language;
@@ -17,6 +18,7 @@ pub enum Reply {
     Page(Status, String),
     Json(serde_json::Value),
     File(String, std::fs::File),
+    Stream(String, Stream),
     Redirect(String),
     /// A redirect, after which the next page says what happened. The kind is `done`, `warning` or `problem`.
     Outcome {
@@ -85,18 +87,18 @@ impl<'r> Responder<'r, 'static> for Reply {
                 }
                 reply.respond_to(request)
             }
-            Self::File(name, file) => {
-                let mut response = file.respond_to(request)?;
-                let media_type = name.rsplit('.').next().and_then(ContentType::from_extension);
-                let name = name
-                    .replace(|letter: char| !letter.is_ascii_alphanumeric() && !".-".contains(letter), "_");
-                response.set_header(media_type.unwrap_or(ContentType::Binary));
-                response.set_header(Header::new(
-                    "Content-Disposition",
-                    format!("attachment; filename=\"{name}\""),
-                ));
-                Ok(response)
+            Self::File(name, file) => Ok(as_download(file.respond_to(request)?, &name)),
+            Self::Stream(name, stream) => {
+                Ok(as_download(Response::build().streamed_body(stream.start(request)?).finalize(), &name))
             }
         }
     }
+}
+
+fn as_download(mut response: Response<'static>, name: &str) -> Response<'static> {
+    let media_type = name.rsplit('.').next().and_then(ContentType::from_extension);
+    let name = name.replace(|letter: char| !letter.is_ascii_alphanumeric() && !".-".contains(letter), "_");
+    response.set_header(media_type.unwrap_or(ContentType::Binary));
+    response.set_header(Header::new("Content-Disposition", format!("attachment; filename=\"{name}\"")));
+    response
 }

@@ -12,6 +12,7 @@ pub mod gateway_updates;
 pub mod hosted_pages;
 pub mod mail;
 pub mod mailed_links;
+pub mod month_archive;
 pub mod negotiation;
 pub mod running;
 pub mod scheduled_close;

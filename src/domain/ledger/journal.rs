@@ -28,6 +28,8 @@ struct Entry {
     credit_account: String,
     #[diesel(sql_type = Numeric)]
     amount: Decimal,
+    #[diesel(sql_type = Nullable<Date>)]
+    true_date: Option<NaiveDate>,
 }
 
 pub fn write(connection: &mut PgConnection, out: &mut dyn Write) -> Result<()> {
@@ -48,10 +50,20 @@ pub fn write(connection: &mut PgConnection, out: &mut dyn Write) -> Result<()> {
     for entry in
         diesel::sql_query("TABLE reports.journal").load_iter::<Entry, PgRowByRowLoadingMode>(connection)?
     {
-        let Entry { posted_on, reference, client, description, debit_account, credit_account, amount } =
-            entry?;
+        let Entry {
+            posted_on,
+            reference,
+            client,
+            description,
+            debit_account,
+            credit_account,
+            amount,
+            true_date,
+        } = entry?;
+        // hledger calls this a secondary date.
+        let true_date = true_date.map(|day| format!("={day}")).unwrap_or_default();
         let tag = client.map(|email| format!("  ; client:{email}")).unwrap_or_default();
-        writeln!(out, "\n{posted_on} ({}) {}{tag}", inert(&reference), inert(&description))
+        writeln!(out, "\n{posted_on}{true_date} ({}) {}{tag}", inert(&reference), inert(&description))
             .and_then(|()| writeln!(out, "    {debit_account:28}{:>16} {currency}", amount.to_string()))
             .and_then(|()| writeln!(out, "    {credit_account:28}{:>16} {currency}", format!("-{amount}")))
             .during(writing)?;

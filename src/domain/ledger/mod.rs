@@ -1,6 +1,8 @@
 //! The double-entry ledger. `sql/ledger` does the posting.
 
+pub mod account_numbers;
 pub mod journal;
+pub mod lock_date;
 
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Nullable, Numeric, Text, Timestamptz};

@@ -17,3 +17,4 @@ pub mod services;
 pub mod settings;
 pub mod timeline;
 pub mod usage;
+pub mod vat;

@@ -1,5 +1,6 @@
 //! The staff's pages. They are in English.
 
+mod books;
 mod catalog;
 mod clients;
 mod closing;
@@ -16,6 +17,7 @@ use rocket::Route;
 
 pub fn routes() -> Vec<Route> {
     [
+        books::routes(),
         catalog::routes(),
         clients::routes(),
         closing::routes(),

@@ -40,8 +40,16 @@ const GROUPS: [(&str, &str, &str); 6] = [
         "Who owes what, and what has been paid.",
         "aged_receivables balances statements payments refunds grants charge_attempts suspense disputes",
     ),
-    ("VAT", "The figures for each return.", "vat vat_one_stop_shop ec_sales_list"),
-    ("The books", "For your accounting system.", "trial_balance journal"),
+    (
+        "VAT",
+        "The figures for each return.",
+        "vat_returns one_stop_shop_returns ec_sales_list vat vat_one_stop_shop",
+    ),
+    (
+        "The books",
+        "For your accounting system.",
+        "trial_balance journal accounting_journal accounts book_locks",
+    ),
     (
         "Clients and prices",
         "What is sold, to whom, on which terms.",
@@ -95,6 +103,7 @@ async fn list(staff: Accountant<'_>) -> Reply {
 struct ReportPage {
     name: String,
     description: Option<String>,
+    has_history: bool,
     columns: Vec<Column>,
     date_column: Option<String>,
     rows: Rows,
@@ -120,7 +129,8 @@ impl ReportPage {
             sum.ok().filter(|_| is_summed).map(|sum| ui.number(sum)).unwrap_or_default()
         };
         let sums = Vec::from_iter((0..self.rows.headings.len()).map(sum));
-        let is_whole = self.place.page == 0 && !self.place.has_more;
+        // These two count each sale more than once, by several periods and ways of dating.
+        let is_whole = self.place.page == 0 && !self.place.has_more && !self.name.ends_with("_returns");
         if is_whole && sums.iter().any(|sum| !sum.is_empty()) { sums } else { Vec::new() }
     }
 
@@ -143,11 +153,13 @@ struct Filters {
     text: Optional<Text>,
     from: Optional<Day>,
     until: Optional<Day>,
+    as_of: Optional<Day>,
     format: Optional<Text>,
 }
 
 fn filtered(db: &mut PgConnection, name: &str, filters: &Filters) -> Result<Listing> {
-    let listing = reports::find(db, name)?.search(filters.text.text().unwrap_or_default());
+    let listing = reports::as_of(db, name, filters.as_of.0.map(|day| day.0))?
+        .search(filters.text.text().unwrap_or_default());
     let days = [&filters.from, &filters.until]
         .map(|day| day.0.map(|day| day.0).filter(|_| listing.date_column().is_some()));
     listing.between(days[0], days[1])
@@ -178,14 +190,14 @@ fn report_page(visit: &mut Visit<'_>, name: Text) -> Result<Reply> {
     let place =
         List { rows: Vec::new(), page, has_more: rows.records.len() > ROWS_PER_PAGE as usize, totals: None };
     rows.records.truncate(ROWS_PER_PAGE as usize);
-    let description = reports::list(visit.db)?
-        .into_iter()
-        .find(|report| report.name == *name)
-        .and_then(|report| report.description);
+    let listed = reports::list(visit.db)?.into_iter().find(|report| report.name == *name);
+    let (description, has_history) =
+        listed.map_or((None, false), |report| (report.description, report.has_history));
     let columns = reports::described_columns(visit.db, &name)?;
     visit.show(ReportPage {
         name: name.into(),
         description,
+        has_history,
         columns,
         date_column: listing.date_column(),
         rows,

@@ -21,7 +21,7 @@ fn allowed(method: &str, route: &str) -> &'static str {
         (_, "/promises") => "ingest read admin storefront",
         (_, "/clients/<email>/balance") => "ingest read admin client storefront",
         (_, path) if path == "/webhooks" || path.ends_with("/personal-data") => "admin",
-        (_, path) if path.starts_with("/reports") => "read admin",
+        (_, path) if path.starts_with("/reports") || path.ends_with("/archive") => "read admin",
         ("GET", "/clients" | "/held-events" | "/catalog") => "read admin storefront",
         ("GET", _) => "read admin client storefront",
         (_, "/clients" | "/clients/<email>/sign-in-links") => "admin storefront",

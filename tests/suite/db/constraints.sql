@@ -1023,3 +1023,14 @@ DELETE FROM letterheads;
 
 -- trips pattern_kind_is_known
 INSERT INTO number_patterns (kind, valid_from, pattern) VALUES ('quotes', '2026-05-01', 'Q{counter}');
+
+-- trips book_locks_never_change
+DELETE FROM book_locks;
+
+-- trips unlocking_has_a_reason
+INSERT INTO book_locks (until, at, actor) VALUES ('2026-06-01', now(), 'a'), ('2026-05-01', now(), 'a');
+
+-- trips locked_days_stay_as_they_are
+INSERT INTO book_locks (until, at, actor) VALUES ('2026-06-01', now(), 'a');
+INSERT INTO ledger_entries (client_id, posted_on, kind, reference, description, debit_account, credit_account, amount)
+VALUES (0, '2026-05-31', 'receipt', 'x', 'x', 'assets:bank', 'liabilities:suspense', 1);

@@ -67,7 +67,7 @@ const RULES: [(&str, &str); 14] = [
         /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>
         /admin/clients/<id>/group /admin/clients/<id>/payment-terms /admin/clients/<id>/stop-charging
         /admin/clients/<id>/approve /admin/clients/<id>/opening-balance /admin/services/<id>/billed-until
-        /admin/invoices/<number>/reissue",
+        /admin/invoices/<number>/reissue /admin/books /admin/books/archive /admin/books/vat /admin/books/accounts",
     ),
     (
         "admin",
@@ -78,7 +78,7 @@ const RULES: [(&str, &str); 14] = [
         /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase
         /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement /admin/branding /admin/keys
         /admin/catalog/sections/<section> /admin/catalog/texts /admin/catalog/seller /admin/catalog/numbers /admin/catalog/vat
-        /admin/catalog/call-off-agreement /admin/catalog/promotions /admin/people",
+        /admin/catalog/call-off-agreement /admin/catalog/promotions /admin/people /admin/books/unlock",
     ),
 ];
 

@@ -1,0 +1,41 @@
+//! One period's VAT returns.
+
+use diesel::PgConnection;
+use rust_decimal::Decimal;
+
+use crate::db::rows::{query, rows};
+use crate::values::error::Result;
+use crate::values::kinds::DatedBy;
+use crate::values::period::Period;
+
+rows! {
+    pub struct ReturnLine {
+        pub description: String,
+        pub is_total: bool,
+        pub base: Decimal,
+        pub tax: Decimal,
+    }
+
+    pub struct OneStopShopLine {
+        pub corrects_period: Option<String>,
+        pub country: String,
+        pub vat_percent: Decimal,
+        pub base: Decimal,
+        pub tax: Decimal,
+    }
+}
+
+pub fn lines(connection: &mut PgConnection, period: Period, by: DatedBy) -> Result<Vec<ReturnLine>> {
+    let sql = "SELECT *, treatment = 'total' AS is_total FROM reports.vat_returns WHERE (period, dated_by) = ($1, $2)";
+    query(sql).with(period.to_string()).with(by.to_string()).all(connection)
+}
+
+/// A month has none.
+pub fn one_stop_shop(
+    connection: &mut PgConnection,
+    period: Period,
+    by: DatedBy,
+) -> Result<Vec<OneStopShopLine>> {
+    let sql = "SELECT * FROM reports.one_stop_shop_returns WHERE (period, dated_by) = ($1, $2)";
+    query(sql).with(period.to_string()).with(by.to_string()).all(connection)
+}

@@ -1,0 +1,70 @@
+//! Locked days.
+
+use diesel::connection::SimpleConnection;
+
+use crate::harness::{ANA, Tarifa, eventually, start, succeeded};
+
+fn pay_on(tarifa: &Tarifa, reference: &str, day: &str) {
+    tarifa.run(&format!("payment record {ANA} --reference {reference} --received-on {day} --amount 4"));
+}
+
+#[test]
+fn a_late_payment_is_posted_on_the_first_open_day_with_its_true_date() {
+    let tarifa = Tarifa::new();
+    tarifa.invoice("10");
+    tarifa.set_clock("2027-01-10T12:00:00Z");
+    tarifa.run("books lock --until 2027-01-01");
+    let handed_over = tarifa.run("report trial_balance --as-of 2026-12-31");
+
+    pay_on(&tarifa, "late", "2026-12-30");
+    assert_eq!(
+        tarifa.rows("SELECT DISTINCT posted_on, true_date FROM reports.journal WHERE reference = 'late'"),
+        ["2027-01-01 2026-12-30"]
+    );
+    assert_eq!(tarifa.rows("SELECT received_on FROM reports.payments"), ["2026-12-30"]);
+    assert_eq!(tarifa.run("report trial_balance --as-of 2026-12-31"), handed_over);
+    assert!(tarifa.run("export journal").contains("2027-01-01=2026-12-30 (late)"));
+}
+
+#[test]
+fn the_lock_moves_back_only_by_an_unlock_which_stays_on_record() {
+    let tarifa = Tarifa::new();
+    tarifa.refuses("books lock --until 2026-12-02", "", "only days that have ended");
+    tarifa.refuses("books unlock --from 2026-11-01 --reason Audit", "", "not locked");
+    (0..2).for_each(|_| drop(tarifa.run("books lock --until 2026-12-01")));
+    tarifa.refuses("books lock --until 2026-11-01", "", "only an admin unlocks");
+    tarifa.run("books unlock --from 2026-11-01 --reason Audit");
+
+    pay_on(&tarifa, "open", "2026-11-05");
+    pay_on(&tarifa, "locked", "2026-10-05");
+    assert_eq!(tarifa.rows("SELECT posted_on FROM reports.statements"), ["2026-11-01", "2026-11-05"]);
+    assert_eq!(
+        tarifa.rows("SELECT locked_until, coalesce(reason, '-') FROM reports.book_locks"),
+        ["2026-12-01 -", "2026-11-01 Audit"]
+    );
+}
+
+#[test]
+fn a_process_whose_clock_is_behind_issues_nothing_on_a_locked_day() {
+    let tarifa = Tarifa::new();
+    tarifa.run("books lock --until 2026-12-01");
+    tarifa.set_clock("2026-11-30T23:59:00Z");
+    tarifa.invoice("10");
+    assert_eq!(tarifa.rows("SELECT issued_on FROM reports.invoices"), ["2026-12-01"]);
+}
+
+#[test]
+fn a_lock_waits_for_a_posting_that_is_under_way() {
+    let tarifa = Tarifa::new();
+    let mut posting = tarifa.database.connect();
+    posting
+        .batch_execute("BEGIN; SELECT payments.receive(1, 'card', 'ch_1', 5, '2026-11-20', now())")
+        .unwrap();
+    let locking = start(&mut tarifa.command("books lock --until 2026-12-01"));
+    let waiting = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'";
+    eventually(|| tarifa.rows(waiting) == ["1"]);
+
+    posting.batch_execute("COMMIT").unwrap();
+    succeeded(locking.wait_with_output().unwrap());
+    assert_eq!(tarifa.rows("SELECT balance FROM reports.balances_as_of('2026-11-30')"), ["5.00"]);
+}
