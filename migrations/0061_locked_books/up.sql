@@ -58,3 +58,7 @@ CREATE TABLE account_numbers (
     number label NOT NULL
 );
 COMMENT ON TABLE account_numbers IS 'The provider''s own number for an account, and for those below it that have none.';
+
+CREATE INDEX reopenings ON ledger_entries (client_id, invoice)
+WHERE debit_account = 'assets:receivable' AND kind NOT IN ('document', 'vat');
+CREATE INDEX write_offs ON ledger_entries (client_id) WHERE kind = 'write_off';

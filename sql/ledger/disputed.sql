@@ -16,11 +16,19 @@ WHERE part.amount_due > 0;
 CREATE VIEW ledger.undisputed_invoices AS
 SELECT client_id, invoice, amount_due, id, due_on FROM ledger.invoice_parts WHERE NOT is_disputed;
 
--- How far an amount goes in paying a client's invoices, or only those in `numbers`.
+-- How far an amount goes in paying a client's invoices, or only those in `numbers`. No payment is applied before
+-- `owed_since`, or an earlier day's books would show the invoice as paid twice.
 CREATE FUNCTION ledger.shares_of(available numeric, of_client bigint, numbers text[] DEFAULT NULL)
-RETURNS TABLE (invoice text, issued_on date, amount numeric)
+RETURNS TABLE (invoice text, owed_since date, amount numeric)
 LANGUAGE sql STABLE AS $$
-    SELECT invoice, issued_on, sum(least(amount_due, available - due_before))
+    SELECT
+        invoice,
+        greatest(issued_on, (
+            SELECT max(posted_on) FROM ledger_entries AS reopening
+            WHERE (client_id, reopening.invoice) = (of_client, part.invoice)
+                AND debit_account = 'assets:receivable' AND kind NOT IN ('document', 'vat')
+        )),
+        sum(least(amount_due, available - due_before))
     FROM (
         SELECT *, sum(amount_due) OVER (ORDER BY is_disputed, id) - amount_due AS due_before
         FROM ledger.invoice_parts

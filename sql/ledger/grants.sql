@@ -20,21 +20,25 @@ BEGIN
     END IF;
 END $$;
 
-CREATE FUNCTION ledger.spend_grants(client_ids bigint[], day date, cause text) RETURNS void
+CREATE FUNCTION ledger.spend_grants(arrivals ledger.arrival[]) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
     spending ledger.entry[] := ARRAY(
         SELECT ledger.entry(
-            unspent.client_id, greatest(day, share.issued_on),
+            client_id, greatest(day, share.owed_since),
             CASE WHEN cause IS NULL THEN 'prepayment' ELSE 'allocation' END,
             coalesce(cause, share.invoice), 'Grant applied to ' || share.invoice,
             debit => 'liabilities:granted-credit', credit => 'assets:receivable', invoice => share.invoice,
             amount => share.amount
         )
         FROM (
-            SELECT client_id, sum(remaining) AS amount FROM grants WHERE client_id = ANY (client_ids) GROUP BY client_id
+            SELECT client_id, sum(remaining) AS amount
+            FROM grants
+            WHERE client_id = ANY (ARRAY(SELECT client_id FROM unnest(arrivals)))
+            GROUP BY client_id
         ) AS unspent
-        CROSS JOIN LATERAL ledger.shares_of(unspent.amount, unspent.client_id) AS share
+        JOIN unnest(arrivals) USING (client_id)
+        CROSS JOIN LATERAL ledger.shares_of(unspent.amount, client_id) AS share
         WHERE unspent.amount > 0
     );
 BEGIN

@@ -81,6 +81,13 @@ LANGUAGE sql AS $$
     SELECT FROM clients WHERE id = of_client FOR NO KEY UPDATE;
 $$;
 
+CREATE FUNCTION ledger.lock_all(client_ids bigint[]) RETURNS void
+LANGUAGE sql AS $$
+    SELECT count(hold_off_close(id))
+    FROM (SELECT min(id) AS id FROM unnest(client_ids) AS id GROUP BY bucket_of(id) ORDER BY bucket_of(id)) AS in_order;
+    SELECT FROM clients WHERE id = ANY (client_ids) ORDER BY id FOR NO KEY UPDATE;
+$$;
+
 -- Each entry's two sides. A debit is positive.
 CREATE VIEW ledger.postings AS
 SELECT entry.client_id, entry.id, posted_on, true_date, kind, reference, description, invoice, side.account, side.amount

@@ -2,25 +2,37 @@
 -- `preferred`. Then grants are spent, and then the rest of it, oldest invoice first and contested amounts last.
 -- So nobody has both credit and an open invoice.
 
--- With `numbers`, to those invoices only.
-CREATE FUNCTION ledger.apply_credit(client_ids bigint[], day date, cause text, numbers text[] DEFAULT NULL)
-RETURNS void
+-- Money that has reached a client. `cause` is the payment or document that brought it.
+CREATE TYPE ledger.arrival AS (client_id bigint, cause text, amount numeric, day date, preferred text[]);
+
+-- With `only_preferred`, just to the invoices that each arrival names, and no more than it brought.
+CREATE FUNCTION ledger.apply_credit(arrivals ledger.arrival[], only_preferred boolean) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM ledger.post(VARIADIC ARRAY(
+        WITH balance AS MATERIALIZED (
+            SELECT client_id, (SELECT credit FROM ledger.balances WHERE client_id = payer.client_id)
+            FROM (SELECT DISTINCT client_id FROM unnest(arrivals)) AS payer
+            WHERE EXISTS (SELECT FROM open_invoices WHERE client_id = payer.client_id OFFSET 0)
+        )
         SELECT ledger.entry(
-            balance.client_id,
-            greatest(day, share.issued_on),
+            client_id,
+            greatest(arrival.day, share.owed_since),
             -- With no cause, it is credit that the client already had when the invoice was issued.
-            CASE WHEN cause IS NULL THEN 'prepayment' ELSE 'allocation' END,
-            coalesce(cause, share.invoice),
+            CASE WHEN arrival.cause IS NULL THEN 'prepayment' ELSE 'allocation' END,
+            coalesce(arrival.cause, share.invoice),
             'Credit applied to ' || share.invoice,
             debit => 'liabilities:client-credit', credit => 'assets:receivable', invoice => share.invoice,
             amount => share.amount
         )
-        FROM ledger.balances AS balance
-        CROSS JOIN LATERAL ledger.shares_of(balance.credit, balance.client_id, numbers) AS share
-        WHERE balance.client_id = ANY (client_ids) AND balance.credit > 0
+        FROM unnest(arrivals) AS arrival
+        JOIN balance USING (client_id)
+        CROSS JOIN LATERAL ledger.shares_of(
+            least(balance.credit, CASE WHEN only_preferred THEN arrival.amount END),
+            client_id,
+            CASE WHEN only_preferred THEN arrival.preferred END
+        ) AS share
+        WHERE balance.credit > 0
     ));
 END $$;
 
@@ -39,21 +51,34 @@ BEGIN
     WHERE NOT EXISTS (SELECT FROM open_invoices WHERE (client_id, invoice) = (was.client_id, was.invoice));
 END $$;
 
+-- A client may have several arrivals only if the invoices that they name take up all of each.
+CREATE FUNCTION ledger.settle_all(arrivals ledger.arrival[], today date) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    one_each ledger.arrival[] := ARRAY(SELECT DISTINCT ON (client_id) arrival FROM unnest(arrivals) AS arrival);
+    naming ledger.arrival[] := ARRAY(SELECT arrival FROM unnest(arrivals) AS arrival WHERE preferred <> '{}');
+    client_ids bigint[] := ARRAY(SELECT client_id FROM unnest(one_each));
+    were_open open_invoices[] := ledger.watched_invoices(client_ids);
+BEGIN
+    IF cardinality(naming) > 0 THEN
+        PERFORM ledger.apply_credit(naming, only_preferred => true);
+    END IF;
+    PERFORM ledger.spend_grants(one_each);
+    PERFORM ledger.apply_credit(one_each, only_preferred => false);
+
+    PERFORM ledger.announce_paid(were_open);
+    PERFORM ledger.resume_paid(client_ids, today);
+END $$;
+
+-- For clients who share one day and cause.
 CREATE FUNCTION ledger.settle(
     client_ids bigint[], day date, today date, cause text DEFAULT NULL, preferred text[] DEFAULT '{}'
 ) RETURNS void
 LANGUAGE plpgsql AS $$
-DECLARE
-    were_open open_invoices[] := ledger.watched_invoices(client_ids);
 BEGIN
-    IF preferred <> '{}' THEN
-        PERFORM ledger.apply_credit(client_ids, day, cause, preferred);
-    END IF;
-    PERFORM ledger.spend_grants(client_ids, day, cause);
-    PERFORM ledger.apply_credit(client_ids, day, cause);
-
-    PERFORM ledger.announce_paid(were_open);
-    PERFORM ledger.resume_paid(client_ids, today);
+    PERFORM ledger.settle_all(
+        ARRAY(SELECT DISTINCT ROW(id, cause, NULL, day, preferred)::ledger.arrival FROM unnest(client_ids) AS id), today
+    );
 END $$;
 
 -- Takes money back from a client: out of their credit, and then by reopening invoices. Those that
@@ -69,7 +94,7 @@ BEGIN
     PERFORM ledger.post(VARIADIC ARRAY(
         WITH paid AS (
             SELECT
-                invoice, reference, sum(amount) AS applied,
+                invoice, reference, sum(amount) AS applied, max(posted_on) AS applied_on,
                 row_number() OVER (
                     ORDER BY
                         reference = withdrawal.reference DESC,
@@ -93,7 +118,8 @@ BEGIN
             JOIN ledger.positions(withdrawal.client_id) ON document = invoice
         )
         SELECT ledger.entry(
-            withdrawal.client_id, withdrawal.posted_on, 'allocation', reference, invoice || ' reopened',
+            withdrawal.client_id, greatest(withdrawal.posted_on, applied_on), 'allocation', reference,
+            invoice || ' reopened',
             debit => 'assets:receivable', credit => 'liabilities:client-credit', invoice => invoice,
             amount => greatest(0, least(amount, shortfall - (sum(amount) OVER (ORDER BY is_credited, turn) - amount)))
         )

@@ -22,6 +22,12 @@ BEGIN
     RETURN lost;
 END $$;
 
+CREATE FUNCTION ledger.has_write_offs(of_client bigint) RETURNS boolean
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN EXISTS (SELECT FROM ledger_entries WHERE client_id = of_client AND kind = 'write_off');
+END $$;
+
 -- Makes up to `most` of these written-off invoices due again, or with none named of any, for money that is there to
 -- pay it. Gives the amount.
 CREATE FUNCTION ledger.recover(of_client bigint, numbers text[], most numeric, day date) RETURNS numeric
@@ -34,12 +40,12 @@ BEGIN
     END IF;
     entries := ARRAY(
         SELECT ledger.entry(
-            of_client, day, 'write_off', invoice, 'Write-off of ' || invoice || ' recovered',
+            of_client, greatest(day, written_off_on), 'write_off', invoice, 'Write-off of ' || invoice || ' recovered',
             debit => 'assets:receivable', credit => 'expenses:bad-debts', invoice => invoice,
             amount => greatest(0, least(written_off, most - (sum(written_off) OVER (ORDER BY invoice) - written_off)))
         )
         FROM (
-            SELECT invoice, sum(amount) AS written_off
+            SELECT invoice, sum(amount) AS written_off, max(posted_on) AS written_off_on
             FROM ledger.postings
             WHERE client_id = of_client AND account = 'expenses:bad-debts' AND coalesce(invoice = ANY (numbers), true)
             GROUP BY invoice
