@@ -17,7 +17,7 @@ SELECT
         CASE WHEN isfinite(shown.until) THEN (
             SELECT email FROM former_client_emails
             WHERE client_id = client.id AND replaced_at >= shown.until
-            ORDER BY replaced_at
+            ORDER BY replaced_at, position
             LIMIT 1
         ) END,
         client.email::text
