@@ -1,5 +1,6 @@
 //! Plain values, and reading and writing them. Nothing here touches the database.
 
+#[cfg(feature = "server")]
 pub mod bank_account;
 pub mod clock;
 #[cfg(feature = "server")]
@@ -26,6 +27,8 @@ pub mod period;
 pub mod policy;
 pub mod refusal;
 pub mod remedies;
+#[cfg(feature = "server")]
+pub mod statement;
 pub mod tabular;
 pub mod text_file;
 pub mod vat_id;
