@@ -8,6 +8,7 @@ pub mod cluster;
 mod errors;
 mod install;
 pub mod local_time;
+pub mod mappings;
 mod pool;
 pub mod queue;
 pub mod replica;

@@ -15,7 +15,7 @@ use crate::values::refusal::Refusal;
 use crate::values::tabular::{Column, Currency, Fault, Faults, Kind, ReadOptions, Row, Table, Value};
 use crate::values::text_file;
 
-const BATCH_ROWS: usize = 2000;
+pub const BATCH_ROWS: usize = 2000;
 
 /// One kind of file. For the noun `session`, rows are staged in `staged_sessions`, checked by
 /// `import.session_faults()` and stored by `import.store_sessions()`.
@@ -32,7 +32,7 @@ pub struct Outcome {
     pub added: i64,
     #[diesel(sql_type = BigInt)]
     pub updated: i64,
-    /// What its sender should know about rows that were stored.
+    /// What its sender should know about rows that were stored, one matter to a line.
     #[diesel(sql_type = Nullable<Text>)]
     pub note: Option<String>,
 }
@@ -90,9 +90,7 @@ impl Import {
     }
 
     fn check(&self, connection: &mut PgConnection, now: Instant) -> Result<Vec<Fault>> {
-        // Otherwise two imports could each pass their checks and then collide.
-        advisory_lock(connection, "import")?;
-        local_time::set_present(connection, now)?;
+        take_turn(connection, now)?;
         if self.columns.iter().any(|column| column.name == "client") {
             connection
                 .batch_execute(&format!("SELECT import.replace_client_ids('staged_{}s')", self.noun))?;
@@ -108,7 +106,7 @@ impl Import {
         Ok(diesel::sql_query(query).load(connection)?.into_iter().map(fault).collect())
     }
 
-    fn store(&self, connection: &mut PgConnection) -> Result<Outcome> {
+    pub fn store(&self, connection: &mut PgConnection) -> Result<Outcome> {
         let query = diesel::sql_query(format!("SELECT * FROM import.store_{}s()", self.noun));
         let outcome: Outcome = query.get_result(connection)?;
         if outcome.added >= 1000 {
@@ -126,13 +124,7 @@ impl Import {
     }
 
     fn insert(&self, connection: &mut PgConnection, records: Vec<serde_json::Value>) -> Result<()> {
-        let staged = format!("staged_{}s", self.noun);
-        let statement =
-            format!("INSERT INTO {staged} SELECT * FROM jsonb_populate_recordset(NULL::{staged}, $1)");
-        diesel::sql_query(statement)
-            .bind::<Jsonb, _>(serde_json::Value::Array(records))
-            .execute(connection)?;
-        Ok(())
+        insert(connection, &format!("staged_{}s", self.noun), records)
     }
 
     pub fn load_bytes(
@@ -210,11 +202,7 @@ impl Import {
                         (Some(Ok(at)), _)
                             if column.is_past && is_in_the_future(at, now) && !faults.is_full() =>
                         {
-                            let value = match moment {
-                                Moment::Date(date) => date.to_string(),
-                                Moment::Local(shown) => shown.to_string(),
-                                Moment::Instant(at) => at.to_rfc3339(),
-                            };
+                            let value = moment.to_string();
                             faults.push(Fault {
                                 line,
                                 column: column.name.into(),
@@ -231,6 +219,19 @@ impl Import {
         }
         self.insert(connection, records)
     }
+}
+
+/// Otherwise two imports could each pass their checks and then collide.
+pub fn take_turn(connection: &mut PgConnection, now: Instant) -> Result<()> {
+    advisory_lock(connection, "import")?;
+    local_time::set_present(connection, now)
+}
+
+/// Each record's keys name columns of the table.
+pub fn insert(connection: &mut PgConnection, table: &str, records: Vec<serde_json::Value>) -> Result<()> {
+    let statement = format!("INSERT INTO {table} SELECT * FROM jsonb_populate_recordset(NULL::{table}, $1)");
+    diesel::sql_query(statement).bind::<Jsonb, _>(serde_json::Value::Array(records)).execute(connection)?;
+    Ok(())
 }
 
 /// None until the first catalog.
@@ -255,7 +256,7 @@ fn sql_type(kind: Kind) -> &'static str {
         | Kind::Parsed(_)
         | Kind::Choice(_) => "text",
         Kind::Whole { .. } => "bigint",
-        Kind::Decimal { .. } | Kind::Balance => "numeric",
+        Kind::Decimal { .. } | Kind::Balance | Kind::Signed => "numeric",
         Kind::Moment => "timestamptz",
     }
 }

@@ -16,7 +16,7 @@ pub enum Moment {
     Instant(Instant),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
     /// 31/01/2026
@@ -43,6 +43,16 @@ impl FromStr for Moment {
 
     fn from_str(text: &str) -> Result<Self, String> {
         parse(text.trim(), None, "write it as YYYY-MM-DD")
+    }
+}
+
+impl std::fmt::Display for Moment {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Date(date) => date.fmt(out),
+            Self::Local(shown) => shown.fmt(out),
+            Self::Instant(at) => at.to_rfc3339().fmt(out),
+        }
     }
 }
 

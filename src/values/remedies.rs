@@ -6,6 +6,8 @@ pub struct Remedies {
     pub decimal: &'static str,
     pub encoding: &'static str,
     pub sheet: &'static str,
+    pub columns: &'static str,
+    pub suggestion: &'static str,
 }
 
 impl Remedies {
@@ -15,6 +17,8 @@ impl Remedies {
         decimal: "choose its decimal mark",
         encoding: "name its encoding",
         sheet: "name the sheet",
+        columns: "say which heading holds it",
+        suggestion: "Send accept_columns=true to load it so, and column=NAME=HEADING for each that is wrong.",
     };
 
     pub const BY_FLAG: Self = Self {
@@ -22,6 +26,9 @@ impl Remedies {
         decimal: "settle it with --decimal point or --decimal comma",
         encoding: "name its encoding with --encoding",
         sheet: "choose one with --sheet",
+        columns: "say which heading holds it with --column NAME=HEADING",
+        suggestion: "Load it so with --accept-columns, and correct any with --column NAME=HEADING. \
+            --dry-run shows the first rows.",
     };
 }
 

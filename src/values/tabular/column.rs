@@ -1,11 +1,13 @@
 //! What a column may hold, and reading one cell of it.
 
+use std::borrow::Cow;
+
 use email_address::EmailAddress;
 use rust_decimal::Decimal;
 use validator::ValidateEmail;
 
-use super::Cell;
 use super::money::{self, Currency};
+use super::{Cell, signs};
 use crate::values::moment::{self, DateOrder, Moment};
 use crate::values::number::{self, DecimalMark};
 use crate::values::remedies::Remedies;
@@ -17,6 +19,8 @@ pub struct Column {
     pub is_required: bool,
     pub is_money: bool,
     pub is_past: bool,
+    /// What other programs call it. See [`Column::also_called`].
+    pub synonyms: &'static str,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +45,8 @@ pub enum Kind {
     },
     /// Money that may be negative.
     Balance,
+    /// Money on a bank statement, where `5.00-`, `(5.00)` and `5.00 DR` are negative too.
+    Signed,
     Decimal {
         may_be_zero: bool,
         max: i64,
@@ -70,7 +76,7 @@ const MAX_DECIMALS: u32 = 9;
 
 impl Column {
     pub const fn required(name: &'static str, kind: Kind) -> Self {
-        Self { name, kind, is_required: true, is_money: false, is_past: false }
+        Self { name, kind, is_required: true, is_money: false, is_past: false, synonyms: "" }
     }
 
     pub const fn optional(name: &'static str, kind: Kind) -> Self {
@@ -85,6 +91,17 @@ impl Column {
     /// Its cells may name their currency, which must be the installation's.
     pub const fn of_money(self) -> Self {
         Self { is_money: true, ..self }
+    }
+
+    /// Headings that suggest it, the likeliest first, in lower case and with only their letters and digits. As in a
+    /// mapping, `+` joins several cells, and after `|` come those to use where the ones before are empty.
+    pub const fn also_called(self, synonyms: &'static str) -> Self {
+        Self { synonyms, ..self }
+    }
+
+    /// A number as its cell has it, with a bank's mark for its sign turned into a minus.
+    pub(super) fn with_plain_sign<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        if matches!(self.kind, Kind::Signed) { signs::as_minus(text) } else { text.into() }
     }
 
     pub(super) fn read(
@@ -112,7 +129,10 @@ impl Column {
             return self.kind.read(text, Conventions { decimal_mark: mark, ..conventions }).map(Some);
         }
         self.kind
-            .read(&without_currency(text, currency)?, Conventions { decimal_mark: mark, ..conventions })
+            .read(
+                &without_currency(&self.with_plain_sign(text), currency)?,
+                Conventions { decimal_mark: mark, ..conventions },
+            )
             .map(Some)
     }
 }
@@ -124,6 +144,14 @@ pub fn without_currency(text: &str, currency: Option<&Currency>) -> Result<Strin
 }
 
 impl Kind {
+    /// Whether it is a number or a date, which files write in several ways.
+    pub(super) fn has_conventions(self) -> bool {
+        matches!(
+            self,
+            Self::Whole { .. } | Self::Decimal { .. } | Self::Balance | Self::Signed | Self::Moment
+        )
+    }
+
     /// Reads a value that was typed, where 12,500 could mean two things.
     pub fn read_argument(self, text: &str) -> Result<Value, String> {
         if matches!(self, Self::Decimal { .. } | Self::Whole { .. }) && text.contains(',') {
@@ -165,7 +193,7 @@ impl Kind {
                 Some(choice) => Ok(Value::Text((*choice).to_owned())),
                 None => Err(format!("it must be one of: {}", choices.join(", "))),
             },
-            Self::Balance => match number()?.normalize() {
+            Self::Balance | Self::Signed => match number()?.normalize() {
                 number if number.abs() > MAX_BALANCE.into() => {
                     Err(format!("it is too large: the limit is {MAX_BALANCE}"))
                 }

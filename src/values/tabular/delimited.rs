@@ -7,7 +7,7 @@ use std::os::unix::fs::FileExt;
 use csv::StringRecord;
 
 use super::header::{Header, MAX_TITLE_LINES};
-use super::{Cell, Column, MAX_ROW_BYTES, Visit};
+use super::{Cell, Column, MAX_ROW_BYTES, ReadOptions, Visit};
 use crate::values::error::{During, Result, refuse};
 use crate::values::text_file;
 
@@ -36,17 +36,17 @@ fn cells(record: &StringRecord) -> Vec<Cell> {
 
 impl Delimited {
     /// Tries every delimiter on each of the first lines, and keeps the best header.
-    pub fn open(text: File, columns: &[Column]) -> Result<(Self, Header)> {
+    pub fn open(text: File, columns: &[Column], options: &ReadOptions) -> Result<(Self, Header)> {
         let head = text_file::head(&text)?;
-        let mut best = (Header::new(1, &[], columns), b',', 0);
+        let mut best = (Header::new(1, &[], columns, options), b',', 0);
         let mut offset = 0;
         for (line, bytes) in (1..).zip(head.split_inclusive(|byte| *byte == b'\n')).take(MAX_TITLE_LINES + 1)
         {
             for delimiter in *b",;\t|" {
                 let first_record = csv_reader(delimiter, &head[offset..]).into_records().next();
                 if let Some(Ok(record)) = first_record.filter(|_| bytes != b"\n") {
-                    let header = Header::new(line, &cells(&record), columns);
-                    if header.matches() > best.0.matches() {
+                    let header = Header::new(line, &cells(&record), columns, options);
+                    if header.fit(columns) > best.0.fit(columns) {
                         best = (header, delimiter, offset);
                     }
                 }

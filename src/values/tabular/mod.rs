@@ -4,16 +4,22 @@ mod column;
 mod delimited;
 mod faults;
 mod header;
+mod mapping;
 mod money;
 mod qualifiers;
 mod reader;
+mod signs;
+mod totals;
 mod workbook;
 pub mod write;
 
 pub use column::{Column, Kind, Value, without_currency};
 pub use faults::{Fault, Faults};
+pub use header::{Layout, Origin};
+pub use mapping::{Mapping, assignment};
 pub use money::Currency;
 pub use reader::{MAX_FILE_BYTES, ReadOptions, Row, Table, encoding_named};
+pub use signs::direction;
 
 const MAX_ROW_BYTES: u64 = 1 << 20;
 
@@ -36,3 +42,12 @@ impl Cell {
 
 /// Takes each row's line and cells, and says whether to go on.
 type Visit<'a> = dyn FnMut(u64, &[Cell]) -> crate::values::error::Result<bool> + 'a;
+
+fn simplified(name: &str) -> String {
+    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// `words` are separated by spaces.
+fn is_among(words: &str, word: &str) -> bool {
+    words.split(' ').any(|known| known == word)
+}

@@ -22,9 +22,21 @@ static MARKED: LazyLock<Regex> = LazyLock::new(|| {
 
 static SYMBOL: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\p{Sc}").expect("the pattern is valid"));
 
-/// A currency's symbol in a text, as in the header `Amount (£)`.
-pub fn symbol_in(text: &str) -> Option<&str> {
+static CODE_AT_END: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"(?:\s+in)?[\s_(\[]+([A-Z]{3})[)\]]?$").expect("the pattern is valid"));
+
+fn symbol_in(text: &str) -> Option<&str> {
     SYMBOL.find(text).map(|found| found.as_str())
+}
+
+/// A heading such as `Amount (£)` or `Betrag in EUR`, and the currency that it names.
+pub fn split_heading(heading: &str) -> (&str, Option<&str>) {
+    match CODE_AT_END.captures(heading).map(|found| found.extract()) {
+        Some((ending, [code])) if names_a_currency(code) => {
+            (&heading[..heading.len() - ending.len()], Some(code))
+        }
+        _ => (heading, symbol_in(heading)),
+    }
 }
 
 /// Whether a text is nothing but a currency's code or symbol.

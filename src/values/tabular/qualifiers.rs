@@ -1,8 +1,8 @@
 //! Extra columns that change what a number means, such as a currency or a unit. A row is refused unless it means
 //! what it would without them. Banks name such columns in many ways, so in a file of money every cell is looked at.
 
-use super::Column;
 use super::money::{self, Currency};
+use super::{Column, is_among, simplified};
 
 /// Names that are too short to look for inside a longer one.
 const CURRENCY: &str = "cur curr devise divisa mena měna moeda moneda munt valuta waluta";
@@ -11,17 +11,15 @@ const PART_OF_CURRENCY: &str = "ccy currency waehrung währung";
 const PART_OF_OTHER_AMOUNT: &str = "foreign instructed original source";
 const DIRECTION: &str = "afbij cd crdr dc direction drcr indicator inout sh side sign";
 const PART_OF_DIRECTION: &str = "cdtdbt creditdebit debitcredit sollhaben";
-const DEBIT: &str = "amountout debit debitamount moneyout paidout soll withdrawal withdrawals";
+const PART_OF_STATUS: &str = "info state status";
 
 const INCOMING: &str = "+ bij c cr crdt credit credito crédit crédito h haben in inbound incoming";
 const OWING: &str = "d dbit debit debt dr owed owing soll";
 const NOT_RECEIVED: &str = "canceled cancelled chargeback d dbit debit declined denied dr failed out outgoing pdng \
     pending refund refunded rejected returned reversal reversed reverted soll void voided withdrawal";
+const NOT_BOOKED: &str = "canceled cancelled declined denied failed pdng pending rejected reverted umsatzvorgemerkt \
+    void voided vorgemerkt";
 const NOT_DUE: &str = "canceled cancelled cr credit creditmemo creditnote draft paid refunded void voided";
-
-fn is_among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|known| known == word)
-}
 
 fn has_part(parts: &str, name: &str) -> bool {
     parts.split(' ').any(|part| name.contains(part))
@@ -31,7 +29,8 @@ fn has_part(parts: &str, name: &str) -> bool {
 pub enum Qualifier {
     Currency,
     Direction,
-    Debit,
+    /// It can say that a payment was never booked, and is then left out.
+    Status,
     UnitOfMoney,
     UnitOfBytes,
     /// Any other column beside an amount. Most of what it can say does not matter, but a currency or these words do.
@@ -40,6 +39,11 @@ pub enum Qualifier {
         cause: &'static str,
     },
 }
+
+const ON_RECEIPT: Qualifier = Qualifier::Remark {
+    words: NOT_RECEIVED,
+    cause: "this is not money received; give the amount a minus, map this column as `direction`, or take the row out",
+};
 
 impl Qualifier {
     /// `name` is in lower case, with only its letters and digits.
@@ -61,13 +65,17 @@ impl Qualifier {
                 words: OWING,
                 cause: "a balance is read by its sign, and a debt is negative; write it so, and take this column out",
             },
-            _ if is_among(DEBIT, name) => Self::Debit,
-            _ => Self::Remark { words: NOT_RECEIVED, cause: "this is not money received; take the row out" },
+            _ if has_part(PART_OF_STATUS, name) => Self::Status,
+            _ => ON_RECEIPT,
         })
     }
 
-    /// Why a row with this cell cannot be loaded, if it cannot.
-    pub fn fault(self, cell: &str, currency: Option<&Currency>) -> Option<String> {
+    pub fn leaves_row_out(self, cell: &str) -> bool {
+        matches!(self, Self::Status) && is_among(NOT_BOOKED, &simplified(cell))
+    }
+
+    /// Why a row with this cell cannot be loaded, if it cannot. `is_outgoing` is for a payment that has its minus.
+    pub fn fault(self, cell: &str, currency: Option<&Currency>, is_outgoing: bool) -> Option<String> {
         let value = cell.to_lowercase();
         let (is_sound, cause) = match self {
             _ if value.is_empty() => return None,
@@ -81,14 +89,12 @@ impl Qualifier {
                     format!("{cause}; if this is not the amount's currency, take the column out")
                 });
             }
+            Self::Status => return ON_RECEIPT.fault(cell, currency, is_outgoing),
+            Self::Remark { .. } | Self::Direction if is_outgoing => return None,
             Self::Remark { words, cause } => (!is_among(words, &value.replace([' ', '_'], "")), cause),
             Self::Direction => (
                 is_among(INCOMING, &value),
                 "this does not say that money came in; take the row out, or the column if the amounts have their sign",
-            ),
-            Self::Debit => (
-                value.chars().all(|letter| "0.,-".contains(letter)),
-                "this is money that left; take the row out",
             ),
             Self::UnitOfMoney => (
                 value == "1" || money::fault(currency, cell).is_none(),

@@ -1,15 +1,19 @@
 //! Reads a table twice: once to learn how it writes numbers and dates, and once for its rows.
 
+use std::collections::HashMap;
+use std::fs::File;
 use std::path::Path;
 
 use encoding_rs::Encoding;
 
 use super::column::Conventions;
 use super::delimited::Delimited;
-use super::header::Header;
+use super::header::{Header, Layout};
+use super::mapping::{Mapping, assignment};
 use super::money::{self, Currency};
+use super::signs::Signs;
 use super::workbook::Workbook;
-use super::{Cell, Column, Fault, Faults, Kind, Value, Visit};
+use super::{Cell, Column, Fault, Faults, Kind, Value, Visit, totals};
 use crate::values::error::{Result, refuse};
 use crate::values::moment::{self, DateOrder};
 use crate::values::number::{self, DecimalMark};
@@ -33,6 +37,15 @@ pub struct ReadOptions {
     /// The sheet to read, where several in a workbook have the columns
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
+    /// Which heading holds a column, as in amount=Betrag. `A+B` joins two cells, and `A|B` takes B where A is empty
+    #[arg(long = "column", value_name = "NAME=HEADING", value_parser = assignment)]
+    pub columns: Vec<(String, String)>,
+    /// Read another program's headings as suggested. That is remembered for files with the same headings
+    #[arg(long)]
+    pub accept_columns: bool,
+    /// How earlier files were read, by the key of their headings.
+    #[arg(skip)]
+    pub remembered: HashMap<String, Mapping>,
     /// Columns in which the file's sender may not give a value.
     #[arg(skip)]
     pub barred_columns: Vec<&'static str>,
@@ -70,12 +83,13 @@ pub struct Table {
     barred_columns: Vec<&'static str>,
     conventions: Conventions,
     row_count: u64,
+    /// The lines of totals, and of payments that were never booked.
+    left_out: Vec<u64>,
 }
 
-impl Table {
-    pub fn open(path: &Path, columns: &'static [Column], options: &ReadOptions) -> Result<Self> {
-        let file = text_file::open(path, MAX_FILE_BYTES)?;
-        let (source, header) = match text_file::head(&file)?.as_slice() {
+impl Source {
+    fn open(file: File, columns: &[Column], options: &ReadOptions) -> Result<(Self, Header)> {
+        match text_file::head(&file)?.as_slice() {
             [] => refuse!(BadFile, "the file is empty: it needs at least a header"),
             [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 refuse!(BadFile, "an .xls or protected workbook; save it as .xlsx or CSV")
@@ -83,19 +97,53 @@ impl Table {
             [0x1f, 0x8b, ..] => refuse!(BadFile, "the file is compressed with gzip; unpack it first"),
             [b'P', b'K', 3, 4, ..] => {
                 let (workbook, header) = Workbook::open(file, options, columns)?;
-                (Source::Workbook(Box::new(workbook)), header)
+                Ok((Self::Workbook(Box::new(workbook)), header))
             }
             _ => {
                 let (text, encoding) = text_file::decode(&file, options.encoding, options.remedies())?;
-                let (text, header) = Delimited::open(text, columns)?;
-                (Source::Delimited(text, encoding), header)
+                let (text, header) = Delimited::open(text, columns, options)?;
+                Ok((Self::Delimited(text, encoding), header))
             }
-        };
-        header.check(columns)?;
+        }
+    }
+}
+
+impl Layout {
+    /// How a file would be read, even if it lacks a column.
+    pub fn of(file: File, columns: &[Column], options: &ReadOptions) -> Result<Self> {
+        Source::open(file, columns, options).map(|(_, header)| header.layout(columns))
+    }
+}
+
+impl Table {
+    pub fn open(path: &Path, columns: &'static [Column], options: &ReadOptions) -> Result<Self> {
+        Self::of(text_file::open(path, MAX_FILE_BYTES)?, columns, options)
+    }
+
+    pub fn of(file: File, columns: &'static [Column], options: &ReadOptions) -> Result<Self> {
+        let (source, header) = Source::open(file, columns, options)?;
+        header.check(columns, options)?;
         let (barred_columns, conventions) = (options.barred_columns.clone(), Conventions::default());
-        let mut table = Self { source, header, columns, barred_columns, conventions, row_count: 0 };
+        let mut table =
+            Self { source, header, columns, barred_columns, conventions, row_count: 0, left_out: Vec::new() };
         table.survey(options)?;
         Ok(table)
+    }
+
+    pub fn layout(&self) -> Layout {
+        let (mut layout, Conventions { date_order, decimal_mark, .. }) =
+            (self.header.layout(self.columns), self.conventions);
+        (layout.mapping.date_order, layout.mapping.decimal_mark) = (date_order, decimal_mark);
+        layout
+    }
+
+    pub fn has_column(&self, name: &str) -> bool {
+        self.header.has(name, self.columns)
+    }
+
+    /// Known once the table is read.
+    pub fn left_out(&self) -> &[u64] {
+        &self.left_out
     }
 
     pub fn columns(&self) -> &'static [Column] {
@@ -129,77 +177,94 @@ impl Table {
         let barred_columns = self.barred_columns.clone();
         let qualifiers = header.qualifiers(columns);
         let is_delimited = matches!(self.source, Source::Delimited(..));
-        let (empty, mut faults) = (Cell::Text(String::new()), Faults::default());
+        let (signs, last_row) = (Signs::of(columns), self.row_count);
+        let (mut faults, mut left_out, mut row) = (Faults::default(), Vec::new(), 0);
         self.visit_rows(&mut |line, cells| {
-            let mut fault = |column: &str, cell: &Cell, cause| {
+            let mut fault = |column: &str, text: &str, cause| {
                 // A row that is shifted can put a password's hash in any column.
-                let is_hash =
-                    ["$2a$", "$2b$", "$2y$", "$argon2"].iter().any(|start| cell.text().starts_with(start));
-                let value = if is_hash { "(not shown)" } else { cell.text() };
+                let is_hash = ["$2a$", "$2b$", "$2y$", "$argon2"].iter().any(|start| text.starts_with(start));
+                let value = if is_hash { "(not shown)" } else { text };
                 faults.push(Fault { line, column: column.into(), value: value.into(), cause });
             };
-            let surplus =
-                cells.iter().enumerate().skip(header.width()).find(|(_, cell)| !cell.text().is_empty());
-            if let Some((index, cell)) = surplus.filter(|_| is_delimited) {
+            let text_at = |position: usize| cells.get(position).map_or("", Cell::text);
+            if let Some(surplus) = (header.width()..cells.len()).find(|at| is_delimited && !text_at(*at).is_empty()) {
                 let cause = "the row has more cells than the header; quote a value that holds the separator";
-                fault(&(index + 1).to_string(), cell, cause.into());
+                fault(&(surplus + 1).to_string(), text_at(surplus), cause.into());
                 return Ok(!faults.is_full());
             }
-            for (position, name, qualifier) in &qualifiers {
-                let cell = cells.get(*position).unwrap_or(&empty);
-                if let Some(cause) = qualifier.fault(cell.text(), currency) {
-                    fault(name, cell, cause);
-                }
+            let mapped = Vec::from_iter(header.sources.iter().map(|source| source.cell(cells)));
+            let texts = Vec::from_iter(mapped.iter().map(Cell::text));
+            row += 1;
+            if signs.is_some() && totals::is_total(columns, &texts, cells.iter().map(Cell::text), row == last_row)
+                || qualifiers.iter().any(|(position, _, qualifier)| qualifier.leaves_row_out(text_at(*position)))
+            {
+                left_out.push(line);
+                return Ok(true);
             }
+
             let mut values = Vec::with_capacity(columns.len());
-            for (column, position) in columns.iter().zip(&header.positions) {
-                let cell = position.and_then(|position| cells.get(position)).unwrap_or(&empty);
+            for (column, cell) in columns.iter().zip(&mapped) {
                 match column.read(cell, conventions, currency) {
                     Ok(Some(_)) if barred_columns.contains(&column.name) => {
                         let cause = "your role may not set this; empty the column, or ask an admin to import the file";
-                        fault(column.name, cell, cause.into());
+                        fault(column.name, cell.text(), cause.into());
                     }
                     Ok(value) => values.push(value),
-                    Err(cause) => fault(column.name, cell, cause),
+                    Err(cause) => fault(column.name, cell.text(), cause),
                 }
             }
-            if values.len() == columns.len() {
+            let is_sound = values.len() == columns.len();
+            let amount = signs.filter(|_| is_sound).map(|signs| signs.apply(&mut values).map_err(|cause| (signs, cause)));
+            if let Some(Err((signs, cause))) = amount {
+                fault("amount", signs.amount_among(&texts), cause.into());
+            }
+            let is_outgoing = matches!(amount, Some(Ok(amount)) if amount.is_sign_negative());
+            for (position, name, qualifier) in &qualifiers {
+                if let Some(cause) = qualifier.fault(text_at(*position), currency, is_outgoing) {
+                    fault(name, text_at(*position), cause);
+                }
+            }
+            if is_sound {
                 take(Row { line, values })?;
             }
             Ok(!faults.is_full())
         })?;
+        self.left_out = left_out;
         Ok(faults)
     }
 
     /// A convention is settled where some value shows it and none contradicts it.
     fn survey(&mut self, options: &ReadOptions) -> Result<()> {
-        let placed: Vec<_> = self.columns.iter().zip(self.header.positions.clone()).collect();
+        let placed: Vec<_> = self.columns.iter().zip(self.header.sources.clone()).collect();
         let (mut marks, mut orders, mut row_count) = (Vec::new(), Vec::new(), 0);
         self.visit_rows(&mut |_, cells| {
             row_count += 1;
-            for (column, position) in &placed {
-                let Some(cell @ Cell::Text(_)) = position.and_then(|position| cells.get(position)) else {
-                    continue;
-                };
+            for (column, source) in placed.iter().filter(|(column, _)| column.kind.has_conventions()) {
+                let cell @ Cell::Text(_) = source.cell(cells) else { continue };
                 match column.kind {
-                    _ if column.is_money => {
-                        note(&mut marks, number::evident_mark(&money::split(cell.text()).0))
-                    }
-                    Kind::Whole { .. } | Kind::Decimal { .. } | Kind::Balance => {
-                        note(&mut marks, number::evident_mark(cell.text()))
-                    }
+                    _ if column.is_money => note(
+                        &mut marks,
+                        number::evident_mark(&money::split(&column.with_plain_sign(cell.text())).0),
+                    ),
                     Kind::Moment => note(&mut orders, moment::evident_order(cell.text())),
-                    _ => {}
+                    _ => note(&mut marks, number::evident_mark(cell.text())),
                 }
             }
             Ok(true)
         })?;
         let has_commas_between = matches!(&self.source, Source::Delimited(text, _) if text.delimiter == b',');
         self.row_count = row_count;
+        // What a file shows counts for more than what an earlier one did.
+        let earlier = self.header.remembered.clone().unwrap_or_default();
+        let decimal_mark =
+            options.decimal_mark.or(only(&marks)).or(earlier.decimal_mark.filter(|_| marks.is_empty()));
         self.conventions = Conventions {
-            decimal_mark: options.decimal_mark.or(only(&marks)),
-            date_order: options.date_order.or(only(&orders)),
-            trusts_points: has_commas_between && marks.is_empty() && options.decimal_mark.is_none(),
+            decimal_mark,
+            date_order: options
+                .date_order
+                .or(only(&orders))
+                .or(earlier.date_order.filter(|_| orders.is_empty())),
+            trusts_points: has_commas_between && marks.is_empty() && decimal_mark.is_none(),
             remedies: options.remedies(),
         };
         Ok(())

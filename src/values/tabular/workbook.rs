@@ -80,7 +80,7 @@ impl Workbook {
         let mut found = Vec::new();
         for name in names.iter().filter(is_wanted) {
             workbook.sheet.clone_from(name);
-            found.push((name.clone(), workbook.find_header(columns)?));
+            found.push((name.clone(), workbook.find_header(columns, options)?));
         }
         let complete: Vec<_> =
             found.iter().filter(|(_, header)| header.missing(columns).is_empty()).collect();
@@ -88,18 +88,18 @@ impl Workbook {
             refuse!(BadFile, "the sheets {one:?} and {other:?} both have these columns; {remedy}");
         }
         let best =
-            complete.first().copied().or_else(|| found.iter().max_by_key(|(_, header)| header.matches()));
+            complete.first().copied().or_else(|| found.iter().max_by_key(|(_, header)| header.fit(columns)));
         let Some((sheet, header)) = best.cloned() else {
             refuse!(BadFile, "the workbook has no such sheet; it has: {}", names.join(", "));
         };
         Ok((Self { sheet, ..workbook }, header))
     }
 
-    fn find_header(&mut self, columns: &[Column]) -> Result<Header> {
-        let mut best = Header::new(1, &[], columns);
+    fn find_header(&mut self, columns: &[Column], options: &ReadOptions) -> Result<Header> {
+        let mut best = Header::new(1, &[], columns, options);
         self.visit(&mut |line, cells| {
-            let header = Header::new(line, cells, columns);
-            if header.matches() > best.matches() {
+            let header = Header::new(line, cells, columns, options);
+            if header.fit(columns) > best.fit(columns) {
                 best = header;
             }
             Ok(line <= MAX_TITLE_LINES as u64)

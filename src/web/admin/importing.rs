@@ -2,17 +2,18 @@
 
 use clap::ValueEnum;
 use indicatif::ProgressBar;
+use rocket::http::Status;
 
 use super::counted;
 use crate::actions::import::{ImportFile, Imported, barred_columns};
 use crate::db::uploads;
 use crate::values::kinds::ImportKind;
-use crate::values::tabular::{Column, Value};
+use crate::values::tabular::{Column, Layout, Origin, ReadOptions, Value};
 use crate::values::text_file;
 use crate::web::conventions;
 use crate::web::posted::{Upload, WithFile};
 use crate::web::prelude::*;
-use crate::web::ui::{capitalised, sentence};
+use crate::web::ui::{Ui, capitalised, sentence};
 
 pub fn routes() -> Vec<Route> {
     routes![import_form, import]
@@ -29,11 +30,32 @@ struct ImportPage {
 #[template(path = "admin/import/preview.html")]
 struct PreviewPage {
     kind: ImportKind,
-    imported: Imported,
-    headings: Vec<&'static str>,
-    /// Each row's line, and its cells.
-    rows: Vec<(u64, Vec<String>)>,
+    /// None where the file cannot be loaded with these columns.
+    imported: Option<Imported>,
+    /// Empty where the file has Tarifa's own headings.
+    mapping: Vec<MappedColumn>,
 }
+
+struct MappedColumn {
+    name: &'static str,
+    sources: Vec<Choice>,
+}
+
+impl PreviewPage {
+    fn cell(&self, ui: &Ui, value: &Option<Value>) -> String {
+        match value {
+            None => String::new(),
+            Some(Value::Text(text)) => text.clone(),
+            Some(Value::Number(number)) => number.to_string(),
+            Some(Value::Moment(Moment::Date(day))) => ui.short_date(day),
+            Some(Value::Moment(Moment::Local(time))) => ui.time(time),
+            Some(Value::Moment(Moment::Instant(at))) => format!("{} UTC", ui.time(at.naive_utc())),
+        }
+    }
+}
+
+/// A field for a column's source has this before the column's name.
+const COLUMN: &str = "column_";
 
 #[derive(FromForm)]
 struct Import {
@@ -46,12 +68,17 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let barred = barred_columns(&visit.ui.actor);
     let named =
         |column: &Column| if column.is_required { column.name.into() } else { format!("[{}]", column.name) };
-    let columns = |kind: ImportKind| match kind.table() {
+    let columns = |kind: ImportKind| {
+        match kind.table() {
         None => "CloudEvents as JSON, one to a line".into(),
+        Some(_) if kind == ImportKind::Payments => {
+            "A bank’s camt.053, camt.054, MT940 or CSV; or reference, received_on, amount, [client], [invoice], [text]".into()
+        }
         Some(import) => {
             Vec::from_iter(import.columns.iter().filter(|column| !barred.contains(&column.name)).map(named))
                 .join(", ")
         }
+    }
     };
     let allowed = ImportKind::value_variants().iter().filter(|kind| visit.may(kind.needs()));
     let kinds: Vec<_> = allowed
@@ -61,36 +88,20 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     visit.show(ImportPage { kinds })
 }
 
-fn cell(visit: &Visit<'_>, column: &Column, value: &Option<Value>) -> String {
-    match value {
-        None => String::new(),
-        Some(_) if column.name == "password_hash" => "(not shown)".into(),
-        Some(Value::Text(text)) => text.clone(),
-        Some(Value::Number(number)) => number.to_string(),
-        Some(Value::Moment(Moment::Date(day))) => visit.ui.short_date(day),
-        Some(Value::Moment(Moment::Local(time))) => visit.ui.time(time),
-        Some(Value::Moment(Moment::Instant(at))) => format!("{} UTC", visit.ui.time(at.naive_utc())),
-    }
-}
-
-/// It leaves out the columns that none of the first rows has.
-fn preview(visit: &mut Visit<'_>, kind: ImportKind, imported: Imported) -> Result<Reply> {
-    let (columns, sampled) = (
-        kind.table().map_or(&[][..], |import| import.columns),
-        imported.sample.as_ref().map_or(&[][..], |sample| &sample.rows),
-    );
-    let used = Vec::from_iter(
-        columns
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| sampled.iter().any(|row| row.values[*index].is_some())),
-    );
-    let cells = |values: &[Option<Value>]| {
-        used.iter().map(|(index, column)| cell(visit, column, &values[*index])).collect()
+/// Fills in the form's field for each column, and gives its choices.
+fn mapping(visit: &mut Visit<'_>, kind: ImportKind, layout: &Layout) -> Vec<MappedColumn> {
+    let barred = barred_columns(&visit.ui.actor);
+    let columns = kind.table().map_or(&[][..], |import| import.columns).iter();
+    let mapped = |column: &Column| {
+        let source = &layout.mapping.sources[column.name];
+        visit.ui.form.values.replace(&format!("{COLUMN}{}", column.name), source);
+        let combined = Some(source).filter(|source| !source.is_empty() && !layout.headings.contains(source));
+        let combined =
+            combined.map(|source| Choice::new(source, source.replace('+', " + ").replace('|', ", or else ")));
+        let plain = layout.headings.iter().map(|heading| Choice::new(heading, heading));
+        MappedColumn { name: column.name, sources: combined.into_iter().chain(plain).collect() }
     };
-    let rows = sampled.iter().map(|row| (row.line, cells(&row.values))).collect();
-    let headings = used.iter().map(|(_, column)| column.name).collect();
-    visit.show(PreviewPage { kind, imported, headings, rows })
+    columns.filter(|column| !barred.contains(&column.name)).map(mapped).collect()
 }
 
 fn save(visit: &mut Visit<'_>, WithFile { fields, file }: WithFile<Import>) -> Result<Reply> {
@@ -100,17 +111,30 @@ fn save(visit: &mut Visit<'_>, WithFile { fields, file }: WithFile<Import>) -> R
         return Err(Error::invalid("file", Refusal::EmptyFile));
     }
     let file = text_file::holding(&content)?;
-    let import = ImportFile {
-        kind,
-        file: file.path().into(),
-        options: conventions::chosen(visit)?,
-        progress: ProgressBar::hidden(),
-    };
-    if !(visit.is_confirmed(kind) && upload.0.is_some()) {
-        let imported = visit.preview(import)?;
+    let chosen = |(name, source): (&str, &str)| Some((name.strip_prefix(COLUMN)?.into(), source.into()));
+    let columns = visit.ui.form.values.iter().filter_map(chosen).collect();
+    // The preview is where a suggestion is accepted.
+    let options = ReadOptions { columns, accept_columns: true, ..conventions::chosen(visit)? };
+    let import = ImportFile { kind, file: file.path().into(), options, progress: ProgressBar::hidden() };
+    let layout = import.layout(visit.db)?.filter(|layout| {
+        !layout.headings.is_empty() && (layout.origin != Origin::OwnNames || !layout.is_complete)
+    });
+
+    let sources = layout.as_ref().map(|layout| &layout.mapping.sources);
+    let reading = (kind, sources, import.options.date_order, import.options.decimal_mark);
+    if !(visit.is_confirmed(reading) && upload.0.is_some() && visit.typed("again").is_empty()) {
+        visit.ui.form.has_new_outcome &= visit.typed("again").is_empty();
+        let imported = match visit.preview(import) {
+            Err(error) if layout.is_some() && error.is_refusal() => {
+                visit.note_faults(error).map(|()| None)?
+            }
+            imported => Some(imported?),
+        };
+        let status = if imported.is_some() { Status::Ok } else { Status::UnprocessableEntity };
         let digest = uploads::keep(visit.db, &content, visit.now)?;
         visit.ui.form.values.replace("upload", &digest);
-        return preview(visit, kind, imported);
+        let mapping = layout.map(|layout| mapping(visit, kind, &layout)).unwrap_or_default();
+        return Ok(visit.show(PreviewPage { kind, imported, mapping })?.with_status(status));
     }
     let Imported { added, updated, already_known, held, notes, .. } = visit.perform(import)?;
     let counts = match kind {
@@ -118,10 +142,8 @@ fn save(visit: &mut Visit<'_>, WithFile { fields, file }: WithFile<Import>) -> R
         _ => format!("{}, {updated} updated", counted(added, "new row")),
     };
     let notes: String = notes.iter().map(|note| format!(" {:.600}", sentence(note))).collect();
-    Reply::done(
-        uri!("/admin", import_form),
-        format!("Imported: {counts}, {already_known} already known.{notes}"),
-    )
+    let next = if kind == ImportKind::Payments { "/admin/payments/matching" } else { "/admin/import" };
+    Reply::done(next, format!("Imported: {counts}, {already_known} already known.{notes:.2000}"))
 }
 
 #[get("/import")]

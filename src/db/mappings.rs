@@ -1,0 +1,31 @@
+//! Remembers how the columns of another program's file were read.
+
+use std::collections::HashMap;
+
+use diesel::prelude::*;
+
+use super::schema::column_mappings;
+use crate::values::error::{During, Result};
+use crate::values::kinds::ImportKind;
+use crate::values::tabular::{Layout, Mapping};
+
+/// By the key of each file's headings.
+pub fn remembered(connection: &mut PgConnection, kind: ImportKind) -> Result<HashMap<String, Mapping>> {
+    let of_kind = column_mappings::table.filter(column_mappings::kind.eq(kind));
+    let stored: Vec<(String, serde_json::Value)> =
+        of_kind.select((column_mappings::headings, column_mappings::mapping)).load(connection)?;
+    let read =
+        |(key, mapping)| Ok((key, serde_json::from_value(mapping).during("cannot read a stored mapping")?));
+    stored.into_iter().map(read).collect()
+}
+
+pub fn remember(connection: &mut PgConnection, kind: ImportKind, layout: &Layout) -> Result<()> {
+    let mapping = column_mappings::mapping.eq(serde_json::json!(layout.mapping));
+    diesel::insert_into(column_mappings::table)
+        .values((column_mappings::kind.eq(kind), column_mappings::headings.eq(&layout.key), mapping.clone()))
+        .on_conflict((column_mappings::kind, column_mappings::headings))
+        .do_update()
+        .set(mapping)
+        .execute(connection)?;
+    Ok(())
+}

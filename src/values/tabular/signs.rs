@@ -1,0 +1,73 @@
+//! How a bank's table says which way money went: by a sign, by a mark, or with a column for each way.
+
+use std::borrow::Cow;
+
+use rust_decimal::Decimal;
+
+use super::{Column, Value, is_among};
+
+const INCOMING: &str = "+ bij c cr crdt credit credito crédit crédito h haben in inbound incoming";
+const OUTGOING: &str = "- af d db dbit debet debit debito débit débito dr out outbound outgoing s soll";
+
+pub fn as_minus(text: &str) -> Cow<'_, str> {
+    let bracketed = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
+    let before = |marks: &[&str]| marks.iter().find_map(|mark| text.strip_suffix(mark));
+    let ends_in_digit = |number: &&str| number.trim_end().ends_with(|letter: char| letter.is_ascii_digit());
+    if let Some(size) = bracketed.or(before(&["-", "DR", "S"]).filter(ends_in_digit)) {
+        return format!("-{}", size.trim()).into();
+    }
+    before(&["+", "CR", "H"]).filter(ends_in_digit).unwrap_or(text).trim().into()
+}
+
+pub fn direction(text: &str) -> Result<String, String> {
+    match text.to_lowercase() {
+        word if is_among(INCOMING, &word) => Ok("in".into()),
+        word if is_among(OUTGOING, &word) => Ok("out".into()),
+        _ => Err("this does not say whether money came in or left".into()),
+    }
+}
+
+/// Where the columns `amount`, `credit`, `debit` and `direction` are among a table's values.
+#[derive(Clone, Copy)]
+pub struct Signs([usize; 4]);
+
+impl Signs {
+    pub fn of(columns: &[Column]) -> Option<Self> {
+        let position = |name| columns.iter().position(|column| column.name == name);
+        Some(Self([position("amount")?, position("credit")?, position("debit")?, position("direction")?]))
+    }
+
+    pub fn amount_among<'a>(self, texts: &[&'a str]) -> &'a str {
+        texts[self.0[0]]
+    }
+
+    /// Leaves the signed amount in `amount`, and gives it.
+    pub fn apply(self, values: &mut [Option<Value>]) -> Result<Decimal, &'static str> {
+        let [amount, credit, debit, direction] = self.0;
+        let number =
+            |index: usize| if let Some(Value::Number(number)) = values[index] { Some(number) } else { None };
+        let nonzero = |index| number(index).filter(|number| !number.is_zero());
+        let by_column = match (nonzero(credit), nonzero(debit)) {
+            (Some(_), Some(_)) => return Err("the row has both a credit and a debit"),
+            // Banks write a debit with or without its minus.
+            (credit, debit) => credit.or(debit.map(|debit| -debit.abs())),
+        };
+        let signed = match (number(amount), by_column) {
+            (Some(stated), Some(other)) if stated.abs() != other.abs() || stated < other => {
+                return Err("it differs from the row's credit or debit");
+            }
+            (stated, other) => {
+                other.or(stated).or(number(credit)).or(number(debit)).ok_or("it must have a value")?
+            }
+        };
+        let signed = match &values[direction] {
+            Some(Value::Text(way)) if way == "out" => -signed.abs(),
+            Some(_) if signed < Decimal::ZERO => {
+                return Err("it is negative, yet the row says that money came in");
+            }
+            _ => signed,
+        };
+        values[amount] = Some(Value::Number(signed));
+        Ok(signed)
+    }
+}
