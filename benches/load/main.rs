@@ -13,9 +13,10 @@ mod memory;
 mod provider;
 mod recovery;
 mod spot;
+mod statement;
 mod verify;
 
-const JOBS: [(&str, fn()); 10] = [
+const JOBS: [(&str, fn()); 11] = [
     ("batches", intake::batches),
     ("singles", intake::singles),
     ("other-kinds", intake::other_kinds),
@@ -26,6 +27,7 @@ const JOBS: [(&str, fn()); 10] = [
     ("spot", spot::run),
     ("recovery", recovery::run),
     ("verify", verify::run),
+    ("statement", statement::run),
 ];
 
 fn seconds(work: impl FnOnce()) -> f64 {

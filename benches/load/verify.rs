@@ -1,23 +1,11 @@
 //! Writing and verifying the evidence of an invoice with a million facts.
 
 use std::io::Write;
-use std::process::{Command, Stdio};
-use std::thread::sleep;
-use std::time::{Duration, Instant};
+use std::process::Command;
+use std::time::Instant;
 
 use crate::memory;
 use crate::provider::Provider;
-
-/// In MB, as the kernel last showed it before the process ended.
-fn peak_memory(command: &mut Command) -> u64 {
-    let (mut process, mut peak) = (command.stdout(Stdio::null()).spawn().unwrap(), 0);
-    while process.try_wait().unwrap().is_none() {
-        peak = memory::peak(process.id()).unwrap_or(peak);
-        sleep(Duration::from_millis(5));
-    }
-    assert!(process.wait().unwrap().success());
-    peak
-}
 
 pub fn run() {
     let mut provider = Provider::new(1, 1, "2026-02-01");
@@ -44,6 +32,6 @@ pub fn run() {
     let mut verify = Command::new(env!("CARGO_BIN_EXE_tarifa"));
     verify.arg("verify").arg(file.path()).args(["--key", provider.run("evidence --public-key", "").trim()]);
     let started = Instant::now();
-    let peak = peak_memory(&mut verify);
+    let peak = memory::peak_of(&mut verify);
     println!("Verified in {:.2?}, with at most {peak} MB", started.elapsed());
 }

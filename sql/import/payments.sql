@@ -1,10 +1,13 @@
--- A row of a bank statement is known by its reference. It is matched where its client, its invoice
--- and any invoice number in its text all point to one client. The rest wait in suspense.
+-- Money that came in, from a file in Tarifa's own columns or typed by staff. Such a row is known by its reference.
 
 -- What banks write where the payer gave no reference.
 CREATE FUNCTION import.is_placeholder(reference text) RETURNS boolean
 LANGUAGE sql IMMUTABLE
 RETURN compacted(reference) ~ '^(0*|na|none|null|unknown|nonref|noref(erence)?|not(provided|available|given))$';
+
+CREATE FUNCTION import.account_number(written text) RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN nullif(upper(regexp_replace(written, '[^0-9A-Za-z/]', '', 'g')), '');
 
 CREATE FUNCTION import.receipt_content(day date, amount numeric, client text, invoice text, text text) RETURNS text
 LANGUAGE sql STABLE
@@ -112,47 +115,24 @@ END $$;
 CREATE FUNCTION import.store_payments() RETURNS import.outcome
 LANGUAGE plpgsql AS $$
 DECLARE
-    receipts bank_receipts[];
-    matched record;
+    added text[];
 BEGIN
     WITH stored AS (
-        INSERT INTO bank_receipts (reference, received_on, amount, stated_client, stated_invoice, text)
-        SELECT reference, rating.today(received_on), ledger.in_currency(amount), client, invoice, text
+        INSERT INTO bank_receipts (
+            reference, received_on, amount, stated_client, stated_invoice, text, payer_name, payer_iban
+        )
+        SELECT
+            reference, rating.today(received_on), ledger.in_currency(amount), client, invoice, text,
+            payer, import.account_number(iban)
         FROM staged_payments
         ORDER BY line
         ON CONFLICT (reference) DO NOTHING
-        RETURNING bank_receipts AS receipt
+        RETURNING reference
     )
-    SELECT ARRAY(SELECT receipt FROM stored) INTO receipts;
+    SELECT ARRAY(SELECT reference::text FROM stored) INTO added;
 
-    PERFORM ledger.post(VARIADIC ARRAY(
-        SELECT ledger.entry(
-            0, received_on, 'receipt', reference, 'Bank receipt',
-            debit => 'assets:bank', credit => 'liabilities:suspense', amount => amount
-        )
-        FROM unnest(receipts)
-    ));
-
-    FOR matched IN
-        SELECT receipt.reference, coalesce(stated.id, named.client_id) AS client_id, named.numbers
-        FROM unnest(receipts) AS receipt
-        LEFT JOIN clients AS stated ON folded(stated.email) = folded(receipt.stated_client)
-        CROSS JOIN LATERAL (
-            SELECT min(client_id) AS client_id, count(DISTINCT client_id) AS clients, array_agg(number) AS numbers
-            FROM (
-                SELECT * FROM payments.invoices_named(receipt.stated_invoice)
-                UNION SELECT * FROM payments.invoices_named(receipt.text)
-                UNION SELECT * FROM payments.invoices_named(receipt.reference, is_from_bank => true)
-            ) AS document
-        ) AS named
-        WHERE CASE
-            WHEN receipt.stated_client IS NULL THEN named.clients = 1
-            ELSE named.clients <= 1 AND stated.id = coalesce(named.client_id, stated.id)
-        END
-        ORDER BY 2, receipt.received_on, receipt.reference
-    LOOP
-        PERFORM payments.match(matched.reference, matched.client_id, coalesce(matched.numbers, '{}'), rating.as_of());
-    END LOOP;
-
-    RETURN ROW(cardinality(receipts), 0, NULL)::import.outcome;
+    PERFORM payments.post_receipts(added);
+    PERFORM payments.collect_debits(added, rating.as_of());
+    PERFORM payments.match_certain(added, rating.as_of());
+    RETURN ROW(cardinality(added), 0, NULL)::import.outcome;
 END $$;

@@ -8,6 +8,10 @@ BEGIN
     SELECT * INTO receipt FROM bank_receipts WHERE reference = receipt_reference FOR UPDATE;
     IF NOT FOUND THEN
         PERFORM refuse_with('unknown_receipt', jsonb_build_object('reference', receipt_reference));
+    ELSIF receipt.state = 'split' THEN
+        PERFORM refuse_with('receipt_is_split');
+    ELSIF receipt.state = 'returned' THEN
+        PERFORM refuse_with('receipt_was_returned');
     ELSIF wanted_state = 'suspense' AND receipt.state <> 'suspense' THEN
         PERFORM refuse_with('receipt_not_in_suspense');
     ELSIF wanted_state <> 'suspense' AND receipt.state = 'suspense' THEN
@@ -16,17 +20,101 @@ BEGIN
     RETURN receipt;
 END $$;
 
-CREATE FUNCTION payments.match(receipt_reference text, of_client bigint, preferred text[], at timestamptz) RETURNS void
+-- Books new receipts into suspense.
+CREATE FUNCTION payments.post_receipts(receipt_references text[]) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM ledger.post(VARIADIC ARRAY(
+        SELECT ledger.entry(
+            0, received_on, 'receipt', reference, 'Bank receipt',
+            debit => 'assets:bank', credit => 'liabilities:suspense', amount => amount
+        )
+        FROM unnest(receipt_references) WITH ORDINALITY AS given (reference, position)
+        JOIN bank_receipts USING (reference)
+        ORDER BY position
+    ));
+END $$;
+
+CREATE TYPE payments.match AS (receipt text, client_id bigint, preferred text[]);
+
+CREATE FUNCTION payments.match_all(matches payments.match[], at timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    receipt bank_receipts := payments.receipt_in('suspense', receipt_reference);
+    received ledger.arrival[];
 BEGIN
-    UPDATE bank_receipts SET state = 'matched', payer_id = of_client WHERE reference = receipt.reference;
-    PERFORM payments.receive(
-        of_client, 'bank', receipt.reference, receipt.amount,
-        greatest(receipt.received_on, receipt.unmatched_on), at, preferred
-    );
+    WITH matched AS (
+        UPDATE bank_receipts SET state = 'matched', payer_id = match.client_id
+        FROM unnest(matches) AS match
+        WHERE reference = match.receipt AND state = 'suspense'
+        RETURNING ROW(payer_id, reference, amount, greatest(received_on, unmatched_on), preferred)::ledger.arrival AS paid
+    )
+    SELECT array_agg(paid) INTO received FROM matched;
+    IF received IS NULL THEN
+        RETURN;
+    END IF;
+    PERFORM payments.receive_all('bank', received, at);
+
+    -- Not every statement names a debit. Its very amount, from its payer and no earlier than its day, is its money.
+    UPDATE direct_debits AS debit SET receipt = paired.cause
+    FROM (
+        SELECT DISTINCT ON (paid.cause) paid.cause, due.id
+        FROM unnest(received) AS paid
+        JOIN direct_debits AS due ON (due.payer_id, due.state, due.amount) = (paid.client_id, 'under_way', paid.amount)
+        JOIN debit_files AS file ON file.id = due.file_id AND file.collect_on <= paid.day
+        WHERE (paid.preferred = '{}' OR due.invoice = ANY (ledger.current_numbers(paid.client_id, paid.preferred)))
+            AND NOT EXISTS (SELECT FROM direct_debits WHERE receipt = paid.cause)
+        ORDER BY paid.cause, due.id
+    ) AS paired
+    WHERE debit.id = paired.id;
 END $$;
+
+CREATE FUNCTION payments.match(receipt_reference text, of_client bigint, preferred text[], at timestamptz) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM payments.receipt_in('suspense', receipt_reference);
+    PERFORM payments.match_all(ARRAY[ROW(receipt_reference, of_client, preferred)::payments.match], at);
+END $$;
+
+CREATE TYPE payments.receipt_part AS (
+    amount numeric, end_to_end_id text, payer_name text, payer_iban text, stated_invoice text, text text
+);
+
+-- Puts parts that add up to a receipt in its place in suspense. Gives their references, in order.
+CREATE FUNCTION payments.split(receipt_reference text, parts payments.receipt_part[]) RETURNS text[]
+LANGUAGE plpgsql AS $$
+DECLARE
+    whole bank_receipts := payments.receipt_in('suspense', receipt_reference);
+    stem text := left(whole.reference, 230) || '.';
+BEGIN
+    IF (SELECT sum(amount) FROM unnest(parts)) IS DISTINCT FROM whole.amount THEN
+        PERFORM refuse_with('parts_exceed_receipt', jsonb_build_object('amount', whole.amount::text));
+    END IF;
+    WHILE EXISTS (SELECT FROM generate_subscripts(parts, 1) AS n JOIN bank_receipts ON reference = stem || n) LOOP
+        stem := stem || '0.';
+    END LOOP;
+
+    UPDATE bank_receipts SET state = 'split' WHERE reference = whole.reference;
+    INSERT INTO bank_receipts (
+        reference, received_on, unmatched_on, entry_id, part_of,
+        amount, end_to_end_id, payer_name, payer_iban, stated_invoice, text
+    )
+    SELECT
+        stem || ordinality, whole.received_on, whole.unmatched_on, whole.entry_id, whole.reference,
+        ledger.in_currency(amount), end_to_end_id, payer_name, payer_iban, stated_invoice, text
+    FROM unnest(parts) WITH ORDINALITY;
+    RETURN ARRAY(SELECT stem || n FROM generate_subscripts(parts, 1) AS n);
+END $$;
+
+-- Cuts these amounts off a receipt. What is left of it becomes a last part.
+CREATE FUNCTION payments.split_off(receipt_reference text, amounts numeric[]) RETURNS text[]
+LANGUAGE sql AS $$
+    SELECT payments.split(whole.reference, ARRAY(
+        SELECT ROW(part, NULL, whole.payer_name, whole.payer_iban, NULL, whole.text)::payments.receipt_part
+        FROM unnest(amounts || (whole.amount - (SELECT sum(cut) FROM unnest(amounts) AS cut))) AS part
+        WHERE part > 0
+    ))
+    FROM payments.receipt_in('suspense', receipt_reference) AS whole
+$$;
 
 -- The entry that takes a receipt out of suspense as a gateway's payout, or as nothing to do with billing.
 CREATE FUNCTION payments.classifying(receipt bank_receipts, state text, day date) RETURNS ledger.entry
@@ -68,6 +156,7 @@ BEGIN
     END IF;
 
     PERFORM ledger.lock(receipt.payer_id);
+    UPDATE direct_debits AS debit SET receipt = NULL WHERE debit.receipt = receipt_reference;
     SELECT * INTO STRICT payment
     FROM payments.states
     WHERE (client_id, method, reference) = (receipt.payer_id, 'bank', receipt.reference)

@@ -1,16 +1,23 @@
 -- Finding the documents that a payer names. A wrong match is worse than none, which only waits in suspense.
 
--- Each run of up to six words of a text, joined. An amount or a date ends a run, so that it completes no number.
+-- Each run of up to six words of a text, compacted. An amount or a date ends a run, so that it completes no number.
 CREATE FUNCTION payments.runs_of_words(text text) RETURNS SETOF text
-LANGUAGE sql IMMUTABLE AS $$
-    SELECT DISTINCT run
-    FROM regexp_replace(text, '\s\d+[.,]\d\d(?!\d)', ' amount ', 'g') AS without_amounts,
-        regexp_split_to_array(without_amounts, '[\x01-\x2f\x3a-\x40\x5b-\x60\x7b-\u00bf\u2000-\u206f]+') AS words,
-        generate_series(1, cardinality(words)) AS first,
-        generate_series(first, least(first + 5, cardinality(words))) AS last,
-        compacted(array_to_string(words[first:last], '')) AS run
-    WHERE run ~ '\d'
-$$;
+LANGUAGE plpgsql IMMUTABLE ROWS 10 AS $$
+DECLARE
+    without_amounts text := regexp_replace(text, '\s\d+[.,]\d\d(?!\d)', ' amount ', 'g');
+    words text[] := regexp_split_to_array(folded(without_amounts), '[^0-9a-z\u00c0-\u1fff\u3040-\ud7ff]+');
+    run text;
+BEGIN
+    FOR first_word IN 1..coalesce(cardinality(words), 0) LOOP
+        run := '';
+        FOR last_word IN first_word..least(first_word + 5, cardinality(words)) LOOP
+            run := run || words[last_word];
+            IF translate(run, '0123456789', '') <> run THEN
+                RETURN NEXT run;
+            END IF;
+        END LOOP;
+    END LOOP;
+END $$;
 
 -- Whether a text means a number, given that it has its letters and digits in a row.
 CREATE FUNCTION payments.is_meant(number text, text text, is_from_bank boolean) RETURNS boolean
@@ -32,28 +39,44 @@ END;
 
 -- `is_from_bank` is for a text that the payer did not write, such as the bank's own reference.
 CREATE FUNCTION payments.invoices_named(text text, is_from_bank boolean DEFAULT false) RETURNS SETOF invoice_numbers
+LANGUAGE plpgsql STABLE STRICT ROWS 1 SET enable_seqscan = off SET jit = off AS $$
+DECLARE
+    whole text := compacted(text);
+    series record;
+    runs text[];
+BEGIN
+    FOR series IN SELECT prefix, start FROM invoice_series, compacted(prefix) AS start WHERE strpos(whole, start) > 0 LOOP
+        runs := coalesce(runs, ARRAY(SELECT payments.runs_of_words(text)));
+        RETURN QUERY
+        SELECT known.*
+        FROM (
+            SELECT DISTINCT hit[1] AS digits
+            FROM unnest(runs) AS run, regexp_matches(run, series.start || '(\d{1,9})(?!\d)', 'g') AS hit
+            -- Only a long number is safe to find inside a word: "hardware 1234" does not name RE-1234.
+            WHERE strpos(run, series.start) > 0
+                AND (run = series.start || hit[1] OR series.start ~ '\D' AND series.start || hit[1] ~ '\d{8}')
+        ) AS written
+        CROSS JOIN LATERAL (
+            SELECT * FROM invoice_numbers WHERE (prefix, counter) = (series.prefix, digits::integer) OFFSET 0
+        ) AS known
+        WHERE known.client_id <> 0 -- A skipped number is nobody's.
+            AND compacted(known.number) = series.start || digits
+            AND payments.is_meant(known.number, text, is_from_bank);
+    END LOOP;
+
+    IF EXISTS (SELECT FROM invoice_numbers WHERE prefix IS NULL) THEN
+        runs := coalesce(runs, ARRAY(SELECT payments.runs_of_words(text))) || whole;
+        RETURN QUERY
+        SELECT *
+        FROM invoice_numbers AS known
+        WHERE known.prefix IS NULL AND compacted(known.number) = ANY (runs)
+            AND payments.is_meant(known.number, text, is_from_bank);
+    END IF;
+END $$;
+
+-- The id of a direct debit, or else of a file of them, wherever the bank has broken the line.
+CREATE FUNCTION payments.debit_named(end_to_end_id text, text text) RETURNS text
 LANGUAGE sql STABLE AS $$
-    WITH run AS MATERIALIZED (SELECT run FROM payments.runs_of_words(text) AS run),
-    series AS MATERIALIZED (
-        SELECT prefix, start FROM invoice_series, compacted(prefix) AS start WHERE strpos(compacted(text), start) > 0
-    )
-    SELECT known.*
-    FROM series
-    CROSS JOIN run
-    CROSS JOIN regexp_matches(run, start || '(\d{1,9})(?!\d)', 'g') AS found
-    CROSS JOIN LATERAL (
-        SELECT * FROM invoice_numbers WHERE (prefix, counter) = (series.prefix, found[1]::integer) OFFSET 0
-    ) AS known
-    WHERE known.client_id <> 0 -- A skipped number is nobody's.
-        AND compacted(known.number) = start || found[1]
-        -- Only a long number is safe to find inside a word: "hardware 1234" does not name RE-1234.
-        AND (run = start || found[1] OR start ~ '\D' AND start || found[1] ~ '\d{8}')
-        AND payments.is_meant(known.number, text, is_from_bank)
-
-    UNION
-
-    SELECT known.*
-    FROM (SELECT run FROM run UNION SELECT compacted(text)) AS written
-    JOIN invoice_numbers AS known ON known.prefix IS NULL AND compacted(known.number) = written.run
-    WHERE payments.is_meant(known.number, text, is_from_bank)
+    SELECT upper(coalesce(substring(written, 'dd\d{8}[0-9a-f]{6}n\d{6}'), substring(written, 'dd\d{8}[0-9a-f]{6}')))
+    FROM compacted(concat(end_to_end_id, text)) AS written
 $$;

@@ -1,7 +1,8 @@
-//! Bank receipts: importing them, and what staff do with those in suspense.
+//! Bank receipts: recording one, and what staff do with those in suspense.
 
 use diesel::prelude::*;
-use diesel::sql_types::{Array, BigInt, Text, Timestamptz};
+use diesel::sql_types::{Array, BigInt, Numeric, Text, Timestamptz};
+use rust_decimal::Decimal;
 
 use crate::db::schema::bank_receipts;
 use crate::db::staging::Import;
@@ -12,22 +13,10 @@ use crate::values::bank_account;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
-use crate::values::input::AMOUNT;
 use crate::values::kinds::ReceiptClass;
-use crate::values::tabular::{Column, Kind};
 
-pub const IMPORT: Import = Import {
-    noun: "payment",
-    columns: &[
-        Column::required("reference", Kind::Label),
-        Column::required("received_on", Kind::Moment).in_the_past(),
-        Column::required("amount", AMOUNT).of_money(),
-        Column::optional("client", Kind::Label),
-        Column::optional("invoice", Kind::Label),
-        Column::optional("text", Kind::Text),
-    ],
-    fills: "bank_receipts, payments, ledger_entries",
-};
+/// One payment that staff record. A file's rows pass the same checks, in `sql/import/payments.sql`.
+const RECORDED: Import = Import { noun: "payment", ..super::statements::TABLE };
 
 define_sql_function! {
     #[sql_name = "payments.match"]
@@ -49,7 +38,12 @@ define_sql_function! {
     fn void_receipt(reference: Text, reason: Text, at: Timestamptz) -> Void;
 }
 
-/// Books one row of a statement, in the columns of [`IMPORT`], as this client's payment. Gives its reference, which
+define_sql_function! {
+    #[sql_name = "payments.split_off"]
+    fn split_receipt(reference: Text, amounts: Array<Numeric>) -> Array<Text>;
+}
+
+/// Books one row of a statement, in the columns of a payments file, as this client's payment. Gives its reference, which
 /// for a placeholder is not the one that was typed.
 pub fn record(
     connection: &mut PgConnection,
@@ -57,7 +51,7 @@ pub fn record(
     row: serde_json::Value,
     now: Instant,
 ) -> Result<String> {
-    IMPORT.load_row(connection, row, now)?;
+    RECORDED.load_row(connection, row, now)?;
     let staged = diesel::sql_query("SELECT reference AS text FROM staged_payments");
     let reference = staged.get_result::<TextRow>(connection)?.text;
     // An import would leave it in suspense if its reference named another client's invoice, but staff know better.
@@ -77,6 +71,11 @@ pub fn assign(
     now: Instant,
 ) -> Result<()> {
     call(connection, match_receipt(reference, client_id, Vec::from_iter(invoice), now))
+}
+
+/// Gives the parts' references, in order. What is left over comes last.
+pub fn split(connection: &mut PgConnection, reference: &str, amounts: Vec<Decimal>) -> Result<Vec<String>> {
+    Ok(diesel::select(split_receipt(reference, amounts)).get_result(connection)?)
 }
 
 pub fn unmatch(connection: &mut PgConnection, reference: &str, reason: &str, now: Instant) -> Result<()> {

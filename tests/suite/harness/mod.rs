@@ -1,6 +1,7 @@
 //! Runs the binary as a user would, with a clock that the test sets.
 
 mod api;
+pub mod camt;
 mod database;
 mod evidence;
 pub mod fake_stripe;

@@ -76,7 +76,7 @@ fn an_amount_is_read_only_where_its_meaning_is_settled() {
         "line 2, column amount, value \"1,234\": it is ambiguous",
     );
     tarifa.refuses("import payments -", &table("0,001"), "EUR has 2 decimals");
-    tarifa.refuses("import payments -", &table("-5"), "cannot be negative");
+    tarifa.import("payments", &table("-5"));
     succeeded(tarifa.attempt("import payments -", table("5323,54")));
     assert_eq!(tarifa.balance(), "5323.54");
 }
@@ -199,14 +199,13 @@ fn an_amount_may_name_its_currency_and_nothing_that_changes_its_meaning_is_ignor
         ("currency", "5000.00,HUF", "does not convert from HUF"),
         ("Währung", "5000.00,USD", "does not convert from USD"),
         ("note", "$5.00,", "does not convert from $"),
-        ("note", "5.00 DR,", "does not convert from DR"),
-        ("Debit/Credit", "5.00,DBIT", "does not say that money came in"),
+        ("Debit/Credit", "5.00,either", "does not say whether money came in or left"),
+        ("Debit/Credit", "-5.00,C", "yet the row says that money came in"),
+        ("Side", "5.00,D", "does not say that money came in"),
         ("status", "5.00,Reversed", "not money received"),
         ("unit", "500,cents", "whole units"),
         ("Devizanem", "5000.00,HUF", "does not convert from HUF"),
-        ("Payment status", "5.00,REVERTED", "not money received"),
-        ("Soll/Haben-Kennzeichen", "5.00,S", "does not say that money came in"),
-        ("Money out", "5.00,5.00", "money that left"),
+        ("Money out", "5.00,4.00", "differs from the row's credit or debit"),
     ] {
         let table = format!("reference,received_on,amount,{column}\nB9,2026-12-01,{cells}\n");
         tarifa.refuses("import payments -", &table, cause);
