@@ -11,6 +11,7 @@ use crate::values::kinds::PaymentMethod;
 pub enum Payment {
     Record(RecordPayment),
     Match(MatchReceipt),
+    Split(SplitReceipt),
     Unmatch(UnmatchReceipt),
     Void(VoidPayment),
     Classify(ClassifyReceipt),
@@ -24,6 +25,9 @@ impl Payment {
         let said = match self {
             Self::Record(record) => format!("A payment of {} is recorded.", context.perform(record)?.amount),
             Self::Match(assign) => context.perform(assign).map(|()| "Matched.")?.into(),
+            Self::Split(split) => {
+                format!("Its parts are: {}.", context.perform(split)?.references.join(", "))
+            }
             Self::Unmatch(unmatch) => context.perform(unmatch).map(|()| "It is in suspense.")?.into(),
             Self::Void(void) => context.perform(void).map(|()| "It is out of the books.")?.into(),
             Self::Classify(classify) => context.perform(classify).map(|()| "Booked.")?.into(),

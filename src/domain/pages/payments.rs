@@ -1,4 +1,4 @@
-//! Clients' payments and the bank's receipts, and who may have sent one.
+//! Clients' payments and the bank's receipts.
 
 use chrono::NaiveDate;
 use diesel::PgConnection;
@@ -30,16 +30,10 @@ rows! {
         pub state: String,
         pub payer_id: Option<ClientId>,
         pub payer: Option<String>,
-    }
-
-    pub struct Suggestion {
-        pub client_id: ClientId,
-        pub name: String,
-        pub email: String,
-        /// An open invoice of the receipt's amount.
-        pub invoice: Option<String>,
-        pub is_named: bool,
-        pub owes: Decimal,
+        /// As the bank names the sender.
+        pub payer_name: Option<String>,
+        pub payer_iban: Option<String>,
+        pub part_of: Option<String>,
     }
 }
 
@@ -63,11 +57,15 @@ const PAYMENTS: Source<'_> = Source {
 
 const RECEIPTS: Source<'_> = Source {
     matching: "
-        SELECT reference::text, received_on, amount, concat_ws(' ', stated_client, stated_invoice, text) AS text, state, payer_id
+        SELECT
+            reference::text, received_on, amount, concat_ws(' ', stated_client, nullif(stated_invoice, text), text) AS text,
+            state, payer_id, payer_name, payer_iban, part_of::text
         FROM bank_receipts
-        WHERE ($2 IS NULL OR state = $2) AND ($3 IS NULL OR received_on >= $3) AND ($4 IS NULL OR received_on <= $4)
+        WHERE ($2 IS NULL AND state <> 'split' OR state = $2)
+            AND ($3 IS NULL OR received_on >= $3) AND ($4 IS NULL OR received_on <= $4)
             AND ($5 IS NULL OR amount = pages.amount_in($5)
-                OR strpos(searchable(concat_ws(' ', reference, stated_client, stated_invoice, text)), searchable($5)) > 0)",
+                OR strpos(searchable(concat_ws(' ', reference, stated_client, stated_invoice, payer_name, text)),
+                    searchable($5)) > 0)",
     order: "received_on DESC, reference",
     sortable: &["received_on", "amount"],
     shown: "SELECT page.*, (SELECT name::text FROM clients WHERE id = payer_id) AS payer FROM page",
@@ -85,37 +83,22 @@ pub fn receipts(connection: &mut PgConnection, wanted: &Wanted) -> Result<List<R
 pub fn receipt(connection: &mut PgConnection, reference: &str) -> Result<Receipt> {
     let sql = "
         SELECT
-            reference::text, received_on, amount, concat_ws(' ', stated_client, stated_invoice, text) AS text, state,
-            payer_id, (SELECT name::text FROM clients WHERE id = payer_id) AS payer
+            reference::text, received_on, amount, concat_ws(' ', stated_client, nullif(stated_invoice, text), text) AS text,
+            state, payer_id, payer_name, payer_iban, part_of::text, (SELECT name::text FROM clients WHERE id = payer_id) AS payer
         FROM bank_receipts
         WHERE reference = $1";
     let found = query(sql).with(reference).optional(connection)?;
     found.ok_or_else(|| refusal!(UnknownReceipt { reference: reference.into() }))
 }
 
-/// Clients who owe exactly this amount on an invoice, or whom the receipt's text names. Those with both come first.
-pub fn suggestions(connection: &mut PgConnection, receipt: &Receipt) -> Result<Vec<Suggestion>> {
-    let sql = r"
-        WITH word AS MATERIALIZED (
-            SELECT DISTINCT word FROM regexp_split_to_table(searchable($2), '[\s,;:/()]+') AS word WHERE length(word) > 3
-        ),
-        named AS MATERIALIZED (
-            SELECT id AS client_id, count(*) AS words
-            FROM clients
-            JOIN word ON strpos(' ' || search_text || ' ', ' ' || word || ' ') > 0
-            GROUP BY id
-        ),
-        owing AS (SELECT client_id, min(invoice) AS invoice FROM open_invoices WHERE amount_due = $1 GROUP BY client_id),
-        best AS (
-            SELECT * FROM named FULL JOIN owing USING (client_id)
-            ORDER BY words IS NULL OR invoice IS NULL, words DESC NULLS LAST, client_id
-            LIMIT 5
-        )
+pub fn parts_of(connection: &mut PgConnection, reference: &str) -> Result<Vec<Receipt>> {
+    let sql = "
         SELECT
-            client_id, client.name::text, client.email::text, invoice, words IS NOT NULL AS is_named,
-            (SELECT coalesce(sum(amount_due), 0) FROM open_invoices WHERE client_id = best.client_id) AS owes
-        FROM best
-        JOIN clients AS client ON client.id = client_id
-        ORDER BY words IS NULL OR invoice IS NULL, words DESC NULLS LAST, client_id";
-    query(sql).with(receipt.amount).with(&*receipt.text).all(connection)
+            reference::text, received_on, amount, '' AS text, state, payer_id, payer_name, payer_iban, part_of::text,
+            (SELECT name::text FROM clients WHERE id = payer_id) AS payer
+        FROM bank_receipts
+        WHERE part_of = $1
+        ORDER BY state = 'matched', length(reference), reference
+        LIMIT 50";
+    query(sql).with(reference).all(connection)
 }

@@ -50,7 +50,7 @@ fn money_tasks(visit: &mut Visit<'_>, counts: &Counts) -> Result<Vec<Task>> {
     if counts.receipts_in_suspense > 0 {
         let text = format!("{} to match", counted(counts.receipts_in_suspense, "bank receipt"));
         let detail = format!("{} has arrived from a payer who is not known yet.", ui.money(counts.suspense));
-        tasks.push(Task::new(text, detail, "Match", "/admin/payments?tab=receipts&status=suspense"));
+        tasks.push(Task::new(text, detail, "Match", "/admin/payments/matching"));
     }
     Ok(tasks)
 }

@@ -1,21 +1,44 @@
-//! Saying what a bank receipt is, with the statement's row in view.
+//! Saying what bank receipts are: all that wait, beside their likely invoices, or one with every choice.
 
-use crate::actions::payments::{ClassifyReceipt, MatchReceipt, UnmatchReceipt, VoidPayment};
+use crate::actions::payments::{
+    ClassifyReceipt, MatchReceipt, Share, SplitReceipt, UnmatchReceipt, VoidPayment,
+};
 use crate::domain::pages::clients::{self, ClientRow};
-use crate::domain::pages::payments::{self, Receipt, Suggestion};
+use crate::domain::pages::matching::{self, Waiting};
+use crate::domain::pages::payments::{self, Receipt};
 use crate::values::kinds::ReceiptClass;
 use crate::web::admin::clients::credit::confirm_or_book;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
-    routes![receipt_form, book]
+    routes![waiting_list, receipt_form, book]
+}
+
+/// The form for a split has this many rows. A rest can be split again.
+const SHARES: usize = 6;
+
+#[derive(Template)]
+#[template(path = "admin/payments/matching.html")]
+struct MatchingPage {
+    list: List<Waiting>,
+}
+
+#[get("/payments/matching")]
+async fn waiting_list(staff: May<'_, MatchReceipt>) -> Reply {
+    fn page(visit: &mut Visit<'_>) -> Result<Reply> {
+        let wanted = visit.wanted()?.with_status("suspense");
+        let List { rows, page, has_more, totals } = payments::receipts(visit.db, &wanted)?;
+        let rows = matching::with_likely(visit.db, rows)?;
+        visit.show(MatchingPage { list: List { rows, page, has_more, totals } })
+    }
+    staff.run(page).await
 }
 
 #[derive(Template)]
 #[template(path = "admin/payments/receipt.html")]
 struct ReceiptPage {
-    receipt: Receipt,
-    suggestions: Vec<Suggestion>,
+    waiting: Waiting,
+    parts: Vec<Receipt>,
     /// None until something is searched for.
     found: Option<List<ClientRow>>,
 }
@@ -30,10 +53,25 @@ struct Booking {
 
 fn page(visit: &mut Visit<'_>, reference: Text) -> Result<Reply> {
     let (receipt, wanted) = (payments::receipt(visit.db, &reference)?, visit.wanted()?);
-    let suggestions =
-        if receipt.state == "suspense" { payments::suggestions(visit.db, &receipt)? } else { Vec::new() };
+    let waiting = matching::with_likely(visit.db, vec![receipt])?.remove(0);
+    let named = waiting.payers.iter().filter(|payer| payer.by_reference || payer.by_iban || payer.by_name);
+    for (row, payer) in named.enumerate() {
+        visit.prefill(&format!("payer_{row}"), payer.target());
+    }
     let found = wanted.search.is_some().then(|| clients::list(visit.db, &wanted)).transpose()?;
-    visit.show(ReceiptPage { receipt, suggestions, found })
+    let parts = payments::parts_of(visit.db, &reference)?;
+    visit.show(ReceiptPage { waiting, parts, found })
+}
+
+/// The rows of the form that have an amount.
+fn shares(visit: &mut Visit<'_>) -> Result<Vec<Share>> {
+    let mut shares = Vec::new();
+    for (payer, amount) in (0..SHARES).map(|row| (format!("payer_{row}"), format!("amount_{row}"))) {
+        let Ok(typed) = visit.typed(&amount).parse::<Text>() else { continue };
+        let payer = visit.typed(&payer).parse().map_err(|_| Error::invalid(&payer, Refusal::Required))?;
+        shares.push(Share { payer, amount: visit.amount(&amount, &typed)? });
+    }
+    if shares.is_empty() { Err(Error::invalid("amount_0", Refusal::Required)) } else { Ok(shares) }
 }
 
 fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> {
@@ -71,10 +109,21 @@ fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> 
                 reference: reference.clone(),
                 payer: form.client.required("client")?,
             })?;
-            format!(
-                "{amount} is booked as a payment from {}.",
-                payments::receipt(visit.db, &reference)?.payer.unwrap_or_default()
-            )
+            match payments::receipt(visit.db, &reference)?.payer {
+                Some(payer) => format!("{amount} is booked as a payment from {payer}."),
+                None => format!("{amount} is booked as the direct debits of that file."),
+            }
+        }
+        "split" => {
+            let shares = shares(visit)?;
+            let listed =
+                shares.iter().map(|share| format!("{} to {}", visit.ui.money(share.amount.0), share.payer));
+            let listed = Vec::from_iter(listed).join(", ");
+            visit.describe(format!("{reference} · {listed}"));
+            let rest = receipt.amount - shares.iter().map(|share| share.amount.0).sum::<Decimal>();
+            visit.perform(SplitReceipt { reference, shares })?;
+            let rest = (!rest.is_zero()).then(|| format!(" The other {} waits here.", visit.ui.money(rest)));
+            format!("Booked: {listed}.{}", rest.unwrap_or_default())
         }
         "unmatch" => {
             visit.perform(UnmatchReceipt { reference, reason: form.reason.required("reason")? })?;
@@ -96,7 +145,7 @@ fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> 
             format!("{amount} is booked as {booked_as}.")
         }
     };
-    Reply::done("/admin/payments?tab=receipts", outcome)
+    Reply::done("/admin/payments/matching", outcome)
 }
 
 #[get("/payments/receipt?<reference>")]
