@@ -107,6 +107,36 @@ FROM webhooks AS gone
 WHERE is_gone AND removed_at > rating.as_of() - interval '14 days'
     AND NOT EXISTS (SELECT FROM webhooks WHERE url = gone.url AND id > gone.id);
 
+-- A statement that cannot be had would be asked for without end, so this lasts a month. The report keeps the gap.
+CREATE VIEW checks.missing_statements AS
+SELECT
+    'statement ' || statement_id AS key,
+    upper(left(message, 1)) || substr(message, 2) || '.' AS message,
+    '/reports/bank_statements' AS link
+FROM payments.statement_gaps
+WHERE statement_id IN (SELECT id FROM bank_statements WHERE loaded_at > rating.as_of() - interval '31 days');
+
+CREATE VIEW checks.debits_to_send AS
+SELECT
+    'debits due ' || min(due_on) AS key,
+    'Invoices that clients pay by direct debit are due, and in no file yet. They are not chased meanwhile.' AS message,
+    '/debits' AS link
+FROM payments.debitable_invoices(rating.as_of())
+WHERE due_on < (SELECT rating.today(rating.as_of()))
+HAVING count(*) > 0;
+
+CREATE VIEW checks.debits_without_outcome AS
+SELECT
+    'debits ' || id AS key,
+    format(
+        'No statement shows the direct debits of %s yet, and their invoices are not chased. '
+        'Import the statement, or withdraw those that the bank never collected.', collect_on
+    ) AS message,
+    '/debits/file?id=' || id AS link
+FROM debit_files
+WHERE collect_on < (SELECT rating.today(rating.as_of()) - 7)
+    AND id IN (SELECT file_id FROM direct_debits WHERE state = 'under_way');
+
 CREATE VIEW checks.alerts AS
 SELECT * FROM checks.missing_vat_rates
 UNION ALL SELECT * FROM checks.vat_ids_of_others
@@ -114,4 +144,7 @@ UNION ALL SELECT * FROM checks.refused_seller_vat_id
 UNION ALL SELECT * FROM checks.credit_owed_on_closing
 UNION ALL SELECT * FROM checks.unreached_debtors
 UNION ALL SELECT * FROM checks.restore_to_confirm
-UNION ALL SELECT * FROM checks.gone_webhooks;
+UNION ALL SELECT * FROM checks.gone_webhooks
+UNION ALL SELECT * FROM checks.missing_statements
+UNION ALL SELECT * FROM checks.debits_to_send
+UNION ALL SELECT * FROM checks.debits_without_outcome;

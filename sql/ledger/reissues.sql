@@ -48,6 +48,7 @@ BEGIN
         VALUES (old.client_id, 'returned from ' || old.number, unused_grant, unused_grant);
     END IF;
     PERFORM ledger.keep_written_off(old.client_id, day);
+    UPDATE direct_debits SET invoice = replacement.number WHERE (payer_id, invoice) = (old.client_id, old.number);
     -- It was paid by the move itself, so settling will not find it open.
     PERFORM webhooks.announce_invoices('invoice.paid', ARRAY[old.client_id], ARRAY[replacement.number])
     FROM ledger.invoice_state(replacement, day)

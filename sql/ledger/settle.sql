@@ -1,5 +1,5 @@
 -- All money reaches a client as credit, and credit is applied to their open invoices: first to those named in
--- `preferred`. Then grants are spent, and then the rest of it, oldest invoice first and contested amounts last.
+-- `preferred`. Then grants are spent, and then the rest of it, oldest invoice first.
 -- So nobody has both credit and an open invoice.
 
 -- Money that has reached a client. `cause` is the payment or document that brought it.

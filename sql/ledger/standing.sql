@@ -26,7 +26,7 @@ BEGIN
             AND in_arrears_since IS NOT NULL
             AND (
                 SELECT coalesce(sum(amount_due) < tolerance, true)
-                FROM ledger.undisputed_invoices
+                FROM ledger.collectable_invoices
                 WHERE client_id = client.id AND due_on < today
             )
         RETURNING id, clients.standing(client) AS standing

@@ -33,7 +33,20 @@ LANGUAGE sql STABLE AS $$
         (
             'Bank receipts that are not matched',
             (SELECT count(*) FROM bank_receipts WHERE state = 'suspense' AND received_on < until),
-            '/payments?tab=receipts&status=suspense'
+            '/payments/matching'
+        ),
+        (
+            'Gaps between bank statements',
+            (SELECT count(*) FROM payments.statement_gaps WHERE closed_on >= first_day - 7 AND closed_on < until),
+            '/reports/bank_statements'
+        ),
+        (
+            'Direct debits that no statement shows yet',
+            (
+                SELECT count(*) FROM direct_debits
+                WHERE state = 'under_way' AND file_id IN (SELECT id FROM debit_files WHERE collect_on < until)
+            ),
+            '/debits'
         ),
         (
             'Card refunds that the gateway has not confirmed',
@@ -63,8 +76,9 @@ CREATE VIEW pages.accounts_by_documents AS
 SELECT *
 FROM (VALUES
     (
-        'assets:bank', 'Bank receipts, less refunds by transfer', '/payments?tab=receipts',
-        (SELECT coalesce(sum(amount), 0) FROM bank_receipts)
+        'assets:bank', 'Bank receipts, less returned debits and refunds by transfer', '/payments?tab=receipts',
+        (SELECT coalesce(sum(amount), 0) FROM bank_receipts WHERE state NOT IN ('split', 'returned'))
+        - (SELECT coalesce(sum(fee), 0) FROM direct_debits)
         - (SELECT coalesce(sum(amount), 0) FROM reports.refunds WHERE method = 'bank')
     ),
     (
@@ -77,6 +91,10 @@ FROM (VALUES
     (
         'assets:receivable', 'Open invoices', '/reports/aged_receivables?as_of=',
         (SELECT coalesce(sum(amount_due), 0) FROM open_invoices)
+    ),
+    (
+        'expenses:bank-fees', 'Returned direct debits', '/reports/direct_debits?text=returned',
+        (SELECT coalesce(sum(fee), 0) FROM direct_debits)
     ),
     (
         'liabilities:client-credit', 'Each client''s credit', '/reports/balances?as_of=',

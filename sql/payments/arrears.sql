@@ -1,7 +1,7 @@
 -- Who is overdue, and who is due another attempt on their card.
 
 -- A debt under `minimum` cannot be charged, so it is not chased. The chase goes by the invoice with
--- which the overdue amount reaches that minimum.
+-- which the overdue amount reaches that minimum. One that waits for a direct debit is not its client's to pay.
 CREATE FUNCTION payments.overdue(today date, minimum numeric)
 RETURNS TABLE (client_id bigint, invoice text, due_on date, overdue numeric, reminders_sent integer, reminded_on date)
 LANGUAGE sql STABLE AS $$
@@ -11,8 +11,11 @@ LANGUAGE sql STABLE AS $$
             *,
             sum(amount_due) OVER (PARTITION BY client_id ORDER BY id) AS so_far,
             sum(amount_due) OVER (PARTITION BY client_id) AS overdue
-        FROM ledger.undisputed_invoices
-        WHERE due_on < today
+        FROM ledger.collectable_invoices AS collectable
+        WHERE due_on < today AND NOT EXISTS (
+            SELECT FROM payments.debitable_invoices(rating.midnight(today + 1, rating.time_zone())) AS waiting
+            WHERE (waiting.client_id, waiting.invoice) = (collectable.client_id, collectable.invoice)
+        )
     ) AS open
     CROSS JOIN LATERAL (
         SELECT count(*)::integer AS count, max(sent_on) AS latest
@@ -37,10 +40,12 @@ $$;
 
 -- A card is tried once after each new invoice or choice of card, and then after each wait in
 -- `retry_days`. A card that needs the client's presence is not retried, and a blocked one is not tried at all.
+-- A mandate comes before a card.
 CREATE FUNCTION payments.may_charge(of_client bigint, at timestamptz, retry_days integer[]) RETURNS boolean
 LANGUAGE sql STABLE AS $$
     SELECT coalesce(
-        client.charging_stopped_because IS NULL AND NOT card.is_blocked AND (
+        client.charging_stopped_because IS NULL AND NOT card.is_blocked
+        AND NOT EXISTS (SELECT FROM payments.usable_mandates(at) WHERE payer_id = of_client) AND (
             tried.count = 0
                 OR (NOT tried.needs_client AND at >= tried.latest + retry_days[tried.count] * interval '1 day')
         ),

@@ -10,7 +10,7 @@ LANGUAGE sql AS $$
         details = CASE
             WHEN details ~* '\m(name|address|phone|vat.id)"?\s*:|--vat-id' THEN '(erased)'
             WHEN details ~* '\m(external.id|email)"?\s*:|--(name|address|phone|external-id)' THEN '(erased)'
-            WHEN details ~* '\m(street|postcode|city|buyer.reference|peppol.id)\M' THEN '(erased)'
+            WHEN details ~* '\m(street|postcode|city|buyer.reference|peppol.id|iban|holder)\M' THEN '(erased)'
             WHEN owner_id = of_client AND details LIKE '%@%' THEN '(erased)'
             WHEN action LIKE '%(/account/%' AND details <> '' THEN '(erased)'
             ELSE regexp_replace(details, mention, alias, 'gi')
@@ -67,6 +67,9 @@ BEGIN
     DELETE FROM projects WHERE client_id = of_client;
     UPDATE orders SET wanted = wanted - 'project' WHERE owner_id = of_client;
     DELETE FROM credit_cards WHERE client_id = of_client;
+    -- A mandate that was used is the proof for its debits, and stays with the books.
+    DELETE FROM mandates
+    WHERE payer_id = of_client AND reference NOT IN (SELECT mandate FROM direct_debits WHERE payer_id = of_client);
     UPDATE api_keys SET name = 'erased', revoked_at = coalesce(revoked_at, erase_client.at) WHERE owner_id = of_client;
     UPDATE deliveries SET body = regexp_replace(body, mention, alias, 'gi') WHERE body ~* mention;
     UPDATE deliveries SET body = jsonb_set(body::jsonb, '{data, external_id}', 'null')

@@ -80,7 +80,12 @@ LANGUAGE sql IMMUTABLE AS $sections$
     ('invoice_lines', 'SELECT * FROM reports.invoice_lines WHERE client = $2'),
     ('disputes', 'SELECT * FROM reports.disputes WHERE client = $2'),
     ('payments', 'SELECT * FROM reports.payments WHERE client = $2'),
-    ('bank_receipts', 'SELECT reference, received_on, amount, text FROM bank_receipts WHERE payer_id = $1'),
+    (
+        'bank_receipts',
+        'SELECT reference, received_on, amount, text, payer_name, payer_iban FROM bank_receipts WHERE payer_id = $1'
+    ),
+    ('mandates', 'SELECT * FROM reports.mandates WHERE client = $2'),
+    ('direct_debits', 'SELECT * FROM reports.direct_debits WHERE client = $2'),
     ('charge_attempts', 'SELECT * FROM reports.charge_attempts WHERE client = $2'),
     ('refunds', 'SELECT * FROM reports.refunds WHERE client = $2'),
     ('grants', 'SELECT * FROM reports.grants WHERE client = $2'),

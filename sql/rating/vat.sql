@@ -40,7 +40,8 @@ CREATE FUNCTION rating.seller(at timestamptz)
 RETURNS TABLE (
     name text, address text, country text, vat_id text, email text,
     iban text, payment_days integer, eu_consumer_vat text,
-    street text, postcode text, city text, contact text, phone text, footer text, bic text, peppol_id text
+    street text, postcode text, city text, contact text, phone text, footer text, bic text, peppol_id text,
+    creditor_id text, debit_notice_days integer
 )
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT seller.*
@@ -52,7 +53,8 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     CROSS JOIN LATERAL jsonb_to_record(details.latest) AS seller (
         name text, address text, country text, vat_id text, email text,
         iban text, payment_days integer, eu_consumer_vat text,
-        street text, postcode text, city text, contact text, phone text, footer text, bic text, peppol_id text
+        street text, postcode text, city text, contact text, phone text, footer text, bic text, peppol_id text,
+        creditor_id text, debit_notice_days integer
     )
 $$;
 

@@ -71,7 +71,7 @@ COMMENT ON COLUMN reports.charge_attempts.failure IS 'The gateway''s reason for 
 COMMENT ON COLUMN reports.charge_attempts.payment IS 'The reference of the payment, where it succeeded.';
 
 CREATE OR REPLACE VIEW reports.suspense AS
-SELECT reference::text, received_on, amount, stated_client, stated_invoice, text
+SELECT reference::text, received_on, amount, stated_client, stated_invoice, text, payer_name, payer_iban
 FROM bank_receipts
 WHERE state = 'suspense'
 ORDER BY received_on, reference;
@@ -82,3 +82,5 @@ COMMENT ON COLUMN reports.suspense.amount IS 'What arrived.';
 COMMENT ON COLUMN reports.suspense.stated_client IS 'The client that the file named, if any.';
 COMMENT ON COLUMN reports.suspense.stated_invoice IS 'The invoice that the file named, if any.';
 COMMENT ON COLUMN reports.suspense.text IS 'What the payer wrote.';
+COMMENT ON COLUMN reports.suspense.payer_name IS 'Who paid, as the bank names them.';
+COMMENT ON COLUMN reports.suspense.payer_iban IS 'The account that it came from.';

@@ -60,6 +60,7 @@ pub enum Permission {
     /// A client's owners and billing users.
     Billing,
     BillingOrSupport,
+    BillingOrAccounts,
     BillingOrStaff,
     /// A client's owners and technical users, and support.
     RunServices,
@@ -137,6 +138,7 @@ impl Actor {
             OwnerOrAdmin => self.may(Owner) || self.may(Admin),
             Billing => self.may(Owner) || has_client_role(ClientRole::Billing),
             BillingOrSupport => self.may(Billing) || self.may(Support),
+            BillingOrAccounts => self.may(Billing) || self.may(Accounts),
             BillingOrStaff => self.may(Billing) || self.may(AnyStaff),
             RunServices => self.may(OwnerOrSupport) || has_client_role(ClientRole::Technical),
             Negotiate => self.may(RunServices) || matches!(self, Self::ClientKey { .. }),

@@ -143,6 +143,7 @@ fn refusal_of(error: &ValidationError) -> Refusal {
         ("length", _) => Refusal::TooLong { limit: limit("max") },
         ("range", _) => Refusal::OutOfRange { min: limit("min"), max: limit("max") },
         ("email", Some(cause)) => Refusal::NotAnEmail { cause: cause.to_string() },
+        ("iban", Some(cause)) => Refusal::NotAnIban { cause: cause.to_string() },
         ("amount", Some(cause)) => Refusal::ImpossibleAmount { cause: cause.to_string() },
         (code, message) => Refusal::InvalidValue { cause: message.as_deref().unwrap_or(code).into() },
     }

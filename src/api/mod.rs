@@ -64,7 +64,7 @@ handlers! {
         invoices::get_evidence, payments::list_payments, payments::list_cards;
     ReadReports: reports::list_reports, reports::get_report, reports::get_month_archive;
     OwnerOrAdmin: clients::get_personal_data;
-    Accounts: invoices::close_periods;
+    Accounts: invoices::close_periods, payments::get_debit_file;
     Admin: catalog::apply_catalog, imports::import_file, webhooks::list_webhooks, users::get_user_data;
 }
 

@@ -1,6 +1,7 @@
-//! Clients' payments and cards.
+//! Clients' payments and cards, and files of direct debits.
 
 use chrono::NaiveDate;
+use rocket::http::Status;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -8,6 +9,7 @@ use super::call::{Answer, Call, Result};
 use super::paging::{Page, Paging};
 use crate::domain::paging::Filter;
 use crate::domain::payments::cards::{self, CreditCard};
+use crate::domain::payments::debits;
 use crate::domain::payments::directory::{self, PaymentDetails};
 use crate::values::input::ClientRef;
 use crate::values::kinds::PaymentStatus;
@@ -51,4 +53,15 @@ pub fn list_payments(call: &mut Call<'_>) -> Result {
 pub fn list_cards(call: &mut Call<'_>) -> Result {
     let client_id = call.client_id()?;
     Answer::json(&cards::of_client(call.db, client_id)?)
+}
+
+/// Download a file of direct debits
+#[utoipa::path(
+    get,
+    path = "/api/v1/debit-files/{id}",
+    params(("id" = String, Path, example = "DD20260401A1B2C3")),
+    responses((status = 200, description = "As pain.008.001.08.", content((String = "application/xml")))),
+)]
+pub fn get_debit_file(call: &mut Call<'_>) -> Result {
+    Ok(Answer::new(Status::Ok, "application/xml", debits::xml(call.db, call.incoming.in_path("id"))?))
 }

@@ -4,9 +4,9 @@ use clap::Subcommand;
 
 use super::context::Context;
 use super::{
-    access, backups, billing, books, catalog, check, clients, database, documents, estimate, evidence,
-    import, init, jobs, mistakes, operations, payments, policies, projects, quotes, reports, serve, settings,
-    users,
+    access, backups, billing, books, catalog, check, clients, database, debits, documents, estimate,
+    evidence, import, init, jobs, mistakes, operations, payments, policies, projects, quotes, reports, serve,
+    settings, users,
 };
 use crate::actions::catalog::ReportSpotPrice;
 use crate::actions::invoices::*;
@@ -78,6 +78,9 @@ pub enum Command {
     /// Record and match bank payments, charge cards and refund
     #[command(subcommand)]
     Payment(payments::Payment),
+    /// Keep mandates, and collect by SEPA direct debit
+    #[command(subcommand)]
+    Debit(debits::Debit),
 
     Report(reports::Report),
     /// Write the books to standard output, for another program
@@ -170,6 +173,7 @@ impl Command {
                 context.perform(grant).map(|new| println!("The balance is now {}.", new.balance))
             }
             Self::Payment(command) => command.run(context),
+            Self::Debit(command) => command.run(context),
 
             Self::Report(command) => command.run(context),
             Self::Export(command) => command.run(context),

@@ -11,6 +11,7 @@ mod clients;
 mod commands;
 mod context;
 mod database;
+mod debits;
 mod documents;
 mod estimate;
 mod evidence;

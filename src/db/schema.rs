@@ -136,6 +136,28 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// Each movement on a bank account, once, whether or not it concerns billing.
+    bank_entries (id) {
+        id -> Int8,
+        /// The first statement that had it.
+        statement_id -> Int8,
+        booked_on -> Date,
+        /// Negative where money left.
+        amount -> Numeric,
+        reference -> Nullable<Text>,
+        batch -> Nullable<Text>,
+        end_to_end_id -> Nullable<Text>,
+        /// Of the other party, like the IBAN. An entry that sums up several has none.
+        name -> Nullable<Text>,
+        iban -> Nullable<Text>,
+        text -> Nullable<Text>,
+        is_return -> Bool,
+        /// The formats of all the statements that had it.
+        formats -> Array<Nullable<Text>>,
+    }
+}
+
+diesel::table! {
     /// Incoming rows of bank statements.
     bank_receipts (reference) {
         reference -> Text,
@@ -147,6 +169,46 @@ diesel::table! {
         state -> Text,
         payer_id -> Nullable<Int8>,
         unmatched_on -> Nullable<Date>,
+        /// Null for one that was recorded by its reference, until its statement comes.
+        entry_id -> Nullable<Int8>,
+        /// The receipt that was split into this and others. That one no longer counts.
+        part_of -> Nullable<Text>,
+        end_to_end_id -> Nullable<Text>,
+        payer_name -> Nullable<Text>,
+        payer_iban -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    /// How each statement described its entries. No field of an entry is a safe key.
+    bank_sightings (digest, rank, statement_id) {
+        digest -> Bytea,
+        /// Among the entries that are described in the same words.
+        rank -> Int8,
+        statement_id -> Int8,
+    }
+}
+
+diesel::table! {
+    bank_statements (id) {
+        id -> Int8,
+        /// Of all that it says, so that it is loaded once.
+        digest -> Bytea,
+        /// Two statements of one format describe an entry in the same words.
+        format -> Text,
+        account -> Nullable<Text>,
+        name -> Nullable<Text>,
+        opened_on -> Nullable<Date>,
+        opening -> Nullable<Numeric>,
+        closed_on -> Nullable<Date>,
+        closing -> Nullable<Numeric>,
+        /// The day of its earliest entry.
+        first_day -> Nullable<Date>,
+        last_day -> Nullable<Date>,
+        entry_count -> Int8,
+        /// The sum of its entries.
+        moved -> Numeric,
+        loaded_at -> Timestamptz,
     }
 }
 
@@ -370,6 +432,16 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// How the columns of another program's file were last read.
+    column_mappings (kind, headings) {
+        kind -> Text,
+        /// A digest of them.
+        headings -> Text,
+        mapping -> Jsonb,
+    }
+}
+
+diesel::table! {
     /// A service's size, each until the next. A resize adds one.
     configurations (client_id, id) {
         client_id -> Int8,
@@ -444,6 +516,18 @@ diesel::table! {
 }
 
 diesel::table! {
+    debit_files (id) {
+        id -> Text,
+        created_at -> Timestamptz,
+        collect_on -> Date,
+        creditor_id -> Text,
+        creditor_name -> Text,
+        iban -> Text,
+        bic -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
     /// One message to one address, written by the transaction that causes it.
     deliveries (id) {
         id -> Int8,
@@ -457,6 +541,29 @@ diesel::table! {
         last_attempt_at -> Nullable<Timestamptz>,
         last_outcome -> Nullable<Text>,
         is_delivered -> Bool,
+    }
+}
+
+diesel::table! {
+    direct_debits (id) {
+        /// Its end-to-end id, which the bank gives back in statements.
+        id -> Text,
+        file_id -> Text,
+        payer_id -> Int8,
+        /// After a reissue, the replacement.
+        invoice -> Text,
+        mandate -> Text,
+        amount -> Numeric,
+        /// What the payer reads on their own statement.
+        text -> Text,
+        /// Set where it never went to the bank, or the bank rejected it.
+        withdrawn_because -> Nullable<Text>,
+        receipt -> Nullable<Text>,
+        returned_on -> Nullable<Date>,
+        /// The ISO 20022 code, such as AM04, where the statement gave one.
+        return_reason -> Nullable<Text>,
+        fee -> Numeric,
+        state -> Text,
     }
 }
 
@@ -520,6 +627,8 @@ diesel::table! {
         client_id -> Int8,
         replaced_at -> Timestamptz,
         email -> Text,
+        /// Orders those that were replaced at one instant.
+        position -> Int8,
     }
 }
 
@@ -921,6 +1030,20 @@ diesel::table! {
         expires_at -> Timestamptz,
         /// The user who asked for this to become their email.
         new_email_of -> Nullable<Int8>,
+    }
+}
+
+diesel::table! {
+    /// A client's leave to collect from their bank account by SEPA direct debit.
+    mandates (reference) {
+        reference -> Text,
+        payer_id -> Int8,
+        holder -> Text,
+        iban -> Text,
+        signed_on -> Date,
+        added_on -> Date,
+        last_debited_on -> Nullable<Date>,
+        ended_because -> Nullable<Text>,
     }
 }
 
@@ -1702,7 +1825,10 @@ diesel::joinable!(api_keys -> meters (meter_id));
 diesel::joinable!(api_keys -> service_refs (service_id));
 diesel::joinable!(api_keys -> users (created_by));
 diesel::joinable!(app_configurations -> backends (backend_id));
+diesel::joinable!(bank_entries -> bank_statements (statement_id));
+diesel::joinable!(bank_receipts -> bank_entries (entry_id));
 diesel::joinable!(bank_receipts -> clients (payer_id));
+diesel::joinable!(bank_sightings -> bank_statements (statement_id));
 diesel::joinable!(billed_terms -> agreements (discount_agreement_id));
 diesel::joinable!(charge_attempts -> clients (client_id));
 diesel::joinable!(cities -> countries (country));
@@ -1712,6 +1838,9 @@ diesel::joinable!(client_users -> users (user_id));
 diesel::joinable!(credit_cards -> clients (client_id));
 diesel::joinable!(credit_watches -> clients (client_id));
 diesel::joinable!(deliveries -> webhooks (webhook_id));
+diesel::joinable!(direct_debits -> bank_receipts (receipt));
+diesel::joinable!(direct_debits -> debit_files (file_id));
+diesel::joinable!(direct_debits -> mandates (mandate));
 diesel::joinable!(earlier_rules -> clients (client_id));
 diesel::joinable!(eu_vat_area -> countries (country));
 diesel::joinable!(former_client_emails -> clients (client_id));
@@ -1728,6 +1857,7 @@ diesel::joinable!(invoice_recipients -> clients (client_id));
 diesel::joinable!(invoices -> clients (client_id));
 diesel::joinable!(item_texts -> catalog_items (item_id));
 diesel::joinable!(mailed_links -> users (new_email_of));
+diesel::joinable!(mandates -> clients (payer_id));
 diesel::joinable!(memberships -> clients (client_id));
 diesel::joinable!(memberships -> groups (group_id));
 diesel::joinable!(nova_projects -> cities (city_id));

@@ -100,6 +100,10 @@ pub enum Notice {
     CardBlocked { amount: Decimal, cause: String },
     CardRemoved { last_four: String },
     ConfirmPayment { amount: Decimal, link: String },
+    MandateGiven { reference: String },
+    DebitAnnounced { file: String },
+    DebitWithdrawn { number: String, amount: Decimal },
+    DebitReturned { number: String, amount: Decimal, reason: Option<String>, ends_mandate: bool },
     Reminder { number: String, overdue: Decimal, suspension_on: Option<NaiveDate> },
     Suspended { overdue: Decimal, cancellation_on: Option<NaiveDate> },
     SuspendedByStaff { reason: String },
@@ -135,6 +139,8 @@ impl Notice {
             Self::Invoice { number }
             | Self::DocumentCopy { number, .. }
             | Self::Reminder { number, .. }
+            | Self::DebitWithdrawn { number, .. }
+            | Self::DebitReturned { number, .. }
             | Self::DisputeSettled { invoice: number, .. } => Some(number),
             _ => None,
         }

@@ -90,7 +90,7 @@ kinds! {
     pub enum OrderState { Pending, Activated, Failed, Expired, Cancelled }
 
     pub enum ImportKind {
-        Clients, Services, Sessions, Transfers, Payments, Events, Balances, Invoices, Cards, Projects,
+        Clients, Services, Sessions, Transfers, Payments, Events, Balances, Invoices, Cards, Projects, Mandates,
         #[serde(rename = "spot-prices")]
         #[strum(to_string = "spot-prices", serialize = "spot_prices")]
         #[value(name = "spot-prices", alias = "spot_prices")]

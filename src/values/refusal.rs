@@ -98,6 +98,8 @@ refusals! {
         UnknownPayment { reference: String } =>
             "no client's payment has the reference {reference:?}, and it is no client's email",
         UnknownReceipt { reference: String } => "no bank receipt has the reference \"{reference}\"",
+        UnknownDebit { id: String } => "no direct debit, and no file of them, has the id {id:?}",
+        NoMandate => "the client has no mandate",
         UnknownCard => "there is no such card",
         UnknownHold => "the client has no hold with this id",
         UnknownQuote => "the service has no such quote",
@@ -315,6 +317,9 @@ refusals! {
         GrantExpiresInThePast => "the grant must expire in the future",
         ReceiptNotInSuspense => "that receipt is not in suspense; unmatch it first",
         ReceiptInSuspense => "that receipt is already in suspense",
+        ReceiptIsSplit => "that receipt is split; match or void its parts",
+        ReceiptWasReturned => "that direct debit was returned, so its money is out of the books already",
+        PartsExceedReceipt { amount: Decimal } => "the parts add up to more than the receipt's {amount}",
         PaymentWasRefunded => "part of that payment was refunded, by its reference or from the client's credit, so it cannot be unmatched or voided",
         AmbiguousPayment { reference: String } =>
             "both a card payment and a transfer have the reference {reference:?}",
@@ -330,6 +335,23 @@ refusals! {
         CardNeedsHolder => "the card's bank wants its holder, who is mailed a link",
         InRehearsal => "this is a rehearsal, so no card is charged, added or refunded",
         GatewayRefused { cause: String } => "{cause}",
+    }
+    // Direct debits.
+    Unprocessable {
+        NoCreditor => "direct debit needs books in euros, and the seller's `iban` and `creditor_id`",
+        NotAnIban { cause: String } => "{cause}",
+        MandateNotAccepted => "the mandate must be accepted",
+        TooLittleNotice { earliest: NaiveDate } => "payers must be told ahead, so the earliest day is {earliest}",
+        DebitTooFarAhead { latest: NaiveDate } => "banks do not take a file that far ahead; the latest day is {latest}",
+        NothingToDebit { day: NaiveDate } => "no invoice under a mandate is due by {day} and in no file yet",
+        RestoreNotConfirmed => "a backup was restored, and a file made since may hold the same invoices; \
+            import the statements since then, and confirm the restore",
+        DebitInRehearsal => "this is a rehearsal, so no direct debit is made",
+        DebitNotUnderWay => "nothing of that is under way any more",
+        DebitFileWithdrawn => "every debit of this file is withdrawn",
+        DebitsDoNotAddUp { expected: Decimal } => "that file's debits add up to {expected}; \
+            withdraw those that the bank rejected, or split the receipt by hand",
+        InvoiceIsDebited { number: String } => "{number} is being collected by direct debit",
     }
     // The books.
     Unprocessable {

@@ -9,6 +9,9 @@ use crate::domain::credit::{self, Position};
 use crate::domain::ledger;
 use crate::domain::pages::account::{self, CardPayment};
 use crate::domain::payments::cards::{self, CreditCard};
+use crate::domain::payments::debits;
+use crate::domain::payments::mandates::{self, Mandate};
+use crate::values::bank_account::last_four;
 use crate::web::ui::{Ui, capitalised};
 
 pub struct Funds {
@@ -21,6 +24,10 @@ pub struct Funds {
     pub lasts_until: Option<NaiveDateTime>,
     /// The card that is charged by itself.
     pub card: Option<CreditCard>,
+    /// Their invoices are collected under it.
+    pub mandate: Option<Mandate>,
+    /// What direct debits are collecting, or will.
+    pub debited: Decimal,
 }
 
 impl Funds {
@@ -36,6 +43,8 @@ impl Funds {
             position,
             lasts_until: runs_out_at.map(|at| local_time::wall_time(visit.db, at)).transpose()?,
             card: charged_card(visit, client_id)?,
+            mandate: mandates::usable(visit.db, client_id)?,
+            debited: debits::collecting(visit.db, client_id, visit.now)?,
         })
     }
 
@@ -45,6 +54,11 @@ impl Funds {
 
     pub fn owes(&self) -> bool {
         self.balance < Decimal::ZERO
+    }
+
+    /// What they owe, and no direct debit will bring.
+    pub fn left_to_pay(&self) -> Decimal {
+        (-self.balance - self.debited).max(Decimal::ZERO)
     }
 }
 
@@ -65,6 +79,10 @@ pub fn failed_charge(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Optio
 }
 
 impl Ui {
+    pub fn debited_account(&self, mandate: &Mandate) -> String {
+        self.say("debited-account").with("account", last_four(&mandate.iban)).to_string()
+    }
+
     pub fn card(&self, card: &CreditCard) -> String {
         self.say("card-ending")
             .with("network", capitalised(&card.network))

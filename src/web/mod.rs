@@ -14,6 +14,7 @@ mod funds;
 mod guards;
 mod headers;
 mod invoices;
+mod mandates;
 mod notices;
 mod posted;
 mod prelude;

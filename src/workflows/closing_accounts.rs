@@ -9,7 +9,7 @@ use crate::domain::clients::standing;
 use crate::domain::invoices::close;
 use crate::domain::ledger;
 use crate::domain::orders;
-use crate::domain::payments::{arrears, attempts, cards, refunds};
+use crate::domain::payments::{arrears, attempts, cards, debits, mandates, refunds};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -54,6 +54,7 @@ fn try_to_finish(
         return Ok(Some(awaited));
     }
     standing::finish_closing(connection, client_id, now)?;
+    mandates::end(connection, client_id, REASON)?;
     for card in cards::of_client(connection, client_id)? {
         cards::remove(connection, client_id, card.id)?;
     }
@@ -72,6 +73,8 @@ fn settle(
         || refunds::pending(connection, client_id, None)?.is_some()
     {
         return Ok(Some("the gateway"));
+    } else if debits::any_under_way(connection, client_id)? {
+        return Ok(Some("a direct debit"));
     }
     ledger::lapse_grants(connection, client_id, now)?;
     refunds::lapse_remainder(connection, client_id, now)?;

@@ -153,8 +153,8 @@ fn top_up_due(
 ) -> Result<Option<Decimal>> {
     let (alerts, _) = watches::of(connection, client_id)?;
     let Some(threshold) = alerts.top_up_below.filter(|_| !card.is_blocked) else { return Ok(None) };
-    // A top-up would pay what they contest.
-    let is_wanted = ledger::contested(connection, client_id)?.is_zero()
+    // A top-up would pay what they contest, or what is being debited.
+    let is_wanted = ledger::uncollectable(connection, client_id)?.is_zero()
         && profile::of(connection, client_id)?.charging_stopped_because.is_none()
         && !standing::is_closing_or_closed(connection, client_id)?
         && attempts::may_top_up(connection, client_id, &card.gateway_token, now)?

@@ -7,6 +7,9 @@
       {%- if let Some((scheme, id)) = self.endpoint(party) %}
       <cbc:EndpointID schemeID="{{ scheme }}">{{ id }}</cbc:EndpointID>
       {%- endif %}
+      {%- if let (Some(debit), true) = (document.debit.as_ref(), is_seller) %}
+      <cac:PartyIdentification><cbc:ID schemeID="SEPA">{{ debit.creditor_id }}</cbc:ID></cac:PartyIdentification>
+      {%- endif %}
       {%- if is_seller && is_outside_scope %}
       <cac:PartyIdentification>
         <cbc:ID>{{ party.vat_id.as_deref().unwrap_or(party.name.as_str()) }}</cbc:ID>
@@ -89,7 +92,16 @@
   <cac:AccountingCustomerParty>
     {{ party(&document.buyer, false) }}
   </cac:AccountingCustomerParty>
-  {%- if let (Some(iban), false) = (invoice.seller_iban.as_ref(), invoice.is_credit_note()) %}
+  {%- if let Some(debit) = document.debit %}
+  <cac:PaymentMeans>
+    <cbc:PaymentMeansCode>59</cbc:PaymentMeansCode>
+    <cbc:PaymentID>{{ invoice.number }}</cbc:PaymentID>
+    <cac:PaymentMandate>
+      <cbc:ID>{{ debit.mandate }}</cbc:ID>
+      <cac:PayerFinancialAccount><cbc:ID>{{ debit.iban }}</cbc:ID></cac:PayerFinancialAccount>
+    </cac:PaymentMandate>
+  </cac:PaymentMeans>
+  {%- else if let (Some(iban), false) = (invoice.seller_iban.as_ref(), invoice.is_credit_note()) %}
   <cac:PaymentMeans>
     <cbc:PaymentMeansCode>30</cbc:PaymentMeansCode>
     <cbc:PaymentID>{{ invoice.number }}</cbc:PaymentID>

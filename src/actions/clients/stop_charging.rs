@@ -1,7 +1,7 @@
 use crate::actions::prelude::*;
 use crate::domain::clients::{profile, standing};
 
-/// Stop charging a client's card automatically
+/// Stop charging a client's card, or debiting their account, automatically
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct StopCharging {
@@ -21,7 +21,7 @@ impl Action for StopCharging {
     }
 }
 
-/// Charge a client's card automatically again, as after a chargeback
+/// Charge or debit a client automatically again, as after a chargeback
 #[derive(Args, Deserialize, Validate, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct AllowCharging {

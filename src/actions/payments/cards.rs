@@ -1,5 +1,6 @@
 use crate::actions::prelude::*;
 use crate::domain::clients::standing;
+use crate::domain::invoices::ByDebit;
 use crate::domain::payments::cards;
 use crate::values::ids::CardId;
 use crate::values::kinds::Standing;
@@ -38,6 +39,11 @@ impl Action for OpenGatewayPage {
             && context.invoice_owner(number)? != client_id
         {
             refuse!(UnknownInvoice { number: number.to_string() });
+        }
+        if let Some(number) = &self.invoice
+            && ByDebit::of(context.db, client_id, number)?.is_some_and(|debit| debit.collect_on.is_some())
+        {
+            refuse!(InvoiceIsDebited { number: number.to_string() });
         }
         let (amount, invoice) = (self.amount.map(|amount| amount.0), self.invoice.as_deref());
         Ok(GatewayPage {

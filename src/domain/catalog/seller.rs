@@ -6,16 +6,18 @@ use super::file::Scalar;
 use super::{Applying, CatalogFile, Change};
 use crate::db::schema::seller_details;
 use crate::domain::clients::invoicing::MAX_PAYMENT_DAYS;
-use crate::values::bank_account::is_bic;
+use crate::values::bank_account::{is_bic, is_creditor_id};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
 use crate::values::peppol_id;
 use crate::values::tabular::Kind;
 
-const LASTING_KEYS: &str = "name, address, country, vat_id, email, iban, payment_days, eu_consumer_vat";
+const LASTING_KEYS: &str =
+    "name, address, country, vat_id, email, iban, payment_days, debit_notice_days, eu_consumer_vat";
 /// These can be stated as `none`, which is stored as empty text.
-const REMOVABLE_KEYS: [&str; 8] =
-    ["street", "postcode", "city", "contact", "phone", "footer", "bic", "peppol_id"];
+const REMOVABLE_KEYS: [&str; 9] =
+    ["street", "postcode", "city", "contact", "phone", "footer", "bic", "peppol_id", "creditor_id"];
+const NOTICE_DAYS: Kind = Kind::Whole { min: 1, max: 60 };
 const NONE: &str = "none";
 
 pub fn seller_detail(connection: &mut PgConnection, key: &str, at: Instant) -> Result<Option<String>> {
@@ -92,7 +94,11 @@ impl Applying<'_> {
             "payment_days" => return Ok(stated.number(setting, MAX_PAYMENT_DAYS.into(), 0)?.to_string()),
             "iban" if compact.parse::<iban::Iban>().is_err() => Err("it is not a valid IBAN".into()),
             "bic" if !is_bic(&compact) => Err("a BIC has 8 or 11 letters and digits".into()),
-            "iban" | "bic" => Ok(compact),
+            "creditor_id" if !is_creditor_id(&compact) => {
+                Err("it is not a valid SEPA creditor id, such as DE98ZZZ09999999999".into())
+            }
+            "iban" | "bic" | "creditor_id" => Ok(compact),
+            "debit_notice_days" => NOTICE_DAYS.read_number(text).map(|days| days.to_string()),
             "email" => Kind::Email.read_argument(text).map(|_| text.to_owned()),
             "peppol_id" => peppol_id::read(text),
             "phone" if text.matches(char::is_numeric).count() < 3 => {

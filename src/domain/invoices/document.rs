@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use super::letterhead::Letterhead;
 use super::reissues::{self, Reissue};
-use super::{Invoice, find};
+use super::{ByDebit, Invoice, find};
 use crate::db::schema::{invoice_taxes, ledger_entries};
 use crate::domain::branding;
 use crate::domain::catalog::texts::Texts;
@@ -61,6 +61,9 @@ pub struct Document {
     pub reissue: Option<Reissue>,
     #[serde(skip)]
     pub(super) letterhead: Letterhead,
+    /// Only a PDF and XML say so.
+    #[serde(skip)]
+    pub(super) debit: Option<ByDebit>,
     /// It was never issued, and only shows how the next invoice would look.
     #[serde(skip)]
     pub(super) is_sample: bool,
@@ -117,6 +120,7 @@ impl Document {
             taxes,
             reissue: None,
             letterhead,
+            debit: None,
             is_sample: false,
         }
     }

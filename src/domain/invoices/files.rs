@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 pub use super::pdf::Online;
-use super::{Document, document, pdf, sample, ubl};
+use super::{ByDebit, Document, document, pdf, sample, ubl};
 use crate::db::schema::invoice_files;
 use crate::domain::rating::Reader;
 use crate::outside::typeset::Pdf;
@@ -73,12 +73,16 @@ pub fn file(
     format: FileFormat,
     online: &Online,
 ) -> Result<Vec<u8>> {
-    let document = document(connection, client_id, number)?;
     let stored =
         invoice_files::table.find((client_id, number, format.stored_name())).select(invoice_files::content);
     if let Some(content) = stored.first(connection).optional()? {
         return Ok(content);
     }
+    let mut document = document(connection, client_id, number)?;
+    // A file is made when it is first wanted, and must say what held when the invoice was issued.
+    let debit = ByDebit::of(connection, client_id, number)?
+        .filter(|debit| debit.added_on <= document.invoice.issued_on);
+    document.debit = debit.map(|debit| ByDebit { collect_on: None, ..debit });
     let content = match format {
         FileFormat::Json => {
             return Ok(

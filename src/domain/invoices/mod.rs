@@ -2,6 +2,7 @@
 
 pub mod by_staff;
 pub mod close;
+mod debit;
 pub mod directory;
 mod document;
 pub mod files;
@@ -21,6 +22,7 @@ use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+pub use debit::ByDebit;
 pub use document::{Document, Party, document};
 pub use pdf::paper;
 

@@ -22,9 +22,10 @@ impl Document {
             _ if is_credit_note && self.reissue.is_some() => None,
             Ordering::Less => Some(words.say("credited-to-account")),
             Ordering::Equal => Some(words.say("nothing-to-pay")),
-            Ordering::Greater => {
-                Some(words.say("please-pay").with("amount", self.payable).with("day", self.invoice.due_on))
-            }
+            Ordering::Greater => Some(match &self.debit {
+                Some(debit) => debit.in_words(words),
+                None => words.say("please-pay").with("amount", self.payable).with("day", self.invoice.due_on),
+            }),
         };
         let reissue = self.reissue.as_ref().map(|reissue| reissue.in_words(words, is_credit_note));
         Vec::from_iter(reissue.into_iter().chain(outcome.map(|phrase| phrase.to_string()))).join(" ")
@@ -48,6 +49,8 @@ impl Document {
             return "This amount is credited to your account.".into();
         } else if self.payable.is_zero() {
             return "Nothing is left to pay.".into();
+        } else if let Some(debit) = &self.debit {
+            return format!("This is collected by SEPA direct debit, under the mandate {}.", debit.mandate);
         }
         let iban = self.invoice.seller_iban.as_deref().map(bank_account::in_groups);
         format!(

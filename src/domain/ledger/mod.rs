@@ -47,18 +47,18 @@ pub fn balance(connection: &mut PgConnection, client_id: ClientId) -> Result<Dec
 }
 
 define_sql_function! {
-    #[sql_name = "ledger.contested"]
-    fn contested_amount(client: BigInt) -> Numeric;
+    #[sql_name = "ledger.uncollectable"]
+    fn uncollectable_amount(client: BigInt) -> Numeric;
 }
 
-/// What is due on the lines that the client contests.
-pub fn contested(connection: &mut PgConnection, client_id: ClientId) -> Result<Decimal> {
-    Ok(diesel::select(contested_amount(client_id)).get_result(connection)?)
+/// What is due on the lines that the client contests, and what direct debits are collecting.
+pub fn uncollectable(connection: &mut PgConnection, client_id: ClientId) -> Result<Decimal> {
+    Ok(diesel::select(uncollectable_amount(client_id)).get_result(connection)?)
 }
 
-/// What the client owes and does not contest. It is negative where they have credit.
+/// What the client can be asked for now. It is negative where they have credit.
 pub fn collectable(connection: &mut PgConnection, client_id: ClientId) -> Result<Decimal> {
-    Ok(-balance(connection, client_id)? - contested(connection, client_id)?)
+    Ok(-balance(connection, client_id)? - uncollectable(connection, client_id)?)
 }
 
 pub fn grant(

@@ -98,7 +98,7 @@ pub fn to_collect(
     now: Instant,
 ) -> Result<Vec<ClientId>> {
     let query = "
-        SELECT client_id AS id FROM ledger.undisputed_invoices
+        SELECT client_id AS id FROM ledger.collectable_invoices
         GROUP BY client_id
         HAVING sum(amount_due) >= $1 AND payments.may_charge(client_id, $2, $3)
         UNION

@@ -59,7 +59,11 @@ pub fn charged_automatically(
     client_id: ClientId,
 ) -> Result<Option<CreditCard>> {
     let is_stopped = profile::of(connection, client_id)?.charging_stopped_because.is_some();
-    Ok(of_client(connection, client_id)?.into_iter().next().filter(|card| !card.is_blocked && !is_stopped))
+    match of_client(connection, client_id)?.into_iter().next().filter(|card| !card.is_blocked && !is_stopped)
+    {
+        Some(card) if super::mandates::usable(connection, client_id)?.is_none() => Ok(Some(card)),
+        _ => Ok(None),
+    }
 }
 
 pub fn add(connection: &mut PgConnection, source: Source, client_id: ClientId, card: &Card) -> Result<()> {

@@ -11,6 +11,7 @@ seller:
   vat_id: PT999999990
   email: billing@cloud.example
   iban: PT50 0002 0123 1234 5678 9015 4
+  creditor_id: PT73ZZZ123456
   bic: EXMPPTPL
   contact: Billing team
   phone: +351 220 000 000

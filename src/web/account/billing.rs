@@ -8,6 +8,7 @@ use crate::domain::ledger;
 use crate::domain::pages::account::{self, CardPayment, Entry, Grant, Hold};
 use crate::domain::payments::bank::{self, Transfer};
 use crate::domain::payments::cards::{self, CreditCard};
+use crate::domain::payments::{debits, mandates};
 use crate::web::funds::{self, Funds};
 use crate::web::prelude::*;
 
@@ -23,6 +24,7 @@ struct BillingPage {
     failed_charge: Option<CardPayment>,
     cards: Vec<CreditCard>,
     transfer: Option<Transfer>,
+    takes_debits: bool,
     holds: Vec<Hold>,
     grants: Vec<Grant>,
     takes_codes: bool,
@@ -40,6 +42,7 @@ async fn billing(client: Payer<'_>) -> Reply {
             failed_charge: funds::failed_charge(visit, client_id)?,
             cards: cards::of_client(visit.db, client_id)?,
             transfer: bank::how_to_transfer(visit.db, client_id, None, visit.now)?,
+            takes_debits: mandates::creditor(visit.db, visit.now)?.is_some(),
             holds: account::holds(visit.db, client_id, visit.now)?,
             grants: account::grants(visit.db, client_id)?,
             takes_codes: promotions::any(visit.db)?,
@@ -72,7 +75,9 @@ fn chosen_invoice(visit: &mut Visit<'_>) -> Result<Option<(InvoiceNumber, Decima
 }
 
 fn pay_page(visit: &mut Visit<'_>) -> Result<Reply> {
-    let due = (-ledger::balance(visit.db, visit.own_id()?)?).max(Decimal::ZERO);
+    let client_id = visit.own_id()?;
+    let debited = debits::collecting(visit.db, client_id, visit.now)?;
+    let due = (-ledger::balance(visit.db, client_id)? - debited).max(Decimal::ZERO);
     let invoice = chosen_invoice(visit)?;
     let owed = invoice.as_ref().map_or(due, |(_, due)| *due);
     // A page that has refused something for want of credit says in `add` how much is missing.

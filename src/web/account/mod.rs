@@ -25,6 +25,7 @@ pub fn routes() -> Vec<Route> {
         comparing::routes(),
         disputes::routes(),
         keys::routes(),
+        super::mandates::clients_routes(),
         overview::routes(),
         profile::routes(),
         super::projects::clients_routes(),

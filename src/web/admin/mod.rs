@@ -25,6 +25,7 @@ pub fn routes() -> Vec<Route> {
         dashboard::routes(),
         documents::routes(),
         importing::routes(),
+        super::mandates::staffs_routes(),
         payments::routes(),
         reports::routes(),
         search::routes(),

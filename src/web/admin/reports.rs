@@ -38,7 +38,8 @@ const GROUPS: [(&str, &str, &str); 6] = [
     (
         "Money in and out",
         "Who owes what, and what has been paid.",
-        "aged_receivables balances statements payments refunds grants charge_attempts suspense disputes",
+        "aged_receivables balances statements payments refunds grants charge_attempts suspense bank_entries \
+        bank_statements mandates direct_debits disputes",
     ),
     (
         "VAT",

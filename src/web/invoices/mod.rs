@@ -5,7 +5,7 @@ pub mod lines;
 
 use crate::domain::clients::profile;
 use crate::domain::invoices::directory::{self, InvoiceSummary};
-use crate::domain::invoices::{self, Document, Party, reissues};
+use crate::domain::invoices::{self, ByDebit, Document, Party, reissues};
 use crate::domain::pages::account::CardPayment;
 use crate::domain::pages::invoices::{self as listed, Dispute, InvoiceRow, Settlement};
 use crate::domain::pages::timeline::{self, Happening};
@@ -58,6 +58,7 @@ struct InvoicePage {
     disputes: Vec<Dispute>,
     transfer: Option<Transfer>,
     card: Option<CreditCard>,
+    debit: Option<ByDebit>,
     failed_charge: Option<CardPayment>,
     e_invoice: EInvoice,
     /// Only on the staff's tab for it.
@@ -109,6 +110,7 @@ fn invoice_page(visit: &mut Visit<'_>, number: InvoiceNumber) -> Result<Reply> {
         disputes: listed::disputes(visit.db, client_id, &number)?,
         transfer: bank::how_to_transfer(visit.db, client_id, Some(&number), visit.now)?,
         card: charged_card(visit, client_id)?,
+        debit: ByDebit::of(visit.db, client_id, &number)?,
         failed_charge: failed_charge(visit, client_id)?,
         timeline: shows_timeline.then(|| timeline::load(visit.db, &history)).transpose()?,
         e_invoice: profile::of(visit.db, client_id)?.invoicing.e_invoice,

@@ -5,20 +5,20 @@ use rust_decimal::Decimal;
 
 use super::letter::{Letter, WaysToPay, Writer};
 use crate::db::task::Stored;
-use crate::domain::invoices::{self, Document};
+use crate::domain::invoices::{self, ByDebit, Document};
 use crate::domain::payments::{bank, cards};
 use crate::values::error::Result;
 use crate::values::input::path_segment;
 
-const BILLING: &str = "/account/billing";
+pub(super) const BILLING: &str = "/account/billing";
 
-fn invoice_path(number: &str) -> String {
+pub(super) fn invoice_path(number: &str) -> String {
     format!("/account/invoices/{}", path_segment(number))
 }
 
 impl<'a> Writer<'a, '_> {
     /// The letter, with the ways to pay one invoice, or else the account as a whole.
-    fn asking(&mut self, letter: Letter<'a>, invoice: Option<&str>) -> Result<Letter<'a>> {
+    pub(super) fn asking(&mut self, letter: Letter<'a>, invoice: Option<&str>) -> Result<Letter<'a>> {
         let query = invoice.map(|number| format!("?invoice={}", path_segment(number))).unwrap_or_default();
         let by_card =
             self.setup.gateway.is_some().then(|| format!("{}{BILLING}/pay{query}", self.setup.site));
@@ -29,6 +29,10 @@ impl<'a> Writer<'a, '_> {
     fn document(&mut self, number: &str) -> Result<Document> {
         let owner = invoices::owner(self.connection, number)?;
         invoices::document(self.connection, owner, number)
+    }
+
+    fn debit(&mut self, number: &str) -> Result<Option<ByDebit>> {
+        self.client_id.map_or(Ok(None), |client_id| ByDebit::of(self.connection, client_id, number))
     }
 
     pub(super) fn invoice(&mut self, number: &str) -> Result<Letter<'a>> {
@@ -48,6 +52,9 @@ impl<'a> Writer<'a, '_> {
             let outcome = is_credited.then(|| words.say("credited-to-account"));
             let is_paid = document.payable.is_zero();
             return Ok(letter.paragraph_if(outcome.or(is_paid.then(|| words.say("nothing-to-pay")))));
+        }
+        if let Some(debit) = self.debit(number)? {
+            return Ok(letter.paragraph(debit.in_words(words)));
         }
         let card =
             self.client_id.map(|id| cards::charged_automatically(self.connection, id)).transpose()?.flatten();
@@ -85,9 +92,13 @@ impl<'a> Writer<'a, '_> {
             None if due.is_zero() => {
                 Ok(letter.paragraph_if((!invoice.is_credit_note()).then(|| words.say("nothing-to-pay"))))
             }
-            None => {
-                self.asking(letter.paragraph(words.say("mail-left-to-pay").with("amount", due)), Some(number))
-            }
+            None => match self.debit(number)? {
+                Some(debit) => Ok(letter.paragraph(debit.in_words(words))),
+                None => self.asking(
+                    letter.paragraph(words.say("mail-left-to-pay").with("amount", due)),
+                    Some(number),
+                ),
+            },
         }
     }
 

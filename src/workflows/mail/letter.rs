@@ -136,6 +136,12 @@ impl<'a> Writer<'a, '_> {
             Notice::CardBlocked { amount, cause } => self.failed_charge(*amount, cause, true),
             Notice::CardRemoved { last_four } => self.card_removed(last_four),
             Notice::ConfirmPayment { amount, link } => self.confirm_payment(*amount, link),
+            Notice::MandateGiven { reference } => self.mandate_given(reference),
+            Notice::DebitAnnounced { file } => self.debit_announced(file),
+            Notice::DebitWithdrawn { number, amount } => Ok(self.debit_withdrawn(number, *amount)),
+            Notice::DebitReturned { number, amount, reason, ends_mandate } => {
+                self.debit_returned((number, *amount), reason.as_deref(), *ends_mandate)
+            }
             Notice::Reminder { number, overdue, suspension_on } => {
                 self.reminder(number, *overdue, *suspension_on)
             }

@@ -1,6 +1,7 @@
 //! Turns a notice into a mail in its reader's language, sends it, and keeps a record of the outcome.
 
 mod about_access;
+mod about_debits;
 mod about_money;
 mod about_prices;
 mod about_services;

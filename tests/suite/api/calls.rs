@@ -20,7 +20,11 @@ fn allowed(method: &str, route: &str) -> &'static str {
         (_, path) if path.contains("/holds") => "ingest admin",
         (_, "/promises") => "ingest read admin storefront",
         (_, "/clients/<email>/balance") => "ingest read admin client storefront",
-        (_, path) if path == "/webhooks" || path.ends_with("/personal-data") => "admin",
+        (_, path)
+            if path == "/webhooks" || path.starts_with("/debit") || path.ends_with("/personal-data") =>
+        {
+            "admin"
+        }
         (_, path) if path.starts_with("/reports") || path.ends_with("/archive") => "read admin",
         ("GET", "/clients" | "/held-events" | "/catalog") => "read admin storefront",
         ("GET", _) => "read admin client storefront",

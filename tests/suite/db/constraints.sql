@@ -26,6 +26,13 @@ LANGUAGE sql AS $$
     INSERT INTO promotions VALUES (903, 'SPRING', 903);
 $$;
 
+CREATE PROCEDURE pg_temp.add_debit()
+LANGUAGE sql AS $$
+    INSERT INTO mandates VALUES ('M1', 1, 'Ines', 'PT50', '2026-01-01', '2026-01-01');
+    INSERT INTO debit_files VALUES ('F1', now(), '2026-05-01', 'PT', 'Seller', 'PT50');
+    INSERT INTO direct_debits VALUES ('D1', 'F1', 1, 'INV-2026-000001', 'M1', 1, 'x');
+$$;
+
 -- trips installation_has_one_row
 INSERT INTO installation (is_only_row, currency, minor_digits, time_zone) VALUES (false, 'USD', 2, 'UTC');
 
@@ -1034,3 +1041,18 @@ INSERT INTO book_locks (until, at, actor) VALUES ('2026-06-01', now(), 'a'), ('2
 INSERT INTO book_locks (until, at, actor) VALUES ('2026-06-01', now(), 'a');
 INSERT INTO ledger_entries (client_id, posted_on, kind, reference, description, debit_account, credit_account, amount)
 VALUES (0, '2026-05-31', 'receipt', 'x', 'x', 'assets:bank', 'liabilities:suspense', 1);
+
+-- trips one_mandate_at_a_time
+CALL pg_temp.add_debit();
+INSERT INTO mandates VALUES ('M2', 1, 'Ines', 'PT50', '2026-01-01', '2026-01-01');
+
+-- trips debit_files_never_change
+DELETE FROM debit_files;
+
+-- trips debit_is_positive
+CALL pg_temp.add_debit();
+UPDATE direct_debits SET amount = 0;
+
+-- trips invoice_is_debited_once
+CALL pg_temp.add_debit();
+INSERT INTO direct_debits VALUES ('D2', 'F1', 1, 'INV-2026-000001', 'M1', 1, 'x');

@@ -24,7 +24,8 @@ const RULES: [(&str, &str); 14] = [
     (
         "owner billing other",
         "/account/invoices /account/profile /account/billing /account/billing/pay /account/billing/card
-        /account/billing/cards /gateway/return /test-gateway /account/billing/alerts /account/billing/code",
+        /account/billing/cards /gateway/return /test-gateway /account/billing/alerts /account/billing/code
+        /account/billing/mandate",
     ),
     (
         "owner billing",
@@ -67,7 +68,9 @@ const RULES: [(&str, &str); 14] = [
         /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>
         /admin/clients/<id>/group /admin/clients/<id>/payment-terms /admin/clients/<id>/stop-charging
         /admin/clients/<id>/approve /admin/clients/<id>/opening-balance /admin/services/<id>/billed-until
-        /admin/invoices/<number>/reissue /admin/books /admin/books/archive /admin/books/vat /admin/books/accounts",
+        /admin/invoices/<number>/reissue /admin/books /admin/books/archive /admin/books/vat /admin/books/accounts
+        /admin/payments/matching /admin/debits /admin/debits/file /admin/debits/xml /admin/debits/withdraw
+        /admin/clients/<id>/mandate /admin/clients/<id>/allow-charging",
     ),
     (
         "admin",
@@ -101,6 +104,7 @@ fn query_of(route: &str) -> &'static str {
         "addons" => "addon=backup&state=on",
         "change" => "user=billing@example.com&project=Films",
         "texts" => "section=gpus&name=t4",
+        "file" | "xml" | "withdraw" => "id=F1",
         "transfer" | "void" => "key=B1",
         _ => "reference=B1",
     }
@@ -129,6 +133,9 @@ plans: {spot: {kind: vps, vcpus: 1, ram_gb: 1, capacity_gb: 1, disk_type: ssd, t
         INSERT INTO orders SELECT 1, 1, 'new', 'metered', min(id), '{}', '{}', now(), '2099-01-01' FROM cities;
         INSERT INTO holds VALUES (1, 'Order 1 of new', 0, now(), '2099-01-01');
         INSERT INTO api_keys (name, scope, key_hash, created_at, owner_id) VALUES ('Own', 'client', '', now(), 1);
+        INSERT INTO mandates VALUES ('M1', 1, 'Ines', 'PT50', '2026-01-01', '2026-01-01');
+        INSERT INTO debit_files VALUES ('F1', now(), '2026-05-01', 'PT', 'Seller', 'PT50');
+        INSERT INTO direct_debits VALUES ('D1', 'F1', 1, 'INV-2026-000001', 'M1', 1, 'x');
         INSERT INTO webhooks VALUES (1, 'http://127.0.0.1:1', '', now());
         INSERT INTO deliveries VALUES (DEFAULT, 1, 'msg_1', 'invoice.paid', '{}', now())",
     );

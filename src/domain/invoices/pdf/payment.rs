@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 
 use super::epc;
 use super::paper::{BODY, LABEL, LEFT, NOTE, Paper, RIGHT, STRONG, WHOLE, compact};
+use crate::domain::invoices::ByDebit;
 use crate::outside::typeset::{Column, Strip, Style};
 use crate::values::bank_account;
 use crate::values::ids::ClientId;
@@ -35,7 +36,10 @@ pub fn panel(paper: &Paper<'_>, online: &Online) -> Strip {
     let top = content.write_unbroken(AMOUNT, top, words.money(amount), paper.accent(20.0));
     if is_due {
         content.write(AMOUNT, top, words.say("payable-by").with("day", document.invoice.due_on), STRONG);
-        by_transfer(paper, &mut content);
+        match &document.debit {
+            Some(debit) => by_debit(paper, debit, &mut content),
+            None => by_transfer(paper, &mut content),
+        }
     } else {
         let outcome = compact(&document.payment_terms_in(words));
         content.write(Column::left(TRANSFER_LEFT, INSIDE.right), LABEL.line_height() + 8.0, outcome, BODY);
@@ -51,7 +55,11 @@ pub fn panel(paper: &Paper<'_>, online: &Online) -> Strip {
     let address = format!("{}/account/invoices/{}", online.site, path_segment(&document.invoice.number));
     // It opens the right account for someone who has several.
     let query = online.client_id.map(|id| format!("?account={}", id.public())).unwrap_or_default();
-    let invitation = if is_due && online.takes_cards { "pay-online-at" } else { "view-online-at" };
+    let invitation = if is_due && online.takes_cards && document.debit.is_none() {
+        "pay-online-at"
+    } else {
+        "view-online-at"
+    };
     let link = Style { size: 8.5, colour: paper.colour, ..BODY };
     let bottom = content.write_unbroken(INSIDE, top, words.say(invitation).with("address", &address), link);
     content.link(INSIDE, top, bottom - top, address + &query);
@@ -62,6 +70,15 @@ pub fn panel(paper: &Paper<'_>, online: &Online) -> Strip {
     panel.place(PADDING - 2.0, content);
     panel.height += 18.0;
     panel
+}
+
+fn by_debit(paper: &Paper<'_>, debit: &ByDebit, content: &mut Strip) {
+    let (words, column) = (paper.words, Column::left(TRANSFER_LEFT, INSIDE.right));
+    let mut top = content.write(column, 0.0, debit.in_words(words), BODY) + 2.0;
+    for (label, value) in [("mandate-reference", &debit.mandate), ("creditor-id", &debit.creditor_id)] {
+        top = content.write(column, top, words.say(label), NOTE) - 1.0;
+        top = content.write_unbroken(column, top, value, BODY) + 2.0;
+    }
 }
 
 fn by_transfer(paper: &Paper<'_>, content: &mut Strip) {

@@ -9,9 +9,11 @@ use crate::domain::catalog::USUAL_PATTERNS;
 use crate::web::prelude::*;
 
 const DETAILS: [&str; 6] = ["name", "street", "country", "vat_id", "email", "iban"];
-const REMOVABLE: [&str; 7] = ["postcode", "city", "contact", "phone", "footer", "bic", "peppol_id"];
+const REMOVABLE: [&str; 8] =
+    ["postcode", "city", "contact", "phone", "footer", "bic", "peppol_id", "creditor_id"];
 /// Each with what holds while it is not stated.
-const SETTINGS: [(&str, &str); 2] = [("payment_days", "14"), ("eu_consumer_vat", "destination")];
+const SETTINGS: [(&str, &str); 3] =
+    [("payment_days", "14"), ("debit_notice_days", "14"), ("eu_consumer_vat", "destination")];
 
 pub fn routes() -> Vec<Route> {
     routes![seller_form, save_seller, numbers_form, save_numbers, vat_form, save_vat]

@@ -8,7 +8,7 @@ use crate::domain::{clients, ledger};
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
-    routes![collect_form, collect, stop_form, stop_charging]
+    routes![collect_form, collect, stop_form, stop_charging, allow_charging]
 }
 
 #[derive(Template)]
@@ -29,7 +29,7 @@ fn collect_page(visit: &mut Visit<'_>, id: ClientId) -> Result<Reply> {
     let page = CollectPage {
         client: clients::get(visit.db, id)?,
         card: cards::of_client(visit.db, id)?.into_iter().next(),
-        due: (-ledger::balance(visit.db, id)?).max(Decimal::ZERO),
+        due: ledger::collectable(visit.db, id)?.max(Decimal::ZERO),
         stopped_because: clients::profile::of(visit.db, id)?.charging_stopped_because,
     };
     visit.show(page)
@@ -86,7 +86,16 @@ async fn stop_form(staff: May<'_, StopCharging>, id: ClientId) -> Reply {
 async fn stop_charging(staff: May<'_, StopCharging>, id: ClientId, form: Posted<Reason>) -> Reply {
     fn save(visit: &mut Visit<'_>, id: ClientId, Reason { reason }: Reason) -> Result<Reply> {
         visit.perform(StopCharging { client: id.into(), reason })?;
-        done(id, "Their card is no longer charged automatically. “Charge the card now” can allow that again.")
+        done(id, "They are no longer charged or debited automatically.")
+    }
+    staff.submit_on(id, form, save, stop_page).await
+}
+
+#[post("/clients/<id>/allow-charging", data = "<form>")]
+async fn allow_charging(staff: May<'_, AllowCharging>, id: ClientId, form: Posted<Nothing>) -> Reply {
+    fn save(visit: &mut Visit<'_>, id: ClientId, _: Nothing) -> Result<Reply> {
+        visit.perform(AllowCharging { client: id.into() })?;
+        done(id, "They are charged or debited automatically again.")
     }
     staff.submit_on(id, form, save, stop_page).await
 }

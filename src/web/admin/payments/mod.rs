@@ -1,5 +1,6 @@
 //! Clients' payments and the bank's receipts.
 
+mod debits;
 mod matching;
 mod refunds;
 
@@ -7,7 +8,7 @@ use crate::domain::pages::payments::{self, PaymentRow, Receipt};
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
-    [routes![list], matching::routes(), refunds::routes()].concat()
+    [routes![list], debits::routes(), matching::routes(), refunds::routes()].concat()
 }
 
 #[derive(Template)]

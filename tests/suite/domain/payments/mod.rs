@@ -2,6 +2,10 @@
 
 pub mod bank;
 pub mod cards;
-pub mod declines;
+pub mod debits;
+mod declines;
 pub mod gateway_comparison;
 pub mod gateway_modes;
+mod mapping;
+mod matching;
+mod statements;
