@@ -32,8 +32,8 @@ class Tarifa:
         assert done.returncode == 0, done.stderr.decode() + done.stdout.decode(errors="replace")
         return done.stdout
 
-    def report(self, name: str) -> list[dict[str, str]]:
-        return list(csv.DictReader(io.StringIO(self.run("report", name, "--format", "csv").decode())))
+    def report(self, name: str, *flags: str) -> list[dict[str, str]]:
+        return list(csv.DictReader(io.StringIO(self.run("report", name, *flags, "--format", "csv").decode())))
 
     @contextmanager
     def running(self, *arguments: str) -> Iterator[str]:

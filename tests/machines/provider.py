@@ -9,13 +9,14 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from functools import partial
 
 import pika
 import requests
+from bank import FEE, Bank
 from conftest import Tarifa, eventually, free_port
 from flaky_stripe import FlakyStripe
 from rabbit import Rabbit
@@ -23,7 +24,9 @@ from rabbit import Rabbit
 CATALOG = """
 effective_from: 2020-01-01
 currency: EUR
-seller: {name: Example Cloud, country: PT, email: billing@cloud.example}
+seller:
+  {name: Example Cloud, country: PT, email: billing@cloud.example,
+   iban: PT50000201231234567890154, creditor_id: PT73ZZZ123456}
 vat: {PT: 23}
 cities: {Lab: {country: PT}}
 meters: {calls: {kind: counter, price: 0.01}}
@@ -35,8 +38,9 @@ tariffs: {metered: {monthly: 0, included_tb: 0, per_extra_gb: 0.01}}
 CLIENTS = range(8)
 # The rest buy nothing. With this many, a close uses two connections.
 SIGNED_UP = range(1000)
-WITH_CARDS, WITHOUT_CARDS = CLIENTS[:4], CLIENTS[4:]
+WITH_CARDS, WITH_MANDATES, BY_TRANSFER = CLIENTS[:4], CLIENTS[4:6], CLIENTS[6:]
 MONTHS = [f"{year}-{month:02}" for year in range(2020, 2026) for month in range(1, 13)]
+DEBIT_DAY = "2026-04-20"
 Event = dict[str, object]
 
 
@@ -75,6 +79,7 @@ class Provider:
         self.sent: dict[str, tuple[int, int]] = {}
         self.acknowledged: set[str] = set()
         self.payments: dict[str, int] = {}
+        self.bank = Bank()
         self.cents_for_servers: Counter[str] = Counter()
         self.commands: set[subprocess.Popen[bytes]] = set()
         self.counts: Counter[str] = Counter()
@@ -96,6 +101,8 @@ class Provider:
         self.load("services", columns, services)
         cards = [f"{email(client)},cus_{client},pm_{client},visa,4242,12,2030" for client in WITH_CARDS]
         self.load("cards", "client,customer,card,network,last_four,expiry_month,expiry_year", cards)
+        mandates = [f"{email(client)},M{client},DE89370400440532013000,2026-01-01" for client in WITH_MANDATES]
+        self.load("mandates", "client,reference,iban,signed_on", mandates)
         self.key = tarifa.run("keys", "create", "platform", "--scope", "ingest").decode().strip()
 
     def load(self, kind: str, header: str, rows: list[str]) -> None:
@@ -184,9 +191,17 @@ class Provider:
     def pay(self, dice: random.Random) -> None:
         self.attempt(dice, "payment", "collect", email(dice.choice(WITH_CARDS)))
         reference, amount = f"T{dice.getrandbits(48):x}", dice.randint(1, 20)
-        row = f"{reference},2026-03-01,{amount},{email(dice.choice(WITHOUT_CARDS))}"
+        row = f"{reference},2026-03-01,{amount},{email(dice.choice(BY_TRANSFER))}"
         self.import_until_done(dice, "payments", "reference,received_on,amount,client", row)
         self.payments[reference] = amount
+
+    def debit(self, dice: random.Random) -> None:
+        """A file whose making was cut short may exist or not, so the bank gets whatever the books hold."""
+        self.attempt(dice, "debit", "create", "--on", DEBIT_DAY)
+        with suppress(AssertionError):
+            self.bank.collect(dice, self.tarifa.report("direct_debits"))
+        self.bank.take_transfer(dice, email(dice.choice(BY_TRANSFER)))
+        self.attempt(dice, "import", "payments", "-", given=self.bank.statement())
 
     def repeat(self, work: Callable[[random.Random], None], number: int) -> None:
         dice = random.Random(f"{self.seed} {number}")
@@ -198,7 +213,7 @@ class Provider:
         self.servers = [Server(self, url) for url in self.urls]
         singles = [partial(self.send, self.post, 1)] * 3
         batches = [partial(self.send, self.post, 100), partial(self.send, self.publish, 10)]
-        work = [*singles, *batches, self.run_a_server, self.close_a_month, self.close_a_month, self.pay]
+        work = [*singles, *batches, self.run_a_server, self.close_a_month, self.close_a_month, self.pay, self.debit]
         try:
             self.wait_for_servers()
             with ThreadPoolExecutor(len(work)) as threads:
@@ -239,8 +254,9 @@ class Provider:
         charged = self.stripe.cents_by_customer()
         for client in WITH_CARDS:
             assert charged[f"cus_{client}"] == paid[email(client)] == invoiced[email(client)]
-        received = [(row["reference"], Decimal(row["amount"])) for row in payments if row["method"] == "bank"]
+        received = [(row["reference"], Decimal(row["amount"])) for row in payments if row["reference"][0] == "T"]
         assert sorted(received) == sorted(self.payments.items())
+        self.assert_the_bank_agrees()
 
         numbers = sorted(invoice["number"] for invoice in invoices)
         assert numbers == [f"INV-2026-{counter + 1:06}" for counter in range(len(numbers))]
@@ -250,6 +266,24 @@ class Provider:
         self.counts.update({"events acknowledged": len(self.acknowledged), "events billed": len(stored)})
         self.counts.update({"invoices": len(invoices), "card charges": len(self.stripe.intents_by_key)})
         self.counts.update({"bank payments": len(received)})
+
+    def assert_the_bank_agrees(self) -> None:
+        self.attempt(random.Random(0), "debit", "create", "--on", DEBIT_DAY)
+        self.bank.collect(random.Random(self.seed), self.tarifa.report("direct_debits"))
+        self.tarifa.run("import", "payments", "-", given=self.bank.statement())
+
+        debits, debited = self.tarifa.report("direct_debits"), [email(client) for client in WITH_MANDATES]
+        invoices = [row for row in self.tarifa.report("invoices") if row["client"] in debited]
+        assert sorted(debit["invoice"] for debit in debits) == sorted(row["number"] for row in invoices)
+        assert {debit["id"] for debit in debits if debit["state"] == "returned"} == self.bank.returned
+        paid = self.cents("payments", "amount")
+        assert sum(paid[client] for client in debited) == 100 * sum(self.bank.collected.values())
+
+        accounts = {row["account"]: Decimal(row["debit"]) for row in self.tarifa.report("trial_balance")}
+        assert accounts["assets:bank"] == self.bank.balance() + sum(self.payments.values())
+        assert accounts.get("expenses:bank-fees", 0) == FEE * len(self.bank.returned)
+        assert self.tarifa.report("suspense") == []
+        self.counts.update({"direct debits": len(debits), "statement entries": len(self.bank.entries)})
 
     def cents(self, report: str, column: str) -> Counter[str]:
         by_client: Counter[str] = Counter()

@@ -5,6 +5,7 @@ import io
 import re
 import subprocess
 from collections import Counter
+from datetime import date, timedelta
 from decimal import Decimal
 from importlib.resources import files
 from pathlib import Path
@@ -15,21 +16,35 @@ from conftest import Tarifa
 WRONG_FOCUS_RULES = {"InvoiceId-C-004-C", "EffectiveCost-C-005-C", "BillingAccountName-C-002-M"}
 
 
-def test_hledger_finds_the_same_balances(demo: Tarifa) -> None:
-    def hledger(*arguments: str) -> dict[str, Decimal]:
-        command = ["hledger", "--file=-", "--strict", "balance", "--no-total", "--output-format=csv", *arguments]
-        table = subprocess.run(command, input=journal, capture_output=True, check=True, env={"LANG": "C.UTF-8"}).stdout
-        rows = csv.DictReader(io.StringIO(table.decode()))
-        return {row["account"]: Decimal(row["balance"].removesuffix(" EUR")) for row in rows}
+def balances(journal: bytes, *arguments: str) -> dict[str, Decimal]:
+    command = ["hledger", "--file=-", "--strict", "balance", "--no-total", "--output-format=csv", *arguments]
+    table = subprocess.run(command, input=journal, capture_output=True, check=True, env={"LANG": "C.UTF-8"}).stdout
+    rows = csv.DictReader(io.StringIO(table.decode()))
+    return {row["account"]: Decimal(row["balance"].removesuffix(" EUR")) for row in rows}
 
+
+def not_zero(trial_balance: list[dict[str, str]]) -> dict[str, Decimal]:
+    rows = [row for row in trial_balance if row["debit"] != row["credit"]]
+    return {row["account"]: Decimal(row["debit"]) - Decimal(row["credit"]) for row in rows}
+
+
+def test_hledger_finds_the_same_balances_at_each_months_end(demo: Tarifa) -> None:
     journal = demo.run("export", "journal")
-    accounts = {row["account"]: Decimal(row["debit"]) - Decimal(row["credit"]) for row in demo.report("trial_balance")}
-    assert len(accounts) >= 9
-    assert hledger() == {account: balance for account, balance in accounts.items() if balance}
+    for month in range(7, 13):
+        first_day = date(2026, month, 1)
+        accounts = not_zero(demo.report("trial_balance", "--as-of", str(first_day - timedelta(days=1))))
+        assert balances(journal, f"--end={first_day}") == accounts
+    assert len(accounts) >= 7
+
+
+def test_hledger_finds_the_same_balances(demo: Tarifa) -> None:
+    journal, accounts = demo.run("export", "journal"), not_zero(demo.report("trial_balance"))
+    assert len(accounts) >= 7
+    assert balances(journal) == accounts
 
     clients = {row["client"]: -Decimal(row["balance"]) for row in demo.report("balances")}
     for client, owed in clients.items():
-        assert sum(hledger("receivable", "client-credit", f"tag:client={client}").values()) == owed
+        assert sum(balances(journal, "receivable", "client-credit", f"tag:client={client}").values()) == owed
 
 
 def test_focus_validator_accepts_the_export(demo: Tarifa, tmp_path: Path) -> None:

@@ -51,7 +51,7 @@ def broken_rules() -> Iterator[Checker]:
 def test_every_demo_document_meets_en_16931(demo: Tarifa, broken_rules: Checker) -> None:
     documents = [demo.run("invoice", row["number"], "--format", "ubl") for row in demo.report("invoices")]
     assert [broken_rules(xml) for xml in documents] == [[]] * len(documents)
-    for feature in (b">381<", b"VATEX-EU-AE", b"VATEX-EU-O", b"BillingReference"):
+    for feature in (b">381<", b"VATEX-EU-AE", b"VATEX-EU-O", b"BillingReference", b"PaymentMandate"):
         assert any(feature in xml for xml in documents)
 
 
@@ -78,7 +78,7 @@ def test_every_demo_document_with_the_details_is_an_xrechnung(demo: Tarifa, brok
     numbers = [row["number"] for row in demo.report("invoices") if row["client"] != "photos@example.com"]
     documents = [demo.run("invoice", number, "--format", "xrechnung") for number in numbers]
     assert [broken_rules(xml) for xml in documents] == [[]] * len(documents)
-    for feature in (b">381<", b"VATEX-EU-AE", b"VATEX-EU-O", b"BillingReference"):
+    for feature in (b">381<", b"VATEX-EU-AE", b"VATEX-EU-O", b"BillingReference", b"PaymentMandate"):
         assert any(feature in xml for xml in documents)
     assert broken_rules(documents[0].replace(b"Billing team", b"")) != []
 
