@@ -124,8 +124,8 @@ LANGUAGE plpgsql AS $$
 BEGIN
     RETURN QUERY
     SELECT format(
-        'the statement %s does not add up: %s and its entries give %s, and it closes with %s',
-        stored.name, stored.opening, stored.opening + moved, stored.closing
+        'the statement of %s does not add up: %s and its entries give %s, and it closes with %s',
+        stored.closed_on, stored.opening, stored.opening + moved, stored.closing
     )
     FROM bank_statements AS stored
     JOIN staged_statements USING (id)

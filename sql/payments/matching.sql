@@ -21,21 +21,26 @@ END $$;
 
 -- Whether a text means a number, given that it has its letters and digits in a row.
 CREATE FUNCTION payments.is_meant(number text, text text, is_from_bank boolean) RETURNS boolean
-LANGUAGE sql IMMUTABLE
-RETURN CASE
+LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    plain text := compacted(number);
+BEGIN
     -- Digits alone could be anything, so they must be all that the payer wrote, or follow a word for "invoice".
-    WHEN compacted(number) ~ '^\d+$' THEN NOT is_from_bank AND (compacted(text) = compacted(number) OR EXISTS (
-        SELECT
-        FROM regexp_matches(
-            folded(text),
-            '(?:invoice|rechnung|rechnungsn|factu|fat+ura|faktura)[a-z]*\W*(?:(?:no|nr|nº|number)\W*)?(\d\S*)', 'g'
-        ) AS found
-        WHERE rtrim(found[1], '.,;:)') = number
-    ))
-    WHEN regexp_replace(number, '\D', '', 'g') ~ '^(?!(19|20)\d\d$)\d{4}' AND length(compacted(number)) > 5 THEN true
+    IF plain ~ '^\d+$' THEN
+        RETURN NOT is_from_bank AND (compacted(text) = plain OR EXISTS (
+            SELECT
+            FROM regexp_matches(
+                folded(text),
+                '(?:invoice|rechnung|rechnungsn|factu|fat+ura|faktura)[a-z]*\W*(?:(?:no|nr|nº|number)\W*)?(\d\S*)', 'g'
+            ) AS hit
+            WHERE rtrim(hit[1], '.,;:)') = number
+        ));
+    ELSIF regexp_replace(number, '\D', '', 'g') ~ '^(?!(19|20)\d\d$)\d{4}' AND length(plain) > 5 THEN
+        RETURN true;
+    END IF;
     -- So short a number, or just a year, can follow any word. It must then be written in one piece.
-    ELSE compacted(number) IN (SELECT compacted(word) FROM unnest(text || regexp_split_to_array(text, '\s')) AS word)
-END;
+    RETURN plain IN (SELECT compacted(word) FROM unnest(text || regexp_split_to_array(text, '\s')) AS word);
+END $$;
 
 -- `is_from_bank` is for a text that the payer did not write, such as the bank's own reference.
 CREATE FUNCTION payments.invoices_named(text text, is_from_bank boolean DEFAULT false) RETURNS SETOF invoice_numbers
