@@ -26,6 +26,7 @@ STAFF_STARTS = [
     "/admin/catalog/price_lists?name=research",
     "/admin/catalog/agreements?name=research",
     "/admin/services/14/bid",
+    "/admin/books/unlock",
 ]
 
 
@@ -49,7 +50,7 @@ def test_no_page_has_a_fault(demo: Tarifa, tmp_path: Path, email: str | None, fe
             if not address.startswith(site):
                 continue
             if (kind := kind_of(address)) in seen or re.search(
-                r"[/.](pdf|ubl|json|csv|receipt|evidence|personal-data)($|\?)|format=|lang=", address
+                r"[/.](pdf|ubl|json|csv|receipt|evidence|personal-data|archive|xml)($|\?)|format=|lang=", address
             ):
                 continue
             seen.add(kind)
