@@ -33,9 +33,9 @@ GROUP BY debit_account, credit_account
 ORDER BY debit_account, credit_account;
 
 -- 4. The month's VAT.
-SELECT country, vat_category, vat_percent, base, tax
-FROM vat
-WHERE month = date_trunc('month', current_date - interval '1 month');
+SELECT description, base, tax
+FROM vat_returns
+WHERE dated_by = 'issue' AND period = to_char(current_date - interval '1 month', 'YYYY-MM');
 
 -- 5. Revenue supplied in the month. What was issued later is the accrual.
 SELECT
@@ -52,8 +52,8 @@ ORDER BY city, service_kind;
 SELECT deferred FROM deferred_revenue
 WHERE month = date_trunc('month', current_date - interval '1 month');
 
--- 7. Who owes what, by age.
+-- 7. Who owed what at the month's end, by age.
 SELECT age, count(*) AS invoices, sum(amount_due) AS amount_due
-FROM aged_receivables
+FROM aged_receivables_as_of(date_trunc('month', current_date)::date - 1)
 GROUP BY age
 ORDER BY min(days_overdue);

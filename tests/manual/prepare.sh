@@ -41,11 +41,11 @@ prepare() {
         rows 'effective_from: 2026-01-01' 'meters: {upload: {kind: counter}}' | tarifa catalog apply -
         tarifa client group ana@example.com schools
         ;;
-    invoices)
+    direct-debit | invoices)
         rows 'effective_from: 2026-03-01' 'seller: {name: Us, country: PT}' | tarifa catalog apply -
         invoice_17
         ;;
-    backups | formulas | ledger | mistakes | reports | schema) invoice_17 ;;
+    backups | formulas | ledger | mistakes | month-end | reports | schema) invoice_17 ;;
     calculator)
         rows 'effective_from: 2026-03-01' 'tariffs: {plus: {monthly: 9}}' \
             'meters: {requests: {kind: counter, price: 1}, objects: {kind: gauge, per: month, price: 1}}' |
@@ -74,9 +74,14 @@ prepare() {
         rows client,balance ana@example.com,5 >balances.csv
         rows client,customer ana@example.com,cus_1 >cards.csv
         ;;
+    bank)
+        invoice_17
+        cp "$CASE/../../statements/march.xml" .
+        rows reference,received_on,amount B-1042,2026-06-01,5 B-1043,2026-06-01,7 B-1044,2026-06-01,45 |
+            tarifa import payments -
+        ;;
     payments)
         invoice_17
-        rows reference,received_on,amount B-1042,2026-06-01,5 B-1043,2026-06-01,7 | tarifa import payments -
         psql "$DATABASE_URL" -c "SELECT payments.receive(1, 'card', 'pi_3Nx', 91.11, '2026-06-20', now())"
         ;;
     personal-data)
