@@ -58,8 +58,10 @@ ADD COLUMN payer_name text,
 ADD COLUMN payer_iban text,
 DROP CONSTRAINT receipt_state_is_known,
 ADD CONSTRAINT receipt_state_is_known CHECK (state IN ('suspense', 'matched', 'payout', 'other', 'split', 'returned'));
-COMMENT ON COLUMN bank_receipts.entry_id IS 'Null for one that was recorded by its reference, until its statement comes.';
-COMMENT ON COLUMN bank_receipts.part_of IS 'The receipt that was split into this and others. That one no longer counts.';
+COMMENT ON COLUMN bank_receipts.entry_id IS
+    'Null for one that was recorded by its reference, until its statement comes.';
+COMMENT ON COLUMN bank_receipts.part_of IS
+    'The receipt that was split into this and others. That one no longer counts.';
 CREATE INDEX bank_receipts_by_entry ON bank_receipts (entry_id);
 CREATE INDEX bank_receipts_by_whole ON bank_receipts (part_of) WHERE part_of IS NOT NULL;
 CREATE INDEX bank_receipts_by_iban ON bank_receipts (payer_iban, payer_id)

@@ -33,7 +33,8 @@ RETURN (series).prefix || lpad(counter::text, greatest((series).width, length(co
 -- Adds a series unless it is there, and locks it until the transaction ends.
 CREATE FUNCTION billing.locked_series(series billing.series) RETURNS invoice_series
 LANGUAGE sql AS $$
-    INSERT INTO invoice_series (prefix, kind, last_counter) VALUES (series.prefix, series.kind, 0) ON CONFLICT DO NOTHING;
+    INSERT INTO invoice_series (prefix, kind, last_counter) VALUES (series.prefix, series.kind, 0)
+    ON CONFLICT DO NOTHING;
     SELECT * FROM invoice_series WHERE prefix = series.prefix FOR NO KEY UPDATE;
 $$;
 

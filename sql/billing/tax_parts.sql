@@ -73,7 +73,8 @@ CREATE FUNCTION billing.treatment_in_words(treatment text, country_name text, pe
 LANGUAGE sql STABLE
 RETURN CASE treatment
     WHEN 'domestic' THEN format('Domestic sales at %s%%', trim_scale(percent))
-    WHEN 'one-stop-shop' THEN format('Sales to consumers in %s at %s%% (one-stop shop)', country_name, trim_scale(percent))
+    WHEN 'one-stop-shop'
+        THEN format('Sales to consumers in %s at %s%% (one-stop shop)', country_name, trim_scale(percent))
     WHEN 'foreign' THEN format('Sales taxed in %s at %s%%', country_name, trim_scale(percent))
     WHEN 'reverse-charge' THEN 'Services to businesses in other EU countries (reverse charge)'
     WHEN 'zero-rated' THEN 'Zero-rated sales'

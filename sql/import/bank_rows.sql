@@ -22,6 +22,11 @@ BEGIN
     RETURN QUERY SELECT * FROM import.payment_faults();
 END $$;
 
+-- A table has no code for a return, so the bank's own word for it must do.
+CREATE FUNCTION import.speaks_of_return(written text) RETURNS boolean
+LANGUAGE sql IMMUTABLE
+RETURN coalesce(searchable(written) ~ '\m(return|reject|unpaid|ruckl|ruckb|retour|storn|devol|rejet|impay)', false);
+
 CREATE FUNCTION import.store_bank_rows() RETURNS import.outcome
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -46,8 +51,7 @@ BEGIN
     SELECT
         statement, line, 1, rating.today(received_on), reference,
         amount, end_to_end_id, payer, iban, client, invoice, text,
-        amount < 0 AND coalesce(searchable(text) ~ '\m(return|reject|unpaid|ruckl|ruckb|retour|storn|devol|rejet|impay)', false),
-        false
+        amount < 0 AND import.speaks_of_return(text), false
     FROM entry;
 
     outcome := import.store_statements();

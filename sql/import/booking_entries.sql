@@ -1,6 +1,6 @@
 -- Booking what a statement's entries mean for billing: money that came in, and direct debits that came back.
 
--- A payment that staff recorded by hand, or a file brought by its reference, is not booked again when its statement comes.
+-- A payment that was recorded by its reference is not booked again when its statement comes.
 CREATE FUNCTION import.link_recorded_receipts() RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -22,8 +22,10 @@ BEGIN
             SELECT id, receipt, CASE clue
                 WHEN 'reference' THEN compacted((receipt).reference)
                 WHEN 'text' THEN (receipt).received_on || nullif(compacted((receipt).text), '')
-                ELSE (receipt).received_on || ' '
-                    || CASE WHEN id IS NULL THEN (receipt).payer_id ELSE (SELECT client_id FROM payments.named_payer(receipt)) END
+                ELSE (receipt).received_on || ' ' || CASE
+                    WHEN id IS NULL THEN (receipt).payer_id
+                    ELSE (SELECT client_id FROM payments.named_payer(receipt))
+                END
             END AS value
             FROM either
         ),
@@ -31,7 +33,8 @@ BEGIN
             SELECT min(id) AS id, min((receipt).reference) FILTER (WHERE id IS NULL) AS reference
             FROM (
                 SELECT *, row_number() OVER (
-                    PARTITION BY id IS NULL, (receipt).amount, value ORDER BY (receipt).received_on, id, (receipt).reference
+                    PARTITION BY id IS NULL, (receipt).amount, value
+                    ORDER BY (receipt).received_on, id, (receipt).reference
                 ) AS rank
                 FROM described
                 WHERE value IS NOT NULL
@@ -39,7 +42,9 @@ BEGIN
             GROUP BY (receipt).amount, value, rank
             HAVING count(*) = 2 AND max((receipt).received_on) - min((receipt).received_on) <= 5
         ),
-        linked AS (DELETE FROM staged_receipts AS staged USING pair WHERE staged.id = pair.id RETURNING reference, receipt)
+        linked AS (
+            DELETE FROM staged_receipts AS staged USING pair WHERE staged.id = pair.id RETURNING reference, receipt
+        )
         UPDATE bank_receipts AS stored SET
             entry_id = (receipt).entry_id,
             payer_name = coalesce(stored.payer_name, (receipt).payer_name),
@@ -91,7 +96,7 @@ BEGIN
         SELECT
             receipt.reference,
             array_agg(
-                ROW(part.amount, part.end_to_end_id, part.name, part.iban, part.invoice, part.text)::payments.receipt_part
+                ROW(part.amount, part.end_to_end_id, part.name, part.iban, invoice, part.text)::payments.receipt_part
                 ORDER BY entry, position
             )
         FROM staged_entries AS staged

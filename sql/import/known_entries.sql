@@ -1,4 +1,4 @@
--- Which entries of a statement are stored already. Banks repeat their references or leave them out, so no field is a key.
+-- Which entries of a statement are stored already. Banks repeat their references or leave them out, so none is a key.
 --
 -- In one format, an entry is known by all that it says and by its rank among its equals. Another format words it
 -- differently, so there it is paired with a stored entry of its day and amount that this format has not shown yet.
@@ -95,7 +95,9 @@ BEGIN
     either AS (
         TABLE stored
         UNION ALL
-        SELECT true, entry, statement, format, account, booked_on, amount, reference, batch, end_to_end_id, name, iban, text
+        SELECT
+            true, entry, statement, format, account, booked_on, amount,
+            reference, batch, end_to_end_id, name, iban, text
         FROM staged_entries
         WHERE NOT is_known AND booked_on IN (SELECT booked_on FROM stored)
     )

@@ -13,14 +13,16 @@ BEGIN
     WHERE cause IS NOT NULL;
 
     RETURN QUERY
-    SELECT DISTINCT staged.line, 'reference', staged.reference, 'another client or account has a mandate with this reference'
+    SELECT DISTINCT
+        staged.line, 'reference', staged.reference, 'another client or account has a mandate with this reference'
     FROM staged_mandates AS staged
     JOIN (
         SELECT reference::text, payer_id, iban FROM mandates
         UNION ALL
         SELECT reference, clients.named(client), iban FROM staged_mandates
     ) AS other ON upper(other.reference) = upper(staged.reference)
-    WHERE (other.payer_id, other.iban, other.reference) <> (clients.named(staged.client), staged.iban, staged.reference);
+    WHERE (other.payer_id, other.iban, other.reference)
+        <> (clients.named(staged.client), staged.iban, staged.reference);
 END $$;
 
 CREATE FUNCTION import.store_mandates() RETURNS import.outcome
@@ -55,8 +57,9 @@ BEGIN
     CREATE TEMPORARY TABLE holding ON COMMIT DROP AS
     SELECT DISTINCT ON (payer_id) payer_id, reference, is_new
     FROM mandates
-    LEFT JOIN (SELECT reference, position, true AS is_new FROM unnest(added) WITH ORDINALITY AS new (reference, position))
-        AS new USING (reference)
+    LEFT JOIN (
+        SELECT reference, position, true AS is_new FROM unnest(added) WITH ORDINALITY AS new (reference, position)
+    ) AS new USING (reference)
     WHERE is_new OR ended_because IS NULL
     ORDER BY payer_id, signed_on DESC, position DESC NULLS LAST;
 

@@ -11,7 +11,8 @@ BEGIN
         id bigint -- Null for one that was loaded before.
     ) ON COMMIT DROP;
     CREATE TEMPORARY TABLE staged_parts (
-        statement bigint, entry bigint, position bigint, booked_on date, entry_reference text, batch text, entry_text text,
+        statement bigint, entry bigint, position bigint, booked_on date,
+        entry_reference text, batch text, entry_text text,
         amount numeric, reference text, end_to_end_id text, name text, iban text, client text, invoice text, text text,
         is_return boolean, return_reason text, is_unclear boolean
     ) ON COMMIT DROP;

@@ -21,7 +21,8 @@ BEGIN
         SELECT *, least(amount, greatest(0, replacement.total - (sum(amount) OVER in_turn - amount))) AS kept
         FROM settled
         WINDOW in_turn AS (
-            ORDER BY amount > 0, account <> 'liabilities:granted-credit', account = 'expenses:bad-debts', reference, kind
+            ORDER BY amount > 0, account <> 'liabilities:granted-credit', account = 'expenses:bad-debts',
+                reference, kind
         )
     )
     SELECT

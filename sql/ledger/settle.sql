@@ -3,7 +3,7 @@
 -- So nobody has both credit and an open invoice.
 
 -- Money that has reached a client. `cause` is the payment or document that brought it.
-CREATE TYPE ledger.arrival AS (client_id bigint, cause text, amount numeric, day date, preferred text[]);
+CREATE TYPE ledger.arrival AS (client_id bigint, cause text, amount numeric, day date, preferred text[]); -- noqa: LT01
 
 -- With `only_preferred`, just to the invoices that each arrival names, and no more than it brought.
 CREATE FUNCTION ledger.apply_credit(arrivals ledger.arrival[], only_preferred boolean) RETURNS void
@@ -124,7 +124,8 @@ BEGIN
             amount => greatest(0, least(amount, shortfall - (sum(amount) OVER (ORDER BY is_credited, turn) - amount)))
         )
         FROM judged
-        CROSS JOIN LATERAL (VALUES (still_charged, false), (applied - still_charged, true)) AS part (amount, is_credited)
+        CROSS JOIN LATERAL (VALUES (still_charged, false), (applied - still_charged, true))
+            AS part (amount, is_credited)
     ));
     PERFORM ledger.keep_written_off(withdrawal.client_id, withdrawal.posted_on);
     PERFORM ledger.post(withdrawal);

@@ -2,7 +2,8 @@
 
 -- The clients whose name, email or external id has a word of the payer's name or text. A word that many clients share,
 -- such as "GmbH", says nothing.
-CREATE FUNCTION pages.namesakes(receipt_references text[]) RETURNS TABLE (reference text, client_id bigint, words bigint)
+CREATE FUNCTION pages.namesakes(receipt_references text[])
+RETURNS TABLE (reference text, client_id bigint, words bigint)
 LANGUAGE sql STABLE AS $$
     WITH written AS MATERIALIZED (
         SELECT DISTINCT reference::text, word
@@ -37,7 +38,9 @@ LANGUAGE sql STABLE AS $$
         FROM receipt, payments.invoices_of(whole)
     ),
     payer AS MATERIALIZED (
-        SELECT reference, client_id, bool_or(by_reference) AS by_reference, bool_or(by_iban) AS by_iban, max(words) AS words
+        SELECT
+            reference, client_id,
+            bool_or(by_reference) AS by_reference, bool_or(by_iban) AS by_iban, max(words) AS words
         FROM (
             SELECT reference, client_id, true AS by_reference, false AS by_iban, 0::bigint AS words FROM named
             UNION ALL

@@ -35,7 +35,7 @@ BEGIN
     ));
 END $$;
 
-CREATE TYPE payments.match AS (receipt text, client_id bigint, preferred text[]);
+CREATE TYPE payments.match AS (receipt text, client_id bigint, preferred text[]); -- noqa: LT01
 
 CREATE FUNCTION payments.match_all(matches payments.match[], at timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
@@ -46,7 +46,8 @@ BEGIN
         UPDATE bank_receipts SET state = 'matched', payer_id = match.client_id
         FROM unnest(matches) AS match
         WHERE reference = match.receipt AND state = 'suspense'
-        RETURNING ROW(payer_id, reference, amount, greatest(received_on, unmatched_on), preferred)::ledger.arrival AS paid
+        RETURNING
+            ROW(payer_id, reference, amount, greatest(received_on, unmatched_on), preferred)::ledger.arrival AS paid
     )
     SELECT array_agg(paid) INTO received FROM matched;
     IF received IS NULL THEN

@@ -12,8 +12,8 @@ CREATE FUNCTION payments.is_paying_by_card(of_client bigint, at timestamptz) RET
 LANGUAGE sql STABLE
 RETURN EXISTS (
     SELECT FROM charge_attempts
-    WHERE client_id = of_client
-        AND (state = 'processing' OR state = 'unknown' AND (card_token IS NOT NULL OR started_at > at - interval '1 day'))
+    WHERE client_id = of_client AND state IN ('unknown', 'processing')
+        AND (state = 'processing' OR card_token IS NOT NULL OR started_at > at - interval '1 day')
 );
 
 -- Gives the file's id. It is random, so that a statement never names another installation's debit, or one that a

@@ -50,7 +50,9 @@ DECLARE
     series record;
     runs text[];
 BEGIN
-    FOR series IN SELECT prefix, start FROM invoice_series, compacted(prefix) AS start WHERE strpos(whole, start) > 0 LOOP
+    FOR series IN
+        SELECT prefix, start FROM invoice_series, compacted(prefix) AS start WHERE strpos(whole, start) > 0
+    LOOP
         runs := coalesce(runs, ARRAY(SELECT payments.runs_of_words(text)));
         RETURN QUERY
         SELECT known.*

@@ -2,7 +2,8 @@
 
 -- The clients whom an account has paid for, or may be debited for.
 CREATE VIEW payments.known_accounts AS
-SELECT payer_iban AS iban, payer_id AS client_id FROM bank_receipts WHERE payer_id IS NOT NULL AND payer_iban IS NOT NULL
+SELECT payer_iban AS iban, payer_id AS client_id FROM bank_receipts
+WHERE payer_id IS NOT NULL AND payer_iban IS NOT NULL
 UNION ALL
 SELECT iban, payer_id FROM mandates;
 
@@ -61,9 +62,10 @@ BEGIN
         WHERE receipt.state = 'suspense'
             AND NOT EXISTS (SELECT FROM payments.twins(receipt, payer.client_id) OFFSET 0)
             -- Money from an account that is known only as someone else's may have a mistyped number.
-            AND coalesce(
-                (SELECT bool_or(client_id = payer.client_id) FROM payments.known_accounts WHERE iban = receipt.payer_iban),
-                true
+            AND (
+                SELECT coalesce(bool_or(client_id = payer.client_id), true)
+                FROM payments.known_accounts
+                WHERE iban = receipt.payer_iban
             )
             -- What names a debit and was not taken as its money is a second payment, or of the wrong amount.
             AND NOT (EXISTS (TABLE debit_files) AND EXISTS (

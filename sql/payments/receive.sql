@@ -48,7 +48,9 @@ BEGIN
         FROM unnest(received)
     ));
     INSERT INTO jobs (lane, task)
-    SELECT 'mail', clients.mail_task(client_id, 'receipt', jsonb_build_object('amount', amount::text, 'method', by_method))
+    SELECT 'mail', clients.mail_task(
+        client_id, 'receipt', jsonb_build_object('amount', amount::text, 'method', by_method)
+    )
     FROM unnest(received);
     PERFORM webhooks.announce_money('payment.received', client_id, by_method, cause, amount)
     FROM unnest(received)
@@ -107,7 +109,9 @@ BEGIN
             FROM judged
         )
         SELECT array_agg(ROW(client_id, cause, amount, day, preferred)::ledger.arrival ORDER BY client_id, day, cause)
-        FROM (SELECT *, row_number() OVER (PARTITION BY turn ORDER BY client_id, day) / 2000 AS batch FROM queued) AS cut
+        FROM (
+            SELECT *, row_number() OVER (PARTITION BY turn ORDER BY client_id, day) / 2000 AS batch FROM queued
+        ) AS cut
         GROUP BY turn, batch
         ORDER BY turn, batch
     LOOP

@@ -23,6 +23,7 @@ WHERE earlier.closing <> later.opening AND NOT EXISTS (
     SELECT FROM bank_statements AS other
     WHERE other.account = later.account AND other.closed_on >= later.opened_on AND other.id <> later.id AND (
         other.closing = later.opening AND other.closed_on = later.opened_on
-        OR other.opened_on < later.opened_on AND (other.closed_on > later.opened_on OR other.last_day >= later.first_day)
+        OR other.opened_on < later.opened_on
+            AND (other.closed_on > later.opened_on OR other.last_day >= later.first_day)
     )
 );

@@ -30,7 +30,8 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     ) AS status
     LEFT JOIN LATERAL (
         SELECT * FROM reissues
-        WHERE client_id = of_client AND period_end = ANY (retaxed_periods) AND coalesce(replacement_id <= as_of_id, true)
+        WHERE client_id = of_client AND period_end = ANY (retaxed_periods)
+            AND coalesce(replacement_id <= as_of_id, true)
         ORDER BY replacement_id DESC
         LIMIT 1
     ) AS corrected ON true

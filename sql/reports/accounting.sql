@@ -58,10 +58,13 @@ SELECT
     greatest(ledger.zero(), balance) AS debit,
     greatest(ledger.zero(), -balance) AS credit
 FROM used
-FULL JOIN (SELECT name AS account FROM ledger_accounts UNION SELECT account FROM account_numbers) AS known USING (account)
+FULL JOIN (
+    SELECT name AS account FROM ledger_accounts UNION SELECT account FROM account_numbers
+) AS known USING (account)
 ORDER BY account;
 COMMENT ON VIEW reports.accounts IS 'The accounts of accounting_journal, each with your own number and its balance.';
-COMMENT ON COLUMN reports.accounts.account IS 'Its name. Sales and VAT have an account for each tax treatment and rate.';
+COMMENT ON COLUMN reports.accounts.account IS
+    'Its name. Sales and VAT have an account for each tax treatment and rate.';
 COMMENT ON COLUMN reports.accounts.account_number IS 'Your number for it, or for the nearest account above it.';
 COMMENT ON COLUMN reports.accounts.debit IS 'Its balance where that is a debit, or else 0.';
 COMMENT ON COLUMN reports.accounts.credit IS 'Its balance where that is a credit, or else 0.';

@@ -25,6 +25,7 @@ WITH part AS (
         (date_trunc('quarter', declared_on::timestamp)::date, to_char(declared_on, 'YYYY-"Q"Q'))
     ) AS period (period_start, period)
 ),
+
 line AS (
     SELECT period_start, period, dated_by, treatment, country, vat_percent, sum(base) AS base, sum(tax) AS tax
     FROM part
@@ -48,7 +49,8 @@ COMMENT ON VIEW reports.vat_returns IS
     'Sales and VAT in words, with a total, for each month and quarter. Choose one period and one way of dating.';
 COMMENT ON COLUMN reports.vat_returns.period_start IS 'The first day of the month or quarter.';
 COMMENT ON COLUMN reports.vat_returns.period IS 'Such as 2026-03 or 2026-Q1.';
-COMMENT ON COLUMN reports.vat_returns.dated_by IS 'Either issue or supply. A correction always counts when it is issued.';
+COMMENT ON COLUMN reports.vat_returns.dated_by IS
+    'Either issue or supply. A correction always counts when it is issued.';
 COMMENT ON COLUMN reports.vat_returns.description IS 'What the row counts, in words.';
 COMMENT ON COLUMN reports.vat_returns.treatment IS
     'Either domestic, one-stop-shop, foreign, reverse-charge, zero-rated, outside-scope, or total.';

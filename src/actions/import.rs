@@ -204,11 +204,9 @@ impl ImportFile {
             imported.notes.insert(0, format!("these columns were ignored: {ignored:?}"));
         }
         if let lines @ [_, ..] = table.left_out() {
-            let (first, more) =
-                (&lines[..lines.len().min(10)], if lines.len() > 10 { " and more" } else { "" });
-            imported.notes.push(format!(
-                "these lines are totals or are not booked, and were left out: {first:?}{more}"
-            ));
+            let first = Vec::from_iter(lines.iter().take(10).map(u64::to_string)).join(", ");
+            let more = if lines.len() > 10 { " and more" } else { "" };
+            imported.notes.push(format!("left out as a total, or as not booked: line {first}{more}"));
         }
         if let layout @ Layout { origin: Origin::Chosen, .. } = table.layout() {
             mappings::remember(context.db, self.kind, &layout)?;

@@ -19,7 +19,7 @@ const MAX_EVIDENCE_BYTES: u64 = 4 << 30;
 
 #[derive(Subcommand)]
 pub enum Standalone {
-    Verify(Verify),
+    Verify(Box<Verify>),
     /// Measure this machine, and report it to a Tarifa server
     Agent {
         /// The agent's settings

@@ -9,7 +9,7 @@ use crate::values::kinds::ReceiptClass;
 #[serde(deny_unknown_fields)]
 pub struct MatchReceipt {
     pub reference: Text,
-    /// The client's email or id, the number of the invoice that it pays, or the file of direct debits that it is the sum of
+    /// The client's email or id, the number of the invoice that it pays, or the id of a file of debits
     pub payer: Text,
 }
 

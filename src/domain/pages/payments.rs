@@ -58,7 +58,8 @@ const PAYMENTS: Source<'_> = Source {
 const RECEIPTS: Source<'_> = Source {
     matching: "
         SELECT
-            reference::text, received_on, amount, concat_ws(' ', stated_client, nullif(stated_invoice, text), text) AS text,
+            reference::text, received_on, amount,
+            concat_ws(' ', stated_client, nullif(stated_invoice, text), text) AS text,
             state, payer_id, payer_name, payer_iban, part_of::text
         FROM bank_receipts
         WHERE ($2 IS NULL AND state <> 'split' OR state = $2)
@@ -83,8 +84,10 @@ pub fn receipts(connection: &mut PgConnection, wanted: &Wanted) -> Result<List<R
 pub fn receipt(connection: &mut PgConnection, reference: &str) -> Result<Receipt> {
     let sql = "
         SELECT
-            reference::text, received_on, amount, concat_ws(' ', stated_client, nullif(stated_invoice, text), text) AS text,
-            state, payer_id, payer_name, payer_iban, part_of::text, (SELECT name::text FROM clients WHERE id = payer_id) AS payer
+            reference::text, received_on, amount,
+            concat_ws(' ', stated_client, nullif(stated_invoice, text), text) AS text,
+            state, payer_id, payer_name, payer_iban, part_of::text,
+            (SELECT name::text FROM clients WHERE id = payer_id) AS payer
         FROM bank_receipts
         WHERE reference = $1";
     let found = query(sql).with(reference).optional(connection)?;

@@ -72,7 +72,7 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
         match kind.table() {
         None => "CloudEvents as JSON, one to a line".into(),
         Some(_) if kind == ImportKind::Payments => {
-            "A bank’s camt.053, camt.054, MT940 or CSV; or reference, received_on, amount, [client], [invoice], [text]".into()
+            "A bank’s camt.053, camt.054, MT940 or CSV; or reference, received_on, amount, [client, invoice, text]".into()
         }
         Some(import) => {
             Vec::from_iter(import.columns.iter().filter(|column| !barred.contains(&column.name)).map(named))

@@ -66,8 +66,9 @@ fn an_upgrade_keeps_every_row_and_report_of_every_release() {
         tarifa.database.execute("UPDATE installed_sql SET digest = 'of that release'");
         assert!(!tarifa.run("check").contains("BROKEN"));
         for ((query, before), after) in queries.iter().zip(before).zip(answers()) {
-            // Later releases know more countries, and more terms that a price can have.
-            let may_gain_rows = query.ends_with("public.countries") || query.ends_with("public.price_terms");
+            // Later releases know more countries, accounts, and terms that a price can have.
+            let lists = ["public.countries", "public.ledger_accounts", "public.price_terms"];
+            let may_gain_rows = lists.iter().any(|list| query.ends_with(list));
             assert!(
                 before == after || may_gain_rows && before.iter().all(|row| after.contains(row)),
                 "{query}"

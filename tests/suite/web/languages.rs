@@ -12,7 +12,7 @@ use crate::web::pages::{PASSWORD, serve_with_password};
 
 /// A flag, a name with an underscore, a message that no file has, a time in UTC, or the product's own name.
 const NOT_FOR_CUSTOMERS: &str =
-    r"(^|\s)--[a-z]|[a-z]_[a-z]|⟦|\d\dZ|\bUTC\b|\b(True|False|false|null)\b|\bTarifa\b";
+    r"(^|\s)--[a-z]|[a-z]_[a-z]|⟦|\d\dZ\b|\bUTC\b|\b(True|False|false|null)\b|\bTarifa\b";
 
 /// Each message's text, by its key.
 fn messages(language: &Path) -> BTreeMap<String, String> {

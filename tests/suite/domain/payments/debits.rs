@@ -14,7 +14,8 @@ const FIRST: &str = "INV-2026-000001";
 fn creditor() -> Tarifa {
     Tarifa::with_settings(
         "currency: EUR
-seller: {name: Wolke & Söhne, country: DE, vat_id: DE123456789, iban: DE89370400440532013000, creditor_id: DE98ZZZ09999999999}",
+seller: {name: Wolke & Söhne, country: DE, vat_id: DE123456789,
+  iban: DE89370400440532013000, creditor_id: DE98ZZZ09999999999}",
     )
 }
 

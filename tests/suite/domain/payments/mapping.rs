@@ -17,7 +17,7 @@ fn a_mapping_is_suggested_previewed_and_remembered() {
     assert!(preview.contains("-1050") && amounts(&tarifa).is_empty(), "{preview}");
     tarifa.refuses("import payments -", CSV, "names of its own");
 
-    assert!(load(&tarifa, CSV).contains("left out: [10]"));
+    assert!(load(&tarifa, CSV).contains("as not booked: line 10"));
     let heading = CSV.lines().nth(3).unwrap();
     tarifa.import("payments", &format!("{heading}\n01.04.2026;;;Hosting;;1.000;EUR\n"));
     assert_eq!(tarifa.rows("SELECT booked_on, amount FROM reports.bank_entries")[5], "2026-04-01 1000.00");
