@@ -9,6 +9,7 @@ use regex::Regex;
 use super::{Balance, Entry, Item, Part, Statement, Take, amount, narrative, require_currency, tidy};
 use crate::values::error::{During, Result, refusal, refuse};
 
+const LINE_LENGTH: usize = 65;
 const MAX_FIELD_BYTES: usize = 64 << 10;
 
 fn pattern(text: &str) -> Regex {
@@ -65,17 +66,19 @@ pub fn read(mut text: impl BufRead, currency: &str, take: &mut Take<'_>) -> Resu
             refuse!(BadFile, "line {line}: a field is over the limit of 64 KiB");
         }
         let content = String::from_utf8_lossy(&bytes).replace(char::is_control, "");
+        // Spaces at a line's end are padding, unless the text was wrapped just there.
+        let content = if content.chars().count() == LINE_LENGTH { &content } else { content.trim_end() };
         let is_in_narrative =
             reader.open.opening.is_some() && field.as_ref().is_some_and(|field| field.tag == "86");
         // A narrative is wrapped anywhere, so a time such as 10:20:30 can start a line with what looks like a tag.
         let is_tag =
             |tag: &str| !is_in_narrative || ["60F", "60M", "61", "62F", "62M", "86", "NS"].contains(&tag);
-        match (TAG.captures(&content).filter(|found| is_tag(&found[1])), &mut field) {
+        match (TAG.captures(content).filter(|found| is_tag(&found[1])), &mut field) {
             (Some(found), _) => {
                 let next = Field { tag: found[1].into(), text: content[found[0].len()..].into(), line };
                 field.replace(next).map_or(Ok(()), |finished| reader.field(finished))?;
             }
-            (None, Some(field)) if !content.trim().is_empty() => field.text.extend(["\n", &content]),
+            (None, Some(field)) if !content.trim().is_empty() => field.text.extend(["\n", content]),
             (None, _) => {}
         }
     }
