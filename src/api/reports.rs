@@ -78,11 +78,11 @@ pub fn get_report(call: &mut Call<'_>) -> Result {
     get,
     path = "/api/v1/books/{month}/archive",
     params(("month" = String, Path, example = "2026-03")),
-    responses((status = 200, description = "A ZIP, sent as it is made.", content(("application/zip")))),
+    responses((status = 200, description = "A ZIP, sent as it is made.", content(("application/octet-stream")))),
 )]
 pub fn get_month_archive(call: &mut Call<'_>) -> Result {
     let (month, now) = (call.incoming.parsed_path("month")?, call.now);
     month_end::require_begun(call.db, month, now)?;
     let stream = Stream(Arc::new(move |db, setup, out| month_archive::write(db, setup, month, now, out)));
-    Ok(Answer::stream("application/zip", stream))
+    Ok(Answer::stream("application/octet-stream", stream))
 }
