@@ -42,7 +42,7 @@ pub const IMPORT: Import = Import {
 ),
         Column::optional("phone", Kind::Label).also_called("phonenumber telephone tel telefon telefone"),
         Column::optional("address", Kind::Text),
-        Column::optional("vat_id", Kind::Label).also_called("vatnumber vatno vat taxid taxnumber ustidnr ustid nif"),
+        Column::optional("vat_id", Kind::Label).also_called("vatnumber businessvatid vatno vat taxid taxnumber ustidnr ustid nif"),
         Column::optional("cycle", Kind::Choice(Cycle::VARIANTS)),
         Column::optional("group", Kind::Label),
         Column::optional("payment", Kind::Choice(PaymentTerms::VARIANTS)),

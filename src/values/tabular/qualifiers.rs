@@ -2,21 +2,21 @@
 //! what it would without them. Banks name such columns in many ways, so in a file of money every cell is looked at.
 
 use super::money::{self, Currency};
+use super::signs::INCOMING;
 use super::{Column, is_among, simplified};
 
 /// Names that are too short to look for inside a longer one.
 const CURRENCY: &str = "cur curr devise divisa mena měna moeda moneda munt valuta waluta";
 const PART_OF_CURRENCY: &str = "ccy currency waehrung währung";
 /// A column of this kind is about some other amount.
-const PART_OF_OTHER_AMOUNT: &str = "foreign instructed original source";
+const PART_OF_OTHER_AMOUNT: &str = "exchange foreign instructed oorspr original source ursprung";
 const DIRECTION: &str = "afbij cd crdr dc direction drcr indicator inout sh side sign";
 const PART_OF_DIRECTION: &str = "cdtdbt creditdebit debitcredit sollhaben";
 const PART_OF_STATUS: &str = "info state status";
 
-const INCOMING: &str = "+ bij c cr crdt credit credito crédit crédito h haben in inbound incoming";
 const OWING: &str = "d dbit debit debt dr owed owing soll";
-const NOT_RECEIVED: &str = "canceled cancelled chargeback d dbit debit declined denied dr failed out outgoing pdng \
-    pending refund refunded rejected returned reversal reversed reverted soll void voided withdrawal";
+const NOT_RECEIVED: &str = "ausgang belastung canceled cancelled chargeback d dbit debit declined denied dr failed \
+    out outgoing pdng pending refund refunded rejected returned reversal reversed reverted soll void voided withdrawal";
 const NOT_BOOKED: &str = "canceled cancelled declined denied failed pdng pending rejected reverted umsatzvorgemerkt \
     void voided vorgemerkt";
 const NOT_DUE: &str = "canceled cancelled cr credit creditmemo creditnote draft paid refunded void voided";
@@ -42,7 +42,8 @@ pub enum Qualifier {
 
 const ON_RECEIPT: Qualifier = Qualifier::Remark {
     words: NOT_RECEIVED,
-    cause: "this is not money received; give the amount a minus, map this column as `direction`, or take the row out",
+    cause: "this is not money received, it says; take the row out, or map this column: as `direction` if it says \
+        which way money went, or as `kind` if the amounts have their signs",
 };
 
 impl Qualifier {

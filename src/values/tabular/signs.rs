@@ -6,8 +6,10 @@ use rust_decimal::Decimal;
 
 use super::{Column, Value, is_among};
 
-const INCOMING: &str = "+ bij c cr crdt credit credito crédit crédito h haben in inbound incoming";
-const OUTGOING: &str = "- af d db dbit debet debit debito débit débito dr out outbound outgoing s soll";
+pub const INCOMING: &str =
+    "+ bij c cr crdt credit credito crédit crédito eingang h haben in inbound incoming";
+const OUTGOING: &str =
+    "- af ausgang d db dbit debet debit debito débit débito dr out outbound outgoing s soll";
 
 pub fn as_minus(text: &str) -> Cow<'_, str> {
     let bracketed = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
