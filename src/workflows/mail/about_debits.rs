@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::about_money::{BILLING, invoice_path};
 use super::letter::{Letter, Writer};
-use crate::domain::payments::{debits, mandates};
+use crate::domain::payments::{arrears, debits, mandates};
 use crate::values::bank_account::last_four;
 use crate::values::error::{Result, refusal};
 
@@ -67,11 +67,17 @@ impl<'a> Writer<'a, '_> {
     ) -> Result<Letter<'a>> {
         let words = self.words;
         let explained = reason.filter(|code| EXPLAINED.contains(code));
+        // Credit or a write-off may have settled some of it meanwhile.
+        let open = arrears::open_invoices(self.connection, self.client_id.ok_or(refusal!(NotFound))?)?;
+        let due = open.into_iter().find(|(invoice, _)| invoice == number).map(|(_, due)| due);
         let letter = self
             .begin(words.say("mail-debit-returned-subject").with("number", number))
             .paragraph(words.say("mail-debit-returned").with("amount", amount).with("number", number))
             .paragraph_if(explained.map(|code| words.name("debit-return", code.to_lowercase())))
-            .paragraph_if(ends_mandate.then(|| words.say("mail-mandate-ended")))
+            .paragraph_if(ends_mandate.then(|| words.say("mail-mandate-ended")));
+        let Some(due) = due else { return Ok(letter.page(words.say("view-online"), &invoice_path(number))) };
+        let letter = letter
+            .paragraph(words.say("mail-debit-still-due").with("amount", due))
             .page(words.say("view-and-pay"), &invoice_path(number));
         self.asking(letter, Some(number))
     }
