@@ -2,6 +2,7 @@ CREATE TABLE bank_statements (
     id bigserial PRIMARY KEY,
     digest bytea NOT NULL UNIQUE,
     format text NOT NULL,
+    layout text,
     account text,
     name text,
     opened_on date,
@@ -16,6 +17,7 @@ CREATE TABLE bank_statements (
 );
 COMMENT ON COLUMN bank_statements.digest IS 'Of all that it says, so that it is loaded once.';
 COMMENT ON COLUMN bank_statements.format IS 'Two statements of one format describe an entry in the same words.';
+COMMENT ON COLUMN bank_statements.layout IS 'The same for tables with the same headings, however they were mapped.';
 COMMENT ON COLUMN bank_statements.first_day IS 'The day of its earliest entry.';
 COMMENT ON COLUMN bank_statements.moved IS 'The sum of its entries.';
 CREATE INDEX bank_statements_by_account ON bank_statements (account, closed_on);

@@ -49,6 +49,7 @@ CREATE TABLE direct_debits (
     receipt label UNIQUE REFERENCES bank_receipts ON DELETE SET NULL,
     returned_on date,
     return_reason text,
+    is_return_by_hand boolean NOT NULL DEFAULT false,
     fee numeric NOT NULL DEFAULT 0,
     state text NOT NULL GENERATED ALWAYS AS (
         CASE
@@ -65,6 +66,7 @@ COMMENT ON COLUMN direct_debits.invoice IS 'After a reissue, the replacement.';
 COMMENT ON COLUMN direct_debits.text IS 'What the payer reads on their own statement.';
 COMMENT ON COLUMN direct_debits.withdrawn_because IS 'Set where it never went to the bank, or the bank rejected it.';
 COMMENT ON COLUMN direct_debits.return_reason IS 'The ISO 20022 code, such as AM04, where the statement gave one.';
+COMMENT ON COLUMN direct_debits.is_return_by_hand IS 'Staff recorded its return, and no statement has shown it since.';
 CREATE UNIQUE INDEX invoice_is_debited_once ON direct_debits (payer_id, invoice) WHERE withdrawn_because IS NULL;
 CREATE INDEX direct_debits_by_file ON direct_debits (file_id);
 CREATE INDEX direct_debits_under_way ON direct_debits (file_id) WHERE state = 'under_way';

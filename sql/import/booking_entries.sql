@@ -96,17 +96,22 @@ BEGIN
         SELECT
             receipt.reference,
             array_agg(
-                ROW(part.amount, part.end_to_end_id, part.name, part.iban, invoice, part.text)::payments.receipt_part
+                ROW(part.amount, debit_or_file, part.name, part.iban, invoice, part.text)::payments.receipt_part
                 ORDER BY entry, position
             )
         FROM staged_entries AS staged
         JOIN staged_parts AS part USING (entry)
         JOIN bank_receipts AS receipt USING (entry_id)
+        CROSS JOIN LATERAL coalesce(part.end_to_end_id, part.batch) AS debit_or_file
         WHERE is_known AND receipt.state = 'suspense' AND receipt.part_of IS NULL AND receipt.unmatched_on IS NULL
         GROUP BY receipt.reference
         HAVING sum(part.amount) = receipt.amount AND every(part.amount > 0 AND NOT part.is_return AND NOT is_unclear)
-            AND (count(*) > 1 OR length(concat(min(part.text), min(part.end_to_end_id), min(part.iban)))
-                > length(concat(receipt.text, receipt.end_to_end_id, receipt.payer_iban)))
+            AND (
+                count(*) > 1
+                OR receipt.end_to_end_id IS NULL AND payments.debit_named(min(debit_or_file), NULL) IS NOT NULL
+                OR length(concat(min(part.text), min(debit_or_file), min(part.iban)))
+                    > length(concat(receipt.text, receipt.end_to_end_id, receipt.payer_iban))
+            )
         ORDER BY min(entry)
     LOOP
         IF cardinality(parts) > 1 THEN
@@ -152,8 +157,8 @@ BEGIN
 END $$;
 
 -- The debit that a payment out of the account is about. Staff may quote one in a refund too, so its id in the text
--- counts only where the bank calls it a return. With no id, the invoice's number must do.
-CREATE FUNCTION import.debit_concerned(end_to_end_id text, written text, is_return boolean) RETURNS text
+-- counts only where the bank calls it a return. With no id, the invoice's number must do, from the debit's day on.
+CREATE FUNCTION import.debit_concerned(end_to_end_id text, written text, is_return boolean, day date) RETURNS text
 LANGUAGE sql STABLE
 RETURN coalesce(
     (SELECT id FROM direct_debits WHERE id = payments.debit_named(end_to_end_id, CASE WHEN is_return THEN written END)),
@@ -162,7 +167,8 @@ RETURN coalesce(
         FROM payments.invoices_named(CASE WHEN is_return THEN written END) AS named
         JOIN direct_debits AS debit
             ON (debit.payer_id, debit.invoice) = (named.client_id, ledger.current_number(named.client_id, named.number))
-        WHERE debit.withdrawn_because IS NULL
+        JOIN debit_files AS file ON file.id = debit.file_id
+        WHERE debit.withdrawn_because IS NULL AND file.collect_on <= day
         HAVING count(*) = 1
     )
 );
@@ -179,7 +185,7 @@ BEGIN
     SELECT entry, position, -part.amount AS taken, part.booked_on, return_reason, is_known, debit_id
     FROM staged_parts AS part
     JOIN staged_entries USING (entry)
-    CROSS JOIN LATERAL import.debit_concerned(part.end_to_end_id, part.text, part.is_return) AS debit_id
+    CROSS JOIN LATERAL import.debit_concerned(part.end_to_end_id, part.text, part.is_return, part.booked_on) AS debit_id
     WHERE part.amount < 0 AND debit_id IS NOT NULL AND EXISTS (TABLE debit_files);
 
     -- The largest of a debit's entries is its return, and any other a fee.
@@ -193,9 +199,13 @@ BEGIN
         IF debit.returned_on IS NULL AND outgoing.taken >= debit.amount THEN
             PERFORM payments.return_debit(debit.id, outgoing.taken, outgoing.booked_on, outgoing.return_reason);
             returned := returned + 1;
+        ELSIF debit.is_return_by_hand AND outgoing.taken >= debit.amount THEN
+            UPDATE direct_debits SET is_return_by_hand = false WHERE id = debit.id;
+            PERFORM payments.book_debit_fee(debit, outgoing.taken - debit.amount - debit.fee, outgoing.booked_on);
         ELSIF NOT outgoing.is_known AND outgoing.taken NOT IN (debit.amount, debit.amount + debit.fee) THEN
             PERFORM payments.book_debit_fee(debit, outgoing.taken, outgoing.booked_on);
         END IF;
+        PERFORM payments.heed_return_reason(debit.id, outgoing.return_reason);
     END LOOP;
 
     IF returned > 0 THEN

@@ -86,7 +86,7 @@ BEGIN
     CREATE TEMPORARY TABLE candidates ON COMMIT DROP AS
     WITH stored AS MATERIALIZED (
         SELECT
-            false AS is_new, entry.id, statement_id AS statement, format, account, booked_on, amount,
+            false AS is_new, entry.id, statement_id AS statement, format, layout, account, booked_on, amount,
             reference, batch, end_to_end_id, entry.name, iban, text
         FROM bank_entries AS entry
         JOIN bank_statements AS statement ON statement.id = entry.statement_id
@@ -96,7 +96,7 @@ BEGIN
         TABLE stored
         UNION ALL
         SELECT
-            true, entry, statement, format, account, booked_on, amount,
+            true, entry, statement, format, layout, account, booked_on, amount,
             reference, batch, end_to_end_id, name, iban, text
         FROM staged_entries
         WHERE NOT is_known AND booked_on IN (SELECT booked_on FROM stored)
@@ -104,7 +104,7 @@ BEGIN
     SELECT either.*, named.client_id, starts_with(format, 'camt.054') AS is_notice, jsonb_build_object(
         'reference', compacted(reference), 'end_to_end_id', compacted(end_to_end_id), 'invoices', named.numbers,
         'iban', iban, 'text', nullif(compacted(text), ''), 'name', nullif(left(compacted(name), 20), ''),
-        'account', CASE WHEN account IS NOT NULL THEN 'is stated' END
+        'layout', layout, 'account', CASE WHEN account IS NOT NULL THEN 'is stated' END
     ) AS clues
     FROM either
     CROSS JOIN LATERAL (
@@ -193,7 +193,7 @@ BEGIN
     PERFORM import.recognise_by_wording();
     PERFORM import.stage_candidates(file_format);
     FOR of_account IN SELECT DISTINCT account FROM candidates WHERE is_new LOOP
-        FOREACH clue IN ARRAY '{reference, end_to_end_id, invoices, iban, text, name, account}'::text[] LOOP
+        FOREACH clue IN ARRAY '{reference, end_to_end_id, invoices, iban, text, name, layout, account}'::text[] LOOP
             PERFORM import.pair_by(clue, of_account);
         END LOOP;
     END LOOP;

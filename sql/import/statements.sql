@@ -6,7 +6,7 @@ CREATE FUNCTION import.begin_statements() RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     CREATE TEMPORARY TABLE staged_statements (
-        statement bigint, format text, account text, name text,
+        statement bigint, format text, layout text, account text, name text,
         opened_on date, opening numeric, closed_on date, closing numeric,
         id bigint -- Null for one that was loaded before.
     ) ON COMMIT DROP;
@@ -36,7 +36,7 @@ BEGIN
 
     CREATE TEMPORARY TABLE staged_entries ON COMMIT DROP AS
     SELECT
-        entry, statement, format, account, booked_on, sum(amount) AS amount, count(*) AS parts,
+        entry, statement, format, layout, account, booked_on, sum(amount) AS amount, count(*) AS parts,
         entry_reference AS reference, batch, bool_and(is_return) AS is_return,
         CASE count(*) WHEN 1 THEN min(end_to_end_id) END AS end_to_end_id,
         CASE count(*) WHEN 1 THEN min(part.name) END AS name,
@@ -49,7 +49,7 @@ BEGIN
         NULL::bigint AS rank, false AS is_known, NULL::bigint AS entry_id
     FROM staged_parts AS part
     JOIN staged_statements USING (statement)
-    GROUP BY entry, statement, format, account, booked_on, entry_reference, batch, entry_text;
+    GROUP BY entry, statement, format, layout, account, booked_on, entry_reference, batch, entry_text;
     ANALYZE staged_entries;
 END $$;
 
@@ -74,11 +74,12 @@ BEGIN
     ),
     stored AS (
         INSERT INTO bank_statements (
-            digest, format, account, name, opened_on, opening, closed_on, closing,
+            digest, format, layout, account, name, opened_on, opening, closed_on, closing,
             first_day, last_day, entry_count, moved, loaded_at
         )
         SELECT
-            digest, format, account, name, opened_on, opening + ledger.zero(), closed_on, closing + ledger.zero(),
+            digest, format, layout, account, name,
+            opened_on, opening + ledger.zero(), closed_on, closing + ledger.zero(),
             first_day, last_day, entry_count, moved + ledger.zero(), rating.as_of()
         FROM described
         ORDER BY statement

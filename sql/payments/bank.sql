@@ -41,6 +41,7 @@ CREATE FUNCTION payments.match_all(matches payments.match[], at timestamptz) RET
 LANGUAGE plpgsql AS $$
 DECLARE
     received ledger.arrival[];
+    linked_debits direct_debits[];
 BEGIN
     WITH matched AS (
         UPDATE bank_receipts SET state = 'matched', payer_id = match.client_id
@@ -55,18 +56,24 @@ BEGIN
     END IF;
     PERFORM payments.receive_all('bank', received, at);
 
-    -- Not every statement names a debit. Its very amount, from its payer and no earlier than its day, is its money.
-    UPDATE direct_debits AS debit SET receipt = paired.cause
-    FROM (
+    -- Not every statement names a debit. Its very amount, from its payer and no earlier than its day, is its money,
+    -- unless the debit had come back by then.
+    WITH paired AS (
         SELECT DISTINCT ON (paid.cause) paid.cause, due.id
         FROM unnest(received) AS paid
-        JOIN direct_debits AS due ON (due.payer_id, due.state, due.amount) = (paid.client_id, 'under_way', paid.amount)
+        JOIN direct_debits AS due ON (due.payer_id, due.amount) = (paid.client_id, paid.amount)
         JOIN debit_files AS file ON file.id = due.file_id AND file.collect_on <= paid.day
-        WHERE (paid.preferred = '{}' OR due.invoice = ANY (ledger.current_numbers(paid.client_id, paid.preferred)))
+        WHERE due.receipt IS NULL AND due.withdrawn_because IS NULL
+            AND (due.returned_on IS NULL OR due.returned_on > paid.day OR paid.day = file.collect_on)
+            AND (paid.preferred = '{}' OR due.invoice = ANY (ledger.current_numbers(paid.client_id, paid.preferred)))
             AND NOT EXISTS (SELECT FROM direct_debits WHERE receipt = paid.cause)
         ORDER BY paid.cause, due.id
-    ) AS paired
-    WHERE debit.id = paired.id;
+    ),
+    linked AS (
+        UPDATE direct_debits AS debit SET receipt = paired.cause FROM paired WHERE debit.id = paired.id RETURNING debit
+    )
+    SELECT array_agg(debit) INTO linked_debits FROM linked;
+    PERFORM payments.take_back(debit, receipt) FROM unnest(linked_debits) AS debit WHERE state = 'returned';
 END $$;
 
 CREATE FUNCTION payments.match(receipt_reference text, of_client bigint, preferred text[], at timestamptz) RETURNS void
@@ -157,7 +164,10 @@ BEGIN
     END IF;
 
     PERFORM ledger.lock(receipt.payer_id);
-    UPDATE direct_debits AS debit SET receipt = NULL WHERE debit.receipt = receipt_reference;
+    -- What the bank itself calls a debit's money stays so, and a return finds it wherever it goes next.
+    UPDATE direct_debits AS debit SET receipt = NULL
+    WHERE debit.receipt = receipt_reference
+        AND debit.id IS DISTINCT FROM payments.debit_named(receipt.end_to_end_id, receipt.text);
     SELECT * INTO STRICT payment
     FROM payments.states
     WHERE (client_id, method, reference) = (receipt.payer_id, 'bank', receipt.reference)

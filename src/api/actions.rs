@@ -128,6 +128,7 @@ fn on_money() -> Vec<ActionRoute> {
         route::<EndMandate, 200>("end_mandate", Delete, "/clients/{email}/mandate"),
         create::<CreateDebitFile>("create_debit_file", "/debit-files"),
         post::<WithdrawDebits>("withdraw_debits", "/debits/{id}/withdraw"),
+        post::<ReturnDebit>("return_debit", "/debits/{id}/return"),
         post::<books::LockBooks>("lock_books", "/books/lock"),
         post::<books::UnlockBooks>("unlock_books", "/books/unlock"),
         post::<books::NumberAccount>("number_account", "/books/account-numbers"),

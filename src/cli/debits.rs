@@ -5,7 +5,7 @@ use std::io::Write;
 use clap::Subcommand;
 
 use super::context::{Context, counted, output};
-use crate::actions::payments::{CreateDebitFile, EndMandate, GiveMandate, WithdrawDebits};
+use crate::actions::payments::{CreateDebitFile, EndMandate, GiveMandate, ReturnDebit, WithdrawDebits};
 use crate::domain::payments::debits;
 use crate::values::error::{During, Result};
 
@@ -26,6 +26,7 @@ pub enum Debit {
         id: String,
     },
     Withdraw(WithdrawDebits),
+    Return(ReturnDebit),
 }
 
 impl Debit {
@@ -54,6 +55,7 @@ impl Debit {
                     (context.with_database(|connection| debits::xml(connection, &id))?, output(false)?);
                 writeln!(out, "{xml}").and_then(|()| out.flush()).during("cannot write the file")
             }
+            Self::Return(returned) => context.record(returned),
             Self::Withdraw(withdraw) => context
                 .perform(withdraw)
                 .map(|withdrawn| println!("Withdrew {}.", counted(withdrawn.debits, "debit"))),

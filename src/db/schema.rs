@@ -196,6 +196,8 @@ diesel::table! {
         digest -> Bytea,
         /// Two statements of one format describe an entry in the same words.
         format -> Text,
+        /// The same for tables with the same headings, however they were mapped.
+        layout -> Nullable<Text>,
         account -> Nullable<Text>,
         name -> Nullable<Text>,
         opened_on -> Nullable<Date>,
@@ -562,6 +564,8 @@ diesel::table! {
         returned_on -> Nullable<Date>,
         /// The ISO 20022 code, such as AM04, where the statement gave one.
         return_reason -> Nullable<Text>,
+        /// Staff recorded its return, and no statement has shown it since.
+        is_return_by_hand -> Bool,
         fee -> Numeric,
         state -> Text,
     }

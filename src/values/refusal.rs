@@ -351,6 +351,11 @@ refusals! {
         DebitFileWithdrawn => "every debit of this file is withdrawn",
         DebitsDoNotAddUp { expected: Decimal } => "that file's debits add up to {expected}; \
             withdraw those that the bank rejected, or split the receipt by hand",
+        DebitRecordedByHand { reference: String } => "{reference} was recorded by hand as one of that file's debits, \
+            and this sum would count it again; void it first",
+        DebitNotCollected => "only a collected debit can come back; import the statement that credits it, \
+            or withdraw it if the bank rejected it",
+        ReturnOutOfRange { earliest: NaiveDate } => "the day of the return must lie between {earliest} and today",
         InvoiceIsDebited { number: String } => "{number} is being collected by direct debit",
     }
     // The books.

@@ -51,3 +51,35 @@ impl Action for WithdrawDebits {
         Ok(Withdrawn { debits: debits::withdraw(context.db, &self.id, &self.reason)? })
     }
 }
+
+/// Record that a collected debit came back, where its statement was not understood as a return
+///
+/// Its invoice is open again, and the payer is told. This cannot be undone.
+#[derive(Args, Deserialize, Validate, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ReturnDebit {
+    pub id: Text,
+    /// The day on which the bank took it back
+    #[arg(long = "on", value_name = "DATE")]
+    pub returned_on: NaiveDate,
+    /// What the bank took beyond the debit
+    #[arg(long)]
+    #[validate(custom(function = not_negative))]
+    pub fee: Option<Number>,
+    /// The bank's code for why, such as AM04
+    #[arg(long)]
+    #[validate(length(equal = 4))]
+    pub code: Option<Text>,
+}
+
+impl Action for ReturnDebit {
+    type Output = ();
+    const NEEDS: Permission = Permission::Accounts;
+
+    fn run(self, context: &mut Context<'_>) -> Result<()> {
+        let taken = (self.returned_on, self.fee.map(|fee| fee.0).unwrap_or_default());
+        let payer = debits::record_return(context.db, &self.id, taken, self.code.as_deref(), context.now)?;
+        context.about(payer);
+        Ok(())
+    }
+}

@@ -12,7 +12,7 @@ mod refund;
 
 pub use cards::{ChooseCard, OpenGatewayPage, RemoveCard};
 pub use collect::{CollectPayment, CompareWithGateway};
-pub use debits::{CreateDebitFile, WithdrawDebits};
+pub use debits::{CreateDebitFile, ReturnDebit, WithdrawDebits};
 pub use grant::GrantCredit;
 pub use mandates::{EndMandate, GiveMandate};
 pub use opening_balance::AmendOpeningBalance;

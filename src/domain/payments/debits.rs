@@ -3,7 +3,7 @@
 use askama::Template;
 use chrono::NaiveDate;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Date, Nullable, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Date, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -74,6 +74,11 @@ define_sql_function! {
     fn withdraw_debits(debit_or_file: Text, reason: Text) -> BigInt;
 }
 
+define_sql_function! {
+    #[sql_name = "payments.return_debit_by_hand"]
+    fn return_by_hand(id: Text, fee: Numeric, day: Date, reason: Nullable<Text>, at: Timestamptz) -> BigInt;
+}
+
 /// With no day, for the earliest one.
 pub fn create(connection: &mut PgConnection, day: Option<NaiveDate>, now: Instant) -> Result<DebitFile> {
     let id: String = diesel::select(create_file(day, now)).get_result(connection)?;
@@ -115,6 +120,17 @@ pub fn collecting(connection: &mut PgConnection, client_id: ClientId, now: Insta
 /// Gives how many were under way.
 pub fn withdraw(connection: &mut PgConnection, debit_or_file: &str, reason: &str) -> Result<i64> {
     Ok(diesel::select(withdraw_debits(debit_or_file, reason)).get_result(connection)?)
+}
+
+/// Gives the payer.
+pub fn record_return(
+    connection: &mut PgConnection,
+    id: &str,
+    (day, fee): (NaiveDate, Decimal),
+    code: Option<&str>,
+    now: Instant,
+) -> Result<ClientId> {
+    Ok(diesel::select(return_by_hand(id, fee, day, code, now)).get_result(connection)?)
 }
 
 /// Books a receipt in suspense as the money of all of a file's debits.

@@ -63,6 +63,8 @@ pub const TABLE: Import = Import {
         Column::optional("account", Kind::Label).also_called("auftragskonto ibanauftragskonto rekening ibanbban"),
         Column::optional("end_to_end_id", Kind::Label)
             .also_called("endtoendreference kundenreferenzendtoend endtoendreferenz transactiereferentie"),
+        Column::optional("batch", Kind::Label).also_called("batchid batchreference sammlerreferenz"),
+        Column::optional("kind", Kind::Text).also_called("buchungstext buchungsart umsatzart vorgang + redenretour"),
     ],
     fills: "bank_entries, bank_sightings, bank_receipts, payments, ledger_entries",
 };
@@ -81,7 +83,11 @@ pub fn load_table(
     };
     connection.transaction(|connection| {
         connection.batch_execute("SELECT import.begin_statements()")?;
-        staging::insert(connection, "staged_statements", vec![json!({ "format": format })])?;
+        staging::insert(
+            connection,
+            "staged_statements",
+            vec![json!({ "format": format, "layout": layout.key })],
+        )?;
         TABLE.load(connection, table, now, progress)
     })
 }

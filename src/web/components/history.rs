@@ -125,6 +125,7 @@ const DONE: &[(&str, &str)] = &[
     ("Void resize", "Change of size voided"),
     ("Void session", "Session voided"),
     ("Void transfer", "Transfer voided"),
+    ("Return debit", "Direct debit returned"),
     ("Withdraw debits", "Direct debit withdrawn"),
     ("Write off", "Invoice written off"),
 ];

@@ -70,7 +70,7 @@ const RULES: [(&str, &str); 14] = [
         /admin/clients/<id>/approve /admin/clients/<id>/opening-balance /admin/services/<id>/billed-until
         /admin/invoices/<number>/reissue /admin/books /admin/books/archive /admin/books/vat /admin/books/accounts
         /admin/payments/matching /admin/debits /admin/debits/file /admin/debits/xml /admin/debits/withdraw
-        /admin/clients/<id>/mandate /admin/clients/<id>/allow-charging",
+        /admin/debits/return /admin/clients/<id>/mandate /admin/clients/<id>/allow-charging",
     ),
     (
         "admin",

@@ -1,6 +1,6 @@
 //! Making files of direct debits, and following what becomes of them.
 
-use crate::actions::payments::{CreateDebitFile, WithdrawDebits};
+use crate::actions::payments::{CreateDebitFile, ReturnDebit, WithdrawDebits};
 use crate::domain::pages::debits::{self as listed, DebitRow, Debitable};
 use crate::domain::payments::debits::{self, DebitFile};
 use crate::domain::payments::mandates::{self, Creditor};
@@ -8,7 +8,7 @@ use crate::web::admin::counted;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
-    routes![list, create, show_file, download, withdraw_form, withdraw]
+    routes![list, create, show_file, download, withdraw_form, withdraw, return_form, record_return]
 }
 
 #[derive(Template)]
@@ -113,4 +113,37 @@ async fn withdraw(staff: May<'_, WithdrawDebits>, id: Text, form: Posted<Reason>
         Reply::done("/admin/debits", outcome)
     }
     staff.slow().submit_on(id, form, save, withdraw_page).await
+}
+
+#[derive(Template)]
+#[template(path = "admin/debits/return.html")]
+struct ReturnPage {
+    id: Text,
+}
+
+#[derive(FromForm)]
+struct Returning {
+    returned_on: Day,
+    fee: Optional<Text>,
+    code: Optional<Text>,
+}
+
+fn return_page(visit: &mut Visit<'_>, id: Text) -> Result<Reply> {
+    visit.show(ReturnPage { id })
+}
+
+#[get("/debits/return?<id>")]
+async fn return_form(staff: May<'_, ReturnDebit>, id: Text) -> Reply {
+    staff.run_on(id, return_page).await
+}
+
+#[post("/debits/return?<id>", data = "<form>")]
+async fn record_return(staff: May<'_, ReturnDebit>, id: Text, form: Posted<Returning>) -> Reply {
+    fn save(visit: &mut Visit<'_>, id: Text, form: Returning) -> Result<Reply> {
+        let Returning { returned_on: Day(returned_on), fee: Optional(fee), code: Optional(code) } = form;
+        let fee = fee.map(|fee| visit.amount("fee", &fee)).transpose()?;
+        visit.perform(ReturnDebit { id, returned_on, fee, code })?;
+        Reply::done("/admin/debits", "The return is booked, and the payer is told.")
+    }
+    staff.submit_on(id, form, save, return_page).await
 }

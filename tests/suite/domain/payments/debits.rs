@@ -8,8 +8,8 @@ use crate::web::admin::with_staff;
 use crate::web::pages::{PASSWORD, serve_with_password};
 
 const IBAN: &str = "PT50000201231234567890154";
-const DAY: &str = "2026-12-15";
-const FIRST: &str = "INV-2026-000001";
+pub const DAY: &str = "2026-12-15";
+pub const FIRST: &str = "INV-2026-000001";
 
 fn creditor() -> Tarifa {
     Tarifa::with_settings(
@@ -20,7 +20,7 @@ seller: {name: Wolke & Söhne, country: DE, vat_id: DE123456789,
 }
 
 /// Ana's invoices of 10.00 and 20.00 are in a file, and its day has come. Gives the file's id.
-fn under_way() -> (Tarifa, String) {
+pub fn under_way() -> (Tarifa, String) {
     let tarifa = creditor();
     tarifa.run(&format!("debit mandate {ANA} --iban {IBAN}"));
     ["10", "20"].iter().for_each(|net| drop(tarifa.invoice(net)));
@@ -30,11 +30,11 @@ fn under_way() -> (Tarifa, String) {
     (tarifa, file)
 }
 
-fn states(tarifa: &Tarifa) -> Vec<String> {
+pub fn states(tarifa: &Tarifa) -> Vec<String> {
     tarifa.rows("SELECT state FROM reports.direct_debits ORDER BY collect_on, invoice")
 }
 
-fn whole_file(file: &str, amount: &str) -> String {
+pub fn whole_file(file: &str, amount: &str) -> String {
     bare_statement(&[entry(
         DAY,
         amount,
@@ -42,7 +42,7 @@ fn whole_file(file: &str, amount: &str) -> String {
     )])
 }
 
-fn returned(file: &str, amount: &str, code: &str) -> String {
+pub fn returned(file: &str, amount: &str, code: &str) -> String {
     let details = format!(
         "<Refs><EndToEndId>{file}N000001</EndToEndId></Refs><RtrInf><Rsn><Cd>{code}</Cd></Rsn></RtrInf>"
     );
@@ -50,7 +50,7 @@ fn returned(file: &str, amount: &str, code: &str) -> String {
 }
 
 #[track_caller]
-fn assert_sound(tarifa: &Tarifa) {
+pub fn assert_sound(tarifa: &Tarifa) {
     assert!(!tarifa.run("check").contains("BROKEN"));
     assert!(
         tarifa.rows("SELECT account FROM pages.ties('2026-12-31') WHERE ledger <> documented").is_empty()

@@ -2,7 +2,8 @@
 
 pub mod bank;
 pub mod cards;
-pub mod debits;
+pub mod debit_returns;
+mod debits;
 mod declines;
 pub mod gateway_comparison;
 pub mod gateway_modes;
