@@ -7,26 +7,32 @@ CREATE TYPE evidence.scope AS (
 -- The periods that the document bills or corrects. One by staff has none, and nor has one with only plans.
 -- The documents of a reissue rest on the facts of the first invoice, so theirs is its scope.
 CREATE FUNCTION evidence.scope(of_client bigint, of_number text) RETURNS evidence.scope
-LANGUAGE sql STABLE AS $$
-    SELECT
-        of_client, (SELECT ledger.first_number(of_client, of_number)), min(close_number),
-        coalesce(array_agg(period.period_end), '{}'),
-        coalesce(range_agg(tstzrange(
-            -- An anniversary period that ends on the 28th can have started on the 31st, and the other way round.
-            rating.midnight((period.period_end - interval '1 month')::date - (cycle <> 'calendar')::integer * 3, zone),
-            rating.midnight(period.period_end, zone)
-        )), '{}')
-    FROM invoices AS invoice
-    JOIN clients ON clients.id = invoice.client_id
-    CROSS JOIN rating.time_zone() AS zone
-    CROSS JOIN LATERAL (
-        SELECT DISTINCT unnest(ARRAY[line.period_end, invoice.period_end]) AS period_end
-        FROM invoice_lines AS line
-        WHERE (line.client_id, line.invoice) = (of_client, invoice.number)
-            AND billing.is_in_arrears(line)
-    ) AS period
-    WHERE (invoice.client_id, invoice.number) = (of_client, ledger.first_number(of_client, of_number))
-$$;
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT ROW(
+            of_client, (SELECT ledger.first_number(of_client, of_number)), min(close_number),
+            coalesce(array_agg(period.period_end), '{}'),
+            coalesce(range_agg(tstzrange(
+                -- An anniversary period that ends on the 28th can have started on the 31st, and the other way round.
+                rating.midnight(
+                    (period.period_end - interval '1 month')::date - (cycle <> 'calendar')::integer * 3, zone
+                ),
+                rating.midnight(period.period_end, zone)
+            )), '{}')
+        )::evidence.scope
+        FROM invoices AS invoice
+        JOIN clients ON clients.id = invoice.client_id
+        CROSS JOIN rating.time_zone() AS zone
+        CROSS JOIN LATERAL (
+            SELECT DISTINCT unnest(ARRAY[line.period_end, invoice.period_end]) AS period_end
+            FROM invoice_lines AS line
+            WHERE (line.client_id, line.invoice) = (of_client, invoice.number)
+                AND billing.is_in_arrears(line)
+        ) AS period
+        WHERE (invoice.client_id, invoice.number) = (of_client, ledger.first_number(of_client, of_number))
+    );
+END $$;
 
 CREATE FUNCTION evidence.knew(scope evidence.scope, recorded_in integer, voided_in integer) RETURNS boolean
 LANGUAGE sql IMMUTABLE
@@ -35,12 +41,14 @@ RETURN recorded_in <= (scope).close_number AND coalesce(voided_in > (scope).clos
 -- How far a service's starts, stops, bids and changes of plan matter. On a spot plan, what happens in the next day can
 -- make a period's last increment free.
 CREATE FUNCTION evidence.reach(scope evidence.scope, of_service bigint) RETURNS timestamptz
-LANGUAGE sql STABLE
-RETURN upper((scope).during) + CASE WHEN EXISTS (
-    SELECT FROM bids
-    WHERE (client_id, service_id) = ((scope).client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
-        AND at < upper((scope).during)
-) THEN interval '24 hours' ELSE interval '0' END;
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN upper((scope).during) + CASE WHEN EXISTS (
+        SELECT FROM bids
+        WHERE (client_id, service_id) = ((scope).client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
+            AND at < upper((scope).during)
+    ) THEN interval '24 hours' ELSE interval '0' END;
+END $$;
 
 CREATE FUNCTION evidence.events(scope evidence.scope, of_service bigint) RETURNS SETOF events
 LANGUAGE sql STABLE AS $$
@@ -62,22 +70,24 @@ $$;
 
 -- The last instant before the periods at which the instance was surely stopped. Nothing earlier matters.
 CREATE FUNCTION evidence.last_stopped(scope evidence.scope, of_service bigint) RETURNS timestamptz
-LANGUAGE sql STABLE AS $$
-    SELECT coalesce(max(at), '-infinity')
-    FROM (
-        SELECT at FROM evidence.events(scope, of_service) WHERE action = 'stop'
-        EXCEPT SELECT at FROM evidence.events(scope, of_service) WHERE action = 'start'
-        EXCEPT SELECT opened_at FROM evidence.imported_sessions(scope, of_service)
-        UNION ALL SELECT closed_at FROM evidence.imported_sessions(scope, of_service)
-    ) AS stopped
-    WHERE at < lower(scope.during)
-$$;
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT coalesce(max(at), '-infinity')
+        FROM (
+            SELECT at FROM evidence.events(scope, of_service) WHERE action = 'stop'
+            EXCEPT SELECT at FROM evidence.events(scope, of_service) WHERE action = 'start'
+            EXCEPT SELECT opened_at FROM evidence.imported_sessions(scope, of_service)
+            UNION ALL SELECT closed_at FROM evidence.imported_sessions(scope, of_service)
+        ) AS stopped
+        WHERE at < lower(scope.during)
+    );
+END $$;
 
 -- Each is [at, source, id, action, meter, resource, value]. A gauge's go back to its last value.
-CREATE FUNCTION evidence.facts(of_client bigint, of_number text, of_ref text) RETURNS SETOF text
-LANGUAGE plpgsql STABLE AS $$
+CREATE FUNCTION evidence.facts(scope evidence.scope, of_ref text) RETURNS SETOF text
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
-    scope evidence.scope := evidence.scope(of_client, of_number);
     service bigint := (SELECT service_id FROM service_refs WHERE folded(ref) = folded(of_ref));
     stopped_at timestamptz := evidence.last_stopped(scope, service);
 BEGIN
@@ -108,7 +118,7 @@ BEGIN
         UNION ALL
         SELECT at, '' COLLATE "C", id COLLATE "C", direction, '', coalesce(file_name, '') COLLATE "C",
             to_json(bytes::text)
-        FROM store.imported_transfers(of_client, service, lower(scope.during), upper(scope.during))
+        FROM store.imported_transfers(scope.client_id, service, lower(scope.during), upper(scope.during))
         WHERE evidence.knew(scope, recorded_in, voided_in) AND at::timestamptz <@ scope.during
     ) AS fact
     ORDER BY at, source, id;
@@ -157,28 +167,31 @@ $$;
 
 -- Each is left out where there is none, so that the evidence of earlier documents stays as it was.
 CREATE FUNCTION evidence.bids_and_addons(scope evidence.scope, of_service bigint) RETURNS jsonb
-LANGUAGE sql STABLE
-RETURN jsonb_strip_nulls(jsonb_build_object(
-    'bids', (
-        SELECT jsonb_agg(jsonb_build_array(rating.in_utc(at), max_bid::text) ORDER BY at)
-        FROM bids
-        WHERE (client_id, service_id) = ((scope).client_id, of_service) AND evidence.knew(scope, recorded_in, voided_in)
-            AND at < evidence.reach(scope, of_service)
-    ),
-    'addons', (
-        SELECT jsonb_object_agg(name, switches)
-        FROM (
-            SELECT addon_id AS id, jsonb_agg(jsonb_build_array(rating.in_utc(at), is_on) ORDER BY at) AS switches
-            FROM evidence.addon_switches(scope, of_service)
-            GROUP BY addon_id
-        ) AS history
-        JOIN addons USING (id)
-    )
-));
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN jsonb_strip_nulls(jsonb_build_object(
+        'bids', (
+            SELECT jsonb_agg(jsonb_build_array(rating.in_utc(at), max_bid::text) ORDER BY at)
+            FROM bids
+            WHERE (client_id, service_id) = ((scope).client_id, of_service)
+                AND evidence.knew(scope, recorded_in, voided_in) AND at < evidence.reach(scope, of_service)
+        ),
+        'addons', (
+            SELECT jsonb_object_agg(name, switches)
+            FROM (
+                SELECT addon_id AS id, jsonb_agg(jsonb_build_array(rating.in_utc(at), is_on) ORDER BY at) AS switches
+                FROM evidence.addon_switches(scope, of_service)
+                GROUP BY addon_id
+            ) AS history
+            JOIN addons USING (id)
+        )
+    ));
+END $$;
 
 CREATE FUNCTION evidence.service(scope evidence.scope, service services) RETURNS jsonb
-LANGUAGE sql STABLE AS $$
-    SELECT jsonb_build_object(
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN jsonb_build_object(
         'ref', (SELECT ref FROM service_refs WHERE service_id = service.id),
         'kind', service.kind,
         'city', (SELECT name FROM cities WHERE id = service.city_id),
@@ -214,19 +227,21 @@ LANGUAGE sql STABLE AS $$
                 AND EXISTS (SELECT FROM evidence.coverage(scope, service) WHERE service_class_id IS NOT NULL)
             ORDER BY starts_at, serial
         )
-    ) || evidence.bids_and_addons(scope, service.id)
-$$;
+    ) || evidence.bids_and_addons(scope, service.id);
+END $$;
 
 CREATE FUNCTION evidence.charge(line invoice_lines) RETURNS jsonb
-LANGUAGE sql STABLE
-RETURN jsonb_build_object(
-    'service', (SELECT ref FROM service_refs WHERE service_id = (line).service_id),
-    'agreement', (SELECT name FROM agreements WHERE id = (line).agreement_id),
-    'kind', (line).kind,
-    'period_start', (line).period_start,
-    'period_end', (line).period_end,
-    'amount', (line).amount::text
-) || CASE
-    WHEN (line).kind = 'setup' AND billing.is_ahead((line).kind, (line).wording) THEN '{"is_ahead": true}'::jsonb
-    ELSE '{}'
-END;
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN jsonb_build_object(
+        'service', (SELECT ref FROM service_refs WHERE service_id = (line).service_id),
+        'agreement', (SELECT name FROM agreements WHERE id = (line).agreement_id),
+        'kind', (line).kind,
+        'period_start', (line).period_start,
+        'period_end', (line).period_end,
+        'amount', (line).amount::text
+    ) || CASE
+        WHEN (line).kind = 'setup' AND billing.is_ahead((line).kind, (line).wording) THEN '{"is_ahead": true}'::jsonb
+        ELSE '{}'
+    END;
+END $$;

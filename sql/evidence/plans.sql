@@ -26,60 +26,64 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 CREATE FUNCTION evidence.plans(scope evidence.scope) RETURNS jsonb[]
-LANGUAGE sql STABLE AS $$
-    WITH own AS (
-        SELECT invoice.*, EXISTS (SELECT FROM evidence.ordered_term(scope)) AS is_order
-        FROM invoices AS invoice
-        WHERE (client_id, number) = (scope.client_id, scope.number)
-    ),
-    term AS MATERIALIZED (SELECT * FROM evidence.billed_terms(scope))
-    SELECT ARRAY(
-        SELECT jsonb_build_object(
-            'ref', (SELECT ref FROM service_refs WHERE service_id = service.id),
-            'started_at', rating.in_utc(service.started_at),
-            'billed_until', rating.in_utc(
-                CASE WHEN NOT own.is_order THEN services.billed_until_in(service, own.close_number) END
-            ),
-            'cancelled_at', (
-                SELECT rating.in_utc(cancelled_at) FROM cancellations
-                WHERE (client_id, service_id) = (service.client_id, service.id) AND NOT own.is_order
-                    AND recorded_in <= own.close_number AND coalesce(voided_in > own.close_number, true)
-            ),
-            'configurations', ARRAY(
-                SELECT jsonb_build_object(
-                    'from', rating.in_utc(starts_at), 'plan', plan.name, 'months', plan.months,
-                    'terms', ARRAY(
-                        SELECT jsonb_strip_nulls(jsonb_build_object(
-                            'start', term_start, 'price', price::text, 'discount_percent', discount_percent::text,
-                            'refund_unused', refund_unused, 'rules', nullif(rules, 1),
-                            'setup_fee', nullif(setup_fee, 0)::text
-                        ))
-                        FROM term
-                        WHERE configuration_id = configuration.id
-                        ORDER BY term_start
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        WITH own AS (
+            SELECT invoice.*, EXISTS (SELECT FROM evidence.ordered_term(scope)) AS is_order
+            FROM invoices AS invoice
+            WHERE (client_id, number) = (scope.client_id, scope.number)
+        ),
+        term AS MATERIALIZED (SELECT * FROM evidence.billed_terms(scope))
+        SELECT ARRAY(
+            SELECT jsonb_build_object(
+                'ref', (SELECT ref FROM service_refs WHERE service_id = service.id),
+                'started_at', rating.in_utc(service.started_at),
+                'billed_until', rating.in_utc(
+                    CASE WHEN NOT own.is_order THEN services.billed_until_in(service, own.close_number) END
+                ),
+                'cancelled_at', (
+                    SELECT rating.in_utc(cancelled_at) FROM cancellations
+                    WHERE (client_id, service_id) = (service.client_id, service.id) AND NOT own.is_order
+                        AND recorded_in <= own.close_number AND coalesce(voided_in > own.close_number, true)
+                ),
+                'configurations', ARRAY(
+                    SELECT jsonb_build_object(
+                        'from', rating.in_utc(starts_at), 'plan', plan.name, 'months', plan.months,
+                        'terms', ARRAY(
+                            SELECT jsonb_strip_nulls(jsonb_build_object(
+                                'start', term_start, 'price', price::text, 'discount_percent', discount_percent::text,
+                                'refund_unused', refund_unused, 'rules', nullif(rules, 1),
+                                'setup_fee', nullif(setup_fee, 0)::text
+                            ))
+                            FROM term
+                            WHERE configuration_id = configuration.id
+                            ORDER BY term_start
+                        )
                     )
+                    FROM configurations AS configuration
+                    LEFT JOIN plans AS plan ON plan.id = plan_id AND plan.billing = 'ahead'
+                    WHERE (client_id, service_id) = (service.client_id, service.id) AND CASE
+                        WHEN own.is_order THEN configuration.id IN (SELECT configuration_id FROM term)
+                        ELSE recorded_in <= own.close_number AND coalesce(voided_in > own.close_number, true)
+                    END
+                    ORDER BY starts_at
+                ),
+                'billed_elsewhere', ARRAY(
+                    SELECT evidence.charge(line) || jsonb_build_object('invoice', invoice)
+                    FROM invoice_lines AS line
+                    JOIN invoices AS other ON (other.client_id, other.number) = (line.client_id, line.invoice)
+                    WHERE (line.client_id, service_id) = (service.client_id, service.id)
+                        AND billing.is_ahead(kind, wording) AND invoice <> own.number
+                        AND other.close_number <= own.close_number AND NOT own.is_order
+                        AND (service_id, period_start, line.period_end)
+                            IN (SELECT service_id, term_start, term_end FROM term)
+                    ORDER BY other.id, position
                 )
-                FROM configurations AS configuration
-                LEFT JOIN plans AS plan ON plan.id = plan_id AND plan.billing = 'ahead'
-                WHERE (client_id, service_id) = (service.client_id, service.id) AND CASE
-                    WHEN own.is_order THEN configuration.id IN (SELECT configuration_id FROM term)
-                    ELSE recorded_in <= own.close_number AND coalesce(voided_in > own.close_number, true)
-                END
-                ORDER BY starts_at
-            ),
-            'billed_elsewhere', ARRAY(
-                SELECT evidence.charge(line) || jsonb_build_object('invoice', invoice)
-                FROM invoice_lines AS line
-                JOIN invoices AS other ON (other.client_id, other.number) = (line.client_id, line.invoice)
-                WHERE (line.client_id, service_id) = (service.client_id, service.id) AND billing.is_ahead(kind, wording)
-                    AND invoice <> own.number AND other.close_number <= own.close_number AND NOT own.is_order
-                    AND (service_id, period_start, line.period_end)
-                        IN (SELECT service_id, term_start, term_end FROM term)
-                ORDER BY other.id, position
             )
+            FROM services AS service, own
+            WHERE service.client_id = scope.client_id AND service.id IN (SELECT service_id FROM term)
+            ORDER BY service.id
         )
-        FROM services AS service, own
-        WHERE service.client_id = scope.client_id AND service.id IN (SELECT service_id FROM term)
-        ORDER BY service.id
-    )
-$$;
+    );
+END $$;

@@ -77,15 +77,18 @@ pub fn unsigned(connection: &mut PgConnection, client_id: ClientId, number: &str
     heading["format"] = "tarifa-evidence".into();
     heading["fact_columns"] = json!(["at", "source", "id", "action", "meter", "resource", "value"]);
 
+    // Finding it reads every line, so that is done once and not for each service.
+    let scope = diesel::sql_query("SELECT evidence.scope($1, $2)::text AS text").bind::<BigInt, _>(client_id);
+    let scope: TextRow = scope.bind::<Text, _>(number).get_result(connection)?;
+
     let mut json = format!("{heading:#}");
     reopen(&mut json);
     json += "\"facts\": {";
     for (index, service) in heading["services"].as_array().into_iter().flatten().enumerate() {
         json += &format!("{}\n    {}: [", if index > 0 { "," } else { "" }, service["ref"]);
-        let facts =
-            diesel::sql_query("SELECT evidence.facts($1, $2, $3) AS text").bind::<BigInt, _>(client_id);
-        let facts =
-            facts.bind::<Text, _>(number).bind::<Text, _>(service["ref"].as_str().unwrap_or_default());
+        let facts = diesel::sql_query("SELECT evidence.facts($1::evidence.scope, $2) AS text")
+            .bind::<Text, _>(&scope.text)
+            .bind::<Text, _>(service["ref"].as_str().unwrap_or_default());
         for (index, fact) in facts.load_iter::<TextRow, PgRowByRowLoadingMode>(connection)?.enumerate() {
             json.extend([if index > 0 { ",\n" } else { "\n" }, &fact?.text]);
         }
