@@ -227,7 +227,12 @@ impl Applying<'_> {
     fn described(&mut self, terms: &Terms, covered: &Parties) -> Result<String> {
         let query = "
             SELECT string_agg(coalesce(name, kind), ', ' ORDER BY rank, name) AS text
-            FROM unnest($1, $2) AS named (rank, id) JOIN catalog.parties USING (rank, id)";
+            FROM unnest($1, $2) AS named (rank, id)
+            CROSS JOIN LATERAL (
+                SELECT name, kind FROM catalog.parties
+                WHERE (rank, id) = (named.rank, named.id)
+                LIMIT 1 -- Keeps this a look-up, where a join would read every client and service.
+            ) AS party";
         let (ranks, ids): (Vec<i32>, Vec<i64>) = covered.iter().copied().unzip();
         let query = diesel::sql_query(query).bind::<Array<Integer>, _>(ranks).bind::<Array<BigInt>, _>(ids);
         let names = format!("for {}", query.get_result::<TextRow>(self.connection)?.text);
