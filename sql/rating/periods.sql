@@ -108,7 +108,7 @@ CROSS JOIN LATERAL rating.periods_of(life, scope.cycle, scope.has_agreements, sc
 -- Planning takes longer than finding a few clients' periods, so it is done once, in the order written.
 CREATE FUNCTION rating.periods_in_scope(client_ids bigint[]) RETURNS rating.period[]
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1
-SET enable_seqscan = off SET enable_bitmapscan = off SET enable_memoize = off
+SET enable_bitmapscan = off SET enable_memoize = off
 SET enable_mergejoin = off SET enable_hashjoin = off AS $$
 BEGIN
     RETURN ARRAY(SELECT ROW(period.*)::rating.period FROM rating.periods AS period WHERE client_id = ANY (client_ids));

@@ -30,7 +30,7 @@ RETURN set_config('tarifa.worksheet_' || section, coalesce(rows_as_text, '{}'), 
 -- For so few rows at a time, a plain index scan starts soonest. Instants must read back exactly, hence the date style.
 CREATE FUNCTION rating.fill_worksheet(periods rating.period[], plans rating.plan_part[] DEFAULT '{}') RETURNS void
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1
-SET enable_seqscan = off SET enable_bitmapscan = off SET enable_memoize = off
+SET enable_bitmapscan = off SET enable_memoize = off
 SET enable_mergejoin = off SET enable_hashjoin = off SET datestyle = iso AS $$
 DECLARE
     parts rating.part[];
@@ -75,8 +75,8 @@ RETURN set_config('tarifa.worksheet', '', true);
 CREATE FUNCTION rating.look_up(section text, period rating.period) RETURNS text
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp
 SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1
-SET enable_seqscan = off SET enable_bitmapscan = off SET enable_memoize = off
-SET enable_mergejoin = off SET enable_hashjoin = off SET datestyle = iso SET jit = off AS $$
+SET enable_bitmapscan = off SET enable_memoize = off
+SET enable_mergejoin = off SET enable_hashjoin = off SET datestyle = iso AS $$
 DECLARE
     periods rating.period[] := ARRAY[period];
 BEGIN

@@ -47,8 +47,7 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT * FROM events WHERE (client_id, source, id) = (of_client, of_source COLLATE "C", of_id COLLATE "C")
 $$;
 
--- Until the table has statistics, PostgreSQL takes most events for void.
 CREATE FUNCTION store.clients_with_voids(client_ids bigint[]) RETURNS SETOF bigint
-LANGUAGE sql STABLE PARALLEL SAFE SET enable_seqscan = off AS $$
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT DISTINCT client_id FROM events WHERE client_id = ANY (client_ids) AND voided_at IS NOT NULL
 $$;

@@ -228,6 +228,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
 ];
 
 pub const UNINSTALL: &str = include_str!("../../sql/uninstall.sql");
+const KEPT_PLANS: &[(&str, &str)] = sql_files!["kept_plans"];
 const DISTRIBUTE: &[(&str, &str)] = sql_files!["citus/distribute", "citus/guard_shards"];
 /// They adapt `store` to a distributed installation.
 const CITUS_FILES: &[(&str, &str)] =
@@ -236,7 +237,7 @@ pub const IS_DISTRIBUTED: &str =
     "EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('shards', 'events'))";
 
 pub fn all_text() -> String {
-    [SQL_FILES, CITUS_FILES].concat().iter().map(|(_, sql)| *sql).collect()
+    [SQL_FILES, CITUS_FILES, KEPT_PLANS].concat().iter().map(|(_, sql)| *sql).collect()
 }
 
 /// The views that accountants may build on.
@@ -285,7 +286,7 @@ pub fn install(connection: &mut PgConnection) -> Result<()> {
     if holds(connection, IS_DISTRIBUTED)? {
         run_locally(connection, CITUS_FILES)?;
     }
-    Ok(())
+    run_locally(connection, KEPT_PLANS)
 }
 
 /// Citus would otherwise copy each view and function to its workers, which need none of them.
