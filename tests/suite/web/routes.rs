@@ -104,7 +104,7 @@ fn query_of(route: &str) -> &'static str {
         "addons" => "addon=backup&state=on",
         "change" => "user=billing@example.com&project=Films",
         "texts" => "section=gpus&name=t4",
-        "file" | "xml" | "withdraw" => "id=F1",
+        "file" | "xml" | "withdraw" | "return" => "id=F1",
         "transfer" | "void" => "key=B1",
         _ => "reference=B1",
     }
