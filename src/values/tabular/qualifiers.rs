@@ -42,7 +42,7 @@ pub enum Qualifier {
 
 const ON_RECEIPT: Qualifier = Qualifier::Remark {
     words: NOT_RECEIVED,
-    cause: "this is not money received, it says; take the row out, or map this column: as `direction` if it says \
+    cause: "this is not money received; take the row out, or map this column: as `direction` if it says \
         which way money went, or as `kind` if the amounts have their signs",
 };
 
