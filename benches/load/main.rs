@@ -7,6 +7,7 @@ mod balance;
 mod citus;
 mod close;
 mod earlier;
+mod growth;
 mod intake;
 mod mail;
 mod memory;
@@ -16,7 +17,7 @@ mod spot;
 mod statement;
 mod verify;
 
-const JOBS: [(&str, fn()); 11] = [
+const JOBS: [(&str, fn()); 13] = [
     ("batches", intake::batches),
     ("singles", intake::singles),
     ("other-kinds", intake::other_kinds),
@@ -28,6 +29,8 @@ const JOBS: [(&str, fn()); 11] = [
     ("recovery", recovery::run),
     ("verify", verify::run),
     ("statement", statement::run),
+    ("growth", growth::run),
+    ("check", growth::check),
 ];
 
 fn seconds(work: impl FnOnce()) -> f64 {
