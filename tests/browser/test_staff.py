@@ -57,7 +57,7 @@ def test_money_is_confirmed_acts_once_and_can_be_found(tarifa: Tarifa, tmp_path:
 
         browser.open("/admin")
         browser.press("Match")
-        browser.press("B7")
+        browser.press("Split it, or choose otherwise")
         browser.shows("€123.00", "Thanks", "Müller GmbH", "Find a client")
         browser.check("matching")
         browser.press("Book it to")
