@@ -83,7 +83,7 @@ fn a_damaged_statement_is_read_or_refused() {
 fn a_statement_that_is_cut_off_anywhere_is_refused() {
     for (text, is_camt, last_field) in [(CAMT, true, "</Document"), (MT940, false, ":62F:")] {
         assert_eq!(read(text, is_camt).unwrap(), 5);
-        let ends = (text.find("DE89").unwrap()..text.rfind(last_field).unwrap() + 8).step_by(7);
+        let ends = (text.find("532013000").unwrap()..text.rfind(last_field).unwrap() + 8).step_by(7);
         for end in ends.filter(|end| text.is_char_boundary(*end)) {
             assert!(read(&text[..end], is_camt).is_err(), "{}", &text[..end]);
         }
