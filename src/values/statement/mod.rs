@@ -84,12 +84,14 @@ pub enum Format {
     Mt940,
 }
 
-static DECLARED_ENCODING: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r#"^<\?xml[^>]*encoding=["']([\w-]+)"#).expect("the pattern is valid"));
+fn pattern(text: &str) -> Regex {
+    Regex::new(text).expect("the pattern is valid")
+}
 
-static MT940_START: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?s)(^|[\r\n]|\{4:)\s*:25P?:.*[\r\n]\s*:(60[FM]|34F|61):").expect("the pattern is valid")
-});
+static DECLARED_ENCODING: LazyLock<Regex> = LazyLock::new(|| pattern(r#"^<\?xml[^>]*encoding=["']([\w-]+)"#));
+
+static MT940_START: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"(?s)(^|[\r\n]|\{4:)\s*:25P?:.*[\r\n]\s*:(60[FM]|34F|61):"));
 
 impl Format {
     /// By the file's content. None for anything else, which may be a table.

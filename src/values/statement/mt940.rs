@@ -6,15 +6,13 @@ use std::sync::LazyLock;
 use chrono::{Datelike, NaiveDate};
 use regex::Regex;
 
-use super::{Balance, Entry, Item, Part, Statement, Take, amount, narrative, require_currency, tidy};
+use super::{
+    Balance, Entry, Item, Part, Statement, Take, amount, narrative, pattern, require_currency, tidy,
+};
 use crate::values::error::{During, Result, refusal, refuse};
 
 const LINE_LENGTH: usize = 65;
 const MAX_FIELD_BYTES: usize = 64 << 10;
-
-fn pattern(text: &str) -> Regex {
-    Regex::new(text).expect("the pattern is valid")
-}
 
 static TAG: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(?:.*\{4:)?\s*:([0-9]{2}[A-Z]?|NS):"));
 static BALANCE: LazyLock<Regex> =

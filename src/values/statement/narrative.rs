@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::{Part, joined, tidy};
+use super::{Part, joined, pattern, tidy};
 
 /// A line or a German subfield of this length was cut, perhaps within a word.
 const FULL_LINE: usize = 61;
@@ -24,10 +24,6 @@ const REASONS: [(&str, &str); 9] = [
     ("913", "MD07"),
     ("914", "MS03"),
 ];
-
-fn pattern(text: &str) -> Regex {
-    Regex::new(text).expect("the pattern is valid")
-}
 
 static GERMAN: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[0-9]{3}\?[0-9]{2}"));
 static SUBFIELD: LazyLock<Regex> = LazyLock::new(|| pattern(r"\?([0-9]{2})"));
