@@ -91,21 +91,25 @@ CREATE TYPE billing.close_outcome AS (
     subtotal numeric,
     tax numeric,
     total numeric,
-    waits_because text
+    waits_because text,
+    -- A client whom another round must bill. Such a row says nothing else.
+    put_off bigint
 );
 
--- `only_client` narrows it to one client. With `unusual_above`, unusual totals wait for staff.
+-- `only_clients` narrows it to those. With `unusual_above`, unusual totals wait for staff.
 -- Nothing is numbered while another transaction holds the advisory lock `numbers_after`.
+-- `intake` is 'goes on', or 'waits' so that nobody is put off, or 'is ignored' in a dry run, which must not stop it.
 CREATE FUNCTION billing.close_bucket(
     bucket integer,
     until date,
     issued_at timestamptz,
-    only_client bigint DEFAULT NULL,
+    only_clients bigint[] DEFAULT NULL,
     unusual_above numeric DEFAULT NULL,
     unusual_factor numeric DEFAULT NULL,
-    numbers_after bigint DEFAULT NULL
+    numbers_after bigint DEFAULT NULL,
+    intake text DEFAULT 'goes on'
 ) RETURNS SETOF billing.close_outcome
-LANGUAGE plpgsql AS $$
+LANGUAGE plpgsql SET enable_seqscan = off AS $$
 #variable_conflict use_variable
 DECLARE
     client_ids bigint[];
@@ -113,13 +117,21 @@ DECLARE
     periods rating.period[];
     due_periods billing_progress[];
     drafts billing.draft_line[];
+    put_off bigint[];
     waiting bigint[];
 BEGIN
-    -- Each later statement sees every fact stored before this lock, and none can arrive after it.
+    -- Each later statement sees every fact stored before this lock. `arrivals.sql` deals with events after it.
     PERFORM store.lock_bucket(bucket);
+    IF intake = 'waits' THEN
+        PERFORM billing.advance_bucket(bucket);
+    END IF;
     PERFORM rating.set_scope(rating.midnight(until, rating.time_zone()));
 
-    client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket AND id = coalesce(only_client, id));
+    IF only_clients IS NULL THEN
+        client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket);
+    ELSE
+        client_ids := ARRAY(SELECT id FROM unnest(only_clients) AS id WHERE bucket_of(id) = bucket);
+    END IF;
     -- Planning the queries below takes longer than closing a small bucket.
     IF client_ids = '{}' THEN
         RETURN;
@@ -145,6 +157,13 @@ BEGIN
         drafts || billing.drafts(client_ids, until, periods), client_ids, corrections_ends
     );
 
+    put_off := CASE WHEN intake = 'goes on' THEN billing.disturbed_clients(client_ids, until) END;
+    IF put_off <> '{}' THEN
+        RETURN QUERY SELECT '', NULL, until, NULL::numeric, NULL::numeric, NULL::numeric, NULL, unnest(put_off);
+        client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(put_off));
+        drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (put_off));
+    END IF;
+
     WITH noted AS (
         INSERT INTO waiting_invoices (client_id, until, reason)
         SELECT client_id, until, min(reason)
@@ -156,7 +175,7 @@ BEGIN
     SELECT ARRAY(TABLE noted) INTO waiting;
 
     RETURN QUERY
-    SELECT clients.email::text, NULL, until, NULL::numeric, NULL::numeric, NULL::numeric, reason
+    SELECT clients.email::text, NULL, until, NULL::numeric, NULL::numeric, NULL::numeric, reason, NULL::bigint
     FROM waiting_invoices
     JOIN clients ON clients.id = client_id
     WHERE client_id = ANY (waiting);
@@ -170,13 +189,13 @@ BEGIN
 
     -- While the periods are still open: closing them ends the rating of their terms.
     RETURN QUERY
-    SELECT buyer_email, number, period_end, subtotal, tax, total, NULL
+    SELECT buyer_email, number, period_end, subtotal, tax, total, NULL, NULL::bigint
     FROM billing.issue_with_plans(client_ids, drafts, issued_at);
 
     INSERT INTO billing_progress (client_id, service_id, closed_until)
     SELECT client_id, service_id, max(closed_until)
     FROM unnest(due_periods)
-    WHERE client_id <> ALL (waiting)
+    WHERE client_id = ANY (client_ids)
     GROUP BY client_id, service_id
     ON CONFLICT (client_id, service_id) DO UPDATE SET closed_until = excluded.closed_until;
 
@@ -188,5 +207,7 @@ BEGIN
     FROM billing_progress
     WHERE client_id = ANY (client_ids) AND closed_until > until;
 
-    UPDATE buckets SET next_close = next_close + 1 WHERE id = bucket;
+    IF intake <> 'is ignored' THEN
+        PERFORM billing.advance_bucket(bucket);
+    END IF;
 END $$;

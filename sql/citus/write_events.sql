@@ -10,7 +10,7 @@ BEGIN
     IF coalesce(cardinality(arrived), 0) = 0 THEN
         RETURN;
     END IF;
-    PERFORM usage.hold_off_closes(ARRAY(SELECT client_id FROM unnest(arrived)));
+    PERFORM usage.lock_for(arrived);
     PERFORM store.use_two_phases();
     FOR event IN EXECUTE format(
         $insert$

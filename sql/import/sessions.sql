@@ -152,6 +152,8 @@ LANGUAGE plpgsql AS $$
 DECLARE
     outcome import.outcome;
 BEGIN
+    PERFORM usage.claim(ARRAY(SELECT DISTINCT service_id FROM changed_sessions));
+
     UPDATE imported_sessions AS stored
     SET closed_at = changed.closed_at
     FROM changed_sessions AS changed

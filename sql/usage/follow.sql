@@ -1,12 +1,5 @@
 -- What a trigger runs for each statement that stores or voids events, whoever wrote it.
 
-CREATE FUNCTION usage.hold_off_closes(client_ids bigint[]) RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    PERFORM pg_advisory_xact_lock_shared(bucket_lock(bucket))
-    FROM (SELECT DISTINCT bucket_of(id) AS bucket FROM unnest(client_ids) AS id ORDER BY bucket) AS in_order;
-END $$;
-
 CREATE FUNCTION usage.action_fits(action text, service_kind text, meter_kind text) RETURNS boolean
 LANGUAGE sql IMMUTABLE
 RETURN CASE
@@ -55,8 +48,7 @@ BEGIN
     IF cardinality(changed) = 0 THEN
         RETURN;
     END IF;
-    PERFORM usage.hold_off_closes(ARRAY(SELECT client_id FROM unnest(changed)));
-    next_closes := ARRAY(SELECT next_close FROM buckets ORDER BY id);
+    next_closes := usage.lock_for(changed);
     groups := usage.event_groups(changed, is_new);
 
     IF EXISTS (
@@ -65,7 +57,7 @@ BEGIN
             SELECT kind, started_at FROM services WHERE (client_id, id) = (found.client_id, found.service_id) LIMIT 1
         ) AS service ON true
         WHERE (
-            found.stamp = next_closes[bucket_of(found.client_id) + 1]
+            found.stamp - next_closes[bucket_of(found.client_id) + 1] IN (0, 1)
             AND found.since >= service.started_at
             AND usage.action_fits(found.action, service.kind, meter_kinds ->> found.meter_id::text)
         ) IS NOT TRUE
@@ -94,6 +86,20 @@ BEGIN
         AND NOT EXISTS (SELECT FROM late_marks WHERE client_id = found.client_id AND since <= affected.since)
     GROUP BY client_id;
 
+    INSERT INTO arrivals_during_close (client_id, since)
+    SELECT *
+    FROM (
+        SELECT client_id, min(CASE
+            WHEN action IN ('start', 'stop', 'missing') THEN affects_from(client_id, service_id, since) ELSE since
+        END) AS since
+        FROM unnest(groups)
+        WHERE stamp > next_closes[bucket_of(client_id) + 1]
+        GROUP BY client_id
+    ) AS arrival
+    WHERE NOT EXISTS (
+        SELECT FROM arrivals_during_close WHERE client_id = arrival.client_id AND since <= arrival.since OFFSET 0
+    );
+
     INSERT INTO service_meters (client_id, service_id, meter_id)
     SELECT DISTINCT client_id, service_id, meter_id
     FROM unnest(groups) AS found
@@ -118,15 +124,17 @@ BEGIN
     PERFORM usage.rebuild(changes);
 END $$;
 
--- Rebuilds take turns, so that each reads all that the last one stored.
+-- Rebuilds of one service take turns, so that each reads all that the last one stored.
 CREATE FUNCTION usage.rebuild(changes usage.change[]) RETURNS void
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     IF cardinality(changes) = 0 THEN
         RETURN;
     END IF;
-    PERFORM pg_advisory_xact_lock(bucket_lock(bucket) + 1000)
-    FROM (SELECT DISTINCT bucket_of(client_id) AS bucket FROM unnest(changes) ORDER BY bucket) AS in_order;
+    PERFORM FROM service_refs
+    WHERE service_id = ANY (ARRAY(SELECT service_id FROM unnest(changes)))
+    ORDER BY service_id
+    FOR NO KEY UPDATE;
     PERFORM store.await_commits();
     PERFORM usage.rebuild_sessions(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NULL));
     PERFORM usage.rebuild_levels(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NOT NULL));

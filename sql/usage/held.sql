@@ -35,7 +35,7 @@ BEGIN
 
     PERFORM usage.receive(
         array_agg(source) COLLATE "default", array_agg(id) COLLATE "default", array_agg(type), array_agg(subject),
-        array_agg(at::timestamptz), array_agg(digest), array_agg(data), now, array_agg(serial)
+        array_agg(at::timestamptz), array_agg(digest), array_agg(data), now, serials => array_agg(serial)
     )
     FROM unnest(retried)
     HAVING count(*) > 0;

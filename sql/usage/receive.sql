@@ -1,26 +1,32 @@
 -- The one way in for events. Each is accepted, a duplicate, or held; or else one is malformed, and the caller
 -- rolls back. An event is known by its client, source and id, and the first content stands until it is voided.
 
-CREATE TYPE usage.receipt AS (accepted bigint, duplicates bigint, held bigint, fault_position bigint, fault text);
+-- With any `must_wait`, the caller rolls back too. Those are the subjects that live intake cannot serve at once.
+CREATE TYPE usage.receipt AS (
+    accepted bigint, duplicates bigint, held bigint, fault_position bigint, fault text, must_wait text[] -- noqa: LT01
+);
 
 -- An arrival that was not simply stored.
 CREATE TYPE usage.leftover AS (position bigint, client_id bigint, fault text, why_held text[]); -- noqa: LT01
 
+-- `way` is 'live' where nothing may wait for a close or an import, 'import' in a file's import, or else 'in_turn'.
 -- `serials` are given on a retry, so that what is held again keeps its place in the order of arrival.
 CREATE FUNCTION usage.receive(
     sources text[], ids text[], types text[], subjects text[], times timestamptz[], digests bigint[], payloads jsonb[],
-    now timestamptz, serials bigint[] DEFAULT NULL
+    now timestamptz, way text DEFAULT 'in_turn', serials bigint[] DEFAULT NULL
 ) RETURNS usage.receipt
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
 DECLARE
-    receipt usage.receipt := (0, 0, 0, NULL, NULL);
+    receipt usage.receipt := (0, 0, 0, NULL, NULL, '{}');
     names text[];
     client_ids bigint[];
     service_ids bigint[];
-    next_closes integer[];
+    claimed bigint[];
+    stamps integer[];
     clients_with_voids bigint[];
     clients_with_unbillable bigint[];
+    activated orders;
     leftovers usage.leftover[];
     stored_starts_and_stops events[];
 BEGIN
@@ -28,12 +34,22 @@ BEGIN
     INTO names, client_ids, service_ids
     FROM (SELECT DISTINCT unnest(subjects) AS name) AS named
     CROSS JOIN LATERAL (SELECT * FROM service_refs WHERE folded(ref) = folded(btrim(named.name)) LIMIT 1) AS known;
-    PERFORM usage.hold_off_closes(client_ids);
-    next_closes := ARRAY(SELECT next_close FROM buckets ORDER BY id);
+    IF way = 'import' THEN
+        PERFORM usage.claim(service_ids);
+    ELSIF way = 'live' THEN
+        claimed := usage.claimed(service_ids);
+    END IF;
+    IF claimed <> '{}' THEN
+        receipt.must_wait := ARRAY(
+            SELECT name FROM unnest(names, service_ids) AS named (name, id) WHERE id IN (SELECT unnest(claimed))
+        );
+        RETURN receipt;
+    END IF;
+    stamps := usage.enter_buckets(client_ids, is_live => way = 'live');
     clients_with_voids := ARRAY(SELECT * FROM store.clients_with_voids(client_ids));
 
     WITH service AS MATERIALIZED (
-        SELECT named.subject, life.*, next_closes[bucket_of(life.client_id) + 1] AS stamp
+        SELECT named.subject, life.*, stamps[bucket_of(life.client_id) + 1] AS stamp
         FROM unnest(names, client_ids, service_ids) AS named (subject, client_id, service_id)
         CROSS JOIN LATERAL (
             SELECT client_id, service_id, service_kind, city_id, started_at, cancelled_at
@@ -179,12 +195,22 @@ BEGIN
 
     -- Most leftovers are duplicates, for which no order needs to be read.
     clients_with_unbillable := ARRAY(SELECT client_id FROM unnest(leftovers) WHERE why_held[1] = 'never');
-    IF clients_with_unbillable <> '{}' THEN
-        PERFORM usage.carry_over(orders, now)
-        FROM orders
+    IF clients_with_unbillable = '{}' THEN
+        RETURN receipt;
+    END IF;
+    FOR activated IN
+        SELECT * FROM orders
         WHERE state = 'activated' AND owner_id = ANY (clients_with_unbillable)
             AND folded(ref) IN (SELECT folded(btrim(name)) FROM unnest(names) AS name)
-        ORDER BY id;
-    END IF;
+        ORDER BY id
+    LOOP
+        -- Carrying over voids events, which cannot be done beside a close.
+        IF way = 'live' AND NOT pg_try_advisory_xact_lock_shared(bucket_lock(bucket_of(activated.owner_id))) THEN
+            receipt.must_wait := receipt.must_wait
+                || ARRAY(SELECT name FROM unnest(names) AS name WHERE folded(btrim(name)) = folded(activated.ref));
+        ELSE
+            PERFORM usage.carry_over(activated, now);
+        END IF;
+    END LOOP;
     RETURN receipt;
 END $$;

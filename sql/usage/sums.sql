@@ -40,21 +40,16 @@ BEGIN
         total = known.total + excluded.total;
 END $$;
 
--- Gives false where a close or an import has the bucket: intake would queue behind a longer wait.
-CREATE FUNCTION usage.sum_up(bucket integer, until timestamptz) RETURNS boolean
-LANGUAGE plpgsql SET lock_timeout = '2s' SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
+CREATE FUNCTION usage.unsummed(client_ids bigint[], since timestamptz, until timestamptz) RETURNS usage.event_group[]
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 DECLARE
     zone text := rating.time_zone();
-    done_until timestamptz;
-    groups usage.event_group[];
 BEGIN
-    PERFORM store.lock_bucket(bucket);
-    done_until := (SELECT summed_until FROM buckets WHERE id = bucket);
-    groups := ARRAY(
+    RETURN ARRAY(
         SELECT ROW(
-            client.id, series.service_id, nullif(series.meter_id, 0), action, NULL, day, since, last_at, NULL, total
+            client.id, series.service_id, nullif(series.meter_id, 0), action, NULL, day, first_at, last_at, NULL, total
         )::usage.event_group
-        FROM clients AS client
+        FROM unnest(client_ids) AS client (id)
         CROSS JOIN LATERAL (
             SELECT id AS service_id, 0 AS meter_id FROM services WHERE client_id = client.id
             UNION ALL
@@ -64,12 +59,36 @@ BEGIN
         CROSS JOIN LATERAL (
             SELECT
                 action, rating.local_date(at, zone) AS day,
-                min(at) AS since, max(at) AS last_at, sum(value) AS total
-            FROM rating.counted_events(client.id, series.service_id, series.meter_id, done_until, until)
+                min(at) AS first_at, max(at) AS last_at, sum(value) AS total
+            FROM rating.counted_events(client.id, series.service_id, series.meter_id, since, until)
             GROUP BY action, day
         ) AS summed
-        WHERE bucket_of(client.id) = bucket
     );
+END $$;
+
+-- Gives false where a close or an import has the bucket for longer than is worth waiting.
+-- Like a close, it reads while live intake goes on, and then reads again for the clients who were disturbed.
+CREATE FUNCTION usage.sum_up(bucket integer, until timestamptz) RETURNS boolean
+LANGUAGE plpgsql SET lock_timeout = '2s' AS $$
+DECLARE
+    done_until timestamptz;
+    groups usage.event_group[];
+    disturbed bigint[];
+BEGIN
+    PERFORM store.lock_bucket(bucket);
+    done_until := (SELECT summed_until FROM buckets WHERE id = bucket);
+    groups := usage.unsummed(ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket), done_until, until);
+
+    PERFORM store.stop_intake(bucket);
+    IF EXISTS (SELECT FROM arrivals_during_close WHERE bucket_of(client_id) = bucket) THEN
+        disturbed := ARRAY(
+            SELECT DISTINCT client_id FROM arrivals_during_close WHERE bucket_of(client_id) = bucket AND since < until
+        );
+        groups := ARRAY(SELECT kept FROM unnest(groups) AS kept WHERE client_id <> ALL (disturbed))
+            || usage.unsummed(disturbed, done_until, until);
+        PERFORM billing.advance_bucket(bucket);
+    END IF;
+
     IF cardinality(groups) > 0 THEN
         PERFORM usage.add_to_sums(groups);
         -- No further than the events go, so that a backlog sent in order of time is still ahead of it.

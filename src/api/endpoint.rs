@@ -1,5 +1,7 @@
 //! What every API request goes through: its key, whom it acts for, and the size of its body.
 
+use std::sync::Arc;
+
 use clap::ValueEnum;
 use diesel::PgConnection;
 use rocket::data::{DataStream, ToByteUnit};
@@ -191,14 +193,32 @@ impl Endpoint {
                 MalformedRequest,
                 "dry_run: only the catalog, an import or a close can be tried; nothing was done"
             );
-        } else if self.takes_events()
-            && incoming.body.len() <= group_commit::MAX_BODY_BYTES
-            && !events::wants_counts(&incoming)
-        {
-            return group_commit.store(self, token, incoming).await;
         }
+        let incoming = Arc::new(incoming);
+        if !self.takes_events() {
+            return app.run(self.work(app, token, incoming)).await;
+        }
+        let is_small =
+            incoming.body.len() <= group_commit::MAX_BODY_BYTES && !events::wants_counts(&incoming);
+        let attempt = || async {
+            let (token, incoming) = (token.clone(), incoming.clone());
+            if is_small {
+                group_commit.store(self, token, incoming).await
+            } else {
+                app.run_intake(self.work(app, token, incoming)).await
+            }
+        };
+        app.waiting_room.keep_trying(attempt).await
+    }
+
+    fn work(
+        self,
+        app: &App,
+        token: String,
+        incoming: Arc<Incoming>,
+    ) -> impl FnOnce(&mut PgConnection) -> Result + use<> {
         let (setup, clock) = (app.setup.clone(), app.clock);
-        let work = move |db: &mut PgConnection| {
+        move |db| {
             let (key, actor) = self.admit(db, &token, incoming.header(ACTING_FOR))?;
             (self.handler)(&mut Call {
                 db,
@@ -208,8 +228,7 @@ impl Endpoint {
                 actor: &actor,
                 incoming: &incoming,
             })
-        };
-        if self.takes_events() { app.run_intake(work).await } else { app.run(work).await }
+        }
     }
 }
 

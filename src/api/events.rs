@@ -135,7 +135,7 @@ pub fn wants_counts(incoming: &Incoming) -> bool {
 )]
 pub fn send_events(call: &mut Call<'_>) -> Result {
     let batch = sent_with(call.key, call.incoming)?;
-    let receipt = events::receive(call.db, &batch, call.now).map_err(malformed)?;
+    let receipt = events::receive_at_once(call.db, &batch, call.now).map_err(malformed)?;
     if wants_counts(call.incoming) { Answer::json(&receipt) } else { Ok(Answer::empty()) }
 }
 

@@ -1,8 +1,9 @@
 //! Stores the events of many small requests in one transaction, so that they share its fixed costs.
 //! No request waits for company: a group is whatever arrived while the one before it was being stored.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread;
 
@@ -24,12 +25,13 @@ pub const MAX_BODY_BYTES: usize = 8 << 10;
 
 pub struct GroupCommit(SyncSender<Waiting>);
 
-type Reply = oneshot::Sender<Answer>;
+/// It gets no answer where the request must wait, and be sent again.
+type Reply = oneshot::Sender<Option<Answer>>;
 
 struct Waiting {
     endpoint: Endpoint,
     token: String,
-    incoming: Incoming,
+    incoming: Arc<Incoming>,
     reply: Reply,
 }
 
@@ -41,11 +43,11 @@ impl GroupCommit {
     }
 
     /// Answers once the events are durable.
-    pub async fn store(&self, endpoint: Endpoint, token: String, incoming: Incoming) -> Result {
+    pub async fn store(&self, endpoint: Endpoint, token: String, incoming: Arc<Incoming>) -> Result {
         let (reply, outcome) = oneshot::channel();
         self.0.try_send(Waiting { endpoint, token, incoming, reply }).map_err(|_| Error::Busy)?;
         let outcome = timeout(LONGEST_WAIT, outcome).await.ok().and_then(std::result::Result::ok);
-        outcome.ok_or(Error::Busy)
+        outcome.ok_or(Error::Busy)?.ok_or(Error::MustWait(Vec::new()))
     }
 }
 
@@ -88,7 +90,11 @@ fn store(db: &mut PgConnection, events: &[Event], mut senders: Vec<(Reply, usize
     if senders.is_empty() {
         return;
     }
-    match usage::events::receive(db, events, now) {
+    match usage::events::receive_at_once(db, events, now) {
+        Err(Error::MustWait(subjects)) => {
+            let (events, senders) = turn_away(&HashSet::from_iter(subjects), events, senders);
+            store(db, &events, senders, now);
+        }
         Err(error) if senders.len() > 1 && !matches!(error, Error::Unavailable(_)) => {
             let later = senders.split_off(senders.len() / 2);
             let (first, second) = events.split_at(senders.iter().map(|(_, count)| count).sum());
@@ -105,9 +111,29 @@ fn store(db: &mut PgConnection, events: &[Event], mut senders: Vec<(Reply, usize
     }
 }
 
+/// Gives the events and senders of the requests that name none of these subjects.
+fn turn_away(
+    subjects: &HashSet<String>,
+    events: &[Event],
+    senders: Vec<(Reply, usize)>,
+) -> (Vec<Event>, Vec<(Reply, usize)>) {
+    let (mut rest, mut kept_events, mut kept_senders) = (events, Vec::new(), Vec::new());
+    for (reply, count) in senders {
+        let own;
+        (own, rest) = rest.split_at(count);
+        if own.iter().filter_map(|event| event.subject.as_ref()).any(|subject| subjects.contains(subject)) {
+            let _ = reply.send(None);
+        } else {
+            kept_events.extend_from_slice(own);
+            kept_senders.push((reply, count));
+        }
+    }
+    (kept_events, kept_senders)
+}
+
 fn answer_all(replies: impl IntoIterator<Item = Reply>, answer: Answer) {
     for reply in replies {
         // A request that has stopped waiting was told to try again.
-        let _ = reply.send(answer.clone());
+        let _ = reply.send(Some(answer.clone()));
     }
 }

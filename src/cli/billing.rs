@@ -29,7 +29,12 @@ impl Close {
     pub fn run(self, context: &Context) -> Result<()> {
         let (database, mut connection) = context.config.open_database(context.target)?;
         let progress = Some(progress_bar("closing"));
-        let close = ClosePeriods { until: self.until, progress, database: Some(database.address.clone()) };
+        let close = ClosePeriods {
+            until: self.until,
+            progress,
+            database: Some(database.address.clone()),
+            is_job: false,
+        };
         let closed = context.try_or_perform(&mut connection, close, self.dry_run)?;
         if closed.outcomes.is_empty() && self.until.succ_opt().is_some_and(|next| next.day() == 1) {
             eprintln!("A month ends on the 1st of the next, so this one is not included.");

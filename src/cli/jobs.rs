@@ -4,6 +4,7 @@ use super::context::{Context, counted};
 use crate::actions::operations::RetryJobs;
 use crate::jobs;
 use crate::values::error::{Result, refuse};
+use crate::workflows::Setup;
 
 #[derive(Subcommand)]
 pub enum Jobs {
@@ -19,8 +20,9 @@ impl Jobs {
             return Ok(());
         }
         let setup = context.setup()?;
-        let errors =
-            context.with_database(|connection| jobs::run_due(connection, &setup, context.config.clock))?;
+        let (database, mut connection) = context.config.open_database(context.target)?;
+        let setup = Setup { database: Some(database.address.clone()), ..setup };
+        let errors = jobs::run_due(&mut connection, &setup, context.config.clock)?;
         if let Some(first) = errors.first() {
             refuse!(
                 Failed,

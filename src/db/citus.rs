@@ -30,5 +30,5 @@ pub fn distribute(connection: &mut PgConnection) -> Result<bool> {
 
 /// Until the transaction ends, no fact is stored, and every one that was committed can be read.
 pub(super) fn stop_intake(connection: &mut PgConnection) -> Result<()> {
-    Ok(connection.batch_execute("SELECT store.lock_bucket(id) FROM (TABLE buckets ORDER BY id) AS bucket")?)
+    Ok(connection.batch_execute("SELECT store.stop_intake(id) FROM (TABLE buckets ORDER BY id) AS bucket")?)
 }

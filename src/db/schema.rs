@@ -434,6 +434,16 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// How far each close has come that is issuing documents. One that ends removes its row.
+    close_progress (until) {
+        until -> Date,
+        buckets_done -> Int4,
+        documents -> Int4,
+        updated_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
     /// How the columns of another program's file were last read.
     column_mappings (kind, headings) {
         kind -> Text,

@@ -72,6 +72,10 @@ pub enum Task {
     #[serde(rename = "keep_house")]
     Housekeeping,
     ScheduledClose,
+    /// A large close that staff asked for on the pages.
+    Close {
+        until: NaiveDate,
+    },
     SumUpEvents,
     /// Tell the admins what needs their attention.
     MailAlerts,
@@ -247,6 +251,7 @@ impl Task {
             Self::Chase
             | Self::Housekeeping
             | Self::ScheduledClose
+            | Self::Close { .. }
             | Self::SumUpEvents
             | Self::MailAlerts
             | Self::WatchPools => "billing",

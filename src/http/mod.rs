@@ -6,6 +6,7 @@ pub mod quotas;
 pub mod request_log;
 pub mod streaming;
 mod threads;
+mod waiting_room;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -25,6 +26,7 @@ use limiter::Limiter;
 use proxies::TrustedProxies;
 use quotas::Quotas;
 use threads::Threads;
+use waiting_room::WaitingRoom;
 
 const CONNECTIONS: u32 = 16;
 const BATCHES_AT_ONCE: u32 = 4;
@@ -42,6 +44,7 @@ pub struct App {
     /// Batches get only a few connections, so that pages always find one.
     intake_limiter: Limiter,
     intake_threads: Threads,
+    pub waiting_room: WaitingRoom,
     /// It has a permit for each byte of the API's large request bodies that may be in memory at once.
     pub large_body_limiter: Limiter,
     /// The keys that customers hold have their own, so that they cannot hold up the provider's.
@@ -59,6 +62,7 @@ impl App {
             quotas: Quotas::new(),
             intake_limiter: Limiter::new(BATCHES_AT_ONCE),
             intake_threads: Threads::start(BATCHES_AT_ONCE),
+            waiting_room: WaitingRoom::new(),
             large_body_limiter: Limiter::new(LARGE_BODIES_BYTES),
             customers_body_limiter: Limiter::new(crate::values::event::MAX_BATCH_BYTES as u32),
         }

@@ -199,6 +199,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
         Task::FollowSpotPrices | Task::FollowSpotChange { .. } => spot::follow(connection, setup, now)?,
         Task::WatchPools => pools::warn_all(connection, now)?,
         Task::ScheduledClose => scheduled_close::run(connection, setup, now)?,
+        Task::Close { until } => scheduled_close::run_for_staff(connection, setup, until, now)?,
         Task::MailAlerts => alerts::mail_new(connection, now)?,
         Task::WatchCredit => credit_watch::run(connection, setup, now)?,
         // In these two, every step runs, whichever fails.

@@ -61,7 +61,8 @@ impl Server {
     /// Serves until SIGINT or SIGTERM. Once it listens, it prints its address and then `greeting`.
     pub fn run(self, database: &mut Database, greeting: String) -> Result<()> {
         let Self { setup, listen, broker, clock, proxies, reserved } = self;
-        let (setup, address) = (Arc::new(setup), database.address.clone());
+        let address = database.address.clone();
+        let setup = Arc::new(Setup { database: Some(address.clone()), ..setup });
         let mut workers = Workers::default();
         broker.map(|broker| broker.start(&mut workers, &address, clock)).transpose()?;
         jobs::start_workers(&mut workers, &address, &setup, clock);

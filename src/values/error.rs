@@ -19,6 +19,10 @@ pub enum Error {
     #[error("the server is too busy; try again")]
     Busy,
 
+    /// Events for these subjects cannot be stored at once, as when an import holds their services.
+    #[error("{} is being imported or billed; try again", .0.join(", "))]
+    MustWait(Vec<String>),
+
     /// Work that runs beside this has failed, and its own error says why.
     #[error("it was cut short")]
     CutShort,

@@ -40,6 +40,8 @@ pub struct Setup {
     pub vies: Option<Vies>,
     /// Tarifa's public address, with no trailing slash.
     pub site: String,
+    /// Where a large close opens its second connection.
+    pub database: Option<Address>,
     /// Where reports are read.
     pub replica: Option<Address>,
     pub minimum_charge: Option<Decimal>,

@@ -1,5 +1,6 @@
-//! The close that `serve` runs by itself, where that is switched on.
+//! The closes that run as jobs: on the schedule, where that is switched on, and the large ones that staff ask for.
 
+use chrono::NaiveDate;
 use diesel::PgConnection;
 use indicatif::ProgressBar;
 use rust_decimal::Decimal;
@@ -25,5 +26,18 @@ pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result
     // Late usage has the delay to arrive in, and so needs no correction.
     let close =
         Close { unusual: Some(unusual), ..Close::until(local_time::date(connection, now - settings.delay)?) };
-    close.run(connection, now, &ProgressBar::hidden()).map(drop)
+    close.run(connection, setup.database.as_ref(), now, &ProgressBar::hidden()).map(drop)
+}
+
+pub fn run_for_staff(
+    connection: &mut PgConnection,
+    setup: &Setup,
+    until: NaiveDate,
+    now: Instant,
+) -> Result<()> {
+    // A job that came back with a backup is not their word that the numbers can go on.
+    if numbers::wait_for_staff(connection)? {
+        return Ok(());
+    }
+    Close::until(until).run(connection, setup.database.as_ref(), now, &ProgressBar::hidden()).map(drop)
 }

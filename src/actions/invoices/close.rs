@@ -2,9 +2,10 @@ use chrono::NaiveDate;
 use indicatif::ProgressBar;
 
 use crate::actions::prelude::*;
-use crate::db::Address;
-use crate::domain::invoices::Document;
+use crate::db::task::Task;
+use crate::db::{Address, queue};
 use crate::domain::invoices::close::{self, Close, Outcome};
+use crate::domain::invoices::{Document, numbers};
 
 const PREVIEWED_DOCUMENTS: usize = 50;
 
@@ -19,9 +20,12 @@ pub struct ClosePeriods {
     pub until: NaiveDate,
     #[serde(skip)]
     pub progress: Option<ProgressBar>,
-    /// With the database's address, a large close shares its work with a second connection.
+    /// For a large close's second connection, where the server's setup does not give it.
     #[serde(skip)]
     pub database: Option<Address>,
+    /// Leaves the work to a job, and so gives no outcomes.
+    #[serde(skip)]
+    pub is_job: bool,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -34,8 +38,8 @@ pub struct Closed {
 }
 
 impl Closed {
-    fn previewed(context: &mut Context<'_>, close: Close) -> Result<Self> {
-        let (outcomes, documents) = close.preview(context.db, PREVIEWED_DOCUMENTS, context.now)?;
+    fn previewed(context: &mut Context<'_>, close: Close, address: Option<&Address>) -> Result<Self> {
+        let (outcomes, documents) = close.preview(context.db, address, PREVIEWED_DOCUMENTS, context.now)?;
         Ok(Self { outcomes, documents })
     }
 }
@@ -47,13 +51,23 @@ impl Action for ClosePeriods {
 
     fn run(self, context: &mut Context<'_>) -> Result<Closed> {
         let close = Close { is_dry_run: context.is_preview, ..Close::until(self.until) };
+        let address = match &self.database {
+            Some(address) => Some(address),
+            None => context.setup()?.database.as_ref(),
+        };
         if context.is_preview && self.progress.is_none() {
-            return Closed::previewed(context, close);
+            return Closed::previewed(context, close, address);
         }
-        let progress = self.progress.unwrap_or_else(ProgressBar::hidden);
-        let outcomes = match &self.database {
-            Some(address) => close.run_sharing_work(context.db, address, context.now, &progress)?,
-            None => close.run(context.db, context.now, &progress)?,
+        if !context.is_preview {
+            close.check(context.db, context.now)?;
+            // A close by staff is their word that the numbers can go on.
+            numbers::confirm_restore(context.db)?;
+        }
+        let outcomes = if self.is_job {
+            queue::add_once(context.db, &Task::Close { until: self.until }, context.now)?;
+            Vec::new()
+        } else {
+            close.run(context.db, address, context.now, &self.progress.unwrap_or_else(ProgressBar::hidden))?
         };
         Ok(Closed { outcomes, documents: Vec::new() })
     }
@@ -75,10 +89,10 @@ impl Action for ApproveInvoice {
         let client_id = context.client(&self.client)?;
         let close = close::release(context.db, client_id)?;
         if context.is_preview {
-            return Closed::previewed(context, close);
+            return Closed::previewed(context, close, None);
         }
         Ok(Closed {
-            outcomes: close.run(context.db, context.now, &ProgressBar::hidden())?,
+            outcomes: close.run(context.db, None, context.now, &ProgressBar::hidden())?,
             documents: Vec::new(),
         })
     }

@@ -1,19 +1,18 @@
 //! Closing: issues the invoices that are due, one bucket of clients to a transaction.
 
+use std::sync::Mutex;
 use std::{panic, thread};
 
 use chrono::NaiveDate;
-use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Date, Integer, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{Array, BigInt, Date, Integer, Nullable, Numeric, Text, Timestamptz};
 use indicatif::ProgressBar;
 use rust_decimal::Decimal;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::Document;
-use super::numbers;
 use super::relay::Relay;
+use super::{Document, close_progress};
 use crate::db::schema::{buckets, clients, waiting_invoices};
 use crate::db::{self, Address, local_time};
 use crate::domain::catalog::{installation, windows};
@@ -25,6 +24,9 @@ use crate::values::ids::ClientId;
 
 /// With fewer, a close is quick enough on one connection.
 const MANY_CLIENTS: i64 = 1000;
+/// The rounds for clients who were put off: how many at a time, and what intake does meanwhile. The last puts nobody
+/// off, and takes so few that intake hardly waits.
+const LATER_ROUNDS: [(usize, &str); 3] = [(200, "goes on"), (50, "goes on"), (10, "waits")];
 
 #[derive(Clone, Copy)]
 pub struct Close {
@@ -60,6 +62,19 @@ pub struct Outcome {
     pub total: Option<Decimal>,
     #[diesel(sql_type = Nullable<Text>)]
     pub waits_because: Option<String>,
+    /// A client who got an event while being rated. No such row leaves this module.
+    #[serde(skip)]
+    #[diesel(sql_type = Nullable<BigInt>)]
+    put_off: Option<ClientId>,
+}
+
+/// One run of a close.
+struct Run<'a> {
+    close: Close,
+    now: Instant,
+    progress: &'a ProgressBar,
+    /// Sees what each bucket has issued, before that is committed or rolled back.
+    look: &'a (dyn Fn(&mut PgConnection, &[Outcome]) -> Result<()> + Sync),
 }
 
 impl Close {
@@ -67,67 +82,99 @@ impl Close {
         Self { until, is_dry_run: false, only_client: None, unusual: None }
     }
 
-    /// Each bucket commits by itself, so a close that is cut short is finished by the next.
+    /// Each bucket commits by itself, so a close that is cut short is finished by the next. With many clients and an
+    /// address, a second connection shares the work.
     pub fn run(
         self,
         connection: &mut PgConnection,
+        address: Option<&Address>,
         now: Instant,
         progress: &ProgressBar,
     ) -> Result<Vec<Outcome>> {
-        let buckets = self.prepare(connection, now, progress)?;
-        self.close_buckets(connection, buckets.iter(), None, now, progress, |_, _| Ok(()))
+        Run { close: self, now, progress, look: &|_, _| Ok(()) }.close_all(connection, address)
     }
 
     /// A dry run that also gives the largest of the documents that it would issue, up to `most`.
     pub fn preview(
         self,
         connection: &mut PgConnection,
+        address: Option<&Address>,
         most: usize,
         now: Instant,
     ) -> Result<(Vec<Outcome>, Vec<Document>)> {
-        let (close, progress) = (Self { is_dry_run: true, ..self }, ProgressBar::hidden());
-        let buckets = close.prepare(connection, now, &progress)?;
-        let mut largest = Vec::<Document>::new();
-        let outcomes =
-            close.close_buckets(connection, buckets.iter(), None, now, &progress, |connection, issued| {
-                for (number, total) in
-                    issued.iter().filter_map(|outcome| outcome.number.as_ref().zip(outcome.total))
-                {
-                    let place = largest.partition_point(|kept| kept.invoice.total.abs() >= total.abs());
-                    if place < most {
-                        let owner = super::owner(connection, number)?;
-                        largest.insert(place, super::document(connection, owner, number)?);
-                        largest.truncate(most);
-                    }
+        let largest = Mutex::new(Vec::<Document>::new());
+        let keep_largest = |connection: &mut PgConnection, issued: &[Outcome]| {
+            let mut largest = largest.lock().map_err(|_| Error::CutShort)?;
+            for (number, total) in
+                issued.iter().filter_map(|outcome| outcome.number.as_ref().zip(outcome.total))
+            {
+                let place = largest.partition_point(|kept| kept.invoice.total.abs() >= total.abs());
+                if place < most {
+                    let owner = super::owner(connection, number)?;
+                    largest.insert(place, super::document(connection, owner, number)?);
+                    largest.truncate(most);
                 }
-                Ok(())
-            })?;
-        Ok((outcomes, largest))
+            }
+            Ok(())
+        };
+        let (close, progress) = (Self { is_dry_run: true, ..self }, &ProgressBar::hidden());
+        let outcomes = Run { close, now, progress, look: &keep_largest }.close_all(connection, address)?;
+        Ok((outcomes, largest.into_inner().map_err(|_| Error::CutShort)?))
     }
 
-    /// With many clients, a second connection rates one bucket while the first issues another's invoices.
-    /// The numbers are the same as on one connection.
-    pub fn run_sharing_work(
-        self,
-        connection: &mut PgConnection,
-        address: &Address,
-        now: Instant,
-        progress: &ProgressBar,
-    ) -> Result<Vec<Outcome>> {
-        let Some(mut second) = second_connection(connection, address)? else {
-            return self.run(connection, now, progress);
+    pub fn check(self, connection: &mut PgConnection, now: Instant) -> Result<()> {
+        installation::get(connection)?;
+        let today = local_time::date(connection, now)?;
+        if self.until > today {
+            refuse!(CloseInTheFuture { until: self.until, today });
+        }
+        Ok(())
+    }
+}
+
+impl Run<'_> {
+    fn close_all(&self, connection: &mut PgConnection, address: Option<&Address>) -> Result<Vec<Outcome>> {
+        let buckets = self.prepare(connection)?;
+        let outcomes = match second_connection(connection, address)? {
+            Some(mut second) => self.close_side_by_side(connection, &mut second, &buckets)?,
+            None => self.close_buckets(connection, buckets.iter(), None)?,
         };
-        let buckets = self.prepare(connection, now, progress)?;
+        let mut outcomes = self.close_put_off(connection, &buckets, outcomes)?;
+        if self.close.is_dry_run {
+            outcomes.iter_mut().for_each(|outcome| outcome.number = None);
+        } else if self.close.only_client.is_none() {
+            close_progress::end(connection, self.close.until)?;
+        }
+        Ok(outcomes)
+    }
+
+    /// Does what must precede rating, and gives the buckets in order.
+    fn prepare(&self, connection: &mut PgConnection) -> Result<Vec<i32>> {
+        self.close.check(connection, self.now)?;
+        windows::extend(connection, self.now)?;
+        held::retry(connection, self.now)?;
+        credit::keep_grants(connection, self.now)?;
+        let mut buckets: Vec<i32> = buckets::table.select(buckets::id).order(buckets::id).load(connection)?;
+        if has_many_clients(connection)? {
+            // Others lock them first to last, and would otherwise trail a long close until its end.
+            buckets.reverse();
+        }
+        self.progress.set_length(buckets.len() as u64);
+        Ok(buckets)
+    }
+
+    /// One connection rates a bucket while the other issues another's invoices. The numbers are as on one connection.
+    fn close_side_by_side(
+        &self,
+        first: &mut PgConnection,
+        second: &mut PgConnection,
+        buckets: &[i32],
+    ) -> Result<Vec<Outcome>> {
         let every_other = |skipped| buckets.iter().skip(skipped).step_by(2);
         let (own_relay, other_relay) = Relay::pair();
         let (own, other) = thread::scope(|scope| {
-            let other = scope.spawn(|| {
-                self.close_buckets(&mut second, every_other(1), Some(other_relay), now, progress, |_, _| {
-                    Ok(())
-                })
-            });
-            let own =
-                self.close_buckets(connection, every_other(0), Some(own_relay), now, progress, |_, _| Ok(()));
+            let other = scope.spawn(|| self.close_buckets(second, every_other(1), Some(other_relay)));
+            let own = self.close_buckets(first, every_other(0), Some(own_relay));
             (own, other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
         });
         let mut outcomes: Vec<_> = match (own, other) {
@@ -140,78 +187,96 @@ impl Close {
         Ok(outcomes)
     }
 
-    /// Does what must precede rating, and gives the buckets in order.
-    fn prepare(
-        self,
+    fn close_buckets<'b>(
+        &self,
         connection: &mut PgConnection,
-        now: Instant,
-        progress: &ProgressBar,
-    ) -> Result<Vec<i32>> {
-        installation::get(connection)?;
-        let today = local_time::date(connection, now)?;
-        if self.until > today {
-            refuse!(CloseInTheFuture { until: self.until, today });
-        }
-        if !self.is_dry_run && self.only_client.is_none() && self.unusual.is_none() {
-            // A close by staff is their word that the numbers can go on.
-            numbers::confirm_restore(connection)?;
-        }
-        windows::extend(connection, now)?;
-        held::retry(connection, now)?;
-        credit::keep_grants(connection, now)?;
-        let mut buckets: Vec<i32> = buckets::table.select(buckets::id).order(buckets::id).load(connection)?;
-        if has_many_clients(connection)? {
-            // Intake locks them first to last, and would otherwise trail a long close until its end.
-            buckets.reverse();
-        }
-        progress.set_length(buckets.len() as u64);
-        Ok(buckets)
-    }
-
-    fn close_buckets<'a>(
-        self,
-        connection: &mut PgConnection,
-        buckets: impl Iterator<Item = &'a i32>,
+        buckets: impl Iterator<Item = &'b i32>,
         relay: Option<Relay>,
-        now: Instant,
-        progress: &ProgressBar,
-        mut before_commit: impl FnMut(&mut PgConnection, &[Outcome]) -> Result<()>,
     ) -> Result<Vec<Outcome>> {
-        let (mut outcomes, mut plan_again_at) = (Vec::new(), 100);
+        let Close { is_dry_run, only_client, until, .. } = self.close;
+        let (only, intake) = (only_client.map(|id| [id]), if is_dry_run { "is ignored" } else { "goes on" });
+        let mut outcomes = Vec::new();
         for bucket in buckets {
-            outcomes.extend(db::transaction_kept_if(connection, !self.is_dry_run, |connection| {
+            let issued = db::transaction_kept_if(connection, !is_dry_run, |connection| {
                 let earlier = relay.as_ref().map(|relay| relay.take_over(connection, *bucket)).transpose()?;
-                let issued =
-                    diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6, $7)")
-                        .bind::<Integer, _>(bucket)
-                        .bind::<Date, _>(self.until)
-                        .bind::<Timestamptz, _>(now)
-                        .bind::<Nullable<BigInt>, _>(self.only_client)
-                        .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.above))
-                        .bind::<Nullable<Numeric>, _>(self.unusual.map(|unusual| unusual.factor))
-                        .bind::<Nullable<BigInt>, _>(earlier.flatten())
-                        .load::<Outcome>(connection)?;
-                before_commit(connection, &issued).map(|()| issued)
-            })?);
-            progress.inc(1);
-            // A plan made while a table was nearly empty goes on reading all of it.
-            if outcomes.len() >= plan_again_at {
-                connection.batch_execute("DISCARD PLANS")?;
-                plan_again_at = 8 * outcomes.len();
+                let only = only.as_ref().map(|only| only.as_slice());
+                self.close_bucket(connection, *bucket, only, earlier.flatten(), intake)
+            })?;
+            self.progress.inc(1);
+            let documents = issued.iter().filter(|outcome| outcome.number.is_some()).count();
+            if documents > 0 && !is_dry_run && only.is_none() {
+                close_progress::note(connection, until, self.progress.position(), documents)?;
             }
-        }
-        if self.is_dry_run {
-            outcomes.iter_mut().for_each(|outcome| outcome.number = None);
+            outcomes.extend(issued);
         }
         Ok(outcomes)
     }
+
+    /// Replaces the outcomes that only put a client off. `sql/billing/arrivals.sql` says why there are any.
+    fn close_put_off(
+        &self,
+        connection: &mut PgConnection,
+        buckets: &[i32],
+        mut outcomes: Vec<Outcome>,
+    ) -> Result<Vec<Outcome>> {
+        for (at_a_time, intake) in LATER_ROUNDS {
+            let put_off = Vec::from_iter(outcomes.iter().filter_map(|outcome| outcome.put_off));
+            if put_off.is_empty() {
+                break;
+            }
+            outcomes.retain(|outcome| outcome.put_off.is_none());
+            for bucket in buckets {
+                let own: Vec<ClientId> = clients::table
+                    .filter(clients::id.eq_any(&put_off).and(bucket_of(clients::id).eq(bucket)))
+                    .select(clients::id)
+                    .order(clients::id)
+                    .load(connection)?;
+                for some in own.chunks(at_a_time) {
+                    let close =
+                        |connection: &mut _| self.close_bucket(connection, *bucket, Some(some), None, intake);
+                    outcomes.extend(connection.transaction(close)?);
+                }
+            }
+        }
+        Ok(outcomes)
+    }
+
+    fn close_bucket(
+        &self,
+        connection: &mut PgConnection,
+        bucket: i32,
+        only_clients: Option<&[ClientId]>,
+        numbers_after: Option<i64>,
+        intake: &str,
+    ) -> Result<Vec<Outcome>> {
+        let Close { until, unusual, .. } = self.close;
+        let issued = diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6, $7, $8)")
+            .bind::<Integer, _>(bucket)
+            .bind::<Date, _>(until)
+            .bind::<Timestamptz, _>(self.now)
+            .bind::<Nullable<Array<BigInt>>, _>(only_clients)
+            .bind::<Nullable<Numeric>, _>(unusual.map(|unusual| unusual.above))
+            .bind::<Nullable<Numeric>, _>(unusual.map(|unusual| unusual.factor))
+            .bind::<Nullable<BigInt>, _>(numbers_after)
+            .bind::<Text, _>(intake)
+            .load::<Outcome>(connection)?;
+        (self.look)(connection, &issued).map(|()| issued)
+    }
 }
 
-fn has_many_clients(connection: &mut PgConnection) -> Result<bool> {
+define_sql_function! {
+    fn bucket_of(client: BigInt) -> Integer;
+}
+
+pub fn has_many_clients(connection: &mut PgConnection) -> Result<bool> {
     Ok(clients::table.count().get_result::<i64>(connection)? >= MANY_CLIENTS)
 }
 
-fn second_connection(connection: &mut PgConnection, address: &Address) -> Result<Option<PgConnection>> {
+fn second_connection(
+    connection: &mut PgConnection,
+    address: Option<&Address>,
+) -> Result<Option<PgConnection>> {
+    let Some(address) = address else { return Ok(None) };
     if !has_many_clients(connection)? {
         return Ok(None);
     }

@@ -2,6 +2,7 @@
 
 pub mod by_staff;
 pub mod close;
+pub mod close_progress;
 mod debit;
 pub mod directory;
 mod document;

@@ -10,10 +10,10 @@ use indicatif::ProgressBar;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::db;
+use crate::db::{self, staging};
 use crate::runtime::metrics;
 use crate::values::clock::Instant;
-use crate::values::error::{During, Result, refusal};
+use crate::values::error::{During, Error, Result, refusal};
 use crate::values::event::{self, Event};
 
 const FILE_BATCH_EVENTS: usize = 5000;
@@ -50,12 +50,39 @@ struct Answer {
     fault_position: Option<i64>,
     #[diesel(sql_type = Nullable<Text>)]
     fault: Option<String>,
+    #[diesel(sql_type = Array<Text>)]
+    must_wait: Vec<String>,
 }
 
-/// Stores a batch whole or not at all.
+/// What a batch does about a close or an import that is under way.
+#[derive(Clone, Copy, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+enum Way {
+    Live,
+    InTurn,
+    Import,
+}
+
+/// Stores a batch whole or not at all. It waits for no close or import, and gives `Error::MustWait` instead.
+pub fn receive_at_once(connection: &mut PgConnection, events: &[Event], now: Instant) -> Result<Receipt> {
+    receive_batch(connection, events, Way::Live, now)
+}
+
+/// The same, but it waits where it must.
 pub fn receive(connection: &mut PgConnection, events: &[Event], now: Instant) -> Result<Receipt> {
+    match receive_at_once(connection, events, now) {
+        Err(Error::MustWait(_)) => {
+            // Otherwise it would hold its other services for as long as the import takes.
+            connection.batch_execute("SELECT store.await_import()")?;
+            receive_batch(connection, events, Way::InTurn, now)
+        }
+        outcome => outcome,
+    }
+}
+
+fn receive_batch(connection: &mut PgConnection, events: &[Event], way: Way, now: Instant) -> Result<Receipt> {
     let receipt = db::transaction_with_retries(connection, |connection| {
-        store(connection, events, now, |index| format!("event {}", index + 1))
+        store(connection, events, way, now, |index| format!("event {}", index + 1))
     })?;
     for (outcome, count) in
         [("accepted", receipt.accepted), ("duplicate", receipt.duplicates), ("held", receipt.held)]
@@ -74,10 +101,11 @@ pub fn import(
 ) -> Result<Receipt> {
     progress.set_length(text.metadata().during("cannot read the events")?.len());
     db::transaction_with_retries(connection, |connection| {
+        staging::take_turn(connection, now)?;
         let mut total = Receipt::default();
         let mut flush = |batch: Vec<(Event, String)>| {
             let (events, places): (Vec<_>, Vec<_>) = batch.into_iter().unzip();
-            total += store(connection, &events, now, |index| places[index].clone())?;
+            total += store(connection, &events, Way::Import, now, |index| places[index].clone())?;
             Ok(())
         };
         let (mut batch, mut batch_bytes) = (Vec::new(), 0);
@@ -102,6 +130,7 @@ pub fn import(
 fn store(
     connection: &mut PgConnection,
     events: &[Event],
+    way: Way,
     now: Instant,
     place: impl Fn(usize) -> String,
 ) -> Result<Receipt> {
@@ -118,23 +147,24 @@ fn store(
             }
         }
         let some = &events[first..first + data.len()];
-        total += store_at_once(connection, some, data, now, |index| place(first + index))?;
+        total += store_in_one_statement(connection, some, data, way, now, |index| place(first + index))?;
         first += some.len();
     }
     Ok(total)
 }
 
-fn store_at_once(
+fn store_in_one_statement(
     connection: &mut PgConnection,
     events: &[Event],
     data: Vec<String>,
+    way: Way,
     now: Instant,
     place: impl Fn(usize) -> String,
 ) -> Result<Receipt> {
     let texts = |part: fn(&Event) -> &str| events.iter().map(part).collect::<Vec<_>>();
     let digests: Vec<_> = events.iter().zip(&data).map(|(event, data)| event.digest(data)).collect();
     let answer: Answer =
-        diesel::sql_query("SELECT * FROM usage.receive($1, $2, $3, $4, $5, $6, $7::jsonb[], $8)")
+        diesel::sql_query("SELECT * FROM usage.receive($1, $2, $3, $4, $5, $6, $7::jsonb[], $8, $9)")
             .bind::<Array<Text>, _>(texts(|event| &event.source))
             .bind::<Array<Text>, _>(texts(|event| &event.id))
             .bind::<Array<Text>, _>(texts(|event| &event.type_name))
@@ -147,7 +177,11 @@ fn store_at_once(
             .bind::<Array<BigInt>, _>(digests)
             .bind::<Array<Text>, _>(data)
             .bind::<Timestamptz, _>(now)
+            .bind::<Text, &str>(way.into())
             .get_result(connection)?;
+    if !answer.must_wait.is_empty() {
+        return Err(Error::MustWait(answer.must_wait));
+    }
     let Some((position, cause)) = answer.fault_position.zip(answer.fault) else {
         return Ok(answer.receipt);
     };

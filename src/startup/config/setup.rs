@@ -122,6 +122,7 @@ impl Config {
             mail_from: settings.parsed("mail_from", "an email address", email)?,
             vies: (settings.is_on("vies")? && !is_demo).then_some(vies),
             site: serving.site(target, serving.listen),
+            database: None,
             replica: self.replica(target)?,
             minimum_charge: settings.positive("minimum_charge")?,
             has_pending_orders: settings.is_on("pending_orders")? && !is_demo,

@@ -100,7 +100,7 @@ pub fn load(
         for day in [start + Days::new(16), start + Days::new(27), end].into_iter().filter(|day| *day <= today)
         {
             let morning = at_hour(day, 7).min(now);
-            Close::until(day).run(connection, morning, &ProgressBar::hidden())?;
+            Close::until(day).run(connection, None, morning, &ProgressBar::hidden())?;
             if day == start + Days::new(16) {
                 money::mid_month(connection, CLOSED_MONTHS - month, morning)?;
             }

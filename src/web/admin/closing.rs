@@ -5,7 +5,8 @@ use chrono::{Datelike, NaiveDate};
 use super::counted;
 use crate::actions::invoices::{ApproveInvoice, ClosePeriods, Closed};
 use crate::domain::invoices::Document;
-use crate::domain::invoices::close::Outcome;
+use crate::domain::invoices::close::{Outcome, has_many_clients};
+use crate::domain::invoices::close_progress::{self, CloseProgress};
 use crate::domain::{clients, pages};
 use crate::web::prelude::*;
 
@@ -75,7 +76,9 @@ fn closed(visit: &Visit<'_>, outcomes: &[Outcome]) -> Result<Reply> {
 
 #[derive(Template)]
 #[template(path = "admin/closing/close.html")]
-struct ClosePage;
+struct ClosePage {
+    under_way: Vec<CloseProgress>,
+}
 
 #[derive(FromForm)]
 struct Until {
@@ -85,7 +88,8 @@ struct Until {
 fn close_page(visit: &mut Visit<'_>) -> Result<Reply> {
     let today: NaiveDate = visit.ui.today;
     visit.prefill("until", today);
-    visit.show(ClosePage)
+    let under_way = close_progress::under_way(visit.db)?;
+    visit.show(ClosePage { under_way })
 }
 
 #[get("/close")]
@@ -96,9 +100,13 @@ async fn close_form(staff: May<'_, ClosePeriods>) -> Reply {
 #[post("/close", data = "<form>")]
 async fn close(staff: May<'_, ClosePeriods>, form: Posted<Until>) -> Reply {
     fn save(visit: &mut Visit<'_>, Until { until: Day(until) }: Until) -> Result<Reply> {
-        let close = ClosePeriods { until, progress: None, database: None };
+        let is_job = has_many_clients(visit.db)?;
+        let close = ClosePeriods { until, progress: None, database: None, is_job };
         if visit.is_confirmed(until.num_days_from_ce()) {
             let outcomes = visit.perform(close)?.outcomes;
+            if is_job {
+                return Reply::done("/admin/close", "The close goes on by itself. You can leave this page.");
+            }
             return closed(visit, &outcomes);
         }
         let previewed = visit.preview(close)?;

@@ -102,7 +102,11 @@ fn metrics_need_a_key_and_count_what_happened() {
 fn a_stop_lets_a_request_and_a_job_finish() {
     let tarifa = Tarifa::metering("meters: {calls: {kind: counter, price: 1}}");
     let mut close = tarifa.database.connect();
-    close.batch_execute("SELECT pg_advisory_lock(bucket_lock(id)) FROM buckets").unwrap();
+    close
+        .batch_execute(
+            "SELECT pg_advisory_lock(bucket_lock(id)), pg_advisory_lock(store.intake_lock(id)) FROM buckets",
+        )
+        .unwrap();
     let site = Site::start(tarifa.command("serve"));
     let api = tarifa.api(&site, "--scope ingest");
     let waiting =

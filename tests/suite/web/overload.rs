@@ -16,11 +16,15 @@ fn calls(id: &str, value: &str) -> String {
     event(id, "calls", "box", "2026-03-02T00:00", &format!(r#"{{"value": {value}}}"#))
 }
 
-/// Intake waits for as long as the connection lives, as it does while a bucket closes.
+/// Intake waits for as long as the connection lives, as it does while a close commits.
 fn closing() -> (Tarifa, Site, PgConnection) {
     let tarifa = Tarifa::metering("meters: {calls: {kind: counter, price: 1}}");
     let (site, mut close) = (Site::start(tarifa.command("serve")), tarifa.database.connect());
-    close.batch_execute("SELECT pg_advisory_lock(bucket_lock(id)) FROM buckets").unwrap();
+    close
+        .batch_execute(
+            "SELECT pg_advisory_lock(bucket_lock(id)), pg_advisory_lock(store.intake_lock(id)) FROM buckets",
+        )
+        .unwrap();
     (tarifa, site, close)
 }
 

@@ -5,6 +5,7 @@ use std::thread;
 use diesel::connection::SimpleConnection;
 
 use crate::harness::{ANA, Site, Tarifa, eventually, start, succeeded, text};
+use crate::web::admin::{accepted, admin, with_staff};
 
 /// From this many clients, a close uses two connections.
 const MANY: usize = 1000;
@@ -60,7 +61,7 @@ fn six_closes_at_once_with_one_killed_bill_everything_once() {
 }
 
 #[test]
-fn a_large_close_uses_two_connections_and_lets_waiting_intake_in() {
+fn a_large_close_uses_two_connections_and_lets_those_in_who_wait_for_every_bucket() {
     let tarifa = with_clients(MANY);
     let mut obstacle = tarifa.database.connect();
     obstacle.batch_execute("BEGIN; LOCK TABLE buckets IN SHARE MODE").unwrap();
@@ -83,7 +84,7 @@ fn a_large_close_uses_two_connections_and_lets_waiting_intake_in() {
 }
 
 #[test]
-fn the_same_data_gets_the_same_numbers_on_two_connections_as_on_the_schedules_one() {
+fn the_same_data_gets_the_same_numbers_by_command_as_on_the_schedule() {
     let numbers = |close: fn(&Tarifa)| {
         let tarifa = with_clients(MANY);
         close(&tarifa);
@@ -102,13 +103,31 @@ fn the_same_data_gets_the_same_numbers_on_two_connections_as_on_the_schedules_on
 }
 
 #[test]
+fn a_large_close_on_the_pages_is_a_job_that_shows_how_far_it_is() {
+    let tarifa = with_clients(MANY);
+    tarifa.run("rehearsal start");
+    let site = with_staff(&tarifa);
+    let mut obstacle = tarifa.database.connect();
+    obstacle.batch_execute("BEGIN; SELECT FROM buckets WHERE id = 15 FOR UPDATE").unwrap();
+
+    let staff = admin(&site);
+    accepted(staff.confirm("/admin/close", &[("until", "2026-04-01")]));
+    eventually(|| {
+        staff.get("/admin/close").text().contains("About 50% of the clients are done, and 496 documents")
+    });
+    drop(obstacle);
+    eventually(|| !staff.get("/admin/close").text().contains("Closing up to"));
+    assert_eq!(tarifa.rows("SELECT count(*) FROM invoices"), [MANY.to_string()]);
+}
+
+#[test]
 fn a_large_close_reports_a_failure_on_either_connection_and_the_next_finishes() {
     let tarifa = with_clients(MANY);
     for (bucket, flags) in [(30, "--dry-run"), (31, "--dry-run"), (20, "")] {
-        let breakage = format!("CHECK (id <> {bucket} OR next_close = 1)");
-        tarifa.database.execute(&format!("ALTER TABLE buckets ADD CONSTRAINT broken {breakage}"));
+        let breakage = format!("CHECK (bucket_of(client_id) <> {bucket})");
+        tarifa.database.execute(&format!("ALTER TABLE invoices ADD CONSTRAINT broken {breakage}"));
         tarifa.refuses(format!("close --until 2026-04-01 {flags}").trim(), "", "broken");
-        tarifa.database.execute("ALTER TABLE buckets DROP CONSTRAINT broken");
+        tarifa.database.execute("ALTER TABLE invoices DROP CONSTRAINT broken");
     }
     tarifa.close("2026-04-01");
     assert_each_billed_once(&tarifa, MANY);

@@ -1,6 +1,7 @@
 //! Tests of taking usage in.
 
-pub mod event_order;
+pub mod beside_others;
+mod event_order;
 pub mod reports;
 pub mod starts_and_stops;
 pub mod sums;

@@ -1,0 +1,7 @@
+CREATE TABLE close_progress (
+    until date PRIMARY KEY,
+    buckets_done integer NOT NULL,
+    documents integer NOT NULL,
+    updated_at timestamptz NOT NULL DEFAULT clock_timestamp()
+);
+COMMENT ON TABLE close_progress IS 'How far each close has come that is issuing documents. One that ends removes its row.';
