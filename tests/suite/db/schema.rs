@@ -4,9 +4,9 @@ use crate::harness::Tarifa;
 
 /// Each keeps a name unique across clients, and would be copied to every node of a sharded database.
 const INSTALLATION_WIDE: &str = "'service_refs', 'invoice_numbers'";
-/// These are no keys. They only count a code's uses, and put the staff's lists of all clients in order.
-const FOR_SORTING: &str =
-    "'redemptions_by_promotion', 'invoices_by_day', 'invoices_by_total', 'payments_by_day'";
+/// These are no keys. They only count a code's uses, find the latest close, and put the staff's lists in order.
+const FOR_SORTING: &str = "
+    'redemptions_by_promotion', 'billing_progress_by_date', 'invoices_by_day', 'invoices_by_total', 'payments_by_day'";
 
 #[test]
 fn every_per_client_key_starts_with_client_id() {
