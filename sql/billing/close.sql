@@ -125,7 +125,7 @@ BEGIN
     IF intake = 'waits' THEN
         PERFORM billing.advance_bucket(bucket);
     END IF;
-    PERFORM rating.set_scope(rating.midnight(until, rating.time_zone()));
+    PERFORM rating.set_scope(rating.midnight(until, rating.time_zone()), is_thorough => true);
 
     IF only_clients IS NULL THEN
         client_ids := ARRAY(SELECT id FROM clients WHERE bucket_of(id) = bucket);

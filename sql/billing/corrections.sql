@@ -20,7 +20,7 @@ LANGUAGE sql STABLE AS $$
         CROSS JOIN LATERAL (
             SELECT *, billing.subject_of(invoice_lines) AS subject
             FROM invoice_lines
-            WHERE client_id = scope.client_id AND period_end > scope.closed_after
+            WHERE client_id = scope.client_id AND period_end > scope.closed_after AND period_end <@ scope.closed_ends
                 AND billing.is_in_arrears(invoice_lines)
             OFFSET 0 -- Keeps this an index lookup per client.
         ) AS line

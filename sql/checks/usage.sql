@@ -31,6 +31,21 @@ LANGUAGE sql STABLE AS $$
     HAVING sum(total) <> 0
 $$;
 
+CREATE FUNCTION checks.records_are_summed(client_ids bigint[]) RETURNS SETOF text
+LANGUAGE sql STABLE AS $$
+    SELECT format('the count of records of %s for the hour from %s is off by %s', ref, rating.in_utc(hour), sum(records))
+    FROM (
+        SELECT client_id, service_id, meter_id, date_trunc('hour', at, 'UTC') AS hour, -1 AS records
+        FROM events
+        WHERE client_id = ANY (client_ids) AND action = 'record' AND voided_at IS NULL
+        UNION ALL
+        SELECT client_id, service_id, meter_id, hour, records FROM record_sums WHERE client_id = ANY (client_ids)
+    ) AS side
+    JOIN service_refs USING (client_id, service_id)
+    GROUP BY ref, meter_id, hour
+    HAVING sum(records) <> 0
+$$;
+
 -- Rates every closed period again. A difference from what was billed must be one that the next close will correct.
 CREATE FUNCTION checks.usage_is_billed_once(client_ids bigint[], at timestamptz) RETURNS SETOF text
 LANGUAGE plpgsql AS $$

@@ -88,7 +88,8 @@ BEGIN
     END IF;
 END $$;
 
--- Each record is priced by the policy in force at its time. There is no row where the period has no record.
+-- Each record is priced by the policy in force at its time, which `usage/records.sql` has mostly done already.
+-- There is no row where the period has no record.
 CREATE FUNCTION rating.by_records(period rating.period, meter meters) RETURNS SETOF rating.meter_row
 LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 1 AS $$
 DECLARE
@@ -96,22 +97,49 @@ DECLARE
 BEGIN
     SELECT
         array_agg(DISTINCT policy.name) FILTER (WHERE policy.name IS NOT NULL),
-        sum(stored.count),
-        CASE WHEN count(result.fault) = 0 THEN rating.settled(sum(result.amount)) END,
-        min(result.fault)
+        sum(priced.records),
+        CASE WHEN count(priced.fault) = 0 THEN rating.settled(sum(priced.amount)) END,
+        min(priced.fault)
     INTO entry.policies, entry.records, entry.result, entry.fault
     FROM rating.price_spans(
         period.client_id, period.service_id, period.city_id, period.has_agreements, period.starts_at, period.ends_at,
         period.is_steady
     ) AS span
+    LEFT JOIN LATERAL (
+        SELECT *, rating.terms_of(function_name, prices) AS terms
+        FROM rating.policy(span.prices, meter.id, span.starts_at)
+        OFFSET 0 -- Computed once, not again wherever it is used.
+    ) AS policy ON true
     CROSS JOIN LATERAL (
-        SELECT count(*), array_agg(record) AS records, array_agg(at AT TIME ZONE period.time_zone) AS local_times
-        FROM store.of_meter(period.client_id, period.service_id, meter.id, span.starts_at, span.ends_at)
-        HAVING count(*) > 0
-    ) AS stored
-    LEFT JOIN LATERAL rating.policy(span.prices, meter.id, span.starts_at) AS policy ON true
-    CROSS JOIN LATERAL rating.run_policy(policy.function_name, policy.prices, stored.records, stored.local_times)
-        AS result;
+        SELECT
+            coalesce(first_at >= span.starts_at AND last_at < span.ends_at AND terms = policy.terms, false) AS is_usable,
+            sum(records) AS records,
+            sum(amount) AS amount,
+            array_agg(hour) AS hours
+        FROM record_sums
+        WHERE (client_id, service_id, meter_id) = (period.client_id, period.service_id, meter.id)
+            AND hour > span.starts_at - interval '1 hour' AND hour < span.ends_at AND records > 0
+        GROUP BY is_usable
+    ) AS summed
+    CROSS JOIN LATERAL (
+        SELECT summed.records, summed.amount, NULL AS fault WHERE is_usable
+
+        UNION ALL
+
+        SELECT stored.count, result.amount, result.fault
+        FROM (
+            SELECT count(*), array_agg(record) AS records, array_agg(at AT TIME ZONE period.time_zone) AS local_times
+            FROM unnest(summed.hours) AS hour
+            CROSS JOIN LATERAL store.of_meter(
+                period.client_id, period.service_id, meter.id,
+                greatest(hour, span.starts_at), least(hour + interval '1 hour', span.ends_at)
+            )
+            WHERE NOT is_usable
+            HAVING count(*) > 0
+        ) AS stored
+        CROSS JOIN LATERAL rating.run_policy(policy.function_name, policy.prices, stored.records, stored.local_times)
+            AS result
+    ) AS priced;
     IF entry.records > 0 THEN
         RETURN NEXT entry;
     END IF;

@@ -103,7 +103,8 @@ CROSS JOIN LATERAL (
     SELECT * FROM rating.service_lives WHERE client_id = scope.client_id
     OFFSET 0 -- Keeps this a look-up by client.
 ) AS life
-CROSS JOIN LATERAL rating.periods_of(life, scope.cycle, scope.has_agreements, scope.closed_after) AS period;
+CROSS JOIN LATERAL rating.periods_of(life, scope.cycle, scope.has_agreements, scope.closed_after) AS period
+WHERE NOT is_closed OR period_end <@ scope.closed_ends;
 
 -- Planning takes longer than finding a few clients' periods, so it is done once, in the order written.
 CREATE FUNCTION rating.periods_in_scope(client_ids bigint[]) RETURNS rating.period[]

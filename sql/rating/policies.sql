@@ -40,6 +40,28 @@ BEGIN
     ) INTO amount, fault USING records, local_times, prices;
 END $$;
 
+-- The same, record by record. `place` counts from 1.
+CREATE FUNCTION rating.run_policy_on_each(function_name text, prices jsonb, records jsonb[], local_times timestamp[])
+RETURNS TABLE (place bigint, amount numeric, fault text)
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    IF function_name IS NULL THEN
+        RETURN QUERY SELECT generate_subscripts(records, 1)::bigint, NULL::numeric, 'no policy is in force';
+        RETURN;
+    END IF;
+    RETURN QUERY EXECUTE format(
+        'SELECT place, CASE WHEN fault IS NULL THEN amount END, fault
+        FROM unnest($1, $2) WITH ORDINALITY AS given (record, local_time, place),
+            compiled_policies.%I(record, $3, local_time)',
+        function_name
+    ) USING records, local_times, prices;
+END $$;
+
+-- A digest of all but the record that decides its amount. A function's name is a digest of its body.
+CREATE FUNCTION rating.terms_of(function_name text, prices jsonb) RETURNS uuid
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN left(encode(sha256(convert_to(function_name || prices::text, 'UTF8')), 'hex'), 32)::uuid;
+
 -- Policies work to 80 decimals. Dropping the last 30 undoes what a division cut off: 1 / 3 * 3 is 1.
 CREATE FUNCTION rating.settled(amount numeric) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE

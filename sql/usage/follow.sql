@@ -43,6 +43,8 @@ DECLARE
     meter_kinds jsonb := (SELECT jsonb_object_agg(id, kind) FROM meters);
     next_closes integer[];
     groups usage.event_group[];
+    late usage.event_group[];
+    beside_close usage.event_group[];
     changes usage.change[];
 BEGIN
     IF cardinality(changed) = 0 THEN
@@ -65,40 +67,14 @@ BEGIN
         PERFORM refuse('event_fits_service', 'an event must fit its service and meter, and name the next close');
     END IF;
 
-    INSERT INTO late_marks (client_id, since)
-    SELECT client_id, min(affected.since)
-    FROM unnest(groups) AS found
-    CROSS JOIN LATERAL (
-        SELECT rating.midnight(closed_until, (SELECT time_zone FROM installation)) AS until
-        FROM billing_progress
-        WHERE (client_id, service_id) = (found.client_id, found.service_id)
-        LIMIT 1 -- Keeps this a look-up by service.
-    ) AS closed
-    CROSS JOIN LATERAL (
-        SELECT CASE
-            WHEN action IN ('start', 'stop', 'missing') AND found.since <= closed.until + interval '24 hours'
-                THEN affects_from(client_id, service_id, found.since)
-            ELSE found.since
-        END AS since
-        LIMIT 1 -- Computed once, not again wherever it is used.
-    ) AS affected
-    WHERE affected.since < closed.until
-        AND NOT EXISTS (SELECT FROM late_marks WHERE client_id = found.client_id AND since <= affected.since)
-    GROUP BY client_id;
-
-    INSERT INTO arrivals_during_close (client_id, since)
-    SELECT *
-    FROM (
-        SELECT client_id, min(CASE
-            WHEN action IN ('start', 'stop', 'missing') THEN affects_from(client_id, service_id, since) ELSE since
-        END) AS since
-        FROM unnest(groups)
-        WHERE stamp > next_closes[bucket_of(client_id) + 1]
-        GROUP BY client_id
-    ) AS arrival
-    WHERE NOT EXISTS (
-        SELECT FROM arrivals_during_close WHERE client_id = arrival.client_id AND since <= arrival.since OFFSET 0
-    );
+    late := usage.late_groups(groups);
+    IF late <> '{}' THEN
+        PERFORM usage.mark_late(late);
+    END IF;
+    beside_close := ARRAY(SELECT own FROM unnest(groups) AS own WHERE stamp > next_closes[bucket_of(client_id) + 1]);
+    IF beside_close <> '{}' THEN
+        PERFORM usage.note_arrivals(beside_close);
+    END IF;
 
     INSERT INTO service_meters (client_id, service_id, meter_id)
     SELECT DISTINCT client_id, service_id, meter_id
@@ -115,6 +91,13 @@ BEGIN
         PERFORM usage.add_to_sums(groups);
     END IF;
 
+    IF EXISTS (SELECT FROM unnest(groups) WHERE action = 'record') THEN
+        PERFORM usage.add_to_record_sums(
+            ARRAY(SELECT event FROM unnest(changed) AS event WHERE action = 'record' AND (voided_at IS NULL) = is_new),
+            is_new
+        );
+    END IF;
+
     changes := ARRAY(
         SELECT ROW(client_id, service_id, meter_id, resource, min(since))::usage.change
         FROM unnest(groups)
@@ -122,6 +105,10 @@ BEGIN
         GROUP BY client_id, service_id, meter_id, resource
     );
     PERFORM usage.rebuild(changes);
+    -- A session that the events have opened may reach further than the one that they found.
+    IF late <> '{}' AND changes <> '{}' THEN
+        PERFORM usage.mark_late(late);
+    END IF;
 END $$;
 
 -- Rebuilds of one service take turns, so that each reads all that the last one stored.

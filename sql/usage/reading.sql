@@ -63,22 +63,6 @@ BEGIN
     );
 END $$;
 
-CREATE FUNCTION usage.record_fault(
-    of_client bigint, of_service bigint, of_city integer, meter integer, at timestamptz, data jsonb
-) RETURNS text
-LANGUAGE plpgsql STABLE AS $$
-BEGIN
-    RETURN (
-        SELECT concat('the policy ', policy.name, ' cannot price it: ') || result.fault
-        FROM rating.agreed_sheet(of_client, of_service, of_city, at) AS sheet
-        LEFT JOIN LATERAL rating.policy(sheet, meter, at) AS policy ON true
-        CROSS JOIN LATERAL rating.run_policy(
-            policy.function_name, policy.prices, ARRAY[usage.numbers_in(data)],
-            ARRAY[at AT TIME ZONE rating.time_zone()]
-        ) AS result
-    );
-END $$;
-
 -- A cause and a reason for holding an event, or null.
 CREATE FUNCTION usage.why_held(
     subject text, type text, kind text, at timestamptz, now timestamptz, meter_from timestamptz,

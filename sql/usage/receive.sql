@@ -83,20 +83,37 @@ BEGIN
         FROM typed
         OFFSET 0
     ),
-    arrival AS MATERIALIZED (
+    judged AS MATERIALIZED (
         SELECT
             position, source COLLATE "C", id COLLATE "C", at, digest, data,
             client_id, service_id, stamp, kind, meter_id, number,
+            CASE WHEN kind IN ('record', 'quality') THEN usage.numbers_in(data) END AS record,
             usage.data_fault(kind, data, field, number) AS fault,
-            coalesce(
-                usage.why_held(subject, type, kind, at, now, meter_from, service_kind, started_at, cancelled_at),
-                CASE WHEN kind = 'record' THEN nullif(
-                    ARRAY['catalog', usage.record_fault(client_id, service_id, city_id, meter_id, at, data)],
-                    ARRAY['catalog', NULL]
-                ) END
-            ) AS why_held
+            usage.why_held(subject, type, kind, at, now, meter_from, service_kind, started_at, cancelled_at) AS why_held
         FROM valued
         LEFT JOIN service USING (subject)
+    ),
+    unpriced AS MATERIALIZED (
+        SELECT positions[place] AS position, ARRAY['catalog', price.fault] AS why_held
+        FROM (
+            SELECT
+                array_agg(position) AS positions,
+                array_agg(store.event(
+                    client_id, service_id, at, stamp, source, id, kind, meter_id => meter_id, record => record
+                )) AS records
+            FROM judged
+            WHERE kind = 'record' AND why_held IS NULL
+            HAVING count(*) > 0
+        ) AS given
+        CROSS JOIN LATERAL usage.price_records(records) AS price
+        WHERE price.fault IS NOT NULL
+    ),
+    arrival AS NOT MATERIALIZED (
+        SELECT
+            position, source, id, at, digest, data, client_id, service_id, stamp, kind, meter_id, number, record, fault,
+            coalesce(judged.why_held, unpriced.why_held) AS why_held
+        FROM judged
+        LEFT JOIN unpriced USING (position)
     ),
     first AS MATERIALIZED (
         SELECT DISTINCT ON (client_id, source, id) *
@@ -124,7 +141,7 @@ BEGIN
                 coalesce(data ->> CASE
                     WHEN kind = 'transfer' THEN 'file_name' WHEN kind IN ('gauge', 'switch') THEN 'resource'
                 END, ''),
-                CASE WHEN kind IN ('record', 'quality') THEN usage.numbers_in(data) END
+                record
             )
             FROM first
             WHERE fault IS NULL AND why_held IS NULL

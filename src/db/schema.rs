@@ -1451,6 +1451,22 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// What each hour's policy records came to when they were stored. An hour with any has a row.
+    record_sums (client_id, service_id, meter_id, hour) {
+        client_id -> Int8,
+        service_id -> Int8,
+        meter_id -> Int4,
+        hour -> Timestamptz,
+        first_at -> Timestamptz,
+        last_at -> Timestamptz,
+        records -> Int8,
+        /// A digest of the policy and prices behind the amount. Null unless all had the same.
+        terms -> Nullable<Uuid>,
+        amount -> Nullable<Numeric>,
+    }
+}
+
+diesel::table! {
     /// Each stands in for the code of an authenticator app, once.
     recovery_codes (user_id, code_hash) {
         user_id -> Int8,

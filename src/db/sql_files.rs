@@ -158,6 +158,8 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "usage/sessions",
     "usage/levels",
     "usage/sums",
+    "usage/records",
+    "usage/late",
     "usage/follow",
     "usage/reading",
     "usage/receive",

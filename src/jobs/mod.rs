@@ -208,6 +208,7 @@ fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant
             .and(closing_accounts::finish_all(connection, setup, now))?,
         Task::Housekeeping => windows::extend(connection, now)
             .and(held::retry(connection, now))
+            .and(sums::reprice_records(connection, now))
             .and(orders::expire_overdue(connection, now))
             .and(idempotency::forget_old(connection, now))
             .and(invitations::forget_expired(connection, now))

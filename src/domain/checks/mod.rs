@@ -25,7 +25,8 @@ const RULES_OF_THE_BOOKS: [&str; 6] = [
     "payments_are_booked_once",
     "cards_are_charged_once",
 ];
-const RULES_OF_USAGE: [(&str, &str); 2] = [("sums_match_events", "$1"), ("usage_is_billed_once", "$1, $2")];
+const RULES_OF_USAGE: [(&str, &str); 3] =
+    [("sums_match_events", "$1"), ("records_are_summed", "$1"), ("usage_is_billed_once", "$1, $2")];
 const CLIENTS_AT_ONCE: usize = 200;
 
 pub struct Finding {
