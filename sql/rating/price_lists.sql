@@ -61,10 +61,10 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     OFFSET 0 -- Computed once, not again wherever it is used.
 $$;
 
--- The instants at which a service's lists, or their prices, may change.
+-- The instants at which a service's lists, or their prices, may change. At an edge, only a window opens or closes.
 CREATE FUNCTION rating.list_changes(
     of_client bigint, of_service bigint, of_city integer, starts_at timestamptz, ends_at timestamptz
-) RETURNS SETOF timestamptz
+) RETURNS TABLE (at timestamptz, is_edge boolean)
 LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 5 AS $$
 BEGIN
     RETURN QUERY
@@ -77,18 +77,20 @@ BEGIN
         UNION
         SELECT overrides_id FROM list JOIN price_list_versions USING (price_list_id)
     )
-    SELECT change.at
+    SELECT change.at::timestamptz, change.is_edge
     FROM list
     CROSS JOIN LATERAL (
-        SELECT valid_from FROM price_list_edges WHERE price_list_id = list.price_list_id
+        SELECT valid_from, true FROM price_list_edges WHERE price_list_id = list.price_list_id
         UNION ALL
-        SELECT valid_from FROM price_sheets WHERE price_list_id = list.price_list_id
-    ) AS change (at)
+        SELECT valid_from, false FROM price_sheets WHERE price_list_id = list.price_list_id
+    ) AS change (at, is_edge)
     WHERE change.at > starts_at AND change.at < ends_at
 
-    UNION
+    UNION ALL
 
-    SELECT at FROM agreed, unnest(ARRAY[valid_from, valid_until]) AS at WHERE at > starts_at AND at < ends_at;
+    SELECT bound, false
+    FROM agreed, unnest(ARRAY[valid_from, valid_until]) AS bound
+    WHERE bound > starts_at AND bound < ends_at;
 END $$;
 
 -- Cuts a service's time wherever a price, a policy or its lists change.
@@ -96,20 +98,45 @@ CREATE FUNCTION rating.cut_spans(
     of_client bigint, of_service bigint, of_city integer, has_agreements boolean, since timestamptz, until timestamptz
 ) RETURNS TABLE (starts_at timestamptz, ends_at timestamptz, prices jsonb)
 LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 1 AS $$
+DECLARE
+    is_edge boolean;
+    list integer;
+    chain integer[];
+    present_chain integer[];
+    -- From edge to edge, a daily window only swaps the present lists and prices for these.
+    other_chain integer[];
+    other_prices jsonb;
 BEGIN
-    RETURN QUERY
-    SELECT at, lead(at, 1, until) OVER (ORDER BY at), sheet
-    FROM (
-        SELECT since AS at
-        UNION
-        SELECT valid_from FROM price_sheets WHERE price_list_id = 1 AND valid_from > since AND valid_from < until
-        UNION
-        SELECT valid_from FROM policy_versions WHERE valid_from > since AND valid_from < until
-        UNION
-        SELECT at FROM rating.list_changes(of_client, of_service, of_city, since, until) AS at
-        WHERE EXISTS (SELECT FROM price_list_versions)
-    ) AS cut
-    CROSS JOIN LATERAL rating.prices_for(of_client, of_service, of_city, has_agreements, at) AS sheet;
+    FOR starts_at, ends_at, is_edge IN
+        SELECT at, lead(at, 1, until) OVER (ORDER BY at), bool_and(cut.is_edge)
+        FROM (
+            SELECT since, false
+            UNION ALL
+            SELECT valid_from, false FROM price_sheets
+            WHERE price_list_id = 1 AND valid_from > since AND valid_from < until
+            UNION ALL
+            SELECT valid_from, false FROM policy_versions WHERE valid_from > since AND valid_from < until
+            UNION ALL
+            SELECT * FROM rating.list_changes(of_client, of_service, of_city, since, until)
+            WHERE EXISTS (SELECT FROM price_list_versions)
+        ) AS cut (at, is_edge)
+        GROUP BY at
+        ORDER BY at
+    LOOP
+        IF NOT is_edge THEN
+            list := CASE WHEN has_agreements THEN rating.agreed_list(of_client, of_service, of_city, starts_at) END;
+            present_chain := NULL;
+            other_chain := NULL;
+        END IF;
+        chain := rating.list_chain(list, starts_at);
+        IF chain IS DISTINCT FROM present_chain THEN
+            SELECT CASE WHEN chain = other_chain THEN other_prices ELSE rating.sheet(chain, starts_at) END, prices
+            INTO prices, other_prices;
+            other_chain := present_chain;
+            present_chain := chain;
+        END IF;
+        RETURN NEXT;
+    END LOOP;
 END $$;
 
 -- The instants at which the catalog's own prices or a policy change.

@@ -26,8 +26,13 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
             SELECT rating.billed_seconds(opened_at, closed_at, its.increment, span.starts_at, span.ends_at)
             FROM (
                 SELECT rating.increment(its_prices, kind_item) AS increment
-                FROM rating.prices_for(part.client_id, part.service_id, part.city_id, part.has_agreements, opened_at)
-                    AS its_prices
+                FROM rating.prices_for(
+                    part.client_id, part.service_id, part.city_id,
+                    -- Hardly any list has its own increment, and the catalog's is found much sooner.
+                    part.has_agreements
+                    AND EXISTS (SELECT FROM prices WHERE price_list_id > 1 AND term = 'increment_seconds'),
+                    opened_at
+                ) AS its_prices
                 OFFSET 0
             ) AS its
             WHERE coalesce(closed_at > span.starts_at, true)
