@@ -7,19 +7,32 @@ BEGIN
     RETURN (SELECT min(period_end) FROM rating.periods WHERE client_id = of_client AND NOT is_closed);
 END $$;
 
-CREATE FUNCTION billing.lines_in_scope(of_client bigint) RETURNS SETOF billing.draft_line
+CREATE FUNCTION billing.lines_in_scope(client_ids bigint[]) RETURNS SETOF billing.draft_line
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    drafts billing.draft_line[] := billing.drafts(ARRAY[of_client])
-        || ARRAY(SELECT billing.plan_drafts(ARRAY[of_client]));
-    corrections_end date;
+    drafts billing.draft_line[] := billing.drafts(client_ids) || ARRAY(SELECT billing.plan_drafts(client_ids));
+    corrections_ends date[];
 BEGIN
-    IF EXISTS (SELECT FROM unnest(drafts) WHERE is_correction) THEN
-        corrections_end := least(billing.next_period_end(of_client), (SELECT min(document_end) FROM unnest(drafts)));
-    END IF;
-    RETURN QUERY
-    SELECT * FROM unnest(billing.with_corrections_placed(drafts, ARRAY[of_client], ARRAY[corrections_end]));
+    SELECT array_agg(client_id), array_agg(corrections_end) INTO client_ids, corrections_ends
+    FROM (
+        SELECT
+            client_id,
+            CASE WHEN bool_or(is_correction) THEN least(billing.next_period_end(client_id), min(document_end)) END
+                AS corrections_end
+        FROM unnest(drafts)
+        GROUP BY client_id
+    ) AS owing;
+    RETURN QUERY SELECT * FROM unnest(billing.with_corrections_placed(drafts, client_ids, corrections_ends));
 END $$;
+
+-- The sum of the lines in scope, for each invoice and VAT rate. It leaves out any line that cannot be priced.
+CREATE FUNCTION billing.bases_in_scope(client_ids bigint[])
+RETURNS TABLE (client_id bigint, document_end date, vat_percent numeric, base numeric, is_priced boolean)
+LANGUAGE sql STABLE AS $$
+    SELECT client_id, document_end, vat_percent, sum(amount), every(amount IS NOT NULL)
+    FROM billing.lines_in_scope(client_ids)
+    GROUP BY client_id, document_end, vat_percent
+$$;
 
 -- PostgreSQL goes over the text of every view that a statement names, each time that it runs.
 -- Behind a function, it does not.
@@ -31,25 +44,12 @@ LANGUAGE sql STABLE AS $$
     GROUP BY period_end
 $$;
 
--- What a client owes who has only lines by rate, and no correction. It is the quick way to a balance: it words nothing.
-CREATE FUNCTION billing.services_total(of_client bigint, OUT subtotal numeric, OUT tax numeric)
-LANGUAGE plpgsql STABLE AS $$
-BEGIN
-    PERFORM rating.fill_worksheet(rating.periods_in_scope(ARRAY[of_client]));
-    SELECT
-        coalesce(sum(base), ledger.zero()),
-        CASE WHEN count(vat) = count(*) THEN coalesce(sum(vat), ledger.zero()) END
-    INTO subtotal, tax
-    FROM billing.period_subtotals()
-    CROSS JOIN LATERAL rating.vat(of_client, period_end) AS supply
-    LEFT JOIN LATERAL formulas.vat_on(base, vat_percent) AS vat ON is_priced;
-    PERFORM rating.clear_worksheet();
-END $$;
-
--- What the lines in scope come to, with VAT rounded per invoice and rate. Tax and total are null while a
--- VAT rate is missing from the catalog, or a line cannot be priced.
-CREATE FUNCTION billing.total_in_scope(of_client bigint, OUT subtotal numeric, OUT tax numeric, OUT total numeric)
+-- The same as `bases_in_scope`, for one client. One who has only lines by rate, and no correction, takes the quick way
+-- to a balance, which words nothing.
+CREATE FUNCTION billing.bases_of(of_client bigint)
+RETURNS TABLE (document_end date, vat_percent numeric, base numeric, is_priced boolean)
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
+#variable_conflict use_column
 BEGIN
     IF EXISTS (
         SELECT FROM rating.client_scopes WHERE client_id = of_client AND (has_agreements OR closed_after IS NOT NULL)
@@ -60,20 +60,28 @@ BEGIN
         UNION ALL
         SELECT FROM traffic_pools
     ) THEN
-        SELECT
-            coalesce(sum(base), ledger.zero()),
-            CASE WHEN count(vat) = count(*) THEN coalesce(sum(vat), ledger.zero()) END
-        INTO subtotal, tax
-        FROM (
-            SELECT
-                sum(amount) AS base,
-                CASE WHEN every(amount IS NOT NULL) THEN formulas.vat_on(sum(amount), vat_percent) END AS vat
-            FROM billing.lines_in_scope(of_client)
-            GROUP BY document_end, vat_percent
-        ) AS rate;
-    ELSE
-        SELECT * INTO subtotal, tax FROM billing.services_total(of_client);
+        RETURN QUERY SELECT document_end, vat_percent, base, is_priced FROM billing.bases_in_scope(ARRAY[of_client]);
+        RETURN;
     END IF;
+    PERFORM rating.fill_worksheet(rating.periods_in_scope(ARRAY[of_client]));
+    RETURN QUERY
+    SELECT period_end, vat_percent, base, is_priced
+    FROM billing.period_subtotals()
+    CROSS JOIN LATERAL rating.vat(of_client, period_end);
+    PERFORM rating.clear_worksheet();
+END $$;
+
+-- VAT is rounded per invoice and rate. Tax and total are null while a VAT rate is missing from the catalog, or a line
+-- cannot be priced.
+CREATE FUNCTION billing.total_in_scope(of_client bigint, OUT subtotal numeric, OUT tax numeric, OUT total numeric)
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    SELECT
+        coalesce(sum(base), ledger.zero()),
+        CASE WHEN count(vat) = count(*) THEN coalesce(sum(vat), ledger.zero()) END
+    INTO subtotal, tax
+    FROM billing.bases_of(of_client)
+    LEFT JOIN LATERAL formulas.vat_on(base, vat_percent) AS vat ON is_priced;
     total := subtotal + tax;
 END $$;
 
@@ -81,7 +89,7 @@ CREATE FUNCTION billing.running_lines(of_client bigint, as_of timestamptz) RETUR
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM rating.set_scope(as_of);
-    RETURN QUERY SELECT * FROM billing.lines_in_scope(of_client);
+    RETURN QUERY SELECT * FROM billing.lines_in_scope(ARRAY[of_client]);
 END $$;
 
 CREATE FUNCTION billing.running_total(of_client bigint, as_of timestamptz)

@@ -14,6 +14,24 @@ LANGUAGE sql STABLE AS $$
     ))
 $$;
 
+CREATE FUNCTION credit.position_with(
+    of_client bigint, at timestamptz, INOUT unbilled numeric,
+    OUT balance numeric, OUT credit_limit numeric, OUT holds numeric, OUT available numeric, OUT is_limited boolean
+)
+LANGUAGE plpgsql STABLE AS $$
+#variable_conflict use_column
+BEGIN
+    SELECT
+        (SELECT balance FROM ledger.balances WHERE client_id = of_client),
+        credit_limit,
+        (SELECT coalesce(sum(amount), ledger.zero()) FROM credit.holds(of_client, at)),
+        payment = 'prepaid' OR credit_limit IS NOT NULL
+    INTO STRICT balance, credit_limit, holds, is_limited
+    FROM clients
+    WHERE id = of_client;
+    available := balance + coalesce(credit_limit, 0) - unbilled - holds;
+END $$;
+
 -- It gives no named type: a running server's prepared statement would fail once that was installed again.
 CREATE FUNCTION credit.position(
     of_client bigint, at timestamptz,
@@ -25,16 +43,9 @@ LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     PERFORM rating.set_scope(at);
     -- One statement, so one snapshot: a close cannot move usage to the balance halfway through.
-    SELECT
-        (SELECT balance FROM ledger.balances WHERE client_id = of_client),
-        credit_limit,
-        (billing.total_in_scope(of_client)).total,
-        (SELECT coalesce(sum(amount), ledger.zero()) FROM credit.holds(of_client, at)),
-        payment = 'prepaid' OR credit_limit IS NOT NULL
-    INTO STRICT balance, credit_limit, unbilled, holds, is_limited
-    FROM clients
-    WHERE id = of_client;
-    available := balance + coalesce(credit_limit, 0) - unbilled - holds;
+    SELECT balance, credit_limit, unbilled, holds, available, is_limited
+    INTO balance, credit_limit, unbilled, holds, available, is_limited
+    FROM credit.position_with(of_client, at, (billing.total_in_scope(of_client)).total);
 END $$;
 
 -- When what is available would be used up, to within a quarter of an hour, or null if not within 90 days.

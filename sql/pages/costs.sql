@@ -6,14 +6,11 @@ CREATE FUNCTION pages.next_invoice(of_client bigint, at timestamptz)
 RETURNS TABLE (day date, total numeric, is_vat_known boolean)
 LANGUAGE plpgsql AS $$
 BEGIN
+    PERFORM rating.set_scope(at + interval '32 days');
     RETURN QUERY
     SELECT document_end, sum(base + formulas.vat_on(base, coalesce(vat_percent, 0))), count(vat_percent) = count(*)
-    FROM (
-        SELECT document_end, vat_percent, sum(amount) AS base
-        FROM billing.running_lines(of_client, at + interval '32 days')
-        WHERE amount IS NOT NULL AND document_end IS NOT NULL
-        GROUP BY document_end, vat_percent
-    ) AS rate
+    FROM billing.bases_of(of_client)
+    WHERE base IS NOT NULL AND document_end IS NOT NULL
     GROUP BY document_end
     ORDER BY document_end
     LIMIT 1;

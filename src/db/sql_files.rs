@@ -140,6 +140,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "billing/tax_parts",
     "credit/available",
     "credit/budgets",
+    "credit/watch",
     "credit/resume",
     "credit/grants",
     "credit/promotions",

@@ -18,10 +18,19 @@ use crate::values::ids::ClientId;
 use crate::values::kinds::Standing;
 use crate::values::message_type::MessageType;
 
+const RATED_AT_ONCE: usize = 500;
+
 pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
-    let granted = credit::keep_grants(connection, now);
-    let watched = watches::watched(connection)?;
-    granted.and(db::for_each_client(connection, watched, |connection, id| review(connection, setup, id, now)))
+    let mut outcome = credit::keep_grants(connection, now);
+    for some in watches::watched(connection)?.chunks(RATED_AT_ONCE) {
+        let found = watches::with_news(connection, some, setup.schedule.credit_grace, now);
+        // A client who cannot be rated must not stop the watch over the others.
+        let (due, screened) = found.map_or_else(|error| (some.to_vec(), Err(error)), |due| (due, Ok(())));
+        let reviewed =
+            db::for_each_client(connection, due, |connection, id| review(connection, setup, id, now));
+        outcome = outcome.and(reviewed).and(screened);
+    }
+    outcome
 }
 
 pub fn review(connection: &mut PgConnection, setup: &Setup, client_id: ClientId, now: Instant) -> Result<()> {

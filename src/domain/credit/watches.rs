@@ -1,10 +1,11 @@
 //! What a client asked to be done about their credit, and what they have been told.
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 use diesel::prelude::*;
 use rust_decimal::Decimal;
 
 use crate::db::IdRow;
+use crate::db::rows::query;
 use crate::db::schema::credit_watches;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
@@ -30,15 +31,20 @@ pub struct SentAlerts {
 
 /// The clients who can run out, or who asked for something.
 pub fn watched(connection: &mut PgConnection) -> Result<Vec<ClientId>> {
-    let query = "
-        SELECT id FROM clients
-        LEFT JOIN credit_watches ON client_id = id
-        WHERE closing_since IS NULL AND (
-            payment = 'prepaid'
-            OR num_nonnulls(credit_limit, out_of_credit_since, alert_below, monthly_budget, top_up_below, ran_out_at) > 0
-            OR id IN (SELECT client_id FROM projects WHERE projects.monthly_budget IS NOT NULL)
-        )";
+    let query = "SELECT client_id AS id FROM credit.watched_clients ORDER BY client_id";
     Ok(diesel::sql_query(query).load::<IdRow>(connection)?.into_iter().map(|row| row.id).collect())
+}
+
+/// Those of them who may need to be told something, topped up, suspended or resumed.
+pub fn with_news(
+    connection: &mut PgConnection,
+    client_ids: &[ClientId],
+    grace: Option<TimeDelta>,
+    now: Instant,
+) -> Result<Vec<ClientId>> {
+    let found = query("SELECT * FROM credit.clients_with_news($1, $2, $3) AS id").with(client_ids.to_vec());
+    let found: Vec<IdRow> = found.with(now).with(grace.map(|grace| now - grace)).all(connection)?;
+    Ok(found.into_iter().map(|row| row.id).collect())
 }
 
 pub fn of(connection: &mut PgConnection, client_id: ClientId) -> Result<(CreditAlerts, SentAlerts)> {
