@@ -492,6 +492,7 @@ cost-by-month = Kosten pro Monat
 chart-note = In { $currency }, inkl. USt. Der hellere Teil ist noch nicht abgerechnet.
 not-yet-invoiced = Noch nicht abgerechnet
 some-unpriced = Ein Teil Ihres Verbrauchs lässt sich noch nicht berechnen und fehlt daher vorerst.
+only-totals = Sie haben viele Dienste, daher stehen hier nur die Summen. Was ein Dienst gekostet hat, steht auf seiner Seite.
 latest-invoices = Letzte Rechnungen
 all-invoices = Alle Rechnungen
 charge-failed = Am { $day } konnten wir { $amount } nicht von Ihrer Karte abbuchen.

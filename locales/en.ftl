@@ -492,6 +492,7 @@ cost-by-month = Cost by month
 chart-note = In { $currency }, with VAT. The lighter part is not invoiced yet.
 not-yet-invoiced = Not yet invoiced
 some-unpriced = Some of your usage cannot be priced yet, and is left out for now.
+only-totals = You have many services, so only the totals are shown here. Each service’s page shows what it has cost.
 latest-invoices = Latest invoices
 all-invoices = All invoices
 charge-failed = We could not charge { $amount } to your card on { $day }.

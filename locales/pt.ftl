@@ -496,6 +496,7 @@ cost-by-month = Custo por mês
 chart-note = Em { $currency }, com IVA. A parte mais clara ainda não foi faturada.
 not-yet-invoiced = Por faturar
 some-unpriced = Ainda não é possível calcular o preço de parte do seu consumo, que por agora fica de fora.
+only-totals = Tem muitos serviços, por isso só mostramos aqui os totais. A página de cada serviço mostra quanto ele custou.
 latest-invoices = Últimas faturas
 all-invoices = Todas as faturas
 charge-failed = Não conseguimos cobrar { $amount } no seu cartão a { $day }.

@@ -6,11 +6,11 @@ use super::prelude::*;
 use crate::db::local_time;
 use crate::domain::clients::profile::{self, Profile};
 use crate::domain::credit::{self, Position};
-use crate::domain::ledger;
 use crate::domain::pages::account::{self, CardPayment};
 use crate::domain::payments::cards::{self, CreditCard};
 use crate::domain::payments::debits;
 use crate::domain::payments::mandates::{self, Mandate};
+use crate::domain::{ledger, services};
 use crate::values::bank_account::last_four;
 use crate::web::ui::{Ui, capitalised};
 
@@ -20,7 +20,8 @@ pub struct Funds {
     pub balance: Decimal,
     /// Only for a client who can run out, and only where it can be worked out.
     pub position: Option<Position>,
-    /// None where it lasts over 90 days.
+    pub has_many_services: bool,
+    /// None where it lasts over 90 days, and for a client with many services, whose bill it would work out 14 times.
     pub lasts_until: Option<NaiveDateTime>,
     /// The card that is charged by itself.
     pub card: Option<CreditCard>,
@@ -35,12 +36,17 @@ impl Funds {
         let profile = profile::of(visit.db, client_id)?;
         let position =
             if profile.is_limited() { credit::find(visit.db, client_id, visit.now)? } else { None };
-        let runs_out_at =
-            if position.is_some() { credit::lasts_until(visit.db, client_id, visit.now)? } else { None };
+        let has_many_services = services::are_many(visit.db, client_id, visit.now)?;
+        let runs_out_at = if position.is_some() && !has_many_services {
+            credit::lasts_until(visit.db, client_id, visit.now)?
+        } else {
+            None
+        };
         Ok(Self {
             profile,
             balance: ledger::balance(visit.db, client_id)?,
             position,
+            has_many_services,
             lasts_until: runs_out_at.map(|at| local_time::wall_time(visit.db, at)).transpose()?,
             card: charged_card(visit, client_id)?,
             mandate: mandates::usable(visit.db, client_id)?,

@@ -17,6 +17,7 @@ pub use wording::Reader;
 use wording::Wording;
 
 use crate::db::TextRow;
+use crate::domain::services;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -124,10 +125,35 @@ pub struct RunningBill {
     pub totals: Totals,
 }
 
+impl RunningBill {
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty() && self.faults.is_empty() && self.totals.subtotal.is_zero()
+    }
+}
+
 pub fn running_bill(
     connection: &mut PgConnection,
     client_id: ClientId,
     as_of: Instant,
+) -> Result<RunningBill> {
+    read_running_bill(connection, client_id, as_of, true)
+}
+
+/// For a page, which shows no lines where the client has very many services.
+pub fn short_running_bill(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    as_of: Instant,
+) -> Result<RunningBill> {
+    let has_lines = !services::are_many(connection, client_id, as_of)?;
+    read_running_bill(connection, client_id, as_of, has_lines)
+}
+
+fn read_running_bill(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    as_of: Instant,
+    has_lines: bool,
 ) -> Result<RunningBill> {
     let lines_query = format!(
         "SELECT {LINE_COLUMNS}
@@ -155,7 +181,8 @@ pub fn running_bill(
             None => query(faults_query).load(connection)?,
         };
         let faults = faults.into_iter().map(|row| row.text).collect();
-        Ok(RunningBill { lines: query(&lines_query).load(connection)?, faults, totals })
+        let lines = if has_lines { query(&lines_query).load(connection)? } else { Vec::new() };
+        Ok(RunningBill { lines, faults, totals })
     })
 }
 

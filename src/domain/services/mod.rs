@@ -146,3 +146,17 @@ macro_rules! live_facts {
     };
 }
 pub(crate) use {all_facts, live_facts};
+
+/// Rating this many takes long enough that the pages leave out what would rate them all again and again.
+const MANY: i64 = 500;
+
+/// Whether the client has that many that are not cancelled.
+pub fn are_many(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<bool> {
+    rows! {
+        struct Alive {
+            count: i64,
+        }
+    }
+    let sql = "SELECT count(*) FROM rating.service_lives WHERE client_id = $1 AND coalesce(cancelled_at > $2, true)";
+    Ok(query(sql).with(client_id).with(now).one::<Alive>(connection)?.count >= MANY)
+}

@@ -51,7 +51,7 @@ async fn overview(client: Client<'_>) -> Reply {
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let (client_id, today) = (visit.own_id()?, visit.ui.today);
     let (funds, own) = (Funds::of(visit, client_id)?, Wanted::of_client(client_id, visit.now));
-    let bill = rating::running_bill(visit.db, client_id, visit.now)?;
+    let bill = rating::short_running_bill(visit.db, client_id, visit.now)?;
     let (months, so_far) =
         (costs::by_month(visit.db, client_id, visit.now)?, bill.totals.total.unwrap_or(bill.totals.subtotal));
     let has_costs = !so_far.is_zero() || months.iter().any(|month| !month.amount.is_zero());

@@ -8,6 +8,7 @@ use crate::db::local_time;
 use crate::domain::pages::price_list::PriceList;
 use crate::domain::pages::services;
 use crate::domain::rating::costs;
+use crate::domain::services::are_many;
 use crate::domain::usage::report::{self, COLUMNS, Request, STEPS};
 use crate::values::tabular::write::{Format, Record};
 use crate::web::prelude::*;
@@ -22,6 +23,7 @@ const ROWS_PER_PAGE: usize = 25;
 #[template(path = "account/usage.html")]
 struct UsagePage {
     chart: Option<Chart>,
+    step: String,
     kinds: Vec<Choice>,
     /// None where there are too many to choose from a list.
     services: Option<Vec<Choice>>,
@@ -121,10 +123,14 @@ async fn usage(client: Client<'_>, wish: Wish) -> Reply {
 fn page(visit: &mut Visit<'_>, wish: Wish) -> Result<Reply> {
     let client_id = visit.own_id()?;
     let Wish { from, until, by, service, kind, project, format, page } = &wish;
+    let has_many_services = are_many(visit.db, client_id, visit.now)?;
+    // A row for each of their services and days would be past the report's limit.
+    let usual_step = (has_many_services && service.text().is_none()).then_some("month");
+    visit.prefill_some("by", usual_step);
     let request = Request {
         from: from.text(),
         until: until.text(),
-        by: by.text(),
+        by: by.text().or(usual_step),
         service: service.text(),
         kind: kind.text(),
         project: project.text(),
@@ -137,14 +143,15 @@ fn page(visit: &mut Visit<'_>, wish: Wish) -> Result<Reply> {
         return visit.download(format!("usage.{name}"), |_, file| report::write(found?, format, file));
     }
     let records = found.or_else(|error| visit.note_faults(error).map(|()| Vec::new()))?;
-    let (days, prices) =
-        (costs::by_day(visit.db, client_id, visit.now)?, PriceList::of_client(visit.db, None, visit.now)?);
+    let days = if has_many_services { Vec::new() } else { costs::by_day(visit.db, client_id, visit.now)? };
+    let prices = PriceList::of_client(visit.db, None, visit.now)?;
     let meters = prices.section("meters").into_iter().map(|meter| meter.name.as_str());
     let kinds = ["running", "starts", "read", "write"].into_iter().chain(meters);
     let own = services::list(visit.db, &Wanted::of_client(client_id, visit.now))?;
     let names = own.rows.iter().map(|service| Choice::new(&service.name, &service.name));
     let page = UsagePage {
         chart: (!days.is_empty()).then(|| Chart::by_day(&visit.ui, &days)),
+        step: request.by.unwrap_or_default().into(),
         kinds: kinds.map(|kind| Choice::new(kind, kind_in_words(visit, kind))).collect(),
         services: (!own.has_more).then(|| names.collect()),
         projects: visit.project_choices(client_id)?,

@@ -94,7 +94,7 @@ fn tab(visit: &mut Visit<'_>, id: ClientId) -> Result<Tab> {
         _ => Tab::Overview(Box::new(Overview {
             tax: tax::status(visit.db, id, now)?,
             group: groups::of(visit.db, id, now)?,
-            bill: rating::running_bill(visit.db, id, now)?,
+            bill: rating::short_running_bill(visit.db, id, now)?,
             services: services::list(visit.db, &wanted.with_status("current"))?,
             holds: account::holds(visit.db, id, now)?,
             grants: account::grants(visit.db, id)?,
