@@ -1,11 +1,7 @@
 //! Closing, against one statement that sums the same sessions and inserts invoices and lines.
 
-use std::process::Stdio;
-
-use serde_json::json;
-
 use crate::provider::Provider;
-use crate::{intake, seconds};
+use crate::seconds;
 
 const PLAIN_TABLES: &str = "
     CREATE TABLE plain_invoices (client_id bigint, number text UNIQUE, total numeric, PRIMARY KEY (client_id, number));
@@ -44,7 +40,7 @@ pub fn add_sessions(provider: &mut Provider, month: &str) {
     provider.execute("CHECKPOINT");
 }
 
-fn timed_close(clients: usize) -> (Provider, f64) {
+fn timed_close(clients: usize) -> f64 {
     let mut provider = Provider::new(clients, 3, "2026-01-01");
     add_sessions(&mut provider, "2026-01-01");
     provider.execute(PLAIN_TABLES);
@@ -56,36 +52,12 @@ fn timed_close(clients: usize) -> (Provider, f64) {
         WHERE subtotal IS DISTINCT FROM plain.total";
     assert_eq!(provider.number(difference), 0);
     println!("Close of {clients} clients: {own:.1} s, against {plain:.1} s: {:.2} times", own / plain);
-    (provider, own)
-}
-
-/// Closes the next month, which has no sessions, while asking the server one thing after another.
-fn answers_during_a_close(mut provider: Provider) {
-    provider.execute("DELETE FROM jobs");
-    let server = provider.serve();
-    let mut close = provider.command("close --until 2026-03-01").stdout(Stdio::null()).spawn().unwrap();
-    let (mut slowest_event, mut slowest_page) = (0.0, 0.0);
-    for number in (0..).take_while(|_| close.try_wait().unwrap().is_none()) {
-        let subject = format!("c{}-0", number % 1000);
-        let event = json!({
-            "specversion": "1.0", "source": "bench", "id": number.to_string(),
-            "type": "requests", "subject": subject, "data": {"value": 1},
-        });
-        slowest_event = intake::post(&server, &[event.to_string()], 1).max(slowest_event);
-        slowest_page = seconds(|| assert!(server.answers("/prices"))).max(slowest_page);
-    }
-    assert!(close.wait().unwrap().success());
-    println!(
-        "During a close, the slowest event takes {slowest_event:.2} s and page {slowest_page:.2} s, at a peak of {} MB",
-        server.peak_memory()
-    );
+    own
 }
 
 pub fn against_baseline() {
-    let few = timed_close(10_000).1;
-    let (provider, many) = timed_close(100_000);
+    let [few, many] = [10_000, 100_000].map(timed_close);
     println!("Ten times the clients take {:.1} times as long", many / few);
-    answers_during_a_close(provider);
 }
 
 pub fn after_three_years() {

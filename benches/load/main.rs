@@ -15,9 +15,11 @@ mod provider;
 mod recovery;
 mod spot;
 mod statement;
+mod uneven;
 mod verify;
+mod waiting;
 
-const JOBS: [(&str, fn()); 13] = [
+const JOBS: [(&str, fn()); 15] = [
     ("batches", intake::batches),
     ("singles", intake::singles),
     ("other-kinds", intake::other_kinds),
@@ -30,6 +32,8 @@ const JOBS: [(&str, fn()); 13] = [
     ("verify", verify::run),
     ("statement", statement::run),
     ("growth", growth::run),
+    ("uneven", uneven::run),
+    ("waiting", waiting::run),
     ("check", growth::check),
 ];
 
