@@ -97,7 +97,6 @@ CREATE TYPE billing.close_outcome AS (
 );
 
 -- `only_clients` narrows it to those. With `unusual_above`, unusual totals wait for staff.
--- Nothing is numbered while another transaction holds the advisory lock `numbers_after`.
 -- `intake` is 'goes on', or 'waits' so that nobody is put off, or 'is ignored' in a dry run, which must not stop it.
 CREATE FUNCTION billing.close_bucket(
     bucket integer,
@@ -106,7 +105,6 @@ CREATE FUNCTION billing.close_bucket(
     only_clients bigint[] DEFAULT NULL,
     unusual_above numeric DEFAULT NULL,
     unusual_factor numeric DEFAULT NULL,
-    numbers_after bigint DEFAULT NULL,
     intake text DEFAULT 'goes on'
 ) RETURNS SETOF billing.close_outcome
 LANGUAGE plpgsql SET enable_seqscan = off AS $$
@@ -184,8 +182,6 @@ BEGIN
         client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(waiting));
         drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (waiting));
     END IF;
-
-    PERFORM pg_advisory_xact_lock_shared(numbers_after);
 
     -- While the periods are still open: closing them ends the rating of their terms.
     RETURN QUERY

@@ -21,7 +21,7 @@ $$;
 
 CREATE FUNCTION billing.freeze(drafts billing.draft_line[], issued_at timestamptz) RETURNS SETOF invoices
 LANGUAGE sql AS $$
-    WITH line AS (
+    WITH placed AS (
         SELECT
             draft.*,
             dense_rank() OVER (
@@ -36,6 +36,19 @@ LANGUAGE sql AS $$
                 ) AS latest_vat_id
             FROM unnest(drafts)
         ) AS draft
+    ),
+    -- All that needs no number is done here, while another connection can have the series.
+    line AS MATERIALIZED (
+        SELECT
+            *,
+            row_number() OVER (
+                PARTITION BY document
+                ORDER BY is_correction, period_end, service_id, period_start, billing.kind_order(kind), unit_price
+            ) AS position,
+            billing.description(wording),
+            billing.working(wording)
+        FROM placed
+        LEFT JOIN services.projects_of_services USING (client_id, service_id)
     ),
     rate AS (
         SELECT
@@ -122,17 +135,11 @@ LANGUAGE sql AS $$
             quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country, project
         )
         SELECT
-            line.client_id,
-            number,
-            row_number() OVER (
-                PARTITION BY document
-                ORDER BY is_correction, period_end, service_id, period_start, billing.kind_order(kind), unit_price
-            ),
+            line.client_id, number, position,
             service_id, agreement_id, kind, period_start, period_end, is_correction, corrects,
-            wording, billing.description(wording), billing.working(wording),
+            wording, description, working,
             quantity, unit, unit_price, amount, vat_category, vat_percent, vat_country, project
         FROM line
-        LEFT JOIN services.projects_of_services USING (client_id, service_id)
         JOIN numbered USING (document)
     )
     INSERT INTO invoices (

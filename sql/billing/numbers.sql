@@ -39,10 +39,12 @@ LANGUAGE sql AS $$
 $$;
 
 -- Takes the next numbers of a series. A later number never has an earlier date, even if the clock was once ahead or
--- midnight passes in a close. Nor is one dated on a locked day.
+-- midnight passes in a close. Nor is one dated on a locked day. It first waits for the advisory lock that the setting
+-- `tarifa.numbers_after` names, by which a close on two connections keeps its order.
 CREATE FUNCTION billing.advance_series(series billing.series, taken bigint, issued_at timestamptz)
 RETURNS invoice_series
 LANGUAGE sql AS $$
+    SELECT pg_advisory_xact_lock_shared(nullif(current_setting('tarifa.numbers_after', true), '')::bigint);
     SELECT billing.locked_series(series);
     UPDATE invoice_series
     SET

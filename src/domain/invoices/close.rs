@@ -198,9 +198,9 @@ impl Run<'_> {
         let mut outcomes = Vec::new();
         for bucket in buckets {
             let issued = db::transaction_kept_if(connection, !is_dry_run, |connection| {
-                let earlier = relay.as_ref().map(|relay| relay.take_over(connection, *bucket)).transpose()?;
+                relay.as_ref().map_or(Ok(()), |relay| relay.take_over(connection, *bucket))?;
                 let only = only.as_ref().map(|only| only.as_slice());
-                self.close_bucket(connection, *bucket, only, earlier.flatten(), intake)
+                self.close_bucket(connection, *bucket, only, intake)
             })?;
             self.progress.inc(1);
             let documents = issued.iter().filter(|outcome| outcome.number.is_some()).count();
@@ -233,7 +233,7 @@ impl Run<'_> {
                     .load(connection)?;
                 for some in own.chunks(at_a_time) {
                     let close =
-                        |connection: &mut _| self.close_bucket(connection, *bucket, Some(some), None, intake);
+                        |connection: &mut _| self.close_bucket(connection, *bucket, Some(some), intake);
                     outcomes.extend(connection.transaction(close)?);
                 }
             }
@@ -246,18 +246,16 @@ impl Run<'_> {
         connection: &mut PgConnection,
         bucket: i32,
         only_clients: Option<&[ClientId]>,
-        numbers_after: Option<i64>,
         intake: &str,
     ) -> Result<Vec<Outcome>> {
         let Close { until, unusual, .. } = self.close;
-        let issued = diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6, $7, $8)")
+        let issued = diesel::sql_query("SELECT * FROM billing.close_bucket($1, $2, $3, $4, $5, $6, $7)")
             .bind::<Integer, _>(bucket)
             .bind::<Date, _>(until)
             .bind::<Timestamptz, _>(self.now)
             .bind::<Nullable<Array<BigInt>>, _>(only_clients)
             .bind::<Nullable<Numeric>, _>(unusual.map(|unusual| unusual.above))
             .bind::<Nullable<Numeric>, _>(unusual.map(|unusual| unusual.factor))
-            .bind::<Nullable<BigInt>, _>(numbers_after)
             .bind::<Text, _>(intake)
             .load::<Outcome>(connection)?;
         (self.look)(connection, &issued).map(|()| issued)

@@ -4,7 +4,7 @@
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Integer};
+use diesel::sql_types::{BigInt, Integer, Text};
 
 use crate::values::error::{Error, Result};
 
@@ -21,17 +21,20 @@ impl Relay {
         (Self { handed_on: to_second, received: at_first }, Self { handed_on: to_first, received: at_second })
     }
 
-    /// Locks the bucket, and gives the key of the bucket before it. Fails if the other connection has given up.
-    pub fn take_over(&self, connection: &mut PgConnection, bucket: i32) -> Result<Option<i64>> {
+    /// Locks the bucket, and makes its numbering wait for the bucket before it. Fails if the other connection has given up.
+    pub fn take_over(&self, connection: &mut PgConnection, bucket: i32) -> Result<()> {
         let earlier = self.received.recv().map_err(|_| Error::CutShort)?;
         // With the bucket locked first, the holder of a key waits for nothing that its successor holds.
         let key = fastrand::i64(..);
-        diesel::sql_query("SELECT store.lock_bucket($1), pg_advisory_xact_lock($2)")
+        let locking = "
+            SELECT store.lock_bucket($1), pg_advisory_xact_lock($2), set_config('tarifa.numbers_after', $3, true)";
+        diesel::sql_query(locking)
             .bind::<Integer, _>(bucket)
             .bind::<BigInt, _>(key)
+            .bind::<Text, _>(earlier.map(|key| key.to_string()).unwrap_or_default())
             .execute(connection)?;
         // The other has no bucket left if this fails.
         let _ = self.handed_on.send(Some(key));
-        Ok(earlier)
+        Ok(())
     }
 }
