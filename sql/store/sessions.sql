@@ -1,4 +1,4 @@
--- Reads and writes the sessions of one service.
+-- Reads the sessions of one service.
 
 -- Those that opened in the range.
 CREATE FUNCTION store.sessions(of_client bigint, of_service bigint, since timestamptz, until timestamptz)
@@ -37,15 +37,3 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     ) AS latest
     WHERE coalesce(closed_at > moment, true)
 $$;
-
-CREATE FUNCTION store.forget_sessions(of_client bigint, of_service bigint, since timestamptz) RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    DELETE FROM sessions WHERE (client_id, service_id) = (of_client, of_service) AND opened_at >= since;
-END $$;
-
-CREATE FUNCTION store.add_sessions(rebuilt sessions[]) RETURNS void
-LANGUAGE plpgsql AS $$
-BEGIN
-    INSERT INTO sessions SELECT * FROM unnest(rebuilt);
-END $$;

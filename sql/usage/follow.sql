@@ -123,6 +123,10 @@ BEGIN
     ORDER BY service_id
     FOR NO KEY UPDATE;
     PERFORM store.await_commits();
-    PERFORM usage.rebuild_sessions(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NULL));
+    -- In lots, so that a large import's sessions are not all in memory at once.
+    PERFORM usage.rebuild_sessions(array_agg(ROW(client_id, service_id, since)::store.span))
+    FROM unnest(changes) WITH ORDINALITY
+    WHERE meter_id IS NULL
+    GROUP BY ordinality / 1000;
     PERFORM usage.rebuild_levels(ARRAY(SELECT change FROM unnest(changes) AS change WHERE meter_id IS NOT NULL));
 END $$;

@@ -58,6 +58,9 @@ END;
 CREATE FUNCTION usage.numbers_in(data jsonb) RETURNS jsonb
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
+    IF NOT data @? 'strict $.* ? (@.type() != "number")' THEN
+        RETURN data;
+    END IF;
     RETURN (
         SELECT coalesce(jsonb_object_agg(key, value), '{}') FROM jsonb_each(data) WHERE jsonb_typeof(value) = 'number'
     );

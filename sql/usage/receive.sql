@@ -161,8 +161,12 @@ BEGIN
     IF stored_starts_and_stops IS NOT NULL THEN
         SELECT count(*), receipt.accepted - count(*) INTO receipt.held, receipt.accepted
         FROM unnest(stored_starts_and_stops) AS event
-        JOIN ignored_events AS ignored USING (client_id, service_id, at, source, id)
-        WHERE ignored.is_held;
+        WHERE EXISTS (
+            SELECT FROM ignored_events
+            WHERE (client_id, service_id, at) = (event.client_id, event.service_id, event.at)
+                AND (source, id) = (event.source, event.id) AND is_held
+            OFFSET 0
+        );
     END IF;
     IF leftovers IS NULL THEN
         RETURN receipt;

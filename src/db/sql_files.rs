@@ -20,6 +20,7 @@ const SQL_FILES: &[(&str, &str)] = sql_files![
     "store/write_events",
     "store/imported",
     "store/sessions",
+    "store/rebuilding",
     "store/levels",
     "store/commits",
     "rating/arithmetic",
