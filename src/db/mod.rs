@@ -152,6 +152,11 @@ pub fn in_currency(connection: &mut PgConnection, amount: Decimal) -> Result<Dec
     Ok(diesel::select(with_minor_digits(amount)).get_result(connection)?)
 }
 
+/// The rule of `sql/kept_plans.sql`, for the rest of a transaction that adds many rows one by one.
+pub fn expect_growth(connection: &mut PgConnection) -> Result<()> {
+    Ok(connection.batch_execute("SET LOCAL enable_seqscan = off")?)
+}
+
 /// Makes other transactions that lock the same name wait until this one ends.
 pub fn advisory_lock(connection: &mut PgConnection, name: &str) -> Result<()> {
     diesel::sql_query("SELECT pg_advisory_xact_lock(hashtext('tarifa'), hashtext($1))")

@@ -136,6 +136,7 @@ fn state(
     now: Instant,
 ) -> Result<Vec<Change>> {
     db::advisory_lock(connection, "catalog")?;
+    db::expect_growth(connection)?;
     let changes = installation::establish(connection, file)?;
     let effective_from = match &draft {
         Some(range) => range.start,
