@@ -64,22 +64,22 @@ impl Drop for Cluster {
 }
 
 /// Ten for each service.
-fn sessions() -> String {
+fn sessions(clients: usize) -> String {
     let row = |number: usize| {
         let (client, index, day) = (number / 30, number / 10 % 3, number % 10 + 1);
         format!("c{client}-{index},2026-02-{day:02} 06:00,2026-02-{day:02} 18:{:02}\n", number % 60)
     };
-    "service,opened_at,closed_at\n".to_owned() + &(0..intake::CLIENTS * 30).map(row).collect::<String>()
+    "service,opened_at,closed_at\n".to_owned() + &(0..clients * 30).map(row).collect::<String>()
 }
 
 /// Prints the times, and gives what was billed, in cents.
-fn timed_month(is_distributed: bool) -> i64 {
+fn timed_month(clients: usize, is_distributed: bool) -> i64 {
     let cluster = Cluster::new();
-    let mut provider = Provider::on(THIS_BUILD, Some(cluster.url(0)), intake::CLIENTS, 3, "2026-02-01");
+    let mut provider = Provider::on(THIS_BUILD, Some(cluster.url(0)), clients, 3, "2026-02-01");
     if is_distributed {
         provider.run("distribute", "");
     }
-    let import = seconds(|| drop(provider.run("import sessions -", &sessions())));
+    let import = seconds(|| drop(provider.run("import sessions -", &sessions(clients))));
     let close = seconds(|| drop(provider.run("close --until 2026-03-01", "")));
     provider.execute("DELETE FROM jobs");
     let events = intake::made_up(EVENTS, &["transfer", "requests"]);
@@ -87,13 +87,15 @@ fn timed_month(is_distributed: bool) -> i64 {
     let batches = intake::post_and_sum(&mut provider, &server, &events);
     let [balance, _] = balance::latencies(300, balance::asker(&server));
     println!(
-        "{}: import {import:.1} s, close {close:.1} s, {:.0} events a second, balance {balance:.1?}",
-        if is_distributed { "Distributed" } else { "On the coordinator alone" },
+        "{clients} clients, {}: import {import:.1} s, close {close:.1} s, {:.0} events a second, balance {balance:.1?}",
+        if is_distributed { "distributed" } else { "on the coordinator alone" },
         EVENTS as f64 / batches,
     );
     provider.number("SELECT sum(total) * 100 FROM invoices")
 }
 
 pub fn run() {
-    assert_eq!(timed_month(false), timed_month(true));
+    for clients in [intake::CLIENTS, 20 * intake::CLIENTS] {
+        assert_eq!(timed_month(clients, false), timed_month(clients, true));
+    }
 }

@@ -10,7 +10,7 @@ use crate::provider::{Provider, Server};
 use crate::seconds;
 
 const CLIENT: &str = "c0@example.com";
-const PASSWORD: &str = "a long enough password";
+const PASSWORD: &str = "Long-enough-1";
 const NIGHTLY_WINDOW: &str = "
 effective_from: 2023-01-01
 price_lists:
@@ -99,12 +99,14 @@ fn late_facts() {
 
 fn credit_watch(clients: usize) {
     let mut provider = Provider::new(clients, 3, "2026-03-01");
-    provider.execute("UPDATE clients SET payment = 'prepaid', credit_limit = 100");
+    let payments = String::from_iter((0..clients).map(|n| format!("B{n},2026-03-01,100,c{n}@example.com\n")));
+    provider.run("import payments -", &format!("reference,received_on,amount,client\n{payments}"));
+    provider.execute("UPDATE clients SET payment = 'prepaid'; DELETE FROM jobs");
     // A run does all periodic work, so the watch is what it takes longer than with nobody to watch.
     let run = |provider: &Provider| seconds(|| drop(provider.run("jobs run", "")));
     run(&provider);
     let watching = run(&provider);
-    provider.execute("UPDATE clients SET payment = 'postpaid', credit_limit = NULL");
+    provider.execute("UPDATE clients SET payment = 'postpaid'");
     println!("The credit watch over {clients} prepaid clients takes {:.2} s", watching - run(&provider));
 }
 
