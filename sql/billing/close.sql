@@ -151,9 +151,13 @@ BEGIN
     END IF;
 
     periods := ARRAY(SELECT period FROM unnest(periods) AS period WHERE period.client_id = ANY (client_ids));
+    -- The few periods that reach further back than the rest are not worth fetching everyone's usage for.
+    PERFORM store.prefetch(client_ids, percentile_disc(0.05) WITHIN GROUP (ORDER BY starts_at), max(ends_at))
+    FROM unnest(periods);
     drafts := billing.with_corrections_placed(
         drafts || billing.drafts(client_ids, until, periods), client_ids, corrections_ends
     );
+    PERFORM store.end_prefetch();
 
     put_off := CASE WHEN intake = 'goes on' THEN billing.disturbed_clients(client_ids, until) END;
     IF put_off <> '{}' THEN

@@ -10,9 +10,11 @@ BEGIN
 END $$;
 
 -- For each INSERT from a query, unless a DELETE for that client comes first, as in a rebuild. Citus takes a shard that
--- it has read for unchanged after such an INSERT, and only warns when its commit fails. This DELETE matches no row.
+-- it has read for unchanged after such an INSERT, and only warns when its commit fails. This DELETE matches no row,
+-- so it needs none of the locks that would make others wait for this transaction.
 CREATE FUNCTION store.mark_as_written(client_ids bigint[]) RETURNS void
-LANGUAGE plpgsql SET plan_cache_mode = force_custom_plan SET "citus.max_adaptive_executor_pool_size" = 1 AS $$
+LANGUAGE plpgsql SET plan_cache_mode = force_custom_plan SET "citus.max_adaptive_executor_pool_size" = 1
+SET "citus.enable_deadlock_prevention" = off AS $$
 BEGIN
     DELETE FROM shards.levels WHERE client_id = ANY (client_ids) AND service_id = 0;
 END $$;
@@ -37,10 +39,16 @@ END $$;
 CREATE OR REPLACE FUNCTION store.await_commits() RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-    prepared text[] := store.prepared_on_workers();
-    committed text[] := ARRAY(SELECT gid FROM pg_dist_transaction WHERE gid = ANY (prepared));
+    prepared text[];
+    committed text[];
     deadline timestamptz := clock_timestamp() + interval '10 seconds';
 BEGIN
+    -- Asking the workers takes new connections. Citus keeps a commit's row here until it has seen it finished.
+    IF NOT EXISTS (SELECT FROM pg_dist_transaction) THEN
+        RETURN;
+    END IF;
+    prepared := store.prepared_on_workers();
+    committed := ARRAY(SELECT gid FROM pg_dist_transaction WHERE gid = ANY (prepared));
     WHILE cardinality(committed) > 0 AND committed && store.prepared_on_workers() LOOP
         IF clock_timestamp() > deadline THEN
             RAISE connection_failure USING MESSAGE = 'a worker has not finished a commit that was cut short; try again';

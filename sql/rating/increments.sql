@@ -137,10 +137,8 @@ BEGIN
         SELECT session.opened_at, least(session.closed_at, service.cancelled_at), rule.increment
         FROM store.sessions(part.client_id, part.service_id, since, until) AS session;
 
-        -- Sessions never overlap, so only the last one opened earlier can reach into the span.
         SELECT session.opened_at, session.closed_at INTO opened_at, closed_at
-        FROM store.last_session_before(part.client_id, part.service_id, since) AS session
-        WHERE coalesce(session.closed_at > since, true);
+        FROM store.session_across(part.client_id, part.service_id, since) AS session;
     END IF;
 
     IF opened_at IS NOT NULL THEN

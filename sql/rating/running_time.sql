@@ -21,7 +21,6 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
         FROM store.sessions(part.client_id, part.service_id, span.starts_at, span.ends_at)
     ) AS opened
     LEFT JOIN LATERAL (
-        -- Sessions never overlap, so only the last one opened earlier can reach into the span.
         SELECT (
             SELECT rating.billed_seconds(opened_at, closed_at, its.increment, span.starts_at, span.ends_at)
             FROM (
@@ -35,9 +34,8 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
                 ) AS its_prices
                 OFFSET 0
             ) AS its
-            WHERE coalesce(closed_at > span.starts_at, true)
         ) AS seconds
-        FROM store.last_session_before(part.client_id, part.service_id, span.starts_at)
+        FROM store.session_across(part.client_id, part.service_id, span.starts_at)
         LIMIT 1 -- Computed once, not again wherever it is used.
     ) AS carried ON true
 $$;

@@ -7,7 +7,7 @@ CREATE FUNCTION rating.counted_events(
     of_client bigint, of_service bigint, meter integer, since timestamptz, until timestamptz
 ) RETURNS TABLE (action text, at timestamptz, value numeric)
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
-    SELECT action, at::timestamptz, value FROM store.of_meter(of_client, of_service, meter, since, until)
+    SELECT action, at::timestamptz, value FROM store.counts(of_client, of_service, meter, since, until)
     WHERE meter <> 0
     UNION ALL
     SELECT action, at::timestamptz, value FROM store.transfers(of_client, of_service, since, until)
@@ -71,7 +71,7 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT value
     FROM rating.unsummed_from(of_client, since) AS unsummed_from
     CROSS JOIN LATERAL (
-        SELECT value FROM store.of_meter(of_client, of_service, meter, unsummed_from, until)
+        SELECT value FROM store.counts(of_client, of_service, meter, unsummed_from, until)
         OFFSET 0 -- Keeps this a look-up by time.
     ) AS event
 $$;

@@ -25,6 +25,12 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     LIMIT 1
 $$;
 
+-- The one that opened before an instant, and lasted past it. Sessions never overlap, so only the last can have.
+CREATE FUNCTION store.session_across(of_client bigint, of_service bigint, moment timestamptz) RETURNS SETOF sessions
+LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT * FROM store.last_session_before(of_client, of_service, moment) WHERE coalesce(closed_at > moment, true)
+$$;
+
 CREATE FUNCTION store.session_running_at(of_client bigint, of_service bigint, moment timestamptz)
 RETURNS SETOF sessions
 LANGUAGE sql STABLE PARALLEL SAFE AS $$

@@ -115,14 +115,19 @@ BEGIN
         FROM judged
         LEFT JOIN unpriced USING (position)
     ),
+    voided AS MATERIALIZED (
+        SELECT place
+        FROM store.known(ARRAY(
+            SELECT ROW(position, client_id, source, id, digest)::store.arrival
+            FROM judged
+            WHERE client_id = ANY (clients_with_voids)
+        ))
+        WHERE is_void
+    ),
     first AS MATERIALIZED (
         SELECT DISTINCT ON (client_id, source, id) *
         FROM arrival
-        WHERE (client_id <> ALL (clients_with_voids) OR NOT EXISTS (
-            SELECT FROM store.named(arrival.client_id, arrival.source, arrival.id) AS void
-            WHERE void.digest = arrival.digest AND void.voided_at IS NOT NULL
-            OFFSET 0 -- Keeps this an index lookup per event.
-        )) AND NOT EXISTS (
+        WHERE position NOT IN (SELECT place FROM voided) AND NOT EXISTS (
             SELECT FROM held_events AS held
             WHERE (held.source, held.id) = (arrival.source, arrival.id)
                 AND (
@@ -173,7 +178,7 @@ BEGIN
     END IF;
 
     -- A new statement, which sees what a batch that this one waited for has stored.
-    WITH fresh AS (
+    WITH unstored AS MATERIALIZED (
         SELECT
             leftover.*, source COLLATE "C", id COLLATE "C", type, subject, at, digest, data, serial,
             CASE
@@ -183,10 +188,12 @@ BEGIN
         FROM unnest(leftovers) AS leftover
         JOIN unnest(sources, ids, types, subjects, times, digests, payloads, serials)
             WITH ORDINALITY AS given (source, id, type, subject, at, digest, data, serial, position) USING (position)
-        WHERE NOT EXISTS (
-            SELECT FROM store.named(leftover.client_id, given.source, given.id) AS known
-            WHERE known.digest = given.digest
-            OFFSET 0
+    ),
+    fresh AS (
+        SELECT * FROM unstored
+        WHERE position NOT IN (
+            SELECT place
+            FROM store.known(ARRAY(SELECT ROW(position, client_id, source, id, digest)::store.arrival FROM unstored))
         )
     ),
     held AS (

@@ -43,26 +43,12 @@ END $$;
 CREATE FUNCTION usage.unsummed(client_ids bigint[], since timestamptz, until timestamptz) RETURNS usage.event_group[]
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 DECLARE
+    wanted store.series[] := store.series_of(client_ids);
     zone text := rating.time_zone();
 BEGIN
     RETURN ARRAY(
-        SELECT ROW(
-            client.id, series.service_id, nullif(series.meter_id, 0), action, NULL, day, first_at, last_at, NULL, total
-        )::usage.event_group
-        FROM unnest(client_ids) AS client (id)
-        CROSS JOIN LATERAL (
-            SELECT id AS service_id, 0 AS meter_id FROM services WHERE client_id = client.id
-            UNION ALL
-            SELECT service_id, meter_id FROM service_meters
-            WHERE client_id = client.id AND meter_id IN (SELECT id FROM meters WHERE kind = 'counter')
-        ) AS series
-        CROSS JOIN LATERAL (
-            SELECT
-                action, rating.local_date(at, zone) AS day,
-                min(at) AS first_at, max(at) AS last_at, sum(value) AS total
-            FROM rating.counted_events(client.id, series.service_id, series.meter_id, since, until)
-            GROUP BY action, day
-        ) AS summed
+        SELECT ROW(client_id, service_id, meter_id, action, NULL, day, first_at, last_at, NULL, total)::usage.event_group
+        FROM store.daily_totals(wanted, since, until, zone)
     );
 END $$;
 

@@ -17,11 +17,13 @@ macro_rules! sql_files {
 /// In order of dependence.
 const SQL_FILES: &[(&str, &str)] = sql_files![
     "store/read_events",
+    "store/counts",
     "store/write_events",
     "store/imported",
     "store/sessions",
     "store/rebuilding",
     "store/levels",
+    "store/prefetch",
     "store/commits",
     "rating/arithmetic",
     "rating/rules",
@@ -237,8 +239,18 @@ pub const UNINSTALL: &str = include_str!("../../sql/uninstall.sql");
 const KEPT_PLANS: &[(&str, &str)] = sql_files!["kept_plans"];
 const DISTRIBUTE: &[(&str, &str)] = sql_files!["citus/distribute", "citus/guard_shards"];
 /// They adapt `store` to a distributed installation.
-const CITUS_FILES: &[(&str, &str)] =
-    sql_files!["citus/route", "citus/write_events", "citus/write_views", "citus/commits"];
+const CITUS_FILES: &[(&str, &str)] = sql_files![
+    "citus/read_events",
+    "citus/counts",
+    "citus/write_events",
+    "citus/imported",
+    "citus/sessions",
+    "citus/rebuilding",
+    "citus/levels",
+    "citus/prefetch",
+    "citus/write_views",
+    "citus/commits"
+];
 pub const IS_DISTRIBUTED: &str =
     "EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('shards', 'events'))";
 

@@ -293,6 +293,24 @@ def test_an_event_keeps_its_text(citus: Citus, tmp_path: Path) -> None:
     assert stored == expected and len(stored) == len(texts)
 
 
+def test_a_large_batch_with_repeats_stores_only_what_is_new(citus: Citus, tmp_path: Path) -> None:
+    tarifa = distributed(tmp_path, citus.new_database()[0])
+    tarifa.run("catalog", "apply", "-", given=CATALOG)
+    clients = [f"c{number}@example.com" for number in range(40)]
+    tarifa.run("import", "clients", "-", given="\n".join(["email,name,country", *(f"{c},C,PT" for c in clients)]))
+    services = (f"s{number},{client},metered,Lab,2026-01-01" for number, client in enumerate(clients))
+    tarifa.run("import", "services", "-", given="\n".join(["ref,client,kind,city,started_at", *services]))
+    common = {"specversion": "1.0", "source": "lab", "type": "calls", "time": "2026-01-10T00:00:00Z"}
+    events = [json.dumps(common | {"id": str(n), "subject": f"s{n % 40}", "data": {"value": 100}}) for n in range(900)]
+
+    for batch, new in [(events[:300], 300), (events[299:600], 300), (events, 300), (events, 0)]:
+        said = tarifa.run("import", "events", "-", given="\n".join(batch))
+        assert f"{new} events accepted, 0 held, {len(batch) - new} already known".encode() in said
+    tarifa.run("close", "--until", "2026-02-01")
+    assert sum(Decimal(invoice["subtotal"]) for invoice in tarifa.report("invoices")) == 900
+    tarifa.run("check")
+
+
 def test_a_gauge_is_billed_without_its_voided_events(citus: Citus, tmp_path: Path) -> None:
     tarifa = distributed(tmp_path, citus.new_database()[0])
     common = {"specversion": "1.0", "source": "lab", "subject": "api"}

@@ -54,3 +54,18 @@ fn every_column_of_a_report_or_a_formula_has_a_description() {
     assert!(columns.len() > 500);
     assert_eq!(Vec::from_iter(columns.iter().filter(|column| !column.starts_with("true"))), [] as [&str; 0]);
 }
+
+/// Without its twin, a function would read a client's whole history from a worker, or fail to write.
+#[test]
+fn each_function_of_store_that_names_a_table_of_usage_has_a_twin_for_citus() {
+    let names = Tarifa::empty().rows(
+        r"SELECT proname FROM pg_proc
+        WHERE pronamespace = 'store'::regnamespace
+            AND prosrc ~ '(FROM|INTO|UPDATE) (events|sessions|imported_sessions|transfers|levels)\M'",
+    );
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/sql/citus")).unwrap();
+    let twins = String::from_iter(files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()));
+    assert!(names.len() > 15);
+    let lacks_twin = |name: &&String| !twins.contains(&format!("CREATE OR REPLACE FUNCTION store.{name}("));
+    assert_eq!(Vec::from_iter(names.iter().filter(lacks_twin)), [] as [&str; 0]);
+}
