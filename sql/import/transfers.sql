@@ -84,6 +84,7 @@ LANGUAGE plpgsql AS $$
 DECLARE
     outcome import.outcome := (0, 0, NULL);
 BEGIN
+    PERFORM store.begin_import();
     INSERT INTO transfers (client_id, service_id, id, at, direction, bytes, file_name)
     SELECT client_id, service_id, id, at, direction, bytes, max(file_name)
     FROM new_transfers

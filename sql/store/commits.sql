@@ -14,15 +14,21 @@ BEGIN
     NULL;
 END $$;
 
--- Waits for an import that is under way, and keeps the next from starting until commit.
+-- An import of usage takes this before any bucket's lock, and so never waits for a close with services in its hands.
+CREATE FUNCTION store.begin_import() RETURNS void
+LANGUAGE sql
+RETURN pg_advisory_xact_lock(hashtext('tarifa'), hashtext('usage import'));
+
+-- Waits for one that is under way, and keeps the next from starting until commit. Whoever rebuilds several services
+-- does this first, or they would hold some of them for as long as they wait for the others.
 CREATE FUNCTION store.await_import() RETURNS void
 LANGUAGE sql
-RETURN pg_advisory_xact_lock_shared(hashtext('tarifa'), hashtext('import'));
+RETURN pg_advisory_xact_lock_shared(hashtext('tarifa'), hashtext('usage import'));
 
 -- The same, but gives false instead of waiting.
 CREATE FUNCTION store.hold_off_imports() RETURNS boolean
 LANGUAGE sql
-RETURN pg_try_advisory_xact_lock_shared(hashtext('tarifa'), hashtext('import'));
+RETURN pg_try_advisory_xact_lock_shared(hashtext('tarifa'), hashtext('usage import'));
 
 -- Until commit, only live intake stores facts for the bucket's clients, and all others that were stored can be read.
 CREATE FUNCTION store.lock_bucket(bucket integer) RETURNS void

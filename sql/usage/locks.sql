@@ -19,6 +19,11 @@ BEGIN
             END IF;
         END IF;
     END LOOP;
+    -- The close will wait for this transaction. If that waited for someone who waits for the close, PostgreSQL would
+    -- end the close as a deadlock after a second.
+    IF closing <> '{}' THEN
+        PERFORM set_config('lock_timeout', '500ms', true);
+    END IF;
     RETURN ARRAY(SELECT next_close + (id = ANY (closing))::integer FROM buckets ORDER BY id);
 END $$;
 
@@ -44,6 +49,7 @@ END $$;
 CREATE FUNCTION usage.claim(service_ids bigint[]) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
+    PERFORM store.begin_import();
     PERFORM FROM service_refs WHERE service_id = ANY (service_ids) ORDER BY service_id FOR UPDATE;
 END $$;
 

@@ -11,6 +11,7 @@ DECLARE
     services text[];
     findings text[];
 BEGIN
+    PERFORM store.await_import();
     PERFORM hold_off_all_closes();
     WITH listed AS (
         SELECT DISTINCT name, known.service_id

@@ -32,6 +32,7 @@ use rust_decimal::Decimal;
 
 pub use address::Address;
 pub use citus::distribute;
+pub use errors::is_lock_timeout;
 pub use install::{install, is_current, lost_durability};
 pub use pool::Pool;
 use schema::{

@@ -10,7 +10,7 @@ use indicatif::ProgressBar;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::db::{self, staging};
+use crate::db;
 use crate::runtime::metrics;
 use crate::values::clock::Instant;
 use crate::values::error::{During, Error, Result, refusal};
@@ -65,7 +65,10 @@ enum Way {
 
 /// Stores a batch whole or not at all. It waits for no close or import, and gives `Error::MustWait` instead.
 pub fn receive_at_once(connection: &mut PgConnection, events: &[Event], now: Instant) -> Result<Receipt> {
-    receive_batch(connection, events, Way::Live, now)
+    receive_batch(connection, events, Way::Live, now).map_err(|error| match db::is_lock_timeout(&error) {
+        true => Error::MustWait(events.iter().filter_map(|event| event.subject.clone()).collect()),
+        false => error,
+    })
 }
 
 /// The same, but it waits where it must.
@@ -101,7 +104,6 @@ pub fn import(
 ) -> Result<Receipt> {
     progress.set_length(text.metadata().during("cannot read the events")?.len());
     db::transaction_with_retries(connection, |connection| {
-        staging::take_turn(connection, now)?;
         let mut total = Receipt::default();
         let mut flush = |batch: Vec<(Event, String)>| {
             let (events, places): (Vec<_>, Vec<_>) = batch.into_iter().unzip();

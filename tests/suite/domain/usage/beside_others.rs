@@ -3,6 +3,7 @@
 use std::process::Child;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
+use std::time::Duration;
 
 use diesel::PgConnection;
 use diesel::connection::SimpleConnection;
@@ -147,5 +148,29 @@ fn an_import_holds_up_only_its_own_services_even_with_a_close_behind_it() {
     succeeded(import.wait_with_output().unwrap());
     succeeded(close.wait_with_output().unwrap());
     assert_eq!(tarifa.rows("SELECT count(*) FROM events"), ["26"]);
+    tarifa.run("check");
+}
+
+#[test]
+fn an_event_that_waits_for_someone_who_waits_for_the_close_does_not_end_it() {
+    let (tarifa, _site, api) = serving();
+    tarifa.add_vps("vm", "2026-03-01");
+    api.send(&[call("before", MARCH)]).json(200);
+    let (obstacle, close) = held_at(&tarifa, "invoice_series", "close --until 2026-04-01");
+    let mut other = tarifa.database.connect();
+    other.batch_execute("BEGIN; SELECT FROM service_refs WHERE ref = 'vm' FOR NO KEY UPDATE").unwrap();
+    let waiting_for_rows = "SELECT count(*) FROM pg_stat_activity
+        WHERE datname = current_database() AND wait_event = 'transactionid'";
+    thread::scope(|threads| {
+        threads.spawn(move || other.batch_execute("SELECT hold_off_all_closes(); COMMIT").unwrap());
+        let sender =
+            threads.spawn(|| api.post("/events", &event("start", "instance.started", "vm", APRIL, "{}")));
+        eventually(|| tarifa.rows(waiting_for_rows) == ["1"]);
+        // PostgreSQL looks for a deadlock once, a second into each wait. That moment must have passed for the others.
+        thread::sleep(Duration::from_millis(1500));
+        drop(obstacle);
+        succeeded(close.wait_with_output().unwrap());
+        assert_eq!(sender.join().unwrap().status, 204);
+    });
     tarifa.run("check");
 }
