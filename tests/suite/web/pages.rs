@@ -31,6 +31,23 @@ fn a_client_sees_their_running_bill_and_each_lines_working() {
 }
 
 #[test]
+fn a_client_with_very_many_services_gets_totals_and_usage_by_month() {
+    let tarifa = Tarifa::new();
+    tarifa.set_clock("2026-03-20T12:00:00Z");
+    let rows =
+        String::from_iter((0..500).map(|n| format!("s{n},{ANA},storage,Porto,2026-03-01,ssd,free,10\n")));
+    tarifa
+        .import("services", &format!("ref,client,kind,city,started_at,disk_type,tariff,capacity_gb\n{rows}"));
+    tarifa.add_write("upload", "s7", "2026-03-05", 10);
+    let site = serve_with_password(&tarifa, ANA);
+    let ana = site.signed_in(ANA, PASSWORD);
+    let overview = ana.get("/account");
+    overview.assert_shows(&["only the totals", "€5,001.00"]);
+    assert!(!overview.text().contains("Data written"));
+    ana.get("/account/usage").assert_shows(&["s7", "March 2026", "10 GB"]);
+}
+
+#[test]
 fn another_clients_invoice_is_as_unknown_as_a_missing_one() {
     let tarifa = run_steps("formulas");
     tarifa.import("clients", "email,name,country\neve@example.com,<script>Eve</script>,PT");
