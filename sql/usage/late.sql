@@ -41,7 +41,7 @@ CREATE FUNCTION usage.late_groups(groups usage.event_group[]) RETURNS usage.even
 LANGUAGE plpgsql AS $$
 DECLARE
     zone text := rating.time_zone();
-    latest timestamptz := rating.midnight((SELECT max(closed_until) FROM billing_progress), zone);
+    latest timestamptz := rating.midnight(latest_close(), zone);
 BEGIN
     RETURN ARRAY(
         SELECT ROW(
