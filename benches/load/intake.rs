@@ -146,10 +146,13 @@ pub fn batches() {
 pub fn other_kinds() {
     let provider = Provider::new(CLIENTS, 3, "2026-03-01");
     let server = provider.serve();
+    let rate = |kinds: &[&'static str]| 2e5 / post(&server, &as_batches(&made_up(200_000, kinds)), 4);
+    let counters = rate(&["transfer", "requests"]);
     for (name, kinds) in
         [("Starts and stops", &["instance.started", "instance.stopped"][..]), ("Policy records", &["job"])]
     {
-        println!("{name}: {:.0} a second", 5e4 / post(&server, &as_batches(&made_up(50_000, kinds)), 4));
+        let own = rate(kinds);
+        println!("{name}: {own:.0} a second, {:.2} of the rate of counters", own / counters);
     }
     let padded =
         |event: &Made| event.json().replace("\"cpu\"", &format!("\"note\":\"{:1400}\",\"cpu\"", "x"));
