@@ -4,4 +4,4 @@ CREATE TABLE close_progress (
     documents integer NOT NULL,
     updated_at timestamptz NOT NULL DEFAULT clock_timestamp()
 );
-COMMENT ON TABLE close_progress IS 'How far each close has come that is issuing documents. One that ends removes its row.';
+COMMENT ON TABLE close_progress IS 'How far each close has come that is under way. One that ends removes its row.';

@@ -10,8 +10,8 @@ CREATE TABLE record_sums (
     amount numeric,
     PRIMARY KEY (client_id, service_id, meter_id, hour)
 );
-COMMENT ON TABLE record_sums IS 'What each hour''s policy records came to when they were stored. An hour with any has a row.';
-COMMENT ON COLUMN record_sums.terms IS 'A digest of the policy and prices behind the amount. Null unless all had the same.';
+COMMENT ON TABLE record_sums IS 'What an hour''s policy records came to. Each hour that has any has a row.';
+COMMENT ON COLUMN record_sums.terms IS 'A digest of the policy and prices behind the amount, if all had the same.';
 
 -- A job prices those that are stored already. On Citus they are in the schema `shards`.
 DO $$

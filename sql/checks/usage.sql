@@ -33,7 +33,9 @@ $$;
 
 CREATE FUNCTION checks.records_are_summed(client_ids bigint[]) RETURNS SETOF text
 LANGUAGE sql STABLE AS $$
-    SELECT format('the count of records of %s for the hour from %s is off by %s', ref, rating.in_utc(hour), sum(records))
+    SELECT format(
+        'the count of records of %s for the hour from %s is off by %s', ref, rating.in_utc(hour), sum(records)
+    )
     FROM (
         SELECT client_id, service_id, meter_id, date_trunc('hour', at, 'UTC') AS hour, -1 AS records
         FROM events

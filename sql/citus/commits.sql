@@ -27,7 +27,8 @@ DECLARE
 BEGIN
     FOR worker IN SELECT * FROM run_command_on_workers('SELECT ARRAY(SELECT gid FROM pg_prepared_xacts)') LOOP
         IF NOT worker.success THEN
-            RAISE connection_failure USING MESSAGE = format('%s:%s: %s', worker.nodename, worker.nodeport, worker.result);
+            RAISE connection_failure
+            USING MESSAGE = format('%s:%s: %s', worker.nodename, worker.nodeport, worker.result);
         END IF;
         prepared := prepared || worker.result::text[];
     END LOOP;

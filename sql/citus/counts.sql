@@ -17,7 +17,8 @@ BEGIN
         RETURN;
     ELSIF store.is_prefetched('tarifa.prefetched_events', since, until) THEN
         RETURN QUERY
-        SELECT * FROM prefetched_events WHERE (service_id, meter_id) = (of_service, meter) AND at >= since AND at < until;
+        SELECT * FROM prefetched_events
+        WHERE (service_id, meter_id) = (of_service, meter) AND at >= since AND at < until;
     ELSE
         RETURN QUERY SELECT * FROM store.of_meter(of_client, of_service, meter, since, until);
     END IF;
@@ -31,7 +32,8 @@ BEGIN
         RETURN;
     ELSIF store.is_prefetched('tarifa.prefetched_events', since, until) THEN
         RETURN QUERY
-        SELECT * FROM prefetched_events WHERE service_id = of_service AND meter_id IS NULL AND at >= since AND at < until;
+        SELECT * FROM prefetched_events
+        WHERE service_id = of_service AND meter_id IS NULL AND at >= since AND at < until;
     ELSE
         RETURN QUERY
         SELECT * FROM shards.events

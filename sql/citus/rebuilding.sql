@@ -23,7 +23,9 @@ BEGIN
             DELETE FROM shards.sessions AS stored
             USING (
                 SELECT span.*, coalesce((
-                    SELECT CASE WHEN closed_at IS NULL OR closed_at >= since AND closed_by <> 'import' THEN opened_at END
+                    SELECT CASE
+                        WHEN closed_at IS NULL OR closed_at >= since AND closed_by <> 'import' THEN opened_at
+                    END
                     FROM shards.sessions
                     WHERE client_id = ANY (client_ids)
                         AND (client_id, service_id) = (span.client_id, span.service_id) AND opened_at < since

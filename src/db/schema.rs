@@ -434,7 +434,7 @@ diesel::table! {
 }
 
 diesel::table! {
-    /// How far each close has come that is issuing documents. One that ends removes its row.
+    /// How far each close has come that is under way. One that ends removes its row.
     close_progress (until) {
         until -> Date,
         buckets_done -> Int4,
@@ -1451,7 +1451,7 @@ diesel::table! {
 }
 
 diesel::table! {
-    /// What each hour's policy records came to when they were stored. An hour with any has a row.
+    /// What an hour's policy records came to. Each hour that has any has a row.
     record_sums (client_id, service_id, meter_id, hour) {
         client_id -> Int8,
         service_id -> Int8,
@@ -1460,7 +1460,7 @@ diesel::table! {
         first_at -> Timestamptz,
         last_at -> Timestamptz,
         records -> Int8,
-        /// A digest of the policy and prices behind the amount. Null unless all had the same.
+        /// A digest of the policy and prices behind the amount, if all had the same.
         terms -> Nullable<Uuid>,
         amount -> Nullable<Numeric>,
     }
