@@ -91,7 +91,8 @@ fn store(db: &mut PgConnection, events: &[Event], mut senders: Vec<(Reply, usize
         return;
     }
     match usage::events::receive_at_once(db, events, now) {
-        Err(Error::MustWait(subjects)) => {
+        // With no subject named, nobody would be turned away, and this would never end.
+        Err(Error::MustWait(subjects)) if !subjects.is_empty() => {
             let (events, senders) = turn_away(&HashSet::from_iter(subjects), events, senders);
             store(db, &events, senders, now);
         }
