@@ -4,9 +4,9 @@ use clap::Subcommand;
 
 use super::context::Context;
 use super::{
-    access, backups, billing, books, catalog, check, clients, database, debits, documents, estimate,
-    evidence, import, init, jobs, mistakes, operations, payments, policies, projects, quotes, reports, serve,
-    settings, users,
+    access, backups, billing, books, catalog, check, checklist, clients, database, debits, documents,
+    estimate, evidence, import, init, jobs, mistakes, operations, payments, policies, projects, quotes,
+    reports, serve, settings, users,
 };
 use crate::actions::catalog::ReportSpotPrice;
 use crate::actions::invoices::*;
@@ -22,7 +22,10 @@ pub enum Command {
     Demo(serve::Demo),
     Init(init::Init),
     Serve(serve::Serve),
-    /// State prices and settings
+    /// See what is left to do before real invoices, and test mail and the card gateway
+    #[command(subcommand)]
+    Checklist(checklist::Checklist),
+    /// Apply and export the catalog of prices, VAT rates and seller details
     #[command(subcommand)]
     Catalog(catalog::Catalog),
     /// Try a pricing policy
@@ -33,7 +36,7 @@ pub enum Command {
     Import(import::Import),
     SpotPrice(ReportSpotPrice),
 
-    /// Add or change a client
+    /// Add, change, suspend and close clients
     #[command(subcommand)]
     Client(clients::Client),
     /// Invite and remove a client's users, and export or erase one person
@@ -55,10 +58,10 @@ pub enum Command {
     #[command(subcommand)]
     Quote(quotes::Quote),
     Outage(ReportOutage),
-    /// Replace a wrong fact. The original stays on record, and closed periods get a correction
+    /// Replace a wrong session, transfer, cancellation or opening balance. The original stays on record, and closed periods get a correction
     #[command(subcommand)]
     Amend(mistakes::Amend),
-    /// Stop a wrong fact from counting. It stays on record, and closed periods get a correction
+    /// Stop a wrong session, transfer, event, resize, cancellation or outage from counting. It stays on record, and closed periods get a correction
     #[command(subcommand)]
     Void(mistakes::Void),
 
@@ -129,6 +132,7 @@ impl Command {
             Self::Demo(command) => command.run(context),
             Self::Init(command) => command.run(context),
             Self::Serve(command) => command.run(context),
+            Self::Checklist(command) => command.run(context),
             Self::Catalog(command) => command.run(context),
             Self::Policy(command) => command.run(context),
             Self::Backtest(command) => command.run(context),

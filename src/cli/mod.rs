@@ -7,6 +7,7 @@ mod billing;
 mod books;
 mod catalog;
 mod check;
+mod checklist;
 mod clients;
 mod commands;
 mod context;

@@ -360,6 +360,14 @@ diesel::table! {
 }
 
 diesel::table! {
+    /// Steps of the setup checklist that passed their test, or that an admin skipped.
+    checklist_marks (step, mark) {
+        step -> Text,
+        mark -> Text,
+    }
+}
+
+diesel::table! {
     cities (id) {
         id -> Int4,
         section -> Text,

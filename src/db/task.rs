@@ -134,6 +134,7 @@ pub enum Notice {
     PasswordChanged,
     SecondFactorOff,
     Alerts { messages: Vec<String> },
+    Test,
 }
 
 impl Notice {

@@ -3,6 +3,7 @@
 pub mod access;
 pub mod branding;
 pub mod catalog;
+pub mod checklist;
 pub mod checks;
 pub mod clients;
 pub mod credit;

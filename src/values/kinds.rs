@@ -122,6 +122,11 @@ kinds! {
 
     /// What a bank receipt can be, other than a client's payment: the gateway's payout, or nothing to do with billing.
     pub enum ReceiptClass { Payout, Other }
+
+    /// What a new installation needs before it sends real invoices.
+    pub enum ChecklistStep { Seller, Vat, Mail, Payment, Closing, Backup }
+
+    pub enum ChecklistMark { Tested, Skipped }
 }
 
 impl From<VatCheck> for VatIdState {

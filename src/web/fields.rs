@@ -18,7 +18,8 @@ use crate::values::error::{Error, Result};
 use crate::values::ids::{CardId, ClientId, DeliveryId, KeyId, ServiceId, WebhookId};
 use crate::values::input::{InvoiceNumber, Text};
 use crate::values::kinds::{
-    ClientRole, Cycle, DatedBy, Direction, EInvoice, ImportKind, PaymentTerms, Role, Scope, Switch, VatCheck,
+    ChecklistStep, ClientRole, Cycle, DatedBy, Direction, EInvoice, ImportKind, PaymentTerms, Role, Scope,
+    Switch, VatCheck,
 };
 use crate::values::language::Language;
 use crate::values::moment::Moment;
@@ -57,7 +58,7 @@ form_fields! {
     Text, Colour, Month, Period => in_its_own_words;
     DatedBy, EInvoice => |_| Refusal::NotInList;
     Moment => |_| Refusal::NotADate;
-    CardId, ClientId, ClientRole, Cycle, Direction, ImportKind, Language, PaymentTerms, Role, Scope, Switch, VatCheck => |_| Refusal::NotInList;
+    CardId, ChecklistStep, ClientId, ClientRole, Cycle, Direction, ImportKind, Language, PaymentTerms, Role, Scope, Switch, VatCheck => |_| Refusal::NotInList;
 }
 
 macro_rules! address_parts {

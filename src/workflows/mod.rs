@@ -1,6 +1,7 @@
 //! Work that spans several nouns, or reaches outside the database.
 
 pub mod card_refunds;
+pub mod checklist;
 pub mod closing_accounts;
 pub mod collection;
 pub mod comparison;

@@ -37,3 +37,18 @@ def test_mail_arrives_whole(tarifa: Tarifa) -> None:
     assert invoice["To"].addresses[0].display_name == "Łódź Пример 株式会社"
     assert next(invoice.iter_attachments()).get_content() == tarifa.run("invoice", "INV-2026-000001", "--format", "pdf")
     assert all("€7.30 is overdue" in reminder.get_body([part]).get_content() for part in ("plain", "html"))
+
+
+def test_the_checklist_counts_mail_as_done_once_a_test_has_arrived(tarifa: Tarifa) -> None:
+    inbox = Inbox()
+    server = Controller(inbox, hostname="127.0.0.1", port=free_port())
+    tarifa.environment["TARIFA_SMTP_URL"] = f"smtp://127.0.0.1:{server.port}"
+    assert b"open     mail" in tarifa.run("checklist", "show")
+    server.start()
+    try:
+        tarifa.run("checklist", "test-mail", "ana@example.com")
+    finally:
+        server.stop()
+
+    assert [message["Subject"] for message in inbox.messages] == ["A test of your billing mail"]
+    assert b"done     mail" in tarifa.run("checklist", "show")

@@ -44,6 +44,7 @@ CALLS: dict[str, type] = {
     "GET refunds": stripe.Refund.ListParams,
     "GET disputes": stripe.Dispute.ListParams,
     "GET disputes/ID": stripe.Dispute.RetrieveParams,
+    "GET webhook_endpoints": stripe.WebhookEndpoint.ListParams,
 }
 
 
@@ -114,7 +115,7 @@ class Recorder(HTTPServer):
                 # Two pages, so that Tarifa asks for the second.
                 is_first = "starting_after" not in form
                 return {"data": list(self.intents.values()) if is_first else [], "has_more": is_first}
-            case "GET refunds" | "GET disputes":
+            case "GET refunds" | "GET disputes" | "GET webhook_endpoints":
                 return {"data": [DISPUTE] if call == "GET disputes" else [], "has_more": False}
             case "POST refunds":
                 return REFUND | {"amount": int(form["amount"]), "metadata": form["metadata"]}
@@ -160,6 +161,7 @@ def recorder(tarifa: Tarifa) -> Iterator[Recorder]:
 
 
 def test_every_request_fits_stripes_types(tarifa: Tarifa, recorder: Recorder) -> None:
+    tarifa.run("checklist", "test-gateway")
     tarifa.run("client", "link", ANA)
     tarifa.run("client", "link", ANA, "--pay", "5")
     tarifa.environment["TARIFA_CLOCK"] = "2026-12-01T13:00:00Z"

@@ -1,6 +1,7 @@
 //! Actions on the installation itself.
 
 mod branding;
+mod checklist;
 mod database;
 mod jobs;
 mod rehearsal;
@@ -8,6 +9,7 @@ mod signing_key;
 mod webhooks;
 
 pub use branding::SetBranding;
+pub use checklist::{PassedTest, SkipStep, TestCardGateway, TestMail};
 pub use database::{AddAccountant, Distribute, RemoveAccountant};
 pub use jobs::RetryJobs;
 pub use rehearsal::{EndRehearsal, StartRehearsal};

@@ -13,6 +13,8 @@ use crate::values::error::Result;
 
 pub trait Gateway: Send + Sync {
     fn source(&self) -> Source;
+    /// Fails unless the gateway accepts the key. Gives a warning if its notices may not reach `site`.
+    fn test(&self, site: &str) -> Result<Option<String>>;
     /// The nearest amount that can be charged: not below `due`, unless that is over the maximum.
     fn chargeable(&self, due: Decimal, currency: &str) -> Result<Decimal>;
 

@@ -46,6 +46,10 @@ impl Gateway for TestGateway {
         SOURCE
     }
 
+    fn test(&self, _: &str) -> Result<Option<String>> {
+        Ok(None)
+    }
+
     fn chargeable(&self, due: Decimal, _: &str) -> Result<Decimal> {
         Ok(due)
     }

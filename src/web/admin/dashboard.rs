@@ -1,9 +1,11 @@
 //! What needs doing, and the background jobs that have failed.
 
 use super::counted;
+use super::settings::checklist::{self, Step};
 use crate::actions::operations::RetryJobs;
 use crate::domain::pages::dashboard::{self, Alert, Counts, FailedJob, Matter, OpenDispute};
 use crate::web::prelude::*;
+use crate::workflows::checklist::State;
 
 pub fn routes() -> Vec<Route> {
     routes![overview, failed_jobs, retry_jobs]
@@ -12,6 +14,8 @@ pub fn routes() -> Vec<Route> {
 #[derive(Template)]
 #[template(path = "admin/dashboard.html")]
 struct DashboardPage {
+    /// The open steps of the setup checklist, which only an admin can take.
+    steps: Vec<Step>,
     tasks: Vec<Task>,
     counts: Counts,
     invoiced_this_month: Decimal,
@@ -109,7 +113,9 @@ async fn overview(staff: Staff<'_>) -> Reply {
     fn page(visit: &mut Visit<'_>) -> Result<Reply> {
         let (counts, revenue) =
             (dashboard::counts(visit.db, visit.now)?, dashboard::revenue(visit.db, visit.now)?);
+        let steps = if visit.may(Permission::Admin) { checklist::steps(visit)? } else { Vec::new() };
         let page = DashboardPage {
+            steps: steps.into_iter().filter(Step::is_open).collect(),
             tasks: tasks(visit, &counts)?,
             invoiced_this_month: revenue.last().map(|month| month.amount).unwrap_or_default(),
             chart: Chart::by_month(&visit.ui, &revenue, Decimal::ZERO),

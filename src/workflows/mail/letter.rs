@@ -184,6 +184,11 @@ impl<'a> Writer<'a, '_> {
                 .paragraph("The dashboard shows each of these until it is settled.")
                 .list(messages.clone())
                 .page("Open the dashboard", "/admin")),
+            Notice::Test => Ok(self
+                .begin("A test of your billing mail")
+                .paragraph("Invoices and reminders are sent the same way as this mail, and look like it.")
+                .paragraph("Check that it was not marked as spam, and that the link below opens your site.")
+                .page("Open the checklist", "/admin/checklist")),
         }
     }
 }

@@ -105,7 +105,7 @@ pub fn send(
     let id = id.for_reader(&email);
     let brand = branding::brand(connection, now)?;
     let language = match notice {
-        Notice::Alerts { .. } => Language::default(),
+        Notice::Alerts { .. } | Notice::Test => Language::default(),
         _ => language.unwrap_or(brand.language),
     };
     let currency = installation::find(connection)?.map(|books| books.currency).unwrap_or_default();

@@ -9,7 +9,7 @@ use crate::architecture::sources;
 const EDGES: [&str; 3] = ["web", "api", "cli"];
 
 /// The edges that lack some actions, those actions, and the reason.
-const EXCEPTIONS: [(&str, &str, &str); 12] = [
+const EXCEPTIONS: [(&str, &str, &str); 13] = [
     (
         "api cli",
         "SignUp FinishSignUp SignIn UseSignInLink SignOut AskForReset ResetPassword ChangePassword \
@@ -59,6 +59,7 @@ const EXCEPTIONS: [(&str, &str, &str); 12] = [
         "StartRehearsal EndRehearsal SetNextNumber ConfirmRestore",
         "It is a step of moving in or of restoring a backup, which are done at the server.",
     ),
+    ("api", "TestMail TestCardGateway SkipStep", "A person does this once, while setting the server up."),
     ("web api", "CompareWithGateway", "A job does it every day. The command is for just after a restore."),
 ];
 

@@ -119,6 +119,7 @@ impl Books {
             "payment_intents" => ("pi", "customer"),
             "refunds" => ("re", "payment_intent"),
             "disputes" => ("dp", "payment_intent"),
+            "webhook_endpoints" => ("we", "url"),
             _ => {
                 return (
                     200,

@@ -3,6 +3,7 @@
 pub mod access;
 pub mod admin;
 pub mod branding;
+pub mod checklist;
 pub mod hosting_pages;
 pub mod languages;
 pub mod metering_pages;

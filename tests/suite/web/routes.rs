@@ -81,7 +81,8 @@ const RULES: [(&str, &str); 14] = [
         /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase
         /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement /admin/branding /admin/keys
         /admin/catalog/sections/<section> /admin/catalog/texts /admin/catalog/seller /admin/catalog/numbers /admin/catalog/vat
-        /admin/catalog/call-off-agreement /admin/catalog/promotions /admin/people /admin/books/unlock",
+        /admin/catalog/call-off-agreement /admin/catalog/promotions /admin/people /admin/books/unlock
+        /admin/checklist /admin/checklist/mail /admin/checklist/gateway /admin/checklist/skip",
     ),
 ];
 

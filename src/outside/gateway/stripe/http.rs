@@ -84,11 +84,11 @@ impl Api {
     pub fn list<T: DeserializeOwned>(
         &self,
         path: &str,
-        filter: (&str, &str),
+        filters: &[(&str, &str)],
     ) -> Result<Result<Vec<T>, Rejection>> {
         let (mut all, mut last_id) = (Vec::new(), None::<String>);
         loop {
-            let mut query = vec![filter, ("limit", "100")];
+            let mut query = [filters, &[("limit", "100")]].concat();
             query.extend(last_id.as_deref().map(|id| ("starting_after", id)));
             let page: List = match self.try_to_get(path, &query)? {
                 Ok(page) => page,

@@ -6,7 +6,7 @@ mod notices;
 mod objects;
 
 use rust_decimal::Decimal;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::{
     Charge, ChargeRequest, ChargeState, Gateway, HostedPage, ListedCharge, News, PageRequest, Refund,
@@ -17,6 +17,7 @@ use crate::values::error::{Error, Result};
 use http::{Api, path};
 use objects::{
     Dispute, Identified, ListedIntent, ListedReversal, PaymentIntent, PaymentMethod, Session, SetupIntent,
+    WebhookEndpoint,
 };
 
 pub use http::DEFAULT_URL;
@@ -43,7 +44,7 @@ impl Stripe {
     }
 
     fn list_since<T: DeserializeOwned>(&self, collection: &str, since: Instant) -> Result<Vec<T>> {
-        let listed = self.api.list(collection, ("created[gte]", &since.timestamp().to_string()))?;
+        let listed = self.api.list(collection, &[("created[gte]", &since.timestamp().to_string())])?;
         listed.map_err(|rejection| rejection.for_staff())
     }
 
@@ -60,6 +61,23 @@ impl Stripe {
 impl Gateway for Stripe {
     fn source(&self) -> Source {
         Source { gateway: "stripe", is_live: self.is_live }
+    }
+
+    fn test(&self, site: &str) -> Result<Option<String>> {
+        self.api.get::<IgnoredAny>("payment_intents", &[("limit", "1")])?;
+
+        let wanted = format!("{site}/gateway/notices");
+        let is_ours = |endpoint: &WebhookEndpoint| endpoint.url == wanted && endpoint.status == "enabled";
+        // A restricted key may be allowed to charge cards, and not to read this list.
+        Ok(match self.api.list("webhook_endpoints", &[]).and_then(|listed| Ok(listed?)) {
+            Ok(endpoints) if endpoints.iter().any(is_ours) => None,
+            Ok(_) => Some(format!(
+                "Stripe has no webhook for {wanted}. Add one, or some payments are booked late."
+            )),
+            Err(cause) => {
+                Some(format!("Check that Stripe has a webhook for {wanted}. Tarifa could not: {cause}"))
+            }
+        })
     }
 
     fn chargeable(&self, due: Decimal, currency: &str) -> Result<Decimal> {
@@ -133,7 +151,7 @@ impl Gateway for Stripe {
 
     fn find_charge(&self, customer: &str, key: &str) -> Result<Option<Charge>> {
         // Listing is up to date at once, which Stripe's search is not.
-        let listed: Vec<ListedIntent> = self.api.list("payment_intents", ("customer", customer))??;
+        let listed: Vec<ListedIntent> = self.api.list("payment_intents", &[("customer", customer)])??;
         let mut found = None;
         for listed in listed.iter().filter(|listed| listed.metadata.tarifa_key.as_deref() == Some(key)) {
             let mut intent = self.intent(&listed.id)?;
@@ -152,7 +170,7 @@ impl Gateway for Stripe {
     }
 
     fn refunds_of(&self, charge_id: &str) -> Result<Vec<Refund>> {
-        let listed: Vec<objects::Refund> = self.api.list("refunds", ("payment_intent", charge_id))??;
+        let listed: Vec<objects::Refund> = self.api.list("refunds", &[("payment_intent", charge_id)])??;
         listed.into_iter().map(objects::Refund::read).collect()
     }
 
@@ -172,7 +190,7 @@ impl Gateway for Stripe {
 
     fn charges_of(&self, customer: &str) -> Result<Vec<ListedCharge>> {
         // Stripe rejects this only for a customer that it does not know. It then rejects a charge too, with the cause.
-        let listed = self.api.list("payment_intents", ("customer", customer))?.unwrap_or_default();
+        let listed = self.api.list("payment_intents", &[("customer", customer)])?.unwrap_or_default();
         Ok(listed.into_iter().filter_map(ListedIntent::read).collect())
     }
 

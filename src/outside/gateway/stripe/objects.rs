@@ -299,3 +299,9 @@ impl Dispute {
         Ok(movements)
     }
 }
+
+#[derive(Deserialize)]
+pub struct WebhookEndpoint {
+    pub url: String,
+    pub status: String,
+}

@@ -1,6 +1,7 @@
 //! The installation's own settings, and its audit log.
 
 mod branding;
+pub mod checklist;
 mod keys;
 mod people;
 mod staff;
@@ -13,6 +14,7 @@ pub fn routes() -> Vec<Route> {
     [
         routes![audit_log],
         branding::routes(),
+        checklist::routes(),
         keys::routes(),
         people::routes(),
         staff::routes(),

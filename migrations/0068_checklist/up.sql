@@ -1,0 +1,9 @@
+CREATE TABLE checklist_marks (
+    step text,
+    mark text,
+    PRIMARY KEY (step, mark)
+);
+COMMENT ON TABLE checklist_marks IS 'Steps of the setup checklist that passed their test, or that an admin skipped.';
+
+-- The checklist and the metrics look for the latest backup.
+CREATE INDEX audit_log_backups ON audit_log (at) WHERE action = 'backup';
