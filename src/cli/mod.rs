@@ -16,9 +16,11 @@ mod debits;
 mod documents;
 mod estimate;
 mod evidence;
+mod help;
 mod import;
 mod init;
 mod jobs;
+mod man_pages;
 mod mistakes;
 mod operations;
 mod payments;
@@ -35,7 +37,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 use tracing_appender::non_blocking::WorkerGuard;
 
@@ -49,23 +51,9 @@ use crate::{api, web};
 use commands::Command;
 use context::Context;
 
-const AFTER_HELP: &str = "\
-A first invoice:
-  tarifa init
-  tarifa import clients clients.csv      (then services, sessions and transfers)
-  tarifa close --until 2026-04-01
-  tarifa report invoices
-
-Environment:
-  DATABASE_URL     A PostgreSQL database to use. Without it, Tarifa runs a private one.
-  TARIFA_DATA_DIR  Where the private database lives. Default: `tarifa` in your data folder.
-  TARIFA_CONFIG    The settings file. `tarifa settings` names the one in use.
-
-Exit status: 0 done, 1 refused or failed, 2 wrong usage.";
-
 /// Billing for cloud and hosting providers
 #[derive(Parser)]
-#[command(name = "tarifa", version, after_help = AFTER_HELP, max_term_width = 110)]
+#[command(name = "tarifa", version, max_term_width = 110)]
 struct Arguments {
     /// Work on the database that `tarifa demo` loaded
     #[arg(long, global = true, display_order = 900)]
@@ -82,6 +70,8 @@ enum AnyCommand {
     Standalone(Standalone),
     /// Print a shell's completions for these commands
     Completions { shell: Shell },
+    /// Write these commands' man pages to a folder
+    ManPages { folder: PathBuf },
     /// List the routes that `serve` mounts
     #[command(hide = true)]
     Routes,
@@ -91,7 +81,12 @@ enum AnyCommand {
 
 /// Runs the `tarifa` command with this process's arguments and environment.
 pub fn run() -> ExitCode {
-    standalone::exit_status(dispatch(Arguments::parse()))
+    // The help is put together only when it may be shown.
+    let arguments = Arguments::try_parse().unwrap_or_else(|_| {
+        let matches = help::grouped(help::with_examples(Arguments::command())).get_matches();
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    });
+    standalone::exit_status(dispatch(arguments))
 }
 
 fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
@@ -103,6 +98,8 @@ fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {
             clap_complete::generate(shell, &mut Arguments::command(), "tarifa", &mut script);
             io::stdout().write_all(&script).during("cannot write the completions")
         }
+        AnyCommand::ManPages { folder } => man_pages::write(Arguments::command(), &folder)
+            .during(format!("cannot write to {}", folder.display())),
         AnyCommand::Routes => {
             let routes = [web::all_routes(), api::all_routes()].concat();
             routes.iter().for_each(|route| println!("{} {}", route.method, route.uri.path()));

@@ -68,6 +68,20 @@ fn bash_completes_commands_and_flags() {
 }
 
 #[test]
+fn the_help_groups_the_commands_and_gives_each_an_example() {
+    let tarifa = Tarifa::empty();
+    assert!(tarifa.run("--help").contains("Send invoices:\n  close "));
+    assert!(tarifa.run("help close").contains("Examples:\n  tarifa close --until"));
+    assert_eq!(tarifa.attempt("clsoe", "").status.code(), Some(2));
+
+    let folder = tarifa.data_dir.path();
+    tarifa.run(&format!("man-pages {}", folder.display()));
+    let page = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+    assert!(page("tarifa.1").contains(".SS \"Send invoices\""));
+    assert!(page("tarifa-client-add.1").contains("country"));
+}
+
+#[test]
 fn init_settles_the_vat_of_consumers_in_other_member_states() {
     for (answers, expected) in [("\n", "PT 23"), ("destination\nDE\nDE 19, France 20\n", "DE 19")] {
         let tarifa = Tarifa::on(Database::blank());
