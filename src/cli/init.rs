@@ -24,10 +24,7 @@ use crate::values::tabular::Kind;
 
 const SETTINGS_TEMPLATE: &str = include_str!("../../packaging/tarifa.yaml");
 const NONE: &str = "none";
-const NEXT_STEPS: &str = "
-Tarifa is set up. Next:
-  tarifa serve                             then sign in, and add clients and services
-  tarifa catalog export > catalog.yaml     to edit the prices, and `tarifa catalog apply` it";
+const START_AS_SERVICE: &str = "sudo systemctl enable --now tarifa tarifa-backup.timer";
 const ABOUT_STARTER_CATALOG: &str =
     "The catalog has the system `linux`, the disk `ssd` and the tariff `standard`.";
 
@@ -60,13 +57,22 @@ impl Init {
             })?;
             Ok(!has_catalog)
         })?;
-        eprintln!("{NEXT_STEPS}");
+        let settings = &context.config.settings;
+        if let Some(file) = &settings.file {
+            write_settings_if_missing(file)?;
+        }
+
+        eprintln!("\nTarifa is set up.");
         if made_catalog {
             eprintln!("{ABOUT_STARTER_CATALOG}");
         }
-        if let Some(file) = &context.config.settings.file {
-            write_settings_if_missing(file)?;
-            eprintln!("Before real clients use it, fill in {}.", file.display());
+        let start = if settings.are_the_machines() { START_AS_SERVICE } else { "tarifa serve" };
+        let listen = context.config.serving()?.listen;
+        eprintln!(
+            "\nStart it with:\n  {start}\nThen sign in at http://{listen}, where the dashboard lists the steps that are left."
+        );
+        if let Some(file) = &settings.file {
+            eprintln!("The settings for mail, cards and your public address are in {}.", file.display());
         }
         Ok(())
     }

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::env;
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use serde_saphyr::Spanned;
@@ -98,7 +100,15 @@ fn usual_file() -> Result<Option<PathBuf>> {
     let system_file = Path::new(SYSTEM_FOLDER).join(FILE_NAME);
     Ok(match environment(&variable_of("data_dir")) {
         Some(folder) => Some(Path::new(&folder).join(FILE_NAME)),
-        None if exists(&system_file)? => Some(system_file),
+        None if exists(&system_file)? => match File::open(&system_file) {
+            Err(cause) if cause.kind() == ErrorKind::PermissionDenied => refuse!(
+                BadSetting,
+                "you may not read {}. Use sudo to work on this machine's installation, \
+                 or set TARIFA_DATA_DIR to a folder for a trial of your own",
+                system_file.display()
+            ),
+            _ => Some(system_file),
+        },
         None => default_data_dir().map(|folder| folder.join(FILE_NAME)),
     })
 }
@@ -144,6 +154,11 @@ impl Settings {
             _ => BTreeMap::new(),
         };
         Ok(Self { file, in_file })
+    }
+
+    /// Whether these are the settings of the system service, and not of one user or a trial.
+    pub fn are_the_machines(&self) -> bool {
+        self.file.as_ref().is_some_and(|file| file.starts_with(SYSTEM_FOLDER))
     }
 
     pub fn is_in_file(&self, name: &str) -> bool {
