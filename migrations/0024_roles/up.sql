@@ -1,10 +1,11 @@
 -- Whoever knew a password before a role was given must not inherit the role. So every change of role ends the
--- person's sign-ins and links, and their password too, unless they only go back to being a client.
+-- person's sign-ins and links, and their password too, unless they only go back to being a client's user.
+-- Migration 0057 adds `client_users`.
 CREATE FUNCTION end_earlier_access() RETURNS trigger
 LANGUAGE plpgsql AS $$
 DECLARE
     person bigint := coalesce(NEW.id, OLD.id);
-    keeps_password boolean := TG_OP = 'DELETE' AND EXISTS (SELECT FROM clients WHERE id = person);
+    keeps_password boolean := TG_OP = 'DELETE' AND EXISTS (SELECT FROM client_users WHERE user_id = person);
 BEGIN
     -- This waits for a sign-in that is under way, so that the next statement ends it too.
     UPDATE users SET password_hash = CASE WHEN keeps_password THEN password_hash END WHERE id = person;

@@ -1,4 +1,4 @@
-CREATE INDEX unsent_reminders ON jobs ((task -> 'user_id')) WHERE task ->> 'notice' = 'reminder';
+CREATE INDEX unsent_reminders ON jobs ((task -> 'client_id')) WHERE task ->> 'notice' = 'reminder';
 
 -- Someone is waiting for each of these, so it goes before the thousands of mails and charges that follow a close.
 ALTER TABLE jobs ADD COLUMN is_urgent boolean NOT NULL GENERATED ALWAYS AS (

@@ -9,6 +9,7 @@ CREATE TABLE sign_in_links (
     token_hash bytea PRIMARY KEY,
     user_id bigint NOT NULL REFERENCES users,
     destination text NOT NULL,
-    expires_at timestamptz NOT NULL
+    expires_at timestamptz NOT NULL,
+    owner_id bigint NOT NULL REFERENCES clients
 );
 COMMENT ON TABLE sign_in_links IS 'Links by which a storefront sends a customer to the account pages. Each works once.';

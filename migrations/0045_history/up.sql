@@ -1,15 +1,18 @@
 CREATE TABLE sent_mail (
     id text PRIMARY KEY,
-    user_id bigint NOT NULL REFERENCES users,
+    user_id bigint REFERENCES users,
     email text NOT NULL,
     subject text NOT NULL,
     invoice text,
     service text,
     at timestamptz NOT NULL,
-    failure text
+    failure text,
+    owner_id bigint REFERENCES clients
 );
-COMMENT ON TABLE sent_mail IS 'Each mail to a user, with the outcome of its latest try. Its text is not kept.';
+COMMENT ON TABLE sent_mail IS 'Each mail, with the outcome of its latest try. Its text is not kept.';
+COMMENT ON COLUMN sent_mail.owner_id IS 'The client on whose timeline it stands.';
 CREATE INDEX sent_mail_by_user ON sent_mail (user_id, at);
+CREATE INDEX sent_mail_by_owner ON sent_mail (owner_id, at);
 
 ALTER TABLE audit_log
 ADD COLUMN name text,
@@ -24,18 +27,6 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN translate(
     replace(regexp_replace(normalize(folded(text), NFKD), '[\u0300-\u036f]', '', 'g'), 'ß', 'ss'), 'đıłø', 'dilo'
 );
-
-CREATE OR REPLACE FUNCTION stamp_search_text() RETURNS trigger
-LANGUAGE plpgsql AS $$
-BEGIN
-    NEW.search_text := searchable(concat_ws(' ', NEW.name, (SELECT email FROM users WHERE id = NEW.id), NEW.external_id));
-    RETURN NEW;
-END $$;
-
-CREATE OR REPLACE TRIGGER stamp BEFORE INSERT OR UPDATE OF name, external_id ON clients
-FOR EACH ROW EXECUTE FUNCTION stamp_search_text();
-
-UPDATE clients SET name = name WHERE search_text !~ '^[ -~]*$' OR external_id IS NOT NULL;
 
 -- The staff's lists open with the newest, and invoices are also sorted and found by their total.
 CREATE INDEX invoices_by_day ON invoices (issued_on, id);

@@ -63,29 +63,6 @@ BEGIN
     ) THEN fact_at - interval '24 hours' ELSE fact_at END;
 END $$;
 
-CREATE OR REPLACE FUNCTION mark_late_facts() RETURNS trigger
-LANGUAGE plpgsql AS $$
-BEGIN
-    EXECUTE format($query$
-        INSERT INTO late_marks (client_id, since)
-        SELECT client_id, min(affected.since)
-        FROM (
-            SELECT client_id, service_id, min(%s) AS since FROM changed GROUP BY client_id, service_id
-        ) AS earliest
-        JOIN billing_progress USING (client_id, service_id)
-        CROSS JOIN installation
-        CROSS JOIN LATERAL affects_from(client_id, service_id, earliest.since) AS affected (since)
-        WHERE earliest.since < (closed_until + 2)::timestamp AT TIME ZONE time_zone
-            AND affected.since < closed_until::timestamp AT TIME ZONE time_zone
-            AND NOT EXISTS (
-                SELECT FROM late_marks AS mark
-                WHERE mark.client_id = earliest.client_id AND mark.since <= affected.since
-            )
-        GROUP BY client_id
-    $query$, TG_ARGV[0]);
-    RETURN NULL;
-END $$;
-
 CREATE FUNCTION stamp_spot_price() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -108,6 +85,7 @@ CREATE TRIGGER facts_never_change BEFORE INSERT OR UPDATE ON spot_prices
 FOR EACH ROW EXECUTE FUNCTION stamp_spot_price();
 CREATE TRIGGER facts_stay_on_record BEFORE DELETE OR TRUNCATE ON spot_prices EXECUTE FUNCTION refuse_change();
 
+-- Marks the clients whose closed periods a spot price changes. Migration 0067 adds `is_marked_late`.
 CREATE FUNCTION mark_late_spot_prices() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -125,10 +103,7 @@ BEGIN
     WHERE earliest.since < (closed_until + 2)::timestamp AT TIME ZONE time_zone
         AND affected.since < closed_until::timestamp AT TIME ZONE time_zone
         AND (client_id, service_id, earliest.city_id) IN (SELECT client_id, id, city_id FROM services)
-        AND NOT EXISTS (
-            SELECT FROM late_marks AS mark
-            WHERE mark.client_id = configurations.client_id AND mark.since <= affected.since
-        )
+        AND NOT is_marked_late(client_id, affected.since, 'infinity')
     GROUP BY client_id;
     RETURN NULL;
 END $$;

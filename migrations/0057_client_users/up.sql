@@ -24,14 +24,18 @@ END $$;
 CREATE OR REPLACE TRIGGER stamp BEFORE INSERT OR UPDATE OF name, email, external_id ON clients
 FOR EACH ROW EXECUTE FUNCTION stamp_search_text();
 
+-- The trigger takes the accents out of the search texts that are stored.
+UPDATE clients SET name = name WHERE search_text !~ '^[ -~]*$';
+
 CREATE TABLE former_client_emails (
     client_id bigint REFERENCES clients,
     replaced_at timestamptz,
     email text,
+    position bigserial,
     PRIMARY KEY (client_id, replaced_at, email)
 );
 COMMENT ON TABLE former_client_emails IS 'So that an erasure finds them, and an old file adds no client a second time.';
-INSERT INTO former_client_emails SELECT * FROM former_emails WHERE user_id IN (SELECT id FROM clients);
+COMMENT ON COLUMN former_client_emails.position IS 'Orders those that were replaced at one instant.';
 
 CREATE DOMAIN client_role AS text
     CONSTRAINT client_role_is_known CHECK (VALUE IN ('owner', 'billing', 'technical'));
@@ -57,8 +61,10 @@ CREATE TABLE former_client_users (
 );
 COMMENT ON TABLE former_client_users IS 'Those who were removed, so that the client''s erasure finds them.';
 
+-- Whoever has a new client's email is its first owner. The setting keeps a large import from reading every user for
+-- each client, under a plan that was made while there were few.
 CREATE FUNCTION add_first_owners() RETURNS trigger
-LANGUAGE plpgsql AS $$
+LANGUAGE plpgsql SET enable_seqscan = off AS $$
 BEGIN
     INSERT INTO users (email)
     SELECT email FROM added
@@ -70,9 +76,6 @@ BEGIN
     RETURN NULL;
 END $$;
 
--- Whoever has a new client's email is its first owner. The setting keeps a large import from reading every user for
--- each client, under a plan that was made while there were few.
-ALTER FUNCTION add_first_owners SET enable_seqscan = off;
 CREATE TRIGGER follow_new_clients AFTER INSERT ON clients
 REFERENCING NEW TABLE AS added EXECUTE FUNCTION add_first_owners();
 
@@ -113,35 +116,9 @@ ALTER TABLE sign_ins ADD COLUMN owner_id bigint REFERENCES clients, ADD COLUMN i
 COMMENT ON COLUMN sign_ins.owner_id IS 'The client that the user has switched to.';
 COMMENT ON COLUMN sign_ins.is_pinned IS 'A storefront vouched for it, so it reaches no other client of that user.';
 
-ALTER TABLE sign_in_links ADD COLUMN owner_id bigint REFERENCES clients;
-UPDATE sign_in_links SET owner_id = user_id;
-ALTER TABLE sign_in_links ALTER COLUMN owner_id SET NOT NULL;
-
 ALTER TABLE api_keys ADD COLUMN created_by bigint REFERENCES users;
 COMMENT ON COLUMN api_keys.created_by IS 'The owner who made a client''s key. It is revoked once they are no owner.';
 UPDATE api_keys SET created_by = owner_id WHERE owner_id IS NOT NULL;
 
-ALTER TABLE sent_mail ALTER COLUMN user_id DROP NOT NULL, ADD COLUMN owner_id bigint REFERENCES clients;
-COMMENT ON TABLE sent_mail IS 'Each mail, with the outcome of its latest try. Its text is not kept.';
-COMMENT ON COLUMN sent_mail.owner_id IS 'The client on whose timeline it stands.';
-UPDATE sent_mail SET owner_id = user_id WHERE user_id IN (SELECT id FROM clients);
-CREATE INDEX sent_mail_by_owner ON sent_mail (owner_id, at);
-
 UPDATE jobs SET task = task - 'user_id' || jsonb_build_object('job', 'mail_client', 'client_id', task -> 'user_id')
 WHERE task ->> 'job' = 'mail' AND task ->> 'notice' NOT IN ('alerts', 'password_changed', 'second_factor_off');
-
-DROP INDEX unsent_reminders;
-CREATE INDEX unsent_reminders ON jobs ((task -> 'client_id')) WHERE task ->> 'notice' = 'reminder';
-
-CREATE OR REPLACE FUNCTION end_earlier_access() RETURNS trigger
-LANGUAGE plpgsql AS $$
-DECLARE
-    person bigint := coalesce(NEW.id, OLD.id);
-    keeps_password boolean := TG_OP = 'DELETE' AND EXISTS (SELECT FROM client_users WHERE user_id = person);
-BEGIN
-    -- This waits for a sign-in that is under way, so that the next statement ends it too.
-    UPDATE users SET password_hash = CASE WHEN keeps_password THEN password_hash END WHERE id = person;
-    DELETE FROM sign_ins WHERE user_id = person;
-    DELETE FROM mailed_links WHERE folded(email) = (SELECT folded(email) FROM users WHERE id = person);
-    RETURN NULL;
-END $$;

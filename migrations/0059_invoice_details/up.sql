@@ -18,7 +18,8 @@ DROP CONSTRAINT seller_key_is_known,
 ADD CONSTRAINT seller_key_is_known CHECK (
     key IN (
         'name', 'address', 'country', 'vat_id', 'email', 'iban', 'payment_days', 'eu_consumer_vat',
-        'street', 'postcode', 'city', 'contact', 'phone', 'footer', 'bic', 'peppol_id'
+        'street', 'postcode', 'city', 'contact', 'phone', 'footer', 'bic', 'peppol_id',
+        'creditor_id', 'debit_notice_days'
     )
 );
 COMMENT ON COLUMN seller_details.value IS 'Empty where a detail was removed.';

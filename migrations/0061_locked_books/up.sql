@@ -53,9 +53,6 @@ ALTER TABLE clients ALTER COLUMN added_at
 SET DEFAULT coalesce(nullif(current_setting('tarifa.as_of', true), '')::timestamptz, now());
 COMMENT ON COLUMN clients.added_at IS 'So that a report of an earlier day leaves them out.';
 
-ALTER TABLE former_client_emails ADD COLUMN position bigserial;
-COMMENT ON COLUMN former_client_emails.position IS 'Orders those that were replaced at one instant.';
-
 CREATE TABLE account_numbers (
     account label PRIMARY KEY,
     number label NOT NULL

@@ -1,13 +1,3 @@
-ALTER TABLE seller_details
-DROP CONSTRAINT seller_key_is_known,
-ADD CONSTRAINT seller_key_is_known CHECK (
-    key IN (
-        'name', 'address', 'country', 'vat_id', 'email', 'iban', 'payment_days', 'eu_consumer_vat',
-        'street', 'postcode', 'city', 'contact', 'phone', 'footer', 'bic', 'peppol_id',
-        'creditor_id', 'debit_notice_days'
-    )
-);
-
 INSERT INTO ledger_accounts (name, purpose) VALUES ('expenses:bank-fees', 'Fees for returned direct debits');
 
 CREATE TABLE mandates (

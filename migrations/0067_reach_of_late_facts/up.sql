@@ -41,25 +41,3 @@ BEGIN
     $query$, TG_ARGV[0], last_at, last_at = 'closed_at');
     RETURN NULL;
 END $$;
-
-CREATE OR REPLACE FUNCTION mark_late_spot_prices() RETURNS trigger
-LANGUAGE plpgsql AS $$
-BEGIN
-    IF EXISTS (SELECT FROM changed JOIN plans ON plans.id = plan_id WHERE billing <> 'spot') THEN
-        PERFORM refuse('only_spot_plans_have_spot_prices', 'that plan does not follow the spot price');
-    END IF;
-
-    INSERT INTO late_marks (client_id, since)
-    SELECT client_id, min(affected.since)
-    FROM (SELECT plan_id, city_id, min(at) AS since FROM changed GROUP BY plan_id, city_id) AS earliest
-    JOIN configurations USING (plan_id)
-    JOIN billing_progress USING (client_id, service_id)
-    CROSS JOIN installation
-    CROSS JOIN LATERAL affects_from(client_id, service_id, earliest.since) AS affected (since)
-    WHERE earliest.since < (closed_until + 2)::timestamp AT TIME ZONE time_zone
-        AND affected.since < closed_until::timestamp AT TIME ZONE time_zone
-        AND (client_id, service_id, earliest.city_id) IN (SELECT client_id, id, city_id FROM services)
-        AND NOT is_marked_late(client_id, affected.since, 'infinity')
-    GROUP BY client_id;
-    RETURN NULL;
-END $$;
