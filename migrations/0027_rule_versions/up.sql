@@ -12,6 +12,7 @@ CALL make_append_only('earlier_rules');
 INSERT INTO earlier_rules (client_id, version, until)
 SELECT client_id, 1, max(closed_until) FROM billing_progress GROUP BY client_id;
 
+-- The default only fills the terms that release 0.1.0 billed.
 ALTER TABLE billed_terms ADD COLUMN rules integer NOT NULL DEFAULT 1;
 ALTER TABLE billed_terms ALTER COLUMN rules DROP DEFAULT;
 COMMENT ON COLUMN billed_terms.rules IS 'The version of the rules when it was billed, which is before any close of it.';

@@ -1,6 +1,7 @@
+-- Before it suspends a client, the chase asks whether their reminders are still waiting to be sent.
 CREATE INDEX unsent_reminders ON jobs ((task -> 'client_id')) WHERE task ->> 'notice' = 'reminder';
 
--- Someone is waiting for each of these, so it goes before the thousands of mails and charges that follow a close.
+-- Someone is waiting for an urgent job, so it goes before the thousands of mails and charges that follow a close.
 ALTER TABLE jobs ADD COLUMN is_urgent boolean NOT NULL GENERATED ALWAYS AS (
     task ->> 'job' IN ('mail_link', 'follow', 'compare_with_gateway') OR coalesce(task ->> 'notice' = 'alerts', false)
 ) STORED;

@@ -1,7 +1,7 @@
 ALTER TABLE credit_cards ADD COLUMN is_blocked boolean NOT NULL DEFAULT false;
 COMMENT ON COLUMN credit_cards.is_blocked IS 'Its bank has declined it for good, so only staff can charge it.';
 
--- Stripe's test mode has customers, cards and payments of its own. Older rows do not say which mode they are from.
+-- Stripe's test mode has customers, cards and payments of its own. Release 0.1.0 did not record the mode.
 ALTER TABLE credit_cards ADD COLUMN gateway text, ADD COLUMN is_live boolean;
 ALTER TABLE payments ADD COLUMN gateway text, ADD COLUMN is_live boolean;
 COMMENT ON COLUMN credit_cards.is_live IS 'False in a test mode. Null until an imported or older card is charged.';

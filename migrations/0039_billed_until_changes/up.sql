@@ -22,6 +22,7 @@ EXECUTE FUNCTION mark_late_lives('least(coalesce(earlier, (
 CREATE TRIGGER billed_until_changes_never_change BEFORE UPDATE OR DELETE OR TRUNCATE ON billed_until_changes
 FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+-- `billed_until` leaves this guard, and gets one of its own below.
 DROP TRIGGER services_never_change ON services;
 CREATE TRIGGER services_never_change
 BEFORE UPDATE OF client_id, id, kind, city_id, started_at, recorded_in OR DELETE OR TRUNCATE ON services

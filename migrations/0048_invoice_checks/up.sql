@@ -1,5 +1,5 @@
 -- One statement writes a whole document, and the trigger on invoice_taxes checks that all of it adds up.
--- These two only see to it that no document escapes that check, and that none gains a line afterwards.
+-- The two triggers here only make sure that no document escapes that check, and that none gains a line afterwards.
 
 CREATE FUNCTION check_invoices_are_taxed() RETURNS trigger
 LANGUAGE plpgsql SET enable_seqscan = off AS $$

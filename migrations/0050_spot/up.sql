@@ -45,8 +45,9 @@ CREATE TABLE outbids (
 COMMENT ON TABLE outbids IS 'Services that the platform was asked to stop, while the price stays above their bid.';
 COMMENT ON COLUMN outbids.may_restart IS 'False once someone has asked for a stop themselves.';
 
--- An increment is free where the price passes the bid inside it. So around such a price, a fact bears on an increment
--- that began earlier, perhaps in a closed period. A spot plan's increment is at most a day.
+-- The first instant whose bill a fact can change. An increment is free where the price passes the bid inside it. So
+-- around such a price, a fact bears on an increment that began earlier, perhaps in a closed period. A spot plan's
+-- increment is at most a day.
 CREATE FUNCTION affects_from(of_client bigint, of_service bigint, fact_at timestamptz) RETURNS timestamptz
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -63,6 +64,7 @@ BEGIN
     ) THEN fact_at - interval '24 hours' ELSE fact_at END;
 END $$;
 
+-- Once for a statement, it waits for every close. For each row, it stamps the price, and allows no change but a void.
 CREATE FUNCTION stamp_spot_price() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN

@@ -2,7 +2,7 @@ ALTER TABLE meters
 DROP CONSTRAINT meter_kind_is_known,
 ADD CONSTRAINT meter_kind_is_known CHECK (kind IN ('counter', 'gauge', 'switch', 'record', 'sample'));
 
--- It is 0 until a sample meter states one.
+-- A meter's `aggregate` is 1 for max, 2 for last and 3 for p95. It is 0 until a sample meter states one.
 INSERT INTO price_terms (section, term) VALUES ('meters', 'aggregate');
 
 -- The stored events met a stricter rule, so none is read again. On Citus they are in the schema `shards`.

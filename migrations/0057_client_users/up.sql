@@ -1,4 +1,5 @@
--- A client was one user, and shared that user's id and email. Now a client has its own of both, and many users.
+-- Gives each client an id and an email of its own, and any number of users. In release 0.1.0 a client is one user, and
+-- shares that user's id and email.
 
 CREATE SEQUENCE clients_id_seq OWNED BY clients.id;
 SELECT setval('clients_id_seq', coalesce(max(id), 0) + 1, false) FROM users;
@@ -61,8 +62,8 @@ CREATE TABLE former_client_users (
 );
 COMMENT ON TABLE former_client_users IS 'Those who were removed, so that the client''s erasure finds them.';
 
--- Whoever has a new client's email is its first owner. The setting keeps a large import from reading every user for
--- each client, under a plan that was made while there were few.
+-- Whoever has a new client's email is its first owner. `enable_seqscan = off` keeps a large import from reading every
+-- user for each client, under a plan that was made while there were few.
 CREATE FUNCTION add_first_owners() RETURNS trigger
 LANGUAGE plpgsql SET enable_seqscan = off AS $$
 BEGIN
@@ -120,5 +121,6 @@ ALTER TABLE api_keys ADD COLUMN created_by bigint REFERENCES users;
 COMMENT ON COLUMN api_keys.created_by IS 'The owner who made a client''s key. It is revoked once they are no owner.';
 UPDATE api_keys SET created_by = owner_id WHERE owner_id IS NOT NULL;
 
+-- A waiting mail that is about an account goes to the client, and not to one user.
 UPDATE jobs SET task = task - 'user_id' || jsonb_build_object('job', 'mail_client', 'client_id', task -> 'user_id')
 WHERE task ->> 'job' = 'mail' AND task ->> 'notice' NOT IN ('alerts', 'password_changed', 'second_factor_off');

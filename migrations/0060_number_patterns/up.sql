@@ -19,7 +19,7 @@ ADD CONSTRAINT number_ends_in_its_counter CHECK (
 
 ALTER TABLE invoices DROP CONSTRAINT credit_notes_have_their_own_series;
 
--- Without the setting, a plan made while there are few numbers would go on reading all of them.
+-- Without `enable_seqscan = off`, a plan made while there are few numbers would go on reading all of them.
 CREATE FUNCTION check_series() RETURNS trigger
 LANGUAGE plpgsql SET enable_seqscan = off AS $$
 BEGIN

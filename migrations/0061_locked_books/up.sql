@@ -10,7 +10,8 @@ COMMENT ON COLUMN book_locks.until IS 'The first open day.';
 COMMENT ON COLUMN book_locks.reason IS 'Why locked days were opened again.';
 CALL make_append_only('book_locks');
 
--- Null where nothing is locked. It stays so until the transaction ends, as a new lock waits for whoever has asked.
+-- Null where nothing is locked. The answer holds until the transaction ends, as a move of the lock date waits for
+-- whoever has asked.
 CREATE FUNCTION first_open_day() RETURNS date
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -48,6 +49,7 @@ END $$;
 CREATE TRIGGER locked_days_stay_as_they_are AFTER INSERT ON ledger_entries
 REFERENCING NEW TABLE AS posted EXECUTE FUNCTION check_posting_days();
 
+-- The first default is for the clients who are stored already, and the second for new ones.
 ALTER TABLE clients ADD COLUMN added_at timestamptz NOT NULL DEFAULT '-infinity';
 ALTER TABLE clients ALTER COLUMN added_at
 SET DEFAULT coalesce(nullif(current_setting('tarifa.as_of', true), '')::timestamptz, now());
@@ -59,6 +61,7 @@ CREATE TABLE account_numbers (
 );
 COMMENT ON TABLE account_numbers IS 'The provider''s own number for an account, and for those below it that have none.';
 
+-- Settling a payment asks when an invoice was last reopened, and whether its client has any write-off.
 CREATE INDEX reopenings ON ledger_entries (client_id, invoice)
 WHERE debit_account = 'assets:receivable' AND kind NOT IN ('document', 'vat');
 CREATE INDEX write_offs ON ledger_entries (client_id) WHERE kind = 'write_off';

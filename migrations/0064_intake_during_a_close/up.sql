@@ -6,8 +6,8 @@ COMMENT ON TABLE arrivals_during_close IS
     'Clients who got events while their bucket was closing, and from when those count. No key, so writers never wait.';
 CREATE INDEX arrivals_during_close_by_client ON arrivals_during_close (client_id, since);
 
--- Each change to the catalog, and each batch of events, asks for the latest. Adding 0 keeps a query for one client's
--- latest off this index, which a plan made for an empty table would search from end to end.
+-- Each change to the catalog, and each batch of events, asks for the latest close of anyone. Adding 0 keeps a query for
+-- one client's latest close off this index, which a plan made for an empty table would search from end to end.
 CREATE INDEX billing_progress_by_date ON billing_progress ((closed_until + 0));
 
 CREATE FUNCTION latest_close() RETURNS date

@@ -13,7 +13,7 @@ CREATE TABLE record_sums (
 COMMENT ON TABLE record_sums IS 'What an hour''s policy records came to. Each hour that has any has a row.';
 COMMENT ON COLUMN record_sums.terms IS 'A digest of the policy and prices behind the amount, if all had the same.';
 
--- A job prices those that are stored already. On Citus they are in the schema `shards`.
+-- Counts the records that are stored already, which a job then prices. On Citus they are in the schema `shards`.
 DO $$
 BEGIN
     EXECUTE format($query$

@@ -1,6 +1,7 @@
 ALTER TABLE late_marks ADD COLUMN until timestamptz NOT NULL DEFAULT 'infinity';
 COMMENT ON COLUMN late_marks.until IS 'The fact changes nothing after this, so a balance need not rate later periods.';
 
+-- Whether one of the client's marks covers the whole range already.
 CREATE FUNCTION is_marked_late(of_client bigint, first_at timestamptz, last_at timestamptz) RETURNS boolean
 LANGUAGE plpgsql AS $$
 BEGIN
