@@ -80,3 +80,12 @@ RETURN CASE treatment
     WHEN 'zero-rated' THEN 'Zero-rated sales'
     WHEN 'outside-scope' THEN 'Sales outside the scope of VAT'
 END;
+
+-- Either way, a correction is declared when it is issued, so that no return which was filed has to change.
+CREATE VIEW billing.declared_parts AS
+SELECT part.*, dated.*
+FROM billing.tax_parts AS part
+CROSS JOIN LATERAL (VALUES
+    ('issue', issued_on, coalesce(corrects_on, issued_on)),
+    ('supply', CASE WHEN is_correction THEN issued_on ELSE supplied_on END, supplied_on)
+) AS dated (dated_by, declared_on, belongs_on);

@@ -31,3 +31,8 @@ CREATE AGGREGATE rating.total (numeric) (sfunc = rating.plus, stype = numeric, i
 CREATE FUNCTION rating.quotient(numerator numeric, denominator numeric) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN div(numerator * 1e80, denominator) * 1e-80;
+
+-- Policies work to 80 decimals. Dropping the last 30 undoes what a division cut off: 1 / 3 * 3 is 1.
+CREATE FUNCTION rating.settled(amount numeric) RETURNS numeric
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN trim_scale(round(amount, 50));

@@ -61,8 +61,3 @@ END $$;
 CREATE FUNCTION rating.terms_of(function_name text, prices jsonb) RETURNS uuid
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN left(encode(sha256(convert_to(function_name || prices::text, 'UTF8')), 'hex'), 32)::uuid;
-
--- Policies work to 80 decimals. Dropping the last 30 undoes what a division cut off: 1 / 3 * 3 is 1.
-CREATE FUNCTION rating.settled(amount numeric) RETURNS numeric
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN trim_scale(round(amount, 50));

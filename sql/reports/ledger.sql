@@ -67,23 +67,6 @@ COMMENT ON COLUMN reports.balances.amount_due IS 'What is left to pay on their i
 COMMENT ON COLUMN reports.balances.granted IS 'Granted credit that is not used yet.';
 COMMENT ON COLUMN reports.balances.balance IS 'Positive where the client has credit.';
 
--- Moves between a client's credit and their invoices leave the balance as it was, and so drop out.
-CREATE VIEW ledger.statements AS
-SELECT
-    client_id,
-    posted_on,
-    min(true_date) AS true_date,
-    min(id) AS id,
-    reference,
-    (array_agg(kind ORDER BY id))[1] AS kind,
-    (array_agg(description ORDER BY id))[1] AS description,
-    -sum(amount) AS amount,
-    -sum(sum(amount)) OVER (PARTITION BY client_id ORDER BY posted_on, min(id)) AS balance
-FROM ledger.postings_shown
-WHERE account IN ('assets:receivable', 'liabilities:client-credit', 'liabilities:granted-credit')
-GROUP BY client_id, posted_on, reference, CASE WHEN kind NOT IN ('document', 'vat') THEN id END
-HAVING sum(amount) <> 0;
-
 CREATE OR REPLACE VIEW reports.statements AS
 SELECT client, posted_on, reference, description, amount, balance, true_date
 FROM ledger.statements AS line

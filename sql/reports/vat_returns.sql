@@ -1,14 +1,5 @@
 -- VAT as a return needs it, by date of issue and by date of supply.
 
--- Either way, a correction is declared when it is issued, so that no return which was filed has to change.
-CREATE VIEW billing.declared_parts AS
-SELECT part.*, dated.*
-FROM billing.tax_parts AS part
-CROSS JOIN LATERAL (VALUES
-    ('issue', issued_on, coalesce(corrects_on, issued_on)),
-    ('supply', CASE WHEN is_correction THEN issued_on ELSE supplied_on END, supplied_on)
-) AS dated (dated_by, declared_on, belongs_on);
-
 CREATE OR REPLACE VIEW reports.vat_returns AS
 WITH part AS (
     SELECT
