@@ -35,6 +35,16 @@ BEGIN
     ));
 END $$;
 
+-- Undoes the payment that a matched receipt became, and reopens what it paid. Its client is locked already.
+CREATE FUNCTION payments.reverse_bank_payment(receipt bank_receipts, reason text, reversal ledger.entry) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE payments SET unmatched_because = reason
+    WHERE (client_id, method, reference) = (receipt.payer_id, 'bank', receipt.reference) AND unmatched_because IS NULL;
+    PERFORM webhooks.announce_money('payment.reversed', receipt.payer_id, 'bank', receipt.reference, receipt.amount);
+    PERFORM ledger.withdraw(reversal);
+END $$;
+
 CREATE TYPE payments.match AS (receipt text, client_id bigint, preferred text[]); -- noqa: LT01
 
 CREATE FUNCTION payments.match_all(matches payments.match[], at timestamptz) RETURNS void
@@ -183,9 +193,7 @@ BEGIN
     THEN
         PERFORM refuse_with('payment_was_refunded');
     END IF;
-    UPDATE payments SET unmatched_because = reason WHERE (client_id, id) = (payment.client_id, payment.id);
-    PERFORM webhooks.announce_money('payment.reversed', payment.client_id, 'bank', payment.reference, payment.amount);
-    PERFORM ledger.withdraw(ledger.entry(
+    PERFORM payments.reverse_bank_payment(receipt, reason, ledger.entry(
         payment.client_id, day, 'unmatch', receipt.reference, 'Payment unmatched: ' || reason,
         debit => 'liabilities:client-credit', credit => 'liabilities:suspense', amount => receipt.amount
     ));

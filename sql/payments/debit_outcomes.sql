@@ -72,10 +72,7 @@ BEGIN
     END IF;
 
     PERFORM ledger.lock(receipt.payer_id);
-    UPDATE payments SET unmatched_because = reversal.description
-    WHERE (client_id, method, reference) = (receipt.payer_id, 'bank', receipt.reference) AND unmatched_because IS NULL;
-    PERFORM webhooks.announce_money('payment.reversed', receipt.payer_id, 'bank', receipt.reference, receipt.amount);
-    PERFORM ledger.withdraw(reversal);
+    PERFORM payments.reverse_bank_payment(receipt, reversal.description, reversal);
 END $$;
 
 CREATE FUNCTION payments.book_debit_fee(debit direct_debits, paid numeric, day date) RETURNS void
