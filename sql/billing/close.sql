@@ -117,6 +117,7 @@ DECLARE
     drafts billing.draft_line[];
     put_off bigint[];
     waiting bigint[];
+    left_out bigint[];
 BEGIN
     -- Each later statement sees every fact stored before this lock. `arrivals.sql` deals with events after it.
     PERFORM store.lock_bucket(bucket);
@@ -159,17 +160,14 @@ BEGIN
     );
     PERFORM store.end_prefetch();
 
-    put_off := CASE WHEN intake = 'goes on' THEN billing.disturbed_clients(client_ids, until) END;
-    IF put_off <> '{}' THEN
-        RETURN QUERY SELECT '', NULL, until, NULL::numeric, NULL::numeric, NULL::numeric, NULL, unnest(put_off);
-        client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(put_off));
-        drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (put_off));
-    END IF;
+    put_off := CASE WHEN intake = 'goes on' THEN billing.disturbed_clients(client_ids, until) ELSE '{}' END;
+    RETURN QUERY SELECT '', NULL, until, NULL::numeric, NULL::numeric, NULL::numeric, NULL, unnest(put_off);
 
     WITH noted AS (
         INSERT INTO waiting_invoices (client_id, until, reason)
         SELECT client_id, until, min(reason)
         FROM billing.reasons_to_wait(drafts, unusual_above, unusual_factor)
+        WHERE client_id <> ALL (put_off)
         GROUP BY client_id
         ON CONFLICT (client_id) DO UPDATE SET reason = excluded.reason
         RETURNING client_id
@@ -182,9 +180,10 @@ BEGIN
     JOIN clients ON clients.id = client_id
     WHERE client_id = ANY (waiting);
 
-    IF waiting <> '{}' THEN
-        client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(waiting));
-        drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (waiting));
+    left_out := put_off || waiting;
+    IF left_out <> '{}' THEN
+        client_ids := ARRAY(SELECT unnest(client_ids) EXCEPT SELECT unnest(left_out));
+        drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (left_out));
     END IF;
 
     -- While the periods are still open: closing them ends the rating of their terms.
