@@ -9,7 +9,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- A pending order keeps its use, so that its activation cannot fail for lack of one.
-CREATE FUNCTION credit.promotion_users(of_promotion integer, at timestamptz) RETURNS SETOF bigint
+CREATE FUNCTION credit.clients_with_code(of_promotion integer, at timestamptz) RETURNS SETOF bigint
 LANGUAGE sql STABLE AS $$
     SELECT client_id FROM redemptions WHERE promotion_id = of_promotion
     UNION ALL
@@ -29,10 +29,10 @@ BEGIN
 
     IF NOT FOUND THEN
         PERFORM refuse_with('unknown_code');
-    ELSIF of_client IN (SELECT credit.promotion_users(terms.promotion_id, at)) THEN
+    ELSIF of_client IN (SELECT credit.clients_with_code(terms.promotion_id, at)) THEN
         PERFORM refuse_with('code_already_used');
     ELSIF terms.retired OR terms.until <= at
-        OR terms.max_uses <= (SELECT count(*) FROM credit.promotion_users(terms.promotion_id, at))
+        OR terms.max_uses <= (SELECT count(*) FROM credit.clients_with_code(terms.promotion_id, at))
     THEN
         PERFORM refuse_with('code_has_ended');
     ELSIF terms.new_clients_only AND EXISTS (

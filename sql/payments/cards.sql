@@ -9,7 +9,7 @@ LANGUAGE sql AS $$
         of_client, 'card', charge_id, paid, rating.today(at), at, array_remove(ARRAY[attempt.invoice], NULL),
         coalesce(attempt.is_top_up, false)
     )
-    FROM (SELECT) AS always
+    FROM (SELECT) AS one_row
     LEFT JOIN (
         SELECT invoice, is_top_up FROM charge_attempts WHERE (client_id, key) = (of_client, attempt_key)
     ) AS attempt ON true;

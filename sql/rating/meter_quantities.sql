@@ -11,9 +11,9 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN rating.local_date(at, time_zone)
     + (rating.midnight(rating.local_date(at, time_zone), time_zone) < at)::integer;
 
-CREATE FUNCTION rating.seconds_between(first_day date, last_day date, time_zone text) RETURNS numeric
+CREATE FUNCTION rating.seconds_between(first_day date, until_day date, time_zone text) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN extract(epoch FROM rating.midnight(last_day, time_zone) - rating.midnight(first_day, time_zone));
+RETURN extract(epoch FROM rating.midnight(until_day, time_zone) - rating.midnight(first_day, time_zone));
 
 -- In seconds, except that a checkpoint priced per month counts days.
 CREATE FUNCTION rating.time_counted(since timestamptz, until timestamptz, checkpoint text, per text, time_zone text)
