@@ -6,6 +6,7 @@
 --
 -- Neither applies to an event that counts only after the periods that are rated, as most do.
 
+-- Those of these clients who got an event during the close, from a time that it has rated.
 CREATE FUNCTION billing.disturbed_clients(client_ids bigint[], until date) RETURNS bigint[]
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
@@ -19,7 +20,8 @@ BEGIN
     );
 END $$;
 
--- Ends the bucket's present close number. Intake waits from here until commit.
+-- Moves the bucket on to its next close number, and marks as late what arrived meanwhile for a closed period. Intake
+-- waits from here until commit.
 CREATE FUNCTION billing.advance_bucket(bucket integer) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN

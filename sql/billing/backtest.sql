@@ -1,7 +1,7 @@
 -- A backtest rates every period that overlaps a range of dates twice, before and after a draft catalog is
 -- applied, in one transaction that is rolled back. Amounts are before VAT.
 
--- The draft must hold from the start of the earliest of those periods.
+-- The day from which the draft must hold: the start of the earliest period that is rated.
 CREATE FUNCTION billing.backtest_start(first_day date, until date, now timestamptz) RETURNS date
 LANGUAGE sql AS $$
     SELECT rating.set_scope(least(now, rating.midnight(until, rating.time_zone())), closed_after => first_day);
@@ -25,7 +25,7 @@ BEGIN
     WHERE period_end > first_day AND period_start < until
     GROUP BY client_id;
 
-    -- At the prices listed, and not those that were fixed when a term was billed.
+    -- Terms are rated at the listed prices, and not at those that were fixed when they were billed.
     INSERT INTO backtest_totals
     SELECT client_id, is_draft, sum(amount), NULL
     FROM (SELECT array_agg(id) AS client_ids FROM clients GROUP BY bucket_of(id)) AS bucket

@@ -1,5 +1,5 @@
--- After the clock has been ahead, whatever counts from a time that has not come would wait for it. It counts from
--- now instead. The limits are longer than any wait that Tarifa sets itself.
+-- After the clock has been ahead, jobs, reminders and grace periods would wait for a time that has not come. This moves
+-- their times back to the present. Each limit is longer than any wait that Tarifa sets itself.
 
 CREATE FUNCTION billing.recover_from_early_clock(at timestamptz) RETURNS void
 LANGUAGE sql AS $$

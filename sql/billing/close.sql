@@ -18,7 +18,7 @@ RETURN billing.has_period_left(of_client)
 OR EXISTS (SELECT 1 FROM late_marks WHERE client_id = of_client)
 OR EXISTS (SELECT 1 FROM billing.plan_drafts(ARRAY[of_client]));
 
--- The clients with something to close, and the document that takes their corrections.
+-- The clients with something to close, each with the end date of the document that takes their corrections.
 CREATE FUNCTION billing.due_clients(
     client_ids bigint[], until date, due_periods billing_progress[], plan_drafts billing.draft_line[]
 ) RETURNS TABLE (client_id bigint, corrections_end date)
@@ -44,7 +44,8 @@ LANGUAGE sql STABLE AS $$
     GROUP BY client_id
 $$;
 
--- A total is unusual where it is over `above`, and over `factor` times each of the client's last three.
+-- Why a close passes a client over: a missing VAT rate, a line that cannot be priced, or an unusual total. A total is
+-- unusual where it is over `above`, and over `factor` times each of the client's last three.
 CREATE FUNCTION billing.reasons_to_wait(drafts billing.draft_line[], above numeric, factor numeric)
 RETURNS TABLE (client_id bigint, reason text)
 LANGUAGE sql STABLE AS $$
@@ -92,12 +93,16 @@ CREATE TYPE billing.close_outcome AS (
     tax numeric,
     total numeric,
     waits_because text,
-    -- A client whom another round must bill. Such a row says nothing else.
+    -- The id of a client whom another round must bill. The row's other columns then mean nothing.
     put_off bigint
 );
 
--- `only_clients` narrows it to those. With `unusual_above`, unusual totals wait for staff.
--- `intake` is 'goes on', or 'waits' so that nobody is put off, or 'is ignored' in a dry run, which must not stop it.
+-- With `only_clients`, it closes only those. With `unusual_above`, unusual totals wait for staff.
+-- `intake` says what becomes of live events meanwhile:
+--
+--   'goes on'      they are stored, and the clients whom they disturb are put off
+--   'waits'        they wait until commit, so that nobody is put off
+--   'is ignored'   they are stored and nobody is put off; this is for a dry run, which must not stop them
 CREATE FUNCTION billing.close_bucket(
     bucket integer,
     until date,
@@ -186,7 +191,7 @@ BEGIN
         drafts := ARRAY(SELECT draft FROM unnest(drafts) AS draft WHERE draft.client_id <> ALL (left_out));
     END IF;
 
-    -- While the periods are still open: closing them ends the rating of their terms.
+    -- This comes before the periods are closed, since that ends the rating of their terms.
     RETURN QUERY
     SELECT buyer_email, number, period_end, subtotal, tax, total, NULL, NULL::bigint
     FROM billing.issue_with_plans(client_ids, drafts, issued_at);

@@ -1,5 +1,5 @@
--- correction = what a closed period is rated at now - all that was billed for it,
--- per service or agreement, and kind. What is billed ahead has its own, in plans.sql.
+-- A correction is what a closed period is rated at now, less all that was billed for it. There is one for each service
+-- or agreement, and kind of charge. What is billed ahead is corrected in plans.sql.
 
 CREATE FUNCTION billing.corrections(client_ids bigint[], rated_lines billing.rated_line[])
 RETURNS SETOF billing.unbilled_line
@@ -30,7 +30,7 @@ LANGUAGE sql STABLE AS $$
         SELECT
             client_id, service_id, agreement_id, period_start, period_end, kind,
             CASE
-                -- The name of only one of them would mislead.
+                -- Where it covers several plans, add-ons or pools, the name of only one would mislead.
                 WHEN count(DISTINCT coalesce(wording ->> 'plan', wording ->> 'addon', wording ->> 'pool')) > 1
                     THEN jsonb_build_object('key', 'several', 'kind', kind)
                 ELSE (array_agg(wording ORDER BY billed IS NOT NULL, unit_price))[1]

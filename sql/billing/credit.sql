@@ -28,6 +28,7 @@ LANGUAGE sql STABLE AS $$
     WHERE share.gross > 0
 $$;
 
+-- What crediting one line gives back. No row where it costs nothing, or more than is left to credit.
 CREATE FUNCTION billing.credit_of_line(of_client bigint, number text, line_position integer)
 RETURNS TABLE (original text, vat_category text, vat_percent numeric, net numeric, tax numeric)
 LANGUAGE sql STABLE AS $$

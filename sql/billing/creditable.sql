@@ -1,7 +1,7 @@
 -- What staff can credit on a document: all that is left of it, wherever its corrections stand, and the corrections
 -- of other invoices that stand on it. Whichever way a charge is credited, it is gone from both.
 
--- By original and rate: what is left, and what has been credited or refunded before.
+-- For each original invoice and VAT rate: what is left to credit, and what has been credited or refunded before.
 CREATE FUNCTION billing.creditable(of_client bigint, number text)
 RETURNS TABLE (
     original text, vat_category text, vat_percent numeric, credited_net numeric, credited_tax numeric,
@@ -26,7 +26,9 @@ LANGUAGE sql STABLE AS $$
     )
     SELECT
         original, vat_category, vat_percent, coalesce(earlier.net, 0), coalesce(earlier.tax, 0), kept,
-        CASE kept WHEN reduced.net THEN reduced.tax WHEN reduced.net + less_net THEN reduced.tax + less_tax
+        CASE kept
+            WHEN reduced.net THEN reduced.tax
+            WHEN reduced.net + less_net THEN reduced.tax + less_tax
             ELSE formulas.vat_on(kept, vat_percent)
         END
     FROM reduced

@@ -15,7 +15,7 @@ CREATE FUNCTION billing.listed(names jsonb) RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN (SELECT string_agg(name, ' and ') FROM jsonb_array_elements_text(names) AS name);
 
--- These two are null for a part that costs nothing, so that it is left out.
+-- This and `times_text` are null for a part that costs nothing, so that it is left out.
 CREATE FUNCTION billing.fee_text(price text, name text) RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN CASE WHEN price::numeric <> 0 THEN price || ' ' || name END;
@@ -37,6 +37,7 @@ RETURN ', ' || CASE said ->> 'aggregate'
     WHEN 'max' THEN 'highest' WHEN 'last' THEN 'latest' WHEN 'p95' THEN '95th percentile'
 END || ' of ' || CASE said ->> 'samples' WHEN '1' THEN '1 sample' ELSE (said ->> 'samples') || ' samples' END;
 
+-- What the line charges for, such as 'Running time'.
 CREATE FUNCTION billing.description(said jsonb) RETURNS text
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN
@@ -243,6 +244,7 @@ BEGIN
     );
 END $$;
 
+-- The calculation behind the line's amount, such as '12 h × 0.05'.
 CREATE FUNCTION billing.working(said jsonb) RETURNS text
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN

@@ -10,6 +10,7 @@ LANGUAGE sql STABLE AS $$
     FROM generate_series(0, 11) AS elapsed
 $$;
 
+-- Orders one service of the workload, and stores a year of its sessions, transfers and growth.
 CREATE FUNCTION billing.estimate_service(of_client bigint, city text, first_day date, wanted jsonb) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -48,7 +49,7 @@ BEGIN
     WHERE elapsed > 0 AND (wanted ->> 'growth_gb')::numeric > 0;
 END $$;
 
--- Amounts are in the meter's priced units.
+-- Stores a year of events for one meter. The amounts in `wanted` are in the meter's priced units.
 CREATE FUNCTION billing.estimate_meter(of_client bigint, of_service bigint, first_day date, of_name text, wanted jsonb)
 RETURNS void
 LANGUAGE plpgsql AS $$

@@ -8,6 +8,7 @@
 -- One that leaves nothing of those invoices returns exactly the VAT left on them, and one that leaves the client
 -- charged nothing at a rate returns all the VAT that is left at it.
 
+-- What earlier credit notes took back from these invoices at one VAT rate, as negative amounts.
 CREATE FUNCTION billing.credited_before(of_client bigint, corrected text[], percent numeric)
 RETURNS TABLE (base numeric, tax numeric)
 LANGUAGE sql STABLE AS $$

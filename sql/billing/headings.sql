@@ -4,7 +4,7 @@ CREATE FUNCTION billing.payment_days(client clients, at timestamptz) RETURNS int
 LANGUAGE sql STABLE
 RETURN coalesce((client).payment_days, (SELECT payment_days FROM rating.seller(at)), 14);
 
--- It has no id, and may not be stored yet.
+-- The letterhead that a document would get at this instant. It has no id, as it may not be stored yet.
 CREATE FUNCTION billing.letterhead_at(at timestamptz) RETURNS letterheads
 LANGUAGE sql STABLE AS $$
     SELECT
@@ -16,7 +16,8 @@ LANGUAGE sql STABLE AS $$
     LEFT JOIN branding AS brand ON true
 $$;
 
--- Two closes at once may each store the same one, which does no harm and spares them a lock.
+-- Gives the id of that letterhead, and stores it first if it differs from the latest. Two closes at once may each store
+-- the same one, which does no harm and spares them a lock.
 CREATE FUNCTION billing.stored_letterhead(at timestamptz) RETURNS integer
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -31,7 +32,7 @@ BEGIN
     RETURN wanted.id;
 END $$;
 
--- Its columns are those of `invoices`.
+-- The buyer and the seller, under the column names of `invoices`.
 CREATE FUNCTION billing.heading(client clients, country text, vat_id text, at timestamptz)
 RETURNS TABLE (
     buyer_name text, buyer_email text, buyer_address text, buyer_street text, buyer_postcode text, buyer_city text,

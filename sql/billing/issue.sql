@@ -33,7 +33,7 @@ BEGIN
     WHERE client_id = ANY (ARRAY(SELECT client_id FROM unnest(issued)));
 END $$;
 
--- The setting makes the check of each invoice's countries use their index.
+-- `random_page_cost` makes the foreign keys from each invoice to `countries` use that table's index.
 CREATE FUNCTION billing.issue(drafts billing.draft_line[], issued_at timestamptz) RETURNS SETOF invoices
 LANGUAGE plpgsql SET random_page_cost = 1 AS $$
 DECLARE

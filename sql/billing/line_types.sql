@@ -82,12 +82,12 @@ CREATE FUNCTION billing.is_rated(service_id bigint, agreement_id integer, kind t
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN num_nonnulls(service_id, agreement_id) > 0 OR kind = 'overage';
 
--- Whether it belongs to a plan's term, and not to a period. A set-up fee can be either.
+-- Whether a line belongs to a plan's term, and not to a period. A set-up fee can be either.
 CREATE FUNCTION billing.is_ahead(kind text, wording jsonb) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN kind = 'plan' OR kind = 'setup' AND coalesce(coalesce(wording -> 'subject', wording) ? 'is_ahead', false);
 
--- Whether it is what rating a period again is compared with.
+-- Whether the formulas gave the line for a period. A correction compares a new rating with these lines.
 CREATE FUNCTION billing.is_in_arrears(line invoice_lines) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN billing.is_rated((line).service_id, (line).agreement_id, (line).kind)

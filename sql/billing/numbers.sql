@@ -54,7 +54,7 @@ LANGUAGE sql AS $$
     RETURNING invoice_series;
 $$;
 
--- Where Tarifa would itself come to give this number, after this instant.
+-- The series and counter at which Tarifa would itself give this number after this instant. No row if it never would.
 CREATE FUNCTION billing.future_place_of(number text, at timestamptz)
 RETURNS TABLE (series billing.series, counter integer)
 LANGUAGE sql STABLE AS $$

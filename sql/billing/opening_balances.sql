@@ -3,6 +3,7 @@
 -- A balance is either credit or a debt. Less credit is taken back like a payment that never came. A larger debt gets a
 -- further statement, and a smaller one is taken off those that there are.
 
+-- The numbers of the documents that carry a client's opening debt.
 CREATE FUNCTION billing.opening_statements(of_client bigint) RETURNS text[]
 LANGUAGE sql STABLE
 RETURN ARRAY(
@@ -29,7 +30,7 @@ BEGIN
     WHERE returned > 0;
 END $$;
 
--- Gives the earlier balance.
+-- Replaces the opening balance, and gives the earlier one.
 CREATE FUNCTION billing.amend_opening_balance(of_client bigint, new numeric, why text, at timestamptz) RETURNS numeric
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -35,7 +35,7 @@ BEGIN
     parts := rating.plan_parts(client_ids);
     rated_lines := billing.plan_lines(parts);
     RETURN QUERY
-    -- A full join is never made by going over one side again for each row of the other.
+    -- These are full joins because PostgreSQL never runs one as a nested loop, which would be slow for many terms.
     WITH term AS MATERIALIZED (
         SELECT
             coalesce(due.client_id, billed.client_id) AS client_id, service_id, period_start, period_end, kind,
@@ -150,7 +150,8 @@ BEGIN
     PERFORM rating.clear_worksheet();
 END $$;
 
--- Issues drafts of any kind, and fixes the terms that are due. An order fixes only its own service's first.
+-- Issues drafts of any kind, and stores the prices of the terms that are due, which then stay. With `ordered`, it
+-- stores only that service's first term.
 CREATE FUNCTION billing.issue_with_plans(
     client_ids bigint[], drafts billing.draft_line[], issued_at timestamptz, ordered services DEFAULT NULL
 ) RETURNS SETOF invoices
@@ -177,7 +178,7 @@ BEGIN
     RETURN QUERY SELECT * FROM unnest(issued);
 END $$;
 
--- Invoices a new service's first term. Where its VAT rate is missing, or after a restore, that waits for a close.
+-- Invoices a new service's first term. Where its VAT rate is missing, or after a restore, the term waits for a close.
 CREATE FUNCTION billing.invoice_order(of_client bigint, of_service bigint, at timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE

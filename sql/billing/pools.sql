@@ -1,5 +1,6 @@
 -- How full a client's pools of traffic are in the periods that are running.
 
+-- The pools of the periods that run on `today`, rated up to `until`.
 CREATE FUNCTION billing.pools_until(of_client bigint, today date, until timestamptz)
 RETURNS SETOF formulas.pool_overages
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
@@ -32,7 +33,7 @@ LANGUAGE sql AS $$
     ORDER BY whole.pool, whole.pool_of
 $$;
 
--- Those with a service on a tariff that has, or has had, a pool.
+-- The clients with a service on a tariff that has, or has had, a pool.
 CREATE FUNCTION billing.pool_users(at timestamptz) RETURNS SETOF bigint
 LANGUAGE sql STABLE AS $$
     SELECT DISTINCT client_id

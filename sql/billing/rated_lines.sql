@@ -3,6 +3,7 @@
 -- PostgreSQL cannot know how many rows a worksheet has. So the functions that read one forbid the joins that would be
 -- slow for many.
 
+-- The lines that are a quantity at a rate.
 CREATE VIEW billing.worded_lines AS
 SELECT
     line.service,
@@ -150,7 +151,7 @@ BEGIN
     );
 END $$;
 
--- A line of an agreement is one of its amount, or minus one.
+-- An agreement's line has the quantity 1, or −1 where it is negative, and its amount as the unit price.
 CREATE FUNCTION billing.agreement_line(
     client text, agreement text, period_start date, period_end date, is_closed boolean, kind text, figures jsonb,
     amount numeric
@@ -210,8 +211,8 @@ BEGIN
     RETURN lines;
 END $$;
 
--- Everything that is charged in arrears for these periods, which are all of their clients' that are in scope.
--- Those with agreements get a worksheet of their own, because their formulas go over the lines several times.
+-- Everything that is charged in arrears for these periods. They must include every period in scope of their clients.
+-- Periods with agreements get a worksheet of their own, because their formulas go over the lines several times.
 CREATE FUNCTION billing.rated_lines(periods rating.period[]) RETURNS billing.rated_line[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE

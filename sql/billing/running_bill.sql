@@ -1,12 +1,13 @@
 -- A running bill is the same rating as a close, up to an instant that the caller gives.
 
--- The invoice that will carry the client's corrections.
+-- The end of the client's first open period, whose invoice will carry their corrections.
 CREATE FUNCTION billing.next_period_end(of_client bigint) RETURNS date
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     RETURN (SELECT min(period_end) FROM rating.periods WHERE client_id = of_client AND NOT is_closed);
 END $$;
 
+-- Every line that is not invoiced yet, each on the document that will carry it.
 CREATE FUNCTION billing.lines_in_scope(client_ids bigint[]) RETURNS SETOF billing.draft_line
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -34,8 +35,8 @@ LANGUAGE sql STABLE AS $$
     GROUP BY client_id, document_end, vat_percent
 $$;
 
--- PostgreSQL goes over the text of every view that a statement names, each time that it runs.
--- Behind a function, it does not.
+-- The sum of the worksheet's lines for each period. It is a function because PostgreSQL goes over the text of every
+-- view that a statement names, each time that it runs, but does not look behind a function.
 CREATE FUNCTION billing.period_subtotals() RETURNS TABLE (period_end date, base numeric, is_priced boolean)
 LANGUAGE sql STABLE AS $$
     SELECT period_end, sum(amount), every(amount IS NOT NULL)
@@ -44,8 +45,8 @@ LANGUAGE sql STABLE AS $$
     GROUP BY period_end
 $$;
 
--- The same as `bases_in_scope`, for one client. One who has only lines by rate, and no correction, takes the quick way
--- to a balance, which words nothing.
+-- The same as `bases_in_scope`, for one client. Where they have only lines by rate and no correction, it takes a
+-- quicker way, which gives no line a wording.
 CREATE FUNCTION billing.bases_of(of_client bigint)
 RETURNS TABLE (document_end date, vat_percent numeric, base numeric, is_priced boolean)
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
@@ -100,8 +101,8 @@ BEGIN
     RETURN QUERY SELECT * FROM billing.total_in_scope(of_client);
 END $$;
 
--- Everyone's, a bucket at a time, so that no step holds every line in memory.
--- It runs with its owner's rights, as an accountant can read none of the tables.
+-- Every client's unbilled lines, a bucket at a time, so that no step holds them all in memory. It runs with its owner's
+-- rights, as an accountant can read none of the tables.
 CREATE FUNCTION billing.all_unbilled_lines()
 RETURNS TABLE (
     client_id bigint, service_id bigint, kind text, period_start date, period_end date, is_correction boolean,

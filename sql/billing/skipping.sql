@@ -21,7 +21,7 @@ BEGIN
     UPDATE invoice_series SET last_counter = next_counter - 1 WHERE prefix = series.prefix;
 END $$;
 
--- Only for a series that has no number yet.
+-- Sets the first number of a series that has given none yet.
 CREATE FUNCTION billing.start_series(series billing.series, next_counter integer) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -36,7 +36,8 @@ BEGIN
     UPDATE invoice_series SET first_counter = next_counter, last_counter = next_counter - 1 WHERE prefix = series.prefix;
 END $$;
 
--- Gives the next number, whole. A later year's series follows the pattern that is scheduled for its first day.
+-- With a reason it skips numbers, and without one it starts the series. Gives the next number as a document will show
+-- it. A later year's series follows the pattern that is scheduled for its first day.
 CREATE FUNCTION billing.set_next_number(
     is_credit_note boolean, of_year integer, next_counter integer, why text, at timestamptz
 ) RETURNS text

@@ -20,7 +20,7 @@ BEGIN
     END IF;
 END $$;
 
--- Those lines with their VAT, each for the document of its period's end. A correction has no document yet.
+-- The unbilled lines with their VAT, each for the document of its period's end. A correction has no document yet.
 CREATE FUNCTION billing.drafts(client_ids bigint[], until date DEFAULT 'infinity', periods rating.period[] DEFAULT NULL)
 RETURNS billing.draft_line[]
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$

@@ -3,7 +3,8 @@
 -- Numbers are text, so that no reader takes them for floats. `english.sql` words a line for reports and programs, and
 -- `src/domain/rating/wording` for people. Wordings are stored with their lines, so a value keeps its meaning for good.
 
--- What every line has, and then its kind's `own` values. Where many prices share the line, `price` is the lowest.
+-- The values that every line has, and then the `own` values of its kind. Where many prices share the line, `price` is
+-- the lowest.
 CREATE FUNCTION billing.line_wording(line formulas.lines_by_rate, own jsonb) RETURNS jsonb
 LANGUAGE sql STABLE
 RETURN CASE
@@ -58,8 +59,8 @@ WINDOW whole_period AS (
     PARTITION BY service, period_start ORDER BY starts_at ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
 );
 
--- What each kind adds to those. A row is for the line with its price and item, or with no price for its kind's only
--- line. `of` is what `counted` is divided by.
+-- The values that each kind of charge adds to a line's wording. A row is for the line with its price and item, or with
+-- no price for its kind's only line. `of` is what `counted` is divided by.
 CREATE VIEW billing.charge_wordings AS
 SELECT service, period_start, period_end, 'compute' AS kind, NULL AS item, hourly_rate AS price, wording
 FROM billing.instance_wordings

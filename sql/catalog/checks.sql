@@ -1,5 +1,6 @@
 -- What must hold of the catalog as a whole, from `since` on, once a file is applied.
 
+-- `since`, and each later instant from which a price, a policy or a list could bring a fault.
 CREATE FUNCTION catalog.dates_from(since timestamptz) RETURNS SETOF timestamptz
 LANGUAGE sql STABLE AS $$
     SELECT since
@@ -16,7 +17,7 @@ RETURN CASE
         THEN 'is for a service that never runs, so by the hour it needs `billed: while_exists`'
     WHEN (plan).billing = 'spot' AND rating.plan_increment(sheet, (plan).id, (plan).kind) > 86400
         THEN 'follows the spot price, so its `increment_seconds` can be at most a day'
-    -- Their lines would be of one kind.
+    -- The lines of the licence and of that meter would be of one kind.
     WHEN services.leaves_os_open((plan).name) AND EXISTS (SELECT FROM meters WHERE name = 'licence')
         THEN 'must state an `os`, since a meter is named licence'
 END;

@@ -30,13 +30,14 @@ LANGUAGE sql STABLE AS $$
     CROSS JOIN LATERAL rating.agreed_sheet(of_client, of_service, city_id, at) AS sheet
     CROSS JOIN LATERAL catalog.class_terms(sheet, item.id) AS terms
     WHERE (service.client_id, service.id) = (of_client, of_service)
-        AND rating.price(sheet, item.id, 'retired') = 0 AND coalesce((
-        SELECT item.id = ANY (allowed_class_ids)
-        FROM rating.coverage(of_client, of_service, city_id)
-        WHERE allowed_class_ids IS NOT NULL AND valid_from <= at AND at < valid_until
-        ORDER BY rank
-        LIMIT 1
-    ), true)
+        AND rating.price(sheet, item.id, 'retired') = 0
+        AND coalesce((
+            SELECT item.id = ANY (allowed_class_ids)
+            FROM rating.coverage(of_client, of_service, city_id)
+            WHERE allowed_class_ids IS NOT NULL AND valid_from <= at AND at < valid_until
+            ORDER BY rank
+            LIMIT 1
+        ), true)
     ORDER BY terms.price DESC, terms.service_class
 $$;
 

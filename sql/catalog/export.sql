@@ -1,5 +1,6 @@
 -- The catalog as it stands at an instant, in the shape of its file. Numbers are text.
 
+-- Each instant from which the catalog states something.
 CREATE VIEW catalog.statements AS
 SELECT valid_from FROM prices
 UNION ALL SELECT valid_from FROM price_list_versions
@@ -72,7 +73,7 @@ LANGUAGE sql STABLE AS $$
     ) AS section
 $$;
 
--- A date where it is a local midnight.
+-- An instant as the file writes it: as a date where it is a local midnight.
 CREATE FUNCTION catalog.moment(at timestamptz) RETURNS text
 LANGUAGE sql STABLE
 RETURN CASE
@@ -152,7 +153,7 @@ LANGUAGE sql STABLE AS $$
     SELECT jsonb_object_agg(language, sections) FROM by_language
 $$;
 
--- It is dated from the latest change, since when all of it has held.
+-- The whole catalog. It is dated from the latest change up to `wanted_at`, as all of it has held since then.
 CREATE FUNCTION catalog.export(wanted_at timestamptz) RETURNS jsonb
 LANGUAGE sql STABLE AS $$
     SELECT jsonb_strip_nulls(catalog.priced_sections(1, at) || jsonb_build_object(

@@ -36,7 +36,7 @@ BEGIN
     faults := CASE WHEN new ? 'kind' THEN (
         SELECT string_agg(format('%s: %s', column_name, cause), '; ')
         FROM services.configuration_faults(new ->> 'kind', size, since)
-        -- The order then chooses it.
+        -- A plan may leave the operating system for the order to choose.
         WHERE NOT (column_name = 'os' AND value IS NULL)
     ) ELSE 'a new plan needs a `kind`' END;
     IF new ->> 'billing' = 'spot' AND new ->> 'kind' NOT IN ('vps', 'app') THEN

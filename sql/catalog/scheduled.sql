@@ -1,6 +1,6 @@
 -- Calling off prices that have not taken effect.
 
--- An item's first prices are no change, and without them it would be free.
+-- The prices that can be called off. An item's first prices cannot, as it would then be free.
 CREATE VIEW catalog.price_changes AS
 SELECT
     price.*,

@@ -14,7 +14,7 @@ LANGUAGE sql STABLE AS $$
     WHERE cause IS NOT NULL
 $$;
 
--- Only with a reason does it replace another price at the same instant. Gives that one.
+-- Stores a price. Another at the same instant is replaced only with a reason. Gives that earlier price, if any.
 CREATE FUNCTION catalog.set_spot_price(plan text, city text, since timestamptz, new_price numeric, why text)
 RETURNS numeric
 LANGUAGE plpgsql AS $$

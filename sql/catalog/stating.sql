@@ -1,5 +1,6 @@
 -- Storing what a catalog states. In a backtest, a draft also replaces whatever was stated for later.
 
+-- Everyone whom an agreement can name. A lower rank is more specific, and rank 5 is everyone.
 CREATE VIEW catalog.parties AS
 SELECT party.*, kind.name AS kind
 FROM (
@@ -20,7 +21,7 @@ UNION ALL VALUES ('billed', 0, 'while_running'), ('billed', 1, 'while_exists')
 UNION ALL VALUES ('counts', 0, 'both'), ('counts', 1, 'read'), ('counts', 2, 'write')
 UNION ALL VALUES ('aggregate', 1, 'max'), ('aggregate', 2, 'last'), ('aggregate', 3, 'p95');
 
--- No row where the list does not state it.
+-- A term's value in one list at an instant. No row where the list does not state it.
 CREATE FUNCTION catalog.stated(list integer, item integer, price_term text, at timestamptz)
 RETURNS TABLE (value numeric, tiers jsonb)
 LANGUAGE sql STABLE AS $$

@@ -1,17 +1,17 @@
 -- Makes a transaction commit on the coordinator and the workers as one.
 
--- For each write to `shards`. Citus would commit a write to a single shard by itself, ahead of the coordinator, and a
--- crash between the two would leave a fact without its sum or late mark. It has no setting for this, but any
--- INSERT from a query turns on both phases.
+-- Call this before each write to `shards`. Citus would commit a write to a single shard by itself, ahead of the
+-- coordinator, and a crash between the two would leave a fact without its sum or late mark. It has no setting for this,
+-- but any INSERT from a query turns on both phases.
 CREATE FUNCTION store.use_two_phases() RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO shards.levels SELECT * FROM unnest('{}'::shards.levels[]);
 END $$;
 
--- For each INSERT from a query, unless a DELETE for that client comes first, as in a rebuild. Citus takes a shard that
--- it has read for unchanged after such an INSERT, and only warns when its commit fails. This DELETE matches no row,
--- so it needs none of the locks that would make others wait for this transaction.
+-- Call this before each INSERT from a query, unless a DELETE for that client comes first, as in a rebuild. Citus takes
+-- a shard that it has read for unchanged after such an INSERT, and only warns when its commit fails. This DELETE
+-- matches no row, so it needs none of the locks that would make others wait for this transaction.
 CREATE FUNCTION store.mark_as_written(client_ids bigint[]) RETURNS void
 LANGUAGE plpgsql SET plan_cache_mode = force_custom_plan SET "citus.max_adaptive_executor_pool_size" = 1
 SET "citus.enable_deadlock_prevention" = off AS $$

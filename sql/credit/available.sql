@@ -3,6 +3,7 @@
 -- A client is limited if prepaid, or postpaid with a limit. `unbilled` and `available` are null while a line
 -- cannot be priced or a VAT rate is missing.
 
+-- The holds that still count. One for a service ends once that has run, or is cancelled.
 CREATE FUNCTION credit.holds(of_client bigint, at timestamptz) RETURNS SETOF holds
 LANGUAGE sql STABLE AS $$
     SELECT * FROM holds AS hold
@@ -14,6 +15,7 @@ LANGUAGE sql STABLE AS $$
     ))
 $$;
 
+-- The client's position, given their unbilled usage with its VAT.
 CREATE FUNCTION credit.position_with(
     of_client bigint, at timestamptz, INOUT unbilled numeric,
     OUT balance numeric, OUT credit_limit numeric, OUT holds numeric, OUT available numeric, OUT is_limited boolean
@@ -32,7 +34,8 @@ BEGIN
     available := balance + coalesce(credit_limit, 0) - unbilled - holds;
 END $$;
 
--- It gives no named type: a running server's prepared statement would fail once that was installed again.
+-- Its result has no named type, since a running server's prepared statement would fail once that type was installed
+-- again.
 CREATE FUNCTION credit.position(
     of_client bigint, at timestamptz,
     OUT balance numeric, OUT credit_limit numeric, OUT unbilled numeric, OUT holds numeric, OUT available numeric,

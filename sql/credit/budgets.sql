@@ -16,7 +16,7 @@ LANGUAGE sql AS $$
         AND billing.is_ahead(kind, wording)
 $$;
 
--- With VAT.
+-- The sum of the budgeted lines, with VAT.
 CREATE FUNCTION credit.spent_this_period(of_client bigint, at timestamptz) RETURNS numeric
 LANGUAGE sql AS $$
     SELECT coalesce(sum(base + formulas.vat_on(base, vat_percent)), ledger.zero())

@@ -8,7 +8,8 @@ LANGUAGE sql STABLE AS $$
     LIMIT 1
 $$;
 
--- A pending order keeps its use, so that its activation cannot fail for lack of one.
+-- The clients who have used a promotion's code. A pending order counts as a use, so that its activation cannot fail for
+-- lack of one.
 CREATE FUNCTION credit.clients_with_code(of_promotion integer, at timestamptz) RETURNS SETOF bigint
 LANGUAGE sql STABLE AS $$
     SELECT client_id FROM redemptions WHERE promotion_id = of_promotion

@@ -13,7 +13,7 @@ WHERE closing_since IS NULL AND (
     OR id IN (SELECT client_id FROM projects WHERE projects.monthly_budget IS NOT NULL)
 );
 
--- Whoever ran out by `grace_ends_for` is to be suspended now.
+-- A client who ran out of credit by `grace_ends_for` has had their grace, and is to be suspended.
 CREATE FUNCTION credit.clients_with_news(client_ids bigint[], at timestamptz, grace_ends_for timestamptz)
 RETURNS SETOF bigint
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$

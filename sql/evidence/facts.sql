@@ -4,7 +4,7 @@ CREATE TYPE evidence.scope AS (
     client_id bigint, number text, close_number integer, period_ends date[], during tstzmultirange -- noqa: LT01
 );
 
--- The periods that the document bills or corrects. One by staff has none, and nor has one with only plans.
+-- The periods that the document bills or corrects. A document by staff has none, and nor has one with only plans.
 -- The documents of a reissue rest on the facts of the first invoice, so theirs is its scope.
 CREATE FUNCTION evidence.scope(of_client bigint, of_number text) RETURNS evidence.scope
 LANGUAGE plpgsql STABLE AS $$
@@ -34,6 +34,7 @@ BEGIN
     );
 END $$;
 
+-- Whether the document's close counted a fact with these stamps.
 CREATE FUNCTION evidence.knew(scope evidence.scope, recorded_in integer, voided_in integer) RETURNS boolean
 LANGUAGE sql IMMUTABLE
 RETURN recorded_in <= (scope).close_number AND coalesce(voided_in > (scope).close_number, true);
@@ -84,7 +85,8 @@ BEGIN
     );
 END $$;
 
--- Each is [at, source, id, action, meter, resource, value]. A gauge's go back to its last value.
+-- A service's events and transfers, each as [at, source, id, action, meter, resource, value]. Those of a gauge go back
+-- to when it was last set.
 CREATE FUNCTION evidence.facts(scope evidence.scope, of_ref text) RETURNS SETOF text
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
 DECLARE

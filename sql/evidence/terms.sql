@@ -41,7 +41,8 @@ BEGIN
     );
 END $$;
 
--- Those, their tariffs' pools, and their plans where these have prices that are not fixed with a term.
+-- The services' own items, their tariffs' pools, and their plans where these have prices that are not fixed with a
+-- term.
 CREATE FUNCTION evidence.item_ids(scope evidence.scope, list_ids integer[]) RETURNS integer[]
 LANGUAGE plpgsql STABLE AS $$
 BEGIN

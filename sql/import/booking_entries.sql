@@ -130,7 +130,8 @@ BEGIN
     END LOOP;
 END $$;
 
--- Gives how many stored entries gained details.
+-- Makes receipts of the money that came in, and matches those that leave no doubt. Gives how many stored entries gained
+-- details.
 CREATE FUNCTION import.book_incoming() RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -173,7 +174,7 @@ RETURN coalesce(
     )
 );
 
--- Gives notes for the sender.
+-- Books the direct debits that came back, and their fees. Gives notes for whoever sent the file.
 CREATE FUNCTION import.book_returns() RETURNS SETOF text
 LANGUAGE plpgsql AS $$
 DECLARE

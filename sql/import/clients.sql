@@ -109,7 +109,7 @@ CREATE FUNCTION import.vat_check(checked_on timestamptz) RETURNS text
 LANGUAGE sql STABLE
 RETURN 'Found valid on ' || rating.today(checked_on)::text || ', according to an imported file';
 
--- Gives the clients that are different afterwards.
+-- Updates the clients who are stored already, and gives the ids of those that changed.
 CREATE FUNCTION import.update_clients() RETURNS SETOF bigint
 LANGUAGE plpgsql AS $$
 BEGIN

@@ -26,6 +26,7 @@ LANGUAGE sql STABLE AS $$
     SELECT DISTINCT id FROM page WHERE id < statement.id
 $$;
 
+-- Marks as known each entry that a statement of the same format has shown, with the same digest and rank.
 CREATE FUNCTION import.recognise_by_wording() RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN

@@ -94,7 +94,7 @@ BEGIN
     DELETE FROM staged_entries WHERE statement IN (SELECT statement FROM staged_statements WHERE id IS NULL);
 END $$;
 
--- Gives how many there were.
+-- Stores the entries that are not known yet, and gives how many there were.
 CREATE FUNCTION import.store_new_entries() RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE

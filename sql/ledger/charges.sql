@@ -74,7 +74,9 @@ LANGUAGE sql STABLE AS $$
     elsewhere AS (
         SELECT
             document, original, vat_category, vat_percent, kept AS net,
-            CASE kept WHEN whole.net THEN whole.tax WHEN added.net THEN added.tax
+            CASE kept
+                WHEN whole.net THEN whole.tax
+                WHEN added.net THEN added.tax
                 ELSE formulas.vat_on(kept, vat_percent)
             END AS tax
         FROM added

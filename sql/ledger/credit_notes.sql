@@ -5,7 +5,7 @@
 --
 -- The second arises where a refund of an unpaid invoice lowered a later one, which is now being credited.
 
--- Takes up to `most` off what is due on a document, and then off its write-off. Gives the amount.
+-- Takes up to `most` off what is due on a document, and then off its write-off. Gives the amount taken off.
 CREATE FUNCTION ledger.relieve(note invoices, number text, most numeric) RETURNS numeric
 LANGUAGE plpgsql AS $$
 DECLARE

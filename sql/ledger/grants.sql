@@ -20,6 +20,7 @@ BEGIN
     END IF;
 END $$;
 
+-- Pays the open invoices of these clients with their grants.
 CREATE FUNCTION ledger.spend_grants(arrivals ledger.arrival[]) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -81,6 +81,7 @@ LANGUAGE sql AS $$
     SELECT FROM clients WHERE id = of_client FOR NO KEY UPDATE;
 $$;
 
+-- The same as `lock` for many clients, always in one order, so that two callers cannot deadlock.
 CREATE FUNCTION ledger.lock_all(client_ids bigint[]) RETURNS void
 LANGUAGE sql AS $$
     SELECT count(hold_off_close(id))

@@ -3,6 +3,7 @@
 --
 -- Evidence must stay as it was, so `as_of_id` leaves out the reissues made after the document with that id.
 
+-- The latest replacement of an invoice, or else its own number.
 CREATE FUNCTION ledger.current_number(of_client bigint, number text, as_of_id bigint DEFAULT NULL) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT coalesce(

@@ -5,7 +5,8 @@
 -- Money that has reached a client. `cause` is the payment or document that brought it.
 CREATE TYPE ledger.arrival AS (client_id bigint, cause text, amount numeric, day date, preferred text[]); -- noqa: LT01
 
--- With `only_preferred`, just to the invoices that each arrival names, and no more than it brought.
+-- Applies each client's credit to their open invoices. With `only_preferred`, it goes just to the invoices that each
+-- arrival names, and is no more than that arrival brought.
 CREATE FUNCTION ledger.apply_credit(arrivals ledger.arrival[], only_preferred boolean) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -43,6 +44,7 @@ BEGIN
     RETURN ARRAY(SELECT open FROM open_invoices AS open WHERE client_id = ANY (client_ids) AND webhooks.are_in_use());
 END $$;
 
+-- Tells the platform of those of these invoices that are no longer open.
 CREATE FUNCTION ledger.announce_paid(were_open open_invoices[]) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -70,7 +72,7 @@ BEGIN
     PERFORM ledger.resume_paid(client_ids, today);
 END $$;
 
--- For clients who share one day and cause.
+-- The same as `settle_all`, for clients who share one day and cause.
 CREATE FUNCTION ledger.settle(
     client_ids bigint[], day date, today date, cause text DEFAULT NULL, preferred text[] DEFAULT '{}'
 ) RETURNS void

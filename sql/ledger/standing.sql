@@ -1,6 +1,6 @@
 -- Ending a suspension for arrears.
 
--- A debt that staff gave up on was not paid, so the suspension becomes one that only they can end.
+-- Why a client stays suspended after a write-off: the debt was not paid, so only staff can end the suspension.
 CREATE FUNCTION ledger.write_off_reason() RETURNS text
 LANGUAGE sql IMMUTABLE
 RETURN 'a debt was written off';

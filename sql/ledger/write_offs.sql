@@ -28,8 +28,8 @@ BEGIN
     RETURN EXISTS (SELECT FROM ledger_entries WHERE client_id = of_client AND kind = 'write_off');
 END $$;
 
--- Makes up to `most` of these written-off invoices due again, or with none named of any, for money that is there to
--- pay it. Gives the amount.
+-- Makes up to `most` of these written-off invoices due again, because money is there to pay it. With no `numbers`, any
+-- of the client's invoices will do. Gives the amount.
 CREATE FUNCTION ledger.recover(of_client bigint, numbers text[], most numeric, day date) RETURNS numeric
 LANGUAGE plpgsql AS $$
 DECLARE

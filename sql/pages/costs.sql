@@ -1,4 +1,4 @@
--- Figures for a client's overview and for ordering, all read from the formulas.
+-- What a client has been charged and will be, and what one service costs. All of it is read from the formulas.
 
 -- The next invoice as it would be if nothing changed: running instances run on, and no more traffic comes.
 -- With nothing to bill for a month, it is the next renewal of a longer plan.

@@ -1,6 +1,6 @@
 -- What an accountant looks at before locking a month.
 
--- `link` is a page below /admin.
+-- Each matter that is still open in the month, with how many cases it has. `link` is a page below /admin.
 CREATE FUNCTION pages.unfinished(first_day date, until date) RETURNS TABLE (matter text, count bigint, link text)
 LANGUAGE sql STABLE AS $$
     SELECT *

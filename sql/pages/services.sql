@@ -20,10 +20,10 @@ BEGIN
 EXCEPTION WHEN data_exception THEN
     -- Someone's own text only looked like an instant.
     RETURN sentence;
-END
-$$;
+END $$;
 
--- Orders and services draw their ids from one sequence.
+-- One service, or one order that has not become a service. Both draw their ids from one sequence, so an id names only
+-- one of them.
 CREATE FUNCTION pages.service(of_client bigint, of_id bigint, at timestamptz)
 RETURNS TABLE (
     is_order boolean, name text, kind text, city text, state text, size jsonb,

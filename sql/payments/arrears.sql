@@ -1,7 +1,7 @@
 -- Who is overdue, and who is due another attempt on their card.
 
--- A debt under `minimum` cannot be charged, so it is not chased. The chase goes by the invoice with
--- which the overdue amount reaches that minimum. One that waits for a direct debit is not its client's to pay.
+-- Each client who is overdue, with the invoice that the chase goes by: the one with which the overdue amount reaches
+-- `minimum`. A smaller debt cannot be charged, so it is not chased. Nor is an invoice that waits for a direct debit.
 CREATE FUNCTION payments.overdue(today date, minimum numeric)
 RETURNS TABLE (client_id bigint, invoice text, due_on date, overdue numeric, reminders_sent integer, reminded_on date)
 LANGUAGE sql STABLE AS $$

@@ -1,5 +1,7 @@
 -- A bank receipt goes into suspense, and leaves it when it is matched to a client or classified.
 
+-- Locks a receipt and gives it, or refuses one in the wrong state. Any `wanted_state` but 'suspense' accepts every
+-- receipt that has left suspense, whether it was matched or classified.
 CREATE FUNCTION payments.receipt_in(wanted_state text, receipt_reference text) RETURNS bank_receipts
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -47,6 +49,7 @@ END $$;
 
 CREATE TYPE payments.match AS (receipt text, client_id bigint, preferred text[]); -- noqa: LT01
 
+-- Books each of these receipts that is still in suspense as its client's payment.
 CREATE FUNCTION payments.match_all(matches payments.match[], at timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -153,6 +156,7 @@ BEGIN
     PERFORM ledger.post(payments.classifying(receipt, new_state, greatest(receipt.received_on, receipt.unmatched_on)));
 END $$;
 
+-- Puts a matched or classified receipt back in suspense.
 CREATE FUNCTION payments.unmatch(receipt_reference text, reason text, at timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE

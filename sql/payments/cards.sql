@@ -1,6 +1,6 @@
 -- Booking what a gateway says of a charge: the payment, and its fee.
 
--- A charge that was made at the gateway itself has no attempt.
+-- `attempt_key` finds no attempt where the charge was made at the gateway itself.
 CREATE FUNCTION payments.receive_by_card(
     of_client bigint, by_gateway text, was_live boolean, charge_id text, paid numeric, at timestamptz, attempt_key text
 ) RETURNS void
@@ -30,7 +30,7 @@ LANGUAGE sql STABLE AS $$
     WHERE (client_id, kind) = (of_client, of_kind) AND split_part(entry.source_id, ' ', 1) = gateway_id
 $$;
 
--- A negative fee is one given back.
+-- Books a gateway's fee. A negative fee is one given back.
 CREATE FUNCTION payments.book_fee(of_client bigint, charge_id text, fee_id text, fee numeric, at timestamptz)
 RETURNS void
 LANGUAGE sql AS $$

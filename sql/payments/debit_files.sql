@@ -62,7 +62,7 @@ BEGIN
     RETURN new_id;
 END $$;
 
--- Takes one debit, or all of a file's that are under way. Gives their number.
+-- Withdraws one debit, or all of a file's that are under way. Gives how many there were.
 CREATE FUNCTION payments.withdraw_debits(debit_or_file text, reason text) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -1,6 +1,6 @@
 -- What statements say of direct debits: that they were collected, singly or as a file's sum, or that they came back.
 
--- A bank credits a file in full, and then takes back what is returned.
+-- What the bank has still to credit for a file. It credits a file in full, and then takes back what is returned.
 CREATE FUNCTION payments.expected_from(of_file text) RETURNS numeric
 LANGUAGE sql STABLE
 RETURN (

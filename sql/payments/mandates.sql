@@ -38,6 +38,7 @@ LANGUAGE sql STABLE AS $$
     )
 $$;
 
+-- What direct debits are collecting from a client, or will.
 CREATE FUNCTION payments.debited_amount(of_client bigint, at timestamptz) RETURNS numeric
 LANGUAGE plpgsql STABLE AS $$
 BEGIN

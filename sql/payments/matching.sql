@@ -42,7 +42,8 @@ BEGIN
     RETURN plain IN (SELECT compacted(word) FROM unnest(text || regexp_split_to_array(text, '\s')) AS word);
 END $$;
 
--- `is_from_bank` is for a text that the payer did not write, such as the bank's own reference.
+-- The documents whose numbers a text has. `is_from_bank` is for a text that the payer did not write, such as the bank's
+-- own reference.
 CREATE FUNCTION payments.invoices_named(text text, is_from_bank boolean DEFAULT false) RETURNS SETOF invoice_numbers
 LANGUAGE plpgsql STABLE STRICT ROWS 1 SET enable_seqscan = off SET jit = off AS $$
 DECLARE

@@ -3,7 +3,7 @@
 -- It pays the invoices that it names, written off or not, then the other open ones. What is left recovers other
 -- write-offs before it becomes credit, unless it is an automatic top-up, which the client did not choose to send.
 
--- Gives the invoices that the payment goes to first.
+-- Makes as much of the client's write-offs due again as the payment can pay. Gives the invoices that it goes to first.
 CREATE FUNCTION payments.recover_write_offs(payment ledger.arrival) RETURNS text[]
 LANGUAGE plpgsql AS $$
 DECLARE

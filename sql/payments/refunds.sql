@@ -19,7 +19,8 @@ LANGUAGE sql AS $$
         AND (SELECT method FROM payments WHERE client_id = of_client ORDER BY id DESC LIMIT 1) = 'card';
 $$;
 
--- With no amount, as much as can be. With no payment, by transfer, as for an opening balance. Gives the amount.
+-- With no amount, it refunds as much as it can. With no payment, it refunds by transfer, as for an opening balance.
+-- Gives the amount.
 CREATE FUNCTION payments.refund(
     of_client bigint, of_payment bigint, wanted numeric, why text, refund_key text, at timestamptz
 ) RETURNS numeric

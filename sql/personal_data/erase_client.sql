@@ -1,8 +1,8 @@
 -- Erases who a client was. Issued documents and the books stay whole, as tax law requires, and so does the usage
 -- that they rest on, without its file names.
 
--- A page's title may hold a name, so only its address is kept. A line loses its details where they
--- hold contact details, or are what the client typed. Whoever acted is erased as a person, or else stays.
+-- An action's page title may hold a name, so only the page's address is kept. A line loses its details where they hold
+-- contact details, or are what the client typed. The actor is left for `erase_person`.
 CREATE FUNCTION personal_data.erase_from_audit_log(of_client bigint, mention text, alias text) RETURNS void
 LANGUAGE sql AS $$
     UPDATE audit_log SET

@@ -22,7 +22,7 @@ RETURN EXISTS (
     WHERE folded(email) = folded(of_email)
 );
 
--- What they did stays in the audit log, under the alias that this gives. They must have left every client.
+-- The person must have left every client. What they did stays in the audit log, under the alias that this gives.
 CREATE FUNCTION personal_data.erase_person(of_email text) RETURNS text
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -1,5 +1,5 @@
--- How long each add-on was on in a period, with its price as at the start of the active part.
--- It has a row for each term of a plan that is paid ahead, and for each other part.
+-- How long each add-on was on in a period, with its price as at the start of the active part. An add-on has a row for
+-- each term of a plan that is paid ahead, and for each other part.
 
 CREATE FUNCTION rating.addon_times(of_client bigint, of_service bigint)
 RETURNS TABLE (addon_id integer, during tstzmultirange)

@@ -76,7 +76,7 @@ BEGIN
     WHERE period.starts_at <= fee.at AND fee.at < period.ends_at;
 END $$;
 
--- Those that fall in these periods.
+-- The upfront fees that fall in these periods.
 CREATE FUNCTION rating.upfront_rows(periods rating.period[]) RETURNS rating.upfront_row[]
 LANGUAGE plpgsql STABLE AS $$
 BEGIN

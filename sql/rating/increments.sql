@@ -13,6 +13,7 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN (greatest(extract(epoch FROM until - opened_at) * 1000000, 0)::bigint + seconds * 1000000 - 1)
     / (seconds * 1000000);
 
+-- The seconds of a session's increments that start between `starts_at` and `ends_at`.
 CREATE FUNCTION rating.billed_seconds(
     opened_at timestamptz, closed_at timestamptz, seconds bigint, starts_at timestamptz, ends_at timestamptz
 ) RETURNS bigint
@@ -27,7 +28,7 @@ CREATE FUNCTION rating.increment(sheet jsonb, kind_item integer) RETURNS bigint
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN greatest(rating.price(sheet, kind_item, 'increment_seconds'), 1)::bigint;
 
--- A plan's own, or else that of its kind.
+-- A plan's own length of increment, or else that of its kind of service.
 CREATE FUNCTION rating.plan_increment(sheet jsonb, of_plan integer, kind text) RETURNS bigint
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN coalesce(

@@ -1,4 +1,4 @@
--- Whether many rates become one line, which they did not under the first rules.
+-- Whether many rates of one kind become one line. They do not in a period that was closed under version 1 of the rules.
 -- It runs with its owner's rights, since the formulas use it.
 
 CREATE FUNCTION rating.merges_rates(of_service text, kind text, since date, until date) RETURNS boolean

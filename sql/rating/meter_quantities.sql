@@ -62,7 +62,7 @@ BEGIN
     FROM store.of_meter(of_client, of_service, meter, since, until);
 END $$;
 
--- Null where nothing was used, and for a meter of records or samples.
+-- What was counted of a meter in a range. Null where nothing was used, and for a meter of records or samples.
 CREATE FUNCTION rating.counted(period rating.period, meter meters, since timestamptz, until timestamptz)
 RETURNS SETOF numeric
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
@@ -86,7 +86,7 @@ RETURN (meter).scale * CASE
     ELSE 1
 END;
 
--- Such as GB-month.
+-- The unit that a meter's price is for, such as GB-month.
 CREATE FUNCTION rating.priced_unit(meter meters) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN coalesce((meter).unit || '-' || (meter).per, (meter).unit, (meter).per, 'unit');

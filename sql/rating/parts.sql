@@ -61,7 +61,7 @@ BEGIN
     );
 END $$;
 
--- Null where the service has none at that instant.
+-- The service's plan at an instant, or null where it has none.
 CREATE FUNCTION rating.plan_at(of_client bigint, of_service bigint, at timestamptz) RETURNS integer
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN

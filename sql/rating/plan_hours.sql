@@ -23,7 +23,8 @@ CREATE TYPE rating.plan_hours_row AS (
     fault text
 );
 
--- Null for none. A plan that is new in the period has the cap that it began with.
+-- The most that the part's plan costs in its period, or null. A plan that is new in the period has the cap that it
+-- began with.
 CREATE FUNCTION rating.monthly_cap(part rating.part) RETURNS numeric
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN

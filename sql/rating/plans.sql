@@ -9,6 +9,7 @@ CREATE VIEW rating.configurations_paid_ahead AS
 SELECT * FROM configurations
 WHERE plan_id IS NOT NULL AND (SELECT billing = 'ahead' FROM plans WHERE plans.id = plan_id);
 
+-- Whether any of these clients has ever had a plan that is paid ahead.
 CREATE FUNCTION rating.has_plans(client_ids bigint[]) RETURNS boolean
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
@@ -69,7 +70,7 @@ CREATE TYPE rating.plan_part AS (
     discount_agreement_id integer
 );
 
--- Those that have fallen due, and are not settled.
+-- A service's plan parts that have fallen due, and are not settled.
 CREATE FUNCTION rating.plan_parts_of(service rating.service_lives, has_agreements boolean, closed_after date)
 RETURNS SETOF rating.plan_part
 LANGUAGE sql STABLE AS $$
@@ -183,7 +184,7 @@ BEGIN
     );
 END $$;
 
--- All that a service has had, whatever the scope.
+-- All the plan parts that a service has had, whatever the scope.
 CREATE FUNCTION rating.plan_history(of_client bigint, of_service bigint) RETURNS SETOF rating.plan_part
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = public, pg_temp
 SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$

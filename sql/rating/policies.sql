@@ -57,7 +57,8 @@ BEGIN
     ) USING records, local_times, prices;
 END $$;
 
--- A digest of all but the record that decides its amount. A function's name is a digest of its body.
+-- A digest of a policy and its prices, which with a record decide its amount. A function's name is a digest of its
+-- body.
 CREATE FUNCTION rating.terms_of(function_name text, prices jsonb) RETURNS uuid
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN left(encode(sha256(convert_to(function_name || prices::text, 'UTF8')), 'hex'), 32)::uuid;

@@ -1,6 +1,7 @@
 -- A service is priced by its agreed list, then by the list that this overrides, and so on to `default`.
 -- A list with windows counts only inside them.
 
+-- The lists that price a service at an instant, from its own to `default`, whose id is 1.
 CREATE FUNCTION rating.list_chain(list integer, at timestamptz, heeds_windows boolean DEFAULT true)
 RETURNS integer[]
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$

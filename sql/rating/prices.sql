@@ -31,7 +31,7 @@ BEGIN
     RETURN sheet;
 END $$;
 
--- Null where the sheet does not have it.
+-- A term's value on a sheet, or null where the sheet does not have it.
 CREATE FUNCTION rating.stated(sheet jsonb, item integer, term text) RETURNS jsonb
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN sheet -> (item::text || term);
@@ -40,7 +40,7 @@ CREATE FUNCTION rating.price(sheet jsonb, item integer, term text) RETURNS numer
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN coalesce(rating.stated(sheet, item, term)::numeric, 0);
 
--- Null where the item has none.
+-- An item's tiers, or null where it has none.
 CREATE FUNCTION rating.tiers(sheet jsonb, item integer, term text DEFAULT 'tiers') RETURNS jsonb
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN nullif(rating.stated(sheet, item, term), '0');

@@ -16,7 +16,7 @@ CREATE FUNCTION rating.as_of() RETURNS timestamptz
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN coalesce(nullif(current_setting('tarifa.as_of', true), '')::timestamptz, now());
 
--- The dates on which a period can end that has some of a mark's time.
+-- The dates on which a period can end if it overlaps the mark's time.
 CREATE FUNCTION rating.marked_ends(mark late_marks, cycle text, zone text) RETURNS daterange
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 DECLARE

@@ -10,7 +10,7 @@ CREATE FUNCTION rating.microseconds(at timestamptz) RETURNS bigint
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN (extract(epoch FROM at - '1970-01-01T00:00:00Z') * 1000000)::bigint;
 
--- Null where no price is known.
+-- The price in force at an instant, or null where none is known.
 CREATE FUNCTION rating.spot_price(of_plan integer, of_city integer, moment timestamptz) RETURNS numeric
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN (

@@ -2,7 +2,7 @@
 -- `daily_sums`, less the events of the first and last day that lie outside it, plus those that are not summed yet.
 -- Read `sums` and `unsummed_from` in one statement, or an event that is summed meanwhile would count twice or never.
 
--- A transfer's meter is 0.
+-- The events of one counter, or with the meter 0 the transfers.
 CREATE FUNCTION rating.counted_events(
     of_client bigint, of_service bigint, meter integer, since timestamptz, until timestamptz
 ) RETURNS TABLE (action text, at timestamptz, value numeric)
@@ -32,7 +32,9 @@ CREATE FUNCTION rating.sum_of_days(
 LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN
     RETURN (
-        SELECT coalesce(sum(CASE WHEN first_at >= since AND last_at < until THEN total ELSE total
+        SELECT coalesce(sum(CASE
+            WHEN first_at >= since AND last_at < until THEN total
+            ELSE total
             - rating.sum_of_events(client_id, service_id, meter_id, action, first_at, since)
             - rating.sum_of_events(client_id, service_id, meter_id, action, until, last_at + interval '1 microsecond')
         END), 0)

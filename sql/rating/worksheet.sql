@@ -22,6 +22,7 @@ RETURN CASE
     ELSE '{}'
 END;
 
+-- Sets one section of the worksheet.
 CREATE FUNCTION rating.put(section text, rows_as_text text) RETURNS text
 LANGUAGE sql
 RETURN set_config('tarifa.worksheet_' || section, coalesce(rows_as_text, '{}'), true);

@@ -1,4 +1,4 @@
--- The books.
+-- The ledger's entries and balances, what clients owe and were granted, and when the books were locked.
 
 CREATE OR REPLACE VIEW reports.journal AS
 SELECT

@@ -2,7 +2,7 @@
 
 DO $$
 DECLARE
-    -- Setting up fills the first two lines. Merely starting a command or the server fills the last.
+    -- Setting up fills the tables on the first two lines. Merely starting a command or the server fills the others.
     without_data constant text[] := '{
         __diesel_schema_migrations, installed_sql, buckets, countries, eu_vat_area, ledger_accounts, party_kinds,
         catalog_items, price_terms, price_lists, price_sheets, window_horizon,

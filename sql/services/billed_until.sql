@@ -1,6 +1,7 @@
 -- `billed_until` is the instant up to which another system billed a service.
 
--- A term is billed by whole days, and some systems write the end of a day as 23:59.
+-- Why a plan cannot be taken over from this instant, if it cannot. A term is billed by whole days, and some systems
+-- write the end of a day as 23:59.
 CREATE FUNCTION services.billed_until_fault(plan text, billed_until timestamptz) RETURNS text
 LANGUAGE sql STABLE
 RETURN CASE WHEN services.is_paid_ahead(plan) AND (billed_until AT TIME ZONE rating.time_zone())::time >= '23:59'
@@ -44,7 +45,7 @@ BEGIN
     RETURN service.billed_until;
 END $$;
 
--- As the close with this number knew it.
+-- The service's `billed_until` as the close with this number knew it.
 CREATE FUNCTION services.billed_until_in(service services, close_number integer) RETURNS timestamptz
 LANGUAGE sql STABLE AS $$
     SELECT CASE WHEN first_change.id IS NULL THEN service.billed_until ELSE first_change.earlier END

@@ -50,6 +50,7 @@ LANGUAGE sql AS $$
     WHERE id = of_order
 $$;
 
+-- Whether a held event is for this order's ref, and from between its placing and `until`.
 CREATE FUNCTION services.came_while_pending(held held_events, own orders, until timestamptz) RETURNS boolean
 LANGUAGE sql STABLE
 RETURN folded(btrim((held).subject)) = folded((own).ref)

@@ -35,7 +35,7 @@ BEGIN
         services.outside_life(at, service.started_at, service.cancelled_at),
         CASE WHEN at = service.started_at THEN 'that is the instant when it started' END,
         (
-            -- It would undo this change from its own start.
+            -- A later configuration would undo this change when it starts.
             SELECT format('it has a configuration from %s; void that resize first', rating.in_utc(min(starts_at)))
             FROM configurations
             WHERE (client_id, service_id) = (of_client, of_service) AND starts_at >= at AND voided_at IS NULL

@@ -19,8 +19,8 @@ CREATE FUNCTION store.begin_import() RETURNS void
 LANGUAGE sql
 RETURN pg_advisory_xact_lock(hashtext('tarifa'), hashtext('usage import'));
 
--- Waits for one that is under way, and keeps the next from starting until commit. Whoever rebuilds several services
--- does this first, or they would hold some of them for as long as they wait for the others.
+-- Waits for an import that is under way, and keeps the next from starting until commit. Whoever rebuilds several
+-- services does this first, or they would hold some of them for as long as they wait for the others.
 CREATE FUNCTION store.await_import() RETURNS void
 LANGUAGE sql
 RETURN pg_advisory_xact_lock_shared(hashtext('tarifa'), hashtext('usage import'));

@@ -8,7 +8,7 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
     WHERE (client_id, service_id) = (of_client, of_service) AND opened_at >= since AND opened_at < until
 $$;
 
--- The last that stands, of those that had opened by then.
+-- The latest that is not void, of those that had opened by then.
 CREATE FUNCTION store.last_imported_session(of_client bigint, of_service bigint, moment timestamptz)
 RETURNS SETOF imported_sessions
 LANGUAGE sql STABLE PARALLEL SAFE AS $$

@@ -33,7 +33,7 @@ LANGUAGE sql STABLE PARALLEL SAFE AS $$
         AND action IN ('start', 'stop', 'missing') AND voided_at IS NULL
 $$;
 
--- The one that stands, and any that were voided.
+-- The events with this source and id: the one that counts, and any that were voided.
 CREATE FUNCTION store.named(of_client bigint, of_source text, of_id text) RETURNS SETOF events
 LANGUAGE sql STABLE PARALLEL SAFE AS $$
     SELECT * FROM events WHERE (client_id, source, id) = (of_client, of_source COLLATE "C", of_id COLLATE "C")
@@ -42,7 +42,7 @@ $$;
 -- An event that has arrived, with its place in its batch.
 CREATE TYPE store.arrival AS (place bigint, client_id bigint, source text, id text, digest bigint);
 
--- The places of those that are stored with the same content.
+-- The places of those arrivals that are stored already, with the same content.
 CREATE FUNCTION store.known(arrivals store.arrival[]) RETURNS TABLE (place bigint, is_void boolean)
 LANGUAGE sql STABLE AS $$
     SELECT place, voided_at IS NOT NULL

@@ -39,7 +39,7 @@ LANGUAGE sql STABLE AS $$
     CROSS JOIN LATERAL (SELECT * FROM store.starts_and_stops(span.client_id, span.service_id, since) OFFSET 0) AS event
 $$;
 
--- Those that stand, from the last that opened before each span.
+-- The imported sessions that are not void, from the last that opened before each span.
 CREATE FUNCTION store.imported_sessions_in(spans store.span[]) RETURNS SETOF imported_sessions
 LANGUAGE sql STABLE AS $$
     SELECT imported.*

@@ -11,7 +11,8 @@ RETURN ROW(
     NULL, NULL, NULL
 )::events;
 
--- Gives those that were not there yet. They come in order of key, so that two batches cannot deadlock.
+-- Stores events, and gives those that were not there yet. They must come in order of key, so that two batches cannot
+-- deadlock.
 CREATE FUNCTION store.add(arrived events[]) RETURNS SETOF events
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
@@ -21,7 +22,7 @@ BEGIN
     RETURNING *;
 END $$;
 
--- Gives how many still stood.
+-- Voids these events, and gives how many were not void yet.
 CREATE FUNCTION store.void(of_client bigint, of_service bigint, sources text[], ids text[], reason text) RETURNS bigint
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -34,7 +35,7 @@ BEGIN
     RETURN voided;
 END $$;
 
--- Of imported transfers too.
+-- Erases the file names of a client's transfers, those from events and those from files.
 CREATE FUNCTION store.erase_file_names(of_client bigint) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN

@@ -37,6 +37,7 @@ BEGIN
     );
 END $$;
 
+-- Checks events that were just stored or voided, and brings late marks, sums, sessions and levels up to date.
 CREATE FUNCTION usage.follow_events(changed events[], is_new boolean) RETURNS void
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE

@@ -1,7 +1,8 @@
 -- Marks the clients whose closed periods an event has changed, and says how far that change reaches.
 -- A close does not rely on the reach. It only spares a balance the periods after it, and `tarifa check` tests it.
 
--- The end of the session that touches an instant, or else the instant. A fact from then changes no later one.
+-- The end of the session that touches an instant, or else the instant. A start or stop at that instant changes nothing
+-- after it.
 CREATE FUNCTION usage.sessions_settle_at(of_client bigint, of_service bigint, at timestamptz) RETURNS timestamptz
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -53,7 +53,7 @@ BEGIN
     PERFORM FROM service_refs WHERE service_id = ANY (service_ids) ORDER BY service_id FOR UPDATE;
 END $$;
 
--- Those that an import has claimed. It cannot claim the others until this transaction ends.
+-- Those of these services that an import has claimed. It cannot claim the others until this transaction ends.
 CREATE FUNCTION usage.claimed(service_ids bigint[]) RETURNS bigint[]
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -19,6 +19,7 @@ RETURN services.configuration_of(coalesce(
     (others - '{plan, plan_price}'::text[]) || (message).flavor
 ));
 
+-- Adds the service for a machine, from the first notification about it.
 CREATE FUNCTION usage.add_machine(first nova_messages) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -59,8 +60,8 @@ BEGIN
     );
 END $$;
 
--- A plan that staff chose is left alone, and so is an instant at which they voided a resize. A plan that has had a
--- flavor stays until the machine has another flavor.
+-- Resizes a service to the flavor in a notification. A plan that staff chose is left alone, and so is an instant at
+-- which they voided a resize. A plan that has had a flavor stays until the machine has another flavor.
 CREATE FUNCTION usage.fit_flavor(service services.directory, at timestamptz, message nova_messages) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE

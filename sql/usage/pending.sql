@@ -41,6 +41,7 @@ LANGUAGE sql STABLE AS $$
     GROUP BY type, kind, resource
 $$;
 
+-- Voids an activated order's early events, and stores the state that they left as events at the service's start.
 CREATE FUNCTION usage.carry_over(own orders, now timestamptz) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -1,7 +1,7 @@
 -- The one way in for events. Each is accepted, a duplicate, or held; or else one is malformed, and the caller
 -- rolls back. An event is known by its client, source and id, and the first content stands until it is voided.
 
--- With any `must_wait`, the caller rolls back too. Those are the subjects that live intake cannot serve at once.
+-- `must_wait` has the subjects that live intake cannot serve at once. Where there are any, the caller rolls back too.
 CREATE TYPE usage.receipt AS (
     accepted bigint, duplicates bigint, held bigint, fault_position bigint, fault text, must_wait text[] -- noqa: LT01
 );

@@ -10,7 +10,7 @@ CREATE TYPE usage.change AS (
     client_id bigint, service_id bigint, meter_id integer, resource text COLLATE "C", since timestamptz
 );
 
--- Each service is named once.
+-- `spans` may name each service only once.
 CREATE FUNCTION usage.rebuild_sessions(spans store.span[]) RETURNS void
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 DECLARE

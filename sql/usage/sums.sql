@@ -52,8 +52,8 @@ BEGIN
     );
 END $$;
 
--- Gives false where a close or an import has the bucket for longer than is worth waiting.
--- Like a close, it reads while live intake goes on, and then reads again for the clients who were disturbed.
+-- Sums a bucket's events up to `until`. Gives false where a close or an import has the bucket for longer than is worth
+-- waiting. Like a close, it reads while live intake goes on, and then reads again for the clients who were disturbed.
 CREATE FUNCTION usage.sum_up(bucket integer, until timestamptz) RETURNS boolean
 LANGUAGE plpgsql SET lock_timeout = '2s' AS $$
 DECLARE

@@ -1,6 +1,6 @@
 -- Usage that is kept but not billed: held until its cause goes, or ignored since it changes nothing.
 
--- These two lend their owner's rights, since an accountant cannot read `store`.
+-- This and `facts_since` run with their owner's rights, since an accountant cannot read `store`.
 CREATE FUNCTION usage.standing_event(of_client bigint, of_source text, of_id text) RETURNS SETOF events
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = public, pg_temp ROWS 1 AS $$
     SELECT * FROM store.named(of_client, of_source, of_id) WHERE voided_at IS NULL

@@ -7,7 +7,7 @@ BEGIN
     RETURN EXISTS (SELECT FROM webhooks WHERE removed_at IS NULL);
 END $$;
 
--- One message for each payload. It gains the names of its client.
+-- Sends one message for each payload, to which it adds its client's email and ids.
 CREATE FUNCTION webhooks.announce_many(message_type text, client_ids bigint[], payloads jsonb[]) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
