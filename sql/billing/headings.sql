@@ -57,5 +57,6 @@ $$;
 CREATE FUNCTION billing.with_heading(document invoices, client clients, country text, vat_id text, at timestamptz)
 RETURNS invoices
 LANGUAGE sql STABLE AS $$
-    SELECT jsonb_populate_record(document, to_jsonb(heading)) FROM billing.heading(client, country, vat_id, at) AS heading
+    SELECT jsonb_populate_record(document, to_jsonb(heading))
+    FROM billing.heading(client, country, vat_id, at) AS heading
 $$;

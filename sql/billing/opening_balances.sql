@@ -68,7 +68,8 @@ BEGIN
     PERFORM ledger.settle(ARRAY[of_client], today, today, 'Opening balance', billing.opening_statements(of_client));
 
     PERFORM billing.carry_over(ARRAY[ROW(
-        of_client, concat_ws('-', 'OPENING', of_client, nullif(cardinality(billing.opening_statements(of_client)) + 1, 1)),
+        of_client,
+        concat_ws('-', 'OPENING', of_client, nullif(cardinality(billing.opening_statements(of_client)) + 1, 1)),
         today, NULL, more_debt, entry.description
     )::billing.debt])
     WHERE more_debt > 0;

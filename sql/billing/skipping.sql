@@ -33,7 +33,8 @@ BEGIN
     FROM invoice_numbers, substring(substr(number, length(series.prefix) + 1), '^[0-9]{1,9}$') AS digits
     WHERE number = billing.document_number(series, digits::integer) AND digits::integer >= next_counter;
 
-    UPDATE invoice_series SET first_counter = next_counter, last_counter = next_counter - 1 WHERE prefix = series.prefix;
+    UPDATE invoice_series SET first_counter = next_counter, last_counter = next_counter - 1
+    WHERE prefix = series.prefix;
 END $$;
 
 -- With a reason it skips numbers, and without one it starts the series. Gives the next number as a document will show

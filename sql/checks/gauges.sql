@@ -16,7 +16,8 @@ LANGUAGE sql STABLE AS $$
         (SELECT count(*) FROM jobs WHERE has_failed)
     ),
     (
-        'late_periodic_jobs', 'Periodic jobs, such as the scheduled close, that are over an hour from when they are due.',
+        'late_periodic_jobs',
+        'Periodic jobs, such as the scheduled close, that are over an hour from when they are due.',
         (SELECT count(*) FROM checks.late_jobs(at))
     ),
     (

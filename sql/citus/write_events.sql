@@ -84,6 +84,7 @@ CREATE OR REPLACE FUNCTION store.erase_file_names(of_client bigint) RETURNS void
 LANGUAGE plpgsql SET plan_cache_mode = auto AS $$
 BEGIN
     PERFORM store.use_two_phases();
-    UPDATE shards.events SET resource = '' WHERE client_id = of_client AND action IN ('read', 'write') AND resource <> '';
+    UPDATE shards.events SET resource = ''
+    WHERE client_id = of_client AND action IN ('read', 'write') AND resource <> '';
     UPDATE shards.transfers SET file_name = NULL WHERE client_id = of_client AND file_name IS NOT NULL;
 END $$;

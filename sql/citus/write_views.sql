@@ -7,7 +7,9 @@ CREATE FUNCTION store.begin_gathering() RETURNS trigger
 LANGUAGE plpgsql AS $$
 BEGIN
     IF to_regclass('pg_temp.changed') IS NOT NULL THEN
-        PERFORM refuse(TG_NAME, 'on Citus, each insert or update of sessions or transfers needs a statement of its own');
+        PERFORM refuse(
+            TG_NAME, 'on Citus, each insert or update of sessions or transfers needs a statement of its own'
+        );
     END IF;
     EXECUTE format('CREATE TEMPORARY TABLE changed (LIKE %I) ON COMMIT DROP', TG_TABLE_NAME);
     RETURN NULL;

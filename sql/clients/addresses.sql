@@ -47,6 +47,8 @@ END);
 CREATE FUNCTION clients.change_address(of_client bigint, given jsonb) RETURNS void
 LANGUAGE sql AS $$
     UPDATE clients AS client
-    SET (address, street, postcode, city) = (SELECT address, street, postcode, city FROM clients.readdressed(client, given))
+    SET (address, street, postcode, city) = (
+        SELECT address, street, postcode, city FROM clients.readdressed(client, given)
+    )
     WHERE id = of_client
 $$;

@@ -21,7 +21,9 @@ CREATE FUNCTION credit.spent_this_period(of_client bigint, at timestamptz) RETUR
 LANGUAGE sql AS $$
     SELECT coalesce(sum(base + formulas.vat_on(base, vat_percent)), ledger.zero())
     FROM (
-        SELECT vat_percent, sum(amount) AS base FROM credit.budgeted_lines(of_client, at) GROUP BY period_end, vat_percent
+        SELECT vat_percent, sum(amount) AS base
+        FROM credit.budgeted_lines(of_client, at)
+        GROUP BY period_end, vat_percent
     ) AS rate
 $$;
 

@@ -102,7 +102,9 @@ BEGIN
 
     UNION ALL
 
-    SELECT line, 'closed_at', rating.in_utc(closed_at), 'this session was voided; restore it with `tarifa amend session`'
+    SELECT
+        line, 'closed_at', rating.in_utc(closed_at),
+        'this session was voided; restore it with `tarifa amend session`'
     FROM changed_sessions
     WHERE is_void;
 

@@ -111,7 +111,8 @@ DECLARE
     debit direct_debits;
 BEGIN
     PERFORM ledger.lock(payer_id) FROM direct_debits WHERE id = debit_id;
-    UPDATE direct_debits SET returned_on = day WHERE id = debit_id AND returned_on IS NULL RETURNING * INTO STRICT debit;
+    UPDATE direct_debits SET returned_on = day WHERE id = debit_id AND returned_on IS NULL
+    RETURNING * INTO STRICT debit;
     PERFORM payments.heed_return_reason(debit.id, reason);
     debit.return_reason := reason;
 

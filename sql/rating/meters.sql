@@ -112,7 +112,8 @@ BEGIN
     ) AS policy ON true
     CROSS JOIN LATERAL (
         SELECT
-            coalesce(first_at >= span.starts_at AND last_at < span.ends_at AND terms = policy.terms, false) AS is_usable,
+            coalesce(first_at >= span.starts_at AND last_at < span.ends_at AND terms = policy.terms, false)
+                AS is_usable,
             sum(records) AS records,
             sum(amount) AS amount,
             array_agg(hour) AS hours

@@ -21,7 +21,9 @@ LANGUAGE sql AS $$
     ON CONFLICT (client_id, folded(name)) DO NOTHING;
 
     DELETE FROM project_services
-    WHERE (client_id, service_id) IN (SELECT client_id, service_id FROM service_refs WHERE service_id = ANY (service_ids));
+    WHERE (client_id, service_id) IN (
+        SELECT client_id, service_id FROM service_refs WHERE service_id = ANY (service_ids)
+    );
 
     INSERT INTO project_services (client_id, service_id, project_id)
     SELECT ref.client_id, service_id, project.id

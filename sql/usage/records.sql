@@ -42,7 +42,9 @@ BEGIN
     ) AS span
     CROSS JOIN LATERAL rating.prices_for(of_client, of_service, city_id, of_client IS NOT NULL, starts_at) AS sheet
     LEFT JOIN LATERAL (
-        SELECT *, rating.terms_of(function_name, prices) AS terms FROM rating.policy(sheet, meter_id, starts_at) OFFSET 0
+        SELECT *, rating.terms_of(function_name, prices) AS terms
+        FROM rating.policy(sheet, meter_id, starts_at)
+        OFFSET 0
     ) AS policy ON true
     CROSS JOIN LATERAL rating.run_policy_on_each(policy.function_name, policy.prices, span.records, span.local_times)
         AS result;

@@ -47,7 +47,9 @@ DECLARE
     zone text := rating.time_zone();
 BEGIN
     RETURN ARRAY(
-        SELECT ROW(client_id, service_id, meter_id, action, NULL, day, first_at, last_at, NULL, total)::usage.event_group
+        SELECT ROW(
+            client_id, service_id, meter_id, action, NULL, day, first_at, last_at, NULL, total
+        )::usage.event_group
         FROM store.daily_totals(wanted, since, until, zone)
     );
 END $$;

@@ -15,7 +15,9 @@ BEGIN
         SELECT
             position, 'msg_' || replace(gen_random_uuid()::text, '-', '') AS id, clock_timestamp() AS at,
             data || (
-                SELECT jsonb_build_object('client', email, 'client_id', clients.public_id(id), 'external_id', external_id)
+                SELECT jsonb_build_object(
+                    'client', email, 'client_id', clients.public_id(id), 'external_id', external_id
+                )
                 FROM clients
                 WHERE id = given.client_id
             ) AS data
@@ -71,7 +73,9 @@ $$;
 
 CREATE FUNCTION webhooks.announce_credit(message_type text, of_client bigint, credit_left numeric) RETURNS void
 LANGUAGE sql AS $$
-    SELECT webhooks.announce(message_type, of_client, jsonb_build_object('left', credit_left::text, 'currency', currency))
+    SELECT webhooks.announce(message_type, of_client, jsonb_build_object(
+        'left', credit_left::text, 'currency', currency
+    ))
     FROM installation
 $$;
 
