@@ -13,8 +13,8 @@ mod pool;
 pub mod queue;
 pub mod replica;
 pub mod restore;
-#[rustfmt::skip]
 pub mod rows;
+#[rustfmt::skip]
 pub mod schema;
 mod session;
 pub mod siblings;

@@ -88,7 +88,10 @@ impl<'a> Query<'a> {
         Ok(self.0.get_result(connection)?)
     }
 
-    pub fn optional<Row: QueryableByName<Pg> + 'static>(self, connection: &mut PgConnection) -> Result<Option<Row>> {
+    pub fn optional<Row: QueryableByName<Pg> + 'static>(
+        self,
+        connection: &mut PgConnection,
+    ) -> Result<Option<Row>> {
         Ok(self.0.get_result(connection).optional()?)
     }
 }
