@@ -250,7 +250,6 @@ fn sql_type(kind: Kind) -> &'static str {
         Kind::Label
         | Kind::Text
         | Kind::Email
-        | Kind::StoredEmail
         | Kind::Client
         | Kind::Country
         | Kind::Parsed(_)

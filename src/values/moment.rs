@@ -115,7 +115,7 @@ fn parse_date(text: &str, order: Option<DateOrder>, remedy: &str) -> Result<Naiv
         [digits] if digits.len() == 8 && digits.is_ascii() => {
             date_of(&digits[..4], &digits[4..6], &digits[6..])
         }
-        [year, month, day] if year.len() == 4 && !is_named(year) && !day.is_empty() && day.len() <= 2 => {
+        [year, month, day] if year.len() == 4 && !is_named(year) && day.len() <= 2 => {
             date_of(year, month, day)
         }
         [day, month, year] if is_named(month) => date_of(year, month, day),

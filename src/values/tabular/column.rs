@@ -31,9 +31,7 @@ pub enum Kind {
     Text,
     /// An address that mail can be sent to.
     Email,
-    /// An address that names someone who exists. Version 0.1.0 stored some that no mail can reach.
-    StoredEmail,
-    /// A client's email or id.
+    /// A client's email or id. The email need not be deliverable, since version 0.1.0 stored some that are not.
     Client,
     Country,
     Choice(&'static [&'static str]),
@@ -178,15 +176,11 @@ impl Kind {
         }
         match self {
             Self::Client if text.starts_with("cl_") => Ok(Value::Text(text.to_owned())),
-            Self::Email | Self::StoredEmail | Self::Client if !text.validate_email() => {
-                Err("it is not an email address".into())
-            }
+            Self::Email | Self::Client if !text.validate_email() => Err("it is not an email address".into()),
             Self::Email if !has_valid_local_part(text) => {
                 Err("it is not an email address: look at the dots and signs before the @".into())
             }
-            Self::Label | Self::Text | Self::Email | Self::StoredEmail | Self::Client => {
-                Ok(Value::Text(text.to_owned()))
-            }
+            Self::Label | Self::Text | Self::Email | Self::Client => Ok(Value::Text(text.to_owned())),
             Self::Country => Ok(Value::Text(text.to_uppercase())),
             Self::Parsed(parse) => parse(text).map(Value::Text),
             Self::Choice(choices) => match choices.iter().find(|choice| choice.eq_ignore_ascii_case(text)) {
