@@ -123,15 +123,12 @@ impl Column {
             }
             Cell::Text(_) => conventions.decimal_mark,
         };
+        let conventions = Conventions { decimal_mark: mark, ..conventions };
         if !self.is_money {
-            return self.kind.read(text, Conventions { decimal_mark: mark, ..conventions }).map(Some);
+            return self.kind.read(text, conventions).map(Some);
         }
-        self.kind
-            .read(
-                &without_currency(&self.with_plain_sign(text), currency)?,
-                Conventions { decimal_mark: mark, ..conventions },
-            )
-            .map(Some)
+        let amount = without_currency(&self.with_plain_sign(text), currency)?;
+        self.kind.read(&amount, conventions).map(Some)
     }
 }
 

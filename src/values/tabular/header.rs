@@ -60,15 +60,12 @@ impl Header {
 
         let mut chosen = header.remembered.clone().unwrap_or_default().sources;
         chosen.extend(options.columns.iter().cloned());
-        let choose = |header: &mut Self| {
-            for (column, source) in columns.iter().zip(&mut header.sources) {
-                if let Some(written) = chosen.get(column.name) {
-                    *source = Source::written(written, &simple).unwrap_or_default();
-                    header.origin = Origin::Chosen;
-                }
+        for (column, source) in columns.iter().zip(&mut header.sources) {
+            if let Some(written) = chosen.get(column.name) {
+                *source = Source::written(written, &simple).unwrap_or_default();
+                header.origin = Origin::Chosen;
             }
-        };
-        choose(&mut header);
+        }
         let is_incomplete = !header.missing(columns).is_empty();
         let wants_suggestions = is_incomplete || options.accept_columns && header.origin == Origin::Chosen;
         let has_amount = header.has("amount", columns);
@@ -214,6 +211,11 @@ impl Header {
         } else if self.origin == Origin::Chosen {
             return Ok(());
         }
+        self.check_extra_columns(columns)
+    }
+
+    /// Refuses an extra column that repeats one of ours, or that looks like a misspelling of one.
+    fn check_extra_columns(&self, columns: &[Column]) -> Result<()> {
         for (_, name) in self.extra() {
             let simple = simplified(name);
             if columns.iter().any(|column| simplified(column.name) == simple) {

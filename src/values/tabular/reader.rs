@@ -22,6 +22,10 @@ use crate::values::text_file;
 
 pub const MAX_FILE_BYTES: u64 = 4 << 30;
 
+const SURPLUS_CELL: &str = "the row has more cells than the header; quote a value that holds the separator";
+const BARRED_COLUMN: &str =
+    "your role may not set this; empty the column, or ask an admin to import the file";
+
 /// Settles what a file cannot settle by itself.
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct ReadOptions {
@@ -131,9 +135,9 @@ impl Table {
     }
 
     pub fn layout(&self) -> Layout {
-        let (mut layout, Conventions { date_order, decimal_mark, .. }) =
-            (self.header.layout(self.columns), self.conventions);
-        (layout.mapping.date_order, layout.mapping.decimal_mark) = (date_order, decimal_mark);
+        let mut layout = self.header.layout(self.columns);
+        layout.mapping.date_order = self.conventions.date_order;
+        layout.mapping.decimal_mark = self.conventions.decimal_mark;
         layout
     }
 
@@ -187,17 +191,20 @@ impl Table {
                 faults.push(Fault { line, column: column.into(), value: value.into(), cause });
             };
             let text_at = |position: usize| cells.get(position).map_or("", Cell::text);
-            if let Some(surplus) = (header.width()..cells.len()).find(|at| is_delimited && !text_at(*at).is_empty()) {
-                let cause = "the row has more cells than the header; quote a value that holds the separator";
-                fault(&(surplus + 1).to_string(), text_at(surplus), cause.into());
+            let surplus = (header.width()..cells.len()).find(|at| is_delimited && !text_at(*at).is_empty());
+            if let Some(surplus) = surplus {
+                fault(&(surplus + 1).to_string(), text_at(surplus), SURPLUS_CELL.into());
                 return Ok(!faults.is_full());
             }
             let mapped = Vec::from_iter(header.sources.iter().map(|source| source.cell(cells)));
             let texts = Vec::from_iter(mapped.iter().map(Cell::text));
             row += 1;
-            if signs.is_some() && totals::is_total(columns, &texts, cells.iter().map(Cell::text), row == last_row)
-                || qualifiers.iter().any(|(position, _, qualifier)| qualifier.leaves_row_out(text_at(*position)))
-            {
+            let is_total = signs.is_some()
+                && totals::is_total(columns, &texts, cells.iter().map(Cell::text), row == last_row);
+            let is_unbooked = qualifiers
+                .iter()
+                .any(|(position, _, qualifier)| qualifier.leaves_row_out(text_at(*position)));
+            if is_total || is_unbooked {
                 left_out.push(line);
                 return Ok(true);
             }
@@ -206,19 +213,20 @@ impl Table {
             for (column, cell) in columns.iter().zip(&mapped) {
                 match column.read(cell, conventions, currency) {
                     Ok(Some(_)) if barred_columns.contains(&column.name) => {
-                        let cause = "your role may not set this; empty the column, or ask an admin to import the file";
-                        fault(column.name, cell.text(), cause.into());
+                        fault(column.name, cell.text(), BARRED_COLUMN.into());
                     }
                     Ok(value) => values.push(value),
                     Err(cause) => fault(column.name, cell.text(), cause),
                 }
             }
             let is_sound = values.len() == columns.len();
-            let amount = signs.filter(|_| is_sound).map(|signs| signs.apply(&mut values).map_err(|cause| (signs, cause)));
-            if let Some(Err((signs, cause))) = amount {
-                fault("amount", signs.amount_among(&texts), cause.into());
+            let mut is_outgoing = false;
+            if let Some(signs) = signs.filter(|_| is_sound) {
+                match signs.apply(&mut values) {
+                    Ok(amount) => is_outgoing = amount.is_sign_negative(),
+                    Err(cause) => fault("amount", signs.amount_among(&texts), cause.into()),
+                }
             }
-            let is_outgoing = matches!(amount, Some(Ok(amount)) if amount.is_sign_negative());
             for (position, name, qualifier) in &qualifiers {
                 if let Some(cause) = qualifier.fault(text_at(*position), currency, is_outgoing) {
                     fault(name, text_at(*position), cause);

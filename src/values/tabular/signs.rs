@@ -31,21 +31,31 @@ pub fn direction(text: &str) -> Result<String, String> {
 
 /// Where the columns `amount`, `credit`, `debit` and `direction` are among a table's values.
 #[derive(Clone, Copy)]
-pub struct Signs([usize; 4]);
+pub struct Signs {
+    amount: usize,
+    credit: usize,
+    debit: usize,
+    direction: usize,
+}
 
 impl Signs {
     pub fn of(columns: &[Column]) -> Option<Self> {
         let position = |name| columns.iter().position(|column| column.name == name);
-        Some(Self([position("amount")?, position("credit")?, position("debit")?, position("direction")?]))
+        Some(Self {
+            amount: position("amount")?,
+            credit: position("credit")?,
+            debit: position("debit")?,
+            direction: position("direction")?,
+        })
     }
 
     pub fn amount_among<'a>(self, texts: &[&'a str]) -> &'a str {
-        texts[self.0[0]]
+        texts[self.amount]
     }
 
     /// Leaves the signed amount in `amount`, and gives it.
     pub fn apply(self, values: &mut [Option<Value>]) -> Result<Decimal, &'static str> {
-        let [amount, credit, debit, direction] = self.0;
+        let Self { amount, credit, debit, direction } = self;
         let number =
             |index: usize| if let Some(Value::Number(number)) = values[index] { Some(number) } else { None };
         let nonzero = |index| number(index).filter(|number| !number.is_zero());
