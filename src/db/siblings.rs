@@ -16,7 +16,10 @@ pub fn current_name(connection: &mut PgConnection) -> Result<String> {
 /// The database's comment, where it exists. Others who create one wait until this connection closes.
 fn comment_on(connection: &mut PgConnection, name: &str) -> Result<Option<String>> {
     connection.batch_execute("SELECT pg_advisory_lock(hashtext('tarifa'), hashtext('create database'))")?;
-    let query = "SELECT coalesce(shobj_description(oid, 'pg_database'), '') AS text FROM pg_database WHERE datname = $1";
+    let query = "
+        SELECT coalesce(shobj_description(oid, 'pg_database'), '') AS text
+        FROM pg_database
+        WHERE datname = $1";
     let row = diesel::sql_query(query).bind::<Text, _>(name).get_result::<TextRow>(connection).optional()?;
     Ok(row.map(|row| row.text))
 }

@@ -320,7 +320,8 @@ refusals! {
         ReceiptIsSplit => "that receipt is split; match or void its parts",
         ReceiptWasReturned => "that direct debit was returned, so its money is out of the books already",
         PartsExceedReceipt { amount: Decimal } => "the parts add up to more than the receipt's {amount}",
-        PaymentWasRefunded => "part of that payment was refunded, by its reference or from the client's credit, so it cannot be unmatched or voided",
+        PaymentWasRefunded => "part of that payment was refunded, by its reference or from the client's credit, \
+            so it cannot be unmatched or voided",
         AmbiguousPayment { reference: String } =>
             "both a card payment and a transfer have the reference {reference:?}",
         RefundExceedsPayment { left: Decimal } => "only {left} of that payment is left to refund",
@@ -360,10 +361,12 @@ refusals! {
     }
     // The books.
     Unprocessable {
-        LockInTheFuture { today: NaiveDate } => "only days that have ended can be locked, so give {today} at the latest",
+        LockInTheFuture { today: NaiveDate } =>
+            "only days that have ended can be locked, so give {today} at the latest",
         AlreadyLocked { until: NaiveDate } => "the books are already locked until {until}; only an admin unlocks them",
         NotLocked => "that day is not locked",
-        ReportHasNoHistory { dated: String } => "this report shows only the present; these can be read as of a day: {dated}",
+        ReportHasNoHistory { dated: String } =>
+            "this report shows only the present; these can be read as of a day: {dated}",
         MonthHasNotBegun => "that month has not begun",
     }
     // The catalog.

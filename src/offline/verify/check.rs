@@ -276,7 +276,8 @@ pub fn recompute(evidence: &Evidence<'_>) -> Result<Verdict> {
         );
     }
     if !evidence.plans.is_empty() {
-        summary += "\nTaken as stated: each plan's price, discount and VAT rate, as fixed when its term was first billed.";
+        summary += "\nTaken as stated: each plan's price, discount and VAT rate, \
+                    as fixed when its term was first billed.";
     }
     Ok(Verdict { summary, faults })
 }
