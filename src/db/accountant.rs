@@ -121,7 +121,8 @@ fn admit(connection: &mut PgConnection, login: &Login) -> Result<()> {
         granting(&login.role)
     );
     connection.batch_execute(&statements).map_err(|cause| {
-        let (cause, says) = (cause.to_string(), |word| cause.to_string().to_lowercase().contains(word));
+        let message = cause.to_string().to_lowercase();
+        let says = |words: &str| message.contains(words);
         let remedy = if says("permission denied") || says("must have") || says("must be superuser") {
             "; Tarifa's role needs CREATEROLE and, if another made that role, the ADMIN option on it"
         } else if says("password") {

@@ -135,10 +135,9 @@ pub fn for_each_client(
     let mut first_failure = Ok(());
     for client_id in client_ids {
         let outcome = connection.transaction(|connection| work(connection, client_id));
-        first_failure = first_failure.and(
-            outcome
-                .map_err(|error| error.map_refusal(|cause| refusal!(Failed, "client {client_id}: {cause}"))),
-        );
+        let naming_client =
+            |error: Error| error.map_refusal(|cause| refusal!(Failed, "client {client_id}: {cause}"));
+        first_failure = first_failure.and(outcome.map_err(naming_client));
     }
     first_failure
 }

@@ -135,12 +135,8 @@ impl Import {
         now: Instant,
     ) -> Result<Outcome> {
         let file = text_file::holding(content)?;
-        self.load(
-            connection,
-            &mut Table::open(file.path(), self.columns, options)?,
-            now,
-            &ProgressBar::hidden(),
-        )
+        let mut table = Table::open(file.path(), self.columns, options)?;
+        self.load(connection, &mut table, now, &ProgressBar::hidden())
     }
 
     fn stage(
@@ -185,30 +181,21 @@ impl Import {
         for Row { line, values } in rows {
             let mut record = json!({ "line": line });
             for (column, value) in self.columns.iter().zip(values) {
+                let fault =
+                    |value: String, cause: String| Fault { line, column: column.name.into(), value, cause };
                 record[column.name] = match value {
                     None => continue,
                     Some(Value::Text(text)) => json!(text),
                     Some(Value::Number(number)) => json!(number.to_string()),
                     Some(Value::Moment(moment)) => match (instants.next(), moment) {
                         (Some(Err(cause)), Moment::Local(shown)) if !faults.is_full() => {
-                            faults.push(Fault {
-                                line,
-                                column: column.name.into(),
-                                value: shown.to_string(),
-                                cause,
-                            });
+                            faults.push(fault(shown.to_string(), cause));
                             continue;
                         }
                         (Some(Ok(at)), _)
                             if column.is_past && is_in_the_future(at, now) && !faults.is_full() =>
                         {
-                            let value = moment.to_string();
-                            faults.push(Fault {
-                                line,
-                                column: column.name.into(),
-                                value,
-                                cause: Refusal::InTheFuture.to_string(),
-                            });
+                            faults.push(fault(moment.to_string(), Refusal::InTheFuture.to_string()));
                             continue;
                         }
                         (instant, _) => json!(instant.and_then(Result::ok)),

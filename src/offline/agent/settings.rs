@@ -47,12 +47,10 @@ impl Settings {
         let name = path.display();
         // With no excerpt, which could show the key.
         let options = serde_saphyr::options! { with_snippet: false };
-        let mut settings: Self =
-            serde_saphyr::from_str_with_options(&text_file::read(path, 1 << 20)?, options).map_err(
-                |cause| {
-                    refusal!(BadSetting, "{name}: {}", cause.render_with_formatter(&UserMessageFormatter))
-                },
-            )?;
+        let yaml = text_file::read(path, 1 << 20)?;
+        let mut settings: Self = serde_saphyr::from_str_with_options(&yaml, options).map_err(|cause| {
+            refusal!(BadSetting, "{name}: {}", cause.render_with_formatter(&UserMessageFormatter))
+        })?;
         if let Some(key) = std::env::var(KEY_VARIABLE).ok().filter(|key| !key.is_empty()) {
             settings.key = key;
         }

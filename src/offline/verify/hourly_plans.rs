@@ -49,11 +49,8 @@ impl Rating<'_> {
                 }
             }
             if sold.billing != Billing::Ahead {
-                let cap = self.prices(self.period.active.start.max(sold.exists_from)).of(
-                    "plans",
-                    plan,
-                    "monthly_cap",
-                );
+                let prices = self.prices(self.period.active.start.max(sold.exists_from));
+                let cap = prices.of("plans", plan, "monthly_cap");
                 plans.push(Used { plan, paid, cap: Some(cap).filter(|cap| !cap.is_zero()) });
             }
         }

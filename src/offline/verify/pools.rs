@@ -59,11 +59,8 @@ impl Pools {
 
             // The allowance is as at the period's start, unless the tariff joined the pool later.
             let was_pooled = rating.prices(starts_at).pool(tariff) == Some(name);
-            let included_tb = rating.prices(if was_pooled { starts_at } else { part.start }).of(
-                "tariffs",
-                tariff,
-                "included_tb",
-            );
+            let allowance_at = if was_pooled { starts_at } else { part.start };
+            let included_tb = rating.prices(allowance_at).of("tariffs", tariff, "included_tb");
             let earlier = seconds_so_far.entry(name).or_default();
             let earning = length(&part).min(&accrual_seconds - &*earlier).max(Exact::zero());
             *earlier += length(&part);

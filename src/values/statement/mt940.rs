@@ -9,7 +9,7 @@ use regex::Regex;
 use super::{
     Balance, Entry, Item, Part, Statement, Take, amount, narrative, pattern, require_currency, tidy,
 };
-use crate::values::error::{During, Result, refusal, refuse};
+use crate::values::error::{During, Error, Result, refusal, refuse};
 
 const LINE_LENGTH: usize = 65;
 const MAX_FIELD_BYTES: usize = 64 << 10;
@@ -88,7 +88,7 @@ pub fn read(mut text: impl BufRead, currency: &str, take: &mut Take<'_>) -> Resu
 }
 
 impl Field {
-    fn fault(&self, cause: impl std::fmt::Display) -> crate::values::error::Error {
+    fn fault(&self, cause: impl std::fmt::Display) -> Error {
         refusal!(BadFile, "line {}, field :{}: {cause}", self.line, self.tag)
     }
 }
@@ -120,16 +120,10 @@ impl Mt940<'_, '_> {
             }
             ("62F" | "62M", opening) => {
                 self.finish_entry()?;
-                let (Open { name, account, .. }, closing) =
-                    (std::mem::take(&mut self.open), self.balance(&field)?);
-                let format = "MT940".into();
-                (self.take)(Item::Statement(Statement {
-                    format,
-                    name,
-                    account,
-                    opening,
-                    closing: Some(closing),
-                }))?;
+                let Open { name, account, .. } = std::mem::take(&mut self.open);
+                let closing = Some(self.balance(&field)?);
+                let statement = Statement { format: "MT940".into(), name, account, opening, closing };
+                (self.take)(Item::Statement(statement))?;
             }
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! Reads the customer's own files.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
 
@@ -135,9 +135,8 @@ pub fn sessions(
     options: &ReadOptions,
 ) -> Result<ByService<OwnSession>> {
     read(evidence, path, SESSION_COLUMNS, options, |cells| {
-        let (during, size) = (instant(evidence, &cells[1])..instant(evidence, &cells[2]), |cell| {
-            exact::parse(&text(cell)).map(Stated)
-        });
+        let during = instant(evidence, &cells[1])..instant(evidence, &cells[2]);
+        let size = |cell: &Option<Value>| exact::parse(&text(cell)).map(Stated);
         if during.end < during.start {
             refuse!(BadFile, "closed_at is before opened_at");
         }
@@ -177,18 +176,16 @@ fn meter_fact(evidence: &Evidence<'_>, event: &Event) -> Result<Option<OwnFact>>
 }
 
 pub fn events(evidence: &Evidence<'_>, path: &Path) -> Result<ByService<OwnFact>> {
-    let (mut facts, mut seen) = (ByService::<OwnFact>::new(), std::collections::HashSet::new());
-    event::read_lines(
-        &text_file::decode(&text_file::open(path, MAX_FILE_BYTES)?, None, Default::default())?.0,
-        |event, place, _| {
-            let fact = meter_fact(evidence, &event)
-                .map_err(|error| event::located(error, place, Some(&event.id)))?;
-            let subject = event.subject.unwrap_or_default().trim().to_lowercase();
-            if seen.insert((subject.clone(), event.source, event.id)) {
-                facts.entry(subject).or_default().extend(fact);
-            }
-            Ok(())
-        },
-    )?;
+    let (mut facts, mut seen) = (ByService::<OwnFact>::new(), HashSet::new());
+    let (decoded, _) = text_file::decode(&text_file::open(path, MAX_FILE_BYTES)?, None, Default::default())?;
+    event::read_lines(&decoded, |event, place, _| {
+        let fact =
+            meter_fact(evidence, &event).map_err(|error| event::located(error, place, Some(&event.id)))?;
+        let subject = event.subject.unwrap_or_default().trim().to_lowercase();
+        if seen.insert((subject.clone(), event.source, event.id)) {
+            facts.entry(subject).or_default().extend(fact);
+        }
+        Ok(())
+    })?;
     Ok(facts)
 }
