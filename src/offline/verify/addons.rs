@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use bigdecimal::Zero;
-use chrono::Months;
+use chrono::NaiveDate;
 
-use super::calendar::{length, overlap};
+use super::calendar::{length, overlap, terms_from};
 use super::evidence::{Configuration, unreadable};
 use super::exact::{self, Exact, whole};
 use super::interpreter::{SETTLED_DECIMALS, WORKING_DECIMALS};
@@ -75,9 +75,8 @@ impl Rating<'_> {
         let (calendar, service) = (&self.evidence.calendar, self.service);
         let months = u32::from(self.sold_plan(configuration)?.months?.get());
         let first_day = calendar.date(service.started_at);
-        let starts = || (0..).map_while(|count| first_day.checked_add_months(Months::new(count * months)));
-        let terms = starts().zip(starts().skip(1)).take_while(|(start, _)| *start <= calendar.date(part.end));
-        let term = |(start, end)| {
+        let terms = terms_from(first_day, months).take_while(|term| term.start <= calendar.date(part.end));
+        let term = |Range { start, end }: Range<NaiveDate>| {
             let starts_at = calendar.midnight(start);
             let during = overlap(&(starts_at..calendar.midnight(end)), part)?;
             let listed = || {

@@ -46,6 +46,12 @@ pub fn cut(range: &Range<Instant>, instants: impl IntoIterator<Item = Instant>) 
     edges.windows(2).map(|pair| pair[0]..pair[1]).collect()
 }
 
+/// The dates of each term of a plan that is paid ahead, from the service's first day on.
+pub fn terms_from(first_day: NaiveDate, months: u32) -> impl Iterator<Item = Range<NaiveDate>> {
+    let start = move |count: u32| first_day.checked_add_months(Months::new(count * months));
+    (0_u32..).map_while(move |count| Some(start(count)?..start(count + 1)?))
+}
+
 impl Calendar {
     fn offset(&self, at: Instant) -> TimeDelta {
         let seconds = in_force(&self.0, at).or(self.0.first().map(|(_, seconds)| seconds));

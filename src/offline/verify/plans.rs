@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use bigdecimal::Zero;
-use chrono::{Months, NaiveDate, TimeDelta};
+use chrono::{NaiveDate, TimeDelta};
 
-use super::calendar::{Calendar, Period};
+use super::calendar::{Calendar, Period, terms_from};
 use super::evidence::{BilledTerm, Charge, Evidence, PlanService, Rules};
 use super::exact::{Exact, Stated, rounded_quotient, whole};
 use super::many_rates;
@@ -27,10 +27,8 @@ fn length(days: &Range<NaiveDate>) -> Exact {
 }
 
 /// None where no term starts on that date.
-fn term_from(first_day: NaiveDate, months: u32, start: NaiveDate) -> Option<Range<NaiveDate>> {
-    let starts = || (0..).map_while(|count| first_day.checked_add_months(Months::new(count * months)));
-    let (found, end) = starts().zip(starts().skip(1)).find(|(candidate, _)| *candidate >= start)?;
-    (found == start).then_some(start..end)
+fn term_starting_on(first_day: NaiveDate, months: u32, start: NaiveDate) -> Option<Range<NaiveDate>> {
+    terms_from(first_day, months).find(|term| term.start >= start).filter(|term| term.start == start)
 }
 
 impl BilledTerm {
@@ -56,8 +54,11 @@ impl PlanService {
             let replaced_on = had.get(index + 1).map(|next| calendar.date(next.from));
             let part = |fixed| {
                 let &BilledTerm { start, refund_unused, .. } = fixed;
-                let term =
-                    term_from(calendar.date(self.started_at), configuration.months?.get().into(), start)?;
+                let term = term_starting_on(
+                    calendar.date(self.started_at),
+                    configuration.months?.get().into(),
+                    start,
+                )?;
                 let until = replaced_on
                     .into_iter()
                     .chain(untouched_from.filter(|_| refund_unused))

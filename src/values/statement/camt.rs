@@ -8,15 +8,14 @@ use regex::Regex;
 use rust_decimal::Decimal;
 
 use super::xml::{self, Element, Handler};
-use super::{Balance, Entry, Item, Part, Statement, Take, amount, joined, require_currency, tidy};
+use super::{Balance, Entry, Item, Part, Statement, Take, amount, joined, pattern, require_currency, tidy};
 use crate::values::error::{Result, refusal, refuse};
 
 const MAX_PAYMENTS_IN_ENTRY: usize = 100_000;
 /// The bank's codes for a returned transfer or debit, and for a reversal.
 const RETURN_CODES: [&str; 5] = ["RRTN", "ARET", "UPDD", "PRDD", "RCDD"];
 
-static VERSION: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r"camt\.05[34](\.\d{3}\.\d\d)").expect("the pattern is valid"));
+static VERSION: LazyLock<Regex> = LazyLock::new(|| pattern(r"camt\.05[34](\.\d{3}\.\d\d)"));
 
 struct Camt<'a, 'b> {
     currency: &'a str,
