@@ -29,7 +29,7 @@ impl Cost {
         let at = period.active.start;
         Self {
             service: Some(service.name.clone()),
-            plan_share: evidence.plan_share(&service.name, &period).1
+            plan_share: evidence.plan_share(&service.name, &period).net
                 + evidence.setup_paid_ahead(&service.name, &period),
             ..Self::of_pool(evidence, service, period, at, amount)
         }

@@ -22,6 +22,13 @@ struct Part<'a> {
     has_setup: bool,
 }
 
+/// What of a service's plans falls in one period, before and after any discount.
+#[derive(Default)]
+pub struct PlanShare {
+    pub gross: Exact,
+    pub net: Exact,
+}
+
 fn length(days: &Range<NaiveDate>) -> Exact {
     whole((days.end - days.start).num_days().max(0))
 }
@@ -127,9 +134,8 @@ impl Evidence<'_> {
         rounded_quotient(&fees.sum(), &Exact::from(1), self.digits())
     }
 
-    /// What of a service's plans falls in one of its periods, before and after any discount. It is rounded as their
-    /// lines are.
-    pub(super) fn plan_share(&self, name: &str, period: &Period) -> (Exact, Exact) {
+    /// The share is rounded line by line, as the plans' own lines are.
+    pub(super) fn plan_share(&self, name: &str, period: &Period) -> PlanShare {
         let mut lines = BTreeMap::<_, (Exact, Exact)>::new();
         for Part { term, days, fixed, .. } in self
             .plans
@@ -142,12 +148,11 @@ impl Evidence<'_> {
             *gross += &fixed.price.0 * &inside;
             *net += fixed.net_price() * inside;
         }
-        lines.into_iter().fold(
-            Default::default(),
-            |sums: (Exact, Exact), ((_, term_days, _), (gross, net))| {
-                let rounded = |amount| rounded_quotient(&amount, &term_days, self.digits());
-                (sums.0 + rounded(gross), sums.1 + rounded(net))
-            },
-        )
+        let mut share = PlanShare::default();
+        for ((_, term_days, _), (gross, net)) in lines {
+            share.gross += rounded_quotient(&gross, &term_days, self.digits());
+            share.net += rounded_quotient(&net, &term_days, self.digits());
+        }
+        share
     }
 }

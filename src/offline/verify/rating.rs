@@ -95,12 +95,14 @@ impl<'a> Rating<'a> {
 
     /// The active part, cut at each resize.
     pub fn parts(&self) -> Vec<(Range<Instant>, &'a Configuration)> {
-        let sizes = &self.service.configurations;
-        let ends = sizes.iter().skip(1).map(|next| next.from).chain([NEVER]);
-        sizes
+        let configurations = &self.service.configurations;
+        let ends = configurations.iter().skip(1).map(|next| next.from).chain([NEVER]);
+        configurations
             .iter()
             .zip(ends)
-            .filter_map(|(size, end)| Some((overlap(&(size.from..end), &self.period.active)?, size)))
+            .filter_map(|(configuration, end)| {
+                Some((overlap(&(configuration.from..end), &self.period.active)?, configuration))
+            })
             .collect()
     }
 
@@ -127,7 +129,7 @@ impl<'a> Rating<'a> {
         let running = running.map(|line| line.amount(self.evidence.digits())).sum();
         lines.extend(self.setup_fee().into_iter().chain(self.addon_lines(&running)?));
         let charges = lines.iter().map(|line| line.amount(self.evidence.digits())).sum::<Exact>()
-            + self.evidence.plan_share(&self.service.name, self.period).0;
+            + self.evidence.plan_share(&self.service.name, self.period).gross;
         lines.extend(self.class_credits(&charges)?);
         Ok(lines)
     }

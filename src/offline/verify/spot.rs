@@ -58,15 +58,16 @@ impl Rating<'_> {
     /// For the increments that start in a span of the configuration's time.
     pub fn spot_usage(
         &self,
-        size: &Configuration,
+        configuration: &Configuration,
         sessions: &[Counted],
         span: &Range<Instant>,
     ) -> Result<Paid> {
-        let is_own = |market: &&Market| market.plan == name(&size.plan) && market.city == self.service.city;
+        let is_own =
+            |market: &&Market| market.plan == name(&configuration.plan) && market.city == self.service.city;
         let prices = self.evidence.spot_prices.iter().find(is_own).map_or(&[][..], |market| &market.prices);
         let market = Bidding { prices, bids: &self.service.bids };
         let mut later = self.service.configurations.iter().map(|next| next.from);
-        let replaced_at = later.find(|from| *from > size.from).unwrap_or(NEVER);
+        let replaced_at = later.find(|from| *from > configuration.from).unwrap_or(NEVER);
 
         let mut paid = Paid::default();
         for Counted { during, closed_at, seconds } in reaching(sessions, span) {

@@ -23,11 +23,20 @@ fn shifts(billed: &Session, own: &Session) -> [TimeDelta; 2] {
     [start, if billed.end == NEVER && own.end == NEVER { start } else { own.end - billed.end }]
 }
 
-/// From the surest match to the loosest.
+fn differs_by_skew(billed: &Session, own: &Session) -> bool {
+    shifts(billed, own).iter().all(|shift| shift.abs() <= SKEW)
+}
+
+fn differs_by_zone(billed: &Session, own: &Session) -> bool {
+    let [start, end] = shifts(billed, own);
+    is_zone_shift(start) && (start - end).abs() <= SKEW
+}
+
+/// The ways in which two sessions can be the same one, from the surest to the loosest.
 const MATCHES: [fn(&Session, &Session) -> bool; 4] = [
     |billed, own| billed == own,
-    |billed, own| shifts(billed, own).iter().all(|shift| shift.abs() <= SKEW),
-    |billed, own| matches!(shifts(billed, own), [start, end] if is_zone_shift(start) && (start - end).abs() <= SKEW),
+    differs_by_skew,
+    differs_by_zone,
     |billed, own| billed.start <= own.end && own.start <= billed.end,
 ];
 
@@ -47,7 +56,7 @@ impl Comparison<'_> {
 
     /// The service with the customer's sizes, where they state any that differ.
     fn resized(&self, own: &OwnSession) -> Option<Service> {
-        let billed = self.service.configurations.iter().rfind(|size| size.from <= own.during.start)?;
+        let billed = self.service.configuration_at(own.during.start)?;
         let differs = |billed, own: &Option<Stated>| own.as_ref().is_some_and(|own| own.0 != size(billed));
         let mut service = (differs(&billed.vcpus, &own.vcpus) || differs(&billed.ram_gb, &own.ram_gb))
             .then(|| self.service.clone())?;
@@ -68,11 +77,11 @@ impl Comparison<'_> {
         };
         let [start, end] = shifts(billed, own);
         let is_within_increment = start.abs().max(end.abs()) < TimeDelta::seconds(seconds).max(SKEW);
-        if MATCHES[2](billed, own) {
+        if differs_by_zone(billed, own) {
             Cause::Zone
         } else if seconds > 1 && is_within_increment && count(billed) != count(own) && billed.end != NEVER {
             Cause::Increment
-        } else if MATCHES[1](billed, own) {
+        } else if differs_by_skew(billed, own) {
             self.skew_cause(billed.start..own.start).max(self.skew_cause(billed.end..own.end))
         } else {
             Cause::StartOrStop
