@@ -171,7 +171,7 @@ impl<'a> Parser<'a> {
         }
         let mut branches = Vec::new();
         loop {
-            let condition = self.any()?;
+            let condition = self.expression()?;
             branches.push((self.as_truth(condition)?, self.branch()?));
             if !self.take("else") {
                 return Ok(Statement::If(branches, Vec::new()));
@@ -182,7 +182,7 @@ impl<'a> Parser<'a> {
     }
 
     fn number(&mut self) -> Result<Number> {
-        let expression = self.any()?;
+        let expression = self.expression()?;
         self.as_number(expression)
     }
 
@@ -204,7 +204,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn any(&mut self) -> Result<Spanned> {
+    fn expression(&mut self) -> Result<Spanned> {
         self.joined("or", Truth::Any, |parser| parser.joined("and", Truth::All, Self::negation))
     }
 
@@ -272,7 +272,7 @@ impl<'a> Parser<'a> {
             self.next += 1;
             Number::Literal(literal)
         } else if self.take("(") {
-            let (inner, _) = self.nested(Self::any)?;
+            let (inner, _) = self.nested(Self::expression)?;
             self.require(")")?;
             return Ok((inner, start..self.read_up_to()));
         } else if self.take("-") {

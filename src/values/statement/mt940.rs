@@ -24,7 +24,7 @@ static ENTRY: LazyLock<Regex> = LazyLock::new(|| {
         (?<mark>R?[CD]) [A-Z]? \ *
         (?<amount>[0-9][0-9,.]*)
         (?<code>[A-Z][A-Z0-9\ ]{0,3})
-        (?<customers>.*?) (?://(?<banks>.*))?
+        (?<customer_reference>.*?) (?://(?<bank_reference>.*))?
         (?:\n(?<more>(?s).*))?$",
     )
 });
@@ -37,7 +37,7 @@ struct Field {
 }
 
 #[derive(Default)]
-struct Open {
+struct OpenStatement {
     name: Option<String>,
     account: Option<String>,
     /// Set from the opening balance to the closing one.
@@ -49,11 +49,11 @@ struct Open {
 struct Mt940<'a, 'b> {
     currency: &'a str,
     take: &'a mut Take<'b>,
-    open: Open,
+    open: OpenStatement,
 }
 
 pub fn read(mut text: impl BufRead, currency: &str, take: &mut Take<'_>) -> Result<()> {
-    let mut reader = Mt940 { currency, take, open: Open::default() };
+    let mut reader = Mt940 { currency, take, open: OpenStatement::default() };
     let mut field: Option<Field> = None;
     for line in 1.. {
         let mut bytes = Vec::new();
@@ -120,7 +120,7 @@ impl Mt940<'_, '_> {
             }
             ("62F" | "62M", opening) => {
                 self.finish_entry()?;
-                let Open { name, account, .. } = std::mem::take(&mut self.open);
+                let OpenStatement { name, account, .. } = std::mem::take(&mut self.open);
                 let closing = Some(self.balance(&field)?);
                 let statement = Statement { format: "MT940".into(), name, account, opening, closing };
                 (self.take)(Item::Statement(statement))?;
@@ -172,16 +172,22 @@ fn entry(line: &str, narrative: &str) -> Result<Entry, String> {
         None => valued_on,
     };
     let (size, mark) = (amount(&found["amount"])?, &found["mark"]);
-    let told = narrative::read(narrative);
+    let narrative = narrative::read(narrative);
     // These only say that the narrative has a reference.
-    let customers = given("customers")
+    let customer_reference = given("customer_reference")
         .filter(|text| !["NONREF", "EREF", "PREF", "MARF", "KREF+"].contains(&text.as_str()));
     let part = Part {
         amount: if ["C", "RD"].contains(&mark) { size } else { -size },
-        is_return: told.part.is_return || mark.starts_with('R') || found["code"].ends_with("RTI"),
-        end_to_end_id: told.part.end_to_end_id.or(customers),
-        text: told.part.text.or(given("more")),
-        ..told.part
+        is_return: narrative.part.is_return || mark.starts_with('R') || found["code"].ends_with("RTI"),
+        end_to_end_id: narrative.part.end_to_end_id.or(customer_reference),
+        text: narrative.part.text.or(given("more")),
+        ..narrative.part
     };
-    Ok(Entry { booked_on, reference: given("banks"), batch: told.batch, text: None, parts: vec![part] })
+    Ok(Entry {
+        booked_on,
+        reference: given("bank_reference"),
+        batch: narrative.batch,
+        text: None,
+        parts: vec![part],
+    })
 }

@@ -36,12 +36,12 @@ static DUTCH: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 #[derive(Default)]
-pub struct Told {
+pub struct Narrative {
     pub part: Part,
     pub batch: Option<String>,
 }
 
-pub fn read(narrative: &str) -> Told {
+pub fn read(narrative: &str) -> Narrative {
     let unwrapped = narrative.replace('\n', "");
     let unwrapped = unwrapped.trim();
     if GERMAN.is_match(unwrapped) {
@@ -49,7 +49,7 @@ pub fn read(narrative: &str) -> Told {
     } else if DUTCH.find(unwrapped).is_some_and(|first| first.start() == 0) {
         dutch(unwrapped)
     } else {
-        Told {
+        Narrative {
             part: Part { text: tidy(&rejoined(narrative.lines(), FULL_LINE)), ..Part::default() },
             batch: None,
         }
@@ -78,7 +78,7 @@ impl<'a> Marked<'a> {
     }
 }
 
-fn german(text: &str) -> Told {
+fn german(text: &str) -> Narrative {
     let fields = Marked::by(&SUBFIELD, text);
     let purpose = rejoined(fields.all(|number| number.starts_with(['2', '6'])), FULL_SUBFIELD);
     let keywords = Marked::by(&KEYWORD, &purpose);
@@ -93,10 +93,10 @@ fn german(text: &str) -> Told {
         return_reason: reason.map(|(_, code)| (*code).into()),
         ..Part::default()
     };
-    Told { part, batch: keywords.get("KREF") }
+    Narrative { part, batch: keywords.get("KREF") }
 }
 
-fn dutch(text: &str) -> Told {
+fn dutch(text: &str) -> Narrative {
     let tags = Marked::by(&DUTCH, text);
     // It holds the other party's account, BIC, name and city.
     let counterparty = |index| tidy(tags.all(|name| name == "CNTP").next()?.split('/').nth(index)?);
@@ -110,5 +110,5 @@ fn dutch(text: &str) -> Told {
         return_reason: tags.get("RTRN").map(|reason| reason.chars().take(4).collect()),
         ..Part::default()
     };
-    Told { part, batch: tags.get("PREF") }
+    Narrative { part, batch: tags.get("PREF") }
 }

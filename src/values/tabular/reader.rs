@@ -75,13 +75,13 @@ pub struct Row {
     pub values: Vec<Option<Value>>,
 }
 
-enum Source {
+enum Input {
     Delimited(Delimited, &'static Encoding),
     Workbook(Box<Workbook>),
 }
 
 pub struct Table {
-    source: Source,
+    input: Input,
     header: Header,
     columns: &'static [Column],
     barred_columns: Vec<&'static str>,
@@ -91,7 +91,7 @@ pub struct Table {
     left_out: Vec<u64>,
 }
 
-impl Source {
+impl Input {
     fn open(file: File, columns: &[Column], options: &ReadOptions) -> Result<(Self, Header)> {
         match text_file::head(&file)?.as_slice() {
             [] => refuse!(BadFile, "the file is empty: it needs at least a header"),
@@ -115,7 +115,7 @@ impl Source {
 impl Layout {
     /// How a file would be read, even if it lacks a column.
     pub fn of(file: File, columns: &[Column], options: &ReadOptions) -> Result<Self> {
-        Source::open(file, columns, options).map(|(_, header)| header.layout(columns))
+        Input::open(file, columns, options).map(|(_, header)| header.layout(columns))
     }
 }
 
@@ -125,11 +125,11 @@ impl Table {
     }
 
     pub fn of(file: File, columns: &'static [Column], options: &ReadOptions) -> Result<Self> {
-        let (source, header) = Source::open(file, columns, options)?;
+        let (input, header) = Input::open(file, columns, options)?;
         header.check(columns, options)?;
         let (barred_columns, conventions) = (options.barred_columns.clone(), Conventions::default());
         let mut table =
-            Self { source, header, columns, barred_columns, conventions, row_count: 0, left_out: Vec::new() };
+            Self { input, header, columns, barred_columns, conventions, row_count: 0, left_out: Vec::new() };
         table.survey(options)?;
         Ok(table)
     }
@@ -160,9 +160,9 @@ impl Table {
 
     /// How the file was read, such as "the sheet March".
     pub fn origin(&self) -> String {
-        match &self.source {
-            Source::Workbook(workbook) => format!("the sheet {}", workbook.sheet),
-            Source::Delimited(_, encoding) => format!("text in {}", encoding.name()),
+        match &self.input {
+            Input::Workbook(workbook) => format!("the sheet {}", workbook.sheet),
+            Input::Delimited(_, encoding) => format!("text in {}", encoding.name()),
         }
     }
 
@@ -180,7 +180,7 @@ impl Table {
         header.check_currency(columns, currency)?;
         let barred_columns = self.barred_columns.clone();
         let qualifiers = header.qualifiers(columns);
-        let is_delimited = matches!(self.source, Source::Delimited(..));
+        let is_delimited = matches!(self.input, Input::Delimited(..));
         let (signs, last_row) = (Signs::of(columns), self.row_count);
         let (mut faults, mut left_out, mut row) = (Faults::default(), Vec::new(), 0);
         self.visit_rows(&mut |line, cells| {
@@ -260,7 +260,7 @@ impl Table {
             }
             Ok(true)
         })?;
-        let has_commas_between = matches!(&self.source, Source::Delimited(text, _) if text.delimiter == b',');
+        let has_commas_between = matches!(&self.input, Input::Delimited(text, _) if text.delimiter == b',');
         self.row_count = row_count;
         // What a file shows counts for more than what an earlier one did.
         let earlier = self.header.remembered.clone().unwrap_or_default();
@@ -288,9 +288,9 @@ impl Table {
                 visit(line, cells)
             }
         };
-        match &mut self.source {
-            Source::Delimited(text, _) => text.visit(&mut below_header),
-            Source::Workbook(workbook) => workbook.visit(&mut below_header),
+        match &mut self.input {
+            Input::Delimited(text, _) => text.visit(&mut below_header),
+            Input::Workbook(workbook) => workbook.visit(&mut below_header),
         }
     }
 }
