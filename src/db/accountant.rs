@@ -56,7 +56,7 @@ pub fn remove(connection: &mut PgConnection, name: &str) -> Result<()> {
     ))?)
 }
 
-/// The infix keeps a chosen name from ever being that of some other role.
+/// The role of a login that someone named. With `accountant_` before it, no name can be that of some other role.
 fn named_role(connection: &mut PgConnection, name: &str) -> Result<String> {
     if name.is_empty()
         || !name.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_')
@@ -85,7 +85,7 @@ fn exists(connection: &mut PgConnection, role: &str) -> Result<bool> {
     Ok(!found.is_empty())
 }
 
-/// After an upgrade, the logins that exist get what new ones would.
+/// Renews the grants of every existing login, since an upgrade makes the views anew.
 pub(super) fn grant_to_all(connection: &mut PgConnection) -> Result<()> {
     let logins = "
         SELECT DISTINCT rolname::text AS text
@@ -107,6 +107,7 @@ fn granting(role: &str) -> String {
     )
 }
 
+/// Creates the role or sets its password, and lets it read the views.
 fn admit(connection: &mut PgConnection, login: &Login) -> Result<()> {
     let role = quoted_name(&login.role);
     let verb = if exists(connection, &login.role)? { "ALTER" } else { "CREATE" };

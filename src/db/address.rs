@@ -26,7 +26,7 @@ static KEYS_AND_VALUES: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"(?x) ^ (?: \w+ \s* = \s* (?: ' (?: \\. | [^'] )* ' | [^'\s]* ) (?: \s+ | $ ) )+ $")
         .expect("the pattern is valid")
 });
-/// libpq cuts a password at a bare `/` or `@`, and then quotes the pieces in its errors.
+/// A URL that libpq reads whole. It would cut a password at a bare `/` or `@`, and quote the pieces in its errors.
 static URL: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(
         r"(?x) ^ postgres(?:ql)?:// (?: (?: [^/@%] | %[[:xdigit:]]{2} )* @ )?
@@ -64,7 +64,7 @@ impl Address {
         }
     }
 
-    /// Likewise, unless the address already has that parameter.
+    /// The same address with a default for one parameter, unless it already has that parameter.
     pub(super) fn or(self, key: &str, value: &str) -> Self {
         if self.0.contains(key) { self } else { self.with(key, value) }
     }

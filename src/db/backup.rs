@@ -23,7 +23,7 @@ const UNPORTABLE: [&str; 4] = [
     "CREATE EXTENSION IF NOT EXISTS citus",
     "\\restrict ",
 ];
-/// COPY doubles a backslash, so no row begins like this.
+/// This line comes after the data. No row can be mistaken for it, since COPY doubles a backslash.
 const END_OF_RESTRICTION: &[u8] = b"\\unrestrict ";
 
 pub fn write(
@@ -52,7 +52,7 @@ pub fn write(
     if !holds(connection, IS_DISTRIBUTED)? {
         return dump();
     }
-    // Citus has no snapshot that spans its workers.
+    // Citus has no snapshot that spans its workers, so intake pauses for the dump.
     connection.transaction(|connection| {
         advisory_lock(connection, "install")?;
         citus::stop_intake(connection)?;
@@ -66,7 +66,7 @@ fn compress(mut pg_dump: Child, out: impl Write) -> Result<()> {
     let copied =
         pg_dump.stdout.take().map_or(Ok(()), |sql| copy_portable_lines(BufReader::new(sql), &mut file));
     let status = pg_dump.wait().during("cannot wait for pg_dump")?;
-    // Not as an I/O error: a reader that stops early has no backup.
+    // `Error::Io` would let a broken pipe pass as a success, but a reader that stops early has no backup.
     copied.map_err(|cause| Error::Unavailable(format!("{writing}: {cause}")))?;
     if !status.success() {
         return Err(Error::Unavailable("pg_dump failed, so there is no backup".into()));

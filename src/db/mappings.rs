@@ -9,7 +9,7 @@ use crate::values::error::{During, Result};
 use crate::values::kinds::ImportKind;
 use crate::values::tabular::{Layout, Mapping};
 
-/// By the key of each file's headings.
+/// The mappings of earlier files of this kind, by the key of their headings.
 pub fn remembered(connection: &mut PgConnection, kind: ImportKind) -> Result<HashMap<String, Mapping>> {
     let of_kind = column_mappings::table.filter(column_mappings::kind.eq(kind));
     let stored: Vec<(String, serde_json::Value)> =

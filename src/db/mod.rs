@@ -1,4 +1,4 @@
-//! Connections to PostgreSQL, and what every business module needs from it.
+//! Connections to PostgreSQL, and the transactions and locks that the floors above share.
 
 pub mod accountant;
 mod address;
@@ -88,6 +88,7 @@ pub fn transaction_kept_if<T>(
     })
 }
 
+/// Runs `work` in a transaction that is always undone, and gives its result.
 pub fn rolled_back<T>(
     connection: &mut PgConnection,
     work: impl FnOnce(&mut PgConnection) -> Result<T>,
@@ -126,7 +127,7 @@ pub fn transaction_with_retries<T>(
     connection.transaction(work)
 }
 
-/// Gives each client a transaction, so that one's failure does not stop the rest. The first is reported.
+/// Gives each client a transaction, so that one's failure does not stop the rest. The first failure is returned.
 pub fn for_each_client(
     connection: &mut PgConnection,
     client_ids: impl IntoIterator<Item = ClientId>,
@@ -147,12 +148,13 @@ define_sql_function! {
     fn with_minor_digits(amount: Numeric) -> Numeric;
 }
 
-/// Refuses an amount that would need rounding.
+/// Gives the amount with the currency's decimals, and refuses one that would need rounding.
 pub fn in_currency(connection: &mut PgConnection, amount: Decimal) -> Result<Decimal> {
     Ok(diesel::select(with_minor_digits(amount)).get_result(connection)?)
 }
 
-/// The rule of `sql/kept_plans.sql`, for the rest of a transaction that adds many rows one by one.
+/// Makes the rest of the transaction use indexes, as its plans would not suit the tables once it has filled them.
+/// `sql/kept_plans.sql` does the same for functions.
 pub fn expect_growth(connection: &mut PgConnection) -> Result<()> {
     Ok(connection.batch_execute("SET LOCAL enable_seqscan = off")?)
 }

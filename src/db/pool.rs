@@ -8,9 +8,10 @@ use diesel::r2d2::{self, ManageConnection, R2D2Connection};
 use super::Address;
 use crate::values::error::{Error, Result};
 
-/// A check before every use would cost a busy server a tenth of each short request.
+/// How long a connection is used without another ping. One before every use would cost a tenth of a short request.
 const TRUSTED_FOR: Duration = Duration::from_millis(100);
-/// Also twice the longest pause between tries to connect, so the server is back within a second of its database.
+/// How long a request waits for a connection. r2d2 pauses for at most half of this between tries to connect, so the
+/// server is back within a second of its database.
 const CONNECT_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]

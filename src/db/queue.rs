@@ -78,8 +78,8 @@ pub fn add_once(connection: &mut PgConnection, task: &Task, run_at: Instant) -> 
     Ok(())
 }
 
-/// For a task that is asked for again and again. One that has failed stays as the only sign of that, and gets
-/// another try each hour.
+/// Adds a task that is asked for again and again. If it has failed, that job stays as the only record of the failure,
+/// and gets another try each hour.
 pub fn add_or_revive(connection: &mut PgConnection, task: &Task, now: Instant) -> Result<()> {
     let same = jobs::table.filter(jobs::task.eq(json!(task)));
     if !diesel::select(exists(same.clone())).get_result::<bool>(connection)? {
@@ -104,7 +104,7 @@ define_sql_function! {
     fn recover(at: Timestamptz) -> Void;
 }
 
-/// Lets every other wait that such a clock began count from now.
+/// After the clock has been ahead, makes every wait that starts in the future count from now instead.
 pub fn recover_from_early_clock(connection: &mut PgConnection, now: Instant) -> Result<()> {
     super::call(connection, recover(now))
 }
@@ -126,6 +126,7 @@ pub fn receivers_due(connection: &mut PgConnection, now: Instant) -> Result<Vec<
     Ok(due.into_iter().map(|receiver| Queue::Receiver(receiver.id)).collect())
 }
 
+/// Takes the next job that is due, and hides it from other workers for the length of the lease.
 pub fn claim(connection: &mut PgConnection, queue: Queue, now: Instant) -> Result<Option<Job>> {
     let (own, order) = match queue {
         Queue::Lane(lane) => {

@@ -13,6 +13,7 @@ use crate::values::error::Result;
 use crate::values::language::Language;
 use crate::values::{ids, kinds};
 
+/// The SQL type that a Rust type is stored as.
 pub trait Stored {
     type As: SqlType + 'static;
 }

@@ -26,7 +26,7 @@ const DEFAULT_PARAMETERS: [(&str, &str); 5] = [
     ("keepalives_count", "4"),
 ];
 
-/// A pooler passes the application's name on with SET, and not as it connects.
+/// A pooler gives itself away by passing the application's name on with SET, and not as it connects.
 const IS_POOLED: &str = "(SELECT source <> 'client' FROM pg_settings WHERE name = 'application_name')";
 const ROLE_LACKS_SETTINGS: &str = "
     NOT pg_is_in_recovery() AND current_setting('transaction_read_only') = 'off' AND NOT EXISTS (
@@ -49,7 +49,7 @@ pub fn connect(address: &Address) -> Result<PgConnection> {
     Ok(connection)
 }
 
-/// Behind a pooler, each transaction may get another session.
+/// Behind a pooler each transaction may get another session, so the settings must be the role's defaults.
 fn give_role_the_settings(connection: &mut PgConnection) -> Result<()> {
     if !holds(connection, ROLE_LACKS_SETTINGS)? {
         return Ok(());

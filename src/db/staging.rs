@@ -208,7 +208,7 @@ impl Import {
     }
 }
 
-/// Otherwise two imports could each pass their checks and then collide.
+/// Waits for any other import, since two could each pass their checks and then collide.
 pub fn take_turn(connection: &mut PgConnection, now: Instant) -> Result<()> {
     advisory_lock(connection, "import")?;
     local_time::set_present(connection, now)
@@ -221,7 +221,7 @@ pub fn insert(connection: &mut PgConnection, table: &str, records: Vec<serde_jso
     Ok(())
 }
 
-/// None until the first catalog.
+/// The installation's currency. There is none until the first catalog.
 pub fn currency(connection: &mut PgConnection) -> Result<Option<Currency>> {
     let code: Option<String> =
         installation::table.select(installation::currency).first(connection).optional()?;

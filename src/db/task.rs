@@ -35,7 +35,7 @@ pub enum Task {
     MailLink {
         email: String,
         purpose: Purpose,
-        /// What the browser of whoever asked for it had.
+        /// The language of the browser that asked for the link.
         #[serde(skip_serializing_if = "Option::is_none")]
         language: Option<Language>,
     },
@@ -85,7 +85,7 @@ pub enum Task {
     WatchPools,
     /// Stop the services that are outbid, and restart those that no longer are.
     FollowSpotPrices,
-    /// The same, once: a price or a bid changes then.
+    /// Like `FollowSpotPrices`, but once, for a price or a bid that changes at that instant.
     FollowSpotChange {
         at: Instant,
     },
@@ -199,6 +199,7 @@ pub struct PriceNews {
     pub after: String,
 }
 
+/// What a mailed link is for.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Purpose {
@@ -241,7 +242,7 @@ impl Task {
         }
     }
 
-    /// A rehearsal drops these. What else needs the gateway fails in it, and stays on the queue.
+    /// Whether a rehearsal drops this task. Other tasks that need the gateway fail in a rehearsal, and stay queued.
     pub fn reaches_clients(&self) -> bool {
         matches!(self, Self::Collect { .. } | Self::AskToConfirm { .. })
             || ["mail", WEBHOOK_LANE].contains(&self.lane())

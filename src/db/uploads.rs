@@ -9,7 +9,7 @@ use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
 use crate::values::refusal::Refusal;
 
-/// Gives the digest under which it is kept for a day.
+/// Stores the file for a day, and gives the digest by which `content` finds it.
 pub fn keep(connection: &mut PgConnection, content: &[u8], now: Instant) -> Result<String> {
     diesel::delete(uploads::table.filter(uploads::at.lt(now - TimeDelta::days(1)))).execute(connection)?;
     let digest = hex::encode(Sha256::digest(content));
