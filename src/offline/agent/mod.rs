@@ -28,7 +28,7 @@ pub fn run(settings_file: &Path) -> Result<()> {
     server.introduce(&settings);
 
     let mut since = Clock::System.now();
-    // Only counters need a first reading. Another probe may report what it has gathered just once.
+    // Only counters need a first reading. Any other probe may report a value only once, which would then be lost.
     spool.state.tally.start_counting(&measure(
         &mut machine,
         settings.probes.iter().filter(|(_, probe)| probe.is_counter()),

@@ -51,7 +51,7 @@ impl Probe {
 
     fn run(&self) -> Result<Decimal> {
         let running = format!("cannot run {}", self.command[0]);
-        // A file, since a pipe that the probe's own children keep open would never end.
+        // The output goes to a file, since a pipe would never end if the probe's own children kept it open.
         let mut output = tempfile::tempfile().during(&running)?;
         let mut command = Command::new(&self.command[0]);
         command.args(&self.command[1..]).env_remove("TARIFA_AGENT_KEY").stdin(Stdio::null());

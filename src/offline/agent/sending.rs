@@ -20,6 +20,7 @@ const BATCH_RECORDS: usize = 500;
 const FINAL_STATUSES: [u64; 4] = [400, 403, 413, 422];
 const MAX_ANSWER_BYTES: u64 = 1 << 20;
 
+/// What the server wants reported: for which service and meter, and the names of the values.
 #[derive(Deserialize)]
 struct Plan {
     service: String,
@@ -81,7 +82,7 @@ impl Server {
             .map_err(|cause| Error::Unavailable(format!("the server's answer is not Tarifa's: {cause}")))
     }
 
-    /// Says at once what a wrong key or a missing probe would otherwise show only at the first report.
+    /// Asks the server at start-up, so that a wrong key or a missing probe shows before the first report.
     pub fn introduce(&self, settings: &Settings) {
         match self.plan(Clock::System.now()) {
             Err(error) => eprintln!("warning: {error}; measuring meanwhile"),

@@ -45,7 +45,7 @@ impl Default for Settings {
 impl Settings {
     pub fn read(path: &Path) -> Result<Self> {
         let name = path.display();
-        // With no excerpt, which could show the key.
+        // An error must not quote the file, since that could show the key.
         let options = serde_saphyr::options! { with_snippet: false };
         let yaml = text_file::read(path, 1 << 20)?;
         let mut settings: Self = serde_saphyr::from_str_with_options(&yaml, options).map_err(|cause| {

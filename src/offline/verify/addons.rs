@@ -70,7 +70,7 @@ impl Rating<'_> {
         Ok(lines)
     }
 
-    /// None unless the part is on a plan that is paid ahead.
+    /// The terms that overlap the part. None unless it is on a plan that is paid ahead.
     fn terms(&self, part: &Range<Instant>, configuration: &Configuration) -> Option<Vec<Term>> {
         let (calendar, service) = (&self.evidence.calendar, self.service);
         let months = u32::from(self.sold_plan(configuration)?.months?.get());

@@ -95,7 +95,7 @@ fn upfront_fees<'a>(evidence: &'a Evidence<'_>) -> Vec<(Instant, &'a Service, &'
     earliest.into_values().collect()
 }
 
-/// The services' costs come before those of pools.
+/// The lines of all discounts, minimums and upfront fees. In `costs`, the services must come before the pools.
 pub fn lines(evidence: &Evidence<'_>, costs: &[Cost]) -> Vec<(Charge, Rated)> {
     let digits = evidence.digits();
     let mut discounted = BTreeMap::<(Charge, Exact), Exact>::new();

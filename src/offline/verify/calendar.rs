@@ -66,7 +66,8 @@ impl Calendar {
         self.local(at).date()
     }
 
-    /// A time that repeats is its second instant, and one that is skipped keeps the earlier offset.
+    /// The instant of a local time. Of a time that a clock change repeats it is the second, and a time that is
+    /// skipped keeps the earlier offset.
     pub fn instant(&self, wall_time: NaiveDateTime) -> Instant {
         let by_offset = |days| wall_time.and_utc() - self.offset(wall_time.and_utc() + TimeDelta::days(days));
         Some(by_offset(1)).filter(|later| self.local(*later) == wall_time).unwrap_or(by_offset(-1))
@@ -76,7 +77,7 @@ impl Calendar {
         self.instant(day.and_time(NaiveTime::MIN))
     }
 
-    /// The whole period, whether or not the service was alive throughout.
+    /// The length of the whole period, whether or not the service was alive throughout.
     pub fn seconds_in(&self, period: &Period) -> Exact {
         length(&(self.midnight(period.start)..self.midnight(period.end)))
     }

@@ -15,6 +15,7 @@ use super::rating::{Rated, Rating};
 use super::usage::Usage;
 use crate::values::error::Result;
 
+/// The kinds of line whose amount staff set, so that no facts can confirm it.
 const STAFF_KINDS: [&str; 3] = ["one_off", "credit", "carried_over"];
 
 pub struct Verdict {
@@ -23,13 +24,14 @@ pub struct Verdict {
 }
 
 impl Charge {
-    /// One that belongs to no service or agreement.
+    /// A charge that belongs to no service or agreement.
     pub(super) fn of_account(kind: &str, period: &Period) -> Self {
         let (period_start, period_end) = (period.start, period.end);
         Self { service: None, agreement: None, kind: kind.into(), period_start, period_end, is_ahead: false }
     }
 
-    /// A pool's overage has neither a service nor an agreement.
+    /// Whether it can be recomputed from the facts. That includes a pool's overage, which has no service or
+    /// agreement.
     fn is_rated(&self) -> bool {
         self.service.is_some() || self.agreement.is_some() || self.kind == "overage"
     }
@@ -88,6 +90,7 @@ fn rate_all(evidence: &Evidence<'_>) -> Result<Vec<(Charge, Rated)>> {
 /// A line's quantity, unit, unit price and amount.
 type Figures = (Exact, String, Exact, Exact);
 
+/// For one charge: what the facts give, and what was billed on this document, by corrections and on others.
 #[derive(Default)]
 struct Sides {
     rated: Vec<Figures>,
@@ -150,7 +153,7 @@ fn line_faults(evidence: &Evidence<'_>) -> Result<Vec<String>> {
     Ok(charges.into_iter().filter_map(fault).collect())
 }
 
-/// The category and the percent.
+/// The VAT category of EN 16931 and the percent that apply. None where the evidence lacks the rate.
 fn vat_due(supply: &Supply) -> Option<(&'static str, Exact)> {
     let is_domestic = supply.seller_country.as_ref() == Some(&supply.buyer_country);
     let country = match (supply.are_both_in_eu, supply.has_valid_vat_id) {
@@ -168,6 +171,7 @@ fn vat_due(supply: &Supply) -> Option<(&'static str, Exact)> {
         .map(|Stated(percent)| (if percent.is_zero() { "Z" } else { "S" }, percent.clone()))
 }
 
+/// What is wrong with a line in itself, whatever the facts are.
 fn fault_of_form(evidence: &Evidence<'_>, line: &Line) -> Option<&'static str> {
     let is_known = line.charge.is_rated()
         || line.charge.kind == "credit_offset"
@@ -189,7 +193,7 @@ fn fault_of_form(evidence: &Evidence<'_>, line: &Line) -> Option<&'static str> {
     }
 }
 
-/// What staff credited counts against a later refund of the same invoice.
+/// Checks the `credit_offset` lines, by which what staff credited counts against a later refund of the same invoice.
 fn offset_faults(evidence: &Evidence<'_>) -> Vec<String> {
     let is_offset = |line: &&Line| line.charge.kind == "credit_offset";
     let mut unexplained: Exact = evidence.lines.iter().filter(is_offset).map(|line| &line.amount.0).sum();

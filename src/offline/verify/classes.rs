@@ -65,6 +65,7 @@ impl<'a> Rating<'a> {
     fn misses_quality(&self, class: &str, promises: &Prices<'_>, spans: &Spans<'_>) -> Result<bool> {
         let measured = spans.iter().flat_map(|(span, _)| within(&self.usage.quality, span));
         let records = measured.map(|(_, raw)| usage::record(raw)).collect::<Result<Vec<_>>>()?;
+        // `worse` is 1 where a higher value is worse, and -1 where a lower one is. The average is what counts.
         let misses = |(measure, worse): (&str, i64)| {
             let promised = promises.of(SECTION, class, measure);
             let excess: Exact =

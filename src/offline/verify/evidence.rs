@@ -22,7 +22,7 @@ pub struct Evidence<'a> {
     pub billed_elsewhere: Vec<Billed>,
     pub staff_credits: Vec<StaffCredit>,
     pub vat: BTreeMap<NaiveDate, Supply>,
-    /// The version of the billing rules, by the end of each period that does not have the first.
+    /// The version of the billing rules, by the end of each period. A period that is not listed has version 1.
     #[serde(default)]
     rules: BTreeMap<NaiveDate, Rules>,
     pub cycle: String,
@@ -86,7 +86,7 @@ pub struct Charge {
     pub kind: String,
     pub period_start: NaiveDate,
     pub period_end: NaiveDate,
-    /// It marks a set-up fee that belongs to a plan's term.
+    /// Whether it is a set-up fee that belongs to a plan's term.
     #[serde(default)]
     pub is_ahead: bool,
 }
@@ -239,7 +239,7 @@ pub struct Service {
     pub outages: Vec<Outage>,
     #[serde(default)]
     pub bids: Vec<(Instant, Stated)>,
-    /// When each was switched, and whether on.
+    /// For each add-on, when it was switched and whether it was on from then.
     #[serde(default)]
     pub addons: BTreeMap<String, Vec<(Instant, bool)>>,
 }
@@ -271,7 +271,7 @@ pub struct PlanService {
     pub billed_elsewhere: Vec<Billed>,
 }
 
-/// One that is billed by use has no months and no terms.
+/// A configuration that is billed by use has no months and no terms.
 #[derive(Deserialize)]
 pub struct PlanConfiguration {
     pub from: Instant,
@@ -279,7 +279,7 @@ pub struct PlanConfiguration {
     pub terms: Vec<BilledTerm>,
 }
 
-/// As it was fixed when it was first billed.
+/// A term of a plan, with the prices that were fixed when it was first billed.
 #[derive(Deserialize)]
 pub struct BilledTerm {
     pub start: NaiveDate,
@@ -351,6 +351,7 @@ impl<'a> Evidence<'a> {
         self.rules.get(&period_end).copied().unwrap_or_default()
     }
 
+    /// The currency's decimals, to which amounts are rounded.
     pub fn digits(&self) -> i64 {
         self.document.minor_digits.into()
     }

@@ -40,7 +40,7 @@ pub fn rounded(number: &Exact, decimals: i64) -> Exact {
     number.with_scale_round(decimals, RoundingMode::HalfUp)
 }
 
-/// Cut off toward zero. The divisor must not be 0.
+/// Divides, and cuts the result off toward zero. The divisor must not be 0.
 pub fn quotient(dividend: &Exact, divisor: &Exact, decimals: i64) -> Exact {
     let scale = dividend.fractional_digit_count().max(divisor.fractional_digit_count());
     let digits = |number: &Exact, scale| -> BigInt { number.with_scale(scale).into_bigint_and_scale().0 };

@@ -20,7 +20,7 @@ struct Used<'a> {
 }
 
 pub struct PlanHours {
-    /// One for each plan. Many of them are never merged.
+    /// One line for each plan. Unlike other lines, these are not merged where there are many rates.
     pub compute: Vec<Rated>,
     pub licences: Vec<Rated>,
 }
@@ -58,7 +58,8 @@ impl Rating<'_> {
         Ok(PlanHours { compute: capped(plans, self.evidence.digits()), licences: licences.collect() })
     }
 
-    /// That of a plan which is paid ahead belongs to its first term instead.
+    /// The set-up fee of an hourly or spot plan. That of a plan which is paid ahead belongs to its first term
+    /// instead.
     pub fn setup_fee(&self) -> Option<Rated> {
         let (service, first) = (self.service, self.service.configurations.first()?);
         let is_due = self.sold_plan(first)?.billing != Billing::Ahead
@@ -69,6 +70,7 @@ impl Rating<'_> {
     }
 }
 
+/// A line for each plan, within its own cap. Where all have caps, the lines together stay within the highest.
 fn capped(plans: Vec<Used<'_>>, digits: i64) -> Vec<Rated> {
     let caps: Option<Vec<_>> = plans.iter().map(|used| used.cap.as_ref()).collect();
     let mut left =

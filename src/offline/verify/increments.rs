@@ -12,7 +12,7 @@ use crate::values::clock::Instant;
 
 /// A session as it is counted.
 pub struct Counted {
-    /// It is cut where the count starts again.
+    /// The time that is counted. A session is cut where the count starts again.
     pub during: Range<Instant>,
     /// When it really ended.
     pub closed_at: Instant,
@@ -77,7 +77,7 @@ impl<'a> Rating<'a> {
         changes
     }
 
-    /// Those that reach into the period, in order.
+    /// The sessions that reach into the period, in order.
     pub fn counted_sessions(&self) -> Vec<Counted> {
         let (starts, active) = (self.recounts(), &self.period.active);
         let cancelled_at = self.service.cancelled_at.unwrap_or(NEVER);

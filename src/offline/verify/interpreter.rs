@@ -13,7 +13,9 @@ use crate::values::policy::syntax::{
     Comparison, Function, Name, Number, Operator, Statement, TimePart, Truth,
 };
 
+/// Products and quotients keep this many decimals, as they do in `values::policy::compile`.
 pub const WORKING_DECIMALS: i64 = 80;
+/// Comparisons and rounding see this many, so that what a division cut off cannot tip them.
 pub const SETTLED_DECIMALS: i64 = 50;
 const MAX_WHOLE_DIGITS: i64 = 60;
 

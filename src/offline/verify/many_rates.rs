@@ -11,7 +11,7 @@ use super::rating::Rated;
 const MOST_RATES: usize = 3;
 pub const AVERAGE_DECIMALS: i64 = 12;
 
-/// Takes one service's lines for one period. What is free counts as no rate.
+/// Takes one service's lines for one period. A line that costs nothing is dropped, and does not count as a rate.
 pub fn merged(lines: Vec<Rated>, rules: Rules) -> Vec<Rated> {
     let mut by_kind = BTreeMap::<String, Vec<Rated>>::new();
     for line in lines.into_iter().filter(|line| !line.cost.is_zero()) {

@@ -60,7 +60,7 @@ impl Rating<'_> {
         Ok(lines)
     }
 
-    /// In seconds, except that a checkpoint priced per month counts days.
+    /// The length of the range in seconds. With a checkpoint only whole days count, and per month it is their number.
     fn time_counted(&self, meter: &Meter, range: &Range<Instant>) -> Exact {
         let calendar = &self.evidence.calendar;
         if meter.checkpoint.is_none() {
@@ -84,6 +84,7 @@ impl Rating<'_> {
     fn sampled(&self, name: &str, prices: &Prices<'_>) -> Result<Exact> {
         let samples = self.usage.samples.get(name).map_or(&[][..], |all| within(all, &self.period.active));
         let mut values = Vec::from_iter(samples.iter().map(|(_, (.., value))| value));
+        // The evidence gives the aggregate as a number: 1 is `max`, 2 is `last` and 3 is `p95`.
         let from_the_top = match prices.of("meters", name, "aggregate").to_u8() {
             _ if values.is_empty() => return Ok(Exact::zero()),
             Some(1) => 0,

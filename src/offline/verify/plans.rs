@@ -15,6 +15,7 @@ use crate::values::clock::Instant;
 
 pub const KIND: &str = "plan";
 
+/// The days of one billed term that are due under one configuration.
 struct Part<'a> {
     term: Range<NaiveDate>,
     days: Range<NaiveDate>,

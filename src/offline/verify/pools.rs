@@ -20,7 +20,7 @@ const ACCOUNT_RANKS: [u8; 3] = [2, 3, 5];
 type Key = (String, NaiveDate, NaiveDate, Option<String>);
 
 struct Pool {
-    /// It has the agreements that reach the pool.
+    /// A stand-in for a service, with only the agreements that reach the pool.
     owner: Service,
     period: Period,
     first_used_at: Instant,

@@ -45,7 +45,7 @@ impl Evidence<'_> {
         Prices { lists: holding.chain(self.price_lists.get("default")).collect(), at }
     }
 
-    /// Cut wherever any price, policy or list could change.
+    /// The range, cut wherever any price, policy or list could change, with the prices of each piece.
     pub fn spans(&self, service: &Service, range: &Range<Instant>) -> Vec<(Range<Instant>, Prices<'_>)> {
         let mut changes: Vec<_> = self.policies.iter().map(|version| version.from).collect();
         changes.extend(service.agreements.iter().flat_map(|agreement| [agreement.from, agreement.until]));
@@ -74,7 +74,7 @@ impl<'a> Prices<'a> {
         }
     }
 
-    /// One that was never stated is 0.
+    /// Like `stated`, but a price that was never stated is 0.
     pub fn of(&self, section: &str, item: &str, term: &str) -> Exact {
         self.stated(section, item, term).unwrap_or_default()
     }

@@ -16,7 +16,8 @@ use super::usage::{NEVER, Usage, sum_within};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 
-/// quantity = numerator / denominator, and amount = cost / denominator.
+/// A line as the facts give it. Its quantity is `numerator / denominator` and its amount `cost / denominator`, so
+/// that nothing is rounded before the end.
 #[derive(Clone)]
 pub struct Rated {
     pub kind: String,
@@ -61,7 +62,7 @@ impl ByRate {
 }
 
 impl Rated {
-    /// Billed as one of its whole amount, or minus one.
+    /// A line for a single amount. Its quantity is 1, or -1 where the amount is negative.
     pub fn lump(kind: &str, amount: &Exact) -> Self {
         let (numerator, unit_price) = (amount.signum(), amount.abs());
         Self {
@@ -93,7 +94,7 @@ impl<'a> Rating<'a> {
         self.evidence.prices(self.service, at)
     }
 
-    /// The active part, cut at each resize.
+    /// The period's active time, cut at each resize.
     pub fn parts(&self) -> Vec<(Range<Instant>, &'a Configuration)> {
         let configurations = &self.service.configurations;
         let ends = configurations.iter().skip(1).map(|next| next.from).chain([NEVER]);
@@ -106,12 +107,12 @@ impl<'a> Rating<'a> {
             .collect()
     }
 
-    /// Those that are not on a plan.
+    /// The parts that are not on a plan.
     pub fn parts_by_use(&self) -> Vec<(Range<Instant>, &'a Configuration)> {
         self.parts().into_iter().filter(|(_, configuration)| configuration.plan.is_none()).collect()
     }
 
-    /// With lines that round to zero, which an invoice leaves off.
+    /// Every line, including those that round to zero, which an invoice leaves off.
     pub fn lines(&self) -> Result<Vec<Rated>> {
         let sessions = self.counted_sessions();
         let PlanHours { compute, licences } = self.plan_hours(&sessions)?;
@@ -134,7 +135,7 @@ impl<'a> Rating<'a> {
         Ok(lines)
     }
 
-    /// Each date goes to the configuration in force at its end.
+    /// How many days of monthly fees a part pays. Each date goes to the configuration in force at its end.
     fn days(&self, part: &Range<Instant>) -> i64 {
         let (Period { start, end, active, is_taken_over }, calendar) = (self.period, &self.evidence.calendar);
         let prorates = !self.prices(active.start).of("billing", "", "prorate").is_zero();

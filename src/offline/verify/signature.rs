@@ -22,7 +22,7 @@ pub struct Seal {
     ed25519: String,
 }
 
-/// A repeated key is refused: the value that it hid would not be signed.
+/// A JSON object's members. A repeated key is refused, since the value that it hid would not be signed.
 struct Members<'a>(BTreeMap<String, &'a RawValue>);
 
 impl<'a> Deserialize<'a> for Members<'a> {

@@ -55,7 +55,7 @@ impl Bidding<'_> {
 }
 
 impl Rating<'_> {
-    /// For the increments that start in a span of the configuration's time.
+    /// What is paid for the increments that start in a span of the configuration's time.
     pub fn spot_usage(
         &self,
         configuration: &Configuration,
@@ -87,6 +87,7 @@ impl Rating<'_> {
                 }
             }
 
+            // An increment in which the price rises above the bid is free, so it is taken off again.
             let (step, mut last_freed) = (TimeDelta::seconds(*seconds), None);
             for rise in market.rises(&(own.start..(own.end + step).min(replaced_at).max(own.start))) {
                 let elapsed = (rise - during.start).num_seconds();

@@ -15,13 +15,13 @@ pub const NEVER: Instant = Instant::MAX_UTC;
 
 pub type Record = BTreeMap<String, Stated>;
 
-/// Its source and id, which order those of one instant, and its value.
+/// A sample's source, id and value. The first two order the samples of one instant.
 pub type Sample = (String, String, Exact);
 
 /// Every list is in order of time.
 #[derive(Clone, Default)]
 pub struct Usage<'a> {
-    /// One that is still open ends at [`NEVER`].
+    /// A session that is still open ends at [`NEVER`].
     pub sessions: Vec<Range<Instant>>,
     pub reads: Vec<(Instant, Exact)>,
     pub writes: Vec<(Instant, Exact)>,
@@ -139,7 +139,7 @@ impl Reading {
     }
 }
 
-/// Where the level is above 0.
+/// The spans in which the level is above 0, each with its level.
 fn levels(history: BTreeMap<Instant, Reading>) -> Vec<(Range<Instant>, Exact)> {
     let ends: Vec<_> = history.keys().skip(1).copied().chain([NEVER]).collect();
     let (mut level, mut spans) = (Exact::zero(), Vec::new());

@@ -9,7 +9,7 @@ pub struct Difference {
     pub subject: Subject,
     pub billed: Option<Reading>,
     pub yours: Option<Reading>,
-    /// What the bill has more, before VAT, rounding and any discount. None where it cannot be priced.
+    /// How much more the bill charges, before VAT, rounding and any discount. None where it cannot be priced.
     pub cost: Option<String>,
     pub cause: Cause,
 }

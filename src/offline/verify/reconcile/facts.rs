@@ -15,7 +15,7 @@ use crate::values::error::Result;
 /// Pricing a gauge's difference reads all of its events again, so only this many are priced.
 const MAX_PRICED_LEVELS: usize = 200;
 
-/// All but when it happened, in one spelling.
+/// All that a fact says except its time, in one spelling, so that two facts can be compared.
 fn content(fact: &Fact<'_>) -> Result<String> {
     let plain = |number: &Exact| exact::shown(&number.normalized());
     let value = match fact.action {

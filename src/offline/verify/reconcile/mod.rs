@@ -21,7 +21,7 @@ use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
 use crate::values::tabular::ReadOptions;
 
-/// Clocks and delays explain up to this.
+/// A difference in time of up to this is put down to clocks and delays.
 const SKEW: TimeDelta = TimeDelta::minutes(5);
 const WIDEST_ZONE: TimeDelta = TimeDelta::hours(15);
 const COST_DECIMALS: i64 = 6;
@@ -106,7 +106,7 @@ impl Comparison<'_> {
         self.periods.iter().flat_map(|period| [period.active.start, period.active.end])
     }
 
-    /// For two readings of one instant, which are close together.
+    /// Why two close readings of one instant differ. It matters whether a period's edge lies between them.
     fn skew_cause(&self, between: Range<Instant>) -> Cause {
         let (earlier, later) = (between.start.min(between.end), between.start.max(between.end));
         let crosses = self.edges().any(|edge| earlier < edge && edge <= later);

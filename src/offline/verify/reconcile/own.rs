@@ -92,7 +92,8 @@ fn raw(value: &impl serde::Serialize) -> Result<Box<RawValue>> {
     to_raw_value(value).map_err(|cause| refusal!(BadFile { cause: cause.to_string() }))
 }
 
-/// An order adds a code to the name that a client chose. Without it, all their records would seem missing.
+/// Refuses a file that names a service without the code that an order adds to the client's chosen name. All of that
+/// service's records would otherwise seem to be missing.
 fn refuse_short_names<T>(evidence: &Evidence<'_>, records: &ByService<T>) -> Result<()> {
     for service in evidence.services.iter().filter(|service| of(records, service).is_empty()) {
         if let Some((chosen, code)) = service.name.to_lowercase().rsplit_once('-')
