@@ -13,7 +13,7 @@ pub fn is_bic(text: &str) -> bool {
 const DEBITED_COUNTRIES: &str =
     "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IS IT LI LT LU LV MT NL NO PL PT RO SE SI SK";
 
-/// Gives it in capitals, with no spaces.
+/// Checks that the account can be debited, and gives its IBAN in capitals, with no spaces.
 pub fn iban_to_debit(text: &str) -> Result<String, String> {
     let compact = text.replace(char::is_whitespace, "").to_uppercase();
     compact.parse::<iban::Iban>().map_err(|_| "it is not a valid IBAN")?;
@@ -23,7 +23,7 @@ pub fn iban_to_debit(text: &str) -> Result<String, String> {
     Ok(compact)
 }
 
-/// Like an IBAN it has two check digits, but they skip the business code that follows them.
+/// A SEPA creditor's id has two check digits like an IBAN, but they skip the business code that follows them.
 pub fn is_creditor_id(compact: &str) -> bool {
     if !(8..=35).contains(&compact.len()) || !compact.bytes().all(|letter| letter.is_ascii_alphanumeric()) {
         return false;

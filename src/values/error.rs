@@ -92,7 +92,8 @@ impl Error {
         }
     }
 
-    /// Lays a refusal at the door of one field. What a field names may be missing while the thing asked for is not.
+    /// Turns a refusal into a fault of one field. So a field that names something unknown does not make the whole
+    /// request a "not found".
     pub fn at_field(self, field: &str) -> Self {
         self.map_refusal(|refusal| Self::invalid(field, refusal))
     }

@@ -8,7 +8,7 @@ const SCHEMES: &str = "\
     9923 9924 9925 9926 9927 9928 9929 9930 9931 9932 9933 9934 9935 9936 9937 9938 9939 9940 9941 9942 9943 9944 \
     9945 9946 9947 9948 9949 9950 9951 9952 9953 9957 9959";
 
-/// Gives it as it is stored.
+/// Checks an address, and gives it in the form in which it is stored.
 pub fn read(text: &str) -> Result<String, String> {
     let text = text.trim().trim_start_matches("iso6523-actorid-upis::");
     match text.split_once(':') {

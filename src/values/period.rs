@@ -9,6 +9,7 @@ pub fn day(date: NaiveDate) -> String {
     date.format("%-d %b %Y").to_string()
 }
 
+/// The last day of a period whose end is exclusive.
 pub fn last_day(end: NaiveDate) -> NaiveDate {
     end - Days::new(1)
 }

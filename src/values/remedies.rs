@@ -1,4 +1,4 @@
-//! What a message tells someone to do about a file that can be read in two ways.
+//! The advice that ends a message about an ambiguous file. It names flags on the command line, and choices elsewhere.
 
 #[derive(Clone, Copy, Debug)]
 pub struct Remedies {

@@ -39,13 +39,13 @@ pub fn open(path: &Path, max_bytes: u64) -> Result<File> {
     Ok(file)
 }
 
-/// For an upload, since the readers take files.
+/// Puts an upload in a temporary file, since the readers take files.
 pub fn holding(content: &[u8]) -> Result<NamedTempFile> {
     let file = NamedTempFile::new().and_then(|mut file| file.write_all(content).map(|()| file));
     file.during("cannot write a temporary file")
 }
 
-/// A file, whole.
+/// Reads a whole file as text.
 pub fn read(path: &Path, max_bytes: u64) -> Result<String> {
     let mut text = String::new();
     // A file knows its size, so this allocates once.
@@ -151,7 +151,7 @@ fn transcode(mut file: &File, encoding: &'static Encoding, remedy: &str) -> Resu
         }
         target.write_all(plain.as_bytes()).during(copying)?;
         if is_last {
-            // So that a quote left open on the last line shows like any other.
+            // A last line end makes a quote that is left open on the last line show like any other.
             target.write_all(b"\n").during(copying)?;
             let mut text = target.into_inner().during(copying)?;
             text.rewind().during(copying)?;

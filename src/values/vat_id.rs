@@ -1,5 +1,6 @@
 //! A VAT id as EN 16931 and VIES want it written.
 
+/// The letters that a country's VAT ids start with.
 pub fn prefix(country: &str) -> &str {
     match country {
         "GR" => "EL",

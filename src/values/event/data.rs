@@ -9,7 +9,7 @@ use crate::values::error::Result;
 
 /// Enough for any float that a platform may print.
 const MAX_DECIMALS: usize = 400;
-/// A bucket named 007 is not the bucket named 7.
+/// Fields whose strings are never read as numbers: a bucket named 007 is not the bucket named 7.
 const NAMES: [&str; 2] = ["resource", "file_name"];
 
 #[derive(Clone, Debug)]

@@ -212,7 +212,8 @@ impl Event {
         numbered.map(|(position, json)| Self::parse(json.get(), format_args!("event {position}"))).collect()
     }
 
-    /// The same for every spelling of the same content. It is stored, so it can never be computed otherwise.
+    /// The same for every spelling of the same content. Digests are stored, so how they are computed must never
+    /// change.
     pub fn digest(&self, data_json: &str) -> i64 {
         let subject = self.subject.as_deref().unwrap_or_default().trim().to_lowercase();
         let time = self.time.map_or(i64::MIN, |time| time.timestamp_micros());

@@ -185,8 +185,8 @@ impl Words {
         code.parse().map_or_else(|_| code.into(), |region| named(region).to_string())
     }
 
-    /// For a customer. A refusal with no message is one that they should not meet, and its own sentence could
-    /// name a flag or a setting.
+    /// Words a refusal for a customer. One with no message gets a general sentence, since its own could name a flag
+    /// or a setting.
     pub fn refusal(&self, refusal: &Refusal) -> String {
         if !self.has("refusal", refusal.code()) {
             return self.say("refusal-other").to_string();
@@ -204,7 +204,7 @@ impl Words {
             Refusal::RangeTooLong { max_days } => phrase.with("days", self.count(max_days)),
             Refusal::Outbid { price, max_bid } => phrase.with("price", price).with("bid", max_bid),
             Refusal::CodeForOtherPlans { plans } => phrase.with("plans", plans),
-            // A customer can do nothing about the seller's.
+            // A customer can do nothing about the seller's missing details.
             Refusal::DetailsMissing { missing, .. } if missing.contains("seller.") => {
                 self.say("format-not-offered")
             }

@@ -12,7 +12,7 @@ pub use parser::parse;
 pub use syntax::Policy;
 
 pub const MAX_BYTES: usize = 64 * 1024;
-/// Of brackets, calls, signs and `if`.
+/// How deep brackets, calls, signs and `if` may be nested.
 const MAX_DEPTH: usize = 64;
-/// A policy and all that it extends.
+/// How many policies a chain of `extends` may have.
 const MAX_GENERATIONS: usize = 16;

@@ -43,7 +43,7 @@ pub fn parse(name: &str, text: &str) -> Result<Vec<Policy>> {
     Ok(policies)
 }
 
-/// Brackets can hold either, so which one it is shows only afterwards.
+/// Brackets can hold a number or a condition, and which it is shows only once they are read.
 enum Expression {
     Number(Number),
     Truth(Truth),

@@ -101,7 +101,7 @@ pub enum TimePart {
 }
 
 impl Policy {
-    /// With the comments above it.
+    /// The policy's own text, with the comments above it.
     pub fn text(&self) -> &str {
         self.source.text[self.span.clone()].trim()
     }

@@ -22,7 +22,7 @@ struct Camt<'a, 'b> {
     take: &'a mut Take<'b>,
     /// Such as `.001.08`.
     version: String,
-    /// Of the entry that is being read.
+    /// The payments of the entry that is being read.
     details: Vec<Detail>,
     entry_count: u64,
     statement_count: u64,

@@ -55,10 +55,10 @@ pub struct Part {
     pub amount: Decimal,
     pub reference: Option<String>,
     pub end_to_end_id: Option<String>,
-    /// The other party's, like the IBAN.
+    /// The name and the IBAN are those of the other party.
     pub name: Option<String>,
     pub iban: Option<String>,
-    /// A structured reference, which holds nothing else.
+    /// The payment's structured reference, which holds nothing but an invoice's number.
     pub invoice: Option<String>,
     pub text: Option<String>,
     /// It undoes an earlier payment.
@@ -80,6 +80,7 @@ type Take<'a> = dyn FnMut(Item) -> Result<()> + 'a;
 
 #[derive(Clone, Copy)]
 pub enum Format {
+    /// With the encoding that the XML declares, unless that is Unicode.
     Camt(Option<&'static Encoding>),
     Mt940,
 }
@@ -94,7 +95,7 @@ static MT940_START: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(?s)(^|[\r\n]|\{4:)\s*:25P?:.*[\r\n]\s*:(60[FM]|34F|61):"));
 
 impl Format {
-    /// By the file's content. None for anything else, which may be a table.
+    /// Tells the format by the file's content. None for anything else, which may be a table.
     pub fn of(file: &File) -> Result<Option<Self>> {
         // What marks both formats is ASCII, so this reads it in any encoding.
         let head = text_file::head(file)?.into_iter().filter(|byte| (1..128).contains(byte));

@@ -42,7 +42,7 @@ struct OpenStatement {
     account: Option<String>,
     /// Set from the opening balance to the closing one.
     opening: Option<Balance>,
-    /// It waits for the text that may follow it.
+    /// The latest entry and its narrative so far, which is kept until no more of that can follow.
     entry: Option<(Field, String)>,
 }
 
@@ -146,7 +146,7 @@ impl Mt940<'_, '_> {
     }
 }
 
-/// Six digits. Banks count interest as if each month had 30 days, so 30 February is its last day.
+/// Reads YYMMDD. Banks count interest as if each month had 30 days, so 30 February means that month's last day.
 fn day(digits: &str) -> Result<NaiveDate, String> {
     let [year, month, day] =
         [0, 2, 4].map(|start| digits[start..start + 2].parse::<u32>().unwrap_or_default());

@@ -35,6 +35,7 @@ static DUTCH: LazyLock<Regex> = LazyLock::new(|| {
     )
 });
 
+/// What a narrative says about its payment.
 #[derive(Default)]
 pub struct Narrative {
     pub part: Part,

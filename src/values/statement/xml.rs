@@ -9,9 +9,9 @@ use quick_xml::events::{BytesStart, Event};
 use crate::values::error::{Error, Result, refusal, refuse};
 
 const MAX_DEPTH: usize = 40;
-/// Of one tag, or one element's text.
+/// The limit for one tag, or one element's text.
 const MAX_PIECE_BYTES: u64 = 64 << 10;
-/// Of the elements that are held at once, which are never more than those of one payment and its statement.
+/// The limit for all elements in memory, which are never more than those of one payment and its statement.
 const MAX_HELD_BYTES: usize = 16 << 20;
 
 #[derive(Default)]

@@ -70,7 +70,8 @@ impl Header {
         let wants_suggestions = is_incomplete || options.accept_columns && header.origin == Origin::Chosen;
         let has_amount = header.has("amount", columns);
         for (column, source) in columns.iter().zip(&mut header.sources) {
-            // Left out, these two would turn money that left into money that came in.
+            // These two are always looked for, since without them money that left would be read as money that came
+            // in.
             let gives_sign = ["debit", "direction"].contains(&column.name) && has_amount;
             if (wants_suggestions || gives_sign) && !source.exists() && !chosen.contains_key(column.name) {
                 *source = Source::suggested(column, &header.names);
@@ -90,8 +91,8 @@ impl Header {
         self.sources.iter().filter(|source| source.exists()).count()
     }
 
-    /// Greater for a likelier header. A title has a word or two that a header might, so among rows that lack some
-    /// column the widest goes first.
+    /// A score that is greater for a likelier header. A title can share a word or two with a header, so among rows
+    /// that lack some column the widest wins.
     pub fn fit(&self, columns: &[Column]) -> (bool, usize, usize) {
         let is_complete = self.missing(columns).is_empty();
         let is_heading = |name: &&String| name.starts_with(char::is_alphabetic);

@@ -31,7 +31,7 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 impl Source {
-    /// `headings` are simplified, here and below.
+    /// The cell whose heading is this name. Here and in `written`, `headings` are already simplified.
     pub fn named(name: &str, headings: &[String]) -> Self {
         let name = simplified(name);
         let found = headings.iter().position(|heading| !name.is_empty() && *heading == name);

@@ -43,6 +43,7 @@ impl Cell {
 /// Takes each row's line and cells, and says whether to go on.
 type Visit<'a> = dyn FnMut(u64, &[Cell]) -> crate::values::error::Result<bool> + 'a;
 
+/// In lower case and with only its letters and digits, which is how headings are compared.
 fn simplified(name: &str) -> String {
     name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

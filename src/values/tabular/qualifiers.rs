@@ -5,7 +5,8 @@ use super::money::{self, Currency};
 use super::signs::INCOMING;
 use super::{Column, is_among, simplified};
 
-/// Names that are too short to look for inside a longer one.
+/// A heading must equal one of these, as they are too short to look for inside a longer one. It need only contain a
+/// word of a `PART_OF` list.
 const CURRENCY: &str = "cur curr devise divisa mena měna moeda moneda munt valuta waluta";
 const PART_OF_CURRENCY: &str = "ccy currency waehrung währung";
 /// A column of this kind is about some other amount.

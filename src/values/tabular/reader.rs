@@ -145,7 +145,7 @@ impl Table {
         self.header.has(name, self.columns)
     }
 
-    /// Known once the table is read.
+    /// The lines of totals and of unbooked payments. They are known once the table is read.
     pub fn left_out(&self) -> &[u64] {
         &self.left_out
     }
@@ -241,7 +241,8 @@ impl Table {
         Ok(faults)
     }
 
-    /// A convention is settled where some value shows it and none contradicts it.
+    /// Learns how the file writes numbers and dates. A convention holds where some value shows it and none
+    /// contradicts it.
     fn survey(&mut self, options: &ReadOptions) -> Result<()> {
         let placed: Vec<_> = self.columns.iter().zip(self.header.sources.clone()).collect();
         let (mut marks, mut orders, mut row_count) = (Vec::new(), Vec::new(), 0);

@@ -11,6 +11,7 @@ pub const INCOMING: &str =
 const OUTGOING: &str =
     "- af ausgang d db dbit debet debit debito débit débito dr out outbound outgoing s soll";
 
+/// Turns a bank's mark for a sign, as in `(5.00)`, `5.00-` or `5.00 DR`, into a leading minus or none.
 pub fn as_minus(text: &str) -> Cow<'_, str> {
     let bracketed = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
     let before = |marks: &[&str]| marks.iter().find_map(|mark| text.strip_suffix(mark));

@@ -4,7 +4,7 @@ use super::{Column, Kind, is_among, simplified};
 
 const TOTAL: &str =
     "balance gesamt gesamtbetrag gesamtsumme saldo solde soma subtotal sum summe totaal total totals";
-/// A row with a date could be a payment, so there nothing but one of these may be written.
+/// A row with a date could be a payment, so it is left out only if all of its text is among these.
 const BALANCE: &str = "anfangssaldo balancebroughtforward balancecarriedforward beginsaldo closingbalance \
     eindsaldo endsaldo kontostand openingbalance saldofinal saldoinicial schlusssaldo";
 

@@ -37,6 +37,7 @@ impl<'a> Xlsx<'a> {
     }
 
     fn write_row(&mut self, record: Record) -> Result<(), XlsxError> {
+        // A new sheet resets `next_row`, so room is made before that is read.
         self.sheet_with_room()?;
         let (headings, row) = (self.headings, self.next_row);
         let sheet = self.sheet_with_room()?;
