@@ -27,7 +27,8 @@ pub fn list(connection: &mut PgConnection) -> Result<Vec<Report>> {
     let query = "
         SELECT
             relname::text AS name, obj_description(oid, 'pg_class') AS description,
-            EXISTS (SELECT FROM pg_proc WHERE (pronamespace, proname) = (relnamespace, relname || '_as_of')) AS has_history
+            EXISTS (SELECT FROM pg_proc WHERE (pronamespace, proname) = (relnamespace, relname || '_as_of'))
+                AS has_history
         FROM pg_class
         WHERE relnamespace = 'reports'::regnamespace AND relkind IN ('v', 'm')
         ORDER BY relname";

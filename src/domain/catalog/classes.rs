@@ -64,9 +64,9 @@ impl Applying<'_> {
             None => Ok(()),
             Some(steps @ [first, ..]) if steps.len() <= MAX_STEPS => {
                 let step = |CreditStep { below, percent }: &CreditStep| {
-                    Ok(
-                        json!({ "below": below.number(&setting, 100, 6)?, "percent": percent.number(&setting, 100, 4)? }),
-                    )
+                    let below = below.number(&setting, 100, 6)?;
+                    let percent = percent.number(&setting, 100, 4)?;
+                    Ok(json!({ "below": below, "percent": percent }))
                 };
                 let schedule = steps.iter().map(step).collect::<Result<_>>()?;
                 self.state_term(entry, "credits", &first.below, Some(steps.len().into()), Some(schedule))

@@ -42,7 +42,8 @@ fn fault(pattern: &str) -> Option<String> {
     } else if !prefix.chars().all(is_allowed)
         || prefix.starts_with(|first: char| !first.is_ascii_alphanumeric())
     {
-        "before the counter it can have {year} once, the letters A to Z and digits, and between those - / . _ and spaces"
+        "before the counter it can have {year} once, the letters A to Z and digits, \
+         and between those - / . _ and spaces"
     } else if prefix.len() > LONGEST_PREFIX {
         return Some(format!("it can have {LONGEST_PREFIX} characters before the counter"));
     } else if prefix.to_uppercase().starts_with("OPENING-") {
@@ -55,7 +56,8 @@ fn fault(pattern: &str) -> Option<String> {
 
 fn pattern_at(connection: &mut PgConnection, kind: &str, at: Instant) -> Result<String> {
     let sql = "
-        SELECT pattern AS text FROM billing.number_patterns WHERE kind = $1 AND valid_from <= $2 AND $2 < valid_until";
+        SELECT pattern AS text FROM billing.number_patterns
+        WHERE kind = $1 AND valid_from <= $2 AND $2 < valid_until";
     Ok(query(sql).with(kind).with(at).one::<TextRow>(connection)?.text)
 }
 
@@ -105,7 +107,8 @@ impl Applying<'_> {
         if let Some(Overlap { kind, pattern, other }) = overlap {
             refuse!(
                 BadCatalog,
-                "numbers.{kind}: {pattern} and {other} could give numbers that look the same; let them start differently"
+                "numbers.{kind}: {pattern} and {other} could give numbers that look the same; \
+                 let them start differently"
             );
         }
         let later = query("SELECT * FROM billing.start_after_carried_over($1)")

@@ -5,7 +5,6 @@ use std::collections::HashSet;
 use diesel::prelude::*;
 use diesel::sql_types::Text;
 use serde_json::{Map, Value};
-
 use strum::VariantNames;
 
 use super::file::{Items, Scalar, Terms};

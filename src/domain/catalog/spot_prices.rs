@@ -32,7 +32,13 @@ pub struct SpotPrice<'a> {
 
 define_sql_function! {
     #[sql_name = "catalog.set_spot_price"]
-    fn set_spot_price(plan: Text, city: Text, at: Timestamptz, price: Numeric, why: Nullable<Text>) -> Nullable<Numeric>;
+    fn set_spot_price(
+        plan: Text,
+        city: Text,
+        at: Timestamptz,
+        price: Numeric,
+        why: Nullable<Text>,
+    ) -> Nullable<Numeric>;
 }
 
 /// Only with a reason does it replace another price at the same instant. Gives the one that was there.

@@ -21,7 +21,9 @@ pub fn code(connection: &mut PgConnection, given: &str) -> Result<String> {
 
 /// Whether the EU's rules on VAT apply there today.
 pub fn is_in_eu(connection: &mut PgConnection, code: &str) -> Result<bool> {
-    let query = "SELECT country AS text FROM eu_vat_area WHERE country = rating.vat_territory($1) AND upper_inf(during)";
+    let query = "
+        SELECT country AS text FROM eu_vat_area
+        WHERE country = rating.vat_territory($1) AND upper_inf(during)";
     Ok(!diesel::sql_query(query).bind::<Text, _>(code).load::<TextRow>(connection)?.is_empty())
 }
 

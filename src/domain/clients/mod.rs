@@ -14,7 +14,6 @@ pub mod tax;
 
 use diesel::prelude::*;
 use diesel::sql_types::Text;
-
 use strum::VariantNames;
 
 use crate::db::schema::clients;
@@ -30,34 +29,35 @@ pub const IMPORT: Import = Import {
     noun: "client",
     columns: &[
         Column::required("email", Kind::Email).also_called(
-"emailaddress emailadresse mail billingemail primaryemail contactemail customeremail courriel",
-),
+            "emailaddress emailadresse mail billingemail primaryemail contactemail customeremail courriel",
+        ),
         Column::required("name", Kind::Label).also_called(
-"company companyname organisation organization firma firmenname empresa | fullname customername \
-            clientname customer client kunde nome | firstname givenname vorname + lastname surname familyname \
-            nachname",
-),
+            "company companyname organisation organization firma firmenname empresa | fullname \
+             customername clientname customer client kunde nome | firstname givenname vorname + lastname \
+             surname familyname nachname",
+        ),
         Column::required("country", Kind::Country).also_called(
-"countrycode addresscountry billingcountry billingaddresscountry land país pais pays",
-),
+            "countrycode addresscountry billingcountry billingaddresscountry land país pais pays",
+        ),
         Column::optional("phone", Kind::Label).also_called("phonenumber telephone tel telefon telefone"),
         Column::optional("address", Kind::Text),
-        Column::optional("vat_id", Kind::Label).also_called("vatnumber businessvatid vatno vat taxid taxnumber ustidnr ustid nif"),
+        Column::optional("vat_id", Kind::Label)
+            .also_called("vatnumber businessvatid vatno vat taxid taxnumber ustidnr ustid nif"),
         Column::optional("cycle", Kind::Choice(Cycle::VARIANTS)),
         Column::optional("group", Kind::Label),
         Column::optional("payment", Kind::Choice(PaymentTerms::VARIANTS)),
         Column::optional("language", Kind::Parsed(|code| Ok(code.parse::<Language>()?.to_string()))),
-        Column::optional("external_id", Kind::Label).also_called("clientid customerid customernumber kundennummer id"),
+        Column::optional("external_id", Kind::Label)
+            .also_called("clientid customerid customernumber kundennummer id"),
         Column::optional("street", Kind::Text).also_called(
-"address1 addressline1 billingaddressline1 streetaddress straße strasse morada + address2 \
-            addressline2 billingaddressline2 hausnummer",
-),
+            "address1 addressline1 billingaddressline1 streetaddress straße strasse morada + address2 \
+             addressline2 billingaddressline2 hausnummer",
+        ),
         Column::optional("postcode", Kind::Label).also_called(
-"zip zipcode postalcode addresspostalcode billingaddresspostalcode plz códigopostal",
-),
-        Column::optional("city", Kind::Label).also_called(
-"town addresscity billingcity billingaddresscity ort stadt localidade cidade",
-),
+            "zip zipcode postalcode addresspostalcode billingaddresspostalcode plz códigopostal",
+        ),
+        Column::optional("city", Kind::Label)
+            .also_called("town addresscity billingcity billingaddresscity ort stadt localidade cidade"),
         Column::optional("vat_id_checked_on", Kind::Moment),
         Column::optional("buyer_reference", Kind::Label),
         Column::optional("e_invoice", Kind::Choice(EInvoice::VARIANTS)),

@@ -153,7 +153,8 @@ pub fn record_check(
 pub fn forget_verdicts_ahead(connection: &mut PgConnection, now: Instant) -> Result<()> {
     let statement = "
         DELETE FROM tax_statuses
-        WHERE checked_name IS NOT NULL AND valid_from > $1 + interval '1 hour' AND valid_from >= closed_until(client_id)";
+        WHERE checked_name IS NOT NULL AND valid_from > $1 + interval '1 hour'
+            AND valid_from >= closed_until(client_id)";
     Ok(diesel::sql_query(statement).bind::<Timestamptz, _>(now).execute(connection).map(drop)?)
 }
 

@@ -47,7 +47,9 @@ rows! {
 
 const NEEDS: &str = "
     SELECT
-        billing.missing_details($3, invoices, (SELECT letterheads FROM letterheads WHERE id = letterhead_id), $4) AS missing,
+        billing.missing_details(
+            $3, invoices, (SELECT letterheads FROM letterheads WHERE id = letterhead_id), $4
+        ) AS missing,
         billing.peppol_scheme(seller_country) AS seller_scheme,
         billing.peppol_scheme(buyer_country) AS buyer_scheme
     FROM invoices

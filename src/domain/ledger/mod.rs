@@ -21,7 +21,13 @@ define_sql_function! {
 
 define_sql_function! {
     #[sql_name = "credit.give_grant"]
-    fn post_grant(client: BigInt, amount: Numeric, reason: Text, at: Timestamptz, expiry: Nullable<Timestamptz>) -> Void;
+    fn post_grant(
+        client: BigInt,
+        amount: Numeric,
+        reason: Text,
+        at: Timestamptz,
+        expiry: Nullable<Timestamptz>,
+    ) -> Void;
 }
 
 define_sql_function! {

@@ -108,7 +108,8 @@ pub fn current<'a>(prices: &'a [DatedPrice], section: &str, name: &str, term: &s
 pub fn items(connection: &mut PgConnection, now: Instant) -> Result<Vec<CatalogItem>> {
     let sql = "
         SELECT
-            item.section, coalesce(named.name, '')::text AS name, (SELECT country FROM cities WHERE id = item.id) AS country,
+            item.section, coalesce(named.name, '')::text AS name,
+            (SELECT country FROM cities WHERE id = item.id) AS country,
             CASE WHEN exists_from > $1 THEN pages.local(exists_from) END AS starts_at
         FROM catalog_items AS item
         LEFT JOIN rating.named_items AS named USING (id)
@@ -133,7 +134,8 @@ pub fn prices(connection: &mut PgConnection, now: Instant) -> Result<Vec<DatedPr
                 UNION ALL
                 SELECT 'default', 'vat', country, 'percent', percent::text, valid_from FROM vat_rates
                 UNION ALL
-                SELECT 'default', 'seller', NULL, key, coalesce(nullif(value, ''), 'none'), valid_from FROM seller_details
+                SELECT 'default', 'seller', NULL, key, coalesce(nullif(value, ''), 'none'), valid_from
+                FROM seller_details
                 UNION ALL
                 SELECT 'default', 'numbers', NULL, kind, pattern, valid_from FROM number_patterns
             ) AS dated
@@ -147,7 +149,8 @@ pub fn prices(connection: &mut PgConnection, now: Instant) -> Result<Vec<DatedPr
 pub fn price_lists(connection: &mut PgConnection) -> Result<Vec<PriceListRow>> {
     let sql = "
         SELECT DISTINCT ON (list.name)
-            list.name::text, (SELECT nullif(name::text, 'default') FROM price_lists WHERE id = overrides_id) AS overrides
+            list.name::text,
+            (SELECT nullif(name::text, 'default') FROM price_lists WHERE id = overrides_id) AS overrides
         FROM price_lists AS list
         JOIN price_list_versions AS version ON version.price_list_id = list.id
         ORDER BY list.name, version.valid_from DESC";
@@ -159,10 +162,11 @@ pub fn agreements(connection: &mut PgConnection, now: Instant) -> Result<Vec<Agr
     let sql = "
         SELECT
             agreement AS name, left(string_agg(coalesce(party, applies_to), ', ' ORDER BY party), 200) AS parties,
-            valid_from, pages.local(valid_from) AS since, pages.local(valid_until) AS until, valid_from > $1 AS is_coming,
-            coalesce(valid_until <= $1, false) AS has_ended, min(price_list) AS price_list,
-            min(discount_percent) AS discount_percent, min(monthly_minimum) AS monthly_minimum, min(upfront) AS upfront,
-            min(monthly_grant) AS monthly_grant, min(service_class) AS service_class, min(class_price) AS class_price
+            valid_from, pages.local(valid_from) AS since, pages.local(valid_until) AS until,
+            valid_from > $1 AS is_coming, coalesce(valid_until <= $1, false) AS has_ended,
+            min(price_list) AS price_list, min(discount_percent) AS discount_percent,
+            min(monthly_minimum) AS monthly_minimum, min(upfront) AS upfront, min(monthly_grant) AS monthly_grant,
+            min(service_class) AS service_class, min(class_price) AS class_price
         FROM reports.agreements
         GROUP BY agreement, valid_from, valid_until
         ORDER BY has_ended, is_coming DESC, agreement, valid_from DESC";

@@ -78,11 +78,14 @@ const LOST_STOPS: Source<'_> = Source {
 };
 
 const OUTAGES: Source<'_> = Source {
-    matching: "SELECT * FROM reports.outages WHERE $5 IS NULL OR strpos(lower(concat_ws(' ', id, city, services)), lower($5)) > 0",
+    matching: "
+        SELECT * FROM reports.outages
+        WHERE $5 IS NULL OR strpos(lower(concat_ws(' ', id, city, services)), lower($5)) > 0",
     order: "starts_at DESC, id",
     shown: "
         SELECT
-            id, pages.local(starts_at) AS started, pages.local(ends_at) AS ended, coalesce(city, left(services, 200)) AS covers,
+            id, pages.local(starts_at) AS started, pages.local(ends_at) AS ended,
+            coalesce(city, left(services, 200)) AS covers,
             announced_at IS NOT NULL AS is_maintenance, void_reason IS NOT NULL AS is_void
         FROM page",
     ..Source::PLAIN

@@ -36,8 +36,14 @@ pub fn of_catalog(
     let sql = "
         SELECT concat_ws(
             ' ', rating.today($1), (SELECT count(*) FROM catalog_items WHERE exists_from <= $1),
-            (SELECT md5(string_agg(valid_from || prices::text, '' ORDER BY price_list_id, valid_from)) FROM price_sheets),
-            (SELECT md5(string_agg(version::text, '' ORDER BY agreement_id, valid_from)) FROM agreement_versions AS version)
+            (
+                SELECT md5(string_agg(valid_from || prices::text, '' ORDER BY price_list_id, valid_from))
+                FROM price_sheets
+            ),
+            (
+                SELECT md5(string_agg(version::text, '' ORDER BY agreement_id, valid_from))
+                FROM agreement_versions AS version
+            )
         ) AS text";
     let TextRow { text: version } = query(sql).with(now).one(connection)?;
     let kept = LAST.lock().unwrap_or_else(PoisonError::into_inner).clone();

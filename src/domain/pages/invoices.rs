@@ -73,8 +73,9 @@ const INVOICES: Source<'_> = Source {
     shown: "
         SELECT page.*, state.*
         FROM page
-        CROSS JOIN LATERAL (SELECT invoices FROM invoices WHERE (client_id, number) = (page.client_id, page.number) LIMIT 1)
-            AS whole (invoice)
+        CROSS JOIN LATERAL (
+            SELECT invoices FROM invoices WHERE (client_id, number) = (page.client_id, page.number) LIMIT 1
+        ) AS whole (invoice)
         CROSS JOIN LATERAL ledger.invoice_state(whole.invoice, rating.today($6)) AS state",
     added: Some((
         "total",

@@ -82,7 +82,11 @@ impl Source<'_> {
         let sql = format!(
             "WITH page AS (
                 SELECT *, row_number() OVER () AS place
-                FROM (SELECT * FROM ({matching}) AS entry ORDER BY {order} OFFSET {skipped} LIMIT {ROWS_PER_PAGE} + 1) AS cut
+                FROM (
+                    SELECT * FROM ({matching}) AS entry
+                    ORDER BY {order}
+                    OFFSET {skipped} LIMIT {ROWS_PER_PAGE} + 1
+                ) AS cut
             )
             SELECT shown.*, totals.*
             FROM (SELECT *, row_number() OVER () AS shown_place FROM ({shown} ORDER BY place) AS sorted) AS shown

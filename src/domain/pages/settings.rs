@@ -56,7 +56,11 @@ rows! {
 }
 
 pub fn staff(connection: &mut PgConnection) -> Result<Vec<Member>> {
-    let sql = "SELECT email::text, role, totp_secret IS NOT NULL AS has_second_factor FROM staff JOIN users USING (id) ORDER BY email";
+    let sql = "
+        SELECT email::text, role, totp_secret IS NOT NULL AS has_second_factor
+        FROM staff
+        JOIN users USING (id)
+        ORDER BY email";
     query(sql).all(connection)
 }
 
@@ -91,8 +95,9 @@ const DELIVERIES: Source<'_> = Source {
     matching: "
         SELECT *
         FROM deliveries
-        CROSS JOIN LATERAL (SELECT CASE WHEN is_delivered THEN 'delivered' WHEN attempts = 0 THEN 'waiting' ELSE 'failed' END)
-            AS outcome (state)
+        CROSS JOIN LATERAL (
+            SELECT CASE WHEN is_delivered THEN 'delivered' WHEN attempts = 0 THEN 'waiting' ELSE 'failed' END
+        ) AS outcome (state)
         WHERE ($2 IS NULL OR state = $2 OR id::text = $2) AND ($5 IS NULL OR strpos(body, $5) > 0 OR message_id = $5)",
     order: "id DESC",
     shown: "

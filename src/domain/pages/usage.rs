@@ -179,7 +179,9 @@ pub fn rates(
 ) -> Result<Vec<Rate>> {
     let sql = "
         SELECT section, item, term, stated, price_list <> 'default' AS is_agreed, pages.local(valid_from) AS since
-        FROM pages.service_prices($1, $2, rating.midnight($3, rating.time_zone()), rating.midnight($4, rating.time_zone()))
+        FROM pages.service_prices(
+            $1, $2, rating.midnight($3, rating.time_zone()), rating.midnight($4, rating.time_zone())
+        )
         ORDER BY section, item, term, valid_from";
     query(sql).with(service.client_id).with(service.service_id).with(start).with(end).all(connection)
 }

@@ -26,7 +26,10 @@ rows! {
 }
 
 pub fn lines(connection: &mut PgConnection, period: Period, by: DatedBy) -> Result<Vec<ReturnLine>> {
-    let sql = "SELECT *, treatment = 'total' AS is_total FROM reports.vat_returns WHERE (period, dated_by) = ($1, $2)";
+    let sql = "
+        SELECT *, treatment = 'total' AS is_total
+        FROM reports.vat_returns
+        WHERE (period, dated_by) = ($1, $2)";
     query(sql).with(period.to_string()).with(by.to_string()).all(connection)
 }
 

@@ -8,7 +8,6 @@ pub mod projects;
 
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Jsonb, Text, Timestamptz};
-
 use strum::VariantNames;
 
 use crate::db::folded;
@@ -157,6 +156,8 @@ pub fn are_many(connection: &mut PgConnection, client_id: ClientId, now: Instant
             count: i64,
         }
     }
-    let sql = "SELECT count(*) FROM rating.service_lives WHERE client_id = $1 AND coalesce(cancelled_at > $2, true)";
+    let sql = "
+        SELECT count(*) FROM rating.service_lives
+        WHERE client_id = $1 AND coalesce(cancelled_at > $2, true)";
     Ok(query(sql).with(client_id).with(now).one::<Alive>(connection)?.count >= MANY)
 }
