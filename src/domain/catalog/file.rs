@@ -16,6 +16,7 @@ use crate::values::text_file;
 
 pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
+/// One value as text, with its place in the file.
 #[derive(Debug, Deserialize)]
 #[serde(transparent)]
 pub struct Scalar(Spanned<String>);
@@ -232,7 +233,7 @@ impl CatalogFile {
         })?;
         for entry in file.policy_entries.iter().flatten() {
             file.policies.extend(match folder {
-                _ if entry.text().contains('{') => policy::parse("the policy", &entry.0.value)?,
+                _ if entry.text().contains('{') => policy::parse("the policy", entry.untrimmed())?,
                 Some(folder) => {
                     let text = text_file::read(&folder.join(entry.text()), policy::MAX_BYTES as u64)?;
                     policy::parse(entry.text(), &text)?
@@ -256,6 +257,12 @@ impl Scalar {
         self.0.value.trim()
     }
 
+    /// As the file has it, so that the lines of a policy keep their numbers.
+    pub fn untrimmed(&self) -> &str {
+        &self.0.value
+    }
+
+    /// A refusal that points at this value's line and column.
     pub fn fault(&self, setting: &str, cause: &str) -> Error {
         let (line, column) = (self.0.referenced.line(), self.0.referenced.column());
         refusal!(BadCatalogValue {
