@@ -4,7 +4,8 @@ use diesel::prelude::*;
 use diesel::sql_types::{Array, Integer, Nullable, Timestamptz};
 use rust_decimal::Decimal;
 
-use super::file::{Agreement, Scalar};
+use super::file::Agreement;
+use super::scalar::Scalar;
 use super::{Applying, installation};
 use crate::db::TextRow;
 use crate::db::schema::agreement_versions;

@@ -7,7 +7,8 @@ use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Integer};
 
 use super::agreement_terms::Terms;
-use super::file::{Agreement, Scalar};
+use super::file::Agreement;
+use super::scalar::Scalar;
 use super::{Applying, CatalogFile, check_name};
 use crate::db::schema::{
     agreement_parties as parties, agreement_versions as versions, agreements, service_refs,

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use diesel::sql_types::Text;
 use iso_currency::Currency;
 
-use super::file::Scalar;
+use super::scalar::Scalar;
 use super::{CatalogFile, Change};
 use crate::db::TextRow;
 use crate::db::schema::installation;

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{Integer, Text, Timestamptz};
 
 use super::Applying;
-use super::file::Scalar;
+use super::scalar::Scalar;
 use crate::db::schema::{catalog_items, cities};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};

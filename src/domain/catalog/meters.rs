@@ -4,8 +4,9 @@ use diesel::prelude::*;
 use rust_decimal::Decimal;
 use serde_json::json;
 
-use super::file::{Meter, Scalar, Tier};
+use super::file::{Meter, Tier};
 use super::prices::Entry;
+use super::scalar::Scalar;
 use super::{Applying, DEFAULT_LIST};
 use crate::db::folded;
 use crate::db::schema::meters;

@@ -15,6 +15,7 @@ mod price_lists;
 mod prices;
 mod promotions;
 pub mod rescheduling;
+mod scalar;
 mod seller;
 pub mod spot_prices;
 mod tax;

@@ -7,8 +7,9 @@ use diesel::sql_types::Text;
 use serde_json::{Map, Value};
 use strum::VariantNames;
 
-use super::file::{Items, Scalar, Terms};
+use super::file::{Items, Terms};
 use super::prices::{Changed, Entry};
+use super::scalar::Scalar;
 use super::{Applying, DEFAULT_LIST, MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB, check_name, fault_at};
 use crate::db::rows::query;
 use crate::db::schema::plans;

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{Nullable, Text, Timestamptz};
 use serde::de::IgnoredAny;
 
-use super::file::Scalar;
+use super::scalar::Scalar;
 use super::{Applying, CatalogFile};
 use crate::db::schema::{policies, policy_versions};
 use crate::db::{self, Void};

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use diesel::prelude::*;
 use serde_json::json;
 
-use super::file::{PriceList, Scalar};
+use super::file::PriceList;
+use super::scalar::Scalar;
 use super::{Applying, CatalogFile, DEFAULT_LIST, check_name, windows};
 use crate::db::folded;
 use crate::db::schema::{price_list_versions as versions, price_lists};

@@ -6,7 +6,8 @@ use diesel::prelude::*;
 use diesel::sql_types::{Bool, Integer, Jsonb, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
-use super::file::{PricedSections, Scalar, Terms};
+use super::file::{PricedSections, Terms};
+use super::scalar::Scalar;
 use super::{Applying, CatalogFile, Change, DEFAULT_LIST, check_name};
 use crate::db::rows::{query, rows};
 use crate::values::error::{Error, Result, refuse};

@@ -6,7 +6,8 @@ use diesel::prelude::*;
 use rust_decimal::Decimal;
 use serde_json::Value;
 
-use super::file::{CatalogFile, Promotion, Scalar};
+use super::file::{CatalogFile, Promotion};
+use super::scalar::Scalar;
 use super::{ADDED, Applying, Change, check_name, installation};
 use crate::db::folded;
 use crate::db::rows::{query, rows};

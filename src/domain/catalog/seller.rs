@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use super::file::Scalar;
+use super::scalar::Scalar;
 use super::{Applying, CatalogFile, Change};
 use crate::db::schema::seller_details;
 use crate::domain::clients::invoicing::MAX_PAYMENT_DAYS;

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use diesel::prelude::*;
 
 use super::Applying;
-use super::file::{CatalogFile, ItemText, Scalar};
+use super::file::{CatalogFile, ItemText};
+use super::scalar::Scalar;
 use crate::db::rows::{query, rows};
 use crate::db::schema::item_texts;
 use crate::values::error::{Result, refusal, refuse};
