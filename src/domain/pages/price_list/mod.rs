@@ -1,47 +1,25 @@
 //! What is on sale, at the prices that one reader would pay.
 
+mod labels;
+mod levels;
+mod vat;
+
 use diesel::PgConnection;
-use rust_decimal::{Decimal, RoundingStrategy};
+use rust_decimal::Decimal;
 use serde_json::Value;
 
+pub use labels::{is_money, item_title, term_label, term_value};
+pub use levels::{Level, ListedPrice, level_of, offered_levels, stated_by};
+pub use vat::{ConsumerVat, Vat, consumer_vat};
+
 use crate::db::rows::{query, rows};
-use crate::domain::catalog::texts::Texts;
 use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
 use crate::values::kinds::PlanBilling;
-use crate::values::language::{Copied, Words};
-
-/// The terms that are amounts of money. The others are quantities or settings.
-const MONEY_TERMS: [&str; 13] = [
-    "regional_fee",
-    "monthly",
-    "hourly",
-    "per_gb_month",
-    "per_gb_written",
-    "per_extra_gb",
-    "startup",
-    "per_vcpu_hour",
-    "per_ram_gb_hour",
-    "per_instance_hour",
-    "price",
-    "monthly_cap",
-    "setup_fee",
-];
 
 rows! {
-    /// The VAT that prices are shown with. With no rate, they are shown before it.
-    #[derive(Clone, Copy, Default)]
-    pub struct Vat {
-        pub percent: Option<Decimal>,
-    }
-
-    pub struct ConsumerVat {
-        pub country: String,
-        pub percent: Decimal,
-    }
-
     /// Its prices are before VAT.
     pub struct Item {
         pub section: String,
@@ -77,75 +55,12 @@ rows! {
     struct Name {
         name: String,
     }
-
-    /// A service level, with the name of the list that its other prices come from.
-    pub struct Level {
-        pub name: String,
-        pub price: Decimal,
-        pub price_list: Option<String>,
-    }
-
-    pub struct ListedPrice {
-        pub section: String,
-        pub item: Option<String>,
-        pub term: String,
-        pub stated: String,
-    }
 }
 
 pub struct Tier {
     pub over: Option<Decimal>,
     pub up_to: Option<Decimal>,
     pub price: Decimal,
-}
-
-impl Vat {
-    pub fn at(percent: impl Copied<Option<Decimal>>) -> Self {
-        Self { percent: percent.copied() }
-    }
-
-    pub fn of_client(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<Self> {
-        let sql = "SELECT vat_percent AS percent FROM rating.vat($1, rating.today($2) + 1)";
-        Ok(query(sql).with(client_id).with(now).optional(connection)?.unwrap_or_default())
-    }
-
-    /// A rate, exactly.
-    pub fn on_rate(self, net: impl Copied<Decimal>) -> Decimal {
-        let factor = Decimal::ONE + self.percent.unwrap_or_default() / Decimal::ONE_HUNDRED;
-        net.copied().saturating_mul(factor).normalize()
-    }
-
-    /// An amount as an invoice would have it, rounded to the currency.
-    pub fn on_amount(self, net: impl Copied<Decimal>, words: &Words) -> Decimal {
-        let rounded = |amount: Decimal| {
-            amount.round_dp_with_strategy(words.minor_digits(), RoundingStrategy::MidpointAwayFromZero)
-        };
-        rounded(self.on_rate(rounded(net.copied())))
-    }
-
-    /// Each part with its VAT. A cent of rounding goes to one of them, so that they add up to their total with its VAT.
-    pub fn on_parts<'a>(self, parts: &'a [(String, Decimal)], words: &Words) -> Vec<(&'a str, Decimal)> {
-        let mut so_far = Decimal::ZERO;
-        let share = |(name, net): &'a (String, Decimal)| {
-            let before = self.on_amount(so_far, words);
-            so_far += net;
-            (name.as_str(), self.on_amount(so_far, words) - before)
-        };
-        parts.iter().map(share).collect()
-    }
-
-    pub fn label(self, words: &Words) -> String {
-        let label = match self.percent {
-            None => words.say("prices-before-vat"),
-            Some(percent) if percent.is_zero() => words.say("prices-without-vat"),
-            Some(percent) => words.say("prices-with-vat").with("percent", words.percent(percent)),
-        };
-        label.to_string()
-    }
-}
-
-pub fn consumer_vat(connection: &mut PgConnection, now: Instant) -> Result<Vec<ConsumerVat>> {
-    query("SELECT * FROM pages.consumer_vat($1) ORDER BY country").with(now).all(connection)
 }
 
 impl Item {
@@ -282,83 +197,4 @@ pub fn meters_of(connection: &mut PgConnection, service: ServiceKey) -> Result<V
         WHERE (client_id, service_id) = ($1, $2) ORDER BY name";
     let found: Vec<Name> = query(sql).with(service.client_id).with(service.service_id).all(connection)?;
     Ok(found.into_iter().map(|meter| meter.name).collect())
-}
-
-pub fn offered_levels(
-    connection: &mut PgConnection,
-    service: ServiceKey,
-    now: Instant,
-) -> Result<Vec<Level>> {
-    let sql = "SELECT service_class AS name, price, price_list FROM catalog.offered_classes($1, $2, $3)";
-    query(sql).with(service.client_id).with(service.service_id).with(now).all(connection)
-}
-
-/// The service level that it has now, at its agreed price.
-pub fn level_of(connection: &mut PgConnection, service: ServiceKey, now: Instant) -> Result<Option<Level>> {
-    let sql = "
-        SELECT service_class AS name, price, price_list
-        FROM services AS service
-        CROSS JOIN LATERAL catalog.promise($1, $2, service.city_id, $3)
-        WHERE (service.client_id, service.id) = ($1, $2)";
-    query(sql).with(service.client_id).with(service.service_id).with(now).optional(connection)
-}
-
-/// What a price list itself states now.
-pub fn stated_by(
-    connection: &mut PgConnection,
-    list: Option<&str>,
-    now: Instant,
-) -> Result<Vec<ListedPrice>> {
-    let sql = "
-        SELECT section, item, term, stated
-        FROM reports.prices
-        WHERE price_list = $1 AND valid_from <= $2 AND coalesce(valid_until > $2, true)
-            AND section <> 'service_classes' AND stated NOT IN ('none', 'inherit')
-        ORDER BY section, item, term";
-    query(sql).with(list).with(now).all(connection)
-}
-
-/// An item's title, or that of a section that has no items.
-pub fn item_title(words: &Words, texts: &Texts, section: &str, item: Option<&str>) -> String {
-    item.map_or_else(|| words.name("section", section).to_string(), |item| texts.title(section, item).into())
-}
-
-pub fn term_label(words: &Words, term: &str) -> String {
-    match term.strip_prefix('$') {
-        Some(name) => words.say("term-of-policy").with("name", name).to_string(),
-        None => words.name("term", term).to_string(),
-    }
-}
-
-pub fn is_money(term: &str) -> bool {
-    MONEY_TERMS.contains(&term) || term.starts_with('$')
-}
-
-/// The catalog gives tiers as "2 up to 5, then 1".
-fn tiers_value(words: &Words, vat: Vat, stated: &str) -> String {
-    let price = |price| term_value(words, vat, "price", price);
-    let tier = |tier| match str::split_once(tier, " up to ") {
-        Some((each, limit)) => words
-            .say("stated-tier")
-            .with("price", price(each))
-            .with("limit", term_value(words, vat, "", limit)),
-        None if tier == "none" => words.say("stated-no-tiers"),
-        None => words.say("stated-last-tier").with("price", price(tier)),
-    };
-    Vec::from_iter(stated.split(", then ").map(|part| tier(part).to_string())).join(", ")
-}
-
-/// A term's value, from the text that the catalog gives it.
-pub fn term_value(words: &Words, vat: Vat, term: &str, stated: &str) -> String {
-    match stated.parse::<Decimal>() {
-        Ok(price) if is_money(term) => words.money(vat.on_rate(price)),
-        Ok(hours) if hours.is_zero() && term == "monthly_cap_hours" => {
-            words.say("stated-no-limit").to_string()
-        }
-        Ok(percent) if term == "percent" => words.percent(percent),
-        Ok(number) => words.number(number),
-        Err(_) if term == "tiers" && stated != "inherit" => tiers_value(words, vat, stated),
-        Err(_) if words.has("stated", stated) => words.name("stated", stated).to_string(),
-        Err(_) => stated.into(),
-    }
 }
