@@ -50,13 +50,7 @@ pub(super) fn establish(connection: &mut PgConnection, file: &CatalogFile) -> Re
         file.time_zone.as_ref().map_or(Ok("UTC".into()), |stated| zone_named(connection, stated))?;
     let new = Installation { currency, minor_digits: minor_digits.into(), time_zone };
     diesel::insert_into(installation::table).values(&new).execute(connection)?;
-    let change = |setting: &str, after| Change {
-        setting: setting.into(),
-        before: None,
-        after,
-        item_id: None,
-        term: None,
-    };
+    let change = |setting: &str, after| Change::new(setting.into(), None, after);
     Ok(vec![change("currency", new.currency), change("time_zone", new.time_zone)])
 }
 

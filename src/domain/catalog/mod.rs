@@ -72,14 +72,13 @@ pub struct Change {
 }
 
 impl Change {
+    /// A change to anything but one of the catalog's own prices.
+    fn new(setting: String, before: Option<String>, after: String) -> Self {
+        Self { setting, before, after, item_id: None, term: None }
+    }
+
     fn called_off(setting: String, scheduled: String, stays: Option<String>) -> Self {
-        Self {
-            setting,
-            before: Some(scheduled),
-            after: stays.unwrap_or("none".into()),
-            item_id: None,
-            term: None,
-        }
+        Self::new(setting, Some(scheduled), stays.unwrap_or("none".into()))
     }
 }
 
@@ -204,25 +203,13 @@ impl Applying<'_> {
     fn states<T: PartialEq + ToString>(&mut self, setting: String, before: Option<T>, after: &T) -> bool {
         let is_change = before.as_ref() != Some(after);
         if is_change {
-            self.changes.push(Change {
-                setting,
-                before: before.map(|value| value.to_string()),
-                after: after.to_string(),
-                item_id: None,
-                term: None,
-            });
+            self.changes.push(Change::new(setting, before.map(|value| value.to_string()), after.to_string()));
         }
         is_change || !self.is_backdated
     }
 
     fn note(&mut self, setting: &str, before: Option<String>, after: &str) {
-        self.changes.push(Change {
-            setting: setting.into(),
-            before,
-            after: after.into(),
-            item_id: None,
-            term: None,
-        });
+        self.changes.push(Change::new(setting.into(), before, after.into()));
     }
 
     fn country(&mut self, setting: &str, code: &str) -> Result<String> {

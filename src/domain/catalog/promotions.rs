@@ -50,13 +50,7 @@ pub(super) fn call_off(
     let named = promotions::table.filter(folded(promotions::code).eq(folded(code))).select(promotions::id);
     let Some(id): Option<i32> = named.first(connection).optional()? else { return Ok(Some(Vec::new())) };
     let scheduled = versions::table.filter(versions::promotion_id.eq(id).and(versions::valid_from.eq(from)));
-    let change = |_| Change {
-        setting: path.into(),
-        before: Some("scheduled".into()),
-        after: "none".into(),
-        item_id: None,
-        term: None,
-    };
+    let change = |_| Change::called_off(path.into(), "scheduled".into(), None);
     Ok(Some(Vec::from_iter((0..diesel::delete(scheduled).execute(connection)?).map(change))))
 }
 

@@ -82,13 +82,7 @@ pub fn call_off_agreement(
     applying.compare_agreements()?;
     let before = Some(applying.moment(from)?);
     guard.check(connection)?;
-    Ok(Change {
-        setting: format!("agreements.{name}.from"),
-        before,
-        after: "none".into(),
-        item_id: None,
-        term: None,
-    })
+    Ok(Change::new(format!("agreements.{name}.from"), before, "none".into()))
 }
 
 /// The agreement begins with the terms that it would have had at its new start, or else with its first.
@@ -122,5 +116,5 @@ pub fn move_agreement(
         applying.compare_agreements()?;
     }
     guard.check(connection)?;
-    Ok(Change { setting: format!("agreements.{name}.from"), before, after, item_id: None, term: None })
+    Ok(Change::new(format!("agreements.{name}.from"), before, after))
 }
