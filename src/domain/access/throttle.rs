@@ -16,10 +16,23 @@ const TRIES_PER_ADDRESS: i64 = 100;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Throttled {
-    SignIn = 10,
-    MailedLink = 3,
-    Code = 8,
-    Invitation = 20,
+    SignIn,
+    MailedLink,
+    /// A promotion's code.
+    Code,
+    Invitation,
+}
+
+impl Throttled {
+    /// How many tries one subject has within the window.
+    fn limit(self) -> i64 {
+        match self {
+            Self::SignIn => 10,
+            Self::MailedLink => 3,
+            Self::Code => 8,
+            Self::Invitation => 20,
+        }
+    }
 }
 
 fn subject(tried: Throttled, email: &str) -> String {
@@ -39,7 +52,7 @@ pub fn count(
     let by_address = address
         .filter(|address| !address.is_loopback())
         .map(|address| (address.to_string(), TRIES_PER_ADDRESS));
-    for (subject, limit) in by_address.into_iter().chain([(subject(tried, email), tried as i64)]) {
+    for (subject, limit) in by_address.into_iter().chain([(subject(tried, email), tried.limit())]) {
         connection.transaction(|connection| {
             advisory_lock(connection, &subject)?;
             let earlier = recent_tries::table.filter(recent_tries::subject.eq(&subject)).count();

@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use super::file::Agreement;
 use super::scalar::Scalar;
-use super::{Applying, installation};
+use super::{Applying, MAX_AMOUNT, installation};
 use crate::db::TextRow;
 use crate::db::schema::agreement_versions;
 use crate::values::clock::Instant;
@@ -69,7 +69,7 @@ impl Applying<'_> {
             (&mut terms.class_price, "class_price", &stated.class_price),
         ];
         for (term, key, stated) in amounts {
-            Scalar::restate(stated, term, |amount| amount.number(&setting(key), 999_999_999_999, digits))?;
+            Scalar::restate(stated, term, |amount| amount.number(&setting(key), MAX_AMOUNT, digits))?;
         }
         Scalar::restate(&stated.until, &mut terms.until, |until| self.instant(&setting("until"), until))?;
         Scalar::restate(&stated.discount_percent, &mut terms.discount_percent, |percent| {

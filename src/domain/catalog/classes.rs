@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::file::{CreditStep, ServiceClass};
 use super::prices::Entry;
-use super::{Applying, DEFAULT_LIST, check_name, installation};
+use super::{Applying, DEFAULT_LIST, MAX_AMOUNT, check_name, installation};
 use crate::values::error::{Result, refuse};
 
 const SECTION: &str = "service_classes";
@@ -36,7 +36,7 @@ impl Applying<'_> {
     fn class(&mut self, entry: &Entry, class: &ServiceClass) -> Result<()> {
         let digits = installation::get(self.connection)?.minor_digits.unsigned_abs();
         let numbers = [
-            ("monthly", &class.monthly, 999_999_999_999, digits),
+            ("monthly", &class.monthly, MAX_AMOUNT, digits),
             ("availability_percent", &class.availability_percent, 100, 6),
             ("bandwidth_mbps", &class.bandwidth_mbps, 1_000_000_000, 6),
             ("delay_ms", &class.delay_ms, 1_000_000_000, 6),

@@ -49,6 +49,9 @@ pub const MAX_CAPACITY_GB: i64 = 1_000_000_000;
 pub const MAX_RAM_GB: i64 = 1_000_000;
 /// Of vCPUs, or of instances.
 pub const MAX_COUNT: i64 = 100_000;
+/// The largest price or other amount of money that a catalog can state.
+const MAX_AMOUNT: i64 = 999_999_999_999;
+/// The id of the list that holds the catalog's own prices.
 const DEFAULT_LIST: i32 = 1;
 /// What a change says of a new item.
 const ADDED: &str = "added";

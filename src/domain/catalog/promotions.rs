@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::file::{CatalogFile, Promotion};
 use super::scalar::Scalar;
-use super::{ADDED, Applying, Change, check_name, installation};
+use super::{ADDED, Applying, Change, MAX_AMOUNT, check_name, installation};
 use crate::db::folded;
 use crate::db::rows::{query, rows};
 use crate::db::schema::{agreements, promotion_versions as versions, promotions};
@@ -112,7 +112,7 @@ impl Applying<'_> {
         let digits = installation::get(self.connection)?.minor_digits.unsigned_abs();
         let setting = |key: &str| format!("{path}.{key}");
         let amounts = [
-            (&mut terms.credit, "credit", &stated.credit, 999_999_999_999, digits),
+            (&mut terms.credit, "credit", &stated.credit, MAX_AMOUNT, digits),
             (&mut terms.discount_percent, "discount_percent", &stated.discount_percent, 100, 4),
         ];
         for (term, key, stated, max, decimals) in amounts {

@@ -5,6 +5,7 @@ use rust_decimal::prelude::ToPrimitive;
 use serde::Deserialize;
 use serde_saphyr::Spanned;
 
+use super::MAX_AMOUNT;
 use crate::values::error::{Error, Result, refusal};
 use crate::values::moment::Moment;
 use crate::values::number::{self, DecimalMark};
@@ -74,7 +75,7 @@ impl Scalar {
     }
 
     pub fn price(&self, setting: &str) -> Result<Decimal> {
-        self.number(setting, 999_999_999_999, 12)
+        self.number(setting, MAX_AMOUNT, 12)
     }
 
     /// A number from 0 to `max`, with at most `decimals` decimals.

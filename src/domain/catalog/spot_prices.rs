@@ -4,13 +4,14 @@ use diesel::prelude::*;
 use diesel::sql_types::{Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
+use super::MAX_AMOUNT;
 use crate::db::staging::Import;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::tabular::{Column, Kind};
 
 /// A price or a bid for an hour, or a service's own price for a term.
-pub const PRICE: Kind = Kind::Decimal { may_be_zero: true, max: 999_999_999_999 };
+pub const PRICE: Kind = Kind::Decimal { may_be_zero: true, max: MAX_AMOUNT };
 
 pub const IMPORT: Import = Import {
     noun: "spot_price",

@@ -18,6 +18,8 @@ use crate::values::event::{self, Event};
 
 const FILE_BATCH_EVENTS: usize = 5000;
 const FILE_BATCH_BYTES: usize = 8 << 20;
+/// An import of this many events renews the planner's statistics.
+const ANALYZE_AFTER_EVENTS: i64 = 1000;
 /// A connection's buffer never shrinks, so no statement is much larger than this.
 const STATEMENT_BYTES: usize = 1 << 20;
 
@@ -122,7 +124,7 @@ pub fn import(
             flush(std::mem::take(&mut batch))
         })?;
         flush(batch)?;
-        if total.accepted >= 1000 {
+        if total.accepted >= ANALYZE_AFTER_EVENTS {
             connection.batch_execute("ANALYZE (SKIP_LOCKED) events, sessions, levels, service_meters")?;
         }
         Ok(total)
