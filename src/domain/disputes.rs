@@ -18,13 +18,13 @@ pub type LineKey<'a> = (ClientId, &'a str, i32);
 /// What is contested is what the line cost, with its VAT.
 pub fn open(
     connection: &mut PgConnection,
-    line: LineKey<'_>,
+    (client_id, number, position): LineKey<'_>,
     message: &str,
     comparison: Option<&str>,
     now: Instant,
 ) -> Result<()> {
-    ledger::lock(connection, line.0)?;
-    reissues::require_not_reissued(connection, line.0, line.1)?;
+    ledger::lock(connection, client_id)?;
+    reissues::require_not_reissued(connection, client_id, number)?;
     let query = "
         INSERT INTO disputes (client_id, invoice, position, opened_at, amount, message, comparison)
         SELECT
@@ -34,11 +34,15 @@ pub fn open(
         LEFT JOIN billing.line_costs($1, $2) AS cost ON cost.line_position = position
         WHERE (client_id, invoice, position) = ($1, $2, $3)
         ON CONFLICT (client_id, invoice, position) DO NOTHING";
-    let query =
-        diesel::sql_query(query).bind::<BigInt, _>(line.0).bind::<Text, _>(line.1).bind::<Integer, _>(line.2);
-    let query =
-        query.bind::<Timestamptz, _>(now).bind::<Text, _>(message).bind::<Nullable<Text>, _>(comparison);
-    if query.execute(connection)? == 0 {
+    let opened = diesel::sql_query(query)
+        .bind::<BigInt, _>(client_id)
+        .bind::<Text, _>(number)
+        .bind::<Integer, _>(position)
+        .bind::<Timestamptz, _>(now)
+        .bind::<Text, _>(message)
+        .bind::<Nullable<Text>, _>(comparison)
+        .execute(connection)?;
+    if opened == 0 {
         refuse!(AlreadyContested);
     }
     Ok(())
@@ -57,9 +61,10 @@ pub fn settle(
     if diesel::update(open).set(settled).execute(connection)? == 0 {
         refuse!(DisputeSettled);
     }
+    let (client_id, number, _) = line;
     queue::mail(
         connection,
-        line.0,
-        Notice::DisputeSettled { invoice: line.1.into(), answer: answer.into(), credit_note },
+        client_id,
+        Notice::DisputeSettled { invoice: number.into(), answer: answer.into(), credit_note },
     )
 }

@@ -142,7 +142,11 @@ impl Applying<'_> {
             class.map(|name| format!("class {name}")),
             terms.class_price.map(|price| format!("at {price} a month")),
             allowed.map(|names| format!("may ask for: {names}")),
-            terms.until.map(|until| self.moment(until)).transpose()?.map(|until| format!("until {until}")),
+            terms
+                .until
+                .map(|until| self.local_text(until))
+                .transpose()?
+                .map(|until| format!("until {until}")),
         ];
         Ok(parts.into_iter().flatten().collect())
     }

@@ -96,7 +96,7 @@ impl Applying<'_> {
             start = until;
         }
         let before = in_force.map(|_| self.described(&old_terms, &old_parties)).transpose()?;
-        let after = format!("from {}: {}", self.moment(start)?, self.described(&terms, &covered)?);
+        let after = format!("from {}: {}", self.local_text(start)?, self.described(&terms, &covered)?);
         self.note(&path, before, &after);
         self.store_agreement(id, start, terms.clone(), &covered)
             .map_err(|error| super::fault_at(&path, error))?;
@@ -220,7 +220,8 @@ impl Applying<'_> {
         Ok(())
     }
 
-    pub(super) fn moment(&mut self, at: Instant) -> Result<String> {
+    /// On the provider's clock, and as a date alone at midnight.
+    pub(super) fn local_text(&mut self, at: Instant) -> Result<String> {
         let wall_time = local_time::wall_time(self.connection, at)?.format("%F %R").to_string();
         Ok(wall_time.trim_end_matches(" 00:00").into())
     }

@@ -57,7 +57,8 @@ impl Applying<'_> {
             .get_result(self.connection)?)
     }
 
-    pub(super) fn exists_by_now(&mut self, id: i32, path: &str) -> Result<()> {
+    /// Makes the item exist from the file's date, if it began later.
+    pub(super) fn bring_start_forward(&mut self, id: i32, path: &str) -> Result<()> {
         let moved = diesel::select(start_earlier(id, self.effective_from)).get_result(self.connection);
         if moved.map_err(|cause| super::fault_at(path, cause))? {
             self.note(path, None, "exists from earlier");
@@ -82,11 +83,11 @@ impl Applying<'_> {
         let setting = format!("{path}.country");
         let country = country.map(|stated| self.country(&setting, stated.text())).transpose()?;
         if let Some(id) = self.find_item(section, name)? {
-            self.exists_by_now(id, path)?;
+            self.bring_start_forward(id, path)?;
             if let Some(country) = country {
                 let city = cities::table.find(id);
                 let before: String = city.select(cities::country).first(self.connection)?;
-                self.states(setting, Some(before), &country);
+                self.note_stated(setting, Some(before), &country);
                 diesel::update(city).set(cities::country.eq(country)).execute(self.connection)?;
             }
             return Ok(id);

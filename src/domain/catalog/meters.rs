@@ -169,7 +169,7 @@ impl Applying<'_> {
             diesel::insert_into(meters::table).values(row).execute(self.connection)?;
             return Ok(id);
         };
-        self.exists_by_now(id, path)?;
+        self.bring_start_forward(id, path)?;
         let before: Shape = meters::table.find(id).select(Shape::as_select()).first(self.connection)?;
         let after = before.clone().restated(path, meter)?;
         if after != before {

@@ -110,7 +110,7 @@ pub fn apply(
     is_dry_run: bool,
     now: Instant,
 ) -> Result<Vec<Change>> {
-    db::transaction_kept_if(connection, !is_dry_run, |connection| state(connection, file, None, now))
+    db::transaction_kept_if(connection, !is_dry_run, |connection| apply_file(connection, file, None, now))
 }
 
 /// Applies a draft as if it had held throughout a range of time. The transaction can then only be rolled back.
@@ -122,7 +122,8 @@ pub fn try_draft(
     now: Instant,
 ) -> Result<Vec<String>> {
     connection.batch_execute("INSERT INTO backtests DEFAULT VALUES")?;
-    let added = state(connection, file, Some(range), now)?.into_iter().filter(|change| change.after == ADDED);
+    let added =
+        apply_file(connection, file, Some(range), now)?.into_iter().filter(|change| change.after == ADDED);
     // A new list, policy or class can be given to services by the same draft.
     let is_usable = |path: &String| {
         ["price_lists.", "policies.", "service_classes.", "traffic_pools."]
@@ -132,7 +133,8 @@ pub fn try_draft(
     Ok(added.map(|change| change.setting).filter(|path| !is_usable(path)).collect())
 }
 
-fn state(
+/// With `draft`, the file is tried on that range of time, whatever its own date.
+fn apply_file(
     connection: &mut PgConnection,
     file: &CatalogFile,
     draft: Option<Range<Instant>>,
@@ -203,7 +205,12 @@ pub fn terms(connection: &mut PgConnection, section: &str) -> Result<Vec<(String
 impl Applying<'_> {
     /// Notes a stated value, and says whether to store it. A repeated value is stored too where it can
     /// be, so that it still holds if an earlier date is given another price afterwards.
-    fn states<T: PartialEq + ToString>(&mut self, setting: String, before: Option<T>, after: &T) -> bool {
+    fn note_stated<T: PartialEq + ToString>(
+        &mut self,
+        setting: String,
+        before: Option<T>,
+        after: &T,
+    ) -> bool {
         let is_change = before.as_ref() != Some(after);
         if is_change {
             self.changes.push(Change::new(setting, before.map(|value| value.to_string()), after.to_string()));

@@ -86,7 +86,7 @@ impl Applying<'_> {
                 return Err(stated.fault(&setting, &cause));
             }
             let before = pattern_at(self.connection, kind, self.effective_from)?;
-            if self.states(setting, Some(before), &after) {
+            if self.note_stated(setting, Some(before), &after) {
                 let pattern = number_patterns::pattern.eq(&after);
                 diesel::insert_into(number_patterns::table)
                     .values((

@@ -113,7 +113,7 @@ impl Applying<'_> {
         let known = self.find_item(SECTION, name)?;
         let billing = stated_billing(path, keys, known.map(|id| self.billing_of(id)).transpose()?)?;
         let item_id = match known {
-            Some(id) => self.exists_by_now(id, path).map(|()| id)?,
+            Some(id) => self.bring_start_forward(id, path).map(|()| id)?,
             None if name.eq_ignore_ascii_case("none") => {
                 refuse!(BadCatalog, "{path}: that word means no plan")
             }

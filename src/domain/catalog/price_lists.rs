@@ -79,7 +79,7 @@ impl Applying<'_> {
             let setting = format!("{path}.overrides");
             parent = self.list_id(&setting, stated)?;
             let (old_name, new_name) = (self.list_name(old_parent)?, self.list_name(parent)?);
-            self.states(setting, Some(old_name), &new_name);
+            self.note_stated(setting, Some(old_name), &new_name);
         }
         if let Some(stated) = &list.windows {
             let setting = format!("{path}.windows");
@@ -92,7 +92,7 @@ impl Applying<'_> {
             let pairs =
                 stated.iter().map(|window| json!({ "start": window.start.text(), "end": window.end.text() }));
             stated_windows = pairs.collect();
-            self.states(
+            self.note_stated(
                 setting,
                 Some(windows::described(&old_windows)?),
                 &windows::described(&stated_windows)?,

@@ -80,7 +80,7 @@ pub fn call_off_agreement(
     }
     let mut applying = Applying::by_hand(connection, from, now);
     applying.compare_agreements()?;
-    let before = Some(applying.moment(from)?);
+    let before = Some(applying.local_text(from)?);
     guard.check(connection)?;
     Ok(Change::new(format!("agreements.{name}.from"), before, "none".into()))
 }
@@ -107,7 +107,7 @@ pub fn move_agreement(
 
     let guard = Guard::before(connection, start.min(old_start), None)?;
     let mut applying = Applying::by_hand(connection, start, now);
-    let (before, after) = (Some(applying.moment(old_start)?), applying.moment(start)?);
+    let (before, after) = (Some(applying.local_text(old_start)?), applying.local_text(start)?);
     if start != old_start {
         let covered = applying.stored_parties(id, *moved_from)?;
         let replaced = own.filter(versions::valid_from.le(moved_from));

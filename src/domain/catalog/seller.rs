@@ -66,7 +66,7 @@ impl Applying<'_> {
             if is_new_address && !terms.contains_key("street") && self.detail("street")?.is_some() {
                 return Err(stated.fault(&setting, "invoices show the `street` in its place; change that"));
             }
-            if self.states(setting, before, &after) {
+            if self.note_stated(setting, before, &after) {
                 let value = seller_details::value.eq(if is_removed { "" } else { &after });
                 diesel::insert_into(seller_details::table)
                     .values((

@@ -39,7 +39,7 @@ impl Applying<'_> {
             let country = self.country(&setting, code)?;
             let percent = stated.number(&setting, 100, 4)?.normalize();
             let before = vat_rate(self.connection, &country, self.effective_from)?;
-            if self.states(setting, before, &percent) {
+            if self.note_stated(setting, before, &percent) {
                 let rate = vat_rates::percent.eq(percent);
                 diesel::insert_into(vat_rates::table)
                     .values((

@@ -5,6 +5,7 @@ use diesel::PgConnection;
 use rust_decimal::Decimal;
 
 use super::list::{List, Source, Wanted};
+use crate::db::TextRow;
 use crate::db::rows::{query, rows};
 use crate::domain::services::ServiceKey;
 use crate::values::error::Result;
@@ -173,6 +174,6 @@ pub fn later_documents(
         SELECT DISTINCT invoice AS text FROM invoice_lines
         WHERE (client_id, corrects) = ($1, $2) AND invoice <> $2
         ORDER BY invoice";
-    let found: Vec<crate::db::TextRow> = query(sql).with(client_id).with(number).all(connection)?;
+    let found: Vec<TextRow> = query(sql).with(client_id).with(number).all(connection)?;
     Ok(found.into_iter().map(|row| row.text).collect())
 }

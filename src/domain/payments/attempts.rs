@@ -66,7 +66,7 @@ pub fn begin(
     connection: &mut PgConnection,
     client_id: ClientId,
     amount: Decimal,
-    way: Origin<'_>,
+    origin: Origin<'_>,
     now: Instant,
 ) -> Result<Attempt> {
     let attempt = Attempt {
@@ -74,13 +74,13 @@ pub fn begin(
         key: secret::random_token()?,
         started_at: now,
         amount: in_currency(connection, amount)?,
-        card_token: if let Origin::Due(token) | Origin::TopUp(token) = way {
+        card_token: if let Origin::Due(token) | Origin::TopUp(token) = origin {
             Some(token.into())
         } else {
             None
         },
-        is_top_up: matches!(way, Origin::TopUp(_)),
-        invoice: if let Origin::OnPage(number) = way { number.map(Into::into) } else { None },
+        is_top_up: matches!(origin, Origin::TopUp(_)),
+        invoice: if let Origin::OnPage(number) = origin { number.map(Into::into) } else { None },
     };
     diesel::insert_into(charge_attempts::table).values(&attempt).execute(connection)?;
     Ok(attempt)

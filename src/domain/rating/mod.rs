@@ -200,15 +200,16 @@ pub fn grouped(lines: &[Line]) -> Vec<Group> {
         (line.service.clone(), line.period_start, line.period_end, line.is_correction, line.corrects.clone())
     };
     let mut next_position = 1;
-    let group = |lines: &[Line]| Group {
-        first_position: {
-            next_position += lines.len();
-            next_position - lines.len()
-        },
-        service: lines[0].service.clone(),
-        is_correction: lines[0].is_correction,
-        corrects: lines[0].corrects.clone(),
-        lines: lines.to_vec(),
+    let group = |lines: &[Line]| {
+        let first_position = next_position;
+        next_position += lines.len();
+        Group {
+            first_position,
+            service: lines[0].service.clone(),
+            is_correction: lines[0].is_correction,
+            corrects: lines[0].corrects.clone(),
+            lines: lines.to_vec(),
+        }
     };
     lines.chunk_by(|one, next| heading(one) == heading(next)).map(group).collect()
 }

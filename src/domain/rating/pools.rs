@@ -8,7 +8,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::db::rows::{query, rows};
-use crate::db::{self, Void};
+use crate::db::{self, IdRow, Void};
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -32,10 +32,6 @@ rows! {
         /// Before VAT.
         pub per_extra_gb: Decimal,
     }
-
-    struct User {
-        id: ClientId,
-    }
 }
 
 define_sql_function! {
@@ -49,7 +45,8 @@ pub fn of(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> R
 
 /// Tells each client whose pool has reached 80% or 100% since they were last told.
 pub fn warn_all(connection: &mut PgConnection, now: Instant) -> Result<()> {
-    let users: Vec<User> = query("SELECT * FROM billing.pool_users($1) AS id").with(now).all(connection)?;
-    let ids = users.into_iter().map(|user| user.id);
+    let clients: Vec<IdRow> =
+        query("SELECT * FROM billing.pool_users($1) AS id").with(now).all(connection)?;
+    let ids = clients.into_iter().map(|client| client.id);
     db::for_each_client(connection, ids, |connection, id| db::call(connection, warn_of_pools(id, now)))
 }

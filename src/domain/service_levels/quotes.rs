@@ -5,7 +5,7 @@ use diesel::sql_types::{BigInt, Integer, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use crate::db::schema::quotes;
-use crate::domain::services::ServiceKey;
+use crate::domain::services::{ServiceKey, all_facts};
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
 use crate::values::ids::{ClientId, ServiceId};
@@ -62,7 +62,7 @@ pub fn find(connection: &mut PgConnection, service: ServiceKey, id: &str) -> Res
 
 /// When the service's latest accepted quote takes effect.
 pub fn last_start(connection: &mut PgConnection, service: ServiceKey) -> Result<Option<Instant>> {
-    let own = crate::domain::services::all_facts!(quotes, service).filter(quotes::accepted_at.is_not_null());
+    let own = all_facts!(quotes, service).filter(quotes::accepted_at.is_not_null());
     Ok(own.select(diesel::dsl::max(quotes::starts_at)).first(connection)?)
 }
 
