@@ -32,7 +32,7 @@ pub struct Branding {
 pub struct Brand {
     pub name: String,
     pub colour: String,
-    /// Below the site's address.
+    /// Relative to the site's address.
     pub logo_path: Option<String>,
     pub support_email: Option<String>,
     pub support_url: Option<String>,
@@ -94,7 +94,7 @@ pub fn logo(connection: &mut PgConnection) -> Result<Option<Vec<u8>>> {
     Ok(branding::table.select(branding::logo).first(connection).optional()?.flatten())
 }
 
-/// It follows `set`, which makes the row.
+/// Call `set` first, since that makes the row.
 pub fn set_logo(connection: &mut PgConnection, logo: Option<&Logo>) -> Result<()> {
     let content = logo.map(Logo::content);
     let digest = content.map(|content| hex::encode(&Sha256::digest(content)[..8]));

@@ -38,7 +38,7 @@ pub fn rotate_key(connection: &mut PgConnection, now: Instant) -> Result<String>
     })
 }
 
-/// The first is made when it is first needed.
+/// The key in use. An installation's first key is made here, when it is first needed.
 fn secret_key(connection: &mut PgConnection, now: Instant) -> Result<[u8; 32]> {
     connection.transaction(|connection| {
         db::advisory_lock(connection, "signing key")?;
@@ -64,7 +64,7 @@ pub fn public_keys(connection: &mut PgConnection, now: Instant) -> Result<Vec<St
         .load(connection)?)
 }
 
-/// Makes room for one more member in an object.
+/// Takes the closing brace off a pretty-printed object, so that one more member can follow.
 fn reopen(json: &mut String) {
     json.truncate(json.len() - "\n}".len());
     json.push_str(",\n  ");
@@ -77,7 +77,7 @@ pub fn unsigned(connection: &mut PgConnection, client_id: ClientId, number: &str
     heading["format"] = "tarifa-evidence".into();
     heading["fact_columns"] = json!(["at", "source", "id", "action", "meter", "resource", "value"]);
 
-    // Finding it reads every line, so that is done once and not for each service.
+    // Finding the scope reads every line, so that is done once and not for each service.
     let scope = diesel::sql_query("SELECT evidence.scope($1, $2)::text AS text").bind::<BigInt, _>(client_id);
     let scope: TextRow = scope.bind::<Text, _>(number).get_result(connection)?;
 

@@ -91,6 +91,7 @@ impl Listing {
         self
     }
 
+    /// `instant_as_text` is the SQL that writes a time, with `?` in place of its column.
     fn query(
         &self,
         instant_as_text: &str,

@@ -31,7 +31,8 @@ impl Filter {
 
     /// The query is planned with these values in it, so a filter that is null costs nothing.
     ///
-    /// $1 is the client, $2 `after`, $3 `limit`, $4 `status`, $5 `from`, $6 `until`, $7 `search`, $8 `name` and $9 `now`.
+    /// $1 is the client, $2 `after`, $3 `limit`, $4 `status`, $5 `from`, $6 `until`,
+    /// $7 `search`, $8 `name` and $9 `now`.
     pub fn bound_to(self, query: &str) -> BoxedSqlQuery<'static, Pg, SqlQuery> {
         diesel::sql_query(query)
             .into_boxed()

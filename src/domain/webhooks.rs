@@ -87,7 +87,7 @@ impl Webhook {
     }
 }
 
-/// None stands for all, which no list could once more types are added.
+/// An empty list gives None, which stands for all types, even those that a later release adds.
 fn checked_types(wanted: &[String]) -> Result<Option<Vec<String>>> {
     let wanted = Vec::from_iter(wanted.iter().map(|name| name.trim().to_lowercase()));
     let is_known =

@@ -31,7 +31,7 @@ pub struct Line {
     pub form_key: Option<String>,
 }
 
-/// A webhook's address may carry a password or a token.
+/// Finds web addresses, to log them without their password or query: a webhook's may carry a secret in either.
 static ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r#"(?i)(https?://)(?:[^/\s"]*@)?([^?\s"]*)[^\s"]*"#).expect("the pattern is valid")
 });

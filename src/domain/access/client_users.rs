@@ -78,7 +78,7 @@ pub fn accounts_of(connection: &mut PgConnection, user_id: UserId) -> Result<Vec
     Ok(own.order(client_users::place).select(ACCOUNT_COLUMNS).load(connection)?)
 }
 
-/// It adds someone who is no user of the client yet.
+/// Also adds the user to the client, if they do not belong to it yet.
 pub fn set_role(
     connection: &mut PgConnection,
     client_id: ClientId,
@@ -97,7 +97,7 @@ pub fn set_role(
     if role == ClientRole::Owner { Ok(()) } else { end_ownership(connection, client_id, user_id, now) }
 }
 
-/// The keys and invitations that an owner made would otherwise let them back in.
+/// Revokes the keys and invitations that an owner made, which would otherwise let them back in.
 fn end_ownership(
     connection: &mut PgConnection,
     client_id: ClientId,
@@ -134,7 +134,7 @@ pub fn remove(
         .execute(connection)?;
     let links = sign_in_links::user_id.eq(user.id).and(sign_in_links::owner_id.eq(client_id));
     diesel::delete(sign_in_links::table.filter(links)).execute(connection)?;
-    // These open nothing now, and must not work again if the user is invited back.
+    // These sign-ins open nothing any more, and must not work again if the user is invited back.
     let has_a_client = exists(client_users::table.filter(client_users::user_id.eq(user.id)));
     let is_idle = not(has_a_client).nullable().or(sign_ins::is_pinned.and(sign_ins::owner_id.eq(client_id)));
     diesel::delete(sign_ins::table.filter(sign_ins::user_id.eq(user.id)).filter(is_idle))

@@ -1,5 +1,5 @@
 //! Changing the email that a user signs in with, and the one that names a client. They begin as one address, and
-//! move together for as long as they are.
+//! change together for as long as they are the same.
 
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Text, Timestamptz};

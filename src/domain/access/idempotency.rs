@@ -19,7 +19,7 @@ pub struct Stored {
     pub body: String,
 }
 
-/// Makes other requests with this key wait until the transaction ends.
+/// Gives the stored answer, if there is one. Other requests with this key wait until the transaction ends.
 pub fn claim(connection: &mut PgConnection, key: (KeyId, &str)) -> Result<Option<Stored>> {
     advisory_lock(connection, &format!("answer {key:?}"))?;
     Ok(api_answers::table.find(key).select(Stored::as_select()).first(connection).optional()?)

@@ -38,7 +38,7 @@ pub fn email_of(connection: &mut PgConnection, user_id: UserId) -> Result<String
     Ok(users::table.find(user_id).select(users::email).first(connection)?)
 }
 
-/// Someone who has left the staff, or their last client, has none.
+/// Whether they are on the staff or belong to a client. A row in `users` is not enough, as it outlasts both.
 pub fn has_account(connection: &mut PgConnection, email: &str) -> Result<bool> {
     let holders = users::table.left_join(schema::client_users::table).left_join(schema::staff::table);
     let is_holder =

@@ -36,6 +36,7 @@ fn hash(password: &str) -> Result<String> {
     Ok(Argon2::default().hash_password(password.as_bytes()).map_err(hashing_failed)?.to_string())
 }
 
+/// Whether it is a bcrypt hash, which only an import stores.
 pub fn is_imported(stored: &str) -> bool {
     stored.starts_with("$2")
 }

@@ -20,12 +20,13 @@ const STAFF_LIFETIME: TimeDelta = TimeDelta::hours(12);
 pub struct User {
     pub id: UserId,
     pub email: String,
-    /// On the staff.
+    /// Their role on the staff, if they have one.
     pub role: Option<Role>,
     /// The one client that this sign-in is in at present.
     pub account: Option<Account>,
     /// They belong to further clients, and this sign-in may go there.
     pub can_switch: bool,
+    /// This sign-in came by a storefront's link, and stays in that one client.
     pub is_pinned: bool,
 }
 
@@ -87,6 +88,7 @@ pub fn user(connection: &mut PgConnection, token: &str, now: Instant) -> Result<
         .filter(client_users::user_id.eq(id))
         .order((client_users::owner_id.nullable().is_distinct_from(chosen), client_users::place))
         .select(ACCOUNT_COLUMNS)
+        // The chosen client comes first, and a second row only shows that there are others.
         .limit(2)
         .load(connection)?;
     let can_switch = accounts.len() > 1 && !is_pinned;

@@ -28,7 +28,7 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// Each term that this later version only carried on from `old` follows it to `new`.
+    /// Carries a change from `old` to `new` into this later version, in each term that it had left as in `old`.
     pub fn following(mut self, old: &Self, new: &Self) -> Self {
         macro_rules! follow {
             ($($term:ident),+) => {

@@ -27,7 +27,7 @@ const GROUPS: i32 = 3;
 const CITIES: i32 = 4;
 const EVERYONE: i32 = 5;
 
-/// Each one's rank and id.
+/// Whom an agreement covers: each party's rank and id.
 type Parties = BTreeSet<(i32, i64)>;
 
 impl Applying<'_> {
@@ -40,7 +40,8 @@ impl Applying<'_> {
         self.compare_agreements()
     }
 
-    /// One may end where the next begins, so they are compared only once all are stated.
+    /// Has the database check that the agreements fit together. One may end where the next begins, so this waits
+    /// until all are stated.
     pub(super) fn compare_agreements(&mut self) -> Result<()> {
         let compare =
             "SET CONSTRAINTS agreements_compose IMMEDIATE; SET CONSTRAINTS agreements_compose DEFERRED";
@@ -77,6 +78,7 @@ impl Applying<'_> {
             diesel::delete(own.filter(versions::valid_from.gt(start))).execute(self.connection)?;
         }
         if in_force.is_some() && (&terms, &covered) == (&old_terms, &old_parties) {
+            // Nothing changes, unless the file only gives a later start to an agreement that has yet to begin.
             let postpones = stated.from.is_some()
                 && history.len() == 1
                 && (self.effective_from..start).contains(&history[0].0);
@@ -101,6 +103,7 @@ impl Applying<'_> {
         self.store_agreement(id, start, terms.clone(), &covered)
             .map_err(|error| super::fault_at(&path, error))?;
 
+        // Later versions take over the change, in whatever they had left as it was.
         let has_no_followers = self.draft_until.is_some() || in_force.is_none();
         for (from, later) in history.into_iter().filter(|(from, _)| *from > start && !has_no_followers) {
             let (later, named) = (later.following(&old_terms, &terms), self.stored_parties(id, from)?);

@@ -64,8 +64,9 @@ macro_rules! with_priced_sections {
 }
 
 pub struct PricedSections<'a> {
+    /// The sections that have terms of their own, and no named items.
     pub nameless: [(&'static str, &'a Option<Terms>); 2],
-    /// Each section's name is also its table's. One comes after any that it can name.
+    /// Each section's name is also its table's. A section comes after those whose items it can name.
     pub named: [(&'static str, &'a Option<Items>); 8],
     pub plans: &'a Option<Items>,
     pub meters: &'a Option<BTreeMap<String, Meter>>,

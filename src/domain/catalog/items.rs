@@ -36,6 +36,7 @@ pub fn exists_from(connection: &mut PgConnection, section: &str, name: &str) -> 
 }
 
 impl Applying<'_> {
+    /// The one item of a section that has no named ones, such as `vps`.
     pub(super) fn section_item(&mut self, section: &str) -> Result<i32> {
         let item = catalog_items::table.filter(catalog_items::section.eq(section));
         Ok(item.select(catalog_items::id).first(self.connection)?)
@@ -48,7 +49,7 @@ impl Applying<'_> {
         Ok(found.optional()?.map(|item| item.id))
     }
 
-    /// Its row in the section's own table must follow.
+    /// The caller must then add the item's row to the section's own table.
     pub(super) fn add_item(&mut self, section: &str, path: &str) -> Result<i32> {
         self.note(path, None, super::ADDED);
         Ok(diesel::insert_into(catalog_items::table)

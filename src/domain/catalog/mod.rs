@@ -47,7 +47,7 @@ use crate::values::refusal::Refusal;
 
 pub const MAX_CAPACITY_GB: i64 = 1_000_000_000;
 pub const MAX_RAM_GB: i64 = 1_000_000;
-/// Of vCPUs, or of instances.
+/// The most vCPUs, or instances, that a service can have.
 pub const MAX_COUNT: i64 = 100_000;
 /// The largest price or other amount of money that a catalog can state.
 const MAX_AMOUNT: i64 = 999_999_999_999;
@@ -85,7 +85,7 @@ impl Change {
     }
 }
 
-/// One application of a file.
+/// A file while it is being applied. Each section's module adds its own methods.
 struct Applying<'a> {
     connection: &'a mut PgConnection,
     effective_from: Instant,
@@ -196,7 +196,7 @@ pub fn city_id(connection: &mut PgConnection, name: &str) -> Result<i32> {
     city.first(connection).optional()?.ok_or_else(|| Error::invalid("city", Refusal::UnknownCity))
 }
 
-/// What a section can state, each with its value when it never was.
+/// The terms that a section can state, each with the value that it has until a file states it.
 pub fn terms(connection: &mut PgConnection, section: &str) -> Result<Vec<(String, Decimal)>> {
     let terms = price_terms::table.filter(price_terms::section.eq(section));
     Ok(terms.select((price_terms::term, price_terms::unstated_value)).load(connection)?)

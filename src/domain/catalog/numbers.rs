@@ -31,7 +31,7 @@ rows! {
     }
 }
 
-/// Why this is no pattern, if it is not.
+/// What is wrong with this pattern, if anything.
 fn fault(pattern: &str) -> Option<String> {
     static COUNTER: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"\{counter(:[1-9])?\}$").expect("the pattern is valid"));

@@ -17,7 +17,7 @@ use crate::values::error::{Result, refuse};
 use crate::values::kinds::{PlanBilling, ServiceKind};
 
 const SECTION: &str = "plans";
-/// The keys that have no date, but for `spot`. A price list cannot state them.
+/// The keys that have no date, and that a price list cannot state. `spot` is another, which `stated_billing` reads.
 const SHAPE: [&str; 11] = [
     "kind",
     "months",

@@ -21,7 +21,7 @@ define_sql_function! {
     fn install_function(name: Text, body: Text) -> Void;
 }
 
-/// Gives the function's name, which its body decides.
+/// Installs the compiled policy as an SQL function, and gives its name, which is a digest of its body.
 fn install(connection: &mut PgConnection, lineage: &Lineage<'_>) -> Result<String> {
     let body = policy::compile(lineage);
     let name = format!("policy_{:.40}", hex::encode(secret::digest(&body)));
@@ -41,7 +41,7 @@ pub fn in_force(connection: &mut PgConnection, at: Instant) -> Result<Vec<Policy
     Ok(parsed.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
-/// Even where that is not yet in force.
+/// Each policy's latest text, even if it is not in force yet.
 pub fn latest(connection: &mut PgConnection) -> Result<Vec<Policy>> {
     let last_date = policy_versions::table.select(diesel::dsl::max(policy_versions::valid_from));
     last_date.first::<Option<Instant>>(connection)?.map_or(Ok(Vec::new()), |date| in_force(connection, date))
@@ -58,7 +58,7 @@ struct Evaluated {
 /// One policy tried on one record. The record and the prices are JSON.
 pub struct Trial<'a> {
     pub policies: &'a [Policy],
-    /// Without it, the last.
+    /// The policy to try. Without a name, it is the last of `policies`.
     pub name: Option<&'a str>,
     pub record: &'a str,
     pub prices: &'a str,

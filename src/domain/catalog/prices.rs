@@ -201,7 +201,7 @@ impl Applying<'_> {
                     }
                     other => other,
                 })?;
-        // That a list's flat price has no tiers goes without saying.
+        // A first value of `none`, such as the tiers of a list's flat price, is not worth listing.
         for change in changed.into_iter().filter(|change| change.before.is_some() || change.after != "none") {
             let item_id = (entry.list_id == DEFAULT_LIST).then_some(entry.item_id);
             self.changes.push(Change {

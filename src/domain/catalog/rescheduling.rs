@@ -55,7 +55,7 @@ pub fn call_off(
         refuse!(BadCatalog, "without these prices the catalog would be incomplete: {text}");
     }
     guard.check(connection)?;
-    // A file stores the values that it repeats too.
+    // A file also stores the values that it only repeats, and calling those off changes nothing.
     changes.retain(|change| change.before.as_ref() != Some(&change.after));
     Ok(changes)
 }

@@ -42,7 +42,7 @@ define_sql_function! {
     ) -> Nullable<Numeric>;
 }
 
-/// Only with a reason does it replace another price at the same instant. Gives the one that was there.
+/// Replacing another price at the same instant needs a reason. Gives the price that was there.
 pub fn set(
     connection: &mut PgConnection,
     new: &SpotPrice<'_>,

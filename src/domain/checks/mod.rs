@@ -17,6 +17,7 @@ use crate::values::clock::Instant;
 use crate::values::error::{Error, Result};
 use crate::values::ids::ClientId;
 
+/// Views in the schema `checks`.
 const RULES_OF_THE_BOOKS: [&str; 6] = [
     "numbers_have_no_gaps",
     "documents_add_up",
@@ -25,6 +26,7 @@ const RULES_OF_THE_BOOKS: [&str; 6] = [
     "payments_are_booked_once",
     "cards_are_charged_once",
 ];
+/// Functions in that schema, each with its arguments: `$1` is some clients' ids, and `$2` is now.
 const RULES_OF_USAGE: [(&str, &str); 3] =
     [("sums_match_events", "$1"), ("records_are_summed", "$1"), ("usage_is_billed_once", "$1, $2")];
 const CLIENTS_AT_ONCE: usize = 200;
@@ -32,7 +34,7 @@ const CLIENTS_AT_ONCE: usize = 200;
 pub struct Finding {
     pub rule: String,
     pub faults: Vec<String>,
-    /// What it lists may be meant, so it is for a person to look at, and fails no check.
+    /// What it lists may be intended, so it is for a person to look at, and does not fail the check.
     pub is_doubtful: bool,
 }
 

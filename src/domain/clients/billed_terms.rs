@@ -10,7 +10,8 @@ use crate::values::clock::Instant;
 use crate::values::error::{Result, refuse};
 use crate::values::ids::ClientId;
 
-/// What was so before a change that takes effect at `since`, for one client or for all.
+/// Remembers which terms were overbilled already, for one client or for all. Make it before a change that takes
+/// effect at `since`, and `check` it afterwards.
 pub struct Guard {
     since: Instant,
     client_id: Option<ClientId>,

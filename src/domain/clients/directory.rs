@@ -60,7 +60,7 @@ pub struct ClientDetails {
     payment: PaymentTerms,
     #[diesel(sql_type = Nullable<Numeric>)]
     credit_limit: Option<Decimal>,
-    /// Null where the seller's hold.
+    /// Null where the seller's `payment_days` apply.
     #[diesel(sql_type = Nullable<Integer>)]
     payment_days: Option<i32>,
     /// What they want on each invoice, such as an order number.

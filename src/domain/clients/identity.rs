@@ -58,7 +58,7 @@ fn words(text: &str) -> Vec<String> {
 }
 
 /// A legal form, the order of words and one slip in ten letters make no difference.
-/// One name may go on further only where the address bears it out, since many firms begin with a first name.
+/// A name that only begins like the other agrees only at the same address, since many firms begin with a first name.
 pub fn names_agree(one: &str, other: &str, is_at_same_address: bool) -> bool {
     let [mut one, mut other] = [one, other].map(words);
     for name in [&mut one, &mut other] {

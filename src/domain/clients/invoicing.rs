@@ -18,7 +18,7 @@ pub struct Invoicing {
     pub buyer_reference: Option<String>,
     pub e_invoice: EInvoice,
     pub peppol_id: Option<String>,
-    /// None where the seller's hold.
+    /// None where the seller's `payment_days` apply.
     pub payment_days: Option<i32>,
 }
 

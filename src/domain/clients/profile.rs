@@ -68,7 +68,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// They can run out of credit.
+    /// Whether they can run out of credit.
     pub fn is_limited(&self) -> bool {
         self.payment == PaymentTerms::Prepaid || self.credit_limit.is_some()
     }

@@ -65,7 +65,7 @@ pub fn fall_into_arrears(connection: &mut PgConnection, client_id: ClientId, now
     Ok(())
 }
 
-/// Says whether this is what suspends them for it.
+/// Suspends the client for lack of credit. Gives false if they were suspended for that already.
 pub fn run_out_of_credit(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<bool> {
     let client = clients::table.find(client_id).filter(clients::out_of_credit_since.is_null());
     Ok(diesel::update(client).set(clients::out_of_credit_since.eq(now)).execute(connection)? > 0)

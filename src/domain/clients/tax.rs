@@ -158,8 +158,8 @@ pub fn forget_verdicts_ahead(connection: &mut PgConnection, now: Instant) -> Res
     Ok(diesel::sql_query(statement).bind::<Timestamptz, _>(now).execute(connection).map(drop)?)
 }
 
-/// Those whose id nobody has checked, and those who have changed their name since VIES did.
-/// Not those with a status yet to come, which `change` may refuse to record a verdict before.
+/// The clients whose VAT id nobody has checked, or who have changed their name since VIES did.
+/// One with a status yet to come is left out, since `change` may refuse to record a verdict before it.
 pub fn due_a_check(connection: &mut PgConnection, now: Instant) -> Result<Vec<ClientId>> {
     let query = "
         SELECT client_id AS id

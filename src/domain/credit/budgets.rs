@@ -31,7 +31,7 @@ impl ProjectCost {
     }
 }
 
-/// In order of name, and then what is in no project. Empty for a client who has none, who is then not rated.
+/// In order of name, and then what is in no project. A client with no projects gets nothing, which saves rating them.
 pub fn project_costs(
     connection: &mut PgConnection,
     client_id: ClientId,

@@ -86,7 +86,8 @@ pub fn position(connection: &mut PgConnection, client_id: ClientId, now: Instant
     find(connection, client_id, now)?.ok_or(refusal!(CreditUnknown))
 }
 
-/// With the client's id, in one round trip, since the platform waits for it. Any client but `only_id` is unknown.
+/// Finds the client and their position in one round trip, since the platform waits for it.
+/// With `only_id`, any other client is unknown.
 pub fn position_by_name(
     connection: &mut PgConnection,
     name: &str,
@@ -100,7 +101,7 @@ pub fn position_by_name(
     Ok((client_id, if_known(row).ok_or(refusal!(CreditUnknown))?))
 }
 
-/// None where it lasts over 90 days.
+/// When the client's credit will run out. None where it lasts over 90 days.
 pub fn lasts_until(
     connection: &mut PgConnection,
     client_id: ClientId,

@@ -36,7 +36,7 @@ define_sql_function! {
     fn check_code(client: Nullable<BigInt>, code: Text, ordered: Nullable<Jsonb>, now: Timestamptz) -> Integer;
 }
 
-/// Where there is none, no form asks for a code.
+/// Whether there is any promotion. Without one, no form asks for a code.
 pub fn any(connection: &mut PgConnection) -> Result<bool> {
     Ok(diesel::select(diesel::dsl::exists(promotions::table.select(promotions::id)))
         .get_result(connection)?)

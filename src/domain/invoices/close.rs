@@ -24,8 +24,9 @@ use crate::values::ids::ClientId;
 
 /// With fewer, a close is quick enough on one connection.
 const MANY_CLIENTS: i64 = 1000;
-/// The rounds for clients who were put off: how many at a time, and what intake does meanwhile. The last puts nobody
-/// off, and takes so few that intake hardly waits.
+/// A client who gets an event while being rated is put off to a later round. Each round says how many clients it takes
+/// at a time, and what the intake of events does meanwhile. The last makes intake wait, so it puts nobody off, and
+/// takes so few that the wait is short.
 const LATER_ROUNDS: [(usize, &str); 3] = [(200, "goes on"), (50, "goes on"), (10, "waits")];
 
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ pub struct Close {
     pub until: NaiveDate,
     pub is_dry_run: bool,
     pub only_client: Option<ClientId>,
-    /// Leaves such totals for staff to release.
+    /// An invoice with such a subtotal is not issued, and waits for staff to release it.
     pub unusual: Option<Unusual>,
 }
 
@@ -156,7 +157,7 @@ impl Run<'_> {
         credit::keep_grants(connection, self.now)?;
         let mut buckets: Vec<i32> = buckets::table.select(buckets::id).order(buckets::id).load(connection)?;
         if has_many_clients(connection)? {
-            // Others lock them first to last, and would otherwise trail a long close until its end.
+            // Other work locks the buckets first to last, and would otherwise wait behind a long close at each one.
             buckets.reverse();
         }
         self.progress.set_length(buckets.len() as u64);

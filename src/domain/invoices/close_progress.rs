@@ -32,13 +32,13 @@ pub(super) fn note(connection: &mut PgConnection, day: NaiveDate, done: u64, iss
     Ok(())
 }
 
-/// It has also finished the work of any earlier one that was cut short.
+/// Forgets this close, and any earlier one that was cut short, whose work it has finished too.
 pub(super) fn end(connection: &mut PgConnection, day: NaiveDate) -> Result<()> {
     diesel::delete(table.filter(progress::until.le(day))).execute(connection)?;
     Ok(())
 }
 
-/// Those that are queued, and those that have shown life in the last ten minutes.
+/// The closes that are queued, or that have made progress in the last ten minutes.
 pub fn under_way(connection: &mut PgConnection) -> Result<Vec<CloseProgress>> {
     let sql = "
         SELECT

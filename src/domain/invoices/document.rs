@@ -61,7 +61,7 @@ pub struct Document {
     pub reissue: Option<Reissue>,
     #[serde(skip)]
     pub(super) letterhead: Letterhead,
-    /// Only a PDF and XML say so.
+    /// The direct debit that collects it. Only the PDF and the XML show that.
     #[serde(skip)]
     pub(super) debit: Option<ByDebit>,
     /// It was never issued, and only shows how the next invoice would look.
@@ -151,7 +151,7 @@ pub fn document(connection: &mut PgConnection, client_id: ClientId, number: &str
         .order((invoice_taxes::vat_percent.desc(), invoice_taxes::vat_category))
         .select(Tax::as_select())
         .load(connection)?;
-    // Its VAT is on the other system's invoice.
+    // The VAT of a carried-over invoice is on the other system's document.
     taxes.retain(|_| !invoice.is_carried_over);
     let prepaid = ledger_entries::table
         .filter(ledger_entries::client_id.eq(client_id).and(ledger_entries::invoice.eq(number)))

@@ -33,6 +33,7 @@ pub fn set_next(
     Ok(diesel::select(set_next_number(is_credit_note, year, counter, reason, now)).get_result(connection)?)
 }
 
+/// Whether a restore still waits for staff to confirm the numbers.
 pub fn wait_for_staff(connection: &mut PgConnection) -> Result<bool> {
     Ok(diesel::select(diesel::dsl::exists(
         unconfirmed_restores::table.select(unconfirmed_restores::restored_at),

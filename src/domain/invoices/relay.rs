@@ -14,14 +14,15 @@ pub struct Relay {
 }
 
 impl Relay {
-    /// The first has the first bucket.
+    /// One for each connection. The first of the two closes the first bucket.
     pub fn pair() -> (Self, Self) {
         let ((to_first, at_first), (to_second, at_second)) = (mpsc::channel(), mpsc::channel());
         let _ = to_first.send(None);
         (Self { handed_on: to_second, received: at_first }, Self { handed_on: to_first, received: at_second })
     }
 
-    /// Locks the bucket, and makes its numbering wait for the bucket before it. Fails if the other connection has given up.
+    /// Locks the bucket, and makes its numbering wait for the bucket before it.
+    /// Fails if the other connection has given up.
     pub fn take_over(&self, connection: &mut PgConnection, bucket: i32) -> Result<()> {
         let earlier = self.received.recv().map_err(|_| Error::CutShort)?;
         // With the bucket locked first, the holder of a key waits for nothing that its successor holds.
@@ -33,7 +34,7 @@ impl Relay {
             .bind::<BigInt, _>(key)
             .bind::<Text, _>(earlier.map(|key| key.to_string()).unwrap_or_default())
             .execute(connection)?;
-        // The other has no bucket left if this fails.
+        // Sending fails only once the other connection has no bucket left.
         let _ = self.handed_on.send(Some(key));
         Ok(())
     }

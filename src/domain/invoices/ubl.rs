@@ -115,7 +115,7 @@ impl Ubl<'_> {
         }
     }
 
-    /// Peppol allows only one.
+    /// All the notes as one, since Peppol allows no more.
     fn note(&self) -> String {
         let notes = self.document.legal_notes(self.reader.words).into_iter().map(|note| note.to_string());
         Vec::from_iter(notes.chain(self.document.letterhead.footer.clone())).join("\n")
@@ -155,7 +155,8 @@ impl Ubl<'_> {
         if self.is_plain() { line.in_english() } else { line.worded(self.reader) }
     }
 
-    /// Quantity, unit and price. A profile wants them to give the amount, so a line whose do not is stated as one item.
+    /// Quantity, unit and price. A profile wants quantity times price to give the amount, so any line where it does
+    /// not is stated as one item.
     fn measure(&self, line: &Line) -> (String, &'static str, String) {
         let sign = if self.signed(&line.amount).is_sign_negative() { "-" } else { "" };
         let quantity = line.quantity.trim_start_matches('-');

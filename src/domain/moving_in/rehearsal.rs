@@ -20,12 +20,13 @@ pub fn start(connection: &mut PgConnection) -> Result<()> {
     Ok(())
 }
 
-/// What was invoiced meanwhile would be charged and chased, although the other system billed it too.
+/// Refuses if the rehearsal issued invoices, unless it `keeps_invoices`: they would be charged and chased, although
+/// the other system billed the same.
 pub fn end(connection: &mut PgConnection, keeps_invoices: bool) -> Result<()> {
     connection.transaction(|connection| {
         let ended = diesel::delete(rehearsal::table).returning(rehearsal::last_real_invoice_id);
         let Some(latest) = ended.get_results::<i64>(connection)?.into_iter().min() else { return Ok(()) };
-        // No worker may have come to these yet.
+        // Mail and webhooks that are still queued would otherwise go out for real.
         diesel::delete(jobs::table.filter(jobs::lane.eq_any(["mail", "webhooks"]))).execute(connection)?;
         let issued = invoices::table.filter(invoices::id.gt(latest).and(invoices::is_carried_over.eq(false)));
         match issued.count().get_result::<i64>(connection)? {

@@ -91,7 +91,7 @@ impl DatedPrice {
         (&*self.list, &*self.section, self.name()) == (list, section, name)
     }
 
-    /// A file stores the values that it repeats too.
+    /// False for a value that a file only repeated, which is stored too.
     pub fn is_change(&self) -> bool {
         self.earlier.as_ref() != Some(&self.stated)
     }
@@ -119,7 +119,7 @@ pub fn items(connection: &mut PgConnection, now: Instant) -> Result<Vec<CatalogI
 }
 
 /// Every price, VAT rate, number pattern and detail of the seller that was ever stated, newest first.
-/// That a meter has no tiers or no policy goes without saying.
+/// A `none` is left out unless it ends an earlier value, such as a meter's tiers.
 pub fn prices(connection: &mut PgConnection, now: Instant) -> Result<Vec<DatedPrice>> {
     let sql = "
         SELECT *

@@ -37,7 +37,7 @@ const FILES: Source<'_> = Source {
     ..Source::PLAIN
 };
 
-/// The file's id is given as the status.
+/// `Wanted::status` is the file's id.
 const DEBITS: Source<'_> = Source {
     matching: "
         SELECT

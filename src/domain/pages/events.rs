@@ -41,7 +41,7 @@ rows! {
     }
 }
 
-/// Its status is the serial of one event.
+/// `Wanted::status` picks one event, by its serial.
 const HELD: Source<'_> = Source {
     matching: "
         SELECT * FROM usage.held

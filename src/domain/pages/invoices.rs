@@ -87,7 +87,7 @@ const INVOICES: Source<'_> = Source {
 
 pub fn list(connection: &mut PgConnection, wanted: &Wanted) -> Result<List<InvoiceRow>> {
     let invoices = if wanted.search.is_some() { "pages.invoices_found($1, $5, NOT $8)" } else { "invoices" };
-    // Outside the CASE, PostgreSQL can make a join of it.
+    // This condition stays outside the CASE, so that PostgreSQL can make a join of it.
     let only_open = match wanted.status.as_deref() {
         Some("open" | "overdue") => {
             "AND (client_id, number) IN (SELECT client_id, invoice FROM open_invoices)"

@@ -14,10 +14,12 @@ const ROWS_PER_PAGE: usize = 25;
 /// More than this are added up only when that is asked for, so that a page stays quick.
 const QUICKLY_ADDED: i64 = 1000;
 
+/// The filters, order and page that a reader asks for.
 #[derive(Clone, Default)]
 pub struct Wanted {
     pub client_id: Option<ClientId>,
     pub service_id: Option<ServiceId>,
+    /// Each list gives this its own meaning. Some take the id of one row here.
     pub status: Option<String>,
     /// Both days are included.
     pub from: Option<NaiveDate>,
@@ -26,8 +28,9 @@ pub struct Wanted {
     pub project: Option<String>,
     /// A column's name, after a minus for the largest first.
     pub sort: Option<String>,
-    /// From 0.
+    /// Counted from 0.
     pub page: u32,
+    /// Gives totals even for more than `QUICKLY_ADDED` rows.
     pub adds_up_all: bool,
     /// A search then finds no invoice or payment by its client's name, as the client is shown beside them.
     pub lists_clients_too: bool,

@@ -64,7 +64,7 @@ pub fn staff(connection: &mut PgConnection) -> Result<Vec<Member>> {
     query(sql).all(connection)
 }
 
-/// Its status is the id of one key.
+/// `Wanted::status` picks one key, by its id.
 const KEYS: Source<'_> = Source {
     matching: "
         SELECT * FROM api_keys
@@ -90,7 +90,7 @@ pub fn key(connection: &mut PgConnection, id: KeyId, client_id: Option<ClientId>
     KEYS.load(connection, &wanted)?.rows.into_iter().next().ok_or(refusal!(UnknownKey))
 }
 
-/// Its status is a state, or the id of one delivery.
+/// `Wanted::status` is a state, or the id of one delivery.
 const DELIVERIES: Source<'_> = Source {
     matching: "
         SELECT *

@@ -24,7 +24,7 @@ rows! {
     }
 }
 
-/// Its status is the number of an invoice, whose settlements are then shown too.
+/// `Wanted::status` is the number of an invoice, whose settlements are then shown too.
 const TIMELINE: Source<'_> = Source {
     matching: "
         SELECT * FROM pages.timeline($1) WHERE ($7 IS NULL OR service_id = $7) AND ($2 IS NULL OR invoice = $2)

@@ -80,7 +80,7 @@ const SESSIONS: Source<'_> = Source {
     ..Source::PLAIN
 };
 
-/// Its status is the id of one transfer.
+/// `Wanted::status` picks one transfer, by its id.
 const TRANSFERS: Source<'_> = Source {
     matching: "
         SELECT id, source, at::timestamptz, file_name, direction, bytes, voided_at
@@ -98,7 +98,7 @@ const TRANSFERS: Source<'_> = Source {
     ..Source::PLAIN
 };
 
-/// Its status is a type of event.
+/// `Wanted::status` is a type of event.
 const EVENTS: Source<'_> = Source {
     matching: "
         SELECT id, source, at::timestamptz, type, data, voided_at

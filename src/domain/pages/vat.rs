@@ -33,7 +33,7 @@ pub fn lines(connection: &mut PgConnection, period: Period, by: DatedBy) -> Resu
     query(sql).with(period.to_string()).with(by.to_string()).all(connection)
 }
 
-/// A month has none.
+/// Empty for a month, since these returns are quarterly.
 pub fn one_stop_shop(
     connection: &mut PgConnection,
     period: Period,

@@ -57,8 +57,9 @@ define_sql_function! {
 pub enum Origin<'a> {
     /// With the invoice that the client chose to pay, if they did.
     OnPage(Option<&'a str>),
-    /// Each has the card's token.
+    /// A charge for what is due, to the card with this token.
     Due(&'a str),
+    /// An automatic top-up, from the card with this token.
     TopUp(&'a str),
 }
 

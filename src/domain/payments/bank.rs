@@ -43,8 +43,8 @@ define_sql_function! {
     fn split_receipt(reference: Text, amounts: Array<Numeric>) -> Array<Text>;
 }
 
-/// Books one row of a statement, in the columns of a payments file, as this client's payment. Gives its reference, which
-/// for a placeholder is not the one that was typed.
+/// Books one row of a statement, in the columns of a payments file, as this client's payment. Gives its reference,
+/// which for a placeholder is not the one that was typed.
 pub fn record(
     connection: &mut PgConnection,
     client_id: ClientId,

@@ -51,8 +51,6 @@ pub fn of_client(connection: &mut PgConnection, client_id: ClientId) -> Result<V
     Ok(own.order(credit_cards::chosen_at.desc()).select(CreditCard::as_select()).load(connection)?)
 }
 
-/// A new card becomes the one that is charged, and is tried for whatever is due. The client's test cards make way
-/// for a live one.
 /// The card that pays a client's invoices without their doing anything, if one does.
 pub fn charged_automatically(
     connection: &mut PgConnection,
@@ -66,6 +64,8 @@ pub fn charged_automatically(
     }
 }
 
+/// A new card becomes the one that is charged, and is tried for whatever is due. The client's test cards make way
+/// for a live one.
 pub fn add(connection: &mut PgConnection, source: Source, client_id: ClientId, card: &Card) -> Result<()> {
     connection.transaction(|connection| {
         let client = clients::table.find(client_id).filter(clients::closed_at.is_null());
@@ -73,6 +73,7 @@ pub fn add(connection: &mut PgConnection, source: Source, client_id: ClientId, c
             .set((clients::pays_by.eq("card"), clients::needs_card.eq(false)))
             .returning(clients::name);
         let Some(name) = paying.get_result::<String>(connection).optional()? else {
+            // The account is closed, so the gateway must not keep the card either.
             return queue::add(connection, &Task::RemoveCard { token: card.token.clone() });
         };
         let holder = card.holder.as_deref().map(str::trim).filter(|holder| (1..=254).contains(&holder.len()));

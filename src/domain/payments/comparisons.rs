@@ -51,7 +51,8 @@ pub fn booked(
     Ok(query.load::<TextRow>(connection)?.into_iter().map(|row| row.text).collect())
 }
 
-/// The ids of those that belong in the books, and are not there. Those of an earlier installation do not belong.
+/// The ids of the charges that the books lack. One from before its customer was imported is left out, as another
+/// system booked it.
 pub fn missing(
     connection: &mut PgConnection,
     source: Source,

@@ -14,7 +14,7 @@ pub fn exist(connection: &mut PgConnection, source: Source) -> Result<bool> {
         .get_result(connection)?)
 }
 
-/// The one in use.
+/// The client's customer that has not been replaced.
 pub fn of_client(
     connection: &mut PgConnection,
     source: Source,
@@ -40,7 +40,7 @@ pub fn keep(connection: &mut PgConnection, source: Source, client_id: ClientId, 
         .get_result(connection)?)
 }
 
-/// Makes way for a new one.
+/// Marks a customer as replaced, so that its client can get a new one.
 pub fn retire(connection: &mut PgConnection, source: Source, name: &str, now: Instant) -> Result<()> {
     let known = gateway_customers::table.find((source.gateway, name));
     diesel::update(known).set(replaced_at.eq(now)).execute(connection)?;

@@ -79,7 +79,7 @@ define_sql_function! {
     fn return_by_hand(id: Text, fee: Numeric, day: Date, reason: Nullable<Text>, at: Timestamptz) -> BigInt;
 }
 
-/// With no day, for the earliest one.
+/// Makes a file that collects on this day, or else on the earliest that is possible.
 pub fn create(connection: &mut PgConnection, day: Option<NaiveDate>, now: Instant) -> Result<DebitFile> {
     let id: String = diesel::select(create_file(day, now)).get_result(connection)?;
     file(connection, &id)

@@ -72,7 +72,7 @@ pub fn get(connection: &mut PgConnection, reference: &str) -> Result<Mandate> {
     query("SELECT * FROM mandates WHERE reference = $1").with(reference).one(connection)
 }
 
-/// One that no mandate has. The client must be locked.
+/// A reference that no mandate has yet. The caller holds the client's lock.
 pub fn new_reference(connection: &mut PgConnection, client_id: ClientId, today: NaiveDate) -> Result<String> {
     let earlier: i64 =
         mandates::table.filter(mandates::payer_id.eq(client_id)).count().get_result(connection)?;

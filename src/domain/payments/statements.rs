@@ -69,7 +69,8 @@ pub const TABLE: Import = Import {
     fills: "bank_entries, bank_sightings, bank_receipts, payments, ledger_entries",
 };
 
-/// Tables that are read alike word an entry alike, so they count as one format.
+/// Imports a bank's own table. Tables whose columns are mapped alike give an entry the same text, so they count as
+/// one format.
 pub fn load_table(
     connection: &mut PgConnection,
     table: &mut Table,

@@ -40,9 +40,9 @@ rows! {
     pub struct Terms {
         /// On a spot plan, the present price.
         pub hourly: Option<Decimal>,
-        /// An average month's, or the cap.
+        /// The hours of an average month, or the cap on them.
         pub monthly_hours: Decimal,
-        /// For a plan that is paid ahead, a whole term's.
+        /// The monthly fees. For a plan that is paid ahead, the price of a whole term.
         pub monthly: Decimal,
         pub startup: Decimal,
         pub vat_percent: Option<Decimal>,
@@ -69,7 +69,7 @@ rows! {
         pub addons: Option<Decimal>,
         /// An hour of the operating system that was chosen beside its plan, likewise.
         pub licence: Option<Decimal>,
-        /// The price of a term has it taken off already. No other price has.
+        /// It is already taken off the price of a term, but off no other price.
         pub discount_percent: Option<Decimal>,
         pub discount_until: Option<NaiveDate>,
         pub period_start: NaiveDate,
@@ -85,7 +85,7 @@ impl Terms {
             + self.extras_for_term()
     }
 
-    /// Likewise, for a plan's next term.
+    /// All that a plan's next term costs.
     pub fn next_whole_price(&self) -> Decimal {
         self.renewal_price.map_or(self.whole_price(), |price| price + self.extras_for_term())
     }
@@ -168,7 +168,7 @@ pub fn by_month(connection: &mut PgConnection, client_id: ClientId, now: Instant
     query("SELECT * FROM pages.cost_by_month($1, $2)").with(client_id).with(now).all(connection)
 }
 
-/// Nothing, where the service is not alive at that instant.
+/// None where the service is not alive at that instant.
 pub fn terms(connection: &mut PgConnection, service: ServiceKey, at: Instant) -> Result<Option<Terms>> {
     let sql = "SELECT * FROM pages.terms($1, $2, $3)";
     query(sql).with(service.client_id).with(service.service_id).with(at).optional(connection)

@@ -84,7 +84,7 @@ struct Cost {
     unrounded: Decimal,
 }
 
-/// Labelled amounts before VAT.
+/// A year's amounts, before VAT.
 pub struct Estimate {
     pub months: Vec<(NaiveDate, Decimal)>,
     /// Each kind of line in the first month.

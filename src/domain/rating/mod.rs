@@ -1,4 +1,4 @@
-//! Reads the running bill from the formulas. No amount is computed here.
+//! What the formulas say that things cost: the running bill here, and forecasts and trials in the modules below.
 
 pub mod backtest;
 pub mod costs;

@@ -24,7 +24,7 @@ pub struct MeterPolicy {
     pub value_names: Vec<String>,
 }
 
-/// Each that is in force at some time in the range.
+/// Every policy that is in force at some time in the range.
 pub fn of_service(
     connection: &mut PgConnection,
     service: ServiceKey,

@@ -13,7 +13,7 @@ pub struct Report<'a> {
     pub id: &'a str,
     pub starts_at: Instant,
     pub ends_at: Instant,
-    /// It makes this maintenance.
+    /// An outage that was announced counts as maintenance.
     pub announced_at: Option<Instant>,
     pub city: Option<&'a str>,
     pub services: Vec<&'a str>,
@@ -28,7 +28,7 @@ struct Outage {
     service_ids: Option<Vec<Option<ServiceId>>>,
 }
 
-/// The same again changes nothing.
+/// Reporting the same outage again changes nothing.
 pub fn report(connection: &mut PgConnection, report: &Report<'_>, now: Instant) -> Result<()> {
     let Report { id, starts_at, ends_at, announced_at, city, .. } = *report;
     if ends_at <= starts_at {

@@ -26,7 +26,7 @@ pub struct Quote {
     pub accepted_at: Option<Instant>,
 }
 
-/// It holds the floor, so none of it is shown as it is.
+/// How far a price can be negotiated. It includes the floor, so a client must never be shown it whole.
 #[derive(QueryableByName)]
 pub struct Negotiation {
     #[diesel(sql_type = Text)]

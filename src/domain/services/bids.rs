@@ -29,7 +29,7 @@ rows! {
         pub max_bid: Option<Decimal>,
         pub price: Option<Decimal>,
         pub is_outbid: bool,
-        /// False where its stop was asked for before.
+        /// False where the platform has already been asked to stop it.
         pub is_news: bool,
         pub restart: bool,
     }

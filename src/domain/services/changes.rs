@@ -1,4 +1,4 @@
-//! Resizing and cancelling, and voiding either.
+//! Ordering, resizing and cancelling a service, and voiding a resize or a cancellation.
 
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Bool, Integer, Jsonb, Text, Timestamptz};
@@ -17,14 +17,14 @@ use crate::values::message_type::MessageType;
 pub struct Order {
     pub client_id: ClientId,
     pub name: String,
-    /// None for that of the plan.
+    /// None where the plan decides the kind.
     pub kind: Option<ServiceKind>,
     pub city: String,
     /// Each part of the configuration, and any add-ons and bid, under their names in files.
     pub wanted: Value,
-    /// That of the code which came with it.
+    /// The promotion whose code came with the order.
     pub promotion_id: Option<i32>,
-    /// When it was placed, if it has waited for the platform since. What was on offer then still is for it.
+    /// When it was placed, if it has waited for the platform since. It can still have what was on offer then.
     pub placed_at: Option<Instant>,
 }
 

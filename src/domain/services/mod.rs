@@ -149,7 +149,7 @@ pub(crate) use {all_facts, live_facts};
 /// Rating this many takes long enough that the pages leave out what would rate them all again and again.
 const MANY: i64 = 500;
 
-/// Whether the client has that many that are not cancelled.
+/// Whether the client has at least `MANY` services that are not cancelled.
 pub fn are_many(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<bool> {
     rows! {
         struct Alive {

@@ -73,11 +73,11 @@ pub fn receive_at_once(connection: &mut PgConnection, events: &[Event], now: Ins
     })
 }
 
-/// The same, but it waits where it must.
+/// Like `receive_at_once`, but waits where it must.
 pub fn receive(connection: &mut PgConnection, events: &[Event], now: Instant) -> Result<Receipt> {
     match receive_at_once(connection, events, now) {
         Err(Error::MustWait(_)) => {
-            // Otherwise it would hold its other services for as long as the import takes.
+            // Waiting inside the batch would keep its other services locked for as long as the import takes.
             connection.batch_execute("SELECT store.await_import()")?;
             receive_batch(connection, events, Way::InTurn, now)
         }

@@ -14,12 +14,12 @@ define_sql_function! {
     fn retry_some(now: Timestamptz, has_new_catalog: Bool, after: BigInt) -> Nullable<BigInt>;
 }
 
-/// Tries again those whose cause has gone.
+/// Tries again the held events whose cause has gone.
 pub fn retry(connection: &mut PgConnection, now: Instant) -> Result<()> {
     retry_from_first(connection, now, false)
 }
 
-/// Also those that a meter or policy turned down, which only running them again can tell.
+/// Also tries those that a meter or policy turned down, since only running them shows if a new catalog takes them.
 pub fn retry_all(connection: &mut PgConnection, now: Instant) -> Result<()> {
     retry_from_first(connection, now, true)
 }

@@ -40,7 +40,7 @@ pub fn receive(connection: &mut PgConnection, message: &Message, now: Instant) -
     })
 }
 
-/// Tries again those that wait, unless nobody has their project or their ref.
+/// Tries again the machines whose messages wait, if their project or their ref is known.
 pub fn retry(connection: &mut PgConnection, now: Instant) -> Result<()> {
     let query = "
         SELECT DISTINCT machine AS text

@@ -1,4 +1,4 @@
-//! Keeps the sums close behind the events. Bills are the same with or without them, only sooner.
+//! Keeps the sums of usage close behind the events. They make rating quicker, and change no bill.
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
@@ -22,6 +22,7 @@ define_sql_function! {
 pub fn catch_up(connection: &mut PgConnection, now: Instant) -> Result<()> {
     for bucket in buckets::table.select(buckets::id).order(buckets::id).load::<i32>(connection)? {
         if !diesel::select(sum_up(bucket, now - LAG)).get_result::<bool>(connection)? {
+            // A lock was not free in time, so the next run takes over.
             break;
         }
     }

@@ -23,6 +23,7 @@ pub fn render(document: &Document, reader: Reader<'_>, online: &Online) -> Resul
         (charges::table(&paper, reader), totals::sums(&paper), totals::notes(&paper));
 
     let mut pages = paper.pages(&[&opening[..], &charges, &totals, &notes].concat());
+    // A longer document has a summary and the totals on its first page, and the charges after them.
     if pages.len() > 1 {
         let summary = [totals::summary(&paper), totals.clone(), notes, charges::heading(&paper)].concat();
         pages = paper.pages(&[&opening[..], &summary, &charges, &totals].concat());

@@ -20,7 +20,7 @@ const CODE: Column = Column::centred(INSIDE.right - 84.0, INSIDE.right);
 pub struct Online {
     /// Tarifa's public address.
     pub site: String,
-    /// None for a made-up one.
+    /// None for the made-up client of a sample.
     pub client_id: Option<ClientId>,
     pub takes_cards: bool,
     /// The last four digits of the card that is charged without asking.

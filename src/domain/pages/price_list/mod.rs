@@ -158,7 +158,8 @@ impl PriceList {
         self.find("traffic_pools", tariff.pool.as_ref()?)
     }
 
-    /// A catalog of plans needs disks and systems for them, and must not give those away in any size.
+    /// Whether this kind has prices outside a plan. A catalog of plans may list disks and systems only for those,
+    /// unpriced, and must not then sell any size for nothing.
     pub fn prices_by_use(&self, kind: &str) -> bool {
         let terms: &[_] = match kind {
             "vps" => &[("vps", "per_vcpu_hour"), ("vps", "per_ram_gb_hour")],

@@ -32,7 +32,7 @@ impl Vat {
         Ok(query(sql).with(client_id).with(now).optional(connection)?.unwrap_or_default())
     }
 
-    /// A rate, exactly.
+    /// A rate with its VAT, unrounded.
     pub fn on_rate(self, net: impl Copied<Decimal>) -> Decimal {
         let factor = Decimal::ONE + self.percent.unwrap_or_default() / Decimal::ONE_HUNDRED;
         net.copied().saturating_mul(factor).normalize()

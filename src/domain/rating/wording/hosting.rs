@@ -1,4 +1,4 @@
-//! Words the workings of plans by the hour, add-ons, pools and samples.
+//! Puts into words how the amounts of plans by the hour, add-ons, pools and samples come about.
 
 use rust_decimal::Decimal;
 

@@ -36,7 +36,7 @@ pub enum Wording {
     },
     Discount {
         agreement: String,
-        /// That of a promotion, whose agreement has no name of its own to show.
+        /// A promotion's code, which is shown in place of its agreement's name.
         code: Option<String>,
         percent: Decimal,
         charged: Decimal,
@@ -79,11 +79,11 @@ pub enum Wording {
     CarriedOver {
         text: String,
     },
-    /// Only ever a subject: that of a line which was stored as text.
+    /// Only found as a `subject`, where the earlier line was stored without a wording.
     Text {
         text: String,
     },
-    /// Only ever a subject: the plans of a term that is corrected.
+    /// Only found as a `subject`: the plans of a term that is corrected.
     Plans {
         plans: Vec<String>,
     },

@@ -1,4 +1,4 @@
-//! Words a line for its reader: in their language, with the items' titles, and without parts that are zero.
+//! Puts a line into its reader's language, with the items' titles and without the parts that are zero.
 
 use rust_decimal::Decimal;
 
