@@ -6,6 +6,7 @@ mod change;
 mod close;
 mod email;
 mod invite;
+mod invoicing;
 mod personal_data;
 mod redeem;
 mod stop_charging;
@@ -39,4 +40,8 @@ pub(super) fn check_vat_id(context: &mut Context<'_>, country: &str, vat_id: Opt
         Some(cause) => Err(Error::invalid("vat_id", Refusal::InvalidVatId { cause })),
         None => Ok(()),
     }
+}
+
+fn changed(stated: &Option<Option<Text>>, before: &Option<String>) -> Option<String> {
+    stated.clone().map_or(before.clone(), |text| text.map(Into::into))
 }
