@@ -1,4 +1,5 @@
-use super::{ChangeClient, check_vat_id};
+use super::check_vat_id;
+use super::invoicing::InvoicingChange;
 use crate::actions::Actor;
 use crate::actions::prelude::*;
 use crate::domain::access::links;
@@ -128,15 +129,14 @@ impl Action for AddClient {
         if let Some(group) = &self.group {
             groups::set_first(context.db, client_id, group)?;
         }
-        let choices = ChangeClient {
+        let choices = InvoicingChange {
             payment_days: self.payment_days.map(Some),
             buyer_reference: Some(self.buyer_reference),
             e_invoice: self.e_invoice,
             peppol_id: Some(self.peppol_id),
             invoice_emails: self.invoice_emails,
-            ..ChangeClient::of(client_id.into())
         };
-        choices.change_invoicing(context, client_id)?;
+        choices.apply(context, client_id)?;
         // A new client had nothing before.
         context.line.earlier = None;
         invoicing::require_details(context.db, Some(client_id), context.now)?;

@@ -1,3 +1,4 @@
+use super::invoicing::InvoicingChange;
 use super::{changed, check_vat_id};
 use crate::actions::prelude::*;
 use crate::domain::clients::address::{self, AddressChange};
@@ -105,7 +106,14 @@ impl Action for ChangeClient {
         self.change_contact(context, client_id)?;
         self.change_tax_status(context, client_id, from)?;
         self.change_terms(context, client_id, from)?;
-        self.change_invoicing(context, client_id)?;
+        let choices = InvoicingChange {
+            payment_days: self.payment_days,
+            buyer_reference: self.buyer_reference,
+            e_invoice: self.e_invoice,
+            peppol_id: self.peppol_id,
+            invoice_emails: self.invoice_emails,
+        };
+        choices.apply(context, client_id)?;
         invoicing::require_details(context.db, Some(client_id), from.max(context.now))?;
         directory::details(context.db, client_id, context.now)
     }

@@ -2,17 +2,27 @@
 
 use diesel::PgConnection;
 
-use super::{ChangeClient, changed};
+use super::changed;
 use crate::actions::prelude::*;
 use crate::domain::clients::invoicing::{self, Invoicing};
 use crate::domain::clients::profile;
 use crate::domain::clients::recipients::{self, MAX_FURTHER_ADDRESSES};
 use crate::values::ids::ClientId;
+use crate::values::kinds::EInvoice;
 use crate::values::peppol_id;
 use crate::values::tabular::Kind;
 
-impl ChangeClient {
-    pub(super) fn change_invoicing(&self, context: &mut Context<'_>, client_id: ClientId) -> Result<()> {
+/// A field that is `None` stays as it is, and `Some(None)` clears it.
+pub(super) struct InvoicingChange {
+    pub payment_days: Option<Option<i32>>,
+    pub buyer_reference: Option<Option<Text>>,
+    pub e_invoice: Option<EInvoice>,
+    pub peppol_id: Option<Option<Text>>,
+    pub invoice_emails: Option<Vec<Text>>,
+}
+
+impl InvoicingChange {
+    pub(super) fn apply(&self, context: &mut Context<'_>, client_id: ClientId) -> Result<()> {
         if self.payment_days.is_some() {
             context.require(Permission::Accounts)?;
         }

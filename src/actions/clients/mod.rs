@@ -42,6 +42,7 @@ pub(super) fn check_vat_id(context: &mut Context<'_>, country: &str, vat_id: Opt
     }
 }
 
+/// The value after a change. One that is left out stays as it was, and a null clears it.
 fn changed(stated: &Option<Option<Text>>, before: &Option<String>) -> Option<String> {
     stated.clone().map_or(before.clone(), |text| text.map(Into::into))
 }
