@@ -62,6 +62,13 @@ impl<'a> Context<'a> {
         }
     }
 
+    pub fn require_not_erased(&mut self, client_id: ClientId) -> Result<()> {
+        if personal_data::is_erased(self.db, client_id)? {
+            refuse!(ClientErased);
+        }
+        Ok(())
+    }
+
     pub fn user(&self) -> Result<(UserId, &'a str)> {
         let Some(user) = self.actor.user() else { refuse!(NotAllowed) };
         Ok(user)
@@ -80,9 +87,7 @@ impl<'a> Context<'a> {
     pub fn client_to_change(&mut self, client: &ClientRef) -> Result<ClientId> {
         let client_id = self.client(client)?;
         ledger::lock(self.db, client_id)?;
-        if personal_data::is_erased(self.db, client_id)? {
-            refuse!(ClientErased);
-        }
+        self.require_not_erased(client_id)?;
         Ok(client_id)
     }
 

@@ -3,7 +3,7 @@ use validator::ValidationError;
 use super::sign_in::signed_in;
 use crate::actions::prelude::*;
 use crate::domain::access::{client_users, sign_in_links};
-use crate::domain::{clients, personal_data};
+use crate::domain::clients;
 
 /// Make a link that signs a client in to their account pages
 ///
@@ -41,9 +41,7 @@ impl Action for CreateSignInLink {
 
     fn run(self, context: &mut Context<'_>) -> Result<SignInLink> {
         let client_id = context.client(&self.client)?;
-        if personal_data::is_erased(context.db, client_id)? {
-            refuse!(ClientErased);
-        }
+        context.require_not_erased(client_id)?;
         let page = self.page.as_deref().unwrap_or("/account");
         let email = self.user.map_or(clients::get(context.db, client_id)?.email, Into::into);
         let user = client_users::find(context.db, client_id, &email)?.ok_or(refusal!(NotAUser { email }))?;

@@ -1,6 +1,6 @@
 use crate::actions::prelude::*;
 use crate::domain::access::{client_users, links};
-use crate::domain::{clients, personal_data};
+use crate::domain::clients;
 
 /// Mail a client a link to choose a password
 #[derive(Args, Deserialize, Validate, ToSchema)]
@@ -15,9 +15,7 @@ impl Action for InviteClient {
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         let client_id = context.client(&self.client)?;
-        if personal_data::is_erased(context.db, client_id)? {
-            refuse!(ClientErased);
-        }
+        context.require_not_erased(client_id)?;
         let email = clients::get(context.db, client_id)?.email;
         if client_users::find(context.db, client_id, &email)?.is_none() {
             refuse!(NotAUser { email });

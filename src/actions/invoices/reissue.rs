@@ -1,7 +1,6 @@
 use crate::actions::prelude::*;
 use crate::domain::invoices::by_staff;
 use crate::domain::invoices::directory::{self, InvoiceSummary};
-use crate::domain::personal_data;
 
 /// Credit an invoice whole, and issue its lines again with today's details
 ///
@@ -27,9 +26,7 @@ impl Action for ReissueInvoice {
 
     fn run(self, context: &mut Context<'_>) -> Result<InvoiceSummary> {
         let client_id = context.invoice_owner(&self.number)?;
-        if personal_data::is_erased(context.db, client_id)? {
-            refuse!(ClientErased);
-        }
+        context.require_not_erased(client_id)?;
         let new =
             by_staff::reissue(context.db, client_id, &self.number, self.keep_vat, &self.reason, context.now)?;
         directory::summary(context.db, client_id, &new, context.now)

@@ -2,7 +2,6 @@ use crate::actions::prelude::*;
 use crate::db::queue;
 use crate::db::task::Notice;
 use crate::domain::invoices::{directory, reissues};
-use crate::domain::personal_data;
 
 /// Mail an invoice or a credit note again, to those who get the client's invoices today
 #[derive(Args, Deserialize, Validate, ToSchema)]
@@ -17,9 +16,7 @@ impl Action for SendDocument {
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         let client_id = context.invoice_owner(&self.number)?;
-        if personal_data::is_erased(context.db, client_id)? {
-            refuse!(ClientErased);
-        }
+        context.require_not_erased(client_id)?;
         let document = directory::summary(context.db, client_id, &self.number, context.now)?;
         let replaced_by = reissues::replacement_of(context.db, client_id, &document.number)?;
         let copy = Notice::DocumentCopy { number: document.number, due: document.amount_due, replaced_by };
