@@ -51,7 +51,7 @@ pub fn start_workers(workers: &mut Workers, address: &Address, setup: &Arc<Setup
         workers.start(move |stop| {
             let work = || match lane {
                 WEBHOOK_LANE => deliver_side_by_side(&address, &setup, clock, stop),
-                _ => work(&address, &setup, lane, clock, stop),
+                _ => run_lane(&address, &setup, lane, clock, stop),
             };
             while let Err(error) = work() {
                 tracing::error!(lane, %error, "the worker will connect again");
@@ -64,7 +64,7 @@ pub fn start_workers(workers: &mut Workers, address: &Address, setup: &Arc<Setup
     }
 }
 
-fn work(address: &Address, setup: &Setup, lane: &'static str, clock: Clock, stop: &Stop) -> Result<()> {
+fn run_lane(address: &Address, setup: &Setup, lane: &'static str, clock: Clock, stop: &Stop) -> Result<()> {
     let connection = &mut db::connect(address)?;
     keep_periodic(connection, lane, clock.now(), |_| clock.now())?;
     let mut idle_turns = 0;

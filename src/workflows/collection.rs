@@ -115,10 +115,10 @@ impl Collection<'_> {
             if let Some(cause) = self.gateway.source().mismatch(card.gateway.as_deref(), card.is_live) {
                 refuse!(CardNotTried { cause });
             }
-            let way =
+            let origin =
                 if is_top_up { Origin::TopUp(&card.gateway_token) } else { Origin::Due(&card.gateway_token) };
             let amount = self.gateway.chargeable(amount, &self.currency)?;
-            attempts::begin(connection, self.client_id, amount, way, self.now).map(Some)
+            attempts::begin(connection, self.client_id, amount, origin, self.now).map(Some)
         })?;
         attempt.map(|attempt| self.send(&attempt)).transpose()
     }

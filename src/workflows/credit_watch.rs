@@ -1,7 +1,6 @@
 //! Looks at each client who can run out of credit or asked for alerts: tells them, tops up, and suspends.
 
-use chrono::Datelike;
-use chrono::NaiveDateTime;
+use chrono::{Datelike, NaiveDateTime};
 use diesel::prelude::*;
 use rust_decimal::Decimal;
 
@@ -42,10 +41,10 @@ pub fn review(connection: &mut PgConnection, setup: &Setup, client_id: ClientId,
     if alerts.top_up_below.is_some_and(|threshold| review.position.available < threshold) {
         queue::add_or_revive(review.connection, &Task::Collect { client_id }, now)?;
     }
-    review.at_budget(&alerts)?;
-    review.at_project_budgets()?;
-    review.at_low_credit(&alerts)?;
-    review.at_running_out(setup)?;
+    review.check_budget(&alerts)?;
+    review.check_project_budgets()?;
+    review.check_low_credit(&alerts)?;
+    review.check_running_out(setup)?;
     if review.sent == before { Ok(()) } else { watches::set_sent(review.connection, client_id, &review.sent) }
 }
 
@@ -66,7 +65,7 @@ impl Review<'_> {
         webhooks::announce_credit(self.connection, message_type, self.client_id, self.position.left())
     }
 
-    fn shown(&mut self, at: Instant) -> Result<Stored<NaiveDateTime>> {
+    fn wall_time(&mut self, at: Instant) -> Result<Stored<NaiveDateTime>> {
         local_time::wall_time(self.connection, at).map(Stored::Value)
     }
 
@@ -74,7 +73,7 @@ impl Review<'_> {
         self.position.is_limited && self.position.left() < Decimal::ZERO
     }
 
-    fn at_budget(&mut self, alerts: &CreditAlerts) -> Result<()> {
+    fn check_budget(&mut self, alerts: &CreditAlerts) -> Result<()> {
         let month = local_time::date(self.connection, self.now)?.with_day(1);
         let Some(budget) = alerts.monthly_budget.filter(|_| self.sent.over_budget_in != month) else {
             return Ok(());
@@ -87,7 +86,7 @@ impl Review<'_> {
         self.mail(Notice::OverBudget { spent, budget })
     }
 
-    fn at_project_budgets(&mut self) -> Result<()> {
+    fn check_project_budgets(&mut self) -> Result<()> {
         let today = local_time::date(self.connection, self.now)?;
         let month = today.with_day(1).unwrap_or(today);
         for project in budgets::newly_reached(self.connection, self.client_id, month, self.now)? {
@@ -97,7 +96,7 @@ impl Review<'_> {
         Ok(())
     }
 
-    fn at_low_credit(&mut self, alerts: &CreditAlerts) -> Result<()> {
+    fn check_low_credit(&mut self, alerts: &CreditAlerts) -> Result<()> {
         let is_low = alerts.alert_below.is_some_and(|threshold| self.position.left() < threshold);
         if std::mem::replace(&mut self.sent.is_low, is_low) || !is_low {
             return Ok(());
@@ -108,11 +107,11 @@ impl Review<'_> {
             return Ok(());
         }
         let runs_out_at = credit::lasts_until(self.connection, self.client_id, self.now)?;
-        let lasts_until = runs_out_at.map(|at| self.shown(at)).transpose()?;
+        let lasts_until = runs_out_at.map(|at| self.wall_time(at)).transpose()?;
         self.mail(Notice::LowCredit { left: self.position.left(), lasts_until })
     }
 
-    fn at_running_out(&mut self, setup: &Setup) -> Result<()> {
+    fn check_running_out(&mut self, setup: &Setup) -> Result<()> {
         if !self.has_run_out() {
             // As after a higher limit, or usage that was voided. New money resumes by itself.
             self.sent.ran_out_at = None;
@@ -130,7 +129,7 @@ impl Review<'_> {
                 if is_new { self.mail(Notice::SuspendedForCredit { short }) } else { Ok(()) }
             }
             at if is_news => {
-                let suspension_at = at.map(|at| self.shown(at)).transpose()?;
+                let suspension_at = at.map(|at| self.wall_time(at)).transpose()?;
                 self.mail(Notice::OutOfCredit { short, suspension_at })
             }
             _ => Ok(()),

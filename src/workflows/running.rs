@@ -19,15 +19,15 @@ pub fn request(
     connection: &mut PgConnection,
     setup: &Setup,
     service: ServiceKey,
-    is_wanted: bool,
+    should_run: bool,
     reason: Option<&str>,
     now: Instant,
 ) -> Result<()> {
     let request =
-        if is_wanted { MessageType::ServiceStartRequested } else { MessageType::ServiceStopRequested };
+        if should_run { MessageType::ServiceStartRequested } else { MessageType::ServiceStopRequested };
     webhooks::announce_service_because(connection, request, service.service_id, now, reason)?;
     if !setup.waits_for_platform {
-        sessions::set_running(connection, service, is_wanted, now)?;
+        sessions::set_running(connection, service, should_run, now)?;
     }
     Ok(())
 }

@@ -26,7 +26,7 @@ impl Proof {
 }
 
 /// Tells a user of a change to how they sign in, in case it was not theirs.
-pub(super) fn announce(context: &mut Context<'_>, email: &str, notice: Notice) -> Result<()> {
+pub(super) fn notify_user(context: &mut Context<'_>, email: &str, notice: Notice) -> Result<()> {
     let Some(user_id) = access::user_id(context.db, email)? else { return Ok(()) };
     queue::add(context.db, &Task::Mail { user_id, notice })
 }
@@ -51,7 +51,7 @@ impl Action for ChangePassword {
         let (user_id, email) = context.user()?;
         self.proof.check(context)?;
         passwords::set(context.db, email, &self.password)?;
-        announce(context, email, Notice::PasswordChanged)?;
+        notify_user(context, email, Notice::PasswordChanged)?;
         let token = sign_ins::begin(context.db, user_id, context.now)?;
         if let Some(client_id) = context.actor.own_client() {
             sign_ins::enter_client(context.db, &token, client_id, false)?;
@@ -81,7 +81,7 @@ impl Action for SwitchSecondFactor {
         self.proof.check(context)?;
         if second_factor::is_on(context.db, user_id)? {
             second_factor::switch_off(context.db, user_id)?;
-            announce(context, email, Notice::SecondFactorOff).map(|()| None)
+            notify_user(context, email, Notice::SecondFactorOff).map(|()| None)
         } else if second_factor::switch_on(context.db, user_id, &self.secret, &self.proof.code, context.now)?
         {
             recovery_codes::renew(context.db, user_id).map(Some)
@@ -153,7 +153,7 @@ impl Action for ResetPassword {
         throttle::forget(context.db, Throttled::SignIn, &link.email)?;
         let had_one = passwords::is_set(context.db, &link.email)?;
         passwords::set(context.db, &link.email, &self.password)?;
-        if had_one { announce(context, &link.email, Notice::PasswordChanged) } else { Ok(()) }
+        if had_one { notify_user(context, &link.email, Notice::PasswordChanged) } else { Ok(()) }
     }
 }
 

@@ -24,16 +24,17 @@ impl Action for SignIn {
         let token = sign_ins::authenticate(context.db, &self.email, &self.password, &self.code, context.now)?;
         let token = token.ok_or(refusal!(WrongCredentials))?;
         throttle::forget(context.db, Throttled::SignIn, &self.email)?;
-        signed_in(context, token)
+        note_who_signed_in(context, &token)?;
+        Ok(token)
     }
 }
 
-/// They came as a visitor, and the audit log now knows who they are.
-pub(super) fn signed_in(context: &mut Context<'_>, token: String) -> Result<String> {
-    if let Some(user) = sign_ins::user(context.db, &token, context.now)? {
+/// Puts the user's email in the audit line, which would otherwise name a visitor.
+pub(super) fn note_who_signed_in(context: &mut Context<'_>, token: &str) -> Result<()> {
+    if let Some(user) = sign_ins::user(context.db, token, context.now)? {
         context.line.actor = user.email;
     }
-    Ok(token)
+    Ok(())
 }
 
 /// Signs in someone who has just chosen a password from a mailed link, unless they have a second factor to give.
@@ -77,11 +78,11 @@ impl Action for SwitchClient {
     const NEEDS: Permission = Permission::SignedIn;
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
-        let is_free =
+        let may_switch =
             sign_ins::user(context.db, &self.token, context.now)?.is_some_and(|user| !user.is_pinned);
         let (user_id, _) = context.user()?;
         let accounts = client_users::accounts_of(context.db, user_id)?;
-        if !is_free || accounts.iter().all(|account| account.id != self.client_id) {
+        if !may_switch || accounts.iter().all(|account| account.id != self.client_id) {
             refuse!(NotFound);
         }
         sign_ins::enter_client(context.db, &self.token, self.client_id, false)

@@ -1,6 +1,6 @@
 use validator::ValidationError;
 
-use super::sign_in::signed_in;
+use super::sign_in::note_who_signed_in;
 use crate::actions::prelude::*;
 use crate::domain::access::{client_users, sign_in_links};
 use crate::domain::clients;
@@ -62,6 +62,7 @@ impl Action for UseSignInLink {
 
     fn run(self, context: &mut Context<'_>) -> Result<Self::Output> {
         let (token, page) = sign_in_links::redeem(context.db, &self.token, context.now)?;
-        Ok((signed_in(context, token)?, page))
+        note_who_signed_in(context, &token)?;
+        Ok((token, page))
     }
 }

@@ -1,7 +1,7 @@
 use diesel::Connection;
 use serde_json::json;
 
-use super::passwords::announce;
+use super::passwords::notify_user;
 use super::sign_in::sign_in_by_mail;
 use crate::actions::clients::{check_vat_id, count_guess};
 use crate::actions::prelude::*;
@@ -126,7 +126,7 @@ impl Action for FinishSignUp {
         context.about(client_id);
         passwords::set(context.db, &link.email, &self.password)?;
         if had_password {
-            announce(context, &link.email, Notice::PasswordChanged)?;
+            notify_user(context, &link.email, Notice::PasswordChanged)?;
         }
         let redeem = |code: String| {
             context.db.transaction(|connection| promotions::redeem(connection, client_id, &code, context.now))

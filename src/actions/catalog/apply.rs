@@ -1,4 +1,4 @@
-use super::{Applied, notify_clients, still_to_come};
+use super::{Applied, future_instant, notify_clients};
 use crate::actions::prelude::*;
 use crate::db::local_time;
 use crate::db::task::{Notice, Stored};
@@ -29,7 +29,7 @@ impl Action for ApplyCatalog {
 
     fn run(self, context: &mut Context<'_>) -> Result<Applied> {
         if let Some(Scheduled { from, path }) = self.replacing {
-            let from = still_to_come(context, from)?;
+            let from = future_instant(context, from)?;
             rescheduling::call_off(context.db, from, None, Some(&path))?;
         }
         let changes = catalog::apply(context.db, &self.file, false, context.now)?;

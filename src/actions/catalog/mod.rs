@@ -37,7 +37,7 @@ impl Applied {
 }
 
 /// Only what has not taken effect can be called off.
-fn still_to_come(context: &mut Context<'_>, from: Moment) -> Result<Instant> {
+fn future_instant(context: &mut Context<'_>, from: Moment) -> Result<Instant> {
     let from = context.instant("from", from)?;
     if from <= context.now { Err(Error::invalid("from", Refusal::AlreadyInForce)) } else { Ok(from) }
 }

@@ -1,4 +1,4 @@
-use super::{Applied, notify_clients, still_to_come};
+use super::{Applied, future_instant, notify_clients};
 use crate::actions::prelude::*;
 use crate::db::task::{Notice, PriceNews, Stored};
 use crate::domain::catalog::rescheduling;
@@ -31,7 +31,7 @@ impl Action for CallOffPrices {
     const NEEDS: Permission = Permission::Admin;
 
     fn run(self, context: &mut Context<'_>) -> Result<Applied> {
-        let from = still_to_come(context, self.from)?;
+        let from = future_instant(context, self.from)?;
         let changes = rescheduling::call_off(context.db, from, self.item.as_deref(), self.path.as_deref())?;
         let mut told = 0;
         if self.notify {
@@ -63,7 +63,7 @@ impl Action for CallOffAgreement {
     const NEEDS: Permission = Permission::Admin;
 
     fn run(self, context: &mut Context<'_>) -> Result<Applied> {
-        let from = still_to_come(context, self.from)?;
+        let from = future_instant(context, self.from)?;
         let change = rescheduling::call_off_agreement(context.db, &self.name, from, context.now)?;
         Ok(Applied::noted(context, vec![change], 0))
     }

@@ -29,15 +29,15 @@ impl Action for SwitchAddon {
 
     fn run(self, context: &mut Context<'_>) -> Result<PricedService> {
         let service = context.service(&self.service)?;
-        let (at, is_wanted) = (context.effective_time("at", self.at)?, self.state == Switch::On);
+        let (at, switches_on) = (context.effective_time("at", self.at)?, self.state == Switch::On);
         // Anyone may spend less.
-        if is_wanted && context.is_client() {
+        if switches_on && context.is_client() {
             context.require_good_standing(service.client_id)?;
             if !context.is_preview && running::lacks_credit(context.db, service.client_id, at)? {
                 refuse!(NoCreditLeft);
             }
         }
-        addons::switch(context.db, service, &self.addon, at, is_wanted)?;
+        addons::switch(context.db, service, &self.addon, at, switches_on)?;
         priced(context, service)
     }
 }

@@ -61,13 +61,13 @@ impl Action for StopService {
 fn request_running(
     context: &mut Context<'_>,
     service: ServiceKey,
-    is_wanted: bool,
+    should_run: bool,
 ) -> Result<ServiceDetails> {
     let now = context.now;
     if !services::get(context.db, service.service_id, now)?.kind.is_instance() {
         refuse!(NotAnInstance);
     }
     let setup = context.setup()?;
-    running::request(context.db, setup, service, is_wanted, None, now)?;
+    running::request(context.db, setup, service, should_run, None, now)?;
     directory::details(context.db, service, now)
 }

@@ -56,7 +56,7 @@ fn read_events(delivery: &Delivery) -> Result<Vec<Event>> {
 }
 
 /// Why a message will never be taken. Any other error may pass, so the message stays on its queue.
-fn refusal(outcome: Result<()>) -> Result<Option<String>> {
+fn cause_of_refusal(outcome: Result<()>) -> Result<Option<String>> {
     match outcome {
         Err(error) if error.is_refusal() => Ok(Some(error.to_string())),
         other => other.map(|()| None),
@@ -95,11 +95,12 @@ impl Feed {
         now: Instant,
     ) -> Result<Vec<(&'a Delivery, String)>> {
         let mut refused = Vec::new();
-        if refusal(self.store_together(connection, deliveries, now))?.is_some() {
+        if cause_of_refusal(self.store_together(connection, deliveries, now))?.is_some() {
             // Those that were stored already count as repeats.
             for alone in deliveries.chunks(1) {
                 refused.extend(
-                    refusal(self.store_together(connection, alone, now))?.map(|cause| (&alone[0], cause)),
+                    cause_of_refusal(self.store_together(connection, alone, now))?
+                        .map(|cause| (&alone[0], cause)),
                 );
             }
         }
