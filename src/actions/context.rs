@@ -128,8 +128,10 @@ impl<'a> Context<'a> {
         if before != after {
             let before = before.map_or("not set".into(), |value| format!("“{value}”"));
             let note = format!("{} was {before}", field.replace(['_', '.'], " ").replace("vat ", "VAT "));
-            self.line.earlier =
-                Some(self.line.earlier.take().map_or(note.clone(), |others| format!("{others}; {note}")));
+            self.line.earlier = Some(match self.line.earlier.take() {
+                Some(others) => format!("{others}; {note}"),
+                None => note,
+            });
         }
     }
 

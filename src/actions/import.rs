@@ -67,7 +67,9 @@ impl Sample {
     fn of(context: &mut Context<'_>, table: &mut Table) -> Result<Self> {
         let mut rows = Vec::new();
         table.read(staging::currency(context.db)?.as_ref(), |row| {
-            rows.extend((rows.len() < SAMPLE_ROWS).then_some(row));
+            if rows.len() < SAMPLE_ROWS {
+                rows.push(row);
+            }
             Ok(())
         })?;
         let mut used = Vec::from_iter(table.columns().iter().map(|column| column.name).enumerate());

@@ -81,7 +81,8 @@ impl Runner<'_> {
         }
         action.validate().map_err(|errors| Error::Invalid(field_faults(&errors)))?;
 
-        let is_audited = !(is_preview || A::IS_ROUTINE && matches!(actor, Actor::Key { .. }));
+        let is_routine = A::IS_ROUTINE && matches!(actor, Actor::Key { .. });
+        let is_audited = !is_preview && !is_routine;
         let record = |db: &mut PgConnection, line: audit::Line| {
             if is_audited { audit::record(db, line) } else { Ok(()) }
         };

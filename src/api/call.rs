@@ -138,13 +138,18 @@ impl Call<'_> {
             &Request { sender: incoming.sender, ..Request::new(Channel::Api, &incoming.line, details) };
         let (retry, is_dry_run) = (Retry::of(key, incoming)?, incoming.flag("dry_run")?);
         let work = |db: &mut PgConnection| {
-            if let Some(first) = retry.as_ref().map(|retry| retry.first_answer(db)).transpose()?.flatten() {
+            if let Some(retry) = &retry
+                && let Some(first) = retry.first_answer(db)?
+            {
                 return Ok(first);
             }
             let runner = Runner { db, setup: Ok(setup), now, actor, request };
-            let answer =
-                answer(if is_dry_run { runner.preview(action)? } else { runner.perform(action)? })?;
-            retry.map_or(Ok(()), |retry| retry.remember(db, &answer, now)).map(|()| answer)
+            let output = if is_dry_run { runner.preview(action)? } else { runner.perform(action)? };
+            let answer = answer(output)?;
+            if let Some(retry) = retry {
+                retry.remember(db, &answer, now)?;
+            }
+            Ok(answer)
         };
         if A::COMMITS == Commits::Once { self.db.transaction(work) } else { work(self.db) }
     }

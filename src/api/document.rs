@@ -159,9 +159,10 @@ fn error_codes() -> Value {
         .iter()
         .map(|(code, meaning)| format!("\n| `{code}` | {} |", meaning.as_str().unwrap_or_default()))
         .collect();
+    let table = format!("| Code | Status and meaning |\n|---|---|{rows}");
     json!({
         "type": "string",
         "enum": Vec::from_iter(meanings.keys()),
-        "description": format!("Names in braces are keys of `values`.\n\n| Code | Status and meaning |\n|---|---|{rows}"),
+        "description": format!("Names in braces are keys of `values`.\n\n{table}"),
     })
 }

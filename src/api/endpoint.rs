@@ -157,7 +157,9 @@ impl Endpoint {
                 Holder::Provider(_) => &app.large_body_limiter,
             };
             let mut reserved = limiter.take_many(length.unwrap_or(limit) as u32).await?;
-            body.reserve(if length.is_none_or(|length| length > 1 << 20) { OWN_MAPPING_BYTES } else { 0 });
+            if length.is_none_or(|length| length > 1 << 20) {
+                body.reserve(OWN_MAPPING_BYTES);
+            }
             read_up_to(limit + 1, stream, &mut body).await?;
             permit = reserved.split(body.len());
         }

@@ -37,7 +37,8 @@ struct Waiting {
 
 impl GroupCommit {
     pub fn start(database: &Address, clock: Clock) -> Self {
-        let ((sender, receiver), pool) = (sync_channel(MAX_WAITING), Pool::new(database, 1));
+        let (sender, receiver) = sync_channel(MAX_WAITING);
+        let pool = Pool::new(database, 1);
         thread::spawn(move || work(&receiver, &pool, clock));
         Self(sender)
     }

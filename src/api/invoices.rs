@@ -82,8 +82,8 @@ pub fn get_invoice(call: &mut Call<'_>) -> Result {
     db::in_snapshot(call.db, |db| {
         let InvoiceSummary { client, status, amount_due, .. } =
             directory::summary(db, client_id, number, now)?;
-        let (document, payments) =
-            (invoices::document(db, client_id, number)?, directory::settlements(db, client_id, number)?);
+        let document = invoices::document(db, client_id, number)?;
+        let payments = directory::settlements(db, client_id, number)?;
         let replaced_by = reissues::replacement_of(db, client_id, number)?;
         Answer::json(&InvoiceDetails { document, client, status, amount_due, payments, replaced_by })
     })

@@ -147,7 +147,9 @@ pub fn read(body: &str) -> Result<Option<Message>> {
         // An audit in the middle of a change shows the state before it.
         "exists" => instance.is_running().filter(|_| instance.task_state.is_none()),
         _ if BY_STATE.contains(&action) => instance.is_running(),
-        _ => STARTS.contains(&action).then_some(true).or(STOPS.contains(&action).then_some(false)),
+        _ if STARTS.contains(&action) => Some(true),
+        _ if STOPS.contains(&action) => Some(false),
+        _ => None,
     };
     // This also passes over the `delete.end` of a deletion that failed.
     if is_running.is_none() && !is_deleted && !action.starts_with("resize") {

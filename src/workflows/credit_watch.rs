@@ -24,7 +24,10 @@ pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result
     for some in watches::watched(connection)?.chunks(RATED_AT_ONCE) {
         let found = watches::with_news(connection, some, setup.schedule.credit_grace, now);
         // A client who cannot be rated must not stop the watch over the others.
-        let (due, screened) = found.map_or_else(|error| (some.to_vec(), Err(error)), |due| (due, Ok(())));
+        let (due, screened) = match found {
+            Ok(due) => (due, Ok(())),
+            Err(error) => (some.to_vec(), Err(error)),
+        };
         let reviewed =
             db::for_each_client(connection, due, |connection, id| review(connection, setup, id, now));
         outcome = outcome.and(reviewed).and(screened);
@@ -98,7 +101,8 @@ impl Review<'_> {
 
     fn check_low_credit(&mut self, alerts: &CreditAlerts) -> Result<()> {
         let is_low = alerts.alert_below.is_some_and(|threshold| self.position.left() < threshold);
-        if std::mem::replace(&mut self.sent.is_low, is_low) || !is_low {
+        let was_low = std::mem::replace(&mut self.sent.is_low, is_low);
+        if was_low || !is_low {
             return Ok(());
         }
         self.announce(MessageType::CreditLow)?;
@@ -117,16 +121,18 @@ impl Review<'_> {
             self.sent.ran_out_at = None;
             return standing::resume_if_covered(self.connection, self.client_id, self.now);
         }
-        let (is_news, short) = (self.sent.ran_out_at.is_none(), -self.position.left());
+        let short = -self.position.left();
+        let had_run_out = self.sent.ran_out_at.is_some();
         let ran_out_at = *self.sent.ran_out_at.get_or_insert(self.now);
-        let is_news = is_news && standing::of(self.connection, self.client_id)? != Standing::OutOfCredit;
+        let is_news = !had_run_out && standing::of(self.connection, self.client_id)? != Standing::OutOfCredit;
         if is_news {
             self.announce(MessageType::CreditExhausted)?;
         }
         match setup.schedule.credit_grace.map(|grace| ran_out_at + grace) {
             Some(at) if at <= self.now => {
-                let is_new = standing::run_out_of_credit(self.connection, self.client_id, self.now)?;
-                if is_new { self.mail(Notice::SuspendedForCredit { short }) } else { Ok(()) }
+                let is_newly_suspended =
+                    standing::run_out_of_credit(self.connection, self.client_id, self.now)?;
+                if is_newly_suspended { self.mail(Notice::SuspendedForCredit { short }) } else { Ok(()) }
             }
             at if is_news => {
                 let suspension_at = at.map(|at| self.wall_time(at)).transpose()?;

@@ -23,8 +23,8 @@ pub fn send(
     language: Option<Language>,
     now: Instant,
 ) -> Result<()> {
-    let (is_known, may_sign_up) =
-        (has_account(connection, &email)?, access::may_sign_up(connection, &email)?);
+    let is_known = has_account(connection, &email)?;
+    let may_sign_up = access::may_sign_up(connection, &email)?;
     let new_email_of = if let Purpose::NewEmail(user_id) = purpose { Some(user_id) } else { None };
     let mut address = |path: &str, sign_up, lifetime| {
         let token =

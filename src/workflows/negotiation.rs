@@ -156,12 +156,8 @@ fn agree(connection: &mut PgConnection, quote: &Quote, class: &str, now: Instant
         json!({ "services": [name], "service_class": class, "class_price": quote.price, "until": "none" });
     let agreement = format!("negotiated for {name:.200} ({})", quote.service_id);
     let file = json!({ "effective_from": quote.starts_at, "agreements": { agreement: terms } });
-    catalog::apply(connection, &CatalogFile::parse(&file.to_string())?, false, now).map(drop).map_err(
-        |error| match error {
-            Error::Refused(Refusal::AgreementsClash { .. }) => {
-                refusal!(OtherTermsAgreed)
-            }
-            other => other,
-        },
-    )
+    match catalog::apply(connection, &CatalogFile::parse(&file.to_string())?, false, now) {
+        Err(Error::Refused(Refusal::AgreementsClash { .. })) => Err(refusal!(OtherTermsAgreed)),
+        outcome => outcome.map(drop),
+    }
 }

@@ -29,9 +29,10 @@ pub fn check(connection: &mut PgConnection, setup: &Setup, client_id: ClientId, 
     let is_due = asked.vat_id_check.is_none()
         || asked.checked_name.as_ref().is_some_and(|name| *name != client.contact.name);
     let (Some(vies), Some(vat_id), true) = (&setup.vies, &asked.vat_id, is_due) else { return Ok(()) };
-    let (country, own_id) =
-        (seller_detail(connection, "country", now)?, seller_detail(connection, "vat_id", now)?);
-    let verdict = vies.check((&asked.country, vat_id), country.as_deref().zip(own_id.as_deref()))?;
+    let seller_country = seller_detail(connection, "country", now)?;
+    let seller_vat_id = seller_detail(connection, "vat_id", now)?;
+    let seller = seller_country.as_deref().zip(seller_vat_id.as_deref());
+    let verdict = vies.check((&asked.country, vat_id), seller)?;
     connection.transaction(|connection| {
         // The client or staff may have changed it while VIES was being asked.
         if tax::status(connection, client_id, now)? == asked {

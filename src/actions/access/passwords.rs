@@ -20,7 +20,9 @@ impl Proof {
     pub(in crate::actions) fn check(&self, context: &mut Context<'_>) -> Result<()> {
         let (_, email) = context.user()?;
         let token = sign_ins::authenticate(context.db, email, &self.password, &self.code, context.now)?;
-        sign_ins::end(context.db, &token.ok_or_else(|| Error::invalid("current", Refusal::WrongPassword))?)?;
+        let token = token.ok_or_else(|| Error::invalid("current", Refusal::WrongPassword))?;
+        // Checking the password began a sign-in, which nobody will use.
+        sign_ins::end(context.db, &token)?;
         throttle::forget(context.db, Throttled::SignIn, email)
     }
 }
@@ -176,7 +178,9 @@ impl Action for SetPassword {
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
         passwords::set(context.db, &self.email, &self.password)?;
-        let cleared = access::user_id(context.db, &self.email)?.filter(|_| self.clear_second_factor);
-        cleared.map_or(Ok(()), |user_id| second_factor::switch_off(context.db, user_id))
+        match access::user_id(context.db, &self.email)? {
+            Some(user_id) if self.clear_second_factor => second_factor::switch_off(context.db, user_id),
+            _ => Ok(()),
+        }
     }
 }

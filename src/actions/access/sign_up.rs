@@ -121,8 +121,8 @@ impl Action for FinishSignUp {
         let code = details["code"].as_str().map(String::from);
         let new: NewClient =
             serde_json::from_value(details).during("cannot read the details of a sign-up")?;
-        let (client_id, had_password) =
-            (profile::create(context.db, &link.email, &new)?, passwords::is_set(context.db, &link.email)?);
+        let client_id = profile::create(context.db, &link.email, &new)?;
+        let had_password = passwords::is_set(context.db, &link.email)?;
         context.about(client_id);
         passwords::set(context.db, &link.email, &self.password)?;
         if had_password {

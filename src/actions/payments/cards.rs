@@ -35,15 +35,13 @@ impl Action for OpenGatewayPage {
         if context.is_client() && standing::of(context.db, client_id)? == Standing::Closed {
             refuse!(AccountClosed);
         }
-        if let Some(number) = &self.invoice
-            && context.invoice_owner(number)? != client_id
-        {
-            refuse!(UnknownInvoice { number: number.to_string() });
-        }
-        if let Some(number) = &self.invoice
-            && ByDebit::of(context.db, client_id, number)?.is_some_and(|debit| debit.collect_on.is_some())
-        {
-            refuse!(InvoiceIsDebited { number: number.to_string() });
+        if let Some(number) = &self.invoice {
+            if context.invoice_owner(number)? != client_id {
+                refuse!(UnknownInvoice { number: number.to_string() });
+            }
+            if ByDebit::of(context.db, client_id, number)?.is_some_and(|debit| debit.collect_on.is_some()) {
+                refuse!(InvoiceIsDebited { number: number.to_string() });
+            }
         }
         let (amount, invoice) = (self.amount.map(|amount| amount.0), self.invoice.as_deref());
         Ok(GatewayPage {

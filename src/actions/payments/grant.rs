@@ -30,8 +30,8 @@ impl Action for GrantCredit {
     const NEEDS: Permission = Permission::Accounts;
 
     fn run(self, context: &mut Context<'_>) -> Result<NewBalance> {
-        let (client_id, until) =
-            (context.client(&self.client)?, context.optional_instant("until", self.until)?);
+        let client_id = context.client(&self.client)?;
+        let until = context.optional_instant("until", self.until)?;
         ledger::grant(context.db, client_id, (self.amount.0, &self.reason), until, context.now)?;
         Ok(NewBalance { balance: ledger::balance(context.db, client_id)? })
     }

@@ -46,8 +46,8 @@ impl Action for GiveMandate {
     const NEEDS: Permission = Permission::BillingOrAccounts;
 
     fn run(self, context: &mut Context<'_>) -> Result<Mandate> {
-        let (client_id, today) =
-            (context.client_to_change(&self.client)?, local_time::date(context.db, context.now)?);
+        let client_id = context.client_to_change(&self.client)?;
+        let today = local_time::date(context.db, context.now)?;
         let signed_on = self.signed_on.unwrap_or(today);
         if context.is_client() && (self.reference.is_some() || self.signed_on.is_some()) {
             return Err(Error::invalid("reference", Refusal::OnlyForProvider));

@@ -29,11 +29,16 @@ impl Action for RecordPayment {
     const NEEDS: Permission = Permission::Accounts;
 
     fn run(self, context: &mut Context<'_>) -> Result<PaymentDetails> {
-        let (client_id, received_on) =
-            (context.client(&self.client)?, context.instant("received_on", self.received_on)?);
+        let client_id = context.client(&self.client)?;
+        let received_on = context.instant("received_on", self.received_on)?;
         require_past("received_on", received_on, context.now)?;
         let email = clients::get(context.db, client_id)?.email;
-        let row = json!({ "reference": self.reference, "received_on": received_on, "amount": self.amount, "client": email });
+        let row = json!({
+            "reference": self.reference,
+            "received_on": received_on,
+            "amount": self.amount,
+            "client": email,
+        });
         let reference = bank::record(context.db, client_id, row, context.now)?;
         directory::by_transfer(context.db, client_id, &reference)
     }

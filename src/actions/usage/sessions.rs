@@ -68,8 +68,8 @@ impl Action for VoidSession {
     const NEEDS: Permission = Permission::Support;
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
-        let (service, opened_at) =
-            (context.service(&self.service)?, context.instant("session", self.session)?);
+        let service = context.service(&self.service)?;
+        let opened_at = context.instant("session", self.session)?;
         sessions::void(context.db, service, opened_at, &self.reason)?;
         held::retry(context.db, context.now)
     }

@@ -172,18 +172,15 @@ impl Consumer {
         if let Some(media_type) = delivery.properties.content_type() {
             properties = properties.with_content_type(media_type.clone());
         }
-        let (queue, options) =
-            (self.dead_letter_queue(), BasicPublishOptions { mandatory: true, immediate: false });
-        match channel
+        let queue = self.dead_letter_queue();
+        let options = BasicPublishOptions { mandatory: true, immediate: false };
+        let confirmation = channel
             .basic_publish("".into(), queue.as_str().into(), options, &delivery.data, properties)
-            .await?
-            .await?
-        {
-            Confirmation::Ack(None) => {
-                tracing::warn!(queue, cause, "a message was set aside")
-            }
-            _ => return Err(Error::Unavailable(format!("the broker did not take a message for {queue}"))),
+            .await?;
+        if !matches!(confirmation.await?, Confirmation::Ack(None)) {
+            return Err(Error::Unavailable(format!("the broker did not take a message for {queue}")));
         }
+        tracing::warn!(queue, cause, "a message was set aside");
         Ok(())
     }
 }
