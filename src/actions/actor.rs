@@ -70,13 +70,14 @@ pub enum Permission {
     Support,
     Accounts,
     Admin,
-    /// Staff and keys. No key may, so that one which has leaked cannot outlive its revocation.
+    /// Managing staff and API keys. No key may do it, so that one which has leaked cannot outlive its revocation.
     ManageAccess,
     Operator,
     /// Support, and the platform's `ingest` key.
     Platform,
     /// Support, and a storefront's key.
     AddClients,
+    /// Making sign-in links, which is for admins and storefronts.
     SignClientsIn,
     SendEvents,
     Agent,
@@ -84,6 +85,7 @@ pub enum Permission {
     /// Like `ReadEverything`, and a client for their own account.
     ReadAccount,
     ReadBalance,
+    /// What the platform must deliver to each service that has a service class.
     ReadPromises,
     ReadReports,
     ReadMetrics,

@@ -24,11 +24,12 @@ pub struct Context<'a> {
     pub db: &'a mut PgConnection,
     pub now: Instant,
     pub actor: &'a Actor,
+    /// The IP address of the request, where there is one.
     pub sender: Option<IpAddr>,
     /// Nothing of this run will be kept.
     pub is_preview: bool,
     pub(super) setup: Result<&'a Setup, Refusal>,
-    /// It is written once the action has run.
+    /// The action's line in the audit log. Under `Commits::InSteps` it is already written, and changes to it are lost.
     pub(super) line: audit::Line,
 }
 
@@ -45,7 +46,7 @@ impl<'a> Context<'a> {
         self.setup.clone().map_err(Error::Refused)
     }
 
-    /// For a field that needs more than its action does.
+    /// For a field that needs a higher permission than its action does.
     pub fn require(&self, permission: Permission) -> Result<()> {
         if self.actor.may(permission) { Ok(()) } else { Err(refusal!(NotAllowed)) }
     }
@@ -55,6 +56,7 @@ impl<'a> Context<'a> {
         self.actor.own_client().is_some()
     }
 
+    /// It binds only a client, and passes when the provider acts.
     pub fn require_good_standing(&mut self, client_id: ClientId) -> Result<()> {
         match standing::obstacle(self.db, client_id)? {
             Some(obstacle) if self.is_client() => Err(obstacle.into()),
@@ -83,7 +85,7 @@ impl<'a> Context<'a> {
         Ok(self.about(client.id))
     }
 
-    /// For a change to a client's details or people. It waits its turn, and nothing is stored about one who is erased.
+    /// Finds and locks a client whose details or users are to change, and refuses one who is erased.
     pub fn client_to_change(&mut self, client: &ClientRef) -> Result<ClientId> {
         let client_id = self.client(client)?;
         ledger::lock(self.db, client_id)?;

@@ -21,7 +21,7 @@ use crate::workflows::spot;
 
 const SAMPLE_ROWS: usize = 5;
 
-/// These columns need more than their file does, since a file may do only what its sender may do by hand.
+/// These columns need a higher permission than their file does, since a file may do only what its sender may by hand.
 const GUARDED_COLUMNS: [(&str, Permission); 7] = [
     ("password_hash", Permission::ManageAccess),
     ("group", Permission::Accounts),
@@ -50,7 +50,7 @@ pub struct Imported {
     pub held: i64,
     /// What the sender should know.
     pub notes: Vec<String>,
-    /// Only in a preview, and not of events.
+    /// It is filled in only by a preview, and never for events.
     #[serde(skip)]
     pub sample: Option<Sample>,
 }
@@ -140,6 +140,7 @@ impl ImportKind {
     }
 }
 
+/// The columns that this actor may not import.
 pub fn barred_columns(actor: &Actor) -> Vec<&'static str> {
     GUARDED_COLUMNS.iter().filter(|(_, needs)| !actor.may(*needs)).map(|(name, _)| *name).collect()
 }

@@ -56,6 +56,7 @@ pub trait Action: Validate + Sized {
 pub enum Commits {
     /// The change and its line in the audit log are one transaction.
     Once,
-    /// It waits on another program or works through every client, and is safe to repeat. Its line is written first.
+    /// The action commits as it goes, since it waits on another program or works through every client. It must be
+    /// safe to repeat, and its audit line is written first.
     InSteps,
 }

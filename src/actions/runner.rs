@@ -37,7 +37,7 @@ pub struct Request {
 
 pub struct Runner<'a> {
     pub db: &'a mut PgConnection,
-    /// A command runs even where a setting is wrong, as long as it does not need it.
+    /// It is an error where a setting is wrong, so that a command fails only if it needs the setup.
     pub setup: Result<&'a Setup, Refusal>,
     pub now: Instant,
     pub actor: &'a Actor,
@@ -86,7 +86,7 @@ impl Runner<'_> {
         let record = |db: &mut PgConnection, line: audit::Line| {
             if is_audited { audit::record(db, line) } else { Ok(()) }
         };
-        // A password or a sign-in is the person's own affair, whichever client they are in.
+        // A password or a sign-in concerns the person, so its line is not filed under the client that they are in.
         let is_personal =
             matches!(A::NEEDS, Permission::Anyone | Permission::SignedIn | Permission::SelfOrAdmin);
         let line = audit::Line {

@@ -21,7 +21,7 @@ pub struct Answer {
     file: Option<Arc<File>>,
     stream: Option<Stream>,
     headers: Vec<(&'static str, String)>,
-    /// For the log alone.
+    /// The cause of a failure on our side. It is logged, and never sent.
     pub fault: Option<String>,
 }
 

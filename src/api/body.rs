@@ -21,6 +21,7 @@ pub fn read<A: DeserializeOwned + ToSchema>(incoming: &Incoming) -> Result<A> {
     let schema = json!(A::schema());
     let field_count = schema["properties"].as_object().map_or(0, serde_json::Map::len);
     let body = match incoming.text()?.trim() {
+        // Where the address fills every field, the body is ignored.
         _ if field_count == incoming.path.len() => "{}",
         "" | "null" => "{}",
         body if body.starts_with('{') => body,
@@ -48,7 +49,7 @@ pub fn read<A: DeserializeOwned + ToSchema>(incoming: &Incoming) -> Result<A> {
 /// Text that a field cannot take is that field's fault. Anything else is a body of the wrong shape.
 fn fault<A: ToSchema>(error: &serde_path_to_error::Error<serde_json::Error>, body: &str) -> Error {
     let (cause, path) = (error.inner(), error.path());
-    // The position counts the address's values too, so it would mislead.
+    // serde's line and column count the values merged in from the address too, so they would mislead.
     let cause =
         cause.to_string().replace(&format!(" at line {} column {}", cause.line(), cause.column()), "");
     let keys = Vec::from_iter(path.iter().filter_map(|step| match step {

@@ -30,7 +30,7 @@ pub struct Incoming {
     /// Each placeholder of the route, with what stands in its place.
     pub path: Vec<(String, String)>,
     pub query: Vec<(String, String)>,
-    /// By lower-case name.
+    /// They are keyed by their names in lower case.
     pub headers: HashMap<String, String>,
     pub sender: Option<IpAddr>,
     pub body: Vec<u8>,
@@ -50,7 +50,7 @@ impl Incoming {
         self.headers.get(&name.to_lowercase()).map(String::as_str)
     }
 
-    /// Without its parameters.
+    /// The `Content-Type`, without parameters such as `charset`.
     pub fn media_type(&self) -> String {
         self.header("content-type")
             .and_then(|text| text.split(';').next())

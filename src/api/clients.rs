@@ -72,6 +72,7 @@ pub fn get_personal_data(call: &mut Call<'_>) -> Result {
 )]
 pub fn get_running_bill(call: &mut Call<'_>) -> Result {
     let client_id = call.client_id()?;
+    // This refuses where there is no catalog yet.
     catalog::installation::get(call.db)?;
     Answer::json(&rating::running_bill(call.db, client_id, call.now)?)
 }

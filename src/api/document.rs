@@ -53,6 +53,7 @@ pub fn whole() -> Value {
     document["security"] = json!([{ "key": [] }]);
     document["components"]["securitySchemes"] = json!({ "key": { "type": "http", "scheme": "bearer" } });
     document["components"]["schemas"]["ErrorCode"] = error_codes();
+    // This handler's attribute names a whole action as its body, though the address gives the client.
     Shape::of::<crate::actions::services::ReserveCredit>()
         .without_fields_of("{email}")
         .into_content(&mut document);

@@ -27,7 +27,8 @@ use crate::values::kinds::Scope;
 pub const ACTING_FOR: &str = "Tarifa-Client";
 /// The rest of a body over this waits for a permit before it is read.
 const SMALL_BODY_BYTES: u64 = 64 << 10;
-/// glibc gives a block of this size back once it is freed, and keeps smaller ones for each thread. Unused, it costs nothing.
+/// glibc gives a block of this size back to the system once it is freed, but keeps smaller ones for each thread.
+/// So a large body reserves this much. The part that it does not fill takes no memory.
 const OWN_MAPPING_BYTES: usize = 33 << 20;
 
 #[derive(Clone, Copy)]
@@ -126,6 +127,7 @@ impl Endpoint {
         self.needs == Permission::SendEvents
     }
 
+    /// Finds the key and whom it acts as, and refuses one that may not use this endpoint.
     pub fn admit(self, db: &mut PgConnection, token: &str, acting_for: Option<&str>) -> Result<(Key, Actor)> {
         let key = keys::find(db, token)?.ok_or(refusal!(InvalidKey))?;
         let actor = actor_of(db, &key, acting_for)?;

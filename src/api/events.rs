@@ -1,4 +1,4 @@
-//! Usage coming in: CloudEvents, the list of running instances, and what an agent should measure.
+//! Usage coming in: CloudEvents, those of them that are held, and what an agent should measure.
 
 use std::collections::BTreeSet;
 
@@ -59,6 +59,7 @@ struct AgentPlan {
     values: BTreeSet<String>,
 }
 
+/// Reads an event in CloudEvents' binary mode: its attributes are `ce-` headers, and its data is the body.
 fn binary(incoming: &Incoming) -> crate::values::error::Result<Event> {
     let attribute = |name: &str| {
         let text = incoming.header(&format!("ce-{name}"))?;
@@ -108,6 +109,7 @@ fn confine(event: &mut Event, agent: &Agent) -> Result<()> {
     Ok(())
 }
 
+/// The request's events. Those sent with an agent's key are confined to its service and meter.
 pub fn sent_with(key: &Key, incoming: &Incoming) -> Result<Vec<Event>> {
     let mut batch = read(incoming)?;
     if let Some(agent) = key.agent() {

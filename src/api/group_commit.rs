@@ -1,5 +1,5 @@
 //! Stores the events of many small requests in one transaction, so that they share its fixed costs.
-//! No request waits for company: a group is whatever arrived while the one before it was being stored.
+//! No request waits for others to join it: a group is whatever arrived while the one before it was being stored.
 
 use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -25,7 +25,7 @@ pub const MAX_BODY_BYTES: usize = 8 << 10;
 
 pub struct GroupCommit(SyncSender<Waiting>);
 
-/// It gets no answer where the request must wait, and be sent again.
+/// It carries `None` where the request must wait and be tried again.
 type Reply = oneshot::Sender<Option<Answer>>;
 
 struct Waiting {
@@ -113,7 +113,7 @@ fn store(db: &mut PgConnection, events: &[Event], mut senders: Vec<(Reply, usize
     }
 }
 
-/// Gives the events and senders of the requests that name none of these subjects.
+/// Tells the requests that name one of these subjects to wait. Gives the events and senders of the others.
 fn turn_away(
     subjects: &HashSet<String>,
     events: &[Event],

@@ -91,7 +91,7 @@ pub fn get_invoice(call: &mut Call<'_>) -> Result {
 
 /// Issue the invoices for every unbilled period that has ended
 ///
-/// It is safe to repeat. It answers when it is done, which takes about a second for each thousand clients.
+/// It is safe to repeat. It answers only when it is done, so allow it more time the more clients you have.
 #[utoipa::path(
     post,
     path = "/api/v1/closes",

@@ -41,13 +41,14 @@ macro_rules! handlers {
         #[openapi(paths($($($module::$handler),+),+), components(schemas(Problem)))]
         struct Handlers;
 
-        /// Each under its operation's id.
+        /// Each endpoint is listed under its operation's id, which is its handler's name.
         const HANDLERS: &[(&str, Endpoint)] =
             &[$($((stringify!($handler), Endpoint::new(Permission::$needs, $module::$handler))),+),+];
     };
 }
 
-// Reads, and the writes whose body or answer is not just an action's. Each has its route in its attribute.
+// The reads, and the writes whose body or answer is not just an action's, under the permission that each needs.
+// A handler's route is in its `utoipa::path` attribute.
 handlers! {
     SendEvents: events::send_events;
     Agent: events::get_agent_plan;

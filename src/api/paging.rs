@@ -32,7 +32,7 @@ pub struct Page<T> {
 }
 
 impl Paging {
-    /// With the list's own filters.
+    /// Reads the paging from the query, and the list's own filters as `Q`.
     pub fn of<Q: DeserializeOwned + IntoParams>(call: &Call<'_>) -> Result<(Self, Q)> {
         let limit = match call.incoming.parameter("limit").map(str::parse) {
             None => USUAL_ROWS,
@@ -43,7 +43,7 @@ impl Paging {
         Ok((Self { after, limit }, call.incoming.query(&["after", "limit"])?))
     }
 
-    /// For a list in order of id.
+    /// The lowest id that this page can hold, in a list that is in order of id.
     pub fn first_id(&self) -> Result<i64> {
         match self.after.as_deref().map(|text| text.parse::<i64>().ok()?.checked_add(1)) {
             None => Ok(0),
@@ -61,6 +61,7 @@ impl Paging {
         Filter { after: self.after.clone(), limit: self.rows_to_fetch(), now: call.now, ..Filter::default() }
     }
 
+    /// Like `by_name`, but it refuses a cursor that is not an id.
     pub fn by_id(&self, call: &Call<'_>) -> Result<Filter> {
         self.first_id().map(|_| self.by_name(call))
     }

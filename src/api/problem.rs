@@ -30,7 +30,7 @@ pub struct Problem {
     values: serde_json::Value,
     /// Empty unless the code is `invalid_fields`.
     errors: Vec<FieldProblem>,
-    /// For the log alone.
+    /// The cause of a failure on our side. It is logged, and never sent.
     #[serde(skip)]
     fault: Option<String>,
 }

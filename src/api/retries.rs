@@ -38,7 +38,7 @@ impl<'a> Retry<'a> {
         Ok(Some(Self { key: (key.id, text), request_digest: digest.finalize().to_vec() }))
     }
 
-    /// Other requests with this key then wait until the transaction ends.
+    /// Gives the stored answer, if the request was made before. Others with this key wait until the transaction ends.
     pub fn first_answer(&self, db: &mut PgConnection) -> Result<Option<Answer>> {
         let Some(first) = idempotency::claim(db, self.key)? else { return Ok(None) };
         if first.request_digest != self.request_digest {

@@ -17,7 +17,7 @@ pub struct Limiter {
     places_in_line: Arc<Semaphore>,
 }
 
-/// Ends when it is dropped.
+/// It is given back when it is dropped.
 pub type Permit = OwnedSemaphorePermit;
 
 impl Limiter {

@@ -22,6 +22,7 @@ impl TrustedProxies {
         self.0.iter().any(|network| network.contains(&address))
     }
 
+    /// Whether the request came straight from one of these proxies.
     pub fn sent(&self, request: &Request<'_>) -> bool {
         peer(request).is_some_and(|peer| self.has(peer))
     }

@@ -8,7 +8,7 @@ use crate::domain::access::sign_ins::User;
 use crate::values::error::{Error, Result};
 use crate::values::ids::ClientId;
 
-/// How many requests of each kind run at once.
+/// How many requests of each kind run at once. `hashing` is for those that hash a password.
 pub struct Quota {
     pub quick: Limiter,
     pub slow: Limiter,

@@ -11,7 +11,7 @@ use super::proxies::TrustedProxies;
 use crate::runtime::metrics;
 
 const ID_HEADER: &str = "X-Request-Id";
-/// Machines ask for these all day.
+/// Monitoring asks for these all day, so a success is logged only at the debug level.
 const POLLED: [&str; 2] = ["/health", "/metrics"];
 
 pub struct RequestLog(pub TrustedProxies);
@@ -25,7 +25,7 @@ fn entry<'r>(request: &'r Request<'_>) -> &'r Entry {
     request.local_cache(|| Entry { began: Instant::now(), fault: OnceLock::new() })
 }
 
-/// Puts in the request's line what its sender is not told.
+/// Adds the cause of a failure, which the sender is not told, to the request's line in the log.
 pub fn note_fault(request: &Request<'_>, fault: String) {
     entry(request).fault.get_or_init(|| fault);
 }
@@ -54,7 +54,7 @@ impl Fairing for RequestLog {
     async fn on_response<'r>(&self, request: &'r Request<'_>, response: &mut Response<'r>) {
         let (Entry { began, fault }, status) = (entry(request), response.status().code);
         let (id, method, took) = (self.id_of(request), request.method().as_str(), began.elapsed());
-        // A route's pattern, since every address that a stranger invents would be a new series.
+        // The label is the route's pattern, since every address that a stranger invents would be a new series.
         let route = request.route().map_or("none", |route| route.uri.path());
         metrics::REQUESTS.with_label_values(&[method, route, &status.to_string()]).inc();
         metrics::REQUEST_SECONDS.with_label_values(&[route]).observe(took.as_secs_f64());

@@ -1,4 +1,5 @@
-//! A fixed few threads. The allocator keeps what each thread has freed, so large work must not wander over many.
+//! A small, fixed pool of threads. The allocator keeps what each thread has freed, so work that needs much memory
+//! must stay on a few of them.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Sender, channel};

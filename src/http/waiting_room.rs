@@ -1,4 +1,5 @@
-//! Where events wait whose service an import holds. They hold no connection here, so nobody waits behind them.
+//! Tries a request's events again while an import or a close holds their service. They hold no connection between
+//! tries, so nobody waits behind them.
 
 use std::time::{Duration, Instant};
 

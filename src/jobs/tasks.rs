@@ -21,7 +21,7 @@ use crate::workflows::{
     mail, mailed_links, scheduled_close, spot, vat_checks,
 };
 
-/// Says whether the job is done, or must look again later.
+/// Gives true where the job is done, and false where it must look again later.
 pub fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Instant) -> Result<bool> {
     let mail_id = &MailId { queued_at: job.created_at, job_id: job.id };
     match job.task()? {
@@ -65,7 +65,7 @@ pub fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Ins
         Task::Close { until } => scheduled_close::run_for_staff(connection, setup, until, now)?,
         Task::MailAlerts => alerts::mail_new(connection, now)?,
         Task::WatchCredit => credit_watch::run(connection, setup, now)?,
-        // In these two, every step runs, whichever fails.
+        // `and` evaluates its argument, so in these two tasks every step runs even after one has failed.
         Task::Chase => queue::recover_from_early_clock(connection, now)
             .and(dunning::run(connection, setup, now))
             .and(closing_accounts::finish_all(connection, setup, now))?,

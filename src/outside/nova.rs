@@ -76,7 +76,7 @@ struct BlockDevice {
 }
 
 impl Instance {
-    /// Nothing, for a state that says nothing of power.
+    /// None for a state that does not tell whether the machine is on.
     fn is_running(&self) -> Option<bool> {
         match self.state.as_deref()? {
             "active" | "rescued" => Some(true),
@@ -109,7 +109,7 @@ fn parsed<'a, T: Deserialize<'a>>(what: &str, json: &'a str) -> Result<T> {
     serde_json::from_str(json).map_err(|cause| refusal!(MalformedEvent, "{what} cannot be read: {cause}"))
 }
 
-/// The envelope's has a space and no zone.
+/// Reads a time in RFC 3339, or in UTC with a space and no zone, as a notification's own `timestamp` is written.
 fn time(field: &str, text: Option<&str>) -> Result<Option<Instant>> {
     let read = |text: &str| {
         let bare = NaiveDateTime::parse_from_str(text, "%Y-%m-%d %H:%M:%S%.f")

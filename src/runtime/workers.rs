@@ -28,7 +28,7 @@ impl Stop {
         self.0.0.lock().map_or(true, |is_asked| *is_asked)
     }
 
-    /// Ends early on a stop.
+    /// It wakes early when a stop is asked for.
     pub fn sleep(&self, time: Duration) {
         let (is_asked, change) = &*self.0;
         if let Ok(is_asked) = is_asked.lock() {
@@ -47,7 +47,7 @@ impl Workers {
         self.threads.push(thread::spawn(move || work(&stop)));
     }
 
-    /// Says whether all finished in time.
+    /// Asks all the threads to stop, and says whether they did so in time.
     pub fn finish(self, patience: Duration) -> bool {
         self.stop.ask();
         let (began, have_finished) = (Instant::now(), || self.threads.iter().all(JoinHandle::is_finished));

@@ -37,7 +37,7 @@ pub fn send(
         unknown = refunds::unknown(connection, client_id, others)?;
         match own.into_iter().next() {
             Some(made) => made,
-            // As after a restore, that may be this very money.
+            // A refund that the books lacked, as after a restore, may be this very money, so it is not sent again.
             None if !unknown.is_empty() || is_left_in_debt(connection, client_id)? => {
                 failed("money has gone back to the client another way, and is now booked".into())
             }
@@ -58,7 +58,8 @@ pub fn send(
     Ok(refund.state == RefundState::Succeeded)
 }
 
-/// A chargeback, or a refund at the gateway that reopens an invoice, also stops charging.
+/// Whether a chargeback, or a refund made at the gateway, has left the client in debt. Both stop charging, which
+/// tells such a debt from an ordinary one.
 fn is_left_in_debt(connection: &mut PgConnection, client_id: ClientId) -> Result<bool> {
     Ok(profile::of(connection, client_id)?.charging_stopped_because.is_some()
         && ledger::balance(connection, client_id)? < Decimal::ZERO)

@@ -77,7 +77,7 @@ impl Collection<'_> {
         self.gateway.charge(&request, attempt.card_token.as_deref().unwrap_or_default())
     }
 
-    /// Gives nothing if there was none, or it came to nothing.
+    /// Gives None if no attempt was unresolved, or if that one never reached the card and is given up.
     fn resolve_earlier_attempt(&self, connection: &mut PgConnection) -> Result<Option<Charge>> {
         let Some(attempt) = attempts::unresolved(connection, self.client_id)? else { return Ok(None) };
         match self.gateway.find_charge(&self.customer, &attempt.key)? {

@@ -74,7 +74,7 @@ pub fn run_now(
 ) -> Result<usize> {
     let gateway = setup.gateway(connection)?;
     let subjects = to_follow(connection, gateway, since, now)?;
-    // One that fails does not keep the others from the books.
+    // All are followed before any error is returned, so that one which fails does not keep the others from the books.
     let outcomes = subjects.iter().map(|subject| gateway_updates::follow(connection, setup, subject, now));
     Vec::from_iter(outcomes).into_iter().collect::<Result<Vec<_>>>().map(|followed| followed.len())
 }

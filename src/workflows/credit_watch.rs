@@ -23,7 +23,7 @@ pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result
     let mut outcome = credit::keep_grants(connection, now);
     for some in watches::watched(connection)?.chunks(RATED_AT_ONCE) {
         let found = watches::with_news(connection, some, setup.schedule.credit_grace, now);
-        // A client who cannot be rated must not stop the watch over the others.
+        // One client who cannot be rated fails the whole query, so then each is reviewed alone.
         let (due, screened) = match found {
             Ok(due) => (due, Ok(())),
             Err(error) => (some.to_vec(), Err(error)),
@@ -117,7 +117,7 @@ impl Review<'_> {
 
     fn check_running_out(&mut self, setup: &Setup) -> Result<()> {
         if !self.has_run_out() {
-            // As after a higher limit, or usage that was voided. New money resumes by itself.
+            // This resumes a client after a higher limit or voided usage. A payment resumes them as it is booked.
             self.sent.ran_out_at = None;
             return standing::resume_if_covered(self.connection, self.client_id, self.now);
         }

@@ -18,11 +18,12 @@ use crate::values::https;
 use crate::values::ids::DeliveryId;
 
 const TIME_LIMIT: Duration = Duration::from_secs(15);
-/// Otherwise each of a hanging receiver's messages would take the whole time limit in turn.
+/// A receiver that times out is paused, or each of its messages would take the whole time limit in turn.
 const PAUSE_AFTER_SILENCE: TimeDelta = TimeDelta::minutes(1);
 const LONGEST_PAUSE: TimeDelta = TimeDelta::days(1);
 
-/// Shared, so that the certificate store is read once. A kept connection could go stale, and cost an attempt.
+/// It is shared, so that the certificate store is read once. It keeps no idle connection, since a stale one would
+/// cost an attempt.
 static CLIENT: LazyLock<ureq::Agent> = LazyLock::new(|| {
     let settings = https::client().max_redirects(0).max_idle_connections(0).http_status_as_error(false);
     settings.timeout_global(Some(TIME_LIMIT)).build().into()

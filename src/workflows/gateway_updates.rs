@@ -37,7 +37,7 @@ pub fn follow(connection: &mut PgConnection, setup: &Setup, subject: &Subject, n
                 ),
                 (None, _) => return Ok(true),
             };
-            // First, since news of a refund or chargeback can overtake that of its payment.
+            // The charge is booked first, since news of a refund or chargeback can overtake that of its payment.
             book(connection, source, client_id, &charge, now)?;
             let ChargeState::Succeeded { id, fee, .. } = &charge.state else {
                 return Ok(charge.state != ChargeState::Processing);

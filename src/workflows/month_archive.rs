@@ -44,7 +44,7 @@ struct Archive<'a> {
     /// Dropping it would finish the ZIP, and one that an error has cut short must not look whole.
     zip: ManuallyDrop<ZipWriter<StreamWriter<&'a mut (dyn Write + Send)>>>,
     options: SimpleFileOptions,
-    /// In lower case, as some systems unpack them.
+    /// The names in use. They are in lower case, since some file systems ignore case.
     names: HashSet<String>,
 }
 

@@ -58,7 +58,7 @@ pub fn offer(connection: &mut PgConnection, service: ServiceKey, id: &str, now: 
     })
 }
 
-/// Also checks that the service could have the class from that instant.
+/// Gives the class's id and list price, and refuses where the service could not have it from that instant.
 fn list_price(
     connection: &mut PgConnection,
     service: ServiceKey,

@@ -23,7 +23,7 @@ pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result
     let default_above = setup.minimum_charge(connection)? * Decimal::from(USUAL_MINIMUM_CHARGES);
     let unusual =
         Unusual { above: settings.unusual_above.unwrap_or(default_above), factor: settings.unusual_factor };
-    // Late usage has the delay to arrive in, and so needs no correction.
+    // The delay gives late usage time to arrive, so that it needs no correction.
     let close =
         Close { unusual: Some(unusual), ..Close::until(local_time::date(connection, now - settings.delay)?) };
     close.run(connection, setup.database.as_ref(), now, &ProgressBar::hidden()).map(drop)
@@ -35,7 +35,7 @@ pub fn run_for_staff(
     until: NaiveDate,
     now: Instant,
 ) -> Result<()> {
-    // A job that came back with a backup is not their word that the numbers can go on.
+    // This job may have been restored from a backup, so it does not confirm that invoice numbers can carry on.
     if numbers::wait_for_staff(connection)? {
         return Ok(());
     }

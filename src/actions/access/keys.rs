@@ -56,6 +56,7 @@ impl Action for RevokeKey {
     }
 }
 
+/// Makes a key for the owner's own client, and gives its token.
 #[derive(Validate)]
 pub struct CreateOwnKey {
     #[validate(length(max = 254))]

@@ -33,7 +33,7 @@ pub(super) fn notify_user(context: &mut Context<'_>, email: &str, notice: Notice
     queue::add(context.db, &Task::Mail { user_id, notice })
 }
 
-/// It signs the user out everywhere else.
+/// Changes the user's own password, and signs them out everywhere else.
 #[derive(Validate)]
 pub struct ChangePassword {
     pub proof: Proof,
@@ -139,7 +139,7 @@ impl Action for AskForReset {
     }
 }
 
-/// It does not sign them in, since a second factor must still be given.
+/// Sets a password from a mailed link. It signs nobody in, since a second factor must still be given.
 #[derive(Validate)]
 pub struct ResetPassword {
     pub token: String,

@@ -94,7 +94,8 @@ impl Action for SignUp {
     }
 }
 
-/// The password is chosen only now, so that nobody can plant one on another person's email.
+/// Adds the client from the mailed link. The password is chosen only at this step, so that nobody can plant one on
+/// another person's email.
 #[derive(Validate)]
 pub struct FinishSignUp {
     pub token: String,
@@ -128,6 +129,7 @@ impl Action for FinishSignUp {
         if had_password {
             notify_user(context, &link.email, Notice::PasswordChanged)?;
         }
+        // A savepoint lets the sign-up go on after a code that is refused.
         let redeem = |code: String| {
             context.db.transaction(|connection| promotions::redeem(connection, client_id, &code, context.now))
         };

@@ -48,7 +48,7 @@ impl Action for InviteUser {
     }
 }
 
-/// The link shows that they read the invited mailbox. Someone who has no password yet chooses one.
+/// Joins a client from a mailed link, which proves the email. Someone who has no password yet chooses one.
 #[derive(Validate)]
 pub struct AcceptInvitation {
     pub token: String,

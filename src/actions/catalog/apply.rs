@@ -11,7 +11,7 @@ pub struct ApplyCatalog {
     pub file: CatalogFile,
     /// Mail the clients who pay a price that changes.
     pub notify: bool,
-    /// It is called off first, so that the file can move or amend it in one step.
+    /// A scheduled change that is called off first, so that the file can move or amend it in one step.
     pub replacing: Option<Scheduled>,
 }
 

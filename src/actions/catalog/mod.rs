@@ -36,7 +36,7 @@ impl Applied {
     }
 }
 
-/// Only what has not taken effect can be called off.
+/// Refuses a time that has come, since only what has not taken effect can be called off.
 fn future_instant(context: &mut Context<'_>, from: Moment) -> Result<Instant> {
     let from = context.instant("from", from)?;
     if from <= context.now { Err(Error::invalid("from", Refusal::AlreadyInForce)) } else { Ok(from) }

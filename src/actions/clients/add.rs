@@ -97,7 +97,7 @@ impl Action for AddClient {
     const NEEDS: Permission = Permission::AddClients;
 
     fn run(self, context: &mut Context<'_>) -> Result<ClientDetails> {
-        // A storefront may make its customers prepaid, which gives nothing away.
+        // A storefront's key may choose the payment terms: postpaid is the default, and prepaid gives nothing away.
         let sets_payment = self.payment.is_some() && !matches!(context.actor, Actor::Key { .. });
         if sets_payment || self.group.is_some() || self.credit_limit.is_some() {
             context.require(Permission::Accounts)?;
@@ -137,7 +137,7 @@ impl Action for AddClient {
             invoice_emails: self.invoice_emails,
         };
         choices.apply(context, client_id)?;
-        // A new client had nothing before.
+        // A new client has no earlier values for the audit line to keep.
         context.line.earlier = None;
         invoicing::require_details(context.db, Some(client_id), context.now)?;
         if self.invite {

@@ -120,7 +120,7 @@ impl Action for ChangeClient {
 }
 
 impl ChangeClient {
-    /// It changes nothing, until fields are filled in.
+    /// A change that leaves everything as it is, for a caller to fill in some fields of.
     pub fn of(client: ClientRef) -> Self {
         Self {
             client,

@@ -35,7 +35,7 @@ impl Action for ChangeEmail {
         {
             refuse!(NotAnOwner);
         }
-        // Whoever chooses the address can reset the password, and would gain the role.
+        // Whoever chooses the address can reset the password, and would so gain that user's role on the staff.
         let staff_role = follower.map(|user_id| staff::role_of(context.db, user_id)).transpose()?.flatten();
         if staff_role.is_some() && !context.actor.may(Permission::ManageAccess) {
             refuse!(ClientIsStaff);

@@ -70,7 +70,7 @@ impl Action for EraseClient {
         let client_id = context.client(&self.client)?;
         personal_data::erase_client(context.db, client_id, context.now)?;
         let erased = directory::details(context.db, client_id, context.now)?;
-        // The request itself may name them.
+        // The request may name the client, so the audit line must not quote it.
         (context.line.action, context.line.details) = ("Erase personal data".into(), erased.email.clone());
         Ok(erased)
     }
@@ -98,7 +98,7 @@ impl Action for EraseUser {
 
     fn run(self, context: &mut Context<'_>) -> Result<ErasedUser> {
         let alias = personal_data::erase_person(context.db, &self.user, context.now)?;
-        // The request itself names them.
+        // The request names the person, so the audit line must not quote it.
         (context.line.action, context.line.details) = ("Erase a person".into(), alias.clone());
         Ok(ErasedUser { alias })
     }

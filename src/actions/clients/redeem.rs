@@ -35,7 +35,8 @@ impl Action for RedeemCode {
     }
 }
 
-/// After too many codes that do not exist, even one that does is refused for a while. The provider knows them all.
+/// After too many codes that do not exist, even one that does is refused for a while. The provider's own tries are
+/// not counted, since they can list the codes anyway.
 pub fn count_guess(context: &mut Context<'_>, code: &str) -> Result<()> {
     let guesser = match (context.actor, context.actor.own_client()) {
         (_, Some(client_id)) => client_id.public(),

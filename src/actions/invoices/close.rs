@@ -18,6 +18,7 @@ const PREVIEWED_DOCUMENTS: usize = 50;
 pub struct ClosePeriods {
     /// Bill periods that end on or before this date. March ends on 1 April
     pub until: NaiveDate,
+    /// Only the command has one. A preview without one also gives the largest documents.
     #[serde(skip)]
     pub progress: Option<ProgressBar>,
     /// For a large close's second connection, where the server's setup does not give it.
@@ -60,7 +61,7 @@ impl Action for ClosePeriods {
         }
         if !context.is_preview {
             close.check(context.db, context.now)?;
-            // A close by staff is their word that the numbers can go on.
+            // After a restore, a close by staff confirms that invoice numbers can carry on.
             numbers::confirm_restore(context.db)?;
         }
         let outcomes = if self.is_job {

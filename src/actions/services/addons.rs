@@ -30,7 +30,7 @@ impl Action for SwitchAddon {
     fn run(self, context: &mut Context<'_>) -> Result<PricedService> {
         let service = context.service(&self.service)?;
         let (at, switches_on) = (context.effective_time("at", self.at)?, self.state == Switch::On);
-        // Anyone may spend less.
+        // Switching off only lowers the bill, so a client may always do that.
         if switches_on && context.is_client() {
             context.require_good_standing(service.client_id)?;
             if !context.is_preview && running::lacks_credit(context.db, service.client_id, at)? {

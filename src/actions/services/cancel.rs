@@ -48,6 +48,7 @@ impl Action for CancelService {
         let wanted = Cancellation { at, is_by_client: context.is_client() };
         match changes::cancellation(context.db, service)?.filter(|_| self.replace) {
             None => changes::cancel(context.db, service, wanted)?,
+            // A cancellation is not put off once it has taken effect, and never by a client.
             Some(earlier) if earlier.at <= at && (earlier.at <= context.now || context.is_client()) => {}
             Some(earlier) => {
                 // Moving the provider's cancellation must not make it one that the client can undo.

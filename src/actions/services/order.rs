@@ -139,7 +139,7 @@ fn require_free_ref(context: &mut Context<'_>, name: &ServiceRef) -> Result<()> 
     match order.as_ref().map(|order| (order, order.state(context.now))) {
         _ if services::find(context.db, name).found()?.is_some() => Err(refusal!(RefTaken)),
         Some((_, OrderState::Pending)) => Err(refusal!(RefTaken)),
-        // The job may not have come to it yet.
+        // The job that ends expired orders may not have reached this one yet.
         Some((order, OrderState::Expired)) => orders::end(context.db, order, Ending::Expired, context.now),
         _ => Ok(()),
     }

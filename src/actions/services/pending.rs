@@ -75,10 +75,11 @@ impl Action for FailOrder {
     }
 }
 
-/// It is read again under the lock, since another request may have ended it meanwhile.
+/// Locks the order's client and then reads the order again, since another request may have ended it meanwhile.
 pub(super) fn locked_order(context: &mut Context<'_>, name: &ServiceRef) -> Result<StoredOrder> {
     let found = context.actor.reach(orders::find(context.db, name), |order| order.owner_id);
     let Some(order) = found.found()? else {
+        // A ref that is no service's either is refused as unknown.
         context.service(name)?;
         refuse!(NotPending);
     };

@@ -30,7 +30,7 @@ impl Action for AddProject {
     }
 }
 
-/// A budget is for those who look after the money.
+/// Any user may change a project, but a change to its budget needs the permission for billing.
 fn allowed_budget(
     context: &mut Context<'_>,
     before: Option<Decimal>,

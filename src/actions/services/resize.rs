@@ -56,7 +56,7 @@ impl Action for ResizeService {
         else {
             return Ok(priced);
         };
-        // A shorter term, or none, gives back days that a cancellation may not.
+        // A shorter term, or none, would refund days that a cancellation might not.
         if after.term_months < before.term_months {
             return Err(Error::invalid("plan", Refusal::ShorterTerm));
         }

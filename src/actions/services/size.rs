@@ -53,7 +53,7 @@ pub struct Size {
 }
 
 impl Size {
-    /// With any bid, under the names that files use.
+    /// The size and any bid as one JSON object, under the names of the import's columns.
     pub(super) fn wanted(
         self,
         context: &Context<'_>,

@@ -33,7 +33,7 @@ fn attribute(delivery: &Delivery, name: &str) -> Option<Vec<u8>> {
         AMQPValue::Timestamp(seconds) if let Some(at) = Instant::from_timestamp(seconds.cast_signed(), 0) => {
             Some(at.to_rfc3339().into())
         }
-        // Never taken for a missing one, which for `time` would mean now.
+        // A header of another type must not count as missing, since a missing `time` means now.
         other => Some(format!("{other:?}").into()),
     }
 }
@@ -44,7 +44,7 @@ fn is_structured(delivery: &Delivery) -> bool {
     content_type.is_some_and(|name| name.as_str().to_lowercase().starts_with("application/cloudevents"))
 }
 
-/// One event, a batch, or an event in headers.
+/// A message holds one event, a batch, or the data of an event whose attributes are in its headers.
 fn read_events(delivery: &Delivery) -> Result<Vec<Event>> {
     if delivery.data.len() > event::MAX_BATCH_BYTES {
         return Err(refusal!(TooLarge, "it is over the limit of {} MiB", event::MAX_BATCH_BYTES >> 20));

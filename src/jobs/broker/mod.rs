@@ -149,7 +149,7 @@ impl Consumer {
         Ok(())
     }
 
-    /// On a channel of its own, since a failure closes that.
+    /// It uses a channel of its own, since a failure closes the channel.
     async fn bind(&self, connection: &Connection, exchange: &str) -> Result<()> {
         let (channel, queue) = (connection.create_channel().await?, self.queue.as_str().into());
         Ok(channel

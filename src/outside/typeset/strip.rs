@@ -12,7 +12,7 @@ const LINES_KEPT_TOGETHER: usize = 8;
 pub(super) enum Ink {
     Text(Line, Style),
     Fill(Rgb),
-    /// Whether each is black, row by row. There are as many rows as columns.
+    /// A square grid, as of a QR code: whether each cell is black, row by row.
     Squares(Vec<bool>),
     Picture(Picture),
     Link(String),
