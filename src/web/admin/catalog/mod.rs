@@ -7,6 +7,7 @@ mod editing;
 mod items;
 mod listing;
 mod meters;
+mod numbers;
 mod plans;
 mod policies;
 mod price_lists;
@@ -19,6 +20,7 @@ mod spot_prices;
 mod stating;
 mod terms;
 mod texts;
+mod vat;
 
 use rocket::Route;
 
@@ -30,6 +32,7 @@ pub fn routes() -> Vec<Route> {
         items::routes(),
         listing::routes(),
         meters::routes(),
+        numbers::routes(),
         plans::routes(),
         policies::routes(),
         price_lists::routes(),
@@ -38,6 +41,7 @@ pub fn routes() -> Vec<Route> {
         seller::routes(),
         spot_prices::routes(),
         texts::routes(),
+        vat::routes(),
     ]
     .concat()
 }

@@ -1,11 +1,8 @@
-//! The forms for the seller, for numbers and for a VAT rate.
-
-use serde_json::json;
+//! The form for the seller.
 
 use super::editing::{Opened, changed, text};
 use super::stating::Stating;
 use crate::actions::catalog::ApplyCatalog;
-use crate::domain::catalog::USUAL_PATTERNS;
 use crate::web::prelude::*;
 
 const DETAILS: [&str; 6] = ["name", "street", "country", "vat_id", "email", "iban"];
@@ -16,7 +13,7 @@ const SETTINGS: [(&str, &str); 3] =
     [("payment_days", "14"), ("debit_notice_days", "14"), ("eu_consumer_vat", "destination")];
 
 pub fn routes() -> Vec<Route> {
-    routes![seller_form, save_seller, numbers_form, save_numbers, vat_form, save_vat]
+    routes![seller_form, save_seller]
 }
 
 #[derive(Template)]
@@ -57,70 +54,4 @@ async fn save_seller(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Rep
         form.state(visit, &opened, seller)
     }
     staff.submit(form, state, seller_page).await
-}
-
-#[derive(Template)]
-#[template(path = "admin/catalog/numbers.html")]
-struct NumbersPage {
-    opened: Opened,
-}
-
-fn numbers_page(visit: &mut Visit<'_>) -> Result<Reply> {
-    let opened = Opened::of(visit, "numbers")?;
-    for (kind, usual) in USUAL_PATTERNS {
-        opened.prefill_with(visit, kind, |numbers| numbers[kind].as_str().unwrap_or(usual).into());
-    }
-    visit.show(NumbersPage { opened })
-}
-
-#[get("/catalog/numbers")]
-async fn numbers_form(staff: May<'_, ApplyCatalog>) -> Reply {
-    staff.run(numbers_page).await
-}
-
-#[post("/catalog/numbers", data = "<form>")]
-async fn save_numbers(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
-    fn state(visit: &mut Visit<'_>, form: Stating) -> Result<Reply> {
-        let opened = Opened::of(visit, "numbers")?;
-        let patterns = changed(visit, &USUAL_PATTERNS.map(|(kind, _)| kind), "");
-        form.state(visit, &opened, patterns)
-    }
-    staff.submit(form, state, numbers_page).await
-}
-
-#[derive(Template)]
-#[template(path = "admin/catalog/vat.html")]
-struct VatPage {
-    opened: Opened,
-    countries: Vec<Choice>,
-}
-
-#[derive(FromForm)]
-struct Rate {
-    #[field(name = "name")]
-    country: Text,
-    percent: Text,
-}
-
-fn vat_page(visit: &mut Visit<'_>) -> Result<Reply> {
-    let opened = Opened::of(visit, "vat")?;
-    visit.prefill("percent", text(&opened.stated));
-    let countries = visit.countries()?;
-    visit.show(VatPage { opened, countries })
-}
-
-#[get("/catalog/vat")]
-async fn vat_form(staff: May<'_, ApplyCatalog>) -> Reply {
-    staff.run(vat_page).await
-}
-
-#[post("/catalog/vat", data = "<form>")]
-async fn save_vat(staff: May<'_, ApplyCatalog>, form: Posted<Stating>) -> Reply {
-    fn state(visit: &mut Visit<'_>, form: Stating) -> Result<Reply> {
-        let (opened, Rate { country, percent }) = (Opened::of(visit, "vat")?, visit.ui.form.values.read()?);
-        let (subject, percent) =
-            (opened.section.entry_title(&visit.ui, &country), visit.number("percent", &percent)?.0);
-        form.apply(visit, &opened, subject, None, json!({ "vat": { &*country: percent.to_string() } }))
-    }
-    staff.submit(form, state, vat_page).await
 }
