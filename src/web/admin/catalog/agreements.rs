@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::editing::{Opened, changed, text};
+use super::editing::{Opened, changed, lines, one_to_a_line};
 use super::stating::Stating;
 use crate::actions::catalog::ApplyCatalog;
 use crate::web::prelude::*;
@@ -28,14 +28,6 @@ pub fn routes() -> Vec<Route> {
 #[template(path = "admin/catalog/agreement.html")]
 struct AgreementPage {
     opened: Opened,
-}
-
-pub fn one_to_a_line(names: &Value) -> String {
-    Vec::from_iter(names.as_array().into_iter().flatten().map(text)).join("\n")
-}
-
-pub fn lines(typed: &str) -> impl Iterator<Item = &str> {
-    typed.lines().map(str::trim).filter(|line| !line.is_empty())
 }
 
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {

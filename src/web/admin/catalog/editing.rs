@@ -43,6 +43,14 @@ pub fn names_in(section: &Value) -> impl Iterator<Item = &String> {
     section.as_object().into_iter().flat_map(|items| items.keys())
 }
 
+pub fn one_to_a_line(names: &Value) -> String {
+    Vec::from_iter(names.as_array().into_iter().flatten().map(text)).join("\n")
+}
+
+pub fn lines(typed: &str) -> impl Iterator<Item = &str> {
+    typed.lines().map(str::trim).filter(|line| !line.is_empty())
+}
+
 /// How a plan's entry is billed.
 pub fn billing_of(plan: &Value) -> PlanBilling {
     match (&plan["spot"], &plan["hourly"]) {

@@ -1,7 +1,6 @@
 //! The form for a promotion.
 
-use super::agreements::{lines, one_to_a_line};
-use super::editing::{Opened, changed, text};
+use super::editing::{Opened, changed, lines, one_to_a_line, text};
 use super::stating::Stating;
 use crate::actions::catalog::ApplyCatalog;
 use crate::web::prelude::*;
