@@ -11,11 +11,11 @@ mod conventions;
 mod failures;
 mod fields;
 mod funds;
+mod gateway_notices;
 mod guards;
 mod headers;
 mod invoices;
 mod mandates;
-mod notices;
 mod posted;
 mod prelude;
 mod projects;
@@ -43,7 +43,7 @@ fn mounts() -> [(&'static str, Vec<Route>); 3] {
         (
             "/",
             [
-                routes![health, notices::receive],
+                routes![health, gateway_notices::receive],
                 assets::routes(),
                 public::routes(),
                 account::gateway::routes(),
