@@ -22,6 +22,11 @@ pub fn cleaned(text: &str) -> String {
     text.replace('\0', "\u{fffd}").replace("\r\n", "\n")
 }
 
+/// The part of an address that follows its `?`.
+pub fn query_string(pairs: &[(&str, &str)]) -> String {
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
+}
+
 impl Values {
     pub fn parse(encoded: &[u8]) -> Self {
         Self(form_urlencoded::parse(encoded).map(|(name, value)| (cleaned(&name), cleaned(&value))).collect())

@@ -4,6 +4,7 @@ use rocket::http::uri::Origin;
 
 use crate::actions::access::SwitchClient;
 use crate::domain::access::client_users::{self, Account};
+use crate::web::posted::query_string;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -27,9 +28,8 @@ struct Wish {
 pub fn ask_to_switch(visit: &Visit<'_>, wanted: ClientId) -> Result<Reply> {
     let next =
         format!("{}{}", visit.ui.arrival.path, visit.ui.link_with("account", "").trim_end_matches('?'));
-    let mut address =
-        form_urlencoded::Serializer::for_suffix("/account/switch?".to_owned(), "/account/switch?".len());
-    Reply::to(address.append_pair("to", &wanted.to_string()).append_pair("next", &next).finish())
+    let query = query_string(&[("to", wanted.to_string().as_str()), ("next", next.as_str())]);
+    Reply::to(format!("/account/switch?{query}"))
 }
 
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {

@@ -5,6 +5,7 @@ use serde_json::json;
 
 use crate::db::local_time;
 use crate::domain::pages::charts::{self, Market, PastPrice};
+use crate::web::posted::query_string;
 use crate::web::prelude::*;
 
 const SHOWN_PRICES: i64 = 20;
@@ -49,9 +50,7 @@ impl Asked {
 }
 
 fn query_of(market: &Market) -> String {
-    form_urlencoded::Serializer::new(String::new())
-        .extend_pairs([("plan", &market.plan), ("city", &market.city)])
-        .finish()
+    query_string(&[("plan", &market.plan), ("city", &market.city)])
 }
 
 #[get("/spot-prices")]

@@ -9,6 +9,7 @@ use crate::domain::pages::catalog::{
     self, AgreementRow, CatalogItem, DatedPrice, PolicyRow, PriceListRow, PromotionRow,
 };
 use crate::values::kinds::PlanBilling;
+use crate::web::posted::query_string;
 use crate::web::prelude::*;
 use crate::web::ui::{Ui, capitalised};
 
@@ -66,7 +67,7 @@ impl Coming {
 }
 
 fn query(start: &str, pairs: &[(&str, &str)]) -> String {
-    form_urlencoded::Serializer::for_suffix(start.to_owned(), start.len()).extend_pairs(pairs).finish()
+    format!("{start}{}", query_string(pairs))
 }
 
 fn edit_address(price: &DatedPrice) -> String {

@@ -8,6 +8,7 @@ mod orders;
 mod outages;
 
 use crate::domain::pages::events::{self as listed, Listed, OddEvent};
+use crate::web::posted::query_string;
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -23,16 +24,14 @@ struct UsagePage {
 
 /// Where an event that does not count can be dealt with.
 fn address_of(event: &OddEvent) -> Option<String> {
-    let query =
-        |pairs: &[(&str, &str)]| form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
     match (event.serial, event.service_id, event.type_name.as_deref()) {
         (Some(serial), ..) => Some(format!("/admin/events/{serial}/void")),
         (None, Some(id), Some(fact)) if event.source == "import" => {
-            Some(format!("/admin/services/{id}/{fact}?{}", query(&[("key", &event.id)])))
+            Some(format!("/admin/services/{id}/{fact}?{}", query_string(&[("key", &event.id)])))
         }
         (None, Some(id), _) => Some(format!(
             "/admin/services/{id}/event?{}",
-            query(&[("source", &event.source), ("key", &event.id)])
+            query_string(&[("source", &event.source), ("key", &event.id)])
         )),
         _ => None,
     }
