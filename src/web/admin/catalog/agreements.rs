@@ -33,7 +33,7 @@ struct AgreementPage {
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let opened = Opened::of(visit, "agreements")?;
     opened.prefill(visit, &TERMS);
-    opened.prefill_with(visit, "everyone", |entry| entry["everyone"].as_str().unwrap_or("false").into());
+    opened.prefill_or(visit, "everyone", "false");
     for kind in PARTIES {
         opened.prefill_with(visit, kind, |entry| one_to_a_line(&entry[kind]));
     }

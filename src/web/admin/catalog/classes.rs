@@ -35,7 +35,7 @@ struct ClassPage {
 
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let opened = Opened::of(visit, "service_classes")?;
-    opened.prefill_with(visit, "price_list", |entry| entry["price_list"].as_str().unwrap_or("none").into());
+    opened.prefill_or(visit, "price_list", "none");
     prefill_prices(visit, &opened)?;
     CREDITS.prefill(visit, &opened);
     visit.show(ClassPage { opened })

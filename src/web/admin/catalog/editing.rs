@@ -173,6 +173,11 @@ impl Opened {
         visit.prefill(&format!("{SHOWN}{field}"), read(&self.baseline));
     }
 
+    /// Shows a field with the entry's value for it, or with `unstated` where it has none.
+    pub fn prefill_or(&self, visit: &mut Visit<'_>, field: &str, unstated: &str) {
+        self.prefill_with(visit, field, |entry| entry[field].as_str().unwrap_or(unstated).into());
+    }
+
     pub fn prefill(&self, visit: &mut Visit<'_>, terms: &[&str]) {
         for term in terms {
             self.prefill_with(visit, term, |entry| text(&entry[term]).into());

@@ -33,8 +33,7 @@ pub fn prefill_pricing(visit: &mut Visit<'_>, opened: &Opened) -> Result<Vec<Cho
         _ => "price".into(),
     };
     opened.prefill_with(visit, "priced_by", way);
-    opened
-        .prefill_with(visit, "tier_mode", |entry| entry["tier_mode"].as_str().unwrap_or("graduated").into());
+    opened.prefill_or(visit, "tier_mode", "graduated");
     opened.prefill_with(visit, "price", |entry| text(&entry["price"]).replace("inherit", ""));
     opened.prefill(visit, &["policy"]);
     TIERS.prefill(visit, opened);
@@ -89,8 +88,8 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     }
     opened.prefill(visit, &SHAPE);
     opened.prefill(visit, &["aggregate"]);
-    opened.prefill_with(visit, "scale", |entry| entry["scale"].as_str().unwrap_or("1").into());
-    opened.prefill_with(visit, "measurable", |entry| entry["measurable"].as_str().unwrap_or("false").into());
+    opened.prefill_or(visit, "scale", "1");
+    opened.prefill_or(visit, "measurable", "false");
     let policies = prefill_pricing(visit, &opened)?;
     visit.show(MeterPage { opened, policies })
 }

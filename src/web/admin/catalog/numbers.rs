@@ -19,7 +19,7 @@ struct NumbersPage {
 fn numbers_page(visit: &mut Visit<'_>) -> Result<Reply> {
     let opened = Opened::of(visit, "numbers")?;
     for (kind, usual) in USUAL_PATTERNS {
-        opened.prefill_with(visit, kind, |numbers| numbers[kind].as_str().unwrap_or(usual).into());
+        opened.prefill_or(visit, kind, usual);
     }
     visit.show(NumbersPage { opened })
 }

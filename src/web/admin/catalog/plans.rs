@@ -43,7 +43,7 @@ fn needed_by(kind: &str) -> Vec<&'static str> {
 fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let opened = Opened::of(visit, "plans")?;
     opened.prefill_with(visit, "billing", |entry| billing_of(entry).to_string());
-    opened.prefill_with(visit, "billed", |entry| entry["billed"].as_str().unwrap_or("while_running").into());
+    opened.prefill_or(visit, "billed", "while_running");
     for term in ["monthly_cap", "increment_seconds"] {
         opened.prefill_with(visit, term, |entry| text(&entry[term]).replace("none", ""));
     }

@@ -2,6 +2,7 @@
 
 use chrono::NaiveDateTime;
 
+use super::stating::mail_notice;
 use super::{sections, terms};
 use crate::actions::catalog::{CallOffAgreement, CallOffPrices, MoveAgreement};
 use crate::db::local_time;
@@ -22,7 +23,7 @@ struct CallOffPage {
     subject: Option<String>,
     from: NaiveDateTime,
     /// Each setting, with the value that was scheduled and the one that stays.
-    changes: Vec<(String, String, String)>,
+    changes: Vec<terms::Difference>,
     payers: i64,
 }
 
@@ -68,10 +69,7 @@ async fn call_off(staff: May<'_, CallOffPrices>, form: Posted<CallOff>) -> Reply
         let changes = visit.preview(CallOffPrices::from(form.clone()))?.changes;
         let changes = Vec::from_iter(changes.iter().map(|change| terms::difference_of(&visit.ui, change)));
         visit.describe(terms::summary(subject.as_deref().unwrap_or("All that was scheduled"), &changes));
-        let mailed = match visit.perform(CallOffPrices::from(form))?.clients_told {
-            0 => String::new(),
-            told => format!(" A mail is on its way to {}.", counted(told as i64, "client")),
-        };
+        let mailed = mail_notice(visit.perform(CallOffPrices::from(form))?.clients_told as i64);
         Reply::done(
             "/admin/catalog",
             format!("The change is called off, so the prices before it carry on.{mailed}"),

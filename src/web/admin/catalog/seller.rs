@@ -31,7 +31,7 @@ fn seller_page(visit: &mut Visit<'_>) -> Result<Reply> {
         opened.prefill_with(visit, key, |seller| seller[key].as_str().unwrap_or(text(&seller[other])).into());
     }
     for (key, usual) in SETTINGS {
-        opened.prefill_with(visit, key, |seller| seller[key].as_str().unwrap_or(usual).into());
+        opened.prefill_or(visit, key, usual);
     }
     let countries = visit.countries()?;
     visit.show(SellerPage { opened, countries })

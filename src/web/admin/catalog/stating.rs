@@ -103,6 +103,14 @@ fn add_shown_prices(visit: &mut Visit<'_>, opened: &Opened, entry: &mut Value, f
     Ok(())
 }
 
+/// The sentence that ends an outcome where clients are mailed, with the space before it.
+pub fn mail_notice(clients_told: i64) -> String {
+    match clients_told {
+        0 => String::new(),
+        told => format!(" A mail is on its way to {}.", counted(told, "client")),
+    }
+}
+
 impl Stating {
     fn start(&self, visit: &mut Visit<'_>, opened: &Opened) -> Result<Instant> {
         match (self.effective_from.0, opened.replacing) {
@@ -220,11 +228,7 @@ impl Stating {
         let dated = page.from.map_or(page.subject.clone(), |_| format!("{}, from {when}", page.subject));
         visit.describe(terms::summary(&dated, &page.changes));
         let told = visit.perform(action()?)?.clients_told as i64;
-        let mailed = if told == 0 {
-            String::new()
-        } else {
-            format!(" A mail is on its way to {}.", counted(told, "client"))
-        };
+        let mailed = mail_notice(told);
         Reply::done(section.address(), format!("{}: saved, and in force from {when}.{mailed}", page.subject))
     }
 }
