@@ -63,22 +63,17 @@ fn page(visit: &mut Visit<'_>, id: ClientId) -> Result<Reply> {
 fn save(visit: &mut Visit<'_>, id: ClientId, form: Entered) -> Result<Reply> {
     let given =
         visit.perform(RedeemCode { client: id.into(), code: form.promotion }).map_err(at_its_field)?;
-    let next = if visit.ui.is_staff() { format!("/admin/clients/{id}") } else { "/account/billing".into() };
-    Reply::done(next, visit.ui.redemption(&given))
-}
-
-fn own_page(visit: &mut Visit<'_>) -> Result<Reply> {
-    page(visit, visit.own_id()?)
+    Reply::done(visit.ui.billing_path(id), visit.ui.redemption(&given))
 }
 
 #[get("/billing/code")]
 async fn own_code_form(client: May<'_, RedeemCode>) -> Reply {
-    client.run(own_page).await
+    client.run(|visit| page(visit, visit.own_id()?)).await
 }
 
 #[post("/billing/code", data = "<form>")]
 async fn enter_own_code(client: May<'_, RedeemCode>, form: Posted<Entered>) -> Reply {
-    client.submit(form, |visit, form| save(visit, visit.own_id()?, form), own_page).await
+    client.submit_for_own(form, save, page).await
 }
 
 #[get("/clients/<id>/code")]

@@ -45,7 +45,7 @@ fn page(visit: &mut Visit<'_>, id: ClientId) -> Result<Reply> {
 }
 
 fn save(visit: &mut Visit<'_>, id: ClientId, form: Entered) -> Result<Reply> {
-    let next = if visit.ui.is_staff() { format!("/admin/clients/{id}") } else { "/account/billing".into() };
+    let next = visit.ui.billing_path(id);
     if form.end {
         visit.perform(EndMandate { client: id.into() })?;
         return Reply::done(next, visit.ui.say("mandate-ended"));

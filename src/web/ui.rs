@@ -22,6 +22,7 @@ use crate::outside::gateway;
 use crate::runtime::secret;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
+use crate::values::ids::ClientId;
 use crate::values::input::path_segment;
 use crate::values::kinds::ClientRole;
 use crate::values::language::{Copied, Language, Words};
@@ -182,6 +183,11 @@ impl Ui {
     /// `/account` or `/admin`.
     pub fn base(&self) -> &'static str {
         self.arrival.area.base()
+    }
+
+    /// The page that shows how a client pays: their billing page, or for staff the client's page.
+    pub fn billing_path(&self, id: ClientId) -> String {
+        if self.is_staff() { format!("/admin/clients/{id}") } else { "/account/billing".into() }
     }
 
     pub fn invoice_path(&self, number: &str) -> String {
