@@ -1,6 +1,9 @@
 //! Money that staff put on a client's account by hand. Each is confirmed with the balance that it leaves.
 
+use chrono::NaiveDate;
+
 use super::done;
+use crate::actions::Action;
 use crate::actions::payments::{AmendOpeningBalance, GrantCredit, RecordPayment};
 use crate::db::local_time;
 use crate::domain::{clients, ledger, moving_in};
@@ -14,21 +17,29 @@ pub fn routes() -> Vec<Route> {
 #[template(path = "admin/clients/confirm_balance.html")]
 struct ConfirmPage {
     client: clients::Client,
-    /// What will be booked, such as "A bank payment".
     what: &'static str,
     amount: Decimal,
-    day: chrono::NaiveDate,
+    day: NaiveDate,
     note: String,
     before: Decimal,
     after: Decimal,
 }
 
-/// Books it once its amount and the balance that it leaves are confirmed.
-pub fn confirm_or_book<A: crate::actions::Action>(
+/// How the page that asks for confirmation describes what will be booked.
+pub struct Summary {
+    /// Such as "A bank payment".
+    pub what: &'static str,
+    pub amount: Decimal,
+    pub day: NaiveDate,
+    pub note: String,
+}
+
+/// Performs the action once the change that it makes to the client's balance is confirmed.
+pub fn confirm_or_book<A: Action>(
     visit: &mut Visit<'_>,
     id: ClientId,
     action: impl Fn() -> A,
-    (what, amount, day, note): (&'static str, Decimal, chrono::NaiveDate, String),
+    Summary { what, amount, day, note }: Summary,
 ) -> Result<Reply> {
     let (client, before) = (clients::get(visit.db, id)?, ledger::balance(visit.db, id)?);
     let after = visit.preview_with(action(), |db, _| ledger::balance(db, id))?;
@@ -79,18 +90,10 @@ async fn record_payment(staff: May<'_, RecordPayment>, id: ClientId, form: Poste
     fn save(visit: &mut Visit<'_>, id: ClientId, form: Payment) -> Result<Reply> {
         let (amount, received_on) = (visit.amount("amount", &form.amount)?, form.received_on);
         let at = local_time::resolve(visit.db, received_on).map_err(|error| error.at_field("received_on"))?;
-        let shown = (
-            "A bank payment",
-            amount.0,
-            local_time::date(visit.db, at)?,
-            format!("Reference {}", form.reference),
-        );
-        confirm_or_book(
-            visit,
-            id,
-            || RecordPayment { client: id.into(), reference: form.reference.clone(), received_on, amount },
-            shown,
-        )
+        let (day, note) = (local_time::date(visit.db, at)?, format!("Reference {}", form.reference));
+        let record =
+            || RecordPayment { client: id.into(), reference: form.reference.clone(), received_on, amount };
+        confirm_or_book(visit, id, record, Summary { what: "A bank payment", amount: amount.0, day, note })
     }
     staff.slow().submit_on(id, form, save, payment_page).await
 }
@@ -129,13 +132,9 @@ async fn grant(staff: May<'_, GrantCredit>, id: ClientId, form: Posted<Grant>) -
             }
             None => "It does not lapse".into(),
         };
-        let shown = ("A grant", amount.0, visit.ui.today, format!("{}. {lapses}.", form.reason));
-        confirm_or_book(
-            visit,
-            id,
-            || GrantCredit { client: id.into(), amount, reason: form.reason.clone(), until },
-            shown,
-        )
+        let (day, note) = (visit.ui.today, format!("{}. {lapses}.", form.reason));
+        let give = || GrantCredit { client: id.into(), amount, reason: form.reason.clone(), until };
+        confirm_or_book(visit, id, give, Summary { what: "A grant", amount: amount.0, day, note })
     }
     staff.submit_on(id, form, save, grant_page).await
 }
@@ -171,13 +170,9 @@ async fn amend_opening_balance(
 ) -> Reply {
     fn save(visit: &mut Visit<'_>, id: ClientId, form: Opening) -> Result<Reply> {
         let amount = visit.amount("amount", &form.amount)?;
-        let shown = ("An opening balance", amount.0, visit.ui.today, form.reason.to_string());
-        confirm_or_book(
-            visit,
-            id,
-            || AmendOpeningBalance { client: id.into(), amount, reason: form.reason.clone() },
-            shown,
-        )
+        let (day, note) = (visit.ui.today, form.reason.to_string());
+        let amend = || AmendOpeningBalance { client: id.into(), amount, reason: form.reason.clone() };
+        confirm_or_book(visit, id, amend, Summary { what: "An opening balance", amount: amount.0, day, note })
     }
     staff.submit_on(id, form, save, opening_page).await
 }

@@ -7,7 +7,7 @@ use crate::domain::pages::clients::{self, ClientRow};
 use crate::domain::pages::matching::{self, Waiting};
 use crate::domain::pages::payments::{self, Receipt};
 use crate::values::kinds::ReceiptClass;
-use crate::web::admin::clients::credit::confirm_or_book;
+use crate::web::admin::clients::credit::{Summary, confirm_or_book};
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -83,22 +83,14 @@ fn save(visit: &mut Visit<'_>, reference: Text, form: Booking) -> Result<Reply> 
             visit.typed("reason")
         ));
         let note = format!("Of the bank payment {reference}. What it paid is open again.");
-        let (shown, reason) =
-            (("A reversal", receipt.amount, visit.ui.today, note), form.reason.required("reason")?);
+        let summary = Summary { what: "A reversal", amount: receipt.amount, day: visit.ui.today, note };
+        let reason = form.reason.required("reason")?;
         return if &*form.action == "void" {
-            confirm_or_book(
-                visit,
-                payer,
-                || VoidPayment { reference: reference.clone(), reason: reason.clone() },
-                shown,
-            )
+            let void = || VoidPayment { reference: reference.clone(), reason: reason.clone() };
+            confirm_or_book(visit, payer, void, summary)
         } else {
-            confirm_or_book(
-                visit,
-                payer,
-                || UnmatchReceipt { reference: reference.clone(), reason: reason.clone() },
-                shown,
-            )
+            let unmatch = || UnmatchReceipt { reference: reference.clone(), reason: reason.clone() };
+            confirm_or_book(visit, payer, unmatch, summary)
         };
     }
     let amount = visit.ui.money(receipt.amount);
