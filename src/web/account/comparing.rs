@@ -19,7 +19,7 @@ pub fn routes() -> Vec<Route> {
     routes![compare_form, compare]
 }
 
-const SHOWN: usize = 500;
+const SHOWN_DIFFERENCES: usize = 500;
 /// Every record of the file is held in memory, at about ten times its size.
 const MAX_FILE_MIB: usize = 8;
 
@@ -149,7 +149,7 @@ fn save(
         "transfers" => &["writes", "overage"],
         _ => &[],
     };
-    differences.truncate(SHOWN);
+    differences.truncate(SHOWN_DIFFERENCES);
     let text: String = differences.iter().map(|difference| difference.cells().join(" | ") + "\n").collect();
     let kept = uploads::keep(visit.db, format!("{}\n{text}", COLUMNS.join(" | ")).as_bytes(), visit.now)?;
     let differences =

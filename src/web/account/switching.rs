@@ -19,7 +19,7 @@ struct SwitchPage {
 }
 
 #[derive(FromForm)]
-struct Wish {
+struct Destination {
     to: ClientId,
     next: Optional<Text>,
 }
@@ -46,8 +46,8 @@ async fn accounts(user: May<'_, SwitchClient>) -> Reply {
 }
 
 #[post("/switch", data = "<form>")]
-async fn switch(user: May<'_, SwitchClient>, form: Posted<Wish>) -> Reply {
-    fn save(visit: &mut Visit<'_>, Wish { to, next }: Wish) -> Result<Reply> {
+async fn switch(user: May<'_, SwitchClient>, form: Posted<Destination>) -> Reply {
+    fn save(visit: &mut Visit<'_>, Destination { to, next }: Destination) -> Result<Reply> {
         // The line may be read from within any of their clients, so it names none.
         visit.describe(String::new());
         visit.perform(SwitchClient { token: visit.ui.arrival.sign_in_token.clone(), client_id: to })?;

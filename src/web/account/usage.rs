@@ -43,7 +43,7 @@ struct Row {
 }
 
 #[derive(FromForm)]
-struct Wish {
+struct Filters {
     from: Optional<Text>,
     until: Optional<Text>,
     by: Optional<Text>,
@@ -115,14 +115,14 @@ fn one_page(visit: &mut Visit<'_>, records: &[Record], page: u32) -> Result<List
     Ok(List { rows, page, has_more: records.len() > skipped + ROWS_PER_PAGE, totals: None })
 }
 
-#[get("/usage?<wish..>")]
-async fn usage(client: Client<'_>, wish: Wish) -> Reply {
-    client.slow().run_on(wish, page).await
+#[get("/usage?<filters..>")]
+async fn usage(client: Client<'_>, filters: Filters) -> Reply {
+    client.slow().run_on(filters, page).await
 }
 
-fn page(visit: &mut Visit<'_>, wish: Wish) -> Result<Reply> {
+fn page(visit: &mut Visit<'_>, filters: Filters) -> Result<Reply> {
     let client_id = visit.own_id()?;
-    let Wish { from, until, by, service, kind, project, format, page } = &wish;
+    let Filters { from, until, by, service, kind, project, format, page } = &filters;
     let has_many_services = are_many(visit.db, client_id, visit.now)?;
     // A row for each of their services and days would be past the report's limit.
     let usual_step = (has_many_services && service.text().is_none()).then_some("month");

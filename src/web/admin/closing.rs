@@ -14,7 +14,7 @@ pub fn routes() -> Vec<Route> {
     routes![close_form, close, approval_form, approve]
 }
 
-const WAITING_SHOWN: usize = 100;
+const SHOWN_WAITING: usize = 100;
 
 #[derive(Default)]
 struct Sums {
@@ -50,7 +50,7 @@ struct PreviewPage {
 fn preview(visit: &mut Visit<'_>, Closed { outcomes, documents }: Closed) -> Result<Reply> {
     let sums = Sums::of(&outcomes);
     let waiting = outcomes.into_iter().filter_map(|outcome| Some((outcome.client, outcome.waits_because?)));
-    visit.show(PreviewPage { sums, waiting: waiting.take(WAITING_SHOWN).collect(), documents })
+    visit.show(PreviewPage { sums, waiting: waiting.take(SHOWN_WAITING).collect(), documents })
 }
 
 fn closed(visit: &Visit<'_>, outcomes: &[Outcome]) -> Result<Reply> {

@@ -59,7 +59,7 @@ struct Outcome {
 }
 
 #[derive(FromForm)]
-struct Wishes {
+struct Inputs {
     city: Text,
     count: Optional<Count<0, 20>>,
     sizing: Optional<Text>,
@@ -110,7 +110,7 @@ fn service<const N: usize>(parts: [(&str, Option<String>); N]) -> Service {
     parts.into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect()
 }
 
-impl Wishes {
+impl Inputs {
     fn servers(&self, visit: &Visit<'_>, prices: &PriceList) -> Result<Option<Service>> {
         let Some(count) = self.count.0.filter(|count| count.0 > 0) else { return Ok(None) };
         let given = |field, text: &Optional<Text>| text.clone().required(field).map(|text| Some(text.into()));
@@ -212,10 +212,10 @@ impl Wishes {
     }
 }
 
-fn show(visit: &mut Visit<'_>, wishes: Option<Wishes>) -> Result<Reply> {
+fn show(visit: &mut Visit<'_>, inputs: Option<Inputs>) -> Result<Reply> {
     let prices = PriceList::of_client(visit.db, None, visit.now)?;
     let (vat, vat_countries) = visit.readers_vat()?;
-    let outcome = wishes.map(|wishes| wishes.outcome(visit, &prices, vat)).transpose()?;
+    let outcome = inputs.map(|inputs| inputs.outcome(visit, &prices, vat)).transpose()?;
     let presets = PRESETS.iter().filter(|(_, kind, _)| prices.sells(kind)).map(|(name, ..)| *name).collect();
     visit.show(CalculatorPage { prices, presets, vat, vat_countries, outcome })
 }
@@ -241,13 +241,13 @@ async fn calculator(visitor: Anyone<'_>) -> Reply {
         }
         visit.prefill("sizing", "custom");
         visit.prefill("count", 1);
-        let wishes = preset.map(|_| visit.ui.form.values.read()).transpose()?;
-        show(visit, wishes)
+        let inputs = preset.map(|_| visit.ui.form.values.read()).transpose()?;
+        show(visit, inputs)
     }
     visitor.slow().run(page).await
 }
 
 #[post("/calculator", data = "<form>")]
-async fn estimate(visitor: Anyone<'_>, form: Posted<Wishes>) -> Reply {
-    visitor.slow().submit(form, |visit, wishes| show(visit, Some(wishes)), |visit| show(visit, None)).await
+async fn estimate(visitor: Anyone<'_>, form: Posted<Inputs>) -> Reply {
+    visitor.slow().submit(form, |visit, inputs| show(visit, Some(inputs)), |visit| show(visit, None)).await
 }

@@ -22,13 +22,13 @@ struct AddonPage {
 }
 
 #[derive(FromForm)]
-struct Wish {
+struct AddonQuery {
     addon: Text,
     state: Switch,
 }
 
 fn action(visit: &Visit<'_>, service: &ServiceRow) -> Result<SwitchAddon> {
-    let Wish { addon, state } = visit.ui.arrival.query.read().map_err(|_| refusal!(NotFound))?;
+    let AddonQuery { addon, state } = visit.ui.arrival.query.read().map_err(|_| refusal!(NotFound))?;
     Ok(SwitchAddon { service: service.reference()?, addon, state, at: None })
 }
 

@@ -28,7 +28,7 @@ pub fn staffs_routes() -> Vec<Route> {
 }
 
 /// Whom it is for, and `plan` or a kind of service.
-type Wish = (ClientId, Text);
+type ClientAndKind = (ClientId, Text);
 
 #[derive(Template)]
 #[template(path = "services/order.html")]
@@ -49,7 +49,7 @@ struct ConfirmPage {
     obstacle: Option<Refusal>,
     preview: Preview,
     card: Option<CreditCard>,
-    waits_for_platform: bool,
+    is_pending: bool,
 }
 
 struct Preview {
@@ -82,7 +82,7 @@ fn offer(visit: &mut Visit<'_>, client_id: ClientId, kind: &str) -> Result<Offer
     Some(offer).filter(|_| is_known).ok_or(refusal!(NotFound))
 }
 
-fn page(visit: &mut Visit<'_>, (client_id, kind): Wish) -> Result<Reply> {
+fn page(visit: &mut Visit<'_>, (client_id, kind): ClientAndKind) -> Result<Reply> {
     let (client, offer) = (clients::get(visit.db, client_id)?, offer(visit, client_id, &kind)?);
     let plans =
         Vec::from_iter(offer.prices.plans().into_iter().map(|plan| offer.plan_choice(&visit.ui, plan)));
@@ -109,7 +109,7 @@ fn ordered(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
     Reply::done(ui.service_path(&service), outcome)
 }
 
-fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<Reply> {
+fn save(visit: &mut Visit<'_>, (client_id, kind): ClientAndKind, form: Order) -> Result<Reply> {
     let Order { name, city, order_key, promotion, project } = form;
     if name.chars().count() > 50 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
         return Err(Error::invalid("name", Refusal::BadServiceName));
@@ -138,7 +138,7 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
         code: promotion.0.clone(),
     };
 
-    let (now, waits_for_platform) = (visit.now, visit.setup.has_pending_orders);
+    let (now, is_pending) = (visit.now, visit.setup.has_pending_orders);
     let is_client = !visit.ui.is_staff();
     // The preview is never pending: a client who has yet to top up may see the price, which a hold would refuse them.
     let preview = visit.preview_with(order(false), |db, priced| {
@@ -165,13 +165,13 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): Wish, form: Order) -> Result<R
             let (ui, service) = (&visit.ui, &preview.service);
             let named = [ui.product(service), ui.title("cities", &service.city).into()];
             visit.describe([&named[..], &ui.size(&service.size)].concat().join(" · "));
-            let id = visit.perform(order(waits_for_platform))?.service.id;
+            let id = visit.perform(order(is_pending))?.service.id;
             return ordered(visit, id);
         }
         let card = charged_card(visit, client_id)?;
         let (client, obstacle) =
             (clients::get(visit.db, client_id)?, standing::obstacle(visit.db, client_id)?);
-        visit.show(ConfirmPage { client, obstacle, preview, card, waits_for_platform })
+        visit.show(ConfirmPage { client, obstacle, preview, card, is_pending })
     });
     match placed {
         Err(Error::Refused(Refusal::RefTaken)) => {
