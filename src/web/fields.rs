@@ -56,9 +56,9 @@ macro_rules! form_fields {
 
 form_fields! {
     Text, Colour, Month, Period => in_its_own_words;
-    DatedBy, EInvoice => |_| Refusal::NotInList;
     Moment => |_| Refusal::NotADate;
-    CardId, ChecklistStep, ClientId, ClientRole, Cycle, Direction, ImportKind, Language, PaymentTerms, Role, Scope, Switch, VatCheck => |_| Refusal::NotInList;
+    CardId, ChecklistStep, ClientId, ClientRole, Cycle, DatedBy, Direction, EInvoice, ImportKind, Language, PaymentTerms,
+        Role, Scope, Switch, VatCheck => |_| Refusal::NotInList;
 }
 
 macro_rules! address_parts {

@@ -21,11 +21,8 @@ async fn add_form(client: Payer<'_>) -> Reply {
 #[post("/billing/card", data = "<form>")]
 async fn add(client: May<'_, OpenGatewayPage>, form: Posted<Nothing>) -> Reply {
     fn save(visit: &mut Visit<'_>, _: Nothing) -> Result<Reply> {
-        Reply::to(
-            visit
-                .perform(OpenGatewayPage { client: visit.own_id()?.into(), amount: None, invoice: None })?
-                .url,
-        )
+        let open = OpenGatewayPage { client: visit.own_id()?.into(), amount: None, invoice: None };
+        Reply::to(visit.perform(open)?.url)
     }
     client.slow().submit(form, save, |visit| visit.show(AddCardPage)).await
 }

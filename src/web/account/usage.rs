@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDateTime;
+use rocket::http::Status;
 
 use crate::db::local_time;
 use crate::domain::pages::price_list::PriceList;
@@ -12,6 +13,7 @@ use crate::domain::services::are_many;
 use crate::domain::usage::report::{self, COLUMNS, Request, STEPS};
 use crate::values::tabular::write::{Format, Record};
 use crate::web::prelude::*;
+use crate::web::ui::Ui;
 
 pub fn routes() -> Vec<Route> {
     routes![usage]
@@ -158,16 +160,12 @@ fn page(visit: &mut Visit<'_>, filters: Filters) -> Result<Reply> {
         totals: totals(visit, &records)?,
         list: one_page(visit, &records, page.0.map_or(0, |page| page.0 as u32 - 1))?,
     };
-    let status = if visit.ui.form.faults.is_empty() {
-        rocket::http::Status::Ok
-    } else {
-        rocket::http::Status::UnprocessableEntity
-    };
+    let status = if visit.ui.form.faults.is_empty() { Status::Ok } else { Status::UnprocessableEntity };
     Ok(visit.show(page)?.with_status(status))
 }
 
 impl UsagePage {
-    fn steps(&self, ui: &crate::web::ui::Ui) -> Vec<Choice> {
+    fn steps(&self, ui: &Ui) -> Vec<Choice> {
         STEPS.iter().map(|step| Choice::new(step, ui.name("by", step))).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! Previewing a close, and then running it.
 
-use chrono::{Datelike, NaiveDate};
+use chrono::Datelike;
 
 use super::counted;
 use crate::actions::invoices::{ApproveInvoice, ClosePeriods, Closed};
@@ -86,8 +86,7 @@ struct Until {
 }
 
 fn close_page(visit: &mut Visit<'_>) -> Result<Reply> {
-    let today: NaiveDate = visit.ui.today;
-    visit.prefill("until", today);
+    visit.prefill("until", visit.ui.today);
     let under_way = close_progress::under_way(visit.db)?;
     visit.show(ClosePage { under_way })
 }

@@ -56,6 +56,8 @@ impl PreviewPage {
 
 /// A field for a column's source has this before the column's name.
 const COLUMN: &str = "column_";
+const STATEMENT_CONTENTS: &str =
+    "A bank’s camt.053, camt.054, MT940 or CSV; or reference, received_on, amount, [client, invoice, text]";
 
 #[derive(FromForm)]
 struct Import {
@@ -64,25 +66,27 @@ struct Import {
     upload: Optional<Text>,
 }
 
-fn page(visit: &mut Visit<'_>) -> Result<Reply> {
+/// What a file of this kind holds. A column that may be left out is in brackets.
+fn contents(visit: &Visit<'_>, kind: ImportKind) -> String {
     let barred = barred_columns(&visit.ui.actor);
     let named =
         |column: &Column| if column.is_required { column.name.into() } else { format!("[{}]", column.name) };
-    let columns = |kind: ImportKind| {
-        match kind.table() {
+    match kind.table() {
         None => "CloudEvents as JSON, one to a line".into(),
-        Some(_) if kind == ImportKind::Payments => {
-            "A bank’s camt.053, camt.054, MT940 or CSV; or reference, received_on, amount, [client, invoice, text]".into()
-        }
+        Some(_) if kind == ImportKind::Payments => STATEMENT_CONTENTS.into(),
         Some(import) => {
-            Vec::from_iter(import.columns.iter().filter(|column| !barred.contains(&column.name)).map(named))
-                .join(", ")
+            let allowed = import.columns.iter().filter(|column| !barred.contains(&column.name));
+            Vec::from_iter(allowed.map(named)).join(", ")
         }
     }
-    };
+}
+
+fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     let allowed = ImportKind::value_variants().iter().filter(|kind| visit.may(kind.needs()));
     let kinds: Vec<_> = allowed
-        .map(|kind| Choice::new(kind, capitalised(&kind.to_string().replace('-', " "))).noted(columns(*kind)))
+        .map(|kind| {
+            Choice::new(kind, capitalised(&kind.to_string().replace('-', " "))).noted(contents(visit, *kind))
+        })
         .collect();
     visit.prefill_some("kind", kinds.first().map(|kind| &kind.value));
     visit.show(ImportPage { kinds })

@@ -1,6 +1,7 @@
 //! The tables and lists that several pages show.
 
 use askama::Template;
+use rust_decimal::Decimal;
 
 use super::html_safe;
 use crate::actions::Permission;
@@ -167,11 +168,7 @@ impl Price<'_> {
 }
 
 impl MeterPrices<'_> {
-    fn quantity(
-        &self,
-        meter: &Item,
-        quantity: impl crate::values::language::Copied<rust_decimal::Decimal>,
-    ) -> String {
+    fn quantity(&self, meter: &Item, quantity: impl Copied<Decimal>) -> String {
         let number = self.ui.number(quantity);
         if meter.unit.is_some() { format!("{number} {}", self.unit(meter)) } else { number }
     }
@@ -228,9 +225,7 @@ impl Ui {
 
     pub fn running_bill(&self, bill: &RunningBill) -> Lines<'_> {
         let known = |amount: Option<_>| {
-            amount.map_or(self.say("not-yet-known").to_string(), |amount: rust_decimal::Decimal| {
-                self.money(amount)
-            })
+            amount.map_or(self.say("not-yet-known").to_string(), |amount: Decimal| self.money(amount))
         };
         let totals = [
             (self.say("subtotal"), self.money(bill.totals.subtotal)),

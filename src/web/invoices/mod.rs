@@ -11,8 +11,7 @@ use crate::domain::pages::invoices::{self as listed, Dispute, InvoiceRow, Settle
 use crate::domain::pages::timeline::{self, Happening};
 use crate::domain::payments::bank::{self, Transfer};
 use crate::domain::payments::cards::CreditCard;
-use crate::values::kinds::EInvoice;
-use crate::values::kinds::{InvoiceStatus, SettlementKind};
+use crate::values::kinds::{EInvoice, InvoiceStatus, SettlementKind};
 use crate::web::funds::{charged_card, failed_charge};
 use crate::web::prelude::*;
 use crate::web::ui::Ui;

@@ -87,7 +87,11 @@ async fn as_json(visitor: Anyone<'_>) -> Reply {
         let history = market.history(visit.db, until, PRICES_IN_JSON as i64)?;
         let next = history.get(PRICES_IN_JSON - 1).map(|last| last.at - TimeDelta::microseconds(1));
         Ok(Reply::Json(json!({
-            "currency": visit.ui.currency, "plan": market.plan, "city": market.city, "history": history, "next_until": next,
+            "currency": visit.ui.currency,
+            "plan": market.plan,
+            "city": market.city,
+            "history": history,
+            "next_until": next,
         })))
     }
     visitor.slow().run(show).await

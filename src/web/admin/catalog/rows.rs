@@ -83,7 +83,10 @@ impl Rows {
     /// The list, as the catalog's file has it.
     pub fn read(&self, ui: &Ui) -> Result<Value> {
         let [(first_key, _), (second_key, _)] = self.columns;
-        let row = |[first, second]: [&str; 2]| json!({ first_key: Some(first).filter(|cell| !cell.is_empty()), second_key: second });
+        let row = |[first, second]: [&str; 2]| {
+            let first = Some(first).filter(|cell| !cell.is_empty());
+            json!({ first_key: first, second_key: second })
+        };
         Ok(self.filled(ui)?.into_iter().map(row).collect())
     }
 }

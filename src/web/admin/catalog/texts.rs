@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::editing::{Opened, text};
+use super::stating::at_its_field;
 use crate::actions::catalog::ApplyCatalog;
 use crate::domain::catalog::CatalogFile;
 use crate::values::language::Language;
@@ -54,12 +55,8 @@ async fn save(staff: May<'_, ApplyCatalog>, form: Posted<Nothing>) -> Reply {
         }
         let apply =
             ApplyCatalog { file: CatalogFile::parse(&file.to_string())?, notify: false, replacing: None };
-        if visit
-            .perform(apply)
-            .map_err(|error| super::stating::at_its_field(error, visit))?
-            .changes
-            .is_empty()
-        {
+        let applied = visit.perform(apply).map_err(|error| at_its_field(error, visit))?;
+        if applied.changes.is_empty() {
             return Reply::warning(section.address(), "Nothing changed, since the texts are as they were.");
         }
         Reply::done(section.address(), format!("Customers now see the new texts of {name}."))
