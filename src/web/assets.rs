@@ -14,7 +14,7 @@ use crate::values::error::{Result, refusal};
 
 static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets");
 
-/// Pages put it in an asset's address, so that browsers can keep one until it changes.
+/// A digest of the assets. Pages put it in their addresses, so that browsers cache them until they change.
 pub static VERSION: LazyLock<String> = LazyLock::new(|| {
     let digest = FILES.files().fold(Sha256::new(), |digest, file| digest.chain_update(file.contents()));
     hex::encode(&digest.finalize()[..6])

@@ -13,12 +13,12 @@ const CONTROL_FIELDS: [&str; 9] =
 const CHOICES: [&str; 6] = ["state", "payment", "cycle", "role", "scope", "kind"];
 
 impl Visit<'_> {
-    /// For a form whose fields say little by themselves. It must be called before the action is performed.
+    /// Gives the audit log this text in place of the form's fields. Call it before the action is performed.
     pub fn describe(&mut self, description: String) {
         self.ui.form.description = Some(description);
     }
 
-    /// Unless it was described, the form's fields, without those that were sent back as they were shown.
+    /// The text for the audit log: what `describe` was given, or else the fields that were filled in or changed.
     pub fn form_in_words(&self) -> String {
         let (form, query) = (&self.ui.form, &self.ui.arrival.query);
         if let Some(description) = &form.description {

@@ -6,7 +6,7 @@ use crate::domain::credit::promotions::Redemption;
 use crate::web::prelude::*;
 use crate::web::ui::Ui;
 
-/// Not `code`, which is the name of a second factor's and is therefore never sent back.
+/// A field named `code` is among the `SECRET_FIELDS`, so it would not survive an order's confirmation.
 const FIELD: &str = "promotion";
 
 pub fn clients_routes() -> Vec<Route> {
@@ -17,7 +17,7 @@ pub fn staffs_routes() -> Vec<Route> {
     routes![code_form, enter_code]
 }
 
-/// Moves an action's fault with its `code` to the form's field.
+/// The action calls the field `code`, so its faults are renamed to show beside the form's field.
 pub fn at_its_field(mut error: Error) -> Error {
     if let Error::Invalid(faults) = &mut error {
         faults.iter_mut().filter(|fault| fault.field == "code").for_each(|fault| fault.field = FIELD.into());

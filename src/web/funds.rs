@@ -21,11 +21,12 @@ pub struct Funds {
     /// Only for a client who can run out, and only where it can be worked out.
     pub position: Option<Position>,
     pub has_many_services: bool,
-    /// None where it lasts over 90 days, and for a client with many services, whose bill it would work out 14 times.
+    /// When their credit runs out. None if that is over 90 days away, or if they have many services, since
+    /// finding it works out their bill 14 times.
     pub lasts_until: Option<NaiveDateTime>,
-    /// The card that is charged by itself.
+    /// The card that is charged automatically.
     pub card: Option<CreditCard>,
-    /// Their invoices are collected under it.
+    /// The mandate under which their invoices are collected by direct debit.
     pub mandate: Option<Mandate>,
     /// What direct debits are collecting, or will.
     pub debited: Decimal,

@@ -100,12 +100,13 @@ pub struct Arrival {
     pub is_from_browser: bool,
     pub sign_in_token: String,
     pub browser_token: String,
-    /// The one that was picked on a page, or else the browser's.
+    /// The language that was picked on a page, or else the browser's.
     pub language: Option<Language>,
-    /// What the last form did, after `done`, `warning` or `problem`.
+    /// What the last form did: its kind (`done`, `warning` or `problem`) and its text.
     pub flash: Option<(String, String)>,
 }
 
+/// Which of the visitor's quotas a request counts against.
 #[derive(Clone, Copy)]
 enum Cost {
     Quick,
@@ -113,7 +114,7 @@ enum Cost {
     Slow,
 }
 
-/// A visitor who passes the rule.
+/// The guard of a route: it admits only a visitor who has the permission that `R` needs.
 pub struct May<'r, R> {
     app: &'r App,
     user: Option<User>,
@@ -183,7 +184,8 @@ impl<'r, R: Rule> May<'r, R> {
         let app = request.rocket().state::<App>().ok_or(Status::InternalServerError)?;
         let user = signed_in(app, request).await?;
         let arrival = Arrival::of(app, request).await.map_err(|error| logged_status_of(&error, request))?;
-        // Their role here says nothing about their role in the client that the link is for.
+        // A link to another of the user's clients is let through, since their role there may differ.
+        // `Visit::answer` then asks them to switch, and does not run the handler.
         if arrival.other_account(user.as_ref()).is_none() && !arrival.area.actor(user.as_ref()).may(R::NEEDS)
         {
             return Err(if user.is_none() { Status::Unauthorized } else { Status::Forbidden });

@@ -40,12 +40,12 @@ impl Values {
         self.iter().any(|(known, _)| known == name)
     }
 
-    /// The first of this name. It is empty where there is none.
+    /// The first value of this name, or an empty text where there is none.
     pub fn get(&self, name: &str) -> &str {
         self.iter().find(|(known, _)| *known == name).map_or("", |(_, value)| value)
     }
 
-    /// Gives the value that it had.
+    /// Sets a field's only value, and returns the one that it had before.
     pub fn replace(&mut self, name: &str, value: &str) -> String {
         let earlier = self.get(name).to_owned();
         self.0.retain(|(known, _)| known != name);
@@ -74,7 +74,7 @@ impl Values {
     }
 }
 
-/// Only `submit` opens one, so no handler can forget the token.
+/// A form that was sent. Only `submit` opens one, so no handler can forget to check its token.
 pub struct Posted<F> {
     pub(super) values: Values,
     pub(super) parsed: Result<F>,

@@ -61,7 +61,7 @@ fn add_project(visit: &mut Visit<'_>, id: ClientId, form: Details) -> Result<Rep
     Reply::done(projects_path(visit, id), visit.ui.say("project-added").with("project", added.name))
 }
 
-/// The address names it.
+/// The name of the project that the address's query asks for.
 fn chosen_name(visit: &Visit<'_>) -> Result<Text> {
     visit.ui.arrival.query.get("project").parse().map_err(|_| refusal!(NotFound))
 }

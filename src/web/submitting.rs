@@ -17,7 +17,7 @@ use crate::values::refusal::{Category, Refusal};
 type Save<S, F> = fn(&mut Visit<'_>, S, F) -> Result<Reply>;
 
 impl<R: Rule> May<'_, R> {
-    /// Gives a form to `save`. `page` shows the form, as it first did.
+    /// Gives a form to `save`. If that refuses it, `page` shows the form again with the cause.
     pub async fn submit<F: Send + 'static>(
         self,
         form: Posted<F>,
@@ -74,6 +74,7 @@ impl Visit<'_> {
             refuse!(NotAllowed);
         }
         self.ui.form.take(values);
+        // A confirmation's button `change` leads back to the form, filled in as it was sent.
         if !self.typed("change").is_empty() {
             return page(self);
         }
@@ -90,7 +91,8 @@ impl Visit<'_> {
         }))
     }
 
-    /// The audit log has the last word on this. Asking first keeps a repeat from being refused for some other cause.
+    /// Refuses a form that may act only once and already has. Writing the audit line would refuse it too, but
+    /// by then the action might have failed with a more confusing cause.
     fn require_unsent(&mut self) -> Result<()> {
         if self.ui.form.once_key().map(|key| audit::has_form_key(self.db, key)).transpose()? == Some(true) {
             refuse!(FormSentTwice);
@@ -130,7 +132,7 @@ impl Visit<'_> {
             | Refusal::NothingScheduled { at } => at,
             _ => return Ok(self.ui.refusal(refusal)),
         };
-        // Its sentence has the instant in UTC, and every other time on the page is local.
+        // The refusal's sentence has the instant in UTC, while every other time on the page is local.
         let local = self.ui.time(local_time::wall_time(self.db, *at)?);
         Ok(self.ui.refusal(refusal).replace(&at.to_string(), &local))
     }

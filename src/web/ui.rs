@@ -29,9 +29,9 @@ use crate::values::language::{Copied, Language, Words};
 use crate::values::refusal::Refusal;
 use crate::workflows::Setup;
 
-/// Before a field's name, for the value that it was first shown with.
+/// The prefix of the hidden field that holds the value with which a remembered field was first shown.
 pub const SHOWN: &str = "shown_";
-/// These never reach the audit log, and a password is never sent back either.
+/// Fields of these names are left out of the audit log, and out of a confirmation's hidden fields.
 pub const SECRET_FIELDS: [&str; 4] = ["password", "current", "code", "token"];
 
 pub struct Ui {
@@ -44,7 +44,7 @@ pub struct Ui {
     pub form: FormState,
     /// Proves that a form came from one of our pages: another site cannot derive it.
     pub form_token: String,
-    /// For a form that must act only once.
+    /// A random key, new for each request, for a form that must act only once.
     pub fresh_key: String,
     pub today: NaiveDate,
     pub time_zone: String,
@@ -58,7 +58,7 @@ pub struct FormState {
     pub values: Values,
     pub faults: Vec<Fault>,
     pub is_posted: bool,
-    /// What was confirmed is no longer what would happen.
+    /// Whether the outcome has changed since it was shown for confirmation.
     pub has_new_outcome: bool,
     /// What the audit log is to say, where a page has better words for it than the form's fields.
     pub description: Option<String>,
@@ -127,7 +127,7 @@ impl Ui {
         let account = user.as_ref().and_then(|user| user.account.as_ref());
         let language = match account {
             _ if arrival.area == Area::Admin => Some(Language::default()),
-            // They cannot change the client's language, so their own choice comes first.
+            // A technical user cannot change the client's language, so their own choice comes first.
             Some(account) if account.role == ClientRole::Technical => arrival.language.or(account.language),
             _ => account.and_then(|account| account.language).or(arrival.language),
         };
@@ -158,11 +158,12 @@ impl Ui {
         })
     }
 
+    /// Whether this is one of the staff's pages. It says nothing of the reader's role: `may` does.
     pub fn is_staff(&self) -> bool {
         self.arrival.area == Area::Admin
     }
 
-    /// Such a person has no account to order for, so they order from a client's page.
+    /// Whether the reader acts as staff. On a public page that means that they have no account to order for.
     pub fn is_staff_only(&self) -> bool {
         matches!(self.actor, Actor::Staff { .. })
     }
@@ -262,7 +263,7 @@ impl Ui {
         line.worded(Reader { words: &self.words, texts: &self.texts })
     }
 
-    /// A kind of line, or a meter.
+    /// The title of a kind of invoice line, or of a meter.
     pub fn charge(&self, kind: &str) -> String {
         if self.has("charge", kind) {
             self.name("charge", kind).to_string()

@@ -79,7 +79,7 @@ fn send_invitation(
     Reply::done(list_path(visit, id), outcome)
 }
 
-/// The address names them.
+/// The user that the address's query asks for.
 fn chosen_user(visit: &mut Visit<'_>, id: ClientId) -> Result<ListedUser> {
     let users = client_users::list(visit.db, id, visit.now)?;
     users.into_iter().find(|user| user.email == visit.ui.arrival.query.get("user")).ok_or(refusal!(NotFound))

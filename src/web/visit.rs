@@ -98,7 +98,7 @@ impl<'a> Visit<'a> {
         self.with_runner::<A, _>(|runner| runner.preview_with(action, look))
     }
 
-    /// For a field whose name depends on the catalog. Every other is in a form's struct.
+    /// A field's trimmed text, for one that is not in the form's struct, as when its name depends on the catalog.
     pub fn typed(&self, name: &str) -> &str {
         self.ui.form.values.get(name).trim()
     }
@@ -131,7 +131,8 @@ impl<'a> Visit<'a> {
         self.is_changed(name) && time(name) != time(&format!("{SHOWN}{name}"))
     }
 
-    /// Reads either decimal mark. One that could also group thousands counts only if it is the reader's own.
+    /// Reads a number with either decimal mark. An ambiguous one, such as 1,234, is accepted only if its mark
+    /// is the decimal mark of the reader's language.
     pub fn number(&self, field: &str, text: &str) -> Result<Number> {
         let mark = self.ui.decimal_mark();
         let has_own_mark = text.contains(if mark == DecimalMark::Point { '.' } else { ',' });

@@ -58,7 +58,7 @@ async fn billing(client: Payer<'_>) -> Reply {
 #[template(path = "account/pay.html")]
 struct PayPage {
     due: Decimal,
-    /// The one that the client chose to pay, with what is due on it.
+    /// The invoice that the client chose to pay, with what is due on it.
     invoice: Option<(InvoiceNumber, Decimal)>,
 }
 

@@ -34,12 +34,12 @@ struct ComparePage {
 struct DifferencesPage {
     document: Document,
     count: usize,
-    /// Of the differences that can be priced, rounded to the currency.
+    /// The cost of the differences that can be priced, rounded to the currency.
     total: Decimal,
-    /// The kinds of line that the compared records can change. With none, those of meters.
+    /// The kinds of line that the compared records can change. Empty stands for the lines of meters.
     kinds: &'static [&'static str],
     differences: Vec<Row>,
-    /// It names the stored comparison, which a dispute can attach.
+    /// The digest of the stored comparison, by which a dispute can attach it.
     kept: String,
 }
 

@@ -13,7 +13,7 @@ pub fn routes() -> Vec<Route> {
     routes![back_from_gateway, test_form, test_answer]
 }
 
-/// Says what came of the payment with this key, or with none of adding a card.
+/// Says what came of the payment with this key. Without a key, it says what came of adding a card.
 fn outcome(visit: &mut Visit<'_>, key: Option<&str>, is_settled: bool) -> Result<Reply> {
     let (client_id, ui) = (visit.own_id()?, &visit.ui);
     let Some(payment) = key.map(|key| account::card_payment(visit.db, client_id, key)).transpose()?.flatten()
@@ -61,7 +61,7 @@ fn test_payment(visit: &mut Visit<'_>, key: Optional<Text>) -> Result<Option<Att
     if !visit.ui.has_test_gateway {
         return Err(refusal!(NotFound));
     }
-    // It takes no payment where it would be refused a charge.
+    // The test page is refused whenever a charge through the gateway would be.
     visit.setup.gateway(visit.db)?;
     key.text().map(|key| attempts::find(visit.db, client_id, key)?.ok_or(refusal!(NotFound))).transpose()
 }

@@ -39,7 +39,7 @@ pub struct Details {
 }
 
 impl Details {
-    /// Gives the state of their VAT id, if they have one.
+    /// Fills the form with the client's details, and returns the state of their VAT id, if they have one.
     pub fn prefill(visit: &mut Visit<'_>, client_id: ClientId) -> Result<Option<VatIdState>> {
         let (profile, status) =
             (profile::of(visit.db, client_id)?, tax::status(visit.db, client_id, visit.now)?);
@@ -83,7 +83,7 @@ impl Details {
     }
 }
 
-/// Says whether anything is different afterwards.
+/// Changes the client, and says whether anything is different afterwards.
 pub fn change(visit: &mut Visit<'_>, client_id: ClientId, change: ChangeClient) -> Result<bool> {
     let before = clients::directory::details(visit.db, client_id, visit.now)?;
     Ok(visit.perform(change)? != before)

@@ -48,7 +48,7 @@ async fn accounts(user: May<'_, SwitchClient>) -> Reply {
 #[post("/switch", data = "<form>")]
 async fn switch(user: May<'_, SwitchClient>, form: Posted<Destination>) -> Reply {
     fn save(visit: &mut Visit<'_>, Destination { to, next }: Destination) -> Result<Reply> {
-        // The line may be read from within any of their clients, so it names none.
+        // The audit line may be read from within any of the user's clients, so it names none of them.
         visit.describe(String::new());
         visit.perform(SwitchClient { token: visit.ui.arrival.sign_in_token.clone(), client_id: to })?;
         let next = next.text().filter(|next| next.starts_with("/account") && Origin::parse(next).is_ok());

@@ -75,7 +75,7 @@ fn quantity_of(record: &Record) -> Result<Decimal> {
         .map_err(|cause| Error::Unavailable(format!("a quantity is unreadable: {cause}")))
 }
 
-/// The downloads have it exactly.
+/// Rounds a quantity for the page. The downloads have the exact figure.
 fn in_words(visit: &Visit<'_>, quantity: Decimal, unit: &str) -> String {
     let decimals = if quantity.abs() < Decimal::ONE { 4 } else { 2 };
     let number = visit.ui.number(quantity.round_dp(decimals).normalize());

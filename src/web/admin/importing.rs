@@ -54,7 +54,7 @@ impl PreviewPage {
     }
 }
 
-/// A field for a column's source has this before the column's name.
+/// The prefix of the field that says which heading holds a column.
 const COLUMN: &str = "column_";
 const STATEMENT_CONTENTS: &str =
     "A bank’s camt.053, camt.054, MT940 or CSV; or reference, received_on, amount, [client, invoice, text]";
@@ -62,7 +62,7 @@ const STATEMENT_CONTENTS: &str =
 #[derive(FromForm)]
 struct Import {
     kind: ImportKind,
-    /// It names the file that the preview stored.
+    /// The digest of the file that the preview stored, so that it need not be uploaded again.
     upload: Optional<Text>,
 }
 
@@ -117,7 +117,7 @@ fn save(visit: &mut Visit<'_>, WithFile { fields, file }: WithFile<Import>) -> R
     let file = text_file::holding(&content)?;
     let chosen = |(name, source): (&str, &str)| Some((name.strip_prefix(COLUMN)?.into(), source.into()));
     let columns = visit.ui.form.values.iter().filter_map(chosen).collect();
-    // The preview is where a suggestion is accepted.
+    // A suggested mapping of the columns can be used at once, since the preview shows it before any import.
     let options = ReadOptions { columns, accept_columns: true, ..conventions::chosen(visit)? };
     let import = ImportFile { kind, file: file.path().into(), options, progress: ProgressBar::hidden() };
     let layout = import.layout(visit.db)?.filter(|layout| {

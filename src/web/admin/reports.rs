@@ -108,7 +108,7 @@ struct ReportPage {
     columns: Vec<Column>,
     date_column: Option<String>,
     rows: Rows,
-    /// It has no rows of its own, and only gives the pager its place.
+    /// A list without rows, which only tells the pager the page and whether more follow.
     place: List<()>,
 }
 
@@ -130,7 +130,7 @@ impl ReportPage {
             sum.ok().filter(|_| is_summed).map(|sum| ui.number(sum)).unwrap_or_default()
         };
         let sums = Vec::from_iter((0..self.rows.headings.len()).map(sum));
-        // These two count each sale more than once, by several periods and ways of dating.
+        // The reports of VAT returns count each sale under several periods and dates, so a sum would mislead.
         let is_whole = self.place.page == 0 && !self.place.has_more && !self.name.ends_with("_returns");
         if is_whole && sums.iter().any(|sum| !sum.is_empty()) { sums } else { Vec::new() }
     }

@@ -18,7 +18,7 @@ struct SearchPage {
     services: List<ServiceRow>,
     invoices: List<InvoiceRow>,
     payments: List<PaymentRow>,
-    /// Those in suspense, and only for an accountant.
+    /// The receipts that wait to be matched. Only an accountant gets them.
     receipts: Vec<Receipt>,
 }
 

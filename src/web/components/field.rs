@@ -12,9 +12,9 @@ use crate::web::ui::{SHOWN, Ui};
 pub struct Choice {
     pub value: String,
     pub label: String,
-    /// Only radio buttons show it.
+    /// Small print under the label, which only radio buttons show.
     pub note: String,
-    /// Words by which the style sheet shows the fields that only this radio button needs.
+    /// Goes into `data-needs`, by which the style sheet shows further fields while this radio button is chosen.
     pub needs: Vec<&'static str>,
 }
 
@@ -150,7 +150,7 @@ impl Field<'_> {
         self.with("autocomplete", purpose)
     }
 
-    /// The live price is asked for without it.
+    /// Leaves the field out of the requests that the script sends for the live price.
     pub fn not_live(self) -> Self {
         self.with("data-not-live", "")
     }

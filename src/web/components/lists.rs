@@ -41,7 +41,7 @@ pub struct Sortable<'a> {
 #[template(path = "components/pager.html")]
 pub struct Pager<'a> {
     ui: &'a Ui,
-    /// From 1.
+    /// The first page is 1.
     page: u32,
     has_more: bool,
 }
@@ -84,7 +84,7 @@ impl Sortable<'_> {
         Self { is_number: true, ..self }
     }
 
-    /// As `aria-sort` has it.
+    /// The value for `aria-sort`, where the list is sorted by this column.
     fn direction(&self) -> Option<&'static str> {
         match self.ui.arrival.query.get("sort") {
             sort if sort == self.column => Some("ascending"),

@@ -21,7 +21,7 @@ use crate::domain::rating::{self, Group, Line, RunningBill};
 use crate::values::language::Copied;
 use crate::web::ui::Ui;
 
-/// Of a bill that is not invoiced yet. A client with thousands of services gets the rest from the API.
+/// How many groups of lines a running bill shows. A client with more gets the rest from the API.
 const MOST_GROUPS: usize = 50;
 
 macro_rules! tables {
@@ -161,7 +161,7 @@ impl Lines<'_> {
 }
 
 impl Price<'_> {
-    /// With what is due only once.
+    /// Also shows the setup fee, which is due only on ordering.
     pub fn for_order(self) -> Self {
         Self { is_for_order: true, ..self }
     }

@@ -15,7 +15,7 @@ pub fn routes() -> Vec<Route> {
     routes![document, signed_evidence, payment_receipt]
 }
 
-/// Any page below an invoice comes first.
+/// Its rank lets the other routes below an invoice, such as `/evidence`, be tried first.
 #[get("/invoices/<number>/<format>", rank = 1)]
 async fn document(reader: PayerOrStaff<'_>, number: InvoiceNumber, format: Text) -> Reply {
     fn download(visit: &mut Visit<'_>, (number, format): (InvoiceNumber, Text)) -> Result<Reply> {

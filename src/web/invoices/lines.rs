@@ -88,7 +88,7 @@ fn behind(visit: &mut Visit<'_>, line: &Line, name: &str) -> Result<Behind> {
     rates.retain(|rate| sets_price_of(rate, line));
     rates.sort_by_key(|rate| !price_list::is_money(&rate.term));
     let facts = match line.kind.as_str() {
-        // Its starts and stops would only mislead.
+        // The service is billed whether or not it runs, so its sessions would only mislead.
         "compute" if rates.iter().any(|rate| rate.stated == "while_exists") => None,
         "compute" | "startup" | "licence" => Some(usage::sessions(visit.db, key, during)?),
         "writes" | "overage" => Some(usage::transfers(visit.db, key, during)?),

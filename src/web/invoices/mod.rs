@@ -60,7 +60,7 @@ struct InvoicePage {
     debit: Option<ByDebit>,
     failed_charge: Option<CardPayment>,
     e_invoice: EInvoice,
-    /// Only on the staff's tab for it.
+    /// Loaded only where staff have opened its tab.
     timeline: Option<List<Happening>>,
 }
 

@@ -91,7 +91,7 @@ fn meter_fields(meter: &Item) -> Vec<(String, &'static str)> {
     keys.iter().map(|key| (format!("meter_{}_{key}", hex::encode(&meter.name)), *key)).collect()
 }
 
-/// None for one that is empty or 0.
+/// Reads a quantity for the workload. One that is empty or 0 gives None.
 fn quantity(visit: &Visit<'_>, field: &str, text: Option<&str>) -> Result<Option<String>> {
     const MAX: i64 = 10_000_000;
     match text.map(|text| visit.number(field, text)).transpose()? {

@@ -14,7 +14,7 @@ pub fn routes() -> Vec<Route> {
     routes![sign_in_by_link, new_email_form, confirm_new_email, invitation_form, accept_invitation]
 }
 
-/// It reads alike whether or not the email is known.
+/// This page reads the same whether or not the email is known, so it gives no account away.
 #[derive(Template)]
 #[template(path = "public/check_your_mail.html")]
 pub struct CheckYourMailPage {

@@ -85,7 +85,7 @@ struct RecoveryCodesPage {
     codes: Vec<String>,
 }
 
-/// It follows from the sign-in, so it stays the same while the form is corrected.
+/// The secret is derived from the sign-in, so it stays the same while the form is corrected.
 fn offered_secret(visit: &Visit<'_>) -> Vec<u8> {
     secret::digest(&format!("second factor {}", visit.ui.arrival.sign_in_token))[..20].to_vec()
 }
@@ -150,7 +150,7 @@ async fn renew_recovery_codes(user: May<'_, RenewRecoveryCodes>, form: Posted<Pr
 #[get("/security/personal-data")]
 async fn own_data(user: May<'_, ExportUserData>) -> Reply {
     fn download(visit: &mut Visit<'_>) -> Result<Reply> {
-        // It covers all their clients, and a storefront has vouched for them in one.
+        // The export covers all of the user's clients, but a storefront's sign-in vouches for only one of them.
         if visit.ui.user.as_ref().is_some_and(|user| user.is_pinned) {
             return Err(refusal!(NotAllowed));
         }

@@ -17,7 +17,7 @@ struct AddonPage {
     service: ServiceRow,
     addon: Text,
     state: Switch,
-    /// As they would be afterwards. None where the switch would be refused.
+    /// The service's terms after the switch. None where the switch would be refused.
     terms: Option<Terms>,
 }
 

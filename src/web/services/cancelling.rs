@@ -19,7 +19,7 @@ pub fn routes() -> Vec<Route> {
 #[template(path = "services/cancel.html")]
 struct CancelPage {
     service: ServiceRow,
-    /// Only of a service on a plan.
+    /// None unless the service is on a plan that is paid ahead.
     terms: Option<Terms>,
 }
 
@@ -28,7 +28,7 @@ struct CancelPage {
 struct ConfirmPage {
     service: ServiceRow,
     end: End,
-    /// On the account's invoices that are already issued.
+    /// What the client owes on invoices that are already issued.
     due: Decimal,
 }
 
@@ -49,7 +49,7 @@ fn cancellation(service: &ServiceRow, form: &When) -> Result<CancelService> {
     Ok(CancelService { service: service.reference()?, at: form.at.0, at_term_end, replace: true })
 }
 
-/// Asks to confirm, and once the same end and the same plan's charge are confirmed, cancels.
+/// Cancels the service once the day of its end and the charge for its plan are confirmed.
 fn confirm_or_cancel(visit: &mut Visit<'_>, id: ServiceId, form: When) -> Result<Reply> {
     let (service, now) = (find(visit, id)?, visit.now);
     let key = service.key();

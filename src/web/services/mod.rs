@@ -85,16 +85,16 @@ enum Tab {
 }
 
 struct Overview {
-    /// None where it is not alive now.
+    /// None where the service has not begun, or has ended.
     terms: Option<Terms>,
-    /// With VAT.
+    /// What is not invoiced yet, with VAT.
     unbilled: Decimal,
     prices: PriceList,
     vat: Vat,
     level: Option<Level>,
     meters: Vec<String>,
     policies: Vec<MeterPolicy>,
-    /// Those that are on.
+    /// The add-ons that are switched on.
     addons: Vec<String>,
     bid: Option<Standing>,
     samples: Vec<SampleLevel>,

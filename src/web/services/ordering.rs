@@ -45,7 +45,7 @@ struct OrderPage {
 #[template(path = "services/confirm_order.html")]
 struct ConfirmPage {
     client: clients::Client,
-    /// Only staff can order in spite of one.
+    /// Why the client could not order this themselves. Only staff get this far in spite of it.
     obstacle: Option<Refusal>,
     preview: Preview,
     card: Option<CreditCard>,
@@ -60,7 +60,7 @@ struct Preview {
     /// What the code gives.
     redemption: Option<Redemption>,
     invoice: Option<FirstInvoice>,
-    /// A card is charged all that is open, and not only the new invoice.
+    /// What their card would be charged: all that is open, and not only the new invoice.
     to_collect: Decimal,
     /// Why the client's credit would not allow it. They still see the price.
     shortfall: Option<Refusal>,

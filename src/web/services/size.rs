@@ -13,10 +13,10 @@ const MAX_GPUS: i64 = 16;
 
 #[derive(FromForm)]
 pub struct SizeForm {
-    /// `custom` where a form offers both and the plan is not what is wanted.
+    /// `plan` or `custom`, where a form offers both. With `custom`, the field `plan` is ignored.
     sizing: Optional<Text>,
     plan: Optional<Text>,
-    /// For a plan that leaves it to the order.
+    /// The operating system, for a plan that lets the customer choose it.
     plan_os: Optional<Text>,
     vcpus: Optional<Count<1, 100_000>>,
     ram_gb: Optional<Text>,

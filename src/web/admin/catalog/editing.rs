@@ -14,6 +14,7 @@ use crate::web::components::Field;
 use crate::web::prelude::*;
 use crate::web::ui::{SHOWN, Ui, capitalised};
 
+/// The entry of the catalog that a form is about, with the catalog around it.
 pub struct Opened {
     pub section: &'static Section,
     /// Empty for something new, and in a section without items.
@@ -25,13 +26,14 @@ pub struct Opened {
     pub later_start: Option<NaiveDateTime>,
     /// The scheduled change that the form amends.
     pub replacing: Option<Instant>,
-    /// There is no catalog yet.
+    /// Whether this is the catalog's first entry, whose form also asks for the currency and time zone.
     pub is_first: bool,
     /// The whole catalog at `at`.
     pub catalog: Value,
     /// The entry that the form is about.
     pub stated: Value,
-    /// What a field is compared with. It differs from `stated` only where a scheduled change is amended.
+    /// The entry that the fields are compared with, to find what was changed. It differs from `stated` only
+    /// where a scheduled change is amended: it is then the entry just before that change.
     pub baseline: Value,
 }
 
@@ -65,7 +67,8 @@ pub fn catalog_at(visit: &mut Visit<'_>, at: Instant) -> Result<Value> {
 }
 
 impl Opened {
-    /// The address names the item. Once the form is sent, `name` is what was typed, and `item` says what it is for.
+    /// Opens the item that the address's `name` asks for. Once the form is sent, `name` holds what was typed,
+    /// so the hidden field `item` says which item the form was opened for.
     pub fn of(visit: &mut Visit<'_>, section: &str) -> Result<Self> {
         let asked = visit.typed(if visit.ui.form.is_posted { "item" } else { "name" }).to_owned();
         let opened = Self::in_list(visit, None, section, &asked)?;
@@ -137,7 +140,7 @@ impl Opened {
         if self.section.has_items() { &section[&self.name] } else { section }
     }
 
-    /// A date input would show nothing for an end that has a time of day, and so remove it.
+    /// Whether the end fits a date input. One with a time of day would show as empty, and saving would remove it.
     pub fn ends_at_midnight(&self) -> bool {
         !text(&self.stated["until"]).contains(':')
     }

@@ -22,7 +22,7 @@ pub fn routes() -> Vec<Route> {
 /// The prices of one item that change at one time.
 struct Coming {
     prices: Vec<DatedPrice>,
-    /// They are a new item's first, which can be changed but not taken away.
+    /// Whether these are a new item's first prices, which can be changed but not called off.
     is_start: bool,
 }
 

@@ -29,7 +29,8 @@ fn terms_of(billing: &str) -> &'static [&'static str] {
     }
 }
 
-/// The catalog would refuse a plan without these too, but not beside each field.
+/// The parts of a size that this kind of plan needs. The catalog checks them too, but could not show each
+/// fault beside its field.
 fn needed_by(kind: &str) -> Vec<&'static str> {
     let own: &[&str] = match kind {
         "vps" => &["vcpus", "ram_gb"],

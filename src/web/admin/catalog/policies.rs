@@ -34,7 +34,7 @@ struct Findings {
     name: String,
     values: String,
     prices: String,
-    /// Of the record that was tried.
+    /// The cost of the record that was tried, if one was given.
     cost: Option<String>,
 }
 

@@ -19,7 +19,7 @@ pub fn routes() -> Vec<Route> {
 #[derive(Template)]
 #[template(path = "admin/catalog/call_off.html")]
 struct CallOffPage {
-    /// None for all that is scheduled for that time.
+    /// The title of the entry whose change is called off. None stands for all that is scheduled for that time.
     subject: Option<String>,
     from: NaiveDateTime,
     /// Each setting, with the value that was scheduled and the one that stays.

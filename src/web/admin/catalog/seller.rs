@@ -8,7 +8,7 @@ use crate::web::prelude::*;
 const DETAILS: [&str; 6] = ["name", "street", "country", "vat_id", "email", "iban"];
 const REMOVABLE: [&str; 8] =
     ["postcode", "city", "contact", "phone", "footer", "bic", "peppol_id", "creditor_id"];
-/// Each with what holds while it is not stated.
+/// Each setting, with the value that holds while it is not stated.
 const SETTINGS: [(&str, &str); 3] =
     [("payment_days", "14"), ("debit_notice_days", "14"), ("eu_consumer_vat", "destination")];
 

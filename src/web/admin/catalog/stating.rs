@@ -36,7 +36,7 @@ struct ConfirmPage {
     section: &'static Section,
     subject: String,
     changes: Vec<terms::Difference>,
-    /// None for now.
+    /// When the change takes effect. None means at once.
     from: Option<NaiveDateTime>,
     is_backdated: bool,
     is_replacing: bool,

@@ -65,7 +65,7 @@ const FIRST: [&str; 9] =
     ["kind", "price", "tiers", "months", "vcpus", "ram_gb", "capacity_gb", "disk_type", "tariff"];
 const AGREED_AMOUNTS: [&str; 5] = ["monthly_minimum", "upfront", "monthly_grant", "class_price", "credit"];
 
-/// What changes, with its values before and after.
+/// A setting's label, its value before a change, and its value afterwards.
 pub type Difference = (String, String, String);
 
 pub fn label(ui: &Ui, term: &str) -> String {
@@ -146,7 +146,7 @@ pub fn differences(ui: &Ui, before: &Value, after: &Value) -> Vec<Difference> {
         .collect()
 }
 
-/// On one line, for the audit log.
+/// A subject and its differences on one line, for the audit log.
 pub fn summary(subject: &str, differences: &[Difference]) -> String {
     let worded = |(what, before, after): &Difference| match before.is_empty() {
         true => format!("{what}: {after}"),

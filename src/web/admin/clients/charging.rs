@@ -1,4 +1,4 @@
-//! Charging a client's card now, and stopping that it is charged.
+//! Charging a client's card now, and switching automatic charging off and on.
 
 use super::done;
 use crate::actions::clients::{AllowCharging, StopCharging};

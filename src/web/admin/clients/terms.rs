@@ -27,7 +27,7 @@ struct Check {
     state: VatCheck,
     evidence: Text,
     from: Optional<Moment>,
-    /// The one that was shown. An id that they gave after that is not the one that was checked.
+    /// The VAT id that the page showed, so that the check is not recorded for one that the client gave since.
     vat_id: Optional<Text>,
 }
 

@@ -17,7 +17,7 @@ pub fn routes() -> Vec<Route> {
 #[template(path = "admin/documents/confirm.html")]
 struct ConfirmPage {
     document: Document,
-    /// One of the same total that was issued today, which may be this same charge.
+    /// A document of the same total that was issued today, and may be this same charge.
     twin: Option<InvoiceRow>,
 }
 

@@ -1,4 +1,4 @@
-//! Saying what bank receipts are: all that wait, beside their likely invoices, or one with every choice.
+//! Matching bank receipts: a list of those that wait, with their likely payers, and a page for each receipt.
 
 use crate::actions::payments::{
     ClassifyReceipt, MatchReceipt, Share, SplitReceipt, UnmatchReceipt, VoidPayment,
@@ -14,7 +14,7 @@ pub fn routes() -> Vec<Route> {
     routes![waiting_list, receipt_form, book]
 }
 
-/// The form for a split has this many rows. A rest can be split again.
+/// The form for a split has this many rows. What is left over can be split again.
 const SHARES: usize = 6;
 
 #[derive(Template)]

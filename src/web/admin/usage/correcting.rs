@@ -14,7 +14,7 @@ struct ConfirmPage<'a> {
     after: Decimal,
 }
 
-/// Afterwards it goes back to one of the service's tabs.
+/// Performs the correction, once any change in cost is confirmed, and goes back to this tab of the service.
 pub fn correct(
     visit: &mut Visit<'_>,
     service: &ServiceRow,

@@ -52,7 +52,7 @@ struct VoidPage {
     id: String,
 }
 
-/// They are read as they were sent, since spaces are part of an event's name.
+/// The event's source and id are not trimmed, since spaces can be part of them.
 fn source_and_id(visit: &Visit<'_>) -> (String, String) {
     let query = &visit.ui.arrival.query;
     (query.get("source").into(), query.get("key").into())
