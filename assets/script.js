@@ -58,8 +58,8 @@ for (const fault of document.querySelectorAll("a[data-field]")) {
   if (name) fault.prepend(`${name}: `);
 }
 
-// On a phone the menus scroll sideways, and the current entry may start out of view.
-for (const current of document.querySelectorAll(":is(nav.main, .tabs, .side) [aria-current]")) {
+// On a phone the side menu scrolls sideways, and the current entry may start out of view.
+for (const current of document.querySelectorAll(".side [aria-current]")) {
   const menu = current.parentElement;
   if (menu) menu.scrollLeft = current.getBoundingClientRect().right - menu.getBoundingClientRect().right + 24;
 }
