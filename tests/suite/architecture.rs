@@ -1,11 +1,11 @@
 //! The code keeps to the floors that `docs/architecture.md` states.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use regex::Regex;
 
-use crate::harness::Tarifa;
+use crate::harness::{Tarifa, files_in, project_path};
 
 /// The cells of each row of the page's table that has this first heading.
 fn table(first_heading: &str) -> Vec<Vec<&'static str>> {
@@ -33,16 +33,9 @@ fn modules() -> Vec<String> {
     modules
 }
 
-pub fn files_in(path: PathBuf, extension: &str) -> Vec<PathBuf> {
-    match fs::read_dir(&path) {
-        Ok(folder) => folder.flat_map(|entry| files_in(entry.unwrap().path(), extension)).collect(),
-        Err(_) => Vec::from_iter(path.extension().is_some_and(|ending| ending == extension).then_some(path)),
-    }
-}
-
 /// Each file's module path, such as `domain::clients::tax`, and its code.
 pub fn sources() -> Vec<(String, String)> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let root = project_path("src");
     let described = |file: PathBuf| {
         let path = file.strip_prefix(&root).unwrap().with_extension("");
         (path.to_str().unwrap().replace('/', "::"), fs::read_to_string(file).unwrap())

@@ -5,18 +5,19 @@ pub mod camt;
 mod database;
 mod evidence;
 pub mod fake_stripe;
+mod files;
 mod site;
 mod steps;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::io::Write;
-use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 
 pub use api::{Api, event};
 use chrono::{DateTime, TimeDelta, Utc};
 pub use database::Database;
+pub use files::{case_folder, files_in, project_path};
 pub use site::{Page, Site, Visitor};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_tarifa");
@@ -47,10 +48,6 @@ pub struct Tarifa {
     pub database: Database,
     pub data_dir: tempfile::TempDir,
     settings: RefCell<HashMap<&'static str, String>>,
-}
-
-pub fn case_folder(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name)
 }
 
 pub fn text(bytes: &[u8]) -> String {

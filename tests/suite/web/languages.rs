@@ -6,8 +6,7 @@ use std::path::Path;
 
 use regex::Regex;
 
-use crate::architecture::files_in;
-use crate::harness::{ANA, Site, Tarifa};
+use crate::harness::{ANA, Site, Tarifa, files_in, project_path};
 use crate::web::pages::{PASSWORD, serve_with_password};
 
 /// A flag, a name with an underscore, a message that no file has, a time in UTC, or the product's own name.
@@ -21,10 +20,6 @@ fn messages(language: &Path) -> BTreeMap<String, String> {
     message.captures_iter(&file).map(|found| (found[1].into(), found[2].into())).collect()
 }
 
-fn project(path: &str) -> std::path::PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
 #[test]
 fn every_language_has_each_message_with_the_same_variables() {
     let variable = Regex::new(r"\$\w+").unwrap();
@@ -36,7 +31,8 @@ fn every_language_has_each_message_with_the_same_variables() {
         }
         parts
     };
-    let (english, languages) = (shape(&project("locales/en.ftl")), files_in(project("locales"), "ftl"));
+    let (english, languages) =
+        (shape(&project_path("locales/en.ftl")), files_in(project_path("locales"), "ftl"));
     assert!(english.len() > 800 && languages.len() >= 3);
     for language in languages {
         let differences = Vec::from_iter(shape(&language).symmetric_difference(&english).cloned());
@@ -47,11 +43,11 @@ fn every_language_has_each_message_with_the_same_variables() {
 #[test]
 fn the_code_says_only_messages_that_exist() {
     let (english, said) =
-        (messages(&project("locales/en.ftl")), Regex::new(r#"\.say\(\s*"([^"]+)""#).unwrap());
+        (messages(&project_path("locales/en.ftl")), Regex::new(r#"\.say\(\s*"([^"]+)""#).unwrap());
     let files = [
-        files_in(project("src"), "rs"),
-        files_in(project("templates"), "html"),
-        files_in(project("templates"), "txt"),
+        files_in(project_path("src"), "rs"),
+        files_in(project_path("templates"), "html"),
+        files_in(project_path("templates"), "txt"),
     ];
     let code = String::from_iter(files.concat().into_iter().map(|file| fs::read_to_string(file).unwrap()));
     let keys = BTreeSet::from_iter(said.captures_iter(&code).map(|found| found[1].to_owned()));
@@ -62,7 +58,7 @@ fn the_code_says_only_messages_that_exist() {
 #[test]
 fn no_message_has_a_flag_or_an_internal_name() {
     let (internal, variable) = (Regex::new(NOT_FOR_CUSTOMERS).unwrap(), Regex::new(r"\$\w+").unwrap());
-    for language in files_in(project("locales"), "ftl") {
+    for language in files_in(project_path("locales"), "ftl") {
         for (key, text) in messages(&language) {
             assert!(
                 !internal.is_match(&variable.replace_all(&text, "")),

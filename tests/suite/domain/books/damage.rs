@@ -1,13 +1,11 @@
 //! Data that the faults of release 0.1.0 damaged is mended by the upgrade, or named by `tarifa check`.
 
-use std::path::Path;
-
 use crate::db::releases::as_it_was;
-use crate::harness::{Tarifa, succeeded, text};
+use crate::harness::{Tarifa, project_path, succeeded, text};
 
 /// That release's demo, changed through its own functions and tables. The next command upgrades it.
 fn damaged_by(statements: &str) -> Tarifa {
-    let tarifa = as_it_was(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/releases/0.1.0"));
+    let tarifa = as_it_was(&project_path("tests/releases/0.1.0"));
     tarifa.database.execute(&format!(
         "BEGIN;
         INSERT INTO users (id, email) VALUES (99, 'old@example.com');
