@@ -1,4 +1,4 @@
--- The questions that random_clients.rs asks of the books after each step.
+-- The questions that invariants.rs asks of the books after each step.
 
 CREATE VIEW totals AS
 SELECT
