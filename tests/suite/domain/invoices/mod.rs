@@ -10,3 +10,4 @@ pub mod numbers;
 pub mod pdfs;
 pub mod reissues;
 pub mod vat;
+mod vies;
