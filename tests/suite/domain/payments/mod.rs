@@ -2,6 +2,7 @@
 
 pub mod bank;
 pub mod cards;
+mod chargebacks;
 pub mod debit_returns;
 mod debits;
 mod declines;
