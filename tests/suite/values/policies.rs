@@ -95,6 +95,19 @@ fn faults_point_at_the_text() {
     }
 }
 
+#[test]
+fn a_call_of_15_minutes_costs_1_50_and_with_10_percent_off_in_december_1_35() {
+    let policy = "Policy Call { var { c; } rules { c = instance.volume * $price; if (time.month == 12) { c = c * 0.9; } } return c; }";
+    let meter =
+        "meters: {m: {kind: switch, unit: minute, per: second, scale: 60, price: 0.10, policy: Call}}";
+    let tarifa = Tarifa::metering(&format!("{meter}\npolicies: ['{policy}']"));
+    tarifa.set_clock("2027-01-01T00:00:00Z");
+    let (on, off) = (r#""state": "on""#, r#""state": "off""#);
+    report(&tarifa, &[("11-02T10:00", on), ("11-02T10:15", off), ("12-02T10:00", on), ("12-02T10:15", off)]);
+    tarifa.close("2027-01-01");
+    assert_eq!(tarifa.billed(), ["2026-11-01 m 1.50", "2026-12-01 m 1.35"]);
+}
+
 fn recording(policy: &str) -> Tarifa {
     Tarifa::metering(&format!(
         "meters: {{m: {{kind: record, policy: P, prices: {{p: 1}}}}}}\npolicies: ['{policy}']"
