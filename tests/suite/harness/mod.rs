@@ -6,6 +6,8 @@ mod database;
 mod evidence;
 pub mod fake_stripe;
 mod files;
+mod mail;
+mod page;
 mod site;
 mod steps;
 
@@ -18,7 +20,8 @@ pub use api::{Api, event};
 use chrono::{DateTime, TimeDelta, Utc};
 pub use database::Database;
 pub use files::{case_folder, files_in, project_path};
-pub use site::{Page, Site, Visitor};
+pub use page::Page;
+pub use site::{Site, Visitor};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_tarifa");
 pub const ANA: &str = "ana@example.com";
