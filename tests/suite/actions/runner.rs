@@ -2,9 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Tarifa};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, with_staff};
 
 #[test]
 fn every_edge_refuses_alike_and_only_what_is_done_is_on_record() {

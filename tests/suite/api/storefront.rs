@@ -4,8 +4,7 @@ use serde_json::json;
 
 use crate::domain::clients::credit::prepaid;
 use crate::domain::rating::plans::selling;
-use crate::harness::{ANA, Api, Page, Site, Tarifa, succeeded};
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, Api, PASSWORD, Page, Site, Tarifa, succeeded};
 
 fn as_client(api: &Api, client: &str, path: &str, body: serde_json::Value) -> Page {
     api.call("POST", path, &[("tarifa-client", client)], &body.to_string())

@@ -8,6 +8,7 @@ pub mod fake_stripe;
 mod files;
 mod mail;
 mod page;
+mod sign_ins;
 mod site;
 mod steps;
 
@@ -20,7 +21,8 @@ pub use api::{Api, event};
 use chrono::{DateTime, TimeDelta, Utc};
 pub use database::Database;
 pub use files::{case_folder, files_in, project_path};
-pub use page::Page;
+pub use page::{Page, accepted};
+pub use sign_ins::{PASSWORD, admin, serve_with_password, with_staff};
 pub use site::{Site, Visitor};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_tarifa");

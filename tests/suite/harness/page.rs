@@ -86,6 +86,12 @@ impl Page {
     }
 }
 
+/// A form that is accepted answers with a redirect.
+#[track_caller]
+pub fn accepted(page: Page) {
+    assert_eq!(page.status, 303, "{}", page.text());
+}
+
 fn unescaped(html: &str) -> String {
     let entities = [("&#34;", "\""), ("&#39;", "'"), ("&#60;", "<"), ("&#62;", ">"), ("&#38;", "&")];
     entities.iter().fold(html.into(), |text, (entity, letter)| text.replace(entity, letter))

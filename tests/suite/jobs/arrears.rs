@@ -2,8 +2,7 @@
 
 use crate::domain::payments::cards::with_card;
 use crate::harness::fake_stripe::FakeStripe;
-use crate::harness::{ANA, Tarifa};
-use crate::web::admin::{accepted, admin, with_staff};
+use crate::harness::{ANA, Tarifa, accepted, admin, with_staff};
 
 const RESUMED: &str = "Your account is active again";
 

@@ -3,8 +3,7 @@
 use diesel::connection::SimpleConnection;
 use serde_json::Value;
 
-use crate::harness::{ANA, Api, Site, Tarifa, event, eventually};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, event, eventually, serve_with_password};
 
 fn line_of<'a>(log: &'a [Value], request_id: &str) -> &'a Value {
     log.iter().find(|line| line["request_id"] == request_id).unwrap()

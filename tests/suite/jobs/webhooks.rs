@@ -5,8 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
 
-use crate::harness::{ANA, Site, Tarifa, eventually, stub_server};
-use crate::web::admin::{accepted, admin, with_staff};
+use crate::harness::{ANA, Site, Tarifa, accepted, admin, eventually, stub_server, with_staff};
 
 #[derive(Default)]
 pub struct Platform {

@@ -4,8 +4,7 @@ use std::io::{Cursor, Write};
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
-use crate::harness::{ANA, Tarifa, assert_refused, succeeded};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, assert_refused, serve_with_password, succeeded};
 
 const CLEAN: &str = "\
 id,service,at,direction,bytes,file_name

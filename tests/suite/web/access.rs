@@ -2,8 +2,7 @@
 
 use totp_rs::{Algorithm, Secret, TOTP};
 
-use crate::harness::{ANA, Site, Tarifa, eventually};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, eventually, serve_with_password};
 
 #[test]
 fn sign_in_is_throttled_alike_for_known_and_unknown_emails() {

@@ -1,23 +1,7 @@
 //! What the forms of staff and clients do.
 
-use crate::harness::{ANA, Page, Site, Tarifa, Visitor, succeeded};
-use crate::web::pages::{PASSWORD, serve_with_password};
-
-pub fn with_staff(tarifa: &Tarifa) -> Site {
-    for role in ["admin", "support", "accountant"] {
-        succeeded(tarifa.attempt(&format!("staff add {role}@example.com --role {role}"), PASSWORD));
-    }
-    Site::start(tarifa.command("serve"))
-}
-
-pub fn admin(site: &Site) -> Visitor<'_> {
-    site.signed_in("admin@example.com", PASSWORD)
-}
-
-#[track_caller]
-pub fn accepted(page: Page) {
-    assert_eq!(page.status, 303, "{}", page.text());
-}
+pub use crate::harness::with_staff;
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password};
 
 #[test]
 fn an_order_shows_its_price_first_and_confirming_twice_orders_once() {

@@ -1,7 +1,6 @@
 //! The provider's brand, on pages and in mail.
 
-use crate::harness::{ANA, Tarifa};
-use crate::web::admin::{accepted, admin, with_staff};
+use crate::harness::{ANA, Tarifa, accepted, admin, with_staff};
 
 const LOGO: &[u8] = include_bytes!("../../../src/startup/demo/logo.png");
 const BRAND: [(&str, &str); 5] = [

@@ -1,9 +1,7 @@
 //! The forms for plans by the hour, pools, add-ons, promotions and spot prices.
 
 use crate::domain::rating::hourly_plans::hosting;
-use crate::harness::{ANA, Tarifa};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password, with_staff};
 
 const SIZE: [(&str, &str); 6] = [
     ("kind", "vps"),

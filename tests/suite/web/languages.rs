@@ -6,8 +6,7 @@ use std::path::Path;
 
 use regex::Regex;
 
-use crate::harness::{ANA, Site, Tarifa, files_in, project_path};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, files_in, project_path, serve_with_password};
 
 /// A flag, a name with an underscore, a message that no file has, a time in UTC, or the product's own name.
 const NOT_FOR_CUSTOMERS: &str =

@@ -2,9 +2,7 @@
 
 use crate::domain::rating::cases::run_steps;
 use crate::domain::rating::meters::report;
-use crate::harness::{ANA, Tarifa, event, succeeded};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, event, succeeded, with_staff};
 
 #[test]
 fn staff_can_price_a_new_resource_and_strike_a_deal_with_forms_alone() {

@@ -8,9 +8,9 @@ use std::time::Duration;
 use diesel::PgConnection;
 use diesel::connection::SimpleConnection;
 
-use crate::harness::{ANA, Site, Tarifa, event, eventually, succeeded};
-use crate::web::admin::{admin, with_staff};
-use crate::web::pages::PASSWORD;
+use crate::harness::{
+    ANA, PASSWORD, Site, Tarifa, admin, event, eventually, serve_with_password, succeeded, with_staff,
+};
 
 fn calls(id: &str, value: &str) -> String {
     event(id, "calls", "box", "2026-03-02T00:00", &format!(r#"{{"value": {value}}}"#))
@@ -143,7 +143,7 @@ fn a_clients_stalled_uploads_leave_room_for_staff_and_other_clients() {
 fn an_upload_that_stalls_is_ended_and_gives_its_place_back() {
     let tarifa = Tarifa::new();
     let compare = format!("/account/invoices/{}/compare", tarifa.invoice("10"));
-    let site = crate::web::pages::serve_with_password(&tarifa, ANA);
+    let site = serve_with_password(&tarifa, ANA);
     let cookie = site.signed_in(ANA, PASSWORD).cookie;
     let mut stalled = stall_upload(&site, &compare, &cookie);
     stalled.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
@@ -159,7 +159,7 @@ fn an_upload_that_stalls_is_ended_and_gives_its_place_back() {
 fn strangers_who_wait_do_not_hold_up_a_client_or_a_sign_in() {
     let tarifa = Tarifa::new();
     let number = tarifa.invoice("10");
-    let site = crate::web::pages::serve_with_password(&tarifa, ANA);
+    let site = serve_with_password(&tarifa, ANA);
     // The public pages read the prices, and an invoice's file does not.
     let mut blocker = tarifa.database.connect();
     blocker.batch_execute("BEGIN; LOCK prices, price_sheets").unwrap();

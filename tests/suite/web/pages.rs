@@ -1,15 +1,10 @@
 //! The pages, over HTTP.
 
 use crate::domain::rating::cases::run_steps;
-use crate::harness::{ANA, Site, Tarifa, succeeded};
+pub use crate::harness::PASSWORD;
+use crate::harness::{ANA, Site, Tarifa, serve_with_password, succeeded};
 
-pub const PASSWORD: &str = "Correct-h0rse";
 const INES: &str = "ines@example.com";
-
-pub fn serve_with_password(tarifa: &Tarifa, email: &str) -> Site {
-    succeeded(tarifa.attempt(&format!("password set {email}"), format!("{PASSWORD}\n")));
-    Site::start(tarifa.command("serve"))
-}
 
 #[test]
 fn a_client_sees_their_running_bill_and_each_lines_working() {

@@ -1,8 +1,6 @@
 //! Nobody gains a role's rights except through an admin, and nobody keeps them afterwards.
 
-use crate::harness::{ANA, Site, Tarifa, eventually, succeeded};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, accepted, admin, eventually, succeeded, with_staff};
 
 fn file_with_hash(email: &str) -> String {
     format!("email,name,country,password_hash\n{email},Bo,PT,{}\n", bcrypt::hash(PASSWORD, 4).unwrap())

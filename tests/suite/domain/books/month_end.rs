@@ -5,9 +5,7 @@ use std::io::{Cursor, read_to_string};
 use zip::ZipArchive;
 
 use crate::domain::invoices::vat::taxed;
-use crate::harness::{ANA, Tarifa};
-use crate::web::admin::with_staff;
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Tarifa, with_staff};
 
 /// December has an invoice and a credit note, and January the payment and another invoice.
 fn in_january() -> Tarifa {

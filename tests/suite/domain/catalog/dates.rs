@@ -1,7 +1,6 @@
 //! No way of dating a catalog item makes it free.
 
-use crate::harness::{ANA, Page, Tarifa, Visitor, event};
-use crate::web::admin::{accepted, admin, with_staff};
+use crate::harness::{ANA, Page, Tarifa, Visitor, accepted, admin, event, with_staff};
 
 /// The values that the page's text inputs and lists show, which a browser would send back.
 fn shown(page: &Page) -> Vec<(&str, &str)> {

@@ -3,9 +3,7 @@
 use serde_json::json;
 
 use crate::api::events::{UPLOAD, upload};
-use crate::harness::{ANA, Api, Site, Tarifa};
-use crate::web::admin::accepted;
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, accepted, serve_with_password};
 
 const HOLDS: &str = "/clients/ana@example.com/holds";
 

@@ -2,9 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Tarifa, text};
-use crate::web::admin::{admin, with_staff};
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Tarifa, admin, text, with_staff};
 
 #[test]
 fn a_country_is_known_by_its_usual_codes_and_names() {

@@ -1,8 +1,6 @@
 //! Changing a client's email.
 
-use crate::harness::{ANA, Tarifa, eventually};
-use crate::web::admin::{accepted, with_staff};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, eventually, serve_with_password, with_staff};
 use crate::web::roles::can_sign_in;
 
 const NEW: &str = "ana@new.example";

@@ -2,10 +2,8 @@
 
 use crate::domain::rating::plans::{selling, terms};
 use crate::harness::fake_stripe::FakeStripe;
-use crate::harness::{ANA, Site, Tarifa, text};
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, accepted, admin, serve_with_password, text, with_staff};
 use crate::jobs::webhooks::Platform;
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::{PASSWORD, serve_with_password};
 
 const CARD: &str = "client,customer,card,network,last_four,expiry_month,expiry_year
 ana@example.com,cus_old,pm_old,Visa,42,3,2031";

@@ -2,9 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{ANA, Tarifa, event, succeeded};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, event, succeeded, with_staff};
 
 const PERSONAL: [&str; 7] = [ANA, "ana%40", "Ana Reis", "Ana Silva", "555 0100", "Rua Secreta", "diary"];
 

@@ -2,8 +2,7 @@
 
 use crate::domain::rating::hourly_plans::hosting;
 use crate::domain::rating::plans::terms;
-use crate::harness::{ANA, Site, Tarifa, start};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, serve_with_password, start};
 
 fn promoting() -> Tarifa {
     let tarifa = hosting();

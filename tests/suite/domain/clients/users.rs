@@ -2,9 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{ANA, Api, Site, Tarifa, Visitor, succeeded};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, Visitor, accepted, admin, succeeded, with_staff};
 
 const BO: &str = "bo@example.com";
 const FIRM: &str = "firm@example.com";

@@ -4,8 +4,7 @@ use std::thread;
 
 use diesel::connection::SimpleConnection;
 
-use crate::harness::{ANA, Site, Tarifa, eventually, start, succeeded, text};
-use crate::web::admin::{accepted, admin, with_staff};
+use crate::harness::{ANA, Site, Tarifa, accepted, admin, eventually, start, succeeded, text, with_staff};
 
 /// From this many clients, a close uses two connections.
 const MANY: usize = 1000;

@@ -1,10 +1,10 @@
 //! Contesting a line, and the answer.
 
 use crate::harness::fake_stripe::FakeStripe;
-use crate::harness::{ANA, Tarifa, eventually, succeeded};
+use crate::harness::{
+    ANA, PASSWORD, Tarifa, accepted, admin, eventually, serve_with_password, succeeded, with_staff,
+};
 use crate::offline::reconciliation::{SESSIONS, billed};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::{PASSWORD, serve_with_password};
 
 const INVOICE: &str = "invoices/INV-2026-000001";
 

@@ -1,9 +1,7 @@
 //! XRechnung and Peppol: choosing them, what they need, and what mail carries. `tests/outside` runs their rules.
 
 use super::documents::{FIRST, file};
-use crate::harness::{ANA, Tarifa, text};
-use crate::web::admin::accepted;
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, serve_with_password, text};
 
 const SELLER: &str = "currency: EUR
 vat: {DE: 19, PT: 23}

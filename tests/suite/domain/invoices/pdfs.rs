@@ -3,9 +3,7 @@
 use super::documents::{FIRST, file, pages};
 use super::e_invoices::german_host;
 use super::vat::taxed;
-use crate::harness::{ANA, Tarifa};
-use crate::web::admin::with_staff;
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Tarifa, with_staff};
 
 #[track_caller]
 fn assert_says(page: &str, texts: &[&str]) {

@@ -4,8 +4,7 @@ use serde_json::{Value, json};
 
 use crate::domain::invoices::vat::{SELLER, taxed};
 use crate::domain::rating::plans::{selling, terms};
-use crate::harness::{ANA, Site, Tarifa, eventually};
-use crate::web::admin::{accepted, admin, with_staff};
+use crate::harness::{ANA, Site, Tarifa, accepted, admin, eventually, with_staff};
 
 const FIRST: &str = "INV-2026-000001";
 

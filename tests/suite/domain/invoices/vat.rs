@@ -2,9 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Tarifa, eventually};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, eventually, serve_with_password, with_staff};
 
 pub const SELLER: &str = "currency: EUR
 seller: {name: Example Cloud, address: Rua 1, country: PT, vat_id: PT999999990, iban: PT50000201231234567890154}";

@@ -3,9 +3,7 @@
 use serde_json::json;
 
 use super::vat::{add_buyer, taxed};
-use crate::harness::{Tarifa, stub_server};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{PASSWORD, Tarifa, accepted, admin, serve_with_password, stub_server, with_staff};
 
 #[test]
 fn vies_settles_an_id_only_when_it_answers_and_the_buyer_sees_the_state() {

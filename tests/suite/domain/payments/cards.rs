@@ -3,8 +3,7 @@
 use serde_json::json;
 
 use crate::harness::fake_stripe::{FakeStripe, send_notice, signature};
-use crate::harness::{ANA, Site, Tarifa, eventually};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, eventually, serve_with_password};
 
 pub fn with_card(currency: &str) -> (Tarifa, FakeStripe) {
     let tarifa = Tarifa::with_settings(&format!("currency: {currency}"));

@@ -3,9 +3,7 @@
 use super::debits::{DAY, FIRST, assert_sound, returned, states, under_way, whole_file};
 use super::statements::load;
 use crate::harness::camt::{bare_statement, entry};
-use crate::harness::{ANA, Tarifa, succeeded};
-use crate::web::admin::with_staff;
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Tarifa, succeeded, with_staff};
 
 const AFTER_RETURN: [&str; 4] =
     ["assets:bank 17.00", "assets:receivable 10.00", "expenses:bank-fees 3.00", "revenues:sales -30.00"];

@@ -3,9 +3,7 @@
 use super::statements::load;
 use crate::harness::camt::{bare_statement, entry, payment, transfer};
 use crate::harness::fake_stripe::FakeStripe;
-use crate::harness::{ANA, Tarifa};
-use crate::web::admin::with_staff;
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, serve_with_password, with_staff};
 
 const IBAN: &str = "PT50000201231234567890154";
 pub const DAY: &str = "2026-12-15";

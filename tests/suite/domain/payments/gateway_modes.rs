@@ -3,8 +3,7 @@
 use serde_json::json;
 
 use crate::domain::payments::cards::{paid_invoice, with_card};
-use crate::harness::{ANA, Tarifa};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, serve_with_password};
 
 const CARDS: &str = "SELECT gateway, is_live FROM credit_cards";
 

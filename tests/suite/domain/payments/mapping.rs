@@ -1,9 +1,7 @@
 //! Tables with another program's headings, and with a bank's ways of giving a sign.
 
 use super::statements::{CAMT, CSV, load};
-use crate::harness::{Site, Tarifa, succeeded};
-use crate::web::admin::with_staff;
-use crate::web::pages::PASSWORD;
+use crate::harness::{PASSWORD, Site, Tarifa, succeeded, with_staff};
 
 fn amounts(tarifa: &Tarifa) -> Vec<String> {
     tarifa.rows("SELECT amount FROM reports.bank_entries")

@@ -2,9 +2,7 @@
 
 use super::statements::load;
 use crate::harness::camt::{bare_statement, entry, from, payment};
-use crate::harness::{ANA, Tarifa};
-use crate::web::admin::with_staff;
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Tarifa, with_staff};
 
 fn received(tarifa: &Tarifa, reference: &str, amount: &str, (name, iban): (&str, &str)) {
     let details =

@@ -1,9 +1,7 @@
 //! Bank statements: reading them, and keeping each entry once.
 
 use crate::harness::camt::{bare_statement, entry, from, notification, payment, statement, transfer};
-use crate::harness::{ANA, Tarifa, assert_refused, succeeded, text};
-use crate::web::admin::with_staff;
-use crate::web::pages::PASSWORD;
+use crate::harness::{ANA, PASSWORD, Tarifa, assert_refused, succeeded, text, with_staff};
 
 pub const CAMT: &str = include_str!("../../../statements/march.xml");
 const MT940: &str = include_str!("../../../statements/march.sta");

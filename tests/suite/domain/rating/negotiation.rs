@@ -4,8 +4,7 @@ use rust_decimal::Decimal;
 use serde_json::{Value, json};
 
 use crate::domain::rating::service_levels::CLASSES;
-use crate::harness::{ANA, Api, Page, Site, Tarifa};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, Api, PASSWORD, Page, Site, Tarifa, serve_with_password};
 
 fn with_classes(more: &str) -> Tarifa {
     let tarifa = Tarifa::new();

@@ -1,8 +1,8 @@
 //! Fixed-price plans, billed in advance.
 
-use crate::harness::{ANA, Site, Tarifa, succeeded};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{
+    ANA, PASSWORD, Site, Tarifa, accepted, admin, serve_with_password, succeeded, with_staff,
+};
 
 const SIZE: &str = "kind: vps, ram_gb: 2, capacity_gb: 40, disk_type: ssd, tariff: metered, os: debian";
 

@@ -1,7 +1,6 @@
 //! Meters of samples.
 
-use crate::harness::{ANA, Tarifa, event};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, event, serve_with_password};
 
 const METERS: &str = "
 meters:

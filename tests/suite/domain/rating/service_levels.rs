@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Site, Tarifa, event};
+use crate::harness::{ANA, Site, Tarifa, accepted, admin, event, with_staff};
 
 pub const CLASSES: &str = "
 service_classes:
@@ -75,10 +75,8 @@ fn a_late_outage_brings_a_correction_and_voiding_it_takes_that_back() {
     report_outages(&tarifa, &[("long", "00:00", "08:00", PORTO)]);
     tarifa.close("2026-06-01");
     assert!(tarifa.billed().contains(&"2026-04-01 sla_credit -25.00".into()));
-    let site = crate::web::admin::with_staff(&tarifa);
-    crate::web::admin::accepted(
-        crate::web::admin::admin(&site).fill_in("/admin/outages/void?key=long", &[("reason", "No")]),
-    );
+    let site = with_staff(&tarifa);
+    accepted(admin(&site).fill_in("/admin/outages/void?key=long", &[("reason", "No")]));
     tarifa.close("2026-07-01");
     assert_eq!(tarifa.balance(), "-260.00");
 }

@@ -2,8 +2,7 @@
 
 use crate::domain::clients::credit::prepaid;
 use crate::domain::rating::hourly_plans::hosting;
-use crate::harness::{ANA, Site, Tarifa};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, serve_with_password};
 
 fn transfer(tarifa: &Tarifa, service: &str, at: &str, direction: &str, gigabytes: u32) {
     let row = format!("{at}{direction},{service},{at},{direction},{gigabytes}000000000");

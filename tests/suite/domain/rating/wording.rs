@@ -2,8 +2,7 @@
 
 use crate::db::releases;
 use crate::domain::rating::cases::run_steps;
-use crate::harness::{Site, Tarifa, succeeded};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{PASSWORD, Site, Tarifa, serve_with_password, succeeded};
 
 const INES: &str = "ines@example.com";
 

@@ -4,9 +4,7 @@ use serde_json::json;
 
 use crate::domain::clients::credit::{figures, prepaid};
 use crate::domain::rating::plans::{selling, terms};
-use crate::harness::{ANA, Site, Tarifa, event};
-use crate::web::admin::{accepted, admin, with_staff};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, accepted, admin, event, serve_with_password, with_staff};
 
 const HOURLY: &str =
     "--kind vps --vcpus 100 --ram-gb 1 --os debian --disk-type free --tariff free --capacity-gb 0";

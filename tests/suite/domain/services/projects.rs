@@ -2,9 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Tarifa};
-use crate::web::admin::accepted;
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, serve_with_password};
 
 const HEADER: &str = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb,project";
 

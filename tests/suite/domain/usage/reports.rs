@@ -1,7 +1,6 @@
 //! What a client reads of their own usage.
 
-use crate::harness::{ANA, Site, Tarifa, event};
-use crate::web::pages::{PASSWORD, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, event, serve_with_password};
 
 fn used() -> Tarifa {
     let tarifa = Tarifa::with_settings("currency: EUR\ntime_zone: Europe/Lisbon");
