@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Site, Tarifa, event};
+use crate::harness::{ANA, Tarifa, event};
 
 pub const UPLOAD: &str = "meters: {upload: {kind: counter, unit: MB, price: 1}}";
 
@@ -13,7 +13,7 @@ pub fn upload(id: &str, time: &str, value: &str) -> String {
 #[test]
 fn single_batch_and_binary_events_take_one_path() {
     let tarifa = Tarifa::metering(UPLOAD);
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     let single = [("content-type", "application/cloudevents+json; charset=utf-8")];
     assert_eq!(api.call("POST", "/events", &single, &upload("é 1", "2026-03-02T00:00", "1")).status, 204);
@@ -42,7 +42,7 @@ fn single_batch_and_binary_events_take_one_path() {
 #[test]
 fn a_malformed_batch_is_refused_whole_and_names_the_event_and_field() {
     let tarifa = Tarifa::metering(UPLOAD);
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let (api, good) = (tarifa.api(&site, "--scope ingest"), upload("good", "2026-03-02T00:00", "1"));
     let bad = upload("bad", "2026-03-02T00:00", "1");
     for (faulty, cause) in [
@@ -68,7 +68,7 @@ fn a_malformed_batch_is_refused_whole_and_names_the_event_and_field() {
 #[test]
 fn limits_hold_at_their_stated_size() {
     let tarifa = Tarifa::metering(UPLOAD);
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     let many: Vec<_> = (0..10_001).map(|id| upload(&id.to_string(), "2026-03-02T00:00", "1")).collect();
     api.send(&many).assert_problem(413, "10000 events");
@@ -92,7 +92,7 @@ fn limits_hold_at_their_stated_size() {
 #[test]
 fn an_event_whose_write_fails_is_an_error_and_counts_once_when_sent_again() {
     let tarifa = Tarifa::metering(UPLOAD);
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let (api, batch) = (tarifa.api(&site, "--scope ingest"), [upload("1", "2026-03-02T00:00", "5")]);
     tarifa.database.execute(
         "CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
@@ -108,7 +108,7 @@ fn an_event_whose_write_fails_is_an_error_and_counts_once_when_sent_again() {
 #[test]
 fn the_same_events_from_many_senders_count_once() {
     let tarifa = Tarifa::metering(UPLOAD);
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     let send = |seed| {
         let mut batch: Vec<_> = (0..300).map(|id| upload(&id.to_string(), "2026-03-02T00:00", "1")).collect();

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Api, Site, Tarifa};
+use crate::harness::{ANA, Api, Tarifa};
 
 /// One field of each row, joined by spaces.
 fn listed(api: &Api, path: &str, field: &str) -> String {
@@ -14,7 +14,7 @@ fn listed(api: &Api, path: &str, field: &str) -> String {
 fn a_clients_id_works_wherever_their_email_does_and_outlasts_it() {
     let tarifa = Tarifa::new();
     tarifa.import("clients", "email,name,country,external_id\nbo@example.com,Bo,PT,crm-7");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope admin");
     let id = listed(&api, "/clients?external_id=crm-7", "id");
 
@@ -45,7 +45,7 @@ fn lists_filter_by_status_date_and_text() {
     tarifa.pay("B1", "14");
     tarifa.set_clock("2026-12-20T12:00:00Z");
     let open = tarifa.invoice("30");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope read");
 
     for (path, field, expected) in [
@@ -74,7 +74,7 @@ fn lists_filter_by_status_date_and_text() {
 #[test]
 fn a_mistyped_filter_is_refused_by_name() {
     let tarifa = Tarifa::new();
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope admin");
     for list in ["clients", "services", "invoices", "payments", "held-events", "promises", "reports/invoices"]
     {

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::domain::clients::credit::prepaid;
 use crate::domain::rating::plans::selling;
-use crate::harness::{ANA, Api, PASSWORD, Page, Site, Tarifa, succeeded};
+use crate::harness::{ANA, Api, PASSWORD, Page, Tarifa, succeeded};
 
 fn as_client(api: &Api, client: &str, path: &str, body: serde_json::Value) -> Page {
     api.call("POST", path, &[("tarifa-client", client)], &body.to_string())
@@ -17,7 +17,7 @@ fn order(name: &str, plan: &str) -> serde_json::Value {
 #[test]
 fn a_storefront_is_held_to_the_clients_credit_and_standing_and_the_provider_is_not() {
     let tarifa = prepaid(selling(""), "40.00");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let (shop, provider) = (tarifa.api(&site, "--scope storefront"), tarifa.api(&site, "--scope admin"));
 
     let refusal = as_client(&shop, ANA, "/services", order("big", "large")).json(402);
@@ -41,7 +41,7 @@ fn a_storefront_reaches_only_the_client_that_it_names_and_gives_no_money_away() 
     let tarifa = selling("");
     tarifa.import("clients", "email,name,country\nbo@example.com,Bo,PT");
     tarifa.add_vps("vm", "2026-11-01");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let shop = tarifa.api(&site, "--scope storefront");
 
     assert_eq!(as_client(&shop, "bo@example.com", "/services/vm/cancel", json!({})).status, 404);
@@ -61,7 +61,7 @@ fn a_storefront_reaches_only_the_client_that_it_names_and_gives_no_money_away() 
 #[test]
 fn a_sign_in_link_works_once_briefly_and_never_for_staff() {
     let tarifa = Tarifa::new();
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let (shop, path) = (tarifa.api(&site, "--scope storefront"), format!("/clients/{ANA}/sign-in-links"));
     let link = |body| {
         let url = shop.post(&path, body).json(201)["url"].as_str().unwrap().to_owned();
@@ -80,7 +80,7 @@ fn a_sign_in_link_works_once_briefly_and_never_for_staff() {
 
     let (late, before_the_role) = (link("{}"), link("{}"));
     tarifa.pass_hours(1);
-    assert_eq!(Site::start(tarifa.command("serve")).stranger().get(&late).status, 422);
+    assert_eq!(tarifa.serve().stranger().get(&late).status, 422);
     succeeded(tarifa.attempt(&format!("staff add {ANA} --role admin"), PASSWORD));
     assert_eq!(site.stranger().get(&before_the_role).status, 422);
     assert_eq!(shop.post(&path, "{}").json(422)["code"], "client_is_staff");
@@ -89,7 +89,7 @@ fn a_sign_in_link_works_once_briefly_and_never_for_staff() {
 #[test]
 fn a_client_undoes_only_their_own_cancellation_and_only_before_it_takes_effect() {
     let tarifa = selling("");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let shop = tarifa.api(&site, "--scope storefront");
     let act = |path: &str, body| as_client(&shop, ANA, path, body);
     let undo = |name: &str| act(&format!("/services/{name}/cancellation/void"), json!({"reason": "Stays"}));

@@ -7,7 +7,7 @@ use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 
 use crate::db::releases;
-use crate::harness::{ANA, Api, Database, Site, Tarifa, assert_refused, succeeded, text};
+use crate::harness::{ANA, Api, Database, Tarifa, assert_refused, succeeded, text};
 
 pub fn backup_of(tarifa: &Tarifa) -> Vec<u8> {
     let output = tarifa.attempt("backup -", "");
@@ -70,7 +70,7 @@ fn a_restored_installation_has_every_report_and_key_and_carries_on() {
     let issued = new.close("2027-01-01");
     assert!(issued.contains("INV-2027-000001"));
     assert_eq!(issued, old.close("2027-01-01"));
-    assert_eq!(Api::with_key(&Site::start(new.command("serve")), key.trim()).get("/clients").status, 200);
+    assert_eq!(Api::with_key(&new.serve(), key.trim()).get("/clients").status, 200);
 }
 
 #[test]

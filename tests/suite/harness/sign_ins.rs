@@ -6,7 +6,7 @@ pub const PASSWORD: &str = "Correct-h0rse";
 
 pub fn serve_with_password(tarifa: &Tarifa, email: &str) -> Site {
     succeeded(tarifa.attempt(&format!("password set {email}"), format!("{PASSWORD}\n")));
-    Site::start(tarifa.command("serve"))
+    tarifa.serve()
 }
 
 /// Has one member of staff in each role, such as `support@example.com`.
@@ -14,7 +14,7 @@ pub fn with_staff(tarifa: &Tarifa) -> Site {
     for role in ["admin", "support", "accountant"] {
         succeeded(tarifa.attempt(&format!("staff add {role}@example.com --role {role}"), PASSWORD));
     }
-    Site::start(tarifa.command("serve"))
+    tarifa.serve()
 }
 
 pub fn admin(site: &Site) -> Visitor<'_> {

@@ -9,7 +9,7 @@ use nix::unistd::Pid;
 use tempfile::NamedTempFile;
 use ureq::Agent;
 
-use super::Page;
+use super::{Page, Tarifa};
 
 pub struct Site {
     pub address: String,
@@ -21,6 +21,13 @@ pub struct Visitor<'a> {
     site: &'a Site,
     agent: Agent,
     pub cookie: String,
+}
+
+impl Tarifa {
+    /// The server keeps the settings and the clock that it starts with.
+    pub fn serve(&self) -> Site {
+        Site::start(self.command("serve"))
+    }
 }
 
 impl Site {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::domain::clients::credit::prepaid;
 use crate::domain::rating::plans::selling;
-use crate::harness::{ANA, Api, Site, Tarifa};
+use crate::harness::{ANA, Api, Tarifa};
 
 /// Messages are stored with the change, so they can be read without a receiver.
 fn subscribe(tarifa: &Tarifa, flags: &str) {
@@ -50,7 +50,7 @@ fn payments_and_refunds_are_announced_once_they_are_a_clients() {
 fn credit_that_falls_straight_past_zero_is_low_too() {
     let tarifa = prepaid(selling(""), "20");
     subscribe(&tarifa, "--types credit");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     set_alert(&tarifa.api(&site, "--scope admin"), 10);
     drop(site);
 
@@ -83,7 +83,7 @@ fn every_message_has_just_the_fields_that_openapi_gives_it() {
     let tarifa = prepaid(selling(""), "100");
     tarifa.apply(SPOT_AND_POOL);
     subscribe(&tarifa, "");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let shop = tarifa.api(&site, "--scope storefront");
     set_alert(&shop, 80);
     let document = shop.get("/openapi.json").json(200);

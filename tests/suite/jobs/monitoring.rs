@@ -3,7 +3,7 @@
 use diesel::connection::SimpleConnection;
 use serde_json::Value;
 
-use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, event, eventually, serve_with_password};
+use crate::harness::{ANA, Api, PASSWORD, Tarifa, event, eventually, serve_with_password};
 
 fn line_of<'a>(log: &'a [Value], request_id: &str) -> &'a Value {
     log.iter().find(|line| line["request_id"] == request_id).unwrap()
@@ -50,7 +50,7 @@ fn an_address_or_id_is_taken_only_from_a_trusted_proxy() {
         ("127.0.0.1, 203.0.113.0/24", "198.51.100.7", true),
     ] {
         tarifa.set("TARIFA_TRUSTED_PROXIES", trusted);
-        let site = Site::start(tarifa.command("serve"));
+        let site = tarifa.serve();
         let id = site.stranger().get_with("/login", &headers).header("x-request-id").to_owned();
         assert_eq!(id == "from-proxy", keeps_id, "{trusted}");
         assert_eq!(line_of(&site.stop(), &id)["address"], address, "{trusted}");
@@ -63,7 +63,7 @@ fn sign_ins_are_throttled_by_the_address_that_the_proxy_saw() {
     tarifa.set("TARIFA_TRUSTED_PROXIES", "127.0.0.1");
     let tries = format!("SELECT '192.0.2.1', '{}' FROM generate_series(1, 100)", tarifa.now());
     tarifa.database.execute(&format!("INSERT INTO recent_tries {tries}"));
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let try_from = |address| {
         site.stranger().post("/login", &[("x-forwarded-for", address)], "email=a@b.example&password=x")
     };
@@ -73,7 +73,7 @@ fn sign_ins_are_throttled_by_the_address_that_the_proxy_saw() {
 #[test]
 fn metrics_need_a_key_and_count_what_happened() {
     let tarifa = Tarifa::metering("meters: {calls: {kind: counter, price: 1}}");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let calls = |id, subject| event(id, "calls", subject, "2026-03-02T00:00", r#"{"value": 1}"#);
     tarifa.api(&site, "--scope ingest").send(&[calls("1", "box"), calls("1", "box"), calls("2", "unknown")]);
     site.stranger().get("/made-up-by-a-stranger");
@@ -106,7 +106,7 @@ fn a_stop_lets_a_request_and_a_job_finish() {
             "SELECT pg_advisory_lock(bucket_lock(id)), pg_advisory_lock(store.intake_lock(id)) FROM buckets",
         )
         .unwrap();
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     let waiting =
         "SELECT query FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'";

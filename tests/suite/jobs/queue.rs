@@ -3,7 +3,7 @@
 use std::net::TcpListener;
 
 use crate::domain::payments::cards::with_card;
-use crate::harness::{ANA, Site, Tarifa, eventually, text};
+use crate::harness::{ANA, Tarifa, eventually, text};
 
 #[test]
 fn the_scheduled_close_waits_its_delay_and_runs_only_when_switched_on() {
@@ -46,7 +46,7 @@ fn a_silent_mail_server_delays_only_mail_and_loses_none() {
     let (tarifa, stripe) = with_card("EUR");
     let silent = TcpListener::bind("127.0.0.1:0").unwrap();
     tarifa.set("TARIFA_SMTP_URL", &format!("smtp://{}", silent.local_addr().unwrap()));
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     tarifa.invoice("10");
     let _held_open = silent.accept().unwrap();
     tarifa.invoice("20");
@@ -91,7 +91,7 @@ fn closing_and_chasing_go_on_after_the_clock_was_a_year_ahead() {
     tarifa.set("TARIFA_AUTO_CLOSE", "on");
     tarifa.invoice("40");
     tarifa.set_clock("2027-12-01T12:00:00Z");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let put_off = "SELECT FROM jobs WHERE task ->> 'job' IN ('chase', 'scheduled_close') AND run_at = '2027-12-01 12:15Z'";
     eventually(|| tarifa.rows(put_off).len() == 2 && tarifa.mail().len() == 2);
     site.stop();
@@ -103,7 +103,7 @@ fn closing_and_chasing_go_on_after_the_clock_was_a_year_ahead() {
             && text(&report.stdout).contains("scheduled_close is put off until 2027-12-01")
     );
     tarifa.add_storage("disk", ANA, "2026-11-01", "10");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     eventually(|| {
         tarifa.documents().len() == 2 && tarifa.rows("SELECT sent_on FROM reminders") == ["2026-12-02"]
     });

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
 
-use crate::harness::{ANA, Site, Tarifa, accepted, admin, eventually, stub_server, with_staff};
+use crate::harness::{ANA, Tarifa, accepted, admin, eventually, stub_server, with_staff};
 
 #[derive(Default)]
 pub struct Platform {
@@ -156,7 +156,7 @@ fn a_receiver_that_hangs_delays_no_other() {
     tarifa.run(&format!("webhooks add http://{}/hook", silent.local_addr().unwrap()));
     let platform = Platform::listen(&tarifa, 200);
     announce(&tarifa, 50);
-    let _site = Site::start(tarifa.command("serve"));
+    let _site = tarifa.serve();
     platform.wait_for(50);
 }
 
@@ -187,7 +187,7 @@ fn a_receiver_can_ask_for_a_pause_or_say_that_it_is_gone() {
 fn the_api_adds_an_address_chooses_its_messages_and_removes_it() {
     let tarifa = Tarifa::new();
     let (platform, address) = Platform::start(200);
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope admin");
     let webhook = |types| json!({"url": format!("{address}/hook"), "types": [types]}).to_string();
 

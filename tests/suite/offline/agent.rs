@@ -31,7 +31,7 @@ fn it_meters_a_machine_into_an_invoice_through_an_outage_a_restart_and_a_refused
         "services",
         &format!("ref,client,kind,city,started_at\nbox,{ANA},metered,Porto,{started_at}"),
     );
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
 
     let (spool, file) = (tarifa.data_dir.path().join("spool"), tarifa.data_dir.path().join("agent.yaml"));
     let key = tarifa.run("keys create box --service box");
@@ -71,7 +71,7 @@ fn it_meters_a_machine_into_an_invoice_through_an_outage_a_restart_and_a_refused
     state["unsent"][1]["addressed_to"] = json!(["another", "machine"]);
     fs::write(spool.join("state.json"), state.to_string()).unwrap();
     // On a new port, since another test may have been given the old one.
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let agent = run_agent(&site);
     eventually(|| spooled.iter().all(|id| received().contains(id)));
     drop(agent);

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use crate::domain::rating::cases::run_steps;
-use crate::harness::{ANA, Site, Tarifa, assert_refused, succeeded};
+use crate::harness::{ANA, Tarifa, assert_refused, succeeded};
 
 const FIRST: &str = "INV-2026-000001";
 
@@ -186,7 +186,7 @@ fn the_accounting_model_follows_the_catalog() {
     let tarifa = Tarifa::metering(
         "meters: {disk: {kind: gauge, unit: GB, per: month, checkpoint: day_start, price: 1}}",
     );
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let charge = |name: &str| {
         let model = site.stranger().get("/accounting-model.json").json(200);
         assert_eq!(model["evidence_keys"], json!([tarifa.public_key()]));

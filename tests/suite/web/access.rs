@@ -2,7 +2,7 @@
 
 use totp_rs::{Algorithm, Secret, TOTP};
 
-use crate::harness::{ANA, PASSWORD, Site, Tarifa, eventually, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, eventually, serve_with_password};
 
 #[test]
 fn sign_in_is_throttled_alike_for_known_and_unknown_emails() {
@@ -15,7 +15,7 @@ fn sign_in_is_throttled_alike_for_known_and_unknown_emails() {
         assert_eq!(attempt(PASSWORD), 429);
     }
     tarifa.pass_hours(1);
-    Site::start(tarifa.command("serve")).signed_in(ANA, PASSWORD);
+    tarifa.serve().signed_in(ANA, PASSWORD);
 }
 
 #[test]

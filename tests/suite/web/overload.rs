@@ -19,7 +19,7 @@ fn calls(id: &str, value: &str) -> String {
 /// Intake waits for as long as the connection lives, as it does while a close commits.
 fn closing() -> (Tarifa, Site, PgConnection) {
     let tarifa = Tarifa::metering("meters: {calls: {kind: counter, price: 1}}");
-    let (site, mut close) = (Site::start(tarifa.command("serve")), tarifa.database.connect());
+    let (site, mut close) = (tarifa.serve(), tarifa.database.connect());
     close
         .batch_execute(
             "SELECT pg_advisory_lock(bucket_lock(id)), pg_advisory_lock(store.intake_lock(id)) FROM buckets",

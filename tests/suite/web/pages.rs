@@ -93,7 +93,7 @@ fn a_sign_in_ends_by_signing_out_a_new_password_or_time() {
 
     let cookie = site.signed_in(ANA, PASSWORD).cookie;
     tarifa.set_clock("2026-12-16T00:00:00Z");
-    let later = Site::start(tarifa.command("serve"));
+    let later = tarifa.serve();
     let mut ana = later.stranger();
     ana.cookie = cookie;
     assert_eq!(ana.get("/account").status, 303);

@@ -1,6 +1,6 @@
 //! The calculator.
 
-use crate::harness::{Site, Tarifa, case_folder, succeeded};
+use crate::harness::{Tarifa, case_folder, succeeded};
 
 fn estimate(tarifa: &Tarifa, flags: &str, workload: &str) -> String {
     succeeded(tarifa.attempt(&format!("estimate - --format csv {flags}"), workload)).replace('\r', "")
@@ -59,7 +59,7 @@ fn a_workload_that_cannot_be_priced_is_refused_with_its_cause() {
 #[test]
 fn a_stranger_can_use_it_and_leaves_nothing_behind() {
     let tarifa = Tarifa::new();
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let fields = [
         ("city", "Porto"),
         ("capacity_gb", "10"),

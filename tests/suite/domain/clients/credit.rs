@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::api::events::{UPLOAD, upload};
-use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, accepted, serve_with_password};
+use crate::harness::{ANA, Api, PASSWORD, Tarifa, accepted, serve_with_password};
 
 const HOLDS: &str = "/clients/ana@example.com/holds";
 
@@ -16,7 +16,7 @@ pub fn prepaid(tarifa: Tarifa, credit: &str) -> Tarifa {
 
 /// The balance, what is unbilled, and what is available.
 pub fn figures(tarifa: &Tarifa) -> String {
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let credit = tarifa.api(&site, "--scope read").get(&format!("/clients/{ANA}/balance")).json(200);
     ["balance", "unbilled", "available"].map(|name| credit[name].as_str().unwrap()).join(" ")
 }
@@ -28,7 +28,7 @@ fn hold(api: &Api, id: &str, amount: &str) -> u16 {
 #[test]
 fn simultaneous_holds_through_two_servers_grant_exactly_what_there_is() {
     let tarifa = prepaid(Tarifa::new(), "50.00");
-    let sites = [(); 2].map(|()| Site::start(tarifa.command("serve")));
+    let sites = [(); 2].map(|()| tarifa.serve());
     let apis = sites.each_ref().map(|site| tarifa.api(site, "--scope ingest"));
     let start = std::sync::Barrier::new(200);
     let reserve = |id: usize| {
@@ -47,7 +47,7 @@ fn simultaneous_holds_through_two_servers_grant_exactly_what_there_is() {
 #[test]
 fn a_hold_is_known_by_its_id_and_ends_when_released_or_expired() {
     let tarifa = prepaid(Tarifa::new(), "50.00");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     let attempts =
         [("a", "30"), ("a", "30.00"), ("a", "31"), ("b", "20.01"), ("b", "20"), ("c", "0.001"), ("c", "-1")];
@@ -62,7 +62,7 @@ fn a_hold_is_known_by_its_id_and_ends_when_released_or_expired() {
 #[test]
 fn a_postpaid_client_is_bound_only_by_a_limit() {
     let tarifa = Tarifa::new();
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope admin");
     assert_eq!(hold(&api, "a", "60"), 201);
     api.call("PATCH", &format!("/clients/{ANA}"), &[], r#"{"credit_limit": 100}"#).json(200);
@@ -97,7 +97,7 @@ fn the_figure_is_found_by_any_spelling_of_the_email_and_refused_where_it_is_not_
     let tarifa = prepaid(crate::domain::invoices::vat::taxed("{PT: 23}"), "5.00");
     tarifa.import("clients", "email,name,country\nfrench@example.com,French,FR");
     tarifa.add_storage("disk", "french@example.com", "2026-11-01", "100");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope read");
     assert_eq!(api.get("/clients/Ana@EXAMPLE.com/balance").json(200)["available"], "5.00");
     api.get("/clients/nobody@example.com/balance").assert_problem(404, "no client has the email");
@@ -111,7 +111,7 @@ fn the_figure_is_found_by_any_spelling_of_the_email_and_refused_where_it_is_not_
 #[test]
 fn an_acknowledged_event_is_in_the_next_answer() {
     let tarifa = prepaid(Tarifa::metering(UPLOAD), "50.00");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     for (id, available) in [("1", "49.00"), ("2", "48.00")] {
         api.send(&[upload(id, "2026-12-01T11:59:59", "1"), upload("ahead", "2026-12-01T12:30", "20")]);
@@ -122,7 +122,7 @@ fn an_acknowledged_event_is_in_the_next_answer() {
 #[test]
 fn a_running_server_answers_after_another_release_installs_its_views() {
     let tarifa = prepaid(Tarifa::new(), "50.00");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     for _ in 0..2 {
         assert_eq!(api.get(&format!("/clients/{ANA}/balance")).json(200)["available"], "50.00");
@@ -158,7 +158,7 @@ fn set_wishes(tarifa: &Tarifa, wishes: &[(&str, &str)]) {
 #[test]
 fn the_forecast_says_when_credit_runs_out() {
     let tarifa = burning();
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let credit =
         tarifa.api(&site, "--scope read").get(&format!("/clients/{ANA}/balance?forecast=true")).json(200);
     assert!(

@@ -2,7 +2,7 @@
 
 use crate::domain::rating::plans::{selling, terms};
 use crate::harness::fake_stripe::FakeStripe;
-use crate::harness::{ANA, PASSWORD, Site, Tarifa, accepted, admin, serve_with_password, text, with_staff};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password, text, with_staff};
 use crate::jobs::webhooks::Platform;
 
 const CARD: &str = "client,customer,card,network,last_four,expiry_month,expiry_year
@@ -115,10 +115,7 @@ fn a_bcrypt_hash_signs_in_and_is_then_replaced() {
     let hash = bcrypt::hash("old", 4).unwrap().replace("$2b$", "$2y$");
     let clients = format!("email,name,country,password_hash\nbo@example.com,Bo,PT,{hash}");
     tarifa.import("clients", &clients);
-    let (site, stored) = (
-        Site::start(tarifa.command("serve")),
-        "SELECT left(password_hash, 4) FROM users WHERE email LIKE 'bo%'",
-    );
+    let (site, stored) = (tarifa.serve(), "SELECT left(password_hash, 4) FROM users WHERE email LIKE 'bo%'");
     assert_eq!(
         site.stranger().submit("/login", &[("email", "bo@example.com"), ("password", "wrong")]).status,
         422

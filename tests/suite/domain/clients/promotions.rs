@@ -2,7 +2,7 @@
 
 use crate::domain::rating::hourly_plans::hosting;
 use crate::domain::rating::plans::terms;
-use crate::harness::{ANA, PASSWORD, Site, Tarifa, serve_with_password, start};
+use crate::harness::{ANA, PASSWORD, Tarifa, serve_with_password, start};
 
 fn promoting() -> Tarifa {
     let tarifa = hosting();
@@ -112,7 +112,7 @@ fn guessing_is_throttled_under_billing_and_on_an_order_alike() {
 fn a_code_that_is_given_on_signing_up_counts_once_the_email_is_confirmed() {
     let tarifa = promoting();
     tarifa.set("TARIFA_GATEWAY", "test");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let (bo, details) = (site.stranger(), [("email", "bo@example.com"), ("name", "Bo"), ("country", "PT")]);
     bo.fill_in("/signup", &[&details[..], &[("promotion", "hello")]].concat())
         .assert_refuses(&["no such code"]);

@@ -202,7 +202,7 @@ fn tables_that_hold(tarifa: &Tarifa, email: &str) -> Vec<String> {
 fn a_user_of_another_client_can_sign_up_for_their_own() {
     let tarifa = Tarifa::new();
     tarifa.set("TARIFA_GATEWAY", "test");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     join(&tarifa, &site, ANA, BO, "technical");
     let stranger = site.stranger();
     stranger.fill_in("/signup", &[("email", BO), ("name", "Bo’s Own"), ("country", "PT")]);

@@ -4,7 +4,7 @@ use std::thread;
 
 use diesel::connection::SimpleConnection;
 
-use crate::harness::{ANA, Site, Tarifa, accepted, admin, eventually, start, succeeded, text, with_staff};
+use crate::harness::{ANA, Tarifa, accepted, admin, eventually, start, succeeded, text, with_staff};
 
 /// From this many clients, a close uses two connections.
 const MANY: usize = 1000;
@@ -95,7 +95,7 @@ fn the_same_data_gets_the_same_numbers_by_command_as_on_the_schedule() {
         tarifa.set("TARIFA_AUTO_CLOSE", "on");
         // A rehearsal spares the time of a thousand mails.
         tarifa.run("rehearsal start");
-        let _site = Site::start(tarifa.command("serve"));
+        let _site = tarifa.serve();
         eventually(|| tarifa.rows("SELECT count(*) FROM invoices") == [MANY.to_string()]);
     });
     assert!(by_command == on_schedule);

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::domain::invoices::vat::{SELLER, taxed};
 use crate::domain::rating::plans::{selling, terms};
-use crate::harness::{ANA, Site, Tarifa, accepted, admin, eventually, with_staff};
+use crate::harness::{ANA, Tarifa, accepted, admin, eventually, with_staff};
 
 const FIRST: &str = "INV-2026-000001";
 
@@ -22,7 +22,7 @@ fn reissue(tarifa: &Tarifa, number: &str) -> String {
 }
 
 fn from_the_api(tarifa: &Tarifa, number: &str) -> Value {
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     tarifa.api(&site, "--scope read").get(&format!("/invoices/{number}")).json(200)
 }
 

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::harness::fake_stripe::{FakeStripe, send_notice, signature};
-use crate::harness::{ANA, PASSWORD, Site, Tarifa, eventually, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, eventually, serve_with_password};
 
 pub fn with_card(currency: &str) -> (Tarifa, FakeStripe) {
     let tarifa = Tarifa::with_settings(&format!("currency: {currency}"));
@@ -22,7 +22,7 @@ pub fn paid_invoice() -> (Tarifa, FakeStripe, String) {
 }
 
 pub fn notify(tarifa: &Tarifa, notices: &[(&str, serde_json::Value)]) {
-    let (site, now) = (Site::start(tarifa.command("serve")), tarifa.now().timestamp());
+    let (site, now) = (tarifa.serve(), tarifa.now().timestamp());
     std::thread::scope(|threads| {
         for (kind, object) in notices {
             threads.spawn(|| send_notice(&site, now, kind, object));
@@ -95,7 +95,7 @@ fn repeated_and_late_notices_of_a_top_up_book_it_once() {
     let (_, charge) = stripe.complete_page();
     notify(&tarifa, &vec![("payment_intent.succeeded", json!({ "id": charge })); 5]);
     stripe.books().all("pi")[0]["status"] = json!("processing");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     send_notice(&site, tarifa.now().timestamp(), "payment_intent.processing", &json!({ "id": charge }));
     eventually(|| {
         tarifa.rows("SELECT count(*) FROM jobs WHERE attempts > 0 AND run_at < '2026-12-01 13:05Z'") == ["1"]
@@ -109,7 +109,7 @@ fn repeated_and_late_notices_of_a_top_up_book_it_once() {
 #[test]
 fn a_notice_needs_a_fresh_and_right_signature() {
     let (tarifa, _stripe) = with_card("EUR");
-    let (site, now) = (Site::start(tarifa.command("serve")), tarifa.now().timestamp());
+    let (site, now) = (tarifa.serve(), tarifa.now().timestamp());
     let body = r#"{"type": "customer.created", "data": {}}"#;
     for (header, status) in [
         (signature(now - 300, body), 200),

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::db::backups::{backup_of, restored_from};
 use crate::domain::payments::cards::{paid_invoice, with_card};
 use crate::harness::fake_stripe::FakeStripe;
-use crate::harness::{ANA, Site, Tarifa, eventually};
+use crate::harness::{ANA, Tarifa, eventually};
 
 #[test]
 fn no_card_is_charged_again_after_a_restore() {
@@ -15,7 +15,7 @@ fn no_card_is_charged_again_after_a_restore() {
     original.run("jobs run");
 
     let tarifa = restored_from(&backup, &original);
-    let _server = Site::start(tarifa.command("serve"));
+    let _server = tarifa.serve();
     eventually(|| tarifa.rows("SELECT count(*) FROM jobs WHERE task ->> 'job' = 'collect'") == ["0"]);
     assert_eq!((stripe.charged(), tarifa.balance()), (vec![4000], "0.00".into()));
     assert_eq!(tarifa.accounts(), original.accounts());

@@ -1,7 +1,7 @@
 //! Tables with another program's headings, and with a bank's ways of giving a sign.
 
 use super::statements::{CAMT, CSV, load};
-use crate::harness::{PASSWORD, Site, Tarifa, succeeded, with_staff};
+use crate::harness::{PASSWORD, Tarifa, succeeded, with_staff};
 
 fn amounts(tarifa: &Tarifa) -> Vec<String> {
     tarifa.rows("SELECT amount FROM reports.bank_entries")
@@ -87,7 +87,7 @@ fn another_systems_client_list_is_mapped_on_the_page() {
 #[test]
 fn the_api_takes_statements_and_mappings() {
     let tarifa = Tarifa::new();
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope admin");
     api.post("/imports/payments", CSV).assert_problem(422, "accept_columns=true");
     let mapped = api.post("/imports/payments?accept_columns=true&column=payer%3D&column=account%3D", CSV);

@@ -15,7 +15,7 @@ fn with_classes(more: &str) -> Tarifa {
 }
 
 fn serve(tarifa: &Tarifa) -> (Api, Site) {
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     (tarifa.api(&site, &format!("--client {ANA}")), site)
 }
 

@@ -1,8 +1,6 @@
 //! Fixed-price plans, billed in advance.
 
-use crate::harness::{
-    ANA, PASSWORD, Site, Tarifa, accepted, admin, serve_with_password, succeeded, with_staff,
-};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password, succeeded, with_staff};
 
 const SIZE: &str = "kind: vps, ram_gb: 2, capacity_gb: 40, disk_type: ssd, tariff: metered, os: debian";
 
@@ -156,12 +154,12 @@ fn an_order_is_invoiced_at_once_and_live_credit_counts_a_renewal_from_its_first_
     let order = format!(
         r#"{{"ref": "vm", "client": "{ANA}", "kind": "vps", "city": "Oslo", "size": {{"plan": "SMALL"}}}}"#
     );
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     assert_eq!(tarifa.api(&site, "--scope admin").post("/services", &order).json(201)["size"]["vcpus"], "1");
     assert_eq!(terms(&tarifa), ["2026-06-10 2026-07-10 30.00"]);
 
     tarifa.set_clock("2026-07-10T01:00:00Z");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope admin");
     let credit = || api.get(&format!("/clients/{ANA}/balance")).json(200);
     assert_eq!([&credit()["unbilled"], &credit()["available"]], ["30.00", "-60.00"]);
@@ -219,7 +217,7 @@ fn a_client_orders_changes_and_cancels_a_plan_on_the_pages() {
     assert_eq!(tarifa.documents(), ["INV-2026-000001 2026-12-01 30.00"]);
 
     tarifa.pass_hours(1);
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let (ana, service) = (
         site.signed_in(ANA, PASSWORD),
         format!("/account/services/{}", tarifa.rows("SELECT id FROM services")[0]),

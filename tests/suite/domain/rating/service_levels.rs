@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Site, Tarifa, accepted, admin, event, with_staff};
+use crate::harness::{ANA, Tarifa, accepted, admin, event, with_staff};
 
 pub const CLASSES: &str = "
 service_classes:
@@ -25,7 +25,7 @@ fn assured(more: &str) -> Tarifa {
 
 /// Each is its id, its start and end on 10 April, and what it covers.
 fn report_outages(tarifa: &Tarifa, outages: &[(&str, &str, &str, &str)]) {
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     for (id, start, end, covers) in outages {
         let times = format!(r#""starts_at": "2026-04-10T{start}:00Z", "ends_at": "2026-04-10T{end}:00Z""#);
@@ -101,7 +101,7 @@ fn quality_is_judged_by_its_average() {
 #[test]
 fn the_platform_reads_each_services_promises() {
     let tarifa = assured("class_price: 12");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let promise = json!({
         "service": "disk", "service_class": "assured", "price": "12", "availability_percent": "99.9",
         "bandwidth_mbps": null, "delay_ms": "50", "loss_percent": null,

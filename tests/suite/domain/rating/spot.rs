@@ -1,7 +1,7 @@
 //! Spot plans: what is billed, and what the platform is asked to do.
 
 use crate::domain::rating::hourly_plans::hosting;
-use crate::harness::{ANA, Site, Tarifa, eventually};
+use crate::harness::{ANA, Tarifa, eventually};
 use crate::jobs::webhooks::Platform;
 
 const PRICES: &str = "plan,city,at,price
@@ -78,7 +78,7 @@ fn a_running_server_asks_the_platform_to_stop_what_is_outbid() {
     tarifa.run("spot-price spot Oslo 0.03 --at 2026-06-01");
     tarifa.add_session("vm", "2026-11-30", "");
     let platform = Platform::listen_with(&tarifa, 200, "--types service");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let price = r#"{"plan": "spot", "city": "Oslo", "price": "0.051"}"#;
     assert_eq!(tarifa.api(&site, "--scope ingest").post("/spot-prices", price).status, 204);
 

@@ -2,7 +2,7 @@
 
 use crate::domain::clients::credit::prepaid;
 use crate::domain::rating::hourly_plans::hosting;
-use crate::harness::{ANA, PASSWORD, Site, Tarifa, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, serve_with_password};
 
 fn transfer(tarifa: &Tarifa, service: &str, at: &str, direction: &str, gigabytes: u32) {
     let row = format!("{at}{direction},{service},{at},{direction},{gigabytes}000000000");
@@ -78,7 +78,7 @@ fn live_credit_its_forecast_and_focus_count_a_stopped_server_and_its_pool() {
     tarifa.set_clock("2026-12-15T00:00:00Z");
     tarifa.order("vm", "2026-12-01", "--plan cx22 --os debian");
     transfer(&tarifa, "vm", "2026-12-02", "out", 800);
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let credit =
         tarifa.api(&site, "--scope read").get(&format!("/clients/{ANA}/balance?forecast=true")).json(200);
     // 336 hours cost 2.02 and have earned 500 GB, so the other 300 cost 3.00.

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::domain::clients::credit::{figures, prepaid};
 use crate::domain::rating::plans::{selling, terms};
-use crate::harness::{ANA, PASSWORD, Site, Tarifa, accepted, admin, event, serve_with_password, with_staff};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, event, serve_with_password, with_staff};
 
 const HOURLY: &str =
     "--kind vps --vcpus 100 --ram-gb 1 --os debian --disk-type free --tariff free --capacity-gb 0";
@@ -53,7 +53,7 @@ fn billing_begins_at_activation_and_once_however_often_it_is_reported() {
     assert_eq!(tarifa.documents(), [""; 0]);
     tarifa.refuses("activate vm --at 2026-11-30", "", "before the order");
 
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let platform = tarifa.api(&site, "--scope ingest");
     std::thread::scope(|threads| {
         for _ in 0..4 {
@@ -135,7 +135,7 @@ fn an_order_that_nobody_activates_expires_and_frees_its_credit() {
     assert_eq!(mails, 1, "sent: {:?}, queued: {:?}", tarifa.mail(), tarifa.rows("TABLE jobs"));
     assert_eq!(states(&tarifa), ["vm expired"]);
 
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope read");
     assert_eq!(api.get("/services").json(200)["data"], json!([]));
     assert_eq!(api.get("/services?status=expired").json(200)["data"][0]["ref"], "vm");

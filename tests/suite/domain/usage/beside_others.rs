@@ -17,7 +17,7 @@ const APRIL: &str = "2026-04-01T06:00";
 fn serving() -> (Tarifa, Site, Api) {
     let tarifa = Tarifa::metering("meters: {calls: {kind: counter, price: 1}}");
     tarifa.set_clock("2026-04-01T12:00:00Z");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope admin");
     (tarifa, site, api)
 }

@@ -4,7 +4,7 @@ use chrono::{NaiveDate, TimeDelta};
 use fastrand::Rng;
 
 use crate::domain::rating::cases::assert_nothing_to_correct;
-use crate::harness::{ANA, Site, Tarifa, event, seeds};
+use crate::harness::{ANA, Tarifa, event, seeds};
 
 const CATALOG: &str = r#"
 effective_from: 2026-01-01
@@ -68,7 +68,7 @@ fn billed(rounds: &[Vec<String>], random: &mut Rng) -> Vec<String> {
     let details = format!("{ANA},vps,Porto,2026-03-01,free,metered,0,1,1,debian");
     tarifa.import("services", &format!("{header}\none,{details}\ntwo,{details}"));
     tarifa.apply(CATALOG);
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     for (round, until) in CLOSES.into_iter().enumerate() {
         let events = rounds.get(round).map_or(&[][..], Vec::as_slice);

@@ -1,6 +1,6 @@
 //! What a client reads of their own usage.
 
-use crate::harness::{ANA, PASSWORD, Site, Tarifa, event, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, event, serve_with_password};
 
 fn used() -> Tarifa {
     let tarifa = Tarifa::with_settings("currency: EUR\ntime_zone: Europe/Lisbon");
@@ -15,7 +15,7 @@ fn used() -> Tarifa {
 #[test]
 fn a_clients_key_reads_it_by_month_day_hour_or_fact() {
     let tarifa = used();
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, &format!("--client {ANA}"));
     let rows = |query: &str| {
         let rows =

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{ANA, Site, Tarifa, event};
+use crate::harness::{ANA, Tarifa, event};
 
 /// `what` is `started` or `stopped`, and `time` is on 2 March.
 fn instance(service: &str, id: &str, what: &str, time: &str) -> String {
@@ -57,7 +57,7 @@ fn a_stray_stop_is_listed_in_every_order_of_arrival() {
 fn a_lost_stop_ends_at_the_platforms_list_until_the_true_one_arrives() {
     let tarifa = with_vm();
     tarifa.add_vps("other", "2026-03-01");
-    let site = Site::start(tarifa.command("serve"));
+    let site = tarifa.serve();
     let api = tarifa.api(&site, "--scope ingest");
     api.send(&[instance("vm", "1", "started", "00:00")]);
     let findings =

@@ -1,6 +1,6 @@
 //! A bill is the same whichever of its events the daily and monthly sums already hold.
 
-use crate::harness::{ANA, Site, Tarifa, event, seeds};
+use crate::harness::{ANA, Tarifa, event, seeds};
 
 #[test]
 fn events_count_once_on_either_side_of_the_sums() {
@@ -13,7 +13,7 @@ fn events_count_once_on_either_side_of_the_sums() {
         for day in [5, 10, 11, 20, 31] {
             tarifa.set_clock(&format!("2026-03-{day:02}T23:59:00Z"));
             tarifa.run("jobs run");
-            let site = Site::start(tarifa.command("serve"));
+            let site = tarifa.serve();
             let mut events = Vec::new();
             for number in 0..30 {
                 let (on, hour, value) = (random.u32(day - 4..=day), random.u32(..24), random.u32(1..100));

@@ -11,7 +11,7 @@ use self::templates::{AGREEMENTS, ON_PLANS, PRICES, SIZE};
 use crate::domain::rating::cases::assert_nothing_to_correct;
 use crate::domain::rating::formulas::assert_formulas_tie_to_the_invoices;
 use crate::domain::rating::wording::assert_every_line_is_worded;
-use crate::harness::{Site, Tarifa, event, seeds, text};
+use crate::harness::{Tarifa, event, seeds, text};
 
 const ZONES: [&str; 6] =
     ["Europe/Lisbon", "America/Havana", "Australia/Lord_Howe", "UTC", "Asia/Kathmandu", "America/Santiago"];
@@ -188,7 +188,7 @@ impl Provider {
 /// Gives the kinds of line that were billed, and the words in their wordings.
 fn check(seed: u64) -> Vec<String> {
     let mut provider = Provider::new(seed);
-    let site = Site::start(provider.tarifa.command("serve"));
+    let site = provider.tarifa.serve();
     let (api, mut first_evidence) = (provider.tarifa.api(&site, "--scope admin"), Vec::new());
     for (round, until) in CLOSES.into_iter().enumerate() {
         let events: Vec<_> = (0..[400, 50, 90, 50, 15][round]).map(|_| provider.event()).collect();
