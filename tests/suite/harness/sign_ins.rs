@@ -4,8 +4,16 @@ use super::{Site, Tarifa, Visitor, succeeded};
 
 pub const PASSWORD: &str = "Correct-h0rse";
 
+impl Tarifa {
+    /// Gives that user the password [`PASSWORD`].
+    #[track_caller]
+    pub fn set_password(&self, email: &str) {
+        succeeded(self.attempt(&format!("password set {email}"), format!("{PASSWORD}\n")));
+    }
+}
+
 pub fn serve_with_password(tarifa: &Tarifa, email: &str) -> Site {
-    succeeded(tarifa.attempt(&format!("password set {email}"), format!("{PASSWORD}\n")));
+    tarifa.set_password(email);
     tarifa.serve()
 }
 

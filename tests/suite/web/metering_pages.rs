@@ -2,7 +2,7 @@
 
 use crate::domain::rating::cases::run_steps;
 use crate::domain::rating::meters::report;
-use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, event, succeeded, with_staff};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, event, with_staff};
 
 #[test]
 fn staff_can_price_a_new_resource_and_strike_a_deal_with_forms_alone() {
@@ -90,7 +90,7 @@ fn the_editor_and_the_backtest_save_nothing() {
 #[test]
 fn a_client_reads_their_policy_their_prices_and_the_events_behind_a_line() {
     let tarifa = run_steps("meters");
-    succeeded(tarifa.attempt(&format!("password set {ANA}"), PASSWORD));
+    tarifa.set_password(ANA);
     let site = with_staff(&tarifa);
     let ana = site.signed_in(ANA, PASSWORD);
     ana.get("/account").assert_shows(&["disk"]);

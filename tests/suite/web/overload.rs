@@ -9,7 +9,7 @@ use diesel::PgConnection;
 use diesel::connection::SimpleConnection;
 
 use crate::harness::{
-    ANA, PASSWORD, Site, Tarifa, admin, event, eventually, serve_with_password, succeeded, with_staff,
+    ANA, PASSWORD, Site, Tarifa, admin, event, eventually, serve_with_password, with_staff,
 };
 
 fn calls(id: &str, value: &str) -> String {
@@ -124,7 +124,7 @@ fn a_clients_stalled_uploads_leave_room_for_staff_and_other_clients() {
     tarifa.import("clients", "email,name,country\nbo@example.com,Bo,PT");
     let number = tarifa.invoice("10");
     for email in [ANA, "bo@example.com"] {
-        succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
+        tarifa.set_password(email);
     }
     let site = with_staff(&tarifa);
     let (compare, cookie) =

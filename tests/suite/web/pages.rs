@@ -2,7 +2,7 @@
 
 use crate::domain::rating::cases::run_steps;
 pub use crate::harness::PASSWORD;
-use crate::harness::{ANA, Site, Tarifa, serve_with_password, succeeded};
+use crate::harness::{ANA, Site, Tarifa, serve_with_password};
 
 const INES: &str = "ines@example.com";
 
@@ -88,7 +88,7 @@ fn a_sign_in_ends_by_signing_out_a_new_password_or_time() {
     assert_eq!(ana.get("/account").status, 303);
 
     let ana = site.signed_in(ANA, PASSWORD);
-    succeeded(tarifa.attempt(&format!("password set {ANA}"), PASSWORD));
+    tarifa.set_password(ANA);
     assert_eq!(ana.get("/account").status, 303);
 
     let cookie = site.signed_in(ANA, PASSWORD).cookie;

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, event, succeeded, with_staff};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, event, with_staff};
 
 const PERSONAL: [&str; 7] = [ANA, "ana%40", "Ana Reis", "Ana Silva", "555 0100", "Rua Secreta", "diary"];
 
@@ -19,7 +19,7 @@ fn with_history() -> Tarifa {
     );
     let data = r#"{"direction": "write", "bytes": 2000000000, "file_name": "diary.pdf"}"#;
     tarifa.send(&[event("2", "transfer", "files", "2026-11-03T00:00", data)]);
-    succeeded(tarifa.attempt(&format!("password set {ANA}"), PASSWORD));
+    tarifa.set_password(ANA);
 
     let site = with_staff(&tarifa);
     let details =
@@ -98,7 +98,7 @@ fn erasing_leaves_the_client_only_on_their_invoices_and_the_books_whole() {
 fn a_dispute_is_answered_first_and_its_words_are_then_erased_everywhere() {
     let tarifa = Tarifa::new();
     tarifa.invoice("10");
-    succeeded(tarifa.attempt(&format!("password set {ANA}"), PASSWORD));
+    tarifa.set_password(ANA);
     let (site, line) = (with_staff(&tarifa), "invoices/INV-2026-000001/lines/1");
     let message = [("message", "Call me on 555 0100")];
     accepted(site.signed_in(ANA, PASSWORD).fill_in(&format!("/account/{line}/dispute"), &message));

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, Visitor, accepted, admin, succeeded, with_staff};
+use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, Visitor, accepted, admin, with_staff};
 
 const BO: &str = "bo@example.com";
 const FIRM: &str = "firm@example.com";
@@ -13,14 +13,14 @@ fn two_clients() -> (Tarifa, Site) {
     let site = with_staff(&tarifa);
     tarifa.import("clients", &format!("email,name,country\n{FIRM},The Firm,PT"));
     for email in [ANA, FIRM] {
-        succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
+        tarifa.set_password(email);
     }
     (tarifa, site)
 }
 
 fn join<'a>(tarifa: &Tarifa, site: &'a Site, client: &str, email: &str, role: &str) -> Visitor<'a> {
     tarifa.add_user(client, email, role);
-    succeeded(tarifa.attempt(&format!("password set {email}"), PASSWORD));
+    tarifa.set_password(email);
     site.signed_in(email, PASSWORD)
 }
 

@@ -1,9 +1,7 @@
 //! Contesting a line, and the answer.
 
 use crate::harness::fake_stripe::FakeStripe;
-use crate::harness::{
-    ANA, PASSWORD, Tarifa, accepted, admin, eventually, serve_with_password, succeeded, with_staff,
-};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, eventually, serve_with_password, with_staff};
 use crate::offline::reconciliation::{SESSIONS, billed};
 
 const INVOICE: &str = "invoices/INV-2026-000001";
@@ -11,7 +9,7 @@ const INVOICE: &str = "invoices/INV-2026-000001";
 #[test]
 fn a_client_compares_and_contests_and_staff_settle_with_a_credit_note() {
     let tarifa = billed();
-    succeeded(tarifa.attempt(&format!("password set {ANA}"), PASSWORD));
+    tarifa.set_password(ANA);
     let site = with_staff(&tarifa);
     let (ana, compare) = (site.signed_in(ANA, PASSWORD), format!("/account/{INVOICE}/compare"));
     ana.upload(&compare, &[("kind", "sessions")], SESSIONS).assert_shows(&["Your records agree"]);
@@ -39,7 +37,7 @@ fn a_contested_amount_is_not_chased_until_it_is_settled() {
     let tarifa = Tarifa::new();
     tarifa.invoice("40");
     tarifa.run("jobs run");
-    succeeded(tarifa.attempt(&format!("password set {ANA}"), PASSWORD));
+    tarifa.set_password(ANA);
     let site = with_staff(&tarifa);
     accepted(
         site.signed_in(ANA, PASSWORD)

@@ -2,7 +2,7 @@
 
 use crate::db::releases;
 use crate::domain::rating::cases::run_steps;
-use crate::harness::{PASSWORD, Site, Tarifa, serve_with_password, succeeded};
+use crate::harness::{PASSWORD, Site, Tarifa, serve_with_password};
 
 const INES: &str = "ines@example.com";
 
@@ -14,7 +14,7 @@ fn speak(tarifa: &Tarifa, email: &str, language: &str) {
 /// No line on any of the client's documents falls back on its English text.
 pub fn assert_every_line_is_worded(tarifa: &Tarifa, site: &Site, email: &str) {
     speak(tarifa, email, "de");
-    succeeded(tarifa.attempt(&format!("password set {email}"), format!("{PASSWORD}\n")));
+    tarifa.set_password(email);
     let client = site.signed_in(email, PASSWORD);
     for number in tarifa.rows(&format!("SELECT number FROM reports.invoices WHERE client = '{email}'")) {
         let page = client.get(&format!("/account/invoices/{number}")).body;

@@ -91,7 +91,7 @@ fn pages_and_the_api_split_by_project_and_only_a_payer_sets_a_budget() {
     tarifa.add_write("2", "d", "2026-12-01", 9);
     tarifa.close("2026-12-01");
     tarifa.add_user(ANA, "bo@example.com", "technical");
-    drop(serve_with_password(&tarifa, "bo@example.com"));
+    tarifa.set_password("bo@example.com");
     let site = serve_with_password(&tarifa, ANA);
     let (ana, bo) = (site.signed_in(ANA, PASSWORD), site.signed_in("bo@example.com", PASSWORD));
     ana.get("/account/invoices/INV-2026-000001").assert_shows(&["€30.00 Lab €5.00 No project €1.00"]);
