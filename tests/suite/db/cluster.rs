@@ -11,7 +11,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::{Pid, Uid, User};
 use tempfile::{TempDir, tempdir};
 
-use crate::harness::{BINARY, Site, assert_refused, eventually, finish, start, succeeded};
+use crate::harness::{BINARY, Site, assert_refused, eventually, finish, start, succeeded, text};
 
 const CLIENT: &[u8] = b"email,name,country\nana@example.com,Ana,PT";
 
@@ -136,6 +136,6 @@ fn an_unreachable_database_is_named_without_its_password() {
     let private = Private::new();
     let url = format!("postgres://ana:s3cret@/billing?host={}", private.parent.path().display());
     let output = finish(private.command("report").env("DATABASE_URL", url), b"");
-    assert!(!crate::harness::text(&output.stderr).contains("s3cret"));
+    assert!(!text(&output.stderr).contains("s3cret"));
     assert_refused(output, "cannot connect to the database");
 }

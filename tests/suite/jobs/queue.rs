@@ -2,6 +2,7 @@
 
 use std::net::TcpListener;
 
+use crate::domain::invoices::vat::taxed;
 use crate::domain::payments::cards::with_card;
 use crate::harness::{ANA, Tarifa, eventually, text};
 
@@ -60,7 +61,7 @@ fn a_silent_mail_server_delays_only_mail_and_loses_none() {
 
 #[test]
 fn an_invoice_is_mailed_with_its_files_and_a_name_adds_no_header() {
-    let tarifa = crate::domain::invoices::vat::taxed("{PT: 23}");
+    let tarifa = taxed("{PT: 23}");
     tarifa.import("clients", &format!("email,name,country\n{ANA},\"Ana\nBcc: eve@example.com\",PT"));
     tarifa.invoice("10");
     tarifa.run("jobs run");

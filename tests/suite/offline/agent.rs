@@ -6,7 +6,7 @@ use std::process::Child;
 use chrono::{Days, Months, Utc};
 use serde_json::{Value, json};
 
-use crate::harness::{ANA, Site, Tarifa, eventually, start};
+use crate::harness::{ANA, Site, Tarifa, assert_refused, eventually, start, text};
 
 const CATALOG: &str = "
 effective_from: 2020-01-01
@@ -96,7 +96,7 @@ fn wrong_settings_are_refused_by_name_and_the_key_is_never_shown() {
         ("key: secret\nsample_second: 5", "sample_second"),
     ] {
         let output = tarifa.attempt("agent --config -", settings);
-        assert!(!crate::harness::text(&output.stderr).contains("secret"));
-        crate::harness::assert_refused(output, cause);
+        assert!(!text(&output.stderr).contains("secret"));
+        assert_refused(output, cause);
     }
 }

@@ -1,11 +1,12 @@
 //! What the forms of staff and clients do.
 
+use crate::domain::invoices::vat::taxed;
 pub use crate::harness::with_staff;
 use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password};
 
 #[test]
 fn an_order_shows_its_price_first_and_confirming_twice_orders_once() {
-    let tarifa = crate::domain::invoices::vat::taxed("{PT: 20}");
+    let tarifa = taxed("{PT: 20}");
     let site = serve_with_password(&tarifa, ANA);
     let (ana, path) = (site.signed_in(ANA, PASSWORD), "/account/order/vps");
     let size = [

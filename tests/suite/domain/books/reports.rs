@@ -4,8 +4,9 @@ use std::io::Cursor;
 
 use calamine::{Data, Reader, Xlsx};
 
+use crate::domain::invoices::vat::taxed;
 use crate::domain::rating::cases::run_steps;
-use crate::harness::Tarifa;
+use crate::harness::{ANA, Tarifa, succeeded, text};
 
 #[test]
 fn every_listed_report_prints_in_every_format() {
@@ -98,9 +99,8 @@ fn the_month_end_queries_reconcile_the_demo() {
     let tarifa = Tarifa::empty();
     tarifa.set_clock("2026-12-20T12:00:00Z");
     tarifa.run("demo --load-only");
-    let output = crate::harness::succeeded(
-        tarifa.attempt("--demo sql --csv", include_str!("../../../../sql/examples/month_end.sql")),
-    );
+    let output =
+        succeeded(tarifa.attempt("--demo sql --csv", include_str!("../../../../sql/examples/month_end.sql")));
     let controls: Vec<_> =
         output.lines().skip_while(|line| !line.starts_with("account,")).skip(1).take(4).collect();
     assert!(
@@ -112,7 +112,7 @@ fn the_month_end_queries_reconcile_the_demo() {
 
 #[test]
 fn a_statement_ends_at_the_clients_balance() {
-    let tarifa = crate::domain::invoices::vat::taxed("{PT: 23}");
+    let tarifa = taxed("{PT: 23}");
     let number = tarifa.invoice("100");
     tarifa.pay("B1", "50");
     tarifa.run(&format!("credit {number} --amount 12.30 --reason Outage"));
@@ -131,8 +131,7 @@ fn a_statement_ends_at_the_clients_balance() {
 #[test]
 fn users_text_cannot_add_to_the_journal() {
     let tarifa = Tarifa::new();
-    tarifa
-        .run(&format!("grant {} --amount 5 --reason 'x\n    assets:bank  1 EUR ; tag'", crate::harness::ANA));
+    tarifa.run(&format!("grant {ANA} --amount 5 --reason 'x\n    assets:bank  1 EUR ; tag'"));
     let journal = tarifa.run("export journal");
     assert_eq!(journal.lines().filter(|line| line.starts_with(' ')).count(), 2, "{journal}");
 }
@@ -146,6 +145,6 @@ fn a_login_that_the_server_refuses_for_another_cause_is_not_blamed_on_createrole
         AS $$ BEGIN RAISE 'only plain-text passwords are supported'; END $$;
         CREATE EVENT TRIGGER managed ON ddl_command_start WHEN TAG IN ('GRANT') EXECUTE FUNCTION only_plain()",
     );
-    let said = crate::harness::text(&tarifa.attempt("accountant add rui", "").stderr);
+    let said = text(&tarifa.attempt("accountant add rui", "").stderr);
     assert!(said.contains("only plain-text passwords") && !said.contains("CREATEROLE"), "{said}");
 }

@@ -3,6 +3,7 @@
 use diesel::connection::SimpleConnection;
 
 use crate::api::events::{UPLOAD, upload};
+use crate::domain::invoices::close::waiting_for_locks;
 use crate::domain::rating::cases::run_steps;
 use crate::harness::{Tarifa, eventually, start, succeeded};
 
@@ -56,7 +57,7 @@ fn intake_and_closes_go_on_during_one() {
     blocker.batch_execute("SELECT pg_advisory_lock(7)").unwrap();
     let mut backtest = start(&mut tarifa.command(MARCH));
     std::io::Write::write_all(&mut backtest.stdin.take().unwrap(), b"meters: {upload: {price: 5}}").unwrap();
-    eventually(|| crate::domain::invoices::close::waiting_for_locks(&tarifa) == "1");
+    eventually(|| waiting_for_locks(&tarifa) == "1");
 
     tarifa.send(&[upload("2", "2026-03-02T00:00", "10")]);
     tarifa.close("2026-04-01");

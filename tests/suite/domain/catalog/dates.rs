@@ -1,5 +1,6 @@
 //! No way of dating a catalog item makes it free.
 
+use crate::domain::invoices::vat::taxed;
 use crate::harness::{ANA, Page, Tarifa, Visitor, accepted, admin, event, with_staff};
 
 /// The values that the page's text inputs and lists show, which a browser would send back.
@@ -90,7 +91,7 @@ fn a_backdated_form_that_changes_one_price_leaves_no_other_unstated() {
 
 #[test]
 fn a_scheduled_vat_rate_or_detail_of_the_seller_is_listed_moved_and_called_off() {
-    let tarifa = crate::domain::invoices::vat::taxed("{PT: 23, FR: 20}");
+    let tarifa = taxed("{PT: 23, FR: 20}");
     tarifa.apply("effective_from: 2027-01-01\nvat: {FR: 21}\nseller: {payment_days: 30}");
     let site = with_staff(&tarifa);
     let admin = admin(&site);

@@ -3,7 +3,8 @@
 use serde_json::json;
 
 use crate::api::events::{UPLOAD, upload};
-use crate::harness::{ANA, Api, PASSWORD, Tarifa, accepted, serve_with_password};
+use crate::domain::invoices::vat::taxed;
+use crate::harness::{ANA, Api, PASSWORD, Tarifa, accepted, eventually, serve_with_password};
 
 const HOLDS: &str = "/clients/ana@example.com/holds";
 
@@ -71,7 +72,7 @@ fn a_postpaid_client_is_bound_only_by_a_limit() {
 
 #[test]
 fn the_figure_has_a_running_session_vat_and_a_correction_and_no_close_moves_it() {
-    let tarifa = prepaid(crate::domain::invoices::vat::taxed("{PT: 23}"), "100.00");
+    let tarifa = prepaid(taxed("{PT: 23}"), "100.00");
     tarifa.apply(&format!("effective_from: 2026-01-01\n{UPLOAD}"));
     tarifa.add_vps("box", "2026-03-01");
     tarifa.add_session("box", "2026-03-31", "");
@@ -94,7 +95,7 @@ fn the_figure_has_a_running_session_vat_and_a_correction_and_no_close_moves_it()
 
 #[test]
 fn the_figure_is_found_by_any_spelling_of_the_email_and_refused_where_it_is_not_known() {
-    let tarifa = prepaid(crate::domain::invoices::vat::taxed("{PT: 23}"), "5.00");
+    let tarifa = prepaid(taxed("{PT: 23}"), "5.00");
     tarifa.import("clients", "email,name,country\nfrench@example.com,French,FR");
     tarifa.add_storage("disk", "french@example.com", "2026-11-01", "100");
     let site = tarifa.serve();
@@ -191,7 +192,7 @@ fn each_way_of_getting_credit_resumes_with_one_notice() {
         accepted(
             ana.fill_in(gateway.header("location").trim_start_matches(&site.address), &[("card", "pays")]),
         );
-        crate::harness::eventually(|| tarifa.rows("SELECT id FROM jobs WHERE lane = 'mail'").is_empty());
+        eventually(|| tarifa.rows("SELECT id FROM jobs WHERE lane = 'mail'").is_empty());
     };
     let ways: [&dyn Fn(&Tarifa); 4] = [
         &by_card,

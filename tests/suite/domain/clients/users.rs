@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, Visitor, accepted, admin, with_staff};
+use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, Visitor, accepted, admin, eventually, with_staff};
 
 const BO: &str = "bo@example.com";
 const FIRM: &str = "firm@example.com";
@@ -131,7 +131,7 @@ fn a_removed_owner_loses_every_way_in_and_the_last_one_stays() {
     tarifa.refuses(&format!("client sign-in-link {FIRM}"), "", "no user of this client");
 
     tarifa.run(&format!("charge {FIRM} --amount 1 --description Work"));
-    crate::harness::eventually(|| readers_of(&tarifa, "Invoice") == [BO]);
+    eventually(|| readers_of(&tarifa, "Invoice") == [BO]);
     bo.get("/account/users").assert_shows(&["no longer a user"]);
     accepted(bo.fill_in(&manage(BO), &[("names_account", "yes")]));
     assert_eq!(tarifa.rows("SELECT client FROM reports.invoices"), [BO]);

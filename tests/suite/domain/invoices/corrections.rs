@@ -1,6 +1,6 @@
 //! Facts that arrive, change or are voided after their period was closed.
 
-use crate::harness::{ANA, Tarifa};
+use crate::harness::{ANA, Tarifa, succeeded};
 
 fn closed_march() -> Tarifa {
     let tarifa = Tarifa::new();
@@ -106,7 +106,7 @@ fn totals_do_not_depend_on_when_facts_arrive() {
             random.shuffle(&mut facts);
             for (batch, until) in facts.chunks(facts.len().div_ceil(closes.len())).zip(closes) {
                 for (command, input) in batch {
-                    crate::harness::succeeded(tarifa.attempt(command, input));
+                    succeeded(tarifa.attempt(command, input));
                 }
                 tarifa.close(until);
             }

@@ -1,7 +1,7 @@
 //! Credit notes by staff, and how they meet corrections.
 
 use crate::domain::invoices::vat::taxed;
-use crate::harness::{ANA, Tarifa};
+use crate::harness::{ANA, Tarifa, start};
 
 const FIRST: &str = "INV-2026-000001";
 
@@ -57,9 +57,8 @@ fn a_gross_amount_is_split_at_the_invoices_own_rate() {
 fn simultaneous_credits_cannot_exceed_the_invoice() {
     let tarifa = Tarifa::new();
     tarifa.invoice("100");
-    let start =
-        |_| crate::harness::start(&mut tarifa.command(&format!("credit {FIRST} --amount 40 --reason Race")));
-    let racers: Vec<_> = (0..5).map(start).collect();
+    let start_credit = |_| start(&mut tarifa.command(&format!("credit {FIRST} --amount 40 --reason Race")));
+    let racers: Vec<_> = (0..5).map(start_credit).collect();
     let accepted =
         racers.into_iter().filter_map(|mut racer| racer.wait().unwrap().success().then_some(())).count();
     assert_eq!((accepted, tarifa.balance()), (2, "-20.00".into()));

@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::domain::rating::formulas::assert_formulas_tie_to_the_invoices;
-use crate::harness::{Tarifa, case_folder, finish, succeeded};
+use crate::harness::{ANA, Tarifa, case_folder, finish, succeeded};
 
 pub fn run_steps(name: &str) -> Tarifa {
     let folder = case_folder(name);
@@ -71,7 +71,7 @@ fn the_views_give_a_clients_monthly_total() {
 fn amounts_have_the_currencys_minor_digits() {
     for (currency, total) in [("KWD", "1.235"), ("JPY", "1"), ("EUR", "1.23")] {
         let tarifa = Tarifa::with_settings(&format!("currency: {currency}"));
-        tarifa.add_storage("disk", crate::harness::ANA, "2026-03-01", "1.2345");
+        tarifa.add_storage("disk", ANA, "2026-03-01", "1.2345");
         tarifa.close("2026-04-01");
         assert_eq!(tarifa.rows("SELECT total FROM reports.invoices"), [total]);
     }

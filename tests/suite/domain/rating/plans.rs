@@ -1,5 +1,6 @@
 //! Fixed-price plans, billed in advance.
 
+use crate::domain::invoices::vat::taxed;
 use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password, succeeded, with_staff};
 
 const SIZE: &str = "kind: vps, ram_gb: 2, capacity_gb: 40, disk_type: ssd, tariff: metered, os: debian";
@@ -351,7 +352,7 @@ fn a_change_that_would_make_a_billed_term_cheaper_is_refused_with_its_name() {
 
 #[test]
 fn an_order_is_quoted_with_the_vat_that_its_invoice_and_its_renewal_will_have() {
-    let tarifa = crate::domain::invoices::vat::taxed("{PT: 23}");
+    let tarifa = taxed("{PT: 23}");
     tarifa.apply("effective_from: 2026-01-01\nplans: {yearly: {kind: metered, months: 12, price: 100}}");
     tarifa.apply("effective_from: 2027-02-01\nvat: {PT: 24}");
     tarifa.apply("effective_from: 2028-02-01\nvat: {PT: 25}");
