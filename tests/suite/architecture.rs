@@ -110,9 +110,11 @@ fn each_schema_uses_only_those_listed_after_it() {
         r"WITH object AS MATERIALIZED (
             SELECT nspname || '.' || name AS name, text
             FROM (
-                SELECT pronamespace, proname, pg_get_functiondef(oid) FROM pg_proc WHERE prokind = 'f' AND oid >= 16384
+                SELECT pronamespace, proname, pg_get_functiondef(oid) FROM pg_proc
+                WHERE prokind = 'f' AND oid >= 16384
                 UNION ALL
-                SELECT relnamespace, relname, pg_get_viewdef(oid) FROM pg_class WHERE relkind IN ('v', 'c') AND oid >= 16384
+                SELECT relnamespace, relname, pg_get_viewdef(oid) FROM pg_class
+                WHERE relkind IN ('v', 'c') AND oid >= 16384
             ) AS found (schema_id, name, text)
             JOIN pg_namespace ON pg_namespace.oid = schema_id AND nspname <> 'public'
         )

@@ -112,7 +112,8 @@ impl Database {
             DECLARE plan json;
             BEGIN
                 EXECUTE 'EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) ' || query INTO plan;
-                RETURN (plan #>> '{0,Plan,Shared Hit Blocks}')::bigint + (plan #>> '{0,Plan,Shared Read Blocks}')::bigint;
+                RETURN (plan #>> '{0,Plan,Shared Hit Blocks}')::bigint
+                    + (plan #>> '{0,Plan,Shared Read Blocks}')::bigint;
             END $$",
         );
         self.execute("VACUUM ANALYZE");

@@ -93,7 +93,8 @@ fn closing_and_chasing_go_on_after_the_clock_was_a_year_ahead() {
     tarifa.invoice("40");
     tarifa.set_clock("2027-12-01T12:00:00Z");
     let site = tarifa.serve();
-    let put_off = "SELECT FROM jobs WHERE task ->> 'job' IN ('chase', 'scheduled_close') AND run_at = '2027-12-01 12:15Z'";
+    let put_off = "SELECT FROM jobs
+        WHERE task ->> 'job' IN ('chase', 'scheduled_close') AND run_at = '2027-12-01 12:15Z'";
     eventually(|| tarifa.rows(put_off).len() == 2 && tarifa.mail().len() == 2);
     site.stop();
 

@@ -11,7 +11,8 @@ use crate::harness::{ANA, Site, Tarifa, assert_refused, eventually, start, text}
 const CATALOG: &str = "
 effective_from: 2020-01-01
 meters: {machine: {kind: record, policy: ByUse}}
-policies: ['Policy ByUse { return instance.jobs + ceil(instance.memory) + 0 * (instance.cpu + instance.uptime_seconds); }']";
+policies: ['Policy ByUse { return instance.jobs + ceil(instance.memory)
+  + 0 * (instance.cpu + instance.uptime_seconds); }']";
 
 struct Agent(Child);
 

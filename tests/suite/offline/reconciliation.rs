@@ -136,7 +136,8 @@ fn a_name_without_its_order_code_is_pointed_out() {
 fn a_correction_of_one_service_does_not_bring_in_anothers_earlier_sessions() {
     let tarifa = billed();
     tarifa.add_write("late", "disk", "2026-03-20", 50);
-    let april = "service,opened_at,closed_at\nvm,2026-03-31T23:59:30Z,2026-04-01T00:30:00Z\nvm,2026-04-02T10:00:00Z,2026-04-02T11:00:00Z\n";
+    let april = "service,opened_at,closed_at\nvm,2026-03-31T23:59:30Z,2026-04-01T00:30:00Z\n\
+        vm,2026-04-02T10:00:00Z,2026-04-02T11:00:00Z\n";
     tarifa.import("sessions", april);
     tarifa.close("2026-05-01");
     assert_eq!(tarifa.rows("SELECT service FROM reports.invoice_lines WHERE is_correction"), ["disk"]);

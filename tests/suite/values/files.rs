@@ -95,7 +95,8 @@ fn every_ordinary_form_of_a_file_gives_the_same_rows() {
 #[test]
 fn what_the_file_cannot_settle_needs_its_flag() {
     let tarifa = Tarifa::new();
-    let table = "ref;client;kind;city;started_at;disk_type;tariff;capacity_gb\nd;ana@example.com;storage;Porto;01/02/2026;ssd;free;1,234";
+    let table = "ref;client;kind;city;started_at;disk_type;tariff;capacity_gb\n\
+        d;ana@example.com;storage;Porto;01/02/2026;ssd;free;1,234";
     tarifa.refuses(
         "import services - --decimal comma",
         table,

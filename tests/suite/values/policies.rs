@@ -59,7 +59,8 @@ fn operators_and_functions_are_exact() {
         ("return instance . x /* a comment */ * $ y; // another\n", "6"),
         ("return time.month * 1000000 + time.day * 10000 + time.weekday * 100 + time.hour;", "4010305"),
         (
-            "var { a, b; } rules { if (1 > 2) { a = 1; } else if (not 1 == 2 and 1 != 1 or 2 <= 2) { a = 2; } else { a = 3; } } return a + b;",
+            "var { a, b; } rules { if (1 > 2) { a = 1; } \
+        else if (not 1 == 2 and 1 != 1 or 2 <= 2) { a = 2; } else { a = 3; } } return a + b;",
             "2",
         ),
         ("var { a; } rules { if (a != 0 and 1 / a > 0) { a = instance.missing; } } return a;", "0"),
@@ -97,7 +98,8 @@ fn faults_point_at_the_text() {
 
 #[test]
 fn a_call_of_15_minutes_costs_1_50_and_with_10_percent_off_in_december_1_35() {
-    let policy = "Policy Call { var { c; } rules { c = instance.volume * $price; if (time.month == 12) { c = c * 0.9; } } return c; }";
+    let policy = "Policy Call { var { c; } rules { c = instance.volume * $price; \
+        if (time.month == 12) { c = c * 0.9; } } return c; }";
     let meter =
         "meters: {m: {kind: switch, unit: minute, per: second, scale: 60, price: 0.10, policy: Call}}";
     let tarifa = Tarifa::metering(&format!("{meter}\npolicies: ['{policy}']"));

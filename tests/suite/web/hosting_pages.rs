@@ -140,7 +140,8 @@ fn a_catalog_of_plans_gives_no_server_of_another_size_away() {
 
     let api = tarifa.api(&site, "--scope storefront");
     let as_ana = |path: &str, body: &str| api.call("POST", path, &[("tarifa-client", ANA)], body).json(422);
-    let size = r#"{"vcpus": 64, "ram_gb": 512, "os": "debian", "disk_type": "free", "tariff": "free", "capacity_gb": 1}"#;
+    let size = r#"{"vcpus": 64, "ram_gb": 512, "os": "debian",
+        "disk_type": "free", "tariff": "free", "capacity_gb": 1}"#;
     let order =
         format!(r#"{{"ref": "big", "client": "{ANA}", "kind": "vps", "city": "Porto", "size": {size}}}"#);
     assert_eq!(as_ana("/services", &order)["errors"][0]["code"], "required");

@@ -84,7 +84,8 @@ fn a_login_for_a_tool_reads_reports_until_it_is_removed() {
     assert!(connect().unwrap().batch_execute("TABLE trial_balance").is_ok());
     let readable = tarifa.rows(&format!(
         "SELECT DISTINCT relnamespace::regnamespace::text, has_table_privilege('{role}', oid, 'INSERT, UPDATE, DELETE')
-        FROM pg_class WHERE oid >= 16384 AND relkind IN ('r', 'v') AND has_table_privilege('{role}', oid, 'SELECT, INSERT')
+        FROM pg_class
+        WHERE oid >= 16384 AND relkind IN ('r', 'v') AND has_table_privilege('{role}', oid, 'SELECT, INSERT')
         ORDER BY 1"
     ));
     assert_eq!(readable, ["formulas false", "reports false"]);

@@ -24,8 +24,17 @@ fn each_term_comes_from_the_most_specific_agreement_that_states_it() {
     tarifa.send(&[upload("3", "2026-05-02T00:00", "1")]);
     tarifa.close("2026-06-01");
     assert_eq!(
-        tarifa.rows("SELECT coalesce(service, agreement), kind, amount FROM reports.invoice_lines ORDER BY period_end, 3"),
-        ["all discount -10.00", "box upload 20.00", "labs discount -20.00", "box upload 200.00", "box upload 2.00"]
+        tarifa.rows(
+            "SELECT coalesce(service, agreement), kind, amount
+            FROM reports.invoice_lines ORDER BY period_end, 3"
+        ),
+        [
+            "all discount -10.00",
+            "box upload 20.00",
+            "labs discount -20.00",
+            "box upload 200.00",
+            "box upload 2.00"
+        ]
     );
 }
 

@@ -48,7 +48,10 @@ fn a_backdated_form_states_the_prices_that_it_shows() {
 fn a_file_that_names_an_item_earlier_gives_it_its_first_prices() {
     let tarifa = Tarifa::new();
     tarifa.apply(LATER_ITEMS);
-    tarifa.apply("effective_from: 2026-03-01\ncities: {Faro: {}}\ndisk_types: {nvme: {monthly: 0}}\nmeters: {calls: {}}");
+    tarifa.apply(
+        "effective_from: 2026-03-01\ncities: {Faro: {}}\n\
+        disk_types: {nvme: {monthly: 0}}\nmeters: {calls: {}}",
+    );
     assert_eq!(bill_for_march(&tarifa), ["calls 7.00", "regional_fee 2.00"]);
 }
 
@@ -85,7 +88,10 @@ fn a_backdated_form_that_changes_one_price_leaves_no_other_unstated() {
     let admin = admin(&site);
     let warning = save(&admin, "disk_types", "nvme", &[("effective_from", "2026-03-01"), ("monthly", "6")]);
     accepted(admin.send("/admin/catalog/disk_types", &warning, &[]));
-    tarifa.apply("effective_from: 2026-03-01\ncities: {Faro: {country: PT}}\nmeters: {calls: {kind: counter, price: 0}}");
+    tarifa.apply(
+        "effective_from: 2026-03-01\ncities: {Faro: {country: PT}}\n\
+        meters: {calls: {kind: counter, price: 0}}",
+    );
     assert_eq!(bill_for_march(&tarifa), ["storage 7.00"]);
 }
 

@@ -62,7 +62,11 @@ fn unpaid_invoices_keep_their_numbers_and_are_neither_revenue_nor_vat() {
     }
     assert_eq!(tarifa.new_subjects(), ["Reminder: FT 2026/41 is overdue"]);
 
-    tarifa.import("payments", "reference,received_on,amount,invoice,text\nA,2026-12-01,7.70,1042,\nB,2026-12-01,2,,ft 2026-41\nC,2026-12-01,1,,order 1042");
+    tarifa.import(
+        "payments",
+        "reference,received_on,amount,invoice,text\n\
+        A,2026-12-01,7.70,1042,\nB,2026-12-01,2,,ft 2026-41\nC,2026-12-01,1,,order 1042",
+    );
     assert_eq!(
         tarifa.rows("SELECT number, amount_due FROM reports.invoices"),
         ["FT 2026/41 10.30", "1042 0.00"]

@@ -18,7 +18,10 @@ fn a_correction_waits_for_the_next_invoice_and_names_the_old_one() {
     assert_eq!(tarifa.documents().len(), 1);
     tarifa.close("2026-06-01");
     assert_eq!(
-        tarifa.rows("SELECT invoice, kind, period_start, corrects, amount FROM reports.invoice_lines WHERE is_correction"),
+        tarifa.rows(
+            "SELECT invoice, kind, period_start, corrects, amount
+            FROM reports.invoice_lines WHERE is_correction"
+        ),
         ["INV-2026-000002 writes 2026-03-01 INV-2026-000001 2.00"]
     );
 }

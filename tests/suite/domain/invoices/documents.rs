@@ -25,7 +25,10 @@ fn later_changes_alter_no_issued_document() {
     let files = |number| ["pdf", "ubl", "json"].map(|format| file(&tarifa, number, format));
     let before = files(FIRST);
 
-    tarifa.apply("effective_from: 2026-05-01\nvat: {PT: 25}\nseller: {address: Moved}\ndisk_types: {ssd: {per_gb_month: 9}}");
+    tarifa.apply(
+        "effective_from: 2026-05-01\nvat: {PT: 25}\nseller: {address: Moved}\n\
+        disk_types: {ssd: {per_gb_month: 9}}",
+    );
     tarifa.import("clients", &format!("email,name,country,address\n{ANA},Renamed,PT,Moved"));
     tarifa.apply("effective_from: 2026-05-01\nseller: {footer: Moved}");
     tarifa.run(&format!("client edit {ANA} --language de --buyer-reference Moved"));

@@ -30,7 +30,8 @@ fn whatever_is_unclear_waits_in_suspense() {
     tarifa.import("clients", "email,name,country\nbo@example.com,Bo,NO");
     let number = tarifa.invoice("10");
     let rows = format!(
-        "a,2026-12-01,1,,,thanks\nb,2026-12-01,2,who@example.com,,\nc,2026-12-01,3,bo@example.com,{number},\nd,2026-12-01,4,,INV-2026-000099,"
+        "a,2026-12-01,1,,,thanks\nb,2026-12-01,2,who@example.com,,\n\
+        c,2026-12-01,3,bo@example.com,{number},\nd,2026-12-01,4,,INV-2026-000099,"
     );
     tarifa.import("payments", &format!("{HEADER}\n{rows}"));
     assert_eq!(tarifa.rows("SELECT reference FROM reports.suspense"), ["a", "b", "c", "d"]);

@@ -39,7 +39,8 @@ fn a_document_keeps_the_projects_that_it_was_issued_with() {
     tarifa.run("reissue INV-2026-000001 --reason 'Split it anew'");
     assert_eq!(costs(&tarifa, "CN-2026-000001"), ["lab -5.00", "shop -30.00", "-1.00"]);
     assert_eq!(costs(&tarifa, "INV-2026-000003"), ["lab 25.00", "11.00"]);
-    let focus = r#"SELECT "SubAccountId", sum("BilledCost") FROM reports.focus WHERE "SubAccountName" = 'Lab' GROUP BY 1"#;
+    let focus = r#"SELECT "SubAccountId", sum("BilledCost")
+        FROM reports.focus WHERE "SubAccountName" = 'Lab' GROUP BY 1"#;
     assert_eq!(tarifa.rows(focus), ["cl_1/Lab 50.00"]);
     tarifa.run("check");
 }
@@ -73,7 +74,10 @@ fn an_order_takes_its_project_along_once_it_is_activated() {
 fn a_budget_counts_terms_paid_ahead_and_is_told_of_once_a_month() {
     let tarifa = with_projects();
     tarifa.close("2026-12-01");
-    tarifa.apply("effective_from: 2026-12-01\nplans: {box: {kind: storage, capacity_gb: 1, disk_type: free, tariff: free, price: 8}}");
+    tarifa.apply(
+        "effective_from: 2026-12-01\n\
+        plans: {box: {kind: storage, capacity_gb: 1, disk_type: free, tariff: free, price: 8}}",
+    );
     tarifa.run(&format!("project edit {ANA} Lab --monthly-budget 12"));
     let is_told = || tarifa.new_subjects().contains(&"Lab has reached its budget".into());
     assert!(!is_told());

@@ -16,7 +16,10 @@ fn instance(service: &str, id: &str, what: &str, time: &str) -> String {
 }
 
 fn sessions(tarifa: &Tarifa) -> Vec<String> {
-    tarifa.rows("SELECT to_char(opened_at, 'HH24'), coalesce(to_char(closed_at, 'HH24'), 'open') FROM sessions ORDER BY 1")
+    tarifa.rows(
+        "SELECT to_char(opened_at, 'HH24'), coalesce(to_char(closed_at, 'HH24'), 'open')
+        FROM sessions ORDER BY 1",
+    )
 }
 
 fn with_vm() -> Tarifa {

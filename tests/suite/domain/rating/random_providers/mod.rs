@@ -84,7 +84,9 @@ impl Provider {
         ));
         provider.tarifa.import("clients", CLIENTS);
         provider.tarifa.run("client tax c2@example.com --from 2026-04-20 --checked valid --evidence Letter");
-        let mut services = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb,vcpus,ram_gb,os,gpus,backend,max_instances".to_owned();
+        let mut services = "ref,client,kind,city,started_at,disk_type,tariff,capacity_gb,\
+        vcpus,ram_gb,os,gpus,backend,max_instances"
+            .to_owned();
         for index in 0..SERVICES {
             let sizes = [
                 "ssd,basic,#,2,#,debian,«|t4|t4+t4»,,",
@@ -194,7 +196,8 @@ fn check(seed: u64) -> Vec<String> {
         let events: Vec<_> = (0..[400, 50, 90, 50, 15][round]).map(|_| provider.event()).collect();
         api.send(&events).json(200);
         (0..18).for_each(|_| provider.change_something());
-        let order = r#""client": "c«0|1|2»@example.com", "kind": "vps", "city": "Oslo", "size": {"plan": "«month|quarter»"}"#;
+        let order = r#""client": "c«0|1|2»@example.com", "kind": "vps", "city": "Oslo",
+            "size": {"plan": "«month|quarter»"}"#;
         api.post(
             "/services",
             &provider.filled(&format!(r#"{{"ref": "p{round}", "started_at": "~", {order}}}"#)),

@@ -15,7 +15,8 @@ traffic_pools:
   eu: {per_extra_gb: #, counts: «both|read», accrual_hours: «672|100.5|none»}
   us: {per_extra_gb: #, counts: write}
 addons: {backup: {percent: %}, ipv4: {«monthly: #|monthly: #|percent: %»}}
-vps: {startup: #, per_vcpu_hour: #, per_ram_gb_hour: #, increment_seconds: «1|60|3600|86400», monthly_cap_hours: «0|0|150.5»}
+vps: {startup: #, per_vcpu_hour: #, per_ram_gb_hour: #, increment_seconds: «1|60|3600|86400»,
+  monthly_cap_hours: «0|0|150.5»}
 app: {startup: #, per_instance_hour: #, increment_seconds: «1|900», monthly_cap_hours: «0|200»}
 gpus: {t4: {hourly: #}}
 operating_systems: {debian: {hourly: #}, windows: {hourly: #}}
@@ -23,28 +24,37 @@ backends: {python: {hourly: #}}
 refund_unused: «true|false»
 plans:
   month: {kind: vps, vcpus: 1, ram_gb: 1, os: debian, disk_type: ssd, tariff: basic, capacity_gb: 1, price: %}
-  big: {kind: vps, vcpus: 8, ram_gb: 1, os: debian, disk_type: ssd, tariff: plus, capacity_gb: 1, price: %, refund_unused: «true|false»}
-  quarter: {kind: vps, vcpus: 1, ram_gb: 1, os: debian, disk_type: ssd, tariff: basic, capacity_gb: 1, price: «0|71|83», months: 3}
+  big: {kind: vps, vcpus: 8, ram_gb: 1, os: debian, disk_type: ssd, tariff: plus, capacity_gb: 1, price: %,
+    refund_unused: «true|false»}
+  quarter: {kind: vps, vcpus: 1, ram_gb: 1, os: debian, disk_type: ssd, tariff: basic, capacity_gb: 1,
+    price: «0|71|83», months: 3}
   metal: {SIZE, price: %, months: 2, setup_fee: %}
-  small: {SIZE, hourly: #, monthly_cap: «90.5|400», billed: «while_exists|while_exists|while_running», increment_seconds: 3600}
-  large: {SIZE, hourly: 1#, monthly_cap: «450|900», billed: while_exists, increment_seconds: «3600|3600|60», setup_fee: #}
+  small: {SIZE, hourly: #, monthly_cap: «90.5|400», billed: «while_exists|while_exists|while_running»,
+    increment_seconds: 3600}
+  large: {SIZE, hourly: 1#, monthly_cap: «450|900», billed: while_exists,
+    increment_seconds: «3600|3600|60», setup_fee: #}
   burst: {SIZE, os: debian, hourly: #, setup_fee: %«|, increment_seconds: 900»}
-  spot: {SIZE, spot: true, increment_seconds: «1|3600|86400», monthly_cap: «none|none|300», billed: «while_running|while_exists»}
+  spot: {SIZE, spot: true, increment_seconds: «1|3600|86400», monthly_cap: «none|none|300»,
+    billed: «while_running|while_exists»}
 promotions:
   SPRING: {discount_percent: %, months: «1|2», plans: [small, metal, spot]}
   ALWAYS: {discount_percent: %, credit: 5}
 meters:
-  link: {kind: sample, aggregate: «p95|p95|max|last», «price: #|tiers: [{up_to: 9, price: #}, {price: #}]|policy: Volume, price: #»}
+  link: {kind: sample, aggregate: «p95|p95|max|last»,
+    «price: #|tiers: [{up_to: 9, price: #}, {price: #}]|policy: Volume, price: #»}
   upload: {kind: counter, scale: 3, price: #, policy: «none|none|Volume»}
-  egress: {kind: counter, tiers: [{up_to: 20, price: #}, {up_to: 50.5, price: #}, {price: #}], tier_mode: «graduated|volume»}
+  egress: {kind: counter, tiers: [{up_to: 20, price: #}, {up_to: 50.5, price: #}, {price: #}],
+    tier_mode: «graduated|volume»}
   disk: {kind: gauge, per: month, price: #}
   objects: {kind: gauge, per: month, checkpoint: day_start, «price: #|tiers: [{up_to: 9, price: #}, {price: #}]»}
   address: {kind: switch, per: hour, price: #}
   job: {kind: record, policy: «Job|Night», prices: {cpu: #}}
 policies:
   - "Policy Volume { return max(ceil(instance.volume / 7) * $price, #) - time.day / 300; }"
-  - "Policy Job { var { c; } rules { c = instance.value * $cpu / 3; if (time.weekday > 5 or c < #) { c = c + 1 / 7; } } return c; }
-     Policy Night extends Job { rules { if (not (time.hour >= 8)) { c = round(c * #, 3); } } return min(c, floor(c) + #); }"
+  - "Policy Job { var { c; } rules { c = instance.value * $cpu / 3;
+       if (time.weekday > 5 or c < #) { c = c + 1 / 7; } } return c; }
+     Policy Night extends Job { rules { if (not (time.hour >= 8)) { c = round(c * #, 3); } }
+       return min(c, floor(c) + #); }"
 service_classes:
   assured: {monthly: «3|17», price_list: assured, availability_percent: 99.9, delay_ms: 20, quality_credit_percent: %,
     credits: [{below: 99.9, percent: 10}, {below: 98, percent: 35}]}
@@ -57,7 +67,8 @@ price_lists:
     addons: {ipv4: {monthly: #}}
     traffic_pools: {eu: {per_extra_gb: #}}
     meters: {upload: {price: #}, disk: {price: #}, job: {prices: {cpu: #}}}
-  reserved: {overrides: tuesdays, vps: {per_ram_gb_hour: «#|inherit»}, plans: {month: {price: %}}, meters: {egress: {price: #}}}
+  reserved: {overrides: tuesdays, vps: {per_ram_gb_hour: «#|inherit»}, plans: {month: {price: %}},
+    meters: {egress: {price: #}}}
 "#;
 pub const SIZE: &str = "kind: vps, vcpus: 1, ram_gb: 1, disk_type: ssd, tariff: cloud, capacity_gb: 1";
 /// The services `h0` to `h6`.
