@@ -148,12 +148,12 @@ fn after_hours(tarifa: &Tarifa, hours: i64) -> Vec<String> {
     tarifa.new_subjects()
 }
 
-fn set_wishes(tarifa: &Tarifa, wishes: &[(&str, &str)]) {
+fn add_card_and_set_alerts(tarifa: &Tarifa, alerts: &[(&str, &str)]) {
     let site = serve_with_password(tarifa, ANA);
     let ana = site.signed_in(ANA, PASSWORD);
     accepted(ana.fill_in("/account/billing/card", &[]));
     accepted(ana.fill_in("/test-gateway", &[("card", "pays")]));
-    accepted(ana.fill_in("/account/billing/alerts", wishes));
+    accepted(ana.fill_in("/account/billing/alerts", alerts));
 }
 
 #[test]
@@ -171,7 +171,7 @@ fn the_forecast_says_when_credit_runs_out() {
 #[test]
 fn each_alert_comes_once_and_suspension_after_the_grace() {
     let tarifa = burning();
-    set_wishes(&tarifa, &[("alert_below", "5"), ("monthly_budget", "8")]);
+    add_card_and_set_alerts(&tarifa, &[("alert_below", "5"), ("monthly_budget", "8")]);
     assert!(after_hours(&tarifa, 5).is_empty());
     assert_eq!(after_hours(&tarifa, 1), ["Your credit is low"]);
     assert_eq!(after_hours(&tarifa, 2), ["You have reached your budget"]);
@@ -221,7 +221,7 @@ fn each_way_of_getting_credit_resumes_with_one_notice() {
 #[test]
 fn a_card_tops_up_once_below_the_threshold() {
     let tarifa = burning();
-    set_wishes(&tarifa, &[("top_up_below", "5"), ("top_up_amount", "2")]);
+    add_card_and_set_alerts(&tarifa, &[("top_up_below", "5"), ("top_up_amount", "2")]);
     assert!(after_hours(&tarifa, 5).is_empty());
     assert_eq!(after_hours(&tarifa, 4), ["Receipt for €2.00"]);
     assert!(after_hours(&tarifa, 0).is_empty(), "it is still below, but the card is charged once an hour");

@@ -36,7 +36,7 @@ fn a_chargeback_reopens_the_invoice_books_its_fee_and_stops_charging() {
 }
 
 #[test]
-fn a_small_adjustment_of_a_lost_dispute_is_a_fee() {
+fn a_small_adjustment_of_a_lost_chargeback_is_a_fee() {
     for (adjustment, fees) in [(50, "15.30"), (-50, "16.30")] {
         let (tarifa, stripe, charge) = paid_invoice();
         let moves = json!([
@@ -54,7 +54,7 @@ fn a_small_adjustment_of_a_lost_dispute_is_a_fee() {
 }
 
 #[test]
-fn a_lost_dispute_that_was_booked_as_won_is_corrected_by_its_next_news() {
+fn a_lost_chargeback_that_was_booked_as_won_is_corrected_by_its_next_news() {
     let (tarifa, stripe, charge) = paid_invoice();
     tarifa.database.execute(&format!(
         "SELECT payments.charge_back(id, '{charge}', 'txn_out', 40, now()),

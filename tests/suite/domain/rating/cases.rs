@@ -15,7 +15,7 @@ pub fn run_steps(name: &str) -> Tarifa {
     })
 }
 
-fn check(name: &str) {
+fn assert_billed_as_expected(name: &str) {
     let tarifa = run_steps(name);
     let expected = fs::read_to_string(case_folder(name).join("expected.csv")).unwrap();
     let mut expected: Vec<_> =
@@ -53,7 +53,7 @@ macro_rules! cases {
     ($($name:ident),+) => {
         $(#[test]
         fn $name() {
-            check(&stringify!($name).replace('_', "-"));
+            assert_billed_as_expected(&stringify!($name).replace('_', "-"));
         })+
     };
 }

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use super::Life;
 
 #[derive(Debug)]
-struct Money {
+struct Totals {
     credit: Decimal,
     due: Decimal,
     written_off: Decimal,
@@ -14,14 +14,14 @@ struct Money {
 }
 
 impl Life {
-    fn money(&self, source: &str) -> Money {
+    fn totals(&self, source: &str) -> Totals {
         let row = self.tarifa.rows(&format!("SELECT * FROM {source}")).remove(0);
         let sums: Vec<Decimal> = row.split(' ').map(|sum| sum.parse().unwrap()).collect();
-        Money { credit: sums[0], due: sums[1], written_off: sums[2], from_grants: sums[3], charged: sums[4] }
+        Totals { credit: sums[0], due: sums[1], written_off: sums[2], from_grants: sums[3], charged: sums[4] }
     }
 
-    pub(super) fn test_the_books(&self) {
-        let now = self.money("totals");
+    pub(super) fn assert_invariants(&self) {
+        let now = self.totals("totals");
         let unpaid = now.due + now.written_off + now.from_grants;
         self.require(
             now.credit + (now.charged - unpaid) == self.paid
@@ -31,7 +31,7 @@ impl Life {
         );
         self.require(now.credit.min(now.due) <= Decimal::ZERO, "credit pays what is due");
 
-        let then = self.money(&format!(
+        let then = self.totals(&format!(
             "totals_if_all_is_credited('{}', '{}')",
             self.story.len(),
             self.tarifa.now()

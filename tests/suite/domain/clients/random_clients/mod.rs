@@ -128,10 +128,10 @@ fn no_life_of_a_client_loses_or_creates_money() {
         for _ in 0..STEPS {
             let (name, _, step) = life.random.choice(&steps).unwrap();
             carried_out.extend(step(&mut life).then_some(*name));
-            life.test_the_books();
+            life.assert_invariants();
         }
         carried_out.extend((seed % 2 == 0 && life.close_account()).then_some("closing"));
-        life.test_the_books();
+        life.assert_invariants();
         let is_sound = life.run("check");
         life.require(is_sound, "`tarifa check` passes");
     }

@@ -188,7 +188,7 @@ impl Provider {
 }
 
 /// Gives the kinds of line that were billed, and the words in their wordings.
-fn check(seed: u64) -> Vec<String> {
+fn bill_and_verify(seed: u64) -> Vec<String> {
     let mut provider = Provider::new(seed);
     let site = provider.tarifa.serve();
     let (api, mut first_evidence) = (provider.tarifa.api(&site, "--scope admin"), Vec::new());
@@ -254,7 +254,8 @@ fn check(seed: u64) -> Vec<String> {
 
 #[test]
 fn every_document_verifies_and_its_evidence_never_changes() {
-    let billed: BTreeSet<_> = seeds(2).inspect(|seed| println!("seed {seed}")).flat_map(check).collect();
+    let billed: BTreeSet<_> =
+        seeds(2).inspect(|seed| println!("seed {seed}")).flat_map(bill_and_verify).collect();
     let missing: Vec<_> = LINE_KINDS.split_whitespace().filter(|kind| !billed.contains(*kind)).collect();
     assert!(missing.is_empty(), "no provider billed {missing:?}");
 }
