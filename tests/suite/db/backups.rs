@@ -1,4 +1,4 @@
-//! `backup` and `restore`.
+//! Backing up and restoring, with whole and with damaged files.
 
 use std::io::{Read, Write};
 use std::os::unix::fs::PermissionsExt;

@@ -25,7 +25,7 @@ impl Tarifa {
         self.import("events", &events.join("\n")).trim().into()
     }
 
-    /// With the metered service `box` of Ana's, from March 2026.
+    /// Ana has the metered service `box` from March 2026, and the catalog gains these entries.
     pub fn metering(catalog: &str) -> Self {
         let tarifa = Self::new();
         tarifa.import(

@@ -45,7 +45,7 @@ pub fn statement(opening: (&str, &str), closing: (&str, &str), entries: &[String
     )
 }
 
-/// One that states no balances.
+/// A statement that states no balances.
 pub fn bare_statement(entries: &[String]) -> String {
     format!("<Document><BkToCstmrStmt><Stmt>{ACCOUNT}{}</Stmt></BkToCstmrStmt></Document>", entries.concat())
 }

@@ -61,7 +61,7 @@ impl Database {
         Self::copy_of("tarifa")
     }
 
-    /// One that Tarifa has not set up.
+    /// A database that Tarifa has not set up.
     pub fn blank() -> Self {
         Self::copy_of("template0")
     }
@@ -105,7 +105,8 @@ impl Database {
         rows.into_iter().map(|row| row.values).collect()
     }
 
-    /// Runs a query under EXPLAIN ANALYZE, after a trial that warms the caches, and keeps no change.
+    /// Counts the pages that a query reads, which measures its cost however busy the machine is. A trial run warms
+    /// the caches first, and neither run keeps its changes.
     pub fn buffers_read(&self, query: &str) -> i64 {
         self.execute(
             "CREATE OR REPLACE FUNCTION buffers_read(query text) RETURNS text LANGUAGE plpgsql AS $$

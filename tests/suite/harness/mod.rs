@@ -49,6 +49,7 @@ backends:
   python: {hourly: 0.01}
 ";
 
+/// One installation. Its other methods are in this folder's other files, by topic.
 pub struct Tarifa {
     pub database: Database,
     pub data_dir: tempfile::TempDir,
@@ -59,6 +60,7 @@ pub fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
 }
 
+/// Runs a command to its end, with this as its standard input.
 pub fn finish(command: &mut Command, input: &[u8]) -> Output {
     let mut child = start(command);
     // A command that refuses early closes its input unread.
@@ -83,7 +85,7 @@ pub fn assert_refused(output: Output, expected: &str) {
     assert!(message.contains(expected), "expected {expected:?} in: {message}");
 }
 
-/// A property test runs the first few, or as many as `TARIFA_TEST_SEEDS` says.
+/// The seeds that a property test runs: its usual number of them, or as many as `TARIFA_TEST_SEEDS` says.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..std::env::var("TARIFA_TEST_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }
@@ -118,6 +120,7 @@ pub fn stub_server(
 }
 
 impl Tarifa {
+    /// Has the schema, but no catalog and no client.
     pub fn empty() -> Self {
         Self::on(Database::new())
     }
@@ -145,7 +148,7 @@ impl Tarifa {
         })
     }
 
-    /// On a copy of the database that `set_up` leaves. Tests that give the same `key` share one run of it.
+    /// Runs on a copy of the database that `set_up` leaves. Tests that give the same `key` share one run of it.
     pub fn prepared(key: &str, set_up: impl FnOnce(&Self)) -> Self {
         Self::on(Database::prepared(key, || {
             let original = Self::empty();
@@ -170,7 +173,7 @@ impl Tarifa {
         self.set_clock(&(self.now() + TimeDelta::hours(hours)).to_rfc3339());
     }
 
-    /// With none of the developer's own settings, which could name a real gateway or mail server.
+    /// The command gets none of the developer's own settings, which could name a real gateway or mail server.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(BINARY);
         let needed = ["PATH", "HOME", "TMPDIR", "LD_LIBRARY_PATH", "TARIFA_POSTGRES_BIN"];
@@ -184,6 +187,7 @@ impl Tarifa {
         command
     }
 
+    /// Runs a command that may fail. `run` and `refuses` assert how it ends.
     pub fn attempt(&self, arguments: &str, input: impl AsRef<[u8]>) -> Output {
         finish(&mut self.command(arguments), input.as_ref())
     }

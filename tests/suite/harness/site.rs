@@ -91,6 +91,7 @@ impl Visitor<'_> {
         Page::from(request.call().unwrap())
     }
 
+    /// Posts just these fields, without opening the page first.
     pub fn submit(&self, path: &str, fields: &[(&str, &str)]) -> Page {
         let encode = |text| percent_encoding::utf8_percent_encode(text, percent_encoding::NON_ALPHANUMERIC);
         let pairs: Vec<_> = fields.iter().map(|(name, value)| format!("{name}={}", encode(value))).collect();
@@ -115,11 +116,12 @@ impl Visitor<'_> {
         self.send(path, &question, &[])
     }
 
+    /// Opens the page, and sends its form.
     pub fn fill_in(&self, path: &str, typed: &[(&str, &str)]) -> Page {
         self.send(path, &self.get(path), typed)
     }
 
-    /// Likewise, with a file.
+    /// Fills in a form that also takes a file.
     pub fn upload(&self, path: &str, typed: &[(&str, &str)], file: impl AsRef<[u8]>) -> Page {
         let part =
             |name: &str, rest: &str| format!("--x\r\nContent-Disposition: form-data; name=\"{name}\"{rest}");

@@ -21,7 +21,7 @@ impl Tarifa {
         );
     }
 
-    /// As if they had accepted an invitation, but for their password.
+    /// Adds a user as if they had accepted an invitation, except that they have no password yet.
     pub fn add_user(&self, client: &str, email: &str, role: &str) {
         self.database.execute(&format!(
             "INSERT INTO users (email) VALUES ('{email}') ON CONFLICT DO NOTHING;
@@ -71,7 +71,7 @@ impl Tarifa {
         self.run(&format!("charge {ANA} --amount {net} --description Work")).trim().into()
     }
 
-    /// Imports a transfer from Ana, with a reference of its own.
+    /// Imports a bank payment from Ana. Each payment needs a reference of its own.
     pub fn pay(&self, reference: &str, amount: &str) {
         self.import(
             "payments",

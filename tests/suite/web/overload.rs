@@ -138,7 +138,7 @@ fn a_clients_stalled_uploads_leave_room_for_staff_and_other_clients() {
     page.assert_shows(&["Your records agree"]);
 }
 
-/// This takes the minute that a body has.
+/// This test takes a minute, since the server waits that long for a body.
 #[test]
 fn an_upload_that_stalls_is_ended_and_gives_its_place_back() {
     let tarifa = Tarifa::new();

@@ -3,7 +3,7 @@
 use crate::domain::payments::cards::with_card;
 use crate::harness::{ANA, Tarifa, event, text};
 
-/// A closed month with a counter, paid by card; then a grant, a transfer and a late event.
+/// March is closed and paid by card. A later invoice of 40.00 has a bank payment of 5.00.
 fn sound() -> Tarifa {
     let (tarifa, _stripe) = with_card("EUR");
     tarifa

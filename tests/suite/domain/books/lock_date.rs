@@ -1,4 +1,4 @@
-//! Locked days.
+//! The lock date: what is posted late, and how a lock is moved.
 
 use diesel::connection::SimpleConnection;
 

@@ -6,7 +6,7 @@ use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, event, with_staff};
 
 const PERSONAL: [&str; 7] = [ANA, "ana%40", "Ana Reis", "Ana Silva", "555 0100", "Rua Secreta", "diary"];
 
-/// Ana has left traces wherever a client can. Joana's email holds Ana's.
+/// Ana has left traces wherever a client can. Joana's email contains Ana's, to catch a match that is too loose.
 fn with_history() -> Tarifa {
     let tarifa = Tarifa::new();
     tarifa.run("webhooks add http://127.0.0.1:1/");

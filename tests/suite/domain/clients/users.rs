@@ -7,7 +7,7 @@ use crate::harness::{ANA, Api, PASSWORD, Site, Tarifa, Visitor, accepted, admin,
 const BO: &str = "bo@example.com";
 const FIRM: &str = "firm@example.com";
 
-/// The staff come first, so that the second client's id is no user's of it.
+/// The staff are added first, so that the second client and its founder get different ids and no code can confuse them.
 fn two_clients() -> (Tarifa, Site) {
     let tarifa = Tarifa::new();
     let site = with_staff(&tarifa);

@@ -11,7 +11,7 @@ pub fn file(tarifa: &Tarifa, number: &str, format: &str) -> Vec<u8> {
     output.stdout
 }
 
-/// The words of each, with single spaces between them.
+/// The words of each page, with single spaces between them.
 pub fn pages(pdf: &[u8]) -> Vec<String> {
     let pages = pdf_extract::extract_text_from_mem_by_pages(pdf).unwrap();
     pages.iter().map(|page| Vec::from_iter(page.split_whitespace()).join(" ")).collect()

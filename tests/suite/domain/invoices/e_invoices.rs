@@ -10,7 +10,7 @@ seller:
    email: billing@cloud.example, contact: Buchhaltung, phone: '+49 351 000', footer: Amtsgericht Beispiel,
    iban: DE89 3704 0044 0532 0130 00, bic: cobadeffxxx}";
 
-/// With every detail, for the seller and for Ana.
+/// The seller and Ana have every detail that an e-invoice needs.
 pub fn german_host() -> Tarifa {
     let tarifa = Tarifa::with_settings(SELLER);
     tarifa.run(&format!(

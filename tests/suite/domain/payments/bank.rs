@@ -1,4 +1,4 @@
-//! Bank transfers: matching, suspense, and taking a match back.
+//! Bank payments: matching, suspense, and taking a match back.
 
 use crate::harness::{ANA, Tarifa, succeeded};
 

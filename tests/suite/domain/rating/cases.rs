@@ -5,6 +5,7 @@ use std::fs;
 use crate::domain::rating::formulas::assert_formulas_tie_to_the_invoices;
 use crate::harness::{ANA, Tarifa, case_folder, finish, succeeded};
 
+/// Gives an installation on which that case's `steps` have run.
 pub fn run_steps(name: &str) -> Tarifa {
     let folder = case_folder(name);
     let steps = fs::read_to_string(folder.join("steps")).unwrap();

@@ -2,7 +2,7 @@
 
 use crate::harness::{Tarifa, event};
 
-/// Each event is its day in 2026 and time, and its data.
+/// Each event is given as a time in 2026, such as `03-02T00:00`, and the fields of its data.
 fn billed(meter: &str, usage: &[(&str, &str)]) -> Vec<String> {
     let tarifa = Tarifa::metering(&format!("meters: {{m: {{{meter}}}}}"));
     report(&tarifa, usage);
@@ -10,6 +10,7 @@ fn billed(meter: &str, usage: &[(&str, &str)]) -> Vec<String> {
     tarifa.billed()
 }
 
+/// Sends events of the meter `m` for the service `box`.
 pub fn report(tarifa: &Tarifa, usage: &[(&str, &str)]) {
     let as_event = |(id, (time, data)): (usize, &(&str, &str))| {
         event(&format!("{time} {id}"), "m", "box", &format!("2026-{time}"), &format!("{{{data}}}"))

@@ -132,7 +132,7 @@ fn an_import_holds_up_only_its_own_services_even_with_a_close_behind_it() {
 
     let started = |id: &str, service| event(id, "instance.started", service, APRIL, "{}");
     thread::scope(|threads| {
-        // They are more than there are connections for batches.
+        // These requests outnumber the server's connections for batches.
         let waiting = Vec::from_iter((0..6).map(|number| {
             let (api, start) = (&api, started(&number.to_string(), "imported"));
             threads.spawn(move || if number == 0 { api.post("/events", &start) } else { api.send(&[start]) })

@@ -41,9 +41,11 @@ struct Life {
     /// Negative for a debt.
     opening_balance: Decimal,
     payments: Vec<(String, Decimal)>,
+    /// The invoices that a punctual client has already looked at.
     asked_for: BTreeSet<String>,
     /// The invoices that were written off, or credited whole.
     given_up: BTreeSet<String>,
+    /// Each command so far and its answer, to print when a rule is broken.
     story: Vec<String>,
 }
 

@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 use super::{Life, STEPS};
 use crate::harness::{ANA, event};
 
-/// A step says whether it was carried out. Many are refused, as a credit of more than is left.
+/// A step says whether it was carried out. Many are refused, such as a credit of more than is left.
 pub(super) type Step = fn(&mut Life) -> bool;
 pub(super) const STEPS_BY_WEIGHT: [(&str, usize, Step); 25] = [
     ("order", 3, Life::order),
@@ -37,7 +37,7 @@ pub(super) const STEPS_BY_WEIGHT: [(&str, usize, Step); 25] = [
 ];
 
 impl Life {
-    /// Today as often as not.
+    /// Half the time this is today.
     fn recent_day(&mut self) -> NaiveDate {
         self.today() - TimeDelta::days(self.random.i64(-45..45).max(0))
     }

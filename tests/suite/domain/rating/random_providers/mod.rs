@@ -23,7 +23,7 @@ const CLIENTS: &str = "email,name,country,cycle,group,vat_id
 c0@example.com,Zero,PT,calendar,labs,
 c1@example.com,One,DE,anniversary,labs,
 c2@example.com,Two,DE,calendar,,DE136695976";
-/// Kinds of line, and then words that only the wording of one rule has.
+/// What some provider must bill: each kind of line, and then words that each appear only in one rule's wording.
 const LINE_KINDS: &str = "address compute discount disk egress job minimum objects overage regional_fee
     service_class sla_credit startup storage upfront upload writes plan credit one_off addon licence setup link
     pool is_spot free_seconds cap joint_cap code";
