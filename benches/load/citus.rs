@@ -6,7 +6,7 @@ use diesel::prelude::*;
 use diesel::sql_types::{Integer, Text};
 
 use crate::provider::{Provider, THIS_BUILD};
-use crate::{balance, intake, seconds};
+use crate::{balance, intake};
 
 const EVENTS: usize = 100_000;
 
@@ -79,8 +79,8 @@ fn timed_month(clients: usize, is_distributed: bool) -> i64 {
     if is_distributed {
         provider.run("distribute", "");
     }
-    let import = seconds(|| drop(provider.run("import sessions -", &sessions(clients))));
-    let close = seconds(|| drop(provider.run("close --until 2026-03-01", "")));
+    let import = provider.seconds_to_run("import sessions -", &sessions(clients));
+    let close = provider.seconds_to_run("close --until 2026-03-01", "");
     provider.execute("DELETE FROM jobs");
     let events = intake::made_up(EVENTS, &["transfer", "requests"]);
     let server = provider.serve();

@@ -47,7 +47,7 @@ fn timed_close(clients: usize) -> f64 {
     provider.execute("SET jit = off; SET work_mem = '32MB'");
     let plain = seconds(|| provider.execute(PLAIN_CLOSE));
     provider.execute("CHECKPOINT");
-    let own = seconds(|| drop(provider.run("close --until 2026-02-01", "")));
+    let own = provider.seconds_to_run("close --until 2026-02-01", "");
     let difference = "SELECT count(*) FROM invoices FULL JOIN plain_invoices AS plain USING (client_id)
         WHERE subtotal IS DISTINCT FROM plain.total";
     assert_eq!(provider.number(difference), 0);
@@ -65,7 +65,7 @@ pub fn after_three_years() {
     let month = |elapsed: usize| format!("{}-{:02}-01", 2023 + (elapsed + 1) / 12, (elapsed + 1) % 12 + 1);
     let close = |elapsed| {
         add_sessions(&mut provider, &month(elapsed));
-        seconds(|| drop(provider.run(&format!("close --until {}", month(elapsed + 1)), "")))
+        provider.seconds_to_run(&format!("close --until {}", month(elapsed + 1)), "")
     };
     let times: Vec<_> = (0..37).map(close).collect();
     println!(

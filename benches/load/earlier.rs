@@ -2,7 +2,7 @@
 //! that slows down slows both.
 
 use crate::provider::{Provider, THIS_BUILD};
-use crate::{balance, close, seconds};
+use crate::{balance, close};
 
 const ROUNDS: usize = 9;
 
@@ -25,7 +25,7 @@ fn closes(programs: [&str; 2]) {
     compare("A close of 10,000 clients, in seconds", |round| {
         providers.each_mut().map(|provider| {
             close::add_sessions(provider, &format!("2025-{round:02}-01"));
-            seconds(|| drop(provider.run(&format!("close --until 2025-{:02}-01", round + 1), "")))
+            provider.seconds_to_run(&format!("close --until 2025-{:02}-01", round + 1), "")
         })
     });
 }

@@ -3,7 +3,6 @@
 use serde_json::{Value, json};
 
 use crate::provider::Provider;
-use crate::seconds;
 
 const STARTED: &str = "2026-02-01";
 const GAUGE: &str = "{effective_from: 2023-01-01, meters: {disk: {kind: gauge, per: hour, price: 0.001}}}";
@@ -37,24 +36,22 @@ fn newly_analysed(clients: usize) -> Provider {
     provider
 }
 
-fn timed(provider: &Provider, arguments: &str, input: &str) -> f64 {
-    seconds(|| drop(provider.run(arguments, input)))
-}
-
 fn sessions(clients: usize) -> f64 {
     let session = |number: usize| {
         let (client, day) = (number / 10, 1 + number % 10);
         format!("c{client}-0,2026-02-{day:02} 10:00,2026-02-{day:02} 15:00\n")
     };
     let rows = String::from_iter((0..10 * clients).map(session));
-    timed(&newly_analysed(clients), "import sessions -", &format!("service,opened_at,closed_at\n{rows}"))
+    newly_analysed(clients)
+        .seconds_to_run("import sessions -", &format!("service,opened_at,closed_at\n{rows}"))
 }
 
 fn gauges(clients: usize) -> f64 {
     let reading = |number: usize| {
         event(&number.to_string(), "disk", number / 3, 1 + number % 3, &json!({ "value": number }))
     };
-    timed(&newly_analysed(clients), "import events -", &String::from_iter((0..3 * clients).map(reading)))
+    newly_analysed(clients)
+        .seconds_to_run("import events -", &String::from_iter((0..3 * clients).map(reading)))
 }
 
 fn resources(count: usize) -> f64 {
@@ -67,13 +64,13 @@ fn resources(count: usize) -> f64 {
             &json!({ "value": 2, "resource": format!("volume-{number}") }),
         )
     };
-    timed(&newly_analysed(1), "import events -", &String::from_iter((0..count).map(reading)))
+    newly_analysed(1).seconds_to_run("import events -", &String::from_iter((0..count).map(reading)))
 }
 
 fn evidence(services: usize) -> f64 {
     let provider = Provider::new(1, services, STARTED);
     provider.run("close --until 2026-03-01", "");
-    timed(&provider, "evidence INV-2026-000001", "")
+    provider.seconds_to_run("evidence INV-2026-000001", "")
 }
 
 fn agreements(count: usize) -> f64 {
@@ -83,7 +80,7 @@ fn agreements(count: usize) -> f64 {
         format!("effective_from: 2026-03-01\nagreements:\n{}", String::from_iter((0..count).map(agreement)));
     let provider = newly_analysed(count);
     provider.run("close --until 2026-03-01", "");
-    timed(&provider, "catalog apply -", &file)
+    provider.seconds_to_run("catalog apply -", &file)
 }
 
 pub fn run() {
@@ -102,5 +99,5 @@ pub fn check() {
     let rows = String::from_iter((0..3 * CLIENTS).map(session));
     provider.run("import sessions -", &format!("service,opened_at,closed_at\n{rows}"));
     provider.run("close --until 2026-03-01", "");
-    println!("Checked {:.0} invoices a second", CLIENTS as f64 / timed(&provider, "check", ""));
+    println!("Checked {:.0} invoices a second", CLIENTS as f64 / provider.seconds_to_run("check", ""));
 }

@@ -110,6 +110,10 @@ impl Provider {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    pub fn seconds_to_run(&self, arguments: &str, input: &str) -> f64 {
+        crate::seconds(|| drop(self.run(arguments, input)))
+    }
+
     pub fn execute(&mut self, statements: &str) {
         self.database.batch_execute(statements).unwrap();
     }

@@ -2,7 +2,6 @@
 
 use crate::balance::{asker, latencies};
 use crate::provider::Provider;
-use crate::seconds;
 
 const CLIENTS: usize = 100;
 const SERVICES_EACH: usize = 10;
@@ -42,7 +41,7 @@ fn running_on_spot(increment_seconds: u32) -> Provider {
 pub fn run() {
     for increment_seconds in [3600, 1] {
         let mut provider = running_on_spot(increment_seconds);
-        let close = seconds(|| drop(provider.run("close --until 2026-02-01", "")));
+        let close = provider.seconds_to_run("close --until 2026-02-01", "");
         assert_eq!(provider.number("SELECT count(*) FROM invoice_lines"), (CLIENTS * SERVICES_EACH) as i64);
         provider.run("close --until 2026-03-01", "");
         provider.execute("DELETE FROM jobs");

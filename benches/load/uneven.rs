@@ -7,7 +7,6 @@ use serde_json::{Value, json};
 
 use crate::balance::latencies;
 use crate::provider::{Provider, Server};
-use crate::seconds;
 
 const CLIENT: &str = "c0@example.com";
 const PASSWORD: &str = "Long-enough-1";
@@ -79,7 +78,7 @@ fn records(count: usize) {
         event(&number.to_string(), "job", at, &json!({ "cpu": format!("0.{number}") }))
     };
     let file = String::from_iter((0..count).map(record));
-    let import = seconds(|| drop(provider.run("import events -", &file)));
+    let import = provider.seconds_to_run("import events -", &file);
     report(&format!("{count} policy records, imported in {import:.1} s"), &provider);
 }
 
@@ -103,7 +102,7 @@ fn credit_watch(clients: usize) {
     provider.run("import payments -", &format!("reference,received_on,amount,client\n{payments}"));
     provider.execute("UPDATE clients SET payment = 'prepaid'; DELETE FROM jobs");
     // A run does all periodic work, so the watch is what it takes longer than with nobody to watch.
-    let run = |provider: &Provider| seconds(|| drop(provider.run("jobs run", "")));
+    let run = |provider: &Provider| provider.seconds_to_run("jobs run", "");
     run(&provider);
     let watching = run(&provider);
     provider.execute("UPDATE clients SET payment = 'postpaid'");
