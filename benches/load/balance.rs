@@ -23,7 +23,7 @@ pub fn store_events(provider: &mut Provider, numbers: std::ops::Range<usize>) {
             JOIN service_refs ON service_id = 1000 - n / 10 % CASE n % 10 WHEN 0 THEN 10 ELSE 1000 END"
         ));
     }
-    // As the server's job leaves them at worst.
+    // The sums are as far behind as the server's job ever leaves them.
     provider.execute(&format!(
         "SELECT usage.sum_up(id, timestamptz '{NOW}' - interval '3 minutes') FROM buckets"
     ));

@@ -12,7 +12,7 @@ const EVENTS: usize = 100_000;
 
 /// A database of one name on every node.
 struct Cluster {
-    /// The coordinator's first.
+    /// Each node's URL, with the coordinator's first.
     nodes: Vec<String>,
     name: String,
 }
@@ -63,7 +63,7 @@ impl Drop for Cluster {
     }
 }
 
-/// Ten for each service.
+/// A file with ten sessions for each service.
 fn sessions(clients: usize) -> String {
     let row = |number: usize| {
         let (client, index, day) = (number / 30, number / 10 % 3, number % 10 + 1);

@@ -13,10 +13,12 @@ use crate::seconds;
 
 pub const CLIENTS: usize = 1000;
 const PLAIN_TABLE: &str = "
-    CREATE TABLE plain (source text, id text, subject text, type text, at timestamptz, value numeric, UNIQUE (source, id));
+    CREATE TABLE plain (
+        source text, id text, subject text, type text, at timestamptz, value numeric, UNIQUE (source, id)
+    );
     CREATE INDEX ON plain (subject, at)";
 
-pub struct Made {
+pub struct Event {
     id: String,
     subject: String,
     kind: &'static str,
@@ -24,10 +26,10 @@ pub struct Made {
     value: i64,
 }
 
-/// The same every time: in order of time over a day, each for any of 3,000 services.
-pub fn made_up(count: usize, kinds: &[&'static str]) -> Vec<Made> {
+/// Every run gets the same events. They are in order of time over a day, each for any of 3,000 services.
+pub fn made_up(count: usize, kinds: &[&'static str]) -> Vec<Event> {
     let (mut random, now) = (fastrand::Rng::with_seed(1), NOW.parse::<DateTime<Utc>>().unwrap());
-    let event = |number: usize| Made {
+    let event = |number: usize| Event {
         id: format!("{}-{:016x}", kinds[0], random.u64(..)),
         subject: format!("c{}-{}", random.usize(..CLIENTS), random.usize(..3)),
         kind: kinds[random.usize(..kinds.len())],
@@ -37,7 +39,7 @@ pub fn made_up(count: usize, kinds: &[&'static str]) -> Vec<Made> {
     (0..count).map(event).collect()
 }
 
-impl Made {
+impl Event {
     fn json(&self) -> String {
         let Self { id, subject, kind, at, value } = self;
         let data = match *kind {
@@ -67,7 +69,7 @@ fn in_parallel<T: Sync, C: Send>(items: &[T], connections: Vec<C>, send: impl Fn
     })
 }
 
-/// By hand, since the sender shares its cores with the server and must cost as little as pgbench does.
+/// Speaks HTTP by hand, since the sender shares its cores with the server and must cost as little as pgbench does.
 pub fn post(server: &Server, bodies: &[String], connections: usize) -> f64 {
     let head = format!(
         "POST /api/v1/events HTTP/1.1\r\nHost: bench\r\nAuthorization: {}\r\nContent-Type: application/json\r\n",
@@ -87,7 +89,7 @@ pub fn post(server: &Server, bodies: &[String], connections: usize) -> f64 {
     })
 }
 
-fn insert_plainly(connection: &mut PgConnection, batch: &[Made]) {
+fn insert_plainly(connection: &mut PgConnection, batch: &[Event]) {
     diesel::sql_query(
         "INSERT INTO plain SELECT 'bench', * FROM unnest($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING",
     )
@@ -100,15 +102,15 @@ fn insert_plainly(connection: &mut PgConnection, batch: &[Made]) {
     .unwrap();
 }
 
-fn as_batches(events: &[Made]) -> Vec<String> {
+fn as_batches(events: &[Event]) -> Vec<String> {
     events
         .chunks(1000)
-        .map(|batch| format!("[{}]", batch.iter().map(Made::json).collect::<Vec<_>>().join(",")))
+        .map(|batch| format!("[{}]", batch.iter().map(Event::json).collect::<Vec<_>>().join(",")))
         .collect()
 }
 
 /// The seconds that the events take in batches, summing up included.
-pub fn post_and_sum(provider: &mut Provider, server: &Server, events: &[Made]) -> f64 {
+pub fn post_and_sum(provider: &mut Provider, server: &Server, events: &[Event]) -> f64 {
     post(server, &as_batches(events), 4)
         + seconds(|| provider.execute(&format!("SELECT usage.sum_up(id, '{NOW}') FROM buckets")))
 }
@@ -155,7 +157,7 @@ pub fn other_kinds() {
         println!("{name}: {own:.0} a second, {:.2} of the rate of counters", own / counters);
     }
     let padded =
-        |event: &Made| event.json().replace("\"cpu\"", &format!("\"note\":\"{:1400}\",\"cpu\"", "x"));
+        |event: &Event| event.json().replace("\"cpu\"", &format!("\"note\":\"{:1400}\",\"cpu\"", "x"));
     let largest = format!("[{}]", Vec::from_iter(made_up(10_000, &["job"]).iter().map(padded)).join(","));
     post(&server, &vec![largest; 16], 16);
     println!("With 16 of the largest requests at once, the server's peak: {} MB", server.peak_memory());
@@ -165,7 +167,9 @@ pub fn singles() {
     let mut provider = Provider::new(CLIENTS, 3, "2026-03-01");
     provider.execute(PLAIN_TABLE);
     let mut script = tempfile::NamedTempFile::new().unwrap();
-    let insert = "INSERT INTO plain VALUES ('bench', :id::text, 'c' || :id::bigint % 3000, 'requests', now(), 1) ON CONFLICT DO NOTHING";
+    let insert =
+        "INSERT INTO plain VALUES ('bench', :id::text, 'c' || :id::bigint % 3000, 'requests', now(), 1)
+        ON CONFLICT DO NOTHING";
     writeln!(script, "\\set id random(1, 1000000000000)\n{insert}").unwrap();
     let mut pgbench = Command::new("pgbench");
     pgbench
@@ -176,8 +180,10 @@ pub fn singles() {
     let plain: f64 =
         report.split("tps = ").nth(1).and_then(|rest| rest.split(' ').next()?.parse().ok()).expect(&report);
 
-    let (server, bodies) =
-        (provider.serve(), Vec::from_iter(made_up(50_000, &["transfer", "requests"]).iter().map(Made::json)));
+    let (server, bodies) = (
+        provider.serve(),
+        Vec::from_iter(made_up(50_000, &["transfer", "requests"]).iter().map(Event::json)),
+    );
     provider.execute("CHECKPOINT");
     let own = 5e4 / post(&server, &bodies, 64);
     assert_eq!(provider.number("SELECT count(*) FROM events"), 50_000);

@@ -62,7 +62,7 @@ impl Provider {
         Self::on(THIS_BUILD, None, clients, services_each, started_at)
     }
 
-    /// Run by that program, in the database at that address, or else a private one.
+    /// Uses that build of Tarifa, and the database at `given_url` or else a private one.
     pub fn on(
         program: &str,
         given_url: Option<String>,

@@ -48,8 +48,8 @@ pub fn run() {
         let server = provider.serve();
         let [median, slowest] = latencies(100, asker(&server));
         println!(
-            "Spot, in increments of {increment_seconds} s: a close takes {close:.1} s, and a balance {median:.1?} at the \
-            median and {slowest:.1?} at the 99th percentile"
+            "Spot, in increments of {increment_seconds} s: a close takes {close:.1} s, and a balance \
+            {median:.1?} at the median and {slowest:.1?} at the 99th percentile"
         );
     }
 }

@@ -13,7 +13,8 @@ pub fn run() {
         "INSERT INTO events (client_id, service_id, at, digest, meter_id, recorded_in, source, id, action, value)
         SELECT
             1, 1, timestamptz '2026-02-01' + n * interval '2.4 seconds', n,
-            CASE WHEN n % 3 = 0 THEN (SELECT id FROM meters WHERE kind = 'counter') END, 1, 'hypervisor-1', md5(n::text)::uuid,
+            CASE WHEN n % 3 = 0 THEN (SELECT id FROM meters WHERE kind = 'counter') END,
+            1, 'hypervisor-1', md5(n::text)::uuid,
             (ARRAY['count', 'read', 'write'])[1 + n % 3], n % 1000 * 100000
         FROM generate_series(1, 1000000) AS n;
         ANALYZE",
