@@ -45,6 +45,12 @@ class Tarifa:
             finally:
                 process.terminate()
 
+    @contextmanager
+    def serving(self) -> Iterator[str]:
+        """Keeps a server running, and gives its address."""
+        with self.running("serve", "--port", "0") as announcement:
+            yield announcement.removeprefix("Tarifa is at ")
+
 
 def free_port() -> int:
     """Never the same one twice, so it stays free until its server binds it, and while that server is down."""

@@ -107,7 +107,7 @@ def billed(tarifa: Tarifa, machine: str) -> list[tuple[str, str]]:
 def test_a_machines_life_is_billed_through_a_restart_of_the_broker(tarifa: Tarifa, rabbit: Rabbit, prefix: str) -> None:
     tarifa.run("import", "projects", "-", given=PROJECTS.format("A1B2"))
     life = [notification("m", *step) for step in LIFE]
-    with tarifa.running("serve", "--port", "0"):
+    with tarifa.serving():
         notify(rabbit, prefix, life[:6])
         rabbit.kill()
         rabbit.start()
@@ -124,7 +124,7 @@ def test_repeats_and_disorder_change_nothing(tarifa: Tarifa, rabbit: Rabbit, pre
     machines = [f"m{number}" for number in range(8)]
     bodies = [notification(machine, *step) for machine in machines for step in LIFE + LIFE[::3]]
     random.Random(1).shuffle(bodies)
-    with tarifa.running("serve", "--port", "0"):
+    with tarifa.serving():
         notify(rabbit, prefix, bodies)
         drain(rabbit, prefix)
     tarifa.run("close", "--until", "2026-06-01")
@@ -141,7 +141,7 @@ def test_what_cannot_be_mapped_is_held_and_an_audit_finds_a_lost_stop(
         notification("m", "exists", "02 20:00", SMALL, state="stopped"),
         notification("never-ran", *LIFE[-1], launched_at=None),
     ]
-    with tarifa.running("serve", "--port", "0"):
+    with tarifa.serving():
         notify(rabbit, prefix, bodies)
         drain(rabbit, prefix)
     held = tarifa.report("held_events")
@@ -167,7 +167,7 @@ def test_a_machine_follows_the_state_that_nova_gives(tarifa: Tarifa, rabbit: Rab
         notification("undeleted", "delete.end", "02 11:00", SMALL, deleted_at=None),
         notification("undeleted", "power_off.end", "02 15:00", SMALL, state="stopped"),
     ]
-    with tarifa.running("serve", "--port", "0"):
+    with tarifa.serving():
         notify(rabbit, prefix, bodies)
         drain(rabbit, prefix)
     tarifa.run("close", "--until", "2026-06-01")
@@ -188,7 +188,7 @@ def test_a_flavor_gives_its_plan(tarifa: Tarifa, rabbit: Rabbit, prefix: str) ->
         notification("mapped", "power_off.end", "02 11:00", tiny, state="stopped"),
         notification("mapped", "delete.end", "02 13:30", tiny, state="deleted"),
     ]
-    with tarifa.running("serve", "--port", "0"):
+    with tarifa.serving():
         notify(rabbit, prefix, bodies)
         drain(rabbit, prefix)
     tarifa.run("close", "--until", "2026-06-01")
@@ -204,7 +204,7 @@ def test_events_are_stored_once_and_bad_ones_dead_lettered(tarifa: Tarifa, rabbi
     def event(name: str, value: object) -> dict[str, object]:
         return common | {"id": name, "data": {"value": value}}
 
-    with tarifa.running("serve", "--port", "0"):
+    with tarifa.serving():
         rabbit.publish("", queue, json.dumps(event("single", 1)))
         eventually(lambda: tarifa.report("events"))
     # These wait together, so that the bad ones are read in one batch with the good.
@@ -215,7 +215,7 @@ def test_events_are_stored_once_and_bad_ones_dead_lettered(tarifa: Tarifa, rabbi
     # Its content type says that the body is the whole event, whatever the headers.
     rabbit.publish("", queue, json.dumps(event("structured", 8)), headers, "application/cloudevents+json")
     rabbit.publish("", queue, '{"value": 100}', headers | {"cloudEvents_id": b"\xfe"})
-    with tarifa.running("serve", "--port", "0"):
+    with tarifa.serving():
         eventually(lambda: rabbit.waiting(f"{queue}.dead") == 3)
 
     with rabbit.channel() as channel:

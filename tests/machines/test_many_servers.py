@@ -31,7 +31,7 @@ def billing_a_month(folder: Path, url: str) -> Tarifa:
 
 
 def serve(servers: ExitStack, tarifa: Tarifa) -> str:
-    return servers.enter_context(tarifa.running("serve", "--port", "0")).removeprefix("Tarifa is at ")
+    return servers.enter_context(tarifa.serving())
 
 
 def signed_in(address: str) -> requests.Session:

@@ -29,8 +29,8 @@ def stored(tarifa: Tarifa) -> list[tuple[str, ...]]:
 
 def test_the_cloudevents_client_delivers_in_both_modes(tarifa: Tarifa) -> None:
     key = metered(tarifa)
-    with tarifa.running("serve", "--port", "0") as announcement:
-        address = announcement.removeprefix("Tarifa is at ") + "/api/v1/events"
+    with tarifa.serving() as site:
+        address = f"{site}/api/v1/events"
         for name, convert in [("1", to_structured), ("2", to_binary), ("1", to_binary)]:
             attributes = {"id": name, "source": "urn:a/b", "type": "upload", "subject": "box", "time": TIME.isoformat()}
             headers, body = convert(CloudEvent(attributes | {"traceparent": "00-1"}, {"value": 0.1}))
@@ -45,9 +45,8 @@ def test_the_openmeter_client_delivers_one_event_and_a_batch(tarifa: Tarifa) -> 
         Event(id=name, source="app", specversion="1.0", type="upload", subject="box", time=TIME, data={"value": "2.5"})
         for name in "1234"
     ]
-    with tarifa.running("serve", "--port", "0") as announcement:
-        address = announcement.removeprefix("Tarifa is at ")
-        client = openmeter.Client(endpoint=address, headers={"Authorization": f"Bearer {key}"})
+    with tarifa.serving() as site:
+        client = openmeter.Client(endpoint=site, headers={"Authorization": f"Bearer {key}"})
         client.events.ingest_event(events[0])
         client.events.ingest_events(events[:3])
         client.events.ingest_events_json(events[3])
@@ -58,8 +57,8 @@ def test_schemathesis_finds_no_server_error_or_breach(tmp_path: Path) -> None:
     tarifa = Tarifa(tmp_path, "--demo")
     tarifa.environment["TARIFA_CLOCK"] = "2026-12-20T12:00:00Z"
     tarifa.run("demo", "--load-only")
-    with tarifa.running("serve", "--port", "0") as announcement:
-        document = announcement.removeprefix("Tarifa is at ") + "/api/v1/openapi.json"
+    with tarifa.serving() as site:
+        document = f"{site}/api/v1/openapi.json"
         for grant, paths in [("--scope=admin", "--exclude-path"), ("--service=pipeline", "--include-path")]:
             key = tarifa.run("keys", "create", "test", grant).decode().strip()
             # A schema cannot say which cities or refs exist, so a body that fits it may rightly be refused.

@@ -51,8 +51,8 @@ class Panel:
 @contextmanager
 def serving(tarifa: Tarifa, day: str) -> Iterator[str]:
     tarifa.environment["TARIFA_CLOCK"] = f"{day}T12:00:00Z"
-    with tarifa.running("serve", "--port", "0") as announcement:
-        yield announcement.removeprefix("Tarifa is at ")
+    with tarifa.serving() as address:
+        yield address
 
 
 @contextmanager

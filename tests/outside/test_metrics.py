@@ -12,10 +12,10 @@ ALERTS = Path(__file__).parents[2] / "packaging" / "alerts.yaml"
 
 def test_promtool_accepts_the_metrics_and_the_alerts_on_them(tarifa: Tarifa) -> None:
     key = tarifa.run("keys", "create", "prometheus", "--scope", "metrics").decode().strip()
-    with tarifa.running("serve", "--port", "0") as greeting:
+    with tarifa.serving() as site:
 
         def scrape() -> str:
-            request = Request(f"{greeting.split()[-1]}/metrics", headers={"Authorization": f"Bearer {key}"})
+            request = Request(f"{site}/metrics", headers={"Authorization": f"Bearer {key}"})
             with urlopen(request) as answer:
                 return answer.read().decode()
 
