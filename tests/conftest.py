@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 CASE = Path(__file__).parent / "cases" / "formulas"
-# Below those that the kernel lends to any socket. Shuffled, so that two runs at once seldom try the same.
+# These are below the kernel's ephemeral ports, and are shuffled so that two runs at once seldom try the same one.
 UNUSED_PORTS = iter(random.sample(range(10_000, 32_768), 1_000))
 
 

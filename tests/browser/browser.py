@@ -14,7 +14,7 @@ from selenium.webdriver.support.ui import Select
 
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
     --disable-component-update --disable-sync --hide-scrollbars"""
-# The same engine, and quicker to start and to load a page. Its script on the PATH would leave it running.
+# The headless shell is quicker than full Chromium. Its wrapper script on the PATH would leave it running.
 HEADLESS_SHELL = "/usr/lib/chromium/chromium-headless-shell"
 AXE = (Path(os.environ["NODE_TOOLS"]) / "node_modules/axe-core/axe.min.js").read_text()
 RUN_AXE = """axe.run({resultTypes: ['violations']}).then(found => arguments[0](found.violations
@@ -35,7 +35,7 @@ class Browser:
         return urlsplit(self.driver.current_url).path
 
     def open(self, path: str) -> None:
-        """Another page of the site that is open."""
+        """Opens another page of the site that the browser is on."""
         self.driver.get(urljoin(self.driver.current_url, path))
 
     def control(self, label: str) -> WebElement:
@@ -85,7 +85,7 @@ class Browser:
         eventually(lambda: path in self.driver.current_url)
 
     def wait_to_show(self, path: str, text: str) -> None:
-        """For what a job adds to a page."""
+        """Reloads the page until it shows what a background job adds."""
         eventually(lambda: self.open(path) or text in self.text)
 
     def sign_in(self, site: str, email: str, password: str) -> None:
@@ -95,7 +95,7 @@ class Browser:
         self.leave_by(self.driver.find_element("css selector", "main button.primary"))
 
     def check(self, name: str) -> None:
-        """Wide and light, then narrow and dark. Set SCREENSHOTS to a folder to keep pictures of both."""
+        """Checks accessibility and overflow in each of LOOKS. Set SCREENSHOTS to a folder to keep pictures."""
         self.driver.execute_script(AXE)
         for look, (width, scheme) in LOOKS.items():
             features = [{"name": "prefers-color-scheme", "value": scheme}]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from conftest import eventually, free_port, is_listening
 
-# Neither program runs as root.
+# PostgreSQL and PgBouncer both refuse to run as root.
 USER = "nobody" if os.geteuid() == 0 else None
 
 
@@ -60,7 +60,7 @@ class Daemon:
         eventually(has_started)
 
     def kill(self) -> None:
-        """With all of its children, as a power cut would."""
+        """Kills it with all of its children, as a power cut would."""
         pid = self.process.pid
         os.kill(pid, signal.SIGSTOP)
         children = subprocess.run(["pgrep", "--parent", str(pid)], capture_output=True).stdout.split()

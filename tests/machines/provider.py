@@ -80,7 +80,7 @@ class Provider:
         self.acknowledged: set[str] = set()
         self.payments: dict[str, int] = {}
         self.bank = Bank()
-        self.cents_for_servers: Counter[str] = Counter()
+        self.cents_for_instances: Counter[str] = Counter()
         self.commands: set[subprocess.Popen[bytes]] = set()
         self.counts: Counter[str] = Counter()
         self.is_done = threading.Event()
@@ -109,7 +109,7 @@ class Provider:
         self.tarifa.run("import", kind, "-", given="\n".join([header, *rows]))
 
     def pass_time(self, minutes: int = 11) -> None:
-        """By default just enough for a killed worker's job to be due again, to whatever starts after this."""
+        """Only processes that start later see this. The default is just enough for a killed worker's job to be due."""
         self.now += timedelta(minutes=minutes)
         self.tarifa.environment["TARIFA_CLOCK"] = self.now.isoformat()
 
@@ -167,8 +167,8 @@ class Provider:
             if dice.random() > (0.1 if is_taken else 0.8):
                 return
 
-    def run_a_server(self, dice: random.Random) -> None:
-        """For a minute that no other run has, told by a file or by events. It also sends some gigabytes."""
+    def run_an_instance(self, dice: random.Random) -> None:
+        """Reports a session of one minute that overlaps no other, by file or by events, and some traffic with it."""
         client, turn, gigabytes = dice.choice(CLIENTS), self.counts["sessions"], dice.randint(50, 99)
         opening = datetime.fromisoformat(f"{self.recent_month(dice)}-01T00:00:00Z") + timedelta(minutes=2 * turn)
         opened, closed = opening.isoformat(), (opening + timedelta(minutes=1)).isoformat()
@@ -182,7 +182,7 @@ class Provider:
                     time.sleep(0.2)
         transfer = f"t{turn},s{client},{opened},read,{gigabytes * 10**9}"
         self.import_until_done(dice, "transfers", "id,service,at,direction,bytes", transfer)
-        self.cents_for_servers[email(client)] += 100 + gigabytes
+        self.cents_for_instances[email(client)] += 100 + gigabytes
         self.counts["sessions"] += 1
 
     def close_a_month(self, dice: random.Random) -> None:
@@ -213,7 +213,7 @@ class Provider:
         self.servers = [Server(self, url) for url in self.urls]
         singles = [partial(self.send, self.post, 1)] * 3
         batches = [partial(self.send, self.post, 100), partial(self.send, self.publish, 10)]
-        work = [*singles, *batches, self.run_a_server, self.close_a_month, self.close_a_month, self.pay, self.debit]
+        work = [*singles, *batches, self.run_an_instance, self.close_a_month, self.close_a_month, self.pay, self.debit]
         try:
             self.wait_for_servers()
             with ThreadPoolExecutor(len(work)) as threads:
@@ -244,7 +244,7 @@ class Provider:
 
         stored = self.stored()
         assert len(stored) == len(set(stored)) and self.acknowledged <= set(stored) <= set(self.sent)
-        used = self.cents_for_servers.copy()
+        used = self.cents_for_instances.copy()
         for client, value in map(self.sent.get, stored):
             used[email(client)] += value
         assert self.cents("invoice_lines", "amount") == used

@@ -37,8 +37,8 @@ class Rabbit:
             "RABBITMQ_MNESIA_BASE": str(folder / "data"),
             "RABBITMQ_LOG_BASE": str(folder / "log"),
         }
-        # Started here, or the broker would start one that outlives the test.
-        self.names = subprocess.Popen(["epmd"], env=self.environment)
+        # Erlang's port mapper is started here, or the broker would start one that outlives the test.
+        self.port_mapper = subprocess.Popen(["epmd"], env=self.environment)
         try:
             self.start()
         except AssertionError:
@@ -60,8 +60,8 @@ class Rabbit:
 
     def close(self) -> None:
         self.kill()
-        self.names.kill()
-        self.names.wait()
+        self.port_mapper.kill()
+        self.port_mapper.wait()
 
     @contextmanager
     def channel(self) -> Iterator[BlockingChannel]:
