@@ -5,9 +5,7 @@ use std::net::TcpListener;
 use serde_json::json;
 
 use crate::harness::fake_stripe::FakeStripe;
-use crate::harness::{Tarifa, succeeded, text};
-use crate::web::admin::{admin, with_staff};
-use crate::web::pages::PASSWORD;
+use crate::harness::{PASSWORD, Tarifa, admin, succeeded, text, with_staff};
 
 const HEADING: &str = "Before you send real invoices";
 
