@@ -23,6 +23,7 @@ pub use context::Context;
 pub use runner::{Channel, Request, Runner};
 
 use crate::values::error::Result;
+use crate::values::input::ClientRef;
 
 pub trait Action: Validate + Sized {
     type Output;
@@ -47,6 +48,11 @@ pub trait Action: Validate + Sized {
     /// Counts a try against a limit. It is committed first, since a refused try must count too.
     fn count_try(&self, _context: &mut Context<'_>) -> Result<()> {
         Ok(())
+    }
+
+    /// Under `Commits::InSteps` the audit line is written before `run`, so it learns its client from here.
+    fn client(&self) -> Option<&ClientRef> {
+        None
     }
 
     fn run(self, context: &mut Context<'_>) -> Result<Self::Output>;

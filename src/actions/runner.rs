@@ -103,6 +103,7 @@ impl Runner<'_> {
         let mut context = Context { db, setup, now, actor, sender: request.sender, is_preview, line };
         action.count_try(&mut context)?;
         if A::COMMITS == Commits::InSteps {
+            action.client().map(|client| context.client(client)).transpose()?;
             record(context.db, context.line.clone())?;
             return action.run(&mut context).and_then(|output| look(context.db, output));
         }

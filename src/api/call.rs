@@ -46,6 +46,15 @@ pub struct Call<'a> {
 }
 
 impl Incoming {
+    pub fn is_write(&self) -> bool {
+        !self.line.starts_with("GET ")
+    }
+
+    /// A read is never a trial, or it would leave no line in the audit log.
+    pub fn is_dry_run(&self) -> Result<bool> {
+        Ok(self.is_write() && self.flag("dry_run")?)
+    }
+
     pub fn header(&self, name: &str) -> Option<&str> {
         self.headers.get(&name.to_lowercase()).map(String::as_str)
     }
@@ -136,7 +145,7 @@ impl Call<'_> {
         let Self { setup, now, key, actor, incoming, .. } = *self;
         let request =
             &Request { sender: incoming.sender, ..Request::new(Channel::Api, &incoming.line, details) };
-        let (retry, is_dry_run) = (Retry::of(key, incoming)?, incoming.flag("dry_run")?);
+        let (retry, is_dry_run) = (Retry::of(key, incoming)?, incoming.is_dry_run()?);
         let work = |db: &mut PgConnection| {
             if let Some(retry) = &retry
                 && let Some(first) = retry.first_answer(db)?

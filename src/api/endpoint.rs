@@ -192,7 +192,7 @@ impl Endpoint {
             }
         };
         let (token, incoming) = (bearer(request)?, incoming(request, app, body));
-        if request.method() != Method::Get && incoming.flag("dry_run")? && !self.has_dry_run {
+        if incoming.is_dry_run()? && !self.has_dry_run {
             refuse!(
                 MalformedRequest,
                 "dry_run: only the catalog, an import or a close can be tried; nothing was done"

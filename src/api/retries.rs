@@ -23,8 +23,8 @@ pub struct Retry<'a> {
 
 impl<'a> Retry<'a> {
     pub fn of(key: &Key, incoming: &'a Incoming) -> Result<Option<Self>> {
-        let is_write = !incoming.line.starts_with("GET ");
-        let Some(text) = incoming.header(HEADER).filter(|text| is_write && !text.is_empty()) else {
+        let Some(text) = incoming.header(HEADER).filter(|text| incoming.is_write() && !text.is_empty())
+        else {
             return Ok(None);
         };
         if text.len() > MAX_BYTES {

@@ -18,6 +18,10 @@ impl Action for ExportPersonalData {
     const NEEDS: Permission = Permission::OwnerOrAdmin;
     const COMMITS: Commits = Commits::InSteps;
 
+    fn client(&self) -> Option<&ClientRef> {
+        Some(&self.client)
+    }
+
     fn run(self, context: &mut Context<'_>) -> Result<File> {
         let client_id = context.client(&self.client)?;
         in_a_file(|file| personal_data::export_client(context.db, client_id, file))

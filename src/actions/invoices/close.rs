@@ -86,6 +86,10 @@ impl Action for ApproveInvoice {
     const NEEDS: Permission = Permission::Accounts;
     const COMMITS: Commits = Commits::InSteps;
 
+    fn client(&self) -> Option<&ClientRef> {
+        Some(&self.client)
+    }
+
     fn run(self, context: &mut Context<'_>) -> Result<Closed> {
         let client_id = context.client(&self.client)?;
         let close = close::release(context.db, client_id)?;

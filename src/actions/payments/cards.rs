@@ -30,12 +30,19 @@ impl Action for OpenGatewayPage {
     const NEEDS: Permission = Permission::BillingOrStaff;
     const COMMITS: Commits = Commits::InSteps;
 
+    fn client(&self) -> Option<&ClientRef> {
+        Some(&self.client)
+    }
+
     fn run(self, context: &mut Context<'_>) -> Result<GatewayPage> {
         let (client_id, setup) = (context.client(&self.client)?, context.setup()?);
         if context.is_client() && standing::of(context.db, client_id)? == Standing::Closed {
             refuse!(AccountClosed);
         }
         if let Some(number) = &self.invoice {
+            if self.amount.is_none() {
+                return Err(Error::invalid("amount", Refusal::Required));
+            }
             if context.invoice_owner(number)? != client_id {
                 refuse!(UnknownInvoice { number: number.to_string() });
             }

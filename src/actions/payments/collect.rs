@@ -24,6 +24,10 @@ impl Action for CollectPayment {
     const NEEDS: Permission = Permission::Accounts;
     const COMMITS: Commits = Commits::InSteps;
 
+    fn client(&self) -> Option<&ClientRef> {
+        Some(&self.client)
+    }
+
     fn run(self, context: &mut Context<'_>) -> Result<Collection> {
         let (client_id, setup) = (context.client(&self.client)?, context.setup()?);
         match collection::collect(context.db, setup, client_id, Trigger::Staff, context.now)? {

@@ -119,3 +119,12 @@ fn an_admin_erases_on_the_clients_page() {
     accepted(admin(&site).fill_in("/admin/clients/1/erase", &[]));
     assert_eq!(tables_that_hold_personal_data(&tarifa), [] as [&str; 0]);
 }
+
+#[test]
+fn every_export_is_in_the_audit_log_under_its_client() {
+    let tarifa = Tarifa::new();
+    let site = tarifa.serve();
+    tarifa.api(&site, "--scope admin").get(&format!("/clients/{ANA}/personal-data?dry_run=true")).json(200);
+    tarifa.run(&format!("client export {ANA}"));
+    assert_eq!(tarifa.rows("SELECT owner_id FROM audit_log WHERE name = 'Export personal data'"), ["1", "1"]);
+}
