@@ -146,20 +146,24 @@ impl Call<'_> {
         let request =
             &Request { sender: incoming.sender, ..Request::new(Channel::Api, &incoming.line, details) };
         let (retry, is_dry_run) = (Retry::of(key, incoming)?, incoming.is_dry_run()?);
-        let work = |db: &mut PgConnection| {
+        // The inner error is the action's own refusal. Its changes are undone by then, but the transaction is still
+        // committed, since a refused try counts against its limit.
+        let work = |db: &mut PgConnection| -> Result<Result> {
             if let Some(retry) = &retry
                 && let Some(first) = retry.first_answer(db)?
             {
-                return Ok(first);
+                return Ok(Ok(first));
             }
             let runner = Runner { db, setup: Ok(setup), now, actor, request };
-            let output = if is_dry_run { runner.preview(action)? } else { runner.perform(action)? };
-            let answer = answer(output)?;
+            let answer = match if is_dry_run { runner.preview(action) } else { runner.perform(action) } {
+                Err(error) if error.is_refusal() => return Ok(Err(error)),
+                output => answer(output?)?,
+            };
             if let Some(retry) = retry {
                 retry.remember(db, &answer, now)?;
             }
-            Ok(answer)
+            Ok(Ok(answer))
         };
-        if A::COMMITS == Commits::Once { self.db.transaction(work) } else { work(self.db) }
+        if A::COMMITS == Commits::Once { self.db.transaction(work)? } else { work(self.db)? }
     }
 }

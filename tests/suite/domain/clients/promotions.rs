@@ -125,3 +125,16 @@ fn a_code_that_is_given_on_signing_up_counts_once_the_email_is_confirmed() {
         .get("/account/billing")
         .assert_shows(&["WELCOME", "Until 15 Mar 2026"]);
 }
+
+#[test]
+fn guessing_is_throttled_through_a_storefront_too() {
+    let tarifa = promoting();
+    let site = tarifa.serve();
+    let api = tarifa.api(&site, "--scope admin");
+    let headers = [("content-type", "application/json"), ("tarifa-client", ANA)];
+    let enter = |code| {
+        api.call("POST", &format!("/clients/{ANA}/codes"), &headers, &format!(r#"{{"code": "{code}"}}"#))
+    };
+    (0..8).for_each(|_| assert!(enter("GUESS").body.contains("no such code")));
+    assert_eq!(enter("WELCOME").status, 429);
+}
