@@ -5,7 +5,6 @@ use std::sync::Arc;
 use clap::ValueEnum;
 use diesel::PgConnection;
 use rocket::data::{DataStream, ToByteUnit};
-use rocket::http::Method;
 use rocket::route::{Handler, Outcome};
 use rocket::tokio::io::{AsyncReadExt, sink};
 use rocket::tokio::time::{Duration, timeout};
@@ -202,11 +201,12 @@ impl Endpoint {
         if !self.takes_events() {
             return app.run(self.work(app, token, incoming)).await;
         }
-        let is_small =
-            incoming.body.len() <= group_commit::MAX_BODY_BYTES && !events::wants_counts(&incoming);
+        let joins_a_group = incoming.body.len() <= group_commit::MAX_BODY_BYTES
+            && !events::wants_counts(&incoming)
+            && incoming.header(ACTING_FOR).is_none();
         let attempt = || async {
             let (token, incoming) = (token.clone(), incoming.clone());
-            if is_small {
+            if joins_a_group {
                 group_commit.store(self, token, incoming).await
             } else {
                 app.run_intake(self.work(app, token, incoming)).await
