@@ -15,7 +15,10 @@ BEGIN
     LEFT JOIN (SELECT client_id, count(*) AS customers FROM pair GROUP BY client_id) AS by_client USING (client_id)
     JOIN (SELECT customer, count(client_id) AS clients FROM pair GROUP BY customer) AS by_customer USING (customer)
     CROSS JOIN LATERAL (VALUES
-        ('client', client, import.client_fault(client)),
+        ('client', client, coalesce(
+            import.client_fault(client),
+            (SELECT 'this account is closed' FROM clients WHERE id = client_id AND closed_at IS NOT NULL)
+        )),
         ('customer', regexp_replace(customer, '^[0-9 -]+$', '(digits)'), CASE
             WHEN customer !~ '^cus_\w+$' THEN 'a Stripe customer''s id starts with cus_'
             WHEN customers > 1 THEN 'this client has another customer'

@@ -53,7 +53,8 @@ LANGUAGE sql IMMUTABLE AS $sections$
     ('invoice_recipients', 'SELECT email FROM invoice_recipients WHERE client_id = $1'),
     (
         'tax_statuses',
-        'SELECT valid_from, country, vat_id, vat_id_state, vat_id_check FROM tax_statuses WHERE client_id = $1'
+        'SELECT valid_from, country, vat_id, vat_id_state, vat_id_check, checked_name
+        FROM tax_statuses WHERE client_id = $1'
     ),
     (
         'cards',

@@ -27,7 +27,7 @@ impl Action for RecordVatCheck {
     const NEEDS: Permission = Permission::Accounts;
 
     fn run(self, context: &mut Context<'_>) -> Result<ClientDetails> {
-        let (client_id, now) = (context.client(&self.client)?, context.now);
+        let (client_id, now) = (context.client_to_change(&self.client)?, context.now);
         let before = tax::status(context.db, client_id, now)?;
         if self.vat_id.is_some() && before.vat_id.as_deref() != self.vat_id.as_deref() {
             refuse!(VatIdChanged);
@@ -70,7 +70,7 @@ impl Action for SetTaxStatus {
     const NEEDS: Permission = Permission::Accounts;
 
     fn run(self, context: &mut Context<'_>) -> Result<TaxStatus> {
-        let client_id = context.client(&self.client)?;
+        let client_id = context.client_to_change(&self.client)?;
         let from = context.effective_time("from", self.from)?;
         let status = tax::change(context.db, client_id, from, |status| {
             if let Some(country) = self.country {

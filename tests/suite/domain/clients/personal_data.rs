@@ -128,3 +128,12 @@ fn every_export_is_in_the_audit_log_under_its_client() {
     tarifa.run(&format!("client export {ANA}"));
     assert_eq!(tarifa.rows("SELECT owner_id FROM audit_log WHERE name = 'Export personal data'"), ["1", "1"]);
 }
+
+#[test]
+fn an_erased_client_gains_no_vat_id_and_no_card() {
+    let (tarifa, erased) = (Tarifa::new(), "client-1@erased.invalid");
+    tarifa.run(&format!("client close {ANA}"));
+    tarifa.run(&format!("client erase {ANA}"));
+    tarifa.refuses(&format!("client tax {erased} --vat-id PT999999990"), "", "erased");
+    tarifa.refuses("import cards -", &format!("client,customer\n{erased},cus_1"), "this account is closed");
+}
