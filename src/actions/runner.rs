@@ -142,6 +142,9 @@ fn field_faults(errors: &ValidationErrors) -> Vec<FieldFault> {
 fn refusal_of(error: &ValidationError) -> Refusal {
     let limit = |name: &str| error.params.get(name).and_then(serde_json::Value::as_i64).unwrap_or_default();
     match (&*error.code, &error.message) {
+        ("length", _) if error.params.contains_key("equal") => {
+            Refusal::InvalidValue { cause: format!("it must have {} characters", limit("equal")) }
+        }
         ("length", _) => Refusal::TooLong { limit: limit("max") },
         ("range", _) => Refusal::OutOfRange { min: limit("min"), max: limit("max") },
         ("email", Some(cause)) => Refusal::NotAnEmail { cause: cause.to_string() },

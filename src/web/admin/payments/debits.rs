@@ -125,7 +125,8 @@ struct ReturnPage {
 struct Returning {
     returned_on: Day,
     fee: Optional<Text>,
-    code: Optional<Text>,
+    /// A field named `code` would count as a secret, and be left out of the audit log.
+    reason_code: Optional<Text>,
 }
 
 fn return_page(visit: &mut Visit<'_>, id: Text) -> Result<Reply> {
@@ -140,7 +141,8 @@ async fn return_form(staff: May<'_, ReturnDebit>, id: Text) -> Reply {
 #[post("/debits/return?<id>", data = "<form>")]
 async fn record_return(staff: May<'_, ReturnDebit>, id: Text, form: Posted<Returning>) -> Reply {
     fn save(visit: &mut Visit<'_>, id: Text, form: Returning) -> Result<Reply> {
-        let Returning { returned_on: Day(returned_on), fee: Optional(fee), code: Optional(code) } = form;
+        let Returning { returned_on: Day(returned_on), fee: Optional(fee), reason_code: Optional(code) } =
+            form;
         let fee = fee.map(|fee| visit.amount("fee", &fee)).transpose()?;
         visit.perform(ReturnDebit { id, returned_on, fee, code })?;
         Reply::done("/admin/debits", "The return is booked, and the payer is told.")
