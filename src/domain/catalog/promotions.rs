@@ -33,6 +33,32 @@ struct Terms {
     retired: bool,
 }
 
+impl Terms {
+    /// A later version takes over an earlier change, in whatever it had left as it was.
+    fn following(mut self, old: &Self, new: &Self) -> Self {
+        macro_rules! follow {
+            ($($term:ident),+) => {
+                $(if self.$term == old.$term {
+                    self.$term.clone_from(&new.$term);
+                })+
+            };
+        }
+        follow!(credit, credit_months, discount_percent, months, plan_ids);
+        follow!(max_uses, until, new_clients_only, retired);
+        self
+    }
+
+    fn checked(self, path: &str) -> Result<Self> {
+        let fault = match (self.credit, self.discount_percent) {
+            (None, None) => "a promotion needs `credit` or a `discount_percent`",
+            (None, _) if self.credit_months.is_some() => "`credit_months` needs `credit`",
+            (_, None) if self.months.is_some() => "`months` needs a `discount_percent`",
+            _ => return Ok(self),
+        };
+        refuse!(BadCatalog, "{path}: {fault}")
+    }
+}
+
 rows! {
     /// A promotion's terms as a file states them.
     struct Written {
@@ -98,12 +124,26 @@ impl Applying<'_> {
             .filter(versions::promotion_id.eq(id).and(versions::valid_from.le(self.effective_from)))
             .order(versions::valid_from.desc());
         let before = earlier.select(Terms::as_select()).first(self.connection).optional()?;
-        let terms = self.restated_promotion(path, stated, before.unwrap_or_default())?;
+        let terms = self.restated_promotion(path, stated, before.clone().unwrap_or_default())?;
+        self.store_promotion_version(id, self.effective_from, &terms)?;
+
+        let Some(before) = before else { return Ok(()) };
+        let scheduled: Vec<(Instant, Terms)> = versions::table
+            .filter(versions::promotion_id.eq(id).and(versions::valid_from.gt(self.effective_from)))
+            .select((versions::valid_from, Terms::as_select()))
+            .load(self.connection)?;
+        for (from, later) in scheduled {
+            self.store_promotion_version(id, from, &later.following(&before, &terms).checked(path)?)?;
+        }
+        Ok(())
+    }
+
+    fn store_promotion_version(&mut self, id: i32, from: Instant, terms: &Terms) -> Result<()> {
         diesel::insert_into(versions::table)
-            .values((versions::promotion_id.eq(id), versions::valid_from.eq(self.effective_from), &terms))
+            .values((versions::promotion_id.eq(id), versions::valid_from.eq(from), terms))
             .on_conflict((versions::promotion_id, versions::valid_from))
             .do_update()
-            .set(&terms)
+            .set(terms)
             .execute(self.connection)?;
         Ok(())
     }
@@ -143,14 +183,7 @@ impl Applying<'_> {
             let ids: Vec<_> = names.iter().map(plan_id).collect::<Result<_>>()?;
             terms.plan_ids = Some(ids).filter(|ids| !ids.is_empty());
         }
-
-        let fault = match (terms.credit, terms.discount_percent) {
-            (None, None) => "a promotion needs `credit` or a `discount_percent`",
-            (None, _) if terms.credit_months.is_some() => "`credit_months` needs `credit`",
-            (_, None) if terms.months.is_some() => "`months` needs a `discount_percent`",
-            _ => return Ok(terms),
-        };
-        refuse!(BadCatalog, "{path}: {fault}")
+        terms.checked(path)
     }
 
     fn written(&mut self, id: i32) -> Result<Value> {

@@ -138,3 +138,15 @@ fn guessing_is_throttled_through_a_storefront_too() {
     (0..8).for_each(|_| assert!(enter("GUESS").body.contains("no such code")));
     assert_eq!(enter("WELCOME").status, 429);
 }
+
+#[test]
+fn a_retired_code_stays_retired_when_a_scheduled_change_to_it_begins() {
+    let tarifa = promoting();
+    tarifa.apply("effective_from: 2026-02-01\npromotions: {WELCOME: {credit: 50}}");
+    tarifa.apply("effective_from: 2026-01-15\npromotions: {WELCOME: {retired: true}}");
+    tarifa.set_clock("2026-02-02T12:00:00Z");
+    assert!(!tarifa.attempt(&format!("client code {ANA} WELCOME"), "").status.success());
+    tarifa.apply("effective_from: 2026-02-02\npromotions: {WELCOME: {retired: false}}");
+    tarifa.run(&format!("client code {ANA} WELCOME"));
+    assert_eq!(tarifa.balance(), "50.00");
+}
