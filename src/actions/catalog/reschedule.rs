@@ -33,6 +33,7 @@ impl Action for CallOffPrices {
     fn run(self, context: &mut Context<'_>) -> Result<Applied> {
         let from = future_instant(context, self.from)?;
         let changes = rescheduling::call_off(context.db, from, self.item.as_deref(), self.path.as_deref())?;
+        rescheduling::check_what_is_left(context.db, from, context.now)?;
         let mut told = 0;
         if self.notify {
             told = notify_clients(context, &changes, from, |from, news| Notice::PriceChangeCalledOff {

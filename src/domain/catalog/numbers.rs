@@ -61,6 +61,18 @@ fn pattern_at(connection: &mut PgConnection, kind: &str, at: Instant) -> Result<
     Ok(query(sql).with(kind).with(at).one::<TextRow>(connection)?.text)
 }
 
+pub(super) fn require_no_overlap(connection: &mut PgConnection, now: Instant) -> Result<()> {
+    let overlap = query("SELECT * FROM billing.overlapping_pattern($1)").with(now).optional(connection)?;
+    if let Some(Overlap { kind, pattern, other }) = overlap {
+        refuse!(
+            BadCatalog,
+            "numbers.{kind}: {pattern} and {other} could give numbers that look the same; \
+                 let them start differently"
+        );
+    }
+    Ok(())
+}
+
 /// Removes the patterns that were to hold from this instant.
 pub(super) fn call_off(connection: &mut PgConnection, from: Instant) -> Result<Vec<Change>> {
     let removed = diesel::delete(number_patterns::table.filter(number_patterns::valid_from.eq(from)));
@@ -101,16 +113,7 @@ impl Applying<'_> {
             }
         }
 
-        let overlap = query("SELECT * FROM billing.overlapping_pattern($1)")
-            .with(self.now)
-            .optional(self.connection)?;
-        if let Some(Overlap { kind, pattern, other }) = overlap {
-            refuse!(
-                BadCatalog,
-                "numbers.{kind}: {pattern} and {other} could give numbers that look the same; \
-                 let them start differently"
-            );
-        }
+        require_no_overlap(self.connection, self.now)?;
         let later = query("SELECT * FROM billing.start_after_carried_over($1)")
             .with(self.now)
             .all(self.connection)?;

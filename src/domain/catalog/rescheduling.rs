@@ -9,6 +9,7 @@ use super::{Applying, Change, numbers, promotions, seller, tax};
 use crate::db::schema::{agreement_versions as versions, agreements};
 use crate::db::{self, TextRow, folded};
 use crate::domain::clients::billed_terms::Guard;
+use crate::domain::clients::invoicing;
 use crate::values::clock::Instant;
 use crate::values::error::{Error, Result, refusal, refuse};
 use crate::values::refusal::Refusal;
@@ -58,6 +59,12 @@ pub fn call_off(
     // A file also stores the values that it only repeats, and calling those off changes nothing.
     changes.retain(|change| change.before.as_ref() != Some(&change.after));
     Ok(changes)
+}
+
+/// What is left after a call-off must pass the checks that a file would. A call-off that a file replaces skips this.
+pub fn check_what_is_left(connection: &mut PgConnection, from: Instant, now: Instant) -> Result<()> {
+    numbers::require_no_overlap(connection, now)?;
+    invoicing::require_details(connection, None, from.max(now))
 }
 
 fn agreement_id(connection: &mut PgConnection, name: &str) -> Result<i32> {
