@@ -1,5 +1,7 @@
 //! What every form goes through: its token is checked, and where it is refused it is shown again with the cause.
 
+use std::fmt::Debug;
+
 use rocket::http::Status;
 
 use super::guards::{May, Rule};
@@ -101,11 +103,18 @@ impl Visit<'_> {
     }
 
     /// Whether the visitor has agreed to exactly this outcome. If not, the page that is shown next asks them to.
-    pub fn is_confirmed(&mut self, outcome: impl std::fmt::Debug) -> bool {
+    pub fn is_confirmed(&mut self, outcome: impl Debug) -> bool {
+        let agreed = self.typed("confirmed").to_owned();
+        self.ask_to_confirm(outcome);
+        let is_same = agreed == self.typed("confirmed");
+        self.ui.form.has_new_outcome = !agreed.is_empty() && !is_same;
+        self.ui.form.is_posted && is_same
+    }
+
+    /// Puts the outcome's fingerprint in the form's field `confirmed`.
+    pub fn ask_to_confirm(&mut self, outcome: impl Debug) {
         let fingerprint = hex::encode(&secret::digest(&format!("{outcome:?}"))[..8]);
-        let agreed = self.ui.form.values.replace("confirmed", &fingerprint);
-        self.ui.form.has_new_outcome = !agreed.is_empty() && agreed != fingerprint;
-        self.ui.form.is_posted && agreed == fingerprint
+        self.ui.form.values.replace("confirmed", &fingerprint);
     }
 
     /// Puts a refusal on the page. Any other error is given back.

@@ -119,6 +119,8 @@ impl Terms {
             self.monthly_cap,
             self.setup_fee,
             self.licence,
+            self.addons,
+            self.class_fee,
             self.discount_percent,
         )
     }

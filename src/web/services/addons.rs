@@ -41,6 +41,7 @@ fn page(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
         Err(_) if !visit.ui.form.faults.is_empty() => None,
         Err(error) => visit.note_faults(error).map(|()| None)?,
     };
+    visit.ask_to_confirm(terms.as_ref().map(Terms::promised));
     visit.show(AddonPage { service, addon, state, terms })
 }
 
@@ -53,6 +54,11 @@ async fn switch_form(user: May<'_, SwitchAddon>, id: ServiceId) -> Reply {
 async fn switch(user: May<'_, SwitchAddon>, id: ServiceId, form: Posted<Nothing>) -> Reply {
     fn save(visit: &mut Visit<'_>, id: ServiceId, _: Nothing) -> Result<Reply> {
         let service = find(visit, id)?;
+        let terms = visit.preview(action(visit, &service)?)?.terms;
+        if !visit.is_confirmed(terms.as_ref().map(Terms::promised)) {
+            let SwitchAddon { addon, state, .. } = action(visit, &service)?;
+            return visit.show(AddonPage { service, addon, state, terms });
+        }
         let switch = action(visit, &service)?;
         let title = visit.ui.title("addons", &switch.addon);
         let outcome = visit.ui.name("addon-is", switch.state).with("addon", title).to_string();
