@@ -6,7 +6,8 @@ use diesel::sql_types::{Array, BigInt, Date, Integer, Nullable, Numeric, Text, T
 use rust_decimal::Decimal;
 
 use crate::db::IdRow;
-use crate::db::schema::{open_invoices, reminders};
+use crate::db::rows::{query, rows};
+use crate::db::schema::reminders;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -110,9 +111,18 @@ pub fn to_collect(
 
 /// Each open invoice's number, and what is due on it.
 pub fn open_invoices(connection: &mut PgConnection, client_id: ClientId) -> Result<Vec<(String, Decimal)>> {
-    let own = open_invoices::table.filter(open_invoices::client_id.eq(client_id));
-    Ok(own
-        .select((open_invoices::invoice, open_invoices::amount_due))
-        .order(open_invoices::invoice)
-        .load(connection)?)
+    rows! {
+        struct Open {
+            invoice: String,
+            amount_due: Decimal,
+        }
+    }
+    let sql = "
+        SELECT open.invoice, open.amount_due
+        FROM open_invoices AS open
+        JOIN invoices ON (invoices.client_id, invoices.number) = (open.client_id, open.invoice)
+        WHERE open.client_id = $1
+        ORDER BY invoices.issued_on, invoices.id";
+    let open: Vec<Open> = query(sql).with(client_id).all(connection)?;
+    Ok(open.into_iter().map(|open| (open.invoice, open.amount_due)).collect())
 }
