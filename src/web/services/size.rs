@@ -129,7 +129,7 @@ impl SizeForm {
             let field = gpu_field(&gpu.name);
             let count =
                 Some(visit.typed(&field)).filter(|text| !text.is_empty()).map_or(Ok(0), str::parse::<usize>);
-            let count = count.ok().filter(|count| *count as i64 <= MAX_GPUS);
+            let count = count.ok().filter(|count| i64::try_from(*count).is_ok_and(|count| count <= MAX_GPUS));
             let count =
                 count.ok_or_else(|| Error::invalid(&field, Refusal::OutOfRange { min: 0, max: MAX_GPUS }))?;
             gpus.extend(std::iter::repeat_n(gpu.name.as_str(), count));

@@ -78,7 +78,8 @@ impl Opened {
 
     pub fn in_list(visit: &mut Visit<'_>, list: Option<String>, section: &str, asked: &str) -> Result<Self> {
         let section = Section::find(section)?;
-        let replacing = visit.ui.arrival.query.get("replacing").parse::<Instant>().ok();
+        let replacing = Some(visit.ui.arrival.query.get("replacing")).filter(|text| !text.is_empty());
+        let replacing = replacing.map(str::parse::<Instant>).transpose().map_err(|_| refusal!(NotFound))?;
         let start = exists_from(visit.db, section.key, asked)?.filter(|start| *start > visit.now);
         let at = replacing.or(start).unwrap_or(visit.now);
         let catalog = catalog_at(visit, at)?;
