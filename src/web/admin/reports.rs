@@ -54,12 +54,14 @@ const GROUPS: [(&str, &str, &str); 6] = [
     (
         "Clients and prices",
         "What is sold, to whom, on which terms.",
-        "clients services orders prices agreements service_levels",
+        "clients projects project_costs services orders prices spot_prices agreements service_levels promotions \
+        redemptions",
     ),
     (
         "Usage and operations",
         "The facts behind the bills, and what waits.",
-        "sessions transfers events held_events ignored_events lost_stops outages waiting_invoices jobs",
+        "sessions transfers events held_events ignored_events lost_stops addon_switches bids outages \
+        waiting_invoices jobs",
     ),
 ];
 

@@ -180,3 +180,10 @@ fn a_price_form_states_only_what_was_changed() {
             .contains("exists already")
     );
 }
+
+#[test]
+fn each_of_tarifas_own_reports_has_a_group() {
+    let tarifa = Tarifa::new();
+    let page = admin(&with_staff(&tarifa)).get("/admin/reports").text();
+    assert!(page.contains("Money in and out") && !page.contains("Views that were added"), "{page}");
+}
