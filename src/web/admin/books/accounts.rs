@@ -28,14 +28,22 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
     visit.show(AccountsPage { accounts })
 }
 
+fn numbering(visit: &Visit<'_>, account: &Account) -> Result<NumberAccount> {
+    let number = visit.typed(&field_of(account)).parse::<Text>().ok();
+    Ok(NumberAccount { account: account.account.parse().map_err(|_| refusal!(NotFound))?, number })
+}
+
 fn save(visit: &mut Visit<'_>, _: Nothing) -> Result<Reply> {
     let mut changed = account_numbers::all(visit.db)?;
     changed.retain(|account| visit.is_changed(&field_of(account)));
+    // All are tried first, so that a refused form changes none.
     for account in &changed {
-        let number = visit.typed(&field_of(account)).parse::<Text>().ok();
-        visit.describe(format!("{} · {}", account.account, number.as_deref().unwrap_or("no number")));
-        let account = account.account.parse().map_err(|_| refusal!(NotFound))?;
-        visit.perform(NumberAccount { account, number })?;
+        visit.preview(numbering(visit, account)?)?;
+    }
+    for account in &changed {
+        let action = numbering(visit, account)?;
+        visit.describe(format!("{} · {}", account.account, action.number.as_deref().unwrap_or("no number")));
+        visit.perform(action)?;
     }
     Reply::done(
         "/admin/books/accounts",
