@@ -97,10 +97,14 @@ async fn finish(visitor: May<'_, FinishSignUp>, form: Posted<NewPassword>) -> Re
             Some(Ok(given)) => Reply::done(next, ui.redemption(&given)),
             Some(Err(faults)) => Reply::warning(
                 next,
-                faults.iter().map(|fault| ui.refusal(&fault.refusal)).collect::<String>(),
+                Vec::from_iter(faults.iter().map(|fault| ui.refusal(&fault.refusal))).join(" "),
             ),
         };
-        Ok(reply?.with_sign_in(signed_up.sign_in_token))
+        if signed_up.sign_in_token.is_some() {
+            Ok(reply?.with_sign_in(signed_up.sign_in_token))
+        } else {
+            reply
+        }
     }
     visitor.hashing().submit(form, save, finish_page).await
 }
