@@ -11,7 +11,6 @@ use crate::values::refusal::Refusal;
 
 /// Stores the file for a day, and gives the digest by which `content` finds it.
 pub fn keep(connection: &mut PgConnection, content: &[u8], now: Instant) -> Result<String> {
-    diesel::delete(uploads::table.filter(uploads::at.lt(now - TimeDelta::days(1)))).execute(connection)?;
     let digest = hex::encode(Sha256::digest(content));
     let row = (uploads::digest.eq(&digest), uploads::content.eq(content), uploads::at.eq(now));
     diesel::insert_into(uploads::table)
@@ -26,4 +25,10 @@ pub fn keep(connection: &mut PgConnection, content: &[u8], now: Instant) -> Resu
 pub fn content(connection: &mut PgConnection, digest: &str) -> Result<Vec<u8>> {
     let kept = uploads::table.find(digest).select(uploads::content).first(connection).optional()?;
     kept.ok_or_else(|| Error::invalid("file", Refusal::UploadExpired))
+}
+
+/// An upload may hold personal data, so it is not kept longer than it is needed.
+pub fn forget_old(connection: &mut PgConnection, now: Instant) -> Result<()> {
+    diesel::delete(uploads::table.filter(uploads::at.lt(now - TimeDelta::days(1)))).execute(connection)?;
+    Ok(())
 }

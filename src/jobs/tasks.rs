@@ -4,6 +4,7 @@ use diesel::PgConnection;
 
 use crate::db::queue::{self, Job};
 use crate::db::task::Task;
+use crate::db::uploads;
 use crate::domain::access::{idempotency, invitations};
 use crate::domain::catalog::{installation, windows};
 use crate::domain::checks::alerts;
@@ -74,6 +75,7 @@ pub fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Ins
             .and(sums::reprice_records(connection, now))
             .and(orders::expire_overdue(connection, now))
             .and(idempotency::forget_old(connection, now))
+            .and(uploads::forget_old(connection, now))
             .and(invitations::forget_expired(connection, now))
             .and(webhooks::forget_old(connection, now))
             .and(vat_checks::queue_unchecked(connection, setup, now))
