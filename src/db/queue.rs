@@ -161,14 +161,19 @@ pub fn claim(connection: &mut PgConnection, queue: Queue, now: Instant) -> Resul
 
 /// Makes jobs that met an error due again: one, or all.
 pub fn retry(connection: &mut PgConnection, id: Option<i64>, now: Instant) -> Result<usize> {
-    diesel::update(webhooks::table).set(webhooks::paused_until.eq(None::<Instant>)).execute(connection)?;
     let mut update = diesel::update(jobs::table).filter(jobs::last_error.is_not_null()).into_boxed();
     if let Some(id) = id {
         update = update.filter(jobs::id.eq(id));
     }
-    Ok(update
-        .set((jobs::has_failed.eq(false), jobs::attempts.eq(0), jobs::run_at.eq(now)))
-        .execute(connection)?)
+    let due_again = (jobs::has_failed.eq(false), jobs::attempts.eq(0), jobs::run_at.eq(now));
+    let lanes: Vec<String> = update.set(due_again).returning(jobs::lane).get_results(connection)?;
+    // A delivery would go on waiting while its receiver's pause lasts.
+    if id.is_none() || lanes.iter().any(|lane| lane == WEBHOOK_LANE) {
+        diesel::update(webhooks::table)
+            .set(webhooks::paused_until.eq(None::<Instant>))
+            .execute(connection)?;
+    }
+    Ok(lanes.len())
 }
 
 impl Job {
