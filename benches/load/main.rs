@@ -36,6 +36,8 @@ const JOBS: [(&str, fn()); 15] = [
     ("waiting", waiting::run),
     ("check", growth::check),
 ];
+/// These need a Citus cluster or another release's program.
+const SPECIAL_JOBS: [(&str, fn()); 2] = [("citus", citus::run), ("earlier", earlier::run)];
 
 fn seconds(work: impl FnOnce()) -> f64 {
     let started = std::time::Instant::now();
@@ -46,15 +48,12 @@ fn seconds(work: impl FnOnce()) -> f64 {
 /// Runs the jobs that are named, or else all that need no cluster and no other release.
 fn main() {
     let named: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    for (name, run) in JOBS {
-        if named.is_empty() || named.iter().any(|wanted| wanted == name) {
-            run();
-        }
+    let all = || JOBS.into_iter().chain(SPECIAL_JOBS);
+    if let Some(unknown) = named.iter().find(|wanted| all().all(|(name, _)| name != *wanted)) {
+        panic!("{unknown} is none of: {}", Vec::from_iter(all().map(|(name, _)| name)).join(", "));
     }
-    if named.iter().any(|wanted| wanted == "citus") {
-        citus::run();
+    if named.is_empty() {
+        JOBS.into_iter().for_each(|(_, run)| run());
     }
-    if named.iter().any(|wanted| wanted == "earlier") {
-        earlier::run();
-    }
+    all().filter(|(name, _)| named.iter().any(|wanted| wanted == name)).for_each(|(_, run)| run());
 }

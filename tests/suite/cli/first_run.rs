@@ -1,7 +1,6 @@
 //! `tarifa init`, and what else a newcomer meets first.
 
-use crate::harness::{Database, Site, Tarifa, succeeded, text};
-use crate::web::pages::PASSWORD;
+use crate::harness::{Database, PASSWORD, Site, Tarifa, succeeded, text};
 
 /// With a wrong answer before most right ones.
 const BOOKS: &str = "XXX\nusd\nCET\nEurope/Oslo\n2026-01-01\n\nFjord: \"Cloud\" AS\nKai 1, Oslo\nNordland\nno\n\

@@ -11,7 +11,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::{Pid, Uid, User};
 use tempfile::{TempDir, tempdir};
 
-use crate::harness::{BINARY, Site, assert_refused, eventually, finish, start, succeeded, text};
+use crate::harness::{BINARY, Site, assert_refused, eventually, finish, isolated, start, succeeded, text};
 
 const CLIENT: &[u8] = b"email,name,country\nana@example.com,Ana,PT";
 
@@ -29,8 +29,8 @@ impl Private {
     }
 
     fn command_of(&self, binary: &Path, arguments: &str) -> Command {
-        let mut command = Command::new(binary);
-        command.args(arguments.split(' ')).env_remove("DATABASE_URL").env("TARIFA_DATA_DIR", &self.data_dir);
+        let mut command = isolated(binary);
+        command.args(arguments.split(' ')).env("TARIFA_DATA_DIR", &self.data_dir);
         command
     }
 

@@ -22,9 +22,12 @@ const SCHEMA: &str = "
     UNION ALL SELECT proname || prosrc FROM pg_proc WHERE pronamespace = 'public'::regnamespace
     ORDER BY 1";
 
+/// The first is 0.1.0.
 pub fn all() -> Vec<PathBuf> {
     let folders = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/releases")).unwrap();
-    folders.map(|folder| folder.unwrap().path()).collect()
+    let mut releases = Vec::from_iter(folders.map(|folder| folder.unwrap().path()));
+    releases.sort();
+    releases
 }
 
 pub fn restored(release: &Path) -> Tarifa {

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader, Read};
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command};
+use std::process::Child;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::sql_types::Text;
 
-use super::{BINARY, start};
+use super::{BINARY, isolated, start};
 
 /// Tests of crashes use clusters of their own, and no database here lives long enough to need a vacuum.
 const TURNED_OFF: [&str; 3] = ["fsync", "full_page_writes", "autovacuum"];
@@ -18,9 +18,8 @@ const TURNED_OFF: [&str; 3] = ["fsync", "full_page_writes", "autovacuum"];
 /// The cluster's address. It stops and is deleted when this process ends and so closes the holder's input.
 static CLUSTER: LazyLock<(String, Child)> = LazyLock::new(|| {
     let mut holder = start(
-        Command::new("sh")
+        isolated("sh")
             .args(["-c", r#""$0" database; rm -rf "$TARIFA_DATA_DIR""#, BINARY])
-            .env_remove("DATABASE_URL")
             .env("TARIFA_DATA_DIR", tempfile::tempdir().unwrap().keep())
             // Ctrl-C must not end it before it has cleared up.
             .process_group(0),

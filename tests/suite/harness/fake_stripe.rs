@@ -45,8 +45,10 @@ impl Books {
         object
     }
 
-    pub fn all(&mut self, prefix: &str) -> Vec<&mut Value> {
-        self.objects.iter_mut().filter(|object| object["id"].as_str().unwrap().starts_with(prefix)).collect()
+    /// The objects of a kind, such as `pi`, or the one with an id.
+    pub fn all(&mut self, kind_or_id: &str) -> Vec<&mut Value> {
+        let is_meant = |id: &str| id == kind_or_id || id.split('_').next() == Some(kind_or_id);
+        self.objects.iter_mut().filter(|object| is_meant(object["id"].as_str().unwrap())).collect()
     }
 
     fn intent(&mut self, customer: &str, amount: i64, currency: &str, key: &str) -> (u16, Value) {

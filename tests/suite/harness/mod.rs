@@ -14,6 +14,7 @@ mod steps;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::io::Write;
 use std::process::{Child, Command, Output, Stdio};
 
@@ -54,6 +55,14 @@ pub struct Tarifa {
     pub database: Database,
     pub data_dir: tempfile::TempDir,
     settings: RefCell<HashMap<&'static str, String>>,
+}
+
+/// The program gets none of the developer's own settings, which could name a real gateway or mail server.
+pub fn isolated(program: impl AsRef<OsStr>) -> Command {
+    let needed = ["PATH", "HOME", "TMPDIR", "LD_LIBRARY_PATH", "TARIFA_POSTGRES_BIN"];
+    let mut command = Command::new(program);
+    command.env_clear().envs(needed.into_iter().filter_map(|name| Some((name, std::env::var_os(name)?))));
+    command
 }
 
 pub fn text(bytes: &[u8]) -> String {
@@ -173,14 +182,10 @@ impl Tarifa {
         self.set_clock(&(self.now() + TimeDelta::hours(hours)).to_rfc3339());
     }
 
-    /// The command gets none of the developer's own settings, which could name a real gateway or mail server.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(BINARY);
-        let needed = ["PATH", "HOME", "TMPDIR", "LD_LIBRARY_PATH", "TARIFA_POSTGRES_BIN"];
+        let mut command = isolated(BINARY);
         command
             .args(shlex::split(arguments).unwrap())
-            .env_clear()
-            .envs(needed.into_iter().filter_map(|name| Some((name, std::env::var_os(name)?))))
             .env("DATABASE_URL", &self.database.address)
             .env("TARIFA_DATA_DIR", self.data_dir.path())
             .envs(&*self.settings.borrow());

@@ -1,8 +1,7 @@
 //! What the forms of staff and clients do.
 
 use crate::domain::invoices::vat::taxed;
-pub use crate::harness::with_staff;
-use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password, with_staff};
 
 #[test]
 fn an_order_shows_its_price_first_and_confirming_twice_orders_once() {

@@ -1,8 +1,7 @@
 //! The pages, over HTTP.
 
 use crate::domain::rating::cases::run_steps;
-pub use crate::harness::PASSWORD;
-use crate::harness::{ANA, Site, Tarifa, serve_with_password};
+use crate::harness::{ANA, PASSWORD, Site, Tarifa, serve_with_password};
 
 const INES: &str = "ines@example.com";
 

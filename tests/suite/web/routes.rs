@@ -1,9 +1,7 @@
 //! Walks every page's route as each kind of visitor.
 
 use crate::domain::rating::cases::run_steps;
-use crate::harness::{event, succeeded};
-use crate::web::admin::with_staff;
-use crate::web::pages::PASSWORD;
+use crate::harness::{PASSWORD, event, succeeded, with_staff};
 
 const EVERYONE: &str = "stranger owner billing technical other admin support accountant";
 const SIGNED_IN: &str = "owner billing technical other admin support accountant";

@@ -181,7 +181,8 @@ impl Provider {
         let (command, input) = (self.filled(command), self.filled(input));
         let outcome = self.tarifa.attempt(&command, input);
         assert!(
-            outcome.status.code() <= Some(1) && !text(&outcome.stderr).contains("database failed"),
+            matches!(outcome.status.code(), Some(0 | 1))
+                && !text(&outcome.stderr).contains("database failed"),
             "{command}: {outcome:?}"
         );
     }
