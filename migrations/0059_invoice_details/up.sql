@@ -11,7 +11,7 @@ ADD CONSTRAINT street_is_given_once CHECK (address IS NULL OR street IS NULL);
 COMMENT ON COLUMN clients.address IS 'An address that was given as free text. A street takes its place.';
 COMMENT ON COLUMN clients.buyer_reference IS 'What they want on each invoice, such as an order number.';
 COMMENT ON COLUMN clients.e_invoice IS 'The kind of XML that their mail carries.';
-COMMENT ON COLUMN clients.payment_days IS 'Null where the seller''s hold.';
+COMMENT ON COLUMN clients.payment_days IS 'The days that the client has to pay. Where it is null, the seller''s apply.';
 
 ALTER TABLE seller_details
 DROP CONSTRAINT seller_key_is_known,

@@ -34,7 +34,7 @@ LANGUAGE sql AS $$
 $$;
 
 -- The clients with a service on a tariff that has, or has had, a pool.
-CREATE FUNCTION billing.pool_users(at timestamptz) RETURNS SETOF bigint
+CREATE FUNCTION billing.pool_clients(at timestamptz) RETURNS SETOF bigint
 LANGUAGE sql STABLE AS $$
     SELECT DISTINCT client_id
     FROM storage_configurations AS storage

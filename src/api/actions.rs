@@ -92,10 +92,10 @@ fn on_usage() -> Vec<ActionRoute> {
         post::<AmendTransfer>("amend_transfer", "/services/{ref}/transfers/{id}/amend"),
         post::<VoidTransfer>("void_transfer", "/services/{ref}/transfers/{id}/void"),
         post::<VoidEvent>("void_event", "/events/void"),
-        post::<ReportOutage>("report_outage", "/outages").routine(),
+        post::<ReportOutage>("report_outage", "/outages").with_large_body(),
         post::<VoidOutage>("void_outage", "/outages/{id}/void"),
         post::<ReportLoad>("report_load", "/cities/{name}/load"),
-        post::<ReportRunningInstances>("report_running_instances", "/running-instances").routine(),
+        post::<ReportRunningInstances>("report_running_instances", "/running-instances").with_large_body(),
     ]
 }
 
@@ -139,7 +139,7 @@ fn on_the_installation() -> Vec<ActionRoute> {
     use operations::*;
     vec![
         post::<catalog::CallOffPrices>("call_off_prices", "/catalog/call-off"),
-        post::<catalog::ReportSpotPrice>("report_spot_price", "/spot-prices").routine(),
+        post::<catalog::ReportSpotPrice>("report_spot_price", "/spot-prices").with_large_body(),
         post::<catalog::CallOffAgreement>("call_off_agreement", "/agreements/{name}/call-off"),
         post::<catalog::MoveAgreement>("move_agreement", "/agreements/{name}/move"),
         route::<SetBranding, 200>("set_branding", Patch, "/branding"),
@@ -188,8 +188,8 @@ fn run<A: JsonAction, const STATUS: u16>(call: &mut Call<'_>) -> Result {
 }
 
 impl ActionRoute {
-    /// Its body lists a whole platform's services, so it may be as large as a batch of events.
-    fn routine(self) -> Self {
+    /// Its body may list all of a platform's services, so it can be as large as a batch of events.
+    fn with_large_body(self) -> Self {
         Self { endpoint: self.endpoint.with_large_body(), ..self }
     }
 }

@@ -434,7 +434,7 @@ diesel::table! {
         peppol_id -> Nullable<Text>,
         /// The kind of XML that their mail carries.
         e_invoice -> Text,
-        /// Null where the seller's hold.
+        /// The days that the client has to pay. Where it is null, the seller's apply.
         payment_days -> Nullable<Int4>,
         /// So that a report of an earlier day leaves them out.
         added_at -> Timestamptz,

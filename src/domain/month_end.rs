@@ -1,4 +1,4 @@
-//! What stands between a month and its lock. The rules are in `sql/checks/month_end.sql`.
+//! What stands between a month and its lock. The rules are in `sql/pages/month_end.sql`.
 
 use chrono::NaiveDate;
 use diesel::PgConnection;

@@ -9,11 +9,11 @@ use crate::web::ui::Ui;
 /// A field named `code` is among the `SECRET_FIELDS`, so it would not survive an order's confirmation.
 const FIELD: &str = "promotion";
 
-pub fn clients_routes() -> Vec<Route> {
+pub fn client_routes() -> Vec<Route> {
     routes![own_code_form, enter_own_code]
 }
 
-pub fn staffs_routes() -> Vec<Route> {
+pub fn staff_routes() -> Vec<Route> {
     routes![code_form, enter_code]
 }
 

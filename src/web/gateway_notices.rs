@@ -28,7 +28,7 @@ pub async fn receive(app: &State<App>, signature: Signature<'_>, body: Data<'_>)
     let body = body.map_err(|_| refusal!(SlowBody))?;
     let body = body.ok().filter(|body| body.is_complete());
     let body = body.ok_or_else(|| refusal!(TooLarge, "the notice is over 1 MiB"))?;
-    match app.setup.stated_gateway()?.read_notice(signature.0, &body, app.clock.now())? {
+    match app.setup.configured_gateway()?.read_notice(signature.0, &body, app.clock.now())? {
         Some(subject) => app.run(move |connection| queue::add(connection, &Task::Follow { subject })).await,
         None => Ok(()),
     }

@@ -6,11 +6,11 @@ use crate::domain::payments::mandates::{self, Creditor, Mandate};
 use crate::values::bank_account::{in_groups, last_four};
 use crate::web::prelude::*;
 
-pub fn clients_routes() -> Vec<Route> {
+pub fn client_routes() -> Vec<Route> {
     routes![own_mandate, change_own_mandate]
 }
 
-pub fn staffs_routes() -> Vec<Route> {
+pub fn staff_routes() -> Vec<Route> {
     routes![mandate_form, change_mandate]
 }
 

@@ -7,11 +7,11 @@ use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::services::projects::{self, Project};
 use crate::web::prelude::*;
 
-pub fn clients_routes() -> Vec<Route> {
+pub fn client_routes() -> Vec<Route> {
     routes![own_projects, own_add, own_project, own_change]
 }
 
-pub fn staffs_routes() -> Vec<Route> {
+pub fn staff_routes() -> Vec<Route> {
     routes![list, add, project, change]
 }
 

@@ -8,11 +8,11 @@ use crate::values::kinds::ClientRole;
 use crate::web::prelude::*;
 use crate::web::ui::Ui;
 
-pub fn clients_routes() -> Vec<Route> {
+pub fn client_routes() -> Vec<Route> {
     routes![own_users, own_invite, own_user_form, own_change]
 }
 
-pub fn staffs_routes() -> Vec<Route> {
+pub fn staff_routes() -> Vec<Route> {
     routes![users, invite, user_form, change]
 }
 

@@ -34,7 +34,7 @@ pub fn send(
     } else {
         let (own, others): (Vec<_>, _) =
             gateway.refunds_of(&pending.charge_id)?.into_iter().partition(|made| made.key == key);
-        unknown = refunds::unknown(connection, client_id, others)?;
+        unknown = refunds::unbooked(connection, client_id, others)?;
         match own.into_iter().next() {
             Some(made) => made,
             // A refund that the books lacked, as after a restore, may be this very money, so it is not sent again.

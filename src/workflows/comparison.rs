@@ -49,14 +49,14 @@ pub fn run_if_due(connection: &mut PgConnection, setup: &Setup, now: Instant) ->
     if setup.gateway.is_none() || rehearsal::is_on(connection)? {
         return Ok(());
     }
-    let source = setup.stated_gateway()?.source();
+    let source = setup.configured_gateway()?.source();
     let is_fresh = comparisons::latest(connection, source)?.is_some_and(|latest| {
         !latest.is_stale && (latest.compared_at..latest.compared_at + TimeDelta::days(1)).contains(&now)
     });
     if is_fresh {
         return Ok(());
     }
-    if customers::exist(connection, source)? {
+    if customers::any(connection, source)? {
         let gateway = setup.gateway(connection)?;
         for subject in to_follow(connection, gateway, None, now)? {
             queue::add_or_revive(connection, &Task::Follow { subject }, now)?;

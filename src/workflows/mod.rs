@@ -77,7 +77,7 @@ impl Setup {
         if rehearsal::is_on(connection)? {
             refuse!(InRehearsal);
         }
-        let gateway = self.stated_gateway()?;
+        let gateway = self.configured_gateway()?;
         if !gateway.source().is_live && cards::any_was_live(connection)? {
             return Err(Error::Unavailable(
                 "these books hold live cards or payments, so a gateway in test mode is refused: see the settings \
@@ -88,7 +88,7 @@ impl Setup {
         Ok(gateway)
     }
 
-    pub fn stated_gateway(&self) -> Result<&dyn Gateway> {
+    pub fn configured_gateway(&self) -> Result<&dyn Gateway> {
         self.gateway
             .as_deref()
             .ok_or_else(|| Error::Unavailable("no card gateway is set up: see the setting `gateway`".into()))

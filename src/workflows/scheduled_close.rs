@@ -17,7 +17,7 @@ const USUAL_MINIMUM_CHARGES: i64 = 1000;
 
 pub fn run(connection: &mut PgConnection, setup: &Setup, now: Instant) -> Result<()> {
     let Some(settings) = &setup.auto_close else { return Ok(()) };
-    if numbers::wait_for_staff(connection)? {
+    if numbers::is_waiting_for_staff(connection)? {
         return Ok(());
     }
     let default_above = setup.minimum_charge(connection)? * Decimal::from(USUAL_MINIMUM_CHARGES);
@@ -36,7 +36,7 @@ pub fn run_for_staff(
     now: Instant,
 ) -> Result<()> {
     // This job may have been restored from a backup, so it does not confirm that invoice numbers can carry on.
-    if numbers::wait_for_staff(connection)? {
+    if numbers::is_waiting_for_staff(connection)? {
         return Ok(());
     }
     Close::until(until).run(connection, setup.database.as_ref(), now, &ProgressBar::hidden()).map(drop)

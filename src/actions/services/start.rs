@@ -24,10 +24,10 @@ impl Action for StartService {
             refuse!(ServiceCancelled);
         }
         match bids::standing(context.db, service, now)? {
-            Some(bids::Standing { price: Some(price), max_bid, is_outbid: true, .. }) => {
+            Some(bids::BidStanding { price: Some(price), max_bid, is_outbid: true, .. }) => {
                 refuse!(Outbid { price, max_bid })
             }
-            Some(bids::Standing { price: None, .. }) if context.is_client() => refuse!(NoSpotPrice),
+            Some(bids::BidStanding { price: None, .. }) if context.is_client() => refuse!(NoSpotPrice),
             _ => {}
         }
         if context.is_client() && running::lacks_credit(context.db, service.client_id, now)? {

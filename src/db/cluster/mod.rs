@@ -55,7 +55,7 @@ impl Cluster {
         starting.lock().during(LOCKING)?;
         if !server::is_ready(&self.home)? {
             let watcher = start_watcher(&self.home.path)?;
-            self.clear_away_children()?;
+            self.reap_children()?;
             self.children = Some((server::start(&self.home, &self.programs)?, watcher));
         }
         Ok(())
@@ -82,7 +82,7 @@ impl Cluster {
     }
 
     /// Not every container has an init that clears away ended processes.
-    fn clear_away_children(&mut self) -> Result<()> {
+    fn reap_children(&mut self) -> Result<()> {
         let Some((mut server, mut watcher)) = self.children.take() else { return Ok(()) };
         watcher
             .kill()
@@ -105,7 +105,7 @@ impl Cluster {
             // Either others still use it, or the watcher is stopping it and this waits for that.
             self.users.lock_shared().during(LOCKING)?;
         }
-        if server::is_stopped(&self.home)? { self.clear_away_children() } else { Ok(()) }
+        if server::is_stopped(&self.home)? { self.reap_children() } else { Ok(()) }
     }
 }
 

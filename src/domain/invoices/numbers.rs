@@ -34,7 +34,7 @@ pub fn set_next(
 }
 
 /// Whether a restore still waits for staff to confirm the numbers.
-pub fn wait_for_staff(connection: &mut PgConnection) -> Result<bool> {
+pub fn is_waiting_for_staff(connection: &mut PgConnection) -> Result<bool> {
     Ok(diesel::select(diesel::dsl::exists(
         unconfirmed_restores::table.select(unconfirmed_restores::restored_at),
     ))

@@ -94,7 +94,7 @@ pub fn count_in_suspense(connection: &mut PgConnection) -> Result<i64> {
     Ok(bank_receipts::table.filter(bank_receipts::state.eq("suspense")).count().get_result(connection)?)
 }
 
-pub struct Transfer {
+pub struct BankDetails {
     pub holder: String,
     /// In groups of four.
     pub iban: String,
@@ -109,7 +109,7 @@ pub fn how_to_transfer(
     client_id: ClientId,
     invoice: Option<&str>,
     now: Instant,
-) -> Result<Option<Transfer>> {
+) -> Result<Option<BankDetails>> {
     let Some(iban) = seller_detail(connection, "iban", now)? else { return Ok(None) };
     let oldest =
         super::arrears::open_invoices(connection, client_id)?.into_iter().next().map(|(number, _)| number);
@@ -117,7 +117,7 @@ pub fn how_to_transfer(
         Some(number) => number,
         None => clients::get(connection, client_id)?.email,
     };
-    Ok(Some(Transfer {
+    Ok(Some(BankDetails {
         holder: seller_detail(connection, "name", now)?.unwrap_or_default(),
         iban: bank_account::in_groups(&iban),
         bic: seller_detail(connection, "bic", now)?,

@@ -9,7 +9,7 @@ use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
 
-pub fn exist(connection: &mut PgConnection, source: Source) -> Result<bool> {
+pub fn any(connection: &mut PgConnection, source: Source) -> Result<bool> {
     Ok(diesel::select(exists(gateway_customers::table.filter(gateway.eq(source.gateway))))
         .get_result(connection)?)
 }

@@ -119,7 +119,7 @@ pub fn pending(
 }
 
 /// Those of a gateway's refunds that sent money which the books do not show.
-pub fn unknown(
+pub fn unbooked(
     connection: &mut PgConnection,
     client_id: ClientId,
     mut made: Vec<Refund>,

@@ -46,7 +46,7 @@ pub fn of(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> R
 /// Tells each client whose pool has reached 80% or 100% since they were last told.
 pub fn warn_all(connection: &mut PgConnection, now: Instant) -> Result<()> {
     let clients: Vec<IdRow> =
-        query("SELECT * FROM billing.pool_users($1) AS id").with(now).all(connection)?;
+        query("SELECT * FROM billing.pool_clients($1) AS id").with(now).all(connection)?;
     let ids = clients.into_iter().map(|client| client.id);
     db::for_each_client(connection, ids, |connection, id| db::call(connection, warn_of_pools(id, now)))
 }

@@ -14,7 +14,7 @@ use crate::values::ids::{ClientId, ServiceId};
 
 rows! {
     /// A bid beside the price. Both are for an hour, before VAT.
-    pub struct Standing {
+    pub struct BidStanding {
         pub max_bid: Decimal,
         pub restart: bool,
         pub price: Option<Decimal>,
@@ -60,7 +60,11 @@ pub fn change(
 }
 
 /// None unless the service is on a spot plan at that instant.
-pub fn standing(connection: &mut PgConnection, service: ServiceKey, at: Instant) -> Result<Option<Standing>> {
+pub fn standing(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    at: Instant,
+) -> Result<Option<BidStanding>> {
     let sql = "SELECT * FROM services.spot_standing($1, $2, $3)";
     query(sql).with(service.client_id).with(service.service_id).with(at).optional(connection)
 }

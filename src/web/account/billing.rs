@@ -6,7 +6,7 @@ use crate::domain::credit::promotions::{self, Redemption};
 use crate::domain::invoices::directory;
 use crate::domain::ledger;
 use crate::domain::pages::account::{self, CardPayment, Entry, Grant, Hold};
-use crate::domain::payments::bank::{self, Transfer};
+use crate::domain::payments::bank::{self, BankDetails};
 use crate::domain::payments::cards::{self, CreditCard};
 use crate::domain::payments::{debits, mandates};
 use crate::web::funds::{self, Funds};
@@ -23,7 +23,7 @@ struct BillingPage {
     obstacle: Option<Refusal>,
     failed_charge: Option<CardPayment>,
     cards: Vec<CreditCard>,
-    transfer: Option<Transfer>,
+    transfer: Option<BankDetails>,
     takes_debits: bool,
     holds: Vec<Hold>,
     grants: Vec<Grant>,

@@ -21,18 +21,18 @@ pub fn routes() -> Vec<Route> {
         billing::routes(),
         cards::routes(),
         closing::routes(),
-        super::codes::clients_routes(),
+        super::codes::client_routes(),
         comparing::routes(),
         disputes::routes(),
         keys::routes(),
-        super::mandates::clients_routes(),
+        super::mandates::client_routes(),
         overview::routes(),
         profile::routes(),
-        super::projects::clients_routes(),
-        super::services::ordering::clients_routes(),
+        super::projects::client_routes(),
+        super::services::ordering::client_routes(),
         switching::routes(),
         usage::routes(),
-        super::users::clients_routes(),
+        super::users::client_routes(),
     ]
     .concat()
 }

@@ -75,7 +75,7 @@ const DONE: &[(&str, &str)] = &[
     ("Redeem code", "Code redeemed"),
     ("Refund payment", "Refund made"),
     ("Reissue invoice", "Invoice reissued"),
-    ("Release hold", "Held credit released"),
+    ("Release hold", "Hold on credit released"),
     ("Remove accountant", "SQL login removed"),
     ("Remove card", "Card removed"),
     ("Remove project", "Project removed"),

@@ -9,7 +9,7 @@ use crate::domain::invoices::{self, ByDebit, Document, Party, reissues};
 use crate::domain::pages::account::CardPayment;
 use crate::domain::pages::invoices::{self as listed, Dispute, InvoiceRow, Settlement};
 use crate::domain::pages::timeline::{self, Happening};
-use crate::domain::payments::bank::{self, Transfer};
+use crate::domain::payments::bank::{self, BankDetails};
 use crate::domain::payments::cards::CreditCard;
 use crate::values::kinds::{EInvoice, InvoiceStatus, SettlementKind};
 use crate::web::funds::{charged_card, failed_charge};
@@ -55,7 +55,7 @@ struct InvoicePage {
     replacement: Option<String>,
     later_documents: Vec<String>,
     disputes: Vec<Dispute>,
-    transfer: Option<Transfer>,
+    transfer: Option<BankDetails>,
     card: Option<CreditCard>,
     debit: Option<ByDebit>,
     failed_charge: Option<CardPayment>,

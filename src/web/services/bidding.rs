@@ -4,7 +4,7 @@ use super::extras::{Bid, BidForm};
 use super::find;
 use crate::actions::services::ChangeBid;
 use crate::domain::pages::services::ServiceRow;
-use crate::domain::services::bids::{self, Standing};
+use crate::domain::services::bids::{self, BidStanding};
 use crate::web::prelude::*;
 
 pub fn routes() -> Vec<Route> {
@@ -15,11 +15,11 @@ pub fn routes() -> Vec<Route> {
 #[template(path = "services/bid.html")]
 struct BidPage {
     service: ServiceRow,
-    standing: Standing,
+    standing: BidStanding,
 }
 
 /// Shows the bid that a service has, if it has one.
-pub fn prefill(visit: &mut Visit<'_>, service: &ServiceRow) -> Result<Option<Standing>> {
+pub fn prefill(visit: &mut Visit<'_>, service: &ServiceRow) -> Result<Option<BidStanding>> {
     let standing = bids::standing(visit.db, service.key(), visit.now)?;
     if let Some(standing) = &standing {
         visit.prefill_number("max_bid", Some(standing.max_bid));

@@ -22,7 +22,7 @@ use crate::domain::pages::timeline::{self, Happening};
 use crate::domain::pages::usage::{self, Facts};
 use crate::domain::rating::costs::{self, Terms};
 use crate::domain::rating::policies::{self, MeterPolicy};
-use crate::domain::services::bids::{self, Standing};
+use crate::domain::services::bids::{self, BidStanding};
 use crate::domain::services::{self as stored, changes};
 use crate::values::kinds::{ServiceKind, ServiceState};
 use crate::web::funds::failed_charge;
@@ -96,7 +96,7 @@ struct Overview {
     policies: Vec<MeterPolicy>,
     /// The add-ons that are switched on.
     addons: Vec<String>,
-    bid: Option<Standing>,
+    bid: Option<BidStanding>,
     samples: Vec<SampleLevel>,
 }
 

@@ -10,7 +10,7 @@ use crate::domain::pages::invoices::{self, FirstInvoice};
 use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::payments::cards::CreditCard;
 use crate::domain::rating::costs::Terms;
-use crate::domain::services::bids::{self, Standing};
+use crate::domain::services::bids::{self, BidStanding};
 use crate::domain::{clients, ledger, orders};
 use crate::runtime::secret;
 use crate::values::error::Found;
@@ -19,11 +19,11 @@ use crate::web::codes;
 use crate::web::funds::charged_card;
 use crate::web::prelude::*;
 
-pub fn clients_routes() -> Vec<Route> {
+pub fn client_routes() -> Vec<Route> {
     routes![own_order_form, own_order]
 }
 
-pub fn staffs_routes() -> Vec<Route> {
+pub fn staff_routes() -> Vec<Route> {
     routes![order_form, order]
 }
 
@@ -56,7 +56,7 @@ struct Preview {
     service: ServiceRow,
     terms: Terms,
     addons: Vec<Text>,
-    bid: Option<Standing>,
+    bid: Option<BidStanding>,
     /// What the code gives.
     redemption: Option<Redemption>,
     invoice: Option<FirstInvoice>,

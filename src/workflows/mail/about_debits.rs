@@ -79,6 +79,6 @@ impl<'a> Writer<'a, '_> {
         let letter = letter
             .paragraph(words.say("mail-debit-still-due").with("amount", due))
             .page(words.say("view-and-pay"), &invoice_path(number));
-        self.asking(letter, Some(number))
+        self.with_ways_to_pay(letter, Some(number))
     }
 }

@@ -18,7 +18,11 @@ pub(super) fn invoice_path(number: &str) -> String {
 
 impl<'a> Writer<'a, '_> {
     /// The letter, with the ways to pay one invoice, or else the account as a whole.
-    pub(super) fn asking(&mut self, letter: Letter<'a>, invoice: Option<&str>) -> Result<Letter<'a>> {
+    pub(super) fn with_ways_to_pay(
+        &mut self,
+        letter: Letter<'a>,
+        invoice: Option<&str>,
+    ) -> Result<Letter<'a>> {
         let query = invoice.map(|number| format!("?invoice={}", path_segment(number))).unwrap_or_default();
         let by_card =
             self.setup.gateway.is_some().then(|| format!("{}{BILLING}/pay{query}", self.setup.site));
@@ -66,7 +70,7 @@ impl<'a> Writer<'a, '_> {
                 .with("day", invoice.due_on),
             None => words.say("please-pay").with("amount", document.payable).with("day", invoice.due_on),
         };
-        self.asking(letter.paragraph(request), Some(number))
+        self.with_ways_to_pay(letter.paragraph(request), Some(number))
     }
 
     pub(super) fn copy(
@@ -94,7 +98,7 @@ impl<'a> Writer<'a, '_> {
             }
             None => match self.debit(number)? {
                 Some(debit) => Ok(letter.paragraph(debit.in_words(words))),
-                None => self.asking(
+                None => self.with_ways_to_pay(
                     letter.paragraph(words.say("mail-left-to-pay").with("amount", due)),
                     Some(number),
                 ),
@@ -120,7 +124,7 @@ impl<'a> Writer<'a, '_> {
             .paragraph(words.say("mail-declined").with("amount", amount).with("cause", cause))
             .paragraph_if(is_final.then(|| words.say("mail-card-blocked")))
             .page(words.say("add-another-card"), BILLING);
-        self.asking(letter, None)
+        self.with_ways_to_pay(letter, None)
     }
 
     pub(super) fn card_removed(&mut self, last_four: &str) -> Result<Letter<'a>> {
@@ -128,7 +132,7 @@ impl<'a> Writer<'a, '_> {
             .begin(self.words.say("mail-card-removed-subject"))
             .paragraph(self.words.say("mail-card-removed").with("card", last_four))
             .page(self.words.say("add-another-card"), BILLING);
-        self.asking(letter, None)
+        self.with_ways_to_pay(letter, None)
     }
 
     pub(super) fn confirm_payment(&mut self, amount: Decimal, link: &str) -> Result<Letter<'a>> {
@@ -136,7 +140,7 @@ impl<'a> Writer<'a, '_> {
             .begin(self.words.say("mail-confirm-payment-subject"))
             .paragraph(self.words.say("mail-confirm-payment").with("amount", amount))
             .link(self.words.say("confirm-payment"), link);
-        self.asking(letter, None)
+        self.with_ways_to_pay(letter, None)
     }
 
     pub(super) fn reminder(
@@ -152,7 +156,7 @@ impl<'a> Writer<'a, '_> {
             .paragraph_if(suspension.map(|day| words.say("mail-reminder-suspension").with("day", day)))
             .paragraph(words.say("mail-just-paid"))
             .page(words.say("view-and-pay"), &invoice_path(number));
-        self.asking(letter, None)
+        self.with_ways_to_pay(letter, None)
     }
 
     pub(super) fn suspended(
@@ -166,7 +170,7 @@ impl<'a> Writer<'a, '_> {
             .paragraph(words.say("mail-suspended").with("amount", overdue))
             .paragraph_if(cancellation.map(|day| words.say("mail-cancellation").with("day", day)))
             .page(words.say("see-balance"), BILLING);
-        self.asking(letter, None)
+        self.with_ways_to_pay(letter, None)
     }
 
     pub(super) fn services_cancelled(&mut self) -> Result<Letter<'a>> {
@@ -174,7 +178,7 @@ impl<'a> Writer<'a, '_> {
             .begin(self.words.say("mail-cancelled-subject"))
             .paragraph(self.words.say("mail-cancelled"))
             .page(self.words.say("see-balance"), BILLING);
-        self.asking(letter, None)
+        self.with_ways_to_pay(letter, None)
     }
 
     pub(super) fn low_credit(
@@ -188,7 +192,7 @@ impl<'a> Writer<'a, '_> {
             .paragraph(words.say("mail-low-credit").with("amount", left))
             .paragraph_if(lasts_until.map(|time| words.say("credit-lasts-until").with("time", time)))
             .page(words.say("see-balance"), BILLING);
-        self.asking(letter, None)
+        self.with_ways_to_pay(letter, None)
     }
 
     pub(super) fn out_of_credit(
@@ -202,7 +206,7 @@ impl<'a> Writer<'a, '_> {
             .paragraph(words.say("over-credit").with("amount", short))
             .paragraph_if(suspension.map(|time| words.say("mail-credit-suspension").with("time", time)))
             .page(words.say("see-balance"), BILLING);
-        self.asking(letter, None)
+        self.with_ways_to_pay(letter, None)
     }
 
     pub(super) fn suspended_for_credit(&mut self, short: Decimal) -> Result<Letter<'a>> {
@@ -210,7 +214,7 @@ impl<'a> Writer<'a, '_> {
             .begin(self.words.say("mail-suspended-subject"))
             .paragraph(self.words.say("mail-suspended-for-credit").with("amount", short))
             .page(self.words.say("see-balance"), BILLING);
-        self.asking(letter, None)
+        self.with_ways_to_pay(letter, None)
     }
 
     pub(super) fn over_budget(&self, spent: Decimal, budget: Decimal) -> Letter<'a> {

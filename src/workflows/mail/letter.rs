@@ -8,7 +8,7 @@ use diesel::PgConnection;
 use super::Links;
 use crate::db::task::Notice;
 use crate::domain::branding::Brand;
-use crate::domain::payments::bank::Transfer;
+use crate::domain::payments::bank::BankDetails;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::ids::ClientId;
@@ -31,7 +31,7 @@ pub struct Letter<'a> {
 pub struct WaysToPay {
     /// The address of the page for it.
     pub by_card: Option<String>,
-    pub by_transfer: Option<Transfer>,
+    pub by_transfer: Option<BankDetails>,
 }
 
 #[derive(Template)]

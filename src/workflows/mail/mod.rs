@@ -70,13 +70,19 @@ impl Addressee {
         connection: &mut PgConnection,
         email: String,
         user_id: Option<UserId>,
-        browsers: Option<Language>,
+        browser_language: Option<Language>,
     ) -> Result<Self> {
-        let mut addressee =
-            Self { email, name: None, user_id, client_id: None, language: browsers, links: Links::Plain };
+        let mut addressee = Self {
+            email,
+            name: None,
+            user_id,
+            client_id: None,
+            language: browser_language,
+            links: Links::Plain,
+        };
         if let Some(user_id) = user_id {
             let accounts = client_users::accounts_of(connection, user_id)?;
-            addressee.language = accounts.first().and_then(|account| account.language).or(browsers);
+            addressee.language = accounts.first().and_then(|account| account.language).or(browser_language);
             addressee.client_id = emails::client_named_after(connection, user_id)?;
             addressee.name = addressee
                 .client_id

@@ -22,7 +22,7 @@ const LABELS: &[(&str, &str)] = &[
     ("quote_hours", "Hours that an offer lasts"),
     ("credits", "Credits for downtime"),
     ("measurable", "Customers can measure it themselves"),
-    ("vat_id", "VAT ID"),
+    ("vat_id", "VAT id"),
     ("iban", "IBAN"),
     ("bic", "BIC"),
     ("peppol_id", "Peppol ID"),

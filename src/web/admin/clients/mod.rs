@@ -28,8 +28,8 @@ pub fn routes() -> Vec<Route> {
         details::routes(),
         standing::routes(),
         terms::routes(),
-        crate::web::projects::staffs_routes(),
-        crate::web::users::staffs_routes(),
+        crate::web::projects::staff_routes(),
+        crate::web::users::staff_routes(),
     ]
     .concat()
 }
