@@ -18,8 +18,8 @@ use crate::values::error::Result;
 use crate::workflows::collection::{self, Trigger};
 use crate::workflows::mail::{Addressee, MailId};
 use crate::workflows::{
-    Setup, card_refunds, closing_accounts, comparison, credit_watch, delivery, dunning, gateway_updates,
-    mail, mailed_links, scheduled_close, spot, vat_checks,
+    Setup, card_refunds, closing_accounts, credit_watch, delivery, dunning, gateway_comparison,
+    gateway_updates, mail, mailed_links, scheduled_close, spot, vat_checks,
 };
 
 /// Gives true where the job is done, and false where it must look again later.
@@ -54,7 +54,7 @@ pub fn perform(connection: &mut PgConnection, setup: &Setup, job: &Job, now: Ins
         }
         Task::AskToConfirm { client_id } => collection::ask_to_confirm(connection, setup, client_id, now)?,
         Task::RemoveCard { token } => setup.gateway(connection)?.remove_card(&token)?,
-        Task::CompareWithGateway => comparison::run_if_due(connection, setup, now)?,
+        Task::CompareWithGateway => gateway_comparison::run_if_due(connection, setup, now)?,
         Task::CheckVatId { client_id } => vat_checks::check(connection, setup, client_id, now)?,
         Task::Deliver { delivery_id } => delivery::send(connection, delivery_id, now)?,
         Task::SumUpEvents => sums::catch_up(connection, now)?,

@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 use rust_decimal::Decimal;
 
-use super::{Setup, comparison, gateway_updates, hosted_pages};
+use super::{Setup, gateway_comparison, gateway_updates, hosted_pages};
 use crate::db::queue;
 use crate::db::task::Notice;
 use crate::domain::catalog::installation;
@@ -108,7 +108,7 @@ impl Collection<'_> {
         if self.to_charge(connection)?.is_none() {
             return Ok(None);
         }
-        comparison::catch_up_with(connection, self.setup, self.client_id, &self.customer, self.now)?;
+        gateway_comparison::catch_up_with(connection, self.setup, self.client_id, &self.customer, self.now)?;
         let attempt = connection.transaction(|connection| {
             ledger::lock(connection, self.client_id)?;
             let Some((card, amount, is_top_up)) = self.to_charge(connection)? else { return Ok(None) };

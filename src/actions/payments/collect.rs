@@ -3,7 +3,7 @@ use rust_decimal::Decimal;
 use crate::actions::prelude::*;
 use crate::outside::gateway::ChargeState;
 use crate::workflows::collection::{self, Trigger};
-use crate::workflows::comparison;
+use crate::workflows::gateway_comparison;
 
 /// Charge what is due to a client's card now. It is safe to repeat after an error
 #[derive(Args, Deserialize, Validate, ToSchema)]
@@ -62,6 +62,6 @@ impl Action for CompareWithGateway {
 
     fn run(self, context: &mut Context<'_>) -> Result<usize> {
         let (since, setup) = (context.optional_instant("since", self.since)?, context.setup()?);
-        comparison::run_now(context.db, setup, since, context.now)
+        gateway_comparison::run_now(context.db, setup, since, context.now)
     }
 }

@@ -21,7 +21,7 @@ pub fn routes() -> Vec<Route> {
         billing::routes(),
         cards::routes(),
         closing::routes(),
-        super::codes::client_routes(),
+        super::promotion_codes::client_routes(),
         comparing::routes(),
         disputes::routes(),
         keys::routes(),

@@ -21,7 +21,7 @@ pub fn routes() -> Vec<Route> {
         catalog::routes(),
         clients::routes(),
         closing::routes(),
-        super::codes::staff_routes(),
+        super::promotion_codes::staff_routes(),
         dashboard::routes(),
         documents::routes(),
         importing::routes(),

@@ -4,8 +4,8 @@ use super::links::{CheckYourMailPage, show_for_link, token};
 use super::passwords::NewPassword;
 use crate::actions::access::{FinishSignUp, SignUp};
 use crate::domain::credit::promotions;
-use crate::web::codes;
 use crate::web::prelude::*;
+use crate::web::promotion_codes;
 
 pub fn routes() -> Vec<Route> {
     routes![details_form, send_details, finish_form, finish]
@@ -63,7 +63,7 @@ async fn send_details(visitor: May<'_, SignUp>, form: Posted<Details>) -> Reply 
             accepts_terms: form.accepts_terms,
             code: form.promotion.0,
         };
-        visit.perform(sign_up).map_err(codes::at_its_field)?;
+        visit.perform(sign_up).map_err(promotion_codes::at_its_field)?;
         visit.show(CheckYourMailPage { email: form.email })
     }
     visitor.submit(form, save, details_page).await

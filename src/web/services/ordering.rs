@@ -15,9 +15,9 @@ use crate::domain::{clients, ledger, orders};
 use crate::runtime::secret;
 use crate::values::error::Found;
 use crate::values::input::ServiceRef;
-use crate::web::codes;
 use crate::web::funds::charged_card;
 use crate::web::prelude::*;
+use crate::web::promotion_codes;
 
 pub fn client_routes() -> Vec<Route> {
     routes![own_order_form, own_order]
@@ -180,7 +180,7 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): ClientAndKind, form: Order) ->
                 _ => Err(refusal!(RefTaken)),
             }
         }
-        reply => reply.map_err(codes::at_its_field),
+        reply => reply.map_err(promotion_codes::at_its_field),
     }
 }
 
