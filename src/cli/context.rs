@@ -11,7 +11,7 @@ use nix::unistd::{Uid, User};
 use crate::actions::{Action, Actor, Channel, Request, Runner};
 use crate::db::{local_time, replica};
 use crate::domain::access::audit;
-use crate::offline::standalone::unless_unread;
+use crate::offline::exit::unless_unread;
 use crate::outside::typeset;
 use crate::startup::config::{Config, Target};
 use crate::values::clock::Instant;

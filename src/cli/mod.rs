@@ -42,7 +42,8 @@ use clap_complete::Shell;
 use tracing_appender::non_blocking::WorkerGuard;
 
 use crate::db::cluster;
-use crate::offline::standalone::{self, Standalone};
+use crate::offline::exit::exit_status;
+use crate::offline::standalone::Standalone;
 use crate::runtime::logs;
 use crate::startup::config::Target;
 use crate::values::clock::Clock;
@@ -86,7 +87,7 @@ pub fn run() -> ExitCode {
         let matches = help::grouped(help::with_examples(Arguments::command())).get_matches();
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     });
-    standalone::exit_status(dispatch(arguments))
+    exit_status(dispatch(arguments))
 }
 
 fn dispatch(Arguments { demo, command }: Arguments) -> Result<()> {

@@ -1,16 +1,15 @@
 //! The commands that a customer runs, which need no database. Without the `server` feature they are the program.
 
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::{Args, Subcommand};
 
 use crate::offline::agent;
+use crate::offline::exit::unless_unread;
 use crate::offline::verify::reconcile::{self, OwnRecords};
 use crate::offline::verify::{Evidence, check, signature};
-use crate::values::error::{Error, Result, refuse};
-use crate::values::refusal::Refusal;
+use crate::values::error::{Result, refuse};
 use crate::values::tabular::ReadOptions;
 use crate::values::tabular::write::{Format, Shape, headings, write_table};
 use crate::values::text_file;
@@ -120,43 +119,9 @@ impl Verify {
     }
 }
 
-/// A reader that stops early, as `| head` does, has all that it wanted.
-pub fn unless_unread(written: Result<()>) -> Result<()> {
-    match written {
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => Ok(()),
-        other => other,
-    }
-}
-
-/// The command or flag that gets past a refusal. Only the command line says this.
-fn remedy(error: &Error) -> &'static str {
-    let Error::Refused(refusal) = error else { return "" };
-    match refusal {
-        Refusal::AlreadyCancelled { .. } => "; change that with `tarifa amend cancellation`",
-        Refusal::AmbiguousKey => ", which `tarifa keys list` shows",
-        Refusal::NoCatalog => ": run `tarifa catalog apply` first",
-        Refusal::RehearsalIssuedInvoices { .. } => {
-            ". Go live on a new database, or give --keep-invoices if they are really due"
-        }
-        Refusal::SeriesHasBegun => ", with --reason",
-        _ => "",
-    }
-}
-
-pub fn exit_status(outcome: Result<()>) -> ExitCode {
-    match unless_unread(outcome) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            let is_harmful = |letter: char| letter.is_control() && letter != '\n';
-            eprintln!("error: {}{}", error.to_string().replace(is_harmful, " "), remedy(&error));
-            ExitCode::FAILURE
-        }
-    }
-}
-
 /// Runs the `tarifa` command with this process's arguments and environment.
 #[cfg(not(feature = "server"))]
-pub fn run() -> ExitCode {
+pub fn run() -> std::process::ExitCode {
     /// Checks Tarifa's bills, and meters a machine for it
     #[derive(clap::Parser)]
     #[command(name = "tarifa", version, max_term_width = 110)]
@@ -165,5 +130,5 @@ pub fn run() -> ExitCode {
         command: Standalone,
     }
 
-    exit_status(<Arguments as clap::Parser>::parse().command.run())
+    super::exit::exit_status(<Arguments as clap::Parser>::parse().command.run())
 }

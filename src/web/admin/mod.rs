@@ -7,6 +7,7 @@ mod closing;
 mod dashboard;
 mod documents;
 mod importing;
+mod jobs;
 mod payments;
 mod reports;
 mod search;
@@ -25,6 +26,7 @@ pub fn routes() -> Vec<Route> {
         dashboard::routes(),
         documents::routes(),
         importing::routes(),
+        jobs::routes(),
         super::mandates::staff_routes(),
         payments::routes(),
         reports::routes(),

@@ -51,14 +51,7 @@ pub struct Confirmation<'a> {
     is_dangerous: bool,
 }
 
-#[derive(Template)]
-#[template(path = "components/badge.html")]
-pub struct Badge {
-    tone: &'static str,
-    label: String,
-}
-
-html_safe!(Head<'_>, Header<'_>, Footer<'_>, Notices<'_>, Hidden, Confirmation<'_>, Badge);
+html_safe!(Head<'_>, Header<'_>, Footer<'_>, Notices<'_>, Hidden, Confirmation<'_>);
 
 impl Confirmation<'_> {
     pub fn dangerous(self) -> Self {
@@ -113,21 +106,5 @@ impl Ui {
         let sent = self.form.values.iter().filter(|(name, _)| !SECRET_FIELDS.contains(name));
         let hidden = Hidden { fields: sent.map(|(name, value)| (name.into(), value.into())).collect() };
         Confirmation { ui: self, hidden, label: label.to_string(), is_dangerous: false }
-    }
-
-    /// The badge of a stored word, such as `overdue`, with its message from `set`.
-    pub fn badge(&self, set: &str, word: impl Display) -> Badge {
-        self.labelled_badge(&word, self.name(set, &word))
-    }
-
-    pub fn labelled_badge(&self, word: impl Display, label: impl Display) -> Badge {
-        let tone = match word.to_string().as_str() {
-            "paid" | "running" | "active" | "valid" | "delivered" | "matched" | "accepted" => "good",
-            "open" | "pending" | "scheduled" | "waiting" | "coming" => "info",
-            "suspense" | "closing" | "correction" | "unchecked" | "lost" => "warning",
-            "overdue" | "failed" | "suspended" | "in_arrears" | "out_of_credit" | "invalid" => "bad",
-            _ => "plain",
-        };
-        Badge { tone, label: label.to_string() }
     }
 }

@@ -1,6 +1,7 @@
 //! The parts that pages are built from. Each is a struct with its template in `templates/components`, and a method
 //! of `Ui` that makes it.
 
+mod badge;
 mod chart;
 mod field;
 mod frame;

@@ -73,17 +73,4 @@ impl<'a> Writer<'a, '_> {
             .paragraph(self.words.say("mail-closed"))
             .page(self.words.say("see-invoices"), "/account/invoices")
     }
-
-    pub(super) fn order_failed(&self, service: &str, reason: Option<&str>) -> Letter<'a> {
-        let apology = match reason {
-            Some(reason) => {
-                self.words.say("mail-order-failed").with("service", service).with("reason", reason)
-            }
-            None => self.words.say("mail-order-expired").with("service", service),
-        };
-        self.begin(self.words.say("mail-order-subject"))
-            .paragraph(apology)
-            .paragraph(self.words.say("mail-order-not-billed"))
-            .page(self.words.say("see-services"), "/account/services")
-    }
 }

@@ -1,4 +1,4 @@
-//! Mail about a service that is outbid, and a pool of traffic that is filling.
+//! Mail about an order that failed, a service that is outbid, and a pool of traffic that is filling.
 
 use rust_decimal::Decimal;
 
@@ -47,5 +47,18 @@ impl<'a> Writer<'a, '_> {
             .paragraph(state)
             .paragraph(words.say("pool-extra").with("price", vat.on_rate(news.per_extra_gb)))
             .page(words.say("open-account"), "/account"))
+    }
+
+    pub(super) fn order_failed(&self, service: &str, reason: Option<&str>) -> Letter<'a> {
+        let apology = match reason {
+            Some(reason) => {
+                self.words.say("mail-order-failed").with("service", service).with("reason", reason)
+            }
+            None => self.words.say("mail-order-expired").with("service", service),
+        };
+        self.begin(self.words.say("mail-order-subject"))
+            .paragraph(apology)
+            .paragraph(self.words.say("mail-order-not-billed"))
+            .page(self.words.say("see-services"), "/account/services")
     }
 }
