@@ -1,5 +1,5 @@
-# Tarifa's settings. A variable in the environment, such as TARIFA_PUBLIC_URL, wins over a line here.
-# docs/settings.md lists them all, and `tarifa settings` checks them.
+# Tarifa's settings. After a change, check them with `tarifa settings` and restart the server.
+# A variable in the environment, such as TARIFA_PUBLIC_URL, wins over a line here. docs/settings.md lists them all.
 
 # Where the private database and unsent mail are kept, or a PostgreSQL database of your own.
 #data_dir: /var/lib/tarifa
