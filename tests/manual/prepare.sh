@@ -29,7 +29,8 @@ invoice_17() {
 prepare() {
     case $1 in
     tutorial) unset TARIFA_CLOCK && return ;;
-    catalog | installing | settings) return ;;
+    catalog | installing | settings | sell-hourly-servers | move-in) return ;;
+    connect-your-platform) return ;;
     esac
     example_provider "$1"
     case $1 in
@@ -74,7 +75,7 @@ prepare() {
         rows client,balance ana@example.com,5 >balances.csv
         rows client,customer ana@example.com,cus_1 >cards.csv
         ;;
-    bank)
+    bank | monthly-routine)
         invoice_17
         cp "$CASE/../../statements/march.xml" .
         rows reference,received_on,amount B-1042,2026-06-01,5 B-1043,2026-06-01,7 B-1044,2026-06-01,45 |

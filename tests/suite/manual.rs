@@ -16,8 +16,13 @@ fn root() -> &'static Path {
 }
 
 fn pages() -> Vec<PathBuf> {
-    let docs = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.is_file()).chain([root().join("README.md")]).collect()
+    let entries =
+        ["docs", "docs/guides"].into_iter().flat_map(|folder| fs::read_dir(root().join(folder)).unwrap());
+    entries
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file())
+        .chain([root().join("README.md")])
+        .collect()
 }
 
 /// Each block's language and text.
@@ -42,8 +47,11 @@ fn as_shell(language: &str, block: &str) -> Option<String> {
 
 /// None for a page with no example. An error holds the last of what bash said.
 fn run_examples(page: &Path) -> Option<Result<(), String>> {
-    let examples: Vec<_> =
-        blocks(page).iter().filter_map(|(language, block)| as_shell(language, block)).collect();
+    let earlier = Regex::new(r"carry on from \[.*?\]\((.*?)\)").unwrap();
+    let earlier =
+        earlier.captures(&fs::read_to_string(page).unwrap()).map(|link| page.with_file_name(&link[1]));
+    let all_blocks = earlier.iter().flat_map(|earlier| blocks(earlier)).chain(blocks(page));
+    let examples: Vec<_> = all_blocks.filter_map(|(language, block)| as_shell(&language, &block)).collect();
     if examples.is_empty() {
         return None;
     }
