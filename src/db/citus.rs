@@ -30,5 +30,8 @@ pub fn distribute(connection: &mut PgConnection) -> Result<bool> {
 
 /// Until the transaction ends, no fact is stored, and every one that was committed can be read.
 pub(super) fn stop_intake(connection: &mut PgConnection) -> Result<()> {
-    Ok(connection.batch_execute("SELECT store.stop_intake(id) FROM (TABLE buckets ORDER BY id) AS bucket")?)
+    // A backup does not upgrade, and in a database of release 0.1.0 the bucket's own lock stops intake too.
+    let is_from_first_release = holds(connection, "to_regproc('store.stop_intake') IS NULL")?;
+    let lock = if is_from_first_release { "store.lock_bucket" } else { "store.stop_intake" };
+    Ok(connection.batch_execute(&format!("SELECT {lock}(id) FROM (TABLE buckets ORDER BY id) AS bucket"))?)
 }
