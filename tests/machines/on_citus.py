@@ -212,6 +212,7 @@ def test_the_demo_reads_the_same_once_it_is_distributed(citus: Citus, tmp_path: 
 
     query(url, "UPDATE installed_sql SET digest = 'of an earlier release'")
     demo.run("check")
+    query(url, "CALL alter_usage_table('invoice_files', 'ADD CONSTRAINT is_known CHECK (format IS NOT NULL)')")
     kept = {"events": "value", "transfers": "bytes", "imported_sessions": "closed_at", "invoice_files": "content"}
     for table, column in kept.items():
         for change in ["DELETE FROM {}", "TRUNCATE {}", f"UPDATE {{}} SET {column} = NULL"]:
