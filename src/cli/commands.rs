@@ -58,10 +58,14 @@ pub enum Command {
     #[command(subcommand)]
     Quote(quotes::Quote),
     Outage(ReportOutage),
-    /// Replace a wrong session, transfer, cancellation or opening balance. The original stays on record, and closed periods get a correction
+    /// Replace a wrong session, transfer, cancellation or opening balance
+    ///
+    /// The original stays on record, and closed periods get a correction.
     #[command(subcommand)]
     Amend(mistakes::Amend),
-    /// Stop a wrong session, transfer, event, resize, cancellation or outage from counting. It stays on record, and closed periods get a correction
+    /// Stop a wrong session, transfer, event, resize, cancellation or outage from counting
+    ///
+    /// It stays on record, and closed periods get a correction.
     #[command(subcommand)]
     Void(mistakes::Void),
 

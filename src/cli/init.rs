@@ -68,9 +68,8 @@ impl Init {
         }
         let start = if settings.are_the_machines() { START_AS_SERVICE } else { "tarifa serve" };
         let listen = context.config.serving()?.listen;
-        eprintln!(
-            "\nStart it with:\n  {start}\nThen sign in at http://{listen}, where the dashboard lists the steps that are left."
-        );
+        eprintln!("\nStart it with:\n  {start}");
+        eprintln!("Then sign in at http://{listen}, where the dashboard lists the steps that are left.");
         if let Some(file) = &settings.file {
             eprintln!("The settings for mail, cards and your public address are in {}.", file.display());
         }

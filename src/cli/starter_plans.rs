@@ -27,7 +27,8 @@ pub fn add_to(catalog: &mut Value) -> Result<()> {
         let hourly: Decimal = parts.into_iter().map(|(rate, count)| rate * Decimal::from(count)).sum();
         let hourly = hourly.round_sf(2).unwrap_or(hourly).normalize();
         catalog["plans"][name] = json!({
-            "kind": "vps", "vcpus": vcpus, "ram_gb": ram_gb, "capacity_gb": disk_gb, "disk_type": "ssd", "tariff": "pooled",
+            "kind": "vps", "vcpus": vcpus, "ram_gb": ram_gb, "capacity_gb": disk_gb,
+            "disk_type": "ssd", "tariff": "pooled",
             "hourly": hourly, "monthly_cap": (hourly * Decimal::from(MONTH_HOURS)).floor(),
             "billed": "while_exists", "increment_seconds": 3600,
         });

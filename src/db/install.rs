@@ -36,7 +36,8 @@ const BLOCKERS: &str = "
     FROM pg_stat_activity
     WHERE pid <> pg_backend_pid() AND usename IS NOT NULL AND pid IN (
         SELECT pid FROM pg_locks
-        WHERE granted AND relation >= 16384 AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+        WHERE granted AND relation >= 16384
+            AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
     )
     ORDER BY xact_start";
 
@@ -144,7 +145,9 @@ pub(super) fn check_server(connection: &mut PgConnection) -> Result<()> {
 
 /// The server's settings without which a commit may not survive a crash, where they are off.
 pub fn lost_durability(connection: &mut PgConnection) -> Result<Vec<String>> {
-    let query = "SELECT name AS text FROM pg_settings WHERE name IN ('fsync', 'synchronous_commit') AND setting = 'off'";
+    let query = "
+        SELECT name AS text FROM pg_settings
+        WHERE name IN ('fsync', 'synchronous_commit') AND setting = 'off'";
     Ok(diesel::sql_query(query).load::<TextRow>(connection)?.into_iter().map(|row| row.text).collect())
 }
 

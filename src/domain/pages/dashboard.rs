@@ -122,12 +122,16 @@ pub fn waiting_invoices(connection: &mut PgConnection) -> Result<Vec<Matter>> {
 /// Clients who still owe something, and whose stored card failed at its last try.
 pub fn failed_charges(connection: &mut PgConnection, now: Instant) -> Result<Vec<Matter>> {
     let sql = "
-        SELECT client_id, name::text AS client, coalesce(failure, 'the bank wants the holder to confirm it') AS detail, amount
+        SELECT
+            client_id, name::text AS client, amount,
+            coalesce(failure, 'the bank wants the holder to confirm it') AS detail
         FROM charge_attempts AS attempt
         JOIN clients ON id = client_id
         WHERE state IN ('failed', 'needs_client') AND card_token IS NOT NULL AND started_at > $1 - interval '30 days'
             AND client_id IN (SELECT client_id FROM open_invoices)
-            AND NOT EXISTS (SELECT FROM charge_attempts WHERE client_id = attempt.client_id AND started_at > attempt.started_at)
+            AND NOT EXISTS (
+                SELECT FROM charge_attempts WHERE client_id = attempt.client_id AND started_at > attempt.started_at
+            )
         ORDER BY started_at DESC
         LIMIT $2";
     query(sql).with(now).with(SHOWN).all(connection)

@@ -19,7 +19,8 @@ pub trait Gateway: Send + Sync {
     fn chargeable(&self, due: Decimal, currency: &str) -> Result<Decimal>;
 
     fn create_customer(&self, email: &str, name: &str) -> Result<String>;
-    /// Opens a page at the gateway, where the client enters a card or pays. Gives none if it does not know the customer.
+    /// Opens a page at the gateway, where the client enters a card or pays.
+    /// Gives none if it does not know the customer.
     fn open_page(&self, request: &PageRequest<'_>) -> Result<Option<HostedPage>>;
     fn remove_card(&self, token: &str) -> Result<()>;
 
@@ -30,11 +31,13 @@ pub trait Gateway: Send + Sync {
     fn refunds_of(&self, charge_id: &str) -> Result<Vec<Refund>>;
     fn refund(&self, charge_id: &str, amount: Decimal, currency: &str, key: &str) -> Result<Refund>;
 
-    /// These two list the charges that Tarifa made, and that took money or may yet.
+    /// The charges that Tarifa made, and that took money or may yet.
     fn charges_of(&self, customer: &str) -> Result<Vec<ListedCharge>>;
+    /// The same, for all customers.
     fn charges_since(&self, since: Instant) -> Result<Vec<ListedCharge>>;
-    /// These two list what was begun since then, whoever made its charge.
+    /// The refunds that were begun since then, whoever made their charges.
     fn refunds_since(&self, since: Instant) -> Result<Vec<Reversal>>;
+    /// The same, for chargebacks.
     fn chargebacks_since(&self, since: Instant) -> Result<Vec<Reversal>>;
 
     /// Checks a notice's signature, and says what it is about. Its content is not trusted to be current.

@@ -45,7 +45,8 @@ impl Settings {
                 ["reminder_days", "suspend_days", "cancel_days"].map(|name| self.named(name));
             refuse!(
                 BadSetting,
-                "{reminders}, then one {suspend} and one {cancel}, must be in rising order; counting any defaults, they are {steps:?}"
+                "{reminders}, then one {suspend} and one {cancel}, must be in rising order; \
+                 counting any defaults, they are {steps:?}"
             );
         }
         let grace = |text: &str| if text == "never" { Some(None) } else { hours(text).map(Some) };

@@ -57,12 +57,14 @@ plans:
     {kind: vps, vcpus: 8, ram_gb: 16, capacity_gb: 80, disk_type: nvme, tariff: cloud, os: debian,
      spot: true, increment_seconds: 3600}
   metal:
-    {kind: vps, vcpus: 16, ram_gb: 64, capacity_gb: 1000, disk_type: nvme, tariff: plus, price: 480.00, months: 6, setup_fee: 39.00}
+    {kind: vps, vcpus: 16, ram_gb: 64, capacity_gb: 1000, disk_type: nvme, tariff: plus,
+     price: 480.00, months: 6, setup_fee: 39.00}
   small: {kind: vps, vcpus: 1, ram_gb: 2, capacity_gb: 40, disk_type: nvme, tariff: basic, os: debian, price: 9.00}
   medium: {kind: vps, vcpus: 2, ram_gb: 4, capacity_gb: 80, disk_type: nvme, tariff: basic, os: debian, price: 18.00}
   large: {kind: vps, vcpus: 4, ram_gb: 16, capacity_gb: 240, disk_type: nvme, tariff: plus, os: debian, price: 54.00}
   small-yearly:
-    {kind: vps, vcpus: 1, ram_gb: 2, capacity_gb: 40, disk_type: nvme, tariff: basic, os: debian, price: 90.00, months: 12}
+    {kind: vps, vcpus: 1, ram_gb: 2, capacity_gb: 40, disk_type: nvme, tariff: basic, os: debian,
+     price: 90.00, months: 12}
 meters:
   objects: {kind: gauge, unit: GiB, per: month, checkpoint: day_start, price: 0.02, measurable: true}
   requests: {kind: counter, unit: thousand, scale: 1000, tiers: [{up_to: 500, price: 0.004}, {price: 0.002}]}

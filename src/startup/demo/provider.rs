@@ -142,7 +142,8 @@ fn metered_day(at: Instant, random: &mut fastrand::Rng) -> String {
     let event = |(meter, data)| {
         let id = format!("{meter}-{}", at.date_naive());
         let event = json!({
-            "specversion": "1.0", "source": "demo", "id": id, "type": meter, "subject": METERED, "time": at, "data": data,
+            "specversion": "1.0", "source": "demo", "id": id, "type": meter, "subject": METERED,
+            "time": at, "data": data,
         });
         format!("{event}\n")
     };

@@ -14,9 +14,8 @@ pub struct Api {
 /// `time` is in UTC, to the minute or finer.
 pub fn event(id: &str, kind: &str, subject: &str, time: &str, data: &str) -> String {
     let seconds = if time.len() == 16 { ":00" } else { "" };
-    format!(
-        r#"{{"specversion": "1.0", "source": "test", "id": "{id}", "type": "{kind}", "subject": "{subject}", "time": "{time}{seconds}Z", "data": {data}}}"#
-    )
+    let rest = format!(r#""subject": "{subject}", "time": "{time}{seconds}Z", "data": {data}"#);
+    format!(r#"{{"specversion": "1.0", "source": "test", "id": "{id}", "type": "{kind}", {rest}}}"#)
 }
 
 impl Tarifa {

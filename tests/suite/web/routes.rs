@@ -7,18 +7,35 @@ const EVERYONE: &str = "stranger owner billing technical other admin support acc
 const SIGNED_IN: &str = "owner billing technical other admin support accountant";
 const STAFF: &str = "admin support accountant";
 
-/// Who may use which routes. `owner`, `billing` and `technical` are users of the client whose things the addresses name.
-/// So is `other`, as an owner, but they are signed in to a second client.
+/// Who may use which routes. `owner`, `billing` and `technical` are users of the client whose things the addresses
+/// name. So is `other`, as an owner, but they are signed in to a second client.
 const RULES: [(&str, &str); 14] = [
-    (EVERYONE, "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices
-        /accounting-model /accounting-model.json /calculator /spot-prices /spot-prices.json /login/link /email/confirm
-        /assets/script.js /assets/fonts/<file> /brand/colour/<digits> /brand/logo /invitation"),
-    (SIGNED_IN, "/logout /security /security/code /security/recovery /security/personal-data"),
-    ("owner billing technical other", "/account /account/services /account/usage /account/profile/email /account/switch
-        /account/projects"),
-    ("owner billing technical", "/account/services/<id> /account/orders/<id> /account/services/<id>/project /account/projects/change"),
-    ("owner other", "/account/profile/close /account/profile/personal-data /account/keys /account/users"),
-    ("owner", "/account/keys/<id>/revoke /account/users/change"),
+    (
+        EVERYONE,
+        "/ /health /assets/style.css /prices /login /signup /signup/confirm /reset /reset/confirm /gateway/notices
+        /accounting-model /accounting-model.json /calculator /spot-prices /spot-prices.json /login/link
+        /email/confirm /assets/script.js /assets/fonts/<file> /brand/colour/<digits> /brand/logo /invitation",
+    ),
+    (
+        SIGNED_IN,
+        "/logout /security /security/code /security/recovery /security/personal-data",
+    ),
+    (
+        "owner billing technical other",
+        "/account /account/services /account/usage /account/profile/email /account/switch /account/projects",
+    ),
+    (
+        "owner billing technical",
+        "/account/services/<id> /account/orders/<id> /account/services/<id>/project /account/projects/change",
+    ),
+    (
+        "owner other",
+        "/account/profile/close /account/profile/personal-data /account/keys /account/users",
+    ),
+    (
+        "owner",
+        "/account/keys/<id>/revoke /account/users/change",
+    ),
     (
         "owner billing other",
         "/account/invoices /account/profile /account/billing /account/billing/pay /account/billing/card
@@ -31,17 +48,21 @@ const RULES: [(&str, &str); 14] = [
         /account/invoices/<number>/evidence /account/invoices/<number>/compare
         /account/invoices/<number>/lines/<position>/dispute /account/invoices/<number>/receipt",
     ),
-    ("owner technical other", "/account/order/<kind>"),
+    (
+        "owner technical other",
+        "/account/order/<kind>",
+    ),
     (
         "owner technical",
         "/account/services/<id>/start /account/services/<id>/stop /account/services/<id>/cancel
         /account/services/<id>/resize /account/services/<id>/quotes /account/services/<id>/quotes/<quote>
-        /account/services/<id>/keep /account/orders/<id>/cancel /account/services/<id>/addons /account/services/<id>/bid",
+        /account/services/<id>/keep /account/orders/<id>/cancel /account/services/<id>/addons
+        /account/services/<id>/bid",
     ),
     (
         STAFF,
-        "/admin /admin/events /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services /admin/services/<id>
-        /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<format>
+        "/admin /admin/events /admin/jobs/retry /admin/import /admin/clients /admin/clients/<id> /admin/services
+        /admin/services/<id> /admin/invoices /admin/invoices/<number> /admin/invoices/<number>/<format>
         /admin/invoices/<number>/lines/<position> /admin/invoices/<number>/lines/<position>/answer
         /admin/invoices/<number>/evidence /admin/invoices/<number>/send /admin/clients/<id>/edit /admin/orders/<id>
         /admin/search /admin/invoices/<number>/receipt /admin/services/<id>/project /admin/clients/<id>/projects
@@ -55,32 +76,34 @@ const RULES: [(&str, &str); 14] = [
         /admin/services/<id>/session /admin/services/<id>/transfer /admin/services/<id>/cancellation
         /admin/services/<id>/event /admin/events/<id>/void /admin/outages/new /admin/outages/void
         /admin/services/<id>/quotes /admin/services/<id>/quotes/<quote> /admin/services/<id>/keep
-        /admin/services/<id>/void-resize /admin/orders/<id>/cancel /admin/orders/<id>/activate /admin/orders/<id>/fail
-        /admin/services/<id>/addons /admin/services/<id>/bid /admin/clients/<id>/code /admin/spot-prices/new
-        /admin/clients/<id>/users /admin/clients/<id>/users/change",
+        /admin/services/<id>/void-resize /admin/orders/<id>/cancel /admin/orders/<id>/activate
+        /admin/orders/<id>/fail /admin/services/<id>/addons /admin/services/<id>/bid /admin/clients/<id>/code
+        /admin/spot-prices/new /admin/clients/<id>/users /admin/clients/<id>/users/change",
     ),
     (
         "admin accountant",
-        "/admin/clients/<id>/vat /admin/clients/<id>/grant /admin/clients/<id>/charge /admin/clients/<id>/record-payment
-        /admin/clients/<id>/collect /admin/invoices/<number>/credit /admin/invoices/<number>/write-off /admin/payments
-        /admin/payments/refund /admin/payments/receipt /admin/close /admin/reports /admin/reports/<name>
-        /admin/clients/<id>/group /admin/clients/<id>/payment-terms /admin/clients/<id>/stop-charging
-        /admin/clients/<id>/approve /admin/clients/<id>/opening-balance /admin/services/<id>/billed-until
-        /admin/invoices/<number>/reissue /admin/books /admin/books/archive /admin/books/vat /admin/books/accounts
-        /admin/payments/matching /admin/debits /admin/debits/file /admin/debits/xml /admin/debits/withdraw
-        /admin/debits/return /admin/clients/<id>/mandate /admin/clients/<id>/allow-charging",
+        "/admin/clients/<id>/vat /admin/clients/<id>/grant /admin/clients/<id>/charge
+        /admin/clients/<id>/record-payment /admin/clients/<id>/collect /admin/invoices/<number>/credit
+        /admin/invoices/<number>/write-off /admin/payments /admin/payments/refund /admin/payments/receipt
+        /admin/close /admin/reports /admin/reports/<name> /admin/clients/<id>/group
+        /admin/clients/<id>/payment-terms /admin/clients/<id>/stop-charging /admin/clients/<id>/approve
+        /admin/clients/<id>/opening-balance /admin/services/<id>/billed-until /admin/invoices/<number>/reissue
+        /admin/books /admin/books/archive /admin/books/vat /admin/books/accounts /admin/payments/matching
+        /admin/debits /admin/debits/file /admin/debits/xml /admin/debits/withdraw /admin/debits/return
+        /admin/clients/<id>/mandate /admin/clients/<id>/allow-charging",
     ),
     (
         "admin",
         "/admin/catalog /admin/catalog/<section> /admin/staff /admin/staff/role /admin/keys/new
         /admin/keys/<id>/revoke /admin/audit /admin/services/<id>/key /admin/catalog/meters /admin/catalog/policies
         /admin/catalog/price_lists /admin/catalog/list_prices /admin/catalog/agreements /admin/catalog/backtest
-        /admin/catalog/plans /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new /admin/webhooks/<id>/remove
-        /admin/deliveries/<id> /admin/clients/<id>/personal-data /admin/clients/<id>/erase
-        /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement /admin/branding /admin/keys
-        /admin/catalog/sections/<section> /admin/catalog/texts /admin/catalog/seller /admin/catalog/numbers /admin/catalog/vat
-        /admin/catalog/call-off-agreement /admin/catalog/promotions /admin/people /admin/books/unlock
-        /admin/checklist /admin/checklist/mail /admin/checklist/gateway /admin/checklist/skip",
+        /admin/catalog/plans /admin/catalog/service_classes /admin/webhooks /admin/webhooks/new
+        /admin/webhooks/<id>/remove /admin/deliveries/<id> /admin/clients/<id>/personal-data
+        /admin/clients/<id>/erase /admin/webhooks/<id>/types /admin/catalog/call-off /admin/catalog/move-agreement
+        /admin/branding /admin/keys /admin/catalog/sections/<section> /admin/catalog/texts /admin/catalog/seller
+        /admin/catalog/numbers /admin/catalog/vat /admin/catalog/call-off-agreement /admin/catalog/promotions
+        /admin/people /admin/books/unlock /admin/checklist /admin/checklist/mail /admin/checklist/gateway
+        /admin/checklist/skip",
     ),
 ];
 

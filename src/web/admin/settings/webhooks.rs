@@ -32,7 +32,7 @@ async fn list(admin: Admin<'_>) -> Reply {
     admin.run(page).await
 }
 
-fn families() -> String {
+fn message_families() -> String {
     let mut families = Vec::from_iter(MessageType::VARIANTS.iter().map(|known| known.family()));
     families.dedup();
     families.join(", ")
