@@ -152,7 +152,7 @@ impl Header {
         let is_read = |name| {
             !matches!(
                 Qualifier::named(&simplified(name), columns),
-                None | Some(Qualifier::Remark { .. } | Qualifier::Status)
+                None | Some(Qualifier::Remark { .. } | Qualifier::Status | Qualifier::ServiceStatus)
             )
         };
         names.filter(|name| !is_read(name)).collect()

@@ -20,6 +20,8 @@ const NOT_RECEIVED: &str = "ausgang belastung canceled cancelled chargeback d db
     out outgoing pdng pending refund refunded rejected returned reversal reversed reverted soll void voided withdrawal";
 const NOT_BOOKED: &str = "canceled cancelled declined denied failed pdng pending rejected reverted umsatzvorgemerkt \
     void voided vorgemerkt";
+const NOT_RUNNING: &str = "beendet canceled cancelled completed deleted ended expired fraud gekündigt pending \
+    terminated";
 const NOT_DUE: &str = "canceled cancelled cr credit creditmemo creditnote draft paid refunded void voided";
 
 fn has_part(parts: &str, name: &str) -> bool {
@@ -32,6 +34,8 @@ pub enum Qualifier {
     Direction,
     /// It can say that a payment was never booked, and is then left out.
     Status,
+    /// It can say that a service has ended, which then needs the day on which it did.
+    ServiceStatus,
     UnitOfMoney,
     UnitOfBytes,
     /// Any other column beside an amount. Most of what it can say does not matter, but a currency or these words do.
@@ -62,6 +66,9 @@ impl Qualifier {
             _ if is_among("unit units scale multiplier", name) => Self::UnitOfMoney,
             _ if is_among(CURRENCY, name) || has_part(PART_OF_CURRENCY, name) => Self::Currency,
             "amount_due" => Self::Remark { words: NOT_DUE, cause: "this is not a debt; take the row out" },
+            "plan_price" if is_among("state status", name) => Self::ServiceStatus,
+            // A price is no payment, so the words of bank statements mean nothing beside it.
+            "plan_price" | "price" => return None,
             _ if is_direction => Self::Direction,
             "balance" => Self::Remark {
                 words: OWING,
@@ -74,6 +81,10 @@ impl Qualifier {
 
     pub fn leaves_row_out(self, cell: &str) -> bool {
         matches!(self, Self::Status) && is_among(NOT_BOOKED, &simplified(cell))
+    }
+
+    pub fn needs_an_end(self, cell: &str) -> bool {
+        matches!(self, Self::ServiceStatus) && is_among(NOT_RUNNING, &simplified(cell))
     }
 
     /// Why a row with this cell cannot be loaded, if it cannot. `is_outgoing` is for a payment that has its minus.
@@ -91,6 +102,7 @@ impl Qualifier {
                     format!("{cause}; if this is not the amount's currency, take the column out")
                 });
             }
+            Self::ServiceStatus => return None,
             Self::Status => return ON_RECEIPT.fault(cell, currency, is_outgoing),
             Self::Remark { .. } | Self::Direction if is_outgoing => return None,
             Self::Remark { words, cause } => (!is_among(words, &value.replace([' ', '_'], "")), cause),

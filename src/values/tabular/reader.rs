@@ -23,6 +23,8 @@ use crate::values::text_file;
 pub const MAX_FILE_BYTES: u64 = 4 << 30;
 
 const SURPLUS_CELL: &str = "the row has more cells than the header; quote a value that holds the separator";
+const STILL_BILLED: &str =
+    "this service would go on being billed; give its `cancelled_at`, or take the row out";
 const BARRED_COLUMN: &str =
     "your role may not set this; empty the column, or ask an admin to import the file";
 
@@ -227,7 +229,16 @@ impl Table {
                     Err(cause) => fault("amount", signs.amount_among(&texts), cause.into()),
                 }
             }
+            let has_end = || {
+                columns
+                    .iter()
+                    .zip(&values)
+                    .any(|(column, value)| column.name == "cancelled_at" && value.is_some())
+            };
             for (position, name, qualifier) in &qualifiers {
+                if is_sound && qualifier.needs_an_end(text_at(*position)) && !has_end() {
+                    fault(name, text_at(*position), STILL_BILLED.into());
+                }
                 if let Some(cause) = qualifier.fault(text_at(*position), currency, is_outgoing) {
                     fault(name, text_at(*position), cause);
                 }

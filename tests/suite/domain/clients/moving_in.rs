@@ -177,3 +177,28 @@ fn a_rehearsal_sends_nothing_and_says_so_on_every_page() {
     tarifa.run("jobs run");
     assert_eq!(stripe.charged(), [4000]);
 }
+
+fn with_webspace() -> Tarifa {
+    let tarifa = Tarifa::new();
+    tarifa.apply(
+        "effective_from: 2020-01-01
+plans:
+  web: {kind: metered, price: 10, months: 1}
+  yearly: {kind: metered, price: 100, months: 12}",
+    );
+    tarifa
+}
+
+#[test]
+fn a_service_that_its_status_calls_ended_needs_its_end_and_is_never_left_out() {
+    let tarifa = with_webspace();
+    let file = |status, end| {
+        format!(
+            "ref,client,kind,city,plan,started_at,cancelled_at,Status\nold,{ANA},metered,Porto,web,2026-03-01,{end},{status}"
+        )
+    };
+    for status in ["Terminated", "Cancelled", "Fraud", "Pending"] {
+        tarifa.refuses("import services -", &file(status, ""), "would go on being billed");
+    }
+    assert!(tarifa.import("services", &file("Cancelled", "2027-05-01")).starts_with("1 service added"));
+}
