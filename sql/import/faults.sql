@@ -16,7 +16,7 @@ RETURN 'no service has this ref; import services first';
 
 CREATE FUNCTION import.client_fault(email text) RETURNS text
 LANGUAGE sql STABLE
-RETURN CASE WHEN clients.named(email) IS NULL THEN 'no client has this email; import clients first' END;
+RETURN CASE WHEN clients.named(email) IS NULL THEN 'no client has this email or id; import clients first' END;
 
 CREATE FUNCTION import.amount_fault(amount numeric) RETURNS text
 LANGUAGE sql STABLE AS $$
@@ -28,13 +28,20 @@ LANGUAGE sql STABLE AS $$
     LEFT JOIN installation ON true
 $$;
 
--- A `client` column may hold ids. They become emails here, so that no later check needs to know of them.
+-- A `client` column may hold our ids or external ones. They become emails here, so that no later check needs to know
+-- of them.
 CREATE FUNCTION import.replace_client_ids(staged regclass) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format(
-        'UPDATE %s SET client = coalesce((SELECT email FROM clients WHERE id = clients.named(client)), client)
-        WHERE starts_with(client, ''cl_'')',
+        $update$
+            UPDATE %s AS staged SET client = coalesce(
+                (SELECT email FROM clients WHERE id = clients.named(staged.client)),
+                (SELECT email FROM clients WHERE external_id = staged.client),
+                client
+            )
+            WHERE strpos(client, '@') = 0
+        $update$,
         staged
     );
 END $$;

@@ -24,12 +24,20 @@ BEGIN
     SELECT line, cell.*
     FROM matched_services
     CROSS JOIN LATERAL (VALUES
-        ('client', client, CASE WHEN client_id IS NULL THEN 'no client has this email; import clients first' END),
+        ('client', client, CASE WHEN client_id IS NULL THEN import.client_fault(client) END),
         (
             'client', client,
             (
                 SELECT 'this account is closed' FROM clients
                 WHERE id = client_id AND closing_since IS NOT NULL AND service_id IS NULL
+            )
+        ),
+        (
+            'term', term,
+            (
+                SELECT format('the plan %s has a term of %s months; choose a plan with this term', name, months)
+                FROM plans
+                WHERE folded(name) = folded(plan) AND months::text <> term
             )
         ),
         ('billed_until', rating.in_utc(billed_until), services.billed_until_fault(plan, billed_until)),

@@ -7,7 +7,7 @@ use diesel::prelude::*;
 use super::schema::column_mappings;
 use crate::values::error::{During, Result};
 use crate::values::kinds::ImportKind;
-use crate::values::tabular::{Layout, Mapping};
+use crate::values::tabular::{FIXED, Layout, Mapping};
 
 /// The mappings of earlier files of this kind, by the key of their headings.
 pub fn remembered(connection: &mut PgConnection, kind: ImportKind) -> Result<HashMap<String, Mapping>> {
@@ -20,7 +20,10 @@ pub fn remembered(connection: &mut PgConnection, kind: ImportKind) -> Result<Has
 }
 
 pub fn remember(connection: &mut PgConnection, kind: ImportKind, layout: &Layout) -> Result<()> {
-    let mapping = column_mappings::mapping.eq(serde_json::json!(layout.mapping));
+    // The next file with these headings may be of another city, so a fixed value is asked for again.
+    let mut kept = layout.mapping.clone();
+    kept.sources.retain(|_, source| !source.starts_with(FIXED));
+    let mapping = column_mappings::mapping.eq(serde_json::json!(kept));
     diesel::insert_into(column_mappings::table)
         .values((column_mappings::kind.eq(kind), column_mappings::headings.eq(&layout.key), mapping.clone()))
         .on_conflict((column_mappings::kind, column_mappings::headings))

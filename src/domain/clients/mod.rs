@@ -25,6 +25,20 @@ use crate::values::language::Language;
 use crate::values::peppol_id;
 use crate::values::tabular::{Column, Kind};
 
+/// Other programs often give a language by its name.
+fn language_code(text: &str) -> Result<String, String> {
+    let code = match text.to_lowercase().split(['-', '_']).next().unwrap_or_default() {
+        "english" => "en",
+        "german" | "deutsch" => "de",
+        "portuguese" | "português" => "pt",
+        _ => text,
+    };
+    Ok(code.parse::<Language>()?.to_string())
+}
+
+/// What other programs call the column that names a row's client.
+pub const CLIENT_HEADINGS: &str = "email clientemail emailaddress userid clientid customerid kundennummer";
+
 pub const IMPORT: Import = Import {
     noun: "client",
     columns: &[
@@ -46,7 +60,7 @@ pub const IMPORT: Import = Import {
         Column::optional("cycle", Kind::Choice(Cycle::VARIANTS)),
         Column::optional("group", Kind::Label),
         Column::optional("payment", Kind::Choice(PaymentTerms::VARIANTS)),
-        Column::optional("language", Kind::Parsed(|code| Ok(code.parse::<Language>()?.to_string()))),
+        Column::optional("language", Kind::Parsed(language_code)),
         Column::optional("external_id", Kind::Label)
             .also_called("clientid customerid customernumber kundennummer id"),
         Column::optional("street", Kind::Text).also_called(

@@ -6,14 +6,15 @@ pub mod rehearsal;
 pub use amendments::{amend_billed_until, amend_opening_balance, billed_until, opening_balance};
 
 use crate::db::staging::Import;
+use crate::domain::clients::CLIENT_HEADINGS;
 use crate::values::input::AMOUNT;
 use crate::values::tabular::{Column, Kind};
 
 pub const BALANCES: Import = Import {
     noun: "balance",
     columns: &[
-        Column::required("client", Kind::Client),
-        Column::required("balance", Kind::Balance).of_money(),
+        Column::required("client", Kind::Client).also_called(CLIENT_HEADINGS),
+        Column::required("balance", Kind::Balance).of_money().also_called("creditbalance credit"),
     ],
     fills: "ledger_entries, invoices",
 };
@@ -21,11 +22,12 @@ pub const BALANCES: Import = Import {
 pub const INVOICES: Import = Import {
     noun: "invoice",
     columns: &[
-        Column::required("number", Kind::Label),
-        Column::required("client", Kind::Client),
-        Column::required("issued_on", Kind::Moment),
-        Column::required("amount_due", AMOUNT).of_money(),
-        Column::optional("due_on", Kind::Moment),
+        Column::required("number", Kind::Label).also_called("invoicenumber invoicenum rechnungsnummer | id"),
+        Column::required("client", Kind::Client).also_called(CLIENT_HEADINGS),
+        Column::required("issued_on", Kind::Moment)
+            .also_called("invoicedate creationdate rechnungsdatum date"),
+        Column::required("amount_due", AMOUNT).of_money().also_called("balance outstanding openamount"),
+        Column::optional("due_on", Kind::Moment).also_called("duedate"),
     ],
     fills: "ledger_entries, invoices",
 };

@@ -16,6 +16,7 @@ use crate::db::schema::service_refs;
 use crate::db::staging::Import;
 use crate::domain::catalog::spot_prices::PRICE;
 use crate::domain::catalog::{MAX_CAPACITY_GB, MAX_COUNT, MAX_RAM_GB};
+use crate::domain::clients::CLIENT_HEADINGS;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
 use crate::values::ids::{ClientId, ServiceId};
@@ -29,14 +30,15 @@ pub const COUNT: Kind = Kind::Whole { min: 1, max: MAX_COUNT };
 pub const IMPORT: Import = Import {
     noun: "service",
     columns: &[
-        Column::required("ref", Kind::Label),
-        Column::required("client", Kind::Client),
+        Column::required("ref", Kind::Label).also_called("domain hostname | serviceid id"),
+        Column::required("client", Kind::Client).also_called(CLIENT_HEADINGS),
         Column::required("kind", Kind::Choice(ServiceKind::VARIANTS)),
         Column::required("city", Kind::Label),
-        Column::required("started_at", Kind::Moment),
-        Column::optional("cancelled_at", Kind::Moment),
-        Column::optional("billed_until", Kind::Moment),
-        Column::optional("plan", Kind::Label),
+        Column::required("started_at", Kind::Moment).also_called("registrationdate signupdate startdate"),
+        Column::optional("cancelled_at", Kind::Moment)
+            .also_called("terminationdate cancellationdate enddate"),
+        Column::optional("billed_until", Kind::Moment).also_called("nextinvoicedate nextduedate paiduntil"),
+        Column::optional("plan", Kind::Label).also_called("productservice product package"),
         Column::optional("disk_type", Kind::Label),
         Column::optional("tariff", Kind::Label),
         Column::optional("capacity_gb", CAPACITY_GB),
@@ -46,7 +48,8 @@ pub const IMPORT: Import = Import {
         Column::optional("gpus", Kind::Text),
         Column::optional("backend", Kind::Label),
         Column::optional("max_instances", COUNT),
-        Column::optional("plan_price", PRICE).of_money(),
+        Column::optional("plan_price", PRICE).of_money().also_called("recurringamount"),
+        Column::optional("term", Kind::Parsed(term_in_months)).also_called("billingcycle abrechnungszyklus"),
         Column::optional("addons", Kind::Text),
         Column::optional("max_bid", PRICE).of_money(),
         Column::optional("restart", Kind::Parsed(yes_or_no)),
@@ -55,6 +58,20 @@ pub const IMPORT: Import = Import {
     fills: "service_refs, services, configurations, storage_configurations, vps_configurations, \
             app_configurations, cancellations, addon_switches, bids, projects, project_services",
 };
+
+/// Other systems name a term. A word that is not known here is kept, and then fits no plan.
+fn term_in_months(text: &str) -> Result<String, String> {
+    let months = match text.to_lowercase().replace([' ', '-'], "").as_str() {
+        "monthly" | "monatlich" => "1",
+        "quarterly" | "vierteljährlich" => "3",
+        "semiannually" | "halbjährlich" => "6",
+        "annually" | "yearly" | "jährlich" => "12",
+        "biennially" => "24",
+        "triennially" => "36",
+        _ => text,
+    };
+    Ok(months.into())
+}
 
 /// Spreadsheets write a truth in their own language.
 fn yes_or_no(text: &str) -> Result<String, String> {

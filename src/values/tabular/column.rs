@@ -31,7 +31,8 @@ pub enum Kind {
     Text,
     /// An address that mail can be sent to.
     Email,
-    /// A client's email or id. The email need not be deliverable, since version 0.1.0 stored some that are not.
+    /// A client's email, id or external id. The email need not be deliverable, since version 0.1.0 stored some that
+    /// are not.
     Client,
     Country,
     Choice(&'static [&'static str]),
@@ -111,7 +112,11 @@ impl Column {
         let text = cell.text();
         let is_free_text = matches!(self.kind, Kind::Label | Kind::Text | Kind::Country);
         let means_none = ["null", "\\n", "n/a"].iter().any(|word| word.eq_ignore_ascii_case(text));
-        if text.is_empty() || (means_none && !is_free_text) {
+        // MySQL's empty date is all zeros.
+        let is_no_date = matches!(self.kind, Kind::Moment)
+            && text.len() >= 8
+            && text.chars().all(|letter| "0-./: ".contains(letter));
+        if text.is_empty() || is_no_date || (means_none && !is_free_text) {
             return if self.is_required { Err("it must have a value".into()) } else { Ok(None) };
         }
         let is_whole = matches!(self.kind, Kind::Whole { .. });
@@ -172,7 +177,7 @@ impl Kind {
             return Err(format!("it is over the limit of {max_length} characters"));
         }
         match self {
-            Self::Client if text.starts_with("cl_") => Ok(Value::Text(text.to_owned())),
+            Self::Client if !text.contains('@') => Ok(Value::Text(text.to_owned())),
             Self::Email | Self::Client if !text.validate_email() => Err("it is not an email address".into()),
             Self::Email if !has_valid_local_part(text) => {
                 Err("it is not an email address: look at the dots and signs before the @".into())

@@ -73,7 +73,12 @@ impl Header {
             // These two are always looked for, since without them money that left would be read as money that came
             // in.
             let gives_sign = ["debit", "direction"].contains(&column.name) && has_amount;
-            if (wants_suggestions || gives_sign) && !source.exists() && !chosen.contains_key(column.name) {
+            // Without this one, a price for a year could be billed each month.
+            let gives_term = column.name == "term";
+            if (wants_suggestions || gives_sign || gives_term)
+                && !source.exists()
+                && !chosen.contains_key(column.name)
+            {
                 *source = Source::suggested(column, &header.names);
             }
         }
@@ -88,7 +93,7 @@ impl Header {
     }
 
     fn matches(&self) -> usize {
-        self.sources.iter().filter(|source| source.exists()).count()
+        self.sources.iter().filter(|source| source.positions().next().is_some()).count()
     }
 
     /// A score that is greater for a likelier header. A title can share a word or two with a header, so among rows

@@ -1,7 +1,7 @@
 //! Which cells of another program's file hold which of Tarifa's columns.
 //!
 //! A column's source is written as headings. `First name+Last name` joins two cells, and `Company|Name` takes the
-//! second where the first is empty.
+//! second where the first is empty. `=Porto` stands for no heading, and gives every row that value.
 
 use std::collections::BTreeMap;
 
@@ -20,9 +20,14 @@ pub struct Mapping {
     pub decimal_mark: Option<DecimalMark>,
 }
 
-/// The positions of a source's headings: its alternatives, each with the cells that it joins.
+pub const FIXED: char = '=';
+
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Source(Vec<Vec<usize>>);
+pub struct Source {
+    /// The positions of its headings. Each alternative has the cells that it joins.
+    alternatives: Vec<Vec<usize>>,
+    fixed: Option<String>,
+}
 
 /// Reads `name=Heading`.
 pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
@@ -31,15 +36,22 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 impl Source {
+    fn of(alternatives: Vec<Vec<usize>>) -> Self {
+        Self { alternatives, fixed: None }
+    }
+
     /// The cell whose heading is this name. Here and in `written`, `headings` are already simplified.
     pub fn named(name: &str, headings: &[String]) -> Self {
         let name = simplified(name);
         let found = headings.iter().position(|heading| !name.is_empty() && *heading == name);
-        Self(found.map(|position| vec![position]).into_iter().collect())
+        Self::of(found.map(|position| vec![position]).into_iter().collect())
     }
 
     /// None where the file lacks one of its headings.
     pub fn written(source: &str, headings: &[String]) -> Option<Self> {
+        if let Some(value) = source.strip_prefix(FIXED) {
+            return Some(Self { alternatives: Vec::new(), fixed: Some(value.into()) });
+        }
         // A heading may hold a plus or a bar itself.
         let whole = Self::named(source, headings);
         if source.is_empty() || whole.exists() {
@@ -48,7 +60,7 @@ impl Source {
         let joined = |names: &str| {
             names.split('+').map(|name| Self::named(name, headings).positions().next()).collect()
         };
-        source.split('|').map(joined).collect::<Option<_>>().map(Self)
+        source.split('|').map(joined).collect::<Option<_>>().map(Self::of)
     }
 
     pub fn suggested(column: &Column, names: &[String]) -> Self {
@@ -60,25 +72,28 @@ impl Source {
         };
         let alternatives =
             column.synonyms.split('|').map(|joined| Vec::from_iter(joined.split('+').filter_map(likeliest)));
-        Self(alternatives.filter(|joined| !joined.is_empty()).collect())
+        Self::of(alternatives.filter(|joined| !joined.is_empty()).collect())
     }
 
     pub fn exists(&self) -> bool {
-        !self.0.is_empty()
+        !self.alternatives.is_empty() || self.fixed.is_some()
     }
 
     pub fn positions(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().flatten().copied()
+        self.alternatives.iter().flatten().copied()
     }
 
     pub fn in_words(&self, names: &[String]) -> String {
+        if let Some(value) = &self.fixed {
+            return format!("{FIXED}{value}");
+        }
         let joined =
             |positions: &Vec<usize>| Vec::from_iter(positions.iter().map(|at| names[*at].as_str())).join("+");
-        Vec::from_iter(self.0.iter().map(joined)).join("|")
+        Vec::from_iter(self.alternatives.iter().map(joined)).join("|")
     }
 
     pub fn cell(&self, row: &[Cell]) -> Cell {
-        for positions in &self.0 {
+        for positions in &self.alternatives {
             let cells = positions.iter().filter_map(|position| row.get(*position));
             match Vec::from_iter(cells.filter(|cell| !cell.text().is_empty()))[..] {
                 [] => {}
@@ -91,6 +106,6 @@ impl Source {
                 }
             }
         }
-        Cell::Text(String::new())
+        Cell::Text(self.fixed.clone().unwrap_or_default())
     }
 }

@@ -16,7 +16,7 @@ pub mod write;
 pub use column::{Column, Kind, Value, without_currency};
 pub use faults::{Fault, Faults};
 pub use header::{Layout, Origin};
-pub use mapping::{Mapping, assignment};
+pub use mapping::{FIXED, Mapping, assignment};
 pub use money::Currency;
 pub use reader::{MAX_FILE_BYTES, ReadOptions, Row, Table, encoding_named};
 pub use signs::direction;

@@ -43,7 +43,8 @@ pub struct ReadOptions {
     /// The sheet to read, where several in a workbook have the columns
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
-    /// Which heading holds a column, as in amount=Betrag. `A+B` joins two cells, and `A|B` takes B where A is empty
+    /// Which heading holds a column, as in amount=Betrag. `A+B` joins two cells, and `A|B` takes B where A is empty.
+    /// With two signs, as in city==Porto, every row gets that value
     #[arg(long = "column", value_name = "NAME=HEADING", value_parser = assignment)]
     pub columns: Vec<(String, String)>,
     /// Read another program's headings as suggested. That is remembered for files with the same headings

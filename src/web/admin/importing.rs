@@ -3,12 +3,14 @@
 use clap::ValueEnum;
 use indicatif::ProgressBar;
 use rocket::http::Status;
+use strum::VariantNames;
 
 use super::counted;
 use crate::actions::import::{ImportFile, Imported, barred_columns};
 use crate::db::uploads;
-use crate::values::kinds::ImportKind;
-use crate::values::tabular::{Column, Layout, Origin, ReadOptions, Value};
+use crate::domain::pages::catalog;
+use crate::values::kinds::{ImportKind, ServiceKind};
+use crate::values::tabular::{Column, FIXED, Layout, Origin, ReadOptions, Value};
 use crate::values::text_file;
 use crate::web::conventions;
 use crate::web::posted::{Upload, WithFile};
@@ -93,19 +95,30 @@ fn page(visit: &mut Visit<'_>) -> Result<Reply> {
 }
 
 /// Fills in the form's field for each column, and gives its choices.
-fn mapping(visit: &mut Visit<'_>, kind: ImportKind, layout: &Layout) -> Vec<MappedColumn> {
+fn mapping(visit: &mut Visit<'_>, kind: ImportKind, layout: &Layout) -> Result<Vec<MappedColumn>> {
+    let items = catalog::items(visit.db, visit.now)?;
+    let cities = Vec::from_iter(items.iter().filter(|item| item.section == "cities").map(|city| &*city.name));
     let barred = barred_columns(&visit.ui.actor);
     let columns = kind.table().map_or(&[][..], |import| import.columns).iter();
     let mapped = |column: &Column| {
         let source = &layout.mapping.sources[column.name];
         visit.ui.form.values.replace(&format!("{COLUMN}{}", column.name), source);
-        let combined = Some(source).filter(|source| !source.is_empty() && !layout.headings.contains(source));
+        let combined =
+            Some(source).filter(|source| source.contains(['+', '|']) && !layout.headings.contains(source));
         let combined =
             combined.map(|source| Choice::new(source, source.replace('+', " + ").replace('|', ", or else ")));
         let plain = layout.headings.iter().map(|heading| Choice::new(heading, heading));
-        MappedColumn { name: column.name, sources: combined.into_iter().chain(plain).collect() }
+        // Other systems know neither of these two, so one value can be chosen for all rows.
+        let values = match (kind, column.name) {
+            (ImportKind::Services, "kind") => ServiceKind::VARIANTS,
+            (ImportKind::Services, "city") => &cities[..],
+            _ => &[],
+        };
+        let fixed =
+            values.iter().map(|value| Choice::new(format!("{FIXED}{value}"), format!("Always {value}")));
+        MappedColumn { name: column.name, sources: combined.into_iter().chain(plain).chain(fixed).collect() }
     };
-    columns.filter(|column| !barred.contains(&column.name)).map(mapped).collect()
+    Ok(columns.filter(|column| !barred.contains(&column.name)).map(mapped).collect())
 }
 
 fn save(visit: &mut Visit<'_>, WithFile { fields, file }: WithFile<Import>) -> Result<Reply> {
@@ -137,7 +150,7 @@ fn save(visit: &mut Visit<'_>, WithFile { fields, file }: WithFile<Import>) -> R
         let status = if imported.is_some() { Status::Ok } else { Status::UnprocessableEntity };
         let digest = uploads::keep(visit.db, &content, visit.now)?;
         visit.ui.form.values.replace("upload", &digest);
-        let mapping = layout.map(|layout| mapping(visit, kind, &layout)).unwrap_or_default();
+        let mapping = layout.map(|layout| mapping(visit, kind, &layout)).transpose()?.unwrap_or_default();
         return Ok(visit.show(PreviewPage { kind, imported, mapping })?.with_status(status));
     }
     let Imported { added, updated, already_known, held, notes, .. } = visit.perform(import)?;

@@ -2,7 +2,9 @@
 
 use crate::domain::rating::plans::{selling, terms};
 use crate::harness::fake_stripe::FakeStripe;
-use crate::harness::{ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password, text, with_staff};
+use crate::harness::{
+    ANA, PASSWORD, Tarifa, accepted, admin, serve_with_password, succeeded, text, with_staff,
+};
 use crate::jobs::webhooks::Platform;
 
 const CARD: &str = "client,customer,card,network,last_four,expiry_month,expiry_year
@@ -201,4 +203,25 @@ fn a_service_that_its_status_calls_ended_needs_its_end_and_is_never_left_out() {
         tarifa.refuses("import services -", &file(status, ""), "would go on being billed");
     }
     assert!(tarifa.import("services", &file("Cancelled", "2027-05-01")).starts_with("1 service added"));
+}
+
+#[test]
+fn another_systems_export_of_services_loads_with_its_own_ids_headings_and_empty_dates() {
+    let tarifa = with_webspace();
+    tarifa.import("clients", "email,name,country,external_id,language\nbo@example.com,Bo,DE,7,german");
+    let file = |cycle| {
+        format!(
+            "ID,User ID,Product/Service,Domain,Registration Date,Recurring Amount,Billing Cycle,Next Due Date,\
+            Termination Date,Status\n101,7,web,bo.example,15/03/2026,8.00,{cycle},15/11/2026,00/00/0000,Active"
+        )
+    };
+    let import = "import services - --accept-columns --column kind==metered --column city==Porto";
+    tarifa.refuses(import, &file("Annually"), "has a term of 1 months");
+    succeeded(tarifa.attempt(import, file("Monthly")));
+    tarifa.close("2026-11-15");
+    assert_eq!(
+        tarifa.rows("SELECT client, service, period_start, amount FROM reports.invoice_lines"),
+        ["bo@example.com bo.example 2026-11-15 8.00"]
+    );
+    tarifa.refuses("import services -", &file("Monthly"), "no column kind, city");
 }
