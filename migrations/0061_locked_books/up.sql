@@ -3,11 +3,13 @@ CREATE TABLE book_locks (
     until date NOT NULL,
     at timestamptz NOT NULL,
     actor text NOT NULL,
-    reason text
+    reason text,
+    last_invoice_id bigint NOT NULL DEFAULT 0
 );
 COMMENT ON TABLE book_locks IS 'Each move of the lock date. The latest holds.';
 COMMENT ON COLUMN book_locks.until IS 'The first open day.';
 COMMENT ON COLUMN book_locks.reason IS 'Why locked days were opened again.';
+COMMENT ON COLUMN book_locks.last_invoice_id IS 'Documents with a higher id were issued after this move.';
 CALL make_append_only('book_locks');
 
 -- Null where nothing is locked. The answer holds until the transaction ends, as a move of the lock date waits for
@@ -25,6 +27,7 @@ BEGIN
     PERFORM pg_advisory_xact_lock(hashtext('tarifa'), hashtext('books'));
     -- A number that was taken before the wait could be lower than that of the lock which this one replaces.
     NEW.id := nextval('book_locks_id_seq');
+    NEW.last_invoice_id := (SELECT coalesce(max(id), 0) FROM invoices);
     IF NEW.until < first_open_day() AND NEW.reason IS NULL THEN
         PERFORM refuse(TG_NAME, format('the books are locked until %s, and only an admin unlocks', first_open_day()));
     END IF;

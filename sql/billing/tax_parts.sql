@@ -44,6 +44,9 @@ SELECT
     part.supplied_on,
     part.is_correction,
     part.corrects_on,
+    coalesce(part.supplied_on < (
+        SELECT until FROM book_locks WHERE last_invoice_id < invoice.id ORDER BY id DESC LIMIT 1
+    ), false) AS is_for_locked_day,
     part.base,
     CASE
         WHEN part.is_last THEN rate.tax
@@ -81,11 +84,12 @@ RETURN CASE treatment
     WHEN 'outside-scope' THEN 'Sales outside the scope of VAT'
 END;
 
--- Either way, a correction is declared when it is issued, so that no return which was filed has to change.
+-- Either way, a correction is declared when it is issued, so that no return which was filed has to change. So is
+-- a sale whose day of supply was already locked when it was invoiced.
 CREATE VIEW billing.declared_parts AS
 SELECT part.*, dated.*
 FROM billing.tax_parts AS part
 CROSS JOIN LATERAL (VALUES
     ('issue', issued_on, coalesce(corrects_on, issued_on)),
-    ('supply', CASE WHEN is_correction THEN issued_on ELSE supplied_on END, supplied_on)
+    ('supply', CASE WHEN is_correction OR is_for_locked_day THEN issued_on ELSE supplied_on END, supplied_on)
 ) AS dated (dated_by, declared_on, belongs_on);

@@ -284,6 +284,8 @@ diesel::table! {
         actor -> Text,
         /// Why locked days were opened again.
         reason -> Nullable<Text>,
+        /// Documents with a higher id were issued after this move.
+        last_invoice_id -> Int8,
     }
 }
 

@@ -68,3 +68,19 @@ fn a_lock_waits_for_a_posting_that_is_under_way() {
     succeeded(locking.wait_with_output().unwrap());
     assert_eq!(tarifa.rows("SELECT balance FROM reports.balances_as_of('2026-11-30')"), ["5.00"]);
 }
+
+#[test]
+fn a_sale_that_is_first_billed_for_a_locked_month_is_declared_when_it_is_issued() {
+    let tarifa = Tarifa::new();
+    tarifa.add_storage("early", ANA, "2026-11-01", "10");
+    tarifa.close("2026-12-01");
+    tarifa.run("books lock --until 2026-12-01");
+    let filed = tarifa.run("books vat 2026-11 --by supply");
+
+    tarifa.import("clients", "email,name,country\nbo@example.com,Bo,PT");
+    tarifa.add_storage("late", "bo@example.com", "2026-11-01", "10");
+    tarifa.close("2026-12-01");
+    assert_eq!(tarifa.run("books vat 2026-11 --by supply"), filed);
+    assert!(filed.contains("Total"));
+    assert_eq!(tarifa.run("books vat 2026-12 --by supply").replace("2026-12", "2026-11"), filed);
+}
