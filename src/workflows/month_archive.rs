@@ -93,14 +93,19 @@ impl Archive<'_> {
 
     fn add_reports(&mut self, connection: &mut PgConnection, month: Month, now: Instant) -> Result<()> {
         let (first_day, until) = (Some(month.first_day()), Some(month.next().first_day()));
+        let last_day = month.last_day();
         let mut listings = vec![
-            ("journal", reports::find(connection, "accounting_journal")?.between(first_day, until)?),
+            (
+                "journal",
+                reports::as_of(connection, "accounting_journal", Some(last_day))?
+                    .between(first_day, until)?,
+            ),
             ("vat", reports::vat_return(connection, Period::Month(month), DatedBy::Issue)?),
             ("vat_by_supply", reports::vat_return(connection, Period::Month(month), DatedBy::Supply)?),
             ("ec_sales_list", reports::find(connection, "ec_sales_list")?.between(first_day, until)?),
         ];
         for name in ["aged_receivables", "trial_balance", "deferred_revenue"] {
-            listings.push((name, reports::as_of(connection, name, Some(month.last_day()))?));
+            listings.push((name, reports::as_of(connection, name, Some(last_day))?));
         }
         listings.into_iter().try_for_each(|(name, listing)| {
             self.add(&format!("{name}.csv"), |out| listing.write(connection, Format::Csv, now, out))
