@@ -835,6 +835,7 @@ send-proposal = Vorschlag senden
 paid-by-card-ending = { $amount } bezahlt am { $day } per Karte mit den Endziffern { $card }
 paid-by-card = { $amount } bezahlt am { $day } per Karte
 paid-by-transfer = { $amount } bezahlt am { $day } per Überweisung
+happened-on = Für den { $day }
 paid-from-credit = { $amount } bezahlt am { $day } aus dem Guthaben des Kontos
 paid-from-grant = { $amount } gedeckt am { $day } durch von uns gewährtes Guthaben
 settled-by-note = { $amount } gutgeschrieben am { $day }

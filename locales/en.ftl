@@ -835,6 +835,7 @@ send-proposal = Send the proposal
 paid-by-card-ending = { $amount } paid on { $day } by card ending { $card }
 paid-by-card = { $amount } paid on { $day } by card
 paid-by-transfer = { $amount } paid on { $day } by bank transfer
+happened-on = For { $day }
 paid-from-credit = { $amount } paid on { $day } from the account’s credit
 paid-from-grant = { $amount } covered on { $day } by granted credit
 settled-by-note = { $amount } credited on { $day }

@@ -839,6 +839,7 @@ send-proposal = Enviar a proposta
 paid-by-card-ending = { $amount } pagos a { $day } com o cartão terminado em { $card }
 paid-by-card = { $amount } pagos a { $day } com cartão
 paid-by-transfer = { $amount } pagos a { $day } por transferência bancária
+happened-on = Relativo a { $day }
 paid-from-credit = { $amount } pagos a { $day } com o crédito da conta
 paid-from-grant = { $amount } cobertos a { $day } por crédito oferecido
 settled-by-note = { $amount } creditados a { $day }

@@ -4,7 +4,12 @@
 CREATE FUNCTION ledger.settlements(of_client bigint, number text)
 RETURNS TABLE (kind text, reference text, date date, amount numeric)
 LANGUAGE sql STABLE AS $$
-    SELECT source.kind, source.reference, max(posted_on), sum(side.amount)
+    -- A payment is shown with the day that it was made, even where it was posted or applied later.
+    SELECT
+        source.kind,
+        source.reference,
+        coalesce(max(payment.received_on) FILTER (WHERE source.kind = 'payment'), max(posted_on)),
+        sum(side.amount)
     FROM ledger_entries AS entry
     CROSS JOIN LATERAL (
         SELECT
@@ -12,7 +17,9 @@ LANGUAGE sql STABLE AS $$
             CASE credit_account WHEN 'assets:receivable' THEN entry.amount ELSE -entry.amount END AS amount
     ) AS side
     CROSS JOIN LATERAL (
-        SELECT bool_or(unmatched_because IS NULL) AS stands
+        SELECT
+            bool_or(unmatched_because IS NULL) AS stands,
+            max(received_on) FILTER (WHERE unmatched_because IS NULL) AS received_on
         FROM payments
         WHERE (client_id, reference) = (of_client, entry.reference)
     ) AS payment

@@ -13,6 +13,8 @@ use crate::values::ids::ClientId;
 rows! {
     pub struct Entry {
         pub posted_on: NaiveDate,
+        /// The day on which it happened, where that day was already locked.
+        pub true_date: Option<NaiveDate>,
         pub kind: String,
         pub reference: String,
         /// The ledger's own words, which are English.

@@ -22,6 +22,7 @@ fn a_late_payment_is_posted_on_the_first_open_day_with_its_true_date() {
         ["2027-01-01 2026-12-30"]
     );
     assert_eq!(tarifa.rows("SELECT received_on FROM reports.payments"), ["2026-12-30"]);
+    assert_eq!(tarifa.rows("SELECT date FROM ledger.settlements(1, 'INV-2026-000001')"), ["2026-12-30"]);
     assert_eq!(tarifa.run("report trial_balance --as-of 2026-12-31"), handed_over);
     assert!(tarifa.run("export journal").contains("2027-01-01=2026-12-30 (late)"));
 }
