@@ -142,6 +142,16 @@ BEGIN
     LIMIT 5;
 
     RETURN QUERY
+    SELECT format(
+        'entries of locked days, which are posted on %s: %s. To post them on their own days, unlock the books before '
+        'you import them',
+        first_open_day(), count(*)
+    )
+    FROM staged_entries
+    WHERE NOT is_known AND booked_on < (SELECT first_open_day())
+    HAVING count(*) > 0;
+
+    RETURN QUERY
     SELECT format('entries that are kept and not booked, as money left or came back: %s', count(*))
     FROM staged_entries AS staged
     WHERE NOT is_known AND (amount < 0 OR is_return)

@@ -41,6 +41,15 @@ LANGUAGE sql STABLE AS $$
             '/reports/bank_statements'
         ),
         (
+            'Days at the month''s end that no imported bank statement reaches',
+            (
+                SELECT until - 1 - max(greatest(closed_on, last_day))
+                FROM bank_statements
+                HAVING max(greatest(closed_on, last_day)) >= unfinished.first_day - 31
+            ),
+            '/reports/bank_statements'
+        ),
+        (
             'Direct debits that no statement shows yet',
             (
                 SELECT count(*) FROM direct_debits

@@ -2,7 +2,7 @@
 
 use diesel::connection::SimpleConnection;
 
-use crate::harness::{ANA, Tarifa, eventually, start, succeeded};
+use crate::harness::{ANA, Tarifa, eventually, start, succeeded, text};
 
 fn pay_on(tarifa: &Tarifa, reference: &str, day: &str) {
     tarifa.run(&format!("payment record {ANA} --reference {reference} --received-on {day} --amount 4"));
@@ -84,4 +84,17 @@ fn a_sale_that_is_first_billed_for_a_locked_month_is_declared_when_it_is_issued(
     assert_eq!(tarifa.run("books vat 2026-11 --by supply"), filed);
     assert!(filed.contains("Total"));
     assert_eq!(tarifa.run("books vat 2026-12 --by supply").replace("2026-12", "2026-11"), filed);
+}
+
+#[test]
+fn the_review_names_days_that_no_statement_reaches_and_an_import_warns_of_locked_ones() {
+    let tarifa = Tarifa::new();
+    tarifa.set_clock("2027-01-05T12:00:00Z");
+    let statement = |day| format!("reference,received_on,amount,client\nB{day},2026-12-{day},5,{ANA}");
+    tarifa.import("payments", &statement(27));
+    assert!(tarifa.run("books review 2026-12").contains("no imported bank statement reaches: 4"));
+
+    tarifa.run("books lock --until 2027-01-01");
+    let said = text(&tarifa.attempt("import payments - --dry-run", statement(31)).stderr);
+    assert!(said.contains("locked days, which are posted on 2027-01-01: 1"), "{said}");
 }
