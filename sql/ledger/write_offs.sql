@@ -1,10 +1,12 @@
 -- Writing a debt off, and recovering it.
 
 -- Gives up what is still due on an invoice. Its VAT stays owed: relief is a national matter.
-CREATE FUNCTION ledger.write_off(of_client bigint, number text, reason text, at timestamptz) RETURNS numeric
+CREATE FUNCTION ledger.write_off(of_client bigint, number text, reason text, at timestamptz, dated date)
+RETURNS numeric
 LANGUAGE plpgsql AS $$
 DECLARE
     lost numeric;
+    earliest date;
 BEGIN
     PERFORM ledger.lock(of_client);
     PERFORM ledger.refuse_if_reissued(of_client, number);
@@ -12,12 +14,20 @@ BEGIN
     IF lost IS NULL THEN
         PERFORM refuse_with('nothing_due', jsonb_build_object('number', number));
     END IF;
+    -- On an earlier day, another amount was due.
+    earliest := greatest(
+        first_open_day(), (SELECT max(posted_on) FROM ledger_entries WHERE (client_id, invoice) = (of_client, number))
+    );
+    IF dated NOT BETWEEN earliest AND rating.today(at) THEN
+        PERFORM refuse_with('write_off_date', jsonb_build_object('earliest', earliest));
+    END IF;
     PERFORM ledger.post(ledger.entry(
-        of_client, rating.today(at), 'write_off', number, format('%s written off: %s', number, reason),
+        of_client, coalesce(dated, rating.today(at)), 'write_off', number,
+        format('%s written off: %s', number, reason),
         debit => 'expenses:bad-debts', credit => 'assets:receivable', amount => lost, invoice => number
     ));
     UPDATE clients SET suspended_because = coalesce(suspended_because, ledger.write_off_reason())
-    WHERE id = of_client AND out_of_credit_since IS NOT NULL;
+    WHERE id = of_client AND (out_of_credit_since IS NOT NULL OR dated < rating.today(in_arrears_since));
     PERFORM ledger.resume_paid(ARRAY[of_client], rating.today(at));
     RETURN lost;
 END $$;

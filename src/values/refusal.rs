@@ -364,6 +364,9 @@ refusals! {
         LockInTheFuture { today: NaiveDate } =>
             "only days that have ended can be locked, so give {today} at the latest",
         AlreadyLocked { until: NaiveDate } => "the books are already locked until {until}; only an admin unlocks them",
+        WriteOffDate { earliest: NaiveDate } =>
+            "a write-off of this invoice must be dated from {earliest} to today, as earlier days are locked \
+            or had another amount due",
         NotLocked => "that day is not locked",
         ReportHasNoHistory { dated: String } =>
             "this report shows only the present; these can be read as of a day: {dated}",

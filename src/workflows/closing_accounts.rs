@@ -90,7 +90,7 @@ fn settle(
         return Ok(Some("payment"));
     }
     for (number, _) in arrears::open_invoices(connection, client_id)? {
-        ledger::write_off(connection, client_id, &number, REASON, now)?;
+        ledger::write_off(connection, client_id, &number, REASON, None, now)?;
     }
     Ok(None)
 }

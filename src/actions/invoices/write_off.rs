@@ -1,3 +1,4 @@
+use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
 use crate::actions::prelude::*;
@@ -11,6 +12,9 @@ pub struct WriteOff {
     #[arg(long, value_name = "TEXT")]
     #[validate(length(max = 1000))]
     pub reason: Text,
+    /// The day on which the books show the loss. Today, unless given
+    #[arg(long, value_name = "DATE")]
+    pub on: Option<NaiveDate>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -24,7 +28,8 @@ impl Action for WriteOff {
 
     fn run(self, context: &mut Context<'_>) -> Result<WrittenOff> {
         let client_id = context.invoice_owner(&self.number)?;
-        let amount = ledger::write_off(context.db, client_id, &self.number, &self.reason, context.now)?;
+        let amount =
+            ledger::write_off(context.db, client_id, &self.number, &self.reason, self.on, context.now)?;
         Ok(WrittenOff { amount })
     }
 }

@@ -4,8 +4,9 @@ pub mod account_numbers;
 pub mod journal;
 pub mod lock_date;
 
+use chrono::NaiveDate;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Nullable, Numeric, Text, Timestamptz};
+use diesel::sql_types::{BigInt, Date, Nullable, Numeric, Text, Timestamptz};
 use rust_decimal::Decimal;
 
 use crate::db::{Void, call};
@@ -32,7 +33,7 @@ define_sql_function! {
 
 define_sql_function! {
     #[sql_name = "ledger.write_off"]
-    fn post_write_off(client: BigInt, number: Text, reason: Text, at: Timestamptz) -> Numeric;
+    fn post_write_off(client: BigInt, number: Text, reason: Text, at: Timestamptz, dated: Nullable<Date>) -> Numeric;
 }
 
 /// Holds the client's balance still until the transaction ends.
@@ -96,7 +97,8 @@ pub fn write_off(
     client_id: ClientId,
     number: &str,
     reason: &str,
+    dated: Option<NaiveDate>,
     now: Instant,
 ) -> Result<Decimal> {
-    Ok(diesel::select(post_write_off(client_id, number, reason, now)).get_result(connection)?)
+    Ok(diesel::select(post_write_off(client_id, number, reason, now, dated)).get_result(connection)?)
 }

@@ -1,5 +1,7 @@
 //! Sending a document again, and writing an invoice off.
 
+use chrono::NaiveDate;
+
 use crate::actions::invoices::{SendDocument, WriteOff};
 use crate::domain::clients;
 use crate::web::invoices::owner;
@@ -48,6 +50,13 @@ struct WriteOffPage {
 struct ConfirmWriteOffPage {
     number: InvoiceNumber,
     amount: Decimal,
+    day: NaiveDate,
+}
+
+#[derive(FromForm)]
+struct Loss {
+    reason: Text,
+    on: Optional<Day>,
 }
 
 fn write_off_page(visit: &mut Visit<'_>, number: InvoiceNumber) -> Result<Reply> {
@@ -61,12 +70,13 @@ async fn write_off_form(staff: May<'_, WriteOff>, number: InvoiceNumber) -> Repl
 }
 
 #[post("/invoices/<number>/write-off", data = "<form>")]
-async fn write_off(staff: May<'_, WriteOff>, number: InvoiceNumber, form: Posted<Reason>) -> Reply {
-    fn save(visit: &mut Visit<'_>, number: InvoiceNumber, form: Reason) -> Result<Reply> {
-        let write_off = || WriteOff { number: number.clone(), reason: form.reason.clone() };
+async fn write_off(staff: May<'_, WriteOff>, number: InvoiceNumber, form: Posted<Loss>) -> Reply {
+    fn save(visit: &mut Visit<'_>, number: InvoiceNumber, form: Loss) -> Result<Reply> {
+        let on = form.on.0.map(|day| day.0);
+        let write_off = || WriteOff { number: number.clone(), reason: form.reason.clone(), on };
         let amount = visit.preview(write_off())?.amount;
         if !visit.is_confirmed(amount) {
-            return visit.show(ConfirmWriteOffPage { number, amount });
+            return visit.show(ConfirmWriteOffPage { number, amount, day: on.unwrap_or(visit.ui.today) });
         }
         visit.perform(write_off())?;
         let outcome = format!("{} is written off, and is no longer chased.", visit.ui.money(amount));

@@ -98,3 +98,17 @@ fn the_review_names_days_that_no_statement_reaches_and_an_import_warns_of_locked
     let said = text(&tarifa.attempt("import payments - --dry-run", statement(31)).stderr);
     assert!(said.contains("locked days, which are posted on 2027-01-01: 1"), "{said}");
 }
+
+#[test]
+fn a_write_off_can_be_dated_back_into_any_open_day_since_the_invoice_last_changed() {
+    let tarifa = Tarifa::new();
+    let write_off = format!("write-off {} --reason Gone --on", tarifa.invoice("10"));
+    tarifa.set_clock("2027-01-20T12:00:00Z");
+    pay_on(&tarifa, "part", "2026-12-10");
+    for day in ["2026-12-09", "2027-01-21"] {
+        tarifa.refuses(&format!("{write_off} {day}"), "", "from 2026-12-10 to today");
+    }
+    tarifa.run(&format!("{write_off} 2026-12-31"));
+    assert!(tarifa.run("report trial_balance --as-of 2026-12-31").contains("expenses:bad-debts"));
+    assert!(!tarifa.run("check").contains("BROKEN"));
+}
