@@ -17,6 +17,7 @@ WHERE line.kind IN ('credit', 'credit_offset') AND credited.subtotal > 0;
 CREATE VIEW billing.earned AS
 SELECT
     part.client_id,
+    part.invoice,
     part.service_id,
     part.kind,
     coalesce(part.month, date_trunc('month', least(part.period_end - 1, invoice.issued_on)::timestamp)::date) AS month,

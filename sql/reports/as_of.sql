@@ -6,8 +6,8 @@ DECLARE
 BEGIN
     FOREACH report IN ARRAY '{
         trial_balance, aged_receivables, balances, statements, deferred_revenue,
-        journal, accounting_journal, accounts, revenue,
-        vat, vat_returns, vat_one_stop_shop, one_stop_shop_returns, ec_sales_list
+        journal, accounting_journal, accounts, revenue, accrued_revenue, deferred_by_invoice,
+        vat, vat_returns, vat_one_stop_shop, one_stop_shop_returns, ec_sales_list, ec_sales_returns
     }'::text[] LOOP
         EXECUTE format(
             $function$

@@ -42,3 +42,29 @@ COMMENT ON COLUMN reports.deferred_revenue.month IS 'The month''s first day.';
 COMMENT ON COLUMN reports.deferred_revenue.billed IS 'Plans invoiced in the month, before VAT.';
 COMMENT ON COLUMN reports.deferred_revenue.earned IS 'What of all plans was earned in the month.';
 COMMENT ON COLUMN reports.deferred_revenue.deferred IS 'What is billed and not yet earned at the month''s end.';
+
+CREATE OR REPLACE VIEW reports.deferred_by_invoice AS
+SELECT month_end::date AS month, invoice, sum(amount) AS deferred
+FROM billing.earned
+CROSS JOIN generate_series(month_issued::timestamp, month - interval '1 month', '1 month') AS month_end
+WHERE is_spread
+GROUP BY month_end, invoice
+HAVING sum(amount) <> 0
+ORDER BY month_end, invoice;
+COMMENT ON VIEW reports.deferred_by_invoice IS 'The documents that make up each month''s deferred revenue.';
+COMMENT ON COLUMN reports.deferred_by_invoice.month IS 'The month''s first day.';
+COMMENT ON COLUMN reports.deferred_by_invoice.invoice IS 'The number of the invoice or credit note.';
+COMMENT ON COLUMN reports.deferred_by_invoice.deferred IS 'What of it is not yet earned at the month''s end.';
+
+CREATE OR REPLACE VIEW reports.accrued_revenue AS
+SELECT month_end::date AS month, month_issued, sum(amount) AS amount
+FROM billing.earned
+CROSS JOIN generate_series(month::timestamp, month_issued - interval '1 month', '1 month') AS month_end
+GROUP BY month_end, month_issued
+HAVING sum(amount) <> 0
+ORDER BY month_end, month_issued;
+COMMENT ON VIEW reports.accrued_revenue IS
+    'What was earned by a month''s end and invoiced or credited later. A row is final once its month of issue is over.';
+COMMENT ON COLUMN reports.accrued_revenue.month IS 'The first day of the month at whose end it was accrued.';
+COMMENT ON COLUMN reports.accrued_revenue.month_issued IS 'The later month in which the ledger has it.';
+COMMENT ON COLUMN reports.accrued_revenue.amount IS 'The sum, before VAT. Credit notes count negatively.';

@@ -78,3 +78,30 @@ COMMENT ON COLUMN reports.one_stop_shop_returns.country IS 'The country to which
 COMMENT ON COLUMN reports.one_stop_shop_returns.vat_percent IS 'The VAT rate, in percent.';
 COMMENT ON COLUMN reports.one_stop_shop_returns.base IS 'The sum before VAT.';
 COMMENT ON COLUMN reports.one_stop_shop_returns.tax IS 'The VAT on it.';
+
+CREATE OR REPLACE VIEW reports.ec_sales_returns AS
+SELECT
+    period_start,
+    period,
+    dated_by,
+    vat_country AS country,
+    regexp_replace(upper(buyer_vat_id), '[^A-Z0-9+*]', '', 'g') AS vat_id,
+    max(buyer_name) AS buyer_name,
+    sum(base) AS base
+FROM billing.declared_parts
+CROSS JOIN LATERAL (VALUES
+    (date_trunc('month', declared_on::timestamp)::date, to_char(declared_on, 'YYYY-MM')),
+    (date_trunc('quarter', declared_on::timestamp)::date, to_char(declared_on, 'YYYY-"Q"Q'))
+) AS period (period_start, period)
+WHERE vat_category = 'AE'
+GROUP BY period_start, period, dated_by, vat_country, vat_id
+ORDER BY period, dated_by, country, vat_id;
+COMMENT ON VIEW reports.ec_sales_returns IS
+    'The EC sales list of each month and quarter. Choose one period and one way of dating.';
+COMMENT ON COLUMN reports.ec_sales_returns.period_start IS 'The first day of the month or quarter.';
+COMMENT ON COLUMN reports.ec_sales_returns.period IS 'Such as 2026-03 or 2026-Q1.';
+COMMENT ON COLUMN reports.ec_sales_returns.dated_by IS 'Either issue or supply.';
+COMMENT ON COLUMN reports.ec_sales_returns.country IS 'The buyer''s country.';
+COMMENT ON COLUMN reports.ec_sales_returns.vat_id IS 'The buyer''s VAT id, without spaces or punctuation.';
+COMMENT ON COLUMN reports.ec_sales_returns.buyer_name IS 'The client''s name, as on the documents.';
+COMMENT ON COLUMN reports.ec_sales_returns.base IS 'The sum of the sales under reverse charge.';

@@ -30,6 +30,9 @@ pub enum Books {
         /// The one-stop-shop return of the quarter, with its corrections of earlier ones
         #[arg(long)]
         one_stop_shop: bool,
+        /// The EC sales list: the sales under reverse charge, by buyer
+        #[arg(long, conflicts_with = "one_stop_shop")]
+        ec_sales: bool,
         #[arg(long, value_enum, default_value_t)]
         format: Format,
     },
@@ -48,9 +51,11 @@ impl Books {
                 let from = unlock.from;
                 context.perform(unlock).map(|()| println!("The books are open from {from}."))
             }
-            Self::Vat { period, by, one_stop_shop, format } => context.with_replica(|connection| {
+            Self::Vat { period, by, one_stop_shop, ec_sales, format } => context.with_replica(|connection| {
                 let listing = if one_stop_shop {
                     reports::one_stop_shop_return(connection, period, by)?
+                } else if ec_sales {
+                    reports::ec_sales_return(connection, period, by)?
                 } else {
                     reports::vat_return(connection, period, by)?
                 };

@@ -82,6 +82,10 @@ pub fn vat_return(connection: &mut PgConnection, period: Period, by: DatedBy) ->
     Ok(find(connection, "vat_returns")?.filter("period", "=", period).filter("dated_by", "=", by))
 }
 
+pub fn ec_sales_return(connection: &mut PgConnection, period: Period, by: DatedBy) -> Result<Listing> {
+    Ok(find(connection, "ec_sales_returns")?.filter("period", "=", period).filter("dated_by", "=", by))
+}
+
 /// That of the quarter which the period is in.
 pub fn one_stop_shop_return(connection: &mut PgConnection, period: Period, by: DatedBy) -> Result<Listing> {
     let (Period::Month(month) | Period::Quarter(month)) = period;

@@ -16,6 +16,12 @@ rows! {
         pub tax: Decimal,
     }
 
+    pub struct EcSale {
+        pub vat_id: String,
+        pub buyer_name: String,
+        pub base: Decimal,
+    }
+
     pub struct OneStopShopLine {
         pub corrects_period: Option<String>,
         pub country: String,
@@ -40,5 +46,10 @@ pub fn one_stop_shop(
     by: DatedBy,
 ) -> Result<Vec<OneStopShopLine>> {
     let sql = "SELECT * FROM reports.one_stop_shop_returns WHERE (period, dated_by) = ($1, $2)";
+    query(sql).with(period.to_string()).with(by.to_string()).all(connection)
+}
+
+pub fn ec_sales(connection: &mut PgConnection, period: Period, by: DatedBy) -> Result<Vec<EcSale>> {
+    let sql = "SELECT * FROM reports.ec_sales_returns WHERE (period, dated_by) = ($1, $2)";
     query(sql).with(period.to_string()).with(by.to_string()).all(connection)
 }

@@ -33,7 +33,8 @@ const GROUPS: [(&str, &str, &str); 6] = [
     (
         "Sales",
         "What was invoiced and earned.",
-        "invoices invoice_lines revenue deferred_revenue unbilled_usage reissues skipped_numbers focus",
+        "invoices invoice_lines revenue deferred_revenue deferred_by_invoice accrued_revenue \
+        unbilled_usage reissues skipped_numbers focus",
     ),
     (
         "Money in and out",
@@ -44,7 +45,7 @@ const GROUPS: [(&str, &str, &str); 6] = [
     (
         "VAT",
         "The figures for each return.",
-        "vat_returns one_stop_shop_returns ec_sales_list vat vat_one_stop_shop",
+        "vat_returns one_stop_shop_returns ec_sales_returns ec_sales_list vat vat_one_stop_shop",
     ),
     (
         "The books",

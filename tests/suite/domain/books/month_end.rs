@@ -78,3 +78,21 @@ fn the_page_lists_what_is_unfinished_ties_the_accounts_and_locks() {
     tarifa.database.execute("UPDATE open_invoices SET amount_due = amount_due + 1");
     accountant.get("/admin/books").assert_shows(&["Off by −€1.00"]);
 }
+
+#[test]
+fn the_year_end_has_accrued_revenue_and_the_invoices_behind_deferred_revenue() {
+    let tarifa = Tarifa::new();
+    tarifa.apply("effective_from: 2026-01-01\nplans: {yearly: {kind: metered, price: 365, months: 12}}");
+    tarifa.run(&format!("order domain --client {ANA} --city Porto --plan yearly --started-at 2026-12-01"));
+    tarifa.add_storage("files", ANA, "2026-12-01", "10");
+    tarifa.set_clock("2027-01-05T12:00:00Z");
+    tarifa.close("2027-01-01");
+
+    let usage = tarifa.rows("SELECT subtotal FROM invoices WHERE issued_on = '2027-01-05'").remove(0);
+    assert_eq!(tarifa.rows("TABLE reports.accrued_revenue"), [format!("2026-12-01 2027-01-01 {usage}")]);
+    for report in ["deferred_revenue", "deferred_by_invoice"] {
+        let deferred =
+            format!("SELECT deferred FROM reports.{report}_as_of('2026-12-31') WHERE month = '2026-12-01'");
+        assert_eq!(tarifa.rows(&deferred), ["334.00"]);
+    }
+}

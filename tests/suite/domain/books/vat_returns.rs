@@ -93,3 +93,19 @@ fn the_journal_takes_the_nearest_of_the_providers_own_numbers() {
     );
     assert!(tarifa.run("books review 2026-04").contains("lack one of your numbers: 1"));
 }
+
+#[test]
+fn the_ec_sales_list_adds_up_to_its_return_however_sales_are_dated() {
+    let tarifa = two_countries();
+    tarifa.import(
+        "clients",
+        "email,name,country,vat_id,vat_id_checked_on\nfirm@example.com,Firm,DE,de 999 999 999,2026-01-01",
+    );
+    tarifa.add_storage("theirs", "firm@example.com", "2026-09-01", "10");
+    tarifa.close("2026-12-01");
+    let sums =
+        |source| tarifa.rows(&format!("SELECT period, dated_by, base FROM reports.{source} ORDER BY 1, 2"));
+    assert!(sums("ec_sales_returns").len() > 5);
+    assert_eq!(sums("ec_sales_returns"), sums("vat_returns WHERE treatment = 'reverse-charge'"));
+    assert!(tarifa.run("books vat 2026-Q3 --by supply --ec-sales").contains("DE999999999"));
+}
