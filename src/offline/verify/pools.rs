@@ -10,6 +10,7 @@ use super::calendar::{Period, length};
 use super::evidence::{Charge, Evidence, Service, unreadable};
 use super::exact::{self, Exact, whole};
 use super::rating::{Rated, Rating, name};
+use super::usage::Usage;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
 
@@ -34,7 +35,37 @@ struct Pool {
 #[derive(Default)]
 pub struct Pools(BTreeMap<Key, Pool>);
 
+impl Pool {
+    /// The cost of the traffic beyond the allowance, if this much were counted.
+    fn overage(&self, counted_gb: &Exact, decimals: i64) -> Exact {
+        let extra = (counted_gb * &self.accrual_seconds - &self.earned).max(Exact::zero());
+        exact::rounded_quotient(&(extra * &self.per_extra_gb), &self.accrual_seconds, decimals)
+    }
+}
+
 impl Pools {
+    /// All of the evidence's pools, as they were billed.
+    pub fn of(evidence: &Evidence<'_>) -> Result<Self> {
+        let mut pools = Self::default();
+        for service in evidence.services.iter().filter(|_| !evidence.traffic_pools.is_empty()) {
+            let usage = &Usage::of(service, evidence.facts(service))?;
+            for period in &evidence.periods(service) {
+                pools.add(&Rating { evidence, service, period, usage })?;
+            }
+        }
+        Ok(pools)
+    }
+
+    /// How much less these pools would cost if one service's share of them were `changed` instead of `billed`.
+    pub fn saving(&self, billed: &Self, changed: &Self, decimals: i64) -> Exact {
+        let saving = |(key, share): (&Key, &Pool)| {
+            let (pool, changed) = (self.0.get(key)?, changed.0.get(key)?);
+            let counted_gb = &pool.counted_gb - &share.counted_gb + &changed.counted_gb;
+            Some(pool.overage(&pool.counted_gb, decimals) - pool.overage(&counted_gb, decimals))
+        };
+        billed.0.iter().filter_map(saving).sum()
+    }
+
     pub fn add(&mut self, rating: &Rating<'_>) -> Result<()> {
         let Rating { evidence, service, period, .. } = *rating;
         let (starts_at, is_shared) = (evidence.calendar.midnight(period.start), evidence.cycle == "calendar");
@@ -86,11 +117,9 @@ impl Pools {
     /// Each pool's line, and what it adds to the client's discount and minimum.
     pub fn lines(self, evidence: &Evidence<'_>) -> Vec<(Charge, Rated, Cost)> {
         let line = |pool: Pool| {
+            let amount = pool.overage(&pool.counted_gb, evidence.digits());
             let Pool { owner, period, first_used_at, accrual_seconds, per_extra_gb, counted_gb, earned } =
                 pool;
-            let extra = (&counted_gb * &accrual_seconds - &earned).max(Exact::zero());
-            let amount =
-                exact::rounded_quotient(&(extra * &per_extra_gb), &accrual_seconds, evidence.digits());
             let rated = Rated {
                 kind: "overage".into(),
                 unit: "GB".into(),

@@ -100,7 +100,9 @@ impl DifferencesPage {
     fn concerns(&self, ui: &Ui, line: &Line) -> bool {
         let is_of_kind = self.kinds.contains(&line.kind.as_str())
             || self.kinds.is_empty() && !ui.has("charge", &line.kind);
-        is_of_kind && self.differences.iter().any(|row| line.service.as_ref() == Some(&row.service))
+        // A pool's line belongs to no service.
+        let is_of_service = |row: &Row| line.service.as_ref().is_none_or(|service| *service == row.service);
+        is_of_kind && self.differences.iter().any(is_of_service)
     }
 }
 
@@ -145,7 +147,7 @@ fn save(
     let total = differences.iter().filter_map(cost_of).fold(Decimal::ZERO, Decimal::saturating_add);
     let (count, total) = (differences.len(), rounded(&visit.ui, total));
     let kinds: &[_] = match &*fields.kind {
-        "sessions" => &["compute", "startup"],
+        "sessions" => &["compute", "startup", "licence"],
         "transfers" => &["writes", "overage"],
         _ => &[],
     };

@@ -148,3 +148,31 @@ fn a_correction_of_one_service_does_not_bring_in_anothers_earlier_sessions() {
     let outcome = tarifa.verify(&tarifa.evidence("INV-2026-000002"), &arguments);
     assert!(outcome.status.success(), "{}", text(&outcome.stdout));
 }
+
+#[test]
+fn a_difference_in_pooled_traffic_costs_what_it_adds_to_the_pools_overage() {
+    let tarifa = Tarifa::new();
+    tarifa.apply(
+        "effective_from: 2026-01-01
+traffic_pools: {shared: {per_extra_gb: 0.01}}
+tariffs: {pooled: {included_tb: 1, pool: shared}}
+plans: {box: {kind: storage, capacity_gb: 1, disk_type: ssd, tariff: pooled, price: 1}}",
+    );
+    for name in ["one", "other"] {
+        tarifa.run(&format!("order {name} --client {ANA} --city Porto --plan box --started-at 2026-11-01"));
+    }
+    let transfers =
+        |gigabytes| format!("id,service,at,direction,bytes\n1,one,2026-11-05,read,{gigabytes}000000000");
+    tarifa.import("transfers", &transfers(2300));
+    tarifa.close("2026-12-01");
+    let number = tarifa.rows("SELECT invoice FROM invoice_lines WHERE kind = 'overage'").remove(0);
+
+    // The two services share 2,000 GB, so only the first 300 GB of any difference were charged for.
+    for (own_gigabytes, cost) in [(2100, ",2.00,"), (500, ",3.00,")] {
+        let own = tarifa.data_dir.path().join("own.csv");
+        std::fs::write(&own, transfers(own_gigabytes)).unwrap();
+        let flags = format!("--key {} --transfers {} --format csv", tarifa.public_key(), own.display());
+        let differences = text(&tarifa.verify(&tarifa.evidence(&number), &flags).stdout);
+        assert!(differences.contains(cost), "{differences}");
+    }
+}

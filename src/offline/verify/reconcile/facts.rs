@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use chrono::TimeDelta;
 
 use super::own::OwnFact;
-use super::{Cause, Comparison, Difference, Reading, SKEW, Subject, WIDEST_ZONE, is_zone_shift};
+use super::{
+    COST_DECIMALS, Cause, Comparison, Difference, Reading, SKEW, Subject, WIDEST_ZONE, is_zone_shift,
+};
 use crate::offline::verify::evidence::Fact;
 use crate::offline::verify::exact::{self, Exact};
 use crate::offline::verify::usage::{self, Usage};
@@ -129,7 +131,7 @@ impl<'a> Comparison<'a> {
     ) -> Result<Exact> {
         let provider_fact = billed.map(|index| &all[index]);
         let Some(either) = provider_fact.or(own) else { return Ok(Exact::default()) };
-        let cost_with = |fact: Option<&Fact<'_>>| {
+        let cost_with = |fact: Option<&Fact<'_>>| -> Result<_> {
             let is_level = ["set", "change", "on", "off", "sample"].contains(&either.action);
             let others = all.iter().enumerate().take(if is_level { all.len() } else { 0 });
             let others =
@@ -152,9 +154,12 @@ impl<'a> Comparison<'a> {
                 dated.extend(taken_out.into_iter().flatten().map(|(at, value)| (*at, -value)));
                 dated.sort_by_key(|(at, _)| *at);
             }
-            self.cost(self.service, &Usage { sessions: Vec::new(), ..usage })
+            let usage = Usage { sessions: Vec::new(), ..usage };
+            Ok((self.cost(self.service, &usage)?, self.share_of_pools(&usage)?))
         };
-        Ok(cost_with(provider_fact)? - cost_with(own)?)
+        let ((billed_cost, billed_share), (own_cost, own_share)) =
+            (cost_with(provider_fact)?, cost_with(own)?);
+        Ok(billed_cost - own_cost + self.pools.saving(&billed_share, &own_share, COST_DECIMALS + 3))
     }
 
     pub(super) fn facts(

@@ -15,6 +15,7 @@ pub use difference::{COLUMNS, Cause, Difference, Reading, Subject};
 use super::calendar::Period;
 use super::evidence::{Evidence, Service};
 use super::exact::{self, Exact};
+use super::pools::Pools;
 use super::rating::Rating;
 use super::usage::Usage;
 use crate::values::clock::Instant;
@@ -38,6 +39,7 @@ struct Comparison<'a> {
     evidence: &'a Evidence<'a>,
     service: &'a Service,
     periods: Vec<Period>,
+    pools: &'a Pools,
 }
 
 pub fn compare(
@@ -58,9 +60,10 @@ pub fn compare(
             "none of your events is of a meter and a service on this invoice, so nothing can be compared"
         );
     }
+    let pools = &if transfers.is_some() { Pools::of(evidence)? } else { Pools::default() };
     let mut differences = Vec::new();
     for service in &evidence.services {
-        let comparison = Comparison { evidence, service, periods: billed_periods(evidence, service) };
+        let comparison = Comparison { evidence, service, periods: billed_periods(evidence, service), pools };
         if let Some(sessions) = &sessions {
             differences.extend(comparison.sessions(own::of(sessions, service))?);
         }
@@ -117,6 +120,15 @@ impl Comparison<'_> {
         let lines = |period| Rating { evidence: self.evidence, service, period, usage }.lines();
         let lines = self.periods.iter().map(lines).collect::<Result<Vec<_>>>()?;
         Ok(lines.iter().flatten().map(|line| line.amount(COST_DECIMALS + 3)).sum())
+    }
+
+    /// What the service would put into its pools with this usage.
+    fn share_of_pools(&self, usage: &Usage<'_>) -> Result<Pools> {
+        let mut share = Pools::default();
+        for period in &self.periods {
+            share.add(&Rating { evidence: self.evidence, service: self.service, period, usage })?;
+        }
+        Ok(share)
     }
 
     fn difference(
