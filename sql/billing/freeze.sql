@@ -41,15 +41,17 @@ LANGUAGE sql AS $$
     -- All that needs no number is done here, while another connection can have the series.
     line AS MATERIALIZED (
         SELECT
-            *,
+            placed.*,
+            member.project,
             row_number() OVER (
                 PARTITION BY document
-                ORDER BY is_correction, period_end, service_id, period_start, billing.kind_order(kind), unit_price
+                ORDER BY is_correction, period_end, placed.service_id, period_start, billing.kind_order(kind), unit_price
             ) AS position,
             billing.description(wording),
             billing.working(wording)
         FROM placed
-        LEFT JOIN services.projects_of_services USING (client_id, service_id)
+        LEFT JOIN services.projects_of_services AS member ON member.client_id = placed.client_id
+            AND member.service_id = coalesce(placed.service_id, billing.discounted_service(placed.client_id, wording))
     ),
     rate AS (
         SELECT

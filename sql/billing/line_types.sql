@@ -92,3 +92,14 @@ CREATE FUNCTION billing.is_in_arrears(line invoice_lines) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN billing.is_rated((line).service_id, (line).agreement_id, (line).kind)
 AND NOT billing.is_ahead((line).kind, (line).wording);
+
+-- A discount is one line for the whole account. Where it comes from a code that was entered with an order, it is still
+-- all that one service's, and so counts toward the service's cost and its project.
+CREATE FUNCTION billing.discounted_service(of_client bigint, wording jsonb) RETURNS bigint
+LANGUAGE sql STABLE STRICT
+RETURN (
+    SELECT service_id
+    FROM redemptions
+    JOIN promotions ON promotions.id = promotion_id
+    WHERE client_id = of_client AND code = coalesce(wording -> 'subject', wording) ->> 'code'
+);

@@ -138,7 +138,10 @@ BEGIN
     END IF;
 
     lines := ARRAY(
-        SELECT jsonb_populate_record(line, jsonb_build_object('project', services.project_of(of_client, service_id)))
+        SELECT jsonb_populate_record(line, jsonb_build_object(
+            'project',
+            services.project_of(of_client, coalesce(service_id, billing.discounted_service(of_client, wording)))
+        ))
         FROM unnest(lines) AS line
     );
     note := billing.cancel_whole(old, at);

@@ -3,7 +3,9 @@
 CREATE FUNCTION credit.budgeted_lines(of_client bigint, at timestamptz)
 RETURNS TABLE (service_id bigint, period_end date, vat_percent numeric, amount numeric)
 LANGUAGE sql AS $$
-    SELECT service_id, period_end, coalesce(vat_percent, 0), amount
+    SELECT
+        coalesce(service_id, billing.discounted_service(of_client, wording)),
+        period_end, coalesce(vat_percent, 0), amount
     FROM billing.running_lines(of_client, at)
     WHERE NOT is_correction AND period_end > rating.today(at)
 

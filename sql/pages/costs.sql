@@ -40,7 +40,7 @@ LANGUAGE sql AS $$
             document_end, coalesce(vat_percent, 0) AS percent, sum(amount) AS base,
             sum(amount) FILTER (WHERE kind = 'plan') AS plan_base
         FROM billing.running_lines(of_client, until)
-        WHERE coalesce(service_id = of_service, of_service IS NULL)
+        WHERE of_service IS NULL OR coalesce(service_id, billing.discounted_service(of_client, wording)) = of_service
         GROUP BY document_end, vat_percent
     ) AS rate
 $$;
@@ -230,7 +230,7 @@ BEGIN
         coalesce(term.refund_unused, false),
         rating.price(first_sheet, rating.section_item('billing'), 'prorate') <> 0,
         (
-            SELECT round(gross.factor * price, scale(ledger.zero()))
+            SELECT round(gross.of_extras * price, scale(ledger.zero()))
             FROM catalog.promise(of_client, of_service, part.city_id, at)
         ),
         term.term_end,
@@ -239,8 +239,8 @@ BEGIN
         extras.billing,
         rating.price(sheet, part.plan_id, 'billed') = 1,
         round(gross.factor * extras.monthly_cap, scale(ledger.zero())),
-        trim_scale(gross.factor * extras.licence) + ledger.zero(),
-        round(gross.factor * nullif(extras.addon_monthly + extras.addon_percent * 0.01 * coalesce(
+        trim_scale(gross.of_extras * extras.licence) + ledger.zero(),
+        round(gross.of_extras * nullif(extras.addon_monthly + extras.addon_percent * 0.01 * coalesce(
             term.price / term.months, least(hourly_rate * hours, extras.monthly_cap), 0
         ), 0), scale(ledger.zero())),
         round(
@@ -260,7 +260,11 @@ BEGIN
         part.period_end
     -- A plan has the VAT that is in force at the end of its term, as on its invoice.
     FROM rating.vat(of_client, coalesce(term.term_end, part.period_end)) AS vat
-    CROSS JOIN LATERAL (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS gross
+    -- A term's price has its discount taken off, so what comes on top of it must have too.
+    CROSS JOIN LATERAL (
+        SELECT factor, factor * (100 - coalesce(term.discount_percent, 0)) * 0.01 AS of_extras
+        FROM (SELECT 1 + coalesce(vat.vat_percent, 0) * 0.01 AS factor) AS with_vat
+    ) AS gross
     CROSS JOIN rating.traffic(of_client, of_service, part.active_from, part.ends_at) AS traffic
     LEFT JOIN rating.discount(
         of_client, of_service, part.city_id,

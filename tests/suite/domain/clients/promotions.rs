@@ -150,3 +150,16 @@ fn a_retired_code_stays_retired_when_a_scheduled_change_to_it_begins() {
     tarifa.run(&format!("client code {ANA} WELCOME"));
     assert_eq!(tarifa.balance(), "50.00");
 }
+
+#[test]
+fn the_discount_of_one_service_counts_toward_its_project() {
+    let tarifa = promoting();
+    tarifa.apply("effective_from: 2020-01-01\naddons: {support: {monthly: 10}}");
+    tarifa.run(&order("--plan small --addon support --code spring --project Shop"));
+    tarifa.set_clock("2026-02-01T12:00:00Z");
+    tarifa.close("2026-02-01");
+    assert_eq!(
+        tarifa.rows("SELECT kind, project FROM invoice_lines ORDER BY kind"),
+        ["addon Shop", "discount Shop", "plan Shop"]
+    );
+}
