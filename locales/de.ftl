@@ -1206,6 +1206,7 @@ refusal-service-cancelled = Dieser Dienst ist gekündigt.
 refusal-already-cancelled = Dieser Dienst ist bereits gekündigt.
 refusal-cancelled-by-provider = Wir haben diesen Dienst gekündigt, daher kann nur unser Team die Kündigung zurücknehmen.
 refusal-shorter-term = Nur unser Team kann einen Dienst auf eine kürzere Laufzeit umstellen oder aus seinem Paket nehmen.
+refusal-before-first-renewal = Bis zur nächsten Verlängerung kann nur unser Team das Paket dieses Dienstes ändern. Bitte wenden Sie sich an uns.
 refusal-no-term = Dieser Dienst hat kein Paket und daher keine Laufzeit.
 refusal-negotiation-needs-active-account = Ein Service-Level lässt sich nur mit einem aktiven Konto anfragen.
 refusal-cancelled-by-then = Der Dienst ist zu diesem Zeitpunkt bereits gekündigt.

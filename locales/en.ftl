@@ -1206,6 +1206,7 @@ refusal-service-cancelled = This service is cancelled.
 refusal-already-cancelled = This service is already cancelled.
 refusal-cancelled-by-provider = We have cancelled this service, so only our staff can undo that.
 refusal-shorter-term = Only our staff can move a service to a shorter term, or off its plan.
+refusal-before-first-renewal = Until its next renewal, only our staff can change this service’s plan. Please ask us.
 refusal-no-term = This service is not on a plan, so it has no term.
 refusal-negotiation-needs-active-account = Only an active account can ask for a service level.
 refusal-cancelled-by-then = The service is cancelled by then.

@@ -1210,6 +1210,7 @@ refusal-service-cancelled = Este serviço está cancelado.
 refusal-already-cancelled = Este serviço já está cancelado.
 refusal-cancelled-by-provider = Este serviço foi cancelado por nós, pelo que só a nossa equipa pode anular o cancelamento.
 refusal-shorter-term = Só a nossa equipa pode passar um serviço para um prazo mais curto ou retirá-lo do plano.
+refusal-before-first-renewal = Até à próxima renovação, só a nossa equipa pode alterar o plano deste serviço. Contacte-nos.
 refusal-no-term = Este serviço não tem plano, pelo que não tem prazo contratado.
 refusal-negotiation-needs-active-account = Só uma conta ativa pode pedir um nível de serviço.
 refusal-cancelled-by-then = Nessa data, o serviço já estará cancelado.

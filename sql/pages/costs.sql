@@ -183,7 +183,15 @@ DECLARE
     monthly_rate numeric;
     hours numeric;
     extras record;
+    billed_here_from timestamptz;
+    first_renewal date;
 BEGIN
+    -- A service that another system has billed ahead is running already. It has the price of its first term here.
+    SELECT billed_from, rating.today(billing.term_end(of_client, of_service, at)) INTO billed_here_from, first_renewal
+    FROM rating.service_lives
+    WHERE (client_id, service_id) = (of_client, of_service) AND started_at <= at AND at < billed_from;
+    at := coalesce(billed_here_from, at);
+
     PERFORM rating.set_scope(at + interval '1 microsecond');
     SELECT found.* INTO period
     FROM rating.client_scopes AS scope
@@ -204,6 +212,7 @@ BEGIN
         ORDER BY term_start;
     END IF;
     SELECT * INTO hourly_rate, monthly_rate FROM pages.rates(part, term, at);
+    term.term_end := coalesce(first_renewal, term.term_end);
     SELECT * INTO extras FROM pages.extras(part, sheet, at);
     hourly_rate := coalesce(extras.hourly, hourly_rate);
     hours := least(730, CASE WHEN part.plan_id IS NULL THEN

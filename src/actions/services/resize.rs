@@ -60,6 +60,10 @@ impl Action for ResizeService {
         if after.term_months < before.term_months {
             return Err(Error::invalid("plan", Refusal::ShorterTerm));
         }
+        // The other system has billed this time, and Tarifa would charge nothing for a larger plan in it.
+        if before.term_months.is_some() && changes::is_billed_elsewhere(context.db, service, context.now)? {
+            return Err(Error::invalid("plan", Refusal::BeforeFirstRenewal));
+        }
         if before.billing.is_some() && after.billing.is_none() {
             return Err(Error::invalid("plan", Refusal::OnlyForProvider));
         }

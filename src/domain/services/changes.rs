@@ -5,7 +5,7 @@ use diesel::sql_types::{BigInt, Bool, Integer, Jsonb, Text, Timestamptz};
 use serde_json::Value;
 
 use super::{ServiceKey, live_facts};
-use crate::db::schema::{cancellations, configurations};
+use crate::db::schema::{cancellations, configurations, services};
 use crate::db::{self, Void};
 use crate::domain::webhooks;
 use crate::values::clock::Instant;
@@ -85,6 +85,13 @@ pub fn term_end(connection: &mut PgConnection, service: ServiceKey, now: Instant
     let end: Option<Instant> =
         diesel::select(end_of_term(service.client_id, service.service_id, now)).get_result(connection)?;
     end.ok_or_else(|| refusal!(NoTerm))
+}
+
+/// Whether the service was moved in, and this instant is before its `billed_until`.
+pub fn is_billed_elsewhere(connection: &mut PgConnection, service: ServiceKey, at: Instant) -> Result<bool> {
+    let own = services::table.find((service.client_id, service.service_id));
+    let billed_until: Option<Instant> = own.select(services::billed_until).first(connection)?;
+    Ok(billed_until.is_some_and(|until| at < until))
 }
 
 pub fn resize(connection: &mut PgConnection, service: ServiceKey, at: Instant, size: Value) -> Result<()> {

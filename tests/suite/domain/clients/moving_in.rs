@@ -225,3 +225,17 @@ fn another_systems_export_of_services_loads_with_its_own_ids_headings_and_empty_
     );
     tarifa.refuses("import services -", &file("Monthly"), "no column kind, city");
 }
+
+#[test]
+fn a_service_that_is_paid_for_in_the_old_system_shows_its_renewal_and_can_end_with_its_term() {
+    let tarifa = with_webspace();
+    let header = "ref,client,kind,city,plan,started_at,billed_until";
+    tarifa.import("services", &format!("{header}\nold,{ANA},metered,Porto,web,2022-05-20,2026-12-20"));
+    let site = serve_with_password(&tarifa, ANA);
+    let ana = site.signed_in(ANA, PASSWORD);
+    ana.get("/account/services/1").assert_shows(&["€10.00", "20 December 2026"]);
+    ana.fill_in("/account/services/1/resize", &[("plan", "yearly")]).assert_refuses(&["only our staff"]);
+
+    ana.get("/account/services/1/cancel").assert_shows(&["term_end"]);
+    ana.confirm("/account/services/1/cancel", &[("when", "term_end")]).assert_outcome("19 December 2026");
+}
