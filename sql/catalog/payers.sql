@@ -53,8 +53,8 @@ LANGUAGE sql STABLE AS $$
         AND CASE
             WHEN of_term = 'per_gb_written' THEN life.service_kind = 'storage'
             WHEN of_term = 'refund_unused' THEN services.is_paid_ahead(used.plan)
-            -- These two are for new services only.
-            WHEN of_term IN ('setup_fee', 'retired') THEN false
+            -- These change nothing for a service that carries on as it is.
+            WHEN of_term IN ('setup_fee', 'standalone', 'retired') THEN false
             WHEN item.section = 'addons' THEN named.name = ANY (services.addons_at(used.client_id, used.service_id, at))
             WHEN of_term = 'price' AND item.section = 'plans' THEN used.plan_price IS NULL
             WHEN item.section = 'operating_systems' AND services.leaves_os_open(used.plan) THEN true

@@ -9,7 +9,7 @@ RETURN (plan).size || jsonb_strip_nulls(
 -- The dated terms that a plan can have, by its way of billing.
 CREATE FUNCTION catalog.plan_terms(billing text) RETURNS text[]
 LANGUAGE sql IMMUTABLE
-RETURN '{setup_fee, increment_seconds, retired}'::text[] || CASE billing
+RETURN '{setup_fee, increment_seconds, standalone, retired}'::text[] || CASE billing
     WHEN 'ahead' THEN '{price, refund_unused}'::text[]
     WHEN 'hourly' THEN '{hourly, monthly_cap, billed}'
     WHEN 'spot' THEN '{monthly_cap, billed}'

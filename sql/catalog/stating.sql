@@ -41,7 +41,7 @@ CREATE FUNCTION catalog.shown(term text, value numeric, tiers jsonb, chosen text
 LANGUAGE sql STABLE
 RETURN CASE
     WHEN value IS NULL THEN 'inherit'
-    WHEN term IN ('prorate', 'measurable', 'refund_unused', 'retired') THEN (value = 1)::text
+    WHEN term IN ('prorate', 'measurable', 'refund_unused', 'standalone', 'retired') THEN (value = 1)::text
     WHEN term IN ('monthly_cap', 'accrual_hours', 'increment_seconds') AND value = 0 THEN 'none'
     WHEN term = 'tier_mode' THEN CASE value WHEN 1 THEN 'volume' ELSE 'graduated' END
     WHEN term IN ('policy', 'price_list', 'pool', 'billed', 'counts', 'aggregate') THEN coalesce(chosen, 'none')

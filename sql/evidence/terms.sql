@@ -74,7 +74,7 @@ BEGIN
             FROM prices AS price
             JOIN price_terms AS known ON (known.section, known.term) = (price.section, term_family)
             WHERE price_list_id = list AND item_id = ANY (item_ids) AND valid_from < upper(scope.during)
-                AND NOT is_secret AND price.term NOT IN ('price_list', 'retired')
+                AND NOT is_secret AND price.term NOT IN ('price_list', 'standalone', 'retired')
             GROUP BY price.section, item_id, price.term
         ),
         item AS (

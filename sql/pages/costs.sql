@@ -169,7 +169,8 @@ RETURNS TABLE (
     traffic_gb numeric, included_gb numeric, term_months integer, refund_unused boolean, is_prorated boolean,
     class_fee numeric, term_ends_on date, renews_on date, renewal_price numeric,
     billing text, while_exists boolean, monthly_cap numeric, licence numeric, addons numeric, setup_fee numeric,
-    discount_percent numeric, discount_until date, is_pooled boolean, period_start date, period_end date
+    discount_percent numeric, discount_until date, is_pooled boolean, period_start date, period_end date,
+    is_standalone boolean
 )
 LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan SET join_collapse_limit = 1 AS $$
 #variable_conflict use_column
@@ -266,7 +267,8 @@ BEGIN
         ),
         part.pool_id IS NOT NULL,
         part.period_start,
-        part.period_end
+        part.period_end,
+        coalesce(rating.price(sheet, part.plan_id, 'standalone') = 1, false)
     -- A plan has the VAT that is in force at the end of its term, as on its invoice.
     FROM rating.vat(of_client, coalesce(term.term_end, part.period_end)) AS vat
     -- A term's price has its discount taken off, so what comes on top of it must have too.

@@ -44,6 +44,7 @@ impl Action for ResizeService {
         ledger::lock(context.db, client_id)?;
         context.require_good_standing(client_id)?;
         let before = costs::terms(context.db, service, context.now)?;
+        let changes_plan = self.size.plan.is_some();
         let wanted = self.size.wanted(context, self.max_bid, self.restart)?;
         changes::resize(context.db, service, at, wanted)?;
         if bids::standing(context.db, service, at)?.is_some() {
@@ -59,6 +60,9 @@ impl Action for ResizeService {
         // A shorter term, or none, would refund days that a cancellation might not.
         if after.term_months < before.term_months {
             return Err(Error::invalid("plan", Refusal::ShorterTerm));
+        }
+        if (before.is_standalone || after.is_standalone) && changes_plan {
+            return Err(Error::invalid("plan", Refusal::StandalonePlan));
         }
         // The other system has billed this time, and Tarifa would charge nothing for a larger plan in it.
         if before.term_months.is_some() && changes::is_billed_elsewhere(context.db, service, context.now)? {

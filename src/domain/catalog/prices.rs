@@ -139,7 +139,9 @@ impl Applying<'_> {
             return Err(stated.fault(&entry.setting(term), &cause));
         }
         let value = entry.value(term, stated, |setting| match term {
-            "prorate" | "refund_unused" | "retired" => Ok(u8::from(stated.truth(setting)?).into()),
+            "prorate" | "refund_unused" | "standalone" | "retired" => {
+                Ok(u8::from(stated.truth(setting)?).into())
+            }
             "increment_seconds" if section == "plans" && stated.unless_none().is_none() => Ok(Decimal::ZERO),
             "increment_seconds" => match stated.number(setting, MAX_INCREMENT_SECONDS, 0)? {
                 seconds if seconds.is_zero() => Err(stated.fault(setting, "it must be at least 1")),

@@ -74,6 +74,8 @@ rows! {
         pub discount_until: Option<NaiveDate>,
         pub period_start: NaiveDate,
         pub period_end: NaiveDate,
+        /// Clients can change neither to nor from its plan.
+        pub is_standalone: bool,
     }
 }
 

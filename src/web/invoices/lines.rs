@@ -53,7 +53,7 @@ fn sets_price_of(rate: &Rate, line: &Line) -> bool {
     let kind_of_rate = match (&*rate.section, &*rate.term) {
         ("plans", "price") => "plan",
         ("plans", "setup_fee") => "setup",
-        (_, "retired") => return false,
+        (_, "retired" | "standalone") => return false,
         ("plans", _) if rate.item == line.hourly_plan() => "compute",
         ("addons", _) => "addon",
         ("service_classes", "monthly") => "service_class",

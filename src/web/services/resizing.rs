@@ -5,6 +5,7 @@ use chrono::NaiveDate;
 use super::size::{self, Offer, SizeForm};
 use super::{bidding, extras, find};
 use crate::actions::services::{ChangeBid, ResizeService};
+use crate::domain::pages::price_list::Item;
 use crate::domain::pages::services::{self, ServiceRow};
 use crate::domain::rating::costs::{self, Terms};
 use crate::web::prelude::*;
@@ -20,6 +21,8 @@ struct ResizePage {
     kind: &'static str,
     offer: Offer,
     plans: Vec<Choice>,
+    /// Whether there are plans of its kind that only staff could move it to.
+    has_withheld_plans: bool,
 }
 
 #[derive(Template)]
@@ -36,32 +39,41 @@ struct Preview {
     difference: Decimal,
     term_ends_on: Option<NaiveDate>,
     invoiced_on: Option<NaiveDate>,
+    lengthens_term: bool,
 }
 
 fn page(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
     let service = find(visit, id)?;
     let (offer, kind) = (Offer::to_service(visit, &service)?, service.kind.into());
-    // A client may not move to a shorter term, so none is offered.
-    let shortest = service
-        .plan()
-        .and_then(|name| offer.prices.find("plans", name)?.months)
-        .filter(|_| !visit.ui.is_staff());
-    let fitting = offer
-        .prices
-        .plans()
-        .into_iter()
-        .filter(|plan| plan.kind.as_deref() == Some(kind) && plan.months >= shortest);
-    let mut plans = Vec::from_iter(fitting.map(|plan| offer.plan_choice(&visit.ui, plan)));
-    for current in plans.iter_mut().filter(|choice| Some(&*choice.value) == service.plan()) {
-        current.label = visit.ui.say("current-plan").with("plan", &current.label).to_string();
-    }
+    let current = service.plan().and_then(|name| offer.prices.find("plans", name));
+    let is_current = |plan: &Item| service.plan() == Some(&plan.name);
+    // The action would refuse a client any other change.
+    let is_open_to_client = |plan: &Item| {
+        let keeps_term = plan.months >= current.and_then(|current| current.months);
+        is_current(plan) || keeps_term && !plan.stands_alone() && !current.is_some_and(Item::stands_alone)
+    };
+    let mut of_kind = offer.prices.plans();
+    of_kind.retain(|plan| plan.kind.as_deref() == Some(kind));
+    let (offered, withheld): (Vec<_>, Vec<_>) =
+        of_kind.into_iter().partition(|plan| visit.ui.is_staff() || is_open_to_client(plan));
+    let choice = |plan: &Item| {
+        let mut choice = offer.plan_choice(&visit.ui, plan);
+        if is_current(plan) {
+            // The service may have a price of its own, so the list price is left out.
+            choice.label =
+                visit.ui.say("current-plan").with("plan", visit.ui.title("plans", &plan.name)).to_string();
+        }
+        choice
+    };
+    let mut plans = Vec::from_iter(offered.into_iter().map(choice));
+    let has_withheld_plans = !withheld.is_empty();
     if visit.ui.is_staff() && service.plan().is_some() {
         plans.push(Choice::new("none", "No plan").noted("The same size, billed by use"));
     }
     size::prefill(visit, &offer.prices, &service.size);
     bidding::prefill(visit, &service)?;
     visit.prefill("sizing", "custom");
-    visit.show(ResizePage { service, kind, offer, plans })
+    visit.show(ResizePage { service, kind, offer, plans, has_withheld_plans })
 }
 
 fn save(visit: &mut Visit<'_>, id: ServiceId, form: SizeForm) -> Result<Reply> {
@@ -83,7 +95,9 @@ fn save(visit: &mut Visit<'_>, id: ServiceId, form: SizeForm) -> Result<Reply> {
         || ResizeService { service: reference.clone(), at: None, size: size.clone(), max_bid, restart };
 
     let before = costs::unbilled(visit.db, key.client_id, Some(id), now)?;
-    let old_term_end = costs::terms(visit.db, key, now)?.and_then(|terms| terms.term_ends_on);
+    let old_terms = costs::terms(visit.db, key, now)?;
+    let (old_term_end, old_months) =
+        old_terms.map_or((None, None), |old| (old.term_ends_on, old.term_months));
     let preview = visit.preview_with(resize(), |db, priced| {
         let (terms, after) = (
             priced.terms.ok_or(refusal!(NotRunningNow))?,
@@ -94,6 +108,7 @@ fn save(visit: &mut Visit<'_>, id: ServiceId, form: SizeForm) -> Result<Reply> {
             difference: after.for_plan - before.for_plan,
             term_ends_on: terms.term_ends_on.or(old_term_end),
             invoiced_on: after.plan_invoiced_on,
+            lengthens_term: terms.term_months > old_months,
             terms,
         })
     })?;

@@ -77,6 +77,10 @@ impl Item {
         Some(self.price(term)).filter(|price| !price.is_zero())
     }
 
+    pub fn stands_alone(&self) -> bool {
+        self.charged("standalone").is_some()
+    }
+
     pub fn is_spot(&self) -> bool {
         self.billing == Some(PlanBilling::Spot)
     }

@@ -214,6 +214,11 @@ impl Opened {
                 .option("none", "None: each service has its own allowance")
                 .select(self.choices(ui, "traffic_pools"))
                 .hint("A pool has its own price for extra traffic, and says which traffic counts."),
+            "standalone" => field
+                .blank("Not stated")
+                .option("false", "No")
+                .option("true", "Yes")
+                .hint("Clients can change neither to nor from it. That suits a domain."),
             "retired" => field
                 .option("false", "No")
                 .option("true", "Yes")

@@ -6,7 +6,7 @@ use crate::actions::catalog::ApplyCatalog;
 use crate::values::error::FieldFault;
 use crate::web::prelude::*;
 
-const TERMS: [&str; 4] = ["kind", "flavor", "setup_fee", "increment_seconds"];
+const TERMS: [&str; 5] = ["standalone", "kind", "flavor", "setup_fee", "increment_seconds"];
 const SIZE: [&str; 9] =
     ["vcpus", "ram_gb", "gpus", "max_instances", "capacity_gb", "disk_type", "tariff", "os", "backend"];
 

@@ -58,6 +58,7 @@ const LABELS: &[(&str, &str)] = &[
     ("credit_months", "Months until that credit lapses"),
     ("max_uses", "Most uses"),
     ("new_clients_only", "Only for new clients"),
+    ("standalone", "Stands alone"),
     ("retired", "Retired"),
 ];
 /// A review leads with these, in this order.

@@ -186,7 +186,8 @@ fn with_webspace() -> Tarifa {
         "effective_from: 2020-01-01
 plans:
   web: {kind: metered, price: 10, months: 1}
-  yearly: {kind: metered, price: 100, months: 12}",
+  yearly: {kind: metered, price: 100, months: 12}
+  domain: {kind: metered, price: 15, months: 12, standalone: true}",
     );
     tarifa
 }
@@ -238,4 +239,18 @@ fn a_service_that_is_paid_for_in_the_old_system_shows_its_renewal_and_can_end_wi
 
     ana.get("/account/services/1/cancel").assert_shows(&["term_end"]);
     ana.confirm("/account/services/1/cancel", &[("when", "term_end")]).assert_outcome("19 December 2026");
+}
+
+#[test]
+fn a_client_cannot_turn_webspace_into_a_domain() {
+    let tarifa = with_webspace();
+    tarifa.run(&format!("order site --client {ANA} --city Porto --plan web"));
+    let site = serve_with_password(&tarifa, ANA);
+    let (ana, path) = (site.signed_in(ANA, PASSWORD), "/account/services/1/resize");
+    let offered = ana.get(path).body;
+    assert!(offered.contains("yearly") && !offered.contains("value=\"domain\""));
+    ana.fill_in(path, &[("plan", "domain")]).assert_refuses(&["cannot change between these plans"]);
+
+    assert!(tarifa.run("catalog export").contains("standalone: true"));
+    tarifa.run("resize site --plan domain");
 }
