@@ -249,7 +249,7 @@ refusals! {
         NotPending => "that is a service, and no pending order; cancel it to end it",
         BeforeTheOrder => "it cannot be before the order was placed",
         OnlyIfPending => "only a pending order has this",
-        BadServiceName => "use up to 50 letters, digits and dashes",
+        BadServiceName => "use up to 50 letters, digits, dots and dashes",
         NotRunningNow => "the service would not be running now",
         NotAnInstance => "only a VPS or an APP starts and stops",
         ServiceCancelled => "this service is cancelled",

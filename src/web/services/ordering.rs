@@ -111,7 +111,9 @@ fn ordered(visit: &mut Visit<'_>, id: ServiceId) -> Result<Reply> {
 
 fn save(visit: &mut Visit<'_>, (client_id, kind): ClientAndKind, form: Order) -> Result<Reply> {
     let Order { name, city, order_key, promotion, project } = form;
-    if name.chars().count() > 50 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '-') {
+    if name.chars().count() > 50
+        || !name.chars().all(|letter| letter.is_alphanumeric() || "-.".contains(letter))
+    {
         return Err(Error::invalid("name", Refusal::BadServiceName));
     }
     let prices = offer(visit, client_id, &kind)?.prices;
