@@ -195,6 +195,7 @@ status-credit-note = Rechnungskorrektur
 direction-read = Gelesen
 direction-write = Geschrieben
 vat-id-unchecked = Noch nicht geprüft. Bis dahin zahlen Sie USt. wie ein Privatkunde.
+order-before-vat-check = Die USt-IdNr. { $id } ist noch nicht geprüft. Bis dahin wird Umsatzsteuer berechnet.
 vat-id-valid = Geprüft und gültig.
 vat-id-invalid = Ungültig, daher zahlen Sie USt. wie ein Privatkunde.
 charge-plan = Paket

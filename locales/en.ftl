@@ -195,6 +195,7 @@ status-credit-note = Credit note
 direction-read = Read
 direction-write = Written
 vat-id-unchecked = Not checked yet. Until it is, you pay VAT as a consumer.
+order-before-vat-check = The VAT id { $id } is not checked yet, so VAT is charged until it is.
 vat-id-valid = Checked and valid.
 vat-id-invalid = Not valid, so you pay VAT as a consumer.
 charge-plan = Plan

@@ -199,6 +199,7 @@ status-credit-note = Nota de crédito
 direction-read = Leitura
 direction-write = Escrita
 vat-id-unchecked = Ainda não verificado. Até lá, paga IVA como consumidor final.
+order-before-vat-check = O número de IVA { $id } ainda não foi verificado, pelo que até lá é cobrado IVA.
 vat-id-valid = Verificado e válido.
 vat-id-invalid = Inválido, pelo que paga IVA como consumidor final.
 charge-plan = Plano

@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 
 use crate::db::local_time;
 use crate::db::rows::{query, rows};
+use crate::domain::catalog::seller_detail;
 use crate::domain::rating::costs::Cost;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
@@ -27,6 +28,7 @@ rows! {
         pub overdue_invoices: i64,
         pub suspense: Decimal,
         pub receipts_in_suspense: i64,
+        pub suspended_clients: i64,
         pub held_events: i64,
         pub pending_orders: i64,
         pub failed_jobs: i64,
@@ -72,6 +74,11 @@ pub fn counts(connection: &mut PgConnection, now: Instant) -> Result<Counts> {
         SELECT
             open.*, suspense.*, total.amount AS unbilled, pages.local(total.at) AS unbilled_at,
             (SELECT coalesce(sum(amount_due), 0) FROM open_invoices) AS receivable,
+            (
+                SELECT count(*) FROM clients
+                WHERE closing_since IS NULL
+                    AND num_nonnulls(suspended_because, in_arrears_since, out_of_credit_since) > 0
+            ) AS suspended_clients,
             (SELECT count(*) FROM held_events WHERE void_reason IS NULL) AS held_events,
             (SELECT count(*) FROM orders WHERE state = 'pending' AND expires_at > $1) AS pending_orders,
             (SELECT count(*) FROM jobs WHERE last_error IS NOT NULL) AS failed_jobs,
@@ -135,6 +142,25 @@ pub fn failed_charges(connection: &mut PgConnection, now: Instant) -> Result<Vec
         ORDER BY started_at DESC
         LIMIT $2";
     query(sql).with(now).with(SHOWN).all(connection)
+}
+
+/// Clients who would get the reverse charge, and pay VAT as consumers until their id is checked. `detail` is that id.
+pub fn unchecked_vat_ids(connection: &mut PgConnection, now: Instant) -> Result<Vec<Matter>> {
+    let sql = "
+        WITH in_eu AS (SELECT country FROM eu_vat_area WHERE during @> rating.today($1))
+        SELECT status.client_id, name::text AS client, vat_id AS detail, NULL::numeric AS amount
+        FROM tax_statuses AS status
+        JOIN clients ON id = status.client_id AND closing_since IS NULL
+        WHERE vat_id IS NOT NULL AND vat_id_state = 'unchecked' AND vat_id_check IS NULL
+            AND status.country <> $2 AND status.country IN (TABLE in_eu) AND $2 IN (TABLE in_eu)
+            AND EXISTS (SELECT FROM vat_rates)
+            AND NOT EXISTS (
+                SELECT FROM tax_statuses WHERE client_id = status.client_id AND valid_from > status.valid_from
+            )
+        ORDER BY status.client_id DESC
+        LIMIT $3";
+    let home = seller_detail(connection, "country", now)?.unwrap_or_default();
+    query(sql).with(now).with(home).with(SHOWN).all(connection)
 }
 
 pub fn open_disputes(connection: &mut PgConnection) -> Result<Vec<OpenDispute>> {

@@ -50,6 +50,17 @@ fn money_tasks(visit: &mut Visit<'_>, counts: &Counts) -> Result<Vec<Task>> {
             format!("/admin/clients/{client_id}/approve"),
         ));
     }
+    // With VIES switched on, a job checks them.
+    if visit.setup.vies.is_none() {
+        for Matter { client_id, client, detail, .. } in dashboard::unchecked_vat_ids(visit.db, visit.now)? {
+            tasks.push(Task::new(
+                format!("The VAT id of {client} is not checked"),
+                format!("Until you check {detail}, they pay VAT as a consumer."),
+                "Check it",
+                format!("/admin/clients/{client_id}/vat"),
+            ));
+        }
+    }
     if counts.receipts_in_suspense > 0 {
         let text = format!("{} to match", counted(counts.receipts_in_suspense, "bank receipt"));
         let detail = format!("{} has arrived from a payer who is not known yet.", ui.money(counts.suspense));
@@ -88,6 +99,12 @@ fn tasks(visit: &mut Visit<'_>, counts: &Counts) -> Result<Vec<Task>> {
     let overdue = format!("{} in all.", ui.money(counts.overdue));
     for (count, noun, detail, address) in [
         (counts.overdue_invoices, "overdue invoice", overdue.as_str(), "/admin/invoices?status=overdue"),
+        (
+            counts.suspended_clients,
+            "suspended client",
+            "Your platform should have stopped their services.",
+            "/admin/clients?status=suspended",
+        ),
         (counts.held_events, "held event", "That usage is stored, and not billed.", "/admin/events"),
         (
             counts.pending_orders,

@@ -3,7 +3,9 @@
 use super::extras;
 use super::size::{self, Offer, SizeForm};
 use crate::actions::services::OrderService;
+use crate::domain::catalog::seller_detail;
 use crate::domain::clients::standing;
+use crate::domain::clients::tax;
 use crate::domain::credit::promotions::{self, Redemption};
 use crate::domain::pages::example::cheapest;
 use crate::domain::pages::invoices::{self, FirstInvoice};
@@ -15,6 +17,7 @@ use crate::domain::{clients, ledger, orders};
 use crate::runtime::secret;
 use crate::values::error::Found;
 use crate::values::input::ServiceRef;
+use crate::values::kinds::VatIdState;
 use crate::web::funds::charged_card;
 use crate::web::prelude::*;
 use crate::web::promotion_codes;
@@ -50,6 +53,8 @@ struct ConfirmPage {
     preview: Preview,
     card: Option<CreditCard>,
     is_pending: bool,
+    /// Their VAT id, where a check of it could still take the VAT off this order.
+    unchecked_vat_id: Option<String>,
 }
 
 struct Preview {
@@ -173,7 +178,13 @@ fn save(visit: &mut Visit<'_>, (client_id, kind): ClientAndKind, form: Order) ->
         let card = charged_card(visit, client_id)?;
         let (client, obstacle) =
             (clients::get(visit.db, client_id)?, standing::obstacle(visit.db, client_id)?);
-        visit.show(ConfirmPage { client, obstacle, preview, card, is_pending })
+        let status = tax::status(visit.db, client_id, visit.now)?;
+        let is_abroad =
+            seller_detail(visit.db, "country", visit.now)?.is_some_and(|home| home != status.country);
+        let pays_vat = preview.terms.vat_percent.is_some_and(|percent| !percent.is_zero());
+        let unchecked_vat_id =
+            status.vat_id.filter(|_| status.vat_id_state == VatIdState::Unchecked && is_abroad && pays_vat);
+        visit.show(ConfirmPage { client, obstacle, preview, card, is_pending, unchecked_vat_id })
     });
     match placed {
         Err(Error::Refused(Refusal::RefTaken)) => {

@@ -101,3 +101,16 @@ fn vies_is_asked_again_without_a_seller_whom_it_refuses() {
     assert!(check_dutch_firm(&tarifa, "a@example.com", "Voorbeeld", "").starts_with("valid"));
     admin(&with_staff(&tarifa)).get("/admin").assert_shows(&["INVALID_REQUESTER_INFO"]);
 }
+
+#[test]
+fn without_vies_the_dashboard_asks_staff_to_check_an_id_from_another_member_state() {
+    let tarifa = crate::domain::invoices::vat::taxed("{PT: 23, DE: 19}");
+    let clients =
+        "email,name,country,vat_id\nde@example.com,Abroad,DE,DE999999999\npt@example.com,Home,PT,PT999999990";
+    tarifa.import("clients", clients);
+    let site = with_staff(&tarifa);
+    let dashboard = || admin(&site).get("/admin").text();
+    assert!(dashboard().contains("The VAT id of Abroad is not checked") && !dashboard().contains("of Home"));
+    tarifa.run("client check-vat de@example.com valid --evidence Seen");
+    assert!(!dashboard().contains("is not checked"));
+}
