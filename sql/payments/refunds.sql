@@ -65,6 +65,7 @@ BEGIN
         VALUES ('gateway', jsonb_build_object('job', 'refund', 'client_id', of_client, 'key', refund_key));
     ELSE
         PERFORM webhooks.announce_money('refund.succeeded', of_client, 'bank', payment.reference, wanted);
+        PERFORM payments.mail_refund(of_client, 'bank', wanted);
     END IF;
     RETURN wanted;
 END $$;
@@ -109,6 +110,15 @@ BEGIN
             CASE new_state WHEN 'failed' THEN 'refund.failed' ELSE 'refund.succeeded' END,
             of_client, 'card', charge_id, returned
         );
+        PERFORM payments.mail_refund(of_client, 'card', returned) WHERE new_state = 'succeeded';
         PERFORM ledger.settle(ARRAY[of_client], today, today, charge_id);
     END IF;
 END $$;
+
+CREATE FUNCTION payments.mail_refund(of_client bigint, method text, amount numeric) RETURNS void
+LANGUAGE sql AS $$
+    INSERT INTO jobs (lane, task)
+    VALUES (
+        'mail', clients.mail_task(of_client, 'refunded') || jsonb_build_object('method', method, 'amount', amount::text)
+    )
+$$;

@@ -4,7 +4,8 @@ use diesel::prelude::*;
 use rust_decimal::Decimal;
 
 use super::Setup;
-use crate::db;
+use crate::db::task::Notice;
+use crate::db::{self, queue};
 use crate::domain::clients::standing;
 use crate::domain::invoices::close;
 use crate::domain::ledger;
@@ -26,9 +27,14 @@ pub fn begin(
 ) -> Result<Option<&'static str>> {
     connection.transaction(|connection| {
         ledger::lock(connection, client_id)?;
-        standing::begin_closing(connection, client_id, now)?;
+        let is_new = standing::begin_closing(connection, client_id, now)?;
         orders::cancel_everything(connection, client_id, now)?;
-        try_to_finish(connection, setup, client_id, now)
+        let awaited = try_to_finish(connection, setup, client_id, now)?;
+        // An account that closes at once gets only the mail which says so.
+        if is_new && awaited.is_some() {
+            queue::mail(connection, client_id, Notice::AccountClosing)?;
+        }
+        Ok(awaited)
     })
 }
 

@@ -88,10 +88,10 @@ pub fn stop_charging(connection: &mut PgConnection, client_id: ClientId, reason:
     Ok(())
 }
 
-pub fn begin_closing(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<()> {
+/// Gives false where it had begun already.
+pub fn begin_closing(connection: &mut PgConnection, client_id: ClientId, now: Instant) -> Result<bool> {
     let client = clients::table.find(client_id).filter(clients::closing_since.is_null());
-    diesel::update(client).set(clients::closing_since.eq(now)).execute(connection)?;
-    Ok(())
+    Ok(diesel::update(client).set(clients::closing_since.eq(now)).execute(connection)? == 1)
 }
 
 pub fn closing(connection: &mut PgConnection) -> Result<Vec<ClientId>> {

@@ -68,6 +68,12 @@ impl<'a> Writer<'a, '_> {
             .page(self.words.say("open-account"), "/account")
     }
 
+    pub(super) fn account_closing(&self) -> Letter<'a> {
+        self.begin(self.words.say("mail-closing-subject"))
+            .paragraph(self.words.say("mail-closing"))
+            .page(self.words.say("see-invoices"), "/account/invoices")
+    }
+
     pub(super) fn account_closed(&self) -> Letter<'a> {
         self.begin(self.words.say("mail-closed-subject"))
             .paragraph(self.words.say("mail-closed"))

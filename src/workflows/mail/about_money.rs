@@ -112,6 +112,12 @@ impl<'a> Writer<'a, '_> {
             .page(self.words.say("see-balance"), BILLING)
     }
 
+    pub(super) fn refunded(&self, amount: Decimal, method: &str) -> Letter<'a> {
+        self.begin(self.words.say("mail-refund-subject").with("amount", amount))
+            .paragraph(self.words.name("mail-refund", method).with("amount", amount))
+            .page(self.words.say("see-balance"), BILLING)
+    }
+
     pub(super) fn failed_charge(
         &mut self,
         amount: Decimal,

@@ -132,6 +132,7 @@ impl<'a> Writer<'a, '_> {
                 self.copy(number, *due, replaced_by.as_deref())
             }
             Notice::Receipt { amount, method } => Ok(self.receipt(*amount, method)),
+            Notice::Refunded { amount, method } => Ok(self.refunded(*amount, method)),
             Notice::ChargeFailed { amount, cause } => self.failed_charge(*amount, cause, false),
             Notice::CardBlocked { amount, cause } => self.failed_charge(*amount, cause, true),
             Notice::CardRemoved { last_four } => self.card_removed(last_four),
@@ -168,6 +169,7 @@ impl<'a> Writer<'a, '_> {
             Notice::PoolFilling(news) => self.pool_filling(news),
             Notice::SuspendedByStaff { reason } => Ok(self.suspended_by_staff(reason)),
             Notice::Resumed => Ok(self.resumed()),
+            Notice::AccountClosing => Ok(self.account_closing()),
             Notice::AccountClosed => Ok(self.account_closed()),
             Notice::ConfirmEmail { link } => Ok(self.confirm_email(link)),
             Notice::ConfirmNewEmail { link } => Ok(self.confirm_new_email(link)),

@@ -39,6 +39,7 @@ impl Topic {
             | SuspendedForCredit { .. }
             | OutOfCredit { .. }
             | ServicesCancelled
+            | AccountClosing
             | AccountClosed => Self::Standing,
             SuspendedByStaff { .. } | Resumed | ProjectOverBudget { .. } => Self::Account,
             _ => Self::Money,
