@@ -9,6 +9,7 @@ use crate::domain::pages::account::{self, CardPayment, Entry, Grant, Hold};
 use crate::domain::payments::bank::{self, BankDetails};
 use crate::domain::payments::cards::{self, CreditCard};
 use crate::domain::payments::{debits, mandates};
+use crate::values::kinds::Standing;
 use crate::web::funds::{self, Funds};
 use crate::web::prelude::*;
 
@@ -21,6 +22,7 @@ pub fn routes() -> Vec<Route> {
 struct BillingPage {
     funds: Funds,
     obstacle: Option<Refusal>,
+    is_closed: bool,
     failed_charge: Option<CardPayment>,
     cards: Vec<CreditCard>,
     transfer: Option<BankDetails>,
@@ -39,6 +41,7 @@ async fn billing(client: Payer<'_>) -> Reply {
         let page = BillingPage {
             funds: Funds::of(visit, client_id)?,
             obstacle: standing::obstacle(visit.db, client_id)?,
+            is_closed: standing::of(visit.db, client_id)? == Standing::Closed,
             failed_charge: funds::failed_charge(visit, client_id)?,
             cards: cards::of_client(visit.db, client_id)?,
             transfer: bank::how_to_transfer(visit.db, client_id, None, visit.now)?,
