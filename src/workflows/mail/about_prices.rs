@@ -1,6 +1,7 @@
 //! Mail about prices that change.
 
 use chrono::NaiveDate;
+use rust_decimal::Decimal;
 
 use super::letter::{Letter, Writer};
 use crate::db::task::{PriceNews, Stored};
@@ -46,7 +47,12 @@ impl<'a> Writer<'a, '_> {
                 Stored::Worded(text) => return text.clone(),
             };
             let item = price_list::item_title(words, &texts, &news.section, news.item.as_deref());
-            let value = |stated: &str| price_list::term_value(words, vat, &news.term, stated);
+            // A plan's price is charged as it stands, so it is rounded as on the invoice. A rate keeps its decimals.
+            let is_amount = news.section == "plans" && ["price", "monthly_cap"].contains(&&*news.term);
+            let value = |stated: &str| match stated.parse::<Decimal>() {
+                Ok(price) if is_amount => words.money(vat.on_amount(price, words)),
+                _ => price_list::term_value(words, vat, &news.term, stated),
+            };
             let line = match &news.before {
                 Some(before) => words.say("mail-price-becomes").with("before", value(before)),
                 None => words.say("mail-price-is"),
