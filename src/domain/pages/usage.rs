@@ -1,5 +1,7 @@
 //! The facts behind a service's charges.
 
+use std::ops::Range;
+
 use chrono::{NaiveDate, NaiveDateTime};
 use diesel::PgConnection;
 use rust_decimal::Decimal;
@@ -9,6 +11,7 @@ use crate::db::rows::{query, rows};
 use crate::domain::services::ServiceKey;
 use crate::values::clock::Instant;
 use crate::values::error::{Result, refusal};
+use crate::values::ids::ClientId;
 use crate::values::kinds::Direction;
 
 rows! {
@@ -184,4 +187,59 @@ pub fn rates(
         )
         ORDER BY section, item, term, valid_from";
     query(sql).with(service.client_id).with(service.service_id).with(start).with(end).all(connection)
+}
+
+rows! {
+    pub struct TimeOnPlan {
+        pub since: NaiveDateTime,
+        pub until: NaiveDateTime,
+    }
+
+    pub struct ServiceTraffic {
+        pub service: String,
+        pub read_gb: Decimal,
+        pub written_gb: Decimal,
+    }
+}
+
+/// Each stretch of the period in which the service existed on this plan.
+pub fn times_on_plan(
+    connection: &mut PgConnection,
+    service: ServiceKey,
+    plan: &str,
+    period: Range<Instant>,
+) -> Result<Vec<TimeOnPlan>> {
+    let sql = "
+        SELECT pages.local(part.since) AS since, pages.local(part.until) AS until
+        FROM (
+            SELECT
+                plan_id,
+                greatest(starts_at, billed_from, $4) AS since,
+                least(lead(starts_at) OVER (ORDER BY starts_at), cancelled_at, $5) AS until
+            FROM configurations
+            JOIN rating.service_lives USING (client_id, service_id)
+            WHERE (client_id, service_id) = ($1, $2) AND voided_at IS NULL
+        ) AS part
+        JOIN plans ON plans.id = plan_id
+        WHERE plans.name = $3 AND part.since < part.until
+        ORDER BY part.since";
+    let query = query(sql).with(service.client_id).with(service.service_id).with(plan);
+    query.with(period.start).with(period.end).all(connection)
+}
+
+/// The client's services that had the most traffic in the period.
+pub fn traffic_by_service(
+    connection: &mut PgConnection,
+    client_id: ClientId,
+    period: Range<Instant>,
+) -> Result<Vec<ServiceTraffic>> {
+    let sql = "
+        SELECT ref::text AS service, trim_scale(read_gb) AS read_gb, trim_scale(written_gb) AS written_gb
+        FROM rating.service_lives AS life
+        JOIN service_refs USING (client_id, service_id)
+        CROSS JOIN LATERAL rating.traffic($1, service_id, greatest($2, billed_from), least($3, cancelled_at))
+        WHERE client_id = $1 AND billed_from < $3 AND coalesce(cancelled_at > $2, true) AND read_gb + written_gb > 0
+        ORDER BY read_gb + written_gb DESC, ref
+        LIMIT 100";
+    query(sql).with(client_id).with(period.start).with(period.end).all(connection)
 }

@@ -41,8 +41,8 @@ impl Reader<'_> {
 
     pub(super) fn pooled_traffic(&self, counted_gb: Decimal, counts: &str, earned_gb: Decimal) -> String {
         let used = match counts {
-            "read" => self.say("working-read").with("size", self.number(counted_gb)).to_string(),
-            "write" => self.say("working-written").with("size", self.number(counted_gb)).to_string(),
+            "read" => self.say("working-outgoing").with("size", self.number(counted_gb)).to_string(),
+            "write" => self.say("working-incoming").with("size", self.number(counted_gb)).to_string(),
             _ => format!("{} GB", self.number(counted_gb)),
         };
         format!("({used} − {})", self.say("working-earned").with("size", self.number(earned_gb.round_dp(3))))
