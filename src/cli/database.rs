@@ -7,7 +7,7 @@ use crate::db::{self, accountant, replica};
 use crate::values::clock::Clock;
 use crate::values::error::{During, Error, Result, refuse};
 
-/// Run a query, or open psql, as the accountant: a role that can only read the `reports` and `formulas` views
+/// Run a query, or open psql. It can only read the views of `reports` and `formulas`
 #[derive(Args)]
 pub struct Sql {
     /// Such as "SELECT client, sum(total) FROM invoices GROUP BY client". Without it, psql reads standard input

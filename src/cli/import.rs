@@ -15,9 +15,9 @@ use crate::values::tabular::{Column, ReadOptions, Value};
 
 /// Load a table or a file of events, whole or not at all
 ///
-/// A table may be CSV with commas, semicolons or tabs, or an .xlsx workbook. Columns are found by name;
+/// A table may be CSV with commas, semicolons, tabs or bars, or an .xlsx workbook. Columns are found by name;
 /// those in brackets are optional. Loading a known row again changes nothing, except that it may supply
-/// a missing closed_at or cancelled_at, or a client's new contact details.
+/// a missing closed_at, cancelled_at or project, or a client's new contact details.
 ///
 /// `import payments` also takes a bank's statement as camt.053, camt.054, MT940 or its own CSV.
 #[derive(Args)]

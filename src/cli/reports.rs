@@ -8,7 +8,7 @@ use crate::values::period::Month;
 use crate::values::tabular::write::{Format, Shape};
 use crate::workflows::month_archive;
 
-/// Print one of the `reports` views, or list them
+/// List invoices, clients, balances or any other report. With no name, list the reports
 #[derive(Args)]
 pub struct Report {
     /// Such as invoices or invoice_lines

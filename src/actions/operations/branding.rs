@@ -9,7 +9,7 @@ use crate::values::logo::Logo;
 
 /// Set how you appear on pages, on new invoices and in mail
 ///
-/// What is left out stays as it is. A null, or a flag with no value, clears it.
+/// What is left out stays as it is. To clear something, give its flag with no value, or null in the API.
 #[derive(Args, Default, Deserialize, Validate, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct SetBranding {

@@ -20,16 +20,19 @@ use crate::values::message_type::MessageType;
 #[serde(deny_unknown_fields)]
 #[schema(as = NewService)]
 pub struct OrderService {
+    /// A name for the service that no other has
     #[arg(value_name = "REF")]
     #[serde(rename = "ref")]
     #[validate(length(max = 254))]
     pub service: ServiceRef,
+    /// Their email or id
     #[arg(long)]
     #[schema(value_type = String, example = "studio@example.com")]
     pub client: ClientRef,
     /// The plan's kind, unless given
     #[arg(long)]
     pub kind: Option<ServiceKind>,
+    /// A city of the catalog
     #[arg(long, value_name = "NAME")]
     #[validate(length(max = 254))]
     #[schema(value_type = String, example = "Porto")]

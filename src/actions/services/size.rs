@@ -11,38 +11,46 @@ use crate::values::input::{coded, fits};
 #[serde(deny_unknown_fields)]
 #[command(about = None, long_about = None)]
 pub struct Size {
+    /// A disk type of the catalog
     #[arg(long, value_name = "NAME")]
     #[validate(length(max = 254))]
     pub disk_type: Option<Text>,
+    /// A tariff of the catalog, which prices its traffic
     #[arg(long, value_name = "NAME")]
     #[validate(length(max = 254))]
     pub tariff: Option<Text>,
+    /// The size of its disk
     #[arg(long, value_name = "N")]
     #[validate(custom(function = capacity))]
     pub capacity_gb: Option<Number>,
+    /// For a VPS, how many vCPUs it has
     #[arg(long, value_name = "N")]
     #[validate(custom(function = count))]
     pub vcpus: Option<Number>,
+    /// For a VPS, its memory
     #[arg(long, value_name = "N")]
     #[validate(custom(function = memory))]
     pub ram_gb: Option<Number>,
+    /// For a VPS, an operating system of the catalog
     #[arg(long, value_name = "NAME")]
     #[validate(length(max = 254))]
     pub os: Option<Text>,
-    /// Joined by `+`, or empty for none
+    /// For a VPS, GPUs of the catalog joined by `+`, or empty for none
     #[arg(long, value_name = "NAMES")]
     #[validate(
         length(max = 1000),
         does_not_contain(pattern = "\0", message = "it cannot hold a zero character")
     )]
     pub gpus: Option<String>,
+    /// For an app, a backend of the catalog
     #[arg(long, value_name = "NAME")]
     #[validate(length(max = 254))]
     pub backend: Option<Text>,
+    /// For an app, how many instances it may run
     #[arg(long, value_name = "N")]
     #[validate(custom(function = count))]
     pub max_instances: Option<Number>,
-    /// It supplies the rest. In a resize, `none` keeps the size and bills it by use
+    /// A plan of the catalog, which supplies the rest. In a resize, `none` keeps the size and bills it by use
     #[arg(long, value_name = "NAME")]
     #[validate(length(max = 254))]
     pub plan: Option<Text>,
