@@ -62,5 +62,6 @@ BEGIN
 
     outcome := import.store_statements();
     outcome.added := outcome.added + by_reference.added;
+    outcome.note := nullif(concat_ws(E'\n', by_reference.note, outcome.note), '');
     RETURN outcome;
 END $$;

@@ -45,3 +45,12 @@ BEGIN
         staged
     );
 END $$;
+
+-- The warning for a file with this many new entries of days that are locked. Null where it has none.
+CREATE FUNCTION import.locked_days_note(entries bigint) RETURNS text
+LANGUAGE sql
+RETURN CASE WHEN entries > 0 THEN format(
+    'entries of locked days, which are posted on %s: %s. To post them on their own days, unlock the books before '
+    'you import them',
+    first_open_day(), entries
+) END;

@@ -134,5 +134,7 @@ BEGIN
     PERFORM payments.post_receipts(added);
     PERFORM payments.collect_debits(added, rating.as_of());
     PERFORM payments.match_certain(added, rating.as_of());
-    RETURN ROW(cardinality(added), 0, NULL)::import.outcome;
+    RETURN ROW(cardinality(added), 0, import.locked_days_note((
+        SELECT count(*) FROM bank_receipts WHERE reference = ANY (added) AND received_on < (SELECT first_open_day())
+    )))::import.outcome;
 END $$;

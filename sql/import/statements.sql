@@ -142,11 +142,7 @@ BEGIN
     LIMIT 5;
 
     RETURN QUERY
-    SELECT format(
-        'entries of locked days, which are posted on %s: %s. To post them on their own days, unlock the books before '
-        'you import them',
-        first_open_day(), count(*)
-    )
+    SELECT import.locked_days_note(count(*))
     FROM staged_entries
     WHERE NOT is_known AND booked_on < (SELECT first_open_day())
     HAVING count(*) > 0;

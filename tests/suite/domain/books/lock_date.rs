@@ -90,13 +90,17 @@ fn a_sale_that_is_first_billed_for_a_locked_month_is_declared_when_it_is_issued(
 fn the_review_names_days_that_no_statement_reaches_and_an_import_warns_of_locked_ones() {
     let tarifa = Tarifa::new();
     tarifa.set_clock("2027-01-05T12:00:00Z");
-    let statement = |day| format!("reference,received_on,amount,client\nB{day},2026-12-{day},5,{ANA}");
-    tarifa.import("payments", &statement(27));
+    let (import, statement) = ("import payments - --accept-columns", "Booking date,Amount,Purpose");
+    succeeded(tarifa.attempt(import, format!("{statement}\n2026-12-27,5,Rent")));
     assert!(tarifa.run("books review 2026-12").contains("no imported bank statement reaches: 4"));
 
     tarifa.run("books lock --until 2027-01-01");
-    let said = text(&tarifa.attempt("import payments - --dry-run", statement(31)).stderr);
-    assert!(said.contains("locked days, which are posted on 2027-01-01: 1"), "{said}");
+    for file in
+        [format!("{statement}\n2026-12-31,6,Rent"), "reference,received_on,amount\nB1,2026-12-31,7".into()]
+    {
+        let said = text(&tarifa.attempt(&format!("{import} --dry-run"), file).stderr);
+        assert!(said.contains("locked days, which are posted on 2027-01-01: 1"), "{said}");
+    }
 }
 
 #[test]

@@ -102,6 +102,7 @@ fn the_ec_sales_list_adds_up_to_its_return_however_sales_are_dated() {
         "email,name,country,vat_id,vat_id_checked_on\nfirm@example.com,Firm,DE,de 999 999 999,2026-01-01",
     );
     tarifa.add_storage("theirs", "firm@example.com", "2026-09-01", "10");
+    tarifa.set_clock("2026-12-01T12:00:00Z");
     tarifa.close("2026-12-01");
     let sums =
         |source| tarifa.rows(&format!("SELECT period, dated_by, base FROM reports.{source} ORDER BY 1, 2"));

@@ -244,7 +244,7 @@ fn a_service_that_is_paid_for_in_the_old_system_shows_its_renewal_and_can_end_wi
 #[test]
 fn a_client_cannot_turn_webspace_into_a_domain() {
     let tarifa = with_webspace();
-    tarifa.run(&format!("order site --client {ANA} --city Porto --plan web"));
+    tarifa.run(&format!("order site --client {ANA} --city Porto --plan web --started-at 2026-11-20"));
     let site = serve_with_password(&tarifa, ANA);
     let (ana, path) = (site.signed_in(ANA, PASSWORD), "/account/services/1/resize");
     let offered = ana.get(path).body;
