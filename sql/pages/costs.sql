@@ -186,6 +186,7 @@ DECLARE
     extras record;
     billed_here_from timestamptz;
     first_renewal date;
+    renewed_share numeric := 1;
 BEGIN
     -- A service that another system has billed ahead is running already. It has the price of its first term here.
     SELECT billed_from, rating.today(billing.term_end(of_client, of_service, at)) INTO billed_here_from, first_renewal
@@ -213,7 +214,11 @@ BEGIN
         ORDER BY term_start;
     END IF;
     SELECT * INTO hourly_rate, monthly_rate FROM pages.rates(part, term, at);
-    term.term_end := coalesce(first_renewal, term.term_end);
+    IF first_renewal IS NOT NULL THEN
+        -- Where the other system stopped within a term, only the rest of that term is billed at first.
+        renewed_share := (term.term_end - term.first_day)::numeric / (term.term_end - term.term_start);
+        term.term_end := first_renewal;
+    END IF;
     SELECT * INTO extras FROM pages.extras(part, sheet, at);
     hourly_rate := coalesce(extras.hourly, hourly_rate);
     hours := least(730, CASE WHEN part.plan_id IS NULL THEN
@@ -285,7 +290,8 @@ BEGIN
     LEFT JOIN LATERAL (
         SELECT
             term.term_end AS day,
-            listed.price * (100 - listed.discount_percent) * (100 + coalesce(next_vat.vat_percent, 0)) * 0.0001 AS price
+            round(listed.price * (100 - listed.discount_percent) * 0.01 * renewed_share, scale(ledger.zero()))
+            * (100 + coalesce(next_vat.vat_percent, 0)) * 0.01 AS price
         FROM rating.service_lives AS life
         CROSS JOIN rating.midnight(term.term_end, rating.time_zone()) AS renews_at
         JOIN configurations AS own ON (own.client_id, own.id) = (of_client, part.configuration_id)

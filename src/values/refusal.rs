@@ -256,7 +256,7 @@ refusals! {
         AlreadyCancelled { at: Instant } => "it is already cancelled, at {at}",
         CancelledByProvider => "we have cancelled this service, so only our staff can undo that",
         ShorterTerm => "only our staff can move a service to a shorter term, or off its plan",
-        BeforeFirstRenewal => "until its next renewal, only our staff can change this service's plan",
+        BeforeFirstRenewal => "until its next renewal, only our staff can change this service",
         StandalonePlan => "one of these plans stands alone, so order it as a service of its own",
         NoTerm => "it is not on a plan, so it has no term",
         NothingToAmend => "give the right value, or void it",

@@ -33,6 +33,7 @@ impl Action for SwitchAddon {
         // Switching off only lowers the bill, so a client may always do that.
         if switches_on && context.is_client() {
             context.require_good_standing(service.client_id)?;
+            super::require_billed_here(context, service)?;
             if !context.is_preview && running::lacks_credit(context.db, service.client_id, at)? {
                 refuse!(NoCreditLeft);
             }

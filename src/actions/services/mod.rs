@@ -34,6 +34,7 @@ pub use start::{StartService, StopService};
 use super::prelude::*;
 use crate::domain::rating::costs::{self, Terms};
 use crate::domain::services::ServiceKey;
+use crate::domain::services::changes;
 use crate::domain::services::directory::{self, ServiceDetails};
 use crate::domain::usage::held;
 
@@ -63,6 +64,14 @@ impl ToSchema for PricedService {
 pub(super) fn after_change(context: &mut Context<'_>, service: ServiceKey) -> Result<ServiceDetails> {
     held::retry(context.db, context.now)?;
     directory::details(context.db, service, context.now)
+}
+
+/// Until a service that was moved in is first billed here, anything that its client added to it would be free.
+fn require_billed_here(context: &mut Context<'_>, service: ServiceKey) -> Result<()> {
+    if context.is_client() && changes::is_billed_elsewhere(context.db, service, context.now)? {
+        refuse!(BeforeFirstRenewal);
+    }
+    Ok(())
 }
 
 fn priced(context: &mut Context<'_>, service: ServiceKey) -> Result<PricedService> {

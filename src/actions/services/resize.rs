@@ -1,6 +1,6 @@
 use chrono::TimeDelta;
 
-use super::{PricedService, Size, after_change, price, priced};
+use super::{PricedService, Size, after_change, price, priced, require_billed_here};
 use crate::actions::prelude::*;
 use crate::domain::clients::profile;
 use crate::domain::rating::costs::{self, Terms};
@@ -43,6 +43,7 @@ impl Action for ResizeService {
         let (client_id, at) = (service.client_id, context.effective_time("at", self.at)?);
         ledger::lock(context.db, client_id)?;
         context.require_good_standing(client_id)?;
+        require_billed_here(context, service)?;
         let before = costs::terms(context.db, service, context.now)?;
         let changes_plan = self.size.plan.is_some();
         let wanted = self.size.wanted(context, self.max_bid, self.restart)?;
@@ -63,10 +64,6 @@ impl Action for ResizeService {
         }
         if (before.is_standalone || after.is_standalone) && changes_plan {
             return Err(Error::invalid("plan", Refusal::StandalonePlan));
-        }
-        // The other system has billed this time, and Tarifa would charge nothing for a larger plan in it.
-        if before.term_months.is_some() && changes::is_billed_elsewhere(context.db, service, context.now)? {
-            return Err(Error::invalid("plan", Refusal::BeforeFirstRenewal));
         }
         if before.billing.is_some() && after.billing.is_none() {
             return Err(Error::invalid("plan", Refusal::OnlyForProvider));

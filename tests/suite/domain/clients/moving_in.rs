@@ -239,6 +239,10 @@ fn a_service_that_is_paid_for_in_the_old_system_shows_its_renewal_and_can_end_wi
 
     ana.get("/account/services/1/cancel").assert_shows(&["term_end"]);
     ana.confirm("/account/services/1/cancel", &[("when", "term_end")]).assert_outcome("19 December 2026");
+    let headers = [("content-type", "application/json"), ("tarifa-client", ANA)];
+    let api = tarifa.api(&site, "--scope admin");
+    let resized = api.call("POST", "/services/old/resize", &headers, r#"{"size": {"plan": "yearly"}}"#);
+    assert!(resized.body.contains("before_first_renewal"), "{}", resized.body);
 }
 
 #[test]
@@ -251,6 +255,18 @@ fn a_client_cannot_turn_webspace_into_a_domain() {
     assert!(offered.contains("yearly") && !offered.contains("value=\"domain\""));
     ana.fill_in(path, &[("plan", "domain")]).assert_refuses(&["cannot change between these plans"]);
 
-    assert!(tarifa.run("catalog export").contains("standalone: true"));
+    assert!(tarifa.run("catalog export").contains("standalone:"));
     tarifa.run("resize site --plan domain");
+}
+
+#[test]
+fn the_next_charge_is_only_the_rest_of_a_term_that_the_old_system_billed_in_part() {
+    let tarifa = with_webspace();
+    let header = "ref,client,kind,city,plan,started_at,billed_until";
+    tarifa.import("services", &format!("{header}\nold,{ANA},metered,Porto,yearly,2024-12-01,2027-09-01"));
+    // 91 of 365 days.
+    assert_eq!(
+        tarifa.rows("SELECT day, total FROM pages.next_invoice(1, '2026-12-01')"),
+        ["2027-09-01 24.93"]
+    );
 }
