@@ -33,11 +33,11 @@ BEGIN
             )
         ),
         (
-            'term', term,
+            'term_months', term_months,
             (
                 SELECT format('the plan %s has a term of %s months; choose a plan with this term', name, months)
                 FROM plans
-                WHERE folded(name) = folded(plan) AND months::text <> term
+                WHERE folded(name) = folded(plan) AND term_months ~ '^[0-9]+$' AND months::text <> term_months
             )
         ),
         ('billed_until', rating.in_utc(billed_until), services.billed_until_fault(plan, billed_until)),

@@ -20,9 +20,12 @@ pub fn remembered(connection: &mut PgConnection, kind: ImportKind) -> Result<Has
 }
 
 pub fn remember(connection: &mut PgConnection, kind: ImportKind, layout: &Layout) -> Result<()> {
-    // The next file with these headings may be of another city, so a fixed value is asked for again.
+    // The next file with these headings may be of another city, so only the sign of a fixed value is kept.
     let mut kept = layout.mapping.clone();
-    kept.sources.retain(|_, source| !source.starts_with(FIXED));
+    kept.sources
+        .values_mut()
+        .filter(|source| source.starts_with(FIXED))
+        .for_each(|source| source.truncate(1));
     let mapping = column_mappings::mapping.eq(serde_json::json!(kept));
     diesel::insert_into(column_mappings::table)
         .values((column_mappings::kind.eq(kind), column_mappings::headings.eq(&layout.key), mapping.clone()))

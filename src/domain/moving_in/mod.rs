@@ -14,7 +14,7 @@ pub const BALANCES: Import = Import {
     noun: "balance",
     columns: &[
         Column::required("client", Kind::Client).also_called(CLIENT_HEADINGS),
-        Column::required("balance", Kind::Balance).of_money().also_called("creditbalance credit"),
+        Column::required("balance", Kind::Balance).of_money().also_called("creditbalance"),
     ],
     fills: "ledger_entries, invoices",
 };

@@ -36,7 +36,8 @@ pub const IMPORT: Import = Import {
         Column::required("city", Kind::Label),
         Column::required("started_at", Kind::Moment).also_called("registrationdate signupdate startdate"),
         Column::optional("cancelled_at", Kind::Moment)
-            .also_called("terminationdate cancellationdate enddate"),
+            .also_called("terminationdate cancellationdate enddate")
+            .zeros_mean_none(),
         Column::optional("billed_until", Kind::Moment).also_called("nextinvoicedate nextduedate paiduntil"),
         Column::optional("plan", Kind::Label).also_called("productservice product package"),
         Column::optional("disk_type", Kind::Label),
@@ -49,7 +50,8 @@ pub const IMPORT: Import = Import {
         Column::optional("backend", Kind::Label),
         Column::optional("max_instances", COUNT),
         Column::optional("plan_price", PRICE).of_money().also_called("recurringamount"),
-        Column::optional("term", Kind::Parsed(term_in_months)).also_called("billingcycle abrechnungszyklus"),
+        Column::optional("term_months", Kind::Parsed(term_in_months))
+            .also_called("billingcycle abrechnungszyklus"),
         Column::optional("addons", Kind::Text),
         Column::optional("max_bid", PRICE).of_money(),
         Column::optional("restart", Kind::Parsed(yes_or_no)),
@@ -59,7 +61,7 @@ pub const IMPORT: Import = Import {
             app_configurations, cancellations, addon_switches, bids, projects, project_services",
 };
 
-/// Other systems name a term. A word that is not known here is kept, and then fits no plan.
+/// Other systems name a term. A word that is not known here is kept as it is, and is compared with no plan.
 fn term_in_months(text: &str) -> Result<String, String> {
     let months = match text.to_lowercase().replace([' ', '-'], "").as_str() {
         "monthly" | "monatlich" => "1",
@@ -68,6 +70,7 @@ fn term_in_months(text: &str) -> Result<String, String> {
         "annually" | "yearly" | "jährlich" => "12",
         "biennially" => "24",
         "triennially" => "36",
+        "onetime" | "freeaccount" => "0",
         _ => text,
     };
     Ok(months.into())

@@ -19,6 +19,7 @@ pub struct Column {
     pub is_required: bool,
     pub is_money: bool,
     pub is_past: bool,
+    pub zeros_mean_none: bool,
     /// What other programs call it. See [`Column::also_called`].
     pub synonyms: &'static str,
 }
@@ -75,7 +76,15 @@ const MAX_DECIMALS: u32 = 9;
 
 impl Column {
     pub const fn required(name: &'static str, kind: Kind) -> Self {
-        Self { name, kind, is_required: true, is_money: false, is_past: false, synonyms: "" }
+        Self {
+            name,
+            kind,
+            is_required: true,
+            is_money: false,
+            is_past: false,
+            zeros_mean_none: false,
+            synonyms: "",
+        }
     }
 
     pub const fn optional(name: &'static str, kind: Kind) -> Self {
@@ -85,6 +94,11 @@ impl Column {
     /// It holds the time of something that has happened.
     pub const fn in_the_past(self) -> Self {
         Self { is_past: true, ..self }
+    }
+
+    /// MySQL writes an empty date as all zeros. That is refused elsewhere, since an empty date can bill years again.
+    pub const fn zeros_mean_none(self) -> Self {
+        Self { zeros_mean_none: true, ..self }
     }
 
     /// Its cells may name their currency, which must be the installation's.
@@ -112,10 +126,8 @@ impl Column {
         let text = cell.text();
         let is_free_text = matches!(self.kind, Kind::Label | Kind::Text | Kind::Country);
         let means_none = ["null", "\\n", "n/a"].iter().any(|word| word.eq_ignore_ascii_case(text));
-        // MySQL's empty date is all zeros.
-        let is_no_date = matches!(self.kind, Kind::Moment)
-            && text.len() >= 8
-            && text.chars().all(|letter| "0-./: ".contains(letter));
+        let is_no_date =
+            self.zeros_mean_none && text.len() >= 8 && text.chars().all(|letter| "0-./: ".contains(letter));
         if text.is_empty() || is_no_date || (means_none && !is_free_text) {
             return if self.is_required { Err("it must have a value".into()) } else { Ok(None) };
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use sha2::{Digest, Sha256};
 
-use super::mapping::{Mapping, Source};
+use super::mapping::{FIXED, Mapping, Source};
 use super::money::{self, Currency};
 use super::qualifiers::Qualifier;
 use super::signs::Signs;
@@ -63,7 +63,10 @@ impl Header {
         for (column, source) in columns.iter().zip(&mut header.sources) {
             if let Some(written) = chosen.get(column.name) {
                 *source = Source::written(written, &simple).unwrap_or_default();
-                header.origin = Origin::Chosen;
+                // A fixed value says nothing about the headings, which must still pass as ours.
+                if !written.starts_with(FIXED) {
+                    header.origin = Origin::Chosen;
+                }
             }
         }
         let is_incomplete = !header.missing(columns).is_empty();
@@ -74,7 +77,7 @@ impl Header {
             // in.
             let gives_sign = ["debit", "direction"].contains(&column.name) && has_amount;
             // Without this one, a price for a year could be billed each month.
-            let gives_term = column.name == "term";
+            let gives_term = column.name == "term_months";
             if (wants_suggestions || gives_sign || gives_term)
                 && !source.exists()
                 && !chosen.contains_key(column.name)
@@ -186,6 +189,16 @@ impl Header {
                     "line {}: the header has no heading {source:?}; it has: {:.500}",
                     self.line,
                     self.names.join(", ")
+                );
+            }
+        }
+        let remembered = self.remembered.iter().flat_map(|mapping| &mapping.sources);
+        for (name, _) in remembered.filter(|(_, source)| source.starts_with(FIXED)) {
+            if options.columns.iter().all(|(given, _)| given != name) {
+                refuse!(
+                    BadFile,
+                    "the last file with these headings had one {name} for all of its rows; give that again, or leave \
+                     the column out"
                 );
             }
         }

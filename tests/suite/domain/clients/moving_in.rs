@@ -224,7 +224,8 @@ fn another_systems_export_of_services_loads_with_its_own_ids_headings_and_empty_
         tarifa.rows("SELECT client, service, period_start, amount FROM reports.invoice_lines"),
         ["bo@example.com bo.example 2026-11-15 8.00"]
     );
-    tarifa.refuses("import services -", &file("Monthly"), "no column kind, city");
+    tarifa.refuses("import services -", &file("Monthly"), "had one city for all of its rows");
+    tarifa.refuses(import, &file("Monthly").replace("15/11/2026", "00/00/0000"), "column billed_until");
 }
 
 #[test]
@@ -269,4 +270,16 @@ fn the_next_charge_is_only_the_rest_of_a_term_that_the_old_system_billed_in_part
         tarifa.rows("SELECT day, total FROM pages.next_invoice(1, '2026-12-01')"),
         ["2027-09-01 24.93"]
     );
+}
+
+#[test]
+fn a_column_that_an_earlier_release_ignored_is_refused_only_where_it_names_another_term() {
+    let tarifa = with_webspace();
+    for (name, (heading, value)) in
+        ["a", "b"].into_iter().zip([("term", "1 year"), ("billing_cycle", "calendar")])
+    {
+        let header = format!("ref,client,kind,city,plan,started_at,{heading}");
+        let file = format!("{header}\n{name},{ANA},metered,Porto,yearly,2026-03-01,{value}");
+        assert!(tarifa.import("services", &file).starts_with("1 service added"));
+    }
 }
