@@ -366,6 +366,8 @@ diesel::table! {
     checklist_marks (step, mark) {
         step -> Text,
         mark -> Text,
+        /// A short digest of the setting that was tested. Empty for a skip.
+        setting -> Text,
     }
 }
 

@@ -8,13 +8,36 @@ use crate::values::clock::Instant;
 use crate::values::error::Result;
 use crate::values::kinds::{ChecklistMark, ChecklistStep};
 
-pub fn marks(connection: &mut PgConnection) -> Result<Vec<(ChecklistStep, ChecklistMark)>> {
+#[derive(PartialEq, Queryable, Insertable)]
+#[diesel(table_name = checklist_marks)]
+pub struct Mark {
+    step: ChecklistStep,
+    mark: ChecklistMark,
+    setting: String,
+}
+
+impl Mark {
+    pub fn skipped(step: ChecklistStep) -> Self {
+        Self { step, mark: ChecklistMark::Skipped, setting: String::new() }
+    }
+
+    /// It holds only for as long as the setting keeps this digest.
+    pub fn tested(step: ChecklistStep, setting: &str) -> Self {
+        Self { step, mark: ChecklistMark::Tested, setting: setting.into() }
+    }
+}
+
+pub fn marks(connection: &mut PgConnection) -> Result<Vec<Mark>> {
     Ok(checklist_marks::table.load(connection)?)
 }
 
-pub fn mark(connection: &mut PgConnection, step: ChecklistStep, mark: ChecklistMark) -> Result<()> {
-    let row = (checklist_marks::step.eq(step), checklist_marks::mark.eq(mark));
-    diesel::insert_into(checklist_marks::table).values(row).on_conflict_do_nothing().execute(connection)?;
+pub fn add(connection: &mut PgConnection, mark: &Mark) -> Result<()> {
+    diesel::insert_into(checklist_marks::table).values(mark).on_conflict_do_nothing().execute(connection)?;
+    Ok(())
+}
+
+pub fn forget_test(connection: &mut PgConnection, step: ChecklistStep) -> Result<()> {
+    diesel::delete(checklist_marks::table.find((step, ChecklistMark::Tested))).execute(connection)?;
     Ok(())
 }
 

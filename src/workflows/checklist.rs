@@ -7,11 +7,11 @@ use diesel::PgConnection;
 use super::Setup;
 use crate::db::local_time;
 use crate::domain::catalog::seller_detail;
-use crate::domain::checklist;
+use crate::domain::checklist::{self, Mark};
 use crate::outside::mailer::Mailer;
 use crate::values::clock::Instant;
 use crate::values::error::Result;
-use crate::values::kinds::{ChecklistMark, ChecklistStep};
+use crate::values::kinds::ChecklistStep;
 
 pub struct Item {
     pub step: ChecklistStep,
@@ -37,19 +37,19 @@ use Finding::{InPlace, Missing};
 
 pub fn items(connection: &mut PgConnection, setup: &Setup) -> Result<Vec<Item>> {
     let marks = checklist::marks(connection)?;
-    let has_mark = |step, mark| marks.contains(&(step, mark));
-    let is_tested = |step| has_mark(step, ChecklistMark::Tested);
+    let is_mail_tested = marks.contains(&Mark::tested(ChecklistStep::Mail, &setup.digests.mail));
+    let is_gateway_tested = marks.contains(&Mark::tested(ChecklistStep::Payment, &setup.digests.gateway));
     let findings = [
         (ChecklistStep::Seller, seller(connection, setup)?),
         (ChecklistStep::Vat, vat(connection)?),
-        (ChecklistStep::Mail, mail(setup, is_tested(ChecklistStep::Mail))),
-        (ChecklistStep::Payment, payment(connection, setup, is_tested(ChecklistStep::Payment))?),
+        (ChecklistStep::Mail, mail(setup, is_mail_tested)),
+        (ChecklistStep::Payment, payment(connection, setup, is_gateway_tested)?),
         (ChecklistStep::Closing, closing(setup)),
         (ChecklistStep::Backup, backup(connection)?),
     ];
     let item = |(step, finding)| match finding {
         InPlace(detail) => Item { step, state: State::Done, detail },
-        Missing(detail) if has_mark(step, ChecklistMark::Skipped) => {
+        Missing(detail) if marks.contains(&Mark::skipped(step)) => {
             Item { step, state: State::Skipped, detail }
         }
         Missing(detail) => Item { step, state: State::Open, detail },

@@ -21,4 +21,4 @@ mod setup;
 pub mod spot;
 pub mod vat_checks;
 
-pub use setup::{AutoClose, Schedule, Setup};
+pub use setup::{AutoClose, Digests, Schedule, Setup};

@@ -32,6 +32,13 @@ pub struct Setup {
     pub has_pending_orders: bool,
     pub schedule: Schedule,
     pub auto_close: Option<AutoClose>,
+    pub digests: Digests,
+}
+
+/// They tell whether a secret setting has changed since it was tested, and are too short to give it away.
+pub struct Digests {
+    pub mail: String,
+    pub gateway: String,
 }
 
 pub struct Schedule {

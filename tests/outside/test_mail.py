@@ -3,6 +3,7 @@
 from email import message_from_bytes, policy
 from email.message import EmailMessage
 
+import pytest
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import Envelope
 from conftest import Tarifa, free_port
@@ -52,3 +53,6 @@ def test_the_checklist_counts_mail_as_done_once_a_test_has_arrived(tarifa: Tarif
 
     assert [message["Subject"] for message in inbox.messages] == ["A test of your billing mail"]
     assert b"done     mail" in tarifa.run("checklist", "show")
+    with pytest.raises(AssertionError, match="the mail server failed"):
+        tarifa.run("checklist", "test-mail", "ana@example.com")
+    assert b"open     mail" in tarifa.run("checklist", "show")

@@ -2,10 +2,10 @@
 
 use crate::actions::prelude::*;
 use crate::db::task::Notice;
-use crate::domain::checklist;
+use crate::domain::checklist::{self, Mark};
 use crate::domain::moving_in::rehearsal;
 use crate::outside::mailer::Mailer;
-use crate::values::kinds::{ChecklistMark, ChecklistStep};
+use crate::values::kinds::ChecklistStep;
 use crate::workflows::mail::{self, Addressee, MailId};
 
 /// Take a step that you do not need off the dashboard
@@ -19,7 +19,7 @@ impl Action for SkipStep {
     const NEEDS: Permission = Permission::Admin;
 
     fn run(self, context: &mut Context<'_>) -> Result<()> {
-        checklist::mark(context.db, self.step, ChecklistMark::Skipped)
+        checklist::add(context.db, &Mark::skipped(self.step))
     }
 }
 
@@ -50,11 +50,12 @@ impl Action for TestMail {
         if let Mailer::Folder(_) = setup.mailer {
             refuse!(Failed, "no mail server is set up: see the setting `smtp_url`");
         }
+        checklist::forget_test(context.db, ChecklistStep::Mail)?;
         let addressee = Addressee::person(context.db, self.to.to_string(), None, None)?;
         // No job sends it, and jobs count from 1.
         let id = MailId { queued_at: context.now, job_id: 0 };
         mail::send(context.db, setup, &id, addressee, &Notice::Test, context.now).map_err(as_failed_test)?;
-        checklist::mark(context.db, ChecklistStep::Mail, ChecklistMark::Tested)?;
+        checklist::add(context.db, &Mark::tested(ChecklistStep::Mail, &setup.digests.mail))?;
 
         let site = &setup.site;
         Ok(PassedTest {
@@ -80,10 +81,11 @@ impl Action for TestCardGateway {
     fn run(self, context: &mut Context<'_>) -> Result<PassedTest> {
         let setup = context.setup()?;
         let gateway = setup.gateway(context.db).map_err(as_failed_test)?;
+        checklist::forget_test(context.db, ChecklistStep::Payment)?;
         let warning = gateway.test(&setup.site).map_err(as_failed_test)?;
         // A test key that works says nothing about the live key that will replace it.
         let result = if gateway.source().is_live {
-            checklist::mark(context.db, ChecklistStep::Payment, ChecklistMark::Tested)?;
+            checklist::add(context.db, &Mark::tested(ChecklistStep::Payment, &setup.digests.gateway))?;
             "The gateway accepts the live key."
         } else {
             "The gateway answers. It is in test mode, and moves no money."

@@ -13,8 +13,9 @@ use crate::outside::gateway::stripe::{self, Stripe};
 use crate::outside::gateway::test::TestGateway;
 use crate::outside::mailer::Mailer;
 use crate::outside::vies::{self, Vies};
+use crate::runtime::secret;
 use crate::values::error::{Result, refusal, refuse};
-use crate::workflows::{AutoClose, Schedule, Setup};
+use crate::workflows::{AutoClose, Digests, Schedule, Setup};
 
 impl Settings {
     fn positive<T: FromStr + PartialOrd + Default>(&self, name: &str) -> Result<Option<T>> {
@@ -26,6 +27,10 @@ impl Settings {
         self.parsed(name, "an http or https address", |text| {
             Some(text.trim_end_matches('/')).filter(is_web_address).map(str::to_owned)
         })
+    }
+
+    fn digest(&self, name: &str) -> Result<String> {
+        Ok(hex::encode(&secret::digest(&self.text(name)?.unwrap_or_default())[..2]))
     }
 
     fn days(&self, name: &str, default: &[i32]) -> Result<Vec<i32>> {
@@ -130,6 +135,10 @@ impl Config {
             waits_for_platform: settings.is_on("wait_for_platform")? && !is_demo,
             schedule: settings.schedule()?,
             auto_close: (settings.is_on("auto_close")? || is_demo).then_some(settings.auto_close()?),
+            digests: Digests {
+                mail: settings.digest("smtp_url")?,
+                gateway: settings.digest("stripe_secret_key")?,
+            },
             mailer: match smtp {
                 Some(server) if !is_demo => server,
                 _ => Mailer::Folder(self.data_dir()?.join(if is_demo { "demo-mail" } else { "mail" })),

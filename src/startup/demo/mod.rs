@@ -12,7 +12,7 @@ use crate::db::staging::Import;
 use crate::domain::access::{self, client_users, passwords, staff};
 use crate::domain::branding::{self, Branding};
 use crate::domain::catalog::{self, CatalogFile, spot_prices};
-use crate::domain::checklist;
+use crate::domain::checklist::{self, Mark};
 use crate::domain::clients::{self, profile, tax};
 use crate::domain::credit::promotions;
 use crate::domain::invoices::close::Close;
@@ -24,7 +24,7 @@ use crate::jobs;
 use crate::outside::mailer::Mailer;
 use crate::values::clock::{Clock, Instant};
 use crate::values::error::{During, Error, Result};
-use crate::values::kinds::{ChecklistMark, ChecklistStep, ClientRole, PaymentTerms, Role, VatIdState};
+use crate::values::kinds::{ChecklistStep, ClientRole, PaymentTerms, Role, VatIdState};
 use crate::values::logo::Logo;
 use crate::values::tabular::ReadOptions;
 use crate::values::text_file;
@@ -124,7 +124,7 @@ fn set_up(connection: &mut PgConnection, first_day: NaiveDate) -> Result<()> {
     set_brand(connection)?;
     // The demo can have no mail server or real gateway, and needs no backup.
     for step in [ChecklistStep::Mail, ChecklistStep::Payment, ChecklistStep::Backup] {
-        checklist::mark(connection, step, ChecklistMark::Skipped)?;
+        checklist::add(connection, &Mark::skipped(step))?;
     }
     let format = "email,name,country,e_invoice\nshop@example.com,Beispiel Handel GmbH,DE,xrechnung";
     import(connection, &clients::IMPORT, format, at_hour(first_day, 0))?;

@@ -85,4 +85,6 @@ fn the_gateway_counts_once_it_has_accepted_a_live_key() {
     assert!(!text(&output.stderr).contains("webhook"));
     assert!(succeeded(output).contains("accepts the live key") && !is_open());
     assert!(stripe.charged().is_empty());
+    tarifa.set("TARIFA_STRIPE_SECRET_KEY", "sk_live_2");
+    assert!(is_open());
 }
