@@ -77,7 +77,7 @@ prepare() {
         ;;
     bank | monthly-routine)
         invoice_17
-        cp "$CASE/../../statements/march.xml" .
+        tee march.xml >statement.xml <"$CASE/../../statements/march.xml"
         rows reference,received_on,amount B-1042,2026-06-01,5 B-1043,2026-06-01,7 B-1044,2026-06-01,45 |
             tarifa import payments -
         ;;
