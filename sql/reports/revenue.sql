@@ -57,7 +57,7 @@ COMMENT ON COLUMN reports.deferred_by_invoice.invoice IS 'The number of the invo
 COMMENT ON COLUMN reports.deferred_by_invoice.deferred IS 'What of it is not yet earned at the month''s end.';
 
 CREATE OR REPLACE VIEW reports.accrued_revenue AS
-SELECT month_end::date AS month, month_issued, sum(amount) AS amount
+SELECT month_end::date AS month, month_issued, sum(amount) AS accrued
 FROM billing.earned
 CROSS JOIN generate_series(month::timestamp, month_issued - interval '1 month', '1 month') AS month_end
 GROUP BY month_end, month_issued
@@ -67,4 +67,4 @@ COMMENT ON VIEW reports.accrued_revenue IS
     'What was earned by a month''s end and invoiced or credited later. A row is final once its month of issue is over.';
 COMMENT ON COLUMN reports.accrued_revenue.month IS 'The first day of the month at whose end it was accrued.';
 COMMENT ON COLUMN reports.accrued_revenue.month_issued IS 'The later month in which the ledger has it.';
-COMMENT ON COLUMN reports.accrued_revenue.amount IS 'The sum, before VAT. Credit notes count negatively.';
+COMMENT ON COLUMN reports.accrued_revenue.accrued IS 'The sum, before VAT. Credit notes count negatively.';

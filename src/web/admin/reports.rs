@@ -143,7 +143,7 @@ impl ReportPage {
         let name = self.rows.headings[column].name.as_str();
         match (self.rows.headings[column].shape, text.parse::<Decimal>(), text.parse::<chrono::NaiveDate>()) {
             (Shape::Decimal, Ok(number), _) => ui.number(number),
-            (Shape::Date, _, Ok(day)) if name == "month" => ui.month(day),
+            (Shape::Date, _, Ok(day)) if is_among("month month_issued", name) => ui.month(day),
             (Shape::Date, _, Ok(day)) => ui.short_date(day),
             (Shape::Text, ..) if is_among(WORDED, name) => title(text),
             (Shape::Truth, ..) if !text.is_empty() => if text == "true" { "Yes" } else { "No" }.into(),
