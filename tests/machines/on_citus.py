@@ -178,6 +178,9 @@ def pages_of(site: str, email: str, addresses: list[str] | None = None) -> dict[
         if address.endswith("personal-data"):
             # Its records have no order, and its activity gains each sign-in.
             pages[address] = str(sorted(line.rstrip(",]") for line in answer.text.split('"activity"')[0].splitlines()))
+        elif re.match(r"/admin/clients/\d+\?tab=timeline", address):
+            # Each export of personal data, which this walk makes too, adds a line there.
+            pages[address] = ""
         if not addresses:
             waiting += map(unescape, re.findall(r"href=\"(/[^\"#]*)", answer.text))
             waiting += [address.split("?")[0] + tab for tab in re.findall(r"href=\"(\?tab=[\w-]+)\"", answer.text)]
